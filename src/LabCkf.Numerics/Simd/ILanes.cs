@@ -1,0 +1,71 @@
+namespace LabCkf.Numerics;
+
+/// <summary>A vector of floats, so that a kernel is written once for every vector width.</summary>
+/// <remarks>
+/// <c>Vector&lt;T&gt;</c> alone stops at 256 bits on processors that have 512. Call a kernel as
+/// <c>Lanes512.IsSupported ? Kernel&lt;Lanes512&gt;(…) : Kernel&lt;LanesNative&gt;(…)</c>.
+/// </remarks>
+internal interface ILanes<T>
+    where T : unmanaged, ILanes<T>
+{
+    static abstract int Count { get; }
+
+    static abstract T operator +(T a, T b);
+
+    static abstract T operator -(T a, T b);
+
+    static abstract T operator *(T a, T b);
+
+    static abstract T operator /(T a, T b);
+
+    static abstract T operator -(T a);
+
+    static abstract T operator &(T a, T b);
+
+    static abstract T operator |(T a, T b);
+
+    static abstract T operator ^(T a, T b);
+
+    static abstract T Create(float value);
+
+    /// <summary>Unchecked: the caller answers for the bounds.</summary>
+    static abstract T Load(ref readonly float source, nint offset);
+
+    /// <summary>Unchecked: the caller answers for the bounds.</summary>
+    static abstract void Store(T value, ref float destination, nint offset);
+
+    /// <summary>a·b + addend, fused where the processor can.</summary>
+    static abstract T MultiplyAdd(T a, T b, T addend);
+
+    /// <summary>The result for NaN depends on the processor.</summary>
+    static abstract T Min(T a, T b);
+
+    /// <summary>The result for NaN depends on the processor.</summary>
+    static abstract T Max(T a, T b);
+
+    static abstract T Sqrt(T a);
+
+    static abstract T Abs(T a);
+
+    static abstract T Round(T a);
+
+    /// <summary>A mask for <see cref="Select"/> or the bitwise operators.</summary>
+    static abstract T LessThan(T a, T b);
+
+    static abstract T Select(T mask, T whenSet, T otherwise);
+
+    static abstract float Sum(T a);
+
+    /// <summary>This and the members below treat each lane as a 32-bit integer.</summary>
+    static abstract T CreateBits(uint bits);
+
+    static abstract T CountingBits(uint first);
+
+    static abstract T AddBits(T a, T b);
+
+    static abstract T ShiftLeft(T a, int count);
+
+    static abstract T ShiftRight(T a, int count);
+
+    static abstract T FromInt32Bits(T a);
+}

@@ -1,0 +1,93 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace LabCkf.Numerics;
+
+/// <summary>The runtime's own width: eight lanes on AVX2, four on SSE and Arm.</summary>
+internal readonly struct LanesNative : ILanes<LanesNative>
+{
+    private readonly Vector<float> _lanes;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private LanesNative(Vector<float> lanes) => _lanes = lanes;
+
+    public static int Count => Vector<float>.Count;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative operator +(LanesNative a, LanesNative b) => new(a._lanes + b._lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative operator -(LanesNative a, LanesNative b) => new(a._lanes - b._lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative operator *(LanesNative a, LanesNative b) => new(a._lanes * b._lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative operator /(LanesNative a, LanesNative b) => new(a._lanes / b._lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative operator -(LanesNative a) => new(-a._lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative operator &(LanesNative a, LanesNative b) => new(a._lanes & b._lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative operator |(LanesNative a, LanesNative b) => new(a._lanes | b._lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative operator ^(LanesNative a, LanesNative b) => new(a._lanes ^ b._lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative Create(float value) => new(Vector.Create(value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative Load(ref readonly float source, nint offset) => new(Vector.LoadUnsafe(in source, (nuint)offset));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Store(LanesNative value, ref float destination, nint offset) => value._lanes.StoreUnsafe(ref destination, (nuint)offset);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative MultiplyAdd(LanesNative a, LanesNative b, LanesNative addend) => new(Vector.MultiplyAddEstimate(a._lanes, b._lanes, addend._lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative Min(LanesNative a, LanesNative b) => new(Vector.MinNative(a._lanes, b._lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative Max(LanesNative a, LanesNative b) => new(Vector.MaxNative(a._lanes, b._lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative Sqrt(LanesNative a) => new(Vector.SquareRoot(a._lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative Abs(LanesNative a) => new(Vector.Abs(a._lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative Round(LanesNative a) => new(Vector.Round(a._lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative LessThan(LanesNative a, LanesNative b) => new(Vector.LessThan<float>(a._lanes, b._lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative Select(LanesNative mask, LanesNative whenSet, LanesNative otherwise) => new(Vector.ConditionalSelect(mask._lanes, whenSet._lanes, otherwise._lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static float Sum(LanesNative a) => Vector.Sum(a._lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative CreateBits(uint bits) => new(Vector.Create(bits).As<uint, float>());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative CountingBits(uint first) => new(Vector.CreateSequence(first, 1u).As<uint, float>());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative AddBits(LanesNative a, LanesNative b) => new((a._lanes.As<float, uint>() + b._lanes.As<float, uint>()).As<uint, float>());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative ShiftLeft(LanesNative a, int count) => new((a._lanes.As<float, uint>() << count).As<uint, float>());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative ShiftRight(LanesNative a, int count) => new((a._lanes.As<float, uint>() >>> count).As<uint, float>());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative FromInt32Bits(LanesNative a) => new(Vector.ConvertToSingle(a._lanes.As<float, int>()));
+}

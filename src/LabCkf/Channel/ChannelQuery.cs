@@ -1,0 +1,34 @@
+using LabCkf.Numerics;
+
+namespace LabCkf;
+
+/// <summary>The points to send, by index. The constellation travels with them because phase recovery needs it.</summary>
+internal sealed record Frame(Constellation Constellation, ReadOnlyMemory<byte> Symbols);
+
+/// <summary>One complex sample for each symbol sent.</summary>
+internal sealed record ReceivedFrame(float[] I, float[] Q)
+{
+    /// <summary>In a test of a symmetric constellation through phase recovery: the same samples with cycle slips undone.</summary>
+    public ReceivedFrame? SlipFree { get; init; }
+
+    public int Length => I.Length;
+}
+
+/// <summary>A batch of frames: on a bench the upload costs seconds and the samples cost nothing.</summary>
+/// <param name="Seed">All of the query's randomness derives from this and the frame's number.</param>
+internal sealed record ChannelQuery(IReadOnlyList<Frame> Frames, ulong Seed)
+{
+    /// <summary>The number of the first frame, when a larger batch was split.</summary>
+    public int FirstFrame { get; init; }
+
+    /// <summary>Every frame meets the same noise. Only for channels that say they can.</summary>
+    public bool RepeatNoise { get; init; }
+
+    /// <summary>Frames 2k and 2k + 1 are a ± pair, to be sent side by side so that drift cancels.</summary>
+    public bool Paired { get; init; }
+
+    /// <summary>In a test, phase recovery resolves a symmetric constellation's ambiguity. Training frames get no such help.</summary>
+    public bool IsTest { get; init; }
+
+    public ulong NoiseSeed(int frame) => SeededRandom.Derive(Seed, RepeatNoise ? 0 : FirstFrame + frame);
+}

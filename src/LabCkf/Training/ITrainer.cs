@@ -1,0 +1,45 @@
+namespace LabCkf;
+
+/// <summary>One optimisation method, made with a <see cref="TrainingSetup"/> and its own settings record.</summary>
+/// <remarks>Randomness derives from (seed, iteration), so neither the thread count nor a save and load changes the result.</remarks>
+internal interface ITrainer
+{
+    /// <summary>The iterations to run when the user gives no count and no budget.</summary>
+    int DefaultIterations { get; }
+
+    int QueriesPerIteration { get; }
+
+    /// <summary>What the user should know before the run starts.</summary>
+    IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>The result so far.</summary>
+    Constellation Constellation { get; }
+
+    /// <summary>Runs iteration <paramref name="iteration"/>, counted from 0, of <paramref name="plannedIterations"/>.</summary>
+    /// <remarks>If the channel throws or the step is cancelled, the state is as it was before the call.</remarks>
+    Task<IterationResult> StepAsync(int iteration, int plannedIterations, CancellationToken cancellation);
+
+    /// <summary>Writes all that changes between iterations. The layout is stored with users' runs.</summary>
+    void Save(BinaryWriter writer);
+
+    void Load(BinaryReader reader);
+}
+
+internal enum ReceiverKind
+{
+    Gaussian,
+    Network,
+}
+
+/// <param name="Receiver">The receiver trained for. Methods that always train a network say so in their docs.</param>
+internal sealed record TrainingSetup(IChannel Channel, int Order, ulong Seed, ReceiverKind Receiver = ReceiverKind.Gaussian);
+
+/// <param name="RateBits">The rate that this iteration's training frames showed, in bit/symbol.</param>
+internal sealed record IterationResult(double RateBits)
+{
+    /// <summary>The link is so clean that the probes cannot be told apart, and the update was skipped.</summary>
+    public bool Saturated { get; init; }
+
+    /// <summary>For the run's record, such as a repaired covariance.</summary>
+    public string? Note { get; init; }
+}

@@ -1,0 +1,63 @@
+using System.Collections.Concurrent;
+using System.ComponentModel;
+using System.Diagnostics;
+
+namespace LabCkf.Testing;
+
+/// <summary>Third-party programs that some tests use as independent evidence.</summary>
+internal static class Peers
+{
+    private static readonly ConcurrentDictionary<string, bool> Found = new();
+
+    /// <summary>Debian's packages install into the system interpreter, which need not be first on PATH.</summary>
+    public static string Python => File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python";
+
+    /// <summary>Null when the test should run. CI sets LABCKF_REQUIRE_PEERS, so there a missing peer fails.</summary>
+    public static string? SkipReason(string[] peers)
+    {
+        if (Environment.GetEnvironmentVariable("LABCKF_REQUIRE_PEERS") == "1")
+        {
+            return null;
+        }
+
+        string? missing = peers.FirstOrDefault(peer => !Found.GetOrAdd(peer, IsPresent));
+        return missing is null ? null : $"Needs {missing}.";
+    }
+
+    private static bool IsPresent(string peer) => peer switch
+    {
+        "linux" => OperatingSystem.IsLinux(),
+        _ when peer.StartsWith("python:", StringComparison.Ordinal) => CanImport(peer["python:".Length..]),
+        _ => (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
+            .Any(folder => File.Exists(Path.Combine(folder, OperatingSystem.IsWindows() ? peer + ".exe" : peer))),
+    };
+
+    private static bool CanImport(string module)
+    {
+        try
+        {
+            using Process python = Process.Start(new ProcessStartInfo(Python, ["-c", $"import {module}"]) { RedirectStandardError = true })!;
+            python.StandardError.ReadToEnd();
+            python.WaitForExit();
+            return python.ExitCode == 0;
+        }
+        catch (Win32Exception)
+        {
+            return false;
+        }
+    }
+}
+
+/// <summary>A fact that needs peers: a program on PATH, "python:module" or "linux".</summary>
+[AttributeUsage(AttributeTargets.Method)]
+internal sealed class PeerFactAttribute : FactAttribute
+{
+    public PeerFactAttribute(params string[] peers) => Skip = Peers.SkipReason(peers);
+}
+
+/// <inheritdoc cref="PeerFactAttribute"/>
+[AttributeUsage(AttributeTargets.Method)]
+internal sealed class PeerTheoryAttribute : TheoryAttribute
+{
+    public PeerTheoryAttribute(params string[] peers) => Skip = Peers.SkipReason(peers);
+}
