@@ -1,0 +1,46 @@
+namespace LabCkf.Instruments;
+
+/// <summary>An arbitrary waveform generator that loops one waveform on each of its channels.</summary>
+public interface IAwg : IInstrument
+{
+    AwgCapabilities Capabilities { get; }
+
+    /// <summary>Switches the outputs off, applies the settings and returns them as read back.</summary>
+    Task<AwgSettings> ConfigureAsync(AwgSettings settings, CancellationToken ct);
+
+    /// <summary>
+    /// Uploads one waveform for each configured channel, switches those outputs on and loops the waveforms in step.
+    /// Settings that the instrument has lost since <see cref="ConfigureAsync"/> are restored first.
+    /// </summary>
+    /// <param name="waveforms">Equally long, with samples in -1..+1, which spans the amplitude. Others are refused.</param>
+    /// <param name="ct">Cancels the upload.</param>
+    Task PlayAsync(IReadOnlyList<ReadOnlyMemory<float>> waveforms, CancellationToken ct);
+
+    /// <summary>Switches every output off and stops. Needs no configuration.</summary>
+    Task StopAsync(CancellationToken ct);
+}
+
+/// <param name="Channels">Outputs as numbered on the front panel, for example I then Q.</param>
+/// <param name="SampleRateHz">The rate at which waveform samples are played.</param>
+/// <param name="AmplitudeVpp">Peak-to-peak volts into 50 ohm for samples of ±1. The offset is zero.</param>
+public sealed record AwgSettings(IReadOnlyList<int> Channels, double SampleRateHz, double AmplitudeVpp);
+
+/// <summary>What an AWG accepts. Lengths count samples on one channel.</summary>
+public sealed record AwgCapabilities
+{
+    public required int ChannelCount { get; init; }
+
+    /// <summary>One range for each band of the clock, in rising order.</summary>
+    public required IReadOnlyList<ValueRange> SampleRatesHz { get; init; }
+
+    /// <summary>A waveform's length is a multiple of this.</summary>
+    public required int Granularity { get; init; }
+
+    public required int MinLength { get; init; }
+
+    public required int MaxLength { get; init; }
+
+    public required int DacBits { get; init; }
+
+    public required ValueRange AmplitudeVpp { get; init; }
+}

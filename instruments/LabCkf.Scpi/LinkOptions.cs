@@ -1,0 +1,35 @@
+namespace LabCkf.Scpi;
+
+/// <summary>How to reach an instrument and how long to wait for it.</summary>
+public sealed record LinkOptions
+{
+    /// <summary>The deadline for connecting, and for each command or reply.</summary>
+    public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(10);
+
+    /// <summary>The deadline for slow work: a trigger, a clock change, a motor, a laser's tuning.</summary>
+    public TimeSpan OperationTimeout { get; init; } = TimeSpan.FromSeconds(60);
+
+    /// <summary>How many more times an operation that is safe to repeat is tried after a link fault.</summary>
+    public int Retries { get; init; } = 2;
+
+    /// <summary>A block that claims more than this is refused before anything is allocated.</summary>
+    public int MaxBlockBytes { get; init; } = 512 << 20;
+
+    /// <summary>Goes through the installed VISA library even where a built-in transport exists.</summary>
+    public bool UseVisa { get; init; }
+
+    /// <summary>The VISA library to load. Null takes LABCKF_VISA_LIBRARY, or else the usual names.</summary>
+    public string? VisaLibrary { get; init; }
+
+    /// <summary>The speed of a serial line, which is always 8N1. The default is the HA9's.</summary>
+    public int BaudRate { get; init; } = 1200;
+
+    /// <summary>What ends a command. Null means CR on a serial line, as the HA9 needs, and LF elsewhere.</summary>
+    public string? CommandTerminator { get; init; }
+
+    /// <summary>Receives every command and reply. Several links may share one log.</summary>
+    public WireLog? WireLog { get; init; }
+
+    /// <summary>Where VXI-11 asks for its port. Only tests can do without 111.</summary>
+    internal int PortmapperPort { get; init; } = 111;
+}
