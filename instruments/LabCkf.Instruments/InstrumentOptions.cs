@@ -9,4 +9,10 @@ public sealed record InstrumentOptions
 
     /// <summary>The slot or port of an optical instrument that has several. Null takes the model's first.</summary>
     public int? Slot { get; init; }
+
+    /// <summary>Drives the instrument as this model, for one that is compatible but not recognised. Null asks the instrument.</summary>
+    public string? Model { get; init; }
+
+    /// <summary>Plays from an M8195A's extended memory: far longer waveforms on outputs 1 and 4, at half the rate.</summary>
+    public bool ExtendedMemory { get; init; }
 }

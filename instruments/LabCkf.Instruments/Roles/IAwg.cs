@@ -18,6 +18,9 @@ public interface IAwg : IInstrument
 
     /// <summary>Switches every output off and stops. Needs no configuration.</summary>
     Task StopAsync(CancellationToken ct);
+
+    /// <summary>The outputs that are switched on, in rising order. A power cycle leaves none.</summary>
+    Task<IReadOnlyList<int>> ReadOutputsOnAsync(CancellationToken ct);
 }
 
 /// <param name="Channels">Outputs as numbered on the front panel, for example I then Q.</param>
