@@ -3,7 +3,23 @@ using LabCkf.Numerics;
 namespace LabCkf;
 
 /// <summary>The points to send, by index. The constellation travels with them because phase recovery needs it.</summary>
-internal sealed record Frame(Constellation Constellation, ReadOnlyMemory<byte> Symbols);
+internal sealed record Frame(Constellation Constellation, ReadOnlyMemory<byte> Symbols)
+{
+    /// <summary>The complex samples that go on the line, in new arrays.</summary>
+    public (float[] I, float[] Q) Modulate()
+    {
+        ReadOnlySpan<byte> symbols = Symbols.Span;
+        ReadOnlySpan<float> pointsI = Constellation.I, pointsQ = Constellation.Q;
+        float[] i = GC.AllocateUninitializedArray<float>(symbols.Length), q = GC.AllocateUninitializedArray<float>(symbols.Length);
+        for (int n = 0; n < symbols.Length; n++)
+        {
+            i[n] = pointsI[symbols[n]];
+            q[n] = pointsQ[symbols[n]];
+        }
+
+        return (i, q);
+    }
+}
 
 /// <summary>One complex sample for each symbol sent.</summary>
 internal sealed record ReceivedFrame(float[] I, float[] Q)
@@ -12,6 +28,8 @@ internal sealed record ReceivedFrame(float[] I, float[] Q)
     public ReceivedFrame? SlipFree { get; init; }
 
     public int Length => I.Length;
+
+    public PointSet Samples => new(I, Q);
 }
 
 /// <summary>A batch of frames: on a bench the upload costs seconds and the samples cost nothing.</summary>

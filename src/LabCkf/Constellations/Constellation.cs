@@ -1,4 +1,5 @@
 using System.Numerics;
+using LabCkf.Numerics;
 
 namespace LabCkf;
 
@@ -53,6 +54,8 @@ internal sealed class Constellation
     public ReadOnlySpan<float> I => _i;
 
     public ReadOnlySpan<float> Q => _q;
+
+    public PointSet Points => new(_i, _q);
 
     public IReadOnlyList<int>? Labels { get; }
 

@@ -1,0 +1,99 @@
+using System.Buffers;
+using System.Numerics;
+using LabCkf.Numerics;
+
+namespace LabCkf.Dsp;
+
+/// <summary>Carrier phase recovery by blind phase search, with the frame's own constellation as the reference.</summary>
+/// <param name="windowSymbols">The total length of the window, not its half length.</param>
+internal sealed class PhaseRecovery(int testPhases, int windowSymbols)
+{
+    private const int WindowsForFirstSector = 4;
+
+    /// <summary>Removes the carrier phase. Safe from several threads at once.</summary>
+    /// <param name="isTest">Resolve a symmetric constellation's k-fold ambiguity, both slipping and slip-free.</param>
+    /// <param name="truePhaseRad">The unwrapped carrier phase; if empty, it is estimated from the sent symbols where needed.</param>
+    public ReceivedFrame Recover(Frame frame, ReadOnlySpan<float> i, ReadOnlySpan<float> q, bool isTest, ReadOnlySpan<float> truePhaseRad = default) =>
+        RecoverInPlace(frame, i.ToArray(), q.ToArray(), isTest, truePhaseRad);
+
+    /// <summary>As <see cref="Recover"/>, but the arrays are overwritten and become the result's.</summary>
+    public ReceivedFrame RecoverInPlace(Frame frame, float[] i, float[] q, bool isTest, ReadOnlySpan<float> truePhaseRad = default)
+    {
+        float[] rented = ArrayPool<float>.Shared.Rent(i.Length);
+        Span<float> turns = rented.AsSpan(0, i.Length);
+        PhaseSearch.Search(frame.Constellation.Points, new PointSet(i, q), testPhases, windowSymbols, turns);
+        ReceivedFrame? slipFree = null;
+        if (isTest && frame.Constellation.Symmetry is > 1 and int fold)
+        {
+            ReadOnlySpan<float> truthRad = truePhaseRad.IsEmpty ? PhaseFromSentSymbols(frame, i, q) : truePhaseRad;
+            Unwrap(turns, fold);
+            MoveToFirstSector(turns, truthRad, fold);
+            slipFree = new ReceivedFrame([.. i], [.. q]);
+            Rotation.Apply(WithoutSlips(turns, truthRad, fold), -1, slipFree.I, slipFree.Q);
+        }
+
+        Rotation.Apply(turns, -1, i, q);
+        ArrayPool<float>.Shared.Return(rented);
+        return new ReceivedFrame(i, q) { SlipFree = slipFree };
+    }
+
+    private static double NearestSector(double turns, int fold) => Math.Round(turns * fold) / fold;
+
+    private static void Unwrap(Span<float> turns, int fold)
+    {
+        for (int n = 1; n < turns.Length; n++)
+        {
+            turns[n] += MathF.Round((turns[n - 1] - turns[n]) * fold) / fold;
+        }
+    }
+
+    private static float[] WithoutSlips(ReadOnlySpan<float> turns, ReadOnlySpan<float> truthRad, int fold)
+    {
+        float[] corrected = new float[turns.Length];
+        for (int n = 0; n < turns.Length; n++)
+        {
+            corrected[n] = turns[n] + (float)NearestSector((truthRad[n] * (1 / Math.Tau)) - turns[n], fold);
+        }
+
+        return corrected;
+    }
+
+    private void MoveToFirstSector(Span<float> turns, ReadOnlySpan<float> truthRad, int fold)
+    {
+        double[] errors = new double[Math.Min(turns.Length, WindowsForFirstSector * windowSymbols)];
+        for (int n = 0; n < errors.Length; n++)
+        {
+            errors[n] = (truthRad[n] / Math.Tau) - turns[n];
+        }
+
+        Array.Sort(errors);
+        float offset = (float)NearestSector(errors[errors.Length / 2], fold);
+        foreach (ref float estimate in turns)
+        {
+            estimate += offset;
+        }
+    }
+
+    /// <summary>arg Σ z·x* over each symbol's window, unwrapped.</summary>
+    private float[] PhaseFromSentSymbols(Frame frame, float[] i, float[] q)
+    {
+        ReadOnlySpan<byte> symbols = frame.Symbols.Span;
+        var running = new Complex[i.Length + 1];
+        for (int n = 0; n < i.Length; n++)
+        {
+            running[n + 1] = running[n] + (new Complex(i[n], q[n]) * Complex.Conjugate(frame.Constellation[symbols[n]]));
+        }
+
+        float[] phaseRad = new float[i.Length];
+        double previous = 0;
+        for (int n = 0; n < i.Length; n++)
+        {
+            int first = n - (windowSymbols / 2);
+            double phase = (running[Math.Min(i.Length, first + windowSymbols)] - running[Math.Max(0, first)]).Phase;
+            previous = phase + (Math.Tau * Math.Round((previous - phase) / Math.Tau));
+            phaseRad[n] = (float)previous;
+        }
+
+        return phaseRad;
+    }
+}

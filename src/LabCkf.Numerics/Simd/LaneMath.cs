@@ -1,0 +1,68 @@
+using System.Runtime.CompilerServices;
+
+namespace LabCkf.Numerics;
+
+/// <summary>Elementary functions on lanes, good to a few units in the last place of a float.</summary>
+/// <remarks>The polynomials are least-squares fits on Chebyshev nodes.</remarks>
+internal static class LaneMath
+{
+    // Adding 1.5·2²³ rounds a float to an integer and leaves that integer in the low bits.
+    private const float RoundingShift = 12582912f;
+
+    /// <summary>2^x for x up to 127, with a relative error under 5e-7. Below −125 it gives 2^−125.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T Exp2<T>(T x)
+        where T : unmanaged, ILanes<T>
+    {
+        x = T.Max(x, T.Create(-125f));
+        T shifted = x + T.Create(RoundingShift);
+        T f = x - (shifted - T.Create(RoundingShift));
+        T p = T.MultiplyAdd(T.Create(0.00134004322f), f, T.Create(0.00967217174f));
+        p = T.MultiplyAdd(p, f, T.Create(0.0555032721f));
+        p = T.MultiplyAdd(p, f, T.Create(0.240222281f));
+        p = T.MultiplyAdd(p, f, T.Create(0.693147207f));
+        p = T.MultiplyAdd(p, f, T.Create(1f));
+        return T.AddBits(p, T.ShiftLeft(shifted, 23));
+    }
+
+    /// <summary>log₂x for positive normal x, with an error under 3e-7·max(1, |result|).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T Log2<T>(T x)
+        where T : unmanaged, ILanes<T>
+    {
+        // Splits x into 2^e·m with m in [√½, √2), where the series in (m − 1)/(m + 1) is short.
+        const uint SqrtHalfBits = 0x3F3504F3;
+        T biased = T.AddBits(x, T.CreateBits(0x3F800000 - SqrtHalfBits));
+        T exponent = T.FromInt32Bits(T.ShiftRight(biased, 23)) - T.Create(127f);
+        T m = T.AddBits(biased & T.CreateBits(0x007FFFFF), T.CreateBits(SqrtHalfBits));
+        T s = (m - T.Create(1f)) / (m + T.Create(1f));
+        T s2 = s * s;
+        const float Scale = 2.885390082f;
+        T p = T.MultiplyAdd(T.Create(Scale / 9), s2, T.Create(Scale / 7));
+        p = T.MultiplyAdd(p, s2, T.Create(Scale / 5));
+        p = T.MultiplyAdd(p, s2, T.Create(Scale / 3));
+        p = T.MultiplyAdd(p, s2, T.Create(Scale));
+        return T.MultiplyAdd(p, s, exponent);
+    }
+
+    /// <summary>Sine and cosine of 2π·turns for |turns| under 2²⁰, with an error under 5e-7.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void SinCosTurns<T>(T turns, out T sin, out T cos)
+        where T : unmanaged, ILanes<T>
+    {
+        // Take out whole half turns, each of which flips both signs.
+        T shifted = T.MultiplyAdd(turns, T.Create(2f), T.Create(RoundingShift));
+        T x = T.MultiplyAdd(shifted - T.Create(RoundingShift), T.Create(-0.5f), turns);
+        T sign = T.ShiftLeft(shifted, 31);
+        T x2 = x * x;
+        T s = T.MultiplyAdd(T.Create(39.5358137f), x2, T.Create(-76.5496568f));
+        s = T.MultiplyAdd(s, x2, T.Create(81.6009982f));
+        s = T.MultiplyAdd(s, x2, T.Create(-41.3416549f));
+        s = T.MultiplyAdd(s, x2, T.Create(6.28318516f));
+        T c = T.MultiplyAdd(T.Create(56.3276932f), x2, T.Create(-85.2523562f));
+        c = T.MultiplyAdd(c, x2, T.Create(64.9351561f));
+        c = T.MultiplyAdd(c, x2, T.Create(-19.7391813f));
+        sin = (s * x) ^ sign;
+        cos = T.MultiplyAdd(c, x2, T.Create(1f)) ^ sign;
+    }
+}

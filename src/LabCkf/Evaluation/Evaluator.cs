@@ -1,0 +1,79 @@
+using LabCkf.Numerics;
+
+namespace LabCkf;
+
+/// <summary>Scores a constellation on fresh, uniformly random symbols through any channel.</summary>
+internal static class Evaluator
+{
+    private const int CloudSymbols = 6000;
+
+    // Keeps a test's symbols and noise apart from those of any training iteration with the same seed.
+    private const long TestStream = -0x7E57;
+
+    // Bounds a test's memory while giving every core a run.
+    private static readonly int SymbolsAtOnce = 200_000 * Environment.ProcessorCount;
+
+    public static async Task<Score> ScoreAsync(
+        IChannel channel, Constellation constellation, TestSettings test, ulong seed, IDecoder? decoder, CancellationToken cancellation)
+    {
+        int framesPerRun = ((test.Symbols - 1) / channel.Capabilities.MaxFrameSymbols) + 1;
+
+        // Where noise cannot be repeated there is hardware, and each query is worth filling.
+        int symbolsAtOnce = channel.Capabilities.CanRepeatNoise ? SymbolsAtOnce : channel.Capabilities.MaxBatchSymbols;
+        var parts = new List<Score>();
+        foreach (int[] runs in Enumerable.Range(0, test.Runs).Chunk(Math.Max(1, symbolsAtOnce / test.Symbols)))
+        {
+            int firstFrame = runs[0] * framesPerRun;
+            var frames = new Frame[runs.Length * framesPerRun];
+            Parallel.For(0, frames.Length, frame =>
+            {
+                // The lengths of a run's frames differ by at most one and add up to the run's.
+                int length = (test.Symbols + (frame % framesPerRun)) / framesPerRun;
+                ulong symbolSeed = SeededRandom.Derive(seed, TestStream, 0, firstFrame + frame);
+                frames[frame] = new Frame(constellation, SymbolSequences.Uniform(constellation.Order, length, symbolSeed));
+            });
+
+            var query = new ChannelQuery(frames, SeededRandom.Derive(seed, TestStream, 1)) { FirstFrame = firstFrame, IsTest = true };
+            ReceivedFrame[] received = [.. await channel.SendAllAsync(query, cancellation)];
+            var scores = new Score[runs.Length];
+            Parallel.For(0, runs.Length, new ParallelOptions { CancellationToken = cancellation }, run =>
+            {
+                Range range = (run * framesPerRun)..((run + 1) * framesPerRun);
+                scores[run] = ScoreRun(frames[range], received[range], decoder);
+            });
+            parts.AddRange(scores.Select(score => score with { Cloud = (parts.FirstOrDefault() ?? score).Cloud }).ToArray());
+        }
+
+        return Score.Combine(parts);
+    }
+
+    /// <summary>Scores frames of one constellation as a single run, with one estimate of σ² for them all.</summary>
+    public static Score ScoreRun(IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received, IDecoder? decoder)
+    {
+        var plain = Rates(frames, received, decoder);
+        var slipFree = received.All(frame => frame.SlipFree is not null) ? Rates(frames, [.. received.Select(frame => frame.SlipFree!)], decoder) : default;
+        int shown = Math.Min(CloudSymbols, received[0].Length);
+        return new Score(plain.Mi!, new ReceivedCloud(frames[0].Symbols[..shown].ToArray(), received[0].I[..shown], received[0].Q[..shown]))
+        {
+            Gmi = plain.Gmi,
+            MiNetwork = plain.Network,
+            MiSlipFree = slipFree.Mi,
+            GmiSlipFree = slipFree.Gmi,
+            MiNetworkSlipFree = slipFree.Network,
+        };
+    }
+
+    private static (RateSummary? Mi, RateSummary? Gmi, RateSummary? Network) Rates(IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received, IDecoder? decoder)
+    {
+        Constellation constellation = frames[0].Constellation;
+        double Mean(Func<Frame, ReceivedFrame, double> measure) =>
+            frames.Zip(received, (sent, got) => measure(sent, got) * got.Length).Sum() / received.Sum(got => (double)got.Length);
+        RateSummary Rate(Func<Frame, ReceivedFrame, double> crossEntropyBits) => RateSummary.Of([constellation.BitsPerSymbol - Mean(crossEntropyBits)]);
+
+        double variance = Mean((sent, got) => GaussianReceiver.NoiseVariance(constellation, sent.Symbols.Span, got));
+        return (
+            Rate((sent, got) => GaussianReceiver.CrossEntropyBits(constellation, sent.Symbols.Span, got, variance)),
+            constellation.Labels is null ? null : Rate((sent, got) => GaussianReceiver.BitCrossEntropyBits(constellation, sent.Symbols.Span, got, variance)),
+            decoder is null ? null : Rate((sent, got) => decoder.CrossEntropyBits(sent.Symbols.Span, got)));
+    }
+}
