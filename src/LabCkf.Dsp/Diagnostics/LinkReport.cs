@@ -1,0 +1,40 @@
+namespace LabCkf.Dsp;
+
+/// <summary>How Q differs from I. All zero is perfect.</summary>
+/// <param name="SkewSeconds">Positive when Q is late.</param>
+/// <param name="GainDb">Positive when Q is the stronger.</param>
+/// <param name="PhaseDegrees">How far the angle between I and Q is from a right angle.</param>
+internal readonly record struct IqError(double SkewSeconds, double GainDb, double PhaseDegrees);
+
+/// <summary>What one capture says about the link.</summary>
+internal sealed record LinkReport
+{
+    /// <summary>Es/N0 after the equaliser, with the carrier's phase followed. Distortion counts as noise.</summary>
+    public required double SnrDb { get; init; }
+
+    /// <summary>Where the carrier lies in the spectrum of I + jQ as cabled.</summary>
+    public required double FrequencyOffsetHz { get; init; }
+
+    /// <summary>Positive when the scope's clock is fast against the AWG's.</summary>
+    public required double ClockOffsetPpm { get; init; }
+
+    /// <summary>Of the signal laser and the local oscillator together.</summary>
+    public required double LinewidthHz { get; init; }
+
+    /// <summary>For each pair of scope channels; null for a polarisation that holds too little of the signal to tell.</summary>
+    public required IReadOnlyList<IqError?> ReceiverIq { get; init; }
+
+    public required IqError TransmitterIq { get; init; }
+
+    /// <summary>False when the carrier hardly turned, as on a wire. The two ends' I/Q errors then look alike, and only their sum is known.</summary>
+    public required bool EndsToldApart { get; init; }
+
+    /// <summary>For each pair of scope channels: I and Q are swapped, or one is inverted, at either end. It is corrected.</summary>
+    public required IReadOnlyList<bool> Mirrored { get; init; }
+
+    /// <summary>For each scope channel, its part of the signal's power. The first two add up to the part in polarisation X.</summary>
+    public required IReadOnlyList<double> SignalShares { get; init; }
+
+    /// <summary>The unmodulated carrier against the signal: a modulator's bias error.</summary>
+    public required double CarrierLeakDb { get; init; }
+}

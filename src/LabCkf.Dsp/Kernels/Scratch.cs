@@ -1,0 +1,23 @@
+using System.Buffers;
+
+namespace LabCkf.Dsp;
+
+/// <summary>Working arrays for one call. They come from the shared pool uncleared, and go back together.</summary>
+internal sealed class Scratch : IDisposable
+{
+    private readonly List<float[]> _rented = [];
+
+    public Memory<float> Floats(int length)
+    {
+        _rented.Add(ArrayPool<float>.Shared.Rent(length));
+        return _rented[^1].AsMemory(0, length);
+    }
+
+    public Signal Signal(int length) => new(Floats(length), Floats(length));
+
+    public void Dispose()
+    {
+        _rented.ForEach(array => ArrayPool<float>.Shared.Return(array));
+        _rented.Clear();
+    }
+}

@@ -1,0 +1,37 @@
+using System.Diagnostics.CodeAnalysis;
+
+namespace LabCkf.Dsp;
+
+internal enum RejectionKind
+{
+    /// <summary>The level is below the dark level, or the capture is noise alone.</summary>
+    NoLight,
+
+    /// <summary>This upload's preamble is not in the capture.</summary>
+    CouldNotAlign,
+
+    /// <summary>The capture, or a part of it, shows an earlier upload.</summary>
+    Stale,
+
+    /// <summary>The capture is too short, or holds samples that are no numbers.</summary>
+    Partial,
+
+    Clipped,
+
+    /// <summary>The capture, or a part of it, is too far from what was sent.</summary>
+    PoorFit,
+}
+
+/// <param name="Message">One line that names the cause and the remedy.</param>
+internal sealed record Rejection(RejectionKind Kind, string Message);
+
+/// <summary>What came of a capture: frames, or the reason why there are none.</summary>
+/// <param name="Levels">One for each scope channel.</param>
+/// <param name="Frames">As sent: y = x·e^(jφ) + n on the constellation's scale, φ being the carrier's phase noise.</param>
+/// <param name="Link">Present whenever the capture could be equalised, even if it was then rejected.</param>
+internal sealed record Reception(IReadOnlyList<ChannelLevel> Levels, IReadOnlyList<ReceivedFrame>? Frames, Rejection? Rejection, LinkReport? Link)
+{
+    [MemberNotNullWhen(true, nameof(Frames), nameof(Link))]
+    [MemberNotNullWhen(false, nameof(Rejection))]
+    public bool Accepted => Rejection is null;
+}

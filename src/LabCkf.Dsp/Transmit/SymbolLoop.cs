@@ -1,0 +1,82 @@
+using LabCkf.Numerics;
+
+namespace LabCkf.Dsp;
+
+/// <summary>A stretch of a loop or of a capture, in symbols.</summary>
+internal readonly record struct SymbolRange(int Start, int Length)
+{
+    public int End => Start + Length;
+}
+
+/// <summary>The symbols of one upload: the preamble, the frames with guards between them, and filler.</summary>
+/// <remarks>All but the frames is QPSK drawn from the upload's seed, so every part of the loop shows which upload it is from.</remarks>
+/// <param name="Guards">Where guards lie. The filler, if any, begins with the last of them.</param>
+internal sealed record SymbolLoop(float[] I, float[] Q, IReadOnlyList<SymbolRange> Frames, IReadOnlyList<SymbolRange> Guards)
+{
+    public int Length => I.Length;
+
+    public static SymbolLoop Lay(UploadPlan plan, IReadOnlyList<Frame> frames, ulong seed)
+    {
+        long payload = frames.Sum(frame => (long)frame.Symbols.Length);
+        if (frames.Count == 0 || payload > plan.MaxBatchSymbols || frames.Any(frame => frame.Symbols.Length > plan.MaxFrameSymbols))
+        {
+            throw new ArgumentException($"An upload takes frames of up to {plan.MaxFrameSymbols} symbols, {plan.MaxBatchSymbols} in all.", nameof(frames));
+        }
+
+        int framesPerGuard = ((frames.Count - 1) / plan.MaxGuards) + 1;
+        var places = new List<SymbolRange>(frames.Count);
+        var guards = new List<SymbolRange>();
+        int used = UploadPlan.PreambleSymbols;
+        foreach (Frame frame in frames)
+        {
+            places.Add(new SymbolRange(used, frame.Symbols.Length));
+            used += frame.Symbols.Length;
+            if (places.Count % framesPerGuard == 0 || places.Count == frames.Count)
+            {
+                guards.Add(new SymbolRange(used, UploadPlan.GuardSymbols));
+                used += UploadPlan.GuardSymbols;
+            }
+        }
+
+        int length = plan.LoopSymbols(used);
+        var loop = new SymbolLoop(GC.AllocateUninitializedArray<float>(length), GC.AllocateUninitializedArray<float>(length), places, guards);
+        var random = new SeededRandom(SeededRandom.Derive(seed, 0));
+        foreach (SymbolRange known in guards.Prepend(new(0, UploadPlan.PreambleSymbols)).Append(new(used, length - used)))
+        {
+            loop.DrawQpsk(known, random);
+        }
+
+        foreach ((Frame frame, SymbolRange place) in frames.Zip(places))
+        {
+            (float[] i, float[] q) = frame.Modulate();
+            i.CopyTo(loop.I, place.Start);
+            q.CopyTo(loop.Q, place.Start);
+        }
+
+        return loop;
+    }
+
+    /// <summary>Copies the endlessly repeated loop, from any position on.</summary>
+    public void Unroll(int first, Span<float> i, Span<float> q)
+    {
+        int from = ((first % Length) + Length) % Length;
+        for (int done = 0; done < i.Length; from = 0)
+        {
+            int count = Math.Min(Length - from, i.Length - done);
+            I.AsSpan(from, count).CopyTo(i[done..]);
+            Q.AsSpan(from, count).CopyTo(q[done..]);
+            done += count;
+        }
+    }
+
+    private void DrawQpsk(SymbolRange range, SeededRandom random)
+    {
+        float level = MathF.Sqrt(0.5f);
+        for (int n = range.Start; n < range.End; n++)
+        {
+            int bits = random.Next(4);
+            I[n] = level * ((2 * (bits & 1)) - 1);
+            Q[n] = level * ((bits & 2) - 1);
+        }
+    }
+}
