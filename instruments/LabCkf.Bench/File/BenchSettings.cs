@@ -1,0 +1,113 @@
+namespace LabCkf.Bench;
+
+/// <summary>The keys of a bench file. <see cref="BenchFile"/> checks them against each other.</summary>
+internal sealed record BenchSettings
+{
+    public const int CurrentVersion = 1;
+
+    [Setting("version", "The version of the bench file's format, which is 1.", Min = 1)]
+    public int Version { get; init; } = CurrentVersion;
+
+    [Setting("drivers", "Assemblies that hold drivers of your own.")]
+    public IReadOnlyList<string> Drivers { get; init; } = [];
+
+    [Setting("wire_log", "A file that receives every command and reply.")]
+    public string? WireLog { get; init; }
+
+    [Setting("signal", "The symbol rate and the waveform's shape.")]
+    public required SignalSection Signal { get; init; }
+
+    [Setting("awg", "The waveform generator.")]
+    public required AwgSection Awg { get; init; }
+
+    [Setting("scope", "The oscilloscope.")]
+    public required ScopeSection Scope { get; init; }
+
+    [Setting("laser", "The transmitter's laser.")]
+    public LaserSection? Laser { get; init; }
+
+    [Setting("attenuator", "The attenuator that sets the received power.")]
+    public AttenuatorSection? Attenuator { get; init; }
+
+    [Setting("power_meter", "The meter that reads the received power.")]
+    public PowerMeterSection? PowerMeter { get; init; }
+
+    [Setting("limits", "What must never be exceeded.")]
+    public required LimitsSection Limits { get; init; }
+
+    [Setting("safe_state", "How the bench is left.")]
+    public SafeStateSection SafeState { get; init; } = new();
+
+    [Setting("recovery", "What happens after a fault.")]
+    public RecoverySection Recovery { get; init; } = new();
+
+    /// <summary>The instruments that the file names.</summary>
+    public IEnumerable<InstrumentSection> Instruments => new InstrumentSection?[] { Awg, Scope, Laser, Attenuator, PowerMeter }.OfType<InstrumentSection>();
+}
+
+internal sealed record SignalSection
+{
+    [Setting("symbol_rate_baud", "Symbols a second, such as 32e9.", Min = 1e3, Max = 1e12)]
+    public required double SymbolRateBaud { get; init; }
+
+    [Setting("roll_off", "The roll-off of the root-raised-cosine pulse.", Min = 0.05, Max = 1)]
+    public double RollOff { get; init; } = 0.2;
+
+    [Setting("drive_rms", "The RMS of I, and of Q, as a share of the DAC's peak. It is the same for every waveform.", Min = 0.01, Max = 0.5)]
+    public double DriveRms { get; init; } = 0.25;
+
+    [Setting("dispersion_ps_per_nm", "The link's total dispersion, which the receiver undoes.", Min = -1e5, Max = 1e5)]
+    public double DispersionPsPerNm { get; init; }
+
+    [Setting("wavelength_nm", "Set on the laser, attenuator and meter. Left out, they stay as they are and dispersion is taken at 1550 nm.", Min = 600, Max = 2200)]
+    public double? WavelengthNm { get; init; }
+}
+
+internal sealed record LimitsSection
+{
+    [Setting("max_amplitude_vpp", "The most peak-to-peak volts that whatever follows the AWG may be given.", Min = 0)]
+    public required double MaxAmplitudeVpp { get; init; }
+
+    [Setting("max_laser_power_dbm", "The most that the laser may be set to.", Min = -100, Max = 50)]
+    public double? MaxLaserPowerDbm { get; init; }
+
+    [Setting("min_attenuation_db", "The least that the attenuator may be set to.", Min = 0, Max = 200)]
+    public double? MinAttenuationDb { get; init; }
+
+    [Setting("max_received_power_dbm", "The most that the power meter may read.", Min = -100, Max = 50)]
+    public double? MaxReceivedPowerDbm { get; init; }
+
+    [Setting("ramp_step_db", "The largest single change of optical power.", Min = 0.05, Max = 10)]
+    public double RampStepDb { get; init; } = 1;
+
+    [Setting("ramp_dwell_s", "The wait after each step of a ramp.", Min = 0, Max = 60)]
+    public double RampDwellSeconds { get; init; } = 0.1;
+}
+
+/// <summary>The AWG's outputs always go off.</summary>
+internal sealed record SafeStateSection
+{
+    [Setting("laser_off", "Switches the laser off.")]
+    public bool LaserOff { get; init; } = true;
+
+    [Setting("close_shutter", "Blocks the light at the attenuator.")]
+    public bool CloseShutter { get; init; } = true;
+
+    [Setting("attenuation_db", "Raises the attenuation to at least this.", Min = 0, Max = 200)]
+    public double? AttenuationDb { get; init; }
+}
+
+internal sealed record RecoverySection
+{
+    [Setting("retries", "How many more times an upload is tried after a fault.", Min = 0, Max = 1000)]
+    public int Retries { get; init; } = 6;
+
+    [Setting("retry_wait_s", "The wait before the second retry. It doubles each time, up to 30 s; the first retry is at once.", Min = 0, Max = 30)]
+    public double RetryWaitSeconds { get; init; } = 2;
+
+    [Setting("light_poll_s", "How often a paused run looks for the light.", Min = 0.01, Max = 3600)]
+    public double LightPollSeconds { get; init; } = 2;
+
+    [Setting("max_pause_s", "How long to wait for the light before stopping. Left out, for ever.", Min = 0, Max = 1e7)]
+    public double? MaxPauseSeconds { get; init; }
+}

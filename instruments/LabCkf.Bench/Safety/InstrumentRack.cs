@@ -1,0 +1,59 @@
+using System.Collections.Concurrent;
+using LabCkf.Files;
+using LabCkf.Instruments;
+using LabCkf.Scpi;
+
+namespace LabCkf.Bench;
+
+/// <summary>The open links to a bench's instruments. Opening and closing change no setting.</summary>
+internal sealed class InstrumentRack : IAsyncDisposable
+{
+    private readonly ConcurrentDictionary<string, IInstrument> _open = new();
+    private readonly DriverCatalog _catalog;
+    private readonly WireLog? _log;
+
+    /// <param name="log">Takes the place of the file's wire log.</param>
+    public InstrumentRack(BenchFile file, WireLog? log = null)
+    {
+        try
+        {
+            _catalog = file.Settings.Drivers.Aggregate(DriverCatalog.BuiltIn, (catalog, path) => catalog.WithAssembly(file.Resolve(path)));
+        }
+        catch (InstrumentSetupException error)
+        {
+            throw file.Error("drivers", error.Message);
+        }
+
+        try
+        {
+            _log = log ?? (file.Settings.WireLog is { } path ? WireLog.AppendTo(file.Resolve(path)) : null);
+        }
+        catch (Exception error) when (StorageException.IsCause(error) || error is InstrumentSetupException)
+        {
+            throw file.Error("wire_log", $"cannot write the wire log: {error.Message.TrimEnd('.')}. Choose another path.");
+        }
+    }
+
+    /// <summary>The instrument, if it has been opened.</summary>
+    public IInstrument? this[InstrumentSection? section] => section is null ? null : _open.GetValueOrDefault(section.Table);
+
+    /// <summary>Connects on the first call that succeeds.</summary>
+    public async Task<TRole> OpenAsync<TRole>(InstrumentSection section, CancellationToken ct)
+        where TRole : class, IInstrument =>
+        (TRole)(this[section] ?? (_open[section.Table] = await _catalog.OpenAsync<TRole>(section.Address, section.Options(_log), ct)));
+
+    public Task OpenAsync(InstrumentSection section, CancellationToken ct) => section switch
+    {
+        AwgSection => OpenAsync<IAwg>(section, ct),
+        ScopeSection => OpenAsync<IOscilloscope>(section, ct),
+        LaserSection => OpenAsync<ILaser>(section, ct),
+        AttenuatorSection => OpenAsync<IAttenuator>(section, ct),
+        _ => OpenAsync<IPowerMeter>(section, ct),
+    };
+
+    public async ValueTask DisposeAsync()
+    {
+        await Task.WhenAll(_open.Values.Select(instrument => instrument.DisposeAsync().AsTask()));
+        _log?.Dispose();
+    }
+}

@@ -1,0 +1,140 @@
+using LabCkf.Instruments;
+using LabCkf.Scpi;
+
+namespace LabCkf.Bench;
+
+/// <summary>A bench's instruments, locked and open. However the work ends, disposal leaves them in the safe state.</summary>
+internal sealed class Testbed : IAsyncDisposable
+{
+    /// <summary>The kind of event that says the safe state was not reached.</summary>
+    public const string UnsafeEvent = "unsafe";
+
+    private readonly InstrumentLocks _locks;
+    private readonly InstrumentRack _rack;
+    private readonly Action<ChannelEvent> _report;
+    private bool _owned;
+    private bool _disposed;
+
+    private Testbed(BenchFile file, Action<ChannelEvent> report, string lockFolder, WireLog? log)
+    {
+        File = file;
+        _report = report;
+        _rack = new InstrumentRack(file, log);
+        _locks = new InstrumentLocks(lockFolder, file.Path);
+    }
+
+    public BenchFile File { get; }
+
+    public BenchSettings Settings => File.Settings;
+
+    public IAwg Awg => (IAwg)_rack[Settings.Awg]!;
+
+    public IOscilloscope Scope => (IOscilloscope)_rack[Settings.Scope]!;
+
+    public ILaser? Laser => (ILaser?)_rack[Settings.Laser];
+
+    public IAttenuator? Attenuator => (IAttenuator?)_rack[Settings.Attenuator];
+
+    public IPowerMeter? PowerMeter => (IPowerMeter?)_rack[Settings.PowerMeter];
+
+    public IEnumerable<(InstrumentSection Section, InstrumentIdentity Identity)> Identities =>
+        Settings.Instruments.Where(section => _rack[section] is not null).Select(section => (section, _rack[section]!.Identity));
+
+    /// <summary>After disposal: the steps of the safe state that failed.</summary>
+    public IReadOnlyList<SafeStepFailure> SafeStateFailures { get; private set; } = [];
+
+    /// <summary>Locks and opens every instrument, and makes the bench safe if the last command did not.</summary>
+    /// <param name="log">Takes the place of the file's wire log.</param>
+    public static async Task<Testbed> OpenAsync(BenchFile file, Action<ChannelEvent> report, string lockFolder, CancellationToken ct, WireLog? log = null)
+    {
+        var testbed = new Testbed(file, report, lockFolder, log);
+        try
+        {
+            await testbed.TakeAsync(ct);
+            return testbed;
+        }
+        catch
+        {
+            await testbed.DisposeAsync();
+            throw;
+        }
+    }
+
+    /// <summary>A wrong set-up is bad input, and any other fault of an instrument is a failed bench.</summary>
+    public static Exception Translate(InstrumentException error, string prefix = "") => error is ValueRefusedException or InstrumentSetupException
+        ? new BadInputException(prefix + error.Message, error)
+        : new ChannelFailedException(prefix + error.Message, error);
+
+    public async ValueTask DisposeAsync()
+    {
+        if (_disposed)
+        {
+            return;
+        }
+
+        _disposed = true;
+        try
+        {
+            if (_owned)
+            {
+                SafeStateFailures = await SafeState.ApplyAsync(Settings, _rack);
+                _locks.MarkSafe(except: SafeStateFailures.Select(failure => failure.Step.Instrument));
+                if (SafeStateFailures.Count > 0)
+                {
+                    _report(new(UnsafeEvent, SafeState.Describe(SafeStateFailures)));
+                }
+            }
+
+            await _rack.DisposeAsync();
+        }
+        finally
+        {
+            _locks.Dispose();
+        }
+    }
+
+    private async Task TakeAsync(CancellationToken ct)
+    {
+        foreach (InstrumentSection section in Settings.Instruments)
+        {
+            await _locks.TakeAsync(section, ct);
+        }
+
+        Exception?[] faults = await Task.WhenAll(Settings.Instruments.Select(section => TryOpenAsync(section, ct)));
+        foreach ((InstrumentSection section, InstrumentIdentity identity) in Identities)
+        {
+            _locks.Take(section, identity);
+        }
+
+        // Until here the instruments might have been another process's, whose run the safe state would ruin.
+        _owned = true;
+        _locks.MarkInUse();
+        ct.ThrowIfCancellationRequested();
+        if (faults.FirstOrDefault(fault => fault is not null) is { } first)
+        {
+            throw first;
+        }
+
+        if (_locks.AbandonedBy is { } owner)
+        {
+            IReadOnlyList<SafeStepFailure> failures = await SafeState.ApplyAsync(Settings, _rack);
+            _report(failures.Count == 0
+                ? new("warning", $"The last command on these instruments ({owner}) did not leave them safe, so this bench was put in its safe state first.")
+                : throw new ChannelFailedException($"The last command on these instruments ({owner}) did not leave them safe, and this one could not {failures[0].Step.Action}: {failures[0].Reason}"));
+        }
+    }
+
+    private async Task<Exception?> TryOpenAsync(InstrumentSection section, CancellationToken ct)
+    {
+        try
+        {
+            await _rack.OpenAsync(section, ct);
+            return null;
+        }
+        catch (Exception error)
+        {
+            // Held back until the other instruments are locked, since they still have to be made safe.
+            return error is InstrumentException fault ? Translate(fault, $"Cannot open the {section.Role}: ") : error;
+        }
+    }
+}
