@@ -1,0 +1,33 @@
+using LabCkf.Numerics;
+
+namespace LabCkf;
+
+/// <summary>Fits a network receiver to a fixed constellation, for a test.</summary>
+internal static class DecoderFitting
+{
+    private const int Steps = 3000;
+    private const double Rate = 0.04;
+    private const long SeedStream = 0x4445434F;
+
+    /// <summary>Sends one batch of test frames, seeded apart from any test's, and fits a new decoder to it.</summary>
+    /// <param name="testFrameSymbols">The length of a run in the test to come: cycle slips pile up with it.</param>
+    /// <param name="maxSymbols">A limit on the symbols sent, where the default of 8192 for each point costs too many uploads.</param>
+    public static async Task<NetworkDecoder> FitAsync(IChannel channel, Constellation constellation, int testFrameSymbols, ulong seed, CancellationToken cancellation, int maxSymbols = int.MaxValue)
+    {
+        const int MostFrames = 1024;
+        int wanted = Math.Min(maxSymbols, 8192 * Math.Clamp(constellation.Order, 16, 128));
+        int frameSymbols = Math.Min(Math.Min(Math.Max(testFrameSymbols, wanted / MostFrames), wanted), channel.Capabilities.MaxFrameSymbols);
+        Frame[] frames = [.. Enumerable.Range(0, wanted / frameSymbols).Select(frame =>
+            new Frame(constellation, SymbolSequences.Balanced(constellation.Order, frameSymbols, SeededRandom.Derive(seed, SeedStream, 0, frame))))];
+        IReadOnlyList<ReceivedFrame> received = await channel.SendAllAsync(new ChannelQuery(frames, SeededRandom.Derive(seed, SeedStream, 1)) { IsTest = true }, cancellation);
+        return Fit(frames, received, SeededRandom.Derive(seed, SeedStream, 2), cancellation);
+    }
+
+    /// <summary>A new decoder, fitted to convergence on frames already received.</summary>
+    public static NetworkDecoder Fit(IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received, ulong seed, CancellationToken cancellation)
+    {
+        var decoder = NetworkDecoder.FromClusters(frames, received);
+        decoder.Fit(frames, received, Steps, seed, Rate, cancellation);
+        return decoder;
+    }
+}

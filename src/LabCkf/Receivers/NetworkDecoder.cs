@@ -1,0 +1,133 @@
+using System.Numerics.Tensors;
+
+namespace LabCkf;
+
+/// <summary>The network receiver and its optimiser. Any number of threads may score with it, but not while it is being fitted.</summary>
+internal sealed class NetworkDecoder : IDecoder
+{
+    /// <summary>Suits a decoder that follows a slowly moving constellation.</summary>
+    public const double TrackingRate = 0.01;
+    private const int FormatVersion = 1;
+
+    // Shards are cut by size alone and summed in order, so the thread count cannot change a result.
+    private const int ShardSymbols = 1024;
+
+    private readonly float[] _weights;
+    private readonly Adam _adam;
+
+    /// <param name="weights">Laid out as <see cref="NetworkShape"/> says. They are copied.</param>
+    public NetworkDecoder(NetworkShape shape, ReadOnlySpan<float> weights)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(weights.Length, shape.WeightCount);
+        Shape = shape;
+        _weights = weights.ToArray();
+        _adam = new Adam(shape.WeightCount);
+    }
+
+    public NetworkShape Shape { get; }
+
+    public ReadOnlySpan<float> Weights => _weights;
+
+    /// <summary>The symbols in each step of a fit.</summary>
+    public int BatchSymbols => Math.Max(ShardSymbols, 8 * Shape.Order);
+
+    /// <summary>A network that is, until fitted, exactly the Gaussian receiver with this σ².</summary>
+    public static NetworkDecoder FromGaussian(Constellation constellation, double noiseVariance)
+    {
+        var shape = NetworkShape.Default(constellation.Order);
+        return new NetworkDecoder(shape, NetworkStart.Gaussian(shape, constellation.Coordinates, noiseVariance));
+    }
+
+    /// <summary>The Gaussian receiver for the clusters that these frames show, wherever the channel has moved them.</summary>
+    public static NetworkDecoder FromClusters(IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received)
+    {
+        var shape = NetworkShape.Default(frames[0].Constellation.Order);
+        (double[] centres, double variance) = NetworkSamples.Draw(frames, received, 2048 * shape.Order, 0).Clusters(shape.Order);
+        return new NetworkDecoder(shape, NetworkStart.Gaussian(shape, centres, variance));
+    }
+
+    /// <exception cref="InvalidDataException">The bytes are not a decoder that this version can read.</exception>
+    public static NetworkDecoder Load(BinaryReader reader)
+    {
+        int version = reader.ReadInt32();
+        var shape = new NetworkShape(reader.ReadInt32(), reader.ReadInt32());
+        if (version != FormatVersion || shape.Order is < Constellation.MinOrder or > Constellation.MaxOrder || shape.Hidden is < 1 or > NetworkShape.MaxHidden)
+        {
+            throw new InvalidDataException($"The stored decoder (format {version}, {shape.Order} points, {shape.Hidden} hidden units) is damaged or from a newer LabCkf.");
+        }
+
+        var decoder = new NetworkDecoder(shape, [.. Enumerable.Range(0, shape.WeightCount).Select(_ => reader.ReadSingle())]);
+        decoder._adam.Load(reader);
+        return decoder;
+    }
+
+    public void Save(BinaryWriter writer)
+    {
+        writer.Write(FormatVersion);
+        writer.Write(Shape.Order);
+        writer.Write(Shape.Hidden);
+        foreach (float weight in _weights)
+        {
+            writer.Write(weight);
+        }
+
+        _adam.Save(writer);
+    }
+
+    /// <summary>The mean over the symbols. Runs on the calling thread.</summary>
+    public double CrossEntropyBits(ReadOnlySpan<byte> symbols, ReceivedFrame received) =>
+        NetworkKernel.Run(Shape, _weights, symbols, received.I, received.Q) / symbols.Length;
+
+    /// <summary>Carries on from the present weights and moments: <paramref name="steps"/> Adam steps, the rate falling linearly towards zero.</summary>
+    /// <param name="rate">About how far the first step moves a logit.</param>
+    /// <remarks>A fit that is cancelled leaves the decoder part-way.</remarks>
+    public void Fit(IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received, int steps, ulong seed, double rate = TrackingRate, CancellationToken cancellation = default)
+    {
+        const int StepsPerRescale = 64;
+        var samples = NetworkSamples.Draw(frames, received, (long)steps * BatchSymbols, seed);
+        (double[] centres, double variance) = samples.Clusters(Shape.Order);
+        int batch = Math.Min(BatchSymbols, samples.Length);
+        float[][] shardGradients = [.. Enumerable.Range(0, ((batch - 1) / ShardSymbols) + 1).Select(_ => new float[Shape.WeightCount])];
+        double[] direction = new double[Shape.WeightCount];
+        var scales = new NetworkStepScales(Shape, _weights, centres, variance);
+        for (int step = 0; step < steps; step++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (step > 0 && step % StepsPerRescale == 0)
+            {
+                scales = new NetworkStepScales(Shape, _weights, centres, variance);
+            }
+
+            MeanGradient(samples, (int)((long)step * batch % (samples.Length - batch + 1)), batch, shardGradients, direction);
+            scales.Centre(direction);
+            _adam.Normalise(direction);
+            scales.Descend(_weights, direction, rate * (steps - step) / steps);
+        }
+    }
+
+    private void MeanGradient(NetworkSamples samples, int first, int count, float[][] shardGradients, double[] gradient)
+    {
+        void RunShard(int shard)
+        {
+            Range range = (first + (shard * ShardSymbols))..(first + Math.Min(count, (shard + 1) * ShardSymbols));
+            NetworkKernel.Run(Shape, _weights, samples.Symbols.AsSpan(range), samples.I.AsSpan(range), samples.Q.AsSpan(range), new NetworkOutputs { WeightGradient = shardGradients[shard] });
+        }
+
+        if (shardGradients.Length == 1)
+        {
+            RunShard(0);
+        }
+        else
+        {
+            Parallel.For(0, shardGradients.Length, RunShard);
+        }
+
+        foreach (float[] shard in shardGradients.AsSpan(1))
+        {
+            TensorPrimitives.Add(shardGradients[0], shard, shardGradients[0]);
+        }
+
+        TensorPrimitives.ConvertChecked<float, double>(shardGradients[0], gradient);
+        TensorPrimitives.Multiply(gradient, 1.0 / count, gradient);
+    }
+}

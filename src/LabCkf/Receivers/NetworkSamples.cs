@@ -1,0 +1,77 @@
+using System.Numerics;
+using LabCkf.Numerics;
+
+namespace LabCkf;
+
+/// <summary>Sent symbols with their received samples, as the network is fitted to them.</summary>
+internal sealed record NetworkSamples(byte[] Symbols, float[] I, float[] Q)
+{
+    public int Length => Symbols.Length;
+
+    /// <summary>Up to <paramref name="wanted"/> samples, none twice, mixed so that a false lock's burst does not fill a batch.</summary>
+    public static NetworkSamples Draw(IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received, long wanted, ulong seed)
+    {
+        long[] starts = new long[frames.Count + 1];
+        for (int frame = 0; frame < frames.Count; frame++)
+        {
+            starts[frame + 1] = starts[frame] + frames[frame].Symbols.Length;
+        }
+
+        long total = starts[^1];
+        if (total == 0 || !frames.Select(frame => frame.Symbols.Length).SequenceEqual(received.Select(frame => frame.Length)))
+        {
+            throw new ArgumentException("Fitting needs at least one symbol, and one received sample for each.");
+        }
+
+        // A stride with no factor in common with the total visits each sample once; the golden ratio spreads the visits best.
+        long stride = (long)(total * 0.6180339887);
+        while (BigInteger.GreatestCommonDivisor(stride, total) != 1)
+        {
+            stride++;
+        }
+
+        int count = (int)Math.Min(wanted, total);
+        var samples = new NetworkSamples(new byte[count], new float[count], new float[count]);
+        long position = (long)(new SeededRandom(seed).NextDouble() * total);
+        for (int n = 0; n < count; n++, position = (position + stride) % total)
+        {
+            int frame = (int)(position * frames.Count / total);
+            while (position < starts[frame] || position >= starts[frame + 1])
+            {
+                frame += position < starts[frame] ? -1 : 1;
+            }
+
+            int at = (int)(position - starts[frame]);
+            (samples.Symbols[n], samples.I[n], samples.Q[n]) = (frames[frame].Symbols.Span[at], received[frame].I[at], received[frame].Q[at]);
+        }
+
+        return samples;
+    }
+
+    /// <summary>Where each point arrives on average, as i₀, q₀, i₁, q₁ …, and the mean squared distance from there.</summary>
+    public (double[] Centres, double Variance) Clusters(int order)
+    {
+        double[] centres = new double[2 * order];
+        int[] counts = new int[order];
+        for (int n = 0; n < Length; n++)
+        {
+            centres[2 * Symbols[n]] += I[n];
+            centres[(2 * Symbols[n]) + 1] += Q[n];
+            counts[Symbols[n]]++;
+        }
+
+        for (int coordinate = 0; coordinate < centres.Length; coordinate++)
+        {
+            centres[coordinate] /= Math.Max(1, counts[coordinate / 2]);
+        }
+
+        double squares = 0;
+        for (int n = 0; n < Length; n++)
+        {
+            double errorI = I[n] - centres[2 * Symbols[n]], errorQ = Q[n] - centres[(2 * Symbols[n]) + 1];
+            squares += (errorI * errorI) + (errorQ * errorQ);
+        }
+
+        return (centres, squares / Length);
+    }
+}
