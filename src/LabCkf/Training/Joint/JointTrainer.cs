@@ -1,0 +1,96 @@
+using System.Globalization;
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+using LabCkf.Numerics;
+
+namespace LabCkf;
+
+/// <summary>The published filter: encoder and decoder in one state with a full covariance, each symbol's loss a measurement of zero.</summary>
+internal sealed class JointTrainer : ITrainer
+{
+    private const int FormatVersion = 1;
+    private const int SymbolsPerPoint = 32;
+    private const long StartStream = -1;
+
+    private readonly TrainingSetup _setup;
+    private readonly JointSettings _settings;
+    private readonly JointLayout _layout;
+    private readonly int _batchSymbols;
+    private readonly FullCovarianceFilter _filter;
+    private readonly float[] _average;
+
+    /// <exception cref="BadInputException">The matrices would not fit in memory, or the channel cannot carry the batch.</exception>
+    public JointTrainer(TrainingSetup setup, JointSettings settings)
+    {
+        (_setup, _settings, _layout) = (setup, settings, new JointLayout(setup.Order));
+        _batchSymbols = settings.BatchSymbols ?? (SymbolsPerPoint * setup.Order);
+        JointMemory.Require(_layout, _batchSymbols, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
+        QueriesPerIteration = setup.Channel.QueriesFor(JointMeasurement.FrameCount(_layout), _batchSymbols);
+        _average = _layout.GlorotStart(SeededRandom.Derive(setup.Seed, StartStream));
+        _filter = new FullCovarianceFilter(_average, _layout.Diagonal(settings.InitialVariance, settings.InitialVariance), _batchSymbols);
+        Warnings = setup.Channel.Capabilities.CanRepeatNoise
+            ? []
+            : ["This channel cannot repeat its noise, so ckf-joint will take noise for information and is likely to stall. Use --method ckf, which is made for such channels."];
+    }
+
+    public int DefaultIterations => 300;
+
+    public int QueriesPerIteration { get; }
+
+    public IReadOnlyList<string> Warnings { get; }
+
+    public Constellation Constellation => _layout.Constellation(_average);
+
+    /// <summary>A copy of the decoder that was trained with <see cref="Constellation"/>.</summary>
+    public NetworkDecoder Decoder => _layout.Decoder(_average);
+
+    public FullCovarianceFilter Filter => _filter;
+
+    public async Task<IterationResult> StepAsync(int iteration, int plannedIterations, CancellationToken cancellation)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        _filter.DrawPoints(_layout.Diagonal(_settings.EncoderProcessNoise ?? _settings.ProcessNoise, _settings.ProcessNoise));
+        byte[] symbols = SymbolSequences.Balanced(_setup.Order, _batchSymbols, SeededRandom.Derive(_setup.Seed, iteration, 0));
+        var query = new ChannelQuery(JointMeasurement.Frames(_layout, _filter, symbols), SeededRandom.Derive(_setup.Seed, iteration, 1))
+        {
+            RepeatNoise = _setup.Channel.Capabilities.CanRepeatNoise,
+            Paired = true,
+        };
+        IReadOnlyList<ReceivedFrame> received = await _setup.Channel.SendAllAsync(query, cancellation);
+        double lossBits = Lanes512.IsSupported
+            ? JointMeasurement.Predict<Lanes512>(_layout, _filter, symbols, received, cancellation)
+            : JointMeasurement.Predict<LanesNative>(_layout, _filter, symbols, received, cancellation);
+
+        FilterStep step = _filter.Correct(new float[_batchSymbols], _settings.MeasurementNoise);
+        TensorPrimitives.Lerp(_filter.State, _average, (float)Math.Min(_settings.Averaging, iteration / (iteration + 4.0)), _average);
+        return new IterationResult(double.IsFinite(lossBits) ? Math.Log2(_setup.Order) - lossBits : 0) { Note = Describe(step) };
+    }
+
+    public void Save(BinaryWriter writer)
+    {
+        writer.Write(FormatVersion);
+        _filter.Save(writer);
+        writer.Write(MemoryMarshal.AsBytes(_average.AsSpan()));
+    }
+
+    public void Load(BinaryReader reader)
+    {
+        int version = reader.ReadInt32();
+        if (version != FormatVersion)
+        {
+            throw new BadInputException($"The ckf-joint checkpoint has format {version}, and this LabCkf reads {FormatVersion}. Resume with the version that made it.");
+        }
+
+        _filter.Load(reader);
+        reader.ReadExactly(MemoryMarshal.AsBytes(_average.AsSpan()));
+    }
+
+    private static string? Describe(FilterStep step) => step switch
+    {
+        { Skipped: true } => "The update was skipped because it was not finite. Lower initial_variance or process_noise.",
+        { AddedStateVariance: 0, AddedNoiseVariance: 0 } => null,
+        _ => string.Create(
+            CultureInfo.InvariantCulture,
+            $"A covariance lost definiteness and was repaired by adding {step.AddedStateVariance:G2} to the diagonal of P and {step.AddedNoiseVariance:G2} to R."),
+    };
+}
