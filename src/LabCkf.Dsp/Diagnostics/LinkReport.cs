@@ -1,18 +1,12 @@
 namespace LabCkf.Dsp;
 
-/// <summary>How Q differs from I. All zero is perfect.</summary>
-/// <param name="SkewSeconds">Positive when Q is late.</param>
-/// <param name="GainDb">Positive when Q is the stronger.</param>
-/// <param name="PhaseDegrees">How far the angle between I and Q is from a right angle.</param>
-internal readonly record struct IqError(double SkewSeconds, double GainDb, double PhaseDegrees);
-
 /// <summary>What one capture says about the link.</summary>
 internal sealed record LinkReport
 {
     /// <summary>Es/N0 after the equaliser, with the carrier's phase followed. Distortion counts as noise.</summary>
     public required double SnrDb { get; init; }
 
-    /// <summary>Where the carrier lies in the spectrum of I + jQ as cabled.</summary>
+    /// <summary>The signal laser's frequency less the local oscillator's. Mirrored cables at the transmitter reverse its sign.</summary>
     public required double FrequencyOffsetHz { get; init; }
 
     /// <summary>Positive when the scope's clock is fast against the AWG's.</summary>
@@ -31,6 +25,9 @@ internal sealed record LinkReport
 
     /// <summary>For each pair of scope channels: I and Q are swapped, or one is inverted, at either end. It is corrected.</summary>
     public required IReadOnlyList<bool> Mirrored { get; init; }
+
+    /// <summary>The stated dispersion fits with the opposite sign, which is then used: the sign is wrong, or the transmitter is mirrored.</summary>
+    public required bool DispersionReversed { get; init; }
 
     /// <summary>For each scope channel, its part of the signal's power. The first two add up to the part in polarisation X.</summary>
     public required IReadOnlyList<double> SignalShares { get; init; }

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Numerics.Tensors;
 
 namespace LabCkf.Dsp;
 
@@ -14,6 +15,22 @@ internal sealed class Scratch : IDisposable
     }
 
     public Signal Signal(int length) => new(Floats(length), Floats(length));
+
+    public Signal Copy(Signal source)
+    {
+        Signal copy = Signal(source.Length);
+        source.I.CopyTo(copy.I);
+        source.Q.CopyTo(copy.Q);
+        return copy;
+    }
+
+    public Signal Conjugate(Signal source)
+    {
+        Signal copy = Signal(source.Length);
+        source.I.CopyTo(copy.I);
+        TensorPrimitives.Negate(source.Q, copy.Q);
+        return copy;
+    }
 
     public void Dispose()
     {

@@ -9,15 +9,15 @@ internal sealed class UploadPlan
     /// <summary>Bounds the memory that one capture takes, whatever the instruments hold.</summary>
     public const int MostLoopSymbols = 1 << 21;
 
+    /// <summary>Room for a scope whose clock runs fast.</summary>
+    public const double ClockAllowance = 1.0002;
+
     private const int MostSamples = 1 << 26;
     private const int MostGuards = 128;
     private const int LeastLoopSymbols = 4096;
 
     /// <summary>Shorter loops are filled up with known symbols, so that the equaliser has enough to learn from.</summary>
     private const int WantedLoopSymbols = 32768;
-
-    /// <summary>Room for a scope whose clock runs fast.</summary>
-    private const double ClockAllowance = 1.0002;
 
     private readonly SampleRatio _ratio;
     private readonly CaptureLimits _scope;
@@ -88,6 +88,12 @@ internal sealed class UploadPlan
     /// <summary>The symbols at each end of a capture that the receiver's filters use up.</summary>
     public static int EdgeSymbols(SignalFormat format) => Pulse.HalfSpanSymbols(format) + 256;
 
+    /// <summary>A capture this long holds the preamble, and any stretch of the loop that is no longer than the one given, in one piece.</summary>
+    public static int CaptureSymbols(SignalFormat format, int loopSymbols, int stretchSymbols) =>
+        loopSymbols + Math.Max(PreambleSymbols, stretchSymbols) + (2 * EdgeSymbols(format));
+
+    public static int PairSymbols(int frameSymbols) => (2 * frameSymbols) + GuardSymbols;
+
     /// <summary>An even number, so that ± pairs stay together.</summary>
     public int FramesPerUpload(int frameSymbols) => MaxBatchSymbols / frameSymbols / 2 * 2;
 
@@ -119,11 +125,8 @@ internal sealed class UploadPlan
     public int AwgSamples(int loopSymbols) => loopSymbols / _ratio.Symbols * _ratio.Samples;
 
     /// <summary>A loop and a pair of frames, wherever the capture starts; a loop and one frame if the scope holds no more.</summary>
-    public int CaptureSamples(int loopSymbols, int longestFrameSymbols)
-    {
-        int symbols = loopSymbols + Math.Max(PreambleSymbols, 2 * (longestFrameSymbols + GuardSymbols)) + (2 * EdgeSymbols(Format));
-        return (int)Math.Min(_scope.MaxSamples, Math.Ceiling(symbols * ScopeSamplesPerSymbol));
-    }
+    public int CaptureSamples(int loopSymbols, int longestFrameSymbols) =>
+        (int)Math.Min(_scope.MaxSamples, Math.Ceiling(CaptureSymbols(Format, loopSymbols, PairSymbols(longestFrameSymbols)) * ScopeSamplesPerSymbol));
 
     private static long RoundUp(long value, long step) => (value + step - 1) / step * step;
 }

@@ -8,4 +8,6 @@ internal sealed record Capture(IReadOnlyList<float[]> Volts, double SampleInterv
     public int Length => Volts.Min(channel => channel.Length);
 
     public double ClippedFraction => ClippedSamples / Math.Max(1.0, Volts.Sum(channel => (double)channel.Length));
+
+    public double SamplesPerSymbol(SignalFormat format) => 1 / (SampleIntervalSeconds * format.SymbolRateHz);
 }

@@ -13,4 +13,13 @@ internal sealed record ReceiverSettings
 
     /// <summary>There is no light when the strongest channel's RMS is below this. Zero leaves it to the spectrum's shape.</summary>
     public double DarkRmsVolts { get; init; }
+
+    /// <exception cref="BadInputException">A value is out of range.</exception>
+    public void Validate()
+    {
+        if (EqualiserTaps is < 1 or > MostEqualiserTaps)
+        {
+            throw new BadInputException($"An equaliser of {EqualiserTaps} taps is out of range. Give 1 to {MostEqualiserTaps}.");
+        }
+    }
 }

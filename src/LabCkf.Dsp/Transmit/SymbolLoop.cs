@@ -10,10 +10,13 @@ internal readonly record struct SymbolRange(int Start, int Length)
 
 /// <summary>The symbols of one upload: the preamble, the frames with guards between them, and filler.</summary>
 /// <remarks>All but the frames is QPSK drawn from the upload's seed, so every part of the loop shows which upload it is from.</remarks>
-/// <param name="Guards">Where guards lie. The filler, if any, begins with the last of them.</param>
 internal sealed record SymbolLoop(float[] I, float[] Q, IReadOnlyList<SymbolRange> Frames, IReadOnlyList<SymbolRange> Guards)
 {
     public int Length => I.Length;
+
+    public int LongestFrameSymbols => Frames.Max(frame => frame.Length);
+
+    public Signal Preamble => new Signal(I, Q).Slice(0, UploadPlan.PreambleSymbols);
 
     public static SymbolLoop Lay(UploadPlan plan, IReadOnlyList<Frame> frames, ulong seed)
     {
@@ -57,8 +60,9 @@ internal sealed record SymbolLoop(float[] I, float[] Q, IReadOnlyList<SymbolRang
     }
 
     /// <summary>Copies the endlessly repeated loop, from any position on.</summary>
-    public void Unroll(int first, Span<float> i, Span<float> q)
+    public Signal Unroll(int first, Signal destination)
     {
+        Span<float> i = destination.I, q = destination.Q;
         int from = ((first % Length) + Length) % Length;
         for (int done = 0; done < i.Length; from = 0)
         {
@@ -67,6 +71,8 @@ internal sealed record SymbolLoop(float[] I, float[] Q, IReadOnlyList<SymbolRang
             Q.AsSpan(from, count).CopyTo(q[done..]);
             done += count;
         }
+
+        return destination;
     }
 
     private void DrawQpsk(SymbolRange range, SeededRandom random)

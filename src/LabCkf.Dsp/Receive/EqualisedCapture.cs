@@ -1,0 +1,72 @@
+using System.Numerics;
+
+namespace LabCkf.Dsp;
+
+/// <summary>A capture at one sample a symbol, beside the symbols that were sent. The signals live in the caller's scratch.</summary>
+/// <param name="Received">On the constellation's scale, with the carrier's phase taken off.</param>
+/// <param name="FirstSymbol">The place in the loop of sample 0, give or take whole loops.</param>
+/// <param name="Usable">The samples that the filters' ends have not touched.</param>
+internal sealed record EqualisedCapture(Signal Received, Signal Sent, int FirstSymbol, SymbolRange Usable, CarrierPhase Carrier, LinkReport Link)
+{
+    /// <summary>Used up at each end by the equaliser and by the transmitter's correction.</summary>
+    private const int Padding = ReceiverSettings.MostEqualiserTaps + 11;
+
+    /// <summary>Symbols at each end that the matched filter cannot give, beyond its own span: the resampler's span and the skew.</summary>
+    private const int Overhang = 64;
+
+    /// <param name="symbols">The length of the capture to use, in nominal symbols.</param>
+    public static EqualisedCapture From(FrontEnd frontEnd, int symbols, Alignment alignment, SymbolClock clock, Upload sent, int wantedTaps, Scratch scratch)
+    {
+        int edge = Pulse.HalfSpanSymbols(sent.Format) + Overhang;
+        int first = (int)Math.Ceiling(clock.SymbolAt(edge)), count = (int)Math.Floor(clock.SymbolAt(symbols - edge)) - first;
+        var usable = new SymbolRange(Padding, count - (2 * Padding));
+        int taps = Equaliser.TapsFor(wantedTaps, frontEnd.Channels, usable);
+
+        Signal known = sent.Loop.Unroll(first, scratch.Signal(count));
+        Signal[] channels = frontEnd.Matched(alignment, clock, first, count, scratch);
+        Signal tone = scratch.Signal(count).Fill(1).Shift(-alignment.TurnsPerSymbol);
+        var preamble = new SymbolRange(Math.Clamp(-first, 0, count - UploadPlan.PreambleSymbols), UploadPlan.PreambleSymbols);
+        Signal combined = Equaliser.Combine(channels, known, preamble, scratch.Signal(count));
+
+        Equaliser equaliser = Equaliser.Fit(channels, tone, known, new CarrierPhase(combined, known, usable), usable, taps);
+        var carrier = new CarrierPhase(equaliser.Apply(channels, tone, combined), known, usable);
+        TransmitterError transmitter = TransmitterError.Fit(carrier.Turn(combined, -1), known, usable, taps);
+        Signal received = transmitter.Undo(combined, scratch.Signal(count));
+
+        double noise = received.Slice(usable).SquaredDistance(known.Slice(usable)) / usable.Length;
+        Complex[][] responses = LinkReporter.ChannelResponses(channels, known, alignment, carrier, usable);
+        return new EqualisedCapture(received, known, first, usable, carrier, LinkReporter.Describe(sent.Format, alignment, clock, responses, transmitter, carrier, noise));
+    }
+
+    /// <summary>Every place where a stretch of the loop lies whole in the usable part.</summary>
+    public IEnumerable<SymbolRange> CopiesOf(SymbolRange stretch, int loopSymbols)
+    {
+        int start = Usable.Start + ((((stretch.Start - FirstSymbol - Usable.Start) % loopSymbols) + loopSymbols) % loopSymbols);
+        for (; start + stretch.Length <= Usable.End; start += loopSymbols)
+        {
+            yield return stretch with { Start = start };
+        }
+    }
+
+    /// <summary>Puts the phase noise back and cuts out the frames, pairs side by side where the capture allows. Null if a frame is not there whole.</summary>
+    public ReceivedFrame[]? TakeFrames(SymbolLoop loop)
+    {
+        Carrier.RestoreNoise(Received);
+        var frames = new ReceivedFrame[loop.Frames.Count];
+        for (int index = 0; index < frames.Length; index++)
+        {
+            SymbolRange frame = loop.Frames[index], leader = loop.Frames[index & ~1];
+            SymbolRange pair = leader with { Length = loop.Frames[Math.Min(index | 1, frames.Length - 1)].End - leader.Start };
+            SymbolRange[] copies = [.. CopiesOf(pair, loop.Length).Select(copy => frame with { Start = copy.Start + frame.Start - pair.Start }), .. CopiesOf(frame, loop.Length)];
+            if (copies.Length == 0)
+            {
+                return null;
+            }
+
+            Signal samples = Received.Slice(copies[0]);
+            frames[index] = new ReceivedFrame(samples.I.ToArray(), samples.Q.ToArray());
+        }
+
+        return frames;
+    }
+}

@@ -1,0 +1,78 @@
+using static System.FormattableString;
+
+namespace LabCkf.Dsp;
+
+/// <summary>Holds every part of an equalised capture against what was sent. Each test is phrased so that NaN fails it.</summary>
+internal static class FitChecks
+{
+    private const int BlockSymbols = 256;
+
+    /// <summary>Gaussian noise doubles a block's error less than once in 10²⁵ blocks.</summary>
+    private const double MostErrorRatio = 2;
+
+    /// <summary>On a clean link, a clipped peak or two is not a fault.</summary>
+    private const double HarmlessError = 0.004;
+    private const double MostGainError = 0.1;
+    private const double Sigmas = 6;
+
+    public static Rejection? Check(EqualisedCapture capture, SymbolLoop loop, IReadOnlyList<ChannelLevel> levels, ReceiverSettings settings)
+    {
+        SymbolRange usable = capture.Usable;
+        SymbolRange[] blocks = [.. Enumerable.Range(0, ((usable.Length - 1) / BlockSymbols) + 1)
+            .Select(index => new SymbolRange(Math.Min(usable.Start + (index * BlockSymbols), usable.End - BlockSymbols), BlockSymbols))];
+        double[] errors = [.. blocks.Select(block => capture.Received.Slice(block).SquaredDistance(capture.Sent.Slice(block)) / BlockSymbols)];
+
+        // The lower quartile still describes the good part when most of the capture is bad.
+        double noise = errors.Order().ElementAt(errors.Length / 4);
+        if (!(capture.Link.SnrDb >= settings.MinSnrDb))
+        {
+            return TooNoisy(capture.Link.SnrDb, levels, settings);
+        }
+
+        foreach (SymbolRange guard in loop.Guards.SelectMany(guard => capture.CopiesOf(guard, loop.Length)))
+        {
+            if (!Shows(capture, guard, noise, 0.5))
+            {
+                bool frameFits = Shows(capture, new SymbolRange(guard.Start - (2 * guard.Length), 2 * guard.Length), noise, 0.5);
+                return frameFits
+                    ? new(RejectionKind.Stale, Invariant($"From about {Percent(guard, usable)}% of its length the capture shows an earlier upload. Upload again, and check that the AWG takes the whole waveform."))
+                    : Disturbed(guard, usable);
+            }
+        }
+
+        for (int index = 0; index < blocks.Length; index++)
+        {
+            if (!(errors[index] <= (MostErrorRatio * noise) + HarmlessError && Shows(capture, blocks[index], noise, MostGainError + Doubt(capture, blocks[index], noise))))
+            {
+                return Disturbed(blocks[Array.IndexOf(errors, errors.Max())], usable);
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Whether the gain over a stretch is 1, within the tolerance or what noise explains.</summary>
+    private static bool Shows(EqualisedCapture capture, SymbolRange range, double noise, double tolerance)
+    {
+        Signal sent = capture.Sent.Slice(range);
+        double gain = Correlation.Of(capture.Received.Slice(range), sent, 1)[0].Real / (sent.Energy() + 1e-12);
+        return Math.Abs(gain - 1) <= Math.Max(tolerance, Doubt(capture, range, noise));
+    }
+
+    private static double Doubt(EqualisedCapture capture, SymbolRange range, double noise) => Sigmas * Math.Sqrt(noise / 2 / (capture.Sent.Slice(range).Energy() + 1e-12));
+
+    private static Rejection TooNoisy(double snrDb, IReadOnlyList<ChannelLevel> levels, ReceiverSettings settings)
+    {
+        int weak = Enumerable.Range(0, levels.Count).FirstOrDefault(channel => levels[channel].RmsVolts < 0.5 * levels[channel ^ 1].RmsVolts, -1);
+        string remedy = weak >= 0
+            ? $"The {(levels.Count == 2 ? "" : weak < 2 ? "X" : "Y")}{(weak % 2 == 0 ? "I" : "Q")} channel is much weaker than its partner: check its cable."
+            : "Check the received power, and that both of the AWG's outputs are on.";
+        string found = double.IsFinite(snrDb) ? Invariant($"{snrDb:F1} dB") : "too low to measure";
+        return new(RejectionKind.PoorFit, Invariant($"The SNR is {found} and the least allowed is {settings.MinSnrDb:G3} dB. {remedy}"));
+    }
+
+    private static Rejection Disturbed(SymbolRange place, SymbolRange usable) => new(RejectionKind.PoorFit,
+        Invariant($"At about {Percent(place, usable)}% of its length the capture does not fit what was sent. If this repeats, look for a loose connector, a laser that hops or clipping."));
+
+    private static long Percent(SymbolRange place, SymbolRange usable) => 100L * (place.Start - usable.Start) / usable.Length;
+}

@@ -1,0 +1,54 @@
+using System.Numerics;
+
+namespace LabCkf.Dsp.Tests;
+
+/// <summary>Frames shaped for an AWG, ready to go through a link.</summary>
+internal sealed record Trial(UploadPlan Plan, IReadOnlyList<Frame> Frames, Upload Upload)
+{
+    public static readonly WaveformLimits M8195A = new([new(53.76e9, 65e9)], 128, 128, 262144);
+
+    /// <summary>A loop of 15360 symbols, which keeps the reference link quick.</summary>
+    public static readonly WaveformLimits SmallAwg = M8195A with { MaxSamples = 26112 };
+
+    public static readonly SignalFormat Format = new(32e9);
+
+    public static Frame[] QamFrames(int count, int symbols, ulong seed = 1, int order = 64) =>
+        [.. Enumerable.Range(0, count).Select(frame => new Frame(Qam.Create(order), SymbolSequences.Uniform(order, symbols, (seed * 1000) + (ulong)frame)))];
+
+    public static Trial Of(IReadOnlyList<Frame> frames = null, SignalFormat format = null, WaveformLimits awg = null, double scopeRateHz = 80e9, ulong seed = 1)
+    {
+        var plan = new UploadPlan(format ?? Format, awg ?? SmallAwg, new CaptureLimits(scopeRateHz, 1 << 24));
+        frames ??= QamFrames(6, 2048, seed);
+        return new Trial(plan, frames, Transmitter.Shape(plan, frames, seed));
+    }
+
+    public Reception Through(ReferenceLink link) => Receiver.Receive(link.Run(Plan, Upload), Upload);
+
+    public Reception Accepted(ReferenceLink link)
+    {
+        Reception reception = Through(link);
+        Assert.True(reception.Accepted, reception.Rejection?.Message);
+        return reception;
+    }
+
+    /// <summary>The SNR and the gain of the frames themselves, with one phase taken off each run of symbols.</summary>
+    public (double SnrDb, double Gain) Measure(Reception reception, int runSymbols = 128)
+    {
+        double error = 0, match = 0, energy = 0, freedoms = 0;
+        foreach ((Frame frame, ReceivedFrame received) in Frames.Zip(reception.Frames))
+        {
+            Assert.Equal(frame.Symbols.Length, received.Length);
+            var pairs = Enumerable.Range(0, received.Length).Select(n => (X: frame.Constellation[frame.Symbols.Span[n]], Y: new Complex(received.I[n], received.Q[n])));
+            foreach ((Complex X, Complex Y)[] run in pairs.Chunk(runSymbols))
+            {
+                Complex sum = run.Aggregate(Complex.Zero, (total, pair) => total + (pair.Y * Complex.Conjugate(pair.X)));
+                error += run.Sum(pair => Math.Pow((pair.Y - (pair.X * sum / sum.Magnitude)).Magnitude, 2));
+                energy += run.Sum(pair => Math.Pow(pair.X.Magnitude, 2));
+                match += sum.Magnitude;
+                freedoms += run.Length - 0.5;
+            }
+        }
+
+        return (-10 * Math.Log10(error / freedoms), match / energy);
+    }
+}
