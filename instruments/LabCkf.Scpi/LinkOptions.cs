@@ -32,4 +32,21 @@ public sealed record LinkOptions
 
     /// <summary>Where VXI-11 asks for its port. Only tests can do without 111.</summary>
     internal int PortmapperPort { get; init; } = 111;
+
+    internal void Validate(string name)
+    {
+        string? problem =
+            !IsUsable(Timeout) || !IsUsable(OperationTimeout) ? "a timeout must be from 1 ms to 1 day"
+            : Retries is < 0 or > 100 ? "the number of retries must be from 0 to 100"
+            : MaxBlockBytes < 1 || MaxBlockBytes > 2_000_000_000 ? "the block limit must be from 1 to 2000000000 bytes"
+            : BaudRate < 1 ? "the baud rate must be positive"
+            : CommandTerminator is not (null or "\n" or "\r" or "\r\n") ? "a command must end in LF, CR or CR LF"
+            : null;
+        if (problem is not null)
+        {
+            throw new InstrumentSetupException($"{name}: {problem}.");
+        }
+
+        static bool IsUsable(TimeSpan timeout) => timeout >= TimeSpan.FromMilliseconds(1) && timeout <= TimeSpan.FromDays(1);
+    }
 }

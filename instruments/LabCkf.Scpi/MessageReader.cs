@@ -1,0 +1,155 @@
+using System.Globalization;
+using System.Text;
+using static System.FormattableString;
+
+namespace LabCkf.Scpi;
+
+/// <summary>Cuts one connection's bytes into lines and IEEE 488.2 blocks.</summary>
+internal sealed class MessageReader(ITransport transport)
+{
+    public const int MaxLineBytes = 1 << 20;
+
+    private const int MaxTextBeforeBlock = 128;
+
+    private readonly byte[] _buffer = new byte[1 << 14];
+    private int _next, _filled;
+    private bool _isEnd, _blockMayTrail;
+
+    private int Buffered => _filled - _next;
+
+    private bool IsAtEnd => _isEnd && Buffered == 0;
+
+    /// <summary>With <paramref name="skipsLongLines"/>, an overlong line is cut, not refused: it is the remains of a block.</summary>
+    public async ValueTask<string> ReadLineAsync(Deadline deadline, bool skipsLongLines = false)
+    {
+        await StartMessageAsync(deadline, _buffer.Length);
+        var line = new StringBuilder();
+        while (true)
+        {
+            int lineFeed = transport.MarksEnd ? -1 : _buffer.AsSpan(_next, Buffered).IndexOf((byte)'\n');
+            int count = lineFeed < 0 ? Buffered : lineFeed + 1;
+            if (line.Length + count <= MaxLineBytes)
+            {
+                line.Append(Encoding.Latin1.GetString(_buffer, _next, count));
+            }
+            else if (!skipsLongLines)
+            {
+                throw new IOException(Invariant($"the reply is longer than the limit of {MaxLineBytes} bytes"));
+            }
+
+            _next += count;
+            if (lineFeed >= 0 || _isEnd)
+            {
+                return line.ToString().Trim();
+            }
+
+            await FillAsync(deadline, _buffer.Length);
+        }
+    }
+
+    /// <summary>Reads past any text and the block's header. Returns the byte count, or null for the indefinite form.</summary>
+    public async ValueTask<long?> ReadBlockHeaderAsync(Deadline deadline)
+    {
+        await StartMessageAsync(deadline, HeaderReadAhead);
+        var text = new StringBuilder();
+        for (char c; (c = await ReadCharAsync(deadline)) != '#'; text.Append(c))
+        {
+            if (c == '\n' || text.Length == MaxTextBeforeBlock)
+            {
+                throw new IOException($"a block was expected, but the reply is '{WireText.Excerpt(text.ToString())}'");
+            }
+        }
+
+        char form = await ReadCharAsync(deadline);
+        if (form == '0')
+        {
+            return null;
+        }
+
+        // "#(count)" is an extension for large blocks.
+        text.Clear();
+        int digits = form == '(' ? 19 : char.IsAsciiDigit(form) ? form - '0' : 0;
+        while (text.Length < digits && await ReadCharAsync(deadline) is var digit && !(form == '(' && digit == ')'))
+        {
+            text.Append(digit);
+        }
+
+        return long.TryParse(text.ToString(), NumberStyles.None, CultureInfo.InvariantCulture, out long length)
+            ? length
+            : throw new IOException($"the block's header '#{WireText.Excerpt(form + text.ToString())}' is malformed");
+    }
+
+    /// <summary>Fills the buffer straight from the transport, by count, and then takes whatever ends the message.</summary>
+    public async ValueTask ReadBlockAsync(Memory<byte> block, Deadline deadline)
+    {
+        int done = Math.Min(Buffered, block.Length);
+        _buffer.AsSpan(_next, done).CopyTo(block.Span);
+        _next += done;
+        for (int renewAt = 0; done < block.Length;)
+        {
+            if (_isEnd)
+            {
+                throw new IOException(Invariant($"the block ended after {done} of {block.Length} bytes"));
+            }
+
+            if (done >= renewAt)
+            {
+                deadline.Renew();
+                renewAt = done + Deadline.BytesPerTimeout;
+            }
+
+            Memory<byte> piece = block[done..Math.Min(block.Length, done + Deadline.BytesPerTimeout)];
+            (int count, _isEnd) = await transport.ReadAsync(piece, isBinary: true, deadline.Timeout, deadline.Token);
+            done += count;
+        }
+
+        // Some instruments send a line feed after a block and some do not. With no end mark to tell,
+        // waiting for it could hang, so the next reply skips it instead.
+        _blockMayTrail = !transport.MarksEnd;
+        while (transport.MarksEnd && !IsAtEnd)
+        {
+            if (await ReadCharAsync(deadline) is not ('\r' or '\n'))
+            {
+                throw new IOException("the block is longer than its stated length");
+            }
+        }
+    }
+
+    /// <summary>With no end mark, a VISA read that asks for more than the header may wait for bytes that never come.</summary>
+    private int HeaderReadAhead => transport.MarksEnd ? _buffer.Length : 1;
+
+    private async ValueTask StartMessageAsync(Deadline deadline, int readAhead)
+    {
+        _isEnd = false;
+        while (_blockMayTrail)
+        {
+            if (Buffered == 0)
+            {
+                await FillAsync(deadline, readAhead);
+                continue;
+            }
+
+            byte first = _buffer[_next];
+            _next += first is (byte)'\r' or (byte)'\n' ? 1 : 0;
+            _blockMayTrail = first == '\r';
+        }
+    }
+
+    /// <summary>The end of a message reads as a line feed.</summary>
+    private async ValueTask<char> ReadCharAsync(Deadline deadline)
+    {
+        while (Buffered == 0 && !_isEnd)
+        {
+            await FillAsync(deadline, HeaderReadAhead);
+        }
+
+        return IsAtEnd ? '\n' : (char)_buffer[_next++];
+    }
+
+    private async ValueTask FillAsync(Deadline deadline, int most)
+    {
+        deadline.Token.ThrowIfCancellationRequested();
+        (_filled, _isEnd) = await transport.ReadAsync(_buffer.AsMemory(0, most), isBinary: false, deadline.Timeout, deadline.Token);
+        _next = 0;
+    }
+}
