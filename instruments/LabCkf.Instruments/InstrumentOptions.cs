@@ -15,4 +15,7 @@ public sealed record InstrumentOptions
 
     /// <summary>Plays from an M8195A's extended memory: far longer waveforms on outputs 1 and 4, at half the rate.</summary>
     public bool ExtendedMemory { get; init; }
+
+    /// <summary>Unlocks an N777xC or 816x laser just before it is switched on. Null leaves a locked laser locked.</summary>
+    public string? LaserUnlockCode { get; init; }
 }

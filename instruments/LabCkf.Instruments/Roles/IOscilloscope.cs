@@ -43,7 +43,7 @@ public sealed record ScopeCapabilities
     public required ValueRange FullScaleVolts { get; init; }
 }
 
-/// <summary>One acquisition. The traces are equally long and in the order of the configured channels.</summary>
+/// <summary>One acquisition. The traces have the record length that was read back, and are in the order of the configured channels.</summary>
 public sealed record Capture(double SampleIntervalSeconds, IReadOnlyList<ChannelTrace> Traces);
 
 /// <param name="Channel">The input's number.</param>

@@ -7,9 +7,7 @@ public sealed record InstrumentIdentity(string Manufacturer, string Model, strin
 
     internal static InstrumentIdentity Parse(string reply)
     {
-        // A LeCroy repeats the question while its headers are on.
-        string text = reply.StartsWith("*IDN ", StringComparison.OrdinalIgnoreCase) ? reply[5..] : reply;
-        List<string> fields = [.. text.Split(',', 4, StringSplitOptions.TrimEntries)];
+        List<string> fields = [.. reply.Split(',', 4, StringSplitOptions.TrimEntries)];
 
         // The HA9 has a space, not a comma, between maker and model.
         int model = fields[0].IndexOf(" HA9", StringComparison.OrdinalIgnoreCase);

@@ -1,0 +1,160 @@
+using LabCkf.Scpi;
+using static System.FormattableString;
+
+namespace LabCkf.Instruments;
+
+/// <summary>Keysight M8194A, M8195A and M8196A, through their Soft Front Panel program.</summary>
+[Drives("Keysight|Agilent", "M819[456]A")]
+internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
+{
+    private const int SamplesPerBlock = 512_000;
+    private static readonly int[] FourOutputs = [1, 2, 3, 4], DualOutputs = [1, 4];
+    private static readonly string[] M8194Bands = ["LOW", "MED", "HIGH"];
+
+    private int[] _licensed = FourOutputs;
+
+    public override AwgCapabilities Capabilities
+    {
+        get
+        {
+            AwgCapabilities limits = Limits(Model, Options.ExtendedMemory);
+            int[] outputs = [.. limits.Outputs.Intersect(_licensed)];
+            return limits with { ChannelCount = outputs.Length, Outputs = outputs };
+        }
+    }
+
+    public bool HasExtendedMemory => Model == "M8195A";
+
+    private protected override IReadOnlyList<int> AllOutputs => _licensed;
+
+    /// <summary>Extended memory feeds two channels at half the DAC's rate.</summary>
+    private int Divider => Options.ExtendedMemory ? 2 : 1;
+
+    public static AwgCapabilities Limits(string model, bool extendedMemory)
+    {
+        var limits = new AwgCapabilities
+        {
+            ChannelCount = 4,
+            SampleRatesHz = [new(53.76e9, 65e9)],
+            Granularity = 128,
+            MinLength = 128,
+            MaxLength = 262_144,
+            DacBits = 8,
+            AmplitudeVpp = new(0.075, 1),
+        };
+        return model switch
+        {
+            "M8196A" => limits with { SampleRatesHz = [new(82.24e9, 93.4e9)], MaxLength = 524_288 },
+            "M8194A" => limits with { SampleRatesHz = [new(95.6e9, 100.2e9), new(107.2e9, 112.2e9), new(115.2e9, 120.2e9)], MaxLength = 524_288 },
+
+            // Twice the documented granularity, as Keysight's own tools use to avoid a sequencer fault.
+            _ when extendedMemory => limits with
+            {
+                ChannelCount = 2,
+                Outputs = DualOutputs,
+                SampleRatesHz = [new(26.88e9, 32.5e9)],
+                Granularity = 256,
+                MinLength = 1280,
+                MaxLength = 1 << 30,
+            },
+            _ => limits,
+        };
+    }
+
+    protected override async Task ReadLimitsAsync(ScpiTurn turn)
+    {
+        string options = await turn.QueryAsync("*OPT?");
+        _licensed = Has("004") || Has("U04") ? FourOutputs : Has("002") || Has("U02") ? DualOutputs : Has("001") ? [1] : FourOutputs;
+
+        bool Has(string option) => options.Contains(option, StringComparison.Ordinal);
+    }
+
+    protected override async Task SwitchOffAsync(ScpiTurn turn)
+    {
+        foreach (int channel in _licensed)
+        {
+            await turn.WriteAsync($":OUTP{channel} OFF");
+        }
+
+        await turn.WriteAsync(":ABOR");
+    }
+
+    protected override async Task ApplyAsync(ScpiTurn turn, AwgSettings settings)
+    {
+        (string mode, int[] driven) =
+            _licensed.Length == 1 ? ("SING", _licensed) : settings.Channels.Except(DualOutputs).Any() ? ("FOUR", FourOutputs) : ("DUAL", DualOutputs);
+        if (Model == "M8195A")
+        {
+            // In one message, because the three settings are valid only together.
+            string memory = string.Concat(driven.Select(channel => Invariant($";:TRAC{channel}:MMOD {(Options.ExtendedMemory ? "EXT" : "INT")}")));
+            await turn.WriteAsync($":INST:DACM {mode}{memory};:INST:MEM:EXT:RDIV DIV{Divider}");
+            await turn.WriteAsync(":FUNC:MODE ARB");
+            await turn.WriteAsync(":INIT:CONT ON");
+        }
+        else
+        {
+            await turn.WriteAsync($":INST:DACM {mode}");
+        }
+
+        if (Model == "M8194A")
+        {
+            await turn.WriteAsync($":FREQ:RANG {M8194Bands[Capabilities.SampleRatesHz.Count(band => band.Max < settings.SampleRateHz)]}");
+        }
+
+        await turn.WriteAsync($":FREQ:RAST {settings.SampleRateHz * Divider}");
+        foreach (int channel in settings.Channels)
+        {
+            await turn.WriteAsync($":VOLT{channel}:OFFS 0");
+            await turn.WriteAsync($":VOLT{channel} {settings.AmplitudeVpp}");
+        }
+    }
+
+    protected override async Task UploadAsync(ScpiTurn turn, AwgSettings settings, IReadOnlyList<ReadOnlyMemory<float>> waveforms)
+    {
+        // Deleting or defining on one extended channel acts on all, so each step is done for every channel before the next.
+        await turn.WriteAsync(":ABOR");
+        foreach (int channel in settings.Channels)
+        {
+            await turn.WriteAsync($":TRAC{channel}:DEL:ALL");
+        }
+
+        foreach (int channel in settings.Channels)
+        {
+            if (!Options.ExtendedMemory || turn.ParseNumber((await turn.QueryAsync($":TRAC{channel}:CAT?")).Split(',')[0]) == 0)
+            {
+                await turn.WriteAsync($":TRAC{channel}:DEF 1,{waveforms[0].Length}");
+            }
+        }
+
+        foreach ((int channel, ReadOnlyMemory<float> waveform) in settings.Channels.Zip(waveforms))
+        {
+            for (int offset = 0; offset < waveform.Length; offset += SamplesPerBlock)
+            {
+                byte[] codes = SampleCodec.ToSignedBytes(waveform.Span.Slice(offset, Math.Min(SamplesPerBlock, waveform.Length - offset)));
+                await turn.WriteBlockAsync($":TRAC{channel}:DATA 1,{offset},", codes);
+                await turn.WaitForCompletionAsync();
+            }
+
+            if (Model == "M8195A")
+            {
+                await turn.WriteAsync($":TRAC{channel}:SEL 1"); // The others have only one segment.
+            }
+        }
+    }
+
+    protected override async Task RunAsync(ScpiTurn turn, IReadOnlyList<int> channels)
+    {
+        foreach (int channel in channels)
+        {
+            await turn.WriteAsync($":OUTP{channel} ON");
+        }
+
+        await turn.WriteAsync(":INIT:IMM");
+    }
+
+    protected override async Task<double> ReadSampleRateHzAsync(ScpiTurn turn, int channel) => await turn.QueryNumberAsync(":FREQ:RAST?") / Divider;
+
+    protected override Task<double> ReadAmplitudeVppAsync(ScpiTurn turn, int channel) => turn.QueryNumberAsync($":VOLT{channel}?");
+
+    protected override Task<bool> IsOutputOnAsync(ScpiTurn turn, int channel) => turn.QueryBooleanAsync($":OUTP{channel}?");
+}

@@ -1,0 +1,111 @@
+using LabCkf.Scpi;
+
+namespace LabCkf.Instruments;
+
+/// <summary>Tektronix DPO/DSA/MSO70000 and the 5 and 6 Series MSO.</summary>
+[Drives("Tektronix", @"(DPO|DSA|MSO)7\d{4}[A-Z]*|MSO[56][468](B|LP)?")]
+internal sealed class TektronixScope(DriverContext context) : ScopeDriver(context)
+{
+    private const int Divisions = 10;
+
+    /// <summary>The command, execution, device and query error bits of the event status register.</summary>
+    private const int ErrorBits = 0b0011_1100;
+
+    public override ScopeCapabilities Capabilities => Limits(Model);
+
+    private bool Is70000 => Model[3] == '7';
+
+    public static ScopeCapabilities Limits(string model) => new()
+    {
+        ChannelCount = model[3] == '7' ? 4 : model[4] - '0',
+        SampleRateHz = new(1e3, model[3] switch { '5' => 6.25e9, '6' => 50e9, _ => 200e9 }),
+        MaxRecordLength = 250_000_000,
+        FullScaleVolts = new(0.005, 100),
+    };
+
+    protected override async Task PrepareAsync(ScpiTurn turn)
+    {
+        await turn.WriteAsync("*CLS");
+        await turn.WriteAsync("HEAD OFF");
+    }
+
+    protected override async Task ConfirmAsync(ScpiTurn turn)
+    {
+        await turn.WaitForCompletionAsync();
+
+        // Reading the register is what releases the events.
+        if (((int)await turn.QueryNumberAsync("*ESR?") & ErrorBits) != 0)
+        {
+            throw new InstrumentErrorException($"{Model} reports {WireText.Excerpt(await turn.QueryAsync("ALLE?"))}. The wire log shows the commands that led to it.");
+        }
+    }
+
+    protected override async Task ApplyAsync(ScpiTurn turn, ScopeSettings settings)
+    {
+        await turn.WriteAsync("ACQ:STATE 0");
+        await turn.WriteAsync("ACQ:MODE SAMPLE");
+        if (Is70000)
+        {
+            await turn.WriteAsync("ACQ:SAMPLINGMODE RT"); // Otherwise too high a rate is met by interpolation.
+        }
+
+        foreach (int channel in settings.Channels)
+        {
+            await turn.WriteAsync(Is70000 ? (ScpiCommand)$"SELECT:CH{channel} ON" : $"DISPLAY:WAVEVIEW1:CH{channel}:STATE ON");
+            await turn.WriteAsync($"CH{channel}:SCALE {settings.FullScaleVolts / Divisions}");
+            await turn.WriteAsync($"CH{channel}:OFFSET 0");
+            await turn.WriteAsync($"CH{channel}:POSITION 0");
+        }
+
+        await turn.WriteAsync("HOR:MODE MANUAL");
+        await turn.WriteAsync($"HOR:MODE:SAMPLERATE {settings.SampleRateHz}");
+        await turn.WriteAsync($"HOR:MODE:RECORDLENGTH {settings.RecordLength}");
+        await turn.WriteAsync($"TRIG:A:MODE {(settings.Trigger is null ? "AUTO" : "NORMAL")}");
+        if (settings.Trigger is { } trigger)
+        {
+            await turn.WriteAsync("TRIG:A:TYPE EDGE");
+            await turn.WriteAsync($"TRIG:A:EDGE:SOURCE CH{trigger.Channel}");
+            await turn.WriteAsync($"TRIG:A:LEVEL:CH{trigger.Channel} {trigger.LevelVolts}");
+        }
+    }
+
+    protected override async Task<(double SampleRateHz, double RecordLength)> ReadTimebaseAsync(ScpiTurn turn) =>
+        (await turn.QueryNumberAsync("HOR:MODE:SAMPLERATE?"), await turn.QueryNumberAsync("HOR:MODE:RECORDLENGTH?"));
+
+    protected override async Task<double> ReadFullScaleVoltsAsync(ScpiTurn turn, int channel) => Divisions * await turn.QueryNumberAsync($"CH{channel}:SCALE?");
+
+    protected override async Task AcquireAsync(ScpiTurn turn, ScopeSettings settings)
+    {
+        await turn.WriteAsync("ACQ:STATE 0");
+        await turn.WriteAsync("ACQ:STOPAFTER SEQUENCE");
+        await turn.WriteAsync("ACQ:STATE 1");
+        await turn.PollAsync(async () =>
+        {
+            bool isDone = !await turn.QueryBooleanAsync("ACQ:STATE?");
+            if (!isDone && settings.Trigger is null)
+            {
+                await turn.WriteAsync("TRIG FORCE"); // Ignored unless the scope is waiting for a trigger.
+            }
+
+            return isDone;
+        }, "no trigger came");
+    }
+
+    protected override async Task<(ChannelTrace Trace, double SampleIntervalSeconds)> ReadTraceAsync(ScpiTurn turn, int channel, ScopeSettings settings)
+    {
+        await turn.WriteAsync($"DATA:SOURCE CH{channel}");
+        await turn.WriteAsync("DATA:ENCDG SRIBINARY");
+        await turn.WriteAsync("WFMOUTPRE:BYT_NR 2");
+        await turn.WriteAsync("DATA:START 1");
+        await turn.WriteAsync($"DATA:STOP {settings.RecordLength}"); // It does not follow the record length.
+
+        // By name, because the layout of the whole preamble varies with the firmware.
+        double yStep = await Field("YMULT"), yOffset = await Field("YOFF"), yZero = await Field("YZERO");
+        double xStep = await Field("XINCR"), xZero = await Field("XZERO"), triggerPoint = await Field("PT_OFF");
+        ReadOnlyMemory<byte> words = await turn.QueryBlockAsync("CURVE?");
+        (float[] volts, int clipped) = SampleCodec.ToVolts(words.Span, CodeScale.OnScreen(yStep, yZero - yOffset * yStep, settings.FullScaleVolts));
+        return (new(channel, volts, xZero - triggerPoint * xStep, clipped), xStep);
+
+        Task<double> Field(string name) => turn.QueryNumberAsync($"WFMOUTPRE:{name}?");
+    }
+}
