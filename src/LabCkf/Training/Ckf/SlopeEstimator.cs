@@ -1,0 +1,143 @@
+using System.Numerics.Tensors;
+
+namespace LabCkf;
+
+/// <param name="LossBits">The cross-entropy at the centre.</param>
+/// <param name="Slope">Its gradient along the sphere of unit power.</param>
+/// <param name="NoiseVariance">σ² as the Gaussian receiver would find it.</param>
+internal sealed record LocalLoss(double LossBits, double[] Slope, double NoiseVariance);
+
+/// <summary>Finds the slope of the loss from ± probes, using every received symbol and not only each frame's mean.</summary>
+/// <remarks>
+/// The slope is a sum of four parts, from the cheapest to measure to the dearest:
+/// the receiver's own, exact on the samples received; false locks, from <see cref="FalseLockModel"/>;
+/// how moving a point changes the errors at that point; and all that the first three leave unexplained between a pair's losses.
+/// The last keeps the sum right on a channel that the others do not describe.
+/// </remarks>
+internal sealed class SlopeEstimator(int order)
+{
+    private readonly FalseLockModel _falseLocks = new();
+    private readonly ShrunkAverage _ownPoint = new(2 * order), _remainder = new(2 * order);
+
+    // Fading sums over false locks, whose ratio is what the network pays for their error.
+    private double _astrayLossBits, _astrayEnergy;
+
+    public LocalLoss Update(ProbeBatch batch)
+    {
+        Constellation centre = batch.Centre;
+        double radialVariance = Math.Max(1e-9, batch.Sent.Zip(batch.Received, ProbeFrame.RadialVariance).Average());
+        var frames = new ProbeFrame[batch.Sent.Count];
+        Parallel.For(0, frames.Length, probe => frames[probe] = new ProbeFrame(batch.Sent[probe], batch.Received[probe], centre, radialVariance));
+        long symbols = frames.Sum(frame => (long)frame.Symbols), locked = Math.Max(1, frames.Sum(frame => (long)frame.LockedSymbols));
+        double lockedVariance = Math.Max(radialVariance, frames.Sum(frame => frame.LockedEnergy) / locked);
+        double seenEnergy = frames.Sum(frame => frame.AstrayEnergy) / symbols;
+
+        var scores = new ProbeScore[frames.Length];
+        (double Energy, double[] Slope) falseLocks = (0, []);
+        Parallel.Invoke(
+            () => falseLocks = _falseLocks.Update(centre, radialVariance, seenEnergy, symbols),
+            () => Parallel.For(0, frames.Length, probe => scores[probe] = new ProbeScore(frames[probe], centre, lockedVariance, batch.Decoder)));
+
+        // An error also raises the receiver's σ², which costs every symbol something unless the noise is Gaussian.
+        double bitsPerVariance = scores.Sum(score => score.VarianceSlopeSum) / locked;
+        double[][] pointBits = [.. scores.Select(score => score.PointLossBits.Zip(score.PointEnergy, (bits, energy) => bits + (bitsPerVariance * energy)).ToArray())];
+        double usualBits = pointBits.Sum(bits => bits.Sum()) / locked;
+        double bitsPerAstrayEnergy = PriceOfFalseLocks(scores, seenEnergy * symbols, lockedVariance + falseLocks.Energy, batch.Decoder);
+        double[] frameBits = [.. frames.Zip(pointBits, (frame, bits) =>
+            (bits.Sum() + ((frame.Symbols - frame.LockedSymbols) * usualBits) + (frame.AstrayEnergy * bitsPerAstrayEnergy)) / frame.Symbols)];
+
+        // False locks make a probe's loss far noisier, so iterations that are full of them count for little.
+        double trust = Math.Pow(1 + (Math.Max(10 * falseLocks.Energy, seenEnergy) / lockedVariance), -2);
+        double[][] offsets = [.. batch.Sent.Chunk(2).Select(pair => HalfDifference(pair[0].Constellation.Coordinates, pair[1].Constellation.Coordinates))];
+        double[] slope = OwnPointSlope(batch.Iteration, offsets, trust, pointBits, scores);
+        TensorPrimitives.MultiplyAdd<double>(falseLocks.Slope, bitsPerAstrayEnergy, slope, slope);
+        TensorPrimitives.Add<double>(slope, RemainingSlope(batch.Iteration, offsets, trust, frameBits, slope), slope);
+        foreach (ProbeScore score in scores)
+        {
+            TensorPrimitives.MultiplyAdd<double>(score.SlopeSum, 1.0 / symbols, slope, slope);
+        }
+
+        TensorPrimitives.MultiplyAdd(centre.Coordinates, -TensorPrimitives.Dot(slope, centre.Coordinates) / order, slope, slope);
+        double lockedBits = Math.Max(0, scores.Sum(score => score.PointLossBits.Sum()) / locked);
+        double astrayBits = batch.Decoder is null ? Math.Log2(1 + (seenEnergy / lockedVariance)) : (scores.Sum(score => score.AstrayLossBits) - ((symbols - locked) * lockedBits)) / symbols;
+        return new LocalLoss(Math.Min(centre.BitsPerSymbol, lockedBits + astrayBits), slope, lockedVariance + falseLocks.Energy);
+    }
+
+    public void Save(BinaryWriter writer)
+    {
+        writer.WriteDoubles([_astrayLossBits, _astrayEnergy]);
+        _falseLocks.Save(writer);
+        _ownPoint.Save(writer);
+        _remainder.Save(writer);
+    }
+
+    public void Load(BinaryReader reader)
+    {
+        (_astrayLossBits, _astrayEnergy) = (reader.ReadDouble(), reader.ReadDouble());
+        _falseLocks.Load(reader);
+        _ownPoint.Load(reader);
+        _remainder.Load(reader);
+    }
+
+    private static double[] HalfDifference(ReadOnlySpan<double> plus, ReadOnlySpan<double> minus)
+    {
+        double[] half = new double[plus.Length];
+        TensorPrimitives.Subtract(plus, minus, half);
+        TensorPrimitives.Multiply(half, 0.5, half);
+        return half;
+    }
+
+    /// <summary>Evidence is kept for longer as the constellation settles: for this share of the iterations so far.</summary>
+    private static double Memory(int iteration, double share) => 1 - (1 / (2 + (iteration * share)));
+
+    // Regressing each point's loss on that point's own offset leaves out the noise of all the other points.
+    private double[] OwnPointSlope(int iteration, double[][] offsets, double trust, double[][] pointBits, ProbeScore[] scores)
+    {
+        _ownPoint.Fade(Memory(iteration, 0.03));
+        double[] sample = new double[2 * order];
+        for (int pair = 0; pair < offsets.Length; pair++)
+        {
+            double meanSquare = TensorPrimitives.SumOfSquares<double>(offsets[pair]) / sample.Length;
+            for (int k = 0; k < sample.Length; k++)
+            {
+                int point = k / 2, plus = scores[2 * pair].PointSymbols[point], minus = scores[(2 * pair) + 1].PointSymbols[point];
+                double change = plus > 0 && minus > 0 ? (pointBits[2 * pair][point] / plus) - (pointBits[(2 * pair) + 1][point] / minus) : 0;
+                sample[k] = change / (2 * order) * offsets[pair][k] / meanSquare;
+            }
+
+            _ownPoint.Add(sample, trust * meanSquare);
+        }
+
+        return _ownPoint.Estimate();
+    }
+
+    private double[] RemainingSlope(int iteration, double[][] offsets, double trust, double[] frameBits, double[] explained)
+    {
+        _remainder.Fade(Memory(iteration, 0.25));
+        double[] sample = new double[2 * order];
+        for (int pair = 0; pair < offsets.Length; pair++)
+        {
+            double meanSquare = TensorPrimitives.SumOfSquares<double>(offsets[pair]) / sample.Length;
+            double change = ((frameBits[2 * pair] - frameBits[(2 * pair) + 1]) / 2) - TensorPrimitives.Dot<double>(explained, offsets[pair]);
+            TensorPrimitives.Multiply(offsets[pair], change / meanSquare, sample);
+            _remainder.Add(sample, trust * meanSquare);
+        }
+
+        return _remainder.Estimate();
+    }
+
+    // The Gaussian receiver pays log₂(1 + error/σ²). A network that has learnt the tails pays less.
+    private double PriceOfFalseLocks(ProbeScore[] scores, double astrayEnergy, double variance, NetworkDecoder? decoder)
+    {
+        const double PriceMemory = 0.9;
+        double gaussianPrice = 1 / (variance * Math.Log(2));
+        if (decoder is null)
+        {
+            return gaussianPrice;
+        }
+
+        _astrayLossBits = (PriceMemory * _astrayLossBits) + scores.Sum(score => score.AstrayLossBits);
+        _astrayEnergy = (PriceMemory * _astrayEnergy) + astrayEnergy;
+        return _astrayEnergy > 0 ? Math.Min(gaussianPrice, _astrayLossBits / _astrayEnergy) : gaussianPrice;
+    }
+}
