@@ -62,7 +62,7 @@ internal static class GaussianNoise
         return (x, y);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public static void Add<T>(ulong seed, float sigma, Span<float> a, Span<float> b)
         where T : unmanaged, ILanes<T>
     {

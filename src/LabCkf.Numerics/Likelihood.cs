@@ -46,7 +46,7 @@ internal static class Likelihood
         return loss * Log2E;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public static double SymbolLossBits<T>(PointSet alphabet, ReadOnlySpan<byte> sent, PointSet samples, double variance)
         where T : unmanaged, ILanes<T>
     {
@@ -64,7 +64,7 @@ internal static class Likelihood
         return Math.Max(0, loss + (SquaredError(alphabet, sent, samples) * Log2E / variance));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public static double BitLossBits<T>(PointSet alphabet, ReadOnlySpan<int> labels, ReadOnlySpan<byte> sent, PointSet samples, double variance)
         where T : unmanaged, ILanes<T>
     {
@@ -115,7 +115,7 @@ internal static class Likelihood
     }
 
     /// <summary>Σ |y − sent point|².</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public static double SquaredError(PointSet alphabet, ReadOnlySpan<byte> sent, PointSet samples)
     {
         LaneSpans.RequireSameLength(sent.Length, samples.Length);

@@ -13,7 +13,7 @@ internal static class LikelihoodSlope
             ? Add<Lanes512>(alphabet, sent, samples, variance, lossBits, slope)
             : Add<LanesNative>(alphabet, sent, samples, variance, lossBits, slope);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public static double Add<T>(PointSet alphabet, ReadOnlySpan<byte> sent, PointSet samples, double variance, Span<float> lossBits, Span<double> slope)
         where T : unmanaged, ILanes<T>
     {

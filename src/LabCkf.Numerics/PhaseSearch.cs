@@ -48,7 +48,7 @@ internal static class PhaseSearch
         return cost;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public static void Search<T>(PointSet alphabet, PointSet samples, int testPhases, int window, Span<float> phaseTurns)
         where T : unmanaged, ILanes<T>
     {

@@ -28,7 +28,7 @@ internal static class Rotation
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public static void Apply<T>(ReadOnlySpan<float> angles, float turnsPerUnit, Span<float> i, Span<float> q)
         where T : unmanaged, ILanes<T>
     {

@@ -3,7 +3,8 @@ namespace LabCkf.Numerics;
 /// <summary>A vector of floats, so that a kernel is written once for every vector width.</summary>
 /// <remarks>
 /// <c>Vector&lt;T&gt;</c> alone stops at 256 bits on processors that have 512. Call a kernel as
-/// <c>Lanes512.IsSupported ? Kernel&lt;Lanes512&gt;(…) : Kernel&lt;LanesNative&gt;(…)</c>.
+/// <c>Lanes512.IsSupported ? Kernel&lt;Lanes512&gt;(…) : Kernel&lt;LanesNative&gt;(…)</c>, and mark it NoInlining:
+/// inlined into its caller, it exhausts the JIT's budget and these operators become calls.
 /// </remarks>
 internal interface ILanes<T>
     where T : unmanaged, ILanes<T>
