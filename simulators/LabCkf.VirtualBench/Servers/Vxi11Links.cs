@@ -1,0 +1,177 @@
+using System.Text;
+
+namespace LabCkf.VirtualBench;
+
+/// <summary>The core procedures of VXI-11, for the links of one connection.</summary>
+internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exclusive) : IDisposable
+{
+    private const uint NotAccessible = 3, BadLink = 4, BadParameter = 5, Unsupported = 8, LockedByAnother = 11, NoLockHeld = 12, TimedOut = 15;
+    private const uint WaitForLock = 1, EndFlag = 8, TerminatorSet = 128;
+    private const uint CountReached = 1, TerminatorSeen = 2, EndSeen = 4;
+    private readonly Dictionary<uint, Link> _links = [];
+    private readonly VirtualDevice _device = instrument.Device;
+    private uint _lastLink;
+
+    private enum Procedure : uint
+    {
+        CreateLink = 10,
+        Write,
+        Read,
+        ReadStatusByte,
+        Trigger,
+        Clear,
+        Remote,
+        Local,
+        Lock,
+        Unlock,
+        DestroyLink = 23,
+    }
+
+    private uint MaxReceiveBytes => _device.Quirks.Vxi11MaxReceiveBytes ?? _device.Dialect.Vxi11MaxReceiveBytes;
+
+    public RpcResults? Run(uint procedure, RpcArguments call) => (Procedure)procedure switch
+    {
+        Procedure.CreateLink => CreateLink(call),
+        Procedure.Write => Write(call),
+        Procedure.Read => Read(call),
+        >= Procedure.ReadStatusByte and <= Procedure.Lock => Control((Procedure)procedure, call),
+        Procedure.Unlock => new([!_links.TryGetValue(call.Word(), out Link? link) ? BadLink : exclusive.Release(link) ? 0 : NoLockHeld]),
+        Procedure.DestroyLink => new([Destroy(call.Word())]),
+        _ => null,
+    };
+
+    public void Dispose() => _links.Keys.ToList().ForEach(id => Destroy(id));
+
+    private RpcResults CreateLink(RpcArguments call)
+    {
+        (_, bool wantsLock, uint lockTimeoutMs, string name) = (call.Word(), call.Word() != 0, call.Word(), Encoding.Latin1.GetString(call.Opaque().Span));
+        var link = new Link(new Conversation(instrument));
+        uint error = !name.Equals("inst0", StringComparison.OrdinalIgnoreCase) ? NotAccessible
+            : wantsLock && !exclusive.Await(link, lockTimeoutMs, take: true) ? LockedByAnother : 0;
+        if (error != 0)
+        {
+            return new RpcResults([error, 0, 0, 0]);
+        }
+
+        _links[++_lastLink] = link;
+        return new RpcResults([0, _lastLink, 0, MaxReceiveBytes]);
+    }
+
+    private uint Destroy(uint id)
+    {
+        if (!_links.Remove(id, out Link? link))
+        {
+            return BadLink;
+        }
+
+        exclusive.Release(link);
+        return 0;
+    }
+
+    private uint Admit(uint id, uint flags, uint lockTimeoutMs, bool takeLock = false) =>
+        !_links.TryGetValue(id, out Link? link) ? BadLink
+        : exclusive.Await(link, (flags & WaitForLock) != 0 ? lockTimeoutMs : 0, takeLock) ? 0 : LockedByAnother;
+
+    private RpcResults Write(RpcArguments call)
+    {
+        (uint id, _, uint lockTimeoutMs, uint flags, ReadOnlyMemory<byte> data) = (call.Word(), call.Word(), call.Word(), call.Word(), call.Opaque());
+        uint error = data.Length > MaxReceiveBytes ? BadParameter : Admit(id, flags, lockTimeoutMs);
+        if (error != 0)
+        {
+            return new RpcResults([error, 0]);
+        }
+
+        Link link = _links[id];
+        if (link.Replies.Count > 0 && !_device.Quirks.KeepsUnreadReplies)
+        {
+            link.DiscardReplies();
+            _device.Report(DeviceException.Interrupted(), "a message sent before the last reply was read");
+        }
+
+        foreach (DeviceReply reply in link.Conversation.Receive(data.Span, (flags & EndFlag) != 0))
+        {
+            link.Replies.Enqueue((reply, Environment.TickCount64 + (long)reply.Delay.TotalMilliseconds));
+        }
+
+        return new RpcResults([0, (uint)data.Length]);
+    }
+
+    private RpcResults Read(RpcArguments call)
+    {
+        (uint id, uint requested, uint timeoutMs, uint lockTimeoutMs, uint flags, byte terminator) =
+            (call.Word(), call.Word(), call.Word(), call.Word(), call.Word(), (byte)call.Word());
+        uint error = requested > int.MaxValue ? BadParameter : Admit(id, flags, lockTimeoutMs);
+        if (error != 0 || !AwaitReply(_links[id], timeoutMs))
+        {
+            return new RpcResults([error != 0 ? error : TimedOut, 0], []);
+        }
+
+        Link link = _links[id];
+        DeviceReply reply = link.Replies.Peek().Reply;
+        List<ReadOnlyMemory<byte>> parts = [];
+        uint reason = 0;
+        foreach (ReadOnlyMemory<byte> part in reply.Slice(link.BytesRead, Math.Min((int)requested, reply.Length - link.BytesRead)))
+        {
+            int found = (flags & TerminatorSet) != 0 ? part.Span.IndexOf(terminator) : -1;
+            parts.Add(found < 0 ? part : part[..(found + 1)]);
+            if (found >= 0)
+            {
+                reason = TerminatorSeen;
+                break;
+            }
+        }
+
+        int count = parts.Sum(part => part.Length);
+        link.BytesRead += count;
+        reason |= count == requested ? CountReached : 0;
+        if (link.BytesRead == reply.Length)
+        {
+            reason |= EndSeen;
+            link.Replies.Dequeue();
+            link.BytesRead = 0;
+        }
+
+        return new RpcResults([0, reason], parts);
+    }
+
+    private bool AwaitReply(Link link, uint timeoutMs)
+    {
+        long waitMs = link.Replies.TryPeek(out (DeviceReply, long ReadyAtMs) next) ? next.ReadyAtMs - Environment.TickCount64 : long.MaxValue;
+        if (waitMs > 0)
+        {
+            instrument.Stopping.WaitHandle.WaitOne((int)Math.Min(Math.Min(waitMs, timeoutMs), int.MaxValue));
+        }
+
+        return waitMs <= timeoutMs;
+    }
+
+    private RpcResults Control(Procedure procedure, RpcArguments call)
+    {
+        (uint id, uint flags, uint lockTimeoutMs) = (call.Word(), call.Word(), call.Word());
+        uint error = procedure == Procedure.Trigger ? Unsupported : Admit(id, flags, lockTimeoutMs, takeLock: procedure == Procedure.Lock);
+        if (error == 0 && procedure == Procedure.Clear)
+        {
+            _links[id].DiscardReplies();
+            _links[id].Conversation.Clear();
+        }
+
+        const uint MessageAvailable = 16;
+        return procedure != Procedure.ReadStatusByte ? new RpcResults([error])
+            : new RpcResults([error, error != 0 ? 0 : _device.StatusByte | (_links[id].Replies.Count > 0 ? MessageAvailable : 0)]);
+    }
+
+    private sealed class Link(Conversation conversation)
+    {
+        public Conversation Conversation => conversation;
+
+        public Queue<(DeviceReply Reply, long ReadyAtMs)> Replies { get; } = new();
+
+        public int BytesRead { get; set; }
+
+        public void DiscardReplies()
+        {
+            Replies.Clear();
+            BytesRead = 0;
+        }
+    }
+}

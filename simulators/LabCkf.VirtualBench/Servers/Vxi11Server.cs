@@ -1,0 +1,42 @@
+using System.Net.Sockets;
+
+namespace LabCkf.VirtualBench;
+
+/// <summary>The VXI-11 core channel, with a portmapper of its own. There is no abort or interrupt channel.</summary>
+internal sealed class Vxi11Server : IInstrumentServer
+{
+    private const uint CoreProgram = 0x0607AF, PortmapperProgram = 100_000, GetPort = 3, Tcp = 6;
+    private readonly LoopbackListener _core;
+    private readonly LoopbackListener _portmapper;
+
+    public Vxi11Server(VirtualInstrument instrument, int portmapperPort)
+    {
+        int fragmentBytes = instrument.Device.Quirks.RpcFragmentBytes;
+        var exclusive = new ExclusiveLock();
+        _core = new LoopbackListener(client =>
+        {
+            using var links = new Vxi11Links(instrument, exclusive);
+            new RpcConnection(client, CoreProgram, 1, fragmentBytes).Serve(links.Run);
+        });
+        _portmapper = new LoopbackListener(client => MapPorts(client, fragmentBytes), portmapperPort);
+    }
+
+    public string Resource => PortmapperPort == 111 ? "TCPIP0::127.0.0.1::inst0::INSTR" : $"TCPIP0::127.0.0.1,{Port}::inst0::INSTR";
+
+    public int Port => _core.Port;
+
+    public int PortmapperPort => _portmapper.Port;
+
+    public void DropConnections() => _core.DropConnections();
+
+    public void Dispose()
+    {
+        _portmapper.Dispose();
+        _core.Dispose();
+    }
+
+    private void MapPorts(Socket client, int fragmentBytes) =>
+        new RpcConnection(client, PortmapperProgram, 2, fragmentBytes).Serve((procedure, call) => procedure == GetPort
+            ? new RpcResults([(call.Word(), call.Word(), call.Word()) == (CoreProgram, 1, Tcp) ? (uint)Port : 0])
+            : null);
+}
