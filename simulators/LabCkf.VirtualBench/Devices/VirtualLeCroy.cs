@@ -44,6 +44,7 @@ internal sealed partial class VirtualLeCroy : VirtualScope
         _offsetV = Number("C#:OFFSET/OFST", Hold(_ => 0.0), _ => new(-4, 4, 0), "V", volts => WithUnit(volts, "V"));
         Choice("C#:COUPLING/CPL", "D50|D1M|A1M|GND");
         Number("C#:TRIG_LEVEL/TRLV", 0, -4, 4, "V");
+        On("TRIG_SELECT/TRSE", 3, call => _ = (call.Keyword(0, "EDGE"), call.Keyword(1, "SR"), call.Is(2, "EX") ? 0 : call.Source(2, "C#", hardware.Channels)));
         Choice("SEQUENCE/SEQ", "OFF");
         _triggerMode = Choice("TRIG_MODE/TRMD", "AUTO|NORM|SINGLE|STOP");
         _triggerMode.Accept = (_, mode) => Enter(mode);
