@@ -23,6 +23,9 @@ internal abstract partial class VirtualDevice(VirtualQuirks quirks, DeviceDialec
 
     public string SerialNumber { get; set; } = "";
 
+    /// <summary>Every command and query that it knows, in long form.</summary>
+    public IEnumerable<string> Headers => _commands.Select(command => command.Header.Spell(FirstChannel, longForm: true) + (command.IsQuery ? "?" : ""));
+
     public virtual byte StatusByte => (byte)(_errorQueue.Count > 0 ? 4 : 0);
 
     /// <summary>How long until the operation in progress ends; infinite for a trigger that never comes.</summary>

@@ -36,7 +36,7 @@ internal static class LinkFilters
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public static void Correlate<T>(ReadOnlySpan<float> input, ReadOnlySpan<float> taps, Span<float> output)
         where T : unmanaged, ILanes<T>
     {

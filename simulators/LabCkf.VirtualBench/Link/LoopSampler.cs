@@ -68,7 +68,7 @@ internal static class LoopSampler
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public static void Sample<T>(ReadOnlySpan<float> loop, double start, double step, Span<float> output)
         where T : unmanaged, ILanes<T>
     {
