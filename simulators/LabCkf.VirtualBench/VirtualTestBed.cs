@@ -114,15 +114,15 @@ internal sealed class VirtualTestBed : IDisposable
     private void Capture(ScopeRequest request, ScopeSink sink)
     {
         VirtualLinkSettings link = CurrentLink;
-        AwgOutput? inPhase, quadrature;
-        lock (Awg.Device.Gate)
+        VirtualAwg awg = Awg.Awg;
+        Scope.Scope.AdcBits = link.AdcBits > 0 ? link.AdcBits : 16;
+        var capture = new LinkCapture(link, request, SeededRandom.Derive((ulong)Settings.Seed, CaptureStream, Captures));
+        lock (awg.Gate)
         {
-            inPhase = Awg.Awg.Output(1);
-            quadrature = Settings.AwgQOutput is { } output ? Awg.Awg.Output(output) : Awg.Awg.Output(2) ?? Awg.Awg.Output(3) ?? Awg.Awg.Output(4);
+            AwgOutput? quadrature = Settings.AwgQOutput is { } output ? awg.LiveOutput(output) : awg.LiveOutput(2) ?? awg.LiveOutput(3) ?? awg.LiveOutput(4);
+            capture.Run(awg.LiveOutput(1), quadrature, ReceivedPowerDbm, sink);
         }
 
-        Scope.Scope.AdcBits = link.AdcBits > 0 ? link.AdcBits : 16;
-        new LinkCapture(link, request, SeededRandom.Derive((ulong)Settings.Seed, CaptureStream, Captures)).Run(inPhase, quadrature, ReceivedPowerDbm, sink);
         Interlocked.Increment(ref _captures);
     }
 

@@ -25,9 +25,12 @@ internal abstract class VirtualAwg(int channels, VirtualQuirks quirks, DeviceDia
     {
         lock (Gate)
         {
-            return channel >= 1 && channel <= channels && IsRunning && IsOutputOn(channel) ? Playing(channel) : null;
+            return LiveOutput(channel) is { } output ? output with { Samples = [.. output.Samples] } : null;
         }
     }
+
+    /// <summary>As <see cref="Output"/> without the copy, for a caller that holds the gate while it reads.</summary>
+    public AwgOutput? LiveOutput(int channel) => channel >= 1 && channel <= channels && IsRunning && IsOutputOn(channel) ? Playing(channel) : null;
 
     protected static float[] NewSamples(long length) => length <= MaxSamples ? new float[length] : throw DeviceException.OutOfMemory();
 

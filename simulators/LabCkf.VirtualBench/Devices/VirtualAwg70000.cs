@@ -61,7 +61,7 @@ internal sealed class VirtualAwg70000 : VirtualAwg
     public override double AmplitudeVpp(int channel) => _amplitudeVpp[channel];
 
     protected override AwgOutput? Playing(int channel) =>
-        _waveforms.TryGetValue(_assigned[channel], out float[]? samples) ? new AwgOutput([.. samples], SampleRateHz, _amplitudeVpp[channel], 0) : null;
+        _waveforms.TryGetValue(_assigned[channel], out float[]? samples) ? new AwgOutput(samples, SampleRateHz, _amplitudeVpp[channel], 0) : null;
 
     protected override void Reset()
     {

@@ -71,7 +71,7 @@ internal sealed class VirtualM819x : VirtualAwg
     {
         int source = _dacMode.Value == "DCDuplicate" && channel > 2 ? channel - 2 : channel;
         return _isContinuous.Value && _function.Value == "ARBitrary" && _segments.TryGetValue((source, (long)_selected[source]), out Segment? segment)
-            ? new AwgOutput([.. segment.Samples], SampleRateHz / (IsExtended(source) ? Divider : 1), _amplitudeVpp[channel], _offsetV[channel])
+            ? new AwgOutput(segment.Samples, SampleRateHz / (IsExtended(source) ? Divider : 1), _amplitudeVpp[channel], _offsetV[channel])
             : null;
     }
 

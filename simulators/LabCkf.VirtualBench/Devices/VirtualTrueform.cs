@@ -57,7 +57,7 @@ internal sealed class VirtualTrueform : VirtualAwg
 
     protected override AwgOutput? Playing(int channel) =>
         _function[channel] == "ARBitrary" && _waveforms.TryGetValue((channel, _selected[channel]), out float[]? samples)
-            ? new AwgOutput([.. samples], _rateHz[channel], AmplitudeVpp(channel), _offsetV[channel] / StatedPerVolt(channel))
+            ? new AwgOutput(samples, _rateHz[channel], AmplitudeVpp(channel), _offsetV[channel] / StatedPerVolt(channel))
             {
                 LagSamples = channel == 2 && !_isSynchronised.Value ? UnsynchronisedLagSamples : 0,
             }

@@ -31,7 +31,7 @@ internal sealed class LinkCapture(VirtualLinkSettings link, ScopeRequest request
     private double NoiseVrms =>
         (link.Optical ? link.ReceiverVrms : link.ReferenceDriveVrms) * Math.Sqrt(_rateHz / link.SymbolRateBaud) * Math.Pow(10, -link.SnrDb / 20);
 
-    /// <summary>Overwrites the outputs' samples. A null output is 0 V, and a power of −∞ dBm is darkness.</summary>
+    /// <summary>A null output is 0 V, and a power of −∞ dBm is darkness.</summary>
     public void Run(AwgOutput? inPhase, AwgOutput? quadrature, double powerDbm, ScopeSink sink)
     {
         int length = request.Length + (2 * Margin);
@@ -84,11 +84,12 @@ internal sealed class LinkCapture(VirtualLinkSettings link, ScopeRequest request
             return;
         }
 
-        Span<float> loop = output.Samples;
+        using var copy = new SampleBuffer(output.Samples.Length);
+        Span<float> loop = copy.Span;
         int topCode = link.DacBits > 0 ? Math.Max(1, (1 << (link.DacBits - 1)) - 1) : 1;
+        TensorPrimitives.Multiply(output.Samples, topCode, loop);
         if (link.DacBits > 0)
         {
-            Scale(loop, topCode);
             TensorPrimitives.Round(loop, loop);
         }
 
