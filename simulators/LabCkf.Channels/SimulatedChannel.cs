@@ -7,7 +7,7 @@ internal abstract class SimulatedChannel : IChannel
 {
     private const int MaxFrameSymbols = 10_000_000;
 
-    public ChannelCapabilities Capabilities { get; } = new(CanRepeatNoise: true, 2 * MaxFrameSymbols, MaxFrameSymbols);
+    public ChannelCapabilities Capabilities { get; } = new(CanRepeatNoise: true, 2 * MaxFrameSymbols, MaxFrameSymbols) { CanOffsetSymbols = true };
 
     public ChannelUsage Usage { get; private set; }
 

@@ -5,6 +5,11 @@ internal static class ChannelBatching
     /// <summary>Sends a batch of any size in as few queries as the channel allows, keeping ± pairs together.</summary>
     public static async Task<IReadOnlyList<ReceivedFrame>> SendAllAsync(this IChannel channel, ChannelQuery query, CancellationToken cancellation)
     {
+        if (!channel.Capabilities.CanOffsetSymbols && query.Frames.Any(frame => frame.Offsets is not null))
+        {
+            throw new NotSupportedException("This channel sends only a constellation's own points, so it would drop the frames' offsets.");
+        }
+
         int framesPerQuery = channel.FramesPerQuery(query.Frames.Max(frame => frame.Symbols.Length));
         var received = new List<ReceivedFrame>(query.Frames.Count);
         foreach (Frame[] part in query.Frames.Chunk(framesPerQuery))

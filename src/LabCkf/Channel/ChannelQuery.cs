@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using LabCkf.Numerics;
 
 namespace LabCkf;
@@ -5,6 +6,9 @@ namespace LabCkf;
 /// <summary>The points to send, by index. The constellation travels with them because phase recovery needs it.</summary>
 internal sealed record Frame(Constellation Constellation, ReadOnlyMemory<byte> Symbols)
 {
+    /// <summary>Added to the points sent, one for each symbol. Only for channels that say they can.</summary>
+    public (float[] I, float[] Q)? Offsets { get; init; }
+
     /// <summary>The complex samples that go on the line, in new arrays.</summary>
     public (float[] I, float[] Q) Modulate()
     {
@@ -15,6 +19,12 @@ internal sealed record Frame(Constellation Constellation, ReadOnlyMemory<byte> S
         {
             i[n] = pointsI[symbols[n]];
             q[n] = pointsQ[symbols[n]];
+        }
+
+        if (Offsets is { } offsets)
+        {
+            TensorPrimitives.Add(i, offsets.I, i);
+            TensorPrimitives.Add(q, offsets.Q, q);
         }
 
         return (i, q);

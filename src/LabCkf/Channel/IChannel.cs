@@ -19,7 +19,11 @@ internal interface IChannel
 /// <param name="CanRepeatNoise">Whether <see cref="ChannelQuery.RepeatNoise"/> is honoured.</param>
 /// <param name="MaxBatchSymbols">The most symbols in one query; at least two frames of the greatest length.</param>
 /// <param name="MaxFrameSymbols">The most symbols in one frame.</param>
-internal sealed record ChannelCapabilities(bool CanRepeatNoise, int MaxBatchSymbols, int MaxFrameSymbols);
+internal sealed record ChannelCapabilities(bool CanRepeatNoise, int MaxBatchSymbols, int MaxFrameSymbols)
+{
+    /// <summary>Whether <see cref="Frame.Offsets"/> are sent.</summary>
+    public bool CanOffsetSymbols { get; init; }
+}
 
 /// <param name="Uploads">Waveforms sent to an AWG, repeats included. Zero where there is none.</param>
 internal readonly record struct ChannelUsage(long Queries, long Frames, long Symbols, long Uploads = 0)

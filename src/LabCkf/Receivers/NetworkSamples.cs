@@ -8,6 +8,21 @@ internal sealed record NetworkSamples(byte[] Symbols, float[] I, float[] Q)
 {
     public int Length => Symbols.Length;
 
+    /// <summary>The frames end to end.</summary>
+    public static NetworkSamples Join(IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received)
+    {
+        int total = received.Sum(frame => frame.Length);
+        var samples = new NetworkSamples(new byte[total], new float[total], new float[total]);
+        for (int frame = 0, at = 0; frame < frames.Count; at += received[frame++].Length)
+        {
+            frames[frame].Symbols.CopyTo(samples.Symbols.AsMemory(at));
+            received[frame].I.CopyTo(samples.I, at);
+            received[frame].Q.CopyTo(samples.Q, at);
+        }
+
+        return samples;
+    }
+
     /// <summary>Up to <paramref name="wanted"/> samples, none twice, mixed so that a false lock's burst does not fill a batch.</summary>
     public static NetworkSamples Draw(IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received, long wanted, ulong seed)
     {

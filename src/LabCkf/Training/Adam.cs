@@ -1,9 +1,9 @@
 namespace LabCkf;
 
 /// <summary>Kingma and Ba's running moments. It gives the direction; the caller scales it and takes the step.</summary>
-internal sealed class Adam(int count, double momentum = 0.9)
+internal sealed class Adam(int count, double squareMomentum = 0.999)
 {
-    private const double SecondMomentFactor = 0.999;
+    private const double Momentum = 0.9;
 
     // On a clean link the gradient is rounding error, which must not be scaled up to a whole step.
     private const double Epsilon = 1e-8;
@@ -16,12 +16,12 @@ internal sealed class Adam(int count, double momentum = 0.9)
     public void Normalise(Span<double> gradient)
     {
         _steps++;
-        double meanScale = 1 / (1 - Math.Pow(momentum, _steps));
-        double squareScale = 1 / (1 - Math.Pow(SecondMomentFactor, _steps));
+        double meanScale = 1 / (1 - Math.Pow(Momentum, _steps));
+        double squareScale = 1 / (1 - Math.Pow(squareMomentum, _steps));
         for (int n = 0; n < gradient.Length; n++)
         {
-            _mean[n] += (1 - momentum) * (gradient[n] - _mean[n]);
-            _meanSquare[n] += (1 - SecondMomentFactor) * ((gradient[n] * gradient[n]) - _meanSquare[n]);
+            _mean[n] += (1 - Momentum) * (gradient[n] - _mean[n]);
+            _meanSquare[n] += (1 - squareMomentum) * ((gradient[n] * gradient[n]) - _meanSquare[n]);
             gradient[n] = _mean[n] * meanScale / (Math.Sqrt(_meanSquare[n] * squareScale) + Epsilon);
         }
     }

@@ -1,0 +1,93 @@
+namespace LabCkf;
+
+/// <summary>Adam on a constellation's points at unit power, from QAM, with a running average as the result.</summary>
+internal sealed class EncoderDescent
+{
+    // The average remembers about this share of the iterations so far.
+    private const double AveragedShare = 0.1;
+
+    private readonly double[] _points;
+    private readonly double[] _average;
+    private readonly Adam _adam;
+
+    public EncoderDescent(int order)
+    {
+        _points = Qam.Create(order).Coordinates.ToArray();
+        _average = [.. _points];
+
+        // A short memory, since gradients are far larger before phase recovery has locked than after.
+        _adam = new Adam(_points.Length, squareMomentum: 0.99);
+    }
+
+    public Constellation Current => new(_points);
+
+    public Constellation Average => new(_average);
+
+    /// <summary>A distance that glides geometrically over the run. It is given for 64 points and follows the points' spacing.</summary>
+    public double Glide(double first, double last, int iteration, int plannedIterations) =>
+        first * Math.Pow(last / first, Math.Min(1, (double)iteration / plannedIterations)) * Math.Sqrt(63.0 / ((_points.Length / 2) - 1));
+
+    /// <summary>Turns a gradient on points at unit power into the gradient through the normalisation, by removing its radial part.</summary>
+    public static void HoldPower(ReadOnlySpan<double> points, Span<double> gradient)
+    {
+        double radial = 0;
+        for (int n = 0; n < points.Length; n++)
+        {
+            radial += gradient[n] * points[n] / (points.Length / 2);
+        }
+
+        for (int n = 0; n < points.Length; n++)
+        {
+            gradient[n] -= radial * points[n];
+        }
+    }
+
+    /// <summary>Steps against the gradient, which it overwrites.</summary>
+    /// <returns>False if the link is saturated: the gradient is then nothing but rounding, and no step is taken.</returns>
+    public bool Step(Span<double> gradient, double crossEntropyBits, double stepSize, int iteration)
+    {
+        const double SaturatedBits = 1e-6;
+        if (crossEntropyBits < SaturatedBits)
+        {
+            return false;
+        }
+
+        HoldPower(_points, gradient);
+        _adam.Normalise(gradient);
+        for (int n = 0; n < _points.Length; n++)
+        {
+            _points[n] -= stepSize * gradient[n];
+        }
+
+        Constellation.ScaleToUnitPower(_points);
+        double weight = 1 / (1 + (AveragedShare * iteration));
+        for (int n = 0; n < _points.Length; n++)
+        {
+            _average[n] += weight * (_points[n] - _average[n]);
+        }
+
+        return true;
+    }
+
+    public void Save(BinaryWriter writer)
+    {
+        for (int n = 0; n < _points.Length; n++)
+        {
+            writer.Write(_points[n]);
+            writer.Write(_average[n]);
+        }
+
+        _adam.Save(writer);
+    }
+
+    public void Load(BinaryReader reader)
+    {
+        for (int n = 0; n < _points.Length; n++)
+        {
+            _points[n] = reader.ReadDouble();
+            _average[n] = reader.ReadDouble();
+        }
+
+        _adam.Load(reader);
+    }
+}
