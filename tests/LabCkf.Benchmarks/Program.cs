@@ -2,6 +2,13 @@ using BenchmarkDotNet.Configs;
 using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using LabCkf.Benchmarks;
+
+if (args is ["compare", .. string[] comparisonArguments])
+{
+    Environment.ExitCode = await MethodComparison.RunAsync(comparisonArguments);
+    return;
+}
 
 // In process, because the code under test is internal and every figure is a ratio within one run.
 IConfig config = DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance).AsDefault());

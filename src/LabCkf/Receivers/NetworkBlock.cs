@@ -53,7 +53,7 @@ internal readonly ref struct NetworkBlock<T>
         (Symbols * (5 + (2 * shape.Hidden) + Padded(shape) + shape.Order)) + ((3 + shape.Order) * Padded(shape)) + ((shape.OutputWeights + shape.Order) * T.Count);
 
     /// <summary>Returns the summed cross-entropy, and leaves the unnormalised probabilities for <see cref="Backward"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public float Forward(ReadOnlySpan<byte> symbols, ReadOnlySpan<float> i, ReadOnlySpan<float> q)
     {
         i.CopyTo(_i);
@@ -98,7 +98,7 @@ internal readonly ref struct NetworkBlock<T>
     }
 
     /// <summary>Leaves the gradient, in nats, at the logits and at the hidden units' inputs.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public void Backward(ReadOnlySpan<byte> symbols)
     {
         _normalisers[symbols.Length..].Clear();
@@ -126,7 +126,7 @@ internal readonly ref struct NetworkBlock<T>
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public void AccumulateWeightGradient()
     {
         // The product wants one unit a lane, and working the activations out again is quicker than transposing them.
@@ -169,7 +169,7 @@ internal readonly ref struct NetworkBlock<T>
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public void InputGradient(Span<float> gradientI, Span<float> gradientQ)
     {
         Span<float> sums = stackalloc float[2 * Symbols];
@@ -181,7 +181,7 @@ internal readonly ref struct NetworkBlock<T>
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public void ReadWeightGradient(Span<float> gradient)
     {
         int padded = Padded(_shape);
@@ -247,7 +247,7 @@ internal readonly ref struct NetworkBlock<T>
         Finish(first + T.Count, largestHigh, sumHigh);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void Finish(int first, T largest, T sum)
     {
         T.Store(T.Create(1) / sum, ref _normalisers[first], 0);

@@ -93,7 +93,7 @@ internal static class NetworkKernel
     }
 
     /// <summary>c[r][·] += Σₖ a[r·rowStride + k·depthStride]·b[k][·], where b and c have rows of <paramref name="columns"/>, a multiple of two vectors.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static void AddProduct<T>(ReadOnlySpan<float> a, nint rowStride, nint depthStride, ReadOnlySpan<float> b, Span<float> c, nint columns)
         where T : unmanaged, ILanes<T>
     {

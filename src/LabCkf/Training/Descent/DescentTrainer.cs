@@ -9,6 +9,7 @@ internal sealed record GradientEstimate(double CrossEntropyBits, double[] Gradie
 /// <summary>What backprop, SPSA and REINFORCE share. They differ only in how they come by a gradient.</summary>
 internal abstract class DescentTrainer(TrainingSetup setup, double firstStep, double lastStep) : ITrainer
 {
+    protected const int ProbeSymbolsPerPoint = 32;
     private const int FormatVersion = 1;
 
     public abstract int DefaultIterations { get; }
@@ -51,6 +52,14 @@ internal abstract class DescentTrainer(TrainingSetup setup, double firstStep, do
 
         Encoder.Load(reader);
         Receiver.Load(reader);
+    }
+
+    /// <summary>Where noise cannot be repeated there is hardware, on which an upload costs the same however full it is.</summary>
+    protected static int DefaultPairs(TrainingSetup setup, int? askedFrameSymbols, int fewest)
+    {
+        ChannelCapabilities channel = setup.Channel.Capabilities;
+        int frameSymbols = askedFrameSymbols ?? (ProbeSymbolsPerPoint * Math.Max(32, setup.Order));
+        return channel.CanRepeatNoise ? fewest : Math.Clamp(channel.MaxBatchSymbols / frameSymbols / 2, fewest, 256);
     }
 
     /// <summary>The frame length to use: the user's, or the default fitted to the channel's uploads.</summary>

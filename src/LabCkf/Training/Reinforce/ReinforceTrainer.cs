@@ -5,8 +5,8 @@ namespace LabCkf;
 /// <summary>Aoudia and Hoydis's alternating scheme: a policy gradient at the transmitter, supervised learning at the receiver.</summary>
 internal sealed class ReinforceTrainer : DescentTrainer
 {
-    private readonly ReinforceSettings _settings;
     private readonly Exploration _exploration;
+    private readonly double _policyStart, _policyEnd, _sharedCredit;
     private readonly int _pairs;
     private readonly int _frameSymbols;
 
@@ -14,15 +14,19 @@ internal sealed class ReinforceTrainer : DescentTrainer
         : base(setup, settings.StepStart, settings.StepEnd)
     {
         bool canOffset = setup.Channel.Capabilities.CanOffsetSymbols;
-        _settings = settings;
         _exploration = settings.Exploration ?? (canOffset ? Exploration.Symbol : Exploration.Frame);
         if (_exploration == Exploration.Symbol && !canOffset)
         {
             throw new BadInputException("reinforce.exploration is \"symbol\", but this channel sends only a constellation's own points. Set it to \"frame\" or leave it out.");
         }
 
-        _pairs = settings.Pairs ?? (_exploration == Exploration.Symbol ? 4 : 32);
-        _frameSymbols = FrameSymbols(setup, "reinforce", 2 * _pairs, settings.FrameSymbols, symbolsPerPoint: 32);
+        // Behind phase recovery a wide policy provokes the false locks that the points must learn to avoid. On a smooth model it is only bias.
+        bool smooth = setup.Channel is IDifferentiableChannel, bySymbol = _exploration == Exploration.Symbol;
+        _policyStart = settings.PolicyStart ?? (smooth ? 0.05 : bySymbol ? 0.1 : 0.07);
+        _policyEnd = settings.PolicyEnd ?? (_policyStart * (bySymbol && !smooth ? 0.75 : 0.5));
+        _sharedCredit = settings.SharedCredit ?? (smooth ? 0 : 1);
+        _pairs = settings.Pairs ?? DefaultPairs(setup, settings.FrameSymbols, fewest: bySymbol ? 4 : 16);
+        _frameSymbols = FrameSymbols(setup, "reinforce", 2 * _pairs, settings.FrameSymbols, ProbeSymbolsPerPoint);
     }
 
     public override int DefaultIterations => 1600;
@@ -31,11 +35,11 @@ internal sealed class ReinforceTrainer : DescentTrainer
 
     protected override async Task<GradientEstimate> EstimateAsync(Constellation points, int iteration, int plannedIterations, SeededRandom random, CancellationToken cancellation)
     {
-        double sigma = Encoder.Glide(_settings.PolicyStart, _settings.PolicyEnd, iteration, plannedIterations);
+        double sigma = Encoder.Glide(_policyStart, _policyEnd, iteration, plannedIterations);
         byte[] symbols = SymbolSequences.Balanced(points.Order, _frameSymbols, random.NextUInt64());
         IPolicyDraw draw = _exploration == Exploration.Symbol
             ? new SymbolPolicyDraw(points, symbols, _pairs, sigma, random)
-            : new FramePolicyDraw(points, symbols, _pairs, sigma, _settings.SharedCredit, random);
+            : new FramePolicyDraw(points, symbols, _pairs, sigma, _sharedCredit, random);
         IReadOnlyList<ReceivedFrame> received = await Setup.Channel.SendAllAsync(new ChannelQuery(draw.Frames, random.NextUInt64()) { Paired = true }, cancellation);
 
         // The Gaussian receiver's alphabet is the transmitter's, so its supervised gradient moves the same points.

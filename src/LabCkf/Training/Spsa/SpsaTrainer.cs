@@ -6,6 +6,7 @@ namespace LabCkf;
 internal sealed class SpsaTrainer : DescentTrainer
 {
     private readonly SpsaSettings _settings;
+    private readonly int _pairs;
     private readonly int _frameSymbols;
 
     public SpsaTrainer(TrainingSetup setup, SpsaSettings settings)
@@ -17,30 +18,31 @@ internal sealed class SpsaTrainer : DescentTrainer
         }
 
         _settings = settings;
-        _frameSymbols = FrameSymbols(setup, "spsa", 2 * settings.Pairs, settings.FrameSymbols, symbolsPerPoint: 32);
+        _pairs = settings.Pairs ?? DefaultPairs(setup, settings.FrameSymbols, fewest: 16);
+        _frameSymbols = FrameSymbols(setup, "spsa", 2 * _pairs, settings.FrameSymbols, ProbeSymbolsPerPoint);
     }
 
     public override int DefaultIterations => 1600;
 
-    public override int QueriesPerIteration => Setup.Channel.QueriesFor(2 * _settings.Pairs, _frameSymbols);
+    public override int QueriesPerIteration => Setup.Channel.QueriesFor(2 * _pairs, _frameSymbols);
 
     protected override async Task<GradientEstimate> EstimateAsync(Constellation points, int iteration, int plannedIterations, SeededRandom random, CancellationToken cancellation)
     {
         double probe = Encoder.Glide(_settings.ProbeStart, _settings.ProbeEnd, iteration, plannedIterations);
         double[] gradient = new double[2 * points.Order];
-        double[][] displacements = [.. Enumerable.Range(0, _settings.Pairs).Select(_ => Array.ConvertAll(gradient, _ => random.Next(2) == 0 ? probe : -probe))];
+        double[][] displacements = [.. Enumerable.Range(0, _pairs).Select(_ => Array.ConvertAll(gradient, _ => random.Next(2) == 0 ? probe : -probe))];
         Frame[] frames = ProbePairs.Frames(points, displacements, SymbolSequences.Balanced(points.Order, _frameSymbols, random.NextUInt64()));
         var query = new ChannelQuery(frames, random.NextUInt64()) { Paired = true, RepeatNoise = _settings.RepeatNoise };
         IReadOnlyList<ReceivedFrame> received = await Setup.Channel.SendAllAsync(query, cancellation);
 
         // The root keeps a frame with a false lock from swamping the others.
         double[] bits = Receiver.CrossEntropiesBits(frames, received);
-        for (int pair = 0; pair < _settings.Pairs; pair++)
+        for (int pair = 0; pair < _pairs; pair++)
         {
             double difference = Root(bits[2 * pair]) - Root(bits[(2 * pair) + 1]);
             for (int n = 0; n < gradient.Length; n++)
             {
-                gradient[n] += difference / (2 * displacements[pair][n] * _settings.Pairs);
+                gradient[n] += difference / (2 * displacements[pair][n] * _pairs);
             }
         }
 
