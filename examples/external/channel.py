@@ -1,0 +1,35 @@
+"""An external channel for LabCkf. Replace link() with your own transmitter and receiver."""
+import os, time
+import numpy as np
+
+
+def link(sent, points, seed):
+    """One frame: complex symbols in, one complex sample for each out. Here, noise at 15 dB."""
+    noise = np.random.default_rng(seed).standard_normal((2, sent.size))
+    return sent + (noise[0] + 1j * noise[1]) * np.sqrt(10 ** (-15 / 10) / 2)
+
+
+def labckf_is_running():
+    try:
+        return time.time() - os.path.getmtime(alive) < 30
+    except OSError:
+        return False
+
+
+folder = os.environ["LABCKF_EXCHANGE"]
+alive, request, draft, reply = (os.path.join(folder, name) for name in ("alive", "request.bin", "reply.tmp", "reply.bin"))
+while labckf_is_running():
+    if not os.path.exists(request):
+        time.sleep(0.002)
+        continue
+    with open(request, "rb") as file:
+        version, number, frames, length, order, is_test = np.fromfile(file, "<u4", 6).tolist()
+        assert version == 1
+        seeds = np.fromfile(file, "<u4", frames)
+        points = np.fromfile(file, "<c16", frames * order).reshape(frames, order)
+        symbols = np.fromfile(file, "u1", frames * length).reshape(frames, length)
+    os.remove(request)
+    received = [link(points[k][symbols[k]], points[k], seeds[k]) for k in range(frames)]
+    with open(draft, "wb") as file:
+        file.write(np.array(number, "<u4").tobytes() + np.array(received, "<c8").tobytes())
+    os.replace(draft, reply)

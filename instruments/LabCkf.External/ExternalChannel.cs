@@ -1,0 +1,122 @@
+using System.Diagnostics;
+using System.Numerics;
+using static System.FormattableString;
+
+namespace LabCkf.External;
+
+/// <summary>A channel made of the user's own program. They exchange files, since MATLAB on Windows cannot read a pipe.</summary>
+/// <param name="echo">Receives each line that the program prints.</param>
+internal sealed class ExternalChannel(ExternalSettings settings, Action<ChannelEvent> report, Action<string> echo) : IChannel, IAsyncDisposable
+{
+    private const double GainTolerance = 0.25;
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(2);
+    private static readonly TimeSpan InterruptLag = TimeSpan.FromMilliseconds(250);
+
+    private readonly ExternalProgram _program = new(settings, echo);
+    private readonly SemaphoreSlim _turn = new(1);
+    private uint _requests;
+
+    public ChannelCapabilities Capabilities { get; } = new(settings.RepeatsNoise, settings.MaxBatchSymbols, settings.MaxBatchSymbols / 2);
+
+    public ChannelUsage Usage { get; private set; }
+
+    public async Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation)
+    {
+        await _turn.WaitAsync(cancellation);
+        try
+        {
+            // A request is a rectangle, which keeps the user's side short.
+            var received = new List<ReceivedFrame>();
+            while (received.Count < query.Frames.Count)
+            {
+                Frame first = query.Frames[received.Count];
+                Frame[] alike = [.. query.Frames.Skip(received.Count)
+                    .TakeWhile(frame => frame.Symbols.Length == first.Symbols.Length && frame.Constellation.Order == first.Constellation.Order)];
+                received.AddRange(await ExchangeAsync(query with { Frames = alike, FirstFrame = query.FirstFrame + received.Count }, cancellation));
+            }
+
+            return received;
+        }
+        catch (InvalidDataException fault)
+        {
+            throw new ChannelFailedException($"The external program {fault.Message}", fault);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new ChannelFailedException($"Cannot exchange files with the external program: {error.Message}", error);
+        }
+        finally
+        {
+            _turn.Release();
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await _program.DisposeAsync();
+        _turn.Dispose();
+    }
+
+    private async Task<ReceivedFrame[]> ExchangeAsync(ChannelQuery query, CancellationToken cancellation)
+    {
+        using (FileStream request = File.Create(_program["request.tmp"]))
+        {
+            ExchangeFormat.WriteRequest(request, ++_requests, query);
+        }
+
+        File.Move(_program["request.tmp"], _program["request.bin"], overwrite: true);
+        await WaitForReplyAsync(cancellation);
+
+        // On Windows the renaming program may not have let go of the file yet.
+        using var reply = new FileStream(_program["reply.bin"], FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 4096, FileOptions.DeleteOnClose);
+        ReceivedFrame[] received = ExchangeFormat.ReadReply(reply, _requests, query.Frames.Count, query.Frames[0].Symbols.Length);
+        if (_requests == 1)
+        {
+            CheckScale(query.Frames[0], received[0]);
+        }
+
+        Usage += ChannelUsage.Of(query);
+        return received;
+    }
+
+    private async Task WaitForReplyAsync(CancellationToken cancellation)
+    {
+        long start = Stopwatch.GetTimestamp();
+        for (bool exited = _program.HasExited; !File.Exists(_program["reply.bin"]); exited = _program.HasExited)
+        {
+            if (exited)
+            {
+                // Ctrl-C reaches the program too, and may end it before we have seen the signal.
+                await Task.Delay(InterruptLag, cancellation);
+                throw new InvalidDataException($"ended before answering request {_requests} ({await _program.DescribeExitAsync()}).");
+            }
+
+            if (Stopwatch.GetElapsedTime(start).TotalSeconds > settings.TimeoutSeconds)
+            {
+                throw new InvalidDataException(Invariant($"did not answer request {_requests} within {settings.TimeoutSeconds} s. If it needs longer, raise 'timeout_s' in [external]."));
+            }
+
+            await Task.Delay(PollInterval, cancellation);
+        }
+    }
+
+    // Samples left in volts, or out of step, would give a low rate and no hint of the reason.
+    private void CheckScale(Frame sent, ReceivedFrame received)
+    {
+        Complex correlation = 0;
+        double energy = 0;
+        for (int n = 0; n < received.Length; n++)
+        {
+            Complex point = sent.Constellation[sent.Symbols.Span[n]];
+            correlation += new Complex(received.I[n], received.Q[n]) * Complex.Conjugate(point);
+            energy += (point * Complex.Conjugate(point)).Real;
+        }
+
+        double gain = correlation.Magnitude / energy;
+        if (Math.Abs(gain - 1) > GainTolerance)
+        {
+            report(new ChannelEvent("warning", Invariant(
+                $"The first frame came back with a gain of {gain:G3}, not 1. Rates will be too low unless the program returns symbols aligned with those sent and on their scale.")));
+        }
+    }
+}
