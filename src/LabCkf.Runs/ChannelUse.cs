@@ -1,0 +1,80 @@
+using LabCkf.Files;
+
+namespace LabCkf.Runs;
+
+/// <summary>Opens a channel for a piece of work, always closes it, and records how the work failed if it did.</summary>
+/// <param name="run">Null when nothing is recorded.</param>
+internal sealed class ChannelUse(OpenChannel open, RunFolder? run, IRunObserver observer) : IRunObserver
+{
+    public void Report(ChannelEvent message)
+    {
+        run?.Events.AddMessage(message);
+        observer.Report(message);
+    }
+
+    public IDisposable Stage(string name, Func<(double Fraction, string Detail)> poll) => observer.Stage(name, poll);
+
+    public async Task RunAsync(Func<IChannelHost, Task> work, CancellationToken cancellation)
+    {
+        try
+        {
+            await WorkAndCloseAsync(await open(Report, cancellation), work);
+        }
+        catch (BadInputException) when (run is { IsUntouched: true })
+        {
+            // The user will correct the input and give the same --out again.
+            run.Discard();
+            throw;
+        }
+        catch (Exception error) when (run is not null)
+        {
+            RecordFailure(run, error);
+            throw;
+        }
+    }
+
+    private static void RecordFailure(RunFolder run, Exception error)
+    {
+        try
+        {
+            run.SetOutcome(error is OperationCanceledException ? RunStatus.Interrupted : RunStatus.Failed, error is OperationCanceledException ? null : error.Message);
+        }
+        catch (StorageException)
+        {
+            // The first error is the one to report. The run reads as killed, and resumes all the same.
+        }
+    }
+
+    private async Task WorkAndCloseAsync(IChannelHost host, Func<IChannelHost, Task> work)
+    {
+        Exception? failure = null;
+        try
+        {
+            run?.AddEquipment(host.Equipment);
+            await work(host);
+        }
+        catch (Exception error)
+        {
+            failure = error;
+            throw;
+        }
+        finally
+        {
+            await CloseAsync(host, failure);
+        }
+    }
+
+    // A failure to reach the safe state matters most, but must not hide what went wrong before it.
+    private async Task CloseAsync(IChannelHost host, Exception? earlier)
+    {
+        try
+        {
+            await host.DisposeAsync();
+        }
+        catch (Exception) when (earlier is not (null or OperationCanceledException))
+        {
+            Report(new ChannelEvent("fault", earlier.Message));
+            throw;
+        }
+    }
+}

@@ -1,0 +1,28 @@
+using System.Text.Json.Nodes;
+
+namespace LabCkf.Runs;
+
+/// <summary>An open channel. It is always disposed, and disposal is never cut short: that is when a bench goes to its safe state.</summary>
+internal interface IChannelHost : IAsyncDisposable
+{
+    IChannel Channel { get; }
+
+    /// <summary>Queries are dear: every iteration is checkpointed, and QAM is the only baseline.</summary>
+    bool IsHardware => false;
+
+    /// <summary>For run.json: instrument identities and the bench file.</summary>
+    JsonObject? Equipment => null;
+
+    TestSettings DefaultTest => new();
+
+    /// <summary>Replaces the ordinary final test with one that alternates between the result and QAM. Null if it does not.</summary>
+    Task<PairedScores>? CompareAsync(Constellation result, Constellation qam, TestSettings test, ulong seed, IDecoder? decoder, CancellationToken cancellation) => null;
+}
+
+/// <param name="report">Takes what happens on the channel to the terminal and the run's record. Never throws.</param>
+internal delegate Task<IChannelHost> OpenChannel(Action<ChannelEvent> report, CancellationToken cancellation);
+
+internal sealed record PairedScores(Score Result, Score Qam, Gain OverQam, Gain? OverSlipFreeQam);
+
+/// <summary>A difference of MI in bit/symbol, and half the width of its 95% interval.</summary>
+internal sealed record Gain(double Bits, double? Ci95);

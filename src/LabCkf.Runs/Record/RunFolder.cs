@@ -1,0 +1,164 @@
+using System.Text.Json.Nodes;
+using LabCkf.Files;
+
+namespace LabCkf.Runs;
+
+/// <summary>A run's folder, held by this process alone until disposed. The system lets go of it if the process dies.</summary>
+internal sealed class RunFolder : IDisposable
+{
+    public const string ManifestName = "run.json";
+    public const string EventsName = "events.jsonl";
+    public const string ConstellationName = "constellation.csv";
+    public const string CheckpointName = "checkpoint.bin";
+    public const string DecoderName = "decoder.bin";
+    public const string CloudName = "received.csv";
+    public const string ReportName = "report.html";
+    private const string LockName = ".lock";
+
+    private static readonly string[] Names = [ManifestName, EventsName, ConstellationName, CheckpointName, DecoderName, CloudName, ReportName];
+
+    private readonly FileStream _lock;
+    private readonly Lazy<EventLog> _events;
+    private string[]? _foldersMade;
+
+    private RunFolder(string root, FileStream held, RunManifest manifest)
+    {
+        (Root, _lock, Manifest) = (root, held, manifest);
+        _events = new Lazy<EventLog>(() => new EventLog(this[EventsName]));
+    }
+
+    public string Root { get; }
+
+    public RunManifest Manifest { get; }
+
+    public EventLog Events => _events.Value;
+
+    /// <summary>This process made the run, and it holds no measurement yet.</summary>
+    public bool IsUntouched => _foldersMade is not null && !Events.HasIterations && Manifest.Results is null;
+
+    public string this[string name] => Path.Combine(Root, name);
+
+    /// <exception cref="BadInputException">The folder holds a run, or one of a run's files, or cannot be written.</exception>
+    public static RunFolder Create(string root, RunManifest manifest) => TryCreate(root, manifest) ?? throw new BadInputException(
+        File.Exists(Path.Combine(root, ManifestName))
+            ? $"{root} already holds a run, and a run is never overwritten. Choose another --out, or carry on with: labckf resume {Quote(root)}"
+            : $"{root} holds files that a run would overwrite, or is in use. Choose another --out.");
+
+    /// <summary>Adds -2, -3 … to the name until it is free.</summary>
+    public static RunFolder CreateNumbered(string root, RunManifest manifest) => Enumerable.Range(1, int.MaxValue)
+        .Select(number => number == 1 ? root : $"{root}-{number}").Where(name => !Path.Exists(name))
+        .Select(name => TryCreate(name, manifest)).First(run => run is not null)!;
+
+    public static RunFolder Open(string root)
+    {
+        // Read once to leave no lock file in a folder that is no run, and again because the last holder may have just written.
+        RunManifest.Read(root);
+        FileStream held = Writing(root, () => TryLock(root)) ?? throw new BadInputException($"{root} is in use by another labckf. Wait for it to end, or stop it.");
+        return new RunFolder(root, held, RunManifest.Read(root));
+    }
+
+    /// <summary>A path as the user would type it in a command.</summary>
+    public static string Quote(string path) =>
+        path.All(c => char.IsLetterOrDigit(c) || "._-:/".Contains(c, StringComparison.Ordinal) || c == Path.DirectorySeparatorChar) ? path
+        : OperatingSystem.IsWindows() ? $"\"{path}\"" : $"'{path.Replace("'", @"'\''", StringComparison.Ordinal)}'";
+
+    public void SaveManifest() => AtomicFile.WriteText(this[ManifestName], RunFormat.ToText(Manifest.Json));
+
+    public void SaveConstellation(Constellation constellation) => AtomicFile.WriteText(this[ConstellationName], ConstellationCsv.Format(constellation));
+
+    public void SetOutcome(RunStatus status, string? message = null)
+    {
+        Manifest.Json["outcome"] = new JsonObject { ["status"] = SettingKey.NameOf(status), ["message"] = message, ["time"] = RunFormat.Now };
+        SaveManifest();
+    }
+
+    /// <summary>Keeps each set-up that the run has met, since a bench may be changed before a resume.</summary>
+    public void AddEquipment(JsonObject? equipment)
+    {
+        JsonArray known = Manifest.Json["equipment"]!.AsArray();
+        if (equipment is not null && !JsonNode.DeepEquals(known.LastOrDefault()?["setup"], equipment))
+        {
+            known.Add(new JsonObject { ["since"] = RunFormat.Now, ["setup"] = equipment.DeepClone() });
+            SaveManifest();
+        }
+    }
+
+    /// <summary>Removes a run that <see cref="IsUntouched"/>, and the folders made for it.</summary>
+    public void Discard()
+    {
+        Dispose();
+        try
+        {
+            Array.ForEach([.. Names.Reverse(), LockName], name => File.Delete(this[name]));
+            Array.ForEach(_foldersMade!, Directory.Delete);
+        }
+        catch (Exception error) when (StorageException.IsCause(error))
+        {
+            // Something else has been put there meanwhile, and stays.
+        }
+    }
+
+    public void Dispose()
+    {
+        if (_events.IsValueCreated)
+        {
+            Events.Dispose();
+        }
+
+        _lock.Dispose();
+    }
+
+    private static RunFolder? TryCreate(string root, RunManifest manifest) => Writing(root, () =>
+    {
+        bool Occupied() => Names.Any(name => Path.Exists(Path.Combine(root, name)));
+        if (Occupied())
+        {
+            return null;
+        }
+
+        var missing = new List<string>();
+        for (string? folder = Path.TrimEndingDirectorySeparator(Path.GetFullPath(root)); folder is not null && !Path.Exists(folder); folder = Path.GetDirectoryName(folder))
+        {
+            missing.Add(folder);
+        }
+
+        Directory.CreateDirectory(root);
+        FileStream? held = TryLock(root);
+        if (held is null || Occupied())
+        {
+            held?.Dispose();
+            return null;
+        }
+
+        var run = new RunFolder(root, held, manifest) { _foldersMade = [.. missing] };
+        run.SetOutcome(RunStatus.Running);
+        _ = run.Events;
+        return run;
+    });
+
+    private static FileStream? TryLock(string root)
+    {
+        // EWOULDBLOCK on Linux and on macOS, and Windows' sharing violation.
+        static bool IsHeld(IOException error) => error.HResult is 11 or 35 or unchecked((int)0x80070020);
+        try
+        {
+            return new FileStream(Path.Combine(root, LockName), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+        }
+        catch (IOException error) when (IsHeld(error))
+        {
+            return null;
+        }
+    }
+
+    private static T Writing<T>(string root, Func<T> write)
+    {
+        try
+        {
+            return write();
+        }
+        catch (Exception error) when (StorageException.IsCause(error) || error is ArgumentException)
+        {
+            throw new BadInputException($"Cannot use '{root}' as a run folder: {error.Message.TrimEnd('.')}. Choose a folder that you can write to.", error);
+        }
+    }
+}

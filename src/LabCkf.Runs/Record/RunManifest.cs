@@ -1,0 +1,84 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using LabCkf.Files;
+
+namespace LabCkf.Runs;
+
+internal enum RunStatus
+{
+    /// <summary>Or killed: a process that is killed cannot say so.</summary>
+    Running,
+    Interrupted,
+    Failed,
+    Completed,
+}
+
+/// <summary>run.json. Kept as JSON, so that keys added by a later release of the same format survive a rewrite.</summary>
+internal sealed class RunManifest(JsonObject json)
+{
+    public const int FormatVersion = 1;
+    private const int MaxBytes = 16 << 20;
+
+    public JsonObject Json => json;
+
+    public bool IsTraining => (string?)json["command"] == "train";
+
+    public bool IsCompleted => (string?)json["outcome"]?["status"] == SettingKey.NameOf(RunStatus.Completed);
+
+    /// <summary>The channel and the method in a few words.</summary>
+    public string Description => (string?)json["description"] ?? "";
+
+    public JsonObject Settings => json["settings"]!.AsObject();
+
+    public JsonObject? Training
+    {
+        get => json["training"] as JsonObject;
+        set => json["training"] = value;
+    }
+
+    public JsonObject? Results
+    {
+        get => json["results"] as JsonObject;
+        set => json["results"] = value;
+    }
+
+    /// <param name="command">"train" or "evaluate".</param>
+    public static RunManifest New(string command, string description, JsonObject settings) => new(new JsonObject
+    {
+        ["format_version"] = FormatVersion,
+        ["product_version"] = RunFormat.ProductVersion,
+        ["command"] = command,
+        ["description"] = description,
+        ["created"] = RunFormat.Now,
+        ["seed"] = settings["seed"]?.DeepClone(),
+        ["outcome"] = null,
+        ["settings"] = settings,
+        ["equipment"] = new JsonArray(),
+    });
+
+    /// <summary>Lets a user name a run by its run.json too.</summary>
+    public static string FolderOf(string path) => Path.GetFileName(path) == RunFolder.ManifestName && File.Exists(path) ? Path.GetDirectoryName(Path.GetFullPath(path))! : path;
+
+    /// <summary>Reads a run's manifest without taking the run.</summary>
+    public static RunManifest Read(string folder)
+    {
+        string path = Path.Combine(folder, RunFolder.ManifestName);
+        if (!File.Exists(path))
+        {
+            throw new BadInputException($"There is no run in '{folder}'. Name a folder that holds {RunFolder.ManifestName}, or start one with labckf train.");
+        }
+
+        try
+        {
+            JsonNode? json = JsonNode.Parse(TextFile.Read(path, MaxBytes), documentOptions: new JsonDocumentOptions { AllowDuplicateProperties = false });
+            RunFormat.RequireReadable((long?)json?["format_version"] ?? throw new JsonException("it has no format_version"), FormatVersion, path);
+            return json is JsonObject whole && whole["settings"] is JsonObject && whole["outcome"] is JsonObject && whole["equipment"] is JsonArray
+                ? new RunManifest(whole)
+                : throw new JsonException("its settings, outcome or equipment are missing");
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException or FormatException)
+        {
+            throw new BadInputException($"{path} is damaged ({error.Message.TrimEnd('.')}). Restore it from a copy, or undo any edit.", error);
+        }
+    }
+}

@@ -1,0 +1,60 @@
+using System.Text;
+using static System.Net.WebUtility;
+
+namespace LabCkf.Runs;
+
+/// <summary>One self-contained page. Everything given to it is text, never markup.</summary>
+internal sealed class HtmlPage(string title, string subtitle)
+{
+    private const string Style = """
+        body{margin:0;background:#f3f5f8;color:#1c2430;font:15px/1.5 system-ui,"Segoe UI",sans-serif}
+        main{max-width:1000px;margin:auto;padding:28px 20px 48px}
+        h1{margin:0;font-size:28px;letter-spacing:-.01em}h2,figcaption{margin:0 0 8px;font-size:16px;font-weight:600}
+        header p,.note{margin:4px 0 0;color:#5b6675;overflow-wrap:anywhere}.note{margin:10px 4px;font-size:14px}
+        section,figure,.tile{margin:0;padding:16px 20px;background:#fff;border:1px solid #e0e5eb;border-radius:10px}
+        section{margin-top:16px;overflow-x:auto}figure>svg{display:block;width:100%}
+        .row{display:grid;grid-template-columns:repeat(auto-fit,minmax(min(100%,var(--least,340px)),1fr));gap:16px;margin-top:16px}
+        .tiles{--least:180px}.tile b{display:block;font-size:26px;color:#0072b2;line-height:1.3}.tile span{color:#5b6675;font-size:13px}
+        table{width:100%;border-collapse:collapse;font-variant-numeric:tabular-nums}
+        th,td{padding:6px 16px 6px 0;text-align:left;vertical-align:top;border-top:1px solid #edf0f4}
+        td{white-space:pre-wrap;overflow-wrap:break-word}th{border:0;color:#5b6675;font-size:13px;font-weight:600}
+        @media print{body{background:#fff}section,figure{break-inside:avoid}}
+        """;
+
+    private readonly StringBuilder _body = new();
+
+    /// <summary>Headline figures, side by side.</summary>
+    public HtmlPage Tiles(params IEnumerable<(string Label, string Figure, string Detail)> tiles) => Add(
+        "<div class=\"row tiles\">",
+        tiles.Select(tile => $"<div class=\"tile\">{HtmlEncode(tile.Label)}<b>{HtmlEncode(tile.Figure)}</b><span>{HtmlEncode(tile.Detail)}</span></div>"),
+        "</div>");
+
+    /// <summary>Plots, side by side.</summary>
+    public HtmlPage Figures(params IEnumerable<(string Caption, Plot Plot)> figures) => Add(
+        "<div class=\"row\">",
+        figures.Select(figure => $"<figure><figcaption>{HtmlEncode(figure.Caption)}</figcaption>{figure.Plot.ToSvg()}</figure>"),
+        "</div>");
+
+    public HtmlPage Table(string heading, IEnumerable<string> header, IEnumerable<IEnumerable<string>> rows) =>
+        Add($"<section><h2>{HtmlEncode(heading)}</h2><table>{Row("th", header)}", rows.Select(row => Row("td", row)), "</table></section>");
+
+    public HtmlPage Paragraph(string text) => Add("<p class=\"note\">", [HtmlEncode(text)], "</p>");
+
+    public string ToHtml() => $"""
+        <!DOCTYPE html>
+        <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
+        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+        <title>{HtmlEncode(title)}</title><style>{Style}</style></head>
+        <body><main><header><h1>{HtmlEncode(title)}</h1><p>{HtmlEncode(subtitle)}</p></header>
+        {_body}</main></body></html>
+
+        """;
+
+    private static string Row(string tag, IEnumerable<string> cells) => $"<tr>{string.Concat(cells.Select(cell => $"<{tag}>{HtmlEncode(cell)}</{tag}>"))}</tr>";
+
+    private HtmlPage Add(string open, IEnumerable<string> parts, string close)
+    {
+        _body.Append(open).AppendJoin('\n', parts).Append(close).Append('\n');
+        return this;
+    }
+}

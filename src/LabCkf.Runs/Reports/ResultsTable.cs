@@ -1,0 +1,98 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
+using static System.FormattableString;
+
+namespace LabCkf.Runs;
+
+/// <summary>Stored results in words and cells, the same for the terminal and the report.</summary>
+internal sealed class ResultsTable
+{
+    private const string SlipFree = "_slip_free";
+
+    private static readonly (string Title, string Key, Func<JsonNode, string> Show)[] AllColumns =
+    [
+        ("MI, Gaussian", "mi", Interval),
+        ("max", "mi", rate => Bits(rate["max"])),
+        ("p25", "mi", rate => Bits(rate["p25"])),
+        ("MI, network", "mi_network", Interval),
+        ("GMI", "gmi", Interval),
+    ];
+
+    private readonly JsonObject _results;
+
+    public ResultsTable(JsonObject results)
+    {
+        _results = results;
+        IEnumerable<(string Name, JsonNode Score)> scores = (results["baselines"]?.AsObject() ?? [])
+            .Select(baseline => (baseline.Key.ToUpperInvariant(), baseline.Value!)).Prepend(((string)results["name"]!, results));
+        (string Name, JsonNode Score, string Suffix)[] rows = [.. scores.SelectMany(row => row.Score["mi" + SlipFree] is null
+            ? [(row.Name, row.Score, "")]
+            : new[] { ($"{row.Name}, slipping", row.Score, ""), ($"{row.Name}, slip-free", row.Score, SlipFree) })];
+        var columns = AllColumns.Where(column => rows.Any(row => row.Score[column.Key] is not null)).ToArray();
+
+        Header = ["bit/symbol", .. columns.Select(column => column.Title)];
+        Rows = [.. rows.Select(row => columns.Select(column => row.Score[column.Key + row.Suffix] is { } rate ? column.Show(rate) : "").Prepend(row.Name).ToArray())];
+        Rates = [.. rows.Select(row => (row.Name, row.Score["mi" + row.Suffix]!))];
+    }
+
+    public IReadOnlyList<string> Header { get; }
+
+    public IReadOnlyList<string[]> Rows { get; }
+
+    /// <summary>Each row's MI with the Gaussian receiver.</summary>
+    public IReadOnlyList<(string Name, JsonNode Mi)> Rates { get; }
+
+    /// <summary>Differences measured in alternating captures.</summary>
+    public IEnumerable<(string Name, JsonNode Gain)> Gains =>
+        new[] { (Name: "Gain over QAM", Gain: _results["gain_over_qam"]!), (Name: "Gain over slip-free QAM", Gain: _results["gain_over_slip_free_qam"]!) }.Where(pair => pair.Gain is not null);
+
+    public IEnumerable<string> Notes
+    {
+        get
+        {
+            foreach ((string name, JsonNode gain) in Gains)
+            {
+                bool unclear = !(Math.Abs((double)gain["mean"]!) > (double?)gain["ci95"]);
+                yield return $"{name}, in alternating captures: {Interval(gain)} bit/symbol{(unclear ? ", which this test cannot tell from zero" : "")}.";
+            }
+
+            JsonNode test = _results["test"]!;
+            yield return (long)test["runs"]! == 1
+                ? $"One run of {test["symbols"]} fresh symbols, which gives no confidence interval."
+                : $"Mean and 95% confidence interval over {test["runs"]} runs of {test["symbols"]} fresh symbols.";
+            if (Rates.Any(rate => rate.Name.EndsWith("slip-free", StringComparison.Ordinal)))
+            {
+                yield return "Slip-free rates undo cycle slips using the true phase, which no real receiver can do.";
+            }
+        }
+    }
+
+    public static string Bits(JsonNode? value) => ((double)value!).ToString("F3", CultureInfo.InvariantCulture);
+
+    public static string Interval(JsonNode rate) => Bits(rate["mean"]) + (rate["ci95"] is { } half ? $" ± {Bits(half)}" : "");
+
+    /// <summary>The "training" of run.json as a sentence.</summary>
+    public static string Describe(JsonObject training)
+    {
+        string uploads = (long)training["uploads"]! > 0 ? $", {training["uploads"]} uploads" : "";
+        string ending = (string?)training["stopped_by"] switch
+        {
+            "queries" => " The query budget was spent.",
+            "time" => " The time budget was spent.",
+            "converged" => " The rate had converged.",
+            _ => "",
+        };
+        string saturation = (int)training["saturated_iterations"]! is > 0 and int skipped ? Invariant($" The rate was saturated in {skipped} iterations.") : "";
+        return Invariant($"Training took {training["iterations"]} iterations, {training["queries"]} queries{uploads}, ")
+            + Invariant($"{(long)training["symbols"]! / 1e6:0.0##} million symbols and {(double)training["seconds"]!:F1} s.{ending}{saturation}");
+    }
+
+    /// <summary>Aligned columns, the names to the left and the figures to the right.</summary>
+    public string ToText()
+    {
+        IReadOnlyList<string>[] lines = [Header, .. Rows];
+        int[] widths = [.. Header.Select((_, column) => lines.Max(line => line[column].Length))];
+        return string.Join(Environment.NewLine, lines.Select(line =>
+            string.Join("   ", line.Select((cell, column) => column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column]))).TrimEnd()));
+    }
+}

@@ -1,0 +1,102 @@
+using System.Text.Json.Nodes;
+using LabCkf.Files;
+
+namespace LabCkf.Runs;
+
+/// <summary>report.html, made from the run's folder alone.</summary>
+internal static class RunReport
+{
+    private const int MostCurvePoints = 1500;
+    private const int MostEvents = 50;
+
+    /// <summary>The last step of a run whose results are stored.</summary>
+    public static void Complete(RunFolder run)
+    {
+        if (!run.Manifest.IsCompleted || !File.Exists(run[RunFolder.ReportName]))
+        {
+            AtomicFile.WriteText(run[RunFolder.ReportName], Render(run));
+            run.SetOutcome(RunStatus.Completed);
+        }
+    }
+
+    private static string Render(RunFolder run)
+    {
+        RunManifest manifest = run.Manifest;
+        var table = new ResultsTable(manifest.Results!);
+        string name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(run.Root)));
+        string started = manifest.Json["created"]?.ToString().Split('.')[0].Replace('T', ' ') ?? "";
+        var page = new HtmlPage(manifest.Description, $"Run {name} · started {started} UTC · LabCkf {manifest.Json["product_version"]?.ToString().Split('+')[0]}");
+
+        page.Tiles(table.Rates.Concat(table.Gains.TakeLast(1)).Select(rate =>
+            (rate.Item1, ResultsTable.Bits(rate.Item2["mean"]), rate.Item2["ci95"] is { } half ? $"± {ResultsTable.Bits(half)} bit/symbol" : "bit/symbol")));
+        AddPlanes(page, ConstellationCsv.Load(run[RunFolder.ConstellationName]), CloudCsv.Load(run[RunFolder.CloudName]));
+        if (manifest.Training is { } training)
+        {
+            page.Figures(("Learning curve", LearningCurve(run, table)))
+                .Paragraph($"{ResultsTable.Describe(training)} The curve is the rate of the training frames, which are short and probe around the result, so it differs from the test.");
+        }
+
+        page.Table("Results", table.Header, table.Rows).Paragraph(string.Join(' ', table.Notes));
+        AddEvents(page, run);
+        page.Table("Settings", ["Key", "Value"], Flatten("", manifest.Settings));
+        if (manifest.Json["equipment"] is JsonArray { Count: > 0 } equipment)
+        {
+            page.Table("Equipment", ["Key", "Value"], equipment.SelectMany(entry => Flatten("since", entry!["since"]).Concat(Flatten("", entry["setup"]))));
+        }
+
+        return page.ToHtml();
+    }
+
+    private static void AddPlanes(HtmlPage page, Constellation constellation, (double I, double Q)[] cloud)
+    {
+        double[] i = [.. constellation.I.ToArray().Select(value => (double)value)];
+        double[] q = [.. constellation.Q.ToArray().Select(value => (double)value)];
+
+        // One scale for both pictures, which a few wild samples must not stretch.
+        double cloudReach = cloud.Select(sample => Math.Max(Math.Abs(sample.I), Math.Abs(sample.Q))).Order().ElementAtOrDefault(cloud.Length * 995 / 1000);
+        double reach = 1.1 * Math.Max(cloudReach, i.Concat(q).Max(Math.Abs));
+        Plot Plane() => new("In-phase", "Quadrature") { Square = true, YRange = new Axis(-reach, reach) };
+        page.Figures(
+            ("Constellation", Plane().Points($"{constellation.Order} points at unit mean power", i, q, radius: constellation.Order > 64 ? 3 : 4.5)),
+            ("Received cloud", Plane()
+                .Points($"{cloud.Length} received symbols", cloud.Select(sample => sample.I), cloud.Select(sample => sample.Q), radius: 1.3, opacity: 0.35)
+                .Points("sent", i, q, radius: 2)));
+    }
+
+    private static Plot LearningCurve(RunFolder run, ResultsTable table)
+    {
+        (double Iteration, double Rate)[] all = [.. EventLog.Read(run[RunFolder.EventsName])
+            .Where(line => EventLog.IsIteration(line) && line["rate"] is not null).Select(line => ((double)line["iteration"]!, (double)line["rate"]!))];
+        int stride = (all.Length / MostCurvePoints) + 1;
+        (double Iteration, double Rate)[] curve = [.. all.Chunk(stride).Select(part => (part.Average(point => point.Iteration), part.Average(point => point.Rate)))];
+
+        // A baseline far below, such as slipping QAM, would flatten the curve; the table has it.
+        double lowest = curve.Select(point => point.Rate).DefaultIfEmpty(0).Min();
+        var plot = new Plot("Iteration", "Rate, bit/symbol");
+        (IEnumerable<double> xs, IEnumerable<double> ys) = (curve.Select(point => point.Iteration), curve.Select(point => point.Rate));
+        string name = stride == 1 ? "Training frames" : $"Training frames, means of {stride}";
+        plot = curve.Length > 1 ? plot.Line(name, xs, ys) : plot.Points(name, xs, ys);
+        return table.Rates.Where((rate, row) => row == 0 || (double)rate.Mi["mean"]! > lowest - 0.3)
+            .Aggregate(plot, (drawn, rate) => drawn.Level(rate.Name, (double)rate.Mi["mean"]!));
+    }
+
+    private static void AddEvents(HtmlPage page, RunFolder run)
+    {
+        JsonObject[] events = [.. EventLog.Read(run[RunFolder.EventsName]).Where(line => line["message"] is not null)];
+        if (events.Length > 0)
+        {
+            page.Table(
+                events.Length > MostEvents ? $"The first {MostEvents} of {events.Length} events" : "Events",
+                ["Time, UTC", "Kind", "Message"],
+                events.Take(MostEvents).Select(line => new[] { $"{line["time"]}".Split('T')[^1].Split('.')[0], $"{line["kind"]}", $"{line["message"]}" }));
+        }
+    }
+
+    private static IEnumerable<string[]> Flatten(string key, JsonNode? value) => value switch
+    {
+        JsonObject members => members.SelectMany(member => Flatten(key.Length == 0 ? member.Key : $"{key}.{member.Key}", member.Value)),
+        JsonArray items when items.Any(item => item is JsonObject) => items.SelectMany((item, n) => Flatten($"{key}.{n + 1}", item)),
+        JsonArray items => [[key, RunFormat.ToLine(items).TrimEnd()]],
+        _ => [[key, value?.ToString() ?? "unset"]],
+    };
+}

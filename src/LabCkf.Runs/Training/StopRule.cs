@@ -1,0 +1,81 @@
+namespace LabCkf.Runs;
+
+/// <summary>Turns counts and budgets into a plan, and decides after each iteration whether training is over.</summary>
+internal sealed class StopRule(StopSettings stop)
+{
+    private const int SaturatedIterationsToStop = 20;
+    private const double CalibrationShare = 0.1;
+
+    // The plan aims a little short, so that the schedule's last, finest steps are not the ones cut off.
+    private const double PlannedShare = 0.97;
+
+    // The first half of the calibration is not used: compiling and setting up make it slow.
+    private TrainingState? _warm;
+
+    public TrainingState Start(ITrainer trainer)
+    {
+        long? affordable = stop.Queries / trainer.QueriesPerIteration;
+        if (affordable == 0)
+        {
+            throw new BadInputException($"A budget of {stop.Queries} queries is less than one iteration, which takes {trainer.QueriesPerIteration} here. Raise it.");
+        }
+
+        int count = stop.Iterations ?? (stop is { Queries: null, Seconds: null } ? trainer.DefaultIterations : StopSettings.MostIterations);
+        return new TrainingState
+        {
+            Planned = (int)Math.Min(count, affordable ?? count),
+            PlannedBy = affordable < count ? StopReason.Queries : StopReason.Iterations,
+            Calibrating = stop.Seconds is not null,
+        };
+    }
+
+    /// <param name="used">What the iteration asked of the channel.</param>
+    /// <param name="seconds">How long it took.</param>
+    public TrainingState Advance(TrainingState before, IterationResult result, ChannelUsage used, double seconds)
+    {
+        TrainingState state = before with
+        {
+            Iterations = before.Iterations + 1,
+            Seconds = before.Seconds + seconds,
+            Usage = before.Usage + used,
+            SaturatedIterations = before.SaturatedIterations + (result.Saturated ? 1 : 0),
+            SaturatedInARow = result.Saturated ? before.SaturatedInARow + 1 : 0,
+            BlockSumBits = before.BlockSumBits + result.RateBits,
+        };
+        state = state.Calibrating ? Calibrate(state, stop.Seconds ?? double.PositiveInfinity) : state;
+
+        bool converged = false;
+        if (state.Iterations % stop.ConvergedBlock == 0)
+        {
+            double meanBits = state.BlockSumBits / stop.ConvergedBlock;
+            converged = meanBits - state.LastBlockMeanBits < stop.ConvergedBits;
+            state = state with { BlockSumBits = 0, LastBlockMeanBits = meanBits };
+        }
+
+        StopReason reason = state switch
+        {
+            _ when state.Iterations >= state.Planned => state.PlannedBy,
+            _ when state.Seconds >= stop.Seconds => StopReason.Time,
+            _ when state.Usage.Queries + used.Queries > stop.Queries => StopReason.Queries,
+            _ when converged => StopReason.Converged,
+            _ when state.SaturatedInARow >= SaturatedIterationsToStop && stop.Iterations is null => StopReason.Saturated,
+            _ => StopReason.None,
+        };
+        return state with { StoppedBy = reason };
+    }
+
+    private TrainingState Calibrate(TrainingState state, double budgetSeconds)
+    {
+        if (_warm is null || state.Seconds < CalibrationShare * budgetSeconds)
+        {
+            _warm = _warm is null || state.Seconds < CalibrationShare * budgetSeconds / 2 ? state : _warm;
+            return state;
+        }
+
+        double secondsEach = (state.Seconds - _warm.Seconds) / (state.Iterations - _warm.Iterations);
+        double affordable = state.Iterations + Math.Max(0, Math.Floor(((PlannedShare * budgetSeconds) - state.Seconds) / secondsEach));
+        return affordable < state.Planned
+            ? state with { Calibrating = false, Planned = (int)affordable, PlannedBy = StopReason.Time }
+            : state with { Calibrating = false };
+    }
+}

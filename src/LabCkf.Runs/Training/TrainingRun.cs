@@ -1,0 +1,39 @@
+namespace LabCkf.Runs;
+
+/// <summary>Takes a run from wherever it stands to its report. Each stage stores its result and is skipped once that exists.</summary>
+internal static class TrainingRun
+{
+    public static async Task FinishAsync(RunFolder run, Experiment experiment, OpenChannel open, IRunObserver observer, CancellationToken cancellation)
+    {
+        if (run.Manifest.Results is null)
+        {
+            run.SetOutcome(RunStatus.Running);
+            var use = new ChannelUse(open, run, observer);
+            await use.RunAsync(
+                async host =>
+                {
+                    var test = new ChannelTest(host, experiment, run, use);
+                    Constellation result = await TrainAsync(run, experiment, host, use, cancellation);
+                    NetworkDecoder decoder = StoredDecoder.Load(run.Root) ?? await test.FitDecoderAsync(result, cancellation);
+                    await test.CompareAsync(result, decoder, cancellation);
+                },
+                cancellation);
+        }
+
+        RunReport.Complete(run);
+    }
+
+    // A method of its own, so that the trainer's memory is free before the test.
+    private static async Task<Constellation> TrainAsync(RunFolder run, Experiment experiment, IChannelHost host, IRunObserver observer, CancellationToken cancellation)
+    {
+        ITrainer trainer = experiment.CreateTrainer(host.Channel);
+        await new TrainingLoop(trainer, host, experiment.Stop, run, observer, TimeProvider.System).RunAsync(cancellation);
+        if (trainer is JointTrainer joint)
+        {
+            // Its decoder is half of what the published method trains, so that is the one to report.
+            StoredDecoder.Save(run.Root, joint.Decoder);
+        }
+
+        return trainer.Constellation;
+    }
+}
