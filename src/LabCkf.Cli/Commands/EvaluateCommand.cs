@@ -1,0 +1,70 @@
+using System.CommandLine;
+using LabCkf.Runs;
+
+namespace LabCkf.Cli;
+
+/// <summary>What a bench's own kind of evaluation is given.</summary>
+/// <param name="OutFolder">Holds run.json, events.jsonl and constellation.csv already. Null without --out.</param>
+internal sealed record EvaluationJob(IChannelHost Host, string Name, Constellation Constellation, TestSettings Test, ulong Seed, string? OutFolder, bool Json, Terminal Terminal);
+
+internal static class EvaluateCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        var target = new Argument<string>("constellation") { Description = "qam, ipm, a CSV file of points, or a run's folder.", HelpName = "qam|ipm|file|run" };
+        var file = new Option<string>("--experiment") { HelpName = "FILE", Description = "Take the channel and the test from an experiment file." };
+        var command = new Command("evaluate", "Score a constellation on any channel. A run is scored on its own unless another is given.")
+        {
+            target, file, Options.Channel, Options.Bench, Options.Snr, Options.LaunchPower, Options.Window, Options.Order,
+            Options.Receiver, Options.Seed, Options.Runs, Options.Symbols, Options.Out, Options.Json,
+        };
+        foreach (Option option in BenchWiring.EvaluateOptions)
+        {
+            command.Add(option);
+        }
+
+        command.SetAction((parsed, cancellation) =>
+            RunAsync(EvaluationTarget.Resolve(parsed.GetRequiredValue(target), parsed.Given(file), parsed, terminal), parsed, terminal, cancellation));
+        return command;
+    }
+
+    private static async Task RunAsync(EvaluationTarget target, ParseResult parsed, Terminal terminal, CancellationToken cancellation)
+    {
+        WiredExperiment experiment = target.Experiment;
+        if (experiment.Bench is null && BenchWiring.EvaluateOptions.FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } benchOnly)
+        {
+            throw new BadInputException($"{benchOnly.Name} needs a bench. Add --bench FILE or --bench virtual.");
+        }
+
+        Func<EvaluationJob, CancellationToken, Task>? special = BenchWiring.SpecialEvaluation(parsed);
+        bool json = parsed.GetValue(Options.Json);
+        var manifest = RunManifest.New("evaluate", $"{target.Name}, {experiment.Order} points, on {experiment.DescribeChannel()}", experiment.ToJson(training: false));
+        using RunFolder? run = parsed.Given(Options.Out) is { } folder ? RunFolder.Create(folder, manifest) : null;
+        run?.SaveConstellation(target.Constellation);
+        var use = new ChannelUse(experiment.Opener(terminal), run, terminal);
+        if (special is not null)
+        {
+            await use.RunAsync(
+                host => special(new EvaluationJob(host, target.Name, target.Constellation, experiment.Test.On(host), experiment.Seed, run?.Root, json, terminal), cancellation),
+                cancellation);
+            run?.SetOutcome(RunStatus.Completed);
+            return;
+        }
+
+        await use.RunAsync(
+            async host =>
+            {
+                var test = new ChannelTest(host, experiment, run, use);
+                NetworkDecoder? decoder = target.Decoder ?? (experiment.Receiver == ReceiverKind.Network ? await test.FitDecoderAsync(target.Constellation, cancellation) : null);
+                manifest.Results = await test.ScoreAsync(target.Name, target.Constellation, decoder, cancellation);
+                manifest.Settings["test"] = manifest.Results["test"]!.DeepClone();
+            },
+            cancellation);
+        if (run is not null)
+        {
+            RunReport.Complete(run);
+        }
+
+        terminal.PrintResults(manifest, run?.Root, json);
+    }
+}

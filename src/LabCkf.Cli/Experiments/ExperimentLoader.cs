@@ -1,0 +1,140 @@
+using System.CommandLine;
+using LabCkf.Files;
+using LabCkf.Runs;
+
+namespace LabCkf.Cli;
+
+/// <summary>Lays the command line's options over an experiment file or a stored run, and checks the whole.</summary>
+internal static class ExperimentLoader
+{
+    private static readonly (Option<string> Option, string Key)[] PlainOptions =
+    [
+        (Options.Channel, "channel"), (Options.Order, "order"), (Options.Method, "method"), (Options.Objective, "objective"),
+        (Options.Receiver, "receiver"), (Options.Seed, "seed"), (Options.Runs, "test.runs"), (Options.Symbols, "test.symbols"),
+        (Options.Iterations, "stop.iterations"), (Options.MaxQueries, "stop.queries"), (Options.MaxSeconds, "stop.seconds"),
+    ];
+
+    private static readonly (string Key, string Value, string Instead)[] NotAvailable =
+    [
+        ("channel", "fibre", "Use nlpn, which models a fibre's nonlinear phase noise without dispersion."),
+        ("channel", "fiber", "Use nlpn, which models a fibre's nonlinear phase noise without dispersion."),
+        ("objective", "gmi", "Train for mi; GMI is reported for any constellation with labels."),
+    ];
+
+    /// <param name="training">False when only the channel and the test matter, so the file's training keys are let be.</param>
+    public static WiredExperiment Load(ParseResult parsed, string? file, Terminal terminal, bool training = true)
+    {
+        SettingNode given = file is null ? SettingNode.NewTable("") : TomlReader.Parse(TextFile.Read(file), file);
+        SettingNode? namedChannel = given.Find("channel");
+        if (namedChannel is not null && given.Find("bench") is not null)
+        {
+            throw namedChannel.Error("'channel' and 'bench' both name the channel. Keep one.");
+        }
+
+        HashSet<string> idleAsWritten = [.. IdleSettings.Of(Bind(given), training: true).Select(idle => idle.Key)];
+        WiredExperiment experiment = Override(given, parsed, Path.GetDirectoryName(Path.GetFullPath(file ?? "none"))!);
+        foreach ((string key, string because) in IdleSettings.Of(experiment, training).Where(idle => training || idle.Because == "channel"))
+        {
+            // A file may hold a table for each of several channels or methods, if an option says which is meant.
+            bool chosenByOption = because == "method" ? parsed.Given(Options.Method) is not null
+                : because == "channel" && (parsed.Given(Options.Channel) ?? parsed.Given(Options.Bench)) is not null;
+            if (given.Find(key) is { } node)
+            {
+                string message = $"{(node.Table is null ? $"'{key}'" : $"[{key}]")} has no effect {Circumstance(experiment, because)}.";
+                terminal.Report(chosenByOption || !idleAsWritten.Contains(key)
+                    ? new ChannelEvent("note", $"{node.Origin}: {message}")
+                    : throw node.Error($"{message} Remove it{(because == "stop" ? "" : $", or change the {because}")}."));
+            }
+        }
+
+        return training && experiment is { AlwaysTrainsNetwork: true, Receiver: ReceiverKind.Gaussian }
+            ? throw given.Find("receiver")!.Error($"{SettingKey.NameOf(experiment.Method)} always trains for its network receiver. Leave the receiver unset; both are reported.")
+            : experiment;
+    }
+
+    /// <summary>A run's own settings, under whichever options were given.</summary>
+    public static WiredExperiment Load(ParseResult parsed, RunManifest manifest, string runFolder) =>
+        Override(SettingsJson.ToNode(manifest.Settings, Path.Combine(runFolder, RunFolder.ManifestName)), parsed, Path.GetFullPath(runFolder));
+
+    /// <param name="folder">Where the paths in <paramref name="given"/> start from.</param>
+    private static WiredExperiment Override(SettingNode given, ParseResult parsed, string folder)
+    {
+        if (parsed.Given(Options.Bench) is { } bench)
+        {
+            given.Set("bench", new SettingNode(parsed.Given(Options.Channel) is null
+                ? Locate(bench, Environment.CurrentDirectory)
+                : throw new BadInputException("--channel and --bench both name the channel. Give one of them."), Options.Bench.Name));
+            given.Table!.Remove("channel");
+        }
+        else if (parsed.Given(Options.Channel) is not null)
+        {
+            given.Table!.Remove("bench");
+        }
+
+        Array.ForEach(PlainOptions, each => Apply(given, parsed, each.Option, each.Key));
+        WiredExperiment experiment = Bind(given);
+        experiment = experiment with { Bench = experiment.Bench is null ? null : Locate(experiment.Bench, folder) };
+        ApplyChannelOptions(given, parsed, experiment);
+        experiment = Bind(given) with { Bench = experiment.Bench };
+        return experiment switch
+        {
+            { Bench: not null } or { Channel: not ChannelKind.External } => experiment,
+            { External: { Command: [{ Length: > 0 }, ..] } external } => experiment with { External = external with { Directory = Path.GetFullPath(external.Directory, folder) } },
+            _ => throw (given.Find("external.command") ?? given.Find("channel")!).Error(
+                "the external channel needs a program. In an experiment file, put command = [\"python\", \"channel.py\"] under [external]."),
+        };
+    }
+
+    // Which key these stand for depends on the channel.
+    private static void ApplyChannelOptions(SettingNode given, ParseResult parsed, WiredExperiment experiment)
+    {
+        string[] idle = [.. IdleSettings.Of(experiment, training: true).Select(each => each.Key)];
+        (Option<string> Option, string[] Keys, string Home)[] options =
+        [
+            (Options.Snr, ["awgn.snr_db", "bps.snr_db"], "awgn, bps and the virtual bench"),
+            (Options.LaunchPower, ["nlpn.launch_power_dbm"], "nlpn"),
+            (Options.Window, ["bps.window"], "bps and a bench"),
+        ];
+        foreach ((Option<string> option, string[] keys, string home) in options.Where(each => parsed.Given(each.Option) is not null))
+        {
+            Apply(given, parsed, option, keys.FirstOrDefault(key => !idle.Contains(key) && !idle.Contains(key.Split('.')[0]))
+                ?? throw new BadInputException($"{option.Name} has no effect {Circumstance(experiment, "channel")}. It applies to {home}."));
+        }
+    }
+
+    private static void Apply(SettingNode given, ParseResult parsed, Option<string> option, string key)
+    {
+        if (parsed.Given(option) is { } text)
+        {
+            given.Set(key, new SettingNode(SettingsJson.ParseNumber(text.Replace('−', '-')) ?? text, option.Name));
+        }
+    }
+
+    private static WiredExperiment Bind(SettingNode given)
+    {
+        foreach ((string key, string value, string instead) in NotAvailable)
+        {
+            if (given.Find(key) is { Value: string text } node && Spelling.Plain(text) == value)
+            {
+                throw node.Error($"the {key} '{value}' is not available in this version. {instead}");
+            }
+        }
+
+        return SettingsBinder.Bind<WiredExperiment>(given);
+    }
+
+    private static string Locate(string bench, string folder) =>
+        bench.Equals(WiredExperiment.VirtualBench, StringComparison.OrdinalIgnoreCase) ? WiredExperiment.VirtualBench : Path.GetFullPath(bench, folder);
+
+    private static string Circumstance(WiredExperiment experiment, string because) => because switch
+    {
+        "method" => $"when the method is {SettingKey.NameOf(experiment.Method)}",
+        "stop" => "without 'converged_bits'",
+        _ => experiment.Bench switch
+        {
+            null => $"when the channel is {experiment.ChannelName}",
+            WiredExperiment.VirtualBench => "on the virtual bench",
+            _ => "on a bench",
+        },
+    };
+}

@@ -1,0 +1,99 @@
+using System.Text.Json.Nodes;
+using LabCkf.Channels;
+using LabCkf.External;
+using LabCkf.Files;
+using LabCkf.Runs;
+using static System.FormattableString;
+
+namespace LabCkf.Cli;
+
+internal enum ChannelKind
+{
+    Awgn,
+    Nlpn,
+    Bps,
+    External,
+}
+
+/// <param name="Bench">"virtual", or the full path of a bench file.</param>
+/// <param name="SnrDb">For the virtual bench only.</param>
+internal sealed record BenchRequest(string Bench, double SnrDb, int WindowSymbols, int TestPhases, ulong Seed);
+
+/// <summary>A whole experiment file: an experiment and the channel that it runs on.</summary>
+internal sealed record WiredExperiment : Experiment
+{
+    public const string VirtualBench = "virtual";
+
+    [Setting("channel", "The channel, unless there is a bench.")]
+    public ChannelKind Channel { get; init; } = ChannelKind.Bps;
+
+    [Setting("bench", "A bench file, relative to this one, or \"virtual\". It takes the channel's place.")]
+    public string? Bench { get; init; }
+
+    [Setting("awgn", "Additive white Gaussian noise.")]
+    public AwgnSettings Awgn { get; init; } = new();
+
+    [Setting("nlpn", "Nonlinear phase noise in a fibre without dispersion.")]
+    public NlpnSettings Nlpn { get; init; } = new();
+
+    [Setting("bps", "Laser phase noise and blind phase search. A bench takes its window and test phases from here.")]
+    public BpsSettings Bps { get; init; } = new();
+
+    [Setting("external", "Your own program as the channel.")]
+    public ExternalSettings? External { get; init; }
+
+    /// <summary>Whether the channel is something outside this process, which only the user may point us to.</summary>
+    public bool ReachesOutside => Bench is null ? Channel == ChannelKind.External : Bench != VirtualBench;
+
+    public string ChannelName => Bench is null ? SettingKey.NameOf(Channel) : "bench";
+
+    public string DescribeChannel() => (Bench, Channel) switch
+    {
+        (VirtualBench, _) => Invariant($"the virtual bench at {Bps.SnrDb} dB, window {Bps.WindowSymbols}"),
+        (not null, _) => Invariant($"the bench {Path.GetFileName(Bench)}, window {Bps.WindowSymbols}"),
+        (_, ChannelKind.Awgn) => Invariant($"AWGN at {Awgn.SnrDb} dB"),
+        (_, ChannelKind.Nlpn) => Invariant($"NLPN at {Nlpn.LaunchPowerDbm} dBm"),
+        (_, ChannelKind.Bps) => Invariant($"BPS at {Bps.SnrDb} dB, window {Bps.WindowSymbols}"),
+        _ => "an external channel",
+    };
+
+    public BenchRequest ToBenchRequest() => new(
+        Bench ?? throw new BadInputException("No bench is named. Give --bench FILE or --bench virtual."), Bps.SnrDb, Bps.WindowSymbols, Bps.TestPhases, Seed);
+
+    public OpenChannel Opener(Terminal terminal) => async (report, cancellation) => Channel switch
+    {
+        _ when Bench is not null => await BenchWiring.OpenAsync(ToBenchRequest(), report, cancellation),
+        ChannelKind.Awgn => new SimulationHost(new AwgnChannel(Awgn)),
+        ChannelKind.Nlpn => new SimulationHost(new NlpnChannel(Nlpn)),
+        ChannelKind.Bps => new SimulationHost(new BpsChannel(Bps)),
+        _ => new ExternalHost(new ExternalChannel(External!, report, line => terminal.Say($"[external] {line}"))),
+    };
+
+    /// <summary>Every setting that has an effect, defaults included.</summary>
+    public JsonObject ToJson(bool training)
+    {
+        JsonObject json = SettingsJson.ToJson(this with { Receiver = TrainedReceiver });
+        foreach (string[] path in IdleSettings.Of(this, training).Select(idle => idle.Key.Split('.')))
+        {
+            (path.Length == 1 ? json : json[path[0]]?.AsObject())?.Remove(path[^1]);
+        }
+
+        return json;
+    }
+
+    private sealed record SimulationHost(IChannel Channel) : IChannelHost
+    {
+        public ValueTask DisposeAsync() => ValueTask.CompletedTask;
+    }
+
+    private sealed class ExternalHost(ExternalChannel channel) : IChannelHost
+    {
+        public IChannel Channel => channel;
+
+        public bool IsHardware => true;
+
+        public TestSettings DefaultTest => new() { Runs = 10 };
+
+        public ValueTask DisposeAsync() => channel.DisposeAsync();
+    }
+}

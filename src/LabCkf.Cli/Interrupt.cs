@@ -1,0 +1,42 @@
+using System.Runtime.InteropServices;
+
+namespace LabCkf.Cli;
+
+/// <summary>Turns every request to stop into one token. None ends the process, so a bench always reaches its safe state.</summary>
+internal sealed class Interrupt : IDisposable
+{
+    private readonly CancellationTokenSource _source = new();
+    private readonly TaskCompletionSource _finished = new();
+    private readonly PosixSignalRegistration[] _registrations;
+    private readonly Terminal _terminal;
+
+    public Interrupt(Terminal terminal)
+    {
+        _terminal = terminal;
+        PosixSignal[] signals = [PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP, PosixSignal.SIGQUIT];
+        _registrations = [.. signals.Select(signal => PosixSignalRegistration.Create(signal, Handle))];
+    }
+
+    public CancellationToken Token => _source.Token;
+
+    // The source is left undisposed, since a signal may be in its handler at this moment.
+    public void Dispose()
+    {
+        _finished.SetResult();
+        Array.ForEach(_registrations, registration => registration.Dispose());
+    }
+
+    private void Handle(PosixSignalContext context)
+    {
+        context.Cancel = true;
+        bool again = _source.IsCancellationRequested;
+        _ = _source.CancelAsync();
+        _terminal.Say(again ? "Still saving the run and closing the channel." : "Stopping.");
+
+        // When its console closes, Windows ends the process as soon as this handler returns.
+        if (OperatingSystem.IsWindows() && context.Signal is (PosixSignal.SIGHUP or PosixSignal.SIGTERM))
+        {
+            _finished.Task.Wait();
+        }
+    }
+}
