@@ -7,10 +7,11 @@ internal sealed record ConstellationColumns(int I, int? Q, int? Bits)
     private static readonly string[] INames = ["i", "re", "real", "realpart", "x", "inphase"];
     private static readonly string[] QNames = ["q", "im", "imag", "imaginary", "imaginarypart", "y", "quadrature"];
     private static readonly string[] BitsNames = ["bits", "bit", "label", "labels"];
+    private static readonly string[] PolarNames = ["phase", "angle", "arg", "theta", "phi"];
 
     public static ConstellationColumns Find(TextTable table, string fileName) =>
         table.Headings.Select(heading => FromNames(heading, table, fileName)).FirstOrDefault(columns => columns is not null)
-        ?? FromValues(table)
+        ?? RequireCartesian(FromValues(table), table, fileName)
         ?? throw new BadInputException(
             $"{fileName}: cannot tell which of its {table.Columns} column(s) hold I and Q. Give one point a line under the header i,q or index,i,q,bits, with decimal points.");
 
@@ -32,6 +33,11 @@ internal sealed record ConstellationColumns(int I, int? Q, int? Bits)
             ? throw table.Error(wide, "there are more columns than the header names. If the numbers have decimal commas, separate the columns with semicolons.")
             : new ConstellationColumns(i, q, Named(BitsNames));
     }
+
+    private static ConstellationColumns? RequireCartesian(ConstellationColumns? columns, TextTable table, string fileName) =>
+        columns is { Q: { } q } && table.Headings is [var names, ..] && PolarNames.Any(polar => names[q].StartsWith(polar, StringComparison.OrdinalIgnoreCase))
+            ? throw new BadInputException($"{fileName}: the columns '{names[columns.I]}' and '{names[q]}' look polar. Give each point as i,q.")
+            : columns;
 
     // Without names, only layouts that cannot be mistaken: [index] point [bits].
     private static ConstellationColumns? FromValues(TextTable table)

@@ -21,7 +21,7 @@ internal sealed partial class TextTable
         char separator = FindSeparator(numeric.Length > 0 ? numeric : [.. lines.Select(line => line.Text)]);
 
         Row[] rows = [.. lines.Select(line => new Row(line.Number, Split(line.Text, separator)))];
-        int first = Array.FindIndex(rows, row => !row.IsComment && row.Cells.Where(cell => cell.Length > 0).ToArray() is { Length: > 0 } cells && cells.Any(IsNumber) && !IsTitle(cells));
+        int first = Array.FindIndex(rows, row => !row.IsComment && HoldsData([.. row.Cells.Where(cell => cell.Length > 0)]));
         if (first < 0)
         {
             throw new BadInputException($"{fileName} holds no numbers. Give one point a line, as i,q.");
@@ -62,8 +62,8 @@ internal sealed partial class TextTable
 
     private static bool IsNumber(string cell) => RealNumber().IsMatch(cell) || (IsComplex(cell) && cell.Any(char.IsAsciiDigit));
 
-    // "Constellation 64 points" is a title, but "0,abc,1" is a faulty first row and must not be passed over.
-    private static bool IsTitle(string[] cells) => !IsNumber(cells[0]) ? cells.Length != 2 || cells[0].Any(char.IsLetter) : cells.Count(cell => !IsNumber(cell)) > Math.Max(1, cells.Length / 2);
+    // "My 64 points" is a title, but "0,abc,1" or "#N/A,#N/A" is a faulty first row and must not be passed over.
+    private static bool HoldsData(string[] cells) => cells.Length > 0 && 2 * cells.Count(cell => IsNumber(cell) || SpreadsheetError().IsMatch(cell)) >= cells.Length;
 
     private static char FindSeparator(string[] lines)
     {
@@ -101,6 +101,9 @@ internal sealed partial class TextTable
     [GeneratedRegex(@"^[\s""'(,;|=]*[-+]?[.,]?\d")]
     private static partial Regex NumericStart();
 
+    [GeneratedRegex(@"^#(N/?[AV]|[A-Z/0]+[!?])$")]
+    private static partial Regex SpreadsheetError();
+
     [GeneratedRegex("\"[^\"]*\"")]
     private static partial Regex Quoted();
 
@@ -122,7 +125,7 @@ internal sealed partial class TextTable
 
     public sealed record Row(int Line, string[] Cells)
     {
-        public bool IsComment => this[0].StartsWith('#') || this[0].StartsWith('%');
+        public bool IsComment => this[0] is ['#' or '%', ..] && !SpreadsheetError().IsMatch(this[0]);
 
         public string this[int column] => column < Cells.Length ? Cells[column] : "";
     }
