@@ -39,6 +39,4 @@ internal sealed class DeviceException(int code, string message) : Exception(mess
     public static DeviceException BadSlot() => new(-303, "Module slot empty or slot / channel invalid");
 
     public static DeviceException Interrupted() => new(-410, "Query INTERRUPTED");
-
-    public static DeviceException Unterminated() => new(-420, "Query UNTERMINATED");
 }
