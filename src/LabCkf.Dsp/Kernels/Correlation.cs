@@ -13,7 +13,7 @@ internal static class Correlation
 
     public static Complex[] Of(Signal a, Signal b, int lags) => Lanes512.IsSupported ? Of<Lanes512>(a, b, lags) : Of<LanesNative>(a, b, lags);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public static Complex Reference(Signal a, Signal b)
     {
         ReadOnlySpan<float> aI = a.I, aQ = a.Q, bI = b.I, bQ = b.Q;
@@ -26,7 +26,7 @@ internal static class Correlation
         return sum;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public static Complex[] Of<T>(Signal a, Signal b, int lags)
         where T : unmanaged, ILanes<T>
     {

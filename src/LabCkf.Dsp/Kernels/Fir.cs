@@ -42,7 +42,7 @@ internal static class Fir
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public static void AddReference(ReadOnlySpan<float> input, ReadOnlySpan<float> taps, Span<float> output)
     {
         for (int n = 0; n < output.Length; n++)
@@ -57,7 +57,8 @@ internal static class Fir
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    // Inlined into its caller, a kernel uses up the JIT's budget and its lane operators become calls.
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public static void Add<T>(ReadOnlySpan<float> input, ReadOnlySpan<float> tapsA, ReadOnlySpan<float> tapsB, Span<float> a, Span<float> b)
         where T : unmanaged, ILanes<T>
     {

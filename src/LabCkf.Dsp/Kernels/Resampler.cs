@@ -64,7 +64,7 @@ internal sealed class Resampler
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public void Resample<T>(ReadOnlySpan<float> input, double first, double step, float offset, float gain, Span<float> output)
         where T : unmanaged, ILanes<T>
     {
