@@ -25,14 +25,40 @@ internal sealed record SymbolClock(double Origin, double Period, IReadOnlyList<d
 
     public double SymbolAt(double time) => (time - Origin) / Period;
 
-    /// <summary>Times blocks of known symbols, working outward from the preamble so that the drift is always predicted, and fits one line.</summary>
+    /// <summary>Times blocks of known symbols all along the capture, and fits one straight line and a delay for each channel.</summary>
     public static SymbolClock Follow(IReadOnlyList<HalfSymbolSignal> channels, SymbolLoop loop, Alignment alignment, int edge)
     {
+        List<List<Timing>> blocks = TimeBlocks(channels, loop, alignment, edge);
+        double[] channelLate = new double[channels.Count];
+        var drift = new LineFit();
+
+        // The second round averages the channels with their delays off, so that their changing strengths no longer move the mean.
+        for (int round = 0; round < 2; round++)
+        {
+            drift = new LineFit();
+            blocks.ForEach(block => drift.Add(block[0].Symbol, Mean(block, timing => timing.Late - channelLate[timing.Channel])));
+            foreach (IGrouping<int, Timing> channel in blocks.SelectMany(block => block).GroupBy(timing => timing.Channel))
+            {
+                channelLate[channel.Key] = Mean(channel, timing => timing.Late - drift.At(timing.Symbol));
+            }
+        }
+
+        double?[] delays = [.. alignment.ChannelOffsets.Select((offset, channel) => (offset + channelLate[channel]) / 2)];
+        double typical = delays.Average() ?? 0;
+        return new SymbolClock((alignment.Position + drift.At(0)) / 2, 1 + (drift.Slope / 2), [.. delays.Select(delay => delay ?? typical)]);
+    }
+
+    private static double Mean(IEnumerable<Timing> timings, Func<Timing, double> value) =>
+        timings.Sum(timing => timing.Power * value(timing)) / timings.Sum(timing => timing.Power);
+
+    /// <summary>Works outward from the preamble, so that the drift up to the next block is always known.</summary>
+    private static List<List<Timing>> TimeBlocks(IReadOnlyList<HalfSymbolSignal> channels, SymbolLoop loop, Alignment alignment, int edge)
+    {
         using var scratch = new Scratch();
-        Signal block = scratch.Signal(BlockSymbols);
+        Signal known = scratch.Signal(BlockSymbols);
         int symbols = channels[0].Even.Length, stride = Math.Clamp(symbols / WantedBlocks / BlockSymbols * BlockSymbols, BlockSymbols, LongestStrideSymbols);
         var drift = new LineFit();
-        var timings = new List<(int Channel, double Symbol, double Late, double Power)>();
+        var blocks = new List<List<Timing>>();
         foreach (int first in Enumerable.Range(-(symbols / stride), (2 * (symbols / stride)) + 1).Select(index => index * stride).OrderBy(Math.Abs))
         {
             // The first few blocks are too close together to give a slope worth following.
@@ -43,36 +69,29 @@ internal sealed record SymbolClock(double Origin, double Period, IReadOnlyList<d
                 continue;
             }
 
-            loop.Unroll(first, block).Shift(alignment.TurnsPerSymbol);
+            loop.Unroll(first, known).Shift(alignment.TurnsPerSymbol);
             if (alignment.DispersionReversed)
             {
-                TensorPrimitives.Negate(block.Q, block.Q);
+                TensorPrimitives.Negate(known.Q, known.Q);
             }
 
-            double lateness = 0, power = 0;
+            var block = new List<Timing>();
             for (int channel = 0; channel < channels.Count; channel++)
             {
-                if (alignment.ChannelOffsets[channel] is int offset && Time(channels[channel], block, position + offset) is (double late, double strength))
+                if (alignment.ChannelOffsets[channel] is int offset && Time(channels[channel], known, position + offset) is (double late, double power))
                 {
-                    timings.Add((channel, middle, predicted + late, strength));
-                    lateness += strength * (predicted + late);
-                    power += strength;
+                    block.Add(new Timing(channel, middle, predicted + late, power));
                 }
             }
 
-            if (power > 0)
+            if (block.Count > 0)
             {
-                drift.Add(middle, lateness / power);
+                blocks.Add(block);
+                drift.Add(middle, Mean(block, timing => timing.Late));
             }
         }
 
-        double?[] delays = [.. alignment.ChannelOffsets.Select((offset, channel) =>
-        {
-            var own = timings.FindAll(timing => timing.Channel == channel);
-            return (offset + (own.Count == 0 ? 0 : own.Sum(timing => timing.Power * (timing.Late - drift.At(timing.Symbol))) / own.Sum(timing => timing.Power))) / 2;
-        })];
-        double typical = delays.Average() ?? 0;
-        return new SymbolClock((alignment.Position + drift.At(0)) / 2, 1 + (drift.Slope / 2), [.. delays.Select(delay => delay ?? typical)]);
+        return blocks;
     }
 
     /// <summary>Where the correlation peaks, in half symbols from the position given, or null if the block is not there.</summary>
@@ -98,4 +117,7 @@ internal sealed record SymbolClock(double Origin, double Period, IReadOnlyList<d
             ? null
             : (((peak + Taps.PeakOffset(power[peak - 1], power[peak], power[peak + 1])) / StepsPerHalfSymbol) - Window, power[peak]);
     }
+
+    /// <param name="Late">In half symbols, against where the preamble and a perfect clock would put the block.</param>
+    private readonly record struct Timing(int Channel, double Symbol, double Late, double Power);
 }
