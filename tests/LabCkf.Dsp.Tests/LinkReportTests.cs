@@ -61,6 +61,35 @@ public class LinkReportTests
     }
 
     [Theory]
+    [InlineData(25, 200e6)]
+    [InlineData(-31, 1e9)]
+    [InlineData(140, -200e6)]
+    [InlineData(-400, 1e6)]
+    public void A_gross_skew_at_the_transmitter_is_named_and_stating_it_cures_it(double skewPs, double offsetHz)
+    {
+        var link = new ReferenceLink { SnrDb = 17, OffsetHz = offsetHz, Transmitter = new(skewPs * 1e-12, 0, 0) };
+
+        string message = Trial.Of().Through(link).Rejection.Message;
+        double advisedPs = double.Parse(message.Split(' ')[^2], System.Globalization.CultureInfo.InvariantCulture);
+        LinkReport cured = Trial.Of(format: Trial.Format with { TransmitterSkewSeconds = advisedPs * 1e-12 }).Accepted(link).Link;
+
+        Assert.Equal(skewPs, advisedPs, 2.0);
+        Assert.Equal(17, cured.SnrDb, 0.15);
+        Assert.Equal(skewPs - advisedPs, cured.TransmitterIq.SkewSeconds * 1e12, 0.3);
+    }
+
+    [Fact]
+    public void A_carrier_as_strong_as_the_signal_is_measured_and_removed()
+    {
+        Trial trial = Trial.Of();
+
+        Reception reception = trial.Accepted(new ReferenceLink { SnrDb = 20, OffsetHz = 200e6, LinewidthHz = 20e3, CarrierLeak = new(0.6, -0.8) });
+
+        Assert.Equal(0, reception.Link.CarrierLeakDb, 0.2);
+        Assert.Equal(20, trial.Measure(reception).SnrDb, 0.2);
+    }
+
+    [Theory]
     [InlineData(true, false, true)]
     [InlineData(false, true, true)]
     [InlineData(true, true, false)]

@@ -29,6 +29,13 @@ internal readonly struct Signal(Memory<float> i, Memory<float> q)
         return this;
     }
 
+    public Signal Add(Complex value)
+    {
+        TensorPrimitives.Add(I, (float)value.Real, I);
+        TensorPrimitives.Add(Q, (float)value.Imaginary, Q);
+        return this;
+    }
+
     /// <summary>Σ|z|².</summary>
     public double Energy() => (double)TensorPrimitives.SumOfSquares(I) + TensorPrimitives.SumOfSquares(Q);
 

@@ -50,6 +50,9 @@ internal static class CaptureChecks
         : new(RejectionKind.CouldNotAlign,
             "Could not align: the preamble of this upload is not in the capture. Check that the AWG plays it, the scope's channels, the stated dispersion and the lasers' frequencies.");
 
+    public static Rejection Skewed(double skewSeconds, SignalFormat format) => new(RejectionKind.PoorFit, Invariant(
+        $"Q leaves the transmitter about {Math.Abs(skewSeconds) * 1e12:F0} ps {(skewSeconds > 0 ? "after" : "before")} I, which is too much to equalise. Match the AWG's cables, or state a transmitter skew of {(format.TransmitterSkewSeconds + skewSeconds) * 1e12:F0} ps."));
+
     /// <summary>A signal makes a step in the spectrum at the edge of its band, wherever a frequency offset has moved that.</summary>
     private static bool IsNoiseAlone(Capture capture, SignalFormat format)
     {

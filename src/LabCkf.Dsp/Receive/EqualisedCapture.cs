@@ -13,6 +13,7 @@ internal sealed record EqualisedCapture(Signal Received, Signal Sent, int FirstS
 
     /// <summary>Symbols at each end that the matched filter cannot give, beyond its own span: the resampler's span and the skew.</summary>
     private const int Overhang = 64;
+    private const double StrongLeakPower = 0.005;
 
     /// <param name="symbols">The length of the capture to use, in nominal symbols.</param>
     public static EqualisedCapture From(FrontEnd frontEnd, int symbols, Alignment alignment, SymbolClock clock, Upload sent, int wantedTaps, Scratch scratch)
@@ -28,9 +29,21 @@ internal sealed record EqualisedCapture(Signal Received, Signal Sent, int FirstS
         var preamble = new SymbolRange(Math.Clamp(-first, 0, count - UploadPlan.PreambleSymbols), UploadPlan.PreambleSymbols);
         Signal combined = Equaliser.Combine(channels, known, preamble, scratch.Signal(count));
 
-        Equaliser equaliser = Equaliser.Fit(channels, tone, known, new CarrierPhase(combined, known, usable), usable, taps);
-        var carrier = new CarrierPhase(equaliser.Apply(channels, tone, combined), known, usable);
-        TransmitterError transmitter = TransmitterError.Fit(carrier.Turn(combined, -1), known, usable, taps);
+        (CarrierPhase, TransmitterError) Equalise(Signal reference, CarrierPhase guess)
+        {
+            Equaliser.Fit(channels, tone, known, guess, usable, taps).Apply(channels, tone, combined);
+            var followed = new CarrierPhase(combined, reference, usable);
+            return (followed, TransmitterError.Fit(followed.Turn(combined, -1), known, usable, taps));
+        }
+
+        (CarrierPhase carrier, TransmitterError transmitter) = Equalise(known, new CarrierPhase(combined, known, usable));
+        if (transmitter.Leak.Power() > StrongLeakPower)
+        {
+            // Unknown, a leak is noise to the phase estimate; known, it is a pilot.
+            Signal withLeak = scratch.Copy(known).Add(transmitter.Leak);
+            (carrier, transmitter) = Equalise(withLeak, new CarrierPhase(carrier.Turn(combined, 1), withLeak, usable));
+        }
+
         Signal received = transmitter.Undo(combined, scratch.Signal(count));
 
         double noise = received.Slice(usable).SquaredDistance(known.Slice(usable)) / usable.Length;

@@ -7,13 +7,15 @@ namespace LabCkf.Dsp;
 /// <summary>Where the preamble lies in a capture, and how fast its carrier turns.</summary>
 /// <param name="Position">Of its first symbol, in half symbols.</param>
 /// <param name="ChannelOffsets">How much later each channel has it, in half symbols; null for a channel that does not show it.</param>
-internal sealed record Alignment(int Position, double TurnsPerSymbol, bool DispersionReversed, IReadOnlyList<int?> ChannelOffsets);
+/// <param name="GrossSkewSymbols">How late the transmitter's Q is, if that is too much for the equaliser.</param>
+internal sealed record Alignment(int Position, double TurnsPerSymbol, bool DispersionReversed, IReadOnlyList<int?> ChannelOffsets, double? GrossSkewSymbols);
 
 /// <summary>Finds one upload's preamble in a capture that starts anywhere.</summary>
 internal static class PreambleSearch
 {
     /// <summary>The greatest delay between scope channels that is found, in symbols.</summary>
-    public const int MostSkewSymbols = 16;
+    private const int MostSkewSymbols = 16;
+    private const double MostTransmitterSkewSymbols = 0.6;
 
     private const double MostTurnsPerSymbol = 0.125;
     private const int Bins = 4 * UploadPlan.PreambleSymbols;
@@ -37,10 +39,14 @@ internal static class PreambleSearch
             return null;
         }
 
-        Signal expected = scratch.Copy(preamble).Shift(reversed ? turnsReversed : turns);
-        Signal pattern = reversed ? scratch.Conjugate(expected) : expected;
-        int?[] offsets = [.. channels.Select(channel => FindOffset(channel, pattern, position))];
-        return offsets.Any(offset => offset is not null) ? new Alignment(position, reversed ? turnsReversed : turns, reversed, offsets) : null;
+        Signal Expected(Signal symbols) => reversed ? scratch.Conjugate(symbols.Shift(turnsReversed)) : symbols.Shift(turns);
+        Signal both = scratch.Copy(preamble), onlyI = scratch.Copy(preamble), onlyQ = scratch.Copy(preamble);
+        onlyI.Q.Clear();
+        onlyQ.I.Clear();
+        (both, onlyI, onlyQ) = (Expected(both), Expected(onlyI), Expected(onlyQ));
+        int?[] offsets = [.. channels.Select(channel => Profile(channel, both, position)?.Peak - (2 * MostSkewSymbols))];
+        double? skew = channels.Average(channel => GrossSkew(Profile(channel, onlyI, position), Profile(channel, onlyQ, position)));
+        return offsets.Any(offset => offset is not null) ? new Alignment(position, reversed ? turnsReversed : turns, reversed, offsets, skew) : null;
     }
 
     /// <summary>Correlates Re(z[n]·conj(z[n − 1])), summed over the channels, which neither carrier, cabling nor polarisation changes much.</summary>
@@ -106,11 +112,24 @@ internal static class PreambleSearch
         return ((peak - (Bins / 2) + Taps.PeakOffset(power[peak - 1], power[peak], power[peak + 1])) / Bins, power[peak] / power.Average());
     }
 
-    private static int? FindOffset(HalfSymbolSignal channel, Signal pattern, int position)
+    /// <summary>The correlation's power at each half symbol around the position, or null if it never stands out.</summary>
+    private static (double[] Power, int Peak)? Profile(HalfSymbolSignal channel, Signal pattern, int position)
     {
-        const int Reach = 2 * MostSkewSymbols;
-        double[] power = [.. channel.Correlate(pattern, position, Reach).Select(sum => sum.Power())];
-        int peak = TensorPrimitives.IndexOfMax<double>(power);
-        return power[peak] > Significant * channel.From(position, pattern.Length).Energy() ? peak - Reach : null;
+        double[] power = [.. channel.Correlate(pattern, position, 2 * MostSkewSymbols).Select(sum => sum.Power())];
+        int peak = 1 + TensorPrimitives.IndexOfMax<double>(power.AsSpan(1..^1));
+        return power[peak] > Significant * channel.From(position, pattern.Length).Energy() * pattern.Energy() / pattern.Length ? (power, peak) : null;
+    }
+
+    /// <summary>One scope channel that shows the sent I and the sent Q at different times puts the fault at the transmitter.</summary>
+    private static double? GrossSkew((double[] Power, int Peak)? i, (double[] Power, int Peak)? q)
+    {
+        if (i is not var (powerI, peakI) || q is not var (powerQ, peakQ) || powerQ[peakI] > powerQ[peakQ] / 2 || powerI[peakQ] > powerI[peakI] / 2)
+        {
+            return null;
+        }
+
+        static double Place(double[] power, int peak) => (peak + Taps.PeakOffset(Math.Sqrt(power[peak - 1]), Math.Sqrt(power[peak]), Math.Sqrt(power[peak + 1]))) / 2;
+        double skew = Place(powerQ, peakQ) - Place(powerI, peakI);
+        return Math.Abs(skew) > MostTransmitterSkewSymbols ? skew : null;
     }
 }

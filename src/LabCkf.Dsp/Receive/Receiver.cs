@@ -37,6 +37,11 @@ internal static class Receiver
                 : CaptureChecks.NotFound(capture, sent.Format));
         }
 
+        if (alignment.GrossSkewSymbols / sent.Format.SymbolRateHz is double skewSeconds)
+        {
+            return Rejected(CaptureChecks.Skewed(skewSeconds, sent.Format));
+        }
+
         using var scratch = new Scratch();
         var equalised = EqualisedCapture.From(frontEnd, symbols, alignment, clock, sent, settings.EqualiserTaps, scratch);
         if (FitChecks.Check(equalised, sent.Loop, levels, settings) is Rejection misfit)

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 
 namespace LabCkf.Dsp;
 
@@ -22,9 +21,7 @@ internal sealed record TransmitterError(Complex Gain, Complex[] Image, Complex L
     /// <summary>With V = y/Gain − Leak and G the image's response, X = (V − G·conj V)/(1 − G(f)·conj G(−f)). The input is overwritten.</summary>
     public Signal Undo(Signal received, Signal output)
     {
-        Complex leak = Gain * Leak;
-        TensorPrimitives.Subtract(received.I, (float)leak.Real, received.I);
-        TensorPrimitives.Subtract(received.Q, (float)leak.Imaginary, received.Q);
+        received.Add(-Gain * Leak);
 
         Complex Direct(double frequency) => 1 / (1 - (Taps.Response(Image, frequency) * Complex.Conjugate(Taps.Response(Image, -frequency))));
         int half = Image.Length / 2;

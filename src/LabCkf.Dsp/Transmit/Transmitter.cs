@@ -10,13 +10,15 @@ internal static class Transmitter
         SymbolLoop loop = SymbolLoop.Lay(plan, frames, preambleSeed);
         Resampler shaper = Resampler.RootRaisedCosine(plan.Format.RollOff);
         using var scratch = new Scratch();
-        Signal symbols = loop.Unroll(-shaper.Taps, scratch.Signal(loop.Length + (2 * shaper.Taps)));
+        double earlySymbols = plan.Format.TransmitterSkewSeconds * plan.Format.SymbolRateHz;
+        int overlap = shaper.Taps + (int)Math.Abs(earlySymbols);
+        Signal symbols = loop.Unroll(-overlap, scratch.Signal(loop.Length + (2 * overlap)));
 
         int samples = plan.AwgSamples(loop.Length);
         float gain = (float)(Math.Sqrt(2) * plan.Format.DriveRms);
         float[] i = GC.AllocateUninitializedArray<float>(samples), q = GC.AllocateUninitializedArray<float>(samples);
-        shaper.Resample(symbols.I, shaper.Taps, (double)loop.Length / samples, 0, gain, i);
-        shaper.Resample(symbols.Q, shaper.Taps, (double)loop.Length / samples, 0, gain, q);
+        shaper.Resample(symbols.I, overlap, (double)loop.Length / samples, 0, gain, i);
+        shaper.Resample(symbols.Q, overlap + earlySymbols, (double)loop.Length / samples, 0, gain, q);
         return new Upload(plan.Format, loop, i, q, Clip(i) + Clip(q), plan.CaptureSamples(loop.Length, loop.LongestFrameSymbols));
     }
 
