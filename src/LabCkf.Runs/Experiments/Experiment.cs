@@ -26,7 +26,7 @@ internal record Experiment
     [Setting("objective", "The rate to maximise.")]
     public Objective Objective { get; init; }
 
-    [Setting("receiver", "The receiver trained for. Unset: gaussian, or network for a method that always trains one.")]
+    [Setting("receiver", "The receiver trained for. Unset: gaussian, except that ckf-joint always trains its network.")]
     public ReceiverKind? Receiver { get; init; }
 
     [Setting("seed", "All randomness derives from this.", Min = 0)]
@@ -38,11 +38,23 @@ internal record Experiment
     [Setting("test", "The size of the test.")]
     public TestSize Test { get; init; } = new();
 
+    [Setting("ckf", "The ckf method.")]
+    public CkfSettings Ckf { get; init; } = new();
+
     [Setting("ckf_joint", "The ckf-joint method.")]
     public JointSettings CkfJoint { get; init; } = new();
 
+    [Setting("backprop", "The backprop method.")]
+    public BackpropSettings Backprop { get; init; } = new();
+
+    [Setting("spsa", "The spsa method.")]
+    public SpsaSettings Spsa { get; init; } = new();
+
+    [Setting("reinforce", "The reinforce method.")]
+    public ReinforceSettings Reinforce { get; init; } = new();
+
     /// <summary>Whether the method's loss is always that of its own network.</summary>
-    public bool AlwaysTrainsNetwork => Method is Method.CkfJoint or Method.Reinforce;
+    public bool AlwaysTrainsNetwork => Method == Method.CkfJoint;
 
     public ReceiverKind TrainedReceiver => Receiver ?? (AlwaysTrainsNetwork ? ReceiverKind.Network : ReceiverKind.Gaussian);
 
@@ -51,7 +63,11 @@ internal record Experiment
         var setup = new TrainingSetup(channel, Order, Seed, TrainedReceiver);
         return Method switch
         {
+            Method.Ckf => new CkfTrainer(setup, Ckf),
             Method.CkfJoint => new JointTrainer(setup, CkfJoint),
+            Method.Backprop => new BackpropTrainer(setup, Backprop),
+            Method.Spsa => new SpsaTrainer(setup, Spsa),
+            Method.Reinforce => new ReinforceTrainer(setup, Reinforce),
             _ => throw new InvalidOperationException($"No trainer is registered for {Method}."),
         };
     }
