@@ -12,7 +12,7 @@ internal static class ChannelBatching
 
         int framesPerQuery = channel.FramesPerQuery(query.Frames.Max(frame => frame.Symbols.Length));
         var received = new List<ReceivedFrame>(query.Frames.Count);
-        foreach (Frame[] part in query.Frames.Chunk(framesPerQuery))
+        foreach (Frame[] part in query.Frames.Chunk(framesPerQuery * channel.Capabilities.QueriesAtOnce))
         {
             received.AddRange(await channel.SendAsync(query with { Frames = part, FirstFrame = query.FirstFrame + received.Count }, cancellation));
         }

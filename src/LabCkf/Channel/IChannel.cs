@@ -21,6 +21,9 @@ internal interface IChannel
 /// <param name="MaxFrameSymbols">The most symbols in one frame.</param>
 internal sealed record ChannelCapabilities(bool CanRepeatNoise, int MaxBatchSymbols, int MaxFrameSymbols)
 {
+    /// <summary>The channel takes this many queries' worth in one call and splits it itself, to overlap its work on them.</summary>
+    public int QueriesAtOnce { get; init; } = 1;
+
     /// <summary>Whether <see cref="Frame.Offsets"/> are sent.</summary>
     public bool CanOffsetSymbols { get; init; }
 }

@@ -19,7 +19,7 @@ internal static class Evaluator
         int framesPerRun = ((test.Symbols - 1) / channel.Capabilities.MaxFrameSymbols) + 1;
 
         // Where noise cannot be repeated there is hardware, and each query is worth filling.
-        int symbolsAtOnce = channel.Capabilities.CanRepeatNoise ? SymbolsAtOnce : channel.Capabilities.MaxBatchSymbols;
+        int symbolsAtOnce = channel.Capabilities.CanRepeatNoise ? SymbolsAtOnce : channel.Capabilities.MaxBatchSymbols * channel.Capabilities.QueriesAtOnce;
         var parts = new List<Score>();
         foreach (int[] runs in Enumerable.Range(0, test.Runs).Chunk(Math.Max(1, symbolsAtOnce / test.Symbols)))
         {
