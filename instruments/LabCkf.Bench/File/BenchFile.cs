@@ -1,3 +1,4 @@
+using LabCkf.Dsp;
 using LabCkf.Files;
 using LabCkf.Scpi;
 using static System.FormattableString;
@@ -5,20 +6,19 @@ using static System.FormattableString;
 namespace LabCkf.Bench;
 
 /// <summary>Reads a bench file. What it returns keeps its own limits, which is known before any instrument is contacted.</summary>
-internal sealed class BenchFile
+internal sealed record BenchFile
 {
     private readonly SettingNode _root;
 
-    private BenchFile(SettingNode root, string path)
+    private BenchFile(string toml, string path)
     {
-        _root = root;
-        Path = path;
-        if (root.Find("version") is { Value: long and > BenchSettings.CurrentVersion } version)
+        (_root, Path) = (TomlReader.Parse(toml, path), path);
+        if (_root.Find("version") is { Value: long and > BenchSettings.CurrentVersion } version)
         {
             throw version.Error($"this is a version {version.Value} bench file, and this labckf reads version {BenchSettings.CurrentVersion}. Update labckf.");
         }
 
-        Settings = SettingsBinder.Bind<BenchSettings>(root);
+        Settings = SettingsBinder.Bind<BenchSettings>(_root);
         CheckAddresses();
         CheckSignalPath();
         CheckLimits();
@@ -26,11 +26,11 @@ internal sealed class BenchFile
 
     public string Path { get; }
 
-    public BenchSettings Settings { get; }
+    public BenchSettings Settings { get; init; }
 
     public static BenchFile Load(string path) => Parse(TextFile.Read(path), path);
 
-    public static BenchFile Parse(string toml, string path) => new(TomlReader.Parse(toml, path), path);
+    public static BenchFile Parse(string toml, string path) => new(toml, path);
 
     /// <summary>A path in the file counts from the file's own folder.</summary>
     public string Resolve(string path) => System.IO.Path.GetFullPath(path, System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(Path))!);
@@ -73,6 +73,15 @@ internal sealed class BenchFile
         Require(awg.Channels is [int i, int q] && i != q, "awg.channels", $"'awg.channels' must be two different outputs, I then Q, such as [1, 2].");
         Require(scope.Channels.Count is 2 or 4 && scope.Channels.Distinct().Count() == scope.Channels.Count,
             "scope.channels", $"'scope.channels' must be two different inputs (I, Q) or four (XI, XQ, YI, YQ).");
+
+        try
+        {
+            signal.Format.Validate();
+        }
+        catch (BadInputException error)
+        {
+            throw Error("signal", error.Message);
+        }
 
         double bandHz = signal.SymbolRateBaud * (1 + signal.RollOff);
         foreach ((string key, double? rateHz) in new[] { ("awg.sample_rate_hz", awg.SampleRateHz), ("scope.sample_rate_hz", scope.SampleRateHz) })

@@ -1,3 +1,5 @@
+using LabCkf.Dsp;
+
 namespace LabCkf.Bench;
 
 /// <summary>The keys of a bench file. <see cref="BenchFile"/> checks them against each other.</summary>
@@ -50,17 +52,31 @@ internal sealed record SignalSection
     [Setting("symbol_rate_baud", "Symbols a second, such as 32e9.", Min = 1e3, Max = 1e12)]
     public required double SymbolRateBaud { get; init; }
 
-    [Setting("roll_off", "The roll-off of the root-raised-cosine pulse.", Min = 0.05, Max = 1)]
-    public double RollOff { get; init; } = 0.2;
+    [Setting("roll_off", "The roll-off of the root-raised-cosine pulse.", Min = 0.01, Max = 1)]
+    public double RollOff { get; init; } = 0.1;
 
-    [Setting("drive_rms", "The RMS of I, and of Q, as a share of the DAC's peak. It is the same for every waveform.", Min = 0.01, Max = 0.5)]
-    public double DriveRms { get; init; } = 0.25;
+    [Setting("headroom_db", "The DAC's full scale over the RMS of I or of Q. That RMS is the same for every waveform.", Min = 3, Max = 40)]
+    public double HeadroomDb { get; init; } = 12;
 
     [Setting("dispersion_ps_per_nm", "The link's total dispersion, which the receiver undoes.", Min = -1e5, Max = 1e5)]
     public double DispersionPsPerNm { get; init; }
 
     [Setting("wavelength_nm", "Set on the laser, attenuator and meter. Left out, they stay as they are and dispersion is taken at 1550 nm.", Min = 600, Max = 2200)]
     public double? WavelengthNm { get; init; }
+
+    [Setting("transmitter_skew_ps", "How late Q reaches the modulator. It is sent that much earlier.", Min = -1e9, Max = 1e9)]
+    public double TransmitterSkewPs { get; init; }
+
+    [Setting("equaliser_taps", "The span of the receiver's linear equaliser, in symbols.", Min = 1, Max = ReceiverSettings.MostEqualiserTaps)]
+    public int EqualiserTaps { get; init; } = new ReceiverSettings().EqualiserTaps;
+
+    public SignalFormat Format => new(SymbolRateBaud, RollOff)
+    {
+        HeadroomDb = HeadroomDb,
+        DispersionPsPerNm = DispersionPsPerNm,
+        WavelengthNm = WavelengthNm ?? 1550,
+        TransmitterSkewSeconds = TransmitterSkewPs * 1e-12,
+    };
 }
 
 internal sealed record LimitsSection

@@ -82,7 +82,7 @@ internal sealed record ScopeSection() : InstrumentSection("scope", "oscilloscope
     [Setting("channels", "The inputs for I and Q, or for XI, XQ, YI and YQ of a polarisation-diverse receiver.", Min = 1, Max = 8)]
     public IReadOnlyList<int> Channels { get; init; } = [1, 2];
 
-    [Setting("sample_rate_hz", "Left out, the scope's lowest rate from two samples a symbol.", Min = 1e3, Max = 1e13)]
+    [Setting("sample_rate_hz", "Left out, the scope's lowest rate from 2.5 samples a symbol, or else its highest.", Min = 1e3, Max = 1e13)]
     public double? SampleRateHz { get; init; }
 
     [Setting("range_v", "The height of the screen. Left out, it is fitted to the signal once, at the start.", Min = 1e-4, Max = 1000)]
@@ -110,6 +110,11 @@ internal sealed record LaserSection() : OpticalSection("laser", "laser")
 
     [Setting("switch_on_again", "Also allows that when the laser is found off during a run, whoever switched it off.")]
     public bool SwitchOnAgain { get; init; }
+
+    [Setting("unlock_code", "Unlocks an N777xC or 816x laser just before it is switched on. Left out, a locked laser stays locked.")]
+    public string? UnlockCode { get; init; }
+
+    public override InstrumentOptions Options(WireLog? log) => base.Options(log) with { LaserUnlockCode = UnlockCode };
 }
 
 internal sealed record AttenuatorSection() : OpticalSection("attenuator", "attenuator")

@@ -15,7 +15,8 @@ namespace LabCkf.Bench;
 /// Keeps other processes on this PC off a bench's instruments. A lock is a file held open without sharing, so the
 /// system frees it when the process dies. A note beside it lasts until the instrument has been made safe.
 /// </summary>
-internal sealed class InstrumentLocks(string folder, string benchPath) : IDisposable
+/// <param name="folder">Null locks nothing, for instruments that only this process knows of.</param>
+internal sealed class InstrumentLocks(string? folder, string benchPath) : IDisposable
 {
     private const UnixFileMode ReadWriteAll = (UnixFileMode)0b110_110_110;
     private const UnixFileMode OpenFolder = (UnixFileMode)0b111_111_111;
@@ -137,6 +138,11 @@ internal sealed class InstrumentLocks(string folder, string benchPath) : IDispos
 
     private void Take(InstrumentSection instrument, string key)
     {
+        if (folder is null)
+        {
+            return;
+        }
+
         string stem = Path.Combine(folder, Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(key)))[..24]);
         _claims.Add((instrument, stem));
         if (_held.ContainsKey(stem))
@@ -144,7 +150,7 @@ internal sealed class InstrumentLocks(string folder, string benchPath) : IDispos
             return;
         }
 
-        Guarded(CreateFolder);
+        Guarded(() => CreateFolder(folder));
         Guarded(() =>
         {
             try
@@ -161,7 +167,7 @@ internal sealed class InstrumentLocks(string folder, string benchPath) : IDispos
         AbandonedBy ??= ReadNote(stem);
     }
 
-    private void CreateFolder()
+    private static void CreateFolder(string folder)
     {
         if (Directory.Exists(folder))
         {

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using LabCkf.Files;
 using LabCkf.Instruments;
 using LabCkf.Scpi;
 
@@ -12,8 +11,7 @@ internal sealed class InstrumentRack : IAsyncDisposable
     private readonly DriverCatalog _catalog;
     private readonly WireLog? _log;
 
-    /// <param name="log">Takes the place of the file's wire log.</param>
-    public InstrumentRack(BenchFile file, WireLog? log = null)
+    public InstrumentRack(BenchFile file)
     {
         try
         {
@@ -26,11 +24,11 @@ internal sealed class InstrumentRack : IAsyncDisposable
 
         try
         {
-            _log = log ?? (file.Settings.WireLog is { } path ? WireLog.AppendTo(file.Resolve(path)) : null);
+            _log = file.Settings.WireLog is { } path ? WireLog.AppendTo(file.Resolve(path)) : null;
         }
-        catch (Exception error) when (StorageException.IsCause(error) || error is InstrumentSetupException)
+        catch (InstrumentSetupException error)
         {
-            throw file.Error("wire_log", $"cannot write the wire log: {error.Message.TrimEnd('.')}. Choose another path.");
+            throw file.Error("wire_log", error.Message);
         }
     }
 

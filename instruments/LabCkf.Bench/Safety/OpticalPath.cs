@@ -19,8 +19,7 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
 
     private readonly BenchSettings _bench = file.Settings;
     private double _attenuationDb = file.Settings.Attenuator?.AttenuationDb ?? 0;
-    private double _startAttenuationDb;
-    private double? _startPowerDbm;
+    private double _normalAttenuationDb;
     private double _laserWavelengthNm;
     private double _attenuatorWavelengthNm;
 
@@ -30,9 +29,12 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
     /// <inheritdoc cref="AttenuationRangeDb"/>
     public ValueRange LaserRangeDbm => laser!.PowerRangeDbm with { Max = Math.Min(laser.PowerRangeDbm.Max, Limits.MaxLaserPowerDbm!.Value) };
 
+    /// <summary>The meter's reading at the last <see cref="MarkNormalAsync"/>.</summary>
+    public double? NormalPowerDbm { get; private set; }
+
     private LimitsSection Limits => _bench.Limits;
 
-    private double DarkBelowDbm => _bench.PowerMeter?.DarkBelowDbm ?? (_startPowerDbm - (_attenuationDb - _startAttenuationDb) - DarkMarginDb) ?? double.MinValue;
+    private double DarkBelowDbm => _bench.PowerMeter?.DarkBelowDbm ?? (NormalPowerDbm - (_attenuationDb - _normalAttenuationDb) - DarkMarginDb) ?? double.MinValue;
 
     /// <summary>Holds the file's values to the instruments' own ranges. Sends nothing.</summary>
     public void CheckRanges()
@@ -65,7 +67,7 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
     }
 
     /// <summary>Takes the present reading as the normal one. Call once the modulator is driven, since that changes the power.</summary>
-    public async Task MarkNormalAsync(CancellationToken ct) => (_startPowerDbm, _startAttenuationDb) = (await ReadPowerAsync(ct), _attenuationDb);
+    public async Task MarkNormalAsync(CancellationToken ct) => (NormalPowerDbm, _normalAttenuationDb) = (await ReadPowerAsync(ct), _attenuationDb);
 
     /// <summary>Puts back settings that were lost. A laser or shutter that somebody may have shut by hand stays shut.</summary>
     public Task RestoreAsync(CancellationToken ct) => BringUpAsync(starting: false, ct);
@@ -77,9 +79,6 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
         await RampAttenuatorAsync((await attenuator!.ReadStateAsync(ct)).AttenuationDb, attenuationDb, ct);
         _attenuationDb = attenuationDb;
     }
-
-    /// <summary>Null without a meter.</summary>
-    public async Task<double?> ReadPowerAsync(CancellationToken ct) => meter is null ? null : await meter.ReadPowerDbmAsync(ct);
 
     /// <summary>Reads every optical instrument. Null if all is as it was set.</summary>
     public async Task<LightProblem?> InspectAsync(CancellationToken ct)
@@ -103,6 +102,8 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
             : powerDbm < DarkBelowDbm ? new(true, Invariant($"the power meter reads less than {DarkBelowDbm:0.#} dBm"))
             : null;
     }
+
+    private async Task<double?> ReadPowerAsync(CancellationToken ct) => meter is null ? null : await meter.ReadPowerDbmAsync(ct);
 
     private bool IsAsSet(AttenuatorState gate) =>
         Math.Abs(gate.AttenuationDb - _attenuationDb) <= ToleranceDb && Math.Abs(gate.WavelengthNm - _attenuatorWavelengthNm) <= ToleranceNm;

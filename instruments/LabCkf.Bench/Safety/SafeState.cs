@@ -60,8 +60,12 @@ internal static class SafeState
         return [.. failures.SelectMany(failed => failed)];
     }
 
-    public static string Describe(IEnumerable<SafeStepFailure> failures) =>
-        "THE BENCH MAY NOT BE SAFE. " + string.Concat(failures.Select(failure => $"Could not {failure.Step.Action} ({failure.Reason.TrimEnd('.')}). ")) + "Do that by hand now.";
+    /// <param name="told">What has just been said, so that a reason is not given twice.</param>
+    public static string Describe(IEnumerable<SafeStepFailure> failures, string told = "")
+    {
+        string Why(SafeStepFailure failure) => told.Contains(failure.Reason, StringComparison.Ordinal) ? "" : $" ({failure.Reason.TrimEnd('.')})";
+        return $"THE BENCH MAY NOT BE SAFE. {string.Concat(failures.Select(failure => $"Could not {failure.Step.Action}{Why(failure)}. "))}Do that by hand now.";
+    }
 
     private static async Task RaiseAsync(IAttenuator attenuator, double leastDb, LimitsSection limits, CancellationToken ct)
     {

@@ -6,20 +6,17 @@ namespace LabCkf.Bench;
 /// <summary>A bench's instruments, locked and open. However the work ends, disposal leaves them in the safe state.</summary>
 internal sealed class Testbed : IAsyncDisposable
 {
-    /// <summary>The kind of event that says the safe state was not reached.</summary>
-    public const string UnsafeEvent = "unsafe";
-
     private readonly InstrumentLocks _locks;
     private readonly InstrumentRack _rack;
     private readonly Action<ChannelEvent> _report;
     private bool _owned;
     private bool _disposed;
 
-    private Testbed(BenchFile file, Action<ChannelEvent> report, string lockFolder, WireLog? log)
+    private Testbed(BenchFile file, Action<ChannelEvent> report, string? lockFolder)
     {
         File = file;
         _report = report;
-        _rack = new InstrumentRack(file, log);
+        _rack = new InstrumentRack(file);
         _locks = new InstrumentLocks(lockFolder, file.Path);
     }
 
@@ -40,22 +37,19 @@ internal sealed class Testbed : IAsyncDisposable
     public IEnumerable<(InstrumentSection Section, InstrumentIdentity Identity)> Identities =>
         Settings.Instruments.Where(section => _rack[section] is not null).Select(section => (section, _rack[section]!.Identity));
 
-    /// <summary>After disposal: the steps of the safe state that failed.</summary>
-    public IReadOnlyList<SafeStepFailure> SafeStateFailures { get; private set; } = [];
-
     /// <summary>Locks and opens every instrument, and makes the bench safe if the last command did not.</summary>
-    /// <param name="log">Takes the place of the file's wire log.</param>
-    public static async Task<Testbed> OpenAsync(BenchFile file, Action<ChannelEvent> report, string lockFolder, CancellationToken ct, WireLog? log = null)
+    /// <param name="lockFolder">See <see cref="InstrumentLocks"/>.</param>
+    public static async Task<Testbed> OpenAsync(BenchFile file, Action<ChannelEvent> report, string? lockFolder, CancellationToken ct)
     {
-        var testbed = new Testbed(file, report, lockFolder, log);
+        var testbed = new Testbed(file, report, lockFolder);
         try
         {
             await testbed.TakeAsync(ct);
             return testbed;
         }
-        catch
+        catch (Exception error)
         {
-            await testbed.DisposeAsync();
+            await testbed.CloseAfterAsync(error);
             throw;
         }
     }
@@ -65,31 +59,45 @@ internal sealed class Testbed : IAsyncDisposable
         ? new BadInputException(prefix + error.Message, error)
         : new ChannelFailedException(prefix + error.Message, error);
 
+    /// <exception cref="ChannelFailedException">A step of the safe state failed.</exception>
     public async ValueTask DisposeAsync()
+    {
+        if (await CloseAsync() is [_, ..] failures)
+        {
+            throw new ChannelFailedException(SafeState.Describe(failures));
+        }
+    }
+
+    /// <summary>Disposes after an error. If the safe state fails too, throws one error that tells of both.</summary>
+    public async Task CloseAfterAsync(Exception error)
+    {
+        if (await CloseAsync() is [_, ..] failures)
+        {
+            string earlier = error is OperationCanceledException ? "" : error.Message + " ";
+            string message = earlier + SafeState.Describe(failures, told: earlier);
+            throw error is BadInputException ? new BadInputException(message, error) : new ChannelFailedException(message, error);
+        }
+    }
+
+    private async Task<IReadOnlyList<SafeStepFailure>> CloseAsync()
     {
         if (_disposed)
         {
-            return;
+            return [];
         }
 
         _disposed = true;
-        try
+        using (_locks)
+        await using (_rack)
         {
-            if (_owned)
+            if (!_owned)
             {
-                SafeStateFailures = await SafeState.ApplyAsync(Settings, _rack);
-                _locks.MarkSafe(except: SafeStateFailures.Select(failure => failure.Step.Instrument));
-                if (SafeStateFailures.Count > 0)
-                {
-                    _report(new(UnsafeEvent, SafeState.Describe(SafeStateFailures)));
-                }
+                return [];
             }
 
-            await _rack.DisposeAsync();
-        }
-        finally
-        {
-            _locks.Dispose();
+            IReadOnlyList<SafeStepFailure> failures = await SafeState.ApplyAsync(Settings, _rack);
+            _locks.MarkSafe(except: failures.Select(failure => failure.Step.Instrument));
+            return failures;
         }
     }
 

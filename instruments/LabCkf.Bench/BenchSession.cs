@@ -1,0 +1,82 @@
+using LabCkf.Dsp;
+using LabCkf.Numerics;
+using LabCkf.Scpi;
+
+namespace LabCkf.Bench;
+
+/// <summary>An open bench, brought up to its file's settings. The <see cref="Bench.Testbed"/> stays the caller's, to dispose.</summary>
+internal sealed class BenchSession : IDisposable
+{
+    private const int ProbeSymbols = 32_768;
+
+    private readonly BenchLink _link;
+    private readonly Action<ChannelEvent> _report;
+
+    private BenchSession(Testbed testbed, Converters converters, OpticalPath optics, Action<ChannelEvent> report)
+    {
+        (Testbed, Converters, Optics, _report) = (testbed, converters, optics, report);
+        _link = new BenchLink(testbed.Settings, converters, optics, report);
+    }
+
+    public Testbed Testbed { get; }
+
+    public Converters Converters { get; }
+
+    public OpticalPath Optics { get; }
+
+    /// <summary>Checks every value against its instrument's range, then sets up the AWG and the scope and ramps the light up.</summary>
+    public static Task<BenchSession> StartAsync(Testbed testbed, Action<ChannelEvent> report, CancellationToken ct) => TranslatedAsync(async () =>
+    {
+        var optics = new OpticalPath(testbed.File, testbed.Laser, testbed.Attenuator, testbed.PowerMeter);
+        optics.CheckRanges();
+        Converters? converters = null;
+        var retries = new RetryBudget(testbed.Settings.Recovery, report);
+        await retries.RunAsync(async () => converters = await Converters.ConfigureAsync(testbed, ct), ct);
+        await retries.RunAsync(() => optics.StartAsync(ct), ct);
+        return new BenchSession(testbed, converters!, optics, report);
+    });
+
+    /// <summary>Frames of uniformly random symbols, about <paramref name="symbols"/> in all, that fit one upload.</summary>
+    public Frame[] ProbeFrames(Constellation constellation, int symbols = ProbeSymbols)
+    {
+        symbols = Math.Min(symbols, _link.Plan.MaxBatchSymbols);
+        int count = ((symbols - 1) / _link.Plan.MaxFrameSymbols) + 1;
+        return [.. Enumerable.Range(0, count).Select(n => new Frame(constellation, SymbolSequences.Uniform(constellation.Order, symbols / count, SeededRandom.Derive(0, n))))];
+    }
+
+    /// <inheritdoc cref="BenchLink.ProbeAsync"/>
+    public Task<Measurement> ProbeAsync(IReadOnlyList<Frame> frames, CancellationToken ct) => TranslatedAsync(() => _link.ProbeAsync(frames, ct));
+
+    /// <summary>Proves with QAM that the signal arrives, which also sets the scope's range for good.</summary>
+    public async Task<BenchChannel> OpenChannelAsync(PhaseRecovery recovery, CancellationToken ct)
+    {
+        Measurement probe = await ProbeAsync(ProbeFrames(Qam.Create(64)), ct);
+        return probe.Reception.Accepted
+            ? CreateChannel(recovery)
+            : throw new ChannelFailedException($"The test signal did not come through. {probe.Reception.Rejection.Message} 'labckf bench check' says more.");
+    }
+
+    /// <summary>For a caller that probes by itself.</summary>
+    public BenchChannel CreateChannel(PhaseRecovery recovery) => new(_link, recovery, _report);
+
+    /// <summary>Ramps to another attenuation. Probe afterwards, so that the scope's range follows.</summary>
+    public Task SetAttenuationAsync(double attenuationDb, CancellationToken ct) => TranslatedAsync(async () =>
+    {
+        await new RetryBudget(Testbed.Settings.Recovery, _report).RunAsync(() => Optics.SetAttenuationAsync(attenuationDb, ct), ct);
+        return attenuationDb;
+    });
+
+    public void Dispose() => _link.Dispose();
+
+    private static async Task<T> TranslatedAsync<T>(Func<Task<T>> work)
+    {
+        try
+        {
+            return await work();
+        }
+        catch (InstrumentException error)
+        {
+            throw Testbed.Translate(error);
+        }
+    }
+}

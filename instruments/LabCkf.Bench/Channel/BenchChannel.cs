@@ -1,0 +1,114 @@
+using System.Runtime.ExceptionServices;
+using LabCkf.Dsp;
+using LabCkf.Numerics;
+using LabCkf.Scpi;
+using static System.FormattableString;
+
+namespace LabCkf.Bench;
+
+/// <summary>Samples beyond full scale, over the captures that became measurements.</summary>
+internal readonly record struct ClippingCount(long DacClipped, long DacSamples, long AdcClipped, long AdcSamples);
+
+/// <summary>The channel made of instruments. A query of any size is packed into as few uploads as the memories allow.</summary>
+internal sealed class BenchChannel(BenchLink link, PhaseRecovery recovery, Action<ChannelEvent> report) : IChannel
+{
+    public const double NotableClippedFraction = 1e-3;
+
+    /// <summary>One being shaped, one at the instruments and one being received.</summary>
+    private const int UploadsInFlight = 3;
+
+    private readonly Lock _counting = new();
+    private readonly HashSet<string> _warned = [];
+    private ChannelUsage _usage;
+    private long _waveforms;
+
+    public ChannelCapabilities Capabilities { get; } = new(CanRepeatNoise: false, link.Plan.MaxBatchSymbols, link.Plan.MaxFrameSymbols)
+    {
+        QueriesAtOnce = Math.Clamp(4_000_000 / link.Plan.MaxBatchSymbols, UploadsInFlight, 32),
+    };
+
+    public ChannelUsage Usage => _usage with { Uploads = link.Uploads };
+
+    public ClippingCount Clipping { get; private set; }
+
+    public int FitFrameSymbols(int frames, int wantedSymbols, int multipleOf) => link.Plan.FitFrameSymbols(frames, wantedSymbols, multipleOf);
+
+    public async Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation) => (await SendEachAsync([query], cancellation))[0];
+
+    /// <summary>Sends queries one after the other, no two sharing a capture, with our work on one overlapping the instruments' on the next.</summary>
+    public async Task<IReadOnlyList<ReceivedFrame>[]> SendEachAsync(IReadOnlyList<ChannelQuery> queries, CancellationToken cancellation)
+    {
+        if (queries.Any(query => query.RepeatNoise))
+        {
+            throw new ArgumentException("A bench cannot repeat its noise.", nameof(queries));
+        }
+
+        ReceivedFrame[][] received = [.. queries.Select(query => new ReceivedFrame[query.Frames.Count])];
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        ExceptionDispatchInfo? failure = null;
+        var uploads = new List<Task>();
+        foreach ((ChannelQuery query, ReceivedFrame[] results) in queries.Zip(received))
+        {
+            foreach (int[] frames in FramePacking.Pack(query, link.Plan.MaxBatchSymbols))
+            {
+                await (uploads.Count >= UploadsInFlight ? uploads[^UploadsInFlight] : Task.CompletedTask);
+                uploads.Add(stop.IsCancellationRequested ? Task.CompletedTask : GuardedAsync(query, frames, results));
+            }
+        }
+
+        // Nothing may still be talking to an instrument when the caller goes on to the safe state.
+        await Task.WhenAll(uploads);
+        cancellation.ThrowIfCancellationRequested();
+        failure?.Throw();
+        return received;
+
+        async Task GuardedAsync(ChannelQuery query, int[] frames, ReceivedFrame[] results)
+        {
+            try
+            {
+                await SendUploadAsync(query, frames, results, stop.Token);
+            }
+            catch (Exception error)
+            {
+                Interlocked.CompareExchange(ref failure, ExceptionDispatchInfo.Capture(error is InstrumentException ? new ChannelFailedException(error.Message, error) : error), null);
+                await stop.CancelAsync();
+            }
+        }
+    }
+
+    /// <summary>Puts the count of uploads and of clipped samples on the record.</summary>
+    public void ReportTotals() => report(new("note", Invariant(
+        $"{link.Uploads} uploads in all. Samples clipped: {Clipping.DacClipped} of {Clipping.DacSamples} at the DAC, {Clipping.AdcClipped} of {Clipping.AdcSamples} at the scope.")));
+
+    private async Task SendUploadAsync(ChannelQuery query, int[] order, ReceivedFrame[] results, CancellationToken ct)
+    {
+        Frame[] frames = [.. order.Select(index => query.Frames[index])];
+        Measurement measurement = await link.MeasureAsync(frames, SeededRandom.Derive(query.Seed, -1, _waveforms++), ct);
+        IReadOnlyList<ReceivedFrame> equalised = measurement.Reception.Frames!;
+        Parallel.For(0, frames.Length, n => results[order[n]] = recovery.RecoverInPlace(frames[n], equalised[n].I, equalised[n].Q, query.IsTest));
+        Count(query with { Frames = frames }, measurement.Upload, measurement.Capture);
+    }
+
+    private void Count(ChannelQuery sent, Upload upload, Capture capture)
+    {
+        lock (_counting)
+        {
+            _usage += ChannelUsage.Of(sent);
+            Clipping = new(
+                Clipping.DacClipped + upload.ClippedSamples,
+                Clipping.DacSamples + (2L * upload.I.Length),
+                Clipping.AdcClipped + capture.ClippedSamples,
+                Clipping.AdcSamples + ((long)capture.Length * capture.Volts.Count));
+            WarnOnce("DAC", upload.ClippedFraction, "Raise 'signal.headroom_db'.");
+            WarnOnce("scope", capture.ClippedFraction, "Raise 'scope.range_v', or look for what made the signal grow.");
+        }
+    }
+
+    private void WarnOnce(string converter, double clippedFraction, string remedy)
+    {
+        if (clippedFraction > NotableClippedFraction && _warned.Add(converter))
+        {
+            report(new("warning", Invariant($"The {converter} clipped {100 * clippedFraction:0.00}% of an upload's samples. {remedy}")));
+        }
+    }
+}

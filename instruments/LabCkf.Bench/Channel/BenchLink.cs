@@ -1,0 +1,213 @@
+using System.Diagnostics;
+using LabCkf.Dsp;
+using LabCkf.Numerics;
+using static System.FormattableString;
+
+namespace LabCkf.Bench;
+
+/// <summary>One upload, what the scope saw of it, and what the receiver made of that.</summary>
+internal sealed record Measurement(Upload Upload, Capture Capture, Reception Reception);
+
+/// <summary>Takes one upload's frames through the instruments, again and again until a capture passes every check.</summary>
+/// <remarks>Callers take turns at the instruments in the order of calling, and shape and receive outside their turn.</remarks>
+internal sealed class BenchLink(BenchSettings bench, Converters converters, OpticalPath optics, Action<ChannelEvent> report) : IDisposable
+{
+    /// <summary>A rejected capture this far below the last good one is darkness, whatever its spectrum.</summary>
+    private const double DarkShareOfRms = 0.5;
+
+    private readonly SemaphoreSlim _turn = new(1);
+    private readonly ReceiverSettings _receiver = new() { EqualiserTaps = bench.Signal.EqualiserTaps };
+    private double _goodRmsVolts;
+
+    public UploadPlan Plan => converters.Plan;
+
+    public long Uploads => converters.Uploads;
+
+    /// <summary>
+    /// Sends QAM, fits the scope's range to it and returns the capture even if it is rejected. A bench that is
+    /// merely dark or miscabled is for the caller to explain, not to wait for. Nothing else may be in flight.
+    /// </summary>
+    public async Task<Measurement> ProbeAsync(IReadOnlyList<Frame> frames, CancellationToken ct)
+    {
+        const int Tries = 3;
+        Measurement? probe = null;
+        var retries = new RetryBudget(bench.Recovery, report);
+        for (int attempt = 0; attempt < Tries && probe?.Reception.Accepted != true; attempt++)
+        {
+            // Unlike any seed of the last command, whose waveform the instruments may still hold.
+            Upload upload = Transmitter.Shape(Plan, frames, SeededRandom.Derive((ulong)TimeProvider.System.GetUtcNow().Ticks, attempt));
+            await retries.RunAsync(
+                async () =>
+                {
+                    if (converters.Playing != upload || !await converters.IsPlayingAsync(ct))
+                    {
+                        await converters.PlayAsync(upload, ct);
+                    }
+
+                    await optics.RestoreAsync(ct);
+                    await converters.FitRangeAsync(ct);
+                    await optics.MarkNormalAsync(ct);
+                    Capture capture = await converters.CaptureAsync(upload.CaptureSamples, ct);
+                    probe = Receive(upload, null, capture, await optics.InspectAsync(ct));
+                },
+                ct);
+        }
+
+        return probe!;
+    }
+
+    /// <param name="seed">Of the preamble; it must differ from call to call.</param>
+    /// <exception cref="ChannelFailedException">The retries ran out, or the light stayed away too long.</exception>
+    public async Task<Measurement> MeasureAsync(IReadOnlyList<Frame> frames, ulong seed, CancellationToken ct)
+    {
+        Task<Upload> shaping = Task.Run(() => Transmitter.Shape(Plan, frames, seed), CancellationToken.None);
+        Upload? upload = null, previous;
+        Capture capture;
+        LightProblem? light;
+        await _turn.WaitAsync(ct);
+        try
+        {
+            (upload, previous) = (await shaping, converters.Playing);
+            await converters.PlayAsync(upload, ct);
+            capture = await converters.CaptureAsync(upload.CaptureSamples, ct);
+            light = await optics.InspectAsync(ct);
+        }
+        catch (Exception error) when (RetryBudget.IsWorthRepeating(error))
+        {
+            return await RepeatAsync(frames, seed, new Failure(error.Message) { StillGood = upload }, ct);
+        }
+        finally
+        {
+            _turn.Release();
+        }
+
+        Measurement first = await Task.Run(() => Receive(upload, previous, capture, light), ct);
+        if (first.Reception.Accepted)
+        {
+            return first;
+        }
+
+        await _turn.WaitAsync(ct);
+        try
+        {
+            // Darkness costs no retry, and is judged afresh: another caller may have seen the light come back meanwhile.
+            Rejection rejection = first.Reception.Rejection;
+            if (rejection.Kind == RejectionKind.NoLight)
+            {
+                report(new("fault", rejection.Message));
+            }
+
+            return await RepeatAsync(frames, seed, new Failure(rejection.Kind == RejectionKind.NoLight ? null : rejection.Message), ct);
+        }
+        finally
+        {
+            _turn.Release();
+        }
+    }
+
+    public void Dispose() => _turn.Dispose();
+
+    private async Task<Measurement> RepeatAsync(IReadOnlyList<Frame> frames, ulong seed, Failure failure, CancellationToken ct)
+    {
+        var retries = new RetryBudget(bench.Recovery, report);
+        for (int attempt = 1; ; attempt++)
+        {
+            if (failure.IsDark)
+            {
+                await WaitForLightAsync(failure.Message!, retries, ct);
+            }
+            else if (failure.Message is not null)
+            {
+                await retries.SpendAsync(failure.Message, ct);
+            }
+
+            Upload? upload = null, previous = converters.Playing;
+            try
+            {
+                await optics.RestoreAsync(ct);
+
+                // After a fault of the scope's alone, the upload need not be paid for twice.
+                bool reuse = failure.StillGood is not null && failure.StillGood == previous && await converters.IsPlayingAsync(ct);
+                upload = reuse ? previous! : Transmitter.Shape(Plan, frames, SeededRandom.Derive(seed, attempt));
+                if (!reuse)
+                {
+                    await converters.PlayAsync(upload, ct);
+                }
+
+                Capture capture = await converters.CaptureAsync(upload.CaptureSamples, ct);
+                Measurement measurement = Receive(upload, reuse ? null : previous, capture, await optics.InspectAsync(ct));
+                if (measurement.Reception.Accepted)
+                {
+                    return measurement;
+                }
+
+                // An AWG that was power-cycled is dark too, and no waiting mends that.
+                Rejection rejection = measurement.Reception.Rejection;
+                failure = new(rejection.Message) { IsDark = rejection.Kind == RejectionKind.NoLight && await converters.IsPlayingAsync(ct) };
+            }
+            catch (Exception error) when (RetryBudget.IsWorthRepeating(error))
+            {
+                failure = new(error.Message) { StillGood = upload };
+            }
+        }
+    }
+
+    private async Task WaitForLightAsync(string cause, RetryBudget retries, CancellationToken ct)
+    {
+        report(new("pause", $"Paused until the light is back. {cause}"));
+        var paused = Stopwatch.StartNew();
+        for (bool dark = true; dark;)
+        {
+            if (paused.Elapsed.TotalSeconds >= bench.Recovery.MaxPauseSeconds)
+            {
+                throw new ChannelFailedException(Invariant($"The light did not come back within 'recovery.max_pause_s', {bench.Recovery.MaxPauseSeconds} s. {cause}"));
+            }
+
+            await Task.Delay(TimeSpan.FromSeconds(bench.Recovery.LightPollSeconds), ct);
+            await retries.RunAsync(async () => dark = await IsStillDarkAsync(ct), ct);
+        }
+
+        report(new("continue", Invariant($"Carrying on after a pause of {paused.Elapsed.TotalSeconds:0} s.")));
+    }
+
+    /// <summary>Looks without uploading.</summary>
+    private async Task<bool> IsStillDarkAsync(CancellationToken ct)
+    {
+        await optics.RestoreAsync(ct);
+        if (!await converters.IsPlayingAsync(ct))
+        {
+            return false;
+        }
+
+        Upload playing = converters.Playing!;
+        return await optics.InspectAsync(ct) is not null
+            || Receive(playing, null, await converters.CaptureAsync(playing.CaptureSamples, ct), null).Reception.Rejection?.Kind == RejectionKind.NoLight;
+    }
+
+    /// <summary>The receiver's verdict, overruled by what the optical instruments said just after the capture.</summary>
+    private Measurement Receive(Upload upload, Upload? previous, Capture capture, LightProblem? light)
+    {
+        Reception reception = Receiver.Receive(capture, upload, _receiver, previous);
+        double rmsVolts = Math.Sqrt(reception.Levels.Sum(level => level.RmsVolts * level.RmsVolts));
+        Rejection? rejection =
+            light is not null ? new(light.IsDark ? RejectionKind.NoLight : RejectionKind.PoorFit, $"The capture was not used: {light.Description}.")
+            : reception.Rejection?.Kind is RejectionKind.CouldNotAlign or RejectionKind.PoorFit && rmsVolts < DarkShareOfRms * _goodRmsVolts
+                ? new(RejectionKind.NoLight, "The scope sees less than half of the level that it had. Check the light and the fibres.")
+                : reception.Rejection;
+        if (rejection is null)
+        {
+            _goodRmsVolts = rmsVolts;
+        }
+
+        return new Measurement(upload, capture, rejection is null ? reception : reception with { Frames = null, Rejection = rejection });
+    }
+
+    /// <param name="Message">Null for one that does not count against the retries.</param>
+    private sealed record Failure(string? Message)
+    {
+        public bool IsDark { get; init; }
+
+        /// <summary>An upload against which nothing is known.</summary>
+        public Upload? StillGood { get; init; }
+    }
+}

@@ -1,0 +1,191 @@
+using System.Runtime.InteropServices;
+using LabCkf.Dsp;
+using LabCkf.Instruments;
+using LabCkf.Scpi;
+using Capture = LabCkf.Dsp.Capture;
+
+namespace LabCkf.Bench;
+
+/// <summary>The AWG and the scope, set up for one signal. One caller at a time.</summary>
+internal sealed class Converters
+{
+    private const int ShortRecordSamples = 50_000;
+
+    /// <summary>Gaussian samples clip once in two million at this many standard deviations, and 8 bits still leave 39 dB.</summary>
+    private const double RangeDeviations = 5;
+
+    private readonly IAwg _awg;
+    private readonly IOscilloscope _scope;
+    private readonly BenchSettings _bench;
+
+    // What to ask for, since a value read back may be rounded up a step further when it is sent again.
+    private ScopeSettings _asked;
+    private ScopeSettings? _applied;
+
+    private Converters(Testbed testbed, UploadPlan plan, AwgSettings awg, ScopeSettings asked, ScopeSettings scope)
+    {
+        (_awg, _scope, _bench) = (testbed.Awg, testbed.Scope, testbed.Settings);
+        (Plan, Awg, _asked, _applied, Scope) = (plan, awg, asked, asked, scope);
+    }
+
+    public UploadPlan Plan { get; }
+
+    /// <summary>As read back.</summary>
+    public AwgSettings Awg { get; }
+
+    /// <summary>As read back.</summary>
+    public ScopeSettings Scope { get; private set; }
+
+    /// <summary>The waveform on the outputs, as far as is known.</summary>
+    public Upload? Playing { get; private set; }
+
+    /// <summary>Waveforms sent to the AWG, repeats included.</summary>
+    public long Uploads { get; private set; }
+
+    /// <summary>Sets both instruments up, and leaves the AWG's outputs off.</summary>
+    public static async Task<Converters> ConfigureAsync(Testbed testbed, CancellationToken ct)
+    {
+        BenchSettings bench = testbed.Settings;
+        (AwgCapabilities awg, ScopeCapabilities scope) = (testbed.Awg.Capabilities, testbed.Scope.Capabilities);
+        CheckRanges(bench, awg, scope);
+        double rangeVolts = bench.Scope.RangeVolts ?? Math.Clamp(2 * bench.Awg.AmplitudeVpp, scope.FullScaleVolts.Min, scope.FullScaleVolts.Max);
+        int maxSamples = Math.Min(scope.MaxRecordLength, bench.Scope.MaxSamples);
+        var asked = new ScopeSettings(bench.Scope.Channels, WantedScopeRateHz(bench, scope), Math.Min(maxSamples, ShortRecordSamples), rangeVolts);
+        (asked, double rateHz) = await FindRateAsync(testbed, asked, ct);
+        while (true)
+        {
+            UploadPlan plan = MakePlan(bench, awg, new CaptureLimits(rateHz, maxSamples));
+            ScopeSettings longest = asked with { RecordLength = plan.MaxCaptureSamples }, applied;
+            try
+            {
+                applied = await testbed.Scope.ConfigureAsync(longest, ct);
+            }
+            catch (ValueRefusedException) when (plan.MaxCaptureSamples > 2 * ShortRecordSamples)
+            {
+                // How much memory is fitted, and is left with these channels on, only shows by asking for it.
+                maxSamples = plan.MaxCaptureSamples * 3 / 4;
+                continue;
+            }
+
+            AwgSettings output = await testbed.Awg.ConfigureAsync(new(bench.Awg.Channels, plan.AwgRateHz, bench.Awg.AmplitudeVpp), ct);
+            return output.AmplitudeVpp <= bench.Limits.MaxAmplitudeVpp * (1 + 1e-6)
+                ? new Converters(testbed, plan, output, longest, applied)
+                : throw new ValueRefusedException(FormattableString.Invariant(
+                    $"The AWG rounded its amplitude up to {output.AmplitudeVpp} Vpp, above 'limits.max_amplitude_vpp'. Its outputs stayed off. Lower 'awg.amplitude_vpp'."));
+        }
+    }
+
+    /// <summary>Holds the file's values to the instruments' own ranges. Sends nothing.</summary>
+    public static void CheckRanges(BenchSettings bench, AwgCapabilities awg, ScopeCapabilities scope)
+    {
+        awg.AmplitudeVpp.Require(bench.Awg.AmplitudeVpp, "'awg.amplitude_vpp'", "Vpp");
+        scope.FullScaleVolts.Require(bench.Scope.RangeVolts ?? scope.FullScaleVolts.Max, "'scope.range_v'", "V");
+        scope.SampleRateHz.Require(WantedScopeRateHz(bench, scope), "'scope.sample_rate_hz'", "Sa/s");
+        if (bench.Awg.SampleRateHz is { } rateHz && !awg.SampleRatesHz.Any(band => band.Contains(rateHz)))
+        {
+            throw new ValueRefusedException(
+                $"'awg.sample_rate_hz': the AWG cannot play {Si.Format(rateHz, "Sa/s")}. Choose from {string.Join(" or ", awg.SampleRatesHz.Select(band => $"{Si.Format(band.Min, "Sa/s")} to {Si.Format(band.Max, "Sa/s")}"))}, or leave the key out.");
+        }
+
+        if (bench.Awg.Channels.Except(awg.Outputs).Any())
+        {
+            throw new ValueRefusedException(awg.Outputs.Count < 2
+                ? "This AWG has one output, and I and Q need one each. Use an AWG with two."
+                : $"'awg.channels' names an output that this AWG cannot use. Choose two of {string.Join(", ", awg.Outputs)}.");
+        }
+
+        if (bench.Scope.Channels.Max() > scope.ChannelCount)
+        {
+            throw new ValueRefusedException($"'scope.channels' names an input that this scope does not have. Choose from 1 to {scope.ChannelCount}.");
+        }
+
+        MakePlan(bench, awg, new CaptureLimits(WantedScopeRateHz(bench, scope), Math.Min(scope.MaxRecordLength, bench.Scope.MaxSamples)));
+    }
+
+    public async Task PlayAsync(Upload upload, CancellationToken ct)
+    {
+        Playing = null;
+        Uploads++;
+        await _awg.PlayAsync([upload.I, upload.Q], ct);
+        Playing = upload;
+    }
+
+    /// <summary>False after a power cycle.</summary>
+    public async Task<bool> IsPlayingAsync(CancellationToken ct) => Playing is not null && !Awg.Channels.Except(await _awg.ReadOutputsOnAsync(ct)).Any();
+
+    public async Task<Capture> CaptureAsync(int samples, CancellationToken ct)
+    {
+        // A record that is a little too long costs less than setting the scope up again.
+        if (samples > _asked.RecordLength || samples < _asked.RecordLength * 0.8)
+        {
+            _asked = _asked with { RecordLength = samples };
+        }
+
+        if (_applied != _asked)
+        {
+            _applied = null;
+            Scope = await _scope.ConfigureAsync(_asked, ct);
+            _applied = _asked;
+        }
+
+        Instruments.Capture capture = await _scope.CaptureAsync(ct);
+        return new Capture([.. capture.Traces.Select(trace => AsArray(trace.Volts))], capture.SampleIntervalSeconds, capture.Traces.Sum(trace => (long)trace.ClippedSamples));
+    }
+
+    /// <summary>Fits the scope's range to what is playing, unless the file fixes it.</summary>
+    public async Task FitRangeAsync(CancellationToken ct)
+    {
+        ValueRange allowed = _scope.Capabilities.FullScaleVolts;
+        for (int round = 0; round < 8 && _bench.Scope.RangeVolts is null; round++)
+        {
+            Capture capture = await CaptureAsync(Math.Min(ShortRecordSamples, Plan.MaxCaptureSamples), ct);
+            bool clipped = capture.ClippedFraction > 0.01;
+            double wantedVolts = Math.Clamp(clipped ? 4 * Scope.FullScaleVolts : RangeFor([.. capture.Volts.Select(volts => ChannelLevel.Of(volts))]), allowed.Min, allowed.Max);
+            bool wellMeasured = !clipped && wantedVolts > Scope.FullScaleVolts / 8;
+            bool unchanged = wantedVolts == _asked.FullScaleVolts;
+            _asked = _asked with { FullScaleVolts = wantedVolts };
+            if (wellMeasured || unchanged)
+            {
+                return;
+            }
+        }
+    }
+
+    /// <summary>The screen height that suits these levels, to two digits. With four channels the light may wander into either pair.</summary>
+    public static double RangeFor(IReadOnlyList<ChannelLevel> levels)
+    {
+        double rmsVolts = Math.Max(levels.Max(level => level.RmsVolts), Math.Sqrt(levels.Sum(level => level.RmsVolts * level.RmsVolts) / 2));
+        double volts = Math.Max(1e-6, 2 * (levels.Max(level => Math.Abs(level.MeanVolts)) + (RangeDeviations * rmsVolts)));
+        double scale = Math.Pow(10, 1 - Math.Floor(Math.Log10(volts)));
+        return Math.Round(volts * scale) / scale;
+    }
+
+    // A driver knows only its family's highest rate, so a slower model shows itself by refusing.
+    private static async Task<(ScopeSettings Asked, double RateHz)> FindRateAsync(Testbed testbed, ScopeSettings asked, CancellationToken ct)
+    {
+        double leastHz = testbed.Settings.Signal.Format.LeastSampleRateHz;
+        while (true)
+        {
+            try
+            {
+                return (asked, (await testbed.Scope.ConfigureAsync(asked, ct)).SampleRateHz);
+            }
+            catch (ValueRefusedException) when (testbed.Settings.Scope.SampleRateHz is null && asked.SampleRateHz > leastHz)
+            {
+                asked = asked with { SampleRateHz = Math.Max(leastHz, 0.8 * asked.SampleRateHz) };
+            }
+        }
+    }
+
+    private static double WantedScopeRateHz(BenchSettings bench, ScopeCapabilities scope) =>
+        bench.Scope.SampleRateHz ?? Math.Clamp(bench.Signal.Format.WantedScopeRateHz, scope.SampleRateHz.Min, scope.SampleRateHz.Max);
+
+    private static UploadPlan MakePlan(BenchSettings bench, AwgCapabilities awg, CaptureLimits scope)
+    {
+        RateBand[] rates = bench.Awg.SampleRateHz is { } rateHz ? [new(rateHz, rateHz)] : [.. awg.SampleRatesHz.Select(band => new RateBand(band.Min, band.Max))];
+        return new UploadPlan(bench.Signal.Format, new WaveformLimits(rates, awg.Granularity, awg.MinLength, Math.Min(awg.MaxLength, bench.Awg.MaxSamples)), scope);
+    }
+
+    private static float[] AsArray(Memory<float> volts) =>
+        MemoryMarshal.TryGetArray<float>(volts, out ArraySegment<float> segment) && segment.Count == segment.Array!.Length ? segment.Array : volts.ToArray();
+}

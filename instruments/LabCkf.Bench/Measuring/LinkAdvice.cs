@@ -1,0 +1,176 @@
+using LabCkf.Dsp;
+using static System.FormattableString;
+
+namespace LabCkf.Bench;
+
+/// <summary>A capture of QAM in plain words: what was found, and what is worth fixing.</summary>
+internal static class LinkAdvice
+{
+    private const string Transmitter = "transmitter";
+
+    public static IEnumerable<(string Name, string Value)> Findings(BenchSettings bench, Measurement probe, double rangeVolts, double? powerDbm)
+    {
+        if (powerDbm is { } dbm)
+        {
+            yield return ("Received power", dbm > -200 ? Invariant($"{dbm:0.00} dBm") : "none");
+        }
+
+        yield return ("Level", string.Join(", ", bench.Scope.Channels.Zip(probe.Reception.Levels, (channel, level) => Invariant($"CH{channel} {Short(level.RmsVolts, "V")}")))
+            + $" RMS on a screen of {Short(rangeVolts, "V")}");
+        yield return ("Clipping", Invariant($"{100 * probe.Upload.ClippedFraction:0.000}% of samples at the DAC, {100 * probe.Capture.ClippedFraction:0.000}% at the scope"));
+        if (probe.Reception.Link is not { } link)
+        {
+            yield break;
+        }
+
+        yield return ("SNR", Invariant($"{link.SnrDb:0.0} dB after the equaliser"));
+        yield return ("Frequency offset", Short(link.FrequencyOffsetHz, "Hz"));
+        yield return ("Clock offset", Invariant($"{Math.Round(link.ClockOffsetPpm, 1) + 0.0:0.0} ppm"));
+        yield return ("Linewidth", $"{Short(link.LinewidthHz, "Hz", digits: 2)}, both lasers together");
+        foreach ((string place, IqError error) in IqErrors(link))
+        {
+            yield return ($"Skew, {place}", Invariant(
+                $"{Skew(bench, error)} (Q late), with Q {Math.Round(error.GainDb, 2) + 0.0:+0.00;-0.00} dB and {Math.Round(error.PhaseDegrees, 1) + 0.0:+0.0;-0.0} degrees off"));
+        }
+
+        if (link.SignalShares.Count == 4)
+        {
+            yield return ("Polarisation", Invariant($"{100 * (link.SignalShares[0] + link.SignalShares[1]):0}% of the signal in X"));
+        }
+
+        yield return ("Cables", link.Mirrored.Any(mirrored => mirrored) ? "I and Q are swapped, or one is inverted" : "I and Q are the right way round");
+    }
+
+    /// <summary>Most urgent first. Empty when nothing is worth the trouble.</summary>
+    public static IEnumerable<string> Fixes(BenchSettings bench, Measurement probe, double rangeVolts, int order)
+    {
+        if (probe.Reception.Rejection is { } rejection)
+        {
+            yield return rejection.Message;
+        }
+
+        foreach (string fix in LevelFixes(bench, probe, rangeVolts).Concat(probe.Reception.Link is { } link ? LinkFixes(bench, link, order) : []))
+        {
+            yield return fix;
+        }
+    }
+
+    /// <summary>Three digits are as many as one capture can tell.</summary>
+    public static string Short(double value, string unit, int digits = 3)
+    {
+        double step = double.IsNormal(value) ? Math.Pow(10, Math.Floor(Math.Log10(Math.Abs(value))) + 1 - digits) : 1;
+        return Si.Format((Math.Round(value / step) * step) + 0.0, unit);
+    }
+
+    private static IEnumerable<string> LevelFixes(BenchSettings bench, Measurement probe, double rangeVolts)
+    {
+        IReadOnlyList<ChannelLevel> levels = probe.Reception.Levels;
+        double suitedVolts = Converters.RangeFor(levels);
+        if (probe.Capture.ClippedFraction > BenchChannel.NotableClippedFraction)
+        {
+            yield return bench.Scope.RangeVolts is null ? "The scope clips on its widest range. Attenuate the signal." : "The scope clips. Raise 'scope.range_v', or leave it out to have it fitted.";
+        }
+        else if (suitedVolts < rangeVolts / 3 && probe.Reception.Rejection?.Kind != RejectionKind.NoLight)
+        {
+            yield return bench.Scope.RangeVolts is null
+                ? "The signal is small even for the scope's finest range. Give the receiver more light or more gain."
+                : Invariant($"The signal fills little of the scope's screen. Set 'scope.range_v' to {suitedVolts}, or leave it out to have it fitted.");
+        }
+
+        if (probe.Upload.ClippedFraction > BenchChannel.NotableClippedFraction)
+        {
+            yield return "The DAC clips. Raise 'signal.headroom_db'; 12 suits shaped constellations.";
+        }
+
+        for (int n = 0; n < levels.Count; n++)
+        {
+            if (levels[n].RmsVolts < levels[n ^ 1].RmsVolts / 4)
+            {
+                yield return Invariant($"CH{bench.Scope.Channels[n]} is much weaker than CH{bench.Scope.Channels[n ^ 1]}. Check its cable, and 'channels' in [awg] and [scope].");
+            }
+            else if (Math.Abs(levels[n].MeanVolts) > 2 * levels[n].RmsVolts && probe.Reception.Accepted)
+            {
+                yield return Invariant($"CH{bench.Scope.Channels[n]} sits at {Short(levels[n].MeanVolts, "V")}, which wastes the scope's range. Balance the receiver or add a DC block.");
+            }
+        }
+    }
+
+    private static IEnumerable<string> LinkFixes(BenchSettings bench, LinkReport link, int order)
+    {
+        double baud = bench.Signal.SymbolRateBaud;
+        if (Math.Abs(link.FrequencyOffsetHz) > 0.7 * SignalFormat.MaxOffsetPerSymbolRate * baud)
+        {
+            yield return $"The lasers are {Short(Math.Abs(link.FrequencyOffsetHz), "Hz")} apart, and only {Short(SignalFormat.MaxOffsetPerSymbolRate * baud, "Hz")} is sure to be followed. Tune them closer.";
+        }
+
+        if (Math.Abs(link.ClockOffsetPpm) > 30)
+        {
+            yield return "The AWG's and the scope's clocks are far apart. Give them one 10 MHz reference.";
+        }
+
+        if (link.LinewidthHz > 3e-5 * baud)
+        {
+            yield return "The phase noise is strong for this symbol rate. Use narrower lasers, a higher symbol rate or a shorter --window.";
+        }
+
+        foreach ((string place, IqError error) in IqErrors(link))
+        {
+            if (Math.Abs(error.SkewSeconds) * baud > 0.2)
+            {
+                yield return place == Transmitter
+                    ? Invariant($"I and Q reach the modulator {Skew(bench, error)} apart. Set 'signal.transmitter_skew_ps' to {bench.Signal.TransmitterSkewPs + (error.SkewSeconds * 1e12):0.0}.")
+                    : $"I and Q are {Skew(bench, error)} apart ({place}). That is corrected, but it is safer to match the cables or deskew the scope's channels.";
+            }
+
+            if (Math.Abs(error.GainDb) > 1.5 || Math.Abs(error.PhaseDegrees) > 8)
+            {
+                yield return $"I and Q are unequal or not at right angles ({place}). Check the gains, the connectors and the modulator's quadrature bias.";
+            }
+        }
+
+        if (link.EndsToldApart && link.CarrierLeakDb > -20)
+        {
+            yield return Invariant($"The carrier leaks through at {link.CarrierLeakDb:0} dB. Bias the modulator's I and Q arms at their nulls.");
+        }
+
+        if (link.Mirrored.Any(mirrored => mirrored))
+        {
+            yield return "I and Q are swapped, or one is inverted. That is corrected at no cost; swapping 'scope.channels' removes this note.";
+        }
+
+        if (link.DispersionReversed)
+        {
+            yield return "The dispersion fits with the opposite sign, which was used. Change the sign of 'signal.dispersion_ps_per_nm', or swap 'awg.channels'.";
+        }
+
+        double bits = Math.Log2(order), qamBits = AwgnQuadrature.Mi(Qam.Create(order), link.SnrDb);
+        if (qamBits > bits - 0.02)
+        {
+            yield return Invariant($"At {link.SnrDb:0} dB, {order}-QAM is all but error-free, so training has little to gain. Attenuate the signal or raise --order.");
+        }
+        else if (qamBits < 0.55 * bits)
+        {
+            yield return Invariant($"{link.SnrDb:0} dB is little for {order} points, and the phase search will often fail. Raise the SNR or lower --order.");
+        }
+    }
+
+    private static IEnumerable<(string Place, IqError Error)> IqErrors(LinkReport link)
+    {
+        for (int pair = 0; pair < link.ReceiverIq.Count; pair++)
+        {
+            if (link.ReceiverIq[pair] is { } error)
+            {
+                yield return ((link.EndsToldApart ? "receiver" : "both ends") + (link.ReceiverIq.Count == 1 ? "" : pair == 0 ? " X" : " Y"), error);
+            }
+        }
+
+        if (link.EndsToldApart)
+        {
+            yield return (Transmitter, link.TransmitterIq);
+        }
+    }
+
+    private static string Skew(BenchSettings bench, IqError error) => bench.Signal.SymbolRateBaud >= 1e9
+        ? Invariant($"{Math.Round(error.SkewSeconds * 1e12, 1) + 0.0:0.0} ps")
+        : Invariant($"{Math.Round(error.SkewSeconds * 1e9, 2) + 0.0:0.00} ns");
+}
