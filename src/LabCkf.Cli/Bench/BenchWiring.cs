@@ -7,13 +7,19 @@ namespace LabCkf.Cli;
 internal static class BenchWiring
 {
     /// <summary>Options of evaluate that need --bench.</summary>
-    public static IReadOnlyList<Option> EvaluateOptions { get; } = [];
+    public static IReadOnlyList<Option> EvaluateOptions { get; } = [SweepEvaluation.Attenuations];
 
-    public static IEnumerable<Command> Commands(Terminal terminal) => [];
+    public static IEnumerable<Command> Commands(Terminal terminal) =>
+    [
+        new Command("bench", "Write a bench file, test the set-up, or serve the virtual bench.")
+        {
+            InitCommand.Create(terminal), CheckCommand.Create(terminal), SimulateCommand.Create(terminal),
+        },
+    ];
 
-    public static Task<IChannelHost> OpenAsync(BenchRequest request, Action<ChannelEvent> report, CancellationToken cancellation) =>
-        throw new BadInputException("--bench is not available in this version.");
+    public static async Task<IChannelHost> OpenAsync(BenchRequest request, Action<ChannelEvent> report, CancellationToken cancellation) =>
+        await BenchHost.OpenAsync(request, report, cancellation);
 
     /// <summary>What replaces evaluate's ordinary test, if these options ask for something else.</summary>
-    public static Func<EvaluationJob, CancellationToken, Task>? SpecialEvaluation(ParseResult parsed) => null;
+    public static Func<EvaluationJob, CancellationToken, Task>? SpecialEvaluation(ParseResult parsed) => SweepEvaluation.From(parsed);
 }

@@ -1,0 +1,92 @@
+using System.Text.Json.Nodes;
+using LabCkf.Bench;
+using LabCkf.Dsp;
+using LabCkf.Files;
+using LabCkf.Runs;
+using LabCkf.VirtualBench;
+
+namespace LabCkf.Cli;
+
+/// <summary>A bench as a run's channel, with the virtual instruments behind it if those were asked for.</summary>
+internal sealed class BenchHost(BenchSession session, BenchChannel channel, VirtualTestBed? simulator) : IChannelHost
+{
+    /// <summary>Ten runs place a gain to about ±0.01 bit, for 20 uploads.</summary>
+    public static TestSettings TestOnABench { get; } = new() { Runs = 10 };
+
+    public BenchSession Session => session;
+
+    public IChannel Channel => channel;
+
+    public bool IsHardware => true;
+
+    public TestSettings DefaultTest => TestOnABench;
+
+    public JsonObject Equipment => new()
+    {
+        ["instruments"] = Identities(session.Testbed),
+        ["bench"] = Describe(session.Testbed.Settings),
+        ["read_back"] = new JsonObject
+        {
+            ["awg_sample_rate_hz"] = session.Converters.Awg.SampleRateHz,
+            ["awg_amplitude_vpp"] = session.Converters.Awg.AmplitudeVpp,
+            ["scope_sample_rate_hz"] = session.Converters.Scope.SampleRateHz,
+            ["scope_range_v"] = session.Converters.Scope.FullScaleVolts,
+            ["received_power_dbm"] = Finite(session.Optics.NormalPowerDbm),
+        },
+    };
+
+    public static async Task<BenchHost> OpenAsync(BenchRequest request, Action<ChannelEvent> report, CancellationToken ct)
+    {
+        VirtualTestBed? simulator = VirtualBenchFile.StartIfAsked(request);
+        try
+        {
+            Testbed testbed = await OpenTestbedAsync(request, simulator, report, ct);
+            try
+            {
+                BenchSession session = await BenchSession.StartAsync(testbed, report, ct);
+                return new BenchHost(session, await session.OpenChannelAsync(new PhaseRecovery(request.TestPhases, request.WindowSymbols), ct), simulator);
+            }
+            catch (Exception error)
+            {
+                await testbed.CloseAfterAsync(error);
+                throw;
+            }
+        }
+        catch
+        {
+            simulator?.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>A simulator that lives and dies with this command needs no locks.</summary>
+    public static Task<Testbed> OpenTestbedAsync(BenchRequest request, VirtualTestBed? simulator, Action<ChannelEvent> report, CancellationToken ct) => simulator is null
+        ? Testbed.OpenAsync(BenchFile.Load(request.Bench), report, InstrumentLocks.DefaultFolder, ct)
+        : Testbed.OpenAsync(VirtualBenchFile.Of(simulator), report, lockFolder: null, ct);
+
+    public static JsonObject Identities(Testbed testbed) =>
+        new(testbed.Identities.Select(each => KeyValuePair.Create(each.Section.Table, (JsonNode?)each.Identity.ToString())));
+
+    /// <summary>JSON has no word for darkness in dBm.</summary>
+    public static double? Finite(double? value) => value is { } number && double.IsFinite(number) ? number : null;
+
+    public async Task<PairedScores> CompareAsync(Constellation result, Constellation qam, TestSettings test, ulong seed, IDecoder? decoder, CancellationToken cancellation)
+    {
+        Comparison measured = await AlternatingTest.CompareAsync(channel, result, qam, test, seed, decoder, cancellation);
+        static Gain AsGain(RateSummary difference) => new(difference.Mean, difference.Ci95);
+        return new PairedScores(measured.Result, measured.Qam, AsGain(measured.Gain), measured.GainOverSlipFree is { } gain ? AsGain(gain) : null);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        using (simulator)
+        using (session)
+        await using (session.Testbed)
+        {
+            channel.ReportTotals();
+        }
+    }
+
+    // Runs are published, and the laser's code must not go with them.
+    private static JsonObject Describe(BenchSettings bench) => SettingsJson.ToJson(bench with { Laser = bench.Laser is null ? null : bench.Laser with { UnlockCode = null } });
+}
