@@ -150,8 +150,10 @@ public class ProtocolTests
         Assert.StartsWith(overlapped ? "0," : "-410,", sync.ReadHislip().Payload, StringComparison.Ordinal);
     }
 
-    [Fact]
-    public void A_Hislip_clear_frees_a_scope_that_waits_for_a_trigger()
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    public void A_Hislip_clear_frees_a_scope_that_waits_for_a_trigger(byte deliveredBitAfterClear)
     {
         using var scope = VirtualInstrument.Start("DSOZ334A", VirtualProtocol.Hislip);
         using Wire sync = new(scope.Port), async = new(scope.Port);
@@ -164,7 +166,7 @@ public class ProtocolTests
         Assert.Equal(23, async.ReadHislip().Type);
         sync.SendHislip(8, 0, 0);
         Assert.Equal(9, sync.ReadHislip().Type);
-        sync.SendHislip(7, 0, FirstId, "*OPC?");
+        sync.SendHislip(7, deliveredBitAfterClear, FirstId, "*OPC?");
         Assert.Equal((7, 0, FirstId, "1\n"), sync.ReadHislip());
         Assert.Empty(scope.Errors);
     }

@@ -15,6 +15,7 @@ internal sealed class HislipSession(VirtualInstrument instrument, HislipWire syn
     private volatile bool _expectsDelivered;
     private volatile int _replyPayloadBytes = 1 << 20;
     private bool _isOverlapped = instrument.Device.Quirks.HislipOverlapped;
+    private bool _wasCleared;
     private uint _expectedId = FirstMessageId;
     private uint _overlappedReplyId = FirstMessageId;
 
@@ -32,7 +33,7 @@ internal sealed class HislipSession(VirtualInstrument instrument, HislipWire syn
             {
                 _conversation.Clear();
                 (_isOverlapped, _expectedId, _overlappedReplyId) = (_quirks.HislipOverlapped && (control & 1) != 0, FirstMessageId, FirstMessageId);
-                (_expectsDelivered, _isClearing) = (false, false);
+                (_expectsDelivered, _isClearing, _wasCleared) = (false, false, true);
                 synchronous.Send(HislipKind.DeviceClearAcknowledge, _isOverlapped ? 1 : 0);
             }
             else if (kind is not (HislipKind.Data or HislipKind.DataEnd or HislipKind.Trigger))
@@ -126,12 +127,13 @@ internal sealed class HislipSession(VirtualInstrument instrument, HislipWire syn
             instrument.Device.ErrorLog.Add($"HiSLIP message id {id:X8} where {_expectedId:X8} was due");
         }
 
-        if (!_isOverlapped && delivered != _expectsDelivered)
+        // Clients differ on whether a device clear resets the bit, so the first message after one may carry either.
+        if (!_isOverlapped && !_wasCleared && delivered != _expectsDelivered)
         {
             instrument.Device.Report(DeviceException.Interrupted(), "a HiSLIP message with the wrong RMT-delivered bit");
         }
 
-        (_expectedId, _expectsDelivered) = (id + 2, false);
+        (_expectedId, _expectsDelivered, _wasCleared) = (id + 2, false, false);
         if (payload.Length > _quirks.HislipMaxMessageBytes - HislipWire.HeaderBytes)
         {
             _conversation.Clear();
