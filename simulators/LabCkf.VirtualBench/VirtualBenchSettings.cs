@@ -27,6 +27,9 @@ internal sealed record VirtualBenchSettings
     [Setting("protocol", "The protocol of every instrument that has it. Otherwise each answers on its usual one.")]
     public VirtualProtocol? Protocol { get; init; }
 
+    [Setting("port_111_for", "One instrument, such as \"scope\", that answers on VXI-11 through port 111, for clients that cannot name a port.")]
+    public string? Port111For { get; init; }
+
     [Setting("awg_q_output", "The AWG output that drives Q; by default the first after output 1 that plays.", Min = 2, Max = 4)]
     public int? AwgQOutput { get; init; }
 

@@ -27,6 +27,11 @@ internal sealed class VirtualTestBed : IDisposable
             throw new BadInputException("fault_rate is above 0, but faults is empty. List at least one kind, or leave the key out for all.");
         }
 
+        if (settings.Port111For?.ToUpperInvariant() is not (null or "AWG" or "SCOPE" or "ATTENUATOR" or "POWER_METER" or "LASER"))
+        {
+            throw new BadInputException($"port_111_for cannot be '{settings.Port111For}'. Choose from awg, scope, attenuator, power_meter, laser.");
+        }
+
         try
         {
             Awg = Add("awg", settings.Awg, VirtualModels.Awgs)!;
@@ -94,7 +99,9 @@ internal sealed class VirtualTestBed : IDisposable
         }
 
         bool hasProtocol = Settings.Protocol is { } protocol && VirtualModels.Protocols(model, _quirks).Contains(protocol);
-        _instruments.Add(VirtualInstrument.Start(model, hasProtocol ? Settings.Protocol : null, _quirks));
+        _instruments.Add(key.Equals(Settings.Port111For, StringComparison.OrdinalIgnoreCase)
+            ? VirtualInstrument.Start(model, VirtualProtocol.Vxi11, _quirks, portmapperPort: 111)
+            : VirtualInstrument.Start(model, hasProtocol ? Settings.Protocol : null, _quirks));
         _instruments[^1].LateReplyDelay = TimeSpan.FromSeconds(Settings.LateReplyS);
         return _instruments[^1];
     }

@@ -78,23 +78,23 @@ public class PeerClientTests
     [Port111Fact]
     public async Task Lxi_finds_the_instrument_through_the_portmapper()
     {
-        using VirtualInstrument awg = await StartOnPort111();
-        Assert.Equal("TCPIP0::127.0.0.1::inst0::INSTR", awg.Resource);
+        using VirtualTestBed bench = await StartOnPort111();
+        Assert.Equal("TCPIP0::127.0.0.1::inst0::INSTR", bench.Awg.Resource);
         Assert.Equal("+2.50000000000000E-01", await Run("lxi", "scpi", "-a", "127.0.0.1", "-t", "60", "SOUR2:VOLT 0.25;VOLT?"));
     }
 
     /// <summary>Another test process may hold the port for a moment.</summary>
-    private static async Task<VirtualInstrument> StartOnPort111()
+    private static async Task<VirtualTestBed> StartOnPort111()
     {
         for (int attempt = 0; ; attempt++)
         {
-            var awg = VirtualInstrument.Start("33622A", VirtualProtocol.Vxi11, portmapperPort: 111);
-            if (awg.PortmapperPort == 111 || attempt == 120)
+            var bench = VirtualTestBed.Start(VirtualBenchSettings.Electrical with { Port111For = "awg" });
+            if (bench.Awg.PortmapperPort == 111 || attempt == 120)
             {
-                return awg;
+                return bench;
             }
 
-            awg.Dispose();
+            bench.Dispose();
             await Task.Delay(500);
         }
     }
