@@ -23,7 +23,7 @@ internal sealed class Connection(string name, Func<CancellationToken, Task<ITran
 
     public async Task ReopenAsync(CancellationToken ct)
     {
-        bool followsFault = _transport is not null;
+        bool followsFault = _reader is not null;
         await DisposeAsync();
         _lastCommand = "";
         Log("=", name);

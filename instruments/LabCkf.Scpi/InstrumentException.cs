@@ -4,8 +4,8 @@ namespace LabCkf.Scpi;
 public abstract class InstrumentException(string message, Exception? cause) : Exception(message, cause);
 
 /// <summary>
-/// A value is outside the instrument's range. Either nothing was sent, or the instrument settled on
-/// something else, which the message gives. Repeating the call does not help.
+/// A value is outside the instrument's range. Either nothing was sent, or the instrument rejected it
+/// or settled on something else, which the message gives. Repeating the call does not help.
 /// </summary>
 public sealed class ValueRefusedException(string message) : InstrumentException(message, null);
 

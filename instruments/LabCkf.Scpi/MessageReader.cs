@@ -13,7 +13,7 @@ internal sealed class MessageReader(ITransport transport)
 
     private readonly byte[] _buffer = new byte[1 << 14];
     private int _next, _filled;
-    private bool _isEnd, _blockMayTrail;
+    private bool _isEnd, _lineFeedMayTrail;
 
     private int Buffered => _filled - _next;
 
@@ -26,8 +26,8 @@ internal sealed class MessageReader(ITransport transport)
         var line = new StringBuilder();
         while (true)
         {
-            int lineFeed = transport.MarksEnd ? -1 : _buffer.AsSpan(_next, Buffered).IndexOf((byte)'\n');
-            int count = lineFeed < 0 ? Buffered : lineFeed + 1;
+            int lineEnd = transport.MarksEnd ? -1 : _buffer.AsSpan(_next, Buffered).IndexOfAny("\r\n"u8);
+            int count = lineEnd < 0 ? Buffered : lineEnd + 1;
             if (line.Length + count <= MaxLineBytes)
             {
                 line.Append(Encoding.Latin1.GetString(_buffer, _next, count));
@@ -38,8 +38,10 @@ internal sealed class MessageReader(ITransport transport)
             }
 
             _next += count;
-            if (lineFeed >= 0 || _isEnd)
+            if (lineEnd >= 0 || _isEnd)
             {
+                // A serial instrument may end its line with CR alone.
+                _lineFeedMayTrail = lineEnd >= 0 && _buffer[_next - 1] == '\r';
                 return line.ToString().Trim();
             }
 
@@ -54,7 +56,7 @@ internal sealed class MessageReader(ITransport transport)
         var text = new StringBuilder();
         for (char c; (c = await ReadCharAsync(deadline)) != '#'; text.Append(c))
         {
-            if (c == '\n' || text.Length == MaxTextBeforeBlock)
+            if (c is '\r' or '\n' || text.Length == MaxTextBeforeBlock)
             {
                 throw new IOException($"a block was expected, but the reply is '{WireText.Excerpt(text.ToString())}'");
             }
@@ -105,7 +107,7 @@ internal sealed class MessageReader(ITransport transport)
 
         // Some instruments send a line feed after a block and some do not. With no end mark to tell,
         // waiting for it could hang, so the next reply skips it instead.
-        _blockMayTrail = !transport.MarksEnd;
+        _lineFeedMayTrail = !transport.MarksEnd;
         while (transport.MarksEnd && !IsAtEnd)
         {
             if (await ReadCharAsync(deadline) is not ('\r' or '\n'))
@@ -121,7 +123,7 @@ internal sealed class MessageReader(ITransport transport)
     private async ValueTask StartMessageAsync(Deadline deadline, int readAhead)
     {
         _isEnd = false;
-        while (_blockMayTrail)
+        while (_lineFeedMayTrail)
         {
             if (Buffered == 0)
             {
@@ -131,7 +133,7 @@ internal sealed class MessageReader(ITransport transport)
 
             byte first = _buffer[_next];
             _next += first is (byte)'\r' or (byte)'\n' ? 1 : 0;
-            _blockMayTrail = first == '\r';
+            _lineFeedMayTrail = first == '\r';
         }
     }
 

@@ -11,6 +11,7 @@ public sealed partial class ScpiTurn
     private const int LongestBlockBytes = 999_999_999;
     private const int MostErrors = 32;
     private const int LongestPollMs = 50;
+    private const string OutOfRangeCode = "-222";
 
     private readonly Connection _connection;
     private readonly CancellationToken _ct;
@@ -71,7 +72,7 @@ public sealed partial class ScpiTurn
         }
     }
 
-    /// <summary>Empties the SCPI error queue, and throws <see cref="InstrumentErrorException"/> with what it held.</summary>
+    /// <summary>Empties the SCPI error queue, and throws what it held: as a refused value if all were "out of range", or else as an instrument error.</summary>
     public async Task ThrowIfErrorsAsync(string query = ":SYST:ERR?")
     {
         List<string> errors = [];
@@ -82,7 +83,10 @@ public sealed partial class ScpiTurn
 
         if (errors.Count > 0)
         {
-            throw new InstrumentErrorException($"{_connection.Name} reports {string.Join("; ", errors.Distinct())}. The wire log shows the commands that led to it.");
+            string report = $"{_connection.Name} reports {string.Join("; ", errors.Distinct())}.";
+            throw errors.All(error => error.StartsWith(OutOfRangeCode, StringComparison.Ordinal))
+                ? new ValueRefusedException($"{report} Choose a value that this model and its options can take.")
+                : new InstrumentErrorException($"{report} The wire log shows the commands that led to it.");
         }
     }
 

@@ -35,7 +35,27 @@ public abstract class Driver(DriverContext context) : IInstrument
         return Session.DisposeAsync();
     }
 
-    internal Task StartAsync(CancellationToken ct) => Session.RepeatableAsync(ReadLimitsAsync, ct);
+    internal async Task StartAsync(CancellationToken ct)
+    {
+        try
+        {
+            await Session.RepeatableAsync(ReadLimitsAsync, ct);
+        }
+        catch (LinkFaultException)
+        {
+            // A question to an empty slot, or in the wrong dialect, gets no reply. Only the error queue says why.
+            try
+            {
+                await Session.OnceAsync(ConfirmAsync, ct);
+            }
+            catch (InstrumentErrorException error)
+            {
+                throw new InstrumentSetupException($"{Model} does not answer its driver, so check its slot and model. {error.Message}", error);
+            }
+
+            throw;
+        }
+    }
 
     /// <summary>Runs once, after identification. It may ask questions but must change no setting.</summary>
     protected virtual Task ReadLimitsAsync(ScpiTurn turn) => Task.CompletedTask;

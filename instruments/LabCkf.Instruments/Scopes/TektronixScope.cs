@@ -36,7 +36,10 @@ internal sealed class TektronixScope(DriverContext context) : ScopeDriver(contex
         // Reading the register is what releases the events.
         if (((int)await turn.QueryNumberAsync("*ESR?") & ErrorBits) != 0)
         {
-            throw new InstrumentErrorException($"{Model} reports {WireText.Excerpt(await turn.QueryAsync("ALLE?"))}. The wire log shows the commands that led to it.");
+            string events = WireText.Excerpt(await turn.QueryAsync("ALLE?"));
+            throw events.StartsWith("222,", StringComparison.Ordinal)
+                ? new ValueRefusedException($"{Model} reports {events}. Choose a value that this model and its options can take.")
+                : new InstrumentErrorException($"{Model} reports {events}. The wire log shows the commands that led to it.");
         }
     }
 

@@ -73,6 +73,7 @@ internal sealed class VisaTransport(VisaLibrary visa, VisaResource resource) : I
             Set(DataBits, 8);
             Set(Parity, 0);
             Set(StopBits, 10); // In tenths.
+            Set(SerialEndIn, 0);
         }
 
         return this;
@@ -101,9 +102,9 @@ internal sealed class VisaTransport(VisaLibrary visa, VisaResource resource) : I
         bool stopsAtLineFeed = !MarksEnd && !isBinary;
         Set(TimeoutMs, Transport.FarSideTimeoutMs(timeout));
         Set(TermCharEnabled, stopsAtLineFeed ? 1u : 0u);
-        if (resource.Kind == ResourceKind.Serial)
+        if (resource.Kind == ResourceKind.Serial && !isBinary)
         {
-            Set(SerialEndIn, stopsAtLineFeed ? 2u : 0u);
+            buffer = buffer[..1]; // The line may end in CR or in LF, and VISA can wait for only one of them.
         }
 
         // Only plain success means END. "Buffer filled" is a positive status, and means read again.
