@@ -48,7 +48,7 @@ internal sealed record ReferenceLink
         double sigma = Math.Sqrt(Math.Pow(10, -SnrDb / 10) * ScopeRateHz / plan.Format.SymbolRateHz / 2);
         Complex[] jones = Polarisation is var (angle, delay) ? [Math.Cos(angle), Complex.FromPolarCoordinates(Math.Sin(angle), delay)] : [1];
         float[][] volts = [.. Enumerable.Range(0, 2 * jones.Length).Select(_ => new float[samples])];
-        Complex quadrature = Complex.FromPolarCoordinates(Math.Pow(10, Receiver.GainDb / 20), -double.DegreesToRadians(Receiver.PhaseDegrees));
+        Complex quadrature = Complex.FromPolarCoordinates(Math.Pow(10, Receiver.GainDb / 20), double.DegreesToRadians(Receiver.PhaseDegrees));
 
         phaseNoiseRad = new double[samples];
         double phase = Math.Tau * random.NextDouble();
@@ -100,7 +100,7 @@ internal sealed record ReferenceLink
         {
             double omega = Math.Tau * bin * plan.AwgRateHz / length;
             Complex here = sent[(bin + length) % length], mirror = Complex.Conjugate(sent[(length - bin) % length]);
-            Complex qPath = Complex.FromPolarCoordinates(Math.Pow(10, Transmitter.GainDb / 20), double.DegreesToRadians(Transmitter.PhaseDegrees) - (omega * Transmitter.SkewSeconds));
+            Complex qPath = Complex.FromPolarCoordinates(Math.Pow(10, Transmitter.GainDb / 20), -double.DegreesToRadians(Transmitter.PhaseDegrees) - (omega * Transmitter.SkewSeconds));
             Complex link = Complex.FromPolarCoordinates(1, -beta2Length * omega * omega / 2) / new Complex(1, omega / Math.Tau / BandwidthHz);
             field[(bin + field.Length) % field.Length] = (((here + mirror) / 2) + (qPath * (here - mirror) / 2)) * link / (length * Math.Sqrt(2) * plan.Format.DriveRms);
         }

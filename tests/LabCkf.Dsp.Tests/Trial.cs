@@ -34,21 +34,29 @@ internal sealed record Trial(UploadPlan Plan, IReadOnlyList<Frame> Frames, Uploa
     /// <summary>The SNR and the gain of the frames themselves, with one phase taken off each run of symbols.</summary>
     public (double SnrDb, double Gain) Measure(Reception reception, int runSymbols = 128)
     {
-        double error = 0, match = 0, energy = 0, freedoms = 0;
+        double match = 0, sentEnergy = 0, receivedEnergy = 0, freedoms = 0;
         foreach ((Frame frame, ReceivedFrame received) in Frames.Zip(reception.Frames))
         {
             Assert.Equal(frame.Symbols.Length, received.Length);
-            var pairs = Enumerable.Range(0, received.Length).Select(n => (X: frame.Constellation[frame.Symbols.Span[n]], Y: new Complex(received.I[n], received.Q[n])));
-            foreach ((Complex X, Complex Y)[] run in pairs.Chunk(runSymbols))
+            (float[] i, float[] q) = frame.Modulate();
+            for (int start = 0; start < i.Length; start += runSymbols)
             {
-                Complex sum = run.Aggregate(Complex.Zero, (total, pair) => total + (pair.Y * Complex.Conjugate(pair.X)));
-                error += run.Sum(pair => Math.Pow((pair.Y - (pair.X * sum / sum.Magnitude)).Magnitude, 2));
-                energy += run.Sum(pair => Math.Pow(pair.X.Magnitude, 2));
+                Complex sum = 0;
+                for (int n = start; n < Math.Min(i.Length, start + runSymbols); n++)
+                {
+                    Complex x = new(i[n], q[n]), y = new(received.I[n], received.Q[n]);
+                    sum += y * Complex.Conjugate(x);
+                    sentEnergy += (x * Complex.Conjugate(x)).Real;
+                    receivedEnergy += (y * Complex.Conjugate(y)).Real;
+                    freedoms++;
+                }
+
+                // The phase that is taken off uses up one real degree of freedom.
                 match += sum.Magnitude;
-                freedoms += run.Length - 0.5;
+                freedoms -= 0.5;
             }
         }
 
-        return (-10 * Math.Log10(error / freedoms), match / energy);
+        return (-10 * Math.Log10((sentEnergy + receivedEnergy - (2 * match)) / freedoms), match / sentEnergy);
     }
 }

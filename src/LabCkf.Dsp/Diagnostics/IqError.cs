@@ -5,13 +5,13 @@ namespace LabCkf.Dsp;
 /// <summary>How Q differs from I. All zero is perfect.</summary>
 /// <param name="SkewSeconds">Positive when Q is late.</param>
 /// <param name="GainDb">Positive when Q is the stronger.</param>
-/// <param name="PhaseDegrees">Positive when the angle from the I axis to the Q axis is more than a right angle.</param>
+/// <param name="PhaseDegrees">Positive when the angle from the I axis to the Q axis is less than a right angle.</param>
 internal readonly record struct IqError(double SkewSeconds, double GainDb, double PhaseDegrees)
 {
     private const int Points = 33;
     private const double BandEdge = 0.35;
 
-    /// <summary>Fits gain·exp(j·phase)·exp(−j·2π·f·skew) to the response of Q over that of I, across the middle of the band.</summary>
+    /// <summary>Fits gain·exp(−j·phase)·exp(−j·2π·f·skew) to the response of Q over that of I, across the middle of the band.</summary>
     /// <param name="ratio">A function of frequency in symbol rates.</param>
     public static IqError Fit(Func<double, Complex> ratio, double symbolRateHz)
     {
@@ -25,6 +25,6 @@ internal readonly record struct IqError(double SkewSeconds, double GainDb, doubl
             gainDb += 20 * Math.Log10(Math.Max(1e-9, value.Magnitude)) / Points;
         }
 
-        return new IqError(-phase.Slope / Math.Tau / symbolRateHz, gainDb, double.RadiansToDegrees(phase.At(0)));
+        return new IqError(-phase.Slope / Math.Tau / symbolRateHz, gainDb, -double.RadiansToDegrees(phase.At(0)));
     }
 }
