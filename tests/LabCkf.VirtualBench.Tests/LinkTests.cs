@@ -40,6 +40,10 @@ public class LinkTests
     }
 
     [Fact]
+    public void A_quadrature_error_widens_the_angle_between_the_axes() => AssertField(
+        Capture(Wire with { QuadratureErrorDeg = 5 }), time => new Complex(Tone(time).Real, PeakV * Math.Cos(Tone(time).Phase - double.DegreesToRadians(95))));
+
+    [Fact]
     public void Cables_can_be_inverted_offset_and_crossed() => AssertField(
         Capture(Wire with { InvertQ = true, DcOffsetIV = 0.03, DcOffsetQV = -0.01, SwapIq = true }), time => new Complex(-Tone(time).Imaginary - 0.01, Tone(time).Real + 0.03));
 
