@@ -7,7 +7,7 @@ namespace LabCkf.Cli;
 
 /// <summary>What evaluate was asked to score, and on which channel.</summary>
 /// <param name="Decoder">A run's own, when it is scored on the channel that the decoder was fitted to.</param>
-internal sealed record EvaluationTarget(string Name, Constellation Constellation, WiredExperiment Experiment, NetworkDecoder? Decoder = null)
+internal sealed record EvaluationTarget(string Name, Constellation Constellation, WiredExperiment Experiment, TestDecoder? Decoder = null)
 {
     private static readonly string[] ChannelKeys = ["channel", "bench", "awgn", "nlpn", "bps"];
 
@@ -54,6 +54,6 @@ internal sealed record EvaluationTarget(string Name, Constellation Constellation
         JsonObject now = experiment.ToJson(training: false);
         bool sameChannel = !experiment.ReachesOutside && ChannelKeys.All(key => JsonNode.DeepEquals(now[key], manifest.Settings[key]));
         string name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)));
-        return new EvaluationTarget(name, ConstellationCsv.Load(points), experiment, sameChannel ? StoredDecoder.Load(folder) : null);
+        return new EvaluationTarget(name, ConstellationCsv.Load(points), experiment, sameChannel ? TestDecoder.Load(folder) : null);
     }
 }

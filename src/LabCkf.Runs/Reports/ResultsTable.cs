@@ -64,6 +64,11 @@ internal sealed class ResultsTable
             {
                 yield return "Slip-free rates undo cycle slips using the true phase, which no real receiver can do.";
             }
+
+            if (Rates.Any(rate => (double)rate.Mi["mean"]! < 0))
+            {
+                yield return "Each rate is a lower bound. One below zero means that nothing got through, as when phase recovery cannot lock.";
+            }
         }
     }
 
@@ -84,7 +89,7 @@ internal sealed class ResultsTable
         };
         string saturation = (int)training["saturated_iterations"]! is > 0 and int skipped ? Invariant($" The rate was saturated in {skipped} iterations.") : "";
         return Invariant($"Training took {training["iterations"]} iterations, {training["queries"]} queries{uploads}, ")
-            + Invariant($"{(long)training["symbols"]! / 1e6:0.0##} million symbols and {(double)training["seconds"]!:F1} s.{ending}{saturation}");
+            + Invariant($"{Count((long)training["symbols"]!)} symbols and {(double)training["seconds"]!:F1} s.{ending}{saturation}");
     }
 
     /// <summary>Aligned columns, the names to the left and the figures to the right.</summary>
@@ -95,4 +100,6 @@ internal sealed class ResultsTable
         return string.Join(Environment.NewLine, lines.Select(line =>
             string.Join("   ", line.Select((cell, column) => column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column]))).TrimEnd()));
     }
+
+    private static string Count(long symbols) => symbols < 1_000_000 ? Invariant($"{symbols}") : Invariant($"{symbols / 1e6:F1} million");
 }

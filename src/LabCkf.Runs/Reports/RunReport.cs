@@ -8,6 +8,7 @@ internal static class RunReport
 {
     private const int MostCurvePoints = 1500;
     private const int MostEvents = 50;
+    private const double NearBits = 0.3;
 
     /// <summary>The last step of a run whose results are stored.</summary>
     public static void Complete(RunFolder run)
@@ -38,7 +39,11 @@ internal static class RunReport
 
         page.Table("Results", table.Header, table.Rows).Paragraph(string.Join(' ', table.Notes));
         AddEvents(page, run);
-        page.Table("Settings", ["Key", "Value"], Flatten("", manifest.Settings));
+        page.Table("Settings", ["Table", "Keys that are set"], Flatten("", manifest.Settings).GroupBy(pair => pair[0][..Math.Max(0, pair[0].LastIndexOf('.'))]).Select(group => new[]
+        {
+            group.Key.Length == 0 ? "top" : $"[{group.Key}]",
+            string.Join(",   ", group.Select(pair => $"{pair[0].Split('.')[^1]}\u00A0=\u00A0{pair[1]}")),
+        }));
         if (manifest.Json["equipment"] is JsonArray { Count: > 0 } equipment)
         {
             page.Table("Equipment", ["Key", "Value"], equipment.SelectMany(entry => Flatten("since", entry!["since"]).Concat(Flatten("", entry["setup"]))));
@@ -70,14 +75,16 @@ internal static class RunReport
         int stride = (all.Length / MostCurvePoints) + 1;
         (double Iteration, double Rate)[] curve = [.. all.Chunk(stride).Select(part => (part.Average(point => point.Iteration), part.Average(point => point.Rate)))];
 
-        // A baseline far below, such as slipping QAM, would flatten the curve; the table has it.
-        double lowest = curve.Select(point => point.Rate).DefaultIfEmpty(0).Min();
-        var plot = new Plot("Iteration", "Rate, bit/symbol");
+        // The first steep iterations, or a baseline far below such as slipping QAM, would flatten all the rest.
+        double[] rates = [.. curve.Select(point => point.Rate)];
+        double settled = rates.Skip(rates.Length / 20).DefaultIfEmpty(0).Min();
+        (string Name, double Bits)[] levels = [.. table.Rates.Select(rate => ($"{rate.Name}, test", (double)rate.Mi["mean"]!))
+            .Where((level, row) => row == 0 || level.Item2 > settled - NearBits)];
+        var plot = new Plot("Iteration", "Rate, bit/symbol") { YRange = Axis.Around(rates.Where(rate => rate > settled - NearBits).Concat(levels.Select(level => level.Bits))) };
         (IEnumerable<double> xs, IEnumerable<double> ys) = (curve.Select(point => point.Iteration), curve.Select(point => point.Rate));
         string name = stride == 1 ? "Training frames" : $"Training frames, means of {stride}";
         plot = curve.Length > 1 ? plot.Line(name, xs, ys) : plot.Points(name, xs, ys);
-        return table.Rates.Where((rate, row) => row == 0 || (double)rate.Mi["mean"]! > lowest - 0.3)
-            .Aggregate(plot, (drawn, rate) => drawn.Level(rate.Name, (double)rate.Mi["mean"]!));
+        return levels.Aggregate(plot, (drawn, level) => drawn.Level(level.Name, level.Bits));
     }
 
     private static void AddEvents(HtmlPage page, RunFolder run)
@@ -97,6 +104,7 @@ internal static class RunReport
         JsonObject members => members.SelectMany(member => Flatten(key.Length == 0 ? member.Key : $"{key}.{member.Key}", member.Value)),
         JsonArray items when items.Any(item => item is JsonObject) => items.SelectMany((item, n) => Flatten($"{key}.{n + 1}", item)),
         JsonArray items => [[key, RunFormat.ToLine(items).TrimEnd()]],
-        _ => [[key, value?.ToString() ?? "unset"]],
+        null => [],
+        _ => [[key, value.ToString()]],
     };
 }

@@ -7,15 +7,19 @@ namespace LabCkf.Runs;
 internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunFolder? run, IRunObserver observer)
 {
     private readonly TestSettings _size = experiment.Test.On(host);
+    private long _uncountedSymbols;
+    private int _measured;
 
-    public async Task<NetworkDecoder> FitDecoderAsync(Constellation constellation, CancellationToken cancellation)
+    private long TestSymbols => (long)_size.Runs * _size.Symbols;
+
+    public async Task<TestDecoder> FitDecoderAsync(Constellation constellation, CancellationToken cancellation)
     {
         double done = 0;
         using IDisposable stage = observer.Stage("Fitting the decoder", () => (done, ""));
-        NetworkDecoder decoder = await DecoderFitting.FitAsync(host.Channel, constellation, _size.Symbols, experiment.Seed, cancellation);
+        TestDecoder decoder = await TestDecoder.FitAsync(host.Channel, constellation, _size.Symbols, experiment.Seed, cancellation);
         if (run is not null)
         {
-            StoredDecoder.Save(run.Root, decoder);
+            decoder.Save(run.Root);
         }
 
         done = 1;
@@ -33,8 +37,8 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
     public async Task CompareAsync(Constellation result, IDecoder decoder, CancellationToken cancellation)
     {
         const string Name = "Trained";
-        using IDisposable stage = Stage(constellations: host.IsHardware ? 2 : 3);
         Constellation qam = Qam.Create(result.Order);
+        using IDisposable stage = Stage(constellations: host.IsHardware ? 2 : 3);
         if (host.CompareAsync(result, qam, _size, experiment.Seed, decoder, cancellation) is { } alternating)
         {
             PairedScores paired = await alternating;
@@ -43,22 +47,34 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
         }
 
         Score score = await MeasureAsync(result, decoder, cancellation);
-        var baselines = new JsonObject { ["qam"] = ResultsJson.Of(await MeasureAsync(qam, decoder: null, cancellation)) };
+        var baselines = new JsonObject { ["qam"] = await MeasureBaselineAsync(qam, cancellation) };
         if (!host.IsHardware)
         {
-            baselines["ipm"] = ResultsJson.Of(await MeasureAsync(Ipm.Create(result.Order), decoder: null, cancellation));
+            baselines["ipm"] = await MeasureBaselineAsync(Ipm.Create(result.Order), cancellation);
         }
 
         Store(Name, score, new JsonObject { ["baselines"] = baselines });
     }
 
-    private Task<Score> MeasureAsync(Constellation constellation, IDecoder? decoder, CancellationToken cancellation) =>
-        Evaluator.ScoreAsync(host.Channel, constellation, _size, experiment.Seed, decoder, cancellation);
+    // Where queries are free a baseline gets a network of its own, so that like is compared with like.
+    private async Task<JsonObject> MeasureBaselineAsync(Constellation baseline, CancellationToken cancellation)
+    {
+        TestDecoder? decoder = host.IsHardware ? null : await TestDecoder.FitAsync(host.Channel, baseline, _size.Symbols, experiment.Seed, cancellation);
+        return ResultsJson.Of(await MeasureAsync(baseline, decoder, cancellation));
+    }
+
+    private Task<Score> MeasureAsync(Constellation constellation, IDecoder? decoder, CancellationToken cancellation)
+    {
+        // Symbols sent to fit a decoder are no part of the test's progress.
+        _uncountedSymbols = host.Channel.Usage.Symbols - (_measured++ * TestSymbols);
+        return Evaluator.ScoreAsync(host.Channel, constellation, _size, experiment.Seed, decoder, cancellation);
+    }
 
     private IDisposable Stage(int constellations)
     {
-        long before = host.Channel.Usage.Symbols;
-        return observer.Stage("Testing", () => ((host.Channel.Usage.Symbols - before) / ((double)constellations * _size.Runs * _size.Symbols), ""));
+        _uncountedSymbols = host.Channel.Usage.Symbols;
+        double Fraction() => (host.Channel.Usage.Symbols - _uncountedSymbols) / (double)TestSymbols;
+        return observer.Stage("Testing", () => ((_measured == 0 ? Fraction() : Math.Min(Fraction(), _measured)) / constellations, ""));
     }
 
     private JsonObject Store(string name, Score score, JsonObject? more)

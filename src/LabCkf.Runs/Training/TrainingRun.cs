@@ -14,7 +14,7 @@ internal static class TrainingRun
                 {
                     var test = new ChannelTest(host, experiment, run, use);
                     Constellation result = await TrainAsync(run, experiment, host, use, cancellation);
-                    NetworkDecoder decoder = StoredDecoder.Load(run.Root) ?? await test.FitDecoderAsync(result, cancellation);
+                    TestDecoder decoder = TestDecoder.Load(run.Root) ?? await test.FitDecoderAsync(result, cancellation);
                     await test.CompareAsync(result, decoder, cancellation);
                 },
                 cancellation);
@@ -31,7 +31,7 @@ internal static class TrainingRun
         if (trainer is JointTrainer joint)
         {
             // Its decoder is half of what the published method trains, so that is the one to report.
-            StoredDecoder.Save(run.Root, joint.Decoder);
+            new TestDecoder(joint.Decoder).Save(run.Root);
         }
 
         return trainer.Constellation;
