@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Parsing;
 using LabCkf.Files;
+using LabCkf.Runs;
 
 namespace LabCkf.Cli;
 
@@ -47,7 +48,7 @@ internal static class CommandLine
             terminal.Say(code == Interrupted ? "Interrupted." : $"Error: {Cause(error).Message.ReplaceLineEndings(" ")}");
             if (code != BadInput && terminal.UnfinishedRun is { } run)
             {
-                terminal.Say($"The run is saved up to its last checkpoint. Carry on with: labckf resume {Runs.RunFolder.Quote(run)}");
+                terminal.Say($"The run is saved up to its last checkpoint. Carry on with: labckf resume {RunFolder.Quote(run)}");
             }
 
             return code;
@@ -66,6 +67,8 @@ internal static class CommandLine
         _ => null,
     };
 
+    private static string FullName(Symbol command) => command.Parents.FirstOrDefault() is { } parent ? $"{FullName(parent)} {command.Name}" : command.Name;
+
     private static void RequireWellFormed(ParseResult parsed)
     {
         if (parsed.Action is HelpAction)
@@ -74,12 +77,11 @@ internal static class CommandLine
         }
 
         Command command = parsed.CommandResult.Command;
-        string help = $"See {string.Join(' ', command.Parents.OfType<Command>().Where(parent => parent.Name != "labckf").Append(command).Select(each => each.Name).Prepend("labckf").Distinct())} --help.";
+        string help = $"See {FullName(command)} --help.";
 
         // A mistyped option would otherwise be taken for a file name.
         IEnumerable<string> loose = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens, (_, token) => token.Value);
-        if ((loose.Concat(parsed.UnmatchedTokens).FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal))
-            ?? parsed.UnmatchedTokens.ElementAtOrDefault(0)) is { } unknown)
+        if (loose.Where(word => word.StartsWith("--", StringComparison.Ordinal)).Concat(parsed.UnmatchedTokens).FirstOrDefault() is { } unknown)
         {
             bool isOption = unknown.StartsWith('-');
             string? nearest = Spelling.Nearest(unknown.Split('=')[0], isOption ? command.Options.Select(option => option.Name) : command.Subcommands.Select(sub => sub.Name));

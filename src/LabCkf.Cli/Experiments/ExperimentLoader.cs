@@ -53,8 +53,18 @@ internal static class ExperimentLoader
     }
 
     /// <summary>A run's own settings, under whichever options were given.</summary>
-    public static WiredExperiment Load(ParseResult parsed, RunManifest manifest, string runFolder) =>
-        Override(SettingsJson.ToNode(manifest.Settings, Path.Combine(runFolder, RunFolder.ManifestName)), parsed, Path.GetFullPath(runFolder));
+    public static WiredExperiment Load(ParseResult parsed, RunManifest manifest, string runFolder)
+    {
+        SettingNode stored = SettingsJson.ToNode(manifest.Settings, Path.Combine(runFolder, RunFolder.ManifestName));
+        if ((parsed.Given(Options.Bench) ?? parsed.Given(Options.Channel)) is not null)
+        {
+            // A test that suited a simulation could hold a bench for hours.
+            stored.Table!.Remove("test");
+            stored.Table.Remove("receiver");
+        }
+
+        return Override(stored, parsed, Path.GetFullPath(runFolder));
+    }
 
     /// <param name="folder">Where the paths in <paramref name="given"/> start from.</param>
     private static WiredExperiment Override(SettingNode given, ParseResult parsed, string folder)

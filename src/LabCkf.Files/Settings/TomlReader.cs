@@ -12,6 +12,11 @@ internal sealed partial class TomlReader(string fileName)
 
     public static SettingNode Parse(string toml, string fileName)
     {
+        if (string.IsNullOrWhiteSpace(toml))
+        {
+            throw new BadInputException($"{fileName} is empty. Check that it was saved.");
+        }
+
         DocumentSyntax document;
         try
         {
