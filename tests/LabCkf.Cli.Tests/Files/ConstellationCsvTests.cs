@@ -1,0 +1,103 @@
+using System.Diagnostics;
+using CsCheck;
+using LabCkf.Files;
+
+namespace LabCkf.Cli.Tests;
+
+public sealed class ConstellationCsvTests
+{
+    // No symmetry, so swapped or shifted columns cannot pass.
+    private static readonly double[] Expected = new Constellation([1.5, 0.25, -1, 2, -0.5, -1.5, 0, -1]).Coordinates.ToArray();
+
+    [Theory]
+    [InlineData("index,i,q\n0,1.5,0.25\n1,-1,2\n2,-0.5,-1.5\n3,0,-1\n")]
+    [InlineData("1.5,0.25\n-1,2\n-0.5,-1.5\n0,-1")]
+    [InlineData("1,1.5,0.25\n2,-1,2\n3,-0.5,-1.5\n4,0,-1")]
+    [InlineData("1.5\t0.25\n-1.\t2.\n-.5\t-1.5\n0.\t-1.")]
+    [InlineData("   1.5000000e+00   2.5000000e-01\n  -1.0e+00   2.0e+00\n  -5.0e-01  -1.5e+00\n   0.0e+00  -1.0e+00")]
+    [InlineData("# Q I\n0.25 1.5\n2 -1\n-1.5 -0.5\n-1 0")]
+    [InlineData("sep=;\nMy 4 points;;\n\nIndex;Real (V);Imag (V)\n0;1,5;0,25\n;;\n1;−1;2\n2;-0,5;-1,5\n3;0;-1")]
+    [InlineData("\"i\",\"q\"\n\"1,5\",\"0,25\"\n\"-1\",\"2\"\n\"-0,5\",\"-1,5\"\n\"0\",\"-1\"")]
+    [InlineData("1,5\t0,25\n-1\t2\n-0,5\t-1,5\n0\t-1")]
+    [InlineData(",i,q,note\n0,1.5,0.25,a b\n1,-1,2,\n2,-0.5,-1.5,\n3,0,-1,")]
+    [InlineData("i, q\n1.5, 0.25,\n-1, 2,\n-0.5, -1.5,\n0, -1,")]
+    [InlineData("1.5+0.25i\n-1+2i\n-0.5-1.5i\n0-1i")]
+    [InlineData("1.5+0.25i,-1+2i,-0.5-1.5i,-i")]
+    [InlineData("   1.5000 + 0.2500i\n  -1.0000 + 2.0000i\n  -0.5000 - 1.5000i\n   0.0000 - 1.0000i")]
+    [InlineData(" (1.5e+00+2.5e-01j)\n (-1e+00+2e+00j)\n (-5e-01+-1.5e+00j)\n -1e+00j")]
+    [InlineData("1,5+0,25i\n-1+2i\n-0,5-1,5i\n-i")]
+    [InlineData("1.5,-1,-0.5,0\n0.25,2,-1.5,-1")]
+    [InlineData("% exported\n1.5 0.25;\n-1 2;\n-0.5 -1.5;\n0 -1")]
+    public void The_same_points_are_read_however_they_were_saved(string text)
+    {
+        Constellation read = ConstellationCsv.Parse(text, "c.csv");
+
+        Assert.Equal(Expected, read.Coordinates.ToArray());
+        Assert.Null(read.Labels);
+    }
+
+    [Theory]
+    [InlineData("index,i,q,bits\n0,1.5,0.25,01\n1,-1,2,11\n2,-0.5,-1.5,00\n3,0,-1,10")]
+    [InlineData("index;i;q;bits\n0;1,5;0,25;1\n1;-1;2;11\n2;-0,5;-1,5;0\n3;0;-1;10")]
+    [InlineData("Label,I,Q\n'01,1.5,0.25\n=\"11\",-1,2\n0.0,-0.5,-1.5\n1.0e+01,0,-1")]
+    [InlineData("1.5+0.25i,01\n-1+2i,11\n-0.5-1.5i,00\n-1i,10")]
+    public void Labels_are_binary_with_or_without_leading_zeros(string text)
+    {
+        Constellation read = ConstellationCsv.Parse(text, "c.csv");
+
+        Assert.Equal(Expected, read.Coordinates.ToArray());
+        Assert.Equal([1, 3, 0, 2], read.Labels);
+    }
+
+    [Theory]
+    [InlineData("", "holds no numbers")]
+    [InlineData("i,q\n1,1\n-1,1", "4 to 256 points")]
+    [InlineData("i,q\n1,1\nNaN,1\n1,-1\n-1,-1", "line 3: 'NaN' is not a finite number")]
+    [InlineData("i,q\n1,1\n-1\n1,-1\n-1,-1", "line 3: column 2 is empty")]
+    [InlineData("i,q\nabc,1\n1,1\n-1,1\n1,-1\n-1,-1", "line 2: 'abc'")]
+    [InlineData("i,q\nNaN,NaN\n1,1\n-1,1\n1,-1\n-1,-1", "line 2: 'NaN'")]
+    [InlineData("i,q\n#N/A,#N/A\n1,1\n-1,1\n1,-1\n-1,-1", "line 2: '#N/A'")]
+    [InlineData("1,1\n-1,1\n#DIV/0!,2\n1,-1\n-1,-1", "line 3: '#DIV/0!'")]
+    [InlineData("1,x\n1,1\n-1,1\n1,-1\n-1,-1", "line 1: 'x'")]
+    [InlineData("i,q\n0,0\n0,0\n0,0\n0,0", "not all zero")]
+    [InlineData("i,q\n1,5,0,25\n-1,5,0,25\n1,5,-0,25\n-1,5,-0,25", "decimal commas")]
+    [InlineData("1,2,3,4\n-1,2,3,4\n1,-2,3,4\n1,2,-3,4", "cannot tell which")]
+    [InlineData("0,1.5\n1,-1\n2,0.5\n3,2", "cannot tell which")]
+    [InlineData("radius,phase\n1,0\n1,1.57\n1,3.14\n1,4.71", "'radius' and 'phase'")]
+    [InlineData("i,q,bits\n1,1,0\n-1,1,1\n1,-1,2\n-1,-1,3", "line 4: '2' is not a label of 2 bits")]
+    [InlineData("i,q,bits\n1,1,00\n-1,1,01\n1,-1,1\n-1,-1,11", "line 4: the label 1 is also on line 3")]
+    public void What_could_be_misread_is_refused(string text, string saying) =>
+        Assert.Contains(saying, Assert.Throws<BadInputException>(() => ConstellationCsv.Parse(text, "c.csv")).Message, StringComparison.Ordinal);
+
+    [Fact]
+    public void Our_own_file_reads_back_to_the_last_bit() => Gen.Int[4, 256].SelectMany(order => Gen.Double[-3, 3].Array[2 * order]).Sample(
+        coordinates =>
+        {
+            var written = new Constellation(coordinates);
+            Assert.Equal(written.Coordinates.ToArray(), ConstellationCsv.Parse(ConstellationCsv.Format(written), "c.csv").Coordinates.ToArray());
+        },
+        seed: "0N0XIzNsQ0O2",
+        iter: 30,
+        threads: 1);
+
+    [Fact]
+    public void Labels_are_written_most_significant_first() =>
+        Assert.Equal("index,i,q,bits\n0,1,0,10\n1,0,1,00\n2,-1,0,01\n3,0,-1,11\n", ConstellationCsv.Format(new Constellation([2, 0, 0, 2, -2, 0, 0, -2], [2, 0, 1, 3])));
+
+    [PeerFact("python:numpy")]
+    public void What_numpy_saves_is_read() => AssertPeerFilesRead(
+        Peers.Python, "-c", "import numpy as n; c = n.array([1.5+.25j, -1+2j, -.5-1.5j, -1j]); n.savetxt('a', c); n.savetxt('b', n.c_[c.real, c.imag], header='i q'); c.tofile('c', sep=',')");
+
+    [PeerFact("octave")]
+    public void What_octave_saves_is_read() => AssertPeerFilesRead(
+        "octave", "--norc", "--no-history", "--eval", "c = [1.5+.25i; -1+2i; -.5-1.5i; -1i]; csvwrite('a', c); m = [real(c), imag(c)]; save('-ascii', 'b', 'm'); save('c', 'm')");
+
+    private static void AssertPeerFilesRead(string program, params string[] arguments)
+    {
+        using var folder = new TempFolder();
+        using Process peer = Process.Start(new ProcessStartInfo(program, arguments) { WorkingDirectory = folder.Root });
+        peer.WaitForExit();
+
+        Assert.All(["a", "b", "c"], name => Assert.Equal(Expected, ConstellationCsv.Load(folder[name]).Coordinates.ToArray()));
+    }
+}

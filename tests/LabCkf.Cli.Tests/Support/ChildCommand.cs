@@ -1,0 +1,45 @@
+using System.Diagnostics;
+
+namespace LabCkf.Cli.Tests;
+
+/// <summary>The command as a real process, which can be signalled and killed.</summary>
+internal sealed class ChildCommand : IDisposable
+{
+    private readonly Process _process;
+    private readonly Task<string> _output;
+    private readonly Task<string> _error;
+
+    public ChildCommand(string folder, string words, params (string Name, string Value)[] environment)
+    {
+        string[] command = [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Combine(AppContext.BaseDirectory, "LabCkf.Cli.dll"), .. words.Split(' ')];
+
+        // A test runner started in the background ignores SIGINT, and its children would inherit that.
+        command = OperatingSystem.IsLinux() ? ["env", "--default-signal", .. command] : command;
+        var start = new ProcessStartInfo(command[0], command[1..]) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };
+        Array.ForEach(environment, variable => start.Environment[variable.Name] = variable.Value);
+        _process = Process.Start(start)!;
+        (_output, _error) = (_process.StandardOutput.ReadToEndAsync(), _process.StandardError.ReadToEndAsync());
+    }
+
+    public bool HasExited => _process.HasExited;
+
+    public async Task SignalAsync(string signal)
+    {
+        using Process kill = Process.Start("sh", ["-c", $"kill -{signal} {_process.Id}"]);
+        await kill.WaitForExitAsync();
+    }
+
+    public async Task<Outcome> EndAsync()
+    {
+        await _process.WaitForExitAsync().WaitAsync(TimeSpan.FromMinutes(5));
+        return new Outcome(_process.ExitCode, await _output, await _error);
+    }
+
+    /// <summary>Kills it if it is still running.</summary>
+    public void Dispose()
+    {
+        _process.Kill();
+        _process.WaitForExit();
+        _process.Dispose();
+    }
+}
