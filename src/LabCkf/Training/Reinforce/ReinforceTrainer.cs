@@ -27,9 +27,12 @@ internal sealed class ReinforceTrainer : DescentTrainer
         _sharedCredit = settings.SharedCredit ?? (smooth ? 0 : 1);
         _pairs = settings.Pairs ?? DefaultPairs(setup, settings.FrameSymbols, fewest: bySymbol ? 4 : 16);
         _frameSymbols = FrameSymbols(setup, "reinforce", 2 * _pairs, settings.FrameSymbols, ProbeSymbolsPerPoint);
+
+        // A symbol's own loss says nothing of its effect on phase recovery, so a long run there slowly undoes the lock.
+        DefaultIterations = bySymbol && !smooth ? 400 : 1600;
     }
 
-    public override int DefaultIterations => 1600;
+    public override int DefaultIterations { get; }
 
     public override int QueriesPerIteration => Setup.Channel.QueriesFor(2 * _pairs, _frameSymbols);
 
