@@ -37,6 +37,9 @@ internal sealed class FullCovarianceFilter
 
     public CubatureUpdate Predictions { get; }
 
+    /// <summary>A row for each <see cref="Offset"/>. Not to be changed.</summary>
+    public Matrix32 Offsets => _offsets;
+
     /// <summary>The floats in each of the matrices that a filter of this size holds.</summary>
     public static long[] StoredElements(int size, int measurements) =>
     [

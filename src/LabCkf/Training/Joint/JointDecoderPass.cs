@@ -68,9 +68,9 @@ internal sealed class JointDecoderPass<T>
         }
     }
 
-    /// <summary>The points state ± offset, where the offset is zero before <paramref name="firstClass"/>. One product serves both.</summary>
+    /// <summary>The points state ± scale·offset, where the offset is zero before <paramref name="firstClass"/>. One product serves both.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void MeasurePair(ReadOnlySpan<float> offset, int firstClass, Span<float> plus, Span<float> minus)
+    public void MeasurePair(ReadOnlySpan<float> offset, float scale, int firstClass, Span<float> plus, Span<float> minus)
     {
         int classes = _layout.Order - firstClass;
         float[] panels = PackClasses(_layout, offset, firstClass);
@@ -90,10 +90,10 @@ internal sealed class JointDecoderPass<T>
             for (int lane = 0; lane < symbols.Length; lane += T.Count)
             {
                 T unchanged = T.Load(in _prefixes[group, (firstClass * Width) + lane], 0);
-                T sent = T.Load(in _sent[group, lane], 0), sentChange = T.Load(in sentChanges[lane], 0);
+                T sent = T.Load(in _sent[group, lane], 0), sentChange = T.Create(scale) * T.Load(in sentChanges[lane], 0);
                 ref float rivals = ref _rivals[group, (firstClass * Width) + lane];
-                LaneSpans.Store(RootLoss(LogSum(unchanged, ref rivals, ref changes[lane], 1, classes) - (sent + sentChange)), plus, first + lane);
-                LaneSpans.Store(RootLoss(LogSum(unchanged, ref rivals, ref changes[lane], -1, classes) - (sent - sentChange)), minus, first + lane);
+                LaneSpans.Store(RootLoss(LogSum(unchanged, ref rivals, ref changes[lane], scale, classes) - (sent + sentChange)), plus, first + lane);
+                LaneSpans.Store(RootLoss(LogSum(unchanged, ref rivals, ref changes[lane], -scale, classes) - (sent - sentChange)), minus, first + lane);
             }
         }
     }
@@ -156,21 +156,21 @@ internal sealed class JointDecoderPass<T>
         }
     }
 
-    /// <summary>log₂(2^start + Σ 2^(logit + sign·change)), down one column of vectors.</summary>
+    /// <summary>log₂(2^start + Σ 2^(logit + scale·change)), down one column of vectors.</summary>
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    private static T LogSum(T start, ref float logits, ref float changes, float sign, int classes)
+    private static T LogSum(T start, ref float logits, ref float changes, float scale, int classes)
     {
-        T signs = T.Create(sign), largest = start;
+        T scales = T.Create(scale), largest = start;
         nint end = classes * Width;
         for (nint n = 0; n < end; n += Width)
         {
-            largest = T.Max(largest, T.MultiplyAdd(signs, T.Load(in changes, n), T.Load(in logits, n)));
+            largest = T.Max(largest, T.MultiplyAdd(scales, T.Load(in changes, n), T.Load(in logits, n)));
         }
 
         T total = LaneMath.Exp2(start - largest);
         for (nint n = 0; n < end; n += Width)
         {
-            total += LaneMath.Exp2(T.MultiplyAdd(signs, T.Load(in changes, n), T.Load(in logits, n)) - largest);
+            total += LaneMath.Exp2(T.MultiplyAdd(scales, T.Load(in changes, n), T.Load(in logits, n)) - largest);
         }
 
         return largest + LaneMath.Log2(total);

@@ -9,7 +9,7 @@ internal static class JointMemory
 
     /// <summary>The filter's matrices, the received frames and one checkpoint.</summary>
     public static long NeededBytes(JointLayout layout, int batchSymbols) =>
-        (sizeof(float) * (FullCovarianceFilter.StoredElements(layout.Size, batchSymbols).Sum() + (2L * JointMeasurement.FrameCount(layout) * batchSymbols)))
+        (sizeof(float) * (FullCovarianceFilter.StoredElements(layout.Size, batchSymbols).Sum() + (2L * JointProbes.FrameCount(layout) * batchSymbols)))
         + CheckpointBytes(layout);
 
     /// <summary>A run may take half of the computer's memory, and no matrix or checkpoint may outgrow one array.</summary>

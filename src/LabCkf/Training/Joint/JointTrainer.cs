@@ -9,25 +9,23 @@ namespace LabCkf;
 internal sealed class JointTrainer : ITrainer
 {
     private const int FormatVersion = 1;
-    private const int SymbolsPerPoint = 32;
     private const long StartStream = -1;
 
     private readonly TrainingSetup _setup;
-    private readonly JointSettings _settings;
+    private readonly JointTuning _tuning;
     private readonly JointLayout _layout;
-    private readonly int _batchSymbols;
     private readonly FullCovarianceFilter _filter;
     private readonly float[] _average;
 
     /// <exception cref="BadInputException">The matrices would not fit in memory, or the channel cannot carry the batch.</exception>
     public JointTrainer(TrainingSetup setup, JointSettings settings)
     {
-        (_setup, _settings, _layout) = (setup, settings, new JointLayout(setup.Order));
-        _batchSymbols = settings.BatchSymbols ?? (SymbolsPerPoint * setup.Order);
-        JointMemory.Require(_layout, _batchSymbols, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
-        QueriesPerIteration = setup.Channel.QueriesFor(JointMeasurement.FrameCount(_layout), _batchSymbols);
+        (_setup, _layout) = (setup, new JointLayout(setup.Order));
+        _tuning = JointTuning.Of(settings, _layout, setup.Channel.Capabilities.CanRepeatNoise);
+        JointMemory.Require(_layout, _tuning.BatchSymbols, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
+        QueriesPerIteration = setup.Channel.QueriesFor(JointProbes.FrameCount(_layout), _tuning.BatchSymbols);
         _average = _layout.GlorotStart(SeededRandom.Derive(setup.Seed, StartStream));
-        _filter = new FullCovarianceFilter(_average, _layout.Diagonal(settings.InitialVariance, settings.InitialVariance), _batchSymbols);
+        _filter = new FullCovarianceFilter(_average, _layout.Diagonal(_tuning.EncoderInitialVariance, _tuning.InitialVariance), _tuning.BatchSymbols);
         Warnings = setup.Channel.Capabilities.CanRepeatNoise
             ? []
             : ["This channel cannot repeat its noise, so ckf-joint will take noise for information and is likely to stall. Use --method ckf, which is made for such channels."];
@@ -49,20 +47,23 @@ internal sealed class JointTrainer : ITrainer
     public async Task<IterationResult> StepAsync(int iteration, int plannedIterations, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
-        _filter.DrawPoints(_layout.Diagonal(_settings.EncoderProcessNoise ?? _settings.ProcessNoise, _settings.ProcessNoise));
-        byte[] symbols = SymbolSequences.Balanced(_setup.Order, _batchSymbols, SeededRandom.Derive(_setup.Seed, iteration, 0));
-        var query = new ChannelQuery(JointMeasurement.Frames(_layout, _filter, symbols), SeededRandom.Derive(_setup.Seed, iteration, 1))
+        _filter.DrawPoints(_layout.Diagonal(_tuning.EncoderProcessNoise, _tuning.ProcessNoise));
+        byte[] symbols = Symbols(SeededRandom.Derive(_setup.Seed, iteration, 0));
+        var probes = new JointProbes(_layout, _filter, _tuning, SeededRandom.Derive(_setup.Seed, iteration, 2));
+        var query = new ChannelQuery(probes.Frames(symbols), SeededRandom.Derive(_setup.Seed, iteration, 1))
         {
             RepeatNoise = _setup.Channel.Capabilities.CanRepeatNoise,
             Paired = true,
         };
         IReadOnlyList<ReceivedFrame> received = await _setup.Channel.SendAllAsync(query, cancellation);
         double lossBits = Lanes512.IsSupported
-            ? JointMeasurement.Predict<Lanes512>(_layout, _filter, symbols, received, cancellation)
-            : JointMeasurement.Predict<LanesNative>(_layout, _filter, symbols, received, cancellation);
+            ? probes.Predict<Lanes512>(symbols, received, cancellation)
+            : probes.Predict<LanesNative>(symbols, received, cancellation);
 
-        FilterStep step = _filter.Correct(new float[_batchSymbols], _settings.MeasurementNoise);
-        TensorPrimitives.Lerp(_filter.State, _average, (float)Math.Min(_settings.Averaging, iteration / (iteration + 4.0)), _average);
+        FilterStep step = _filter.Correct(new float[_tuning.BatchSymbols], _tuning.MeasurementNoise);
+
+        // The average starts short, to forget the random start: it spans about the last ninth of the run so far.
+        TensorPrimitives.Lerp(_filter.State, _average, (float)Math.Min(_tuning.Averaging, iteration / (iteration + 8.0)), _average);
         return new IterationResult(double.IsFinite(lossBits) ? Math.Log2(_setup.Order) - lossBits : 0) { Note = Describe(step) };
     }
 
@@ -93,4 +94,10 @@ internal sealed class JointTrainer : ITrainer
             CultureInfo.InvariantCulture,
             $"A covariance lost definiteness and was repaired by adding {step.AddedStateVariance:G2} to the diagonal of P and {step.AddedNoiseVariance:G2} to R."),
     };
+
+    private byte[] Symbols(ulong seed)
+    {
+        byte[] distinct = SymbolSequences.Balanced(_setup.Order, ((_tuning.BatchSymbols - 1) / _tuning.SymbolRepeats) + 1, seed);
+        return [.. Enumerable.Range(0, _tuning.BatchSymbols).Select(n => distinct[n / _tuning.SymbolRepeats])];
+    }
 }

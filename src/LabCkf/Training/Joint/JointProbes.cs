@@ -1,0 +1,130 @@
+using System.Numerics.Tensors;
+using LabCkf.Numerics;
+
+namespace LabCkf;
+
+/// <summary>One iteration's 2N cubature points: the few frames that they need, and what each point then predicts.</summary>
+/// <remarks>
+/// Only the first 2M pairs move the encoder. Frames 2i and 2i + 1 are pair i's, and the last frame is the centre's,
+/// which every point that moves the decoder alone would have sent.
+/// </remarks>
+internal sealed class JointProbes
+{
+    private readonly JointLayout _layout;
+    private readonly FullCovarianceFilter _filter;
+    private readonly float _decoderScale;
+    private readonly Matrix32? _rotation;
+    private readonly Matrix32 _encoderOffsets;
+
+    /// <param name="filter">With its points drawn.</param>
+    public JointProbes(JointLayout layout, FullCovarianceFilter filter, JointTuning tuning, ulong seed)
+    {
+        (_layout, _filter, _decoderScale) = (layout, filter, (float)tuning.DecoderProbeScale);
+        _encoderOffsets = filter.Offsets.Block(0, 0, layout.EncoderSize, layout.Size);
+        if (tuning.RotateEncoderProbes)
+        {
+            _rotation = Rotation(layout.EncoderSize, seed);
+            Matrix32 alongAxes = _encoderOffsets;
+            _encoderOffsets = new Matrix32(layout.EncoderSize, layout.Size);
+            MatrixProduct.Add(_encoderOffsets, 1, _rotation.Value, alongAxes);
+        }
+    }
+
+    public static int FrameCount(JointLayout layout) => (2 * layout.EncoderSize) + 1;
+
+    /// <summary>A Hartley matrix, which is orthogonal and nearly flat at any size, with its columns shuffled and their signs drawn.</summary>
+    public static Matrix32 Rotation(int size, ulong seed)
+    {
+        var random = new SeededRandom(seed);
+        int[] frequencies = [.. Enumerable.Range(0, size)];
+        random.Shuffle<int>(frequencies);
+        var rotation = new Matrix32(size, size);
+        for (int column = 0; column < size; column++)
+        {
+            double scale = ((2 * random.Next(2)) - 1) / Math.Sqrt(size);
+            for (int row = 0; row < size; row++)
+            {
+                (double sin, double cos) = double.SinCosPi(2.0 * (row * frequencies[column] % size) / size);
+                rotation[row, column] = (float)(scale * (sin + cos));
+            }
+        }
+
+        return rotation;
+    }
+
+    public Frame[] Frames(byte[] symbols) =>
+    [
+        .. Enumerable.Range(0, 2 * _layout.EncoderSize).Select(frame => new Frame(_layout.Constellation(Point(frame / 2, frame % 2 == 0 ? 1 : -1)), symbols)),
+        new Frame(_layout.Constellation(_filter.State), symbols),
+    ];
+
+    /// <summary>Fills the filter's predictions.</summary>
+    /// <returns>The centre's mean cross-entropy in bits.</returns>
+    public double Predict<T>(byte[] symbols, IReadOnlyList<ReceivedFrame> received, CancellationToken cancellation)
+        where T : unmanaged, ILanes<T>
+    {
+        float[] centre = new float[symbols.Length];
+        JointDecoderPass<T>.Measure(_layout, _filter.State, symbols, received[^1], centre);
+        var shared = new JointDecoderPass<T>(_layout, _filter.State, symbols, received[^1]);
+        Workers.Run(_layout.Size, (long)_layout.Size * _layout.Size * symbols.Length, pair =>
+        {
+            if (cancellation.IsCancellationRequested)
+            {
+                return;
+            }
+
+            Span<float> plus = _filter.Predictions.Plus(pair), minus = _filter.Predictions.Minus(pair);
+            bool movesEncoder = pair < _layout.EncoderSize;
+            if (pair >= _layout.OutputStart)
+            {
+                shared.MeasurePair(_filter.Offset(pair), _decoderScale, (pair - _layout.OutputStart) / _layout.WeightsPerClass, plus, minus);
+            }
+            else
+            {
+                JointDecoderPass<T>.Measure(_layout, Point(pair, 1), symbols, received[movesEncoder ? 2 * pair : ^1], plus);
+                JointDecoderPass<T>.Measure(_layout, Point(pair, -1), symbols, received[movesEncoder ? (2 * pair) + 1 : ^1], minus);
+            }
+
+            if (!movesEncoder && _decoderScale != 1)
+            {
+                // From the nearer point that was measured, out to the cubature point along a straight line.
+                TensorPrimitives.Lerp(centre, plus, 1 / _decoderScale, plus);
+                TensorPrimitives.Lerp(centre, minus, 1 / _decoderScale, minus);
+            }
+        });
+        cancellation.ThrowIfCancellationRequested();
+        if (_rotation is { } rotation)
+        {
+            TurnBack(rotation, symbols.Length);
+        }
+
+        return TensorPrimitives.SumOfSquares<float>(centre) / (symbols.Length * Math.Log(2));
+    }
+
+    private float[] Point(int pair, float sign)
+    {
+        float[] point = new float[_layout.Size];
+        bool movesEncoder = pair < _layout.EncoderSize;
+        TensorPrimitives.MultiplyAdd(movesEncoder ? _encoderOffsets.Row(pair) : _filter.Offset(pair), movesEncoder ? sign : sign * _decoderScale, _filter.State, point);
+        return point;
+    }
+
+    // Turning the pairs' differences back to the factor's own columns gives the rotated points' C and S, and keeps the factor triangular.
+    private void TurnBack(Matrix32 rotation, int batchSymbols)
+    {
+        Matrix32 rotated = new(rotation.Rows, batchSymbols), turnedBack = new(rotation.Rows, batchSymbols);
+        for (int pair = 0; pair < rotation.Rows; pair++)
+        {
+            TensorPrimitives.Subtract(_filter.Predictions.Plus(pair), _filter.Predictions.Minus(pair), rotated.Row(pair));
+        }
+
+        MatrixProduct.Add(turnedBack, 0.5f, rotation, rotated, ProductForm.TransposeA);
+        for (int pair = 0; pair < rotation.Rows; pair++)
+        {
+            Span<float> plus = _filter.Predictions.Plus(pair), minus = _filter.Predictions.Minus(pair), middle = rotated.Row(pair);
+            TensorPrimitives.AddMultiply(plus, minus, 0.5f, middle);
+            TensorPrimitives.Add(middle, turnedBack.Row(pair), plus);
+            TensorPrimitives.Subtract(middle, turnedBack.Row(pair), minus);
+        }
+    }
+}

@@ -1,0 +1,60 @@
+namespace LabCkf;
+
+/// <summary><see cref="JointSettings"/> with every unset key filled in.</summary>
+internal sealed record JointTuning(
+    double InitialVariance,
+    double ProcessNoise,
+    double MeasurementNoise,
+    double EncoderInitialVariance,
+    double EncoderProcessNoise,
+    double DecoderProbeScale,
+    bool RotateEncoderProbes,
+    int SymbolRepeats,
+    double Averaging,
+    int BatchSymbols)
+{
+    private const int SymbolsPerPoint = 32;
+
+    public static JointTuning Of(JointSettings settings, JointLayout layout, bool repeatsNoise)
+    {
+        JointTuning unset = settings.Published ? Published(layout) : Tuned(layout, repeatsNoise);
+        return new JointTuning(
+            settings.InitialVariance ?? unset.InitialVariance,
+            settings.ProcessNoise ?? unset.ProcessNoise,
+            settings.MeasurementNoise ?? unset.MeasurementNoise,
+            settings.EncoderInitialVariance ?? settings.InitialVariance ?? unset.EncoderInitialVariance,
+            settings.EncoderProcessNoise ?? settings.ProcessNoise ?? unset.EncoderProcessNoise,
+            settings.DecoderProbeScale ?? unset.DecoderProbeScale,
+            settings.RotateEncoderProbes ?? unset.RotateEncoderProbes,
+            settings.SymbolRepeats ?? unset.SymbolRepeats,
+            settings.Averaging ?? unset.Averaging,
+            settings.BatchSymbols ?? unset.BatchSymbols);
+    }
+
+    // The paper searches a grid for Q and R; this pair of it suits 64 points.
+    private static JointTuning Published(JointLayout layout) => new(
+        InitialVariance: 1,
+        ProcessNoise: 1e-6,
+        MeasurementNoise: 1e-3,
+        EncoderInitialVariance: 1,
+        EncoderProcessNoise: 1e-6,
+        DecoderProbeScale: 1,
+        RotateEncoderProbes: false,
+        SymbolRepeats: 1,
+        Averaging: 0,
+        SymbolsPerPoint * layout.Order);
+
+    // A cubature point lies √N deviations out, so dividing by N keeps a probe's width, and R's weight against it, at every order.
+    // The encoder's weights start with a power near 4/M.
+    private static JointTuning Tuned(JointLayout layout, bool repeatsNoise) => new(
+        InitialVariance: 120.0 / layout.Size,
+        ProcessNoise: 0.07 / layout.Size,
+        MeasurementNoise: 700.0 / layout.Size,
+        EncoderInitialVariance: 3.0 / layout.Order / layout.Size,
+        EncoderProcessNoise: 1.8e-4 / layout.Order / layout.Order,
+        DecoderProbeScale: 0.12,
+        RotateEncoderProbes: true,
+        SymbolRepeats: repeatsNoise ? 3 : 1,
+        Averaging: 0.97,
+        SymbolsPerPoint * layout.Order);
+}
