@@ -60,9 +60,16 @@ public sealed partial class ScpiTurn
     {
         long start = Stopwatch.GetTimestamp();
         TimeSpan timeout = _connection.Options.OperationTimeout;
-        for (int pauseMs = 1; !await isDone(); pauseMs = Math.Min(2 * pauseMs, LongestPollMs))
+        for (int pauseMs = 1; ; pauseMs = Math.Min(2 * pauseMs, LongestPollMs))
         {
-            if (Stopwatch.GetElapsedTime(start) > timeout)
+            // Only a "no" to a question asked after the deadline counts, so a stalled PC cannot fake a timeout.
+            bool isLastChance = Stopwatch.GetElapsedTime(start) > timeout;
+            if (await isDone())
+            {
+                return;
+            }
+
+            if (isLastChance)
             {
                 throw new InstrumentErrorException(Invariant(
                     $"{_connection.Name}: {failure} after {timeout.TotalSeconds:G4} s. Check its front panel, or allow a longer operation timeout."));

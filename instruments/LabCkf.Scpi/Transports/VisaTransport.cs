@@ -39,13 +39,18 @@ internal sealed class VisaTransport(VisaLibrary visa, VisaResource resource) : I
 
     public async ValueTask DisposeAsync()
     {
-        if (!_call.IsCompleted && _session != 0)
+        // An abandoned call still uses the session and the caller's buffer. VISA's own timeout bounds this wait.
+        // The request to end it is repeated, since the worker may not have entered the library yet.
+        while (!_call.IsCompleted)
         {
-            visa.Terminate(_session);
+            if (_session != 0)
+            {
+                visa.Terminate(_session);
+            }
+
+            await Task.WhenAny(_call, Task.Delay(100));
         }
 
-        // An abandoned call still uses the session and the caller's buffer. VISA's own timeout bounds this wait.
-        await _call.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         foreach (uint handle in new[] { _session, _manager }.Where(handle => handle != 0))
         {
             visa.Close(handle);
