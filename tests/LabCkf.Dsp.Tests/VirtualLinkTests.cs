@@ -83,6 +83,22 @@ public class VirtualLinkTests(ITestOutputHelper output)
         Assert.InRange(explainedDb - measuredDb, -0.05, 0.3);
     }
 
+    [Theory]
+    [InlineData(4, 12, 0.15)]
+    [InlineData(64, 6, 0)]
+    public void An_overdriven_transmitter_is_no_fault_and_does_not_bias_the_gain(int frames, double headroomDb, double vPiVolts)
+    {
+        var random = new Numerics.SeededRandom(1);
+        var peaky = new Constellation([.. Enumerable.Range(0, 128).Select(_ => random.NextGaussian())]);
+        for (ulong seed = 0; seed < 6; seed++)
+        {
+            Frame[] sent = [.. Enumerable.Range(0, frames).Select(frame => new Frame(peaky, SymbolSequences.Uniform(64, 2048, (100 * seed) + (ulong)frame)))];
+            Trial trial = Trial.Of(sent, Trial.Format with { HeadroomDb = headroomDb }, Trial.M8195A, seed: seed);
+
+            Assert.Equal(1, trial.Measure(Through(trial, new VirtualLinkSettings { SnrDb = 50, VPiV = vPiVolts, AdcBits = 0 }, seed)).Gain, 0.008);
+        }
+    }
+
     [Fact]
     public void The_two_sides_agree_on_every_sign()
     {

@@ -10,6 +10,9 @@ internal static class FitChecks
     /// <summary>Gaussian noise doubles a block's error less than once in 10²⁵ blocks.</summary>
     private const double MostErrorRatio = 2;
 
+    /// <summary>Distortion comes in bursts, so blocks differ more where it outweighs the noise.</summary>
+    private const double MostErrorSpreads = 20;
+
     /// <summary>On a clean link, a clipped peak or two is not a fault.</summary>
     private const double HarmlessError = 0.004;
     private const double MostGainError = 0.1;
@@ -22,8 +25,10 @@ internal static class FitChecks
             .Select(index => new SymbolRange(Math.Min(usable.Start + (index * BlockSymbols), usable.End - BlockSymbols), BlockSymbols))];
         double[] errors = [.. blocks.Select(block => capture.Received.Slice(block).SquaredDistance(capture.Sent.Slice(block)) / BlockSymbols)];
 
-        // The lower quartile still describes the good part when most of the capture is bad.
-        double noise = errors.Order().ElementAt(errors.Length / 4);
+        // Low quantiles still describe the good part when most of the capture is bad.
+        double[] sorted = [.. errors.Order()];
+        double noise = sorted[sorted.Length / 4], spread = noise - sorted[sorted.Length / 10];
+        double mostError = Math.Max(MostErrorRatio * noise, noise + (MostErrorSpreads * spread)) + HarmlessError;
         if (!(capture.Link.SnrDb >= settings.MinSnrDb))
         {
             return TooNoisy(capture.Link.SnrDb, levels, settings);
@@ -42,7 +47,7 @@ internal static class FitChecks
 
         for (int index = 0; index < blocks.Length; index++)
         {
-            if (!(errors[index] <= (MostErrorRatio * noise) + HarmlessError && Shows(capture, blocks[index], noise, MostGainError + Doubt(capture, blocks[index], noise))))
+            if (!(errors[index] <= mostError && Shows(capture, blocks[index], noise, MostGainError + Doubt(capture, blocks[index], noise))))
             {
                 return Disturbed(blocks[Array.IndexOf(errors, errors.Max())], usable);
             }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using LabCkf.Numerics;
 
 namespace LabCkf.Dsp;
@@ -9,7 +10,7 @@ internal readonly record struct SymbolRange(int Start, int Length)
 }
 
 /// <summary>The symbols of one upload: the preamble, the frames with guards between them, and filler.</summary>
-/// <remarks>All but the frames is QPSK drawn from the upload's seed, so every part of the loop shows which upload it is from.</remarks>
+/// <remarks>All but the frames is drawn from the upload's seed, so every part of the loop shows which upload it is from.</remarks>
 internal sealed record SymbolLoop(float[] I, float[] Q, IReadOnlyList<SymbolRange> Frames, IReadOnlyList<SymbolRange> Guards)
 {
     public int Length => I.Length;
@@ -44,7 +45,7 @@ internal sealed record SymbolLoop(float[] I, float[] Q, IReadOnlyList<SymbolRang
         int length = plan.LoopSymbols(used);
         var loop = new SymbolLoop(GC.AllocateUninitializedArray<float>(length), GC.AllocateUninitializedArray<float>(length), places, guards);
         var random = new SeededRandom(SeededRandom.Derive(seed, 0));
-        foreach (SymbolRange known in guards.Prepend(new(0, UploadPlan.PreambleSymbols)).Append(new(used, length - used)))
+        foreach (SymbolRange known in guards.Prepend(new(0, UploadPlan.PreambleSymbols)))
         {
             loop.DrawQpsk(known, random);
         }
@@ -56,6 +57,7 @@ internal sealed record SymbolLoop(float[] I, float[] Q, IReadOnlyList<SymbolRang
             q.CopyTo(loop.Q, place.Start);
         }
 
+        loop.DrawFiller(used, random);
         return loop;
     }
 
@@ -73,6 +75,21 @@ internal sealed record SymbolLoop(float[] I, float[] Q, IReadOnlyList<SymbolRang
         }
 
         return destination;
+    }
+
+    /// <summary>The frames' own symbols at random, at unit power. A modulator would compress QPSK less than them, which would bias their gain.</summary>
+    private void DrawFiller(int start, SeededRandom random)
+    {
+        for (int n = start; n < Length; n++)
+        {
+            int source = UploadPlan.PreambleSymbols + random.Next(start - UploadPlan.PreambleSymbols);
+            (I[n], Q[n]) = (I[source], Q[source]);
+        }
+
+        Signal filler = new Signal(I, Q).Slice(start, Length - start);
+        float gain = (float)Math.Sqrt(filler.Length / (filler.Energy() + 1e-9));
+        TensorPrimitives.Multiply(filler.I, gain, filler.I);
+        TensorPrimitives.Multiply(filler.Q, gain, filler.Q);
     }
 
     private void DrawQpsk(SymbolRange range, SeededRandom random)
