@@ -11,10 +11,10 @@ internal sealed record CkfSettings
     [Setting("frame_symbols", "Symbols in each probe's frame. By default 32 for each point and at least 2048, fitted to whole uploads.", Min = 64, Max = 262_144)]
     public int? FrameSymbols { get; init; }
 
-    [Setting("spread_start", "How far a probe moves each coordinate at first. By default 0.04 (unguided 0.06) times √(63/(M − 1)).", Min = 1e-4, Max = 1)]
+    [Setting("spread_start", "How far a probe moves each coordinate at first. By default it suits the order and the channel.", Min = 1e-4, Max = 1)]
     public double? SpreadStart { get; init; }
 
-    [Setting("spread_end", "The same at the end. By default 0.015 (unguided 0.025) times √(63/(M − 1)).", Min = 1e-4, Max = 1)]
+    [Setting("spread_end", "The same at the end.", Min = 1e-4, Max = 1)]
     public double? SpreadEnd { get; init; }
 
     [Setting("damping", "Multiplies the measurement noise R. Above 1 the steps are shorter and steadier.", Min = 0.1, Max = 1000)]

@@ -16,9 +16,9 @@ internal sealed class CkfTrainer : ITrainer
     private const double AveragingRate = 12;
 
     private readonly TrainingSetup _setup;
+    private readonly CkfSettings _settings;
     private readonly ICkfUpdate _update;
     private readonly int _rulePairs, _pairs, _frameSymbols;
-    private readonly double _spreadStart, _spreadEnd;
     private readonly double[] _state, _average;
     private NetworkDecoder? _decoder;
 
@@ -29,12 +29,9 @@ internal sealed class CkfTrainer : ITrainer
             throw new BadInputException("With ckf.guided = false every cubature point is sent, so ckf.probe_pairs has no effect. Remove one of the two.");
         }
 
-        _setup = setup;
+        (_setup, _settings) = (setup, settings);
         _update = settings.Guided ? new GuidedUpdate(setup.Order, settings.Damping) : new PlainUpdate(settings.Damping);
         DefaultIterations = settings.Guided ? 200 : 400;
-        double spacing = ProbeBatch.SpacingScale(setup.Order);
-        _spreadStart = settings.SpreadStart ?? (spacing * (settings.Guided ? 0.04 : 0.06));
-        _spreadEnd = settings.SpreadEnd ?? (spacing * (settings.Guided ? 0.015 : 0.025));
 
         // An iteration is worth more than its symbols, so where a query is small it takes fewer probes, not more queries.
         ChannelCapabilities limits = setup.Channel.Capabilities;
@@ -53,7 +50,7 @@ internal sealed class CkfTrainer : ITrainer
         // QAM's symmetry makes it a saddle, from which no slope leads away.
         var random = new SeededRandom(Seed(Stream.Start, 0));
         _average = Qam.Create(setup.Order).Coordinates.ToArray();
-        _state = [.. _average.Select(coordinate => coordinate + (0.02 * spacing * random.NextGaussian()))];
+        _state = [.. _average.Select(coordinate => coordinate + (0.02 * SpacingScale * random.NextGaussian()))];
         Constellation.ScaleToUnitPower(_state);
     }
 
@@ -74,9 +71,13 @@ internal sealed class CkfTrainer : ITrainer
 
     public Constellation Constellation => new(_average);
 
+    private double SpacingScale => ProbeBatch.SpacingScale(_setup.Order);
+
     public async Task<IterationResult> StepAsync(int iteration, int plannedIterations, CancellationToken cancellation)
     {
-        double progress = Math.Min(1, (double)iteration / plannedIterations), spread = ProbeBatch.Glide(_spreadStart, _spreadEnd, progress);
+        double progress = Math.Min(1, (double)iteration / plannedIterations);
+        (double start, double end) = _update.DefaultSpread;
+        double spread = ProbeBatch.Glide(_settings.SpreadStart ?? (start * SpacingScale), _settings.SpreadEnd ?? (end * SpacingScale), progress);
         Frame[] sent = Probes(iteration, spread);
         var query = new ChannelQuery(sent, Seed(Stream.Noise, iteration)) { Paired = true };
         IReadOnlyList<ReceivedFrame> received = await _setup.Channel.SendAllAsync(query, cancellation);

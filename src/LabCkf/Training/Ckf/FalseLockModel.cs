@@ -19,6 +19,8 @@ internal sealed class FalseLockModel
 
     private readonly double[] _predicted = new double[Windows.Length], _seen = new double[Windows.Length];
 
+    public bool HasSeenAny => _seen[0] > 0;
+
     /// <summary>Takes in one iteration's frames.</summary>
     /// <param name="seenEnergy">The mean |y − x|² that false locks added to them.</param>
     /// <returns>The same as the model expects it, and its slope.</returns>
@@ -36,7 +38,7 @@ internal sealed class FalseLockModel
             _predicted[k] = (Memory * _predicted[k]) + (weight * predicted);
         }
 
-        if (_seen[0] == 0)
+        if (!HasSeenAny)
         {
             return (0, new double[2 * constellation.Order]);
         }

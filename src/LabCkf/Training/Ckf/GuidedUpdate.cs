@@ -11,6 +11,9 @@ internal sealed class GuidedUpdate(int order, double damping) : ICkfUpdate
     private readonly SlopeEstimator _slopes = new(order);
     private readonly double[] _velocity = new double[2 * order];
 
+    // Wide probes measure more, but they do not lock as the centre would.
+    public (double Start, double End) DefaultSpread => _slopes.HasSeenFalseLocks ? (0.04, 0.015) : (0.06, 0.04);
+
     public (double LossBits, double[]? Step) Update(ProbeBatch batch)
     {
         LocalLoss loss = _slopes.Update(batch);
@@ -54,7 +57,7 @@ internal sealed class GuidedUpdate(int order, double damping) : ICkfUpdate
         // A step is about slope·s²/2R, so R follows the loss's curvature: loss/(M·σ²) until the clusters merge.
         double mergedVariance = 0.1 * Math.Pow(ProbeBatch.SpacingScale(order), 2);
         double curvature = Math.Clamp(loss.LossBits, 0.05, 1) / (order * Math.Min(loss.NoiseVariance, mergedVariance));
-        double caution = damping * ProbeBatch.Glide(1.5, 5.0, batch.Progress);
+        double caution = damping * ProbeBatch.Glide(1.5, 8.0, batch.Progress);
         return filter.Correction(measured, [0], caution * curvature * filter.Spread * filter.Spread);
     }
 }

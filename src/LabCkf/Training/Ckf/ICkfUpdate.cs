@@ -21,6 +21,9 @@ internal sealed record ProbeBatch(
 /// <summary>Turns probes into the filter's measurements, and those into a step.</summary>
 internal interface ICkfUpdate
 {
+    /// <summary>The spread s that suits 64 points at the start and at the end of a run.</summary>
+    (double Start, double End) DefaultSpread { get; }
+
     /// <returns>The cross-entropy, and what to add to the state: null when the rate has saturated.</returns>
     (double LossBits, double[]? Step) Update(ProbeBatch batch);
 

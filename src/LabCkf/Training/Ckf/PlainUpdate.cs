@@ -5,6 +5,9 @@ namespace LabCkf;
 /// <summary>Each cubature point is sent, and its measurement is t = √(its frame's mean cross-entropy). The target is zero.</summary>
 internal sealed class PlainUpdate(double damping) : ICkfUpdate
 {
+    // A wide probe is more irregular than the centre and so locks more easily. Ending narrow removes that bias.
+    public (double Start, double End) DefaultSpread => (0.06, 0.025);
+
     public (double LossBits, double[]? Step) Update(ProbeBatch batch)
     {
         double[] lossBits = new double[batch.Sent.Count];

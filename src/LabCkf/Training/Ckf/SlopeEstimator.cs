@@ -17,10 +17,13 @@ internal sealed record LocalLoss(double LossBits, double[] Slope, double NoiseVa
 internal sealed class SlopeEstimator(int order)
 {
     private readonly FalseLockModel _falseLocks = new();
-    private readonly ShrunkAverage _ownPoint = new(2 * order), _remainder = new(2 * order);
+    private readonly ShrunkAverage _ownPoint = new(2 * order);
+    private readonly RemainingSlope _remainder = new(order);
 
     // Fading sums over false locks, whose ratio is what the network pays for their error.
     private double _astrayLossBits, _astrayEnergy;
+
+    public bool HasSeenFalseLocks => _falseLocks.HasSeenAny;
 
     public LocalLoss Update(ProbeBatch batch)
     {
@@ -51,7 +54,8 @@ internal sealed class SlopeEstimator(int order)
         double[][] offsets = [.. batch.Sent.Chunk(2).Select(pair => HalfDifference(pair[0].Constellation.Coordinates, pair[1].Constellation.Coordinates))];
         double[] slope = OwnPointSlope(batch.Iteration, offsets, trust, pointBits, scores);
         TensorPrimitives.MultiplyAdd<double>(falseLocks.Slope, bitsPerAstrayEnergy, slope, slope);
-        TensorPrimitives.Add<double>(slope, RemainingSlope(batch.Iteration, offsets, trust, frameBits, slope), slope);
+        double[] unexplainedBits = [.. frameBits.Chunk(2).Zip(offsets, (bits, offset) => ((bits[0] - bits[1]) / 2) - TensorPrimitives.Dot<double>(slope, offset))];
+        TensorPrimitives.Add<double>(slope, _remainder.Update(centre, offsets, unexplainedBits, trust, Memory(batch.Iteration, 0.1)), slope);
         foreach (ProbeScore score in scores)
         {
             TensorPrimitives.MultiplyAdd<double>(score.SlopeSum, 1.0 / symbols, slope, slope);
@@ -109,21 +113,6 @@ internal sealed class SlopeEstimator(int order)
         }
 
         return _ownPoint.Estimate();
-    }
-
-    private double[] RemainingSlope(int iteration, double[][] offsets, double trust, double[] frameBits, double[] explained)
-    {
-        _remainder.Fade(Memory(iteration, 0.25));
-        double[] sample = new double[2 * order];
-        for (int pair = 0; pair < offsets.Length; pair++)
-        {
-            double meanSquare = TensorPrimitives.SumOfSquares<double>(offsets[pair]) / sample.Length;
-            double change = ((frameBits[2 * pair] - frameBits[(2 * pair) + 1]) / 2) - TensorPrimitives.Dot<double>(explained, offsets[pair]);
-            TensorPrimitives.Multiply(offsets[pair], change / meanSquare, sample);
-            _remainder.Add(sample, trust * meanSquare);
-        }
-
-        return _remainder.Estimate();
     }
 
     // The Gaussian receiver pays log₂(1 + error/σ²). A network that has learnt the tails pays less.

@@ -1,0 +1,90 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+
+namespace LabCkf;
+
+/// <summary>The slope that shows only in the probes' mean losses, averaged over iterations and kept as far as it stands out from noise.</summary>
+/// <remarks>
+/// Converters, drivers and modulators answer to a signal's low moments, so the few directions that change those are estimated apart:
+/// one number stands out from noise long before a whole vector does.
+/// </remarks>
+internal sealed class RemainingSlope(int order)
+{
+    private const double RecentMemory = 0.7;
+
+    // The slopes of the moments |x|⁴, |x|⁶, x, x² and x⁴, up to a factor.
+    private static readonly Func<Complex, Complex>[] MomentSlopes =
+    [
+        x => x * x * Complex.Conjugate(x),
+        x => x * x * x * Complex.Conjugate(x * x),
+        _ => Complex.One,
+        _ => Complex.ImaginaryOne,
+        Complex.Conjugate,
+        x => Complex.ImaginaryOne * Complex.Conjugate(x),
+        x => Complex.Conjugate(x * x * x),
+        x => Complex.ImaginaryOne * Complex.Conjugate(x * x * x),
+    ];
+
+    private readonly ShrunkAverage[] _moments = [.. MomentSlopes.Select(_ => new ShrunkAverage(1))];
+    private readonly ShrunkAverage _lasting = new(2 * order), _recent = new(2 * order);
+
+    /// <param name="offsets">Each pair's probes are the centre ± this.</param>
+    /// <param name="unexplainedBits">Half the difference of each pair's losses, less what the other parts of the slope predict.</param>
+    /// <param name="trust">This iteration's weight.</param>
+    /// <param name="memory">The factor by which earlier iterations fade.</param>
+    public double[] Update(Constellation centre, double[][] offsets, double[] unexplainedBits, double trust, double memory)
+    {
+        double[] slope = new double[2 * order], sample = new double[slope.Length];
+        double[] meanSquares = [.. offsets.Select(offset => TensorPrimitives.SumOfSquares<double>(offset) / slope.Length)];
+        foreach ((double[] direction, ShrunkAverage size) in MomentDirections(centre).Zip(_moments))
+        {
+            size.Fade(memory);
+            for (int pair = 0; pair < offsets.Length; pair++)
+            {
+                size.Add([unexplainedBits[pair] * TensorPrimitives.Dot<double>(direction, offsets[pair]) / meanSquares[pair]], trust * meanSquares[pair]);
+            }
+
+            TensorPrimitives.MultiplyAdd<double>(direction, size.Estimate()[0], slope, slope);
+        }
+
+        // The long average finds what is faint; the short one corrects it where the constellation has since moved on.
+        foreach ((ShrunkAverage rest, double restMemory) in new[] { (_lasting, memory), (_recent, RecentMemory) })
+        {
+            rest.Fade(restMemory);
+            for (int pair = 0; pair < offsets.Length; pair++)
+            {
+                double leftBits = unexplainedBits[pair] - TensorPrimitives.Dot<double>(slope, offsets[pair]);
+                TensorPrimitives.Multiply(offsets[pair], leftBits / meanSquares[pair], sample);
+                rest.Add(sample, trust * meanSquares[pair]);
+            }
+
+            TensorPrimitives.Add<double>(slope, rest.Estimate(), slope);
+        }
+
+        return slope;
+    }
+
+    public void Save(BinaryWriter writer) => Array.ForEach([.. _moments, _lasting, _recent], average => average.Save(writer));
+
+    public void Load(BinaryReader reader) => Array.ForEach([.. _moments, _lasting, _recent], average => average.Load(reader));
+
+    /// <summary>Orthonormal, and at right angles to a change of power. A moment that cannot change gives zeros.</summary>
+    private static IEnumerable<double[]> MomentDirections(Constellation centre)
+    {
+        var directions = new List<double[]>();
+        foreach (Func<Complex, Complex> slopeAt in MomentSlopes.Prepend(x => x))
+        {
+            double[] direction = [.. Enumerable.Range(0, centre.Order).Select(point => slopeAt(centre[point])).SelectMany(z => new[] { z.Real, z.Imaginary })];
+            foreach (double[] earlier in directions)
+            {
+                TensorPrimitives.MultiplyAdd<double>(earlier, -TensorPrimitives.Dot<double>(earlier, direction), direction, direction);
+            }
+
+            double length = TensorPrimitives.Norm<double>(direction);
+            TensorPrimitives.Multiply(direction, length > 1e-6 ? 1 / length : 0, direction);
+            directions.Add(direction);
+        }
+
+        return directions.Skip(1);
+    }
+}
