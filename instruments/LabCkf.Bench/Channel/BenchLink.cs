@@ -110,11 +110,14 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
     private async Task<Measurement> RepeatAsync(IReadOnlyList<Frame> frames, ulong seed, Failure failure, CancellationToken ct)
     {
         var retries = new RetryBudget(bench.Recovery, report);
+
+        // One clock for all of this upload's pauses, or a flickering light would never reach the limit.
+        var paused = new Stopwatch();
         for (int attempt = 1; ; attempt++)
         {
             if (failure.IsDark)
             {
-                await WaitForLightAsync(failure.Message!, retries, ct);
+                await WaitForLightAsync(failure.Message!, paused, retries, ct);
             }
             else if (failure.Message is not null)
             {
@@ -152,10 +155,10 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
         }
     }
 
-    private async Task WaitForLightAsync(string cause, RetryBudget retries, CancellationToken ct)
+    private async Task WaitForLightAsync(string cause, Stopwatch paused, RetryBudget retries, CancellationToken ct)
     {
         report(new("pause", $"Paused until the light is back. {cause}"));
-        var paused = Stopwatch.StartNew();
+        paused.Start();
         for (bool dark = true; dark;)
         {
             if (paused.Elapsed.TotalSeconds >= bench.Recovery.MaxPauseSeconds)

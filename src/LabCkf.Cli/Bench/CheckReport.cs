@@ -80,7 +80,7 @@ internal sealed class CheckReport(BenchSession session, WiredExperiment experime
     }
 
     private static Plot Cloud(IEnumerable<float> i, IEnumerable<float> q) =>
-        new Plot("I", "Q") { Square = true, YRange = new Axis(-1.6, 1.6) }.Points("", i.Select(value => (double)value), q.Select(value => (double)value), radius: 1.1, opacity: 0.45);
+        new Plot("I", "Q") { Square = true, YRange = new Axis(-1.8, 1.8) }.Points("", i.Select(value => (double)value), q.Select(value => (double)value), radius: 1.1, opacity: 0.45);
 
     private IEnumerable<(string Name, string Value)> Findings()
     {
@@ -96,8 +96,8 @@ internal sealed class CheckReport(BenchSession session, WiredExperiment experime
 
         if (QamScore is { } score)
         {
-            string slipFree = score.MiSlipFree is { } rate ? Invariant($", {rate.Mean:0.00} without cycle slips") : "";
-            yield return ("Rate of QAM", Invariant($"{score.Mi.Mean:0.00} bit/symbol at window {experiment.Bps.WindowSymbols}{slipFree}"));
+            string slips = score.MiSlipFree?.Mean - score.Mi.Mean > 0.005 ? Invariant($" with cycle slips undone, and {score.Mi.Mean:0.00} with them left in") : "";
+            yield return ("Rate of QAM", Invariant($"{(score.MiSlipFree ?? score.Mi).Mean:0.00} bit/symbol at window {experiment.Bps.WindowSymbols}{slips}"));
         }
     }
 

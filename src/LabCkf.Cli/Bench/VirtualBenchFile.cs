@@ -17,11 +17,11 @@ internal static class VirtualBenchFile
         : null;
 
     /// <summary>Unless the settings state a drive of their own, their SNR holds at that of <see cref="Text"/>.</summary>
-    public static VirtualTestBed Start(VirtualBenchSettings settings)
+    public static VirtualTestBed Start(VirtualBenchSettings settings, VirtualQuirks? quirks = null)
     {
         double driveVrms = AmplitudeVpp / 2 * new SignalSection { SymbolRateBaud = settings.Link.SymbolRateBaud }.Format.DriveRms;
         bool isStated = settings.Link.ReferenceDriveVrms != new VirtualLinkSettings().ReferenceDriveVrms;
-        return VirtualTestBed.Start(isStated ? settings : settings with { Link = settings.Link with { ReferenceDriveVrms = driveVrms } });
+        return VirtualTestBed.Start(isStated ? settings : settings with { Link = settings.Link with { ReferenceDriveVrms = driveVrms } }, quirks);
     }
 
     public static BenchFile Of(VirtualTestBed bench) => BenchFile.Parse(Text(bench), "the virtual bench");
