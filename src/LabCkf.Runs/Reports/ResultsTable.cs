@@ -67,7 +67,7 @@ internal sealed class ResultsTable
 
             if (Rates.Any(rate => (double)rate.Mi["mean"]! < 0))
             {
-                yield return "Each rate is a lower bound. One below zero means that nothing got through, as when phase recovery cannot lock.";
+                yield return "Each rate is a lower bound. One below zero means that this receiver decodes nothing, as when phase recovery cannot lock.";
             }
         }
     }
@@ -82,8 +82,8 @@ internal sealed class ResultsTable
         string uploads = (long)training["uploads"]! > 0 ? $", {training["uploads"]} uploads" : "";
         string ending = (string?)training["stopped_by"] switch
         {
-            "queries" => " The query budget was spent.",
-            "time" => " The time budget was spent.",
+            "queries" => " The query budget set its length.",
+            "time" => " The time budget set its length.",
             "converged" => " The rate had converged.",
             _ => "",
         };

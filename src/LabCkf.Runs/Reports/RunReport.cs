@@ -29,7 +29,7 @@ internal static class RunReport
         var page = new HtmlPage(manifest.Description, $"Run {name} · started {started} UTC · LabCkf {manifest.Json["product_version"]?.ToString().Split('+')[0]}");
 
         page.Tiles(table.Rates.Concat(table.Gains.TakeLast(1)).Select(rate =>
-            (rate.Item1, ResultsTable.Bits(rate.Item2["mean"]), rate.Item2["ci95"] is { } half ? $"± {ResultsTable.Bits(half)} bit/symbol" : "bit/symbol")));
+            (rate.Item1, ResultsTable.Bits(rate.Item2["mean"]), rate.Item2["ci95"] is { } half ? $"± {ResultsTable.Bits(half)} bit/symbol, Gaussian" : "bit/symbol, Gaussian")));
         AddPlanes(page, ConstellationCsv.Load(run[RunFolder.ConstellationName]), CloudCsv.Load(run[RunFolder.CloudName]));
         if (manifest.Training is { } training)
         {
