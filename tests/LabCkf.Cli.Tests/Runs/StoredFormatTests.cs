@@ -1,4 +1,6 @@
 using System.Text.Json.Nodes;
+using LabCkf.Files;
+using LabCkf.Runs;
 
 namespace LabCkf.Cli.Tests;
 
@@ -16,18 +18,32 @@ public sealed class StoredFormatTests : IDisposable
     public async Task The_experiment_file_still_trains() =>
         AssertAsStored((await Labckf.RunAsync("train --json", Path.Combine(Fixtures, "experiment.toml"), "--out", _folder.Root)).Json, tolerance: 0.05);
 
-    [Fact]
-    public async Task The_stopped_run_still_resumes_from_its_checkpoint()
+    [Theory]
+    [InlineData("stopped-ckf")]
+    [InlineData("stopped-ckf-unguided-network")]
+    [InlineData("stopped-ckf-joint")]
+    [InlineData("stopped-backprop")]
+    [InlineData("stopped-spsa")]
+    [InlineData("stopped-reinforce-network")]
+    public async Task A_stopped_run_still_resumes_from_its_checkpoint(string name)
     {
-        Labckf.CopyFolder(Path.Combine(Fixtures, "stopped"), _folder.Root);
-        double secondsBefore = (double)Labckf.Manifest(_folder.Root)["training"]["seconds"];
-        int stoppedAt = Labckf.Events(_folder.Root, "iteration").Length;
+        Labckf.CopyFolder(Path.Combine(Fixtures, name), _folder.Root);
+        JsonNode stored = Labckf.Manifest(_folder.Root);
+        ITrainer trainer = SettingsJson.FromJson<WiredExperiment>(stored["settings"], name).CreateTrainer(new FakeHost().Channel);
 
-        AssertAsStored((await Labckf.RunAsync("resume --json", _folder.Root)).Json, tolerance: 0.05);
+        TrainingState state = SealedFile.Read(_folder["checkpoint.bin"], "", reader =>
+        {
+            TrainingState read = TrainingState.Read(reader);
+            trainer.Load(reader);
+            return read;
+        });
 
-        JsonNode[] iterations = Labckf.Events(_folder.Root, "iteration");
-        Assert.Equal(Enumerable.Range(1, 40), iterations.Select(line => (int)line["iteration"]));
-        Assert.True((double)iterations[stoppedAt]["seconds"] >= secondsBefore);
+        Assert.Equal(stored["training"].ToJsonString(), state.ToJson().ToJsonString());
+        Assert.All(
+            ConstellationCsv.Load(_folder["constellation.csv"]).Coordinates.ToArray().Zip(trainer.Constellation.Coordinates.ToArray()),
+            pair => Assert.Equal(pair.First, pair.Second, 1e-6));
+        (await Labckf.RunAsync("resume", _folder.Root)).Succeeded();
+        Assert.Equal(Enumerable.Range(1, state.Planned), Labckf.Events(_folder.Root, "iteration").Select(line => (int)line["iteration"]));
     }
 
     [Fact]
