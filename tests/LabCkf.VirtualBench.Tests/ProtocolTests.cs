@@ -89,11 +89,12 @@ public class ProtocolTests
         using var awg = VirtualInstrument.Start("M8195A", VirtualProtocol.Vxi11, new VirtualQuirks { Vxi11MaxReceiveBytes = 8, RpcFragmentBytes = 12 });
         using var wire = new Wire(awg.Port);
         Assert.Equal(3u, wire.Call(Core, 10, [1, 0, 0], "inst7").Words[1]);
-        Assert.Equal([0, 0, 1, 0, 8], wire.Call(Core, 10, [1, 0, 0], "inst0").Words);
+        Assert.True(wire.Call(Core, 10, [1, 0, 0], "inst0").Words is [0, 0, 1, > 0, 8]);
         Assert.Equal([0, 5, 0], wire.Call(Core, 11, [1, 0, 0, 8], "123456789").Words);
         Assert.Equal([0, 4, 0], wire.Call(Core, 11, [9, 0, 0, 8], "*CLS").Words);
         wire.Call(Core, 11, [1, 0, 0, 0], "*OPT");
         Assert.Equal((15u, 0u, ""), Read(wire, 100));
+        Assert.Equal((0u, 1u, ""), Read(wire, 0));
 
         wire.Call(Core, 11, [1, 0, 0, 8], "?");
 
@@ -126,9 +127,38 @@ public class ProtocolTests
         using Wire owner = new(awg.Port), other = new(awg.Port);
         owner.Call(Core, 10, [1, 1, 0], "inst0");
         other.Call(Core, 10, [2, 0, 0], "inst0");
-        Assert.Equal((11u, 12u), (other.Call(Core, 11, [1, 0, 0, 8], "*CLS").Words[1], other.Call(Core, 19, [1]).Words[1]));
+        Assert.Equal((11u, 12u), (other.Call(Core, 11, [2, 0, 0, 8], "*CLS").Words[1], other.Call(Core, 19, [2]).Words[1]));
+        Assert.Equal([0, 11], owner.Call(Core, 18, [1, 0, 0]).Words);
         owner.Call(Core, 23, [1]);
-        Assert.Equal([0, 0, 4], other.Call(Core, 11, [1, 0, 0, 8], "*CLS").Words);
+        Assert.Equal([0, 0, 4], other.Call(Core, 11, [2, 0, 0, 8], "*CLS").Words);
+    }
+
+    [Fact]
+    public async Task A_Vxi11_abort_ends_the_read_under_way_and_no_later_one()
+    {
+        using var awg = VirtualInstrument.Start("M8195A", VirtualProtocol.Vxi11);
+        using var core = new Wire(awg.Port);
+        using var abort = new Wire((int)core.Call(Core, 10, [1, 0, 0], "inst0").Words[3]);
+        Assert.Equal([0, 4], abort.Call(Core + 1, 1, [9]).Words);
+
+        Task<uint> reading = Task.Run(() => core.Call(Core, 12, [1, 100, 3_600_000, 0, 0, 0]).Words[1]);
+        while (await Task.WhenAny(reading, Task.Delay(10)) != reading)
+        {
+            Assert.Equal([0, 0], abort.Call(Core + 1, 1, [1]).Words);
+        }
+
+        abort.Call(Core + 1, 1, [1]);
+        Assert.Equal((23u, 15u), (await reading, Read(core, 100).Error));
+    }
+
+    [Fact]
+    public void A_Vxi11_procedure_that_is_not_served_is_unsupported_rather_than_unknown()
+    {
+        using var awg = VirtualInstrument.Start("M8195A", VirtualProtocol.Vxi11);
+        using var wire = new Wire(awg.Port);
+        Assert.All(new uint[] { 20, 25, 26 }, procedure => Assert.Equal([0, 8], wire.Call(Core, procedure, []).Words));
+        Assert.Equal([0, 8, 0], wire.Call(Core, 22, []).Words);
+        Assert.Equal([3], wire.Call(Core, 21, []).Words);
     }
 
     [Theory]
@@ -184,9 +214,61 @@ public class ProtocolTests
         Assert.True(alone.ReadHislip() is (2, 2, _, _));
     }
 
-    private static int Open(Wire sync, Wire async)
+    [Fact]
+    public void A_Hislip_message_that_overtakes_a_reply_interrupts_it()
     {
-        sync.SendHislip(0, 0, 0x0200_5858, "hislip0");
+        using var awg = VirtualInstrument.Start("M8195A", VirtualProtocol.Hislip);
+        using Wire sync = new(awg.Port), async = new(awg.Port);
+        Open(sync, async);
+        sync.Write([.. Wire.Hislip(7, 0, FirstId, "*IDN?"), .. Wire.Hislip(7, 0, FirstId + 2, "SYST:ERR?")]);
+
+        Assert.Equal((14, 0, FirstId + 2, ""), async.ReadHislip());
+        Assert.Equal((13, 0, FirstId + 2, ""), sync.ReadHislip());
+        Assert.StartsWith("-410,", sync.ReadHislip().Payload, StringComparison.Ordinal);
+        Assert.Single(awg.Errors);
+    }
+
+    [Fact]
+    public void A_Hislip_lock_is_granted_once_and_does_not_hold_back_another_client_s_clear()
+    {
+        using var awg = VirtualInstrument.Start("M8195A", VirtualProtocol.Hislip);
+        using Wire ownerSync = new(awg.Port), owner = new(awg.Port), sync = new(awg.Port), async = new(awg.Port);
+        Open(ownerSync, owner);
+        Open(sync, async);
+        Assert.Equal((1, 3, 0), (Lock(owner), Lock(owner), Lock(async)));
+
+        // The error shows that the server has come to the command.
+        sync.Write([.. Wire.Hislip(99, 0, 0), .. Wire.Hislip(7, 0, FirstId, "OUTP1 ON")]);
+        sync.ReadHislip();
+        async.SendHislip(19, 0, 0);
+        async.ReadHislip();
+        sync.SendHislip(8, 0, 0);
+        Assert.Equal(9, sync.ReadHislip().Type);
+        Assert.Empty(awg.Commands);
+
+        static int Lock(Wire wire)
+        {
+            wire.SendHislip(4, 1, 0);
+            return wire.ReadHislip().Control;
+        }
+    }
+
+    [Fact]
+    public void Hislip_has_a_default_device_and_reports_errors_on_the_right_connections()
+    {
+        using var awg = VirtualInstrument.Start("M8195A", VirtualProtocol.Hislip);
+        using Wire sync = new(awg.Port), async = new(awg.Port);
+        Open(sync, async, subAddress: "");
+        async.SendHislip(128, 0, 0, "private");
+        Assert.True(async.ReadHislip() is (3, 3, _, _));
+
+        sync.Write("not a header....");
+        Assert.True((sync.ReadHislip(), async.ReadHislip()) is ((2, 1, _, _), (2, 1, _, _)));
+    }
+
+    private static int Open(Wire sync, Wire async, string subAddress = "hislip0")
+    {
+        sync.SendHislip(0, 0, 0x0200_5858, subAddress);
         (int type, int mode, uint parameter, _) = sync.ReadHislip();
         async.SendHislip(17, 0, parameter & 0xFFFF);
         Assert.Equal((1, 0x0100u, 18), (type, parameter >> 16, async.ReadHislip().Type));

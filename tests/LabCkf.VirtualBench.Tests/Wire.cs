@@ -14,6 +14,9 @@ internal sealed class Wire : IDisposable
 
     public static byte[] Words(params uint[] words) => [.. words.SelectMany(word => BitConverter.GetBytes(BinaryPrimitives.ReverseEndianness(word)))];
 
+    public static byte[] Hislip(byte type, byte control, uint parameter, string payload = "") =>
+        [(byte)'H', (byte)'S', type, control, .. Words(parameter, 0, (uint)payload.Length), .. Encoding.Latin1.GetBytes(payload)];
+
     public void Write(string text) => Write(Encoding.Latin1.GetBytes(text));
 
     public void Write(byte[] bytes) => _client.GetStream().Write(bytes);
@@ -55,8 +58,7 @@ internal sealed class Wire : IDisposable
         return ([.. record[20..].Chunk(4).Select(word => BinaryPrimitives.ReadUInt32BigEndian(word))], [.. record[20..]]);
     }
 
-    public void SendHislip(byte type, byte control, uint parameter, string payload = "") =>
-        Write([(byte)'H', (byte)'S', type, control, .. Words(parameter, 0, (uint)payload.Length), .. Encoding.Latin1.GetBytes(payload)]);
+    public void SendHislip(byte type, byte control, uint parameter, string payload = "") => Write(Hislip(type, control, parameter, payload));
 
     public (int Type, int Control, uint Parameter, string Payload) ReadHislip()
     {

@@ -8,6 +8,8 @@ internal sealed class ExclusiveLock
 
     public bool IsHeld => _owner is not null;
 
+    public bool IsHeldBy(object client) => _owner == client;
+
     /// <summary>Waits until no other client holds the lock, and takes it if asked to.</summary>
     public bool Await(object client, uint timeoutMs, bool take)
     {

@@ -32,7 +32,7 @@ internal sealed class HislipServer : IInstrumentServer
     {
         var wire = new HislipWire(client);
         (HislipKind kind, _, uint parameter, ReadOnlyMemory<byte> payload) = wire.Receive();
-        if (kind == HislipKind.Initialize && Ascii.EqualsIgnoreCase(payload.Span, "hislip0"))
+        if (kind == HislipKind.Initialize && (payload.IsEmpty || Ascii.EqualsIgnoreCase(payload.Span, "hislip0")))
         {
             uint id = (uint)Interlocked.Increment(ref _sessionsOpened) & 0xFFFF;
             using HislipSession session = _sessions[id] = new HislipSession(_instrument, wire, _exclusive);

@@ -6,7 +6,8 @@ namespace LabCkf.VirtualBench;
 internal sealed class HislipSession(VirtualInstrument instrument, HislipWire synchronous, ExclusiveLock exclusive) : IDisposable
 {
     private const uint FirstMessageId = 0xFFFF_FF00;
-    private const int UnknownType = 1, TooLarge = 4;
+    private const int UnknownType = 1, UnknownVendorMessage = 3, TooLarge = 4;
+    private const int LockFailure = 0, LockSuccess = 1, LockError = 3, LockPollMs = 50;
     private readonly Conversation _conversation = new(instrument);
     private readonly VirtualQuirks _quirks = instrument.Device.Quirks;
     private readonly object _wake = new();
@@ -49,6 +50,7 @@ internal sealed class HislipSession(VirtualInstrument instrument, HislipWire syn
 
     public void ServeAsynchronous(HislipWire wire, uint vendorId)
     {
+        (wire.Partner, synchronous.Partner) = (synchronous, wire);
         _asynchronous = wire;
         wire.Send(HislipKind.AsyncInitializeResponse, 0, vendorId);
         while (true)
@@ -71,7 +73,7 @@ internal sealed class HislipSession(VirtualInstrument instrument, HislipWire syn
                     wire.Send(HislipKind.AsyncStatusResponse, instrument.Device.StatusByte | (_expectsDelivered ? 16 : 0));
                     break;
                 case HislipKind.AsyncLock:
-                    wire.Send(HislipKind.AsyncLockResponse, control == 1 ? (exclusive.Await(this, parameter, take: true) ? 1 : 0) : (exclusive.Release(this) ? 1 : 3));
+                    wire.Send(HislipKind.AsyncLockResponse, control == 1 ? TakeLock(parameter) : exclusive.Release(this) ? LockSuccess : LockError);
                     break;
                 case HislipKind.AsyncLockInfo:
                     wire.Send(HislipKind.AsyncLockInfoResponse, exclusive.IsHeld ? 1 : 0, exclusive.IsHeld ? 1u : 0);
@@ -107,9 +109,11 @@ internal sealed class HislipSession(VirtualInstrument instrument, HislipWire syn
 
         if (kind != HislipKind.Error)
         {
-            wire.Send(HislipKind.Error, UnknownType, 0, "Unrecognized message type"u8.ToArray());
+            wire.Send(HislipKind.Error, kind >= HislipKind.FirstVendorDefined ? UnknownVendorMessage : UnknownType, 0, "Unrecognized message type"u8.ToArray());
         }
     }
+
+    private int TakeLock(uint timeoutMs) => exclusive.IsHeldBy(this) ? LockError : exclusive.Await(this, timeoutMs, take: true) ? LockSuccess : LockFailure;
 
     private void StopReplying()
     {
@@ -141,7 +145,15 @@ internal sealed class HislipSession(VirtualInstrument instrument, HislipWire syn
             return;
         }
 
-        exclusive.Await(this, uint.MaxValue, take: false);
+        // Another client's lock holds the message back, but not a device clear.
+        while (!exclusive.Await(this, LockPollMs, take: false))
+        {
+            if (_isClearing)
+            {
+                return;
+            }
+        }
+
         _conversation.Receive(payload, atEnd: kind == HislipKind.DataEnd).ForEach(reply => Send(reply, id));
     }
 
@@ -153,6 +165,14 @@ internal sealed class HislipSession(VirtualInstrument instrument, HislipWire syn
             {
                 Monitor.Wait(_wake, reply.Delay);
             }
+        }
+
+        if (!_isOverlapped && !_isClearing && synchronous.PeekMessageId() is { } interruptingId)
+        {
+            instrument.Device.Report(DeviceException.Interrupted(), "a HiSLIP message sent before the last reply was ready");
+            _asynchronous!.Send(HislipKind.AsyncInterrupted, 0, interruptingId);
+            synchronous.Send(HislipKind.Interrupted, 0, interruptingId);
+            return;
         }
 
         _expectsDelivered = true;

@@ -31,6 +31,7 @@ internal enum HislipKind : byte
     AsyncDeviceClearAcknowledge,
     AsyncLockInfo,
     AsyncLockInfoResponse,
+    FirstVendorDefined = 128,
 }
 
 /// <summary>One of the two connections of a HiSLIP session, as messages.</summary>
@@ -40,6 +41,19 @@ internal sealed class HislipWire(Socket socket)
     private byte[] _payload = new byte[256];
 
     public Socket Socket => socket;
+
+    /// <summary>The session's other connection, which is told of a fatal error too.</summary>
+    public HislipWire? Partner { get; set; }
+
+    /// <summary>The id of the next message, if it has already arrived and is data or a trigger.</summary>
+    public uint? PeekMessageId()
+    {
+        Span<byte> header = stackalloc byte[HeaderBytes];
+        return socket.Available >= HeaderBytes && socket.Receive(header, SocketFlags.Peek) == HeaderBytes
+            && (HislipKind)header[2] is HislipKind.Data or HislipKind.DataEnd or HislipKind.Trigger
+            ? BinaryPrimitives.ReadUInt32BigEndian(header[4..])
+            : null;
+    }
 
     /// <summary>The payload is valid until the next call.</summary>
     public (HislipKind Kind, byte Control, uint Parameter, ReadOnlyMemory<byte> Payload) Receive()
@@ -69,7 +83,9 @@ internal sealed class HislipWire(Socket socket)
     /// <summary>Tells the client, and returns the exception that ends the session.</summary>
     public InvalidDataException Fatal(int code, string text)
     {
-        Send(HislipKind.FatalError, code, 0, System.Text.Encoding.ASCII.GetBytes(text));
+        byte[] payload = System.Text.Encoding.ASCII.GetBytes(text);
+        Send(HislipKind.FatalError, code, 0, payload);
+        Partner?.Send(HislipKind.FatalError, code, 0, payload);
         return new InvalidDataException(text);
     }
 }

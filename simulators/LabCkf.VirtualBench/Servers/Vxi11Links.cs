@@ -3,14 +3,13 @@ using System.Text;
 namespace LabCkf.VirtualBench;
 
 /// <summary>The core procedures of VXI-11, for the links of one connection.</summary>
-internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exclusive) : IDisposable
+internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exclusive, Vxi11Aborts aborts) : IDisposable
 {
-    private const uint NotAccessible = 3, BadLink = 4, BadParameter = 5, Unsupported = 8, LockedByAnother = 11, NoLockHeld = 12, TimedOut = 15;
+    private const uint NotAccessible = 3, BadLink = 4, BadParameter = 5, Unsupported = 8, LockedByAnother = 11, NoLockHeld = 12, TimedOut = 15, Aborted = 23;
     private const uint WaitForLock = 1, EndFlag = 8, TerminatorSet = 128;
     private const uint CountReached = 1, TerminatorSeen = 2, EndSeen = 4;
     private readonly Dictionary<uint, Link> _links = [];
     private readonly VirtualDevice _device = instrument.Device;
-    private uint _lastLink;
 
     private enum Procedure : uint
     {
@@ -24,7 +23,11 @@ internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exc
         Local,
         Lock,
         Unlock,
-        DestroyLink = 23,
+        EnableServiceRequest,
+        DoCommand = 22,
+        DestroyLink,
+        CreateInterruptChannel = 25,
+        DestroyInterruptChannel,
     }
 
     private uint MaxReceiveBytes => _device.Quirks.Vxi11MaxReceiveBytes ?? _device.Dialect.Vxi11MaxReceiveBytes;
@@ -37,6 +40,8 @@ internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exc
         >= Procedure.ReadStatusByte and <= Procedure.Lock => Control((Procedure)procedure, call),
         Procedure.Unlock => new([!_links.TryGetValue(call.Word(), out Link? link) ? BadLink : exclusive.Release(link) ? 0 : NoLockHeld]),
         Procedure.DestroyLink => new([Destroy(call.Word())]),
+        Procedure.EnableServiceRequest or Procedure.CreateInterruptChannel or Procedure.DestroyInterruptChannel => new([Unsupported]),
+        Procedure.DoCommand => new([Unsupported], []),
         _ => null,
     };
 
@@ -53,8 +58,9 @@ internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exc
             return new RpcResults([error, 0, 0, 0]);
         }
 
-        _links[++_lastLink] = link;
-        return new RpcResults([0, _lastLink, 0, MaxReceiveBytes]);
+        uint id = aborts.AddLink(link.Abort);
+        _links[id] = link;
+        return new RpcResults([0, id, (uint)aborts.Port, MaxReceiveBytes]);
     }
 
     private uint Destroy(uint id)
@@ -64,12 +70,14 @@ internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exc
             return BadLink;
         }
 
+        aborts.RemoveLink(id);
         exclusive.Release(link);
         return 0;
     }
 
     private uint Admit(uint id, uint flags, uint lockTimeoutMs, bool takeLock = false) =>
         !_links.TryGetValue(id, out Link? link) ? BadLink
+        : takeLock && exclusive.IsHeldBy(link) ? LockedByAnother
         : exclusive.Await(link, (flags & WaitForLock) != 0 ? lockTimeoutMs : 0, takeLock) ? 0 : LockedByAnother;
 
     private RpcResults Write(RpcArguments call)
@@ -101,9 +109,10 @@ internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exc
         (uint id, uint requested, uint timeoutMs, uint lockTimeoutMs, uint flags, byte terminator) =
             (call.Word(), call.Word(), call.Word(), call.Word(), call.Word(), (byte)call.Word());
         uint error = requested > int.MaxValue ? BadParameter : Admit(id, flags, lockTimeoutMs);
-        if (error != 0 || !AwaitReply(_links[id], timeoutMs))
+        error = error != 0 || requested == 0 ? error : AwaitReply(_links[id], timeoutMs);
+        if (error != 0 || requested == 0)
         {
-            return new RpcResults([error != 0 ? error : TimedOut, 0], []);
+            return new RpcResults([error, error == 0 ? CountReached : 0], []);
         }
 
         Link link = _links[id];
@@ -134,15 +143,11 @@ internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exc
         return new RpcResults([0, reason], parts);
     }
 
-    private bool AwaitReply(Link link, uint timeoutMs)
+    private uint AwaitReply(Link link, uint timeoutMs)
     {
         long waitMs = link.Replies.TryPeek(out (DeviceReply, long ReadyAtMs) next) ? next.ReadyAtMs - Environment.TickCount64 : long.MaxValue;
-        if (waitMs > 0)
-        {
-            instrument.Stopping.WaitHandle.WaitOne((int)Math.Min(Math.Min(waitMs, timeoutMs), int.MaxValue));
-        }
-
-        return waitMs <= timeoutMs;
+        bool wasAborted = waitMs > 0 && link.AwaitAbort((int)Math.Min(Math.Min(waitMs, timeoutMs), int.MaxValue), instrument.Stopping);
+        return wasAborted ? Aborted : waitMs <= timeoutMs ? 0 : TimedOut;
     }
 
     private RpcResults Control(Procedure procedure, RpcArguments call)
@@ -162,11 +167,23 @@ internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exc
 
     private sealed class Link(Conversation conversation)
     {
+        private volatile TaskCompletionSource? _abort;
+
         public Conversation Conversation => conversation;
 
         public Queue<(DeviceReply Reply, long ReadyAtMs)> Replies { get; } = new();
 
         public int BytesRead { get; set; }
+
+        /// <summary>Ends the wait that is under way, and no later one.</summary>
+        public void Abort() => _abort?.TrySetResult();
+
+        public bool AwaitAbort(int timeoutMs, CancellationToken stopping)
+        {
+            _abort = new TaskCompletionSource();
+            using CancellationTokenRegistration onStop = stopping.Register(Abort);
+            return _abort.Task.Wait(timeoutMs, CancellationToken.None);
+        }
 
         public void DiscardReplies()
         {

@@ -2,20 +2,24 @@ using System.Net.Sockets;
 
 namespace LabCkf.VirtualBench;
 
-/// <summary>The VXI-11 core channel, with a portmapper of its own. There is no abort or interrupt channel.</summary>
+/// <summary>The VXI-11 core and abort channels, with a portmapper of their own. There is no interrupt channel.</summary>
 internal sealed class Vxi11Server : IInstrumentServer
 {
-    private const uint CoreProgram = 0x0607AF, PortmapperProgram = 100_000, GetPort = 3, Tcp = 6;
+    private const uint CoreProgram = 0x0607AF, AbortProgram = 0x0607B0, PortmapperProgram = 100_000, GetPort = 3, Tcp = 6;
     private readonly LoopbackListener _core;
+    private readonly LoopbackListener _abort;
     private readonly LoopbackListener _portmapper;
 
     public Vxi11Server(VirtualInstrument instrument, int portmapperPort)
     {
         int fragmentBytes = instrument.Device.Quirks.RpcFragmentBytes;
         var exclusive = new ExclusiveLock();
+        var aborts = new Vxi11Aborts();
+        _abort = new LoopbackListener(client => new RpcConnection(client, AbortProgram, 1, fragmentBytes).Serve(aborts.Run));
+        aborts.Port = _abort.Port;
         _core = new LoopbackListener(client =>
         {
-            using var links = new Vxi11Links(instrument, exclusive);
+            using var links = new Vxi11Links(instrument, exclusive, aborts);
             new RpcConnection(client, CoreProgram, 1, fragmentBytes).Serve(links.Run);
         });
         _portmapper = new LoopbackListener(client => MapPorts(client, fragmentBytes), portmapperPort);
@@ -32,6 +36,7 @@ internal sealed class Vxi11Server : IInstrumentServer
     public void Dispose()
     {
         _portmapper.Dispose();
+        _abort.Dispose();
         _core.Dispose();
     }
 
