@@ -23,7 +23,6 @@ internal sealed class Connection(string name, Func<CancellationToken, Task<ITran
 
     public async Task ReopenAsync(CancellationToken ct)
     {
-        bool followsFault = _reader is not null;
         await DisposeAsync();
         _lastCommand = "";
         Log("=", name);
@@ -31,16 +30,16 @@ internal sealed class Connection(string name, Func<CancellationToken, Task<ITran
         {
             _transport = await connect(deadline.Token);
             _reader = new MessageReader(_transport);
-            if (followsFault)
-            {
-                await _transport.ClearAsync(deadline.Timeout, deadline.Token);
-            }
 
+            // On the first opening too: a program that was killed may have left half a block, or a wait for a trigger.
+            await _transport.ClearAsync(deadline.Timeout, deadline.Token);
             return true;
         }, ct);
     }
 
-    public Task WriteAsync(string command, CancellationToken ct) => GuardAsync(options.Timeout, async deadline =>
+    public Task WriteAsync(string command, CancellationToken ct) => WriteAsync(command, options.Timeout, ct);
+
+    public Task WriteAsync(string command, TimeSpan timeout, CancellationToken ct) => GuardAsync(timeout, async deadline =>
     {
         Log(">", _lastCommand = command);
         await _transport!.WriteAsync(Encoding.ASCII.GetBytes(command + _terminator), isLast: true, deadline.Timeout, deadline.Token);
@@ -127,6 +126,11 @@ internal sealed class Connection(string name, Func<CancellationToken, Task<ITran
     public async ValueTask DisposeAsync()
     {
         ITransport? transport = _transport;
+        if (!IsInStep)
+        {
+            (transport as IAbortable)?.Abort();
+        }
+
         (_transport, IsInStep) = (null, false);
         if (transport is not null)
         {

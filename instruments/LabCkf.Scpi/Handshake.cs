@@ -11,6 +11,7 @@ internal sealed partial class Handshake(Connection connection)
 
     // The HA9 knows only the form without a star, and is the likely instrument where commands end in CR.
     private string _query = connection.Options.CommandTerminator == "\r" ? Starless : Standard;
+    private bool _isFormProven;
 
     /// <summary>Empty until the instrument has first answered.</summary>
     public string Identity { get; private set; } = "";
@@ -19,7 +20,7 @@ internal sealed partial class Handshake(Connection connection)
     {
         await connection.ReopenAsync(ct);
         string query = _query;
-        if (Identity.Length == 0)
+        if (!_isFormProven)
         {
             _query = query == Standard ? Starless : Standard; // To try next, if this one goes unanswered.
         }
@@ -34,6 +35,8 @@ internal sealed partial class Handshake(Connection connection)
             await connection.ReadLineAsync(connection.Options.Timeout, line => !IsIdentity(line), ct);
         }
 
+        // While the other form is unanswered, the reply may have been a late one to that.
+        _isFormProven |= _unanswered.Count == 1;
         _unanswered.Clear();
         _query = query;
         string identity = EchoedHeader().Replace(reply, "");

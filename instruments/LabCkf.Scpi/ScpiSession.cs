@@ -32,7 +32,7 @@ public sealed class ScpiSession : IAsyncDisposable
     public static Task<ScpiSession> OpenAsync(string resource, LinkOptions options, CancellationToken ct)
     {
         var parsed = VisaResource.Parse(resource);
-        LinkOptions link = options with { CommandTerminator = options.CommandTerminator ?? (parsed.Kind == ResourceKind.Serial ? "\r" : "\n") };
+        LinkOptions link = options with { CommandTerminator = options.CommandTerminator ?? parsed.UsualTerminator };
         return OpenAsync(parsed.Text, token => Transport.ConnectAsync(parsed, link, token), link, ct);
     }
 

@@ -112,7 +112,8 @@ public sealed partial class ScpiTurn
 
     private async Task<string> QueryAsync(ScpiCommand query, TimeSpan timeout)
     {
-        await WriteAsync(query);
+        // On GPIB and VXI-11 a busy instrument may hold off the question itself.
+        await Link.WriteAsync(query.ToString(), timeout, _ct);
         return await Link.ReadLineAsync(timeout, null, _ct);
     }
 

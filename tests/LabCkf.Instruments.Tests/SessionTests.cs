@@ -45,6 +45,16 @@ public sealed class SessionTests
     }
 
     [Fact]
+    public async Task A_late_identity_does_not_fix_the_wrong_form_of_the_question()
+    {
+        // The instrument knows only the form with a star, and its first reply comes during the second try.
+        var wire = new Transcript($"> *IDN?\n! late\n=\n> IDN?\n< {Wire.Identity}\n> A?\n! lost\n=\n> IDN?\n! no answer\n=\n{Hello}> A?\n< a");
+        await using ScpiSession session = await wire.OpenSessionAsync();
+        Assert.Equal("a", await session.AskAsync("A?"));
+        wire.AssertFinished();
+    }
+
+    [Fact]
     public async Task Another_instrument_at_the_address_is_sent_nothing()
     {
         var wire = new Transcript($"{Hello}> A?\n! lost\n=\n> *IDN?\n< Acme,Mock,OTHER,2.0");

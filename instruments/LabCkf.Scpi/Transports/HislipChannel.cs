@@ -16,12 +16,15 @@ internal enum HislipType : byte
     DataEnd = 7,
     DeviceClearComplete = 8,
     DeviceClearAcknowledge = 9,
+    Interrupted = 13,
     AsyncMaximumMessageSize = 15,
     AsyncMaximumMessageSizeResponse = 16,
     AsyncInitialize = 17,
     AsyncInitializeResponse = 18,
     AsyncDeviceClear = 19,
     AsyncDeviceClearAcknowledge = 23,
+    FirstReserved = 26,
+    FirstVendorDefined = 128,
 }
 
 internal readonly record struct HislipHeader(HislipType Type, byte Control, uint Parameter);
@@ -31,9 +34,13 @@ internal sealed class HislipChannel(NetworkStream stream) : IDisposable
 {
     public const int HeaderBytes = 16;
 
+    private const byte UnknownType = 1, UnknownVendorMessage = 3;
+
     private readonly BufferedStream _input = new(stream, 4096);
     private readonly ArrayBufferWriter<byte> _output = new();
     private readonly byte[] _scratch = new byte[4096];
+
+    public string PeerAddress { get; } = Transport.PeerAddress(stream);
 
     /// <summary>What is unread of the last message received.</summary>
     public ulong PayloadLeft { get; private set; }
@@ -72,6 +79,11 @@ internal sealed class HislipChannel(NetworkStream stream) : IDisposable
             throw new IOException(Invariant($"HiSLIP {header.Type} {header.Control} ({WireText.Excerpt(Encoding.Latin1.GetString(_scratch, 0, length))})"));
         }
 
+        if (header.Type >= HislipType.FirstReserved)
+        {
+            await SendAsync(HislipType.Error, header.Type >= HislipType.FirstVendorDefined ? UnknownVendorMessage : UnknownType, 0, default, ct);
+        }
+
         return header;
     }
 
@@ -94,6 +106,9 @@ internal sealed class HislipChannel(NetworkStream stream) : IDisposable
         PayloadLeft -= (ulong)count;
         return count;
     }
+
+    /// <inheritdoc cref="IAbortable.Abort"/>
+    public void Abort() => stream.Socket.Close(timeout: 0);
 
     public void Dispose() => _input.Dispose();
 }

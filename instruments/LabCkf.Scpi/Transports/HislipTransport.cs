@@ -4,7 +4,7 @@ using System.Text;
 namespace LabCkf.Scpi;
 
 /// <summary>HiSLIP 1.0, in synchronized or overlapped mode as the instrument chooses.</summary>
-internal sealed class HislipTransport(HislipChannel main, HislipChannel control) : ITransport
+internal sealed class HislipTransport(HislipChannel main, HislipChannel control) : ITransport, IAbortable
 {
     private const uint FirstMessageId = 0xFFFF_FF00, UnknownMessageId = 0xFFFF_FFFF;
     private const uint VersionAndVendor = 0x0100_0000 | ('Z' << 8) | 'Z';
@@ -14,7 +14,7 @@ internal sealed class HislipTransport(HislipChannel main, HislipChannel control)
 
     private uint _nextMessageId = FirstMessageId;
     private int _maxPayloadBytes;
-    private bool _isOverlapped, _replyWasDelivered, _isInLastMessage;
+    private bool _isOverlapped, _replyWasDelivered, _isInLastMessage, _isInReply;
 
     public bool MarksEnd => true;
 
@@ -26,7 +26,7 @@ internal sealed class HislipTransport(HislipChannel main, HislipChannel control)
         {
             await main.SendAsync(HislipType.Initialize, 0, VersionAndVendor, Encoding.ASCII.GetBytes(resource.Device), ct);
             HislipHeader welcome = await main.AwaitAsync(HislipType.InitializeResponse, ct);
-            control = new HislipChannel(await Transport.ConnectTcpAsync(resource.Host, resource.Port.Value, ct));
+            control = new HislipChannel(await Transport.ConnectTcpAsync(main.PeerAddress, resource.Port.Value, ct));
             await control.SendAsync(HislipType.AsyncInitialize, 0, welcome.Parameter & 0xFFFF, default, ct);
             await control.AwaitAsync(HislipType.AsyncInitializeResponse, ct);
             return new HislipTransport(main, control)
@@ -60,13 +60,8 @@ internal sealed class HislipTransport(HislipChannel main, HislipChannel control)
     {
         if (main.PayloadLeft == 0)
         {
-            HislipHeader header;
-            do
-            {
-                header = await main.ReceiveAsync(ct);
-            }
-            while (!AnswersLastQuery(header));
-            _isInLastMessage = header.Type == HislipType.DataEnd;
+            _isInLastMessage = (await NextPieceOfReplyAsync(ct)).Type == HislipType.DataEnd;
+            _isInReply = !_isInLastMessage;
         }
 
         int count = await main.ReadPayloadAsync(buffer, ct);
@@ -82,6 +77,8 @@ internal sealed class HislipTransport(HislipChannel main, HislipChannel control)
         HislipHeader agreed = await main.AwaitAsync(HislipType.DeviceClearAcknowledge, ct);
         (_isOverlapped, _nextMessageId, _replyWasDelivered) = ((agreed.Control & 1) != 0, FirstMessageId, false);
     }
+
+    public void Abort() => main.Abort();
 
     public ValueTask DisposeAsync()
     {
@@ -104,7 +101,22 @@ internal sealed class HislipTransport(HislipChannel main, HislipChannel control)
             : throw new IOException("the instrument names no usable HiSLIP message size");
     }
 
-    private bool AnswersLastQuery(HislipHeader header) =>
-        header.Type is HislipType.Data or HislipType.DataEnd
-        && (_isOverlapped || header.Parameter == _nextMessageId - 2 || header.Parameter == UnknownMessageId);
+    private async ValueTask<HislipHeader> NextPieceOfReplyAsync(CancellationToken ct)
+    {
+        while (true)
+        {
+            HislipHeader header = await main.ReceiveAsync(ct);
+            bool isData = header.Type is HislipType.Data or HislipType.DataEnd;
+            if (isData && (_isOverlapped || header.Parameter == _nextMessageId - 2 || header.Parameter == UnknownMessageId))
+            {
+                return header;
+            }
+
+            // The standard has the client discard the pieces so far, and those have already been handed on.
+            if (header.Type == HislipType.Interrupted || (isData && _isInReply))
+            {
+                throw new IOException("the reply to an earlier query was interrupted");
+            }
+        }
+    }
 }

@@ -18,6 +18,8 @@ internal sealed class RpcClient(NetworkStream stream, uint program, uint version
     private int _leftInFragment;
     private bool _isLastFragment = true;
 
+    public string PeerAddress { get; } = Transport.PeerAddress(stream);
+
     /// <summary>Makes a call whose arguments are words and then, if given, opaque data. Returns at the start of the results.</summary>
     public async ValueTask CallAsync(uint procedure, uint[] words, ReadOnlyMemory<byte>? opaque, CancellationToken ct)
     {
@@ -65,6 +67,9 @@ internal sealed class RpcClient(NetworkStream stream, uint program, uint version
         await ReadAsync(_word.AsMemory(0, Padding((int)length)), ct);
         return (int)length;
     }
+
+    /// <inheritdoc cref="IAbortable.Abort"/>
+    public void Abort() => stream.Socket.Close(timeout: 0);
 
     public void Dispose() => _input.Dispose();
 

@@ -5,18 +5,18 @@ namespace LabCkf.Scpi;
 /// <summary>RS-232, 8N1. It blocks in short slices on a worker thread, since on Windows the port's async calls ignore timeouts and cancellation.</summary>
 internal sealed class SerialTransport(SerialPort port) : ITransport
 {
-    private const int SliceMs = 50;
+    private const int SliceMs = 50, MostTriesOnWindows = 20;
 
     private readonly byte[] _received = new byte[4096];
 
     public bool MarksEnd => false;
 
-    public static ITransport Open(string name, LinkOptions options)
+    public static async Task<ITransport> OpenAsync(string name, LinkOptions options, CancellationToken ct)
     {
         var port = new SerialPort(name, options.BaudRate, Parity.None, 8, StopBits.One) { ReadTimeout = SliceMs };
         try
         {
-            port.Open();
+            await OpenWhenReleasedAsync(port.Open, OperatingSystem.IsWindows() ? MostTriesOnWindows : 1, ct);
         }
         catch (Exception error) when (IsPortFault(error))
         {
@@ -36,6 +36,23 @@ internal sealed class SerialTransport(SerialPort port) : ITransport
         }
 
         return new SerialTransport(port);
+    }
+
+    /// <summary>Windows denies access to a port for a moment after it was closed, and every recovery closes it.</summary>
+    public static async Task OpenWhenReleasedAsync(Action open, int mostTries, CancellationToken ct)
+    {
+        for (int tries = 1; ; tries++)
+        {
+            try
+            {
+                open();
+                return;
+            }
+            catch (UnauthorizedAccessException) when (tries < mostTries)
+            {
+                await Task.Delay(SliceMs, ct);
+            }
+        }
     }
 
     public async ValueTask WriteAsync(ReadOnlyMemory<byte> data, bool isLast, TimeSpan timeout, CancellationToken ct) =>

@@ -3,7 +3,7 @@ using System.Net.Sockets;
 namespace LabCkf.Scpi;
 
 /// <summary>Raw TCP. It has no end mark and no device clear.</summary>
-internal sealed class SocketTransport(NetworkStream stream) : ITransport
+internal sealed class SocketTransport(NetworkStream stream) : ITransport, IAbortable
 {
     public bool MarksEnd => false;
 
@@ -16,6 +16,8 @@ internal sealed class SocketTransport(NetworkStream stream) : ITransport
     }
 
     public ValueTask ClearAsync(TimeSpan timeout, CancellationToken ct) => ValueTask.CompletedTask;
+
+    public void Abort() => stream.Socket.Close(timeout: 0);
 
     public ValueTask DisposeAsync() => stream.DisposeAsync();
 }

@@ -1,3 +1,4 @@
+using System.Net;
 using System.Net.Sockets;
 
 namespace LabCkf.Scpi;
@@ -10,7 +11,7 @@ internal static class Transport
             ResourceKind.Socket => new SocketTransport(await ConnectTcpAsync(resource.Host, resource.Port!.Value, ct)),
             ResourceKind.Vxi11 => await Vxi11Transport.ConnectAsync(resource, options.PortmapperPort, ct),
             ResourceKind.Hislip => await HislipTransport.ConnectAsync(resource, ct),
-            ResourceKind.Serial => SerialTransport.Open(resource.Device, options),
+            ResourceKind.Serial => await SerialTransport.OpenAsync(resource.Device, options, ct),
             _ => await VisaTransport.OpenAsync(resource, options, ct),
         };
 
@@ -20,7 +21,8 @@ internal static class Transport
         var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
         try
         {
-            await socket.ConnectAsync(host, port, ct);
+            IPAddress[] addresses = IPAddress.TryParse(host, out IPAddress? literal) ? [literal] : await Dns.GetHostAddressesAsync(host, ct);
+            await socket.ConnectAsync(InOrderOfTrial(addresses), port, ct);
             return new NetworkStream(socket, ownsSocket: true);
         }
         catch
@@ -28,6 +30,21 @@ internal static class Transport
             socket.Dispose();
             throw;
         }
+    }
+
+    /// <summary>
+    /// IPv4 first. Many instruments serve nothing else, yet a Windows-based one has an IPv6 address too,
+    /// and waiting on that could use up the whole deadline.
+    /// </summary>
+    public static IPAddress[] InOrderOfTrial(IPAddress[] addresses) => addresses.Length > 0
+        ? [.. addresses.OrderBy(address => address.AddressFamily != AddressFamily.InterNetwork)]
+        : throw new IOException("the name has no address");
+
+    /// <summary>Where a protocol's further connections must go, without another look-up of the name.</summary>
+    public static string PeerAddress(NetworkStream stream)
+    {
+        IPAddress address = ((IPEndPoint)stream.Socket.RemoteEndPoint!).Address;
+        return (address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : address).ToString();
     }
 
     /// <summary>Gives a blocking call its own thread, so that a silent instrument cannot starve the pool.</summary>

@@ -38,6 +38,10 @@ internal sealed partial record VisaResource(string Text, ResourceKind Kind, stri
         _ => Host,
     }).ToLowerInvariant();
 
+    /// <summary>The HA9 takes only CR on a serial line and only CR LF on GPIB, where to an IEEE 488.2 instrument the CR is white space.</summary>
+    public string UsualTerminator =>
+        Kind == ResourceKind.Serial ? "\r" : Gpib().IsMatch(Kind == ResourceKind.Visa ? Text : Device) ? "\r\n" : "\n";
+
     private bool IsLoopback => Is(Host, "localhost") || (IPAddress.TryParse(Host, out IPAddress? address) && IPAddress.IsLoopback(address));
 
     public static VisaResource Parse(string text)
@@ -72,6 +76,12 @@ internal sealed partial record VisaResource(string Text, ResourceKind Kind, stri
         string host = lan.Groups["host"].Value.Trim('[', ']');
         int? hostPort = lan.Groups["port"].Success ? ParsePort(text, lan.Groups["port"].Value) : null;
         string[] rest = [.. lan.Groups["rest"].Captures.Select(part => part.Value)];
+        // Front panels pad with zeros, but the system reads 010 as octal 8 and fills in missing parts: another host.
+        if (host.All(c => c == '.' || char.IsAsciiDigit(c)) && !(IPAddress.TryParse(host, out IPAddress? address) && address.ToString() == host))
+        {
+            throw Malformed(text, $"the address '{host}' must be four numbers from 0 to 255, without leading zeros");
+        }
+
         if (Uri.CheckHostName(host) == UriHostNameType.Unknown)
         {
             throw Malformed(text, $"'{host}' is not a host name or address");
@@ -115,17 +125,20 @@ internal sealed partial record VisaResource(string Text, ResourceKind Kind, stri
     private static InstrumentSetupException Malformed(string text, string why) => new(
         $"'{text}' is not a VISA resource string: {why}. Write TCPIP::host::INSTR, TCPIP::host::hislip0::INSTR, TCPIP::host::5025::SOCKET, ASRL3::INSTR or GPIB0::7::INSTR.");
 
-    [GeneratedRegex(@"^TCPIP\d*::(?<host>\[[^\]]+\]|[^:,\s]+)(,(?<port>[^:]*))?(::(?<rest>[^:\s]+))*$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(@"^TCPIP\d*::(?<host>\[[^\]]+\]|[^:,\s]+)(,(?<port>[^:]*))?(::(?<rest>[^:\s\[]+(\[[^\]\s]*\])?))*$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Lan();
 
     [GeneratedRegex(@"^(ASRL(?<port>\d+|COM\d+|/.+?)(::INSTR)?|(?<port>COM\d+))$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Serial();
 
-    [GeneratedRegex(@"^(GPIB|GPIB-VXI|USB|PXI|VXI)\d*::[^:].*$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(@"^((GPIB|GPIB-VXI|USB|PXI|VXI)\d*::[^:]|visa://[^/]+/.).*$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex OtherBus();
 
     [GeneratedRegex(@"(?<=^[A-Z]+)0(?=::)|::INSTR$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex OptionalParts();
+
+    [GeneratedRegex(@"(^|/)GPIB\d*[:,]", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex Gpib();
 
     [GeneratedRegex("^(inst|hislip)0$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex FirstDevice();

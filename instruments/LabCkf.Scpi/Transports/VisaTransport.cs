@@ -7,7 +7,7 @@ internal sealed class VisaTransport(VisaLibrary visa, VisaResource resource) : I
 {
     private const uint TimeoutMs = 0x3FFF001A, TermChar = 0x3FFF0018, TermCharEnabled = 0x3FFF0038, SendEnd = 0x3FFF0016;
     private const uint Baud = 0x3FFF0021, DataBits = 0x3FFF0022, Parity = 0x3FFF0023, StopBits = 0x3FFF0024, SerialEndIn = 0x3FFF00B3;
-    private const int TimedOut = unchecked((int)0xBFFF0015), BadName = unchecked((int)0xBFFF0012), Unsupported = unchecked((int)0xBFFF0067);
+    private const int TimedOut = unchecked((int)0xBFFF0015), BadName = unchecked((int)0xBFFF0012), NoDriver = unchecked((int)0xBFFF009E);
 
     private uint _manager, _session;
     private Task _call = Task.CompletedTask;
@@ -117,10 +117,14 @@ internal sealed class VisaTransport(VisaLibrary visa, VisaResource resource) : I
         return new((int)count, IsEnd: MarksEnd && status == 0);
     }
 
-    private int Clear(TimeSpan timeout)
+    /// <summary>
+    /// A refusal must not bar the way to the safe state: the question that follows shows whether the link works.
+    /// A serial line is left alone, since there VISA sends a break, which would spoil the next command.
+    /// </summary>
+    private bool Clear(TimeSpan timeout)
     {
         Set(TimeoutMs, Transport.FarSideTimeoutMs(timeout));
-        return visa.Clear(_session) is not Unsupported and int status ? Check(status) : 0;
+        return MarksEnd && visa.Clear(_session) >= 0;
     }
 
     private void Set(uint attribute, uint value) => Check(visa.SetAttribute(_session, attribute, value));
@@ -130,6 +134,8 @@ internal sealed class VisaTransport(VisaLibrary visa, VisaResource resource) : I
         >= 0 => status,
         TimedOut => throw new TimeoutException(),
         BadName => throw new InstrumentSetupException($"VISA does not accept '{resource.Text}'. Copy the address from NI MAX or Keysight Connection Expert."),
+        NoDriver => throw new InstrumentSetupException(
+            $"VISA has no driver for '{resource.Text}'. Install the 64-bit driver of its interface, such as NI-488.2 for an NI GPIB adapter."),
         _ => throw new IOException(Invariant($"VISA error 0x{status:X8} ({visa.Describe(_manager, status)})")),
     };
 }

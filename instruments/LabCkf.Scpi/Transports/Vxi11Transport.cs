@@ -9,7 +9,7 @@ internal sealed class Vxi11Transport : ITransport
     private const uint PortmapperProgram = 100_000, CoreProgram = 0x0607AF, AbortProgram = 0x0607B0;
     private const uint GetPort = 3, Tcp = 6;
     private const uint Abort = 1, CreateLink = 10, Write = 11, Read = 12, Clear = 15, DestroyLink = 23;
-    private const uint EndFlag = 8, EndReason = 4, Unsupported = 8, TimedOut = 15;
+    private const uint EndFlag = 8, EndReason = 4, TimedOut = 15;
 
     /// <summary>An Infiniium offers 0xFFFFFFFF and then refuses a request of that size.</summary>
     private const int LargestPieceBytes = 1 << 20;
@@ -17,14 +17,13 @@ internal sealed class Vxi11Transport : ITransport
     private static readonly TimeSpan FarewellTimeout = TimeSpan.FromSeconds(1);
 
     private readonly RpcClient _core;
-    private readonly string _host;
     private readonly uint _link, _abortPort;
     private readonly int _maxWriteBytes;
     private bool _isInCall;
 
-    private Vxi11Transport(RpcClient core, string host, uint link, uint abortPort, uint maxReceiveBytes)
+    private Vxi11Transport(RpcClient core, uint link, uint abortPort, uint maxReceiveBytes)
     {
-        (_core, _host, _link, _abortPort) = (core, host, link, abortPort);
+        (_core, _link, _abortPort) = (core, link, abortPort);
 
         // Zero is no usable size; 1024 is the least that the standard allows.
         _maxWriteBytes = maxReceiveBytes == 0 ? 1024 : (int)Math.Min(maxReceiveBytes, LargestPieceBytes);
@@ -40,7 +39,7 @@ internal sealed class Vxi11Transport : ITransport
         {
             await core.CallAsync(CreateLink, [(uint)Environment.ProcessId, 0, 0], Encoding.ASCII.GetBytes(resource.Device), ct);
             Check(await core.ReadWordAsync(ct), $"opening '{resource.Device}'");
-            return new Vxi11Transport(core, resource.Host, await core.ReadWordAsync(ct), await core.ReadWordAsync(ct), await core.ReadWordAsync(ct));
+            return new Vxi11Transport(core, await core.ReadWordAsync(ct), await core.ReadWordAsync(ct), await core.ReadWordAsync(ct));
         }
         catch
         {
@@ -71,9 +70,9 @@ internal sealed class Vxi11Transport : ITransport
 
     public async ValueTask ClearAsync(TimeSpan timeout, CancellationToken ct)
     {
-        // Here the lock's timeout comes first, unlike in a read or a write.
-        uint error = await CallAsync(Clear, [_link, 0, 0, Transport.FarSideTimeoutMs(timeout)], null, ct);
-        Check(error == Unsupported ? 0 : error, "clearing");
+        // Here the lock's timeout comes first, unlike in a read or a write. A refusal must not bar the way
+        // to the safe state: the question that follows shows whether the link works.
+        _ = await CallAsync(Clear, [_link, 0, 0, Transport.FarSideTimeoutMs(timeout)], null, ct);
     }
 
     public async ValueTask DisposeAsync()
@@ -88,7 +87,7 @@ internal sealed class Vxi11Transport : ITransport
             else if (_abortPort is > 0 and <= ushort.MaxValue)
             {
                 // An abandoned call would keep the instrument busy until its timeout, and hold up the safe state.
-                using var abort = new RpcClient(await Transport.ConnectTcpAsync(_host, (int)_abortPort, deadline.Token), AbortProgram, 1);
+                using var abort = new RpcClient(await Transport.ConnectTcpAsync(_core.PeerAddress, (int)_abortPort, deadline.Token), AbortProgram, 1);
                 await abort.CallAsync(Abort, [_link], null, deadline.Token);
             }
         }
@@ -98,6 +97,11 @@ internal sealed class Vxi11Transport : ITransport
         }
         finally
         {
+            if (_isInCall)
+            {
+                _core.Abort();
+            }
+
             _core.Dispose();
         }
     }
@@ -123,7 +127,7 @@ internal sealed class Vxi11Transport : ITransport
             3 => "no such device",
             4 => "unknown link",
             5 => "bad parameter",
-            Unsupported => "not supported",
+            8 => "not supported",
             9 => "out of resources",
             11 => "locked by another program",
             17 => "I/O error",

@@ -61,8 +61,28 @@ public sealed class HislipTests
         await Assert.ThrowsAsync<LinkFaultException>(() => session.OnceAsync(turn => turn.QueryNumberAsync("WORDS?"), default));
         Assert.Equal("B?", await session.AskAsync("B?"));
 
-        Assert.Equal([19, 8], device.Types.Where(type => type is 19 or 8));
+        Assert.Equal([19, 8, 19, 8], device.Types.Where(type => type is 19 or 8));
         Assert.Equal((7, 1, 0xFFFF_FF02, 3), device.Data.Last());
+    }
+
+    [Theory]
+    [InlineData("SPLICE?")]
+    [InlineData("INTERRUPT?")]
+    public async Task The_start_of_an_earlier_reply_is_never_joined_to_this_one(string query)
+    {
+        using var device = new Device(isOverlapped: false);
+        await using ScpiSession session = await ScpiSession.OpenAsync(Resource(device.Port), Wire.Patient, default);
+        Assert.Contains("interrupted", (await Assert.ThrowsAsync<LinkFaultException>(() => session.AskAsync(query))).Message);
+        Assert.Equal("B?", await session.AskAsync("B?"));
+    }
+
+    [Fact]
+    public async Task A_vendor_s_own_message_is_declined_and_passed_over()
+    {
+        using var device = new Device(isOverlapped: false);
+        await using ScpiSession session = await ScpiSession.OpenAsync(Resource(device.Port), Wire.Patient, default);
+        Assert.Equal(("VENDOR?", "B?"), (await session.AskAsync("VENDOR?"), await session.AskAsync("B?")));
+        Assert.Contains((3, 3, 0u, 0), device.Data);
     }
 
     private static string Resource(int port) => Invariant($"TCPIP::127.0.0.1::hislip0,{port}::INSTR");
@@ -127,6 +147,22 @@ public sealed class HislipTests
             if (message.AsSpan().StartsWith("SILENT"u8))
             {
                 return;
+            }
+
+            if (message.AsSpan().StartsWith("SPLICE?"u8))
+            {
+                Send(stream, 6, 0, 0xFFFF_FFFF, "1"u8);
+            }
+            else if (message.AsSpan().StartsWith("INTERRUPT?"u8))
+            {
+                Send(stream, 6, 0, 0xFFFF_FFFF, "1"u8);
+                Send(stream, 13, 0, id);
+                Send(stream, 7, 0, id, "5\n"u8);
+                return;
+            }
+            else if (message.AsSpan().StartsWith("VENDOR?"u8))
+            {
+                Send(stream, 200, 0, 0, "private"u8);
             }
 
             if (_mode == 0)

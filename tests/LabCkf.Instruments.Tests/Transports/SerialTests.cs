@@ -48,6 +48,23 @@ public sealed class SerialTests
         }
     }
 
+    [Fact]
+    public async Task A_port_that_is_still_closing_is_waited_for_but_not_for_ever()
+    {
+        int refusalsLeft = 2;
+        await SerialTransport.OpenWhenReleasedAsync(Open, mostTries: 3, default);
+        refusalsLeft = 3;
+        await Assert.ThrowsAsync<UnauthorizedAccessException>(() => SerialTransport.OpenWhenReleasedAsync(Open, mostTries: 3, default));
+
+        void Open()
+        {
+            if (refusalsLeft-- > 0)
+            {
+                throw new UnauthorizedAccessException();
+            }
+        }
+    }
+
     /// <summary>Takes only commands that end in CR.</summary>
     private static LoopbackServer Instrument(Action onSilence) => new(stream =>
     {

@@ -22,7 +22,7 @@ public sealed class VisaTests : IDisposable
         await session.OnceAsync(turn => turn.WriteBlockAsync("DATA ", data), default);
         Wire.AssertSame(data, await session.AskBlockAsync("AGAIN?"));
         Assert.Equal(longLine, await session.AskAsync(longLine));
-        Assert.Equal($"handles 2 clears 0 timeout 54000 baud {(resource[0] == 'A' ? "9600" : "0")}", await session.AskAsync("STATE?"));
+        Assert.Equal($"handles 2 clears {(resource[0] == 'G' ? "1" : "0")} timeout 54000 baud {(resource[0] == 'A' ? "9600" : "0")}", await session.AskAsync("STATE?"));
     }
 
     [PeerFact("linux", "gcc")]
@@ -38,7 +38,7 @@ public sealed class VisaTests : IDisposable
             return turn.QueryAsync("HANG?");
         }, cancel.Token));
 
-        Assert.StartsWith("handles 2 clears 2", await session.AskAsync("STATE?"));
+        Assert.StartsWith("handles 2 clears 3", await session.AskAsync("STATE?"));
     }
 
     [PeerFact("linux", "gcc")]
@@ -47,6 +47,22 @@ public sealed class VisaTests : IDisposable
         LinkOptions options = Build();
         Assert.Contains("0xBFFF0011 (Not present)", (await Assert.ThrowsAsync<LinkFaultException>(() => ScpiSession.OpenAsync("GPIB0::8", options, default))).Message);
         await Assert.ThrowsAsync<InstrumentSetupException>(() => ScpiSession.OpenAsync("GPIB0::x", options, default));
+        Assert.Contains("NI-488.2", (await Assert.ThrowsAsync<InstrumentSetupException>(() => ScpiSession.OpenAsync("GPIB1::7", options, default))).Message);
+    }
+
+    [PeerFact("linux", "gcc")]
+    public async Task An_instrument_that_refuses_a_clear_can_still_be_reopened()
+    {
+        await using ScpiSession session = await ScpiSession.OpenAsync("USB0::1::2::3::INSTR", Build(), default);
+        await Assert.ThrowsAsync<LinkFaultException>(() => session.AskAsync("SILENT?"));
+        Assert.StartsWith("handles 2 clears 2", await session.AskAsync("STATE?"));
+    }
+
+    [PeerFact("linux", "gcc")]
+    public async Task An_HA9_on_GPIB_gets_the_CR_LF_that_it_needs()
+    {
+        await using ScpiSession session = await ScpiSession.OpenAsync("GPIB0::5::INSTR", Build(), default);
+        Assert.Contains("HA9S", session.Identity);
     }
 
     [PeerFact("linux", "gcc")]

@@ -92,6 +92,23 @@ public sealed class Vxi11Tests
     }
 
     [Fact]
+    public async Task The_first_opening_clears_the_device_and_survives_a_refusal()
+    {
+        using var device = new Device { ClearError = 17 };
+        await using ScpiSession session = await device.OpenAsync();
+        Assert.Equal([10u, 15u, 11u, 12u], device.Calls.Select(call => call.Procedure));
+    }
+
+    [Fact]
+    public async Task A_busy_instrument_has_the_operation_timeout_to_take_the_question()
+    {
+        using var device = new Device();
+        await using ScpiSession session = await ScpiSession.OpenAsync(device.Resource, Wire.Patient with { OperationTimeout = TimeSpan.FromSeconds(1000) }, default);
+        await session.OnceAsync(turn => turn.WaitForCompletionAsync(), default);
+        Assert.Equal(900_000u, device.Calls.Last(call => call.Procedure == 11).Words[1]);
+    }
+
+    [Fact]
     public async Task A_refused_link_is_explained()
     {
         using var device = new Device { LinkError = 3 };
@@ -114,6 +131,8 @@ public sealed class Vxi11Tests
 
         public uint LinkError { get; init; }
 
+        public uint ClearError { get; init; }
+
         public bool RepeatsOldReplies { get; init; }
 
         public Action OnHang { get; init; }
@@ -122,7 +141,9 @@ public sealed class Vxi11Tests
 
         public int Port => _server.Port;
 
-        public Task<ScpiSession> OpenAsync() => ScpiSession.OpenAsync(Invariant($"TCPIP::127.0.0.1,{Port}::INSTR"), Wire.Patient, default);
+        public string Resource => Invariant($"TCPIP::127.0.0.1,{Port}::INSTR");
+
+        public Task<ScpiSession> OpenAsync() => ScpiSession.OpenAsync(Resource, Wire.Patient, default);
 
         public void Dispose() => _server.Dispose();
 
@@ -154,6 +175,7 @@ public sealed class Vxi11Tests
             10 => Xdr(LinkError, 7, (uint)Port, MaxReceiveBytes),
             11 => Write(call.AsSpan(60, (int)Math.Min(words[4], MostTaken)), isEnd: (words[3] & 8) != 0 && words[4] <= MostTaken),
             12 => words[1] > int.MaxValue ? Xdr(5, 0, 0) : Read((int)words[1]),
+            15 => Xdr(ClearError),
             _ => Xdr(0),
         };
 
@@ -163,7 +185,7 @@ public sealed class Vxi11Tests
             if (isEnd)
             {
                 byte[] message = [.. _input];
-                _output = Encoding.Latin1.GetString(message) switch { "*IDN?\n" => Wire.Bytes(Wire.Identity), "AGAIN?\n" => _lastMessage, _ => message };
+                _output = Encoding.Latin1.GetString(message) switch { "*IDN?\n" => Wire.Bytes(Wire.Identity), "*OPC?\n" => Wire.Bytes("1"), "AGAIN?\n" => _lastMessage, _ => message };
                 _lastMessage = message;
                 _input.Clear();
             }

@@ -18,6 +18,8 @@ typedef uintptr_t ViAttrState;
 #define TIMEOUT ((ViStatus)0xBFFF0015)
 #define BAD_ATTRIBUTE ((ViStatus)0xBFFF001D)
 #define ABORTED ((ViStatus)0xBFFF0030)
+#define IO_ERROR ((ViStatus)0xBFFF003E)
+#define NO_DRIVER ((ViStatus)0xBFFF009E)
 
 /* The top bit is set, since handles are unsigned. */
 static const ViSession manager = 0x80000001u, session = 0xF0000002u;
@@ -25,7 +27,7 @@ static const ViSession manager = 0x80000001u, session = 0xF0000002u;
 static char input[4 << 20], kept[4 << 20], output[4 << 20];
 static size_t input_size, kept_size, output_size, output_next;
 static ViAttrState timeout_ms, stops_at_lf, sends_end, baud, end_in;
-static int handles, clears, has_end, is_serial;
+static int handles, clears, has_end, is_serial, refuses_clear, is_ha9;
 static volatile int terminated;
 
 ViStatus viOpenDefaultRM(ViSession *rm) { *rm = manager; handles++; return 0x3FFF0077; }
@@ -35,6 +37,9 @@ ViStatus viOpen(ViSession rm, const char *name, ViUInt32 lock, ViUInt32 timeout,
     if (rm != manager || lock != 0) return BAD_OBJECT;
     if (strstr(name, "::8")) return NOT_FOUND;
     if (strstr(name, "::x")) return BAD_NAME;
+    if (strstr(name, "GPIB1")) return NO_DRIVER;
+    refuses_clear = strncmp(name, "USB", 3) == 0;
+    is_ha9 = strcmp(name, "GPIB0::5::INSTR") == 0;
     is_serial = strncmp(name, "ASRL", 4) == 0;
     has_end = !is_serial && !strstr(name, "SOCKET");
     input_size = output_size = output_next = stops_at_lf = terminated = 0;
@@ -45,7 +50,7 @@ ViStatus viOpen(ViSession rm, const char *name, ViUInt32 lock, ViUInt32 timeout,
 }
 
 ViStatus viClose(ViSession vi) { handles--; return vi == session || vi == manager ? 0 : BAD_OBJECT; }
-ViStatus viClear(ViSession vi) { clears++; return vi == session ? 0 : BAD_OBJECT; }
+ViStatus viClear(ViSession vi) { clears++; return vi != session ? BAD_OBJECT : refuses_clear ? IO_ERROR : 0; }
 ViStatus viTerminate(ViSession vi, uint16_t degree, ViUInt32 job) { terminated = vi == session; return 0; }
 ViStatus viStatusDesc(ViSession vi, ViStatus status, char text[256]) { strcpy(text, status == NOT_FOUND ? "Not present." : "Other."); return 0; }
 
@@ -72,7 +77,8 @@ ViStatus viWrite(ViSession vi, const char *data, ViUInt32 count, ViUInt32 *done)
     input_size += *done = count;
     if (has_end && !sends_end) return 0;
     output_next = 0;
-    if (asked("*IDN?") || asked("IDN?")) output_size = sprintf(output, "Acme,Mock,1,2.0\n");
+    if (is_ha9) output_size = asked("IDN?\r\n") ? sprintf(output, "JDS UNIPHASE HA9S,1,2.0\r\n") : 0;
+    else if (asked("*IDN?") || asked("IDN?")) output_size = sprintf(output, "Acme,Mock,1,2.0\n");
     else if (asked("STATE?")) output_size = sprintf(output, "handles %d clears %d timeout %u baud %u\n", handles, clears, (unsigned)timeout_ms, (unsigned)baud);
     else if (asked("AGAIN?")) memcpy(output, kept, output_size = kept_size);
     else if (asked("HANG?") || asked("SILENT?")) output_size = 0;
