@@ -160,7 +160,7 @@ public class JointTrainerTests
     }
 
     [Theory]
-    [InlineData(true, 3)]
+    [InlineData(true, 4)]
     [InlineData(false, 1)]
     public async Task Symbols_are_repeated_only_where_noise_is(bool repeatsNoise, int expectedRepeats)
     {

@@ -31,7 +31,7 @@ internal sealed class JointTrainer : ITrainer
             : ["This channel cannot repeat its noise, so ckf-joint will take noise for information and is likely to stall. Use --method ckf, which is made for such channels."];
     }
 
-    public int DefaultIterations => 300;
+    public int DefaultIterations => 400;
 
     public int QueriesPerIteration { get; }
 

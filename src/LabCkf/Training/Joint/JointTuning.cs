@@ -15,6 +15,9 @@ internal sealed record JointTuning(
 {
     private const int SymbolsPerPoint = 32;
 
+    // Below this many weights, about 32 points, a larger R would only slow the filter.
+    private const int LeastScaledSize = 700;
+
     public static JointTuning Of(JointSettings settings, JointLayout layout, bool repeatsNoise)
     {
         JointTuning unset = settings.Published ? Published(layout) : Tuned(layout, repeatsNoise);
@@ -47,14 +50,14 @@ internal sealed record JointTuning(
     // A cubature point lies √N deviations out, so dividing by N keeps a probe's width, and R's weight against it, at every order.
     // The encoder's weights start with a power near 4/M.
     private static JointTuning Tuned(JointLayout layout, bool repeatsNoise) => new(
-        InitialVariance: 120.0 / layout.Size,
-        ProcessNoise: 0.07 / layout.Size,
-        MeasurementNoise: 700.0 / layout.Size,
+        InitialVariance: 450.0 / Math.Max(layout.Size, LeastScaledSize),
+        ProcessNoise: 6.5 / Math.Max(layout.Size, LeastScaledSize),
+        MeasurementNoise: 700.0 / Math.Max(layout.Size, LeastScaledSize),
         EncoderInitialVariance: 3.0 / layout.Order / layout.Size,
-        EncoderProcessNoise: 1.8e-4 / layout.Order / layout.Order,
-        DecoderProbeScale: 0.12,
+        EncoderProcessNoise: 7e-4 / layout.Order / layout.Order,
+        DecoderProbeScale: 0.04,
         RotateEncoderProbes: true,
-        SymbolRepeats: repeatsNoise ? 3 : 1,
-        Averaging: 0.97,
+        SymbolRepeats: repeatsNoise ? 4 : 1,
+        Averaging: 0.99,
         SymbolsPerPoint * layout.Order);
 }
