@@ -4,23 +4,20 @@ namespace LabCkf.Bench.Tests;
 
 public class PlanningTests
 {
-    private const string Seed = "0000bench001";
-
     [Fact]
     public void A_ramp_ends_on_its_target_in_the_fewest_steps_that_are_small_enough() =>
-        Gen.Select(Gen.Double[-60, 60], Gen.Double[-60, 60], Gen.Double[0.05, 10]).Sample(
+        Gen.Select(Gen.Double[-60, 60], Gen.Double[-60, 60], Gen.Double[0.05, 10]).SampleSeeded(100,
             (from, to, step) =>
             {
                 double[] values = [from, .. Ramp.Steps(from, to, step)];
                 Assert.Equal(to, values[^1]);
                 Assert.All(values.Zip(values[1..]), pair => Assert.InRange((pair.Second - pair.First) * Math.Sign(to - from), 0, step + 1e-6));
                 Assert.True((values.Length - 2) * step <= Math.Abs(to - from));
-            },
-            seed: Seed);
+            });
 
     [Fact]
     public void Packing_sends_each_frame_once_keeps_pairs_together_and_leaves_no_room_for_the_next_pair() =>
-        Gen.Select(Gen.Int[1, 40], Gen.Int[1, 500], Gen.ULong).Sample(
+        Gen.Select(Gen.Int[1, 40], Gen.Int[1, 500], Gen.ULong).SampleSeeded(100,
             (pairs, symbols, seed) =>
             {
                 int[][] uploads = [.. FramePacking.Pack(Rig.Query(2 * pairs, symbols, 1) with { Paired = true, Seed = seed }, 1000)];
@@ -28,8 +25,7 @@ public class PlanningTests
                 Assert.All(uploads.SelectMany(upload => upload.Chunk(2)), pair => Assert.Equal(pair[0] ^ 1, pair[1]));
                 Assert.All(uploads, upload => Assert.InRange(upload.Length * symbols, 1, 1000));
                 Assert.All(uploads[..^1], upload => Assert.True((upload.Length + 2) * symbols > 1000));
-            },
-            seed: Seed);
+            });
 
     [Fact]
     public void Either_frame_of_a_pair_comes_first_equally_often()

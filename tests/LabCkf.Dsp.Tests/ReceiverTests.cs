@@ -1,7 +1,7 @@
 using System.Numerics;
 using CsCheck;
 using LabCkf.Numerics;
-using static LabCkf.Dsp.Tests.SeededSampling;
+using static LabCkf.Testing.SeededSampling;
 
 namespace LabCkf.Dsp.Tests;
 

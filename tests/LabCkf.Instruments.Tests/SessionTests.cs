@@ -120,8 +120,8 @@ public sealed class SessionTests
     public void Pitfall16_no_digit_of_a_number_is_lost()
     {
         Assert.Equal("1E-09", ((ScpiCommand)$"{1e-9}").ToString());
-        Gen.Double.Where(double.IsFinite).Sample(
-            value => double.Parse(((ScpiCommand)$"{value}").ToString(), CultureInfo.InvariantCulture) == value, seed: "0000000000a1", iter: 2000, threads: 1);
+        Gen.Double.Where(double.IsFinite).SampleSeeded(2000,
+            value => Assert.Equal(value, double.Parse(((ScpiCommand)$"{value}").ToString(), CultureInfo.InvariantCulture)));
     }
 
     [Fact]

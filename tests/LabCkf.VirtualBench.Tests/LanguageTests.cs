@@ -67,7 +67,7 @@ public class LanguageTests
 
     [Fact]
     public void A_block_survives_any_content_and_any_split() =>
-        Gen.Select(Gen.Char["\n;\"'#1,"].Select(letter => (byte)letter).Array[0, 60], Gen.Int[1, 30]).Sample((data, piece) =>
+        Gen.Select(Gen.Char["\n;\"'#1,"].Select(letter => (byte)letter).Array[0, 60], Gen.Int[1, 30]).SampleSeeded(300, (data, piece) =>
         {
             var framer = new MessageFramer((byte)'\n');
             List<ProgramUnit> units = [];
@@ -85,7 +85,7 @@ public class LanguageTests
 
             Assert.Equal(["DATA", "NEXT", "LAST?"], units.Select(unit => unit.Header));
             Assert.Equal(data, units[0].Arguments[1].Block.Value.ToArray());
-        }, seed: "0000000000a1", iter: 300, threads: 1);
+        });
 
     /// <summary>Any exception but a queued error would end the process that serves the bench.</summary>
     [Theory]

@@ -70,15 +70,12 @@ public sealed class ConstellationCsvTests
         Assert.Contains(saying, Assert.Throws<BadInputException>(() => ConstellationCsv.Parse(text, "c.csv")).Message, StringComparison.Ordinal);
 
     [Fact]
-    public void Our_own_file_reads_back_to_the_last_bit() => Gen.Int[4, 256].SelectMany(order => Gen.Double[-3, 3].Array[2 * order]).Sample(
+    public void Our_own_file_reads_back_to_the_last_bit() => Gen.Int[4, 256].SelectMany(order => Gen.Double[-3, 3].Array[2 * order]).SampleSeeded(30,
         coordinates =>
         {
             var written = new Constellation(coordinates);
             Assert.Equal(written.Coordinates.ToArray(), ConstellationCsv.Parse(ConstellationCsv.Format(written), "c.csv").Coordinates.ToArray());
-        },
-        seed: "0N0XIzNsQ0O2",
-        iter: 30,
-        threads: 1);
+        });
 
     [Fact]
     public void Labels_are_written_most_significant_first() =>

@@ -98,15 +98,13 @@ public sealed class SettingsFileTests
         Assert.Throws<BadInputException>(() => SettingsFile.Parse<Sample>("count = " + new string('[', 100_000), "f.toml"));
 
     [Fact]
-    public void Settings_survive_json_to_the_last_digit() => Gen.Select(Gen.ULong, Gen.Double[-10, 10]).Sample(
+    public void Settings_survive_json_to_the_last_digit() => Gen.Select(Gen.ULong, Gen.Double[-10, 10]).SampleSeeded(100,
         (seed, gain) =>
         {
             string json = SettingsJson.ToJson(new Sample { Seed = seed, Mode = Mode.SlowSweep, Link = new Link { GainDb = gain } }).ToJsonString();
             Sample back = SettingsJson.FromJson<Sample>(System.Text.Json.Nodes.JsonNode.Parse(json), "run.json");
             Assert.Equal((seed, gain, Mode.SlowSweep), (back.Seed.Value, back.Link.GainDb, back.Mode));
-        },
-        seed: "0N0XIzNsQ0O2",
-        threads: 1);
+        });
 
     [Theory]
     [InlineData("utf-8", true, "\r\n")]

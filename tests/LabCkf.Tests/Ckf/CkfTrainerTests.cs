@@ -38,6 +38,18 @@ public class CkfTrainerTests
     public async Task Other_orders_beat_their_QAM(int order, double snrDb) =>
         Assert.True(AwgnQuadrature.Mi(await TrainAsync(Awgn(snrDb), order, iterations: 30), snrDb) > AwgnQuadrature.Mi(Qam.Create(order), snrDb) + 0.005);
 
+    // Here wide probes lock and make no errors while the nearly symmetric centre between them locks falsely.
+    [Theory]
+    [InlineData(8, 20)]
+    [InlineData(16, 20)]
+    [InlineData(16, 23)]
+    [InlineData(32, 24)]
+    public async Task A_nearly_clean_link_through_BPS_ends_free_of_false_locks(int order, double snrDb)
+    {
+        var channel = new BpsChannel(new BpsSettings { SnrDb = snrDb });
+        Assert.Equal(Math.Log2(order), await RateAsync(channel, await TrainAsync(channel, order, iterations: 30), runs: 5), 0.01);
+    }
+
     [Fact]
     public async Task An_effect_that_no_part_of_the_guide_models_is_still_learnt()
     {

@@ -7,15 +7,12 @@ public class JointDecoderPassTests
 {
     [Fact]
     public void Both_vector_widths_match_a_plain_network_at_any_order_length_and_confidence() =>
-        Gen.Select(Gen.Int[4, 21], Gen.Int[1, 70], Gen.Int[0, 2].Select(power => 0.3f * MathF.Pow(10, power)), Gen.ULong).Sample(
+        Gen.Select(Gen.Int[4, 21], Gen.Int[1, 70], Gen.Int[0, 2].Select(power => 0.3f * MathF.Pow(10, power)), Gen.ULong).SampleSeeded(60,
             (order, length, weightScale, seed) =>
             {
                 AssertMatches<Lanes512>(order, length, weightScale, seed);
                 AssertMatches<LanesNative>(order, length, weightScale, seed);
-            },
-            seed: "0000000000b2",
-            iter: 60,
-            threads: 1);
+            });
 
     [Fact]
     public void A_tiny_loss_keeps_its_digits()

@@ -26,7 +26,7 @@ public class MatrixProductTests
     [Fact]
     public void Random_shapes_match_MathNet() =>
         Gen.Select(Gen.Int[1, 70], Gen.Int[1, 70], Gen.Int[1, 70], Gen.Int[0, 7])
-            .Sample((rows, columns, depth, form) => AssertMatchesMathNet(rows, columns, depth, (ProductForm)form), seed: "0000000000a1", iter: 100, threads: 1);
+            .SampleSeeded(100, (rows, columns, depth, form) => AssertMatchesMathNet(rows, columns, depth, (ProductForm)form));
 
     [Fact]
     public async Task One_thread_gives_the_same_bits_as_many()

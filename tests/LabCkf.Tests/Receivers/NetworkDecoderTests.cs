@@ -105,7 +105,7 @@ public class NetworkDecoderTests
 
     [Fact]
     public void Drawing_takes_every_sample_of_unequal_frames_once_with_its_symbol() =>
-        Gen.Select(Gen.Int[1, 50].Array[1, 6], Gen.ULong).Sample(
+        Gen.Select(Gen.Int[1, 50].Array[1, 6], Gen.ULong).SampleSeeded(50,
             (lengths, seed) =>
             {
                 Frame[] frames = [.. lengths.Select((length, frame) => new Frame(Qam.Create(256), Enumerable.Range(0, length).Select(n => (byte)(n + frame)).ToArray()))];
@@ -115,8 +115,7 @@ public class NetworkDecoderTests
 
                 Assert.Equal(lengths.Sum(), samples.I.Zip(samples.Q).Distinct().Count());
                 Assert.Equal(samples.I.Zip(samples.Q, (n, frame) => (byte)(n + frame)), samples.Symbols);
-            },
-            seed: "0000000000b2", iter: 50, threads: 1);
+            });
 
     private static (Frame Frame, ReceivedFrame Received) Send(int order, double snrDb, int symbols)
     {

@@ -7,14 +7,13 @@ public class NetworkKernelTests
 {
     [Fact]
     public void Forward_pass_matches_the_reference_at_any_size_and_width() =>
-        Gen.Select(Gen.Int[4, 256], Gen.Int[1, 70], Gen.Int[1, 140], Gen.ULong).Sample(
+        Gen.Select(Gen.Int[4, 256], Gen.Int[1, 70], Gen.Int[1, 140], Gen.ULong).SampleSeeded(25,
             (order, hidden, symbols, seed) =>
             {
                 var problem = new Problem(new NetworkShape(order, hidden), symbols, seed);
                 AssertForward<Lanes512>(problem);
                 AssertForward<LanesNative>(problem);
-            },
-            seed: "0000000000b1", iter: 25, threads: 1);
+            });
 
     [Theory]
     [InlineData(4, 2, 1)]
