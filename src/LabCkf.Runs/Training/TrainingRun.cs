@@ -1,3 +1,5 @@
+using LabCkf.Files;
+
 namespace LabCkf.Runs;
 
 /// <summary>Takes a run from wherever it stands to its report. Each stage stores its result and is skipped once that exists.</summary>
@@ -27,6 +29,8 @@ internal static class TrainingRun
     private static async Task<Constellation> TrainAsync(RunFolder run, Experiment experiment, IChannelHost host, IRunObserver observer, CancellationToken cancellation)
     {
         ITrainer trainer = experiment.CreateTrainer(host.Channel);
+        run.Manifest.Settings[SettingKey.NameOf(experiment.Method).Replace('-', '_')] = SettingsJson.ToJson(trainer.SettingsUsed);
+        run.SaveManifest();
         await new TrainingLoop(trainer, host, experiment.Stop, run, observer, TimeProvider.System).RunAsync(cancellation);
         if (trainer is JointTrainer joint)
         {

@@ -9,6 +9,9 @@ internal interface ITrainer
 
     int QueriesPerIteration { get; }
 
+    /// <summary>The method's settings record with its automatic choices filled in, so that a run records and keeps them.</summary>
+    object SettingsUsed { get; }
+
     /// <summary>What the user should know before the run starts.</summary>
     IReadOnlyList<string> Warnings { get; }
 

@@ -53,6 +53,20 @@ public sealed class TrainTests : IDisposable
         Assert.Contains("[bps] has no effect", outcome.Error, StringComparison.Ordinal);
     }
 
+    [Theory]
+    [InlineData("ckf", "frame_symbols", 2048)]
+    [InlineData("ckf-joint", "batch_symbols", 256)]
+    [InlineData("backprop", "frame_symbols", 2048)]
+    [InlineData("spsa", "pairs", 16)]
+    [InlineData("reinforce", "pairs", 4)]
+    public async Task A_run_records_the_choices_that_its_method_made(string method, string key, int chosen)
+    {
+        JsonNode settings = (await Labckf.RunAsync($"train {Labckf.Small} --method {method} --iterations 1 --json --out", _folder.Root)).Json["settings"];
+
+        Assert.Equal(chosen, (int)settings[method.Replace('-', '_')][key]);
+        (await Labckf.RunAsync("evaluate", _folder.Root)).Succeeded();
+    }
+
     [Fact]
     public async Task A_query_budget_trains_exactly_as_that_many_iterations_would()
     {

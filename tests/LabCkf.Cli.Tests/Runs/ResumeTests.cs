@@ -189,6 +189,8 @@ public sealed class ResumeTests(UnbrokenRun unbroken) : IClassFixture<UnbrokenRu
 
         public int QueriesPerIteration => inner.QueriesPerIteration;
 
+        public object SettingsUsed => inner.SettingsUsed;
+
         public IReadOnlyList<string> Warnings => inner.Warnings;
 
         public Constellation Constellation => inner.Constellation;

@@ -104,6 +104,8 @@ public sealed class TrainingLoopTests : IDisposable
 
         public int QueriesPerIteration => 3;
 
+        public object SettingsUsed => new CkfSettings();
+
         public IReadOnlyList<string> Warnings => [];
 
         public Constellation Constellation => Qam.Create(4);

@@ -13,6 +13,8 @@ internal sealed class BackpropTrainer(TrainingSetup setup, BackpropSettings sett
 
     public override int DefaultIterations => 4000;
 
+    public override object SettingsUsed => settings with { FrameSymbols = _frameSymbols };
+
     public override int QueriesPerIteration => 1;
 
     /// <summary>The gradient for one frame and one draw of the noise, before the power is held.</summary>

@@ -18,8 +18,8 @@ internal sealed class CkfTrainer : ITrainer
     private readonly TrainingSetup _setup;
     private readonly CkfSettings _settings;
     private readonly ICkfUpdate _update;
-    private readonly int _rulePairs, _pairs, _frameSymbols;
-    private readonly double[] _state, _average;
+    private readonly int _rulePairs, _pairs, _frames, _frameSymbols;
+    private readonly double[] _qam, _state, _average;
     private NetworkDecoder? _decoder;
 
     public CkfTrainer(TrainingSetup setup, CkfSettings settings)
@@ -31,26 +31,38 @@ internal sealed class CkfTrainer : ITrainer
 
         (_setup, _settings) = (setup, settings);
         _update = settings.Guided ? new GuidedUpdate(setup.Order, settings.Damping) : new PlainUpdate(settings.Damping);
-        DefaultIterations = settings.Guided ? 200 : 400;
 
         // An iteration is worth more than its symbols, so where a query is small it takes fewer probes, not more queries.
         ChannelCapabilities limits = setup.Channel.Capabilities;
         int wantedSymbols = settings.FrameSymbols ?? Math.Min(Math.Max(2048, 32 * setup.Order), limits.MaxFrameSymbols);
         _rulePairs = HeldCovarianceFilter.PairsFor(2 * setup.Order);
-        _pairs = settings.Guided ? settings.ProbePairs ?? Math.Clamp(limits.MaxBatchSymbols / (2 * wantedSymbols), 4, 32) : _rulePairs;
-        _frameSymbols = settings.FrameSymbols ?? setup.Channel.FitFrameSymbols(2 * _pairs, wantedSymbols, setup.Order);
-        if (2L * _pairs * _frameSymbols > MostIterationSymbols)
+        _pairs = settings.Guided ? settings.ProbePairs ?? Math.Clamp(limits.MaxBatchSymbols / (2 * wantedSymbols), 4, 32) * 3 / 4 : _rulePairs;
+
+        // A probe is more irregular than the centre and may lock where the centre would not, so the guide needs frames of the centre too.
+        _frames = 2 * (_pairs + (settings.Guided ? (_pairs + 2) / 3 : 0));
+        _frameSymbols = settings.FrameSymbols ?? setup.Channel.FitFrameSymbols(_frames, wantedSymbols, setup.Order);
+        if (_frameSymbols < Math.Max(CkfSettings.LeastFrameSymbols, setup.Order))
         {
             throw new BadInputException(
-                $"{2 * _pairs} frames of {_frameSymbols} symbols exceed the limit of {MostIterationSymbols} symbols an iteration. Lower ckf.frame_symbols or ckf.probe_pairs.");
+                $"A frame of {_frameSymbols} symbols is too short: it needs {Math.Max(CkfSettings.LeastFrameSymbols, setup.Order)}. Raise ckf.frame_symbols or the channel's batch limit.");
         }
 
-        QueriesPerIteration = setup.Channel.QueriesFor(2 * _pairs, _frameSymbols);
+        if ((long)_frames * _frameSymbols > MostIterationSymbols)
+        {
+            throw new BadInputException(
+                $"{_frames} frames of {_frameSymbols} symbols exceed the limit of {MostIterationSymbols} symbols an iteration. Lower ckf.frame_symbols or ckf.probe_pairs.");
+        }
+
+        QueriesPerIteration = setup.Channel.QueriesFor(_frames, _frameSymbols);
+
+        // Where noise cannot be repeated an iteration costs an upload, and those after the sixtieth gain only thousandths of a bit.
+        DefaultIterations = !settings.Guided ? 400 : limits.CanRepeatNoise ? 200 : Math.Clamp(60 * 64 / _frames, 60, 200);
 
         // QAM's symmetry makes it a saddle, from which no slope leads away.
         var random = new SeededRandom(Seed(Stream.Start, 0));
-        _average = Qam.Create(setup.Order).Coordinates.ToArray();
-        _state = [.. _average.Select(coordinate => coordinate + (0.02 * SpacingScale * random.NextGaussian()))];
+        _qam = Qam.Create(setup.Order).Coordinates.ToArray();
+        _average = [.. _qam];
+        _state = [.. _qam.Select(coordinate => coordinate + (0.02 * SpacingScale * random.NextGaussian()))];
         Constellation.ScaleToUnitPower(_state);
     }
 
@@ -67,6 +79,9 @@ internal sealed class CkfTrainer : ITrainer
 
     public int QueriesPerIteration { get; }
 
+    // The spread is left unset, since it follows what the channel shows.
+    public object SettingsUsed => _settings with { ProbePairs = _settings.Guided ? _pairs : null, FrameSymbols = _frameSymbols };
+
     public IReadOnlyList<string> Warnings => [];
 
     public Constellation Constellation => new(_average);
@@ -78,17 +93,23 @@ internal sealed class CkfTrainer : ITrainer
         double progress = Math.Min(1, (double)iteration / plannedIterations);
         (double start, double end) = _update.DefaultSpread;
         double spread = ProbeBatch.Glide(_settings.SpreadStart ?? (start * SpacingScale), _settings.SpreadEnd ?? (end * SpacingScale), progress);
-        Frame[] sent = Probes(iteration, spread);
+        var centre = new Constellation(_state);
+        Frame[] sent = Probes(iteration, centre, spread);
         var query = new ChannelQuery(sent, Seed(Stream.Noise, iteration)) { Paired = true };
         IReadOnlyList<ReceivedFrame> received = await _setup.Channel.SendAllAsync(query, cancellation);
 
         // Nothing is awaited or cancelled from here on, so an iteration takes effect whole or not at all.
-        var batch = new ProbeBatch(iteration, progress, new Constellation(_state), RuleOf((long)iteration * _pairs, spread), sent, received, _decoder);
+        var batch = new ProbeBatch(iteration, progress, centre, RuleOf((long)iteration * _pairs, spread), sent, received, _decoder);
         (double lossBits, double[]? step) = _update.Update(batch);
         if (step is not null)
         {
             TensorPrimitives.Add<double>(_state, step, _state);
             Constellation.ScaleToUnitPower(_state);
+        }
+
+        // A link that is saturated from the start is left with QAM itself, not with the jitter.
+        if (step is not null || !_average.SequenceEqual(_qam))
+        {
             TensorPrimitives.Lerp<double>(_average, _state, Math.Min(1, AveragingRate / (iteration + 1)), _average);
         }
 
@@ -98,7 +119,7 @@ internal sealed class CkfTrainer : ITrainer
             _decoder.Fit(sent, received, DecoderStepsPerIteration, Seed(Stream.Decoder, iteration), 0.01, CancellationToken.None);
         }
 
-        return new IterationResult(batch.Centre.BitsPerSymbol - lossBits) { Saturated = step is null };
+        return new IterationResult(centre.BitsPerSymbol - lossBits) { Saturated = step is null };
     }
 
     public void Save(BinaryWriter writer)
@@ -123,10 +144,10 @@ internal sealed class CkfTrainer : ITrainer
     private HeldCovarianceFilter RuleOf(long pairNumber, double spread) => new(_state.Length, spread, Seed(Stream.Directions, pairNumber / _rulePairs));
 
     // All probes share one symbol order, so that they differ by their points alone.
-    private Frame[] Probes(int iteration, double spread)
+    private Frame[] Probes(int iteration, Constellation centre, double spread)
     {
         byte[] symbols = SymbolSequences.Balanced(_setup.Order, _frameSymbols, Seed(Stream.Symbols, iteration));
-        var frames = new Frame[2 * _pairs];
+        Frame[] frames = [.. Enumerable.Repeat(new Frame(centre, symbols), _frames)];
         double[] probe = new double[_state.Length];
         for (int pair = 0; pair < _pairs; pair++)
         {

@@ -12,12 +12,12 @@ internal sealed class GuidedUpdate(int order, double damping) : ICkfUpdate
     private readonly double[] _velocity = new double[2 * order];
 
     // Wide probes measure more, but they do not lock as the centre would.
-    public (double Start, double End) DefaultSpread => _slopes.HasSeenFalseLocks ? (0.04, 0.015) : (0.06, 0.04);
+    public (double Start, double End) DefaultSpread => _slopes.HasSeenFalseLocks ? (0.03, 0.012) : (0.06, 0.04);
 
     public (double LossBits, double[]? Step) Update(ProbeBatch batch)
     {
         LocalLoss loss = _slopes.Update(batch);
-        if (loss.LossBits < ProbeBatch.SaturatedLossBits || Correction(batch, loss) is not { } step)
+        if (Math.Max(loss.LossBits, loss.RiskBits) < ProbeBatch.SaturatedLossBits || Correction(batch, loss) is not { } step)
         {
             return (loss.LossBits, null);
         }
@@ -46,7 +46,7 @@ internal sealed class GuidedUpdate(int order, double damping) : ICkfUpdate
     private double[]? Correction(ProbeBatch batch, LocalLoss loss)
     {
         HeldCovarianceFilter filter = batch.Filter;
-        double centre = Math.Sqrt(loss.LossBits);
+        double centre = Math.Sqrt(Math.Max(loss.LossBits, ProbeBatch.SaturatedLossBits));
         var measured = new List<float[]>();
         for (int pair = 0; pair < filter.Pairs; pair++)
         {

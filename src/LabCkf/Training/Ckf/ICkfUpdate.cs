@@ -3,13 +3,15 @@ namespace LabCkf;
 /// <summary>What one iteration of <see cref="CkfTrainer"/> sent and received.</summary>
 /// <param name="Progress">From 0 at the first iteration towards 1 at the last.</param>
 /// <param name="Filter">The rule that the probes came from, or the first of them.</param>
-/// <param name="Sent">Frames 2k and 2k + 1 carry the probes of a ± pair.</param>
+/// <param name="Sent">Frames 2k and 2k + 1 carry the probes of a ± pair. Those after the last pair carry the centre.</param>
 /// <param name="Decoder">The frozen network to score with, or null for the Gaussian receiver.</param>
 internal sealed record ProbeBatch(
     int Iteration, double Progress, Constellation Centre, HeldCovarianceFilter Filter, IReadOnlyList<Frame> Sent, IReadOnlyList<ReceivedFrame> Received, NetworkDecoder? Decoder)
 {
     /// <summary>A loss this small cannot be measured, let alone lowered, with an iteration's symbols.</summary>
     public const double SaturatedLossBits = 1e-4;
+
+    public IEnumerable<Frame[]> Pairs => Sent.TakeWhile(frame => frame.Constellation != Centre).Chunk(2);
 
     /// <summary>A geometric schedule over the run.</summary>
     public static double Glide(double start, double end, double progress) => start * Math.Pow(end / start, progress);

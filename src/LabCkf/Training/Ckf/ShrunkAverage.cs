@@ -5,6 +5,9 @@ namespace LabCkf;
 /// <summary>A fading average of noisy vectors, shrunk towards zero by the share of it that noise explains (James and Stein).</summary>
 internal sealed class ShrunkAverage(int dimension)
 {
+    // The average is looked at in every iteration, and each false alarm pushes the constellation astray.
+    private const double DeviationsBeyondChance = 4;
+
     private readonly double[] _sum = new double[dimension];
     private double _weight, _noise;
 
@@ -12,7 +15,7 @@ internal sealed class ShrunkAverage(int dimension)
     public double[] Estimate()
     {
         // Pure noise gives a squared length that scatters about its mean by √(2/n) of it.
-        double squaredLength = TensorPrimitives.SumOfSquares<double>(_sum), chance = _noise * (1 + (2 * Math.Sqrt(2.0 / dimension)));
+        double squaredLength = TensorPrimitives.SumOfSquares<double>(_sum), chance = _noise * (1 + (DeviationsBeyondChance * Math.Sqrt(2.0 / dimension)));
         double scale = squaredLength > chance ? (1 - (chance / squaredLength)) / _weight : 0;
         return [.. _sum.Select(value => value * scale)];
     }

@@ -5,7 +5,8 @@ namespace LabCkf;
 /// <param name="LossBits">The cross-entropy at the centre.</param>
 /// <param name="Slope">Its gradient along the sphere of unit power.</param>
 /// <param name="NoiseVariance">σ² as the Gaussian receiver would find it.</param>
-internal sealed record LocalLoss(double LossBits, double[] Slope, double NoiseVariance);
+/// <param name="RiskBits">What false locks are expected to cost, whether or not these frames held one.</param>
+internal sealed record LocalLoss(double LossBits, double[] Slope, double NoiseVariance, double RiskBits);
 
 /// <summary>Finds the slope of the loss from ± probes, using every received symbol and not only each frame's mean.</summary>
 /// <remarks>
@@ -51,7 +52,7 @@ internal sealed class SlopeEstimator(int order)
 
         // False locks make a probe's loss far noisier, so iterations that are full of them count for little.
         double trust = Math.Pow(1 + (Math.Max(10 * falseLocks.Energy, seenEnergy) / lockedVariance), -2);
-        double[][] offsets = [.. batch.Sent.Chunk(2).Select(pair => HalfDifference(pair[0].Constellation.Coordinates, pair[1].Constellation.Coordinates))];
+        double[][] offsets = [.. batch.Pairs.Select(pair => HalfDifference(pair[0].Constellation.Coordinates, pair[1].Constellation.Coordinates))];
         double[] slope = OwnPointSlope(batch.Iteration, offsets, trust, pointBits, scores);
         TensorPrimitives.MultiplyAdd<double>(falseLocks.Slope, bitsPerAstrayEnergy, slope, slope);
         double[] unexplainedBits = [.. frameBits.Chunk(2).Zip(offsets, (bits, offset) => ((bits[0] - bits[1]) / 2) - TensorPrimitives.Dot<double>(slope, offset))];
@@ -64,7 +65,7 @@ internal sealed class SlopeEstimator(int order)
         TensorPrimitives.MultiplyAdd(centre.Coordinates, -TensorPrimitives.Dot(slope, centre.Coordinates) / order, slope, slope);
         double lockedBits = Math.Max(0, scores.Sum(score => score.PointLossBits.Sum()) / locked);
         double astrayBits = batch.Decoder is null ? Math.Log2(1 + (seenEnergy / lockedVariance)) : (scores.Sum(score => score.AstrayLossBits) - ((symbols - locked) * lockedBits)) / symbols;
-        return new LocalLoss(Math.Min(centre.BitsPerSymbol, lockedBits + astrayBits), slope, lockedVariance + falseLocks.Energy);
+        return new LocalLoss(Math.Min(centre.BitsPerSymbol, lockedBits + astrayBits), slope, lockedVariance + falseLocks.Energy, falseLocks.Energy * bitsPerAstrayEnergy);
     }
 
     public void Save(BinaryWriter writer)

@@ -16,6 +16,8 @@ internal abstract class DescentTrainer(TrainingSetup setup, double firstStep, do
 
     public abstract int QueriesPerIteration { get; }
 
+    public abstract object SettingsUsed { get; }
+
     public virtual IReadOnlyList<string> Warnings => [];
 
     public Constellation Constellation => Encoder.Average;

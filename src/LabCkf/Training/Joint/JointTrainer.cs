@@ -22,6 +22,7 @@ internal sealed class JointTrainer : ITrainer
     {
         (_setup, _layout) = (setup, new JointLayout(setup.Order));
         _tuning = JointTuning.Of(settings, _layout, setup.Channel.Capabilities.CanRepeatNoise);
+        SettingsUsed = _tuning.FillIn(settings);
         JointMemory.Require(_layout, _tuning.BatchSymbols, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
         QueriesPerIteration = setup.Channel.QueriesFor(JointProbes.FrameCount(_layout), _tuning.BatchSymbols);
         _average = _layout.GlorotStart(SeededRandom.Derive(setup.Seed, StartStream));
@@ -34,6 +35,8 @@ internal sealed class JointTrainer : ITrainer
     public int DefaultIterations => 400;
 
     public int QueriesPerIteration { get; }
+
+    public object SettingsUsed { get; }
 
     public IReadOnlyList<string> Warnings { get; }
 

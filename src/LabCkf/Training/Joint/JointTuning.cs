@@ -34,6 +34,20 @@ internal sealed record JointTuning(
             settings.BatchSymbols ?? unset.BatchSymbols);
     }
 
+    public JointSettings FillIn(JointSettings settings) => settings with
+    {
+        InitialVariance = InitialVariance,
+        ProcessNoise = ProcessNoise,
+        MeasurementNoise = MeasurementNoise,
+        EncoderInitialVariance = EncoderInitialVariance,
+        EncoderProcessNoise = EncoderProcessNoise,
+        DecoderProbeScale = DecoderProbeScale,
+        RotateEncoderProbes = RotateEncoderProbes,
+        SymbolRepeats = SymbolRepeats,
+        Averaging = Averaging,
+        BatchSymbols = BatchSymbols,
+    };
+
     // The paper searches a grid for Q and R; this pair of it suits 64 points.
     private static JointTuning Published(JointLayout layout) => new(
         InitialVariance: 1,

@@ -27,12 +27,23 @@ internal sealed class ReinforceTrainer : DescentTrainer
         _sharedCredit = settings.SharedCredit ?? (smooth ? 0 : 1);
         _pairs = settings.Pairs ?? DefaultPairs(setup, settings.FrameSymbols, fewest: bySymbol ? 4 : 16);
         _frameSymbols = FrameSymbols(setup, "reinforce", 2 * _pairs, settings.FrameSymbols, ProbeSymbolsPerPoint);
+        SettingsUsed = settings with
+        {
+            Exploration = _exploration,
+            PolicyStart = _policyStart,
+            PolicyEnd = _policyEnd,
+            SharedCredit = _sharedCredit,
+            Pairs = _pairs,
+            FrameSymbols = _frameSymbols,
+        };
 
         // A symbol's own loss says nothing of its effect on phase recovery, so a long run there slowly undoes the lock.
         DefaultIterations = bySymbol && !smooth ? 400 : 1600;
     }
 
     public override int DefaultIterations { get; }
+
+    public override object SettingsUsed { get; }
 
     public override int QueriesPerIteration => Setup.Channel.QueriesFor(2 * _pairs, _frameSymbols);
 

@@ -24,6 +24,8 @@ internal sealed class SpsaTrainer : DescentTrainer
 
     public override int DefaultIterations => 1600;
 
+    public override object SettingsUsed => _settings with { Pairs = _pairs, FrameSymbols = _frameSymbols };
+
     public override int QueriesPerIteration => Setup.Channel.QueriesFor(2 * _pairs, _frameSymbols);
 
     protected override async Task<GradientEstimate> EstimateAsync(Constellation points, int iteration, int plannedIterations, SeededRandom random, CancellationToken cancellation)
