@@ -7,6 +7,9 @@ internal static class Wire
 {
     public const string Identity = "Acme,Mock,1,2.0";
 
+    /// <summary>For tests of a deadline, which without it would hang the run rather than fail.</summary>
+    public const int HangMs = 180_000;
+
     /// <summary>Long enough for a loaded machine. No passing test waits for it.</summary>
     public static readonly LinkOptions Patient = new() { Timeout = TimeSpan.FromSeconds(60), Retries = 0 };
 

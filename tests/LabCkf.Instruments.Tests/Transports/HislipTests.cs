@@ -7,7 +7,7 @@ namespace LabCkf.Instruments.Tests;
 
 public sealed class HislipTests
 {
-    [Fact]
+    [Fact(Timeout = Wire.HangMs)]
     public async Task Pitfall09_an_opening_that_gets_no_answer_ends()
     {
         using var server = new LoopbackServer(stream => stream.CopyTo(Stream.Null));

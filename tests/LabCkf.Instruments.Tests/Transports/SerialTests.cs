@@ -7,7 +7,7 @@ public sealed class SerialTests
 {
     private const string Ha9 = "JDS UNIPHASE HA9S,1,2.0";
 
-    [PeerFact("linux", "socat")]
+    [PeerFact("linux", "socat", Timeout = Wire.HangMs)]
     public async Task Pitfall17_a_silent_line_honours_cancellation_and_the_timeout()
     {
         using var cancel = new CancellationTokenSource();
