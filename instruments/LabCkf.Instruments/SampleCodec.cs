@@ -34,12 +34,14 @@ internal static class SampleCodec
         return bytes;
     }
 
-    public static byte[] ToSignedWords(ReadOnlySpan<float> samples)
+    /// <summary>The ends of the scale stand for <paramref name="centre"/> ± <paramref name="span"/>, which must hold every sample.</summary>
+    public static byte[] ToSignedWords(ReadOnlySpan<float> samples, double centre, double span)
     {
+        double codesPerUnit = short.MaxValue / span;
         byte[] bytes = new byte[samples.Length * sizeof(short)];
         for (int n = 0; n < samples.Length; n++)
         {
-            BinaryPrimitives.WriteInt16LittleEndian(bytes.AsSpan(n * sizeof(short)), (short)MathF.Round(samples[n] * short.MaxValue));
+            BinaryPrimitives.WriteInt16LittleEndian(bytes.AsSpan(n * sizeof(short)), (short)Math.Round((samples[n] - centre) * codesPerUnit));
         }
 
         return bytes;

@@ -19,10 +19,25 @@ internal sealed record VirtualQuirks
 
     public bool Awg70000RefusesUnknownDelete { get; init; } = true;
 
+    /// <summary>An AWG70000 has an amplified output path. One without it rejects the choice of a path.</summary>
+    public bool Awg70000HasAmplifier { get; init; } = true;
+
+    /// <summary>The amplitude of a 33500B/33600A is that of the waveform's data, rather than of the DAC's full scale.</summary>
+    public bool TrueformAmplitudeSpansData { get; init; } = true;
+
     public int Awg33600MinSamples { get; init; } = 32;
 
     /// <summary>A scope moves a sample rate up to the next one that it has.</summary>
     public bool ScopeSnapsRate { get; init; } = true;
+
+    /// <summary>It moves the rate down instead.</summary>
+    public bool ScopeSnapsDown { get; init; }
+
+    /// <summary>An Infiniium reports an acquisition done at once, and has its record only once that is processed too.</summary>
+    public bool InfiniiumReportsEarly { get; init; }
+
+    /// <summary>A Tektronix scope queues a measurement warning with every acquisition.</summary>
+    public bool TektronixWarns { get; init; }
 
     /// <summary>From arming a scope to its record being ready.</summary>
     public TimeSpan AcquisitionTime { get; init; }

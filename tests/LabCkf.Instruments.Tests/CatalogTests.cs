@@ -34,7 +34,7 @@ public sealed class CatalogTests
     [Fact]
     public async Task An_HA9_that_ignores_the_star_is_asked_again_without_it()
     {
-        var wire = new Transcript("> *IDN?\n! no answer\n=\n> IDN?\n< JDS UNIPHASE HA9L, 123, 2.5\n> ATT? MAX\n< 100.0000");
+        var wire = new Transcript("> *IDN?\n! no answer\n=\n> IDN?\n< JDS UNIPHASE HA9L,01, 123,2.5\n> ATT? MAX\n< 100.0000");
         await using IAttenuator attenuator = await wire.OpenAsync<IAttenuator>();
         Assert.Equal(new("JDS UNIPHASE", "HA9L", "123", "2.5"), attenuator.Identity);
     }

@@ -6,7 +6,8 @@ namespace LabCkf.Instruments;
 /// <summary>An AWG's checks and order of work. A subclass supplies the commands.</summary>
 public abstract class AwgDriver(DriverContext context) : Driver(context), IAwg
 {
-    private const double RateTolerance = 1e-7, AmplitudeTolerance = 0.01;
+    private protected const double RateTolerance = 1e-7;
+    private const double AmplitudeTolerance = 0.01;
 
     private AwgSettings? _settings;
 

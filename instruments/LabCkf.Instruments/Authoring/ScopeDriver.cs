@@ -9,6 +9,9 @@ public abstract class ScopeDriver(DriverContext context) : Driver(context), IOsc
     // Scopes state rates to about five digits and ranges to three.
     private const double RateTolerance = 1e-4, RangeTolerance = 0.01;
 
+    /// <summary>How much more to ask for, in turn, of a scope that rounds down: first one fine step, and at last past a 1-2-5 step.</summary>
+    private static readonly double[] Raises = [1.03, 1.3, 1.6, 2, 2.55];
+
     private ScopeSettings? _wanted, _actual;
     private bool _lastOperationSucceeded;
 
@@ -16,14 +19,15 @@ public abstract class ScopeDriver(DriverContext context) : Driver(context), IOsc
 
     private int[] Inputs => [.. Enumerable.Range(1, Capabilities.ChannelCount)];
 
+    private int LongestRecord => Math.Min(Capabilities.MaxRecordLength, Options.Link.MaxBlockBytes / sizeof(short));
+
     public async Task<ScopeSettings> ConfigureAsync(ScopeSettings settings, CancellationToken ct)
     {
         settings = settings with { Channels = [.. settings.Channels] };
         RequireChannels(settings.Channels, Inputs);
         Capabilities.SampleRateHz.Require(settings.SampleRateHz, $"{Model} sample rate", "Sa/s");
         Capabilities.FullScaleVolts.Require(settings.FullScaleVolts, $"{Model} range", "V");
-        int longest = Math.Min(Capabilities.MaxRecordLength, Options.Link.MaxBlockBytes / sizeof(short));
-        new ValueRange(1, longest).Require(settings.RecordLength, $"{Model} record length", "samples");
+        new ValueRange(1, LongestRecord).Require(settings.RecordLength, $"{Model} record length", "samples");
         if (settings.Trigger is { } trigger)
         {
             RequireChannels([trigger.Channel], Inputs);
@@ -79,14 +83,35 @@ public abstract class ScopeDriver(DriverContext context) : Driver(context), IOsc
 
     private async Task<ScopeSettings> SetUpAsync(ScpiTurn turn, ScopeSettings wanted)
     {
-        await ApplyAsync(turn, wanted);
-        await ConfirmAsync(turn);
-        ScopeSettings actual = await ReadSettingsAsync(turn, wanted)
-            ?? throw new ValueRefusedException($"{Model} range: the channels settled on different ranges. Check their probes and input impedance, or choose another range.");
+        ScopeSettings asked = wanted, actual = await TryAsync(turn, asked);
+        foreach (double raise in Raises)
+        {
+            ScopeSettings next = asked with
+            {
+                SampleRateHz = Next(wanted.SampleRateHz, asked.SampleRateHz, actual.SampleRateHz, RateTolerance, Capabilities.SampleRateHz.Max),
+                RecordLength = (int)Next(wanted.RecordLength, asked.RecordLength, actual.RecordLength, 0, LongestRecord),
+                FullScaleVolts = Next(wanted.FullScaleVolts, asked.FullScaleVolts, actual.FullScaleVolts, RangeTolerance, Capabilities.FullScaleVolts.Max),
+            };
+            if (next != asked)
+            {
+                (asked, actual) = (next, await TryAsync(turn, next));
+            }
+
+            double Next(double least, double last, double got, double tolerance, double most) => got >= least * (1 - tolerance) ? last : Math.Min(most, raise * least);
+        }
+
         RequireAtLeast(wanted.SampleRateHz, actual.SampleRateHz, RateTolerance, "sample rate", "Sa/s");
         RequireAtLeast(wanted.RecordLength, actual.RecordLength, 0, "record length", "samples");
         RequireAtLeast(wanted.FullScaleVolts, actual.FullScaleVolts, RangeTolerance, "range", "V");
         return actual;
+    }
+
+    private async Task<ScopeSettings> TryAsync(ScpiTurn turn, ScopeSettings asked)
+    {
+        await ApplyAsync(turn, asked);
+        await ConfirmAsync(turn);
+        return await ReadSettingsAsync(turn, asked)
+            ?? throw new ValueRefusedException($"{Model} range: the channels settled on different ranges. Check their probes and input impedance, or choose another range.");
     }
 
     /// <summary>Null if the channels' ranges differ.</summary>
@@ -109,7 +134,7 @@ public abstract class ScopeDriver(DriverContext context) : Driver(context), IOsc
         if (!(actual >= wanted * (1 - tolerance)))
         {
             throw new ValueRefusedException(Invariant(
-                $"{Model} {setting}: {wanted:G10} {unit} was asked for, but it gives only {actual:G10} {unit}. Ask for that or for its next step, or switch unused channels off."));
+                $"{Model} {setting}: {wanted:G10} {unit} was asked for, but it gives only {actual:G10} {unit}. Ask for that, or switch unused channels off."));
         }
     }
 

@@ -64,7 +64,7 @@ internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
     protected override async Task ReadLimitsAsync(ScpiTurn turn)
     {
         string options = await turn.QueryAsync("*OPT?");
-        _licensed = Has("004") || Has("U04") ? FourOutputs : Has("002") || Has("U02") ? DualOutputs : Has("001") ? [1] : FourOutputs;
+        _licensed = Has("004") || Has("U04") ? FourOutputs : Has("002") || Has("U02") || Has("R12") ? DualOutputs : Has("001") ? [1] : FourOutputs;
 
         bool Has(string option) => options.Contains(option, StringComparison.Ordinal);
     }
@@ -96,12 +96,10 @@ internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
             await turn.WriteAsync($":INST:DACM {mode}");
         }
 
-        if (Model == "M8194A")
-        {
-            await turn.WriteAsync($":FREQ:RANG {M8194Bands[Capabilities.SampleRatesHz.Count(band => band.Max < settings.SampleRateHz)]}");
-        }
-
-        await turn.WriteAsync($":FREQ:RAST {settings.SampleRateHz * Divider}");
+        // In one message too, since the old rate lies outside the new band.
+        string setBand = Model == "M8194A" ? $":FREQ:RANG {M8194Bands[Capabilities.SampleRatesHz.Count(band => band.Max < settings.SampleRateHz)]};" : "";
+        await turn.WriteAsync($"{setBand}:FREQ:RAST {settings.SampleRateHz * Divider}");
+        await turn.WaitForCompletionAsync();
         foreach (int channel in settings.Channels)
         {
             await turn.WriteAsync($":VOLT{channel}:OFFS 0");

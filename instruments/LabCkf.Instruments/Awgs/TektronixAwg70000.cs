@@ -57,11 +57,20 @@ internal sealed partial class TektronixAwg70000(DriverContext context) : AwgDriv
 
     protected override async Task ApplyAsync(ScpiTurn turn, AwgSettings settings)
     {
+        // The other paths amplify and add an offset. A unit that has none may object, so its complaint is dropped.
+        foreach (int channel in settings.Channels)
+        {
+            await turn.WriteAsync($"OUTP{channel}:PATH DIR");
+        }
+
+        await turn.WaitForCompletionAsync();
+        await turn.WriteAsync("*CLS");
         await turn.WriteAsync("INST:MODE AWG");
         await turn.WriteAsync($"CLOC:SRAT {settings.SampleRateHz}");
         await turn.WaitForCompletionAsync();
         foreach (int channel in settings.Channels)
         {
+            await turn.WriteAsync($"SOUR{channel}:RMOD CONT");
             await turn.WriteAsync($"SOUR{channel}:DAC:RES {Capabilities.DacBits}");
             await turn.WriteAsync($"SOUR{channel}:VOLT {settings.AmplitudeVpp}");
         }
@@ -94,7 +103,7 @@ internal sealed partial class TektronixAwg70000(DriverContext context) : AwgDriv
 
         // Assigning a waveform can bring its own rate and amplitude along.
         await turn.WaitForCompletionAsync();
-        if (await ReadSampleRateHzAsync(turn, 1) != settings.SampleRateHz)
+        if (Math.Abs(await ReadSampleRateHzAsync(turn, 1) / settings.SampleRateHz - 1) > RateTolerance)
         {
             await turn.WriteAsync($"CLOC:SRAT {settings.SampleRateHz}");
         }
@@ -115,7 +124,7 @@ internal sealed partial class TektronixAwg70000(DriverContext context) : AwgDriv
         await turn.WriteAsync("OUTP:OFF OFF");
         await turn.WriteAsync("AWGC:RUN");
         await ConfirmAsync(turn);
-        await turn.PollAsync(async () => await turn.QueryNumberAsync("AWGC:RST?") == Running, "it is not playing (its run mode must be Continuous)");
+        await turn.PollAsync(async () => await turn.QueryNumberAsync("AWGC:RST?") == Running, "it is not playing");
     }
 
     protected override Task<double> ReadSampleRateHzAsync(ScpiTurn turn, int channel) => turn.QueryNumberAsync("CLOC:SRAT?");

@@ -3,18 +3,22 @@ using static System.FormattableString;
 
 namespace LabCkf.Instruments;
 
-/// <summary>Keysight N775x and N776x attenuators, 8157x modules in a mainframe, and the 8156A. Values exclude the display's offset.</summary>
+/// <summary>Keysight N775x and N776x attenuators, 8156x and 8157x modules in a mainframe, and the 8156A. Values exclude the display's offset.</summary>
 [Drives(KeysightLightwave.Maker, "N775[12][AC]|N776[12468][AC]|(HP)?8156A|" + KeysightLightwave.Mainframes)]
 internal sealed class KeysightAttenuator : AttenuatorDriver
 {
-    private readonly string _input, _output;
+    /// <summary>The instrument holds single-precision numbers, whose noise lies below this.</summary>
+    private const int DbDecimals = 3;
+
+    private readonly string _slot, _input, _output;
     private ValueRange _rangeDb = new(0, 60);
+    private bool _hasPowerControl;
 
     public KeysightAttenuator(DriverContext context)
         : base(context)
     {
-        string slot = Is8156 ? "" : Invariant($"{KeysightLightwave.Slot(Model, Options.Slot, Slots)}");
-        (_input, _output) = (":INP" + slot, ":OUTP" + slot);
+        _slot = Is8156 ? "" : Invariant($"{KeysightLightwave.Slot(Model, Options.Slot, Slots)}");
+        (_input, _output) = (":INP" + _slot, ":OUTP" + _slot);
     }
 
     public override ValueRange AttenuationRangeDb => _rangeDb;
@@ -36,18 +40,22 @@ internal sealed class KeysightAttenuator : AttenuatorDriver
         if (!Is8156)
         {
             _rangeDb = new(await WithoutOffsetAsync(turn, $"{_input}:ATT? MIN"), await WithoutOffsetAsync(turn, $"{_input}:ATT? MAX"));
+            _hasPowerControl = IsN77 || (await turn.QueryAsync($":SLOT{_slot}:IDN?")).Split(',', StringSplitOptions.TrimEntries) is [_, "81566A" or "81567A" or "81576A" or "81577A", ..];
         }
     }
 
-    protected override async Task WriteAttenuationAsync(ScpiTurn turn, double attenuationDb)
+    protected override async Task PrepareAsync(ScpiTurn turn)
     {
-        if (IsN77 && await turn.QueryBooleanAsync($"{_output}:POW:CONTR?"))
+        await base.PrepareAsync(turn);
+        if (_hasPowerControl && await turn.QueryBooleanAsync($"{_output}:POW:CONTR?"))
         {
-            await turn.WriteAsync($"{_output}:POW:CONTR 0"); // Power control would move the attenuation by itself.
+            await turn.WriteAsync($"{_output}:POW:CONTR 0"); // It would move the attenuation by itself, also once the shutter opens.
+            await turn.WaitForCompletionAsync();
         }
-
-        await turn.WriteAsync($"{_input}:ATT {Math.Round(attenuationDb + await turn.QueryNumberAsync($"{_input}:OFFS?"), 6)}DB");
     }
+
+    protected override async Task WriteAttenuationAsync(ScpiTurn turn, double attenuationDb) =>
+        await turn.WriteAsync($"{_input}:ATT {Math.Round(attenuationDb + await turn.QueryNumberAsync($"{_input}:OFFS?"), DbDecimals)}DB");
 
     protected override Task WriteWavelengthAsync(ScpiTurn turn, double wavelengthNm) => turn.WriteAsync($"{_input}:WAV {wavelengthNm}NM");
 
@@ -61,5 +69,5 @@ internal sealed class KeysightAttenuator : AttenuatorDriver
 
     /// <summary>An offset left by another user would otherwise let more light through than a limit allows.</summary>
     private async Task<double> WithoutOffsetAsync(ScpiTurn turn, ScpiCommand query) =>
-        Math.Round(await turn.QueryNumberAsync(query) - await turn.QueryNumberAsync($"{_input}:OFFS?"), 6);
+        Math.Round(await turn.QueryNumberAsync(query) - await turn.QueryNumberAsync($"{_input}:OFFS?"), DbDecimals);
 }

@@ -1,4 +1,5 @@
 using LabCkf.Scpi;
+using static System.FormattableString;
 
 namespace LabCkf.Instruments;
 
@@ -41,7 +42,9 @@ internal sealed class KeysightPowerMeter : Driver, IPowerMeter
     {
         // In watts, because darkness has no value in dBm. Set each time, because a restart would change what the number means.
         await PrepareAsync(turn);
+        await turn.WriteAsync($":SENS{_slot}:POW:REF:STAT 0"); // A relative reading is in dB whatever the unit.
         await turn.WriteAsync($":SENS{_slot}:POW:UNIT 1");
+        await turn.WriteAsync($":INIT{_slot}:CONT 0"); // While it measures continuously, READ repeats the last result.
         await turn.WriteAsync($":SENS{_slot}:POW:RANG:AUTO 1");
         if (_wavelengthNm is { } wavelengthNm && await ReadWavelengthNmAsync(turn) != wavelengthNm)
         {
@@ -49,6 +52,13 @@ internal sealed class KeysightPowerMeter : Driver, IPowerMeter
         }
 
         await ConfirmAsync(turn);
+        if (await turn.QueryNumberAsync($":SENS{_slot}:CORR?") is not 0 and var offsetDb)
+        {
+            // It may stand for a tap or be left over, so neither heeding nor clearing it is safe.
+            throw new InstrumentSetupException(Invariant(
+                $"{Model} slot {_slot} has a calibration offset of {offsetDb:G6} dB, which would shift every power limit. Set it to 0 dB, and state powers as they are at the meter."));
+        }
+
         double watts = await turn.QueryNumberAsync($":READ{_slot}:POW?");
         return watts < OutOfRangeReading
             ? KeysightLightwave.ToDbm(watts)

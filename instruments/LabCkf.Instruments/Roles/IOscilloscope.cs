@@ -7,7 +7,7 @@ public interface IOscilloscope : IInstrument
 
     /// <summary>
     /// Applies the settings and returns them as read back. A scope snaps to its own steps, so rate, length and
-    /// range may come back larger. If one comes back smaller, the call is refused and names what the scope gave.
+    /// range may come back larger. If it has no step as large, the call is refused and names what the scope gave.
     /// </summary>
     Task<ScopeSettings> ConfigureAsync(ScopeSettings settings, CancellationToken ct);
 

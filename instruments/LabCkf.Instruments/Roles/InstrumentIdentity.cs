@@ -13,6 +13,11 @@ public sealed record InstrumentIdentity(string Manufacturer, string Model, strin
         int model = fields[0].IndexOf(" HA9", StringComparison.OrdinalIgnoreCase);
         if (model > 0)
         {
+            if (fields.Count == 4)
+            {
+                fields.RemoveAt(1); // Its manual shows one more field before the serial number.
+            }
+
             fields.Insert(1, fields[0][(model + 1)..]);
             fields[0] = fields[0][..model];
         }

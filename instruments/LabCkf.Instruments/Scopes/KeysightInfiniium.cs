@@ -13,6 +13,9 @@ internal sealed class KeysightInfiniium(DriverContext context) : ScopeDriver(con
 
     public override ScopeCapabilities Capabilities => Limits(Model);
 
+    /// <summary>These report an acquisition done while they still process it, and Keysight's own tools wait for both.</summary>
+    private bool ReportsEarly => Model[..3] is "MXR" or "EXR";
+
     public static ScopeCapabilities Limits(string model) => new()
     {
         ChannelCount = model.Last(char.IsAsciiDigit) - '0',
@@ -48,6 +51,7 @@ internal sealed class KeysightInfiniium(DriverContext context) : ScopeDriver(con
 
         await turn.WriteAsync($":ACQ:SRAT {settings.SampleRateHz}");
         await turn.WriteAsync($":ACQ:POIN {settings.RecordLength}");
+        await turn.WriteAsync($":ACQ:SRAT {settings.SampleRateHz}"); // Again, since a change of length can move the rate.
         await turn.WriteAsync($":TRIG:SWE {(settings.Trigger is null ? "AUTO" : "TRIG")}");
         if (settings.Trigger is { } trigger)
         {
@@ -67,8 +71,19 @@ internal sealed class KeysightInfiniium(DriverContext context) : ScopeDriver(con
         await turn.WriteAsync(":STOP");
         await turn.WaitForCompletionAsync();
         await turn.QueryBooleanAsync(":ADER?"); // Reading clears it, so that an older acquisition cannot pass for this one.
+        if (ReportsEarly)
+        {
+            await turn.QueryBooleanAsync(":PDER?");
+        }
+
         await turn.WriteAsync(":SING");
         await turn.PollAsync(() => turn.QueryBooleanAsync(":ADER?"), "no trigger came");
+        if (ReportsEarly)
+        {
+            await turn.PollAsync(() => turn.QueryBooleanAsync(":PDER?"), "the acquisition is still being processed");
+        }
+
+        await turn.WaitForCompletionAsync();
         await turn.WriteAsync(":WAV:FORM WORD");
         await turn.WriteAsync(":WAV:BYT LSBF");
         await turn.WriteAsync(":WAV:STR OFF");

@@ -52,9 +52,14 @@ internal sealed class LeCroyScope(DriverContext context) : ScopeDriver(context)
         foreach (int channel in settings.Channels)
         {
             await turn.WriteAsync($"C{channel}:TRACE ON");
+            await turn.WriteAsync($"VBS 'app.Acquisition.C{channel}.AverageSweeps=1'"); // An average would hold earlier captures.
+            await turn.WriteAsync($"VBS 'app.Acquisition.C{channel}.InterpolateType=\"Linear\"'");
+            await turn.WriteAsync($"VBS 'app.Acquisition.C{channel}.VerScaleVariable=True'"); // Otherwise the gain keeps to 1-2-5 steps.
             await turn.WriteAsync($"C{channel}:VOLT_DIV {settings.FullScaleVolts / VerticalDivisions}");
             await turn.WriteAsync($"C{channel}:OFFSET 0");
         }
+
+        await turn.WriteAsync($"VBS '{Horizontal}.SampleMode=\"RealTime\"'");
 
         // The length follows from the rate and the width of the screen, which goes first so that memory does not cap the rate.
         await turn.WriteAsync($"VBS '{Horizontal}.Maximize=\"FixedSampleRate\"'");
@@ -79,6 +84,7 @@ internal sealed class LeCroyScope(DriverContext context) : ScopeDriver(context)
     protected override async Task AcquireAsync(ScpiTurn turn, ScopeSettings settings)
     {
         await turn.WriteAsync("TRIG_MODE STOP");
+        await turn.WaitForCompletionAsync();
         await turn.QueryNumberAsync("INR?"); // Reading clears it, so that an older acquisition cannot pass for this one.
         await turn.WriteAsync("TRIG_MODE SINGLE");
         await turn.PollAsync(async () =>

@@ -1,10 +1,12 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
 using LabCkf.Scpi;
 
 namespace LabCkf.Instruments;
 
 /// <summary>Tektronix DPO/DSA/MSO70000 and the 5 and 6 Series MSO.</summary>
 [Drives("Tektronix", @"(DPO|DSA|MSO)7\d{4}[A-Z]*|MSO[56][468](B|LP)?")]
-internal sealed class TektronixScope(DriverContext context) : ScopeDriver(context)
+internal sealed partial class TektronixScope(DriverContext context) : ScopeDriver(context)
 {
     private const int Divisions = 10;
 
@@ -36,7 +38,15 @@ internal sealed class TektronixScope(DriverContext context) : ScopeDriver(contex
         // Reading the register is what releases the events.
         if (((int)await turn.QueryNumberAsync("*ESR?") & ErrorBits) != 0)
         {
-            string events = WireText.Excerpt(await turn.QueryAsync("ALLE?"));
+            string reply = await turn.QueryAsync("ALLE?");
+            MatchCollection all = Event().Matches(reply);
+            string[] errors = [.. all.Where(entry => !IsHarmless(int.Parse(entry.Groups[1].ValueSpan, CultureInfo.InvariantCulture))).Select(entry => entry.Value)];
+            if (all.Count > 0 && errors.Length == 0)
+            {
+                return;
+            }
+
+            string events = WireText.Excerpt(all.Count > 0 ? string.Join(',', errors) : reply);
             throw events.StartsWith("222,", StringComparison.Ordinal)
                 ? new ValueRefusedException($"{Model} reports {events}. Choose a value that this model and its options can take.")
                 : new InstrumentErrorException($"{Model} reports {events}. The wire log shows the commands that led to it.");
@@ -47,6 +57,8 @@ internal sealed class TektronixScope(DriverContext context) : ScopeDriver(contex
     {
         await turn.WriteAsync("ACQ:STATE 0");
         await turn.WriteAsync("ACQ:MODE SAMPLE");
+        await turn.WriteAsync("HOR:FASTFRAME:STATE OFF");
+        await turn.WriteAsync(Is70000 ? "FASTACQ:STATE OFF" : "ACQ:FASTACQ:STATE OFF"); // It gives a picture in place of a record.
         if (Is70000)
         {
             await turn.WriteAsync("ACQ:SAMPLINGMODE RT"); // Otherwise too high a rate is met by interpolation.
@@ -68,7 +80,9 @@ internal sealed class TektronixScope(DriverContext context) : ScopeDriver(contex
         {
             await turn.WriteAsync("TRIG:A:TYPE EDGE");
             await turn.WriteAsync($"TRIG:A:EDGE:SOURCE CH{trigger.Channel}");
-            await turn.WriteAsync($"TRIG:A:LEVEL:CH{trigger.Channel} {trigger.LevelVolts}");
+
+            // A 70000 heeds a channel's own level in only one of its modes.
+            await turn.WriteAsync(Is70000 ? (ScpiCommand)$"TRIG:A:LEVEL {trigger.LevelVolts}" : $"TRIG:A:LEVEL:CH{trigger.Channel} {trigger.LevelVolts}");
         }
     }
 
@@ -92,6 +106,11 @@ internal sealed class TektronixScope(DriverContext context) : ScopeDriver(contex
 
             return isDone;
         }, "no trigger came");
+        await turn.WaitForCompletionAsync();
+        if (await turn.QueryNumberAsync("ACQ:NUMACQ?") < 1)
+        {
+            throw new InstrumentErrorException($"{Model} was stopped before it triggered, so its record is an old one. Leave its front panel alone, and capture again.");
+        }
     }
 
     protected override async Task<(ChannelTrace Trace, double SampleIntervalSeconds)> ReadTraceAsync(ScpiTurn turn, int channel, ScopeSettings settings)
@@ -111,4 +130,11 @@ internal sealed class TektronixScope(DriverContext context) : ScopeDriver(contex
 
         Task<double> Field(string name) => turn.QueryNumberAsync($"WFMOUTPRE:{name}?");
     }
+
+    /// <summary>Notices, warnings and the troubles of a measurement left on the screen. A value that was moved into range shows in the read-back.</summary>
+    private static bool IsHarmless(int code) => code is 401 or 402 or 468 or 472 or (>= 500 and < 600) or (>= 2200 and <= 2231);
+
+    /// <summary>A code and its quoted text, in which a quote is doubled.</summary>
+    [GeneratedRegex("""([0-9]{3,4}),"(?:[^"]|"")*"(?!")""")]
+    private static partial Regex Event();
 }

@@ -77,16 +77,24 @@ internal abstract class OpticalDevice(int[] slots, VirtualQuirks quirks, DeviceD
         DeviceSetting<bool> isWatts = PowerUnit(Sense + ":UNIT"), isAuto = Flag(Sense + ":RANGe:AUTO", true);
         DeviceSetting<bool> isContinuous = Flag("INITiate#[:CHANnel#]:CONTinuous", false);
         DeviceSetting<double> rangeDbm = Number(Sense + ":RANGe[:UPPer]", 10, -30, 10, "DBM"), lastDbm = Hold(_ => DarkDbm);
+        DeviceSetting<bool> isRelative = Flag(Sense + ":REFerence:STATe", false);
+        DeviceSetting<double> calibrationDb = Number("SENSe#[:CHANnel#]:CORRection[:LOSS][:INPut][:MAGNitude]", 0, -200, 200, "DB");
         Number(Sense + ":WAVelength", 1310e-9, 1250e-9, 1650e-9, "M");
-        Number(Sense + ":ATIMe", 0.1, 1e-6, 10, "S");
+        DeviceSetting<double> averagingS = Number(Sense + ":ATIMe", 0.1, 1e-6, 10, "S");
+        DeviceSetting<long> measuredAt = Hold(_ => 0L);
         On("INITiate#[:CHANnel#][:IMMediate]", 0, call => Reading(call.Channel, measures: true));
-        Ask("READ#[:CHANnel#][:SCALar]:POWer[:DC]", call => Reading(call.Channel, measures: true));
-        Ask("FETCh#[:CHANnel#][:SCALar]:POWer[:DC]", call => Reading(call.Channel, isContinuous[call.Channel]));
+        Ask("READ#[:CHANnel#][:SCALar]:POWer[:DC]", call => Reading(call.Channel, measures: !isContinuous[call.Channel] || !IsAveraging(call.Channel)));
+        Ask("FETCh#[:CHANnel#][:SCALar]:POWer[:DC]", call => Reading(call.Channel, isContinuous[call.Channel] && !IsAveraging(call.Channel)));
+
+        // Measuring continuously, it has a new result only once in each averaging time.
+        bool IsAveraging(int slot) => measuredAt[slot] != 0 && Stopwatch.GetElapsedTime(measuredAt[slot]).TotalSeconds < averagingS[slot];
 
         string Reading(int slot, bool measures)
         {
+            measuredAt[slot] = measures ? Stopwatch.GetTimestamp() : measuredAt[slot];
             double dbm = lastDbm[slot] = measures ? Math.Max(DarkDbm, inputDbm(slot)) : lastDbm[slot];
-            return Real(dbm > 3 + (isAuto[slot] ? 10 : rangeDbm[slot]) ? OverRange : isWatts[slot] ? Watts(dbm) : dbm);
+            double shown = dbm - calibrationDb[slot]; // Also in dB from the reference, which is 1 mW.
+            return Real(dbm > 3 + (isAuto[slot] ? 10 : rangeDbm[slot]) ? OverRange : isWatts[slot] && !isRelative[slot] ? Watts(shown) : shown);
         }
     }
 }

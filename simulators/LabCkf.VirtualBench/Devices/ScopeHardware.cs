@@ -12,4 +12,6 @@ internal sealed record ScopeHardware(double[] RatesHz, int AdcBits)
         new([.. Enumerable.Range(0, 25).Select(step => Math.ScaleB(maxRateHz, step - 24))], adcBits);
 
     public double NextRate(double rateHz) => RatesHz.FirstOrDefault(rate => rate >= rateHz * (1 - 1e-9), RatesHz[^1]);
+
+    public double PreviousRate(double rateHz) => RatesHz.LastOrDefault(rate => rate <= rateHz * (1 + 1e-9), RatesHz[0]);
 }

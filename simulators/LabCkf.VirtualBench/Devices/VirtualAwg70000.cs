@@ -7,8 +7,8 @@ internal sealed class VirtualAwg70000 : VirtualAwg
 {
     private const long MaxLength = 2_000_000_000;
     private readonly Dictionary<string, float[]> _waveforms = [];
-    private readonly DeviceSetting<string> _assigned, _mode;
-    private readonly DeviceSetting<double> _rateHz, _amplitudeVpp;
+    private readonly DeviceSetting<string> _assigned, _mode, _runMode, _path;
+    private readonly DeviceSetting<double> _rateHz, _amplitudeVpp, _offsetV;
     private readonly DeviceSetting<bool> _isOn, _allOff, _isRunning;
 
     public VirtualAwg70000(string model, int channels, VirtualQuirks quirks)
@@ -24,12 +24,15 @@ internal sealed class VirtualAwg70000 : VirtualAwg
         Choice("CLOCk:SOURce", "INTernal|EFIXed|EVARiable|EXTernal");
         _amplitudeVpp = Number("[:SOURce#]:VOLTage[:LEVel][:IMMediate][:AMPLitude]", 0.5, 0.25, 0.5, "V");
         Count("[:SOURce#]:DAC:RESolution", 10, 8, 10);
-        Choice("[:SOURce#]:RMODe", "CONTinuous");
+        _runMode = Choice("[:SOURce#]:RMODe", "CONTinuous|TRIGgered|TCONtinuous");
+        _path = quirks.Awg70000HasAmplifier ? Choice("OUTPut#:PATH", "DIRect|DCAmplified") : Hold(_ => "DIRect");
+        _offsetV = Number("[:SOURce#]:VOLTage[:LEVel][:IMMediate]:OFFSet", 0, -0.4, 0.8, "V");
+        _offsetV.Accept = (channel, volts) => _path[channel] == "DIRect" ? throw DeviceException.Conflict("the direct path has no offset") : volts;
         _isOn = Flag("OUTPut#[:STATe]", false);
         _allOff = Flag("OUTPut:OFF", false);
         On("AWGControl:STOP[:IMMediate]", 0, _ => _isRunning.Value = false);
         On("AWGControl:RUN[:IMMediate]", 0, _ => _isRunning.Value = CanRun ? true : throw DeviceException.Conflict("no waveform is assigned, or the mode is not AWG"));
-        Ask("AWGControl:RSTate", _ => IsRunning ? "2" : "0");
+        Ask("AWGControl:RSTate", _ => !IsRunning ? "0" : Enumerable.Range(1, channels).Any(channel => _isOn[channel] && _runMode[channel] != "CONTinuous") ? "1" : "2");
         Ask("WLISt:WAVeform:LMINimum", _ => Whole(MinLength));
         Ask("WLISt:WAVeform:LMAXimum", _ => Whole(MaxLength));
         Ask("WLISt:WAVeform:GRANularity", _ => Whole(Granularity));
@@ -61,7 +64,9 @@ internal sealed class VirtualAwg70000 : VirtualAwg
     public override double AmplitudeVpp(int channel) => _amplitudeVpp[channel];
 
     protected override AwgOutput? Playing(int channel) =>
-        _waveforms.TryGetValue(_assigned[channel], out float[]? samples) ? new AwgOutput(samples, SampleRateHz, _amplitudeVpp[channel], 0) : null;
+        _runMode[channel] == "CONTinuous" && _waveforms.TryGetValue(_assigned[channel], out float[]? samples)
+            ? new AwgOutput(samples, SampleRateHz, _amplitudeVpp[channel], _path[channel] == "DIRect" ? 0 : _offsetV[channel])
+            : null;
 
     protected override void Reset()
     {

@@ -109,7 +109,11 @@ internal sealed class VirtualInfiniium : VirtualScope
         On("TRIGger:FORCe", 0, _ => BeforeCommand());
         On("RUN", 0, _ => State.Value = RunState.Running);
         On("STOP", 0, _ => State.Value = RunState.Stopped);
-        On("SINGle", 0, _ => Arm());
+        On("SINGle", 0, _ =>
+        {
+            Arm();
+            _acquired.Value |= Quirks.InfiniiumReportsEarly;
+        });
         On("DIGitize", 0, Digitize, optional: Hardware.Channels);
         Ask("RSTate", _ => State.Value switch { RunState.Running => "RUN", RunState.Armed => "SING", _ => "STOP" });
         Ask("ADER", _ => ReadAndClear(_acquired));

@@ -12,6 +12,7 @@ internal sealed partial class VirtualLeCroy : VirtualScope
     private const int NewSignal = 1, TriggerReady = 1 << 13;
     private readonly DeviceSetting<string> _headers, _byteOrder, _width, _maximize, _triggerMode;
     private readonly DeviceSetting<double> _timePerDivisionS, _memorySamples, _voltsPerDivision, _offsetV;
+    private readonly DeviceSetting<bool> _hasFineGain, _interpolates, _averages;
     private readonly DeviceSetting<int> _events, _commandError, _executionError;
     private readonly DeviceSetting<(long Points, long First)> _window;
 
@@ -41,6 +42,8 @@ internal sealed partial class VirtualLeCroy : VirtualScope
 
         Flag("C#:TRACE/TRA", IsChannelOn);
         _voltsPerDivision = Number("C#:VOLT_DIV/VDIV", Hold(_ => 0.05), _ => new(0.002, 1, 0.05), "V", volts => WithUnit(volts, "V"));
+        (_hasFineGain, _interpolates, _averages) = (Hold(_ => false), Hold(_ => false), Hold(_ => false));
+        _voltsPerDivision.Accept = (channel, volts) => _hasFineGain[channel] ? Math.Round(volts * 2000) / 2000 : NextOneTwoFive(volts / 1.5);
         _offsetV = Number("C#:OFFSET/OFST", Hold(_ => 0.0), _ => new(-4, 4, 0), "V", volts => WithUnit(volts, "V"));
         Choice("C#:COUPLING/CPL", "D50|D1M|A1M|GND");
         Number("C#:TRIG_LEVEL/TRLV", 0, -4, 4, "V");
@@ -61,6 +64,8 @@ internal sealed partial class VirtualLeCroy : VirtualScope
     public override int RecordLength => (int)Math.Clamp(Math.Round(10 * _timePerDivisionS.Value * SampleRateHz), 2, MaxSamples - ExtraSamples) + ExtraSamples;
 
     protected override int WordsPerRange => 30 * 256 * 8;
+
+    protected override int Interpolation => Enumerable.Range(1, Hardware.Channels).Any(channel => IsChannelOn[channel] && _interpolates[channel]) ? 10 : 1;
 
     public override double RangeV(int channel) => 8 * _voltsPerDivision[channel];
 
@@ -106,6 +111,9 @@ internal sealed partial class VirtualLeCroy : VirtualScope
     [GeneratedRegex("""^\s*(?<return>return\s*=\s*)?app\.Acquisition\.Horizontal\.(?<name>\w+)(?:\.Value)?\s*(?:=\s*"?(?<value>[^"]*?)"?\s*)?$""", RegexOptions.IgnoreCase)]
     private static partial Regex HorizontalProperty();
 
+    [GeneratedRegex("""^\s*app\.Acquisition\.C(?<channel>[1-4])\.(?<name>\w+)\s*=\s*"?(?<value>\w+)"?\s*$""", RegexOptions.IgnoreCase)]
+    private static partial Regex ChannelAssignment();
+
     private string WithUnit(double value, string unit) => _headers.Value == "OFF" ? Real(value) : $"{Real(value)} {unit}";
 
     /// <summary>Unless the rate is fixed, it is the highest at which the screen fits in the memory allowed.</summary>
@@ -132,8 +140,26 @@ internal sealed partial class VirtualLeCroy : VirtualScope
         return State.Value == RunState.Armed ? "SINGLE" : "STOP";
     }
 
+    private void Assign(int channel, string name, string value)
+    {
+        (DeviceSetting<bool> setting, bool isOn) = (name, value) switch
+        {
+            ("VERSCALEVARIABLE", "TRUE" or "FALSE") => (_hasFineGain, value == "TRUE"),
+            ("INTERPOLATETYPE", "LINEAR" or "SINXX") => (_interpolates, value == "SINXX"),
+            ("AVERAGESWEEPS", _) when int.TryParse(value, CultureInfo.InvariantCulture, out int sweeps) && sweeps > 0 => (_averages, sweeps > 1),
+            _ => throw DeviceException.IllegalValue(),
+        };
+        setting[channel] = isOn;
+    }
+
     private string Script(string script, bool isQuery)
     {
+        if (ChannelAssignment().Match(script.ToUpperInvariant()) is { Success: true, Groups: var parts })
+        {
+            Assign(parts["channel"].Value[0] - '0', parts["name"].Value, parts["value"].Value);
+            return "";
+        }
+
         Match match = HorizontalProperty().Match(script);
         string value = match.Groups["value"].Value;
         switch (match.Groups["name"].Value.ToUpperInvariant(), isQuery && match.Groups["return"].Success, value.Length > 0)
@@ -142,6 +168,8 @@ internal sealed partial class VirtualLeCroy : VirtualScope
                 return SampleRateHz.ToString("R", CultureInfo.InvariantCulture);
             case ("NUMPOINTS", true, false):
                 return Whole(RecordLength - ExtraSamples);
+            case ("SAMPLEMODE", false, true) when value.Equals("RealTime", StringComparison.OrdinalIgnoreCase):
+                return "";
             case ("MAXIMIZE", true, false):
                 return _maximize.Value;
             case ("MAXIMIZE", false, true) when value.ToUpperInvariant() is "FIXEDSAMPLERATE" or "SETMAXIMUMMEMORY":
@@ -172,7 +200,7 @@ internal sealed partial class VirtualLeCroy : VirtualScope
     private DeviceReply Waveform(CommandCall call)
     {
         string part = call.Count > 0 ? call.Keyword(0, "ALL|DESC|DAT1") : "ALL";
-        ScopeTrace trace = Trace(call.Channel, readsSamples: part != "DESC");
+        ScopeTrace trace = _averages[call.Channel] ? throw DeviceException.Conflict("averaging is not simulated") : Trace(call.Channel, readsSamples: part != "DESC");
         int start = (int)Math.Min(_window.Value.First, trace.Length - 1);
         int count = (int)Math.Min(_window.Value.Points > 0 ? _window.Value.Points : trace.Length, trace.Length - start);
         (int width, bool bigEndian) = (_width.Value == "WORD" ? 2 : 1, _byteOrder.Value == "HI");

@@ -21,7 +21,7 @@ internal abstract class VirtualScope : VirtualDevice
         Hardware = hardware;
         AdcBits = hardware.AdcBits;
         RateHz = Hold(_ => hardware.RatesHz[^1]);
-        RateHz.Accept = (_, rateHz) => quirks.ScopeSnapsRate ? hardware.NextRate(rateHz) : rateHz;
+        RateHz.Accept = (_, rateHz) => !quirks.ScopeSnapsRate ? rateHz : quirks.ScopeSnapsDown ? hardware.PreviousRate(rateHz) : hardware.NextRate(rateHz);
         IsChannelOn = Hold(channel => channel == 1);
         State = Hold(_ => RunState.Running);
         Feed = FeedFromInput;

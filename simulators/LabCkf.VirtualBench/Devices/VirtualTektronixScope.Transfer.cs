@@ -52,6 +52,11 @@ internal sealed partial class VirtualTektronixScope
 
     private DeviceReply Curve()
     {
+        if (_isFastFrame.Value || _isFastAcquisition.Value)
+        {
+            throw DeviceException.Conflict("frames and pixel maps are not simulated");
+        }
+
         ScopeTrace trace = Trace(_transfer.Source.Value, readsSamples: true);
         (int start, int count) = Window(trace);
         return IsAscii

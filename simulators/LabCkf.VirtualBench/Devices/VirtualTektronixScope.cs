@@ -6,7 +6,7 @@ internal sealed partial class VirtualTektronixScope : VirtualScope
     private const int Divisions = 10, EventQueueDepth = 32;
     private readonly bool _isMso;
     private readonly List<string> _pendingEvents = [], _releasedEvents = [];
-    private readonly DeviceSetting<bool> _headers, _isVerbose;
+    private readonly DeviceSetting<bool> _headers, _isVerbose, _hasAcquired, _isFastFrame, _isFastAcquisition;
     private readonly DeviceSetting<string> _stopAfter;
     private readonly DeviceSetting<double> _recordLength, _scaleV, _offsetV, _positionDivisions;
 
@@ -45,6 +45,9 @@ internal sealed partial class VirtualTektronixScope : VirtualScope
         }
 
         _stopAfter = Choice("ACQuire:STOPAfter", "RUNSTop|SEQuence");
+        _hasAcquired = Hold(_ => true);
+        _isFastFrame = Flag("HORizontal:FASTframe:STATE", false);
+        _isFastAcquisition = Flag(_isMso ? "ACQuire:FASTAcq:STATE" : "FASTAcq:STATE", false);
         AddAcquisition();
         _transfer = AddTransfer();
     }
@@ -59,7 +62,12 @@ internal sealed partial class VirtualTektronixScope : VirtualScope
 
     protected override void OnTriggered()
     {
-        // The end of a sequence shows only in the acquisition state.
+        _hasAcquired.Value = true;
+        if (Quirks.TektronixWarns)
+        {
+            EventStatus |= 16;
+            _pendingEvents.Add("548,\"Measurement warning, Clipping positive\"");
+        }
     }
 
     protected override string Spell(Mnemonic keyword) => _isVerbose.Value ? keyword.Long : keyword.Short;
@@ -136,7 +144,6 @@ internal sealed partial class VirtualTektronixScope : VirtualScope
         Ask("HORizontal:RECOrdlength", _ => Whole(RecordLength));
         Ask("HORizontal:ACQLENGTH", _ => Whole(RecordLength));
         Number("HORizontal:POSition", 50, 0, 100, "");
-        Flag("HORizontal:FASTframe:STATE", false);
     }
 
     private void AddAcquisition()
@@ -153,11 +160,12 @@ internal sealed partial class VirtualTektronixScope : VirtualScope
             State.Value = runs ? RunState.Running : RunState.Stopped;
             if (runs && _stopAfter.Value == "SEQuence")
             {
+                _hasAcquired.Value = false;
                 Arm();
             }
         });
         Ask("ACQuire:STATE", _ => Spell(State.Value != RunState.Stopped));
-        Ask("ACQuire:NUMACq", _ => Spell(State.Value != RunState.Armed));
+        Ask("ACQuire:NUMACq", _ => Spell(_hasAcquired.Value || State.Value == RunState.Running));
         Ask("BUSY", _ => Spell(State.Value == RunState.Armed));
         Choice("TRIGger:A:MODe", "AUTO|NORMal");
         Choice("TRIGger:A:TYPe", "EDGE");

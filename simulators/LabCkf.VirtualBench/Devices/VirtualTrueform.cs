@@ -2,16 +2,17 @@ using System.Buffers.Binary;
 
 namespace LabCkf.VirtualBench;
 
-/// <summary>Keysight 33500B and 33600A, with two channels. Only arbitrary waveforms reach the outputs.</summary>
+/// <summary>Keysight 33500B and 33600A, with two channels. Only plain arbitrary waveforms reach the outputs.</summary>
 internal sealed class VirtualTrueform : VirtualAwg
 {
     private const int MemorySamples = 1 << 20, MaxListSamples = 65536, UnsynchronisedLagSamples = 37;
     private const double HighImpedanceOhm = 9.9e37;
     private readonly Dictionary<(int Channel, string Name), float[]> _waveforms = [];
     private readonly int _minSamples;
-    private readonly DeviceSetting<string> _function, _selected, _filter, _byteOrder;
+    private readonly DeviceSetting<string> _function, _selected, _filter, _byteOrder, _tracking, _polarity, _gating, _advance, _feed;
     private readonly DeviceSetting<double> _rateHz, _amplitudeVpp, _offsetV, _loadOhm;
-    private readonly DeviceSetting<bool> _isOn, _isSynchronised;
+    private readonly DeviceSetting<bool> _isOn, _isSynchronised, _isCoupled;
+    private readonly DeviceSetting<bool>[] _modes;
 
     public VirtualTrueform(string model, double maxRateHz, VirtualQuirks quirks)
         : base(channels: 2, quirks, new DeviceDialect())
@@ -31,10 +32,18 @@ internal sealed class VirtualTrueform : VirtualAwg
             "[:SOURce#]:FUNCtion:ARBitrary:SRATe", Hold(_ => 40e3), channel => new(1e-6, _filter[channel] == "OFF" ? maxRateHz / 4 : maxRateHz, 40e3), "HZ"));
         _filter.Accept = (channel, filter) => filter == "OFF" && _rateHz[channel] > maxRateHz / 4 ? throw DeviceException.Conflict("the rate needs a filter") : filter;
         (_amplitudeVpp, _offsetV) = (Hold(_ => 0.1), Hold(_ => 0.0));
-        Number("[:SOURce#]:VOLTage[:AMPLitude]", _amplitudeVpp, channel => new(0.01 * StatedPerVolt(channel), 2 * (PeakV(channel) - Math.Abs(_offsetV[channel])), 0.1), "V");
+        Number("[:SOURce#]:VOLTage[:AMPLitude]", _amplitudeVpp, channel => new(0.001 * StatedPerVolt(channel), 2 * (PeakV(channel) - Math.Abs(_offsetV[channel])), 0.1), "V");
         Number("[:SOURce#]:VOLTage:OFFSet", _offsetV, channel => new((_amplitudeVpp[channel] / 2) - PeakV(channel), PeakV(channel) - (_amplitudeVpp[channel] / 2), 0), "V");
         Choice("[:SOURce#]:VOLTage:UNIT", "VPP");
-        Choice("OUTPut#:POLarity", "NORMal");
+        _isCoupled = Flag("[:SOURce#]:VOLTage:COUPle[:STATe]", false);
+        _amplitudeVpp.Accept = (channel, vpp) => _isCoupled[1] || _isCoupled[2] ? _amplitudeVpp[3 - channel] = vpp : vpp;
+        _isCoupled.Accept = (channel, isCoupled) => _isCoupled[3 - channel] = isCoupled;
+        _tracking = Choice("[:SOURce#]:TRACk", "OFF|ON|INVerted");
+        _feed = Choice("[:SOURce#]:COMBine:FEED", "NONE|CH1|CH2");
+        _advance = Choice("[:SOURce#]:FUNCtion:ARBitrary:ADVance", "SRATe|TRIGger");
+        _polarity = Choice("OUTPut#:POLarity", "NORMal|INVerted");
+        _gating = Choice("OUTPut#:MODE", "NORMal|GATed");
+        _modes = [.. "AM FM PM FSKey BPSK SUM SWEep BURSt".Split(' ').Select(mode => Flag($"[:SOURce#]:{mode}:STATe", false))];
         On("OUTPut#:LOAD", 1, SetLoad);
         Ask("OUTPut#:LOAD", call => Real(_loadOhm[call.Channel]));
         On("[:SOURce#]:DATA:VOLatile:CLEar", 0, call => Clear(call.Channel));
@@ -56,8 +65,8 @@ internal sealed class VirtualTrueform : VirtualAwg
     public override double AmplitudeVpp(int channel) => _amplitudeVpp[channel] / StatedPerVolt(channel);
 
     protected override AwgOutput? Playing(int channel) =>
-        _function[channel] == "ARBitrary" && _waveforms.TryGetValue((channel, _selected[channel]), out float[]? samples)
-            ? new AwgOutput(samples, _rateHz[channel], AmplitudeVpp(channel), _offsetV[channel] / StatedPerVolt(channel))
+        IsPlain(channel) && _waveforms.TryGetValue((channel, _selected[channel]), out float[]? samples)
+            ? new AwgOutput(samples, _rateHz[channel], AmplitudeVpp(channel) / Share(samples), _offsetV[channel] / StatedPerVolt(channel))
             {
                 LagSamples = channel == 2 && !_isSynchronised.Value ? UnsynchronisedLagSamples : 0,
             }
@@ -73,6 +82,13 @@ internal sealed class VirtualTrueform : VirtualAwg
         call[0].Text is { Length: >= 1 and <= 12 } name && char.IsAsciiLetter(name[0]) && name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '_')
             ? name.ToUpperInvariant()
             : throw DeviceException.IllegalValue();
+
+    private bool IsPlain(int channel) =>
+        (_function[channel], _advance[channel], _polarity[channel], _gating[channel], _feed[channel], _tracking[3 - channel]) is ("ARBitrary", "SRATe", "NORMal", "NORMal", "NONE", "OFF")
+        && !_modes.Any(mode => mode[channel]);
+
+    /// <summary>The part of the DAC's scale that the amplitude refers to.</summary>
+    private double Share(float[] samples) => Quirks.TrueformAmplitudeSpansData && samples.Max() - samples.Min() is > 0 and var span ? span / 2.0 : 1;
 
     /// <summary>The source is 50 Ω whatever the load setting, which only rescales the voltages stated.</summary>
     private double StatedPerVolt(int channel) => 2 * _loadOhm[channel] / (_loadOhm[channel] + 50);

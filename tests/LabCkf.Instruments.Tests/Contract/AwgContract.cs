@@ -28,7 +28,54 @@ public sealed class AwgContract
 
         await rig.Driver.StopAsync(default);
         Assert.Empty(await rig.Driver.ReadOutputsOnAsync(default));
-        Assert.DoesNotContain(rig.Virtual?.Errors ?? [], error => !error.Contains("WLIS:WAV:DEL", StringComparison.Ordinal));
+        Assert.DoesNotContain(rig.Virtual?.Errors ?? [], error => !error.Contains("WLIS:WAV:DEL", StringComparison.Ordinal) && !error.EndsWith("PATH DIR", StringComparison.Ordinal));
+    }
+
+    [Theory]
+    [InlineData(-0.3f, 0.4f)]
+    [InlineData(0.5f, 1f)]
+    [InlineData(0f, 0f)]
+    public Task A_waveform_with_headroom_gives_its_share_of_the_amplitude(float lowest, float highest) =>
+        Rig<IAwg>.OnEachAsync([.. Virtuals.DistinctBy(name => name[..8]), "33522B Vxi11 quirky"], Wire.Patient, async rig =>
+        {
+            AwgSettings settings = Settings(rig);
+            await rig.Driver.ConfigureAsync(settings, default);
+            float[] ramp = [.. Enumerable.Range(0, Length(rig, 5000)).Select(n => float.Lerp(lowest, highest, n % 101 / 100f))];
+            ReadOnlyMemory<float>[] waveforms = [.. settings.Channels.Select((_, index) => ramp.Select(sample => sample / (1 + index)).ToArray())];
+            await rig.Driver.PlayAsync(waveforms, default);
+
+            foreach ((int channel, ReadOnlyMemory<float> sent) in settings.Channels.Zip(waveforms))
+            {
+                AwgOutput output = rig.Virtual.Awg.Output(channel);
+                double worstVolts = output.Samples.Zip(sent.ToArray(), (played, wanted) =>
+                    Math.Abs(output.OffsetV + played * output.AmplitudeVpp / 2 - wanted * settings.AmplitudeVpp / 2)).Max();
+                Assert.InRange(worstVolts, 0, settings.AmplitudeVpp * Math.Pow(2, -rig.Driver.Capabilities.DacBits));
+            }
+        });
+
+    [Theory]
+    [InlineData("33522B Vxi11", "SOUR1:TRAC ON")]
+    [InlineData("33522B Vxi11", "SOUR1:COMB:FEED CH2;:SOUR2:SUM:STAT ON;:SOUR1:AM:STAT ON;:SOUR2:BURS:STAT ON")]
+    [InlineData("33622A Vxi11", "OUTP2:POL INV;MODE GAT;LOAD INF;:SOUR1:FUNC:ARB:ADV TRIG;:VOLT:OFFS 1;COUP ON")]
+    [InlineData("AWG70002A Vxi11", "OUTP2:PATH DCA;:SOUR2:VOLT:OFFS 0.8")]
+    [InlineData("AWG70002A Vxi11", "SOUR1:RMOD TRIG")]
+    [InlineData("M8195A Hislip", ":INST:DACM MARK;:VOLT1:OFFS 2;:INIT:CONT OFF")]
+    public async Task What_the_last_user_left_does_not_reach_the_outputs(string name, string leftOver)
+    {
+        await using Rig<IAwg> rig = await Rig<IAwg>.OpenAsync(name);
+        rig.AtFrontPanel(leftOver);
+        await rig.Driver.ConfigureAsync(Settings(rig), default);
+        await PlayAndCheckAsync(rig, Length(rig, 5000));
+    }
+
+    [Fact]
+    public async Task An_M8194A_gets_band_and_rate_in_one_message()
+    {
+        using var text = new StringWriter();
+        using var log = new WireLog(text);
+        await using Rig<IAwg> rig = await Rig<IAwg>.OpenAsync("M8194A Socket", Wire.Patient with { WireLog = log });
+        await rig.Driver.ConfigureAsync(new([1], 100e9, 0.3), default);
+        Assert.Contains("> :FREQ:RANG LOW;:FREQ:RAST 100000000000", text.ToString());
     }
 
     [Fact]

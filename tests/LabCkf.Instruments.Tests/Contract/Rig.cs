@@ -1,10 +1,11 @@
+using System.Text;
 using LabCkf.Bench;
 using LabCkf.VirtualBench;
 
 namespace LabCkf.Instruments.Tests;
 
 /// <summary>
-/// A driver and the instrument behind it. A case is "model protocol", optionally followed by "quirky" or "extended",
+/// A driver and the instrument behind it. A case is "model protocol", optionally followed by "quirky", "extended" or "as model",
 /// or it is "bench": the instrument in the bench file that LABCKF_BENCH names, locked for the test and made safe after it.
 /// </summary>
 internal sealed class Rig<TRole> : IAsyncDisposable
@@ -74,6 +75,14 @@ internal sealed class Rig<TRole> : IAsyncDisposable
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => running);
     }
 
+    /// <summary>Changes settings behind the driver's back.</summary>
+    public void AtFrontPanel(string commands)
+    {
+        int errors = Virtual.Errors.Count;
+        _ = new Conversation(Virtual).Receive(Encoding.ASCII.GetBytes(commands), atEnd: true).ToList();
+        Assert.Empty(Virtual.Errors.Skip(errors));
+    }
+
     public void AssertOnlyQuestionsWereSent() => Assert.All(Virtual.Commands, command => Assert.Contains('?', command));
 
     public async Task AssertRefusedUnsentAsync(Func<Task> operation)
@@ -103,6 +112,7 @@ internal sealed class Rig<TRole> : IAsyncDisposable
         var options = new InstrumentOptions
         {
             Link = link with { CommandTerminator = words[0] == "HA9" ? "\r" : null },
+            Model = words.SkipWhile(word => word != "as").ElementAtOrDefault(1),
             ExtendedMemory = words.Contains("extended"),
             LaserUnlockCode = "1234",
         };

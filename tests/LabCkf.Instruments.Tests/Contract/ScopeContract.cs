@@ -121,6 +121,63 @@ public sealed class ScopeContract
         Assert.Equal(1, (await rig.Driver.CaptureAsync(default)).Traces[0].ClippedSamples);
     }
 
+    [Fact]
+    public Task A_scope_that_rounds_down_is_asked_for_more() => Rig<IOscilloscope>.OnEachAsync(Virtuals.Select(name => name + " quirky"), Wire.Patient, async rig =>
+    {
+        // 11.2 mV a division lies between a LeCroy's steps, and 2.9 GSa/s between everyone's.
+        ScopeSettings actual = await rig.Driver.ConfigureAsync(new([1, 2], 2.9e9, 3000, 0.0896), default);
+        Assert.InRange(actual.SampleRateHz, 2.9e9, 4e9);
+        Assert.InRange(actual.FullScaleVolts, 0.99 * 0.0896, 0.093);
+        Assert.Equal(actual.RecordLength, (await rig.Driver.CaptureAsync(default)).Traces[0].Volts.Length);
+    });
+
+    [Theory]
+    [InlineData("DPO73304DX Vxi11", "FASTACQ:STATE ON;:HOR:FASTFRAME:STATE ON")]
+    [InlineData("MSO64 Vxi11", "ACQ:FASTACQ:STATE ON;:HOR:FASTFRAME:STATE ON")]
+    [InlineData("WM830ZI Vxi11", "VBS 'app.Acquisition.C3.AverageSweeps=16'")]
+    [InlineData("WM830ZI Vxi11", "VBS 'app.Acquisition.C1.InterpolateType=\"Sinxx\"'")]
+    public async Task What_the_last_user_left_does_not_reach_the_record(string name, string leftOver)
+    {
+        await using Rig<IOscilloscope> rig = await Rig<IOscilloscope>.OpenAsync(name, Cases.Faulty);
+        rig.AtFrontPanel(leftOver);
+        await CaptureAndCheckAsync(rig, await rig.Driver.ConfigureAsync(Usual, default));
+    }
+
+    [Fact]
+    public async Task A_Tektronix_error_is_reported_from_among_its_warnings()
+    {
+        await using Rig<IOscilloscope> rig = await Rig<IOscilloscope>.OpenAsync("MSO64 Vxi11 quirky");
+        await rig.Driver.ConfigureAsync(Usual, default);
+        rig.Virtual.Scope.Arming = () => rig.Virtual.Device.Report(new DeviceException(-241, "Hardware missing"), "");
+        Assert.Contains("reports 241,\"Hardware missing\".", (await Assert.ThrowsAsync<InstrumentErrorException>(() => rig.Driver.CaptureAsync(default))).Message);
+    }
+
+    [Fact]
+    public async Task An_MXR_is_read_only_once_it_has_processed_the_acquisition()
+    {
+        await using Rig<IOscilloscope> rig = await Rig<IOscilloscope>.OpenAsync(
+            "MSOS254A Socket as MXR254A", quirks: new() { InfiniiumReportsEarly = true, AcquisitionTime = TimeSpan.FromMilliseconds(200) });
+        ScopeSettings actual = await rig.Driver.ConfigureAsync(Usual, default);
+        await CaptureAndCheckAsync(rig, actual);
+        await CaptureAndCheckAsync(rig, actual);
+    }
+
+    [Fact]
+    public async Task A_Tektronix_stopped_by_hand_does_not_give_its_old_record()
+    {
+        await using Rig<IOscilloscope> rig = await Rig<IOscilloscope>.OpenAsync("MSO64 Vxi11");
+        await CaptureAndCheckAsync(rig, await rig.Driver.ConfigureAsync(Usual with { Trigger = new(1, 0.01) }, default));
+        rig.Virtual.Inject(VirtualFault.MissedTrigger);
+        Task waiting = rig.Driver.CaptureAsync(default);
+        while (rig.Virtual.Faults.Count > 0 && !waiting.IsCompleted)
+        {
+            await Task.Delay(5);
+        }
+
+        rig.AtFrontPanel("ACQ:STATE STOP");
+        Assert.Contains("stopped before it triggered", (await Assert.ThrowsAsync<InstrumentErrorException>(() => waiting)).Message);
+    }
+
     private static async Task CaptureAndCheckAsync(Rig<IOscilloscope> rig, ScopeSettings settings)
     {
         // A new level each time, so that an old record cannot pass.
