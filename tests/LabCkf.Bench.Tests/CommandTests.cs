@@ -71,6 +71,17 @@ public class CommandTests
     }
 
     [Fact]
+    public async Task The_coherent_example_can_be_rehearsed()
+    {
+        await using var rig = new Rig();
+        string example = File.ReadAllText(Path.Combine(Repository.Root, "examples", "bench", "coherent.bench.toml"));
+        rig.Text = example.Replace("address = \"\"", $"address = \"{rig.Bench.Scope.Resource}\"");
+
+        Assert.Contains(":INP1:ATT 22", (await rig.RunAsync("bench check --dry-run")).Succeeded().Output);
+        Assert.Empty(rig.Bench.Scope.Commands);
+    }
+
+    [Fact]
     public async Task A_sweep_follows_the_light_and_goes_on_past_a_point_that_is_too_weak()
     {
         await using var rig = new Rig();

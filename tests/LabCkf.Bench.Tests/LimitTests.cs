@@ -97,6 +97,32 @@ public class LimitTests
         Assert.Equal([0], Rig.Sent(rig.Bench.Laser, "STAT"));
     }
 
+    [Theory]
+    [InlineData("true")]
+    [InlineData("false")]
+    public async Task A_laser_that_only_tunes_while_off_is_switched_off_for_it_only_if_it_may_come_on_again(string switchOn)
+    {
+        await using Rig rig = new Rig().Set("laser", $"switch_on = {switchOn}").Set("signal", "wavelength_nm = 1552.5").Set("safe_state", "laser_off = false");
+        await using (ILaser byHand = await DriverCatalog.BuiltIn.OpenAsync<ILaser>(rig.Bench.Laser.Resource, new(), default))
+        {
+            await byHand.SetOutputAsync(true, default);
+        }
+
+        Exception error = await Record.ExceptionAsync(() => rig.OpenAsync());
+
+        if (switchOn == "true")
+        {
+            Assert.Null(error);
+            Assert.Equal([1, 0, 1], Rig.Sent(rig.Bench.Laser, "STAT"));
+            Assert.Equal(1552.5e-9, rig.Bench.Laser.Laser.WavelengthM, 1e-12);
+        }
+        else
+        {
+            Assert.Contains("Tune it by hand", error.Message);
+            Assert.Equal([1], Rig.Sent(rig.Bench.Laser, "STAT"));
+        }
+    }
+
     [Fact]
     public async Task The_declared_safe_state_is_the_one_applied()
     {

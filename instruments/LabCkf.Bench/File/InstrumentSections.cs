@@ -33,7 +33,7 @@ internal abstract record InstrumentSection(string Table, string Role)
     [Setting("baud_rate", "The speed of a serial line.", Min = 50, Max = 4e6)]
     public int BaudRate { get; init; } = 1200;
 
-    [Setting("terminator", "What ends a command: lf, cr or crlf. Left out, cr on a serial line and lf elsewhere.")]
+    [Setting("terminator", "What ends a command: lf, cr or crlf. Left out, cr on a serial line, crlf on GPIB and lf elsewhere.")]
     public Terminator? Terminator { get; init; }
 
     public virtual InstrumentOptions Options(WireLog? log) => new()

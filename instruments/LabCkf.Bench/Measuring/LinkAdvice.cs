@@ -7,6 +7,7 @@ namespace LabCkf.Bench;
 internal static class LinkAdvice
 {
     private const string Transmitter = "transmitter";
+    private const string Immeasurable = "too small to measure";
 
     public static IEnumerable<(string Name, string Value)> Findings(BenchSettings bench, Measurement probe, double rangeVolts, double? powerDbm)
     {
@@ -23,10 +24,11 @@ internal static class LinkAdvice
             yield break;
         }
 
+        double leastHz = 1e-7 * bench.Signal.SymbolRateBaud;
         yield return ("SNR", Invariant($"{link.SnrDb:0.0} dB after the equaliser"));
-        yield return ("Frequency offset", Short(link.FrequencyOffsetHz, "Hz"));
+        yield return ("Frequency offset", Math.Abs(link.FrequencyOffsetHz) < leastHz ? Immeasurable : Short(link.FrequencyOffsetHz, "Hz"));
         yield return ("Clock offset", Invariant($"{Math.Round(link.ClockOffsetPpm, 1) + 0.0:0.0} ppm"));
-        yield return ("Linewidth", $"{Short(link.LinewidthHz, "Hz", digits: 2)}, both lasers together");
+        yield return ("Linewidth", link.LinewidthHz < leastHz ? Immeasurable : $"{Short(link.LinewidthHz, "Hz", digits: 2)}, both lasers together");
         foreach ((string place, IqError error) in IqErrors(link))
         {
             yield return ($"Skew, {place}", Invariant(

@@ -1,4 +1,5 @@
 using LabCkf.Instruments;
+using LabCkf.Scpi;
 using static System.FormattableString;
 
 namespace LabCkf.Bench;
@@ -153,26 +154,47 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
     private async Task BringUpLaserAsync(bool maySwitchOn, bool starting, CancellationToken ct)
     {
         LaserState source = await laser!.ReadStateAsync(ct);
-        bool switchOn = !source.IsOn && maySwitchOn;
-        if (!starting && !switchOn && IsAsSet(source))
+        if (!starting && (source.IsOn || !maySwitchOn) && IsAsSet(source))
         {
             return;
         }
 
         if (Math.Abs(source.WavelengthNm - _laserWavelengthNm) > 0.001)
         {
-            await laser.SetWavelengthAsync(_laserWavelengthNm, ct);
+            source = source with { IsOn = await TuneAsync(source.IsOn, maySwitchOn, ct) };
         }
 
         double targetDbm = _bench.Laser!.PowerDbm;
         double fromDbm = source.IsOn ? source.PowerDbm : targetDbm;
-        if (switchOn)
+        if (!source.IsOn && maySwitchOn)
         {
             fromDbm = await laser.SetPowerAsync(Math.Max(LaserRangeDbm.Min, targetDbm - SoftStartDb), ct);
             await laser.SetOutputAsync(true, ct);
         }
 
         await RampAsync(fromDbm, targetDbm, LaserRangeDbm, lightPerDb: 1, laser.SetPowerAsync, ct);
+    }
+
+    /// <summary>Some lasers only take a wavelength while they are off. Returns whether the laser is still on.</summary>
+    private async Task<bool> TuneAsync(bool isOn, bool maySwitchOn, CancellationToken ct)
+    {
+        try
+        {
+            await laser!.SetWavelengthAsync(_laserWavelengthNm, ct);
+            return isOn;
+        }
+        catch (InstrumentErrorException error) when (isOn)
+        {
+            if (!maySwitchOn)
+            {
+                throw new ChannelFailedException(Invariant(
+                    $"The laser would not tune to {_laserWavelengthNm} nm while it is on, and may not be switched on again. Tune it by hand. {error.Message}"), error);
+            }
+
+            await laser!.SetOutputAsync(false, ct);
+            await laser.SetWavelengthAsync(_laserWavelengthNm, ct);
+            return false;
+        }
     }
 
     private Task RampAttenuatorAsync(double fromDb, double toDb, CancellationToken ct) =>

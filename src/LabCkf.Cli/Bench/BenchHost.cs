@@ -10,7 +10,7 @@ namespace LabCkf.Cli;
 /// <summary>A bench as a run's channel, with the virtual instruments behind it if those were asked for.</summary>
 internal sealed class BenchHost(BenchSession session, BenchChannel channel, VirtualTestBed? simulator) : IChannelHost
 {
-    /// <summary>Ten runs place a gain to about ±0.01 bit, for 20 uploads.</summary>
+    /// <summary>Ten runs place a gain to about ±0.02 bit, for 20 uploads.</summary>
     public static TestSettings TestOnABench { get; } = new() { Runs = 10 };
 
     public BenchSession Session => session;
@@ -83,7 +83,10 @@ internal sealed class BenchHost(BenchSession session, BenchChannel channel, Virt
         using (session)
         await using (session.Testbed)
         {
-            channel.ReportTotals();
+            if (channel.Usage.Queries > 0)
+            {
+                channel.ReportTotals();
+            }
         }
     }
 

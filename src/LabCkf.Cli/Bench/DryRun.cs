@@ -1,6 +1,7 @@
 using LabCkf.Bench;
 using LabCkf.Dsp;
 using LabCkf.Instruments;
+using LabCkf.Scpi;
 using LabCkf.VirtualBench;
 using static System.FormattableString;
 
@@ -34,7 +35,14 @@ internal static class DryRun
             Link = new VirtualLinkSettings { Optical = false, SymbolRateBaud = bench.Signal.SymbolRateBaud },
             PowerMeter = Twin(bench.PowerMeter, VirtualModels.PowerMeters) ?? VirtualBenchSettings.None,
         });
-        await RehearseAsync(file with { Settings = Readdress(bench, twins) }, twins, order, output, ct);
+        try
+        {
+            await RehearseAsync(file with { Settings = Readdress(bench, twins) }, twins, order, output, ct);
+        }
+        catch (InstrumentException error)
+        {
+            throw Testbed.Translate(error, "In the rehearsal: ");
+        }
     }
 
     private static IEnumerable<string> Steps(BenchSettings bench, int order)
@@ -78,6 +86,7 @@ internal static class DryRun
         {
             Drivers = [],
             WireLog = null,
+            Recovery = bench.Recovery with { RetryWaitSeconds = 0 },
             Awg = At(bench.Awg, twins.Awg)!,
             Scope = At(bench.Scope, twins.Scope)!,
             Laser = At(bench.Laser, twins.Laser),
@@ -94,6 +103,7 @@ internal static class DryRun
         if (file.Settings.Laser is { SwitchOn: false } byHand)
         {
             await using ILaser laser = await DriverCatalog.BuiltIn.OpenAsync<ILaser>(byHand.Address, byHand.Options(null) with { LaserUnlockCode = VirtualBenchFile.LaserCode }, ct);
+            await laser.SetWavelengthAsync(file.Settings.Signal.WavelengthNm ?? (await laser.ReadStateAsync(ct)).WavelengthNm, ct);
             await laser.SetOutputAsync(true, ct);
         }
 
