@@ -73,6 +73,13 @@ public sealed class DriverCatalog
 
     private DriverEntry Choose(Type role, InstrumentIdentity identity, string? model, string name)
     {
+        // A named model must not hide swapped addresses: the command that opens a shutter also switches an AWG on.
+        DriverEntry[] recognising = [.. _drivers.Where(driver => driver.Takes(identity))];
+        if (recognising.Length > 0 && !recognising.Any(driver => role.IsAssignableFrom(driver.Type)))
+        {
+            model = null;
+        }
+
         DriverEntry[] fitting = [.. _drivers.Where(driver => model is null ? driver.Takes(identity) : driver.Names(model) || driver.Takes(identity with { Model = model }))];
         return fitting.FirstOrDefault(driver => role.IsAssignableFrom(driver.Type)) ?? throw new InstrumentSetupException(
             fitting.Length > 0 ? $"{name} is the {model ?? identity.Model}, which is {RoleNames(fitting.Select(driver => driver.Type))}, not {RoleNames([role])}. Check the address."

@@ -1,5 +1,3 @@
-using System.Text.RegularExpressions;
-
 namespace LabCkf.Bench.Tests;
 
 public class SafeStateTests
@@ -107,15 +105,15 @@ public class SafeStateTests
     }
 
     [Fact]
-    public async Task Swapped_addresses_switch_nothing_on()
+    public async Task Swapped_addresses_are_refused_even_where_the_file_names_the_models()
     {
         await using var rig = new Rig();
         rig.Set("awg", $"address = \"{rig.Bench.Attenuator.Resource}\"").Set("attenuator", $"address = \"{rig.Bench.Awg.Resource}\"");
 
         Outcome outcome = await rig.RunAsync("train");
 
-        Assert.Equal(2, outcome.ExitCode);
-        Assert.DoesNotContain(rig.Bench.Instruments.SelectMany(Rig.Settings), command => Regex.IsMatch(command, " (1|ON)$"));
+        outcome.AssertRefused("is the N7764A, which is");
+        Assert.Empty(Rig.Settings(rig.Bench.Awg).Concat(Rig.Settings(rig.Bench.Attenuator)));
     }
 
     private static async Task<ChildCommand> StartTrainingAsync(Rig rig)
