@@ -51,7 +51,7 @@ internal static class Likelihood
         where T : unmanaged, ILanes<T>
     {
         LaneSpans.RequireSameLength(sent.Length, samples.Length);
-        Span<T> weights = stackalloc T[alphabet.Length];
+        Span<T> weights = LaneSpans.Aligned(stackalloc T[alphabet.Length + 1]);
         double loss = 0;
         for (int n = 0; n < sent.Length; n += T.Count)
         {
@@ -70,7 +70,7 @@ internal static class Likelihood
     {
         LaneSpans.RequireSameLength(sent.Length, samples.Length);
         int bits = BitOperations.Log2((uint)alphabet.Length);
-        Span<T> weights = stackalloc T[alphabet.Length], byLabel = stackalloc T[alphabet.Length];
+        Span<T> weights = LaneSpans.Aligned(stackalloc T[alphabet.Length + 1]), byLabel = LaneSpans.Aligned(stackalloc T[alphabet.Length + 1]);
         Span<float> sentLabels = stackalloc float[T.Count];
         double loss = 0;
         for (int n = 0; n < sent.Length; n += T.Count)

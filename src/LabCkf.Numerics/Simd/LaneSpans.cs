@@ -32,6 +32,15 @@ internal static class LaneSpans
     public static T First<T>(int count)
         where T : unmanaged, ILanes<T> => T.LessThan(T.FromInt32Bits(T.CountingBits(0)), T.Create(count));
 
+    /// <summary>All but one vector of stack memory, moved to where no vector straddles two cache lines.</summary>
+    public static Span<T> Aligned<T>(Span<T> stackMemory)
+        where T : unmanaged, ILanes<T>
+    {
+        Span<byte> bytes = MemoryMarshal.AsBytes(stackMemory);
+        int size = Unsafe.SizeOf<T>(), skip = (int)(-Unsafe.ByteOffset(ref Unsafe.NullRef<byte>(), ref bytes[0]) & (size - 1));
+        return MemoryMarshal.Cast<byte, T>(bytes.Slice(skip, bytes.Length - size));
+    }
+
     public static void RequireSameLength(int expected, params ReadOnlySpan<int> lengths)
     {
         if (lengths.ContainsAnyExcept(expected))

@@ -23,7 +23,7 @@ public class FalseLockTests
         }
 
         var frame = new Frame(trainer.Constellation, SymbolSequences.Uniform(32, 2_000_000, 1));
-        var seen = new ProbeFrame(frame, (await channel.SendAsync(new ChannelQuery([frame], 1), default))[0], frame.Constellation, Variance);
+        var seen = new ProbeFrame(frame, (await channel.SendAsync(new ChannelQuery([frame], 1), default))[0], Variance);
         var ambiguity = new RotationAmbiguity(frame.Constellation, Variance);
 
         // The prediction is built on an upper bound, so it errs towards long windows.
@@ -58,7 +58,7 @@ public class FalseLockTests
         GaussianNoise.Add(1, 0.05f, i, q);
         var received = new ReceivedFrame(i, q);
 
-        var split = new ProbeFrame(frame, received, frame.Constellation, ProbeFrame.RadialVariance(frame, received));
+        var split = new ProbeFrame(frame, received, ProbeFrame.RadialVariance(frame, received));
 
         Assert.Equal(expectedSymbols, split.Symbols - split.LockedSymbols);
         Assert.Equal(2 * expectedSymbols, split.AstrayEnergy, 3.0);

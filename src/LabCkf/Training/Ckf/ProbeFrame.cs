@@ -1,62 +1,43 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>A probe's received frame, moved onto the centre constellation and with its false locks set apart.</summary>
-/// <remarks>
-/// Each sample keeps its error y − x but takes the centre's point for x. The probes' losses then differ only by what the channel did
-/// differently, while the receiver's own share of the slope can be had exactly.
-/// </remarks>
+/// <summary>A probe's received frame, with its false locks set apart.</summary>
 internal sealed class ProbeFrame
 {
     // A false lock is a run of this many symbols of which at least three are far off their points, and which is turned as a whole.
     private const int RunSymbols = 8;
 
-    private readonly byte[] _symbols;
-    private readonly float[] _i, _q;
+    private readonly Frame _sent;
+    private readonly ReceivedFrame _received;
+    private readonly bool[] _isAstray;
+
+    // A windowed receiver is worse near a frame's ends than on a real link, so this many symbols are left out at each.
+    private readonly int _edge;
 
     /// <param name="noiseVariance">σ² without phase errors, from <see cref="RadialVariance"/>.</param>
-    public ProbeFrame(Frame sent, ReceivedFrame received, Constellation centre, double noiseVariance)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public ProbeFrame(Frame sent, ReceivedFrame received, double noiseVariance)
     {
-        int length = received.Length, edge = length / 32, locked = 0, astray = length;
-        (_symbols, _i, _q) = (new byte[length], GC.AllocateUninitializedArray<float>(length), GC.AllocateUninitializedArray<float>(length));
+        (_sent, _received, _edge, _isAstray) = (sent, received, received.Length / 32, FindFalseLocks(sent, received, noiseVariance));
+        Symbols = received.Length - (2 * _edge);
         ReadOnlySpan<byte> symbols = sent.Symbols.Span;
-        ReadOnlySpan<float> sentI = sent.Constellation.I, sentQ = sent.Constellation.Q, centreI = centre.I, centreQ = centre.Q;
-        bool[] isAstray = FindFalseLocks(sent, received, noiseVariance);
-        double lockedEnergy = 0, astrayEnergy = 0;
-
-        // A windowed receiver is worse near a frame's ends than on a real link, so they are left out.
-        for (int n = edge; n < length - edge; n++)
+        PointSet points = sent.Constellation.Points;
+        int astray = _isAstray.AsSpan(_edge, Symbols).Count(true);
+        double astrayEnergy = 0;
+        for (int n = _edge; astray > 0 && n < _edge + Symbols; n++)
         {
-            byte point = symbols[n];
-            float errorI = received.I[n] - sentI[point], errorQ = received.Q[n] - sentQ[point];
-            int place;
-            if (isAstray[n])
-            {
-                place = --astray;
-                astrayEnergy += (errorI * errorI) + (errorQ * errorQ);
-            }
-            else
-            {
-                place = locked++;
-                lockedEnergy += (errorI * errorI) + (errorQ * errorQ);
-            }
-
-            (_symbols[place], _i[place], _q[place]) = (point, centreI[point] + errorI, centreQ[point] + errorQ);
+            astrayEnergy += _isAstray[n] ? points.SquaredDistance(symbols[n], received.I[n], received.Q[n]) : 0;
         }
 
-        (Locked, Astray, LockedEnergy) = (..locked, astray..length, lockedEnergy);
-        (LockedSymbols, Symbols) = (locked, length - (2 * edge));
-        AstrayEnergy = Math.Max(0, astrayEnergy - ((length - astray) * noiseVariance));
+        LockedSymbols = Symbols - astray;
+        LockedEnergy = Math.Max(0, Likelihood.SquaredError(points, symbols.Slice(_edge, Symbols), received.Samples.Slice(_edge, Symbols)) - astrayEnergy);
+        AstrayEnergy = Math.Max(0, astrayEnergy - (astray * noiseVariance));
     }
 
     /// <summary>The symbols outside false locks.</summary>
-    public Range Locked { get; }
-
-    /// <summary>The symbols inside false locks.</summary>
-    public Range Astray { get; }
-
     public int LockedSymbols { get; }
 
     public int Symbols { get; }
@@ -83,10 +64,26 @@ internal sealed class ProbeFrame
         return 2 * sum / symbols.Length;
     }
 
-    public ReadOnlySpan<byte> SymbolsIn(Range part) => _symbols.AsSpan(part);
+    /// <summary>Writes the samples as if <paramref name="centre"/> had been sent: the locked ones first, then those astray.</summary>
+    /// <remarks>
+    /// Each keeps its error y − x but takes the centre's point for x. The probes' losses then differ only by what the channel did
+    /// differently, while the receiver's own share of the slope can be had exactly.
+    /// </remarks>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void MoveOnto(Constellation centre, Span<byte> symbols, Span<float> i, Span<float> q)
+    {
+        ReadOnlySpan<byte> sent = _sent.Symbols.Span;
+        ReadOnlySpan<float> sentI = _sent.Constellation.I, sentQ = _sent.Constellation.Q, centreI = centre.I, centreQ = centre.Q, receivedI = _received.I, receivedQ = _received.Q;
+        for (int n = _edge, end = _edge + Symbols, locked = 0, astray = LockedSymbols; n < end; n++)
+        {
+            int place = _isAstray[n] ? astray++ : locked++;
+            byte point = symbols[place] = sent[n];
+            i[place] = receivedI[n] - sentI[point] + centreI[point];
+            q[place] = receivedQ[n] - sentQ[point] + centreQ[point];
+        }
+    }
 
-    public PointSet SamplesIn(Range part) => new(_i.AsSpan(part), _q.AsSpan(part));
-
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool[] FindFalseLocks(Frame sent, ReceivedFrame received, double noiseVariance)
     {
         ReadOnlySpan<byte> symbols = sent.Symbols.Span;

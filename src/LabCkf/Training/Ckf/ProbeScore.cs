@@ -1,3 +1,6 @@
+using System.Buffers;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using LabCkf.Numerics;
 
 namespace LabCkf;
@@ -6,11 +9,15 @@ namespace LabCkf;
 internal sealed class ProbeScore
 {
     /// <param name="decoder">The network to score with, or null for the Gaussian receiver.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ProbeScore(ProbeFrame frame, Constellation centre, double noiseVariance, NetworkDecoder? decoder)
     {
-        ReadOnlySpan<byte> symbols = frame.SymbolsIn(frame.Locked);
-        PointSet samples = frame.SamplesIn(frame.Locked);
-        float[] lossBits = GC.AllocateUninitializedArray<float>(symbols.Length);
+        int length = frame.Symbols, locked = frame.LockedSymbols;
+        float[] scratch = ArrayPool<float>.Shared.Rent(6 * length);
+        Span<float> i = scratch.AsSpan(0, length), q = scratch.AsSpan(length, length), lossBits = scratch.AsSpan(2 * length, locked);
+        Span<byte> allSymbols = MemoryMarshal.AsBytes(scratch.AsSpan(3 * length))[..length], symbols = allSymbols[..locked];
+        frame.MoveOnto(centre, allSymbols, i, q);
+        var samples = new PointSet(i[..locked], q[..locked]);
         SlopeSum = new double[2 * centre.Order];
         if (decoder is null)
         {
@@ -18,7 +25,7 @@ internal sealed class ProbeScore
         }
         else
         {
-            float[] slopeI = new float[symbols.Length], slopeQ = new float[symbols.Length];
+            Span<float> slopeI = scratch.AsSpan(4 * length, locked), slopeQ = scratch.AsSpan(5 * length, locked);
             NetworkKernel.Run(decoder.Shape, decoder.Weights, symbols, samples.I, samples.Q, new NetworkOutputs { LossBits = lossBits, GradientI = slopeI, GradientQ = slopeQ });
             for (int n = 0; n < symbols.Length; n++)
             {
@@ -26,8 +33,7 @@ internal sealed class ProbeScore
                 SlopeSum[(2 * symbols[n]) + 1] += slopeQ[n];
             }
 
-            PointSet astray = frame.SamplesIn(frame.Astray);
-            AstrayLossBits = NetworkKernel.Run(decoder.Shape, decoder.Weights, frame.SymbolsIn(frame.Astray), astray.I, astray.Q);
+            AstrayLossBits = NetworkKernel.Run(decoder.Shape, decoder.Weights, allSymbols[locked..], i[locked..], q[locked..]);
         }
 
         (PointLossBits, PointEnergy, PointSymbols) = (new double[centre.Order], new double[centre.Order], new int[centre.Order]);
@@ -38,6 +44,8 @@ internal sealed class ProbeScore
             PointEnergy[symbols[n]] += points.SquaredDistance(symbols[n], samples.I[n], samples.Q[n]);
             PointSymbols[symbols[n]]++;
         }
+
+        ArrayPool<float>.Shared.Return(scratch);
     }
 
     /// <summary>The slope of the summed loss, with the channel's errors held.</summary>

@@ -31,7 +31,7 @@ internal sealed class SlopeEstimator(int order)
         Constellation centre = batch.Centre;
         double radialVariance = Math.Max(1e-9, batch.Sent.Zip(batch.Received, ProbeFrame.RadialVariance).Average());
         var frames = new ProbeFrame[batch.Sent.Count];
-        Parallel.For(0, frames.Length, probe => frames[probe] = new ProbeFrame(batch.Sent[probe], batch.Received[probe], centre, radialVariance));
+        Parallel.For(0, frames.Length, probe => frames[probe] = new ProbeFrame(batch.Sent[probe], batch.Received[probe], radialVariance));
         long symbols = frames.Sum(frame => (long)frame.Symbols), locked = Math.Max(1, frames.Sum(frame => (long)frame.LockedSymbols));
         double lockedVariance = Math.Max(radialVariance, frames.Sum(frame => frame.LockedEnergy) / locked);
         double seenEnergy = frames.Sum(frame => frame.AstrayEnergy) / symbols;
