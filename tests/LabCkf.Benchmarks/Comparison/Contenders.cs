@@ -19,6 +19,7 @@ internal sealed record Contender(string Name, string Colour, Func<TrainingSetup,
     public static IReadOnlyList<Contender> All { get; } =
     [
         new("ckf", "#0050c8", setup => new CkfTrainer(setup, new CkfSettings())),
+        new("ckf-small", "#7b3294", setup => new CkfTrainer(setup, new CkfSettings { ProbePairs = 3 })),
         new("ckf-unguided", "#56b4e9", setup => new CkfTrainer(setup, new CkfSettings { Guided = false })),
         new("ckf-joint", "#cc79a7", setup => new JointTrainer(setup with { Receiver = ReceiverKind.Network }, new JointSettings())) { OneLongRun = true },
         new("backprop", "#222222", setup => new BackpropTrainer(setup, new BackpropSettings())) { NeedsGradient = true },

@@ -5,8 +5,8 @@ namespace LabCkf;
 /// <summary>A fading average of noisy vectors, shrunk towards zero by the share of it that noise explains (James and Stein).</summary>
 internal sealed class ShrunkAverage(int dimension)
 {
-    // The average is looked at in every iteration, and each false alarm pushes the constellation astray.
-    private const double DeviationsBeyondChance = 4;
+    // The average is looked at in every iteration, and each false alarm pushes the constellation astray for as long as it lasts.
+    private const double LogOddsAgainstChance = 6;
 
     private readonly double[] _sum = new double[dimension];
     private double _weight, _noise;
@@ -14,8 +14,9 @@ internal sealed class ShrunkAverage(int dimension)
     /// <summary>Zero until the samples agree by more than chance.</summary>
     public double[] Estimate()
     {
-        // Pure noise gives a squared length that scatters about its mean by √(2/n) of it.
-        double squaredLength = TensorPrimitives.SumOfSquares<double>(_sum), chance = _noise * (1 + (DeviationsBeyondChance * Math.Sqrt(2.0 / dimension)));
+        // Laurent and Massart's bound on the χ² tail, which holds for one dimension as for many.
+        double rarity = LogOddsAgainstChance / dimension, chance = _noise * (1 + (2 * Math.Sqrt(rarity)) + (2 * rarity));
+        double squaredLength = TensorPrimitives.SumOfSquares<double>(_sum);
         double scale = squaredLength > chance ? (1 - (chance / squaredLength)) / _weight : 0;
         return [.. _sum.Select(value => value * scale)];
     }
