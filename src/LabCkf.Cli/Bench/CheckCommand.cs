@@ -12,9 +12,6 @@ internal static class CheckCommand
     /// <summary>Enough to tell a linewidth to about a tenth.</summary>
     private const int ProbeSymbols = 131_072;
 
-    /// <summary>What <see cref="DecoderFitting"/> sends.</summary>
-    private const int DecoderSymbolsPerPoint = 8192;
-
     public static Command Create(Terminal terminal)
     {
         var file = new Argument<string>("bench") { HelpName = "FILE|virtual", Description = $"The bench file. Default: {InitCommand.FileName}.", Arity = ArgumentArity.ZeroOrOne };
@@ -101,7 +98,7 @@ internal static class CheckCommand
         await trainer.StepAsync(0, trainer.DefaultIterations, ct);
         var clock = Stopwatch.StartNew();
         await trainer.StepAsync(1, trainer.DefaultIterations, ct);
-        int decoderUploads = (int)Math.Ceiling((double)DecoderSymbolsPerPoint * Math.Clamp(experiment.Order, 16, 128) / channel.Capabilities.MaxBatchSymbols);
+        int decoderUploads = (int)Math.Ceiling((double)DecoderFitting.Symbols(experiment.Order) / channel.Capabilities.MaxBatchSymbols);
         return new RunForecast(
             trainer.DefaultIterations * trainer.QueriesPerIteration,
             decoderUploads + AlternatingTest.Uploads(channel.Capabilities, BenchHost.TestOnABench),

@@ -47,6 +47,12 @@ internal static class ExperimentLoader
             }
         }
 
+        // The trainer would say the same, but only once the light was up or the user's program had started.
+        if (training && experiment is { Method: Method.Backprop } and ({ Bench: not null } or { Channel: ChannelKind.External }))
+        {
+            throw new BadInputException(BackpropTrainer.NeedsGradient);
+        }
+
         return training && experiment is { AlwaysTrainsNetwork: true, Receiver: ReceiverKind.Gaussian }
             ? throw given.Find("receiver")!.Error($"{SettingKey.NameOf(experiment.Method)} always trains for its network receiver. Leave the receiver unset; both are reported.")
             : experiment;

@@ -9,13 +9,16 @@ internal static class DecoderFitting
     private const double Rate = 0.04;
     private const long SeedStream = 0x4445434F;
 
+    /// <summary>What a fit sends.</summary>
+    public static int Symbols(int order) => 8192 * Math.Clamp(order, 16, 128);
+
     /// <summary>Sends one batch of test frames, seeded apart from any test's, and fits a new decoder to it.</summary>
     /// <param name="testFrameSymbols">The length of a run in the test to come: cycle slips pile up with it.</param>
-    /// <param name="maxSymbols">A limit on the symbols sent, where the default of 8192 for each point costs too many uploads.</param>
+    /// <param name="maxSymbols">A limit on the symbols sent, where <see cref="Symbols"/> would cost too many uploads.</param>
     public static async Task<NetworkDecoder> FitAsync(IChannel channel, Constellation constellation, int testFrameSymbols, ulong seed, CancellationToken cancellation, int maxSymbols = int.MaxValue)
     {
         const int MostFrames = 1024;
-        int wanted = Math.Min(maxSymbols, 8192 * Math.Clamp(constellation.Order, 16, 128));
+        int wanted = Math.Min(maxSymbols, Symbols(constellation.Order));
         int frameSymbols = Math.Min(Math.Min(Math.Max(testFrameSymbols, wanted / MostFrames), wanted), channel.Capabilities.MaxFrameSymbols);
         Frame[] frames = [.. Enumerable.Range(0, wanted / frameSymbols).Select(frame =>
             new Frame(constellation, SymbolSequences.Balanced(constellation.Order, frameSymbols, SeededRandom.Derive(seed, SeedStream, 0, frame))))];

@@ -26,6 +26,7 @@ public sealed class RefusalTests : IDisposable
     [InlineData("train --channel external", "needs a program")]
     [InlineData("train --method ckf-joint --receiver gaussian", "always trains for its network")]
     [InlineData("train --method backprop", "gradient")]
+    [InlineData("train --method backprop --bench virtual", "gradient")]
     [InlineData("train missing.toml", "There is no file 'missing.toml'")]
     [InlineData("evaluate qam --iterations 5", "does not take '--iterations'")]
     [InlineData("evaluate 16qam", "Give qam or ipm")]

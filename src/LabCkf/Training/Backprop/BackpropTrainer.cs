@@ -5,9 +5,11 @@ namespace LabCkf;
 /// <summary>Adam on the exact gradient, pulled back through the receiver and a differentiable channel model.</summary>
 internal sealed class BackpropTrainer(TrainingSetup setup, BackpropSettings settings) : DescentTrainer(setup, settings.StepStart, settings.StepEnd)
 {
-    private readonly IDifferentiableChannel _channel = setup.Channel as IDifferentiableChannel ?? throw new BadInputException(
+    public const string NeedsGradient =
         "backprop needs the channel's gradient, and only the awgn and nlpn models give one: phase search picks among discrete phases, " +
-        "and a bench or an outside program returns only samples. Use --method ckf, spsa or reinforce.");
+        "and a bench or an outside program returns only samples. Use --method ckf, spsa or reinforce.";
+
+    private readonly IDifferentiableChannel _channel = setup.Channel as IDifferentiableChannel ?? throw new BadInputException(NeedsGradient);
 
     private readonly int _frameSymbols = FrameSymbols(setup, "backprop", 1, settings.FrameSymbols, symbolsPerPoint: 64);
 
