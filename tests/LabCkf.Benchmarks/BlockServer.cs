@@ -114,7 +114,9 @@ internal sealed class BlockServer : IDisposable
         {
             byte[] header = Read(stream, 16), payload = Read(stream, Word(header, 3));
             byte[] reply = header[2] == 7 ? ReplyTo(payload[0]) : header[2] == 15 ? payload : [];
-            uint type = header[2] == 7 ? 7u : header[2] + 1u;
+
+            // An answer's type is the next one up, except for DataEnd (7) and AsyncDeviceClear (19).
+            uint type = header[2] switch { 7 => 7u, 19 => 23u, byte asked => asked + 1u };
             int sent = 0;
             do
             {
