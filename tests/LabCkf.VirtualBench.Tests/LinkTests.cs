@@ -40,8 +40,8 @@ public class LinkTests
     }
 
     [Fact]
-    public void A_quadrature_error_widens_the_angle_between_the_axes() => AssertField(
-        Capture(Wire with { QuadratureErrorDeg = 5 }), time => new Complex(Tone(time).Real, PeakV * Math.Cos(Tone(time).Phase - double.DegreesToRadians(95))));
+    public void A_quadrature_error_narrows_the_angle_between_the_axes() => AssertField(
+        Capture(Wire with { QuadratureErrorDeg = 5 }), time => new Complex(Tone(time).Real, PeakV * Math.Cos(Tone(time).Phase - double.DegreesToRadians(85))));
 
     [Fact]
     public void Cables_can_be_inverted_offset_and_crossed() => AssertField(

@@ -162,7 +162,7 @@ internal sealed class LinkCapture(VirtualLinkSettings link, ScopeRequest request
         if (lean != 0)
         {
             Scale(q, upright);
-            TensorPrimitives.MultiplyAdd(i, (float)-lean, q, q);
+            TensorPrimitives.MultiplyAdd(i, (float)lean, q, q);
         }
 
         Span<float> outputI = i.Slice(Margin, request.Length), outputQ = q.Slice(Margin, request.Length);

@@ -63,7 +63,7 @@ internal sealed record VirtualLinkSettings
     [Setting("imbalance_db", "The receiver's gain on Q against I.", Min = -20, Max = 20)]
     public double ImbalanceDb { get; init; }
 
-    [Setting("quadrature_error_deg", "The angle from the receiver's I axis to its Q axis, less 90.", Min = -90, Max = 90)]
+    [Setting("quadrature_error_deg", "How far the receiver's Q axis leans towards its I axis.", Min = -90, Max = 90)]
     public double QuadratureErrorDeg { get; init; }
 
     [Setting("skew_ps", "How late Q reaches the scope.", Min = -1e6, Max = 1e6)]
