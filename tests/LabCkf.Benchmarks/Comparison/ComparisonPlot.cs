@@ -28,7 +28,7 @@ internal static class ComparisonPlot
             at += 52 + (7 * contender.Name.Length);
         }
 
-        svg.AppendLine(Invariant($"""<path d="M{at} 18h22" stroke="#777" stroke-dasharray="5 3"/><text x="{at + 27}" y="22">QAM (slip-free on BPS)</text>"""));
+        svg.AppendLine(Invariant($"""<path d="M{width - 200} 42h22" stroke="#777" stroke-dasharray="5 3"/><text x="{width - 173}" y="46">QAM (slip-free on BPS)</text>"""));
         foreach ((int line, ComparisonLink link) in ComparisonLink.All.Index())
         {
             int top = Top + (line * RowPitch);
