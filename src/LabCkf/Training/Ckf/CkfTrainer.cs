@@ -86,13 +86,13 @@ internal sealed class CkfTrainer : ITrainer
 
     public Constellation Constellation => new(_average);
 
-    private double SpacingScale => ProbeBatch.SpacingScale(_setup.Order);
+    private double SpacingScale => Schedule.SpacingScale(_setup.Order);
 
     public async Task<IterationResult> StepAsync(int iteration, int plannedIterations, CancellationToken cancellation)
     {
         double progress = Math.Min(1, (double)iteration / plannedIterations);
         (double start, double end) = _update.DefaultSpread;
-        double spread = ProbeBatch.Glide(_settings.SpreadStart ?? (start * SpacingScale), _settings.SpreadEnd ?? (end * SpacingScale), progress);
+        double spread = Schedule.Glide(_settings.SpreadStart ?? (start * SpacingScale), _settings.SpreadEnd ?? (end * SpacingScale), progress);
         var centre = new Constellation(_state);
         Frame[] sent = Probes(iteration, centre, spread);
         var query = new ChannelQuery(sent, Seed(Stream.Noise, iteration)) { Paired = true };

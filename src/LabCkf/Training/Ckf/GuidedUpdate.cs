@@ -23,7 +23,7 @@ internal sealed class GuidedUpdate(int order, double damping) : ICkfUpdate
         }
 
         // Near a symmetric shape the slope is a cliff, which says where to go but not how far.
-        double longestStep = 0.012 * ProbeBatch.SpacingScale(order) * Math.Sqrt(order) / damping;
+        double longestStep = 0.012 * Schedule.SpacingScale(order) * Math.Sqrt(order) / damping;
         TensorPrimitives.Multiply(step, Math.Min(1, longestStep / TensorPrimitives.Norm<double>(step)), step);
         TensorPrimitives.MultiplyAdd<double>(_velocity, Momentum, step, _velocity);
         TensorPrimitives.MultiplyAdd<double>(_velocity, Momentum, step, step);
@@ -55,9 +55,9 @@ internal sealed class GuidedUpdate(int order, double damping) : ICkfUpdate
         }
 
         // A step is about slope·s²/2R, so R follows the loss's curvature: loss/(M·σ²) until the clusters merge.
-        double mergedVariance = 0.1 * Math.Pow(ProbeBatch.SpacingScale(order), 2);
+        double mergedVariance = 0.1 * Math.Pow(Schedule.SpacingScale(order), 2);
         double curvature = Math.Clamp(loss.LossBits, 0.05, 1) / (order * Math.Min(loss.NoiseVariance, mergedVariance));
-        double caution = damping * ProbeBatch.Glide(1.5, 8.0, batch.Progress);
+        double caution = damping * Schedule.Glide(1.5, 8.0, batch.Progress);
         return filter.Correction(measured, [0], caution * curvature * filter.Spread * filter.Spread);
     }
 }

@@ -12,12 +12,6 @@ internal sealed record ProbeBatch(
     public const double SaturatedLossBits = 1e-4;
 
     public IEnumerable<Frame[]> Pairs => Sent.TakeWhile(frame => frame.Constellation != Centre).Chunk(2);
-
-    /// <summary>A geometric schedule over the run.</summary>
-    public static double Glide(double start, double end, double progress) => start * Math.Pow(end / start, progress);
-
-    /// <summary>The distance between neighbouring points, relative to that among 64.</summary>
-    public static double SpacingScale(int order) => Math.Sqrt(63.0 / (order - 1));
 }
 
 /// <summary>Turns probes into the filter's measurements, and those into a step.</summary>

@@ -20,7 +20,7 @@ internal sealed class PlainUpdate(double damping) : ICkfUpdate
 
         // R follows the measurements' own variance: no fixed value suits both AWGN and false locks.
         double[] measured = [.. lossBits.Select(loss => Math.Sqrt(Math.Max(0, loss)))];
-        double noiseVariance = damping * ProbeBatch.Glide(2, 50, batch.Progress) * measured.PopulationVariance();
+        double noiseVariance = damping * Schedule.Glide(2, 50, batch.Progress) * measured.PopulationVariance();
         bool isSaturated = lossBits.Average() < ProbeBatch.SaturatedLossBits || noiseVariance < 1e-12;
         return (lossBits.Average(), isSaturated ? null : batch.Filter.Correction([.. measured.Select(t => new[] { (float)t })], [0], noiseVariance));
     }

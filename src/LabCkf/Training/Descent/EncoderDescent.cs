@@ -25,7 +25,7 @@ internal sealed class EncoderDescent
 
     /// <summary>A distance that glides geometrically over the run. It is given for 64 points and follows the points' spacing.</summary>
     public double Glide(double first, double last, int iteration, int plannedIterations) =>
-        first * Math.Pow(last / first, Math.Min(1, (double)iteration / plannedIterations)) * Math.Sqrt(63.0 / ((_points.Length / 2) - 1));
+        Schedule.Glide(first, last, Math.Min(1, (double)iteration / plannedIterations)) * Schedule.SpacingScale(_points.Length / 2);
 
     /// <summary>Turns a gradient on points at unit power into the gradient through the normalisation, by removing its radial part.</summary>
     public static void HoldPower(ReadOnlySpan<double> points, Span<double> gradient)

@@ -1,0 +1,11 @@
+namespace LabCkf;
+
+/// <summary>How the trainers' steps and probes change over a run and with the order.</summary>
+internal static class Schedule
+{
+    /// <summary>Geometric, as <paramref name="progress"/> goes from 0 to 1.</summary>
+    public static double Glide(double start, double end, double progress) => start * Math.Pow(end / start, progress);
+
+    /// <summary>The distance between neighbouring points, relative to that among 64.</summary>
+    public static double SpacingScale(int order) => Math.Sqrt(63.0 / (order - 1));
+}
