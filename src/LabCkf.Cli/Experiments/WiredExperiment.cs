@@ -63,10 +63,17 @@ internal sealed record WiredExperiment : Experiment
     public OpenChannel Opener(Terminal terminal) => async (report, cancellation) => Channel switch
     {
         _ when Bench is not null => await BenchWiring.OpenAsync(ToBenchRequest(), report, cancellation),
-        ChannelKind.Awgn => new SimulationHost(new AwgnChannel(Awgn)),
-        ChannelKind.Nlpn => new SimulationHost(new NlpnChannel(Nlpn)),
-        ChannelKind.Bps => new SimulationHost(new BpsChannel(Bps)),
-        _ => new ExternalHost(new ExternalChannel(External!, report, line => terminal.Say($"[external] {line}"))),
+        ChannelKind.External => new ExternalHost(new ExternalChannel(External!, report, line => terminal.Say($"[external] {line}"))),
+        _ => new SimulationHost(CreateModel()),
+    };
+
+    /// <summary>The simulated channel, as its settings stand.</summary>
+    public IChannel CreateModel() => Channel switch
+    {
+        ChannelKind.Awgn => new AwgnChannel(Awgn),
+        ChannelKind.Nlpn => new NlpnChannel(Nlpn),
+        ChannelKind.Bps => new BpsChannel(Bps),
+        _ => throw new InvalidOperationException($"{Channel} is not a simulated channel."),
     };
 
     /// <summary>Every setting that has an effect, defaults included.</summary>

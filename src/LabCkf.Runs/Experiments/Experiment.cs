@@ -58,9 +58,9 @@ internal record Experiment
 
     public ReceiverKind TrainedReceiver => Receiver ?? (AlwaysTrainsNetwork ? ReceiverKind.Network : ReceiverKind.Gaussian);
 
-    public ITrainer CreateTrainer(IChannel channel)
+    public ITrainer CreateTrainer(IChannel channel, Constellation? start = null)
     {
-        var setup = new TrainingSetup(channel, Order, Seed, TrainedReceiver);
+        var setup = new TrainingSetup(channel, Order, Seed, TrainedReceiver) { Start = start };
         return Method switch
         {
             Method.Ckf => new CkfTrainer(setup, Ckf),

@@ -35,7 +35,13 @@ internal enum ReceiverKind
 }
 
 /// <param name="Receiver">The receiver trained for. Methods that always train a network say so in their docs.</param>
-internal sealed record TrainingSetup(IChannel Channel, int Order, ulong Seed, ReceiverKind Receiver = ReceiverKind.Gaussian);
+internal sealed record TrainingSetup(IChannel Channel, int Order, ulong Seed, ReceiverKind Receiver = ReceiverKind.Gaussian)
+{
+    /// <summary>The points to start from, <see cref="Order"/> of them. Null for the method's own start.</summary>
+    public Constellation? Start { get; init; }
+
+    public Constellation StartOrQam => Start ?? Qam.Create(Order);
+}
 
 /// <param name="RateBits">The rate that this iteration's training frames showed, in bit/symbol.</param>
 internal sealed record IterationResult(double RateBits)

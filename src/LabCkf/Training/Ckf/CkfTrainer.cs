@@ -19,7 +19,7 @@ internal sealed class CkfTrainer : ITrainer
     private readonly CkfSettings _settings;
     private readonly ICkfUpdate _update;
     private readonly int _rulePairs, _pairs, _frames, _frameSymbols;
-    private readonly double[] _qam, _state, _average;
+    private readonly double[] _start, _state, _average;
     private NetworkDecoder? _decoder;
 
     public CkfTrainer(TrainingSetup setup, CkfSettings settings)
@@ -60,9 +60,9 @@ internal sealed class CkfTrainer : ITrainer
 
         // QAM's symmetry makes it a saddle, from which no slope leads away.
         var random = new SeededRandom(Seed(Stream.Start, 0));
-        _qam = Qam.Create(setup.Order).Coordinates.ToArray();
-        _average = [.. _qam];
-        _state = [.. _qam.Select(coordinate => coordinate + (0.02 * SpacingScale * random.NextGaussian()))];
+        _start = setup.StartOrQam.Coordinates.ToArray();
+        _average = [.. _start];
+        _state = [.. _start.Select(coordinate => coordinate + (0.02 * SpacingScale * random.NextGaussian()))];
         Constellation.ScaleToUnitPower(_state);
     }
 
@@ -107,8 +107,8 @@ internal sealed class CkfTrainer : ITrainer
             Constellation.ScaleToUnitPower(_state);
         }
 
-        // A link that is saturated from the start is left with QAM itself, not with the jitter.
-        if (step is not null || !_average.SequenceEqual(_qam))
+        // A link that is saturated from the start is left with the start itself, not with the jitter.
+        if (step is not null || !_average.SequenceEqual(_start))
         {
             TensorPrimitives.Lerp<double>(_average, _state, Math.Min(1, AveragingRate / (iteration + 1)), _average);
         }

@@ -24,7 +24,7 @@ internal abstract class DescentTrainer(TrainingSetup setup, double firstStep, do
 
     protected TrainingSetup Setup { get; } = setup;
 
-    protected EncoderDescent Encoder { get; } = new(setup.Order);
+    protected EncoderDescent Encoder { get; } = new(setup.StartOrQam);
 
     protected TrainingReceiver Receiver { get; } = new(setup.Receiver);
 

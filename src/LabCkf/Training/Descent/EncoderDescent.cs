@@ -1,6 +1,6 @@
 namespace LabCkf;
 
-/// <summary>Adam on a constellation's points at unit power, from QAM, with a running average as the result.</summary>
+/// <summary>Adam on a constellation's points at unit power, with a running average as the result.</summary>
 internal sealed class EncoderDescent
 {
     // The average remembers about this share of the iterations so far.
@@ -10,9 +10,9 @@ internal sealed class EncoderDescent
     private readonly double[] _average;
     private readonly Adam _adam;
 
-    public EncoderDescent(int order)
+    public EncoderDescent(Constellation start)
     {
-        _points = Qam.Create(order).Coordinates.ToArray();
+        _points = start.Coordinates.ToArray();
         _average = [.. _points];
 
         // A short memory, since gradients are far larger before phase recovery has locked than after.

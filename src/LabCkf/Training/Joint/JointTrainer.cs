@@ -26,6 +26,11 @@ internal sealed class JointTrainer : ITrainer
         JointMemory.Require(_layout, _tuning.BatchSymbols, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
         QueriesPerIteration = setup.Channel.QueriesFor(JointProbes.FrameCount(_layout), _tuning.BatchSymbols);
         _average = _layout.GlorotStart(SeededRandom.Derive(setup.Seed, StartStream));
+        if (setup.Start is { } start)
+        {
+            TensorPrimitives.ConvertTruncating<double, float>(start.Coordinates, _average);
+        }
+
         _filter = new FullCovarianceFilter(_average, _layout.Diagonal(_tuning.EncoderInitialVariance, _tuning.InitialVariance), _tuning.BatchSymbols);
         Warnings = setup.Channel.Capabilities.CanRepeatNoise
             ? []
