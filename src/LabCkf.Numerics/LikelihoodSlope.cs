@@ -1,20 +1,37 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace LabCkf.Numerics;
 
-/// <summary>The slope of <see cref="Likelihood.SymbolLossBits"/> when each sample moves with the point that was sent.</summary>
+/// <summary>The slopes of <see cref="Likelihood"/>'s losses when each sample moves with the point that was sent.</summary>
 internal static class LikelihoodSlope
 {
+    // Keeps products of vanishing weights out of the slow denormal range.
+    private const float LeastWeight = 1e-20f;
+
+    // Added to a bit's posterior, so that a far outlier costs 40 bits at most and its slope stays finite.
+    private const float LeastPosterior = 1e-12f;
+
     /// <summary>Adds ∂loss/∂(i₀, q₀, i₁, q₁ …) to <paramref name="slope"/>, the errors y − x and σ² being held.</summary>
     /// <param name="lossBits">Receives each sample's −log₂q(sent|y).</param>
+    /// <param name="sampleSlopeI">If not empty, receives ∂loss/∂I of each sample alone.</param>
     /// <returns>∂loss/∂σ².</returns>
-    public static double Add(PointSet alphabet, ReadOnlySpan<byte> sent, PointSet samples, double variance, Span<float> lossBits, Span<double> slope) =>
+    public static double Add(
+        PointSet alphabet, ReadOnlySpan<byte> sent, PointSet samples, double variance, Span<float> lossBits, Span<double> slope, Span<float> sampleSlopeI = default, Span<float> sampleSlopeQ = default) =>
         Lanes512.IsSupported
-            ? Add<Lanes512>(alphabet, sent, samples, variance, lossBits, slope)
-            : Add<LanesNative>(alphabet, sent, samples, variance, lossBits, slope);
+            ? Add<Lanes512>(alphabet, sent, samples, variance, lossBits, slope, sampleSlopeI, sampleSlopeQ)
+            : Add<LanesNative>(alphabet, sent, samples, variance, lossBits, slope, sampleSlopeI, sampleSlopeQ);
+
+    /// <summary>The same for the sum over bits of −log₂q(sent bit|y).</summary>
+    public static double AddBitwise(PointSet alphabet, ReadOnlySpan<int> labels, ReadOnlySpan<byte> sent, PointSet samples, double variance, Span<float> lossBits, Span<double> slope) =>
+        Lanes512.IsSupported
+            ? AddBitwise<Lanes512>(alphabet, labels, sent, samples, variance, lossBits, slope)
+            : AddBitwise<LanesNative>(alphabet, labels, sent, samples, variance, lossBits, slope);
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    public static double Add<T>(PointSet alphabet, ReadOnlySpan<byte> sent, PointSet samples, double variance, Span<float> lossBits, Span<double> slope)
+    public static double Add<T>(
+        PointSet alphabet, ReadOnlySpan<byte> sent, PointSet samples, double variance, Span<float> lossBits, Span<double> slope, Span<float> sampleSlopeI = default, Span<float> sampleSlopeQ = default)
         where T : unmanaged, ILanes<T>
     {
         LaneSpans.RequireSameLength(sent.Length, samples.Length, lossBits.Length);
@@ -30,7 +47,7 @@ internal static class LikelihoodSlope
             T total = Likelihood.Weigh(alphabet, i, q, variance, weights, out T nearest);
             T share = (T.Create(1f) / total) & LaneSpans.First<T>(sent.Length - n);
             LaneSpans.Store(T.MultiplyAdd(nearest, T.Create(-bitsPerEnergy), LaneMath.Log2(total)), lossBits, n);
-            excessEnergy += Pull(alphabet, i, q, share, weights, pullI, pullQ, ref offsetI[0], ref offsetQ[0]);
+            excessEnergy += Pull(alphabet, i, q, share, weights, LeastWeight, pullI, pullQ, ref offsetI[0], ref offsetQ[0]);
             for (int lane = 0; lane < Math.Min(T.Count, sent.Length - n); lane++)
             {
                 int point = sent[n + lane];
@@ -40,29 +57,118 @@ internal static class LikelihoodSlope
                 lossBits[n + lane] += energy * bitsPerEnergy;
                 slope[2 * point] -= scale * offsetI[lane];
                 slope[(2 * point) + 1] -= scale * offsetQ[lane];
+                if (!sampleSlopeI.IsEmpty)
+                {
+                    (sampleSlopeI[n + lane], sampleSlopeQ[n + lane]) = ((float)(scale * (errorI - offsetI[lane])), (float)(scale * (errorQ - offsetQ[lane])));
+                }
+            }
+        }
+
+        AddPulls<T>(pullI, pullQ, scale, slope);
+        return excessEnergy * bitsPerEnergy / variance;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    public static double AddBitwise<T>(PointSet alphabet, ReadOnlySpan<int> labels, ReadOnlySpan<byte> sent, PointSet samples, double variance, Span<float> lossBits, Span<double> slope)
+        where T : unmanaged, ILanes<T>
+    {
+        LaneSpans.RequireSameLength(sent.Length, samples.Length, lossBits.Length);
+        int order = alphabet.Length;
+        Span<T> memory = LaneSpans.Aligned(stackalloc T[(4 * order) + 1]), weights = memory[..order], byLabel = memory[(3 * order)..];
+        Span<T> pullI = memory.Slice(order, order), pullQ = memory.Slice(2 * order, order);
+        Span<float> offsetI = stackalloc float[T.Count], offsetQ = stackalloc float[T.Count], sentLabels = stackalloc float[T.Count];
+        double bitsPerEnergy = 1 / (variance * Math.Log(2)), scale = 2 * bitsPerEnergy, excessEnergy = 0;
+        for (int n = 0; n < sent.Length; n += T.Count)
+        {
+            int count = Math.Min(T.Count, sent.Length - n);
+            for (int lane = 0; lane < count; lane++)
+            {
+                MemoryMarshal.Cast<float, int>(sentLabels)[lane] = labels[sent[n + lane]];
+            }
+
+            T i = LaneSpans.Load<T>(samples.I, n), q = LaneSpans.Load<T>(samples.Q, n);
+            T total = Likelihood.Weigh(alphabet, i, q, variance, weights, out _);
+            LaneSpans.Store(WeighByBits(labels, T.Load(in sentLabels[0], 0), total, weights, byLabel), lossBits, n);
+            excessEnergy += Pull(alphabet, i, q, T.Create(1f) & LaneSpans.First<T>(count), weights, float.MinValue, pullI, pullQ, ref offsetI[0], ref offsetQ[0]);
+            for (int lane = 0; lane < count; lane++)
+            {
+                slope[2 * sent[n + lane]] -= scale * offsetI[lane];
+                slope[(2 * sent[n + lane]) + 1] -= scale * offsetQ[lane];
+            }
+        }
+
+        AddPulls<T>(pullI, pullQ, scale, slope);
+        return excessEnergy * bitsPerEnergy / variance;
+    }
+
+    /// <summary>Returns each sample's bit-wise loss, and turns each point's weight into that loss's slope, in nats, against the point's logit.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private static T WeighByBits<T>(ReadOnlySpan<int> labels, T sentLabel, T total, Span<T> weights, Span<T> byLabel)
+        where T : unmanaged, ILanes<T>
+    {
+        int bits = BitOperations.Log2((uint)weights.Length);
+        Span<T> ifZero = stackalloc T[bits], ifOne = stackalloc T[bits];
+        T one = T.Create(1f), share = one / total, loss = default, common = default;
+        for (int point = 0; point < weights.Length; point++)
+        {
+            byLabel[labels[point]] = weights[point] = T.Max(weights[point], T.Create(LeastWeight)) * share;
+        }
+
+        // Each pass splits the posterior by the lowest label bit, then sums that bit out.
+        for (int bit = 0; bit < bits; bit++)
+        {
+            T zeros = default, ones = default;
+            for (int pair = 0; pair < weights.Length >> (bit + 1); pair++)
+            {
+                T low = byLabel[2 * pair], high = byLabel[(2 * pair) + 1];
+                (zeros, ones, byLabel[pair]) = (zeros + low, ones + high, low + high);
+            }
+
+            T sentOne = T.LessThan(default, T.FromInt32Bits(sentLabel & T.CreateBits(1u << bit)));
+            T matching = T.Select(sentOne, ones, zeros), floored = matching + T.Create(LeastPosterior), inverse = one / floored;
+            (ifZero[bit], ifOne[bit]) = (T.Select(sentOne, default, inverse), inverse & sentOne);
+            loss -= LaneMath.Log2(floored);
+            common = T.MultiplyAdd(matching, inverse, common);
+        }
+
+        // The same tree the other way gives each label the sum over the bits that it shares with the one sent.
+        byLabel[0] = common;
+        for (int bit = 0; bit < bits; bit++)
+        {
+            for (int label = 0; label < 1 << bit; label++)
+            {
+                (byLabel[label], byLabel[label + (1 << bit)]) = (byLabel[label] - ifZero[bit], byLabel[label] - ifOne[bit]);
             }
         }
 
         for (int point = 0; point < weights.Length; point++)
         {
+            weights[point] *= byLabel[labels[point]];
+        }
+
+        return loss;
+    }
+
+    private static void AddPulls<T>(ReadOnlySpan<T> pullI, ReadOnlySpan<T> pullQ, double scale, Span<double> slope)
+        where T : unmanaged, ILanes<T>
+    {
+        for (int point = 0; point < pullI.Length; point++)
+        {
             slope[2 * point] += scale * T.Sum(pullI[point]);
             slope[(2 * point) + 1] += scale * T.Sum(pullQ[point]);
         }
-
-        return excessEnergy * bitsPerEnergy / variance;
     }
 
-    /// <summary>Sums q(x|y)·(y − x) over the samples for each point, and over the points for each sample. Returns Σ q(x|y)·|y − x|².</summary>
+    /// <summary>With c = weight·share, sums c·(y − x) over the samples for each point, and over the points for each sample. Returns Σ c·|y − x|².</summary>
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    private static float Pull<T>(PointSet alphabet, T i, T q, T share, ReadOnlySpan<T> weights, Span<T> pullI, Span<T> pullQ, ref float offsetI, ref float offsetQ)
+    private static float Pull<T>(PointSet alphabet, T i, T q, T share, ReadOnlySpan<T> weights, float leastWeight, Span<T> pullI, Span<T> pullQ, ref float offsetI, ref float offsetQ)
         where T : unmanaged, ILanes<T>
     {
         ReadOnlySpan<float> pointsI = alphabet.I, pointsQ = alphabet.Q;
         T sumI = default, sumQ = default, spread = default;
         for (int point = 0; point < weights.Length; point++)
         {
-            // The floor keeps products of vanishing weights out of the slow denormal range.
-            T posterior = T.Max(weights[point], T.Create(1e-20f)) * share;
+            T posterior = T.Max(weights[point], T.Create(leastWeight)) * share;
             T offI = i - T.Create(pointsI[point]), offQ = q - T.Create(pointsQ[point]), di = posterior * offI, dq = posterior * offQ;
             spread += T.MultiplyAdd(di, offI, dq * offQ);
             pullI[point] += di;

@@ -9,6 +9,12 @@ internal sealed record Frame(Constellation Constellation, ReadOnlyMemory<byte> S
     /// <summary>Added to the points sent, one for each symbol. Only for channels that say they can.</summary>
     public (float[] I, float[] Q)? Offsets { get; init; }
 
+    /// <summary>A k-fold symmetry imposed on the points. Phase recovery settles its ambiguity even in training.</summary>
+    public int Symmetry { get; init; } = 1;
+
+    /// <summary>In a test: the receiver may know one symbol in this many, starting with the first. Zero for none.</summary>
+    public int PilotSpacing { get; init; }
+
     /// <summary>The complex samples that go on the line, in new arrays.</summary>
     public (float[] I, float[] Q) Modulate()
     {
@@ -37,6 +43,9 @@ internal sealed record ReceivedFrame(float[] I, float[] Q)
     /// <summary>In a test of a symmetric constellation through phase recovery: the same samples with cycle slips undone.</summary>
     public ReceivedFrame? SlipFree { get; init; }
 
+    /// <summary>Likewise, with the ambiguity settled from the frame's pilots alone.</summary>
+    public ReceivedFrame? PilotAided { get; init; }
+
     public int Length => I.Length;
 
     public PointSet Samples => new(I, Q);
@@ -55,7 +64,7 @@ internal sealed record ChannelQuery(IReadOnlyList<Frame> Frames, ulong Seed)
     /// <summary>Frames 2k and 2k + 1 are a ± pair, to be sent side by side so that drift cancels.</summary>
     public bool Paired { get; init; }
 
-    /// <summary>In a test, phase recovery resolves a symmetric constellation's ambiguity. Training frames get no such help.</summary>
+    /// <summary>In a test, phase recovery resolves a symmetric constellation's ambiguity. Training frames get that only for a <see cref="Frame.Symmetry"/>.</summary>
     public bool IsTest { get; init; }
 
     public ulong NoiseSeed(int frame) => SeededRandom.Derive(Seed, RepeatNoise ? 0 : FirstFrame + frame);

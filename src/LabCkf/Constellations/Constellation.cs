@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using LabCkf.Numerics;
 
 namespace LabCkf;
@@ -8,7 +9,7 @@ internal sealed class Constellation
 {
     public const int MinOrder = 4;
     public const int MaxOrder = 256;
-    private const double SymmetryTolerance = 0.01;
+    public const double SymmetryTolerance = 0.01;
 
     private readonly double[] _coordinates;
     private readonly float[] _i;
@@ -62,6 +63,9 @@ internal sealed class Constellation
     /// <summary>The largest k for which 1/k of a turn brings every point within 0.01 of a point.</summary>
     public int Symmetry => _symmetry > 0 ? _symmetry : _symmetry = FindSymmetry();
 
+    /// <summary>The outermost point's power over the mean, before any pulse shaping.</summary>
+    public double PaprDb => 20 * Math.Log10(Enumerable.Range(0, Order).Max(point => this[point].Magnitude));
+
     public Complex this[int point] => new(_coordinates[2 * point], _coordinates[(2 * point) + 1]);
 
     /// <summary>Scales i₀, q₀, i₁, q₁ … in place to unit mean power.</summary>
@@ -89,13 +93,24 @@ internal sealed class Constellation
         }
     }
 
-    private int FindSymmetry()
+    public Constellation WithLabels(IReadOnlyList<int>? labels) => new(_coordinates, labels);
+
+    /// <summary>Turns a slope on these points into the slope through the scaling to unit power, by removing its radial part.</summary>
+    public void HoldPower(Span<double> slope) => TensorPrimitives.MultiplyAdd(Coordinates, -TensorPrimitives.Dot(slope, Coordinates) / Order, slope, slope);
+
+    /// <summary>Whether 1/<paramref name="fold"/> of a turn brings every point within <paramref name="tolerance"/> of a point.</summary>
+    public bool HasSymmetry(int fold, double tolerance)
     {
         Complex[] points = [.. Enumerable.Range(0, Order).Select(point => this[point])];
+        Complex turn = Complex.FromPolarCoordinates(1, Math.Tau / fold);
+        return points.All(point => points.Any(other => ((point * turn) - other).Magnitude <= tolerance));
+    }
+
+    private int FindSymmetry()
+    {
         for (int fold = Order; fold > 1; fold--)
         {
-            Complex turn = Complex.FromPolarCoordinates(1, Math.Tau / fold);
-            if (points.All(point => points.Any(other => ((point * turn) - other).Magnitude <= SymmetryTolerance)))
+            if (HasSymmetry(fold, SymmetryTolerance))
             {
                 return fold;
             }

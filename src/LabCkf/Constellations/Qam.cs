@@ -25,7 +25,7 @@ internal static class Qam
     private static Constellation Rectangle(int columns, int rows)
     {
         int[]? labels = BitOperations.IsPow2(columns * rows)
-            ? [.. Enumerable.Range(0, columns * rows).Select(point => (Gray(point / rows) * rows) + Gray(point % rows))]
+            ? [.. Enumerable.Range(0, columns * rows).Select(point => (GrayLabels.Gray(point / rows) * rows) + GrayLabels.Gray(point % rows))]
             : null;
         return Centred(Grid(columns, rows), labels);
     }
@@ -48,6 +48,4 @@ internal static class Qam
         Complex mean = points.Aggregate(Complex.Add) / points.Length;
         return new Constellation([.. points.SelectMany(point => new[] { point.Real - mean.Real, point.Imaginary - mean.Imaginary })], labels);
     }
-
-    private static int Gray(int index) => index ^ (index >> 1);
 }

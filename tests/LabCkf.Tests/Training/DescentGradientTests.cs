@@ -84,7 +84,7 @@ public class DescentGradientTests
 
     private static void AssertAlong(double[] expected, double[] gradient, double relativeError)
     {
-        EncoderDescent.HoldPower(Points.Coordinates, gradient);
+        Points.HoldPower(gradient);
         double error = Math.Sqrt(expected.Zip(gradient, (a, b) => (a - b) * (a - b)).Sum() / expected.Sum(a => a * a));
         Assert.InRange(error, 0, relativeError);
     }

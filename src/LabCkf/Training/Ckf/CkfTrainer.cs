@@ -3,67 +3,43 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>The filter for a bench: its state is the constellation alone, and no two frames need meet the same noise.</summary>
+/// <summary>The filter for a bench: its state is the transmitter alone, and no two frames need meet the same noise.</summary>
 internal sealed class CkfTrainer : ITrainer
 {
-    private const int MostIterationSymbols = 40_000_000;
-
-    // A decoder fitted to the first, falsely locked frames would hold the constellation back, so the Gaussian receiver leads.
-    private const double NetworkFromProgress = 0.25;
-    private const int DecoderStepsPerIteration = 64;
+    private const int MostParameters = 2 * Constellation.MaxOrder;
 
     // The result averages about the last 1/this of the iterations so far.
     private const double AveragingRate = 12;
 
     private readonly TrainingSetup _setup;
     private readonly CkfSettings _settings;
+    private readonly IConstellationModel _model;
+    private readonly ILoss _loss;
     private readonly ICkfUpdate _update;
-    private readonly int _rulePairs, _pairs, _frames, _frameSymbols;
+    private readonly ProbePlan _plan;
     private readonly double[] _start, _state, _average;
-    private NetworkDecoder? _decoder;
+
+    // Null unless the loss chooses the labels; the model's own then stand.
+    private IReadOnlyList<int>? _labels;
 
     public CkfTrainer(TrainingSetup setup, CkfSettings settings)
     {
-        if (!settings.Guided && settings.ProbePairs is not null)
+        _model = setup.Model ?? new FreePoints(setup.Start ?? Qam.Create(setup.Order).WithLabels(null));
+        _loss = setup.Loss ?? (setup.Receiver == ReceiverKind.Gaussian ? new SymbolLoss() : new NetworkLoss());
+        (_setup, _settings) = (setup, settings with { Guided = settings.Guided && _loss is ISlopedLoss });
+        _start = [.. _model.Start];
+        Constellation first = CheckedStart();
+        _plan = new ProbePlan(setup.Channel, setup.Order, _start.Length, _settings);
+        _update = _settings.Guided ? new GuidedUpdate((ISlopedLoss)_loss, setup.Order, _start.Length, settings.Damping) : new PlainUpdate(_loss, settings.Damping);
+        _labels = (_loss as ILabelLoss)?.StartLabels(first);
+        (_state, _average) = ([.. _start], [.. _start]);
+
+        // A symmetry that the model does not impose, such as QAM's, makes a saddle from which no slope leads away.
+        if (setup.Start is null || first.Symmetry > _model.Symmetry)
         {
-            throw new BadInputException("With ckf.guided = false every cubature point is sent, so ckf.probe_pairs has no effect. Remove one of the two.");
+            var random = new SeededRandom(Seed(Stream.Start, 0));
+            Move(_model.TangentAt(_state), [.. _state.Select(_ => 0.02 * SpacingScale * random.NextGaussian())]);
         }
-
-        (_setup, _settings) = (setup, settings);
-        _update = settings.Guided ? new GuidedUpdate(setup.Order, settings.Damping) : new PlainUpdate(settings.Damping);
-
-        // An iteration is worth more than its symbols, so where a query is small it takes fewer probes, not more queries.
-        ChannelCapabilities limits = setup.Channel.Capabilities;
-        int wantedSymbols = settings.FrameSymbols ?? Math.Min(Math.Max(2048, 32 * setup.Order), limits.MaxFrameSymbols);
-        _rulePairs = HeldCovarianceFilter.PairsFor(2 * setup.Order);
-        _pairs = settings.Guided ? settings.ProbePairs ?? Math.Clamp(limits.MaxBatchSymbols / (2 * wantedSymbols), 4, 32) * 3 / 4 : _rulePairs;
-
-        // A probe is more irregular than the centre and may lock where the centre would not, so the guide needs frames of the centre too.
-        _frames = 2 * (_pairs + (settings.Guided ? (_pairs + 2) / 3 : 0));
-        _frameSymbols = settings.FrameSymbols ?? setup.Channel.FitFrameSymbols(_frames, wantedSymbols, setup.Order);
-        if (_frameSymbols < Math.Max(CkfSettings.LeastFrameSymbols, setup.Order))
-        {
-            throw new BadInputException(
-                $"A frame of {_frameSymbols} symbols is too short: it needs {Math.Max(CkfSettings.LeastFrameSymbols, setup.Order)}. Raise ckf.frame_symbols or the channel's batch limit.");
-        }
-
-        if ((long)_frames * _frameSymbols > MostIterationSymbols)
-        {
-            throw new BadInputException(
-                $"{_frames} frames of {_frameSymbols} symbols exceed the limit of {MostIterationSymbols} symbols an iteration. Lower ckf.frame_symbols or ckf.probe_pairs.");
-        }
-
-        QueriesPerIteration = setup.Channel.QueriesFor(_frames, _frameSymbols);
-
-        // Where noise cannot be repeated an iteration costs an upload, and those after the sixtieth gain only thousandths of a bit.
-        DefaultIterations = !settings.Guided ? 400 : limits.CanRepeatNoise ? 200 : Math.Clamp(60 * 64 / _frames, 60, 200);
-
-        // QAM's symmetry makes it a saddle, from which no slope leads away.
-        var random = new SeededRandom(Seed(Stream.Start, 0));
-        _start = setup.StartOrQam.Coordinates.ToArray();
-        _average = [.. _start];
-        _state = [.. _start.Select(coordinate => coordinate + (0.02 * SpacingScale * random.NextGaussian()))];
-        Constellation.ScaleToUnitPower(_state);
     }
 
     private enum Stream
@@ -75,16 +51,19 @@ internal sealed class CkfTrainer : ITrainer
         Decoder,
     }
 
-    public int DefaultIterations { get; }
+    public int DefaultIterations => _plan.DefaultIterations;
 
-    public int QueriesPerIteration { get; }
+    public int QueriesPerIteration => _plan.Queries;
 
     // The spread is left unset, since it follows what the channel shows.
-    public object SettingsUsed => _settings with { ProbePairs = _settings.Guided ? _pairs : null, FrameSymbols = _frameSymbols };
+    public object SettingsUsed => _settings with { ProbePairs = _settings.Guided ? _plan.Pairs : null, FrameSymbols = _plan.FrameSymbols };
 
     public IReadOnlyList<string> Warnings => [];
 
-    public Constellation Constellation => new(_average);
+    public Constellation Constellation => Build(_average);
+
+    /// <summary>The model's parameters that give <see cref="Constellation"/>.</summary>
+    public IReadOnlyList<double> Parameters => [.. _average];
 
     private double SpacingScale => Schedule.SpacingScale(_setup.Order);
 
@@ -93,18 +72,19 @@ internal sealed class CkfTrainer : ITrainer
         double progress = Math.Min(1, (double)iteration / plannedIterations);
         (double start, double end) = _update.DefaultSpread;
         double spread = Schedule.Glide(_settings.SpreadStart ?? (start * SpacingScale), _settings.SpreadEnd ?? (end * SpacingScale), progress);
-        var centre = new Constellation(_state);
-        Frame[] sent = Probes(iteration, centre, spread);
+        Constellation centre = Build(_state);
+        ITangent tangent = _model.TangentAt(_state);
+        Frame[] sent = Probes(iteration, centre, tangent, spread);
         var query = new ChannelQuery(sent, Seed(Stream.Noise, iteration)) { Paired = true };
         IReadOnlyList<ReceivedFrame> received = await _setup.Channel.SendAllAsync(query, cancellation);
 
         // Nothing is awaited or cancelled from here on, so an iteration takes effect whole or not at all.
-        var batch = new ProbeBatch(iteration, progress, centre, RuleOf((long)iteration * _pairs, spread), sent, received, _decoder);
+        var batch = new ProbeBatch(iteration, progress, centre, tangent, RuleOf((long)iteration * _plan.Pairs, spread), sent, received);
         (double lossBits, double[]? step) = _update.Update(batch);
         if (step is not null)
         {
-            TensorPrimitives.Add<double>(_state, step, _state);
-            Constellation.ScaleToUnitPower(_state);
+            Move(tangent, step);
+            _labels = (_loss as ILabelLoss)?.Relabel(centre, sent, received);
         }
 
         // A link that is saturated from the start is left with the start itself, not with the jitter.
@@ -113,12 +93,7 @@ internal sealed class CkfTrainer : ITrainer
             TensorPrimitives.Lerp<double>(_average, _state, Math.Min(1, AveragingRate / (iteration + 1)), _average);
         }
 
-        if (_setup.Receiver == ReceiverKind.Network && (double)(iteration + 1) / plannedIterations >= NetworkFromProgress)
-        {
-            _decoder ??= NetworkDecoder.FromClusters(sent, received);
-            _decoder.Fit(sent, received, DecoderStepsPerIteration, Seed(Stream.Decoder, iteration), 0.01, CancellationToken.None);
-        }
-
+        (_loss as IFittedLoss)?.Fit(sent, received, (double)(iteration + 1) / plannedIterations, Seed(Stream.Decoder, iteration));
         return new IterationResult(centre.BitsPerSymbol - lossBits) { Saturated = step is null };
     }
 
@@ -126,8 +101,17 @@ internal sealed class CkfTrainer : ITrainer
     {
         writer.WriteDoubles([.. _state, .. _average]);
         _update.Save(writer);
-        writer.Write(_decoder is not null);
-        _decoder?.Save(writer);
+        if (_loss is IFittedLoss fitted)
+        {
+            fitted.Save(writer);
+        }
+        else
+        {
+            // Format 1 says here that there is no network.
+            writer.Write(false);
+        }
+
+        writer.Write([.. (_labels ?? []).Select(label => (byte)label)]);
     }
 
     public void Load(BinaryReader reader)
@@ -135,31 +119,49 @@ internal sealed class CkfTrainer : ITrainer
         reader.ReadDoubles(_state);
         reader.ReadDoubles(_average);
         _update.Load(reader);
-        _decoder = reader.ReadBoolean() ? NetworkDecoder.Load(reader) : null;
+        if (_loss is IFittedLoss fitted)
+        {
+            fitted.Load(reader);
+        }
+        else
+        {
+            reader.ReadBoolean();
+        }
+
+        _labels = _labels?.Select(_ => (int)reader.ReadByte()).ToArray();
+    }
+
+    private Constellation CheckedStart()
+    {
+        if (_start.Length is 0 or > MostParameters || !TensorPrimitives.IsFiniteAll<double>(_start))
+        {
+            throw new BadInputException($"A model needs 1 to {MostParameters} parameters, all finite at the start; this one has {_start.Length}. Check its start.");
+        }
+
+        Constellation first = _model.Build(_start);
+        return first.Order == _setup.Order ? first
+            : throw new BadInputException($"The order is {_setup.Order}, but the start has {first.Order} points. Make them agree.");
+    }
+
+    private Constellation Build(double[] parameters) => _labels is null ? _model.Build(parameters) : _model.Build(parameters).WithLabels(_labels);
+
+    private void Move(ITangent tangent, double[] step)
+    {
+        TensorPrimitives.Add<double>(_state, tangent.ToParameters(step), _state);
+        _model.Constrain(_state);
     }
 
     private ulong Seed(Stream stream, long step) => SeededRandom.Derive(_setup.Seed, (long)stream, step);
 
     /// <summary>Successive probes work through one rule's pairs before it is turned afresh.</summary>
-    private HeldCovarianceFilter RuleOf(long pairNumber, double spread) => new(_state.Length, spread, Seed(Stream.Directions, pairNumber / _rulePairs));
+    private HeldCovarianceFilter RuleOf(long pairNumber, double spread) => new(_state.Length, spread, Seed(Stream.Directions, pairNumber / _plan.RulePairs));
 
     // All probes share one symbol order, so that they differ by their points alone.
-    private Frame[] Probes(int iteration, Constellation centre, double spread)
+    private Frame[] Probes(int iteration, Constellation centre, ITangent tangent, double spread)
     {
-        byte[] symbols = SymbolSequences.Balanced(_setup.Order, _frameSymbols, Seed(Stream.Symbols, iteration));
-        Frame[] frames = [.. Enumerable.Repeat(new Frame(centre, symbols), _frames)];
-        double[] probe = new double[_state.Length];
-        for (int pair = 0; pair < _pairs; pair++)
-        {
-            long pairNumber = ((long)iteration * _pairs) + pair;
-            double[] direction = RuleOf(pairNumber, spread).Direction((int)(pairNumber % _rulePairs));
-            for (int side = 0; side < 2; side++)
-            {
-                TensorPrimitives.MultiplyAdd<double>(direction, 1 - (2 * side), _state, probe);
-                frames[(2 * pair) + side] = new Frame(new Constellation(probe), symbols);
-            }
-        }
-
-        return frames;
+        var frame = new Frame(centre, SymbolSequences.Balanced(_setup.Order, _plan.FrameSymbols, Seed(Stream.Symbols, iteration))) { Symmetry = _model.Symmetry };
+        IEnumerable<double[]> displacements = Enumerable.Range(0, _plan.Pairs).Select(pair => ((long)iteration * _plan.Pairs) + pair)
+            .Select(pairNumber => tangent.ToParameters(RuleOf(pairNumber, spread).Direction((int)(pairNumber % _plan.RulePairs))));
+        return [.. ProbePairs.Frames(frame, _state, displacements, Build), .. Enumerable.Repeat(frame, _plan.Frames - (2 * _plan.Pairs))];
     }
 }

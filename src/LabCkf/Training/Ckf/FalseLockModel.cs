@@ -23,11 +23,12 @@ internal sealed class FalseLockModel
 
     /// <summary>Takes in one iteration's frames.</summary>
     /// <param name="seenEnergy">The mean |y − x|² that false locks added to them.</param>
+    /// <param name="fold">The symmetry whose ambiguity the receiver settles by other means.</param>
     /// <returns>The same as the model expects it, and its slope.</returns>
-    public (double Energy, double[] Slope) Update(Constellation constellation, double noiseVariance, double seenEnergy, long symbols)
+    public (double Energy, double[] Slope) Update(Constellation constellation, double noiseVariance, double seenEnergy, long symbols, int fold = 1)
     {
         // The sums stay up to date even before the first false lock, when a long clean record is what shows them to be harmless.
-        var ambiguity = new RotationAmbiguity(constellation, noiseVariance);
+        var ambiguity = new RotationAmbiguity(constellation, noiseVariance, fold);
 
         // Weighting by the prediction keeps the first iterations, where nearly everything locks falsely, from outweighing the rest.
         double usual = 0.1 * noiseVariance;

@@ -3,13 +3,13 @@ using System.Numerics.Tensors;
 namespace LabCkf;
 
 /// <summary>The filter's update on measurements that <see cref="SlopeEstimator"/> has rid of most of their noise.</summary>
-internal sealed class GuidedUpdate(int order, double damping) : ICkfUpdate
+internal sealed class GuidedUpdate(ISlopedLoss objective, int order, int parameters, double damping) : ICkfUpdate
 {
     // The filter's process model: the state goes on moving as it has been, a little more slowly.
     private const double Momentum = 0.85;
 
-    private readonly SlopeEstimator _slopes = new(order);
-    private readonly double[] _velocity = new double[2 * order];
+    private readonly SlopeEstimator _slopes = new(objective, order, parameters);
+    private readonly double[] _velocity = new double[parameters];
 
     // Wide probes measure more, but they do not lock as the centre would.
     public (double Start, double End) DefaultSpread => _slopes.HasSeenFalseLocks ? (0.03, 0.012) : (0.06, 0.04);
@@ -23,7 +23,7 @@ internal sealed class GuidedUpdate(int order, double damping) : ICkfUpdate
         }
 
         // Near a symmetric shape the slope is a cliff, which says where to go but not how far.
-        double longestStep = 0.012 * Schedule.SpacingScale(order) * Math.Sqrt(order) / damping;
+        double longestStep = 0.012 * Schedule.SpacingScale(order) * Math.Sqrt(parameters / 2.0) / damping;
         TensorPrimitives.Multiply(step, Math.Min(1, longestStep / TensorPrimitives.Norm<double>(step)), step);
         TensorPrimitives.MultiplyAdd<double>(_velocity, Momentum, step, _velocity);
         TensorPrimitives.MultiplyAdd<double>(_velocity, Momentum, step, step);
@@ -47,10 +47,11 @@ internal sealed class GuidedUpdate(int order, double damping) : ICkfUpdate
     {
         HeldCovarianceFilter filter = batch.Filter;
         double centre = Math.Sqrt(Math.Max(loss.LossBits, ProbeBatch.SaturatedLossBits));
+        double[] slope = batch.Tangent.FromPoints(loss.Slope);
         var measured = new List<float[]>();
         for (int pair = 0; pair < filter.Pairs; pair++)
         {
-            double change = TensorPrimitives.Dot<double>(filter.Direction(pair), loss.Slope) / (2 * centre);
+            double change = TensorPrimitives.Dot<double>(filter.Direction(pair), slope) / (2 * centre);
             measured.AddRange([(float)(centre + change)], [(float)(centre - change)]);
         }
 

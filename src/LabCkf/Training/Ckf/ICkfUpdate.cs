@@ -2,11 +2,11 @@ namespace LabCkf;
 
 /// <summary>What one iteration of <see cref="CkfTrainer"/> sent and received.</summary>
 /// <param name="Progress">From 0 at the first iteration towards 1 at the last.</param>
+/// <param name="Tangent">The axes along which the filter probes and steps.</param>
 /// <param name="Filter">The rule that the probes came from, or the first of them.</param>
 /// <param name="Sent">Frames 2k and 2k + 1 carry the probes of a ± pair. Those after the last pair carry the centre.</param>
-/// <param name="Decoder">The frozen network to score with, or null for the Gaussian receiver.</param>
 internal sealed record ProbeBatch(
-    int Iteration, double Progress, Constellation Centre, HeldCovarianceFilter Filter, IReadOnlyList<Frame> Sent, IReadOnlyList<ReceivedFrame> Received, NetworkDecoder? Decoder)
+    int Iteration, double Progress, Constellation Centre, ITangent Tangent, HeldCovarianceFilter Filter, IReadOnlyList<Frame> Sent, IReadOnlyList<ReceivedFrame> Received)
 {
     /// <summary>A loss this small cannot be measured, let alone lowered, with an iteration's symbols.</summary>
     public const double SaturatedLossBits = 1e-4;
@@ -20,7 +20,7 @@ internal interface ICkfUpdate
     /// <summary>The spread s that suits 64 points at the start and at the end of a run.</summary>
     (double Start, double End) DefaultSpread { get; }
 
-    /// <returns>The cross-entropy, and what to add to the state: null when the rate has saturated.</returns>
+    /// <returns>The loss, and the step along the tangent's axes: null when the rate has saturated.</returns>
     (double LossBits, double[]? Step) Update(ProbeBatch batch);
 
     void Save(BinaryWriter writer);

@@ -2,8 +2,8 @@ using MathNet.Numerics.Statistics;
 
 namespace LabCkf;
 
-/// <summary>Each cubature point is sent, and its measurement is t = √(its frame's mean cross-entropy). The target is zero.</summary>
-internal sealed class PlainUpdate(double damping) : ICkfUpdate
+/// <summary>Each cubature point is sent, and its measurement is t = √(its frame's mean loss). The target is zero.</summary>
+internal sealed class PlainUpdate(ILoss loss, double damping) : ICkfUpdate
 {
     // A wide probe is more irregular than the centre and so locks more easily. Ending narrow removes that bias.
     public (double Start, double End) DefaultSpread => (0.06, 0.025);
@@ -11,15 +11,15 @@ internal sealed class PlainUpdate(double damping) : ICkfUpdate
     public (double LossBits, double[]? Step) Update(ProbeBatch batch)
     {
         double[] lossBits = new double[batch.Sent.Count];
-        Parallel.For(0, lossBits.Length, probe =>
+        Parallel.For(0, lossBits.Length, probe => lossBits[probe] = loss.Of(batch.Sent[probe].Constellation, batch.Sent[probe].Symbols.Span, batch.Received[probe]));
+        if (Array.FindIndex(lossBits, bits => !(bits is >= 0 and <= float.MaxValue)) is >= 0 and int bad)
         {
-            (Frame sent, ReceivedFrame received) = (batch.Sent[probe], batch.Received[probe]);
-            lossBits[probe] = batch.Decoder?.CrossEntropyBits(sent.Symbols.Span, received)
-                ?? GaussianReceiver.Score(sent.Constellation, sent.Symbols.Span, received).CrossEntropyBits;
-        });
+            throw new BadInputException(FormattableString.Invariant(
+                $"The loss of a frame was {lossBits[bad]}. The filter drives a loss towards zero, so it must be finite and never negative. Measure it from the best possible value."));
+        }
 
         // R follows the measurements' own variance: no fixed value suits both AWGN and false locks.
-        double[] measured = [.. lossBits.Select(loss => Math.Sqrt(Math.Max(0, loss)))];
+        double[] measured = [.. lossBits.Select(Math.Sqrt)];
         double noiseVariance = damping * Schedule.Glide(2, 50, batch.Progress) * measured.PopulationVariance();
         bool isSaturated = lossBits.Average() < ProbeBatch.SaturatedLossBits || noiseVariance < 1e-12;
         return (lossBits.Average(), isSaturated ? null : batch.Filter.Correction([.. measured.Select(t => new[] { (float)t })], [0], noiseVariance));

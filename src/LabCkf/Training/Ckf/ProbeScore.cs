@@ -8,33 +8,18 @@ namespace LabCkf;
 /// <summary>What the receiver makes of one probe's frame, outside its false locks.</summary>
 internal sealed class ProbeScore
 {
-    /// <param name="decoder">The network to score with, or null for the Gaussian receiver.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public ProbeScore(ProbeFrame frame, Constellation centre, double noiseVariance, NetworkDecoder? decoder)
+    public ProbeScore(ProbeFrame frame, Constellation centre, double noiseVariance, ISlopedLoss loss)
     {
         int length = frame.Symbols, locked = frame.LockedSymbols;
-        float[] scratch = ArrayPool<float>.Shared.Rent(6 * length);
+        float[] scratch = ArrayPool<float>.Shared.Rent(4 * length);
         Span<float> i = scratch.AsSpan(0, length), q = scratch.AsSpan(length, length), lossBits = scratch.AsSpan(2 * length, locked);
         Span<byte> allSymbols = MemoryMarshal.AsBytes(scratch.AsSpan(3 * length))[..length], symbols = allSymbols[..locked];
         frame.MoveOnto(centre, allSymbols, i, q);
         var samples = new PointSet(i[..locked], q[..locked]);
         SlopeSum = new double[2 * centre.Order];
-        if (decoder is null)
-        {
-            VarianceSlopeSum = LikelihoodSlope.Add(centre.Points, symbols, samples, noiseVariance, lossBits, SlopeSum);
-        }
-        else
-        {
-            Span<float> slopeI = scratch.AsSpan(4 * length, locked), slopeQ = scratch.AsSpan(5 * length, locked);
-            NetworkKernel.Run(decoder.Shape, decoder.Weights, symbols, samples.I, samples.Q, new NetworkOutputs { LossBits = lossBits, GradientI = slopeI, GradientQ = slopeQ });
-            for (int n = 0; n < symbols.Length; n++)
-            {
-                SlopeSum[2 * symbols[n]] += slopeI[n];
-                SlopeSum[(2 * symbols[n]) + 1] += slopeQ[n];
-            }
-
-            AstrayLossBits = NetworkKernel.Run(decoder.Shape, decoder.Weights, allSymbols[locked..], i[locked..], q[locked..]);
-        }
+        VarianceSlopeSum = loss.AddSlope(centre, symbols, samples, noiseVariance, lossBits, SlopeSum);
+        AstrayLossBits = loss.FalseLockBits(allSymbols[locked..], new PointSet(i[locked..], q[locked..]));
 
         (PointLossBits, PointEnergy, PointSymbols) = (new double[centre.Order], new double[centre.Order], new int[centre.Order]);
         PointSet points = centre.Points;
@@ -62,6 +47,6 @@ internal sealed class ProbeScore
     /// <summary>The slope of the summed loss against the receiver's σ²; zero for the network.</summary>
     public double VarianceSlopeSum { get; }
 
-    /// <summary>The network's loss summed over the false locks; zero for the Gaussian receiver.</summary>
-    public double AstrayLossBits { get; }
+    /// <summary>The network's loss summed over the false locks; null for the Gaussian receiver.</summary>
+    public double? AstrayLossBits { get; }
 }

@@ -8,7 +8,8 @@ namespace LabCkf;
 /// Converters, drivers and modulators answer to a signal's low moments, so the few directions that change those are estimated apart:
 /// one number stands out from noise long before a whole vector does.
 /// </remarks>
-internal sealed class RemainingSlope(int order)
+/// <param name="parameters">The dimension of the space that the probes span.</param>
+internal sealed class RemainingSlope(int order, int parameters)
 {
     private const double RecentMemory = 0.7;
 
@@ -26,7 +27,7 @@ internal sealed class RemainingSlope(int order)
     ];
 
     private readonly ShrunkAverage[] _moments = [.. MomentSlopes.Select(_ => new ShrunkAverage(1))];
-    private readonly ShrunkAverage _lasting = new(2 * order), _recent = new(2 * order);
+    private readonly ShrunkAverage _lasting = new(2 * order, parameters), _recent = new(2 * order, parameters);
 
     /// <param name="offsets">Each pair's probes are the centre ± this.</param>
     /// <param name="unexplainedBits">Half the difference of each pair's losses, less what the other parts of the slope predict.</param>
@@ -35,7 +36,7 @@ internal sealed class RemainingSlope(int order)
     public double[] Update(Constellation centre, double[][] offsets, double[] unexplainedBits, double trust, double memory)
     {
         double[] slope = new double[2 * order], sample = new double[slope.Length];
-        double[] meanSquares = [.. offsets.Select(offset => TensorPrimitives.SumOfSquares<double>(offset) / slope.Length)];
+        double[] meanSquares = [.. offsets.Select(offset => TensorPrimitives.SumOfSquares<double>(offset) / Math.Min(parameters, slope.Length))];
         foreach ((double[] direction, ShrunkAverage size) in MomentDirections(centre).Zip(_moments))
         {
             size.Fade(memory);

@@ -26,8 +26,13 @@ internal sealed class RotationAmbiguity
     private readonly int[] _nearest;
     private readonly double[] _bound = new double[Angles];
 
-    public RotationAmbiguity(Constellation constellation, double noiseVariance)
+    // The cosine of what is left of each turn once whole sectors are taken out.
+    private readonly double[] _errorCos;
+
+    /// <param name="fold">Turns by multiples of 1/fold of a turn do no harm, since pilots undo them.</param>
+    public RotationAmbiguity(Constellation constellation, double noiseVariance, int fold = 1)
     {
+        _errorCos = [.. Enumerable.Range(0, Angles).Select(turn => double.CosPi(2 * Math.IEEERemainder((double)turn / Angles, 1.0 / fold)))];
         _constellation = constellation;
         _variance = Math.Max(noiseVariance, LeastVariance);
         double ringStep = 0.7 * Math.Sqrt(_variance / 2);
@@ -111,11 +116,11 @@ internal sealed class RotationAmbiguity
         Span<double> odds = stackalloc double[Angles], energies = stackalloc double[Angles], growth = stackalloc double[Angles];
         for (int turn = 0; turn < Angles; turn++)
         {
-            bool isFalse = Turns[turn].Cos < Math.Cos(LeastTurnRad);
+            bool isFalse = _errorCos[turn] < Math.Cos(LeastTurnRad);
             double exponent = -window * Math.Log(Math.Clamp(_bound[turn], 1e-9, 1)), factor = isFalse ? 1 + (Math.PI * exponent) : 1;
             odds[turn] = Math.Exp(-exponent) / Math.Sqrt(factor);
             growth[turn] = window * (1 + (isFalse ? Math.PI / 2 / factor : 0)) / Math.Max(_bound[turn], 1e-9);
-            energies[turn] = isFalse ? 2 - (2 * Turns[turn].Cos) : 0;
+            energies[turn] = isFalse ? 2 - (2 * _errorCos[turn]) : 0;
         }
 
         double total = TensorPrimitives.Sum<double>(odds), energy = TensorPrimitives.Dot<double>(odds, energies) / total;

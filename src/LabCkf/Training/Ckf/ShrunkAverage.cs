@@ -3,7 +3,8 @@ using System.Numerics.Tensors;
 namespace LabCkf;
 
 /// <summary>A fading average of noisy vectors, shrunk towards zero by the share of it that noise explains (James and Stein).</summary>
-internal sealed class ShrunkAverage(int dimension)
+/// <param name="freedom">The dimension of the subspace that the vectors lie in, if they do not fill the whole.</param>
+internal sealed class ShrunkAverage(int dimension, int freedom = int.MaxValue)
 {
     // The average is looked at in every iteration, and each false alarm pushes the constellation astray for as long as it lasts.
     private const double LogOddsAgainstChance = 6;
@@ -15,7 +16,7 @@ internal sealed class ShrunkAverage(int dimension)
     public double[] Estimate()
     {
         // Laurent and Massart's bound on the χ² tail, which holds for one dimension as for many.
-        double rarity = LogOddsAgainstChance / dimension, chance = _noise * (1 + (2 * Math.Sqrt(rarity)) + (2 * rarity));
+        double rarity = LogOddsAgainstChance / Math.Min(dimension, freedom), chance = _noise * (1 + (2 * Math.Sqrt(rarity)) + (2 * rarity));
         double squaredLength = TensorPrimitives.SumOfSquares<double>(_sum);
         double scale = squaredLength > chance ? (1 - (chance / squaredLength)) / _weight : 0;
         return [.. _sum.Select(value => value * scale)];

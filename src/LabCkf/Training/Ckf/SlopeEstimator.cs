@@ -15,11 +15,11 @@ internal sealed record LocalLoss(double LossBits, double[] Slope, double NoiseVa
 /// how moving a point changes the errors at that point; and all that the first three leave unexplained between a pair's losses.
 /// The last keeps the sum right on a channel that the others do not describe.
 /// </remarks>
-internal sealed class SlopeEstimator(int order)
+internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters)
 {
     private readonly FalseLockModel _falseLocks = new();
     private readonly ShrunkAverage _ownPoint = new(2 * order);
-    private readonly RemainingSlope _remainder = new(order);
+    private readonly RemainingSlope _remainder = new(order, parameters);
 
     // Fading sums over false locks, whose ratio is what the network pays for their error.
     private double _astrayLossBits, _astrayEnergy;
@@ -39,14 +39,15 @@ internal sealed class SlopeEstimator(int order)
         var scores = new ProbeScore[frames.Length];
         (double Energy, double[] Slope) falseLocks = (0, []);
         Parallel.Invoke(
-            () => falseLocks = _falseLocks.Update(centre, radialVariance, seenEnergy, symbols),
-            () => Parallel.For(0, frames.Length, probe => scores[probe] = new ProbeScore(frames[probe], centre, lockedVariance, batch.Decoder)));
+            () => falseLocks = _falseLocks.Update(centre, radialVariance, seenEnergy, symbols, batch.Sent[0].Symmetry),
+            () => Parallel.For(0, frames.Length, probe => scores[probe] = new ProbeScore(frames[probe], centre, lockedVariance, loss)));
 
         // An error also raises the receiver's σ², which costs every symbol something unless the noise is Gaussian.
         double bitsPerVariance = scores.Sum(score => score.VarianceSlopeSum) / locked;
         double[][] pointBits = [.. scores.Select(score => score.PointLossBits.Zip(score.PointEnergy, (bits, energy) => bits + (bitsPerVariance * energy)).ToArray())];
         double usualBits = pointBits.Sum(bits => bits.Sum()) / locked;
-        double bitsPerAstrayEnergy = PriceOfFalseLocks(scores, seenEnergy * symbols, lockedVariance + falseLocks.Energy, batch.Decoder);
+        double? astrayLossBits = scores[0].AstrayLossBits is null ? null : scores.Sum(score => score.AstrayLossBits);
+        double bitsPerAstrayEnergy = PriceOfFalseLocks(astrayLossBits, seenEnergy * symbols, lockedVariance + falseLocks.Energy);
         double[] frameBits = [.. frames.Zip(pointBits, (frame, bits) =>
             (bits.Sum() + ((frame.Symbols - frame.LockedSymbols) * usualBits) + (frame.AstrayEnergy * bitsPerAstrayEnergy)) / frame.Symbols)];
 
@@ -62,9 +63,9 @@ internal sealed class SlopeEstimator(int order)
             TensorPrimitives.MultiplyAdd<double>(score.SlopeSum, 1.0 / symbols, slope, slope);
         }
 
-        TensorPrimitives.MultiplyAdd(centre.Coordinates, -TensorPrimitives.Dot(slope, centre.Coordinates) / order, slope, slope);
+        centre.HoldPower(slope);
         double lockedBits = Math.Max(0, scores.Sum(score => score.PointLossBits.Sum()) / locked);
-        double astrayBits = batch.Decoder is null ? Math.Log2(1 + (seenEnergy / lockedVariance)) : (scores.Sum(score => score.AstrayLossBits) - ((symbols - locked) * lockedBits)) / symbols;
+        double astrayBits = (astrayLossBits - ((symbols - locked) * lockedBits)) / symbols ?? Math.Log2(1 + (seenEnergy / lockedVariance));
         return new LocalLoss(Math.Min(centre.BitsPerSymbol, lockedBits + astrayBits), slope, lockedVariance + falseLocks.Energy, falseLocks.Energy * bitsPerAstrayEnergy);
     }
 
@@ -117,16 +118,16 @@ internal sealed class SlopeEstimator(int order)
     }
 
     // The Gaussian receiver pays log₂(1 + error/σ²). A network that has learnt the tails pays less.
-    private double PriceOfFalseLocks(ProbeScore[] scores, double astrayEnergy, double variance, NetworkDecoder? decoder)
+    private double PriceOfFalseLocks(double? astrayLossBits, double astrayEnergy, double variance)
     {
         const double PriceMemory = 0.9;
         double gaussianPrice = 1 / (variance * Math.Log(2));
-        if (decoder is null)
+        if (astrayLossBits is null)
         {
             return gaussianPrice;
         }
 
-        _astrayLossBits = (PriceMemory * _astrayLossBits) + scores.Sum(score => score.AstrayLossBits);
+        _astrayLossBits = (PriceMemory * _astrayLossBits) + astrayLossBits.Value;
         _astrayEnergy = (PriceMemory * _astrayEnergy) + astrayEnergy;
         return _astrayEnergy > 0 ? Math.Min(gaussianPrice, _astrayLossBits / _astrayEnergy) : gaussianPrice;
     }

@@ -20,9 +20,9 @@ internal abstract class DescentTrainer(TrainingSetup setup, double firstStep, do
 
     public virtual IReadOnlyList<string> Warnings => [];
 
-    public Constellation Constellation => Encoder.Average;
+    public Constellation Constellation => Encoder.Average.WithLabels(Setup.Start?.Labels);
 
-    protected TrainingSetup Setup { get; } = setup;
+    protected TrainingSetup Setup { get; } = setup.RequirePlain("Gradient descent");
 
     protected EncoderDescent Encoder { get; } = new(setup.StartOrQam);
 

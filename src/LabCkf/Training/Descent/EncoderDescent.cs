@@ -27,21 +27,6 @@ internal sealed class EncoderDescent
     public double Glide(double first, double last, int iteration, int plannedIterations) =>
         Schedule.Glide(first, last, Math.Min(1, (double)iteration / plannedIterations)) * Schedule.SpacingScale(_points.Length / 2);
 
-    /// <summary>Turns a gradient on points at unit power into the gradient through the normalisation, by removing its radial part.</summary>
-    public static void HoldPower(ReadOnlySpan<double> points, Span<double> gradient)
-    {
-        double radial = 0;
-        for (int n = 0; n < points.Length; n++)
-        {
-            radial += gradient[n] * points[n] / (points.Length / 2);
-        }
-
-        for (int n = 0; n < points.Length; n++)
-        {
-            gradient[n] -= radial * points[n];
-        }
-    }
-
     /// <summary>Steps against the gradient, which it overwrites.</summary>
     /// <returns>False if the link is saturated: the gradient is then nothing but rounding, and no step is taken.</returns>
     public bool Step(Span<double> gradient, double crossEntropyBits, double stepSize, int iteration)
@@ -52,7 +37,7 @@ internal sealed class EncoderDescent
             return false;
         }
 
-        HoldPower(_points, gradient);
+        Current.HoldPower(gradient);
         _adam.Normalise(gradient);
         for (int n = 0; n < _points.Length; n++)
         {

@@ -1,9 +1,11 @@
+using LabCkf.Numerics;
+
 namespace LabCkf;
 
 /// <summary>A receiver's cross-entropy on some samples, and how it depends on them.</summary>
 /// <param name="CrossEntropyBits">The mean over the samples.</param>
 /// <param name="SymbolCostsBits">What each sample adds to the summed loss, its pull on a shared σ² included.</param>
-/// <param name="GradientI">The gradient of the summed loss with respect to each sample's I; empty unless asked for.</param>
+/// <param name="GradientI">The gradient of the summed loss with respect to each sample's I; a network gives it only if asked.</param>
 /// <param name="AlphabetGradient">The same with respect to the receiver's own copy of i₀, q₀, i₁, q₁ …; zero for a network, which has none.</param>
 internal sealed record ReceiverLoss(double CrossEntropyBits, float[] SymbolCostsBits, float[] GradientI, float[] GradientQ, double[] AlphabetGradient)
 {
@@ -16,29 +18,26 @@ internal sealed record ReceiverLoss(double CrossEntropyBits, float[] SymbolCosts
         return new ReceiverLoss(totalBits / samples.Length, costs, gradientI, gradientQ, new double[2 * shape.Order]);
     }
 
-    /// <summary>The Gaussian receiver is a network of four units whose weights follow from the points and σ², so the chain rule does the rest.</summary>
-    public static ReceiverLoss OfGaussian(Constellation constellation, NetworkSamples samples, bool withSampleGradient)
+    public static ReceiverLoss OfGaussian(Constellation constellation, NetworkSamples samples)
     {
-        var shape = new NetworkShape(constellation.Order, NetworkStart.LinearUnits);
-        ReadOnlySpan<double> points = constellation.Coordinates;
         double variance = Math.Max(NetworkStart.SmallestVariance, GaussianReceiver.NoiseVariance(constellation, samples.Symbols, new ReceivedFrame(samples.I, samples.Q)));
-        float[] weightGradient = new float[shape.WeightCount];
-        ReceiverLoss loss = OfNetwork(shape, NetworkStart.Gaussian(shape, points, variance), samples, withSampleGradient, weightGradient);
+        float[] costs = new float[samples.Length], gradientI = new float[samples.Length], gradientQ = new float[samples.Length];
+        double[] slope = new double[2 * constellation.Order];
+        double perVariance = LikelihoodSlope.Add(constellation.Points, samples.Symbols, new PointSet(samples.I, samples.Q), variance, costs, slope, gradientI, gradientQ);
 
-        // A logit is (2·y·x − x·x)/σ², one axis at a time.
-        double perPrecision = 0;
-        for (int coordinate = 0; coordinate < points.Length; coordinate++)
+        // That slope moves each sample with its point. Without the samples' share, the alphabet's is left.
+        double totalBits = 0;
+        for (int n = 0; n < samples.Length; n++)
         {
-            int positiveUnit = shape.OutputWeights + (2 * coordinate);
-            double perSlope = (weightGradient[positiveUnit] - weightGradient[positiveUnit + 1]) / (1 + NetworkShape.LeakSlope);
-            double perBias = weightGradient[shape.OutputBiases + (coordinate / 2)];
-            loss.AlphabetGradient[coordinate] = 2 * (perSlope - (points[coordinate] * perBias)) / variance;
-            perPrecision += points[coordinate] * ((2 * perSlope) - (points[coordinate] * perBias));
+            totalBits += costs[n];
+            slope[2 * samples.Symbols[n]] -= gradientI[n];
+            slope[(2 * samples.Symbols[n]) + 1] -= gradientQ[n];
         }
 
+        var loss = new ReceiverLoss(totalBits / samples.Length, costs, gradientI, gradientQ, slope);
         if (variance > NetworkStart.SmallestVariance)
         {
-            loss.AddPullOnVariance(constellation, samples, (float)(-perPrecision / (variance * variance) / samples.Length));
+            loss.AddPullOnVariance(constellation, samples, (float)(perVariance / samples.Length));
         }
 
         return loss;
@@ -54,11 +53,8 @@ internal sealed record ReceiverLoss(double CrossEntropyBits, float[] SymbolCosts
             SymbolCostsBits[n] += perSquaredError * ((errorI * errorI) + (errorQ * errorQ));
             AlphabetGradient[2 * symbol] -= 2 * perSquaredError * errorI;
             AlphabetGradient[(2 * symbol) + 1] -= 2 * perSquaredError * errorQ;
-            if (GradientI.Length > 0)
-            {
-                GradientI[n] += 2 * perSquaredError * errorI;
-                GradientQ[n] += 2 * perSquaredError * errorQ;
-            }
+            GradientI[n] += 2 * perSquaredError * errorI;
+            GradientQ[n] += 2 * perSquaredError * errorQ;
         }
     }
 }

@@ -12,7 +12,7 @@ internal sealed class TrainingReceiver(ReceiverKind kind)
         var samples = NetworkSamples.Join(frames, received);
         return Network(frames, received) is { } network
             ? ReceiverLoss.OfNetwork(network.Shape, network.Weights, samples, withSampleGradient)
-            : ReceiverLoss.OfGaussian(constellation, samples, withSampleGradient);
+            : ReceiverLoss.OfGaussian(constellation, samples);
     }
 
     /// <summary>Scores each frame alone, the Gaussian receiver taking that frame's own points and σ².</summary>

@@ -1,0 +1,42 @@
+using LabCkf.Numerics;
+
+namespace LabCkf;
+
+/// <summary>What training lowers. Several threads call it at once.</summary>
+internal interface ILoss
+{
+    /// <summary>One frame's mean loss: finite, and zero on a perfect link. A run logs log₂M less this as its rate.</summary>
+    double Of(Constellation constellation, ReadOnlySpan<byte> symbols, ReceivedFrame received);
+}
+
+/// <summary>A loss in bits that is a sum over samples and knows its own slope. It needs far fewer symbols to train.</summary>
+internal interface ISlopedLoss : ILoss
+{
+    /// <summary>Adds ∂(summed loss)/∂(i₀, q₀, i₁, q₁ …) to <paramref name="slope"/>, the errors y − x and σ² being held.</summary>
+    /// <param name="lossBits">Receives each sample's loss.</param>
+    /// <returns>∂(summed loss)/∂σ².</returns>
+    double AddSlope(Constellation constellation, ReadOnlySpan<byte> symbols, PointSet samples, double noiseVariance, Span<float> lossBits, Span<double> slope);
+
+    /// <summary>The loss summed over falsely locked samples. Null if they cost what they add to a Gaussian receiver's σ².</summary>
+    double? FalseLockBits(ReadOnlySpan<byte> symbols, PointSet samples) => null;
+}
+
+/// <summary>A loss that depends on the points' labels, and so has a say in them.</summary>
+internal interface ILabelLoss : ILoss
+{
+    IReadOnlyList<int> StartLabels(Constellation start);
+
+    /// <summary>Labels for <paramref name="centre"/> that the frames, sent with it or with probes near it, show to be no worse than its own.</summary>
+    IReadOnlyList<int> Relabel(Constellation centre, IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedFrame> received);
+}
+
+/// <summary>A loss whose receiver is fitted between iterations, to frames that it has already scored. It serves one trainer.</summary>
+internal interface IFittedLoss : ILoss
+{
+    /// <param name="progress">The share of the run that is done.</param>
+    void Fit(IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedFrame> received, double progress, ulong seed);
+
+    void Save(BinaryWriter writer);
+
+    void Load(BinaryReader reader);
+}

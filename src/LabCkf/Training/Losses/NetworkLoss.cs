@@ -1,0 +1,58 @@
+using System.Buffers;
+using LabCkf.Numerics;
+
+namespace LabCkf;
+
+/// <summary>log₂M less the network receiver's MI. The network is frozen within an iteration.</summary>
+internal sealed class NetworkLoss : ISlopedLoss, IFittedLoss
+{
+    // A decoder fitted to the first, falsely locked frames would hold the constellation back, so the Gaussian receiver leads.
+    private const double NetworkFromProgress = 0.25;
+    private const int StepsPerIteration = 64;
+
+    private readonly SymbolLoss _gaussian = new();
+    private NetworkDecoder? _decoder;
+
+    public double Of(Constellation constellation, ReadOnlySpan<byte> symbols, ReceivedFrame received) =>
+        _decoder is null ? _gaussian.Of(constellation, symbols, received) : Math.Max(0, _decoder.CrossEntropyBits(symbols, received));
+
+    public double AddSlope(Constellation constellation, ReadOnlySpan<byte> symbols, PointSet samples, double noiseVariance, Span<float> lossBits, Span<double> slope)
+    {
+        if (_decoder is null)
+        {
+            return _gaussian.AddSlope(constellation, symbols, samples, noiseVariance, lossBits, slope);
+        }
+
+        float[] scratch = ArrayPool<float>.Shared.Rent(2 * symbols.Length);
+        Span<float> slopeI = scratch.AsSpan(0, symbols.Length), slopeQ = scratch.AsSpan(symbols.Length, symbols.Length);
+        NetworkKernel.Run(_decoder.Shape, _decoder.Weights, symbols, samples.I, samples.Q, new NetworkOutputs { LossBits = lossBits, GradientI = slopeI, GradientQ = slopeQ });
+        for (int n = 0; n < symbols.Length; n++)
+        {
+            slope[2 * symbols[n]] += slopeI[n];
+            slope[(2 * symbols[n]) + 1] += slopeQ[n];
+        }
+
+        ArrayPool<float>.Shared.Return(scratch);
+        return 0;
+    }
+
+    public double? FalseLockBits(ReadOnlySpan<byte> symbols, PointSet samples) =>
+        _decoder is null ? null : NetworkKernel.Run(_decoder.Shape, _decoder.Weights, symbols, samples.I, samples.Q);
+
+    public void Fit(IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedFrame> received, double progress, ulong seed)
+    {
+        if (progress >= NetworkFromProgress)
+        {
+            _decoder ??= NetworkDecoder.FromClusters(sent, received);
+            _decoder.Fit(sent, received, StepsPerIteration, seed, 0.01, CancellationToken.None);
+        }
+    }
+
+    public void Save(BinaryWriter writer)
+    {
+        writer.Write(_decoder is not null);
+        _decoder?.Save(writer);
+    }
+
+    public void Load(BinaryReader reader) => _decoder = reader.ReadBoolean() ? NetworkDecoder.Load(reader) : null;
+}

@@ -1,0 +1,13 @@
+using LabCkf.Numerics;
+
+namespace LabCkf;
+
+/// <summary>log₂M less the Gaussian receiver's MI.</summary>
+internal sealed class SymbolLoss : ISlopedLoss
+{
+    public double Of(Constellation constellation, ReadOnlySpan<byte> symbols, ReceivedFrame received) =>
+        GaussianReceiver.Score(constellation, symbols, received).CrossEntropyBits;
+
+    public double AddSlope(Constellation constellation, ReadOnlySpan<byte> symbols, PointSet samples, double noiseVariance, Span<float> lossBits, Span<double> slope) =>
+        LikelihoodSlope.Add(constellation.Points, symbols, samples, noiseVariance, lossBits, slope);
+}
