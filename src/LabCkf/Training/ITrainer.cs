@@ -41,6 +41,16 @@ internal sealed record TrainingSetup(IChannel Channel, int Order, ulong Seed, Re
     public Constellation? Start { get; init; }
 
     public Constellation StartOrQam => Start ?? Qam.Create(Order);
+
+    /// <summary>Null for the MI of <see cref="Receiver"/>.</summary>
+    public ILoss? Loss { get; init; }
+
+    /// <summary>Null for free points. A model has its own start; set <see cref="Start"/> as well if that is a trained one.</summary>
+    public IConstellationModel? Model { get; init; }
+
+    /// <summary>For a method that trains only free points for MI.</summary>
+    public TrainingSetup RequirePlain(string method) => Loss is null && Model is null ? this
+        : throw new BadInputException($"{method} trains free points for MI, and cannot honour another loss or a model. Use ckf.");
 }
 
 /// <param name="RateBits">The rate that this iteration's training frames showed, in bit/symbol.</param>

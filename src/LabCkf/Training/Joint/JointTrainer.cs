@@ -20,7 +20,7 @@ internal sealed class JointTrainer : ITrainer
     /// <exception cref="BadInputException">The matrices would not fit in memory, or the channel cannot carry the batch.</exception>
     public JointTrainer(TrainingSetup setup, JointSettings settings)
     {
-        (_setup, _layout) = (setup, new JointLayout(setup.Order));
+        (_setup, _layout) = (setup.RequirePlain("ckf-joint"), new JointLayout(setup.Order));
         _tuning = JointTuning.Of(settings, _layout, setup.Channel.Capabilities.CanRepeatNoise);
         SettingsUsed = _tuning.FillIn(settings);
         JointMemory.Require(_layout, _tuning.BatchSymbols, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
@@ -45,7 +45,7 @@ internal sealed class JointTrainer : ITrainer
 
     public IReadOnlyList<string> Warnings { get; }
 
-    public Constellation Constellation => _layout.Constellation(_average);
+    public Constellation Constellation => _layout.Constellation(_average).WithLabels(_setup.Start?.Labels);
 
     /// <summary>A copy of the decoder that was trained with <see cref="Constellation"/>.</summary>
     public NetworkDecoder Decoder => _layout.Decoder(_average);
