@@ -13,6 +13,10 @@ internal static class Spelling
     /// <summary>Lower case without separators, so that "CKF_Joint" equals "ckf-joint".</summary>
     public static string Plain(string name) => string.Concat(name.Where(c => c is not ('_' or '-' or ' ')).Take(100)).ToLowerInvariant();
 
+    /// <summary>Text from a file, made fit for a one-line message.</summary>
+    public static string Printable(string text, int maxLength = 64) =>
+        string.Concat(text.Take(maxLength).Select(c => char.IsControl(c) ? '?' : c)) + (text.Length > maxLength ? "..." : "");
+
     // A unit left off or changed: "snr" for "snr_db", "linewidth_khz" for "linewidth_hz".
     private static bool IsPart(string typed, string candidate) =>
         Math.Min(typed.Length, candidate.Length) >= 3 && (Plain(candidate).Contains(Plain(typed), StringComparison.Ordinal) || Stem(typed) == Stem(candidate));

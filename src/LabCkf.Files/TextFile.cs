@@ -14,8 +14,14 @@ internal static class TextFile
     /// <exception cref="BadInputException">It is missing, unreadable, too large or not text.</exception>
     public static string Read(string path, int maxBytes = DefaultMaxBytes)
     {
-        byte[] bytes = ReadBytes(path, maxBytes);
-        string text = Decode(bytes).TrimEnd('\0', '\x1A');
+        using Stream file = UserFile.OpenSeekable(path, maxBytes);
+        return Read(file, path, maxBytes);
+    }
+
+    /// <inheritdoc cref="Read(string, int)"/>
+    public static string Read(Stream file, string path, int maxBytes)
+    {
+        string text = Decode(UserFile.ReadToEnd(file, path, maxBytes)).TrimEnd('\0', '\x1A');
         if (text.Contains('\0', StringComparison.Ordinal))
         {
             throw new BadInputException($"{path} is not a text file. Save it as plain text (UTF-8).");
@@ -24,40 +30,6 @@ internal static class TextFile
         return text.Replace("\uFEFF", "", StringComparison.Ordinal).Replace("\u200B", "", StringComparison.Ordinal)
             .Replace("\r\r\n", "\n", StringComparison.Ordinal).Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n')
             .Replace('\u00A0', ' ').Replace('\u202F', ' ');
-    }
-
-    private static byte[] ReadBytes(string path, int maxBytes)
-    {
-        if (Directory.Exists(path))
-        {
-            throw new BadInputException($"{path} is a folder. Name a file.");
-        }
-
-        try
-        {
-            // Shared for writing, since Excel and editors on Windows keep their files open. A pipe has no length, so count.
-            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-            using var copy = new MemoryStream();
-            byte[] block = new byte[16384];
-            for (int count; (count = file.Read(block)) > 0;)
-            {
-                copy.Write(block, 0, count);
-                if (copy.Length > maxBytes)
-                {
-                    throw new BadInputException($"{path} is larger than the limit of {maxBytes / 1024} KiB. Check that it is the right file.");
-                }
-            }
-
-            return copy.ToArray();
-        }
-        catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
-        {
-            throw new BadInputException($"There is no file '{path}'. Check the path.", error);
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            throw new BadInputException($"Cannot read {path}: {error.Message}", error);
-        }
     }
 
     private static string Decode(byte[] bytes)

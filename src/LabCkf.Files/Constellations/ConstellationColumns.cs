@@ -42,9 +42,9 @@ internal sealed record ConstellationColumns(int I, int? Q, int? Bits)
     // Without names, only layouts that cannot be mistaken: [index] point [bits].
     private static ConstellationColumns? FromValues(TextTable table)
     {
-        bool Complex(int column) => table.Rows.Any(row => TextTable.IsComplex(row[column]));
+        bool Complex(int column) => table.Rows.Any(row => TextNumber.IsComplex(row[column]));
         bool Binary(int column) => table.Rows.All(row => row[column].Length > 0 && row[column].All(digit => digit is '0' or '1'));
-        bool Counts(int from) => table.Rows.Select((row, n) => !TextTable.IsComplex(row[0]) && table.Number(row, 0) == n + from).All(same => same);
+        bool Counts(int from) => table.Rows.Select((row, n) => !TextNumber.IsComplex(row[0]) && table.Number(row, 0) == n + from).All(same => same);
 
         int first = table.Columns > 1 && (Counts(0) || Counts(1)) ? 1 : 0;
         int width = Complex(first) ? 1 : 2;

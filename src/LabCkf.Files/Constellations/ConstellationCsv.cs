@@ -27,7 +27,7 @@ internal static class ConstellationCsv
 
     public static Constellation Parse(string text, string fileName)
     {
-        var table = new TextTable(text, fileName);
+        var table = new TextTable(new TextRows(text, fileName));
         (Complex[] points, int[]? labels) = table.Rows.Count < Constellation.MinOrder && table.Columns >= Constellation.MinOrder && table.Headings.Count == 0
             ? (ReadSideways(table, fileName), null)
             : ReadRows(table, ConstellationColumns.Find(table, fileName));
@@ -48,12 +48,12 @@ internal static class ConstellationCsv
     // A MATLAB row vector of complex points, or a row of I above a row of Q.
     private static Complex[] ReadSideways(TextTable table, string fileName) => table.Rows switch
     {
-        [var row] when row.Cells.Any(TextTable.IsComplex) => [.. row.Cells.Select((_, column) => table.Number(row, column))],
+        [var row] when row.Cells.Any(TextNumber.IsComplex) => [.. row.Cells.Select((_, column) => table.Number(row, column))],
         [var i, var q] => [.. i.Cells.Select((_, column) => new Complex(Real(table, i, column), Real(table, q, column)))],
         _ => throw new BadInputException($"{fileName} has only {table.Rows.Count} row(s) of numbers. Give at least {Constellation.MinOrder} points, one a line, as i,q."),
     };
 
-    private static double Real(TextTable table, TextTable.Row row, int column) => TextTable.IsComplex(row[column])
+    private static double Real(TextTable table, TextRow row, int column) => TextNumber.IsComplex(row[column])
         ? throw table.Error(row, $"'{row[column]}' is complex. Give either one column of complex points or real columns i and q.")
         : table.Number(row, column).Real;
 

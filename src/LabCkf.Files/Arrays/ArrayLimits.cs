@@ -1,0 +1,18 @@
+namespace LabCkf.Files;
+
+/// <summary>How much may be read from one file.</summary>
+/// <param name="MaxValues">Over all the arrays that are read, not those that are only listed. A complex value counts twice.</param>
+/// <param name="MaxTextBytes">The size of a text file, which is read whole.</param>
+internal sealed record ArrayLimits(int MaxValues, int MaxTextBytes)
+{
+    public const int MaxArrays = 4096;
+    public const int MaxAxes = 32;
+
+    /// <summary>Structs within structs.</summary>
+    public const int MaxDepth = 8;
+
+    /// <summary>What may be unpacked and passed over on the way to other fields of a MAT-file's structs.</summary>
+    public const long MaxSkippedBytes = 1L << 30;
+
+    public static ArrayLimits Default { get; } = new(1 << 25, 1 << 27);
+}

@@ -1,0 +1,68 @@
+using System.IO.Compression;
+using System.Runtime.CompilerServices;
+using PureHDF.Filters;
+
+namespace LabCkf.Files;
+
+/// <summary>PureHDF trusts its file. This stops it when a damaged one sends it round a loop, down the stack or after too much memory.</summary>
+internal sealed class Hdf5Guard
+{
+    private const long SpareBytes = 1 << 26;
+    private const int SpareReads = 1 << 20;
+
+    private long _allocationLimit;
+    private long _readsLeft;
+
+    static Hdf5Guard() => H5Filter.Register(new BoundedInflate());
+
+    public Hdf5Guard(Stream file) => Stream = new WatchedStream(file, _ =>
+    {
+        if (--_readsLeft < 0 || !RuntimeHelpers.TryEnsureSufficientExecutionStack() || GC.GetAllocatedBytesForCurrentThread() > _allocationLimit)
+        {
+            throw new InvalidDataException("its index is endless or far too large");
+        }
+    });
+
+    public Stream Stream { get; }
+
+    /// <param name="expectedBytes">The size of the values to be read.</param>
+    public T Run<T>(long expectedBytes, Func<T> read)
+    {
+        _allocationLimit = GC.GetAllocatedBytesForCurrentThread() + SpareBytes + (16 * expectedBytes);
+        _readsLeft = SpareReads + (expectedBytes / 16);
+        try
+        {
+            return read();
+        }
+        catch (Exception error) when (error is not (InvalidDataException or IOException))
+        {
+            // PureHDF reports a fault in the file as a bare Exception, or as whatever the fault trips over.
+            throw new InvalidDataException($"its HDF5 cannot be read ({error.GetBaseException().Message.TrimEnd('.')})", error);
+        }
+    }
+
+    /// <summary>Stands in for PureHDF's filter, which unpacks without a limit.</summary>
+    private sealed class BoundedInflate : IH5Filter
+    {
+        private const int ChecksumBytes = 4;
+
+        public ushort FilterId => DeflateFilter.Id;
+
+        public string Name => "deflate";
+
+        public Memory<byte> Filter(FilterInfo info)
+        {
+            if (!info.Flags.HasFlag(H5FilterFlags.Decompress))
+            {
+                return new DeflateFilter().Filter(info);
+            }
+
+            using var unpacked = new ZLibStream(new MemoryStream(info.Buffer.ToArray()), CompressionMode.Decompress);
+            byte[] chunk = new byte[info.ChunkSize + ChecksumBytes + 1];
+            int count = unpacked.ReadAtLeast(chunk, chunk.Length, throwOnEndOfStream: false);
+            return count >= info.ChunkSize && count < chunk.Length ? chunk.AsMemory(0, count) : throw new InvalidDataException("a chunk does not unpack to its stated size");
+        }
+
+        public uint[] GetParameters(uint[] chunkDimensions, uint typeSize, Dictionary<string, object>? options) => new DeflateFilter().GetParameters(chunkDimensions, typeSize, options);
+    }
+}

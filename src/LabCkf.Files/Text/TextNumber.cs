@@ -1,0 +1,36 @@
+using System.Globalization;
+using System.Numerics;
+using System.Text.RegularExpressions;
+
+namespace LabCkf.Files;
+
+/// <summary>One cell of a table: a real number with a decimal point or comma, or a complex one such as 1+2i or (1+2j).</summary>
+internal static partial class TextNumber
+{
+    private const string Unsigned = @"(?:(?>\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?|nan|inf)";
+
+    public static bool IsComplex(string cell) => cell is [.., 'i' or 'j' or 'I' or 'J' or ')'] && ComplexNumber().IsMatch(cell);
+
+    public static bool IsNumber(string cell) => RealNumber().IsMatch(cell) || (IsComplex(cell) && cell.Any(char.IsAsciiDigit));
+
+    /// <summary>NaN if the cell is not a number.</summary>
+    public static Complex Parse(string cell) => cell is [.., 'i' or 'j' or 'I' or 'J' or ')'] && ComplexNumber().Match(cell) is { Success: true } parts
+        ? new Complex(Part(parts.Groups["re"].Value, "0"), Part(parts.Groups["im"].Value, "1"))
+        : Part(cell, "");
+
+    /// <inheritdoc cref="Parse"/>
+    public static double Real(ReadOnlySpan<char> text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
+
+    /// <summary>Why a cell did not parse, with the remedy.</summary>
+    public static string Fault(string cell, int column) => cell.Length == 0
+        ? $"column {column + 1} is empty. Fill it in or remove the line."
+        : $"'{Spelling.Printable(cell)}' is not a finite number. Correct it or remove the line.";
+
+    private static double Part(string text, string whenBare) => Real((text is "" or "+" or "-" ? text + whenBare : text).Replace(',', '.'));
+
+    [GeneratedRegex($@"^[-+]?{Unsigned}$", RegexOptions.IgnoreCase)]
+    private static partial Regex RealNumber();
+
+    [GeneratedRegex($@"^\(?(?:(?<re>[-+]?{Unsigned})(?:\+(?=-))?(?=[-+]))?(?<im>[-+]?{Unsigned}?)[ij]\)?$", RegexOptions.IgnoreCase)]
+    private static partial Regex ComplexNumber();
+}

@@ -1,0 +1,123 @@
+using System.Buffers;
+using System.Text.RegularExpressions;
+
+namespace LabCkf.Files;
+
+/// <summary>A line of a table, cut into cells.</summary>
+internal sealed record TextRow(int Line, string[] Cells)
+{
+    public string this[int column] => column < Cells.Length ? Cells[column] : "";
+}
+
+/// <summary>Cuts a table as MATLAB, NumPy, pandas or a spreadsheet saves it into rows, one at a time. The separator is worked out from the first rows.</summary>
+internal sealed partial class TextRows
+{
+    private const int SampledLines = 1000;
+    private const int MaxCellsInLine = 1 << 21;
+
+    private static readonly SearchValues<char> Blank = SearchValues.Create(" \t,;|\"");
+
+    private readonly string _text;
+    private readonly char _separator;
+    private readonly int _firstDataLine;
+
+    public TextRows(string text, string fileName)
+    {
+        FileName = fileName;
+        _text = text.Replace('−', '-').Replace('–', '-');
+        (int Number, string Text)[] sample = [.. Lines().Take(SampledLines)];
+        string[] numeric = [.. sample.Select(line => line.Text).Where(line => NumericStart().IsMatch(line))];
+        _separator = FindSeparator(numeric.Length > 0 ? numeric : [.. sample.Select(line => line.Text)]);
+
+        int first = Array.FindIndex(sample, line => Split(line.Number, line.Text) is var row && !IsComment(row) && HoldsData([.. row.Cells.Where(cell => cell.Length > 0)]));
+        _firstDataLine = first >= 0 ? sample[first].Number : throw new BadInputException($"{fileName} holds no numbers. Give one point a line, as i,q.");
+        Above = sample[..first].Reverse().Select(line => Split(line.Number, line.Text.TrimStart('#', '%')));
+    }
+
+    public string FileName { get; }
+
+    /// <summary>The titles, comments and headings above the numbers, nearest first.</summary>
+    public IEnumerable<TextRow> Above { get; }
+
+    /// <summary>From the first row of numbers on, without blank rows and comments. Cut afresh on each pass.</summary>
+    public IEnumerable<TextRow> Data => Lines().Where(line => line.Number >= _firstDataLine).Select(line => Split(line.Number, line.Text)).Where(row => !IsComment(row));
+
+    public BadInputException Error(int line, string message) => new($"{FileName}, line {line}: {message}");
+
+    private static bool IsComment(TextRow row) => row[0] is ['#' or '%', ..] && !SpreadsheetError().IsMatch(row[0]);
+
+    // "My 64 points" is a title, but "0,abc,1" or "#N/A,#N/A" is a faulty first row and must not be passed over.
+    private static bool HoldsData(string[] cells) => cells.Length > 0 && 2 * cells.Count(cell => TextNumber.IsNumber(cell) || SpreadsheetError().IsMatch(cell)) >= cells.Length;
+
+    private static char FindSeparator(string[] lines)
+    {
+        string[] bare = [.. lines.Select(line => Quoted().Replace(line, "0").Trim(' ', '\t').TrimEnd(';'))];
+        bool Most(Func<string, bool> test) => 2 * bare.Count(test) > bare.Length;
+        return Most(line => line.Contains(';', StringComparison.Ordinal)) ? ';'
+            : Most(line => line.Contains('|', StringComparison.Ordinal)) ? '|'
+            : Most(line => SpacedComma().IsMatch(line)) ? ','
+            : Most(line => line.Contains('\t', StringComparison.Ordinal)) ? '\t'
+            : Most(line => line.Contains(' ', StringComparison.Ordinal) || !line.Contains(',', StringComparison.Ordinal) || CommaComplex().IsMatch(line)) ? ' ' : ',';
+    }
+
+    private IEnumerable<(int Number, string Text)> Lines()
+    {
+        for (int start = 0, number = 1; start < _text.Length; number++)
+        {
+            int end = _text.IndexOf('\n', start) is >= 0 and int found ? found : _text.Length;
+            if (_text.AsSpan(start..end).ContainsAnyExcept(Blank))
+            {
+                string line = _text[start..end];
+                yield return (number, line.AsSpan().ContainsAny("ijIJ") ? SpacedComplex().Replace(line, "$1$2") : line);
+            }
+
+            start = end + 1;
+        }
+    }
+
+    private TextRow Split(int number, string line)
+    {
+        var cells = new List<string>();
+        bool quoted = false;
+        int start = 0;
+        line = line.TrimEnd(' ', ';');
+        for (int at = 0; at <= line.Length; at++)
+        {
+            if (at == line.Length || (!quoted && (line[at] == _separator || (_separator == ' ' && line[at] == '\t'))))
+            {
+                ReadOnlySpan<char> cell = line.AsSpan(start..at).Trim().TrimStart('=').Trim("\"' ");
+                if (_separator != ' ' || cell.Length > 0)
+                {
+                    cells.Add(cells.Count < MaxCellsInLine ? cell.ToString() : throw Error(number, $"there are more than the limit of {MaxCellsInLine} values. Save them as a column."));
+                }
+
+                start = at + 1;
+            }
+            else if (line[at] == '"')
+            {
+                quoted = !quoted;
+            }
+        }
+
+        return new TextRow(number, [.. cells]);
+    }
+
+    [GeneratedRegex(@"^[\s""'(,;|=]*[-+]?[.,]?\d")]
+    private static partial Regex NumericStart();
+
+    [GeneratedRegex(@"^#(N/?[AV]|[A-Z/0]+[!?])$")]
+    private static partial Regex SpreadsheetError();
+
+    [GeneratedRegex("\"[^\"]*\"")]
+    private static partial Regex Quoted();
+
+    [GeneratedRegex(@",\s|\s,\D")]
+    private static partial Regex SpacedComma();
+
+    // MATLAB displays 1 + 2i.
+    [GeneratedRegex(@"(?<=\d) ([-+]) ([\d.]+(?:e[-+]?\d+)?[ij])", RegexOptions.IgnoreCase)]
+    private static partial Regex SpacedComplex();
+
+    [GeneratedRegex(@"^[-+]?\d+,\d+[-+]\d+,\d+[ij]$")]
+    private static partial Regex CommaComplex();
+}
