@@ -1,0 +1,74 @@
+using LabCkf.Dsp;
+using static System.FormattableString;
+
+namespace LabCkf.Channels;
+
+/// <summary>The spans and amplifiers of <see cref="NlpnSettings"/>, with dispersion and a waveform.</summary>
+internal sealed record FibreSettings : NlpnSettings
+{
+    // Past these, single precision loses the dispersion's phase, and one frame takes minutes.
+    private const int MostMemorySymbols = 16_384, MostSteps = 20_000;
+    private const double LightMetresPerSecond = 299_792_458;
+
+    public FibreSettings() => LaunchPowerDbm = 0;
+
+    [Setting("dispersion_ps_per_nm_km", "The fibre's dispersion D in ps/(nm·km); positive for standard fibre.", Min = -200, Max = 200)]
+    public double DispersionPsPerNmKm { get; init; } = 17;
+
+    [Setting("inline_compensation", "The share of each span's dispersion that an ideal compensator undoes at the span's end.", Min = 0, Max = 1)]
+    public double InlineCompensation { get; init; }
+
+    [Setting("residual_dispersion_ps_per_nm", "The dispersion that is left after the receiver's compensation, in ps/nm. 0 is full compensation.", Min = -1e6, Max = 1e6)]
+    public double ResidualDispersionPsPerNm { get; init; }
+
+    [Setting("amplifier_noise", "False switches the amplifiers' noise off.")]
+    public bool AmplifierNoise { get; init; } = true;
+
+    [Setting("roll_off", "The root-raised-cosine pulse's roll-off.", Min = 0.01, Max = 1)]
+    public double RollOff { get; init; } = 0.1;
+
+    [Setting("samples_per_symbol", "Samples a symbol in the simulation: 2, 4, 8 or 16.", Min = 2, Max = 16)]
+    public int SamplesPerSymbol { get; init; } = 2;
+
+    [Setting("steps_per_span", "Split steps in each span. Higher powers and symbol rates need more.", Min = 1, Max = MostSteps)]
+    public int StepsPerSpan { get; init; } = 20;
+
+    public double SpanDispersionPsPerNm => DispersionPsPerNmKm * SpanLengthKm;
+
+    /// <summary>What reaches the receiver.</summary>
+    public double LinkDispersionPsPerNm => Spans * SpanDispersionPsPerNm * (1 - InlineCompensation);
+
+    /// <summary>How far to either side a symbol's neighbours can reach it, where the pulses are widest and then at the receiver.</summary>
+    public int MemorySymbols
+    {
+        get
+        {
+            double widestPsPerNm = Math.Abs(LinkDispersionPsPerNm + (InlineCompensation * SpanDispersionPsPerNm));
+            double spread = (1 + RollOff) * DelaySymbols(widestPsPerNm + (Math.Abs(ResidualDispersionPsPerNm) / 2));
+            return (int)Math.Min(1e9, Math.Ceiling(spread)) + Pulse.HalfSpanSymbols(RollOff);
+        }
+    }
+
+    /// <summary>D·z·λ²·R_s²/c: the delay between two frequencies one symbol rate apart. 122 ps/nm gives one symbol at 32 GBd and 1550 nm.</summary>
+    public double DelaySymbols(double dispersionPsPerNm) => 1e-3 * dispersionPsPerNm * LightMetresPerSecond * Math.Pow(SymbolRateBaud / CarrierHz, 2);
+
+    /// <exception cref="BadInputException">The keys are each in range, but cannot be simulated together.</exception>
+    public void Validate()
+    {
+        if (!int.IsPow2(SamplesPerSymbol))
+        {
+            throw new BadInputException(Invariant($"fibre.samples_per_symbol cannot be {SamplesPerSymbol}. Give 2, 4, 8 or 16."));
+        }
+
+        if (Spans * StepsPerSpan > MostSteps)
+        {
+            throw new BadInputException(Invariant($"{Spans} spans of {StepsPerSpan} steps exceed the limit of {MostSteps} steps. Lower fibre.steps_per_span or fibre.spans."));
+        }
+
+        if (MemorySymbols > MostMemorySymbols)
+        {
+            throw new BadInputException(Invariant(
+                $"This fibre spreads a symbol over {MemorySymbols} others, and the limit is {MostMemorySymbols}. Lower its dispersion, its length or its symbol rate."));
+        }
+    }
+}
