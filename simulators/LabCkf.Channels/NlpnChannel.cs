@@ -25,7 +25,7 @@ internal sealed class NlpnChannel(NlpnSettings settings) : SimulatedChannel, IDi
             TensorPrimitives.MultiplyAdd(sentQ, -lossPerRotation, gradientI, gradientI);
             TensorPrimitives.MultiplyAdd(sentI, lossPerRotation, gradientQ, gradientQ);
             float[] angles = new float[sentI.Length];
-            RotateAll(correlation.Phase, angles, gradientI, gradientQ);
+            MeanRotation.Apply(correlation.Phase, gradientI, gradientQ);
             foreach ((float[] i, float[] q) in spanInputs)
             {
                 Powers(i, q, angles);
@@ -53,12 +53,6 @@ internal sealed class NlpnChannel(NlpnSettings settings) : SimulatedChannel, IDi
         TensorPrimitives.MultiplyAdd(q, q, powers, powers);
     }
 
-    private static void RotateAll(double angleRad, Span<float> scratch, Span<float> i, Span<float> q)
-    {
-        scratch.Fill((float)angleRad);
-        Rotation.Apply(scratch, 1 / MathF.Tau, i, q);
-    }
-
     private ReceivedFrame Propagate(Frame frame, ulong noiseSeed, Stack<(float[] I, float[] Q)>? spanInputs, out Complex correlation)
     {
         (float[] sentI, float[] sentQ) = frame.Modulate();
@@ -72,8 +66,7 @@ internal sealed class NlpnChannel(NlpnSettings settings) : SimulatedChannel, IDi
             GaussianNoise.Add(SeededRandom.Derive(noiseSeed, span), _spanNoiseSigma, i, q);
         }
 
-        correlation = new Complex(TensorPrimitives.Dot(i, sentI) + TensorPrimitives.Dot(q, sentQ), TensorPrimitives.Dot(q, sentI) - TensorPrimitives.Dot(i, sentQ));
-        RotateAll(-correlation.Phase, angles, i, q);
+        correlation = MeanRotation.Remove(sentI, sentQ, i, q);
         ArrayPool<float>.Shared.Return(rented);
         return new ReceivedFrame(i, q);
     }

@@ -1,6 +1,6 @@
 namespace LabCkf.Channels;
 
-internal sealed record NlpnSettings
+internal record NlpnSettings
 {
     private const double PlanckJouleSeconds = 6.62607015e-34;
 
@@ -28,10 +28,13 @@ internal sealed record NlpnSettings
     [Setting("symbol_rate_baud", "Symbols a second, which is the noise bandwidth.", Min = 1e6, Max = 1e12)]
     public double SymbolRateBaud { get; init; } = 32e9;
 
+    /// <summary>αL: a span lets through exp(−αL) of the power.</summary>
+    public double SpanLossNepers() => LossDbPerKm * SpanLengthKm * Math.Log(10) / 10;
+
     /// <summary>γ·L_eff·P: the turn that one span gives a sample of the mean power. L_eff = (1 − exp(−αL))/α.</summary>
     public double SpanRotationRad()
     {
-        double lossNepers = LossDbPerKm * SpanLengthKm * Math.Log(10) / 10;
+        double lossNepers = SpanLossNepers();
         double effectiveKm = SpanLengthKm * (lossNepers < 1e-9 ? 1 : (1 - Math.Exp(-lossNepers)) / lossNepers);
         return GammaPerWattKm * effectiveKm * LaunchPowerWatts();
     }

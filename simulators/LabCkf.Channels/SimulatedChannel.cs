@@ -2,12 +2,12 @@ using LabCkf.Numerics;
 
 namespace LabCkf.Channels;
 
-/// <summary>A symbol-level model. Frames run in parallel, each on its own seed, so the thread count changes nothing.</summary>
+/// <summary>A model of a link. Frames run in parallel, each on its own seed, so the thread count changes nothing.</summary>
 internal abstract class SimulatedChannel : IChannel
 {
     private const int MaxFrameSymbols = 10_000_000;
 
-    public ChannelCapabilities Capabilities { get; } = new(CanRepeatNoise: true, 2 * MaxFrameSymbols, MaxFrameSymbols) { CanOffsetSymbols = true };
+    public ChannelCapabilities Capabilities { get; protected init; } = new(CanRepeatNoise: true, 2 * MaxFrameSymbols, MaxFrameSymbols) { CanOffsetSymbols = true };
 
     public ChannelUsage Usage { get; private set; }
 

@@ -10,8 +10,6 @@ internal sealed record FibreSettings : NlpnSettings
     private const int MostMemorySymbols = 16_384, MostSteps = 20_000;
     private const double LightMetresPerSecond = 299_792_458;
 
-    public FibreSettings() => LaunchPowerDbm = 0;
-
     [Setting("dispersion_ps_per_nm_km", "The fibre's dispersion D in ps/(nm·km); positive for standard fibre.", Min = -200, Max = 200)]
     public double DispersionPsPerNmKm { get; init; } = 17;
 
@@ -31,7 +29,7 @@ internal sealed record FibreSettings : NlpnSettings
     public int SamplesPerSymbol { get; init; } = 2;
 
     [Setting("steps_per_span", "Split steps in each span. Higher powers and symbol rates need more.", Min = 1, Max = MostSteps)]
-    public int StepsPerSpan { get; init; } = 20;
+    public int StepsPerSpan { get; init; } = 10;
 
     public double SpanDispersionPsPerNm => DispersionPsPerNmKm * SpanLengthKm;
 
@@ -51,6 +49,9 @@ internal sealed record FibreSettings : NlpnSettings
 
     /// <summary>D·z·λ²·R_s²/c: the delay between two frequencies one symbol rate apart. 122 ps/nm gives one symbol at 32 GBd and 1550 nm.</summary>
     public double DelaySymbols(double dispersionPsPerNm) => 1e-3 * dispersionPsPerNm * LightMetresPerSecond * Math.Pow(SymbolRateBaud / CarrierHz, 2);
+
+    public string Describe() =>
+        Invariant($"fibre at {LaunchPowerDbm} dBm") + (ResidualDispersionPsPerNm == 0 ? "" : Invariant($", {ResidualDispersionPsPerNm} ps/nm uncompensated"));
 
     /// <exception cref="BadInputException">The keys are each in range, but cannot be simulated together.</exception>
     public void Validate()

@@ -69,4 +69,7 @@ internal interface ILanes<T>
     static abstract T ShiftRight(T a, int count);
 
     static abstract T FromInt32Bits(T a);
+
+    /// <summary>Lane n of the result is a's lane indices[n], which must be under <see cref="Count"/>.</summary>
+    static abstract T Shuffle(T a, T indices);
 }

@@ -97,4 +97,7 @@ internal readonly struct Lanes512 : ILanes<Lanes512>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 FromInt32Bits(Lanes512 a) => new(Vector512.ConvertToSingle(a._lanes.As<float, int>()));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes512 Shuffle(Lanes512 a, Lanes512 indices) => new(Vector512.ShuffleNative(a._lanes, indices._lanes.AsInt32()));
 }

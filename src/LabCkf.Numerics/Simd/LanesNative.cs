@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace LabCkf.Numerics;
 
@@ -90,4 +91,10 @@ internal readonly struct LanesNative : ILanes<LanesNative>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static LanesNative FromInt32Bits(LanesNative a) => new(Vector.ConvertToSingle(a._lanes.As<float, int>()));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative Shuffle(LanesNative a, LanesNative indices) => new(
+        Count == Vector128<float>.Count ? Vector128.ShuffleNative(a._lanes.AsVector128(), indices._lanes.AsVector128().AsInt32()).AsVector()
+        : Count == Vector256<float>.Count ? Vector256.ShuffleNative(a._lanes.AsVector256(), indices._lanes.AsVector256().AsInt32()).AsVector()
+        : Vector512.ShuffleNative(a._lanes.AsVector512(), indices._lanes.AsVector512().AsInt32()).AsVector());
 }

@@ -26,6 +26,9 @@ internal sealed record ChannelCapabilities(bool CanRepeatNoise, int MaxBatchSymb
 
     /// <summary>Whether <see cref="Frame.Offsets"/> are sent.</summary>
     public bool CanOffsetSymbols { get; init; }
+
+    /// <summary>Symbols are known to spread into their neighbours, so a training frame must have the spectrum of random data.</summary>
+    public bool HasMemory { get; init; }
 }
 
 /// <param name="Uploads">Waveforms sent to an AWG, repeats included. Zero where there is none.</param>

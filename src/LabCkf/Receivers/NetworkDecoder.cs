@@ -3,7 +3,7 @@ using System.Numerics.Tensors;
 namespace LabCkf;
 
 /// <summary>The network receiver and its optimiser. Any number of threads may score with it, but not while it is being fitted.</summary>
-internal sealed class NetworkDecoder : IDecoder
+internal sealed class NetworkDecoder : ILearnedDecoder
 {
     /// <summary>Suits a decoder that follows a slowly moving constellation.</summary>
     public const double TrackingRate = 0.01;
@@ -23,6 +23,8 @@ internal sealed class NetworkDecoder : IDecoder
         _weights = weights.ToArray();
         _adam = new Adam(shape.WeightCount);
     }
+
+    public ReceiverKind Kind => ReceiverKind.Network;
 
     public NetworkShape Shape { get; }
 
@@ -47,9 +49,11 @@ internal sealed class NetworkDecoder : IDecoder
     }
 
     /// <exception cref="InvalidDataException">The bytes are not a decoder that this version can read.</exception>
-    public static NetworkDecoder Load(BinaryReader reader)
+    public static NetworkDecoder Load(BinaryReader reader) => Load(reader, reader.ReadInt32());
+
+    /// <summary>The same, once the leading format number has been read.</summary>
+    public static NetworkDecoder Load(BinaryReader reader, int version)
     {
-        int version = reader.ReadInt32();
         var shape = new NetworkShape(reader.ReadInt32(), reader.ReadInt32());
         if (version != FormatVersion || shape.Order is < Constellation.MinOrder or > Constellation.MaxOrder || shape.Hidden is < 1 or > NetworkShape.MaxHidden)
         {
@@ -73,6 +77,15 @@ internal sealed class NetworkDecoder : IDecoder
 
         _adam.Save(writer);
     }
+
+    public IReadOnlyList<NamedArray> Arrays() =>
+    [
+        new("hidden_weights", Shape.Hidden, 2, _weights[..Shape.HiddenBiases]),
+        new("hidden_biases", Shape.Hidden, 1, _weights[Shape.HiddenBiases..Shape.OutputWeights]),
+        new("output_weights", Shape.Order, Shape.Hidden, _weights[Shape.OutputWeights..Shape.OutputBiases]),
+        new("output_biases", Shape.Order, 1, _weights[Shape.OutputBiases..]),
+        new("leak_slope", 1, 1, [NetworkShape.LeakSlope]),
+    ];
 
     /// <summary>The mean over the symbols. Runs on the calling thread.</summary>
     public double CrossEntropyBits(ReadOnlySpan<byte> symbols, ReceivedFrame received) =>

@@ -154,7 +154,7 @@ public class JointTrainerTests
     [Fact]
     public void A_Q_or_P0_that_the_user_sets_holds_for_the_whole_state_unless_the_encoder_has_its_own()
     {
-        var tuning = JointTuning.Of(new JointSettings { InitialVariance = 2, ProcessNoise = 3, EncoderProcessNoise = 4 }, new JointLayout(64), repeatsNoise: true);
+        var tuning = JointTuning.Of(new JointSettings { InitialVariance = 2, ProcessNoise = 3, EncoderProcessNoise = 4 }, new JointLayout(64), Link("awgn").Capabilities);
 
         Assert.Equal((2, 2, 3, 4), (tuning.InitialVariance, tuning.EncoderInitialVariance, tuning.ProcessNoise, tuning.EncoderProcessNoise));
     }

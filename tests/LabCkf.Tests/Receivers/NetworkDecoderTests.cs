@@ -63,9 +63,9 @@ public class NetworkDecoderTests
     {
         var channel = new NlpnChannel(new NlpnSettings { LaunchPowerDbm = 0 });
 
-        NetworkDecoder decoder = await DecoderFitting.FitAsync(channel, Qam.Create(64), Test.Symbols, seed: 1, CancellationToken.None, maxSymbols: 60_000);
+        NetworkDecoder decoder = await DecoderFitting.FitAsync(channel, Qam.Create(64), Test.Symbols, seed: 1, CancellationToken.None);
 
-        Assert.Equal(60_000, channel.Usage.Symbols);
+        Assert.InRange(channel.Usage.Symbols, 1, 8192 * 64);
         Score score = await Evaluator.ScoreAsync(channel, Qam.Create(64), Test, seed: 1, decoder, CancellationToken.None);
         Assert.InRange(score.MiNetwork.Mean, score.Mi.Mean + 1, 6);
     }

@@ -4,7 +4,7 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>t = √(cross-entropy in nats) of each symbol of a frame, for the decoder in a joint state.</summary>
+/// <summary>t = √(cross-entropy in nats) of each symbol of a frame, for the network in a joint state.</summary>
 /// <remarks>
 /// Symbols go through in groups one product tile wide, and logits are in bits. The sent class is kept apart from its rivals,
 /// so the loss is softplus(log Σ rivals − sent) and a confident symbol's tiny loss keeps its digits under the square root.
@@ -121,7 +121,7 @@ internal sealed class JointDecoderPass<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Activate(JointLayout layout, ReadOnlySpan<float> state, ReceivedFrame received, int first, Span<float> hidden)
     {
-        ReadOnlySpan<float> weights = state[layout.EncoderSize..layout.OutputStart];
+        ReadOnlySpan<float> weights = state[layout.HiddenStart..layout.OutputStart];
         for (int lane = 0; lane < Width && first + lane < received.Length; lane += T.Count)
         {
             T i = LaneSpans.Load<T>(received.I, first + lane), q = LaneSpans.Load<T>(received.Q, first + lane);

@@ -64,8 +64,16 @@ internal sealed class JointProbes
         where T : unmanaged, ILanes<T>
     {
         float[] centre = new float[symbols.Length];
-        JointDecoderPass<T>.Measure(_layout, _filter.State, symbols, received[^1], centre);
-        var shared = new JointDecoderPass<T>(_layout, _filter.State, symbols, received[^1]);
+        ReceivedFrame equalisedCentre = _layout.Equalise(_filter.State, received[^1]);
+        JointDecoderPass<T>.Measure(_layout, _filter.State, symbols, equalisedCentre, centre);
+        var shared = new JointDecoderPass<T>(_layout, _filter.State, symbols, equalisedCentre);
+        void Measure(int pair, int side, Span<float> roots)
+        {
+            float[] point = Point(pair, 1 - (2 * side));
+            ReceivedFrame samples = pair >= _layout.HiddenStart ? equalisedCentre : _layout.Equalise(point, received[pair < _layout.EncoderSize ? (2 * pair) + side : ^1]);
+            JointDecoderPass<T>.Measure(_layout, point, symbols, samples, roots);
+        }
+
         Workers.Run(_layout.Size, (long)_layout.Size * _layout.Size * symbols.Length, pair =>
         {
             if (cancellation.IsCancellationRequested)
@@ -81,8 +89,8 @@ internal sealed class JointProbes
             }
             else
             {
-                JointDecoderPass<T>.Measure(_layout, Point(pair, 1), symbols, received[movesEncoder ? 2 * pair : ^1], plus);
-                JointDecoderPass<T>.Measure(_layout, Point(pair, -1), symbols, received[movesEncoder ? (2 * pair) + 1 : ^1], minus);
+                Measure(pair, 0, plus);
+                Measure(pair, 1, minus);
             }
 
             if (!movesEncoder && _decoderScale != 1)

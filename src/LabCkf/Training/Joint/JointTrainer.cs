@@ -18,11 +18,12 @@ internal sealed class JointTrainer : ITrainer
     private readonly float[] _average;
 
     /// <exception cref="BadInputException">The matrices would not fit in memory, or the channel cannot carry the batch.</exception>
-    public JointTrainer(TrainingSetup setup, JointSettings settings)
+    /// <param name="memory">The recurrent equaliser whose weights join the state, or null for the paper's memoryless decoder.</param>
+    public JointTrainer(TrainingSetup setup, JointSettings settings, RecurrentShape? memory = null)
     {
-        (_setup, _layout) = (setup.RequirePlain("ckf-joint"), new JointLayout(setup.Order));
-        _tuning = JointTuning.Of(settings, _layout, setup.Channel.Capabilities.CanRepeatNoise);
-        SettingsUsed = _tuning.FillIn(settings);
+        (_setup, _layout) = (setup.RequirePlain("ckf-joint"), new JointLayout(setup.Order, memory));
+        _tuning = JointTuning.Of(settings, _layout, setup.Channel.Capabilities);
+        SettingsUsed = _tuning.FillIn(settings, _layout);
         JointMemory.Require(_layout, _tuning.BatchSymbols, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
         QueriesPerIteration = setup.Channel.QueriesFor(JointProbes.FrameCount(_layout), _tuning.BatchSymbols);
         _average = _layout.GlorotStart(SeededRandom.Derive(setup.Seed, StartStream));
@@ -31,10 +32,15 @@ internal sealed class JointTrainer : ITrainer
             TensorPrimitives.ConvertTruncating<double, float>(start.Coordinates, _average);
         }
 
-        _filter = new FullCovarianceFilter(_average, _layout.Diagonal(_tuning.EncoderInitialVariance, _tuning.InitialVariance), _tuning.BatchSymbols);
-        Warnings = setup.Channel.Capabilities.CanRepeatNoise
-            ? []
-            : ["This channel cannot repeat its noise, so ckf-joint will take noise for information and is likely to stall. Use --method ckf, which is made for such channels."];
+        _filter = new FullCovarianceFilter(_average, _layout.Diagonal(_tuning.EncoderInitialVariance, _tuning.RecurrentInitialVariance, _tuning.InitialVariance), _tuning.BatchSymbols);
+        Warnings = setup.Channel.Capabilities switch
+        {
+            { CanRepeatNoise: false } =>
+                ["This channel cannot repeat its noise, so ckf-joint will take noise for information and is likely to stall. Use --method ckf, which is made for such channels."],
+            { HasMemory: true } when _tuning.SymbolRepeats > 1 =>
+                ["This channel has memory, so repeated symbols meet less interference than data will, and ckf-joint will train for the wrong link. Remove ckf_joint.symbol_repeats."],
+            _ => [],
+        };
     }
 
     public int DefaultIterations => 400;
@@ -48,14 +54,14 @@ internal sealed class JointTrainer : ITrainer
     public Constellation Constellation => _layout.Constellation(_average).WithLabels(_setup.Start?.Labels);
 
     /// <summary>A copy of the decoder that was trained with <see cref="Constellation"/>.</summary>
-    public NetworkDecoder Decoder => _layout.Decoder(_average);
+    public ILearnedDecoder Decoder => _layout.Decoder(_average);
 
     public FullCovarianceFilter Filter => _filter;
 
     public async Task<IterationResult> StepAsync(int iteration, int plannedIterations, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
-        _filter.DrawPoints(_layout.Diagonal(_tuning.EncoderProcessNoise, _tuning.ProcessNoise));
+        _filter.DrawPoints(_layout.Diagonal(_tuning.EncoderProcessNoise, _tuning.RecurrentProcessNoise, _tuning.ProcessNoise));
         byte[] symbols = Symbols(SeededRandom.Derive(_setup.Seed, iteration, 0));
         var probes = new JointProbes(_layout, _filter, _tuning, SeededRandom.Derive(_setup.Seed, iteration, 2));
         var query = new ChannelQuery(probes.Frames(symbols), SeededRandom.Derive(_setup.Seed, iteration, 1))
