@@ -5,13 +5,13 @@ namespace LabCkf.Cli;
 /// <summary>Options that mean the same in every command. They are text here, and are checked as the experiment file's keys are.</summary>
 internal static class Options
 {
-    public static Option<string> Channel { get; } = Text("--channel", "awgn|nlpn|bps|external", "The channel. Default: bps, phase noise and blind phase search.");
+    public static Option<string> Channel { get; } = Text("--channel", "awgn|nlpn|bps|fibre|external", "The channel. Default: bps, phase noise and blind phase search.");
 
     public static Option<string> Bench { get; } = Text("--bench", "FILE|virtual", "Use the instruments of a bench file, or the virtual bench, as the channel.");
 
     public static Option<string> Snr { get; } = Text("--snr", "DB", "Es/N0 on awgn, bps and the virtual bench. Default: 17.");
 
-    public static Option<string> LaunchPower { get; } = Text("--launch-power", "DBM", "Launch power on nlpn. Default: -2.5.");
+    public static Option<string> LaunchPower { get; } = Text("--launch-power", "DBM", "Launch power on nlpn and fibre. Default: -2.5.");
 
     public static Option<string> Window { get; } = Text("--window", "N", "The phase search's window: its total length in symbols, not a half length. Default: 40.");
 
@@ -21,7 +21,7 @@ internal static class Options
 
     public static Option<string> Objective { get; } = Text("--objective", "mi", "The rate to maximise.");
 
-    public static Option<string> Receiver { get; } = Text("--receiver", "gaussian|network", "The receiver to train for. In evaluate, network fits a decoder and scores it too.");
+    public static Option<string> Receiver { get; } = Text("--receiver", "gaussian|network|recurrent", "The receiver to train for. In evaluate, network or recurrent fits that decoder and scores it too.");
 
     public static Option<string> Iterations { get; } = Text("--iterations", "N", "Training iterations. Default: the method's own count.");
 

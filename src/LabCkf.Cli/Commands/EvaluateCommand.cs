@@ -55,7 +55,7 @@ internal static class EvaluateCommand
             async host =>
             {
                 var test = new ChannelTest(host, experiment, run, use);
-                TestDecoder? decoder = target.Decoder ?? (experiment.Receiver == ReceiverKind.Network ? await test.FitDecoderAsync(target.Constellation, cancellation) : null);
+                TestDecoder? decoder = target.Decoder ?? (experiment.Receiver is ReceiverKind.Network or ReceiverKind.Recurrent ? await test.FitDecoderAsync(target.Constellation, cancellation) : null);
                 manifest.Results = await test.ScoreAsync(target.Name, target.Constellation, decoder, cancellation);
                 manifest.Settings["test"] = manifest.Results["test"]!.DeepClone();
             },

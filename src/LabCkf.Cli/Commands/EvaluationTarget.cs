@@ -9,7 +9,7 @@ namespace LabCkf.Cli;
 /// <param name="Decoder">A run's own, when it is scored on the channel that the decoder was fitted to.</param>
 internal sealed record EvaluationTarget(string Name, Constellation Constellation, WiredExperiment Experiment, TestDecoder? Decoder = null)
 {
-    private static readonly string[] ChannelKeys = ["channel", "bench", "awgn", "nlpn", "bps"];
+    private static readonly string[] ChannelKeys = ["channel", "bench", "awgn", "nlpn", "bps", "fibre"];
 
     public static EvaluationTarget Resolve(string target, string? experimentFile, ParseResult parsed, Terminal terminal)
     {
@@ -53,7 +53,8 @@ internal sealed record EvaluationTarget(string Name, Constellation Constellation
         // A bench drifts, so a decoder fitted there on another day says little.
         JsonObject now = experiment.ToJson(training: false);
         bool sameChannel = !experiment.ReachesOutside && ChannelKeys.All(key => JsonNode.DeepEquals(now[key], manifest.Settings[key]));
+        bool sameDecoder = JsonNode.DeepEquals(now["recurrent"], manifest.Settings["recurrent"]);
         string name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)));
-        return new EvaluationTarget(name, ConstellationCsv.Load(points), experiment, sameChannel ? TestDecoder.Load(folder) : null);
+        return new EvaluationTarget(name, ConstellationCsv.Load(points), experiment, sameChannel && sameDecoder ? TestDecoder.Load(folder) : null);
     }
 }

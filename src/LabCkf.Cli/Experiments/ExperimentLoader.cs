@@ -16,8 +16,6 @@ internal static class ExperimentLoader
 
     private static readonly (string Key, string Value, string Instead)[] NotAvailable =
     [
-        ("channel", "fibre", "Use nlpn, which models a fibre's nonlinear phase noise without dispersion."),
-        ("channel", "fiber", "Use nlpn, which models a fibre's nonlinear phase noise without dispersion."),
         ("objective", "gmi", "Train for mi; GMI is reported for any constellation with labels."),
     ];
 
@@ -37,6 +35,7 @@ internal static class ExperimentLoader
         {
             // A file may hold a table for each of several channels or methods, if an option says which is meant.
             bool chosenByOption = because == "method" ? parsed.Given(Options.Method) is not null
+                : because == "receiver" ? parsed.Given(Options.Receiver) is not null
                 : because == "channel" && (parsed.Given(Options.Channel) ?? parsed.Given(Options.Bench)) is not null;
             if (given.Find(key) is { } node)
             {
@@ -51,6 +50,11 @@ internal static class ExperimentLoader
         if (training && experiment is { Method: Method.Backprop } and ({ Bench: not null } or { Channel: ChannelKind.External }))
         {
             throw new BadInputException(BackpropTrainer.NeedsGradient);
+        }
+
+        if (training)
+        {
+            experiment.ValidateReceiver();
         }
 
         return training && experiment is { AlwaysTrainsNetwork: true, Receiver: ReceiverKind.Gaussian }
@@ -92,6 +96,11 @@ internal static class ExperimentLoader
         experiment = experiment with { Bench = experiment.Bench is null ? null : Locate(experiment.Bench, folder) };
         ApplyChannelOptions(given, parsed, experiment);
         experiment = Bind(given) with { Bench = experiment.Bench };
+        if (experiment is { Bench: null, Channel: ChannelKind.Fibre })
+        {
+            experiment.Fibre.Validate();
+        }
+
         return experiment switch
         {
             { Bench: not null } or { Channel: not ChannelKind.External } => experiment,
@@ -108,7 +117,7 @@ internal static class ExperimentLoader
         (Option<string> Option, string[] Keys, string Home)[] options =
         [
             (Options.Snr, ["awgn.snr_db", "bps.snr_db"], "awgn, bps and the virtual bench"),
-            (Options.LaunchPower, ["nlpn.launch_power_dbm"], "nlpn"),
+            (Options.LaunchPower, ["nlpn.launch_power_dbm", "fibre.launch_power_dbm"], "nlpn and fibre"),
             (Options.Window, ["bps.window"], "bps and a bench"),
         ];
         foreach ((Option<string> option, string[] keys, string home) in options.Where(each => parsed.Given(each.Option) is not null))
@@ -136,6 +145,7 @@ internal static class ExperimentLoader
             }
         }
 
+        FiberSpelling.Accept(given);
         return SettingsBinder.Bind<WiredExperiment>(given);
     }
 
@@ -145,6 +155,7 @@ internal static class ExperimentLoader
     private static string Circumstance(WiredExperiment experiment, string because) => because switch
     {
         "method" => $"when the method is {SettingKey.NameOf(experiment.Method)}",
+        "receiver" => "unless the receiver is recurrent",
         "stop" => "without 'converged_bits'",
         _ => experiment.Bench switch
         {

@@ -21,6 +21,7 @@ internal static class IdleSettings
             .Select(method => SettingKey.NameOf(method).Replace('-', '_'));
         IEnumerable<(string, string)> others = !training ? [("method", "method"), ("objective", "method"), ("stop", "method")]
             : experiment.Stop.ConvergedBits is null ? [("stop.converged_block", "stop")] : [];
-        return channelKeys.Select(key => (key, "channel")).Concat(methodKeys.Select(key => (key, "method"))).Concat(others);
+        return channelKeys.Select(key => (key, "channel")).Concat(methodKeys.Select(key => (key, "method"))).Concat(others)
+            .Concat(experiment.DecoderMemory is null ? [("recurrent", "receiver")] : []);
     }
 }

@@ -12,6 +12,7 @@ internal enum ChannelKind
     Awgn,
     Nlpn,
     Bps,
+    Fibre,
     External,
 }
 
@@ -39,6 +40,9 @@ internal sealed record WiredExperiment : Experiment
     [Setting("bps", "Laser phase noise and blind phase search. A bench takes its window and test phases from here.")]
     public BpsSettings Bps { get; init; } = new();
 
+    [Setting("fibre", "A split-step fibre with dispersion, the Kerr effect, loss and amplifier noise. The spelling fiber works too.")]
+    public FibreSettings Fibre { get; init; } = new();
+
     [Setting("external", "Your own program as the channel.")]
     public ExternalSettings? External { get; init; }
 
@@ -54,6 +58,7 @@ internal sealed record WiredExperiment : Experiment
         (_, ChannelKind.Awgn) => Invariant($"AWGN at {Awgn.SnrDb} dB"),
         (_, ChannelKind.Nlpn) => Invariant($"NLPN at {Nlpn.LaunchPowerDbm} dBm"),
         (_, ChannelKind.Bps) => Invariant($"BPS at {Bps.SnrDb} dB, window {Bps.WindowSymbols}"),
+        (_, ChannelKind.Fibre) => Fibre.Describe(),
         _ => "an external channel",
     };
 
@@ -73,6 +78,7 @@ internal sealed record WiredExperiment : Experiment
         ChannelKind.Awgn => new AwgnChannel(Awgn),
         ChannelKind.Nlpn => new NlpnChannel(Nlpn),
         ChannelKind.Bps => new BpsChannel(Bps),
+        ChannelKind.Fibre => new FibreChannel(Fibre),
         _ => throw new InvalidOperationException($"{Channel} is not a simulated channel."),
     };
 

@@ -38,6 +38,9 @@ internal record Experiment
     [Setting("test", "The size of the test.")]
     public TestSize Test { get; init; } = new();
 
+    [Setting("recurrent", "The recurrent receiver.")]
+    public RecurrentSettings Recurrent { get; init; } = new();
+
     [Setting("ckf", "The ckf method.")]
     public CkfSettings Ckf { get; init; } = new();
 
@@ -58,17 +61,36 @@ internal record Experiment
 
     public ReceiverKind TrainedReceiver => Receiver ?? (AlwaysTrainsNetwork ? ReceiverKind.Network : ReceiverKind.Gaussian);
 
+    /// <summary>The decoder's recurrent equaliser, or null if it has none.</summary>
+    public RecurrentShape? DecoderMemory => Receiver == ReceiverKind.Recurrent ? new RecurrentShape(Recurrent.Units) : null;
+
+    /// <exception cref="BadInputException">The method cannot train for the receiver.</exception>
+    public void ValidateReceiver()
+    {
+        if (Method == Method.CkfJoint)
+        {
+            CkfJoint.Validate(recurrent: DecoderMemory is not null);
+        }
+
+        if (Method == Method.Backprop && DecoderMemory is not null)
+        {
+            throw new BadInputException("backprop cannot train for the recurrent receiver: the channels that give it a gradient have no memory. Use --receiver network, or --method ckf.");
+        }
+    }
+
     public ITrainer CreateTrainer(IChannel channel, Constellation? start = null)
     {
         var setup = new TrainingSetup(channel, Order, Seed, TrainedReceiver) { Start = start };
-        return Method switch
-        {
-            Method.Ckf => new CkfTrainer(setup, Ckf),
-            Method.CkfJoint => new JointTrainer(setup, CkfJoint),
-            Method.Backprop => new BackpropTrainer(setup, Backprop),
-            Method.Spsa => new SpsaTrainer(setup, Spsa),
-            Method.Reinforce => new ReinforceTrainer(setup, Reinforce),
-            _ => throw new InvalidOperationException($"No trainer is registered for {Method}."),
-        };
+        return DecoderMemory is { } memory && !AlwaysTrainsNetwork ? new EqualisingTrainer(setup, memory, CreateMethod) : CreateMethod(setup);
     }
+
+    private ITrainer CreateMethod(TrainingSetup setup) => Method switch
+    {
+        Method.Ckf => new CkfTrainer(setup, Ckf),
+        Method.CkfJoint => new JointTrainer(setup, CkfJoint, DecoderMemory),
+        Method.Backprop => new BackpropTrainer(setup, Backprop),
+        Method.Spsa => new SpsaTrainer(setup, Spsa),
+        Method.Reinforce => new ReinforceTrainer(setup, Reinforce),
+        _ => throw new InvalidOperationException($"No trainer is registered for {Method}."),
+    };
 }

@@ -30,7 +30,7 @@ internal sealed class ResultsTable
             : new[] { ($"{row.Name}, slipping", row.Score, ""), ($"{row.Name}, slip-free", row.Score, SlipFree) })];
         var columns = AllColumns.Where(column => rows.Any(row => row.Score[column.Key] is not null)).ToArray();
 
-        Header = ["bit/symbol", .. columns.Select(column => column.Title)];
+        Header = ["bit/symbol", .. columns.Select(column => column.Title.Replace("network", (string?)results["decoder"] ?? "network", StringComparison.Ordinal))];
         Rows = [.. rows.Select(row => columns.Select(column => row.Score[column.Key + row.Suffix] is { } rate ? column.Show(rate) : "").Prepend(row.Name).ToArray())];
         Rates = [.. rows.Select(row => (row.Name, row.Score["mi" + row.Suffix]!))];
     }

@@ -16,7 +16,7 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
     {
         double done = 0;
         using IDisposable stage = observer.Stage("Fitting the decoder", () => (done, ""));
-        TestDecoder decoder = await TestDecoder.FitAsync(host.Channel, constellation, _size.Symbols, experiment.Seed, cancellation);
+        TestDecoder decoder = await TestDecoder.FitAsync(host.Channel, constellation, _size.Symbols, experiment.Seed, cancellation, experiment.DecoderMemory);
         if (run is not null)
         {
             decoder.Save(run.Root);
@@ -59,7 +59,7 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
     // Where queries are free a baseline gets a network of its own, so that like is compared with like.
     private async Task<JsonObject> MeasureBaselineAsync(Constellation baseline, CancellationToken cancellation)
     {
-        TestDecoder? decoder = host.IsHardware ? null : await TestDecoder.FitAsync(host.Channel, baseline, _size.Symbols, experiment.Seed, cancellation);
+        TestDecoder? decoder = host.IsHardware ? null : await TestDecoder.FitAsync(host.Channel, baseline, _size.Symbols, experiment.Seed, cancellation, experiment.DecoderMemory);
         return ResultsJson.Of(await MeasureAsync(baseline, decoder, cancellation));
     }
 
@@ -80,6 +80,11 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
     private JsonObject Store(string name, Score score, JsonObject? more)
     {
         JsonObject results = new JsonObject { ["name"] = name, ["test"] = SettingsJson.ToJson(_size) }.With(ResultsJson.Of(score)).With(more);
+        if (experiment.DecoderMemory is not null)
+        {
+            results["decoder"] = SettingKey.NameOf(ReceiverKind.Recurrent);
+        }
+
         if (run is not null)
         {
             CloudCsv.Save(run[RunFolder.CloudName], score.Cloud);

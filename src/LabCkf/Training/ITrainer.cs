@@ -32,6 +32,7 @@ internal enum ReceiverKind
 {
     Gaussian,
     Network,
+    Recurrent,
 }
 
 /// <param name="Receiver">The receiver trained for. Methods that always train a network say so in their docs.</param>

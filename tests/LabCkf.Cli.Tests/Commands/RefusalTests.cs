@@ -16,7 +16,7 @@ public sealed class RefusalTests : IDisposable
     [InlineData("train --iterations 0", "--iterations")]
     [InlineData("train --seed -1", "--seed")]
     [InlineData("train --method adam", "Choose from: ckf, ckf-joint, backprop, spsa, reinforce")]
-    [InlineData("train --channel fibre", "'fibre' is not available")]
+    [InlineData("train --channel fibre --snr 17", "--snr has no effect when the channel is fibre")]
     [InlineData("train --objective gmi", "'gmi' is not available")]
     [InlineData("train --channel nlpn --snr 17", "--snr has no effect when the channel is nlpn")]
     [InlineData("train --channel awgn --window 40", "--window has no effect")]
