@@ -63,24 +63,24 @@ internal sealed class CheckReport(BenchSession session, WiredExperiment experime
         }
 
         Directory.CreateDirectory(folder);
-        (string Caption, Plot Plot)[] figures = [("Spectrum", SpectrumPlot()), ("Constellation", ConstellationPlot())];
-        foreach ((string caption, Plot plot) in figures)
+        (string Caption, Figure Figure)[] figures = [("Spectrum", SpectrumPlot()), ("Constellation", ConstellationPlot())];
+        foreach ((string caption, Figure plot) in figures)
         {
-            AtomicFile.WriteText(Path.Combine(folder, $"{caption.ToLowerInvariant()}.svg"), plot.ToSvg());
+            plot.Save(Path.Combine(folder, caption.ToLowerInvariant()));
         }
 
         AtomicFile.WriteText(page, new HtmlPage("Bench check", Invariant($"{experiment.DescribeChannel()}, {TimeProvider.System.GetLocalNow():yyyy-MM-dd HH:mm}"))
             .Table("To fix", [], fixes.DefaultIfEmpty("Nothing.").Select(fix => new[] { fix }))
             .Figures(figures[0])
-            .Figures(QamScore is null ? [] : [("Constellation after phase recovery", figures[1].Plot), ("Before phase recovery", BeforeRecoveryPlot())])
+            .Figures(QamScore is null ? [] : [("Constellation after phase recovery", figures[1].Figure), ("Before phase recovery", BeforeRecoveryPlot())])
             .Table("Sent and received", [], Findings().Select(row => new[] { row.Name, row.Value }))
             .Table("Instruments", [], Instruments(session.Testbed).Select(row => new[] { row.Name, row.Value }))
             .Paragraph(Forecast?.ToString() ?? "")
             .ToHtml());
     }
 
-    private static Plot Cloud(IEnumerable<float> i, IEnumerable<float> q) =>
-        new Plot("I", "Q") { Square = true, YRange = new Axis(-1.8, 1.8) }.Points("", i.Select(value => (double)value), q.Select(value => (double)value), radius: 1.1, opacity: 0.45);
+    private static Figure Cloud(IEnumerable<float> i, IEnumerable<float> q) =>
+        new Figure("I", "Q") { Square = true, YRange = new FigureRange(-1.8, 1.8) }.Points("", i.Select(value => (double)value), q.Select(value => (double)value), radius: 1.1, opacity: 0.45);
 
     private IEnumerable<(string Name, string Value)> Findings()
     {
@@ -101,16 +101,16 @@ internal sealed class CheckReport(BenchSession session, WiredExperiment experime
         }
     }
 
-    private Plot SpectrumPlot()
+    private Figure SpectrumPlot()
     {
         var spectrum = Spectrum.Of(probe.Capture);
         (double hertz, string unit) = spectrum.FrequencyHz[^1] >= 2e9 ? (1e9, "GHz") : spectrum.FrequencyHz[^1] >= 2e6 ? (1e6, "MHz") : (1e3, "kHz");
-        return new Plot($"Frequency, {unit}", "Density, dB against 1 V²/Hz").Line("", spectrum.FrequencyHz.Select(frequency => frequency / hertz), spectrum.DensityDb);
+        return new Figure($"Frequency, {unit}", "Density, dB against 1 V²/Hz") { Wide = true }.Line("", spectrum.FrequencyHz.Select(frequency => frequency / hertz), spectrum.DensityDb);
     }
 
-    private Plot ConstellationPlot() => Cloud(QamScore?.Cloud.I ?? [], QamScore?.Cloud.Q ?? []);
+    private Figure ConstellationPlot() => Cloud(QamScore?.Cloud.I ?? [], QamScore?.Cloud.Q ?? []);
 
-    private Plot BeforeRecoveryPlot() => Cloud(probe.Reception.Frames![0].I.Take(QamScore!.Cloud.I.Length), probe.Reception.Frames[0].Q.Take(QamScore.Cloud.I.Length));
+    private Figure BeforeRecoveryPlot() => Cloud(probe.Reception.Frames![0].I.Take(QamScore!.Cloud.I.Length), probe.Reception.Frames[0].Q.Take(QamScore.Cloud.I.Length));
 
     private JsonObject ToJson(string[] fixes, string page)
     {

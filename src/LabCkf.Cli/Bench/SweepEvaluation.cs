@@ -118,14 +118,14 @@ internal static class SweepEvaluation
         bool metered = points.Any(point => point.PowerDbm is not null);
         SweepPoint[] scored = [.. points.Where(point => point.Score is not null).OrderBy(point => point.AttenuationDb)];
         double[] across = [.. scored.Select(point => metered ? point.PowerDbm!.Value : point.AttenuationDb)];
-        var plot = new Plot(metered ? "Received power, dBm" : "Attenuation, dB", "MI, bit/symbol");
-        plot.Line(job.Name, across, scored.Select(point => point.Score!.Mi.Mean)).Points("", across, scored.Select(point => point.Score!.Mi.Mean), radius: 3, colour: "#0072b2");
+        var plot = new Figure(metered ? "Received power, dBm" : "Attenuation, dB", "MI, bit/symbol") { Wide = true };
+        plot.ErrorBars(job.Name, across, scored.Select(point => point.Score!.Mi.Mean), scored.Select(point => point.Score!.Mi.Ci95 ?? double.NaN));
         if (scored.Any(point => point.Score!.MiSlipFree is not null))
         {
             plot.Line("without cycle slips", across, scored.Select(point => point.Score!.MiSlipFree!.Mean), dashed: true);
         }
 
-        AtomicFile.WriteText(Path.Combine(folder, "sweep.svg"), plot.ToSvg());
+        plot.Save(Path.Combine(folder, "sweep"));
         Column[] shown = Filled(points);
         HtmlPage page = new HtmlPage("Rate against received power", Invariant($"{job.Name}, {job.Constellation.Order} points; each point is {job.Test.Runs} runs of {job.Test.Symbols} symbols"))
             .Figures(("Gaussian receiver", plot))

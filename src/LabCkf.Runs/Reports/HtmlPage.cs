@@ -12,7 +12,7 @@ internal sealed class HtmlPage(string title, string subtitle)
         h1{margin:0;font-size:28px;letter-spacing:-.01em}h2,figcaption{margin:0 0 8px;font-size:16px;font-weight:600}
         header p,.note{margin:4px 0 0;color:#5b6675;overflow-wrap:anywhere}.note{margin:10px 4px;font-size:14px}
         section,figure,.tile{margin:0;padding:16px 20px;background:#fff;border:1px solid #e0e5eb;border-radius:10px}
-        section{margin-top:16px;overflow-x:auto}figure>svg{display:block;width:100%}
+        section{margin-top:16px;overflow-x:auto}figure>svg{display:block;width:100%;height:auto}
         .row{display:grid;grid-template-columns:repeat(auto-fit,minmax(min(100%,var(--least,340px)),1fr));gap:16px;margin-top:16px}
         .tiles{--least:180px}.tile b{display:block;font-size:26px;color:#0072b2;line-height:1.3}.tile span{color:#5b6675;font-size:13px}
         table{width:100%;border-collapse:collapse;font-variant-numeric:tabular-nums}
@@ -30,9 +30,9 @@ internal sealed class HtmlPage(string title, string subtitle)
         "</div>");
 
     /// <summary>Plots, side by side.</summary>
-    public HtmlPage Figures(params IEnumerable<(string Caption, Plot Plot)> figures) => Add(
+    public HtmlPage Figures(params IEnumerable<(string Caption, Figure Figure)> figures) => Add(
         "<div class=\"row\">",
-        figures.Select(figure => $"<figure><figcaption>{HtmlEncode(figure.Caption)}</figcaption>{figure.Plot.ToSvg()}</figure>"),
+        figures.Select(figure => $"<figure><figcaption>{HtmlEncode(figure.Caption)}</figcaption>{SvgOrExcuse(figure.Figure)}</figure>"),
         "</div>");
 
     public HtmlPage Table(string heading, IEnumerable<string> header, IEnumerable<IEnumerable<string>> rows) =>
@@ -49,6 +49,18 @@ internal sealed class HtmlPage(string title, string subtitle)
         {_body}</main></body></html>
 
         """;
+
+    private static string SvgOrExcuse(Figure figure)
+    {
+        try
+        {
+            return figure.ToSvg();
+        }
+        catch (FigureException error)
+        {
+            return $"<p class=\"note\">{HtmlEncode(error.Message)}</p>";
+        }
+    }
 
     private static string Row(string tag, IEnumerable<string> cells) => $"<tr>{string.Concat(cells.Select(cell => $"<{tag}>{HtmlEncode(cell)}</{tag}>"))}</tr>";
 

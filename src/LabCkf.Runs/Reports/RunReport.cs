@@ -60,7 +60,7 @@ internal static class RunReport
         // One scale for both pictures, which a few wild samples must not stretch.
         double cloudReach = cloud.Select(sample => Math.Max(Math.Abs(sample.I), Math.Abs(sample.Q))).Order().ElementAtOrDefault(cloud.Length * 995 / 1000);
         double reach = 1.1 * Math.Max(cloudReach, i.Concat(q).Max(Math.Abs));
-        Plot Plane() => new("In-phase", "Quadrature") { Square = true, YRange = new Axis(-reach, reach) };
+        Figure Plane() => new("In-phase", "Quadrature") { Square = true, YRange = new FigureRange(-reach, reach) };
         page.Figures(
             ("Constellation", Plane().Points($"{constellation.Order} points at unit mean power", i, q, radius: constellation.Order > 64 ? 3 : 4.5)),
             ("Received cloud", Plane()
@@ -68,7 +68,7 @@ internal static class RunReport
                 .Points("sent", i, q, radius: 2)));
     }
 
-    private static Plot LearningCurve(RunFolder run, ResultsTable table)
+    private static Figure LearningCurve(RunFolder run, ResultsTable table)
     {
         (double Iteration, double Rate)[] all = [.. EventLog.Read(run[RunFolder.EventsName])
             .Where(line => EventLog.IsIteration(line) && line["rate"] is not null).Select(line => ((double)line["iteration"]!, (double)line["rate"]!))];
@@ -80,7 +80,7 @@ internal static class RunReport
         double settled = rates.Skip(rates.Length / 20).DefaultIfEmpty(0).Min();
         (string Name, double Bits)[] levels = [.. table.Rates.Select(rate => ($"{rate.Name}, test", (double)rate.Mi["mean"]!))
             .Where((level, row) => row == 0 || level.Item2 > settled - NearBits)];
-        var plot = new Plot("Iteration", "Rate, bit/symbol") { YRange = Axis.Around(rates.Where(rate => rate > settled - NearBits).Concat(levels.Select(level => level.Bits))) };
+        var plot = new Figure("Iteration", "Rate, bit/symbol") { Wide = true, YRange = FigureRange.Around(rates.Where(rate => rate > settled - NearBits).Concat(levels.Select(level => level.Bits))) };
         (IEnumerable<double> xs, IEnumerable<double> ys) = (curve.Select(point => point.Iteration), curve.Select(point => point.Rate));
         string name = stride == 1 ? "Training frames" : $"Training frames, means of {stride}";
         plot = curve.Length > 1 ? plot.Line(name, xs, ys) : plot.Points(name, xs, ys);

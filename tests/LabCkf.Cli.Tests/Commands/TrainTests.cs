@@ -96,7 +96,7 @@ public sealed class TrainTests : IDisposable
         string html = File.ReadAllText(Path.Combine(run, "report.html"));
         XElement[] plots = [.. Regex.Matches(html, "</figcaption>(.*?)</figure>").Select(match => XElement.Parse(match.Groups[1].Value))];
         IEnumerable<XElement> Marks(int plot, string name) => plots[plot].Elements().Single(area => area.Name.LocalName == "svg").Descendants().Where(mark => mark.Name.LocalName == name);
-        Assert.Equal((8, 2008, 9), (Marks(0, "circle").Count(), Marks(1, "circle").Count(), Marks(2, "polyline").First().Attribute("points").Value.Split(' ').Length));
+        Assert.Equal((8, 2008, 9), (Marks(0, "circle").Count(), Marks(1, "circle").Count(), Marks(2, "path").First().Attribute("d").Value.Split('L').Length));
         Assert.Contains(((double)json["mi"]["mean"]).ToString("F3", CultureInfo.InvariantCulture), html, StringComparison.Ordinal);
         Assert.DoesNotMatch("<script|a&b|src=|href=|url\\(|NaN", html);
 

@@ -1,0 +1,185 @@
+using ScottPlot;
+using ScottPlot.TickGenerators;
+using SkiaSharp;
+
+namespace LabCkf.Runs;
+
+/// <summary>A figure as SVG, and where in it the data lie.</summary>
+internal sealed record DrawnFigure(string Xml, int Width, int Height, double DataLeft, double DataTop, double DataWidth, double DataHeight);
+
+/// <summary>Draws a <see cref="Figure"/> with ScottPlot. The data area has a fixed size, and the legend stands above it, where it hides nothing.</summary>
+internal sealed class FigureDrawing : IDisposable
+{
+    private const int Right = 24;
+    private const int Bottom = 52;
+    private const int TextPixels = 14;
+
+    // ScottPlot keeps shared styles and caches in static fields.
+    private static readonly Lock Gate = new();
+
+    private readonly Figure _figure;
+    private readonly Plot _plot = new();
+    private readonly int _dataWidth;
+    private readonly int _dataHeight;
+    private readonly int _left;
+    private readonly int _top;
+
+    private FigureDrawing(Figure figure)
+    {
+        _figure = figure;
+        (_dataWidth, _dataHeight) = figure.Square ? (380, 380) : (figure.Wide ? 880 : 480, 320);
+        StyleAxes();
+        _left = SetScales();
+
+        // ScottPlot draws everything twice when its limits are new to it.
+        using var nowhere = new SKNoDrawCanvas(_dataWidth, _dataHeight);
+        _plot.Render(nowhere, _dataWidth, _dataHeight);
+        foreach (FigureSeries series in figure.Series.Where(series => series.Points.Length > 0).OrderBy(series => series.Mark != FigureMark.Band))
+        {
+            Add(series);
+        }
+
+        _top = 12 + StyleLegend();
+        _plot.Layout.Fixed(new PixelPadding(_left, Right, Bottom, _top));
+    }
+
+    private int Width => _left + _dataWidth + Right;
+
+    private int Height => _top + _dataHeight + Bottom;
+
+    public static DrawnFigure ToSvg(Figure figure) => With(figure, drawing =>
+    {
+        using var stream = new MemoryStream();
+        using (SKCanvas canvas = SKSvgCanvas.Create(new SKRect(0, 0, drawing.Width, drawing.Height), stream))
+        {
+            drawing.Render(canvas);
+        }
+
+        stream.Position = 0;
+        string[] texts = [figure.XLabel, figure.YLabel, .. figure.Series.Select(series => series.Name)];
+        string xml = SvgCleaner.Clean(stream, texts.ToLookup(text => FigureFont.Drawable(text).Trim()));
+        return new DrawnFigure(xml, drawing.Width, drawing.Height, drawing._left, drawing._top, drawing._dataWidth, drawing._dataHeight);
+    });
+
+    public static byte[] ToPng(Figure figure, float scale) => With(figure, drawing =>
+    {
+        using SKSurface surface = SKSurface.Create(new SKImageInfo((int)(scale * drawing.Width), (int)(scale * drawing.Height)));
+        surface.Canvas.Clear(SKColors.White);
+        surface.Canvas.Scale(scale);
+        drawing.Render(surface.Canvas);
+        using SKImage image = surface.Snapshot();
+        using SKData png = image.Encode(SKEncodedImageFormat.Png, 100);
+        return png.ToArray();
+    });
+
+    public void Dispose() => _plot.Dispose();
+
+    private static T With<T>(Figure figure, Func<FigureDrawing, T> draw)
+    {
+        lock (Gate)
+        {
+            FigureFont.Install();
+            using var drawing = new FigureDrawing(figure);
+            return draw(drawing);
+        }
+    }
+
+    private double Across(double x) => _figure.LogX ? Math.Log10(x) : x;
+
+    private void Render(SKCanvas canvas)
+    {
+        _plot.RenderManager.ClearCanvasBeforeEachRender = false;
+        int saved = canvas.Save();
+        _plot.Render(canvas, Width, Height);
+        canvas.RestoreToCount(saved);
+        using Paint paint = Paint.NewDisposablePaint();
+        _plot.Legend.Render(canvas, paint, new PixelRect(_left, Width, Height, 6), Alignment.UpperLeft);
+    }
+
+    private void Add(FigureSeries series)
+    {
+        double[] xs = [.. series.Points.Select(point => Across(point.X))], ys = [.. series.Points.Select(point => point.Y)];
+        Color solid = Color.FromHex(series.Colour), colour = solid.WithAlpha(series.Opacity);
+        LinePattern pattern = series.Dashed ? new LinePattern([6, 4], 0, "dashed") : LinePattern.Solid;
+        float lineWidth = series.Mark switch { FigureMark.Points or FigureMark.Band => 0, FigureMark.Level => 1.4f, _ => 1.8f };
+        float markerSize = series.Mark == FigureMark.Line && xs.Length == 1 ? 6 : 2 * (float)series.RadiusPixels;
+        switch (series.Mark)
+        {
+            case FigureMark.Band:
+                var band = _plot.Add.FillY(xs, ys, [.. series.Points.Select(point => point.High)]);
+                (band.FillColor, band.LineWidth) = (colour, 0);
+                break;
+            case FigureMark.Level:
+                _plot.Add.HorizontalLine(ys[0], lineWidth, colour, pattern).LineStyle.AntiAlias = true;
+                break;
+            default:
+                var curve = _plot.Add.Scatter(xs, ys, colour);
+                (curve.LineWidth, curve.LinePattern, curve.MarkerSize, curve.MarkerLineWidth) = (lineWidth, pattern, markerSize, 0);
+                break;
+        }
+
+        if (series.Mark == FigureMark.ErrorBars)
+        {
+            var bars = _plot.Add.ErrorBar(xs, ys, series.Points.Select(point => point.High - point.Y).ToArray());
+            (bars.Color, bars.LineWidth, bars.LineStyle.AntiAlias) = (colour, 1.2f, true);
+        }
+
+        if (series.Name.Length > 0)
+        {
+            _plot.Legend.ManualItems.Add(new LegendItem
+            {
+                LabelText = FigureFont.Drawable(series.Name),
+                LineColor = colour,
+                LineWidth = lineWidth,
+                LinePattern = pattern,
+                FillColor = series.Mark == FigureMark.Band ? colour : Colors.Transparent,
+                MarkerShape = markerSize > 0 ? MarkerShape.FilledCircle : MarkerShape.None,
+                MarkerFillColor = solid,
+                MarkerSize = 6,
+            });
+        }
+    }
+
+    private void StyleAxes()
+    {
+        _plot.Grid.MajorLineColor = Color.FromHex("#e8ebef");
+        _plot.Axes.Color(Color.FromHex("#2b3340"));
+        foreach ((IAxis axis, string label) in new (IAxis, string)[] { (_plot.Axes.Bottom, _figure.XLabel), (_plot.Axes.Left, _figure.YLabel) })
+        {
+            (axis.Label.Text, axis.Label.Bold, axis.Label.FontSize, axis.TickLabelStyle.FontSize) = (FigureFont.Drawable(label), false, TextPixels + 1, TextPixels);
+            axis.MinorTickStyle.Length = 0;
+        }
+    }
+
+    /// <returns>The width of the left margin.</returns>
+    private int SetScales()
+    {
+        FigureRange x = _figure.XRange is { } given ? new(Across(given.Low), Across(given.High))
+            : FigureRange.Around(_figure.Series.Where(series => series.Mark != FigureMark.Level).SelectMany(series => series.Points, (_, point) => Across(point.X)));
+        FigureRange y = _figure.YRange ?? FigureRange.Around(_figure.Series.SelectMany(series => series.Points).SelectMany(point => new[] { point.Low, point.High }));
+        if (_figure.Square)
+        {
+            double reach = _figure.YRange?.High ?? new[] { -x.Low, x.High, -y.Low, y.High }.Max();
+            x = y = new FigureRange(-reach, reach);
+        }
+
+        bool counts = !_figure.Square && _figure.Series.SelectMany(series => series.Points).All(point => double.IsInteger(point.X));
+        FigureTicks up = FigureTicks.Linear(y, most: 8);
+        FigureTicks across = _figure.LogX ? FigureTicks.Logarithmic(x) : FigureTicks.Linear(x, _figure.Wide ? 11 : 8, leastStep: counts ? 1 : 0);
+        _plot.Axes.Bottom.TickGenerator = new NumericManual(across.Positions, across.Labels);
+        _plot.Axes.Left.TickGenerator = new NumericManual(up.Positions, up.Labels);
+        _plot.Axes.SetLimits(x.Low, x.High, y.Low, y.High);
+        return 38 + (9 * Math.Max(3, up.Labels.Select(label => label.Length).DefaultIfEmpty().Max()));
+    }
+
+    /// <returns>Its height.</returns>
+    private int StyleLegend()
+    {
+        Legend legend = _plot.Legend;
+        (legend.IsVisible, legend.DisplayPlottableLegendItems, legend.Orientation, legend.TightHorizontalWrapping) = (false, false, Orientation.Horizontal, true);
+        (legend.FontSize, legend.Padding, legend.InterItemPadding, legend.SymbolWidth) = (TextPixels, new PixelPadding(0), new PixelPadding(16, 16, 2, 2), 24);
+        (legend.OutlineWidth, legend.ShadowColor, legend.BackgroundColor, legend.FontColor) = (0, Colors.Transparent, Colors.Transparent, Color.FromHex("#2b3340"));
+        using Paint paint = Paint.NewDisposablePaint();
+        return legend.ManualItems.Count == 0 ? 0 : (int)Math.Ceiling(legend.GetLayout(new PixelSize(_dataWidth + Right, 1e5f), paint).LegendRect.Height);
+    }
+}
