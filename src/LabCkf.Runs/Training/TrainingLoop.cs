@@ -12,6 +12,7 @@ internal sealed class TrainingLoop(ITrainer trainer, IChannelHost host, StopSett
     private const double CheckpointShare = 0.02;
 
     private readonly StopRule _rule = new(stop);
+    private readonly ConstellationHistory _history = new(run.Root);
     private TrainingState _state = new();
     private TrainingState _saved = new();
     private double _checkpointSeconds;
@@ -20,6 +21,7 @@ internal sealed class TrainingLoop(ITrainer trainer, IChannelHost host, StopSett
     public async Task RunAsync(CancellationToken cancellation)
     {
         _saved = _state = Restore() ?? _rule.Start(trainer);
+        _history.Add(_state.Iterations, trainer.Constellation);
         foreach (string warning in trainer.Warnings)
         {
             observer.Report(new ChannelEvent("warning", warning));
@@ -52,6 +54,11 @@ internal sealed class TrainingLoop(ITrainer trainer, IChannelHost host, StopSett
             _state = _rule.Advance(_state, result, host.Channel.Usage - before, clock.GetElapsedTime(mark, now).TotalSeconds);
             mark = now;
             Record(result);
+            if (ConstellationHistory.IsDue(_state.Iterations) || _state.StoppedBy != StopReason.None)
+            {
+                _history.Add(_state.Iterations, trainer.Constellation);
+            }
+
             if (host.IsHardware || _state.StoppedBy != StopReason.None || _state.Calibrating != _saved.Calibrating
                 || _state.Seconds - _saved.Seconds > Math.Max(LeastCheckpointGapSeconds, _checkpointSeconds / CheckpointShare))
             {
