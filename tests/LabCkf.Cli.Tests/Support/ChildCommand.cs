@@ -10,8 +10,13 @@ internal sealed class ChildCommand : IDisposable
     private readonly Task<string> _error;
 
     public ChildCommand(string folder, string words, params (string Name, string Value)[] environment)
+        : this("LabCkf.Cli.dll", folder, words.Split(' '), environment)
     {
-        string[] command = [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Combine(AppContext.BaseDirectory, "LabCkf.Cli.dll"), .. words.Split(' ')];
+    }
+
+    public ChildCommand(string assembly, string folder, string[] arguments, params (string Name, string Value)[] environment)
+    {
+        string[] command = [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Combine(AppContext.BaseDirectory, assembly), .. arguments];
 
         // A test runner started in the background ignores SIGINT, and its children would inherit that.
         command = OperatingSystem.IsLinux() ? ["env", "--default-signal", .. command] : command;

@@ -1,0 +1,27 @@
+using System.Numerics;
+
+namespace LabCkf.Api;
+
+/// <summary>A run of symbols from one constellation. During training each probe is a frame with slightly different points.</summary>
+public sealed class SentFrame
+{
+    private readonly Frame _frame;
+
+    internal SentFrame(Frame frame, ulong noiseSeed = 0) => (_frame, NoiseSeed) = (frame, (int)(noiseSeed & int.MaxValue));
+
+    /// <summary>The constellation, at unit mean power.</summary>
+    public IReadOnlyList<Complex> Points => field ??= _frame.Constellation.ToPoints();
+
+    /// <summary>For each symbol, its index in <see cref="Points"/>.</summary>
+    public ReadOnlySpan<byte> Indices => _frame.Symbols.Span;
+
+    /// <summary>A simulator that draws all its noise from this gives the same result on every run. It is 0 in a loss.</summary>
+    public int NoiseSeed { get; }
+
+    /// <summary>The samples to send, one a symbol, in a new array.</summary>
+    public Complex[] Modulate()
+    {
+        (float[] i, float[] q) = _frame.Modulate();
+        return new ReceivedFrame(i, q).ToSamples();
+    }
+}

@@ -1,0 +1,22 @@
+using System.Numerics;
+
+namespace LabCkf.Api;
+
+/// <summary>Where a training stands after an iteration.</summary>
+public sealed class TrainingResult
+{
+    internal TrainingResult(int iterations, IReadOnlyList<Complex> points, IReadOnlyList<double> parameters, double loss) =>
+        (Iterations, Points, Parameters, Loss) = (iterations, points, parameters, loss);
+
+    /// <summary>How many have been done.</summary>
+    public int Iterations { get; }
+
+    /// <summary>The constellation, at unit mean power.</summary>
+    public IReadOnlyList<Complex> Points { get; }
+
+    /// <summary>Those of <see cref="Training.Model"/> that give these points. Empty without a model.</summary>
+    public IReadOnlyList<double> Parameters { get; }
+
+    /// <summary>Of the last iteration's probes: your loss, or the cross-entropy in bits. To publish a rate, use <see cref="Link.ScoreAsync"/>.</summary>
+    public double Loss { get; }
+}
