@@ -32,13 +32,13 @@ public sealed class LibraryTests
     }
 
     [PeerTheory("linux")]
-    [InlineData("model", "INT", 1)]
+    [InlineData("model", "INT", 0)]
     [InlineData("loss", "TERM", 3)]
     public async Task A_signal_takes_a_users_program_through_the_safe_state(string example, string signal, int afterUploads)
     {
         await using var rig = new Rig();
         using var program = new ChildCommand("LibraryExamples.dll", rig[""], [example, rig.FilePath]);
-        await Labckf.UntilAsync(() => program.HasExited || rig.Bench.Awg.Commands.Count(command => command.Contains("INIT", StringComparison.OrdinalIgnoreCase)) >= afterUploads);
+        await Labckf.UntilAsync(() => program.HasExited || (rig.Bench.Laser.Laser.IsOn && rig.Bench.Awg.Commands.Count(command => command.Contains("INIT:IMM", StringComparison.Ordinal)) >= afterUploads));
         Assert.False(rig.IsSafe);
 
         await program.SignalAsync(signal);
