@@ -11,8 +11,8 @@ internal sealed record ArrayLimits(int MaxValues, int MaxTextBytes)
     /// <summary>Structs within structs.</summary>
     public const int MaxDepth = 8;
 
-    /// <summary>What may be unpacked and passed over on the way to other fields of a MAT-file's structs.</summary>
-    public const long MaxSkippedBytes = 1L << 30;
+    /// <summary>The compressed structs of a MAT-file, unpacked. They are passed over, not held, to list their fields and again to read one.</summary>
+    public const long MaxStructBytes = 1L << 29;
 
     public static ArrayLimits Default { get; } = new(1 << 25, 1 << 27);
 }

@@ -57,6 +57,7 @@ internal sealed partial class TextRows
             : Most(line => line.Contains('|', StringComparison.Ordinal)) ? '|'
             : Most(line => SpacedComma().IsMatch(line)) ? ','
             : Most(line => line.Contains('\t', StringComparison.Ordinal)) ? '\t'
+            : Most(line => line.Contains(',', StringComparison.Ordinal) && line.Contains('.', StringComparison.Ordinal)) ? ','
             : Most(line => line.Contains(' ', StringComparison.Ordinal) || !line.Contains(',', StringComparison.Ordinal) || CommaComplex().IsMatch(line)) ? ' ' : ',';
     }
 

@@ -6,6 +6,7 @@ namespace LabCkf.Files;
 internal sealed class Mat5Reader(Stream file, bool bigEndian)
 {
     private long _structBytes;
+    private long _unpackedBytes;
     private int _matrices;
 
     public static IEnumerable<ArrayEntry> List(Stream file, bool bigEndian) => new Mat5Reader(file, bigEndian).ListVariables();
@@ -45,10 +46,10 @@ internal sealed class Mat5Reader(Stream file, bool bigEndian)
         if (type == Class.Struct && shape.All(size => size == 1) && depth < ArrayLimits.MaxDepth)
         {
             _structBytes += depth == 0 && cursor.IsCompressed ? cursor.Matrix.Bytes : 0;
-            if (depth == 0 && cursor.IsCompressed && _structBytes > ArrayLimits.MaxSkippedBytes)
+            if (depth == 0 && cursor.IsCompressed && _structBytes > ArrayLimits.MaxStructBytes)
             {
                 _structBytes -= cursor.Matrix.Bytes;
-                entries.Add(ArrayEntry.Unreadable(name, $"takes the file's structs past the limit of {ArrayLimits.MaxSkippedBytes >> 20} MiB. Save the field that you need by itself."));
+                entries.Add(ArrayEntry.Unreadable(name, $"takes the file's structs past the limit of {ArrayLimits.MaxStructBytes >> 20} MiB. Save the field that you need by itself."));
                 return;
             }
 
@@ -95,15 +96,16 @@ internal sealed class Mat5Reader(Stream file, bool bigEndian)
     private NumericArray Load(string name, ArrayKind kind, int[] shape, long variableStart, long valuesStart)
     {
         using var cursor = new Mat5Cursor(file, variableStart, bigEndian);
+        _unpackedBytes += cursor.IsCompressed ? cursor.Matrix.Bytes : 0;
+        if (_unpackedBytes > 4 * ArrayLimits.MaxStructBytes)
+        {
+            throw new BadInputException($"Reading {Spelling.Printable(name)} would unpack more than the limit of {ArrayLimits.MaxStructBytes >> 18} MiB. Save it in a file of its own.");
+        }
+
         cursor.SkipTo(valuesStart);
         int count = shape.Aggregate(1, (product, size) => product * size);
         double[] real = cursor.ReadValues(cursor.ReadTag(), count);
         double[]? imaginary = kind == ArrayKind.Complex ? cursor.ReadValues(cursor.ReadTag(), count) : null;
-        if (cursor.IsCompressed && cursor.Matrix.End - cursor.Position > ArrayLimits.MaxSkippedBytes)
-        {
-            throw new InvalidDataException("a variable is far longer than its values");
-        }
-
         cursor.VerifyChecksum();
         return NumericArray.FromColumnMajor(name, kind, shape, real, imaginary);
     }

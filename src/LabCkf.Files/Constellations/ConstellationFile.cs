@@ -1,0 +1,98 @@
+using System.Numerics;
+
+namespace LabCkf.Files;
+
+/// <summary>A constellation as a lab keeps it, in any format of <see cref="ArrayFile"/>, scaled to unit power.</summary>
+/// <param name="LabelSource">The file and array that the labels came from, <see cref="RowOrderSource"/>, or null if there are none.</param>
+/// <param name="Notes">Every choice that was made for the user, to be shown.</param>
+internal sealed record ConstellationFile(Constellation Constellation, string? LabelSource, IReadOnlyList<string> Notes)
+{
+    public const string RowOrder = "rows";
+    public const string NoLabels = "none";
+    public const string RowOrderSource = "row order";
+
+    public static ArrayLimits Limits { get; } = new(MaxValues: 1 << 20, TextFile.DefaultMaxBytes);
+
+    /// <summary>True unless the file, like our own, says that its points have no labels.</summary>
+    private bool RowOrderMayStandIn { get; init; }
+
+    public static bool IsKeyword(string labels) => labels.ToLowerInvariant() is RowOrder or NoLabels;
+
+    /// <param name="source">FILE, FILE:NAME or a run's folder.</param>
+    /// <param name="labels">The same for labels kept elsewhere, or "rows" or "none". Null for those that come with the points.</param>
+    public static ConstellationFile Load(string source, string? labels = null)
+    {
+        ArrayPath path = Locate(source);
+        using var file = ArrayFile.Open(path.Path, Limits);
+        return Read(file, path.Name, labels);
+    }
+
+    /// <inheritdoc cref="Load"/>
+    public static ConstellationFile Read(ArrayFile file, string? name, string? labels)
+    {
+        PointTable table = PointSearch.Find(file, name);
+        var points = new ConstellationFile(table.ReadPoints(), null, table.Notes);
+        if (labels is not null)
+        {
+            if (!IsKeyword(labels))
+            {
+                LabelSearch.RequireIndexOrder(table.Table);
+            }
+
+            return points.WithLabels(labels);
+        }
+
+        FoundLabels? found = table.ReadLabels() ?? (file.Table is null ? LabelSearch.AmongArrays(file, points.Constellation.Order) : null);
+        return found is null
+            ? points with { RowOrderMayStandIn = !table.HasIndex && !file.Entries.Any(entry => entry is { Name: LabelSearch.ExportedName, Length: 0, Problem: null }) }
+            : points.With(found, table.Columns switch
+            {
+                { Labels: [] } => $"The labels are {found.Source}.",
+                { Names: [], Labels: [int column, ..] } => $"The labels are taken from column {column + 1}{(table.Columns.Labels.Length > 1 ? " onward" : "")} of {found.Source}.",
+                _ => null,
+            });
+    }
+
+    /// <param name="labels">As for <see cref="Load"/>. They replace any that the points have.</param>
+    public ConstellationFile WithLabels(string labels)
+    {
+        int order = Constellation.Order;
+        if (labels.Equals(NoLabels, StringComparison.OrdinalIgnoreCase))
+        {
+            return new ConstellationFile(Constellation.WithLabels(null), null, Notes);
+        }
+
+        if (!BitOperations.IsPow2(order))
+        {
+            throw new BadInputException($"Labels need a power-of-two number of points, and there are {order}. Leave the labels out.");
+        }
+
+        if (IsKeyword(labels))
+        {
+            return With(CountRows(), "Row order stands in for the labels: the first point is 0, the next 1, and so on.");
+        }
+
+        ArrayPath path = Locate(labels);
+        using var file = ArrayFile.Open(path.Path, Limits);
+        FoundLabels found = LabelSearch.Require(file, path.Name, order);
+        return With(found, path.Name is null && file.Table is null && file.Entries.Count > 1 ? $"The labels are {found.Source}." : null);
+    }
+
+    /// <summary>Where a bare list of points came without labels, takes the nth to carry the bits of n, as modulators that index a table do.</summary>
+    public ConstellationFile OrRowOrder() => RowOrderMayStandIn && BitOperations.IsPow2(Constellation.Order)
+        ? With(CountRows(), "No labels came with the points, so row order stands in for them. The GMI is right only if row n carries the bits of n; if not, give --labels FILE or --labels none.")
+        : this;
+
+    private static ArrayPath Locate(string source)
+    {
+        string folder = Path.GetFileName(source) == "run.json" && File.Exists(source) ? Path.GetDirectoryName(Path.GetFullPath(source))! : source;
+        return !Directory.Exists(folder) ? ArrayPath.Parse(source)
+            : Path.Combine(folder, ConstellationCsv.FileName) is var points && File.Exists(points) ? new ArrayPath(points)
+            : throw new BadInputException($"{folder} holds no {ConstellationCsv.FileName}. Name a file, or a run that has begun training.");
+    }
+
+    private FoundLabels CountRows() => new([.. Enumerable.Range(0, Constellation.Order)], RowOrderSource);
+
+    private ConstellationFile With(FoundLabels labels, string? note) =>
+        new(Constellation.WithLabels(labels.Values), labels.Source, [.. Notes, .. new[] { note, labels.Note }.OfType<string>()]);
+}
