@@ -11,23 +11,48 @@ internal sealed record EvaluationTarget(string Name, Constellation Constellation
 {
     private static readonly string[] ChannelKeys = ["channel", "bench", "awgn", "nlpn", "bps", "fibre"];
 
+    /// <summary>The file and array that the labels came from, or "row order". Null if there are none, or they are QAM's or a run's own.</summary>
+    public string? LabelSource { get; private init; }
+
+    /// <summary>The choices made in reading a file. They have been shown already.</summary>
+    public IReadOnlyList<string> Notes { get; private init; } = [];
+
     public static EvaluationTarget Resolve(string target, string? experimentFile, ParseResult parsed, Terminal terminal)
     {
         WiredExperiment FromOptions() => ExperimentLoader.Load(parsed, experimentFile, terminal, training: false);
+        string path = RunManifest.FolderOf(target);
+        string? labels = parsed.Given(StartWiring.Labels);
+        EvaluationTarget found;
+        ConstellationFile points;
         if (target.ToUpperInvariant() is "QAM" or "IPM")
         {
             WiredExperiment experiment = FromOptions();
-            string name = target.ToUpperInvariant();
-            return new EvaluationTarget(name, name == "QAM" ? Qam.Create(experiment.Order) : Ipm.Create(experiment.Order), experiment);
+            points = RunStart.Load(target, labels, experiment.Order);
+            found = new EvaluationTarget(target.ToUpperInvariant(), points.Constellation, experiment);
+        }
+        else if (Directory.Exists(path))
+        {
+            found = OfRun(path, experimentFile is null ? null : FromOptions(), parsed, terminal);
+            points = new ConstellationFile(found.Constellation, null, []).WithLabels(labels);
+        }
+        else
+        {
+            points = File.Exists(ArrayPath.Parse(path).Path) ? ConstellationFile.Load(path, labels)
+                : throw new BadInputException($"There is no file or run '{target}'. Give qam or ipm (with --order), a file of points, or a run's folder.");
+            found = new EvaluationTarget(Path.GetFileName(path), points.Constellation, FromOptions());
         }
 
-        string path = RunManifest.FolderOf(target);
-        EvaluationTarget found = Directory.Exists(path) ? OfRun(path, experimentFile is null ? null : FromOptions(), parsed, terminal)
-            : Path.Exists(path) ? new EvaluationTarget(Path.GetFileName(path), ConstellationCsv.Load(path), FromOptions())
-            : throw new BadInputException($"There is no file or run '{target}'. Give qam or ipm (with --order), a CSV file of points, or a run's folder.");
-        return parsed.Given(Options.Order) is null || found.Experiment.Order == found.Constellation.Order
-            ? found with { Experiment = found.Experiment with { Order = found.Constellation.Order } }
-            : throw new BadInputException($"--order is {found.Experiment.Order}, but {target} has {found.Constellation.Order} points. Leave --order out.");
+        int order = points.Constellation.Order;
+        if (parsed.Given(Options.Order) is not null && found.Experiment.Order != order)
+        {
+            throw new BadInputException($"--order is {found.Experiment.Order}, but {target} has {order} points. Leave --order out.");
+        }
+
+        string[] notes = points.MayLackLabels && parsed.CommandResult.Command.Options.Contains(StartWiring.Labels)
+            ? [.. points.Notes, $"{found.Name} has no labels, so there is no GMI. Give --labels FILE, or --labels rows to let row order stand in for them."]
+            : [.. points.Notes];
+        terminal.ReportNotes(notes);
+        return found with { Constellation = points.Constellation, Experiment = found.Experiment with { Order = order }, LabelSource = points.LabelSource, Notes = notes };
     }
 
     private static EvaluationTarget OfRun(string folder, WiredExperiment? fromFile, ParseResult parsed, Terminal terminal)

@@ -13,10 +13,8 @@ internal sealed record ConstellationFile(Constellation Constellation, string? La
 
     public static ArrayLimits Limits { get; } = new(MaxValues: 1 << 20, TextFile.DefaultMaxBytes);
 
-    /// <summary>True unless the file, like our own, says that its points have no labels.</summary>
-    private bool RowOrderMayStandIn { get; init; }
-
-    public static bool IsKeyword(string labels) => labels.ToLowerInvariant() is RowOrder or NoLabels;
+    /// <summary>A bare list of points that could have labels. Our own files say that they have none.</summary>
+    public bool MayLackLabels { get; private init; }
 
     /// <param name="source">FILE, FILE:NAME or a run's folder.</param>
     /// <param name="labels">The same for labels kept elsewhere, or "rows" or "none". Null for those that come with the points.</param>
@@ -43,8 +41,9 @@ internal sealed record ConstellationFile(Constellation Constellation, string? La
         }
 
         FoundLabels? found = table.ReadLabels() ?? (file.Table is null ? LabelSearch.AmongArrays(file, points.Constellation.Order) : null);
+        bool saysUnlabelled = table.HasIndex || file.Entries.Any(entry => entry is { Name: LabelSearch.ExportedName, Length: 0, Problem: null });
         return found is null
-            ? points with { RowOrderMayStandIn = !table.HasIndex && !file.Entries.Any(entry => entry is { Name: LabelSearch.ExportedName, Length: 0, Problem: null }) }
+            ? points with { MayLackLabels = !saysUnlabelled && BitOperations.IsPow2(points.Constellation.Order) }
             : points.With(found, table.Columns switch
             {
                 { Labels: [] } => $"The labels are {found.Source}.",
@@ -54,8 +53,13 @@ internal sealed record ConstellationFile(Constellation Constellation, string? La
     }
 
     /// <param name="labels">As for <see cref="Load"/>. They replace any that the points have.</param>
-    public ConstellationFile WithLabels(string labels)
+    public ConstellationFile WithLabels(string? labels)
     {
+        if (labels is null)
+        {
+            return this;
+        }
+
         int order = Constellation.Order;
         if (labels.Equals(NoLabels, StringComparison.OrdinalIgnoreCase))
         {
@@ -69,7 +73,9 @@ internal sealed record ConstellationFile(Constellation Constellation, string? La
 
         if (IsKeyword(labels))
         {
-            return With(CountRows(), "Row order stands in for the labels: the first point is 0, the next 1, and so on.");
+            return With(
+                new FoundLabels([.. Enumerable.Range(0, order)], RowOrderSource),
+                "Row order stands in for the labels: the first point carries 0, the next 1, and so on. The GMI is that of this labelling.");
         }
 
         ArrayPath path = Locate(labels);
@@ -78,10 +84,7 @@ internal sealed record ConstellationFile(Constellation Constellation, string? La
         return With(found, path.Name is null && file.Table is null && file.Entries.Count > 1 ? $"The labels are {found.Source}." : null);
     }
 
-    /// <summary>Where a bare list of points came without labels, takes the nth to carry the bits of n, as modulators that index a table do.</summary>
-    public ConstellationFile OrRowOrder() => RowOrderMayStandIn && BitOperations.IsPow2(Constellation.Order)
-        ? With(CountRows(), "No labels came with the points, so row order stands in for them. The GMI is right only if row n carries the bits of n; if not, give --labels FILE or --labels none.")
-        : this;
+    private static bool IsKeyword(string labels) => labels.ToLowerInvariant() is RowOrder or NoLabels;
 
     private static ArrayPath Locate(string source)
     {
@@ -90,8 +93,6 @@ internal sealed record ConstellationFile(Constellation Constellation, string? La
             : Path.Combine(folder, ConstellationCsv.FileName) is var points && File.Exists(points) ? new ArrayPath(points)
             : throw new BadInputException($"{folder} holds no {ConstellationCsv.FileName}. Name a file, or a run that has begun training.");
     }
-
-    private FoundLabels CountRows() => new([.. Enumerable.Range(0, Constellation.Order)], RowOrderSource);
 
     private ConstellationFile With(FoundLabels labels, string? note) =>
         new(Constellation.WithLabels(labels.Values), labels.Source, [.. Notes, .. new[] { note, labels.Note }.OfType<string>()]);
