@@ -11,11 +11,11 @@ internal static class EvaluateCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var target = new Argument<string>("constellation") { Description = "qam, ipm, a CSV file of points, or a run's folder.", HelpName = "qam|ipm|file|run" };
+        var target = new Argument<string>("constellation") { Description = "qam, ipm, a file of points (text, .npy, .npz or .mat; FILE:NAME picks one array), or a run's folder.", HelpName = "qam|ipm|file|run" };
         var file = new Option<string>("--experiment") { HelpName = "FILE", Description = "Take the channel and the test from an experiment file." };
         var command = new Command("evaluate", "Score a constellation on any channel. A run is scored on its own unless another is given.")
         {
-            target, file, Options.Channel, Options.Bench, Options.Snr, Options.LaunchPower, Options.Window, Options.Order,
+            target, file, StartWiring.Labels, Options.Channel, Options.Bench, Options.Snr, Options.LaunchPower, Options.Window, Options.Order,
             Options.Receiver, Options.Seed, Options.Runs, Options.Symbols, Options.Out, Options.Json,
         };
         foreach (Option option in BenchWiring.EvaluateOptions)
@@ -41,6 +41,7 @@ internal static class EvaluateCommand
         var manifest = RunManifest.New("evaluate", $"{target.Name}, {experiment.Order} points, on {experiment.DescribeChannel()}", experiment.ToJson(training: false));
         using RunFolder? run = parsed.Given(Options.Out) is { } folder ? RunFolder.Create(folder, manifest) : null;
         run?.SaveConstellation(target.Constellation);
+        Array.ForEach([.. target.Notes], note => run?.Events.AddMessage(new ChannelEvent("note", note)));
         var use = new ChannelUse(experiment.Opener(terminal), run, terminal);
         if (special is not null)
         {
@@ -58,6 +59,7 @@ internal static class EvaluateCommand
                 TestDecoder? decoder = target.Decoder ?? (experiment.Receiver is ReceiverKind.Network or ReceiverKind.Recurrent ? await test.FitDecoderAsync(target.Constellation, cancellation) : null);
                 manifest.Results = await test.ScoreAsync(target.Name, target.Constellation, decoder, cancellation);
                 manifest.Settings["test"] = manifest.Results["test"]!.DeepClone();
+                manifest.Results.With(target.LabelSource is null ? null : new() { ["labels"] = target.LabelSource });
             },
             cancellation);
         if (run is not null)

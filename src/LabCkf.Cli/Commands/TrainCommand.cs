@@ -11,7 +11,7 @@ internal static class TrainCommand
         var file = new Argument<string>("experiment") { Description = "An experiment file in TOML. Options override it.", Arity = ArgumentArity.ZeroOrOne };
         var command = new Command("train", "Train a constellation. With no arguments: 64 points through the BPS link at 17 dB, window 40.")
         {
-            file, Options.Channel, Options.Bench, Options.Snr, Options.LaunchPower, Options.Window, Options.Order, Options.Method, Options.Objective,
+            file, StartWiring.Start, StartWiring.Labels, Options.Channel, Options.Bench, Options.Snr, Options.LaunchPower, Options.Window, Options.Order, Options.Method, Options.Objective,
             Options.Receiver, Options.Iterations, Options.MaxQueries, Options.MaxSeconds, Options.Seed, Options.Runs, Options.Symbols, Options.Out, Options.Json,
         };
         command.SetAction(async (parsed, cancellation) =>

@@ -30,7 +30,9 @@ internal static class ExperimentLoader
         }
 
         HashSet<string> idleAsWritten = [.. IdleSettings.Of(Bind(given), training: true).Select(idle => idle.Key)];
-        WiredExperiment experiment = Override(given, parsed, Path.GetDirectoryName(Path.GetFullPath(file ?? "none"))!);
+        string folder = Path.GetDirectoryName(Path.GetFullPath(file ?? "none"))!;
+        WiredExperiment experiment = Override(given, parsed, folder);
+        experiment = training ? StartWiring.Resolve(experiment, given, folder, parsed, terminal) : experiment;
         foreach ((string key, string because) in IdleSettings.Of(experiment, training).Where(idle => training || idle.Because == "channel"))
         {
             // A file may hold a table for each of several channels or methods, if an option says which is meant.

@@ -20,6 +20,15 @@ internal record Experiment
     [Setting("order", "Points in the constellation.", Min = Constellation.MinOrder, Max = Constellation.MaxOrder)]
     public int Order { get; init; } = 64;
 
+    [Setting("start", "What to train from: qam, ipm, a constellation file (FILE or FILE:NAME) or a run, relative to this file. It sets the order. Unset: the method's own start.")]
+    public string? Start { get; init; }
+
+    [Setting("start_labels", "The start's labels: a file (FILE or FILE:NAME), rows or none. Unset: those that come with it.")]
+    public string? StartLabels { get; init; }
+
+    /// <summary>What <see cref="Start"/> names, once it has been read.</summary>
+    public Constellation? StartPoints { get; init; }
+
     [Setting("method", "The training method.")]
     public Method Method { get; init; }
 
@@ -80,6 +89,7 @@ internal record Experiment
 
     public ITrainer CreateTrainer(IChannel channel, Constellation? start = null)
     {
+        start ??= StartPoints;
         var setup = new TrainingSetup(channel, Order, Seed, TrainedReceiver) { Start = start };
         return DecoderMemory is { } memory && !AlwaysTrainsNetwork ? new EqualisingTrainer(setup, memory, CreateMethod) : CreateMethod(setup);
     }

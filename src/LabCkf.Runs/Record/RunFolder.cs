@@ -15,7 +15,7 @@ internal sealed class RunFolder : IDisposable
     public const string ReportName = "report.html";
     private const string LockName = ".lock";
 
-    private static readonly string[] Names = [ManifestName, EventsName, ConstellationName, CheckpointName, DecoderName, CloudName, ReportName, ConstellationHistory.FileName];
+    private static readonly string[] Names = [ManifestName, EventsName, ConstellationName, CheckpointName, DecoderName, CloudName, ReportName, RunStart.FileName, ConstellationHistory.FileName];
 
     private readonly FileStream _lock;
     private readonly Lazy<EventLog> _events;

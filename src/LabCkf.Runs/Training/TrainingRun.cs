@@ -9,6 +9,7 @@ internal static class TrainingRun
     {
         if (run.Manifest.Results is null)
         {
+            experiment = RunStart.Keep(run, experiment);
             run.SetOutcome(RunStatus.Running);
             var use = new ChannelUse(open, run, observer);
             await use.RunAsync(
