@@ -1,0 +1,51 @@
+using BenchmarkDotNet.Attributes;
+using LabCkf.Channels;
+using LabCkf.Numerics;
+using LabCkf.Testing;
+
+namespace LabCkf.Benchmarks;
+
+/// <summary>One field through the default link's 10 spans of 10 steps with amplifier noise, on one thread. Needs a copy of OptiCommPy.</summary>
+public class FibreBenchmarks
+{
+    private readonly FibreSettings _settings = new();
+    private OptiCommPy _peer;
+    private SplitStepLink _link;
+    private Matrix32 _field;
+    private float[] _i, _q;
+
+    /// <summary>A block as the channel cuts it, and a field too long for the processor's nearer caches.</summary>
+    [Params(8192, 262_144)]
+    public int Samples { get; set; }
+
+    [GlobalSetup(Target = nameof(LabCkf))]
+    public void Launch()
+    {
+        (_link, _field, _i, _q) = (new SplitStepLink(_settings, Samples), new Matrix32(2, Samples), new float[Samples], new float[Samples]);
+        GaussianNoise.Fill(seed: 1, sigma: 1, _i, _q);
+        _link.Filter(_i, _q, dispersionPsPerNm: 0);
+    }
+
+    // The first call compiles its Numba functions, which is no part of the time.
+    [GlobalSetup(Target = nameof(OptiCommPySsfm))]
+    public void StartPeer()
+    {
+        Launch();
+        _peer = new OptiCommPy();
+        _peer.Propagate(_settings, _i, _q);
+    }
+
+    [GlobalCleanup(Target = nameof(OptiCommPySsfm))]
+    public void StopPeer() => _peer?.Dispose();
+
+    [Benchmark]
+    public string OptiCommPySsfm() => _peer.Repeat();
+
+    [Benchmark(Baseline = true)]
+    public void LabCkf()
+    {
+        _i.CopyTo(_field.Row(0));
+        _q.CopyTo(_field.Row(1));
+        _link.Propagate(_field.Row(0), _field.Row(1), noiseSeed: 1);
+    }
+}
