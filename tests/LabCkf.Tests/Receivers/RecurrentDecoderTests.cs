@@ -95,8 +95,8 @@ public class RecurrentDecoderTests
         var compensated = new FibreSettings { LaunchPowerDbm = -8, StepsPerSpan = 1 };
         FibreSettings link = compensated with { ResidualDispersionPsPerNm = 150 };
         Frame lesson = RandomFrame(60_000), test = RandomFrame(60_000, seed: 2);
-        ReceivedFrame taught = await SendAsync(link, lesson), tested = await SendAsync(link, test, seed: 2);
-        double bestBits = GaussianReceiver.Score(test.Constellation, test.Symbols.Span, await SendAsync(compensated, test, seed: 2)).CrossEntropyBits;
+        ReceivedFrame taught = await SendAsync(link, lesson), tested = await SendAsync(link, test, seed: 2), ideal = await SendAsync(compensated, test, seed: 2);
+        double bestBits = GaussianReceiver.Score(test.Constellation, test.Symbols.Span, ideal).CrossEntropyBits;
 
         ILearnedDecoder recurrent = DecoderFitting.Fit(Usual, [lesson], [taught], seed: 1, CancellationToken.None);
         ILearnedDecoder memoryless = DecoderFitting.Fit(memory: null, [lesson], [taught], seed: 1, CancellationToken.None);
