@@ -1,0 +1,57 @@
+using System.CommandLine;
+using System.Text.Json.Nodes;
+using LabCkf.Files;
+using LabCkf.Runs;
+
+namespace LabCkf.Cli;
+
+internal static class ExportCommand
+{
+    private const string DefaultFolder = "export";
+
+    public static Command Create(Terminal terminal)
+    {
+        var source = new Argument<string>("run") { Description = "A run's folder; or qam, ipm or a file of points.", HelpName = "run|qam|ipm|file" };
+        var folder = new Option<string>("--out") { HelpName = "DIR", Description = "Where to write. Nothing is overwritten. Default: a new folder named export, inside the run if there is one." };
+        var command = new Command("export", "Write a run's constellation, labels, decoder, history and tuned values as .mat, .npz and CSV.")
+        {
+            source, StartWiring.Labels, Options.Order, folder, Options.Json,
+        };
+        command.SetAction(parsed => Run(parsed.GetRequiredValue(source), parsed.Given(folder), parsed, terminal));
+        return command;
+    }
+
+    private static void Run(string source, string? folder, ParseResult parsed, Terminal terminal)
+    {
+        string? run = source.ToUpperInvariant() is not ("QAM" or "IPM") && RunManifest.FolderOf(source) is var path && Directory.Exists(path) ? path : null;
+        Constellation constellation = run is null ? EvaluationTarget.Resolve(source, null, parsed, terminal).Constellation : PointsOf(run, parsed, terminal);
+        var export = new RunExport(constellation, run);
+        List<(string Name, Action<string> Write)> files = [.. export.Files];
+
+        folder ??= ExportFolder.Numbered(Path.Combine(run ?? "", DefaultFolder));
+        ExportFolder.Write(folder, files);
+        terminal.ReportNotes(export.Notes);
+        if (parsed.GetValue(Options.Json))
+        {
+            terminal.PrintJson(new JsonObject { ["folder"] = Path.GetFullPath(folder), ["files"] = new JsonArray([.. files.Select(file => JsonValue.Create(file.Name))]) });
+            return;
+        }
+
+        terminal.Out.WriteLine($"Exported to {folder}:");
+        files.ForEach(file => terminal.Out.WriteLine($"  {file.Name}"));
+    }
+
+    // Not through EvaluationTarget, which asks where a bench's run is to be scored.
+    private static Constellation PointsOf(string run, ParseResult parsed, Terminal terminal)
+    {
+        RunManifest.Read(run);
+        if (parsed.Given(Options.Order) is not null)
+        {
+            throw new BadInputException($"--order is for qam and ipm, and {run} has its own points. Leave --order out.");
+        }
+
+        var points = ConstellationFile.Load(run, parsed.Given(StartWiring.Labels));
+        terminal.ReportNotes(points.Notes);
+        return points.Constellation;
+    }
+}
