@@ -21,6 +21,7 @@ internal static class CommandLine
             TrainCommand.Create(terminal),
             EvaluateCommand.Create(terminal),
             ResumeCommand.Create(terminal),
+            ExportCommand.Create(terminal),
             new HelpOption(),
             new VersionOption(),
         };
