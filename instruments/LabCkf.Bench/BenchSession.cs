@@ -15,7 +15,7 @@ internal sealed class BenchSession : IDisposable
     private BenchSession(Testbed testbed, Converters converters, OpticalPath optics, Action<ChannelEvent> report)
     {
         (Testbed, Converters, Optics, _report) = (testbed, converters, optics, report);
-        _link = new BenchLink(testbed.Settings, converters, optics, report);
+        _link = new BenchLink(testbed.Settings, converters, optics, Dials, report);
     }
 
     public Testbed Testbed { get; }
@@ -24,9 +24,16 @@ internal sealed class BenchSession : IDisposable
 
     public OpticalPath Optics { get; }
 
+    /// <summary>Every upload follows these. A probe takes their pre-distortion, but moves no instrument.</summary>
+    public Dials Dials { get; } = new(TunedValues.None);
+
+    public static Task<BenchSession> StartAsync(Testbed testbed, Action<ChannelEvent> report, CancellationToken ct) => StartAsync(testbed, report, [], ct);
+
     /// <summary>Checks every value against its instrument's range, then sets up the AWG and the scope and ramps the light up.</summary>
-    public static Task<BenchSession> StartAsync(Testbed testbed, Action<ChannelEvent> report, CancellationToken ct) => TranslatedAsync(async () =>
+    /// <param name="bounds">Of the settings that will be tuned.</param>
+    public static Task<BenchSession> StartAsync(Testbed testbed, Action<ChannelEvent> report, IEnumerable<TunedSetting> bounds, CancellationToken ct) => TranslatedAsync(async () =>
     {
+        BenchBounds.CheckRanges(testbed, bounds);
         var optics = new OpticalPath(testbed.File, testbed.Laser, testbed.Attenuator, testbed.PowerMeter);
         optics.CheckRanges();
         Converters? converters = null;

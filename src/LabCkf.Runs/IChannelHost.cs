@@ -13,6 +13,9 @@ internal interface IChannelHost : IAsyncDisposable
     /// <summary>For run.json: instrument identities and the bench file.</summary>
     JsonObject? Equipment => null;
 
+    /// <summary>The tuned values that the channel follows. Null if it has none.</summary>
+    Dials? Dials => null;
+
     TestSettings DefaultTest => new();
 
     /// <summary>Replaces the ordinary final test with one that alternates between the result and QAM. Null if it does not.</summary>

@@ -10,14 +10,14 @@ internal sealed record Measurement(Upload Upload, Capture Capture, Reception Rec
 
 /// <summary>Takes one upload's frames through the instruments, again and again until a capture passes every check.</summary>
 /// <remarks>Callers take turns at the instruments in the order of calling, and shape and receive outside their turn.</remarks>
-internal sealed class BenchLink(BenchSettings bench, Converters converters, OpticalPath optics, Action<ChannelEvent> report) : IDisposable
+internal sealed class BenchLink(BenchSettings bench, Converters converters, OpticalPath optics, Dials dials, Action<ChannelEvent> report) : IDisposable
 {
     /// <summary>A rejected capture this far below the last good one is darkness, whatever its spectrum.</summary>
     private const double DarkShareOfRms = 0.5;
 
     private readonly SemaphoreSlim _turn = new(1);
     private readonly ReceiverSettings _receiver = new() { EqualiserTaps = bench.Signal.EqualiserTaps };
-    private double _goodRmsVolts;
+    private readonly BenchFollower _follower = new(bench, converters, optics);
 
     public UploadPlan Plan => converters.Plan;
 
@@ -35,7 +35,7 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
         for (int attempt = 0; attempt < Tries && probe?.Reception.Accepted != true; attempt++)
         {
             // Unlike any seed of the last command, whose waveform the instruments may still hold.
-            Upload upload = Transmitter.Shape(Plan, frames, SeededRandom.Derive((ulong)TimeProvider.System.GetUtcNow().Ticks, attempt));
+            Upload upload = Shape(frames, SeededRandom.Derive((ulong)TimeProvider.System.GetUtcNow().Ticks, attempt));
             await retries.RunAsync(
                 async () =>
                 {
@@ -48,7 +48,7 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
                     await converters.FitRangeAsync(ct);
                     await optics.MarkNormalAsync(ct);
                     Capture capture = await converters.CaptureAsync(upload.CaptureSamples, ct);
-                    probe = Receive(upload, null, capture, await optics.InspectAsync(ct));
+                    probe = Receive(upload, null, capture, await optics.InspectAsync(ct), _follower.LevelDb);
                 },
                 ct);
         }
@@ -60,17 +60,19 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
     /// <exception cref="ChannelFailedException">The retries ran out, or the light stayed away too long.</exception>
     public async Task<Measurement> MeasureAsync(IReadOnlyList<Frame> frames, ulong seed, CancellationToken ct)
     {
-        Task<Upload> shaping = Task.Run(() => Transmitter.Shape(Plan, frames, seed), CancellationToken.None);
+        Task<Upload> shaping = Task.Run(() => Shape(frames, seed), CancellationToken.None);
         Upload? upload = null, previous;
         Capture capture;
         LightProblem? light;
+        double levelDb;
         await _turn.WaitAsync(ct);
         try
         {
             (upload, previous) = (await shaping, converters.Playing);
+            await _follower.MoveAsync(dials.For(frames), ct);
             await converters.PlayAsync(upload, ct);
             capture = await converters.CaptureAsync(upload.CaptureSamples, ct);
-            light = await optics.InspectAsync(ct);
+            (light, levelDb) = (await optics.InspectAsync(ct), _follower.LevelDb);
         }
         catch (Exception error) when (RetryBudget.IsWorthRepeating(error))
         {
@@ -81,7 +83,7 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
             _turn.Release();
         }
 
-        Measurement first = await Task.Run(() => Receive(upload, previous, capture, light), ct);
+        Measurement first = await Task.Run(() => Receive(upload, previous, capture, light, levelDb), ct);
         if (first.Reception.Accepted)
         {
             return first;
@@ -107,6 +109,12 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
 
     public void Dispose() => _turn.Dispose();
 
+    private Upload Shape(IReadOnlyList<Frame> frames, ulong seed)
+    {
+        TunedValues values = dials.For(frames);
+        return Transmitter.Shape(Plan, frames, seed, values.Predistortion, values.Find(BenchBounds.HeadroomKey));
+    }
+
     private async Task<Measurement> RepeatAsync(IReadOnlyList<Frame> frames, ulong seed, Failure failure, CancellationToken ct)
     {
         var retries = new RetryBudget(bench.Recovery, report);
@@ -128,17 +136,18 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
             try
             {
                 await optics.RestoreAsync(ct);
+                await _follower.MoveAsync(dials.For(frames), ct);
 
                 // After a fault of the scope's alone, the upload need not be paid for twice.
                 bool reuse = failure.StillGood is not null && failure.StillGood == previous && await converters.IsPlayingAsync(ct);
-                upload = reuse ? previous! : Transmitter.Shape(Plan, frames, SeededRandom.Derive(seed, attempt));
+                upload = reuse ? previous! : Shape(frames, SeededRandom.Derive(seed, attempt));
                 if (!reuse)
                 {
                     await converters.PlayAsync(upload, ct);
                 }
 
                 Capture capture = await converters.CaptureAsync(upload.CaptureSamples, ct);
-                Measurement measurement = Receive(upload, reuse ? null : previous, capture, await optics.InspectAsync(ct));
+                Measurement measurement = Receive(upload, reuse ? null : previous, capture, await optics.InspectAsync(ct), _follower.LevelDb);
                 if (measurement.Reception.Accepted)
                 {
                     return measurement;
@@ -184,22 +193,22 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
 
         Upload playing = converters.Playing!;
         return await optics.InspectAsync(ct) is not null
-            || Receive(playing, null, await converters.CaptureAsync(playing.CaptureSamples, ct), null).Reception.Rejection?.Kind == RejectionKind.NoLight;
+            || Receive(playing, null, await converters.CaptureAsync(playing.CaptureSamples, ct), null, _follower.LevelDb).Reception.Rejection?.Kind == RejectionKind.NoLight;
     }
 
     /// <summary>The receiver's verdict, overruled by what the optical instruments said just after the capture.</summary>
-    private Measurement Receive(Upload upload, Upload? previous, Capture capture, LightProblem? light)
+    private Measurement Receive(Upload upload, Upload? previous, Capture capture, LightProblem? light, double levelDb)
     {
         Reception reception = Receiver.Receive(capture, upload, _receiver, previous);
-        double rmsVolts = Math.Sqrt(reception.Levels.Sum(level => level.RmsVolts * level.RmsVolts));
+        double rmsVolts = BenchFollower.RmsVolts(reception.Levels);
         Rejection? rejection =
             light is not null ? new(light.IsDark ? RejectionKind.NoLight : RejectionKind.PoorFit, $"The capture was not used: {light.Description}.")
-            : reception.Rejection?.Kind is RejectionKind.CouldNotAlign or RejectionKind.PoorFit && rmsVolts < DarkShareOfRms * _goodRmsVolts
+            : reception.Rejection?.Kind is RejectionKind.CouldNotAlign or RejectionKind.PoorFit && rmsVolts < DarkShareOfRms * _follower.LeastRmsVolts(levelDb)
                 ? new(RejectionKind.NoLight, "The scope sees less than half of the level that it had. Check the light and the fibres.")
                 : reception.Rejection;
         if (rejection is null)
         {
-            _goodRmsVolts = rmsVolts;
+            _follower.Saw(reception.Levels, levelDb);
         }
 
         return new Measurement(upload, capture, rejection is null ? reception : reception with { Frames = null, Rejection = rejection });

@@ -21,17 +21,22 @@ internal sealed class Converters
     // What to ask for, since a value read back may be rounded up a step further when it is sent again.
     private ScopeSettings _asked;
     private ScopeSettings? _applied;
+    private bool _awgIsSet = true;
 
     private Converters(Testbed testbed, UploadPlan plan, AwgSettings awg, ScopeSettings asked, ScopeSettings scope)
     {
         (_awg, _scope, _bench) = (testbed.Awg, testbed.Scope, testbed.Settings);
         (Plan, Awg, _asked, _applied, Scope) = (plan, awg, asked, asked, scope);
+        AmplitudeVpp = _bench.Awg.AmplitudeVpp;
     }
 
     public UploadPlan Plan { get; }
 
     /// <summary>As read back.</summary>
-    public AwgSettings Awg { get; }
+    public AwgSettings Awg { get; private set; }
+
+    /// <summary>As asked for.</summary>
+    public double AmplitudeVpp { get; private set; }
 
     /// <summary>As read back.</summary>
     public ScopeSettings Scope { get; private set; }
@@ -67,11 +72,7 @@ internal sealed class Converters
                 continue;
             }
 
-            AwgSettings output = await testbed.Awg.ConfigureAsync(new(bench.Awg.Channels, plan.AwgRateHz, bench.Awg.AmplitudeVpp), ct);
-            return output.AmplitudeVpp <= bench.Limits.MaxAmplitudeVpp * (1 + 1e-6)
-                ? new Converters(testbed, plan, output, longest, applied)
-                : throw new ValueRefusedException(FormattableString.Invariant(
-                    $"The AWG rounded its amplitude up to {output.AmplitudeVpp} Vpp, above 'limits.max_amplitude_vpp'. Its outputs stayed off. Lower 'awg.amplitude_vpp'."));
+            return new Converters(testbed, plan, await ConfigureAwgAsync(testbed.Awg, bench, plan, bench.Awg.AmplitudeVpp, ct), longest, applied);
         }
     }
 
@@ -102,16 +103,39 @@ internal sealed class Converters
         MakePlan(bench, awg, new CaptureLimits(WantedScopeRateHz(bench, scope), Math.Min(scope.MaxRecordLength, bench.Scope.MaxSamples)));
     }
 
+    /// <summary>Takes effect at the next upload, whose waveform is made for it.</summary>
+    public void SetAmplitude(double amplitudeVpp)
+    {
+        _awgIsSet &= amplitudeVpp == AmplitudeVpp;
+        AmplitudeVpp = amplitudeVpp;
+    }
+
+    /// <summary>Keeps the scope's range near this one, unless the file fixes it. The two sides of a small probe share one range.</summary>
+    public void FollowRange(double wantedVolts)
+    {
+        ValueRange allowed = _scope.Capabilities.FullScaleVolts;
+        if (_bench.Scope.RangeVolts is null && wantedVolts / _asked.FullScaleVolts is > 1.15 or < 0.7)
+        {
+            _asked = _asked with { FullScaleVolts = Math.Clamp(TwoDigits(1.05 * wantedVolts), allowed.Min, allowed.Max) };
+        }
+    }
+
     public async Task PlayAsync(Upload upload, CancellationToken ct)
     {
         Playing = null;
+        if (!_awgIsSet)
+        {
+            Awg = await ConfigureAwgAsync(_awg, _bench, Plan, AmplitudeVpp, ct);
+            _awgIsSet = true;
+        }
+
         Uploads++;
         await _awg.PlayAsync([upload.I, upload.Q], ct);
         Playing = upload;
     }
 
-    /// <summary>False after a power cycle.</summary>
-    public async Task<bool> IsPlayingAsync(CancellationToken ct) => Playing is not null && !Awg.Channels.Except(await _awg.ReadOutputsOnAsync(ct)).Any();
+    /// <summary>False after a power cycle, and once another amplitude has been asked for.</summary>
+    public async Task<bool> IsPlayingAsync(CancellationToken ct) => Playing is not null && _awgIsSet && !Awg.Channels.Except(await _awg.ReadOutputsOnAsync(ct)).Any();
 
     public async Task<Capture> CaptureAsync(int samples, CancellationToken ct)
     {
@@ -155,9 +179,24 @@ internal sealed class Converters
     public static double RangeFor(IReadOnlyList<ChannelLevel> levels)
     {
         double rmsVolts = Math.Max(levels.Max(level => level.RmsVolts), Math.Sqrt(levels.Sum(level => level.RmsVolts * level.RmsVolts) / 2));
-        double volts = Math.Max(1e-6, 2 * (levels.Max(level => Math.Abs(level.MeanVolts)) + (RangeDeviations * rmsVolts)));
+        return TwoDigits(Math.Max(1e-6, 2 * (levels.Max(level => Math.Abs(level.MeanVolts)) + (RangeDeviations * rmsVolts))));
+    }
+
+    private static double TwoDigits(double volts)
+    {
         double scale = Math.Pow(10, 1 - Math.Floor(Math.Log10(volts)));
         return Math.Round(volts * scale) / scale;
+    }
+
+    // Every amplitude comes through here. It leaves the outputs off.
+    private static async Task<AwgSettings> ConfigureAwgAsync(IAwg awg, BenchSettings bench, UploadPlan plan, double amplitudeVpp, CancellationToken ct)
+    {
+        new ValueRange(0, bench.Limits.MaxAmplitudeVpp).Require(amplitudeVpp, "The amplitude", "Vpp");
+        AwgSettings output = await awg.ConfigureAsync(new(bench.Awg.Channels, plan.AwgRateHz, amplitudeVpp), ct);
+        return output.AmplitudeVpp <= bench.Limits.MaxAmplitudeVpp * (1 + 1e-6)
+            ? output
+            : throw new ValueRefusedException(FormattableString.Invariant(
+                $"The AWG rounded its amplitude up to {output.AmplitudeVpp} Vpp, above 'limits.max_amplitude_vpp'. Its outputs stayed off. Lower 'awg.amplitude_vpp', or its upper bound if it is tuned."));
     }
 
     // A driver knows only its family's highest rate, so a slower model shows itself by refusing.

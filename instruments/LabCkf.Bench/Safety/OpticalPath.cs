@@ -20,7 +20,9 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
 
     private readonly BenchSettings _bench = file.Settings;
     private double _attenuationDb = file.Settings.Attenuator?.AttenuationDb ?? 0;
-    private double _normalAttenuationDb;
+    private double _laserDbm = file.Settings.Laser?.PowerDbm ?? 0;
+    private double _driveDb;
+    private double _normalLightDb;
     private double _laserWavelengthNm;
     private double _attenuatorWavelengthNm;
 
@@ -33,9 +35,18 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
     /// <summary>The meter's reading at the last <see cref="MarkNormalAsync"/>.</summary>
     public double? NormalPowerDbm { get; private set; }
 
+    /// <summary>The one to hold.</summary>
+    public double AttenuationDb => _attenuationDb;
+
+    /// <summary>The one to hold.</summary>
+    public double LaserPowerDbm => _laserDbm;
+
     private LimitsSection Limits => _bench.Limits;
 
-    private double DarkBelowDbm => _bench.PowerMeter?.DarkBelowDbm ?? (NormalPowerDbm - (_attenuationDb - _normalAttenuationDb) - DarkMarginDb) ?? double.MinValue;
+    private double DarkBelowDbm => _bench.PowerMeter?.DarkBelowDbm ?? (NormalPowerDbm + LightDb - _normalLightDb - DarkMarginDb) ?? double.MinValue;
+
+    // A modulator that compresses may give little more light for more drive.
+    private double LightDb => _laserDbm - _attenuationDb + Math.Min(0, _driveDb);
 
     /// <summary>Holds the file's values to the instruments' own ranges. Sends nothing.</summary>
     public void CheckRanges()
@@ -68,7 +79,7 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
     }
 
     /// <summary>Takes the present reading as the normal one. Call once the modulator is driven, since that changes the power.</summary>
-    public async Task MarkNormalAsync(CancellationToken ct) => (NormalPowerDbm, _normalAttenuationDb) = (await ReadPowerAsync(ct), _attenuationDb);
+    public async Task MarkNormalAsync(CancellationToken ct) => (NormalPowerDbm, _normalLightDb) = (await ReadPowerAsync(ct), LightDb);
 
     /// <summary>Puts back settings that were lost. A laser or shutter that somebody may have shut by hand stays shut.</summary>
     public Task RestoreAsync(CancellationToken ct) => BringUpAsync(starting: false, ct);
@@ -79,6 +90,40 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
         AttenuationRangeDb.Require(attenuationDb, "The attenuation", "dB");
         await RampAttenuatorAsync((await attenuator!.ReadStateAsync(ct)).AttenuationDb, attenuationDb, ct);
         _attenuationDb = attenuationDb;
+    }
+
+    /// <summary>Ramps to a power and an attenuation, which then are the ones to hold. The change that takes light away comes first.</summary>
+    public async Task MoveAsync(double laserDbm, double attenuationDb, CancellationToken ct)
+    {
+        // An instrument that has lost its settings must not be hidden by the new ones.
+        await RestoreAsync(ct);
+        if (attenuationDb > _attenuationDb)
+        {
+            await SetAttenuationAsync(attenuationDb, ct);
+        }
+
+        if (laserDbm != _laserDbm)
+        {
+            LaserRangeDbm.Require(laserDbm, "The laser's power", "dBm");
+            await RampAsync(_laserDbm, laserDbm, LaserRangeDbm, lightPerDb: 1, laser!.SetPowerAsync, ct);
+            _laserDbm = laserDbm;
+        }
+
+        if (attenuationDb < _attenuationDb)
+        {
+            await SetAttenuationAsync(attenuationDb, ct);
+        }
+    }
+
+    /// <summary>Call before the modulator is driven this many dB above the file's level. More drive is more light, so it is held to the meter's limit.</summary>
+    public async Task AllowDriveAsync(double driveDb, CancellationToken ct)
+    {
+        if (driveDb > _driveDb && Limits.MaxReceivedPowerDbm is not null)
+        {
+            RequireBelowLimit(await ReadPowerAsync(ct) + driveDb - _driveDb, "would rise to");
+        }
+
+        _driveDb = driveDb;
     }
 
     /// <summary>Reads every optical instrument. Null if all is as it was set.</summary>
@@ -110,7 +155,7 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
         Math.Abs(gate.AttenuationDb - _attenuationDb) <= ToleranceDb && Math.Abs(gate.WavelengthNm - _attenuatorWavelengthNm) <= ToleranceNm;
 
     private bool IsAsSet(LaserState source) =>
-        Math.Abs(source.PowerDbm - _bench.Laser!.PowerDbm) <= ToleranceDb && Math.Abs(source.WavelengthNm - _laserWavelengthNm) <= ToleranceNm;
+        Math.Abs(source.PowerDbm - _laserDbm) <= ToleranceDb && Math.Abs(source.WavelengthNm - _laserWavelengthNm) <= ToleranceNm;
 
     // The attenuator is made to protect the receiver first, and only lets more through once the laser has settled.
     private async Task BringUpAsync(bool starting, CancellationToken ct)
@@ -164,7 +209,7 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
             source = source with { IsOn = await TuneAsync(source.IsOn, maySwitchOn, ct) };
         }
 
-        double targetDbm = _bench.Laser!.PowerDbm;
+        double targetDbm = _laserDbm;
         double fromDbm = source.IsOn ? source.PowerDbm : targetDbm;
         if (!source.IsOn && maySwitchOn)
         {

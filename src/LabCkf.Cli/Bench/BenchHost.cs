@@ -17,6 +17,8 @@ internal sealed class BenchHost(BenchSession session, BenchChannel channel, Virt
 
     public IChannel Channel => channel;
 
+    public Dials Dials => session.Dials;
+
     public bool IsHardware => true;
 
     public TestSettings DefaultTest => TestOnABench;
@@ -43,8 +45,11 @@ internal sealed class BenchHost(BenchSession session, BenchChannel channel, Virt
             Testbed testbed = await OpenTestbedAsync(request, simulator, report, ct);
             try
             {
-                BenchSession session = await BenchSession.StartAsync(testbed, report, ct);
-                return new BenchHost(session, await session.OpenChannelAsync(new PhaseRecovery(request.TestPhases, request.WindowSymbols), ct), simulator);
+                BenchSession session = await BenchSession.StartAsync(testbed, report, request.Tune, ct);
+                session.Dials.Current = TuningWiring.StartOf(testbed.Settings, request.Tune, request.Held);
+                BenchChannel channel = await session.OpenChannelAsync(new PhaseRecovery(request.TestPhases, request.WindowSymbols), ct);
+                BenchBounds.CheckReceivedPower(testbed.File, request.Tune, session.Optics.NormalPowerDbm);
+                return new BenchHost(session, channel, simulator);
             }
             catch (Exception error)
             {
@@ -60,9 +65,11 @@ internal sealed class BenchHost(BenchSession session, BenchChannel channel, Virt
     }
 
     /// <summary>A simulator that lives and dies with this command needs no locks.</summary>
-    public static Task<Testbed> OpenTestbedAsync(BenchRequest request, VirtualTestBed? simulator, Action<ChannelEvent> report, CancellationToken ct) => simulator is null
-        ? Testbed.OpenAsync(BenchFile.Load(request.Bench), report, InstrumentLocks.DefaultFolder, ct)
-        : Testbed.OpenAsync(VirtualBenchFile.Of(simulator), report, lockFolder: null, ct);
+    public static Task<Testbed> OpenTestbedAsync(BenchRequest request, VirtualTestBed? simulator, Action<ChannelEvent> report, CancellationToken ct) => Testbed.OpenAsync(
+        BenchBounds.Prepare(simulator is null ? BenchFile.Load(request.Bench) : VirtualBenchFile.Of(simulator), request.Tune, request.Held.Settings),
+        report,
+        simulator is null ? InstrumentLocks.DefaultFolder : null,
+        ct);
 
     public static JsonObject Identities(Testbed testbed) =>
         new(testbed.Identities.Select(each => KeyValuePair.Create(each.Section.Table, (JsonNode?)each.Identity.ToString())));

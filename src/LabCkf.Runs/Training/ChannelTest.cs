@@ -10,10 +10,14 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
     private long _uncountedSymbols;
     private int _measured;
 
+    /// <summary>Null if the experiment tunes nothing. Otherwise each constellation is scored at its own best values.</summary>
+    public RunTuning? Tuning { get; } = RunTuning.Of(host, experiment, observer);
+
     private long TestSymbols => (long)_size.Runs * _size.Symbols;
 
     public async Task<TestDecoder> FitDecoderAsync(Constellation constellation, CancellationToken cancellation)
     {
+        await SettleAsync([constellation], cancellation);
         double done = 0;
         using IDisposable stage = observer.Stage("Fitting the decoder", () => (done, ""));
         TestDecoder decoder = await TestDecoder.FitAsync(host.Channel, constellation, _size.Symbols, experiment.Seed, cancellation, experiment.DecoderMemory);
@@ -29,20 +33,28 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
     /// <returns>The "results" of run.json.</returns>
     public async Task<JsonObject> ScoreAsync(string name, Constellation constellation, IDecoder? decoder, CancellationToken cancellation)
     {
+        await SettleAsync([constellation], cancellation);
         using IDisposable stage = Stage(constellations: 1);
-        return Store(name, await MeasureAsync(constellation, decoder, cancellation), more: null);
+        return Store(name, constellation, await MeasureAsync(constellation, decoder, cancellation), more: null);
     }
 
     /// <summary>Scores a trained constellation beside the baselines.</summary>
     public async Task CompareAsync(Constellation result, IDecoder decoder, CancellationToken cancellation)
     {
         const string Name = "Trained";
-        Constellation qam = Qam.Create(result.Order);
+        Constellation qam = Qam.Create(result.Order), ipm = Ipm.Create(result.Order);
+        await SettleAsync(host.IsHardware ? [qam] : [qam, ipm], cancellation);
         using IDisposable stage = Stage(constellations: host.IsHardware ? 2 : 3);
         if (host.CompareAsync(result, qam, _size, experiment.Seed, decoder, cancellation) is { } alternating)
         {
             PairedScores paired = await alternating;
-            Store(Name, paired.Result, ResultsJson.Of(paired));
+            JsonObject more = ResultsJson.Of(paired);
+            foreach ((_, JsonNode? baseline) in more["baselines"]!.AsObject())
+            {
+                baseline!.AsObject().With(TunedFor(qam));
+            }
+
+            Store(Name, result, paired.Result, more);
             return;
         }
 
@@ -50,18 +62,22 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
         var baselines = new JsonObject { ["qam"] = await MeasureBaselineAsync(qam, cancellation) };
         if (!host.IsHardware)
         {
-            baselines["ipm"] = await MeasureBaselineAsync(Ipm.Create(result.Order), cancellation);
+            baselines["ipm"] = await MeasureBaselineAsync(ipm, cancellation);
         }
 
-        Store(Name, score, new JsonObject { ["baselines"] = baselines });
+        Store(Name, result, score, new JsonObject { ["baselines"] = baselines });
     }
 
     // Where queries are free a baseline gets a network of its own, so that like is compared with like.
     private async Task<JsonObject> MeasureBaselineAsync(Constellation baseline, CancellationToken cancellation)
     {
         TestDecoder? decoder = host.IsHardware ? null : await TestDecoder.FitAsync(host.Channel, baseline, _size.Symbols, experiment.Seed, cancellation, experiment.DecoderMemory);
-        return ResultsJson.Of(await MeasureAsync(baseline, decoder, cancellation));
+        return ResultsJson.Of(await MeasureAsync(baseline, decoder, cancellation)).With(TunedFor(baseline));
     }
+
+    private Task SettleAsync(Constellation[] constellations, CancellationToken cancellation) => Tuning?.SettleAsync(constellations, cancellation) ?? Task.CompletedTask;
+
+    private JsonObject? TunedFor(Constellation constellation) => TunedRecord.Member(host.Dials?.For(constellation));
 
     private Task<Score> MeasureAsync(Constellation constellation, IDecoder? decoder, CancellationToken cancellation)
     {
@@ -77,9 +93,9 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
         return observer.Stage("Testing", () => ((_measured == 0 ? Fraction() : Math.Min(Fraction(), _measured)) / constellations, ""));
     }
 
-    private JsonObject Store(string name, Score score, JsonObject? more)
+    private JsonObject Store(string name, Constellation constellation, Score score, JsonObject? more)
     {
-        JsonObject results = new JsonObject { ["name"] = name, ["test"] = SettingsJson.ToJson(_size) }.With(ResultsJson.Of(score)).With(more);
+        JsonObject results = new JsonObject { ["name"] = name, ["test"] = SettingsJson.ToJson(_size) }.With(ResultsJson.Of(score)).With(TunedFor(constellation)).With(more);
         if (experiment.DecoderMemory is not null)
         {
             results["decoder"] = SettingKey.NameOf(ReceiverKind.Recurrent);
@@ -89,6 +105,7 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
         {
             CloudCsv.Save(run[RunFolder.CloudName], score.Cloud);
             run.Manifest.Settings["test"] = SettingsJson.ToJson(_size);
+            run.Manifest.Json.With(TunedFor(constellation));
             run.Manifest.Results = results;
             run.SaveManifest();
         }

@@ -1,0 +1,56 @@
+using LabCkf.Dsp;
+using static LabCkf.Bench.BenchBounds;
+
+namespace LabCkf.Bench;
+
+/// <summary>Brings the instruments to an upload's tuned values, and keeps the scope's range fitted to the level that they give.</summary>
+internal sealed class BenchFollower(BenchSettings bench, Converters converters, OpticalPath optics)
+{
+    private double _headroomDb = bench.Signal.HeadroomDb;
+    private Sighting? _lastSeen;
+
+    /// <summary>The level that the settings now give, in dB from an arbitrary zero.</summary>
+    public double LevelDb => DriveDb(converters.AmplitudeVpp, _headroomDb) + optics.LaserPowerDbm - optics.AttenuationDb;
+
+    public static double RmsVolts(IReadOnlyList<ChannelLevel> levels) => Math.Sqrt(levels.Sum(level => level.RmsVolts * level.RmsVolts));
+
+    /// <summary>Call in turn, before the upload plays. Safe to repeat after a fault.</summary>
+    public async Task MoveAsync(TunedValues values, CancellationToken ct)
+    {
+        if (values.Settings.Count == 0)
+        {
+            return;
+        }
+
+        double amplitudeVpp = values.Find(AmplitudeKey) ?? converters.AmplitudeVpp, headroomDb = values.Find(HeadroomKey) ?? _headroomDb;
+        double laserDbm = values.Find(LaserKey) ?? optics.LaserPowerDbm, attenuationDb = values.Find(AttenuationKey) ?? optics.AttenuationDb;
+        if (laserDbm != optics.LaserPowerDbm || attenuationDb != optics.AttenuationDb)
+        {
+            await optics.MoveAsync(laserDbm, attenuationDb, ct);
+        }
+
+        // The last waveform plays on meanwhile, so that the meter has light to judge each step by.
+        if (amplitudeVpp != converters.AmplitudeVpp || headroomDb != _headroomDb)
+        {
+            await optics.AllowDriveAsync(DriveDb(amplitudeVpp, headroomDb) - DriveDb(bench.Awg.AmplitudeVpp, bench.Signal.HeadroomDb), ct);
+            converters.SetAmplitude(amplitudeVpp);
+            _headroomDb = headroomDb;
+        }
+
+        // Neither noise nor a compressed signal falls with the settings, so a fall is only believed once it has been seen.
+        if (_lastSeen is { } seen)
+        {
+            converters.FollowRange(seen.RangeVolts * Math.Pow(10, Math.Max(0, LevelDb - seen.LevelDb) / 20));
+        }
+    }
+
+    /// <summary>Takes note of a good capture, made when <see cref="LevelDb"/> was <paramref name="levelDb"/>. From any thread.</summary>
+    public void Saw(IReadOnlyList<ChannelLevel> levels, double levelDb) => _lastSeen = new Sighting(Converters.RangeFor(levels), RmsVolts(levels), levelDb);
+
+    /// <summary>The least that the scope should see at this level, going by the last good capture.</summary>
+    public double LeastRmsVolts(double levelDb) => _lastSeen is { } seen ? seen.RmsVolts * Math.Pow(10, Math.Min(0, levelDb - seen.LevelDb) / 20) : 0;
+
+    private static double DriveDb(double amplitudeVpp, double headroomDb) => BenchBounds.LevelDb(AmplitudeKey, amplitudeVpp) - headroomDb;
+
+    private sealed record Sighting(double RangeVolts, double RmsVolts, double LevelDb);
+}

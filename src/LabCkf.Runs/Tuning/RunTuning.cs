@@ -1,0 +1,79 @@
+using LabCkf.Numerics;
+using static System.FormattableString;
+
+namespace LabCkf.Runs;
+
+/// <summary>A run's tuning: beside the points while they train, and then for each constellation that is scored as it is.</summary>
+internal sealed class RunTuning
+{
+    private const long SeedStream = 0x5E771E;
+    private const int DecoderSteps = 200;
+
+    private readonly IChannelHost _host;
+    private readonly Experiment _experiment;
+    private readonly IRunObserver _observer;
+    private readonly Dials _dials;
+    private readonly Tuner _tuner;
+    private TunedTrainer? _trainer;
+
+    private RunTuning(IChannelHost host, Experiment experiment, IRunObserver observer)
+    {
+        (_host, _experiment, _observer) = (host, experiment, observer);
+        _dials = host.Dials ?? throw new InvalidOperationException("This channel cannot be tuned.");
+        _tuner = new Tuner(host.Channel, new TuningSpace(experiment.Tune ?? [], experiment.Predistortion, _dials.Current), Losses);
+    }
+
+    /// <summary>Null if the experiment tunes nothing.</summary>
+    public static RunTuning? Of(IChannelHost host, Experiment experiment, IRunObserver observer) => experiment.Tunes ? new(host, experiment, observer) : null;
+
+    public ITrainer Wrap(ITrainer trainer) => _trainer = new TunedTrainer(trainer, _tuner, _dials, _experiment.Tuning?.Every, usualRounds: _host.IsHardware ? 30 : 100, _experiment.Seed);
+
+    /// <summary>The wrapped trainer's result, held at its values from now on. Baselines start from them.</summary>
+    public Constellation Finish()
+    {
+        (Constellation result, TunerState state) = (_trainer!.Constellation, _trainer.State);
+        _dials.Pin(result, _dials.Current);
+        if (state.Rounds == 0)
+        {
+            _observer.Report(new ChannelEvent("warning", "Training ended before its first round of probes, so nothing was tuned. Train for longer, or lower 'tuning.every'."));
+        }
+
+        foreach ((TunedQuantity quantity, double value) in _tuner.Space.Quantities.Zip(state.Position).Where(each => state.Rounds > 0 && each.First.ProbeCentre(each.Second) != each.Second))
+        {
+            _observer.Report(new ChannelEvent("note", Invariant(
+                $"Tuning took {quantity.Name} to within a probe of its bound, {(value > (quantity.Min + quantity.Max) / 2 ? quantity.Max : quantity.Min)}. The best value may lie beyond it.")));
+        }
+
+        return result;
+    }
+
+    /// <summary>Finds each constellation's own best values, unless it has them. It is sent at those from then on.</summary>
+    public async Task SettleAsync(IEnumerable<Constellation> constellations, CancellationToken cancellation)
+    {
+        Constellation[] loose = [.. constellations.Where(constellation => !_dials.IsPinned(constellation))];
+        int rounds = _experiment.Tuning?.Rounds ?? (_host.IsHardware ? 10 : 30), done = 0;
+        using IDisposable? stage = loose.Length * rounds == 0 ? null : _observer.Stage("Tuning for the test", () => ((double)done / (loose.Length * rounds), ""));
+        foreach (Constellation constellation in loose)
+        {
+            var state = TunerState.At(_trainer?.State.Position ?? _tuner.Space.Start);
+            for (int round = 1; round <= rounds; round++, done++)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                state = await _tuner.RoundAsync(state, constellation, (double)round / rounds, SeededRandom.Derive(_experiment.Seed, SeedStream, round), cancellation);
+            }
+
+            _dials.Pin(constellation, _tuner.Space.ValuesAt(state.Position));
+        }
+    }
+
+    // A network is fitted to each query afresh, as the test's will be to the final values.
+    private double[] Losses(IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedFrame> received, ulong seed)
+    {
+        NetworkDecoder? network = _experiment.TrainedReceiver == ReceiverKind.Gaussian ? null : NetworkDecoder.FromClusters(sent, received);
+        network?.Fit(sent, received, DecoderSteps, seed);
+        double[] bits = new double[sent.Count];
+        Parallel.For(0, bits.Length, frame => bits[frame] = network?.CrossEntropyBits(sent[frame].Symbols.Span, received[frame])
+            ?? GaussianReceiver.Score(sent[frame].Constellation, sent[frame].Symbols.Span, received[frame]).CrossEntropyBits);
+        return bits;
+    }
+}

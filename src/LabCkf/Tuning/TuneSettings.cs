@@ -1,0 +1,52 @@
+namespace LabCkf;
+
+/// <summary>One setting to tune. It starts where the user's files put it, or at the nearer bound.</summary>
+internal sealed record TunedSetting
+{
+    public const int MostSettings = 8;
+    private const double DefaultProbesInRange = 40;
+
+    [Setting("key", "The setting, such as \"nlpn.launch_power_dbm\" or, on a bench, \"awg.amplitude_vpp\".")]
+    public required string Key { get; init; }
+
+    [Setting("min", "The least value that is ever used, probes included.")]
+    public required double Min { get; init; }
+
+    [Setting("max", "The greatest.")]
+    public required double Max { get; init; }
+
+    [Setting("probe", "How far a probe moves it either way, in its own unit. Unset: a fortieth of the range.", Min = 0)]
+    public double? Probe { get; init; }
+
+    public double ProbeOrDefault => Probe ?? ((Max - Min) / DefaultProbesInRange);
+}
+
+internal sealed record PredistortionSettings
+{
+    [Setting("curve_terms", "Terms of the memoryless curve after the linear one: 2 goes up to the fifth power, and 0 leaves it out.", Min = 0, Max = Predistortion.MostCurveTerms)]
+    public int CurveTerms { get; init; } = 2;
+
+    [Setting("curve_limit", "The bound, either way, on each term's RMS against the signal's.", Min = 0.001, Max = 1)]
+    public double CurveLimit { get; init; } = 0.3;
+
+    [Setting("curve_probe", "How far a probe moves each term.", Min = 1e-4, Max = 0.1)]
+    public double CurveProbe { get; init; } = 0.015;
+
+    [Setting("fir_taps", "Taps of the symmetric filter, one symbol apart. An odd number; 1 leaves it out.", Min = 1, Max = Predistortion.MostFirTaps)]
+    public int FirTaps { get; init; } = 5;
+
+    [Setting("fir_limit", "The bound, either way, on each tap against the middle one.", Min = 0.001, Max = 1)]
+    public double FirLimit { get; init; } = 0.5;
+
+    [Setting("fir_probe", "How far a probe moves each tap.", Min = 1e-3, Max = 0.1)]
+    public double FirProbe { get; init; } = 0.015;
+}
+
+internal sealed record TuningSettings
+{
+    [Setting("every", "Training iterations from one round of probes to the next. Unset: 2, or more for a method that takes many small steps.", Min = 1, Max = 1_000_000)]
+    public int? Every { get; init; }
+
+    [Setting("rounds", "Rounds for a constellation that stays as it is: each baseline, and what evaluate scores. With 0, baselines are scored at the trained values. Unset: 30, or 10 on a bench.", Min = 0, Max = 10_000)]
+    public int? Rounds { get; init; }
+}

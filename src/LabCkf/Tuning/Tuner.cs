@@ -1,0 +1,113 @@
+using LabCkf.Numerics;
+using MathNet.Numerics.Statistics;
+
+namespace LabCkf;
+
+/// <summary>The loss of each frame, in bit/symbol.</summary>
+internal delegate double[] FrameLosses(IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedFrame> received, ulong seed);
+
+/// <summary>Moves the tuned quantities by rounds of the held-covariance filter, a probe being each one's unit.</summary>
+/// <remarks>
+/// Each cubature point of the slow settings is a query of its own. Every one of those queries carries the pre-distortion's
+/// whole rule in its frames, so the pre-distortion adds no upload to them.
+/// </remarks>
+internal sealed class Tuner
+{
+    private const int WantedFrameSymbols = 2048, LeastFrameSymbols = 256;
+
+    // A simulation repeats its noise on both sides of a pair, which is worth many symbols.
+    private const int SimulatedQuerySymbols = 1 << 15, MeasuredQuerySymbols = 1 << 17;
+
+    // Far above the probes' own variance, so that a correction is in proportion to the slope. The state sets its length.
+    private const double NoiseVariance = 1;
+    private const double SaturatedLossBits = 1e-4;
+
+    private readonly IChannel _channel;
+    private readonly FrameLosses _losses;
+    private readonly int _frames, _frameSymbols;
+
+    public Tuner(IChannel channel, TuningSpace space, FrameLosses losses)
+    {
+        (_channel, Space, _losses) = (channel, space, losses);
+        ChannelCapabilities limits = channel.Capabilities;
+        int symbols = Math.Min(limits.MaxBatchSymbols, limits.CanRepeatNoise ? SimulatedQuerySymbols : MeasuredQuerySymbols);
+        int rule = Math.Max(2, Points(space.FastCount));
+        int repeats = ((symbols - 1) / (rule * Math.Min(WantedFrameSymbols, limits.MaxFrameSymbols))) + 1;
+        (_frames, _frameSymbols) = (rule * repeats, Math.Max(LeastFrameSymbols, symbols / (rule * repeats)));
+        QueriesPerRound = Points(space.SlowCount) * channel.QueriesFor(_frames, _frameSymbols);
+    }
+
+    private enum Stream
+    {
+        Slow,
+        Fast,
+        Order,
+        Symbols,
+        Noise,
+        Receiver,
+    }
+
+    public TuningSpace Space { get; }
+
+    public int QueriesPerRound { get; }
+
+    /// <summary>Probes around <paramref name="state"/> with this constellation, and takes one step.</summary>
+    public async Task<TunerState> RoundAsync(TunerState state, Constellation constellation, double progress, ulong seed, CancellationToken cancellation)
+    {
+        ulong Seed(Stream stream, long part = 0) => SeededRandom.Derive(seed, (long)stream, part);
+        HeldCovarianceFilter? slow = Space.SlowCount == 0 ? null : new(Space.SlowCount, 1, Seed(Stream.Slow));
+        HeldCovarianceFilter? fast = Space.FastCount == 0 ? null : new(Space.FastCount, 1, Seed(Stream.Fast));
+        double[] centre = [.. state.Position.Zip(Space.Quantities, (value, quantity) => quantity.ProbeCentre(value))];
+        Predistortion?[] shapes = fast is null ? [null] : [.. Enumerable.Range(0, 2 * fast.Pairs).Select(point => Space.PredistortionAt(Probe(centre, Space.SlowCount, fast, point)))];
+        byte[][] symbols = [.. Enumerable.Range(0, _frames / 2).Select(pair => SymbolSequences.Balanced(constellation.Order, _frameSymbols, Seed(Stream.Symbols, pair)))];
+
+        double[][] lossBits = new double[Points(Space.SlowCount)][];
+        foreach (int[] pair in Enumerable.Range(0, lossBits.Length).Chunk(2))
+        {
+            // A coin decides which side goes first, so that drift does not pass for a slope.
+            new SeededRandom(Seed(Stream.Order, pair[0])).Shuffle<int>(pair);
+            foreach (int point in pair)
+            {
+                TunedValues values = Space.ValuesAt(slow is null ? centre : Probe(centre, 0, slow, point));
+                Frame[] sent = [.. Enumerable.Range(0, _frames).Select(frame =>
+                    new Frame(constellation, symbols[frame / 2]) { Tuned = values with { FramePredistortion = shapes[frame % shapes.Length] } })];
+
+                // Sent as a test, so that a symmetric constellation has its ambiguity resolved.
+                IReadOnlyList<ReceivedFrame> received = await _channel.SendAllAsync(new ChannelQuery(sent, Seed(Stream.Noise)) { Paired = true, IsTest = true }, cancellation);
+                lossBits[point] = WithoutOutliers(_losses(sent, [.. received.Select(frame => frame.SlipFree ?? frame)], Seed(Stream.Receiver)));
+            }
+        }
+
+        double[] correction =
+        [
+            .. Correction(slow, Space.SlowCount, [.. lossBits.Select(query => query.Average())]),
+            .. Correction(fast, Space.FastCount, [.. shapes.Select((_, point) => lossBits.SelectMany(query => query.Where((_, frame) => frame % shapes.Length == point)).Average())]),
+        ];
+        return state.Step(Space.Quantities, correction, progress);
+    }
+
+    private static int Points(int dimension) => dimension == 0 ? 1 : 2 * HeldCovarianceFilter.PairsFor(dimension);
+
+    // One false lock in phase recovery costs its frame a bit or more, a hundred times what a probe changes.
+    private static double[] WithoutOutliers(double[] lossBits)
+    {
+        double most = lossBits.Median() + (5 * (lossBits.Median() - lossBits.LowerQuartile()));
+        return [.. lossBits.Select(bits => Math.Min(bits, most))];
+    }
+
+    // As for the points, the measurement is t = √loss and its target is zero.
+    private static double[] Correction(HeldCovarianceFilter? filter, int dimension, double[] lossBits) =>
+        (lossBits.Max() < SaturatedLossBits ? null : filter?.Correction([.. lossBits.Select(bits => new[] { (float)Math.Sqrt(Math.Max(0, bits)) })], [0], NoiseVariance))
+        ?? new double[dimension];
+
+    private double[] Probe(double[] centre, int first, HeldCovarianceFilter filter, int point)
+    {
+        double[] probe = [.. centre], direction = filter.Direction(point / 2);
+        for (int k = 0; k < direction.Length; k++)
+        {
+            probe[first + k] += (point % 2 == 0 ? 1 : -1) * direction[k] * Space.Quantities[first + k].Probe;
+        }
+
+        return probe;
+    }
+}
