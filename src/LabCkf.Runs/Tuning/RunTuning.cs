@@ -7,7 +7,6 @@ namespace LabCkf.Runs;
 internal sealed class RunTuning
 {
     private const long SeedStream = 0x5E771E;
-    private const int DecoderSteps = 200;
 
     private readonly IChannelHost _host;
     private readonly Experiment _experiment;
@@ -20,7 +19,7 @@ internal sealed class RunTuning
     {
         (_host, _experiment, _observer) = (host, experiment, observer);
         _dials = host.Dials ?? throw new InvalidOperationException("This channel cannot be tuned.");
-        _tuner = new Tuner(host.Channel, new TuningSpace(experiment.Tune ?? [], experiment.Predistortion, _dials.Current), Losses);
+        _tuner = new Tuner(host.Channel, new TuningSpace(experiment.Tune ?? [], experiment.Predistortion, _dials.Current), new ProbeScorer(new SymbolLoss(), experiment.TrainedReceiver, experiment.DecoderMemory));
     }
 
     /// <summary>Null if the experiment tunes nothing.</summary>
@@ -64,16 +63,5 @@ internal sealed class RunTuning
 
             _dials.Pin(constellation, _tuner.Space.ValuesAt(state.Position));
         }
-    }
-
-    // A network is fitted to each query afresh, as the test's will be to the final values.
-    private double[] Losses(IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedFrame> received, ulong seed)
-    {
-        NetworkDecoder? network = _experiment.TrainedReceiver == ReceiverKind.Gaussian ? null : NetworkDecoder.FromClusters(sent, received);
-        network?.Fit(sent, received, DecoderSteps, seed);
-        double[] bits = new double[sent.Count];
-        Parallel.For(0, bits.Length, frame => bits[frame] = network?.CrossEntropyBits(sent[frame].Symbols.Span, received[frame])
-            ?? GaussianReceiver.Score(sent[frame].Constellation, sent[frame].Symbols.Span, received[frame]).CrossEntropyBits);
-        return bits;
     }
 }

@@ -1,10 +1,6 @@
 using LabCkf.Numerics;
-using MathNet.Numerics.Statistics;
 
 namespace LabCkf;
-
-/// <summary>The loss of each frame, in bit/symbol.</summary>
-internal delegate double[] FrameLosses(IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedFrame> received, ulong seed);
 
 /// <summary>Moves the tuned quantities by rounds of the held-covariance filter, a probe being each one's unit.</summary>
 /// <remarks>
@@ -23,12 +19,12 @@ internal sealed class Tuner
     private const double SaturatedLossBits = 1e-4;
 
     private readonly IChannel _channel;
-    private readonly FrameLosses _losses;
+    private readonly ProbeScorer _scorer;
     private readonly int _frames, _frameSymbols;
 
-    public Tuner(IChannel channel, TuningSpace space, FrameLosses losses)
+    public Tuner(IChannel channel, TuningSpace space, ProbeScorer scorer)
     {
-        (_channel, Space, _losses) = (channel, space, losses);
+        (_channel, Space, _scorer) = (channel, space, scorer);
         ChannelCapabilities limits = channel.Capabilities;
         int symbols = Math.Min(limits.MaxBatchSymbols, limits.CanRepeatNoise ? SimulatedQuerySymbols : MeasuredQuerySymbols);
         int rule = Math.Max(2, Points(space.FastCount));
@@ -74,7 +70,7 @@ internal sealed class Tuner
 
                 // Sent as a test, so that a symmetric constellation has its ambiguity resolved.
                 IReadOnlyList<ReceivedFrame> received = await _channel.SendAllAsync(new ChannelQuery(sent, Seed(Stream.Noise)) { Paired = true, IsTest = true }, cancellation);
-                lossBits[point] = WithoutOutliers(_losses(sent, [.. received.Select(frame => frame.SlipFree ?? frame)], Seed(Stream.Receiver)));
+                lossBits[point] = _scorer.LossBits(sent, received, Seed(Stream.Receiver), cancellation);
             }
         }
 
@@ -87,13 +83,6 @@ internal sealed class Tuner
     }
 
     private static int Points(int dimension) => dimension == 0 ? 1 : 2 * HeldCovarianceFilter.PairsFor(dimension);
-
-    // One false lock in phase recovery costs its frame a bit or more, a hundred times what a probe changes.
-    private static double[] WithoutOutliers(double[] lossBits)
-    {
-        double most = lossBits.Median() + (5 * (lossBits.Median() - lossBits.LowerQuartile()));
-        return [.. lossBits.Select(bits => Math.Min(bits, most))];
-    }
 
     // As for the points, the measurement is t = √loss and its target is zero.
     private static double[] Correction(HeldCovarianceFilter? filter, int dimension, double[] lossBits) =>
