@@ -132,7 +132,22 @@ internal static class TuningWiring
                 ? Invariant($"the bounds of '{setting.Key}', {setting.Min} and {setting.Max}, are outside what it can be. Keep them from {key.Setting.Min} {(key.Setting.Max < double.MaxValue ? Invariant($"to {key.Setting.Max}") : "up")}.")
             : !(setting.ProbeOrDefault >= finest && setting.ProbeOrDefault <= half)
                 ? Invariant($"a probe of {setting.ProbeOrDefault:G6} does not suit the bounds of '{setting.Key}'. Give one from {finest:G6} to {half:G6}, half of their range.")
+            : experiment.Bench is null ? ProblemAt(setting.Key, setting.Min, experiment) ?? ProblemAt(setting.Key, setting.Max, experiment)
             : null;
+    }
+
+    // A model may refuse values that are each in range, and should not do so in the middle of a run.
+    private static string? ProblemAt(string key, double bound, WiredExperiment experiment)
+    {
+        try
+        {
+            SettingPath.With(experiment, key, bound).CreateModel();
+            return null;
+        }
+        catch (BadInputException error)
+        {
+            return Invariant($"with '{key}' at its bound of {bound}: {error.Message}");
+        }
     }
 
     private static string? ProblemWith(PredistortionSettings settings, WiredExperiment experiment) => settings switch
