@@ -37,6 +37,11 @@ internal static class EvaluateCommand
         }
 
         Func<EvaluationJob, CancellationToken, Task>? special = BenchWiring.SpecialEvaluation(parsed);
+        if (special is not null)
+        {
+            TuningWiring.RequireNone(experiment, "A sweep of attenuations");
+        }
+
         bool json = parsed.GetValue(Options.Json);
         var manifest = RunManifest.New("evaluate", $"{target.Name}, {experiment.Order} points, on {experiment.DescribeChannel()}", experiment.ToJson(training: false));
         using RunFolder? run = parsed.Given(Options.Out) is { } folder ? RunFolder.Create(folder, manifest) : null;

@@ -32,7 +32,7 @@ internal sealed record EvaluationTarget(string Name, Constellation Constellation
         }
         else if (Directory.Exists(path))
         {
-            found = OfRun(path, experimentFile is null ? null : FromOptions(), parsed, terminal);
+            found = OfRun(path, experimentFile is null ? null : FromOptions(), experimentFile, parsed, terminal);
             points = new ConstellationFile(found.Constellation, null, []).WithLabels(labels);
         }
         else
@@ -55,7 +55,7 @@ internal sealed record EvaluationTarget(string Name, Constellation Constellation
         return found with { Constellation = points.Constellation, Experiment = found.Experiment with { Order = order }, LabelSource = points.LabelSource, Notes = notes };
     }
 
-    private static EvaluationTarget OfRun(string folder, WiredExperiment? fromFile, ParseResult parsed, Terminal terminal)
+    private static EvaluationTarget OfRun(string folder, WiredExperiment? fromFile, string? experimentFile, ParseResult parsed, Terminal terminal)
     {
         RunManifest manifest = RunManifest.Read(folder);
         string points = Path.Combine(folder, RunFolder.ConstellationName);
@@ -79,6 +79,8 @@ internal sealed record EvaluationTarget(string Name, Constellation Constellation
         JsonObject now = experiment.ToJson(training: false);
         bool sameChannel = !experiment.ReachesOutside && ChannelKeys.All(key => JsonNode.DeepEquals(now[key], manifest.Settings[key]));
         bool sameDecoder = JsonNode.DeepEquals(now["recurrent"], manifest.Settings["recurrent"]);
+        experiment = TuningWiring.HeldAt(experiment, manifest, parsed, experimentFile, terminal);
+        sameChannel &= TuningWiring.HoldsAll(experiment, manifest);
         string name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)));
         return new EvaluationTarget(name, ConstellationCsv.Load(points), experiment, sameChannel && sameDecoder ? TestDecoder.Load(folder) : null);
     }

@@ -73,6 +73,7 @@ internal static class ExperimentLoader
             // A test that suited a simulation could hold a bench for hours.
             stored.Table!.Remove("test");
             stored.Table.Remove("receiver");
+            Array.ForEach(["tune", "predistortion", "tuning"], key => stored.Table.Remove(key));
         }
 
         return Override(stored, parsed, Path.GetFullPath(runFolder));
@@ -97,7 +98,7 @@ internal static class ExperimentLoader
         WiredExperiment experiment = Bind(given);
         experiment = experiment with { Bench = experiment.Bench is null ? null : Locate(experiment.Bench, folder) };
         ApplyChannelOptions(given, parsed, experiment);
-        experiment = Bind(given) with { Bench = experiment.Bench };
+        experiment = TuningWiring.Check(Bind(given) with { Bench = experiment.Bench }, given);
         if (experiment is { Bench: null, Channel: ChannelKind.Fibre })
         {
             experiment.Fibre.Validate();

@@ -18,7 +18,12 @@ internal enum ChannelKind
 
 /// <param name="Bench">"virtual", or the full path of a bench file.</param>
 /// <param name="SnrDb">For the virtual bench only.</param>
-internal sealed record BenchRequest(string Bench, double SnrDb, int WindowSymbols, int TestPhases, ulong Seed);
+internal sealed record BenchRequest(string Bench, double SnrDb, int WindowSymbols, int TestPhases, ulong Seed)
+{
+    public IReadOnlyList<TunedSetting> Tune { get; init; } = [];
+
+    public TunedValues Held { get; init; } = TunedValues.None;
+}
 
 /// <summary>A whole experiment file: an experiment and the channel that it runs on.</summary>
 internal sealed record WiredExperiment : Experiment
@@ -46,6 +51,9 @@ internal sealed record WiredExperiment : Experiment
     [Setting("external", "Your own program as the channel.")]
     public ExternalSettings? External { get; init; }
 
+    /// <summary>An earlier run's tuned values, to run at. A model's are in its settings already.</summary>
+    public TunedValues Held { get; init; } = TunedValues.None;
+
     /// <summary>Whether the channel is something outside this process, which only the user may point us to.</summary>
     public bool ReachesOutside => Bench is null ? Channel == ChannelKind.External : Bench != VirtualBench;
 
@@ -60,16 +68,20 @@ internal sealed record WiredExperiment : Experiment
         (_, ChannelKind.Bps) => Invariant($"BPS at {Bps.SnrDb} dB, window {Bps.WindowSymbols}"),
         (_, ChannelKind.Fibre) => Fibre.Describe(),
         _ => "an external channel",
-    };
+    } + TuningWiring.Describe(this);
 
     public BenchRequest ToBenchRequest() => new(
-        Bench ?? throw new BadInputException("No bench is named. Give --bench FILE or --bench virtual."), Bps.SnrDb, Bps.WindowSymbols, Bps.TestPhases, Seed);
+        Bench ?? throw new BadInputException("No bench is named. Give --bench FILE or --bench virtual."), Bps.SnrDb, Bps.WindowSymbols, Bps.TestPhases, Seed)
+    {
+        Tune = Tune ?? [],
+        Held = Held,
+    };
 
     public OpenChannel Opener(Terminal terminal) => async (report, cancellation) => Channel switch
     {
         _ when Bench is not null => await BenchWiring.OpenAsync(ToBenchRequest(), report, cancellation),
         ChannelKind.External => new ExternalHost(new ExternalChannel(External!, report, line => terminal.Say($"[external] {line}"))),
-        _ => new SimulationHost(CreateModel()),
+        _ => TuningWiring.OpenModel(this),
     };
 
     /// <summary>The simulated channel, as its settings stand.</summary>
@@ -92,11 +104,6 @@ internal sealed record WiredExperiment : Experiment
         }
 
         return json;
-    }
-
-    private sealed record SimulationHost(IChannel Channel) : IChannelHost
-    {
-        public ValueTask DisposeAsync() => ValueTask.CompletedTask;
     }
 
     private sealed class ExternalHost(ExternalChannel channel) : IChannelHost

@@ -65,6 +65,17 @@ internal record Experiment
     [Setting("reinforce", "The reinforce method.")]
     public ReinforceSettings Reinforce { get; init; } = new();
 
+    [Setting("tune", "Settings to tune beside the points, each under a [[tune]] of its own.")]
+    public IReadOnlyList<TunedSetting>? Tune { get; init; }
+
+    [Setting("predistortion", "Tunes a pre-distortion of the transmitter, on a bench. The heading alone is enough.")]
+    public PredistortionSettings? Predistortion { get; init; }
+
+    [Setting("tuning", "How many probes tuning may spend.")]
+    public TuningSettings? Tuning { get; init; }
+
+    public bool Tunes => Tune is [_, ..] || Predistortion is not null;
+
     /// <summary>Whether the method's loss is always that of its own network.</summary>
     public bool AlwaysTrainsNetwork => Method == Method.CkfJoint;
 

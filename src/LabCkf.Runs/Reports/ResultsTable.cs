@@ -56,6 +56,11 @@ internal sealed class ResultsTable
                 yield return $"{name}, in alternating captures: {Interval(gain)} bit/symbol{(unclear ? ", which this test cannot tell from zero" : "")}.";
             }
 
+            foreach (string note in TunedRecord.Notes(_results))
+            {
+                yield return note;
+            }
+
             JsonNode test = _results["test"]!;
             yield return (long)test["runs"]! == 1
                 ? $"One run of {test["symbols"]} fresh symbols, which gives no confidence interval."

@@ -70,7 +70,7 @@ internal sealed class TrainingLoop(ITrainer trainer, IChannelHost host, StopSett
     private void Record(IterationResult result)
     {
         _rateBits = result.RateBits;
-        var figures = new JsonObject { ["rate"] = double.IsFinite(_rateBits) ? Math.Round(_rateBits, 6) : null }.With(_state.Totals());
+        var figures = new JsonObject { ["rate"] = double.IsFinite(_rateBits) ? Math.Round(_rateBits, 6) : null }.With(_state.Totals()).With(TunedRecord.Member(host.Dials?.Current));
         if (result.Saturated)
         {
             figures["saturated"] = true;
@@ -127,6 +127,7 @@ internal sealed class TrainingLoop(ITrainer trainer, IChannelHost host, StopSett
     {
         run.SaveConstellation(trainer.Constellation);
         run.Manifest.Training = _state.ToJson();
+        run.Manifest.Json.With(TunedRecord.Member(host.Dials?.Current));
         run.SaveManifest();
     }
 
@@ -135,6 +136,6 @@ internal sealed class TrainingLoop(ITrainer trainer, IChannelHost host, StopSett
         TrainingState state = _state;
         string count = state.Calibrating ? Invariant($"iteration {state.Iterations}") : Invariant($"iteration {state.Iterations} of {state.Planned}");
         double fraction = Math.Max((double)state.Iterations / state.Planned, state.Seconds / stop.Seconds ?? 0);
-        return (state.StoppedBy == StopReason.None ? fraction : 1, double.IsFinite(_rateBits) ? Invariant($"{count}, {_rateBits:F3} bit/symbol") : count);
+        return (state.StoppedBy == StopReason.None ? fraction : 1, double.IsFinite(_rateBits) ? Invariant($"{count}, {_rateBits:F3} bit/symbol{host.Dials?.Current.Brief()}") : count);
     }
 }

@@ -16,7 +16,7 @@ internal static class TrainingRun
                 async host =>
                 {
                     var test = new ChannelTest(host, experiment, run, use);
-                    Constellation result = await TrainAsync(run, experiment, host, use, cancellation);
+                    Constellation result = await TrainAsync(run, experiment, host, test.Tuning, use, cancellation);
                     TestDecoder decoder = TestDecoder.Load(run.Root) ?? await test.FitDecoderAsync(result, cancellation);
                     await test.CompareAsync(result, decoder, cancellation);
                 },
@@ -27,18 +27,18 @@ internal static class TrainingRun
     }
 
     // A method of its own, so that the trainer's memory is free before the test.
-    private static async Task<Constellation> TrainAsync(RunFolder run, Experiment experiment, IChannelHost host, IRunObserver observer, CancellationToken cancellation)
+    private static async Task<Constellation> TrainAsync(RunFolder run, Experiment experiment, IChannelHost host, RunTuning? tuning, IRunObserver observer, CancellationToken cancellation)
     {
         ITrainer trainer = experiment.CreateTrainer(host.Channel);
         run.Manifest.Settings[SettingKey.NameOf(experiment.Method).Replace('-', '_')] = SettingsJson.ToJson(trainer.SettingsUsed);
         run.SaveManifest();
-        await new TrainingLoop(trainer, host, experiment.Stop, run, observer, TimeProvider.System).RunAsync(cancellation);
+        await new TrainingLoop(tuning?.Wrap(trainer) ?? trainer, host, experiment.Stop, run, observer, TimeProvider.System).RunAsync(cancellation);
         if (trainer is JointTrainer joint)
         {
             // Its decoder is half of what the published method trains, so that is the one to report.
             new TestDecoder(joint.Decoder).Save(run.Root);
         }
 
-        return trainer.Constellation;
+        return tuning?.Finish() ?? trainer.Constellation;
     }
 }

@@ -15,6 +15,9 @@ internal sealed record Frame(Constellation Constellation, ReadOnlyMemory<byte> S
     /// <summary>In a test: the receiver may know one symbol in this many, starting with the first. Zero for none.</summary>
     public int PilotSpacing { get; init; }
 
+    /// <summary>In a tuner's probe: the values to send it at, in place of those on the channel's <see cref="Dials"/>.</summary>
+    public TunedValues? Tuned { get; init; }
+
     /// <summary>The complex samples that go on the line, in new arrays.</summary>
     public (float[] I, float[] Q) Modulate()
     {
