@@ -22,10 +22,12 @@ internal sealed class RunTuning
         _tuner = new Tuner(host.Channel, new TuningSpace(experiment.Tune ?? [], experiment.Predistortion, _dials.Current), new ProbeScorer(new SymbolLoss(), experiment.TrainedReceiver, experiment.DecoderMemory));
     }
 
+    private int Rounds => _experiment.Tuning?.Rounds ?? (_host.IsHardware ? 10 : 30);
+
     /// <summary>Null if the experiment tunes nothing.</summary>
     public static RunTuning? Of(IChannelHost host, Experiment experiment, IRunObserver observer) => experiment.Tunes ? new(host, experiment, observer) : null;
 
-    public ITrainer Wrap(ITrainer trainer) => _trainer = new TunedTrainer(trainer, _tuner, _dials, _experiment.Tuning?.Every, usualRounds: _host.IsHardware ? 30 : 100, _experiment.Seed);
+    public ITrainer Wrap(ITrainer trainer) => _trainer = new TunedTrainer(trainer, _tuner, _dials, new TuningPace(Rounds, _experiment.Tuning?.Every, _host.IsHardware ? 15 : 100), _experiment.Seed);
 
     /// <summary>The wrapped trainer's result, held at its values from now on. Baselines start from them.</summary>
     public Constellation Finish()
@@ -50,7 +52,7 @@ internal sealed class RunTuning
     public async Task SettleAsync(IEnumerable<Constellation> constellations, CancellationToken cancellation)
     {
         Constellation[] loose = [.. constellations.Where(constellation => !_dials.IsPinned(constellation))];
-        int rounds = _experiment.Tuning?.Rounds ?? (_host.IsHardware ? 10 : 30), done = 0;
+        int rounds = Rounds, done = 0;
         using IDisposable? stage = loose.Length * rounds == 0 ? null : _observer.Stage("Tuning for the test", () => ((double)done / (loose.Length * rounds), ""));
         foreach (Constellation constellation in loose)
         {
@@ -58,7 +60,7 @@ internal sealed class RunTuning
             for (int round = 1; round <= rounds; round++, done++)
             {
                 cancellation.ThrowIfCancellationRequested();
-                state = await _tuner.RoundAsync(state, constellation, (double)round / rounds, SeededRandom.Derive(_experiment.Seed, SeedStream, round), cancellation);
+                (state, _) = await _tuner.RoundAsync(state, constellation, (double)round / rounds, SeededRandom.Derive(_experiment.Seed, SeedStream, round), cancellation);
             }
 
             _dials.Pin(constellation, _tuner.Space.ValuesAt(state.Position));

@@ -44,9 +44,9 @@ internal sealed record PredistortionSettings
 
 internal sealed record TuningSettings
 {
-    [Setting("every", "Training iterations from one round of probes to the next. Unset: 2, or more for a method that takes many small steps.", Min = 1, Max = 1_000_000)]
+    [Setting("every", "Training iterations from one round of probes to the next. Unset: with ckf 2, or 4 on a bench.", Min = 1, Max = 1_000_000)]
     public int? Every { get; init; }
 
-    [Setting("rounds", "Rounds for a constellation that stays as it is: each baseline, and what evaluate scores. With 0, baselines are scored at the trained values. Unset: 30, or 10 on a bench.", Min = 0, Max = 10_000)]
+    [Setting("rounds", "Rounds for a constellation that stays as it is: the start, each baseline, and what evaluate scores. With 0, baselines are scored at the trained values. Unset: 30, or 10 on a bench.", Min = 0, Max = 10_000)]
     public int? Rounds { get; init; }
 }

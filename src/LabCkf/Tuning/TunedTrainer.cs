@@ -2,12 +2,18 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>Any trainer, with a round of the tuner before some of its iterations.</summary>
+/// <param name="OpeningRounds">Rounds for the start constellation, before the points move.</param>
+/// <param name="Every">Iterations from one later round to the next. Null spreads <paramref name="UsualRounds"/> over a run of the usual length.</param>
+internal sealed record TuningPace(int OpeningRounds, int? Every, int UsualRounds);
+
+/// <summary>Any trainer, with the tuner's rounds before it starts and between its iterations.</summary>
+/// <remarks>Points trained at a far too high power tangle and do not recover, so the first iterations are rounds alone.</remarks>
 internal sealed class TunedTrainer : ITrainer
 {
     private const long SeedStream = 0x7C0E;
+    private const int MostOpeningShare = 6;
 
-    // Until the points have left their start, phase recovery may not lock and the probes would measure nothing.
+    // While the points leave a symmetric start phase recovery hardly locks, and probes would measure nothing.
     private const int WarmUpIterations = 4;
 
     // The result is an average of recent iterations, so the last of them all run at the final values.
@@ -16,15 +22,15 @@ internal sealed class TunedTrainer : ITrainer
     private readonly ITrainer _inner;
     private readonly Tuner _tuner;
     private readonly Dials _dials;
-    private readonly int? _everyAsked;
+    private readonly TuningPace _pace;
     private readonly int _every;
     private readonly ulong _seed;
+    private int _openingIterations;
 
-    /// <param name="every">Iterations from one round to the next; null for the usual number.</param>
-    public TunedTrainer(ITrainer inner, Tuner tuner, Dials dials, int? every, int usualRounds, ulong seed)
+    public TunedTrainer(ITrainer inner, Tuner tuner, Dials dials, TuningPace pace, ulong seed)
     {
-        (_inner, _tuner, _dials, _everyAsked, _seed) = (inner, tuner, dials, every, seed);
-        _every = every ?? Math.Max(2, inner.DefaultIterations / usualRounds);
+        (_inner, _tuner, _dials, _pace, _seed) = (inner, tuner, dials, pace, seed);
+        _every = pace.Every ?? Math.Max(2, inner.DefaultIterations / pace.UsualRounds);
         State = TunerState.At(tuner.Space.Start);
     }
 
@@ -34,9 +40,10 @@ internal sealed class TunedTrainer : ITrainer
         private set => (field, _dials.Current) = (value, _tuner.Space.ValuesAt(value.Position));
     }
 
-    public int DefaultIterations => _inner.DefaultIterations;
+    public int DefaultIterations => _inner.DefaultIterations + Math.Min(_pace.OpeningRounds, _inner.DefaultIterations / (MostOpeningShare - 1));
 
-    public int QueriesPerIteration => _inner.QueriesPerIteration + ((_tuner.QueriesPerRound - 1) / _every) + 1;
+    /// <summary>The mean over a run, rounded up.</summary>
+    public int QueriesPerIteration => (int)Math.Ceiling(Math.Max(Usual, double.Lerp(Usual, _tuner.QueriesPerRound, 1.0 / MostOpeningShare)));
 
     public object SettingsUsed => _inner.SettingsUsed;
 
@@ -44,19 +51,32 @@ internal sealed class TunedTrainer : ITrainer
 
     public Constellation Constellation => _inner.Constellation;
 
+    private double Usual => _inner.QueriesPerIteration + ((double)_tuner.QueriesPerRound / _every);
+
     public async Task<IterationResult> StepAsync(int iteration, int plannedIterations, CancellationToken cancellation)
     {
+        ulong seed = SeededRandom.Derive(_seed, SeedStream, iteration);
+        if (iteration == _openingIterations && iteration < Math.Min(_pace.OpeningRounds, plannedIterations / MostOpeningShare))
+        {
+            (State, double rateBits) = await _tuner.RoundAsync(State, Constellation, progress: 0, seed, cancellation);
+            _openingIterations++;
+            return new IterationResult(rateBits);
+        }
+
         TunerState before = State;
         try
         {
-            double progress = iteration / (TuningShare * plannedIterations);
-            int every = _everyAsked ?? Math.Clamp(plannedIterations / 20, Math.Min(2, _every), _every);
-            if ((iteration + 1) % every == 0 && iteration >= Math.Min(WarmUpIterations, plannedIterations / 10) && progress <= 1)
+            (int step, int steps) = (iteration - _openingIterations, plannedIterations - _openingIterations);
+            double progress = step / (TuningShare * steps);
+
+            // A run far shorter than its method's usual one still gets its rounds.
+            int every = _pace.Every ?? Math.Clamp(steps / 10, 2, _every);
+            if ((step + 1) % every == 0 && step >= Math.Min(WarmUpIterations, steps / 10) && progress <= 1)
             {
-                State = await _tuner.RoundAsync(before, _inner.Constellation, progress, SeededRandom.Derive(_seed, SeedStream, iteration), cancellation);
+                (State, _) = await _tuner.RoundAsync(before, Constellation, progress, seed, cancellation);
             }
 
-            return await _inner.StepAsync(iteration, plannedIterations, cancellation);
+            return await _inner.StepAsync(step, steps, cancellation);
         }
         catch
         {
@@ -67,12 +87,14 @@ internal sealed class TunedTrainer : ITrainer
 
     public void Save(BinaryWriter writer)
     {
+        writer.Write(_openingIterations);
         State.Write(writer);
         _inner.Save(writer);
     }
 
     public void Load(BinaryReader reader)
     {
+        _openingIterations = reader.ReadInt32();
         State = TunerState.Read(reader, _tuner.Space.Quantities.Count);
         _inner.Load(reader);
     }

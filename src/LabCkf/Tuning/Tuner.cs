@@ -48,7 +48,7 @@ internal sealed class Tuner
     public int QueriesPerRound { get; }
 
     /// <summary>Probes around <paramref name="state"/> with this constellation, and takes one step.</summary>
-    public async Task<TunerState> RoundAsync(TunerState state, Constellation constellation, double progress, ulong seed, CancellationToken cancellation)
+    public async Task<(TunerState State, double RateBits)> RoundAsync(TunerState state, Constellation constellation, double progress, ulong seed, CancellationToken cancellation)
     {
         ulong Seed(Stream stream, long part = 0) => SeededRandom.Derive(seed, (long)stream, part);
         HeldCovarianceFilter? slow = Space.SlowCount == 0 ? null : new(Space.SlowCount, 1, Seed(Stream.Slow));
@@ -79,7 +79,7 @@ internal sealed class Tuner
             .. Correction(slow, Space.SlowCount, [.. lossBits.Select(query => query.Average())]),
             .. Correction(fast, Space.FastCount, [.. shapes.Select((_, point) => lossBits.SelectMany(query => query.Where((_, frame) => frame % shapes.Length == point)).Average())]),
         ];
-        return state.Step(Space.Quantities, correction, progress);
+        return (state.Step(Space.Quantities, correction, progress), constellation.BitsPerSymbol - lossBits.Average(query => query.Average()));
     }
 
     private static int Points(int dimension) => dimension == 0 ? 1 : 2 * HeldCovarianceFilter.PairsFor(dimension);
