@@ -21,7 +21,7 @@ internal sealed class VirtualTestBed : IDisposable
     private VirtualTestBed(VirtualBenchSettings settings, VirtualQuirks? quirks, TimeProvider clock)
     {
         (Settings, Link, _quirks, _clock, _startedAt) = (settings, settings.Link, quirks, clock, clock.GetTimestamp());
-        _drift = new DriftSchedule(settings.Drift);
+        _drift = new DriftSchedule(settings.Drift, (ulong)settings.Seed);
         if (settings.FaultRate > 0 && settings.Faults.Count == 0)
         {
             throw new BadInputException("fault_rate is above 0, but faults is empty. List at least one kind, or leave the key out for all.");

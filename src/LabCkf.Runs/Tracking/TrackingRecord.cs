@@ -1,0 +1,156 @@
+using System.Text.Json.Nodes;
+using LabCkf.Files;
+using static System.FormattableString;
+
+namespace LabCkf.Runs;
+
+/// <summary>What a tracking run writes for others to read. Every file is replaced whole, and none grows without limit.</summary>
+internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRunObserver terminal)
+{
+    public const string Command = "track";
+    public const string SummaryKey = "tracking";
+    public const string PromotionsFolder = "promotions";
+    public const string ReferenceKind = "reference";
+    private const string PromotionKind = "promotion", RollbackKind = "rollback";
+    private const int CloudSymbols = 4000;
+
+    private int _lastLoggedChange = EventLog.Read(run[RunFolder.EventsName]).Where(IsChange).Select(line => (int?)line["promotion"] ?? 0).LastOrDefault();
+
+    public static bool IsChange(JsonObject line) => (string?)line["kind"] is PromotionKind or RollbackKind;
+
+    /// <summary>Within the run's folder. Number 0 is the start.</summary>
+    public static string FileOf(int promotion) => Invariant($"{PromotionsFolder}/{promotion:D6}.csv");
+
+    public static JsonObject? ToJson(ILinkDrift link) =>
+        link.Values.Any() ? new(link.Values.Select(each => KeyValuePair.Create(each.Key, (JsonNode?)Significant(each.Value)))) : null;
+
+    /// <summary>An iteration that is repeated after a kill is in the log already, with all that it led to.</summary>
+    /// <param name="promotion">The one in service during the iteration.</param>
+    public void Add(TrackedIteration done, TrackingLedger ledger, int promotion, ILinkDrift link)
+    {
+        var figures = new JsonObject { ["activity"] = SettingKey.NameOf(done.Activity), ["rate"] = Bits(done.Service?.Rate) };
+        AddPresent(figures, ("rate_network", Bits(done.NetworkRateBits)), ("probe_rate", Bits(done.ProbeRateBits)), ("promotion", promotion), ("link", ToJson(link)));
+        if (!run.Events.AddIteration(ledger.Iterations, figures.With(ledger.Totals())))
+        {
+            return;
+        }
+
+        if (done.Reference is { } readings)
+        {
+            var line = new JsonObject { ["iteration"] = ledger.Iterations, ["rate"] = Bits(readings.Service.Rate), ["start_rate"] = Bits((readings.Start ?? readings.Service).Rate) };
+            AddPresent(line, ("qam_rate", Bits(readings.Qam.Rate)), ("qam_rate_slip_free", Bits(readings.SlipFreeQam?.Rate)));
+            run.Events.Add(ReferenceKind, line);
+        }
+
+        foreach (ChannelEvent note in done.Notes)
+        {
+            Announce(note.Kind, ledger.Iterations, note.Message, []);
+        }
+
+        long mostBytes = (long)(settings.MaxLogMegabytes * 1e6);
+        if (run.Events.Bytes > mostBytes)
+        {
+            run.Events.Replace(log => LogThinning.Thin(log, mostBytes / 2));
+        }
+    }
+
+    /// <summary>Call after the checkpoint that holds the change. Safe to repeat, as a resume does.</summary>
+    public void PublishService(Contender service, ServiceChange? change)
+    {
+        int number = change?.Number ?? 0;
+        string points = ConstellationCsv.Format(service.Constellation);
+        Directory.CreateDirectory(run[PromotionsFolder]);
+        WriteIfChanged(FileOf(number), points);
+
+        // The decoder goes first, so that whoever sees new points finds the decoder for them.
+        SaveDecoder(service);
+        WriteIfChanged(RunFolder.ConstellationName, points);
+        if (number > settings.KeepPromotions)
+        {
+            Forget(FileOf(number - settings.KeepPromotions));
+        }
+
+        if (change is not null && number > _lastLoggedChange)
+        {
+            Announce(change);
+            _lastLoggedChange = number;
+        }
+    }
+
+    public void SaveDecoder(Contender service)
+    {
+        if (service.Decoder is { } decoder)
+        {
+            new TestDecoder(decoder).Save(run.Root);
+        }
+    }
+
+    public void SaveCloud(Reading inService)
+    {
+        (Frame sent, ReceivedFrame received) = (inService.Sent[0], inService.Received[0]);
+        int shown = Math.Min(CloudSymbols, received.Length);
+        CloudCsv.Save(run[RunFolder.CloudName], new ReceivedCloud(sent.Symbols[..shown].ToArray(), received.I[..shown], received.Q[..shown]));
+    }
+
+    private static double? Bits(double? rate) => rate is { } value && double.IsFinite(value) ? Math.Round(value, 4) : null;
+
+    private static double? Significant(double? value) => value is { } number ? double.Parse(Invariant($"{number:G7}"), System.Globalization.CultureInfo.InvariantCulture) : null;
+
+    private static void AddPresent(JsonObject json, params (string Key, JsonNode? Value)[] members)
+    {
+        foreach ((string key, JsonNode? value) in members.Where(member => member.Value is not null))
+        {
+            json[key] = value;
+        }
+    }
+
+    private void Announce(ServiceChange change)
+    {
+        string who = change.Restores switch { null => "A candidate is in service", 0 => "The start is back in service", { } old => Invariant($"Number {old} is back in service") };
+        var details = new JsonObject
+        {
+            ["promotion"] = change.Number,
+            ["rate"] = Bits(change.RateBits),
+            ["gain"] = Bits(change.Evidence.GainBits),
+            ["noise"] = Bits(change.Evidence.NoiseBits),
+            ["pairs"] = change.Evidence.Pairs,
+            ["file"] = FileOf(change.Number),
+        };
+        AddPresent(details, ("restores", change.Restores));
+        Announce(
+            change.Restores is null ? PromotionKind : RollbackKind,
+            change.Iteration,
+            Invariant($"{who} as number {change.Number}, having led by {change.Evidence.GainBits:F3} ± {change.Evidence.NoiseBits:F3} bit/symbol."),
+            details);
+    }
+
+    private void Announce(string kind, int iteration, string message, JsonObject details)
+    {
+        run.Events.Add(kind, new JsonObject { ["iteration"] = iteration }.With(details).With(new JsonObject { ["message"] = message }));
+        if (kind != Tracker.RejectionKind)
+        {
+            terminal.Report(new ChannelEvent(kind, Invariant($"Iteration {iteration}: {message}")));
+        }
+    }
+
+    // A program that follows the file's time stamp should not see a change where there is none.
+    private void WriteIfChanged(string name, string text)
+    {
+        if (!File.Exists(run[name]) || File.ReadAllText(run[name]) != text)
+        {
+            AtomicFile.WriteText(run[name], text);
+        }
+    }
+
+    private void Forget(string name)
+    {
+        try
+        {
+            File.Delete(run[name]);
+        }
+        catch (Exception error) when (StorageException.IsCause(error))
+        {
+            // Someone has it open on Windows. One small file too many is no reason to stop.
+        }
+    }
+}

@@ -1,0 +1,63 @@
+using System.Text.Json.Nodes;
+
+namespace LabCkf.Runs;
+
+/// <param name="Follow">Puts the open channel under the drift schedule.</param>
+internal sealed record TrackingJob(Experiment Experiment, TrackSettings Settings, Constellation Start, Func<IChannelHost, ILinkDrift> Follow);
+
+/// <summary>Takes a tracking run from wherever it stands to its end, if it has one: a test on the link as it then is, and the report.</summary>
+internal static class TrackingRun
+{
+    public static async Task FinishAsync(RunFolder run, TrackingJob job, OpenChannel open, IRunObserver terminal, CancellationToken cancellation)
+    {
+        if (run.Manifest.Results is null)
+        {
+            run.SetOutcome(RunStatus.Running);
+            await new ChannelUse(open, run, terminal).RunAsync(
+                async host =>
+                {
+                    ILinkDrift link = job.Follow(host);
+                    Contender service = await new TrackingLoop(job, link, host.IsHardware, run, terminal, TimeProvider.System).RunAsync(cancellation);
+                    await TestAsync(run, job, new DriftedHost(host, link.Channel), service, terminal, cancellation);
+                },
+                cancellation);
+        }
+
+        RunReport.Complete(run);
+    }
+
+    private static async Task TestAsync(RunFolder run, TrackingJob job, IChannelHost host, Contender service, IRunObserver terminal, CancellationToken cancellation)
+    {
+        async Task<JsonObject> BaselineAsync(Constellation baseline)
+        {
+            JsonObject scored = await new ChannelTest(host, job.Experiment, run: null, terminal).ScoreAsync("", baseline, decoder: null, cancellation);
+            return new JsonObject(scored.Where(member => member.Key is not ("name" or "test")).Select(member => KeyValuePair.Create(member.Key, member.Value?.DeepClone())));
+        }
+
+        // Bench time is scarce, and the references have measured QAM all along.
+        var baselines = new JsonObject();
+        if (!host.IsHardware)
+        {
+            baselines["qam"] = await BaselineAsync(Qam.Create(job.Start.Order));
+        }
+
+        if (service.Promotion != 0)
+        {
+            baselines.Insert(0, "start", await BaselineAsync(job.Start));
+        }
+
+        JsonObject results = await new ChannelTest(host, job.Experiment, run, terminal).ScoreAsync("In service", service.Constellation, service.Decoder, cancellation);
+        results["baselines"] = baselines;
+        run.SaveManifest();
+    }
+
+    /// <summary>The host with its channel as the drift has left it. It does not own the host.</summary>
+    private sealed record DriftedHost(IChannelHost Host, IChannel Channel) : IChannelHost
+    {
+        public bool IsHardware => Host.IsHardware;
+
+        public TestSettings DefaultTest => Host.DefaultTest;
+
+        public ValueTask DisposeAsync() => ValueTask.CompletedTask;
+    }
+}
