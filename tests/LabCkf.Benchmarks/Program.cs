@@ -10,6 +10,12 @@ if (args is ["compare", .. string[] comparisonArguments])
     return;
 }
 
+if (args is ["track", .. string[] trackingArguments])
+{
+    Environment.ExitCode = await TrackingResults.RunAsync(trackingArguments);
+    return;
+}
+
 // In process, because the code under test is internal and every figure is a ratio within one run.
 IConfig config = DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance).AsDefault());
-BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly).Run(args, config);
+BenchmarkSwitcher.FromAssembly(typeof(MethodComparison).Assembly).Run(args, config);

@@ -5,14 +5,14 @@ using LabCkf.Files;
 
 namespace LabCkf.Runs;
 
-/// <summary>events.jsonl: one JSON object a line, only ever added to. Safe to call from any thread.</summary>
+/// <summary>events.jsonl: one JSON object a line, only ever added to unless it is replaced whole. Safe to call from any thread.</summary>
 internal sealed class EventLog : IDisposable
 {
     public const string IterationKind = "iteration";
 
     private readonly Lock _gate = new();
     private readonly string _path;
-    private readonly FileStream _file;
+    private FileStream _file;
     private long _wholeBytes;
     private int _lastIteration;
 
@@ -20,7 +20,7 @@ internal sealed class EventLog : IDisposable
     {
         _path = path;
         _lastIteration = Read(path).Where(IsIteration).Select(line => (int)line["iteration"]!).LastOrDefault();
-        _file = new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.Read, bufferSize: 0);
+        _file = OpenToAdd(path);
         for (_wholeBytes = _file.Length; _wholeBytes > 0; _wholeBytes--)
         {
             _file.Position = _wholeBytes - 1;
@@ -33,6 +33,8 @@ internal sealed class EventLog : IDisposable
 
     public bool HasIterations => _lastIteration > 0;
 
+    public long Bytes => _wholeBytes;
+
     public static bool IsIteration(JsonObject line) => (string?)line["kind"] == IterationKind;
 
     /// <summary>The whole lines. One torn by a kill or a full disk is passed over.</summary>
@@ -43,7 +45,7 @@ internal sealed class EventLog : IDisposable
             yield break;
         }
 
-        using var reader = new StreamReader(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite));
+        using var reader = new StreamReader(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete));
         bool ended = EndsWithNewLine(reader.BaseStream);
         while (reader.ReadLine() is { } text)
         {
@@ -64,7 +66,7 @@ internal sealed class EventLog : IDisposable
             return false;
         }
 
-        Append(IterationKind, new JsonObject { ["iteration"] = iteration }.With(figures));
+        Add(IterationKind, new JsonObject { ["iteration"] = iteration }.With(figures));
         _lastIteration = iteration;
         return true;
     }
@@ -74,7 +76,7 @@ internal sealed class EventLog : IDisposable
     {
         try
         {
-            Append(message.Kind, new JsonObject { ["message"] = message.Message });
+            Add(message.Kind, new JsonObject { ["message"] = message.Message });
         }
         catch (Exception error) when (error is StorageException or ObjectDisposedException)
         {
@@ -82,10 +84,44 @@ internal sealed class EventLog : IDisposable
         }
     }
 
+    public void Add(string kind, JsonObject details) => Guard(() =>
+    {
+        byte[] line = Encoding.UTF8.GetBytes(RunFormat.ToLine(new JsonObject { ["kind"] = kind, ["time"] = RunFormat.Now }.With(details)));
+        if (_file.Length > _wholeBytes)
+        {
+            _file.SetLength(_wholeBytes);
+        }
+
+        _file.Position = _wholeBytes;
+        _file.Write(line);
+        _wholeBytes += line.Length;
+    });
+
+    /// <summary>Puts other lines in the log's place, atomically.</summary>
+    /// <exception cref="StorageException">The log is as it was, and can still be added to.</exception>
+    public void Replace(Func<IEnumerable<JsonObject>, IEnumerable<string>> choose) => Guard(() =>
+    {
+        byte[] text = Encoding.UTF8.GetBytes(string.Concat(choose(Read(_path))));
+
+        // Windows does not replace a file that is open for writing.
+        _file.Dispose();
+        try
+        {
+            AtomicFile.Write(_path, stream => stream.Write(text));
+            _wholeBytes = text.Length;
+        }
+        finally
+        {
+            _file = OpenToAdd(_path);
+        }
+    });
+
     /// <summary>Called before a checkpoint, so that a power cut cannot leave the log behind it.</summary>
     public void FlushToDisk() => Guard(() => _file.Flush(flushToDisk: true));
 
     public void Dispose() => _file.Dispose();
+
+    private static FileStream OpenToAdd(string path) => new(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.Read, bufferSize: 0);
 
     private static bool EndsWithNewLine(Stream stream)
     {
@@ -106,19 +142,6 @@ internal sealed class EventLog : IDisposable
             return null;
         }
     }
-
-    private void Append(string kind, JsonObject details) => Guard(() =>
-    {
-        byte[] line = Encoding.UTF8.GetBytes(RunFormat.ToLine(new JsonObject { ["kind"] = kind, ["time"] = RunFormat.Now }.With(details)));
-        if (_file.Length > _wholeBytes)
-        {
-            _file.SetLength(_wholeBytes);
-        }
-
-        _file.Position = _wholeBytes;
-        _file.Write(line);
-        _wholeBytes += line.Length;
-    });
 
     private void Guard(Action write)
     {

@@ -9,7 +9,7 @@ namespace LabCkf.Runs;
 /// </remarks>
 internal sealed class CandidateSearch
 {
-    private static readonly int PlannedIterations = Knob.Int("PLAN", 100);
+    private const int PlannedIterations = 100;
     private const long SeedStream = 0x7AC2;
 
     private readonly Experiment _experiment;
@@ -123,11 +123,4 @@ internal sealed class CandidateSearch
             return Task.FromResult<IReadOnlyList<ReceivedFrame>>([.. query.Frames.Select(frame => frame.Modulate()).Select(samples => new ReceivedFrame(samples.I, samples.Q))]);
         }
     }
-}
-
-internal static class Knob
-{
-    public static double Get(string name, double value) => Environment.GetEnvironmentVariable("K_" + name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : value;
-
-    public static int Int(string name, int value) => (int)Get(name, value);
 }

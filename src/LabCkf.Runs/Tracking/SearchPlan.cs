@@ -3,7 +3,7 @@ namespace LabCkf.Runs;
 /// <summary>Where a search stands: spells of probing, each followed by a trial, until trials keep failing.</summary>
 internal sealed record SearchPlan
 {
-    private static readonly int FirstSpell = Knob.Int("SPELL", 8), MostFailures = Knob.Int("FAIL", 2);
+    private const int FirstSpell = 8, MostFailures = 2;
 
     public bool IsSearching { get; init; }
 

@@ -10,7 +10,7 @@ internal sealed class Tracker
     public const string RejectionKind = "rejection";
 
     // After a change this large the trainer starts its schedule again. After a smaller one it only steps back.
-    private static readonly double LargeChangeBits = 0.5, SmallChangeProgress = Knob.Get("PROG", 0.4);
+    private const double LargeChangeBits = 0.5, SmallChangeProgress = 0.4;
 
     // A trainer that ends a search this far behind has lost its way.
     private const double AstrayBits = 0.1;
@@ -40,12 +40,12 @@ internal sealed class Tracker
     {
         (_settings, _seed, _iterationSymbols, _judgesByNetwork) = (settings, experiment.Seed, iterationSymbols, experiment.TrainedReceiver == ReceiverKind.Network);
         _meter = new LinkMeter(channel, iterationSymbols, settings.WatchShare, bitwise: experiment.Objective != Objective.Mi, experiment.Seed);
-        _search = new CandidateSearch(experiment, channel, start);
+        _search = new CandidateSearch(experiment with { Ckf = experiment.Ckf with { MaxSpread = settings.MaxProbeSize } }, channel, start);
         _allowance = new ProbeAllowance(settings.MaxProbeShare, iterationSymbols);
         (Start, Service) = (start, new Contender(start, 0));
     }
 
-    public Constellation Start { get; }
+    public Constellation Start { get; private set; }
 
     public Contender Service { get; private set; }
 
@@ -105,6 +105,7 @@ internal sealed class Tracker
     {
         Array.ForEach([_iteration, _referenceDue], writer.Write);
         Array.ForEach([_isNewInService, _isReviewDue, _previous is not null, _challenger is not null, LastChange is not null], writer.Write);
+        Contender.WriteConstellation(writer, Start);
         Service.Write(writer);
         _previous?.Write(writer);
         _challenger?.Write(writer);
@@ -120,7 +121,7 @@ internal sealed class Tracker
     {
         (_iteration, _referenceDue, _isNewInService, _isReviewDue) = (reader.ReadInt32(), reader.ReadInt32(), reader.ReadBoolean(), reader.ReadBoolean());
         (bool hasPrevious, bool hasChallenger, bool hasChanged) = (reader.ReadBoolean(), reader.ReadBoolean(), reader.ReadBoolean());
-        Service = Contender.Read(reader);
+        (Start, Service) = (Contender.ReadConstellation(reader), Contender.Read(reader));
         _previous = hasPrevious ? Contender.Read(reader) : null;
         _challenger = hasChallenger ? Contender.Read(reader) : null;
         LastChange = hasChanged ? ServiceChange.Read(reader) : null;

@@ -59,10 +59,11 @@ internal sealed record TrackingLedger(int IterationSymbols)
         writer.WriteDoubles([Seconds, RateBits, LeadBits, RateSum, LeadSum, ShortfallSum, ForgoneSum]);
     }
 
+    /// <remarks>A rate below zero, as when phase recovery cannot lock, counts as nothing carried in the gain and the cost.</remarks>
     public TrackingLedger Add(TrackedIteration done)
     {
         double rateBits = done.Service?.Rate ?? RateBits, share = (double)done.ProbeSymbols / IterationSymbols;
-        double leadBits = done.Reference is { Start: { } start } ? rateBits - start.Rate : LeadBits;
+        double leadBits = done.Reference is { Start: { } start } ? Math.Max(0, rateBits) - Math.Max(0, start.Rate) : LeadBits;
         return this with
         {
             Iterations = Iterations + 1,
@@ -71,11 +72,14 @@ internal sealed record TrackingLedger(int IterationSymbols)
             Rollbacks = Rollbacks + (done.Change is { Restores: not null } ? 1 : 0),
             Rejections = Rejections + done.Notes.Count(note => note.Kind == Tracker.RejectionKind),
             RateBits = done.Change?.RateBits ?? rateBits,
-            LeadBits = done.Change is { Restores: 0 } ? 0 : leadBits + (done.Change?.Evidence.GainBits ?? 0),
+            LeadBits = done.Change switch
+            {
+                null => leadBits,
+                { Restores: 0 } => 0,
+                { } change => leadBits + Math.Clamp(change.RateBits, 0, change.Evidence.GainBits),
+            },
             RateSum = RateSum + rateBits,
             LeadSum = LeadSum + leadBits,
-
-            // A rate below zero carries nothing, and no less than that.
             ShortfallSum = ShortfallSum + (share * (Math.Max(0, rateBits) - Math.Max(0, done.ProbeRateBits ?? 0))),
             ForgoneSum = ForgoneSum + (share * Math.Max(0, rateBits)),
         };

@@ -25,8 +25,8 @@ internal sealed class TrackingLoop(TrackingJob job, ILinkDrift link, bool isHard
         _ => StopReason.None,
     };
 
-    /// <returns>What is in service at the end.</returns>
-    public async Task<Contender> RunAsync(CancellationToken cancellation)
+    /// <returns>The tracker as it ends.</returns>
+    public async Task<Tracker> RunAsync(CancellationToken cancellation)
     {
         int iterationSymbols = await CandidateSearch.IterationSymbolsAsync(job.Experiment, link.Channel, job.Start);
         _tracker = new Tracker(job.Experiment, job.Settings, link.Channel, job.Start, iterationSymbols);
@@ -53,7 +53,7 @@ internal sealed class TrackingLoop(TrackingJob job, ILinkDrift link, bool isHard
             throw;
         }
 
-        return _tracker.Service;
+        return _tracker;
     }
 
     private async Task IterateAsync(CancellationToken cancellation)
@@ -106,7 +106,7 @@ internal sealed class TrackingLoop(TrackingJob job, ILinkDrift link, bool isHard
         if (!File.Exists(run[RunFolder.CheckpointName]))
         {
             // Starting again would put the start back in service, over the record of its successors.
-            return File.Exists(run[TrackingRecord.FileOf(1)]) || (int?)run.Manifest.Json[TrackingRecord.SummaryKey]?["promotion"] > 0
+            return (int?)run.Manifest.Json[TrackingRecord.SummaryKey]?["promotion"] > 0
                 ? throw new BadInputException($"{run[RunFolder.CheckpointName]} is missing. {remedy}")
                 : null;
         }

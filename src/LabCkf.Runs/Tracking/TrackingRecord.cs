@@ -16,6 +16,10 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
 
     private int _lastLoggedChange = EventLog.Read(run[RunFolder.EventsName]).Where(IsChange).Select(line => (int?)line["promotion"] ?? 0).LastOrDefault();
 
+    private long _graceBytes;
+
+    private long MostLogBytes => (long)(settings.MaxLogMegabytes * 1e6);
+
     public static bool IsChange(JsonObject line) => (string?)line["kind"] is PromotionKind or RollbackKind;
 
     /// <summary>Within the run's folder. Number 0 is the start.</summary>
@@ -47,10 +51,9 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
             Announce(note.Kind, ledger.Iterations, note.Message, []);
         }
 
-        long mostBytes = (long)(settings.MaxLogMegabytes * 1e6);
-        if (run.Events.Bytes > mostBytes)
+        if (run.Events.Bytes > MostLogBytes + _graceBytes)
         {
-            run.Events.Replace(log => LogThinning.Thin(log, mostBytes / 2));
+            ThinLog();
         }
     }
 
@@ -101,6 +104,21 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
         foreach ((string key, JsonNode? value) in members.Where(member => member.Value is not null))
         {
             json[key] = value;
+        }
+    }
+
+    private void ThinLog()
+    {
+        try
+        {
+            run.Events.Replace(log => LogThinning.Thin(log, MostLogBytes / 2));
+            _graceBytes = 0;
+        }
+        catch (StorageException error)
+        {
+            // On Windows a program that has the log open prevents this. A full disk stops the run at its next write anyway.
+            _graceBytes += MostLogBytes / 4;
+            terminal.Report(new ChannelEvent("warning", $"The log could not be thinned, and grows until it can. {error.Message}"));
         }
     }
 

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 
 namespace LabCkf.Runs;
 
+/// <param name="Start">Where there is a checkpoint, that holds the start, and this only gives its order and labels.</param>
 /// <param name="Follow">Puts the open channel under the drift schedule.</param>
 internal sealed record TrackingJob(Experiment Experiment, TrackSettings Settings, Constellation Start, Func<IChannelHost, ILinkDrift> Follow);
 
@@ -17,8 +18,8 @@ internal static class TrackingRun
                 async host =>
                 {
                     ILinkDrift link = job.Follow(host);
-                    Contender service = await new TrackingLoop(job, link, host.IsHardware, run, terminal, TimeProvider.System).RunAsync(cancellation);
-                    await TestAsync(run, job, new DriftedHost(host, link.Channel), service, terminal, cancellation);
+                    Tracker tracker = await new TrackingLoop(job, link, host.IsHardware, run, terminal, TimeProvider.System).RunAsync(cancellation);
+                    await TestAsync(run, job, new DriftedHost(host, link.Channel), tracker, terminal, cancellation);
                 },
                 cancellation);
         }
@@ -26,7 +27,7 @@ internal static class TrackingRun
         RunReport.Complete(run);
     }
 
-    private static async Task TestAsync(RunFolder run, TrackingJob job, IChannelHost host, Contender service, IRunObserver terminal, CancellationToken cancellation)
+    private static async Task TestAsync(RunFolder run, TrackingJob job, IChannelHost host, Tracker tracker, IRunObserver terminal, CancellationToken cancellation)
     {
         async Task<JsonObject> BaselineAsync(Constellation baseline)
         {
@@ -35,6 +36,7 @@ internal static class TrackingRun
         }
 
         // Bench time is scarce, and the references have measured QAM all along.
+        Contender service = tracker.Service;
         var baselines = new JsonObject();
         if (!host.IsHardware)
         {
@@ -43,7 +45,7 @@ internal static class TrackingRun
 
         if (service.Promotion != 0)
         {
-            baselines.Insert(0, "start", await BaselineAsync(job.Start));
+            baselines.Insert(0, "start", await BaselineAsync(tracker.Start));
         }
 
         JsonObject results = await new ChannelTest(host, job.Experiment, run, terminal).ScoreAsync("In service", service.Constellation, service.Decoder, cancellation);

@@ -1,0 +1,85 @@
+using System.CommandLine;
+using LabCkf.Files;
+using LabCkf.Runs;
+
+namespace LabCkf.Cli;
+
+/// <summary>The options that only track has, and how an experiment that came with the start becomes one to track with.</summary>
+internal static class TrackOptions
+{
+    public static Option<string> Drift { get; } = new("--drift")
+    {
+        HelpName = "SCHEDULE",
+        Description = "Keys of the channel that change, as iteration:value, such as \"snr_db 100:20 600:15\" or \"snr_db walk:0.02\". On a bench, attenuation_db.",
+    };
+
+    public static Option<string> MaxProbeShare { get; } = new("--max-probe-share")
+    {
+        HelpName = "SHARE",
+        Description = "The largest share of the symbols to spend on probes and trials, from 0 to 1. 1 lifts the cap. Default: 0.25.",
+    };
+
+    public static Option<string> MaxProbeSize { get; } = new("--max-probe-size")
+    {
+        HelpName = "RMS",
+        Description = "The most that a probe may move a coordinate, at unit mean power. Default: as far as in training.",
+    };
+
+    public static Option<string> Interval { get; } = new("--interval")
+    {
+        HelpName = "S",
+        Description = "The least time from one iteration to the next, in seconds. Default: 0.",
+    };
+
+    /// <param name="experiment">As evaluate would have it for the same arguments.</param>
+    public static WiredExperiment Apply(WiredExperiment experiment, string? file, ParseResult parsed, Terminal terminal)
+    {
+        experiment = file is null ? Inherit(experiment, parsed, terminal) : RequireSuitable(experiment, file, parsed);
+        SettingNode given = SettingsJson.ToNode(SettingsJson.ToJson(experiment.Track ?? new()), "[track]");
+        foreach ((Option<string> option, string key) in new[] { (Drift, "drift"), (MaxProbeShare, "max_probe_share"), (MaxProbeSize, "max_probe_size"), (Interval, "interval_s") })
+        {
+            if (parsed.Given(option) is { } text)
+            {
+                given.Set(key, new SettingNode(option == Drift ? text : SettingsJson.ParseNumber(text) ?? text, option.Name));
+            }
+        }
+
+        return experiment with { Track = SettingsBinder.Bind<TrackSettings>(given) };
+    }
+
+    // A run's limits and drift were for that run, and its sizes for its channel.
+    private static WiredExperiment Inherit(WiredExperiment stored, ParseResult parsed, Terminal terminal)
+    {
+        if (stored.Track is { Drift.Length: > 0 } && parsed.Given(Drift) is null)
+        {
+            terminal.Report(new ChannelEvent("note", "That run's drift is not carried over: the link is as it was before it. Give --drift for another."));
+        }
+
+        bool isOtherChannel = (parsed.Given(Options.Bench) ?? parsed.Given(Options.Channel)) is not null;
+        return stored with
+        {
+            Method = Method.Ckf,
+            Receiver = stored.TrainedReceiver,
+            Ckf = isOtherChannel ? stored.Ckf with { ProbePairs = null, FrameSymbols = null } : stored.Ckf,
+            Track = stored.Track is null ? null : stored.Track with { Drift = "" },
+            Stop = new StopSettings
+            {
+                Iterations = parsed.Given(Options.Iterations) is null ? null : stored.Stop.Iterations,
+                Queries = parsed.Given(Options.MaxQueries) is null ? null : stored.Stop.Queries,
+                Seconds = parsed.Given(Options.MaxSeconds) is null ? null : stored.Stop.Seconds,
+            },
+        };
+    }
+
+    private static WiredExperiment RequireSuitable(WiredExperiment experiment, string file, ParseResult parsed)
+    {
+        // For its refusals of training keys that have no effect. Its notes have been given already.
+        ExperimentLoader.Load(parsed, file, new Terminal(TextWriter.Null, TextWriter.Null));
+        return experiment switch
+        {
+            { Method: not Method.Ckf } => throw new BadInputException($"{file}: track always probes with ckf, not {SettingKey.NameOf(experiment.Method)}. Remove 'method' and its table."),
+            { Stop.ConvergedBits: not null } => throw new BadInputException($"{file}: 'stop.converged_bits' has no effect in track, which goes quiet instead of stopping. Remove it."),
+            _ => experiment,
+        };
+    }
+}

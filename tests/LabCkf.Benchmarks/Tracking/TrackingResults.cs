@@ -1,0 +1,110 @@
+using System.Globalization;
+using LabCkf.Channels;
+using LabCkf.Files;
+using LabCkf.Runs;
+using static System.FormattableString;
+
+namespace LabCkf.Benchmarks;
+
+/// <summary>The <c>track</c> command: the figures of docs/tracking.md. Every rate is from a test of its own, on noise that the tracker never met.</summary>
+internal sealed class TrackingResults(string folder)
+{
+    private const ulong TestSeed = 1000;
+    private const int StepAt = 100;
+
+    /// <param name="arguments">A folder, which keeps the runs so that nothing is done twice; the cases; the seeds.</param>
+    public static async Task<int> RunAsync(string[] arguments)
+    {
+        var results = new TrackingResults(arguments.FirstOrDefault() ?? "");
+        var cases = new Dictionary<string, Func<int, Task<string>>>
+        {
+            ["step"] = seed => results.StepAsync("step", seed, "--drift", $"snr_db {StepAt}:16"),
+            ["bench"] = seed => results.StepAsync("bench", seed, "--bench", "virtual", "--drift", $"attenuation_db {StepAt}:14"),
+            ["ramp"] = results.RampAsync,
+            ["steady"] = seed => results.SteadyAsync(seed, trainedAtDb: 17),
+            ["steady20"] = seed => results.SteadyAsync(seed, trainedAtDb: 20),
+        };
+        int[] seeds = [.. arguments.Skip(1).Select(word => int.TryParse(word, CultureInfo.InvariantCulture, out int seed) ? seed : 0).Where(seed => seed > 0)];
+        string[] names = [.. arguments.Skip(1).Where(cases.ContainsKey)];
+        if (arguments.Length != 1 + names.Length + seeds.Length)
+        {
+            Console.Error.WriteLine($"Usage: track FOLDER [{string.Join(' ', cases.Keys)}] [SEED ...]");
+            return 2;
+        }
+
+        foreach (string name in names.Length > 0 ? names : [.. cases.Keys])
+        {
+            foreach (int seed in seeds.Length > 0 ? seeds : [1, 2, 3, 4, 5])
+            {
+                Console.WriteLine(Invariant($"{name}, seed {seed}: {await cases[name](seed)}"));
+            }
+        }
+
+        return 0;
+    }
+
+    private static async Task<RateSummary> TrueRateAsync(Constellation constellation, double snrDb, int runs, int testNumber = 0) => (await Evaluator.ScoreAsync(
+        new BpsChannel(new BpsSettings { SnrDb = snrDb }), constellation, new TestSettings { Runs = runs }, TestSeed + (ulong)testNumber, decoder: null, CancellationToken.None)).Mi;
+
+    private static string Account(TrackedRun run) => Invariant(
+        $"{run.Summary["promotions"]} promotions, {run.Summary["rollbacks"]} rollbacks, {run.Summary["rejected"]} rejected, {100 * (double)run.Summary["probe_share"]!:F1}% probes, gain {(double)run.Summary["gain_bits"]!:F3}, cost {(double)run.Summary["cost_bits"]!:F3}");
+
+    private async Task<string> StepAsync(string name, int seed, params string[] link)
+    {
+        TrackedRun run = await TrackAsync(name, seed, 20, StepAt + 120, ["--snr", "20", "--max-probe-share", "1", .. link]);
+        async Task<string> AfterAsync(int iterations) => Invariant($"{(await TrueRateAsync(run.InServiceAfter(StepAt + iterations), 16, runs: 30)).Mean:F3}");
+        int? first = run.Changes.Select(change => (int?)change.Iteration - StepAt).FirstOrDefault(after => after > 0);
+        return $"frozen {await AfterAsync(0)}, after 40 iterations {await AfterAsync(40)}, after 120 {await AfterAsync(120)}; first promotion after {first}; {Account(run)}";
+    }
+
+    // Sampled every half dB. Both constellations meet the same noise at a point, and each point has noise of its own.
+    private async Task<string> RampAsync(int seed)
+    {
+        const int Runs = 20;
+        TrackedRun run = await TrackAsync("ramp", seed, 20, 1000, "--snr", "20", "--drift", "snr_db 0:20 500:15 1000:20");
+        var shortfalls = new List<double>();
+        for (int iteration = 50; iteration <= 1000; iteration += 50)
+        {
+            double snrDb = 15 + (Math.Abs(iteration - 500) / 100.0);
+            RateSummary trained = await TrueRateAsync(ConstellationCsv.Load(await TrainedAsync(snrDb, seed: 1)), snrDb, Runs, iteration);
+            shortfalls.Add(trained.Mean - (await TrueRateAsync(run.InServiceAfter(iteration), snrDb, Runs, iteration)).Mean);
+        }
+
+        return Invariant($"mean shortfall {shortfalls.Average():F3} (down {shortfalls[..10].Average():F3}, up {shortfalls[10..].Average():F3}, worst {shortfalls.Max():F3}); {Account(run)}");
+    }
+
+    private async Task<string> SteadyAsync(int seed, double trainedAtDb)
+    {
+        TrackedRun run = await TrackAsync(Invariant($"steady{trainedAtDb}"), seed, trainedAtDb, 2000, "--snr", Invariant($"{trainedAtDb}"));
+        var changes = new List<string>();
+        foreach ((int number, _) in run.Changes)
+        {
+            RateSummary before = await TrueRateAsync(run.Promotion(number - 1), trainedAtDb, runs: 200), after = await TrueRateAsync(run.Promotion(number), trainedAtDb, runs: 200);
+            var change = RateSummary.Of(after.PerRun.Zip(before.PerRun, (x, y) => x - y));
+            changes.Add(Invariant($"{change.Mean:+0.000;-0.000} ± {change.Ci95:F3}"));
+        }
+
+        return $"true changes [{string.Join(", ", changes)}]; {Account(run)}";
+    }
+
+    private async Task<TrackedRun> TrackAsync(string name, int seed, double trainedAtDb, int iterations, params string[] options) => await TrackedRun.MakeAsync(
+        Path.Combine(folder, Invariant($"{name}-{seed}")), [await TrainedAsync(trainedAtDb, seed), "--seed", Invariant($"{seed}"), "--iterations", Invariant($"{iterations}"), .. options]);
+
+    /// <summary>The file of what <c>labckf train --snr DB --seed N</c> gives.</summary>
+    private async Task<string> TrainedAsync(double snrDb, int seed)
+    {
+        string path = Path.Combine(Directory.CreateDirectory(Path.Combine(folder, "trained")).FullName, Invariant($"{snrDb}dB-{seed}.csv"));
+        if (!File.Exists(path))
+        {
+            ITrainer trainer = new Experiment { Seed = (ulong)seed }.CreateTrainer(new BpsChannel(new BpsSettings { SnrDb = snrDb }));
+            for (int iteration = 0; iteration < trainer.DefaultIterations; iteration++)
+            {
+                await trainer.StepAsync(iteration, trainer.DefaultIterations, CancellationToken.None);
+            }
+
+            AtomicFile.WriteText(path, ConstellationCsv.Format(trainer.Constellation));
+        }
+
+        return path;
+    }
+}
