@@ -12,7 +12,7 @@ internal static class TrackCommand
         var file = new Option<string>("--experiment") { HelpName = "FILE", Description = "Take the channel, [ckf] and [track] from an experiment file." };
         var command = new Command(TrackingRecord.Command, "Keep a constellation good while the link drifts, until stopped. A run is tracked on its own channel unless another is given.")
         {
-            start, file, Options.Channel, Options.Bench, Options.Snr, Options.LaunchPower, Options.Window, Options.Order, Options.Objective, Options.Receiver,
+            start, file, StartWiring.Labels, Options.Channel, Options.Bench, Options.Snr, Options.LaunchPower, Options.Window, Options.Order, Options.Objective, Options.Receiver,
             TrackOptions.Drift, TrackOptions.MaxProbeShare, TrackOptions.MaxProbeSize, TrackOptions.Interval,
             Options.Iterations, Options.MaxQueries, Options.MaxSeconds, Options.Seed, Options.Runs, Options.Symbols, Options.Out, Options.Json,
         };
@@ -25,6 +25,7 @@ internal static class TrackCommand
             var manifest = RunManifest.New(TrackingRecord.Command, $"{experiment.Order} points from {target.Name} tracked on {experiment.DescribeChannel()}{drifting}", experiment.ToJson(training: true));
             using RunFolder run = parsed.Given(Options.Out) is { } folder ? CreateIn(folder, manifest) : RunFolder.CreateNumbered(DefaultFolder(experiment), manifest);
             run.SaveConstellation(target.Constellation);
+            Array.ForEach([.. target.Notes], note => run.Events.AddMessage(new ChannelEvent("note", note)));
             terminal.Say($"The constellation in service is {run[RunFolder.ConstellationName]}.");
             await FinishAsync(run, experiment, parsed, terminal, cancellation);
         });

@@ -34,7 +34,12 @@ internal static class TrackOptions
     /// <param name="experiment">As evaluate would have it for the same arguments.</param>
     public static WiredExperiment Apply(WiredExperiment experiment, string? file, ParseResult parsed, Terminal terminal)
     {
-        experiment = file is null ? Inherit(experiment, parsed, terminal) : RequireSuitable(experiment, file, parsed);
+        experiment = file is null ? Inherit(experiment, parsed, terminal) : RequireSuitable(experiment, file, terminal);
+        if (experiment.DecoderMemory is not null)
+        {
+            throw new BadInputException("track cannot keep a recurrent decoder in step. Give --receiver network or --receiver gaussian.");
+        }
+
         SettingNode given = SettingsJson.ToNode(SettingsJson.ToJson(experiment.Track ?? new()), "[track]");
         foreach ((Option<string> option, string key) in new[] { (Drift, "drift"), (MaxProbeShare, "max_probe_share"), (MaxProbeSize, "max_probe_size"), (Interval, "interval_s") })
         {
@@ -44,7 +49,7 @@ internal static class TrackOptions
             }
         }
 
-        return experiment with { Track = SettingsBinder.Bind<TrackSettings>(given) };
+        return experiment with { Start = null, StartLabels = null, Track = SettingsBinder.Bind<TrackSettings>(given) };
     }
 
     // A run's limits and drift were for that run, and its sizes for its channel.
@@ -71,15 +76,23 @@ internal static class TrackOptions
         };
     }
 
-    private static WiredExperiment RequireSuitable(WiredExperiment experiment, string file, ParseResult parsed)
+    private static WiredExperiment RequireSuitable(WiredExperiment experiment, string file, Terminal terminal)
     {
-        // For its refusals of training keys that have no effect. Its notes have been given already.
-        ExperimentLoader.Load(parsed, file, new Terminal(TextWriter.Null, TextWriter.Null));
-        return experiment switch
+        SettingNode given = TomlReader.Parse(TextFile.Read(file), file);
+        if (experiment.Method != Method.Ckf)
         {
-            { Method: not Method.Ckf } => throw new BadInputException($"{file}: track always probes with ckf, not {SettingKey.NameOf(experiment.Method)}. Remove 'method' and its table."),
-            { Stop.ConvergedBits: not null } => throw new BadInputException($"{file}: 'stop.converged_bits' has no effect in track, which goes quiet instead of stopping. Remove it."),
-            _ => experiment,
-        };
+            throw given.Find("method")!.Error($"track always probes with ckf, not {SettingKey.NameOf(experiment.Method)}. Remove 'method' and its table.");
+        }
+
+        IEnumerable<string> unused = IdleSettings.Of(experiment, training: true).Where(idle => idle.Because != "channel").Select(idle => idle.Key);
+        foreach (string key in unused.Concat(["start", "start_labels", "stop.converged_bits"]))
+        {
+            if (given.Find(key) is { } node)
+            {
+                terminal.Report(new ChannelEvent("note", $"{node.Origin}: '{key}' has no effect in track."));
+            }
+        }
+
+        return experiment with { Stop = experiment.Stop with { ConvergedBits = null } };
     }
 }

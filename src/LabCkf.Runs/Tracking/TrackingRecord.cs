@@ -14,8 +14,8 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
     private const string PromotionKind = "promotion", RollbackKind = "rollback";
     private const int CloudSymbols = 4000;
 
+    private readonly ConstellationHistory _history = new(run.Root);
     private int _lastLoggedChange = EventLog.Read(run[RunFolder.EventsName]).Where(IsChange).Select(line => (int?)line["promotion"] ?? 0).LastOrDefault();
-
     private long _graceBytes;
 
     private long MostLogBytes => (long)(settings.MaxLogMegabytes * 1e6);
@@ -68,6 +68,7 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
         // The decoder goes first, so that whoever sees new points finds the decoder for them.
         SaveDecoder(service);
         WriteIfChanged(RunFolder.ConstellationName, points);
+        _history.Add(change?.Iteration ?? 0, service.Constellation);
         if (number > settings.KeepPromotions)
         {
             Forget(FileOf(number - settings.KeepPromotions));
