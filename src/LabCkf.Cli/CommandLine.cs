@@ -22,6 +22,7 @@ internal static class CommandLine
             EvaluateCommand.Create(terminal),
             ResumeCommand.Create(terminal),
             ExportCommand.Create(terminal),
+            TrackCommand.Create(terminal),
             new HelpOption(),
             new VersionOption(),
         };

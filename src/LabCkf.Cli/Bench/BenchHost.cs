@@ -15,6 +15,8 @@ internal sealed class BenchHost(BenchSession session, BenchChannel channel, Virt
 
     public BenchSession Session => session;
 
+    public VirtualTestBed? Simulator => simulator;
+
     public IChannel Channel => channel;
 
     public Dials Dials => session.Dials;

@@ -12,7 +12,7 @@ internal static class ResumeCommand
         command.SetAction(async (parsed, cancellation) =>
         {
             using RunFolder run = RunFolder.Open(RunManifest.FolderOf(parsed.GetRequiredValue(folder)));
-            if (!run.Manifest.IsTraining)
+            if (!run.Manifest.IsTraining && !run.Manifest.IsTracking)
             {
                 throw new BadInputException($"{run.Root} holds an evaluation, which has no training to carry on. Run labckf evaluate again.");
             }
@@ -29,7 +29,9 @@ internal static class ResumeCommand
                 terminal.Report(message);
             }
 
-            await TrainCommand.FinishAsync(run, experiment, parsed, terminal, cancellation);
+            await (run.Manifest.IsTracking
+                ? TrackCommand.FinishAsync(run, experiment, parsed, terminal, cancellation)
+                : TrainCommand.FinishAsync(run, experiment, parsed, terminal, cancellation));
         });
         return command;
     }

@@ -33,6 +33,14 @@ internal static class ExperimentLoader
         string folder = Path.GetDirectoryName(Path.GetFullPath(file ?? "none"))!;
         WiredExperiment experiment = Override(given, parsed, folder);
         experiment = training ? StartWiring.Resolve(experiment, given, folder, parsed, terminal) : experiment;
+        if (given.Find("track") is { } track && parsed.CommandResult.Command.Name != TrackingRecord.Command)
+        {
+            // One file may serve to train and then to track.
+            terminal.Report(new ChannelEvent("note", $"{track.Origin}: [track], with any drift in it, has an effect only in labckf track."));
+            given.Table!.Remove("track");
+            experiment = experiment with { Track = null };
+        }
+
         foreach ((string key, string because) in IdleSettings.Of(experiment, training).Where(idle => training || idle.Because == "channel"))
         {
             // A file may hold a table for each of several channels or methods, if an option says which is meant.

@@ -22,6 +22,7 @@ internal static class IdleSettings
         IEnumerable<(string, string)> others = !training ? [("method", "method"), ("objective", "method"), ("stop", "method"), ("start", "method"), ("start_labels", "method")]
             : experiment.Stop.ConvergedBits is null ? [("stop.converged_block", "stop")] : [];
         return channelKeys.Select(key => (key, "channel")).Concat(methodKeys.Select(key => (key, "method"))).Concat(others)
-            .Concat(experiment.DecoderMemory is null ? [("recurrent", "receiver")] : []);
+            .Concat(experiment.DecoderMemory is null ? [("recurrent", "receiver")] : [])
+            .Concat(training && experiment.Track is not null ? [] : [("track", "command")]);
     }
 }

@@ -54,6 +54,9 @@ internal sealed record WiredExperiment : Experiment
     /// <summary>An earlier run's tuned values, to run at. A model's are in its settings already.</summary>
     public TunedValues Held { get; init; } = TunedValues.None;
 
+    [Setting("track", "Tracking a drifting link. Only labckf track uses it.")]
+    public TrackSettings? Track { get; init; }
+
     /// <summary>Whether the channel is something outside this process, which only the user may point us to.</summary>
     public bool ReachesOutside => Bench is null ? Channel == ChannelKind.External : Bench != VirtualBench;
 

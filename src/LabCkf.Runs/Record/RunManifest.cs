@@ -23,6 +23,8 @@ internal sealed class RunManifest(JsonObject json)
 
     public bool IsTraining => (string?)json["command"] == "train";
 
+    public bool IsTracking => (string?)json["command"] == TrackingRecord.Command;
+
     public bool IsCompleted => (string?)json["outcome"]?["status"] == SettingKey.NameOf(RunStatus.Completed);
 
     /// <summary>The channel and the method in a few words.</summary>

@@ -21,4 +21,7 @@ internal sealed record CkfSettings
 
     [Setting("damping", "Multiplies the measurement noise R. Above 1 the steps are shorter and steadier.", Min = 0.1, Max = 1000)]
     public double Damping { get; init; } = 1;
+
+    /// <summary>A cap on the spread, whether that was given or follows the channel.</summary>
+    public double? MaxSpread { get; init; }
 }

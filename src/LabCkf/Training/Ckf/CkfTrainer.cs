@@ -72,6 +72,7 @@ internal sealed class CkfTrainer : ITrainer
         double progress = Math.Min(1, (double)iteration / plannedIterations);
         (double start, double end) = _update.DefaultSpread;
         double spread = Schedule.Glide(_settings.SpreadStart ?? (start * SpacingScale), _settings.SpreadEnd ?? (end * SpacingScale), progress);
+        spread = Math.Min(spread, _settings.MaxSpread ?? spread);
         Constellation centre = Build(_state);
         ITangent tangent = _model.TangentAt(_state);
         Frame[] sent = Probes(iteration, centre, tangent, spread);
