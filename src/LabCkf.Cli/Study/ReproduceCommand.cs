@@ -38,7 +38,7 @@ internal static class ReproduceCommand
             }
 
             string folder = $"study{(joint ? "-ckf-joint" : "")}{(parsed.GetValue(quick) ? "-quick" : "")}";
-            return SweepCommand.StartAsync(planner.Plan, folder, parsed, terminal, cancellation);
+            return SweepStart.RunAsync(planner.Plan, folder, parsed, terminal, cancellation);
         });
         return command;
     }

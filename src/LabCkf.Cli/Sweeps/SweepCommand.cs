@@ -6,8 +6,6 @@ namespace LabCkf.Cli;
 
 internal static class SweepCommand
 {
-    private const int MostJobs = 1000;
-
     public static Command Create(Terminal terminal)
     {
         var file = new Argument<string>("sweep") { Description = "A sweep file: an experiment file with a [grid]." };
@@ -21,27 +19,9 @@ internal static class SweepCommand
         command.SetAction((parsed, cancellation) =>
         {
             string path = parsed.GetRequiredValue(file);
-            return StartAsync(Plan(path, parsed, terminal), Path.GetFileNameWithoutExtension(path), parsed, terminal, cancellation);
+            return SweepStart.RunAsync(Plan(path, parsed, terminal), Path.GetFileNameWithoutExtension(path), parsed, terminal, cancellation);
         });
         return command;
-    }
-
-    /// <param name="name">Of the folder under runs/, unless --out is given.</param>
-    public static async Task<int> StartAsync(SweepPlan plan, string name, ParseResult parsed, Terminal terminal, CancellationToken cancellation)
-    {
-        var folder = new SweepFolder(parsed.Given(SweepOptions.Out) ?? Path.Combine("runs", name));
-        int? jobs = parsed.Count(SweepOptions.Jobs, MostJobs);
-        using IDisposable claim = folder.Claim(plan);
-        folder.SavePlan(plan);
-        var runner = new SweepRunner(folder, terminal);
-        await runner.RunAsync(plan.Cells, jobs ?? 1, cancellation);
-        await runner.RescoreWinnersAsync(plan, cancellation);
-        foreach ((string table, SweepTable rows) in plan.Tables)
-        {
-            AtomicFile.WriteText(folder[table + ".csv"], SweepCsv.Format(new SweepResults(folder, plan, rows)));
-        }
-
-        return runner.ExitCode;
     }
 
     private static SweepPlan Plan(string path, ParseResult parsed, Terminal terminal)

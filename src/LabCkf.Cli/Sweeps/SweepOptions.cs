@@ -22,7 +22,7 @@ internal static class SweepOptions
         (Options.Iterations, "stop.iterations"), (Options.Seed, "seed"), (Options.Runs, "test.runs"), (Options.Symbols, "test.symbols"),
     ];
 
-    public static void AddTo(Command command) => Array.ForEach<Option>([Out, Jobs, DryRun, Options.Json], command.Add);
+    public static void AddTo(Command command) => Array.ForEach<Option>([Out, Jobs, DryRun, .. SlurmRequest.AllOptions, Options.Json], command.Add);
 
     public static SweepFile Override(SweepFile sweep, ParseResult parsed)
     {

@@ -20,6 +20,7 @@ internal sealed class SweepPlanner(string? file)
     private readonly OrderedDictionary<string, SweepCell> _cells = [];
     private readonly OrderedDictionary<string, SweepTable> _tables = [];
     private readonly HashSet<string> _usedKeys = [];
+    private readonly HashSet<string> _usedByCrosses = [];
 
     public SweepPlan Plan => new([.. _cells.Values], _tables) { File = file };
 
@@ -27,7 +28,7 @@ internal sealed class SweepPlanner(string? file)
     public IReadOnlyList<(string Key, SettingNode Node)> Add(string name, SweepFile sweep)
     {
         SweepLayer[] series = sweep.Top.Series.Count == 0 ? [sweep.Top] : [.. sweep.Top.Series.Select(sweep.Top.Under)];
-        RequireKnownTables(sweep);
+        SweepMistakes.Refuse(sweep);
         double count = series.Sum(each => each.CountPoints() * (1 + each.Crosses.Sum(cross => cross.CountPoints())));
         if (count > MostRows)
         {
@@ -37,29 +38,11 @@ internal sealed class SweepPlanner(string? file)
         SweepRow[] rows = [.. series.SelectMany(each => each.Points().SelectMany(point => RowsAt(each, point, sweep.Settings.Winner is not null)))
             .DistinctBy(row => (row.Series, row.Cross, row.Values.ToJsonString()))];
         _tables[name] = new SweepTable(Checked(sweep, rows), rows);
-        return [.. sweep.Top.WithInnerLayers.SelectMany(layer => layer.Keys).Where(given => !IsUsed(given.Key, _usedKeys))];
+        return [.. sweep.Top.WithInnerLayers.SelectMany(layer => layer.Keys.Where(given =>
+            !IsUsed(given.Key, series.Any(each => each.Crosses.Contains(layer)) ? _usedByCrosses : _usedKeys)))];
     }
 
     private static bool IsUsed(string key, HashSet<string> used) => used.Contains(key) || used.Any(leaf => leaf.StartsWith(key + ".", StringComparison.Ordinal));
-
-    // The experiment's own check would not know that [gird] was meant as [grid].
-    private static void RequireKnownTables(SweepFile sweep)
-    {
-        string[] known = [.. SettingKey.Of(typeof(WiredExperiment)).Select(key => key.Name), SweepFile.ConstellationKey, SweepFile.SnrKey];
-        foreach ((string key, SettingNode node) in sweep.Top.WithInnerLayers.SelectMany(layer => layer.Keys))
-        {
-            string[] path = key.Split('.');
-            if (SettingKey.Of(typeof(SweepSettings)).Any(own => own.Name == path[^1]) && path is not ["tune", ..])
-            {
-                throw node.Error($"'{path[^1]}' belongs at the top, above the first [table].");
-            }
-
-            if (!known.Contains(path[0]) && Spelling.Nearest(path[0], known.Concat(SweepFile.OwnKeys)) is { } meant && SweepFile.OwnKeys.Contains(meant))
-            {
-                throw node.Error($"unknown key or table '{path[0]}'. Did you mean '{meant}'?");
-            }
-        }
-    }
 
     private static SweepSettings Checked(SweepFile sweep, SweepRow[] rows)
     {
@@ -79,21 +62,8 @@ internal sealed class SweepPlanner(string? file)
             : throw sweep.Top.Settings.Error($"'x' must be a key of the grid, not \"{settings.X}\". Choose from: {string.Join(", ", keys)}.");
     }
 
-    private static SettingNode Lay(SettingNode below, SettingNode above)
-    {
-        // The SNR of one channel, given later, replaces that given for any.
-        SettingNode merged = below.Under(above);
-        if (merged.Find(SweepFile.SnrKey) is not null && above.Leaves().FirstOrDefault(leaf => leaf.Key != SweepFile.SnrKey && SweepLayer.Overlap(leaf.Key, SweepFile.SnrKey)).Node is not null
-            && above.Find(SweepFile.SnrKey) is null)
-        {
-            merged.Take(SweepFile.SnrKey);
-        }
-
-        return merged;
-    }
-
     private static SettingNode Lay(SettingNode below, IEnumerable<(SweepAxis Axis, SettingNode Value)> point) =>
-        Lay(below, point.Aggregate(SettingNode.NewTable(below.Origin), (laid, each) => laid.Under(each.Value.At(each.Axis.Path))));
+        point.Aggregate(below, (laid, each) => laid.Under(each.Value.At(each.Axis.Path)));
 
     private static JsonObject Values(IEnumerable<(SweepAxis Axis, SettingNode Value)> point, HashSet<string> used, string prefix = "") =>
         new(point.Where(each => IsUsed(each.Axis.Key, used)).Select(each => KeyValuePair.Create(prefix + each.Axis.Key, (JsonNode?)each.Value.ToJson())));
@@ -119,7 +89,7 @@ internal sealed class SweepPlanner(string? file)
 
             foreach ((SweepAxis Axis, SettingNode Value)[] crossPoint in cross.Points())
             {
-                (SweepCell test, HashSet<string> usedByTest) = Keep(Lay(Lay(inherited, cross.Settings), crossPoint), cell);
+                (SweepCell test, HashSet<string> usedByTest) = Keep(Lay(inherited.Under(cross.Settings), crossPoint), cell);
                 HashSet<string> usedByEither = [.. used, .. usedByTest.Where(key => !cross.Keys.Any(own => SweepLayer.Overlap(own.Key, key)))];
                 yield return new SweepRow(series.Name, cross.Name, Values(point, usedByEither).With(Values(crossPoint, usedByTest, SweepRow.CrossPrefix)), test.Name);
             }
@@ -131,6 +101,7 @@ internal sealed class SweepPlanner(string? file)
         (SweepCell cell, HashSet<string> used) = _maker.Make(settings, source);
         _cells.TryAdd(cell.Name, cell);
         _usedKeys.UnionWith(used);
+        _usedByCrosses.UnionWith(source is null ? [] : used);
         return (cell, used);
     }
 

@@ -10,10 +10,10 @@ internal static class SettingTrees
     {
         SettingNode merged = Merge(below, above);
 
-        // Each of these names the channel, so the later one replaces the earlier.
-        foreach ((string named, string rival) in new[] { ("channel", "bench"), ("bench", "channel") })
+        // A bench replaces a channel and the reverse, and one channel's SNR replaces that given for any.
+        foreach (string rival in new[] { "channel", "bench", SweepFile.SnrKey })
         {
-            if (above.Find(named) is not null && above.Find(rival) is null)
+            if (above.Find(rival) is null && above.Leaves().Any(given => SweepLayer.Overlap(given.Key, rival)))
             {
                 merged.Table!.Remove(rival);
             }

@@ -21,9 +21,15 @@ internal sealed record SweepAxis(string[] Path, IReadOnlyList<SettingNode> Value
 
         // "bps.window" in quotes is one key to TOML, and two to the user.
         SweepAxis[] axes = [.. (grid?.Table ?? []).SelectMany(entry => Read(entry.Key.Split('.'), entry.Value))];
-        return axes.GroupBy(axis => axis.Key).FirstOrDefault(same => same.Count() > 1)?.Last() is { } twice
-            ? throw twice.Values[0].Error($"'{twice.Key}' is in the grid twice. Keep one.")
-            : axes;
+        foreach ((int n, SweepAxis axis) in axes.Index())
+        {
+            if (axes.Take(n).FirstOrDefault(earlier => SweepLayer.Overlap(earlier.Key, axis.Key)) is { } same)
+            {
+                throw axis.Values[0].Error($"'{same.Key}' and '{axis.Key}' set the same thing. Keep one in the grid.");
+            }
+        }
+
+        return axes;
     }
 
     private static IEnumerable<SweepAxis> Read(string[] path, SettingNode node)

@@ -52,10 +52,9 @@ internal sealed class SweepFolder(string root)
         ? ReadJson<SweepPlan>(this[PlanName])
         : throw new BadInputException($"There is no sweep in '{Root}'. Name the folder that labckf sweep or reproduce wrote, which holds {PlanName}.");
 
-    /// <summary>Takes the folder for a plan, until the result is disposed.</summary>
-    public IDisposable Claim(SweepPlan plan)
+    /// <summary>Keeps other sweeps out until the result is disposed.</summary>
+    public IDisposable Claim()
     {
-        RequireOwnedBy(plan);
         try
         {
             Directory.CreateDirectory(this["cells"]);
@@ -64,6 +63,37 @@ internal sealed class SweepFolder(string root)
         catch (Exception error) when (StorageException.IsCause(error))
         {
             throw new BadInputException($"Cannot use '{Root}' as a sweep's folder: {error.Message.TrimEnd('.')}. Choose a folder that you can write to.", error);
+        }
+    }
+
+    public void RequireOwnedBy(SweepPlan plan)
+    {
+        if (!File.Exists(this[PlanName]))
+        {
+            string[] written = [RunFolder.ReportName, .. plan.Tables.Keys.SelectMany(name => new[] { $"{name}.csv", $"{name}.svg", $"{name}.png" })];
+            if (!Directory.Exists(this["cells"]) && written.Append(RunFolder.ManifestName).FirstOrDefault(name => Path.Exists(this[name])) is { } foreign)
+            {
+                throw new BadInputException($"{Root} holds a {foreign} that no sweep made. Choose another --out.");
+            }
+
+            return;
+        }
+
+        // Two files may say the same and mean different benches or programs, since their paths are relative.
+        SweepPlan held = ReadPlan();
+        bool moved = !File.Exists(held.File) && held.File?.Split('/', '\\')[^1] == Path.GetFileName(plan.File);
+        if (held.File != plan.File && held.RelativeFile != Relative(plan.File) && !moved)
+        {
+            throw new BadInputException($"{Root} holds the results of {held.File ?? "labckf reproduce"}. Choose another --out.");
+        }
+    }
+
+    /// <summary>Removes a folder that this process made, if nothing was run or submitted in it.</summary>
+    public void DiscardIfUnused()
+    {
+        if (Directory.Exists(Root) && Directory.GetFiles(Root, "*", SearchOption.AllDirectories).All(path => path == this[PlanName] || path == this[".lock"]))
+        {
+            Directory.Delete(Root, recursive: true);
         }
     }
 
@@ -91,26 +121,4 @@ internal sealed class SweepFolder(string root)
         && (ManifestOf(cell.Source) is not { } source || string.CompareOrdinal($"{source.Json["created"]}", $"{test.Json["created"]}") > 0);
 
     private string? Relative(string? file) => file is null ? null : Path.GetRelativePath(Root, file).Replace('\\', '/');
-
-    private void RequireOwnedBy(SweepPlan plan)
-    {
-        if (!File.Exists(this[PlanName]))
-        {
-            string[] written = [RunFolder.ReportName, .. plan.Tables.Keys.SelectMany(name => new[] { $"{name}.csv", $"{name}.svg", $"{name}.png" })];
-            if (!Directory.Exists(this["cells"]) && written.Append(RunFolder.ManifestName).FirstOrDefault(name => Path.Exists(this[name])) is { } foreign)
-            {
-                throw new BadInputException($"{Root} holds a {foreign} that no sweep made. Choose another --out.");
-            }
-
-            return;
-        }
-
-        // Two files may say the same and mean different benches or programs, since their paths are relative.
-        SweepPlan held = ReadPlan();
-        bool moved = !File.Exists(held.File) && held.File?.Split('/', '\\')[^1] == Path.GetFileName(plan.File);
-        if (held.File != plan.File && held.RelativeFile != Relative(plan.File) && !moved)
-        {
-            throw new BadInputException($"{Root} holds the results of {held.File ?? "labckf reproduce"}. Choose another --out.");
-        }
-    }
 }

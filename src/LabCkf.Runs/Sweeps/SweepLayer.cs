@@ -16,8 +16,12 @@ internal sealed record SweepLayer(string Name, SettingNode Settings, IReadOnlyLi
         change(this with { Series = [.. Series.Select(inner => inner.Map(change))], Crosses = [.. Crosses.Select(inner => inner.Map(change))] });
 
     /// <summary>This layer with one key held at a value.</summary>
-    public SweepLayer Fix(string dottedKey, SettingNode value) =>
-        this with { Settings = Settings.Under(value.At(dottedKey.Split('.'))), Axes = [.. Axes.Where(axis => !Overlap(axis.Key, dottedKey))] };
+    public SweepLayer Fix(string dottedKey, SettingNode value)
+    {
+        SettingNode rest = Settings.Copy();
+        Array.ForEach([.. Settings.Leaves().Where(given => Overlap(given.Key, dottedKey))], given => rest.Take(given.Key));
+        return this with { Settings = rest.Under(value.At(dottedKey.Split('.'))), Axes = [.. Axes.Where(axis => !Overlap(axis.Key, dottedKey))] };
+    }
 
     /// <summary>What a series comes to: its own keys replace those of the top, in the grid as well.</summary>
     public SweepLayer Under(SweepLayer series) => new(

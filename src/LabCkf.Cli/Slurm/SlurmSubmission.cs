@@ -1,0 +1,121 @@
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.Json.Nodes;
+using LabCkf.Files;
+using LabCkf.Runs;
+using static System.FormattableString;
+
+namespace LabCkf.Cli;
+
+/// <summary>tasks.json: the cells of each task, fixed at submission so that a later edit of the sweep file cannot shift them.</summary>
+internal sealed record SlurmTasks(IReadOnlyList<SweepCell[]> Tasks)
+{
+    public const string FileName = "tasks.json";
+
+    public int FormatVersion { get; init; } = SweepPlan.Format;
+}
+
+/// <summary>One submission, in slurm/N of the sweep's folder: an array of the cells still to run, then a job that collects them.</summary>
+internal static class SlurmSubmission
+{
+    private const string FolderName = "slurm";
+    private const string JobsName = "jobs.txt";
+    private const string ScriptName = "job.sh";
+
+    /// <summary>Safe to type, and another for each folder.</summary>
+    public static string JobName(SweepFolder folder) =>
+        $"labckf-{string.Concat(Path.GetFileName(folder.Root).Where(char.IsAsciiLetterOrDigit).Take(20))}-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(folder.Root)))[..6]}";
+
+    /// <summary>The sweep's jobs that have not ended, counted by state. Slurm is asked only about a sweep that was submitted.</summary>
+    public static async Task<IReadOnlyDictionary<string, int>> QueuedAsync(SweepFolder folder, Terminal terminal, CancellationToken cancellation)
+    {
+        // A line holds a job's name and number.
+        string[][] submitted = Directory.Exists(folder[FolderName])
+            ? [.. Directory.GetFiles(folder[FolderName], JobsName, SearchOption.AllDirectories).SelectMany(File.ReadLines).Select(line => line.Split(' ')).Where(words => words.Length == 2)]
+            : [];
+        try
+        {
+            IEnumerable<(string Job, string State)> queue = submitted.Length == 0 ? [] : await SlurmClient.QueueAsync(string.Join(',', submitted.Select(job => job[0]).Distinct()), cancellation);
+            return queue.Where(entry => submitted.Any(job => job[1] == entry.Job)).CountBy(entry => entry.State).ToDictionary();
+        }
+        catch (BadInputException error)
+        {
+            // As when the folder has been copied to a PC. Each cell's lock still keeps two processes out of one run.
+            terminal.Report(new ChannelEvent("note", $"Slurm's queue is unknown. {error.Message.Split(". ")[0]}."));
+            return new Dictionary<string, int>();
+        }
+    }
+
+    public static async Task SubmitAsync(SweepFolder folder, SweepPlan plan, SlurmRequest request, bool json, Terminal terminal, CancellationToken cancellation)
+    {
+        SweepCell[][] groups = SweepRunner.Pending(folder, plan.Cells);
+        int count = Math.Min(groups.Length, await SlurmClient.MostArrayTasksAsync(cancellation));
+        SweepCell[][] tasks = [.. groups.Index().GroupBy(group => group.Index % count, group => group.Item).Select(task => task.SelectMany(group => group).ToArray())];
+        string here = Enumerable.Range(1, int.MaxValue).Select(number => Path.Combine(folder[FolderName], Invariant($"{number}"))).First(path => !Path.Exists(path));
+        var jobs = new List<string>();
+        async Task SubmitOneAsync(params string[] own)
+        {
+            // The logs' names are relative, since Slurm would read a % in the folder's name as a pattern.
+            jobs.Add(await SlurmClient.SubmitAsync(
+                [.. own, $"--job-name={JobName(folder)}", $"--chdir={here}", "--ntasks=1", "--requeue", "--open-mode=append", .. request.Arguments, Path.Combine(here, ScriptName)]));
+            AtomicFile.WriteText(Path.Combine(here, JobsName), string.Concat(jobs.Select(job => $"{JobName(folder)} {job}\n")));
+        }
+
+        Directory.CreateDirectory(here);
+        SweepFolder.WriteJson(Path.Combine(here, SlurmTasks.FileName), new SlurmTasks(tasks));
+        AtomicFile.WriteText(Path.Combine(here, ScriptName), Script(here));
+        try
+        {
+            if (tasks.Length > 0)
+            {
+                await SubmitOneAsync(Invariant($"--array=0-{tasks.Length - 1}{(request.MostAtOnce is null ? "" : "%")}{request.MostAtOnce}"), "--output=task-%a.log");
+                Array.ForEach([.. groups.SelectMany(group => group)], cell => File.Delete(folder.ErrorOf(cell.Name)));
+            }
+
+            await SubmitOneAsync([.. jobs.Select(array => $"--dependency=afterany:{array}"), "--output=collect.log"]);
+        }
+        catch (BadInputException) when (jobs.Count == 0)
+        {
+            Directory.Delete(here, recursive: true);
+            throw;
+        }
+        catch (BadInputException error)
+        {
+            terminal.Report(new ChannelEvent("warning", $"The cells are queued, but not the job that collects them. When they have ended, give this command again. {error.Message}"));
+        }
+
+        if (count < groups.Length)
+        {
+            terminal.Report(new ChannelEvent("note", $"This cluster's arrays hold {count} tasks, so a task does up to {((groups.Length - 1) / count) + 1} trainings within its time limit."));
+        }
+
+        Announce(folder, jobs, tasks, json, terminal);
+    }
+
+    /// <summary>Every word that is not ours stands in single quotes, and no option of sbatch is in the script at all.</summary>
+    public static string Script(string submission) => $$"""
+        #!/bin/sh
+        # Runs one task of the array, or collects the results. Started again, it resumes.
+        export DOTNET_PROCESSOR_COUNT="${SLURM_CPUS_ON_NODE:-1}"
+        exec {{string.Join(' ', Launcher().Select(Quoted))}} {{SlurmTaskCommand.Name}} {{Quoted(submission)}} ${SLURM_ARRAY_TASK_ID:-}
+
+        """;
+
+    private static string Quoted(string word) => $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'";
+
+    private static string[] Launcher() => Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"
+        ? [Environment.ProcessPath!, Path.Combine(AppContext.BaseDirectory, $"{typeof(SlurmSubmission).Assembly.GetName().Name}.dll")]
+        : [Environment.ProcessPath!];
+
+    private static void Announce(SweepFolder folder, List<string> jobs, SweepCell[][] tasks, bool json, Terminal terminal)
+    {
+        if (json)
+        {
+            terminal.PrintJson(new JsonObject { ["jobs"] = new JsonArray([.. jobs.Select(job => (JsonNode)job)]), ["tasks"] = tasks.Length, ["folder"] = folder.Root });
+            return;
+        }
+
+        terminal.Out.WriteLine($"Submitted {tasks.Sum(task => task.Length)} cells in {tasks.Length} tasks. Jobs: {string.Join(", ", jobs)}.");
+        terminal.Out.WriteLine($"For the status and the results: labckf collect {RunFolder.Quote(folder.Root)}");
+    }
+}

@@ -1,0 +1,40 @@
+using LabCkf.Files;
+using LabCkf.Runs;
+
+namespace LabCkf.Cli;
+
+/// <summary>Slips in a sweep file for which an experiment's own checks would give the wrong advice.</summary>
+internal static class SweepMistakes
+{
+    public static void Refuse(SweepFile sweep)
+    {
+        string[] known = [.. SettingKey.Of(typeof(WiredExperiment)).Select(key => key.Name), SweepFile.ConstellationKey, SweepFile.SnrKey];
+        string[] single = [.. SettingKey.All(typeof(WiredExperiment)).Where(each => SettingKey.ElementOf(each.Key.Type) is null).Select(each => each.Path), .. known[^2..]];
+        foreach (SweepLayer layer in sweep.Top.WithInnerLayers)
+        {
+            foreach ((string key, SettingNode node) in layer.Keys)
+            {
+                string[] path = key.Split('.');
+                if (SettingKey.Of(typeof(SweepSettings)).Any(own => own.Name == path[^1]) && !single.Contains(key))
+                {
+                    throw node.Error($"'{path[^1]}' belongs at the top, above the first [table].");
+                }
+
+                if (!known.Contains(path[0]) && Spelling.Nearest(path[0], known.Concat(SweepFile.OwnKeys)) is { } meant && (SweepFile.OwnKeys.Contains(meant) || meant == SweepFile.SnrKey))
+                {
+                    throw node.Error($"unknown key or table '{path[0]}'. Did you mean '{meant}'?");
+                }
+            }
+
+            if (layer.Settings.Leaves().FirstOrDefault(given => given.Node.Value is List<SettingNode> && single.Contains(given.Key)) is { Node: { } list } listed)
+            {
+                throw list.Error($"'{listed.Key}' takes one value here. To try several, put it under [grid].");
+            }
+
+            if (layer.Settings.Find(SweepFile.SnrKey) is { } any && layer.Settings.Leaves().FirstOrDefault(given => given.Key != SweepFile.SnrKey && SweepLayer.Overlap(given.Key, SweepFile.SnrKey)).Key is { } own)
+            {
+                throw any.Error($"'{SweepFile.SnrKey}' and '{own}' set the same thing. Keep one.");
+            }
+        }
+    }
+}
