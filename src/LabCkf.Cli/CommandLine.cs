@@ -26,7 +26,7 @@ internal static class CommandLine
             new HelpOption(),
             new VersionOption(),
         };
-        foreach (Command command in BenchWiring.Commands(terminal))
+        foreach (Command command in SweepWiring.Commands(terminal).Concat(BenchWiring.Commands(terminal)))
         {
             root.Add(command);
         }

@@ -20,9 +20,12 @@ internal static class ExperimentLoader
     ];
 
     /// <param name="training">False when only the channel and the test matter, so the file's training keys are let be.</param>
-    public static WiredExperiment Load(ParseResult parsed, string? file, Terminal terminal, bool training = true)
+    public static WiredExperiment Load(ParseResult parsed, string? file, Terminal terminal, bool training = true) =>
+        Load(parsed, file is null ? SettingNode.NewTable("") : TomlReader.Parse(TextFile.Read(file), file), file, terminal, training);
+
+    /// <param name="given">What <paramref name="file"/> holds, or one cell of it if it is a sweep.</param>
+    public static WiredExperiment Load(ParseResult parsed, SettingNode given, string? file, Terminal terminal, bool training)
     {
-        SettingNode given = file is null ? SettingNode.NewTable("") : TomlReader.Parse(TextFile.Read(file), file);
         SettingNode? namedChannel = given.Find("channel");
         if (namedChannel is not null && given.Find("bench") is not null)
         {

@@ -41,6 +41,9 @@ internal record Experiment
     [Setting("seed", "All randomness derives from this.", Min = 0)]
     public ulong Seed { get; init; } = 1;
 
+    [Setting("final_test", "What the test after training covers: the result and the baselines with both receivers, the result alone, or the result with no decoder fitted.")]
+    public FinalTest FinalTest { get; init; }
+
     [Setting("stop", "When training ends.")]
     public StopSettings Stop { get; init; } = new();
 

@@ -136,7 +136,7 @@ internal sealed class RunFolder : IDisposable
         return run;
     });
 
-    private static FileStream? TryLock(string root)
+    internal static FileStream? TryLock(string root)
     {
         // EWOULDBLOCK on Linux and on macOS, and Windows' sharing violation.
         static bool IsHeld(IOException error) => error.HResult is 11 or 35 or unchecked((int)0x80070020);

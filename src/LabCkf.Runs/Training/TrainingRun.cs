@@ -17,8 +17,8 @@ internal static class TrainingRun
                 {
                     var test = new ChannelTest(host, experiment, run, use);
                     Constellation result = await TrainAsync(run, experiment, host, test.Tuning, use, cancellation);
-                    TestDecoder decoder = TestDecoder.Load(run.Root) ?? await test.FitDecoderAsync(result, cancellation);
-                    await test.CompareAsync(result, decoder, cancellation);
+                    TestDecoder? decoder = TestDecoder.Load(run.Root) ?? (experiment.FinalTest == FinalTest.GaussianOnly ? null : await test.FitDecoderAsync(result, cancellation));
+                    await (experiment.FinalTest == FinalTest.Full ? test.CompareAsync(result, decoder!, cancellation) : test.ScoreAsync("Trained", result, decoder, cancellation));
                 },
                 cancellation);
         }
