@@ -55,7 +55,6 @@ internal static class SlurmSubmission
         var jobs = new List<string>();
         async Task SubmitOneAsync(params string[] own)
         {
-            // The logs' names are relative, since Slurm would read a % in the folder's name as a pattern.
             jobs.Add(await SlurmClient.SubmitAsync(
                 [.. own, $"--job-name={JobName(folder)}", $"--chdir={here}", "--ntasks=1", "--requeue", "--open-mode=append", .. request.Arguments, Path.Combine(here, ScriptName)]));
             AtomicFile.WriteText(Path.Combine(here, JobsName), string.Concat(jobs.Select(job => $"{JobName(folder)} {job}\n")));
@@ -68,11 +67,11 @@ internal static class SlurmSubmission
         {
             if (tasks.Length > 0)
             {
-                await SubmitOneAsync(Invariant($"--array=0-{tasks.Length - 1}{(request.MostAtOnce is null ? "" : "%")}{request.MostAtOnce}"), "--output=task-%a.log");
+                await SubmitOneAsync(Invariant($"--array=0-{tasks.Length - 1}{(request.MostAtOnce is null ? "" : "%")}{request.MostAtOnce}"), Output(here, "task-%a.log"));
                 Array.ForEach([.. groups.SelectMany(group => group)], cell => File.Delete(folder.ErrorOf(cell.Name)));
             }
 
-            await SubmitOneAsync([.. jobs.Select(array => $"--dependency=afterany:{array}"), "--output=collect.log"]);
+            await SubmitOneAsync([.. jobs.Select(array => $"--dependency=afterany:{array}"), Output(here, "task-collect.log")]);
         }
         catch (BadInputException) when (jobs.Count == 0)
         {
@@ -97,9 +96,14 @@ internal static class SlurmSubmission
         #!/bin/sh
         # Runs one task of the array, or collects the results. Started again, it resumes.
         export DOTNET_PROCESSOR_COUNT="${SLURM_CPUS_ON_NODE:-1}"
-        exec {{string.Join(' ', Launcher().Select(Quoted))}} {{SlurmTaskCommand.Name}} {{Quoted(submission)}} ${SLURM_ARRAY_TASK_ID:-}
+        exec {{string.Join(' ', Launcher().Select(Quoted))}} {{SlurmTaskCommand.Name}} {{Quoted(submission)}} ${SLURM_ARRAY_TASK_ID:-} >> "task-${SLURM_ARRAY_TASK_ID:-collect}.log" 2>&1
 
         """;
+
+    // Slurm reads a % anywhere in the path as a pattern, and no pattern at all beside a backslash. The script
+    // writes the log itself, so such a folder loses only Slurm's own remarks, such as that the time ran out.
+    private static string Output(string submission, string pattern) =>
+        $"--output={(submission.Contains('\\', StringComparison.Ordinal) ? "/dev/null" : $"{submission.Replace("%", "%%", StringComparison.Ordinal)}/{pattern}")}";
 
     private static string Quoted(string word) => $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'";
 

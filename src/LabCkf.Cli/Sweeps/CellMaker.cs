@@ -16,6 +16,7 @@ internal sealed class CellMaker(string? file)
 
     private static readonly Terminal Silent = new(TextWriter.Null, TextWriter.Null);
     private static readonly JsonObject Defaults = SettingsJson.ToJson(new WiredExperiment());
+    private static readonly HashSet<string> AllKeys = [.. SettingKey.All(typeof(WiredExperiment)).Select(each => each.Path)];
 
     private readonly ParseResult _noOptions = CommandLine.Create(Silent).Parse("train");
     private readonly Dictionary<string, string> _pointsByPath = [];
@@ -29,53 +30,87 @@ internal sealed class CellMaker(string? file)
         SettingNode? named = given.Take(SweepFile.ConstellationKey);
         string? constellation = source is null ? Locate(named) : source.Constellation;
         bool training = source is null && constellation is null;
-        bool usesSnr = KeepWhatHasEffect(given, training);
-        HashSet<string> used = [.. given.Leaves().Select(leaf => leaf.Key), SweepFile.ConstellationKey, .. usesSnr ? [SweepFile.SnrKey] : Array.Empty<string>()];
+        if (source is not null)
+        {
+            given.Set("order", SettingsJson.ToNode(source.Settings["order"]!, given.Origin));
+        }
 
-        // Paths count as written, so that a sweep keeps its cells when it is moved.
-        JsonObject identity = Changed(SettingsBinder.Bind<WiredExperiment>(given), training);
+        string[] taken = KeepWhatHasEffect(given, training);
         WiredExperiment experiment = ExperimentLoader.Load(_noOptions, given, file, Silent, training);
         if (experiment is { ReachesOutside: true, Bench: { } bench } && _checkedBenches.Add(bench))
         {
             BenchFile.Load(bench);
         }
 
-        JsonObject resolved = Changed(experiment, training);
-        string? origin = constellation ?? (string?)resolved["start"];
-        string scored = source is { Constellation: null } ? source.Name : Path.IsPathRooted(origin) ? PointsOf(origin) : constellation ?? "";
-        string hash = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(Sorted(identity).ToJsonString() + scored)))[..HashDigits];
+        // Paths count as written, so that a sweep keeps its cells when it is moved, and files by their points, so that an edit makes new ones.
+        JsonObject identity = Stored(SettingsBinder.Bind<WiredExperiment>(given), training, given, source);
+        string points = source is { Constellation: null } ? source.Name
+            : Path.IsPathRooted(constellation) ? PointsOf(constellation)
+            : constellation ?? (experiment.StartPoints is { } start && Path.IsPathRooted(experiment.Start) ? ConstellationCsv.Format(start) : "");
+        string hash = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(Sorted(identity).ToJsonString() + points)))[..HashDigits];
         string kind = training ? SettingKey.NameOf(experiment.Method) : constellation is "qam" or "ipm" ? constellation : "test";
         string what = training ? kind : constellation is null ? source!.Name : Path.GetFileName(constellation);
-        var cell = new SweepCell($"{kind}-{experiment.ChannelName}-{hash}", $"{what} on {experiment.DescribeChannel()}, seed {experiment.Seed}", new JsonObject { ["order"] = experiment.Order }.With(resolved))
+        JsonObject resolved = new JsonObject { ["order"] = experiment.Order }.With(Stored(experiment, training, given, source));
+        var cell = new SweepCell($"{kind}-{experiment.ChannelName}-{hash}", $"{what} on {experiment.DescribeChannel()}, seed {experiment.Seed}", resolved)
         {
             Constellation = constellation,
             Source = constellation is null ? source?.Name : null,
             RunsAlone = experiment.ReachesOutside || experiment.Bench is not null,
             OnRealBench = experiment is { ReachesOutside: true, Bench: not null },
         };
-        return (cell, used);
+        string[] kept = [.. given.Leaves().Select(leaf => leaf.Key)];
+        return (cell, [.. kept, .. kept.Select(key => key.Replace("fibre.", "fiber.", StringComparison.Ordinal)), .. taken, SweepFile.ConstellationKey]);
     }
 
-    /// <returns>Whether the channel took the SNR that was given for any channel.</returns>
-    private static bool KeepWhatHasEffect(SettingNode given, bool training)
+    /// <summary>What the tests of a training inherit: its settings, less its tuning and the values that the tuning started from.</summary>
+    public static SettingNode LeftToTests(SettingNode settings, SweepCell source)
     {
-        SettingNode? snr = given.Take(SweepFile.SnrKey);
+        SettingNode inherited = settings.Copy();
+        FiberSpelling.Accept(inherited);
+        string[] tuned = [.. TunedKeys(source)];
+        Array.ForEach([.. inherited.Leaves().Where(given => tuned.Any(key => SweepLayer.Overlap(key, given.Key)))], given => inherited.Take(given.Key));
+        Array.ForEach<string>(source.Trains() ? ["tune", "predistortion", "tuning"] : [], key => inherited.Take(key));
+        return inherited;
+    }
+
+    private static IEnumerable<string> TunedKeys(SweepCell? source) =>
+        source?.Trains() == true && source.Settings["tune"] is JsonArray tuned ? tuned.Select(setting => (string)setting!["key"]!) : [];
+
+    /// <returns>Those of the keys given for any channel that this one took.</returns>
+    private static string[] KeepWhatHasEffect(SettingNode given, bool training)
+    {
+        (string Name, SettingNode? Value)[] general = [.. SweepFile.AnyChannelKeys.Select(name => (name, given.Take(name)))];
         if (given.Find("channel") is { } channel && given.Find("bench") is not null)
         {
             throw channel.Error("'channel' and 'bench' both name the channel. Keep one.");
         }
 
+        FiberSpelling.Accept(given);
         string[] idle = [.. IdleSettings.Of(SettingsBinder.Bind<WiredExperiment>(given), training).Select(each => each.Key)];
         Array.ForEach(idle, key => given.Take(key));
-        string? snrKey = SettingKey.All(typeof(WiredExperiment)).Select(each => each.Path)
-            .FirstOrDefault(key => key.Split('.') is [string table, SweepFile.SnrKey] && !idle.Contains(table) && !idle.Contains(key));
-        if (snr is null || snrKey is null)
+        var taken = new List<string>();
+        foreach ((string name, SettingNode? value) in general.Where(each => each.Value is not null))
         {
-            return false;
+            if (Enum.GetValues<ChannelKind>().Select(kind => SettingKey.NameOf(kind)).Except(idle).Select(table => $"{table}.{name}").Except(idle).FirstOrDefault(AllKeys.Contains) is { } key)
+            {
+                given.Set(key, value!);
+                taken.Add(name);
+            }
         }
 
-        given.Set(snrKey, snr);
-        return true;
+        return [.. taken];
+    }
+
+    // A test keeps its run's tuned value unless its file gives one, so there even a default has to be written.
+    private static JsonObject Stored(WiredExperiment experiment, bool training, SettingNode given, SweepCell? source)
+    {
+        JsonObject json = Changed(experiment, training);
+        foreach (string key in TunedKeys(source).Where(key => given.Find(key) is not null))
+        {
+            (json[key.Split('.')[0]] ??= new JsonObject())[key.Split('.')[1]] = given.Find(key)!.ToJson();
+        }
+
+        return json;
     }
 
     // Defaults are left out, so that a key added by a later release does not make every cell a new one.
@@ -111,11 +146,12 @@ internal sealed class CellMaker(string? file)
             return plain == SweepResult.Trained ? null : plain;
         }
 
-        string path = Path.TrimEndingDirectorySeparator(Path.GetFullPath(text, Path.GetDirectoryName(Path.GetFullPath(file ?? "none"))!));
-        return Path.Exists(path) ? path : throw named!.Error($"there is no file or run '{path}'. Give qam, ipm, or a path from the sweep file's folder.");
+        var found = ArrayPath.Parse(Path.Combine(Path.GetDirectoryName(Path.GetFullPath(file ?? "none"))!, text));
+        string path = Path.TrimEndingDirectorySeparator(Path.GetFullPath(found.Path));
+        return Path.Exists(path) ? (found with { Path = path }).ToString()
+            : throw named!.Error($"there is no file or run '{path}'. Give qam, ipm, or a path from the sweep file's folder.");
     }
 
-    // A file counts by its points, so that editing it makes new cells.
     private string PointsOf(string path)
     {
         if (!_pointsByPath.TryGetValue(path, out string? points))

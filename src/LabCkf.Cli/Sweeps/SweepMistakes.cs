@@ -8,8 +8,9 @@ internal static class SweepMistakes
 {
     public static void Refuse(SweepFile sweep)
     {
-        string[] known = [.. SettingKey.Of(typeof(WiredExperiment)).Select(key => key.Name), SweepFile.ConstellationKey, SweepFile.SnrKey];
-        string[] single = [.. SettingKey.All(typeof(WiredExperiment)).Where(each => SettingKey.ElementOf(each.Key.Type) is null).Select(each => each.Path), .. known[^2..]];
+        string[] added = [SweepFile.ConstellationKey, .. SweepFile.AnyChannelKeys];
+        string[] known = [.. SettingKey.Of(typeof(WiredExperiment)).Select(key => key.Name), .. added];
+        string[] single = [.. SettingKey.All(typeof(WiredExperiment)).Where(each => SettingKey.ElementOf(each.Key.Type) is null).Select(each => each.Path), .. added];
         foreach (SweepLayer layer in sweep.Top.WithInnerLayers)
         {
             foreach ((string key, SettingNode node) in layer.Keys)
@@ -20,7 +21,7 @@ internal static class SweepMistakes
                     throw node.Error($"'{path[^1]}' belongs at the top, above the first [table].");
                 }
 
-                if (!known.Contains(path[0]) && Spelling.Nearest(path[0], known.Concat(SweepFile.OwnKeys)) is { } meant && (SweepFile.OwnKeys.Contains(meant) || meant == SweepFile.SnrKey))
+                if (!known.Contains(path[0]) && Spelling.Nearest(path[0], known.Concat(SweepFile.OwnKeys)) is { } meant && SweepFile.OwnKeys.Contains(meant))
                 {
                     throw node.Error($"unknown key or table '{path[0]}'. Did you mean '{meant}'?");
                 }
@@ -31,9 +32,12 @@ internal static class SweepMistakes
                 throw list.Error($"'{listed.Key}' takes one value here. To try several, put it under [grid].");
             }
 
-            if (layer.Settings.Find(SweepFile.SnrKey) is { } any && layer.Settings.Leaves().FirstOrDefault(given => given.Key != SweepFile.SnrKey && SweepLayer.Overlap(given.Key, SweepFile.SnrKey)).Key is { } own)
+            foreach (string general in SweepFile.AnyChannelKeys.Where(key => layer.Settings.Find(key) is not null))
             {
-                throw any.Error($"'{SweepFile.SnrKey}' and '{own}' set the same thing. Keep one.");
+                if (layer.Settings.Leaves().FirstOrDefault(given => given.Key != general && SweepLayer.Overlap(given.Key, general)) is { Node: { } node } own)
+                {
+                    throw node.Error($"'{general}' and '{own.Key}' set the same thing. Keep one.");
+                }
             }
         }
     }

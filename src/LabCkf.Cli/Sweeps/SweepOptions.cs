@@ -17,7 +17,7 @@ internal static class SweepOptions
     /// <summary>The options that replace a key of the file.</summary>
     public static IReadOnlyList<(Option<string> Option, string Key)> Overrides { get; } =
     [
-        (Options.Channel, "channel"), (Options.Bench, "bench"), (Options.Snr, SweepFile.SnrKey), (Options.LaunchPower, "nlpn.launch_power_dbm"),
+        (Options.Channel, "channel"), (Options.Bench, "bench"), (Options.Snr, SweepFile.SnrKey), (Options.LaunchPower, SweepFile.LaunchPowerKey),
         (Options.Window, "bps.window"), (Options.Order, "order"), (Options.Method, "method"), (Options.Objective, "objective"), (Options.Receiver, "receiver"),
         (Options.Iterations, "stop.iterations"), (Options.Seed, "seed"), (Options.Runs, "test.runs"), (Options.Symbols, "test.symbols"),
     ];

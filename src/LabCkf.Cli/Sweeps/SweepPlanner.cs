@@ -80,7 +80,7 @@ internal sealed class SweepPlanner(string? file)
                 throw node.Error($"a [[cross]] tests the constellation that it is given, so it cannot set '{fixedBySource.Key}'. Put that in a [[series]].");
             }
 
-            SettingNode inherited = settings.Copy();
+            SettingNode inherited = CellMaker.LeftToTests(settings, cell);
             if (cross.Keys.Any(given => given.Key == "bench") && !cell.RunsAlone)
             {
                 // A test that suited a simulation could hold a bench for hours.
@@ -108,6 +108,6 @@ internal sealed class SweepPlanner(string? file)
     private SweepCell Rescore(SettingNode settings, SweepCell trained)
     {
         long seed = (long)(SeededRandom.Derive((ulong?)trained.Settings["seed"] ?? new Experiment().Seed, RescoreStream) >> 12);
-        return _maker.Make(settings.Under(new SettingNode(seed, settings.Origin).At(["seed"])), trained).Cell;
+        return _maker.Make(CellMaker.LeftToTests(settings, trained).Under(new SettingNode(seed, settings.Origin).At(["seed"])), trained).Cell;
     }
 }

@@ -11,7 +11,7 @@ internal static class SettingTrees
         SettingNode merged = Merge(below, above);
 
         // A bench replaces a channel and the reverse, and one channel's SNR replaces that given for any.
-        foreach (string rival in new[] { "channel", "bench", SweepFile.SnrKey })
+        foreach (string rival in SweepFile.AnyChannelKeys.Concat(["channel", "bench"]))
         {
             if (above.Find(rival) is null && above.Leaves().Any(given => SweepLayer.Overlap(given.Key, rival)))
             {

@@ -5,14 +5,17 @@ namespace LabCkf.Runs;
 /// <summary>An experiment file with a grid. The experiment's own keys are checked cell by cell, when the sweep is planned.</summary>
 internal sealed record SweepFile(SweepSettings Settings, SweepLayer Top)
 {
-    /// <summary>Stands for the SNR of whichever channel a cell has.</summary>
     public const string SnrKey = "snr_db";
+    public const string LaunchPowerKey = "launch_power_dbm";
 
     /// <summary>Names a constellation to score, in place of training one.</summary>
     public const string ConstellationKey = "constellation";
 
+    /// <summary>Each stands for the key of that name in whichever channel a cell has.</summary>
+    public static IReadOnlyList<string> AnyChannelKeys { get; } = [SnrKey, LaunchPowerKey];
+
     /// <summary>What a sweep file takes and an experiment file does not.</summary>
-    public static IEnumerable<string> OwnKeys => SettingKey.Of(typeof(SweepSettings)).Select(key => key.Name).Concat(["grid", "series", "cross", ConstellationKey]);
+    public static IEnumerable<string> OwnKeys => SettingKey.Of(typeof(SweepSettings)).Select(key => key.Name).Concat(["grid", "series", "cross", ConstellationKey, .. AnyChannelKeys]);
 
     /// <param name="fileName">For error messages, and the title if the file has none.</param>
     public static SweepFile Parse(string toml, string fileName)

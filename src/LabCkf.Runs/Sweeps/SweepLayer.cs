@@ -40,9 +40,9 @@ internal sealed record SweepLayer(string Name, SettingNode Settings, IReadOnlyLi
 
     /// <summary>Whether two keys set the same thing.</summary>
     public static bool Overlap(string a, string b) =>
-        a == b || (a, b) is ("channel", "bench") or ("bench", "channel") || (a == SweepFile.SnrKey && IsChannelSnr(b)) || (b == SweepFile.SnrKey && IsChannelSnr(a));
+        a == b || (a, b) is ("channel", "bench") or ("bench", "channel") || StandsFor(a, b) || StandsFor(b, a);
 
-    private static bool IsChannelSnr(string key) => key.EndsWith("." + SweepFile.SnrKey, StringComparison.Ordinal);
+    private static bool StandsFor(string general, string key) => SweepFile.AnyChannelKeys.Contains(general) && key.Split('.') is [_, string name] && name == general;
 
     private static SweepLayer Read(SettingNode table, string name)
     {

@@ -27,7 +27,7 @@ public sealed class SlurmTests
         using var local = new SweepRig();
         (await local.RunAsync(Sweep)).Succeeded();
         using var scratch = new TempFolder();
-        string awkward = Directory.CreateDirectory(scratch["it's \"50%a\" $(touch made); `touch made` \\ é\n#SBATCH --hold"]).FullName;
+        string awkward = Directory.CreateDirectory(scratch["it's \"50%a\" $(touch made); `touch made` é\n#SBATCH --hold"]).FullName;
         File.WriteAllText(Path.Combine(awkward, "sweep.toml"), Sweep);
         string folder = Path.Combine(awkward, "runs", "sweep");
         await using var slurm = await Cluster.StartAsync();

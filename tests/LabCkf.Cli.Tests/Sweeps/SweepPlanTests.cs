@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using CsCheck;
 using LabCkf.Files;
 using LabCkf.Runs;
@@ -40,6 +41,7 @@ public sealed class SweepPlanTests : IDisposable
     [InlineData("[grid]\nsnr_db = [1, 2]\nbps.snr_db = [3, 4]", "set the same thing")]
     [InlineData("[grid]\nseed = [1]\nwinner = 'mi'", "belongs at the top")]
     [InlineData("seed = [1, 2]", "under [grid]")]
+    [InlineData("track.max_log_mb = 4", "'track.max_log_mb' has no effect in any cell")]
     [InlineData("winner = 'best'", "Choose from: mi,")]
     [InlineData("x = 'order'\ngrid.seed = [1, 2]", "Choose from: seed.")]
     [InlineData("[[series]]\norder = 4", "needs a name")]
@@ -62,9 +64,11 @@ public sealed class SweepPlanTests : IDisposable
     [Fact]
     public async Task A_real_bench_is_kept_off_Slurm()
     {
-        string bench = Path.Combine(Repository.Root, "examples", "bench", "two-cables.bench.toml");
+        string template = File.ReadAllText(Path.Combine(Repository.Root, "examples", "bench", "two-cables.bench.toml"));
+        int port = 5025;
+        File.WriteAllText(_rig.Folder["lab.toml"], Regex.Replace(template, "address = \"\"", _ => $"address = 'TCPIP::127.0.0.1::{port++}::SOCKET'"));
 
-        (await _rig.RunAsync($"bench = '{bench}'", "--slurm", "--dry-run")).AssertRefused("cannot go to Slurm");
+        (await _rig.RunAsync("bench = 'lab.toml'", "--slurm", "--dry-run")).AssertRefused("cannot go to Slurm");
     }
 
     [Theory]
@@ -79,6 +83,21 @@ public sealed class SweepPlanTests : IDisposable
 
         Assert.Equal(cells.Split('|'), plan["pending"].AsArray().Select(cell => cell["settings"])
             .Select(settings => $"{settings["bench"] ?? settings["channel"] ?? "bps"} {(settings["awgn"] ?? settings["bps"])?["snr_db"]}"));
+    }
+
+    [Fact]
+    public async Task A_grid_takes_lists_tables_and_either_spelling_of_fibre()
+    {
+        JsonNode plan = (await _rig.RunAsync("""
+            channel = "fiber"
+            [grid]
+            fiber.spans = [1, 2]
+            start = ["qam", "ipm"]
+            tune = [[{ key = "fibre.launch_power_dbm", min = -5, max = 0 }], [{ key = "fibre.launch_power_dbm", min = -5, max = 3 }]]
+            """, "--dry-run", "--json", "--launch-power", "-1")).Json;
+        JsonNode last = plan["pending"][7]["settings"];
+
+        Assert.Equal("2 -1 ipm 3", $"{last["fibre"]["spans"]} {last["fibre"]["launch_power_dbm"]} {last["start"]} {last["tune"][0]["max"]}");
     }
 
     [Fact]

@@ -89,6 +89,22 @@ public sealed class SweepTests : IDisposable
     }
 
     [Fact]
+    public async Task A_cross_test_holds_the_tuned_value_unless_it_gives_its_own()
+    {
+        (await _rig.RunAsync(Small + """
+            launch_power_dbm = -8
+            tune = [{ key = "nlpn.launch_power_dbm", min = -10, max = 0 }]
+            cross = [{ name = "Held", seed = 2 }, { name = "The default", launch_power_dbm = -2.5 }]
+            """, "--channel", "nlpn", "--order", "16", "--iterations", "10")).Succeeded();
+        JsonNode[] runs = [.. _rig.Rows.Select(row => Labckf.Manifest(_rig.RunOf(row)))];
+        double tuned = (double)runs[0]["tuned"]["nlpn.launch_power_dbm"];
+
+        Assert.NotEqual(-8, tuned);
+        Assert.Equal(tuned, Number(_rig.Rows[0]["tuned_nlpn_launch_power_dbm"]));
+        Assert.Equal([-8, tuned, -2.5], runs.Select(run => (double)run["settings"]["nlpn"]["launch_power_dbm"]));
+    }
+
+    [Fact]
     public async Task Tests_are_done_again_when_their_training_is()
     {
         const string Sweep = Small + "[[cross]]\nname = 'Low'\nsnr_db = 0";
