@@ -1,0 +1,56 @@
+using System.Numerics;
+using LabCkf.Dsp;
+
+namespace LabCkf.Bench;
+
+/// <summary>Part of an accepted capture, as it was before phase recovery, from which other constellations can be scored at no cost in uploads.</summary>
+internal sealed class KeptCapture
+{
+    private const int MostSymbols = 64_000;
+    private const int PhaseWindowSymbols = 65;
+
+    private readonly (Frame Sent, ReceivedFrame Equalised)[] _frames;
+    private readonly PhaseRecovery _recovery;
+
+    /// <param name="equalised">Copied, since phase recovery goes on to overwrite them.</param>
+    public KeptCapture(IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedFrame> equalised, PhaseRecovery recovery)
+    {
+        _recovery = recovery;
+        _frames = [.. sent.Zip(equalised).Take(Math.Max(1, MostSymbols / sent[0].Symbols.Length)).Select(pair => (pair.First, new ReceivedFrame([.. pair.Second.I], [.. pair.Second.Q])))];
+    }
+
+    /// <summary>The first frame, as the trainer got it.</summary>
+    public (Frame Sent, ReceivedFrame Received) First => (_frames[0].Sent, _recovery.Recover(_frames[0].Sent, _frames[0].Equalised.I, _frames[0].Equalised.Q, isTest: false));
+
+    /// <summary>What other points would have scored in this capture's own carrier phase and noise.</summary>
+    /// <remarks>
+    /// <code>z′ = z + (x′ − x)·e^(jφ)</code> with φ = arg Σ z·x* about each symbol, and then phase recovery as in a test.
+    /// The noise is taken to be the same for any points, so distortion that depends on them is carried over as it was.
+    /// </remarks>
+    public Score Replay(Constellation points)
+    {
+        Frame[] frames = [.. _frames.Select(pair => new Frame(points, pair.Sent.Symbols))];
+        var received = new ReceivedFrame[frames.Length];
+        Parallel.For(0, frames.Length, n => received[n] = Substitute(_frames[n].Sent, _frames[n].Equalised, frames[n]));
+        return Evaluator.ScoreRun(frames, received, decoder: null);
+    }
+
+    private ReceivedFrame Substitute(Frame sent, ReceivedFrame equalised, Frame instead)
+    {
+        ((float[] oldI, float[] oldQ), (float[] i, float[] q)) = (sent.Modulate(), instead.Modulate());
+        var running = new Complex[i.Length + 1];
+        for (int n = 0; n < i.Length; n++)
+        {
+            running[n + 1] = running[n] + (new Complex(equalised.I[n], equalised.Q[n]) * new Complex(oldI[n], -oldQ[n]));
+        }
+
+        for (int n = 0; n < i.Length; n++)
+        {
+            Complex carrier = running[Math.Min(i.Length, n + (PhaseWindowSymbols / 2) + 1)] - running[Math.Max(0, n - (PhaseWindowSymbols / 2))];
+            Complex change = new Complex(i[n] - oldI[n], q[n] - oldQ[n]) * carrier / Math.Max(carrier.Magnitude, 1e-30);
+            (i[n], q[n]) = (equalised.I[n] + (float)change.Real, equalised.Q[n] + (float)change.Imaginary);
+        }
+
+        return _recovery.RecoverInPlace(instead, i, q, isTest: true);
+    }
+}

@@ -1,0 +1,91 @@
+namespace LabCkf.Runs;
+
+/// <summary>A run's figures, for its report and for a paper. Each is null where the run has nothing for it.</summary>
+internal sealed class RunFigures(RunView view)
+{
+    private const string Blue = "#0072b2";
+    private const string Vermilion = "#d55e00";
+    private const string Grey = "#7a8494";
+
+    private readonly double _reach = view.Plane.Reach;
+
+    public Figure? Constellation => view.Plane.Points is { Length: > 0 } points
+        ? Plane(_reach).Points($"{points.Length / 2} points at unit mean power", I(points), Q(points), radius: points.Length > 128 ? 3 : 4.5)
+        : null;
+
+    public Figure? Cloud => view.Plane is { Cloud: { Length: > 0 } cloud, Points: var points }
+        ? Plane(_reach).Points($"{cloud.Length / 2} received symbols", I(cloud), Q(cloud), radius: 1.3, opacity: 0.35).Points("Sent", I(points), Q(points), radius: points.Length > 128 ? 2 : 2.8)
+        : null;
+
+    public Figure? Link => view.Link.Trend is { } trend ? AddCurve(new Figure("Iteration", trend.Name) { Wide = true }, trend with { Name = "" }) : null;
+
+    /// <summary>The way that each point went.</summary>
+    /// <param name="ends">Whether to mark where they started and ended.</param>
+    public Figure? History(bool ends)
+    {
+        const int MostSteps = 60;
+        if (view.History.Count < 2)
+        {
+            return null;
+        }
+
+        double[][] steps = [.. Spread(view.History, MostSteps).Select(entry => entry.Constellation.Coordinates.ToArray())];
+        Figure figure = Plane(Math.Max(_reach, 1.1 * steps.Max(step => step.Max(Math.Abs))));
+        for (int point = 0; point < steps.Min(step => step.Length); point += 2)
+        {
+            figure.Line(point == 0 ? "Path" : "", steps.Select(step => step[point]), steps.Select(step => step[point + 1]), opacity: 0.55, colour: Grey);
+        }
+
+        return !ends ? figure : figure.Points("Start", I(steps[0]), Q(steps[0]), radius: 2, colour: Grey).Points("End", I(steps[^1]), Q(steps[^1]), radius: 3.5, colour: Blue);
+    }
+
+    public Figure? Rate(bool wide)
+    {
+        RateChart chart = view.Rates;
+        if (chart.Curves.Count == 0)
+        {
+            return null;
+        }
+
+        var figure = new Figure("Iteration", chart.Label) { Wide = wide, YRange = chart.Range };
+        foreach (Curve curve in chart.Curves.Where(curve => curve.Role != CurveRole.Extra))
+        {
+            AddCurve(figure, curve);
+        }
+
+        // A second level of a role takes a colour of its own.
+        return chart.Levels.Aggregate(figure, (drawn, level) => drawn.Level(level.Name, level.Bits, chart.Levels.Last(other => other.Role == level.Role) == level ? ColourOf(level.Role) : null));
+    }
+
+    /// <summary>At most so many, evenly, with the first and the last.</summary>
+    public static IEnumerable<T> Spread<T>(IReadOnlyList<T> all, int most) =>
+        all.Count <= most ? all : Enumerable.Range(0, most).Select(n => all[n * (all.Count - 1) / (most - 1)]);
+
+    private static Figure AddCurve(Figure figure, Curve curve)
+    {
+        double[] xs = [.. curve.Points.Select(point => point.Iteration)], ys = [.. curve.Points.Select(point => point.Mean)];
+        if (curve.IsMarks)
+        {
+            return figure.Points(curve.Name, xs, ys, radius: 3, colour: ColourOf(curve.Role));
+        }
+
+        figure.Line(curve.Name, xs, ys, colour: ColourOf(curve.Role), markers: curve.Role != CurveRole.Rate && xs.Length <= 40);
+        return curve.Points.Any(point => point.High > point.Low) ? figure.Band("", xs, curve.Points.Select(point => point.Low), curve.Points.Select(point => point.High)) : figure;
+    }
+
+    private static string ColourOf(CurveRole role) => role switch
+    {
+        CurveRole.Rate => Blue,
+        CurveRole.Result or CurveRole.Promotion => "#009e73",
+        CurveRole.Qam => Vermilion,
+        CurveRole.Rollback => "#cc79a7",
+        CurveRole.Fault => "#000000",
+        _ => Grey,
+    };
+
+    private static Figure Plane(double reach) => new("In-phase", "Quadrature") { Square = true, YRange = new FigureRange(-reach, reach) };
+
+    private static IEnumerable<double> I(double[] pairs) => pairs.Where((_, n) => n % 2 == 0);
+
+    private static IEnumerable<double> Q(double[] pairs) => pairs.Where((_, n) => n % 2 == 1);
+}

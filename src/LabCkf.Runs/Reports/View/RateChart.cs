@@ -1,0 +1,95 @@
+using System.Text.Json.Nodes;
+
+namespace LabCkf.Runs;
+
+/// <summary>What a curve is, which settles how the monitor and the report draw it.</summary>
+internal enum CurveRole
+{
+    /// <summary>The training frames, or the constellation in service: a value in most iterations.</summary>
+    Rate,
+    Result,
+    Qam,
+    Start,
+
+    /// <summary>Shown only when asked for, since it would stretch the axis or crowd it.</summary>
+    Extra,
+    Promotion,
+    Rollback,
+    Fault,
+}
+
+internal sealed record Curve(string Name, CurveRole Role, CurvePoint[] Points)
+{
+    public bool IsMarks => Role is CurveRole.Promotion or CurveRole.Rollback or CurveRole.Fault;
+}
+
+internal sealed record Level(string Name, CurveRole Role, double Bits);
+
+/// <summary>The rate against QAM over a run.</summary>
+/// <param name="Levels">From the final test of a training run.</param>
+/// <param name="Note">How the curves were measured.</param>
+internal sealed record RateChart(string Label, IReadOnlyList<Curve> Curves, IReadOnlyList<Level> Levels, FigureRange Range, string Note)
+{
+    private const double NearBits = 0.3;
+    private const double LeastSpanBits = 0.05;
+
+    public static RateChart Of(RunFacts run)
+    {
+        (string qamName, string qamCurve) = Qam(run);
+        bool qamSlips = qamCurve != "reference.qam_rate", resultSlips = run.Events.Curves.ContainsKey("reference.rate_slip_free");
+        (string Name, CurveRole Role, string Key)[] wanted =
+        [
+            (run.IsTracking ? "In service" : "Training frames", CurveRole.Rate, "iteration.rate"),
+            (resultSlips ? "So far, slip-free" : "Result so far", CurveRole.Result, run.IsTracking ? "" : resultSlips ? "reference.rate_slip_free" : "reference.rate"),
+            (qamName, CurveRole.Qam, qamCurve),
+            ("Frozen start", CurveRole.Start, "reference.start_rate"),
+            ("Promotion", CurveRole.Promotion, "mark.promotion"),
+            ("Rollback", CurveRole.Rollback, "mark.rollback"),
+            ("Fault", CurveRole.Fault, "mark.fault"),
+            ("So far, slipping", CurveRole.Extra, resultSlips && !run.IsTracking ? "reference.rate" : ""),
+            ("QAM, slipping", CurveRole.Extra, qamSlips ? "reference.qam_rate" : ""),
+            ("Probes", CurveRole.Extra, "iteration.probe_rate"),
+        ];
+        Curve[] curves = [.. wanted.Where(curve => run.Events.Curves.ContainsKey(curve.Key)).Select(curve => new Curve(curve.Name, curve.Role, run.Events.Curves[curve.Key].Points))];
+
+        // Training's first steep iterations, or a baseline far below such as slipping QAM, would flatten all the rest. Any later drop shows whole.
+        CurvePoint[] points = [.. curves.Where(curve => curve.Role != CurveRole.Extra).SelectMany(curve => curve.Points)];
+        double settledFrom = run.IsTracking ? 0 : run.Events.Iteration / 20.0;
+        double floor = points.Where(point => point.Iteration >= settledFrom).Select(point => point.Low).DefaultIfEmpty(double.NegativeInfinity).Min() - NearBits;
+        Level[] levels = run.IsTracking || points.Length == 0 ? [] : [.. TestRates(run)
+            .Select((rate, row) => new Level($"{rate.Name}, test", row == 0 ? CurveRole.Result : rate.Name.StartsWith("QAM", StringComparison.Ordinal) ? CurveRole.Qam : CurveRole.Start, RunFacts.Number(rate.Rate["mean"])))
+            .Where((level, row) => row == 0 || level.Bits > floor)];
+        double[] shown = [.. points.SelectMany(point => new[] { point.Low, point.High }).Where(bits => bits > floor), .. levels.Select(level => level.Bits)];
+        FigureRange range = FigureRange.Around(shown.Length == 0 ? shown : [.. shown, shown.Max() - LeastSpanBits]);
+        return new RateChart(run.IsBitwise ? "GMI, bit/symbol" : "Rate, bit/symbol", curves, levels, range, NoteOn(run, curves));
+    }
+
+    /// <summary>Where QAM can slip it is taken slip-free, which is the harder baseline and does not depend on how long a frame is.</summary>
+    public static (string Name, string Curve) Qam(RunFacts run) =>
+        run.Events.Curves.ContainsKey("reference.qam_rate_slip_free") ? ("QAM, slip-free", "reference.qam_rate_slip_free") : ("QAM", "reference.qam_rate");
+
+    /// <summary>The test's rates of the kind that was trained for, the result's first.</summary>
+    public static IEnumerable<(string Name, JsonNode Rate)> TestRates(RunFacts run)
+    {
+        if (run.Results is not { } table)
+        {
+            return [];
+        }
+
+        // Each row's GMI stands beside its MI, under the same suffix.
+        return table.Rates.Select(row => (row.Name, Rate: run.IsBitwise ? row.Mi.Parent![$"g{row.Mi.GetPropertyName()}"]! : row.Mi)).Where(row => row.Rate is not null);
+    }
+
+    private static string NoteOn(RunFacts run, Curve[] curves)
+    {
+        string?[] sentences =
+        [
+            run.IsTracking ? null : "Training frames are short and probe around the result, so their rate differs from a test's.",
+            run.IsTracking || curves.All(curve => curve.Role != CurveRole.Qam) ? null
+                : run.IsOnBench ? "The result so far and QAM are estimates: each is replayed through the noise and carrier phase of a training capture."
+                : "The result so far and QAM are short tests with the Gaussian receiver.",
+            curves.Any(curve => curve.Role == CurveRole.Rate && curve.Points.Any(point => point.High > point.Low)) ? "The band spans the lowest and highest of the iterations merged into each point." : null,
+        ];
+        return string.Join(' ', sentences.OfType<string>());
+    }
+}

@@ -1,0 +1,60 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
+
+namespace LabCkf.Runs;
+
+/// <summary>All that the monitor and the report show of a run, so that the two cannot disagree.</summary>
+internal sealed record RunView
+{
+    public required RunManifest Manifest { get; init; }
+
+    /// <summary>The folder's.</summary>
+    public required string Name { get; init; }
+
+    public required RunProgress Progress { get; init; }
+
+    public required IReadOnlyList<Tile> Tiles { get; init; }
+
+    public required RateChart Rates { get; init; }
+
+    public required LinkReadings Link { get; init; }
+
+    public required PlaneView Plane { get; init; }
+
+    public required IReadOnlyList<HistoryEntry> History { get; init; }
+
+    /// <summary>The newest, oldest first.</summary>
+    public required IReadOnlyList<RunMessage> Messages { get; init; }
+
+    public required long MessageCount { get; init; }
+}
+
+/// <param name="Points">i₀, q₀, i₁, q₁ … as is <paramref name="Cloud"/>.</param>
+/// <param name="Caption">Where they come from.</param>
+internal sealed record PlaneView(double[] Points, double[] Cloud, string Caption)
+{
+    /// <summary>How far both axes go. A few wild samples must not stretch them.</summary>
+    public double Reach => 1.1 * Math.Max(Cloud.Select(Math.Abs).Order().ElementAtOrDefault((int)(Cloud.Length * 0.997)), Points.Select(Math.Abs).DefaultIfEmpty(1).Max());
+}
+
+/// <summary>What was read from the folder at one moment.</summary>
+/// <param name="Live">Empty if there is no live.json.</param>
+internal sealed record RunFacts(RunManifest Manifest, EventDigest Events, JsonObject Live, DateTimeOffset Now)
+{
+    public bool IsTracking => Manifest.Json["command"]?.ToString() == "track";
+
+    public bool IsOnBench => Manifest.Settings["bench"] is not null;
+
+    public bool IsBitwise => Manifest.Settings["objective"]?.ToString() == "gmi";
+
+    /// <summary>The "training" or "tracking" of run.json, as of the last checkpoint.</summary>
+    public JsonObject Work => Manifest.Json[IsTracking ? "tracking" : "training"] as JsonObject ?? [];
+
+    public ResultsTable? Results => field ??= Manifest.Results is { } results ? new ResultsTable(results) : null;
+
+    /// <summary>NaN for what is missing or no number.</summary>
+    public static double Number(JsonNode? value) => value is JsonValue && double.TryParse(value.ToJsonString(), CultureInfo.InvariantCulture, out double number) ? number : double.NaN;
+
+    public static double UnixSeconds(JsonNode? time) =>
+        DateTimeOffset.TryParse(time?.ToString(), CultureInfo.InvariantCulture, out DateTimeOffset moment) ? moment.ToUnixTimeMilliseconds() / 1e3 : 0;
+}

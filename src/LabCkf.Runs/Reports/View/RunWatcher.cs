@@ -1,0 +1,64 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using LabCkf.Files;
+
+namespace LabCkf.Runs;
+
+/// <summary>Reads a run's folder again and again, without taking the run, and only what has changed. For one thread at a time.</summary>
+internal sealed class RunWatcher(string root)
+{
+    private readonly EventTail _events = new(Path.Combine(root, RunFolder.EventsName));
+    private readonly WatchedFile<RunManifest> _manifest = new(Path.Combine(root, RunFolder.ManifestName), _ => RunManifest.Read(root));
+    private readonly WatchedFile<Constellation> _points = new(Path.Combine(root, RunFolder.ConstellationName), ConstellationCsv.Load);
+    private readonly WatchedFile<IReadOnlyList<HistoryEntry>> _history = new(Path.Combine(root, ConstellationHistory.FileName), _ => ConstellationHistory.Read(root));
+
+    private readonly WatchedFile<double[]> _cloud = new(
+        Path.Combine(root, RunFolder.CloudName), path => [.. CloudCsv.Load(path).SelectMany(sample => new[] { sample.I, sample.Q })]);
+
+    private readonly WatchedFile<JsonObject> _live = new(
+        Path.Combine(root, LiveRecord.FileName), path => JsonNode.Parse(TextFile.Read(path), documentOptions: new JsonDocumentOptions { AllowDuplicateProperties = false }) as JsonObject ?? []);
+
+    /// <param name="manifest">For the command that holds the run, in place of the stored one.</param>
+    /// <exception cref="BadInputException">The folder holds no run, or a damaged one.</exception>
+    public RunView Look(RunManifest? manifest = null)
+    {
+        manifest ??= _manifest.Read() ?? RunManifest.Read(root);
+        JsonObject live = _live.Read() ?? [];
+        var facts = new RunFacts(manifest, _events.CatchUp(), live, TimeProvider.System.GetUtcNow());
+        try
+        {
+            IReadOnlyList<HistoryEntry> history = _history.Read() ?? [];
+            return new RunView
+            {
+                Manifest = manifest,
+                Name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(root))),
+                Progress = RunProgress.Of(facts),
+                Tiles = [.. RunTiles.Of(facts)],
+                Rates = RateChart.Of(facts),
+                Link = LinkReadings.Of(facts),
+                Plane = Plane(facts, history),
+                History = history,
+                Messages = [.. facts.Events.Messages],
+                MessageCount = facts.Events.MessageCounts.Values.Sum(),
+            };
+        }
+        catch (Exception error) when (error is InvalidOperationException or FormatException or NullReferenceException or ArgumentNullException)
+        {
+            // The results are read as they were written, key by key.
+            throw new BadInputException($"{Path.Combine(root, RunFolder.ManifestName)} is damaged ({error.Message.TrimEnd('.')}). Restore it from a copy, or undo any edit.", error);
+        }
+    }
+
+    private static double[] Numbers(JsonNode? array) => [.. (array as JsonArray ?? []).Select(RunFacts.Number).Select(value => double.IsFinite(value) ? value : 0)];
+
+    private PlaneView Plane(RunFacts facts, IReadOnlyList<HistoryEntry> history)
+    {
+        if (facts.Results is null && !facts.IsTracking && Numbers(facts.Live["cloud"]) is { Length: > 0 } recent)
+        {
+            return new PlaneView(Numbers(facts.Live["points"]), recent, $"Iteration {facts.Live["iteration"]}");
+        }
+
+        double[] points = (_points.Read() ?? (history is [.., var last] ? last.Constellation : null))?.Coordinates.ToArray() ?? [];
+        return new PlaneView(points, _cloud.Read() ?? [], facts.IsTracking ? "In service" : facts.Results is null ? "The last checkpoint" : "From the test");
+    }
+}
