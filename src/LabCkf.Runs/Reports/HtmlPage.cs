@@ -9,7 +9,7 @@ internal sealed class HtmlPage(string title, string subtitle)
     private const string Style = """
         body{margin:0;background:#f3f5f8;color:#1c2430;font:15px/1.5 system-ui,"Segoe UI",sans-serif}
         main{max-width:1000px;margin:auto;padding:28px 20px 48px}
-        h1{margin:0;font-size:28px;letter-spacing:-.01em}h2,figcaption{margin:0 0 8px;font-size:16px;font-weight:600}
+        h1{margin:0;overflow-wrap:anywhere;font-size:28px;letter-spacing:-.01em}h2,figcaption{margin:0 0 8px;font-size:16px;font-weight:600}
         header p,.note{margin:4px 0 0;color:#5b6675;overflow-wrap:anywhere}.note{margin:10px 4px;font-size:14px}
         section,figure,.tile{margin:0;padding:16px 20px;background:#fff;border:1px solid #e0e5eb;border-radius:10px}
         section{margin-top:16px;overflow-x:auto}figure>svg{display:block;width:100%;height:auto}
@@ -18,6 +18,8 @@ internal sealed class HtmlPage(string title, string subtitle)
         table{width:100%;border-collapse:collapse;font-variant-numeric:tabular-nums}
         th,td{padding:6px 16px 6px 0;text-align:left;vertical-align:top;border-top:1px solid #edf0f4}
         td{white-space:pre-wrap;overflow-wrap:break-word}th{border:0;color:#5b6675;font-size:13px;font-weight:600}
+        .row:empty{display:none}.row>section{margin:0}.row>figure:only-child>svg{max-height:520px}
+        .notice{margin:16px 0 0;padding:10px 20px;border:1px solid #e69f00;border-radius:10px;background:#fff6e0;overflow-wrap:anywhere}
         @media print{body{background:#fff}section,figure{break-inside:avoid}}
         """;
 
@@ -32,8 +34,22 @@ internal sealed class HtmlPage(string title, string subtitle)
     /// <summary>Plots, side by side.</summary>
     public HtmlPage Figures(params IEnumerable<(string Caption, Figure Figure)> figures) => Add(
         "<div class=\"row\">",
-        figures.Select(figure => $"<figure><figcaption>{HtmlEncode(figure.Caption)}</figcaption>{SvgOrExcuse(figure.Figure)}</figure>"),
+        figures.Select(figure => $"<figure><figcaption>{HtmlEncode(figure.Caption)}</figcaption>{DrawnOrExcused(figure.Figure.ToSvg)}</figure>"),
         "</div>");
+
+    /// <inheritdoc cref="HtmlSlider.ToHtml"/>
+    public HtmlPage Slider(string heading, Figure under, IReadOnlyList<(string Label, Constellation Points)> steps) =>
+        Add($"<section><h2>{HtmlEncode(heading)}</h2>", [DrawnOrExcused(() => HtmlSlider.ToHtml(under, steps))], "</section>");
+
+    /// <summary>Puts the tables or sliders that <paramref name="fill"/> adds in one row.</summary>
+    public HtmlPage SideBySide(Action<HtmlPage> fill)
+    {
+        _body.Append("<div class=\"row\">");
+        fill(this);
+        return Add("", [], "</div>");
+    }
+
+    public HtmlPage Notice(string text) => Add("<p class=\"notice\">", [HtmlEncode(text)], "</p>");
 
     public HtmlPage Table(string heading, IEnumerable<string> header, IEnumerable<IEnumerable<string>> rows) =>
         Add($"<section><h2>{HtmlEncode(heading)}</h2><table>{Row("th", header)}", rows.Select(row => Row("td", row)), "</table></section>");
@@ -44,17 +60,17 @@ internal sealed class HtmlPage(string title, string subtitle)
         <!DOCTYPE html>
         <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
         <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-        <title>{HtmlEncode(title)}</title><style>{Style}</style></head>
+        <title>{HtmlEncode(title)}</title><style>{Style}{HtmlSlider.Style}</style></head>
         <body><main><header><h1>{HtmlEncode(title)}</h1><p>{HtmlEncode(subtitle)}</p></header>
         {_body}</main></body></html>
 
         """;
 
-    private static string SvgOrExcuse(Figure figure)
+    private static string DrawnOrExcused(Func<string> draw)
     {
         try
         {
-            return figure.ToSvg();
+            return draw();
         }
         catch (FigureException error)
         {

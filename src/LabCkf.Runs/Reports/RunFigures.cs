@@ -48,7 +48,7 @@ internal sealed class RunFigures(RunView view)
         }
 
         var figure = new Figure("Iteration", chart.Label) { Wide = wide, YRange = chart.Range };
-        foreach (Curve curve in chart.Curves.Where(curve => curve.Role != CurveRole.Extra))
+        foreach (RunCurve curve in chart.Curves.Where(curve => curve.Role != CurveRole.Extra))
         {
             AddCurve(figure, curve);
         }
@@ -61,7 +61,7 @@ internal sealed class RunFigures(RunView view)
     public static IEnumerable<T> Spread<T>(IReadOnlyList<T> all, int most) =>
         all.Count <= most ? all : Enumerable.Range(0, most).Select(n => all[n * (all.Count - 1) / (most - 1)]);
 
-    private static Figure AddCurve(Figure figure, Curve curve)
+    private static Figure AddCurve(Figure figure, RunCurve curve)
     {
         double[] xs = [.. curve.Points.Select(point => point.Iteration)], ys = [.. curve.Points.Select(point => point.Mean)];
         if (curve.IsMarks)

@@ -61,7 +61,7 @@ internal sealed class Figure(string xLabel, string yLabel)
 
     /// <param name="scale">Pixels to one of the SVG's. Three give 400 dpi or more across a column of 88 mm.</param>
     /// <exception cref="FigureException">This machine cannot draw.</exception>
-    public byte[] ToPng(double scale = 3) => FigureException.Guard(() => FigureDrawing.ToPng(this, (float)scale));
+    public byte[] ToPng(double scale = 3) => FigureException.Guard(() => FigureDrawing.ToPng([this], (float)scale));
 
     /// <summary>Writes <paramref name="pathStem"/>.svg and <paramref name="pathStem"/>.png, each atomically.</summary>
     /// <returns>Null, or a sentence for the user on why this machine cannot draw.</returns>

@@ -61,16 +61,26 @@ internal sealed class FigureDrawing : IDisposable
         return new DrawnFigure(xml, drawing.Width, drawing.Height, drawing._left, drawing._top, drawing._dataWidth, drawing._dataHeight);
     });
 
-    public static byte[] ToPng(Figure figure, float scale) => With(figure, drawing =>
+    /// <param name="figures">Side by side, at one height.</param>
+    public static byte[] ToPng(IReadOnlyList<Figure> figures, float scale)
     {
-        using SKSurface surface = SKSurface.Create(new SKImageInfo((int)(scale * drawing.Width), (int)(scale * drawing.Height)));
+        (int Width, int Height)[] sizes = [.. figures.Select(figure => With(figure, drawing => (drawing.Width, drawing.Height)))];
+        float[] scales = [.. sizes.Select(size => scale * sizes[0].Height / size.Height)];
+        using SKSurface surface = SKSurface.Create(new SKImageInfo((int)sizes.Zip(scales, (size, own) => size.Width * own).Sum(), (int)(scale * sizes[0].Height)));
         surface.Canvas.Clear(SKColors.White);
-        surface.Canvas.Scale(scale);
-        drawing.Render(surface.Canvas);
+        foreach ((Figure figure, float own) in figures.Zip(scales))
+        {
+            surface.Canvas.Save();
+            surface.Canvas.Scale(own);
+            int width = With(figure, drawing => drawing.Render(surface.Canvas).Width);
+            surface.Canvas.Restore();
+            surface.Canvas.Translate(own * width, 0);
+        }
+
         using SKImage image = surface.Snapshot();
         using SKData png = image.Encode(SKEncodedImageFormat.Png, 100);
         return png.ToArray();
-    });
+    }
 
     public void Dispose() => _plot.Dispose();
 
@@ -86,7 +96,7 @@ internal sealed class FigureDrawing : IDisposable
 
     private double Across(double x) => _figure.LogX ? Math.Log10(x) : x;
 
-    private void Render(SKCanvas canvas)
+    private FigureDrawing Render(SKCanvas canvas)
     {
         _plot.RenderManager.ClearCanvasBeforeEachRender = false;
         int saved = canvas.Save();
@@ -94,6 +104,7 @@ internal sealed class FigureDrawing : IDisposable
         canvas.RestoreToCount(saved);
         using Paint paint = Paint.NewDisposablePaint();
         _plot.Legend.Render(canvas, paint, new PixelRect(_left, Width, Height, 6), Alignment.UpperLeft);
+        return this;
     }
 
     private void Add(FigureSeries series)

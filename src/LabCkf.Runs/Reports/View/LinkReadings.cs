@@ -4,15 +4,15 @@ using static System.FormattableString;
 namespace LabCkf.Runs;
 
 /// <param name="NeedsAttention">Worth a look, though the run goes on.</param>
-internal sealed record Reading(string Label, string Text, bool NeedsAttention = false);
+internal sealed record LinkReading(string Label, string Text, bool NeedsAttention = false);
 
 /// <summary>The bench's health, or what is known of any other channel.</summary>
 /// <param name="Trend">The SNR, or else the first parameter that drifts or is tuned, over the run.</param>
-internal sealed record LinkReadings(string Title, IReadOnlyList<Reading> Readings, Curve? Trend)
+internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Readings, RunCurve? Trend)
 {
     private const double NotableClippedFraction = 1e-3;
 
-    private static readonly (string Key, Func<double, Reading> Read)[] Health =
+    private static readonly (string Key, Func<double, LinkReading> Read)[] Health =
     [
         ("snr_db", value => new("SNR", Invariant($"{value:0.0} dB"))),
         ("received_power_dbm", value => new("Received power", Invariant($"{value:0.00} dBm"))),
@@ -29,40 +29,40 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<Reading> Reading
         string? trend = run.Events.Curves.ContainsKey("health.snr_db") ? "health.snr_db" : parameters.FirstOrDefault();
         return new LinkReadings(
             run.IsOnBench ? "Bench health" : "Channel",
-            [.. Measured(run), .. parameters.Select(key => new Reading(LabelOf(key), Invariant($"{run.Events.Latest(key):G4}"))), .. Counts(run)],
-            trend is null ? null : new Curve(LabelOf(trend), CurveRole.Rate, run.Events.Curves[trend].Points));
+            [.. Measured(run), .. parameters.Select(key => new LinkReading(LabelOf(key), Invariant($"{run.Events.Latest(key):G4}"))), .. Counts(run)],
+            trend is null ? null : new RunCurve(LabelOf(trend), CurveRole.Rate, run.Events.Curves[trend].Points));
     }
 
     private static string LabelOf(string key) => key is "health.snr_db" or "link.snr_db" ? "SNR, dB" : key[(key.IndexOf('.', StringComparison.Ordinal) + 1)..];
 
-    private static IEnumerable<Reading> Measured(RunFacts run) =>
+    private static IEnumerable<LinkReading> Measured(RunFacts run) =>
         from row in Health
         let value = run.Live["health"] is JsonObject now ? RunFacts.Number(now[row.Key]) : run.Events.Latest($"health.{row.Key}")
         where double.IsFinite(value)
         select row.Read(value);
 
-    private static IEnumerable<Reading> Counts(RunFacts run)
+    private static IEnumerable<LinkReading> Counts(RunFacts run)
     {
         (double seconds, double symbols, double queries, double uploads) = run.Events.Totals;
         if (run.Events.Iteration > 0 && double.IsFinite(seconds + symbols + queries))
         {
-            yield return uploads > 0 ? new Reading("Uploads", Invariant($"{uploads:0}")) : new Reading("Queries", Invariant($"{queries:0}"));
-            yield return new Reading("Symbols", symbols < 1e6 ? Invariant($"{symbols:0}") : symbols < 1e9 ? Invariant($"{symbols / 1e6:0.0} million") : Invariant($"{symbols / 1e9:0.00} billion"));
+            yield return uploads > 0 ? new LinkReading("Uploads", Invariant($"{uploads:0}")) : new LinkReading("Queries", Invariant($"{queries:0}"));
+            yield return new LinkReading("Symbols", symbols < 1e6 ? Invariant($"{symbols:0}") : symbols < 1e9 ? Invariant($"{symbols / 1e6:0.0} million") : Invariant($"{symbols / 1e9:0.00} billion"));
             double each = seconds / run.Events.Iteration;
-            yield return new Reading("An iteration takes", each < 1 ? Invariant($"{1e3 * each:0.#} ms") : Invariant($"{each:0.0} s"));
+            yield return new LinkReading("An iteration takes", each < 1 ? Invariant($"{1e3 * each:0.#} ms") : Invariant($"{each:0.0} s"));
         }
 
         // A thinned log has lost its oldest messages, so these come from run.json.
         if (run.IsTracking && run.Work["promotions"] is { } promotions)
         {
-            yield return new Reading("Promotions, rollbacks", $"{promotions}, {run.Work["rollbacks"]}");
+            yield return new LinkReading("Promotions, rollbacks", $"{promotions}, {run.Work["rollbacks"]}");
         }
 
         long Count(string kind) => run.Events.MessageCounts.GetValueOrDefault(kind);
         if (run.IsOnBench || Count("fault") + Count("retry") + Count("pause") > 0)
         {
-            yield return new Reading("Faults, retries", Invariant($"{Count("fault")}, {Count("retry")}"), Count("fault") + Count("retry") > 0);
-            yield return new Reading("Pauses", Invariant($"{Count("pause")}"), Count("pause") > 0);
+            yield return new LinkReading("Faults, retries", Invariant($"{Count("fault")}, {Count("retry")}"), Count("fault") + Count("retry") > 0);
+            yield return new LinkReading("Pauses", Invariant($"{Count("pause")}"), Count("pause") > 0);
         }
     }
 

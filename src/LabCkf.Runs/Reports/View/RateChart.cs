@@ -18,17 +18,17 @@ internal enum CurveRole
     Fault,
 }
 
-internal sealed record Curve(string Name, CurveRole Role, CurvePoint[] Points)
+internal sealed record RunCurve(string Name, CurveRole Role, CurvePoint[] Points)
 {
     public bool IsMarks => Role is CurveRole.Promotion or CurveRole.Rollback or CurveRole.Fault;
 }
 
-internal sealed record Level(string Name, CurveRole Role, double Bits);
+internal sealed record RateLevel(string Name, CurveRole Role, double Bits);
 
 /// <summary>The rate against QAM over a run.</summary>
 /// <param name="Levels">From the final test of a training run.</param>
 /// <param name="Note">How the curves were measured.</param>
-internal sealed record RateChart(string Label, IReadOnlyList<Curve> Curves, IReadOnlyList<Level> Levels, FigureRange Range, string Note)
+internal sealed record RateChart(string Label, IReadOnlyList<RunCurve> Curves, IReadOnlyList<RateLevel> Levels, FigureRange Range, string Note)
 {
     private const double NearBits = 0.3;
     private const double LeastSpanBits = 0.05;
@@ -50,14 +50,14 @@ internal sealed record RateChart(string Label, IReadOnlyList<Curve> Curves, IRea
             ("QAM, slipping", CurveRole.Extra, qamSlips ? "reference.qam_rate" : ""),
             ("Probes", CurveRole.Extra, "iteration.probe_rate"),
         ];
-        Curve[] curves = [.. wanted.Where(curve => run.Events.Curves.ContainsKey(curve.Key)).Select(curve => new Curve(curve.Name, curve.Role, run.Events.Curves[curve.Key].Points))];
+        RunCurve[] curves = [.. wanted.Where(curve => run.Events.Curves.ContainsKey(curve.Key)).Select(curve => new RunCurve(curve.Name, curve.Role, run.Events.Curves[curve.Key].Points))];
 
         // Training's first steep iterations, or a baseline far below such as slipping QAM, would flatten all the rest. Any later drop shows whole.
         CurvePoint[] points = [.. curves.Where(curve => curve.Role != CurveRole.Extra).SelectMany(curve => curve.Points)];
         double settledFrom = run.IsTracking ? 0 : run.Events.Iteration / 20.0;
         double floor = points.Where(point => point.Iteration >= settledFrom).Select(point => point.Low).DefaultIfEmpty(double.NegativeInfinity).Min() - NearBits;
-        Level[] levels = run.IsTracking || points.Length == 0 ? [] : [.. TestRates(run)
-            .Select((rate, row) => new Level($"{rate.Name}, test", row == 0 ? CurveRole.Result : rate.Name.StartsWith("QAM", StringComparison.Ordinal) ? CurveRole.Qam : CurveRole.Start, RunFacts.Number(rate.Rate["mean"])))
+        RateLevel[] levels = run.IsTracking || points.Length == 0 ? [] : [.. TestRates(run)
+            .Select((rate, row) => new RateLevel($"{rate.Name}, test", row == 0 ? CurveRole.Result : rate.Name.StartsWith("QAM", StringComparison.Ordinal) ? CurveRole.Qam : CurveRole.Start, RunFacts.Number(rate.Rate["mean"])))
             .Where((level, row) => row == 0 || level.Bits > floor)];
         double[] shown = [.. points.SelectMany(point => new[] { point.Low, point.High }).Where(bits => bits > floor), .. levels.Select(level => level.Bits)];
         FigureRange range = FigureRange.Around(shown.Length == 0 ? shown : [.. shown, shown.Max() - LeastSpanBits]);
@@ -80,7 +80,7 @@ internal sealed record RateChart(string Label, IReadOnlyList<Curve> Curves, IRea
         return table.Rates.Select(row => (row.Name, Rate: run.IsBitwise ? row.Mi.Parent![$"g{row.Mi.GetPropertyName()}"]! : row.Mi)).Where(row => row.Rate is not null);
     }
 
-    private static string NoteOn(RunFacts run, Curve[] curves)
+    private static string NoteOn(RunFacts run, RunCurve[] curves)
     {
         string?[] sentences =
         [

@@ -13,7 +13,15 @@ internal sealed record RunProgress(string State, string Headline, string Detail,
     // Runs of the first release have no live.json, and write nothing while they test.
     private const double SilentWithoutHeartbeatSeconds = 600;
 
-    public static RunProgress Of(RunFacts run)
+    public long Iteration { get; init; }
+
+    /// <summary>Null while it is not known, and for tracking with no end.</summary>
+    public double? Planned { get; init; }
+
+    public static RunProgress Of(RunFacts run) =>
+        OfState(run) with { Iteration = run.Events.Iteration, Planned = RunFacts.Number(run.Work["planned_iterations"]) is > 0 and < 1e18 and var planned ? planned : null };
+
+    private static RunProgress OfState(RunFacts run)
     {
         string status = run.Manifest.Json["outcome"]?["status"]?.ToString() ?? "";
         (double? fraction, double? secondsLeft) = OfIterations(run);

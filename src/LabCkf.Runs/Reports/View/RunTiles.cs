@@ -4,43 +4,43 @@ using static System.FormattableString;
 
 namespace LabCkf.Runs;
 
-internal sealed record Tile(string Label, string Figure, string Detail);
+internal sealed record HeadlineTile(string Label, string Figure, string Detail);
 
 /// <summary>The headline figures: the test's once there is one, and until then the latest that were logged.</summary>
 internal static class RunTiles
 {
     private const int MostRates = 5;
 
-    public static IEnumerable<Tile> Of(RunFacts run)
+    public static IEnumerable<HeadlineTile> Of(RunFacts run)
     {
-        IEnumerable<Tile> rates = run.Results is { } table ? Tested(run, table) : run.IsTracking ? InService(run) : SoFar(run);
+        IEnumerable<HeadlineTile> rates = run.Results is { } table ? Tested(run, table) : run.IsTracking ? InService(run) : SoFar(run);
         if (!run.IsTracking || run.Work["net_gain_bits"] is null)
         {
             return rates;
         }
 
         string cost = Invariant($"after probing with {100 * RunFacts.Number(run.Work["probe_share"]):0.0}% of symbols");
-        return rates.Append(new Tile("Mean gain over the start", Signed(RunFacts.Number(run.Work["net_gain_bits"])), cost));
+        return rates.Append(new HeadlineTile("Mean gain over the start", Signed(RunFacts.Number(run.Work["net_gain_bits"])), cost));
     }
 
-    private static IEnumerable<Tile> Tested(RunFacts run, ResultsTable table)
+    private static IEnumerable<HeadlineTile> Tested(RunFacts run, ResultsTable table)
     {
-        static Tile Of(string name, JsonNode rate, string kind) =>
+        static HeadlineTile Of(string name, JsonNode rate, string kind) =>
             new(name, ResultsTable.Bits(rate["mean"]), (rate["ci95"] is { } half ? $"± {ResultsTable.Bits(half)} " : "") + $"bit/symbol, {kind}");
 
-        IEnumerable<Tile> gains = table.Gains.TakeLast(1).Select(gain => Of(gain.Name, gain.Gain, "MI"));
+        IEnumerable<HeadlineTile> gains = table.Gains.TakeLast(1).Select(gain => Of(gain.Name, gain.Gain, "MI"));
         return RateChart.TestRates(run).Take(MostRates).Select(rate => Of(rate.Name, rate.Rate, run.IsBitwise ? "GMI" : "MI")).Concat(gains);
     }
 
-    private static IEnumerable<Tile> InService(RunFacts run)
+    private static IEnumerable<HeadlineTile> InService(RunFacts run)
     {
-        yield return new Tile("In service", Bits(run.Events.Latest("iteration.rate")), Invariant($"bit/symbol, promotion {run.Work["promotion"] ?? 0}"));
-        yield return new Tile("Frozen start", Bits(run.Events.Latest("reference.start_rate")), "bit/symbol, when last measured");
+        yield return new HeadlineTile("In service", Bits(run.Events.Latest("iteration.rate")), Invariant($"bit/symbol, promotion {run.Work["promotion"] ?? 0}"));
+        yield return new HeadlineTile("Frozen start", Bits(run.Events.Latest("reference.start_rate")), "bit/symbol, when last measured");
         (string name, string curve) = RateChart.Qam(run);
-        yield return new Tile(name, Bits(run.Events.Latest(curve)), "bit/symbol, when last measured");
+        yield return new HeadlineTile(name, Bits(run.Events.Latest(curve)), "bit/symbol, when last measured");
     }
 
-    private static IEnumerable<Tile> SoFar(RunFacts run)
+    private static IEnumerable<HeadlineTile> SoFar(RunFacts run)
     {
         if (run.Events.Curves.ContainsKey("reference.rate"))
         {
@@ -49,13 +49,13 @@ internal static class RunTiles
             (string name, string curve) = RateChart.Qam(run);
             (double result, double qam) = (run.Events.Latest(symmetric ? "reference.rate_slip_free" : "reference.rate"), run.Events.Latest(curve));
             string how = run.IsOnBench ? "bit/symbol, replayed estimate" : "bit/symbol, short test";
-            yield return new Tile(symmetric ? "So far, slip-free" : "Result so far", Bits(result), how);
-            yield return new Tile(name, Bits(qam), how);
-            yield return new Tile("Difference", Signed(result - qam), "bit/symbol, in the same noise");
+            yield return new HeadlineTile(symmetric ? "So far, slip-free" : "Result so far", Bits(result), how);
+            yield return new HeadlineTile(name, Bits(qam), how);
+            yield return new HeadlineTile("Difference", Signed(result - qam), "bit/symbol, in the same noise");
         }
         else if (run.Manifest.IsTraining)
         {
-            yield return new Tile("Training frames", Bits(run.Events.Latest("iteration.rate")), "bit/symbol");
+            yield return new HeadlineTile("Training frames", Bits(run.Events.Latest("iteration.rate")), "bit/symbol");
         }
     }
 

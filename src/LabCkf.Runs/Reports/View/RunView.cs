@@ -13,7 +13,7 @@ internal sealed record RunView
 
     public required RunProgress Progress { get; init; }
 
-    public required IReadOnlyList<Tile> Tiles { get; init; }
+    public required IReadOnlyList<HeadlineTile> Tiles { get; init; }
 
     public required RateChart Rates { get; init; }
 

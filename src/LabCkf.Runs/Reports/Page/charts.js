@@ -1,0 +1,127 @@
+// The two charts, drawn with plotly.js.
+
+const RoleColours = { Rate: "rate", Result: "result", Qam: "qam", Start: "start", Extra: "muted", Promotion: "result", Rollback: "rollback", Fault: "bad" };
+const MarkSymbols = { Promotion: "triangle-up", Rollback: "triangle-down", Fault: "x" };
+const Config = { displayModeBar: false, responsive: true, doubleClick: "reset", showTips: false };
+const Transparent = "rgba(0,0,0,0)";
+
+const style = () => getComputedStyle(document.documentElement);
+const colour = name => style().getPropertyValue(`--${name}`).trim();
+const rem = count => count * parseFloat(style().fontSize);
+const faded = (hex, alpha) => `rgba(${[1, 3, 5].map(at => parseInt(hex.slice(at, at + 2), 16))},${alpha})`;
+const everySecond = (pairs, first) => pairs.filter((_, n) => n % 2 === first);
+
+// Plotly reads tags in its labels.
+const plain = text => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+
+// Plotly knows no time zones, so it is given the local time as if it were UTC.
+const localTime = seconds => new Date(seconds * 1000 - new Date(seconds * 1000).getTimezoneOffset() * 60000).toISOString().slice(0, -1);
+
+function axis(title, more) {
+  return { title: { text: plain(title), standoff: rem(.4) }, gridcolor: colour("grid"), zeroline: false, automargin: true, exponentformat: "none", ...more };
+}
+
+function layout(more) {
+  return {
+    paper_bgcolor: Transparent,
+    plot_bgcolor: Transparent,
+    font: { family: style().fontFamily, size: rem(.85), color: colour("muted") },
+    hoverlabel: { bgcolor: colour("card"), bordercolor: colour("edge"), font: { color: colour("text"), size: rem(.85) }, namelength: -1 },
+    margin: { l: rem(3.6), r: rem(.6), t: rem(.3), b: rem(2.9) },
+    ...more,
+  };
+}
+
+// Thousands of SVG markers would take a tenth of a second to redraw. A picture under the axes takes next to nothing.
+function cloudImage(cloud, reach, pixels) {
+  const canvas = Object.assign(document.createElement("canvas"), { width: pixels, height: pixels });
+  const pen = canvas.getContext("2d");
+  pen.fillStyle = faded(colour("rate"), .5);
+  for (let n = 0; n < cloud.length; n += 2) {
+    pen.beginPath();
+    pen.arc(pixels * (1 + cloud[n] / reach) / 2, pixels * (1 - cloud[n + 1] / reach) / 2, pixels / 330, 0, 2 * Math.PI);
+    pen.fill();
+  }
+
+  return { source: canvas.toDataURL(), xref: "x", yref: "y", x: -reach, y: reach, sizex: 2 * reach, sizey: 2 * reach, sizing: "stretch", layer: "below" };
+}
+
+/** @param past The history up to the slider, or null for the latest points over their cloud. */
+export function drawPlane(element, plane, past) {
+  const points = past ? past.at(-1).points : plane.points;
+  const reach = Math.ceil(Math.max(plane.reach, 1.05 * Math.max(0, ...points.map(Math.abs))) * 5) / 5;
+  const paths = { x: [], y: [], mode: "lines", line: { color: faded(colour("rate"), .6), width: rem(.08) }, hoverinfo: "skip" };
+  const steps = (past ?? []).filter((_, n) => n % Math.ceil(past.length / 60) === 0 || n === past.length - 1);
+  for (let n = 0; past && n < points.length; n += 2) {
+    paths.x.push(...steps.map(step => step.points[n]), null);
+    paths.y.push(...steps.map(step => step.points[n + 1]), null);
+  }
+
+  const sent = {
+    x: everySecond(points, 0),
+    y: everySecond(points, 1),
+    mode: "markers",
+    marker: { color: colour("points"), size: rem(points.length > 128 ? .38 : .58), line: { color: colour("card"), width: rem(.07) } },
+    hovertemplate: "Point %{pointNumber}: %{x:.3f}, %{y:.3f}<extra></extra>",
+  };
+  const square = { range: [-reach, reach], constrain: "domain", dtick: reach > 3 ? undefined : .5 };
+  const pixels = Math.min(1400, Math.round(Math.max(300, element.clientHeight * devicePixelRatio)));
+  return Plotly.react(element, [paths, sent], layout({
+    showlegend: false,
+    uirevision: "plane",
+    xaxis: axis("In-phase", structuredClone(square)),
+    yaxis: axis("Quadrature", { ...square, scaleanchor: "x" }),
+    images: past || plane.cloud.length === 0 ? [] : [cloudImage(plane.cloud, reach, pixels)],
+  }), Config);
+}
+
+function traces(curve, byClock, more) {
+  const x = byClock ? curve.seconds.map(localTime) : curve.iterations;
+  const tint = colour(RoleColours[curve.role]);
+  const shared = { x, name: plain(curve.name), uid: curve.name.replace(/\W/g, ""), legendgroup: curve.name, visible: curve.role === "Extra" ? "legendonly" : true, ...more };
+  const marks = curve.role in MarkSymbols;
+  const sparse = x.length === 1 || (curve.role !== "Rate" && x.length <= 40);
+  const line = {
+    ...shared,
+    y: curve.mean,
+    mode: marks ? "markers" : sparse ? "lines+markers" : "lines",
+    line: { color: tint, width: rem(.13) },
+    marker: { color: tint, size: rem(marks ? .6 : .4), symbol: MarkSymbols[curve.role] ?? "circle" },
+    yhoverformat: ".3f",
+  };
+  const edge = { ...shared, mode: "lines", line: { width: 0, simplify: false }, showlegend: false, hoverinfo: "skip" };
+  return !curve.low ? [line] : [
+    { ...edge, uid: `${shared.uid}High`, y: curve.high },
+    { ...edge, uid: `${shared.uid}Low`, y: curve.low, fill: "tonexty", fillcolor: faded(tint, .25), line: { width: 1, color: faded(tint, .45), simplify: false } },
+    line,
+  ];
+}
+
+/** @param marked The iteration that the slider stands at, or null. */
+export function drawRates(element, rates, trend, byClock, marked) {
+  const first = rates.curves[0];
+  const ends = first ? [0, -1].map(at => byClock ? localTime(first.seconds.at(at)) : first.iterations.at(at)) : [];
+  const levels = rates.levels.map(level => ({
+    x: ends,
+    y: [level.bits, level.bits],
+    name: plain(level.name),
+    mode: "lines",
+    line: { color: colour(RoleColours[level.role]), width: rem(.1), dash: "dash" },
+    hoverinfo: "skip",
+  }));
+  const below = trend ? traces({ ...trend, role: "Start" }, byClock, { yaxis: "y2", showlegend: false }).map(trace => ({ ...trace, mode: trend.mean.length > 1 ? "lines" : "markers" })) : [];
+  const markedAt = marked === null || !first ? null : !byClock ? marked : localTime(first.seconds.at(first.iterations.findIndex(iteration => iteration >= marked)));
+  const last = first?.iterations.at(-1) ?? 0;
+  return Plotly.react(element, [...rates.curves.flatMap(curve => traces(curve, byClock)), ...levels, ...below], layout({
+    uirevision: byClock ? "clock" : "iterations",
+    hovermode: "x unified",
+    showlegend: true,
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal", font: { color: colour("text") } },
+    xaxis: axis(byClock ? "Local time" : "Iteration", { type: byClock ? "date" : "linear", anchor: trend ? "y2" : "y", visible: !!first, dtick: !byClock && last < 8 ? 1 : undefined }),
+    yaxis: axis(rates.label, { range: [...rates.range], domain: [trend ? .28 : 0, 1], visible: !!first }),
+    ...trend && { yaxis2: axis(trend.name.length > 12 ? "" : trend.name, { domain: [0, .22], nticks: 4 }) },
+    annotations: !first ? [{ text: "No iterations are logged.", showarrow: false, xref: "paper", yref: "paper" }]
+      : trend?.name.length > 12 ? [{ text: plain(trend.name), showarrow: false, xref: "paper", yref: "paper", x: 0, y: .22, xanchor: "left", yanchor: "bottom" }] : [],
+    shapes: markedAt === null ? [] : [{ type: "line", x0: markedAt, x1: markedAt, yref: "paper", y0: 0, y1: 1, line: { color: colour("points"), width: rem(.1) } }],
+  }), Config);
+}

@@ -1,0 +1,166 @@
+// Polls the run's state and shows it. Everything from the run goes in as text, never as markup.
+
+import { drawPlane, drawRates } from "./charts.js";
+
+const PollMilliseconds = 1000;
+const PlayMilliseconds = 60;
+
+const find = id => document.getElementById(id);
+const make = (tag, text, properties) => Object.assign(document.createElement(tag), { textContent: text }, properties);
+const number = value => value.toLocaleString("en-GB").replaceAll(",", "\u202F");
+
+let state = null;
+let history = [];
+let chosenIteration = null;
+let playing = null;
+let byClock = false;
+const drawn = new Map();
+
+function clockTime(seconds) {
+  const moment = new Date(seconds * 1000);
+  const today = moment.toDateString() === new Date().toDateString();
+  return moment.toLocaleString("en-GB", { ...!today && { day: "numeric", month: "short" }, hour: "2-digit", minute: "2-digit", second: "2-digit" });
+}
+
+// Leaves a part alone while its data stand, so that a selection, a tooltip or a scroll position lasts.
+function whenChanged(part, data, draw) {
+  const key = JSON.stringify(data);
+  if (drawn.get(part) !== key) {
+    drawn.set(part, key);
+    draw();
+  }
+}
+
+function showStatus(kind, headline, detail) {
+  document.body.dataset.state = kind;
+  find("status").textContent = headline;
+  Object.assign(find("notice"), { textContent: detail, hidden: !detail });
+  document.title = `${headline} · ${state?.name ?? "LabCkf"}`;
+}
+
+function showProgress() {
+  const { progress, timeLeft } = state;
+  const count = number(progress.iteration) + (progress.planned ? ` of ${number(progress.planned)}` : "");
+  const [label, figure, detail] = timeLeft
+    ? [`Time left in ${progress.headline.split(",")[0].toLowerCase()}`, timeLeft, `iteration ${count}`]
+    : ["Iterations", number(progress.iteration), progress.planned ? `of ${number(progress.planned)}` : "with no set end"];
+  find("progress-label").textContent = label;
+  find("progress-figure").textContent = figure;
+  find("progress-detail").textContent = detail;
+  find("progress-bar").style.width = `${100 * (progress.fraction ?? 0)}%`;
+  find("progress").hidden = !timeLeft && progress.iteration === 0;
+}
+
+function showText() {
+  find("description").textContent = state.description;
+  find("subtitle").textContent = `Run ${state.name} · started ${clockTime(state.started)}`;
+  find("rate-note").textContent = state.rates.note;
+  find("link-title").textContent = state.link.title;
+  find("event-count").textContent = state.messageCount > state.messages.length ? `the last ${state.messages.length} of ${number(state.messageCount)}` : "";
+  const holding = (parent, ...children) => (parent.append(...children), parent);
+  whenChanged("tiles", state.tiles, () => find("tiles").replaceChildren(
+    ...state.tiles.map(tile => holding(make("div", "", { className: "card tile" }), make("span", tile.label), make("b", tile.figure), make("small", tile.detail))),
+    find("progress")));
+  whenChanged("readings", state.link.readings, () => find("readings").replaceChildren(...state.link.readings.map(reading =>
+    holding(make("div", "", { className: reading.needsAttention ? "attention" : "" }), make("dt", reading.label, { title: reading.label }), make("dd", reading.text)))));
+  whenChanged("events", state.messages, () => find("events").replaceChildren(...[...state.messages].reverse().map(message => {
+    const kind = make("b", message.kind);
+    kind.dataset.kind = message.kind;
+    return holding(make("li", "", { title: `Iteration ${message.iteration}` }), make("time", clockTime(message.unixSeconds)), kind, message.text);
+  })));
+}
+
+function showCharts() {
+  const past = chosenIteration === null ? [] : history.filter(entry => entry.iteration <= chosenIteration);
+  const marked = past.at(-1)?.iteration ?? null;
+  const look = [document.documentElement.className, innerWidth, innerHeight, find("plane").clientHeight, find("rate").clientHeight];
+  find("history-controls").hidden = state.history.length < 2;
+  find("history").max = state.history.length;
+  find("history").value = chosenIteration === null ? state.history.length : state.history.findLastIndex(iteration => iteration <= chosenIteration);
+  find("latest").ariaPressed = chosenIteration === null;
+  find("plane-caption").textContent = marked !== null ? `Iteration ${number(marked)}, and the way there`
+    : state.plane.caption + (state.plane.cloud.length ? `, over ${number(state.plane.cloud.length / 2)} received symbols` : "");
+  whenChanged("size", look, () => [find("plane"), find("rate")].filter(chart => chart.data).forEach(chart => Plotly.Plots.resize(chart)));
+  whenChanged("plane", [marked ?? state.plane, look], () => drawPlane(find("plane"), state.plane, marked === null ? null : past));
+  whenChanged("rates", [state.rates, state.link.trend, byClock, marked, look], () => drawRates(find("rate"), state.rates, state.link.trend, byClock, marked));
+}
+
+async function get(path) {
+  const reply = await fetch(path, { signal: AbortSignal.timeout(30000) });
+  if (!reply.ok) {
+    throw Object.assign(new Error(await reply.text()), { fromMonitor: true });
+  }
+
+  return reply.json();
+}
+
+let loadingHistory = null;
+function loadHistory() {
+  const stale = history.length !== state.history.length || history.at(-1)?.iteration !== state.history.at(-1);
+  return loadingHistory ??= stale ? get("history.json").then(entries => history = entries, () => { }).finally(() => loadingHistory = null) : null;
+}
+
+async function choose(position) {
+  chosenIteration = state.history[position] ?? null;
+  await loadHistory();
+  showCharts();
+}
+
+function stopPlaying() {
+  clearInterval(playing);
+  playing = null;
+  find("play").textContent = "Play";
+}
+
+function play() {
+  const stride = Math.ceil(state.history.length / 100);
+  let position = chosenIteration === null ? 0 : Number(find("history").value);
+  find("play").textContent = "Stop";
+  playing = setInterval(() => {
+    choose(position);
+    if (position >= state.history.length) {
+      stopPlaying();
+    }
+
+    position += stride;
+  }, PlayMilliseconds);
+}
+
+async function poll() {
+  try {
+    state = await get("state.json");
+    showStatus(state.progress.state, state.progress.headline, state.progress.detail);
+    showProgress();
+    showText();
+    showCharts();
+
+    // The command that serves this page ends with the run, and the slider should outlast it.
+    if (state.progress.state !== "running") {
+      await loadHistory();
+    }
+  } catch (error) {
+    const ended = ["completed", "failed", "interrupted"].includes(state?.progress.state);
+    if (error.fromMonitor) {
+      showStatus("lost", "Cannot read the run", error.message);
+    } else if (!ended) {
+      showStatus("lost", "No connection", "The monitor has stopped, so this is how the run last stood. Start labckf monitor to see it live again.");
+    }
+  }
+
+  setTimeout(poll, PollMilliseconds);
+}
+
+function setTheme(light) {
+  document.documentElement.classList.toggle("light", light);
+  localStorage.setItem("labckf-light", light);
+}
+
+const redraw = () => state && showCharts();
+find("history").addEventListener("input", event => { stopPlaying(); choose(Number(event.target.value)); });
+find("latest").addEventListener("click", () => { stopPlaying(); choose(Infinity); });
+find("play").addEventListener("click", () => playing === null ? play() : stopPlaying());
+find("clock").addEventListener("click", event => { event.target.ariaPressed = byClock = !byClock; redraw(); });
+find("theme").addEventListener("click", () => { setTheme(!document.documentElement.classList.contains("light")); redraw(); });
+addEventListener("resize", redraw);
+setTheme(localStorage.getItem("labckf-light") === "true");
+poll();
