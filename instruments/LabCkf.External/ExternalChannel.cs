@@ -20,6 +20,8 @@ internal sealed class ExternalChannel(ExternalSettings settings, Action<ChannelE
 
     public ChannelUsage Usage { get; private set; }
 
+    public (Frame Sent, ReceivedFrame Received)? LastFrame { get; private set; }
+
     public async Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation)
     {
         await _turn.WaitAsync(cancellation);
@@ -76,6 +78,7 @@ internal sealed class ExternalChannel(ExternalSettings settings, Action<ChannelE
         }
 
         Usage += ChannelUsage.Of(query);
+        LastFrame = (query.Frames[0], received[0]);
         return received;
     }
 

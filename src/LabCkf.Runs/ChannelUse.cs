@@ -12,12 +12,17 @@ internal sealed class ChannelUse(OpenChannel open, RunFolder? run, IRunObserver 
         observer.Report(message);
     }
 
-    public IDisposable Stage(string name, Func<(double Fraction, string Detail)> poll) => observer.Stage(name, poll);
+    public IDisposable Stage(string name, Func<(double Fraction, string Detail)> poll)
+    {
+        run?.Live.BeginStage(name, poll);
+        return observer.Stage(name, poll);
+    }
 
     public async Task RunAsync(Func<IChannelHost, Task> work, CancellationToken cancellation)
     {
         try
         {
+            using IDisposable? heartbeat = run?.Live.Start(() => run.Manifest.Results is not null);
             await WorkAndCloseAsync(await open(Report, cancellation), work);
         }
         catch (BadInputException) when (run is { IsUntouched: true })
@@ -51,6 +56,7 @@ internal sealed class ChannelUse(OpenChannel open, RunFolder? run, IRunObserver 
         try
         {
             run?.AddEquipment(host.Equipment);
+            run?.Live.Follow(host);
             await work(host);
         }
         catch (Exception error)

@@ -13,11 +13,13 @@ internal sealed class KeptCapture
     private readonly PhaseRecovery _recovery;
 
     /// <param name="equalised">Copied, since phase recovery goes on to overwrite them.</param>
-    public KeptCapture(IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedFrame> equalised, PhaseRecovery recovery)
+    public KeptCapture(IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedFrame> equalised, LinkReport link, PhaseRecovery recovery)
     {
-        _recovery = recovery;
+        (Link, _recovery) = (link, recovery);
         _frames = [.. sent.Zip(equalised).Take(Math.Max(1, MostSymbols / sent[0].Symbols.Length)).Select(pair => (pair.First, new ReceivedFrame([.. pair.Second.I], [.. pair.Second.Q])))];
     }
+
+    public LinkReport Link { get; }
 
     /// <summary>The first frame, as the trainer got it.</summary>
     public (Frame Sent, ReceivedFrame Received) First => (_frames[0].Sent, _recovery.Recover(_frames[0].Sent, _frames[0].Equalised.I, _frames[0].Equalised.Q, isTest: false));

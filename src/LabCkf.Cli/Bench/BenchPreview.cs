@@ -20,7 +20,7 @@ internal static class BenchPreview
 
     public static JsonObject? Health(BenchChannel channel, OpticalPath optics)
     {
-        if (channel.LastLink is not { } link)
+        if (channel.LastCapture?.Link is not { } link)
         {
             return null;
         }

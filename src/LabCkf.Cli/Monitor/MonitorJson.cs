@@ -25,7 +25,13 @@ internal static class MonitorJson
                 Curves = view.Rates.Curves.Select(Columns),
                 Levels = view.Rates.Levels.Select(level => new { level.Name, Role = level.Role.ToString(), level.Bits }),
             },
-            Link = new { view.Link.Title, view.Link.Readings, Trend = view.Link.Trend is { } trend ? Columns(trend) : null },
+            Link = new
+            {
+                view.Link.Title,
+                view.Link.Readings,
+                Trend = view.Link.Trend is { } trend ? Columns(trend) : null,
+                Range = new[] { view.Link.TrendRange.Low, view.Link.TrendRange.High },
+            },
             Plane = new { Points = Rounded(view.Plane.Points, 4), Cloud = Rounded(view.Plane.Cloud, 3), view.Plane.Caption, view.Plane.Reach },
             History = view.History.Select(entry => entry.Iteration),
             view.Messages,

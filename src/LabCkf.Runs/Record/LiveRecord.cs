@@ -6,7 +6,7 @@ namespace LabCkf.Runs;
 
 /// <summary>live.json: what the command is doing at this moment, for the monitor. Its time tells a run at work from one that was killed.</summary>
 /// <remarks>Written by a timer, so it goes on while an instrument keeps the run waiting. A failure to write it never stops a run.</remarks>
-internal sealed class LiveRecord(string runFolder)
+internal sealed class LiveRecord(string runFolder) : IDisposable
 {
     public const string FileName = "live.json";
     private const int CloudSymbols = 4000;
@@ -16,16 +16,23 @@ internal sealed class LiveRecord(string runFolder)
     private readonly string _path = Path.Combine(runFolder, FileName);
     private volatile StageNow? _stage;
     private volatile JsonObject? _picture;
+    private volatile IChannelHost? _host;
+    private Func<bool> _hasResults = () => false;
     private Timer? _timer;
 
-    /// <summary>Called from the timer's thread.</summary>
-    public Func<JsonObject?> Health { get; set; } = () => null;
+    /// <inheritdoc cref="IChannelHost.Health"/>
+    public JsonObject? Health => _host?.Health;
 
-    public void Start()
+    /// <summary>Beats until disposed.</summary>
+    /// <param name="hasResults">Asked at the end: the test's cloud takes the place of the last one shown.</param>
+    public IDisposable Start(Func<bool> hasResults)
     {
-        (_stage, Health) = (new StageNow("Opening the channel", () => (0, "")), () => null);
+        (_stage, _hasResults, _host) = (new StageNow("Opening the channel", () => (0, "")), hasResults, null);
         _timer = new Timer(_ => Beat(), null, Interval, Interval);
+        return this;
     }
+
+    public void Follow(IChannelHost opened) => (_host, _stage) = (opened, null);
 
     public void BeginStage(string name, Func<(double Fraction, string Detail)> poll) => _stage = new StageNow(name, poll);
 
@@ -37,13 +44,14 @@ internal sealed class LiveRecord(string runFolder)
     };
 
     /// <summary>The file stays if it holds something that the rest of the folder does not.</summary>
-    public void Stop(bool hasResults)
+    public void Dispose()
     {
+        bool hasResults = _hasResults();
         lock (_writing)
         {
             _timer?.Dispose();
             (_timer, _stage, _picture) = (null, null, hasResults ? null : _picture);
-            Quietly(Health() is null && (hasResults || _picture is null) ? () => File.Delete(_path) : Write);
+            Quietly(Health is null && (hasResults || _picture is null) ? () => File.Delete(_path) : Write);
         }
     }
 
@@ -73,7 +81,7 @@ internal sealed class LiveRecord(string runFolder)
 
     private void Write()
     {
-        var json = new JsonObject { ["time"] = RunFormat.Now, ["health"] = Health() };
+        var json = new JsonObject { ["time"] = RunFormat.Now, ["health"] = Health };
         if (_stage is { } stage)
         {
             double fraction = stage.Poll().Fraction;

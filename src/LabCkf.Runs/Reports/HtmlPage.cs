@@ -7,7 +7,7 @@ namespace LabCkf.Runs;
 internal sealed class HtmlPage(string title, string subtitle)
 {
     private const string Style = """
-        body{margin:0;background:#f3f5f8;color:#1c2430;font:15px/1.5 system-ui,"Segoe UI",sans-serif}
+        body{margin:0;background:#f3f5f8;color:#1c2430;font:15px/1.5 "Segoe UI",-apple-system,Inter,Helvetica,Arial,sans-serif}
         main{max-width:1000px;margin:auto;padding:28px 20px 48px}
         h1{margin:0;overflow-wrap:anywhere;font-size:28px;letter-spacing:-.01em}h2,figcaption{margin:0 0 8px;font-size:16px;font-weight:600}
         header p,.note{margin:4px 0 0;color:#5b6675;overflow-wrap:anywhere}.note{margin:10px 4px;font-size:14px}

@@ -17,7 +17,7 @@ internal sealed class RunFigures(RunView view)
         ? Plane(_reach).Points($"{cloud.Length / 2} received symbols", I(cloud), Q(cloud), radius: 1.3, opacity: 0.35).Points("Sent", I(points), Q(points), radius: points.Length > 128 ? 2 : 2.8)
         : null;
 
-    public Figure? Link => view.Link.Trend is { } trend ? AddCurve(new Figure("Iteration", trend.Name) { Wide = true }, trend with { Name = "" }) : null;
+    public Figure? Link => view.Link.Trend is { } trend ? AddCurve(new Figure("Iteration", trend.Name) { Wide = true, YRange = view.Link.TrendRange }, trend with { Name = "" }) : null;
 
     /// <summary>The way that each point went.</summary>
     /// <param name="ends">Whether to mark where they started and ended.</param>

@@ -37,8 +37,9 @@ internal static class RunReport
         page.Figures(Present(("Constellation", figures.Constellation), ("Received cloud", figures.Cloud)));
         if (figures.Rate(wide: true) is { } rate)
         {
-            page.Figures((manifest.IsTraining ? "Learning curve" : "Rate over the run", rate))
-                .Paragraph($"{(manifest.Training is { } training ? ResultsTable.Describe(training) : "")} {view.Rates.Note}".Trim());
+            IEnumerable<string> account = manifest.Json[TrackingRecord.SummaryKey] is JsonObject tracking ? TrackingAccount.Describe(tracking)
+                : manifest.Training is { } training ? [ResultsTable.Describe(training)] : [];
+            page.Figures((manifest.IsTraining ? "Learning curve" : "Rate over the run", rate)).Paragraph(string.Join(' ', account.Append(view.Rates.Note)));
         }
 
         if (manifest.Results is { } results)

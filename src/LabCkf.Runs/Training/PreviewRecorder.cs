@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Numerics;
 using System.Text.Json.Nodes;
 using LabCkf.Numerics;
 
@@ -16,12 +17,15 @@ internal sealed class PreviewRecorder(IChannelHost host, RunFolder run)
     private const ulong PreviewSeed = 0x9EE4_0000_0000;
 
     private long _last = Stopwatch.GetTimestamp();
-    private double _gapSeconds = host.IsHardware ? 0 : LeastGapSeconds;
-    private bool _hasRecorded;
+
+    // The quickest so far, since the first goes mostly to compiling and any other may meet a busy PC.
+    private double? _costSeconds;
 
     public async Task AfterIterationAsync(TrainingState state, ITrainer trainer, CancellationToken cancellation)
     {
-        if (Stopwatch.GetElapsedTime(_last).TotalSeconds < _gapSeconds && !(_hasRecorded && state.StoppedBy != StopReason.None))
+        // Most is gained in the first iterations, which may be over in less than one gap.
+        bool isLandmark = BitOperations.IsPow2(state.Iterations) || state.StoppedBy != StopReason.None;
+        if (!isLandmark && Stopwatch.GetElapsedTime(_last).TotalSeconds < Math.Max(LeastGapSeconds, _costSeconds / TimeShare ?? 0))
         {
             return;
         }
@@ -34,13 +38,12 @@ internal sealed class PreviewRecorder(IChannelHost host, RunFolder run)
             run.Live.Show(state.Iterations, preview.Sent, preview.Cloud);
             if (preview.Scores is { } scores)
             {
-                run.Events.Add("reference", Describe(state.Iterations, scores.Result, scores.Qam));
+                run.Events.Add(TrackingRecord.ReferenceKind, Describe(state.Iterations, scores.Result, scores.Qam));
             }
         }
 
-        // The first one's time goes mostly to compiling.
-        _gapSeconds = Math.Max(LeastGapSeconds, _hasRecorded ? Stopwatch.GetElapsedTime(start).TotalSeconds / TimeShare : 0);
-        (_last, _hasRecorded) = (Stopwatch.GetTimestamp(), true);
+        _last = Stopwatch.GetTimestamp();
+        _costSeconds = Math.Min(_costSeconds ?? double.MaxValue, Stopwatch.GetElapsedTime(start, _last).TotalSeconds);
     }
 
     private JsonObject Describe(int iteration, Score result, Score qam)

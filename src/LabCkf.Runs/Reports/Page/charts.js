@@ -18,7 +18,7 @@ const plain = text => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").repl
 const localTime = seconds => new Date(seconds * 1000 - new Date(seconds * 1000).getTimezoneOffset() * 60000).toISOString().slice(0, -1);
 
 function axis(title, more) {
-  return { title: { text: plain(title), standoff: rem(.4) }, gridcolor: colour("grid"), zeroline: false, automargin: true, exponentformat: "none", ...more };
+  return { title: { text: plain(title), standoff: rem(.4), font: { size: rem(.9) } }, gridcolor: colour("grid"), zeroline: false, automargin: true, exponentformat: "none", ...more };
 }
 
 function layout(more) {
@@ -98,7 +98,7 @@ function traces(curve, byClock, more) {
 }
 
 /** @param marked The iteration that the slider stands at, or null. */
-export function drawRates(element, rates, trend, byClock, marked) {
+export function drawRates(element, rates, { trend, range }, byClock, marked) {
   const first = rates.curves[0];
   const ends = first ? [0, -1].map(at => byClock ? localTime(first.seconds.at(at)) : first.iterations.at(at)) : [];
   const levels = rates.levels.map(level => ({
@@ -119,9 +119,9 @@ export function drawRates(element, rates, trend, byClock, marked) {
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal", font: { color: colour("text") } },
     xaxis: axis(byClock ? "Local time" : "Iteration", { type: byClock ? "date" : "linear", anchor: trend ? "y2" : "y", visible: !!first, dtick: !byClock && last < 8 ? 1 : undefined }),
     yaxis: axis(rates.label, { range: [...rates.range], domain: [trend ? .28 : 0, 1], visible: !!first }),
-    ...trend && { yaxis2: axis(trend.name.length > 12 ? "" : trend.name, { domain: [0, .22], nticks: 4 }) },
+    ...trend && { yaxis2: axis(trend.name.length > 12 ? "" : trend.name, { domain: [0, .2], nticks: 4, range: [...range] }) },
     annotations: !first ? [{ text: "No iterations are logged.", showarrow: false, xref: "paper", yref: "paper" }]
-      : trend?.name.length > 12 ? [{ text: plain(trend.name), showarrow: false, xref: "paper", yref: "paper", x: 0, y: .22, xanchor: "left", yanchor: "bottom" }] : [],
+      : trend?.name.length > 12 ? [{ text: plain(trend.name), showarrow: false, xref: "paper", yref: "paper", x: 0, y: .2, xanchor: "left", yanchor: "bottom" }] : [],
     shapes: markedAt === null ? [] : [{ type: "line", x0: markedAt, x1: markedAt, yref: "paper", y0: 0, y1: 1, line: { color: colour("points"), width: rem(.1) } }],
   }), Config);
 }

@@ -82,7 +82,7 @@ function showCharts() {
     : state.plane.caption + (state.plane.cloud.length ? `, over ${number(state.plane.cloud.length / 2)} received symbols` : "");
   whenChanged("size", look, () => [find("plane"), find("rate")].filter(chart => chart.data).forEach(chart => Plotly.Plots.resize(chart)));
   whenChanged("plane", [marked ?? state.plane, look], () => drawPlane(find("plane"), state.plane, marked === null ? null : past));
-  whenChanged("rates", [state.rates, state.link.trend, byClock, marked, look], () => drawRates(find("rate"), state.rates, state.link.trend, byClock, marked));
+  whenChanged("rates", [state.rates, state.link.trend, byClock, marked, look], () => drawRates(find("rate"), state.rates, state.link, byClock, marked));
 }
 
 async function get(path) {

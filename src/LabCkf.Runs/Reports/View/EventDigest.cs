@@ -52,7 +52,7 @@ internal sealed class EventDigest
             Totals = (Number(line, "seconds"), Number(line, "symbols"), Number(line, "queries"), Number(line, "uploads"));
         }
 
-        foreach (string key in kind switch { EventLog.IterationKind => IterationRates, "reference" => ReferenceRates, _ => [] })
+        foreach (string key in kind switch { EventLog.IterationKind => IterationRates, TrackingRecord.ReferenceKind => ReferenceRates, _ => [] })
         {
             Plot($"{kind}.{key}", iteration, Number(line, key));
         }

@@ -19,9 +19,12 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
         ("frequency_offset_hz", value => new("Frequency offset", Hertz(value))),
         ("linewidth_hz", value => new("Linewidth", Hertz(value))),
         ("clock_offset_ppm", value => new("Clock offset", Invariant($"{value:0.0} ppm"))),
-        ("dac_clipped_fraction", value => new("Clipped at the DAC", Invariant($"{100 * value:0.000}%"), value > NotableClippedFraction)),
-        ("scope_clipped_fraction", value => new("Clipped at the scope", Invariant($"{100 * value:0.000}%"), value > NotableClippedFraction)),
+        ("dac_clipped_fraction", value => new("DAC clipping", Invariant($"{100 * value:0.000}%"), value > NotableClippedFraction)),
+        ("scope_clipped_fraction", value => new("Scope clipping", Invariant($"{100 * value:0.000}%"), value > NotableClippedFraction)),
     ];
+
+    /// <summary>At least 3% either way, so that a steady link looks steady.</summary>
+    public FigureRange TrendRange => FigureRange.Around((Trend?.Points ?? []).SelectMany(point => new[] { point.Low, point.High, 0.97 * point.Mean, 1.03 * point.Mean }));
 
     public static LinkReadings Of(RunFacts run)
     {
@@ -49,7 +52,7 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
             yield return uploads > 0 ? new LinkReading("Uploads", Invariant($"{uploads:0}")) : new LinkReading("Queries", Invariant($"{queries:0}"));
             yield return new LinkReading("Symbols", symbols < 1e6 ? Invariant($"{symbols:0}") : symbols < 1e9 ? Invariant($"{symbols / 1e6:0.0} million") : Invariant($"{symbols / 1e9:0.00} billion"));
             double each = seconds / run.Events.Iteration;
-            yield return new LinkReading("An iteration takes", each < 1 ? Invariant($"{1e3 * each:0.#} ms") : Invariant($"{each:0.0} s"));
+            yield return new LinkReading("Per iteration", each < 0.999 ? Invariant($"{1e3 * each:G3} ms") : Invariant($"{each:0.0} s"));
         }
 
         // A thinned log has lost its oldest messages, so these come from run.json.

@@ -54,7 +54,7 @@ internal sealed record RateChart(string Label, IReadOnlyList<RunCurve> Curves, I
 
         // Training's first steep iterations, or a baseline far below such as slipping QAM, would flatten all the rest. Any later drop shows whole.
         CurvePoint[] points = [.. curves.Where(curve => curve.Role != CurveRole.Extra).SelectMany(curve => curve.Points)];
-        double settledFrom = run.IsTracking ? 0 : run.Events.Iteration / 20.0;
+        double settledFrom = run.IsTracking || curves.Length == 0 ? 0 : EndOfClimb(curves[0].Points);
         double floor = points.Where(point => point.Iteration >= settledFrom).Select(point => point.Low).DefaultIfEmpty(double.NegativeInfinity).Min() - NearBits;
         RateLevel[] levels = run.IsTracking || points.Length == 0 ? [] : [.. TestRates(run)
             .Select((rate, row) => new RateLevel($"{rate.Name}, test", row == 0 ? CurveRole.Result : rate.Name.StartsWith("QAM", StringComparison.Ordinal) ? CurveRole.Qam : CurveRole.Start, RunFacts.Number(rate.Rate["mean"])))
@@ -80,6 +80,13 @@ internal sealed record RateChart(string Label, IReadOnlyList<RunCurve> Curves, I
         return table.Rates.Select(row => (row.Name, Rate: run.IsBitwise ? row.Mi.Parent![$"g{row.Mi.GetPropertyName()}"]! : row.Mi)).Where(row => row.Rate is not null);
     }
 
+    // The first iteration that comes near the usual rate of the run's first third, so that a later rise or fall hides nothing before it.
+    private static double EndOfClimb(CurvePoint[] rates)
+    {
+        double[] early = [.. rates.Take(Math.Max(20, rates.Length / 3)).Select(point => point.Mean).Order()];
+        return rates.First(point => point.Mean >= early[early.Length / 2] - NearBits).Iteration + 1;
+    }
+
     private static string NoteOn(RunFacts run, RunCurve[] curves)
     {
         string?[] sentences =
@@ -88,6 +95,7 @@ internal sealed record RateChart(string Label, IReadOnlyList<RunCurve> Curves, I
             run.IsTracking || curves.All(curve => curve.Role != CurveRole.Qam) ? null
                 : run.IsOnBench ? "The result so far and QAM are estimates: each is replayed through the noise and carrier phase of a training capture."
                 : "The result so far and QAM are short tests with the Gaussian receiver.",
+            run.Manifest.Json["tuned"] is not null && curves.Any(curve => curve.Role == CurveRole.Qam) ? "QAM's curve is at the settings tuned for the result; only its test is tuned for QAM." : null,
             curves.Any(curve => curve.Role == CurveRole.Rate && curve.Points.Any(point => point.High > point.Low)) ? "The band spans the lowest and highest of the iterations merged into each point." : null,
         ];
         return string.Join(' ', sentences.OfType<string>());

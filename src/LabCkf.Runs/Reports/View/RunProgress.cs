@@ -43,7 +43,7 @@ internal sealed record RunProgress(string State, string Headline, string Detail,
             return new RunProgress("paused", "Paused", run.Events.Messages.LastOrDefault(message => message.Kind == "pause")?.Text ?? "", fraction, null);
         }
 
-        string stage = run.Live["stage"]?.ToString() ?? (run.IsTracking ? "Tracking" : run.Manifest.IsTraining && run.Work["stopped_by"] is null ? "Training" : "Testing");
+        string stage = run.Live["stage"]?.ToString() ?? (run.Work["stopped_by"] is not null ? "Testing" : run.IsTracking ? "Tracking" : run.Manifest.IsTraining ? "Training" : "Testing");
         if (stage is "Training" or "Tracking")
         {
             return new RunProgress(status, run.IsTracking && run.Work["state"] is { } state ? $"Tracking, {state}" : stage, "", fraction, secondsLeft);

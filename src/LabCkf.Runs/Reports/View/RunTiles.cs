@@ -26,7 +26,7 @@ internal static class RunTiles
     private static IEnumerable<HeadlineTile> Tested(RunFacts run, ResultsTable table)
     {
         static HeadlineTile Of(string name, JsonNode rate, string kind) =>
-            new(name, ResultsTable.Bits(rate["mean"]), (rate["ci95"] is { } half ? $"± {ResultsTable.Bits(half)} " : "") + $"bit/symbol, {kind}");
+            new(name, Text(RunFacts.Number(rate["mean"]), "0.000"), (rate["ci95"] is { } half ? $"± {ResultsTable.Bits(half)} " : "") + $"bit/symbol, {kind}");
 
         IEnumerable<HeadlineTile> gains = table.Gains.TakeLast(1).Select(gain => Of(gain.Name, gain.Gain, "MI"));
         return RateChart.TestRates(run).Take(MostRates).Select(rate => Of(rate.Name, rate.Rate, run.IsBitwise ? "GMI" : "MI")).Concat(gains);
@@ -42,13 +42,13 @@ internal static class RunTiles
 
     private static IEnumerable<HeadlineTile> SoFar(RunFacts run)
     {
-        if (run.Events.Curves.ContainsKey("reference.rate"))
+        if (run.Events.Curves.TryGetValue("reference.rate", out ThinnedCurve? soFar))
         {
             // The gain is like for like: a symmetric result is taken slip-free, as QAM is.
             bool symmetric = run.Events.Curves.ContainsKey("reference.rate_slip_free");
             (string name, string curve) = RateChart.Qam(run);
             (double result, double qam) = (run.Events.Latest(symmetric ? "reference.rate_slip_free" : "reference.rate"), run.Events.Latest(curve));
-            string how = run.IsOnBench ? "bit/symbol, replayed estimate" : "bit/symbol, short test";
+            string how = Invariant($"bit/symbol, {(run.IsOnBench ? "estimate" : "short test")} at iteration {soFar.LatestIteration}");
             yield return new HeadlineTile(symmetric ? "So far, slip-free" : "Result so far", Bits(result), how);
             yield return new HeadlineTile(name, Bits(qam), how);
             yield return new HeadlineTile("Difference", Signed(result - qam), "bit/symbol, in the same noise");

@@ -34,21 +34,21 @@ internal sealed record RunView
 internal sealed record PlaneView(double[] Points, double[] Cloud, string Caption)
 {
     /// <summary>How far both axes go. A few wild samples must not stretch them.</summary>
-    public double Reach => 1.1 * Math.Max(Cloud.Select(Math.Abs).Order().ElementAtOrDefault((int)(Cloud.Length * 0.997)), Points.Select(Math.Abs).DefaultIfEmpty(1).Max());
+    public double Reach => 1.1 * Math.Max(Cloud.Select(Math.Abs).Order().ElementAtOrDefault((int)(Cloud.Length * 0.998)), Points.Select(Math.Abs).DefaultIfEmpty(1).Max());
 }
 
 /// <summary>What was read from the folder at one moment.</summary>
 /// <param name="Live">Empty if there is no live.json.</param>
 internal sealed record RunFacts(RunManifest Manifest, EventDigest Events, JsonObject Live, DateTimeOffset Now)
 {
-    public bool IsTracking => Manifest.Json["command"]?.ToString() == "track";
+    public bool IsTracking => Manifest.IsTracking;
 
     public bool IsOnBench => Manifest.Settings["bench"] is not null;
 
     public bool IsBitwise => Manifest.Settings["objective"]?.ToString() == "gmi";
 
     /// <summary>The "training" or "tracking" of run.json, as of the last checkpoint.</summary>
-    public JsonObject Work => Manifest.Json[IsTracking ? "tracking" : "training"] as JsonObject ?? [];
+    public JsonObject Work => Manifest.Json[IsTracking ? TrackingRecord.SummaryKey : "training"] as JsonObject ?? [];
 
     public ResultsTable? Results => field ??= Manifest.Results is { } results ? new ResultsTable(results) : null;
 

@@ -10,22 +10,23 @@ internal sealed class ThinnedCurve
 
     private List<Bucket> _buckets = [];
     private long _iterationsEach = 1;
-    private long _lastIteration = -1;
 
     /// <summary>NaN while it is empty.</summary>
     public double Latest { get; private set; } = double.NaN;
+
+    public long LatestIteration { get; private set; } = -1;
 
     public CurvePoint[] Points => [.. _buckets.Select(bucket => new CurvePoint(bucket.Iterations / bucket.Count, bucket.Seconds / bucket.Count, bucket.Sum / bucket.Count, bucket.Low, bucket.High))];
 
     /// <summary>An iteration that is repeated after a kill is passed over.</summary>
     public void Add(long iteration, double unixSeconds, double value)
     {
-        if (iteration <= _lastIteration || !double.IsFinite(value))
+        if (iteration <= LatestIteration || !double.IsFinite(value))
         {
             return;
         }
 
-        (_lastIteration, Latest) = (iteration, value);
+        (LatestIteration, Latest) = (iteration, value);
         Append(_buckets, new Bucket(iteration, 1, iteration, unixSeconds, value, value, value));
         while (_buckets.Count > MostPoints)
         {

@@ -1,0 +1,148 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+using System.Text;
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+using LabCkf.Runs;
+
+namespace LabCkf.Cli.Tests;
+
+public sealed class MonitorTests : IDisposable
+{
+    private readonly TempFolder _folder = new();
+    private readonly HttpClient _client = new(new HttpClientHandler { UseProxy = false });
+
+    public static TheoryData<string> ReleasedRuns => [.. Directory.GetDirectories(Fixtures).Where(run => File.Exists(Path.Combine(run, "run.json"))).Select(Path.GetFileName)];
+
+    private static string Fixtures => Path.Combine(Repository.Root, "tests", "LabCkf.Cli.Tests", "Fixtures", "format-1");
+
+    public void Dispose()
+    {
+        _client.Dispose();
+        _folder.Dispose();
+    }
+
+    [Theory]
+    [InlineData("GET /state.json HTTP/1.1\r\nHost: localhost:9000", 200)]
+    [InlineData("GET /?a=b HTTP/1.1\r\nHOST: 127.0.0.1", 200)]
+    [InlineData("GET /state.json HTTP/1.1\r\nHost: lab.example", 403)]
+    [InlineData("GET /state.json HTTP/1.1\r\nHost: localhost.lab.example", 403)]
+    [InlineData("GET /state.json HTTP/1.1\r\nHost: 127.0.0.1:80@lab.example", 403)]
+    [InlineData("GET /state.json HTTP/1.1\r\nHost: localhost\r\nHost: lab.example", 403)]
+    [InlineData("GET /state.json HTTP/1.0", 403)]
+    [InlineData("GET http://lab.example/state.json HTTP/1.1\r\nHost: localhost", 400)]
+    [InlineData("*IDN?", 400)]
+    [InlineData("DELETE /state.json HTTP/1.1\r\nHost: localhost", 405)]
+    [InlineData("GET /run.json HTTP/1.1\r\nHost: localhost", 404)]
+    [InlineData("GET /../run/run.json HTTP/1.1\r\nHost: localhost", 404)]
+    public async Task Only_the_page_is_served_and_only_under_this_PCs_own_name(string head, int status)
+    {
+        MadeUpRun.Create(_folder["run"]);
+        await using var site = new MonitorSite(_folder["run"], port: 0);
+        using var socket = new TcpClient();
+        await socket.ConnectAsync(IPAddress.Loopback, site.Address.Port);
+
+        await socket.GetStream().WriteAsync(Encoding.ASCII.GetBytes(head + "\r\n\r\n"));
+        string reply = await new StreamReader(socket.GetStream()).ReadToEndAsync();
+
+        Assert.Equal("127.0.0.1", site.Address.Host);
+        Assert.StartsWith($"HTTP/1.1 {status} ", reply, StringComparison.Ordinal);
+        Assert.True(status == 200 || !reply.Contains("A run", StringComparison.Ordinal));
+    }
+
+    [Theory]
+    [MemberData(nameof(ReleasedRuns))]
+    public async Task A_run_of_the_first_release_opens_and_is_left_as_it_was(string name)
+    {
+        Labckf.CopyFolder(Path.Combine(Fixtures, name), _folder["run"]);
+        string[] before = MadeUpRun.Snapshot(_folder["run"]);
+        await using var site = new MonitorSite(_folder["run"], port: 0);
+
+        JsonNode state = await StateAsync(site.Address);
+        (await Labckf.RunAsync("report", _folder["run"], "--out", _folder["report"])).Succeeded();
+
+        Assert.Equal(Labckf.Events(_folder["run"], "iteration").Select(line => Math.Round((double)line["rate"], 4)), state["rates"]["curves"][0]["mean"].AsArray().Select(rate => (double)rate));
+        Assert.Equal(2 * (int)Labckf.Manifest(_folder["run"])["settings"]["order"], state["plane"]["points"].AsArray().Count);
+        Assert.Equal(name != "complete", File.ReadAllText(_folder["report/report.html"]).Contains("This run is not complete", StringComparison.Ordinal));
+        Assert.Equal(before, MadeUpRun.Snapshot(_folder["run"]));
+    }
+
+    [Fact]
+    public async Task A_run_shows_its_cloud_and_QAM_while_it_trains_and_its_monitor_ends_with_it()
+    {
+        using var stop = new CancellationTokenSource();
+        using StringWriter said = new();
+        var terminal = new Terminal(TextWriter.Null, TextWriter.Synchronized(said));
+        string[] words = [.. "train --channel awgn --snr 10 --order 16 --iterations 10000000 --monitor --out".Split(' '), _folder["run"]];
+        Task<int> training = Task.Run(() => CommandLine.RunAsync(words, terminal, stop.Token));
+        await Labckf.UntilAsync(() => File.Exists(_folder["run/live.json"]) || training.IsCompleted);
+        var address = new Uri(Regex.Match(said.ToString(), @"Monitor: (\S+)").Groups[1].Value);
+        JsonNode state;
+        while ((state = await StateAsync(address))["plane"]["cloud"].AsArray().Count == 0)
+        {
+            await Task.Delay(200);
+        }
+
+        await stop.CancelAsync();
+        Assert.Equal(130, await training);
+
+        // 16-QAM carries 3.164 bit at 10 dB, by quadrature.
+        JsonNode qam = state["rates"]["curves"].AsArray().Single(curve => (string)curve["name"] == "QAM");
+        Assert.Equal(3.164, qam["mean"].AsArray().Average(rate => (double)rate), 0.04);
+        Assert.Equal(("running", "Training"), ((string)state["progress"]["state"], (string)state["progress"]["headline"]));
+        Assert.Equal(1.1, 2 * state["plane"]["cloud"].AsArray().Average(value => Math.Pow((double)value, 2)), 0.06);
+    }
+
+    [Fact]
+    public async Task Bad_input_is_refused_before_anything_listens()
+    {
+        MadeUpRun.Create(_folder["run"]);
+        await using var taken = new MonitorSite(_folder["run"], port: 0);
+
+        (await Labckf.RunAsync("monitor", _folder["none"])).AssertRefused("There is no run");
+        (await Labckf.RunAsync("monitor --port 65536", _folder["run"])).AssertRefused("from 0 to 65535");
+        (await Labckf.RunAsync($"monitor --port {taken.Address.Port}", _folder["run"])).AssertRefused("Choose another --port");
+    }
+
+    [PeerFact("chromium")]
+    public async Task A_browser_draws_the_page_and_keeps_every_name_and_reply_as_text()
+    {
+        MadeUpRun.Create(_folder["run"], new JsonObject { ["description"] = MadeUpRun.Markup });
+        string drifting = new JsonObject { ["kind"] = "iteration", ["iteration"] = 31, ["rate"] = 1, ["link"] = new JsonObject { [MadeUpRun.Markup] = 3 } }.ToJsonString();
+        MadeUpRun.Log(_folder["run"], MadeUpRun.Iterations(1, 30, n => n % 2) + drifting + "\n" + MadeUpRun.Message(MadeUpRun.Markup, MadeUpRun.Markup));
+        new ConstellationHistory(_folder["run"]).Add(0, Qam.Create(8));
+        await using var site = new MonitorSite(_folder["run"], port: 0);
+
+        string page = await RenderAsync(site.Address);
+
+        Assert.Equal(8, Regex.Count(Regex.Match(page, "id=\"plane\".*?id=\"history-controls\"", RegexOptions.Singleline).Value, "<path class=\"point\""));
+        Assert.Contains(">Training frames</text>", page, StringComparison.Ordinal);
+        Assert.Contains("<title>Training · run</title>", page, StringComparison.Ordinal);
+
+        // The heading, the event's kind and message, the reading's label, and the chart's.
+        Assert.Equal(5, Regex.Count(page, ">&lt;img src=x onerror=\"document.title='ran'\"&gt;&lt;/script&gt;&lt;b&gt;&amp;amp;<"));
+    }
+
+    private async Task<JsonNode> StateAsync(Uri site) => JsonNode.Parse(await _client.GetStringAsync(new Uri(site, "state.json")));
+
+    private async Task<string> RenderAsync(Uri address)
+    {
+        string[] flags =
+        [
+            .. "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync".Split(' '),
+            .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
+            $"--user-data-dir={_folder["browser"]}", "--window-size=1400,800", "--virtual-time-budget=900", "--dump-dom", address.ToString(),
+        ];
+        using Process browser = Process.Start(new ProcessStartInfo("chromium", flags) { RedirectStandardOutput = true, RedirectStandardError = true });
+        try
+        {
+            string[] output = await Task.WhenAll(browser.StandardOutput.ReadToEndAsync(), browser.StandardError.ReadToEndAsync()).WaitAsync(TimeSpan.FromMinutes(5));
+            return output[0];
+        }
+        finally
+        {
+            browser.Kill(entireProcessTree: true);
+        }
+    }
+}

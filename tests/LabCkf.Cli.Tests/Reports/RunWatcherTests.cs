@@ -1,0 +1,108 @@
+using System.Text.Json.Nodes;
+using LabCkf.Numerics;
+using LabCkf.Runs;
+
+namespace LabCkf.Cli.Tests;
+
+public sealed class RunWatcherTests : IDisposable
+{
+    private readonly TempFolder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Fact]
+    public void A_drop_of_one_iteration_in_100_000_stays_in_view_and_only_new_lines_are_read()
+    {
+        MadeUpRun.Create(_folder.Root);
+        MadeUpRun.Log(_folder.Root, MadeUpRun.Iterations(1, 100_000, n => n < 4 ? 0.5 : n == 61_803 ? 2.8 : 5));
+
+        RunView view = new RunWatcher(_folder.Root).Look();
+
+        CurvePoint[] points = Assert.Single(view.Rates.Curves).Points;
+        Assert.InRange(points.Length, ThinnedCurve.MostPoints / 2, ThinnedCurve.MostPoints);
+        Assert.Equal(61_803, Assert.Single(points, point => point.Low == 2.8).Iteration, 128.0);
+        Assert.InRange(view.Rates.Range.Low, 2, 2.8);
+        Assert.InRange(MonitorJson.State(view).Length, 0, 50_000);
+
+        var tail = new EventTail(_folder["events.jsonl"]);
+        tail.CatchUp();
+        (long before, string next) = (tail.BytesRead, MadeUpRun.Iterations(100_001, 1, _ => 5));
+        MadeUpRun.Log(_folder.Root, next);
+        Assert.Equal((100_001, next.Length), (tail.CatchUp().Iteration, tail.BytesRead - before));
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void A_log_that_arrives_in_any_pieces_reads_as_the_whole_one(ulong seed)
+    {
+        var random = new SeededRandom(seed);
+        double[] rates = [.. Enumerable.Range(0, 2501).Select(_ => random.NextDouble())];
+        string log = MadeUpRun.Iterations(1, 1200, n => rates[n]) + "not json\n[1]\n{\"time\":3}\n" + MadeUpRun.Iterations(1201, 1300, n => rates[n]);
+        var tail = new EventTail(_folder["events.jsonl"]);
+        for (int start = 0, length; start < log.Length; start += length)
+        {
+            length = Math.Min(log.Length - start, 1 + random.Next(9000));
+            MadeUpRun.Log(_folder.Root, log.Substring(start, length));
+            tail.CatchUp();
+        }
+
+        double[][] expected = [.. Enumerable.Range(1, 2500).GroupBy(n => n / 4, n => rates[n]).Select(group => group.ToArray())];
+        CurvePoint[] points = tail.CatchUp().Curves["iteration.rate"].Points;
+        Assert.Equal(expected.Select(group => (group.Min(), group.Max())), points.Select(point => (point.Low, point.High)));
+        Assert.All(expected.Zip(points), pair => Assert.Equal(pair.First.Average(), pair.Second.Mean, 1e-12));
+    }
+
+    [Theory]
+    [InlineData(5)]
+    [InlineData(50)]
+    public void A_log_that_is_replaced_is_read_afresh(int lines)
+    {
+        MadeUpRun.Log(_folder.Root, MadeUpRun.Iterations(1, 20, _ => 1));
+        var tail = new EventTail(_folder["events.jsonl"]);
+        tail.CatchUp();
+
+        File.WriteAllText(_folder["events.jsonl"], MadeUpRun.Iterations(1, lines, _ => 2));
+
+        Assert.Equal(Enumerable.Repeat(2.0, lines), tail.CatchUp().Curves["iteration.rate"].Points.Select(point => point.Mean));
+    }
+
+    [Theory]
+    [InlineData(null, 60)]
+    [InlineData(45.0, 25)]
+    public void Time_left_is_set_by_the_count_or_the_budget_whichever_ends_first(double? budgetSeconds, double secondsLeft)
+    {
+        MadeUpRun.Create(_folder.Root, new JsonObject
+        {
+            ["training"] = new JsonObject { ["planned_iterations"] = 40 },
+            ["settings"] = new JsonObject { ["stop"] = new JsonObject { ["seconds"] = budgetSeconds } },
+        });
+        MadeUpRun.Log(_folder.Root, MadeUpRun.Iterations(1, 10, _ => 1));
+
+        Assert.Equal(secondsLeft, new RunWatcher(_folder.Root).Look().Progress.SecondsLeft.Value, 1e-9);
+    }
+
+    [Fact]
+    public void A_pause_shows_until_the_light_is_back()
+    {
+        MadeUpRun.Create(_folder.Root);
+        var watcher = new RunWatcher(_folder.Root);
+
+        MadeUpRun.Log(_folder.Root, MadeUpRun.Message("pause", "The laser is off.") + MadeUpRun.Message("retry", "No answer."));
+        Assert.Equal(("paused", "The laser is off."), (watcher.Look().Progress.State, watcher.Look().Progress.Detail));
+
+        MadeUpRun.Log(_folder.Root, MadeUpRun.Message("continue", ""));
+        Assert.Equal("running", watcher.Look().Progress.State);
+    }
+
+    [Theory]
+    [InlineData(0, "running")]
+    [InlineData(120, "silent")]
+    public void A_killed_run_is_told_by_its_heartbeat(int secondsAgo, string state)
+    {
+        MadeUpRun.Create(_folder.Root, new JsonObject { ["outcome"] = new JsonObject { ["status"] = "running", ["time"] = "2026-01-01T00:00:00.000Z" } });
+        File.WriteAllText(_folder["live.json"], new JsonObject { ["time"] = TimeProvider.System.GetUtcNow().AddSeconds(-secondsAgo) }.ToJsonString());
+
+        Assert.Equal(state, new RunWatcher(_folder.Root).Look().Progress.State);
+    }
+}
