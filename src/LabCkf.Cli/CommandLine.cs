@@ -23,6 +23,8 @@ internal static class CommandLine
             ResumeCommand.Create(terminal),
             ExportCommand.Create(terminal),
             TrackCommand.Create(terminal),
+            MonitorCommand.Create(terminal),
+            ReportCommand.Create(terminal),
             new HelpOption(),
             new VersionOption(),
         };

@@ -16,7 +16,13 @@ internal interface IChannelHost : IAsyncDisposable
     /// <summary>The tuned values that the channel follows. Null if it has none.</summary>
     Dials? Dials => null;
 
+    /// <summary>For the monitor: what the last capture said of the link. Asked from any thread, and asks no instrument anything.</summary>
+    JsonObject? Health => null;
+
     TestSettings DefaultTest => new();
+
+    /// <summary>For the monitor, between iterations. It must change no result. Null where there is nothing to show.</summary>
+    Task<LinkPreview?> PreviewAsync(PreviewRequest request, CancellationToken cancellation) => Task.FromResult<LinkPreview?>(null);
 
     /// <summary>Replaces the ordinary final test with one that alternates between the result and QAM. Null if it does not.</summary>
     Task<PairedScores>? CompareAsync(Constellation result, Constellation qam, TestSettings test, ulong seed, IDecoder? decoder, CancellationToken cancellation) => null;

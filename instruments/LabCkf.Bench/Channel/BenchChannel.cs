@@ -31,6 +31,9 @@ internal sealed class BenchChannel(BenchLink link, PhaseRecovery recovery, Actio
 
     public ClippingCount Clipping { get; private set; }
 
+    /// <summary>Null until a capture has been accepted.</summary>
+    public KeptCapture? LastCapture { get; private set; }
+
     public int FitFrameSymbols(int frames, int wantedSymbols, int multipleOf) => link.Plan.FitFrameSymbols(frames, wantedSymbols, multipleOf);
 
     public async Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation) => (await SendEachAsync([query], cancellation))[0];
@@ -85,6 +88,7 @@ internal sealed class BenchChannel(BenchLink link, PhaseRecovery recovery, Actio
         Frame[] frames = [.. order.Select(index => query.Frames[index])];
         Measurement measurement = await link.MeasureAsync(frames, SeededRandom.Derive(query.Seed, -1, _waveforms++), ct);
         IReadOnlyList<ReceivedFrame> equalised = measurement.Reception.Frames!;
+        LastCapture = new KeptCapture(frames, equalised, measurement.Reception.Link!, recovery);
         Parallel.For(0, frames.Length, n => results[order[n]] = recovery.RecoverInPlace(frames[n], equalised[n].I, equalised[n].Q, query.IsTest));
         Count(query with { Frames = frames }, measurement.Upload, measurement.Capture);
     }

@@ -41,6 +41,9 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
     /// <summary>The one to hold.</summary>
     public double LaserPowerDbm => _laserDbm;
 
+    /// <summary>The meter's latest reading, for whatever reason it was taken.</summary>
+    public double? LastPowerDbm { get; private set; }
+
     private LimitsSection Limits => _bench.Limits;
 
     private double DarkBelowDbm => _bench.PowerMeter?.DarkBelowDbm ?? (NormalPowerDbm + LightDb - _normalLightDb - DarkMarginDb) ?? double.MinValue;
@@ -149,7 +152,7 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
             : null;
     }
 
-    private async Task<double?> ReadPowerAsync(CancellationToken ct) => meter is null ? null : await meter.ReadPowerDbmAsync(ct);
+    private async Task<double?> ReadPowerAsync(CancellationToken ct) => LastPowerDbm = meter is null ? null : await meter.ReadPowerDbmAsync(ct);
 
     private bool IsAsSet(AttenuatorState gate) =>
         Math.Abs(gate.AttenuationDb - _attenuationDb) <= ToleranceDb && Math.Abs(gate.WavelengthNm - _attenuatorWavelengthNm) <= ToleranceNm;

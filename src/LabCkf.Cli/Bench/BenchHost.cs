@@ -25,6 +25,8 @@ internal sealed class BenchHost(BenchSession session, BenchChannel channel, Virt
 
     public TestSettings DefaultTest => TestOnABench;
 
+    public JsonObject? Health => BenchPreview.Health(channel, session.Optics);
+
     public JsonObject Equipment => new()
     {
         ["instruments"] = Identities(session.Testbed),
@@ -85,6 +87,8 @@ internal sealed class BenchHost(BenchSession session, BenchChannel channel, Virt
         static Gain AsGain(RateSummary difference) => new(difference.Mean, difference.Ci95);
         return new PairedScores(measured.Result, measured.Qam, AsGain(measured.Gain), measured.GainOverSlipFree is { } gain ? AsGain(gain) : null);
     }
+
+    public Task<LinkPreview?> PreviewAsync(PreviewRequest request, CancellationToken cancellation) => Task.FromResult(BenchPreview.Of(channel, request.Result));
 
     public async ValueTask DisposeAsync()
     {

@@ -8,7 +8,7 @@ internal static class ResumeCommand
     public static Command Create(Terminal terminal)
     {
         var folder = new Argument<string>("run") { Description = "The run's folder." };
-        var command = new Command("resume", "Carry on with a run after a stop or a crash, with the settings that it began with.") { folder, Options.Json };
+        var command = new Command("resume", "Carry on with a run after a stop or a crash, with the settings that it began with.") { folder, Options.Json, MonitorCommand.Flag };
         command.SetAction(async (parsed, cancellation) =>
         {
             using RunFolder run = RunFolder.Open(RunManifest.FolderOf(parsed.GetRequiredValue(folder)));

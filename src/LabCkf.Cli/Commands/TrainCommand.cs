@@ -13,6 +13,7 @@ internal static class TrainCommand
         {
             file, StartWiring.Start, StartWiring.Labels, Options.Channel, Options.Bench, Options.Snr, Options.LaunchPower, Options.Window, Options.Order, Options.Method, Options.Objective,
             Options.Receiver, Options.Iterations, Options.MaxQueries, Options.MaxSeconds, Options.Seed, Options.Runs, Options.Symbols, Options.Out, Options.Json,
+            MonitorCommand.Flag,
         };
         command.SetAction(async (parsed, cancellation) =>
         {
@@ -28,6 +29,7 @@ internal static class TrainCommand
     public static async Task FinishAsync(RunFolder run, WiredExperiment experiment, ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
         terminal.UnfinishedRun = run.Root;
+        await using MonitorSite? monitor = MonitorCommand.StartIfAsked(parsed, run, terminal);
         await TrainingRun.FinishAsync(run, experiment, experiment.Opener(terminal), terminal, cancellation);
         terminal.UnfinishedRun = null;
         terminal.PrintResults(run.Manifest, run.Root, parsed.GetValue(Options.Json));

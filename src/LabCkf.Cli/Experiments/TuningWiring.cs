@@ -161,6 +161,8 @@ internal static class TuningWiring
 
     private sealed record SimulationHost(IChannel Channel, Dials Dials) : IChannelHost
     {
+        public Task<LinkPreview?> PreviewAsync(PreviewRequest request, CancellationToken cancellation) => LinkPreview.SimulateAsync(Channel, request, cancellation);
+
         public ValueTask DisposeAsync() => ValueTask.CompletedTask;
     }
 }

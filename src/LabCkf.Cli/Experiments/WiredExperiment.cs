@@ -117,6 +117,9 @@ internal sealed record WiredExperiment : Experiment
 
         public TestSettings DefaultTest => new() { Runs = 10 };
 
+        public Task<LinkPreview?> PreviewAsync(PreviewRequest request, CancellationToken cancellation) =>
+            Task.FromResult(channel.LastFrame is (Frame sent, ReceivedFrame received) ? LinkPreview.Of(sent, received) : null);
+
         public ValueTask DisposeAsync() => channel.DisposeAsync();
     }
 }

@@ -14,7 +14,7 @@ internal static class TrackCommand
         {
             start, file, StartWiring.Labels, Options.Channel, Options.Bench, Options.Snr, Options.LaunchPower, Options.Window, Options.Order, Options.Objective, Options.Receiver,
             TrackOptions.Drift, TrackOptions.MaxProbeShare, TrackOptions.MaxProbeSize, TrackOptions.Interval,
-            Options.Iterations, Options.MaxQueries, Options.MaxSeconds, Options.Seed, Options.Runs, Options.Symbols, Options.Out, Options.Json,
+            Options.Iterations, Options.MaxQueries, Options.MaxSeconds, Options.Seed, Options.Runs, Options.Symbols, Options.Out, Options.Json, MonitorCommand.Flag,
         };
         command.SetAction(async (parsed, cancellation) =>
         {
@@ -41,6 +41,7 @@ internal static class TrackCommand
         string points = File.Exists(run[TrackingRecord.FileOf(0)]) ? run[TrackingRecord.FileOf(0)] : run[RunFolder.ConstellationName];
         var job = new TrackingJob(experiment, experiment.Track, ConstellationCsv.Load(points), host => DriftWiring.Follow(experiment, host));
         terminal.UnfinishedRun = run.Root;
+        await using MonitorSite? monitor = MonitorCommand.StartIfAsked(parsed, run, terminal);
         try
         {
             await TrackingRun.FinishAsync(run, job, experiment.Opener(terminal), terminal, cancellation);

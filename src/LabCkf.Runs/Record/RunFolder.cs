@@ -15,7 +15,7 @@ internal sealed class RunFolder : IDisposable
     public const string ReportName = "report.html";
     private const string LockName = ".lock";
 
-    private static readonly string[] Names = [ManifestName, EventsName, ConstellationName, CheckpointName, DecoderName, CloudName, ReportName, RunStart.FileName, ConstellationHistory.FileName];
+    private static readonly string[] Names = [ManifestName, EventsName, ConstellationName, CheckpointName, DecoderName, CloudName, ReportName, RunStart.FileName, ConstellationHistory.FileName, LiveRecord.FileName];
 
     private readonly FileStream _lock;
     private readonly Lazy<EventLog> _events;
@@ -23,13 +23,15 @@ internal sealed class RunFolder : IDisposable
 
     private RunFolder(string root, FileStream held, RunManifest manifest)
     {
-        (Root, _lock, Manifest) = (root, held, manifest);
+        (Root, _lock, Manifest, Live) = (root, held, manifest, new LiveRecord(root));
         _events = new Lazy<EventLog>(() => new EventLog(this[EventsName]));
     }
 
     public string Root { get; }
 
     public RunManifest Manifest { get; }
+
+    public LiveRecord Live { get; }
 
     public EventLog Events => _events.Value;
 

@@ -34,6 +34,7 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
     {
         var figures = new JsonObject { ["activity"] = SettingKey.NameOf(done.Activity), ["rate"] = Bits(done.Service?.Rate) };
         AddPresent(figures, ("rate_network", Bits(done.NetworkRateBits)), ("probe_rate", Bits(done.ProbeRateBits)), ("promotion", promotion), ("link", ToJson(link)));
+        AddPresent(figures, ("health", run.Live.Health?["snr_db"] is { } snr ? new JsonObject { ["snr_db"] = snr.DeepClone() } : null));
         if (!run.Events.AddIteration(ledger.Iterations, figures.With(ledger.Totals())))
         {
             return;

@@ -44,6 +44,7 @@ internal sealed class TrainingLoop(ITrainer trainer, IChannelHost host, StopSett
 
     private async Task IterateAsync(CancellationToken cancellation)
     {
+        var previews = new PreviewRecorder(host, run);
         long mark = clock.GetTimestamp();
         while (_state.StoppedBy == StopReason.None)
         {
@@ -64,6 +65,8 @@ internal sealed class TrainingLoop(ITrainer trainer, IChannelHost host, StopSett
             {
                 Checkpoint();
             }
+
+            await previews.AfterIterationAsync(_state, trainer, cancellation);
         }
     }
 
