@@ -12,8 +12,11 @@ internal sealed record BpsSettings
     [Setting("window", "The phase search's window: its total length in symbols, not a half length.", Min = 1, Max = 4096)]
     public int WindowSymbols { get; init; } = 40;
 
-    [Setting("test_phases", "Test phases, spread over the full turn.", Min = 2, Max = 1024)]
+    [Setting("test_phases", "Test phases, spread over the full turn. A symmetric constellation needs only those in one sector.", Min = 2, Max = 1024)]
     public int TestPhases { get; init; } = 36;
+
+    [Setting("pilot_spacing", "One symbol in this many is a pilot, in the pilot-aided score of a symmetric constellation such as QAM.", Min = 2, Max = 65_536)]
+    public int PilotSpacing { get; init; } = PhaseRecovery.DefaultPilotSpacing;
 
     [Setting("linewidth_hz", "The linewidths of both lasers added together, in Hz.", Min = 0, Max = 1e9)]
     public double LinewidthHz { get; init; } = 100e3;
@@ -25,7 +28,7 @@ internal sealed record BpsSettings
 /// <summary>z = x·exp(jφ) + n, then blind phase search. φ starts anywhere and walks with step variance 2π·Δν/R_s.</summary>
 internal sealed class BpsChannel(BpsSettings settings) : SimulatedChannel
 {
-    private readonly PhaseRecovery _recovery = new(settings.TestPhases, settings.WindowSymbols);
+    private readonly PhaseRecovery _recovery = new(settings.TestPhases, settings.WindowSymbols, settings.PilotSpacing);
 
     /// <summary>Fills the span with the unwrapped Wiener phase.</summary>
     public void DrawPhase(ulong seed, Span<float> phaseRad)

@@ -16,15 +16,16 @@ internal static class PhaseSearch
     private const int VectorsAtOnce = 4;
 
     /// <param name="phaseTurns">Receives i/N for the best of the N test phases.</param>
-    public static void Search(PointSet alphabet, PointSet samples, int testPhases, int window, Span<float> phaseTurns)
+    /// <param name="sectors">A divisor of N, if the alphabet maps onto itself under 1/this of a turn. Only the first sector is searched.</param>
+    public static void Search(PointSet alphabet, PointSet samples, int testPhases, int window, Span<float> phaseTurns, int sectors = 1)
     {
         if (Lanes512.IsSupported)
         {
-            Search<Lanes512>(alphabet, samples, testPhases, window, phaseTurns);
+            Search<Lanes512>(alphabet, samples, testPhases, window, phaseTurns, sectors);
         }
         else
         {
-            Search<LanesNative>(alphabet, samples, testPhases, window, phaseTurns);
+            Search<LanesNative>(alphabet, samples, testPhases, window, phaseTurns, sectors);
         }
     }
 
@@ -49,7 +50,7 @@ internal static class PhaseSearch
     }
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    public static void Search<T>(PointSet alphabet, PointSet samples, int testPhases, int window, Span<float> phaseTurns)
+    public static void Search<T>(PointSet alphabet, PointSet samples, int testPhases, int window, Span<float> phaseTurns, int sectors = 1)
         where T : unmanaged, ILanes<T>
     {
         LaneSpans.RequireSameLength(samples.Length, phaseTurns.Length);
@@ -70,14 +71,14 @@ internal static class PhaseSearch
         scratch.AsSpan(0, 5 * stride).Clear();
 
         // Half a turn only negates a sample, so an even number of test phases is searched two at a time.
-        bool inPairs = testPhases % 2 == 0;
+        bool inPairs = sectors == 1 && testPhases % 2 == 0;
         for (int start = 0; start < samples.Length; start += block)
         {
             int count = Math.Min(block, samples.Length - start), reach = count + window - 1;
             int origin = start - (window / 2), first = Math.Max(0, origin), known = Math.Min(samples.Length, origin + reach) - first;
             int lead = first - origin;
             bestCost.Fill(float.MaxValue);
-            for (int phase = 0; phase < (inPairs ? testPhases / 2 : testPhases); phase++)
+            for (int phase = 0; phase < testPhases / (inPairs ? 2 : sectors); phase++)
             {
                 float turns = (float)phase / testPhases;
                 NearestDistances<T>(terms, samples.Slice(first, known), turns, forward[lead..], opposite[lead..]);

@@ -5,13 +5,11 @@ namespace LabCkf.Bench;
 /// <summary>A constellation and QAM, measured in turns so that the bench's drift touches both alike.</summary>
 internal sealed record Comparison(Score Result, Score Qam)
 {
-    /// <summary>Result minus QAM, run by run, both as a real receiver gets them.</summary>
-    public RateSummary Gain => Difference(Result.Mi, Qam.Mi);
+    /// <summary>Result minus QAM, run by run, neither with pilots.</summary>
+    public RateSummary Gain => Result.Mi.Minus(Qam.Mi);
 
     /// <summary>The same against QAM with its cycle slips undone, which no real receiver can do. The result gets no such help.</summary>
-    public RateSummary? GainOverSlipFree => Qam.MiSlipFree is null ? null : Difference(Result.Mi, Qam.MiSlipFree);
-
-    private static RateSummary Difference(RateSummary a, RateSummary b) => RateSummary.Of(a.PerRun.Zip(b.PerRun, (x, y) => x - y));
+    public RateSummary? GainOverSlipFree => Qam.MiSlipFree is null ? null : Result.Mi.Minus(Qam.MiSlipFree);
 }
 
 internal static class AlternatingTest

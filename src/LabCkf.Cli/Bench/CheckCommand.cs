@@ -75,7 +75,7 @@ internal static class CheckCommand
         }
 
         using BenchSession session = await BenchSession.StartAsync(testbed, terminal.Report, ct);
-        var recovery = new PhaseRecovery(experiment.Bps.TestPhases, experiment.Bps.WindowSymbols);
+        var recovery = new PhaseRecovery(experiment.Bps.TestPhases, experiment.Bps.WindowSymbols, experiment.Bps.PilotSpacing);
         Frame[] frames = session.ProbeFrames(Qam.Create(experiment.Order), ProbeSymbols);
         Measurement probe = await session.ProbeAsync(frames, ct);
         ReceivedFrame[]? received = probe.Reception.Frames?.Zip(frames, (got, sent) => recovery.Recover(sent, got.I, got.Q, isTest: true)).ToArray();

@@ -6,12 +6,21 @@ namespace LabCkf.Dsp;
 
 /// <summary>Carrier phase recovery by blind phase search, with the frame's own constellation as the reference.</summary>
 /// <param name="windowSymbols">The total length of the window, not its half length.</param>
-internal sealed class PhaseRecovery(int testPhases, int windowSymbols)
+/// <param name="pilotSpacing">One symbol in this many is a pilot, for a symmetric constellation's pilot-aided score.</param>
+internal sealed class PhaseRecovery(int testPhases, int windowSymbols, int pilotSpacing = PhaseRecovery.DefaultPilotSpacing)
 {
+    public const int DefaultPilotSpacing = 64;
+
     private const int WindowsForFirstSector = 4;
 
+    // No shape can mend pilots that are too sparse, so their errors are kept out of training.
+    private const int TrainingPilotSpacing = 16;
+
+    // Sectors this much alike, as after rounding to five decimals in a file, give the same search.
+    private const double ExactSymmetry = 3e-5;
+
     /// <summary>Removes the carrier phase. Safe from several threads at once.</summary>
-    /// <param name="isTest">Resolve a symmetric constellation's k-fold ambiguity, both slipping and slip-free.</param>
+    /// <param name="isTest">Resolve a symmetric constellation's k-fold ambiguity: slipping, slip-free and by pilots.</param>
     /// <param name="truePhaseRad">The unwrapped carrier phase; if empty, it is estimated from the sent symbols where needed.</param>
     public ReceivedFrame Recover(Frame frame, ReadOnlySpan<float> i, ReadOnlySpan<float> q, bool isTest, ReadOnlySpan<float> truePhaseRad = default) =>
         RecoverInPlace(frame, i.ToArray(), q.ToArray(), isTest, truePhaseRad);
@@ -21,20 +30,35 @@ internal sealed class PhaseRecovery(int testPhases, int windowSymbols)
     {
         float[] rented = ArrayPool<float>.Shared.Rent(i.Length);
         Span<float> turns = rented.AsSpan(0, i.Length);
-        PhaseSearch.Search(frame.Constellation.Points, new PointSet(i, q), testPhases, windowSymbols, turns);
-        ReceivedFrame? slipFree = null;
-        if (isTest && frame.Constellation.Symmetry is > 1 and int fold)
+        int fold = isTest ? frame.Constellation.Symmetry : frame.Symmetry;
+        PhaseSearch.Search(frame.Constellation.Points, new PointSet(i, q), testPhases, windowSymbols, turns, AlikeSectors(frame, fold));
+        var received = new ReceivedFrame(i, q);
+        if (fold > 1 && isTest)
         {
             ReadOnlySpan<float> truthRad = truePhaseRad.IsEmpty ? PhaseFromSentSymbols(frame, i, q) : truePhaseRad;
             Unwrap(turns, fold);
             MoveToFirstSector(turns, truthRad, fold);
-            slipFree = new ReceivedFrame([.. i], [.. q]);
-            Rotation.Apply(WithoutSlips(turns, truthRad, fold), -1, slipFree.I, slipFree.Q);
+            received = received with
+            {
+                SlipFree = TurnedBack(i, q, WithoutSlips(turns, truthRad, fold)),
+                PilotAided = new(TurnedBack(i, q, WithoutSlips(turns, PilotPhase.EstimateRad(frame, i, q, pilotSpacing), fold)), pilotSpacing),
+            };
+        }
+        else if (fold > 1)
+        {
+            WithoutSlips(turns, PilotPhase.EstimateRad(frame, i, q, TrainingPilotSpacing), fold).CopyTo(turns);
         }
 
         Rotation.Apply(turns, -1, i, q);
         ArrayPool<float>.Shared.Return(rented);
-        return new ReceivedFrame(i, q) { SlipFree = slipFree };
+        return received;
+    }
+
+    private static ReceivedFrame TurnedBack(float[] i, float[] q, float[] turns)
+    {
+        var copy = new ReceivedFrame([.. i], [.. q]);
+        Rotation.Apply(turns, -1, copy.I, copy.Q);
+        return copy;
     }
 
     private static double NearestSector(double turns, int fold) => Math.Round(turns * fold) / fold;
@@ -47,16 +71,20 @@ internal sealed class PhaseRecovery(int testPhases, int windowSymbols)
         }
     }
 
-    private static float[] WithoutSlips(ReadOnlySpan<float> turns, ReadOnlySpan<float> truthRad, int fold)
+    private static float[] WithoutSlips(ReadOnlySpan<float> turns, ReadOnlySpan<float> referenceRad, int fold)
     {
         float[] corrected = new float[turns.Length];
         for (int n = 0; n < turns.Length; n++)
         {
-            corrected[n] = turns[n] + (float)NearestSector((truthRad[n] * (1 / Math.Tau)) - turns[n], fold);
+            corrected[n] = turns[n] + (float)NearestSector((referenceRad[n] * (1 / Math.Tau)) - turns[n], fold);
         }
 
         return corrected;
     }
+
+    /// <summary>Into how many sectors the turn falls that hold the same test phases and see the same points.</summary>
+    private int AlikeSectors(Frame frame, int fold) =>
+        fold == frame.Symmetry || frame.Constellation.HasSymmetry(fold, ExactSymmetry) ? (int)BigInteger.GreatestCommonDivisor(fold, testPhases) : 1;
 
     private void MoveToFirstSector(Span<float> turns, ReadOnlySpan<float> truthRad, int fold)
     {

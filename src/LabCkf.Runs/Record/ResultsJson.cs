@@ -5,19 +5,30 @@ namespace LabCkf.Runs;
 /// <summary>Scores as they stand in run.json and in --json. A rate that does not apply is left out.</summary>
 internal static class ResultsJson
 {
+    public const string SlipFree = "_slip_free", PilotAided = "_pilot_aided";
+
     public static JsonObject Of(Score score) => Present(
-        ("mi", Of(score.Mi)),
-        ("mi_slip_free", Of(score.MiSlipFree)),
-        ("mi_network", Of(score.MiNetwork)),
-        ("mi_network_slip_free", Of(score.MiNetworkSlipFree)),
-        ("gmi", Of(score.Gmi)),
-        ("gmi_slip_free", Of(score.GmiSlipFree)));
+        [.. Of(score.Plain, ""), .. Of(score.SlipFree, SlipFree), .. Of(score.PilotAided, PilotAided), ("pilot_spacing", score.PilotSpacing), ("papr_db", score.PaprDb)]);
 
     /// <summary>All but the result's own score.</summary>
     public static JsonObject Of(PairedScores paired) => Present(
         ("baselines", new JsonObject { ["qam"] = Of(paired.Qam) }),
         ("gain_over_qam", Of(paired.OverQam)),
-        ("gain_over_slip_free_qam", Of(paired.OverSlipFreeQam)));
+        ("gain_over_slip_free_qam", Of(paired.OverSlipFreeQam)),
+        ("gain_over_pilot_aided_qam", Of(Difference(paired.Result.Realisable.Mi, paired.Qam.PilotAided?.Mi))),
+        ("gmi_gain_over_pilot_aided_qam", Of(Difference(paired.Result.Realisable.Gmi, paired.Qam.PilotAided?.Gmi))));
+
+    private static IEnumerable<(string Key, JsonNode? Value)> Of(Rates? rates, string suffix) =>
+    [
+        ("mi" + suffix, Of(rates?.Mi)),
+        ("mi_network" + suffix, Of(rates?.MiNetwork)),
+        ("gmi" + suffix, Of(rates?.Gmi)),
+        ("ngmi" + suffix, Of(rates?.Ngmi)),
+        ("pre_fec_ber" + suffix, Of(rates?.PreFecBer)),
+    ];
+
+    private static Gain? Difference(RateSummary? result, RateSummary? baseline) =>
+        baseline is not null && result?.Minus(baseline) is { } difference ? new Gain(difference.Mean, difference.Ci95) : null;
 
     private static JsonObject? Of(RateSummary? rate) =>
         rate is null ? null : new() { ["mean"] = rate.Mean, ["max"] = rate.Max, ["p25"] = rate.P25, ["ci95"] = rate.Ci95 };

@@ -7,7 +7,15 @@ namespace LabCkf.Runs;
 /// <summary>Stored results in words and cells, the same for the terminal and the report.</summary>
 internal sealed class ResultsTable
 {
-    private const string SlipFree = "_slip_free";
+    private static readonly (string Name, string Suffix)[] PhaseRecoveries = [("pilot-aided", ResultsJson.PilotAided), ("slipping", ""), ("slip-free", ResultsJson.SlipFree)];
+
+    private static readonly (string Name, string Key)[] AllGains =
+    [
+        ("Gain over QAM", "gain_over_qam"),
+        ("Gain over slip-free QAM", "gain_over_slip_free_qam"),
+        ("Gain over pilot-aided QAM", "gain_over_pilot_aided_qam"),
+        ("GMI gain over pilot-aided QAM", "gmi_gain_over_pilot_aided_qam"),
+    ];
 
     private static readonly (string Title, string Key, Func<JsonNode, string> Show)[] AllColumns =
     [
@@ -16,23 +24,28 @@ internal sealed class ResultsTable
         ("p25", "mi", rate => Bits(rate["p25"])),
         ("MI, network", "mi_network", Interval),
         ("GMI", "gmi", Interval),
+        ("NGMI", "ngmi", rate => Bits(rate["mean"])),
+        ("pre-FEC BER", "pre_fec_ber", rate => (double)rate["mean"]! is > 0 and double share ? share.ToString("0.00e0", CultureInfo.InvariantCulture) : "0"),
     ];
 
     private readonly JsonObject _results;
+    private readonly int? _pilotSpacing;
 
     public ResultsTable(JsonObject results)
     {
         _results = results;
         IEnumerable<(string Name, JsonNode Score)> scores = (results["baselines"]?.AsObject() ?? [])
             .Select(baseline => (baseline.Key.ToUpperInvariant(), baseline.Value!)).Prepend(((string)results["name"]!, results));
-        (string Name, JsonNode Score, string Suffix)[] rows = [.. scores.SelectMany(row => row.Score["mi" + SlipFree] is null
+        (string Name, JsonNode Score, string Suffix)[] rows = [.. scores.SelectMany(row => row.Score["mi" + ResultsJson.SlipFree] is null
             ? [(row.Name, row.Score, "")]
-            : new[] { ($"{row.Name}, slipping", row.Score, ""), ($"{row.Name}, slip-free", row.Score, SlipFree) })];
+            : PhaseRecoveries.Where(way => row.Score["mi" + way.Suffix] is not null).Select(way => ($"{row.Name}, {way.Name}", row.Score, way.Suffix)))];
         var columns = AllColumns.Where(column => rows.Any(row => row.Score[column.Key] is not null)).ToArray();
 
         Header = ["bit/symbol", .. columns.Select(column => column.Title.Replace("network", (string?)results["decoder"] ?? "network", StringComparison.Ordinal))];
         Rows = [.. rows.Select(row => columns.Select(column => row.Score[column.Key + row.Suffix] is { } rate ? column.Show(rate) : "").Prepend(row.Name).ToArray())];
         Rates = [.. rows.Select(row => (row.Name, row.Score["mi" + row.Suffix]!))];
+        BitRates = [.. rows.Where(row => row.Score["gmi" + row.Suffix] is not null).Select(row => (row.Name, row.Score["gmi" + row.Suffix]!))];
+        _pilotSpacing = rows.Select(row => (int?)row.Score["pilot_spacing"]).Max();
     }
 
     public IReadOnlyList<string> Header { get; }
@@ -42,9 +55,12 @@ internal sealed class ResultsTable
     /// <summary>Each row's MI with the Gaussian receiver.</summary>
     public IReadOnlyList<(string Name, JsonNode Mi)> Rates { get; }
 
+    /// <summary>The GMI of each row that has one.</summary>
+    public IReadOnlyList<(string Name, JsonNode Gmi)> BitRates { get; }
+
     /// <summary>Differences measured in alternating captures.</summary>
     public IEnumerable<(string Name, JsonNode Gain)> Gains =>
-        new[] { (Name: "Gain over QAM", Gain: _results["gain_over_qam"]!), (Name: "Gain over slip-free QAM", Gain: _results["gain_over_slip_free_qam"]!) }.Where(pair => pair.Gain is not null);
+        AllGains.Where(gain => _results[gain.Key] is not null).Select(gain => (gain.Name, _results[gain.Key]!));
 
     public IEnumerable<string> Notes
     {
@@ -65,6 +81,11 @@ internal sealed class ResultsTable
             yield return (long)test["runs"]! == 1
                 ? $"One run of {test["symbols"]} fresh symbols, which gives no confidence interval."
                 : $"Mean and 95% confidence interval over {test["runs"]} runs of {test["symbols"]} fresh symbols.";
+            if (_pilotSpacing is { } spacing)
+            {
+                yield return Invariant($"Pilot-aided rates undo cycle slips using one known symbol in {spacing}, whose cost is taken off MI and GMI.");
+            }
+
             if (Rates.Any(rate => rate.Name.EndsWith("slip-free", StringComparison.Ordinal)))
             {
                 yield return "Slip-free rates undo cycle slips using the true phase, which no real receiver can do.";

@@ -12,9 +12,6 @@ internal sealed record Frame(Constellation Constellation, ReadOnlyMemory<byte> S
     /// <summary>A k-fold symmetry imposed on the points. Phase recovery settles its ambiguity even in training.</summary>
     public int Symmetry { get; init; } = 1;
 
-    /// <summary>In a test: the receiver may know one symbol in this many, starting with the first. Zero for none.</summary>
-    public int PilotSpacing { get; init; }
-
     /// <summary>In a tuner's probe: the values to send it at, in place of those on the channel's <see cref="Dials"/>.</summary>
     public TunedValues? Tuned { get; init; }
 
@@ -46,13 +43,16 @@ internal sealed record ReceivedFrame(float[] I, float[] Q)
     /// <summary>In a test of a symmetric constellation through phase recovery: the same samples with cycle slips undone.</summary>
     public ReceivedFrame? SlipFree { get; init; }
 
-    /// <summary>Likewise, with the ambiguity settled from the frame's pilots alone.</summary>
-    public ReceivedFrame? PilotAided { get; init; }
+    /// <summary>Likewise, with the ambiguity settled from pilots alone.</summary>
+    public PilotAidedFrame? PilotAided { get; init; }
 
     public int Length => I.Length;
 
     public PointSet Samples => new(I, Q);
 }
+
+/// <param name="Spacing">The receiver knew the first symbol and one in every this many after it.</param>
+internal sealed record PilotAidedFrame(ReceivedFrame Frame, int Spacing);
 
 /// <summary>A batch of frames: on a bench the upload costs seconds and the samples cost nothing.</summary>
 /// <param name="Seed">All of the query's randomness derives from this and the frame's number.</param>

@@ -5,8 +5,6 @@ namespace LabCkf;
 /// <summary>Scores a constellation on fresh, uniformly random symbols through any channel.</summary>
 internal static class Evaluator
 {
-    private const int CloudSymbols = 6000;
-
     // Keeps a test's symbols and noise apart from those of any training iteration with the same seed.
     private const long TestStream = -0x7E57;
 
@@ -48,32 +46,5 @@ internal static class Evaluator
     }
 
     /// <summary>Scores frames of one constellation as a single run, with one estimate of σ² for them all.</summary>
-    public static Score ScoreRun(IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received, IDecoder? decoder)
-    {
-        var plain = Rates(frames, received, decoder);
-        var slipFree = received.All(frame => frame.SlipFree is not null) ? Rates(frames, [.. received.Select(frame => frame.SlipFree!)], decoder) : default;
-        int shown = Math.Min(CloudSymbols, received[0].Length);
-        return new Score(plain.Mi!, new ReceivedCloud(frames[0].Symbols[..shown].ToArray(), received[0].I[..shown], received[0].Q[..shown]))
-        {
-            Gmi = plain.Gmi,
-            MiNetwork = plain.Network,
-            MiSlipFree = slipFree.Mi,
-            GmiSlipFree = slipFree.Gmi,
-            MiNetworkSlipFree = slipFree.Network,
-        };
-    }
-
-    private static (RateSummary? Mi, RateSummary? Gmi, RateSummary? Network) Rates(IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received, IDecoder? decoder)
-    {
-        Constellation constellation = frames[0].Constellation;
-        double Mean(Func<Frame, ReceivedFrame, double> measure) =>
-            frames.Zip(received, (sent, got) => measure(sent, got) * got.Length).Sum() / received.Sum(got => (double)got.Length);
-        RateSummary Rate(Func<Frame, ReceivedFrame, double> crossEntropyBits) => RateSummary.Of([constellation.BitsPerSymbol - Mean(crossEntropyBits)]);
-
-        double variance = Mean((sent, got) => GaussianReceiver.NoiseVariance(constellation, sent.Symbols.Span, got));
-        return (
-            Rate((sent, got) => GaussianReceiver.CrossEntropyBits(constellation, sent.Symbols.Span, got, variance)),
-            constellation.Labels is null ? null : Rate((sent, got) => GaussianReceiver.BitCrossEntropyBits(constellation, sent.Symbols.Span, got, variance)),
-            decoder is null ? null : Rate((sent, got) => decoder.CrossEntropyBits(sent.Symbols.Span, got)));
-    }
+    public static Score ScoreRun(IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received, IDecoder? decoder) => RunScoring.Of(frames, received, decoder);
 }

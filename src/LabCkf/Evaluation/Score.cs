@@ -13,33 +13,40 @@ internal sealed record TestSettings
 /// <summary>Some received samples with the points that were sent, for pictures.</summary>
 internal sealed record ReceivedCloud(byte[] Symbols, float[] I, float[] Q);
 
-/// <summary>The result of a test. For a symmetric constellation through phase recovery the plain rates are the slipping ones.</summary>
-/// <param name="Mi">With the Gaussian receiver.</param>
-internal sealed record Score(RateSummary Mi, ReceivedCloud Cloud)
+/// <summary>The result of a test.</summary>
+/// <param name="Plain">For a symmetric constellation through phase recovery, the slipping rates.</param>
+internal sealed record Score(Rates Plain, ReceivedCloud Cloud)
 {
-    public RateSummary? MiSlipFree { get; init; }
+    /// <summary>With cycle slips undone by the true phase. Null where there can be none.</summary>
+    public Rates? SlipFree { get; init; }
 
-    public RateSummary? Gmi { get; init; }
+    /// <summary>With cycle slips undone by pilots, and their cost taken off.</summary>
+    public Rates? PilotAided { get; init; }
 
-    public RateSummary? GmiSlipFree { get; init; }
+    public int? PilotSpacing { get; init; }
 
-    public RateSummary? MiNetwork { get; init; }
+    public double PaprDb { get; init; }
 
-    public RateSummary? MiNetworkSlipFree { get; init; }
+    /// <summary>What a real receiver gets: it has pilots if the constellation needs them.</summary>
+    public Rates Realisable => PilotAided ?? Plain;
+
+    public RateSummary Mi => Plain.Mi;
+
+    public RateSummary? MiSlipFree => SlipFree?.Mi;
+
+    public RateSummary? Gmi => Plain.Gmi;
+
+    public RateSummary? GmiSlipFree => SlipFree?.Gmi;
+
+    public RateSummary? MiNetwork => Plain.MiNetwork;
+
+    public RateSummary? MiNetworkSlipFree => SlipFree?.MiNetwork;
 
     /// <summary>Joins tests of one constellation that were measured apart, keeping the order of their runs.</summary>
-    public static Score Combine(IReadOnlyList<Score> parts)
+    public static Score Combine(IReadOnlyList<Score> parts) => parts[0] with
     {
-        RateSummary? Join(Func<Score, RateSummary?> rate) =>
-            parts.Any(part => rate(part) is null) ? null : RateSummary.Of(parts.SelectMany(part => rate(part)!.PerRun));
-
-        return new Score(Join(part => part.Mi)!, parts[0].Cloud)
-        {
-            MiSlipFree = Join(part => part.MiSlipFree),
-            Gmi = Join(part => part.Gmi),
-            GmiSlipFree = Join(part => part.GmiSlipFree),
-            MiNetwork = Join(part => part.MiNetwork),
-            MiNetworkSlipFree = Join(part => part.MiNetworkSlipFree),
-        };
-    }
+        Plain = Rates.Combine([.. parts.Select(part => part.Plain)])!,
+        SlipFree = Rates.Combine([.. parts.Select(part => part.SlipFree)]),
+        PilotAided = Rates.Combine([.. parts.Select(part => part.PilotAided)]),
+    };
 }

@@ -13,5 +13,5 @@ internal sealed class BitLoss : ISlopedLoss, ILabelLoss
 
     public IReadOnlyList<int> StartLabels(Constellation start) => start.Labels ?? GrayLabels.ByColumns(start);
 
-    public IReadOnlyList<int> Relabel(Constellation centre, IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedFrame> received) => centre.Labels!;
+    public IReadOnlyList<int> Relabel(Constellation centre, IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedFrame> received) => LabelSwaps.From(centre, sent, received).Improve();
 }

@@ -1,0 +1,31 @@
+namespace LabCkf;
+
+internal sealed record Constraints
+{
+    [Setting("symmetry", "The constellation maps onto itself under 1/this of a turn: 1 for no symmetry, 2 or 4.", Min = 1, Max = 4)]
+    public int Symmetry { get; init; } = 1;
+
+    [Setting("max_papr_db", "A limit on the outermost point's power over the mean, in dB, before pulse shaping. Unset: none.", Min = 0, Max = 24)]
+    public double? MaxPaprDb { get; init; }
+
+    public bool Any => Symmetry > 1 || MaxPaprDb is not null;
+
+    public void Check(int order)
+    {
+        if (Symmetry == 3)
+        {
+            throw new BadInputException("The symmetry cannot be 3. Choose 1 (none), 2 or 4.");
+        }
+
+        SymmetricPoints.RequireWholeSectors(order, Symmetry);
+    }
+
+    /// <summary>The points to start from when the user gives none.</summary>
+    public Constellation QamStart(int order) => SymmetricPoints.SymmetricQam(order, Symmetry);
+
+    public IConstellationModel ModelFrom(Constellation start)
+    {
+        IConstellationModel points = Symmetry > 1 ? new SymmetricPoints(start, Symmetry) : new FreePoints(start);
+        return MaxPaprDb is { } limitDb ? new PeakLimited(points, limitDb) : points;
+    }
+}
