@@ -30,6 +30,7 @@ internal sealed class ResultsTable
 
     private readonly JsonObject _results;
     private readonly int? _pilotSpacing;
+    private readonly string[] _peaks;
 
     public ResultsTable(JsonObject results)
     {
@@ -45,6 +46,7 @@ internal sealed class ResultsTable
         Rows = [.. rows.Select(row => columns.Select(column => row.Score[column.Key + row.Suffix] is { } rate ? column.Show(rate) : "").Prepend(row.Name).ToArray())];
         Rates = [.. rows.Select(row => (row.Name, row.Score["mi" + row.Suffix]!))];
         BitRates = [.. rows.Where(row => row.Score["gmi" + row.Suffix] is not null).Select(row => (row.Name, row.Score["gmi" + row.Suffix]!))];
+        _peaks = [.. scores.Where(row => row.Score["papr_db"] is not null).Select(row => Invariant($"{row.Name} {Math.Abs((double)row.Score["papr_db"]!):F2} dB"))];
         _pilotSpacing = rows.Select(row => (int?)row.Score["pilot_spacing"]).Max();
     }
 
@@ -81,6 +83,11 @@ internal sealed class ResultsTable
             yield return (long)test["runs"]! == 1
                 ? $"One run of {test["symbols"]} fresh symbols, which gives no confidence interval."
                 : $"Mean and 95% confidence interval over {test["runs"]} runs of {test["symbols"]} fresh symbols.";
+            if (_peaks.Length > 0)
+            {
+                yield return $"Peak-to-average power of the points: {string.Join(", ", _peaks)}.";
+            }
+
             if (_pilotSpacing is { } spacing)
             {
                 yield return Invariant($"Pilot-aided rates undo cycle slips using one known symbol in {spacing}, whose cost is taken off MI and GMI.");

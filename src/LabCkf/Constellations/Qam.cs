@@ -22,7 +22,7 @@ internal static class Qam
         };
     }
 
-    private static Constellation Rectangle(int columns, int rows)
+    public static Constellation Rectangle(int columns, int rows)
     {
         int[]? labels = BitOperations.IsPow2(columns * rows)
             ? [.. Enumerable.Range(0, columns * rows).Select(point => (GrayLabels.Gray(point / rows) * rows) + GrayLabels.Gray(point % rows))]

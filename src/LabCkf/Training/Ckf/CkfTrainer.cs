@@ -8,16 +8,14 @@ internal sealed class CkfTrainer : ITrainer
 {
     private const int MostParameters = 2 * Constellation.MaxOrder;
 
-    // The result averages about the last 1/this of the iterations so far.
-    private const double AveragingRate = 12;
-
     private readonly TrainingSetup _setup;
     private readonly CkfSettings _settings;
     private readonly IConstellationModel _model;
     private readonly ILoss _loss;
     private readonly ICkfUpdate _update;
     private readonly ProbePlan _plan;
-    private readonly double[] _start, _state, _average;
+    private readonly double[] _state;
+    private readonly RunningAverage _average;
 
     // Null unless the loss chooses the labels; the model's own then stand.
     private IReadOnlyList<int>? _labels;
@@ -27,12 +25,12 @@ internal sealed class CkfTrainer : ITrainer
         _model = setup.Model ?? new FreePoints(setup.Start ?? Qam.Create(setup.Order).WithLabels(null));
         _loss = setup.Loss ?? (setup.Receiver == ReceiverKind.Gaussian ? new SymbolLoss() : new NetworkLoss());
         (_setup, _settings) = (setup, settings with { Guided = settings.Guided && _loss is ISlopedLoss });
-        _start = [.. _model.Start];
+        _state = [.. _model.Start];
         Constellation first = CheckedStart();
-        _plan = new ProbePlan(setup.Channel, setup.Order, _start.Length, _settings);
-        _update = _settings.Guided ? new GuidedUpdate((ISlopedLoss)_loss, setup.Order, _start.Length, settings.Damping) : new PlainUpdate(_loss, settings.Damping);
+        _plan = new ProbePlan(setup.Channel, setup.Order, _state.Length, _settings);
+        _update = _settings.Guided ? new GuidedUpdate((ISlopedLoss)_loss, setup.Order, _state.Length, settings.Damping) : new PlainUpdate(_loss, settings.Damping);
         _labels = (_loss as ILabelLoss)?.StartLabels(first);
-        (_state, _average) = ([.. _start], [.. _start]);
+        _average = new RunningAverage([.. _state], startIsGiven: setup.Start is not null);
 
         // A symmetry that the model does not impose, such as QAM's, makes a saddle from which no slope leads away.
         if (setup.Start is null || first.Symmetry > _model.Symmetry)
@@ -60,10 +58,13 @@ internal sealed class CkfTrainer : ITrainer
 
     public IReadOnlyList<string> Warnings => [];
 
-    public Constellation Constellation => Build(_average);
+    public Constellation Constellation => Build(_average.Value);
 
     /// <summary>The model's parameters that give <see cref="Constellation"/>.</summary>
-    public IReadOnlyList<double> Parameters => [.. _average];
+    public IReadOnlyList<double> Parameters => [.. _average.Value];
+
+    /// <summary>σ² as the last iteration's frames showed it, leaving out errors of phase.</summary>
+    public double RadialNoiseVariance { get; private set; }
 
     private double SpacingScale => Schedule.SpacingScale(_setup.Order);
 
@@ -82,6 +83,7 @@ internal sealed class CkfTrainer : ITrainer
         // Nothing is awaited or cancelled from here on, so an iteration takes effect whole or not at all.
         var batch = new ProbeBatch(iteration, progress, centre, tangent, RuleOf((long)iteration * _plan.Pairs, spread), sent, received);
         (double lossBits, double[]? step) = _update.Update(batch);
+        RadialNoiseVariance = batch.RadialVariance;
         if (step is not null)
         {
             Move(tangent, step);
@@ -89,9 +91,9 @@ internal sealed class CkfTrainer : ITrainer
         }
 
         // A link that is saturated from the start is left with the start itself, not with the jitter.
-        if (step is not null || !_average.SequenceEqual(_start))
+        if (step is not null || _average.HasMoved)
         {
-            TensorPrimitives.Lerp<double>(_average, _state, Math.Min(1, AveragingRate / (iteration + 1)), _average);
+            _average.Add(_state, iteration, lossBits);
         }
 
         (_loss as IFittedLoss)?.Fit(sent, received, (double)(iteration + 1) / plannedIterations, Seed(Stream.Decoder, iteration));
@@ -100,7 +102,8 @@ internal sealed class CkfTrainer : ITrainer
 
     public void Save(BinaryWriter writer)
     {
-        writer.WriteDoubles([.. _state, .. _average]);
+        writer.WriteDoubles(_state);
+        _average.Save(writer);
         _update.Save(writer);
         if (_loss is IFittedLoss fitted)
         {
@@ -118,7 +121,7 @@ internal sealed class CkfTrainer : ITrainer
     public void Load(BinaryReader reader)
     {
         reader.ReadDoubles(_state);
-        reader.ReadDoubles(_average);
+        _average.Load(reader);
         _update.Load(reader);
         if (_loss is IFittedLoss fitted)
         {
@@ -134,12 +137,12 @@ internal sealed class CkfTrainer : ITrainer
 
     private Constellation CheckedStart()
     {
-        if (_start.Length is 0 or > MostParameters || !TensorPrimitives.IsFiniteAll<double>(_start))
+        if (_state.Length is 0 or > MostParameters || !TensorPrimitives.IsFiniteAll<double>(_state))
         {
-            throw new BadInputException($"A model needs 1 to {MostParameters} parameters, all finite at the start; this one has {_start.Length}. Check its start.");
+            throw new BadInputException($"A model needs 1 to {MostParameters} parameters, all finite at the start; this one has {_state.Length}. Check its start.");
         }
 
-        Constellation first = _model.Build(_start);
+        Constellation first = _model.Build(_state);
         return first.Order == _setup.Order ? first
             : throw new BadInputException($"The order is {_setup.Order}, but the start has {first.Order} points. Make them agree.");
     }

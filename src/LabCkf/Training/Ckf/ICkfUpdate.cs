@@ -11,6 +11,9 @@ internal sealed record ProbeBatch(
     /// <summary>A loss this small cannot be measured, let alone lowered, with an iteration's symbols.</summary>
     public const double SaturatedLossBits = 1e-4;
 
+    /// <summary>σ² without errors of phase.</summary>
+    public double RadialVariance { get; } = Math.Max(1e-9, Sent.Zip(Received, ProbeFrame.RadialVariance).Average());
+
     public IEnumerable<Frame[]> Pairs => Sent.TakeWhile(frame => frame.Constellation != Centre).Chunk(2);
 }
 

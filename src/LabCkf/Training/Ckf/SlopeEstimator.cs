@@ -29,7 +29,7 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
     public LocalLoss Update(ProbeBatch batch)
     {
         Constellation centre = batch.Centre;
-        double radialVariance = Math.Max(1e-9, batch.Sent.Zip(batch.Received, ProbeFrame.RadialVariance).Average());
+        double radialVariance = batch.RadialVariance;
         var frames = new ProbeFrame[batch.Sent.Count];
         Parallel.For(0, frames.Length, probe => frames[probe] = new ProbeFrame(batch.Sent[probe], batch.Received[probe], radialVariance));
         long symbols = frames.Sum(frame => (long)frame.Symbols), locked = Math.Max(1, frames.Sum(frame => (long)frame.LockedSymbols));

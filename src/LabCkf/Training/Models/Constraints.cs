@@ -10,7 +10,7 @@ internal sealed record Constraints
 
     public bool Any => Symmetry > 1 || MaxPaprDb is not null;
 
-    public void Check(int order)
+    public void Check(int order, Constellation? start)
     {
         if (Symmetry == 3)
         {
@@ -18,10 +18,12 @@ internal sealed record Constraints
         }
 
         SymmetricPoints.RequireWholeSectors(order, Symmetry);
+        if (start is not null)
+        {
+            // The model refuses a start that lacks its symmetry.
+            ModelFrom(start);
+        }
     }
-
-    /// <summary>The points to start from when the user gives none.</summary>
-    public Constellation QamStart(int order) => SymmetricPoints.SymmetricQam(order, Symmetry);
 
     public IConstellationModel ModelFrom(Constellation start)
     {
