@@ -19,7 +19,13 @@ internal static class Options
 
     public static Option<string> Method { get; } = Text("--method", "ckf|ckf-joint|backprop|spsa|reinforce", "The training method. Default: ckf.");
 
-    public static Option<string> Objective { get; } = Text("--objective", "mi", "The rate to maximise.");
+    public static Option<string> Objective { get; } = Text("--objective", "mi|gmi", "The rate to maximise. gmi learns the bit labels too. Default: mi.");
+
+    public static Option<string> Symmetry { get; } = Text("--symmetry", "1|2|4", "Keep the points symmetric under 1/this of a turn. Default: 1, none.");
+
+    public static Option<string> MaxPapr { get; } = Text("--max-papr", "DB", "A limit on the points' peak-to-average power.");
+
+    public static Option<string> PilotSpacing { get; } = Text("--pilot-spacing", "N", "One symbol in N is a pilot, for a symmetric constellation's pilot-aided score. Default: 64.");
 
     public static Option<string> Receiver { get; } = Text("--receiver", "gaussian|network|recurrent", "The receiver to train for. In evaluate, network or recurrent fits that decoder and scores it too.");
 

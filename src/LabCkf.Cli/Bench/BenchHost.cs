@@ -51,7 +51,7 @@ internal sealed class BenchHost(BenchSession session, BenchChannel channel, Virt
             {
                 BenchSession session = await BenchSession.StartAsync(testbed, report, request.Tune, ct);
                 session.Dials.Current = TuningWiring.StartOf(testbed.Settings, request.Tune, request.Held);
-                BenchChannel channel = await session.OpenChannelAsync(new PhaseRecovery(request.TestPhases, request.WindowSymbols), ct);
+                BenchChannel channel = await session.OpenChannelAsync(new PhaseRecovery(request.TestPhases, request.WindowSymbols, request.PilotSpacing), ct);
                 BenchBounds.CheckReceivedPower(testbed.File, request.Tune, session.Optics.NormalPowerDbm);
                 return new BenchHost(session, channel, simulator);
             }

@@ -15,7 +15,7 @@ internal static class EvaluateCommand
         var file = new Option<string>("--experiment") { HelpName = "FILE", Description = "Take the channel and the test from an experiment file." };
         var command = new Command("evaluate", "Score a constellation on any channel. A run is scored on its own unless another is given.")
         {
-            target, file, StartWiring.Labels, Options.Channel, Options.Bench, Options.Snr, Options.LaunchPower, Options.Window, Options.Order,
+            target, file, StartWiring.Labels, Options.Channel, Options.Bench, Options.Snr, Options.LaunchPower, Options.Window, Options.PilotSpacing, Options.Order,
             Options.Receiver, Options.Seed, Options.Runs, Options.Symbols, Options.Out, Options.Json,
         };
         foreach (Option option in BenchWiring.EvaluateOptions)

@@ -77,7 +77,10 @@ internal sealed record EvaluationTarget(string Name, Constellation Constellation
 
         // A bench drifts, so a decoder fitted there on another day says little.
         JsonObject now = experiment.ToJson(training: false);
-        bool sameChannel = !experiment.ReachesOutside && ChannelKeys.All(key => JsonNode.DeepEquals(now[key], manifest.Settings[key]));
+
+        // Read and written again, an older run's settings gain the defaults of keys that have been added since.
+        JsonObject then = SettingsJson.FromJson<WiredExperiment>(manifest.Settings, RunFolder.ManifestName).ToJson(training: false);
+        bool sameChannel = !experiment.ReachesOutside && ChannelKeys.All(key => JsonNode.DeepEquals(now[key], then[key]));
         bool sameDecoder = JsonNode.DeepEquals(now["recurrent"], manifest.Settings["recurrent"]);
         experiment = TuningWiring.HeldAt(experiment, manifest, parsed, experimentFile, terminal);
         sameChannel &= TuningWiring.HoldsAll(experiment, manifest);

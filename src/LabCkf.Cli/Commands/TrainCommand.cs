@@ -12,13 +12,14 @@ internal static class TrainCommand
         var command = new Command("train", "Train a constellation. With no arguments: 64 points through the BPS link at 17 dB, window 40.")
         {
             file, StartWiring.Start, StartWiring.Labels, Options.Channel, Options.Bench, Options.Snr, Options.LaunchPower, Options.Window, Options.Order, Options.Method, Options.Objective,
+            Options.Symmetry, Options.MaxPapr, Options.PilotSpacing,
             Options.Receiver, Options.Iterations, Options.MaxQueries, Options.MaxSeconds, Options.Seed, Options.Runs, Options.Symbols, Options.Out, Options.Json,
             MonitorCommand.Flag,
         };
         command.SetAction(async (parsed, cancellation) =>
         {
             WiredExperiment experiment = ExperimentLoader.Load(parsed, parsed.GetValue(file), terminal);
-            string description = $"{experiment.Order} points trained by {SettingKey.NameOf(experiment.Method)} on {experiment.DescribeChannel()}";
+            string description = $"{experiment.Order} points trained{experiment.DescribeShaping()} by {SettingKey.NameOf(experiment.Method)} on {experiment.DescribeChannel()}";
             var manifest = RunManifest.New("train", description, experiment.ToJson(training: true));
             using RunFolder run = parsed.Given(Options.Out) is { } folder ? RunFolder.Create(folder, manifest) : RunFolder.CreateNumbered(DefaultFolder(experiment), manifest);
             await FinishAsync(run, experiment, parsed, terminal, cancellation);

@@ -12,11 +12,7 @@ internal static class ExperimentLoader
         (Options.Channel, "channel"), (Options.Order, "order"), (Options.Method, "method"), (Options.Objective, "objective"),
         (Options.Receiver, "receiver"), (Options.Seed, "seed"), (Options.Runs, "test.runs"), (Options.Symbols, "test.symbols"),
         (Options.Iterations, "stop.iterations"), (Options.MaxQueries, "stop.queries"), (Options.MaxSeconds, "stop.seconds"),
-    ];
-
-    private static readonly (string Key, string Value, string Instead)[] NotAvailable =
-    [
-        ("objective", "gmi", "Train for mi; GMI is reported for any constellation with labels."),
+        (Options.Symmetry, "constraints.symmetry"), (Options.MaxPapr, "constraints.max_papr_db"),
     ];
 
     /// <param name="training">False when only the channel and the test matter, so the file's training keys are let be.</param>
@@ -68,6 +64,7 @@ internal static class ExperimentLoader
         if (training)
         {
             experiment.ValidateReceiver();
+            experiment.ValidateShaping(experiment.StartPoints);
         }
 
         return training && experiment is { AlwaysTrainsNetwork: true, Receiver: ReceiverKind.Gaussian }
@@ -133,6 +130,7 @@ internal static class ExperimentLoader
             (Options.Snr, ["awgn.snr_db", "bps.snr_db"], "awgn, bps and the virtual bench"),
             (Options.LaunchPower, ["nlpn.launch_power_dbm", "fibre.launch_power_dbm"], "nlpn and fibre"),
             (Options.Window, ["bps.window"], "bps and a bench"),
+            (Options.PilotSpacing, ["bps.pilot_spacing"], "bps and a bench"),
         ];
         foreach ((Option<string> option, string[] keys, string home) in options.Where(each => parsed.Given(each.Option) is not null))
         {
@@ -151,14 +149,6 @@ internal static class ExperimentLoader
 
     private static WiredExperiment Bind(SettingNode given)
     {
-        foreach ((string key, string value, string instead) in NotAvailable)
-        {
-            if (given.Find(key) is { Value: string text } node && Spelling.Plain(text) == value)
-            {
-                throw node.Error($"the {key} '{value}' is not available in this version. {instead}");
-            }
-        }
-
         FiberSpelling.Accept(given);
         return SettingsBinder.Bind<WiredExperiment>(given);
     }

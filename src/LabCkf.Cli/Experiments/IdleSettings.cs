@@ -19,7 +19,7 @@ internal static class IdleSettings
         });
         IEnumerable<string> methodKeys = Enum.GetValues<Method>().Where(method => !training || method != experiment.Method)
             .Select(method => SettingKey.NameOf(method).Replace('-', '_'));
-        IEnumerable<(string, string)> others = !training ? [("method", "method"), ("objective", "method"), ("stop", "method"), ("final_test", "method"), ("start", "method"), ("start_labels", "method")]
+        IEnumerable<(string, string)> others = !training ? [("method", "method"), ("objective", "method"), ("constraints", "method"), ("stop", "method"), ("final_test", "method"), ("start", "method"), ("start_labels", "method")]
             : experiment.Stop.ConvergedBits is null ? [("stop.converged_block", "stop")] : [];
         return channelKeys.Select(key => (key, "channel")).Concat(methodKeys.Select(key => (key, "method"))).Concat(others)
             .Concat(experiment.DecoderMemory is null ? [("recurrent", "receiver")] : [])

@@ -20,6 +20,8 @@ internal enum ChannelKind
 /// <param name="SnrDb">For the virtual bench only.</param>
 internal sealed record BenchRequest(string Bench, double SnrDb, int WindowSymbols, int TestPhases, ulong Seed)
 {
+    public int PilotSpacing { get; init; } = Dsp.PhaseRecovery.DefaultPilotSpacing;
+
     public IReadOnlyList<TunedSetting> Tune { get; init; } = [];
 
     public TunedValues Held { get; init; } = TunedValues.None;
@@ -76,6 +78,7 @@ internal sealed record WiredExperiment : Experiment
     public BenchRequest ToBenchRequest() => new(
         Bench ?? throw new BadInputException("No bench is named. Give --bench FILE or --bench virtual."), Bps.SnrDb, Bps.WindowSymbols, Bps.TestPhases, Seed)
     {
+        PilotSpacing = Bps.PilotSpacing,
         Tune = Tune ?? [],
         Held = Held,
     };

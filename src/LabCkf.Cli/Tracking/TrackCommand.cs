@@ -13,7 +13,7 @@ internal static class TrackCommand
         var command = new Command(TrackingRecord.Command, "Keep a constellation good while the link drifts, until stopped. A run is tracked on its own channel unless another is given.")
         {
             start, file, StartWiring.Labels, Options.Channel, Options.Bench, Options.Snr, Options.LaunchPower, Options.Window, Options.Order, Options.Objective, Options.Receiver,
-            TrackOptions.Drift, TrackOptions.MaxProbeShare, TrackOptions.MaxProbeSize, TrackOptions.Interval,
+            Options.Symmetry, Options.MaxPapr, Options.PilotSpacing, TrackOptions.Drift, TrackOptions.MaxProbeShare, TrackOptions.MaxProbeSize, TrackOptions.Interval,
             Options.Iterations, Options.MaxQueries, Options.MaxSeconds, Options.Seed, Options.Runs, Options.Symbols, Options.Out, Options.Json, MonitorCommand.Flag,
         };
         command.SetAction(async (parsed, cancellation) =>
@@ -21,6 +21,7 @@ internal static class TrackCommand
             EvaluationTarget target = EvaluationTarget.Resolve(parsed.GetRequiredValue(start), parsed.Given(file), parsed, terminal);
             WiredExperiment experiment = TrackOptions.Apply(target.Experiment, parsed.Given(file), parsed, terminal);
             DriftWiring.Check(experiment);
+            experiment.ValidateShaping(target.Constellation);
             string drifting = experiment.Track!.Drift.Length > 0 ? ", with drift" : "";
             var manifest = RunManifest.New(TrackingRecord.Command, $"{experiment.Order} points from {target.Name} tracked on {experiment.DescribeChannel()}{drifting}", experiment.ToJson(training: true));
             using RunFolder run = parsed.Given(Options.Out) is { } folder ? CreateIn(folder, manifest) : RunFolder.CreateNumbered(DefaultFolder(experiment), manifest);

@@ -12,6 +12,7 @@ internal enum Method
 internal enum Objective
 {
     Mi,
+    Gmi,
 }
 
 /// <summary>What to train and how to test it. The command adds the channel's settings, since only it knows the channels.</summary>
@@ -32,7 +33,7 @@ internal record Experiment
     [Setting("method", "The training method.")]
     public Method Method { get; init; }
 
-    [Setting("objective", "The rate to maximise.")]
+    [Setting("objective", "The rate to maximise: symbol-wise, or bit-wise with the labels learnt too.")]
     public Objective Objective { get; init; }
 
     [Setting("receiver", "The receiver trained for. Unset: gaussian, except that ckf-joint always trains its network.")]
@@ -43,6 +44,9 @@ internal record Experiment
 
     [Setting("final_test", "What the test after training covers: the result and the baselines with both receivers, the result alone, or the result with no decoder fitted.")]
     public FinalTest FinalTest { get; init; }
+
+    [Setting("constraints", "Limits on the constellation's shape.")]
+    public Constraints Constraints { get; init; } = new();
 
     [Setting("stop", "When training ends.")]
     public StopSettings Stop { get; init; } = new();
@@ -104,13 +108,14 @@ internal record Experiment
     public ITrainer CreateTrainer(IChannel channel, Constellation? start = null)
     {
         start ??= StartPoints;
+        this.ValidateShaping(start);
         var setup = new TrainingSetup(channel, Order, Seed, TrainedReceiver) { Start = start };
         return DecoderMemory is { } memory && !AlwaysTrainsNetwork ? new EqualisingTrainer(setup, memory, CreateMethod) : CreateMethod(setup);
     }
 
     private ITrainer CreateMethod(TrainingSetup setup) => Method switch
     {
-        Method.Ckf => new CkfTrainer(setup, Ckf),
+        Method.Ckf => this.CreateCkf(setup),
         Method.CkfJoint => new JointTrainer(setup, CkfJoint, DecoderMemory),
         Method.Backprop => new BackpropTrainer(setup, Backprop),
         Method.Spsa => new SpsaTrainer(setup, Spsa),
