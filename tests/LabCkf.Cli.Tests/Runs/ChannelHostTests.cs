@@ -44,7 +44,7 @@ public sealed class ChannelHostTests : IDisposable
     [Fact]
     public async Task A_paired_test_and_each_set_up_reach_the_record_and_the_report()
     {
-        static Score Rated(double bits) => new(RateSummary.Of([bits, bits]), new ReceivedCloud([0], [1], [1]));
+        static Score Rated(double bits) => new(new Rates(RateSummary.Of([bits, bits])), new ReceivedCloud([0], [1], [1]));
         await Assert.ThrowsAsync<ChannelFailedException>(() => FinishAsync(new FakeHost { Equipment = new() { ["awg"] = "first" }, Compare = () => throw new ChannelFailedException("") }));
 
         await FinishAsync(new FakeHost

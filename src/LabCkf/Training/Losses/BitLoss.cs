@@ -5,8 +5,10 @@ namespace LabCkf;
 /// <summary>log₂M less the Gaussian receiver's GMI.</summary>
 internal sealed class BitLoss : ISlopedLoss, ILabelLoss
 {
-    public double Of(Constellation constellation, ReadOnlySpan<byte> symbols, ReceivedFrame received) =>
-        GaussianReceiver.BitCrossEntropyBits(constellation, symbols, received, GaussianReceiver.NoiseVariance(constellation, symbols, received));
+    // A baseline that is tuned beside the result may have no labels, and is then judged by its MI.
+    public double Of(Constellation constellation, ReadOnlySpan<byte> symbols, ReceivedFrame received) => constellation.Labels is null
+        ? GaussianReceiver.Score(constellation, symbols, received).CrossEntropyBits
+        : GaussianReceiver.BitCrossEntropyBits(constellation, symbols, received, GaussianReceiver.NoiseVariance(constellation, symbols, received));
 
     public double AddSlope(Constellation constellation, ReadOnlySpan<byte> symbols, PointSet samples, double noiseVariance, Span<float> lossBits, Span<double> slope) =>
         LikelihoodSlope.AddBitwise(constellation.Points, [.. constellation.Labels!], symbols, samples, noiseVariance, lossBits, slope);
