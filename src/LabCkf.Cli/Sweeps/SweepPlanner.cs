@@ -14,7 +14,7 @@ internal sealed class SweepPlanner(string? file)
     // Keeps a winner's second test apart from every test that took part in choosing it.
     private const long RescoreStream = 0x57494E;
 
-    private static readonly string[] Rates = ["mi", "mi_network", "gmi", "mi_slip_free", "mi_network_slip_free", "gmi_slip_free"];
+    private static readonly string[] Rates = ["mi", "mi_network", "gmi", "mi_slip_free", "mi_network_slip_free", "gmi_slip_free", "mi_pilot_aided", "mi_network_pilot_aided", "gmi_pilot_aided"];
 
     private readonly CellMaker _maker = new(file);
     private readonly OrderedDictionary<string, SweepCell> _cells = [];

@@ -45,7 +45,6 @@ internal sealed class ResultsTable
         Header = ["bit/symbol", .. columns.Select(column => column.Title.Replace("network", (string?)results["decoder"] ?? "network", StringComparison.Ordinal))];
         Rows = [.. rows.Select(row => columns.Select(column => row.Score[column.Key + row.Suffix] is { } rate ? column.Show(rate) : "").Prepend(row.Name).ToArray())];
         Rates = [.. rows.Select(row => (row.Name, row.Score["mi" + row.Suffix]!))];
-        BitRates = [.. rows.Where(row => row.Score["gmi" + row.Suffix] is not null).Select(row => (row.Name, row.Score["gmi" + row.Suffix]!))];
         _peaks = [.. scores.Where(row => row.Score["papr_db"] is not null).Select(row => Invariant($"{row.Name} {Math.Abs((double)row.Score["papr_db"]!):F2} dB"))];
         _pilotSpacing = rows.Select(row => (int?)row.Score["pilot_spacing"]).Max();
     }
@@ -56,9 +55,6 @@ internal sealed class ResultsTable
 
     /// <summary>Each row's MI with the Gaussian receiver.</summary>
     public IReadOnlyList<(string Name, JsonNode Mi)> Rates { get; }
-
-    /// <summary>The GMI of each row that has one.</summary>
-    public IReadOnlyList<(string Name, JsonNode Gmi)> BitRates { get; }
 
     /// <summary>Differences measured in alternating captures.</summary>
     public IEnumerable<(string Name, JsonNode Gain)> Gains =>

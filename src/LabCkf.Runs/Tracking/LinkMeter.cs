@@ -29,6 +29,9 @@ internal sealed class LinkMeter
         _watchFrameSymbols = Math.Min(longest, watchSymbols / _watchFrames);
     }
 
+    /// <summary>Under an imposed symmetry the link in service has pilots, so cycle slips must not decide a trial.</summary>
+    public bool UsesPilots { get; init; }
+
     /// <summary>What a trial's iteration spends on the challenger.</summary>
     public int TrialProbeSymbols => _pairs * _frameSymbols;
 
@@ -61,11 +64,12 @@ internal sealed class LinkMeter
         return new ReferenceReadings(
             Read(Side(frames, 0), Side(received, 0)),
             start is null ? null : Read(Side(frames, 1).Skip(1), Side(received, 1).Skip(1)),
-            Read([frames[1]], [received[1]]),
+            new Reading([frames[1]], [received[1]], _bitwise),
             received[1].SlipFree is { } slipFree ? Read([frames[1]], [slipFree]) : null);
     }
 
-    public Reading Read(IEnumerable<Frame> sent, IEnumerable<ReceivedFrame> received) => new(sent, received, _bitwise);
+    public Reading Read(IEnumerable<Frame> sent, IEnumerable<ReceivedFrame> received) =>
+        new(sent, received.Select(frame => UsesPilots ? frame.PilotAided?.Frame ?? frame : frame), _bitwise);
 
     private static IEnumerable<T> Side<T>(IEnumerable<T> pairs, int side) => pairs.Where((_, n) => n % 2 == side);
 

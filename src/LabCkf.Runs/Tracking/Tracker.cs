@@ -39,7 +39,7 @@ internal sealed class Tracker
     public Tracker(Experiment experiment, TrackSettings settings, IChannel channel, Constellation start, int iterationSymbols)
     {
         (_settings, _seed, _iterationSymbols, _judgesByNetwork) = (settings, experiment.Seed, iterationSymbols, experiment.TrainedReceiver == ReceiverKind.Network);
-        _meter = new LinkMeter(channel, iterationSymbols, settings.WatchShare, bitwise: experiment.Objective != Objective.Mi, experiment.Seed);
+        _meter = new LinkMeter(channel, iterationSymbols, settings.WatchShare, bitwise: experiment.Objective != Objective.Mi, experiment.Seed) { UsesPilots = experiment.Constraints.Symmetry > 1 };
         _search = new CandidateSearch(experiment with { Ckf = experiment.Ckf with { MaxSpread = settings.MaxProbeSize } }, channel, start);
         _allowance = new ProbeAllowance(settings.MaxProbeShare, iterationSymbols);
         (Start, Service) = (start, new Contender(start, 0));

@@ -19,7 +19,7 @@ internal sealed class RunTuning
     {
         (_host, _experiment, _observer) = (host, experiment, observer);
         _dials = host.Dials ?? throw new InvalidOperationException("This channel cannot be tuned.");
-        _tuner = new Tuner(host.Channel, new TuningSpace(experiment.Tune ?? [], experiment.Predistortion, _dials.Current), new ProbeScorer(new SymbolLoss(), experiment.TrainedReceiver, experiment.DecoderMemory));
+        _tuner = new Tuner(host.Channel, new TuningSpace(experiment.Tune ?? [], experiment.Predistortion, _dials.Current), new ProbeScorer(experiment.Objective == Objective.Gmi ? new BitLoss() : new SymbolLoss(), experiment.TrainedReceiver, experiment.DecoderMemory));
     }
 
     private int Rounds => _experiment.Tuning?.Rounds ?? (_host.IsHardware ? 10 : 30);

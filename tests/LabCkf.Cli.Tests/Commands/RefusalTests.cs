@@ -17,7 +17,7 @@ public sealed class RefusalTests : IDisposable
     [InlineData("train --seed -1", "--seed")]
     [InlineData("train --method adam", "Choose from: ckf, ckf-joint, backprop, spsa, reinforce")]
     [InlineData("train --channel fibre --snr 17", "--snr has no effect when the channel is fibre")]
-    [InlineData("train --objective gmi", "'gmi' is not available")]
+    [InlineData("train --objective gmi --method spsa", "spsa trains only for mi")]
     [InlineData("train --channel nlpn --snr 17", "--snr has no effect when the channel is nlpn")]
     [InlineData("train --channel awgn --window 40", "--window has no effect")]
     [InlineData("train --launch-power 0", "--launch-power has no effect when the channel is bps")]

@@ -28,7 +28,8 @@ internal static class RunTiles
         static HeadlineTile Of(string name, JsonNode rate, string kind) =>
             new(name, Text(RunFacts.Number(rate["mean"]), "0.000"), (rate["ci95"] is { } half ? $"± {ResultsTable.Bits(half)} " : "") + $"bit/symbol, {kind}");
 
-        IEnumerable<HeadlineTile> gains = table.Gains.TakeLast(1).Select(gain => Of(gain.Name, gain.Gain, "MI"));
+        IEnumerable<HeadlineTile> gains = table.Gains.Where(gain => gain.Name.StartsWith("GMI", StringComparison.Ordinal) == run.IsBitwise).TakeLast(1)
+            .Select(gain => Of(gain.Name, gain.Gain, run.IsBitwise ? "GMI" : "MI"));
         return RateChart.TestRates(run).Take(MostRates).Select(rate => Of(rate.Name, rate.Rate, run.IsBitwise ? "GMI" : "MI")).Concat(gains);
     }
 
