@@ -10,6 +10,7 @@ internal static partial class ColumnNames
     public static readonly string[] Labels = ["bits", "bit", "label", "labels", "bitlabel", "bitlabels", "labeling", "labelling"];
     public static readonly string[] Index = ["index", "idx"];
     public static readonly string[] Probability = ["p", "px", "prob", "probs", "probability", "probabilities", "pmf"];
+    public static readonly string[] Totals = ["total", "sum", "mean", "average", "avg"];
     public static readonly string[] Phase = ["phase", "angle", "arg", "theta", "phi"];
 
     /// <summary>Without letter case, separators or a unit: "Real (V)" is "real".</summary>

@@ -69,8 +69,19 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
             : new ConstellationColumns(i.Value, q, ColumnNames.FindLabels(names), names);
     }
 
-    private static ConstellationColumns? RequireCartesian(ConstellationColumns? columns, TextTable table) =>
-        columns is { Q: { } q } && table.Headings is [var names, ..] && ColumnNames.Phase.Any(polar => names[q].StartsWith(polar, StringComparison.OrdinalIgnoreCase))
-            ? throw new BadInputException($"{table.Name}: the columns '{Spelling.Printable(names[columns.I])}' and '{Spelling.Printable(names[q])}' look polar. Give each point as i,q.")
-            : columns;
+    // Columns found by their values must not be headed as something else.
+    private static ConstellationColumns? RequireCartesian(ConstellationColumns? columns, TextTable table)
+    {
+        if (columns is not { Q: { } q } || table.Headings is not [var heading, ..])
+        {
+            return columns;
+        }
+
+        string[] names = ColumnNames.Plain([heading[columns.I], heading[q]]);
+        string? fault = ColumnNames.Phase.Any(polar => names[1].StartsWith(polar, StringComparison.Ordinal)) ? "look polar"
+            : names.All(name => name.Length > 0) && (ColumnNames.FindLabels(names).Length > 0 || ColumnNames.Find(names, ColumnNames.Index) is not null) ? "are not I and Q"
+            : null;
+        return fault is null ? columns : throw new BadInputException(
+            $"{table.Name}: the columns '{Spelling.Printable(heading[columns.I])}' and '{Spelling.Printable(heading[q])}' {fault}. Give each point as i,q.");
+    }
 }

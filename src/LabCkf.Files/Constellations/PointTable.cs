@@ -22,6 +22,7 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
             table = body;
         }
 
+        RefuseTotals(table);
         var columns = ConstellationColumns.Find(table);
         if (ColumnNames.Find(columns.Names, ColumnNames.Probability) is not null)
         {
@@ -51,6 +52,17 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
     }
 
     public FoundLabels? ReadLabels() => Columns.Labels.Length == 0 ? null : LabelColumns.Read(Table, Columns.Labels);
+
+    // A spreadsheet's last row may sum the rest, and would pass for one more point.
+    private static void RefuseTotals(TextTable table)
+    {
+        TextRow last = table.Rows[^1];
+        bool breaksCount = table.Rows.Count > Constellation.MinOrder && table.Columns > 2 && !TextNumber.IsNumber(last[0]) && (table with { Rows = [.. table.Rows.SkipLast(1)] }).Counts(0);
+        if (breaksCount || ColumnNames.Find(ColumnNames.Plain(last.Cells.Select(cell => cell.TrimEnd(':'))), ColumnNames.Totals) is not null)
+        {
+            throw table.Error(last, "this looks like a total, not a point. Remove it, or number it like the rest.");
+        }
+    }
 
     private double Real(TextRow row, int column) => TextNumber.IsComplex(row[column])
         ? throw Table.Error(row, $"'{Spelling.Printable(row[column])}' is complex. Give either one column of complex points or real columns i and q.")

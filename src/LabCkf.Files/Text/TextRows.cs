@@ -24,13 +24,13 @@ internal sealed partial class TextRows
     public TextRows(string text, string fileName)
     {
         FileName = fileName;
-        _text = text.Replace('−', '-').Replace('–', '-');
+        _text = Narrow(text).Replace('−', '-').Replace('–', '-');
         (int Number, string Text)[] sample = [.. Lines().Take(SampledLines)];
         string[] numeric = [.. sample.Select(line => line.Text).Where(line => NumericStart().IsMatch(line))];
         _separator = FindSeparator(numeric.Length > 0 ? numeric : [.. sample.Select(line => line.Text)]);
 
         int first = Array.FindIndex(sample, line => Split(line.Number, line.Text) is var row && !IsComment(row) && HoldsData([.. row.Cells.Where(cell => cell.Length > 0)]));
-        _firstDataLine = first >= 0 ? sample[first].Number : throw new BadInputException($"{fileName} holds no numbers. Give one point a line, as i,q.");
+        _firstDataLine = first >= 0 ? sample[first].Number : throw new BadInputException($"{fileName} holds no numbers. Check that it is the right file.");
         Above = sample[..first].Reverse().Select(line => Split(line.Number, line.Text.TrimStart('#', '%')));
     }
 
@@ -44,7 +44,16 @@ internal sealed partial class TextRows
 
     public BadInputException Error(int line, string message) => new($"{FileName}, line {line}: {message}");
 
-    private static bool IsComment(TextRow row) => row[0] is ['#' or '%', ..] && !SpreadsheetError().IsMatch(row[0]);
+    // A Chinese or Japanese keyboard types full-width digits and signs.
+    private static string Narrow(string text) => !text.AsSpan().ContainsAnyInRange('！', '～') ? text : string.Create(text.Length, text, (narrow, wide) =>
+    {
+        for (int at = 0; at < wide.Length; at++)
+        {
+            narrow[at] = wide[at] is >= '！' and <= '～' ? (char)(wide[at] - '！' + '!') : wide[at];
+        }
+    });
+
+    private static bool IsComment(TextRow row) => row[0] is ['#' or '%', ..] or ['`', '`', '`', ..] && !SpreadsheetError().IsMatch(row[0]);
 
     // "My 64 points" is a title, but "0,abc,1" or "#N/A,#N/A" is a faulty first row and must not be passed over.
     private static bool HoldsData(string[] cells) => cells.Length > 0 && 2 * cells.Count(cell => TextNumber.IsNumber(cell) || SpreadsheetError().IsMatch(cell)) >= cells.Length;

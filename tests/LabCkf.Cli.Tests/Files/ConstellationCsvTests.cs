@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using CsCheck;
 using LabCkf.Files;
 
@@ -27,6 +26,9 @@ public sealed class ConstellationCsvTests
     [InlineData(" (1.5e+00+2.5e-01j)\n (-1e+00+2e+00j)\n (-5e-01+-1.5e+00j)\n -1e+00j")]
     [InlineData("1,5+0,25i\n-1+2i\n-0,5-1,5i\n-i")]
     [InlineData("1.5,-1,-0.5,0\n0.25,2,-1.5,-1")]
+    [InlineData("0,1\n1.5,0.25\n-1,2\n-0.5,-1.5\n0,-1")]
+    [InlineData(",0,1\n0,1.5,0.25\n1,-1,2\n2,-0.5,-1.5\n3,0,-1")]
+    [InlineData("```csv\n１．５，０．２５\n－１，２\n-0.5,-1.5\n0,-1\n```")]
     [InlineData("% exported\n1.5 0.25;\n-1 2;\n-0.5 -1.5;\n0 -1")]
     public void The_same_points_are_read_however_they_were_saved(string text)
     {
@@ -41,7 +43,15 @@ public sealed class ConstellationCsvTests
     [InlineData("index;i;q;bits\n0;1,5;0,25;1\n1;-1;2;11\n2;-0,5;-1,5;0\n3;0;-1;10")]
     [InlineData("Label,I,Q\n'01,1.5,0.25\n=\"11\",-1,2\n0.0,-0.5,-1.5\n1.0e+01,0,-1")]
     [InlineData("1.5+0.25i,01\n-1+2i,11\n-0.5-1.5i,00\n-1i,10")]
-    public void Labels_are_binary_with_or_without_leading_zeros(string text)
+    [InlineData("i,q,label\n1.5,0.25,1\n-1,2,3\n-0.5,-1.5,0\n0,-1,2")]
+    [InlineData("point,label\n1.5+0.25i,2\n-1+2i,4\n-0.5-1.5i,1\n-1i,3")]
+    [InlineData("i,q,b1,b0\n1.5,0.25,0,1\n-1,2,1,1\n-0.5,-1.5,0,0\n0,-1,1,0")]
+    [InlineData("i,q,bits\n1.5,0.25,0 1\n-1,2.0,[1 1]\n-0.5,-1.5,0b00\n0.0,-1,\"[1, 0]\"")]
+    [InlineData("1.5 0.25 0 1\n-1 2 1 1\n-0.5 -1.5 0 0\n0 -1 1 0")]
+    [InlineData("1,1.5,0.25,2\n2,-1,2,4\n3,-0.5,-1.5,1\n4,0,-1,3")]
+    [InlineData("01 1.5 0.25\n11 -1 2\n00 -0.5 -1.5\n10 0 -1")]
+    [InlineData("i,1.5,-1,-0.5,0\nq,0.25,2,-1.5,-1\nlabel,1,3,0,2")]
+    public void Labels_are_bits_or_integers_from_0_or_1(string text)
     {
         Constellation read = ConstellationCsv.Parse(text, "c.csv");
 
@@ -61,10 +71,19 @@ public sealed class ConstellationCsvTests
     [InlineData("1,x\n1,1\n-1,1\n1,-1\n-1,-1", "line 1: 'x'")]
     [InlineData("i,q\n0,0\n0,0\n0,0\n0,0", "not all zero")]
     [InlineData("i,q\n1,5,0,25\n-1,5,0,25\n1,5,-0,25\n-1,5,-0,25", "decimal commas")]
-    [InlineData("1,2,3,4\n-1,2,3,4\n1,-2,3,4\n1,2,-3,4", "cannot tell which")]
+    [InlineData("1,2,3,4\n-1,2,3,4\n1,-2,3,4\n1,2,-3,4", "4-D")]
+    [InlineData("x,y,z,w\n1,2,3,4\n-1,2,3,4\n1,-2,3,4\n1,2,-3,4", "4-D")]
+    [InlineData("i,q,i2,q2\n1,2,3,4\n-1,2,3,4\n1,-2,3,4\n1,2,-3,4", "4-D")]
+    [InlineData("1+i,1-i\n1-i,1-i\n1+i,-1-i\n1-i,1+i", "4-D")]
+    [InlineData("1,2,0.25\n-1,2,0.25\n1,-2,0.25\n-1,-2,0.25", "cannot tell which")]
+    [InlineData("i,q,label\n1,1,0\n-1,1,1\n1,-1,2\n-1,-1,4", "line 5: '4' is not a label of 2 bits")]
     [InlineData("0,1.5\n1,-1\n2,0.5\n3,2", "cannot tell which")]
+    [InlineData("index,i,q\n0,1,1\n1,-1,1\n2,1,-1\n3,-1,-1\nSumme,0,0", "line 6: this looks like a total")]
+    [InlineData("index,i,q\n0,1,1\n1,-1,1\n2,1,-1\n3,-1,-1\n,0,0", "line 6: this looks like a total")]
+    [InlineData("name,i,q\na,1,1\nb,-1,1\nc,1,-1\nd,-1,-1\nMean:,0,0", "line 6: this looks like a total")]
+    [InlineData("i,q,bits\n,1,00\n,2,01\n,-1,10\n,-2,11", "'q' and 'bits' are not I and Q")]
     [InlineData("radius,phase\n1,0\n1,1.57\n1,3.14\n1,4.71", "'radius' and 'phase'")]
-    [InlineData("i,q,bits\n1,1,0\n-1,1,1\n1,-1,2\n-1,-1,3", "line 4: '2' is not a label of 2 bits")]
+    [InlineData("i,q,bits\n1,1,0\n-1,1,1\n1,-1,2\n-1,-1,11", "line 4: '2' is not a label of 2 bits")]
     [InlineData("i,q,bits\n1,1,00\n-1,1,01\n1,-1,1\n-1,-1,11", "line 4: the label 1 is also on line 3")]
     public void What_could_be_misread_is_refused(string text, string saying) =>
         Assert.Contains(saying, Assert.Throws<BadInputException>(() => ConstellationCsv.Parse(text, "c.csv")).Message, StringComparison.Ordinal);
@@ -83,18 +102,17 @@ public sealed class ConstellationCsvTests
 
     [PeerFact("python:numpy")]
     public void What_numpy_saves_is_read() => AssertPeerFilesRead(
-        Peers.Python, "-c", "import numpy as n; c = n.array([1.5+.25j, -1+2j, -.5-1.5j, -1j]); n.savetxt('a', c); n.savetxt('b', n.c_[c.real, c.imag], header='i q'); c.tofile('c', sep=',')");
+        PeerScript.Python, "import numpy as n; c = n.array([1.5+.25j, -1+2j, -.5-1.5j, -1j]); n.savetxt('a', c); n.savetxt('b', n.c_[c.real, c.imag], header='i q'); c.tofile('c', sep=',')");
 
     [PeerFact("octave")]
     public void What_octave_saves_is_read() => AssertPeerFilesRead(
-        "octave", "--norc", "--no-history", "--eval", "c = [1.5+.25i; -1+2i; -.5-1.5i; -1i]; csvwrite('a', c); m = [real(c), imag(c)]; save('-ascii', 'b', 'm'); save('c', 'm')");
+        PeerScript.Octave, "c = [1.5+.25i; -1+2i; -.5-1.5i; -1i]; csvwrite('a', c); m = [real(c), imag(c)]; save('-ascii', 'b', 'm'); save('c', 'm')");
 
-    private static void AssertPeerFilesRead(string program, params string[] arguments)
+    private static void AssertPeerFilesRead(Func<TempFolder, string, string> peer, string script)
     {
         using var folder = new TempFolder();
-        using Process peer = Process.Start(new ProcessStartInfo(program, arguments) { WorkingDirectory = folder.Root });
-        peer.WaitForExit();
+        peer(folder, script);
 
-        Assert.All(["a", "b", "c"], name => Assert.Equal(Expected, ConstellationCsv.Load(folder[name]).Coordinates.ToArray()));
+        Assert.All(["a", "b", "c"], name => Assert.Equal(Expected, ConstellationFile.Load(folder[name]).Constellation.Coordinates.ToArray()));
     }
 }
