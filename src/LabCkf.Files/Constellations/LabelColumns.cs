@@ -64,7 +64,12 @@ internal static class LabelColumns
                 : throw table.Error(row, $"the label {Spelling.Printable(Cell(row))} is also on {table.RowWord} {lineOf[label]}. Give each point its own.");
         }
 
-        return new FoundLabels(labels, table.Name, first == 1 ? $"The labels in {table.Name} run from 1 to {order}, so 1 was taken from each." : null);
+        // Some labs number their bits from the most significant, and some from the least.
+        string? note = first == 1 ? $"The labels in {table.Name} run from 1 to {order}, so 1 was taken from each."
+            : columns.Length > 1 && table.Headings is [var names, ..] && names[columns[0]].Length > 0
+                ? $"The leftmost column of bits in {table.Name}, '{Spelling.Printable(names[columns[0]])}', is taken as the most significant."
+            : null;
+        return new FoundLabels(labels, table.Name, note);
     }
 
     private static bool IsBinary(string? digits) => digits is not null && digits.All(digit => digit is '0' or '1');

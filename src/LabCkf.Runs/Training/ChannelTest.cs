@@ -43,8 +43,11 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
     {
         const string Name = "Trained";
         Constellation qam = Qam.Create(result.Order), ipm = Ipm.Create(result.Order);
-        await SettleAsync(host.IsHardware ? [qam] : [qam, ipm], cancellation);
-        using IDisposable stage = Stage(constellations: host.IsHardware ? 2 : 3);
+        (string Key, Constellation Points)[] others = host.IsHardware ? [("qam", qam)]
+            : experiment is { StartPoints: { } start, Start: not ("qam" or "ipm") } ? [("start", start), ("qam", qam), ("ipm", ipm)]
+            : [("qam", qam), ("ipm", ipm)];
+        await SettleAsync([.. others.Select(other => other.Points)], cancellation);
+        using IDisposable stage = Stage(constellations: 1 + others.Length);
         if (host.CompareAsync(result, qam, _size, experiment.Seed, decoder, cancellation) is { } alternating)
         {
             PairedScores paired = await alternating;
@@ -59,10 +62,10 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
         }
 
         Score score = await MeasureAsync(result, decoder, cancellation);
-        var baselines = new JsonObject { ["qam"] = await MeasureBaselineAsync(qam, cancellation) };
-        if (!host.IsHardware)
+        var baselines = new JsonObject();
+        foreach ((string key, Constellation points) in others)
         {
-            baselines["ipm"] = await MeasureBaselineAsync(ipm, cancellation);
+            baselines[key] = await MeasureBaselineAsync(points, cancellation);
         }
 
         Store(Name, result, score, new JsonObject { ["baselines"] = baselines });

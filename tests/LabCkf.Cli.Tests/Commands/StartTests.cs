@@ -37,6 +37,7 @@ public sealed class StartTests : IDisposable
         Assert.Equal([7, 0, 1, 2, 3, 4, 5, 6], result.Labels);
         Assert.Equal(8, (int)json["settings"]["order"]);
         Assert.NotNull(json["gmi"]);
+        Assert.Equal(AwgnQuadrature.Mi(start, 8), (double)json["baselines"]["start"]["mi"]["mean"], 0.1);
     }
 
     [Fact]
