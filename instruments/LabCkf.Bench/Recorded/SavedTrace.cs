@@ -1,0 +1,23 @@
+namespace LabCkf.Bench;
+
+/// <summary>One channel of a file that a scope saved.</summary>
+/// <param name="Name">For messages: the file, and the channel if the file has several.</param>
+/// <param name="Segments">The volts of each trigger: one array, unless the scope was in a sequence mode.</param>
+/// <param name="IntervalSeconds">Null if the file does not say.</param>
+internal sealed record SavedTrace(string Name, IReadOnlyList<float[]> Segments, double? IntervalSeconds)
+{
+    /// <summary>On one channel, over all its segments.</summary>
+    public const int MostSamples = 1 << 26;
+    public const int MostChannels = 16;
+    public const int MostSegments = 4096;
+
+    /// <summary>Null if the file does not give the converter's range.</summary>
+    public long? ClippedSamples { get; init; }
+
+    public long Samples => Segments.Sum(segment => (long)segment.Length);
+
+    public static BadInputException TooLarge(string fileName) =>
+        new($"{fileName} holds more than {MostSamples} samples a channel, {MostChannels} channels or {MostSegments} segments. Save a shorter record.");
+
+    public static BadInputException Damaged(string fileName, string how) => new($"{fileName} is damaged: {how}. Save or copy it again.");
+}

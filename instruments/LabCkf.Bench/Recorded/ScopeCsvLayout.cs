@@ -1,0 +1,87 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace LabCkf.Bench;
+
+/// <summary>How the rows of a scope's text file are cut, and which cells hold its numbers.</summary>
+/// <param name="Cells">The places in a row that hold a number.</param>
+/// <param name="HasSideNotes">Tektronix writes its settings beside the first samples, in the first three of every six cells.</param>
+internal sealed partial record ScopeCsvLayout(char Separator, int[] Cells, bool HasSideNotes)
+{
+    private const int MostCells = 6 * SavedTrace.MostChannels;
+
+    /// <summary>Null unless the line is numbers alone.</summary>
+    public static ScopeCsvLayout? Of(string line)
+    {
+        bool hasSideNotes = line.TrimStart('"').StartsWith("Record Length", StringComparison.OrdinalIgnoreCase);
+        foreach (char separator in ";\t|, ".Where(separator => separator == ' ' || line.Contains(separator, StringComparison.Ordinal)))
+        {
+            string[] cells = Split(line, separator);
+            int[] used = [.. Enumerable.Range(0, cells.Length).Where(cell => cells[cell].Length > 0 && (!hasSideNotes || cell % 6 >= 3))];
+            if (used.Length > 0 && cells.Length <= MostCells && used.All(cell => TryNumber(cells[cell], out _)))
+            {
+                return new ScopeCsvLayout(separator, used, hasSideNotes);
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>The sample interval that the lines above the samples state, as Keysight, Tektronix and Rigol write it.</summary>
+    public double? StatedInterval(IReadOnlyList<string> header)
+    {
+        for (int line = 0; line < header.Count; line++)
+        {
+            Match beside = IntervalLabel().Match(header[line]);
+            int above = Array.FindIndex(Split(header[line], Separator), cell => cell.Equals("Increment", StringComparison.OrdinalIgnoreCase));
+            string? cell = beside.Success ? Split(header[line][beside.Length..], Separator)[0]
+                : above > 0 && line + 1 < header.Count ? Split(header[line + 1], Separator).ElementAtOrDefault(above) : null;
+            if (TryNumber(cell, out double seconds) && double.IsFinite(seconds) && seconds > 0)
+            {
+                return seconds;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>What a line above the samples has over one column of numbers.</summary>
+    public string Heading(string line, int column) => Split(line.TrimStart('#', '%'), Separator).ElementAtOrDefault(Cells[column]) ?? "";
+
+    /// <summary>Whether the line has a number in each of the cells, and nothing in any other.</summary>
+    public bool TryRead(ReadOnlySpan<char> line, Span<double> numbers)
+    {
+        Span<Range> cells = stackalloc Range[MostCells + 1];
+        int count = line.Split(cells, Separator, Separator == ' ' ? StringSplitOptions.RemoveEmptyEntries : StringSplitOptions.None), found = 0;
+        for (int cell = 0; cell < count; cell++)
+        {
+            ReadOnlySpan<char> text = line[cells[cell]].Trim(" \t\"';");
+            if (found < Cells.Length && Cells[found] == cell ? !TryNumber(text, out numbers[found++]) : !(text.IsEmpty || HasSideNotes))
+            {
+                return false;
+            }
+        }
+
+        return found == Cells.Length;
+    }
+
+    private static string[] Split(string line, char separator) =>
+        [.. line.Split(separator, separator == ' ' ? StringSplitOptions.RemoveEmptyEntries : StringSplitOptions.None).Select(cell => cell.Trim(' ', '\t', '"', '\'', ';')).DefaultIfEmpty("")];
+
+    // A comma that is left in a cell can only be a decimal one.
+    private static bool TryNumber(ReadOnlySpan<char> text, out double value)
+    {
+        Span<char> plain = stackalloc char[64];
+        value = 0;
+        if (text.Length > plain.Length)
+        {
+            return false;
+        }
+
+        text.Replace(plain, ',', '.');
+        return double.TryParse(plain[..text.Length], NumberStyles.Float, CultureInfo.InvariantCulture, out value);
+    }
+
+    [GeneratedRegex(@"^[\s""#%]*(XInc|X ?Increment|Sample ?Interval)[\s"":=,;]+", RegexOptions.IgnoreCase)]
+    private static partial Regex IntervalLabel();
+}
