@@ -13,7 +13,7 @@ internal static class SavedCapture
     {
         if (traces.Count is not (2 or 4))
         {
-            string remedy = traces.Count == 1 ? "Name each channel's file after --capture." : "Choose them with --channels, as in --channels 1,2.";
+            string remedy = traces.Count == 1 ? "Name each channel's file after --capture." : "Choose them with --scope-channels, as in --scope-channels 1,2.";
             throw new BadInputException($"The capture has {traces.Count} channel(s) ({List(traces)}), and needs two (I, Q) or four (XI, XQ, YI, YQ). {remedy}");
         }
 

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using LabCkf.Files;
 
 namespace LabCkf.Bench;
 
@@ -50,7 +51,7 @@ internal sealed class ScopeCsv
             {
                 (int number, string text) = unread[0];
                 throw new BadInputException(
-                    $"{fileName}, line {number}: '{(text.Length > 60 ? text[..60] + "..." : text)}' is not {table._row.Length} number(s) like the rows above it. Save the capture again.");
+                    $"{fileName}, line {number}: '{Spelling.Printable(text)}' is not {table._row.Length} number(s) like the rows above it. Save the capture again.");
             }
         }
 

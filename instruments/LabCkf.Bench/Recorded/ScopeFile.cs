@@ -1,3 +1,5 @@
+using LabCkf.Files;
+
 namespace LabCkf.Bench;
 
 /// <summary>Opens a saved capture. Its first bytes tell the format, since scopes and people name files freely.</summary>
@@ -8,17 +10,12 @@ internal static class ScopeFile
     /// <exception cref="BadInputException">It is missing, damaged, too large or of another format.</exception>
     public static IReadOnlyList<SavedTrace> Load(string path)
     {
-        if (!File.Exists(path))
-        {
-            throw new BadInputException(Directory.Exists(path) ? $"{path} is a folder. Name the capture's files." : $"There is no file '{path}'. Check the path.");
-        }
-
+        using Stream file = UserFile.OpenSeekable(path, ArrayLimits.Default.MaxTextBytes);
         try
         {
-            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-            return file.CanSeek ? Read(file, path) : throw new BadInputException($"{path} is a pipe or a device. Save the capture as a file.");
+            return Read(file, path);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        catch (IOException error)
         {
             throw new BadInputException($"Cannot read {path}: {error.Message}", error);
         }
@@ -37,6 +34,7 @@ internal static class ScopeFile
         int descriptor = start.IndexOf("WAVEDESC"u8);
         return descriptor >= 0 ? [LeCroyFile.Read(file, descriptor, fileName)]
             : start is [(byte)'A', (byte)'G', >= (byte)'0' and <= (byte)'9', ..] && start.Contains((byte)0) ? KeysightFile.Read(file, fileName)
+            : start is [0x93, (byte)'N', ..] or [(byte)'P', (byte)'K', 3, 4, ..] || start.StartsWith("MATLAB "u8) && start.Contains((byte)0) ? ArrayCapture.Read(file, fileName)
             : Path.GetExtension(fileName).ToLowerInvariant() is ".trc" or ".bin" or ".wfm" or ".isf" or ".h5" or ".xlsx" or ".xls"
                 ? throw new BadInputException($"{fileName} is neither a LeCroy .trc nor a Keysight .bin file. Have the scope save one of those, or CSV.")
                 : ScopeCsv.Read(file, fileName);

@@ -28,6 +28,13 @@ internal sealed partial class TimeAxis
         }
     }
 
+    public static TimeAxis Of(double[] times)
+    {
+        var axis = new TimeAxis();
+        Array.ForEach(times, axis.Add);
+        return axis;
+    }
+
     /// <summary>Whether a column's first values are times or a count. A signal does not rise for long.</summary>
     public static bool IsAxis(double[] values, IEnumerable<string> headings) =>
         values.Zip(values.Skip(1)).All(pair => pair.First <= pair.Second) && (values[^1] > values[0] || headings.Any(TimeHeading().IsMatch));

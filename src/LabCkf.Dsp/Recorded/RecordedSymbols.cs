@@ -29,6 +29,11 @@ internal sealed record RecordedSymbols(Frame Sent, ReceivedFrame Received, Compl
 
         Frame frame = SentSymbols.ToFrame(sentValues, constellation);
         Complex[] sent = Array.ConvertAll(frame.Symbols.ToArray(), symbol => frame.Constellation[symbol]);
+        if (Array.TrueForAll(received, value => value.Imaginary == 0) && Array.Exists(sent, value => value.Imaginary != 0))
+        {
+            throw new BadInputException("The received symbols are real numbers. Give I and Q, as complex numbers or as two columns.");
+        }
+
         RecordedCarrier carrier = Follow(sent, received);
         RequireOwnPoints(frame, carrier.Followed());
 

@@ -1,0 +1,116 @@
+using System.Numerics;
+using System.Text.RegularExpressions;
+using LabCkf.Files;
+
+namespace LabCkf.Cli;
+
+/// <summary>Finds the sent and the received symbols among the arrays or columns of a user's files.</summary>
+internal static partial class SymbolFiles
+{
+    private const string Sent = "sent", Received = "received";
+
+    /// <summary>Two records of the greatest length, both complex.</summary>
+    private static readonly ArrayLimits Limits = ArrayLimits.Default with { MaxValues = 5 * Dsp.RecordedSymbols.MostSymbols };
+
+    /// <summary>Whether a file that was given in a constellation's place names both records.</summary>
+    public static bool HoldsBoth(string path)
+    {
+        try
+        {
+            // A pipe has no length, and can be read only once.
+            using ArrayFile? file = File.Exists(path) && new FileInfo(path).Length > 0 ? ArrayFile.Open(path, Limits) : null;
+            return file is not null && Named(file, Sent).Any() && Named(file, Received).Any();
+        }
+        catch (BadInputException)
+        {
+            return false;
+        }
+    }
+
+    /// <param name="sent">Null if the other file holds both.</param>
+    public static (Complex[] Sent, Complex[] Received) Load(ArrayPath? sent, ArrayPath received)
+    {
+        using var file = ArrayFile.Open(received.Path, Limits);
+        using ArrayFile? other = sent is null || sent.Path == received.Path ? null : ArrayFile.Open(sent.Path, Limits);
+        if (other is null && sent?.Name is null && received.Name is null && !(Named(file, Sent).Any() && Named(file, Received).Any()))
+        {
+            return ByPosition(file);
+        }
+
+        return (Read(other ?? file, Choose(other ?? file, sent?.Name, Sent)), Read(file, Choose(file, received.Name, Received)));
+    }
+
+    /// <summary>No constellation is this long, so one that lies beside the records is passed over.</summary>
+    private static IEnumerable<ArrayEntry> Long(ArrayFile file) => file.Entries.Where(entry => entry.Kind != ArrayKind.Text && entry.Sizes.DefaultIfEmpty().Max() > Constellation.MaxOrder);
+
+    /// <summary>Each candidate is one array, or I and Q. Points come before indices.</summary>
+    private static IEnumerable<ArrayEntry[]> Named(ArrayFile file, string role)
+    {
+        var candidates = Long(file).Select(entry => (Entry: entry, Parts: RecordName().Match(Spelling.Plain(entry.Name.Split('.')[^1])).Groups))
+            .Where(each => each.Parts[role].Success)
+            .GroupBy(each => (each.Parts["index"].Success, each.Parts["i"].Success || each.Parts["q"].Success ? each.Parts["stem"].Value : each.Entry.Name))
+            .ToLookup(group => group.Key.Item1, group => group.OrderBy(each => each.Parts["q"].Success).Select(each => each.Entry).ToArray());
+        return candidates[false].Any() ? candidates[false] : candidates[true];
+    }
+
+    private static ArrayEntry[] Choose(ArrayFile file, string? name, string role)
+    {
+        ArrayEntry[][] named = name is null ? [.. Named(file, role)] : [[.. name.Split(',').Select(part => file.Find(part.Trim()))]];
+        ArrayEntry[] rest = named.Length > 0 ? [] : Unnamed(file);
+        return named is [{ Length: 1 or 2 } only] ? only
+            : rest is [_] || (rest is [{ Kind: not ArrayKind.Complex }, { Kind: not ArrayKind.Complex }] && file.Table is not null) ? InOrder(rest)
+            : throw new BadInputException(
+                $"{file.Name}: cannot tell which of {ArrayFile.Describe(file.Entries)} holds the {role} symbols. Name it as --{role} FILE:NAME, or its two parts as FILE:I,Q.");
+    }
+
+    /// <summary>Without a column that only counts the rows.</summary>
+    private static ArrayEntry[] Unnamed(ArrayFile file)
+    {
+        ArrayEntry[] entries = file.Entries is [_] || file.Table is not null ? [.. file.Entries] : [.. Long(file)];
+        return entries is [{ Kind: not ArrayKind.Complex } first, _, ..] && file.Table is not null && file.Read(first).Real is [0 or 1, ..] values
+            && values.Index().All(row => row.Item == values[0] + row.Index) ? entries[1..] : entries;
+    }
+
+    private static ArrayEntry[] InOrder(ArrayEntry[] parts) => [.. parts.OrderBy(part => QName().IsMatch(Spelling.Plain(part.Name)))];
+
+    /// <summary>Sent, then received. A wrong guess cannot pass the checks that follow.</summary>
+    private static (Complex[] Sent, Complex[] Received) ByPosition(ArrayFile file)
+    {
+        ArrayEntry[] entries = Unnamed(file);
+        int sentParts = entries switch
+        {
+            [_, { Kind: ArrayKind.Complex } or { Sizes: [_, _] }] => 1,
+            [_, _, _] or [_, _, _, _] when file.Table is not null && entries[^2..].All(entry => entry.Kind != ArrayKind.Complex) => entries.Length - 2,
+            _ => throw new BadInputException(
+                $"{file.Name} holds {ArrayFile.Describe(file.Entries)}, and both the sent and the received symbols are needed. Give each as --sent FILE and --received FILE, with :NAME after a file that holds several arrays."),
+        };
+        return (Read(file, InOrder(entries[..sentParts])), Read(file, InOrder(entries[sentParts..])));
+    }
+
+    private static Complex[] Read(ArrayFile file, ArrayEntry[] parts)
+    {
+        NumericArray first = file.Read(parts[0]);
+        bool areReal = parts.All(part => part.Kind is ArrayKind.Real or ArrayKind.Integer);
+        int half = first.Length / 2;
+        double[] q = parts.Length == 2 ? file.Read(parts[1]).Real : [];
+        (int Count, Func<int, Complex> At) symbols = parts switch
+        {
+            [{ Kind: not ArrayKind.Text, Sizes: [] or [_] }] => (first.Length, n => first[n]),
+            [{ Sizes: [_, 2] }] when areReal => (half, n => new Complex(first.Real[2 * n], first.Real[(2 * n) + 1])),
+            [{ Sizes: [2, _] }] when areReal => (half, n => new Complex(first.Real[n], first.Real[half + n])),
+            [{ Sizes: [_] }, { Sizes: [_] }] when areReal && q.Length == first.Length => (q.Length, n => new Complex(first.Real[n], q[n])),
+            _ => throw new BadInputException(
+                $"{file.Name}: {ArrayFile.Describe(parts)} is not one record of symbols. Give a vector, or real I and Q of one length, for one polarisation."),
+        };
+        return [.. Enumerable.Range(0, symbols.Count).Select(symbols.At)];
+    }
+
+    [GeneratedRegex("""
+        ^(?<stem>(sym(bol)?s?)?((?<sent>sent|tx|transmit(ted)?|x)|(?<received>received?|recv|rx|y))(sym(bol)?s?|points|data)?)
+        ((?<index>index|indices|idx|ind)|(?<i>i|re|real)|(?<q>q|im|imag))?$
+        """, RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
+    private static partial Regex RecordName();
+
+    [GeneratedRegex("^(q|im|imag|imaginary|quadrature)$")]
+    private static partial Regex QName();
+}

@@ -1,0 +1,80 @@
+using System.Numerics;
+using System.Text.Json.Nodes;
+using LabCkf.Channels;
+using LabCkf.Dsp;
+using LabCkf.Files;
+using LabCkf.Runs;
+using static System.FormattableString;
+
+namespace LabCkf.Cli;
+
+/// <summary>Sent and received symbols from a user's own receiver.</summary>
+internal static class SymbolRecording
+{
+    private const int MostUsualRuns = 10, LeastUsualRunSymbols = 2500;
+
+    /// <param name="target">The constellation, or null to take it from the sent points.</param>
+    public static Recording Load(string? target, ArrayPath? sentFile, ArrayPath receivedFile, RecordedChoices choices, CancellationToken cancellation)
+    {
+        (Complex[] sentValues, Complex[] receivedValues) = SymbolFiles.Load(sentFile, receivedFile);
+        (string name, Constellation? named) = Resolve(target, choices.Order, sentValues);
+        var symbols = RecordedSymbols.Check(sentValues, receivedValues, named, phaseIsLeftIn: choices.WindowSymbols is not null);
+        Constellation constellation = symbols.Sent.Constellation;
+        if (choices.Order is { } order && order != constellation.Order)
+        {
+            throw new BadInputException($"--order is {order}, but the constellation has {constellation.Order} points. Leave --order out.");
+        }
+
+        Range[] runs = Runs(sentValues.Length, choices);
+        Frame[] sent = [.. runs.Select(run => new Frame(constellation, symbols.Sent.Symbols[run]))];
+        ReceivedFrame[] received = [.. runs.Select(run => new ReceivedFrame(symbols.Received.I[run], symbols.Received.Q[run]))];
+        if (choices.WindowSymbols is { } window)
+        {
+            var recovery = new PhaseRecovery(new BpsSettings().TestPhases, window);
+            Parallel.For(0, runs.Length, new ParallelOptions { CancellationToken = cancellation }, run =>
+                received[run] = recovery.RecoverInPlace(sent[run], received[run].I, received[run].Q, isTest: true));
+        }
+
+        var findings = new JsonObject
+        {
+            ["sent"] = Path.GetFullPath((sentFile ?? receivedFile).Path),
+            ["received"] = Path.GetFullPath(receivedFile.Path),
+            ["symbols"] = sentValues.Length,
+            ["window"] = choices.WindowSymbols,
+            ["snr_db"] = symbols.SnrDb,
+            ["gain"] = symbols.Gain.Magnitude,
+            ["phase_rad"] = symbols.Gain.Phase,
+        };
+        string turn = choices.WindowSymbols is null ? Invariant($" and turned by {Math.Round(-symbols.Gain.Phase * 180 / Math.PI, 1) + 0.0:F1} degrees") : "";
+        ChannelEvent found = new("note", Invariant($"{sentValues.Length} symbols at an SNR of {symbols.SnrDb:F1} dB. The received ones were divided by {symbols.Gain.Magnitude:G4}{turn}."));
+        string source = $"the symbols in {Path.GetFileName(receivedFile.Path)}" + (choices.WindowSymbols is null ? "" : Invariant($", window {choices.WindowSymbols}"));
+        return new Recording(name, sent, received, source, findings, [found, .. symbols.Warnings.Select(warning => new ChannelEvent("warning", warning))]);
+    }
+
+    private static (string Name, Constellation? Constellation) Resolve(string? target, int? order, Complex[] sent)
+    {
+        if (target is null)
+        {
+            return ("Recorded", null);
+        }
+
+        if (target.ToUpperInvariant() is ("QAM" or "IPM") and var name)
+        {
+            int points = order ?? (sent.Length > 0 && SentSymbols.Alphabet(sent)?.Count is >= Constellation.MinOrder and int seen && BitOperations.IsPow2(seen) ? seen : new WiredExperiment().Order);
+            return (name, name == "QAM" ? Qam.Create(points) : Ipm.Create(points));
+        }
+
+        string path = RunManifest.FolderOf(target);
+        return (Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path))), ConstellationCsv.Load(Directory.Exists(path) ? Path.Combine(path, RunFolder.ConstellationName) : path));
+    }
+
+    /// <summary>Equal stretches, one after the other from the start.</summary>
+    private static Range[] Runs(int recorded, RecordedChoices choices)
+    {
+        int runs = choices.Runs ?? (choices.Symbols is { } each ? Math.Max(1, recorded / each) : Math.Clamp(recorded / LeastUsualRunSymbols, 1, MostUsualRuns));
+        int symbols = choices.Symbols ?? Math.Max(100, recorded / runs);
+        return (long)runs * symbols <= recorded
+            ? [.. Enumerable.Range(0, runs).Select(run => (run * symbols)..((run + 1) * symbols))]
+            : throw new BadInputException($"{runs} run(s) of {symbols} symbols are more than the {recorded} recorded. Lower --runs or --symbols, or leave them out.");
+    }
+}
