@@ -42,7 +42,7 @@ internal sealed record WaveformFile(string Path, WaveformReference Reference, Fr
         {
             JsonNode? json = JsonNode.Parse(TextFile.Read(path, MaxBytes), documentOptions: new JsonDocumentOptions { AllowDuplicateProperties = false });
             RunFormat.RequireReadable((long?)json?["format_version"] ?? throw new JsonException("it has no format_version"), FormatVersion, path);
-            return JsonNode.Parse((json["reference"] as JsonObject ?? throw new JsonException("it has no reference")).ToJsonString())!;
+            return JsonNode.Parse((json!["reference"] as JsonObject ?? throw new JsonException("it has no reference")).ToJsonString())!;
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or FormatException)
         {

@@ -1,0 +1,112 @@
+using System.Text.Json.Nodes;
+
+namespace LabCkf.Cli.Tests;
+
+/// <summary>An exported waveform through NumPy's link, saved by NumPy's writers.</summary>
+public sealed class CaptureTests(NumpyLab lab) : IClassFixture<NumpyLab>
+{
+    private const string Scipy = "python:scipy";
+
+    [PeerFact(Scipy)]
+    public async Task A_capture_scores_what_the_symbol_level_link_gives()
+    {
+        await PrepareAsync();
+        JsonNode result = (await lab.EvaluateAsync("qam/ --capture long.bin --json")).Json;
+
+        // 64-QAM through BPS at 20 dB and window 40 gives 5.63. The 8-bit scope costs 0.02 dB.
+        Assert.Equal(5.63, (double)result["mi_slip_free"]["mean"], 0.025);
+        Assert.Equal(5.63, (double)result["gmi_slip_free"]["mean"], 0.04);
+        Assert.Equal(20, (double)result["recorded"]["snr_db"], 0.15);
+        Assert.Equal(150e6, (double)result["recorded"]["frequency_offset_hz"], 1e6);
+        Assert.Equal((3, 24, 3900), ((int)result["recorded"]["loops"], (int)result["test"]["runs"], (int)result["test"]["symbols"]));
+    }
+
+    [PeerTheory(Scipy)]
+    [InlineData("C1.trc C2.trc")]
+    [InlineData("C1-bytes.trc C2-bytes.trc")]
+    [InlineData("C2.trc C1.trc")]
+    [InlineData("C1.csv C2.csv")]
+    [InlineData("three.bin --scope-channels 1,3")]
+    [InlineData("diverse.bin")]
+    [InlineData("infiniivision.csv")]
+    [InlineData("infiniium.csv")]
+    [InlineData("tektronix.csv")]
+    [InlineData("side-notes.csv")]
+    [InlineData("rigol.csv")]
+    [InlineData("excel.csv")]
+    [InlineData("bare.txt --sample-rate 80e9")]
+    [InlineData("capture.npz")]
+    [InlineData("capture.mat")]
+    public async Task Every_format_of_one_acquisition_gives_the_same_rate(string capture)
+    {
+        double expected = (double)JsonNode.Parse(await PrepareAsync())["mi_slip_free"]["mean"];
+
+        Assert.Equal(expected, (double)(await lab.EvaluateAsync($"qam/waveform.json --json --capture {capture}")).Json["mi_slip_free"]["mean"], 0.004);
+    }
+
+    [PeerTheory(Scipy)]
+    [InlineData("C1-sequence.trc C2-sequence.trc")]
+    [InlineData("segments.bin")]
+    public async Task Each_segment_of_a_sequence_is_scored(string capture)
+    {
+        await PrepareAsync();
+        JsonNode result = (await lab.EvaluateAsync($"qam/ --json --capture {capture}")).Json;
+
+        Assert.Equal(16, (int)result["test"]["runs"]);
+        Assert.Equal(5.63, (double)result["mi_slip_free"]["mean"], 0.03);
+    }
+
+    [PeerTheory(Scipy)]
+    [InlineData("ipm/ --capture scope.bin", "another waveform")]
+    [InlineData("louder/ --capture scope.bin", "another waveform")]
+    [InlineData("qam/ --capture bare.txt --sample-rate 64e9", "Could not align")]
+    [InlineData("qam/ --capture bare.txt --sample-rate 20e9", "needs 35.2 GSa/s")]
+    [InlineData("qam/ --capture bare.txt", "--sample-rate")]
+    [InlineData("qam/ --capture short.bin", "too short")]
+    [InlineData("qam/ --capture clipped.bin", "clipped")]
+    [InlineData("qam/ --capture zeros.bin", "Could not align")]
+    [InlineData("qam/ --capture noise.bin", "noise alone")]
+    [InlineData("qam/ --capture gap.bin", "")]
+    [InlineData("qam/ --capture C1.trc", "1 channel(s)")]
+    [InlineData("qam/ --capture C1.trc C1.trc", "the same samples")]
+    [InlineData("qam/ --capture C1.trc dark.trc", "channel")]
+    [InlineData("qam/ --capture C1.trc C2-later.trc", "")]
+    [InlineData("qam/ --capture C1.trc C2-sequence.trc", "not of one acquisition")]
+    [InlineData("qam/ --capture three.bin", "--scope-channels")]
+    [InlineData("qam/ --capture three.bin --scope-channels 1,4", "3: three.bin, 3")]
+    [InlineData("qam/ --capture scope.bin --snr 17", "--snr has no effect")]
+    [InlineData("qam/ --capture scope.bin --bench virtual", "--bench has no effect")]
+    [InlineData("qam --capture scope.bin", "not an exported waveform")]
+    [InlineData("scope.bin", "--capture FILE")]
+    [InlineData("qam --dispersion 100", "needs --capture")]
+    public async Task What_is_no_whole_capture_of_this_waveform_never_becomes_a_number(string arguments, string saying)
+    {
+        await PrepareAsync();
+
+        (await lab.EvaluateAsync($"{arguments} --out refused/")).AssertRefused(saying);
+        Assert.False(Path.Exists(lab["refused"]));
+    }
+
+    [PeerFact(Scipy)]
+    public async Task A_stored_evaluation_has_a_report_and_can_be_scored_elsewhere()
+    {
+        await PrepareAsync();
+        JsonNode result = (await lab.EvaluateAsync("qam/ --capture scope.bin --window 64 --json --out stored/")).Json;
+
+        Assert.Equal(result["mi"].ToJsonString(), Labckf.Manifest(lab["stored"])["results"]["mi"].ToJsonString());
+        Assert.Contains("window 64", await File.ReadAllTextAsync(lab["stored/report.html"]), StringComparison.Ordinal);
+        Assert.Equal(5.46, (double)(await lab.EvaluateAsync("stored/ --channel awgn --snr 18 --runs 2 --symbols 20000 --json")).Json["mi"]["mean"], 0.03);
+    }
+
+    /// <returns>The results of the plainest capture.</returns>
+    private Task<string> PrepareAsync() => lab.OnceAsync(async () =>
+    {
+        foreach ((string name, string arguments) in new[] { ("qam", "qam"), ("ipm", "ipm"), ("louder", "qam --headroom 11") })
+        {
+            (await Labckf.RunAsync($"export {arguments} --symbols 3900 --out", lab[name])).Succeeded();
+        }
+
+        await NumpyLab.RunAsync("capture", lab["qam"], lab.Root, "20");
+        return (await lab.EvaluateAsync("qam/ --capture scope.bin --json")).Succeeded().Output;
+    });
+}

@@ -1,0 +1,64 @@
+using System.Text.Json.Nodes;
+
+namespace LabCkf.Cli.Tests;
+
+public sealed class SymbolFileTests(NumpyLab lab) : IClassFixture<NumpyLab>
+{
+    private const string Scipy = "python:scipy";
+
+    [PeerTheory(Scipy)]
+    [InlineData("both.npz", false)]
+    [InlineData("both.mat", false)]
+    [InlineData("named.csv", false)]
+    [InlineData("--received bare.csv", false)]
+    [InlineData("--received unnamed.npz", false)]
+    [InlineData("--sent several.npz:a --received several.npz:b", false)]
+    [InlineData("--sent named.csv:tx_i,tx_q --received both.mat", false)]
+    [InlineData("qam --sent tx.txt --received rx.txt", true)]
+    [InlineData("points.csv --sent tx.npy --received rx.npy", true)]
+    [InlineData("points.csv --sent index.npy --received rx.npy", true)]
+    [InlineData("points.csv --received indices.mat", true)]
+    public async Task Every_layout_gives_the_rates_that_NumPy_computes(string arguments, bool hasLabels)
+    {
+        JsonNode expected = JsonNode.Parse(await PrepareAsync());
+        JsonNode result = (await lab.EvaluateAsync($"{arguments} --json")).Json;
+
+        Assert.Equal((double)expected["mi"], (double)result["mi"]["mean"], 1e-4);
+        Assert.Equal(hasLabels ? (double)expected["gmi"] : 0, (double?)result["gmi"]?["mean"] ?? 0, 1e-4);
+    }
+
+    [PeerTheory(Scipy)]
+    [InlineData("--sent rx.npy --received tx.npy", "swapped")]
+    [InlineData("--received several.npz", "a (4000 complex), b")]
+    [InlineData("--sent tx.npy --received several.npz", "--received FILE:NAME")]
+    [InlineData("--sent tx.npy --received several.npz:c", "do not follow")]
+    [InlineData("--received rx.npy", "both the sent and the received")]
+    [InlineData("--sent index.npy --received rx.npy", "Name their constellation")]
+    [InlineData("ipm --received both.npz", "not the 16 of this constellation")]
+    [InlineData("qam --order 64 --sent index.npy --received rx.npy", "equally likely")]
+    [InlineData("--sent tx.npy", "needs --received")]
+    [InlineData("both.npz --channel awgn", "--channel has no effect")]
+    [InlineData("both.npz --runs 2 --symbols 3000", "more than the 4000 recorded")]
+    [InlineData("both.npz --receiver network", "Record more")]
+    public async Task What_would_mislead_is_refused(string arguments, string saying)
+    {
+        await PrepareAsync();
+
+        (await lab.EvaluateAsync(arguments)).AssertRefused(saying);
+    }
+
+    [Fact]
+    public async Task The_samples_that_a_run_keeps_score_as_the_run_did()
+    {
+        using var folder = new TempFolder();
+        JsonNode live = (await Labckf.RunAsync("evaluate qam --order 4 --channel awgn --snr 3 --runs 1 --symbols 6000 --json --out", folder["run"])).Json;
+        JsonNode recorded = (await Labckf.RunAsync("evaluate --receiver network --json", folder["run"], "--received", folder["run/received.csv"])).Json;
+
+        Assert.Equal((double)live["mi"]["mean"], (double)recorded["mi"]["mean"], 0.002);
+
+        // On AWGN the Gaussian receiver is the best, so a network that beat it would have seen its test.
+        Assert.InRange((double)recorded["mi"]["mean"] - (double)recorded["mi_network"]["mean"], 0, 0.03);
+    }
+
+    private Task<string> PrepareAsync() => lab.OnceAsync(() => NumpyLab.RunAsync("symbols", lab.Root));
+}
