@@ -9,6 +9,9 @@ internal sealed record RecordedChoices
     [Setting("order", "", Min = Constellation.MinOrder, Max = Constellation.MaxOrder)]
     public int? Order { get; init; }
 
+    [Setting("labels", "")]
+    public string? Labels { get; init; }
+
     [Setting("receiver", "")]
     public ReceiverKind Receiver { get; init; } = ReceiverKind.Gaussian;
 

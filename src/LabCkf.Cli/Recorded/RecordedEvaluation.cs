@@ -44,7 +44,7 @@ internal static class RecordedEvaluation
             return false;
         }
 
-        OptionValues.RequireOnly(parsed, [.. common, Sent, Received, Options.Order, Options.Runs, Options.Symbols], "on recorded symbols");
+        OptionValues.RequireOnly(parsed, [.. common, Sent, Received, StartWiring.Labels, Options.Order, Options.Runs, Options.Symbols], "on recorded symbols");
         choices = OptionValues.Bind<RecordedChoices>(parsed);
         ArrayPath? sent = parsed.Given(Sent) is { } text ? ArrayPath.Parse(text) : null;
         Publish(SymbolRecording.Load(isTargetData ? null : target, sent, ArrayPath.Parse(received), choices, cancellation), choices, parsed, terminal, cancellation);
@@ -71,7 +71,7 @@ internal static class RecordedEvaluation
 
     private static void Publish(Recording recording, RecordedChoices choices, ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
-        Score score = recording.Score(choices.Receiver, choices.Seed, cancellation);
+        Score score = recording.Score(new Experiment { Receiver = choices.Receiver, Seed = choices.Seed }, cancellation);
         var settings = new JsonObject
         {
             ["order"] = recording.Constellation.Order,
@@ -82,6 +82,11 @@ internal static class RecordedEvaluation
         var manifest = RunManifest.New("evaluate", $"{recording.Name}, {recording.Constellation.Order} points, on {recording.Source}", settings);
         manifest.Results = new JsonObject { ["name"] = recording.Name, ["test"] = SettingsJson.ToJson(recording.Test) }
             .With(ResultsJson.Of(score)).With(new JsonObject { ["recorded"] = recording.Findings });
+        if (choices.Receiver == ReceiverKind.Recurrent)
+        {
+            manifest.Results["decoder"] = SettingKey.NameOf(choices.Receiver);
+        }
+
         using RunFolder? run = parsed.Given(Options.Out) is { } folder ? RunFolder.Create(folder, manifest) : null;
         foreach (ChannelEvent note in recording.Notes)
         {

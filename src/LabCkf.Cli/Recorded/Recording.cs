@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using LabCkf.Runs;
 
 namespace LabCkf.Cli;
 
@@ -17,9 +18,9 @@ internal sealed record Recording(string Name, IReadOnlyList<Frame> Sent, IReadOn
     public TestSettings Test => new() { Runs = Received.Count, Symbols = Sent[0].Symbols.Length };
 
     /// <summary>A network is fitted to every other run and scored on the rest, and then the other way round.</summary>
-    public Score Score(ReceiverKind receiver, ulong seed, CancellationToken cancellation)
+    public Score Score(Experiment experiment, CancellationToken cancellation)
     {
-        IDecoder?[] decoders = receiver == ReceiverKind.Gaussian ? [null, null] : [Fit(half: 1, seed, cancellation), Fit(half: 0, seed, cancellation)];
+        IDecoder?[] decoders = experiment.Receiver == ReceiverKind.Gaussian ? [null, null] : [Fit(half: 1, experiment, cancellation), Fit(half: 0, experiment, cancellation)];
         var scores = new Score[Received.Count];
         Parallel.For(0, scores.Length, new ParallelOptions { CancellationToken = cancellation }, run =>
             scores[run] = Evaluator.ScoreRun([Sent[run % Sent.Count]], [Received[run]], decoders[HalfOf(run)]));
@@ -28,7 +29,7 @@ internal sealed record Recording(string Name, IReadOnlyList<Frame> Sent, IReadOn
 
     private int HalfOf(int run) => run % Sent.Count % 2;
 
-    private Runs.TestDecoder Fit(int half, ulong seed, CancellationToken cancellation)
+    private TestDecoder Fit(int half, Experiment experiment, CancellationToken cancellation)
     {
         int[] runs = [.. Enumerable.Range(0, Received.Count).Where(run => HalfOf(run) == half)];
         int least = LeastFittingSymbolsAPoint * Constellation.Order;
@@ -40,8 +41,8 @@ internal sealed record Recording(string Name, IReadOnlyList<Frame> Sent, IReadOn
 
         runs = [.. runs.Take(Math.Max(1, DecoderFitting.Symbols(Constellation.Order) / Test.Symbols))];
         Frame[] sent = [.. runs.Select(run => Sent[run % Sent.Count])];
-        return new Runs.TestDecoder(
-            DecoderFitting.Fit(sent, [.. runs.Select(run => Received[run])], seed, cancellation),
-            Received[0].SlipFree is null ? null : DecoderFitting.Fit(sent, [.. runs.Select(run => Received[run].SlipFree!)], seed, cancellation));
+        return new TestDecoder(
+            DecoderFitting.Fit(experiment.DecoderMemory, sent, [.. runs.Select(run => Received[run])], experiment.Seed, cancellation),
+            Received[0].SlipFree is null ? null : DecoderFitting.Fit(experiment.DecoderMemory, sent, [.. runs.Select(run => Received[run].SlipFree!)], experiment.Seed, cancellation));
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Text;
 using System.Text.RegularExpressions;
 using LabCkf.Files;
 
@@ -18,7 +19,7 @@ internal static partial class SymbolFiles
         try
         {
             // A pipe has no length, and can be read only once.
-            using ArrayFile? file = File.Exists(path) && new FileInfo(path).Length > 0 ? ArrayFile.Open(path, Limits) : null;
+            using ArrayFile? file = File.Exists(path) && new FileInfo(path).Length > 0 && MayNameBoth(path) ? ArrayFile.Open(path, Limits) : null;
             return file is not null && Named(file, Sent).Any() && Named(file, Received).Any();
         }
         catch (BadInputException)
@@ -38,6 +39,15 @@ internal static partial class SymbolFiles
         }
 
         return (Read(other ?? file, Choose(other ?? file, sent?.Name, Sent)), Read(file, Choose(file, received.Name, Received)));
+    }
+
+    /// <summary>Listing a table means reading all of it, so its top is looked at first.</summary>
+    private static bool MayNameBoth(string path)
+    {
+        using Stream file = UserFile.OpenSeekable(path, 0);
+        byte[] top = new byte[4096];
+        string text = Encoding.Latin1.GetString(top, 0, file.Read(top));
+        return text.Contains('\0', StringComparison.Ordinal) || SentHeading().IsMatch(text);
     }
 
     /// <summary>No constellation is this long, so one that lies beside the records is passed over.</summary>
@@ -110,6 +120,9 @@ internal static partial class SymbolFiles
         ((?<index>index|indices|idx|ind)|(?<i>i|re|real)|(?<q>q|im|imag))?$
         """, RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
     private static partial Regex RecordName();
+
+    [GeneratedRegex("sent|tx|transmit", RegexOptions.IgnoreCase)]
+    private static partial Regex SentHeading();
 
     [GeneratedRegex("^(q|im|imag|imaginary|quadrature)$")]
     private static partial Regex QName();

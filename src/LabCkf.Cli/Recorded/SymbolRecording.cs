@@ -17,8 +17,8 @@ internal static class SymbolRecording
     public static Recording Load(string? target, ArrayPath? sentFile, ArrayPath receivedFile, RecordedChoices choices, CancellationToken cancellation)
     {
         (Complex[] sentValues, Complex[] receivedValues) = SymbolFiles.Load(sentFile, receivedFile);
-        (string name, Constellation? named) = Resolve(target, choices.Order, sentValues);
-        var symbols = RecordedSymbols.Check(sentValues, receivedValues, named, phaseIsLeftIn: choices.WindowSymbols is not null);
+        ConstellationFile? named = Resolve(target, choices, sentValues);
+        var symbols = RecordedSymbols.Check(sentValues, receivedValues, named?.Constellation, phaseIsLeftIn: choices.WindowSymbols is not null);
         Constellation constellation = symbols.Sent.Constellation;
         if (choices.Order is { } order && order != constellation.Order)
         {
@@ -48,25 +48,25 @@ internal static class SymbolRecording
         string turn = choices.WindowSymbols is null ? Invariant($" and turned by {Math.Round(-symbols.Gain.Phase * 180 / Math.PI, 1) + 0.0:F1} degrees") : "";
         ChannelEvent found = new("note", Invariant($"{sentValues.Length} symbols at an SNR of {symbols.SnrDb:F1} dB. The received ones were divided by {symbols.Gain.Magnitude:G4}{turn}."));
         string source = $"the symbols in {Path.GetFileName(receivedFile.Path)}" + (choices.WindowSymbols is null ? "" : Invariant($", window {choices.WindowSymbols}"));
-        return new Recording(name, sent, received, source, findings, [found, .. symbols.Warnings.Select(warning => new ChannelEvent("warning", warning))]);
+        return new Recording(NameOf(target), sent, received, source, findings,
+            [.. (named?.Notes ?? []).Select(note => new ChannelEvent("note", note)), found, .. symbols.Warnings.Select(warning => new ChannelEvent("warning", warning))]);
     }
 
-    private static (string Name, Constellation? Constellation) Resolve(string? target, int? order, Complex[] sent)
+    /// <summary>Without --order, QAM and IPM have as many points as were sent.</summary>
+    private static ConstellationFile? Resolve(string? target, RecordedChoices choices, Complex[] sent)
     {
         if (target is null)
         {
-            return ("Recorded", null);
+            return choices.Labels is null ? null : throw new BadInputException("--labels follows the rows of a constellation, and none is named. Name its file before the options.");
         }
 
-        if (target.ToUpperInvariant() is ("QAM" or "IPM") and var name)
-        {
-            int points = order ?? (sent.Length > 0 && SentSymbols.Alphabet(sent)?.Count is >= Constellation.MinOrder and int seen && BitOperations.IsPow2(seen) ? seen : new WiredExperiment().Order);
-            return (name, name == "QAM" ? Qam.Create(points) : Ipm.Create(points));
-        }
-
-        string path = RunManifest.FolderOf(target);
-        return (Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path))), ConstellationCsv.Load(Directory.Exists(path) ? Path.Combine(path, RunFolder.ConstellationName) : path));
+        int order = choices.Order ?? (sent.Length > 0 && SentSymbols.Alphabet(sent)?.Count is >= Constellation.MinOrder and int seen && BitOperations.IsPow2(seen) ? seen : new WiredExperiment().Order);
+        return RunStart.Load(target, choices.Labels, order);
     }
+
+    private static string NameOf(string? target) => target is null ? "Recorded"
+        : target.ToUpperInvariant() is ("QAM" or "IPM") and var builtIn ? builtIn
+        : Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(RunManifest.FolderOf(target))));
 
     /// <summary>Equal stretches, one after the other from the start.</summary>
     private static Range[] Runs(int recorded, RecordedChoices choices)

@@ -74,7 +74,6 @@ internal sealed class WaveformExport
         }
     }
 
-    /// <summary>Of the runs alone it would be the stated one; this is of the samples as written.</summary>
     private double Rms => Math.Sqrt(_upload.I.Concat(_upload.Q).Average(sample => (double)sample * sample));
 
     private float Peak => Math.Max(Math.Abs(TensorPrimitives.MaxMagnitude<float>(_upload.I)), Math.Abs(TensorPrimitives.MaxMagnitude<float>(_upload.Q)));
