@@ -64,7 +64,7 @@ internal static class SymbolRecording
         return RunStart.Load(target, choices.Labels, order);
     }
 
-    private static string NameOf(string? target) => target is null ? "Recorded"
+    public static string NameOf(string? target) => target is null ? "Recorded"
         : target.ToUpperInvariant() is ("QAM" or "IPM") and var builtIn ? builtIn
         : Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(RunManifest.FolderOf(target))));
 

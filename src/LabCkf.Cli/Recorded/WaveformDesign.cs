@@ -19,6 +19,8 @@ internal sealed record WaveformDesign(SignalSection Signal, UploadPlan Plan, Tes
     /// <summary>Every built-in model takes a multiple of this.</summary>
     private const int AnyAwgGranularity = 256;
 
+    public TunedValues? Tuned { get; private init; }
+
     public static WaveformDesign From(ParseResult parsed, RunManifest? run, string? runFolder)
     {
         Choices given = OptionValues.Bind<Choices>(parsed);
@@ -26,12 +28,13 @@ internal sealed record WaveformDesign(SignalSection Signal, UploadPlan Plan, Tes
         BenchSettings? bench = given.Bench is null ? BenchOf(run, origin)
             : given.Bench.Equals(WiredExperiment.VirtualBench, StringComparison.OrdinalIgnoreCase) ? throw new BadInputException("export takes a bench file, and the virtual bench has none. Name its AWG with --awg M8195A.")
             : BenchFile.Load(given.Bench).Settings;
+        TunedValues? tuned = run is null ? null : TunedRecord.Of(run);
         SignalSection signal = bench?.Signal ?? new SignalSection { SymbolRateBaud = SymbolRateOf(run, origin) };
         signal = signal with
         {
             SymbolRateBaud = given.SymbolRateBaud ?? signal.SymbolRateBaud,
             RollOff = given.RollOff ?? signal.RollOff,
-            HeadroomDb = given.HeadroomDb ?? signal.HeadroomDb,
+            HeadroomDb = given.HeadroomDb ?? tuned?.Find(BenchBounds.HeadroomKey) ?? signal.HeadroomDb,
         };
 
         AwgSection? awg = given.Awg is null ? bench?.Awg : null;
@@ -45,8 +48,16 @@ internal sealed record WaveformDesign(SignalSection Signal, UploadPlan Plan, Tes
         WaveformLimits limits = LimitsOf(known, model, given.SampleRateHz ?? (given.SymbolRateBaud is null ? awg?.SampleRateHz : null), signal, awg?.MaxSamples ?? (1 << 24));
         var plan = new UploadPlan(signal.Format, limits, new CaptureLimits(signal.Format.WantedScopeRateHz, long.MaxValue));
         BpsSettings search = run?.Settings["bps"] is { } bps ? SettingsJson.FromJson<BpsSettings>(bps, origin) : new BpsSettings();
-        return new WaveformDesign(signal, plan, SizeOf(given, plan), search, given.Seed, known is null ? null : model, awg?.AmplitudeVpp);
+
+        // Volts that suited a simulator, or another AWG, say nothing of what is safe.
+        bool isSimulated = given.Bench is null && run?.Settings["bench"]?.ToString() == WiredExperiment.VirtualBench;
+        double? amplitudeVpp = awg is null || isSimulated ? null : SafeAmplitudeVpp(bench!, tuned);
+        return new WaveformDesign(signal, plan, SizeOf(given, plan), search, given.Seed, known is null ? null : model, amplitudeVpp) { Tuned = tuned };
     }
+
+    private static double SafeAmplitudeVpp(BenchSettings bench, TunedValues? tuned) =>
+        (tuned?.Find(BenchBounds.AmplitudeKey) ?? bench.Awg.AmplitudeVpp) is var volts && volts <= bench.Limits.MaxAmplitudeVpp ? volts : throw new BadInputException(Invariant(
+            $"The run's waveform is meant for {volts} Vpp, above this bench's 'limits.max_amplitude_vpp', {bench.Limits.MaxAmplitudeVpp} Vpp. Train on this bench, or export the run's {RunFolder.ConstellationName}, which has no tuning."));
 
     /// <summary>The bench that the run last met, with the model that its AWG turned out to be.</summary>
     private static BenchSettings? BenchOf(RunManifest? run, string origin)

@@ -28,7 +28,7 @@ internal sealed class WaveformExport
         ulong seed = SeedOf(design, constellation);
         _runs = [.. Enumerable.Range(0, design.Test.Runs).Select(run =>
             new Frame(constellation, SymbolSequences.Uniform(constellation.Order, design.Test.Symbols, SeededRandom.Derive(seed, 1, run))))];
-        _upload = Transmitter.Shape(design.Plan, _runs, seed);
+        _upload = Transmitter.Shape(design.Plan, _runs, seed, design.Tuned?.Predistortion);
         _reference = WaveformReference.Of(name, design.Signal, (design.Search.WindowSymbols, design.Search.TestPhases), _runs, _upload.Loop);
     }
 
@@ -56,24 +56,6 @@ internal sealed class WaveformExport
         (WaveformFile.Name, path => AtomicFile.WriteText(path, WaveformFile.Format(_reference, Play()))),
     ];
 
-    /// <summary>What the user must know to play it.</summary>
-    public IEnumerable<string> Notes
-    {
-        get
-        {
-            yield return Invariant(
-                $"Waveform: loop its {_upload.I.Length} samples at {Si.Format(_design.Plan.AwgRateHz, "Sa/s")}{(_design.AwgModel is { } model ? $" on the {model}" : "")}. It holds {_runs.Length} run(s) of {_design.Test.Symbols} symbols at {Si.Format(_design.Signal.SymbolRateBaud, "Bd")}.");
-            yield return Invariant($"Level: full scale is ±1; I and Q have an RMS of {Rms:F3} ({_design.Signal.HeadroomDb:0.##} dB of headroom) and a peak of {Peak:F3}. Do not let the AWG rescale them. ")
-                + (_design.AmplitudeVpp is { } volts ? Invariant($"Set full scale to {volts:G4} Vpp, as on the bench.") : "Start from an amplitude that your driver and modulator can take.");
-            if (_upload.ClippedFraction > BenchChannel.NotableClippedFraction)
-            {
-                yield return Invariant($"Warning: {100 * _upload.ClippedFraction:0.00}% of the samples were clipped to full scale. Raise --headroom.");
-            }
-
-            yield return $"Capture {LinkAdvice.Short(1.01 * CaptureReading.NeededSeconds(_upload), "s")} or more at {Si.Format(_upload.Format.LeastSampleRateHz, "Sa/s")} or more, and score it with: labckf evaluate FOLDER --capture FILE";
-        }
-    }
-
     private double Rms => Math.Sqrt(_upload.I.Concat(_upload.Q).Average(sample => (double)sample * sample));
 
     private float Peak => Math.Max(Math.Abs(TensorPrimitives.MaxMagnitude<float>(_upload.I)), Math.Abs(TensorPrimitives.MaxMagnitude<float>(_upload.Q)));
@@ -82,8 +64,30 @@ internal sealed class WaveformExport
     public static WaveformExport Prepare(ParseResult parsed, Constellation constellation, string name, string? runFolder) =>
         new(WaveformDesign.From(parsed, runFolder is null ? null : RunManifest.Read(runFolder), runFolder), constellation, name);
 
+    /// <summary>What the user must know to play it.</summary>
+    public IEnumerable<string> Notes(string folder)
+    {
+        string awg = _design.AwgModel is { } model ? $" on the {model}" : "";
+        yield return Invariant($"Loop the waveform's {_upload.I.Length} samples at {Si.Format(_design.Plan.AwgRateHz, "Sa/s")}{awg}. ")
+            + Invariant($"It holds {_runs.Length} run(s) of {_design.Test.Symbols} symbols at {Si.Format(_design.Signal.SymbolRateBaud, "Bd")}.");
+        yield return Invariant($"Full scale is ±1. I and Q have an RMS of {Rms:F3} ({_design.Signal.HeadroomDb:0.##} dB of headroom) and a peak of {Peak:F3}; do not let the AWG rescale them. ")
+            + (_design.AmplitudeVpp is { } volts ? Invariant($"Set full scale to {volts:G4} Vpp.") : "Choose an amplitude that your driver and modulator can take.");
+        if (_design.Tuned is { } tuned)
+        {
+            yield return $"The run was tuned to {tuned.Describe()}. The samples hold any pre-distortion and headroom; the rest is yours to set.";
+        }
+
+        if (_upload.ClippedFraction > BenchChannel.NotableClippedFraction)
+        {
+            yield return Invariant($"{100 * _upload.ClippedFraction:0.00}% of the samples were clipped to full scale. Raise --headroom, unless that is meant.");
+        }
+
+        yield return $"Capture {LinkAdvice.Short(1.01 * CaptureReading.NeededSeconds(_upload), "s")} or more, at {Si.Format(_upload.Format.LeastSampleRateHz, "Sa/s")} or more. "
+            + $"Then: labckf evaluate {RunFolder.Quote(folder)} --capture FILE";
+    }
+
     /// <summary>How to play it, as in waveform.json.</summary>
-    public JsonObject Play() => new()
+    public JsonObject Play() => new JsonObject
     {
         ["sample_rate_hz"] = _design.Plan.AwgRateHz,
         ["samples"] = _upload.I.Length,
@@ -98,7 +102,7 @@ internal sealed class WaveformExport
         ["amplitude_vpp"] = _design.AmplitudeVpp,
         ["least_capture_s"] = CaptureReading.NeededSeconds(_upload),
         ["least_scope_rate_hz"] = _upload.Format.LeastSampleRateHz,
-    };
+    }.With(TunedRecord.Member(_design.Tuned));
 
     /// <summary>Waveforms that differ in any way get different preambles, so that a capture of one is never scored as the other.</summary>
     private static ulong SeedOf(WaveformDesign design, Constellation constellation)
@@ -108,6 +112,7 @@ internal sealed class WaveformExport
         [
             signal.SymbolRateBaud, signal.RollOff, signal.HeadroomDb, signal.TransmitterSkewPs, design.Plan.AwgRateHz,
             design.Plan.LoopSymbols(design.Test.Runs * design.Test.Symbols), design.Test.Runs, design.Test.Symbols, .. constellation.Coordinates,
+            .. design.Tuned?.Predistortion?.Curve ?? [], .. design.Tuned?.Predistortion?.Fir ?? [],
         ];
         return SeededRandom.Derive(design.Seed, BitConverter.ToInt64(SHA256.HashData(MemoryMarshal.AsBytes(traits.AsSpan()))));
     }

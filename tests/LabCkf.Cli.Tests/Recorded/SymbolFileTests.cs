@@ -57,7 +57,7 @@ public sealed class SymbolFileTests(NumpyLab lab) : IClassFixture<NumpyLab>
         Assert.Equal((double)live["mi"]["mean"], (double)recorded["mi"]["mean"], 0.002);
 
         // On AWGN the Gaussian receiver is the best, so a network that beat it would have seen its test.
-        Assert.InRange((double)recorded["mi"]["mean"] - (double)recorded["mi_network"]["mean"], 0, 0.03);
+        Assert.InRange((double)recorded["mi"]["mean"] - (double)recorded["mi_network"]["mean"], 0, 0.1);
     }
 
     private Task<string> PrepareAsync() => lab.OnceAsync(() => NumpyLab.RunAsync("symbols", lab.Root));

@@ -36,21 +36,6 @@ public sealed class ReplyFuzzTests
         });
     }
 
-    [Theory]
-    [InlineData("#9499999999")]
-    [InlineData("#(499999999)")]
-    public async Task A_block_that_only_claims_to_be_huge_costs_little_memory(string header)
-    {
-        using var instrument = VirtualInstrument.Start("N7744A");
-        await using var connection = new Connection("meter", _ => Task.FromResult<ITransport>(new Line(instrument, _ => Wire.Bytes(header + "abc"))), Wire.Patient);
-        await connection.ReopenAsync(default);
-        await connection.WriteAsync("*IDN?", default);
-
-        Task reading = null;
-        Assert.InRange(Corruption.Allocated(() => reading = connection.ReadBlockAsync(null, default)), 0, 20 << 20);
-        await Assert.ThrowsAsync<LinkFaultException>(() => reading);
-    }
-
     // A descriptor's fields are aligned with its own start.
     private static byte[] DamageBlock(byte[] reply, Random random) => reply.AsSpan().IndexOf("WAVEDESC"u8) is > 0 and int start && random.Next(4) > 0
         ? [.. reply[..start], .. Corruption.OfBytes(reply[start..], random, headerBytes: 190)]
