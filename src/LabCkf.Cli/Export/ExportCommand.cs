@@ -13,10 +13,15 @@ internal static class ExportCommand
     {
         var source = new Argument<string>("run") { Description = "A run's folder; or qam, ipm or a file of points.", HelpName = "run|qam|ipm|file" };
         var folder = new Option<string>("--out") { HelpName = "DIR", Description = "Where to write. Nothing is overwritten. Default: a new folder named export, inside the run if there is one." };
-        var command = new Command("export", "Write a run's constellation, labels, decoder, history and tuned values as .mat, .npz and CSV.")
+        var command = new Command("export", "Write a run's constellation, labels, decoder, history and tuned values as .mat, .npz and CSV, and a waveform to play.")
         {
             source, StartWiring.Labels, Options.Order, folder, Options.Json,
         };
+        foreach (Option option in WaveformExport.Options)
+        {
+            command.Add(option);
+        }
+
         command.SetAction(parsed => Run(parsed.GetRequiredValue(source), parsed.Given(folder), parsed, terminal));
         return command;
     }
@@ -26,14 +31,15 @@ internal static class ExportCommand
         string? run = source.ToUpperInvariant() is not ("QAM" or "IPM") && RunManifest.FolderOf(source) is var path && Directory.Exists(path) ? path : null;
         Constellation constellation = run is null ? EvaluationTarget.Resolve(source, null, parsed, terminal).Constellation : PointsOf(run, parsed, terminal);
         var export = new RunExport(constellation, run);
-        List<(string Name, Action<string> Write)> files = [.. export.Files];
+        var waveform = WaveformExport.Prepare(parsed, constellation, SymbolRecording.NameOf(source), run);
+        List<(string Name, Action<string> Write)> files = [.. export.Files, .. waveform.Files];
 
         folder ??= ExportFolder.Numbered(Path.Combine(run ?? "", DefaultFolder));
         ExportFolder.Write(folder, files);
-        terminal.ReportNotes(export.Notes);
+        terminal.ReportNotes([.. export.Notes, .. waveform.Notes(folder)]);
         if (parsed.GetValue(Options.Json))
         {
-            terminal.PrintJson(new JsonObject { ["folder"] = Path.GetFullPath(folder), ["files"] = new JsonArray([.. files.Select(file => JsonValue.Create(file.Name))]) });
+            terminal.PrintJson(new JsonObject { ["folder"] = Path.GetFullPath(folder), ["files"] = new JsonArray([.. files.Select(file => JsonValue.Create(file.Name))]), ["waveform"] = waveform.Play() });
             return;
         }
 
