@@ -12,19 +12,21 @@ internal static class EvaluateCommand
     public static Command Create(Terminal terminal)
     {
         var target = new Argument<string>("constellation") { Description = "qam, ipm, a file of points (text, .npy, .npz or .mat; FILE:NAME picks one array), or a run's folder.", HelpName = "qam|ipm|file|run" };
+        target.Arity = ArgumentArity.ZeroOrOne;
         var file = new Option<string>("--experiment") { HelpName = "FILE", Description = "Take the channel and the test from an experiment file." };
         var command = new Command("evaluate", "Score a constellation on any channel. A run is scored on its own unless another is given.")
         {
             target, file, StartWiring.Labels, Options.Channel, Options.Bench, Options.Snr, Options.LaunchPower, Options.Window, Options.PilotSpacing, Options.Order,
             Options.Receiver, Options.Seed, Options.Runs, Options.Symbols, Options.Out, Options.Json,
         };
-        foreach (Option option in BenchWiring.EvaluateOptions)
+        foreach (Option option in BenchWiring.EvaluateOptions.Concat(RecordedEvaluation.OwnOptions))
         {
             command.Add(option);
         }
 
-        command.SetAction((parsed, cancellation) =>
-            RunAsync(EvaluationTarget.Resolve(parsed.GetRequiredValue(target), parsed.Given(file), parsed, terminal), parsed, terminal, cancellation));
+        command.SetAction((parsed, cancellation) => RecordedEvaluation.TryRun(parsed.GetValue(target), parsed, terminal, cancellation)
+            ? Task.CompletedTask
+            : RunAsync(EvaluationTarget.Resolve(parsed.GetRequiredValue(target), parsed.Given(file), parsed, terminal), parsed, terminal, cancellation));
         return command;
     }
 
