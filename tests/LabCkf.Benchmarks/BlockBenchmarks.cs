@@ -3,6 +3,7 @@ using System.Net;
 using System.Net.Sockets;
 using BenchmarkDotNet.Attributes;
 using LabCkf.Scpi;
+using LabCkf.Testing;
 using static System.FormattableString;
 
 namespace LabCkf.Benchmarks;
@@ -89,8 +90,7 @@ public class BlockBenchmarks : IDisposable
     [Benchmark]
     public void PyvisaPySocket()
     {
-        string python = File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python";
-        _python ??= Process.Start(new ProcessStartInfo(python, ["-c", PyvisaClient, SocketResource]) { RedirectStandardInput = true, RedirectStandardOutput = true });
+        _python ??= Process.Start(new ProcessStartInfo(Peers.Python, ["-c", PyvisaClient, SocketResource]) { RedirectStandardInput = true, RedirectStandardOutput = true });
         _python.StandardInput.WriteLine();
         if (_python.StandardOutput.ReadLine() != Invariant($"{DataBytes}"))
         {

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using BenchmarkDotNet.Attributes;
 using LabCkf.Channels;
 using LabCkf.Numerics;
+using LabCkf.Testing;
 
 namespace LabCkf.Benchmarks;
 
@@ -25,7 +26,7 @@ public class JointFilterBenchmarks
     [GlobalSetup(Target = nameof(OpenBlasProduct))]
     public void StartNumPy()
     {
-        var start = new ProcessStartInfo(File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python", ["-c", NumPyServer, $"{Size}"])
+        var start = new ProcessStartInfo(Peers.Python, ["-c", NumPyServer, $"{Size}"])
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,

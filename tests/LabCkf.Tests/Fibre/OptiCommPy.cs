@@ -8,7 +8,7 @@ namespace LabCkf.Testing;
 /// <summary>Calls the user's own copy of OptiCommPy, as an independent fibre model. The benchmarks share this file.</summary>
 internal sealed class OptiCommPy : IDisposable
 {
-    /// <summary>Names the folder that holds the "optic" package.</summary>
+    /// <summary>Names the folder that holds the "optic" package. It becomes PYTHONPATH, so further folders may follow.</summary>
     public const string FolderVariable = "LABCKF_OPTICOMMPY";
 
     private const string Server = """
@@ -57,7 +57,7 @@ internal sealed class OptiCommPy : IDisposable
 
     public OptiCommPy()
     {
-        var start = new ProcessStartInfo(File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python", ["-B", "-c", Server]) { RedirectStandardInput = true, RedirectStandardOutput = true };
+        var start = new ProcessStartInfo(Peers.Python, ["-B", "-c", Server]) { RedirectStandardInput = true, RedirectStandardOutput = true };
         start.Environment["PYTHONPATH"] = Folder ?? throw new InvalidOperationException(Missing);
         _python = Process.Start(start)!;
     }
@@ -93,6 +93,6 @@ internal sealed class OptiCommPy : IDisposable
     private string Exchange(string request)
     {
         _python.StandardInput.WriteLine(request);
-        return _python.StandardOutput.ReadLine() ?? throw new InvalidOperationException($"Python stopped. Does {FolderVariable} hold the optic package, and is Numba installed?");
+        return _python.StandardOutput.ReadLine() ?? throw new InvalidOperationException($"Python stopped. Does {FolderVariable} hold the optic package, and are its dependencies installed?");
     }
 }
