@@ -25,11 +25,19 @@ internal sealed class BenchDrift : ILinkDrift
     {
         (_drift, _host, _link) = (drift, host, host.Simulator?.Link);
         Check(drift, host.Session.Testbed.File);
-        _now = _own = new Attenuator { AttenuationDb = _rangedAtDb = host.Session.Testbed.Settings.Attenuator?.AttenuationDb ?? 0 };
-        if (Extremes(drift) is [_, ..] extremes && extremes.Max() > host.Session.Optics.AttenuationRangeDb.Max)
+        _now = _own = new Attenuator { AttenuationDb = _rangedAtDb = host.Session.Optics.AttenuationDb };
+        if (Extremes(drift) is not [_, ..] extremes)
+        {
+            return;
+        }
+
+        if (extremes.Max() > host.Session.Optics.AttenuationRangeDb.Max)
         {
             throw new BadInputException(Invariant($"The attenuator goes up to {host.Session.Optics.AttenuationRangeDb.Max} dB only. Keep the drift below that."));
         }
+
+        // A tuned attenuation is where the drift starts from. Were it still held, every upload would put it back.
+        host.Dials.Current = host.Dials.Current.Only(key => key != BenchBounds.AttenuationKey);
     }
 
     public IChannel Channel => _host.Channel;

@@ -24,10 +24,10 @@ internal static class TrackCommand
             experiment.ValidateShaping(target.Constellation);
             string drifting = experiment.Track!.Drift.Length > 0 ? ", with drift" : "";
             var manifest = RunManifest.New(TrackingRecord.Command, $"{experiment.Order} points from {target.Name} tracked on {experiment.DescribeChannel()}{drifting}", experiment.ToJson(training: true));
+            manifest.Json.With(TunedRecord.Member(experiment.Held));
             using RunFolder run = parsed.Given(Options.Out) is { } folder ? CreateIn(folder, manifest) : RunFolder.CreateNumbered(DefaultFolder(experiment), manifest);
             run.SaveConstellation(target.Constellation);
             Array.ForEach([.. target.Notes], note => run.Events.AddMessage(new ChannelEvent("note", note)));
-            terminal.Say($"The constellation in service is {run[RunFolder.ConstellationName]}.");
             await FinishAsync(run, experiment, parsed, terminal, cancellation);
         });
         return command;
@@ -35,7 +35,7 @@ internal static class TrackCommand
 
     public static async Task FinishAsync(RunFolder run, WiredExperiment experiment, ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
-        experiment = experiment with { Track = experiment.Track ?? new() };
+        experiment = experiment with { Track = experiment.Track ?? new(), Held = TunedRecord.Of(run.Manifest) ?? TunedValues.None };
         DriftWiring.Check(experiment);
 
         // Until there is a checkpoint, what is in service is the start.

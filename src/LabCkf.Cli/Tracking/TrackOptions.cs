@@ -34,12 +34,8 @@ internal static class TrackOptions
     /// <param name="experiment">As evaluate would have it for the same arguments.</param>
     public static WiredExperiment Apply(WiredExperiment experiment, string? file, ParseResult parsed, Terminal terminal)
     {
-        experiment = file is null ? Inherit(experiment, parsed, terminal) : RequireSuitable(experiment, file, terminal);
-        if (experiment.DecoderMemory is not null)
-        {
-            throw new BadInputException("track cannot keep a recurrent decoder in step. Give --receiver network or --receiver gaussian.");
-        }
-
+        experiment = file is null ? Inherit(experiment, parsed) : RequireSuitable(experiment, file, terminal);
+        TuningWiring.RequireNone(experiment, TrackingRecord.Command);
         SettingNode given = SettingsJson.ToNode(SettingsJson.ToJson(experiment.Track ?? new()), "[track]");
         foreach ((Option<string> option, string key) in new[] { (Drift, "drift"), (MaxProbeShare, "max_probe_share"), (MaxProbeSize, "max_probe_size"), (Interval, "interval_s") })
         {
@@ -53,13 +49,8 @@ internal static class TrackOptions
     }
 
     // A run's limits and drift were for that run, and its sizes for its channel.
-    private static WiredExperiment Inherit(WiredExperiment stored, ParseResult parsed, Terminal terminal)
+    private static WiredExperiment Inherit(WiredExperiment stored, ParseResult parsed)
     {
-        if (stored.Track is { Drift.Length: > 0 } && parsed.Given(Drift) is null)
-        {
-            terminal.Report(new ChannelEvent("note", "That run's drift is not carried over: the link is as it was before it. Give --drift for another."));
-        }
-
         bool isOtherChannel = (parsed.Given(Options.Bench) ?? parsed.Given(Options.Channel)) is not null;
         return stored with
         {

@@ -80,34 +80,6 @@ internal sealed class CandidateSearch
 
     private ITrainer Create() => (_experiment with { Seed = SeededRandom.Derive(_experiment.Seed, SeedStream, _lap) }).CreateTrainer(_tap, _origin);
 
-    /// <summary>Keeps the frames that pass, so that what they carried can be set against the constellation in service.</summary>
-    private sealed class FrameTap(IChannel channel) : IChannel
-    {
-        public List<Frame> Sent { get; } = [];
-
-        public List<ReceivedFrame> Received { get; } = [];
-
-        public ChannelCapabilities Capabilities => channel.Capabilities;
-
-        public ChannelUsage Usage => channel.Usage;
-
-        public int FitFrameSymbols(int frames, int wantedSymbols, int multipleOf) => channel.FitFrameSymbols(frames, wantedSymbols, multipleOf);
-
-        public void Clear()
-        {
-            Sent.Clear();
-            Received.Clear();
-        }
-
-        public async Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation)
-        {
-            IReadOnlyList<ReceivedFrame> received = await channel.SendAsync(query, cancellation);
-            Sent.AddRange(query.Frames);
-            Received.AddRange(received);
-            return received;
-        }
-    }
-
     /// <summary>Has a channel's limits, and hands back what it is sent.</summary>
     private sealed class EchoChannel(IChannel like) : IChannel
     {

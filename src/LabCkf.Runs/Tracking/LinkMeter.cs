@@ -80,5 +80,5 @@ internal sealed class LinkMeter
         SymbolSequences.Balanced(constellation.Order, length, SeededRandom.Derive(_seed, SymbolStream, iteration, frame));
 
     private Task<IReadOnlyList<ReceivedFrame>> SendAsync(Frame[] frames, bool paired, int iteration, CancellationToken cancellation) =>
-        _channel.SendAllAsync(new ChannelQuery(frames, SeededRandom.Derive(_seed, NoiseStream, iteration)) { Paired = paired, IsTest = true }, cancellation);
+        _channel.SendAllAsync(new ChannelQuery(frames, SeededRandom.Derive(_seed, NoiseStream, iteration)) { Paired = paired, IsTest = true, MayRecapture = !paired }, cancellation);
 }

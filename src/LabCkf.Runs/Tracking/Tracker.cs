@@ -12,7 +12,7 @@ internal sealed class Tracker
     // After a change this large the trainer starts its schedule again. After a smaller one it only steps back.
     private const double LargeChangeBits = 0.5, SmallChangeProgress = 0.4;
 
-    // A trainer that ends a search this far behind has lost its way.
+    // A trainer whose work falls this far behind has lost its way.
     private const double AstrayBits = 0.1;
 
     // References take no more than this part of the probes' share.
@@ -25,6 +25,7 @@ internal sealed class Tracker
     private readonly ulong _seed;
     private readonly bool _judgesByNetwork;
     private readonly int _iterationSymbols;
+    private readonly FollowingEqualiser? _equaliser;
     private readonly LinkMeter _meter;
     private readonly CandidateSearch _search;
     private readonly ProbeAllowance _allowance;
@@ -38,7 +39,13 @@ internal sealed class Tracker
 
     public Tracker(Experiment experiment, TrackSettings settings, IChannel channel, Constellation start, int iterationSymbols)
     {
-        (_settings, _seed, _iterationSymbols, _judgesByNetwork) = (settings, experiment.Seed, iterationSymbols, experiment.TrainedReceiver == ReceiverKind.Network);
+        (_settings, _seed, _iterationSymbols, _judgesByNetwork) = (settings, experiment.Seed, iterationSymbols, experiment.TrainedReceiver != ReceiverKind.Gaussian);
+        if (experiment.DecoderMemory is { } shape)
+        {
+            channel = _equaliser = new FollowingEqualiser(channel, shape);
+            experiment = experiment with { Receiver = ReceiverKind.Network };
+        }
+
         _meter = new LinkMeter(channel, iterationSymbols, settings.WatchShare, bitwise: experiment.Objective != Objective.Mi, experiment.Seed) { UsesPilots = experiment.Constraints.Symmetry > 1 };
         _search = new CandidateSearch(experiment with { Ckf = experiment.Ckf with { MaxSpread = settings.MaxProbeSize } }, channel, start);
         _allowance = new ProbeAllowance(settings.MaxProbeShare, iterationSymbols);
@@ -48,6 +55,9 @@ internal sealed class Tracker
     public Constellation Start { get; private set; }
 
     public Contender Service { get; private set; }
+
+    /// <summary>For the constellation in service. Null before the first iteration.</summary>
+    public ILearnedDecoder? Decoder => (_equaliser?.Equaliser, Service.Decoder) is ({ } equaliser, { } network) ? new RecurrentDecoder(equaliser, network) : Service.Decoder;
 
     public ServiceChange? LastChange { get; private set; }
 
@@ -76,6 +86,7 @@ internal sealed class Tracker
     public async Task<TrackedIteration> StepAsync(CancellationToken cancellation)
     {
         _notes.Clear();
+        _equaliser?.Clear();
         TrackedIteration done = await (Next switch
         {
             Activity.Probe => ProbeAsync(cancellation),
@@ -83,6 +94,7 @@ internal sealed class Tracker
             Activity.Reference => ReferAsync(cancellation),
             _ => WatchAsync(cancellation),
         });
+        _equaliser?.Learn(DecoderSeed);
         _allowance.Spend(done.ProbeSymbols);
         _iteration++;
         if (done is { Service: { } reading, Change: null } && _watch.Add(reading, _settings.ChangeBits) is { } movedBits)
@@ -115,6 +127,7 @@ internal sealed class Tracker
         _allowance.Save(writer);
         _watch.Save(writer);
         _search.Save(writer);
+        _equaliser?.Save(writer);
     }
 
     public void Load(BinaryReader reader)
@@ -129,6 +142,7 @@ internal sealed class Tracker
         _allowance.Load(reader);
         _watch.Load(reader);
         _search.Load(reader);
+        _equaliser?.Load(reader);
     }
 
     private async Task<TrackedIteration> WatchAsync(CancellationToken cancellation)
@@ -199,7 +213,7 @@ internal sealed class Tracker
     private ServiceChange PutInService(Contender winner, double rateBits)
     {
         LastChange = new ServiceChange((LastChange?.Number ?? 0) + 1, _iteration + 1, winner.Promotion, rateBits, _trial);
-        if (winner.Promotion is not null)
+        if (winner.Promotion is not null && _trial.GainBits > AstrayBits)
         {
             _search.Restart(winner.Constellation);
         }

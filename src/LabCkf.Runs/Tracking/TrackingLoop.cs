@@ -40,8 +40,9 @@ internal sealed class TrackingLoop(TrackingJob job, ILinkDrift link, bool isHard
         await link.MoveToAsync(Math.Max(0, _ledger.Iterations - (StoppedBy == StopReason.None ? 0 : 1)), _ledger.Seconds, _tracker.Service.Constellation, cancellation);
 
         // A kill just after a checkpoint may have left these behind it.
-        _record.PublishService(_tracker.Service, _tracker.LastChange);
+        _record.PublishService(_tracker.Service.Constellation, _tracker.Decoder, _tracker.LastChange);
         Summarise();
+        terminal.Report(new ChannelEvent("note", $"The constellation in service is kept in {run[RunFolder.ConstellationName]}."));
         try
         {
             using IDisposable stage = terminal.Stage("Tracking", Progress);
@@ -131,11 +132,11 @@ internal sealed class TrackingLoop(TrackingJob job, ILinkDrift link, bool isHard
         _saved = _ledger;
         if (changed)
         {
-            _record.PublishService(_tracker.Service, _tracker.LastChange);
+            _record.PublishService(_tracker.Service.Constellation, _tracker.Decoder, _tracker.LastChange);
         }
         else
         {
-            _record.SaveDecoder(_tracker.Service);
+            _record.SaveDecoder(_tracker.Decoder);
         }
 
         if (_unsavedCloud is not null && _ledger.Seconds - _cloudSeconds > CloudGapSeconds)

@@ -59,17 +59,17 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
     }
 
     /// <summary>Call after the checkpoint that holds the change. Safe to repeat, as a resume does.</summary>
-    public void PublishService(Contender service, ServiceChange? change)
+    public void PublishService(Constellation service, ILearnedDecoder? decoder, ServiceChange? change)
     {
         int number = change?.Number ?? 0;
-        string points = ConstellationCsv.Format(service.Constellation);
+        string points = ConstellationCsv.Format(service);
         Directory.CreateDirectory(run[PromotionsFolder]);
         WriteIfChanged(FileOf(number), points);
 
         // The decoder goes first, so that whoever sees new points finds the decoder for them.
-        SaveDecoder(service);
+        SaveDecoder(decoder);
         WriteIfChanged(RunFolder.ConstellationName, points);
-        _history.Add(change?.Iteration ?? 0, service.Constellation);
+        _history.Add(change?.Iteration ?? 0, service);
         if (number > settings.KeepPromotions)
         {
             Forget(FileOf(number - settings.KeepPromotions));
@@ -82,9 +82,9 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
         }
     }
 
-    public void SaveDecoder(Contender service)
+    public void SaveDecoder(ILearnedDecoder? decoder)
     {
-        if (service.Decoder is { } decoder)
+        if (decoder is not null)
         {
             new TestDecoder(decoder).Save(run.Root);
         }

@@ -32,7 +32,7 @@ internal static class TrackingRun
         async Task<JsonObject> BaselineAsync(Constellation baseline)
         {
             JsonObject scored = await new ChannelTest(host, job.Experiment, run: null, terminal).ScoreAsync("", baseline, decoder: null, cancellation);
-            return new JsonObject(scored.Where(member => member.Key is not ("name" or "test")).Select(member => KeyValuePair.Create(member.Key, member.Value?.DeepClone())));
+            return new JsonObject(scored.Where(member => member.Key is not ("name" or "test" or "decoder")).Select(member => KeyValuePair.Create(member.Key, member.Value?.DeepClone())));
         }
 
         // Bench time is scarce, and the references have measured QAM all along.
@@ -48,7 +48,7 @@ internal static class TrackingRun
             baselines.Insert(0, "start", await BaselineAsync(tracker.Start));
         }
 
-        JsonObject results = await new ChannelTest(host, job.Experiment, run, terminal).ScoreAsync("In service", service.Constellation, service.Decoder, cancellation);
+        JsonObject results = await new ChannelTest(host, job.Experiment, run, terminal).ScoreAsync("In service", service.Constellation, tracker.Decoder, cancellation);
         results["baselines"] = baselines;
         run.SaveManifest();
     }
@@ -57,6 +57,8 @@ internal static class TrackingRun
     private sealed record DriftedHost(IChannelHost Host, IChannel Channel) : IChannelHost
     {
         public bool IsHardware => Host.IsHardware;
+
+        public Dials? Dials => Host.Dials;
 
         public TestSettings DefaultTest => Host.DefaultTest;
 

@@ -23,6 +23,7 @@ internal sealed class TrackingResults(string folder)
             ["ramp"] = results.RampAsync,
             ["steady"] = seed => results.SteadyAsync(seed, trainedAtDb: 17),
             ["steady20"] = seed => results.SteadyAsync(seed, trainedAtDb: 20),
+            ["long"] = seed => LongRun.MeasureAsync(arguments[0], seed),
         };
         int[] seeds = [.. arguments.Skip(1).Select(word => int.TryParse(word, CultureInfo.InvariantCulture, out int seed) ? seed : 0).Where(seed => seed > 0)];
         string[] names = [.. arguments.Skip(1).Where(cases.ContainsKey)];

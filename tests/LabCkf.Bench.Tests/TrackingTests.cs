@@ -1,0 +1,92 @@
+using System.Text.Json.Nodes;
+using LabCkf.Runs;
+
+namespace LabCkf.Bench.Tests;
+
+public class TrackingTests
+{
+    private const string Track = "track qam --order 16 --runs 2 --symbols 3000 --json";
+
+    [Fact]
+    public async Task A_step_made_by_the_attenuator_is_followed_through_faults()
+    {
+        await using Rig rig = new Rig(new() { Link = new() { SnrDb = 17 }, FaultRate = 0.1, Faults = [VirtualFault.StaleRecord, VirtualFault.PowerCycle, VirtualFault.DroppedConnection] })
+            .Set("recovery", "retries = 50");
+
+        Outcome outcome = await Labckf.RunAsync($"{Track} --max-probe-share 1 --iterations 80 --drift", "attenuation_db 45:16", "--bench", rig.FilePath, "--out", rig["out"]);
+
+        // At 11 dB, QAM's cycle slips leave nothing of its rate.
+        Assert.InRange((double)outcome.Json["mi"]["mean"], 3, 3.6);
+        Assert.InRange((double)outcome.Json["baselines"]["start"]["mi"]["mean"], -5, 2.5);
+        Assert.Contains(Labckf.Events(rig["out"], "search"), line => (int)line["iteration"] > 45);
+        Assert.NotEmpty(Labckf.Events(rig["out"], "retry"));
+        Assert.True(rig.IsSafe);
+    }
+
+    [Fact]
+    public async Task While_it_only_watches_the_AWG_is_left_playing()
+    {
+        await using var rig = new Rig();
+
+        JsonNode account = (await rig.RunAsync($"{Track} --max-probe-share 0 --iterations 12")).Json["tracking"];
+
+        Assert.Equal((12, 1), ((int)account["queries"], (int)account["uploads"]));
+        Assert.Equal(12, Labckf.Events(rig["out"], "iteration").DistinctBy(line => (double)line["rate"]).Count(), 2.0);
+    }
+
+    [Fact]
+    public async Task A_record_that_the_scope_has_not_renewed_is_never_taken_for_a_new_capture()
+    {
+        await using var rig = new Rig();
+        BenchChannel channel = await rig.OpenAsync();
+        ChannelQuery query = Rig.Query(2, 2000, 1) with { MayRecapture = true };
+        await channel.SendAsync(query, default);
+        float[] recaptured = (await channel.SendAsync(query, default))[0].I;
+        long uploads = channel.Usage.Uploads;
+        rig.Bench.Scope.Inject(VirtualFault.StaleRecord, null);
+
+        IReadOnlyList<ReceivedFrame> received = await channel.SendAsync(query, default);
+
+        Truth.AssertReceived(query, received);
+        Assert.NotEqual(recaptured, received[0].I);
+        Assert.Equal((2, 3), (uploads, channel.Usage.Uploads));
+    }
+
+    [Fact]
+    public async Task While_it_rests_after_a_probe_the_AWG_plays_the_constellation_in_service()
+    {
+        await using var rig = new Rig();
+        using RunFolder run = RunFolder.Create(rig["out"], RunManifest.New("track", "", []));
+        var line = new FrameTap(await rig.OpenAsync());
+        var played = new List<Constellation>();
+        var job = new TrackingJob(
+            new Experiment { Order = 16, Stop = new() { Iterations = 6 } }, new TrackSettings { MaxProbeShare = 1, IntervalSeconds = 3600 }, Qam.Create(16), Follow: null);
+
+        await new TrackingLoop(job, new UnscheduledLink(line), isHardware: true, run, new Terminal(TextWriter.Null, TextWriter.Null), new SkippingClock(() => played.Add(line.Sent[^1].Constellation)))
+            .RunAsync(default);
+
+        Assert.Equal(4, Labckf.Events(rig["out"], "iteration").Count(each => (string)each["activity"] == "probe"));
+        Assert.Equal(Enumerable.Repeat(job.Start, 5), played);
+    }
+
+    [Fact]
+    public async Task A_drift_below_the_limit_is_refused_before_any_instrument_is_contacted()
+    {
+        await using var rig = new Rig();
+
+        (await Labckf.RunAsync($"{Track} --drift", "attenuation_db 0:10 9000:2", "--bench", rig.FilePath, "--out", rig["out"])).AssertRefused("below 'limits.min_attenuation_db'");
+
+        Assert.All(rig.Bench.Instruments, instrument => Assert.Empty(instrument.Commands));
+        Assert.False(Directory.Exists(rig["out"]));
+    }
+
+    /// <summary>Ends every wait at once, having said that one began.</summary>
+    private sealed class SkippingClock(Action onWait) : TimeProvider
+    {
+        public override ITimer CreateTimer(TimerCallback callback, object state, TimeSpan dueTime, TimeSpan period)
+        {
+            onWait();
+            return base.CreateTimer(callback, state, TimeSpan.Zero, period);
+        }
+    }
+}
