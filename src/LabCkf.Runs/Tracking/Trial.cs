@@ -10,6 +10,9 @@ internal enum Verdict
 /// <summary>The evidence that a challenger beats the constellation in service, from pairs of frames sent side by side.</summary>
 internal readonly record struct Trial(int Iterations, int Pairs, double SumBits, double SumSquares)
 {
+    // An iteration of a trial costs far less than the probing that made the candidate, so a doubtful one is given its chance.
+    private const double HopeSigmas = 1.5;
+
     /// <summary>The challenger's mean lead, in bit/symbol.</summary>
     public double GainBits => SumBits / Pairs;
 
@@ -44,7 +47,7 @@ internal readonly record struct Trial(int Iterations, int Pairs, double SumBits,
         }
 
         // There is no use in going on with a lead that even the longest trial could hardly prove.
-        bool isHopeless = GainBits + NoiseBits < NeededBits((double)Pairs / Iterations * settings.TrialIterations, settings, burstBits);
+        bool isHopeless = GainBits + (HopeSigmas * NoiseBits) < NeededBits((double)Pairs / Iterations * settings.TrialIterations, settings, burstBits);
         return isHopeless || Iterations >= settings.TrialIterations ? Verdict.NotBetter : Verdict.Open;
     }
 
