@@ -54,6 +54,13 @@ internal sealed class BenchSession : IDisposable
     /// <inheritdoc cref="BenchLink.ProbeAsync"/>
     public Task<Measurement> ProbeAsync(IReadOnlyList<Frame> frames, CancellationToken ct) => TranslatedAsync(() => _link.ProbeAsync(frames, ct));
 
+    /// <inheritdoc cref="BenchLink.RefitRangeAsync"/>
+    public Task RefitRangeAsync(Constellation played, CancellationToken ct) => TranslatedAsync(async () =>
+    {
+        await _link.RefitRangeAsync(ProbeFrames(played), ct);
+        return played;
+    });
+
     /// <summary>Proves with QAM that the signal arrives, which also sets the scope's range for good.</summary>
     public async Task<BenchChannel> OpenChannelAsync(PhaseRecovery recovery, CancellationToken ct)
     {

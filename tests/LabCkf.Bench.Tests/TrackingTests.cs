@@ -24,6 +24,47 @@ public class TrackingTests
     }
 
     [Fact]
+    public async Task After_a_kill_the_bench_is_made_safe_and_the_drift_and_the_service_carry_on()
+    {
+        await using var rig = new Rig(new() { Link = new() { SnrDb = 15 } });
+        await File.WriteAllTextAsync(rig["e.toml"], "track = { drift = 'attenuation_db 0:14', max_probe_share = 1, interval_s = 0.05 }");
+        using (var child = new ChildCommand(Path.GetDirectoryName(rig.FilePath), $"{Track} --experiment e.toml --iterations 40 --bench bench.toml --out out"))
+        {
+            await Labckf.UntilAsync(() => File.Exists(Path.Combine(rig["out"], TrackingRecord.FileOf(1))) || child.HasExited);
+        }
+
+        string promoted = await File.ReadAllTextAsync(Path.Combine(rig["out"], TrackingRecord.FileOf(1)));
+
+        Outcome resumed = (await Labckf.RunAsync("resume --json", rig["out"])).Succeeded();
+
+        Assert.Contains("was put in its safe state first", resumed.Error);
+        Assert.Equal(Enumerable.Range(1, 40), Labckf.Events(rig["out"], "iteration").Select(line => (int)line["iteration"]));
+        Assert.Single(Labckf.Events(rig["out"], "promotion"), line => (int)line["promotion"] == 1);
+        Assert.Equal(promoted, await File.ReadAllTextAsync(Path.Combine(rig["out"], TrackingRecord.FileOf(1))));
+
+        // No 16 points carry more than 3.5 at 11 dB. With the attenuator back at the bench file's value they would carry 3.8.
+        Assert.InRange((double)resumed.Json["mi"]["mean"], 2.7, 3.5);
+        Assert.True(rig.IsSafe);
+    }
+
+    [Fact]
+    public async Task Darkness_while_the_scope_follows_the_attenuator_is_waited_out()
+    {
+        await using var rig = new Rig();
+        BenchChannel channel = await rig.OpenAsync();
+        VirtualLinkSettings lit = rig.Bench.Link;
+        rig.Bench.Link = lit with { Light = false };
+        rig.OnEvent = message => rig.Bench.Link = message.Kind == "pause" ? lit : rig.Bench.Link;
+        ChannelQuery query = Rig.Query(2, 2000, 1);
+
+        await rig.Session.RefitRangeAsync(Qam.Create(16), default);
+
+        Assert.Single(rig.Events("pause"));
+        Truth.AssertReceived(query, await channel.SendAsync(query, default));
+        Assert.InRange(channel.Clipping.AdcClipped, 0, 1e-3 * channel.Clipping.AdcSamples);
+    }
+
+    [Fact]
     public async Task While_it_only_watches_the_AWG_is_left_playing()
     {
         await using var rig = new Rig();

@@ -21,6 +21,7 @@ internal sealed class BenchChannel(BenchLink link, PhaseRecovery recovery, Actio
     private readonly HashSet<string> _warned = [];
     private ChannelUsage _usage;
     private long _waveforms;
+    private Played? _recapturable;
 
     public ChannelCapabilities Capabilities { get; } = new(CanRepeatNoise: false, link.Plan.MaxBatchSymbols, link.Plan.MaxFrameSymbols)
     {
@@ -86,7 +87,11 @@ internal sealed class BenchChannel(BenchLink link, PhaseRecovery recovery, Actio
     private async Task SendUploadAsync(ChannelQuery query, int[] order, ReceivedFrame[] results, CancellationToken ct)
     {
         Frame[] frames = [.. order.Select(index => query.Frames[index])];
-        Measurement measurement = await link.MeasureAsync(frames, SeededRandom.Derive(query.Seed, -1, _waveforms++), ct);
+        ulong seed = SeededRandom.Derive(query.Seed, -1, _waveforms++);
+        Measurement measurement = await (query.MayRecapture && _recapturable is { } last && last.Frames.SequenceEqual(frames, ReferenceEqualityComparer.Instance)
+            ? link.MeasureAgainAsync(last.Measurement, frames, seed, ct)
+            : link.MeasureAsync(frames, seed, ct));
+        _recapturable = query.MayRecapture ? new Played(frames, measurement) : null;
         IReadOnlyList<ReceivedFrame> equalised = measurement.Reception.Frames!;
         LastCapture = new KeptCapture(frames, equalised, measurement.Reception.Link!, recovery);
         Parallel.For(0, frames.Length, n => results[order[n]] = recovery.RecoverInPlace(frames[n], equalised[n].I, equalised[n].Q, query.IsTest));
@@ -115,4 +120,6 @@ internal sealed class BenchChannel(BenchLink link, PhaseRecovery recovery, Actio
             report(new("warning", Invariant($"The {converter} clipped {100 * clippedFraction:0.00}% of an upload's samples. {remedy}")));
         }
     }
+
+    private sealed record Played(Frame[] Frames, Measurement Measurement);
 }

@@ -56,6 +56,18 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
         return probe!;
     }
 
+    /// <summary>Probes in the midst of a run until one is accepted, since a range fitted to darkness would clip all that follows.</summary>
+    /// <exception cref="ChannelFailedException">The retries ran out, or the light stayed away too long.</exception>
+    public async Task RefitRangeAsync(IReadOnlyList<Frame> frames, CancellationToken ct)
+    {
+        var retries = new RetryBudget(bench.Recovery, report);
+        var paused = new Stopwatch();
+        while ((await ProbeAsync(frames, ct)).Reception.Rejection is { } rejection)
+        {
+            await (rejection.Kind == RejectionKind.NoLight ? WaitForLightAsync(rejection.Message, paused, retries, ct) : retries.SpendAsync(rejection.Message, ct));
+        }
+    }
+
     /// <param name="seed">Of the preamble; it must differ from call to call.</param>
     /// <exception cref="ChannelFailedException">The retries ran out, or the light stayed away too long.</exception>
     public async Task<Measurement> MeasureAsync(IReadOnlyList<Frame> frames, ulong seed, CancellationToken ct)
@@ -105,6 +117,36 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
         {
             _turn.Release();
         }
+    }
+
+    /// <summary>Captures what <paramref name="last"/> left playing. At any doubt the frames are uploaded afresh.</summary>
+    public async Task<Measurement> MeasureAgainAsync(Measurement last, IReadOnlyList<Frame> frames, ulong seed, CancellationToken ct)
+    {
+        await _turn.WaitAsync(ct);
+        try
+        {
+            if (converters.Playing == last.Upload)
+            {
+                Capture capture = await converters.CaptureAsync(last.Upload.CaptureSamples, ct);
+
+                // The preamble is the same as before, so only the noise can show that the scope has triggered.
+                bool isStale = capture.Volts[0].AsSpan().SequenceEqual(last.Capture.Volts[0]);
+                if (!isStale && Receive(last.Upload, null, capture, await optics.InspectAsync(ct), _follower.LevelDb) is { Reception.Accepted: true } again)
+                {
+                    return again;
+                }
+            }
+        }
+        catch (Exception error) when (RetryBudget.IsWorthRepeating(error))
+        {
+            return await RepeatAsync(frames, seed, new Failure(error.Message), ct);
+        }
+        finally
+        {
+            _turn.Release();
+        }
+
+        return await MeasureAsync(frames, seed, ct);
     }
 
     public void Dispose() => _turn.Dispose();

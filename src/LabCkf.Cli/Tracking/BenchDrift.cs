@@ -93,7 +93,7 @@ internal sealed class BenchDrift : ILinkDrift
         _now = new Attenuator { AttenuationDb = attenuationDb };
         if (attenuationDb < _rangedAtDb - MostRiseDb || attenuationDb > _rangedAtDb + MostFallDb)
         {
-            await _host.Session.ProbeAsync(_host.Session.ProbeFrames(inService), cancellation);
+            await _host.Session.RefitRangeAsync(inService, cancellation);
             _rangedAtDb = attenuationDb;
         }
     }

@@ -22,7 +22,7 @@ internal static class TrackOptions
     public static Option<string> MaxProbeSize { get; } = new("--max-probe-size")
     {
         HelpName = "RMS",
-        Description = "The most that a probe may move a coordinate, at unit mean power. Default: as far as in training.",
+        Description = "The most that a probe may move a coordinate from the search's centre, at unit mean power. Default: as far as in training.",
     };
 
     public static Option<string> Interval { get; } = new("--interval")

@@ -9,7 +9,7 @@ internal sealed record TrackSettings
     [Setting("max_probe_share", "The largest share of the symbols that may carry anything but the constellation in service. 1 lifts the cap, and 0 only watches.", Min = 0, Max = 1)]
     public double MaxProbeShare { get; init; } = 0.25;
 
-    [Setting("max_probe_size", "The most that a probe may move a coordinate, as an RMS at unit mean power. Unset: as far as in training.", Min = 1e-4, Max = 1)]
+    [Setting("max_probe_size", "The most that a probe may move a coordinate from the search's centre, as an RMS at unit mean power. Unset: as far as in training.", Min = 1e-4, Max = 1)]
     public double? MaxProbeSize { get; init; }
 
     [Setting("watch_share", "The share of a quiet iteration's symbols that is measured.", Min = 0.001, Max = 1)]

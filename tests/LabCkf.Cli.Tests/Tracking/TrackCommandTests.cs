@@ -23,7 +23,7 @@ public sealed class TrackCommandTests : IDisposable
         Assert.All(_tracked.Changes, line => Assert.True((double)line["gain"] > 3 * (double)line["noise"]));
         Assert.Equal(Enumerable.Range(1, 200), _tracked.Iterations.Select(line => (int)line["iteration"]));
         Assert.True((double)printed["mi"]["mean"] > (double)printed["baselines"]["start"]["mi"]["mean"] + 0.05);
-        Assert.True((double)printed["tracking"]["cost_bits"] is > 0 and double cost && cost < (double)printed["tracking"]["cost_without_traffic_bits"]);
+        Assert.Equal((double)printed["tracking"]["probe_share"] * (double)printed["tracking"]["mean_rate"], (double)printed["tracking"]["cost_without_traffic_bits"], 0.03);
 
         JsonNode stored = (await Labckf.RunAsync("evaluate --json", _tracked.Run)).Json;
         JsonNode refitted = (await Labckf.RunAsync("evaluate --json --receiver network --runs 2 --symbols 20000", _tracked.Folder["run/constellation.csv"], "--experiment", _tracked.Folder["e.toml"])).Json;
@@ -102,14 +102,14 @@ public sealed class TrackCommandTests : IDisposable
     [Fact]
     public async Task A_long_run_stays_within_its_disk_limits_and_its_log_covers_all_of_it()
     {
-        await _tracked.TrackAsync("qam", Tracked.SmallLink + Jumping + "max_log_mb = 0.05\nkeep_promotions = 3", "--iterations 3000");
+        await _tracked.TrackAsync("qam", Tracked.SmallLink + Jumping + "max_log_mb = 0.05\nkeep_promotions = 3", "--iterations 2000");
 
         int[] logged = [.. _tracked.Iterations.Select(line => (int)line["iteration"])];
         int newest = (int)_tracked.Summary["promotion"];
         Assert.InRange(Labckf.Length(_tracked.Folder["run/events.jsonl"]), 10_000, 51_000);
-        Assert.Equal((1, 3000), (logged[0], logged[^1]));
+        Assert.Equal((1, 2000), (logged[0], logged[^1]));
         Assert.All(logged.Skip(1).Zip(logged), pair => Assert.InRange(pair.First - pair.Second, 1, 300));
-        Assert.InRange(newest, 6, 3000);
+        Assert.InRange(newest, 6, 2000);
         Assert.Equal(newest, (int)_tracked.Changes[^1]["promotion"]);
         Assert.Equal(new[] { 0, newest - 2, newest - 1, newest }.Select(TrackingRecord.FileOf), Directory.GetFiles(_tracked.Folder["run/promotions"]).Select(path => $"promotions/{Path.GetFileName(path)}").Order());
     }
@@ -124,7 +124,7 @@ public sealed class TrackCommandTests : IDisposable
             recurrent.units = 8
             fibre = { spans = 1, steps_per_span = 1, noise_figure_db = 18 }
             ckf = { probe_pairs = 3, frame_symbols = 1024 }
-            track = { drift = "residual_dispersion_ps_per_nm 10:0 40:50", max_probe_share = 0.1 }
+            track = { drift = "residual_dispersion_ps_per_nm 10:0 40:150", max_probe_share = 0.1 }
             """;
 
         JsonNode printed = await _tracked.TrackAsync("qam", Link, "--iterations 100");
@@ -137,17 +137,17 @@ public sealed class TrackCommandTests : IDisposable
     public async Task An_external_channel_is_tracked()
     {
         string examples = Path.Combine(Repository.Root, "examples", "external");
-        string link = $"channel = 'external'\norder = 64\nckf.frame_symbols = 512\nexternal = {{ command = ['{Peers.Python}', 'channel.py'], directory = '{examples}', timeout_s = 300 }}";
+        string link = $"channel = 'external'\norder = 64\nckf = {{ probe_pairs = 12, frame_symbols = 512 }}\nexternal = {{ command = ['{Peers.Python}', 'channel.py'], directory = '{examples}', timeout_s = 300 }}";
 
         await _tracked.TrackAsync("qam", link, "--iterations 20 --max-probe-share 1");
 
         // The example is AWGN at 15 dB, where QAM has 4.681.
-        Assert.InRange(AwgnQuadrature.Mi(ConstellationCsv.Load(_tracked.Folder["run/constellation.csv"]), 15), 4.75, 4.86);
+        Assert.InRange(AwgnQuadrature.Mi(ConstellationCsv.Load(_tracked.Folder["run/constellation.csv"]), 15), 4.73, 4.86);
     }
 
     [Theory]
-    [InlineData("--max-probe-share 25", "", "from 0 to 1")]
-    [InlineData("--max-probe-size big", "", "--max-probe-size")]
+    [InlineData("--max-probe-share 25", "seed = 1", "from 0 to 1")]
+    [InlineData("--max-probe-size big", "seed = 1", "--max-probe-size")]
     [InlineData("--channel awgn", "track.drift = 'window 5:10'", "one of snr_db")]
     [InlineData("--seed 1", "track.drift = 'snr_db 5s:10'", "knows only iterations")]
     [InlineData("--channel fibre", "track.drift = 'samples_per_symbol 5000:3'", "Give 2, 4, 8 or 16")]

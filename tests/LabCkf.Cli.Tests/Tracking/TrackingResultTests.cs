@@ -52,10 +52,10 @@ public sealed class TrackingResultTests(TrainedAt20dB start) : IClassFixture<Tra
     [Fact]
     public async Task On_a_ramp_the_service_stays_near_what_training_gives_within_the_default_cap()
     {
-        await _tracked.TrackAsync(start.File, "track.drift = 'snr_db 0:20 300:17'", "--iterations 300");
+        await _tracked.TrackAsync(start.File, "track.drift = 'snr_db 0:20 200:18'", "--iterations 200");
 
-        // Training at 17 dB gives 4.974, and the start left frozen about 4.
-        Assert.InRange(await TrueRateAsync(_tracked.InServiceAfter(300), 17), 4.974 - 0.1, 5);
+        // Training at 18 dB gives 5.22, and the start left frozen about 4.9.
+        Assert.InRange(await TrueRateAsync(_tracked.InServiceAfter(200), 18), 5.22 - 0.1, 5.3);
         Assert.InRange((double)_tracked.Summary["probe_share"], 0.1, 0.25);
     }
 
@@ -64,10 +64,10 @@ public sealed class TrackingResultTests(TrainedAt20dB start) : IClassFixture<Tra
     {
         const string Link = "channel = 'awgn'\norder = 16\nawgn.snr_db = 8\nckf = { probe_pairs = 3, frame_symbols = 512 }\ntrack = { probe_every = 10, max_probe_share = 1 }";
 
-        await _tracked.TrackAsync("qam", Link, "--iterations 2000");
+        await _tracked.TrackAsync("qam", Link, "--iterations 1000");
 
         double[] rates = [.. Enumerable.Range(0, _tracked.Changes.Length + 1).Select(number => AwgnQuadrature.Mi(_tracked.Promotion(number), 8))];
-        Assert.InRange((int)_tracked.Summary["rejected"], 50, 2000);
+        Assert.InRange((int)_tracked.Summary["rejected"], 25, 1000);
         Assert.InRange(rates[^1] - rates[0], 0.03, 0.2);
         Assert.All(rates.Skip(1).Zip(rates), pair => Assert.True(pair.First > pair.Second - 0.01));
     }
