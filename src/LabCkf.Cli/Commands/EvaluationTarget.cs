@@ -84,6 +84,12 @@ internal sealed record EvaluationTarget(string Name, Constellation Constellation
         bool sameDecoder = JsonNode.DeepEquals(now["recurrent"], manifest.Settings["recurrent"]);
         experiment = TuningWiring.HeldAt(experiment, manifest, parsed, experimentFile, terminal);
         sameChannel &= TuningWiring.HoldsAll(experiment, manifest);
+        if (manifest.Json[TrackingRecord.SummaryKey]?["link"] is JsonObject drifted)
+        {
+            sameChannel = false;
+            terminal.Report(new ChannelEvent("note", $"{folder} has drifted to {string.Join(", ", drifted.Select(key => $"{key.Key} = {key.Value}"))}. That drift is not applied here."));
+        }
+
         string name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)));
         return new EvaluationTarget(name, ConstellationCsv.Load(points), experiment, sameChannel && sameDecoder ? TestDecoder.Load(folder) : null);
     }

@@ -70,5 +70,8 @@ internal sealed record ChannelQuery(IReadOnlyList<Frame> Frames, ulong Seed)
     /// <summary>In a test, phase recovery resolves a symmetric constellation's ambiguity. Training frames get that only for a <see cref="Frame.Symmetry"/>.</summary>
     public bool IsTest { get; init; }
 
+    /// <summary>If an AWG still plays these very frames from the last query, they may be captured again without an upload.</summary>
+    public bool MayRecapture { get; init; }
+
     public ulong NoiseSeed(int frame) => SeededRandom.Derive(Seed, RepeatNoise ? 0 : FirstFrame + frame);
 }
