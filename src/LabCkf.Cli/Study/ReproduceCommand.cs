@@ -8,7 +8,7 @@ internal static class ReproduceCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var quick = new Option<bool>("--quick") { Description = "Fewer points, one seed and short tests." };
+        var quick = new Option<bool>("--quick") { Description = "Fewer points, one seed, and short trainings and tests." };
         var method = new Option<string>("--method") { HelpName = "ckf|ckf-joint", Description = "The filter. Default: ckf." };
         var figure = new Option<string>("--figure") { HelpName = "1..5", Description = "Make one figure only." };
         var command = new Command("reproduce", "Make the five figures of the published study, with their data.")
