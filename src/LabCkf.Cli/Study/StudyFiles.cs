@@ -26,13 +26,16 @@ internal static class StudyFiles
         static SettingNode Value(long number) => new(number, "--quick");
         static SweepAxis Thin(SweepAxis axis) => axis with { Values = [.. axis.Values.Where((_, n) => n % QuickStride == 0 || n == axis.Values.Count - 1)] };
         SweepFile thinned = sweep with { Top = sweep.Top.Map(layer => layer with { Axes = [.. layer.Axes.Select(Thin)] }) };
-        return thinned.Override("seed", Value(1)).Override("test.runs", Value(QuickRuns))
+        return thinned.Marked("quick").Override("seed", Value(1)).Override("test.runs", Value(QuickRuns))
             .MapSeries(series => series.Fix("stop.iterations", Value(UsesFilter(series) ? QuickFilterIterations : QuickBackpropIterations)));
     }
 
     /// <summary>The joint filter in the place of ckf. It always trains its own network, so one run serves the series of both receivers.</summary>
-    public static SweepFile WithJointFilter(this SweepFile sweep) => sweep.MapSeries(series => !UsesFilter(series) ? series
+    public static SweepFile WithJointFilter(this SweepFile sweep) => sweep.Marked("ckf-joint").MapSeries(series => !UsesFilter(series) ? series
         : series.Fix("method", new SettingNode("ckf-joint", "--method")).Fix("final_test", new SettingNode("no-baselines", "--method")));
+
+    // In every caption, so that such a figure cannot pass for the full study's.
+    private static SweepFile Marked(this SweepFile sweep, string form) => sweep with { Settings = sweep.Settings with { Title = $"{sweep.Settings.Title}, {form}" } };
 
     private static bool UsesFilter(SweepLayer series) => !series.Keys.Any(given => given.Key is "method" or SweepFile.ConstellationKey);
 

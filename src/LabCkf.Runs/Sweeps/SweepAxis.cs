@@ -34,12 +34,17 @@ internal sealed record SweepAxis(string[] Path, IReadOnlyList<SettingNode> Value
 
     private static IEnumerable<SweepAxis> Read(string[] path, SettingNode node)
     {
-        if (node.Table is { Count: > 0 } table && !RangeKeys.Any(table.ContainsKey))
+        if (node.Table is { Count: > 0 } table && !RangeKeys.Any(table.ContainsKey) && !(table.ContainsKey("start") && table.ContainsKey("stop")))
         {
             return table.SelectMany(entry => Read([.. path, entry.Key], entry.Value));
         }
 
         string key = string.Join('.', path);
+        if (node.Value is string text && text.Contains(':', StringComparison.Ordinal) && text.All(c => char.IsAsciiDigit(c) || c is ':' or '.' or '-' or ' '))
+        {
+            throw node.Error($"the values of '{key}' are text. {GridHabits.Remedy}");
+        }
+
         List<SettingNode> values = node.Table is not null ? Range(key, node) : node.Value as List<SettingNode> ?? [node];
         if (values.Count is 0 or > MostValues)
         {
@@ -55,7 +60,7 @@ internal sealed record SweepAxis(string[] Path, IReadOnlyList<SettingNode> Value
     // In decimal, so that steps of 0.1 give 0.3 and not 0.30000000000000004.
     private static List<SettingNode> Range(string key, SettingNode node)
     {
-        BadInputException Malformed(string fault) => node.Error($"the range of '{key}' {fault}. Write it as {{ from = 10, to = 20, step = 0.5 }}, or list the values.");
+        BadInputException Malformed(string fault) => node.Error($"the range of '{key}' {fault}. {GridHabits.Remedy}");
         decimal Number(string name, decimal? unset = null) => node.Find(name)?.Value switch
         {
             null => unset ?? throw Malformed($"has no '{name}'"),

@@ -20,7 +20,16 @@ internal sealed record SweepFile(SweepSettings Settings, SweepLayer Top)
     /// <param name="fileName">For error messages, and the title if the file has none.</param>
     public static SweepFile Parse(string toml, string fileName)
     {
-        SettingNode root = TomlReader.Parse(toml, fileName);
+        SettingNode root;
+        try
+        {
+            root = TomlReader.Parse(toml, fileName);
+        }
+        catch (BadInputException) when (GridHabits.Explain(toml, fileName) is { } plainer)
+        {
+            throw plainer;
+        }
+
         var own = SettingNode.NewTable(fileName);
         own.Set("title", new SettingNode(Path.GetFileNameWithoutExtension(fileName), fileName));
         foreach (SettingKey key in SettingKey.Of(typeof(SweepSettings)))

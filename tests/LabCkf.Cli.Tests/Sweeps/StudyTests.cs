@@ -35,6 +35,7 @@ public sealed class StudyTests : IDisposable
         Assert.Equal([2, 2, 4, 2, 3], figures.Select(panels => panels.Length));
         Assert.Equal([4, 4, 6, 4, 3], figures.Select(panels => panels[0].Series.Count(series => series.Name.Length > 0 && series.Points.Length >= 3)));
         Assert.Equal(4, figures[1][1].Series.Count(series => series.Points.Length == 5));
+        Assert.Contains("Figure 1. AWGN, quick, ckf-joint (a)", File.ReadAllText(folder[RunFolder.ReportName]), StringComparison.Ordinal);
         Assert.Equal(13, Directory.GetFiles(folder.Root, "*.svg").Length);
         Assert.Equal(5, Directory.GetFiles(folder.Root, "*.csv").Length);
     }

@@ -56,6 +56,18 @@ public sealed class SweepPlanTests : IDisposable
     }
 
     [Theory]
+    [InlineData("10:0.5:20")]
+    [InlineData("[10:20]")]
+    [InlineData("'10:20'")]
+    [InlineData("[-1 0 1]")]
+    [InlineData("[10; 11]")]
+    [InlineData("10, 11")]
+    [InlineData("np.arange(10, 20)")]
+    [InlineData("{ start = 1, stop = 4 }")]
+    public async Task A_range_from_MATLAB_or_Python_is_shown_its_form_in_TOML(string values) =>
+        (await _rig.RunAsync($"[grid]\nsnr_db = {values}")).AssertRefused("{ from = 10, to = 20, step = 0.5 }");
+
+    [Theory]
     [InlineData("--jobs 0", "from 1 to")]
     [InlineData("--partition short", "Add --slurm")]
     [InlineData("--launch-power 1", "no effect in any cell")]
