@@ -97,7 +97,7 @@ internal sealed class ArrayFile : IDisposable
 
         if (Mat5Format.Version(start) is { } version)
         {
-            return version == Mat5Format.Hdf5Version ? Mat73Reader.List(_stream) : Mat5Reader.List(_stream, Mat5Format.IsBigEndian(start));
+            return version == Mat5Format.Hdf5Version ? Mat73Reader.List(_stream, Name) : Mat5Reader.List(_stream, Mat5Format.IsBigEndian(start));
         }
 
         ForeignFormats.Refuse(start, Name);
@@ -119,7 +119,9 @@ internal sealed class ArrayFile : IDisposable
         }
         catch (Exception error) when (error is InvalidDataException or IOException)
         {
-            string cause = error is EndOfStreamException ? "it ends too soon" : Spelling.Printable(error.Message.TrimEnd('.'), 200);
+            string cause = error is EndOfStreamException ? "it ends too soon"
+                : error.Source == "System.IO.Compression" ? "it cannot be unpacked"
+                : Spelling.Printable(error.Message.TrimEnd('.'), 200);
             throw new BadInputException($"{Name} is damaged or incomplete: {cause}. Copy or save it again.", error);
         }
     }

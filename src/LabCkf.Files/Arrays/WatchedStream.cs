@@ -3,6 +3,9 @@ namespace LabCkf.Files;
 /// <summary>A read-only view of a stream that shows a watcher every block read, and knows its position even where it cannot seek.</summary>
 internal sealed class WatchedStream(Stream inner, Action<ReadOnlySpan<byte>>? watch = null) : Stream
 {
+    // So that a watcher can stop a huge read before it has filled its buffer.
+    private const int MaxBlockBytes = 1 << 20;
+
     private long _bytesRead;
 
     public override bool CanRead => true;
@@ -21,7 +24,7 @@ internal sealed class WatchedStream(Stream inner, Action<ReadOnlySpan<byte>>? wa
 
     public override int Read(Span<byte> buffer)
     {
-        int count = inner.Read(buffer);
+        int count = inner.Read(buffer[..Math.Min(buffer.Length, MaxBlockBytes)]);
         _bytesRead += count;
         watch?.Invoke(buffer[..count]);
         return count;

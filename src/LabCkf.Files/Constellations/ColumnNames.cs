@@ -5,8 +5,14 @@ namespace LabCkf.Files;
 /// <summary>What labs call the parts of a constellation, as a column's heading or as a variable.</summary>
 internal static partial class ColumnNames
 {
-    public static readonly string[] I = ["i", "re", "real", "realpart", "x", "inphase"];
-    public static readonly string[] Q = ["q", "im", "imag", "imaginary", "imaginarypart", "y", "quadrature"];
+    /// <summary>Names go together only within a family: in i,x,y the i is an index.</summary>
+    public static readonly (string[] I, string[] Q)[] Axes =
+    [
+        (["i", "inphase"], ["q", "quadrature"]),
+        (["re", "real", "realpart"], ["im", "imag", "imaginary", "imagpart", "imaginarypart"]),
+        (["x"], ["y"]),
+    ];
+
     public static readonly string[] Labels = ["bits", "bit", "label", "labels", "bitlabel", "bitlabels", "labeling", "labelling"];
     public static readonly string[] Index = ["index", "idx"];
     public static readonly string[] Probability = ["p", "px", "prob", "probs", "probability", "probabilities", "pmf"];
@@ -19,6 +25,10 @@ internal static partial class ColumnNames
     /// <summary>Where the first of the choices that occurs is.</summary>
     public static int? Find(string[] plainNames, string[] choices) =>
         choices.Select(choice => Array.IndexOf(plainNames, choice)).Where(at => at >= 0).Select(at => (int?)at).FirstOrDefault();
+
+    /// <summary>Where I and Q are, for each family of <see cref="Axes"/> that has both.</summary>
+    public static (int I, int Q)[] FindAxes(string[] plainNames) =>
+        [.. Axes.SelectMany(axes => Find(plainNames, axes.I) is { } i && Find(plainNames, axes.Q) is { } q ? new[] { (i, q) } : [])];
 
     /// <summary>The column of labels, or else those of single bits such as b0, b1. Empty if there are none.</summary>
     public static int[] FindLabels(string[] plainNames) =>

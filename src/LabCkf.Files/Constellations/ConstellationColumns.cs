@@ -8,17 +8,26 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
 {
     public const string FourDimensional = "looks like a 4-D constellation, and only 2-D ones can be used. Give the points of one polarisation";
 
-    public static ConstellationColumns Find(TextTable table) =>
-        table.Headings.Select(heading => FromNames(ColumnNames.Plain(heading), table)).FirstOrDefault(columns => columns is not null)
-        ?? RequireCartesian(FromValues(table), table)
-        ?? throw new BadInputException(HasFourDimensions(table)
-            ? $"{table.Name} {FourDimensional}, or name the columns under the header i,q if it is not."
-            : $"{table.Name}: cannot tell which of its {table.Columns} column(s) hold I and Q. Give one point a line under the header i,q or index,i,q,bits, with decimal points.");
+    /// <summary>Says which columns were taken, where their headings leave room for doubt.</summary>
+    public string? Note { get; private init; }
 
-    /// <summary>The column of complex points that the user named.</summary>
-    public static ConstellationColumns Named(TextTable table, int column, string[] names) => table.IsComplex(column)
-        ? new ConstellationColumns(column, null, ColumnNames.FindLabels(names), names)
-        : throw new BadInputException($"{table.Name}: column {column + 1} is not complex. Name a column of complex points, or name none and head the columns i and q.");
+    public static ConstellationColumns Find(TextTable table) =>
+        table.Headings.Select(heading => FromNames(heading, table)).FirstOrDefault(columns => columns is not null)
+        ?? RequireCartesian(FromValues(table), table)
+        ?? (table.Headings is [var nearest, ..] && OnlyComplexColumn(table) is { } only && nearest[only].Length > 0 ? new ConstellationColumns(only, null, [], ColumnNames.Plain(nearest)) : null)
+        ?? throw new BadInputException(HasFourDimensions(table)
+            ? $"{table.Name} {FourDimensional}, or name the columns under the header i,q if it is not.{HowToChoose(table)}"
+            : $"{table.Name}: cannot tell which of its {table.Columns} column(s) hold I and Q. Give one point a line under the header i,q or index,i,q,bits, with decimal points.{HowToChoose(table)}");
+
+    /// <summary>The column of complex points that the user named, or the two of I and Q as "a,b".</summary>
+    public static ConstellationColumns Named(TextTable table, string name)
+    {
+        (int Column, string[] Names)[] chosen = [.. name.Split(',', 2).Select(each => PointSearch.FindColumn(table, each))];
+        (int i, string[] names) = chosen[0];
+        int? q = chosen.Length == 2 ? chosen[1].Column : null;
+        return q != i && table.IsComplex(i) == (q is null) ? new ConstellationColumns(i, q, ColumnNames.FindLabels(names), names)
+            : throw new BadInputException($"{table.Name}: '{Spelling.Printable(name)}' does not name points. Name one complex column, or two real ones as in {table.Name}:i,q");
+    }
 
     /// <summary>Without names, only layouts that cannot be mistaken: [index] point [labels], or labels point.</summary>
     public static ConstellationColumns? FromValues(TextTable table)
@@ -42,21 +51,33 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
             || (table.Rows.Count == 4 && table.Columns >= 8);
     }
 
-    private static ConstellationColumns? FromNames(string[] names, TextTable table)
+    private static int? OnlyComplexColumn(TextTable table) => Enumerable.Range(0, table.Columns).Where(table.IsComplex).ToArray() is [int only] ? only : null;
+
+    private static string HowToChoose(TextTable table) => table is { Columns: > 1, Headings: [var heading, ..] } && heading.All(name => name.Length > 0)
+        ? $" Or choose among {Spelling.Printable(string.Join(", ", heading), 200)}, as FILE:NAME for a complex column or FILE:NAME,NAME for I and Q."
+        : "";
+
+    private static string Quote(string[] heading, int i, int q) => $"the columns '{Spelling.Printable(heading[i])}' and '{Spelling.Printable(heading[q])}'";
+
+    private static ConstellationColumns? FromNames(string[] heading, TextTable table)
     {
-        (int? i, int? q) = (ColumnNames.Find(names, ColumnNames.I), ColumnNames.Find(names, ColumnNames.Q));
-        if (i is null || q is null)
+        // A first column that counts is the index, though it be headed i or stand under a comment such as "I Q values".
+        string[] names = ColumnNames.Plain(heading);
+        if (table.Columns > 2 && ColumnNames.Axes.Any(axes => axes.I.Contains(names[0])) && table.Counts(0))
         {
-            // Under any other name, a column of complex numbers speaks for itself.
-            return ColumnNames.FindLabels(names) is [_, ..] labels && Enumerable.Range(0, table.Columns).Where(table.IsComplex).ToArray() is [int only]
-                ? new ConstellationColumns(only, null, labels, names)
-                : null;
+            names[0] = ColumnNames.Index[0];
         }
 
-        int pairs = names.Count(name => name == names[i.Value] || name == names[q.Value]);
-        if (pairs == 4 || ColumnNames.HaveFourDimensions(names) || (table.IsComplex(i.Value) && table.IsComplex(q.Value)))
+        if (ColumnNames.FindAxes(names) is not [(int i, int q), .. var others])
         {
-            throw new BadInputException($"{table.Name} {FourDimensional}, as one column i and one column q.");
+            // Under any other name, a column of complex numbers speaks for itself.
+            return ColumnNames.FindLabels(names) is [_, ..] labels && OnlyComplexColumn(table) is { } only ? new ConstellationColumns(only, null, labels, names) : null;
+        }
+
+        int pairs = names.Count(name => name == names[i] || name == names[q]);
+        if (pairs == 4 || ColumnNames.HaveFourDimensions(names) || (table.IsComplex(i) && table.IsComplex(q)))
+        {
+            throw new BadInputException($"{table.Name} {FourDimensional}, as one column i and one column q.{HowToChoose(table)}");
         }
 
         if (pairs > 2)
@@ -66,7 +87,7 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
 
         return names[^1].Length == 0 && table.Rows.FirstOrDefault(row => row[names.Length - 1].Length > 0) is { } wide
             ? throw table.Error(wide, "there are more columns than the header names. If the numbers have decimal commas, separate the columns with semicolons.")
-            : new ConstellationColumns(i.Value, q, ColumnNames.FindLabels(names), names);
+            : new ConstellationColumns(i, q, ColumnNames.FindLabels(names), names) { Note = others is [] ? null : $"I and Q are {Quote(heading, i, q)} of {table.Name}." };
     }
 
     // Columns found by their values must not be headed as something else.
@@ -78,10 +99,11 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
         }
 
         string[] names = ColumnNames.Plain([heading[columns.I], heading[q]]);
-        string? fault = ColumnNames.Phase.Any(polar => names[1].StartsWith(polar, StringComparison.Ordinal)) ? "look polar"
-            : names.All(name => name.Length > 0) && (ColumnNames.FindLabels(names).Length > 0 || ColumnNames.Find(names, ColumnNames.Index) is not null) ? "are not I and Q"
+        bool headed = names.All(name => name.Length > 0);
+        string? fault = ColumnNames.Phase.Any(polar => names[1].StartsWith(polar, StringComparison.Ordinal) || (headed && names[0] == polar)) ? "look polar"
+            : headed && (ColumnNames.FindLabels(names).Length > 0 || ColumnNames.Find(names, ColumnNames.Index) is not null) ? "are not I and Q"
             : null;
-        return fault is null ? columns : throw new BadInputException(
-            $"{table.Name}: the columns '{Spelling.Printable(heading[columns.I])}' and '{Spelling.Printable(heading[q])}' {fault}. Give each point as i,q.");
+        return fault is not null ? throw new BadInputException($"{table.Name}: {Quote(heading, columns.I, q)} {fault}. Give each point as i,q.")
+            : columns with { Note = headed ? $"I and Q are taken to be columns {columns.I + 1} and {q + 1} of {table.Name}, under '{Spelling.Printable(heading[columns.I])}' and '{Spelling.Printable(heading[q])}'." : null };
     }
 }

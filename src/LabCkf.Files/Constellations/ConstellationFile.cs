@@ -29,7 +29,8 @@ internal sealed record ConstellationFile(Constellation Constellation, string? La
     public static ConstellationFile Read(ArrayFile file, string? name, string? labels)
     {
         PointTable table = PointSearch.Find(file, name);
-        var points = new ConstellationFile(table.ReadPoints(), null, table.Notes);
+        Constellation unlabelled = table.ReadPoints();
+        var points = new ConstellationFile(unlabelled, null, [.. table.Notes, .. table.Doubts(unlabelled)]);
         if (labels is not null)
         {
             if (!IsKeyword(labels))

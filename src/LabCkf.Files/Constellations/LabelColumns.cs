@@ -27,6 +27,11 @@ internal static class LabelColumns
     public static int[] Find(TextTable table)
     {
         int[] all = [.. Enumerable.Range(0, table.Columns)];
+        if (all.Length == 1 && table.Headings is [var nearest, ..] && ColumnNames.Find(ColumnNames.Plain(nearest), ColumnNames.Index) is not null && table.Counts(0))
+        {
+            throw new BadInputException($"{table.Name} holds an index and no labels. Add a column of labels, or give --labels rows to let row order stand in for them.");
+        }
+
         return table.Headings.Select(heading => ColumnNames.FindLabels(ColumnNames.Plain(heading))).FirstOrDefault(named => named.Length > 0)
             ?? (all.Length == 1 || !table.Counts(0) ? all : all[1..]);
     }

@@ -26,7 +26,7 @@ internal static class LabelSearch
         {
             TextTable table = Tabulate(file, entry, order);
             int[] columns = [.. Enumerable.Range(0, table.Columns)];
-            bool named = PointSearch.Field(entry) is var field && (field == "l" || field.Contains("label", StringComparison.Ordinal) || ColumnNames.Labels.Contains(field));
+            bool named = IsNamedAsLabels(entry);
             try
             {
                 (!named && columns.Length == 1 && table.Counts(0) ? counting : found).Add((entry, LabelColumns.Read(table, columns)));
@@ -38,9 +38,16 @@ internal static class LabelSearch
         }
 
         found = found.Count == 0 && fault is null && countingIsMeant ? counting : found;
+
+        // Faulty labels must not give way to some other permutation in the workspace.
+        if (fault is not null && !found.Any(each => IsNamedAsLabels(each.Entry)))
+        {
+            throw new BadInputException($"{fault.Message} If these are not the labels, give --labels FILE:NAME or --labels none.", fault);
+        }
+
         return found switch
         {
-            [] => fault is null ? null : throw fault,
+            [] => null,
             [var first, ..] when found.All(each => each.Labels.Values.SequenceEqual(first.Labels.Values)) => first.Labels,
             _ => throw new BadInputException(
                 $"{file.Name} holds several labellings that differ: {ArrayFile.Describe(found.Select(each => each.Entry))}. "
@@ -57,10 +64,13 @@ internal static class LabelSearch
         }
     }
 
+    private static bool IsNamedAsLabels(ArrayEntry entry) =>
+        PointSearch.Field(entry) is var field && (field == "l" || field.Contains("label", StringComparison.Ordinal) || ColumnNames.Labels.Contains(field));
+
     private static bool Fits(ArrayEntry entry, int order) => entry.Kind != ArrayKind.Complex && entry.Sizes switch
     {
         [long size] => size == order && entry.Kind != ArrayKind.Text,
-        [long rows, long width] when entry.Kind == ArrayKind.Text => rows == order && width <= 64,
+        [long rows, long width] when entry.Kind == ArrayKind.Text => rows == order && width is > 0 and <= 64,
         [long rows, long columns] => Math.Max(rows, columns) == order && Math.Min(rows, columns) == BitOperations.Log2((uint)order),
         _ => false,
     };

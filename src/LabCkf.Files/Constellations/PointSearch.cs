@@ -12,14 +12,7 @@ internal static class PointSearch
     {
         if (file.Table is { } rows)
         {
-            var table = TextTable.Of(rows);
-            if (name is null)
-            {
-                return PointTable.Of(table);
-            }
-
-            (int column, string[] names) = FindColumn(table, name);
-            return new PointTable(table, ConstellationColumns.Named(table, column, names), []);
+            return PointTable.Of(TextTable.Of(rows), name);
         }
 
         ArrayEntry[] chosen = name is null ? Choose(file) : [.. name.Split(',', 2).Select(file.Find)];
@@ -79,11 +72,11 @@ internal static class PointSearch
 
     // I and Q as two variables, in the same struct if in any.
     private static IEnumerable<ArrayEntry[]> Pairs(ArrayFile file) =>
-        from i in file.Entries.Where(IsRealVector)
-        let kind = Array.IndexOf(ColumnNames.I, Field(i))
-        where kind >= 0
-        from q in file.Entries.Where(entry => IsRealVector(entry) && Field(entry) == ColumnNames.Q[kind]).Where(entry => Parent(entry) == Parent(i) && entry.Length == i.Length).Take(1)
-        select new[] { i, q };
+        from entry in file.Entries.Where(IsRealVector)
+        group entry by (Parent(entry), entry.Length) into alike
+        let vectors = alike.ToArray()
+        from axes in ColumnNames.FindAxes([.. vectors.Select(Field)])
+        select new[] { vectors[axes.I], vectors[axes.Q] };
 
     private static string Parent(ArrayEntry entry) => entry.Name[..(entry.Name.LastIndexOf('.') + 1)];
 

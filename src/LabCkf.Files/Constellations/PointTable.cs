@@ -9,10 +9,11 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
     /// <summary>A numbered table with no label column, such as constellation.csv, says that its points have no labels.</summary>
     public bool HasIndex => ColumnNames.Find(Columns.Names, ColumnNames.Index) is not null;
 
-    public static PointTable Of(TextTable table)
+    /// <param name="name">The heading of the points' column, or those of I and Q as "a,b". Null to search.</param>
+    public static PointTable Of(TextTable table, string? name = null)
     {
         List<string> notes = [];
-        if (table.Rows.Count < Constellation.MinOrder && table.Columns >= Constellation.MinOrder && table.Headings.All(heading => heading.Count(name => name.Length > 0) < table.Columns))
+        if (table.Rows.Count < Constellation.MinOrder && table.Columns >= Constellation.MinOrder && table.Headings.All(heading => heading.Count(cell => cell.Length > 0) < table.Columns))
         {
             table = table.Transposed();
         }
@@ -23,7 +24,12 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
         }
 
         RefuseTotals(table);
-        var columns = ConstellationColumns.Find(table);
+        ConstellationColumns columns = name is null ? ConstellationColumns.Find(table) : ConstellationColumns.Named(table, name);
+        if (columns.Note is not null)
+        {
+            notes.Add(columns.Note);
+        }
+
         if (ColumnNames.Find(columns.Names, ColumnNames.Probability) is not null)
         {
             notes.Add($"{table.Name} has a column of probabilities, which is not used: every point is sent equally often.");
@@ -34,6 +40,7 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
 
     public Constellation ReadPoints()
     {
+        RefuseThousands();
         double[] coordinates = [.. Table.Rows
             .Select(row => Columns.Q is { } q ? new Complex(Real(row, Columns.I), Real(row, q)) : Table.Number(row, Columns.I))
             .SelectMany(point => new[] { point.Real, point.Imaginary })];
@@ -53,6 +60,20 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
 
     public FoundLabels? ReadLabels() => Columns.Labels.Length == 0 ? null : LabelColumns.Read(Table, Columns.Labels);
 
+    /// <summary>Signs of a lost, stray or repeated row. Such points are allowed, so the user is only told.</summary>
+    public IEnumerable<string> Doubts(Constellation points)
+    {
+        if (Table.RowWord == "line" && !BitOperations.IsPow2(points.Order) && !(HasIndex && Table.Counts(0)))
+        {
+            yield return $"{Table.Name} gives {points.Order} points, on lines {Table.Rows[0].Line} to {Table.Rows[^1].Line}. If you meant a power of two, look for a missing or stray line.";
+        }
+
+        if (Table.Rows.Index().GroupBy(row => points[row.Index], row => row.Item.Line).FirstOrDefault(lines => lines.Count() > 1)?.ToArray() is [int first, int second, ..])
+        {
+            yield return $"{Table.Name} has the same point on {Table.RowWord}s {first} and {second}. They count as two points, which no receiver can tell apart.";
+        }
+    }
+
     // A spreadsheet's last row may sum the rest, and would pass for one more point.
     private static void RefuseTotals(TextTable table)
     {
@@ -61,6 +82,22 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
         if (breaksCount || ColumnNames.Find(ColumnNames.Plain(last.Cells.Select(cell => cell.TrimEnd(':'))), ColumnNames.Totals) is not null)
         {
             throw table.Error(last, "this looks like a total, not a point. Remove it, or number it like the rest.");
+        }
+    }
+
+    // DAC codes shown as 1,303 beside 346. Decimals would have a leading 0 or another length somewhere, and be of a size with the whole numbers.
+    private void RefuseThousands()
+    {
+        if (Table.RowWord == "row" || Columns.Q is not { } q)
+        {
+            return;
+        }
+
+        var cells = Table.Rows.SelectMany(row => new[] { (Row: row, Text: row[Columns.I]), (Row: row, Text: row[q]) }).ToLookup(cell => cell.Text.AsSpan().ContainsAny('.', ','));
+        double Largest(bool marked) => cells[marked].Select(cell => TextNumber.Parse(cell.Text).Magnitude).DefaultIfEmpty().Max();
+        if (cells[true].ToArray() is [var first, ..] all && all.All(cell => TextNumber.MayBeThousands(cell.Text)) && Largest(marked: false) > Math.Max(10, 2 * Largest(marked: true)))
+        {
+            throw Table.Error(first.Row, $"'{first.Text}' may have a thousands separator, since other values are far larger. Save the numbers without separators, or with four decimals.");
         }
     }
 

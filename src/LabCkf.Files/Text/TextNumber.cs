@@ -21,10 +21,13 @@ internal static partial class TextNumber
     /// <inheritdoc cref="Parse"/>
     public static double Real(ReadOnlySpan<char> text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
 
+    /// <summary>Whether the cell is like 1,234 or 1.234, which is either a decimal or a whole number.</summary>
+    public static bool MayBeThousands(string cell) => Thousands().IsMatch(cell);
+
     /// <summary>Why a cell did not parse, with the remedy.</summary>
     public static string Fault(string cell, int column) => cell.Length == 0
         ? $"column {column + 1} is empty. Fill it in or remove the line."
-        : $"'{Spelling.Printable(cell)}' is not a finite number. Correct it or remove the line.";
+        : $"'{Spelling.Printable(cell)}' is not a finite number. Write it plainly, as in -1234.5, or remove the line.";
 
     private static double Part(string text, string whenBare) => Real((text is "" or "+" or "-" ? text + whenBare : text).Replace(',', '.'));
 
@@ -33,4 +36,7 @@ internal static partial class TextNumber
 
     [GeneratedRegex($@"^\(?(?:(?<re>[-+]?{Unsigned})(?:\+(?=-))?(?=[-+]))?(?<im>[-+]?{Unsigned}?)[ij]\)?$", RegexOptions.IgnoreCase)]
     private static partial Regex ComplexNumber();
+
+    [GeneratedRegex(@"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$")]
+    private static partial Regex Thousands();
 }

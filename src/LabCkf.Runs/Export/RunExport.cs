@@ -53,10 +53,17 @@ internal sealed class RunExport
     {
         IReadOnlyList<int> labels = constellation.Labels ?? [];
         int bitCount = labels.Count == 0 ? 0 : BitOperations.Log2((uint)labels.Count);
-        _arrays.Add(NumericArray.ComplexVector(PointSearch.ExportedName, [.. Points(constellation)]));
-        _arrays.Add(NumericArray.Integers(LabelSearch.ExportedName, labels.Select(label => (long)label)));
-        _arrays.Add(NumericArray.Integers("bits", labels.SelectMany(label => Enumerable.Range(1, bitCount).Select(place => (long)(label >> (bitCount - place)) & 1))).Reshaped(labels.Count, bitCount));
+        NumericArray[] labelling =
+        [
+            NumericArray.Integers(LabelSearch.ExportedName, labels.Select(label => (long)label)),
+            NumericArray.Integers("bits", labels.SelectMany(label => Enumerable.Range(1, bitCount).Select(place => (long)(label >> (bitCount - place)) & 1))).Reshaped(labels.Count, bitCount),
+        ];
+        _arrays.AddRange([NumericArray.ComplexVector(PointSearch.ExportedName, [.. Points(constellation)]), .. labelling]);
         _csvFiles.Add((ConstellationCsv.FileName, path => AtomicFile.WriteText(path, ConstellationCsv.Format(constellation))));
+        if (labels.Count > 0)
+        {
+            AddCsv("labels", labelling);
+        }
     }
 
     // The samples are only there to look at and to check against, so their loss must not hold back the rest.

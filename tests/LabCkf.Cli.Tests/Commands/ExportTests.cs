@@ -52,6 +52,7 @@ public sealed class ExportTests : IDisposable
             assert all(np.array_equal(np.squeeze(d[name]), m[name]) for name in d)
             assert np.array_equal(d['constellation'], table('constellation')[:, 1:3] @ [1, 1j])
             assert list(d['labels']) == list(range(8)) == list(d['bits'] @ [4, 2, 1])
+            assert np.array_equal(table('export/labels'), np.c_[d['labels'], d['bits']])
             rates = [line['rate'] for line in map(json.loads, open('run/events.jsonl')) if line['kind'] == 'iteration']
             assert list(d['curve_rate']) == rates == list(table('export/curve')[:, 1])
             assert np.allclose(d['history_points'][0], table('start')[:, 1:3] @ [1, 1j], atol=1e-5)

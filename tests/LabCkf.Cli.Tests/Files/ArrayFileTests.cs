@@ -59,6 +59,31 @@ public sealed class ArrayFileTests : IDisposable
         AssertAllCount(atLeast: 8);
     }
 
+    // SciPy's package carries files that MATLAB 5.3 to 7.4 saved, big-endian and HDF5 ones among them.
+    [PeerFact("python:scipy.io.matlab.tests")]
+    public void What_matlab_itself_saved_gives_the_values_that_scipy_reads()
+    {
+        string[] paths = PeerScript.Python(_folder, """
+            import glob, os, numpy as np, scipy.io as sio
+            data = os.path.join(os.path.dirname(sio.matlab.__file__), 'tests', 'data', 'test')
+            for kind in '3dmatrix', 'complex', 'double', 'matrix', 'minus', 'hdf5':
+                for path in glob.glob(data + kind + '_[5-7]*.mat'):
+                    twin = 'double' if kind == 'hdf5' else kind
+                    np.save(os.path.basename(path), sio.loadmat(path.replace('testhdf5', 'testdouble'))['test' + twin])
+                    print(path)
+            """).Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+
+        Assert.InRange(paths.Length, 21, 100);
+        Assert.All(paths, path =>
+        {
+            using ArrayFile matlab = ArrayFile.Open(path), scipy = ArrayFile.Open(_folder[Path.GetFileName(path) + ".npy"]);
+            NumericArray read = matlab.Read(matlab.Entries.Single()), expected = scipy.Read(scipy.Entries.Single());
+            Assert.Equal(expected.Shape, read.Shape);
+            Assert.Equal(expected.Real, read.Real);
+            Assert.Equal(expected.Imaginary, read.Imaginary);
+        });
+    }
+
     [PeerFact("python:scipy")]
     public void Numpy_and_scipy_load_what_we_write()
     {

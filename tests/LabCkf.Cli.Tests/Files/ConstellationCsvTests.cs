@@ -1,3 +1,4 @@
+using System.Text;
 using CsCheck;
 using LabCkf.Files;
 
@@ -30,6 +31,11 @@ public sealed class ConstellationCsvTests
     [InlineData(",0,1\n0,1.5,0.25\n1,-1,2\n2,-0.5,-1.5\n3,0,-1")]
     [InlineData("```csv\n１．５，０．２５\n－１，２\n-0.5,-1.5\n0,-1\n```")]
     [InlineData("% exported\n1.5 0.25;\n-1 2;\n-0.5 -1.5;\n0 -1")]
+    [InlineData("i,x,y\n3,1.5,0.25\n2,-1,2\n1,-0.5,-1.5\n0,0,-1")]
+    [InlineData("i,I,Q\n1,1.5,0.25\n2,-1,2\n3,-0.5,-1.5\n4,0,-1")]
+    [InlineData("# I Q values\n0 1.5 0.25\n1 -1 2\n2 -0.5 -1.5\n3 0 -1")]
+    [InlineData("name,point,power\na,1.5+0.25i,2.3\nb,-1+2i,5\nc,-0.5-1.5i,2.5\nd,-1i,1")]
+    [InlineData("1.500,250e-3\n-1,2\n-500e-3,-1.500\n0,-1")]
     public void The_same_points_are_read_however_they_were_saved(string text)
     {
         Constellation read = ConstellationCsv.Parse(text, "c.csv");
@@ -85,8 +91,40 @@ public sealed class ConstellationCsvTests
     [InlineData("radius,phase\n1,0\n1,1.57\n1,3.14\n1,4.71", "'radius' and 'phase'")]
     [InlineData("i,q,bits\n1,1,0\n-1,1,1\n1,-1,2\n-1,-1,11", "line 4: '2' is not a label of 2 bits")]
     [InlineData("i,q,bits\n1,1,00\n-1,1,01\n1,-1,1\n-1,-1,11", "line 4: the label 1 is also on line 3")]
+    [InlineData("phase,radius\n0,1\n1.57,1\n3.14,1\n4.71,1", "look polar")]
+    [InlineData("i,q\n346,822\n330,\"-1,303\"\n-905,446\n-537,581", "line 3: '-1,303' may have a thousands separator")]
+    [InlineData("346;822\n330;-1.303\n-905;446\n-537;581", "line 2: '-1.303' may have a thousands separator")]
+    [InlineData("start,trained\n1+i,1-i\n1-i,1-i\n1+i,-1-i\n1-i,1+i", "choose among start, trained")]
     public void What_could_be_misread_is_refused(string text, string saying) =>
         Assert.Contains(saying, Assert.Throws<BadInputException>(() => ConstellationCsv.Parse(text, "c.csv")).Message, StringComparison.Ordinal);
+
+    [Theory]
+    [InlineData("a,b,c,d\n9,1.5,0.25,7\n8,-1,2,7\n9,-0.5,-1.5,6\n9,0,-1,5", "B,c")]
+    [InlineData("start,trained\n1+i,1.5+0.25i\n1-i,-1+2i\n-1+i,-0.5-1.5i\n-1-i,-i", "trained")]
+    public void Columns_are_chosen_by_heading(string text, string name) => Assert.Equal(Expected, Read(text, name).Constellation.Coordinates.ToArray());
+
+    [Theory]
+    [InlineData("i,q\n10,0\n7.071,7.071\n0,10\n-7.071,7.071", "")]
+    [InlineData("index,i,q\n0,1,1\n1,-1,1\n2,1,-1\n3,-1,-1\n4,0,0", "")]
+    [InlineData("Q_V,I_V\n1,1\n-1,1\n1,-1\n-1,-1", "columns 1 and 2 of c.csv, under 'Q_V' and 'I_V'")]
+    [InlineData("x,y,i,q\n5,5,1,1\n5,6,-1,1\n6,5,1,-1\n6,6,-1,-1", "the columns 'i' and 'q'")]
+    [InlineData("0,1\n1,1\n-1,1\n1,-1\n-1,-1\n2,0\n0,2", "7 points, on lines 1 to 7")]
+    [InlineData("i,q\n1,1\n-1,1\n1,1\n-1,-1", "the same point on lines 2 and 4")]
+    public void A_doubtful_reading_is_noted_and_a_plain_one_is_not(string text, string noting)
+    {
+        IReadOnlyList<string> notes = Read(text, null).Notes;
+
+        Assert.Equal(noting == "" ? 0 : 1, notes.Count);
+        Assert.Contains(noting, string.Concat(notes), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void An_index_does_not_pass_for_labels()
+    {
+        using ArrayFile file = Open("index,label\n0,\n1,\n2,\n3,");
+
+        Assert.Contains("an index and no labels", Assert.Throws<BadInputException>(() => LabelSearch.Require(file, null, 4)).Message, StringComparison.Ordinal);
+    }
 
     [Fact]
     public void Our_own_file_reads_back_to_the_last_bit() => Gen.Int[4, 256].SelectMany(order => Gen.Double[-3, 3].Array[2 * order]).SampleSeeded(30,
@@ -107,6 +145,14 @@ public sealed class ConstellationCsvTests
     [PeerFact("octave")]
     public void What_octave_saves_is_read() => AssertPeerFilesRead(
         PeerScript.Octave, "c = [1.5+.25i; -1+2i; -.5-1.5i; -1i]; csvwrite('a', c); m = [real(c), imag(c)]; save('-ascii', 'b', 'm'); save('c', 'm')");
+
+    private static ArrayFile Open(string text) => ArrayFile.Open(new MemoryStream(Encoding.UTF8.GetBytes(text)), "c.csv", ConstellationFile.Limits);
+
+    private static ConstellationFile Read(string text, string name)
+    {
+        using ArrayFile file = Open(text);
+        return ConstellationFile.Read(file, name, null);
+    }
 
     private static void AssertPeerFilesRead(Func<TempFolder, string, string> peer, string script)
     {

@@ -4,7 +4,7 @@ namespace LabCkf.Cli.Tests;
 public sealed class SavedFiles : IDisposable
 {
     private const string Script = """
-        import io, pickle, struct, zipfile, zlib
+        import io, os, pickle, struct, zipfile, zlib
         c = np.array([1.5+.25j, -1+2j, -.5-1.5j, -1j, 3, 2+2j, -3-1j, .5j])
         X, L = np.c_[c.real, c.imag], np.array([5, 0, 3, 6, 1, 7, 2, 4])
         B = L[:, None] >> np.array([2, 1, 0]) & 1
@@ -17,10 +17,12 @@ public sealed class SavedFiles : IDisposable
         np.savez_compressed('packed', I=c.real, Q=c.imag, bits=B, same=L + 1)
         sio.savemat('plain.mat', {'X': 8 * X, 'L': B * 1.0})
         sio.savemat('packed.mat', {'s': {'points': c, 'names': words}, 'noise': np.ones(5000), 'cell': np.array([1, 'a'], object)}, do_compression=True)
+        sio.savemat('nested.mat', {'s': {'in': {'x': c.real, 'y': c.imag}, 'names': words}, 'i': other * 2})
         sio.savemat('labels.mat', {'best': L + 1.0, 'best_bits': B})
         sio.savemat('several.mat', {'a': c[::-1], 'b': X, 'gray': other, 'ours': L, 're': c.real, 'other': c.imag})
         save73('plain73.mat', {'X': X, 'L': B == 1})
         save73('packed73.mat', {'s': {'points': c, 'words': np.array([list(map(ord, word)) for word in words], 'u2')}}, compression='gzip')
+        save73('blank73.mat', {'X': X, 'words': np.zeros((8, 0), 'u2')})
         np.savetxt('points.txt', X); np.savetxt('bits.txt', B); np.savetxt('row.csv', [L + 1], '%d', ',')
 
         pickle.dump(c, open('pickle.dat', 'wb')); pickle.dump(c, open('old.dat', 'wb'), 0)
@@ -28,7 +30,7 @@ public sealed class SavedFiles : IDisposable
         four = np.random.default_rng(1).normal(size=(16, 4))
         np.save('four', four); np.save('dual', four.view(complex).T); sio.savemat('four.mat', {'X': four, 'L': np.arange(16)[:, None] >> np.arange(4) & 1})
         np.save('four-large', np.tile(four, (256, 1))); np.savetxt('four.txt', four)
-        sio.savemat('twice.mat', {'X': X, 'L': B[[0, 1, 2, 3, 4, 5, 6, 0]]})
+        sio.savemat('twice.mat', {'X': X, 'L': B[[0, 1, 2, 3, 4, 5, 6, 0]], 'shuffle': other})
         sio.savemat('v4.mat', {'X': X}, format='4')
         np.save('nan', np.where(L == 3, np.nan, c)); np.save('real', c.real); np.save('records', np.zeros(8, 'f8,f8'))
         h5py.File('bare.h5', 'w').create_dataset('X', data=X).file.close()
@@ -55,7 +57,13 @@ public sealed class SavedFiles : IDisposable
         with h5py.File('loop73.mat', 'w', userblock_size=512) as f:
             f['a'] = h5py.SoftLink('/b'); f['b'] = h5py.SoftLink('/a')
             for name in 'cdefgh': f[name] = f
-        [head73(name + '73.mat') for name in ('bomb', 'chunk', 'lying', 'loop')]
+        X.T.copy().tofile('raw.bin')
+        for name, version in ('link', 'earliest'), ('newlink', 'latest'):
+            with h5py.File(name + '73.mat', 'w', userblock_size=512, libver=version) as f:
+                f['X'] = h5py.ExternalLink(os.path.abspath('bare.h5'), 'X')
+                f.update({'n%d' % n: n for n in range(20 if version == 'latest' else 0)})
+        with h5py.File('stored73.mat', 'w', userblock_size=512) as f: f.create_dataset('X', (2, 8), 'f8', external=os.path.abspath('raw.bin'))
+        [head73(name + '73.mat') for name in ('bomb', 'chunk', 'lying', 'loop', 'link', 'newlink', 'stored')]
         open('ragged.csv', 'w').write('1,' * 100000 + '\n' + '1,1\n' * 100000)
         open('long.csv', 'w').write('1,2\n' * 300000)
         """;

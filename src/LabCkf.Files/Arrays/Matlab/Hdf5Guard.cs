@@ -4,24 +4,21 @@ using PureHDF.Filters;
 
 namespace LabCkf.Files;
 
-/// <summary>PureHDF trusts its file. This stops it when a damaged one sends it round a loop, down the stack or after too much memory.</summary>
+/// <summary>PureHDF trusts its file. This stops it when a damaged one sends it round a loop, down the stack, after too much memory or to another file.</summary>
 internal sealed class Hdf5Guard
 {
     private const long SpareBytes = 1 << 26;
     private const int SpareReads = 1 << 20;
 
+    private readonly string _fileName;
     private long _allocationLimit;
     private long _readsLeft;
+    private bool _readingValues;
+    private int _lastSingleBytes;
 
     static Hdf5Guard() => H5Filter.Register(new BoundedInflate());
 
-    public Hdf5Guard(Stream file) => Stream = new WatchedStream(file, _ =>
-    {
-        if (--_readsLeft < 0 || !RuntimeHelpers.TryEnsureSufficientExecutionStack() || GC.GetAllocatedBytesForCurrentThread() > _allocationLimit)
-        {
-            throw new InvalidDataException("its index is endless or far too large");
-        }
-    });
+    public Hdf5Guard(Stream file, string fileName) => (Stream, _fileName) = (new WatchedStream(file, Watch), fileName);
 
     public Stream Stream { get; }
 
@@ -30,14 +27,31 @@ internal sealed class Hdf5Guard
     {
         _allocationLimit = GC.GetAllocatedBytesForCurrentThread() + SpareBytes + (16 * expectedBytes);
         _readsLeft = SpareReads + (expectedBytes / 16);
+        _readingValues = expectedBytes > 0;
         try
         {
             return read();
         }
-        catch (Exception error) when (error is not (InvalidDataException or IOException))
+        catch (Exception error) when (error is not (InvalidDataException or IOException or BadInputException))
         {
             // PureHDF reports a fault in the file as a bare Exception, or as whatever the fault trips over.
             throw new InvalidDataException($"its HDF5 cannot be read ({error.GetBaseException().Message.TrimEnd('.')})", error);
+        }
+    }
+
+    private void Watch(ReadOnlySpan<byte> block)
+    {
+        if (--_readsLeft < 0 || !RuntimeHelpers.TryEnsureSufficientExecutionStack() || GC.GetAllocatedBytesForCurrentThread() > _allocationLimit)
+        {
+            throw new InvalidDataException("its index is endless or far too large");
+        }
+
+        // PureHDF opens any path that a file names, a network share included, and has no switch for it. But first it reads, a byte at a time,
+        // a link's version (1), flags (8: it has a type) and type (64: external); or, for values stored elsewhere, the heap of their paths.
+        _lastSingleBytes = block is [byte single] ? (_lastSingleBytes << 8) | single : 0;
+        if ((_lastSingleBytes & 0xFF_08_FF) == 0x01_08_40 || (_readingValues && block.SequenceEqual("HEAP"u8)))
+        {
+            throw new BadInputException($"{_fileName} refers to another file, which is never opened. Save the arrays themselves, as MATLAB does.");
         }
     }
 

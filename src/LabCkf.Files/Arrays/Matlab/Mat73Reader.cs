@@ -8,9 +8,9 @@ internal static class Mat73Reader
     // MATLAB's chunks hold 64 KiB, and h5py's 1 MiB at most.
     private const int UsualChunkBytes = 1 << 22;
 
-    public static IEnumerable<ArrayEntry> List(Stream file)
+    public static IEnumerable<ArrayEntry> List(Stream file, string fileName)
     {
-        var guard = new Hdf5Guard(file);
+        var guard = new Hdf5Guard(file, fileName);
         return guard.Run(0, () => ListGroup(H5File.Open(guard.Stream, leaveOpen: true), "", 0, guard).Take(ArrayLimits.MaxArrays + 1).ToArray());
     }
 
