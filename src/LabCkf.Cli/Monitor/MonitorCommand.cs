@@ -43,6 +43,7 @@ internal static class MonitorCommand
         try
         {
             MonitorSite site = Open(run.Root, port: null);
+            site.EndsWithRun = true;
             terminal.Say($"Monitor: {site.Address}");
             return site;
         }

@@ -44,11 +44,13 @@ internal static class MonitorJson
 
     private static object Columns(RunCurve curve)
     {
-        bool merged = !curve.IsMarks && curve.Points.Any(point => point.High > point.Low);
+        bool merged = curve.HasBand;
         return new
         {
             curve.Name,
             Role = curve.Role.ToString(),
+            curve.IsExtra,
+            curve.IsDots,
             Iterations = Rounded(curve.Points.Select(point => point.Iteration), 0),
             Seconds = Rounded(curve.Points.Select(point => point.UnixSeconds), 2),
             Mean = Rounded(curve.Points.Select(point => point.Mean), 4),

@@ -11,13 +11,19 @@ internal sealed class MonitorSite : IAsyncDisposable
 
     // However many pages are open, the folder is read this often at most, and not at all when none is.
     private static readonly TimeSpan Freshness = TimeSpan.FromMilliseconds(400);
-    private static readonly TimeSpan Farewell = TimeSpan.FromSeconds(2);
+
+    // A page asks once a second. On a busy PC it may be much later.
+    private static readonly TimeSpan UsualPageDelay = TimeSpan.FromSeconds(1.5), LongestPageDelay = TimeSpan.FromSeconds(8);
 
     private readonly Lock _gate = new();
+    private readonly TaskCompletionSource _endSeen = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly RunWatcher _watcher;
     private readonly LoopbackServer _server;
     private (RunView View, byte[] Json)? _latest;
     private long _lookedAt;
+
+    // A run that is being resumed reads as ended at first.
+    private bool _hasSeenItGoing;
 
     public MonitorSite(string runFolder, int port)
     {
@@ -27,12 +33,15 @@ internal sealed class MonitorSite : IAsyncDisposable
 
     public Uri Address => new($"http://{_server.EndPoint}/");
 
-    /// <summary>A page that last saw the run going gets a moment to see how it ended.</summary>
+    /// <summary>Whether it is disposed when its run has ended, which any open page is then given time to see.</summary>
+    public bool EndsWithRun { get; set; }
+
     public async ValueTask DisposeAsync()
     {
-        if (_latest is { View.Progress.State: "running" or "paused" } && Stopwatch.GetElapsedTime(_lookedAt) < Farewell)
+        if (EndsWithRun && _hasSeenItGoing && Stopwatch.GetElapsedTime(_lookedAt) < LongestPageDelay)
         {
-            await Task.Delay(Farewell);
+            await _endSeen.Task.WaitAsync(LongestPageDelay).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(UsualPageDelay);
         }
 
         await _server.DisposeAsync();
@@ -50,7 +59,7 @@ internal sealed class MonitorSite : IAsyncDisposable
     {
         "/" => BuiltIn("monitor.html", "text/html"),
         "/monitor.css" => BuiltIn(path[1..], "text/css"),
-        "/monitor.js" or "/charts.js" or "/plotly.js" => BuiltIn(path[1..], "text/javascript"),
+        "/monitor.js" or "/charts.js" or "/tick.js" or "/plotly.js" => BuiltIn(path[1..], "text/javascript"),
         "/state.json" => new HttpReply(HttpStatusCode.OK, "application/json", Look().Json),
         "/history.json" => new HttpReply(HttpStatusCode.OK, "application/json", MonitorJson.History(Look().View)),
         _ => HttpReply.Text(HttpStatusCode.NotFound, "There is no such page."),
@@ -64,6 +73,12 @@ internal sealed class MonitorSite : IAsyncDisposable
             {
                 RunView view = _watcher.Look();
                 (_latest, _lookedAt) = ((view, MonitorJson.State(view)), Stopwatch.GetTimestamp());
+                if (view.Progress.HasEnded && _hasSeenItGoing)
+                {
+                    _endSeen.TrySetResult();
+                }
+
+                _hasSeenItGoing |= !view.Progress.HasEnded;
             }
 
             return _latest.Value;

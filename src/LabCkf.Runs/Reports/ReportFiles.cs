@@ -1,3 +1,5 @@
+using System.Security.Cryptography;
+using System.Text;
 using LabCkf.Files;
 
 namespace LabCkf.Runs;
@@ -6,8 +8,10 @@ namespace LabCkf.Runs;
 internal static class ReportFiles
 {
     public const string FiguresName = "figures";
+    private const string ChecksumsName = "checksums.txt";
     private const int LargestPageBytes = 32 << 20;
-    private const double SummaryScale = 1.5;
+    private const float SummaryScale = 1.25f;
+    private const double SummaryMillimetres = 240;
 
     /// <summary>The run is only read, so it may still be going.</summary>
     /// <returns>The files written, and why the figures are not among them if they are not.</returns>
@@ -20,47 +24,81 @@ internal static class ReportFiles
             throw new BadInputException($"{runFolder} holds a sweep and not a single result. Open the {RunFolder.ReportName} that was written with it.");
         }
 
-        var drawings = new RunFigures(view);
-        (string Name, Figure? Figure)[] all =
-        [
-            ("constellation", drawings.Constellation), ("cloud", drawings.Cloud), ("rate", drawings.Rate(wide: false)), ("history", drawings.History(ends: true)), ("link", drawings.Link),
-        ];
-        string page = Path.Combine(outFolder, RunFolder.ReportName), figures = Path.Combine(outFolder, FiguresName);
-        string[] stems = [.. all.Select(each => each.Name).Append("summary").Select(name => Path.Combine(figures, name))];
-        RequireOurs(view.Manifest, outFolder, [page, .. stems.SelectMany(stem => new[] { stem + ".svg", stem + ".png" })]);
+        string page = Path.Combine(outFolder, RunFolder.ReportName), folder = Path.Combine(outFolder, FiguresName);
+        RequireOurs(view.Manifest, outFolder, page);
+        (Dictionary<string, byte[]> figures, string? problem) = Draw(new RunFigures(view));
+        string[] replaced = RequireUnedited(folder, figures.Keys);
 
-        MakeFolder(figures);
+        // The checksums go first and cover both old and new, so that a report which is cut short can be made again.
+        MakeFolder(folder);
+        AtomicFile.WriteText(Path.Combine(folder, ChecksumsName), string.Concat(replaced.Union(figures.Values.Select(Checksum)).Select(sum => sum + "\n")));
         AtomicFile.WriteText(page, RunReport.Render(view));
-        List<string> written = [page];
-        foreach (((_, Figure? figure), string stem) in all.Zip(stems))
+        foreach ((string name, byte[] bytes) in figures)
         {
-            if (figure?.Save(stem) is { } problem)
+            AtomicFile.Write(Path.Combine(folder, name), stream => stream.Write(bytes));
+        }
+
+        return ([page, .. figures.Keys.Select(name => Path.Combine(folder, name))], problem);
+    }
+
+    private static (Dictionary<string, byte[]> Files, string? Problem) Draw(RunFigures drawings)
+    {
+        (Figure? cloud, Figure? rate) = (drawings.Cloud, drawings.Rate(wide: false));
+        (string Name, Figure? Figure)[] all = [("constellation", drawings.Constellation), ("cloud", cloud), ("rate", rate), ("history", drawings.History(ends: true)), ("link", drawings.Link)];
+        Dictionary<string, byte[]> files = [];
+        try
+        {
+            foreach ((string name, Figure? figure) in all.Where(each => each.Figure is not null))
             {
-                return (written, problem);
+                (files[name + ".svg"], files[name + ".png"]) = (Encoding.UTF8.GetBytes(figure!.ToSvg()), figure.ToPng());
             }
 
-            written.AddRange(figure is null ? [] : [stem + ".svg", stem + ".png"]);
-        }
+            if (cloud is not null && rate is not null)
+            {
+                files["summary.png"] = FigureException.Guard(() => FigureDrawing.ToPng([cloud, rate], SummaryScale, SummaryMillimetres));
+            }
 
-        if (drawings.Cloud is { } cloud && drawings.Rate(wide: false) is { } rate)
+            return (files, null);
+        }
+        catch (FigureException error)
         {
-            AtomicFile.Write(stems[^1] + ".png", stream => stream.Write(FigureDrawing.ToPng([cloud, rate], (float)SummaryScale)));
-            written.Add(stems[^1] + ".png");
+            return ([], error.Message);
         }
-
-        return (written, null);
     }
 
     // A run's own folder, or one that an earlier report of it went to, may be written again.
-    private static void RequireOurs(RunManifest manifest, string outFolder, string[] files)
+    private static void RequireOurs(RunManifest manifest, string outFolder, string page)
     {
         string signature = RunReport.Signature(manifest);
-        bool holdsRun = File.Exists(Path.Combine(outFolder, RunFolder.ManifestName));
-        bool isOurs = holdsRun ? RunReport.Signature(RunManifest.Read(outFolder)) == signature
-            : File.Exists(files[0]) && TextFile.Read(files[0], LargestPageBytes).Contains(signature, StringComparison.Ordinal);
-        if (!isOurs && (holdsRun || files.Any(Path.Exists)))
+        bool isOurs = File.Exists(Path.Combine(outFolder, RunFolder.ManifestName)) ? RunReport.Signature(RunManifest.Read(outFolder)) == signature
+            : !Path.Exists(page) || TextFile.Read(page, LargestPageBytes).Contains(signature, StringComparison.Ordinal);
+        if (!isOurs)
         {
-            throw new BadInputException($"{outFolder} holds another run, or files of a report that is not this run's. Choose another --out.");
+            throw new BadInputException($"{outFolder} holds another run, or a report that is not this run's. Choose another --out.");
+        }
+    }
+
+    /// <summary>A figure that its owner made or retouched is never replaced.</summary>
+    /// <returns>The checksums of those that will be replaced.</returns>
+    private static string[] RequireUnedited(string folder, IEnumerable<string> names)
+    {
+        string listing = Path.Combine(folder, ChecksumsName);
+        string[] known = File.Exists(listing) ? TextFile.Read(listing).Split('\n', StringSplitOptions.TrimEntries) : [];
+        return [.. names.Select(name => Path.Combine(folder, name)).Where(Path.Exists).Select(path => ChecksumOf(path) is { } sum && known.Contains(sum) ? sum
+            : throw new BadInputException($"{path} has been edited, or was not written by labckf report. Rename it, or choose another --out."))];
+    }
+
+    private static string Checksum(byte[] bytes) => Convert.ToHexStringLower(SHA256.HashData(bytes));
+
+    private static string? ChecksumOf(string path)
+    {
+        try
+        {
+            return Checksum(File.ReadAllBytes(path));
+        }
+        catch (Exception error) when (StorageException.IsCause(error))
+        {
+            return null;
         }
     }
 

@@ -36,7 +36,7 @@ internal sealed class ResultsTable
     {
         _results = results;
         IEnumerable<(string Name, JsonNode Score)> scores = (results["baselines"]?.AsObject() ?? [])
-            .Select(baseline => (baseline.Key.ToUpperInvariant(), baseline.Value!)).Prepend(((string)results["name"]!, results));
+            .Select(baseline => (baseline.Key == "start" ? "Frozen start" : baseline.Key.ToUpperInvariant(), baseline.Value!)).Prepend(((string)results["name"]!, results));
         (string Name, JsonNode Score, string Suffix)[] rows = [.. scores.SelectMany(row => row.Score["mi" + ResultsJson.SlipFree] is null
             ? [(row.Name, row.Score, "")]
             : PhaseRecoveries.Where(way => row.Score["mi" + way.Suffix] is not null).Select(way => ($"{row.Name}, {way.Name}", row.Score, way.Suffix)))];

@@ -14,7 +14,7 @@ internal sealed class RunFigures(RunView view)
         : null;
 
     public Figure? Cloud => view.Plane is { Cloud: { Length: > 0 } cloud, Points: var points }
-        ? Plane(_reach).Points($"{cloud.Length / 2} received symbols", I(cloud), Q(cloud), radius: 1.3, opacity: 0.35).Points("Sent", I(points), Q(points), radius: points.Length > 128 ? 2 : 2.8)
+        ? Plane(_reach).Points($"{cloud.Length / 2} received symbols", I(cloud), Q(cloud), radius: 1.3, opacity: 0.3).Points("Sent", I(points), Q(points), radius: points.Length > 128 ? 2.2 : 3.4)
         : null;
 
     public Figure? Link => view.Link.Trend is { } trend ? AddCurve(new Figure("Iteration", trend.Name) { Wide = true, YRange = view.Link.TrendRange }, trend with { Name = "" }) : null;
@@ -48,7 +48,7 @@ internal sealed class RunFigures(RunView view)
         }
 
         var figure = new Figure("Iteration", chart.Label) { Wide = wide, YRange = chart.Range };
-        foreach (RunCurve curve in chart.Curves.Where(curve => curve.Role != CurveRole.Extra))
+        foreach (RunCurve curve in chart.Curves.Where(curve => !curve.IsExtra))
         {
             AddCurve(figure, curve);
         }
@@ -64,13 +64,13 @@ internal sealed class RunFigures(RunView view)
     private static Figure AddCurve(Figure figure, RunCurve curve)
     {
         double[] xs = [.. curve.Points.Select(point => point.Iteration)], ys = [.. curve.Points.Select(point => point.Mean)];
-        if (curve.IsMarks)
+        if (curve.IsDots)
         {
-            return figure.Points(curve.Name, xs, ys, radius: 3, colour: ColourOf(curve.Role));
+            return figure.Points(curve.Name, xs, ys, radius: xs.Length > 50 ? 2.5 : curve.IsMarks ? 4.5 : 3.5, colour: ColourOf(curve.Role), shape: ShapeOf(curve.Role));
         }
 
-        figure.Line(curve.Name, xs, ys, colour: ColourOf(curve.Role), markers: curve.Role != CurveRole.Rate && xs.Length <= 40);
-        return curve.Points.Any(point => point.High > point.Low) ? figure.Band("", xs, curve.Points.Select(point => point.Low), curve.Points.Select(point => point.High)) : figure;
+        figure.Line(curve.Name, xs, ys, colour: ColourOf(curve.Role));
+        return curve.HasBand ? figure.Band("", xs, curve.Points.Select(point => point.Low), curve.Points.Select(point => point.High)) : figure;
     }
 
     private static string ColourOf(CurveRole role) => role switch
@@ -81,6 +81,15 @@ internal sealed class RunFigures(RunView view)
         CurveRole.Rollback => "#cc79a7",
         CurveRole.Fault => "#000000",
         _ => Grey,
+    };
+
+    private static FigureShape ShapeOf(CurveRole role) => role switch
+    {
+        CurveRole.Qam => FigureShape.Square,
+        CurveRole.Promotion => FigureShape.TriangleUp,
+        CurveRole.Rollback => FigureShape.TriangleDown,
+        CurveRole.Fault => FigureShape.Diamond,
+        _ => FigureShape.Circle,
     };
 
     private static Figure Plane(double reach) => new("In-phase", "Quadrature") { Square = true, YRange = new FigureRange(-reach, reach) };

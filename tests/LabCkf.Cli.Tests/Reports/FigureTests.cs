@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.Xml.Linq;
 using LabCkf.Runs;
 using SkiaSharp;
@@ -22,6 +23,29 @@ public sealed class FigureTests
 
         using SKBitmap png = SKBitmap.Decode(figure.ToPng(scale: 2));
         Assert.Equal((SKColors.Red, SKColors.White), (png.GetPixel((int)(2 * left), (int)(2 * top)), png.GetPixel(1, 1)));
+    }
+
+    [Theory]
+    [InlineData(false, 88)]
+    [InlineData(true, 180)]
+    public void A_PNG_states_the_width_of_its_columns_at_400_dpi_or_more(bool wide, double millimetres)
+    {
+        byte[] png = new Figure("x", "y") { Wide = wide }.Line("", [1, 2], [1, 2]).ToPng();
+
+        int chunk = png.AsSpan().IndexOf("pHYs"u8);
+        double perMillimetre = BinaryPrimitives.ReadUInt32BigEndian(png.AsSpan(chunk + 4)) / 1e3;
+        using SKBitmap decoded = SKBitmap.Decode(png);
+        Assert.Equal(millimetres, decoded.Width / perMillimetre, 0.01);
+        Assert.InRange(25.4 * perMillimetre, 400, 600);
+    }
+
+    [Fact]
+    public void Long_numbers_on_an_axis_keep_apart()
+    {
+        XElement svg = XElement.Parse(new Figure("x", "y").Line("", [1_000_000, 1_700_000], [1, 2]).ToSvg());
+
+        string[] labels = [.. svg.Descendants().Where(part => part.Name.LocalName == "text" && part.Value.Length == 7).Select(text => text.Value)];
+        Assert.Equal(["1000000", "1200000", "1400000", "1600000"], labels);
     }
 
     [Fact]

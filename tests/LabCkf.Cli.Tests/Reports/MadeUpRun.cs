@@ -17,6 +17,15 @@ internal static class MadeUpRun
         File.WriteAllText(Path.Combine(root, "run.json"), json.With(more).ToJsonString());
     }
 
+    /// <summary>Its description, its failure, its bench file and an instrument's identity are all <see cref="Markup"/>.</summary>
+    public static void CreateHostile(string root) => Create(root, new JsonObject
+    {
+        ["description"] = Markup,
+        ["outcome"] = new JsonObject { ["status"] = "failed", ["message"] = Markup },
+        ["settings"] = new JsonObject { ["bench"] = Markup },
+        ["equipment"] = new JsonArray(new JsonObject { ["setup"] = new JsonObject { ["instruments"] = new JsonObject { ["awg"] = Markup } } }),
+    });
+
     /// <summary>Each iteration takes 2 s.</summary>
     public static string Iterations(int first, int count, Func<int, double> rate) => string.Concat(Enumerable.Range(first, count).Select(n => Invariant(
         $$"""{"kind":"iteration","time":"2026-01-01T00:00:00.000Z","iteration":{{n}},"rate":{{rate(n)}},"symbols":{{100 * n}},"frames":{{n}},"queries":{{n}},"uploads":0,"seconds":{{2 * n}}}""") + "\n"));

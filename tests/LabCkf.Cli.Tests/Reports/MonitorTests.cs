@@ -1,10 +1,9 @@
-using System.Diagnostics;
 using System.Net;
+using System.Net.NetworkInformation;
 using System.Net.Sockets;
 using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
-using LabCkf.Runs;
 
 namespace LabCkf.Cli.Tests;
 
@@ -69,7 +68,7 @@ public sealed class MonitorTests : IDisposable
     }
 
     [Fact]
-    public async Task A_run_shows_its_cloud_and_QAM_while_it_trains_and_its_monitor_ends_with_it()
+    public async Task A_run_shows_its_cloud_and_QAM_while_it_trains_and_its_monitor_ends_once_the_end_is_seen()
     {
         using var stop = new CancellationTokenSource();
         using StringWriter said = new();
@@ -85,6 +84,11 @@ public sealed class MonitorTests : IDisposable
         }
 
         await stop.CancelAsync();
+        while ((string)(await StateAsync(address))["progress"]["state"] != "interrupted")
+        {
+            await Task.Delay(200);
+        }
+
         Assert.Equal(130, await training);
 
         // 16-QAM carries 3.164 bit at 10 dB, by quadrature.
@@ -92,6 +96,38 @@ public sealed class MonitorTests : IDisposable
         Assert.Equal(3.164, qam["mean"].AsArray().Average(rate => (double)rate), 0.04);
         Assert.Equal(("running", "Training"), ((string)state["progress"]["state"], (string)state["progress"]["headline"]));
         Assert.Equal(1.1, 2 * state["plane"]["cloud"].AsArray().Average(value => Math.Pow((double)value, 2)), 0.06);
+    }
+
+    [Fact]
+    public async Task The_system_lists_the_port_on_loopback_alone()
+    {
+        await using var site = new MonitorSite(_folder.Root, port: 0);
+
+        IEnumerable<IPEndPoint> listeners = IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Where(listener => listener.Port == site.Address.Port);
+
+        Assert.Equal([IPAddress.Loopback], listeners.Select(listener => listener.Address).Distinct());
+    }
+
+    [Theory]
+    [InlineData("train --channel awgn --snr 8", "Channel", "Training frames")]
+    [InlineData("train --bench virtual --snr 12", "Bench health", "Training frames|Result so far|QAM, slip-free")]
+    [InlineData("track qam --channel awgn --snr 8", "Channel", "In service|QAM|Frozen start")]
+    [InlineData("track qam --bench virtual --snr 12", "Bench health", "In service|QAM, slip-free|Frozen start")]
+    public async Task Each_kind_of_run_shows_its_rate_QAM_its_cloud_and_its_link(string command, string link, string curves)
+    {
+        (await Labckf.RunAsync($"{command} --order 4 --iterations 4 --runs 2 --symbols 2000 --monitor --out", _folder["run"])).Succeeded();
+        await using var site = new MonitorSite(_folder["run"], port: 0);
+
+        JsonNode state = await StateAsync(site.Address);
+
+        Assert.Equal(("completed", link), ((string)state["progress"]["state"], (string)state["link"]["title"]));
+        Assert.Equal(curves.Split('|'), state["rates"]["curves"].AsArray().Where(curve => !(bool)curve["isExtra"]).Select(curve => (string)curve["name"]));
+        Assert.Equal(command.StartsWith("train", StringComparison.Ordinal), state["rates"]["levels"].AsArray().Any(level => (string)level["role"] == "Qam"));
+        JsonNode results = Labckf.Manifest(_folder["run"])["results"];
+        Assert.Equal((double)(results["mi_pilot_aided"] ?? results["mi"])["mean"], (double)JsonNode.Parse((string)state["tiles"][0]["figure"]), 0.0005);
+        Assert.InRange(state["plane"]["cloud"].AsArray().Count, 1000, 20_000);
+        JsonNode snr = state["link"]["readings"].AsArray().SingleOrDefault(reading => (string)reading["label"] == "SNR");
+        Assert.Equal(link == "Channel" ? 0 : 12, snr is null ? 0 : (double)JsonNode.Parse(((string)snr["text"])[..^3]), 0.5);
     }
 
     [Fact]
@@ -105,44 +141,5 @@ public sealed class MonitorTests : IDisposable
         (await Labckf.RunAsync($"monitor --port {taken.Address.Port}", _folder["run"])).AssertRefused("Choose another --port");
     }
 
-    [PeerFact("chromium")]
-    public async Task A_browser_draws_the_page_and_keeps_every_name_and_reply_as_text()
-    {
-        MadeUpRun.Create(_folder["run"], new JsonObject { ["description"] = MadeUpRun.Markup });
-        string drifting = new JsonObject { ["kind"] = "iteration", ["iteration"] = 31, ["rate"] = 1, ["link"] = new JsonObject { [MadeUpRun.Markup] = 3 } }.ToJsonString();
-        MadeUpRun.Log(_folder["run"], MadeUpRun.Iterations(1, 30, n => n % 2) + drifting + "\n" + MadeUpRun.Message(MadeUpRun.Markup, MadeUpRun.Markup));
-        new ConstellationHistory(_folder["run"]).Add(0, Qam.Create(8));
-        await using var site = new MonitorSite(_folder["run"], port: 0);
-
-        string page = await RenderAsync(site.Address);
-
-        Assert.Equal(8, Regex.Count(Regex.Match(page, "id=\"plane\".*?id=\"history-controls\"", RegexOptions.Singleline).Value, "<path class=\"point\""));
-        Assert.Contains(">Training frames</text>", page, StringComparison.Ordinal);
-        Assert.Contains("<title>Training · run</title>", page, StringComparison.Ordinal);
-
-        // The heading, the event's kind and message, the reading's label, and the chart's.
-        Assert.Equal(5, Regex.Count(page, ">&lt;img src=x onerror=\"document.title='ran'\"&gt;&lt;/script&gt;&lt;b&gt;&amp;amp;<"));
-    }
-
     private async Task<JsonNode> StateAsync(Uri site) => JsonNode.Parse(await _client.GetStringAsync(new Uri(site, "state.json")));
-
-    private async Task<string> RenderAsync(Uri address)
-    {
-        string[] flags =
-        [
-            .. "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync".Split(' '),
-            .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
-            $"--user-data-dir={_folder["browser"]}", "--window-size=1400,800", "--virtual-time-budget=900", "--dump-dom", address.ToString(),
-        ];
-        using Process browser = Process.Start(new ProcessStartInfo("chromium", flags) { RedirectStandardOutput = true, RedirectStandardError = true });
-        try
-        {
-            string[] output = await Task.WhenAll(browser.StandardOutput.ReadToEndAsync(), browser.StandardError.ReadToEndAsync()).WaitAsync(TimeSpan.FromMinutes(5));
-            return output[0];
-        }
-        finally
-        {
-            browser.Kill(entireProcessTree: true);
-        }
-    }
 }

@@ -2,6 +2,7 @@ using System.Net;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
+using LabCkf.Runs;
 using SkiaSharp;
 
 namespace LabCkf.Cli.Tests;
@@ -26,7 +27,8 @@ public sealed class ReportTests : IDisposable
             "report.html constellation.svg constellation.png cloud.svg cloud.png rate.svg rate.png history.svg history.png summary.png",
             string.Join(' ', files.Select(Path.GetFileName)));
         using SKBitmap png = SKBitmap.Decode(_folder["run/figures/rate.png"]);
-        Assert.Equal(3 * (int)XElement.Load(_folder["run/figures/rate.svg"]).Attribute("width"), png.Width);
+        XElement svg = XElement.Load(_folder["run/figures/rate.svg"]);
+        Assert.Equal(("88mm", $"0 0 {png.Width / 3} {png.Height / 3}"), ((string)svg.Attribute("width"), (string)svg.Attribute("viewBox")));
 
         // The slider's last step lies where the history figure's paths end.
         string[] steps = [.. Regex.Matches(page, "<path d=\"M([^h]*)h0").Select(step => step.Groups[1].Value)];
@@ -38,13 +40,7 @@ public sealed class ReportTests : IDisposable
     [Fact]
     public async Task Names_replies_and_messages_stay_text()
     {
-        MadeUpRun.Create(_folder["run"], new JsonObject
-        {
-            ["description"] = MadeUpRun.Markup,
-            ["outcome"] = new JsonObject { ["status"] = "failed", ["message"] = MadeUpRun.Markup },
-            ["settings"] = new JsonObject { ["bench"] = MadeUpRun.Markup },
-            ["equipment"] = new JsonArray(new JsonObject { ["setup"] = new JsonObject { ["instruments"] = new JsonObject { ["awg"] = MadeUpRun.Markup } } }),
-        });
+        MadeUpRun.CreateHostile(_folder["run"]);
         MadeUpRun.Log(_folder["run"], MadeUpRun.Message("fault", MadeUpRun.Markup));
 
         (await Labckf.RunAsync("report", _folder["run"])).Succeeded();
@@ -61,14 +57,35 @@ public sealed class ReportTests : IDisposable
         MadeUpRun.Create(_folder["run"]);
         MadeUpRun.Create(_folder["other"], new JsonObject { ["created"] = "2026-01-01T00:00:00.000Z" });
         Directory.CreateDirectory(_folder["paper/figures"]);
-        File.WriteAllText(_folder["paper/figures/rate.png"], "mine");
+        File.WriteAllText(_folder["paper/figures/constellation.png"], "mine");
+        new ConstellationHistory(_folder["run"]).Add(0, Qam.Create(4));
 
         (await Labckf.RunAsync("report", _folder["run"], "--out", _folder["out"])).Succeeded();
         (await Labckf.RunAsync("report", _folder["run"], "--out", _folder["out"])).Succeeded();
         string[] before = MadeUpRun.Snapshot(_folder.Root);
         (await Labckf.RunAsync("report", _folder["other"], "--out", _folder["out"])).AssertRefused("Choose another --out");
         (await Labckf.RunAsync("report", _folder["run"], "--out", _folder["other"])).AssertRefused("Choose another --out");
-        (await Labckf.RunAsync("report", _folder["run"], "--out", _folder["paper"])).AssertRefused("Choose another --out");
+        (await Labckf.RunAsync("report", _folder["run"], "--out", _folder["paper"])).AssertRefused("constellation.png has been edited, or was not written by labckf report");
+
+        Assert.Equal(before, MadeUpRun.Snapshot(_folder.Root));
+    }
+
+    [Fact]
+    public async Task A_figure_follows_its_run_until_it_is_retouched()
+    {
+        MadeUpRun.Create(_folder.Root);
+        async Task<string> RateAfterAsync(int first)
+        {
+            MadeUpRun.Log(_folder.Root, MadeUpRun.Iterations(first, 5, n => n));
+            (await Labckf.RunAsync("report", _folder.Root)).Succeeded();
+            return File.ReadAllText(_folder["figures/rate.svg"]);
+        }
+
+        Assert.NotEqual(await RateAfterAsync(1), await RateAfterAsync(6));
+        File.AppendAllText(_folder["figures/rate.svg"], "<!-- for the paper -->");
+        string[] before = MadeUpRun.Snapshot(_folder.Root);
+
+        (await Labckf.RunAsync("report", _folder.Root)).AssertRefused("rate.svg has been edited");
 
         Assert.Equal(before, MadeUpRun.Snapshot(_folder.Root));
     }

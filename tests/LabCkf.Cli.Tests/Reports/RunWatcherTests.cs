@@ -68,18 +68,30 @@ public sealed class RunWatcherTests : IDisposable
     }
 
     [Theory]
-    [InlineData(null, 60)]
-    [InlineData(45.0, 25)]
-    public void Time_left_is_set_by_the_count_or_the_budget_whichever_ends_first(double? budgetSeconds, double secondsLeft)
+    [InlineData("seconds", null, 60)]
+    [InlineData("seconds", 45.0, 25)]
+    [InlineData("queries", 15.0, 10)]
+    public void Time_left_is_set_by_the_count_or_a_budget_whichever_ends_first(string key, double? budget, double secondsLeft)
     {
         MadeUpRun.Create(_folder.Root, new JsonObject
         {
             ["training"] = new JsonObject { ["planned_iterations"] = 40 },
-            ["settings"] = new JsonObject { ["stop"] = new JsonObject { ["seconds"] = budgetSeconds } },
+            ["settings"] = new JsonObject { ["stop"] = new JsonObject { [key] = budget } },
         });
         MadeUpRun.Log(_folder.Root, MadeUpRun.Iterations(1, 10, _ => 1));
 
         Assert.Equal(secondsLeft, new RunWatcher(_folder.Root).Look().Progress.SecondsLeft.Value, 1e-9);
+    }
+
+    [Theory]
+    [InlineData(11, false)]
+    [InlineData(30, true)]
+    public void No_line_is_drawn_across_iterations_in_which_a_short_run_measured_nothing(int resumesAt, bool isDots)
+    {
+        MadeUpRun.Create(_folder.Root);
+        MadeUpRun.Log(_folder.Root, MadeUpRun.Iterations(1, 10, _ => 5) + MadeUpRun.Iterations(resumesAt, 10, _ => 4));
+
+        Assert.Equal(isDots, Assert.Single(new RunWatcher(_folder.Root).Look().Rates.Curves).IsDots);
     }
 
     [Fact]

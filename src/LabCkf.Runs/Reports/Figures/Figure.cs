@@ -21,6 +21,9 @@ internal sealed class Figure(string xLabel, string yLabel)
     /// <summary>Twice as wide, for a page or two columns of a paper.</summary>
     public bool Wide { get; init; }
 
+    /// <summary>What the files say of their size: one column of a paper, or two.</summary>
+    public double WidthMillimetres => Wide ? 180 : 88;
+
     public bool LogX { get; init; }
 
     /// <summary>Chosen from the data when null. What falls outside is cut off.</summary>
@@ -35,8 +38,8 @@ internal sealed class Figure(string xLabel, string yLabel)
     public Figure Line(string name, IEnumerable<double> xs, IEnumerable<double> ys, bool dashed = false, double opacity = 1, string? colour = null, bool markers = false) =>
         Add(new(name, FigureMark.Line, Plain(xs, ys), Pick(colour)) { Dashed = dashed, Opacity = opacity, RadiusPixels = markers ? 3 : 0 });
 
-    public Figure Points(string name, IEnumerable<double> xs, IEnumerable<double> ys, double radius = 4, double opacity = 1, string? colour = null) =>
-        Add(new(name, FigureMark.Points, Plain(xs, ys), Pick(colour)) { Opacity = opacity, RadiusPixels = radius });
+    public Figure Points(string name, IEnumerable<double> xs, IEnumerable<double> ys, double radius = 4, double opacity = 1, string? colour = null, FigureShape shape = default) =>
+        Add(new(name, FigureMark.Points, Plain(xs, ys), Pick(colour)) { Opacity = opacity, RadiusPixels = radius, Shape = shape });
 
     /// <summary>A curve with markers and bars. A half-width that is not finite leaves its point without a bar.</summary>
     public Figure ErrorBars(string name, IEnumerable<double> xs, IEnumerable<double> ys, IEnumerable<double> halfWidths, bool dashed = false, string? colour = null)
@@ -59,9 +62,9 @@ internal sealed class Figure(string xLabel, string yLabel)
     /// <exception cref="FigureException">This machine cannot draw.</exception>
     public string ToSvg() => FigureException.Guard(() => FigureDrawing.ToSvg(this).Xml);
 
-    /// <param name="scale">Pixels to one of the SVG's. Three give 400 dpi or more across a column of 88 mm.</param>
+    /// <param name="scale">Pixels to one of the SVG's. Three give 400 dpi or more.</param>
     /// <exception cref="FigureException">This machine cannot draw.</exception>
-    public byte[] ToPng(double scale = 3) => FigureException.Guard(() => FigureDrawing.ToPng([this], (float)scale));
+    public byte[] ToPng(double scale = 3) => FigureException.Guard(() => FigureDrawing.ToPng([this], (float)scale, WidthMillimetres));
 
     /// <summary>Writes <paramref name="pathStem"/>.svg and <paramref name="pathStem"/>.png, each atomically.</summary>
     /// <returns>Null, or a sentence for the user on why this machine cannot draw.</returns>

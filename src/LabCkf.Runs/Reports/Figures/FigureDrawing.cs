@@ -11,8 +11,11 @@ internal sealed record DrawnFigure(string Xml, int Width, int Height, double Dat
 internal sealed class FigureDrawing : IDisposable
 {
     private const int Right = 24;
-    private const int Bottom = 52;
-    private const int TextPixels = 14;
+    private const int Bottom = 56;
+    private const int TextPixels = 16;
+    private const int DigitPixels = 10;
+    private const int SquarePixels = 380;
+    private const int DensePoints = 150;
 
     // ScottPlot keeps shared styles and caches in static fields.
     private static readonly Lock Gate = new();
@@ -24,10 +27,11 @@ internal sealed class FigureDrawing : IDisposable
     private readonly int _left;
     private readonly int _top;
 
-    private FigureDrawing(Figure figure)
+    /// <param name="isPanel">Whether it stands beside others, and so is as high as a square one.</param>
+    private FigureDrawing(Figure figure, bool isPanel)
     {
         _figure = figure;
-        (_dataWidth, _dataHeight) = figure.Square ? (380, 380) : (figure.Wide ? 880 : 480, 320);
+        (_dataWidth, _dataHeight) = figure.Square ? (SquarePixels, SquarePixels) : isPanel ? (520, SquarePixels) : (figure.Wide ? 900 : 420, 300);
         StyleAxes();
         _left = SetScales();
 
@@ -47,7 +51,7 @@ internal sealed class FigureDrawing : IDisposable
 
     private int Height => _top + _dataHeight + Bottom;
 
-    public static DrawnFigure ToSvg(Figure figure) => With(figure, drawing =>
+    public static DrawnFigure ToSvg(Figure figure) => With(figure, isPanel: false, drawing =>
     {
         using var stream = new MemoryStream();
         using (SKCanvas canvas = SKSvgCanvas.Create(new SKRect(0, 0, drawing.Width, drawing.Height), stream))
@@ -57,42 +61,50 @@ internal sealed class FigureDrawing : IDisposable
 
         stream.Position = 0;
         string[] texts = [figure.XLabel, figure.YLabel, .. figure.Series.Select(series => series.Name)];
-        string xml = SvgCleaner.Clean(stream, texts.ToLookup(text => FigureFont.Drawable(text).Trim()));
+        string xml = SvgCleaner.Clean(stream, figure.WidthMillimetres, texts.ToLookup(text => FigureFont.Drawable(text).Trim()));
         return new DrawnFigure(xml, drawing.Width, drawing.Height, drawing._left, drawing._top, drawing._dataWidth, drawing._dataHeight);
     });
 
-    /// <param name="figures">Side by side, at one height.</param>
-    public static byte[] ToPng(IReadOnlyList<Figure> figures, float scale)
+    /// <param name="figures">Side by side, with their axes in line.</param>
+    public static byte[] ToPng(IReadOnlyList<Figure> figures, float scale, double widthMillimetres)
     {
-        (int Width, int Height)[] sizes = [.. figures.Select(figure => With(figure, drawing => (drawing.Width, drawing.Height)))];
-        float[] scales = [.. sizes.Select(size => scale * sizes[0].Height / size.Height)];
-        using SKSurface surface = SKSurface.Create(new SKImageInfo((int)sizes.Zip(scales, (size, own) => size.Width * own).Sum(), (int)(scale * sizes[0].Height)));
+        bool arePanels = figures.Count > 1;
+        (int Width, int Height)[] sizes = [.. figures.Select(figure => With(figure, arePanels, drawing => (drawing.Width, drawing.Height)))];
+        (int width, int height) = (sizes.Sum(size => size.Width), sizes.Max(size => size.Height));
+        using SKSurface surface = SKSurface.Create(new SKImageInfo((int)(scale * width), (int)(scale * height), SKColorType.Rgba8888, SKAlphaType.Opaque));
         surface.Canvas.Clear(SKColors.White);
-        foreach ((Figure figure, float own) in figures.Zip(scales))
+        surface.Canvas.Scale(scale);
+        foreach ((Figure figure, (int Width, int Height) size) in figures.Zip(sizes))
         {
-            surface.Canvas.Save();
-            surface.Canvas.Scale(own);
-            int width = With(figure, drawing => drawing.Render(surface.Canvas).Width);
-            surface.Canvas.Restore();
-            surface.Canvas.Translate(own * width, 0);
+            surface.Canvas.Translate(0, height - size.Height);
+            With(figure, arePanels, drawing => drawing.Render(surface.Canvas));
+            surface.Canvas.Translate(size.Width, size.Height - height);
         }
 
-        using SKImage image = surface.Snapshot();
-        using SKData png = image.Encode(SKEncodedImageFormat.Png, 100);
-        return png.ToArray();
+        using SKPixmap pixels = surface.PeekPixels();
+        return PngFile.Encode(pixels, widthMillimetres);
     }
 
     public void Dispose() => _plot.Dispose();
 
-    private static T With<T>(Figure figure, Func<FigureDrawing, T> draw)
+    private static T With<T>(Figure figure, bool isPanel, Func<FigureDrawing, T> draw)
     {
         lock (Gate)
         {
             FigureFont.Install();
-            using var drawing = new FigureDrawing(figure);
+            using var drawing = new FigureDrawing(figure, isPanel);
             return draw(drawing);
         }
     }
+
+    private static MarkerShape ShapeOf(FigureSeries series) => series.Shape switch
+    {
+        FigureShape.Square => MarkerShape.FilledSquare,
+        FigureShape.Diamond => MarkerShape.FilledDiamond,
+        FigureShape.TriangleUp => MarkerShape.FilledTriangleUp,
+        FigureShape.TriangleDown => MarkerShape.FilledTriangleDown,
+        _ => MarkerShape.FilledCircle,
+    };
 
     private double Across(double x) => _figure.LogX ? Math.Log10(x) : x;
 
@@ -112,7 +124,7 @@ internal sealed class FigureDrawing : IDisposable
         double[] xs = [.. series.Points.Select(point => Across(point.X))], ys = [.. series.Points.Select(point => point.Y)];
         Color solid = Color.FromHex(series.Colour), colour = solid.WithAlpha(series.Opacity);
         LinePattern pattern = series.Dashed ? new LinePattern([6, 4], 0, "dashed") : LinePattern.Solid;
-        float lineWidth = series.Mark switch { FigureMark.Points or FigureMark.Band => 0, FigureMark.Level => 1.4f, _ => 1.8f };
+        float lineWidth = series.Mark switch { FigureMark.Points or FigureMark.Band => 0, FigureMark.Line when xs.Length > DensePoints => 1.2f, _ => 1.8f };
         float markerSize = series.Mark == FigureMark.Line && xs.Length == 1 ? 6 : 2 * (float)series.RadiusPixels;
         switch (series.Mark)
         {
@@ -126,6 +138,7 @@ internal sealed class FigureDrawing : IDisposable
             default:
                 var curve = _plot.Add.Scatter(xs, ys, colour);
                 (curve.LineWidth, curve.LinePattern, curve.MarkerSize, curve.MarkerLineWidth) = (lineWidth, pattern, markerSize, 0);
+                curve.MarkerShape = ShapeOf(series);
                 break;
         }
 
@@ -144,9 +157,9 @@ internal sealed class FigureDrawing : IDisposable
                 LineWidth = lineWidth,
                 LinePattern = pattern,
                 FillColor = series.Mark == FigureMark.Band ? colour : Colors.Transparent,
-                MarkerShape = markerSize > 0 ? MarkerShape.FilledCircle : MarkerShape.None,
+                MarkerShape = markerSize > 0 ? ShapeOf(series) : MarkerShape.None,
                 MarkerFillColor = solid,
-                MarkerSize = 6,
+                MarkerSize = series.Shape == FigureShape.Circle ? 7 : 9,
             });
         }
     }
@@ -177,10 +190,15 @@ internal sealed class FigureDrawing : IDisposable
         bool counts = !_figure.Square && _figure.Series.SelectMany(series => series.Points).All(point => double.IsInteger(point.X));
         FigureTicks up = FigureTicks.Linear(y, most: 8);
         FigureTicks across = _figure.LogX ? FigureTicks.Logarithmic(x) : FigureTicks.Linear(x, _figure.Wide ? 11 : 8, leastStep: counts ? 1 : 0);
+        while (!_figure.LogX && across.Labels.Length > 2 && across.Labels.Length * across.Labels.Max(label => label.Length + 1) * DigitPixels > 1.1 * _dataWidth)
+        {
+            across = FigureTicks.Linear(x, across.Labels.Length, leastStep: 1.01 * (across.Positions[1] - across.Positions[0]));
+        }
+
         _plot.Axes.Bottom.TickGenerator = new NumericManual(across.Positions, across.Labels);
         _plot.Axes.Left.TickGenerator = new NumericManual(up.Positions, up.Labels);
         _plot.Axes.SetLimits(x.Low, x.High, y.Low, y.High);
-        return 38 + (9 * Math.Max(3, up.Labels.Select(label => label.Length).DefaultIfEmpty().Max()));
+        return 40 + (DigitPixels * Math.Max(3, up.Labels.Select(label => label.Length).DefaultIfEmpty().Max()));
     }
 
     /// <returns>Its height.</returns>
@@ -188,7 +206,7 @@ internal sealed class FigureDrawing : IDisposable
     {
         Legend legend = _plot.Legend;
         (legend.IsVisible, legend.DisplayPlottableLegendItems, legend.Orientation, legend.TightHorizontalWrapping) = (false, false, Orientation.Horizontal, true);
-        (legend.FontSize, legend.Padding, legend.InterItemPadding, legend.SymbolWidth) = (TextPixels, new PixelPadding(0), new PixelPadding(16, 16, 2, 2), 24);
+        (legend.FontSize, legend.Padding, legend.InterItemPadding, legend.SymbolWidth) = (TextPixels, new PixelPadding(0), new PixelPadding(14, 14, 1, 1), 26);
         (legend.OutlineWidth, legend.ShadowColor, legend.BackgroundColor, legend.FontColor) = (0, Colors.Transparent, Colors.Transparent, Color.FromHex("#2b3340"));
         using Paint paint = Paint.NewDisposablePaint();
         return legend.ManualItems.Count == 0 ? 0 : (int)Math.Ceiling(legend.GetLayout(new PixelSize(_dataWidth + Right, 1e5f), paint).LegendRect.Height);

@@ -9,6 +9,16 @@ internal enum FigureMark
     Level,
 }
 
+/// <summary>So that kinds of points can be told apart in black and white.</summary>
+internal enum FigureShape
+{
+    Circle,
+    Square,
+    Diamond,
+    TriangleUp,
+    TriangleDown,
+}
+
 internal readonly record struct FigurePoint(double X, double Y, double Low, double High);
 
 internal sealed record FigureSeries(string Name, FigureMark Mark, FigurePoint[] Points, string Colour)
@@ -18,6 +28,8 @@ internal sealed record FigureSeries(string Name, FigureMark Mark, FigurePoint[] 
     public double Opacity { get; init; } = 1;
 
     public double RadiusPixels { get; init; }
+
+    public FigureShape Shape { get; init; }
 }
 
 /// <summary>What an axis spans.</summary>

@@ -11,11 +11,14 @@ internal static partial class SvgCleaner
     private static readonly XNamespace Svg = "http://www.w3.org/2000/svg";
 
     /// <param name="originals">The figure's texts, by what was drawn for them. A viewer may have the characters that our typeface lacks.</param>
-    public static string Clean(Stream skiaSvg, ILookup<string, string> originals)
+    public static string Clean(Stream skiaSvg, double widthMillimetres, ILookup<string, string> originals)
     {
         XElement root = XElement.Load(skiaSvg);
         root.Attributes().Where(attribute => attribute.Name.Namespace == XNamespace.Xmlns).Remove();
-        root.SetAttributeValue("viewBox", $"0 0 {root.Attribute("width")!.Value} {root.Attribute("height")!.Value}");
+        (double width, double height) = ((double)root.Attribute("width")!, (double)root.Attribute("height")!);
+        root.SetAttributeValue("viewBox", FormattableString.Invariant($"0 0 {width} {height}"));
+        root.SetAttributeValue("width", FormattableString.Invariant($"{widthMillimetres}mm"));
+        root.SetAttributeValue("height", FormattableString.Invariant($"{widthMillimetres * height / width:0.##}mm"));
         root.SetAttributeValue("font-family", FigureFont.SvgFamilies);
         root.SetAttributeValue("role", "img");
         root.Descendants().Where(mark => (string?)mark.Attribute("fill-opacity") == "0" || (string?)mark.Attribute("stroke-opacity") == "0").Remove();

@@ -1,8 +1,9 @@
 // The two charts, drawn with plotly.js.
 
-const RoleColours = { Rate: "rate", Result: "result", Qam: "qam", Start: "start", Extra: "muted", Promotion: "result", Rollback: "rollback", Fault: "bad" };
+const RoleColours = { Rate: "rate", Result: "result", Qam: "qam", Start: "start", Other: "muted", Promotion: "result", Rollback: "rollback", Fault: "bad" };
 const MarkSymbols = { Promotion: "triangle-up", Rollback: "triangle-down", Fault: "x" };
-const Config = { displayModeBar: false, responsive: true, doubleClick: "reset", showTips: false };
+const Config = { displayModeBar: false, doubleClick: "reset", showTips: false };
+const Dashes = ["dash", "dot", "dashdot"];
 const Transparent = "rgba(0,0,0,0)";
 
 const style = () => getComputedStyle(document.documentElement);
@@ -18,11 +19,13 @@ const plain = text => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").repl
 const localTime = seconds => new Date(seconds * 1000 - new Date(seconds * 1000).getTimezoneOffset() * 60000).toISOString().slice(0, -1);
 
 function axis(title, more) {
-  return { title: { text: plain(title), standoff: rem(.4), font: { size: rem(.9) } }, gridcolor: colour("grid"), zeroline: false, automargin: true, exponentformat: "none", ...more };
+  return { title: { text: plain(title), standoff: rem(.4), font: { size: rem(.9) } }, gridcolor: colour("grid"), zeroline: false, ticklabelstandoff: Math.round(rem(.3)), automargin: true, exponentformat: "none", ...more };
 }
 
-function layout(more) {
+function layout(element, more) {
   return {
+    width: element.clientWidth,
+    height: element.clientHeight,
     paper_bgcolor: Transparent,
     plot_bgcolor: Transparent,
     font: { family: style().fontFamily, size: rem(.85), color: colour("muted") },
@@ -47,9 +50,11 @@ function cloudImage(cloud, reach, pixels) {
 }
 
 /** @param past The history up to the slider, or null for the latest points over their cloud. */
-export function drawPlane(element, plane, past) {
+export function drawPlane(element, { plane, started }, past) {
   const points = past ? past.at(-1).points : plane.points;
-  const reach = Math.ceil(Math.max(plane.reach, 1.05 * Math.max(0, ...points.map(Math.abs))) * 5) / 5;
+
+  // In steps, so that the axes stand still, and never on a tick, whose labels would meet in the corner.
+  const reach = Math.ceil(4 * Math.max(plane.reach, 1.05 * Math.max(0, ...points.map(Math.abs))) - .5) / 4 + .125;
   const paths = { x: [], y: [], mode: "lines", line: { color: faded(colour("rate"), .6), width: rem(.08) }, hoverinfo: "skip" };
   const steps = (past ?? []).filter((_, n) => n % Math.ceil(past.length / 60) === 0 || n === past.length - 1);
   for (let n = 0; past && n < points.length; n += 2) {
@@ -66,9 +71,9 @@ export function drawPlane(element, plane, past) {
   };
   const square = { range: [-reach, reach], constrain: "domain", dtick: reach > 3 ? undefined : .5 };
   const pixels = Math.min(1400, Math.round(Math.max(300, element.clientHeight * devicePixelRatio)));
-  return Plotly.react(element, [paths, sent], layout({
+  return Plotly.react(element, [paths, sent], layout(element, {
     showlegend: false,
-    uirevision: "plane",
+    uirevision: started,
     xaxis: axis("In-phase", structuredClone(square)),
     yaxis: axis("Quadrature", { ...square, scaleanchor: "x" }),
     images: past || plane.cloud.length === 0 ? [] : [cloudImage(plane.cloud, reach, pixels)],
@@ -78,15 +83,14 @@ export function drawPlane(element, plane, past) {
 function traces(curve, byClock, more) {
   const x = byClock ? curve.seconds.map(localTime) : curve.iterations;
   const tint = colour(RoleColours[curve.role]);
-  const shared = { x, name: plain(curve.name), uid: curve.name.replace(/\W/g, ""), legendgroup: curve.name, visible: curve.role === "Extra" ? "legendonly" : true, ...more };
+  const shared = { x, name: plain(curve.name), uid: curve.name.replace(/\W/g, ""), legendgroup: curve.name, visible: curve.isExtra ? "legendonly" : true, ...more };
   const marks = curve.role in MarkSymbols;
-  const sparse = x.length === 1 || (curve.role !== "Rate" && x.length <= 40);
   const line = {
     ...shared,
     y: curve.mean,
-    mode: marks ? "markers" : sparse ? "lines+markers" : "lines",
-    line: { color: tint, width: rem(.13) },
-    marker: { color: tint, size: rem(marks ? .6 : .4), symbol: MarkSymbols[curve.role] ?? "circle" },
+    mode: curve.isDots ? "markers" : "lines",
+    line: { color: tint, width: rem(x.length > 150 ? .1 : .14) },
+    marker: { color: tint, size: rem(marks ? (x.length > 50 ? .5 : .8) : .55), symbol: MarkSymbols[curve.role] ?? "circle", line: { color: colour("card"), width: rem(.05) } },
     yhoverformat: ".3f",
   };
   const edge = { ...shared, mode: "lines", line: { width: 0, simplify: false }, showlegend: false, hoverinfo: "skip" };
@@ -98,29 +102,29 @@ function traces(curve, byClock, more) {
 }
 
 /** @param marked The iteration that the slider stands at, or null. */
-export function drawRates(element, rates, { trend, range }, byClock, marked) {
+export function drawRates(element, { rates, link: { trend, range }, started }, byClock, marked) {
   const first = rates.curves[0];
   const ends = first ? [0, -1].map(at => byClock ? localTime(first.seconds.at(at)) : first.iterations.at(at)) : [];
-  const levels = rates.levels.map(level => ({
+  const levels = rates.levels.map((level, n) => ({
     x: ends,
     y: [level.bits, level.bits],
     name: plain(level.name),
     mode: "lines",
-    line: { color: colour(RoleColours[level.role]), width: rem(.1), dash: "dash" },
+    line: { color: colour(RoleColours[level.role]), width: rem(.13), dash: Dashes[rates.levels.slice(0, n).filter(other => other.role === level.role).length] },
     hoverinfo: "skip",
   }));
-  const below = trend ? traces({ ...trend, role: "Start" }, byClock, { yaxis: "y2", showlegend: false }).map(trace => ({ ...trace, mode: trend.mean.length > 1 ? "lines" : "markers" })) : [];
+  const below = trend ? traces({ ...trend, role: "Start" }, byClock, { yaxis: "y2", showlegend: false }) : [];
   const markedAt = marked === null || !first ? null : !byClock ? marked : localTime(first.seconds.at(first.iterations.findIndex(iteration => iteration >= marked)));
   const last = first?.iterations.at(-1) ?? 0;
-  return Plotly.react(element, [...rates.curves.flatMap(curve => traces(curve, byClock)), ...levels, ...below], layout({
-    uirevision: byClock ? "clock" : "iterations",
+  return Plotly.react(element, [...rates.curves.flatMap(curve => traces(curve, byClock)), ...levels, ...below], layout(element, {
+    uirevision: `${started} ${byClock}`,
     hovermode: "x unified",
     showlegend: true,
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal", font: { color: colour("text") } },
     xaxis: axis(byClock ? "Local time" : "Iteration", { type: byClock ? "date" : "linear", anchor: trend ? "y2" : "y", visible: !!first, dtick: !byClock && last < 8 ? 1 : undefined }),
-    yaxis: axis(rates.label, { range: [...rates.range], domain: [trend ? .28 : 0, 1], visible: !!first }),
+    yaxis: axis(rates.label, { range: [...rates.range], domain: [trend ? .27 : 0, 1], visible: !!first }),
     ...trend && { yaxis2: axis(trend.name.length > 12 ? "" : trend.name, { domain: [0, .2], nticks: 4, range: [...range] }) },
-    annotations: !first ? [{ text: "No iterations are logged.", showarrow: false, xref: "paper", yref: "paper" }]
+    annotations: !first ? [{ text: "No iteration has been logged.", showarrow: false, xref: "paper", yref: "paper" }]
       : trend?.name.length > 12 ? [{ text: plain(trend.name), showarrow: false, xref: "paper", yref: "paper", x: 0, y: .2, xanchor: "left", yanchor: "bottom" }] : [],
     shapes: markedAt === null ? [] : [{ type: "line", x0: markedAt, x1: markedAt, yref: "paper", y0: 0, y1: 1, line: { color: colour("points"), width: rem(.1) } }],
   }), Config);

@@ -2,7 +2,6 @@
 
 import { drawPlane, drawRates } from "./charts.js";
 
-const PollMilliseconds = 1000;
 const PlayMilliseconds = 60;
 
 const find = id => document.getElementById(id);
@@ -14,6 +13,7 @@ let history = [];
 let chosenIteration = null;
 let playing = null;
 let byClock = false;
+let polling = false;
 const drawn = new Map();
 
 function clockTime(seconds) {
@@ -42,7 +42,7 @@ function showProgress() {
   const { progress, timeLeft } = state;
   const count = number(progress.iteration) + (progress.planned ? ` of ${number(progress.planned)}` : "");
   const [label, figure, detail] = timeLeft
-    ? [`Time left in ${progress.headline.split(",")[0].toLowerCase()}`, timeLeft, `iteration ${count}`]
+    ? ["Time left", timeLeft, /^Tra(in|ck)ing/.test(progress.headline) ? `iteration ${count}` : `in ${progress.headline.toLowerCase()}`]
     : ["Iterations", number(progress.iteration), progress.planned ? `of ${number(progress.planned)}` : "with no set end"];
   find("progress-label").textContent = label;
   find("progress-figure").textContent = figure;
@@ -54,7 +54,8 @@ function showProgress() {
 function showText() {
   find("description").textContent = state.description;
   find("subtitle").textContent = `Run ${state.name} · started ${clockTime(state.started)}`;
-  find("rate-note").textContent = state.rates.note;
+  Object.assign(find("rate-note"), { textContent: state.rates.note, hidden: !state.rates.note });
+  find("link-card").hidden = state.link.readings.length === 0;
   find("link-title").textContent = state.link.title;
   find("event-count").textContent = state.messageCount > state.messages.length ? `the last ${state.messages.length} of ${number(state.messageCount)}` : "";
   const holding = (parent, ...children) => (parent.append(...children), parent);
@@ -63,26 +64,34 @@ function showText() {
     find("progress")));
   whenChanged("readings", state.link.readings, () => find("readings").replaceChildren(...state.link.readings.map(reading =>
     holding(make("div", "", { className: reading.needsAttention ? "attention" : "" }), make("dt", reading.label, { title: reading.label }), make("dd", reading.text)))));
-  whenChanged("events", state.messages, () => find("events").replaceChildren(...[...state.messages].reverse().map(message => {
+  whenChanged("events", [state.messages, new Date().toDateString()], () => find("events").replaceChildren(...[...state.messages].reverse().map(message => {
     const kind = make("b", message.kind);
     kind.dataset.kind = message.kind;
     return holding(make("li", "", { title: `Iteration ${message.iteration}` }), make("time", clockTime(message.unixSeconds)), kind, message.text);
   })));
 }
 
-function showCharts() {
-  const past = chosenIteration === null ? [] : history.filter(entry => entry.iteration <= chosenIteration);
-  const marked = past.at(-1)?.iteration ?? null;
-  const look = [document.documentElement.className, innerWidth, innerHeight, find("plane").clientHeight, find("rate").clientHeight];
+function showHistoryControls(marked) {
   find("history-controls").hidden = state.history.length < 2;
   find("history").max = state.history.length;
   find("history").value = chosenIteration === null ? state.history.length : state.history.findLastIndex(iteration => iteration <= chosenIteration);
   find("latest").ariaPressed = chosenIteration === null;
   find("plane-caption").textContent = marked !== null ? `Iteration ${number(marked)}, and the way there`
-    : state.plane.caption + (state.plane.cloud.length ? `, over ${number(state.plane.cloud.length / 2)} received symbols` : "");
-  whenChanged("size", look, () => [find("plane"), find("rate")].filter(chart => chart.data).forEach(chart => Plotly.Plots.resize(chart)));
-  whenChanged("plane", [marked ?? state.plane, look], () => drawPlane(find("plane"), state.plane, marked === null ? null : past));
-  whenChanged("rates", [state.rates, state.link.trend, byClock, marked, look], () => drawRates(find("rate"), state.rates, state.link, byClock, marked));
+    : state.plane.caption + (state.plane.cloud.length ? `, over ${number(state.plane.cloud.length / 2)} symbols` : "");
+}
+
+function showCharts() {
+  if (!state || document.hidden) {
+    return;
+  }
+
+  const past = chosenIteration === null ? [] : history.filter(entry => entry.iteration <= chosenIteration);
+  const marked = past.at(-1)?.iteration ?? null;
+  showHistoryControls(marked);
+  const look = chart => [state.started, document.documentElement.className, chart.clientWidth, chart.clientHeight];
+  const [plane, rate] = [find("plane"), find("rate")];
+  whenChanged("plane", [marked ?? state.plane, look(plane)], () => drawPlane(plane, state, marked === null ? null : past));
+  whenChanged("rates", [state.rates, state.link.trend, byClock, marked, look(rate)], () => drawRates(rate, state, byClock, marked));
 }
 
 async function get(path) {
@@ -126,28 +135,49 @@ function play() {
   }, PlayMilliseconds);
 }
 
-async function poll() {
+async function fetchState() {
   try {
-    state = await get("state.json");
+    const next = await get("state.json");
+
+    // A page that is left open finds the next run at the same address.
+    if (next.started !== state?.started) {
+      stopPlaying();
+      [history, chosenIteration] = [[], null];
+    }
+
+    state = next;
+    return true;
+  } catch (error) {
+    if (error.fromMonitor) {
+      showStatus("lost", "Cannot read the run", error.message);
+    } else if (!["completed", "failed", "interrupted"].includes(state?.progress.state)) {
+      showStatus("lost", "No connection", "The monitor has stopped, so this is how the run last stood. Start labckf monitor to see it live again.");
+    }
+
+    return false;
+  }
+}
+
+async function poll() {
+  if (polling) {
+    return;
+  }
+
+  polling = true;
+  const isNew = await fetchState();
+
+  // The command that serves this page ends with the run, and the slider should outlast it.
+  if (isNew && state.progress.state !== "running") {
+    await loadHistory();
+  }
+
+  polling = false;
+  if (isNew) {
     showStatus(state.progress.state, state.progress.headline, state.progress.detail);
     showProgress();
     showText();
     showCharts();
-
-    // The command that serves this page ends with the run, and the slider should outlast it.
-    if (state.progress.state !== "running") {
-      await loadHistory();
-    }
-  } catch (error) {
-    const ended = ["completed", "failed", "interrupted"].includes(state?.progress.state);
-    if (error.fromMonitor) {
-      showStatus("lost", "Cannot read the run", error.message);
-    } else if (!ended) {
-      showStatus("lost", "No connection", "The monitor has stopped, so this is how the run last stood. Start labckf monitor to see it live again.");
-    }
   }
-
-  setTimeout(poll, PollMilliseconds);
 }
 
 function setTheme(light) {
@@ -155,12 +185,14 @@ function setTheme(light) {
   localStorage.setItem("labckf-light", light);
 }
 
-const redraw = () => state && showCharts();
 find("history").addEventListener("input", event => { stopPlaying(); choose(Number(event.target.value)); });
 find("latest").addEventListener("click", () => { stopPlaying(); choose(Infinity); });
 find("play").addEventListener("click", () => playing === null ? play() : stopPlaying());
-find("clock").addEventListener("click", event => { event.target.ariaPressed = byClock = !byClock; redraw(); });
-find("theme").addEventListener("click", () => { setTheme(!document.documentElement.classList.contains("light")); redraw(); });
-addEventListener("resize", redraw);
+find("clock").addEventListener("click", event => { event.target.ariaPressed = byClock = !byClock; showCharts(); });
+find("theme").addEventListener("click", () => { setTheme(!document.documentElement.classList.contains("light")); showCharts(); });
+document.addEventListener("visibilitychange", showCharts);
+const resizing = new ResizeObserver(showCharts);
+["plane", "rate"].forEach(id => resizing.observe(find(id)));
+new Worker("tick.js").addEventListener("message", poll);
 setTheme(localStorage.getItem("labckf-light") === "true");
 poll();

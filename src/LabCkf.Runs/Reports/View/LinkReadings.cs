@@ -51,6 +51,7 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
         {
             yield return uploads > 0 ? new LinkReading("Uploads", Invariant($"{uploads:0}")) : new LinkReading("Queries", Invariant($"{queries:0}"));
             yield return new LinkReading("Symbols", symbols < 1e6 ? Invariant($"{symbols:0}") : symbols < 1e9 ? Invariant($"{symbols / 1e6:0.0} million") : Invariant($"{symbols / 1e9:0.00} billion"));
+            yield return new LinkReading("Time spent", RunProgress.Duration(seconds));
             double each = seconds / run.Events.Iteration;
             yield return new LinkReading("Per iteration", each < 0.999 ? Invariant($"{1e3 * each:G3} ms") : Invariant($"{each:0.0} s"));
         }

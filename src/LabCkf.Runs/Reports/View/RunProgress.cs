@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using static System.FormattableString;
 
 namespace LabCkf.Runs;
@@ -14,6 +15,8 @@ internal sealed record RunProgress(string State, string Headline, string Detail,
     private const double SilentWithoutHeartbeatSeconds = 600;
 
     public long Iteration { get; init; }
+
+    public bool HasEnded => State is not ("running" or "paused" or "silent");
 
     /// <summary>Null while it is not known, and for tracking with no end.</summary>
     public double? Planned { get; init; }
@@ -61,11 +64,15 @@ internal sealed record RunProgress(string State, string Headline, string Detail,
         var whole => Invariant($"{whole / 86_400} d {whole / 3600 % 24} h"),
     };
 
-    // By whichever of the count and the time budget runs out first, at the mean pace so far.
+    // By whichever of the count and the budgets runs out first, at the mean pace so far.
     private static (double? Fraction, double? SecondsLeft) OfIterations(RunFacts run)
     {
         double seconds = run.Events.Totals.Seconds;
-        double[] shares = [run.Events.Iteration / RunFacts.Number(run.Work["planned_iterations"]), seconds / RunFacts.Number(run.Manifest.Settings["stop"]?["seconds"])];
+        JsonNode? stop = run.Manifest.Settings["stop"];
+        double[] shares =
+        [
+            run.Events.Iteration / RunFacts.Number(run.Work["planned_iterations"]), seconds / RunFacts.Number(stop?["seconds"]), run.Events.Totals.Queries / RunFacts.Number(stop?["queries"]),
+        ];
         double done = Math.Min(1, shares.Max());
         return done > 0 ? (done, seconds > 0 ? seconds * (1 - done) / done : null) : (null, null);
     }

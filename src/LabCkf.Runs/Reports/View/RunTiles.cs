@@ -19,8 +19,8 @@ internal static class RunTiles
             return rates;
         }
 
-        string cost = Invariant($"after probing with {100 * RunFacts.Number(run.Work["probe_share"]):0.0}% of symbols");
-        return rates.Append(new HeadlineTile("Mean gain over the start", Signed(RunFacts.Number(run.Work["net_gain_bits"])), cost));
+        string cost = Invariant($"bit/symbol, with {100 * RunFacts.Number(run.Work["probe_share"]):0}% probes");
+        return rates.Append(new HeadlineTile("Net gain over the start", Signed(RunFacts.Number(run.Work["net_gain_bits"])), cost));
     }
 
     private static IEnumerable<HeadlineTile> Tested(RunFacts run, ResultsTable table)
@@ -35,10 +35,14 @@ internal static class RunTiles
 
     private static IEnumerable<HeadlineTile> InService(RunFacts run)
     {
-        yield return new HeadlineTile("In service", Bits(run.Events.Latest("iteration.rate")), Invariant($"bit/symbol, promotion {run.Work["promotion"] ?? 0}"));
-        yield return new HeadlineTile("Frozen start", Bits(run.Events.Latest("reference.start_rate")), "bit/symbol, when last measured");
+        yield return LastMeasured("In service", "iteration.rate");
+        yield return LastMeasured("Frozen start", "reference.start_rate");
         (string name, string curve) = RateChart.Qam(run);
-        yield return new HeadlineTile(name, Bits(run.Events.Latest(curve)), "bit/symbol, when last measured");
+        yield return LastMeasured(name, curve);
+
+        // The link may have moved since, so each says how old it is.
+        HeadlineTile LastMeasured(string label, string key) => new(
+            label, Bits(run.Events.Latest(key)), run.Events.Curves.TryGetValue(key, out ThinnedCurve? known) ? Invariant($"bit/symbol, at iteration {known.LatestIteration}") : "not measured yet");
     }
 
     private static IEnumerable<HeadlineTile> SoFar(RunFacts run)
