@@ -24,12 +24,14 @@ internal static class Peers
         return missing is null ? null : $"Needs {missing}.";
     }
 
+    public static string? PathOf(string program) => (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
+        .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? program + ".exe" : program)).FirstOrDefault(File.Exists);
+
     private static bool IsPresent(string peer) => peer switch
     {
         "linux" => OperatingSystem.IsLinux(),
         _ when peer.StartsWith("python:", StringComparison.Ordinal) => CanImport(peer["python:".Length..]),
-        _ => (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
-            .Any(folder => File.Exists(Path.Combine(folder, OperatingSystem.IsWindows() ? peer + ".exe" : peer))),
+        _ => PathOf(peer) is not null,
     };
 
     private static bool CanImport(string module)
