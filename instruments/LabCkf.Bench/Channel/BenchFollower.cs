@@ -1,4 +1,5 @@
 using LabCkf.Dsp;
+using LabCkf.Files;
 using static LabCkf.Bench.BenchBounds;
 
 namespace LabCkf.Bench;
@@ -8,6 +9,9 @@ internal sealed class BenchFollower(BenchSettings bench, Converters converters, 
 {
     private double _headroomDb = bench.Signal.HeadroomDb;
     private Sighting? _lastSeen;
+
+    // Only a change of these moves an instrument, so that a value that is merely held leaves a drift schedule free to move it.
+    private TunedValues _reached = new(Keys.Where(key => SettingPath.Find(bench, key) is not null).ToDictionary(key => key, key => SettingPath.Find(bench, key)!.Value));
 
     /// <summary>The level that the settings now give, in dB from an arbitrary zero.</summary>
     public double LevelDb => DriveDb(converters.AmplitudeVpp, _headroomDb) + optics.LaserPowerDbm - optics.AttenuationDb;
@@ -22,8 +26,10 @@ internal sealed class BenchFollower(BenchSettings bench, Converters converters, 
             return;
         }
 
-        double amplitudeVpp = values.Find(AmplitudeKey) ?? converters.AmplitudeVpp, headroomDb = values.Find(HeadroomKey) ?? _headroomDb;
-        double laserDbm = values.Find(LaserKey) ?? optics.LaserPowerDbm, attenuationDb = values.Find(AttenuationKey) ?? optics.AttenuationDb;
+        TunedValues changes = values.Only(key => values.Find(key) != _reached.Find(key));
+        _reached = _reached.Only(key => changes.Find(key) is null);
+        double amplitudeVpp = changes.Find(AmplitudeKey) ?? converters.AmplitudeVpp, headroomDb = changes.Find(HeadroomKey) ?? _headroomDb;
+        double laserDbm = changes.Find(LaserKey) ?? optics.LaserPowerDbm, attenuationDb = changes.Find(AttenuationKey) ?? optics.AttenuationDb;
         if (laserDbm != optics.LaserPowerDbm || attenuationDb != optics.AttenuationDb)
         {
             await optics.MoveAsync(laserDbm, attenuationDb, ct);
@@ -36,6 +42,8 @@ internal sealed class BenchFollower(BenchSettings bench, Converters converters, 
             converters.SetAmplitude(amplitudeVpp);
             _headroomDb = headroomDb;
         }
+
+        _reached = values;
 
         // Neither noise nor a compressed signal falls with the settings, so a fall is only believed once it has been seen.
         if (_lastSeen is { } seen)

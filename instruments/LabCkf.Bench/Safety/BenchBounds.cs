@@ -59,8 +59,15 @@ internal static class BenchBounds
     private static void CheckLimits(BenchFile file, IEnumerable<TunedSetting> bounds)
     {
         LimitsSection limits = file.Settings.Limits;
+        SettingAttribute headroom = SettingKey.All(typeof(BenchSettings)).Single(each => each.Path == HeadroomKey).Key.Setting;
         foreach (TunedSetting bound in bounds)
         {
+            // The keys may come from a run.json, which must have no say in the bench file's limits.
+            if (!Keys.Contains(bound.Key))
+            {
+                throw new BadInputException($"'{Spelling.Printable(bound.Key)}' cannot be tuned on a bench. Choose from: {string.Join(", ", Keys)}.");
+            }
+
             if (SettingPath.Find(file.Settings, bound.Key) is null)
             {
                 throw new BadInputException($"'{bound.Key}' is tuned, but {file.Path} has no [{bound.Key.Split('.')[0]}]. Add it, or tune something else.");
@@ -70,6 +77,7 @@ internal static class BenchBounds
             {
                 AmplitudeKey when !(bound.Min > 0) => Invariant($"{bound.Min} Vpp, and an amplitude must be above 0"),
                 AmplitudeKey when !(bound.Max <= limits.MaxAmplitudeVpp) => Invariant($"{bound.Max} Vpp, above 'limits.max_amplitude_vpp' in {file.Path}, {limits.MaxAmplitudeVpp} Vpp"),
+                HeadroomKey when !(bound.Min >= headroom.Min && bound.Max <= headroom.Max) => Invariant($"a value outside its range, {headroom.Min} to {headroom.Max} dB"),
                 LaserKey when !(bound.Max <= limits.MaxLaserPowerDbm) => Invariant($"{bound.Max} dBm, above 'limits.max_laser_power_dbm' in {file.Path}, {limits.MaxLaserPowerDbm} dBm"),
                 AttenuationKey when !(bound.Min >= limits.MinAttenuationDb) => Invariant($"{bound.Min} dB, below 'limits.min_attenuation_db' in {file.Path}, {limits.MinAttenuationDb} dB"),
                 _ => null,

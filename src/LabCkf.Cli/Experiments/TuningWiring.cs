@@ -1,18 +1,17 @@
 using System.CommandLine;
-using LabCkf.Bench;
 using LabCkf.Files;
 using LabCkf.Runs;
 using static System.FormattableString;
 
 namespace LabCkf.Cli;
 
-/// <summary>Where tuning joins the command: which settings a channel offers, and how a run's values are used again.</summary>
+/// <summary>Where tuning joins the command: checking what is asked for, opening a tuned model, and using a run's values again.</summary>
 internal static class TuningWiring
 {
     /// <summary>Refuses tuning that this channel cannot do, and spells the keys as the records do. A bench's limits are checked as it opens.</summary>
     public static WiredExperiment Check(WiredExperiment experiment, SettingNode given)
     {
-        if (experiment.Predistortion is { } predistortion && ProblemWith(predistortion, experiment) is { } problem)
+        if (experiment.Predistortion is { } predistortion && TunableSettings.ProblemWith(predistortion, experiment) is { } problem)
         {
             throw given.Find("predistortion")!.Error(problem);
         }
@@ -33,7 +32,7 @@ internal static class TuningWiring
         {
             string? fault = n == TunedSetting.MostSettings ? $"at most {TunedSetting.MostSettings} settings can be tuned at once. Remove some."
                 : settings[..n].Any(earlier => earlier.Key == settings[n].Key) ? $"'{settings[n].Key}' is tuned twice. Keep one."
-                : ProblemWith(settings[n], experiment);
+                : TunableSettings.ProblemWith(settings[n], experiment);
             if (fault is not null)
             {
                 throw nodes[n].Error(fault);
@@ -63,7 +62,7 @@ internal static class TuningWiring
         }
 
         SettingNode? inFile = file is null ? null : TomlReader.Parse(TextFile.Read(file), file);
-        Dictionary<string, SettingKey> offered = Offered(experiment);
+        Dictionary<string, SettingKey> offered = TunableSettings.Offered(experiment);
         bool IsSetAnew(string key) => inFile?.Find(key) is not null || experiment.Tune?.Any(setting => setting.Key == key) == true || key.Split('.')[^1] switch
         {
             "launch_power_dbm" => parsed.Given(Options.LaunchPower) is not null,
@@ -79,13 +78,24 @@ internal static class TuningWiring
             terminal.Report(new ChannelEvent("note", $"The run was tuned to {dropped.Describe()}. That is not used here: it is set or tuned anew, or this channel has no such thing."));
         }
 
-        foreach ((string key, double value) in held.Settings.Where(setting => !IsInRange(offered[setting.Key], setting.Value)))
+        foreach ((string key, double value) in held.Settings.Where(setting => !TunableSettings.IsInRange(offered[setting.Key], setting.Value)))
         {
             throw new BadInputException(Invariant($"{RunFolder.ManifestName} has '{key}' tuned to {value}, which is out of its range. Restore it from a copy, or undo any edit."));
         }
 
+        if (experiment.Bench is not null && !held.IsEmpty)
+        {
+            terminal.Report(new ChannelEvent("note", $"The run's tuned values take the place of the bench file's: {held.Describe()}."));
+        }
+
         return (experiment.Bench is null ? SettingPath.With(experiment, held.Settings) : experiment) with { Held = held };
     }
+
+    /// <summary>A start is only points, which may be poor without the values that they were trained at.</summary>
+    public static IEnumerable<string> NotesOnStart(string source) =>
+        File.Exists(Path.Combine(source, RunFolder.ManifestName)) && TunedRecord.Of(RunManifest.Read(source)) is { } tuned
+            ? [$"Only the start's points are taken. It was tuned to {tuned.Describe()}: give such settings again, or tune them anew."]
+            : [];
 
     /// <summary>Whether the experiment is at every one of the run's tuned values, so that the run's decoder still fits.</summary>
     public static bool HoldsAll(WiredExperiment experiment, RunManifest manifest) =>
@@ -106,57 +116,6 @@ internal static class TuningWiring
     {
         Settings = held.Settings.Concat((tuned ?? []).Select(setting =>
             KeyValuePair.Create(setting.Key, SettingPath.Find(record, setting.Key) ?? ((setting.Min + setting.Max) / 2)))).ToDictionary(),
-    };
-
-    // Every real number of a model's table, so that a new channel needs nothing here.
-    private static Dictionary<string, SettingKey> Offered(WiredExperiment experiment) => (experiment.Bench is not null
-        ? SettingKey.All(typeof(BenchSettings)).Where(each => BenchBounds.Keys.Contains(each.Path))
-        : SettingKey.All(typeof(WiredExperiment)).Where(each => !experiment.ReachesOutside && each.Key.Type == typeof(double) && each.Path.StartsWith($"{experiment.ChannelName}.", StringComparison.Ordinal)))
-        .ToDictionary(each => each.Path, each => each.Key);
-
-    private static bool IsInRange(SettingKey key, double value) => value >= key.Setting.Min && value <= key.Setting.Max;
-
-    private static string? ProblemWith(TunedSetting setting, WiredExperiment experiment)
-    {
-        Dictionary<string, SettingKey> offered = Offered(experiment);
-        string where = experiment.Bench is null ? $"when the channel is {experiment.ChannelName}" : "on a bench";
-        if (!offered.TryGetValue(setting.Key, out SettingKey? key))
-        {
-            return offered.Count == 0 ? $"nothing can be tuned {where}, since its settings are not LabCkf's to change. Remove [[tune]]."
-                : $"'{setting.Key}' cannot be tuned {where}. Choose from: {string.Join(", ", offered.Keys)}.";
-        }
-
-        double half = (setting.Max - setting.Min) / 2, finest = Math.Max(1e-12, half * 1e-4);
-        return !(half > 0) ? Invariant($"'min' must be below 'max' for '{setting.Key}', but they are {setting.Min} and {setting.Max}. Correct them.")
-            : !IsInRange(key, setting.Min) || !IsInRange(key, setting.Max) || !double.IsFinite(half)
-                ? Invariant($"the bounds of '{setting.Key}', {setting.Min} and {setting.Max}, are outside what it can be. Keep them from {key.Setting.Min} {(key.Setting.Max < double.MaxValue ? Invariant($"to {key.Setting.Max}") : "up")}.")
-            : !(setting.ProbeOrDefault >= finest && setting.ProbeOrDefault <= half)
-                ? Invariant($"a probe of {setting.ProbeOrDefault:G6} does not suit the bounds of '{setting.Key}'. Give one from {finest:G6} to {half:G6}, half of their range.")
-            : experiment.Bench is null ? ProblemAt(setting.Key, setting.Min, experiment) ?? ProblemAt(setting.Key, setting.Max, experiment)
-            : null;
-    }
-
-    // A model may refuse values that are each in range, and should not do so in the middle of a run.
-    private static string? ProblemAt(string key, double bound, WiredExperiment experiment)
-    {
-        try
-        {
-            SettingPath.With(experiment, key, bound).CreateModel();
-            return null;
-        }
-        catch (BadInputException error)
-        {
-            return Invariant($"with '{key}' at its bound of {bound}: {error.Message}");
-        }
-    }
-
-    private static string? ProblemWith(PredistortionSettings settings, WiredExperiment experiment) => settings switch
-    {
-        _ when experiment.Bench is null => "[predistortion] acts on the waveform that an AWG plays, so it needs a bench. Add --bench FILE or --bench virtual, or remove it.",
-        { FirTaps: var taps } when taps % 2 == 0 => $"'fir_taps' must be odd, since the filter is centred. Give {taps - 1} or {taps + 1}.",
-        { CurveTerms: 0, FirTaps: 1 } => "with no curve terms and one tap [predistortion] has nothing to tune. Raise one of them, or remove it.",
-        _ when settings.CurveProbe > settings.CurveLimit || settings.FirProbe > settings.FirLimit => "a probe in [predistortion] is larger than its limit. Lower the probe or raise the limit.",
-        _ => null,
     };
 
     private sealed record SimulationHost(IChannel Channel, Dials Dials) : IChannelHost

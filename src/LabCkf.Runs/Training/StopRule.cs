@@ -40,7 +40,9 @@ internal sealed class StopRule(StopSettings stop)
             Usage = before.Usage + used,
             SaturatedIterations = before.SaturatedIterations + (result.Saturated ? 1 : 0),
             SaturatedInARow = result.Saturated ? before.SaturatedInARow + 1 : 0,
-            BlockSumBits = before.BlockSumBits + result.RateBits,
+
+            // A block with preparation in it is compared with no other.
+            BlockSumBits = before.BlockSumBits + (result.IsPreparation ? double.NaN : result.RateBits),
         };
         state = state.Calibrating ? Calibrate(state, stop.Seconds ?? double.PositiveInfinity) : state;
 

@@ -19,7 +19,8 @@ internal sealed class RunTuning
     {
         (_host, _experiment, _observer) = (host, experiment, observer);
         _dials = host.Dials ?? throw new InvalidOperationException("This channel cannot be tuned.");
-        _tuner = new Tuner(host.Channel, new TuningSpace(experiment.Tune ?? [], experiment.Predistortion, _dials.Current), new ProbeScorer(experiment.Objective == Objective.Gmi ? new BitLoss() : new SymbolLoss(), experiment.TrainedReceiver, experiment.DecoderMemory));
+        var scorer = new ProbeScorer(experiment.Objective == Objective.Gmi ? new BitLoss() : new SymbolLoss(), experiment.TrainedReceiver, experiment.DecoderMemory);
+        _tuner = new Tuner(host.Channel, new TuningSpace(experiment.Tune ?? [], experiment.Predistortion, _dials.Current), scorer);
     }
 
     private int Rounds => _experiment.Tuning?.Rounds ?? (_host.IsHardware ? 10 : 30);
@@ -39,12 +40,7 @@ internal sealed class RunTuning
             _observer.Report(new ChannelEvent("warning", "Training ended before its first round of probes, so nothing was tuned. Train for longer, or lower 'tuning.every'."));
         }
 
-        foreach ((TunedQuantity quantity, double value) in _tuner.Space.Quantities.Zip(state.Position).Where(each => state.Rounds > 0 && each.First.ProbeCentre(each.Second) != each.Second))
-        {
-            _observer.Report(new ChannelEvent("note", Invariant(
-                $"Tuning took {quantity.Name} to within a probe of its bound, {(value > (quantity.Min + quantity.Max) / 2 ? quantity.Max : quantity.Min)}. The best value may lie beyond it.")));
-        }
-
+        ReportDoubts(state, "Training", "Train for longer");
         return result;
     }
 
@@ -64,6 +60,24 @@ internal sealed class RunTuning
             }
 
             _dials.Pin(constellation, _tuner.Space.ValuesAt(state.Position));
+            ReportDoubts(state, _trainer is null ? "Tuning" : "Tuning a baseline", "Raise 'tuning.rounds'");
+        }
+    }
+
+    private void ReportDoubts(TunerState state, string subject, string remedy)
+    {
+        for (int k = 0; k < state.Position.Length && state.Rounds > 0; k++)
+        {
+            (TunedQuantity quantity, double value) = (_tuner.Space.Quantities[k], state.Position[k]);
+            if (quantity.ProbeCentre(value) != value)
+            {
+                _observer.Report(new ChannelEvent("note", Invariant(
+                    $"{subject} took {quantity.Name} to within a probe of its bound, {(value > (quantity.Min + quantity.Max) / 2 ? quantity.Max : quantity.Min)}. The best value may lie beyond it.")));
+            }
+            else if (state.IsUnderWay(k))
+            {
+                _observer.Report(new ChannelEvent("warning", $"{subject} ended with {quantity.Name} still on its way, so the rate may be short of its best. {remedy}, or widen the probe."));
+            }
         }
     }
 }

@@ -51,7 +51,7 @@ internal sealed class TunedTrainer : ITrainer
 
     public Constellation Constellation => _inner.Constellation;
 
-    private double Usual => _inner.QueriesPerIteration + ((double)_tuner.QueriesPerRound / _every);
+    private double Usual => _inner.QueriesPerIteration + (TuningShare * _tuner.QueriesPerRound / _every);
 
     public async Task<IterationResult> StepAsync(int iteration, int plannedIterations, CancellationToken cancellation)
     {
@@ -60,18 +60,15 @@ internal sealed class TunedTrainer : ITrainer
         {
             (State, double rateBits) = await _tuner.RoundAsync(State, Constellation, progress: 0, seed, cancellation);
             _openingIterations++;
-            return new IterationResult(rateBits);
+            return new IterationResult(rateBits) { IsPreparation = true };
         }
 
         TunerState before = State;
         try
         {
             (int step, int steps) = (iteration - _openingIterations, plannedIterations - _openingIterations);
-            double progress = step / (TuningShare * steps);
-
-            // A run far shorter than its method's usual one still gets its rounds.
-            int every = _pace.Every ?? Math.Clamp(steps / 10, 2, _every);
-            if ((step + 1) % every == 0 && step >= Math.Min(WarmUpIterations, steps / 10) && progress <= 1)
+            double progress = (step + 1) / (TuningShare * steps);
+            if ((step + 1) % _every == 0 && step >= Math.Min(WarmUpIterations, steps / 10) && progress <= 1)
             {
                 (State, _) = await _tuner.RoundAsync(before, Constellation, progress, seed, cancellation);
             }
