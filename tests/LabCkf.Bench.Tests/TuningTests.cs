@@ -106,7 +106,7 @@ public class TuningTests
 
         rig.Set("limits", "max_amplitude_vpp = 0.15").Set("awg", "amplitude_vpp = 0.15");
         int commands = rig.Bench.Awg.Commands.Count();
-        (await Labckf.RunAsync("evaluate", rig["out"], "--bench", rig.FilePath)).AssertRefused("above 'limits.max_amplitude_vpp'");
+        AssertOverLimit(await Labckf.RunAsync("evaluate", rig["out"], "--bench", rig.FilePath), "max_amplitude_vpp");
         Assert.Equal(commands, rig.Bench.Awg.Commands.Count());
     }
 
@@ -130,7 +130,7 @@ public class TuningTests
         rig.Bench.Scope.Scope.Arming = null;
 
         File.WriteAllText(rig.FilePath, rig.Text.Replace("max_laser_power_dbm = 13", "max_laser_power_dbm = 10.5"));
-        (await Labckf.RunAsync("resume", rig["out"])).AssertRefused("above 'limits.max_laser_power_dbm'");
+        AssertOverLimit(await Labckf.RunAsync("resume", rig["out"]), "max_laser_power_dbm");
         Assert.Equal(commands, rig.Bench.Instruments.Sum(instrument => instrument.Commands.Count()));
 
         int sentBefore = Rig.Sent(rig.Bench.Laser, "POW").Length;
@@ -142,6 +142,12 @@ public class TuningTests
         Assert.All(powers.Zip(powers[1..]), step => Assert.InRange(step.Second - step.First, -0.511, 0.511));
         Assert.InRange((double)Labckf.Events(rig["out"], "iteration")[iterations]["tuned"]["laser.power_dbm"], reachedDbm, 12.5);
         Assert.True(rig.IsSafe);
+    }
+
+    private static void AssertOverLimit(Outcome outcome, string limit)
+    {
+        Assert.Equal(2, outcome.ExitCode);
+        Assert.Contains($"above 'limits.{limit}'", outcome.Error);
     }
 
     private static string Tune(string key, string min, string max) => $"[[tune]]\nkey = '{key}'\nmin = {min}\nmax = {max}\n";

@@ -85,8 +85,9 @@ public class VirtualLinkTests(ITestOutputHelper output)
 
     [Theory]
     [InlineData(4, 12, 0.15)]
+    [InlineData(4, 12, 0.09, 0.025)]
     [InlineData(64, 6, 0)]
-    public void An_overdriven_transmitter_is_no_fault_and_does_not_bias_the_gain(int frames, double headroomDb, double vPiVolts)
+    public void An_overdriven_transmitter_is_no_fault_and_does_not_bias_the_gain(int frames, double headroomDb, double vPiVolts, double tolerance = 0.008)
     {
         var random = new Numerics.SeededRandom(1);
         var peaky = new Constellation([.. Enumerable.Range(0, 128).Select(_ => random.NextGaussian())]);
@@ -95,7 +96,7 @@ public class VirtualLinkTests(ITestOutputHelper output)
             Frame[] sent = [.. Enumerable.Range(0, frames).Select(frame => new Frame(peaky, SymbolSequences.Uniform(64, 2048, (100 * seed) + (ulong)frame)))];
             Trial trial = Trial.Of(sent, Trial.Format with { HeadroomDb = headroomDb }, Trial.M8195A, seed: seed);
 
-            Assert.Equal(1, trial.Measure(Through(trial, new VirtualLinkSettings { SnrDb = 50, VPiV = vPiVolts, AdcBits = 0 }, seed)).Gain, 0.008);
+            Assert.Equal(1, trial.Measure(Through(trial, new VirtualLinkSettings { SnrDb = 50, VPiV = vPiVolts, AdcBits = 0 }, seed)).Gain, tolerance);
         }
     }
 

@@ -16,6 +16,9 @@ internal static class FitChecks
     /// <summary>On a clean link, a clipped peak or two is not a fault.</summary>
     private const double HarmlessError = 0.004;
     private const double MostGainError = 0.1;
+
+    /// <summary>An overdriven modulator compresses the QPSK of the preamble and the guards far less than it does the frames.</summary>
+    private const double MostQpskGainError = 0.5;
     private const double Sigmas = 6;
 
     public static Rejection? Check(EqualisedCapture capture, SymbolLoop loop, IReadOnlyList<ChannelLevel> levels, ReceiverSettings settings)
@@ -36,7 +39,7 @@ internal static class FitChecks
 
         foreach (SymbolRange guard in loop.Guards.SelectMany(guard => capture.CopiesOf(guard, loop.Length)))
         {
-            if (!Shows(capture, guard, noise, 0.5))
+            if (!Shows(capture, guard, noise, MostQpskGainError))
             {
                 bool frameFits = Shows(capture, new SymbolRange(guard.Start - (2 * guard.Length), 2 * guard.Length), noise, 0.5);
                 return frameFits
@@ -47,13 +50,21 @@ internal static class FitChecks
 
         for (int index = 0; index < blocks.Length; index++)
         {
-            if (!(errors[index] <= mostError && Shows(capture, blocks[index], noise, MostGainError + Doubt(capture, blocks[index], noise))))
+            double mostGainError = double.Lerp(MostGainError, MostQpskGainError, PreambleShare(capture, loop, blocks[index]));
+            if (!(errors[index] <= mostError && Shows(capture, blocks[index], noise, mostGainError + Doubt(capture, blocks[index], noise))))
             {
                 return Disturbed(blocks[Array.IndexOf(errors, errors.Max())], usable);
             }
         }
 
         return null;
+    }
+
+    private static double PreambleShare(EqualisedCapture capture, SymbolLoop loop, SymbolRange block)
+    {
+        int start = (((block.Start + capture.FirstSymbol) % loop.Length) + loop.Length) % loop.Length;
+        int symbols = Math.Clamp(UploadPlan.PreambleSymbols - start, 0, block.Length) + Math.Max(0, start + block.Length - loop.Length);
+        return (double)symbols / block.Length;
     }
 
     /// <summary>Whether the gain over a stretch is 1, within the tolerance or what noise explains.</summary>
