@@ -15,7 +15,7 @@ public sealed class DocsTests
     public static TheoryData<string> Examples =>
         [.. Directory.GetFiles(Path.Combine(Repository.Root, "examples"), "*.toml", SearchOption.AllDirectories)
             .Where(path => !Path.GetFileName(path).Contains(".bench.", StringComparison.Ordinal)).Select(path => Path.GetRelativePath(Repository.Root, path))
-            .Where(path => !path.StartsWith(Path.Combine("examples", "sweeps"), StringComparison.Ordinal))];
+            .Where(path => !path.StartsWith(Path.Combine("examples", "sweeps"), StringComparison.Ordinal) && !path.EndsWith(".sweep.toml", StringComparison.Ordinal))];
 
     [Fact]
     public void The_keys_in_the_docs_are_those_of_the_code()

@@ -42,7 +42,7 @@ internal static class StartWiring
             throw order.Error($"the order is {experiment.Order}, but {source} has {start.Constellation.Order} points. Leave the order out.");
         }
 
-        terminal.ReportNotes(start.Notes);
+        terminal.ReportNotes([.. start.Notes, .. TuningWiring.NotesOnStart(source)]);
         return experiment with { Order = start.Constellation.Order, Start = source, StartLabels = labels, StartPoints = start.Constellation };
     }
 

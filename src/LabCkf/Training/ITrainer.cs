@@ -60,6 +60,9 @@ internal sealed record IterationResult(double RateBits)
     /// <summary>The link is so clean that the probes cannot be told apart, and the update was skipped.</summary>
     public bool Saturated { get; init; }
 
+    /// <summary>The points have not begun to move, so a level rate is no sign of convergence.</summary>
+    public bool IsPreparation { get; init; }
+
     /// <summary>For the run's record, such as a repaired covariance.</summary>
     public string? Note { get; init; }
 }
