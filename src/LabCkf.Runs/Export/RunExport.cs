@@ -6,6 +6,9 @@ namespace LabCkf.Runs;
 /// <summary>A constellation and whatever its run recorded, gathered in memory for MATLAB, NumPy and spreadsheets. The names are a promise to users.</summary>
 internal sealed class RunExport
 {
+    /// <summary>The array that holds run.json, by which an export is known.</summary>
+    public const string ManifestName = "run_json";
+
     private const string BundleName = "run";
 
     private readonly List<NumericArray> _arrays = [];
@@ -34,7 +37,7 @@ internal sealed class RunExport
         AddTuned(JsonArrays.Of(manifest.Json["tuned"]));
 
         // The default encoder escapes all but ASCII, which MAT-file readers agree on.
-        _arrays.Add(NumericArray.Text("run_json", manifest.Json.ToJsonString()));
+        _arrays.Add(NumericArray.Text(ManifestName, manifest.Json.ToJsonString()));
     }
 
     /// <summary>Each file's name, and what writes it to a path.</summary>

@@ -93,6 +93,18 @@ public sealed class ExportTests : IDisposable
     }
 
     [Fact]
+    public async Task An_export_is_scored_as_its_constellation_and_not_as_its_samples()
+    {
+        const string Test = "--channel awgn --snr 8 --runs 1 --symbols 1000 --json";
+        JsonNode first = (await Labckf.RunAsync($"evaluate qam --order 16 {Test} --out", _folder["run"])).Json;
+        (await Labckf.RunAsync("export", _folder["run"])).Succeeded();
+
+        JsonNode again = (await Labckf.RunAsync($"evaluate {Test}", _folder["run/export/run.mat"])).Json;
+
+        Assert.Equal((double)first["gmi"]["mean"], (double)again["gmi"]["mean"]);
+    }
+
+    [Fact]
     public async Task What_is_not_a_run_is_refused_before_a_folder_is_made()
     {
         (await Labckf.RunAsync("export", _folder.Root, "--out", _folder["out"])).AssertRefused("There is no run in");

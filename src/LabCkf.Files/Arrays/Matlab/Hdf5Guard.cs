@@ -43,7 +43,7 @@ internal sealed class Hdf5Guard
     {
         if (--_readsLeft < 0 || !RuntimeHelpers.TryEnsureSufficientExecutionStack() || GC.GetAllocatedBytesForCurrentThread() > _allocationLimit)
         {
-            throw new InvalidDataException("its index is endless or far too large");
+            throw new BadInputException($"{_fileName} has an index that is damaged or far too large. Save the arrays that you need in a file of their own.");
         }
 
         // PureHDF opens any path that a file names, a network share included, and has no switch for it. But first it reads, a byte at a time,
