@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Text;
 using System.Text.RegularExpressions;
 using LabCkf.Files;
+using LabCkf.Runs;
 
 namespace LabCkf.Cli;
 
@@ -13,14 +14,14 @@ internal static partial class SymbolFiles
     /// <summary>Two records of the greatest length, both complex.</summary>
     private static readonly ArrayLimits Limits = ArrayLimits.Default with { MaxValues = 5 * Dsp.RecordedSymbols.MostSymbols };
 
-    /// <summary>Whether a file that was given in a constellation's place names both records.</summary>
+    /// <summary>Whether a file that was given in a constellation's place names both records. An export's are only samples beside its points.</summary>
     public static bool HoldsBoth(string path)
     {
         try
         {
             // A pipe has no length, and can be read only once.
             using ArrayFile? file = File.Exists(path) && new FileInfo(path).Length > 0 && MayNameBoth(path) ? ArrayFile.Open(path, Limits) : null;
-            return file is not null && Named(file, Sent).Any() && Named(file, Received).Any();
+            return file is not null && file.Entries.All(entry => entry.Name != RunExport.ManifestName) && Named(file, Sent).Any() && Named(file, Received).Any();
         }
         catch (BadInputException)
         {
