@@ -14,7 +14,10 @@ internal static class ExchangeFormat
     public static void WriteRequest(Stream stream, uint number, ChannelQuery query)
     {
         Frame first = query.Frames[0];
-        uint[] header = [Version, number, (uint)query.Frames.Count, (uint)first.Symbols.Length, (uint)first.Constellation.Order, query.IsTest ? 1u : 0u];
+
+        // Under an imposed symmetry, training frames left in a random sector would teach nothing.
+        bool mayResolve = query.IsTest || first.Symmetry > 1;
+        uint[] header = [Version, number, (uint)query.Frames.Count, (uint)first.Symbols.Length, (uint)first.Constellation.Order, mayResolve ? 1u : 0u];
         uint[] seeds = [.. query.Frames.Select((_, frame) => (uint)query.NoiseSeed(frame))];
         stream.Write(MemoryMarshal.AsBytes<uint>(header));
         stream.Write(MemoryMarshal.AsBytes<uint>(seeds));

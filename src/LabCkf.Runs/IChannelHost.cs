@@ -30,8 +30,3 @@ internal interface IChannelHost : IAsyncDisposable
 
 /// <param name="report">Takes what happens on the channel to the terminal and the run's record. Never throws.</param>
 internal delegate Task<IChannelHost> OpenChannel(Action<ChannelEvent> report, CancellationToken cancellation);
-
-internal sealed record PairedScores(Score Result, Score Qam, Gain OverQam, Gain? OverSlipFreeQam);
-
-/// <summary>A difference of MI in bit/symbol, and half the width of its 95% interval.</summary>
-internal sealed record Gain(double Bits, double? Ci95);

@@ -85,7 +85,7 @@ public class ChannelTests
         await using var rig = new Rig(new() { Drift = "snr_db 2:16 42:10" });
         BenchChannel channel = await rig.OpenAsync(window: 128);
 
-        Comparison same = await AlternatingTest.CompareAsync(channel, Qam.Create(16), Qam.Create(16), new TestSettings { Runs = 20, Symbols = 10_000 }, 1, null, default);
+        PairedScores same = await AlternatingTest.CompareAsync(channel, Qam.Create(16), Qam.Create(16), new TestSettings { Runs = 20, Symbols = 10_000 }, 1, null, default);
 
         Assert.True(same.Qam.MiSlipFree.PerRun[0] - same.Qam.MiSlipFree.PerRun[^1] > 0.7);
         Assert.Equal(same.Qam.MiSlipFree.Mean, same.Result.MiSlipFree.Mean, 0.06);

@@ -2,23 +2,13 @@ using LabCkf.Numerics;
 
 namespace LabCkf.Bench;
 
-/// <summary>A constellation and QAM, measured in turns so that the bench's drift touches both alike.</summary>
-internal sealed record Comparison(Score Result, Score Qam)
-{
-    /// <summary>Result minus QAM, run by run, neither with pilots.</summary>
-    public RateSummary Gain => Result.Mi.Minus(Qam.Mi);
-
-    /// <summary>The same against QAM with its cycle slips undone, which no real receiver can do. The result gets no such help.</summary>
-    public RateSummary? GainOverSlipFree => Qam.MiSlipFree is null ? null : Result.Mi.Minus(Qam.MiSlipFree);
-}
-
 internal static class AlternatingTest
 {
     // Keeps a test's symbols apart from those of any training iteration with the same seed.
     private const long TestStream = -0xA17E;
 
     /// <summary>No two runs share a capture, so the differences are independent even where captures differ more than runs do.</summary>
-    public static async Task<Comparison> CompareAsync(
+    public static async Task<PairedScores> CompareAsync(
         BenchChannel channel, Constellation result, Constellation qam, TestSettings test, ulong seed, IDecoder? decoder, CancellationToken ct)
     {
         Constellation[] sides = [result, qam];
@@ -36,7 +26,7 @@ internal static class AlternatingTest
             }
         }
 
-        return new Comparison(Score.Combine(scores[0]), Score.Combine(scores[1]));
+        return new PairedScores(Score.Combine(scores[0]), Score.Combine(scores[1]));
     }
 
     public static int Uploads(ChannelCapabilities channel, TestSettings test)

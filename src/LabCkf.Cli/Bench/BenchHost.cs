@@ -81,12 +81,8 @@ internal sealed class BenchHost(BenchSession session, BenchChannel channel, Virt
     /// <summary>JSON has no word for darkness in dBm.</summary>
     public static double? Finite(double? value) => value is { } number && double.IsFinite(number) ? number : null;
 
-    public async Task<PairedScores> CompareAsync(Constellation result, Constellation qam, TestSettings test, ulong seed, IDecoder? decoder, CancellationToken cancellation)
-    {
-        Comparison measured = await AlternatingTest.CompareAsync(channel, result, qam, test, seed, decoder, cancellation);
-        static Gain AsGain(RateSummary difference) => new(difference.Mean, difference.Ci95);
-        return new PairedScores(measured.Result, measured.Qam, AsGain(measured.Gain), measured.GainOverSlipFree is { } gain ? AsGain(gain) : null);
-    }
+    public Task<PairedScores> CompareAsync(Constellation result, Constellation qam, TestSettings test, ulong seed, IDecoder? decoder, CancellationToken cancellation) =>
+        AlternatingTest.CompareAsync(channel, result, qam, test, seed, decoder, cancellation);
 
     public Task<LinkPreview?> PreviewAsync(PreviewRequest request, CancellationToken cancellation) => Task.FromResult(BenchPreview.Of(channel, request.Result));
 

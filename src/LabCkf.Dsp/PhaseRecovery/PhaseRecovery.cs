@@ -46,7 +46,7 @@ internal sealed class PhaseRecovery(int testPhases, int windowSymbols, int pilot
         }
         else if (fold > 1)
         {
-            WithoutSlips(turns, PilotPhase.EstimateRad(frame, i, q, TrainingPilotSpacing), fold).CopyTo(turns);
+            WithoutSlips(turns, PilotPhase.EstimateRad(frame, i, q, Math.Min(pilotSpacing, TrainingPilotSpacing)), fold).CopyTo(turns);
         }
 
         Rotation.Apply(turns, -1, i, q);

@@ -28,14 +28,25 @@ internal static class Shaping
         experiment.Constraints.Check(experiment.Order, start);
     }
 
-    public static ITrainer CreateCkf(this Experiment experiment, TrainingSetup setup)
+    /// <summary>A tracker keeps its start in service until that is beaten, so the start itself must be what the experiment asks for.</summary>
+    public static void ValidateService(this Experiment experiment, Constellation start)
     {
-        Constraints constraints = experiment.Constraints;
-        setup = setup with { Loss = experiment.Objective == Objective.Gmi ? new BitLoss() : null };
-        return setup is { Loss: not null, Start: null }
-            ? new GrayStartTrainer(setup, constraints, experiment.Ckf)
-            : new CkfTrainer(setup with { Model = constraints.ModelFrom(setup.Start ?? SymmetricPoints.SymmetricQam(setup.Order, constraints.Symmetry).WithLabels(null)) }, experiment.Ckf);
+        const double RoundingDb = 0.005;
+        experiment.ValidateShaping(start);
+        if (experiment.Objective == Objective.Gmi && start.Labels is null)
+        {
+            throw new BadInputException("The start has no labels, so it has no GMI to track. Give --labels, or first train from it with --objective gmi.");
+        }
+
+        if (start.PaprDb > experiment.Constraints.MaxPaprDb + RoundingDb)
+        {
+            throw new BadInputException(FormattableString.Invariant(
+                $"The start's PAPR of {start.PaprDb:F2} dB is above the limit of {experiment.Constraints.MaxPaprDb} dB, and it would stay in service until beaten. First train from it with --max-papr."));
+        }
     }
+
+    public static ITrainer CreateCkf(this Experiment experiment, TrainingSetup setup) =>
+        CkfTrainers.Create(setup with { Loss = experiment.Objective == Objective.Gmi ? new BitLoss() : null }, experiment.Constraints, experiment.Ckf);
 
     /// <summary>For a run's description, after "trained": empty when nothing is out of the ordinary.</summary>
     public static string DescribeShaping(this Experiment experiment) => string.Concat(

@@ -13,10 +13,10 @@ internal static class ResultsJson
     /// <summary>All but the result's own score.</summary>
     public static JsonObject Of(PairedScores paired) => Present(
         ("baselines", new JsonObject { ["qam"] = Of(paired.Qam) }),
-        ("gain_over_qam", Of(paired.OverQam)),
-        ("gain_over_slip_free_qam", Of(paired.OverSlipFreeQam)),
-        ("gain_over_pilot_aided_qam", Of(Difference(paired.Result.Realisable.Mi, paired.Qam.PilotAided?.Mi))),
-        ("gmi_gain_over_pilot_aided_qam", Of(Difference(paired.Result.Realisable.Gmi, paired.Qam.PilotAided?.Gmi))));
+        ("gain_over_qam", OfGain(paired.Gain)),
+        ("gain_over_slip_free_qam", OfGain(paired.GainOverSlipFree)),
+        ("gain_over_pilot_aided_qam", OfGain(paired.GainOverPilotAided)),
+        ("gmi_gain_over_pilot_aided_qam", OfGain(paired.GmiGainOverPilotAided)));
 
     private static IEnumerable<(string Key, JsonNode? Value)> Of(Rates? rates, string suffix) =>
     [
@@ -27,14 +27,11 @@ internal static class ResultsJson
         ("pre_fec_ber" + suffix, Of(rates?.PreFecBer)),
     ];
 
-    private static Gain? Difference(RateSummary? result, RateSummary? baseline) =>
-        baseline is not null && result?.Minus(baseline) is { } difference ? new Gain(difference.Mean, difference.Ci95) : null;
-
     private static JsonObject? Of(RateSummary? rate) =>
         rate is null ? null : new() { ["mean"] = rate.Mean, ["max"] = rate.Max, ["p25"] = rate.P25, ["ci95"] = rate.Ci95 };
 
-    private static JsonObject? Of(Gain? gain) =>
-        gain is null ? null : new() { ["mean"] = gain.Bits, ["ci95"] = gain.Ci95 is { } half && double.IsFinite(half) ? half : null };
+    private static JsonObject? OfGain(RateSummary? gain) =>
+        gain is null ? null : new() { ["mean"] = gain.Mean, ["ci95"] = gain.Ci95 is { } half && double.IsFinite(half) ? half : null };
 
     private static JsonObject Present(params (string Key, JsonNode? Value)[] members) =>
         new(members.Where(member => member.Value is not null).Select(member => KeyValuePair.Create(member.Key, member.Value)));

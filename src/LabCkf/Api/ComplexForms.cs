@@ -7,7 +7,8 @@ internal static class ComplexForms
 {
     public static Complex[] ToPoints(this Constellation constellation) => [.. Enumerable.Range(0, constellation.Order).Select(point => constellation[point])];
 
-    public static Constellation ToConstellation(this IReadOnlyList<Complex> points) => new([.. points.SelectMany(point => new[] { point.Real, point.Imaginary })]);
+    public static Constellation ToConstellation(this IReadOnlyList<Complex> points, IReadOnlyList<int>? labels = null) =>
+        new([.. points.SelectMany(point => new[] { point.Real, point.Imaginary })], labels);
 
     public static Complex[] ToSamples(this ReceivedFrame frame) => [.. frame.I.Zip(frame.Q, (i, q) => new Complex(i, q))];
 

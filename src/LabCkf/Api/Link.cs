@@ -41,16 +41,18 @@ public sealed class Link : IAsyncDisposable
         return new Link(new UserChannel(new ChannelCapabilities(CanRepeatNoise: false, maxBatchSymbols, maxBatchSymbols / 2), send));
     }
 
-    /// <summary>Measures mutual information with the Gaussian receiver, on fresh symbols.</summary>
+    /// <summary>Measures mutual information with the Gaussian receiver, on fresh symbols. With labels, also GMI, NGMI and pre-FEC BER.</summary>
     /// <param name="points">4 to 256 of them, at any power.</param>
     /// <param name="symbols">In each run.</param>
+    /// <param name="labels">Each point's bits as a number, each of 0 to M − 1 once.</param>
     /// <exception cref="ArgumentException">An argument, or what your link returned, cannot be used.</exception>
     /// <exception cref="IOException">The bench failed.</exception>
-    public Task<MeasuredRate> ScoreAsync(IReadOnlyList<Complex> points, int runs = 10, int symbols = 100_000, ulong seed = 1, CancellationToken cancellation = default)
+    public Task<MeasuredRate> ScoreAsync(
+        IReadOnlyList<Complex> points, int runs = 10, int symbols = 100_000, ulong seed = 1, IReadOnlyList<int>? labels = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(points);
         TestSettings test = PublicErrors.InRange(new TestSettings { Runs = runs, Symbols = symbols });
-        return UseAsync(async (channel, stop) => new MeasuredRate(await Evaluator.ScoreAsync(channel, points.ToConstellation(), test, seed, decoder: null, stop)), cancellation);
+        return UseAsync(async (channel, stop) => new MeasuredRate(await Evaluator.ScoreAsync(channel, points.ToConstellation(labels), test, seed, decoder: null, stop)), cancellation);
     }
 
     /// <summary>Cancels any work in hand, and takes a bench to its safe state.</summary>

@@ -18,6 +18,9 @@ public sealed class SentFrame
     /// <summary>A simulator that draws all its noise from this gives the same result on every run. It is 0 in a loss.</summary>
     public int NoiseSeed { get; }
 
+    /// <summary>That of <see cref="Training.Symmetry"/> in a training frame. Above 1, your phase recovery must settle the ambiguity, as by pilots.</summary>
+    public int Symmetry => _frame.Symmetry;
+
     /// <summary>The samples to send, one a symbol, in a new array.</summary>
     public Complex[] Modulate()
     {

@@ -13,6 +13,18 @@ public sealed class Training
     /// <summary>The points to begin with, at any power. By default QAM.</summary>
     public IReadOnlyList<Complex>? Start { get; init; }
 
+    /// <summary>The bits of each point of <see cref="Start"/> as a number, each of 0 to M − 1 once.</summary>
+    public IReadOnlyList<int>? StartLabels { get; init; }
+
+    /// <summary>Trains for the bit-wise rate and learns the labels too. The order must be a power of two, and <see cref="Loss"/> unset.</summary>
+    public bool MaximiseGmi { get; init; }
+
+    /// <summary>2 or 4 keeps the points symmetric under 1/this of a turn, and cuts an iteration's frames by as much. Not with a <see cref="Model"/>.</summary>
+    public int Symmetry { get; init; } = 1;
+
+    /// <summary>A limit on the outermost point's power over the mean, from 0 to 24 dB. Not with a <see cref="Model"/>.</summary>
+    public double? MaxPaprDb { get; init; }
+
     /// <summary>By default every point moves freely.</summary>
     public IPointModel? Model { get; init; }
 
@@ -35,19 +47,23 @@ public sealed class Training
     {
         ArgumentNullException.ThrowIfNull(link);
         ArgumentOutOfRangeException.ThrowIfLessThan(Iterations ?? 1, 1, nameof(Iterations));
-        return link.UseAsync(TrainAsync, cancellation);
+        Constraints constraints = PublicErrors.InRange(new Constraints { Symmetry = Symmetry, MaxPaprDb = MaxPaprDb });
+        return link.UseAsync((channel, stop) => TrainAsync(channel, constraints, stop), cancellation);
     }
 
-    private async Task<TrainingResult> TrainAsync(IChannel channel, CancellationToken cancellation)
+    private async Task<TrainingResult> TrainAsync(IChannel channel, Constraints constraints, CancellationToken cancellation)
     {
-        var trainer = new CkfTrainer(Setup(channel), new CkfSettings());
+        TrainingSetup setup = Setup(channel, constraints);
+        constraints.Check(setup.Order, setup.Start);
+        CkfTrainer? ofModel = Model is null ? null : new CkfTrainer(setup, new CkfSettings());
+        ITrainer trainer = ofModel ?? CkfTrainers.Create(setup, constraints, new CkfSettings());
         int planned = Iterations ?? trainer.DefaultIterations;
         for (int done = 1; ; done++)
         {
             cancellation.ThrowIfCancellationRequested();
             IterationResult step = await trainer.StepAsync(done - 1, planned, cancellation);
             Constellation points = trainer.Constellation;
-            var result = new TrainingResult(done, points.ToPoints(), Model is null ? [] : [.. trainer.Parameters], points.BitsPerSymbol - step.RateBits);
+            var result = new TrainingResult(done, points, ofModel?.Parameters ?? [], points.BitsPerSymbol - step.RateBits);
             OnIteration?.Invoke(result);
             if (done == planned)
             {
@@ -56,11 +72,16 @@ public sealed class Training
         }
     }
 
-    private TrainingSetup Setup(IChannel channel)
+    private TrainingSetup Setup(IChannel channel, Constraints constraints)
     {
-        if (Model is not null && Start is not null)
+        string? conflict = Model is not null && Start is not null ? "A Model has its own start. Leave Start unset."
+            : Model is not null && constraints.Any ? "A Model decides the shape. Build the symmetry or the peak limit into it, and leave Symmetry and MaxPaprDb unset."
+            : MaximiseGmi && Loss is not null ? "MaximiseGmi is a loss of its own. Leave Loss unset."
+            : StartLabels is not null && Start is null ? "StartLabels belong to the points of Start. Set that too."
+            : null;
+        if (conflict is not null)
         {
-            throw new BadInputException("A Model has its own start. Leave Start unset.");
+            throw new BadInputException(conflict);
         }
 
         UserModel? model = Model is null ? null : new UserModel(Model);
@@ -70,8 +91,14 @@ public sealed class Training
             throw new BadInputException($"A constellation has {Constellation.MinOrder} to {Constellation.MaxOrder} points, not {order}.");
         }
 
+        if (MaximiseGmi)
+        {
+            GrayLabels.RequireWholeBits(order);
+        }
+
+        ILoss? loss = MaximiseGmi ? new BitLoss() : Loss is null ? null : new UserLoss(Loss);
         return order == (Order ?? order)
-            ? new TrainingSetup(channel, order, Seed) { Start = Start?.ToConstellation(), Model = model, Loss = Loss is null ? null : new UserLoss(Loss) }
+            ? new TrainingSetup(channel, order, Seed) { Start = Start?.ToConstellation(StartLabels), Model = model, Loss = loss }
             : throw new BadInputException($"Order is {Order}, but the {(model is null ? "start" : "model")} has {order} points. Leave Order unset.");
     }
 }

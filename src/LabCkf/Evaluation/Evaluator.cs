@@ -3,7 +3,7 @@ using LabCkf.Numerics;
 namespace LabCkf;
 
 /// <summary>Scores a constellation on fresh, uniformly random symbols through any channel.</summary>
-internal static class Evaluator
+internal static partial class Evaluator
 {
     // Keeps a test's symbols and noise apart from those of any training iteration with the same seed.
     private const long TestStream = -0x7E57;
@@ -44,7 +44,4 @@ internal static class Evaluator
 
         return Score.Combine(parts);
     }
-
-    /// <summary>Scores frames of one constellation as a single run, with one estimate of σ² for them all.</summary>
-    public static Score ScoreRun(IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received, IDecoder? decoder) => RunScoring.Of(frames, received, decoder);
 }

@@ -44,19 +44,22 @@ public sealed class ChannelHostTests : IDisposable
     [Fact]
     public async Task A_paired_test_and_each_set_up_reach_the_record_and_the_report()
     {
-        static Score Rated(double bits) => new(new Rates(RateSummary.Of([bits, bits])), new ReceivedCloud([0], [1], [1]));
+        static Rates Runs(params double[] bits) => new(RateSummary.Of(bits));
+        static Score Rated(params double[] bits) => new(Runs(bits), new ReceivedCloud([0], [1], [1]));
         await Assert.ThrowsAsync<ChannelFailedException>(() => FinishAsync(new FakeHost { Equipment = new() { ["awg"] = "first" }, Compare = () => throw new ChannelFailedException("") }));
 
         await FinishAsync(new FakeHost
         {
             Equipment = new() { ["awg"] = "<second>" },
-            Compare = () => Task.FromResult(new PairedScores(Rated(1.5), Rated(1.25), new Gain(0.25, 0.125), new Gain(0.01, 0.02))),
+            Compare = () => Task.FromResult(new PairedScores(Rated(1.5, 1.52), Rated(1.26, 1.26) with { SlipFree = Runs(1.48, 1.52) })),
         });
 
         Assert.Equal(["first", "<second>"], Labckf.Manifest(_folder.Root)["equipment"].AsArray().Select(entry => (string)entry["setup"]["awg"]));
-        Assert.Equal(0.125, (double)Labckf.Manifest(_folder.Root)["results"]["gain_over_qam"]["ci95"]);
+
+        // Student's t for two runs is 12.706, and both gains have a standard error of 0.01.
+        Assert.Equal(0.12706, (double)Labckf.Manifest(_folder.Root)["results"]["gain_over_qam"]["ci95"], 1e-5);
         Assert.All(
-            ["&lt;second&gt;", "0.250 &#177; 0.125 bit/symbol.", "0.010 &#177; 0.020 bit/symbol, which this test cannot tell from zero"],
+            ["&lt;second&gt;", "0.250 &#177; 0.127 bit/symbol.", "0.010 &#177; 0.127 bit/symbol, which this test cannot tell from zero"],
             part => Assert.Contains(part, File.ReadAllText(_folder["report.html"]), StringComparison.Ordinal));
     }
 

@@ -163,6 +163,20 @@ public sealed class ResumeTests(UnbrokenRun unbroken) : IClassFixture<UnbrokenRu
         (await Labckf.RunAsync("evaluate", Run)).AssertRefused(saying);
     }
 
+    [Theory]
+    [InlineData("--objective gmi --symmetry 2 --max-papr 2", 1)]
+    [InlineData("--objective gmi --symmetry 4", 4)]
+    public async Task Labels_and_constraints_carry_over_a_stop(string shaping, int stopAfter)
+    {
+        File.WriteAllText(_folder["e.toml"], "final_test = 'gaussian-only'");
+        (await Labckf.RunAsync($"train --order 16 --snr 8 --iterations 7 --runs 2 --symbols 2000 {shaping} --out", _folder["whole"], _folder["e.toml"])).Succeeded();
+        await StopPartWayAsync(_folder["whole"], stopAfter);
+
+        (await Labckf.RunAsync("resume", Run)).Succeeded();
+
+        Labckf.AssertSameRun(_folder["whole"], Run);
+    }
+
     // The folder as a stop part-way leaves it, made without depending on timing.
     private async Task StopPartWayAsync(string like, int iterations)
     {

@@ -61,7 +61,9 @@ internal sealed class LabelSwaps
         }
 
         int used = Math.Min(count, wanted);
-        return new LabelSwaps(centre, symbols.AsSpan(0, used), new PointSet(i, q).Slice(0, used), Math.Max(1e-9, energy / Math.Max(1, count)));
+        double variance = Math.Max(1e-9, energy / Math.Max(1, count));
+        PointSet samples = new PointSet(i, q).Slice(0, used);
+        return new LabelSwaps(GrayIfClearlyBetter(centre, symbols.AsSpan(0, used), samples, variance), symbols.AsSpan(0, used), samples, variance);
     }
 
     /// <summary>One pass over the points, each taking its best swap.</summary>
@@ -93,6 +95,18 @@ internal sealed class LabelSwaps
         }
 
         return _labels;
+    }
+
+    // From labels as poor as counting order, single swaps stop well short of a Gray code.
+    private static Constellation GrayIfClearlyBetter(Constellation centre, ReadOnlySpan<byte> sent, PointSet samples, double noiseVariance)
+    {
+        int[] gray = GrayLabels.ByColumns(centre);
+        float[] before = new float[sent.Length], change = new float[sent.Length];
+        double[] unusedSlope = new double[2 * centre.Order];
+        LikelihoodSlope.AddBitwise(centre.Points, [.. centre.Labels!], sent, samples, noiseVariance, before, unusedSlope);
+        LikelihoodSlope.AddBitwise(centre.Points, gray, sent, samples, noiseVariance, change, unusedSlope);
+        TensorPrimitives.Subtract(change, before, change);
+        return TensorPrimitives.Sum(change) < -StandardErrors * TensorPrimitives.Norm(change) ? centre.WithLabels(gray) : centre;
     }
 
     private void Thin(int n, Span<float> posterior)

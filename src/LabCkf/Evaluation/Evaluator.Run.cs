@@ -2,28 +2,28 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>The figures of one run of a test, for each way in which phase recovery settled a symmetry's ambiguity.</summary>
-internal static class RunScoring
+// The figures of one run of a test, for each way in which phase recovery settled a symmetry's ambiguity.
+internal static partial class Evaluator
 {
     private const int CloudSymbols = 6000;
 
-    public static Score Of(IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received, IDecoder? decoder)
+    /// <summary>Scores frames of one constellation as a single run, with one estimate of σ² for them all.</summary>
+    public static Score ScoreRun(IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received, IDecoder? decoder)
     {
         int shown = Math.Min(CloudSymbols, received[0].Length);
-        Rates plain = Gaussian(frames, received) with { MiNetwork = Network(frames, received, decoder) };
 
         // Where the receiver has pilots, what it makes of them is the picture to show.
         ReceivedFrame pictured = received[0].PilotAided?.Frame ?? received[0];
-        return new Score(plain, new ReceivedCloud(frames[0].Symbols[..shown].ToArray(), pictured.I[..shown], pictured.Q[..shown]))
+        return new Score(BothReceivers(frames, received, decoder), new ReceivedCloud(frames[0].Symbols[..shown].ToArray(), pictured.I[..shown], pictured.Q[..shown]))
         {
-            SlipFree = received.All(frame => frame.SlipFree is not null) ? SlipFree(frames, [.. received.Select(frame => frame.SlipFree!)], decoder) : null,
+            SlipFree = received.All(frame => frame.SlipFree is not null) ? BothReceivers(frames, [.. received.Select(frame => frame.SlipFree!)], decoder) : null,
             PilotAided = received.All(frame => frame.PilotAided is not null) ? PilotAided(frames, [.. received.Select(frame => frame.PilotAided!)], decoder) : null,
             PilotSpacing = received[0].PilotAided?.Spacing,
             PaprDb = frames[0].Constellation.PaprDb,
         };
     }
 
-    private static Rates SlipFree(IReadOnlyList<Frame> frames, ReceivedFrame[] received, IDecoder? decoder) =>
+    private static Rates BothReceivers(IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received, IDecoder? decoder) =>
         Gaussian(frames, received) with { MiNetwork = Network(frames, received, decoder) };
 
     // Pilots carry no data, so they lower the rates. NGMI and BER say what the FEC meets, which is the data alone.

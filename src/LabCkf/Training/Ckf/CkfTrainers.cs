@@ -1,0 +1,19 @@
+namespace LabCkf;
+
+/// <summary>Chooses the model and the start for a loss and a set of constraints.</summary>
+internal static class CkfTrainers
+{
+    /// <param name="setup">Without a model, since the constraints make that.</param>
+    public static ITrainer Create(TrainingSetup setup, Constraints constraints, CkfSettings settings)
+    {
+        CkfTrainer From(Constellation start) => new(setup with { Model = constraints.ModelFrom(start) }, settings);
+        if (setup.Start is not null || setup.Loss is not ILabelLoss)
+        {
+            return From(setup.Start ?? SymmetricPoints.SymmetricQam(setup.Order, constraints.Symmetry).WithLabels(null));
+        }
+
+        // A rectangle has no quarter turn, and four points are the same either way.
+        Constellation grid = GrayLayouts.Grid(setup.Order), rings = GrayLayouts.Rings(setup.Order);
+        return grid.Symmetry % constraints.Symmetry != 0 || setup.Order == 4 ? From(rings) : new GrayStartTrainer(From(grid), From(rings));
+    }
+}
