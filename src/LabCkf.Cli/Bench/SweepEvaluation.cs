@@ -21,6 +21,12 @@ internal static class SweepEvaluation
         new("mi_slip_free", "MI slip-free", "0.000", point => point.Score?.MiSlipFree?.Mean),
         new("gmi", "GMI", "0.000", point => point.Score?.Gmi?.Mean),
         new("gmi_slip_free", "GMI slip-free", "0.000", point => point.Score?.GmiSlipFree?.Mean),
+        new("ngmi", "NGMI", "0.000", point => point.Score?.Plain.Ngmi?.Mean),
+        new("pre_fec_ber", "Pre-FEC BER", "0.00e0", point => point.Score?.Plain.PreFecBer?.Mean),
+        new("mi_pilot_aided", "MI pilots", "0.000", point => point.Score?.PilotAided?.Mi.Mean),
+        new("gmi_pilot_aided", "GMI pilots", "0.000", point => point.Score?.PilotAided?.Gmi?.Mean),
+        new("ngmi_pilot_aided", "NGMI pilots", "0.000", point => point.Score?.PilotAided?.Ngmi?.Mean),
+        new("pre_fec_ber_pilot_aided", "BER pilots", "0.00e0", point => point.Score?.PilotAided?.PreFecBer?.Mean),
     ];
 
     public static Option<string> Attenuations { get; } = new("--attenuations")
@@ -112,7 +118,7 @@ internal static class SweepEvaluation
             return;
         }
 
-        IEnumerable<string> rows = points.Select(point => string.Join(',', Columns.Select(column => column.Value(point)?.ToString("0.######", CultureInfo.InvariantCulture))));
+        IEnumerable<string> rows = points.Select(point => string.Join(',', Columns.Select(column => column.Value(point)?.ToString("G7", CultureInfo.InvariantCulture))));
         AtomicFile.WriteText(Path.Combine(folder, "sweep.csv"), string.Concat(rows.Prepend(string.Join(',', Columns.Select(column => column.Key))).Select(row => row + "\n")));
 
         bool metered = points.Any(point => point.PowerDbm is not null);

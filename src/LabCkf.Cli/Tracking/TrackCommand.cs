@@ -21,7 +21,7 @@ internal static class TrackCommand
             EvaluationTarget target = EvaluationTarget.Resolve(parsed.GetRequiredValue(start), parsed.Given(file), parsed, terminal);
             WiredExperiment experiment = TrackOptions.Apply(target.Experiment, parsed.Given(file), parsed, terminal);
             DriftWiring.Check(experiment);
-            experiment.ValidateShaping(target.Constellation);
+            experiment.ValidateService(target.Constellation);
             string drifting = experiment.Track!.Drift.Length > 0 ? ", with drift" : "";
             var manifest = RunManifest.New(TrackingRecord.Command, $"{experiment.Order} points from {target.Name} tracked on {experiment.DescribeChannel()}{drifting}", experiment.ToJson(training: true));
             manifest.Json.With(TunedRecord.Member(experiment.Held));

@@ -56,9 +56,10 @@ internal sealed class ResultsTable
     /// <summary>Each row's MI with the Gaussian receiver.</summary>
     public IReadOnlyList<(string Name, JsonNode Mi)> Rates { get; }
 
-    /// <summary>Differences measured in alternating captures.</summary>
+    /// <summary>Differences measured in alternating captures. A result that needs pilots is compared only with them.</summary>
     public IEnumerable<(string Name, JsonNode Gain)> Gains =>
-        AllGains.Where(gain => _results[gain.Key] is not null).Select(gain => (gain.Name, _results[gain.Key]!));
+        AllGains.Where(gain => _results[gain.Key] is not null && (_results["pilot_spacing"] is null || gain.Key.Contains(ResultsJson.PilotAided, StringComparison.Ordinal)))
+            .Select(gain => (gain.Name, _results[gain.Key]!));
 
     public IEnumerable<string> Notes
     {
