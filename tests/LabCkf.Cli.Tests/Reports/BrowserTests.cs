@@ -83,6 +83,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
             await tab.Page.SetViewportAsync(new ViewPortOptions { Width = width, Height = height });
             await tab.UntilAsync($"innerWidth === {width} && {ChartsFit}");
             Assert.Equal([width, height], await tab.GetAsync<int[]>("[document.documentElement.scrollWidth, document.documentElement.scrollHeight]"));
+            Assert.InRange(await tab.GetAsync<double>("document.querySelector('#rate .nsewdrag').getBoundingClientRect().top - document.querySelector('#rate .legend').getBoundingClientRect().bottom"), -1, 60);
         }
 
         // Another run of the same length must not be shown with this one's history.

@@ -94,6 +94,19 @@ public sealed class RunWatcherTests : IDisposable
         Assert.Equal(isDots, Assert.Single(new RunWatcher(_folder.Root).Look().Rates.Curves).IsDots);
     }
 
+    [Theory]
+    [InlineData(4.95, false)]
+    [InlineData(4.4, true)]
+    public void QAM_from_before_a_step_is_marked_as_stale(double rateNow, bool isStale)
+    {
+        MadeUpRun.Create(_folder.Root, new JsonObject { ["command"] = "track" });
+        MadeUpRun.Log(_folder.Root, """{"kind":"reference","iteration":1,"rate":5,"start_rate":5,"qam_rate":4.8}""" + "\n" + MadeUpRun.Iterations(2, 5, _ => rateNow));
+
+        HeadlineTile qam = new RunWatcher(_folder.Root).Look().Tiles.Single(tile => tile.Label == "QAM");
+
+        Assert.Equal(("4.80", isStale), (qam.Figure, qam.IsStale));
+    }
+
     [Fact]
     public void A_pause_shows_until_the_light_is_back()
     {

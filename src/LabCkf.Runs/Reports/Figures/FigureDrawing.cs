@@ -198,7 +198,7 @@ internal sealed class FigureDrawing : IDisposable
         _plot.Axes.Bottom.TickGenerator = new NumericManual(across.Positions, across.Labels);
         _plot.Axes.Left.TickGenerator = new NumericManual(up.Positions, up.Labels);
         _plot.Axes.SetLimits(x.Low, x.High, y.Low, y.High);
-        return 40 + (DigitPixels * Math.Max(3, up.Labels.Select(label => label.Length).DefaultIfEmpty().Max()));
+        return 44 + (DigitPixels * Math.Max(3, up.Labels.Select(label => label.Length).DefaultIfEmpty().Max()));
     }
 
     /// <returns>Its height.</returns>

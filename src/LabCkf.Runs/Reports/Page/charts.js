@@ -19,13 +19,14 @@ const plain = text => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").repl
 const localTime = seconds => new Date(seconds * 1000 - new Date(seconds * 1000).getTimezoneOffset() * 60000).toISOString().slice(0, -1);
 
 function axis(title, more) {
-  return { title: { text: plain(title), standoff: rem(.4), font: { size: rem(.9) } }, gridcolor: colour("grid"), zeroline: false, ticklabelstandoff: Math.round(rem(.3)), automargin: true, exponentformat: "none", ...more };
+  return { title: { text: plain(title), standoff: rem(.4), font: { size: rem(.9) } }, gridcolor: colour("grid"), gridwidth: Math.max(1, rem(.06)), zeroline: false, ticklabelstandoff: Math.round(rem(.3)), automargin: true, exponentformat: "none", ...more };
 }
 
 function layout(element, more) {
   return {
     width: element.clientWidth,
     height: element.clientHeight,
+    separators: ".\u202F",
     paper_bgcolor: Transparent,
     plot_bgcolor: Transparent,
     font: { family: style().fontFamily, size: rem(.85), color: colour("muted") },
@@ -80,7 +81,8 @@ export function drawPlane(element, { plane, started }, past) {
   }), Config);
 }
 
-function traces(curve, byClock, more) {
+/** @param isGuided Whether a faint line joins dots, as it may in training, where the link is meant to stand still. */
+function traces(curve, byClock, isGuided, more) {
   const x = byClock ? curve.seconds.map(localTime) : curve.iterations;
   const tint = colour(RoleColours[curve.role]);
   const shared = { x, name: plain(curve.name), uid: curve.name.replace(/\W/g, ""), legendgroup: curve.name, visible: curve.isExtra ? "legendonly" : true, ...more };
@@ -88,9 +90,9 @@ function traces(curve, byClock, more) {
   const line = {
     ...shared,
     y: curve.mean,
-    mode: curve.isDots ? "markers" : "lines",
-    line: { color: tint, width: rem(x.length > 150 ? .1 : .14) },
-    marker: { color: tint, size: rem(marks ? (x.length > 50 ? .5 : .8) : .55), symbol: MarkSymbols[curve.role] ?? "circle", line: { color: colour("card"), width: rem(.05) } },
+    mode: !curve.isDots ? "lines" : isGuided && !marks ? "lines+markers" : "markers",
+    line: { color: curve.isDots ? faded(tint, .45) : tint, width: rem(x.length > 150 ? .1 : .14) },
+    marker: { color: tint, size: rem(marks ? (x.length > 50 ? .5 : .8) : .6), symbol: MarkSymbols[curve.role] ?? (curve.role === "Qam" ? "square" : "circle"), line: { color: colour("card"), width: rem(.05) } },
     yhoverformat: ".3f",
   };
   const edge = { ...shared, mode: "lines", line: { width: 0, simplify: false }, showlegend: false, hoverinfo: "skip" };
@@ -104,6 +106,7 @@ function traces(curve, byClock, more) {
 /** @param marked The iteration that the slider stands at, or null. */
 export function drawRates(element, { rates, link: { trend, range }, started }, byClock, marked) {
   const first = rates.curves[0];
+  const isTraining = rates.curves.some(curve => curve.role === "Result");
   const ends = first ? [0, -1].map(at => byClock ? localTime(first.seconds.at(at)) : first.iterations.at(at)) : [];
   const levels = rates.levels.map((level, n) => ({
     x: ends,
@@ -113,14 +116,16 @@ export function drawRates(element, { rates, link: { trend, range }, started }, b
     line: { color: colour(RoleColours[level.role]), width: rem(.13), dash: Dashes[rates.levels.slice(0, n).filter(other => other.role === level.role).length] },
     hoverinfo: "skip",
   }));
-  const below = trend ? traces({ ...trend, role: "Start" }, byClock, { yaxis: "y2", showlegend: false }) : [];
+  const below = trend ? traces({ ...trend, role: "Start" }, byClock, isTraining, { yaxis: "y2", showlegend: false }) : [];
   const markedAt = marked === null || !first ? null : !byClock ? marked : localTime(first.seconds.at(first.iterations.findIndex(iteration => iteration >= marked)));
   const last = first?.iterations.at(-1) ?? 0;
-  return Plotly.react(element, [...rates.curves.flatMap(curve => traces(curve, byClock)), ...levels, ...below], layout(element, {
+  return Plotly.react(element, [...rates.curves.flatMap(curve => traces(curve, byClock, isTraining)), ...levels, ...below], layout(element, {
     uirevision: `${started} ${byClock}`,
     hovermode: "x unified",
     showlegend: true,
-    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal", font: { color: colour("text") } },
+
+    // Hung from the top of the chart. Standing on the axes, it is left among the curves when the margins change.
+    legend: { orientation: "h", x: 0, y: 1, yref: "container", yanchor: "top", traceorder: "normal", font: { color: colour("text") } },
     xaxis: axis(byClock ? "Local time" : "Iteration", { type: byClock ? "date" : "linear", anchor: trend ? "y2" : "y", visible: !!first, dtick: !byClock && last < 8 ? 1 : undefined }),
     yaxis: axis(rates.label, { range: [...rates.range], domain: [trend ? .27 : 0, 1], visible: !!first }),
     ...trend && { yaxis2: axis(trend.name.length > 12 ? "" : trend.name, { domain: [0, .2], nticks: 4, range: [...range] }) },

@@ -63,10 +63,10 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
         }
 
         long Count(string kind) => run.Events.MessageCounts.GetValueOrDefault(kind);
-        if (run.IsOnBench || Count("fault") + Count("retry") + Count("pause") > 0)
+        bool hadTrouble = Count("fault") + Count("retry") + Count("pause") > 0;
+        if (run.IsOnBench || hadTrouble)
         {
-            yield return new LinkReading("Faults, retries", Invariant($"{Count("fault")}, {Count("retry")}"), Count("fault") + Count("retry") > 0);
-            yield return new LinkReading("Pauses", Invariant($"{Count("pause")}"), Count("pause") > 0);
+            yield return new LinkReading("Faults, retries, pauses", Invariant($"{Count("fault")}, {Count("retry")}, {Count("pause")}"), hadTrouble);
         }
     }
 

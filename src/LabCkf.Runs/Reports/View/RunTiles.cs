@@ -4,12 +4,14 @@ using static System.FormattableString;
 
 namespace LabCkf.Runs;
 
-internal sealed record HeadlineTile(string Label, string Figure, string Detail);
+/// <param name="IsStale">Measured on a link that may since have changed.</param>
+internal sealed record HeadlineTile(string Label, string Figure, string Detail, bool IsStale = false);
 
 /// <summary>The headline figures: the test's once there is one, and until then the latest that were logged.</summary>
 internal static class RunTiles
 {
     private const int MostRates = 5;
+    private const double MovedBits = 0.2;
 
     public static IEnumerable<HeadlineTile> Of(RunFacts run)
     {
@@ -19,8 +21,8 @@ internal static class RunTiles
             return rates;
         }
 
-        string cost = Invariant($"bit/symbol, with {100 * RunFacts.Number(run.Work["probe_share"]):0}% probes");
-        return rates.Append(new HeadlineTile("Net gain over the start", Signed(RunFacts.Number(run.Work["net_gain_bits"])), cost));
+        string cost = Invariant($"bit/symbol, net of {100 * RunFacts.Number(run.Work["probe_share"]):0}% probes");
+        return rates.Append(new HeadlineTile("Mean gain over the start", Signed(RunFacts.Number(run.Work["net_gain_bits"])), cost));
     }
 
     private static IEnumerable<HeadlineTile> Tested(RunFacts run, ResultsTable table)
@@ -35,14 +37,14 @@ internal static class RunTiles
 
     private static IEnumerable<HeadlineTile> InService(RunFacts run)
     {
-        yield return LastMeasured("In service", "iteration.rate");
-        yield return LastMeasured("Frozen start", "reference.start_rate");
-        (string name, string curve) = RateChart.Qam(run);
-        yield return LastMeasured(name, curve);
+        HeadlineTile LastMeasured(string label, string key, bool isStale) => run.Events.Curves.GetValueOrDefault(key) is { } known
+            ? new(label, Bits(known.Latest), Invariant($"{(isStale ? "before the rate moved" : "bit/symbol")}, iteration {known.LatestIteration}"), isStale)
+            : new(label, Bits(double.NaN), "not measured yet");
 
-        // The link may have moved since, so each says how old it is.
-        HeadlineTile LastMeasured(string label, string key) => new(
-            label, Bits(run.Events.Latest(key)), run.Events.Curves.TryGetValue(key, out ThinnedCurve? known) ? Invariant($"bit/symbol, at iteration {known.LatestIteration}") : "not measured yet");
+        // After a step, QAM from before it would seem to beat the constellation in service.
+        bool hasMoved = Math.Abs(run.Events.Latest("iteration.rate") - run.Events.Latest("reference.rate")) > MovedBits;
+        (string name, string curve) = RateChart.Qam(run);
+        return [LastMeasured("In service", "iteration.rate", isStale: false), LastMeasured("Frozen start", "reference.start_rate", hasMoved), LastMeasured(name, curve, hasMoved)];
     }
 
     private static IEnumerable<HeadlineTile> SoFar(RunFacts run)
