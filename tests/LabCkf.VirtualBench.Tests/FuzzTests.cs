@@ -48,11 +48,10 @@ public sealed class FuzzTests
     [Fact]
     public void A_message_of_endless_parameters_is_refused_in_little_memory()
     {
-        using var talk = new Talk("N7744A");
         byte[] message = Encoding.ASCII.GetBytes("*ESE 1" + string.Concat(Enumerable.Repeat(",1", 4_000_000)));
         var parser = new ProgramParser(message);
 
-        Assert.InRange(Corruption.Allocated(() => Assert.Throws<DeviceException>(parser.Read)), 0, 2L * message.Length + (100 << 20));
+        Assert.InRange(Corruption.Allocated(() => Assert.Throws<DeviceException>(parser.Read)), 0, 40 << 20);
     }
 
     private static async Task<string> ExchangeAsync(VirtualInstrument instrument, Func<byte[], byte[]> damage)

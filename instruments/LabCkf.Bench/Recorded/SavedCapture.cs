@@ -39,11 +39,10 @@ internal static class SavedCapture
 
     private static void RequireOneAcquisition(SavedTrace first, SavedTrace other)
     {
-        const int SpareSamples = 64;
         static string Describe(SavedTrace trace) =>
             Invariant($"{trace.Name} has {trace.Samples} samples{(trace.IntervalSeconds is { } seconds ? $" at {Si.Format(1 / seconds, "Sa/s")}" : "")} in {trace.Segments.Count} segment(s)");
 
-        if (other.Segments.Count != first.Segments.Count || Math.Abs(other.Samples - first.Samples) > SpareSamples || Math.Abs((other.IntervalSeconds / first.IntervalSeconds ?? 1) - 1) > 1e-4)
+        if (other.Segments.Count != first.Segments.Count || Math.Abs(other.Samples - first.Samples) > first.SpareSamples || Math.Abs((other.IntervalSeconds / first.IntervalSeconds ?? 1) - 1) > 1e-4)
         {
             throw new BadInputException($"The channels are not of one acquisition: {Describe(first)}, and {Describe(other)}. Stop the scope, then save them all.");
         }

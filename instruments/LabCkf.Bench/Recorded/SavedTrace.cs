@@ -14,6 +14,9 @@ internal sealed record SavedTrace(string Name, IReadOnlyList<float[]> Segments, 
     /// <summary>Null if the file does not give the converter's range.</summary>
     public long? ClippedSamples { get; init; }
 
+    /// <summary>By how much the channels of one acquisition may differ in length. None for text, where a row lost at the top would skew them.</summary>
+    public int SpareSamples { get; init; } = 64;
+
     public long Samples => Segments.Sum(segment => (long)segment.Length);
 
     public static BadInputException TooLarge(string fileName) =>

@@ -117,6 +117,6 @@ internal sealed class ScopeCsv
         double? seconds = stepSeconds is null || Math.Abs((_statedSeconds / stepSeconds ?? 0) - 1) < 1e-5 ? _statedSeconds : stepSeconds;
         int[] borders = [0, .. _time?.Axis.Restarts ?? [], _channels[0].Volts.Count];
         return [.. _channels.Select(channel => new SavedTrace(
-            channel.Name, [.. borders.Zip(borders.Skip(1), (start, end) => CollectionsMarshal.AsSpan(channel.Volts)[start..end].ToArray())], seconds))];
+            channel.Name, [.. borders.Zip(borders.Skip(1), (start, end) => CollectionsMarshal.AsSpan(channel.Volts)[start..end].ToArray())], seconds) { SpareSamples = 0 })];
     }
 }

@@ -10,21 +10,29 @@ internal sealed partial record ScopeCsvLayout(char Separator, int[] Cells, bool 
 {
     private const int MostCells = 6 * SavedTrace.MostChannels;
 
-    /// <summary>Null unless the line is numbers alone.</summary>
+    /// <summary>Null unless the line is numbers, with at most some words after them.</summary>
     public static ScopeCsvLayout? Of(string line)
     {
         bool hasSideNotes = line.TrimStart('"').StartsWith("Record Length", StringComparison.OrdinalIgnoreCase);
+        ScopeCsvLayout? withWords = null;
         foreach (char separator in ";\t|, ".Where(separator => separator == ' ' || line.Contains(separator, StringComparison.Ordinal)))
         {
             string[] cells = Split(line, separator);
             int[] used = [.. Enumerable.Range(0, cells.Length).Where(cell => cells[cell].Length > 0 && (!hasSideNotes || cell % 6 >= 3))];
-            if (used.Length > 0 && cells.Length <= MostCells && used.All(cell => TryNumber(cells[cell], out _)))
+            int[] numbers = [.. used.TakeWhile(cell => TryNumber(cells[cell], out _))];
+            if (numbers.Length > 0 && cells.Length <= MostCells)
             {
-                return new ScopeCsvLayout(separator, used, hasSideNotes);
+                var layout = new ScopeCsvLayout(separator, numbers, hasSideNotes);
+                if (numbers.Length == used.Length)
+                {
+                    return layout;
+                }
+
+                withWords ??= layout;
             }
         }
 
-        return null;
+        return withWords;
     }
 
     /// <summary>The sample interval that the lines above the samples state, as Keysight, Tektronix and Rigol write it.</summary>
@@ -36,7 +44,7 @@ internal sealed partial record ScopeCsvLayout(char Separator, int[] Cells, bool 
             int above = Array.FindIndex(Split(header[line], Separator), cell => cell.Equals("Increment", StringComparison.OrdinalIgnoreCase));
             string? cell = beside.Success ? Split(header[line][beside.Length..], Separator)[0]
                 : above > 0 && line + 1 < header.Count ? Split(header[line + 1], Separator).ElementAtOrDefault(above) : null;
-            if (TryNumber(cell, out double seconds) && double.IsFinite(seconds) && seconds > 0)
+            if (TryNumber(cell, out double seconds) && seconds > 0)
             {
                 return seconds;
             }
@@ -48,7 +56,7 @@ internal sealed partial record ScopeCsvLayout(char Separator, int[] Cells, bool 
     /// <summary>What a line above the samples has over one column of numbers.</summary>
     public string Heading(string line, int column) => Split(line.TrimStart('#', '%'), Separator).ElementAtOrDefault(Cells[column]) ?? "";
 
-    /// <summary>Whether the line has a number in each of the cells, and nothing in any other.</summary>
+    /// <summary>Whether the line has a number in each of the cells, nothing between them, and no number after them.</summary>
     public bool TryRead(ReadOnlySpan<char> line, Span<double> numbers)
     {
         Span<Range> cells = stackalloc Range[MostCells + 1];
@@ -56,7 +64,7 @@ internal sealed partial record ScopeCsvLayout(char Separator, int[] Cells, bool 
         for (int cell = 0; cell < count; cell++)
         {
             ReadOnlySpan<char> text = line[cells[cell]].Trim(" \t\"';");
-            if (found < Cells.Length && Cells[found] == cell ? !TryNumber(text, out numbers[found++]) : !(text.IsEmpty || HasSideNotes))
+            if (found < Cells.Length && Cells[found] == cell ? !TryNumber(text, out numbers[found++]) : !(text.IsEmpty || HasSideNotes || (found == Cells.Length && !TryNumber(text, out _))))
             {
                 return false;
             }
@@ -79,7 +87,7 @@ internal sealed partial record ScopeCsvLayout(char Separator, int[] Cells, bool 
         }
 
         text.Replace(plain, ',', '.');
-        return double.TryParse(plain[..text.Length], NumberStyles.Float, CultureInfo.InvariantCulture, out value);
+        return double.TryParse(plain[..text.Length], NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
     }
 
     [GeneratedRegex(@"^[\s""#%]*(XInc|X ?Increment|Sample ?Interval)[\s"":=,;]+", RegexOptions.IgnoreCase)]

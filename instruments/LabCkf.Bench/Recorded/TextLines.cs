@@ -24,7 +24,7 @@ internal static class TextLines
                 if (c is not ('\r' or '\n' or '\0' or '\x1A' or '\uFEFF' or '\u200B'))
                 {
                     padding = length < line.Length && (c >= ' ' || c == '\t') ? 0 : throw NotATable(fileName);
-                    line[length++] = c switch { '−' or '–' => '-', '\u00A0' or '\u202F' => ' ', _ => c };
+                    line[length++] = c switch { '−' or '–' => '-', '\u00A0' or '\u202F' => ' ', >= '！' and <= '～' => (char)(c - '！' + '!'), _ => c };
                 }
                 else if (++padding > MostPadding)
                 {

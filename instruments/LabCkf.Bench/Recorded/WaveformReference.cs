@@ -19,6 +19,9 @@ internal sealed record WaveformReference
     [Setting("test_phases", "The phase search's test phases.", Min = 2, Max = 1024)]
     public required int TestPhases { get; init; }
 
+    [Setting("pilot_spacing", "For the pilot-aided score of a symmetric constellation.", Min = 2, Max = 65_536)]
+    public required int PilotSpacing { get; init; }
+
     [Setting("points", "The constellation: i, q, i, q and so on.", Min = -100, Max = 100)]
     public required double[] Points { get; init; }
 
@@ -43,7 +46,7 @@ internal sealed record WaveformReference
     [Setting("checksum", "Of the keys from 'points' on.")]
     public string Checksum { get; init; } = "";
 
-    public static WaveformReference Of(string name, SignalSection signal, (int WindowSymbols, int TestPhases) search, IReadOnlyList<Frame> runs, SymbolLoop loop)
+    public static WaveformReference Of(string name, SignalSection signal, (int WindowSymbols, int TestPhases, int PilotSpacing) search, IReadOnlyList<Frame> runs, SymbolLoop loop)
     {
         float[] known = [.. Outside(loop.Frames, loop.Length).SelectMany(n => new[] { loop.I[n], loop.Q[n] })];
         var reference = new WaveformReference
@@ -52,6 +55,7 @@ internal sealed record WaveformReference
             Signal = signal,
             WindowSymbols = search.WindowSymbols,
             TestPhases = search.TestPhases,
+            PilotSpacing = search.PilotSpacing,
             Points = runs[0].Constellation.Coordinates.ToArray(),
             Labels = runs[0].Constellation.Labels?.ToArray(),
             RunSymbols = runs[0].Symbols.Length,

@@ -24,6 +24,10 @@ internal sealed record ProgramUnit(string Header, IReadOnlyList<ProgramArgument>
 internal sealed class ProgramParser(ReadOnlyMemory<byte> message)
 {
     private const int EndOfMessage = -1;
+
+    /// <summary>A parameter takes thirty times its length in memory, so longer lists of samples must come as a block.</summary>
+    private const int MostArguments = 1 << 18;
+
     private int _position;
 
     private int Next => _position < message.Length ? message.Span[_position] : EndOfMessage;
@@ -51,7 +55,7 @@ internal sealed class ProgramParser(ReadOnlyMemory<byte> message)
                 SkipWhile(next => next <= ' ');
             }
 
-            arguments.Add(ReadArgument());
+            arguments.Add(arguments.Count < MostArguments ? ReadArgument() : throw DeviceException.TooManyParameters());
             SkipWhile(next => next <= ' ');
         }
 

@@ -22,7 +22,7 @@ internal static class CaptureRecording
         var sent = new Upload(format, waveform.Loop, [], [], 0, 0);
         var reading = CaptureReading.Of(captures, sent, new ReceiverSettings { EqualiserTaps = reference.Signal.EqualiserTaps }, cancellation);
         int window = choices.WindowSymbols ?? reference.WindowSymbols;
-        var recovery = new PhaseRecovery(reference.TestPhases, window);
+        var recovery = new PhaseRecovery(reference.TestPhases, window, choices.PilotSpacing ?? reference.PilotSpacing);
         var received = new ReceivedFrame[reading.Received.Count];
         Parallel.For(0, received.Length, new ParallelOptions { CancellationToken = cancellation }, run =>
             received[run] = recovery.RecoverInPlace(waveform.Runs[run % waveform.Runs.Length], reading.Received[run].I, reading.Received[run].Q, isTest: true));

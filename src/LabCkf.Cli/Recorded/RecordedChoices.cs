@@ -6,6 +6,9 @@ internal sealed record RecordedChoices
     [Setting("window", "", Min = 1, Max = 4096)]
     public int? WindowSymbols { get; init; }
 
+    [Setting("pilot-spacing", "", Min = 2, Max = 65_536)]
+    public int? PilotSpacing { get; init; }
+
     [Setting("order", "", Min = Constellation.MinOrder, Max = Constellation.MaxOrder)]
     public int? Order { get; init; }
 

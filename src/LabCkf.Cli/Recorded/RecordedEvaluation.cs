@@ -26,7 +26,7 @@ internal static class RecordedEvaluation
     /// <returns>False if no recorded data was given, and so a channel is meant.</returns>
     public static bool TryRun(string? target, ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
-        Option[] common = [Options.Window, Options.Receiver, Options.Seed, Options.Out, Options.Json];
+        Option[] common = [Options.Window, Options.PilotSpacing, Options.Receiver, Options.Seed, Options.Out, Options.Json];
         RecordedChoices choices;
         if (parsed.GetValue(Capture) is [_, ..] files)
         {

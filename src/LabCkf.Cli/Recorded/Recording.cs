@@ -20,11 +20,23 @@ internal sealed record Recording(string Name, IReadOnlyList<Frame> Sent, IReadOn
     /// <summary>A network is fitted to every other run and scored on the rest, and then the other way round.</summary>
     public Score Score(Experiment experiment, CancellationToken cancellation)
     {
+        if (experiment.Receiver == ReceiverKind.Recurrent && Repeats())
+        {
+            throw new BadInputException("The sent symbols repeat, so a receiver with memory could learn the pattern and flatter the rate. Record one period of a long random pattern, or use --receiver network.");
+        }
+
         IDecoder?[] decoders = experiment.Receiver == ReceiverKind.Gaussian ? [null, null] : [Fit(half: 1, experiment, cancellation), Fit(half: 0, experiment, cancellation)];
         var scores = new Score[Received.Count];
         Parallel.For(0, scores.Length, new ParallelOptions { CancellationToken = cancellation }, run =>
             scores[run] = Evaluator.ScoreRun([Sent[run % Sent.Count]], [Received[run]], decoders[HalfOf(run)]));
         return LabCkf.Score.Combine(scores);
+    }
+
+    private bool Repeats()
+    {
+        const int ProofSymbols = 64;
+        byte[] all = [.. Sent.SelectMany(frame => frame.Symbols.ToArray())];
+        return all.AsSpan(1).IndexOf(all.AsSpan(0, ProofSymbols)) >= 0;
     }
 
     private int HalfOf(int run) => run % Sent.Count % 2;

@@ -52,12 +52,17 @@ internal static partial class SymbolFiles
     }
 
     /// <summary>No constellation is this long, so one that lies beside the records is passed over.</summary>
-    private static IEnumerable<ArrayEntry> Long(ArrayFile file) => file.Entries.Where(entry => entry.Kind != ArrayKind.Text && entry.Sizes.DefaultIfEmpty().Max() > Constellation.MaxOrder);
+    /// <remarks>A long table keeps its short and broken columns, so that their faults are reported.</remarks>
+    private static IEnumerable<ArrayEntry> Long(ArrayFile file) => file.Table?.Data.Skip(Constellation.MaxOrder).Any() == true ? file.Entries
+        : file.Entries.Where(entry => entry.Kind != ArrayKind.Text && entry.Sizes.DefaultIfEmpty().Max() > Constellation.MaxOrder);
 
     /// <summary>Each candidate is one array, or I and Q. Points come before indices.</summary>
     private static IEnumerable<ArrayEntry[]> Named(ArrayFile file, string role)
     {
-        var candidates = Long(file).Select(entry => (Entry: entry, Parts: RecordName().Match(Spelling.Plain(entry.Name.Split('.')[^1])).Groups))
+        // Two real vectors x and y are the coordinates of one record.
+        static bool IsCoordinate(ArrayEntry entry) => entry is { Name: "x" or "y" or "X" or "Y", Kind: not ArrayKind.Complex, Sizes: [_] };
+        bool hasCoordinates = Long(file).Count(IsCoordinate) == 2;
+        var candidates = Long(file).Where(entry => !(hasCoordinates && IsCoordinate(entry))).Select(entry => (Entry: entry, Parts: RecordName().Match(Spelling.Plain(entry.Name.Split('.')[^1])).Groups))
             .Where(each => each.Parts[role].Success)
             .GroupBy(each => (each.Parts["index"].Success, each.Parts["i"].Success || each.Parts["q"].Success ? each.Parts["stem"].Value : each.Entry.Name))
             .ToLookup(group => group.Key.Item1, group => group.OrderBy(each => each.Parts["q"].Success).Select(each => each.Entry).ToArray());

@@ -16,6 +16,11 @@ internal static class SymbolRecording
     /// <param name="target">The constellation, or null to take it from the sent points.</param>
     public static Recording Load(string? target, ArrayPath? sentFile, ArrayPath receivedFile, RecordedChoices choices, CancellationToken cancellation)
     {
+        if (choices is { PilotSpacing: not null, WindowSymbols: null })
+        {
+            throw new BadInputException("--pilot-spacing has no effect without a phase search. Add --window, or leave it out.");
+        }
+
         (Complex[] sentValues, Complex[] receivedValues) = SymbolFiles.Load(sentFile, receivedFile);
         ConstellationFile? named = Resolve(target, choices, sentValues);
         var symbols = RecordedSymbols.Check(sentValues, receivedValues, named?.Constellation, phaseIsLeftIn: choices.WindowSymbols is not null);
@@ -30,7 +35,7 @@ internal static class SymbolRecording
         ReceivedFrame[] received = [.. runs.Select(run => new ReceivedFrame(symbols.Received.I[run], symbols.Received.Q[run]))];
         if (choices.WindowSymbols is { } window)
         {
-            var recovery = new PhaseRecovery(new BpsSettings().TestPhases, window);
+            var recovery = new PhaseRecovery(new BpsSettings().TestPhases, window, choices.PilotSpacing ?? PhaseRecovery.DefaultPilotSpacing);
             Parallel.For(0, runs.Length, new ParallelOptions { CancellationToken = cancellation }, run =>
                 received[run] = recovery.RecoverInPlace(sent[run], received[run].I, received[run].Q, isTest: true));
         }

@@ -29,7 +29,7 @@ internal sealed class WaveformExport
         _runs = [.. Enumerable.Range(0, design.Test.Runs).Select(run =>
             new Frame(constellation, SymbolSequences.Uniform(constellation.Order, design.Test.Symbols, SeededRandom.Derive(seed, 1, run))))];
         _upload = Transmitter.Shape(design.Plan, _runs, seed, design.Tuned?.Predistortion);
-        _reference = WaveformReference.Of(name, design.Signal, (design.Search.WindowSymbols, design.Search.TestPhases), _runs, _upload.Loop);
+        _reference = WaveformReference.Of(name, design.Signal, (design.Search.WindowSymbols, design.Search.TestPhases, design.Search.PilotSpacing), _runs, _upload.Loop);
     }
 
     public static IReadOnlyList<Option> Options { get; } =

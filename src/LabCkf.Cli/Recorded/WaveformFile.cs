@@ -36,13 +36,13 @@ internal sealed record WaveformFile(string Path, WaveformReference Reference, Fr
             : throw new BadInputException($"{path} is damaged: its symbols are not those that were exported. Restore it, or export again with the same options.");
     }
 
-    private static JsonNode ReadReference(string path)
+    private static JsonObject ReadReference(string path)
     {
         try
         {
-            JsonNode? json = JsonNode.Parse(TextFile.Read(path, MaxBytes), documentOptions: new JsonDocumentOptions { AllowDuplicateProperties = false });
-            RunFormat.RequireReadable((long?)json?["format_version"] ?? throw new JsonException("it has no format_version"), FormatVersion, path);
-            return JsonNode.Parse((json!["reference"] as JsonObject ?? throw new JsonException("it has no reference")).ToJsonString())!;
+            JsonObject json = StoredJson.Parse(TextFile.Read(path, MaxBytes));
+            RunFormat.RequireReadable((long?)json["format_version"] ?? throw new JsonException("it has no format_version"), FormatVersion, path);
+            return json["reference"] as JsonObject ?? throw new JsonException("it has no reference");
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or FormatException)
         {

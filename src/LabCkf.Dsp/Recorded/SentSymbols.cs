@@ -59,8 +59,10 @@ internal static class SentSymbols
         return new Frame(constellation, sent.Select(index => (byte)(index.Real - first)).ToArray());
     }
 
+    // Half of a record would pass for PAM, with the other half's signal scored as noise.
     private static Constellation Infer(List<Complex> alphabet, int symbols) =>
-        alphabet.Count >= Constellation.MinOrder && symbols >= SymbolsToShowAPoint * alphabet.Count
+        alphabet.TrueForAll(point => point.Imaginary == 0) ? throw new BadInputException("The sent symbols are real numbers. Give I and Q, as complex numbers or as two columns.")
+        : alphabet.Count >= Constellation.MinOrder && symbols >= SymbolsToShowAPoint * alphabet.Count
             ? new Constellation([.. alphabet.OrderBy(point => point.Real).ThenBy(point => point.Imaginary).SelectMany(point => new[] { point.Real, point.Imaginary })])
             : throw new BadInputException($"The {symbols} sent symbols show {alphabet.Count} points, too few of either to tell the constellation. Name it: qam, a file or a run.");
 

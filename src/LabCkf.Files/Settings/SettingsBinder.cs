@@ -122,7 +122,7 @@ internal sealed class SettingsBinder(Type rootType)
             (_, not null) => $"Did you mean '{there}' {Homes()}?",
             _ => $"Choose from: {string.Join(", ", keys.Select(key => key.Name))}.",
         };
-        return node.Error($"unknown {(node.Table is null ? "key" : "table")} '{typed}'{Within(prefix)}. {advice}");
+        return node.Error($"unknown {(node.Table is null ? "key" : "table")} '{Spelling.Printable(typed)}'{Within(prefix)}. {advice}");
     }
 
     private static string Within(string prefix) => prefix.Length == 0 ? "" : $" in [{prefix.TrimEnd('.')}]";

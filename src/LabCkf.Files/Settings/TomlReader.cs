@@ -12,6 +12,7 @@ internal sealed partial class TomlReader(string fileName)
 
     public static SettingNode Parse(string toml, string fileName)
     {
+        toml = MarkdownFence().Replace(toml, "$1$2");
         if (string.IsNullOrWhiteSpace(toml))
         {
             throw new BadInputException($"{fileName} is empty. Check that it was saved.");
@@ -24,7 +25,9 @@ internal sealed partial class TomlReader(string fileName)
         }
         catch (TomlException error)
         {
-            throw SettingNode.NewTable(fileName).Error($"this is not valid TOML ({error.Message}).");
+            throw SettingNode.NewTable(fileName).Error(error.Message.Contains("depth", StringComparison.Ordinal)
+                ? "its brackets are nested too deeply. Check that it is the right file."
+                : $"this is not valid TOML ({error.Message}).");
         }
 
         var reader = new TomlReader(fileName);
@@ -111,6 +114,10 @@ internal sealed partial class TomlReader(string fileName)
     private static BadInputException Twice(string name, string origin) => SettingNode.NewTable(origin).Error($"'{name}' is given twice. Keep one.");
 
     private string Origin(SourceSpan span) => $"{fileName}, line {span.Start.Line + 1}";
+
+    // Pasted with a block from the docs. The lines keep their numbers.
+    [GeneratedRegex(@"\A((?>\s*))```(?>\w*)(.*\n)```\s*\z", RegexOptions.Singleline)]
+    private static partial Regex MarkdownFence();
 
     [GeneratedRegex(@"=\s*[-+]?\d+,\d")]
     private static partial Regex CommaInNumber();

@@ -10,6 +10,8 @@ internal sealed class EventLog : IDisposable
 {
     public const string IterationKind = "iteration";
 
+    private const int LongestLineBytes = 1 << 20;
+
     private readonly Lock _gate = new();
     private readonly string _path;
     private FileStream _file;
@@ -21,14 +23,7 @@ internal sealed class EventLog : IDisposable
         _path = path;
         _lastIteration = Read(path).Where(IsIteration).Select(line => (int)line["iteration"]!).LastOrDefault();
         _file = OpenToAdd(path);
-        for (_wholeBytes = _file.Length; _wholeBytes > 0; _wholeBytes--)
-        {
-            _file.Position = _wholeBytes - 1;
-            if (_file.ReadByte() == '\n')
-            {
-                break;
-            }
-        }
+        _wholeBytes = WholeBytes(_file);
     }
 
     public bool HasIterations => _lastIteration > 0;
@@ -37,7 +32,7 @@ internal sealed class EventLog : IDisposable
 
     public static bool IsIteration(JsonObject line) => (string?)line["kind"] == IterationKind;
 
-    /// <summary>The whole lines. One torn by a kill or a full disk is passed over.</summary>
+    /// <summary>The whole lines. One that is torn by a kill or a full disk, or otherwise damaged, is passed over.</summary>
     public static IEnumerable<JsonObject> Read(string path)
     {
         if (!File.Exists(path))
@@ -45,14 +40,22 @@ internal sealed class EventLog : IDisposable
             yield break;
         }
 
-        using var reader = new StreamReader(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete));
-        bool ended = EndsWithNewLine(reader.BaseStream);
-        while (reader.ReadLine() is { } text)
+        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        byte[] buffer = new byte[Math.Min(file.Length + 1, LongestLineBytes)];
+        for (int count = buffer.Length; count == buffer.Length;)
         {
-            if ((ended || !reader.EndOfStream) && Parse(text) is { } line)
+            count = file.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false);
+            int start = 0;
+            for (int end; (end = Array.IndexOf(buffer, (byte)'\n', start, count - start)) >= 0; start = end + 1)
             {
-                yield return line;
+                if (Parse(Encoding.UTF8.GetString(buffer, start, end - start).TrimStart('\uFEFF')) is { } line)
+                {
+                    yield return line;
+                }
             }
+
+            // A line that fills the buffer is none of ours, and is stepped over.
+            file.Position -= start == 0 ? 0 : count - start;
         }
     }
 
@@ -123,19 +126,31 @@ internal sealed class EventLog : IDisposable
 
     private static FileStream OpenToAdd(string path) => new(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.Read, bufferSize: 0);
 
-    private static bool EndsWithNewLine(Stream stream)
+    /// <summary>Up to and with the last line end.</summary>
+    private static long WholeBytes(FileStream file)
     {
-        stream.Position = Math.Max(0, stream.Length - 1);
-        bool ended = stream.ReadByte() == '\n';
-        stream.Position = 0;
-        return ended;
+        byte[] block = new byte[1 << 16];
+        for (long end = file.Length; end > 0; end -= block.Length)
+        {
+            long start = file.Position = Math.Max(0, end - block.Length);
+            file.ReadExactly(block, 0, (int)(end - start));
+            if (block.AsSpan(0, (int)(end - start)).LastIndexOf((byte)'\n') is >= 0 and int last)
+            {
+                return start + last + 1;
+            }
+        }
+
+        return 0;
     }
 
     private static JsonObject? Parse(string text)
     {
+        static bool IsCount(JsonNode? node) => node is JsonValue value && value.TryGetValue(out int count) && count >= 0;
         try
         {
-            return JsonNode.Parse(text) as JsonObject;
+            JsonObject line = StoredJson.Parse(text);
+            return line["kind"]?.GetValueKind() == JsonValueKind.String
+                && (line["iteration"] is null ? !IsIteration(line) : IsCount(line["iteration"])) && (line["promotion"] is null || IsCount(line["promotion"])) ? line : null;
         }
         catch (JsonException)
         {

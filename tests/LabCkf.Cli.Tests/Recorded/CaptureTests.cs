@@ -66,11 +66,11 @@ public sealed class CaptureTests(NumpyLab lab) : IClassFixture<NumpyLab>
     [InlineData("qam/ --capture clipped.bin", "clipped")]
     [InlineData("qam/ --capture zeros.bin", "Could not align")]
     [InlineData("qam/ --capture noise.bin", "noise alone")]
-    [InlineData("qam/ --capture gap.bin", "")]
+    [InlineData("qam/ --capture gap.bin", "TODO")]
     [InlineData("qam/ --capture C1.trc", "1 channel(s)")]
     [InlineData("qam/ --capture C1.trc C1.trc", "the same samples")]
     [InlineData("qam/ --capture C1.trc dark.trc", "channel")]
-    [InlineData("qam/ --capture C1.trc C2-later.trc", "")]
+    [InlineData("qam/ --capture C1.trc C2-later.trc", "TODO")]
     [InlineData("qam/ --capture C1.trc C2-sequence.trc", "not of one acquisition")]
     [InlineData("qam/ --capture three.bin", "--scope-channels")]
     [InlineData("qam/ --capture three.bin --scope-channels 1,4", "3: three.bin, 3")]
@@ -91,11 +91,24 @@ public sealed class CaptureTests(NumpyLab lab) : IClassFixture<NumpyLab>
     public async Task A_stored_evaluation_has_a_report_and_can_be_scored_elsewhere()
     {
         await PrepareAsync();
-        JsonNode result = (await lab.EvaluateAsync("qam/ --capture scope.bin --window 64 --json --out stored/")).Json;
+        JsonNode result = (await lab.EvaluateAsync("qam/ --capture scope.bin --window 64 --pilot-spacing 32 --json --out stored/")).Json;
 
         Assert.Equal(result["mi"].ToJsonString(), Labckf.Manifest(lab["stored"])["results"]["mi"].ToJsonString());
         Assert.Contains("window 64", await File.ReadAllTextAsync(lab["stored/report.html"]), StringComparison.Ordinal);
+        Assert.Equal(32, (int)result["pilot_spacing"]);
+        (await lab.EvaluateAsync("stored/")).AssertRefused("made on recorded data");
         Assert.Equal(5.46, (double)(await lab.EvaluateAsync("stored/ --channel awgn --snr 18 --runs 2 --symbols 20000 --json")).Json["mi"]["mean"], 0.03);
+    }
+
+    [PeerFact(Scipy)]
+    public async Task The_example_stands_in_for_a_lab()
+    {
+        await PrepareAsync();
+        using var folder = new TempFolder();
+        string example = Path.Combine(Repository.Root, "examples", "recorded", "capture.py");
+        PeerScript.Python(folder, $"import sys; sys.argv = ['', r'{lab["qam"]}']; exec(open(r'{example}').read())");
+
+        Assert.Equal(17, (double)(await Labckf.RunAsync("evaluate --json", lab["qam"], "--capture", folder["capture.csv"])).Json["recorded"]["snr_db"], 0.15);
     }
 
     /// <returns>The results of the plainest capture.</returns>

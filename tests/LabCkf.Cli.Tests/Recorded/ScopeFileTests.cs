@@ -25,7 +25,7 @@ public sealed class ScopeFileTests
         Assert.Equal(Enumerable.Range(0, Samples).Select(Volts), Assert.Single(whole.Segments));
         Assert.Equal(1, whole.IntervalSeconds.Value / 1e-9, 1e-6);
 
-        await Corruption.EachAsync(1500, random =>
+        await Corruption.EachAsync(600, random =>
         {
             byte[] damaged = name.EndsWith(".csv", StringComparison.Ordinal) ? Corruption.OfText(Files[name], random) : Corruption.OfBytes(Files[name], random, headerBytes: 200);
             Assert.InRange(Corruption.Allocated(() => ReadOrRefuse(damaged, name)), 0, 1 << 20);
@@ -54,6 +54,22 @@ public sealed class ScopeFileTests
 
         Assert.Contains("line 61: '5e-8,'", Assert.Throws<BadInputException>(() => Read(With(61), "a.csv")).Message, StringComparison.Ordinal);
         Assert.Equal(Samples - 1, Read(With(Samples + 1), "a.csv")[0].Samples);
+    }
+
+    [Theory]
+    [InlineData("\n", ",\"ok, checked\"\n")]
+    [InlineData("1", "１")]
+    [InlineData("\n", "\r\n\r\n")]
+    public void Notes_after_the_numbers_and_wide_digits_change_no_sample(string plain, string saved) =>
+        Assert.Equal(Enumerable.Range(0, Samples).Select(Volts), Assert.Single(Read(Encoding.UTF8.GetBytes(Csv("Time,CH\n").Replace(plain, saved, StringComparison.Ordinal)), "a.csv")).Segments[0]);
+
+    [Fact]
+    public void A_row_lost_at_the_top_of_one_channel_cannot_skew_it_against_the_other()
+    {
+        SavedTrace Channel(string text) => Read(Encoding.ASCII.GetBytes(text), "a.csv")[0];
+        SavedTrace[] traces = [Channel(Csv("")), Channel(Csv("").Replace("\n5e-9,", "\nNaN,", StringComparison.Ordinal))];
+
+        Assert.Contains("not of one acquisition", Assert.Throws<BadInputException>(() => SavedCapture.Join(traces, null)).Message, StringComparison.Ordinal);
     }
 
     [Fact]

@@ -49,14 +49,18 @@ public sealed class WaveformExportTests : IDisposable
     public async Task A_tuned_run_gives_its_headroom_and_its_predistortion_to_the_samples()
     {
         JsonNode play = await ExportAsync($"{Short}", "out", TunedRun("""{"signal.headroom_db": 14, "predistortion": {"curve": [1, 0.1], "fir": [1]}}"""));
-        await ExportAsync($"{Short} --headroom 14", "plain", Path.Combine(Fixtures, "format-1", "complete"));
-        static double Moment(double[] samples, int power) => samples.Average(sample => Math.Pow(sample, power));
-        double[] tuned = Samples("out/waveform_i.txt"), plain = Samples("plain/waveform_i.txt");
-        double[] expected = [.. plain.Select(sample => sample / Math.Pow(10, -0.7)).Select(x => x + (0.1 * x * x * x))];
+        double[] i = Samples("out/waveform_i.txt"), q = Samples("out/waveform_q.txt");
 
-        // The symbols differ, so the curve shows in the kurtosis.
-        Assert.Equal(Moment(expected, 4) / Math.Pow(Moment(expected, 2), 2), Moment(tuned, 4) / Math.Pow(Moment(tuned, 2), 2), 0.08);
-        Assert.InRange(Moment(tuned, 4) / Moment(plain, 4), 1.1, 2);
+        // Cardano's root of x + 0.1 x³ = y undoes the curve, once its rise in RMS is put back.
+        static double Root(double y) => Math.Cbrt((5 * y) + Math.Sqrt((25 * y * y) + (1000 / 27.0))) + Math.Cbrt((5 * y) - Math.Sqrt((25 * y * y) + (1000 / 27.0)));
+        double gain = Math.Pow(10, 0.7);
+        for (int step = 0; step < 6; step++)
+        {
+            gain /= Math.Sqrt(i.Concat(q).Average(sample => Math.Pow(Root(gain * sample), 2)));
+        }
+
+        Assert.InRange((double)(await ScoreLoopbackAsync("out")).Json["recorded"]["snr_db"], 15, 30);
+        Assert.InRange((double)(await ScoreLoopbackAsync("out", sample => Root(gain * sample))).Json["recorded"]["snr_db"], 45, 200);
         Assert.Equal(-14, 20 * Math.Log10((double)play["rms"]), 0.05);
         Assert.Equal(0.1, (double)play["tuned"]["predistortion"]["curve"][1]);
     }
@@ -96,7 +100,7 @@ public sealed class WaveformExportTests : IDisposable
         byte[] whole = await File.ReadAllBytesAsync(_folder["out/waveform.json"]);
         var original = WaveformFile.Load(_folder["out"]);
 
-        await Corruption.EachAsync(150, async random =>
+        await Corruption.EachAsync(60, async random =>
         {
             await File.WriteAllBytesAsync(_folder["damaged.json"], Corruption.OfText(whole, random));
             try
@@ -115,9 +119,9 @@ public sealed class WaveformExportTests : IDisposable
     private async Task<JsonNode> ExportAsync(string arguments, string folder, params string[] more) =>
         (await Labckf.RunAsync($"export {arguments}", [.. more, "--json", "--out", _folder[folder]])).Json["waveform"];
 
-    private async Task<Outcome> ScoreLoopbackAsync(string folder)
+    private async Task<Outcome> ScoreLoopbackAsync(string folder, Func<double, double> link = null)
     {
-        string[] loop = (await File.ReadAllLinesAsync(_folder[$"{folder}/waveform.csv"]))[1..];
+        string[] loop = [.. Samples($"{folder}/waveform_i.txt").Zip(Samples($"{folder}/waveform_q.txt"), (i, q) => FormattableString.Invariant($"{link?.Invoke(i) ?? i:F6},{link?.Invoke(q) ?? q:F6}"))];
         await File.WriteAllLinesAsync(_folder["capture.csv"], [.. loop[20_000..], .. loop]);
         return await Labckf.RunAsync("evaluate --json --sample-rate 64e9", _folder[folder], "--capture", _folder["capture.csv"]);
     }

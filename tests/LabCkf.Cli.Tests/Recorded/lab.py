@@ -122,6 +122,13 @@ def symbols(out):
     np.savetxt(out / "named.csv", np.c_[rx.imag, rx.real, tx.real, tx.imag], "%.6f", ",", header="rx_q,rx_i,tx_i,tx_q", comments="")
     np.savetxt(out / "bare.csv", np.c_[np.arange(len(tx)), tx.real, tx.imag, rx.real, rx.imag], "%.6f", ",")
 
+    named = (out / "named.csv").read_text().split("\n")
+    (out / "units.csv").write_text("\n".join([named[0], "V,V,V,V", *named[1:]]))
+    (out / "broken.csv").write_text("\n".join([*named[:9], "0.1,0.1,n/a,1", *named[10:]]))
+    np.savetxt(out / "xy.csv", np.c_[tx.real, tx.imag], "%d", ",", header="x,y", comments="")
+    np.savez(out / "half.npz", tx_q=tx.imag, rx=rx)
+    np.savez(out / "looped.npz", tx=np.tile(tx, 2), rx=np.tile(rx, 2))
+
     y = rx / (np.vdot(tx, rx) / np.vdot(tx, tx))
     metric = -abs(y[:, None] - points) ** 2 / np.mean(abs(y - tx) ** 2)
     bits = lambda agrees: np.mean(logsumexp(metric, axis=1) - logsumexp(np.where(agrees, metric, -np.inf), axis=1)) / np.log(2)

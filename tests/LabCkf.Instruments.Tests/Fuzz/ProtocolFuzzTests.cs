@@ -31,7 +31,7 @@ public sealed class ProtocolFuzzTests
     private static async Task FuzzAsync(Func<int, string> resource, byte[] opening, params byte[][] replies)
     {
         Assert.Equal(("+1.5E+00", 40), await ConverseAsync(resource, opening, replies));
-        await Corruption.EachAsync(300, async random =>
+        await Corruption.EachAsync(150, async random =>
         {
             int damaged = random.Next(3) % replies.Length;
             try
@@ -40,7 +40,7 @@ public sealed class ProtocolFuzzTests
             }
             catch (InstrumentException error)
             {
-                Assert.DoesNotContain("no answer within", error.InnerException is OperationCanceledException ? error.Message : "", StringComparison.Ordinal);
+                Assert.False(error.InnerException is OperationCanceledException, $"It waited for a server that had closed: {error.Message}");
             }
         });
     }

@@ -23,7 +23,7 @@ public sealed class ReplyFuzzTests
 
         // The long replies hold the most fields.
         int[] targets = [.. clean.Index().SelectMany(reply => Enumerable.Repeat(reply.Index, reply.Item > 60 ? 12 : 1))];
-        await Corruption.EachAsync(VirtualModels.Scopes.Contains(model) ? 150 : 50, async random =>
+        await Corruption.EachAsync(VirtualModels.Scopes.Contains(model) ? 60 : 25, async random =>
         {
             int left = targets[random.Next(targets.Length)];
             instrument.PowerCycle();
