@@ -65,9 +65,10 @@ internal sealed record EvaluationTarget(string Name, Constellation Constellation
         }
 
         WiredExperiment experiment = fromFile ?? ExperimentLoader.Load(parsed, manifest, folder);
-        if (fromFile is null && experiment.ReachesOutside && parsed.Given(Options.Bench) is null && parsed.Given(Options.Channel) is null)
+        bool isRecorded = manifest.Results?["recorded"] is not null;
+        if (fromFile is null && (isRecorded || experiment.ReachesOutside) && parsed.Given(Options.Bench) is null && parsed.Given(Options.Channel) is null)
         {
-            throw new BadInputException($"{folder} was made on {experiment.DescribeChannel()}. Say where to score it, with --bench, --channel or --experiment.");
+            throw new BadInputException($"{folder} was made on {(isRecorded ? "recorded data" : experiment.DescribeChannel())}. Say where to score it, with --bench, --channel or --experiment.");
         }
 
         if (manifest.IsTraining && manifest.Training?["stopped_by"] is null)

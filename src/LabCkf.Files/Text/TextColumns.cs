@@ -12,7 +12,10 @@ internal static class TextColumns
     {
         TextRow[] head = [.. table.Data.Take(MaxSidewaysRows + 1)];
         int width = head[0].Cells.Count(cell => cell.Length > 0);
-        TextRow? headings = table.Above.FirstOrDefault(row => 2 * row.Cells.Count(cell => cell.Length > 0) > width && row.Cells.Length <= head[0].Cells.Length + 1);
+        TextRow[] fitting = [.. table.Above.Where(row => 2 * row.Cells.Count(cell => cell.Length > 0) > width && row.Cells.Length <= head[0].Cells.Length + 1).Take(2)];
+
+        // A row of units under the names repeats itself.
+        TextRow? headings = Array.Find(fitting, row => row.Cells.Where(cell => cell.Length > 0).CountBy(cell => cell).All(each => each.Value == 1)) ?? fitting.FirstOrDefault();
         bool sideways = head.Length <= MaxSidewaysRows && width > MaxSidewaysRows && headings is null;
 
         var series = new SortedDictionary<int, Series>();

@@ -72,15 +72,26 @@ internal sealed class RunManifest(JsonObject json)
 
         try
         {
-            JsonNode? json = JsonNode.Parse(TextFile.Read(path, MaxBytes), documentOptions: new JsonDocumentOptions { AllowDuplicateProperties = false });
-            RunFormat.RequireReadable((long?)json?["format_version"] ?? throw new JsonException("it has no format_version"), FormatVersion, path);
-            return json is JsonObject whole && whole["settings"] is JsonObject && whole["outcome"] is JsonObject && whole["equipment"] is JsonArray
-                ? new RunManifest(whole)
+            JsonObject json = StoredJson.Parse(TextFile.Read(path, MaxBytes));
+            RunFormat.RequireReadable((long?)json["format_version"] ?? throw new JsonException("it has no format_version"), FormatVersion, path);
+            return json["settings"] is JsonObject && json["outcome"] is JsonObject && json["equipment"] is JsonArray equipment && equipment.All(entry => entry is JsonObject)
+                ? new RunManifest(json).Rehearsed()
                 : throw new JsonException("its settings, outcome or equipment are missing");
         }
-        catch (Exception error) when (error is JsonException or InvalidOperationException or FormatException)
+        catch (Exception error) when (error is JsonException or InvalidOperationException or FormatException or NullReferenceException or ArgumentNullException)
         {
-            throw new BadInputException($"{path} is damaged ({error.Message.TrimEnd('.')}). Restore it from a copy, or undo any edit.", error);
+            string how = error is NullReferenceException or ArgumentNullException ? "a value is missing" : error.Message.TrimEnd('.');
+            throw new BadInputException($"{path} is damaged ({how}). Restore it from a copy, or undo any edit.", error);
         }
+    }
+
+    /// <summary>Its readers take each key as it was written. Putting it into words once finds damage here, and not after hours of training.</summary>
+    private RunManifest Rehearsed()
+    {
+        _ = (IsTraining, IsCompleted, Description);
+        _ = Results is { } results ? new ResultsTable(results).Notes.ToArray() : null;
+        _ = Training is { } training ? ResultsTable.Describe(training) : null;
+        _ = json[TrackingRecord.SummaryKey] is { } tracking ? ((int?)tracking["promotion"], TrackingAccount.Describe(tracking.AsObject()).ToArray()) : default;
+        return this;
     }
 }

@@ -77,9 +77,10 @@ internal sealed class ResultsTable
             }
 
             JsonNode test = _results["test"]!;
+            string symbols = $"{test["symbols"]} {(_results["recorded"] is null ? "fresh" : "recorded")} symbols";
             yield return (long)test["runs"]! == 1
-                ? $"One run of {test["symbols"]} fresh symbols, which gives no confidence interval."
-                : $"Mean and 95% confidence interval over {test["runs"]} runs of {test["symbols"]} fresh symbols.";
+                ? $"One run of {symbols}, which gives no confidence interval."
+                : $"Mean and 95% confidence interval over {test["runs"]} runs of {symbols}.";
             if (_peaks.Length > 0)
             {
                 yield return $"Peak-to-average power of the points: {string.Join(", ", _peaks)}.";

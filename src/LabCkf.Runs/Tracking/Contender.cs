@@ -16,7 +16,7 @@ internal sealed record Contender(Constellation Constellation, int? Promotion)
 
     public static Constellation ReadConstellation(BinaryReader reader)
     {
-        double[] coordinates = new double[2 * reader.ReadInt32()];
+        double[] coordinates = new double[2 * reader.ReadCount(Constellation.MaxOrder)];
         reader.ReadDoubles(coordinates);
         return new Constellation(coordinates, reader.ReadBoolean() ? [.. Enumerable.Range(0, coordinates.Length / 2).Select(_ => reader.ReadInt32())] : null);
     }

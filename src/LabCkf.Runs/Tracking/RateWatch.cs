@@ -71,7 +71,7 @@ internal sealed class RateWatch
         (_settledBits, BurstBits) = (reader.ReadDouble(), reader.ReadDouble());
         foreach (List<double> values in new[] { _recent, _jumps })
         {
-            values.AddRange(Enumerable.Range(0, reader.ReadInt32()).Select(_ => reader.ReadDouble()));
+            values.AddRange(Enumerable.Range(0, reader.ReadCount(JumpCount)).Select(_ => reader.ReadDouble()));
         }
     }
 

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using LabCkf.Files;
 
@@ -16,7 +15,7 @@ internal sealed class RunWatcher(string root)
         Path.Combine(root, RunFolder.CloudName), path => [.. CloudCsv.Load(path).SelectMany(sample => new[] { sample.I, sample.Q })]);
 
     private readonly WatchedFile<JsonObject> _live = new(
-        Path.Combine(root, LiveRecord.FileName), path => JsonNode.Parse(TextFile.Read(path), documentOptions: new JsonDocumentOptions { AllowDuplicateProperties = false }) as JsonObject ?? []);
+        Path.Combine(root, LiveRecord.FileName), path => StoredJson.Parse(TextFile.Read(path)));
 
     /// <param name="manifest">For the command that holds the run, in place of the stored one.</param>
     /// <exception cref="BadInputException">The folder holds no run, or a damaged one.</exception>
