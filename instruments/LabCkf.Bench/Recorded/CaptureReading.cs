@@ -59,6 +59,7 @@ internal sealed record CaptureReading(IReadOnlyList<ReceivedFrame> Received, IRe
             RejectionKind.Partial when lengthSeconds < NeededSeconds(sent) => Invariant(
                 $"The capture is too short: it has {capture.Length} samples at {rate} and needs {Math.Ceiling(NeededSeconds(sent) / capture.SampleIntervalSeconds)}, a whole loop and one run more. Let the waveform loop and capture {LinkAdvice.Short(1.01 * NeededSeconds(sent), "s")}, or export a shorter one with --runs and --symbols."),
             RejectionKind.Stale => "The capture starts as this waveform and goes on as another. Check that the AWG holds the whole waveform and loops it.",
+            RejectionKind.PoorFit => $"{rejection.Message} Check too that the channels are of one acquisition, with no samples cut out, and --dispersion.",
             _ => rejection.Message,
         };
     }

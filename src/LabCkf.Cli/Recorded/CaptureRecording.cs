@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text.Json.Nodes;
 using LabCkf.Bench;
 using LabCkf.Dsp;
+using LabCkf.Files;
 using static System.FormattableString;
 
 namespace LabCkf.Cli;
@@ -9,6 +10,9 @@ namespace LabCkf.Cli;
 /// <summary>A saved capture of an exported waveform, through the receiver and the phase recovery that a live bench uses.</summary>
 internal static class CaptureRecording
 {
+    /// <summary>What the equaliser takes at no cost: 300 ps/nm at 32 GBd.</summary>
+    private const double HarmlessDispersionSymbols = 2.5;
+
     public static Recording Load(string target, string[] files, RecordedChoices choices, CancellationToken cancellation)
     {
         var waveform = WaveformFile.Load(target);
@@ -37,6 +41,7 @@ internal static class CaptureRecording
             ["loops"] = reading.Links.Count,
             ["window"] = window,
             ["dispersion_ps_per_nm"] = format.DispersionPsPerNm,
+            ["dispersion_left_ps_per_nm"] = Mean(link => DispersionLeftPsPerNm(link, format)),
             ["snr_db"] = Mean(link => link.SnrDb),
             ["frequency_offset_hz"] = Mean(link => link.FrequencyOffsetHz),
             ["clock_offset_ppm"] = Mean(link => link.ClockOffsetPpm),
@@ -44,7 +49,7 @@ internal static class CaptureRecording
             ["mirrored"] = reading.Links[0].Mirrored.Contains(true),
             ["scope_clipped_fraction"] = reading.ClippedFraction,
         };
-        return new Recording(reference.Name, waveform.Runs, received, Invariant($"the capture {Path.GetFileName(files[0])}, window {window}"), findings, [.. Notes(reading, format)]);
+        return new Recording(Spelling.Printable(reference.Name), waveform.Runs, received, Invariant($"the capture {Path.GetFileName(files[0])}, window {window}"), findings, [.. Notes(reading, format)]);
     }
 
     private static SavedTrace[] Pick(SavedTrace[] traces, string? numbers) => numbers is null ? traces :
@@ -54,13 +59,20 @@ internal static class CaptureRecording
             : throw new BadInputException($"--scope-channels cannot be '{numbers}'. Give two or four of these numbers, with commas between them: {SavedCapture.List(traces)}.")),
     ];
 
+    private static double DispersionLeftPsPerNm(LinkReport link, SignalFormat format) => link.DispersionLeftSymbols / (format with { DispersionPsPerNm = 1 }).DispersionSymbols;
+
     private static IEnumerable<ChannelEvent> Notes(CaptureReading reading, SignalFormat format)
     {
         LinkReport first = reading.Links[0];
         string Hertz(double value) => Math.Abs(value) < 1e-7 * format.SymbolRateHz ? "too small to measure" : LinkAdvice.Short(value, "Hz", digits: 2);
         yield return new("note", Invariant(
             $"{reading.Links.Count} loop(s) of the waveform. SNR {reading.Links.Average(link => link.SnrDb):F1} dB after the equaliser, frequency offset {Hertz(first.FrequencyOffsetHz)}, linewidth {Hertz(reading.Links.Average(link => link.LinewidthHz))}."));
-        if (first.Mirrored.Contains(true))
+        if (first.DispersionLeftSymbols > HarmlessDispersionSymbols)
+        {
+            yield return new("warning", Invariant(
+                $"About {DispersionLeftPsPerNm(first, format):F0} ps/nm of dispersion is left, which can cost rate. Give the link's total with --dispersion: 17 for each km of standard fibre."));
+        }
+        else if (first.Mirrored.Contains(true))
         {
             yield return new("note", "I and Q are swapped, or one is inverted. That is corrected at no cost.");
         }

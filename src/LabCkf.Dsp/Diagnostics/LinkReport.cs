@@ -29,6 +29,9 @@ internal sealed record LinkReport
     /// <summary>The stated dispersion fits with the opposite sign, which is then used: the sign is wrong, or the transmitter is mirrored.</summary>
     public required bool DispersionReversed { get; init; }
 
+    /// <summary>The size of the dispersion that the stated one leaves, in <see cref="SignalFormat.DispersionSymbols"/>. Rough beyond the equaliser's reach.</summary>
+    public double DispersionLeftSymbols { get; init; }
+
     /// <summary>For each scope channel, its part of the signal's power. The first two add up to the part in polarisation X.</summary>
     public required IReadOnlyList<double> SignalShares { get; init; }
 

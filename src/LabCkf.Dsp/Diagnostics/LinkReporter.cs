@@ -46,9 +46,19 @@ internal static class LinkReporter
             EndsToldApart = carrier.Turned(alignment.TurnsPerSymbol),
             Mirrored = mirrored,
             DispersionReversed = alignment.DispersionReversed,
+            DispersionLeftSymbols = DispersionSymbols(responses),
             SignalShares = shares,
             CarrierLeakDb = 10 * Math.Log10(Math.Max(FloorPower, transmitter.Leak.Power())),
         };
+    }
+
+    /// <summary>Dispersion D has the phase πDf², which is even. Delays and the filters of real signals have odd phases.</summary>
+    private static double DispersionSymbols(Complex[][] responses)
+    {
+        const double Frequency = 0.1;
+        Complex bend = responses.Aggregate(Complex.Zero, (sum, taps) =>
+            sum + (Taps.Response(taps, Frequency) * Taps.Response(taps, -Frequency) * Complex.Conjugate(Taps.Response(taps, 0) * Taps.Response(taps, 0))));
+        return Math.Abs(bend.Phase) / (Math.Tau * Frequency * Frequency);
     }
 
     /// <summary>Of a signal z, a perfect I channel holds z/2 and Q holds z/2j. Mirrored cables reverse that quarter turn.</summary>

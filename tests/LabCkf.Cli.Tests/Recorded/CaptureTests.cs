@@ -37,6 +37,7 @@ public sealed class CaptureTests(NumpyLab lab) : IClassFixture<NumpyLab>
     [InlineData("bare.txt --sample-rate 80e9")]
     [InlineData("capture.npz")]
     [InlineData("capture.mat")]
+    [InlineData("fibre.npz --dispersion 1360")]
     public async Task Every_format_of_one_acquisition_gives_the_same_rate(string capture)
     {
         double expected = (double)JsonNode.Parse(await PrepareAsync())["mi_slip_free"]["mean"];
@@ -98,6 +99,16 @@ public sealed class CaptureTests(NumpyLab lab) : IClassFixture<NumpyLab>
         Assert.Equal(32, (int)result["pilot_spacing"]);
         (await lab.EvaluateAsync("stored/")).AssertRefused("made on recorded data");
         Assert.Equal(5.46, (double)(await lab.EvaluateAsync("stored/ --channel awgn --snr 18 --runs 2 --symbols 20000 --json")).Json["mi"]["mean"], 0.03);
+    }
+
+    [PeerFact(Scipy)]
+    public async Task Dispersion_that_is_left_is_measured_and_warned_of()
+    {
+        Assert.InRange((double)JsonNode.Parse(await PrepareAsync())["recorded"]["dispersion_left_ps_per_nm"], 0, 30);
+        Outcome outcome = await lab.EvaluateAsync("qam/ --capture fibre.npz --dispersion 800 --json");
+
+        Assert.Equal(560, (double)outcome.Json["recorded"]["dispersion_left_ps_per_nm"], 40.0);
+        Assert.Contains("of dispersion is left", outcome.Error, StringComparison.Ordinal);
     }
 
     [PeerFact(Scipy)]

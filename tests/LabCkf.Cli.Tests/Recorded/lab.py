@@ -99,6 +99,8 @@ def capture(export, out, snr_db):
     table(out / "excel.csv", ["Zeit (ns);I (mV);Q (mV)"], "%.4f;%.1f;%.1f", 1e9 * t, 1e3 * vi, 1e3 * vq, encoding="utf-16", convert=lambda text: text.replace(".", ","))
     np.savetxt(out / "bare.txt", np.c_[vi, vq], "%.4f")
     np.savez(out / "capture.npz", field=vi + 1j * vq, sample_rate_hz=SCOPE_HZ)
+    fibre = np.exp(1j * np.pi * 1.36 * 1550e-9 ** 2 / 299792458 * np.fft.fftfreq(count, 1 / SCOPE_HZ) ** 2)  # 1360 ps/nm
+    np.savez(out / "fibre.npz", field=np.fft.ifft(np.fft.fft(vi + 1j * vq) * fibre), fs=SCOPE_HZ)
     savemat(out / "capture.mat", {"data": np.c_[t, vi, vq]})
 
 
