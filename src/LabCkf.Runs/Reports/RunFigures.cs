@@ -7,6 +7,8 @@ internal sealed class RunFigures(RunView view)
     private const string Vermilion = "#d55e00";
     private const string Grey = "#7a8494";
 
+    private static readonly string[] SpareColours = ["#cc79a7", "#e69f00", "#56b4e9"];
+
     private readonly double _reach = view.Plane.Reach;
 
     public Figure? Constellation => view.Plane.Points is { Length: > 0 } points
@@ -53,8 +55,14 @@ internal sealed class RunFigures(RunView view)
             AddCurve(figure, curve);
         }
 
-        // A second level of a role takes a colour of its own.
-        return chart.Levels.Aggregate(figure, (drawn, level) => drawn.Level(level.Name, level.Bits, chart.Levels.Last(other => other.Role == level.Role) == level ? ColourOf(level.Role) : null));
+        var spare = new Queue<string>(SpareColours);
+        foreach (RateLevel level in chart.Levels)
+        {
+            bool isFirstOfRole = chart.Levels.First(other => other.Role == level.Role) == level;
+            figure.Level(level.Name, level.Bits, !isFirstOfRole && spare.TryDequeue(out string? own) ? own : ColourOf(level.Role));
+        }
+
+        return figure;
     }
 
     /// <summary>At most so many, evenly, with the first and the last.</summary>

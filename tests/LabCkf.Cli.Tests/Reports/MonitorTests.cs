@@ -4,6 +4,7 @@ using System.Net.Sockets;
 using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using LabCkf.Runs;
 
 namespace LabCkf.Cli.Tests;
 
@@ -126,6 +127,7 @@ public sealed class MonitorTests : IDisposable
         JsonNode results = Labckf.Manifest(_folder["run"])["results"];
         Assert.Equal((double)(results["mi_pilot_aided"] ?? results["mi"])["mean"], (double)JsonNode.Parse((string)state["tiles"][0]["figure"]), 0.0005);
         Assert.InRange(state["plane"]["cloud"].AsArray().Count, 1000, 20_000);
+        Assert.Distinct(new RunFigures(new RunWatcher(_folder["run"]).Look()).Rate(wide: false).Series.Where(series => series.Mark == FigureMark.Level).Select(level => level.Colour));
         JsonNode snr = state["link"]["readings"].AsArray().SingleOrDefault(reading => (string)reading["label"] == "SNR");
         Assert.Equal(link == "Channel" ? 0 : 12, snr is null ? 0 : (double)JsonNode.Parse(((string)snr["text"])[..^3]), 0.5);
     }

@@ -115,7 +115,7 @@ internal sealed class FigureDrawing : IDisposable
         _plot.Render(canvas, Width, Height);
         canvas.RestoreToCount(saved);
         using Paint paint = Paint.NewDisposablePaint();
-        _plot.Legend.Render(canvas, paint, new PixelRect(_left, Width, Height, 6), Alignment.UpperLeft);
+        _plot.Legend.Render(canvas, paint, new PixelRect(_left, _left + _dataWidth, Height, 6), Alignment.UpperLeft);
         return this;
     }
 
@@ -209,6 +209,6 @@ internal sealed class FigureDrawing : IDisposable
         (legend.FontSize, legend.Padding, legend.InterItemPadding, legend.SymbolWidth) = (TextPixels, new PixelPadding(0), new PixelPadding(14, 14, 1, 1), 26);
         (legend.OutlineWidth, legend.ShadowColor, legend.BackgroundColor, legend.FontColor) = (0, Colors.Transparent, Colors.Transparent, Color.FromHex("#2b3340"));
         using Paint paint = Paint.NewDisposablePaint();
-        return legend.ManualItems.Count == 0 ? 0 : (int)Math.Ceiling(legend.GetLayout(new PixelSize(_dataWidth + Right, 1e5f), paint).LegendRect.Height);
+        return legend.ManualItems.Count == 0 ? 0 : (int)Math.Ceiling(legend.GetLayout(new PixelSize(_dataWidth, 1e5f), paint).LegendRect.Height);
     }
 }

@@ -79,7 +79,8 @@ internal sealed record RateChart(string Label, IReadOnlyList<RunCurve> Curves, I
         string? qamRow = TestRates(run).Select(rate => rate.Name).LastOrDefault(IsQam);
         RateLevel[] levels = run.IsTracking || points.Length == 0 ? [] : [.. TestRates(run)
             .Select((rate, row) => new RateLevel(rate.Name, row == 0 ? CurveRole.Result : IsQam(rate.Name) ? CurveRole.Qam : CurveRole.Start, RunFacts.Number(rate.Rate["mean"])))
-            .Where((level, row) => row == 0 || (level.Bits > floor && !level.Row.EndsWith(Slipping, StringComparison.Ordinal)) || level.Row == qamRow)];
+            .Where((level, row) => row == 0 || (level.Bits > floor && !level.Row.EndsWith(Slipping, StringComparison.Ordinal)) || level.Row == qamRow)
+            .OrderBy(level => level.Role != CurveRole.Result).ThenByDescending(level => level.Bits)];
         double[] shown = [.. points.SelectMany(point => new[] { point.Low, point.High }).Where(bits => bits > floor), .. levels.Select(level => level.Bits)];
         FigureRange range = FigureRange.Around(shown.Length == 0 ? shown : [.. shown, shown.Max() - LeastSpanBits]);
         return new RateChart(run.IsBitwise ? "GMI, bit/symbol" : "Rate, bit/symbol", curves, levels, range, NoteOn(run, [.. curves.Where(curve => !curve.IsExtra)], levels.Length > 0));
