@@ -70,7 +70,7 @@ internal static class CaptureRecording
         if (first.DispersionLeftSymbols > HarmlessDispersionSymbols)
         {
             yield return new("warning", Invariant(
-                $"About {DispersionLeftPsPerNm(first, format):F0} ps/nm of dispersion is left, which can cost rate. Give the link's total with --dispersion: 17 for each km of standard fibre."));
+                $"Roughly {DispersionLeftPsPerNm(first, format):F0} ps/nm of dispersion is left, which can cost rate. Give the link's total with --dispersion: 17 for each km of standard fibre."));
         }
         else if (first.Mirrored.Contains(true))
         {

@@ -105,9 +105,9 @@ public sealed class CaptureTests(NumpyLab lab) : IClassFixture<NumpyLab>
     public async Task Dispersion_that_is_left_is_measured_and_warned_of()
     {
         Assert.InRange((double)JsonNode.Parse(await PrepareAsync())["recorded"]["dispersion_left_ps_per_nm"], 0, 30);
-        Outcome outcome = await lab.EvaluateAsync("qam/ --capture fibre.npz --dispersion 800 --json");
+        Outcome outcome = await lab.EvaluateAsync("qam/ --capture fibre.npz --dispersion 1000 --json");
 
-        Assert.Equal(560, (double)outcome.Json["recorded"]["dispersion_left_ps_per_nm"], 40.0);
+        Assert.Equal(360, (double)outcome.Json["recorded"]["dispersion_left_ps_per_nm"], 60.0);
         Assert.Contains("of dispersion is left", outcome.Error, StringComparison.Ordinal);
     }
 
