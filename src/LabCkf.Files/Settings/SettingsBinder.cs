@@ -61,6 +61,7 @@ internal sealed class SettingsBinder(Type rootType)
 
         return type switch
         {
+            _ when node.Value is string text && text.Contains('\0', StringComparison.Ordinal) => throw node.Error($"'{path}' holds a null character. Remove it."),
             _ when type == typeof(string) => node.Value as string ?? throw node.Error($"'{path}' must be text in quotes, not {Show(node)}."),
             _ when type == typeof(bool) => node.Value as bool? ?? throw node.Error($"'{path}' must be true or false, not {Show(node)}."),
             { IsEnum: true } => BindChoice(node, type, path),

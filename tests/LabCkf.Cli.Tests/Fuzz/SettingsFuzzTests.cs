@@ -41,6 +41,7 @@ public sealed class SettingsFuzzTests
 
     [Theory]
     [InlineData("order = ", "[", "", "nested")]
+    [InlineData("bench = \"", "\\u0000", "\"", "null character")]
     [InlineData("", "a", " = 1", "unknown key")]
     public void Oversized_syntax_gets_a_short_refusal(string start, string repeated, string end, string saying)
     {
