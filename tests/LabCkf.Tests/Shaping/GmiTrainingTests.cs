@@ -25,7 +25,7 @@ public class GmiTrainingTests
         IterationResult first = await trainer.StepAsync(0, 10, default);
 
         Assert.Equal(changes, first.Note is not null);
-        Assert.Equal((changes || symmetry == 4 || order == 4 ? GrayLayouts.Rings(order) : GrayLayouts.Grid(order)).Labels, trainer.Constellation.Labels);
+        Assert.Equal((changes || symmetry == 4 ? GrayLayouts.Rings(order) : GrayLayouts.Grid(order)).Labels, trainer.Constellation.Labels);
     }
 
     [Fact]

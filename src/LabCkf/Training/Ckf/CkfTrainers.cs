@@ -12,8 +12,10 @@ internal static class CkfTrainers
             return From(setup.Start ?? SymmetricPoints.SymmetricQam(setup.Order, constraints.Symmetry).WithLabels(null));
         }
 
-        // A rectangle has no quarter turn, and four points are the same either way.
+        // A rectangle has no quarter turn. At 4, 8 and 128 points, rings lead to no better optimum than the grid.
         Constellation grid = GrayLayouts.Grid(setup.Order), rings = GrayLayouts.Rings(setup.Order);
-        return grid.Symmetry % constraints.Symmetry != 0 || setup.Order == 4 ? From(rings) : new GrayStartTrainer(From(grid), From(rings));
+        return grid.Symmetry % constraints.Symmetry != 0 ? From(rings)
+            : setup.Order is 4 or 8 or 128 ? From(grid)
+            : new GrayStartTrainer(From(grid), From(rings));
     }
 }

@@ -4,7 +4,7 @@ namespace LabCkf;
 /// <remarks>Neither small steps nor single swaps lead from one layout's labelling to the other's, so the start settles which optimum is reached.</remarks>
 internal sealed class GrayStartTrainer(CkfTrainer grid, CkfTrainer rings) : ITrainer
 {
-    // On AWGN the optima from the two starts cross where capacity is about this far below log₂M, from 16 to 256 points.
+    // On AWGN rings lead to the better optimum once capacity is this far below log₂M.
     private const double RingsBelowBits = 0.7;
 
     private readonly CkfTrainer _grid = grid;
