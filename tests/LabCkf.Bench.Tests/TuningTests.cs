@@ -105,9 +105,9 @@ public class TuningTests
         Assert.Equal(amplitudeVpp, Rig.Sent(rig.Bench.Awg, @"VOLT\d")[^1]);
 
         rig.Set("limits", "max_amplitude_vpp = 0.15").Set("awg", "amplitude_vpp = 0.15");
-        int commands = rig.Bench.Awg.Commands.Count();
+        int commands = rig.Bench.Awg.Commands.Count;
         AssertOverLimit(await Labckf.RunAsync("evaluate", rig["out"], "--bench", rig.FilePath), "max_amplitude_vpp");
-        Assert.Equal(commands, rig.Bench.Awg.Commands.Count());
+        Assert.Equal(commands, rig.Bench.Awg.Commands.Count);
     }
 
     [Fact]
@@ -125,13 +125,13 @@ public class TuningTests
         string tune = "final_test = 'gaussian-only'\n" + Tune("laser.power_dbm", "7", "12.5") + "probe = 0.4";
         Assert.Equal(3, (await RunAsync(rig, $"train {Short} --iterations 30", tune)).ExitCode);
         double reachedDbm = (double)Labckf.Manifest(rig["out"])["tuned"]["laser.power_dbm"];
-        int iterations = Labckf.Events(rig["out"], "iteration").Length, commands = rig.Bench.Instruments.Sum(instrument => instrument.Commands.Count());
+        int iterations = Labckf.Events(rig["out"], "iteration").Length, commands = rig.Bench.Instruments.Sum(instrument => instrument.Commands.Count);
         Assert.InRange(reachedDbm, 10.8, 12.5);
         rig.Bench.Scope.Scope.Arming = null;
 
         File.WriteAllText(rig.FilePath, rig.Text.Replace("max_laser_power_dbm = 13", "max_laser_power_dbm = 10.5"));
         AssertOverLimit(await Labckf.RunAsync("resume", rig["out"]), "max_laser_power_dbm");
-        Assert.Equal(commands, rig.Bench.Instruments.Sum(instrument => instrument.Commands.Count()));
+        Assert.Equal(commands, rig.Bench.Instruments.Sum(instrument => instrument.Commands.Count));
 
         int sentBefore = Rig.Sent(rig.Bench.Laser, "POW").Length;
         File.WriteAllText(rig["bench.toml"], rig.Text);
