@@ -10,6 +10,12 @@ internal sealed record FibreSettings : NlpnSettings
     private const int MostMemorySymbols = 16_384, MostSteps = 20_000;
     private const double LightMetresPerSecond = 299_792_458;
 
+    // A step that spreads a pulse over more symbols than this mixes frequencies that the fibre would not.
+    private const double SpreadSymbolsPerStep = 5;
+    private const int LeastDefaultSteps = 10;
+
+    private readonly int? _stepsPerSpan;
+
     [Setting("dispersion_ps_per_nm_km", "The fibre's dispersion D in ps/(nm·km); positive for standard fibre.", Min = -200, Max = 200)]
     public double DispersionPsPerNmKm { get; init; } = 17;
 
@@ -28,8 +34,12 @@ internal sealed record FibreSettings : NlpnSettings
     [Setting("samples_per_symbol", "Samples a symbol in the simulation: 2, 4, 8 or 16.", Min = 2, Max = 16)]
     public int SamplesPerSymbol { get; init; } = 2;
 
-    [Setting("steps_per_span", "Split steps in each span. Higher powers and symbol rates need more.", Min = 1, Max = MostSteps)]
-    public int StepsPerSpan { get; init; } = 10;
+    [Setting("steps_per_span", "Split steps in each span. The default rises with the symbol rate and the dispersion; high powers may need more.", Min = 1, Max = MostSteps)]
+    public int StepsPerSpan
+    {
+        get => _stepsPerSpan ?? (int)Math.Clamp(Math.Ceiling(DelaySymbols(Math.Abs(SpanDispersionPsPerNm)) / SpreadSymbolsPerStep), LeastDefaultSteps, MostSteps);
+        init => _stepsPerSpan = value;
+    }
 
     public double SpanDispersionPsPerNm => DispersionPsPerNmKm * SpanLengthKm;
 
@@ -61,15 +71,15 @@ internal sealed record FibreSettings : NlpnSettings
             throw new BadInputException(Invariant($"fibre.samples_per_symbol cannot be {SamplesPerSymbol}. Give 2, 4, 8 or 16."));
         }
 
-        if (Spans * StepsPerSpan > MostSteps)
-        {
-            throw new BadInputException(Invariant($"{Spans} spans of {StepsPerSpan} steps exceed the limit of {MostSteps} steps. Lower fibre.steps_per_span or fibre.spans."));
-        }
-
         if (MemorySymbols > MostMemorySymbols)
         {
             throw new BadInputException(Invariant(
                 $"This fibre spreads a symbol over {MemorySymbols} others, and the limit is {MostMemorySymbols}. Lower its dispersion, its length or its symbol rate."));
+        }
+
+        if (Spans * StepsPerSpan > MostSteps)
+        {
+            throw new BadInputException(Invariant($"{Spans} spans of {StepsPerSpan} steps exceed the limit of {MostSteps} steps. Lower fibre.steps_per_span or fibre.spans."));
         }
     }
 }

@@ -24,6 +24,14 @@ public sealed class FibreCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task The_run_records_the_steps_that_its_symbol_rate_called_for()
+    {
+        (await Labckf.RunAsync("evaluate qam --runs 1 --symbols 1024 --experiment", Write("channel = 'fibre'\n[fibre]\nspans = 1\nsymbol_rate_baud = 128e9"), "--out", _folder["run"])).Succeeded();
+
+        Assert.Equal(45, (int)Labckf.Manifest(_folder["run"])["settings"]["fibre"]["steps_per_span"]);
+    }
+
+    [Fact]
     public async Task A_stored_recurrent_decoder_is_scored_again_only_on_its_own_link_and_under_its_own_name()
     {
         string run = _folder["run"];

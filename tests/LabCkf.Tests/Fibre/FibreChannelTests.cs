@@ -62,6 +62,20 @@ public class FibreChannelTests
         Assert.InRange(DifferenceDb(Field([.. Samples(whole), .. Samples(whole), .. Samples(whole)]), inBlocks), -200, -55);
     }
 
+    [Theory]
+    [InlineData(64e9, 17)]
+    [InlineData(128e9, 17)]
+    [InlineData(128e9, -30)]
+    public async Task The_default_steps_keep_up_with_the_symbol_rate_and_the_dispersion(double baud, double psPerNmKm)
+    {
+        FibreSettings link = Quiet with { Spans = 3, LaunchPowerDbm = 6, SymbolRateBaud = baud, DispersionPsPerNmKm = psPerNmKm };
+        Frame frame = RandomFrame(4096, order: 64);
+
+        ReceivedFrame usual = await SendAsync(link, frame), fine = await SendAsync(link with { StepsPerSpan = 400 }, frame);
+
+        Assert.Equal(DifferenceDb(fine, Sent(frame)), DifferenceDb(usual, Sent(frame)), 0.1);
+    }
+
     [Fact]
     public async Task The_default_steps_and_samples_give_the_distortion_of_far_finer_ones()
     {
