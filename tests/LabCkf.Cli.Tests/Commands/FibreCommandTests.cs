@@ -36,7 +36,8 @@ public sealed class FibreCommandTests : IDisposable
     {
         string run = _folder["run"];
         Outcome trained = await Labckf.RunAsync(
-            "train --channel fibre --order 4 --method ckf-joint --receiver recurrent --iterations 40 --runs 1 --symbols 5000", Write($"[recurrent]\nunits = 2\n[fibre]\n{ShortLink}"), "--out", run);
+            "train --channel fibre --order 8 --method ckf-joint --receiver recurrent --iterations 100 --runs 1 --symbols 5000",
+            Write($"final_test = 'no-baselines'\n[recurrent]\nunits = 4\n[fibre]\n{ShortLink}"), "--out", run);
         JsonNode results = Labckf.Manifest(run)["results"];
 
         JsonNode again = (await Labckf.RunAsync("evaluate --json", run)).Json, memoryless = (await Labckf.RunAsync("evaluate --json --receiver network", run)).Json;
@@ -46,10 +47,10 @@ public sealed class FibreCommandTests : IDisposable
         Assert.Equal(ReceiverKind.Recurrent, TestDecoder.Load(run).Plain.Kind);
         Assert.Equal(("recurrent", Network(results)), ((string)again["decoder"], Network(again)));
         Assert.Null(memoryless["decoder"]);
-        Assert.InRange(Network(results) - Network(memoryless), 0.1, 2);
+        Assert.InRange(Network(results) - Network(memoryless), 0.1, 3);
 
         // The stored decoder is far too sure of itself for a link 12 dB worse, and would score below the Gaussian receiver.
-        Assert.InRange(Network(elsewhere), (double)elsewhere["mi"]["mean"], 2);
+        Assert.InRange(Network(elsewhere), (double)elsewhere["mi"]["mean"], 3);
     }
 
     [Theory]
