@@ -6,7 +6,7 @@ namespace LabCkf.Runs;
 /// <remarks>It works with medians, since a false lock takes one measurement far down without anything having changed.</remarks>
 internal sealed class RateWatch
 {
-    private const int RecentCount = 5, JumpCount = 32, LeastJumps = 8;
+    private const int RecentCount = 5, SettlingCount = 15, JumpCount = 32, LeastJumps = 8;
 
     // The difference of two medians of five has 0.8 median jumps of Gaussian noise, so this is four and a half deviations.
     private const double JumpsOfNoise = 3.6;
@@ -16,49 +16,56 @@ internal sealed class RateWatch
 
     private readonly List<double> _recent = [], _jumps = [];
     private double _settledBits = double.NaN;
-
-    /// <summary>The rate of late. NaN before the first measurement.</summary>
-    public double LevelBits => _recent.Count == 0 ? _settledBits : _recent.Median();
+    private int _unsettledCount = SettlingCount;
 
     /// <summary>The deepest dip of a single frame, fading.</summary>
     public double BurstBits { get; private set; } = WorstBurstBits;
 
+    /// <param name="frameRates">One measurement's.</param>
     /// <returns>By how much the rate has moved since the last change, if that is a change.</returns>
-    public double? Add(Reading inService, double changeBits)
+    public double? Add(double[] frameRates, double changeBits)
     {
+        double rateBits = frameRates.Average();
         if (_recent.Count > 0)
         {
-            Push(_jumps, Math.Abs(inService.Rate - _recent[^1]), JumpCount);
+            Push(_jumps, Math.Abs(rateBits - _recent[^1]), JumpCount);
         }
 
-        Push(_recent, inService.Rate, RecentCount);
-        double usualBits = inService.FrameRates.Length > 1 ? inService.FrameRates.Median() : LevelBits;
-        BurstBits = Math.Clamp(usualBits - inService.FrameRates.Min(), BurstMemory * BurstBits, WorstBurstBits);
+        Push(_recent, rateBits, SettlingCount);
+        double levelBits = _recent.TakeLast(RecentCount).Median(), usualBits = frameRates.Length > 1 ? frameRates.Median() : levelBits;
+        BurstBits = Math.Clamp(usualBits - frameRates.Min(), BurstMemory * BurstBits, WorstBurstBits);
         if (double.IsNaN(_settledBits))
         {
-            _settledBits = inService.Rate;
+            _settledBits = rateBits;
         }
 
-        double movedBits = LevelBits - _settledBits;
-        if (_recent.Count < RecentCount || _jumps.Count < LeastJumps || Math.Abs(movedBits) <= Math.Max(changeBits, JumpsOfNoise * _jumps.Median()))
+        double movedBits = levelBits - _settledBits;
+        if (_recent.Count >= RecentCount && _jumps.Count >= LeastJumps && Math.Abs(movedBits) > Math.Max(changeBits, JumpsOfNoise * _jumps.Median()))
         {
-            return null;
+            (_settledBits, _unsettledCount) = (levelBits, SettlingCount);
+            return movedBits;
         }
 
-        _settledBits = LevelBits;
-        return movedBits;
+        // The level that raised an alarm or won a trial is an extreme one. Were it kept, the ordinary rate would raise the next alarm.
+        if (_unsettledCount > 0 && --_unsettledCount == 0)
+        {
+            _settledBits = _recent.Median();
+        }
+
+        return null;
     }
 
     /// <summary>Another constellation has gone into service, with this rate.</summary>
     public void Restart(double rateBits)
     {
         _recent.Clear();
-        _settledBits = rateBits;
+        (_settledBits, _unsettledCount) = (rateBits, SettlingCount);
     }
 
     public void Save(BinaryWriter writer)
     {
         writer.WriteDoubles([_settledBits, BurstBits]);
+        writer.Write(_unsettledCount);
         foreach (List<double> values in new[] { _recent, _jumps })
         {
             writer.Write(values.Count);
@@ -68,7 +75,7 @@ internal sealed class RateWatch
 
     public void Load(BinaryReader reader)
     {
-        (_settledBits, BurstBits) = (reader.ReadDouble(), reader.ReadDouble());
+        (_settledBits, BurstBits, _unsettledCount) = (reader.ReadDouble(), reader.ReadDouble(), reader.ReadInt32());
         foreach (List<double> values in new[] { _recent, _jumps })
         {
             values.AddRange(Enumerable.Range(0, reader.ReadCount(JumpCount)).Select(_ => reader.ReadDouble()));

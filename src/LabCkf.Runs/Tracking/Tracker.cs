@@ -97,7 +97,7 @@ internal sealed class Tracker
         _equaliser?.Learn(DecoderSeed);
         _allowance.Spend(done.ProbeSymbols);
         _iteration++;
-        if (done is { Service: { } reading, Change: null } && _watch.Add(reading, _settings.ChangeBits) is { } movedBits)
+        if (done is { Service: { } reading, Change: null } && _watch.Add(reading.FrameRates, _settings.ChangeBits) is { } movedBits)
         {
             BeginSearch(Invariant($"the rate has {(movedBits < 0 ? "fallen" : "risen")} by {Math.Abs(movedBits):F2} bit/symbol"), Math.Abs(movedBits) > LargeChangeBits ? 0 : SmallChangeProgress);
         }

@@ -35,20 +35,22 @@ internal static class TrackingRun
             return new JsonObject(scored.Where(member => member.Key is not ("name" or "test" or "decoder")).Select(member => KeyValuePair.Create(member.Key, member.Value?.DeepClone())));
         }
 
-        // Bench time is scarce, and the references have measured QAM all along.
-        Contender service = tracker.Service;
+        (Contender service, FinalTest covered) = (tracker.Service, job.Experiment.FinalTest);
         var baselines = new JsonObject();
-        if (!host.IsHardware)
+
+        // Bench time is scarce, and the references have measured QAM all along.
+        if (covered == FinalTest.Full && !host.IsHardware)
         {
             baselines["qam"] = await BaselineAsync(Qam.Create(job.Start.Order));
         }
 
-        if (service.Promotion != 0)
+        if (covered == FinalTest.Full && service.Promotion != 0)
         {
             baselines.Insert(0, "start", await BaselineAsync(tracker.Start));
         }
 
-        JsonObject results = await new ChannelTest(host, job.Experiment, run, terminal).ScoreAsync("In service", service.Constellation, tracker.Decoder, cancellation);
+        ILearnedDecoder? decoder = covered == FinalTest.GaussianOnly ? null : tracker.Decoder;
+        JsonObject results = await new ChannelTest(host, job.Experiment, run, terminal).ScoreAsync("In service", service.Constellation, decoder, cancellation);
         results["baselines"] = baselines;
         run.SaveManifest();
     }

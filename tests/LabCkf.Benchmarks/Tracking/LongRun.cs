@@ -4,7 +4,7 @@ using static System.FormattableString;
 
 namespace LabCkf.Benchmarks;
 
-/// <summary>Memory and disk over 100 000 small iterations, on a link that jumps often enough to keep promoting.</summary>
+/// <summary>Memory and disk over 100 000 small iterations, on a link that jumps, and with a rule so lax that promotions never cease.</summary>
 internal static class LongRun
 {
     private const int Iterations = 100_000, Stretches = 10;
@@ -17,7 +17,10 @@ internal static class LongRun
 
         [track]
         drift = "gamma_per_w_km 0:0 500:0 500:40 repeat:1000"
-        keep_promotions = 20
+        probe_every = 20
+        promote_sigmas = 1
+        min_gain_bits = 0
+        keep_promotions = 100
         """;
 
     public static async Task<string> MeasureAsync(string folder, int seed)

@@ -10,14 +10,18 @@ internal sealed class TrackedRun(string folder)
 {
     public JsonObject Summary { get; } = RunManifest.Read(folder).Json[TrackingRecord.SummaryKey]!.AsObject();
 
+    /// <summary>The final test's, of what was then in service.</summary>
+    public JsonNode Mi { get; } = RunManifest.Read(folder).Results!["mi"]!;
+
     /// <summary>Promotions and rollbacks.</summary>
     public (int Number, int Iteration)[] Changes { get; } =
         [.. EventLog.Read(Path.Combine(folder, RunFolder.EventsName)).Where(TrackingRecord.IsChange).Select(line => ((int)line["promotion"]!, (int)line["iteration"]!))];
 
-    /// <summary>Tracks into the folder, unless that has been done already. The final test is left as small as it can be.</summary>
+    /// <summary>Tracks into the folder, unless that has been done already. Off a bench, the final test is left as small as it can be.</summary>
     public static async Task<TrackedRun> MakeAsync(string folder, params string[] arguments)
     {
-        string[] command = Directory.Exists(folder) ? ["resume", folder] : ["track", .. arguments, "--runs", "1", "--symbols", "1000", "--out", folder];
+        string[] test = arguments.Contains("--bench") ? [] : ["--runs", "1", "--symbols", "1000"];
+        string[] command = Directory.Exists(folder) ? ["resume", folder] : ["track", .. arguments, .. test, "--out", folder];
         using var errors = new StringWriter();
         return await Cli.CommandLine.RunAsync(command, new Terminal(TextWriter.Null, errors), CancellationToken.None) == 0
             ? new TrackedRun(folder)

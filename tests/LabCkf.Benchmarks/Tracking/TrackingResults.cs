@@ -21,8 +21,10 @@ internal sealed class TrackingResults(string folder)
             ["step"] = seed => results.StepAsync("step", seed, "--drift", $"snr_db {StepAt}:16"),
             ["bench"] = seed => results.StepAsync("bench", seed, "--bench", "virtual", "--drift", $"attenuation_db {StepAt}:14"),
             ["ramp"] = results.RampAsync,
-            ["steady"] = seed => results.SteadyAsync(seed, trainedAtDb: 17),
-            ["steady20"] = seed => results.SteadyAsync(seed, trainedAtDb: 20),
+            ["steady20"] = async seed => await results.SteadyAsync("steady20", seed, await results.TrainedAsync(20, seed), snrDb: 20),
+
+            // From QAM there is something to gain, and the last promotions are close calls.
+            ["steady17"] = seed => results.SteadyAsync("steady17", seed, "qam", snrDb: 17),
             ["long"] = seed => LongRun.MeasureAsync(arguments[0], seed),
         };
         int[] seeds = [.. arguments.Skip(1).Select(word => int.TryParse(word, CultureInfo.InvariantCulture, out int seed) ? seed : 0).Where(seed => seed > 0)];
@@ -35,7 +37,7 @@ internal sealed class TrackingResults(string folder)
 
         foreach (string name in names.Length > 0 ? names : [.. cases.Keys])
         {
-            foreach (int seed in seeds.Length > 0 ? seeds : [1, 2, 3, 4, 5])
+            foreach (int seed in seeds.Length > 0 ? seeds : [1, 2, 3])
             {
                 Console.WriteLine(Invariant($"{name}, seed {seed}: {await cases[name](seed)}"));
             }
@@ -52,17 +54,18 @@ internal sealed class TrackingResults(string folder)
 
     private async Task<string> StepAsync(string name, int seed, params string[] link)
     {
-        TrackedRun run = await TrackAsync(name, seed, 20, StepAt + 120, ["--snr", "20", "--max-probe-share", "1", .. link]);
+        TrackedRun run = await TrackAsync(name, seed, await TrainedAsync(20, seed), StepAt + 120, ["--snr", "20", "--max-probe-share", "1", .. link]);
         async Task<string> AfterAsync(int iterations) => Invariant($"{(await TrueRateAsync(run.InServiceAfter(StepAt + iterations), 16, runs: 30)).Mean:F3}");
         int? first = run.Changes.Select(change => (int?)change.Iteration - StepAt).FirstOrDefault(after => after > 0);
-        return $"frozen {await AfterAsync(0)}, after 40 iterations {await AfterAsync(40)}, after 120 {await AfterAsync(120)}; first promotion after {first}; {Account(run)}";
+        string onBench = link.Contains("--bench") ? Invariant($"through the bench {(double)run.Mi["mean"]!:F3} ± {(double)run.Mi["ci95"]!:F3}, {run.Summary["uploads"]} uploads; ") : "";
+        return $"frozen {await AfterAsync(0)}, after 40 iterations {await AfterAsync(40)}, after 120 {await AfterAsync(120)}; first promotion after {first}; {onBench}{Account(run)}";
     }
 
     // Sampled every half dB. Both constellations meet the same noise at a point, and each point has noise of its own.
     private async Task<string> RampAsync(int seed)
     {
         const int Runs = 20;
-        TrackedRun run = await TrackAsync("ramp", seed, 20, 1000, "--snr", "20", "--drift", "snr_db 0:20 500:15 1000:20");
+        TrackedRun run = await TrackAsync("ramp", seed, await TrainedAsync(20, seed), 1000, "--snr", "20", "--drift", "snr_db 0:20 500:15 1000:20");
         var shortfalls = new List<double>();
         for (int iteration = 50; iteration <= 1000; iteration += 50)
         {
@@ -74,22 +77,22 @@ internal sealed class TrackingResults(string folder)
         return Invariant($"mean shortfall {shortfalls.Average():F3} (down {shortfalls[..10].Average():F3}, up {shortfalls[10..].Average():F3}, worst {shortfalls.Max():F3}); {Account(run)}");
     }
 
-    private async Task<string> SteadyAsync(int seed, double trainedAtDb)
+    private async Task<string> SteadyAsync(string name, int seed, string start, double snrDb)
     {
-        TrackedRun run = await TrackAsync(Invariant($"steady{trainedAtDb}"), seed, trainedAtDb, 2000, "--snr", Invariant($"{trainedAtDb}"));
-        var changes = new List<string>();
-        foreach ((int number, _) in run.Changes)
+        TrackedRun run = await TrackAsync(name, seed, start, 2000, "--snr", Invariant($"{snrDb}"));
+        var rates = new List<RateSummary>();
+        for (int number = 0; number <= run.Changes.Length; number++)
         {
-            RateSummary before = await TrueRateAsync(run.Promotion(number - 1), trainedAtDb, runs: 200), after = await TrueRateAsync(run.Promotion(number), trainedAtDb, runs: 200);
-            var change = RateSummary.Of(after.PerRun.Zip(before.PerRun, (x, y) => x - y));
-            changes.Add(Invariant($"{change.Mean:+0.000;-0.000} ± {change.Ci95:F3}"));
+            rates.Add(await TrueRateAsync(run.Promotion(number), snrDb, runs: 100));
         }
 
-        return $"true changes [{string.Join(", ", changes)}]; {Account(run)}";
+        IEnumerable<string> changes = rates.Skip(1).Zip(rates, (after, before) => RateSummary.Of(after.PerRun.Zip(before.PerRun, (x, y) => x - y)))
+            .Select(change => Invariant($"{change.Mean:+0.000;-0.000} ± {change.Ci95:F3}"));
+        return Invariant($"true changes [{string.Join(", ", changes)}], ending at {rates[^1].Mean:F3}; {Account(run)}");
     }
 
-    private async Task<TrackedRun> TrackAsync(string name, int seed, double trainedAtDb, int iterations, params string[] options) => await TrackedRun.MakeAsync(
-        Path.Combine(folder, Invariant($"{name}-{seed}")), [await TrainedAsync(trainedAtDb, seed), "--seed", Invariant($"{seed}"), "--iterations", Invariant($"{iterations}"), .. options]);
+    private Task<TrackedRun> TrackAsync(string name, int seed, string start, int iterations, params string[] options) => TrackedRun.MakeAsync(
+        Path.Combine(folder, Invariant($"{name}-{seed}")), [start, "--seed", Invariant($"{seed}"), "--iterations", Invariant($"{iterations}"), .. options]);
 
     /// <summary>The file of what <c>labckf train --snr DB --seed N</c> gives.</summary>
     private async Task<string> TrainedAsync(double snrDb, int seed)

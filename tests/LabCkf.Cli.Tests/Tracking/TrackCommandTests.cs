@@ -42,6 +42,26 @@ public sealed class TrackCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task The_final_test_can_leave_out_the_baselines()
+    {
+        JsonNode printed = await _tracked.TrackAsync("qam", "final_test = 'no-baselines'\n" + Tracked.SmallLink, "--iterations 2");
+
+        Assert.Empty(printed["baselines"].AsObject());
+        Assert.NotNull(printed["mi_network"]);
+    }
+
+    [Fact]
+    public async Task Evaluate_says_that_it_leaves_out_a_runs_drift()
+    {
+        await _tracked.TrackAsync("qam", Tracked.SmallLink + "track.drift = 'gamma_per_w_km 1:5'", "--iterations 2");
+
+        Outcome scored = await Labckf.RunAsync("evaluate --json", _tracked.Run);
+
+        Assert.Contains("has drifted to gamma_per_w_km = 5", scored.Error, StringComparison.Ordinal);
+        Assert.Null(scored.Json["mi_network"]);
+    }
+
+    [Fact]
     public async Task A_run_killed_again_and_again_ends_as_the_unbroken_one()
     {
         await _tracked.TrackAsync("qam", Tracked.SmallLink + Jumping, "--iterations 600");
