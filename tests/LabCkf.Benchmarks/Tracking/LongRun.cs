@@ -29,11 +29,11 @@ internal static class LongRun
         await File.WriteAllTextAsync(file, Experiment);
         Task<TrackedRun> tracking = Task.Run(() => TrackedRun.MakeAsync(run, "qam", "--experiment", file, "--seed", Invariant($"{seed}"), "--iterations", Invariant($"{Iterations}")));
         var samples = new List<(int Iteration, long Heap, long WorkingSet, long Disk)>();
-        while (await Task.WhenAny(tracking, Task.Delay(500)) != tracking)
+        while (await Task.WhenAny(tracking, Task.Delay(1000)) != tracking)
         {
             if (File.Exists(Path.Combine(run, RunFolder.ManifestName)) && (int?)RunManifest.Read(run).Json[TrackingRecord.SummaryKey]?["iterations"] is > 0 and < Iterations and int iteration)
             {
-                samples.Add((iteration, GC.GetTotalMemory(forceFullCollection: true), Environment.WorkingSet, Bytes(run)));
+                samples.Add((iteration, LiveBytes(), Environment.WorkingSet, Bytes(run)));
             }
         }
 
@@ -41,6 +41,13 @@ internal static class LongRun
         IEnumerable<string> rows = samples.GroupBy(sample => (sample.Iteration * Stretches / Iterations) + 1).Select(stretch => Invariant(
             $"  to {stretch.Key * Iterations / Stretches,6}: live heap {stretch.Min(s => s.Heap) / 1e6:F2} MB, working set up to {stretch.Max(s => s.WorkingSet) / 1e6:F0} MB, folder up to {stretch.Max(s => s.Disk) / 1e6:F1} MB"));
         return string.Join(Environment.NewLine, rows.Prepend($"{summary["promotions"]} promotions and {summary["rollbacks"]} rollbacks, at {summary["iteration_symbols"]} symbols an iteration"));
+    }
+
+    // GetTotalMemory is far out while another thread allocates.
+    private static long LiveBytes()
+    {
+        GC.Collect();
+        return GC.GetGCMemoryInfo(GCKind.FullBlocking).PromotedBytes;
     }
 
     // A file may be renamed between being listed and being measured.

@@ -139,7 +139,7 @@ public sealed class TrackerTests
 
     private sealed class SwitchedChannel : IChannel
     {
-        public IChannel Inner { get; set; }
+        public NlpnChannel Inner { get; set; }
 
         public (Func<Constellation, bool> Applies, IChannel Through) Harmed { get; set; } = (_ => false, null);
 
