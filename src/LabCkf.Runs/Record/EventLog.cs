@@ -104,14 +104,14 @@ internal sealed class EventLog : IDisposable
     /// <exception cref="StorageException">The log is as it was, and can still be added to.</exception>
     public void Replace(Func<IEnumerable<JsonObject>, IEnumerable<string>> choose) => Guard(() =>
     {
-        byte[] text = Encoding.UTF8.GetBytes(string.Concat(choose(Read(_path))));
+        byte[][] lines = [.. choose(Read(_path)).Select(Encoding.UTF8.GetBytes)];
 
         // Windows does not replace a file that is open for writing.
         _file.Dispose();
         try
         {
-            AtomicFile.Write(_path, stream => stream.Write(text));
-            _wholeBytes = text.Length;
+            AtomicFile.Write(_path, stream => Array.ForEach(lines, line => stream.Write(line)));
+            _wholeBytes = lines.Sum(line => (long)line.Length);
         }
         finally
         {
