@@ -79,7 +79,7 @@ public class TunerTests
     /// <summary>AWGN whose SNR peaks at known values of two settings.</summary>
     private sealed class PeakedLink(double startA, double startB, double bestA, double bestB) : IChannel
     {
-        private IChannel _model;
+        private TunedModel _model;
         private int _passing = int.MaxValue;
 
         public Dials Dials { get; } = new(new TunedValues(new Dictionary<string, double> { ["a"] = startA, ["b"] = startB }));
@@ -107,7 +107,7 @@ public class TunerTests
             }
         }
 
-        public Task StepAsync(int iteration, int planned, int passingQueries)
+        public Task<IterationResult> StepAsync(int iteration, int planned, int passingQueries)
         {
             _passing = passingQueries;
             return Trainer.StepAsync(iteration, planned, default);
