@@ -57,7 +57,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
     [PeerFact("chromium")]
     public async Task The_live_page_follows_a_run_through_its_history_its_end_and_into_the_next()
     {
-        MadeUpRun.Create(Run, new JsonObject { ["training"] = new JsonObject { ["planned_iterations"] = 40 } });
+        MadeUpRun.Create(Run, new JsonObject { ["training"] = MadeUpRun.Planning(40) });
         MadeUpRun.Log(Run, MadeUpRun.Iterations(1, 10, _ => 1));
         WriteHistory(0.2, 0.6, 1.0);
         await using var site = new MonitorSite(Run, port: 0);

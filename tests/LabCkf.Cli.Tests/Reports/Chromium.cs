@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Diagnostics;
 using PuppeteerSharp;
 
 namespace LabCkf.Cli.Tests;
@@ -67,7 +68,16 @@ internal sealed class Tab : IAsyncDisposable
 
     public Task<string[]> TextsAsync(string selector) => GetAsync<string[]>($"[...document.querySelectorAll('{selector}')].map(part => part.textContent)");
 
-    public Task UntilAsync(string condition) => Page.WaitForExpressionAsync(condition, new WaitForFunctionOptions { PollingInterval = 100 });
+    public async Task UntilAsync(string condition)
+    {
+        for (long start = Stopwatch.GetTimestamp(); !await GetAsync<bool>($"!!({condition})"); await Task.Delay(150))
+        {
+            if (Stopwatch.GetElapsedTime(start) > TimeSpan.FromMinutes(2))
+            {
+                Assert.Fail($"Never true: {condition}\n{await GetAsync<string>("`${document.visibilityState}: ${document.title}`")}\n{string.Join('\n', Errors)}");
+            }
+        }
+    }
 
     public Task UntilTextAsync(string selector, string start) => UntilAsync($"document.querySelector('{selector}')?.textContent.startsWith('{start}')");
 

@@ -26,6 +26,9 @@ internal static class MadeUpRun
         ["equipment"] = new JsonArray(new JsonObject { ["setup"] = new JsonObject { ["instruments"] = new JsonObject { ["awg"] = Markup } } }),
     });
 
+    /// <summary>The "training" of a run that has just begun.</summary>
+    public static JsonObject Planning(int iterations) => new TrainingState { Planned = iterations }.ToJson();
+
     /// <summary>Each iteration takes 2 s.</summary>
     public static string Iterations(int first, int count, Func<int, double> rate) => string.Concat(Enumerable.Range(first, count).Select(n => Invariant(
         $$"""{"kind":"iteration","time":"2026-01-01T00:00:00.000Z","iteration":{{n}},"rate":{{rate(n)}},"symbols":{{100 * n}},"frames":{{n}},"queries":{{n}},"uploads":0,"seconds":{{2 * n}}}""") + "\n"));

@@ -75,7 +75,7 @@ public sealed class RunWatcherTests : IDisposable
     {
         MadeUpRun.Create(_folder.Root, new JsonObject
         {
-            ["training"] = new JsonObject { ["planned_iterations"] = 40 },
+            ["training"] = MadeUpRun.Planning(40),
             ["settings"] = new JsonObject { ["stop"] = new JsonObject { [key] = budget } },
         });
         MadeUpRun.Log(_folder.Root, MadeUpRun.Iterations(1, 10, _ => 1));

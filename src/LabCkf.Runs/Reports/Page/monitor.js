@@ -26,8 +26,8 @@ function clockTime(seconds) {
 function whenChanged(part, data, draw) {
   const key = JSON.stringify(data);
   if (drawn.get(part) !== key) {
-    drawn.set(part, key);
     draw();
+    drawn.set(part, key);
   }
 }
 
