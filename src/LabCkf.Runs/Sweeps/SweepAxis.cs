@@ -51,7 +51,7 @@ internal sealed record SweepAxis(string[] Path, IReadOnlyList<SettingNode> Value
             throw node.Error($"'{key}' has {values.Count} values. Give 1 to {MostValues}.");
         }
 
-        // A decimal comma shows itself in this way: [17,5, 18,5].
+        // A decimal comma shows itself in this way: [17,5,18,5].
         return values.GroupBy(value => value.ToJson().ToJsonString()).FirstOrDefault(same => same.Count() > 1) is { } repeated
             ? throw node.Error($"'{key}' lists {repeated.Key} twice. List each value once, and write numbers with a decimal point.")
             : [new SweepAxis(path, values)];

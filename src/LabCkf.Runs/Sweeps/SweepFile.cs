@@ -30,6 +30,7 @@ internal sealed record SweepFile(SweepSettings Settings, SweepLayer Top)
             throw plainer;
         }
 
+        GridHabits.RefuseDecimalCommas(toml, fileName);
         var own = SettingNode.NewTable(fileName);
         own.Set("title", new SettingNode(Path.GetFileNameWithoutExtension(fileName), fileName));
         foreach (SettingKey key in SettingKey.Of(typeof(SweepSettings)))

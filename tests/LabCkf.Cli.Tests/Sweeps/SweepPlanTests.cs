@@ -31,7 +31,9 @@ public sealed class SweepPlanTests : IDisposable
     [InlineData("[grid]\nbps.windw = [1]", "line 2: unknown key 'windw' in [bps]. Did you mean 'window'?")]
     [InlineData("[grid]\norder = [16, 300]", "line 2: 'order' must be a whole number from 4 to 256, not 300")]
     [InlineData("[grid]\nseed = []", "has 0 values")]
-    [InlineData("[grid]\nsnr_db = [17,5, 18,5]", "lists 5 twice")]
+    [InlineData("[grid]\nsnr_db = [17,5,18,5]", "lists 5 twice")]
+    [InlineData("[grid]\nsnr_db = [-2,5, 0]", "line 2: some commas in 'snr_db' may be decimal commas")]
+    [InlineData("cross = [{ name = 'a', grid.snr_db = [17, 17,5] }]", "may be decimal commas")]
     [InlineData("[grid]\nsnr_db = [nan]", "cannot be nan")]
     [InlineData("[grid]\nsnr_db = { from = 5, to = 1 }", "never reaches")]
     [InlineData("[grid]\nsnr_db = { from = 1, to = 5, by = 2 }", "does not take 'by'")]
@@ -85,6 +87,7 @@ public sealed class SweepPlanTests : IDisposable
 
     [Theory]
     [InlineData("[grid]\nchannel = ['awgn', 'bps', 'nlpn']\nsnr_db = [1, 2]", "", "awgn 1|awgn 2|bps 1|bps 2|nlpn ")]
+    [InlineData("[grid]\nsnr_db = [1,2, ] # not [1,2, 3]", "", "bps 1|bps 2")]
     [InlineData("[grid]\nbps.snr_db = [1, 2]", "--snr 5", "bps 5")]
     [InlineData("snr_db = 1\n[[cross]]\nname = 'a'\nchannel = 'awgn'\ngrid.awgn.snr_db = [2]", "", "bps 1|awgn 2")]
     [InlineData("grid.snr_db = [1, 2]\n[[series]]\nname = 'a'\n[[series]]\nname = 'b'\nsnr_db = 3", "", "bps 1|bps 2|bps 3")]
