@@ -11,7 +11,7 @@ internal static class SweepFigures
     public static IReadOnlyList<(string Key, string Title)> Rates { get; } = [("mi", "MI, Gaussian"), ("mi_network", "MI, network"), ("gmi", "GMI")];
 
     /// <summary>The scores that stand beside the plain one for a symmetric constellation through phase recovery.</summary>
-    public static IReadOnlyList<(string Suffix, string Name)> Variants { get; } = [("", ""), ("_slip_free", "slip-free"), ("_pilot_aided", "pilot-aided")];
+    public static IReadOnlyList<(string Suffix, string Name)> Variants { get; } = [("", ""), (ResultsJson.SlipFree, "slip-free"), (ResultsJson.PilotAided, "pilot-aided")];
 
     public static IEnumerable<(string Caption, Figure Figure)> Of(SweepResults results) => results.All.Except(results.Rescored)
         .GroupBy(result => result.Row.Cross).SelectMany(tests => Of([.. tests], results.Settings.X)).Take(MostFigures);
@@ -45,7 +45,15 @@ internal static class SweepFigures
                 {
                     foreach ((SweepCurve curve, (string suffix, string name)) in curves.ByVariant.Zip(Variants))
                     {
-                        curve.DrawOn(figure, string.Join(", ", curves.Words.Append(name).Where(word => word.Length > 0)), colour, dashed: suffix.Length > 0);
+                        string label = string.Join(", ", curves.Words.Append(name).Where(word => word.Length > 0));
+                        if (suffix != ResultsJson.PilotAided)
+                        {
+                            curve.DrawOn(figure, label, colour, dashed: suffix.Length > 0);
+                        }
+                        else if (curve.Points.Count > 0)
+                        {
+                            figure.Points(label, curve.Xs, curve.Means, colour: colour, shape: FigureShape.TriangleUp);
+                        }
                     }
                 }
 

@@ -174,6 +174,17 @@ public sealed class SweepTests : IDisposable
         Assert.DoesNotContain("<script>", File.ReadAllText(Path.Combine(_rig.Out, "report.html")), StringComparison.Ordinal);
     }
 
+    // In a process of its own, since Skia writes straight to standard error.
+    [Fact]
+    public async Task Dashed_curves_are_drawn_without_a_complaint()
+    {
+        (await _rig.RunAsync(Small + "constellation = 'qam'\n[grid]\nsnr_db = [3, 5]", "--channel", "bps")).Succeeded();
+        using var command = new ChildCommand(_rig.Out, "collect .");
+
+        Assert.Equal("", (await command.EndAsync()).Error);
+        Assert.Contains("slip-free", File.ReadAllText(Path.Combine(_rig.Out, "results-a.svg")), StringComparison.Ordinal);
+    }
+
     [Fact]
     public async Task The_folder_of_another_sweep_or_of_a_run_is_refused()
     {
