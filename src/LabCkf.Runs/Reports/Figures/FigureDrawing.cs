@@ -138,7 +138,7 @@ internal sealed class FigureDrawing : IDisposable
             default:
                 var curve = _plot.Add.Scatter(xs, ys, colour);
                 (curve.LineWidth, curve.LinePattern, curve.MarkerSize, curve.MarkerLineWidth) = (lineWidth, pattern, markerSize, 0);
-                curve.MarkerShape = ShapeOf(series);
+                (curve.MarkerShape, curve.MarkerStyle.CustomRenderer) = (ShapeOf(series), new UndashedMarker());
                 break;
         }
 
@@ -159,6 +159,7 @@ internal sealed class FigureDrawing : IDisposable
                 FillColor = series.Mark == FigureMark.Band ? colour : Colors.Transparent,
                 MarkerShape = markerSize > 0 ? ShapeOf(series) : MarkerShape.None,
                 MarkerFillColor = solid,
+                MarkerStyle = { CustomRenderer = new UndashedMarker() },
                 MarkerSize = series.Shape == FigureShape.Circle ? 7 : 9,
             });
         }
