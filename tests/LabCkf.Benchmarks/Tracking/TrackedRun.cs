@@ -22,10 +22,13 @@ internal sealed class TrackedRun(string folder)
     {
         string[] test = arguments.Contains("--bench") ? [] : ["--runs", "1", "--symbols", "1000"];
         string[] command = Directory.Exists(folder) ? ["resume", folder] : ["track", .. arguments, .. test, "--out", folder];
-        using var errors = new StringWriter();
+
+        // Kept in memory, a long run's messages would be measured as its own growth.
+        string log = folder + ".log";
+        await using var errors = new StreamWriter(log);
         return await Cli.CommandLine.RunAsync(command, new Terminal(TextWriter.Null, errors), CancellationToken.None) == 0
             ? new TrackedRun(folder)
-            : throw new InvalidOperationException(errors.ToString());
+            : throw new InvalidOperationException($"labckf failed. See {log}.");
     }
 
     public Constellation Promotion(int number) => ConstellationCsv.Load(Path.Combine(folder, TrackingRecord.FileOf(number)));
