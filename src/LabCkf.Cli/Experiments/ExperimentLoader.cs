@@ -40,20 +40,7 @@ internal static class ExperimentLoader
             experiment = experiment with { Track = null };
         }
 
-        foreach ((string key, string because) in IdleSettings.Of(experiment, training).Where(idle => training || idle.Because == "channel"))
-        {
-            // A file may hold a table for each of several channels or methods, if an option says which is meant.
-            bool chosenByOption = because == "method" ? parsed.Given(Options.Method) is not null
-                : because == "receiver" ? parsed.Given(Options.Receiver) is not null
-                : because == "channel" && (parsed.Given(Options.Channel) ?? parsed.Given(Options.Bench)) is not null;
-            if (given.Find(key) is { } node)
-            {
-                string message = $"{(node.Table is null ? $"'{key}'" : $"[{key}]")} has no effect {Circumstance(experiment, because)}.";
-                terminal.Report(chosenByOption || !idleAsWritten.Contains(key)
-                    ? new ChannelEvent("note", $"{node.Origin}: {message}")
-                    : throw node.Error($"{message} Remove it{(because == "stop" ? "" : $", or change the {because}")}."));
-            }
-        }
+        IdleSettings.RefuseOrNote(given, experiment, training, idleAsWritten, parsed, terminal);
 
         // The trainer would say the same, but only once the light was up or the user's program had started.
         if (training && experiment is { Method: Method.Backprop } and ({ Bench: not null } or { Channel: ChannelKind.External }))
@@ -135,7 +122,7 @@ internal static class ExperimentLoader
         foreach ((Option<string> option, string[] keys, string home) in options.Where(each => parsed.Given(each.Option) is not null))
         {
             Apply(given, parsed, option, keys.FirstOrDefault(key => !idle.Contains(key) && !idle.Contains(key.Split('.')[0]))
-                ?? throw new BadInputException($"{option.Name} has no effect {Circumstance(experiment, "channel")}. It applies to {home}."));
+                ?? throw new BadInputException($"{option.Name} has no effect {IdleSettings.Circumstance(experiment, "channel")}. It applies to {home}."));
         }
     }
 
@@ -155,17 +142,4 @@ internal static class ExperimentLoader
 
     private static string Locate(string bench, string folder) =>
         bench.Equals(WiredExperiment.VirtualBench, StringComparison.OrdinalIgnoreCase) ? WiredExperiment.VirtualBench : Path.GetFullPath(bench, folder);
-
-    private static string Circumstance(WiredExperiment experiment, string because) => because switch
-    {
-        "method" => $"when the method is {SettingKey.NameOf(experiment.Method)}",
-        "receiver" => "unless the receiver is recurrent",
-        "stop" => "without 'converged_bits'",
-        _ => experiment.Bench switch
-        {
-            null => $"when the channel is {experiment.ChannelName}",
-            WiredExperiment.VirtualBench => "on the virtual bench",
-            _ => "on a bench",
-        },
-    };
 }
