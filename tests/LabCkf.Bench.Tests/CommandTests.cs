@@ -38,14 +38,15 @@ public class CommandTests
 
     [Theory]
     [InlineData("swapped", 0, "I and Q are swapped")]
+    [InlineData("dispersed", 0, "Dispersion is left")]
     [InlineData("skewed", 0, "Set 'signal.transmitter_skew_ps' to 1")]
     [InlineData("clean", 0, "training has little to gain")]
     [InlineData("clipped", 3, "Raise 'scope.range_v'")]
     [InlineData("dark", 3, "Received power      -90")]
     public async Task Check_names_the_instruments_and_says_what_to_fix(string trouble, int exitCode, string saying)
     {
-        var link = new VirtualLinkSettings { SwapIq = trouble == "swapped", TxSkewPs = trouble == "skewed" ? 12 : 0, SnrDb = trouble == "clean" ? 30 : 14, Light = trouble != "dark" };
-        await using Rig rig = new Rig(new() { Link = link }).Set("scope", trouble == "clipped" ? ["range_v = 0.1"] : []);
+        var link = new VirtualLinkSettings { SwapIq = trouble == "swapped", DispersionPsPerNm = trouble == "dispersed" ? 400 : 0, TxSkewPs = trouble == "skewed" ? 12 : 0, SnrDb = trouble == "clean" ? 30 : 14, Light = trouble != "dark" };
+        await using Rig rig = new Rig(new() { Link = link }).Set("scope", trouble == "clipped" ? ["range_v = 0.1"] : []).Set("signal", "dispersion_ps_per_nm = 0");
 
         Outcome outcome = await rig.RunAsync("bench check --order 16");
 

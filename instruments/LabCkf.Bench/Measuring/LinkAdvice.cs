@@ -140,6 +140,11 @@ internal static class LinkAdvice
             yield return "I and Q are swapped, or one is inverted. That is corrected at no cost; swapping 'scope.channels' removes this note.";
         }
 
+        if (link.DispersionCostsRate)
+        {
+            yield return "Dispersion is left, which can cost rate. Set 'signal.dispersion_ps_per_nm' to the link's total: 17 for each km of standard fibre.";
+        }
+
         if (link.DispersionReversed)
         {
             yield return "The dispersion fits with the opposite sign, which was used. Change the sign of 'signal.dispersion_ps_per_nm', or swap 'awg.channels'.";

@@ -10,9 +10,6 @@ namespace LabCkf.Cli;
 /// <summary>A saved capture of an exported waveform, through the receiver and the phase recovery that a live bench uses.</summary>
 internal static class CaptureRecording
 {
-    /// <summary>What the equaliser takes at no cost: 300 ps/nm at 32 GBd.</summary>
-    private const double HarmlessDispersionSymbols = 2.5;
-
     public static Recording Load(string target, string[] files, RecordedChoices choices, CancellationToken cancellation)
     {
         var waveform = WaveformFile.Load(target);
@@ -67,7 +64,7 @@ internal static class CaptureRecording
         string Hertz(double value) => Math.Abs(value) < 1e-7 * format.SymbolRateHz ? "too small to measure" : LinkAdvice.Short(value, "Hz", digits: 2);
         yield return new("note", Invariant(
             $"{reading.Links.Count} loop(s) of the waveform. SNR {reading.Links.Average(link => link.SnrDb):F1} dB after the equaliser, frequency offset {Hertz(first.FrequencyOffsetHz)}, linewidth {Hertz(reading.Links.Average(link => link.LinewidthHz))}."));
-        if (first.DispersionLeftSymbols > HarmlessDispersionSymbols)
+        if (first.DispersionCostsRate)
         {
             yield return new("warning", Invariant(
                 $"Roughly {DispersionLeftPsPerNm(first, format):F0} ps/nm of dispersion is left, which can cost rate. Give the link's total with --dispersion: 17 for each km of standard fibre."));

@@ -32,6 +32,9 @@ internal sealed record LinkReport
     /// <summary>The size of the dispersion that the stated one leaves, in <see cref="SignalFormat.DispersionSymbols"/>. Rough beyond the equaliser's reach.</summary>
     public double DispersionLeftSymbols { get; init; }
 
+    /// <summary>More is left than the equaliser takes at no cost, which is 300 ps/nm at 32 GBd.</summary>
+    public bool DispersionCostsRate => DispersionLeftSymbols > 2.5;
+
     /// <summary>For each scope channel, its part of the signal's power. The first two add up to the part in polarisation X.</summary>
     public required IReadOnlyList<double> SignalShares { get; init; }
 
