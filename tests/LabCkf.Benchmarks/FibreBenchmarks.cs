@@ -6,7 +6,7 @@ using LabCkf.Testing;
 namespace LabCkf.Benchmarks;
 
 /// <summary>One field through the default link's 10 spans of 10 steps with amplifier noise, on one thread. Needs a copy of OptiCommPy.</summary>
-public class FibreBenchmarks
+public class FibreBenchmarks : IDisposable
 {
     private readonly FibreSettings _settings = new();
     private OptiCommPy _peer;
@@ -36,7 +36,11 @@ public class FibreBenchmarks
     }
 
     [GlobalCleanup(Target = nameof(OptiCommPySsfm))]
-    public void StopPeer() => _peer?.Dispose();
+    public void Dispose()
+    {
+        _peer?.Dispose();
+        GC.SuppressFinalize(this);
+    }
 
     [Benchmark]
     public string OptiCommPySsfm() => _peer.Repeat();
