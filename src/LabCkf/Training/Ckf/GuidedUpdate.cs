@@ -23,7 +23,7 @@ internal sealed class GuidedUpdate(ISlopedLoss objective, int order, int paramet
         }
 
         // Near a symmetric shape the slope is a cliff, which says where to go but not how far.
-        double longestStep = 0.012 * Schedule.SpacingScale(order) * Math.Sqrt(parameters / 2.0) / damping;
+        double longestStep = 0.012 * Schedule.SpacingScale(order) * Math.Sqrt(parameters / 2.0) / Damping(loss);
         TensorPrimitives.Multiply(step, Math.Min(1, longestStep / TensorPrimitives.Norm<double>(step)), step);
         TensorPrimitives.MultiplyAdd<double>(_velocity, Momentum, step, _velocity);
         TensorPrimitives.MultiplyAdd<double>(_velocity, Momentum, step, step);
@@ -42,6 +42,10 @@ internal sealed class GuidedUpdate(ISlopedLoss objective, int order, int paramet
         _slopes.Load(reader);
     }
 
+    // Where the channel turns a point by its power, a move also moves the point's cloud, so the loss is stiffer than σ² says and
+    // the usual step would swing ever wider. A fitted receiver learns the turn, and is steady without this.
+    private double Damping(LocalLoss loss) => objective is IFittedLoss ? damping : damping * Math.Clamp(1 + (1.5 * (loss.PhaseToRadialErrors - 2.5)), 1, 8);
+
     // Each cubature point's measurement is t = √loss as the slope predicts it there. The target is zero.
     private double[]? Correction(ProbeBatch batch, LocalLoss loss)
     {
@@ -58,7 +62,7 @@ internal sealed class GuidedUpdate(ISlopedLoss objective, int order, int paramet
         // A step is about slope·s²/2R, so R follows the loss's curvature: loss/(M·σ²) until the clusters merge.
         double mergedVariance = 0.1 * Math.Pow(Schedule.SpacingScale(order), 2);
         double curvature = Math.Clamp(loss.LossBits, 0.05, 1) / (order * Math.Min(loss.NoiseVariance, mergedVariance));
-        double caution = damping * Schedule.Glide(1.5, 8.0, batch.Progress);
+        double caution = Damping(loss) * Schedule.Glide(1.5, 8.0, batch.Progress);
         return filter.Correction(measured, [0], caution * curvature * filter.Spread * filter.Spread);
     }
 }

@@ -6,7 +6,8 @@ namespace LabCkf;
 /// <param name="Slope">Its gradient along the sphere of unit power.</param>
 /// <param name="NoiseVariance">σ² as the Gaussian receiver would find it.</param>
 /// <param name="RiskBits">What false locks are expected to cost, whether or not these frames held one.</param>
-internal sealed record LocalLoss(double LossBits, double[] Slope, double NoiseVariance, double RiskBits);
+/// <param name="PhaseToRadialErrors">The variance of the errors of phase over that of the radial ones, less what false locks may explain.</param>
+internal sealed record LocalLoss(double LossBits, double[] Slope, double NoiseVariance, double RiskBits, double PhaseToRadialErrors);
 
 /// <summary>Finds the slope of the loss from ± probes, using every received symbol and not only each frame's mean.</summary>
 /// <remarks>
@@ -66,7 +67,8 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
         centre.HoldPower(slope);
         double lockedBits = Math.Max(0, scores.Sum(score => score.PointLossBits.Sum()) / locked);
         double astrayBits = (astrayLossBits - ((symbols - locked) * lockedBits)) / symbols ?? Math.Log2(1 + (seenEnergy / lockedVariance));
-        return new LocalLoss(Math.Min(centre.BitsPerSymbol, lockedBits + astrayBits), slope, lockedVariance + falseLocks.Energy, falseLocks.Energy * bitsPerAstrayEnergy);
+        double phaseToRadialErrors = (2 * (lockedVariance - (10 * falseLocks.Energy)) / radialVariance) - 1;
+        return new LocalLoss(Math.Min(centre.BitsPerSymbol, lockedBits + astrayBits), slope, lockedVariance + falseLocks.Energy, falseLocks.Energy * bitsPerAstrayEnergy, phaseToRadialErrors);
     }
 
     public void Save(BinaryWriter writer)
