@@ -56,7 +56,7 @@ public sealed class ManualTests
     [Fact]
     public void Every_message_under_troubleshooting_is_in_the_source()
     {
-        string source = string.Concat(new[] { "src", "instruments" }
+        string source = string.Concat(new[] { "src", "instruments", "simulators" }
             .SelectMany(folder => Directory.GetFiles(Path.Combine(Repository.Root, folder), "*.cs", SearchOption.AllDirectories)).Select(File.ReadAllText));
         string[] messages = [.. Regex.Matches(Read("docs/troubleshooting.md"), @"(?m)^\| (?:`([^`]+)`(?:, )?)+ \|").SelectMany(row => row.Groups[1].Captures, (_, message) => message.Value)];
 

@@ -75,7 +75,7 @@ public sealed class StoredRunFuzzTests : IDisposable
         {
             byte[] bytes = BitConverter.GetBytes(count);
             Assert.Throws<InvalidDataException>(() => Contender.Read(new BinaryReader(new MemoryStream(bytes))));
-            Assert.Throws<InvalidDataException>(() => new RateWatch().Load(new BinaryReader(new MemoryStream([.. new byte[16], .. bytes]))));
+            Assert.Throws<InvalidDataException>(() => new RateWatch().Load(new BinaryReader(new MemoryStream([.. new byte[20], .. bytes]))));
         }
 
         string run = await TrackAsync();

@@ -122,7 +122,7 @@ public sealed class TrackCommandTests : IDisposable
     [Fact]
     public async Task A_long_run_stays_within_its_disk_limits_and_its_log_covers_all_of_it()
     {
-        await _tracked.TrackAsync("qam", Tracked.SmallLink + Jumping + "max_log_mb = 0.05\nkeep_promotions = 3", "--iterations 2000");
+        await _tracked.TrackAsync("qam", Tracked.SmallLink + Jumping + "max_log_mb = 0.05\nkeep_promotions = 3\nprobe_every = 20\npromote_sigmas = 1\nmin_gain_bits = 0", "--iterations 2000");
 
         int[] logged = [.. _tracked.Iterations.Select(line => (int)line["iteration"])];
         int newest = (int)_tracked.Summary["promotion"];
