@@ -40,8 +40,6 @@ internal sealed record Score(Rates Plain, ReceivedCloud Cloud)
 
     public RateSummary? MiNetwork => Plain.MiNetwork;
 
-    public RateSummary? MiNetworkSlipFree => SlipFree?.MiNetwork;
-
     /// <summary>Joins tests of one constellation that were measured apart, keeping the order of their runs.</summary>
     public static Score Combine(IReadOnlyList<Score> parts) => parts[0] with
     {
