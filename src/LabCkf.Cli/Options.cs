@@ -1,4 +1,5 @@
 using System.CommandLine;
+using LabCkf.Files;
 
 namespace LabCkf.Cli;
 
@@ -53,5 +54,8 @@ internal static class Options
         var text => text,
     };
 
-    private static Option<string> Text(string name, string valueName, string description) => new(name) { HelpName = valueName, Description = description };
+    public static Option<string> Text(string name, string valueName, string description) => new(name) { HelpName = valueName, Description = description };
+
+    /// <summary>A number if the text is one, also with the minus sign of a typeset page; otherwise the text.</summary>
+    public static object NumberOrText(string text) => SettingsJson.ParseNumber(text.Replace('−', '-')) ?? text;
 }

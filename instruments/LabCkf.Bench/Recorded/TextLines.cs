@@ -1,4 +1,5 @@
 using System.Text;
+using LabCkf.Files;
 
 namespace LabCkf.Bench;
 
@@ -24,7 +25,7 @@ internal static class TextLines
                 if (c is not ('\r' or '\n' or '\0' or '\x1A' or '\uFEFF' or '\u200B'))
                 {
                     padding = length < line.Length && (c >= ' ' || c == '\t') ? 0 : throw NotATable(fileName);
-                    line[length++] = c switch { '−' or '–' => '-', '\u00A0' or '\u202F' => ' ', >= '！' and <= '～' => (char)(c - '！' + '!'), _ => c };
+                    line[length++] = c switch { '−' or '–' => '-', '\u00A0' or '\u202F' => ' ', _ => TextNumber.Narrow(c) };
                 }
                 else if (++padding > MostPadding)
                 {

@@ -130,7 +130,7 @@ internal static class ExperimentLoader
     {
         if (parsed.Given(option) is { } text)
         {
-            given.Set(key, new SettingNode(SettingsJson.ParseNumber(text.Replace('−', '-')) ?? text, option.Name));
+            given.Set(key, new SettingNode(Options.NumberOrText(text), option.Name));
         }
     }
 

@@ -13,7 +13,7 @@ internal static class OptionValues
         {
             if (SettingKey.Of(typeof(T)).FirstOrDefault(key => $"--{key.Name}" == option.Name) is { } key && parsed.Given(option) is { } text)
             {
-                given.Set(key.Name, new SettingNode((key.Type == typeof(string) ? null : SettingsJson.ParseNumber(text.Replace('−', '-'))) ?? text, option.Name));
+                given.Set(key.Name, new SettingNode(key.Type == typeof(string) ? text : Options.NumberOrText(text), option.Name));
             }
         }
 

@@ -34,15 +34,15 @@ internal sealed class WaveformExport
 
     public static IReadOnlyList<Option> Options { get; } =
     [
-        Text("--bench", "FILE", "Make the waveform for this bench file's signal and AWG. No instrument is contacted."),
-        Text("--awg", "MODEL", "Make the waveform for this AWG's rates and memory, such as M8195A."),
-        Text("--symbol-rate", "BAUD", "The waveform's symbol rate. Default: the bench's or the run's, or 32e9."),
-        Text("--sample-rate", "HZ", "The rate that the AWG plays at. Default: one that the model has, or twice the symbol rate."),
-        Text("--roll-off", "R", "Of the root-raised-cosine pulse. Default: the bench's, or 0.1."),
-        Text("--headroom", "DB", "Full scale over the RMS of I or of Q. Default: the run's or the bench's, or 12."),
-        Text("--runs", "N", "Runs of random symbols in the waveform. Default: 8."),
-        Text("--symbols", "N", "Symbols in each run. Default: 8000."),
-        Text("--seed", "N", "The waveform's symbols derive from this. Default: 1."),
+        Cli.Options.Text("--bench", "FILE", "Make the waveform for this bench file's signal and AWG. No instrument is contacted."),
+        Cli.Options.Text("--awg", "MODEL", "Make the waveform for this AWG's rates and memory, such as M8195A."),
+        Cli.Options.Text("--symbol-rate", "BAUD", "The waveform's symbol rate. Default: the bench's or the run's, or 32e9."),
+        Cli.Options.Text("--sample-rate", "HZ", "The rate that the AWG plays at. Default: one that the model has, or twice the symbol rate."),
+        Cli.Options.Text("--roll-off", "R", "Of the root-raised-cosine pulse. Default: the bench's, or 0.1."),
+        Cli.Options.Text("--headroom", "DB", "Full scale over the RMS of I or of Q. Default: the run's or the bench's, or 12."),
+        Cli.Options.Text("--runs", "N", "Runs of random symbols in the waveform. Default: 8."),
+        Cli.Options.Text("--symbols", "N", "Symbols in each run. Default: 8000."),
+        Cli.Options.Text("--seed", "N", "The waveform's symbols derive from this. Default: 1."),
     ];
 
     /// <summary>Each file's name, and what writes it to a path.</summary>
@@ -116,8 +116,6 @@ internal sealed class WaveformExport
         ];
         return SeededRandom.Derive(design.Seed, BitConverter.ToInt64(SHA256.HashData(MemoryMarshal.AsBytes(traits.AsSpan()))));
     }
-
-    private static Option<string> Text(string name, string valueName, string description) => new(name) { HelpName = valueName, Description = description };
 
     private static NumericArray Complexes(string name, float[] i, float[] q) => NumericArray.ComplexVector(name, [.. i.Zip(q, (real, imaginary) => new Complex(real, imaginary))]);
 

@@ -35,7 +35,7 @@ internal static class SweepOptions
         {
             if (parsed.Given(option) is { } text)
             {
-                object value = option != Options.Bench ? SettingsJson.ParseNumber(text.Replace('−', '-')) ?? text
+                object value = option != Options.Bench ? Options.NumberOrText(text)
                     : text.Equals(WiredExperiment.VirtualBench, StringComparison.OrdinalIgnoreCase) ? WiredExperiment.VirtualBench : Path.GetFullPath(text);
                 sweep = sweep.Override(key, new SettingNode(value, option.Name));
             }

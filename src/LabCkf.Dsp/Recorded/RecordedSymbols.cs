@@ -45,7 +45,7 @@ internal sealed record RecordedSymbols(Frame Sent, ReceivedFrame Received, Compl
         string?[] warnings = [phaseIsLeftIn ? null : RequireSteady(carrier, noise / followedNoise), RequireSoft(receivedValues, frame.Constellation.Order, noise)];
         return new RecordedSymbols(
             frame,
-            new ReceivedFrame([.. scaled.Select(value => (float)value.Real)], [.. scaled.Select(value => (float)value.Imaginary)]),
+            scaled.ToFrame(),
             gain,
             -10 * Math.Log10(Math.Max(noise, NoNoise)),
             [.. warnings.OfType<string>()]);

@@ -63,12 +63,12 @@ internal static class SentSymbols
     private static Constellation Infer(List<Complex> alphabet, int symbols) =>
         alphabet.TrueForAll(point => point.Imaginary == 0) ? throw new BadInputException("The sent symbols are real numbers. Give I and Q, as complex numbers or as two columns.")
         : alphabet.Count >= Constellation.MinOrder && symbols >= SymbolsToShowAPoint * alphabet.Count
-            ? new Constellation([.. alphabet.OrderBy(point => point.Real).ThenBy(point => point.Imaginary).SelectMany(point => new[] { point.Real, point.Imaginary })])
+            ? alphabet.OrderBy(point => point.Real).ThenBy(point => point.Imaginary).ToConstellation()
             : throw new BadInputException($"The {symbols} sent symbols show {alphabet.Count} points, too few of either to tell the constellation. Name it: qam, a file or a run.");
 
     private static Frame FromPoints(Complex[] sent, List<Complex> alphabet, Constellation constellation)
     {
-        Complex[] points = [.. Enumerable.Range(0, constellation.Order).Select(point => constellation[point])];
+        Complex[] points = constellation.ToPoints();
         int Nearest(Complex value) => Enumerable.Range(0, points.Length).MinBy(point => (points[point] - value).Power());
 
         // The outermost value is one of the points, which leaves few scales to try.

@@ -24,6 +24,9 @@ internal static partial class TextNumber
     /// <summary>Whether the cell is like 1,234 or 1.234, which is either a decimal or a whole number.</summary>
     public static bool MayBeThousands(string cell) => Thousands().IsMatch(cell);
 
+    /// <summary>ASCII for the full-width digits and signs that a Chinese or Japanese keyboard types.</summary>
+    public static char Narrow(char c) => c is >= '！' and <= '～' ? (char)(c - '！' + '!') : c;
+
     /// <summary>Why a cell did not parse, with the remedy.</summary>
     public static string Fault(string cell, int column) => cell.Length == 0
         ? $"column {column + 1} is empty. Fill it in or remove the line."

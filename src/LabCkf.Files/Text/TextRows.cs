@@ -44,12 +44,11 @@ internal sealed partial class TextRows
 
     public BadInputException Error(int line, string message) => new($"{FileName}, line {line}: {message}");
 
-    // A Chinese or Japanese keyboard types full-width digits and signs.
     private static string Narrow(string text) => !text.AsSpan().ContainsAnyInRange('！', '～') ? text : string.Create(text.Length, text, (narrow, wide) =>
     {
         for (int at = 0; at < wide.Length; at++)
         {
-            narrow[at] = wide[at] is >= '！' and <= '～' ? (char)(wide[at] - '！' + '!') : wide[at];
+            narrow[at] = TextNumber.Narrow(wide[at]);
         }
     });
 

@@ -17,8 +17,7 @@ internal static class GrayLayouts
     {
         int rings = 1 << ((BitOperations.Log2((uint)order) - 1) / 2), each = order / rings;
         Complex Point(int point) => Complex.FromPolarCoordinates(Math.Sqrt(-Math.Log(1 - (((point / each) + 0.5) / rings))), Math.Tau * ((point % each) + 0.5) / each);
-        return new Constellation(
-            [.. Enumerable.Range(0, order).Select(Point).SelectMany(point => new[] { point.Real, point.Imaginary })],
+        return Enumerable.Range(0, order).Select(Point).ToConstellation(
             [.. Enumerable.Range(0, order).Select(point => (GrayLabels.Gray(point / each) * each) + GrayLabels.Gray(point % each))]);
     }
 }

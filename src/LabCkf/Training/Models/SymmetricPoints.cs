@@ -39,7 +39,7 @@ internal sealed class SymmetricPoints : IConstellationModel, ITangent
         IEnumerable<Complex> sector = Enumerable.Range(0, 400).Select(cell => new Complex((2 * (cell / 20)) - 19, (2 * (cell % 20)) - 19))
             .Where(point => point.Phase > 0 && point.Phase < Math.Tau / fold).OrderBy(point => point.Magnitude).Take(order / fold);
         return qam.Symmetry % fold == 0 ? qam
-            : new Constellation([.. sector.SelectMany(point => Turns(fold).Select(turn => point * turn)).SelectMany(point => new[] { point.Real, point.Imaginary })]);
+            : sector.SelectMany(point => Turns(fold).Select(turn => point * turn)).ToConstellation();
     }
 
     public Constellation Build(ReadOnlySpan<double> parameters)

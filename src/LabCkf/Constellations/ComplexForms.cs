@@ -1,13 +1,13 @@
 using System.Numerics;
 
-namespace LabCkf.Api;
+namespace LabCkf;
 
-/// <summary>Users hold complex numbers, and the kernels hold I and Q apart.</summary>
+/// <summary>Between complex numbers and the kernels' form, which holds I and Q apart.</summary>
 internal static class ComplexForms
 {
     public static Complex[] ToPoints(this Constellation constellation) => [.. Enumerable.Range(0, constellation.Order).Select(point => constellation[point])];
 
-    public static Constellation ToConstellation(this IReadOnlyList<Complex> points, IReadOnlyList<int>? labels = null) =>
+    public static Constellation ToConstellation(this IEnumerable<Complex> points, IReadOnlyList<int>? labels = null) =>
         new([.. points.SelectMany(point => new[] { point.Real, point.Imaginary })], labels);
 
     public static Complex[] ToSamples(this ReceivedFrame frame) => [.. frame.I.Zip(frame.Q, (i, q) => new Complex(i, q))];
