@@ -125,7 +125,7 @@ public class CommandTests
         using var folder = new TempFolder();
         File.Copy(Path.Combine(Repository.Root, "examples", "bench", "two-cables.bench.simulation.toml"), folder["simulation.toml"]);
         using var server = new ChildCommand(folder.Root, "bench simulate simulation.toml --snr 20 --out .");
-        await Labckf.UntilAsync(() => File.Exists(folder["bench.toml"]) || server.HasExited);
+        await server.UntilAsync(() => File.Exists(folder["bench.toml"]));
 
         JsonNode found = (await Labckf.RunAsync("bench check --json", folder["bench.toml"], "--out", folder["check"])).Json;
         await server.SignalAsync("TERM");

@@ -38,7 +38,7 @@ public sealed class LibraryTests
     {
         await using var rig = new Rig();
         using var program = new ChildCommand("LibraryExamples.dll", rig[""], [example, rig.FilePath]);
-        await Labckf.UntilAsync(() => program.HasExited || (rig.Bench.Laser.Laser.IsOn && rig.Bench.Awg.Commands.Count(command => command.Contains("INIT:IMM", StringComparison.Ordinal)) >= afterUploads));
+        await program.UntilAsync(() => rig.Bench.Laser.Laser.IsOn && rig.Bench.Awg.Commands.Count(command => command.Contains("INIT:IMM", StringComparison.Ordinal)) >= afterUploads);
         Assert.False(rig.IsSafe);
 
         await program.SignalAsync(signal);

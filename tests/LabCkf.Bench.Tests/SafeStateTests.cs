@@ -119,8 +119,8 @@ public class SafeStateTests
     private static async Task<ChildCommand> StartTrainingAsync(Rig rig)
     {
         var child = new ChildCommand(Path.GetDirectoryName(rig.FilePath), LongRun);
-        await Labckf.UntilAsync(() => File.Exists(Path.Combine(rig["run"], "constellation.csv")) || child.HasExited);
-        Assert.False(rig.IsSafe, child.HasExited ? (await child.EndAsync()).Error : "");
+        await child.UntilAsync(() => File.Exists(Path.Combine(rig["run"], "constellation.csv")));
+        Assert.False(rig.IsSafe);
         return child;
     }
 }

@@ -12,13 +12,15 @@ public class TrackingTests
     {
         await using Rig rig = new Rig(new() { Link = new() { SnrDb = 17 }, FaultRate = 0.1, Faults = [VirtualFault.StaleRecord, VirtualFault.PowerCycle, VirtualFault.DroppedConnection] })
             .Set("recovery", "retries = 50");
+        (await Labckf.RunAsync("train --order 16 --snr 17 --iterations 30 --runs 2 --symbols 3000 --out", rig["start"])).Succeeded();
 
-        Outcome outcome = await Labckf.RunAsync($"{Track} --max-probe-share 1 --iterations 80 --drift", "attenuation_db 45:16", "--bench", rig.FilePath, "--out", rig["out"]);
+        Outcome outcome = await Labckf.RunAsync(
+            "track --runs 2 --symbols 3000 --json --max-probe-share 1 --iterations 70 --drift", "attenuation_db 35:16", rig["start"], "--bench", rig.FilePath, "--out", rig["out"]);
 
-        // At 11 dB, QAM's cycle slips leave nothing of its rate.
-        Assert.InRange((double)outcome.Json["mi"]["mean"], 3, 3.6);
-        Assert.InRange((double)outcome.Json["baselines"]["start"]["mi"]["mean"], -5, 2.5);
-        Assert.Contains(Labckf.Events(rig["out"], "search"), line => (int)line["iteration"] > 45);
+        // At 11 dB the start is too nearly symmetric to lock. QAM would not do as a start: these frames are too short for it to slip.
+        Assert.InRange((double)outcome.Json["mi"]["mean"], 2.8, 3.6);
+        Assert.InRange((double)outcome.Json["baselines"]["start"]["mi"]["mean"], -5, 2.3);
+        Assert.Contains(Labckf.Events(rig["out"], "promotion"), line => (int)line["iteration"] > 35);
         Assert.NotEmpty(Labckf.Events(rig["out"], "retry"));
         Assert.True(rig.IsSafe);
     }
@@ -27,23 +29,41 @@ public class TrackingTests
     public async Task After_a_kill_the_bench_is_made_safe_and_the_drift_and_the_service_carry_on()
     {
         await using var rig = new Rig(new() { Link = new() { SnrDb = 15 } });
-        await File.WriteAllTextAsync(rig["e.toml"], "track = { drift = 'attenuation_db 0:14', max_probe_share = 1, interval_s = 0.05 }");
-        using (var child = new ChildCommand(Path.GetDirectoryName(rig.FilePath), $"{Track} --experiment e.toml --iterations 40 --bench bench.toml --out out"))
+        await File.WriteAllTextAsync(rig["e.toml"], "track = { drift = 'attenuation_db 0:14', max_probe_share = 1 }");
+
+        // A narrow ribbon of points is so poor that the first candidate beats it, whatever the noise.
+        await File.WriteAllLinesAsync(rig["ribbon.csv"], Enumerable.Range(0, 16).Select(n => $"{n - 5},{n % 3}"));
+        string promotion = Path.Combine(rig["out"], TrackingRecord.FileOf(1));
+        using (var child = new ChildCommand(Path.GetDirectoryName(rig.FilePath), "track ribbon.csv --runs 2 --symbols 3000 --experiment e.toml --iterations 40 --bench bench.toml --out out"))
         {
-            await Labckf.UntilAsync(() => File.Exists(Path.Combine(rig["out"], TrackingRecord.FileOf(1))) || child.HasExited);
+            // The child is waiting for the scope, so the kill comes at the same step on any machine.
+            void KillOncePromoted()
+            {
+                if (File.Exists(promotion))
+                {
+                    child.Kill();
+                }
+            }
+
+            rig.Bench.Scope.Scope.Arming += KillOncePromoted;
+            Outcome killed = await child.EndAsync();
+            rig.Bench.Scope.Scope.Arming -= KillOncePromoted;
+            Assert.True(File.Exists(promotion), killed.Error);
         }
 
-        string promoted = await File.ReadAllTextAsync(Path.Combine(rig["out"], TrackingRecord.FileOf(1)));
+        string promoted = await File.ReadAllTextAsync(promotion);
+        Assert.False(rig.IsSafe);
 
         Outcome resumed = (await Labckf.RunAsync("resume --json", rig["out"])).Succeeded();
 
         Assert.Contains("was put in its safe state first", resumed.Error);
         Assert.Equal(Enumerable.Range(1, 40), Labckf.Events(rig["out"], "iteration").Select(line => (int)line["iteration"]));
         Assert.Single(Labckf.Events(rig["out"], "promotion"), line => (int)line["promotion"] == 1);
-        Assert.Equal(promoted, await File.ReadAllTextAsync(Path.Combine(rig["out"], TrackingRecord.FileOf(1))));
+        Assert.Equal(promoted, await File.ReadAllTextAsync(promotion));
 
         // No 16 points carry more than 3.5 at 11 dB. With the attenuator back at the bench file's value they would carry 3.8.
         Assert.InRange((double)resumed.Json["mi"]["mean"], 2.7, 3.5);
+        Assert.Equal(14, Rig.Sent(rig.Bench.Attenuator, "ATT")[^1]);
         Assert.True(rig.IsSafe);
     }
 

@@ -54,7 +54,7 @@ public sealed class TuningTests : IDisposable
         (await Labckf.RunAsync("train --iterations 300", file, "--out", _folder["whole"])).Succeeded();
         using (var child = new ChildCommand(_folder.Root, "train experiment.toml --iterations 300 --out run"))
         {
-            await Labckf.UntilAsync(() => File.Exists(_folder["run/checkpoint.bin"]) || child.HasExited);
+            await child.UntilAsync(() => File.Exists(_folder["run/checkpoint.bin"]));
         }
 
         (await Labckf.RunAsync("resume", Run)).Succeeded();

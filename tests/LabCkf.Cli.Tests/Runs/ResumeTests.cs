@@ -52,7 +52,7 @@ public sealed class ResumeTests(UnbrokenRun unbroken) : IClassFixture<UnbrokenRu
         {
             // A second thread count, too, must change nothing.
             using var child = new ChildCommand(_folder.Root, Directory.Exists(Run) ? "resume run" : $"{UnbrokenRun.Train} run", ("DOTNET_PROCESSOR_COUNT", "3"));
-            await Labckf.UntilAsync(() => moment() || child.HasExited);
+            await child.UntilAsync(moment);
         }
 
         await AssertResumesAsync();
@@ -64,7 +64,7 @@ public sealed class ResumeTests(UnbrokenRun unbroken) : IClassFixture<UnbrokenRu
     public async Task A_signal_saves_the_run_which_no_second_process_can_drive_meanwhile(string signal)
     {
         using var child = new ChildCommand(_folder.Root, $"train {Labckf.Small} --iterations 10000000 --out run");
-        await Labckf.UntilAsync(() => LoggedBytes > 1000 || child.HasExited);
+        await child.UntilAsync(() => LoggedBytes > 1000);
         (await Labckf.RunAsync("resume", Run)).AssertRefused("in use by another labckf");
 
         await child.SignalAsync(signal);

@@ -28,6 +28,16 @@ internal sealed class ChildCommand : IDisposable
 
     public bool HasExited => _process.HasExited;
 
+    /// <summary>Waits for the moment. A child that ends before it must have ended well, or the test fails with what it said.</summary>
+    public async Task UntilAsync(Func<bool> moment)
+    {
+        await Labckf.UntilAsync(() => moment() || HasExited);
+        if (HasExited)
+        {
+            (await EndAsync()).Succeeded();
+        }
+    }
+
     public async Task SignalAsync(string signal)
     {
         using Process kill = Process.Start("sh", ["-c", $"kill -{signal} {_process.Id}"]);
@@ -40,11 +50,16 @@ internal sealed class ChildCommand : IDisposable
         return new Outcome(_process.ExitCode, await _output, await _error);
     }
 
-    /// <summary>Kills it if it is still running.</summary>
-    public void Dispose()
+    /// <summary>Does nothing if it has ended.</summary>
+    public void Kill()
     {
         _process.Kill();
         _process.WaitForExit();
+    }
+
+    public void Dispose()
+    {
+        Kill();
         _process.Dispose();
     }
 }

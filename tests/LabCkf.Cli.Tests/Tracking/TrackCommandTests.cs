@@ -72,7 +72,7 @@ public sealed class TrackCommandTests : IDisposable
         {
             string words = Directory.Exists(killed) ? "resume killed" : "track qam --experiment e.toml --runs 2 --symbols 20000 --iterations 600 --out killed";
             using var child = new ChildCommand(_tracked.Folder.Root, words, ("DOTNET_PROCESSOR_COUNT", "3"));
-            await Labckf.UntilAsync(() => moment() || child.HasExited);
+            await child.UntilAsync(moment);
         }
 
         (await Labckf.RunAsync("resume", killed)).Succeeded();
