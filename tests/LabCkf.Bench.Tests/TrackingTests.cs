@@ -92,7 +92,9 @@ public class TrackingTests
         JsonNode account = (await rig.RunAsync($"{Track} --max-probe-share 0 --iterations 12")).Json["tracking"];
 
         Assert.Equal((12, 1), ((int)account["queries"], (int)account["uploads"]));
-        Assert.Equal(12, Labckf.Events(rig["out"], "iteration").DistinctBy(line => (double)line["rate"]).Count(), 2.0);
+
+        // One capture read twelve times would give one rate. Logged rates are rounded, so a few may coincide.
+        Assert.InRange(Labckf.Events(rig["out"], "iteration").DistinctBy(line => (double)line["rate"]).Count(), 6, 12);
     }
 
     [Fact]

@@ -73,13 +73,27 @@ public class TuningTests
         await using var rig = new Rig(new VirtualBenchSettings { Link = new() { SnrDb = 22, DacBandwidthHz = 9e9 } });
         rig.Set("awg", "max_samples = 131072");
 
-        Outcome outcome = await RunAsync(rig, "evaluate qam --runs 1 --symbols 3000 --json --experiment", "tuning.rounds = 12\n[predistortion]\ncurve_terms = 0\nfir_taps = 3");
+        Outcome outcome = await RunAsync(rig, "evaluate qam --runs 1 --symbols 3000 --json --experiment", "tuning.rounds = 30\n[predistortion]\ncurve_terms = 0\nfir_taps = 3");
 
         // At a fixed RMS the best emphasis is the inverse square root of the response, exp(ln 2·(f/B)²/4). Its first cosine term gives the tap.
         static double Emphasis(double f) => Math.Exp(Math.Log(2) / 4 * Math.Pow(f * 32 / 9, 2));
         double expected = MathNet.Numerics.Integrate.OnClosedInterval(f => Emphasis(f) * Math.Cos(Math.Tau * f), 0, 0.5) / MathNet.Numerics.Integrate.OnClosedInterval(Emphasis, 0, 0.5);
         Assert.Equal(expected, (double)outcome.Json["tuned"]["predistortion"]["fir"][0], 0.04);
-        Assert.Contains("14 uploads in all", outcome.Error);
+        Assert.Contains("32 uploads in all", outcome.Error);
+    }
+
+    // The drive's RMS is 0.063 V, so the top of the modulator's sine is 2.5 deviations away in one case and 1.3 in the other.
+    [Theory]
+    [InlineData(0.16, 0.02, 0.12)]
+    [InlineData(0.08, -0.15, -0.02)]
+    public async Task The_curve_expands_against_mild_compression_and_limits_peaks_that_would_fold_over(double vPiV, double leastCubic, double mostCubic)
+    {
+        await using var rig = new Rig(new VirtualBenchSettings { Link = new() { SnrDb = 22, VPiV = vPiV } });
+        rig.Set("awg", "max_samples = 131072");
+
+        Outcome outcome = await RunAsync(rig, "evaluate qam --runs 1 --symbols 3000 --json --experiment", "tuning.rounds = 8\n[predistortion]\ncurve_terms = 1\nfir_taps = 1");
+
+        Assert.InRange((double)outcome.Json["tuned"]["predistortion"]["curve"][1], leastCubic, mostCubic);
     }
 
     [Fact]
@@ -93,7 +107,6 @@ public class TuningTests
 
         double amplitudeVpp = (double)trained["tuned"]["awg.amplitude_vpp"];
         Assert.InRange(amplitudeVpp, 0.2, 0.44);
-        Assert.True((double)trained["tuned"]["predistortion"]["curve"][1] > 0, "A modulator that compresses calls for a curve that expands.");
         Assert.InRange(Rig.Sent(rig.Bench.Awg, @"VOLT\d").Max(), 0.2, 0.45);
 
         // The test's last two captures are the result's and QAM's, each at its own amplitude.
