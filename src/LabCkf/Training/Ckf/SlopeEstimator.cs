@@ -13,7 +13,8 @@ internal sealed record LocalLoss(double LossBits, double[] Slope, double NoiseVa
 /// <remarks>
 /// The slope is a sum of four parts, from the cheapest to measure to the dearest:
 /// the receiver's own, exact on the samples received; false locks, from <see cref="FalseLockModel"/>;
-/// how moving a point changes the errors at that point; and all that the first three leave unexplained between a pair's losses.
+/// how moving a point changes the errors at that point, which <see cref="Compression"/> predicts in part;
+/// and all that the first three leave unexplained between a pair's losses.
 /// The last keeps the sum right on a channel that the others do not describe.
 /// </remarks>
 internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters)
@@ -55,7 +56,11 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
         // False locks make a probe's loss far noisier, so iterations that are full of them count for little.
         double trust = Math.Pow(1 + (Math.Max(10 * falseLocks.Energy, seenEnergy) / lockedVariance), -2);
         double[][] offsets = [.. batch.Pairs.Select(pair => HalfDifference(pair[0].Constellation.Coordinates, pair[1].Constellation.Coordinates))];
-        double[] slope = OwnPointSlope(batch.Iteration, offsets, trust, pointBits, scores);
+
+        // A fitted receiver learns where the clouds are, so only the Gaussian one pays for their shift.
+        Compression? compression = loss is IFittedLoss ? null : Compression.Fit(centre, batch.Sent, batch.Received, radialVariance);
+        double[] predicted = compression?.EnergySlope(centre, GaussianPrice(lockedVariance)) ?? new double[2 * order];
+        double[] slope = OwnPointSlope(batch.Iteration, offsets, trust, pointBits, scores, predicted);
         TensorPrimitives.MultiplyAdd<double>(falseLocks.Slope, bitsPerAstrayEnergy, slope, slope);
         double[] unexplainedBits = [.. frameBits.Chunk(2).Zip(offsets, (bits, offset) => ((bits[0] - bits[1]) / 2) - TensorPrimitives.Dot<double>(slope, offset))];
         TensorPrimitives.Add<double>(slope, _remainder.Update(centre, offsets, unexplainedBits, trust, Memory(batch.Iteration, 0.1)), slope);
@@ -95,11 +100,15 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
         return half;
     }
 
+    // The Gaussian receiver pays log₂(1 + error/σ²), so this is in bits per unit of squared error.
+    private static double GaussianPrice(double variance) => 1 / (variance * Math.Log(2));
+
     /// <summary>Evidence is kept for longer as the constellation settles: for this share of the iterations so far.</summary>
     private static double Memory(int iteration, double share) => 1 - (1 / (2 + (iteration * share)));
 
     // Regressing each point's loss on that point's own offset leaves out the noise of all the other points.
-    private double[] OwnPointSlope(int iteration, double[][] offsets, double trust, double[][] pointBits, ProbeScore[] scores)
+    // It stays silent while false locks drown it, so only what is not predicted is left to it.
+    private double[] OwnPointSlope(int iteration, double[][] offsets, double trust, double[][] pointBits, ProbeScore[] scores, double[] predicted)
     {
         _ownPoint.Fade(Memory(iteration, 0.03));
         double[] sample = new double[2 * order];
@@ -110,20 +119,20 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
             {
                 int point = k / 2, plus = scores[2 * pair].PointSymbols[point], minus = scores[(2 * pair) + 1].PointSymbols[point];
                 double change = plus > 0 && minus > 0 ? (pointBits[2 * pair][point] / plus) - (pointBits[(2 * pair) + 1][point] / minus) : 0;
-                sample[k] = change / (2 * order) * offsets[pair][k] / meanSquare;
+                sample[k] = ((change / (2 * order)) - (predicted[k] * offsets[pair][k])) * offsets[pair][k] / meanSquare;
             }
 
             _ownPoint.Add(sample, trust * meanSquare);
         }
 
-        return _ownPoint.Estimate();
+        return [.. _ownPoint.Estimate().Zip(predicted, (measured, known) => measured + known)];
     }
 
-    // The Gaussian receiver pays log₂(1 + error/σ²). A network that has learnt the tails pays less.
+    // A network that has learnt the tails pays less.
     private double PriceOfFalseLocks(double? astrayLossBits, double astrayEnergy, double variance)
     {
         const double PriceMemory = 0.9;
-        double gaussianPrice = 1 / (variance * Math.Log(2));
+        double gaussianPrice = GaussianPrice(variance);
         if (astrayLossBits is null)
         {
             return gaussianPrice;
