@@ -45,7 +45,7 @@ internal static class SimulateCommand
         {
             if (parsed.Given(option) is { } text)
             {
-                given.Set(key, new SettingNode(SettingsJson.ParseNumber(text) ?? text, option.Name));
+                given.Set(key, new SettingNode(Options.NumberOrText(text), option.Name));
             }
         }
 

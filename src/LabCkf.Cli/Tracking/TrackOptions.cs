@@ -41,7 +41,7 @@ internal static class TrackOptions
         {
             if (parsed.Given(option) is { } text)
             {
-                given.Set(key, new SettingNode(option == Drift ? text : SettingsJson.ParseNumber(text) ?? text, option.Name));
+                given.Set(key, new SettingNode(option == Drift ? text : Options.NumberOrText(text), option.Name));
             }
         }
 

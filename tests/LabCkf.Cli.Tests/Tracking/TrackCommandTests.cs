@@ -61,6 +61,17 @@ public sealed class TrackCommandTests : IDisposable
         Assert.Null(scored.Json["mi_network"]);
     }
 
+    [Theory]
+    [InlineData("track qam --interval")]
+    [InlineData("bench simulate --snr")]
+    public async Task A_typeset_minus_sign_reads_as_a_plain_one(string words)
+    {
+        Outcome plain = await Labckf.RunAsync(words, "-500", "--out", _tracked.Run), typeset = await Labckf.RunAsync(words, "−500", "--out", _tracked.Run);
+
+        plain.AssertRefused("-500");
+        Assert.Equal(plain, typeset);
+    }
+
     [Fact]
     public async Task A_run_killed_again_and_again_ends_as_the_unbroken_one()
     {
