@@ -4,10 +4,10 @@ using static System.FormattableString;
 
 namespace LabCkf.Benchmarks;
 
-/// <summary>Memory and disk over 100 000 small iterations, on a link that jumps, and with a rule so lax that promotions never cease.</summary>
+/// <summary>Memory and disk over 300 000 small iterations, on a link that jumps, and with a rule so lax that promotions never cease.</summary>
 internal static class LongRun
 {
-    private const int Iterations = 100_000, Stretches = 10;
+    private const int Iterations = 300_000, Stretches = 6;
 
     private const string Experiment = """
         channel = "nlpn"
