@@ -46,6 +46,43 @@ public sealed class StoredFormatTests : IDisposable
         Assert.Equal(Enumerable.Range(1, state.Planned), Labckf.Events(_folder.Root, "iteration").Select(line => (int)line["iteration"]));
     }
 
+    [Theory]
+    [InlineData("stopped-gmi-symmetric", 60)]
+    [InlineData("stopped-tuned", 60)]
+    [InlineData("stopped-recurrent", 24)]
+    [InlineData("stopped-track", 30)]
+    public async Task A_stopped_run_with_labels_tuning_memory_or_a_service_carries_on_where_it_was(string name, int iterations)
+    {
+        Labckf.CopyFolder(Path.Combine(Fixtures, name), _folder.Root);
+        string[] stored = File.ReadAllLines(_folder["events.jsonl"]);
+        JsonNode[] before = Labckf.Events(_folder.Root, "iteration");
+        static double Rate(JsonNode line) => (double)(line["rate"] ?? line["probe_rate"]);
+
+        (await Labckf.RunAsync("resume", _folder.Root)).Succeeded();
+
+        JsonNode[] after = Labckf.Events(_folder.Root, "iteration");
+        Assert.Equal(stored, File.ReadLines(_folder["events.jsonl"]).Take(stored.Length));
+        Assert.Equal(Enumerable.Range(1, iterations), after.Select(line => (int)line["iteration"]));
+        Assert.Equal(Rate(before[^1]), Rate(after[before.Length]), 0.15);
+    }
+
+    [Fact]
+    public async Task The_sweep_is_still_collected_and_its_cells_are_not_run_again()
+    {
+        Labckf.CopyFolder(Path.Combine(Fixtures, "sweep"), _folder["sweep"]);
+        File.Copy(Path.Combine(Fixtures, "sweep.toml"), _folder["sweep.toml"]);
+        string[] Cells() => [.. Directory.GetDirectories(_folder["sweep/cells"]).Order().Select(cell => File.ReadAllText(Path.Combine(cell, "events.jsonl")))];
+        string[] Rates() => [.. SweepRig.ReadCsv(_folder["sweep/results.csv"]).Select(row => row["mi_mean"])];
+        (string[] cells, string[] rates) = (Cells(), Rates());
+        File.Delete(_folder["sweep/results.csv"]);
+
+        (await Labckf.RunAsync("collect", _folder["sweep"])).Succeeded();
+        Assert.Equal(rates, Rates());
+        (await Labckf.RunAsync("sweep", _folder["sweep.toml"], "--out", _folder["sweep"])).Succeeded();
+
+        Assert.Equal(cells, Cells());
+    }
+
     [Fact]
     public async Task The_complete_run_still_scores_and_reports()
     {

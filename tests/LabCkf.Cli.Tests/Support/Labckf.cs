@@ -67,5 +67,6 @@ internal static class Labckf
     {
         Directory.CreateDirectory(to);
         Array.ForEach(Directory.GetFiles(from), file => File.Copy(file, Path.Combine(to, Path.GetFileName(file))));
+        Array.ForEach(Directory.GetDirectories(from), inner => CopyFolder(inner, Path.Combine(to, Path.GetFileName(inner))));
     }
 }
