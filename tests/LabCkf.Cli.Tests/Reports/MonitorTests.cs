@@ -53,7 +53,7 @@ public sealed class MonitorTests : IDisposable
 
     [Theory]
     [MemberData(nameof(ReleasedRuns))]
-    public async Task A_run_of_the_first_release_opens_and_is_left_as_it_was(string name)
+    public async Task A_stored_run_opens_and_is_left_as_it_was(string name)
     {
         Labckf.CopyFolder(Path.Combine(Fixtures, name), _folder["run"]);
         string[] before = MadeUpRun.Snapshot(_folder["run"]);
@@ -62,7 +62,9 @@ public sealed class MonitorTests : IDisposable
         JsonNode state = await StateAsync(site.Address);
         (await Labckf.RunAsync("report", _folder["run"], "--out", _folder["report"])).Succeeded();
 
-        Assert.Equal(Labckf.Events(_folder["run"], "iteration").Select(line => Math.Round((double)line["rate"], 4)), state["rates"]["curves"][0]["mean"].AsArray().Select(rate => (double)rate));
+        // While a tracker probes, it has no rate in service.
+        IEnumerable<double> logged = Labckf.Events(_folder["run"], "iteration").Select(line => (double?)line["rate"]).OfType<double>();
+        Assert.Equal(logged.Select(rate => Math.Round(rate, 4)), state["rates"]["curves"][0]["mean"].AsArray().Select(rate => (double)rate));
         Assert.Equal(2 * (int)Labckf.Manifest(_folder["run"])["settings"]["order"], state["plane"]["points"].AsArray().Count);
         Assert.Equal(name != "complete", File.ReadAllText(_folder["report/report.html"]).Contains("This run is not complete", StringComparison.Ordinal));
         Assert.Equal(before, MadeUpRun.Snapshot(_folder["run"]));
