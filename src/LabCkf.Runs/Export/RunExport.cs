@@ -46,8 +46,6 @@ internal sealed class RunExport
 
     public IReadOnlyList<string> Notes => _notes;
 
-    private static IEnumerable<Complex> Points(Constellation constellation) => Enumerable.Range(0, constellation.Order).Select(point => constellation[point]);
-
     private static IEnumerable<NumericArray> Prefixed(string prefix, IEnumerable<NumericArray> arrays) => arrays.Select(array => array with { Name = prefix + array.Name });
 
     private void AddCsv(string name, params NumericArray[] columns) => _csvFiles.Add(($"{name}.csv", path => ArrayWriter.Write(path, columns)));
@@ -61,7 +59,7 @@ internal sealed class RunExport
             NumericArray.Integers(LabelSearch.ExportedName, labels.Select(label => (long)label)),
             NumericArray.Integers("bits", labels.SelectMany(label => Enumerable.Range(1, bitCount).Select(place => (long)(label >> (bitCount - place)) & 1))).Reshaped(labels.Count, bitCount),
         ];
-        _arrays.AddRange([NumericArray.ComplexVector(PointSearch.ExportedName, [.. Points(constellation)]), .. labelling]);
+        _arrays.AddRange([NumericArray.ComplexVector(PointSearch.ExportedName, constellation.ToPoints()), .. labelling]);
         _csvFiles.Add((ConstellationCsv.FileName, path => AtomicFile.WriteText(path, ConstellationCsv.Format(constellation))));
         if (labels.Count > 0)
         {
@@ -152,7 +150,7 @@ internal sealed class RunExport
             NumericArray[] columns =
             [
                 NumericArray.Integers("iteration", history.Select(entry => entry.Iteration)),
-                NumericArray.ComplexVector("points", [.. history.SelectMany(entry => Points(entry.Constellation))]).Reshaped(history.Length, first.Constellation.Order),
+                NumericArray.ComplexVector("points", [.. history.SelectMany(entry => entry.Constellation.ToPoints())]).Reshaped(history.Length, first.Constellation.Order),
             ];
             _arrays.AddRange(Prefixed("history_", columns));
             AddCsv("history", columns);

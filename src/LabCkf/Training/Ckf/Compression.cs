@@ -21,6 +21,7 @@ internal sealed record Compression(double Gain, double Radial, double Axial)
     /// <returns>Null on a link that is linear, whatever its gain.</returns>
     public static Compression? Fit(Constellation centre, IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedFrame> received, double noiseVariance)
     {
+        Complex[] points = centre.ToPoints();
         double[] counts = new double[centre.Order], sums = new double[centre.Order], squares = new double[centre.Order];
         foreach ((Frame frame, ReceivedFrame got) in sent.Zip(received))
         {
@@ -28,9 +29,9 @@ internal sealed record Compression(double Gain, double Radial, double Axial)
         }
 
         // The variance of |y|² is 2σ²·(|x|² + σ²/2), so outer points say less.
-        var weights = new DiagonalMatrix(centre.Order, centre.Order, [.. Points(centre).Select(x => 1 / (Power(x) + (noiseVariance / 2)))]);
+        var weights = new DiagonalMatrix(centre.Order, centre.Order, [.. points.Select(x => 1 / (Power(x) + (noiseVariance / 2)))]);
         double symbols = counts.Sum();
-        var terms = DenseMatrix.OfRowArrays(Points(centre).Select(x => new[] { 1, 2 * Power(x), 2 * Power(x) * Power(x), 2 * Dot(x, Cubed(x)) }));
+        var terms = DenseMatrix.OfRowArrays(points.Select(x => new[] { 1, 2 * Power(x), 2 * Power(x) * Power(x), 2 * Dot(x, Cubed(x)) }));
         var normal = (terms.Transpose() * weights * new DiagonalMatrix(centre.Order, centre.Order, counts) * terms)
             + new DiagonalMatrix(4, 4, [0, .. Enumerable.Repeat(Ridge * symbols, 3)]);
         var moments = terms.Transpose() * weights * new DenseVector(sums);
@@ -39,14 +40,14 @@ internal sealed record Compression(double Gain, double Radial, double Axial)
 
         var fit = new Compression(bent[1], bent[2], bent[3]);
         bool isReal = explained - explainedByGain > LeastEvidence * ((weights * new DenseVector(squares)).Sum() - explained) / symbols;
-        return isReal && fit.BendEnergy(centre) > LeastShareOfNoise * noiseVariance ? fit : null;
+        return isReal && fit.BendEnergy(points) > LeastShareOfNoise * noiseVariance ? fit : null;
     }
 
     public Complex Shift(Complex x) => (x * (Gain + (Radial * Power(x)))) + (Axial * Cubed(x));
 
     /// <summary>The slope against (i₀, q₀, i₁, q₁ …) of the mean |shift|², at this price.</summary>
     public double[] EnergySlope(Constellation centre, double price) =>
-        [.. Points(centre).Select(x => EnergySlopeAt(x) * price / centre.Order).SelectMany(z => new[] { z.Real, z.Imaginary })];
+        centre.ToPoints().Select(x => EnergySlopeAt(x) * price / centre.Order).ToCoordinates();
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void AddExcessPower(Frame sent, ReceivedFrame received, double[] counts, double[] sums, double[] squares)
@@ -63,8 +64,6 @@ internal sealed record Compression(double Gain, double Radial, double Axial)
         }
     }
 
-    private static IEnumerable<Complex> Points(Constellation centre) => Enumerable.Range(0, centre.Order).Select(point => centre[point]);
-
     private static double Dot(Complex a, Complex b) => (a.Real * b.Real) + (a.Imaginary * b.Imaginary);
 
     private static double Power(Complex x) => Dot(x, x);
@@ -78,6 +77,5 @@ internal sealed record Compression(double Gain, double Radial, double Axial)
     }
 
     // The mean |shift|² that no change of gain could undo. The points have unit power.
-    private double BendEnergy(Constellation centre) =>
-        Points(centre).Average(x => Power(Shift(x))) - Math.Pow(Points(centre).Average(x => Dot(x, Shift(x))), 2);
+    private double BendEnergy(Complex[] points) => points.Average(x => Power(Shift(x))) - Math.Pow(points.Average(x => Dot(x, Shift(x))), 2);
 }

@@ -75,7 +75,7 @@ internal sealed class RemainingSlope(int order, int parameters)
         var directions = new List<double[]>();
         foreach (Func<Complex, Complex> slopeAt in MomentSlopes.Prepend(x => x))
         {
-            double[] direction = [.. Enumerable.Range(0, centre.Order).Select(point => slopeAt(centre[point])).SelectMany(z => new[] { z.Real, z.Imaginary })];
+            double[] direction = centre.ToPoints().Select(slopeAt).ToCoordinates();
             foreach (double[] earlier in directions)
             {
                 TensorPrimitives.MultiplyAdd<double>(earlier, -TensorPrimitives.Dot<double>(earlier, direction), direction, direction);
