@@ -20,6 +20,7 @@ public class TrackingTests
         // At 11 dB the start is too nearly symmetric to lock. QAM would not do as a start: these frames are too short for it to slip.
         Assert.InRange((double)outcome.Json["mi"]["mean"], 2.8, 3.6);
         Assert.InRange((double)outcome.Json["baselines"]["start"]["mi"]["mean"], -5, 2.3);
+        Assert.Contains(Labckf.Events(rig["out"], "search"), line => (int)line["iteration"] > 35);
         Assert.Contains(Labckf.Events(rig["out"], "promotion"), line => (int)line["iteration"] > 35);
         Assert.NotEmpty(Labckf.Events(rig["out"], "retry"));
         Assert.True(rig.IsSafe);
