@@ -14,15 +14,12 @@ public sealed class AcmeVoa(DriverContext context) : AttenuatorDriver(context)
     protected override Task WriteWavelengthAsync(ScpiTurn turn, double wavelengthNm) =>
         turn.WriteAsync($":INP1:WAV {wavelengthNm}NM");
 
-    protected override Task WriteShutterAsync(ScpiTurn turn, bool open) =>
-        turn.WriteAsync($":OUTP1:STAT {open}");
+    protected override Task WriteShutterAsync(ScpiTurn turn, bool open) => turn.WriteAsync($":OUTP1:STAT {open}");
 
-    protected override Task<double> ReadAttenuationDbAsync(ScpiTurn turn) =>
-        turn.QueryNumberAsync(":INP1:ATT?");
+    protected override Task<double> ReadAttenuationDbAsync(ScpiTurn turn) => turn.QueryNumberAsync(":INP1:ATT?");
 
     protected override async Task<double> ReadWavelengthNmAsync(ScpiTurn turn) =>
         1e9 * await turn.QueryNumberAsync(":INP1:WAV?");
 
-    protected override Task<bool> IsShutterOpenAsync(ScpiTurn turn) =>
-        turn.QueryBooleanAsync(":OUTP1:STAT?");
+    protected override Task<bool> IsShutterOpenAsync(ScpiTurn turn) => turn.QueryBooleanAsync(":OUTP1:STAT?");
 }

@@ -22,5 +22,7 @@ Training training = args[0] switch
 
 TrainingResult result = await training.RunAsync(link);
 MeasuredRate rate = await link.ScoreAsync(result.Points);
-Console.WriteLine(FormattableString.Invariant($"{rate.SlipFreeMeanBits ?? rate.MeanBits:F3} bit/symbol, loss {result.Loss:F4}"));
+Console.WriteLine(
+    FormattableString.Invariant($"{rate.SlipFreeMeanBits ?? rate.MeanBits:F3} bit/symbol, loss {result.Loss:F4}")
+);
 return 0;

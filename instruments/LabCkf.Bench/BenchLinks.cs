@@ -10,7 +10,13 @@ public static class BenchLinks
     private const int TestPhases = 36;
     private const int LongestWindowSymbols = 4096;
 
-    private static readonly PosixSignal[] StopSignals = [PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP, PosixSignal.SIGQUIT];
+    private static readonly PosixSignal[] StopSignals =
+    [
+        PosixSignal.SIGINT,
+        PosixSignal.SIGTERM,
+        PosixSignal.SIGHUP,
+        PosixSignal.SIGQUIT,
+    ];
 
     /// <summary>Sets the instruments up, ramps the light up and proves the path with one upload.</summary>
     /// <remarks>Disposing the link takes the bench to its safe state. So does Ctrl-C, or any other signal to stop.</remarks>
@@ -18,38 +24,56 @@ public static class BenchLinks
     /// <param name="log">Is told of faults, retries and pauses. By default they go to standard error.</param>
     /// <exception cref="ArgumentException">The bench file cannot be used.</exception>
     /// <exception cref="IOException">An instrument failed, or the signal did not come through.</exception>
-    public static Task<Link> OpenAsync(string benchFile, int windowSymbols = 40, Action<string>? log = null, CancellationToken cancellation = default)
+    public static Task<Link> OpenAsync(
+        string benchFile,
+        int windowSymbols = 40,
+        Action<string>? log = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentException.ThrowIfNullOrEmpty(benchFile);
         ArgumentOutOfRangeException.ThrowIfLessThan(windowSymbols, 1);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(windowSymbols, LongestWindowSymbols);
         log ??= Console.Error.WriteLine;
-        return PublicErrors.RunAsync(() => OpenGuardedAsync(BenchFile.Load(benchFile), new PhaseRecovery(TestPhases, windowSymbols), log, cancellation));
+        return PublicErrors.RunAsync(() =>
+            OpenGuardedAsync(BenchFile.Load(benchFile), new PhaseRecovery(TestPhases, windowSymbols), log, cancellation)
+        );
     }
 
     // A signal would end the caller's process with the light on, so its handler waits for the safe state, even while opening.
-    private static async Task<Link> OpenGuardedAsync(BenchFile file, PhaseRecovery recovery, Action<string> log, CancellationToken cancellation)
+    private static async Task<Link> OpenGuardedAsync(
+        BenchFile file,
+        PhaseRecovery recovery,
+        Action<string> log,
+        CancellationToken cancellation
+    )
     {
         var stopped = new CancellationTokenSource();
         var opened = new TaskCompletionSource<Link?>(TaskCreationOptions.RunContinuationsAsynchronously);
         PosixSignalRegistration[] guards = [.. StopSignals.Select(signal => PosixSignalRegistration.Create(signal, _ =>
-        {
-            stopped.Cancel();
-            try
-            {
-                opened.Task.Result?.DisposeAsync().AsTask().GetAwaiter().GetResult();
-            }
-            catch (IOException unsafeState)
-            {
-                log(unsafeState.Message);
-            }
-        }))];
+                {
+                    stopped.Cancel();
+                    try
+                    {
+                        opened.Task.Result?.DisposeAsync().AsTask().GetAwaiter().GetResult();
+                    }
+                    catch (IOException unsafeState)
+                    {
+                        log(unsafeState.Message);
+                    }
+                }))];
         void Unguard() => Array.ForEach(guards, guard => guard.Dispose());
 
         try
         {
             using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, stopped.Token);
-            Link link = await ConnectAsync(file, recovery, message => log($"{message.Kind}: {message.Message}"), Unguard, either.Token);
+            Link link = await ConnectAsync(
+                file,
+                recovery,
+                message => log($"{message.Kind}: {message.Message}"),
+                Unguard,
+                either.Token
+            );
             opened.SetResult(link);
             return link;
         }
@@ -66,7 +90,13 @@ public static class BenchLinks
         }
     }
 
-    private static async Task<Link> ConnectAsync(BenchFile file, PhaseRecovery recovery, Action<ChannelEvent> report, Action closed, CancellationToken cancellation)
+    private static async Task<Link> ConnectAsync(
+        BenchFile file,
+        PhaseRecovery recovery,
+        Action<ChannelEvent> report,
+        Action closed,
+        CancellationToken cancellation
+    )
     {
         Testbed testbed = await Testbed.OpenAsync(file, report, InstrumentLocks.DefaultFolder, cancellation);
         try

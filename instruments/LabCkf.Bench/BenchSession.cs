@@ -27,39 +27,56 @@ internal sealed class BenchSession : IDisposable
     /// <summary>Every upload follows these. A probe takes their pre-distortion, but moves no instrument.</summary>
     public Dials Dials { get; } = new(TunedValues.None);
 
-    public static Task<BenchSession> StartAsync(Testbed testbed, Action<ChannelEvent> report, CancellationToken ct) => StartAsync(testbed, report, [], ct);
+    public static Task<BenchSession> StartAsync(Testbed testbed, Action<ChannelEvent> report, CancellationToken ct) =>
+        StartAsync(testbed, report, [], ct);
 
     /// <summary>Checks every value against its instrument's range, then sets up the AWG and the scope and ramps the light up.</summary>
     /// <param name="bounds">Of the settings that will be tuned.</param>
-    public static Task<BenchSession> StartAsync(Testbed testbed, Action<ChannelEvent> report, IEnumerable<TunedSetting> bounds, CancellationToken ct) => TranslatedAsync(async () =>
-    {
-        BenchBounds.CheckRanges(testbed, bounds);
-        var optics = new OpticalPath(testbed.File, testbed.Laser, testbed.Attenuator, testbed.PowerMeter);
-        optics.CheckRanges();
-        Converters? converters = null;
-        var retries = new RetryBudget(testbed.Settings.Recovery, report);
-        await retries.RunAsync(async () => converters = await Converters.ConfigureAsync(testbed, ct), ct);
-        await retries.RunAsync(() => optics.StartAsync(ct), ct);
-        return new BenchSession(testbed, converters!, optics, report);
-    });
+    public static Task<BenchSession> StartAsync(
+        Testbed testbed,
+        Action<ChannelEvent> report,
+        IEnumerable<TunedSetting> bounds,
+        CancellationToken ct
+    ) =>
+        TranslatedAsync(async () =>
+        {
+            BenchBounds.CheckRanges(testbed, bounds);
+            var optics = new OpticalPath(testbed.File, testbed.Laser, testbed.Attenuator, testbed.PowerMeter);
+            optics.CheckRanges();
+            Converters? converters = null;
+            var retries = new RetryBudget(testbed.Settings.Recovery, report);
+            await retries.RunAsync(async () => converters = await Converters.ConfigureAsync(testbed, ct), ct);
+            await retries.RunAsync(() => optics.StartAsync(ct), ct);
+            return new BenchSession(testbed, converters!, optics, report);
+        });
 
     /// <summary>Frames of uniformly random symbols, about <paramref name="symbols"/> in all, that fit one upload.</summary>
     public Frame[] ProbeFrames(Constellation constellation, int symbols = ProbeSymbols)
     {
         symbols = Math.Min(symbols, _link.Plan.MaxBatchSymbols);
         int count = ((symbols - 1) / _link.Plan.MaxFrameSymbols) + 1;
-        return [.. Enumerable.Range(0, count).Select(n => new Frame(constellation, SymbolSequences.Uniform(constellation.Order, symbols / count, SeededRandom.Derive(0, n))))];
+        return
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(n => new Frame(
+                    constellation,
+                    SymbolSequences.Uniform(constellation.Order, symbols / count, SeededRandom.Derive(0, n))
+                )),
+        ];
     }
 
     /// <inheritdoc cref="BenchLink.ProbeAsync"/>
-    public Task<Measurement> ProbeAsync(IReadOnlyList<Frame> frames, CancellationToken ct) => TranslatedAsync(() => _link.ProbeAsync(frames, ct));
+    public Task<Measurement> ProbeAsync(IReadOnlyList<Frame> frames, CancellationToken ct) =>
+        TranslatedAsync(() => _link.ProbeAsync(frames, ct));
 
     /// <inheritdoc cref="BenchLink.RefitRangeAsync"/>
-    public Task RefitRangeAsync(Constellation played, CancellationToken ct) => TranslatedAsync(async () =>
-    {
-        await _link.RefitRangeAsync(ProbeFrames(played), ct);
-        return played;
-    });
+    public Task RefitRangeAsync(Constellation played, CancellationToken ct) =>
+        TranslatedAsync(async () =>
+        {
+            await _link.RefitRangeAsync(ProbeFrames(played), ct);
+            return played;
+        });
 
     /// <summary>Proves with QAM that the signal arrives, which also sets the scope's range for good.</summary>
     public async Task<BenchChannel> OpenChannelAsync(PhaseRecovery recovery, CancellationToken ct)
@@ -67,18 +84,24 @@ internal sealed class BenchSession : IDisposable
         Measurement probe = await ProbeAsync(ProbeFrames(Qam.Create(64)), ct);
         return probe.Reception.Accepted
             ? CreateChannel(recovery)
-            : throw new ChannelFailedException($"The test signal did not come through. {probe.Reception.Rejection.Message} 'labckf bench check' says more.");
+            : throw new ChannelFailedException(
+                $"The test signal did not come through. {probe.Reception.Rejection.Message} 'labckf bench check' says more."
+            );
     }
 
     /// <summary>For a caller that probes by itself.</summary>
     public BenchChannel CreateChannel(PhaseRecovery recovery) => new(_link, recovery, _report);
 
     /// <summary>Ramps to another attenuation. Probe afterwards, so that the scope's range follows.</summary>
-    public Task SetAttenuationAsync(double attenuationDb, CancellationToken ct) => TranslatedAsync(async () =>
-    {
-        await new RetryBudget(Testbed.Settings.Recovery, _report).RunAsync(() => Optics.SetAttenuationAsync(attenuationDb, ct), ct);
-        return attenuationDb;
-    });
+    public Task SetAttenuationAsync(double attenuationDb, CancellationToken ct) =>
+        TranslatedAsync(async () =>
+        {
+            await new RetryBudget(Testbed.Settings.Recovery, _report).RunAsync(
+                () => Optics.SetAttenuationAsync(attenuationDb, ct),
+                ct
+            );
+            return attenuationDb;
+        });
 
     public void Dispose() => _link.Dispose();
 

@@ -17,7 +17,15 @@ internal static class ExchangeFormat
 
         // Under an imposed symmetry, training frames left in a random sector would teach nothing.
         bool mayResolve = query.IsTest || first.Symmetry > 1;
-        uint[] header = [Version, number, (uint)query.Frames.Count, (uint)first.Symbols.Length, (uint)first.Constellation.Order, mayResolve ? 1u : 0u];
+        uint[] header =
+        [
+            Version,
+            number,
+            (uint)query.Frames.Count,
+            (uint)first.Symbols.Length,
+            (uint)first.Constellation.Order,
+            mayResolve ? 1u : 0u,
+        ];
         uint[] seeds = [.. query.Frames.Select((_, frame) => (uint)query.NoiseSeed(frame))];
         stream.Write(MemoryMarshal.AsBytes<uint>(header));
         stream.Write(MemoryMarshal.AsBytes<uint>(seeds));
@@ -39,28 +47,38 @@ internal static class ExchangeFormat
         if (stream.Length != expectedBytes)
         {
             throw new InvalidDataException(
-                $"replied with the wrong length: {stream.Length} bytes, not {expectedBytes}. Write the request's number as uint32, then I and Q as float32 for {frames} frames of {symbols} symbols.");
+                $"replied with the wrong length: {stream.Length} bytes, not {expectedBytes}. Write the request's number as uint32, then I and Q as float32 for {frames} frames of {symbols} symbols."
+            );
         }
 
         uint answered = new BinaryReader(stream).ReadUInt32();
         if (answered != number)
         {
-            throw new InvalidDataException($"answered request {answered} when asked request {number}. Start each reply with the number of its request.");
+            throw new InvalidDataException(
+                $"answered request {answered} when asked request {number}. Start each reply with the number of its request."
+            );
         }
 
         float[] interleaved = new float[2 * symbols];
-        return [.. Enumerable.Range(0, frames).Select(frame =>
-        {
-            stream.ReadExactly(MemoryMarshal.AsBytes(interleaved.AsSpan()));
-            return Split(interleaved, frame);
-        })];
+        return
+        [
+            .. Enumerable
+                .Range(0, frames)
+                .Select(frame =>
+                {
+                    stream.ReadExactly(MemoryMarshal.AsBytes(interleaved.AsSpan()));
+                    return Split(interleaved, frame);
+                }),
+        ];
     }
 
     private static ReceivedFrame Split(float[] interleaved, int frame)
     {
         if (!interleaved.AsSpan().ContainsAnyExcept(0f))
         {
-            throw new InvalidDataException($"returned only zeros for frame {frame} (counted from 0). Check that a signal reaches the receiver.");
+            throw new InvalidDataException(
+                $"returned only zeros for frame {frame} (counted from 0). Check that a signal reaches the receiver."
+            );
         }
 
         var received = new ReceivedFrame(new float[interleaved.Length / 2], new float[interleaved.Length / 2]);
@@ -70,7 +88,9 @@ internal static class ExchangeFormat
             if (!(Math.Abs(i) < LargestSample && Math.Abs(q) < LargestSample))
             {
                 string fault = float.IsNaN(i) || float.IsNaN(q) ? "NaN" : "an infinite or huge value";
-                throw new InvalidDataException($"returned {fault} for symbol {n} of frame {frame} (counted from 0). Every sample must be finite, on the scale of the points sent.");
+                throw new InvalidDataException(
+                    $"returned {fault} for symbol {n} of frame {frame} (counted from 0). Every sample must be finite, on the scale of the points sent."
+                );
             }
 
             (received.I[n], received.Q[n]) = (i, q);

@@ -6,7 +6,9 @@ namespace LabCkf.External;
 
 /// <summary>A channel made of the user's own program. They exchange files, since MATLAB on Windows cannot read a pipe.</summary>
 /// <param name="echo">Receives each line that the program prints.</param>
-internal sealed class ExternalChannel(ExternalSettings settings, Action<ChannelEvent> report, Action<string> echo) : IChannel, IAsyncDisposable
+internal sealed class ExternalChannel(ExternalSettings settings, Action<ChannelEvent> report, Action<string> echo)
+    : IChannel,
+        IAsyncDisposable
 {
     private const double GainTolerance = 0.25;
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(2);
@@ -16,7 +18,8 @@ internal sealed class ExternalChannel(ExternalSettings settings, Action<ChannelE
     private readonly SemaphoreSlim _turn = new(1);
     private uint _requests;
 
-    public ChannelCapabilities Capabilities { get; } = new(settings.RepeatsNoise, settings.MaxBatchSymbols, settings.MaxBatchSymbols / 2);
+    public ChannelCapabilities Capabilities { get; } =
+        new(settings.RepeatsNoise, settings.MaxBatchSymbols, settings.MaxBatchSymbols / 2);
 
     public ChannelUsage Usage { get; private set; }
 
@@ -32,9 +35,25 @@ internal sealed class ExternalChannel(ExternalSettings settings, Action<ChannelE
             while (received.Count < query.Frames.Count)
             {
                 Frame first = query.Frames[received.Count];
-                Frame[] alike = [.. query.Frames.Skip(received.Count)
-                    .TakeWhile(frame => frame.Symbols.Length == first.Symbols.Length && frame.Constellation.Order == first.Constellation.Order)];
-                received.AddRange(await ExchangeAsync(query with { Frames = alike, FirstFrame = query.FirstFrame + received.Count }, cancellation));
+                Frame[] alike =
+                [
+                    .. query
+                        .Frames.Skip(received.Count)
+                        .TakeWhile(frame =>
+                            frame.Symbols.Length == first.Symbols.Length
+                            && frame.Constellation.Order == first.Constellation.Order
+                        ),
+                ];
+                received.AddRange(
+                    await ExchangeAsync(
+                        query with
+                        {
+                            Frames = alike,
+                            FirstFrame = query.FirstFrame + received.Count,
+                        },
+                        cancellation
+                    )
+                );
             }
 
             return received;
@@ -45,7 +64,10 @@ internal sealed class ExternalChannel(ExternalSettings settings, Action<ChannelE
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new ChannelFailedException($"Cannot exchange files with the external program: {error.Message}", error);
+            throw new ChannelFailedException(
+                $"Cannot exchange files with the external program: {error.Message}",
+                error
+            );
         }
         finally
         {
@@ -70,8 +92,20 @@ internal sealed class ExternalChannel(ExternalSettings settings, Action<ChannelE
         await WaitForReplyAsync(cancellation);
 
         // On Windows the renaming program may not have let go of the file yet.
-        using var reply = new FileStream(_program["reply.bin"], FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 4096, FileOptions.DeleteOnClose);
-        ReceivedFrame[] received = ExchangeFormat.ReadReply(reply, _requests, query.Frames.Count, query.Frames[0].Symbols.Length);
+        using var reply = new FileStream(
+            _program["reply.bin"],
+            FileMode.Open,
+            FileAccess.Read,
+            FileShare.ReadWrite | FileShare.Delete,
+            4096,
+            FileOptions.DeleteOnClose
+        );
+        ReceivedFrame[] received = ExchangeFormat.ReadReply(
+            reply,
+            _requests,
+            query.Frames.Count,
+            query.Frames[0].Symbols.Length
+        );
         if (_requests == 1)
         {
             CheckScale(query.Frames[0], received[0]);
@@ -91,12 +125,18 @@ internal sealed class ExternalChannel(ExternalSettings settings, Action<ChannelE
             {
                 // Ctrl-C reaches the program too, and may end it before we have seen the signal.
                 await Task.Delay(InterruptLag, cancellation);
-                throw new InvalidDataException($"ended before answering request {_requests} ({await _program.DescribeExitAsync()}).");
+                throw new InvalidDataException(
+                    $"ended before answering request {_requests} ({await _program.DescribeExitAsync()})."
+                );
             }
 
             if (Stopwatch.GetElapsedTime(start).TotalSeconds > settings.TimeoutSeconds)
             {
-                throw new InvalidDataException(Invariant($"did not answer request {_requests} within {settings.TimeoutSeconds} s. If it needs longer, raise 'timeout_s' in [external]."));
+                throw new InvalidDataException(
+                    Invariant(
+                        $"did not answer request {_requests} within {settings.TimeoutSeconds} s. If it needs longer, raise 'timeout_s' in [external]."
+                    )
+                );
             }
 
             await Task.Delay(PollInterval, cancellation);
@@ -118,8 +158,14 @@ internal sealed class ExternalChannel(ExternalSettings settings, Action<ChannelE
         double gain = correlation.Magnitude / energy;
         if (Math.Abs(gain - 1) > GainTolerance)
         {
-            report(new ChannelEvent("warning", Invariant(
-                $"The first frame came back with a gain of {gain:G3}, not 1. Rates will be too low unless the program returns symbols aligned with those sent and on their scale.")));
+            report(
+                new ChannelEvent(
+                    "warning",
+                    Invariant(
+                        $"The first frame came back with a gain of {gain:G3}, not 1. Rates will be too low unless the program returns symbols aligned with those sent and on their scale."
+                    )
+                )
+            );
         }
     }
 }

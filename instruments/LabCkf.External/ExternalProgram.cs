@@ -22,7 +22,12 @@ internal sealed class ExternalProgram : IAsyncDisposable
         _goodbye = TimeSpan.FromSeconds(Math.Min(settings.TimeoutSeconds, LongestGoodbye.TotalSeconds));
         File.WriteAllBytes(this["alive"], []);
         _process = Start(settings);
-        _heart = new Timer(_ => Try(() => File.SetLastWriteTimeUtc(this["alive"], DateTime.UtcNow)), null, Heartbeat, Heartbeat);
+        _heart = new Timer(
+            _ => Try(() => File.SetLastWriteTimeUtc(this["alive"], DateTime.UtcNow)),
+            null,
+            Heartbeat,
+            Heartbeat
+        );
         _process.OutputDataReceived += (_, line) => Echo(line.Data, isError: false);
         _process.ErrorDataReceived += (_, line) => Echo(line.Data, isError: true);
         _process.BeginOutputReadLine();
@@ -48,7 +53,8 @@ internal sealed class ExternalProgram : IAsyncDisposable
     {
         // Waits for its output too, which a grandchild could hold open for ever.
         await EndsWithinAsync(TimeSpan.FromSeconds(2));
-        return $"exit code {_process.ExitCode}" + (_lastError is { } line ? $", last message: {(line.Length > 200 ? line[..200] + "..." : line)}" : "");
+        return $"exit code {_process.ExitCode}"
+            + (_lastError is { } line ? $", last message: {(line.Length > 200 ? line[..200] + "..." : line)}" : "");
     }
 
     /// <summary>Gives the program time to leave its instruments safe, then ends it.</summary>
@@ -70,25 +76,29 @@ internal sealed class ExternalProgram : IAsyncDisposable
     {
         // The system would look for a relative path in our working folder, not in the program's.
         string name = settings.Command[0];
-        string program = Path.GetFileName(name) == name ? name : Path.GetFullPath(Path.Combine(settings.Directory, name));
+        string program =
+            Path.GetFileName(name) == name ? name : Path.GetFullPath(Path.Combine(settings.Directory, name));
         try
         {
-            return Process.Start(new ProcessStartInfo(program, settings.Command.Skip(1))
-            {
-                WorkingDirectory = settings.Directory,
-                Environment = { [FolderVariable] = _folder },
-                RedirectStandardInput = true,
-                RedirectStandardOutput = true,
-                RedirectStandardError = true,
-            })!;
+            return Process.Start(
+                new ProcessStartInfo(program, settings.Command.Skip(1))
+                {
+                    WorkingDirectory = settings.Directory,
+                    Environment = { [FolderVariable] = _folder },
+                    RedirectStandardInput = true,
+                    RedirectStandardOutput = true,
+                    RedirectStandardError = true,
+                }
+            )!;
         }
         catch (Win32Exception error)
         {
             Try(() => Directory.Delete(_folder, recursive: true));
             throw new BadInputException(
-                $"Cannot start '{name}' in {settings.Directory}: {new Win32Exception(error.NativeErrorCode).Message}. " +
-                "In [external], 'command' lists the program and then each argument, as in [\"python\", \"channel.py\"].",
-                error);
+                $"Cannot start '{name}' in {settings.Directory}: {new Win32Exception(error.NativeErrorCode).Message}. "
+                    + "In [external], 'command' lists the program and then each argument, as in [\"python\", \"channel.py\"].",
+                error
+            );
         }
     }
 

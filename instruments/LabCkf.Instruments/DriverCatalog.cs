@@ -8,8 +8,11 @@ public sealed class DriverCatalog
 {
     private static readonly (Type Role, string Name)[] Roles =
     [
-        (typeof(IAwg), "an AWG"), (typeof(IOscilloscope), "an oscilloscope"), (typeof(IAttenuator), "an attenuator"),
-        (typeof(IPowerMeter), "a power meter"), (typeof(ILaser), "a laser"),
+        (typeof(IAwg), "an AWG"),
+        (typeof(IOscilloscope), "an oscilloscope"),
+        (typeof(IAttenuator), "an attenuator"),
+        (typeof(IPowerMeter), "a power meter"),
+        (typeof(ILaser), "a laser"),
     ];
 
     private readonly DriverEntry[] _drivers;
@@ -25,23 +28,38 @@ public sealed class DriverCatalog
         {
             return WithAssembly(Assembly.LoadFrom(Path.GetFullPath(path)));
         }
-        catch (Exception error) when (error is IOException or BadImageFormatException or ReflectionTypeLoadException or ArgumentException or UnauthorizedAccessException)
+        catch (Exception error)
+            when (error
+                    is IOException
+                        or BadImageFormatException
+                        or ReflectionTypeLoadException
+                        or ArgumentException
+                        or UnauthorizedAccessException
+            )
         {
-            string cause = !File.Exists(path) ? "there is no such file"
+            string cause =
+                !File.Exists(path) ? "there is no such file"
                 : error is BadImageFormatException ? "it is not a .NET assembly"
                 : error.Message.ReplaceLineEndings(" ").TrimEnd('.', ' ');
-            throw new InstrumentSetupException($"The drivers in '{path}' cannot be loaded: {cause}. Name a .dll that was built against this version of LabCkf.", error);
+            throw new InstrumentSetupException(
+                $"The drivers in '{path}' cannot be loaded: {cause}. Name a .dll that was built against this version of LabCkf.",
+                error
+            );
         }
     }
 
     /// <summary>Adds the drivers in an assembly that is already loaded. They take precedence.</summary>
-    public DriverCatalog WithAssembly(Assembly assembly) => DriverEntry.FindIn(assembly) is { Length: > 0 } found
-        ? new([.. found, .. _drivers])
-        : throw new InstrumentSetupException($"{assembly.GetName().Name} holds no driver. Mark the class with [Drives(manufacturer, model)].");
+    public DriverCatalog WithAssembly(Assembly assembly) =>
+        DriverEntry.FindIn(assembly) is { Length: > 0 } found
+            ? new([.. found, .. _drivers])
+            : throw new InstrumentSetupException(
+                $"{assembly.GetName().Name} holds no driver. Mark the class with [Drives(manufacturer, model)]."
+            );
 
     /// <summary>Connects, identifies the model and returns its driver. Changes no setting.</summary>
     public async Task<TRole> OpenAsync<TRole>(string resource, InstrumentOptions options, CancellationToken ct)
-        where TRole : class, IInstrument => await AttachAsync<TRole>(await ScpiSession.OpenAsync(resource, options.Link, ct), options, ct);
+        where TRole : class, IInstrument =>
+        await AttachAsync<TRole>(await ScpiSession.OpenAsync(resource, options.Link, ct), options, ct);
 
     /// <summary>Returns the driver for an open session, such as one over a transport of your own. The session is disposed with the driver, or on failure.</summary>
     public async Task<TRole> AttachAsync<TRole>(ScpiSession session, InstrumentOptions options, CancellationToken ct)
@@ -50,10 +68,13 @@ public sealed class DriverCatalog
         try
         {
             var identity = InstrumentIdentity.Parse(session.Identity);
-            Driver driver = Choose(typeof(TRole), identity, options.Model, session.Name).Create(new(session, identity, options));
+            Driver driver = Choose(typeof(TRole), identity, options.Model, session.Name)
+                .Create(new(session, identity, options));
             if (options.ExtendedMemory && driver is KeysightM819x { HasExtendedMemory: false })
             {
-                throw new InstrumentSetupException($"{session.Name}: only an M8195A has extended memory. Leave that option out for the {identity.Model}.");
+                throw new InstrumentSetupException(
+                    $"{session.Name}: only an M8195A has extended memory. Leave that option out for the {identity.Model}."
+                );
             }
 
             await driver.StartAsync(ct);
@@ -80,10 +101,21 @@ public sealed class DriverCatalog
             model = null;
         }
 
-        DriverEntry[] fitting = [.. _drivers.Where(driver => model is null ? driver.Takes(identity) : driver.Names(model) || driver.Takes(identity with { Model = model }))];
-        return fitting.FirstOrDefault(driver => role.IsAssignableFrom(driver.Type)) ?? throw new InstrumentSetupException(
-            fitting.Length > 0 ? $"{name} is the {model ?? identity.Model}, which is {RoleNames(fitting.Select(driver => driver.Type))}, not {RoleNames([role])}. Check the address."
-            : model is not null ? $"{name}: there is no driver for the model '{model}'. See docs/instruments.md for the models."
-            : $"{name} is '{identity}', for which there is no driver. Name a compatible model, or see docs/adding-an-instrument.md.");
+        DriverEntry[] fitting =
+        [
+            .. _drivers.Where(driver =>
+                model is null
+                    ? driver.Takes(identity)
+                    : driver.Names(model) || driver.Takes(identity with { Model = model })
+            ),
+        ];
+        return fitting.FirstOrDefault(driver => role.IsAssignableFrom(driver.Type))
+            ?? throw new InstrumentSetupException(
+                fitting.Length > 0
+                    ? $"{name} is the {model ?? identity.Model}, which is {RoleNames(fitting.Select(driver => driver.Type))}, not {RoleNames([role])}. Check the address."
+                : model is not null
+                    ? $"{name}: there is no driver for the model '{model}'. See docs/instruments.md for the models."
+                : $"{name} is '{identity}', for which there is no driver. Name a compatible model, or see docs/adding-an-instrument.md."
+            );
     }
 }

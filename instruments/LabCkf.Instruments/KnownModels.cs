@@ -5,21 +5,26 @@ namespace LabCkf.Instruments;
 /// <summary>The limits of the built-in models, with no connection. An open instrument's own may differ with its options.</summary>
 internal static partial class KnownModels
 {
-    public static AwgCapabilities? Awg(string model, bool extendedMemory = false) => DriverCatalog.BuiltIn.DriverNamedBy(model)?.Name switch
-    {
-        nameof(KeysightM819x) => KeysightM819x.Limits(model.ToUpperInvariant(), extendedMemory),
-        nameof(TektronixAwg70000) => TektronixAwg70000.Limits(model.ToUpperInvariant()),
-        nameof(Keysight33500) => Keysight33500.Limits(model),
-        _ => null,
-    };
+    public static AwgCapabilities? Awg(string model, bool extendedMemory = false) =>
+        DriverCatalog.BuiltIn.DriverNamedBy(model)?.Name switch
+        {
+            nameof(KeysightM819x) => KeysightM819x.Limits(model.ToUpperInvariant(), extendedMemory),
+            nameof(TektronixAwg70000) => TektronixAwg70000.Limits(model.ToUpperInvariant()),
+            nameof(Keysight33500) => Keysight33500.Limits(model),
+            _ => null,
+        };
 
-    public static ScopeCapabilities? Scope(string model) => DriverCatalog.BuiltIn.DriverNamedBy(model)?.Name switch
-    {
-        nameof(KeysightInfiniium) => KeysightInfiniium.Limits(model.ToUpperInvariant()),
-        nameof(TektronixScope) => TektronixScope.Limits(model),
-        _ => LeCroyModel().IsMatch(model) ? LeCroyScope.Limits : null,
-    };
+    public static ScopeCapabilities? Scope(string model) =>
+        DriverCatalog.BuiltIn.DriverNamedBy(model)?.Name switch
+        {
+            nameof(KeysightInfiniium) => KeysightInfiniium.Limits(model.ToUpperInvariant()),
+            nameof(TektronixScope) => TektronixScope.Limits(model),
+            _ => LeCroyModel().IsMatch(model) ? LeCroyScope.Limits : null,
+        };
 
-    [GeneratedRegex("^(LECROY|WAVE|LABMASTER|W[MPRS]|HDO|SDA|DDA|MCM)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        "^(LECROY|WAVE|LABMASTER|W[MPRS]|HDO|SDA|DDA|MCM)",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex LeCroyModel();
 }

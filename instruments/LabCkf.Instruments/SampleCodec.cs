@@ -41,7 +41,10 @@ internal static class SampleCodec
         byte[] bytes = new byte[samples.Length * sizeof(short)];
         for (int n = 0; n < samples.Length; n++)
         {
-            BinaryPrimitives.WriteInt16LittleEndian(bytes.AsSpan(n * sizeof(short)), (short)Math.Round((samples[n] - centre) * codesPerUnit));
+            BinaryPrimitives.WriteInt16LittleEndian(
+                bytes.AsSpan(n * sizeof(short)),
+                (short)Math.Round((samples[n] - centre) * codesPerUnit)
+            );
         }
 
         return bytes;
@@ -59,7 +62,11 @@ internal static class SampleCodec
     }
 
     /// <summary>Decodes signed words and counts those at or beyond either limit.</summary>
-    public static (float[] Volts, int Clipped) ToVolts(ReadOnlySpan<byte> words, CodeScale scale, bool isBigEndian = false)
+    public static (float[] Volts, int Clipped) ToVolts(
+        ReadOnlySpan<byte> words,
+        CodeScale scale,
+        bool isBigEndian = false
+    )
     {
         ReadOnlySpan<short> codes = MemoryMarshal.Cast<byte, short>(words);
         float[] volts = GC.AllocateUninitializedArray<float>(codes.Length);
@@ -80,7 +87,12 @@ internal static class SampleCodec
 internal readonly record struct CodeScale(double VoltsPerCode, double VoltsAtZero, int LowestCode, int HighestCode)
 {
     /// <summary>Clipping starts at the edge of a screen that is centred on code 0, or at the converter's top code if that comes first.</summary>
-    public static CodeScale OnScreen(double voltsPerCode, double voltsAtZero, double fullScaleVolts, int topCode = SampleCodec.TopCode)
+    public static CodeScale OnScreen(
+        double voltsPerCode,
+        double voltsAtZero,
+        double fullScaleVolts,
+        int topCode = SampleCodec.TopCode
+    )
     {
         // The margin allows for scale factors that are stated to few digits.
         int edge = (int)Math.Min(topCode, 0.9999 * fullScaleVolts / 2 / Math.Abs(voltsPerCode));

@@ -5,7 +5,8 @@ namespace LabCkf.Scpi;
 /// <summary>Opens a link and brings it in step: only once the instrument has named itself is no older reply on its way.</summary>
 internal sealed partial class Handshake(Connection connection)
 {
-    private const string Standard = "*IDN?", Starless = "IDN?";
+    private const string Standard = "*IDN?",
+        Starless = "IDN?";
 
     private readonly HashSet<string> _unanswered = [];
 
@@ -42,7 +43,9 @@ internal sealed partial class Handshake(Connection connection)
         string identity = EchoedHeader().Replace(reply, "");
         if (Identity.Length > 0 && identity != Identity)
         {
-            throw new InstrumentSetupException($"{connection.Name} was '{Identity}' and is now '{identity}', so nothing more was sent. Give each instrument a fixed address.");
+            throw new InstrumentSetupException(
+                $"{connection.Name} was '{Identity}' and is now '{identity}', so nothing more was sent. Give each instrument a fixed address."
+            );
         }
 
         Identity = identity;

@@ -13,7 +13,8 @@ public sealed class ValueRefusedException(string message) : InstrumentException(
 /// The set-up is wrong: a malformed resource string, a missing VISA library, an unknown model, or
 /// another instrument at the address. Repeating the call does not help.
 /// </summary>
-public sealed class InstrumentSetupException(string message, Exception? cause = null) : InstrumentException(message, cause);
+public sealed class InstrumentSetupException(string message, Exception? cause = null)
+    : InstrumentException(message, cause);
 
 /// <summary>
 /// The link failed: no connection, no reply in time, or a reply that was cut or garbled. The command

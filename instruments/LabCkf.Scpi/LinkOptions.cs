@@ -47,6 +47,7 @@ public sealed record LinkOptions
             throw new InstrumentSetupException($"{name}: {problem}.");
         }
 
-        static bool IsUsable(TimeSpan timeout) => timeout >= TimeSpan.FromMilliseconds(1) && timeout <= TimeSpan.FromDays(1);
+        static bool IsUsable(TimeSpan timeout) =>
+            timeout >= TimeSpan.FromMilliseconds(1) && timeout <= TimeSpan.FromDays(1);
     }
 }

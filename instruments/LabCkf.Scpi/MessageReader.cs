@@ -12,8 +12,10 @@ internal sealed class MessageReader(ITransport transport)
     private const int MaxTextBeforeBlock = 128;
 
     private readonly byte[] _buffer = new byte[1 << 14];
-    private int _next, _filled;
-    private bool _isEnd, _lineFeedMayTrail;
+    private int _next,
+        _filled;
+    private bool _isEnd,
+        _lineFeedMayTrail;
 
     private int Buffered => _filled - _next;
 
@@ -70,7 +72,10 @@ internal sealed class MessageReader(ITransport transport)
 
         // "#(count)" is an extension for large blocks.
         text.Clear();
-        int digits = form == '(' ? 19 : char.IsAsciiDigit(form) ? form - '0' : 0;
+        int digits =
+            form == '(' ? 19
+            : char.IsAsciiDigit(form) ? form - '0'
+            : 0;
         while (text.Length < digits && await ReadCharAsync(deadline) is var digit && !(form == '(' && digit == ')'))
         {
             text.Append(digit);
@@ -87,7 +92,7 @@ internal sealed class MessageReader(ITransport transport)
         int done = Math.Min(Buffered, block.Length);
         _buffer.AsSpan(_next, done).CopyTo(block.Span);
         _next += done;
-        for (int renewAt = 0; done < block.Length;)
+        for (int renewAt = 0; done < block.Length; )
         {
             if (_isEnd)
             {
@@ -151,7 +156,12 @@ internal sealed class MessageReader(ITransport transport)
     private async ValueTask FillAsync(Deadline deadline, int most)
     {
         deadline.Token.ThrowIfCancellationRequested();
-        (_filled, _isEnd) = await transport.ReadAsync(_buffer.AsMemory(0, most), isBinary: false, deadline.Timeout, deadline.Token);
+        (_filled, _isEnd) = await transport.ReadAsync(
+            _buffer.AsMemory(0, most),
+            isBinary: false,
+            deadline.Timeout,
+            deadline.Token
+        );
         _next = 0;
     }
 }

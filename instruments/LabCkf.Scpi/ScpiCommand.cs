@@ -25,20 +25,25 @@ public readonly struct ScpiCommand(int literalLength, int formattedCount)
         // A line break would end the command early and start another.
         if (text.AsSpan().ContainsAnyExceptInRange(' ', '~'))
         {
-            throw new ValueRefusedException($"'{WireText.Excerpt(text)}' was not sent: a command takes printable ASCII only.");
+            throw new ValueRefusedException(
+                $"'{WireText.Excerpt(text)}' was not sent: a command takes printable ASCII only."
+            );
         }
 
         _text.Append(text);
     }
 
-    public void AppendFormatted<T>(T value, string? format = null) => AppendLiteral(value switch
-    {
-        double number when !double.IsFinite(number) => throw NotFinite(),
-        float number when !float.IsFinite(number) => throw NotFinite(),
-        bool flag => flag ? "1" : "0",
-        IFormattable formattable => formattable.ToString(format, CultureInfo.InvariantCulture),
-        _ => value?.ToString() ?? "",
-    });
+    public void AppendFormatted<T>(T value, string? format = null) =>
+        AppendLiteral(
+            value switch
+            {
+                double number when !double.IsFinite(number) => throw NotFinite(),
+                float number when !float.IsFinite(number) => throw NotFinite(),
+                bool flag => flag ? "1" : "0",
+                IFormattable formattable => formattable.ToString(format, CultureInfo.InvariantCulture),
+                _ => value?.ToString() ?? "",
+            }
+        );
 
     public override string ToString() => _text.ToString();
 

@@ -41,14 +41,20 @@ public sealed class ScpiSession : IAsyncDisposable
     /// <param name="connect">Makes a new transport, at first and after every fault.</param>
     /// <param name="options">Timeouts, retries and the log.</param>
     /// <param name="ct">Cancels the opening.</param>
-    public static async Task<ScpiSession> OpenAsync(string name, Func<CancellationToken, Task<ITransport>> connect, LinkOptions options, CancellationToken ct)
+    public static async Task<ScpiSession> OpenAsync(
+        string name,
+        Func<CancellationToken, Task<ITransport>> connect,
+        LinkOptions options,
+        CancellationToken ct
+    )
     {
         options.Validate(name);
         var session = new ScpiSession(new Connection(name, connect, options));
         try
         {
             // At least two tries, since there are two forms of the question.
-            await RetryLinkFaults(Math.Max(1, options.Retries)).ExecuteAsync(async token => await session._handshake.RunAsync(token), ct);
+            await RetryLinkFaults(Math.Max(1, options.Retries))
+                .ExecuteAsync(async token => await session._handshake.RunAsync(token), ct);
             return session;
         }
         catch
@@ -63,7 +69,8 @@ public sealed class ScpiSession : IAsyncDisposable
         await _retry.ExecuteAsync(async token => await OnceAsync(operation, token), ct);
 
     /// <inheritdoc cref="RepeatableAsync{T}"/>
-    public Task RepeatableAsync(Func<ScpiTurn, Task> operation, CancellationToken ct) => RepeatableAsync(WithResult(operation), ct);
+    public Task RepeatableAsync(Func<ScpiTurn, Task> operation, CancellationToken ct) =>
+        RepeatableAsync(WithResult(operation), ct);
 
     /// <summary>Runs an operation that must not be sent twice, such as a relative step or switching a laser on.</summary>
     public async Task<T> OnceAsync<T>(Func<ScpiTurn, Task<T>> operation, CancellationToken ct)
@@ -105,20 +112,26 @@ public sealed class ScpiSession : IAsyncDisposable
         }
     }
 
-    private static Func<ScpiTurn, Task<bool>> WithResult(Func<ScpiTurn, Task> operation) => async turn =>
-    {
-        await operation(turn);
-        return true;
-    };
-
-    private static ResiliencePipeline RetryLinkFaults(int retries) => retries == 0
-        ? ResiliencePipeline.Empty
-        : new ResiliencePipelineBuilder().AddRetry(new RetryStrategyOptions
+    private static Func<ScpiTurn, Task<bool>> WithResult(Func<ScpiTurn, Task> operation) =>
+        async turn =>
         {
-            ShouldHandle = new PredicateBuilder().Handle<LinkFaultException>(),
-            MaxRetryAttempts = retries,
-            BackoffType = DelayBackoffType.Exponential,
-            Delay = TimeSpan.FromMilliseconds(50),
-            MaxDelay = TimeSpan.FromSeconds(5),
-        }).Build();
+            await operation(turn);
+            return true;
+        };
+
+    private static ResiliencePipeline RetryLinkFaults(int retries) =>
+        retries == 0
+            ? ResiliencePipeline.Empty
+            : new ResiliencePipelineBuilder()
+                .AddRetry(
+                    new RetryStrategyOptions
+                    {
+                        ShouldHandle = new PredicateBuilder().Handle<LinkFaultException>(),
+                        MaxRetryAttempts = retries,
+                        BackoffType = DelayBackoffType.Exponential,
+                        Delay = TimeSpan.FromMilliseconds(50),
+                        MaxDelay = TimeSpan.FromSeconds(5),
+                    }
+                )
+                .Build();
 }

@@ -20,16 +20,26 @@ public sealed partial class ScpiTurn
     internal ScpiTurn(Connection connection, CancellationToken ct) => (_connection, _ct) = (connection, ct);
 
     private Connection Link =>
-        _isOver ? throw new InvalidOperationException("This turn is over. Use it only inside the operation that it was given to.")
+        _isOver
+            ? throw new InvalidOperationException(
+                "This turn is over. Use it only inside the operation that it was given to."
+            )
         : _connection.IsInStep ? _connection
-        : throw new LinkFaultException($"{_connection.Name}: the link failed earlier in this operation. It will be reopened.");
+        : throw new LinkFaultException(
+            $"{_connection.Name}: the link failed earlier in this operation. It will be reopened."
+        );
 
     public Task WriteAsync(ScpiCommand command) => Link.WriteAsync(command.ToString(), _ct);
 
     /// <summary>Sends the command, which should end in a space or a comma, and then the bytes as a definite-length block.</summary>
-    public Task WriteBlockAsync(ScpiCommand command, ReadOnlyMemory<byte> block) => block.Length <= LongestBlockBytes
-        ? Link.WriteBlockAsync(command.ToString(), block, _ct)
-        : throw new ValueRefusedException(Invariant($"{_connection.Name}: {block.Length} bytes were not sent, since a block holds at most {LongestBlockBytes}."));
+    public Task WriteBlockAsync(ScpiCommand command, ReadOnlyMemory<byte> block) =>
+        block.Length <= LongestBlockBytes
+            ? Link.WriteBlockAsync(command.ToString(), block, _ct)
+            : throw new ValueRefusedException(
+                Invariant(
+                    $"{_connection.Name}: {block.Length} bytes were not sent, since a block holds at most {LongestBlockBytes}."
+                )
+            );
 
     /// <summary>Returns the reply without the white space around it.</summary>
     public Task<string> QueryAsync(ScpiCommand query) => QueryAsync(query, _connection.Options.Timeout);
@@ -51,7 +61,10 @@ public sealed partial class ScpiTurn
 
     /// <summary>Waits on <c>*OPC?</c>, whether the instrument holds its reply or answers 0 while busy.</summary>
     public Task WaitForCompletionAsync() =>
-        PollAsync(async () => ParseBoolean(await QueryAsync("*OPC?", _connection.Options.OperationTimeout)), "the instrument is still busy");
+        PollAsync(
+            async () => ParseBoolean(await QueryAsync("*OPC?", _connection.Options.OperationTimeout)),
+            "the instrument is still busy"
+        );
 
     /// <summary>Asks until the answer is yes. After the operation timeout it throws <see cref="InstrumentErrorException"/>.</summary>
     /// <param name="isDone">Asks the instrument once.</param>
@@ -71,8 +84,11 @@ public sealed partial class ScpiTurn
 
             if (isLastChance)
             {
-                throw new InstrumentErrorException(Invariant(
-                    $"{_connection.Name}: {failure} after {timeout.TotalSeconds:G4} s. Check its front panel, or allow a longer operation timeout."));
+                throw new InstrumentErrorException(
+                    Invariant(
+                        $"{_connection.Name}: {failure} after {timeout.TotalSeconds:G4} s. Check its front panel, or allow a longer operation timeout."
+                    )
+                );
             }
 
             await Task.Delay(pauseMs, _ct);
@@ -83,7 +99,9 @@ public sealed partial class ScpiTurn
     public async Task ThrowIfErrorsAsync(string query = ":SYST:ERR?")
     {
         List<string> errors = [];
-        while (errors.Count < MostErrors && await QueryAsync(query) is var entry && ParseNumber(entry.Split(',')[0]) != 0)
+        while (
+            errors.Count < MostErrors && await QueryAsync(query) is var entry && ParseNumber(entry.Split(',')[0]) != 0
+        )
         {
             errors.Add(WireText.Excerpt(entry));
         }
@@ -99,7 +117,9 @@ public sealed partial class ScpiTurn
 
     /// <summary>Parses a number from a reply. Anything else is a link fault, since the reply may belong to another question.</summary>
     public double ParseNumber(string text) =>
-        Number().Match(text) is { Success: true } match && double.Parse(match.Groups[1].ValueSpan, CultureInfo.InvariantCulture) is var value && double.IsFinite(value)
+        Number().Match(text) is { Success: true } match
+        && double.Parse(match.Groups[1].ValueSpan, CultureInfo.InvariantCulture) is var value
+        && double.IsFinite(value)
             ? value
             : throw _connection.Garbled(text, "a number");
 
@@ -117,10 +137,11 @@ public sealed partial class ScpiTurn
         return await Link.ReadLineAsync(timeout, null, _ct);
     }
 
-    private bool ParseBoolean(string reply) => reply.ToUpperInvariant() switch
-    {
-        "1" or "+1" or "ON" => true,
-        "0" or "+0" or "OFF" => false,
-        _ => throw _connection.Garbled(reply, "0 or 1"),
-    };
+    private bool ParseBoolean(string reply) =>
+        reply.ToUpperInvariant() switch
+        {
+            "1" or "+1" or "ON" => true,
+            "0" or "+0" or "OFF" => false,
+            _ => throw _connection.Garbled(reply, "0 or 1"),
+        };
 }

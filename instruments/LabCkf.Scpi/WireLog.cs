@@ -35,7 +35,10 @@ public sealed class WireLog : IDisposable
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new InstrumentSetupException($"The wire log '{path}' cannot be written ({error.Message.TrimEnd('.')}). Choose another path.", error);
+            throw new InstrumentSetupException(
+                $"The wire log '{path}' cannot be written ({error.Message.TrimEnd('.')}). Choose another path.",
+                error
+            );
         }
     }
 
@@ -56,7 +59,8 @@ public sealed class WireLog : IDisposable
         }
     }
 
-    internal static string DescribeSent(ReadOnlySpan<byte> block) => Invariant($"{block.Length} {Convert.ToHexStringLower(SHA256.HashData(block))[..16]}");
+    internal static string DescribeSent(ReadOnlySpan<byte> block) =>
+        Invariant($"{block.Length} {Convert.ToHexStringLower(SHA256.HashData(block))[..16]}");
 
     internal int AddLink() => Interlocked.Increment(ref _links);
 
@@ -64,7 +68,11 @@ public sealed class WireLog : IDisposable
         Invariant($"{block.Length} {Convert.ToBase64String(block[..Math.Clamp(BlockBytesKept, 0, block.Length)])}");
 
     internal void Add(int link, string mark, string text) =>
-        WriteLine(Invariant($"{TimeProvider.System.GetUtcNow():yyyy-MM-ddTHH:mm:ss.fffZ} {link} {mark} {WireText.Escape(text)}"));
+        WriteLine(
+            Invariant(
+                $"{TimeProvider.System.GetUtcNow():yyyy-MM-ddTHH:mm:ss.fffZ} {link} {mark} {WireText.Escape(text)}"
+            )
+        );
 
     private void WriteLine(string line)
     {

@@ -10,9 +10,13 @@ internal static partial class WireText
 
     /// <summary>Also hides a laser's unlock code, since logs are attached to bug reports.</summary>
     public static string Escape(string text) =>
-        Unprintable().Replace(UnlockCode().Replace(text, "****"), match => @"\x" + ((int)match.Value[0]).ToString("X2", CultureInfo.InvariantCulture));
+        Unprintable()
+            .Replace(UnlockCode().Replace(text, "****"), match =>
+                @"\x" + ((int)match.Value[0]).ToString("X2", CultureInfo.InvariantCulture)
+            );
 
-    public static string Excerpt(string text) => text.Length <= ExcerptLength ? Escape(text) : Escape(text[..ExcerptLength]) + "...";
+    public static string Excerpt(string text) =>
+        text.Length <= ExcerptLength ? Escape(text) : Escape(text[..ExcerptLength]) + "...";
 
     [GeneratedRegex(@"[^ -\[\]-~]")]
     private static partial Regex Unprintable();

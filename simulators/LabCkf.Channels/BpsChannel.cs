@@ -9,13 +9,28 @@ internal sealed record BpsSettings
     [Setting("snr_db", "Es/N0 in dB.", Min = -30, Max = 100)]
     public double SnrDb { get; init; } = 17;
 
-    [Setting("window", "The phase search's window: its total length in symbols, not a half length.", Min = 1, Max = 4096)]
+    [Setting(
+        "window",
+        "The phase search's window: its total length in symbols, not a half length.",
+        Min = 1,
+        Max = 4096
+    )]
     public int WindowSymbols { get; init; } = 40;
 
-    [Setting("test_phases", "Test phases, spread over the full turn. A symmetric constellation needs only those in one sector.", Min = 2, Max = 1024)]
+    [Setting(
+        "test_phases",
+        "Test phases, spread over the full turn. A symmetric constellation needs only those in one sector.",
+        Min = 2,
+        Max = 1024
+    )]
     public int TestPhases { get; init; } = 36;
 
-    [Setting("pilot_spacing", "One symbol in this many is a pilot, in the pilot-aided score of a symmetric constellation such as QAM.", Min = 2, Max = 65_536)]
+    [Setting(
+        "pilot_spacing",
+        "One symbol in this many is a pilot, in the pilot-aided score of a symmetric constellation such as QAM.",
+        Min = 2,
+        Max = 65_536
+    )]
     public int PilotSpacing { get; init; } = PhaseRecovery.DefaultPilotSpacing;
 
     [Setting("linewidth_hz", "The linewidths of both lasers added together, in Hz.", Min = 0, Max = 1e9)]

@@ -11,7 +11,10 @@ internal static class MeanRotation
     /// <returns>Σ z·x*, whose angle was removed.</returns>
     public static Complex Remove(ReadOnlySpan<float> sentI, ReadOnlySpan<float> sentQ, Span<float> i, Span<float> q)
     {
-        var correlation = new Complex(TensorPrimitives.Dot(i, sentI) + TensorPrimitives.Dot(q, sentQ), TensorPrimitives.Dot(q, sentI) - TensorPrimitives.Dot(i, sentQ));
+        var correlation = new Complex(
+            TensorPrimitives.Dot(i, sentI) + TensorPrimitives.Dot(q, sentQ),
+            TensorPrimitives.Dot(q, sentI) - TensorPrimitives.Dot(i, sentQ)
+        );
         Apply(-correlation.Phase, i, q);
         return correlation;
     }

@@ -21,7 +21,10 @@ internal sealed class NlpnChannel(NlpnSettings settings) : SimulatedChannel, IDi
         {
             // The mean rotation is arg Σ z·x*, so it depends on the sent samples both through z and directly.
             (float[] sentI, float[] sentQ) = frame.Modulate();
-            float lossPerRotation = (float)((TensorPrimitives.Dot(gradientI, received.Q) - TensorPrimitives.Dot(gradientQ, received.I)) / correlation.Magnitude);
+            float lossPerRotation = (float)(
+                (TensorPrimitives.Dot(gradientI, received.Q) - TensorPrimitives.Dot(gradientQ, received.I))
+                / correlation.Magnitude
+            );
             TensorPrimitives.MultiplyAdd(sentQ, -lossPerRotation, gradientI, gradientI);
             TensorPrimitives.MultiplyAdd(sentI, lossPerRotation, gradientQ, gradientQ);
             float[] angles = new float[sentI.Length];
@@ -45,7 +48,8 @@ internal sealed class NlpnChannel(NlpnSettings settings) : SimulatedChannel, IDi
         return (received, PullBack);
     }
 
-    protected override ReceivedFrame Propagate(Frame frame, ulong noiseSeed, bool isTest) => Propagate(frame, noiseSeed, spanInputs: null, out _);
+    protected override ReceivedFrame Propagate(Frame frame, ulong noiseSeed, bool isTest) =>
+        Propagate(frame, noiseSeed, spanInputs: null, out _);
 
     private static void Powers(ReadOnlySpan<float> i, ReadOnlySpan<float> q, Span<float> powers)
     {
@@ -53,10 +57,17 @@ internal sealed class NlpnChannel(NlpnSettings settings) : SimulatedChannel, IDi
         TensorPrimitives.MultiplyAdd(q, q, powers, powers);
     }
 
-    private ReceivedFrame Propagate(Frame frame, ulong noiseSeed, Stack<(float[] I, float[] Q)>? spanInputs, out Complex correlation)
+    private ReceivedFrame Propagate(
+        Frame frame,
+        ulong noiseSeed,
+        Stack<(float[] I, float[] Q)>? spanInputs,
+        out Complex correlation
+    )
     {
         (float[] sentI, float[] sentQ) = frame.Modulate();
-        float[] i = [.. sentI], q = [.. sentQ], rented = ArrayPool<float>.Shared.Rent(i.Length);
+        float[] i = [.. sentI],
+            q = [.. sentQ],
+            rented = ArrayPool<float>.Shared.Rent(i.Length);
         Span<float> angles = rented.AsSpan(0, i.Length);
         for (int span = 0; span < settings.Spans; span++)
         {

@@ -41,7 +41,12 @@ internal record NlpnSettings
 
     /// <summary>h·F_c·R_s·(G·NF − 1)/2 as a share of the launch power, both axes together.</summary>
     public double SpanNoiseVariance() =>
-        PlanckJouleSeconds * CarrierHz * SymbolRateBaud * (Math.Pow(10, ((LossDbPerKm * SpanLengthKm) + NoiseFigureDb) / 10) - 1) / 2 / LaunchPowerWatts();
+        PlanckJouleSeconds
+        * CarrierHz
+        * SymbolRateBaud
+        * (Math.Pow(10, ((LossDbPerKm * SpanLengthKm) + NoiseFigureDb) / 10) - 1)
+        / 2
+        / LaunchPowerWatts();
 
     private double LaunchPowerWatts() => 1e-3 * Math.Pow(10, LaunchPowerDbm / 10);
 }

@@ -7,7 +7,8 @@ internal abstract class SimulatedChannel : IChannel
 {
     private const int MaxFrameSymbols = 10_000_000;
 
-    public ChannelCapabilities Capabilities { get; protected init; } = new(CanRepeatNoise: true, 2 * MaxFrameSymbols, MaxFrameSymbols) { CanOffsetSymbols = true };
+    public ChannelCapabilities Capabilities { get; protected init; } =
+        new(CanRepeatNoise: true, 2 * MaxFrameSymbols, MaxFrameSymbols) { CanOffsetSymbols = true };
 
     public ChannelUsage Usage { get; private set; }
 
@@ -15,7 +16,8 @@ internal abstract class SimulatedChannel : IChannel
     {
         var received = new ReceivedFrame[query.Frames.Count];
         Parallel.For(0, received.Length, new ParallelOptions { CancellationToken = cancellation }, frame =>
-            received[frame] = Propagate(query.Frames[frame], query.NoiseSeed(frame), query.IsTest));
+            received[frame] = Propagate(query.Frames[frame], query.NoiseSeed(frame), query.IsTest)
+        );
         Usage += ChannelUsage.Of(query);
         return Task.FromResult<IReadOnlyList<ReceivedFrame>>(received);
     }

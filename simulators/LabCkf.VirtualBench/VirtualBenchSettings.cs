@@ -7,7 +7,15 @@ internal sealed record VirtualBenchSettings
 
     /// <summary>A 33622A wired straight to a scope, at 10 MBd.</summary>
     public static VirtualBenchSettings Electrical { get; } =
-        new() { Awg = "33622A", Scope = "MSOS254A", Attenuator = None, PowerMeter = None, Laser = None, Link = VirtualLinkSettings.Electrical };
+        new()
+        {
+            Awg = "33622A",
+            Scope = "MSOS254A",
+            Attenuator = None,
+            PowerMeter = None,
+            Laser = None,
+            Link = VirtualLinkSettings.Electrical,
+        };
 
     [Setting("awg", "The AWG's model.")]
     public string Awg { get; init; } = "M8195A";
@@ -27,10 +35,18 @@ internal sealed record VirtualBenchSettings
     [Setting("protocol", "The protocol of every instrument that has it. Otherwise each answers on its usual one.")]
     public VirtualProtocol? Protocol { get; init; }
 
-    [Setting("port_111_for", "One instrument, such as \"scope\", that answers on VXI-11 through port 111, for clients that cannot name a port.")]
+    [Setting(
+        "port_111_for",
+        "One instrument, such as \"scope\", that answers on VXI-11 through port 111, for clients that cannot name a port."
+    )]
     public string? Port111For { get; init; }
 
-    [Setting("awg_q_output", "The AWG output that drives Q; by default the first after output 1 that plays.", Min = 2, Max = 4)]
+    [Setting(
+        "awg_q_output",
+        "The AWG output that drives Q; by default the first after output 1 that plays.",
+        Min = 2,
+        Max = 4
+    )]
     public int? AwgQOutput { get; init; }
 
     [Setting("drift", "Link keys that change, such as \"snr_db 10:17 50:14; light 30s:0 45s:1\".")]

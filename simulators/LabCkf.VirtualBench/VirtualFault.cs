@@ -50,7 +50,9 @@ internal sealed class PendingFaults
     {
         lock (_waiting)
         {
-            int index = _waiting.FindIndex(entry => entry.Fault == fault && command?.Contains(entry.OnCommand, StringComparison.OrdinalIgnoreCase) != false);
+            int index = _waiting.FindIndex(entry =>
+                entry.Fault == fault && command?.Contains(entry.OnCommand, StringComparison.OrdinalIgnoreCase) != false
+            );
             if (index >= 0)
             {
                 _waiting.RemoveAt(index);

@@ -14,7 +14,8 @@ internal sealed class VirtualInstrument : IDisposable
         Device = model.Create(quirks);
         Device.PowerCycle();
         (Device as VirtualScope)?.Faults = Faults;
-        Protocol = protocol == VirtualProtocol.Serial && !PseudoTerminalServer.IsSupported ? VirtualProtocol.Socket : protocol;
+        Protocol =
+            protocol == VirtualProtocol.Serial && !PseudoTerminalServer.IsSupported ? VirtualProtocol.Socket : protocol;
         _server = Protocol switch
         {
             VirtualProtocol.Vxi11 => new Vxi11Server(this, portmapperPort),
@@ -70,14 +71,21 @@ internal sealed class VirtualInstrument : IDisposable
     /// <param name="protocol">Null for the model's usual one.</param>
     /// <param name="quirks">Null for the defaults.</param>
     /// <param name="portmapperPort">111 for clients that know no other; if it is taken, or 0, any free port serves.</param>
-    public static VirtualInstrument Start(string model, VirtualProtocol? protocol = null, VirtualQuirks? quirks = null, int portmapperPort = 0)
+    public static VirtualInstrument Start(
+        string model,
+        VirtualProtocol? protocol = null,
+        VirtualQuirks? quirks = null,
+        int portmapperPort = 0
+    )
     {
         VirtualModel found = VirtualModels.Find(model);
         quirks ??= new VirtualQuirks();
         IReadOnlyList<VirtualProtocol> offered = VirtualModels.Protocols(model, quirks);
         return offered.Contains(protocol ?? offered[0])
             ? new VirtualInstrument(found, protocol ?? offered[0], quirks, portmapperPort)
-            : throw new BadInputException($"The virtual {found.Name} does not answer on {protocol}. Use {string.Join(" or ", offered)}.");
+            : throw new BadInputException(
+                $"The virtual {found.Name} does not answer on {protocol}. Use {string.Join(" or ", offered)}."
+            );
     }
 
     /// <summary>Arms a fault for its next occasion, or for the next command that contains <paramref name="onCommand"/>.</summary>

@@ -1,14 +1,33 @@
 namespace LabCkf.VirtualBench;
 
 /// <summary>A model that can be simulated. The first of its protocols is its usual one.</summary>
-internal sealed record VirtualModel(string Name, VirtualProtocol[] Protocols, Func<VirtualQuirks, VirtualDevice> Create);
+internal sealed record VirtualModel(
+    string Name,
+    VirtualProtocol[] Protocols,
+    Func<VirtualQuirks, VirtualDevice> Create
+);
 
 internal static class VirtualModels
 {
     private const string LeCroy = "WM830ZI";
-    private static readonly VirtualProtocol[] HislipFirst = [VirtualProtocol.Hislip, VirtualProtocol.Socket, VirtualProtocol.Vxi11];
-    private static readonly VirtualProtocol[] Vxi11First = [VirtualProtocol.Vxi11, VirtualProtocol.Socket, VirtualProtocol.Hislip];
-    private static readonly VirtualProtocol[] SocketFirst = [VirtualProtocol.Socket, VirtualProtocol.Vxi11, VirtualProtocol.Hislip];
+    private static readonly VirtualProtocol[] HislipFirst =
+    [
+        VirtualProtocol.Hislip,
+        VirtualProtocol.Socket,
+        VirtualProtocol.Vxi11,
+    ];
+    private static readonly VirtualProtocol[] Vxi11First =
+    [
+        VirtualProtocol.Vxi11,
+        VirtualProtocol.Socket,
+        VirtualProtocol.Hislip,
+    ];
+    private static readonly VirtualProtocol[] SocketFirst =
+    [
+        VirtualProtocol.Socket,
+        VirtualProtocol.Vxi11,
+        VirtualProtocol.Hislip,
+    ];
 
     private static readonly VirtualModel[] AwgModels =
     [
@@ -25,19 +44,52 @@ internal static class VirtualModels
 
     private static readonly VirtualModel[] ScopeModels =
     [
-        new("DSOZ334A", HislipFirst, quirks => new VirtualInfiniium("DSOZ334A", ScopeHardware.Decades(80e9, 8, 1, 2, 4, 5, 8), quirks)),
-        new("UXR0334A", HislipFirst, quirks => new VirtualInfiniium("UXR0334A", ScopeHardware.Halvings(128e9, 10), quirks)),
-        new("MSOS254A", Vxi11First, quirks => new VirtualInfiniium("MSOS254A", ScopeHardware.Decades(20e9, 10, 1, 2, 4, 5), quirks)),
-        new("DPO73304DX", Vxi11First, quirks => new VirtualTektronixScope("DPO73304DX", TektronixRates(100e9, 8), quirks)),
-        new("MSO58", Vxi11First, quirks => new VirtualTektronixScope("MSO58", TektronixRates(6.25e9, 12) with { Channels = 8 }, quirks)),
+        new("DSOZ334A", HislipFirst, quirks => new VirtualInfiniium(
+            "DSOZ334A",
+            ScopeHardware.Decades(80e9, 8, 1, 2, 4, 5, 8),
+            quirks
+        )),
+        new("UXR0334A", HislipFirst, quirks => new VirtualInfiniium(
+            "UXR0334A",
+            ScopeHardware.Halvings(128e9, 10),
+            quirks
+        )),
+        new("MSOS254A", Vxi11First, quirks => new VirtualInfiniium(
+            "MSOS254A",
+            ScopeHardware.Decades(20e9, 10, 1, 2, 4, 5),
+            quirks
+        )),
+        new("DPO73304DX", Vxi11First, quirks => new VirtualTektronixScope(
+            "DPO73304DX",
+            TektronixRates(100e9, 8),
+            quirks
+        )),
+        new("MSO58", Vxi11First, quirks => new VirtualTektronixScope(
+            "MSO58",
+            TektronixRates(6.25e9, 12) with
+            {
+                Channels = 8,
+            },
+            quirks
+        )),
         new("MSO64", Vxi11First, quirks => new VirtualTektronixScope("MSO64", TektronixRates(25e9, 12), quirks)),
-        new(LeCroy, [VirtualProtocol.Vxi11], quirks => new VirtualLeCroy("WM830ZI-A", ScopeHardware.Decades(80e9, 8, 1, 2, 2.5, 4, 5, 8), quirks)),
+        new(LeCroy, [VirtualProtocol.Vxi11], quirks => new VirtualLeCroy(
+            "WM830ZI-A",
+            ScopeHardware.Decades(80e9, 8, 1, 2, 2.5, 4, 5, 8),
+            quirks
+        )),
     ];
 
     private static readonly VirtualModel[] AttenuatorModels =
     [
         new("N7764A", SocketFirst, quirks => new VirtualKeysightAttenuator("N7764A", [1, 3, 5, 7], 45, quirks)),
-        new("N7752A", SocketFirst, quirks => new VirtualKeysightAttenuator("N7752A", [1, 3], 40, quirks, meterSlots: [5, 6])),
+        new("N7752A", SocketFirst, quirks => new VirtualKeysightAttenuator(
+            "N7752A",
+            [1, 3],
+            40,
+            quirks,
+            meterSlots: [5, 6]
+        )),
         new("8156A", Vxi11First, quirks => new VirtualKeysightAttenuator("8156A", [], 60, quirks)),
         new("HA9", [VirtualProtocol.Serial, VirtualProtocol.Socket], quirks => new VirtualHa9(quirks)),
     ];
@@ -55,7 +107,14 @@ internal static class VirtualModels
         new("N7776C", SocketFirst, quirks => new VirtualLaser("N7776C", [0], quirks)),
     ];
 
-    private static readonly VirtualModel[] Every = [.. AwgModels, .. ScopeModels, .. AttenuatorModels, .. PowerMeterModels, .. LaserModels];
+    private static readonly VirtualModel[] Every =
+    [
+        .. AwgModels,
+        .. ScopeModels,
+        .. AttenuatorModels,
+        .. PowerMeterModels,
+        .. LaserModels,
+    ];
 
     public static IReadOnlyList<string> Awgs => Names(AwgModels);
 
@@ -71,13 +130,16 @@ internal static class VirtualModels
 
     public static VirtualModel Find(string name) =>
         Every.FirstOrDefault(model => model.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
-        ?? throw new BadInputException($"There is no virtual instrument '{name}'. Choose from {string.Join(", ", All)}.");
+        ?? throw new BadInputException(
+            $"There is no virtual instrument '{name}'. Choose from {string.Join(", ", All)}."
+        );
 
     /// <summary>The protocols that a model answers on, its usual one first.</summary>
     public static IReadOnlyList<VirtualProtocol> Protocols(string name, VirtualQuirks? quirks = null) =>
         Find(name).Name == LeCroy && quirks?.LeCroyHasSocket == true ? Vxi11First : Find(name).Protocols;
 
-    private static ScopeHardware TektronixRates(double maxRateHz, int bits) => ScopeHardware.Decades(maxRateHz, bits, 1, 1.25, 2.5, 3.125, 5, 6.25);
+    private static ScopeHardware TektronixRates(double maxRateHz, int bits) =>
+        ScopeHardware.Decades(maxRateHz, bits, 1, 1.25, 2.5, 3.125, 5, 6.25);
 
     private static string[] Names(VirtualModel[] models) => [.. models.Select(model => model.Name)];
 }

@@ -9,14 +9,17 @@ internal sealed record InjectedFault(long Arming, string Model, VirtualFault Fau
 internal sealed class VirtualTestBed : IDisposable
 {
     private const double FixedAttenuationDb = 10;
-    private const long CaptureStream = 0, FaultStream = 1;
+    private const long CaptureStream = 0,
+        FaultStream = 1;
     private readonly List<VirtualInstrument> _instruments = [];
     private readonly RecentItems<InjectedFault> _injected = new();
     private readonly DriftSchedule _drift;
     private readonly VirtualQuirks? _quirks;
     private readonly TimeProvider _clock;
     private readonly long _startedAt;
-    private long _captures, _armings, _darkReadings;
+    private long _captures,
+        _armings,
+        _darkReadings;
 
     private VirtualTestBed(VirtualBenchSettings settings, VirtualQuirks? quirks, TimeProvider clock)
     {
@@ -24,20 +27,35 @@ internal sealed class VirtualTestBed : IDisposable
         _drift = new DriftSchedule(settings.Drift, (ulong)settings.Seed);
         if (settings.FaultRate > 0 && settings.Faults.Count == 0)
         {
-            throw new BadInputException("fault_rate is above 0, but faults is empty. List at least one kind, or leave the key out for all.");
+            throw new BadInputException(
+                "fault_rate is above 0, but faults is empty. List at least one kind, or leave the key out for all."
+            );
         }
 
-        if (settings.Port111For?.ToUpperInvariant() is not (null or "AWG" or "SCOPE" or "ATTENUATOR" or "POWER_METER" or "LASER"))
+        if (
+            settings.Port111For?.ToUpperInvariant()
+            is not (null or "AWG" or "SCOPE" or "ATTENUATOR" or "POWER_METER" or "LASER")
+        )
         {
-            throw new BadInputException($"port_111_for cannot be '{settings.Port111For}'. Choose from awg, scope, attenuator, power_meter, laser.");
+            throw new BadInputException(
+                $"port_111_for cannot be '{settings.Port111For}'. Choose from awg, scope, attenuator, power_meter, laser."
+            );
         }
 
         try
         {
             Awg = Add("awg", settings.Awg, VirtualModels.Awgs)!;
             Scope = Add("scope", settings.Scope, VirtualModels.Scopes)!;
-            Attenuator = Add("attenuator", settings.Attenuator, [.. VirtualModels.Attenuators, VirtualBenchSettings.None]);
-            PowerMeter = Add("power_meter", settings.PowerMeter, [.. VirtualModels.PowerMeters, VirtualBenchSettings.None]);
+            Attenuator = Add(
+                "attenuator",
+                settings.Attenuator,
+                [.. VirtualModels.Attenuators, VirtualBenchSettings.None]
+            );
+            PowerMeter = Add(
+                "power_meter",
+                settings.PowerMeter,
+                [.. VirtualModels.PowerMeters, VirtualBenchSettings.None]
+            );
             Laser = Add("laser", settings.Laser, [.. VirtualModels.Lasers, VirtualBenchSettings.None]);
         }
         catch
@@ -57,7 +75,8 @@ internal sealed class VirtualTestBed : IDisposable
     /// <summary>The link before drift. A change shows in the next capture.</summary>
     public VirtualLinkSettings Link { get; set; }
 
-    public VirtualLinkSettings CurrentLink => _drift.Apply(Link, Captures + Interlocked.Read(ref _darkReadings), _clock.GetElapsedTime(_startedAt));
+    public VirtualLinkSettings CurrentLink =>
+        _drift.Apply(Link, Captures + Interlocked.Read(ref _darkReadings), _clock.GetElapsedTime(_startedAt));
 
     public VirtualInstrument Awg { get; }
 
@@ -78,30 +97,41 @@ internal sealed class VirtualTestBed : IDisposable
     /// <summary>The laser's power less the attenuation; −∞ with the laser off or the shutter closed.</summary>
     public double ReceivedPowerDbm =>
         Attenuator?.Attenuator is not { } attenuator ? LaserDbm - FixedAttenuationDb
-        : attenuator.IsOpen ? LaserDbm - attenuator.AttenuationDb : double.NegativeInfinity;
+        : attenuator.IsOpen ? LaserDbm - attenuator.AttenuationDb
+        : double.NegativeInfinity;
 
     private double LaserDbm =>
-        Laser?.Laser is not { } laser ? Link.ReferencePowerDbm + FixedAttenuationDb : laser.IsOn ? laser.PowerDbm : double.NegativeInfinity;
+        Laser?.Laser is not { } laser ? Link.ReferencePowerDbm + FixedAttenuationDb
+        : laser.IsOn ? laser.PowerDbm
+        : double.NegativeInfinity;
 
     /// <summary>Every instrument is listening when this returns.</summary>
-    public static VirtualTestBed Start(VirtualBenchSettings settings, VirtualQuirks? quirks = null, TimeProvider? clock = null) =>
-        new(settings, quirks, clock ?? TimeProvider.System);
+    public static VirtualTestBed Start(
+        VirtualBenchSettings settings,
+        VirtualQuirks? quirks = null,
+        TimeProvider? clock = null
+    ) => new(settings, quirks, clock ?? TimeProvider.System);
 
     public void Dispose() => _instruments.ForEach(instrument => instrument.Dispose());
 
     private VirtualInstrument? Add(string key, string name, IReadOnlyList<string> choices)
     {
         string model = choices.FirstOrDefault(choice => choice.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
-            ?? throw new BadInputException($"There is no virtual {key} '{name}'. Choose from {string.Join(", ", choices)}.");
+            ?? throw new BadInputException(
+                $"There is no virtual {key} '{name}'. Choose from {string.Join(", ", choices)}."
+            );
         if (model == VirtualBenchSettings.None)
         {
             return null;
         }
 
-        bool hasProtocol = Settings.Protocol is { } protocol && VirtualModels.Protocols(model, _quirks).Contains(protocol);
-        _instruments.Add(key.Equals(Settings.Port111For, StringComparison.OrdinalIgnoreCase)
-            ? VirtualInstrument.Start(model, VirtualProtocol.Vxi11, _quirks, portmapperPort: 111)
-            : VirtualInstrument.Start(model, hasProtocol ? Settings.Protocol : null, _quirks));
+        bool hasProtocol =
+            Settings.Protocol is { } protocol && VirtualModels.Protocols(model, _quirks).Contains(protocol);
+        _instruments.Add(
+            key.Equals(Settings.Port111For, StringComparison.OrdinalIgnoreCase)
+                ? VirtualInstrument.Start(model, VirtualProtocol.Vxi11, _quirks, portmapperPort: 111)
+                : VirtualInstrument.Start(model, hasProtocol ? Settings.Protocol : null, _quirks)
+        );
         _instruments[^1].LateReplyDelay = TimeSpan.FromSeconds(Settings.LateReplyS);
         return _instruments[^1];
     }
@@ -123,10 +153,16 @@ internal sealed class VirtualTestBed : IDisposable
         VirtualLinkSettings link = CurrentLink;
         VirtualAwg awg = Awg.Awg;
         Scope.Scope.AdcBits = link.AdcBits > 0 ? link.AdcBits : 16;
-        var capture = new LinkCapture(link, request, SeededRandom.Derive((ulong)Settings.Seed, CaptureStream, Captures));
+        var capture = new LinkCapture(
+            link,
+            request,
+            SeededRandom.Derive((ulong)Settings.Seed, CaptureStream, Captures)
+        );
         lock (awg.Gate)
         {
-            AwgOutput? quadrature = Settings.AwgQOutput is { } output ? awg.LiveOutput(output) : awg.LiveOutput(2) ?? awg.LiveOutput(3) ?? awg.LiveOutput(4);
+            AwgOutput? quadrature = Settings.AwgQOutput is { } output
+                ? awg.LiveOutput(output)
+                : awg.LiveOutput(2) ?? awg.LiveOutput(3) ?? awg.LiveOutput(4);
             capture.Run(awg.LiveOutput(1), quadrature, ReceivedPowerDbm, sink);
         }
 
@@ -140,7 +176,8 @@ internal sealed class VirtualTestBed : IDisposable
         if (random.NextDouble() < Settings.FaultRate)
         {
             VirtualFault fault = Settings.Faults[random.Next(Settings.Faults.Count)];
-            VirtualInstrument victim = fault is VirtualFault.MissedTrigger or VirtualFault.StaleRecord || random.Next(2) == 0 ? Scope : Awg;
+            VirtualInstrument victim =
+                fault is VirtualFault.MissedTrigger or VirtualFault.StaleRecord || random.Next(2) == 0 ? Scope : Awg;
             victim.Faults.Add(fault, onCommand: null);
             _injected.Add(new InjectedFault(_armings, victim.Model, fault));
         }

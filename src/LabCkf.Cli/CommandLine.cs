@@ -16,7 +16,10 @@ internal static class CommandLine
 
     public static Command Create(Terminal terminal)
     {
-        var root = new Command("labckf", "Learns a constellation and its decoder through a simulated link or a test-bed.")
+        var root = new Command(
+            "labckf",
+            "Learns a constellation and its decoder through a simulated link or a test-bed."
+        )
         {
             TrainCommand.Create(terminal),
             EvaluateCommand.Create(terminal),
@@ -40,19 +43,32 @@ internal static class CommandLine
     {
         try
         {
-            ParseResult parsed = Create(terminal).Parse(arguments is [] ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+            ParseResult parsed = Create(terminal)
+                .Parse(
+                    arguments is [] ? ["--help"] : arguments,
+                    new ParserConfiguration { ResponseFileTokenReplacer = null }
+                );
             RequireWellFormed(parsed);
 
             // No termination timeout: it would end the process while a bench is being made safe.
-            var invocation = new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null, Output = terminal.Out };
+            var invocation = new InvocationConfiguration
+            {
+                EnableDefaultExceptionHandler = false,
+                ProcessTerminationTimeout = null,
+                Output = terminal.Out,
+            };
             return await parsed.InvokeAsync(invocation, cancellation);
         }
         catch (Exception error) when (ExitCodeOf(error, cancellation) is int code)
         {
-            terminal.Say(code == Interrupted ? "Interrupted." : $"Error: {Cause(error).Message.ReplaceLineEndings(" ")}");
+            terminal.Say(
+                code == Interrupted ? "Interrupted." : $"Error: {Cause(error).Message.ReplaceLineEndings(" ")}"
+            );
             if (code != BadInput && terminal.UnfinishedRun is { } run)
             {
-                terminal.Say($"The run is saved up to its last checkpoint. Carry on with: labckf resume {RunFolder.Quote(run)}");
+                terminal.Say(
+                    $"The run is saved up to its last checkpoint. Carry on with: labckf resume {RunFolder.Quote(run)}"
+                );
             }
 
             return code;
@@ -60,18 +76,21 @@ internal static class CommandLine
     }
 
     // Parallel loops wrap what is thrown inside them.
-    private static Exception Cause(Exception error) => error is AggregateException { InnerException: { } inner } ? Cause(inner) : error;
+    private static Exception Cause(Exception error) =>
+        error is AggregateException { InnerException: { } inner } ? Cause(inner) : error;
 
-    private static int? ExitCodeOf(Exception error, CancellationToken cancellation) => Cause(error) switch
-    {
-        BadInputException => BadInput,
-        ChannelFailedException => ChannelFailed,
-        OperationCanceledException when cancellation.IsCancellationRequested => Interrupted,
-        StorageException or IOException or UnauthorizedAccessException => CannotStore,
-        _ => null,
-    };
+    private static int? ExitCodeOf(Exception error, CancellationToken cancellation) =>
+        Cause(error) switch
+        {
+            BadInputException => BadInput,
+            ChannelFailedException => ChannelFailed,
+            OperationCanceledException when cancellation.IsCancellationRequested => Interrupted,
+            StorageException or IOException or UnauthorizedAccessException => CannotStore,
+            _ => null,
+        };
 
-    private static string FullName(Symbol command) => command.Parents.FirstOrDefault() is { } parent ? $"{FullName(parent)} {command.Name}" : command.Name;
+    private static string FullName(Symbol command) =>
+        command.Parents.FirstOrDefault() is { } parent ? $"{FullName(parent)} {command.Name}" : command.Name;
 
     private static void RequireWellFormed(ParseResult parsed)
     {
@@ -84,12 +103,25 @@ internal static class CommandLine
         string help = $"See {FullName(command)} --help.";
 
         // A mistyped option would otherwise be taken for a file name.
-        IEnumerable<string> loose = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens, (_, token) => token.Value);
-        if (loose.Where(word => word.StartsWith("--", StringComparison.Ordinal)).Concat(parsed.UnmatchedTokens).FirstOrDefault() is { } unknown)
+        IEnumerable<string> loose = parsed
+            .CommandResult.Children.OfType<ArgumentResult>()
+            .SelectMany(argument => argument.Tokens, (_, token) => token.Value);
+        if (
+            loose
+                .Where(word => word.StartsWith("--", StringComparison.Ordinal))
+                .Concat(parsed.UnmatchedTokens)
+                .FirstOrDefault() is
+            { } unknown
+        )
         {
             bool isOption = unknown.StartsWith('-');
-            string? nearest = Spelling.Nearest(unknown.Split('=')[0], isOption ? command.Options.Select(option => option.Name) : command.Subcommands.Select(sub => sub.Name));
-            throw new BadInputException($"{command.Name} does not take '{unknown}'. {(nearest is null ? help : $"Did you mean '{nearest}'?")}");
+            string? nearest = Spelling.Nearest(
+                unknown.Split('=')[0],
+                isOption ? command.Options.Select(option => option.Name) : command.Subcommands.Select(sub => sub.Name)
+            );
+            throw new BadInputException(
+                $"{command.Name} does not take '{unknown}'. {(nearest is null ? help : $"Did you mean '{nearest}'?")}"
+            );
         }
 
         if (parsed.Errors is [ParseError first, ..])

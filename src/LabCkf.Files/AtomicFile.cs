@@ -8,7 +8,8 @@ internal static class AtomicFile
     public const string TemporarySuffix = ".tmp";
     private const int RenameTries = 20;
 
-    public static void WriteText(string path, string text) => Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
+    public static void WriteText(string path, string text) =>
+        Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
 
     /// <exception cref="StorageException">The file could not be written, and is as it was.</exception>
     public static void Write(string path, Action<Stream> write)
@@ -16,7 +17,15 @@ internal static class AtomicFile
         string temporary = path + TemporarySuffix;
         try
         {
-            using (var file = new FileStream(temporary, FileMode.Create, FileAccess.ReadWrite, FileShare.Read, bufferSize: 65536))
+            using (
+                var file = new FileStream(
+                    temporary,
+                    FileMode.Create,
+                    FileAccess.ReadWrite,
+                    FileShare.Read,
+                    bufferSize: 65536
+                )
+            )
             {
                 write(file);
                 file.Flush(flushToDisk: true);
@@ -41,7 +50,8 @@ internal static class AtomicFile
                 File.Move(from, to, overwrite: true);
                 return;
             }
-            catch (Exception error) when (StorageException.IsCause(error) && OperatingSystem.IsWindows() && attempt < RenameTries)
+            catch (Exception error)
+                when (StorageException.IsCause(error) && OperatingSystem.IsWindows() && attempt < RenameTries)
             {
                 Thread.Sleep(100);
             }

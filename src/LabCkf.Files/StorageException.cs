@@ -9,7 +9,8 @@ internal sealed class StorageException(string path, Exception cause) : Exception
 
     public static bool IsCause(Exception error) => error is IOException or UnauthorizedAccessException;
 
-    private static string Describe(string path, Exception cause) => cause.HResult is NoSpaceUnix or DiskFullWindows or HandleDiskFullWindows
-        ? $"Cannot write {path}: the disk is full. Free some space."
-        : $"Cannot write {path}: {cause.Message.TrimEnd('.')}. Check the folder's permissions, and close any program that has the file open.";
+    private static string Describe(string path, Exception cause) =>
+        cause.HResult is NoSpaceUnix or DiskFullWindows or HandleDiskFullWindows
+            ? $"Cannot write {path}: the disk is full. Free some space."
+            : $"Cannot write {path}: {cause.Message.TrimEnd('.')}. Check the folder's permissions, and close any program that has the file open.";
 }

@@ -8,7 +8,13 @@ internal static class TextFile
     public const int DefaultMaxBytes = 1 << 20;
 
     private static readonly Encoding[] Marked =
-        [Encoding.UTF32, new UTF32Encoding(bigEndian: true, byteOrderMark: true), Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode];
+    [
+        Encoding.UTF32,
+        new UTF32Encoding(bigEndian: true, byteOrderMark: true),
+        Encoding.UTF8,
+        Encoding.Unicode,
+        Encoding.BigEndianUnicode,
+    ];
 
     /// <summary>The file's text, with "\n" ending its lines.</summary>
     /// <exception cref="BadInputException">It is missing, unreadable, too large or not text.</exception>
@@ -27,9 +33,13 @@ internal static class TextFile
             throw new BadInputException($"{path} is not a text file. Save it as plain text (UTF-8).");
         }
 
-        return text.Replace("\uFEFF", "", StringComparison.Ordinal).Replace("\u200B", "", StringComparison.Ordinal)
-            .Replace("\r\r\n", "\n", StringComparison.Ordinal).Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n')
-            .Replace('\u00A0', ' ').Replace('\u202F', ' ');
+        return text.Replace("\uFEFF", "", StringComparison.Ordinal)
+            .Replace("\u200B", "", StringComparison.Ordinal)
+            .Replace("\r\r\n", "\n", StringComparison.Ordinal)
+            .Replace("\r\n", "\n", StringComparison.Ordinal)
+            .Replace('\r', '\n')
+            .Replace('\u00A0', ' ')
+            .Replace('\u202F', ' ');
     }
 
     private static string Decode(byte[] bytes)
@@ -45,6 +55,10 @@ internal static class TextFile
         }
 
         // Keys and numbers are ASCII, which all legacy code pages share, so a wrong guess can only touch comments and names.
-        return (System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(1252)!).GetString(bytes);
+        return (
+            System.Text.Unicode.Utf8.IsValid(bytes)
+                ? Encoding.UTF8
+                : CodePagesEncodingProvider.Instance.GetEncoding(1252)!
+        ).GetString(bytes);
     }
 }

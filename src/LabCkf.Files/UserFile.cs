@@ -43,7 +43,7 @@ internal static class UserFile
         try
         {
             // Pipes and devices state no length, so count.
-            for (int count; (count = stream.Read(block)) > 0;)
+            for (int count; (count = stream.Read(block)) > 0; )
             {
                 copy.Write(block, 0, copy.Length + count <= maxBytes ? count : throw TooLarge(path, maxBytes));
             }
@@ -57,7 +57,10 @@ internal static class UserFile
     }
 
     private static BadInputException TooLarge(string path, int maxBytes) =>
-        new($"{path} is larger than the limit of {(maxBytes > 1 << 20 ? $"{maxBytes >> 20} MiB" : $"{maxBytes >> 10} KiB")}. Check that it is the right file.");
+        new(
+            $"{path} is larger than the limit of {(maxBytes > 1 << 20 ? $"{maxBytes >> 20} MiB" : $"{maxBytes >> 10} KiB")}. Check that it is the right file."
+        );
 
-    private static BadInputException CannotRead(string path, Exception error) => new($"Cannot read {path}: {error.Message}", error);
+    private static BadInputException CannotRead(string path, Exception error) =>
+        new($"Cannot read {path}: {error.Message}", error);
 }

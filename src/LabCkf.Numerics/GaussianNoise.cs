@@ -70,8 +70,11 @@ internal static class GaussianNoise
 
         // The rounds are one long dependency chain. Kept in loops of their own, several vectors' chains overlap.
         const int Vectors = 16;
-        Span<T> x = stackalloc T[Vectors], y = stackalloc T[Vectors];
-        uint k0 = (uint)seed, k1 = (uint)(seed >> 32), k2 = k0 ^ k1 ^ KeyParity;
+        Span<T> x = stackalloc T[Vectors],
+            y = stackalloc T[Vectors];
+        uint k0 = (uint)seed,
+            k1 = (uint)(seed >> 32),
+            k2 = k0 ^ k1 ^ KeyParity;
         for (int start = 0; start < a.Length; start += Vectors * T.Count)
         {
             for (int v = 0; v < Vectors; v++)
@@ -118,7 +121,8 @@ internal static class GaussianNoise
     {
         for (int v = 0; v < xs.Length; v++)
         {
-            T y = ys[v], x = T.AddBits(xs[v], y);
+            T y = ys[v],
+                x = T.AddBits(xs[v], y);
             y = (T.ShiftLeft(y, r0) | T.ShiftRight(y, 32 - r0)) ^ x;
             x = T.AddBits(x, y);
             y = (T.ShiftLeft(y, r1) | T.ShiftRight(y, 32 - r1)) ^ x;

@@ -6,10 +6,22 @@ namespace LabCkf.Numerics;
 /// <summary>Bit errors when each sample is taken for its nearest point.</summary>
 internal static class HardDecisions
 {
-    public static long BitErrors(PointSet alphabet, ReadOnlySpan<int> labels, ReadOnlySpan<byte> sent, PointSet samples) =>
-        Lanes512.IsSupported ? BitErrors<Lanes512>(alphabet, labels, sent, samples) : BitErrors<LanesNative>(alphabet, labels, sent, samples);
+    public static long BitErrors(
+        PointSet alphabet,
+        ReadOnlySpan<int> labels,
+        ReadOnlySpan<byte> sent,
+        PointSet samples
+    ) =>
+        Lanes512.IsSupported
+            ? BitErrors<Lanes512>(alphabet, labels, sent, samples)
+            : BitErrors<LanesNative>(alphabet, labels, sent, samples);
 
-    public static long BitErrorsReference(PointSet alphabet, ReadOnlySpan<int> labels, ReadOnlySpan<byte> sent, PointSet samples)
+    public static long BitErrorsReference(
+        PointSet alphabet,
+        ReadOnlySpan<int> labels,
+        ReadOnlySpan<byte> sent,
+        PointSet samples
+    )
     {
         long errors = 0;
         for (int n = 0; n < sent.Length; n++)
@@ -17,7 +29,11 @@ internal static class HardDecisions
             int nearest = 0;
             for (int point = 1; point < alphabet.Length; point++)
             {
-                nearest = alphabet.SquaredDistance(point, samples.I[n], samples.Q[n]) < alphabet.SquaredDistance(nearest, samples.I[n], samples.Q[n]) ? point : nearest;
+                nearest =
+                    alphabet.SquaredDistance(point, samples.I[n], samples.Q[n])
+                    < alphabet.SquaredDistance(nearest, samples.I[n], samples.Q[n])
+                        ? point
+                        : nearest;
             }
 
             errors += BitOperations.PopCount((uint)(labels[nearest] ^ labels[sent[n]]));
@@ -27,19 +43,30 @@ internal static class HardDecisions
     }
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    public static long BitErrors<T>(PointSet alphabet, ReadOnlySpan<int> labels, ReadOnlySpan<byte> sent, PointSet samples)
+    public static long BitErrors<T>(
+        PointSet alphabet,
+        ReadOnlySpan<int> labels,
+        ReadOnlySpan<byte> sent,
+        PointSet samples
+    )
         where T : unmanaged, ILanes<T>
     {
         LaneSpans.RequireSameLength(sent.Length, samples.Length);
-        ReadOnlySpan<float> pointsI = alphabet.I, pointsQ = alphabet.Q;
+        ReadOnlySpan<float> pointsI = alphabet.I,
+            pointsQ = alphabet.Q;
         Span<float> decided = stackalloc float[T.Count];
         long errors = 0;
         for (int n = 0; n < sent.Length; n += T.Count)
         {
-            T i = LaneSpans.Load<T>(samples.I, n), q = LaneSpans.Load<T>(samples.Q, n), nearest = T.Create(float.MaxValue), label = default;
+            T i = LaneSpans.Load<T>(samples.I, n),
+                q = LaneSpans.Load<T>(samples.Q, n),
+                nearest = T.Create(float.MaxValue),
+                label = default;
             for (int point = 0; point < pointsI.Length; point++)
             {
-                T di = i - T.Create(pointsI[point]), dq = q - T.Create(pointsQ[point]), distance = (di * di) + (dq * dq);
+                T di = i - T.Create(pointsI[point]),
+                    dq = q - T.Create(pointsQ[point]),
+                    distance = (di * di) + (dq * dq);
                 label = T.Select(T.LessThan(distance, nearest), T.Create(labels[point]), label);
                 nearest = T.Min(nearest, distance);
             }

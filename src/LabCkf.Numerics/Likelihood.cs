@@ -10,14 +10,34 @@ internal static class Likelihood
     private const double Log2E = 1.4426950408889634;
 
     /// <summary>Σ −log₂q(sent|y).</summary>
-    public static double SymbolLossBits(PointSet alphabet, ReadOnlySpan<byte> sent, PointSet samples, double variance) =>
-        Lanes512.IsSupported ? SymbolLossBits<Lanes512>(alphabet, sent, samples, variance) : SymbolLossBits<LanesNative>(alphabet, sent, samples, variance);
+    public static double SymbolLossBits(
+        PointSet alphabet,
+        ReadOnlySpan<byte> sent,
+        PointSet samples,
+        double variance
+    ) =>
+        Lanes512.IsSupported
+            ? SymbolLossBits<Lanes512>(alphabet, sent, samples, variance)
+            : SymbolLossBits<LanesNative>(alphabet, sent, samples, variance);
 
     /// <summary>Σ over samples and bits of −log₂q(sent bit|y).</summary>
-    public static double BitLossBits(PointSet alphabet, ReadOnlySpan<int> labels, ReadOnlySpan<byte> sent, PointSet samples, double variance) =>
-        Lanes512.IsSupported ? BitLossBits<Lanes512>(alphabet, labels, sent, samples, variance) : BitLossBits<LanesNative>(alphabet, labels, sent, samples, variance);
+    public static double BitLossBits(
+        PointSet alphabet,
+        ReadOnlySpan<int> labels,
+        ReadOnlySpan<byte> sent,
+        PointSet samples,
+        double variance
+    ) =>
+        Lanes512.IsSupported
+            ? BitLossBits<Lanes512>(alphabet, labels, sent, samples, variance)
+            : BitLossBits<LanesNative>(alphabet, labels, sent, samples, variance);
 
-    public static double SymbolLossBitsReference(PointSet alphabet, ReadOnlySpan<byte> sent, PointSet samples, double variance)
+    public static double SymbolLossBitsReference(
+        PointSet alphabet,
+        ReadOnlySpan<byte> sent,
+        PointSet samples,
+        double variance
+    )
     {
         double loss = 0;
         for (int n = 0; n < sent.Length; n++)
@@ -29,7 +49,13 @@ internal static class Likelihood
         return loss * Log2E;
     }
 
-    public static double BitLossBitsReference(PointSet alphabet, ReadOnlySpan<int> labels, ReadOnlySpan<byte> sent, PointSet samples, double variance)
+    public static double BitLossBitsReference(
+        PointSet alphabet,
+        ReadOnlySpan<int> labels,
+        ReadOnlySpan<byte> sent,
+        PointSet samples,
+        double variance
+    )
     {
         int[] labelOf = labels.ToArray();
         double loss = 0;
@@ -39,7 +65,9 @@ internal static class Likelihood
             int label = labels[sent[n]];
             for (int bit = 1; bit < alphabet.Length; bit *= 2)
             {
-                loss += LogSumExp(logits) - LogSumExp([.. logits.Where((_, point) => ((labelOf[point] ^ label) & bit) == 0)]);
+                loss +=
+                    LogSumExp(logits)
+                    - LogSumExp([.. logits.Where((_, point) => ((labelOf[point] ^ label) & bit) == 0)]);
             }
         }
 
@@ -47,7 +75,12 @@ internal static class Likelihood
     }
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    public static double SymbolLossBits<T>(PointSet alphabet, ReadOnlySpan<byte> sent, PointSet samples, double variance)
+    public static double SymbolLossBits<T>(
+        PointSet alphabet,
+        ReadOnlySpan<byte> sent,
+        PointSet samples,
+        double variance
+    )
         where T : unmanaged, ILanes<T>
     {
         LaneSpans.RequireSameLength(sent.Length, samples.Length);
@@ -55,7 +88,14 @@ internal static class Likelihood
         double loss = 0;
         for (int n = 0; n < sent.Length; n += T.Count)
         {
-            T total = Weigh(alphabet, LaneSpans.Load<T>(samples.I, n), LaneSpans.Load<T>(samples.Q, n), variance, weights, out T nearest);
+            T total = Weigh(
+                alphabet,
+                LaneSpans.Load<T>(samples.I, n),
+                LaneSpans.Load<T>(samples.Q, n),
+                variance,
+                weights,
+                out T nearest
+            );
             T perSample = T.MultiplyAdd(nearest, T.Create((float)(-Log2E / variance)), LaneMath.Log2(total));
             loss += T.Sum(perSample & LaneSpans.First<T>(sent.Length - n));
         }
@@ -65,18 +105,32 @@ internal static class Likelihood
     }
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    public static double BitLossBits<T>(PointSet alphabet, ReadOnlySpan<int> labels, ReadOnlySpan<byte> sent, PointSet samples, double variance)
+    public static double BitLossBits<T>(
+        PointSet alphabet,
+        ReadOnlySpan<int> labels,
+        ReadOnlySpan<byte> sent,
+        PointSet samples,
+        double variance
+    )
         where T : unmanaged, ILanes<T>
     {
         LaneSpans.RequireSameLength(sent.Length, samples.Length);
         int bits = BitOperations.Log2((uint)alphabet.Length);
-        Span<T> weights = LaneSpans.Aligned(stackalloc T[alphabet.Length + 1]), byLabel = LaneSpans.Aligned(stackalloc T[alphabet.Length + 1]);
+        Span<T> weights = LaneSpans.Aligned(stackalloc T[alphabet.Length + 1]),
+            byLabel = LaneSpans.Aligned(stackalloc T[alphabet.Length + 1]);
         Span<float> sentLabels = stackalloc float[T.Count];
         double loss = 0;
         for (int n = 0; n < sent.Length; n += T.Count)
         {
             int count = Math.Min(T.Count, sent.Length - n);
-            T total = Weigh(alphabet, LaneSpans.Load<T>(samples.I, n), LaneSpans.Load<T>(samples.Q, n), variance, weights, out _);
+            T total = Weigh(
+                alphabet,
+                LaneSpans.Load<T>(samples.I, n),
+                LaneSpans.Load<T>(samples.Q, n),
+                variance,
+                weights,
+                out _
+            );
             for (int lane = 0; lane < count; lane++)
             {
                 MemoryMarshal.Cast<float, int>(sentLabels)[lane] = labels[sent[n + lane]];
@@ -88,17 +142,25 @@ internal static class Likelihood
             }
 
             // Each pass splits the weights by the lowest label bit, then sums that bit out.
-            T perSample = T.Create(bits) * LaneMath.Log2(total), faintest = total, label = T.Load(in sentLabels[0], 0);
+            T perSample = T.Create(bits) * LaneMath.Log2(total),
+                faintest = total,
+                label = T.Load(in sentLabels[0], 0);
             for (int bit = 0; bit < bits; bit++)
             {
-                T zeros = default, ones = default;
+                T zeros = default,
+                    ones = default;
                 for (int pair = 0; pair < alphabet.Length >> (bit + 1); pair++)
                 {
-                    T zero = byLabel[2 * pair], one = byLabel[(2 * pair) + 1];
+                    T zero = byLabel[2 * pair],
+                        one = byLabel[(2 * pair) + 1];
                     (zeros, ones, byLabel[pair]) = (zeros + zero, ones + one, zero + one);
                 }
 
-                T matching = T.Select(T.LessThan(default, T.FromInt32Bits(label & T.CreateBits(1u << bit))), ones, zeros);
+                T matching = T.Select(
+                    T.LessThan(default, T.FromInt32Bits(label & T.CreateBits(1u << bit))),
+                    ones,
+                    zeros
+                );
                 perSample -= LaneMath.Log2(matching);
                 faintest = T.Min(faintest, matching);
             }
@@ -119,11 +181,15 @@ internal static class Likelihood
     public static double SquaredError(PointSet alphabet, ReadOnlySpan<byte> sent, PointSet samples)
     {
         LaneSpans.RequireSameLength(sent.Length, samples.Length);
-        ReadOnlySpan<float> pointsI = alphabet.I, pointsQ = alphabet.Q, samplesI = samples.I, samplesQ = samples.Q;
+        ReadOnlySpan<float> pointsI = alphabet.I,
+            pointsQ = alphabet.Q,
+            samplesI = samples.I,
+            samplesQ = samples.Q;
         double sum = 0;
         for (int n = 0; n < sent.Length; n++)
         {
-            float i = samplesI[n] - pointsI[sent[n]], q = samplesQ[n] - pointsQ[sent[n]];
+            float i = samplesI[n] - pointsI[sent[n]],
+                q = samplesQ[n] - pointsQ[sent[n]];
             sum += (i * i) + (q * q);
         }
 
@@ -132,14 +198,26 @@ internal static class Likelihood
 
     /// <summary>Each point's posterior weight relative to the nearest point's. Returns their sum.</summary>
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    public static T Weigh<T>(PointSet alphabet, T i, T q, double variance, Span<T> weights, out T nearestSquaredDistance)
+    public static T Weigh<T>(
+        PointSet alphabet,
+        T i,
+        T q,
+        double variance,
+        Span<T> weights,
+        out T nearestSquaredDistance
+    )
         where T : unmanaged, ILanes<T>
     {
-        ReadOnlySpan<float> pointsI = alphabet.I, pointsQ = alphabet.Q;
-        T nearest = T.Create(float.MaxValue), total = default, scale = T.Create((float)(Log2E / variance));
+        ReadOnlySpan<float> pointsI = alphabet.I,
+            pointsQ = alphabet.Q;
+        T nearest = T.Create(float.MaxValue),
+            total = default,
+            scale = T.Create((float)(Log2E / variance));
         for (int point = 0; point < weights.Length; point++)
         {
-            T di = i - T.Create(pointsI[point]), dq = q - T.Create(pointsQ[point]), distance = (di * di) + (dq * dq);
+            T di = i - T.Create(pointsI[point]),
+                dq = q - T.Create(pointsQ[point]),
+                distance = (di * di) + (dq * dq);
             weights[point] = distance;
             nearest = T.Min(nearest, distance);
         }

@@ -18,40 +18,85 @@ internal static class LikelihoodSlope
     /// <param name="sampleSlopeI">If not empty, receives ∂loss/∂I of each sample alone.</param>
     /// <returns>∂loss/∂σ².</returns>
     public static double Add(
-        PointSet alphabet, ReadOnlySpan<byte> sent, PointSet samples, double variance, Span<float> lossBits, Span<double> slope, Span<float> sampleSlopeI = default, Span<float> sampleSlopeQ = default) =>
+        PointSet alphabet,
+        ReadOnlySpan<byte> sent,
+        PointSet samples,
+        double variance,
+        Span<float> lossBits,
+        Span<double> slope,
+        Span<float> sampleSlopeI = default,
+        Span<float> sampleSlopeQ = default
+    ) =>
         Lanes512.IsSupported
             ? Add<Lanes512>(alphabet, sent, samples, variance, lossBits, slope, sampleSlopeI, sampleSlopeQ)
             : Add<LanesNative>(alphabet, sent, samples, variance, lossBits, slope, sampleSlopeI, sampleSlopeQ);
 
     /// <summary>The same for the sum over bits of −log₂q(sent bit|y).</summary>
-    public static double AddBitwise(PointSet alphabet, ReadOnlySpan<int> labels, ReadOnlySpan<byte> sent, PointSet samples, double variance, Span<float> lossBits, Span<double> slope) =>
+    public static double AddBitwise(
+        PointSet alphabet,
+        ReadOnlySpan<int> labels,
+        ReadOnlySpan<byte> sent,
+        PointSet samples,
+        double variance,
+        Span<float> lossBits,
+        Span<double> slope
+    ) =>
         Lanes512.IsSupported
             ? AddBitwise<Lanes512>(alphabet, labels, sent, samples, variance, lossBits, slope)
             : AddBitwise<LanesNative>(alphabet, labels, sent, samples, variance, lossBits, slope);
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public static double Add<T>(
-        PointSet alphabet, ReadOnlySpan<byte> sent, PointSet samples, double variance, Span<float> lossBits, Span<double> slope, Span<float> sampleSlopeI = default, Span<float> sampleSlopeQ = default)
+        PointSet alphabet,
+        ReadOnlySpan<byte> sent,
+        PointSet samples,
+        double variance,
+        Span<float> lossBits,
+        Span<double> slope,
+        Span<float> sampleSlopeI = default,
+        Span<float> sampleSlopeQ = default
+    )
         where T : unmanaged, ILanes<T>
     {
         LaneSpans.RequireSameLength(sent.Length, samples.Length, lossBits.Length);
-        ReadOnlySpan<float> pointsI = alphabet.I, pointsQ = alphabet.Q, samplesI = samples.I, samplesQ = samples.Q;
+        ReadOnlySpan<float> pointsI = alphabet.I,
+            pointsQ = alphabet.Q,
+            samplesI = samples.I,
+            samplesQ = samples.Q;
         int order = alphabet.Length;
-        Span<T> memory = LaneSpans.Aligned(stackalloc T[(3 * order) + 1]), weights = memory[..order], pullI = memory.Slice(order, order), pullQ = memory[(2 * order)..];
-        Span<float> offsetI = stackalloc float[T.Count], offsetQ = stackalloc float[T.Count];
+        Span<T> memory = LaneSpans.Aligned(stackalloc T[(3 * order) + 1]),
+            weights = memory[..order],
+            pullI = memory.Slice(order, order),
+            pullQ = memory[(2 * order)..];
+        Span<float> offsetI = stackalloc float[T.Count],
+            offsetQ = stackalloc float[T.Count];
         float bitsPerEnergy = (float)(1 / (variance * Math.Log(2)));
-        double scale = 2 * bitsPerEnergy, excessEnergy = 0;
+        double scale = 2 * bitsPerEnergy,
+            excessEnergy = 0;
         for (int n = 0; n < sent.Length; n += T.Count)
         {
-            T i = LaneSpans.Load<T>(samples.I, n), q = LaneSpans.Load<T>(samples.Q, n);
+            T i = LaneSpans.Load<T>(samples.I, n),
+                q = LaneSpans.Load<T>(samples.Q, n);
             T total = Likelihood.Weigh(alphabet, i, q, variance, weights, out T nearest);
             T share = (T.Create(1f) / total) & LaneSpans.First<T>(sent.Length - n);
             LaneSpans.Store(T.MultiplyAdd(nearest, T.Create(-bitsPerEnergy), LaneMath.Log2(total)), lossBits, n);
-            excessEnergy += Pull(alphabet, i, q, share, weights, LeastWeight, pullI, pullQ, ref offsetI[0], ref offsetQ[0]);
+            excessEnergy += Pull(
+                alphabet,
+                i,
+                q,
+                share,
+                weights,
+                LeastWeight,
+                pullI,
+                pullQ,
+                ref offsetI[0],
+                ref offsetQ[0]
+            );
             for (int lane = 0; lane < Math.Min(T.Count, sent.Length - n); lane++)
             {
                 int point = sent[n + lane];
-                float errorI = samplesI[n + lane] - pointsI[point], errorQ = samplesQ[n + lane] - pointsQ[point];
+                float errorI = samplesI[n + lane] - pointsI[point],
+                    errorQ = samplesQ[n + lane] - pointsQ[point];
                 float energy = (errorI * errorI) + (errorQ * errorQ);
                 excessEnergy -= energy;
                 lossBits[n + lane] += energy * bitsPerEnergy;
@@ -59,7 +104,10 @@ internal static class LikelihoodSlope
                 slope[(2 * point) + 1] -= scale * offsetQ[lane];
                 if (!sampleSlopeI.IsEmpty)
                 {
-                    (sampleSlopeI[n + lane], sampleSlopeQ[n + lane]) = ((float)(scale * (errorI - offsetI[lane])), (float)(scale * (errorQ - offsetQ[lane])));
+                    (sampleSlopeI[n + lane], sampleSlopeQ[n + lane]) = (
+                        (float)(scale * (errorI - offsetI[lane])),
+                        (float)(scale * (errorQ - offsetQ[lane]))
+                    );
                 }
             }
         }
@@ -69,15 +117,30 @@ internal static class LikelihoodSlope
     }
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    public static double AddBitwise<T>(PointSet alphabet, ReadOnlySpan<int> labels, ReadOnlySpan<byte> sent, PointSet samples, double variance, Span<float> lossBits, Span<double> slope)
+    public static double AddBitwise<T>(
+        PointSet alphabet,
+        ReadOnlySpan<int> labels,
+        ReadOnlySpan<byte> sent,
+        PointSet samples,
+        double variance,
+        Span<float> lossBits,
+        Span<double> slope
+    )
         where T : unmanaged, ILanes<T>
     {
         LaneSpans.RequireSameLength(sent.Length, samples.Length, lossBits.Length);
         int order = alphabet.Length;
-        Span<T> memory = LaneSpans.Aligned(stackalloc T[(4 * order) + 1]), weights = memory[..order], byLabel = memory[(3 * order)..];
-        Span<T> pullI = memory.Slice(order, order), pullQ = memory.Slice(2 * order, order);
-        Span<float> offsetI = stackalloc float[T.Count], offsetQ = stackalloc float[T.Count], sentLabels = stackalloc float[T.Count];
-        double bitsPerEnergy = 1 / (variance * Math.Log(2)), scale = 2 * bitsPerEnergy, excessEnergy = 0;
+        Span<T> memory = LaneSpans.Aligned(stackalloc T[(4 * order) + 1]),
+            weights = memory[..order],
+            byLabel = memory[(3 * order)..];
+        Span<T> pullI = memory.Slice(order, order),
+            pullQ = memory.Slice(2 * order, order);
+        Span<float> offsetI = stackalloc float[T.Count],
+            offsetQ = stackalloc float[T.Count],
+            sentLabels = stackalloc float[T.Count];
+        double bitsPerEnergy = 1 / (variance * Math.Log(2)),
+            scale = 2 * bitsPerEnergy,
+            excessEnergy = 0;
         for (int n = 0; n < sent.Length; n += T.Count)
         {
             int count = Math.Min(T.Count, sent.Length - n);
@@ -86,10 +149,22 @@ internal static class LikelihoodSlope
                 MemoryMarshal.Cast<float, int>(sentLabels)[lane] = labels[sent[n + lane]];
             }
 
-            T i = LaneSpans.Load<T>(samples.I, n), q = LaneSpans.Load<T>(samples.Q, n);
+            T i = LaneSpans.Load<T>(samples.I, n),
+                q = LaneSpans.Load<T>(samples.Q, n);
             T total = Likelihood.Weigh(alphabet, i, q, variance, weights, out _);
             LaneSpans.Store(WeighByBits(labels, T.Load(in sentLabels[0], 0), total, weights, byLabel), lossBits, n);
-            excessEnergy += Pull(alphabet, i, q, T.Create(1f) & LaneSpans.First<T>(count), weights, float.MinValue, pullI, pullQ, ref offsetI[0], ref offsetQ[0]);
+            excessEnergy += Pull(
+                alphabet,
+                i,
+                q,
+                T.Create(1f) & LaneSpans.First<T>(count),
+                weights,
+                float.MinValue,
+                pullI,
+                pullQ,
+                ref offsetI[0],
+                ref offsetQ[0]
+            );
             for (int lane = 0; lane < count; lane++)
             {
                 slope[2 * sent[n + lane]] -= scale * offsetI[lane];
@@ -107,8 +182,12 @@ internal static class LikelihoodSlope
         where T : unmanaged, ILanes<T>
     {
         int bits = BitOperations.Log2((uint)weights.Length);
-        Span<T> ifZero = stackalloc T[bits], ifOne = stackalloc T[bits];
-        T one = T.Create(1f), share = one / total, loss = default, common = default;
+        Span<T> ifZero = stackalloc T[bits],
+            ifOne = stackalloc T[bits];
+        T one = T.Create(1f),
+            share = one / total,
+            loss = default,
+            common = default;
         for (int point = 0; point < weights.Length; point++)
         {
             byLabel[labels[point]] = weights[point] = T.Max(weights[point], T.Create(LeastWeight)) * share;
@@ -117,15 +196,19 @@ internal static class LikelihoodSlope
         // Each pass splits the posterior by the lowest label bit, then sums that bit out.
         for (int bit = 0; bit < bits; bit++)
         {
-            T zeros = default, ones = default;
+            T zeros = default,
+                ones = default;
             for (int pair = 0; pair < weights.Length >> (bit + 1); pair++)
             {
-                T low = byLabel[2 * pair], high = byLabel[(2 * pair) + 1];
+                T low = byLabel[2 * pair],
+                    high = byLabel[(2 * pair) + 1];
                 (zeros, ones, byLabel[pair]) = (zeros + low, ones + high, low + high);
             }
 
             T sentOne = T.LessThan(default, T.FromInt32Bits(sentLabel & T.CreateBits(1u << bit)));
-            T matching = T.Select(sentOne, ones, zeros), floored = matching + T.Create(LeastPosterior), inverse = one / floored;
+            T matching = T.Select(sentOne, ones, zeros),
+                floored = matching + T.Create(LeastPosterior),
+                inverse = one / floored;
             (ifZero[bit], ifOne[bit]) = (T.Select(sentOne, default, inverse), inverse & sentOne);
             loss -= LaneMath.Log2(floored);
             common = T.MultiplyAdd(matching, inverse, common);
@@ -137,7 +220,10 @@ internal static class LikelihoodSlope
         {
             for (int label = 0; label < 1 << bit; label++)
             {
-                (byLabel[label], byLabel[label + (1 << bit)]) = (byLabel[label] - ifZero[bit], byLabel[label] - ifOne[bit]);
+                (byLabel[label], byLabel[label + (1 << bit)]) = (
+                    byLabel[label] - ifZero[bit],
+                    byLabel[label] - ifOne[bit]
+                );
             }
         }
 
@@ -161,15 +247,32 @@ internal static class LikelihoodSlope
 
     /// <summary>With c = weight·share, sums c·(y − x) over the samples for each point, and over the points for each sample. Returns Σ c·|y − x|².</summary>
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    private static float Pull<T>(PointSet alphabet, T i, T q, T share, ReadOnlySpan<T> weights, float leastWeight, Span<T> pullI, Span<T> pullQ, ref float offsetI, ref float offsetQ)
+    private static float Pull<T>(
+        PointSet alphabet,
+        T i,
+        T q,
+        T share,
+        ReadOnlySpan<T> weights,
+        float leastWeight,
+        Span<T> pullI,
+        Span<T> pullQ,
+        ref float offsetI,
+        ref float offsetQ
+    )
         where T : unmanaged, ILanes<T>
     {
-        ReadOnlySpan<float> pointsI = alphabet.I, pointsQ = alphabet.Q;
-        T sumI = default, sumQ = default, spread = default;
+        ReadOnlySpan<float> pointsI = alphabet.I,
+            pointsQ = alphabet.Q;
+        T sumI = default,
+            sumQ = default,
+            spread = default;
         for (int point = 0; point < weights.Length; point++)
         {
             T posterior = T.Max(weights[point], T.Create(leastWeight)) * share;
-            T offI = i - T.Create(pointsI[point]), offQ = q - T.Create(pointsQ[point]), di = posterior * offI, dq = posterior * offQ;
+            T offI = i - T.Create(pointsI[point]),
+                offQ = q - T.Create(pointsQ[point]),
+                di = posterior * offI,
+                dq = posterior * offQ;
             spread += T.MultiplyAdd(di, offI, dq * offQ);
             pullI[point] += di;
             pullQ[point] += dq;

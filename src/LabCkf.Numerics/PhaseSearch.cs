@@ -17,7 +17,14 @@ internal static class PhaseSearch
 
     /// <param name="phaseTurns">Receives i/N for the best of the N test phases.</param>
     /// <param name="sectors">A divisor of N, if the alphabet maps onto itself under 1/this of a turn. Only the first sector is searched.</param>
-    public static void Search(PointSet alphabet, PointSet samples, int testPhases, int window, Span<float> phaseTurns, int sectors = 1)
+    public static void Search(
+        PointSet alphabet,
+        PointSet samples,
+        int testPhases,
+        int window,
+        Span<float> phaseTurns,
+        int sectors = 1
+    )
     {
         if (Lanes512.IsSupported)
         {
@@ -36,7 +43,8 @@ internal static class PhaseSearch
         double cost = 0;
         for (int k = Math.Max(0, n - (window / 2)); k < Math.Min(samples.Length, n - (window / 2) + window); k++)
         {
-            double i = (samples.I[k] * cos) + (samples.Q[k] * sin), q = (samples.Q[k] * cos) - (samples.I[k] * sin);
+            double i = (samples.I[k] * cos) + (samples.Q[k] * sin),
+                q = (samples.Q[k] * cos) - (samples.I[k] * sin);
             double nearest = double.MaxValue;
             for (int point = 0; point < alphabet.Length; point++)
             {
@@ -50,22 +58,34 @@ internal static class PhaseSearch
     }
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    public static void Search<T>(PointSet alphabet, PointSet samples, int testPhases, int window, Span<float> phaseTurns, int sectors = 1)
+    public static void Search<T>(
+        PointSet alphabet,
+        PointSet samples,
+        int testPhases,
+        int window,
+        Span<float> phaseTurns,
+        int sectors = 1
+    )
         where T : unmanaged, ILanes<T>
     {
         LaneSpans.RequireSameLength(samples.Length, phaseTurns.Length);
         Span<Term> terms = stackalloc Term[alphabet.Length];
         for (int point = 0; point < terms.Length; point++)
         {
-            float i = alphabet.I[point], q = alphabet.Q[point], power = (i * i) + (q * q);
+            float i = alphabet.I[point],
+                q = alphabet.Q[point],
+                power = (i * i) + (q * q);
             terms[point] = new Term(-2 * i, -2 * q, power, 2 * power);
         }
 
         int block = Math.Max(BlockSymbols, 4 * window);
         int stride = block + window + (2 * VectorsAtOnce * T.Count);
         float[] scratch = ArrayPool<float>.Shared.Rent(5 * stride);
-        Span<float> forward = scratch.AsSpan(0, stride), opposite = scratch.AsSpan(stride, stride), sums = scratch.AsSpan(2 * stride, stride);
-        Span<float> bestCost = scratch.AsSpan(3 * stride, stride), bestTurns = scratch.AsSpan(4 * stride, stride);
+        Span<float> forward = scratch.AsSpan(0, stride),
+            opposite = scratch.AsSpan(stride, stride),
+            sums = scratch.AsSpan(2 * stride, stride);
+        Span<float> bestCost = scratch.AsSpan(3 * stride, stride),
+            bestTurns = scratch.AsSpan(4 * stride, stride);
 
         // Stale values past the end are never used, but a denormal or NaN among them would slow the adders.
         scratch.AsSpan(0, 5 * stride).Clear();
@@ -74,8 +94,11 @@ internal static class PhaseSearch
         bool inPairs = sectors == 1 && testPhases % 2 == 0;
         for (int start = 0; start < samples.Length; start += block)
         {
-            int count = Math.Min(block, samples.Length - start), reach = count + window - 1;
-            int origin = start - (window / 2), first = Math.Max(0, origin), known = Math.Min(samples.Length, origin + reach) - first;
+            int count = Math.Min(block, samples.Length - start),
+                reach = count + window - 1;
+            int origin = start - (window / 2),
+                first = Math.Max(0, origin),
+                known = Math.Min(samples.Length, origin + reach) - first;
             int lead = first - origin;
             bestCost.Fill(float.MaxValue);
             for (int phase = 0; phase < testPhases / (inPairs ? 2 : sectors); phase++)
@@ -100,22 +123,31 @@ internal static class PhaseSearch
 
     // |z − c|² = |z|² + (|c|² − 2z·c), and for −z the bracket is 2|c|² less itself.
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    private static void NearestDistances<T>(ReadOnlySpan<Term> terms, PointSet samples, float turns, Span<float> forward, Span<float> opposite)
+    private static void NearestDistances<T>(
+        ReadOnlySpan<Term> terms,
+        PointSet samples,
+        float turns,
+        Span<float> forward,
+        Span<float> opposite
+    )
         where T : unmanaged, ILanes<T>
     {
         (float sin, float cos) = float.SinCosPi(2 * turns);
-        Span<T> x = stackalloc T[VectorsAtOnce], y = stackalloc T[VectorsAtOnce];
+        Span<T> x = stackalloc T[VectorsAtOnce],
+            y = stackalloc T[VectorsAtOnce];
         for (int n = 0; n < samples.Length; n += VectorsAtOnce * T.Count)
         {
             for (int v = 0; v < VectorsAtOnce; v++)
             {
                 int offset = Math.Min(n + (v * T.Count), samples.Length);
-                T i = LaneSpans.Load<T>(samples.I, offset), q = LaneSpans.Load<T>(samples.Q, offset);
+                T i = LaneSpans.Load<T>(samples.I, offset),
+                    q = LaneSpans.Load<T>(samples.Q, offset);
                 x[v] = T.MultiplyAdd(i, T.Create(cos), q * T.Create(sin));
                 y[v] = T.MultiplyAdd(q, T.Create(cos), i * T.Create(-sin));
             }
 
-            Span<T> f = MemoryMarshal.Cast<float, T>(forward[n..]), o = MemoryMarshal.Cast<float, T>(opposite[n..]);
+            Span<T> f = MemoryMarshal.Cast<float, T>(forward[n..]),
+                o = MemoryMarshal.Cast<float, T>(opposite[n..]);
             if (T.Count >= 16)
             {
                 NearestOfFour<T>(terms, x, y, f, o);
@@ -130,13 +162,25 @@ internal static class PhaseSearch
     }
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    private static void NearestOfFour<T>(ReadOnlySpan<Term> terms, ReadOnlySpan<T> x, ReadOnlySpan<T> y, Span<T> forward, Span<T> opposite)
+    private static void NearestOfFour<T>(
+        ReadOnlySpan<Term> terms,
+        ReadOnlySpan<T> x,
+        ReadOnlySpan<T> y,
+        Span<T> forward,
+        Span<T> opposite
+    )
         where T : unmanaged, ILanes<T>
     {
-        Nearest<T> a = new(x[0], y[0]), b = new(x[1], y[1]), c = new(x[2], y[2]), d = new(x[3], y[3]);
+        Nearest<T> a = new(x[0], y[0]),
+            b = new(x[1], y[1]),
+            c = new(x[2], y[2]),
+            d = new(x[3], y[3]);
         foreach (ref readonly Term term in terms)
         {
-            T i = T.Create(term.MinusTwoI), q = T.Create(term.MinusTwoQ), power = T.Create(term.Power), twicePower = T.Create(term.TwicePower);
+            T i = T.Create(term.MinusTwoI),
+                q = T.Create(term.MinusTwoQ),
+                power = T.Create(term.Power),
+                twicePower = T.Create(term.TwicePower);
             a.Meet(i, q, power, twicePower);
             b.Meet(i, q, power, twicePower);
             c.Meet(i, q, power, twicePower);
@@ -150,13 +194,23 @@ internal static class PhaseSearch
     }
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    private static void NearestOfTwo<T>(ReadOnlySpan<Term> terms, ReadOnlySpan<T> x, ReadOnlySpan<T> y, Span<T> forward, Span<T> opposite)
+    private static void NearestOfTwo<T>(
+        ReadOnlySpan<Term> terms,
+        ReadOnlySpan<T> x,
+        ReadOnlySpan<T> y,
+        Span<T> forward,
+        Span<T> opposite
+    )
         where T : unmanaged, ILanes<T>
     {
-        Nearest<T> a = new(x[0], y[0]), b = new(x[1], y[1]);
+        Nearest<T> a = new(x[0], y[0]),
+            b = new(x[1], y[1]);
         foreach (ref readonly Term term in terms)
         {
-            T i = T.Create(term.MinusTwoI), q = T.Create(term.MinusTwoQ), power = T.Create(term.Power), twicePower = T.Create(term.TwicePower);
+            T i = T.Create(term.MinusTwoI),
+                q = T.Create(term.MinusTwoQ),
+                power = T.Create(term.Power),
+                twicePower = T.Create(term.TwicePower);
             a.Meet(i, q, power, twicePower);
             b.Meet(i, q, power, twicePower);
         }
@@ -171,7 +225,8 @@ internal static class PhaseSearch
     private static void SumWindows<T>(Span<float> distances, int count, int window, Span<float> sums)
         where T : unmanaged, ILanes<T>
     {
-        ref float runs = ref distances[0], total = ref sums[0];
+        ref float runs = ref distances[0],
+            total = ref sums[0];
         for (int run = 1, covered = 0; ; run *= 2)
         {
             if ((window & run) != 0)
@@ -198,12 +253,19 @@ internal static class PhaseSearch
     }
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    private static void KeepBest<T>(ReadOnlySpan<float> costs, int count, float turns, Span<float> bestCost, Span<float> bestTurns)
+    private static void KeepBest<T>(
+        ReadOnlySpan<float> costs,
+        int count,
+        float turns,
+        Span<float> bestCost,
+        Span<float> bestTurns
+    )
         where T : unmanaged, ILanes<T>
     {
         for (nint n = 0; n < count; n += T.Count)
         {
-            T cost = T.Load(in costs[0], n), best = T.Load(in bestCost[0], n);
+            T cost = T.Load(in costs[0], n),
+                best = T.Load(in bestCost[0], n);
             T.Store(T.Select(T.LessThan(cost, best), T.Create(turns), T.Load(in bestTurns[0], n)), ref bestTurns[0], n);
             T.Store(T.Min(cost, best), ref bestCost[0], n);
         }

@@ -21,5 +21,6 @@ internal readonly ref struct PointSet
 
     public PointSet Slice(int start, int length) => new(I.Slice(start, length), Q.Slice(start, length));
 
-    public double SquaredDistance(int point, double i, double q) => ((i - I[point]) * (i - I[point])) + ((q - Q[point]) * (q - Q[point]));
+    public double SquaredDistance(int point, double i, double q) =>
+        ((i - I[point]) * (i - I[point])) + ((q - Q[point]) * (q - Q[point]));
 }

@@ -23,7 +23,8 @@ internal static class Rotation
     {
         for (int n = 0; n < i.Length; n++)
         {
-            Complex turned = new Complex(i[n], q[n]) * Complex.FromPolarCoordinates(1, Math.Tau * turnsPerUnit * angles[n]);
+            Complex turned =
+                new Complex(i[n], q[n]) * Complex.FromPolarCoordinates(1, Math.Tau * turnsPerUnit * angles[n]);
             (i[n], q[n]) = ((float)turned.Real, (float)turned.Imaginary);
         }
     }
@@ -36,7 +37,8 @@ internal static class Rotation
         for (int n = 0; n < i.Length; n += T.Count)
         {
             LaneMath.SinCosTurns(LaneSpans.Load<T>(angles, n) * T.Create(turnsPerUnit), out T sin, out T cos);
-            T x = LaneSpans.Load<T>(i, n), y = LaneSpans.Load<T>(q, n);
+            T x = LaneSpans.Load<T>(i, n),
+                y = LaneSpans.Load<T>(q, n);
             LaneSpans.Store((x * cos) - (y * sin), i, n);
             LaneSpans.Store((x * sin) + (y * cos), q, n);
         }

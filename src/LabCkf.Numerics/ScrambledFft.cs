@@ -22,7 +22,11 @@ internal sealed class ScrambledFft
     {
         if (size < MinSize || !BitOperations.IsPow2(size))
         {
-            throw new ArgumentOutOfRangeException(nameof(size), size, $"The size must be a power of two from {MinSize}.");
+            throw new ArgumentOutOfRangeException(
+                nameof(size),
+                size,
+                $"The size must be a power of two from {MinSize}."
+            );
         }
 
         _twiddles = new Matrix32(2, size);
@@ -135,12 +139,21 @@ internal sealed class ScrambledFft
     private void Split<T>(ref float i, ref float q, nint half)
         where T : unmanaged, ILanes<T>
     {
-        ref float cosines = ref _twiddles[0, (int)half], sines = ref _twiddles[1, (int)half];
+        ref float cosines = ref _twiddles[0, (int)half],
+            sines = ref _twiddles[1, (int)half];
         for (nint pair = 0, pairs = Size / 2; pair < pairs; pair += T.Count)
         {
-            nint k = pair & (half - 1), a = (2 * pair) - k, b = a + half;
-            T aI = T.Load(in i, a), aQ = T.Load(in q, a), bI = T.Load(in i, b), bQ = T.Load(in q, b);
-            T cos = T.Load(in cosines, k), sin = T.Load(in sines, k), x = aI - bI, y = aQ - bQ;
+            nint k = pair & (half - 1),
+                a = (2 * pair) - k,
+                b = a + half;
+            T aI = T.Load(in i, a),
+                aQ = T.Load(in q, a),
+                bI = T.Load(in i, b),
+                bQ = T.Load(in q, b);
+            T cos = T.Load(in cosines, k),
+                sin = T.Load(in sines, k),
+                x = aI - bI,
+                y = aQ - bQ;
             T.Store(aI + bI, ref i, a);
             T.Store(aQ + bQ, ref q, a);
             T.Store((x * cos) - (y * sin), ref i, b);
@@ -153,12 +166,21 @@ internal sealed class ScrambledFft
     private void Join<T>(ref float i, ref float q, nint half)
         where T : unmanaged, ILanes<T>
     {
-        ref float cosines = ref _twiddles[0, (int)half], sines = ref _twiddles[1, (int)half];
+        ref float cosines = ref _twiddles[0, (int)half],
+            sines = ref _twiddles[1, (int)half];
         for (nint pair = 0, pairs = Size / 2; pair < pairs; pair += T.Count)
         {
-            nint k = pair & (half - 1), a = (2 * pair) - k, b = a + half;
-            T aI = T.Load(in i, a), aQ = T.Load(in q, a), bI = T.Load(in i, b), bQ = T.Load(in q, b);
-            T cos = T.Load(in cosines, k), sin = T.Load(in sines, k), x = T.MultiplyAdd(bQ, sin, bI * cos), y = (bQ * cos) - (bI * sin);
+            nint k = pair & (half - 1),
+                a = (2 * pair) - k,
+                b = a + half;
+            T aI = T.Load(in i, a),
+                aQ = T.Load(in q, a),
+                bI = T.Load(in i, b),
+                bQ = T.Load(in q, b);
+            T cos = T.Load(in cosines, k),
+                sin = T.Load(in sines, k),
+                x = T.MultiplyAdd(bQ, sin, bI * cos),
+                y = (bQ * cos) - (bI * sin);
             T.Store(aI + x, ref i, a);
             T.Store(aQ + y, ref q, a);
             T.Store(aI - x, ref i, b);
@@ -173,8 +195,10 @@ internal sealed class ScrambledFft
         (T partners, T sign, T cos, T sin) = LaneStage<T>(half);
         for (nint n = 0, size = Size; n < size; n += T.Count)
         {
-            T ownI = T.Load(in i, n), ownQ = T.Load(in q, n);
-            T x = T.MultiplyAdd(ownI, sign, T.Shuffle(ownI, partners)), y = T.MultiplyAdd(ownQ, sign, T.Shuffle(ownQ, partners));
+            T ownI = T.Load(in i, n),
+                ownQ = T.Load(in q, n);
+            T x = T.MultiplyAdd(ownI, sign, T.Shuffle(ownI, partners)),
+                y = T.MultiplyAdd(ownQ, sign, T.Shuffle(ownQ, partners));
             T.Store((x * cos) - (y * sin), ref i, n);
             T.Store(T.MultiplyAdd(x, sin, y * cos), ref q, n);
         }
@@ -187,8 +211,10 @@ internal sealed class ScrambledFft
         (T partners, T sign, T cos, T sin) = LaneStage<T>(half);
         for (nint n = 0, size = Size; n < size; n += T.Count)
         {
-            T ownI = T.Load(in i, n), ownQ = T.Load(in q, n);
-            T x = T.MultiplyAdd(ownQ, sin, ownI * cos), y = (ownQ * cos) - (ownI * sin);
+            T ownI = T.Load(in i, n),
+                ownQ = T.Load(in q, n);
+            T x = T.MultiplyAdd(ownQ, sin, ownI * cos),
+                y = (ownQ * cos) - (ownI * sin);
             T.Store(T.MultiplyAdd(x, sign, T.Shuffle(x, partners)), ref i, n);
             T.Store(T.MultiplyAdd(y, sign, T.Shuffle(y, partners)), ref q, n);
         }
@@ -198,6 +224,11 @@ internal sealed class ScrambledFft
         where T : unmanaged, ILanes<T>
     {
         int row = 3 * BitOperations.Log2((uint)half);
-        return (T.CountingBits(0) ^ T.CreateBits((uint)half), T.Load(in _laneFactors[row, 0], 0), T.Load(in _laneFactors[row + 1, 0], 0), T.Load(in _laneFactors[row + 2, 0], 0));
+        return (
+            T.CountingBits(0) ^ T.CreateBits((uint)half),
+            T.Load(in _laneFactors[row, 0], 0),
+            T.Load(in _laneFactors[row + 1, 0], 0),
+            T.Load(in _laneFactors[row + 2, 0], 0)
+        );
     }
 }

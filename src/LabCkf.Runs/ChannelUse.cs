@@ -42,7 +42,10 @@ internal sealed class ChannelUse(OpenChannel open, RunFolder? run, IRunObserver 
     {
         try
         {
-            run.SetOutcome(error is OperationCanceledException ? RunStatus.Interrupted : RunStatus.Failed, error is OperationCanceledException ? null : error.Message);
+            run.SetOutcome(
+                error is OperationCanceledException ? RunStatus.Interrupted : RunStatus.Failed,
+                error is OperationCanceledException ? null : error.Message
+            );
         }
         catch (StorageException)
         {

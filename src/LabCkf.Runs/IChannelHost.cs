@@ -22,10 +22,18 @@ internal interface IChannelHost : IAsyncDisposable
     TestSettings DefaultTest => new();
 
     /// <summary>For the monitor, between iterations. It must change no result. Null where there is nothing to show.</summary>
-    Task<LinkPreview?> PreviewAsync(PreviewRequest request, CancellationToken cancellation) => Task.FromResult<LinkPreview?>(null);
+    Task<LinkPreview?> PreviewAsync(PreviewRequest request, CancellationToken cancellation) =>
+        Task.FromResult<LinkPreview?>(null);
 
     /// <summary>Replaces the ordinary final test with one that alternates between the result and QAM. Null if it does not.</summary>
-    Task<PairedScores>? CompareAsync(Constellation result, Constellation qam, TestSettings test, ulong seed, IDecoder? decoder, CancellationToken cancellation) => null;
+    Task<PairedScores>? CompareAsync(
+        Constellation result,
+        Constellation qam,
+        TestSettings test,
+        ulong seed,
+        IDecoder? decoder,
+        CancellationToken cancellation
+    ) => null;
 }
 
 /// <param name="report">Takes what happens on the channel to the terminal and the run's record. Never throws.</param>

@@ -50,7 +50,10 @@ public class BenchFileTests
     [InlineData("[laser]", "sample_rate_hz = 20e9\n[laser]", "the signal is 35.2 GHz wide")]
     [InlineData("TCPIP::awg.invalid::INSTR", "awg.invalid", "line 9: 'awg.invalid' is not a VISA resource string")]
     public void A_file_that_breaks_a_rule_is_refused_with_its_line(string from, string to, string saying) =>
-        Assert.Contains(saying, Assert.Throws<BadInputException>(() => BenchFile.Parse(Valid.Replace(from, to), "bench.toml")).Message);
+        Assert.Contains(
+            saying,
+            Assert.Throws<BadInputException>(() => BenchFile.Parse(Valid.Replace(from, to), "bench.toml")).Message
+        );
 
     [Fact]
     public void By_default_the_laser_is_not_switched_on_and_everything_goes_off()
@@ -59,26 +62,41 @@ public class BenchFileTests
 
         Assert.False(bench.Laser.SwitchOn || bench.Laser.SwitchOnAgain);
         Assert.Equal(
-            ["close the attenuator's shutter", "switch the laser off", "switch the AWG's outputs off", "raise the attenuation to 40 dB"],
-            SafeState.Steps(bench).Select(step => step.Action));
+            [
+                "close the attenuator's shutter",
+                "switch the laser off",
+                "switch the AWG's outputs off",
+                "raise the attenuation to 40 dB",
+            ],
+            SafeState.Steps(bench).Select(step => step.Action)
+        );
     }
 
     [Fact]
     public void A_file_from_Notepad_reads_the_same_and_its_paths_count_from_its_folder()
     {
         using var folder = new TempFolder();
-        File.WriteAllText(folder["bench.toml"], Valid.ReplaceLineEndings("\r\n").Replace("[awg]", "[AWG]"), Encoding.Unicode);
+        File.WriteAllText(
+            folder["bench.toml"],
+            Valid.ReplaceLineEndings("\r\n").Replace("[awg]", "[AWG]"),
+            Encoding.Unicode
+        );
 
         BenchFile file = BenchFile.Load(folder["bench.toml"]);
 
-        Assert.Equal(SettingsJson.ToJson(BenchFile.Parse(Valid, "").Settings).ToJsonString(), SettingsJson.ToJson(file.Settings).ToJsonString());
+        Assert.Equal(
+            SettingsJson.ToJson(BenchFile.Parse(Valid, "").Settings).ToJsonString(),
+            SettingsJson.ToJson(file.Settings).ToJsonString()
+        );
         Assert.Equal(folder["wire.log"], file.Resolve("wire.log"));
     }
 
     [Fact]
     public void Every_commented_key_of_the_template_is_valid_once_the_addresses_are_filled_in()
     {
-        string whole = Regex.Replace(BenchTemplate.Text, @"^# (?=\[\w+\]|\w+ = )", "", RegexOptions.Multiline).Replace("address = \"\"", "address = \"GPIB0::1::INSTR\"");
+        string whole = Regex
+            .Replace(BenchTemplate.Text, @"^# (?=\[\w+\]|\w+ = )", "", RegexOptions.Multiline)
+            .Replace("address = \"\"", "address = \"GPIB0::1::INSTR\"");
 
         Assert.Equal(5, BenchFile.Parse(whole, "bench.toml").Settings.Instruments.Count());
     }
@@ -90,8 +108,16 @@ public class BenchFileTests
     {
         string text = File.ReadAllText(Path.Combine(Repository.Root, "examples", "bench", name));
 
-        Assert.Contains("has no address yet", Assert.Throws<BadInputException>(() => BenchFile.Parse(text, name)).Message);
-        Assert.Equal(instruments, BenchFile.Parse(text.Replace("address = \"\"", "address = \"GPIB0::1::INSTR\""), name).Settings.Instruments.Count());
+        Assert.Contains(
+            "has no address yet",
+            Assert.Throws<BadInputException>(() => BenchFile.Parse(text, name)).Message
+        );
+        Assert.Equal(
+            instruments,
+            BenchFile
+                .Parse(text.Replace("address = \"\"", "address = \"GPIB0::1::INSTR\""), name)
+                .Settings.Instruments.Count()
+        );
     }
 
     [Fact]
@@ -99,6 +125,8 @@ public class BenchFileTests
     {
         string manual = File.ReadAllText(Path.Combine(Repository.Root, "docs", "bench.md"));
 
-        Assert.All(SettingKey.All(typeof(BenchSettings)), each => Assert.Contains(each.Key.TableType is null ? $"`{each.Key.Name}`" : $"`[{each.Path}]`", manual));
+        Assert.All(SettingKey.All(typeof(BenchSettings)), each =>
+            Assert.Contains(each.Key.TableType is null ? $"`{each.Key.Name}`" : $"`[{each.Path}]`", manual)
+        );
     }
 }

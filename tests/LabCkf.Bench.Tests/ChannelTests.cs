@@ -7,11 +7,21 @@ public class ChannelTests
     [Fact]
     public async Task With_noise_and_linewidth_alone_the_bench_agrees_with_the_symbol_level_link()
     {
-        await using Rig rig = new Rig(new() { Link = VirtualLinkSettings.Ideal with { LinewidthHz = 100e3 } }).Set("awg", "max_samples = 262144");
+        await using Rig rig = new Rig(new() { Link = VirtualLinkSettings.Ideal with { LinewidthHz = 100e3 } }).Set(
+            "awg",
+            "max_samples = 262144"
+        );
         var test = new TestSettings { Runs = 6, Symbols = 50_000 };
 
         Score onBench = await Evaluator.ScoreAsync(await rig.OpenAsync(), Qam.Create(64), test, 1, null, default);
-        Score modelled = await Evaluator.ScoreAsync(new BpsChannel(new BpsSettings()), Qam.Create(64), test, 1, null, default);
+        Score modelled = await Evaluator.ScoreAsync(
+            new BpsChannel(new BpsSettings()),
+            Qam.Create(64),
+            test,
+            1,
+            null,
+            default
+        );
 
         Assert.Equal(modelled.MiSlipFree.Mean, onBench.MiSlipFree.Mean, 0.03);
     }
@@ -62,7 +72,8 @@ public class ChannelTests
         bool overlapped = false;
 
         // The clipping warning comes from the first upload's receive work, which is held there until the scope is armed again.
-        rig.Set("signal", "headroom_db = 6").OnEvent = message => overlapped |= message.Kind == "warning" && secondCapture.Wait(TimeSpan.FromMinutes(1));
+        rig.Set("signal", "headroom_db = 6").OnEvent = message =>
+            overlapped |= message.Kind == "warning" && secondCapture.Wait(TimeSpan.FromMinutes(1));
         BenchChannel channel = await rig.OpenAsync();
         int armings = 0;
         rig.Bench.Scope.Scope.Arming = () =>
@@ -85,18 +96,33 @@ public class ChannelTests
         await using var rig = new Rig(new() { Drift = "snr_db 2:16 42:10" });
         BenchChannel channel = await rig.OpenAsync(window: 128);
 
-        PairedScores same = await AlternatingTest.CompareAsync(channel, Qam.Create(16), Qam.Create(16), new TestSettings { Runs = 20, Symbols = 10_000 }, 1, null, default);
+        PairedScores same = await AlternatingTest.CompareAsync(
+            channel,
+            Qam.Create(16),
+            Qam.Create(16),
+            new TestSettings { Runs = 20, Symbols = 10_000 },
+            1,
+            null,
+            default
+        );
 
         Assert.True(same.Qam.MiSlipFree.PerRun[0] - same.Qam.MiSlipFree.PerRun[^1] > 0.7);
         Assert.Equal(same.Qam.MiSlipFree.Mean, same.Result.MiSlipFree.Mean, 0.06);
         Assert.True(same.GainOverSlipFree.Ci95 > 0);
-        Assert.Equal(1 + AlternatingTest.Uploads(channel.Capabilities, new TestSettings { Runs = 20, Symbols = 10_000 }), channel.Usage.Uploads);
+        Assert.Equal(
+            1 + AlternatingTest.Uploads(channel.Capabilities, new TestSettings { Runs = 20, Symbols = 10_000 }),
+            channel.Usage.Uploads
+        );
     }
 
     [Fact]
     public async Task Extended_memory_takes_in_one_upload_what_needs_two_without_it()
     {
-        await using Rig rig = new Rig(new() { Link = new() { SymbolRateBaud = 25e9 } }).Set("awg", "extended_memory = true", "max_samples = 1000000");
+        await using Rig rig = new Rig(new() { Link = new() { SymbolRateBaud = 25e9 } }).Set(
+            "awg",
+            "extended_memory = true",
+            "max_samples = 1000000"
+        );
         BenchChannel channel = await rig.OpenAsync();
         ChannelQuery query = Rig.Query(100, 2000, 1);
 

@@ -20,7 +20,15 @@ public class CommandTests
     [Fact]
     public async Task Check_finds_what_the_simulator_was_given()
     {
-        var link = new VirtualLinkSettings { SnrDb = 19, FrequencyOffsetHz = -300e6, SkewPs = 3, ClockPpm = -12, LinewidthHz = 200e3, PolarisationDeg = 30 };
+        var link = new VirtualLinkSettings
+        {
+            SnrDb = 19,
+            FrequencyOffsetHz = -300e6,
+            SkewPs = 3,
+            ClockPpm = -12,
+            LinewidthHz = 200e3,
+            PolarisationDeg = 30,
+        };
         await using Rig rig = new Rig(new() { Link = link }).Set("awg", "max_samples = 131072");
 
         JsonNode found = (await rig.RunAsync("bench check --json")).Json;
@@ -32,7 +40,12 @@ public class CommandTests
         Assert.Equal(200e3, (double)found["linewidth_hz"], 80e3);
         Assert.Empty(found["fixes"].AsArray());
         Assert.True((double)found["run_seconds"] > 0);
-        Assert.True(XDocument.Load(Path.Combine(rig["out"], "constellation.svg")).Descendants().Count(node => node.Name.LocalName == "circle") > 1000);
+        Assert.True(
+            XDocument
+                .Load(Path.Combine(rig["out"], "constellation.svg"))
+                .Descendants()
+                .Count(node => node.Name.LocalName == "circle") > 1000
+        );
         Assert.True(rig.IsSafe);
     }
 
@@ -45,8 +58,17 @@ public class CommandTests
     [InlineData("dark", 3, "Received power      -90")]
     public async Task Check_names_the_instruments_and_says_what_to_fix(string trouble, int exitCode, string saying)
     {
-        var link = new VirtualLinkSettings { SwapIq = trouble == "swapped", DispersionPsPerNm = trouble == "dispersed" ? 400 : 0, TxSkewPs = trouble == "skewed" ? 12 : 0, SnrDb = trouble == "clean" ? 30 : 14, Light = trouble != "dark" };
-        await using Rig rig = new Rig(new() { Link = link }).Set("scope", trouble == "clipped" ? ["range_v = 0.1"] : []).Set("signal", "dispersion_ps_per_nm = 0");
+        var link = new VirtualLinkSettings
+        {
+            SwapIq = trouble == "swapped",
+            DispersionPsPerNm = trouble == "dispersed" ? 400 : 0,
+            TxSkewPs = trouble == "skewed" ? 12 : 0,
+            SnrDb = trouble == "clean" ? 30 : 14,
+            Light = trouble != "dark",
+        };
+        await using Rig rig = new Rig(new() { Link = link })
+            .Set("scope", trouble == "clipped" ? ["range_v = 0.1"] : [])
+            .Set("signal", "dispersion_ps_per_nm = 0");
 
         Outcome outcome = await rig.RunAsync("bench check --order 16");
 
@@ -87,7 +109,11 @@ public class CommandTests
     {
         await using var rig = new Rig();
 
-        string output = (await rig.RunAsync("evaluate qam --order 16 --window 128 --runs 4 --symbols 8000 --attenuations 11,44,15")).Succeeded().Output;
+        string output = (
+            await rig.RunAsync("evaluate qam --order 16 --window 128 --runs 4 --symbols 8000 --attenuations 11,44,15")
+        )
+            .Succeeded()
+            .Output;
 
         string[][] rows = [.. File.ReadAllLines(Path.Combine(rig["out"], "sweep.csv")).Select(line => line.Split(','))];
         Assert.Equal(["attenuation_db", "received_power_dbm", "snr_db", "mi", "mi_ci95", "mi_slip_free"], rows[0][..6]);
@@ -123,11 +149,16 @@ public class CommandTests
     public async Task Simulate_serves_another_process_until_it_is_stopped()
     {
         using var folder = new TempFolder();
-        File.Copy(Path.Combine(Repository.Root, "examples", "bench", "two-cables.bench.simulation.toml"), folder["simulation.toml"]);
+        File.Copy(
+            Path.Combine(Repository.Root, "examples", "bench", "two-cables.bench.simulation.toml"),
+            folder["simulation.toml"]
+        );
         using var server = new ChildCommand(folder.Root, "bench simulate simulation.toml --snr 20 --out .");
         await server.UntilAsync(() => File.Exists(folder["bench.toml"]));
 
-        JsonNode found = (await Labckf.RunAsync("bench check --json", folder["bench.toml"], "--out", folder["check"])).Json;
+        JsonNode found = (
+            await Labckf.RunAsync("bench check --json", folder["bench.toml"], "--out", folder["check"])
+        ).Json;
         await server.SignalAsync("TERM");
 
         Assert.Equal(20, (double)found["snr_db"], 0.3);
@@ -137,7 +168,10 @@ public class CommandTests
     }
 
     private static async Task<double> RateAsync(string channel) =>
-        (double)(await Labckf.RunAsync($"evaluate qam --order 16 --window 128 --runs 2 --symbols 40000 --json {channel}")).Json["mi_slip_free"]["mean"];
+        (double)
+            (
+                await Labckf.RunAsync($"evaluate qam --order 16 --window 128 --runs 2 --symbols 40000 --json {channel}")
+            ).Json["mi_slip_free"]["mean"];
 
     private static double Number(string text) => double.Parse(text, System.Globalization.CultureInfo.InvariantCulture);
 }

@@ -12,15 +12,42 @@ public class DriverRunTests
     [InlineData("AWG70002A", "MSO64", "none", "none", 16e9)]
     [InlineData("33522B", "MSO58", "none", "none", 50e6)]
     [InlineData("33622A", "MSOS254A", "none", "none", 10e6)]
-    public async Task Every_driver_completes_a_short_training_run(string awg, string scope, string attenuator, string laser, double baud)
+    public async Task Every_driver_completes_a_short_training_run(
+        string awg,
+        string scope,
+        string attenuator,
+        string laser,
+        double baud
+    )
     {
-        VirtualLinkSettings link = (baud > 1e9 ? new VirtualLinkSettings() : VirtualLinkSettings.Electrical) with { SymbolRateBaud = baud, SnrDb = 8 };
-        await using var rig = new Rig(new() { Awg = awg, Scope = scope, Attenuator = attenuator, Laser = laser, PowerMeter = laser == "none" ? "none" : "8163B", Link = link });
+        VirtualLinkSettings link = (baud > 1e9 ? new VirtualLinkSettings() : VirtualLinkSettings.Electrical) with
+        {
+            SymbolRateBaud = baud,
+            SnrDb = 8,
+        };
+        await using var rig = new Rig(
+            new()
+            {
+                Awg = awg,
+                Scope = scope,
+                Attenuator = attenuator,
+                Laser = laser,
+                PowerMeter = laser == "none" ? "none" : "8163B",
+                Link = link,
+            }
+        );
 
-        JsonNode result = (await rig.Set("awg", "max_samples = 131072").RunAsync("train --order 4 --iterations 3 --runs 2 --symbols 10000 --window 128 --json")).Json;
+        JsonNode result = (
+            await rig.Set("awg", "max_samples = 131072")
+                .RunAsync("train --order 4 --iterations 3 --runs 2 --symbols 10000 --window 128 --json")
+        ).Json;
 
         // QPSK carries 1.95 bit at 8 dB, and the phase search costs little at this window.
-        Assert.Equal(AwgnQuadrature.Mi(Qam.Create(4), 8), (double)result["baselines"]["qam"]["mi_slip_free"]["mean"], 0.025);
+        Assert.Equal(
+            AwgnQuadrature.Mi(Qam.Create(4), 8),
+            (double)result["baselines"]["qam"]["mi_slip_free"]["mean"],
+            0.025
+        );
         Assert.Equal(3, (int)result["training"]["iterations"]);
         Assert.Empty(Labckf.Events(rig["out"], "fault"));
         Assert.Contains(awg, Labckf.Manifest(rig["out"]).ToJsonString());

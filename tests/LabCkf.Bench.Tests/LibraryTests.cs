@@ -34,11 +34,19 @@ public sealed class LibraryTests
     [PeerTheory("linux")]
     [InlineData("model", "INT", 0)]
     [InlineData("loss", "TERM", 3)]
-    public async Task A_signal_takes_a_users_program_through_the_safe_state(string example, string signal, int afterUploads)
+    public async Task A_signal_takes_a_users_program_through_the_safe_state(
+        string example,
+        string signal,
+        int afterUploads
+    )
     {
         await using var rig = new Rig();
         using var program = new ChildCommand("LibraryExamples.dll", rig[""], [example, rig.FilePath]);
-        await program.UntilAsync(() => rig.Bench.Laser.Laser.IsOn && rig.Bench.Awg.Commands.Count(command => command.Contains("INIT:IMM", StringComparison.Ordinal)) >= afterUploads);
+        await program.UntilAsync(() =>
+            rig.Bench.Laser.Laser.IsOn
+            && rig.Bench.Awg.Commands.Count(command => command.Contains("INIT:IMM", StringComparison.Ordinal))
+                >= afterUploads
+        );
         Assert.False(rig.IsSafe);
 
         await program.SignalAsync(signal);

@@ -37,7 +37,11 @@ public class LimitTests
 
         (await rig.RunAsync("train")).AssertRefused($"'{table}.{line.Split(' ')[0]}'");
 
-        Assert.Empty(Rig.Sent(rig.Bench.Awg, @"VOLT\d").Concat(Rig.Sent(rig.Bench.Laser, "POW")).Concat(Rig.Sent(rig.Bench.Attenuator, "ATT")));
+        Assert.Empty(
+            Rig.Sent(rig.Bench.Awg, @"VOLT\d")
+                .Concat(Rig.Sent(rig.Bench.Laser, "POW"))
+                .Concat(Rig.Sent(rig.Bench.Attenuator, "ATT"))
+        );
         Assert.True(rig.IsSafe);
     }
 
@@ -58,10 +62,19 @@ public class LimitTests
     [Theory]
     [InlineData(14, new double[] { 13, 12, 11, 10 })]
     [InlineData(0, new double[] { 8, 9, 10 })]
-    public async Task A_ramp_starts_from_the_value_read_back_or_from_the_limit_beyond_which_it_lies(double foundDb, double[] expected)
+    public async Task A_ramp_starts_from_the_value_read_back_or_from_the_limit_beyond_which_it_lies(
+        double foundDb,
+        double[] expected
+    )
     {
         await using Rig rig = new Rig().Set("limits", "min_attenuation_db = 8");
-        await using (IAttenuator byHand = await DriverCatalog.BuiltIn.OpenAsync<IAttenuator>(rig.Bench.Attenuator.Resource, new(), default))
+        await using (
+            IAttenuator byHand = await DriverCatalog.BuiltIn.OpenAsync<IAttenuator>(
+                rig.Bench.Attenuator.Resource,
+                new(),
+                default
+            )
+        )
         {
             await byHand.SetAttenuationAsync(foundDb, default);
             await byHand.SetShutterAsync(true, default);
@@ -69,7 +82,10 @@ public class LimitTests
 
         await rig.OpenAsync();
 
-        Assert.Equal(expected, Rig.Sent(rig.Bench.Attenuator, "ATT").Skip(1).Distinct().Where(value => value != foundDb));
+        Assert.Equal(
+            expected,
+            Rig.Sent(rig.Bench.Attenuator, "ATT").Skip(1).Distinct().Where(value => value != foundDb)
+        );
     }
 
     [Fact]
@@ -100,10 +116,17 @@ public class LimitTests
     [Theory]
     [InlineData("true")]
     [InlineData("false")]
-    public async Task A_laser_that_only_tunes_while_off_is_switched_off_for_it_only_if_it_may_come_on_again(string switchOn)
+    public async Task A_laser_that_only_tunes_while_off_is_switched_off_for_it_only_if_it_may_come_on_again(
+        string switchOn
+    )
     {
-        await using Rig rig = new Rig().Set("laser", $"switch_on = {switchOn}").Set("signal", "wavelength_nm = 1552.5").Set("safe_state", "laser_off = false");
-        await using (ILaser byHand = await DriverCatalog.BuiltIn.OpenAsync<ILaser>(rig.Bench.Laser.Resource, new(), default))
+        await using Rig rig = new Rig()
+            .Set("laser", $"switch_on = {switchOn}")
+            .Set("signal", "wavelength_nm = 1552.5")
+            .Set("safe_state", "laser_off = false");
+        await using (
+            ILaser byHand = await DriverCatalog.BuiltIn.OpenAsync<ILaser>(rig.Bench.Laser.Resource, new(), default)
+        )
         {
             await byHand.SetOutputAsync(true, default);
         }
@@ -126,7 +149,12 @@ public class LimitTests
     [Fact]
     public async Task The_declared_safe_state_is_the_one_applied()
     {
-        await using Rig rig = new Rig().Set("safe_state", "laser_off = false", "close_shutter = false", "attenuation_db = 13");
+        await using Rig rig = new Rig().Set(
+            "safe_state",
+            "laser_off = false",
+            "close_shutter = false",
+            "attenuation_db = 13"
+        );
         await rig.OpenAsync();
 
         await rig.CloseAsync();

@@ -18,7 +18,8 @@ public class RecoveryTests
     public async Task After_a_fault_in_mid_query_only_true_captures_are_returned(string role, string fault)
     {
         await using var rig = new Rig();
-        rig.Set("recovery", "retries = 50").Set("scope", fault is "MissedTrigger" or "CutBlock" ? ["operation_timeout_s = 1", "timeout_s = 1"] : []);
+        rig.Set("recovery", "retries = 50")
+            .Set("scope", fault is "MissedTrigger" or "CutBlock" ? ["operation_timeout_s = 1", "timeout_s = 1"] : []);
         BenchChannel channel = await rig.OpenAsync();
         await channel.SendAsync(Rig.Query(8, 2000, 1), default);
         var victim = (VirtualInstrument)typeof(VirtualTestBed).GetProperty(role).GetValue(rig.Bench);
@@ -39,7 +40,13 @@ public class RecoveryTests
     [Fact]
     public async Task With_random_faults_in_a_third_of_the_captures_every_frame_is_still_true()
     {
-        await using var rig = new Rig(new() { FaultRate = 0.3, Faults = [VirtualFault.StaleRecord, VirtualFault.PowerCycle, VirtualFault.DroppedConnection] });
+        await using var rig = new Rig(
+            new()
+            {
+                FaultRate = 0.3,
+                Faults = [VirtualFault.StaleRecord, VirtualFault.PowerCycle, VirtualFault.DroppedConnection],
+            }
+        );
         BenchChannel channel = await rig.Set("recovery", "retries = 50").OpenAsync();
 
         foreach (ChannelQuery query in Enumerable.Range(1, 20).Select(seed => Rig.Query(16, 2000, (ulong)seed)))
@@ -56,7 +63,11 @@ public class RecoveryTests
     {
         await using var rig = new Rig();
         BenchChannel channel = await rig.OpenAsync();
-        await using IAttenuator byHand = await DriverCatalog.BuiltIn.OpenAsync<IAttenuator>(rig.Bench.Attenuator.Resource, new(), default);
+        await using IAttenuator byHand = await DriverCatalog.BuiltIn.OpenAsync<IAttenuator>(
+            rig.Bench.Attenuator.Resource,
+            new(),
+            default
+        );
         await byHand.SetAttenuationAsync(14, default);
         ChannelQuery query = Rig.Query(4, 2000, 1);
 
@@ -101,7 +112,11 @@ public class RecoveryTests
 
         Assert.Equal([1], Rig.Sent(rig.Bench.Laser, "STAT"));
         Assert.Equal((false, 10), (rig.Bench.Laser.Laser.IsOn, Math.Round(rig.Bench.Laser.Laser.PowerDbm, 3)));
-        await using ILaser byHand = await DriverCatalog.BuiltIn.OpenAsync<ILaser>(rig.Bench.Laser.Resource, new(), default);
+        await using ILaser byHand = await DriverCatalog.BuiltIn.OpenAsync<ILaser>(
+            rig.Bench.Laser.Resource,
+            new(),
+            default
+        );
         await byHand.SetOutputAsync(true, default);
         Truth.AssertReceived(query, await sending);
     }
@@ -122,10 +137,16 @@ public class RecoveryTests
     {
         await using Rig rig = new Rig().Set("recovery", "max_pause_s = 0.2");
         BenchChannel channel = await rig.OpenAsync();
-        await using IAttenuator byHand = await DriverCatalog.BuiltIn.OpenAsync<IAttenuator>(rig.Bench.Attenuator.Resource, new(), default);
+        await using IAttenuator byHand = await DriverCatalog.BuiltIn.OpenAsync<IAttenuator>(
+            rig.Bench.Attenuator.Resource,
+            new(),
+            default
+        );
         await byHand.SetShutterAsync(false, default);
 
-        var error = await Assert.ThrowsAsync<ChannelFailedException>(() => channel.SendAsync(Rig.Query(4, 2000, 1), default));
+        var error = await Assert.ThrowsAsync<ChannelFailedException>(() =>
+            channel.SendAsync(Rig.Query(4, 2000, 1), default)
+        );
 
         Assert.Matches("did not come back.*shutter is closed", error.Message);
         Assert.Equal([1, 0], Rig.Sent(rig.Bench.Attenuator, "STAT"));
@@ -156,11 +177,12 @@ public class RecoveryTests
         Assert.Equal(3, Labckf.Events(rig["out"], "iteration").Length);
     }
 
-    private static void OnNextCapture(Rig rig, Action action) => rig.Bench.Scope.Scope.Arming = () =>
-    {
-        rig.Bench.Scope.Scope.Arming = null;
-        action();
-    };
+    private static void OnNextCapture(Rig rig, Action action) =>
+        rig.Bench.Scope.Scope.Arming = () =>
+        {
+            rig.Bench.Scope.Scope.Arming = null;
+            action();
+        };
 
     private static async Task WaitThroughPollsAsync(Rig rig, Task sending)
     {

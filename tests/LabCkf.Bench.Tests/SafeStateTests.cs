@@ -40,7 +40,10 @@ public class SafeStateTests
         Assert.Contains("was put in its safe state first", next.Error);
         Assert.EndsWith("STAT 0", Rig.Settings(rig.Bench.Laser)[before]);
         Assert.True(rig.IsSafe);
-        Assert.DoesNotContain("safe state first", (await rig.RunAsync("evaluate qam --order 4 --runs 1 --symbols 1000", "again")).Succeeded().Error);
+        Assert.DoesNotContain(
+            "safe state first",
+            (await rig.RunAsync("evaluate qam --order 4 --runs 1 --symbols 1000", "again")).Succeeded().Error
+        );
     }
 
     [Theory]
@@ -53,10 +56,13 @@ public class SafeStateTests
     {
         // Taking a lock contacts nothing, and these addresses are reserved for documentation.
         using var folder = new TempFolder();
-        using InstrumentLocks holder = new(folder.Root, "a.toml"), other = new(folder.Root, "b.toml");
+        using InstrumentLocks holder = new(folder.Root, "a.toml"),
+            other = new(folder.Root, "b.toml");
         await holder.TakeAsync(new ScopeSection { Address = first }, default);
 
-        Exception refusal = await Record.ExceptionAsync(() => other.TakeAsync(new ScopeSection { Address = second }, default));
+        Exception refusal = await Record.ExceptionAsync(() =>
+            other.TakeAsync(new ScopeSection { Address = second }, default)
+        );
 
         Assert.Equal(same, refusal is ChannelFailedException);
         holder.Dispose();
@@ -68,12 +74,20 @@ public class SafeStateTests
     {
         await using var rig = new Rig();
         using var holder = new InstrumentLocks(InstrumentLocks.DefaultFolder, "other.toml");
-        holder.Take(new ScopeSection { Address = "GPIB0::7::INSTR" }, new("", rig.Bench.Scope.Model, rig.Bench.Scope.Device.SerialNumber, ""));
+        holder.Take(
+            new ScopeSection { Address = "GPIB0::7::INSTR" },
+            new("", rig.Bench.Scope.Model, rig.Bench.Scope.Device.SerialNumber, "")
+        );
 
         Outcome outcome = await rig.RunAsync("bench check");
 
         Assert.Contains("is in use", outcome.Error);
-        Assert.Empty(Rig.Settings(rig.Bench.Laser).Concat(Rig.Settings(rig.Bench.Awg)).Concat(Rig.Settings(rig.Bench.Attenuator)).Concat(Rig.Settings(rig.Bench.Scope)));
+        Assert.Empty(
+            Rig.Settings(rig.Bench.Laser)
+                .Concat(Rig.Settings(rig.Bench.Awg))
+                .Concat(Rig.Settings(rig.Bench.Attenuator))
+                .Concat(Rig.Settings(rig.Bench.Scope))
+        );
     }
 
     [Fact]
@@ -100,7 +114,10 @@ public class SafeStateTests
         Outcome outcome = await rig.Set("safe_state", "laser_off = true", "close_shutter = true").RunAsync("train");
 
         Assert.Equal(3, outcome.ExitCode);
-        Assert.Matches("Cannot open the AWG: .* THE BENCH MAY NOT BE SAFE. Could not switch the AWG's outputs off", outcome.Error);
+        Assert.Matches(
+            "Cannot open the AWG: .* THE BENCH MAY NOT BE SAFE. Could not switch the AWG's outputs off",
+            outcome.Error
+        );
         Assert.True(rig.IsSafe);
     }
 
@@ -108,7 +125,8 @@ public class SafeStateTests
     public async Task Swapped_addresses_are_refused_even_where_the_file_names_the_models()
     {
         await using var rig = new Rig();
-        rig.Set("awg", $"address = \"{rig.Bench.Attenuator.Resource}\"").Set("attenuator", $"address = \"{rig.Bench.Awg.Resource}\"");
+        rig.Set("awg", $"address = \"{rig.Bench.Attenuator.Resource}\"")
+            .Set("attenuator", $"address = \"{rig.Bench.Awg.Resource}\"");
 
         Outcome outcome = await rig.RunAsync("train");
 

@@ -10,12 +10,30 @@ public class TrackingTests
     [Fact]
     public async Task A_step_made_by_the_attenuator_is_followed_through_faults()
     {
-        await using Rig rig = new Rig(new() { Link = new() { SnrDb = 17 }, FaultRate = 0.1, Faults = [VirtualFault.StaleRecord, VirtualFault.PowerCycle, VirtualFault.DroppedConnection] })
-            .Set("recovery", "retries = 50");
-        (await Labckf.RunAsync("train --order 16 --snr 17 --iterations 30 --runs 2 --symbols 3000 --out", rig["start"])).Succeeded();
+        await using Rig rig = new Rig(
+            new()
+            {
+                Link = new() { SnrDb = 17 },
+                FaultRate = 0.1,
+                Faults = [VirtualFault.StaleRecord, VirtualFault.PowerCycle, VirtualFault.DroppedConnection],
+            }
+        ).Set("recovery", "retries = 50");
+        (
+            await Labckf.RunAsync(
+                "train --order 16 --snr 17 --iterations 30 --runs 2 --symbols 3000 --out",
+                rig["start"]
+            )
+        ).Succeeded();
 
         Outcome outcome = await Labckf.RunAsync(
-            "track --runs 2 --symbols 3000 --json --max-probe-share 1 --iterations 70 --drift", "attenuation_db 35:16", rig["start"], "--bench", rig.FilePath, "--out", rig["out"]);
+            "track --runs 2 --symbols 3000 --json --max-probe-share 1 --iterations 70 --drift",
+            "attenuation_db 35:16",
+            rig["start"],
+            "--bench",
+            rig.FilePath,
+            "--out",
+            rig["out"]
+        );
 
         // At 11 dB the start is too nearly symmetric to lock. QAM would not do as a start: these frames are too short for it to slip.
         Assert.InRange((double)outcome.Json["mi"]["mean"], 2.8, 3.6);
@@ -35,7 +53,12 @@ public class TrackingTests
         // A narrow ribbon of points is so poor that the first candidate beats it, whatever the noise.
         await File.WriteAllLinesAsync(rig["ribbon.csv"], Enumerable.Range(0, 16).Select(n => $"{n - 5},{n % 3}"));
         string promotion = Path.Combine(rig["out"], TrackingRecord.FileOf(1));
-        using (var child = new ChildCommand(Path.GetDirectoryName(rig.FilePath), "track ribbon.csv --runs 2 --symbols 3000 --experiment e.toml --iterations 40 --bench bench.toml --out out"))
+        using (
+            var child = new ChildCommand(
+                Path.GetDirectoryName(rig.FilePath),
+                "track ribbon.csv --runs 2 --symbols 3000 --experiment e.toml --iterations 40 --bench bench.toml --out out"
+            )
+        )
         {
             // The child is waiting for the scope, so the kill comes at the same step on any machine.
             void KillOncePromoted()
@@ -58,7 +81,10 @@ public class TrackingTests
         Outcome resumed = (await Labckf.RunAsync("resume --json", rig["out"])).Succeeded();
 
         Assert.Contains("was put in its safe state first", resumed.Error);
-        Assert.Equal(Enumerable.Range(1, 40), Labckf.Events(rig["out"], "iteration").Select(line => (int)line["iteration"]));
+        Assert.Equal(
+            Enumerable.Range(1, 40),
+            Labckf.Events(rig["out"], "iteration").Select(line => (int)line["iteration"])
+        );
         Assert.Single(Labckf.Events(rig["out"], "promotion"), line => (int)line["promotion"] == 1);
         Assert.Equal(promoted, await File.ReadAllTextAsync(promotion));
 
@@ -124,10 +150,24 @@ public class TrackingTests
         var line = new FrameTap(await rig.OpenAsync());
         var played = new List<Constellation>();
         var job = new TrackingJob(
-            new Experiment { Order = 16, Stop = new() { Iterations = 6 } }, new TrackSettings { MaxProbeShare = 1, IntervalSeconds = 3600 }, Qam.Create(16), Follow: null);
+            new Experiment
+            {
+                Order = 16,
+                Stop = new() { Iterations = 6 },
+            },
+            new TrackSettings { MaxProbeShare = 1, IntervalSeconds = 3600 },
+            Qam.Create(16),
+            Follow: null
+        );
 
-        await new TrackingLoop(job, new UnscheduledLink(line), isHardware: true, run, new Terminal(TextWriter.Null, TextWriter.Null), new SkippingClock(() => played.Add(line.Sent[^1].Constellation)))
-            .RunAsync(default);
+        await new TrackingLoop(
+            job,
+            new UnscheduledLink(line),
+            isHardware: true,
+            run,
+            new Terminal(TextWriter.Null, TextWriter.Null),
+            new SkippingClock(() => played.Add(line.Sent[^1].Constellation))
+        ).RunAsync(default);
 
         Assert.Equal(4, Labckf.Events(rig["out"], "iteration").Count(each => (string)each["activity"] == "probe"));
         Assert.Equal(Enumerable.Repeat(job.Start, 5), played);
@@ -138,7 +178,16 @@ public class TrackingTests
     {
         await using var rig = new Rig();
 
-        (await Labckf.RunAsync($"{Track} --drift", "attenuation_db 0:10 9000:2", "--bench", rig.FilePath, "--out", rig["out"])).AssertRefused("below 'limits.min_attenuation_db'");
+        (
+            await Labckf.RunAsync(
+                $"{Track} --drift",
+                "attenuation_db 0:10 9000:2",
+                "--bench",
+                rig.FilePath,
+                "--out",
+                rig["out"]
+            )
+        ).AssertRefused("below 'limits.min_attenuation_db'");
 
         Assert.All(rig.Bench.Instruments, instrument => Assert.Empty(instrument.Commands));
         Assert.False(Directory.Exists(rig["out"]));

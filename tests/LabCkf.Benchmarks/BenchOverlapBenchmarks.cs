@@ -19,8 +19,16 @@ public class BenchOverlapBenchmarks
     [GlobalSetup]
     public async Task OpenAsync()
     {
-        var settings = new VirtualBenchSettings { Attenuator = VirtualBenchSettings.None, PowerMeter = VirtualBenchSettings.None, Laser = VirtualBenchSettings.None };
-        _simulator = VirtualTestBed.Start(settings, new VirtualQuirks { AcquisitionTime = TimeSpan.FromMilliseconds(50) });
+        var settings = new VirtualBenchSettings
+        {
+            Attenuator = VirtualBenchSettings.None,
+            PowerMeter = VirtualBenchSettings.None,
+            Laser = VirtualBenchSettings.None,
+        };
+        _simulator = VirtualTestBed.Start(
+            settings,
+            new VirtualQuirks { AcquisitionTime = TimeSpan.FromMilliseconds(50) }
+        );
         string toml = $"""
             signal.symbol_rate_baud = 32e9
             limits.max_amplitude_vpp = 0.5
@@ -33,7 +41,12 @@ public class BenchOverlapBenchmarks
         _testbed = await Testbed.OpenAsync(BenchFile.Parse(toml, "bench.toml"), _ => { }, lockFolder: null, default);
         _session = await BenchSession.StartAsync(_testbed, _ => { }, default);
         _channel = await _session.OpenChannelAsync(new PhaseRecovery(36, 40), default);
-        _frames = [.. Enumerable.Range(0, 72).Select(n => new Frame(Ipm.Create(64), SymbolSequences.Uniform(64, 2048, (ulong)n)))];
+        _frames =
+        [
+            .. Enumerable
+                .Range(0, 72)
+                .Select(n => new Frame(Ipm.Create(64), SymbolSequences.Uniform(64, 2048, (ulong)n))),
+        ];
     }
 
     [GlobalCleanup]
@@ -54,5 +67,6 @@ public class BenchOverlapBenchmarks
     }
 
     [Benchmark(OperationsPerInvoke = Uploads)]
-    public Task Overlapped() => _channel.SendEachAsync([.. Enumerable.Repeat(new ChannelQuery(_frames, 1), Uploads)], default);
+    public Task Overlapped() =>
+        _channel.SendEachAsync([.. Enumerable.Repeat(new ChannelQuery(_frames, 1), Uploads)], default);
 }

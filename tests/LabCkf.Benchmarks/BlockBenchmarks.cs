@@ -27,7 +27,9 @@ public class BlockBenchmarks : IDisposable
     private BlockServer _server;
     private NetworkStream _bare;
     private byte[] _buffer;
-    private ScpiSession _socket, _vxi11, _hislip;
+    private ScpiSession _socket,
+        _vxi11,
+        _hislip;
     private Process _python;
 
     private string SocketResource => Invariant($"TCPIP::127.0.0.1::{_server.SocketPort}::SOCKET");
@@ -44,7 +46,8 @@ public class BlockBenchmarks : IDisposable
         _vxi11 = Open(Invariant($"TCPIP::127.0.0.1,{_server.Vxi11Port}::INSTR"));
         _hislip = Open(Invariant($"TCPIP::127.0.0.1::hislip0,{_server.HislipPort}::INSTR"));
 
-        static ScpiSession Open(string resource) => ScpiSession.OpenAsync(resource, new(), default).GetAwaiter().GetResult();
+        static ScpiSession Open(string resource) =>
+            ScpiSession.OpenAsync(resource, new(), default).GetAwaiter().GetResult();
     }
 
     [GlobalCleanup]
@@ -90,7 +93,13 @@ public class BlockBenchmarks : IDisposable
     [Benchmark]
     public void PyvisaPySocket()
     {
-        _python ??= Process.Start(new ProcessStartInfo(Peers.Python, ["-c", PyvisaClient, SocketResource]) { RedirectStandardInput = true, RedirectStandardOutput = true });
+        _python ??= Process.Start(
+            new ProcessStartInfo(Peers.Python, ["-c", PyvisaClient, SocketResource])
+            {
+                RedirectStandardInput = true,
+                RedirectStandardOutput = true,
+            }
+        );
         _python.StandardInput.WriteLine();
         if (_python.StandardOutput.ReadLine() != Invariant($"{DataBytes}"))
         {
@@ -105,5 +114,6 @@ public class BlockBenchmarks : IDisposable
         await _bare.ReadExactlyAsync(buffer);
     }
 
-    private static Task<int> ReadAsync(ScpiSession session) => session.OnceAsync(async turn => (await turn.QueryBlockAsync("DATA?")).Length, default);
+    private static Task<int> ReadAsync(ScpiSession session) =>
+        session.OnceAsync(async turn => (await turn.QueryBlockAsync("DATA?")).Length, default);
 }

@@ -33,18 +33,21 @@ internal sealed class BlockServer : IDisposable
 
     public void Dispose() => _listeners.ForEach(listener => listener.Dispose());
 
-    private static void Run(Action work) => new Thread(() =>
-    {
-        try
+    private static void Run(Action work) =>
+        new Thread(() =>
         {
-            work();
-        }
-        catch (Exception error) when (error is IOException or SocketException or InvalidOperationException)
+            try
+            {
+                work();
+            }
+            catch (Exception error) when (error is IOException or SocketException or InvalidOperationException)
+            {
+                // The client or the benchmark has gone.
+            }
+        })
         {
-            // The client or the benchmark has gone.
-        }
-    })
-    { IsBackground = true }.Start();
+            IsBackground = true,
+        }.Start();
 
     private static byte[] Read(NetworkStream stream, uint count)
     {
@@ -55,7 +58,8 @@ internal sealed class BlockServer : IDisposable
 
     private static uint Word(byte[] bytes, int index) => BinaryPrimitives.ReadUInt32BigEndian(bytes.AsSpan(4 * index));
 
-    private static byte[] Words(params uint[] words) => [.. words.SelectMany(word => BitConverter.GetBytes(IPAddress.HostToNetworkOrder((int)word)))];
+    private static byte[] Words(params uint[] words) =>
+        [.. words.SelectMany(word => BitConverter.GetBytes(IPAddress.HostToNetworkOrder((int)word)))];
 
     private int Listen(Action<NetworkStream> serve)
     {
@@ -112,20 +116,31 @@ internal sealed class BlockServer : IDisposable
     {
         while (true)
         {
-            byte[] header = Read(stream, 16), payload = Read(stream, Word(header, 3));
-            byte[] reply = header[2] == 7 ? ReplyTo(payload[0]) : header[2] == 15 ? payload : [];
+            byte[] header = Read(stream, 16),
+                payload = Read(stream, Word(header, 3));
+            byte[] reply =
+                header[2] == 7 ? ReplyTo(payload[0])
+                : header[2] == 15 ? payload
+                : [];
 
             // An answer's type is the next one up, except for DataEnd (7) and AsyncDeviceClear (19).
-            uint type = header[2] switch { 7 => 7u, 19 => 23u, byte asked => asked + 1u };
+            uint type = header[2] switch
+            {
+                7 => 7u,
+                19 => 23u,
+                byte asked => asked + 1u,
+            };
             int sent = 0;
             do
             {
                 int count = Math.Min(reply.Length - sent, 1 << 20);
                 uint pieceType = sent + count < reply.Length ? 6 : type;
-                stream.Socket.Send([Words(0x4853_0000 | (pieceType << 8), Word(header, 1), 0, (uint)count), new(reply, sent, count)]);
+                stream.Socket.Send([
+                    Words(0x4853_0000 | (pieceType << 8), Word(header, 1), 0, (uint)count),
+                    new(reply, sent, count),
+                ]);
                 sent += count;
-            }
-            while (sent < reply.Length);
+            } while (sent < reply.Length);
         }
     }
 }

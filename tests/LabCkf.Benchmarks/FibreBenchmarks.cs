@@ -12,7 +12,8 @@ public class FibreBenchmarks : IDisposable
     private OptiCommPy _peer;
     private SplitStepLink _link;
     private Matrix32 _field;
-    private float[] _i, _q;
+    private float[] _i,
+        _q;
 
     /// <summary>A block as the channel cuts it, and a field too long for the processor's nearer caches.</summary>
     [Params(8192, 262_144)]
@@ -21,7 +22,12 @@ public class FibreBenchmarks : IDisposable
     [GlobalSetup(Target = nameof(LabCkf))]
     public void Launch()
     {
-        (_link, _field, _i, _q) = (new SplitStepLink(_settings, Samples), new Matrix32(2, Samples), new float[Samples], new float[Samples]);
+        (_link, _field, _i, _q) = (
+            new SplitStepLink(_settings, Samples),
+            new Matrix32(2, Samples),
+            new float[Samples],
+            new float[Samples]
+        );
         GaussianNoise.Fill(seed: 1, sigma: 1, _i, _q);
         _link.Filter(_i, _q, dispersionPsPerNm: 0);
     }

@@ -19,7 +19,9 @@ public class JointFilterBenchmarks
         """;
 
     private Process _numPy;
-    private Matrix32 _a, _b, _c;
+    private Matrix32 _a,
+        _b,
+        _c;
     private JointTrainer _trainer;
     private int _iteration;
 
@@ -67,14 +69,17 @@ public class JointFilterBenchmarks
     public void ReportMemory()
     {
         using var self = Process.GetCurrentProcess();
-        Console.WriteLine($"Peak memory of the whole process after {_iteration} iterations: {self.PeakWorkingSet64 / 1_000_000} MB");
+        Console.WriteLine(
+            $"Peak memory of the whole process after {_iteration} iterations: {self.PeakWorkingSet64 / 1_000_000} MB"
+        );
     }
 
     [Benchmark(Baseline = true)]
     public string OpenBlasProduct()
     {
         _numPy.StandardInput.WriteLine();
-        return _numPy.StandardOutput.ReadLine() ?? throw new InvalidOperationException("Python stopped. Is NumPy installed?");
+        return _numPy.StandardOutput.ReadLine()
+            ?? throw new InvalidOperationException("Python stopped. Is NumPy installed?");
     }
 
     [Benchmark]
@@ -90,7 +95,12 @@ public class JointFilterBenchmarks
     [Benchmark]
     public Task IterationOnBps() => StepAsync();
 
-    private void Start(IChannel channel) => (_trainer, _iteration) = (new JointTrainer(new TrainingSetup(channel, Order: 64, Seed: 1), new JointSettings()), 0);
+    private void Start(IChannel channel) =>
+        (_trainer, _iteration) = (
+            new JointTrainer(new TrainingSetup(channel, Order: 64, Seed: 1), new JointSettings()),
+            0
+        );
 
-    private Task<IterationResult> StepAsync() => _trainer.StepAsync(_iteration++, _trainer.DefaultIterations, CancellationToken.None);
+    private Task<IterationResult> StepAsync() =>
+        _trainer.StepAsync(_iteration++, _trainer.DefaultIterations, CancellationToken.None);
 }

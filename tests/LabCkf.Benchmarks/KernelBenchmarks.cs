@@ -9,10 +9,13 @@ namespace LabCkf.Benchmarks;
 [CategoriesColumn]
 public class KernelBenchmarks
 {
-    private const int Symbols = 2048, TestPhases = 36, Window = 40;
+    private const int Symbols = 2048,
+        TestPhases = 36,
+        Window = 40;
     private readonly Constellation _points = Qam.Create(64);
     private readonly byte[] _sent = SymbolSequences.Uniform(64, Symbols, 1);
-    private readonly float[] _a = new float[Symbols], _b = new float[Symbols];
+    private readonly float[] _a = new float[Symbols],
+        _b = new float[Symbols];
     private readonly ReceivedFrame _received;
 
     public KernelBenchmarks()
@@ -29,7 +32,8 @@ public class KernelBenchmarks
     public void Noise() => GaussianNoise.Add(1, 0.1f, _a, _b);
 
     [BenchmarkCategory("Likelihood"), Benchmark(Baseline = true, OperationsPerInvoke = Symbols)]
-    public double LikelihoodReference() => Likelihood.SymbolLossBitsReference(_points.Points, _sent, _received.Samples, 0.02);
+    public double LikelihoodReference() =>
+        Likelihood.SymbolLossBitsReference(_points.Points, _sent, _received.Samples, 0.02);
 
     [BenchmarkCategory("Likelihood"), Benchmark(OperationsPerInvoke = Symbols)]
     public double LikelihoodVector() => Likelihood.SymbolLossBits(_points.Points, _sent, _received.Samples, 0.02);
@@ -37,11 +41,22 @@ public class KernelBenchmarks
     /// <summary>One window over the whole frame takes each distance once, which is the least that a plain search must do.</summary>
     [BenchmarkCategory("Search"), Benchmark(Baseline = true, OperationsPerInvoke = Symbols)]
     public double SearchReference() =>
-        Enumerable.Range(0, TestPhases).Min(phase => PhaseSearch.WindowCostReference(_points.Points, _received.Samples, Symbols, Symbols / 2, (double)phase / TestPhases));
+        Enumerable
+            .Range(0, TestPhases)
+            .Min(phase =>
+                PhaseSearch.WindowCostReference(
+                    _points.Points,
+                    _received.Samples,
+                    Symbols,
+                    Symbols / 2,
+                    (double)phase / TestPhases
+                )
+            );
 
     [BenchmarkCategory("Search"), Benchmark(OperationsPerInvoke = Symbols)]
     public void Search() => PhaseSearch.Search(_points.Points, _received.Samples, TestPhases, Window, _a);
 
     [BenchmarkCategory("Search"), Benchmark(OperationsPerInvoke = Symbols)]
-    public void SearchWithoutAvx512() => PhaseSearch.Search<LanesNative>(_points.Points, _received.Samples, TestPhases, Window, _a);
+    public void SearchWithoutAvx512() =>
+        PhaseSearch.Search<LanesNative>(_points.Points, _received.Samples, TestPhases, Window, _a);
 }

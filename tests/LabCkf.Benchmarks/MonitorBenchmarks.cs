@@ -23,8 +23,16 @@ public class MonitorBenchmarks
         JsonObject manifest = RunManifest.New("train", "A long run", []).Json;
         manifest["outcome"] = new JsonObject { ["status"] = "running" };
         File.WriteAllText(Path.Combine(_run, RunFolder.ManifestName), manifest.ToJsonString());
-        File.WriteAllLines(Path.Combine(_run, RunFolder.EventsName), Enumerable.Range(1, Iterations).Select(n => Invariant(
-            $$"""{"kind":"iteration","time":"{{RunFormat.Now}}","iteration":{{n}},"rate":{{5 + (0.1 * Math.Sin(n)):F6}},"symbols":{{131_072L * n}},"frames":{{n}},"queries":{{n}},"uploads":0,"seconds":{{n}}}""")));
+        File.WriteAllLines(
+            Path.Combine(_run, RunFolder.EventsName),
+            Enumerable
+                .Range(1, Iterations)
+                .Select(n =>
+                    Invariant(
+                        $$"""{"kind":"iteration","time":"{{RunFormat.Now}}","iteration":{{n}},"rate":{{5 + (0.1 * Math.Sin(n)):F6}},"symbols":{{131_072L * n}},"frames":{{n}},"queries":{{n}},"uploads":0,"seconds":{{n}}}"""
+                    )
+                )
+        );
         _watcher = new RunWatcher(_run);
         _watcher.Look();
     }

@@ -15,19 +15,32 @@ public class NetworkBenchmarks
 
     public NetworkBenchmarks()
     {
-        _received = new AwgnChannel(new AwgnSettings { SnrDb = 18 }).Forward(new Frame(Qam.Create(64), _symbols), seed: 2).Received;
+        _received = new AwgnChannel(new AwgnSettings { SnrDb = 18 })
+            .Forward(new Frame(Qam.Create(64), _symbols), seed: 2)
+            .Received;
         _weights = Array.ConvertAll(_decoder.Weights.ToArray(), weight => (double)weight);
         _gradient = new float[_weights.Length];
     }
 
     [Benchmark(Baseline = true, OperationsPerInvoke = Symbols)]
     public double ForwardReference() =>
-        Enumerable.Range(0, Symbols).Sum(n => NetworkKernel.LossBitsReference(_decoder.Shape, _weights, _symbols[n], _received.I[n], _received.Q[n]));
+        Enumerable
+            .Range(0, Symbols)
+            .Sum(n =>
+                NetworkKernel.LossBitsReference(_decoder.Shape, _weights, _symbols[n], _received.I[n], _received.Q[n])
+            );
 
     [Benchmark(OperationsPerInvoke = Symbols)]
     public double Forward() => _decoder.CrossEntropyBits(_symbols, _received);
 
     [Benchmark(OperationsPerInvoke = Symbols)]
     public double ForwardAndBackward() =>
-        NetworkKernel.Run(_decoder.Shape, _decoder.Weights, _symbols, _received.I, _received.Q, new NetworkOutputs { WeightGradient = _gradient });
+        NetworkKernel.Run(
+            _decoder.Shape,
+            _decoder.Weights,
+            _symbols,
+            _received.I,
+            _received.Q,
+            new NetworkOutputs { WeightGradient = _gradient }
+        );
 }

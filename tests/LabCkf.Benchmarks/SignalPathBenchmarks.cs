@@ -8,11 +8,22 @@ namespace LabCkf.Benchmarks;
 [MemoryDiagnoser]
 public class SignalPathBenchmarks
 {
-    private const int FrameCount = 64, FrameSymbols = 2048, Symbols = FrameCount * FrameSymbols;
+    private const int FrameCount = 64,
+        FrameSymbols = 2048,
+        Symbols = FrameCount * FrameSymbols;
     private const double ScopeRateHz = 80e9;
 
-    private readonly UploadPlan _plan = new(new SignalFormat(32e9), new WaveformLimits([new(53.76e9, 65e9)], 128, 128, 262144), new CaptureLimits(ScopeRateHz, 1 << 24));
-    private readonly Frame[] _frames = [.. Enumerable.Range(0, FrameCount).Select(frame => new Frame(Qam.Create(64), SymbolSequences.Balanced(64, FrameSymbols, (ulong)frame)))];
+    private readonly UploadPlan _plan = new(
+        new SignalFormat(32e9),
+        new WaveformLimits([new(53.76e9, 65e9)], 128, 128, 262144),
+        new CaptureLimits(ScopeRateHz, 1 << 24)
+    );
+    private readonly Frame[] _frames =
+    [
+        .. Enumerable
+            .Range(0, FrameCount)
+            .Select(frame => new Frame(Qam.Create(64), SymbolSequences.Balanced(64, FrameSymbols, (ulong)frame))),
+    ];
     private readonly PhaseRecovery _recovery = new(36, 40);
     private Upload _upload;
     private Capture _capture;
@@ -26,14 +37,25 @@ public class SignalPathBenchmarks
     {
         _upload = Transmitter.Shape(_plan, _frames, 1);
         double step = _plan.AwgRateHz / (ScopeRateHz * (1 + 20e-6));
-        float sigma = (float)(_plan.Format.DriveRms * Math.Sqrt(Math.Pow(10, -1.7) * ScopeRateHz / _plan.Format.SymbolRateHz));
+        float sigma = (float)(
+            _plan.Format.DriveRms * Math.Sqrt(Math.Pow(10, -1.7) * ScopeRateHz / _plan.Format.SymbolRateHz)
+        );
         var volts = new float[ScopeChannels][];
         for (int channel = 0; channel < ScopeChannels; channel += 2)
         {
             float[] Sample(float[] loop, double delaySeconds)
             {
                 float[] samples = new float[_upload.CaptureSamples];
-                Resampler.AntiAlias(0.1, _plan.AwgRateHz / 32e9).Resample([.. loop, .. loop], 50_000 - (delaySeconds * _plan.AwgRateHz), step, 0, MathF.Sqrt(2f / ScopeChannels), samples);
+                Resampler
+                    .AntiAlias(0.1, _plan.AwgRateHz / 32e9)
+                    .Resample(
+                        [.. loop, .. loop],
+                        50_000 - (delaySeconds * _plan.AwgRateHz),
+                        step,
+                        0,
+                        MathF.Sqrt(2f / ScopeChannels),
+                        samples
+                    );
                 return samples;
             }
 
@@ -52,7 +74,11 @@ public class SignalPathBenchmarks
     public int Receive() => Received().Count;
 
     [Benchmark(OperationsPerInvoke = Symbols, Baseline = true)]
-    public int WholePathOnOneCore() => Transmit() + _frames.Zip(Received(), (frame, received) => _recovery.RecoverInPlace(frame, received.I, received.Q, false).Length).Sum();
+    public int WholePathOnOneCore() =>
+        Transmit()
+        + _frames
+            .Zip(Received(), (frame, received) => _recovery.RecoverInPlace(frame, received.I, received.Q, false).Length)
+            .Sum();
 
     [Benchmark(OperationsPerInvoke = 2 * Symbols)]
     public void WholePathOnTwoCores() => Parallel.Invoke(() => WholePathOnOneCore(), () => WholePathOnOneCore());

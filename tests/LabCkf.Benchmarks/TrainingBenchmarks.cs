@@ -20,8 +20,14 @@ public class TrainingBenchmarks
     [GlobalSetup]
     public void Setup()
     {
-        _trainer = new CkfTrainer(new TrainingSetup(new BpsChannel(new BpsSettings()), 64, 1), new CkfSettings { FrameSymbols = FrameSymbols });
-        (float[] i, float[] q) = new Frame(_trainer.Constellation, SymbolSequences.Uniform(64, FrameSymbols, 1)).Modulate();
+        _trainer = new CkfTrainer(
+            new TrainingSetup(new BpsChannel(new BpsSettings()), 64, 1),
+            new CkfSettings { FrameSymbols = FrameSymbols }
+        );
+        (float[] i, float[] q) = new Frame(
+            _trainer.Constellation,
+            SymbolSequences.Uniform(64, FrameSymbols, 1)
+        ).Modulate();
         GaussianNoise.Add(1, 0.1f, i, q);
         _received = new ReceivedFrame(i, q);
         _phases = [.. Enumerable.Range(0, Frames).Select(_ => new float[FrameSymbols])];

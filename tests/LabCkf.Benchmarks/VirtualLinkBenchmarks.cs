@@ -20,7 +20,8 @@ public class VirtualLinkBenchmarks
         QuadratureErrorDeg = 3,
     };
 
-    private readonly float[] _i = new float[2 * Symbols], _q = new float[2 * Symbols];
+    private readonly float[] _i = new float[2 * Symbols],
+        _q = new float[2 * Symbols];
 
     public VirtualLinkBenchmarks() => GaussianNoise.Fill(1, 0.25f, _i, _q);
 
@@ -37,7 +38,8 @@ public class VirtualLinkBenchmarks
             new AwgOutput(_i, 64e9, 0.5, 0),
             new AwgOutput(_q, 64e9, 0.5, 0),
             powerDbm: 0,
-            (_, volts) => words += new ScopeTrace(volts, 1 / 80e9, 0, 1e-5, 8, 30720).Length);
+            (_, volts) => words += new ScopeTrace(volts, 1 / 80e9, 0, 1e-5, 8, 30720).Length
+        );
         return words;
     }
 }

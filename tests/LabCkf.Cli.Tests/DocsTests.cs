@@ -13,16 +13,26 @@ public sealed class DocsTests
     private static readonly Terminal Silent = new(TextWriter.Null, TextWriter.Null);
 
     public static TheoryData<string> Examples =>
-        [.. Directory.GetFiles(Path.Combine(Repository.Root, "examples"), "*.toml", SearchOption.AllDirectories)
-            .Where(path => !Path.GetFileName(path).Contains(".bench.", StringComparison.Ordinal)).Select(path => Path.GetRelativePath(Repository.Root, path))
-            .Where(path => !path.StartsWith(Path.Combine("examples", "sweeps"), StringComparison.Ordinal) && !path.EndsWith(".sweep.toml", StringComparison.Ordinal))];
+        [
+            .. Directory
+                .GetFiles(Path.Combine(Repository.Root, "examples"), "*.toml", SearchOption.AllDirectories)
+                .Where(path => !Path.GetFileName(path).Contains(".bench.", StringComparison.Ordinal))
+                .Select(path => Path.GetRelativePath(Repository.Root, path))
+                .Where(path =>
+                    !path.StartsWith(Path.Combine("examples", "sweeps"), StringComparison.Ordinal)
+                    && !path.EndsWith(".sweep.toml", StringComparison.Ordinal)
+                ),
+        ];
 
     [Fact]
     public void The_keys_in_the_docs_are_those_of_the_code()
     {
         string path = Path.Combine(Repository.Root, "docs", "experiments.md");
         string page = File.ReadAllText(path);
-        string expected = page[..page.IndexOf(KeysHeading, StringComparison.Ordinal)] + KeysHeading + Table(typeof(WiredExperiment), new WiredExperiment());
+        string expected =
+            page[..page.IndexOf(KeysHeading, StringComparison.Ordinal)]
+            + KeysHeading
+            + Table(typeof(WiredExperiment), new WiredExperiment());
         if (Environment.GetEnvironmentVariable("LABCKF_UPDATE_DOCS") == "1")
         {
             File.WriteAllText(path, page = expected);
@@ -40,8 +50,12 @@ public sealed class DocsTests
         string page = File.ReadAllText(Path.Combine(Repository.Root, "docs", "commands.md"));
 
         Assert.All(
-            CommandLine.Create(Silent).Subcommands.Single(command => command.Name == name).Options.Except(BenchWiring.EvaluateOptions),
-            option => Assert.Matches($@"\| `{option.Name}[ `]", page));
+            CommandLine
+                .Create(Silent)
+                .Subcommands.Single(command => command.Name == name)
+                .Options.Except(BenchWiring.EvaluateOptions),
+            option => Assert.Matches($@"\| `{option.Name}[ `]", page)
+        );
     }
 
     [Theory]
@@ -53,36 +67,48 @@ public sealed class DocsTests
         File.WriteAllText(folder["all.toml"], Regex.Replace(File.ReadAllText(path), @"(?m)^# (\w+ = )", "$1"));
         ParseResult parsed = CommandLine.Create(Silent).Parse("train");
 
-        Assert.All([path, folder["all.toml"]], file => Assert.Null(Record.Exception(() => ExperimentLoader.Load(parsed, file, Silent))));
+        Assert.All([path, folder["all.toml"]], file =>
+            Assert.Null(Record.Exception(() => ExperimentLoader.Load(parsed, file, Silent)))
+        );
     }
 
     private static string Table(Type type, object defaults)
     {
         IReadOnlyList<SettingKey> keys = SettingKey.Of(type);
-        IEnumerable<string> rows = keys.Where(key => key.TableType is null).Select(key =>
-            $"| `{key.Name}` | {Default(key, defaults)} | {Values(key)} | {key.Setting.Description.Replace("|", "\\|", StringComparison.Ordinal)} |\n");
-        IEnumerable<string> tables = keys.Where(key => key.TableType is not null).Select(key =>
-            $"\n### [{key.Name}]\n\n{key.Setting.Description}\n{Table(key.TableType, key.Property.GetValue(defaults) ?? Activator.CreateInstance(key.TableType))}");
+        IEnumerable<string> rows = keys.Where(key => key.TableType is null)
+            .Select(key =>
+                $"| `{key.Name}` | {Default(key, defaults)} | {Values(key)} | {key.Setting.Description.Replace("|", "\\|", StringComparison.Ordinal)} |\n"
+            );
+        IEnumerable<string> tables = keys.Where(key => key.TableType is not null)
+            .Select(key =>
+                $"\n### [{key.Name}]\n\n{key.Setting.Description}\n{Table(key.TableType, key.Property.GetValue(defaults) ?? Activator.CreateInstance(key.TableType))}"
+            );
         return $"\n| Key | Default | Values | Meaning |\n|---|---|---|---|\n{string.Concat(rows.Concat(tables))}";
     }
 
-    private static string Default(SettingKey key, object defaults) => key.Property.GetValue(defaults) switch
-    {
-        null => key.IsRequired ? "required" : "unset",
-        double number => Number(number),
-        _ => SettingsJson.ToJson(defaults)[key.Name].ToJsonString(),
-    };
+    private static string Default(SettingKey key, object defaults) =>
+        key.Property.GetValue(defaults) switch
+        {
+            null => key.IsRequired ? "required" : "unset",
+            double number => Number(number),
+            _ => SettingsJson.ToJson(defaults)[key.Name].ToJsonString(),
+        };
 
-    private static string Values(SettingKey key) => key switch
-    {
-        { Type.IsEnum: true } => string.Join(", ", Enum.GetValues(key.Type).Cast<Enum>().Select(SettingKey.NameOf)),
-        { Setting: { Min: > double.MinValue, Max: < double.MaxValue } range } => $"{Number(range.Min)} to {Number(range.Max)}",
-        { Setting.Min: > double.MinValue } => $"from {Number(key.Setting.Min)}",
-        _ when key.Type == typeof(bool) => "true, false",
-        _ when key.Type == typeof(string) => "text",
-        _ => key.Type.IsPrimitive ? "number" : "list",
-    };
+    private static string Values(SettingKey key) =>
+        key switch
+        {
+            { Type.IsEnum: true } => string.Join(", ", Enum.GetValues(key.Type).Cast<Enum>().Select(SettingKey.NameOf)),
+            { Setting: { Min: > double.MinValue, Max: < double.MaxValue } range } =>
+                $"{Number(range.Min)} to {Number(range.Max)}",
+            { Setting.Min: > double.MinValue } => $"from {Number(key.Setting.Min)}",
+            _ when key.Type == typeof(bool) => "true, false",
+            _ when key.Type == typeof(string) => "text",
+            _ => key.Type.IsPrimitive ? "number" : "list",
+        };
 
     private static string Number(double value) =>
-        value.ToString((Math.Abs(value) >= 1e6 && value % 1000 == 0) || Math.Abs(value) is > 0 and < 1e-3 ? "0.######e0" : "R", CultureInfo.InvariantCulture);
+        value.ToString(
+            (Math.Abs(value) >= 1e6 && value % 1000 == 0) || Math.Abs(value) is > 0 and < 1e-3 ? "0.######e0" : "R",
+            CultureInfo.InvariantCulture
+        );
 }

@@ -10,12 +10,27 @@ public sealed class PackagingTests
     [Fact]
     public void Every_bundled_package_is_in_the_notices()
     {
-        string[] patterns = [.. Regex.Matches(File.ReadAllText(Path.Combine(Repository.Root, "THIRD-PARTY-NOTICES.md")), "`([^`]+)`").Select(match => match.Groups[1].Value)];
-        JsonNode dependencies = JsonNode.Parse(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "LabCkf.Cli.deps.json")));
-        string[] bundled = [.. dependencies["libraries"].AsObject().Where(library => (string)library.Value["type"] == "package").Select(library => library.Key.Split('/')[0])];
+        string[] patterns =
+        [
+            .. Regex
+                .Matches(File.ReadAllText(Path.Combine(Repository.Root, "THIRD-PARTY-NOTICES.md")), "`([^`]+)`")
+                .Select(match => match.Groups[1].Value),
+        ];
+        JsonNode dependencies = JsonNode.Parse(
+            File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "LabCkf.Cli.deps.json"))
+        );
+        string[] bundled =
+        [
+            .. dependencies["libraries"]
+                .AsObject()
+                .Where(library => (string)library.Value["type"] == "package")
+                .Select(library => library.Key.Split('/')[0]),
+        ];
 
         Assert.Contains("Tomlyn", bundled);
-        Assert.DoesNotContain(bundled, package => !patterns.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern, package)));
+        Assert.DoesNotContain(bundled, package =>
+            !patterns.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern, package))
+        );
     }
 
     [Fact]

@@ -54,7 +54,17 @@ public class LinkReportTests
     [InlineData(-450e-12)]
     public void Cables_that_differ_by_several_symbols_are_measured_and_corrected(double skewSeconds)
     {
-        LinkReport report = Trial.Of().Accepted(new ReferenceLink { SnrDb = 10, OffsetHz = 1e9, Receiver = new(skewSeconds, 0, 0) }).Link;
+        LinkReport report = Trial
+            .Of()
+            .Accepted(
+                new ReferenceLink
+                {
+                    SnrDb = 10,
+                    OffsetHz = 1e9,
+                    Receiver = new(skewSeconds, 0, 0),
+                }
+            )
+            .Link;
 
         Assert.Equal(skewSeconds, report.ReceiverIq[0].Value.SkewSeconds, 0.5e-12);
         Assert.Equal(10, report.SnrDb, 0.15);
@@ -67,11 +77,19 @@ public class LinkReportTests
     [InlineData(-400, 1e6)]
     public void A_gross_skew_at_the_transmitter_is_named_and_stating_it_cures_it(double skewPs, double offsetHz)
     {
-        var link = new ReferenceLink { SnrDb = 17, OffsetHz = offsetHz, Transmitter = new(skewPs * 1e-12, 0, 0) };
+        var link = new ReferenceLink
+        {
+            SnrDb = 17,
+            OffsetHz = offsetHz,
+            Transmitter = new(skewPs * 1e-12, 0, 0),
+        };
 
         string message = Trial.Of().Through(link).Rejection.Message;
         double advisedPs = double.Parse(message.Split(' ')[^2], System.Globalization.CultureInfo.InvariantCulture);
-        LinkReport cured = Trial.Of(format: Trial.Format with { TransmitterSkewSeconds = advisedPs * 1e-12 }).Accepted(link).Link;
+        LinkReport cured = Trial
+            .Of(format: Trial.Format with { TransmitterSkewSeconds = advisedPs * 1e-12 })
+            .Accepted(link)
+            .Link;
 
         Assert.Equal(skewPs, advisedPs, 2.0);
         Assert.Equal(17, cured.SnrDb, 0.15);
@@ -83,7 +101,15 @@ public class LinkReportTests
     {
         Trial trial = Trial.Of();
 
-        Reception reception = trial.Accepted(new ReferenceLink { SnrDb = 20, OffsetHz = 200e6, LinewidthHz = 20e3, CarrierLeak = new(0.6, -0.8) });
+        Reception reception = trial.Accepted(
+            new ReferenceLink
+            {
+                SnrDb = 20,
+                OffsetHz = 200e6,
+                LinewidthHz = 20e3,
+                CarrierLeak = new(0.6, -0.8),
+            }
+        );
 
         Assert.Equal(0, reception.Link.CarrierLeakDb, 0.2);
         Assert.Equal(20, trial.Measure(reception).SnrDb, 0.2);
@@ -93,11 +119,16 @@ public class LinkReportTests
     [InlineData(true, false, true)]
     [InlineData(false, true, true)]
     [InlineData(true, true, false)]
-    public void A_swap_or_an_inversion_mirrors_the_signal_and_both_together_only_turn_it(bool swap, bool invert, bool mirrored)
+    public void A_swap_or_an_inversion_mirrors_the_signal_and_both_together_only_turn_it(
+        bool swap,
+        bool invert,
+        bool mirrored
+    )
     {
         Trial trial = Trial.Of();
         Capture capture = new ReferenceLink { SnrDb = 17, OffsetHz = 200e6 }.Run(trial.Plan, trial.Upload);
-        float[] i = capture.Volts[0], q = Array.ConvertAll(capture.Volts[1], sample => invert ? -sample : sample);
+        float[] i = capture.Volts[0],
+            q = Array.ConvertAll(capture.Volts[1], sample => invert ? -sample : sample);
 
         LinkReport report = Receiver.Receive(capture with { Volts = swap ? [q, i] : [i, q] }, trial.Upload).Link;
 
@@ -111,7 +142,17 @@ public class LinkReportTests
     [InlineData(90)]
     public void The_polarisation_is_reported_and_an_empty_one_is_not_judged(double degrees)
     {
-        LinkReport report = Trial.Of().Accepted(new ReferenceLink { SnrDb = 17, OffsetHz = 200e6, Polarisation = (double.DegreesToRadians(degrees), 1) }).Link;
+        LinkReport report = Trial
+            .Of()
+            .Accepted(
+                new ReferenceLink
+                {
+                    SnrDb = 17,
+                    OffsetHz = 200e6,
+                    Polarisation = (double.DegreesToRadians(degrees), 1),
+                }
+            )
+            .Link;
 
         Assert.Equal(Math.Pow(double.CosPi(degrees / 180), 2), report.SignalShares[0] + report.SignalShares[1], 0.01);
         Assert.Equal([degrees != 90, degrees != 0], report.ReceiverIq.Select(error => error is not null));

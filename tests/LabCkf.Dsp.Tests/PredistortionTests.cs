@@ -13,21 +13,35 @@ public class PredistortionTests
     [InlineData(128e9)]
     public void At_any_awg_rate_it_is_the_curve_and_then_a_filter_with_taps_a_symbol_apart(double awgRateHz)
     {
-        var trial = Trial.Of(awg: new([new(awgRateHz, awgRateHz)], 128, 128, 262144), format: Trial.Format with { HeadroomDb = 20 });
-        Upload plain = trial.Upload, shaped = Transmitter.Shape(trial.Plan, trial.Frames, 1, Both);
+        var trial = Trial.Of(
+            awg: new([new(awgRateHz, awgRateHz)], 128, 128, 262144),
+            format: Trial.Format with
+            {
+                HeadroomDb = 20,
+            }
+        );
+        Upload plain = trial.Upload,
+            shaped = Transmitter.Shape(trial.Plan, trial.Frames, 1, Both);
 
         // The whole loop at once, in the frequency domain.
         static double Curve(double x) => (0.8 * x) + (0.1 * Math.Pow(x, 3)) - (0.007 * Math.Pow(x, 5));
-        Complex[] curved = Spectrum(plain.I.Zip(plain.Q, (i, q) => new Complex(Curve(10 * i), Curve(10 * q)))), actual = Spectrum(shaped.I.Zip(shaped.Q, (i, q) => new Complex(i, q)));
+        Complex[] curved = Spectrum(plain.I.Zip(plain.Q, (i, q) => new Complex(Curve(10 * i), Curve(10 * q)))),
+            actual = Spectrum(shaped.I.Zip(shaped.Q, (i, q) => new Complex(i, q)));
         int edge = (int)(0.55 * plain.Loop.Length);
-        (Complex Expected, Complex Actual)[] band = [.. Enumerable.Range(-edge, 2 * edge).Select(bin =>
-        {
-            double turn = Math.Tau * bin / plain.Loop.Length;
-            int place = (bin + curved.Length) % curved.Length;
-            return (curved[place] * (1 - (0.4 * Math.Cos(turn)) + (0.08 * Math.Cos(2 * turn))), actual[place]);
-        })];
+        (Complex Expected, Complex Actual)[] band =
+        [
+            .. Enumerable
+                .Range(-edge, 2 * edge)
+                .Select(bin =>
+                {
+                    double turn = Math.Tau * bin / plain.Loop.Length;
+                    int place = (bin + curved.Length) % curved.Length;
+                    return (curved[place] * (1 - (0.4 * Math.Cos(turn)) + (0.08 * Math.Cos(2 * turn))), actual[place]);
+                }),
+        ];
 
-        double power = band.Sum(bin => bin.Actual.Power()), gain = Math.Sqrt(power / band.Sum(bin => bin.Expected.Power()));
+        double power = band.Sum(bin => bin.Actual.Power()),
+            gain = Math.Sqrt(power / band.Sum(bin => bin.Expected.Power()));
         Assert.InRange(band.Sum(bin => ((gain * bin.Expected) - bin.Actual).Power()) / power, 0, 1e-5);
         Assert.Equal(1, Energy(shaped, ..) / Energy(plain, ..), 1e-3);
     }
@@ -39,7 +53,8 @@ public class PredistortionTests
         Frame[] frames = [.. trial.Frames];
         frames[2] = frames[2] with { Tuned = TunedValues.None with { FramePredistortion = new([1], [0.2, 1, 0.2]) } };
 
-        Upload even = Transmitter.Shape(trial.Plan, trial.Frames, 1, Both), probed = Transmitter.Shape(trial.Plan, frames, 1, Both);
+        Upload even = Transmitter.Shape(trial.Plan, trial.Frames, 1, Both),
+            probed = Transmitter.Shape(trial.Plan, frames, 1, Both);
 
         double samplesPerSymbol = (double)even.I.Length / even.Loop.Length;
         int[] changed = [.. Enumerable.Range(0, even.I.Length).Where(n => even.I[n] != probed.I[n])];
@@ -48,7 +63,8 @@ public class PredistortionTests
         Assert.Equal(1, Energy(probed, changed[0]..changed[^1]) / Energy(trial.Upload, changed[0]..changed[^1]), 2e-3);
     }
 
-    private static double Energy(Upload upload, Range range) => upload.I[range].Concat(upload.Q[range]).Sum(sample => (double)sample * sample);
+    private static double Energy(Upload upload, Range range) =>
+        upload.I[range].Concat(upload.Q[range]).Sum(sample => (double)sample * sample);
 
     private static Complex[] Spectrum(IEnumerable<Complex> samples)
     {

@@ -7,7 +7,13 @@ namespace LabCkf.Dsp.Tests;
 
 public class ReceiverTests
 {
-    private static readonly ReferenceLink Realistic = new() { OffsetHz = 200e6, ClockPpm = 20, LinewidthHz = 100e3, Receiver = new(2e-12, 0, 0) };
+    private static readonly ReferenceLink Realistic = new()
+    {
+        OffsetHz = 200e6,
+        ClockPpm = 20,
+        LinewidthHz = 100e3,
+        Receiver = new(2e-12, 0, 0),
+    };
 
     private static readonly Gen<ReferenceLink> Links =
         from offsetHz in Gen.OneOf(Gen.Const(0.0), Between(-1e6, 1e6), Between(-1e9, 1e9), OneOf(-1e9, 1e9))
@@ -60,23 +66,30 @@ public class ReceiverTests
 
     [Fact]
     public void Without_noise_any_mix_of_impairments_leaves_over_40_dB() => Links.SampleSeeded(30, link =>
-    {
-        Trial trial = Trial.Of(seed: link.Seed);
-        Assert.InRange(trial.Measure(trial.Accepted(link)).SnrDb, 40, 100);
-    });
+        {
+            Trial trial = Trial.Of(seed: link.Seed);
+            Assert.InRange(trial.Measure(trial.Accepted(link)).SnrDb, 40, 100);
+        });
 
     [Fact]
-    public void From_5_to_25_dB_the_noise_is_what_was_added_and_the_gain_is_not_shrunk() => Gen.Select(Links, OneOf(5, 5, 10, 17, 25)).SampleSeeded(30, drawn =>
-    {
-        // A transmitter's gain error would change the power that is sent.
-        ReferenceLink link = drawn.Item1 with { SnrDb = drawn.Item2, LinewidthHz = 20e3, Transmitter = drawn.Item1.Transmitter with { GainDb = 0 } };
-        Trial trial = Trial.Of(seed: link.Seed);
+    public void From_5_to_25_dB_the_noise_is_what_was_added_and_the_gain_is_not_shrunk() =>
+        Gen.Select(Links, OneOf(5, 5, 10, 17, 25))
+            .SampleSeeded(30, drawn =>
+            {
+                // A transmitter's gain error would change the power that is sent.
+                ReferenceLink link = drawn.Item1 with
+                {
+                    SnrDb = drawn.Item2,
+                    LinewidthHz = 20e3,
+                    Transmitter = drawn.Item1.Transmitter with { GainDb = 0 },
+                };
+                Trial trial = Trial.Of(seed: link.Seed);
 
-        (double snrDb, double gain) = trial.Measure(trial.Accepted(link), 64);
+                (double snrDb, double gain) = trial.Measure(trial.Accepted(link), 64);
 
-        Assert.Equal(link.SnrDb, snrDb, 0.25);
-        Assert.Equal(1, gain, 0.01);
-    });
+                Assert.Equal(link.SnrDb, snrDb, 0.25);
+                Assert.Equal(1, gain, 0.01);
+            });
 
     [Theory]
     [InlineData(0.0)]
@@ -87,7 +100,12 @@ public class ReceiverTests
     {
         Trial trial = Trial.Of(Trial.QamFrames(6, 2048, order: 4));
         SymbolLoop loop = trial.Upload.Loop;
-        Capture capture = new ReferenceLink { LinewidthHz = 1e6, OffsetHz = 300e6, Start = start }.Run(trial.Plan, trial.Upload, out double[] phaseRad);
+        Capture capture = new ReferenceLink
+        {
+            LinewidthHz = 1e6,
+            OffsetHz = 300e6,
+            Start = start,
+        }.Run(trial.Plan, trial.Upload, out double[] phaseRad);
 
         IReadOnlyList<ReceivedFrame> frames = Receiver.Receive(capture, trial.Upload).Frames;
 
@@ -96,14 +114,25 @@ public class ReceiverTests
             // The receiver takes off a steady drift, so what is left against the laser's own phase is a straight line.
             double Misfit(int lap)
             {
-                var points = Enumerable.Range(0, 2 * 2048).Select(index =>
-                {
-                    (int frame, int n) = (pair + (index / 2048), index % 2048);
-                    int sample = (int)Math.Round(2.5 * (loop.Frames[frame].Start + n + ((lap - start) * loop.Length)));
-                    Complex turn = new Complex(frames[frame].I[n], frames[frame].Q[n]) / trial.Frames[frame].Constellation[trial.Frames[frame].Symbols.Span[n]];
-                    return (Time: (double)sample, Left: turn * Complex.FromPolarCoordinates(1, -phaseRad[Math.Clamp(sample, 0, phaseRad.Length - 1)]));
-                }).ToArray();
-                double[] times = [.. points.Select(point => point.Time)], angles = [.. points.Select(point => (point.Left / points[2048].Left).Phase)];
+                var points = Enumerable
+                    .Range(0, 2 * 2048)
+                    .Select(index =>
+                    {
+                        (int frame, int n) = (pair + (index / 2048), index % 2048);
+                        int sample = (int)
+                            Math.Round(2.5 * (loop.Frames[frame].Start + n + ((lap - start) * loop.Length)));
+                        Complex turn =
+                            new Complex(frames[frame].I[n], frames[frame].Q[n])
+                            / trial.Frames[frame].Constellation[trial.Frames[frame].Symbols.Span[n]];
+                        return (
+                            Time: (double)sample,
+                            Left: turn
+                                * Complex.FromPolarCoordinates(1, -phaseRad[Math.Clamp(sample, 0, phaseRad.Length - 1)])
+                        );
+                    })
+                    .ToArray();
+                double[] times = [.. points.Select(point => point.Time)],
+                    angles = [.. points.Select(point => (point.Left / points[2048].Left).Phase)];
                 (double intercept, double slope) = MathNet.Numerics.Fit.Line(times, angles);
                 return times.Zip(angles, (time, angle) => Math.Abs(angle - intercept - (slope * time))).Max();
             }
@@ -120,10 +149,23 @@ public class ReceiverTests
     [InlineData(500e6, false)]
     public void A_constellation_keeps_its_mean(double offsetHz, bool acCoupled)
     {
-        var lopsided = new Constellation([.. Qam.Create(16).Coordinates.ToArray().Select(coordinate => coordinate + 0.1)]);
-        Trial trial = Trial.Of([.. Enumerable.Range(0, 6).Select(frame => new Frame(lopsided, SymbolSequences.Uniform(16, 2300, (ulong)frame)))]);
+        var lopsided = new Constellation([
+            .. Qam.Create(16).Coordinates.ToArray().Select(coordinate => coordinate + 0.1),
+        ]);
+        Trial trial = Trial.Of([
+            .. Enumerable
+                .Range(0, 6)
+                .Select(frame => new Frame(lopsided, SymbolSequences.Uniform(16, 2300, (ulong)frame))),
+        ]);
 
-        Reception reception = trial.Accepted(new ReferenceLink { OffsetHz = offsetHz, AcCoupled = acCoupled, DcVolts = 0.03 });
+        Reception reception = trial.Accepted(
+            new ReferenceLink
+            {
+                OffsetHz = offsetHz,
+                AcCoupled = acCoupled,
+                DcVolts = 0.03,
+            }
+        );
 
         // Losing the mean would leave 17 dB.
         Assert.InRange(trial.Measure(reception).SnrDb, 42, 100);
@@ -135,9 +177,13 @@ public class ReceiverTests
     public void Points_on_one_line_are_not_taken_for_an_imbalance(double offsetHz)
     {
         var line = new Constellation([-3, 0, -1, 0, 1, 0, 3, 0]);
-        Trial trial = Trial.Of([.. Enumerable.Range(0, 6).Select(frame => new Frame(line, SymbolSequences.Uniform(4, 2300, (ulong)frame)))]);
+        Trial trial = Trial.Of([
+            .. Enumerable.Range(0, 6).Select(frame => new Frame(line, SymbolSequences.Uniform(4, 2300, (ulong)frame))),
+        ]);
 
-        (double snrDb, double gain) = trial.Measure(trial.Accepted(new ReferenceLink { OffsetHz = offsetHz, SnrDb = 15 }));
+        (double snrDb, double gain) = trial.Measure(
+            trial.Accepted(new ReferenceLink { OffsetHz = offsetHz, SnrDb = 15 })
+        );
 
         Assert.Equal(15, snrDb, 0.2);
         Assert.Equal(1, gain, 0.01);
@@ -148,12 +194,21 @@ public class ReceiverTests
     [InlineData(4, 128, 0, 30)]
     [InlineData(16, 512, 200e6, 10)]
     [InlineData(64, 2048, 0, 17)]
-    public void Frames_that_share_one_symbol_order_do_not_flatter_the_result(int order, int symbols, double offsetHz, double snrDb)
+    public void Frames_that_share_one_symbol_order_do_not_flatter_the_result(
+        int order,
+        int symbols,
+        double offsetHz,
+        double snrDb
+    )
     {
         var frame = new Frame(Qam.Create(order), SymbolSequences.Balanced(order, symbols, 3));
         Trial trial = Trial.Of([.. Enumerable.Repeat(frame, 14000 / symbols)]);
 
-        Assert.Equal(snrDb, trial.Measure(trial.Accepted(new ReferenceLink { OffsetHz = offsetHz, SnrDb = snrDb })).SnrDb, 0.15);
+        Assert.Equal(
+            snrDb,
+            trial.Measure(trial.Accepted(new ReferenceLink { OffsetHz = offsetHz, SnrDb = snrDb })).SnrDb,
+            0.15
+        );
     }
 
     [Theory]
@@ -166,7 +221,14 @@ public class ReceiverTests
     {
         Trial trial = Trial.Of(format: Trial.Format with { DispersionPsPerNm = stated });
 
-        Reception reception = trial.Accepted(Realistic with { DispersionPsPerNm = actual, OffsetHz = -1e9, LinewidthHz = 0 });
+        Reception reception = trial.Accepted(
+            Realistic with
+            {
+                DispersionPsPerNm = actual,
+                OffsetHz = -1e9,
+                LinewidthHz = 0,
+            }
+        );
 
         Assert.InRange(trial.Measure(reception).SnrDb, 40, 100);
         Assert.Equal(reversed, reception.Link.DispersionReversed);
@@ -180,7 +242,14 @@ public class ReceiverTests
     {
         Trial trial = Trial.Of(Trial.QamFrames(4, 2048), new SignalFormat(symbolRateHz, rollOff));
 
-        Reception reception = trial.Accepted(Realistic with { OffsetHz = symbolRateHz / 32, BandwidthHz = 12e9, LinewidthHz = 0 });
+        Reception reception = trial.Accepted(
+            Realistic with
+            {
+                OffsetHz = symbolRateHz / 32,
+                BandwidthHz = 12e9,
+                LinewidthHz = 0,
+            }
+        );
 
         Assert.InRange(trial.Measure(reception).SnrDb, 35, 100);
     }
@@ -195,9 +264,18 @@ public class ReceiverTests
 
         for (int attempt = 0; attempt < 6; attempt++)
         {
-            float[][] volts = [.. capture.Volts.Select(channel => random.Next(2) == 0 ? channel : Array.ConvertAll(channel, sample => -sample))];
+            float[][] volts =
+            [
+                .. capture.Volts.Select(channel =>
+                    random.Next(2) == 0 ? channel : Array.ConvertAll(channel, sample => -sample)
+                ),
+            ];
             random.Shuffle<float[]>(volts);
-            Assert.Equal(straightDb, trial.Measure(Receiver.Receive(capture with { Volts = volts }, trial.Upload)).SnrDb, 0.01);
+            Assert.Equal(
+                straightDb,
+                trial.Measure(Receiver.Receive(capture with { Volts = volts }, trial.Upload)).SnrDb,
+                0.01
+            );
         }
     }
 
@@ -209,6 +287,15 @@ public class ReceiverTests
         var trial = new Trial(plan, frames, Transmitter.Shape(plan, frames, 1));
 
         Assert.All(Enumerable.Range(0, 40), step =>
-            Assert.InRange(trial.Measure(trial.Accepted(new ReferenceLink { Start = step / 40.0, ClockPpm = step % 2 == 0 ? 100 : -100 })).SnrDb, 45, 100));
+            Assert.InRange(
+                trial
+                    .Measure(
+                        trial.Accepted(new ReferenceLink { Start = step / 40.0, ClockPpm = step % 2 == 0 ? 100 : -100 })
+                    )
+                    .SnrDb,
+                45,
+                100
+            )
+        );
     }
 }

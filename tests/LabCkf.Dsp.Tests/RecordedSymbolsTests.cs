@@ -12,24 +12,25 @@ public sealed class RecordedSymbolsTests
     private static readonly Complex[] Sent = [.. Indices.Select(index => Qam64[index])];
     private static readonly Complex[] Received = Noisy(Sent, 18, 2);
 
-    public static TheoryData<string, string> Faults => new()
-    {
-        { "late", "3 symbol(s) late. Drop the first 3 received and the last 3 sent." },
-        { "early", "2500 symbol(s) early. Drop the first 2500 sent and the last 2500 received." },
-        { "conjugate", "mirrored" },
-        { "swapped axes, late", "1 symbol(s) late and mirrored" },
-        { "dropped", "1 symbol(s) early, and elsewhere they are in place" },
-        { "unsettled", "From about symbol 1 to" },
-        { "unrelated", "do not follow the sent ones at any delay" },
-        { "shorter", "10 symbol(s) early" },
-        { "oversampled", "2 samples a symbol" },
-        { "offset", "not steady" },
-        { "slip", "not steady" },
-        { "decisions", "decisions" },
-        { "real", "real numbers" },
-        { "zeros", "Could not align" },
-        { "NaN", "number 8 is not a finite" },
-    };
+    public static TheoryData<string, string> Faults =>
+        new()
+        {
+            { "late", "3 symbol(s) late. Drop the first 3 received and the last 3 sent." },
+            { "early", "2500 symbol(s) early. Drop the first 2500 sent and the last 2500 received." },
+            { "conjugate", "mirrored" },
+            { "swapped axes, late", "1 symbol(s) late and mirrored" },
+            { "dropped", "1 symbol(s) early, and elsewhere they are in place" },
+            { "unsettled", "From about symbol 1 to" },
+            { "unrelated", "do not follow the sent ones at any delay" },
+            { "shorter", "10 symbol(s) early" },
+            { "oversampled", "2 samples a symbol" },
+            { "offset", "not steady" },
+            { "slip", "not steady" },
+            { "decisions", "decisions" },
+            { "real", "real numbers" },
+            { "zeros", "Could not align" },
+            { "NaN", "number 8 is not a finite" },
+        };
 
     [Theory]
     [MemberData(nameof(Faults))]
@@ -61,7 +62,11 @@ public sealed class RecordedSymbolsTests
     public void Indices_of_another_order_are_refused()
     {
         AssertRefused([.. Indices.Select(index => (Complex)Qam64.Labels[index])], Received, "another order");
-        AssertRefused([.. Indices.Select(index => (Complex)(index is 20 or 21 ? 41 - index : index))], Received, "another order");
+        AssertRefused(
+            [.. Indices.Select(index => (Complex)(index is 20 or 21 ? 41 - index : index))],
+            Received,
+            "another order"
+        );
     }
 
     [Fact]
@@ -74,18 +79,29 @@ public sealed class RecordedSymbolsTests
 
     [Fact]
     public void Sound_records_pass_at_any_order_SNR_length_and_gain() =>
-        Gen.Select(SeededSampling.OneOf(4, 8, 16, 32, 64, 128, 256), SeededSampling.Between(3, 40), Gen.Int[600, 6000], Gen.ULong).SampleSeeded(150, (order, snrDb, count, seed) =>
-        {
-            Constellation points = seed % 2 == 0 ? Qam.Create(order) : Ipm.Create(order);
-            Complex[] sent = [.. SymbolSequences.Uniform(order, count, seed).Select(index => points[index])];
-            Complex gain = Math.Pow(10, (int)(seed % 9) - 4) * Turn(seed % 7);
+        Gen.Select(
+                SeededSampling.OneOf(4, 8, 16, 32, 64, 128, 256),
+                SeededSampling.Between(3, 40),
+                Gen.Int[600, 6000],
+                Gen.ULong
+            )
+            .SampleSeeded(150, (order, snrDb, count, seed) =>
+            {
+                Constellation points = seed % 2 == 0 ? Qam.Create(order) : Ipm.Create(order);
+                Complex[] sent = [.. SymbolSequences.Uniform(order, count, seed).Select(index => points[index])];
+                Complex gain = Math.Pow(10, (int)(seed % 9) - 4) * Turn(seed % 7);
 
-            var symbols = RecordedSymbols.Check([.. sent.Select(x => 3 * x)], [.. Noisy(sent, snrDb, seed + 1).Select(y => gain * y)], points, phaseIsLeftIn: false);
+                var symbols = RecordedSymbols.Check(
+                    [.. sent.Select(x => 3 * x)],
+                    [.. Noisy(sent, snrDb, seed + 1).Select(y => gain * y)],
+                    points,
+                    phaseIsLeftIn: false
+                );
 
-            Assert.Empty(symbols.Warnings);
-            Assert.Equal(snrDb, symbols.SnrDb, 0.8);
-            Assert.InRange(((symbols.Gain / gain) - 1).Magnitude, 0, 0.1);
-        });
+                Assert.Empty(symbols.Warnings);
+                Assert.Equal(snrDb, symbols.SnrDb, 0.8);
+                Assert.InRange(((symbols.Gain / gain) - 1).Magnitude, 0, 0.1);
+            });
 
     [Fact]
     public void Nonlinear_phase_and_compression_are_scored_and_not_refused()
@@ -100,24 +116,51 @@ public sealed class RecordedSymbolsTests
     [InlineData(0.3)]
     public void With_the_phase_left_in_only_the_level_and_the_offset_are_taken_off(double turnRad)
     {
-        var symbols = RecordedSymbols.Check(Sent, [.. Received.Select((y, n) => 0.2 * y * Turn(1 + (turnRad * n)))], Qam64, phaseIsLeftIn: true);
+        var symbols = RecordedSymbols.Check(
+            Sent,
+            [.. Received.Select((y, n) => 0.2 * y * Turn(1 + (turnRad * n)))],
+            Qam64,
+            phaseIsLeftIn: true
+        );
 
         Assert.Equal(18, symbols.SnrDb, 0.3);
-        Assert.All([0, Count / 2, Count - 1], n => Assert.InRange((new Complex(symbols.Received.I[n], symbols.Received.Q[n]) - (Received[n] * Turn(1))).Magnitude, 0, 0.08));
+        Assert.All([0, Count / 2, Count - 1], n =>
+            Assert.InRange(
+                (new Complex(symbols.Received.I[n], symbols.Received.Q[n]) - (Received[n] * Turn(1))).Magnitude,
+                0,
+                0.08
+            )
+        );
     }
 
     [Fact]
     public void A_record_without_noise_is_scored_with_a_warning() =>
-        Assert.Contains("no noise", Assert.Single(RecordedSymbols.Check(Sent, Sent, null, phaseIsLeftIn: false).Warnings), StringComparison.Ordinal);
+        Assert.Contains(
+            "no noise",
+            Assert.Single(RecordedSymbols.Check(Sent, Sent, null, phaseIsLeftIn: false).Warnings),
+            StringComparison.Ordinal
+        );
 
     private static void AssertRefused(Complex[] sent, Complex[] received, string saying) =>
-        Assert.Contains(saying, Assert.Throws<BadInputException>(() => RecordedSymbols.Check(sent, received, Qam64, phaseIsLeftIn: false)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            saying,
+            Assert
+                .Throws<BadInputException>(() => RecordedSymbols.Check(sent, received, Qam64, phaseIsLeftIn: false))
+                .Message,
+            StringComparison.Ordinal
+        );
 
     private static Complex Turn(double rad) => Complex.FromPolarCoordinates(1, rad);
 
     private static Complex[] Noisy(Complex[] sent, double snrDb, ulong seed)
     {
         var random = new SeededRandom(seed);
-        return [.. sent.Select(x => x + (Math.Sqrt(Math.Pow(10, -snrDb / 10) / 2) * new Complex(random.NextGaussian(), random.NextGaussian())))];
+        return
+        [
+            .. sent.Select(x =>
+                x
+                + (Math.Sqrt(Math.Pow(10, -snrDb / 10) / 2) * new Complex(random.NextGaussian(), random.NextGaussian()))
+            ),
+        ];
     }
 }

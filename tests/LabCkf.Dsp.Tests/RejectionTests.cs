@@ -4,7 +4,13 @@ namespace LabCkf.Dsp.Tests;
 
 public class RejectionTests
 {
-    private static readonly ReferenceLink Link = new() { SnrDb = 17, OffsetHz = 200e6, ClockPpm = 20, LinewidthHz = 100e3 };
+    private static readonly ReferenceLink Link = new()
+    {
+        SnrDb = 17,
+        OffsetHz = 200e6,
+        ClockPpm = 20,
+        LinewidthHz = 100e3,
+    };
     private static readonly Trial Sent = Trial.Of();
 
     /// <summary>The very same frames, sent under another seed.</summary>
@@ -63,9 +69,16 @@ public class RejectionTests
         Trial trial = Trial.Of(Trial.QamFrames(14, 1006));
         Upload old = Transmitter.Shape(trial.Plan, trial.Frames, 99);
         int cut = (int)(reached * old.I.Length);
-        Upload mixed = old with { I = [.. trial.Upload.I[..cut], .. old.I[cut..]], Q = [.. trial.Upload.Q[..cut], .. old.Q[cut..]] };
+        Upload mixed = old with
+        {
+            I = [.. trial.Upload.I[..cut], .. old.I[cut..]],
+            Q = [.. trial.Upload.Q[..cut], .. old.Q[cut..]],
+        };
 
-        Assert.Equal(RejectionKind.Stale, Receiver.Receive((Link with { SnrDb = snrDb }).Run(trial.Plan, mixed), trial.Upload).Rejection?.Kind);
+        Assert.Equal(
+            RejectionKind.Stale,
+            Receiver.Receive((Link with { SnrDb = snrDb }).Run(trial.Plan, mixed), trial.Upload).Rejection?.Kind
+        );
     }
 
     [Theory]
@@ -73,11 +86,18 @@ public class RejectionTests
     [InlineData(200e6, 17)]
     [InlineData(200e6, 6)]
     public void One_awg_channel_left_on_the_previous_upload_is_refused(double offsetHz, double snrDb) =>
-        Rejected((Link with { OffsetHz = offsetHz, SnrDb = snrDb }).Run(Sent.Plan, Sent.Upload with { Q = Previous.Q }));
+        Rejected(
+            (Link with { OffsetHz = offsetHz, SnrDb = snrDb }).Run(Sent.Plan, Sent.Upload with { Q = Previous.Q })
+        );
 
     [Fact]
     public void One_scope_channel_from_another_acquisition_is_refused() =>
-        Rejected(Good() with { Volts = [Good().Volts[0], (Link with { Start = 0.8, Seed = 2 }).Run(Sent.Plan, Sent.Upload).Volts[1]] });
+        Rejected(
+            Good() with
+            {
+                Volts = [Good().Volts[0], (Link with { Start = 0.8, Seed = 2 }).Run(Sent.Plan, Sent.Upload).Volts[1]],
+            }
+        );
 
     [Theory]
     [InlineData(0)]
@@ -86,21 +106,28 @@ public class RejectionTests
     {
         Capture capture = (Link with { OffsetHz = offsetHz, LinewidthHz = 0 }).Run(Sent.Plan, Sent.Upload);
 
-        Assert.Contains("The Q channel", Rejected(capture with { Volts = [capture.Volts[0], new float[capture.Length]] }).Message);
+        Assert.Contains(
+            "The Q channel",
+            Rejected(capture with { Volts = [capture.Volts[0], new float[capture.Length]] }).Message
+        );
     }
 
     [Theory]
     [InlineData(0)]
     [InlineData(1)]
     [InlineData(38_400)]
-    public void A_short_capture_is_partial(int samples) => Assert.Equal(RejectionKind.Partial, Rejected(Changed(channel => channel[..samples])).Kind);
+    public void A_short_capture_is_partial(int samples) =>
+        Assert.Equal(RejectionKind.Partial, Rejected(Changed(channel => channel[..samples])).Kind);
 
     [Theory]
     [InlineData(float.NaN)]
     [InlineData(float.PositiveInfinity)]
     [InlineData(9.9999e37f)]
     public void A_hole_in_the_record_is_partial(float hole) =>
-        Assert.Equal(RejectionKind.Partial, Rejected(Changed(channel => [.. channel[..9000], hole, .. channel[9001..]])).Kind);
+        Assert.Equal(
+            RejectionKind.Partial,
+            Rejected(Changed(channel => [.. channel[..9000], hole, .. channel[9001..]])).Kind
+        );
 
     [Theory]
     [InlineData(0)]
@@ -131,8 +158,17 @@ public class RejectionTests
         Capture capture = Good();
         foreach (int start in (int[])[1000, 13_000, 30_000, capture.Length - 4000])
         {
-            Capture disturbed = Changed(channel => [.. channel.Select((sample, n) => n >= start && n < start + samples ? factor * sample : sample)], capture);
-            Assert.True(Receiver.Receive(disturbed, Sent.Upload).Rejection?.Kind is RejectionKind.PoorFit or RejectionKind.CouldNotAlign, $"A {what} at {start} was not refused as a misfit.");
+            Capture disturbed = Changed(
+                channel =>
+                    [.. channel.Select((sample, n) => n >= start && n < start + samples ? factor * sample : sample)],
+                capture
+            );
+            Assert.True(
+                Receiver.Receive(disturbed, Sent.Upload).Rejection?.Kind
+                    is RejectionKind.PoorFit
+                        or RejectionKind.CouldNotAlign,
+                $"A {what} at {start} was not refused as a misfit."
+            );
         }
     }
 
@@ -140,7 +176,8 @@ public class RejectionTests
     [InlineData(1)]
     [InlineData(5)]
     [InlineData(1024)]
-    public void Samples_lost_in_the_middle_are_refused(int lost) => Rejected(Changed(channel => [.. channel[..30_000], .. channel[(30_000 + lost)..]]));
+    public void Samples_lost_in_the_middle_are_refused(int lost) =>
+        Rejected(Changed(channel => [.. channel[..30_000], .. channel[(30_000 + lost)..]]));
 
     [Fact]
     public void An_snr_below_the_limit_is_refused_and_still_reported()
@@ -157,18 +194,23 @@ public class RejectionTests
         Capture capture = Good();
         for (ulong seed = 0; seed < 30; seed++)
         {
-            Rejected(Changed(
-                channel =>
-                {
-                    float[][] stretches = [.. channel.Chunk(2600 + (97 * (int)seed))];
-                    new SeededRandom(seed).Shuffle<float[]>(stretches);
-                    return [.. stretches.SelectMany(stretch => stretch)];
-                },
-                capture));
+            Rejected(
+                Changed(
+                    channel =>
+                    {
+                        float[][] stretches = [.. channel.Chunk(2600 + (97 * (int)seed))];
+                        new SeededRandom(seed).Shuffle<float[]>(stretches);
+                        return [.. stretches.SelectMany(stretch => stretch)];
+                    },
+                    capture
+                )
+            );
         }
     }
 
     [Fact]
     public void Three_channels_are_bad_input() =>
-        Assert.Throws<BadInputException>(() => Receiver.Receive(new Capture([new float[9], new float[9], new float[9]], 1e-11), Sent.Upload));
+        Assert.Throws<BadInputException>(() =>
+            Receiver.Receive(new Capture([new float[9], new float[9], new float[9]], 1e-11), Sent.Upload)
+        );
 }

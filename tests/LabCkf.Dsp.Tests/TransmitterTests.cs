@@ -21,14 +21,19 @@ public class TransmitterTests
     public void The_loop_is_the_periodic_root_raised_cosine_signal_so_it_has_no_seam(double rollOff)
     {
         Upload upload = Trial.Of(format: new SignalFormat(32e9, rollOff) { HeadroomDb = 14 }).Upload;
-        Complex[] waveform = Transform(upload.I, upload.Q), symbols = Transform(upload.Loop.I, upload.Loop.Q);
+        Complex[] waveform = Transform(upload.I, upload.Q),
+            symbols = Transform(upload.Loop.I, upload.Loop.Q);
 
-        double error = 0, power = 0;
+        double error = 0,
+            power = 0;
         for (int bin = -waveform.Length / 2; bin < waveform.Length / 2; bin++)
         {
             double beyondFlat = Math.Clamp(Math.Abs((double)bin / symbols.Length) - ((1 - rollOff) / 2), 0, rollOff);
             double raisedCosine = (1 + Math.Cos(Math.PI * beyondFlat / rollOff)) / 2;
-            Complex expected = Math.Sqrt(2 * raisedCosine) * Math.Pow(10, -14.0 / 20) * symbols[(bin + symbols.Length) % symbols.Length];
+            Complex expected =
+                Math.Sqrt(2 * raisedCosine)
+                * Math.Pow(10, -14.0 / 20)
+                * symbols[(bin + symbols.Length) % symbols.Length];
             error += Math.Pow((waveform[(bin + waveform.Length) % waveform.Length] - expected).Magnitude, 2);
             power += Math.Pow(expected.Magnitude, 2);
         }
@@ -41,18 +46,26 @@ public class TransmitterTests
     {
         double[] peaky = [.. Qam.Create(64).Coordinates];
         peaky[0] *= 2;
-        Frame[] Frames(Constellation points) => [.. Enumerable.Range(0, 6).Select(frame => new Frame(points, SymbolSequences.Balanced(points.Order, 2048, (ulong)frame)))];
+        Frame[] Frames(Constellation points) =>
+            [
+                .. Enumerable
+                    .Range(0, 6)
+                    .Select(frame => new Frame(points, SymbolSequences.Balanced(points.Order, 2048, (ulong)frame))),
+            ];
 
         Upload[] uploads = [Trial.Of(Frames(Qam.Create(4))).Upload, Trial.Of(Frames(new Constellation(peaky))).Upload];
 
-        Assert.All(uploads, upload => Assert.Equal(0.2512, Math.Sqrt((Math.Pow(Rms(upload.I), 2) + Math.Pow(Rms(upload.Q), 2)) / 2), 0.0003));
+        Assert.All(uploads, upload =>
+            Assert.Equal(0.2512, Math.Sqrt((Math.Pow(Rms(upload.I), 2) + Math.Pow(Rms(upload.Q), 2)) / 2), 0.0003)
+        );
         Assert.True(uploads[1].I.Max(Math.Abs) > 1.3 * uploads[0].I.Max(Math.Abs));
     }
 
     [Fact]
     public void Samples_past_full_scale_are_held_there_and_counted()
     {
-        Upload clean = Trial.Of(format: Trial.Format with { HeadroomDb = 26 }).Upload, hot = Trial.Of(format: Trial.Format with { HeadroomDb = 6 }).Upload;
+        Upload clean = Trial.Of(format: Trial.Format with { HeadroomDb = 26 }).Upload,
+            hot = Trial.Of(format: Trial.Format with { HeadroomDb = 6 }).Upload;
 
         Assert.Equal(0, clean.ClippedSamples);
         Assert.Equal(clean.I.Concat(clean.Q).Count(sample => Math.Abs(sample) > 0.1), hot.ClippedSamples, 1.0);

@@ -13,9 +13,22 @@ internal sealed record Trial(UploadPlan Plan, IReadOnlyList<Frame> Frames, Uploa
     public static readonly SignalFormat Format = new(32e9);
 
     public static Frame[] QamFrames(int count, int symbols, ulong seed = 1, int order = 64) =>
-        [.. Enumerable.Range(0, count).Select(frame => new Frame(Qam.Create(order), SymbolSequences.Uniform(order, symbols, (seed * 1000) + (ulong)frame)))];
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(frame => new Frame(
+                    Qam.Create(order),
+                    SymbolSequences.Uniform(order, symbols, (seed * 1000) + (ulong)frame)
+                )),
+        ];
 
-    public static Trial Of(IReadOnlyList<Frame> frames = null, SignalFormat format = null, WaveformLimits awg = null, double scopeRateHz = 80e9, ulong seed = 1)
+    public static Trial Of(
+        IReadOnlyList<Frame> frames = null,
+        SignalFormat format = null,
+        WaveformLimits awg = null,
+        double scopeRateHz = 80e9,
+        ulong seed = 1
+    )
     {
         var plan = new UploadPlan(format ?? Format, awg ?? SmallAwg, new CaptureLimits(scopeRateHz, 1 << 24));
         frames ??= QamFrames(6, 2048, seed);
@@ -34,7 +47,10 @@ internal sealed record Trial(UploadPlan Plan, IReadOnlyList<Frame> Frames, Uploa
     /// <summary>The SNR and the gain of the frames themselves, with one phase taken off each run of symbols.</summary>
     public (double SnrDb, double Gain) Measure(Reception reception, int runSymbols = 128)
     {
-        double match = 0, sentEnergy = 0, receivedEnergy = 0, freedoms = 0;
+        double match = 0,
+            sentEnergy = 0,
+            receivedEnergy = 0,
+            freedoms = 0;
         foreach ((Frame frame, ReceivedFrame received) in Frames.Zip(reception.Frames))
         {
             Assert.Equal(frame.Symbols.Length, received.Length);
@@ -44,7 +60,8 @@ internal sealed record Trial(UploadPlan Plan, IReadOnlyList<Frame> Frames, Uploa
                 Complex sum = 0;
                 for (int n = start; n < Math.Min(i.Length, start + runSymbols); n++)
                 {
-                    Complex x = new(i[n], q[n]), y = new(received.I[n], received.Q[n]);
+                    Complex x = new(i[n], q[n]),
+                        y = new(received.I[n], received.Q[n]);
                     sum += y * Complex.Conjugate(x);
                     sentEnergy += (x * Complex.Conjugate(x)).Real;
                     receivedEnergy += (y * Complex.Conjugate(y)).Real;

@@ -32,10 +32,22 @@ public class UploadPlanTests
     [InlineData("33512B", 10e6, 25e6)]
     [InlineData("33622A", 10e6, 1.25e9)]
     [InlineData("fixed at 92 GSa/s", 32e9, 80e9)]
-    public void Every_kind_of_awg_gets_a_waveform_that_it_can_play_and_that_comes_back(string model, double symbolRateHz, double scopeRateHz)
+    public void Every_kind_of_awg_gets_a_waveform_that_it_can_play_and_that_comes_back(
+        string model,
+        double symbolRateHz,
+        double scopeRateHz
+    )
     {
         WaveformLimits awg = Awgs[model];
-        Trial trial = Trial.Of(Trial.QamFrames(2, 1000), new SignalFormat(symbolRateHz), awg with { MaxSamples = Math.Min(awg.MaxSamples, 1 << 20) }, scopeRateHz);
+        Trial trial = Trial.Of(
+            Trial.QamFrames(2, 1000),
+            new SignalFormat(symbolRateHz),
+            awg with
+            {
+                MaxSamples = Math.Min(awg.MaxSamples, 1 << 20),
+            },
+            scopeRateHz
+        );
 
         AssertPlayable(awg, trial.Plan, trial.Upload.Loop.Length, trial.Upload.I.Length);
         Assert.InRange(trial.Measure(trial.Accepted(new ReferenceLink { ScopeRateHz = scopeRateHz })).SnrDb, 48, 100);
@@ -43,18 +55,32 @@ public class UploadPlanTests
 
     [Fact]
     public void Any_symbol_rate_that_an_awg_can_carry_is_planned_within_every_limit() =>
-        Gen.Select(SeededSampling.OneOf([.. Awgs.Keys.SkipLast(1)]), SeededSampling.Between(1.2, 20), SeededSampling.Between(1.2, 8), Gen.Int[200_000, 100_000_000]).SampleSeeded(200, drawn =>
-        {
-            (string model, double awgSamplesPerSymbol, double scopeSamplesPerSymbol, int scopeSamples) = drawn;
-            WaveformLimits awg = Awgs[model];
-            double rateHz = awg.Rates[^1].HighHz / awgSamplesPerSymbol;
-            var plan = new UploadPlan(new SignalFormat(rateHz), awg, new CaptureLimits(rateHz * scopeSamplesPerSymbol, scopeSamples));
+        Gen.Select(
+                SeededSampling.OneOf([.. Awgs.Keys.SkipLast(1)]),
+                SeededSampling.Between(1.2, 20),
+                SeededSampling.Between(1.2, 8),
+                Gen.Int[200_000, 100_000_000]
+            )
+            .SampleSeeded(200, drawn =>
+            {
+                (string model, double awgSamplesPerSymbol, double scopeSamplesPerSymbol, int scopeSamples) = drawn;
+                WaveformLimits awg = Awgs[model];
+                double rateHz = awg.Rates[^1].HighHz / awgSamplesPerSymbol;
+                var plan = new UploadPlan(
+                    new SignalFormat(rateHz),
+                    awg,
+                    new CaptureLimits(rateHz * scopeSamplesPerSymbol, scopeSamples)
+                );
 
-            AssertPlayable(awg, plan, plan.MaxLoopSymbols, plan.AwgSamples(plan.MaxLoopSymbols));
-            AssertPlayable(awg, plan, plan.LoopSymbols(1), plan.AwgSamples(plan.LoopSymbols(1)));
-            Assert.InRange(plan.MaxCaptureSamples, (plan.MaxLoopSymbols + plan.MaxFrameSymbols) * scopeSamplesPerSymbol, scopeSamples);
-            Assert.InRange(plan.MaxFrameSymbols, 1024, plan.MaxBatchSymbols / 2);
-        });
+                AssertPlayable(awg, plan, plan.MaxLoopSymbols, plan.AwgSamples(plan.MaxLoopSymbols));
+                AssertPlayable(awg, plan, plan.LoopSymbols(1), plan.AwgSamples(plan.LoopSymbols(1)));
+                Assert.InRange(
+                    plan.MaxCaptureSamples,
+                    (plan.MaxLoopSymbols + plan.MaxFrameSymbols) * scopeSamplesPerSymbol,
+                    scopeSamples
+                );
+                Assert.InRange(plan.MaxFrameSymbols, 1024, plan.MaxBatchSymbols / 2);
+            });
 
     [Fact]
     public void An_M8195A_runs_slowly_so_that_an_iteration_takes_four_uploads_and_not_five()
@@ -67,19 +93,23 @@ public class UploadPlanTests
 
     [Fact]
     public void Fitted_frames_are_near_the_wanted_length_and_never_cost_an_extra_upload() =>
-        Gen.Select(Gen.Int[1, 512], SeededSampling.OneOf(4, 16, 64, 256), Gen.Int[16, 64]).SampleSeeded(300, drawn =>
-        {
-            (int frames, int order, int wanted) = (2 * drawn.Item1, drawn.Item2, drawn.Item2 * drawn.Item3);
-            var plan = new UploadPlan(Trial.Format, Trial.M8195A, DeepScope);
-            int Uploads(int symbols) => ((frames - 1) / plan.FramesPerUpload(symbols)) + 1;
+        Gen.Select(Gen.Int[1, 512], SeededSampling.OneOf(4, 16, 64, 256), Gen.Int[16, 64])
+            .SampleSeeded(300, drawn =>
+            {
+                (int frames, int order, int wanted) = (2 * drawn.Item1, drawn.Item2, drawn.Item2 * drawn.Item3);
+                var plan = new UploadPlan(Trial.Format, Trial.M8195A, DeepScope);
+                int Uploads(int symbols) => ((frames - 1) / plan.FramesPerUpload(symbols)) + 1;
 
-            int fitted = plan.FitFrameSymbols(frames, wanted, order);
+                int fitted = plan.FitFrameSymbols(frames, wanted, order);
 
-            Assert.Equal(0, fitted % order);
-            Assert.InRange(fitted, 0.8 * wanted, 1.25 * wanted);
-            Assert.InRange(Uploads(fitted), 1, Uploads(wanted));
-            Assert.True(Uploads(fitted) == 1 || fitted + order > 1.25 * wanted || Uploads(fitted + order) > Uploads(fitted), "There was room for longer frames.");
-        });
+                Assert.Equal(0, fitted % order);
+                Assert.InRange(fitted, 0.8 * wanted, 1.25 * wanted);
+                Assert.InRange(Uploads(fitted), 1, Uploads(wanted));
+                Assert.True(
+                    Uploads(fitted) == 1 || fitted + order > 1.25 * wanted || Uploads(fitted + order) > Uploads(fitted),
+                    "There was room for longer frames."
+                );
+            });
 
     [Theory]
     [InlineData("AWG70002", 32e9, 80e9, 1e7, "Lower the symbol rate to 22.7273 GBd")]
@@ -88,8 +118,21 @@ public class UploadPlanTests
     [InlineData("M8195A", 32e9, 80e9, 1e4, "allow more samples")]
     [InlineData("fixed at 92 GSa/s", 31.41592653e9, 80e9, 1e7, "such as 30.6667 GBd")]
     [InlineData("M8195A", double.NaN, 80e9, 1e7, "symbol rate of NaN")]
-    public void An_impossible_bench_is_refused_with_the_remedy(string model, double symbolRateHz, double scopeRateHz, double scopeSamples, string remedy) =>
-        Assert.Contains(remedy, Assert.Throws<BadInputException>(() => new UploadPlan(new(symbolRateHz), Awgs[model], new(scopeRateHz, (long)scopeSamples))).Message);
+    public void An_impossible_bench_is_refused_with_the_remedy(
+        string model,
+        double symbolRateHz,
+        double scopeRateHz,
+        double scopeSamples,
+        string remedy
+    ) =>
+        Assert.Contains(
+            remedy,
+            Assert
+                .Throws<BadInputException>(() =>
+                    new UploadPlan(new(symbolRateHz), Awgs[model], new(scopeRateHz, (long)scopeSamples))
+                )
+                .Message
+        );
 
     private static void AssertPlayable(WaveformLimits awg, UploadPlan plan, int symbols, int samples)
     {

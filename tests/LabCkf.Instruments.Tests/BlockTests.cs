@@ -26,7 +26,8 @@ public sealed class BlockTests
     [InlineData("C1:WF ALL,#9000000003abc\n")]
     [InlineData("#(3)abc\n")]
     [InlineData("#3003abc\n")]
-    public async Task Every_form_of_header_is_read(string reply) => Assert.Equal("abc"u8.ToArray(), await ReadAsync(Wire.Bytes(reply)));
+    public async Task Every_form_of_header_is_read(string reply) =>
+        Assert.Equal("abc"u8.ToArray(), await ReadAsync(Wire.Bytes(reply)));
 
     [Theory]
     [InlineData("#2-1x\n", "malformed")]
@@ -35,28 +36,41 @@ public sealed class BlockTests
     [InlineData("#0abc\n", "states no length")]
     [InlineData("-113,\"Undefined header\"\n", "Undefined header")]
     public async Task A_reply_that_is_no_block_is_a_link_fault(string reply, string message) =>
-        Assert.Contains(message, (await Assert.ThrowsAsync<LinkFaultException>(() => ReadAsync(Wire.Bytes(reply)))).Message);
+        Assert.Contains(
+            message,
+            (await Assert.ThrowsAsync<LinkFaultException>(() => ReadAsync(Wire.Bytes(reply)))).Message
+        );
 
     [Theory]
     [InlineData("#15abc", "ended after 4 of 5")]
     [InlineData("#12abc", "longer than")]
     public async Task A_block_that_disagrees_with_its_end_mark_is_a_link_fault(string reply, string message)
     {
-        await using ScpiSession session = await new Transcript($"> *IDN?\n< {Wire.Identity}\n> DATA?\n< {reply}").OpenSessionAsync(Wire.Patient);
-        Assert.Contains(message, (await Assert.ThrowsAsync<LinkFaultException>(() => session.AskBlockAsync("DATA?"))).Message);
+        await using ScpiSession session = await new Transcript(
+            $"> *IDN?\n< {Wire.Identity}\n> DATA?\n< {reply}"
+        ).OpenSessionAsync(Wire.Patient);
+        Assert.Contains(
+            message,
+            (await Assert.ThrowsAsync<LinkFaultException>(() => session.AskBlockAsync("DATA?"))).Message
+        );
     }
 
     [Fact]
     public async Task A_block_over_the_limit_is_refused_before_anything_is_allocated()
     {
         // A transcript never yields, so the whole exchange is counted on this thread.
-        await using ScpiSession session = await new Transcript($"> *IDN?\n< {Wire.Identity}\n> DATA?\n< #9999999999").OpenSessionAsync();
+        await using ScpiSession session = await new Transcript(
+            $"> *IDN?\n< {Wire.Identity}\n> DATA?\n< #9999999999"
+        ).OpenSessionAsync();
         long before = GC.GetAllocatedBytesForCurrentThread();
         Task<byte[]> reading = session.AskBlockAsync("DATA?");
         long allocated = GC.GetAllocatedBytesForCurrentThread() - before;
 
         Assert.True(reading.IsCompleted);
-        Assert.Contains("999999999 bytes, over the limit of 536870912", (await Assert.ThrowsAsync<ValueRefusedException>(() => reading)).Message);
+        Assert.Contains(
+            "999999999 bytes, over the limit of 536870912",
+            (await Assert.ThrowsAsync<ValueRefusedException>(() => reading)).Message
+        );
         Assert.InRange(allocated, 0, 1 << 20);
     }
 
@@ -65,7 +79,10 @@ public sealed class BlockTests
     {
         using var server = LoopbackServer.Answering(_ => new byte[MessageReader.MaxLineBytes + 1]);
         await using ScpiSession session = await ScpiSession.OpenAsync(server.SocketResource, Wire.Patient, default);
-        Assert.Contains("longer than the limit", (await Assert.ThrowsAsync<LinkFaultException>(() => session.AskAsync("X?"))).Message);
+        Assert.Contains(
+            "longer than the limit",
+            (await Assert.ThrowsAsync<LinkFaultException>(() => session.AskAsync("X?"))).Message
+        );
     }
 
     [Theory]
@@ -80,15 +97,35 @@ public sealed class BlockTests
 
     [Fact]
     public Task A_block_and_the_next_line_survive_any_cutting_into_pieces() =>
-        Gen.Select(Gen.Byte[8, 14].Array[0, 60], Gen.Int[1, 20], Gen.Bool, Gen.Int[0, 2].Select(length => "\r\n"[^length..])).SampleAsync(async (data, piece, marksEnd, tail) =>
-        {
-            var reader = new MessageReader(new Pieces([[.. Wire.Block(data), .. Wire.Bytes(tail)], Wire.Bytes("next\r\n")], piece, marksEnd));
-            using var deadline = new Deadline(Wire.Patient.Timeout, default);
-            byte[] block = new byte[(await reader.ReadBlockHeaderAsync(deadline)).Value];
-            await reader.ReadBlockAsync(block, deadline);
-            Assert.Equal(data, block);
-            Assert.Equal("next", await reader.ReadLineAsync(deadline));
-        }, seed: "0000000000a1", iter: 500, threads: 1);
+        Gen.Select(
+                Gen.Byte[8, 14].Array[0, 60],
+                Gen.Int[1, 20],
+                Gen.Bool,
+                Gen.Int[0, 2].Select(length => "\r\n"[^length..])
+            )
+            .SampleAsync(
+                async (data, piece, marksEnd, tail) =>
+                {
+                    var reader = new MessageReader(
+                        new Pieces(
+                            [
+                                [.. Wire.Block(data), .. Wire.Bytes(tail)],
+                                Wire.Bytes("next\r\n"),
+                            ],
+                            piece,
+                            marksEnd
+                        )
+                    );
+                    using var deadline = new Deadline(Wire.Patient.Timeout, default);
+                    byte[] block = new byte[(await reader.ReadBlockHeaderAsync(deadline)).Value];
+                    await reader.ReadBlockAsync(block, deadline);
+                    Assert.Equal(data, block);
+                    Assert.Equal("next", await reader.ReadLineAsync(deadline));
+                },
+                seed: "0000000000a1",
+                iter: 500,
+                threads: 1
+            );
 
     /// <summary>Reads the block twice over a raw socket, and checks that the link is still in step.</summary>
     private static async Task<byte[]> ReadAsync(byte[] reply, int? indefiniteBytes = null)
@@ -104,11 +141,17 @@ public sealed class BlockTests
 
     private sealed class Pieces(byte[][] messages, int pieceBytes, bool marksEnd) : ITransport
     {
-        private int _message, _offset;
+        private int _message,
+            _offset;
 
         public bool MarksEnd => marksEnd;
 
-        public ValueTask<ReadResult> ReadAsync(Memory<byte> buffer, bool isBinary, TimeSpan timeout, CancellationToken ct)
+        public ValueTask<ReadResult> ReadAsync(
+            Memory<byte> buffer,
+            bool isBinary,
+            TimeSpan timeout,
+            CancellationToken ct
+        )
         {
             byte[] message = messages[_message];
             int count = Math.Min(Math.Min(pieceBytes, buffer.Length), message.Length - _offset);
@@ -118,7 +161,8 @@ public sealed class BlockTests
             return ValueTask.FromResult(new ReadResult(count, isEnd && marksEnd));
         }
 
-        public ValueTask WriteAsync(ReadOnlyMemory<byte> data, bool isLast, TimeSpan timeout, CancellationToken ct) => throw new NotSupportedException();
+        public ValueTask WriteAsync(ReadOnlyMemory<byte> data, bool isLast, TimeSpan timeout, CancellationToken ct) =>
+            throw new NotSupportedException();
 
         public ValueTask ClearAsync(TimeSpan timeout, CancellationToken ct) => throw new NotSupportedException();
 

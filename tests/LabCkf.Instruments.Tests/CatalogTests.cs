@@ -22,19 +22,30 @@ public sealed class CatalogTests
     [InlineData("KEYSIGHT TECHNOLOGIES,DSO-X 3034A,MY1,2.4", "for which there is no driver")]
     [InlineData("Agilent Technologies,33522B,MY1,5.00-1.19-2.00-58-00", "an AWG, not an oscilloscope")]
     public async Task The_wrong_instrument_is_named(string identity, string message) =>
-        Assert.Contains(message, (await Assert.ThrowsAsync<InstrumentSetupException>(() => new Transcript($"> *IDN?\n< {identity}").OpenAsync<IOscilloscope>())).Message);
+        Assert.Contains(
+            message,
+            (
+                await Assert.ThrowsAsync<InstrumentSetupException>(() =>
+                    new Transcript($"> *IDN?\n< {identity}").OpenAsync<IOscilloscope>()
+                )
+            ).Message
+        );
 
     [Fact]
     public async Task An_unknown_model_can_be_driven_as_a_known_one()
     {
-        await using IOscilloscope scope = await new Transcript($"> *IDN?\n< {Wire.Identity}").OpenAsync<IOscilloscope>(new() { Model = "mso56" });
+        await using IOscilloscope scope = await new Transcript($"> *IDN?\n< {Wire.Identity}").OpenAsync<IOscilloscope>(
+            new() { Model = "mso56" }
+        );
         Assert.Equal(("Mock", 6), (scope.Identity.Model, scope.Capabilities.ChannelCount));
     }
 
     [Fact]
     public async Task An_HA9_that_ignores_the_star_is_asked_again_without_it()
     {
-        var wire = new Transcript("> *IDN?\n! no answer\n=\n> IDN?\n< JDS UNIPHASE HA9L,01, 123,2.5\n> ATT? MAX\n< 100.0000");
+        var wire = new Transcript(
+            "> *IDN?\n! no answer\n=\n> IDN?\n< JDS UNIPHASE HA9L,01, 123,2.5\n> ATT? MAX\n< 100.0000"
+        );
         await using IAttenuator attenuator = await wire.OpenAsync<IAttenuator>();
         Assert.Equal(new("JDS UNIPHASE", "HA9L", "123", "2.5"), attenuator.Identity);
     }
@@ -42,7 +53,8 @@ public sealed class CatalogTests
     [Fact]
     public async Task A_two_channel_M8195A_has_outputs_1_and_4_and_stops_without_touching_the_others()
     {
-        var wire = new Transcript("""
+        var wire = new Transcript(
+            """
             > *IDN?
             < Keysight Technologies,M8195A,DE1,4.0
             > *OPT?
@@ -56,10 +68,14 @@ public sealed class CatalogTests
             < 0
             > :OUTP4?
             < 1
-            """);
+            """
+        );
         await using IAwg awg = await wire.OpenAsync<IAwg>();
         Assert.Equal([1, 4], awg.Capabilities.Outputs);
-        Assert.Contains("outputs [4] are on", (await Assert.ThrowsAsync<InstrumentErrorException>(() => awg.StopAsync(default))).Message);
+        Assert.Contains(
+            "outputs [4] are on",
+            (await Assert.ThrowsAsync<InstrumentErrorException>(() => awg.StopAsync(default))).Message
+        );
     }
 
     [Fact]
@@ -71,7 +87,11 @@ public sealed class CatalogTests
             await session.AskAsync(":INP1:OFFS 10;*OPC?");
         }
 
-        await using IAttenuator attenuator = await DriverCatalog.BuiltIn.OpenAsync<IAttenuator>(instrument.Resource, new() { Link = Wire.Patient }, default);
+        await using IAttenuator attenuator = await DriverCatalog.BuiltIn.OpenAsync<IAttenuator>(
+            instrument.Resource,
+            new() { Link = Wire.Patient },
+            default
+        );
         Assert.Equal(12, await attenuator.SetAttenuationAsync(12, default));
         Assert.Equal((0, 12), (attenuator.AttenuationRangeDb.Min, instrument.Attenuator.AttenuationDb));
     }
@@ -80,13 +100,21 @@ public sealed class CatalogTests
     public async Task A_slot_that_the_model_lacks_is_refused()
     {
         var wire = new Transcript("> *IDN?\n< Keysight Technologies,N7764A,MY1,1.0");
-        Assert.Contains("Choose from 1, 3, 5, 7", (await Assert.ThrowsAsync<InstrumentSetupException>(() => wire.OpenAsync<IAttenuator>(new() { Slot = 2 }))).Message);
+        Assert.Contains(
+            "Choose from 1, 3, 5, 7",
+            (
+                await Assert.ThrowsAsync<InstrumentSetupException>(() =>
+                    wire.OpenAsync<IAttenuator>(new() { Slot = 2 })
+                )
+            ).Message
+        );
     }
 
     [Fact]
     public async Task An_empty_slot_is_told_from_a_broken_link()
     {
-        var wire = new Transcript("""
+        var wire = new Transcript(
+            """
             > *IDN?
             < Agilent Technologies,8163B,MY1,1.0
             > :INP1:ATT? MIN
@@ -100,8 +128,16 @@ public sealed class CatalogTests
             < -303,"Module slot empty"
             > :SYST:ERR?
             < +0,"No error"
-            """);
-        Assert.Contains("Module slot empty", (await Assert.ThrowsAsync<InstrumentSetupException>(() => wire.OpenAsync<IAttenuator>(new() { Link = Wire.Patient }))).Message);
+            """
+        );
+        Assert.Contains(
+            "Module slot empty",
+            (
+                await Assert.ThrowsAsync<InstrumentSetupException>(() =>
+                    wire.OpenAsync<IAttenuator>(new() { Link = Wire.Patient })
+                )
+            ).Message
+        );
     }
 
     [Fact]
@@ -117,7 +153,8 @@ public sealed class CatalogTests
     [Fact]
     public async Task The_example_driver_loads_from_its_file_and_refuses_a_value_that_was_clipped()
     {
-        var wire = new Transcript("""
+        var wire = new Transcript(
+            """
             > *IDN?
             < ACME Photonics,VOA-2,17,1.0
             > *OPC?
@@ -130,9 +167,17 @@ public sealed class CatalogTests
             < 0,"No error"
             > :INP1:ATT?
             < 35
-            """);
-        await using IAttenuator attenuator = await wire.OpenAsync<IAttenuator>(catalog: DriverCatalog.BuiltIn.WithAssembly(Example));
-        Assert.Contains("settled on 35 dB", (await Assert.ThrowsAsync<ValueRefusedException>(() => attenuator.SetAttenuationAsync(38.5, default))).Message);
+            """
+        );
+        await using IAttenuator attenuator = await wire.OpenAsync<IAttenuator>(
+            catalog: DriverCatalog.BuiltIn.WithAssembly(Example)
+        );
+        Assert.Contains(
+            "settled on 35 dB",
+            (
+                await Assert.ThrowsAsync<ValueRefusedException>(() => attenuator.SetAttenuationAsync(38.5, default))
+            ).Message
+        );
         wire.AssertFinished();
     }
 
@@ -140,23 +185,36 @@ public sealed class CatalogTests
     public async Task The_example_driver_works_an_instrument_that_speaks_its_commands()
     {
         using var instrument = VirtualInstrument.Start("N7764A");
-        await using IAttenuator attenuator = await DriverCatalog.BuiltIn.WithAssembly(Example)
+        await using IAttenuator attenuator = await DriverCatalog
+            .BuiltIn.WithAssembly(Example)
             .OpenAsync<IAttenuator>(instrument.Resource, new() { Model = "VOA-1", Link = Wire.Patient }, default);
         await attenuator.SetWavelengthAsync(1310, default);
         await attenuator.SetAttenuationAsync(20, default);
         await attenuator.SetShutterAsync(true, default);
-        Assert.Equal(("AcmeVoa", 20, true), (attenuator.GetType().Name, instrument.Attenuator.AttenuationDb, instrument.Attenuator.IsOpen));
+        Assert.Equal(
+            ("AcmeVoa", 20, true),
+            (attenuator.GetType().Name, instrument.Attenuator.AttenuationDb, instrument.Attenuator.IsOpen)
+        );
     }
 
     [Fact]
-    public void The_docs_show_the_example_as_it_is_compiled() => Assert.Contains(Read("examples/driver/AcmeVoa.cs"), Read("docs/adding-an-instrument.md"));
+    public void The_docs_show_the_example_as_it_is_compiled() =>
+        Assert.Contains(Read("examples/driver/AcmeVoa.cs"), Read("docs/adding-an-instrument.md"));
 
     [Theory]
     [InlineData("missing.dll", "no such file")]
     [InlineData("LabCkf.Instruments.Tests.deps.json", "not a .NET assembly")]
     [InlineData("LabCkf.Scpi.dll", "holds no driver")]
     public void A_file_without_drivers_is_explained(string file, string message) =>
-        Assert.Contains(message, Assert.Throws<InstrumentSetupException>(() => DriverCatalog.BuiltIn.WithAssembly(Path.Combine(AppContext.BaseDirectory, file))).Message);
+        Assert.Contains(
+            message,
+            Assert
+                .Throws<InstrumentSetupException>(() =>
+                    DriverCatalog.BuiltIn.WithAssembly(Path.Combine(AppContext.BaseDirectory, file))
+                )
+                .Message
+        );
 
-    private static string Read(string path) => File.ReadAllText(Path.Combine(Repository.Root, path)).ReplaceLineEndings("\n");
+    private static string Read(string path) =>
+        File.ReadAllText(Path.Combine(Repository.Root, path)).ReplaceLineEndings("\n");
 }

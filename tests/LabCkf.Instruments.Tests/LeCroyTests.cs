@@ -14,7 +14,11 @@ public sealed class LeCroyTests
 
         Assert.Equal((502, 1, 0), (pulse.Volts.Length, pulse.Segments, pulse.ClippedSamples));
         Assert.Equal(0.0057997689768671985, pulse.Volts.Take(100).Average(volts => (double)volts), 1e-7);
-        Assert.Equal(4.254989846811945e-9, pulse.StartSeconds + Array.IndexOf(pulse.Volts, pulse.Volts.Max()) * pulse.SampleIntervalSeconds, 1e-14);
+        Assert.Equal(
+            4.254989846811945e-9,
+            pulse.StartSeconds + Array.IndexOf(pulse.Volts, pulse.Volts.Max()) * pulse.SampleIntervalSeconds,
+            1e-14
+        );
         Assert.Equal(-1.335907, pulse.Volts.Min(), 1e-6);
         Assert.Equal(2.503940, pulse.Volts.Max(), 1e-6);
     }
@@ -58,19 +62,26 @@ public sealed class LeCroyTests
     [Fact]
     public async Task Pitfall14_a_scope_that_is_set_to_VICP_names_the_setting()
     {
-        var wire = new Transcript("""
+        var wire = new Transcript(
+            """
             > *IDN?
             < *IDN LECROY,WM830ZI,LCRY1,8.1.0
             > COMM_HEADER?
             < WARNING : CURRENT REMOTE CONTROL INTERFACE IS TCPIP
-            """);
-        Assert.Contains("choose LXI (VXI11)", (await Assert.ThrowsAsync<InstrumentSetupException>(() => wire.OpenAsync<IOscilloscope>())).Message);
+            """
+        );
+        Assert.Contains(
+            "choose LXI (VXI11)",
+            (await Assert.ThrowsAsync<InstrumentSetupException>(() => wire.OpenAsync<IOscilloscope>())).Message
+        );
     }
 
     /// <summary>A trace file is the block that the scope would send, so it takes the same path as one.</summary>
     private static async Task<LeCroyWaveform> ReadAsync(string name)
     {
-        byte[] file = await File.ReadAllBytesAsync(Path.Combine(Environment.GetEnvironmentVariable(FolderVariable), name));
+        byte[] file = await File.ReadAllBytesAsync(
+            Path.Combine(Environment.GetEnvironmentVariable(FolderVariable), name)
+        );
         using var server = LoopbackServer.Answering(_ => [.. "ALL,"u8, .. file, (byte)'\n']);
         await using ScpiSession session = await ScpiSession.OpenAsync(server.SocketResource, Wire.Patient, default);
         return LeCroyWaveform.Decode(await session.AskBlockAsync("C1:WF? ALL"));
@@ -86,7 +97,16 @@ public sealed class LeCroyTests
         Put(36, 346, 4);
         Put(40, 6, 4);
         Put(116, 4, 4);
-        foreach ((int at, float value) in new[] { (156, 1f / 32 / scale), (160, 0.25f), (164, 124f * scale), (168, -125f * scale), (176, 0.5f) })
+        foreach (
+            (int at, float value) in new[]
+            {
+                (156, 1f / 32 / scale),
+                (160, 0.25f),
+                (164, 124f * scale),
+                (168, -125f * scale),
+                (176, 0.5f),
+            }
+        )
         {
             Put(at, BitConverter.SingleToInt32Bits(value), 4);
         }
@@ -110,8 +130,9 @@ public sealed class LeCroyTests
     [AttributeUsage(AttributeTargets.Method)]
     private sealed class CaptureFactAttribute : FactAttribute
     {
-        public CaptureFactAttribute() => Skip = string.IsNullOrEmpty(Environment.GetEnvironmentVariable(FolderVariable))
-            ? $"Needs {FolderVariable}: a folder with the files in tests/files of github.com/lobis/lecroy-scope."
-            : null;
+        public CaptureFactAttribute() =>
+            Skip = string.IsNullOrEmpty(Environment.GetEnvironmentVariable(FolderVariable))
+                ? $"Needs {FolderVariable}: a folder with the files in tests/files of github.com/lobis/lecroy-scope."
+                : null;
     }
 }

@@ -26,7 +26,10 @@ public sealed class OpticalLeftOverTests
     {
         await using Rig<IPowerMeter> rig = await Rig<IPowerMeter>.OpenAsync("N7744A Socket");
         rig.AtFrontPanel(":SENS1:CORR 10DB");
-        Assert.Contains("offset of 10 dB", (await Assert.ThrowsAsync<InstrumentSetupException>(() => rig.Driver.ReadPowerDbmAsync(default))).Message);
+        Assert.Contains(
+            "offset of 10 dB",
+            (await Assert.ThrowsAsync<InstrumentSetupException>(() => rig.Driver.ReadPowerDbmAsync(default))).Message
+        );
     }
 
     [Fact]
@@ -44,7 +47,8 @@ public sealed class OpticalLeftOverTests
     [Fact]
     public async Task A_module_loses_its_power_control_and_keeps_its_range_under_a_single_precision_offset()
     {
-        var wire = new Transcript("""
+        var wire = new Transcript(
+            """
             > *IDN?
             < Agilent Technologies,8164B,DE1,V5.25
             > :INP1:ATT? MIN
@@ -76,7 +80,8 @@ public sealed class OpticalLeftOverTests
             < +6.32999992E+001
             > :INP1:OFFS?
             < +3.29999995E+000
-            """);
+            """
+        );
         await using IAttenuator attenuator = await wire.OpenAsync<IAttenuator>();
         Assert.Equal(60, await attenuator.SetAttenuationAsync(60, default));
         wire.AssertFinished();

@@ -25,7 +25,10 @@ public sealed class SessionTests
                     continue;
                 }
 
-                stream.Write([.. Interlocked.Exchange(ref unread, []), .. Wire.Bytes(line == "*IDN?" ? Wire.Identity + "\n" : $"to {line}\n")]);
+                stream.Write([
+                    .. Interlocked.Exchange(ref unread, []),
+                    .. Wire.Bytes(line == "*IDN?" ? Wire.Identity + "\n" : $"to {line}\n"),
+                ]);
             }
         });
         await using ScpiSession session = await ScpiSession.OpenAsync(server.SocketResource, Wire.Hasty, default);
@@ -38,7 +41,9 @@ public sealed class SessionTests
     [Fact]
     public async Task A_late_identity_is_not_taken_for_the_new_one()
     {
-        var wire = new Transcript($"{Hello}> A?\n! lost\n=\n> *IDN?\n! late\n=\n{Hello}> *STB?\n< {Wire.Identity}\n< 0\n> A?\n< a");
+        var wire = new Transcript(
+            $"{Hello}> A?\n! lost\n=\n> *IDN?\n! late\n=\n{Hello}> *STB?\n< {Wire.Identity}\n< 0\n> A?\n< a"
+        );
         await using ScpiSession session = await wire.OpenSessionAsync();
         Assert.Equal("a", await session.AskAsync("A?"));
         wire.AssertFinished();
@@ -48,7 +53,9 @@ public sealed class SessionTests
     public async Task A_late_identity_does_not_fix_the_wrong_form_of_the_question()
     {
         // The instrument knows only the form with a star, and its first reply comes during the second try.
-        var wire = new Transcript($"> *IDN?\n! late\n=\n> IDN?\n< {Wire.Identity}\n> A?\n! lost\n=\n> IDN?\n! no answer\n=\n{Hello}> A?\n< a");
+        var wire = new Transcript(
+            $"> *IDN?\n! late\n=\n> IDN?\n< {Wire.Identity}\n> A?\n! lost\n=\n> IDN?\n! no answer\n=\n{Hello}> A?\n< a"
+        );
         await using ScpiSession session = await wire.OpenSessionAsync();
         Assert.Equal("a", await session.AskAsync("A?"));
         wire.AssertFinished();
@@ -59,7 +66,10 @@ public sealed class SessionTests
     {
         var wire = new Transcript($"{Hello}> A?\n! lost\n=\n> *IDN?\n< Acme,Mock,OTHER,2.0");
         await using ScpiSession session = await wire.OpenSessionAsync();
-        Assert.Contains("is now 'Acme,Mock,OTHER,2.0'", (await Assert.ThrowsAsync<InstrumentSetupException>(() => session.AskAsync("A?"))).Message);
+        Assert.Contains(
+            "is now 'Acme,Mock,OTHER,2.0'",
+            (await Assert.ThrowsAsync<InstrumentSetupException>(() => session.AskAsync("A?"))).Message
+        );
     }
 
     [Fact]
@@ -69,17 +79,28 @@ public sealed class SessionTests
         await using ScpiSession session = await wire.OpenSessionAsync(new() { Retries = 1 });
 
         await Assert.ThrowsAsync<LinkFaultException>(() => session.OnceAsync(turn => turn.WriteAsync("STEP"), default));
-        Assert.Contains("'SET' failed: lost again", (await Assert.ThrowsAsync<LinkFaultException>(() => session.RepeatableAsync(turn => turn.WriteAsync("SET"), default))).Message);
+        Assert.Contains(
+            "'SET' failed: lost again",
+            (
+                await Assert.ThrowsAsync<LinkFaultException>(() =>
+                    session.RepeatableAsync(turn => turn.WriteAsync("SET"), default)
+                )
+            ).Message
+        );
         wire.AssertFinished();
     }
 
     [Fact]
     public async Task The_error_queue_is_emptied_into_one_message_and_not_retried()
     {
-        var wire = new Transcript($"{Hello}> :SYST:ERR?\n< -222,\"Data out of range\"\n> :SYST:ERR?\n< -113\n> :SYST:ERR?\n< +0,\"No error\"");
+        var wire = new Transcript(
+            $"{Hello}> :SYST:ERR?\n< -222,\"Data out of range\"\n> :SYST:ERR?\n< -113\n> :SYST:ERR?\n< +0,\"No error\""
+        );
         await using ScpiSession session = await wire.OpenSessionAsync();
 
-        var error = await Assert.ThrowsAsync<InstrumentErrorException>(() => session.RepeatableAsync(turn => turn.ThrowIfErrorsAsync(), default));
+        var error = await Assert.ThrowsAsync<InstrumentErrorException>(() =>
+            session.RepeatableAsync(turn => turn.ThrowIfErrorsAsync(), default)
+        );
         Assert.Contains("-222,\"Data out of range\"; -113", error.Message);
         wire.AssertFinished();
     }
@@ -110,18 +131,29 @@ public sealed class SessionTests
     public async Task Pitfall15_numbers_ignore_the_regional_format_in_both_directions()
     {
         var regional = (CultureInfo)CultureInfo.InvariantCulture.Clone();
-        (regional.NumberFormat.NumberDecimalSeparator, regional.NumberFormat.NumberGroupSeparator, regional.NumberFormat.NegativeSign) = (",", ".", "\u2212");
+        (
+            regional.NumberFormat.NumberDecimalSeparator,
+            regional.NumberFormat.NumberGroupSeparator,
+            regional.NumberFormat.NegativeSign
+        ) = (",", ".", "\u2212");
         CultureInfo.CurrentCulture = regional;
-        await using ScpiSession session = await new Transcript($"{Hello}> VOLT -0.25,-3;VOLT?\n< -1.250E-1").OpenSessionAsync();
-        Assert.Equal(-0.125, await session.OnceAsync(turn => turn.QueryNumberAsync($"VOLT {-0.25},{-3};VOLT?"), default));
+        await using ScpiSession session = await new Transcript(
+            $"{Hello}> VOLT -0.25,-3;VOLT?\n< -1.250E-1"
+        ).OpenSessionAsync();
+        Assert.Equal(
+            -0.125,
+            await session.OnceAsync(turn => turn.QueryNumberAsync($"VOLT {-0.25},{-3};VOLT?"), default)
+        );
     }
 
     [Fact]
     public void Pitfall16_no_digit_of_a_number_is_lost()
     {
         Assert.Equal("1E-09", ((ScpiCommand)$"{1e-9}").ToString());
-        Gen.Double.Where(double.IsFinite).SampleSeeded(2000,
-            value => Assert.Equal(value, double.Parse(((ScpiCommand)$"{value}").ToString(), CultureInfo.InvariantCulture)));
+        Gen.Double.Where(double.IsFinite)
+            .SampleSeeded(2000, value =>
+                Assert.Equal(value, double.Parse(((ScpiCommand)$"{value}").ToString(), CultureInfo.InvariantCulture))
+            );
     }
 
     [Fact]
@@ -169,14 +201,24 @@ public sealed class SessionTests
     public async Task A_connection_that_is_closed_at_once_names_the_resource()
     {
         using var server = new LoopbackServer(_ => { });
-        var error = await Assert.ThrowsAsync<LinkFaultException>(() => ScpiSession.OpenAsync(server.SocketResource, Wire.Patient, default));
+        var error = await Assert.ThrowsAsync<LinkFaultException>(() =>
+            ScpiSession.OpenAsync(server.SocketResource, Wire.Patient, default)
+        );
         Assert.StartsWith(server.SocketResource, error.Message);
     }
 
     [Fact]
     public async Task Options_that_cannot_work_are_refused()
     {
-        foreach (LinkOptions options in new LinkOptions[] { new() { Timeout = Timeout.InfiniteTimeSpan }, new() { Retries = -1 }, new() { MaxBlockBytes = 0 }, new() { CommandTerminator = ";" } })
+        foreach (
+            LinkOptions options in new LinkOptions[]
+            {
+                new() { Timeout = Timeout.InfiniteTimeSpan },
+                new() { Retries = -1 },
+                new() { MaxBlockBytes = 0 },
+                new() { CommandTerminator = ";" },
+            }
+        )
         {
             await Assert.ThrowsAsync<InstrumentSetupException>(() => new Transcript("").OpenSessionAsync(options));
         }

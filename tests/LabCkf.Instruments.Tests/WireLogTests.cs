@@ -8,7 +8,8 @@ public sealed class WireLogTests
     public async Task A_shared_log_with_blocks_and_a_fault_replays_to_the_same_results()
     {
         using var folder = new TempFolder();
-        using VirtualInstrument awg = VirtualInstrument.Start("M8195A"), scope = VirtualInstrument.Start("WM830ZI");
+        using VirtualInstrument awg = VirtualInstrument.Start("M8195A"),
+            scope = VirtualInstrument.Start("WM830ZI");
         LinkOptions link = Wire.Patient with { Retries = 1 };
         float[] recorded;
         using (WireLog log = WireLog.AppendTo(folder["wire.log"]))
@@ -16,11 +17,14 @@ public sealed class WireLogTests
             var options = new InstrumentOptions { Link = link with { WireLog = log } };
             await PlayAsync(await DriverCatalog.BuiltIn.OpenAsync<IAwg>(awg.Resource, options, default), 0.5f);
             scope.Inject(VirtualFault.DroppedConnection, "WF?");
-            recorded = await CaptureAsync(await DriverCatalog.BuiltIn.OpenAsync<IOscilloscope>(scope.Resource, options, default));
+            recorded = await CaptureAsync(
+                await DriverCatalog.BuiltIn.OpenAsync<IOscilloscope>(scope.Resource, options, default)
+            );
         }
 
         string text = await File.ReadAllTextAsync(folder["wire.log"]);
-        Transcript first = new(text, link: 1), second = new(text, link: 2);
+        Transcript first = new(text, link: 1),
+            second = new(text, link: 2);
         await PlayAsync(await first.OpenAsync<IAwg>(), 0.5f);
         Assert.Equal(recorded, await CaptureAsync(await second.OpenAsync<IOscilloscope>(new() { Link = link })));
         first.AssertFinished();
@@ -28,7 +32,9 @@ public sealed class WireLogTests
         Assert.Contains(" 2 ! ", text);
         Assert.InRange(recorded.Max(), 0.09, 0.11);
 
-        await Assert.ThrowsAsync<Xunit.Sdk.EqualException>(async () => await PlayAsync(await new Transcript(text).OpenAsync<IAwg>(), 0.4f));
+        await Assert.ThrowsAsync<Xunit.Sdk.EqualException>(async () =>
+            await PlayAsync(await new Transcript(text).OpenAsync<IAwg>(), 0.4f)
+        );
     }
 
     [Fact]
@@ -49,7 +55,9 @@ public sealed class WireLogTests
     public async Task A_full_disk_does_not_stop_a_command()
     {
         using WireLog log = WireLog.AppendTo("/dev/full");
-        await using ScpiSession session = await new Transcript($"> *IDN?\n< {Wire.Identity}\n> A?\n< a").OpenSessionAsync(new() { WireLog = log });
+        await using ScpiSession session = await new Transcript(
+            $"> *IDN?\n< {Wire.Identity}\n> A?\n< a"
+        ).OpenSessionAsync(new() { WireLog = log });
         Assert.Equal("a", await session.AskAsync("A?"));
     }
 

@@ -7,9 +7,44 @@ namespace LabCkf.VirtualBench.Tests;
 /// <summary>People point their own scripts at the virtual instruments. An exception on a server's thread would end the whole process.</summary>
 public sealed class FuzzTests
 {
-    private static readonly string[] Plausible = ["1", "2", "0", "ON", "MAX", "MIN", "DEF", "CHAN1", "CH1", "ALL", "\"w\"", "w", "128", "4800", "1e-3", "1e9", "#14abcd", "5 GHZ"];
+    private static readonly string[] Plausible =
+    [
+        "1",
+        "2",
+        "0",
+        "ON",
+        "MAX",
+        "MIN",
+        "DEF",
+        "CHAN1",
+        "CH1",
+        "ALL",
+        "\"w\"",
+        "w",
+        "128",
+        "4800",
+        "1e-3",
+        "1e9",
+        "#14abcd",
+        "5 GHZ",
+    ];
 
-    public static TheoryData<string> Models => ["M8195A", "AWG70002A", "33622A", "DSOZ334A", "DPO73304DX", "MSO58", "WM830ZI", "N7752A", "8156A", "HA9", "8163B", "N7714A", "N7776C"];
+    public static TheoryData<string> Models =>
+        [
+            "M8195A",
+            "AWG70002A",
+            "33622A",
+            "DSOZ334A",
+            "DPO73304DX",
+            "MSO58",
+            "WM830ZI",
+            "N7752A",
+            "8156A",
+            "HA9",
+            "8163B",
+            "N7714A",
+            "N7776C",
+        ];
 
     [Theory]
     [MemberData(nameof(Models))]
@@ -22,8 +57,14 @@ public sealed class FuzzTests
             talk.Instrument.PowerCycle();
             for (int command = 0; command < 60; command++)
             {
-                IEnumerable<string> parameters = Enumerable.Range(0, random.Next(5) / 2 + random.Next(2)).Select(_ => random.Next(3) == 0 ? Corruption.Token(random) : Plausible[random.Next(Plausible.Length)]);
-                byte[] message = Encoding.Latin1.GetBytes($"{headers[random.Next(headers.Length)]} {string.Join(',', parameters)}");
+                IEnumerable<string> parameters = Enumerable
+                    .Range(0, random.Next(5) / 2 + random.Next(2))
+                    .Select(_ =>
+                        random.Next(3) == 0 ? Corruption.Token(random) : Plausible[random.Next(Plausible.Length)]
+                    );
+                byte[] message = Encoding.Latin1.GetBytes(
+                    $"{headers[random.Next(headers.Length)]} {string.Join(',', parameters)}"
+                );
                 talk.Raw(Encoding.Latin1.GetString(random.Next(5) == 0 ? Corruption.OfText(message, random) : message));
                 talk.Clear();
             }
@@ -40,7 +81,9 @@ public sealed class FuzzTests
     public async Task A_server_outlives_clients_that_break_its_protocol(string protocol)
     {
         using var instrument = VirtualInstrument.Start("N7744A", Enum.Parse<VirtualProtocol>(protocol));
-        await Corruption.EachAsync(150, random => ExchangeAsync(instrument, whole => Corruption.OfBytes(whole, random)));
+        await Corruption.EachAsync(150, random =>
+            ExchangeAsync(instrument, whole => Corruption.OfBytes(whole, random))
+        );
 
         Assert.Contains("N7744A", await ExchangeAsync(instrument, whole => whole), StringComparison.Ordinal);
     }
@@ -72,7 +115,13 @@ public sealed class FuzzTests
         {
             await stream.WriteAsync(Call(10, [1, 0, 0], "inst0"));
             uint link = await ReadWordAsync(stream, at: 32, replyBytes: 44);
-            request = [.. Call(11, [link, 0, 0, 8], "*IDN?\n"), .. Call(12, [link, 1000, 0, 0, 0, 0]), .. Call(15, [link, 0, 0, 0]), .. Call(23, [link])];
+            request =
+            [
+                .. Call(11, [link, 0, 0, 8], "*IDN?\n"),
+                .. Call(12, [link, 1000, 0, 0, 0, 0]),
+                .. Call(15, [link, 0, 0, 0]),
+                .. Call(23, [link]),
+            ];
         }
 
         using var replies = new MemoryStream();
@@ -99,7 +148,14 @@ public sealed class FuzzTests
 
     private static byte[] Call(uint procedure, uint[] arguments, string opaque = null)
     {
-        byte[] tail = opaque is null ? [] : [.. Wire.Words((uint)opaque.Length), .. Encoding.Latin1.GetBytes(opaque), .. new byte[-opaque.Length & 3]];
+        byte[] tail = opaque is null
+            ? []
+            :
+            [
+                .. Wire.Words((uint)opaque.Length),
+                .. Encoding.Latin1.GetBytes(opaque),
+                .. new byte[-opaque.Length & 3],
+            ];
         byte[] body = [.. Wire.Words([77, 0, 2, 0x0607AF, 1, procedure, 0, 0, 0, 0, .. arguments]), .. tail];
         return [.. Wire.Words(0x8000_0000 | (uint)body.Length), .. body];
     }

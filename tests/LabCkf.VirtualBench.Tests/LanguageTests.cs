@@ -45,13 +45,17 @@ public class LanguageTests
     {
         using var meter = new Talk("N7744A");
         meter.Raw(string.Concat(Enumerable.Repeat("BOGUS\n", 40)));
-        Assert.Equal([.. Enumerable.Repeat("-113", 29), "-350", "+0"], Enumerable.Range(0, 31).Select(_ => meter.Send("SYST:ERR?").Split(',')[0]));
+        Assert.Equal(
+            [.. Enumerable.Repeat("-113", 29), "-350", "+0"],
+            Enumerable.Range(0, 31).Select(_ => meter.Send("SYST:ERR?").Split(',')[0])
+        );
     }
 
     [Fact]
     public void Numbers_ignore_the_regional_format()
     {
-        CultureInfo before = CultureInfo.CurrentCulture, comma = (CultureInfo)CultureInfo.InvariantCulture.Clone();
+        CultureInfo before = CultureInfo.CurrentCulture,
+            comma = (CultureInfo)CultureInfo.InvariantCulture.Clone();
         comma.NumberFormat.NumberDecimalSeparator = ",";
         CultureInfo.CurrentCulture = comma;
         try
@@ -67,43 +71,87 @@ public class LanguageTests
 
     [Fact]
     public void A_block_survives_any_content_and_any_split() =>
-        Gen.Select(Gen.Char["\n;\"'#1,"].Select(letter => (byte)letter).Array[0, 60], Gen.Int[1, 30]).SampleSeeded(300, (data, piece) =>
-        {
-            var framer = new MessageFramer((byte)'\n');
-            List<ProgramUnit> units = [];
-            foreach (byte[] chunk in Encoding.Latin1.GetBytes($"DATA \"a#9\",{Talk.Block(data)};NEXT\nLAST?\n").Chunk(piece))
+        Gen.Select(Gen.Char["\n;\"'#1,"].Select(letter => (byte)letter).Array[0, 60], Gen.Int[1, 30])
+            .SampleSeeded(300, (data, piece) =>
             {
-                framer.Append(chunk);
-                while (framer.TryTake(atEnd: false, out ReadOnlyMemory<byte> message))
+                var framer = new MessageFramer((byte)'\n');
+                List<ProgramUnit> units = [];
+                foreach (
+                    byte[] chunk in Encoding
+                        .Latin1.GetBytes($"DATA \"a#9\",{Talk.Block(data)};NEXT\nLAST?\n")
+                        .Chunk(piece)
+                )
                 {
-                    for (var parser = new ProgramParser(message.ToArray()); parser.Read() is { } unit;)
+                    framer.Append(chunk);
+                    while (framer.TryTake(atEnd: false, out ReadOnlyMemory<byte> message))
                     {
-                        units.Add(unit);
+                        for (var parser = new ProgramParser(message.ToArray()); parser.Read() is { } unit; )
+                        {
+                            units.Add(unit);
+                        }
                     }
                 }
-            }
 
-            Assert.Equal(["DATA", "NEXT", "LAST?"], units.Select(unit => unit.Header));
-            Assert.Equal(data, units[0].Arguments[1].Block.Value.ToArray());
-        });
+                Assert.Equal(["DATA", "NEXT", "LAST?"], units.Select(unit => unit.Header));
+                Assert.Equal(data, units[0].Arguments[1].Block.Value.ToArray());
+            });
 
     /// <summary>Any exception but a queued error would end the process that serves the bench.</summary>
     [Theory]
     [MemberData(nameof(Models))]
     public void No_parameters_can_crash_an_instrument(string model)
     {
-        string[] values = ["0", "1", "2", "-1", "128", "1280", "1e30", "1e-30", "1e999", "MAX", "ON", "CHAN2", "CH2", "ALL", "NP", "FP", "\"a\"", "a", "''", "#14abcd", "#10", "#0", "#", "0W", "WORD"];
+        string[] values =
+        [
+            "0",
+            "1",
+            "2",
+            "-1",
+            "128",
+            "1280",
+            "1e30",
+            "1e-30",
+            "1e999",
+            "MAX",
+            "ON",
+            "CHAN2",
+            "CH2",
+            "ALL",
+            "NP",
+            "FP",
+            "\"a\"",
+            "a",
+            "''",
+            "#14abcd",
+            "#10",
+            "#0",
+            "#",
+            "0W",
+            "WORD",
+        ];
         using var talk = new Talk(model);
         var random = new Numerics.SeededRandom(7);
-        string[] headers = [.. talk.Instrument.Device.Headers.Where(header => !header.StartsWith("WAIT", StringComparison.Ordinal))];
+        string[] headers =
+        [
+            .. talk.Instrument.Device.Headers.Where(header => !header.StartsWith("WAIT", StringComparison.Ordinal)),
+        ];
         for (int trial = 0; trial < 3000; trial++)
         {
             string header = headers[random.Next(headers.Length)];
-            bool setsLength = header.Contains("POIN", StringComparison.Ordinal) || header.Contains("RECO", StringComparison.Ordinal) || header is "TIME_DIV";
-            talk.Raw($"{header} {(setsLength ? header is "TIME_DIV" ? "1e-9" : "1000" : string.Join(',', Enumerable.Range(0, random.Next(4)).Select(_ => values[random.Next(values.Length)])))}");
+            bool setsLength =
+                header.Contains("POIN", StringComparison.Ordinal)
+                || header.Contains("RECO", StringComparison.Ordinal)
+                || header is "TIME_DIV";
+            talk.Raw(
+                $"{header} {(setsLength ? header is "TIME_DIV" ? "1e-9" : "1000" : string.Join(',', Enumerable.Range(0, random.Next(4)).Select(_ => values[random.Next(values.Length)])))}"
+            );
         }
 
-        Assert.Contains(talk.Instrument.Device.SerialNumber, talk.Raw(model == "HA9" ? "IDN?" : "*IDN?"), StringComparison.Ordinal);
+        Assert.Contains(
+            talk.Instrument.Device.SerialNumber,
+            talk.Raw(model == "HA9" ? "IDN?" : "*IDN?"),
+            StringComparison.Ordinal
+        );
     }
 
     public static TheoryData<string> Models() => [.. VirtualModels.All];

@@ -4,7 +4,8 @@ namespace LabCkf.VirtualBench.Tests;
 
 public class ProtocolTests
 {
-    private const uint Core = 0x0607AF, FirstId = 0xFFFF_FF00;
+    private const uint Core = 0x0607AF,
+        FirstId = 0xFFFF_FF00;
 
     [Fact]
     public void On_a_socket_a_late_reply_answers_the_next_question()
@@ -60,7 +61,8 @@ public class ProtocolTests
     [Fact]
     public void A_cut_block_is_short_when_read_and_refused_when_uploaded()
     {
-        using Talk scope = new("MSO64"), awg = new("M8196A");
+        using Talk scope = new("MSO64"),
+            awg = new("M8196A");
         scope.Instrument.Inject(VirtualFault.CutBlock);
         awg.Instrument.Inject(VirtualFault.CutBlock);
         Assert.Equal("1", scope.Send("HEAD OFF;*OPC?"));
@@ -86,7 +88,11 @@ public class ProtocolTests
     [Fact]
     public void Vxi11_waits_for_end_and_combines_the_reasons_for_a_read()
     {
-        using var awg = VirtualInstrument.Start("M8195A", VirtualProtocol.Vxi11, new VirtualQuirks { Vxi11MaxReceiveBytes = 8, RpcFragmentBytes = 12 });
+        using var awg = VirtualInstrument.Start(
+            "M8195A",
+            VirtualProtocol.Vxi11,
+            new VirtualQuirks { Vxi11MaxReceiveBytes = 8, RpcFragmentBytes = 12 }
+        );
         using var wire = new Wire(awg.Port);
         Assert.Equal(3u, wire.Call(Core, 10, [1, 0, 0], "inst7").Words[1]);
         Assert.True(wire.Call(Core, 10, [1, 0, 0], "inst0").Words is [0, 0, 1, > 0, 8]);
@@ -124,10 +130,14 @@ public class ProtocolTests
     public void A_Vxi11_lock_keeps_other_links_out_until_its_link_ends()
     {
         using var awg = VirtualInstrument.Start("M8195A", VirtualProtocol.Vxi11);
-        using Wire owner = new(awg.Port), other = new(awg.Port);
+        using Wire owner = new(awg.Port),
+            other = new(awg.Port);
         owner.Call(Core, 10, [1, 1, 0], "inst0");
         other.Call(Core, 10, [2, 0, 0], "inst0");
-        Assert.Equal((11u, 12u), (other.Call(Core, 11, [2, 0, 0, 8], "*CLS").Words[1], other.Call(Core, 19, [2]).Words[1]));
+        Assert.Equal(
+            (11u, 12u),
+            (other.Call(Core, 11, [2, 0, 0, 8], "*CLS").Words[1], other.Call(Core, 19, [2]).Words[1])
+        );
         Assert.Equal([0, 11], owner.Call(Core, 18, [1, 0, 0]).Words);
         owner.Call(Core, 23, [1]);
         Assert.Equal([0, 0, 4], other.Call(Core, 11, [2, 0, 0, 8], "*CLS").Words);
@@ -164,10 +174,19 @@ public class ProtocolTests
     [Theory]
     [InlineData(false, FirstId + 2, FirstId + 2)]
     [InlineData(true, FirstId, FirstId + 2)]
-    public void Hislip_splits_replies_and_numbers_them_by_its_mode(bool overlapped, uint firstReplyId, uint secondReplyId)
+    public void Hislip_splits_replies_and_numbers_them_by_its_mode(
+        bool overlapped,
+        uint firstReplyId,
+        uint secondReplyId
+    )
     {
-        using var awg = VirtualInstrument.Start("M8195A", VirtualProtocol.Hislip, new VirtualQuirks { HislipOverlapped = overlapped });
-        using Wire sync = new(awg.Port), async = new(awg.Port);
+        using var awg = VirtualInstrument.Start(
+            "M8195A",
+            VirtualProtocol.Hislip,
+            new VirtualQuirks { HislipOverlapped = overlapped }
+        );
+        using Wire sync = new(awg.Port),
+            async = new(awg.Port);
         Assert.Equal(overlapped ? 1 : 0, Open(sync, async));
         async.SendHislip(15, 0, 0, "\0\0\0\0\0\0\0\x18");
         Assert.Equal((16, 0, 0u, "\0\0\0\0\0\x10\0\0"), async.ReadHislip());
@@ -186,7 +205,8 @@ public class ProtocolTests
     public void A_Hislip_clear_frees_a_scope_that_waits_for_a_trigger(byte deliveredBitAfterClear)
     {
         using var scope = VirtualInstrument.Start("DSOZ334A", VirtualProtocol.Hislip);
-        using Wire sync = new(scope.Port), async = new(scope.Port);
+        using Wire sync = new(scope.Port),
+            async = new(scope.Port);
         Open(sync, async);
         scope.Inject(VirtualFault.MissedTrigger);
         sync.SendHislip(7, 0, FirstId, "DIG;*OPC?");
@@ -205,7 +225,8 @@ public class ProtocolTests
     public void Hislip_refuses_a_wrong_sub_address_and_a_missing_second_connection()
     {
         using var awg = VirtualInstrument.Start("M8195A", VirtualProtocol.Hislip);
-        using Wire wrong = new(awg.Port), alone = new(awg.Port);
+        using Wire wrong = new(awg.Port),
+            alone = new(awg.Port);
         wrong.SendHislip(0, 0, 0x0100_0000, "hislip9");
         alone.SendHislip(0, 0, 0x0100_0000, "hislip0");
         alone.ReadHislip();
@@ -218,7 +239,8 @@ public class ProtocolTests
     public void A_Hislip_message_that_overtakes_a_reply_interrupts_it()
     {
         using var awg = VirtualInstrument.Start("M8195A", VirtualProtocol.Hislip);
-        using Wire sync = new(awg.Port), async = new(awg.Port);
+        using Wire sync = new(awg.Port),
+            async = new(awg.Port);
         Open(sync, async);
         sync.Write([.. Wire.Hislip(7, 0, FirstId, "*IDN?"), .. Wire.Hislip(7, 0, FirstId + 2, "SYST:ERR?")]);
 
@@ -232,7 +254,10 @@ public class ProtocolTests
     public void A_Hislip_lock_is_granted_once_and_does_not_hold_back_another_client_s_clear()
     {
         using var awg = VirtualInstrument.Start("M8195A", VirtualProtocol.Hislip);
-        using Wire ownerSync = new(awg.Port), owner = new(awg.Port), sync = new(awg.Port), async = new(awg.Port);
+        using Wire ownerSync = new(awg.Port),
+            owner = new(awg.Port),
+            sync = new(awg.Port),
+            async = new(awg.Port);
         Open(ownerSync, owner);
         Open(sync, async);
         Assert.Equal((1, 3, 0), (Lock(owner), Lock(owner), Lock(async)));
@@ -257,7 +282,8 @@ public class ProtocolTests
     public void Hislip_has_a_default_device_and_reports_errors_on_the_right_connections()
     {
         using var awg = VirtualInstrument.Start("M8195A", VirtualProtocol.Hislip);
-        using Wire sync = new(awg.Port), async = new(awg.Port);
+        using Wire sync = new(awg.Port),
+            async = new(awg.Port);
         Open(sync, async, subAddress: "");
         async.SendHislip(128, 0, 0, "private");
         Assert.True(async.ReadHislip() is (3, 3, _, _));

@@ -27,11 +27,17 @@ public class ScopeTests
     public void Infiniium_words_scale_by_the_preamble()
     {
         using var talk = new Talk("DSOZ334A");
-        talk.Send("SYST:HEAD OFF;:ACQ:INT OFF;SRAT 64e9;POIN 333;:CHAN2:DISP ON;RANG 0.3;OFFS 0.02;:WAV:SOUR CHAN2;FORM WORD;BYT LSBF;STR OFF;:SING");
+        talk.Send(
+            "SYST:HEAD OFF;:ACQ:INT OFF;SRAT 64e9;POIN 333;:CHAN2:DISP ON;RANG 0.3;OFFS 0.02;:WAV:SOUR CHAN2;FORM WORD;BYT LSBF;STR OFF;:SING"
+        );
         string[] preamble = talk.Send("WAV:PRE?").Split(',');
         double Field(int index) => double.Parse(preamble[index], CultureInfo.InvariantCulture);
         Assert.Equal((24, 333, 1 / 80e9), (preamble.Length, Field(2), Field(4)));
-        AssertSine(2, Words(Talk.Payload(talk.Send("WAV:DATA?"))).Select(word => (word * Field(7)) + Field(8)), 0.3 / 240);
+        AssertSine(
+            2,
+            Words(Talk.Payload(talk.Send("WAV:DATA?"))).Select(word => (word * Field(7)) + Field(8)),
+            0.3 / 240
+        );
         Assert.Equal("0;1", talk.Send("CHAN2:ADC:CLIP?;:CHAN2:RANG 0.1;:SING;:CHAN2:ADC:CLIP?"));
         talk.Refuses("WAV:SOUR CHAN3;DATA?", -230);
     }
@@ -49,13 +55,23 @@ public class ScopeTests
     [Theory]
     [InlineData("DPO73304DX", "SEL:CH2 ON", 256)]
     [InlineData("MSO64", "DIS:WAVEV1:CH2:STATE ON", 16)]
-    public void Tektronix_curves_scale_by_their_fields_and_stop_at_the_window(string model, string switchOn, int wordsPerLevel)
+    public void Tektronix_curves_scale_by_their_fields_and_stop_at_the_window(
+        string model,
+        string switchOn,
+        int wordsPerLevel
+    )
     {
         using var talk = new Talk(model);
-        talk.Send($"HEAD OFF;:{switchOn};:HOR:MODE MAN;MODE:RECO 2500;:CH2:SCA 0.04;POS 1;OFFS 0.01;:ACQ:STOPA SEQ;STATE 1;:DAT:SOU CH2;ENC SRI;:WFMO:BYT_N 2");
+        talk.Send(
+            $"HEAD OFF;:{switchOn};:HOR:MODE MAN;MODE:RECO 2500;:CH2:SCA 0.04;POS 1;OFFS 0.01;:ACQ:STOPA SEQ;STATE 1;:DAT:SOU CH2;ENC SRI;:WFMO:BYT_N 2"
+        );
         Assert.Equal(2000, Talk.Payload(talk.Send("CURV?")).Length);
         short[] words = Words(Talk.Payload(talk.Send("DAT:STOP 1e6;:CURV?")));
-        (double step, double offset, double zero) = (talk.Number("WFMO:YMU?"), talk.Number("WFMO:YOF?"), talk.Number("WFMO:YZE?"));
+        (double step, double offset, double zero) = (
+            talk.Number("WFMO:YMU?"),
+            talk.Number("WFMO:YOF?"),
+            talk.Number("WFMO:YZE?")
+        );
         Assert.Equal(2500, words.Length);
         AssertSine(2, words.Select(word => ((word - offset) * step) + zero), wordsPerLevel * step);
     }
@@ -67,7 +83,10 @@ public class ScopeTests
         talk.Send("*CLS;HEAD OFF");
         talk.Refuses("SYST:ERR?", -113);
         Assert.StartsWith("1,", talk.Send("ALLEV?"), StringComparison.Ordinal);
-        Assert.Equal("32;113,\"Undefined header\";0,\"No events to report - queue empty\"", talk.Send("*ESR?;ALLEV?;ALLEV?"));
+        Assert.Equal(
+            "32;113,\"Undefined header\";0,\"No events to report - queue empty\"",
+            talk.Send("*ESR?;ALLEV?;ALLEV?")
+        );
     }
 
     [Fact]
@@ -75,7 +94,9 @@ public class ScopeTests
     {
         using var talk = new Talk("WM830ZI");
         Assert.StartsWith("*IDN LECROY,", talk.Send("*IDN?"), StringComparison.Ordinal);
-        talk.Send("VBS 'app.Acquisition.Horizontal.Maximize=\"FixedSampleRate\"';VBS 'app.Acquisition.Horizontal.SampleRate=1e9'");
+        talk.Send(
+            "VBS 'app.Acquisition.Horizontal.Maximize=\"FixedSampleRate\"';VBS 'app.Acquisition.Horizontal.SampleRate=1e9'"
+        );
         talk.Send("TDIV 50N;C2:TRA ON;VDIV 40MV;C2:OFFSET 0.02;CFMT DEF9,WORD,BIN;ARM;WAIT");
         string bigEndian = talk.Send("C2:WF? DESC");
         Assert.StartsWith("C2:WF DESC,#9000000346WAVEDESC", bigEndian, StringComparison.Ordinal);
@@ -112,10 +133,37 @@ public class ScopeTests
     }
 
     [Theory]
-    [InlineData("DSOZ334A", "SYST:HEAD OFF;:WAV:FORM BYTE;:STOP;:ADER?", "SING", "ADER?", "+0", "+1", "WAV:DATA?", "DIG;*OPC?")]
-    [InlineData("MSO64", "HEAD OFF;:ACQ:STOPA SEQ", "ACQ:STATE 1", "ACQ:STATE?", "1", "0", "CURV?", "ACQ:STATE 1;*OPC?")]
+    [InlineData(
+        "DSOZ334A",
+        "SYST:HEAD OFF;:WAV:FORM BYTE;:STOP;:ADER?",
+        "SING",
+        "ADER?",
+        "+0",
+        "+1",
+        "WAV:DATA?",
+        "DIG;*OPC?"
+    )]
+    [InlineData(
+        "MSO64",
+        "HEAD OFF;:ACQ:STOPA SEQ",
+        "ACQ:STATE 1",
+        "ACQ:STATE?",
+        "1",
+        "0",
+        "CURV?",
+        "ACQ:STATE 1;*OPC?"
+    )]
     [InlineData("WM830ZI", "CHDR OFF;INR?", "ARM", "INR?", "8192", "8193", "C1:WF? DAT1", "ARM;WAIT;*OPC?")]
-    public void A_missed_trigger_leaves_the_old_record(string model, string setUp, string arm, string poll, string waiting, string done, string read, string blocking)
+    public void A_missed_trigger_leaves_the_old_record(
+        string model,
+        string setUp,
+        string arm,
+        string poll,
+        string waiting,
+        string done,
+        string read,
+        string blocking
+    )
     {
         using var talk = new Talk(model);
         talk.Send(setUp);

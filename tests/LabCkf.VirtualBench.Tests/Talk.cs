@@ -9,9 +9,10 @@ internal sealed class Talk(VirtualInstrument instrument, bool ownsInstrument = f
     private readonly Conversation _conversation = new(instrument);
 
     public Talk(string model, VirtualQuirks quirks = null)
-        : this(VirtualInstrument.Start(model, VirtualProtocol.Socket, (quirks ?? new()) with { LeCroyHasSocket = true }), ownsInstrument: true)
-    {
-    }
+        : this(
+            VirtualInstrument.Start(model, VirtualProtocol.Socket, (quirks ?? new()) with { LeCroyHasSocket = true }),
+            ownsInstrument: true
+        ) { }
 
     public VirtualInstrument Instrument => instrument;
 
@@ -19,13 +20,23 @@ internal sealed class Talk(VirtualInstrument instrument, bool ownsInstrument = f
 
     public static byte[] Payload(string reply)
     {
-        int hash = reply.IndexOf('#'), digits = reply[hash + 1] - '0';
-        return Encoding.Latin1.GetBytes(reply, hash + 2 + digits, int.Parse(reply.AsSpan(hash + 2, digits), CultureInfo.InvariantCulture));
+        int hash = reply.IndexOf('#'),
+            digits = reply[hash + 1] - '0';
+        return Encoding.Latin1.GetBytes(
+            reply,
+            hash + 2 + digits,
+            int.Parse(reply.AsSpan(hash + 2, digits), CultureInfo.InvariantCulture)
+        );
     }
 
     /// <summary>The reply with its terminator; empty if there is none.</summary>
-    public string Raw(string message) => string.Concat(_conversation.Receive(Encoding.Latin1.GetBytes(message), atEnd: true)
-        .SelectMany(reply => reply.Slice(0, reply.Length)).Select(part => Encoding.Latin1.GetString(part.Span)));
+    public string Raw(string message) =>
+        string.Concat(
+            _conversation
+                .Receive(Encoding.Latin1.GetBytes(message), atEnd: true)
+                .SelectMany(reply => reply.Slice(0, reply.Length))
+                .Select(part => Encoding.Latin1.GetString(part.Span))
+        );
 
     /// <summary>Fails the test if the instrument objects.</summary>
     public string Send(string message)

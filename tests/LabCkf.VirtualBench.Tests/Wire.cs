@@ -12,10 +12,18 @@ internal sealed class Wire : IDisposable
 
     public Wire(int port) => _client.Connect(IPAddress.Loopback, port);
 
-    public static byte[] Words(params uint[] words) => [.. words.SelectMany(word => BitConverter.GetBytes(BinaryPrimitives.ReverseEndianness(word)))];
+    public static byte[] Words(params uint[] words) =>
+        [.. words.SelectMany(word => BitConverter.GetBytes(BinaryPrimitives.ReverseEndianness(word)))];
 
     public static byte[] Hislip(byte type, byte control, uint parameter, string payload = "") =>
-        [(byte)'H', (byte)'S', type, control, .. Words(parameter, 0, (uint)payload.Length), .. Encoding.Latin1.GetBytes(payload)];
+        [
+            (byte)'H',
+            (byte)'S',
+            type,
+            control,
+            .. Words(parameter, 0, (uint)payload.Length),
+            .. Encoding.Latin1.GetBytes(payload),
+        ];
 
     public void Write(string text) => Write(Encoding.Latin1.GetBytes(text));
 
@@ -33,7 +41,7 @@ internal sealed class Wire : IDisposable
     public string ReadLine()
     {
         var line = new StringBuilder();
-        for (byte next; (next = Read(1)[0]) != '\n';)
+        for (byte next; (next = Read(1)[0]) != '\n'; )
         {
             line.Append((char)next);
         }
@@ -42,23 +50,35 @@ internal sealed class Wire : IDisposable
     }
 
     /// <summary>Calls a version 1 procedure, in two fragments, and returns the reply from its accept status on.</summary>
-    public (uint[] Words, byte[] Bytes) Call(uint program, uint procedure, uint[] arguments, string opaque = null, uint version = 1)
+    public (uint[] Words, byte[] Bytes) Call(
+        uint program,
+        uint procedure,
+        uint[] arguments,
+        string opaque = null,
+        uint version = 1
+    )
     {
-        byte[] tail = opaque is null ? [] : [.. Words((uint)opaque.Length), .. Encoding.Latin1.GetBytes(opaque), .. new byte[-opaque.Length & 3]];
+        byte[] tail = opaque is null
+            ? []
+            : [.. Words((uint)opaque.Length), .. Encoding.Latin1.GetBytes(opaque), .. new byte[-opaque.Length & 3]];
         byte[] body = [.. Words([2, program, version, procedure, 0, 0, 0, 0, .. arguments]), .. tail];
         Write([.. Words(8, 77, 0, 0x8000_0000 | (uint)body.Length), .. body]);
         List<byte> record = [];
-        for (uint mark = 0; mark < 0x8000_0000;)
+        for (uint mark = 0; mark < 0x8000_0000; )
         {
             mark = ReadWord();
             record.AddRange(Read((int)(mark & 0x7FFF_FFFF)));
         }
 
         Assert.Equal(Words(77, 1, 0, 0, 0), record[..20]);
-        return ([.. record[20..].Chunk(4).Select(word => BinaryPrimitives.ReadUInt32BigEndian(word))], [.. record[20..]]);
+        return (
+            [.. record[20..].Chunk(4).Select(word => BinaryPrimitives.ReadUInt32BigEndian(word))],
+            [.. record[20..]]
+        );
     }
 
-    public void SendHislip(byte type, byte control, uint parameter, string payload = "") => Write(Hislip(type, control, parameter, payload));
+    public void SendHislip(byte type, byte control, uint parameter, string payload = "") =>
+        Write(Hislip(type, control, parameter, payload));
 
     public (int Type, int Control, uint Parameter, string Payload) ReadHislip()
     {

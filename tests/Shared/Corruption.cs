@@ -6,16 +6,65 @@ namespace LabCkf.Testing;
 /// <summary>Seeded damage, of the kinds that disks, links, editors and faulty firmware do.</summary>
 internal static partial class Corruption
 {
-    private static readonly uint[] Words = [0, 1, 0x7F, 0xFFFF, 0x0100_0000, 0x0FFF_FFFF, 0x7F80_0000, 0x7FC0_0000, 0x7F7F_FFFF, 0x7FFF_FFFF, 0x8000_0000, 0xFFFF_FFFF];
+    private static readonly uint[] Words =
+    [
+        0,
+        1,
+        0x7F,
+        0xFFFF,
+        0x0100_0000,
+        0x0FFF_FFFF,
+        0x7F80_0000,
+        0x7FC0_0000,
+        0x7F7F_FFFF,
+        0x7FFF_FFFF,
+        0x8000_0000,
+        0xFFFF_FFFF,
+    ];
 
     private static readonly string[] Tokens =
     [
-        "", "0", "-1", "1", "2.5", "255", "1e9", "2147483647", "-2147483649", "9223372036854775807", "1e38", "1e300", "1e999", "1e-320", "nan", "inf", "null", "true",
-        "\"\"", "\"text\"", "\"\\u0000\"", "\"\\ud800\"", "[]", "{}", "[null]", "#", "#0", "#9499999999", "#(99999999999999999999)", ",", ";", "'", "\n",
+        "",
+        "0",
+        "-1",
+        "1",
+        "2.5",
+        "255",
+        "1e9",
+        "2147483647",
+        "-2147483649",
+        "9223372036854775807",
+        "1e38",
+        "1e300",
+        "1e999",
+        "1e-320",
+        "nan",
+        "inf",
+        "null",
+        "true",
+        "\"\"",
+        "\"text\"",
+        "\"\\u0000\"",
+        "\"\\ud800\"",
+        "[]",
+        "{}",
+        "[null]",
+        "#",
+        "#0",
+        "#9499999999",
+        "#(99999999999999999999)",
+        ",",
+        ";",
+        "'",
+        "\n",
     ];
 
     /// <summary>LABCKF_FUZZ=100 tries a hundred times as many cases.</summary>
-    public static IEnumerable<int> Seeds(int usual) => Enumerable.Range(0, usual * (int.TryParse(Environment.GetEnvironmentVariable("LABCKF_FUZZ"), out int times) ? times : 1));
+    public static IEnumerable<int> Seeds(int usual) =>
+        Enumerable.Range(
+            0,
+            usual * (int.TryParse(Environment.GetEnvironmentVariable("LABCKF_FUZZ"), out int times) ? times : 1)
+        );
 
     /// <param name="headerBytes">Most damage falls within these, where lengths and scales are.</param>
     public static byte[] OfBytes(byte[] whole, Random random, int headerBytes = int.MaxValue)
@@ -25,10 +74,13 @@ internal static partial class Corruption
             return whole;
         }
 
-        int at = random.Next(random.Next(4) == 0 ? whole.Length : Math.Min(whole.Length, headerBytes)), end = Math.Min(whole.Length, at + 1 + random.Next(16));
-        byte[] word = BitConverter.GetBytes(Words[random.Next(Words.Length)]), noise = new byte[end - at];
+        int at = random.Next(random.Next(4) == 0 ? whole.Length : Math.Min(whole.Length, headerBytes)),
+            end = Math.Min(whole.Length, at + 1 + random.Next(16));
+        byte[] word = BitConverter.GetBytes(Words[random.Next(Words.Length)]),
+            noise = new byte[end - at];
         random.NextBytes(noise);
-        byte[] Overwritten(int start, byte[] with) => [.. whole[..start], .. with, .. whole[Math.Min(whole.Length, start + with.Length)..]];
+        byte[] Overwritten(int start, byte[] with) =>
+            [.. whole[..start], .. with, .. whole[Math.Min(whole.Length, start + with.Length)..]];
         return random.Next(8) switch
         {
             0 => whole[..at],
@@ -73,7 +125,13 @@ internal static partial class Corruption
         {
             if (await Record(() => check(new Random(seed))) is { } error)
             {
-                string place = string.Join('\n', (error.StackTrace ?? "").Split('\n').Where(line => line.Contains("LabCkf", StringComparison.Ordinal)).Take(2));
+                string place = string.Join(
+                    '\n',
+                    (error.StackTrace ?? "")
+                        .Split('\n')
+                        .Where(line => line.Contains("LabCkf", StringComparison.Ordinal))
+                        .Take(2)
+                );
                 faults.TryAdd(place, $"Seed {seed}: {error.GetType().Name}: {error.Message}\n{place}");
             }
         }

@@ -24,21 +24,27 @@ internal static class Peers
         return missing is null ? null : $"Needs {missing}.";
     }
 
-    public static string? PathOf(string program) => (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
-        .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? program + ".exe" : program)).FirstOrDefault(File.Exists);
+    public static string? PathOf(string program) =>
+        (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? program + ".exe" : program))
+            .FirstOrDefault(File.Exists);
 
-    private static bool IsPresent(string peer) => peer switch
-    {
-        "linux" => OperatingSystem.IsLinux(),
-        _ when peer.StartsWith("python:", StringComparison.Ordinal) => CanImport(peer["python:".Length..]),
-        _ => PathOf(peer) is not null,
-    };
+    private static bool IsPresent(string peer) =>
+        peer switch
+        {
+            "linux" => OperatingSystem.IsLinux(),
+            _ when peer.StartsWith("python:", StringComparison.Ordinal) => CanImport(peer["python:".Length..]),
+            _ => PathOf(peer) is not null,
+        };
 
     private static bool CanImport(string module)
     {
         try
         {
-            using Process python = Process.Start(new ProcessStartInfo(Python, ["-c", $"import {module}"]) { RedirectStandardError = true })!;
+            using Process python = Process.Start(
+                new ProcessStartInfo(Python, ["-c", $"import {module}"]) { RedirectStandardError = true }
+            )!;
             python.StandardError.ReadToEnd();
             python.WaitForExit();
             return python.ExitCode == 0;

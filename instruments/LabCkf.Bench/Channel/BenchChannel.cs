@@ -23,10 +23,11 @@ internal sealed class BenchChannel(BenchLink link, PhaseRecovery recovery, Actio
     private long _waveforms;
     private Played? _recapturable;
 
-    public ChannelCapabilities Capabilities { get; } = new(CanRepeatNoise: false, link.Plan.MaxBatchSymbols, link.Plan.MaxFrameSymbols)
-    {
-        QueriesAtOnce = Math.Clamp(4_000_000 / link.Plan.MaxBatchSymbols, UploadsInFlight, 32),
-    };
+    public ChannelCapabilities Capabilities { get; } =
+        new(CanRepeatNoise: false, link.Plan.MaxBatchSymbols, link.Plan.MaxFrameSymbols)
+        {
+            QueriesAtOnce = Math.Clamp(4_000_000 / link.Plan.MaxBatchSymbols, UploadsInFlight, 32),
+        };
 
     public ChannelUsage Usage => _usage with { Uploads = link.Uploads };
 
@@ -35,12 +36,17 @@ internal sealed class BenchChannel(BenchLink link, PhaseRecovery recovery, Actio
     /// <summary>Null until a capture has been accepted.</summary>
     public KeptCapture? LastCapture { get; private set; }
 
-    public int FitFrameSymbols(int frames, int wantedSymbols, int multipleOf) => link.Plan.FitFrameSymbols(frames, wantedSymbols, multipleOf);
+    public int FitFrameSymbols(int frames, int wantedSymbols, int multipleOf) =>
+        link.Plan.FitFrameSymbols(frames, wantedSymbols, multipleOf);
 
-    public async Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation) => (await SendEachAsync([query], cancellation))[0];
+    public async Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation) =>
+        (await SendEachAsync([query], cancellation))[0];
 
     /// <summary>Sends queries one after the other, no two sharing a capture, with our work on one overlapping the instruments' on the next.</summary>
-    public async Task<IReadOnlyList<ReceivedFrame>[]> SendEachAsync(IReadOnlyList<ChannelQuery> queries, CancellationToken cancellation)
+    public async Task<IReadOnlyList<ReceivedFrame>[]> SendEachAsync(
+        IReadOnlyList<ChannelQuery> queries,
+        CancellationToken cancellation
+    )
     {
         if (queries.Any(query => query.RepeatNoise))
         {
@@ -74,27 +80,46 @@ internal sealed class BenchChannel(BenchLink link, PhaseRecovery recovery, Actio
             }
             catch (Exception error)
             {
-                Interlocked.CompareExchange(ref failure, ExceptionDispatchInfo.Capture(error is InstrumentException ? new ChannelFailedException(error.Message, error) : error), null);
+                Interlocked.CompareExchange(
+                    ref failure,
+                    ExceptionDispatchInfo.Capture(
+                        error is InstrumentException ? new ChannelFailedException(error.Message, error) : error
+                    ),
+                    null
+                );
                 await stop.CancelAsync();
             }
         }
     }
 
     /// <summary>Puts the count of uploads and of clipped samples on the record.</summary>
-    public void ReportTotals() => report(new("note", Invariant(
-        $"{link.Uploads} uploads in all. Samples clipped: {Clipping.DacClipped} of {Clipping.DacSamples} at the DAC, {Clipping.AdcClipped} of {Clipping.AdcSamples} at the scope.")));
+    public void ReportTotals() =>
+        report(
+            new(
+                "note",
+                Invariant(
+                    $"{link.Uploads} uploads in all. Samples clipped: {Clipping.DacClipped} of {Clipping.DacSamples} at the DAC, {Clipping.AdcClipped} of {Clipping.AdcSamples} at the scope."
+                )
+            )
+        );
 
     private async Task SendUploadAsync(ChannelQuery query, int[] order, ReceivedFrame[] results, CancellationToken ct)
     {
         Frame[] frames = [.. order.Select(index => query.Frames[index])];
         ulong seed = SeededRandom.Derive(query.Seed, -1, _waveforms++);
-        Measurement measurement = await (query.MayRecapture && _recapturable is { } last && last.Frames.SequenceEqual(frames, ReferenceEqualityComparer.Instance)
-            ? link.MeasureAgainAsync(last.Measurement, frames, seed, ct)
-            : link.MeasureAsync(frames, seed, ct));
+        Measurement measurement = await (
+            query.MayRecapture
+            && _recapturable is { } last
+            && last.Frames.SequenceEqual(frames, ReferenceEqualityComparer.Instance)
+                ? link.MeasureAgainAsync(last.Measurement, frames, seed, ct)
+                : link.MeasureAsync(frames, seed, ct)
+        );
         _recapturable = query.MayRecapture ? new Played(frames, measurement) : null;
         IReadOnlyList<ReceivedFrame> equalised = measurement.Reception.Frames!;
         LastCapture = new KeptCapture(frames, equalised, measurement.Reception.Link!, recovery);
-        Parallel.For(0, frames.Length, n => results[order[n]] = recovery.RecoverInPlace(frames[n], equalised[n].I, equalised[n].Q, query.IsTest));
+        Parallel.For(0, frames.Length, n =>
+            results[order[n]] = recovery.RecoverInPlace(frames[n], equalised[n].I, equalised[n].Q, query.IsTest)
+        );
         Count(query with { Frames = frames }, measurement.Upload, measurement.Capture);
     }
 
@@ -107,7 +132,8 @@ internal sealed class BenchChannel(BenchLink link, PhaseRecovery recovery, Actio
                 Clipping.DacClipped + upload.ClippedSamples,
                 Clipping.DacSamples + (2L * upload.I.Length),
                 Clipping.AdcClipped + capture.ClippedSamples,
-                Clipping.AdcSamples + ((long)capture.Length * capture.Volts.Count));
+                Clipping.AdcSamples + ((long)capture.Length * capture.Volts.Count)
+            );
             WarnOnce("DAC", upload.ClippedFraction, "Raise 'signal.headroom_db'.");
             WarnOnce("scope", capture.ClippedFraction, "Raise 'scope.range_v', or look for what made the signal grow.");
         }
@@ -117,7 +143,12 @@ internal sealed class BenchChannel(BenchLink link, PhaseRecovery recovery, Actio
     {
         if (clippedFraction > NotableClippedFraction && _warned.Add(converter))
         {
-            report(new("warning", Invariant($"The {converter} clipped {100 * clippedFraction:0.00}% of an upload's samples. {remedy}")));
+            report(
+                new(
+                    "warning",
+                    Invariant($"The {converter} clipped {100 * clippedFraction:0.00}% of an upload's samples. {remedy}")
+                )
+            );
         }
     }
 

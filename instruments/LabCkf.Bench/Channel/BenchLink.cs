@@ -10,7 +10,13 @@ internal sealed record Measurement(Upload Upload, Capture Capture, Reception Rec
 
 /// <summary>Takes one upload's frames through the instruments, again and again until a capture passes every check.</summary>
 /// <remarks>Callers take turns at the instruments in the order of calling, and shape and receive outside their turn.</remarks>
-internal sealed class BenchLink(BenchSettings bench, Converters converters, OpticalPath optics, Dials dials, Action<ChannelEvent> report) : IDisposable
+internal sealed class BenchLink(
+    BenchSettings bench,
+    Converters converters,
+    OpticalPath optics,
+    Dials dials,
+    Action<ChannelEvent> report
+) : IDisposable
 {
     /// <summary>A rejected capture this far below the last good one is darkness, whatever its spectrum.</summary>
     private const double DarkShareOfRms = 0.5;
@@ -50,7 +56,8 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
                     Capture capture = await converters.CaptureAsync(upload.CaptureSamples, ct);
                     probe = Receive(upload, null, capture, await optics.InspectAsync(ct), _follower.LevelDb);
                 },
-                ct);
+                ct
+            );
         }
 
         return probe!;
@@ -64,7 +71,11 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
         var paused = new Stopwatch();
         while ((await ProbeAsync(frames, ct)).Reception.Rejection is { } rejection)
         {
-            await (rejection.Kind == RejectionKind.NoLight ? WaitForLightAsync(rejection.Message, paused, retries, ct) : retries.SpendAsync(rejection.Message, ct));
+            await (
+                rejection.Kind == RejectionKind.NoLight
+                    ? WaitForLightAsync(rejection.Message, paused, retries, ct)
+                    : retries.SpendAsync(rejection.Message, ct)
+            );
         }
     }
 
@@ -73,7 +84,8 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
     public async Task<Measurement> MeasureAsync(IReadOnlyList<Frame> frames, ulong seed, CancellationToken ct)
     {
         Task<Upload> shaping = Task.Run(() => Shape(frames, seed), CancellationToken.None);
-        Upload? upload = null, previous;
+        Upload? upload = null,
+            previous;
         Capture capture;
         LightProblem? light;
         double levelDb;
@@ -111,7 +123,12 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
                 report(new("fault", rejection.Message));
             }
 
-            return await RepeatAsync(frames, seed, new Failure(rejection.Kind == RejectionKind.NoLight ? null : rejection.Message), ct);
+            return await RepeatAsync(
+                frames,
+                seed,
+                new Failure(rejection.Kind == RejectionKind.NoLight ? null : rejection.Message),
+                ct
+            );
         }
         finally
         {
@@ -120,7 +137,12 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
     }
 
     /// <summary>Captures what <paramref name="last"/> left playing. At any doubt the frames are uploaded afresh.</summary>
-    public async Task<Measurement> MeasureAgainAsync(Measurement last, IReadOnlyList<Frame> frames, ulong seed, CancellationToken ct)
+    public async Task<Measurement> MeasureAgainAsync(
+        Measurement last,
+        IReadOnlyList<Frame> frames,
+        ulong seed,
+        CancellationToken ct
+    )
     {
         await _turn.WaitAsync(ct);
         try
@@ -131,7 +153,11 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
 
                 // The preamble is the same as before, so only the noise can show that the scope has triggered.
                 bool isStale = capture.Volts[0].AsSpan().SequenceEqual(last.Capture.Volts[0]);
-                if (!isStale && Receive(last.Upload, null, capture, await optics.InspectAsync(ct), _follower.LevelDb) is { Reception.Accepted: true } again)
+                if (
+                    !isStale
+                    && Receive(last.Upload, null, capture, await optics.InspectAsync(ct), _follower.LevelDb)
+                        is { Reception.Accepted: true } again
+                )
                 {
                     return again;
                 }
@@ -157,7 +183,12 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
         return Transmitter.Shape(Plan, frames, seed, values.Predistortion, values.Find(BenchBounds.HeadroomKey));
     }
 
-    private async Task<Measurement> RepeatAsync(IReadOnlyList<Frame> frames, ulong seed, Failure failure, CancellationToken ct)
+    private async Task<Measurement> RepeatAsync(
+        IReadOnlyList<Frame> frames,
+        ulong seed,
+        Failure failure,
+        CancellationToken ct
+    )
     {
         var retries = new RetryBudget(bench.Recovery, report);
 
@@ -174,14 +205,18 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
                 await retries.SpendAsync(failure.Message, ct);
             }
 
-            Upload? upload = null, previous = converters.Playing;
+            Upload? upload = null,
+                previous = converters.Playing;
             try
             {
                 await optics.RestoreAsync(ct);
                 await _follower.MoveAsync(dials.For(frames), ct);
 
                 // After a fault of the scope's alone, the upload need not be paid for twice.
-                bool reuse = failure.StillGood is not null && failure.StillGood == previous && await converters.IsPlayingAsync(ct);
+                bool reuse =
+                    failure.StillGood is not null
+                    && failure.StillGood == previous
+                    && await converters.IsPlayingAsync(ct);
                 upload = reuse ? previous! : Shape(frames, SeededRandom.Derive(seed, attempt));
                 if (!reuse)
                 {
@@ -189,7 +224,13 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
                 }
 
                 Capture capture = await converters.CaptureAsync(upload.CaptureSamples, ct);
-                Measurement measurement = Receive(upload, reuse ? null : previous, capture, await optics.InspectAsync(ct), _follower.LevelDb);
+                Measurement measurement = Receive(
+                    upload,
+                    reuse ? null : previous,
+                    capture,
+                    await optics.InspectAsync(ct),
+                    _follower.LevelDb
+                );
                 if (measurement.Reception.Accepted)
                 {
                     return measurement;
@@ -197,7 +238,10 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
 
                 // An AWG that was power-cycled is dark too, and no waiting mends that.
                 Rejection rejection = measurement.Reception.Rejection;
-                failure = new(rejection.Message) { IsDark = rejection.Kind == RejectionKind.NoLight && await converters.IsPlayingAsync(ct) };
+                failure = new(rejection.Message)
+                {
+                    IsDark = rejection.Kind == RejectionKind.NoLight && await converters.IsPlayingAsync(ct),
+                };
             }
             catch (Exception error) when (RetryBudget.IsWorthRepeating(error))
             {
@@ -210,11 +254,15 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
     {
         report(new("pause", $"Paused until the light is back. {cause}"));
         paused.Start();
-        for (bool dark = true; dark;)
+        for (bool dark = true; dark; )
         {
             if (paused.Elapsed.TotalSeconds >= bench.Recovery.MaxPauseSeconds)
             {
-                throw new ChannelFailedException(Invariant($"The light did not come back within 'recovery.max_pause_s', {bench.Recovery.MaxPauseSeconds} s. {cause}"));
+                throw new ChannelFailedException(
+                    Invariant(
+                        $"The light did not come back within 'recovery.max_pause_s', {bench.Recovery.MaxPauseSeconds} s. {cause}"
+                    )
+                );
             }
 
             await Task.Delay(TimeSpan.FromSeconds(bench.Recovery.LightPollSeconds), ct);
@@ -235,7 +283,13 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
 
         Upload playing = converters.Playing!;
         return await optics.InspectAsync(ct) is not null
-            || Receive(playing, null, await converters.CaptureAsync(playing.CaptureSamples, ct), null, _follower.LevelDb).Reception.Rejection?.Kind == RejectionKind.NoLight;
+            || Receive(
+                playing,
+                null,
+                await converters.CaptureAsync(playing.CaptureSamples, ct),
+                null,
+                _follower.LevelDb
+            ).Reception.Rejection?.Kind == RejectionKind.NoLight;
     }
 
     /// <summary>The receiver's verdict, overruled by what the optical instruments said just after the capture.</summary>
@@ -244,16 +298,28 @@ internal sealed class BenchLink(BenchSettings bench, Converters converters, Opti
         Reception reception = Receiver.Receive(capture, upload, _receiver, previous);
         double rmsVolts = BenchFollower.RmsVolts(reception.Levels);
         Rejection? rejection =
-            light is not null ? new(light.IsDark ? RejectionKind.NoLight : RejectionKind.PoorFit, $"The capture was not used: {light.Description}.")
-            : reception.Rejection?.Kind is RejectionKind.CouldNotAlign or RejectionKind.PoorFit && rmsVolts < DarkShareOfRms * _follower.LeastRmsVolts(levelDb)
-                ? new(RejectionKind.NoLight, "The scope sees less than half of the level that it had. Check the light and the fibres.")
-                : reception.Rejection;
+            light is not null
+                ? new(
+                    light.IsDark ? RejectionKind.NoLight : RejectionKind.PoorFit,
+                    $"The capture was not used: {light.Description}."
+                )
+            : reception.Rejection?.Kind is RejectionKind.CouldNotAlign or RejectionKind.PoorFit
+            && rmsVolts < DarkShareOfRms * _follower.LeastRmsVolts(levelDb)
+                ? new(
+                    RejectionKind.NoLight,
+                    "The scope sees less than half of the level that it had. Check the light and the fibres."
+                )
+            : reception.Rejection;
         if (rejection is null)
         {
             _follower.Saw(reception.Levels, levelDb);
         }
 
-        return new Measurement(upload, capture, rejection is null ? reception : reception with { Frames = null, Rejection = rejection });
+        return new Measurement(
+            upload,
+            capture,
+            rejection is null ? reception : reception with { Frames = null, Rejection = rejection }
+        );
     }
 
     /// <param name="Message">Null for one that does not count against the retries.</param>

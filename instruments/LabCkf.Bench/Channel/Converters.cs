@@ -53,14 +53,21 @@ internal sealed class Converters
         BenchSettings bench = testbed.Settings;
         (AwgCapabilities awg, ScopeCapabilities scope) = (testbed.Awg.Capabilities, testbed.Scope.Capabilities);
         CheckRanges(bench, awg, scope);
-        double rangeVolts = bench.Scope.RangeVolts ?? Math.Clamp(2 * bench.Awg.AmplitudeVpp, scope.FullScaleVolts.Min, scope.FullScaleVolts.Max);
+        double rangeVolts = bench.Scope.RangeVolts
+            ?? Math.Clamp(2 * bench.Awg.AmplitudeVpp, scope.FullScaleVolts.Min, scope.FullScaleVolts.Max);
         int maxSamples = Math.Min(scope.MaxRecordLength, bench.Scope.MaxSamples);
-        var asked = new ScopeSettings(bench.Scope.Channels, WantedScopeRateHz(bench, scope), Math.Min(maxSamples, ShortRecordSamples), rangeVolts);
+        var asked = new ScopeSettings(
+            bench.Scope.Channels,
+            WantedScopeRateHz(bench, scope),
+            Math.Min(maxSamples, ShortRecordSamples),
+            rangeVolts
+        );
         (asked, double rateHz) = await FindRateAsync(testbed, asked, ct);
         while (true)
         {
             UploadPlan plan = MakePlan(bench, awg, new CaptureLimits(rateHz, maxSamples));
-            ScopeSettings longest = asked with { RecordLength = plan.MaxCaptureSamples }, applied;
+            ScopeSettings longest = asked with { RecordLength = plan.MaxCaptureSamples },
+                applied;
             try
             {
                 applied = await testbed.Scope.ConfigureAsync(longest, ct);
@@ -72,7 +79,13 @@ internal sealed class Converters
                 continue;
             }
 
-            return new Converters(testbed, plan, await ConfigureAwgAsync(testbed.Awg, bench, plan, bench.Awg.AmplitudeVpp, ct), longest, applied);
+            return new Converters(
+                testbed,
+                plan,
+                await ConfigureAwgAsync(testbed.Awg, bench, plan, bench.Awg.AmplitudeVpp, ct),
+                longest,
+                applied
+            );
         }
     }
 
@@ -85,22 +98,31 @@ internal sealed class Converters
         if (bench.Awg.SampleRateHz is { } rateHz && !awg.SampleRatesHz.Any(band => band.Contains(rateHz)))
         {
             throw new ValueRefusedException(
-                $"'awg.sample_rate_hz': the AWG cannot play {Si.Format(rateHz, "Sa/s")}. Choose from {string.Join(" or ", awg.SampleRatesHz.Select(band => $"{Si.Format(band.Min, "Sa/s")} to {Si.Format(band.Max, "Sa/s")}"))}, or leave the key out.");
+                $"'awg.sample_rate_hz': the AWG cannot play {Si.Format(rateHz, "Sa/s")}. Choose from {string.Join(" or ", awg.SampleRatesHz.Select(band => $"{Si.Format(band.Min, "Sa/s")} to {Si.Format(band.Max, "Sa/s")}"))}, or leave the key out."
+            );
         }
 
         if (bench.Awg.Channels.Except(awg.Outputs).Any())
         {
-            throw new ValueRefusedException(awg.Outputs.Count < 2
-                ? "This AWG has one output, and I and Q need one each. Use an AWG with two."
-                : $"'awg.channels' names an output that this AWG cannot use. Choose two of {string.Join(", ", awg.Outputs)}.");
+            throw new ValueRefusedException(
+                awg.Outputs.Count < 2
+                    ? "This AWG has one output, and I and Q need one each. Use an AWG with two."
+                    : $"'awg.channels' names an output that this AWG cannot use. Choose two of {string.Join(", ", awg.Outputs)}."
+            );
         }
 
         if (bench.Scope.Channels.Max() > scope.ChannelCount)
         {
-            throw new ValueRefusedException($"'scope.channels' names an input that this scope does not have. Choose from 1 to {scope.ChannelCount}.");
+            throw new ValueRefusedException(
+                $"'scope.channels' names an input that this scope does not have. Choose from 1 to {scope.ChannelCount}."
+            );
         }
 
-        MakePlan(bench, awg, new CaptureLimits(WantedScopeRateHz(bench, scope), Math.Min(scope.MaxRecordLength, bench.Scope.MaxSamples)));
+        MakePlan(
+            bench,
+            awg,
+            new CaptureLimits(WantedScopeRateHz(bench, scope), Math.Min(scope.MaxRecordLength, bench.Scope.MaxSamples))
+        );
     }
 
     /// <summary>Takes effect at the next upload, whose waveform is made for it.</summary>
@@ -116,7 +138,10 @@ internal sealed class Converters
         ValueRange allowed = _scope.Capabilities.FullScaleVolts;
         if (_bench.Scope.RangeVolts is null && wantedVolts / _asked.FullScaleVolts is > 1.15 or < 0.7)
         {
-            _asked = _asked with { FullScaleVolts = Math.Clamp(TwoDigits(1.05 * wantedVolts), allowed.Min, allowed.Max) };
+            _asked = _asked with
+            {
+                FullScaleVolts = Math.Clamp(TwoDigits(1.05 * wantedVolts), allowed.Min, allowed.Max),
+            };
         }
     }
 
@@ -135,7 +160,8 @@ internal sealed class Converters
     }
 
     /// <summary>False after a power cycle, and once another amplitude has been asked for.</summary>
-    public async Task<bool> IsPlayingAsync(CancellationToken ct) => Playing is not null && _awgIsSet && !Awg.Channels.Except(await _awg.ReadOutputsOnAsync(ct)).Any();
+    public async Task<bool> IsPlayingAsync(CancellationToken ct) =>
+        Playing is not null && _awgIsSet && !Awg.Channels.Except(await _awg.ReadOutputsOnAsync(ct)).Any();
 
     public async Task<Capture> CaptureAsync(int samples, CancellationToken ct)
     {
@@ -153,7 +179,11 @@ internal sealed class Converters
         }
 
         Instruments.Capture capture = await _scope.CaptureAsync(ct);
-        return new Capture([.. capture.Traces.Select(trace => AsArray(trace.Volts))], capture.SampleIntervalSeconds, capture.Traces.Sum(trace => (long)trace.ClippedSamples));
+        return new Capture(
+            [.. capture.Traces.Select(trace => AsArray(trace.Volts))],
+            capture.SampleIntervalSeconds,
+            capture.Traces.Sum(trace => (long)trace.ClippedSamples)
+        );
     }
 
     /// <summary>Fits the scope's range to what is playing, unless the file fixes it.</summary>
@@ -164,7 +194,13 @@ internal sealed class Converters
         {
             Capture capture = await CaptureAsync(Math.Min(ShortRecordSamples, Plan.MaxCaptureSamples), ct);
             bool clipped = capture.ClippedFraction > 0.01;
-            double wantedVolts = Math.Clamp(clipped ? 4 * Scope.FullScaleVolts : RangeFor([.. capture.Volts.Select(volts => ChannelLevel.Of(volts))]), allowed.Min, allowed.Max);
+            double wantedVolts = Math.Clamp(
+                clipped
+                    ? 4 * Scope.FullScaleVolts
+                    : RangeFor([.. capture.Volts.Select(volts => ChannelLevel.Of(volts))]),
+                allowed.Min,
+                allowed.Max
+            );
             bool wellMeasured = !clipped && wantedVolts > Scope.FullScaleVolts / 8;
             bool unchanged = wantedVolts == _asked.FullScaleVolts;
             _asked = _asked with { FullScaleVolts = wantedVolts };
@@ -178,8 +214,13 @@ internal sealed class Converters
     /// <summary>The screen height that suits these levels, to two digits. With four channels the light may wander into either pair.</summary>
     public static double RangeFor(IReadOnlyList<ChannelLevel> levels)
     {
-        double rmsVolts = Math.Max(levels.Max(level => level.RmsVolts), Math.Sqrt(levels.Sum(level => level.RmsVolts * level.RmsVolts) / 2));
-        return TwoDigits(Math.Max(1e-6, 2 * (levels.Max(level => Math.Abs(level.MeanVolts)) + (RangeDeviations * rmsVolts))));
+        double rmsVolts = Math.Max(
+            levels.Max(level => level.RmsVolts),
+            Math.Sqrt(levels.Sum(level => level.RmsVolts * level.RmsVolts) / 2)
+        );
+        return TwoDigits(
+            Math.Max(1e-6, 2 * (levels.Max(level => Math.Abs(level.MeanVolts)) + (RangeDeviations * rmsVolts)))
+        );
     }
 
     private static double TwoDigits(double volts)
@@ -189,18 +230,31 @@ internal sealed class Converters
     }
 
     // Every amplitude comes through here. It leaves the outputs off.
-    private static async Task<AwgSettings> ConfigureAwgAsync(IAwg awg, BenchSettings bench, UploadPlan plan, double amplitudeVpp, CancellationToken ct)
+    private static async Task<AwgSettings> ConfigureAwgAsync(
+        IAwg awg,
+        BenchSettings bench,
+        UploadPlan plan,
+        double amplitudeVpp,
+        CancellationToken ct
+    )
     {
         new ValueRange(0, bench.Limits.MaxAmplitudeVpp).Require(amplitudeVpp, "The amplitude", "Vpp");
         AwgSettings output = await awg.ConfigureAsync(new(bench.Awg.Channels, plan.AwgRateHz, amplitudeVpp), ct);
         return output.AmplitudeVpp <= bench.Limits.MaxAmplitudeVpp * (1 + 1e-6)
             ? output
-            : throw new ValueRefusedException(FormattableString.Invariant(
-                $"The AWG rounded its amplitude up to {output.AmplitudeVpp} Vpp, above 'limits.max_amplitude_vpp'. Its outputs stayed off. Lower 'awg.amplitude_vpp', or its upper bound if it is tuned."));
+            : throw new ValueRefusedException(
+                FormattableString.Invariant(
+                    $"The AWG rounded its amplitude up to {output.AmplitudeVpp} Vpp, above 'limits.max_amplitude_vpp'. Its outputs stayed off. Lower 'awg.amplitude_vpp', or its upper bound if it is tuned."
+                )
+            );
     }
 
     // A driver knows only its family's highest rate, so a slower model shows itself by refusing.
-    private static async Task<(ScopeSettings Asked, double RateHz)> FindRateAsync(Testbed testbed, ScopeSettings asked, CancellationToken ct)
+    private static async Task<(ScopeSettings Asked, double RateHz)> FindRateAsync(
+        Testbed testbed,
+        ScopeSettings asked,
+        CancellationToken ct
+    )
     {
         double leastHz = testbed.Settings.Signal.Format.LeastSampleRateHz;
         while (true)
@@ -209,7 +263,8 @@ internal sealed class Converters
             {
                 return (asked, (await testbed.Scope.ConfigureAsync(asked, ct)).SampleRateHz);
             }
-            catch (ValueRefusedException) when (testbed.Settings.Scope.SampleRateHz is null && asked.SampleRateHz > leastHz)
+            catch (ValueRefusedException)
+                when (testbed.Settings.Scope.SampleRateHz is null && asked.SampleRateHz > leastHz)
             {
                 asked = asked with { SampleRateHz = Math.Max(leastHz, 0.8 * asked.SampleRateHz) };
             }
@@ -217,14 +272,24 @@ internal sealed class Converters
     }
 
     private static double WantedScopeRateHz(BenchSettings bench, ScopeCapabilities scope) =>
-        bench.Scope.SampleRateHz ?? Math.Clamp(bench.Signal.Format.WantedScopeRateHz, scope.SampleRateHz.Min, scope.SampleRateHz.Max);
+        bench.Scope.SampleRateHz
+        ?? Math.Clamp(bench.Signal.Format.WantedScopeRateHz, scope.SampleRateHz.Min, scope.SampleRateHz.Max);
 
     private static UploadPlan MakePlan(BenchSettings bench, AwgCapabilities awg, CaptureLimits scope)
     {
-        RateBand[] rates = bench.Awg.SampleRateHz is { } rateHz ? [new(rateHz, rateHz)] : [.. awg.SampleRatesHz.Select(band => new RateBand(band.Min, band.Max))];
-        return new UploadPlan(bench.Signal.Format, new WaveformLimits(rates, awg.Granularity, awg.MinLength, Math.Min(awg.MaxLength, bench.Awg.MaxSamples)), scope);
+        RateBand[] rates = bench.Awg.SampleRateHz is { } rateHz
+            ? [new(rateHz, rateHz)]
+            : [.. awg.SampleRatesHz.Select(band => new RateBand(band.Min, band.Max))];
+        return new UploadPlan(
+            bench.Signal.Format,
+            new WaveformLimits(rates, awg.Granularity, awg.MinLength, Math.Min(awg.MaxLength, bench.Awg.MaxSamples)),
+            scope
+        );
     }
 
     private static float[] AsArray(Memory<float> volts) =>
-        MemoryMarshal.TryGetArray<float>(volts, out ArraySegment<float> segment) && segment.Count == segment.Array!.Length ? segment.Array : volts.ToArray();
+        MemoryMarshal.TryGetArray<float>(volts, out ArraySegment<float> segment)
+        && segment.Count == segment.Array!.Length
+            ? segment.Array
+            : volts.ToArray();
 }

@@ -36,12 +36,22 @@ internal sealed class RetryBudget(RecoverySection recovery, Action<ChannelEvent>
         report(new("fault", fault));
         if (++Faults > recovery.Retries)
         {
-            throw new ChannelFailedException($"The bench failed {(Faults == 1 ? "and 'recovery.retries' allows no retry" : $"{Faults} times in a row")}. The last fault: {fault}");
+            throw new ChannelFailedException(
+                $"The bench failed {(Faults == 1 ? "and 'recovery.retries' allows no retry" : $"{Faults} times in a row")}. The last fault: {fault}"
+            );
         }
 
         // Most faults are over at once; the later waits give an instrument the time to restart.
-        double waitSeconds = Faults == 1 ? 0 : Math.Min(LongestWaitSeconds, Math.ScaleB(recovery.RetryWaitSeconds, Faults - 2));
-        report(new("retry", FormattableString.Invariant($"Retry {Faults} of {recovery.Retries}{(waitSeconds >= 1 ? FormattableString.Invariant($", in {waitSeconds:0} s") : "")}.")));
+        double waitSeconds =
+            Faults == 1 ? 0 : Math.Min(LongestWaitSeconds, Math.ScaleB(recovery.RetryWaitSeconds, Faults - 2));
+        report(
+            new(
+                "retry",
+                FormattableString.Invariant(
+                    $"Retry {Faults} of {recovery.Retries}{(waitSeconds >= 1 ? FormattableString.Invariant($", in {waitSeconds:0} s") : "")}."
+                )
+            )
+        );
         await Task.Delay(TimeSpan.FromSeconds(waitSeconds), ct);
     }
 

@@ -15,7 +15,9 @@ internal sealed record BenchFile
         (_root, Path) = (TomlReader.Parse(toml, path), path);
         if (_root.Find("version") is { Value: long and > BenchSettings.CurrentVersion } version)
         {
-            throw version.Error($"this is a version {version.Value} bench file, and this labckf reads version {BenchSettings.CurrentVersion}. Update labckf.");
+            throw version.Error(
+                $"this is a version {version.Value} bench file, and this labckf reads version {BenchSettings.CurrentVersion}. Update labckf."
+            );
         }
 
         Settings = SettingsBinder.Bind<BenchSettings>(_root);
@@ -33,7 +35,8 @@ internal sealed record BenchFile
     public static BenchFile Parse(string toml, string path) => new(toml, path);
 
     /// <summary>A path in the file counts from the file's own folder.</summary>
-    public string Resolve(string path) => System.IO.Path.GetFullPath(path, System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(Path))!);
+    public string Resolve(string path) =>
+        System.IO.Path.GetFullPath(path, System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(Path))!);
 
     /// <summary>An error that points at a key's line, or at its table's if the key was left out.</summary>
     public BadInputException Error(string dottedKey, string message) =>
@@ -52,7 +55,11 @@ internal sealed record BenchFile
         foreach (InstrumentSection instrument in Settings.Instruments)
         {
             string key = $"{instrument.Table}.address";
-            Require(!string.IsNullOrWhiteSpace(instrument.Address), key, $"the {instrument.Role} has no address yet. Fill in its VISA resource string, such as \"TCPIP::host::INSTR\".");
+            Require(
+                !string.IsNullOrWhiteSpace(instrument.Address),
+                key,
+                $"the {instrument.Role} has no address yet. Fill in its VISA resource string, such as \"TCPIP::host::INSTR\"."
+            );
             try
             {
                 VisaResource.Parse(instrument.Address);
@@ -63,16 +70,28 @@ internal sealed record BenchFile
             }
         }
 
-        Require(Settings.Drivers.Append(Settings.WireLog ?? "unset").All(path => !string.IsNullOrWhiteSpace(path) && !path.Any(char.IsControl)),
-            "wire_log", $"a path in 'drivers' or 'wire_log' is empty or holds a control character. Correct it or leave the key out.");
+        Require(
+            Settings
+                .Drivers.Append(Settings.WireLog ?? "unset")
+                .All(path => !string.IsNullOrWhiteSpace(path) && !path.Any(char.IsControl)),
+            "wire_log",
+            $"a path in 'drivers' or 'wire_log' is empty or holds a control character. Correct it or leave the key out."
+        );
     }
 
     private void CheckSignalPath()
     {
         (AwgSection awg, ScopeSection scope, SignalSection signal) = (Settings.Awg, Settings.Scope, Settings.Signal);
-        Require(awg.Channels is [int i, int q] && i != q, "awg.channels", $"'awg.channels' must be two different outputs, I then Q, such as [1, 2].");
-        Require(scope.Channels.Count is 2 or 4 && scope.Channels.Distinct().Count() == scope.Channels.Count,
-            "scope.channels", $"'scope.channels' must be two different inputs (I, Q) or four (XI, XQ, YI, YQ).");
+        Require(
+            awg.Channels is [int i, int q] && i != q,
+            "awg.channels",
+            $"'awg.channels' must be two different outputs, I then Q, such as [1, 2]."
+        );
+        Require(
+            scope.Channels.Count is 2 or 4 && scope.Channels.Distinct().Count() == scope.Channels.Count,
+            "scope.channels",
+            $"'scope.channels' must be two different inputs (I, Q) or four (XI, XQ, YI, YQ)."
+        );
 
         try
         {
@@ -84,9 +103,19 @@ internal sealed record BenchFile
         }
 
         double bandHz = signal.SymbolRateBaud * (1 + signal.RollOff);
-        foreach ((string key, double? rateHz) in new[] { ("awg.sample_rate_hz", awg.SampleRateHz), ("scope.sample_rate_hz", scope.SampleRateHz) })
+        foreach (
+            (string key, double? rateHz) in new[]
+            {
+                ("awg.sample_rate_hz", awg.SampleRateHz),
+                ("scope.sample_rate_hz", scope.SampleRateHz),
+            }
+        )
         {
-            Require(!(rateHz < bandHz), key, $"'{key}' is {Si.Format(rateHz ?? 0, "Sa/s")}, but the signal is {Si.Format(bandHz, "Hz")} wide. Raise it, or lower the symbol rate or the roll-off.");
+            Require(
+                !(rateHz < bandHz),
+                key,
+                $"'{key}' is {Si.Format(rateHz ?? 0, "Sa/s")}, but the signal is {Si.Format(bandHz, "Hz")} wide. Raise it, or lower the symbol rate or the roll-off."
+            );
         }
     }
 
@@ -94,29 +123,64 @@ internal sealed record BenchFile
     {
         const string Remedy = "Nothing was sent. Correct the value, or change the limit if the bench can take it.";
         LimitsSection limits = Settings.Limits;
-        Require(Settings.Awg.AmplitudeVpp > 0, "awg.amplitude_vpp", $"'awg.amplitude_vpp' must be above 0. Give the peak-to-peak volts to drive with.");
-        Require(Settings.Awg.AmplitudeVpp <= limits.MaxAmplitudeVpp, "awg.amplitude_vpp",
-            $"an amplitude of {Settings.Awg.AmplitudeVpp} Vpp is above 'limits.max_amplitude_vpp', {limits.MaxAmplitudeVpp} Vpp. {Remedy}");
+        Require(
+            Settings.Awg.AmplitudeVpp > 0,
+            "awg.amplitude_vpp",
+            $"'awg.amplitude_vpp' must be above 0. Give the peak-to-peak volts to drive with."
+        );
+        Require(
+            Settings.Awg.AmplitudeVpp <= limits.MaxAmplitudeVpp,
+            "awg.amplitude_vpp",
+            $"an amplitude of {Settings.Awg.AmplitudeVpp} Vpp is above 'limits.max_amplitude_vpp', {limits.MaxAmplitudeVpp} Vpp. {Remedy}"
+        );
 
         if (Settings.Laser is { } laser)
         {
-            Require(limits.MaxLaserPowerDbm is not null, "limits", $"a bench with a laser needs 'max_laser_power_dbm' in [limits]. Add it.");
-            Require(laser.PowerDbm <= limits.MaxLaserPowerDbm, "laser.power_dbm",
-                $"a laser power of {laser.PowerDbm} dBm is above 'limits.max_laser_power_dbm', {limits.MaxLaserPowerDbm} dBm. {Remedy}");
-            Require(laser.SwitchOn || !laser.SwitchOnAgain, "laser.switch_on_again", $"'switch_on_again' needs 'switch_on = true'. Set both or neither.");
+            Require(
+                limits.MaxLaserPowerDbm is not null,
+                "limits",
+                $"a bench with a laser needs 'max_laser_power_dbm' in [limits]. Add it."
+            );
+            Require(
+                laser.PowerDbm <= limits.MaxLaserPowerDbm,
+                "laser.power_dbm",
+                $"a laser power of {laser.PowerDbm} dBm is above 'limits.max_laser_power_dbm', {limits.MaxLaserPowerDbm} dBm. {Remedy}"
+            );
+            Require(
+                laser.SwitchOn || !laser.SwitchOnAgain,
+                "laser.switch_on_again",
+                $"'switch_on_again' needs 'switch_on = true'. Set both or neither."
+            );
         }
 
         if (Settings.Attenuator is { } attenuator)
         {
-            Require(limits.MinAttenuationDb is not null, "limits", $"a bench with an attenuator needs 'min_attenuation_db' in [limits]. Add it.");
-            foreach ((string key, double? valueDb) in new[] { ("attenuator.attenuation_db", attenuator.AttenuationDb), ("safe_state.attenuation_db", Settings.SafeState.AttenuationDb) })
+            Require(
+                limits.MinAttenuationDb is not null,
+                "limits",
+                $"a bench with an attenuator needs 'min_attenuation_db' in [limits]. Add it."
+            );
+            foreach (
+                (string key, double? valueDb) in new[]
+                {
+                    ("attenuator.attenuation_db", attenuator.AttenuationDb),
+                    ("safe_state.attenuation_db", Settings.SafeState.AttenuationDb),
+                }
+            )
             {
-                Require(!(valueDb < limits.MinAttenuationDb), key, $"an attenuation of {valueDb} dB is below 'limits.min_attenuation_db', {limits.MinAttenuationDb} dB. {Remedy}");
+                Require(
+                    !(valueDb < limits.MinAttenuationDb),
+                    key,
+                    $"an attenuation of {valueDb} dB is below 'limits.min_attenuation_db', {limits.MinAttenuationDb} dB. {Remedy}"
+                );
             }
         }
 
         // A limit that nothing can enforce would only reassure.
-        Require(limits.MaxReceivedPowerDbm is null || Settings.PowerMeter is not null, "limits.max_received_power_dbm",
-            $"'max_received_power_dbm' cannot be enforced without a [power_meter]. Add one, or remove the limit.");
+        Require(
+            limits.MaxReceivedPowerDbm is null || Settings.PowerMeter is not null,
+            "limits.max_received_power_dbm",
+            $"'max_received_power_dbm' cannot be enforced without a [power_meter]. Add one, or remove the limit."
+        );
     }
 }

@@ -44,7 +44,8 @@ internal sealed record BenchSettings
     public RecoverySection Recovery { get; init; } = new();
 
     /// <summary>The instruments that the file names.</summary>
-    public IEnumerable<InstrumentSection> Instruments => new InstrumentSection?[] { Awg, Scope, Laser, Attenuator, PowerMeter }.OfType<InstrumentSection>();
+    public IEnumerable<InstrumentSection> Instruments =>
+        new InstrumentSection?[] { Awg, Scope, Laser, Attenuator, PowerMeter }.OfType<InstrumentSection>();
 }
 
 internal sealed record SignalSection
@@ -55,28 +56,49 @@ internal sealed record SignalSection
     [Setting("roll_off", "The roll-off of the root-raised-cosine pulse.", Min = 0.01, Max = 1)]
     public double RollOff { get; init; } = 0.1;
 
-    [Setting("headroom_db", "The DAC's full scale over the RMS of I or of Q. That RMS is the same for every waveform.", Min = 3, Max = 40)]
+    [Setting(
+        "headroom_db",
+        "The DAC's full scale over the RMS of I or of Q. That RMS is the same for every waveform.",
+        Min = 3,
+        Max = 40
+    )]
     public double HeadroomDb { get; init; } = 12;
 
     [Setting("dispersion_ps_per_nm", "The link's total dispersion, which the receiver undoes.", Min = -1e5, Max = 1e5)]
     public double DispersionPsPerNm { get; init; }
 
-    [Setting("wavelength_nm", "Set on the laser, attenuator and meter. Left out, they stay as they are and dispersion is taken at 1550 nm.", Min = 600, Max = 2200)]
+    [Setting(
+        "wavelength_nm",
+        "Set on the laser, attenuator and meter. Left out, they stay as they are and dispersion is taken at 1550 nm.",
+        Min = 600,
+        Max = 2200
+    )]
     public double? WavelengthNm { get; init; }
 
-    [Setting("transmitter_skew_ps", "How late Q reaches the modulator. It is sent that much earlier.", Min = -1e9, Max = 1e9)]
+    [Setting(
+        "transmitter_skew_ps",
+        "How late Q reaches the modulator. It is sent that much earlier.",
+        Min = -1e9,
+        Max = 1e9
+    )]
     public double TransmitterSkewPs { get; init; }
 
-    [Setting("equaliser_taps", "The span of the receiver's linear equaliser, in symbols.", Min = 1, Max = ReceiverSettings.MostEqualiserTaps)]
+    [Setting(
+        "equaliser_taps",
+        "The span of the receiver's linear equaliser, in symbols.",
+        Min = 1,
+        Max = ReceiverSettings.MostEqualiserTaps
+    )]
     public int EqualiserTaps { get; init; } = new ReceiverSettings().EqualiserTaps;
 
-    public SignalFormat Format => new(SymbolRateBaud, RollOff)
-    {
-        HeadroomDb = HeadroomDb,
-        DispersionPsPerNm = DispersionPsPerNm,
-        WavelengthNm = WavelengthNm ?? 1550,
-        TransmitterSkewSeconds = TransmitterSkewPs * 1e-12,
-    };
+    public SignalFormat Format =>
+        new(SymbolRateBaud, RollOff)
+        {
+            HeadroomDb = HeadroomDb,
+            DispersionPsPerNm = DispersionPsPerNm,
+            WavelengthNm = WavelengthNm ?? 1550,
+            TransmitterSkewSeconds = TransmitterSkewPs * 1e-12,
+        };
 }
 
 internal sealed record LimitsSection
@@ -118,7 +140,12 @@ internal sealed record RecoverySection
     [Setting("retries", "How many more times an upload is tried after a fault.", Min = 0, Max = 1000)]
     public int Retries { get; init; } = 6;
 
-    [Setting("retry_wait_s", "The wait before the second retry. It doubles each time, up to 30 s; the first retry is at once.", Min = 0, Max = 30)]
+    [Setting(
+        "retry_wait_s",
+        "The wait before the second retry. It doubles each time, up to 30 s; the first retry is at once.",
+        Min = 0,
+        Max = 30
+    )]
     public double RetryWaitSeconds { get; init; } = 2;
 
     [Setting("light_poll_s", "How often a paused run looks for the light.", Min = 0.01, Max = 3600)]

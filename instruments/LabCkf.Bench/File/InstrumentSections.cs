@@ -24,7 +24,12 @@ internal abstract record InstrumentSection(string Table, string Role)
     [Setting("timeout_s", "The deadline for connecting, and for each command or reply.", Min = 0.05, Max = 3600)]
     public double TimeoutSeconds { get; init; } = 10;
 
-    [Setting("operation_timeout_s", "The deadline for slow work: an acquisition, a clock change, a motor, tuning.", Min = 0.05, Max = 3600)]
+    [Setting(
+        "operation_timeout_s",
+        "The deadline for slow work: an acquisition, a clock change, a motor, tuning.",
+        Min = 0.05,
+        Max = 3600
+    )]
     public double OperationTimeoutSeconds { get; init; } = 60;
 
     [Setting("visa", "Goes through the installed VISA library even on a LAN or serial line.")]
@@ -33,28 +38,32 @@ internal abstract record InstrumentSection(string Table, string Role)
     [Setting("baud_rate", "The speed of a serial line.", Min = 50, Max = 4e6)]
     public int BaudRate { get; init; } = 1200;
 
-    [Setting("terminator", "What ends a command: lf, cr or crlf. Left out, cr on a serial line, crlf on GPIB and lf elsewhere.")]
+    [Setting(
+        "terminator",
+        "What ends a command: lf, cr or crlf. Left out, cr on a serial line, crlf on GPIB and lf elsewhere."
+    )]
     public Terminator? Terminator { get; init; }
 
-    public virtual InstrumentOptions Options(WireLog? log) => new()
-    {
-        Model = Model,
-        Link = new LinkOptions
+    public virtual InstrumentOptions Options(WireLog? log) =>
+        new()
         {
-            Timeout = TimeSpan.FromSeconds(TimeoutSeconds),
-            OperationTimeout = TimeSpan.FromSeconds(OperationTimeoutSeconds),
-            UseVisa = UseVisa,
-            BaudRate = BaudRate,
-            CommandTerminator = Terminator switch
+            Model = Model,
+            Link = new LinkOptions
             {
-                Bench.Terminator.Lf => "\n",
-                Bench.Terminator.Cr => "\r",
-                Bench.Terminator.Crlf => "\r\n",
-                _ => null,
+                Timeout = TimeSpan.FromSeconds(TimeoutSeconds),
+                OperationTimeout = TimeSpan.FromSeconds(OperationTimeoutSeconds),
+                UseVisa = UseVisa,
+                BaudRate = BaudRate,
+                CommandTerminator = Terminator switch
+                {
+                    Bench.Terminator.Lf => "\n",
+                    Bench.Terminator.Cr => "\r",
+                    Bench.Terminator.Crlf => "\r\n",
+                    _ => null,
+                },
+                WireLog = log,
             },
-            WireLog = log,
-        },
-    };
+        };
 }
 
 internal sealed record AwgSection() : InstrumentSection("awg", "AWG")
@@ -65,36 +74,78 @@ internal sealed record AwgSection() : InstrumentSection("awg", "AWG")
     [Setting("amplitude_vpp", "Peak-to-peak volts at the DAC's full scale.", Min = 0)]
     public required double AmplitudeVpp { get; init; }
 
-    [Setting("sample_rate_hz", "Left out, a low rate that carries the signal, so that an upload holds many symbols.", Min = 1e3, Max = 1e13)]
+    [Setting(
+        "sample_rate_hz",
+        "Left out, a low rate that carries the signal, so that an upload holds many symbols.",
+        Min = 1e3,
+        Max = 1e13
+    )]
     public double? SampleRateHz { get; init; }
 
-    [Setting("extended_memory", "Plays from an M8195A's extended memory: far longer waveforms, on outputs 1 and 4, at half the rate.")]
+    [Setting(
+        "extended_memory",
+        "Plays from an M8195A's extended memory: far longer waveforms, on outputs 1 and 4, at half the rate."
+    )]
     public bool ExtendedMemory { get; init; }
 
-    [Setting("max_samples", "The longest waveform to upload, if the AWG's memory allows it.", Min = 4096, Max = 1 << 24)]
+    [Setting(
+        "max_samples",
+        "The longest waveform to upload, if the AWG's memory allows it.",
+        Min = 4096,
+        Max = 1 << 24
+    )]
     public int MaxSamples { get; init; } = 1 << 21;
 
-    public override InstrumentOptions Options(WireLog? log) => base.Options(log) with { ExtendedMemory = ExtendedMemory };
+    public override InstrumentOptions Options(WireLog? log) =>
+        base.Options(log) with
+        {
+            ExtendedMemory = ExtendedMemory,
+        };
 }
 
 internal sealed record ScopeSection() : InstrumentSection("scope", "oscilloscope")
 {
-    [Setting("channels", "The inputs for I and Q, or for XI, XQ, YI and YQ of a polarisation-diverse receiver.", Min = 1, Max = 8)]
+    [Setting(
+        "channels",
+        "The inputs for I and Q, or for XI, XQ, YI and YQ of a polarisation-diverse receiver.",
+        Min = 1,
+        Max = 8
+    )]
     public IReadOnlyList<int> Channels { get; init; } = [1, 2];
 
-    [Setting("sample_rate_hz", "Left out, the scope's lowest rate from 2.5 samples a symbol, or else its highest.", Min = 1e3, Max = 1e13)]
+    [Setting(
+        "sample_rate_hz",
+        "Left out, the scope's lowest rate from 2.5 samples a symbol, or else its highest.",
+        Min = 1e3,
+        Max = 1e13
+    )]
     public double? SampleRateHz { get; init; }
 
-    [Setting("range_v", "The height of the screen. Left out, it is fitted to the signal once, at the start.", Min = 1e-4, Max = 1000)]
+    [Setting(
+        "range_v",
+        "The height of the screen. Left out, it is fitted to the signal once, at the start.",
+        Min = 1e-4,
+        Max = 1000
+    )]
     public double? RangeVolts { get; init; }
 
-    [Setting("max_samples", "The longest record to capture, if the scope's memory allows it.", Min = 8192, Max = 1 << 25)]
+    [Setting(
+        "max_samples",
+        "The longest record to capture, if the scope's memory allows it.",
+        Min = 8192,
+        Max = 1 << 25
+    )]
     public int MaxSamples { get; init; } = 1 << 23;
 }
 
 internal abstract record OpticalSection(string Table, string Role) : InstrumentSection(Table, Role)
 {
-    [Setting("slot", "The slot or port, on an instrument that has several. Left out, the model's first.", Min = 0, Max = 64)]
+    [Setting(
+        "slot",
+        "The slot or port, on an instrument that has several. Left out, the model's first.",
+        Min = 0,
+        Max = 64
+    )]
     public int? Slot { get; init; }
 
     public override InstrumentOptions Options(WireLog? log) => base.Options(log) with { Slot = Slot };
@@ -111,7 +162,10 @@ internal sealed record LaserSection() : OpticalSection("laser", "laser")
     [Setting("switch_on_again", "Also allows that when the laser is found off during a run, whoever switched it off.")]
     public bool SwitchOnAgain { get; init; }
 
-    [Setting("unlock_code", "Unlocks an N777xC or 816x laser just before it is switched on. Left out, a locked laser stays locked.")]
+    [Setting(
+        "unlock_code",
+        "Unlocks an N777xC or 816x laser just before it is switched on. Left out, a locked laser stays locked."
+    )]
     public string? UnlockCode { get; init; }
 
     public override InstrumentOptions Options(WireLog? log) => base.Options(log) with { LaserUnlockCode = UnlockCode };
@@ -125,6 +179,11 @@ internal sealed record AttenuatorSection() : OpticalSection("attenuator", "atten
 
 internal sealed record PowerMeterSection() : OpticalSection("power_meter", "power meter")
 {
-    [Setting("dark_below_dbm", "A reading below this is a loss of light. Left out, 10 dB below the reading at the start.", Min = -120, Max = 50)]
+    [Setting(
+        "dark_below_dbm",
+        "A reading below this is a loss of light. Left out, 10 dB below the reading at the start.",
+        Min = -120,
+        Max = 50
+    )]
     public double? DarkBelowDbm { get; init; }
 }

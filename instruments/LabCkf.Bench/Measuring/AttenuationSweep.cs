@@ -17,21 +17,37 @@ internal static class AttenuationSweep
     public static double[] Parse(string text, string option)
     {
         bool isRange = text.Contains(':', StringComparison.Ordinal);
-        double[] numbers = [.. text.Split(isRange ? ':' : ',').Select(part => double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN)];
+        double[] numbers =
+        [
+            .. text.Split(isRange ? ':' : ',')
+                .Select(part =>
+                    double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+                        ? value
+                        : double.NaN
+                ),
+        ];
         if (!numbers.All(double.IsFinite) || (isRange && numbers.Length > 3))
         {
-            throw new BadInputException($"{option} cannot be '{text}'. Give decibels as first:step:last, such as 10:0.5:14, or as a list, such as 10,12,15.");
+            throw new BadInputException(
+                $"{option} cannot be '{text}'. Give decibels as first:step:last, such as 10:0.5:14, or as a list, such as 10,12,15."
+            );
         }
 
         (double first, double last) = (numbers[0], numbers[^1]);
-        double step = numbers.Length == 3 ? numbers[1] : last < first ? -1 : 1;
+        double step =
+            numbers.Length == 3 ? numbers[1]
+            : last < first ? -1
+            : 1;
         double count = isRange ? Math.Floor(((last - first) / step) + 1e-9) + 1 : numbers.Length;
         if (isRange && (!(count >= 1) || step == 0 || (count == 1 && first != last)))
         {
-            throw new BadInputException($"{option} {text} never gets from its first value to its last. The step goes in the middle, as in 10:0.5:14.");
+            throw new BadInputException(
+                $"{option} {text} never gets from its first value to its last. The step goes in the middle, as in 10:0.5:14."
+            );
         }
 
-        return count > MostPoints ? throw new BadInputException($"{option} {text} has more than {MostPoints} points. Take larger steps.")
+        return count > MostPoints
+                ? throw new BadInputException($"{option} {text} has more than {MostPoints} points. Take larger steps.")
             : isRange ? [.. Enumerable.Range(0, (int)count).Select(n => Math.Round(first + (n * step), 9))]
             : numbers;
     }
@@ -46,21 +62,45 @@ internal static class AttenuationSweep
 
         if (attenuationsDb.Min() < file.Settings.Limits.MinAttenuationDb)
         {
-            throw new BadInputException(FormattableString.Invariant(
-                $"The sweep goes down to {attenuationsDb.Min()} dB, below 'limits.min_attenuation_db' in {file.Path}, {file.Settings.Limits.MinAttenuationDb} dB. Nothing was sent. Start the sweep higher."));
+            throw new BadInputException(
+                FormattableString.Invariant(
+                    $"The sweep goes down to {attenuationsDb.Min()} dB, below 'limits.min_attenuation_db' in {file.Path}, {file.Settings.Limits.MinAttenuationDb} dB. Nothing was sent. Start the sweep higher."
+                )
+            );
         }
     }
 
     /// <summary>A point too weak to be received is reported as such, and the sweep goes on.</summary>
     public static async Task<SweepPoint> MeasureAsync(
-        BenchSession bench, IChannel channel, double attenuationDb, Constellation constellation, TestSettings test, ulong seed, CancellationToken ct)
+        BenchSession bench,
+        IChannel channel,
+        double attenuationDb,
+        Constellation constellation,
+        TestSettings test,
+        ulong seed,
+        CancellationToken ct
+    )
     {
         await bench.SetAttenuationAsync(attenuationDb, ct);
         Reception probe = (await bench.ProbeAsync(bench.ProbeFrames(constellation), ct)).Reception;
 
         // At the edge of what the receiver accepts, the captures that pass would be the lucky ones.
-        string? problem = probe.Rejection?.Message ?? (probe.Link!.SnrDb < new ReceiverSettings().MinSnrDb + 0.5 ? "The SNR is too low to measure a rate." : null);
-        Score? score = problem is null ? await Evaluator.ScoreAsync(channel, constellation, test, SeededRandom.Derive(seed, (long)(attenuationDb * 1000)), null, ct) : null;
+        string? problem = probe.Rejection?.Message
+            ?? (
+                probe.Link!.SnrDb < new ReceiverSettings().MinSnrDb + 0.5
+                    ? "The SNR is too low to measure a rate."
+                    : null
+            );
+        Score? score = problem is null
+            ? await Evaluator.ScoreAsync(
+                channel,
+                constellation,
+                test,
+                SeededRandom.Derive(seed, (long)(attenuationDb * 1000)),
+                null,
+                ct
+            )
+            : null;
         return new SweepPoint(attenuationDb, bench.Optics.NormalPowerDbm, probe.Link?.SnrDb, score, problem);
     }
 }

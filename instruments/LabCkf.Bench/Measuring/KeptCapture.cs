@@ -13,16 +13,30 @@ internal sealed class KeptCapture
     private readonly PhaseRecovery _recovery;
 
     /// <param name="equalised">Copied, since phase recovery goes on to overwrite them.</param>
-    public KeptCapture(IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedFrame> equalised, LinkReport link, PhaseRecovery recovery)
+    public KeptCapture(
+        IReadOnlyList<Frame> sent,
+        IReadOnlyList<ReceivedFrame> equalised,
+        LinkReport link,
+        PhaseRecovery recovery
+    )
     {
         (Link, _recovery) = (link, recovery);
-        _frames = [.. sent.Zip(equalised).Take(Math.Max(1, MostSymbols / sent[0].Symbols.Length)).Select(pair => (pair.First, new ReceivedFrame([.. pair.Second.I], [.. pair.Second.Q])))];
+        _frames =
+        [
+            .. sent.Zip(equalised)
+                .Take(Math.Max(1, MostSymbols / sent[0].Symbols.Length))
+                .Select(pair => (pair.First, new ReceivedFrame([.. pair.Second.I], [.. pair.Second.Q]))),
+        ];
     }
 
     public LinkReport Link { get; }
 
     /// <summary>The first frame, as the trainer got it.</summary>
-    public (Frame Sent, ReceivedFrame Received) First => (_frames[0].Sent, _recovery.Recover(_frames[0].Sent, _frames[0].Equalised.I, _frames[0].Equalised.Q, isTest: false));
+    public (Frame Sent, ReceivedFrame Received) First =>
+        (
+            _frames[0].Sent,
+            _recovery.Recover(_frames[0].Sent, _frames[0].Equalised.I, _frames[0].Equalised.Q, isTest: false)
+        );
 
     /// <summary>What other points would have scored in this capture's own carrier phase and noise.</summary>
     /// <remarks>
@@ -43,12 +57,15 @@ internal sealed class KeptCapture
         var running = new Complex[i.Length + 1];
         for (int n = 0; n < i.Length; n++)
         {
-            running[n + 1] = running[n] + (new Complex(equalised.I[n], equalised.Q[n]) * new Complex(oldI[n], -oldQ[n]));
+            running[n + 1] =
+                running[n] + (new Complex(equalised.I[n], equalised.Q[n]) * new Complex(oldI[n], -oldQ[n]));
         }
 
         for (int n = 0; n < i.Length; n++)
         {
-            Complex carrier = running[Math.Min(i.Length, n + (PhaseWindowSymbols / 2) + 1)] - running[Math.Max(0, n - (PhaseWindowSymbols / 2))];
+            Complex carrier =
+                running[Math.Min(i.Length, n + (PhaseWindowSymbols / 2) + 1)]
+                - running[Math.Max(0, n - (PhaseWindowSymbols / 2))];
             Complex change = new Complex(i[n] - oldI[n], q[n] - oldQ[n]) * carrier / Math.Max(carrier.Magnitude, 1e-30);
             (i[n], q[n]) = (equalised.I[n] + (float)change.Real, equalised.Q[n] + (float)change.Imaginary);
         }

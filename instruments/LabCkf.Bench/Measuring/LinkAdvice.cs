@@ -9,16 +9,33 @@ internal static class LinkAdvice
     private const string Transmitter = "transmitter";
     private const string Immeasurable = "too small to measure";
 
-    public static IEnumerable<(string Name, string Value)> Findings(BenchSettings bench, Measurement probe, double rangeVolts, double? powerDbm)
+    public static IEnumerable<(string Name, string Value)> Findings(
+        BenchSettings bench,
+        Measurement probe,
+        double rangeVolts,
+        double? powerDbm
+    )
     {
         if (powerDbm is { } dbm)
         {
             yield return ("Received power", dbm > -200 ? Invariant($"{dbm:0.00} dBm") : "none");
         }
 
-        yield return ("Level", string.Join(", ", bench.Scope.Channels.Zip(probe.Reception.Levels, (channel, level) => Invariant($"CH{channel} {Short(level.RmsVolts, "V")}")))
-            + $" RMS on a screen of {Short(rangeVolts, "V")}");
-        yield return ("Clipping", Invariant($"{100 * probe.Upload.ClippedFraction:0.000}% of samples at the DAC, {100 * probe.Capture.ClippedFraction:0.000}% at the scope"));
+        yield return (
+            "Level",
+            string.Join(
+                ", ",
+                bench.Scope.Channels.Zip(probe.Reception.Levels, (channel, level) =>
+                    Invariant($"CH{channel} {Short(level.RmsVolts, "V")}")
+                )
+            ) + $" RMS on a screen of {Short(rangeVolts, "V")}"
+        );
+        yield return (
+            "Clipping",
+            Invariant(
+                $"{100 * probe.Upload.ClippedFraction:0.000}% of samples at the DAC, {100 * probe.Capture.ClippedFraction:0.000}% at the scope"
+            )
+        );
         if (probe.Reception.Link is not { } link)
         {
             yield break;
@@ -26,21 +43,41 @@ internal static class LinkAdvice
 
         double leastHz = 1e-7 * bench.Signal.SymbolRateBaud;
         yield return ("SNR", Invariant($"{link.SnrDb:0.0} dB after the equaliser"));
-        yield return ("Frequency offset", Math.Abs(link.FrequencyOffsetHz) < leastHz ? Immeasurable : Short(link.FrequencyOffsetHz, "Hz"));
+        yield return (
+            "Frequency offset",
+            Math.Abs(link.FrequencyOffsetHz) < leastHz ? Immeasurable : Short(link.FrequencyOffsetHz, "Hz")
+        );
         yield return ("Clock offset", Invariant($"{Math.Round(link.ClockOffsetPpm, 1) + 0.0:0.0} ppm"));
-        yield return ("Linewidth", link.LinewidthHz < leastHz ? Immeasurable : $"{Short(link.LinewidthHz, "Hz", digits: 2)}, both lasers together");
+        yield return (
+            "Linewidth",
+            link.LinewidthHz < leastHz
+                ? Immeasurable
+                : $"{Short(link.LinewidthHz, "Hz", digits: 2)}, both lasers together"
+        );
         foreach ((string place, IqError error) in IqErrors(link))
         {
-            yield return ($"Skew, {place}", Invariant(
-                $"{Skew(bench, error)} (Q late), with Q {Math.Round(error.GainDb, 2) + 0.0:+0.00;-0.00} dB and {Math.Round(error.PhaseDegrees, 1) + 0.0:+0.0;-0.0} degrees off"));
+            yield return (
+                $"Skew, {place}",
+                Invariant(
+                    $"{Skew(bench, error)} (Q late), with Q {Math.Round(error.GainDb, 2) + 0.0:+0.00;-0.00} dB and {Math.Round(error.PhaseDegrees, 1) + 0.0:+0.0;-0.0} degrees off"
+                )
+            );
         }
 
         if (link.SignalShares.Count == 4)
         {
-            yield return ("Polarisation", Invariant($"{100 * (link.SignalShares[0] + link.SignalShares[1]):0}% of the signal in X"));
+            yield return (
+                "Polarisation",
+                Invariant($"{100 * (link.SignalShares[0] + link.SignalShares[1]):0}% of the signal in X")
+            );
         }
 
-        yield return ("Cables", link.Mirrored.Any(mirrored => mirrored) ? "I and Q are swapped, or one is inverted" : "I and Q are the right way round");
+        yield return (
+            "Cables",
+            link.Mirrored.Any(mirrored => mirrored)
+                ? "I and Q are swapped, or one is inverted"
+                : "I and Q are the right way round"
+        );
     }
 
     /// <summary>Most urgent first. Empty when nothing is worth the trouble.</summary>
@@ -51,7 +88,10 @@ internal static class LinkAdvice
             yield return rejection.Message;
         }
 
-        foreach (string fix in LevelFixes(bench, probe, rangeVolts).Concat(probe.Reception.Link is { } link ? LinkFixes(bench, link, order) : []))
+        foreach (
+            string fix in LevelFixes(bench, probe, rangeVolts)
+                .Concat(probe.Reception.Link is { } link ? LinkFixes(bench, link, order) : [])
+        )
         {
             yield return fix;
         }
@@ -70,13 +110,17 @@ internal static class LinkAdvice
         double suitedVolts = Converters.RangeFor(levels);
         if (probe.Capture.ClippedFraction > BenchChannel.NotableClippedFraction)
         {
-            yield return bench.Scope.RangeVolts is null ? "The scope clips on its widest range. Attenuate the signal." : "The scope clips. Raise 'scope.range_v', or leave it out to have it fitted.";
+            yield return bench.Scope.RangeVolts is null
+                ? "The scope clips on its widest range. Attenuate the signal."
+                : "The scope clips. Raise 'scope.range_v', or leave it out to have it fitted.";
         }
         else if (suitedVolts < rangeVolts / 3 && probe.Reception.Rejection?.Kind != RejectionKind.NoLight)
         {
             yield return bench.Scope.RangeVolts is null
                 ? "The signal is small even for the scope's finest range. Give the receiver more light or more gain."
-                : Invariant($"The signal fills little of the scope's screen. Set 'scope.range_v' to {suitedVolts}, or leave it out to have it fitted.");
+                : Invariant(
+                    $"The signal fills little of the scope's screen. Set 'scope.range_v' to {suitedVolts}, or leave it out to have it fitted."
+                );
         }
 
         if (probe.Upload.ClippedFraction > BenchChannel.NotableClippedFraction)
@@ -88,11 +132,15 @@ internal static class LinkAdvice
         {
             if (levels[n].RmsVolts < levels[n ^ 1].RmsVolts / 4)
             {
-                yield return Invariant($"CH{bench.Scope.Channels[n]} is much weaker than CH{bench.Scope.Channels[n ^ 1]}. Check its cable, and 'channels' in [awg] and [scope].");
+                yield return Invariant(
+                    $"CH{bench.Scope.Channels[n]} is much weaker than CH{bench.Scope.Channels[n ^ 1]}. Check its cable, and 'channels' in [awg] and [scope]."
+                );
             }
             else if (Math.Abs(levels[n].MeanVolts) > 2 * levels[n].RmsVolts && probe.Reception.Accepted)
             {
-                yield return Invariant($"CH{bench.Scope.Channels[n]} sits at {Short(levels[n].MeanVolts, "V")}, which wastes the scope's range. Balance the receiver or add a DC block.");
+                yield return Invariant(
+                    $"CH{bench.Scope.Channels[n]} sits at {Short(levels[n].MeanVolts, "V")}, which wastes the scope's range. Balance the receiver or add a DC block."
+                );
             }
         }
     }
@@ -120,7 +168,9 @@ internal static class LinkAdvice
             if (Math.Abs(error.SkewSeconds) * baud > 0.2)
             {
                 yield return place == Transmitter
-                    ? Invariant($"I and Q reach the modulator {Skew(bench, error)} apart. Set 'signal.transmitter_skew_ps' to {bench.Signal.TransmitterSkewPs + (error.SkewSeconds * 1e12):0.0}.")
+                    ? Invariant(
+                        $"I and Q reach the modulator {Skew(bench, error)} apart. Set 'signal.transmitter_skew_ps' to {bench.Signal.TransmitterSkewPs + (error.SkewSeconds * 1e12):0.0}."
+                    )
                     : $"I and Q are {Skew(bench, error)} apart ({place}). That is corrected, but it is safer to match the cables or deskew the scope's channels.";
             }
 
@@ -132,7 +182,9 @@ internal static class LinkAdvice
 
         if (link.EndsToldApart && link.CarrierLeakDb > -20)
         {
-            yield return Invariant($"The carrier leaks through at {link.CarrierLeakDb:0} dB. Bias the modulator's I and Q arms at their nulls.");
+            yield return Invariant(
+                $"The carrier leaks through at {link.CarrierLeakDb:0} dB. Bias the modulator's I and Q arms at their nulls."
+            );
         }
 
         if (link.Mirrored.Any(mirrored => mirrored))
@@ -150,14 +202,19 @@ internal static class LinkAdvice
             yield return "The dispersion fits with the opposite sign, which was used. Change the sign of 'signal.dispersion_ps_per_nm', or swap 'awg.channels'.";
         }
 
-        double bits = Math.Log2(order), qamBits = AwgnQuadrature.Mi(Qam.Create(order), link.SnrDb);
+        double bits = Math.Log2(order),
+            qamBits = AwgnQuadrature.Mi(Qam.Create(order), link.SnrDb);
         if (qamBits > bits - 0.02)
         {
-            yield return Invariant($"At {link.SnrDb:0} dB, {order}-QAM is all but error-free, so training has little to gain. Attenuate the signal or raise --order.");
+            yield return Invariant(
+                $"At {link.SnrDb:0} dB, {order}-QAM is all but error-free, so training has little to gain. Attenuate the signal or raise --order."
+            );
         }
         else if (qamBits < 0.55 * bits)
         {
-            yield return Invariant($"{link.SnrDb:0} dB is little for {order} points, and the phase search will often fail. Raise the SNR or lower --order.");
+            yield return Invariant(
+                $"{link.SnrDb:0} dB is little for {order} points, and the phase search will often fail. Raise the SNR or lower --order."
+            );
         }
     }
 
@@ -167,7 +224,15 @@ internal static class LinkAdvice
         {
             if (link.ReceiverIq[pair] is { } error)
             {
-                yield return ((link.EndsToldApart ? "receiver" : "both ends") + (link.ReceiverIq.Count == 1 ? "" : pair == 0 ? " X" : " Y"), error);
+                yield return (
+                    (link.EndsToldApart ? "receiver" : "both ends")
+                        + (
+                            link.ReceiverIq.Count == 1 ? ""
+                            : pair == 0 ? " X"
+                            : " Y"
+                        ),
+                    error
+                );
             }
         }
 
@@ -177,7 +242,8 @@ internal static class LinkAdvice
         }
     }
 
-    private static string Skew(BenchSettings bench, IqError error) => bench.Signal.SymbolRateBaud >= 1e9
-        ? Invariant($"{Math.Round(error.SkewSeconds * 1e12, 1) + 0.0:0.0} ps")
-        : Invariant($"{Math.Round(error.SkewSeconds * 1e9, 2) + 0.0:0.00} ns");
+    private static string Skew(BenchSettings bench, IqError error) =>
+        bench.Signal.SymbolRateBaud >= 1e9
+            ? Invariant($"{Math.Round(error.SkewSeconds * 1e12, 1) + 0.0:0.0} ps")
+            : Invariant($"{Math.Round(error.SkewSeconds * 1e9, 2) + 0.0:0.00} ns");
 }

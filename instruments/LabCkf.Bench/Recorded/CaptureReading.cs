@@ -6,10 +6,19 @@ namespace LabCkf.Bench;
 /// <summary>What the bench's receiver made of saved captures of one waveform.</summary>
 /// <param name="Received">The waveform's frames, once for each time that the captures hold them, with the carrier's phase noise left in.</param>
 /// <param name="Links">One for each of those times.</param>
-internal sealed record CaptureReading(IReadOnlyList<ReceivedFrame> Received, IReadOnlyList<LinkReport> Links, double ClippedFraction)
+internal sealed record CaptureReading(
+    IReadOnlyList<ReceivedFrame> Received,
+    IReadOnlyList<LinkReport> Links,
+    double ClippedFraction
+)
 {
     /// <exception cref="BadInputException">Some part of a capture fails one of the bench's checks. No part of it is then used.</exception>
-    public static CaptureReading Of(IReadOnlyList<Capture> captures, Upload sent, ReceiverSettings settings, CancellationToken ct)
+    public static CaptureReading Of(
+        IReadOnlyList<Capture> captures,
+        Upload sent,
+        ReceiverSettings settings,
+        CancellationToken ct
+    )
     {
         var receptions = new List<Reception>();
         Capture[] parts = [.. captures.SelectMany(capture => Parts(capture, sent))];
@@ -17,34 +26,56 @@ internal sealed record CaptureReading(IReadOnlyList<ReceivedFrame> Received, IRe
         {
             ct.ThrowIfCancellationRequested();
             Reception reception = Receiver.Receive(part, sent, settings);
-            if ((reception.Rejection is { } rejection ? Explain(rejection, part, sent) : OneSided(reception.Link!)) is { } problem)
+            if (
+                (reception.Rejection is { } rejection ? Explain(rejection, part, sent) : OneSided(reception.Link!)) is
+                { } problem
+            )
             {
-                throw new BadInputException(parts.Length > 1 && index > 0 ? Invariant($"In part {index + 1} of {parts.Length} of the capture: {problem}") : problem);
+                throw new BadInputException(
+                    parts.Length > 1 && index > 0
+                        ? Invariant($"In part {index + 1} of {parts.Length} of the capture: {problem}")
+                        : problem
+                );
             }
 
             receptions.Add(reception);
         }
 
-        return new CaptureReading([.. receptions.SelectMany(each => each.Frames!)], [.. receptions.Select(each => each.Link!)], captures.Average(capture => capture.ClippedFraction));
+        return new CaptureReading(
+            [.. receptions.SelectMany(each => each.Frames!)],
+            [.. receptions.Select(each => each.Link!)],
+            captures.Average(capture => capture.ClippedFraction)
+        );
     }
 
     /// <summary>The length of a capture that holds every frame, wherever it starts.</summary>
     public static double NeededSeconds(Upload sent) =>
-        UploadPlan.ClockAllowance * UploadPlan.CaptureSymbols(sent.Format, sent.Loop.Length, sent.Loop.LongestFrameSymbols) / sent.Format.SymbolRateHz;
+        UploadPlan.ClockAllowance
+        * UploadPlan.CaptureSymbols(sent.Format, sent.Loop.Length, sent.Loop.LongestFrameSymbols)
+        / sent.Format.SymbolRateHz;
 
     /// <summary>A long record is so many captures, which share no sample.</summary>
     private static IEnumerable<Capture> Parts(Capture capture, Upload sent)
     {
         double needed = Math.Ceiling(NeededSeconds(sent) / capture.SampleIntervalSeconds);
-        int count = capture.SamplesPerSymbol(sent.Format) >= 1 ? (int)(capture.Length / needed) : 0, length = capture.Length / Math.Max(1, count);
-        return count < 2 ? [capture] : Enumerable.Range(0, count).Select(part =>
-            new Capture([.. capture.Volts.Select(volts => volts[(part * length)..((part + 1) * length)])], capture.SampleIntervalSeconds, capture.ClippedSamples / count));
+        int count = capture.SamplesPerSymbol(sent.Format) >= 1 ? (int)(capture.Length / needed) : 0,
+            length = capture.Length / Math.Max(1, count);
+        return count < 2
+            ? [capture]
+            : Enumerable
+                .Range(0, count)
+                .Select(part => new Capture(
+                    [.. capture.Volts.Select(volts => volts[(part * length)..((part + 1) * length)])],
+                    capture.SampleIntervalSeconds,
+                    capture.ClippedSamples / count
+                ));
     }
 
     /// <summary>One real channel cannot hold a complex signal, yet with a frequency offset it can pass for a noisy one.</summary>
-    private static string? OneSided(LinkReport link) => link.SignalShares.Max() > 0.97
-        ? "Only one of the capture's channels holds the signal. Check that the files are I and Q of the same acquisition, and the other channel's cable."
-        : null;
+    private static string? OneSided(LinkReport link) =>
+        link.SignalShares.Max() > 0.97
+            ? "Only one of the capture's channels holds the signal. Check that the files are I and Q of the same acquisition, and the other channel's cable."
+            : null;
 
     private static string Explain(Rejection rejection, Capture capture, Upload sent)
     {
@@ -57,9 +88,12 @@ internal sealed record CaptureReading(IReadOnlyList<ReceivedFrame> Received, IRe
             RejectionKind.CouldNotAlign when rejection.Message.Contains("preamble", StringComparison.Ordinal) =>
                 $"Could not align: this waveform's preamble is not in the capture, so it is a capture of another waveform or was made at another rate. Check which export the AWG played and at what rate, that the scope took {rate}, and --dispersion.",
             RejectionKind.Partial when lengthSeconds < NeededSeconds(sent) => Invariant(
-                $"The capture is too short: it has {capture.Length} samples at {rate} and needs {Math.Ceiling(NeededSeconds(sent) / capture.SampleIntervalSeconds)}, a whole loop and one run more. Let the waveform loop and capture {LinkAdvice.Short(1.01 * NeededSeconds(sent), "s")}, or export a shorter one with --runs and --symbols."),
-            RejectionKind.Stale => "The capture starts as this waveform and goes on as another. Check that the AWG holds the whole waveform and loops it.",
-            RejectionKind.PoorFit => $"{rejection.Message} Check too that the channels are of one acquisition, with no samples cut out, and --dispersion.",
+                $"The capture is too short: it has {capture.Length} samples at {rate} and needs {Math.Ceiling(NeededSeconds(sent) / capture.SampleIntervalSeconds)}, a whole loop and one run more. Let the waveform loop and capture {LinkAdvice.Short(1.01 * NeededSeconds(sent), "s")}, or export a shorter one with --runs and --symbols."
+            ),
+            RejectionKind.Stale =>
+                "The capture starts as this waveform and goes on as another. Check that the AWG holds the whole waveform and loops it.",
+            RejectionKind.PoorFit =>
+                $"{rejection.Message} Check too that the channels are of one acquisition, with no samples cut out, and --dispersion.",
             _ => rejection.Message,
         };
     }

@@ -7,9 +7,14 @@ namespace LabCkf.Bench;
 /// <summary>A Keysight or Agilent .bin file: a file header, then for each waveform a header and its buffers, each with a header of its own.</summary>
 internal static class KeysightFile
 {
-    private const int FileHeaderBytes = 12, WaveformHeaderBytes = 128, BufferHeaderBytes = 12;
-    private const short FloatVolts = 1, PeakMaxima = 2, PeakMinima = 3;
-    private const int Seconds = 2, UnknownUnit = 0;
+    private const int FileHeaderBytes = 12,
+        WaveformHeaderBytes = 128,
+        BufferHeaderBytes = 12;
+    private const short FloatVolts = 1,
+        PeakMaxima = 2,
+        PeakMinima = 3;
+    private const int Seconds = 2,
+        UnknownUnit = 0;
 
     public static IReadOnlyList<SavedTrace> Read(Stream file, string fileName)
     {
@@ -25,7 +30,10 @@ internal static class KeysightFile
             byte[] header = TakeHeader(file, WaveformHeaderBytes, fileName);
             for (int buffers = ReadInt32LittleEndian(header.AsSpan(8)); buffers > 0; buffers--)
             {
-                if (ReadVolts(file, points: ReadInt32LittleEndian(header.AsSpan(12)), fileName) is { } volts && ReadInt32LittleEndian(header.AsSpan(48)) is Seconds or UnknownUnit)
+                if (
+                    ReadVolts(file, points: ReadInt32LittleEndian(header.AsSpan(12)), fileName) is { } volts
+                    && ReadInt32LittleEndian(header.AsSpan(48)) is Seconds or UnknownUnit
+                )
                 {
                     Add(channels, header, volts, fileName);
                 }
@@ -33,19 +41,34 @@ internal static class KeysightFile
         }
 
         return channels.Count > 0
-            ? [.. channels.Select(channel => new SavedTrace($"{Path.GetFileName(fileName)}, {channel.Label}", channel.Segments, channel.IntervalSeconds))]
-            : throw new BadInputException($"{fileName} holds no analogue waveform against time. Save the scope's input channels.");
+            ?
+            [
+                .. channels.Select(channel => new SavedTrace(
+                    $"{Path.GetFileName(fileName)}, {channel.Label}",
+                    channel.Segments,
+                    channel.IntervalSeconds
+                )),
+            ]
+            : throw new BadInputException(
+                $"{fileName} holds no analogue waveform against time. Save the scope's input channels."
+            );
     }
 
     /// <summary>Null for digital channels and histograms.</summary>
     private static float[]? ReadVolts(Stream file, int points, string fileName)
     {
         byte[] header = TakeHeader(file, BufferHeaderBytes, fileName);
-        (short kind, short bytesPerPoint, int bytes) = (ReadInt16LittleEndian(header.AsSpan(4)), ReadInt16LittleEndian(header.AsSpan(6)), ReadInt32LittleEndian(header.AsSpan(8)));
+        (short kind, short bytesPerPoint, int bytes) = (
+            ReadInt16LittleEndian(header.AsSpan(4)),
+            ReadInt16LittleEndian(header.AsSpan(6)),
+            ReadInt32LittleEndian(header.AsSpan(8))
+        );
         RequireLeft(file, bytes, fileName);
         if (kind is PeakMaxima or PeakMinima)
         {
-            throw new BadInputException($"{fileName} was taken in peak-detect mode, which keeps no waveform. Capture again in normal, real-time mode.");
+            throw new BadInputException(
+                $"{fileName} was taken in peak-detect mode, which keeps no waveform. Capture again in normal, real-time mode."
+            );
         }
 
         if (kind != FloatVolts)
@@ -74,8 +97,12 @@ internal static class KeysightFile
         }
 
         // A later segment of a channel repeats its label under a new index.
-        string label = string.Concat(Encoding.ASCII.GetString(header, 112, 16).Split('\0')[0].Where(c => !char.IsControl(c))).Trim();
-        uint segment = header.Length >= SegmentIndexAt + sizeof(uint) ? ReadUInt32LittleEndian(header.AsSpan(SegmentIndexAt)) : 0;
+        string label = string.Concat(
+                Encoding.ASCII.GetString(header, 112, 16).Split('\0')[0].Where(c => !char.IsControl(c))
+            )
+            .Trim();
+        uint segment =
+            header.Length >= SegmentIndexAt + sizeof(uint) ? ReadUInt32LittleEndian(header.AsSpan(SegmentIndexAt)) : 0;
         Channel? channel = channels.Find(known => known.Label == label && known.LastSegment < segment);
         if (channel is null)
         {
@@ -85,7 +112,11 @@ internal static class KeysightFile
         channel.Segments.Add(volts);
         channel.LastSegment = segment;
         channel.Samples += volts.Length;
-        if (channels.Count > SavedTrace.MostChannels || channel.Segments.Count > SavedTrace.MostSegments || channel.Samples > SavedTrace.MostSamples)
+        if (
+            channels.Count > SavedTrace.MostChannels
+            || channel.Segments.Count > SavedTrace.MostSegments
+            || channel.Samples > SavedTrace.MostSamples
+        )
         {
             throw SavedTrace.TooLarge(fileName);
         }
@@ -97,7 +128,9 @@ internal static class KeysightFile
         const int MostBytes = 4096;
         int bytes = ReadInt32LittleEndian(Take(file, sizeof(int), fileName));
         file.Position -= sizeof(int);
-        return bytes >= leastBytes && bytes <= MostBytes ? Take(file, bytes, fileName) : throw SavedTrace.Damaged(fileName, $"a header claims {bytes} bytes");
+        return bytes >= leastBytes && bytes <= MostBytes
+            ? Take(file, bytes, fileName)
+            : throw SavedTrace.Damaged(fileName, $"a header claims {bytes} bytes");
     }
 
     private static byte[] Take(Stream file, int count, string fileName)

@@ -29,15 +29,24 @@ internal static class LeCroyFile
             throw SavedTrace.Damaged(fileName, "it is cut short, or its descriptor does not fit its samples");
         }
 
-        int samples = waveform.Volts.Length, segments = Math.Max(1, waveform.Segments);
-        if (samples == 0 || samples % segments != 0 || !(double.IsFinite(waveform.SampleIntervalSeconds) && waveform.SampleIntervalSeconds > 0))
+        int samples = waveform.Volts.Length,
+            segments = Math.Max(1, waveform.Segments);
+        if (
+            samples == 0
+            || samples % segments != 0
+            || !(double.IsFinite(waveform.SampleIntervalSeconds) && waveform.SampleIntervalSeconds > 0)
+        )
         {
             throw SavedTrace.Damaged(fileName, "its descriptor gives no usable length or sample interval");
         }
 
         return samples > SavedTrace.MostSamples || segments > SavedTrace.MostSegments
             ? throw SavedTrace.TooLarge(fileName)
-            : new SavedTrace(Path.GetFileName(fileName), segments == 1 ? [waveform.Volts] : [.. waveform.Volts.Chunk(samples / segments)], waveform.SampleIntervalSeconds)
+            : new SavedTrace(
+                Path.GetFileName(fileName),
+                segments == 1 ? [waveform.Volts] : [.. waveform.Volts.Chunk(samples / segments)],
+                waveform.SampleIntervalSeconds
+            )
             {
                 ClippedSamples = waveform.ClippedSamples,
             };

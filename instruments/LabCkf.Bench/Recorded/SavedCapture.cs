@@ -13,38 +13,71 @@ internal static class SavedCapture
     {
         if (traces.Count is not (2 or 4))
         {
-            string remedy = traces.Count == 1 ? "Name each channel's file after --capture." : "Choose them with --scope-channels, as in --scope-channels 1,2.";
-            throw new BadInputException($"The capture has {traces.Count} channel(s) ({List(traces)}), and needs two (I, Q) or four (XI, XQ, YI, YQ). {remedy}");
+            string remedy =
+                traces.Count == 1
+                    ? "Name each channel's file after --capture."
+                    : "Choose them with --scope-channels, as in --scope-channels 1,2.";
+            throw new BadInputException(
+                $"The capture has {traces.Count} channel(s) ({List(traces)}), and needs two (I, Q) or four (XI, XQ, YI, YQ). {remedy}"
+            );
         }
 
         SavedTrace first = traces[0];
         foreach ((int index, SavedTrace trace) in traces.Index().Skip(1))
         {
             RequireOneAcquisition(first, trace);
-            if (traces.Take(index).FirstOrDefault(other => other.Segments[0].AsSpan().SequenceEqual(trace.Segments[0]) && !IsFlat(trace.Segments[0])) is { } twin)
+            if (
+                traces
+                    .Take(index)
+                    .FirstOrDefault(other =>
+                        other.Segments[0].AsSpan().SequenceEqual(trace.Segments[0]) && !IsFlat(trace.Segments[0])
+                    ) is
+                { } twin
+            )
             {
-                throw new BadInputException($"{twin.Name} and {trace.Name} hold the same samples. Give each channel once.");
+                throw new BadInputException(
+                    $"{twin.Name} and {trace.Name} hold the same samples. Give each channel once."
+                );
             }
         }
 
-        double intervalSeconds = 1 / sampleRateHz ?? traces.Select(trace => trace.IntervalSeconds).FirstOrDefault(seconds => seconds is not null)
-            ?? throw new BadInputException($"{first.Name} has neither evenly spaced times nor a sample interval. Give the scope's rate with --sample-rate, as in --sample-rate 80e9.");
-        return [.. Enumerable.Range(0, first.Segments.Count).Select(segment => new Capture(
-            [.. traces.Select(trace => trace.Segments[segment])],
-            intervalSeconds,
-            traces.Sum(trace => trace.ClippedSamples / trace.Segments.Count ?? PiledUp(trace.Segments[segment]))))];
+        double intervalSeconds =
+            1 / sampleRateHz
+            ?? traces.Select(trace => trace.IntervalSeconds).FirstOrDefault(seconds => seconds is not null)
+            ?? throw new BadInputException(
+                $"{first.Name} has neither evenly spaced times nor a sample interval. Give the scope's rate with --sample-rate, as in --sample-rate 80e9."
+            );
+        return
+        [
+            .. Enumerable
+                .Range(0, first.Segments.Count)
+                .Select(segment => new Capture(
+                    [.. traces.Select(trace => trace.Segments[segment])],
+                    intervalSeconds,
+                    traces.Sum(trace => trace.ClippedSamples / trace.Segments.Count ?? PiledUp(trace.Segments[segment]))
+                )),
+        ];
     }
 
-    public static string List(IReadOnlyList<SavedTrace> traces) => string.Join("; ", traces.Select((trace, index) => Invariant($"{index + 1}: {trace.Name}")));
+    public static string List(IReadOnlyList<SavedTrace> traces) =>
+        string.Join("; ", traces.Select((trace, index) => Invariant($"{index + 1}: {trace.Name}")));
 
     private static void RequireOneAcquisition(SavedTrace first, SavedTrace other)
     {
         static string Describe(SavedTrace trace) =>
-            Invariant($"{trace.Name} has {trace.Samples} samples{(trace.IntervalSeconds is { } seconds ? $" at {Si.Format(1 / seconds, "Sa/s")}" : "")} in {trace.Segments.Count} segment(s)");
+            Invariant(
+                $"{trace.Name} has {trace.Samples} samples{(trace.IntervalSeconds is { } seconds ? $" at {Si.Format(1 / seconds, "Sa/s")}" : "")} in {trace.Segments.Count} segment(s)"
+            );
 
-        if (other.Segments.Count != first.Segments.Count || Math.Abs(other.Samples - first.Samples) > first.SpareSamples || Math.Abs((other.IntervalSeconds / first.IntervalSeconds ?? 1) - 1) > 1e-4)
+        if (
+            other.Segments.Count != first.Segments.Count
+            || Math.Abs(other.Samples - first.Samples) > first.SpareSamples
+            || Math.Abs((other.IntervalSeconds / first.IntervalSeconds ?? 1) - 1) > 1e-4
+        )
         {
-            throw new BadInputException($"The channels are not of one acquisition: {Describe(first)}, and {Describe(other)}. Stop the scope, then save them all.");
+            throw new BadInputException(
+                $"The channels are not of one acquisition: {Describe(first)}, and {Describe(other)}. Stop the scope, then save them all."
+            );
         }
     }
 
@@ -52,5 +85,12 @@ internal static class SavedCapture
 
     /// <summary>Where a file keeps volts alone, clipping shows as samples that share the highest or the lowest value.</summary>
     private static long PiledUp(float[] volts) =>
-        IsFlat(volts) ? 0 : Math.Max(0, volts.AsSpan().Count(TensorPrimitives.Max<float>(volts)) + volts.AsSpan().Count(TensorPrimitives.Min<float>(volts)) - 2);
+        IsFlat(volts)
+            ? 0
+            : Math.Max(
+                0,
+                volts.AsSpan().Count(TensorPrimitives.Max<float>(volts))
+                    + volts.AsSpan().Count(TensorPrimitives.Min<float>(volts))
+                    - 2
+            );
 }

@@ -20,7 +20,10 @@ internal sealed record SavedTrace(string Name, IReadOnlyList<float[]> Segments, 
     public long Samples => Segments.Sum(segment => (long)segment.Length);
 
     public static BadInputException TooLarge(string fileName) =>
-        new($"{fileName} holds more than {MostSamples} samples a channel, {MostChannels} channels or {MostSegments} segments. Save a shorter record.");
+        new(
+            $"{fileName} holds more than {MostSamples} samples a channel, {MostChannels} channels or {MostSegments} segments. Save a shorter record."
+        );
 
-    public static BadInputException Damaged(string fileName, string how) => new($"{fileName} is damaged: {how}. Save or copy it again.");
+    public static BadInputException Damaged(string fileName, string how) =>
+        new($"{fileName} is damaged: {how}. Save or copy it again.");
 }

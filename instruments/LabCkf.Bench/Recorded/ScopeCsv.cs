@@ -22,16 +22,39 @@ internal sealed class ScopeCsv
     {
         (_fileName, _layout, _row) = (fileName, layout, new double[layout.Cells.Length]);
         double[][] rows = [.. opening.Select(line => layout.TryRead(line, _row) ? _row.ToArray() : [])];
-        var columns = Enumerable.Range(0, _row.Length)
-            .Select(column => (Index: column, Values: rows.Select(row => row[column]).ToArray(), Headings: header.TakeLast(2).Select(line => layout.Heading(line, column)).ToArray()))
+        var columns = Enumerable
+            .Range(0, _row.Length)
+            .Select(column =>
+                (
+                    Index: column,
+                    Values: rows.Select(row => row[column]).ToArray(),
+                    Headings: header.TakeLast(2).Select(line => layout.Heading(line, column)).ToArray()
+                )
+            )
             .ToLookup(column => TimeAxis.IsAxis(column.Values, column.Headings));
-        _channels = [.. columns[false].Select(column => (column.Index, $"{Path.GetFileName(fileName)}, column {layout.Cells[column.Index] + 1}", new List<float>()))];
-        _time = columns[true].Where(column => !TimeAxis.IsCount(column.Values) || TimeAxis.UnitSeconds(column.Headings) is not null)
-            .Select(column => ((int, double, TimeAxis)?)(column.Index, TimeAxis.UnitSeconds(column.Headings) ?? 1, new TimeAxis())).FirstOrDefault();
+        _channels =
+        [
+            .. columns[false]
+                .Select(column =>
+                    (
+                        column.Index,
+                        $"{Path.GetFileName(fileName)}, column {layout.Cells[column.Index] + 1}",
+                        new List<float>()
+                    )
+                ),
+        ];
+        _time = columns[true]
+            .Where(column => !TimeAxis.IsCount(column.Values) || TimeAxis.UnitSeconds(column.Headings) is not null)
+            .Select(column =>
+                ((int, double, TimeAxis)?)(column.Index, TimeAxis.UnitSeconds(column.Headings) ?? 1, new TimeAxis())
+            )
+            .FirstOrDefault();
         _statedSeconds = layout.StatedInterval(layout.HasSideNotes ? opening : header);
         if (_channels.Length is 0 or > SavedTrace.MostChannels)
         {
-            throw _channels.Length == 0 ? new BadInputException($"{fileName} holds times and no voltages. Save the scope's input channels.") : SavedTrace.TooLarge(fileName);
+            throw _channels.Length == 0
+                ? new BadInputException($"{fileName} holds times and no voltages. Save the scope's input channels.")
+                : SavedTrace.TooLarge(fileName);
         }
 
         opening.ForEach(line => TryAdd(line));
@@ -51,7 +74,8 @@ internal sealed class ScopeCsv
             {
                 (int number, string text) = unread[0];
                 throw new BadInputException(
-                    $"{fileName}, line {number}: '{Spelling.Printable(text)}' is not {table._row.Length} number(s) like the rows above it. Save the capture again.");
+                    $"{fileName}, line {number}: '{Spelling.Printable(text)}' is not {table._row.Length} number(s) like the rows above it. Save the capture again."
+                );
             }
         }
 
@@ -66,7 +90,8 @@ internal sealed class ScopeCsv
 
     private static ScopeCsv Open(IEnumerator<(int Number, string Text)> lines, string fileName)
     {
-        List<string> header = [], opening = [];
+        List<string> header = [],
+            opening = [];
         ScopeCsvLayout? layout = null;
         while (header.Count < MostHeaderLines && lines.MoveNext())
         {
@@ -85,7 +110,9 @@ internal sealed class ScopeCsv
             }
         }
 
-        throw new BadInputException($"{fileName} holds no table of samples. Give one sample a line, as time, I, Q, or have the scope save a .trc or .bin file.");
+        throw new BadInputException(
+            $"{fileName} holds no table of samples. Give one sample a line, as time, I, Q, or have the scope save a .trc or .bin file."
+        );
     }
 
     private bool TryAdd(string line)
@@ -114,9 +141,25 @@ internal sealed class ScopeCsv
         double? stepSeconds = _time?.Axis.Step * _time?.UnitSeconds;
 
         // A stated interval has more digits than the times, but is not theirs if the scope thinned the record out.
-        double? seconds = stepSeconds is null || Math.Abs((_statedSeconds / stepSeconds ?? 0) - 1) < 1e-5 ? _statedSeconds : stepSeconds;
+        double? seconds =
+            stepSeconds is null || Math.Abs((_statedSeconds / stepSeconds ?? 0) - 1) < 1e-5
+                ? _statedSeconds
+                : stepSeconds;
         int[] borders = [0, .. _time?.Axis.Restarts ?? [], _channels[0].Volts.Count];
-        return [.. _channels.Select(channel => new SavedTrace(
-            channel.Name, [.. borders.Zip(borders.Skip(1), (start, end) => CollectionsMarshal.AsSpan(channel.Volts)[start..end].ToArray())], seconds) { SpareSamples = 0 })];
+        return
+        [
+            .. _channels.Select(channel => new SavedTrace(
+                channel.Name,
+                [
+                    .. borders.Zip(borders.Skip(1), (start, end) =>
+                        CollectionsMarshal.AsSpan(channel.Volts)[start..end].ToArray()
+                    ),
+                ],
+                seconds
+            )
+            {
+                SpareSamples = 0,
+            }),
+        ];
     }
 }

@@ -15,10 +15,19 @@ internal sealed partial record ScopeCsvLayout(char Separator, int[] Cells, bool 
     {
         bool hasSideNotes = line.TrimStart('"').StartsWith("Record Length", StringComparison.OrdinalIgnoreCase);
         ScopeCsvLayout? withWords = null;
-        foreach (char separator in ";\t|, ".Where(separator => separator == ' ' || line.Contains(separator, StringComparison.Ordinal)))
+        foreach (
+            char separator in ";\t|, ".Where(separator =>
+                separator == ' ' || line.Contains(separator, StringComparison.Ordinal)
+            )
+        )
         {
             string[] cells = Split(line, separator);
-            int[] used = [.. Enumerable.Range(0, cells.Length).Where(cell => cells[cell].Length > 0 && (!hasSideNotes || cell % 6 >= 3))];
+            int[] used =
+            [
+                .. Enumerable
+                    .Range(0, cells.Length)
+                    .Where(cell => cells[cell].Length > 0 && (!hasSideNotes || cell % 6 >= 3)),
+            ];
             int[] numbers = [.. used.TakeWhile(cell => TryNumber(cells[cell], out _))];
             if (numbers.Length > 0 && cells.Length <= MostCells)
             {
@@ -41,9 +50,13 @@ internal sealed partial record ScopeCsvLayout(char Separator, int[] Cells, bool 
         for (int line = 0; line < header.Count; line++)
         {
             Match beside = IntervalLabel().Match(header[line]);
-            int above = Array.FindIndex(Split(header[line], Separator), cell => cell.Equals("Increment", StringComparison.OrdinalIgnoreCase));
-            string? cell = beside.Success ? Split(header[line][beside.Length..], Separator)[0]
-                : above > 0 && line + 1 < header.Count ? Split(header[line + 1], Separator).ElementAtOrDefault(above) : null;
+            int above = Array.FindIndex(Split(header[line], Separator), cell =>
+                cell.Equals("Increment", StringComparison.OrdinalIgnoreCase)
+            );
+            string? cell =
+                beside.Success ? Split(header[line][beside.Length..], Separator)[0]
+                : above > 0 && line + 1 < header.Count ? Split(header[line + 1], Separator).ElementAtOrDefault(above)
+                : null;
             if (TryNumber(cell, out double seconds) && seconds > 0)
             {
                 return seconds;
@@ -54,17 +67,27 @@ internal sealed partial record ScopeCsvLayout(char Separator, int[] Cells, bool 
     }
 
     /// <summary>What a line above the samples has over one column of numbers.</summary>
-    public string Heading(string line, int column) => Split(line.TrimStart('#', '%'), Separator).ElementAtOrDefault(Cells[column]) ?? "";
+    public string Heading(string line, int column) =>
+        Split(line.TrimStart('#', '%'), Separator).ElementAtOrDefault(Cells[column]) ?? "";
 
     /// <summary>Whether the line has a number in each of the cells, nothing between them, and no number after them.</summary>
     public bool TryRead(ReadOnlySpan<char> line, Span<double> numbers)
     {
         Span<Range> cells = stackalloc Range[MostCells + 1];
-        int count = line.Split(cells, Separator, Separator == ' ' ? StringSplitOptions.RemoveEmptyEntries : StringSplitOptions.None), found = 0;
+        int count = line.Split(
+                cells,
+                Separator,
+                Separator == ' ' ? StringSplitOptions.RemoveEmptyEntries : StringSplitOptions.None
+            ),
+            found = 0;
         for (int cell = 0; cell < count; cell++)
         {
             ReadOnlySpan<char> text = line[cells[cell]].Trim(" \t\"';");
-            if (found < Cells.Length && Cells[found] == cell ? !TryNumber(text, out numbers[found++]) : !(text.IsEmpty || HasSideNotes || (found == Cells.Length && !TryNumber(text, out _))))
+            if (
+                found < Cells.Length && Cells[found] == cell
+                    ? !TryNumber(text, out numbers[found++])
+                    : !(text.IsEmpty || HasSideNotes || (found == Cells.Length && !TryNumber(text, out _)))
+            )
             {
                 return false;
             }
@@ -74,7 +97,11 @@ internal sealed partial record ScopeCsvLayout(char Separator, int[] Cells, bool 
     }
 
     private static string[] Split(string line, char separator) =>
-        [.. line.Split(separator, separator == ' ' ? StringSplitOptions.RemoveEmptyEntries : StringSplitOptions.None).Select(cell => cell.Trim(' ', '\t', '"', '\'', ';')).DefaultIfEmpty("")];
+        [
+            .. line.Split(separator, separator == ' ' ? StringSplitOptions.RemoveEmptyEntries : StringSplitOptions.None)
+                .Select(cell => cell.Trim(' ', '\t', '"', '\'', ';'))
+                .DefaultIfEmpty(""),
+        ];
 
     // A comma that is left in a cell can only be a decimal one.
     private static bool TryNumber(ReadOnlySpan<char> text, out double value)
@@ -87,7 +114,8 @@ internal sealed partial record ScopeCsvLayout(char Separator, int[] Cells, bool 
         }
 
         text.Replace(plain, ',', '.');
-        return double.TryParse(plain[..text.Length], NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
+        return double.TryParse(plain[..text.Length], NumberStyles.Float, CultureInfo.InvariantCulture, out value)
+            && double.IsFinite(value);
     }
 
     [GeneratedRegex(@"^[\s""#%]*(XInc|X ?Increment|Sample ?Interval)[\s"":=,;]+", RegexOptions.IgnoreCase)]

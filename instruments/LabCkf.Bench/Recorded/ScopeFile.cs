@@ -25,7 +25,11 @@ internal static class ScopeFile
     {
         if (file.Length is 0 or > MostBytes)
         {
-            throw new BadInputException(file.Length == 0 ? $"{fileName} is empty. Save or copy it again." : $"{fileName} is larger than the limit of {MostBytes >> 30} GiB. Save a shorter record.");
+            throw new BadInputException(
+                file.Length == 0
+                    ? $"{fileName} is empty. Save or copy it again."
+                    : $"{fileName} is larger than the limit of {MostBytes >> 30} GiB. Save a shorter record."
+            );
         }
 
         Span<byte> start = stackalloc byte[128];
@@ -33,10 +37,22 @@ internal static class ScopeFile
         file.Position = 0;
         int descriptor = start.IndexOf("WAVEDESC"u8);
         return descriptor >= 0 ? [LeCroyFile.Read(file, descriptor, fileName)]
-            : start is [(byte)'A', (byte)'G', >= (byte)'0' and <= (byte)'9', ..] && start.Contains((byte)0) ? KeysightFile.Read(file, fileName)
-            : start is [0x93, (byte)'N', ..] or [(byte)'P', (byte)'K', 3, 4, ..] || start.StartsWith("MATLAB "u8) && start.Contains((byte)0) ? ArrayCapture.Read(file, fileName)
-            : Path.GetExtension(fileName).ToLowerInvariant() is ".trc" or ".bin" or ".wfm" or ".isf" or ".h5" or ".xlsx" or ".xls"
-                ? throw new BadInputException($"{fileName} is neither a LeCroy .trc nor a Keysight .bin file. Have the scope save one of those, or CSV.")
-                : ScopeCsv.Read(file, fileName);
+            : start is [(byte)'A', (byte)'G', >= (byte)'0' and <= (byte)'9', ..] && start.Contains((byte)0)
+                ? KeysightFile.Read(file, fileName)
+            : start is [0x93, (byte)'N', ..] or [(byte)'P', (byte)'K', 3, 4, ..]
+            || start.StartsWith("MATLAB "u8) && start.Contains((byte)0)
+                ? ArrayCapture.Read(file, fileName)
+            : Path.GetExtension(fileName).ToLowerInvariant()
+                is ".trc"
+                    or ".bin"
+                    or ".wfm"
+                    or ".isf"
+                    or ".h5"
+                    or ".xlsx"
+                    or ".xls"
+                ? throw new BadInputException(
+                    $"{fileName} is neither a LeCroy .trc nor a Keysight .bin file. Have the scope save one of those, or CSV."
+                )
+            : ScopeCsv.Read(file, fileName);
     }
 }

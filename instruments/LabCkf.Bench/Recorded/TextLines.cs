@@ -13,11 +13,20 @@ internal static class TextLines
     {
         // Characters that only pad or decorate are dropped. With the zeros goes the difference between UTF-16 without a mark and ASCII.
         const int MostPadding = 4096;
-        using var reader = new StreamReader(file, Encoding.UTF8, detectEncodingFromByteOrderMarks: true, bufferSize: 1 << 14, leaveOpen: true);
-        char[] block = new char[1 << 14], line = new char[LongestLine];
-        int length = 0, number = 1, padding = 0;
+        using var reader = new StreamReader(
+            file,
+            Encoding.UTF8,
+            detectEncodingFromByteOrderMarks: true,
+            bufferSize: 1 << 14,
+            leaveOpen: true
+        );
+        char[] block = new char[1 << 14],
+            line = new char[LongestLine];
+        int length = 0,
+            number = 1,
+            padding = 0;
         char previous = '\0';
-        for (int count; (count = reader.Read(block)) > 0;)
+        for (int count; (count = reader.Read(block)) > 0; )
         {
             for (int at = 0; at < count; at++)
             {
@@ -25,7 +34,12 @@ internal static class TextLines
                 if (c is not ('\r' or '\n' or '\0' or '\x1A' or '\uFEFF' or '\u200B'))
                 {
                     padding = length < line.Length && (c >= ' ' || c == '\t') ? 0 : throw NotATable(fileName);
-                    line[length++] = c switch { '−' or '–' => '-', '\u00A0' or '\u202F' => ' ', _ => TextNumber.Narrow(c) };
+                    line[length++] = c switch
+                    {
+                        '−' or '–' => '-',
+                        '\u00A0' or '\u202F' => ' ',
+                        _ => TextNumber.Narrow(c),
+                    };
                 }
                 else if (++padding > MostPadding)
                 {
@@ -56,5 +70,7 @@ internal static class TextLines
     }
 
     private static BadInputException NotATable(string fileName) =>
-        new($"{fileName} is not a LeCroy .trc file, a Keysight .bin file or text with one sample a line. Have the scope save one of those.");
+        new(
+            $"{fileName} is not a LeCroy .trc file, a Keysight .bin file or text with one sample a line. Have the scope save one of those."
+        );
 }

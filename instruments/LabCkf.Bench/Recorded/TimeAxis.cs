@@ -11,7 +11,8 @@ internal sealed partial class TimeAxis
     private const double PrintedPrecision = 1e-4;
 
     private readonly List<double> _marks = [];
-    private double _previous = double.NegativeInfinity, _last;
+    private double _previous = double.NegativeInfinity,
+        _last;
     private int _rows;
 
     /// <summary>The rows at which time starts again, as it does for each segment of a sequence.</summary>
@@ -23,8 +24,14 @@ internal sealed partial class TimeAxis
         get
         {
             int rows = Restarts.Count > 0 ? Restarts[0] : _rows;
-            double step = (_last - _marks[0]) / (rows - 1), slack = (step / 2) + (PrintedPrecision * Math.Max(Math.Abs(_last), Math.Abs(_marks[0])));
-            return double.IsFinite(step) && step > 0 && _marks.Index().All(mark => Math.Abs(_marks[0] + (mark.Index * Stride * step) - mark.Item) <= slack) ? step : null;
+            double step = (_last - _marks[0]) / (rows - 1),
+                slack = (step / 2) + (PrintedPrecision * Math.Max(Math.Abs(_last), Math.Abs(_marks[0])));
+            return
+                double.IsFinite(step)
+                && step > 0
+                && _marks.Index().All(mark => Math.Abs(_marks[0] + (mark.Index * Stride * step) - mark.Item) <= slack)
+                ? step
+                : null;
         }
     }
 
@@ -37,19 +44,26 @@ internal sealed partial class TimeAxis
 
     /// <summary>Whether a column's first values are times or a count. A signal does not rise for long.</summary>
     public static bool IsAxis(double[] values, IEnumerable<string> headings) =>
-        values.Zip(values.Skip(1)).All(pair => pair.First <= pair.Second) && (values[^1] > values[0] || headings.Any(TimeHeading().IsMatch));
+        values.Zip(values.Skip(1)).All(pair => pair.First <= pair.Second)
+        && (values[^1] > values[0] || headings.Any(TimeHeading().IsMatch));
 
-    public static bool IsCount(double[] values) => double.IsInteger(values[0]) && values.Zip(values.Skip(1)).All(pair => pair.Second - pair.First == 1);
+    public static bool IsCount(double[] values) =>
+        double.IsInteger(values[0]) && values.Zip(values.Skip(1)).All(pair => pair.Second - pair.First == 1);
 
     /// <summary>Null unless a heading names a unit, as "Time (ns)" and "time_us" do.</summary>
-    public static double? UnitSeconds(IEnumerable<string> headings) => headings.Select(heading => Unit().Match(heading)).FirstOrDefault(unit => unit.Success)?.Groups[1].Value.ToLowerInvariant() switch
-    {
-        null => null,
-        "p" => 1e-12,
-        "n" => 1e-9,
-        "m" => 1e-3,
-        _ => 1e-6,
-    };
+    public static double? UnitSeconds(IEnumerable<string> headings) =>
+        headings
+            .Select(heading => Unit().Match(heading))
+            .FirstOrDefault(unit => unit.Success)
+            ?.Groups[1]
+            .Value.ToLowerInvariant() switch
+        {
+            null => null,
+            "p" => 1e-12,
+            "n" => 1e-9,
+            "m" => 1e-3,
+            _ => 1e-6,
+        };
 
     public void Add(double time)
     {

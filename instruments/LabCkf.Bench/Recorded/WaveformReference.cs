@@ -46,7 +46,13 @@ internal sealed record WaveformReference
     [Setting("checksum", "Of the keys from 'points' on.")]
     public string Checksum { get; init; } = "";
 
-    public static WaveformReference Of(string name, SignalSection signal, (int WindowSymbols, int TestPhases, int PilotSpacing) search, IReadOnlyList<Frame> runs, SymbolLoop loop)
+    public static WaveformReference Of(
+        string name,
+        SignalSection signal,
+        (int WindowSymbols, int TestPhases, int PilotSpacing) search,
+        IReadOnlyList<Frame> runs,
+        SymbolLoop loop
+    )
     {
         float[] known = [.. Outside(loop.Frames, loop.Length).SelectMany(n => new[] { loop.I[n], loop.Q[n] })];
         var reference = new WaveformReference
@@ -76,12 +82,18 @@ internal sealed record WaveformReference
         }
 
         var constellation = new Constellation(Points, Labels);
-        Frame[] runs = [.. Convert.FromBase64String(Sent).Chunk(RunSymbols).Select(symbols => new Frame(constellation, symbols))];
+        Frame[] runs =
+        [
+            .. Convert.FromBase64String(Sent).Chunk(RunSymbols).Select(symbols => new Frame(constellation, symbols)),
+        ];
         ReadOnlySpan<float> known = MemoryMarshal.Cast<byte, float>(Convert.FromBase64String(Known));
         int length = (runs.Length * RunSymbols) + (known.Length / 2);
         var loop = new SymbolLoop(
-            new float[length], new float[length],
-            [.. RunStarts.Select(start => new SymbolRange(start, RunSymbols))], [.. GuardStarts.Select(start => new SymbolRange(start, UploadPlan.GuardSymbols))]);
+            new float[length],
+            new float[length],
+            [.. RunStarts.Select(start => new SymbolRange(start, RunSymbols))],
+            [.. GuardStarts.Select(start => new SymbolRange(start, UploadPlan.GuardSymbols))]
+        );
         foreach ((Frame run, int start) in runs.Zip(RunStarts))
         {
             (float[] i, float[] q) = run.Modulate();
@@ -98,11 +110,25 @@ internal sealed record WaveformReference
     }
 
     private static IEnumerable<int> Outside(IReadOnlyList<SymbolRange> frames, int length) =>
-        frames.Select(frame => frame.End).Prepend(0).Zip(frames.Select(frame => frame.Start).Append(length)).SelectMany(gap => Enumerable.Range(gap.First, gap.Second - gap.First));
+        frames
+            .Select(frame => frame.End)
+            .Prepend(0)
+            .Zip(frames.Select(frame => frame.Start).Append(length))
+            .SelectMany(gap => Enumerable.Range(gap.First, gap.Second - gap.First));
 
     private string Sum()
     {
-        double[] numbers = [Points.Length, .. Points.Select(value => value + 0.0), Labels?.Length ?? 0, .. Labels ?? [], RunSymbols, RunStarts.Length, .. RunStarts, .. GuardStarts];
+        double[] numbers =
+        [
+            Points.Length,
+            .. Points.Select(value => value + 0.0),
+            Labels?.Length ?? 0,
+            .. Labels ?? [],
+            RunSymbols,
+            RunStarts.Length,
+            .. RunStarts,
+            .. GuardStarts,
+        ];
         byte[] text = System.Text.Encoding.UTF8.GetBytes($"{Sent} {Known}");
         return Convert.ToHexStringLower(SHA256.HashData([.. MemoryMarshal.AsBytes(numbers.AsSpan()), .. text]), 0, 16);
     }

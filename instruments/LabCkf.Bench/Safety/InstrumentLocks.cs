@@ -25,8 +25,14 @@ internal sealed class InstrumentLocks(string? folder, string benchPath) : IDispo
     private readonly List<(InstrumentSection Instrument, string Stem)> _claims = [];
 
     /// <summary>The same for every user, and kept over a restart, since a crashed PC leaves its laser on too.</summary>
-    public static string DefaultFolder => Environment.GetEnvironmentVariable("LABCKF_LOCK_DIR") is { Length: > 0 } chosen ? chosen
-        : OperatingSystem.IsWindows() ? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.CommonApplicationData), "LabCkf", "locks")
+    public static string DefaultFolder =>
+        Environment.GetEnvironmentVariable("LABCKF_LOCK_DIR") is { Length: > 0 } chosen ? chosen
+        : OperatingSystem.IsWindows()
+            ? Path.Combine(
+                Environment.GetFolderPath(Environment.SpecialFolder.CommonApplicationData),
+                "LabCkf",
+                "locks"
+            )
         : "/var/tmp/labckf-locks";
 
     /// <summary>Who last used one of the locked instruments and did not make it safe, if anyone.</summary>
@@ -54,7 +60,9 @@ internal sealed class InstrumentLocks(string? folder, string benchPath) : IDispo
     /// <summary>Call before the first setting is changed.</summary>
     public void MarkInUse()
     {
-        string note = Invariant($"process {Environment.ProcessId} of {Environment.UserName}, since {DateTimeOffset.Now:yyyy-MM-dd HH:mm}, with {Path.GetFullPath(benchPath)}");
+        string note = Invariant(
+            $"process {Environment.ProcessId} of {Environment.UserName}, since {DateTimeOffset.Now:yyyy-MM-dd HH:mm}, with {Path.GetFullPath(benchPath)}"
+        );
         foreach (string stem in _held.Keys)
         {
             Guarded(() =>
@@ -72,7 +80,11 @@ internal sealed class InstrumentLocks(string? folder, string benchPath) : IDispo
     /// <summary>Removes the notes of every instrument but those that could not be made safe.</summary>
     public void MarkSafe(IEnumerable<InstrumentSection> except)
     {
-        foreach (string stem in _held.Keys.Except(_claims.Where(claim => except.Contains(claim.Instrument)).Select(claim => claim.Stem)))
+        foreach (
+            string stem in _held.Keys.Except(
+                _claims.Where(claim => except.Contains(claim.Instrument)).Select(claim => claim.Stem)
+            )
+        )
         {
             try
             {
@@ -95,19 +107,29 @@ internal sealed class InstrumentLocks(string? folder, string benchPath) : IDispo
         _held.Clear();
     }
 
-    private static async Task<IEnumerable<VisaResource>> OtherSpellingsAsync(VisaResource resource, CancellationToken ct)
+    private static async Task<IEnumerable<VisaResource>> OtherSpellingsAsync(
+        VisaResource resource,
+        CancellationToken ct
+    )
     {
         try
         {
             if (resource.Kind == ResourceKind.Serial)
             {
-                return File.Exists(resource.Device) && File.ResolveLinkTarget(resource.Device, returnFinalTarget: true) is { } port
+                return
+                    File.Exists(resource.Device)
+                    && File.ResolveLinkTarget(resource.Device, returnFinalTarget: true) is { } port
                     ? [resource with { Device = port.FullName }]
                     : [];
             }
 
             IPAddress[] addresses = resource.Host.Length > 0 ? await Dns.GetHostAddressesAsync(resource.Host, ct) : [];
-            return addresses.Select(address => resource with { Host = (address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : address).ToString() });
+            return addresses.Select(address =>
+                resource with
+                {
+                    Host = (address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : address).ToString(),
+                }
+            );
         }
         catch (Exception error) when (error is SocketException or IOException or ArgumentException)
         {
@@ -143,7 +165,10 @@ internal sealed class InstrumentLocks(string? folder, string benchPath) : IDispo
             return;
         }
 
-        string stem = Path.Combine(folder, Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(key)))[..24]);
+        string stem = Path.Combine(
+            folder,
+            Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(key)))[..24]
+        );
         _claims.Add((instrument, stem));
         if (_held.ContainsKey(stem))
         {
@@ -156,12 +181,21 @@ internal sealed class InstrumentLocks(string? folder, string benchPath) : IDispo
             try
             {
                 // Reading is all that a lock needs, and all that another user's file may allow.
-                _held[stem] = new FileStream(stem + ".lock", FileMode.OpenOrCreate, FileAccess.Read, FileShare.None, 1, FileOptions.DeleteOnClose);
+                _held[stem] = new FileStream(
+                    stem + ".lock",
+                    FileMode.OpenOrCreate,
+                    FileAccess.Read,
+                    FileShare.None,
+                    1,
+                    FileOptions.DeleteOnClose
+                );
             }
             catch (IOException error) when (File.Exists(stem + ".lock"))
             {
                 throw new ChannelFailedException(
-                    $"The {instrument.Role} at {instrument.Address} is in use by {ReadNote(stem) ?? "another labckf process"}. No setting was changed. Wait for that command, or stop it.", error);
+                    $"The {instrument.Role} at {instrument.Address} is in use by {ReadNote(stem) ?? "another labckf process"}. No setting was changed. Wait for that command, or stop it.",
+                    error
+                );
             }
         });
         AbandonedBy ??= ReadNote(stem);
@@ -178,8 +212,15 @@ internal sealed class InstrumentLocks(string? folder, string benchPath) : IDispo
         if (OperatingSystem.IsWindows())
         {
             DirectorySecurity access = created.GetAccessControl();
-            access.AddAccessRule(new FileSystemAccessRule(
-                new SecurityIdentifier(WellKnownSidType.BuiltinUsersSid, null), FileSystemRights.Modify, InheritanceFlags.ObjectInherit, PropagationFlags.None, AccessControlType.Allow));
+            access.AddAccessRule(
+                new FileSystemAccessRule(
+                    new SecurityIdentifier(WellKnownSidType.BuiltinUsersSid, null),
+                    FileSystemRights.Modify,
+                    InheritanceFlags.ObjectInherit,
+                    PropagationFlags.None,
+                    AccessControlType.Allow
+                )
+            );
             created.SetAccessControl(access);
         }
         else
@@ -197,7 +238,9 @@ internal sealed class InstrumentLocks(string? folder, string benchPath) : IDispo
         catch (Exception error) when (StorageException.IsCause(error))
         {
             throw new ChannelFailedException(
-                $"Cannot keep instrument locks in {folder}: {error.Message.TrimEnd('.')}. Make it writable for every user, or set LABCKF_LOCK_DIR to a folder that is.", error);
+                $"Cannot keep instrument locks in {folder}: {error.Message.TrimEnd('.')}. Make it writable for every user, or set LABCKF_LOCK_DIR to a folder that is.",
+                error
+            );
         }
     }
 }

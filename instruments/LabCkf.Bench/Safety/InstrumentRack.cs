@@ -15,7 +15,9 @@ internal sealed class InstrumentRack : IAsyncDisposable
     {
         try
         {
-            _catalog = file.Settings.Drivers.Aggregate(DriverCatalog.BuiltIn, (catalog, path) => catalog.WithAssembly(file.Resolve(path)));
+            _catalog = file.Settings.Drivers.Aggregate(DriverCatalog.BuiltIn, (catalog, path) =>
+                catalog.WithAssembly(file.Resolve(path))
+            );
         }
         catch (InstrumentSetupException error)
         {
@@ -33,21 +35,26 @@ internal sealed class InstrumentRack : IAsyncDisposable
     }
 
     /// <summary>The instrument, if it has been opened.</summary>
-    public IInstrument? this[InstrumentSection? section] => section is null ? null : _open.GetValueOrDefault(section.Table);
+    public IInstrument? this[InstrumentSection? section] =>
+        section is null ? null : _open.GetValueOrDefault(section.Table);
 
     /// <summary>Connects on the first call that succeeds.</summary>
     public async Task<TRole> OpenAsync<TRole>(InstrumentSection section, CancellationToken ct)
         where TRole : class, IInstrument =>
-        (TRole)(this[section] ?? (_open[section.Table] = await _catalog.OpenAsync<TRole>(section.Address, section.Options(_log), ct)));
+        (TRole)(
+            this[section]
+            ?? (_open[section.Table] = await _catalog.OpenAsync<TRole>(section.Address, section.Options(_log), ct))
+        );
 
-    public Task OpenAsync(InstrumentSection section, CancellationToken ct) => section switch
-    {
-        AwgSection => OpenAsync<IAwg>(section, ct),
-        ScopeSection => OpenAsync<IOscilloscope>(section, ct),
-        LaserSection => OpenAsync<ILaser>(section, ct),
-        AttenuatorSection => OpenAsync<IAttenuator>(section, ct),
-        _ => OpenAsync<IPowerMeter>(section, ct),
-    };
+    public Task OpenAsync(InstrumentSection section, CancellationToken ct) =>
+        section switch
+        {
+            AwgSection => OpenAsync<IAwg>(section, ct),
+            ScopeSection => OpenAsync<IOscilloscope>(section, ct),
+            LaserSection => OpenAsync<ILaser>(section, ct),
+            AttenuatorSection => OpenAsync<IAttenuator>(section, ct),
+            _ => OpenAsync<IPowerMeter>(section, ct),
+        };
 
     public async ValueTask DisposeAsync()
     {

@@ -27,10 +27,18 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
     private double _attenuatorWavelengthNm;
 
     /// <summary>The driver's range, narrowed by the bench file.</summary>
-    public ValueRange AttenuationRangeDb => attenuator!.AttenuationRangeDb with { Min = Math.Max(attenuator.AttenuationRangeDb.Min, Limits.MinAttenuationDb!.Value) };
+    public ValueRange AttenuationRangeDb =>
+        attenuator!.AttenuationRangeDb with
+        {
+            Min = Math.Max(attenuator.AttenuationRangeDb.Min, Limits.MinAttenuationDb!.Value),
+        };
 
     /// <inheritdoc cref="AttenuationRangeDb"/>
-    public ValueRange LaserRangeDbm => laser!.PowerRangeDbm with { Max = Math.Min(laser.PowerRangeDbm.Max, Limits.MaxLaserPowerDbm!.Value) };
+    public ValueRange LaserRangeDbm =>
+        laser!.PowerRangeDbm with
+        {
+            Max = Math.Min(laser.PowerRangeDbm.Max, Limits.MaxLaserPowerDbm!.Value),
+        };
 
     /// <summary>The meter's reading at the last <see cref="MarkNormalAsync"/>.</summary>
     public double? NormalPowerDbm { get; private set; }
@@ -46,7 +54,10 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
 
     private LimitsSection Limits => _bench.Limits;
 
-    private double DarkBelowDbm => _bench.PowerMeter?.DarkBelowDbm ?? (NormalPowerDbm + LightDb - _normalLightDb - DarkMarginDb) ?? double.MinValue;
+    private double DarkBelowDbm =>
+        _bench.PowerMeter?.DarkBelowDbm
+        ?? (NormalPowerDbm + LightDb - _normalLightDb - DarkMarginDb)
+        ?? double.MinValue;
 
     // A modulator that compresses may give little more light for more drive.
     private double LightDb => _laserDbm - _attenuationDb + Math.Min(0, _driveDb);
@@ -57,13 +68,21 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
         if (attenuator is not null)
         {
             AttenuationRangeDb.Require(_attenuationDb, "'attenuator.attenuation_db'", "dB");
-            AttenuationRangeDb.Require(_bench.SafeState.AttenuationDb ?? _attenuationDb, "'safe_state.attenuation_db'", "dB");
+            AttenuationRangeDb.Require(
+                _bench.SafeState.AttenuationDb ?? _attenuationDb,
+                "'safe_state.attenuation_db'",
+                "dB"
+            );
         }
 
         if (laser is not null)
         {
             LaserRangeDbm.Require(_bench.Laser!.PowerDbm, "'laser.power_dbm'", "dBm");
-            laser.WavelengthRangeNm.Require(_bench.Signal.WavelengthNm ?? laser.WavelengthRangeNm.Min, "'signal.wavelength_nm'", "nm");
+            laser.WavelengthRangeNm.Require(
+                _bench.Signal.WavelengthNm ?? laser.WavelengthRangeNm.Min,
+                "'signal.wavelength_nm'",
+                "nm"
+            );
         }
     }
 
@@ -73,16 +92,20 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
         LaserState? source = laser is null ? null : await laser.ReadStateAsync(ct);
         if (source is { IsOn: false } && !_bench.Laser!.SwitchOn)
         {
-            throw new ChannelFailedException($"The laser is off, and {file.Path} does not allow switching it on. Switch it on by hand, or set 'switch_on = true' in [laser].");
+            throw new ChannelFailedException(
+                $"The laser is off, and {file.Path} does not allow switching it on. Switch it on by hand, or set 'switch_on = true' in [laser]."
+            );
         }
 
         _laserWavelengthNm = _bench.Signal.WavelengthNm ?? source?.WavelengthNm ?? 0;
-        _attenuatorWavelengthNm = _bench.Signal.WavelengthNm ?? (attenuator is null ? 0 : (await attenuator.ReadStateAsync(ct)).WavelengthNm);
+        _attenuatorWavelengthNm = _bench.Signal.WavelengthNm
+            ?? (attenuator is null ? 0 : (await attenuator.ReadStateAsync(ct)).WavelengthNm);
         await BringUpAsync(starting: true, ct);
     }
 
     /// <summary>Takes the present reading as the normal one. Call once the modulator is driven, since that changes the power.</summary>
-    public async Task MarkNormalAsync(CancellationToken ct) => (NormalPowerDbm, _normalLightDb) = (await ReadPowerAsync(ct), LightDb);
+    public async Task MarkNormalAsync(CancellationToken ct) =>
+        (NormalPowerDbm, _normalLightDb) = (await ReadPowerAsync(ct), LightDb);
 
     /// <summary>Puts back settings that were lost. A laser or shutter that somebody may have shut by hand stays shut.</summary>
     public Task RestoreAsync(CancellationToken ct) => BringUpAsync(starting: false, ct);
@@ -136,12 +159,22 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
         LaserState? source = laser is null ? null : await laser.ReadStateAsync(ct);
         if (gate is not null && !IsAsSet(gate))
         {
-            return new(false, Invariant($"the attenuator reads {gate.AttenuationDb:0.##} dB at {gate.WavelengthNm:0.#} nm, which is not what was set"));
+            return new(
+                false,
+                Invariant(
+                    $"the attenuator reads {gate.AttenuationDb:0.##} dB at {gate.WavelengthNm:0.#} nm, which is not what was set"
+                )
+            );
         }
 
         if (source is { IsOn: true } && !IsAsSet(source))
         {
-            return new(false, Invariant($"the laser reads {source.PowerDbm:0.##} dBm at {source.WavelengthNm:0.#} nm, which is not what was set"));
+            return new(
+                false,
+                Invariant(
+                    $"the laser reads {source.PowerDbm:0.##} dBm at {source.WavelengthNm:0.#} nm, which is not what was set"
+                )
+            );
         }
 
         double? powerDbm = await ReadPowerAsync(ct);
@@ -152,13 +185,16 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
             : null;
     }
 
-    private async Task<double?> ReadPowerAsync(CancellationToken ct) => LastPowerDbm = meter is null ? null : await meter.ReadPowerDbmAsync(ct);
+    private async Task<double?> ReadPowerAsync(CancellationToken ct) =>
+        LastPowerDbm = meter is null ? null : await meter.ReadPowerDbmAsync(ct);
 
     private bool IsAsSet(AttenuatorState gate) =>
-        Math.Abs(gate.AttenuationDb - _attenuationDb) <= ToleranceDb && Math.Abs(gate.WavelengthNm - _attenuatorWavelengthNm) <= ToleranceNm;
+        Math.Abs(gate.AttenuationDb - _attenuationDb) <= ToleranceDb
+        && Math.Abs(gate.WavelengthNm - _attenuatorWavelengthNm) <= ToleranceNm;
 
     private bool IsAsSet(LaserState source) =>
-        Math.Abs(source.PowerDbm - _laserDbm) <= ToleranceDb && Math.Abs(source.WavelengthNm - _laserWavelengthNm) <= ToleranceNm;
+        Math.Abs(source.PowerDbm - _laserDbm) <= ToleranceDb
+        && Math.Abs(source.WavelengthNm - _laserWavelengthNm) <= ToleranceNm;
 
     // The attenuator is made to protect the receiver first, and only lets more through once the laser has settled.
     private async Task BringUpAsync(bool starting, CancellationToken ct)
@@ -189,7 +225,10 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
     /// <summary>Sets no less attenuation than the run needs, and returns it.</summary>
     private async Task<double> ProtectAsync(AttenuatorState gate, CancellationToken ct)
     {
-        double protectDb = Math.Min(gate.ShutterOpen ? Math.Max(gate.AttenuationDb, _attenuationDb) : _attenuationDb + SoftStartDb, AttenuationRangeDb.Max);
+        double protectDb = Math.Min(
+            gate.ShutterOpen ? Math.Max(gate.AttenuationDb, _attenuationDb) : _attenuationDb + SoftStartDb,
+            AttenuationRangeDb.Max
+        );
         await RampAttenuatorAsync(gate.ShutterOpen ? gate.AttenuationDb : protectDb, protectDb, ct);
         if (Math.Abs(gate.WavelengthNm - _attenuatorWavelengthNm) > 0.01)
         {
@@ -235,8 +274,12 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
         {
             if (!maySwitchOn)
             {
-                throw new ChannelFailedException(Invariant(
-                    $"The laser would not tune to {_laserWavelengthNm} nm while it is on, and may not be switched on again. Tune it by hand. {error.Message}"), error);
+                throw new ChannelFailedException(
+                    Invariant(
+                        $"The laser would not tune to {_laserWavelengthNm} nm while it is on, and may not be switched on again. Tune it by hand. {error.Message}"
+                    ),
+                    error
+                );
             }
 
             await laser!.SetOutputAsync(false, ct);
@@ -248,7 +291,14 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
     private Task RampAttenuatorAsync(double fromDb, double toDb, CancellationToken ct) =>
         RampAsync(fromDb, toDb, AttenuationRangeDb, lightPerDb: -1, attenuator!.SetAttenuationAsync, ct);
 
-    private async Task RampAsync(double from, double to, ValueRange allowed, int lightPerDb, Func<double, CancellationToken, Task<double>> setAsync, CancellationToken ct)
+    private async Task RampAsync(
+        double from,
+        double to,
+        ValueRange allowed,
+        int lightPerDb,
+        Func<double, CancellationToken, Task<double>> setAsync,
+        CancellationToken ct
+    )
     {
         // An instrument found beyond a limit goes straight to it: no value outside is ever sent, not even on the way in.
         double start = Math.Clamp(from, allowed.Min, allowed.Max);
@@ -272,8 +322,11 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
     {
         if (powerDbm > Limits.MaxReceivedPowerDbm)
         {
-            throw new ChannelFailedException(Invariant(
-                $"The received power {verb} {powerDbm:0.0#} dBm, above 'limits.max_received_power_dbm', {Limits.MaxReceivedPowerDbm} dBm. Attenuate more, or look for what has changed in the optical path."));
+            throw new ChannelFailedException(
+                Invariant(
+                    $"The received power {verb} {powerDbm:0.0#} dBm, above 'limits.max_received_power_dbm', {Limits.MaxReceivedPowerDbm} dBm. Attenuate more, or look for what has changed in the optical path."
+                )
+            );
         }
     }
 }

@@ -35,11 +35,18 @@ internal sealed class Testbed : IAsyncDisposable
     public IPowerMeter? PowerMeter => (IPowerMeter?)_rack[Settings.PowerMeter];
 
     public IEnumerable<(InstrumentSection Section, InstrumentIdentity Identity)> Identities =>
-        Settings.Instruments.Where(section => _rack[section] is not null).Select(section => (section, _rack[section]!.Identity));
+        Settings
+            .Instruments.Where(section => _rack[section] is not null)
+            .Select(section => (section, _rack[section]!.Identity));
 
     /// <summary>Locks and opens every instrument, and makes the bench safe if the last command did not.</summary>
     /// <param name="lockFolder">See <see cref="InstrumentLocks"/>.</param>
-    public static async Task<Testbed> OpenAsync(BenchFile file, Action<ChannelEvent> report, string? lockFolder, CancellationToken ct)
+    public static async Task<Testbed> OpenAsync(
+        BenchFile file,
+        Action<ChannelEvent> report,
+        string? lockFolder,
+        CancellationToken ct
+    )
     {
         var testbed = new Testbed(file, report, lockFolder);
         try
@@ -55,9 +62,10 @@ internal sealed class Testbed : IAsyncDisposable
     }
 
     /// <summary>A wrong set-up is bad input, and any other fault of an instrument is a failed bench.</summary>
-    public static Exception Translate(InstrumentException error, string prefix = "") => error is ValueRefusedException or InstrumentSetupException
-        ? new BadInputException(prefix + error.Message, error)
-        : new ChannelFailedException(prefix + error.Message, error);
+    public static Exception Translate(InstrumentException error, string prefix = "") =>
+        error is ValueRefusedException or InstrumentSetupException
+            ? new BadInputException(prefix + error.Message, error)
+            : new ChannelFailedException(prefix + error.Message, error);
 
     /// <exception cref="ChannelFailedException">A step of the safe state failed.</exception>
     public async ValueTask DisposeAsync()
@@ -75,7 +83,9 @@ internal sealed class Testbed : IAsyncDisposable
         {
             string earlier = error is OperationCanceledException ? "" : error.Message + " ";
             string message = earlier + SafeState.Describe(failures, told: earlier);
-            throw error is BadInputException ? new BadInputException(message, error) : new ChannelFailedException(message, error);
+            throw error is BadInputException
+                ? new BadInputException(message, error)
+                : new ChannelFailedException(message, error);
         }
     }
 
@@ -126,9 +136,16 @@ internal sealed class Testbed : IAsyncDisposable
         if (_locks.AbandonedBy is { } owner)
         {
             IReadOnlyList<SafeStepFailure> failures = await SafeState.ApplyAsync(Settings, _rack);
-            _report(failures.Count == 0
-                ? new("warning", $"The last command on these instruments ({owner}) did not leave them safe, so this bench was put in its safe state first.")
-                : throw new ChannelFailedException($"The last command on these instruments ({owner}) did not leave them safe, and this one could not {failures[0].Step.Action}: {failures[0].Reason}"));
+            _report(
+                failures.Count == 0
+                    ? new(
+                        "warning",
+                        $"The last command on these instruments ({owner}) did not leave them safe, so this bench was put in its safe state first."
+                    )
+                    : throw new ChannelFailedException(
+                        $"The last command on these instruments ({owner}) did not leave them safe, and this one could not {failures[0].Step.Action}: {failures[0].Reason}"
+                    )
+            );
         }
     }
 

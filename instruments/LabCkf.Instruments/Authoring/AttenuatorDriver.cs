@@ -17,32 +17,58 @@ public abstract class AttenuatorDriver(DriverContext context) : Driver(context),
     /// <summary>How far the attenuation read back may lie from the one set: at least half the instrument's step.</summary>
     protected virtual double ToleranceDb => 0.051;
 
-    public Task<AttenuatorState> ReadStateAsync(CancellationToken ct) => Session.RepeatableAsync(
-        async turn => new AttenuatorState(await ReadAttenuationDbAsync(turn), await ReadWavelengthNmAsync(turn), await IsShutterOpenAsync(turn)), ct);
+    public Task<AttenuatorState> ReadStateAsync(CancellationToken ct) =>
+        Session.RepeatableAsync(
+            async turn => new AttenuatorState(
+                await ReadAttenuationDbAsync(turn),
+                await ReadWavelengthNmAsync(turn),
+                await IsShutterOpenAsync(turn)
+            ),
+            ct
+        );
 
     public async Task<double> SetAttenuationAsync(double attenuationDb, CancellationToken ct)
     {
         AttenuationRangeDb.Require(attenuationDb, $"{Model} attenuation", "dB");
-        return await Session.RepeatableAsync(async turn =>
-        {
-            _lastSetDb = attenuationDb;
-            await ChangeAsync(turn, () => WriteAttenuationAsync(turn, attenuationDb));
-            return RequireReadBack(attenuationDb, await ReadAttenuationDbAsync(turn), ToleranceDb, "attenuation", "dB");
-        }, ct);
+        return await Session.RepeatableAsync(
+            async turn =>
+            {
+                _lastSetDb = attenuationDb;
+                await ChangeAsync(turn, () => WriteAttenuationAsync(turn, attenuationDb));
+                return RequireReadBack(
+                    attenuationDb,
+                    await ReadAttenuationDbAsync(turn),
+                    ToleranceDb,
+                    "attenuation",
+                    "dB"
+                );
+            },
+            ct
+        );
     }
 
     public async Task<double> SetWavelengthAsync(double wavelengthNm, CancellationToken ct)
     {
         WavelengthRangeNm.Require(wavelengthNm, $"{Model} wavelength", "nm");
-        return await Session.RepeatableAsync(async turn =>
-        {
-            await ChangeAsync(turn, () => WriteWavelengthAsync(turn, wavelengthNm));
-            await ReadLimitsAsync(turn); // The greatest attenuation depends on the wavelength.
-            return RequireReadBack(wavelengthNm, await ReadWavelengthNmAsync(turn), WavelengthToleranceNm, "wavelength", "nm");
-        }, ct);
+        return await Session.RepeatableAsync(
+            async turn =>
+            {
+                await ChangeAsync(turn, () => WriteWavelengthAsync(turn, wavelengthNm));
+                await ReadLimitsAsync(turn); // The greatest attenuation depends on the wavelength.
+                return RequireReadBack(
+                    wavelengthNm,
+                    await ReadWavelengthNmAsync(turn),
+                    WavelengthToleranceNm,
+                    "wavelength",
+                    "nm"
+                );
+            },
+            ct
+        );
     }
 
-    public Task SetShutterAsync(bool open, CancellationToken ct) => Session.RepeatableAsync(open ? OpenAsync : CloseAsync, ct);
+    public Task SetShutterAsync(bool open, CancellationToken ct) =>
+        Session.RepeatableAsync(open ? OpenAsync : CloseAsync, ct);
 
     protected abstract Task WriteAttenuationAsync(ScpiTurn turn, double attenuationDb);
 
@@ -74,8 +100,11 @@ public abstract class AttenuatorDriver(DriverContext context) : Driver(context),
             double nowDb = await ReadAttenuationDbAsync(turn);
             if (nowDb < _lastSetDb - ToleranceDb)
             {
-                throw new InstrumentErrorException(Invariant(
-                    $"{Model} is at {nowDb:G6} dB, not the {_lastSetDb:G6} dB last set, so its shutter was not opened. It may have restarted: set the attenuation again."));
+                throw new InstrumentErrorException(
+                    Invariant(
+                        $"{Model} is at {nowDb:G6} dB, not the {_lastSetDb:G6} dB last set, so its shutter was not opened. It may have restarted: set the attenuation again."
+                    )
+                );
             }
 
             await WriteShutterAsync(turn, open: true);
@@ -87,9 +116,13 @@ public abstract class AttenuatorDriver(DriverContext context) : Driver(context),
     }
 
     /// <summary>Does not wait for a move to end, and insists, since a busy instrument may ignore the command.</summary>
-    private Task CloseAsync(ScpiTurn turn) => turn.PollAsync(async () =>
-    {
-        await WriteShutterAsync(turn, open: false);
-        return !await IsShutterOpenAsync(turn);
-    }, "the shutter is still open");
+    private Task CloseAsync(ScpiTurn turn) =>
+        turn.PollAsync(
+            async () =>
+            {
+                await WriteShutterAsync(turn, open: false);
+                return !await IsShutterOpenAsync(turn);
+            },
+            "the shutter is still open"
+        );
 }

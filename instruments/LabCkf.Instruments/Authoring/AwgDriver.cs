@@ -20,47 +20,63 @@ public abstract class AwgDriver(DriverContext context) : Driver(context), IAwg
         Capabilities.AmplitudeVpp.Require(settings.AmplitudeVpp, $"{Model} amplitude", "Vpp");
         if (!Capabilities.SampleRatesHz.Any(band => band.Contains(settings.SampleRateHz)))
         {
-            throw new ValueRefusedException(Invariant(
-                $"{Model} sample rate: {settings.SampleRateHz:G10} Sa/s is out of range, so it was not sent. Choose from {string.Join(" or ", Capabilities.SampleRatesHz)} Sa/s."));
+            throw new ValueRefusedException(
+                Invariant(
+                    $"{Model} sample rate: {settings.SampleRateHz:G10} Sa/s is out of range, so it was not sent. Choose from {string.Join(" or ", Capabilities.SampleRatesHz)} Sa/s."
+                )
+            );
         }
 
-        return await Session.RepeatableAsync(async turn =>
-        {
-            _settings = null;
-            await SetUpAsync(turn, settings);
-            AwgSettings actual = await ReadBackAsync(turn, settings);
-            _settings = settings;
-            return actual;
-        }, ct);
+        return await Session.RepeatableAsync(
+            async turn =>
+            {
+                _settings = null;
+                await SetUpAsync(turn, settings);
+                AwgSettings actual = await ReadBackAsync(turn, settings);
+                _settings = settings;
+                return actual;
+            },
+            ct
+        );
     }
 
-    public Task PlayAsync(IReadOnlyList<ReadOnlyMemory<float>> waveforms, CancellationToken ct) => Session.RepeatableAsync(async turn =>
-    {
-        AwgSettings settings = _settings ?? throw new InvalidOperationException($"Configure the {Model} before playing.");
-        RequirePlayable(waveforms, settings.Channels.Count);
-        await PrepareAsync(turn);
-        if (!await IsStillPlayingAsync(turn, settings))
-        {
-            await SetUpAsync(turn, settings);
-        }
+    public Task PlayAsync(IReadOnlyList<ReadOnlyMemory<float>> waveforms, CancellationToken ct) =>
+        Session.RepeatableAsync(
+            async turn =>
+            {
+                AwgSettings settings = _settings
+                    ?? throw new InvalidOperationException($"Configure the {Model} before playing.");
+                RequirePlayable(waveforms, settings.Channels.Count);
+                await PrepareAsync(turn);
+                if (!await IsStillPlayingAsync(turn, settings))
+                {
+                    await SetUpAsync(turn, settings);
+                }
 
-        await UploadAsync(turn, settings, waveforms);
-        await ConfirmAsync(turn);
-        await ReadBackAsync(turn, settings); // The last look at the level before it reaches the modulator.
-        await RunAsync(turn, settings.Channels);
-        await ConfirmAsync(turn);
-        await RequireOutputsAsync(turn, settings.Channels);
-    }, ct);
+                await UploadAsync(turn, settings, waveforms);
+                await ConfirmAsync(turn);
+                await ReadBackAsync(turn, settings); // The last look at the level before it reaches the modulator.
+                await RunAsync(turn, settings.Channels);
+                await ConfirmAsync(turn);
+                await RequireOutputsAsync(turn, settings.Channels);
+            },
+            ct
+        );
 
-    public Task StopAsync(CancellationToken ct) => Session.RepeatableAsync(async turn =>
-    {
-        // Judged by the outputs alone: a complaint about something else must not fail the safe state.
-        await SwitchOffAsync(turn);
-        await turn.WaitForCompletionAsync();
-        await RequireOutputsAsync(turn, []);
-    }, ct);
+    public Task StopAsync(CancellationToken ct) =>
+        Session.RepeatableAsync(
+            async turn =>
+            {
+                // Judged by the outputs alone: a complaint about something else must not fail the safe state.
+                await SwitchOffAsync(turn);
+                await turn.WaitForCompletionAsync();
+                await RequireOutputsAsync(turn, []);
+            },
+            ct
+        );
 
-    public Task<IReadOnlyList<int>> ReadOutputsOnAsync(CancellationToken ct) => Session.RepeatableAsync(OutputsOnAsync, ct);
+    public Task<IReadOnlyList<int>> ReadOutputsOnAsync(CancellationToken ct) =>
+        Session.RepeatableAsync(OutputsOnAsync, ct);
 
     /// <summary>Switches every output off and stops.</summary>
     protected abstract Task SwitchOffAsync(ScpiTurn turn);
@@ -69,7 +85,11 @@ public abstract class AwgDriver(DriverContext context) : Driver(context), IAwg
     protected abstract Task ApplyAsync(ScpiTurn turn, AwgSettings settings);
 
     /// <summary>Replaces the waveforms, which have been checked against the capabilities. Switches nothing on.</summary>
-    protected abstract Task UploadAsync(ScpiTurn turn, AwgSettings settings, IReadOnlyList<ReadOnlyMemory<float>> waveforms);
+    protected abstract Task UploadAsync(
+        ScpiTurn turn,
+        AwgSettings settings,
+        IReadOnlyList<ReadOnlyMemory<float>> waveforms
+    );
 
     /// <summary>Switches these outputs on and starts them together.</summary>
     protected abstract Task RunAsync(ScpiTurn turn, IReadOnlyList<int> channels);
@@ -95,8 +115,21 @@ public abstract class AwgDriver(DriverContext context) : Driver(context), IAwg
         {
             actual = new(
                 wanted.Channels,
-                RequireReadBack(wanted.SampleRateHz, await ReadSampleRateHzAsync(turn, channel), RateTolerance * wanted.SampleRateHz, "sample rate", "Sa/s"),
-                RequireReadBack(wanted.AmplitudeVpp, await ReadAmplitudeVppAsync(turn, channel), AmplitudeTolerance * wanted.AmplitudeVpp, "amplitude", "Vpp"));
+                RequireReadBack(
+                    wanted.SampleRateHz,
+                    await ReadSampleRateHzAsync(turn, channel),
+                    RateTolerance * wanted.SampleRateHz,
+                    "sample rate",
+                    "Sa/s"
+                ),
+                RequireReadBack(
+                    wanted.AmplitudeVpp,
+                    await ReadAmplitudeVppAsync(turn, channel),
+                    AmplitudeTolerance * wanted.AmplitudeVpp,
+                    "amplitude",
+                    "Vpp"
+                )
+            );
         }
 
         return actual;
@@ -143,7 +176,9 @@ public abstract class AwgDriver(DriverContext context) : Driver(context), IAwg
         IReadOnlyList<int> on = await OutputsOnAsync(turn);
         if (!on.SequenceEqual(wanted.Order()))
         {
-            throw new InstrumentErrorException($"{Model}: outputs [{string.Join(", ", on)}] are on, not [{string.Join(", ", wanted)}]. Check its front panel.");
+            throw new InstrumentErrorException(
+                $"{Model}: outputs [{string.Join(", ", on)}] are on, not [{string.Join(", ", wanted)}]. Check its front panel."
+            );
         }
     }
 
@@ -152,21 +187,33 @@ public abstract class AwgDriver(DriverContext context) : Driver(context), IAwg
         AwgCapabilities limits = Capabilities;
         if (waveforms.Count != channels || waveforms.Any(waveform => waveform.Length != waveforms[0].Length))
         {
-            throw new ValueRefusedException(Invariant($"{Model}: nothing was sent. Give {channels} equally long waveforms, one for each configured channel."));
+            throw new ValueRefusedException(
+                Invariant(
+                    $"{Model}: nothing was sent. Give {channels} equally long waveforms, one for each configured channel."
+                )
+            );
         }
 
         int length = waveforms[0].Length;
         new ValueRange(limits.MinLength, limits.MaxLength).Require(length, $"{Model} waveform length", "samples");
         if (length % limits.Granularity != 0)
         {
-            throw new ValueRefusedException(Invariant($"{Model} waveform length: {length} samples were not sent. Choose a multiple of {limits.Granularity}."));
+            throw new ValueRefusedException(
+                Invariant(
+                    $"{Model} waveform length: {length} samples were not sent. Choose a multiple of {limits.Granularity}."
+                )
+            );
         }
 
         foreach (ReadOnlyMemory<float> waveform in waveforms)
         {
             if (SampleCodec.FirstOutOfRange(waveform.Span) is >= 0 and int index)
             {
-                throw new ValueRefusedException(Invariant($"{Model}: sample {index} is {waveform.Span[index]}, so nothing was sent. Scale the waveform into -1 to 1."));
+                throw new ValueRefusedException(
+                    Invariant(
+                        $"{Model}: sample {index} is {waveform.Span[index]}, so nothing was sent. Scale the waveform into -1 to 1."
+                    )
+                );
             }
         }
     }

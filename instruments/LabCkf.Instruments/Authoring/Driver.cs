@@ -50,7 +50,10 @@ public abstract class Driver(DriverContext context) : IInstrument
             }
             catch (InstrumentErrorException error)
             {
-                throw new InstrumentSetupException($"{Model} does not answer its driver, so check its slot and model. {error.Message}", error);
+                throw new InstrumentSetupException(
+                    $"{Model} does not answer its driver, so check its slot and model. {error.Message}",
+                    error
+                );
             }
 
             throw;
@@ -74,14 +77,19 @@ public abstract class Driver(DriverContext context) : IInstrument
     protected double RequireReadBack(double wanted, double actual, double tolerance, string setting, string unit) =>
         Math.Abs(actual - wanted) <= tolerance
             ? actual
-            : throw new ValueRefusedException(Invariant($"{Model} {setting}: {wanted:G10} {unit} was asked for, but it settled on {actual:G10} {unit}. Choose a value that it can take."));
+            : throw new ValueRefusedException(
+                Invariant(
+                    $"{Model} {setting}: {wanted:G10} {unit} was asked for, but it settled on {actual:G10} {unit}. Choose a value that it can take."
+                )
+            );
 
     private protected void RequireChannels(IReadOnlyList<int> channels, IReadOnlyList<int> available)
     {
         if (channels.Count == 0 || channels.Distinct().Count() != channels.Count || channels.Except(available).Any())
         {
             throw new ValueRefusedException(
-                $"{Model} channels: [{string.Join(", ", channels)}] cannot be used, so nothing was sent. Choose from {string.Join(", ", available)}, each at most once.");
+                $"{Model} channels: [{string.Join(", ", channels)}] cannot be used, so nothing was sent. Choose from {string.Join(", ", available)}, each at most once."
+            );
         }
     }
 }

@@ -20,18 +20,32 @@ internal sealed class Keysight33500(DriverContext context) : AwgDriver(context)
     public override AwgCapabilities Capabilities =>
         _hasMemoryOption ? Limits(Model) with { MaxLength = Model[2] == '5' ? 16_000_000 : 64_000_000 } : Limits(Model);
 
-    public static AwgCapabilities Limits(string model) => new()
-    {
-        ChannelCount = model[4] - '0',
-        SampleRatesHz = [new(1e-6, model[2..4] switch { "51" => 160e6, "52" => 250e6, "61" => 660e6, _ => 1e9 })],
-        Granularity = 1,
-        MinLength = 64,
-        MaxLength = 1_000_000,
-        DacBits = model[2] == '5' ? 16 : 14,
-        AmplitudeVpp = new(0.01, 10),
-    };
+    public static AwgCapabilities Limits(string model) =>
+        new()
+        {
+            ChannelCount = model[4] - '0',
+            SampleRatesHz =
+            [
+                new(
+                    1e-6,
+                    model[2..4] switch
+                    {
+                        "51" => 160e6,
+                        "52" => 250e6,
+                        "61" => 660e6,
+                        _ => 1e9,
+                    }
+                ),
+            ],
+            Granularity = 1,
+            MinLength = 64,
+            MaxLength = 1_000_000,
+            DacBits = model[2] == '5' ? 16 : 14,
+            AmplitudeVpp = new(0.01, 10),
+        };
 
-    protected override async Task ReadLimitsAsync(ScpiTurn turn) => _hasMemoryOption = (await turn.QueryAsync("*OPT?")).Contains("MEM", StringComparison.Ordinal);
+    protected override async Task ReadLimitsAsync(ScpiTurn turn) =>
+        _hasMemoryOption = (await turn.QueryAsync("*OPT?")).Contains("MEM", StringComparison.Ordinal);
 
     protected override async Task SwitchOffAsync(ScpiTurn turn)
     {
@@ -74,7 +88,11 @@ internal sealed class Keysight33500(DriverContext context) : AwgDriver(context)
         }
     }
 
-    protected override async Task UploadAsync(ScpiTurn turn, AwgSettings settings, IReadOnlyList<ReadOnlyMemory<float>> waveforms)
+    protected override async Task UploadAsync(
+        ScpiTurn turn,
+        AwgSettings settings,
+        IReadOnlyList<ReadOnlyMemory<float>> waveforms
+    )
     {
         // Clearing the memory selects a built-in waveform, which must not reach the outputs.
         await SwitchOffAsync(turn);
@@ -85,7 +103,10 @@ internal sealed class Keysight33500(DriverContext context) : AwgDriver(context)
             // Stretched to both ends of the scale, with level and offset to match, it is right whichever of the two a unit takes.
             (double centre, double span) = Extent(waveform.Span, LeastVpp / settings.AmplitudeVpp);
             await turn.WriteAsync($"SOUR{channel}:DATA:VOL:CLE");
-            await turn.WriteBlockAsync($"SOUR{channel}:DATA:ARB:DAC {WaveformName},", SampleCodec.ToSignedWords(waveform.Span, centre, span));
+            await turn.WriteBlockAsync(
+                $"SOUR{channel}:DATA:ARB:DAC {WaveformName},",
+                SampleCodec.ToSignedWords(waveform.Span, centre, span)
+            );
             await turn.WaitForCompletionAsync();
             await turn.WriteAsync($"SOUR{channel}:FUNC:ARB {WaveformName}");
             await turn.WriteAsync($"SOUR{channel}:FUNC ARB");
@@ -106,11 +127,14 @@ internal sealed class Keysight33500(DriverContext context) : AwgDriver(context)
         }
     }
 
-    protected override Task<double> ReadSampleRateHzAsync(ScpiTurn turn, int channel) => turn.QueryNumberAsync($"SOUR{channel}:FUNC:ARB:SRAT?");
+    protected override Task<double> ReadSampleRateHzAsync(ScpiTurn turn, int channel) =>
+        turn.QueryNumberAsync($"SOUR{channel}:FUNC:ARB:SRAT?");
 
-    protected override async Task<double> ReadAmplitudeVppAsync(ScpiTurn turn, int channel) => await turn.QueryNumberAsync($"SOUR{channel}:VOLT?") / _span[channel];
+    protected override async Task<double> ReadAmplitudeVppAsync(ScpiTurn turn, int channel) =>
+        await turn.QueryNumberAsync($"SOUR{channel}:VOLT?") / _span[channel];
 
-    protected override Task<bool> IsOutputOnAsync(ScpiTurn turn, int channel) => turn.QueryBooleanAsync($"OUTP{channel}?");
+    protected override Task<bool> IsOutputOnAsync(ScpiTurn turn, int channel) =>
+        turn.QueryBooleanAsync($"OUTP{channel}?");
 
     private static (double Centre, double Span) Extent(ReadOnlySpan<float> samples, double leastSpan)
     {
@@ -123,7 +147,13 @@ internal sealed class Keysight33500(DriverContext context) : AwgDriver(context)
         return ((highest + lowest) / 2, Math.Max(leastSpan, (highest - lowest) / 2));
     }
 
-    private async Task SetRateAndLevelAsync(ScpiTurn turn, int channel, AwgSettings settings, double centre, double span)
+    private async Task SetRateAndLevelAsync(
+        ScpiTurn turn,
+        int channel,
+        AwgSettings settings,
+        double centre,
+        double span
+    )
     {
         _span[channel] = span;
         await turn.WriteAsync($"SOUR{channel}:FUNC:ARB:FILT NORM");

@@ -8,7 +8,8 @@ namespace LabCkf.Instruments;
 internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
 {
     private const int SamplesPerBlock = 512_000;
-    private static readonly int[] FourOutputs = [1, 2, 3, 4], DualOutputs = [1, 4];
+    private static readonly int[] FourOutputs = [1, 2, 3, 4],
+        DualOutputs = [1, 4];
     private static readonly string[] M8194Bands = ["LOW", "MED", "HIGH"];
 
     private int[] _licensed = FourOutputs;
@@ -45,7 +46,11 @@ internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
         return model switch
         {
             "M8196A" => limits with { SampleRatesHz = [new(82.24e9, 93.4e9)], MaxLength = 524_288 },
-            "M8194A" => limits with { SampleRatesHz = [new(95.6e9, 100.2e9), new(107.2e9, 112.2e9), new(115.2e9, 120.2e9)], MaxLength = 524_288 },
+            "M8194A" => limits with
+            {
+                SampleRatesHz = [new(95.6e9, 100.2e9), new(107.2e9, 112.2e9), new(115.2e9, 120.2e9)],
+                MaxLength = 524_288,
+            },
 
             // Twice the documented granularity, as Keysight's own tools use to avoid a sequencer fault.
             _ when extendedMemory => limits with
@@ -64,7 +69,11 @@ internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
     protected override async Task ReadLimitsAsync(ScpiTurn turn)
     {
         string options = await turn.QueryAsync("*OPT?");
-        _licensed = Has("004") || Has("U04") ? FourOutputs : Has("002") || Has("U02") || Has("R12") ? DualOutputs : Has("001") ? [1] : FourOutputs;
+        _licensed =
+            Has("004") || Has("U04") ? FourOutputs
+            : Has("002") || Has("U02") || Has("R12") ? DualOutputs
+            : Has("001") ? [1]
+            : FourOutputs;
 
         bool Has(string option) => options.Contains(option, StringComparison.Ordinal);
     }
@@ -82,11 +91,15 @@ internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
     protected override async Task ApplyAsync(ScpiTurn turn, AwgSettings settings)
     {
         (string mode, int[] driven) =
-            _licensed.Length == 1 ? ("SING", _licensed) : settings.Channels.Except(DualOutputs).Any() ? ("FOUR", FourOutputs) : ("DUAL", DualOutputs);
+            _licensed.Length == 1 ? ("SING", _licensed)
+            : settings.Channels.Except(DualOutputs).Any() ? ("FOUR", FourOutputs)
+            : ("DUAL", DualOutputs);
         if (Model == "M8195A")
         {
             // In one message, because the three settings are valid only together.
-            string memory = string.Concat(driven.Select(channel => Invariant($";:TRAC{channel}:MMOD {(Options.ExtendedMemory ? "EXT" : "INT")}")));
+            string memory = string.Concat(
+                driven.Select(channel => Invariant($";:TRAC{channel}:MMOD {(Options.ExtendedMemory ? "EXT" : "INT")}"))
+            );
             await turn.WriteAsync($":INST:DACM {mode}{memory};:INST:MEM:EXT:RDIV DIV{Divider}");
             await turn.WriteAsync(":FUNC:MODE ARB");
             await turn.WriteAsync(":INIT:CONT ON");
@@ -97,7 +110,10 @@ internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
         }
 
         // In one message too, since the old rate lies outside the new band.
-        string setBand = Model == "M8194A" ? $":FREQ:RANG {M8194Bands[Capabilities.SampleRatesHz.Count(band => band.Max < settings.SampleRateHz)]};" : "";
+        string setBand =
+            Model == "M8194A"
+                ? $":FREQ:RANG {M8194Bands[Capabilities.SampleRatesHz.Count(band => band.Max < settings.SampleRateHz)]};"
+                : "";
         await turn.WriteAsync($"{setBand}:FREQ:RAST {settings.SampleRateHz * Divider}");
         await turn.WaitForCompletionAsync();
         foreach (int channel in settings.Channels)
@@ -107,7 +123,11 @@ internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
         }
     }
 
-    protected override async Task UploadAsync(ScpiTurn turn, AwgSettings settings, IReadOnlyList<ReadOnlyMemory<float>> waveforms)
+    protected override async Task UploadAsync(
+        ScpiTurn turn,
+        AwgSettings settings,
+        IReadOnlyList<ReadOnlyMemory<float>> waveforms
+    )
     {
         // Deleting or defining on one extended channel acts on all, so each step is done for every channel before the next.
         await turn.WriteAsync(":ABOR");
@@ -118,7 +138,10 @@ internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
 
         foreach (int channel in settings.Channels)
         {
-            if (!Options.ExtendedMemory || turn.ParseNumber((await turn.QueryAsync($":TRAC{channel}:CAT?")).Split(',')[0]) == 0)
+            if (
+                !Options.ExtendedMemory
+                || turn.ParseNumber((await turn.QueryAsync($":TRAC{channel}:CAT?")).Split(',')[0]) == 0
+            )
             {
                 await turn.WriteAsync($":TRAC{channel}:DEF 1,{waveforms[0].Length}");
             }
@@ -128,7 +151,9 @@ internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
         {
             for (int offset = 0; offset < waveform.Length; offset += SamplesPerBlock)
             {
-                byte[] codes = SampleCodec.ToSignedBytes(waveform.Span.Slice(offset, Math.Min(SamplesPerBlock, waveform.Length - offset)));
+                byte[] codes = SampleCodec.ToSignedBytes(
+                    waveform.Span.Slice(offset, Math.Min(SamplesPerBlock, waveform.Length - offset))
+                );
                 await turn.WriteBlockAsync($":TRAC{channel}:DATA 1,{offset},", codes);
                 await turn.WaitForCompletionAsync();
             }
@@ -150,9 +175,12 @@ internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
         await turn.WriteAsync(":INIT:IMM");
     }
 
-    protected override async Task<double> ReadSampleRateHzAsync(ScpiTurn turn, int channel) => await turn.QueryNumberAsync(":FREQ:RAST?") / Divider;
+    protected override async Task<double> ReadSampleRateHzAsync(ScpiTurn turn, int channel) =>
+        await turn.QueryNumberAsync(":FREQ:RAST?") / Divider;
 
-    protected override Task<double> ReadAmplitudeVppAsync(ScpiTurn turn, int channel) => turn.QueryNumberAsync($":VOLT{channel}?");
+    protected override Task<double> ReadAmplitudeVppAsync(ScpiTurn turn, int channel) =>
+        turn.QueryNumberAsync($":VOLT{channel}?");
 
-    protected override Task<bool> IsOutputOnAsync(ScpiTurn turn, int channel) => turn.QueryBooleanAsync($":OUTP{channel}?");
+    protected override Task<bool> IsOutputOnAsync(ScpiTurn turn, int channel) =>
+        turn.QueryBooleanAsync($":OUTP{channel}?");
 }

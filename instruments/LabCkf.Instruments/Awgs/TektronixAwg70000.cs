@@ -38,7 +38,15 @@ internal sealed partial class TektronixAwg70000(DriverContext context) : AwgDriv
         ValueRange rates = limits.SampleRatesHz[0];
         _installed = limits with
         {
-            SampleRatesHz = [option.Success ? rates with { Max = 1e9 * int.Parse(option.Groups[1].ValueSpan, CultureInfo.InvariantCulture) } : rates],
+            SampleRatesHz =
+            [
+                option.Success
+                    ? rates with
+                    {
+                        Max = 1e9 * int.Parse(option.Groups[1].ValueSpan, CultureInfo.InvariantCulture),
+                    }
+                    : rates,
+            ],
             Granularity = Math.Max(1, (int)await turn.QueryNumberAsync("WLIS:WAV:GRAN?")),
             MinLength = (int)await turn.QueryNumberAsync("WLIS:WAV:LMIN?"),
             MaxLength = (int)Math.Min(limits.MaxLength, await turn.QueryNumberAsync("WLIS:WAV:LMAX?")),
@@ -76,7 +84,11 @@ internal sealed partial class TektronixAwg70000(DriverContext context) : AwgDriv
         }
     }
 
-    protected override async Task UploadAsync(ScpiTurn turn, AwgSettings settings, IReadOnlyList<ReadOnlyMemory<float>> waveforms)
+    protected override async Task UploadAsync(
+        ScpiTurn turn,
+        AwgSettings settings,
+        IReadOnlyList<ReadOnlyMemory<float>> waveforms
+    )
     {
         await turn.WriteAsync("AWGC:STOP");
         await ConfirmAsync(turn);
@@ -94,7 +106,10 @@ internal sealed partial class TektronixAwg70000(DriverContext context) : AwgDriv
             for (int start = 0; start < waveform.Length; start += SamplesPerBlock)
             {
                 int count = Math.Min(SamplesPerBlock, waveform.Length - start);
-                await turn.WriteBlockAsync($"WLIS:WAV:DATA {Name(channel)},{start},{count},", SampleCodec.ToFloats(waveform.Span.Slice(start, count)));
+                await turn.WriteBlockAsync(
+                    $"WLIS:WAV:DATA {Name(channel)},{start},{count},",
+                    SampleCodec.ToFloats(waveform.Span.Slice(start, count))
+                );
             }
 
             await turn.WaitForCompletionAsync();
@@ -127,11 +142,14 @@ internal sealed partial class TektronixAwg70000(DriverContext context) : AwgDriv
         await turn.PollAsync(async () => await turn.QueryNumberAsync("AWGC:RST?") == Running, "it is not playing");
     }
 
-    protected override Task<double> ReadSampleRateHzAsync(ScpiTurn turn, int channel) => turn.QueryNumberAsync("CLOC:SRAT?");
+    protected override Task<double> ReadSampleRateHzAsync(ScpiTurn turn, int channel) =>
+        turn.QueryNumberAsync("CLOC:SRAT?");
 
-    protected override Task<double> ReadAmplitudeVppAsync(ScpiTurn turn, int channel) => turn.QueryNumberAsync($"SOUR{channel}:VOLT?");
+    protected override Task<double> ReadAmplitudeVppAsync(ScpiTurn turn, int channel) =>
+        turn.QueryNumberAsync($"SOUR{channel}:VOLT?");
 
-    protected override Task<bool> IsOutputOnAsync(ScpiTurn turn, int channel) => turn.QueryBooleanAsync($"OUTP{channel}:STAT?");
+    protected override Task<bool> IsOutputOnAsync(ScpiTurn turn, int channel) =>
+        turn.QueryBooleanAsync($"OUTP{channel}:STAT?");
 
     private static string Name(int channel) => Invariant($"\"labckf{channel}\"");
 

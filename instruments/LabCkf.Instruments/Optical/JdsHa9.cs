@@ -6,7 +6,10 @@ namespace LabCkf.Instruments;
 [Drives("JDS|Viavi", "HA9.*")]
 internal sealed class JdsHa9(DriverContext context) : AttenuatorDriver(context)
 {
-    private const int OutOfRangeBit = 1, SettledBit = 1 << 2, SyntaxErrorBit = 1 << 5, SelfTestFailedBit = 1 << 7;
+    private const int OutOfRangeBit = 1,
+        SettledBit = 1 << 2,
+        SyntaxErrorBit = 1 << 5,
+        SelfTestFailedBit = 1 << 7;
 
     private double _maxDb;
 
@@ -17,7 +20,10 @@ internal sealed class JdsHa9(DriverContext context) : AttenuatorDriver(context)
     protected override Task PrepareAsync(ScpiTurn turn) => turn.WriteAsync("CSB");
 
     protected override Task WaitUntilSettledAsync(ScpiTurn turn) =>
-        turn.PollAsync(async () => ((int)await turn.QueryNumberAsync("CNB?") & SettledBit) != 0, "the attenuator is still moving");
+        turn.PollAsync(
+            async () => ((int)await turn.QueryNumberAsync("CNB?") & SettledBit) != 0,
+            "the attenuator is still moving"
+        );
 
     protected override async Task ConfirmAsync(ScpiTurn turn)
     {
@@ -34,17 +40,21 @@ internal sealed class JdsHa9(DriverContext context) : AttenuatorDriver(context)
         }
     }
 
-    protected override Task WriteAttenuationAsync(ScpiTurn turn, double attenuationDb) => turn.WriteAsync($"ATT {attenuationDb:F2}");
+    protected override Task WriteAttenuationAsync(ScpiTurn turn, double attenuationDb) =>
+        turn.WriteAsync($"ATT {attenuationDb:F2}");
 
-    protected override Task WriteWavelengthAsync(ScpiTurn turn, double wavelengthNm) => turn.WriteAsync($"WVL {wavelengthNm:F1}NM");
+    protected override Task WriteWavelengthAsync(ScpiTurn turn, double wavelengthNm) =>
+        turn.WriteAsync($"WVL {wavelengthNm:F1}NM");
 
     /// <summary>D is the beam block, so its sense is the opposite of a shutter's.</summary>
     protected override Task WriteShutterAsync(ScpiTurn turn, bool open) => turn.WriteAsync($"D {!open}");
 
     /// <summary>-1 stands for the position of least loss.</summary>
-    protected override async Task<double> ReadAttenuationDbAsync(ScpiTurn turn) => Math.Max(0, Math.Round(await turn.QueryNumberAsync("ATT?"), 2));
+    protected override async Task<double> ReadAttenuationDbAsync(ScpiTurn turn) =>
+        Math.Max(0, Math.Round(await turn.QueryNumberAsync("ATT?"), 2));
 
-    protected override async Task<double> ReadWavelengthNmAsync(ScpiTurn turn) => Math.Round(1e9 * await turn.QueryNumberAsync("WVL?"), 3);
+    protected override async Task<double> ReadWavelengthNmAsync(ScpiTurn turn) =>
+        Math.Round(1e9 * await turn.QueryNumberAsync("WVL?"), 3);
 
     protected override async Task<bool> IsShutterOpenAsync(ScpiTurn turn) => !await turn.QueryBooleanAsync("D?");
 }

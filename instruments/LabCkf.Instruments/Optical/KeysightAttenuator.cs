@@ -10,7 +10,9 @@ internal sealed class KeysightAttenuator : AttenuatorDriver
     /// <summary>The instrument holds single-precision numbers, whose noise lies below this.</summary>
     private const int DbDecimals = 3;
 
-    private readonly string _slot, _input, _output;
+    private readonly string _slot,
+        _input,
+        _output;
     private ValueRange _rangeDb = new(0, 60);
     private bool _hasPowerControl;
 
@@ -28,19 +30,28 @@ internal sealed class KeysightAttenuator : AttenuatorDriver
     private bool IsN77 => Model[0] == 'N';
 
     /// <summary>On an N77xx each attenuator takes two slots.</summary>
-    private int[] Slots => !IsN77 ? KeysightLightwave.MainframeSlots(Model) : Model[4] switch
-    {
-        '1' => [1],
-        '2' or '6' => [1, 3],
-        _ => [1, 3, 5, 7],
-    };
+    private int[] Slots =>
+        !IsN77
+            ? KeysightLightwave.MainframeSlots(Model)
+            : Model[4] switch
+            {
+                '1' => [1],
+                '2' or '6' => [1, 3],
+                _ => [1, 3, 5, 7],
+            };
 
     protected override async Task ReadLimitsAsync(ScpiTurn turn)
     {
         if (!Is8156)
         {
-            _rangeDb = new(await WithoutOffsetAsync(turn, $"{_input}:ATT? MIN"), await WithoutOffsetAsync(turn, $"{_input}:ATT? MAX"));
-            _hasPowerControl = IsN77 || (await turn.QueryAsync($":SLOT{_slot}:IDN?")).Split(',', StringSplitOptions.TrimEntries) is [_, "81566A" or "81567A" or "81576A" or "81577A", ..];
+            _rangeDb = new(
+                await WithoutOffsetAsync(turn, $"{_input}:ATT? MIN"),
+                await WithoutOffsetAsync(turn, $"{_input}:ATT? MAX")
+            );
+            _hasPowerControl =
+                IsN77
+                || (await turn.QueryAsync($":SLOT{_slot}:IDN?")).Split(',', StringSplitOptions.TrimEntries)
+                    is [_, "81566A" or "81567A" or "81576A" or "81577A", ..];
         }
     }
 
@@ -55,15 +66,19 @@ internal sealed class KeysightAttenuator : AttenuatorDriver
     }
 
     protected override async Task WriteAttenuationAsync(ScpiTurn turn, double attenuationDb) =>
-        await turn.WriteAsync($"{_input}:ATT {Math.Round(attenuationDb + await turn.QueryNumberAsync($"{_input}:OFFS?"), DbDecimals)}DB");
+        await turn.WriteAsync(
+            $"{_input}:ATT {Math.Round(attenuationDb + await turn.QueryNumberAsync($"{_input}:OFFS?"), DbDecimals)}DB"
+        );
 
-    protected override Task WriteWavelengthAsync(ScpiTurn turn, double wavelengthNm) => turn.WriteAsync($"{_input}:WAV {wavelengthNm}NM");
+    protected override Task WriteWavelengthAsync(ScpiTurn turn, double wavelengthNm) =>
+        turn.WriteAsync($"{_input}:WAV {wavelengthNm}NM");
 
     protected override Task WriteShutterAsync(ScpiTurn turn, bool open) => turn.WriteAsync($"{_output}:STAT {open}");
 
     protected override Task<double> ReadAttenuationDbAsync(ScpiTurn turn) => WithoutOffsetAsync(turn, $"{_input}:ATT?");
 
-    protected override async Task<double> ReadWavelengthNmAsync(ScpiTurn turn) => KeysightLightwave.ToNm(await turn.QueryNumberAsync($"{_input}:WAV?"));
+    protected override async Task<double> ReadWavelengthNmAsync(ScpiTurn turn) =>
+        KeysightLightwave.ToNm(await turn.QueryNumberAsync($"{_input}:WAV?"));
 
     protected override Task<bool> IsShutterOpenAsync(ScpiTurn turn) => turn.QueryBooleanAsync($"{_output}:STAT?");
 

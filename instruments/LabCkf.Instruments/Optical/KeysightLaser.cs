@@ -7,7 +7,8 @@ namespace LabCkf.Instruments;
 [Drives(KeysightLightwave.Maker, "N771[14]A|N777[689]C|" + KeysightLightwave.Mainframes)]
 internal sealed class KeysightLaser : Driver, ILaser
 {
-    private const double PowerToleranceDb = 0.051, WavelengthToleranceNm = 0.002;
+    private const double PowerToleranceDb = 0.051,
+        WavelengthToleranceNm = 0.002;
 
     private readonly string _source;
     private double? _lastSetDbm;
@@ -21,49 +22,66 @@ internal sealed class KeysightLaser : Driver, ILaser
 
     private bool HasGridMode => Model.StartsWith("N771", StringComparison.Ordinal);
 
-    private int[] Slots => Model switch
-    {
-        "N7711A" => [1],
-        "N7714A" => [1, 2, 3, 4],
-        ['N', ..] => [0],
-        _ => [.. KeysightLightwave.MainframeSlots(Model).Order()],
-    };
+    private int[] Slots =>
+        Model switch
+        {
+            "N7711A" => [1],
+            "N7714A" => [1, 2, 3, 4],
+            ['N', ..] => [0],
+            _ => [.. KeysightLightwave.MainframeSlots(Model).Order()],
+        };
 
     public Task<LaserState> ReadStateAsync(CancellationToken ct) =>
-        Session.RepeatableAsync(async turn => new LaserState(await ReadDbmAsync(turn), await ReadNmAsync(turn), await IsOnAsync(turn)), ct);
+        Session.RepeatableAsync(
+            async turn => new LaserState(await ReadDbmAsync(turn), await ReadNmAsync(turn), await IsOnAsync(turn)),
+            ct
+        );
 
     public async Task<double> SetPowerAsync(double powerDbm, CancellationToken ct)
     {
         PowerRangeDbm.Require(powerDbm, $"{Model} power", "dBm");
-        return await Session.RepeatableAsync(async turn =>
-        {
-            _lastSetDbm = powerDbm;
-            await PrepareAsync(turn);
-            await turn.WriteAsync($"{_source}:POW {powerDbm}DBM");
-            await ConfirmAsync(turn);
-            return RequireReadBack(powerDbm, await ReadDbmAsync(turn), PowerToleranceDb, "power", "dBm");
-        }, ct);
+        return await Session.RepeatableAsync(
+            async turn =>
+            {
+                _lastSetDbm = powerDbm;
+                await PrepareAsync(turn);
+                await turn.WriteAsync($"{_source}:POW {powerDbm}DBM");
+                await ConfirmAsync(turn);
+                return RequireReadBack(powerDbm, await ReadDbmAsync(turn), PowerToleranceDb, "power", "dBm");
+            },
+            ct
+        );
     }
 
     public async Task<double> SetWavelengthAsync(double wavelengthNm, CancellationToken ct)
     {
         WavelengthRangeNm.Require(wavelengthNm, $"{Model} wavelength", "nm");
-        return await Session.RepeatableAsync(async turn =>
-        {
-            await PrepareAsync(turn);
-            if (HasGridMode && !await turn.QueryBooleanAsync($"{_source}:WAV:AUTO?"))
+        return await Session.RepeatableAsync(
+            async turn =>
             {
-                await turn.WriteAsync($"{_source}:WAV:AUTO 1");
-                await ConfirmAsync(turn);
-            }
+                await PrepareAsync(turn);
+                if (HasGridMode && !await turn.QueryBooleanAsync($"{_source}:WAV:AUTO?"))
+                {
+                    await turn.WriteAsync($"{_source}:WAV:AUTO 1");
+                    await ConfirmAsync(turn);
+                }
 
-            await turn.WriteAsync($"{_source}:WAV {wavelengthNm}NM");
-            await ConfirmAsync(turn);
-            return RequireReadBack(wavelengthNm, await ReadNmAsync(turn), WavelengthToleranceNm, "wavelength", "nm");
-        }, ct);
+                await turn.WriteAsync($"{_source}:WAV {wavelengthNm}NM");
+                await ConfirmAsync(turn);
+                return RequireReadBack(
+                    wavelengthNm,
+                    await ReadNmAsync(turn),
+                    WavelengthToleranceNm,
+                    "wavelength",
+                    "nm"
+                );
+            },
+            ct
+        );
     }
 
-    public Task SetOutputAsync(bool emit, CancellationToken ct) => emit ? Session.OnceAsync(SwitchOnAsync, ct) : Session.RepeatableAsync(SwitchOffAsync, ct);
+    public Task SetOutputAsync(bool emit, CancellationToken ct) =>
+        emit ? Session.OnceAsync(SwitchOnAsync, ct) : Session.RepeatableAsync(SwitchOffAsync, ct);
 
     protected override async Task ReadLimitsAsync(ScpiTurn turn)
     {
@@ -83,13 +101,20 @@ internal sealed class KeysightLaser : Driver, ILaser
         double nowDbm = await ReadDbmAsync(turn);
         if (nowDbm > _lastSetDbm + PowerToleranceDb)
         {
-            throw new InstrumentErrorException(Invariant(
-                $"{Model} is set to {nowDbm:G6} dBm, not the {_lastSetDbm:G6} dBm last set, so it was not switched on. It may have restarted: set the power again."));
+            throw new InstrumentErrorException(
+                Invariant(
+                    $"{Model} is set to {nowDbm:G6} dBm, not the {_lastSetDbm:G6} dBm last set, so it was not switched on. It may have restarted: set the power again."
+                )
+            );
         }
 
         if (!HasGridMode && Options.LaserUnlockCode is { } code)
         {
-            await turn.WriteAsync(code.All(char.IsAsciiLetterOrDigit) ? (ScpiCommand)$":LOCK 0,{code}" : throw new ValueRefusedException($"{Model}: an unlock code holds only digits and letters."));
+            await turn.WriteAsync(
+                code.All(char.IsAsciiLetterOrDigit)
+                    ? (ScpiCommand)$":LOCK 0,{code}"
+                    : throw new ValueRefusedException($"{Model}: an unlock code holds only digits and letters.")
+            );
         }
 
         await turn.WriteAsync($"{_source}:POW:STAT 1");
@@ -99,7 +124,9 @@ internal sealed class KeysightLaser : Driver, ILaser
         }
         catch (InstrumentErrorException error) when (!HasGridMode)
         {
-            throw new InstrumentErrorException($"{error.Message} If the laser is locked, unlock it or give its unlock code.");
+            throw new InstrumentErrorException(
+                $"{error.Message} If the laser is locked, unlock it or give its unlock code."
+            );
         }
 
         if (!await IsOnAsync(turn))
@@ -109,11 +136,15 @@ internal sealed class KeysightLaser : Driver, ILaser
     }
 
     /// <summary>Does not wait for tuning to end, and insists, since a busy laser may ignore the command.</summary>
-    private Task SwitchOffAsync(ScpiTurn turn) => turn.PollAsync(async () =>
-    {
-        await turn.WriteAsync($"{_source}:POW:STAT 0");
-        return !await IsOnAsync(turn);
-    }, "the laser is still on");
+    private Task SwitchOffAsync(ScpiTurn turn) =>
+        turn.PollAsync(
+            async () =>
+            {
+                await turn.WriteAsync($"{_source}:POW:STAT 0");
+                return !await IsOnAsync(turn);
+            },
+            "the laser is still on"
+        );
 
     private Task<bool> IsOnAsync(ScpiTurn turn) => turn.QueryBooleanAsync($"{_source}:POW:STAT?");
 
@@ -125,5 +156,6 @@ internal sealed class KeysightLaser : Driver, ILaser
         return isInWatts ? Math.Round(KeysightLightwave.ToDbm(power), 4) : power;
     }
 
-    private async Task<double> ReadNmAsync(ScpiTurn turn, string limit = "") => KeysightLightwave.ToNm(await turn.QueryNumberAsync($"{_source}:WAV?{limit}"));
+    private async Task<double> ReadNmAsync(ScpiTurn turn, string limit = "") =>
+        KeysightLightwave.ToNm(await turn.QueryNumberAsync($"{_source}:WAV?{limit}"));
 }

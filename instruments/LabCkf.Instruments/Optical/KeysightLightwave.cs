@@ -14,14 +14,18 @@ internal static class KeysightLightwave
     public static double ToDbm(double watts) => watts > 0 ? 10 * Math.Log10(watts) + 30 : double.NegativeInfinity;
 
     /// <summary>The slot asked for, or else the first of those that the model has.</summary>
-    public static int Slot(string model, int? wanted, params int[] slots) => wanted is not { } slot ? slots[0]
+    public static int Slot(string model, int? wanted, params int[] slots) =>
+        wanted is not { } slot ? slots[0]
         : slots.Contains(slot) ? slot
-        : throw new InstrumentSetupException(Invariant($"{model} has no such unit in slot {slot}. Choose from {string.Join(", ", slots.Order())}."));
+        : throw new InstrumentSetupException(
+            Invariant($"{model} has no such unit in slot {slot}. Choose from {string.Join(", ", slots.Order())}.")
+        );
 
-    public static int[] MainframeSlots(string model) => model[3] switch
-    {
-        '3' => [1, 2],
-        '4' => [1, 2, 3, 4, 0],
-        _ => [.. Enumerable.Range(1, 17)],
-    };
+    public static int[] MainframeSlots(string model) =>
+        model[3] switch
+        {
+            '3' => [1, 2],
+            '4' => [1, 2, 3, 4, 0],
+            _ => [.. Enumerable.Range(1, 17)],
+        };
 }

@@ -34,7 +34,11 @@ public sealed record AwgCapabilities
     public required int ChannelCount { get; init; }
 
     /// <summary>The usable outputs by front-panel number. They count from 1, except that a two-channel M819xA has 1 and 4.</summary>
-    public IReadOnlyList<int> Outputs { get => field ?? [.. Enumerable.Range(1, ChannelCount)]; init; }
+    public IReadOnlyList<int> Outputs
+    {
+        get => field ?? [.. Enumerable.Range(1, ChannelCount)];
+        init;
+    }
 
     /// <summary>One range for each band of the clock, in rising order.</summary>
     public required IReadOnlyList<ValueRange> SampleRatesHz { get; init; }

@@ -22,7 +22,12 @@ public interface IOscilloscope : IInstrument
 /// <param name="SampleRateHz">Samples a second on each channel.</param>
 /// <param name="RecordLength">Samples in a capture, on each channel.</param>
 /// <param name="FullScaleVolts">The height of the screen, which is centred on 0 V.</param>
-public sealed record ScopeSettings(IReadOnlyList<int> Channels, double SampleRateHz, int RecordLength, double FullScaleVolts)
+public sealed record ScopeSettings(
+    IReadOnlyList<int> Channels,
+    double SampleRateHz,
+    int RecordLength,
+    double FullScaleVolts
+)
 {
     /// <summary>Null captures at once, without waiting for an edge.</summary>
     public EdgeTrigger? Trigger { get; init; }

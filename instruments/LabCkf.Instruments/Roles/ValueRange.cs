@@ -17,7 +17,9 @@ public readonly record struct ValueRange(double Min, double Max)
     {
         if (!Contains(value))
         {
-            throw new ValueRefusedException(Invariant($"{what}: {value:G10} {unit} is out of range, so it was not sent. Choose from {this} {unit}."));
+            throw new ValueRefusedException(
+                Invariant($"{what}: {value:G10} {unit} is out of range, so it was not sent. Choose from {this} {unit}.")
+            );
         }
     }
 

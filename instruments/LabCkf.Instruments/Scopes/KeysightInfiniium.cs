@@ -16,13 +16,14 @@ internal sealed class KeysightInfiniium(DriverContext context) : ScopeDriver(con
     /// <summary>These report an acquisition done while they still process it, and Keysight's own tools wait for both.</summary>
     private bool ReportsEarly => Model[..3] is "MXR" or "EXR";
 
-    public static ScopeCapabilities Limits(string model) => new()
-    {
-        ChannelCount = model.Last(char.IsAsciiDigit) - '0',
-        SampleRateHz = new(1e3, model.StartsWith("UXR", StringComparison.Ordinal) ? 256e9 : 160e9),
-        MaxRecordLength = 250_000_000,
-        FullScaleVolts = new(0.008, 40),
-    };
+    public static ScopeCapabilities Limits(string model) =>
+        new()
+        {
+            ChannelCount = model.Last(char.IsAsciiDigit) - '0',
+            SampleRateHz = new(1e3, model.StartsWith("UXR", StringComparison.Ordinal) ? 256e9 : 160e9),
+            MaxRecordLength = 250_000_000,
+            FullScaleVolts = new(0.008, 40),
+        };
 
     protected override async Task PrepareAsync(ScpiTurn turn)
     {
@@ -64,7 +65,8 @@ internal sealed class KeysightInfiniium(DriverContext context) : ScopeDriver(con
     protected override async Task<(double SampleRateHz, double RecordLength)> ReadTimebaseAsync(ScpiTurn turn) =>
         (await turn.QueryNumberAsync(":ACQ:SRAT?"), await turn.QueryNumberAsync(":ACQ:POIN?"));
 
-    protected override Task<double> ReadFullScaleVoltsAsync(ScpiTurn turn, int channel) => turn.QueryNumberAsync($":CHAN{channel}:RANG?");
+    protected override Task<double> ReadFullScaleVoltsAsync(ScpiTurn turn, int channel) =>
+        turn.QueryNumberAsync($":CHAN{channel}:RANG?");
 
     protected override async Task AcquireAsync(ScpiTurn turn, ScopeSettings settings)
     {
@@ -89,18 +91,43 @@ internal sealed class KeysightInfiniium(DriverContext context) : ScopeDriver(con
         await turn.WriteAsync(":WAV:STR OFF");
     }
 
-    protected override async Task<(ChannelTrace Trace, double SampleIntervalSeconds)> ReadTraceAsync(ScpiTurn turn, int channel, ScopeSettings settings)
+    protected override async Task<(ChannelTrace Trace, double SampleIntervalSeconds)> ReadTraceAsync(
+        ScpiTurn turn,
+        int channel,
+        ScopeSettings settings
+    )
     {
         await turn.WriteAsync($":WAV:SOUR CHAN{channel}");
         string preamble = await turn.QueryAsync(":WAV:PRE?");
-        if (preamble.Split(',').Take(10).Select(turn.ParseNumber).ToArray()
-            is not [WordFormat, _, >= 0 and <= int.MaxValue / 2 and var points, _, var xStep, var xOrigin, var xReference, var yStep, var yOrigin, var yReference])
+        if (
+            preamble.Split(',').Take(10).Select(turn.ParseNumber).ToArray()
+            is not [
+                WordFormat,
+                _,
+                >= 0
+                and <= int.MaxValue / 2
+                and var points,
+                _,
+                var xStep,
+                var xOrigin,
+                var xReference,
+                var yStep,
+                var yOrigin,
+                var yReference,
+            ]
+        )
         {
             throw turn.Garbled(preamble, "the preamble of a record of words");
         }
 
-        ReadOnlyMemory<byte> words = await turn.QueryBlockAsync(":WAV:DATA?", indefiniteBytes: (int)points * sizeof(short));
-        (float[] volts, int clipped) = SampleCodec.ToVolts(words.Span, CodeScale.OnScreen(yStep, yOrigin - yReference * yStep, settings.FullScaleVolts, HoleCode));
+        ReadOnlyMemory<byte> words = await turn.QueryBlockAsync(
+            ":WAV:DATA?",
+            indefiniteBytes: (int)points * sizeof(short)
+        );
+        (float[] volts, int clipped) = SampleCodec.ToVolts(
+            words.Span,
+            CodeScale.OnScreen(yStep, yOrigin - yReference * yStep, settings.FullScaleVolts, HoleCode)
+        );
         return (new(channel, volts, xOrigin - xReference * xStep, clipped), xStep);
     }
 }

@@ -7,26 +7,36 @@ namespace LabCkf.Instruments;
 [Drives("LeCroy", ".+")]
 internal sealed class LeCroyScope(DriverContext context) : ScopeDriver(context)
 {
-    private const int HorizontalDivisions = 10, VerticalDivisions = 8;
-    private const int NewSignalBit = 1, ArmedBit = 1 << 13;
+    private const int HorizontalDivisions = 10,
+        VerticalDivisions = 8;
+    private const int NewSignalBit = 1,
+        ArmedBit = 1 << 13;
     private const string Horizontal = "app.Acquisition.Horizontal";
 
-    public static ScopeCapabilities Limits { get; } = new()
-    {
-        ChannelCount = 4,
-        SampleRateHz = new(1e3, 240e9),
-        MaxRecordLength = 250_000_000,
-        FullScaleVolts = new(0.008, 80),
-    };
+    public static ScopeCapabilities Limits { get; } =
+        new()
+        {
+            ChannelCount = 4,
+            SampleRateHz = new(1e3, 240e9),
+            MaxRecordLength = 250_000_000,
+            FullScaleVolts = new(0.008, 80),
+        };
 
     public override ScopeCapabilities Capabilities => Limits;
 
     protected override async Task ReadLimitsAsync(ScpiTurn turn)
     {
         // On the wrong setting it names itself, and then answers everything else with a warning.
-        if ((await turn.QueryAsync("COMM_HEADER?")).Contains("CURRENT REMOTE CONTROL INTERFACE", StringComparison.OrdinalIgnoreCase))
+        if (
+            (await turn.QueryAsync("COMM_HEADER?")).Contains(
+                "CURRENT REMOTE CONTROL INTERFACE",
+                StringComparison.OrdinalIgnoreCase
+            )
+        )
         {
-            throw new InstrumentSetupException($"{Model} is set to another remote interface. On the scope, under Utilities Setup > Remote, choose LXI (VXI11) in place of TCPIP (VICP).");
+            throw new InstrumentSetupException(
+                $"{Model} is set to another remote interface. On the scope, under Utilities Setup > Remote, choose LXI (VXI11) in place of TCPIP (VICP)."
+            );
         }
     }
 
@@ -39,10 +49,15 @@ internal sealed class LeCroyScope(DriverContext context) : ScopeDriver(context)
     protected override async Task ConfirmAsync(ScpiTurn turn)
     {
         await turn.WaitForCompletionAsync();
-        double command = await turn.QueryNumberAsync("CMR?"), execution = await turn.QueryNumberAsync("EXR?");
+        double command = await turn.QueryNumberAsync("CMR?"),
+            execution = await turn.QueryNumberAsync("EXR?");
         if (command != 0 || execution != 0)
         {
-            throw new InstrumentErrorException(Invariant($"{Model} reports command error {command} and execution error {execution}. The wire log shows the commands that led to it."));
+            throw new InstrumentErrorException(
+                Invariant(
+                    $"{Model} reports command error {command} and execution error {execution}. The wire log shows the commands that led to it."
+                )
+            );
         }
     }
 
@@ -79,7 +94,8 @@ internal sealed class LeCroyScope(DriverContext context) : ScopeDriver(context)
         return (rateHz, Math.Floor(rateHz * HorizontalDivisions * await turn.QueryNumberAsync("TIME_DIV?") + 1e-3));
     }
 
-    protected override async Task<double> ReadFullScaleVoltsAsync(ScpiTurn turn, int channel) => VerticalDivisions * await turn.QueryNumberAsync($"C{channel}:VOLT_DIV?");
+    protected override async Task<double> ReadFullScaleVoltsAsync(ScpiTurn turn, int channel) =>
+        VerticalDivisions * await turn.QueryNumberAsync($"C{channel}:VOLT_DIV?");
 
     protected override async Task AcquireAsync(ScpiTurn turn, ScopeSettings settings)
     {
@@ -87,16 +103,19 @@ internal sealed class LeCroyScope(DriverContext context) : ScopeDriver(context)
         await turn.WaitForCompletionAsync();
         await turn.QueryNumberAsync("INR?"); // Reading clears it, so that an older acquisition cannot pass for this one.
         await turn.WriteAsync("TRIG_MODE SINGLE");
-        await turn.PollAsync(async () =>
-        {
-            int state = (int)await turn.QueryNumberAsync("INR?");
-            if ((state & (NewSignalBit | ArmedBit)) == ArmedBit && settings.Trigger is null)
+        await turn.PollAsync(
+            async () =>
             {
-                await turn.WriteAsync("FRTR");
-            }
+                int state = (int)await turn.QueryNumberAsync("INR?");
+                if ((state & (NewSignalBit | ArmedBit)) == ArmedBit && settings.Trigger is null)
+                {
+                    await turn.WriteAsync("FRTR");
+                }
 
-            return (state & NewSignalBit) != 0;
-        }, "no trigger came");
+                return (state & NewSignalBit) != 0;
+            },
+            "no trigger came"
+        );
 
         // A forced trigger that crossed a real one must not start another acquisition between two channels.
         await turn.WriteAsync("TRIG_MODE STOP");
@@ -105,12 +124,21 @@ internal sealed class LeCroyScope(DriverContext context) : ScopeDriver(context)
         await turn.WriteAsync("WAVEFORM_SETUP SP,0,NP,0,FP,0,SN,0");
     }
 
-    protected override async Task<(ChannelTrace Trace, double SampleIntervalSeconds)> ReadTraceAsync(ScpiTurn turn, int channel, ScopeSettings settings)
+    protected override async Task<(ChannelTrace Trace, double SampleIntervalSeconds)> ReadTraceAsync(
+        ScpiTurn turn,
+        int channel,
+        ScopeSettings settings
+    )
     {
         LeCroyWaveform waveform = LeCroyWaveform.Decode((await turn.QueryBlockAsync($"C{channel}:WF? ALL")).Span);
         return waveform.Segments <= 1
-            ? (new(channel, waveform.Volts, waveform.StartSeconds, waveform.ClippedSamples), waveform.SampleIntervalSeconds)
-            : throw new InstrumentSetupException($"{Model} is in sequence mode. On the scope, under Timebase, choose Real Time.");
+            ? (
+                new(channel, waveform.Volts, waveform.StartSeconds, waveform.ClippedSamples),
+                waveform.SampleIntervalSeconds
+            )
+            : throw new InstrumentSetupException(
+                $"{Model} is in sequence mode. On the scope, under Timebase, choose Real Time."
+            );
     }
 
     /// <summary>The smallest 1-2-5 step that holds the record.</summary>

@@ -4,7 +4,13 @@ using LabCkf.Scpi;
 namespace LabCkf.Instruments;
 
 /// <summary>A LeCroy record: a WAVEDESC descriptor of template LECROY_2_3, optional arrays, then the samples.</summary>
-internal sealed record LeCroyWaveform(float[] Volts, int ClippedSamples, double SampleIntervalSeconds, double StartSeconds, int Segments)
+internal sealed record LeCroyWaveform(
+    float[] Volts,
+    int ClippedSamples,
+    double SampleIntervalSeconds,
+    double StartSeconds,
+    int Segments
+)
 {
     private const int DescriptorBytes = 346;
 
@@ -34,8 +40,11 @@ internal sealed record LeCroyWaveform(float[] Volts, int ClippedSamples, double 
             (double)fields.Gain / perCode,
             -fields.Offset,
             (int)Math.Max(fields.LowestOnGrid * perCode, -SampleCodec.TopCode),
-            (int)Math.Min(fields.HighestOnGrid * perCode, SampleCodec.TopCode));
-        (float[] volts, int clipped) = fields.HoldsWords ? SampleCodec.ToVolts(samples, scale, fields.IsBigEndian) : SampleCodec.ToVolts(Widen(samples), scale);
+            (int)Math.Min(fields.HighestOnGrid * perCode, SampleCodec.TopCode)
+        );
+        (float[] volts, int clipped) = fields.HoldsWords
+            ? SampleCodec.ToVolts(samples, scale, fields.IsBigEndian)
+            : SampleCodec.ToVolts(Widen(samples), scale);
         return new(volts, clipped, fields.IntervalSeconds, fields.StartSeconds, fields.Segments);
     }
 
@@ -50,7 +59,8 @@ internal sealed record LeCroyWaveform(float[] Volts, int ClippedSamples, double 
         return words;
     }
 
-    private static InstrumentErrorException Malformed(string why) => new($"The LeCroy's waveform {why}. Capture again.");
+    private static InstrumentErrorException Malformed(string why) =>
+        new($"The LeCroy's waveform {why}. Capture again.");
 
     private readonly ref struct Descriptor(ReadOnlySpan<byte> bytes)
     {
@@ -62,7 +72,8 @@ internal sealed record LeCroyWaveform(float[] Volts, int ClippedSamples, double 
         public bool IsBigEndian => (_bytes[34] | _bytes[35]) == 0;
 
         /// <summary>Past the descriptor, the user's text, the trigger times and the interleaving times. Null if a length is negative.</summary>
-        public long? SamplesOffset => (Int(36) | Int(40) | Int(48) | Int(52)) < 0 ? null : (long)Int(36) + Int(40) + Int(48) + Int(52);
+        public long? SamplesOffset =>
+            (Int(36) | Int(40) | Int(48) | Int(52)) < 0 ? null : (long)Int(36) + Int(40) + Int(48) + Int(52);
 
         public int SampleCount => Int(116);
 
@@ -78,9 +89,15 @@ internal sealed record LeCroyWaveform(float[] Volts, int ClippedSamples, double 
 
         public float IntervalSeconds => Float(176);
 
-        public double StartSeconds => IsBigEndian ? BinaryPrimitives.ReadDoubleBigEndian(_bytes[180..]) : BinaryPrimitives.ReadDoubleLittleEndian(_bytes[180..]);
+        public double StartSeconds =>
+            IsBigEndian
+                ? BinaryPrimitives.ReadDoubleBigEndian(_bytes[180..])
+                : BinaryPrimitives.ReadDoubleLittleEndian(_bytes[180..]);
 
-        private int Int(int at) => IsBigEndian ? BinaryPrimitives.ReadInt32BigEndian(_bytes[at..]) : BinaryPrimitives.ReadInt32LittleEndian(_bytes[at..]);
+        private int Int(int at) =>
+            IsBigEndian
+                ? BinaryPrimitives.ReadInt32BigEndian(_bytes[at..])
+                : BinaryPrimitives.ReadInt32LittleEndian(_bytes[at..]);
 
         private float Float(int at) => BitConverter.Int32BitsToSingle(Int(at));
     }

@@ -17,13 +17,22 @@ internal sealed partial class TektronixScope(DriverContext context) : ScopeDrive
 
     private bool Is70000 => Model[3] == '7';
 
-    public static ScopeCapabilities Limits(string model) => new()
-    {
-        ChannelCount = model[3] == '7' ? 4 : model[4] - '0',
-        SampleRateHz = new(1e3, model[3] switch { '5' => 6.25e9, '6' => 50e9, _ => 200e9 }),
-        MaxRecordLength = 250_000_000,
-        FullScaleVolts = new(0.005, 100),
-    };
+    public static ScopeCapabilities Limits(string model) =>
+        new()
+        {
+            ChannelCount = model[3] == '7' ? 4 : model[4] - '0',
+            SampleRateHz = new(
+                1e3,
+                model[3] switch
+                {
+                    '5' => 6.25e9,
+                    '6' => 50e9,
+                    _ => 200e9,
+                }
+            ),
+            MaxRecordLength = 250_000_000,
+            FullScaleVolts = new(0.005, 100),
+        };
 
     protected override async Task PrepareAsync(ScpiTurn turn)
     {
@@ -40,7 +49,11 @@ internal sealed partial class TektronixScope(DriverContext context) : ScopeDrive
         {
             string reply = await turn.QueryAsync("ALLE?");
             MatchCollection all = Event().Matches(reply);
-            string[] errors = [.. all.Where(entry => !IsHarmless(int.Parse(entry.Groups[1].ValueSpan, CultureInfo.InvariantCulture))).Select(entry => entry.Value)];
+            string[] errors =
+            [
+                .. all.Where(entry => !IsHarmless(int.Parse(entry.Groups[1].ValueSpan, CultureInfo.InvariantCulture)))
+                    .Select(entry => entry.Value),
+            ];
             if (all.Count > 0 && errors.Length == 0)
             {
                 return;
@@ -48,8 +61,12 @@ internal sealed partial class TektronixScope(DriverContext context) : ScopeDrive
 
             string events = WireText.Excerpt(all.Count > 0 ? string.Join(',', errors) : reply);
             throw events.StartsWith("222,", StringComparison.Ordinal)
-                ? new ValueRefusedException($"{Model} reports {events}. Choose a value that this model and its options can take.")
-                : new InstrumentErrorException($"{Model} reports {events}. The wire log shows the commands that led to it.");
+                ? new ValueRefusedException(
+                    $"{Model} reports {events}. Choose a value that this model and its options can take."
+                )
+                : new InstrumentErrorException(
+                    $"{Model} reports {events}. The wire log shows the commands that led to it."
+                );
         }
     }
 
@@ -66,7 +83,9 @@ internal sealed partial class TektronixScope(DriverContext context) : ScopeDrive
 
         foreach (int channel in settings.Channels)
         {
-            await turn.WriteAsync(Is70000 ? (ScpiCommand)$"SELECT:CH{channel} ON" : $"DISPLAY:WAVEVIEW1:CH{channel}:STATE ON");
+            await turn.WriteAsync(
+                Is70000 ? (ScpiCommand)$"SELECT:CH{channel} ON" : $"DISPLAY:WAVEVIEW1:CH{channel}:STATE ON"
+            );
             await turn.WriteAsync($"CH{channel}:SCALE {settings.FullScaleVolts / Divisions}");
             await turn.WriteAsync($"CH{channel}:OFFSET 0");
             await turn.WriteAsync($"CH{channel}:POSITION 0");
@@ -82,38 +101,52 @@ internal sealed partial class TektronixScope(DriverContext context) : ScopeDrive
             await turn.WriteAsync($"TRIG:A:EDGE:SOURCE CH{trigger.Channel}");
 
             // A 70000 heeds a channel's own level in only one of its modes.
-            await turn.WriteAsync(Is70000 ? (ScpiCommand)$"TRIG:A:LEVEL {trigger.LevelVolts}" : $"TRIG:A:LEVEL:CH{trigger.Channel} {trigger.LevelVolts}");
+            await turn.WriteAsync(
+                Is70000
+                    ? (ScpiCommand)$"TRIG:A:LEVEL {trigger.LevelVolts}"
+                    : $"TRIG:A:LEVEL:CH{trigger.Channel} {trigger.LevelVolts}"
+            );
         }
     }
 
     protected override async Task<(double SampleRateHz, double RecordLength)> ReadTimebaseAsync(ScpiTurn turn) =>
         (await turn.QueryNumberAsync("HOR:MODE:SAMPLERATE?"), await turn.QueryNumberAsync("HOR:MODE:RECORDLENGTH?"));
 
-    protected override async Task<double> ReadFullScaleVoltsAsync(ScpiTurn turn, int channel) => Divisions * await turn.QueryNumberAsync($"CH{channel}:SCALE?");
+    protected override async Task<double> ReadFullScaleVoltsAsync(ScpiTurn turn, int channel) =>
+        Divisions * await turn.QueryNumberAsync($"CH{channel}:SCALE?");
 
     protected override async Task AcquireAsync(ScpiTurn turn, ScopeSettings settings)
     {
         await turn.WriteAsync("ACQ:STATE 0");
         await turn.WriteAsync("ACQ:STOPAFTER SEQUENCE");
         await turn.WriteAsync("ACQ:STATE 1");
-        await turn.PollAsync(async () =>
-        {
-            bool isDone = !await turn.QueryBooleanAsync("ACQ:STATE?");
-            if (!isDone && settings.Trigger is null)
+        await turn.PollAsync(
+            async () =>
             {
-                await turn.WriteAsync("TRIG FORCE"); // Ignored unless the scope is waiting for a trigger.
-            }
+                bool isDone = !await turn.QueryBooleanAsync("ACQ:STATE?");
+                if (!isDone && settings.Trigger is null)
+                {
+                    await turn.WriteAsync("TRIG FORCE"); // Ignored unless the scope is waiting for a trigger.
+                }
 
-            return isDone;
-        }, "no trigger came");
+                return isDone;
+            },
+            "no trigger came"
+        );
         await turn.WaitForCompletionAsync();
         if (await turn.QueryNumberAsync("ACQ:NUMACQ?") < 1)
         {
-            throw new InstrumentErrorException($"{Model} was stopped before it triggered, so its record is an old one. Leave its front panel alone, and capture again.");
+            throw new InstrumentErrorException(
+                $"{Model} was stopped before it triggered, so its record is an old one. Leave its front panel alone, and capture again."
+            );
         }
     }
 
-    protected override async Task<(ChannelTrace Trace, double SampleIntervalSeconds)> ReadTraceAsync(ScpiTurn turn, int channel, ScopeSettings settings)
+    protected override async Task<(ChannelTrace Trace, double SampleIntervalSeconds)> ReadTraceAsync(
+        ScpiTurn turn,
+        int channel,
+        ScopeSettings settings
+    )
     {
         await turn.WriteAsync($"DATA:SOURCE CH{channel}");
         await turn.WriteAsync("DATA:ENCDG SRIBINARY");
@@ -122,17 +155,25 @@ internal sealed partial class TektronixScope(DriverContext context) : ScopeDrive
         await turn.WriteAsync($"DATA:STOP {settings.RecordLength}"); // It does not follow the record length.
 
         // By name, because the layout of the whole preamble varies with the firmware.
-        double yStep = await Field("YMULT"), yOffset = await Field("YOFF"), yZero = await Field("YZERO");
-        double xStep = await Field("XINCR"), xZero = await Field("XZERO"), triggerPoint = await Field("PT_OFF");
+        double yStep = await Field("YMULT"),
+            yOffset = await Field("YOFF"),
+            yZero = await Field("YZERO");
+        double xStep = await Field("XINCR"),
+            xZero = await Field("XZERO"),
+            triggerPoint = await Field("PT_OFF");
         ReadOnlyMemory<byte> words = await turn.QueryBlockAsync("CURVE?");
-        (float[] volts, int clipped) = SampleCodec.ToVolts(words.Span, CodeScale.OnScreen(yStep, yZero - yOffset * yStep, settings.FullScaleVolts));
+        (float[] volts, int clipped) = SampleCodec.ToVolts(
+            words.Span,
+            CodeScale.OnScreen(yStep, yZero - yOffset * yStep, settings.FullScaleVolts)
+        );
         return (new(channel, volts, xZero - triggerPoint * xStep, clipped), xStep);
 
         Task<double> Field(string name) => turn.QueryNumberAsync($"WFMOUTPRE:{name}?");
     }
 
     /// <summary>Notices, warnings and the troubles of a measurement left on the screen. A value that was moved into range shows in the read-back.</summary>
-    private static bool IsHarmless(int code) => code is 401 or 402 or 468 or 472 or (>= 500 and < 600) or (>= 2200 and <= 2231);
+    private static bool IsHarmless(int code) =>
+        code is 401 or 402 or 468 or 472 or (>= 500 and < 600) or (>= 2200 and <= 2231);
 
     /// <summary>A code and its quoted text, in which a quote is doubled.</summary>
     [GeneratedRegex("""([0-9]{3,4}),"(?:[^"]|"")*"(?!")""")]

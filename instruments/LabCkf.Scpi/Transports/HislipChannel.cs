@@ -34,7 +34,8 @@ internal sealed class HislipChannel(NetworkStream stream) : IDisposable
 {
     public const int HeaderBytes = 16;
 
-    private const byte UnknownType = 1, UnknownVendorMessage = 3;
+    private const byte UnknownType = 1,
+        UnknownVendorMessage = 3;
 
     private readonly BufferedStream _input = new(stream, 4096);
     private readonly ArrayBufferWriter<byte> _output = new();
@@ -45,7 +46,13 @@ internal sealed class HislipChannel(NetworkStream stream) : IDisposable
     /// <summary>What is unread of the last message received.</summary>
     public ulong PayloadLeft { get; private set; }
 
-    public ValueTask SendAsync(HislipType type, byte control, uint parameter, ReadOnlyMemory<byte> payload, CancellationToken ct)
+    public ValueTask SendAsync(
+        HislipType type,
+        byte control,
+        uint parameter,
+        ReadOnlyMemory<byte> payload,
+        CancellationToken ct
+    )
     {
         _output.ResetWrittenCount();
         Span<byte> header = _output.GetSpan(HeaderBytes);
@@ -71,17 +78,31 @@ internal sealed class HislipChannel(NetworkStream stream) : IDisposable
             throw new IOException("the reply is not HiSLIP");
         }
 
-        var header = new HislipHeader((HislipType)_scratch[2], _scratch[3], BinaryPrimitives.ReadUInt32BigEndian(_scratch.AsSpan(4)));
+        var header = new HislipHeader(
+            (HislipType)_scratch[2],
+            _scratch[3],
+            BinaryPrimitives.ReadUInt32BigEndian(_scratch.AsSpan(4))
+        );
         PayloadLeft = BinaryPrimitives.ReadUInt64BigEndian(_scratch.AsSpan(8));
         if (header.Type is HislipType.Error or HislipType.FatalError)
         {
             int length = await ReadPayloadAsync(_scratch, ct);
-            throw new IOException(Invariant($"HiSLIP {header.Type} {header.Control} ({WireText.Excerpt(Encoding.Latin1.GetString(_scratch, 0, length))})"));
+            throw new IOException(
+                Invariant(
+                    $"HiSLIP {header.Type} {header.Control} ({WireText.Excerpt(Encoding.Latin1.GetString(_scratch, 0, length))})"
+                )
+            );
         }
 
         if (header.Type >= HislipType.FirstReserved)
         {
-            await SendAsync(HislipType.Error, header.Type >= HislipType.FirstVendorDefined ? UnknownVendorMessage : UnknownType, 0, default, ct);
+            await SendAsync(
+                HislipType.Error,
+                header.Type >= HislipType.FirstVendorDefined ? UnknownVendorMessage : UnknownType,
+                0,
+                default,
+                ct
+            );
         }
 
         return header;

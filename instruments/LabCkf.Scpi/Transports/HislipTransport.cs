@@ -6,7 +6,8 @@ namespace LabCkf.Scpi;
 /// <summary>HiSLIP 1.0, in synchronized or overlapped mode as the instrument chooses.</summary>
 internal sealed class HislipTransport(HislipChannel main, HislipChannel control) : ITransport, IAbortable
 {
-    private const uint FirstMessageId = 0xFFFF_FF00, UnknownMessageId = 0xFFFF_FFFF;
+    private const uint FirstMessageId = 0xFFFF_FF00,
+        UnknownMessageId = 0xFFFF_FFFF;
     private const uint VersionAndVendor = 0x0100_0000 | ('Z' << 8) | 'Z';
 
     /// <summary>Payloads are streamed, so a large message costs no memory.</summary>
@@ -14,7 +15,10 @@ internal sealed class HislipTransport(HislipChannel main, HislipChannel control)
 
     private uint _nextMessageId = FirstMessageId;
     private int _maxPayloadBytes;
-    private bool _isOverlapped, _replyWasDelivered, _isInLastMessage, _isInReply;
+    private bool _isOverlapped,
+        _replyWasDelivered,
+        _isInLastMessage,
+        _isInReply;
 
     public bool MarksEnd => true;
 
@@ -24,7 +28,13 @@ internal sealed class HislipTransport(HislipChannel main, HislipChannel control)
         HislipChannel? control = null;
         try
         {
-            await main.SendAsync(HislipType.Initialize, 0, VersionAndVendor, Encoding.ASCII.GetBytes(resource.Device), ct);
+            await main.SendAsync(
+                HislipType.Initialize,
+                0,
+                VersionAndVendor,
+                Encoding.ASCII.GetBytes(resource.Device),
+                ct
+            );
             HislipHeader welcome = await main.AwaitAsync(HislipType.InitializeResponse, ct);
             control = new HislipChannel(await Transport.ConnectTcpAsync(main.PeerAddress, resource.Port.Value, ct));
             await control.SendAsync(HislipType.AsyncInitialize, 0, welcome.Parameter & 0xFFFF, default, ct);
@@ -56,7 +66,12 @@ internal sealed class HislipTransport(HislipChannel main, HislipChannel control)
         }
     }
 
-    public async ValueTask<ReadResult> ReadAsync(Memory<byte> buffer, bool isBinary, TimeSpan timeout, CancellationToken ct)
+    public async ValueTask<ReadResult> ReadAsync(
+        Memory<byte> buffer,
+        bool isBinary,
+        TimeSpan timeout,
+        CancellationToken ct
+    )
     {
         if (main.PayloadLeft == 0)
         {
@@ -93,7 +108,8 @@ internal sealed class HislipTransport(HislipChannel main, HislipChannel control)
         BinaryPrimitives.WriteUInt64BigEndian(size, LargestMessageBytes);
         await control.SendAsync(HislipType.AsyncMaximumMessageSize, 0, 0, size, ct);
         await control.AwaitAsync(HislipType.AsyncMaximumMessageSizeResponse, ct);
-        ulong limit = await control.ReadPayloadAsync(size, ct) == size.Length ? BinaryPrimitives.ReadUInt64BigEndian(size) : 0;
+        ulong limit =
+            await control.ReadPayloadAsync(size, ct) == size.Length ? BinaryPrimitives.ReadUInt64BigEndian(size) : 0;
 
         // Servers differ on whether the limit counts the header, so assume that it does.
         return limit > HislipChannel.HeaderBytes
@@ -107,7 +123,10 @@ internal sealed class HislipTransport(HislipChannel main, HislipChannel control)
         {
             HislipHeader header = await main.ReceiveAsync(ct);
             bool isData = header.Type is HislipType.Data or HislipType.DataEnd;
-            if (isData && (_isOverlapped || header.Parameter == _nextMessageId - 2 || header.Parameter == UnknownMessageId))
+            if (
+                isData
+                && (_isOverlapped || header.Parameter == _nextMessageId - 2 || header.Parameter == UnknownMessageId)
+            )
             {
                 return header;
             }

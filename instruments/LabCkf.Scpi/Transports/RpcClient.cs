@@ -9,11 +9,15 @@ namespace LabCkf.Scpi;
 internal sealed class RpcClient(NetworkStream stream, uint program, uint version) : IDisposable
 {
     private const uint LastFragment = 0x8000_0000;
-    private const uint Call = 0, Reply = 1, RpcVersion = 2;
+    private const uint Call = 0,
+        Reply = 1,
+        RpcVersion = 2;
 
     private readonly BufferedStream _input = new(stream, 4096);
     private readonly ArrayBufferWriter<byte> _output = new();
-    private readonly byte[] _word = new byte[4], _mark = new byte[4], _skipped = new byte[4096];
+    private readonly byte[] _word = new byte[4],
+        _mark = new byte[4],
+        _skipped = new byte[4096];
     private uint _xid;
     private int _leftInFragment;
     private bool _isLastFragment = true;
@@ -32,8 +36,7 @@ internal sealed class RpcClient(NetworkStream stream, uint program, uint version
         {
             await SkipRecordAsync(ct);
             _isLastFragment = false;
-        }
-        while (await ReadWordAsync(ct) != _xid);
+        } while (await ReadWordAsync(ct) != _xid);
 
         if (await ReadWordAsync(ct) != Reply || await ReadWordAsync(ct) != 0)
         {
@@ -44,7 +47,9 @@ internal sealed class RpcClient(NetworkStream stream, uint program, uint version
         await ReadOpaqueAsync(_skipped, ct); // The verifier.
         if (await ReadWordAsync(ct) is not 0 and uint status)
         {
-            throw new IOException(Invariant($"the server does not offer this RPC call (status {status}), so the port may not be VXI-11"));
+            throw new IOException(
+                Invariant($"the server does not offer this RPC call (status {status}), so the port may not be VXI-11")
+            );
         }
     }
 
@@ -60,7 +65,9 @@ internal sealed class RpcClient(NetworkStream stream, uint program, uint version
         uint length = await ReadWordAsync(ct);
         if (length > buffer.Length)
         {
-            throw new IOException(Invariant($"the RPC reply holds {length} bytes where at most {buffer.Length} were asked for"));
+            throw new IOException(
+                Invariant($"the RPC reply holds {length} bytes where at most {buffer.Length} were asked for")
+            );
         }
 
         await ReadAsync(buffer[..(int)length], ct);
@@ -132,7 +139,11 @@ internal sealed class RpcClient(NetworkStream stream, uint program, uint version
     {
         while (_leftInFragment > 0 || !_isLastFragment)
         {
-            await (_leftInFragment > 0 ? ReadAsync(_skipped.AsMemory(0, Math.Min(_skipped.Length, _leftInFragment)), ct) : NextFragmentAsync(ct));
+            await (
+                _leftInFragment > 0
+                    ? ReadAsync(_skipped.AsMemory(0, Math.Min(_skipped.Length, _leftInFragment)), ct)
+                    : NextFragmentAsync(ct)
+            );
         }
     }
 }

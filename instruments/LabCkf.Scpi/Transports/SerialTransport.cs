@@ -5,7 +5,8 @@ namespace LabCkf.Scpi;
 /// <summary>RS-232, 8N1. It blocks in short slices on a worker thread, since on Windows the port's async calls ignore timeouts and cancellation.</summary>
 internal sealed class SerialTransport(SerialPort port) : ITransport
 {
-    private const int SliceMs = 50, MostTriesOnWindows = 20;
+    private const int SliceMs = 50,
+        MostTriesOnWindows = 20;
 
     private readonly byte[] _received = new byte[4096];
 
@@ -64,7 +65,12 @@ internal sealed class SerialTransport(SerialPort port) : ITransport
             return data.Length;
         });
 
-    public async ValueTask<ReadResult> ReadAsync(Memory<byte> buffer, bool isBinary, TimeSpan timeout, CancellationToken ct)
+    public async ValueTask<ReadResult> ReadAsync(
+        Memory<byte> buffer,
+        bool isBinary,
+        TimeSpan timeout,
+        CancellationToken ct
+    )
     {
         int count = await OnPort(() => ReadInSlices(Math.Min(buffer.Length, _received.Length), ct));
         _received.AsSpan(0, count).CopyTo(buffer.Span);
@@ -92,19 +98,21 @@ internal sealed class SerialTransport(SerialPort port) : ITransport
         return ValueTask.CompletedTask;
     }
 
-    private static bool IsPortFault(Exception error) => error is IOException or UnauthorizedAccessException or InvalidOperationException or ArgumentException;
+    private static bool IsPortFault(Exception error) =>
+        error is IOException or UnauthorizedAccessException or InvalidOperationException or ArgumentException;
 
-    private static Task<int> OnPort(Func<int> call) => Transport.OnWorkerThread(() =>
-    {
-        try
+    private static Task<int> OnPort(Func<int> call) =>
+        Transport.OnWorkerThread(() =>
         {
-            return call();
-        }
-        catch (Exception error) when (IsPortFault(error))
-        {
-            throw new IOException($"the serial port failed ({error.Message.TrimEnd('.')})", error);
-        }
-    });
+            try
+            {
+                return call();
+            }
+            catch (Exception error) when (IsPortFault(error))
+            {
+                throw new IOException($"the serial port failed ({error.Message.TrimEnd('.')})", error);
+            }
+        });
 
     private int ReadInSlices(int most, CancellationToken ct)
     {

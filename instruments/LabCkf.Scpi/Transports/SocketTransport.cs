@@ -7,9 +7,15 @@ internal sealed class SocketTransport(NetworkStream stream) : ITransport, IAbort
 {
     public bool MarksEnd => false;
 
-    public ValueTask WriteAsync(ReadOnlyMemory<byte> data, bool isLast, TimeSpan timeout, CancellationToken ct) => stream.WriteAsync(data, ct);
+    public ValueTask WriteAsync(ReadOnlyMemory<byte> data, bool isLast, TimeSpan timeout, CancellationToken ct) =>
+        stream.WriteAsync(data, ct);
 
-    public async ValueTask<ReadResult> ReadAsync(Memory<byte> buffer, bool isBinary, TimeSpan timeout, CancellationToken ct)
+    public async ValueTask<ReadResult> ReadAsync(
+        Memory<byte> buffer,
+        bool isBinary,
+        TimeSpan timeout,
+        CancellationToken ct
+    )
     {
         int count = await stream.ReadAsync(buffer, ct);
         return count > 0 ? new(count, IsEnd: false) : throw new EndOfStreamException();

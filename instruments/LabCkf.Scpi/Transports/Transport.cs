@@ -5,7 +5,11 @@ namespace LabCkf.Scpi;
 
 internal static class Transport
 {
-    public static async Task<ITransport> ConnectAsync(VisaResource resource, LinkOptions options, CancellationToken ct) =>
+    public static async Task<ITransport> ConnectAsync(
+        VisaResource resource,
+        LinkOptions options,
+        CancellationToken ct
+    ) =>
         (options.UseVisa ? ResourceKind.Visa : resource.Kind) switch
         {
             ResourceKind.Socket => new SocketTransport(await ConnectTcpAsync(resource.Host, resource.Port!.Value, ct)),
@@ -21,7 +25,9 @@ internal static class Transport
         var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
         try
         {
-            IPAddress[] addresses = IPAddress.TryParse(host, out IPAddress? literal) ? [literal] : await Dns.GetHostAddressesAsync(host, ct);
+            IPAddress[] addresses = IPAddress.TryParse(host, out IPAddress? literal)
+                ? [literal]
+                : await Dns.GetHostAddressesAsync(host, ct);
             await socket.ConnectAsync(InOrderOfTrial(addresses), port, ct);
             return new NetworkStream(socket, ownsSocket: true);
         }
@@ -36,9 +42,10 @@ internal static class Transport
     /// IPv4 first. Many instruments serve nothing else, yet a Windows-based one has an IPv6 address too,
     /// and waiting on that could use up the whole deadline.
     /// </summary>
-    public static IPAddress[] InOrderOfTrial(IPAddress[] addresses) => addresses.Length > 0
-        ? [.. addresses.OrderBy(address => address.AddressFamily != AddressFamily.InterNetwork)]
-        : throw new IOException("the name has no address");
+    public static IPAddress[] InOrderOfTrial(IPAddress[] addresses) =>
+        addresses.Length > 0
+            ? [.. addresses.OrderBy(address => address.AddressFamily != AddressFamily.InterNetwork)]
+            : throw new IOException("the name has no address");
 
     /// <summary>Where a protocol's further connections must go, without another look-up of the name.</summary>
     public static string PeerAddress(NetworkStream stream)
@@ -54,5 +61,6 @@ internal static class Transport
     /// <summary>A little less than our own deadline, so that the far side gives up first and stays responsive.</summary>
     public static uint FarSideTimeoutMs(TimeSpan timeout) => (uint)Math.Max(1, 0.9 * timeout.TotalMilliseconds);
 
-    public static bool IsFault(Exception error) => error is IOException or SocketException or TimeoutException or OperationCanceledException;
+    public static bool IsFault(Exception error) =>
+        error is IOException or SocketException or TimeoutException or OperationCanceledException;
 }

@@ -16,8 +16,10 @@ internal sealed unsafe class VisaLibrary
 
     private readonly delegate* unmanaged<uint*, int> _openDefaultRm;
     private readonly delegate* unmanaged<uint, byte*, uint, uint, uint*, int> _open;
-    private readonly delegate* unmanaged<uint, int> _close, _clear;
-    private readonly delegate* unmanaged<uint, byte*, uint, uint*, int> _read, _write;
+    private readonly delegate* unmanaged<uint, int> _close,
+        _clear;
+    private readonly delegate* unmanaged<uint, byte*, uint, uint*, int> _read,
+        _write;
     private readonly delegate* unmanaged<uint, uint, nuint, int> _setAttribute;
     private readonly delegate* unmanaged<uint, int, byte*, int> _statusDesc;
     private readonly delegate* unmanaged<uint, ushort, uint, int> _terminate;
@@ -32,19 +34,26 @@ internal sealed unsafe class VisaLibrary
         _write = (delegate* unmanaged<uint, byte*, uint, uint*, int>)Export("viWrite");
         _setAttribute = (delegate* unmanaged<uint, uint, nuint, int>)Export("viSetAttribute");
         _statusDesc = (delegate* unmanaged<uint, int, byte*, int>)Export("viStatusDesc");
-        _terminate = (delegate* unmanaged<uint, ushort, uint, int>)(NativeLibrary.TryGetExport(library, "viTerminate", out nint found) ? found : 0);
+        _terminate = (delegate* unmanaged<uint, ushort, uint, int>)(
+            NativeLibrary.TryGetExport(library, "viTerminate", out nint found) ? found : 0
+        );
 
-        nint Export(string function) => NativeLibrary.TryGetExport(library, function, out nint address)
-            ? address
-            : throw new InstrumentSetupException($"'{name}' is not a VISA library: it has no {function}. Set {PathVariable} to the right file.");
+        nint Export(string function) =>
+            NativeLibrary.TryGetExport(library, function, out nint address)
+                ? address
+                : throw new InstrumentSetupException(
+                    $"'{name}' is not a VISA library: it has no {function}. Set {PathVariable} to the right file."
+                );
     }
 
     private static string[] UsualNames =>
         OperatingSystem.IsWindows() ? ["visa64.dll", "visa32.dll"]
-        : OperatingSystem.IsMacOS() ? ["/Library/Frameworks/VISA.framework/VISA", "/Library/Frameworks/RsVisa.framework/RsVisa"]
+        : OperatingSystem.IsMacOS()
+            ? ["/Library/Frameworks/VISA.framework/VISA", "/Library/Frameworks/RsVisa.framework/RsVisa"]
         : ["libvisa.so", "libvisa.so.0", "libiovisa.so", "librsvisa.so"];
 
-    public static VisaLibrary Load(string? path) => Loaded.GetOrAdd(path ?? Environment.GetEnvironmentVariable(PathVariable) ?? "", Find);
+    public static VisaLibrary Load(string? path) =>
+        Loaded.GetOrAdd(path ?? Environment.GetEnvironmentVariable(PathVariable) ?? "", Find);
 
     public int OpenResourceManager(out uint manager)
     {
@@ -120,6 +129,7 @@ internal sealed unsafe class VisaLibrary
 
         throw new InstrumentSetupException(
             $"No VISA library could be loaded (tried {string.Join(", ", names)}). GPIB, USB and PXI need NI-VISA, Keysight IO Libraries Suite or R&S VISA: "
-            + $"install the 64-bit edition of one, or set {PathVariable} to its path. LAN and serial instruments need none.");
+                + $"install the 64-bit edition of one, or set {PathVariable} to its path. LAN and serial instruments need none."
+        );
     }
 }

@@ -22,27 +22,39 @@ internal enum ResourceKind
 /// <param name="Host">Empty unless on a LAN.</param>
 /// <param name="Port">Null when the portmapper is to be asked, or when not on a LAN.</param>
 /// <param name="Device">The VXI-11 or HiSLIP device, or the serial port's name.</param>
-internal sealed partial record VisaResource(string Text, ResourceKind Kind, string Host = "", int? Port = null, string Device = "")
+internal sealed partial record VisaResource(
+    string Text,
+    ResourceKind Kind,
+    string Host = "",
+    int? Port = null,
+    string Device = ""
+)
 {
     private const int HislipPort = 4880;
 
     /// <summary>Equal for two strings that name one instrument, as far as the text can tell.</summary>
-    public string LockKey => (Kind switch
-    {
-        ResourceKind.Serial => Device,
-        ResourceKind.Visa => OptionalParts().Replace(Text, ""),
+    public string LockKey =>
+        (
+            Kind switch
+            {
+                ResourceKind.Serial => Device,
+                ResourceKind.Visa => OptionalParts().Replace(Text, ""),
 
-        // One PC may serve several instruments (front-panel programs, the virtual bench), and so may a GPIB gateway.
-        _ when IsLoopback => Invariant($"localhost:{Port}:{Device}"),
-        _ when Device.Length > 0 && !FirstDevice().IsMatch(Device) => $"{Host}:{Device}",
-        _ => Host,
-    }).ToLowerInvariant();
+                // One PC may serve several instruments (front-panel programs, the virtual bench), and so may a GPIB gateway.
+                _ when IsLoopback => Invariant($"localhost:{Port}:{Device}"),
+                _ when Device.Length > 0 && !FirstDevice().IsMatch(Device) => $"{Host}:{Device}",
+                _ => Host,
+            }
+        ).ToLowerInvariant();
 
     /// <summary>The HA9 takes only CR on a serial line and only CR LF on GPIB, where to an IEEE 488.2 instrument the CR is white space.</summary>
     public string UsualTerminator =>
-        Kind == ResourceKind.Serial ? "\r" : Gpib().IsMatch(Kind == ResourceKind.Visa ? Text : Device) ? "\r\n" : "\n";
+        Kind == ResourceKind.Serial ? "\r"
+        : Gpib().IsMatch(Kind == ResourceKind.Visa ? Text : Device) ? "\r\n"
+        : "\n";
 
-    private bool IsLoopback => Is(Host, "localhost") || (IPAddress.TryParse(Host, out IPAddress? address) && IPAddress.IsLoopback(address));
+    private bool IsLoopback =>
+        Is(Host, "localhost") || (IPAddress.TryParse(Host, out IPAddress? address) && IPAddress.IsLoopback(address));
 
     public static VisaResource Parse(string text)
     {
@@ -60,12 +72,18 @@ internal sealed partial record VisaResource(string Text, ResourceKind Kind, stri
         if (Serial().Match(text) is { Success: true } serial)
         {
             string port = serial.Groups["port"].Value;
-            return new(text, ResourceKind.Serial, Device: port.All(char.IsAsciiDigit) ? SerialPortName(text, port) : port);
+            return new(
+                text,
+                ResourceKind.Serial,
+                Device: port.All(char.IsAsciiDigit) ? SerialPortName(text, port) : port
+            );
         }
 
         if (text.StartsWith("VICP", StringComparison.OrdinalIgnoreCase))
         {
-            throw new InstrumentSetupException($"'{text}': VICP is not supported. Set the scope's remote control to LXI (VXI11) and use TCPIP::host::INSTR.");
+            throw new InstrumentSetupException(
+                $"'{text}': VICP is not supported. Set the scope's remote control to LXI (VXI11) and use TCPIP::host::INSTR."
+            );
         }
 
         return OtherBus().IsMatch(text) ? new(text, ResourceKind.Visa) : throw Malformed(text, "its form is not known");
@@ -77,7 +95,10 @@ internal sealed partial record VisaResource(string Text, ResourceKind Kind, stri
         int? hostPort = lan.Groups["port"].Success ? ParsePort(text, lan.Groups["port"].Value) : null;
         string[] rest = [.. lan.Groups["rest"].Captures.Select(part => part.Value)];
         // Front panels pad with zeros, but the system reads 010 as octal 8 and fills in missing parts: another host.
-        if (host.All(c => c == '.' || char.IsAsciiDigit(c)) && !(IPAddress.TryParse(host, out IPAddress? address) && address.ToString() == host))
+        if (
+            host.All(c => c == '.' || char.IsAsciiDigit(c))
+            && !(IPAddress.TryParse(host, out IPAddress? address) && address.ToString() == host)
+        )
         {
             throw Malformed(text, $"the address '{host}' must be four numbers from 0 to 255, without leading zeros");
         }
@@ -97,7 +118,10 @@ internal sealed partial record VisaResource(string Text, ResourceKind Kind, stri
         string device = (rest is [.. var before, string last] && Is(last, "INSTR") ? before : rest) switch
         {
             [] => "inst0",
-            [string only] when only.All(char.IsAsciiDigit) => throw Malformed(text, "a port number must be followed by ::SOCKET"),
+            [string only] when only.All(char.IsAsciiDigit) => throw Malformed(
+                text,
+                "a port number must be followed by ::SOCKET"
+            ),
             [string only] => only,
             _ => throw Malformed(text, "it has too many parts"),
         };
@@ -107,13 +131,21 @@ internal sealed partial record VisaResource(string Text, ResourceKind Kind, stri
         }
 
         string[] parts = device.Split(',', 2);
-        return new(text, ResourceKind.Hislip, host, parts.Length == 2 ? ParsePort(text, parts[1]) : hostPort ?? HislipPort, parts[0].ToLowerInvariant());
+        return new(
+            text,
+            ResourceKind.Hislip,
+            host,
+            parts.Length == 2 ? ParsePort(text, parts[1]) : hostPort ?? HislipPort,
+            parts[0].ToLowerInvariant()
+        );
     }
 
     /// <summary>ASRL1 is the first port: COM1 on Windows, ttyS0 elsewhere.</summary>
     private static string SerialPortName(string text, string board) =>
-        !int.TryParse(board, CultureInfo.InvariantCulture, out int number) || number < 1 ? throw Malformed(text, "serial ports count from 1")
-        : OperatingSystem.IsWindows() ? Invariant($"COM{number}") : Invariant($"/dev/ttyS{number - 1}");
+        !int.TryParse(board, CultureInfo.InvariantCulture, out int number) || number < 1
+            ? throw Malformed(text, "serial ports count from 1")
+        : OperatingSystem.IsWindows() ? Invariant($"COM{number}")
+        : Invariant($"/dev/ttyS{number - 1}");
 
     private static int ParsePort(string text, string port) =>
         ushort.TryParse(port, NumberStyles.None, CultureInfo.InvariantCulture, out ushort number) && number > 0
@@ -122,16 +154,27 @@ internal sealed partial record VisaResource(string Text, ResourceKind Kind, stri
 
     private static bool Is(string text, string keyword) => text.Equals(keyword, StringComparison.OrdinalIgnoreCase);
 
-    private static InstrumentSetupException Malformed(string text, string why) => new(
-        $"'{text}' is not a VISA resource string: {why}. Write TCPIP::host::INSTR, TCPIP::host::hislip0::INSTR, TCPIP::host::5025::SOCKET, ASRL3::INSTR or GPIB0::7::INSTR.");
+    private static InstrumentSetupException Malformed(string text, string why) =>
+        new(
+            $"'{text}' is not a VISA resource string: {why}. Write TCPIP::host::INSTR, TCPIP::host::hislip0::INSTR, TCPIP::host::5025::SOCKET, ASRL3::INSTR or GPIB0::7::INSTR."
+        );
 
-    [GeneratedRegex(@"^TCPIP\d*::(?<host>\[[^\]]+\]|[^:,\s]+)(,(?<port>[^:]*))?(::(?<rest>[^:\s\[]+(\[[^\]\s]*\])?))*$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"^TCPIP\d*::(?<host>\[[^\]]+\]|[^:,\s]+)(,(?<port>[^:]*))?(::(?<rest>[^:\s\[]+(\[[^\]\s]*\])?))*$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex Lan();
 
-    [GeneratedRegex(@"^(ASRL(?<port>\d+|COM\d+|/.+?)(::INSTR)?|(?<port>COM\d+))$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"^(ASRL(?<port>\d+|COM\d+|/.+?)(::INSTR)?|(?<port>COM\d+))$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex Serial();
 
-    [GeneratedRegex(@"^((GPIB|GPIB-VXI|USB|PXI|VXI)\d*::[^:]|visa://[^/]+/.).*$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"^((GPIB|GPIB-VXI|USB|PXI|VXI)\d*::[^:]|visa://[^/]+/.).*$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex OtherBus();
 
     [GeneratedRegex(@"(?<=^[A-Z]+)0(?=::)|::INSTR$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]

@@ -5,11 +5,21 @@ namespace LabCkf.Scpi;
 /// <summary>Any resource, through the installed VISA library. Its calls block, so each runs on a worker thread.</summary>
 internal sealed class VisaTransport(VisaLibrary visa, VisaResource resource) : ITransport
 {
-    private const uint TimeoutMs = 0x3FFF001A, TermChar = 0x3FFF0018, TermCharEnabled = 0x3FFF0038, SendEnd = 0x3FFF0016;
-    private const uint Baud = 0x3FFF0021, DataBits = 0x3FFF0022, Parity = 0x3FFF0023, StopBits = 0x3FFF0024, SerialEndIn = 0x3FFF00B3;
-    private const int TimedOut = unchecked((int)0xBFFF0015), BadName = unchecked((int)0xBFFF0012), NoDriver = unchecked((int)0xBFFF009E);
+    private const uint TimeoutMs = 0x3FFF001A,
+        TermChar = 0x3FFF0018,
+        TermCharEnabled = 0x3FFF0038,
+        SendEnd = 0x3FFF0016;
+    private const uint Baud = 0x3FFF0021,
+        DataBits = 0x3FFF0022,
+        Parity = 0x3FFF0023,
+        StopBits = 0x3FFF0024,
+        SerialEndIn = 0x3FFF00B3;
+    private const int TimedOut = unchecked((int)0xBFFF0015),
+        BadName = unchecked((int)0xBFFF0012),
+        NoDriver = unchecked((int)0xBFFF009E);
 
-    private uint _manager, _session;
+    private uint _manager,
+        _session;
     private Task _call = Task.CompletedTask;
 
     public bool MarksEnd => resource.Kind is not (ResourceKind.Socket or ResourceKind.Serial);
@@ -32,10 +42,15 @@ internal sealed class VisaTransport(VisaLibrary visa, VisaResource resource) : I
     public async ValueTask WriteAsync(ReadOnlyMemory<byte> data, bool isLast, TimeSpan timeout, CancellationToken ct) =>
         await RunAsync(() => Write(data.Span, isLast, timeout, ct), ct);
 
-    public async ValueTask<ReadResult> ReadAsync(Memory<byte> buffer, bool isBinary, TimeSpan timeout, CancellationToken ct) =>
-        await RunAsync(() => Read(buffer.Span, isBinary, timeout), ct);
+    public async ValueTask<ReadResult> ReadAsync(
+        Memory<byte> buffer,
+        bool isBinary,
+        TimeSpan timeout,
+        CancellationToken ct
+    ) => await RunAsync(() => Read(buffer.Span, isBinary, timeout), ct);
 
-    public async ValueTask ClearAsync(TimeSpan timeout, CancellationToken ct) => await RunAsync(() => Clear(timeout), ct);
+    public async ValueTask ClearAsync(TimeSpan timeout, CancellationToken ct) =>
+        await RunAsync(() => Clear(timeout), ct);
 
     public async ValueTask DisposeAsync()
     {
@@ -129,13 +144,17 @@ internal sealed class VisaTransport(VisaLibrary visa, VisaResource resource) : I
 
     private void Set(uint attribute, uint value) => Check(visa.SetAttribute(_session, attribute, value));
 
-    private int Check(int status) => status switch
-    {
-        >= 0 => status,
-        TimedOut => throw new TimeoutException(),
-        BadName => throw new InstrumentSetupException($"VISA does not accept '{resource.Text}'. Copy the address from NI MAX or Keysight Connection Expert."),
-        NoDriver => throw new InstrumentSetupException(
-            $"VISA has no driver for '{resource.Text}'. Install the 64-bit driver of its interface, such as NI-488.2 for an NI GPIB adapter."),
-        _ => throw new IOException(Invariant($"VISA error 0x{status:X8} ({visa.Describe(_manager, status)})")),
-    };
+    private int Check(int status) =>
+        status switch
+        {
+            >= 0 => status,
+            TimedOut => throw new TimeoutException(),
+            BadName => throw new InstrumentSetupException(
+                $"VISA does not accept '{resource.Text}'. Copy the address from NI MAX or Keysight Connection Expert."
+            ),
+            NoDriver => throw new InstrumentSetupException(
+                $"VISA has no driver for '{resource.Text}'. Install the 64-bit driver of its interface, such as NI-488.2 for an NI GPIB adapter."
+            ),
+            _ => throw new IOException(Invariant($"VISA error 0x{status:X8} ({visa.Describe(_manager, status)})")),
+        };
 }

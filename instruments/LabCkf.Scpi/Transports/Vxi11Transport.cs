@@ -6,10 +6,20 @@ namespace LabCkf.Scpi;
 /// <summary>The core and abort channels of VXI-11.</summary>
 internal sealed class Vxi11Transport : ITransport
 {
-    private const uint PortmapperProgram = 100_000, CoreProgram = 0x0607AF, AbortProgram = 0x0607B0;
-    private const uint GetPort = 3, Tcp = 6;
-    private const uint Abort = 1, CreateLink = 10, Write = 11, Read = 12, Clear = 15, DestroyLink = 23;
-    private const uint EndFlag = 8, EndReason = 4, TimedOut = 15;
+    private const uint PortmapperProgram = 100_000,
+        CoreProgram = 0x0607AF,
+        AbortProgram = 0x0607B0;
+    private const uint GetPort = 3,
+        Tcp = 6;
+    private const uint Abort = 1,
+        CreateLink = 10,
+        Write = 11,
+        Read = 12,
+        Clear = 15,
+        DestroyLink = 23;
+    private const uint EndFlag = 8,
+        EndReason = 4,
+        TimedOut = 15;
 
     /// <summary>An Infiniium offers 0xFFFFFFFF and then refuses a request of that size.</summary>
     private const int LargestPieceBytes = 1 << 20;
@@ -17,7 +27,8 @@ internal sealed class Vxi11Transport : ITransport
     private static readonly TimeSpan FarewellTimeout = TimeSpan.FromSeconds(1);
 
     private readonly RpcClient _core;
-    private readonly uint _link, _abortPort;
+    private readonly uint _link,
+        _abortPort;
     private readonly int _maxWriteBytes;
     private bool _isInCall;
 
@@ -37,9 +48,19 @@ internal sealed class Vxi11Transport : ITransport
         var core = new RpcClient(await Transport.ConnectTcpAsync(resource.Host, port, ct), CoreProgram, 1);
         try
         {
-            await core.CallAsync(CreateLink, [(uint)Environment.ProcessId, 0, 0], Encoding.ASCII.GetBytes(resource.Device), ct);
+            await core.CallAsync(
+                CreateLink,
+                [(uint)Environment.ProcessId, 0, 0],
+                Encoding.ASCII.GetBytes(resource.Device),
+                ct
+            );
             Check(await core.ReadWordAsync(ct), $"opening '{resource.Device}'");
-            return new Vxi11Transport(core, await core.ReadWordAsync(ct), await core.ReadWordAsync(ct), await core.ReadWordAsync(ct));
+            return new Vxi11Transport(
+                core,
+                await core.ReadWordAsync(ct),
+                await core.ReadWordAsync(ct),
+                await core.ReadWordAsync(ct)
+            );
         }
         catch
         {
@@ -54,16 +75,30 @@ internal sealed class Vxi11Transport : ITransport
         {
             int offered = Math.Min(data.Length, _maxWriteBytes);
             uint flags = isLast && offered == data.Length ? EndFlag : 0;
-            Check(await CallAsync(Write, [_link, Transport.FarSideTimeoutMs(timeout), 0, flags], data[..offered], ct), "writing");
+            Check(
+                await CallAsync(Write, [_link, Transport.FarSideTimeoutMs(timeout), 0, flags], data[..offered], ct),
+                "writing"
+            );
             uint taken = await _core.ReadWordAsync(ct);
-            data = taken <= offered ? data[(int)taken..] : throw new IOException("the instrument claims more bytes than were sent");
+            data =
+                taken <= offered
+                    ? data[(int)taken..]
+                    : throw new IOException("the instrument claims more bytes than were sent");
         }
     }
 
-    public async ValueTask<ReadResult> ReadAsync(Memory<byte> buffer, bool isBinary, TimeSpan timeout, CancellationToken ct)
+    public async ValueTask<ReadResult> ReadAsync(
+        Memory<byte> buffer,
+        bool isBinary,
+        TimeSpan timeout,
+        CancellationToken ct
+    )
     {
         buffer = buffer[..Math.Min(buffer.Length, LargestPieceBytes)];
-        Check(await CallAsync(Read, [_link, (uint)buffer.Length, Transport.FarSideTimeoutMs(timeout), 0, 0, 0], null, ct), "reading");
+        Check(
+            await CallAsync(Read, [_link, (uint)buffer.Length, Transport.FarSideTimeoutMs(timeout), 0, 0, 0], null, ct),
+            "reading"
+        );
         uint reason = await _core.ReadWordAsync(ct);
         return new(await _core.ReadOpaqueAsync(buffer, ct), IsEnd: (reason & EndReason) != 0);
     }
@@ -87,7 +122,11 @@ internal sealed class Vxi11Transport : ITransport
             else if (_abortPort is > 0 and <= ushort.MaxValue)
             {
                 // An abandoned call would keep the instrument busy until its timeout, and hold up the safe state.
-                using var abort = new RpcClient(await Transport.ConnectTcpAsync(_core.PeerAddress, (int)_abortPort, deadline.Token), AbortProgram, 1);
+                using var abort = new RpcClient(
+                    await Transport.ConnectTcpAsync(_core.PeerAddress, (int)_abortPort, deadline.Token),
+                    AbortProgram,
+                    1
+                );
                 await abort.CallAsync(Abort, [_link], null, deadline.Token);
             }
         }
@@ -108,7 +147,11 @@ internal sealed class Vxi11Transport : ITransport
 
     private static async Task<int> AskPortmapperAsync(string host, int portmapperPort, CancellationToken ct)
     {
-        using var portmapper = new RpcClient(await Transport.ConnectTcpAsync(host, portmapperPort, ct), PortmapperProgram, 2);
+        using var portmapper = new RpcClient(
+            await Transport.ConnectTcpAsync(host, portmapperPort, ct),
+            PortmapperProgram,
+            2
+        );
         await portmapper.CallAsync(GetPort, [CoreProgram, 1, Tcp, 0], null, ct);
         uint port = await portmapper.ReadWordAsync(ct);
         return port is > 0 and <= ushort.MaxValue ? (int)port : throw new IOException("the host serves no VXI-11");
@@ -135,11 +178,18 @@ internal sealed class Vxi11Transport : ITransport
             23 => "aborted",
             _ => "unknown",
         };
-        throw error == TimedOut ? new TimeoutException() : new IOException(Invariant($"VXI-11 error {error} ({meaning}) while {doing}"));
+        throw error == TimedOut
+            ? new TimeoutException()
+            : new IOException(Invariant($"VXI-11 error {error} ({meaning}) while {doing}"));
     }
 
     /// <summary>Returns the error code, which is every procedure's first result.</summary>
-    private async ValueTask<uint> CallAsync(uint procedure, uint[] words, ReadOnlyMemory<byte>? data, CancellationToken ct)
+    private async ValueTask<uint> CallAsync(
+        uint procedure,
+        uint[] words,
+        ReadOnlyMemory<byte>? data,
+        CancellationToken ct
+    )
     {
         _isInCall = true;
         await _core.CallAsync(procedure, words, data, ct);

@@ -7,7 +7,8 @@ namespace LabCkf.Channels;
 internal sealed record FibreSettings : NlpnSettings
 {
     // Past these, single precision loses the dispersion's phase, and one frame takes minutes.
-    private const int MostMemorySymbols = 16_384, MostSteps = 20_000;
+    private const int MostMemorySymbols = 16_384,
+        MostSteps = 20_000;
     private const double LightMetresPerSecond = 299_792_458;
 
     // A step that spreads a pulse over more symbols than this mixes frequencies that the fibre would not.
@@ -16,13 +17,28 @@ internal sealed record FibreSettings : NlpnSettings
 
     private readonly int? _stepsPerSpan;
 
-    [Setting("dispersion_ps_per_nm_km", "The fibre's dispersion D in ps/(nm·km); positive for standard fibre.", Min = -200, Max = 200)]
+    [Setting(
+        "dispersion_ps_per_nm_km",
+        "The fibre's dispersion D in ps/(nm·km); positive for standard fibre.",
+        Min = -200,
+        Max = 200
+    )]
     public double DispersionPsPerNmKm { get; init; } = 17;
 
-    [Setting("inline_compensation", "The share of each span's dispersion that an ideal compensator undoes at the span's end.", Min = 0, Max = 1)]
+    [Setting(
+        "inline_compensation",
+        "The share of each span's dispersion that an ideal compensator undoes at the span's end.",
+        Min = 0,
+        Max = 1
+    )]
     public double InlineCompensation { get; init; }
 
-    [Setting("residual_dispersion_ps_per_nm", "The dispersion that is left after the receiver's compensation, in ps/nm. 0 is full compensation.", Min = -1e6, Max = 1e6)]
+    [Setting(
+        "residual_dispersion_ps_per_nm",
+        "The dispersion that is left after the receiver's compensation, in ps/nm. 0 is full compensation.",
+        Min = -1e6,
+        Max = 1e6
+    )]
     public double ResidualDispersionPsPerNm { get; init; }
 
     [Setting("amplifier_noise", "False switches the amplifiers' noise off.")]
@@ -34,10 +50,22 @@ internal sealed record FibreSettings : NlpnSettings
     [Setting("samples_per_symbol", "Samples a symbol in the simulation: 2, 4, 8 or 16.", Min = 2, Max = 16)]
     public int SamplesPerSymbol { get; init; } = 2;
 
-    [Setting("steps_per_span", "Split steps in each span. The default rises with the symbol rate and the dispersion; high powers may need more.", Min = 1, Max = MostSteps)]
+    [Setting(
+        "steps_per_span",
+        "Split steps in each span. The default rises with the symbol rate and the dispersion; high powers may need more.",
+        Min = 1,
+        Max = MostSteps
+    )]
     public int StepsPerSpan
     {
-        get => _stepsPerSpan ?? (int)Math.Clamp(Math.Ceiling(DelaySymbols(Math.Abs(SpanDispersionPsPerNm)) / SpreadSymbolsPerStep), LeastDefaultSteps, MostSteps);
+        get =>
+            _stepsPerSpan
+            ?? (int)
+                Math.Clamp(
+                    Math.Ceiling(DelaySymbols(Math.Abs(SpanDispersionPsPerNm)) / SpreadSymbolsPerStep),
+                    LeastDefaultSteps,
+                    MostSteps
+                );
         init => _stepsPerSpan = value;
     }
 
@@ -58,28 +86,39 @@ internal sealed record FibreSettings : NlpnSettings
     }
 
     /// <summary>D·z·λ²·R_s²/c: the delay between two frequencies one symbol rate apart. 122 ps/nm gives one symbol at 32 GBd and 1550 nm.</summary>
-    public double DelaySymbols(double dispersionPsPerNm) => 1e-3 * dispersionPsPerNm * LightMetresPerSecond * Math.Pow(SymbolRateBaud / CarrierHz, 2);
+    public double DelaySymbols(double dispersionPsPerNm) =>
+        1e-3 * dispersionPsPerNm * LightMetresPerSecond * Math.Pow(SymbolRateBaud / CarrierHz, 2);
 
     public string Describe() =>
-        Invariant($"fibre at {LaunchPowerDbm} dBm") + (ResidualDispersionPsPerNm == 0 ? "" : Invariant($", {ResidualDispersionPsPerNm} ps/nm uncompensated"));
+        Invariant($"fibre at {LaunchPowerDbm} dBm")
+        + (ResidualDispersionPsPerNm == 0 ? "" : Invariant($", {ResidualDispersionPsPerNm} ps/nm uncompensated"));
 
     /// <exception cref="BadInputException">The keys are each in range, but cannot be simulated together.</exception>
     public void Validate()
     {
         if (!int.IsPow2(SamplesPerSymbol))
         {
-            throw new BadInputException(Invariant($"fibre.samples_per_symbol cannot be {SamplesPerSymbol}. Give 2, 4, 8 or 16."));
+            throw new BadInputException(
+                Invariant($"fibre.samples_per_symbol cannot be {SamplesPerSymbol}. Give 2, 4, 8 or 16.")
+            );
         }
 
         if (MemorySymbols > MostMemorySymbols)
         {
-            throw new BadInputException(Invariant(
-                $"This fibre spreads a symbol over {MemorySymbols} others, and the limit is {MostMemorySymbols}. Lower its dispersion, its length or its symbol rate."));
+            throw new BadInputException(
+                Invariant(
+                    $"This fibre spreads a symbol over {MemorySymbols} others, and the limit is {MostMemorySymbols}. Lower its dispersion, its length or its symbol rate."
+                )
+            );
         }
 
         if (Spans * StepsPerSpan > MostSteps)
         {
-            throw new BadInputException(Invariant($"{Spans} spans of {StepsPerSpan} steps exceed the limit of {MostSteps} steps. Lower fibre.steps_per_span or fibre.spans."));
+            throw new BadInputException(
+                Invariant(
+                    $"{Spans} spans of {StepsPerSpan} steps exceed the limit of {MostSteps} steps. Lower fibre.steps_per_span or fibre.spans."
+                )
+            );
         }
     }
 }

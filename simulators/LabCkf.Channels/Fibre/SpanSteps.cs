@@ -22,11 +22,18 @@ internal static class SpanSteps
         }
 
         double EdgeNepers(int step) => -3 * Math.Log(1 - ((1 - Math.Exp(-lossNepers / 3)) * step / steps));
-        return [.. Enumerable.Range(0, steps).Select(step =>
-        {
-            double start = EdgeNepers(step), length = EdgeNepers(step + 1) - start, lost = 1 - Math.Exp(-length);
-            double centre = start + (length < 1e-3 ? length / 2 : 1 - (length * Math.Exp(-length) / lost));
-            return new KerrPoint(centre / lossNepers, Math.Exp(-start) * lost / (1 - Math.Exp(-lossNepers)));
-        })];
+        return
+        [
+            .. Enumerable
+                .Range(0, steps)
+                .Select(step =>
+                {
+                    double start = EdgeNepers(step),
+                        length = EdgeNepers(step + 1) - start,
+                        lost = 1 - Math.Exp(-length);
+                    double centre = start + (length < 1e-3 ? length / 2 : 1 - (length * Math.Exp(-length) / lost));
+                    return new KerrPoint(centre / lossNepers, Math.Exp(-start) * lost / (1 - Math.Exp(-lossNepers)));
+                }),
+        ];
     }
 }

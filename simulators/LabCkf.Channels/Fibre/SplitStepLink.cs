@@ -17,14 +17,18 @@ internal sealed class SplitStepLink
     private readonly KerrPoint[] _steps;
 
     // At each place of the spectrum, with frequency in symbol rates.
-    private readonly float[] _squaredFrequencies, _pulse;
+    private readonly float[] _squaredFrequencies,
+        _pulse;
 
     /// <param name="samples">The field's period, a power of two.</param>
     public SplitStepLink(FibreSettings settings, int samples)
     {
         (_settings, _fft) = (settings, new ScrambledFft(samples));
         _steps = SpanSteps.Of(settings.SpanLossNepers(), settings.StepsPerSpan);
-        double[] frequencies = [.. Enumerable.Range(0, samples).Select(place => _fft.Frequency(place) * settings.SamplesPerSymbol)];
+        double[] frequencies =
+        [
+            .. Enumerable.Range(0, samples).Select(place => _fft.Frequency(place) * settings.SamplesPerSymbol),
+        ];
         _squaredFrequencies = [.. frequencies.Select(frequency => (float)(frequency * frequency))];
         _pulse = [.. frequencies.Select(frequency => (float)Pulse.Response(frequency, settings.RollOff))];
     }

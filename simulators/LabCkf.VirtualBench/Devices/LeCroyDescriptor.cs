@@ -7,7 +7,15 @@ internal static class LeCroyDescriptor
 {
     private const int Bytes = 346;
 
-    public static byte[] Write(ScopeTrace trace, int channel, (int Start, int Count) window, int bytesPerSample, bool bigEndian, int gridWord, int bits)
+    public static byte[] Write(
+        ScopeTrace trace,
+        int channel,
+        (int Start, int Count) window,
+        int bytesPerSample,
+        bool bigEndian,
+        int gridWord,
+        int bits
+    )
     {
         byte[] block = new byte[Bytes];
         int wordsPerCode = bytesPerSample == 1 ? 256 : 1;

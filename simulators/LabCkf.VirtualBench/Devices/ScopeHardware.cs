@@ -5,8 +5,16 @@ internal sealed record ScopeHardware(double[] RatesHz, int AdcBits)
 {
     public int Channels { get; init; } = 4;
 
-    public static ScopeHardware Decades(double maxRateHz, int adcBits, params double[] steps) => new(
-        [.. Enumerable.Range(3, 9).SelectMany(power => steps.Select(step => step * Math.Pow(10, power))).Where(rate => rate <= maxRateHz)], adcBits);
+    public static ScopeHardware Decades(double maxRateHz, int adcBits, params double[] steps) =>
+        new(
+            [
+                .. Enumerable
+                    .Range(3, 9)
+                    .SelectMany(power => steps.Select(step => step * Math.Pow(10, power)))
+                    .Where(rate => rate <= maxRateHz),
+            ],
+            adcBits
+        );
 
     public static ScopeHardware Halvings(double maxRateHz, int adcBits) =>
         new([.. Enumerable.Range(0, 25).Select(step => Math.ScaleB(maxRateHz, step - 24))], adcBits);

@@ -10,18 +10,29 @@ internal sealed class ScopeTrace
     private readonly byte[] _bytes;
 
     /// <summary>Rounds to an ADC of <paramref name="bits"/> over the 16-bit scale, and clips at ±<paramref name="railWord"/>.</summary>
-    public ScopeTrace(ReadOnlySpan<float> volts, double intervalS, double centreV, double voltsPerWord, int bits, int railWord)
+    public ScopeTrace(
+        ReadOnlySpan<float> volts,
+        double intervalS,
+        double centreV,
+        double voltsPerWord,
+        int bits,
+        int railWord
+    )
     {
         (IntervalS, CentreV, VoltsPerWord) = (intervalS, centreV, voltsPerWord);
         _bytes = GC.AllocateUninitializedArray<byte>(sizeof(short) * volts.Length);
         int shift = 16 - bits;
-        float scale = (float)(1 / (voltsPerWord * (1 << shift))), centre = (float)centreV;
-        float lowest = -(railWord >> shift), highest = Math.Min(railWord, short.MaxValue) >> shift;
+        float scale = (float)(1 / (voltsPerWord * (1 << shift))),
+            centre = (float)centreV;
+        float lowest = -(railWord >> shift),
+            highest = Math.Min(railWord, short.MaxValue) >> shift;
         Span<short> words = Words;
         int index = 0;
         for (; index <= volts.Length - Vector<short>.Count; index += Vector<short>.Count)
         {
-            Vector.Narrow(Convert(new(volts[index..])), Convert(new(volts[(index + Vector<float>.Count)..]))).CopyTo(words[index..]);
+            Vector
+                .Narrow(Convert(new(volts[index..])), Convert(new(volts[(index + Vector<float>.Count)..])))
+                .CopyTo(words[index..]);
         }
 
         for (; index < volts.Length; index++)
@@ -32,7 +43,13 @@ internal sealed class ScopeTrace
         (LowestWord, HighestWord) = ((short)((int)lowest << shift), (short)((int)highest << shift));
 
         Vector<int> Convert(Vector<float> samples) =>
-            Vector.ConvertToInt32Native(Vector.ClampNative(Vector.Round((samples - new Vector<float>(centre)) * scale), new(lowest), new(highest))) << shift;
+            Vector.ConvertToInt32Native(
+                Vector.ClampNative(
+                    Vector.Round((samples - new Vector<float>(centre)) * scale),
+                    new(lowest),
+                    new(highest)
+                )
+            ) << shift;
     }
 
     public double IntervalS { get; }

@@ -1,7 +1,8 @@
 namespace LabCkf.VirtualBench;
 
 /// <summary>The state of an attenuator's first slot, which is the one in a bench's light path.</summary>
-internal abstract class VirtualAttenuator(int[] slots, VirtualQuirks quirks, DeviceDialect dialect) : OpticalDevice(slots, quirks, dialect)
+internal abstract class VirtualAttenuator(int[] slots, VirtualQuirks quirks, DeviceDialect dialect)
+    : OpticalDevice(slots, quirks, dialect)
 {
     private readonly RecentItems<double> _history = new();
 

@@ -7,7 +7,8 @@ internal sealed record AwgOutput(float[] Samples, double SampleRateHz, double Am
     public int LagSamples { get; init; }
 }
 
-internal abstract class VirtualAwg(int channels, VirtualQuirks quirks, DeviceDialect dialect) : VirtualDevice(quirks, dialect)
+internal abstract class VirtualAwg(int channels, VirtualQuirks quirks, DeviceDialect dialect)
+    : VirtualDevice(quirks, dialect)
 {
     public int Channels => channels;
 
@@ -30,9 +31,11 @@ internal abstract class VirtualAwg(int channels, VirtualQuirks quirks, DeviceDia
     }
 
     /// <summary>As <see cref="Output"/> without the copy, for a caller that holds the gate while it reads.</summary>
-    public AwgOutput? LiveOutput(int channel) => channel >= 1 && channel <= channels && IsRunning && IsOutputOn(channel) ? Playing(channel) : null;
+    public AwgOutput? LiveOutput(int channel) =>
+        channel >= 1 && channel <= channels && IsRunning && IsOutputOn(channel) ? Playing(channel) : null;
 
-    protected static float[] NewSamples(long length) => length <= MaxSamples ? new float[length] : throw DeviceException.OutOfMemory();
+    protected static float[] NewSamples(long length) =>
+        length <= MaxSamples ? new float[length] : throw DeviceException.OutOfMemory();
 
     protected static void RequireFullScale(ReadOnlySpan<float> samples)
     {

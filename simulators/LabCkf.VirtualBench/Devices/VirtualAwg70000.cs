@@ -7,9 +7,16 @@ internal sealed class VirtualAwg70000 : VirtualAwg
 {
     private const long MaxLength = 2_000_000_000;
     private readonly Dictionary<string, float[]> _waveforms = [];
-    private readonly DeviceSetting<string> _assigned, _mode, _runMode, _path;
-    private readonly DeviceSetting<double> _rateHz, _amplitudeVpp, _offsetV;
-    private readonly DeviceSetting<bool> _isOn, _allOff, _isRunning;
+    private readonly DeviceSetting<string> _assigned,
+        _mode,
+        _runMode,
+        _path;
+    private readonly DeviceSetting<double> _rateHz,
+        _amplitudeVpp,
+        _offsetV;
+    private readonly DeviceSetting<bool> _isOn,
+        _allOff,
+        _isRunning;
 
     public VirtualAwg70000(string model, int channels, VirtualQuirks quirks)
         : base(channels, quirks, new DeviceDialect { NumberFormat = "0.0000000000E+0" })
@@ -27,19 +34,31 @@ internal sealed class VirtualAwg70000 : VirtualAwg
         _runMode = Choice("[:SOURce#]:RMODe", "CONTinuous|TRIGgered|TCONtinuous");
         _path = quirks.Awg70000HasAmplifier ? Choice("OUTPut#:PATH", "DIRect|DCAmplified") : Hold(_ => "DIRect");
         _offsetV = Number("[:SOURce#]:VOLTage[:LEVel][:IMMediate]:OFFSet", 0, -0.4, 0.8, "V");
-        _offsetV.Accept = (channel, volts) => _path[channel] == "DIRect" ? throw DeviceException.Conflict("the direct path has no offset") : volts;
+        _offsetV.Accept = (channel, volts) =>
+            _path[channel] == "DIRect" ? throw DeviceException.Conflict("the direct path has no offset") : volts;
         _isOn = Flag("OUTPut#[:STATe]", false);
         _allOff = Flag("OUTPut:OFF", false);
         On("AWGControl:STOP[:IMMediate]", 0, _ => _isRunning.Value = false);
-        On("AWGControl:RUN[:IMMediate]", 0, _ => _isRunning.Value = CanRun ? true : throw DeviceException.Conflict("no waveform is assigned, or the mode is not AWG"));
-        Ask("AWGControl:RSTate", _ => !IsRunning ? "0" : Enumerable.Range(1, channels).Any(channel => _isOn[channel] && _runMode[channel] != "CONTinuous") ? "1" : "2");
+        On("AWGControl:RUN[:IMMediate]", 0, _ =>
+            _isRunning.Value = CanRun
+                ? true
+                : throw DeviceException.Conflict("no waveform is assigned, or the mode is not AWG")
+        );
+        Ask("AWGControl:RSTate", _ => !IsRunning ? "0"
+            : Enumerable.Range(1, channels).Any(channel => _isOn[channel] && _runMode[channel] != "CONTinuous") ? "1"
+            : "2");
         Ask("WLISt:WAVeform:LMINimum", _ => Whole(MinLength));
         Ask("WLISt:WAVeform:LMAXimum", _ => Whole(MaxLength));
         Ask("WLISt:WAVeform:GRANularity", _ => Whole(Granularity));
         Ask("WLISt:WAVeform:LENGth", call => Whole(Named(call).Length), arguments: 1);
         Ask("WLISt:SIZE", _ => Whole(_waveforms.Count));
         Ask("WLISt:LIST", _ => $"\"{string.Join(',', _waveforms.Keys)}\"");
-        Ask("WLISt:NAME", call => $"\"{_waveforms.Keys.Where((_, index) => index + 1 == call.Integer(0)).FirstOrDefault() ?? throw DeviceException.OutOfRange("index")}\"", arguments: 1);
+        Ask(
+            "WLISt:NAME",
+            call =>
+                $"\"{_waveforms.Keys.Where((_, index) => index + 1 == call.Integer(0)).FirstOrDefault() ?? throw DeviceException.OutOfRange("index")}\"",
+            arguments: 1
+        );
         On("WLISt:WAVeform:NEW", 2, Create, optional: 1);
         On("WLISt:WAVeform:DELete", 1, Delete);
         On("WLISt:WAVeform:DATA", 2, Write, optional: 2);
@@ -57,7 +76,8 @@ internal sealed class VirtualAwg70000 : VirtualAwg
 
     private int MinLength => 2400 * Granularity;
 
-    private bool CanRun => _mode.Value == "AWG" && Enumerable.Range(1, Channels).Any(channel => _assigned[channel].Length > 0);
+    private bool CanRun =>
+        _mode.Value == "AWG" && Enumerable.Range(1, Channels).Any(channel => _assigned[channel].Length > 0);
 
     public override bool IsOutputOn(int channel) => _isOn[channel] && !_allOff.Value;
 
@@ -65,7 +85,12 @@ internal sealed class VirtualAwg70000 : VirtualAwg
 
     protected override AwgOutput? Playing(int channel) =>
         _runMode[channel] == "CONTinuous" && _waveforms.TryGetValue(_assigned[channel], out float[]? samples)
-            ? new AwgOutput(samples, SampleRateHz, _amplitudeVpp[channel], _path[channel] == "DIRect" ? 0 : _offsetV[channel])
+            ? new AwgOutput(
+                samples,
+                SampleRateHz,
+                _amplitudeVpp[channel],
+                _path[channel] == "DIRect" ? 0 : _offsetV[channel]
+            )
             : null;
 
     protected override void Reset()
@@ -87,7 +112,9 @@ internal sealed class VirtualAwg70000 : VirtualAwg
             throw DeviceException.Conflict("the name is empty or in use");
         }
 
-        _waveforms[name] = length is >= 1 and <= MaxLength ? NewSamples(length) : throw DeviceException.OutOfRange("waveform length");
+        _waveforms[name] = length is >= 1 and <= MaxLength
+            ? NewSamples(length)
+            : throw DeviceException.OutOfRange("waveform length");
     }
 
     private void Delete(CommandCall call)
@@ -125,7 +152,11 @@ internal sealed class VirtualAwg70000 : VirtualAwg
         samples.CopyTo(waveform.AsSpan((int)start));
     }
 
-    private void Assign(CommandCall call) => _assigned[call.Channel] = Named(call).Length >= MinLength && Named(call).Length % Granularity == 0
-        ? call.Quoted(0)
-        : throw DeviceException.Conflict($"a waveform needs at least {Whole(MinLength)} samples, in steps of {Whole(Granularity)}");
+    private void Assign(CommandCall call) =>
+        _assigned[call.Channel] =
+            Named(call).Length >= MinLength && Named(call).Length % Granularity == 0
+                ? call.Quoted(0)
+                : throw DeviceException.Conflict(
+                    $"a waveform needs at least {Whole(MinLength)} samples, in steps of {Whole(Granularity)}"
+                );
 }

@@ -3,29 +3,50 @@ namespace LabCkf.VirtualBench;
 /// <summary>Keysight Infiniium: the S, Z and UXR series.</summary>
 internal sealed class VirtualInfiniium : VirtualScope
 {
-    private const int Divisions = 8, MinPoints = 16;
+    private const int Divisions = 8,
+        MinPoints = 16;
     private readonly string _model;
-    private readonly DeviceSetting<bool> _headers, _longForm, _streams, _acquired, _processed, _wasClipped;
-    private readonly DeviceSetting<string> _format, _byteOrder, _interpolation;
-    private readonly DeviceSetting<double> _points, _rangeV, _offsetV;
+    private readonly DeviceSetting<bool> _headers,
+        _longForm,
+        _streams,
+        _acquired,
+        _processed,
+        _wasClipped;
+    private readonly DeviceSetting<string> _format,
+        _byteOrder,
+        _interpolation;
+    private readonly DeviceSetting<double> _points,
+        _rangeV,
+        _offsetV;
     private readonly DeviceSetting<int> _source;
 
     public VirtualInfiniium(string model, ScopeHardware hardware, VirtualQuirks quirks)
-        : base(hardware, quirks, new DeviceDialect { NumberFormat = "0.00000000000E+00", Vxi11MaxReceiveBytes = uint.MaxValue })
+        : base(
+            hardware,
+            quirks,
+            new DeviceDialect { NumberFormat = "0.00000000000E+00", Vxi11MaxReceiveBytes = uint.MaxValue }
+        )
     {
         _model = model;
         AddCommonCommands($"{(quirks.SaysAgilent ? Keysight : "KEYSIGHT TECHNOLOGIES")},{model}", "06.71.00202");
         Ask("SYSTem:ERRor", NextError, optional: 1);
         _headers = Flag("SYSTem:HEADer", true);
         _longForm = Flag("SYSTem:LONGform", false);
-        (_acquired, _processed, _wasClipped, _source) = (Hold(_ => true), Hold(_ => true), Hold(_ => false), Hold(_ => 1));
+        (_acquired, _processed, _wasClipped, _source) = (
+            Hold(_ => true),
+            Hold(_ => true),
+            Hold(_ => false),
+            Hold(_ => 1)
+        );
         _points = Hold(_ => 1024.0);
         _interpolation = Hold(_ => "ON");
         AddTimebase();
 
         Flag("CHANnel#:DISPlay", IsChannelOn);
         _rangeV = Number("CHANnel#:RANGe", 0.8, 0.008, 40, "V");
-        On("CHANnel#:SCALe", 1, call => _rangeV[call.Channel] = Divisions * Within(new(0.001, 5, 0.1), call.Number(0, "V")));
+        On("CHANnel#:SCALe", 1, call =>
+            _rangeV[call.Channel] = Divisions * Within(new(0.001, 5, 0.1), call.Number(0, "V"))
+        );
         Ask("CHANnel#:SCALe", call => Real(_rangeV[call.Channel] / Divisions));
         _offsetV = Number("CHANnel#:OFFSet", 0, -4, 4, "V");
         Choice("CHANnel#:INPut", "DC50|DCFifty|DC|AC");
@@ -36,11 +57,24 @@ internal sealed class VirtualInfiniium : VirtualScope
         On("WAVeform:SOURce", 1, call => _source.Value = call.Source(0, "CHANnel#", hardware.Channels));
         Ask("WAVeform:SOURce", _ => "CHAN" + Whole(_source.Value));
         _format = Choice("WAVeform:FORMat", "ASCii|BYTE|WORD");
-        _byteOrder = Choice("WAVeform:BYTeorder", "MSBFirst|LSBFirst", _ => quirks.BigEndianAtPowerOn ? "MSBFirst" : "LSBFirst");
+        _byteOrder = Choice("WAVeform:BYTeorder", "MSBFirst|LSBFirst", _ =>
+            quirks.BigEndianAtPowerOn ? "MSBFirst" : "LSBFirst"
+        );
         _streams = Flag("WAVeform:STReaming", true);
         Ask("WAVeform:DATA", Data, optional: 2);
         Ask("WAVeform:PREamble", _ => string.Join(',', Preamble()));
-        foreach ((string name, int field) in new[] { ("POINts", 2), ("XINCrement", 4), ("XORigin", 5), ("XREFerence", 6), ("YINCrement", 7), ("YORigin", 8), ("YREFerence", 9) })
+        foreach (
+            (string name, int field) in new[]
+            {
+                ("POINts", 2),
+                ("XINCrement", 4),
+                ("XORigin", 5),
+                ("XREFerence", 6),
+                ("YINCrement", 7),
+                ("YORigin", 8),
+                ("YREFerence", 9),
+            }
+        )
         {
             Ask("WAVeform:" + name, _ => Preamble()[field]);
         }
@@ -52,7 +86,14 @@ internal sealed class VirtualInfiniium : VirtualScope
 
     protected override int RailWord => 30720;
 
-    protected override int Interpolation => _interpolation.Value switch { "OFF" or "0" or "INT1" => 1, "INT4" => 4, "INT8" => 8, _ => 2 };
+    protected override int Interpolation =>
+        _interpolation.Value switch
+        {
+            "OFF" or "0" or "INT1" => 1,
+            "INT4" => 4,
+            "INT8" => 8,
+            _ => 2,
+        };
 
     public override double RangeV(int channel) => _rangeV[channel];
 
@@ -76,7 +117,9 @@ internal sealed class VirtualInfiniium : VirtualScope
     }
 
     protected override DeviceReply Decorate(HeaderPattern header, int channel, DeviceReply reply) =>
-        _headers.Value && !header.IsCommon ? ((DeviceReply)$":{header.Spell(channel, _longForm.Value)} ").Add(reply) : reply;
+        _headers.Value && !header.IsCommon
+            ? ((DeviceReply)$":{header.Spell(channel, _longForm.Value)} ").Add(reply)
+            : reply;
 
     private void AddTimebase()
     {
@@ -84,7 +127,13 @@ internal sealed class VirtualInfiniium : VirtualScope
         Flag("ACQuire:AVERage", false);
         Count("ACQuire:COMPlete", 90, 0, 100);
         Number("ACQuire:SRATe[:ANALog]", RateHz, _ => RateRange, "HZ");
-        Number("ACQuire:POINts[:ANALog]", _points, _ => new(MinPoints, MaxSamples, 1024), "", points => Whole((long)points));
+        Number(
+            "ACQuire:POINts[:ANALog]",
+            _points,
+            _ => new(MinPoints, MaxSamples, 1024),
+            "",
+            points => Whole((long)points)
+        );
         Flag("ACQuire:SRATe[:ANALog]:AUTO", false);
         Flag("ACQuire:POINts:AUTO", false);
         Ask("ACQuire:SRATe:TESTLIMITS", _ => $"1,<numeric>{Real(RateRange.Min)}:{Real(RateRange.Max)}");
@@ -115,7 +164,12 @@ internal sealed class VirtualInfiniium : VirtualScope
             _acquired.Value |= Quirks.InfiniiumReportsEarly;
         });
         On("DIGitize", 0, Digitize, optional: Hardware.Channels);
-        Ask("RSTate", _ => State.Value switch { RunState.Running => "RUN", RunState.Armed => "SING", _ => "STOP" });
+        Ask("RSTate", _ => State.Value switch
+            {
+                RunState.Running => "RUN",
+                RunState.Armed => "SING",
+                _ => "STOP",
+            });
         Ask("ADER", _ => ReadAndClear(_acquired));
         Ask("PDER", _ => ReadAndClear(_processed));
 
@@ -143,7 +197,8 @@ internal sealed class VirtualInfiniium : VirtualScope
 
     private DeviceReply NextError(CommandCall call)
     {
-        bool withText = call.Count > 0 ? call.Keyword(0, "STRing|NUMBer") == "STRing" : !Quirks.InfiniiumBareErrorNumber;
+        bool withText =
+            call.Count > 0 ? call.Keyword(0, "STRing|NUMBer") == "STRing" : !Quirks.InfiniiumBareErrorNumber;
         (int code, string text) = TakeError();
         return withText ? $"{Whole(code)},\"{text}\"" : Whole(code);
     }
@@ -161,11 +216,25 @@ internal sealed class VirtualInfiniium : VirtualScope
         (int start, int count) = ((int)first - 1, (int)Math.Min(wanted, trace.Length - first + 1));
         if (_format.Value == "ASCii")
         {
-            return string.Join(',', trace.Words.Slice(start, count).ToArray()
-                .Select(word => word == Quirks.InfiniiumHoleCode ? "99.999E+36" : Real(trace.CentreV + (word * trace.VoltsPerWord))));
+            return string.Join(
+                ',',
+                trace
+                    .Words.Slice(start, count)
+                    .ToArray()
+                    .Select(word =>
+                        word == Quirks.InfiniiumHoleCode
+                            ? "99.999E+36"
+                            : Real(trace.CentreV + (word * trace.VoltsPerWord))
+                    )
+            );
         }
 
-        ReadOnlyMemory<byte> bytes = trace.Encode(start, count, _format.Value == "WORD" ? 2 : 1, _byteOrder.Value == "MSBFirst");
+        ReadOnlyMemory<byte> bytes = trace.Encode(
+            start,
+            count,
+            _format.Value == "WORD" ? 2 : 1,
+            _byteOrder.Value == "MSBFirst"
+        );
         if (_format.Value == "BYTE" && Quirks.InfiniiumHoleAt - start is int hole and >= 0 && hole < count)
         {
             const byte ByteHole = 125;
@@ -180,11 +249,35 @@ internal sealed class VirtualInfiniium : VirtualScope
         ScopeTrace trace = Trace(_source.Value);
         return
         [
-            _format.Value switch { "ASCii" => "0", "BYTE" => "1", _ => "2" }, Interpolation > 1 ? "6" : "1", Whole(trace.Length), "1",
-            Real(trace.IntervalS), Real(trace.FirstTimeS), "0",
-            Real(trace.VoltsPerWord * (_format.Value == "BYTE" ? 256 : 1)), Real(trace.CentreV), "0", "2",
-            Real(trace.Length * trace.IntervalS), Real(trace.FirstTimeS), Real(trace.VoltsPerWord * WordsPerRange), Real(trace.CentreV),
-            "\"1 JAN 2025\"", "\"12:00:00:00\"", $"\"{_model}:{SerialNumber}\"", "0", "100", "2", "1", Real(0.4 * RateRange.Max), Real(0),
+            _format.Value switch
+            {
+                "ASCii" => "0",
+                "BYTE" => "1",
+                _ => "2",
+            },
+            Interpolation > 1 ? "6" : "1",
+            Whole(trace.Length),
+            "1",
+            Real(trace.IntervalS),
+            Real(trace.FirstTimeS),
+            "0",
+            Real(trace.VoltsPerWord * (_format.Value == "BYTE" ? 256 : 1)),
+            Real(trace.CentreV),
+            "0",
+            "2",
+            Real(trace.Length * trace.IntervalS),
+            Real(trace.FirstTimeS),
+            Real(trace.VoltsPerWord * WordsPerRange),
+            Real(trace.CentreV),
+            "\"1 JAN 2025\"",
+            "\"12:00:00:00\"",
+            $"\"{_model}:{SerialNumber}\"",
+            "0",
+            "100",
+            "2",
+            "1",
+            Real(0.4 * RateRange.Max),
+            Real(0),
         ];
     }
 }

@@ -4,14 +4,24 @@ namespace LabCkf.VirtualBench;
 internal sealed class VirtualKeysightAttenuator : VirtualAttenuator
 {
     private readonly double _maxDb;
-    private readonly DeviceSetting<double> _filterDb, _wavelengthM, _targetDbm;
-    private readonly DeviceSetting<bool> _isOpen, _holdsPower;
+    private readonly DeviceSetting<double> _filterDb,
+        _wavelengthM,
+        _targetDbm;
+    private readonly DeviceSetting<bool> _isOpen,
+        _holdsPower;
 
-    public VirtualKeysightAttenuator(string model, int[] slots, double maxDb, VirtualQuirks quirks, int[]? meterSlots = null)
+    public VirtualKeysightAttenuator(
+        string model,
+        int[] slots,
+        double maxDb,
+        VirtualQuirks quirks,
+        int[]? meterSlots = null
+    )
         : base(slots.Length == 0 ? [1] : [.. slots, .. meterSlots ?? []], quirks, Lightwave(quirks))
     {
         _maxDb = maxDb;
-        string input = slots.Length == 0 ? "INPut" : "INPut#[:CHANnel#]", output = slots.Length == 0 ? "OUTPut" : "OUTPut#[:CHANnel#]";
+        string input = slots.Length == 0 ? "INPut" : "INPut#[:CHANnel#]",
+            output = slots.Length == 0 ? "OUTPut" : "OUTPut#[:CHANnel#]";
         AddLightwaveCommands(model);
         int Checked(int slot) => meterSlots?.Contains(slot) == true ? throw DeviceException.BadSlot() : slot;
 
@@ -24,8 +34,16 @@ internal sealed class VirtualKeysightAttenuator : VirtualAttenuator
             _filterDb[call.Channel] = MovingTo(call.Channel, Math.Round(shownDb - offsetDb[call.Channel], 3));
             _holdsPower![call.Channel] = false;
         });
-        Ask(input + ":ATTenuation", call => Real(
-            call.Count == 0 ? LossDb(Checked(call.Channel)) + offsetDb[call.Channel] : Range(call.Channel).Named(call) ?? throw DeviceException.IllegalValue()), optional: 1);
+        Ask(
+            input + ":ATTenuation",
+            call =>
+                Real(
+                    call.Count == 0
+                        ? LossDb(Checked(call.Channel)) + offsetDb[call.Channel]
+                        : Range(call.Channel).Named(call) ?? throw DeviceException.IllegalValue()
+                ),
+            optional: 1
+        );
         _wavelengthM = Number(input + ":WAVelength", 1310e-9, 1260e-9, 1640e-9, "M");
         _isOpen = Flag(output + "[:STATe]", false);
         _isOpen.Accept = (slot, isOpen) => Moving((Checked(slot), isOpen)).isOpen;
@@ -47,7 +65,8 @@ internal sealed class VirtualKeysightAttenuator : VirtualAttenuator
 
     public override double WavelengthM => _wavelengthM.Value;
 
-    private double LossDb(int slot) => _holdsPower[slot] ? Math.Clamp(Source() - _targetDbm[slot], 0, _maxDb) : _filterDb[slot];
+    private double LossDb(int slot) =>
+        _holdsPower[slot] ? Math.Clamp(Source() - _targetDbm[slot], 0, _maxDb) : _filterDb[slot];
 
     private double OutputDbm(int slot) => _isOpen[slot] ? Source() - LossDb(slot) : double.NegativeInfinity;
 }

@@ -6,8 +6,11 @@ internal sealed class VirtualLaser : OpticalDevice
 {
     private const double LightSpeedMPerS = 299_792_458;
     private const string Source = "[:SOURce#][:CHANnel#]";
-    private readonly DeviceSetting<bool> _isOn, _isAuto, _isLocked;
-    private readonly DeviceSetting<double> _powerDbm, _wavelengthM;
+    private readonly DeviceSetting<bool> _isOn,
+        _isAuto,
+        _isLocked;
+    private readonly DeviceSetting<double> _powerDbm,
+        _wavelengthM;
 
     public VirtualLaser(string model, int[] ports, VirtualQuirks quirks)
         : base(ports, quirks, Lightwave(quirks))
@@ -17,14 +20,24 @@ internal sealed class VirtualLaser : OpticalDevice
         (_isAuto, _isLocked) = (Hold(_ => !hasGrid), Hold(_ => !hasGrid));
         _isOn = Flag(Source + ":POWer:STATe", false);
         Flag("OUTPut#[:CHANnel#][:STATe]", _isOn);
-        _isOn.Accept = (_, isOn) => isOn && _isLocked.Value ? throw DeviceException.Conflict("the laser is locked") : Moving(isOn);
-        _powerDbm = Power(Source + ":POWer[:LEVel][:IMMediate][:AMPLitude]", hasGrid ? new(5.5, 15.5, 5.5) : new(-10, 13, 0), PowerUnit(Source + ":POWer:UNIT"));
+        _isOn.Accept = (_, isOn) =>
+            isOn && _isLocked.Value ? throw DeviceException.Conflict("the laser is locked") : Moving(isOn);
+        _powerDbm = Power(
+            Source + ":POWer[:LEVel][:IMMediate][:AMPLitude]",
+            hasGrid ? new(5.5, 15.5, 5.5) : new(-10, 13, 0),
+            PowerUnit(Source + ":POWer:UNIT")
+        );
         _powerDbm.Accept = (_, dbm) => Moving(dbm);
 
-        NumberRange band = hasGrid ? new(1527.6e-9, 1565.5e-9, LightSpeedMPerS / 193.1e12) : new(1490e-9, 1640e-9, 1550e-9);
+        NumberRange band = hasGrid
+            ? new(1527.6e-9, 1565.5e-9, LightSpeedMPerS / 193.1e12)
+            : new(1490e-9, 1640e-9, 1550e-9);
         _wavelengthM = Number(Source + ":WAVelength[:CW]", Hold(_ => band.Default), _ => band, "M");
-        _wavelengthM.Accept = (port, metres) => _isAuto[port] ? Moving(metres) : throw DeviceException.Conflict("the laser is in grid mode");
-        On(Source + ":FREQuency", 1, call => _wavelengthM.Request(call.Channel, Within(band, LightSpeedMPerS / call.Number(0, "HZ"))));
+        _wavelengthM.Accept = (port, metres) =>
+            _isAuto[port] ? Moving(metres) : throw DeviceException.Conflict("the laser is in grid mode");
+        On(Source + ":FREQuency", 1, call =>
+            _wavelengthM.Request(call.Channel, Within(band, LightSpeedMPerS / call.Number(0, "HZ")))
+        );
         Ask(Source + ":FREQuency", call => Real(LightSpeedMPerS / _wavelengthM[call.Channel]));
         if (hasGrid)
         {
@@ -32,7 +45,9 @@ internal sealed class VirtualLaser : OpticalDevice
         }
         else
         {
-            On("LOCK", 2, call => _isLocked.Value = call[1].Text == "1234" ? call.Flag(0) : throw DeviceException.IllegalValue());
+            On("LOCK", 2, call =>
+                _isLocked.Value = call[1].Text == "1234" ? call.Flag(0) : throw DeviceException.IllegalValue()
+            );
             Ask("LOCK", _ => Spell(_isLocked.Value));
         }
     }
@@ -48,7 +63,9 @@ internal sealed class VirtualLaser : OpticalDevice
         Flag(Source + ":WAVelength:AUTO", _isAuto);
         Flag(Source + ":FREQuency:AUTO", _isAuto);
         _isAuto.Accept = (port, isAuto) =>
-            isAuto != _isAuto[port] && _isOn[port] && Quirks.LaserModeNeedsOutputOff ? throw DeviceException.Conflict("the laser is on") : isAuto;
+            isAuto != _isAuto[port] && _isOn[port] && Quirks.LaserModeNeedsOutputOff
+                ? throw DeviceException.Conflict("the laser is on")
+                : isAuto;
         DeviceSetting<double>[] grid =
         [
             Number(Source + ":FREQuency:REFerence", 193.1e12, 191.5e12, 196.25e12, "HZ"),
@@ -61,7 +78,8 @@ internal sealed class VirtualLaser : OpticalDevice
             changed.Accept = (port, value) =>
             {
                 double[] next = [.. grid.Select(setting => setting == changed ? value : setting[port])];
-                _wavelengthM[port] = _isAuto[port] ? throw DeviceException.Conflict("the laser is in auto mode")
+                _wavelengthM[port] = _isAuto[port]
+                    ? throw DeviceException.Conflict("the laser is in auto mode")
                     : Within(band, LightSpeedMPerS / (next[0] + (next[1] * next[2]) + next[3]));
                 return Moving(value);
             };

@@ -7,9 +7,18 @@ internal sealed class VirtualM819x : VirtualAwg
 {
     private readonly Dictionary<(int Channel, long Id), Segment> _segments = [];
     private readonly string _model;
-    private readonly DeviceSetting<string> _dacMode, _memory, _divider, _band, _function;
-    private readonly DeviceSetting<double> _rateHz, _amplitudeVpp, _offsetV, _selected;
-    private readonly DeviceSetting<bool> _isOn, _isContinuous, _isRunning;
+    private readonly DeviceSetting<string> _dacMode,
+        _memory,
+        _divider,
+        _band,
+        _function;
+    private readonly DeviceSetting<double> _rateHz,
+        _amplitudeVpp,
+        _offsetV,
+        _selected;
+    private readonly DeviceSetting<bool> _isOn,
+        _isContinuous,
+        _isRunning;
 
     public VirtualM819x(string model, VirtualQuirks quirks)
         : base(channels: 4, quirks, new DeviceDialect { NumberFormat = "0.00000000000000E+00" })
@@ -20,10 +29,21 @@ internal sealed class VirtualM819x : VirtualAwg
         AddErrorQueue(signed: false);
         _isRunning = Hold(_ => false);
         _dacMode = ErasesMemory(Choice("INSTrument:DACMode", "SINGle|DUAL|FOUR|MARKer|DCDuplicate|DCMarker"));
-        _memory = hasExtended ? ErasesMemory(Choice("TRACe#:MMODe", "INTernal|EXTended", channel => channel == 1 ? "EXTended" : "INTernal")) : Hold(_ => "INTernal");
-        _divider = hasExtended ? ErasesMemory(Choice("INSTrument:MEMory:EXTended:RDIVider", "DIV1|DIV2|DIV4")) : Hold(_ => "DIV1");
+        _memory = hasExtended
+            ? ErasesMemory(
+                Choice("TRACe#:MMODe", "INTernal|EXTended", channel => channel == 1 ? "EXTended" : "INTernal")
+            )
+            : Hold(_ => "INTernal");
+        _divider = hasExtended
+            ? ErasesMemory(Choice("INSTrument:MEMory:EXTended:RDIVider", "DIV1|DIV2|DIV4"))
+            : Hold(_ => "DIV1");
         _band = model == "M8194A" ? Choice("[:SOURce]:FREQuency:RANGe", "HIGH|MEDium|LOW") : Hold(_ => "");
-        _rateHz = Number("[:SOURce]:FREQuency:RASTer", Hold(_ => RateRange(_band.Value).Default), _ => RateRange(_band.Value), "HZ");
+        _rateHz = Number(
+            "[:SOURce]:FREQuency:RASTer",
+            Hold(_ => RateRange(_band.Value).Default),
+            _ => RateRange(_band.Value),
+            "HZ"
+        );
         _band.Accept = (_, band) =>
         {
             _rateHz.Value = Math.Clamp(_rateHz.Value, RateRange(band).Min, RateRange(band).Max);
@@ -55,13 +75,14 @@ internal sealed class VirtualM819x : VirtualAwg
     private int Divider => _divider.Value[^1] - '0';
 
     /// <summary>The channels that have memory of their own in this mode.</summary>
-    private int[] DataChannels => _dacMode.Value switch
-    {
-        "SINGle" or "MARKer" => [1],
-        "DUAL" => [1, 4],
-        "FOUR" => [1, 2, 3, 4],
-        _ => [1, 2],
-    };
+    private int[] DataChannels =>
+        _dacMode.Value switch
+        {
+            "SINGle" or "MARKer" => [1],
+            "DUAL" => [1, 4],
+            "FOUR" => [1, 2, 3, 4],
+            _ => [1, 2],
+        };
 
     public override bool IsOutputOn(int channel) => _isOn[channel];
 
@@ -70,8 +91,16 @@ internal sealed class VirtualM819x : VirtualAwg
     protected override AwgOutput? Playing(int channel)
     {
         int source = _dacMode.Value == "DCDuplicate" && channel > 2 ? channel - 2 : channel;
-        return _isContinuous.Value && _function.Value == "ARBitrary" && _segments.TryGetValue((source, (long)_selected[source]), out Segment? segment)
-            ? new AwgOutput(segment.Samples, SampleRateHz / (IsExtended(source) ? Divider : 1), _amplitudeVpp[channel], _offsetV[channel])
+        return
+            _isContinuous.Value
+            && _function.Value == "ARBitrary"
+            && _segments.TryGetValue((source, (long)_selected[source]), out Segment? segment)
+            ? new AwgOutput(
+                segment.Samples,
+                SampleRateHz / (IsExtended(source) ? Divider : 1),
+                _amplitudeVpp[channel],
+                _offsetV[channel]
+            )
             : null;
     }
 
@@ -83,14 +112,15 @@ internal sealed class VirtualM819x : VirtualAwg
 
     private static DeviceException Undefined() => DeviceException.OutOfRange("the segment is not defined");
 
-    private NumberRange RateRange(string band) => (_model, band) switch
-    {
-        ("M8195A", _) => new(53.76e9, 65e9, 64e9),
-        ("M8196A", _) => new(82.24e9, 93.4e9, 92e9),
-        (_, "LOW") => new(95.6e9, 100.2e9, 100e9),
-        (_, "MEDium") => new(107.2e9, 112.2e9, 112e9),
-        _ => new(115.2e9, 120.2e9, 120e9),
-    };
+    private NumberRange RateRange(string band) =>
+        (_model, band) switch
+        {
+            ("M8195A", _) => new(53.76e9, 65e9, 64e9),
+            ("M8196A", _) => new(82.24e9, 93.4e9, 92e9),
+            (_, "LOW") => new(95.6e9, 100.2e9, 100e9),
+            (_, "MEDium") => new(107.2e9, 112.2e9, 112e9),
+            _ => new(115.2e9, 120.2e9, 120e9),
+        };
 
     private bool IsExtended(int channel) => _memory[channel] == "EXTended";
 
@@ -141,7 +171,11 @@ internal sealed class VirtualM819x : VirtualAwg
             throw Undefined();
         }
 
-        foreach ((int, long) key in _segments.Keys.Where(key => SharingMemory(channel).Contains(key.Channel) && key.Id == (id ?? key.Id)).ToList())
+        foreach (
+            (int, long) key in _segments
+                .Keys.Where(key => SharingMemory(channel).Contains(key.Channel) && key.Id == (id ?? key.Id))
+                .ToList()
+        )
         {
             _segments.Remove(key);
         }
@@ -158,14 +192,20 @@ internal sealed class VirtualM819x : VirtualAwg
             throw DeviceException.Conflict("the channel has no memory in this DAC mode");
         }
 
-        (int granularity, int min, long max) = !IsExtended(channel) ? (128, 128, _model == "M8195A" ? Quirks.M8195InternalSamples : 524288)
+        (int granularity, int min, long max) = !IsExtended(channel)
+            ? (128, 128, _model == "M8195A" ? Quirks.M8195InternalSamples : 524288)
             : (256 / Divider, Quirks.M8195MinimumFollowsDivider ? 1280 / Divider : 1280, (1L << 34) / Divider);
         if (id < 1 || (id > 1 && !IsExtended(channel)) || length < min || length > max || length % granularity != 0)
         {
-            throw DeviceException.OutOfRange($"a segment takes {Whole(min)} to {Whole(max)} samples in steps of {Whole(granularity)}, and internal memory only segment 1");
+            throw DeviceException.OutOfRange(
+                $"a segment takes {Whole(min)} to {Whole(max)} samples in steps of {Whole(granularity)}, and internal memory only segment 1"
+            );
         }
 
-        if (_segments.TryGetValue((channel, id), out Segment? old) && (old.DefinedOn == channel || old.Samples.Length != length))
+        if (
+            _segments.TryGetValue((channel, id), out Segment? old)
+            && (old.DefinedOn == channel || old.Samples.Length != length)
+        )
         {
             throw DeviceException.Conflict("the segment is already defined");
         }
@@ -179,16 +219,19 @@ internal sealed class VirtualM819x : VirtualAwg
     }
 
     private static sbyte Code(CommandCall call, int index) =>
-        call.Integer(index) is >= sbyte.MinValue and <= sbyte.MaxValue and long code ? (sbyte)code : throw DeviceException.OutOfRange("sample code");
+        call.Integer(index) is >= sbyte.MinValue and <= sbyte.MaxValue and long code
+            ? (sbyte)code
+            : throw DeviceException.OutOfRange("sample code");
 
     private void Write(CommandCall call)
     {
         float[] samples = _segments.GetValueOrDefault((call.Channel, call.Integer(0)))?.Samples ?? throw Undefined();
         long offset = call.Integer(1);
         int stride = call.Channel == 1 && _dacMode.Value is "MARKer" or "DCMarker" ? 2 : 1;
-        ReadOnlySpan<sbyte> codes = call[2].Block is not null && call.Count == 3
-            ? MemoryMarshal.Cast<byte, sbyte>(call.Block(2, stride))
-            : Enumerable.Range(2, call.Count - 2).Select(index => Code(call, index)).ToArray();
+        ReadOnlySpan<sbyte> codes =
+            call[2].Block is not null && call.Count == 3
+                ? MemoryMarshal.Cast<byte, sbyte>(call.Block(2, stride))
+                : Enumerable.Range(2, call.Count - 2).Select(index => Code(call, index)).ToArray();
         int count = codes.Length / stride;
         if (offset < 0 || offset + count > samples.Length)
         {
@@ -202,11 +245,15 @@ internal sealed class VirtualM819x : VirtualAwg
         }
     }
 
-    private string Catalogue(int channel) => string.Join(',', _segments
-        .Where(entry => entry.Key.Channel == channel)
-        .OrderBy(entry => entry.Key.Id)
-        .Select(entry => $"{Whole(entry.Key.Id)},{Whole(entry.Value.Samples.Length)}")
-        .DefaultIfEmpty("0,0"));
+    private string Catalogue(int channel) =>
+        string.Join(
+            ',',
+            _segments
+                .Where(entry => entry.Key.Channel == channel)
+                .OrderBy(entry => entry.Key.Id)
+                .Select(entry => $"{Whole(entry.Key.Id)},{Whole(entry.Value.Samples.Length)}")
+                .DefaultIfEmpty("0,0")
+        );
 
     private sealed record Segment(float[] Samples, int DefinedOn);
 }

@@ -21,7 +21,10 @@ internal abstract class VirtualScope : VirtualDevice
         Hardware = hardware;
         AdcBits = hardware.AdcBits;
         RateHz = Hold(_ => hardware.RatesHz[^1]);
-        RateHz.Accept = (_, rateHz) => !quirks.ScopeSnapsRate ? rateHz : quirks.ScopeSnapsDown ? hardware.PreviousRate(rateHz) : hardware.NextRate(rateHz);
+        RateHz.Accept = (_, rateHz) =>
+            !quirks.ScopeSnapsRate ? rateHz
+            : quirks.ScopeSnapsDown ? hardware.PreviousRate(rateHz)
+            : hardware.NextRate(rateHz);
         IsChannelOn = Hold(channel => channel == 1);
         State = Hold(_ => RunState.Running);
         Feed = FeedFromInput;
@@ -35,7 +38,8 @@ internal abstract class VirtualScope : VirtualDevice
     }
 
     /// <summary>Volts at (channel, sample index), unless <see cref="Feed"/> is replaced.</summary>
-    public Func<int, int, double> Input { get; set; } = (channel, index) => 0.1 * double.SinPi(channel * (index / 50.0));
+    public Func<int, int, double> Input { get; set; } =
+        (channel, index) => 0.1 * double.SinPi(channel * (index / 50.0));
 
     public Action<ScopeRequest, ScopeSink> Feed { get; set; }
 
@@ -82,14 +86,16 @@ internal abstract class VirtualScope : VirtualDevice
 
     protected abstract void OnTriggered();
 
-    protected virtual void OnTrace(int channel, ScopeTrace trace)
-    {
-    }
+    protected virtual void OnTrace(int channel, ScopeTrace trace) { }
 
     protected void Arm()
     {
         Arming?.Invoke();
-        (State.Value, _armedAt, _missesTrigger) = (RunState.Armed, Stopwatch.GetTimestamp(), Faults.Take(VirtualFault.MissedTrigger));
+        (State.Value, _armedAt, _missesTrigger) = (
+            RunState.Armed,
+            Stopwatch.GetTimestamp(),
+            Faults.Take(VirtualFault.MissedTrigger)
+        );
         BeforeCommand();
     }
 
@@ -101,7 +107,9 @@ internal abstract class VirtualScope : VirtualDevice
             _record = Acquire();
         }
 
-        return IsChannelOn[channel] && _record.TryGetValue(channel, out ScopeTrace? trace) ? trace : throw DeviceException.NoData();
+        return IsChannelOn[channel] && _record.TryGetValue(channel, out ScopeTrace? trace)
+            ? trace
+            : throw DeviceException.NoData();
     }
 
     protected override void BeforeCommand()
@@ -131,11 +139,21 @@ internal abstract class VirtualScope : VirtualDevice
     private Dictionary<int, ScopeTrace> Acquire()
     {
         var request = new ScopeRequest(
-            SampleRateHz * Interpolation, Math.Min(MaxSamples, RecordLength * Interpolation), [.. Enumerable.Range(1, Hardware.Channels).Where(channel => IsChannelOn[channel])]);
+            SampleRateHz * Interpolation,
+            Math.Min(MaxSamples, RecordLength * Interpolation),
+            [.. Enumerable.Range(1, Hardware.Channels).Where(channel => IsChannelOn[channel])]
+        );
         Dictionary<int, ScopeTrace> record = [];
         Feed(request, (channel, volts) =>
         {
-            record[channel] = new ScopeTrace(volts, 1 / request.SampleRateHz, CentreV(channel), RangeV(channel) / WordsPerRange, AdcBits, RailWord);
+            record[channel] = new ScopeTrace(
+                volts,
+                1 / request.SampleRateHz,
+                CentreV(channel),
+                RangeV(channel) / WordsPerRange,
+                AdcBits,
+                RailWord
+            );
             OnTrace(channel, record[channel]);
         });
         Acquisitions++;

@@ -3,8 +3,10 @@ namespace LabCkf.VirtualBench;
 /// <summary>The curve and its preamble.</summary>
 internal sealed partial class VirtualTektronixScope
 {
-    private const string DpoLayout = "BYT_Nr BIT_Nr ENCdg BN_Fmt BYT_Or WFId NR_Pt PT_Fmt XUNit XINcr XZEro PT_Off YUNit YMUlt YOFf YZEro";
-    private const string MsoLayout = "BYT_Nr BIT_Nr ENCdg BN_Fmt ASC_Fmt BYT_Or WFId NR_Pt PT_Fmt PT_ORder XUNit XINcr XZEro PT_Off YUNit YMUlt YOFf YZEro DOMain WFMTYPe";
+    private const string DpoLayout =
+        "BYT_Nr BIT_Nr ENCdg BN_Fmt BYT_Or WFId NR_Pt PT_Fmt XUNit XINcr XZEro PT_Off YUNit YMUlt YOFf YZEro";
+    private const string MsoLayout =
+        "BYT_Nr BIT_Nr ENCdg BN_Fmt ASC_Fmt BYT_Or WFId NR_Pt PT_Fmt PT_ORder XUNit XINcr XZEro PT_Off YUNit YMUlt YOFf YZEro DOMain WFMTYPe";
     private readonly Transfer _transfer;
 
     private int BytesPerSample => (int)_transfer.Width.Value;
@@ -23,15 +25,21 @@ internal sealed partial class VirtualTektronixScope
             Ask("WFMOutpre:" + field, _ => Field(field));
         }
 
-        Ask("WFMOutpre", _ => string.Join(';', layout
-            .Where(field => field != "WFId" || !Quirks.TektronixOmitsWaveformId)
-            .Select(field => _headers.Value ? $"{Spell(new Mnemonic(field))} {Field(field)}" : Field(field))));
+        Ask("WFMOutpre", _ =>
+            string.Join(
+                ';',
+                layout
+                    .Where(field => field != "WFId" || !Quirks.TektronixOmitsWaveformId)
+                    .Select(field => _headers.Value ? $"{Spell(new Mnemonic(field))} {Field(field)}" : Field(field))
+            )
+        );
         var transfer = new Transfer(
             Hold(_ => 1),
             Choice("DATa:ENCdg", "RIBinary|RPBinary|SRIbinary|SRPbinary|ASCIi"),
             Count("WFMOutpre:BYT_Nr", 1, 1, 2),
             Count("DATa:STARt", 1, 1, int.MaxValue),
-            Count("DATa:STOP", 1000, 1, int.MaxValue));
+            Count("DATa:STOP", 1000, 1, int.MaxValue)
+        );
         if (_isMso)
         {
             Number("DATa:WIDth", transfer.Width, _ => new(1, 2, 1), "", width => Whole((long)width));
@@ -60,26 +68,30 @@ internal sealed partial class VirtualTektronixScope
         ScopeTrace trace = Trace(_transfer.Source.Value, readsSamples: true);
         (int start, int count) = Window(trace);
         return IsAscii
-            ? string.Join(',', trace.Words.Slice(start, count).ToArray().Select(word => Whole(word >> (BytesPerSample == 1 ? 8 : 0))))
+            ? string.Join(
+                ',',
+                trace.Words.Slice(start, count).ToArray().Select(word => Whole(word >> (BytesPerSample == 1 ? 8 : 0)))
+            )
             : DeviceReply.Block(trace.Encode(start, count, BytesPerSample, IsBigEndian, IsUnsigned));
     }
 
-    private string Field(string name) => name switch
-    {
-        "BYT_Nr" => Whole(BytesPerSample),
-        "BIT_Nr" => Whole(8 * BytesPerSample),
-        "ENCdg" => Spell(new Mnemonic(IsAscii ? "ASCii" : "BINary")),
-        "BN_Fmt" => IsUnsigned ? "RP" : "RI",
-        "ASC_Fmt" => Spell(new Mnemonic("INTeger")),
-        "BYT_Or" => IsBigEndian ? "MSB" : "LSB",
-        "PT_Fmt" => "Y",
-        "PT_ORder" => Spell(new Mnemonic("LINear")),
-        "XUNit" => "\"s\"",
-        "YUNit" => "\"V\"",
-        "DOMain" => "TIME",
-        "WFMTYPe" => "ANALOG",
-        _ => TraceField(name, _transfer.Source.Value, Trace(_transfer.Source.Value)),
-    };
+    private string Field(string name) =>
+        name switch
+        {
+            "BYT_Nr" => Whole(BytesPerSample),
+            "BIT_Nr" => Whole(8 * BytesPerSample),
+            "ENCdg" => Spell(new Mnemonic(IsAscii ? "ASCii" : "BINary")),
+            "BN_Fmt" => IsUnsigned ? "RP" : "RI",
+            "ASC_Fmt" => Spell(new Mnemonic("INTeger")),
+            "BYT_Or" => IsBigEndian ? "MSB" : "LSB",
+            "PT_Fmt" => "Y",
+            "PT_ORder" => Spell(new Mnemonic("LINear")),
+            "XUNit" => "\"s\"",
+            "YUNit" => "\"V\"",
+            "DOMain" => "TIME",
+            "WFMTYPe" => "ANALOG",
+            _ => TraceField(name, _transfer.Source.Value, Trace(_transfer.Source.Value)),
+        };
 
     private string TraceField(string name, int channel, ScopeTrace trace)
     {
@@ -90,7 +102,8 @@ internal sealed partial class VirtualTektronixScope
         double positionCodes = _isMso ? 0 : _positionDivisions[channel] * WordsPerRange / Divisions / wordsPerCode;
         return name switch
         {
-            "WFId" => $"\"Ch{Whole(channel)}, DC coupling, {Real(_scaleV[channel])}V/div, {Whole(trace.Length)} points, Sample mode\"",
+            "WFId" =>
+                $"\"Ch{Whole(channel)}, DC coupling, {Real(_scaleV[channel])}V/div, {Whole(trace.Length)} points, Sample mode\"",
             "NR_Pt" => Whole(Window(trace).Count),
             "XINcr" => Real(trace.IntervalS),
             "XZEro" => Real(0),
@@ -102,5 +115,10 @@ internal sealed partial class VirtualTektronixScope
     }
 
     private sealed record Transfer(
-        DeviceSetting<int> Source, DeviceSetting<string> Encoding, DeviceSetting<double> Width, DeviceSetting<double> Start, DeviceSetting<double> Stop);
+        DeviceSetting<int> Source,
+        DeviceSetting<string> Encoding,
+        DeviceSetting<double> Width,
+        DeviceSetting<double> Start,
+        DeviceSetting<double> Stop
+    );
 }

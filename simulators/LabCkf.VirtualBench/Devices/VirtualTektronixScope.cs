@@ -3,22 +3,35 @@ namespace LabCkf.VirtualBench;
 /// <summary>Tektronix DPO70000 and the 5 and 6 Series MSO: set-up, acquisition and the event queue.</summary>
 internal sealed partial class VirtualTektronixScope : VirtualScope
 {
-    private const int Divisions = 10, EventQueueDepth = 32;
+    private const int Divisions = 10,
+        EventQueueDepth = 32;
     private readonly bool _isMso;
-    private readonly List<string> _pendingEvents = [], _releasedEvents = [];
-    private readonly DeviceSetting<bool> _headers, _isVerbose, _hasAcquired, _isFastFrame, _isFastAcquisition;
+    private readonly List<string> _pendingEvents = [],
+        _releasedEvents = [];
+    private readonly DeviceSetting<bool> _headers,
+        _isVerbose,
+        _hasAcquired,
+        _isFastFrame,
+        _isFastAcquisition;
     private readonly DeviceSetting<string> _stopAfter;
-    private readonly DeviceSetting<double> _recordLength, _scaleV, _offsetV, _positionDivisions;
+    private readonly DeviceSetting<double> _recordLength,
+        _scaleV,
+        _offsetV,
+        _positionDivisions;
 
     public VirtualTektronixScope(string model, ScopeHardware hardware, VirtualQuirks quirks)
-        : base(hardware, quirks, new DeviceDialect
-        {
-            NumberFormat = "0.0000#######E+0",
-            PartialMnemonics = true,
-            ClampsSilently = true,
-            RepliesSurviveReconnect = true,
-            TerminatesBlocks = quirks.TektronixBlockEndsInLineFeed,
-        })
+        : base(
+            hardware,
+            quirks,
+            new DeviceDialect
+            {
+                NumberFormat = "0.0000#######E+0",
+                PartialMnemonics = true,
+                ClampsSilently = true,
+                RepliesSurviveReconnect = true,
+                TerminatesBlocks = quirks.TektronixBlockEndsInLineFeed,
+            }
+        )
     {
         _isMso = model.StartsWith("MSO", StringComparison.Ordinal);
         AddCommonCommands($"TEKTRONIX,{model}", _isMso ? "CF:91.1CT FV:1.44.3.433" : "CF:91.1CT FV:10.9.1 Build 16");
@@ -58,7 +71,8 @@ internal sealed partial class VirtualTektronixScope : VirtualScope
 
     public override double RangeV(int channel) => Divisions * _scaleV[channel];
 
-    protected override double CentreV(int channel) => _offsetV[channel] - (_positionDivisions[channel] * _scaleV[channel]);
+    protected override double CentreV(int channel) =>
+        _offsetV[channel] - (_positionDivisions[channel] * _scaleV[channel]);
 
     protected override void OnTriggered()
     {
@@ -73,7 +87,9 @@ internal sealed partial class VirtualTektronixScope : VirtualScope
     protected override string Spell(Mnemonic keyword) => _isVerbose.Value ? keyword.Long : keyword.Short;
 
     protected override DeviceReply Decorate(HeaderPattern header, int channel, DeviceReply reply) =>
-        _headers.Value && !header.IsCommon ? ((DeviceReply)$":{header.Spell(channel, _isVerbose.Value)} ").Add(reply) : reply;
+        _headers.Value && !header.IsCommon
+            ? ((DeviceReply)$":{header.Spell(channel, _isVerbose.Value)} ").Add(reply)
+            : reply;
 
     protected override void Record(DeviceException error)
     {
@@ -123,7 +139,8 @@ internal sealed partial class VirtualTektronixScope : VirtualScope
 
     private string TakeEvents(int count)
     {
-        string events = count > 0 ? string.Join(',', _releasedEvents.Take(count))
+        string events =
+            count > 0 ? string.Join(',', _releasedEvents.Take(count))
             : _pendingEvents.Count > 0 ? "1,\"No events to report - new events pending *ESR?\""
             : "0,\"No events to report - queue empty\"";
         _releasedEvents.RemoveRange(0, count);
@@ -135,8 +152,15 @@ internal sealed partial class VirtualTektronixScope : VirtualScope
         DeviceSetting<string> mode = Choice("HORizontal:MODE", _isMso ? "AUTO|MANual" : "AUTO|CONStant|MANual");
         Number("HORizontal:MODE:SAMPLERate", RateHz, _ => RateRange, "HZ");
         Ask("HORizontal:SAMPLERate", _ => Real(SampleRateHz));
-        _recordLength.Accept = (_, length) => mode.Value == "MANual" ? Math.Round(length) : throw DeviceException.Conflict("the horizontal mode is not manual");
-        foreach (string header in _isMso ? ["HORizontal:MODE:RECOrdlength", "HORizontal:RECOrdlength"] : new[] { "HORizontal:MODE:RECOrdlength" })
+        _recordLength.Accept = (_, length) =>
+            mode.Value == "MANual"
+                ? Math.Round(length)
+                : throw DeviceException.Conflict("the horizontal mode is not manual");
+        foreach (
+            string header in _isMso
+                ? ["HORizontal:MODE:RECOrdlength", "HORizontal:RECOrdlength"]
+                : new[] { "HORizontal:MODE:RECOrdlength" }
+        )
         {
             Number(header, _recordLength, _ => new(1000, MaxSamples, 10_000), "", length => Whole((long)length));
         }
@@ -169,10 +193,23 @@ internal sealed partial class VirtualTektronixScope : VirtualScope
         Ask("BUSY", _ => Spell(State.Value == RunState.Armed));
         Choice("TRIGger:A:MODe", "AUTO|NORMal");
         Choice("TRIGger:A:TYPe", "EDGE");
-        Choice("TRIGger:A:EDGE:SOUrce", string.Join('|', Enumerable.Range(1, Hardware.Channels).Select(channel => "CH" + Whole(channel))) + "|AUXiliary|LINE");
+        Choice(
+            "TRIGger:A:EDGE:SOUrce",
+            string.Join('|', Enumerable.Range(1, Hardware.Channels).Select(channel => "CH" + Whole(channel)))
+                + "|AUXiliary|LINE"
+        );
         Choice("TRIGger:A:EDGE:SLOpe", "RISe|FALL|EITher");
         Number("TRIGger:A:LEVel[:CH#]", 0, -5, 5, "V");
         On("TRIGger", 1, call => call.Keyword(0, "FORCe"));
-        Ask("TRIGger:STATE", _ => Spell(new Mnemonic(State.Value switch { RunState.Running => "AUTO", RunState.Armed => "REAdy", _ => "SAVe" })));
+        Ask("TRIGger:STATE", _ => Spell(
+                new Mnemonic(
+                    State.Value switch
+                    {
+                        RunState.Running => "AUTO",
+                        RunState.Armed => "REAdy",
+                        _ => "SAVe",
+                    }
+                )
+            ));
     }
 }

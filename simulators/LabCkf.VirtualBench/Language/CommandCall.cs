@@ -23,19 +23,25 @@ internal sealed partial class CommandCall(IReadOnlyList<ProgramArgument> argumen
 
     public int Count => arguments.Count;
 
-    public ProgramArgument this[int index] => index < Count ? arguments[index] : throw DeviceException.MissingParameter();
+    public ProgramArgument this[int index] =>
+        index < Count ? arguments[index] : throw DeviceException.MissingParameter();
 
     public bool Is(int index, string keyword) =>
-        index < Count && !this[index].IsQuoted && new Mnemonic(keyword).Matches(this[index].Text, dialect.PartialMnemonics);
+        index < Count
+        && !this[index].IsQuoted
+        && new Mnemonic(keyword).Matches(this[index].Text, dialect.PartialMnemonics);
 
     /// <summary>One of "FIRst|SECond", returned as printed there.</summary>
     public string Keyword(int index, string choices) =>
-        this[index].Block is not null ? throw DeviceException.DataType()
-        : choices.Split('|').FirstOrDefault(choice => Is(index, choice)) ?? throw DeviceException.IllegalValue();
+        this[index].Block is not null
+            ? throw DeviceException.DataType()
+            : choices.Split('|').FirstOrDefault(choice => Is(index, choice)) ?? throw DeviceException.IllegalValue();
 
     /// <summary>The number in a parameter such as CHAN2.</summary>
     public int Source(int index, string printed, int channels) =>
-        new HeaderPattern(printed).Matches([this[index].Text], dialect.PartialMnemonics, out int? number) && number >= 1 && number <= channels
+        new HeaderPattern(printed).Matches([this[index].Text], dialect.PartialMnemonics, out int? number)
+        && number >= 1
+        && number <= channels
             ? number.Value
             : throw DeviceException.IllegalValue();
 
@@ -45,7 +51,8 @@ internal sealed partial class CommandCall(IReadOnlyList<ProgramArgument> argumen
 
     public ReadOnlySpan<byte> Block(int index, int bytesPerSample) =>
         this[index].Block is not { } block ? throw DeviceException.DataType()
-        : block.Length % bytesPerSample == 0 ? block.Span : throw DeviceException.InvalidBlock();
+        : block.Length % bytesPerSample == 0 ? block.Span
+        : throw DeviceException.InvalidBlock();
 
     public long Integer(int index)
     {
@@ -64,8 +71,14 @@ internal sealed partial class CommandCall(IReadOnlyList<ProgramArgument> argumen
 
         string suffix = match.Groups[2].Value.ToUpperInvariant();
         bool hasUnit = unit.Length > 0 && suffix.EndsWith(unit, StringComparison.Ordinal);
-        string multiplier = suffix == "MHZ" ? "MA" : hasUnit ? suffix[..^unit.Length] : suffix;
-        if (!Multipliers.TryGetValue(multiplier, out int exponent) || (suffix.Length > 0 && !hasUnit && !dialect.BareMultipliers))
+        string multiplier =
+            suffix == "MHZ" ? "MA"
+            : hasUnit ? suffix[..^unit.Length]
+            : suffix;
+        if (
+            !Multipliers.TryGetValue(multiplier, out int exponent)
+            || (suffix.Length > 0 && !hasUnit && !dialect.BareMultipliers)
+        )
         {
             throw DeviceException.UnitSuffix();
         }

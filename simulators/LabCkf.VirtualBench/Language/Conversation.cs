@@ -56,7 +56,9 @@ internal sealed class Conversation(VirtualInstrument instrument)
                 if (Run(unit, text, ref path) is { } answer)
                 {
                     reply = reply?.Add(";").Add(answer) ?? answer;
-                    reply.Delay = instrument.Faults.Take(VirtualFault.LateReply, text) ? instrument.LateReplyDelay : reply.Delay;
+                    reply.Delay = instrument.Faults.Take(VirtualFault.LateReply, text)
+                        ? instrument.LateReplyDelay
+                        : reply.Delay;
                     if (answer.HasBlock && instrument.Faults.Take(VirtualFault.CutBlock, text))
                     {
                         reply.CutInHalf();
@@ -74,7 +76,9 @@ internal sealed class Conversation(VirtualInstrument instrument)
             }
         }
 
-        return _isStuck ? null : reply?.Add(reply.HasBlock && !_device.Dialect.TerminatesBlocks ? "" : _device.Dialect.ReplyTerminator);
+        return _isStuck
+            ? null
+            : reply?.Add(reply.HasBlock && !_device.Dialect.TerminatesBlocks ? "" : _device.Dialect.ReplyTerminator);
     }
 
     private DeviceReply? Run(ProgramUnit unit, string text, ref string[] path)

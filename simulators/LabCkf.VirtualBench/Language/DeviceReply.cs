@@ -23,10 +23,16 @@ internal sealed class DeviceReply
     public static DeviceReply Block(int digits, ReadOnlyMemory<byte> prefix, ReadOnlyMemory<byte> data)
     {
         string count = (prefix.Length + data.Length).ToString(CultureInfo.InvariantCulture).PadLeft(digits, '0');
-        return new DeviceReply { HasBlock = true }.Add($"#{count.Length}{count}").Add(prefix).Add(data);
+        return new DeviceReply { HasBlock = true }
+            .Add($"#{count.Length}{count}")
+            .Add(prefix)
+            .Add(data);
     }
 
-    public static DeviceReply IndefiniteBlock(ReadOnlyMemory<byte> data) => new DeviceReply { HasBlock = true }.Add("#0").Add(data);
+    public static DeviceReply IndefiniteBlock(ReadOnlyMemory<byte> data) =>
+        new DeviceReply { HasBlock = true }
+            .Add("#0")
+            .Add(data);
 
     public DeviceReply Add(string text) => Add(Encoding.Latin1.GetBytes(text));
 

@@ -19,27 +19,49 @@ internal sealed class Mnemonic
     /// <param name="typed">In any case.</param>
     /// <param name="allowPartial">Tektronix scopes also take any length between the two forms.</param>
     public bool Matches(ReadOnlySpan<char> typed, bool allowPartial) =>
-        typed.Equals(Long, StringComparison.OrdinalIgnoreCase) || typed.Equals(Short, StringComparison.OrdinalIgnoreCase)
-        || (allowPartial && typed.Length > Short.Length && Long.AsSpan().StartsWith(typed, StringComparison.OrdinalIgnoreCase));
+        typed.Equals(Long, StringComparison.OrdinalIgnoreCase)
+        || typed.Equals(Short, StringComparison.OrdinalIgnoreCase)
+        || (
+            allowPartial
+            && typed.Length > Short.Length
+            && Long.AsSpan().StartsWith(typed, StringComparison.OrdinalIgnoreCase)
+        );
 }
 
 /// <summary>A header such as <c>[:SOURce#]:VOLTage[:AMPLitude]</c>: brackets are optional, # is a channel number.</summary>
 internal sealed class HeaderPattern(string printed)
 {
-    private readonly Node[] _nodes = [.. printed.Replace("[:", ":[", StringComparison.Ordinal)
-        .Split(':', StringSplitOptions.RemoveEmptyEntries)
-        .Select(node => new Node(new Mnemonic(node.Trim('[', ']', '#')), node.StartsWith('['), node.Contains('#', StringComparison.Ordinal)))];
+    private readonly Node[] _nodes =
+    [
+        .. printed
+            .Replace("[:", ":[", StringComparison.Ordinal)
+            .Split(':', StringSplitOptions.RemoveEmptyEntries)
+            .Select(node => new Node(
+                new Mnemonic(node.Trim('[', ']', '#')),
+                node.StartsWith('['),
+                node.Contains('#', StringComparison.Ordinal)
+            )),
+    ];
 
     public bool HasChannel => _nodes.Any(node => node.IsNumbered);
 
     public bool IsCommon => printed.StartsWith('*');
 
     /// <summary>The channel is the first number typed, or null if there was none.</summary>
-    public bool Matches(ReadOnlySpan<string> typed, bool allowPartial, out int? channel) => Match(_nodes, typed, allowPartial, out channel);
+    public bool Matches(ReadOnlySpan<string> typed, bool allowPartial, out int? channel) =>
+        Match(_nodes, typed, allowPartial, out channel);
 
     /// <summary>The header as an instrument echoes it before a reply.</summary>
-    public string Spell(int channel, bool longForm) => string.Join(':', _nodes.Where(node => !node.IsOptional).Select(node =>
-        (longForm ? node.Name.Long : node.Name.Short) + (node.IsNumbered ? channel.ToString(CultureInfo.InvariantCulture) : "")));
+    public string Spell(int channel, bool longForm) =>
+        string.Join(
+            ':',
+            _nodes
+                .Where(node => !node.IsOptional)
+                .Select(node =>
+                    (longForm ? node.Name.Long : node.Name.Short)
+                    + (node.IsNumbered ? channel.ToString(CultureInfo.InvariantCulture) : "")
+                )
+        );
 
     private static bool Match(ReadOnlySpan<Node> nodes, ReadOnlySpan<string> typed, bool allowPartial, out int? channel)
     {
@@ -56,7 +78,9 @@ internal sealed class HeaderPattern(string printed)
             {
                 if (word.Length < typed[0].Length)
                 {
-                    channel = int.TryParse(typed[0].AsSpan(word.Length), CultureInfo.InvariantCulture, out int number) ? number : int.MaxValue;
+                    channel = int.TryParse(typed[0].AsSpan(word.Length), CultureInfo.InvariantCulture, out int number)
+                        ? number
+                        : int.MaxValue;
                 }
 
                 return true;

@@ -61,7 +61,8 @@ internal sealed class MessageFramer(byte terminator)
 
     public void Clear() => Restart(_end);
 
-    private void Restart(int position) => (_start, _scanned, _openQuote, _inIndefiniteBlock) = (position, position, 0, false);
+    private void Restart(int position) =>
+        (_start, _scanned, _openQuote, _inIndefiniteBlock) = (position, position, 0, false);
 
     private bool FindTerminator()
     {

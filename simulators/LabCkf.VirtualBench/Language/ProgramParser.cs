@@ -6,7 +6,10 @@ namespace LabCkf.VirtualBench;
 /// <summary>One parameter of a command: text, quoted text or a block.</summary>
 internal readonly record struct ProgramArgument(string Text, bool IsQuoted = false, ReadOnlyMemory<byte>? Block = null)
 {
-    public override string ToString() => Block is { } block ? $"<{block.Length} bytes>" : IsQuoted ? $"\"{Text}\"" : Text;
+    public override string ToString() =>
+        Block is { } block ? $"<{block.Length} bytes>"
+        : IsQuoted ? $"\"{Text}\""
+        : Text;
 }
 
 /// <summary>One command or query. The header is as typed, with its question mark.</summary>
@@ -17,7 +20,9 @@ internal sealed record ProgramUnit(string Header, IReadOnlyList<ProgramArgument>
     public bool HasBlock => Arguments.Any(argument => argument.Block is not null);
 
     public override string ToString() =>
-        Arguments.Count == 0 ? Header : $"{Header} {string.Join(',', Arguments.Take(16))}{(Arguments.Count > 16 ? ",..." : "")}";
+        Arguments.Count == 0
+            ? Header
+            : $"{Header} {string.Join(',', Arguments.Take(16))}{(Arguments.Count > 16 ? ",..." : "")}";
 }
 
 /// <summary>Reads the units of an IEEE 488.2 program message, one at a time.</summary>
@@ -62,13 +67,14 @@ internal sealed class ProgramParser(ReadOnlyMemory<byte> message)
         return new ProgramUnit(header, arguments);
     }
 
-    private ProgramArgument ReadArgument() => Next switch
-    {
-        '#' => ReadBlock(),
-        '"' or '\'' => ReadQuoted(),
-        ',' or ';' or EndOfMessage => throw DeviceException.MissingParameter(),
-        _ => new ProgramArgument(TakeWhile(next => next is not (',' or ';')).TrimEnd()),
-    };
+    private ProgramArgument ReadArgument() =>
+        Next switch
+        {
+            '#' => ReadBlock(),
+            '"' or '\'' => ReadQuoted(),
+            ',' or ';' or EndOfMessage => throw DeviceException.MissingParameter(),
+            _ => new ProgramArgument(TakeWhile(next => next is not (',' or ';')).TrimEnd()),
+        };
 
     private ProgramArgument ReadQuoted()
     {
@@ -99,7 +105,10 @@ internal sealed class ProgramParser(ReadOnlyMemory<byte> message)
         }
 
         int count = message.Length - start;
-        if (digits > 0 && (!TryReadCount(message.Span.Slice(_position + 1, digits), out count) || count > message.Length - start))
+        if (
+            digits > 0
+            && (!TryReadCount(message.Span.Slice(_position + 1, digits), out count) || count > message.Length - start)
+        )
         {
             throw DeviceException.InvalidBlock();
         }

@@ -36,17 +36,42 @@ internal abstract partial class VirtualDevice
     }
 
     protected DeviceSetting<double> Count(string header, double initial, double min, double max) =>
-        Number(header, Hold(_ => initial), _ => new NumberRange(min, max, initial), "", value => Whole((long)Math.Round(value)));
+        Number(
+            header,
+            Hold(_ => initial),
+            _ => new NumberRange(min, max, initial),
+            "",
+            value => Whole((long)Math.Round(value))
+        );
 
     protected DeviceSetting<double> Number(string header, double initial, double min, double max, string unit) =>
         Number(header, Hold(_ => initial), _ => new NumberRange(min, max, initial), unit);
 
     protected DeviceSetting<double> Number(
-        string header, DeviceSetting<double> setting, Func<int, NumberRange> range, string unit, Func<double, string>? format = null)
+        string header,
+        DeviceSetting<double> setting,
+        Func<int, NumberRange> range,
+        string unit,
+        Func<double, string>? format = null
+    )
     {
         format ??= Real;
-        On(header, 1, call => setting.Request(call.Channel, range(call.Channel).Named(call) ?? Within(range(call.Channel), call.Number(0, unit))));
-        Ask(header, call => format(call.Count == 0 ? setting[call.Channel] : range(call.Channel).Named(call) ?? throw DeviceException.IllegalValue()), optional: 1);
+        On(header, 1, call =>
+            setting.Request(
+                call.Channel,
+                range(call.Channel).Named(call) ?? Within(range(call.Channel), call.Number(0, unit))
+            )
+        );
+        Ask(
+            header,
+            call =>
+                format(
+                    call.Count == 0
+                        ? setting[call.Channel]
+                        : range(call.Channel).Named(call) ?? throw DeviceException.IllegalValue()
+                ),
+            optional: 1
+        );
         return setting;
     }
 
@@ -55,12 +80,17 @@ internal abstract partial class VirtualDevice
         double nearest = Math.Clamp(value, range.Min, range.Max);
         return Dialect.ClampsSilently || Math.Abs(value - nearest) <= 1e-8 * Math.Abs(nearest)
             ? nearest
-            : throw DeviceException.OutOfRange(FormattableString.Invariant($"{value} is not within {range.Min} to {range.Max}"));
+            : throw DeviceException.OutOfRange(
+                FormattableString.Invariant($"{value} is not within {range.Min} to {range.Max}")
+            );
     }
 
     protected readonly record struct NumberRange(double Min, double Max, double Default)
     {
         public double? Named(CommandCall call) =>
-            call.Is(0, "MINimum") ? Min : call.Is(0, "MAXimum") ? Max : call.Is(0, "DEFault") ? Default : null;
+            call.Is(0, "MINimum") ? Min
+            : call.Is(0, "MAXimum") ? Max
+            : call.Is(0, "DEFault") ? Default
+            : null;
     }
 }

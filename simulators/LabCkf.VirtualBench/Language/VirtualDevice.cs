@@ -24,7 +24,8 @@ internal abstract partial class VirtualDevice(VirtualQuirks quirks, DeviceDialec
     public string SerialNumber { get; set; } = "";
 
     /// <summary>Every command and query that it knows, in long form.</summary>
-    public IEnumerable<string> Headers => _commands.Select(command => command.Header.Spell(FirstChannel, longForm: true) + (command.IsQuery ? "?" : ""));
+    public IEnumerable<string> Headers =>
+        _commands.Select(command => command.Header.Spell(FirstChannel, longForm: true) + (command.IsQuery ? "?" : ""));
 
     public virtual byte StatusByte => (byte)(_errorQueue.Count > 0 ? 4 : 0);
 
@@ -45,13 +46,18 @@ internal abstract partial class VirtualDevice(VirtualQuirks quirks, DeviceDialec
     {
         string[] typed = unit.Header[(unit.Header.StartsWith(':') ? 1 : 0)..^(unit.IsQuery ? 1 : 0)].Split(':');
         bool isCommon = typed[0].StartsWith('*');
-        bool fromRoot = isCommon || unit.Header.StartsWith(':') || (dialect.FlatHeaders && Find(typed, unit.IsQuery, out _) is not null);
+        bool fromRoot =
+            isCommon
+            || unit.Header.StartsWith(':')
+            || (dialect.FlatHeaders && Find(typed, unit.IsQuery, out _) is not null);
         typed = fromRoot ? typed : [.. path, .. typed];
         Command command = Find(typed, unit.IsQuery, out int? number) ?? throw DeviceException.UndefinedHeader();
         path = isCommon ? path : typed[..^1];
         if (unit.Arguments.Count < command.Required || unit.Arguments.Count - command.Required > command.Optional)
         {
-            throw unit.Arguments.Count < command.Required ? DeviceException.MissingParameter() : DeviceException.TooManyParameters();
+            throw unit.Arguments.Count < command.Required
+                ? DeviceException.MissingParameter()
+                : DeviceException.TooManyParameters();
         }
 
         int channel = command.Header.HasChannel ? number ?? FirstChannel : 1;
@@ -75,7 +81,13 @@ internal abstract partial class VirtualDevice(VirtualQuirks quirks, DeviceDialec
         lock (Gate)
         {
             ErrorLog.Add(FormattableString.Invariant($"{error.Code},\"{error.Message}\" at {command}"));
-            EventStatus |= (-error.Code / 100) switch { 1 => 32, 2 => 16, 4 => 4, _ => 8 };
+            EventStatus |= (-error.Code / 100) switch
+            {
+                1 => 32,
+                2 => 16,
+                4 => 4,
+                _ => 8,
+            };
             Record(error);
         }
     }
@@ -97,14 +109,10 @@ internal abstract partial class VirtualDevice(VirtualQuirks quirks, DeviceDialec
 
     protected abstract void RequireChannel(int channel);
 
-    protected virtual void BeforeCommand()
-    {
-    }
+    protected virtual void BeforeCommand() { }
 
     /// <summary>What a power cycle does beyond a reset.</summary>
-    protected virtual void PowerOn()
-    {
-    }
+    protected virtual void PowerOn() { }
 
     protected virtual void Reset() => _resets.ForEach(reset => reset());
 
@@ -156,10 +164,10 @@ internal abstract partial class VirtualDevice(VirtualQuirks quirks, DeviceDialec
     /// <summary>A later registration of a header replaces an earlier one.</summary>
     protected void On(string header, int arguments, Action<CommandCall> run, int optional = 0) =>
         _commands.Add(new Command(new HeaderPattern(header), IsQuery: false, arguments, optional, call =>
-        {
-            run(call);
-            return null;
-        }));
+            {
+                run(call);
+                return null;
+            }));
 
     protected void Ask(string header, Func<CommandCall, DeviceReply> answer, int arguments = 0, int optional = 0) =>
         _commands.Add(new Command(new HeaderPattern(header), IsQuery: true, arguments, optional, answer));
@@ -186,16 +194,19 @@ internal abstract partial class VirtualDevice(VirtualQuirks quirks, DeviceDialec
     }
 
     protected void AddErrorQueue(bool signed) => Ask("SYSTem:ERRor[:NEXT]", _ =>
-    {
-        (int code, string text) = TakeError();
-        return $"{(signed && code >= 0 ? "+" : "")}{Whole(code)},\"{text}\"";
-    });
+        {
+            (int code, string text) = TakeError();
+            return $"{(signed && code >= 0 ? "+" : "")}{Whole(code)},\"{text}\"";
+        });
 
     private Command? Find(string[] typed, bool isQuery, out int? channel)
     {
         for (int index = _commands.Count - 1; index >= 0; index--)
         {
-            if (_commands[index].IsQuery == isQuery && _commands[index].Header.Matches(typed, dialect.PartialMnemonics, out channel))
+            if (
+                _commands[index].IsQuery == isQuery
+                && _commands[index].Header.Matches(typed, dialect.PartialMnemonics, out channel)
+            )
             {
                 return _commands[index];
             }
@@ -205,5 +216,11 @@ internal abstract partial class VirtualDevice(VirtualQuirks quirks, DeviceDialec
         return null;
     }
 
-    private sealed record Command(HeaderPattern Header, bool IsQuery, int Required, int Optional, Func<CommandCall, DeviceReply?> Run);
+    private sealed record Command(
+        HeaderPattern Header,
+        bool IsQuery,
+        int Required,
+        int Optional,
+        Func<CommandCall, DeviceReply?> Run
+    );
 }

@@ -5,5 +5,6 @@ internal sealed class DriftSchedule(string text, ulong seed = 0)
 {
     private readonly Drift _drift = new(text, "captures", seed, typeof(VirtualLinkSettings));
 
-    public VirtualLinkSettings Apply(VirtualLinkSettings link, long captures, TimeSpan elapsed) => _drift.Apply(link, captures, elapsed.TotalSeconds);
+    public VirtualLinkSettings Apply(VirtualLinkSettings link, long captures, TimeSpan elapsed) =>
+        _drift.Apply(link, captures, elapsed.TotalSeconds);
 }

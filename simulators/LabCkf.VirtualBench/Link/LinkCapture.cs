@@ -25,19 +25,26 @@ internal sealed class LinkCapture(VirtualLinkSettings link, ScopeRequest request
     private double DispersionPsPerNm => link.Optical ? link.DispersionPsPerNm : 0;
 
     /// <summary>Samples computed before and after the record, for the filters to draw on.</summary>
-    private int Margin => LoopSampler.Taps + (int)Math.Abs(SkewSamples) + LinkFilters.DispersionMargin(DispersionPsPerNm, _rateHz);
+    private int Margin =>
+        LoopSampler.Taps + (int)Math.Abs(SkewSamples) + LinkFilters.DispersionMargin(DispersionPsPerNm, _rateHz);
 
     /// <summary>Per channel. The density is N0 = Es / SNR, white over the scope's whole band.</summary>
     private double NoiseVrms =>
-        (link.Optical ? link.ReceiverVrms : link.ReferenceDriveVrms) * Math.Sqrt(_rateHz / link.SymbolRateBaud) * Math.Pow(10, -link.SnrDb / 20);
+        (link.Optical ? link.ReceiverVrms : link.ReferenceDriveVrms)
+        * Math.Sqrt(_rateHz / link.SymbolRateBaud)
+        * Math.Pow(10, -link.SnrDb / 20);
 
     /// <summary>A null output is 0 V, and a power of −∞ dBm is darkness.</summary>
     public void Run(AwgOutput? inPhase, AwgOutput? quadrature, double powerDbm, ScopeSink sink)
     {
         int length = request.Length + (2 * Margin);
-        using SampleBuffer i = new(length), q = new(length);
-        double gain = !link.Light ? 0
-            : link.Optical ? link.ReceiverVrms / link.ReferenceDriveVrms * Math.Pow(10, (powerDbm - link.ReferencePowerDbm) / 20) : 1;
+        using SampleBuffer i = new(length),
+            q = new(length);
+        double gain =
+            !link.Light ? 0
+            : link.Optical
+                ? link.ReceiverVrms / link.ReferenceDriveVrms * Math.Pow(10, (powerDbm - link.ReferencePowerDbm) / 20)
+            : 1;
         double loopS = (inPhase ?? quadrature) is { } output ? output.Samples.Length / output.SampleRateHz : 0;
         double startS = (link.RandomDelay ? Random(Stream.Delay).NextDouble() * loopS : 0) - (Margin / _rateHz);
         Drive(inPhase, startS, gain, i.Span);
@@ -101,7 +108,12 @@ internal sealed class LinkCapture(VirtualLinkSettings link, ScopeRequest request
         bool isLinear = !link.Optical || link.VPiV == 0;
         double perVolt = isLinear ? gain : Math.PI / (2 * link.VPiV);
         Scale(loop, perVolt * output.AmplitudeVpp / (2 * topCode), perVolt * output.OffsetV);
-        LoopSampler.Sample(loop, (startS * output.SampleRateHz) - output.LagSamples, output.SampleRateHz / _rateHz, field);
+        LoopSampler.Sample(
+            loop,
+            (startS * output.SampleRateHz) - output.LagSamples,
+            output.SampleRateHz / _rateHz,
+            field
+        );
         if (!isLinear)
         {
             TensorPrimitives.Sin(field, field);
@@ -113,7 +125,8 @@ internal sealed class LinkCapture(VirtualLinkSettings link, ScopeRequest request
     private void TurnCarrier(Span<float> i, Span<float> q)
     {
         SeededRandom random = Random(Stream.Phase);
-        double turns = random.NextDouble(), turnsPerSample = Math.IEEERemainder(link.FrequencyOffsetHz / _rateHz, 1);
+        double turns = random.NextDouble(),
+            turnsPerSample = Math.IEEERemainder(link.FrequencyOffsetHz / _rateHz, 1);
         float stepTurns = (float)Math.Sqrt(link.LinewidthHz / (Math.Tau * _rateHz));
         Span<float> block = stackalloc float[PhaseBlock];
         for (int start = 0; start < i.Length; start += PhaseBlock)
@@ -137,7 +150,8 @@ internal sealed class LinkCapture(VirtualLinkSettings link, ScopeRequest request
         if (request.Channels.Any(channel => channel is 3 or 4))
         {
             (double sin, double cos) = double.SinCosPi(link.PolarisationPhaseDeg / 180);
-            using SampleBuffer yi = new(i.Length), yq = new(i.Length);
+            using SampleBuffer yi = new(i.Length),
+                yq = new(i.Length);
             TensorPrimitives.Multiply(i, (float)(toY * cos), yi.Span);
             TensorPrimitives.MultiplyAdd(q, (float)(-toY * sin), yi.Span, yi.Span);
             TensorPrimitives.Multiply(i, (float)(toY * sin), yq.Span);
@@ -165,13 +179,15 @@ internal sealed class LinkCapture(VirtualLinkSettings link, ScopeRequest request
             TensorPrimitives.MultiplyAdd(i, (float)lean, q, q);
         }
 
-        Span<float> outputI = i.Slice(Margin, request.Length), outputQ = q.Slice(Margin, request.Length);
+        Span<float> outputI = i.Slice(Margin, request.Length),
+            outputQ = q.Slice(Margin, request.Length);
         Scale(outputI, link.InvertI ? -1 : 1, link.DcOffsetIV);
         Deliver(firstChannel + (link.SwapIq ? 1 : 0), outputI, sink);
         if (link.SkewPs != 0)
         {
             // I has been delivered, so its buffer is free to take the delayed Q.
-            double position = Margin - SkewSamples, whole = Math.Floor(position);
+            double position = Margin - SkewSamples,
+                whole = Math.Floor(position);
             LinkFilters.Correlate(q[((int)whole - LoopSampler.Lead)..], LoopSampler.Kernel(position - whole), outputI);
             outputQ = outputI;
         }

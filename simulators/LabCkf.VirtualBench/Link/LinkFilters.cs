@@ -8,7 +8,8 @@ namespace LabCkf.VirtualBench;
 /// <summary>The link's linear filters.</summary>
 internal static class LinkFilters
 {
-    private const double WavelengthM = 1550e-9, LightSpeedMPerS = 299_792_458;
+    private const double WavelengthM = 1550e-9,
+        LightSpeedMPerS = 299_792_458;
     private const int MaxHalfTaps = 2048;
 
     /// <summary>output[n] = Σ taps[k] × input[n + k].</summary>
@@ -45,7 +46,10 @@ internal static class LinkFilters
         for (; n <= output.Length - (4 * T.Count); n += 4 * T.Count)
         {
             // Four sums at once hide the latency of the additions.
-            T a = default, b = default, c = default, d = default;
+            T a = default,
+                b = default,
+                c = default,
+                d = default;
             ref readonly float window = ref input[n];
             for (int k = 0; k < taps.Length; k++)
             {
@@ -74,7 +78,8 @@ internal static class LinkFilters
         float[] taps = new float[(2 * half) + 1];
         for (int point = 0; point < Steps; point++)
         {
-            double frequency = (point + 0.5) * step, weight = 2 * step * double.Exp2(-0.5 * Math.Pow(frequency / bandwidth, 2));
+            double frequency = (point + 0.5) * step,
+                weight = 2 * step * double.Exp2(-0.5 * Math.Pow(frequency / bandwidth, 2));
             for (int k = -half; k <= half; k++)
             {
                 taps[half + k] += (float)(weight * double.CosPi(2 * frequency * k));
@@ -93,17 +98,31 @@ internal static class LinkFilters
     /// <summary>H(f) = exp(jπ·D·λ²·f²/c), so that with D above zero the higher frequencies arrive first.</summary>
     public static void Disperse(Span<float> i, Span<float> q, double psPerNm, double sampleRateHz)
     {
-        int margin = DispersionMargin(psPerNm, sampleRateHz), size = (int)BitOperations.RoundUpToPowerOf2((uint)(16 * margin));
+        int margin = DispersionMargin(psPerNm, sampleRateHz),
+            size = (int)BitOperations.RoundUpToPowerOf2((uint)(16 * margin));
         var fft = new FastFourierTransform(size);
-        Complex[] block = new Complex[size], overlap = new Complex[2 * margin];
-        Complex[] response = [.. Enumerable.Range(0, size).Select(bin =>
-            Complex.FromPolarCoordinates(1, Math.PI * SecondsPerHz(psPerNm) * Math.Pow(Math.Min(bin, size - bin) * sampleRateHz / size, 2)))];
+        Complex[] block = new Complex[size],
+            overlap = new Complex[2 * margin];
+        Complex[] response =
+        [
+            .. Enumerable
+                .Range(0, size)
+                .Select(bin =>
+                    Complex.FromPolarCoordinates(
+                        1,
+                        Math.PI * SecondsPerHz(psPerNm) * Math.Pow(Math.Min(bin, size - bin) * sampleRateHz / size, 2)
+                    )
+                ),
+        ];
         for (int start = 0; start + (2 * margin) < i.Length; start += size - (2 * margin))
         {
             int count = Math.Min(size, i.Length - start);
             for (int n = 0; n < size; n++)
             {
-                block[n] = start > 0 && n < overlap.Length ? overlap[n] : n < count ? new Complex(i[start + n], q[start + n]) : default;
+                block[n] =
+                    start > 0 && n < overlap.Length ? overlap[n]
+                    : n < count ? new Complex(i[start + n], q[start + n])
+                    : default;
             }
 
             // The results overwrite input that the next block still needs.

@@ -13,11 +13,15 @@ internal static class LoopSampler
     /// <summary>The taps before the sample at or below the position wanted.</summary>
     public const int Lead = (Taps / 2) - 1;
 
-    private const int PhaseBits = 9, FractionBits = 36;
+    private const int PhaseBits = 9,
+        FractionBits = 36;
     private const double KaiserBeta = 5.8;
 
     // Row p is the kernel for the fraction p/512.
-    private static readonly float[] Table = [.. Enumerable.Range(0, 1 << PhaseBits).SelectMany(phase => Kernel(phase / (double)(1 << PhaseBits)))];
+    private static readonly float[] Table =
+    [
+        .. Enumerable.Range(0, 1 << PhaseBits).SelectMany(phase => Kernel(phase / (double)(1 << PhaseBits))),
+    ];
 
     /// <summary>The weights of samples −15 to 16 in the value at <paramref name="fraction"/> past sample 0.</summary>
     public static float[] Kernel(double fraction)
@@ -25,8 +29,11 @@ internal static class LoopSampler
         double[] weights = new double[Taps];
         for (int tap = 0; tap < Taps; tap++)
         {
-            double distance = tap - Lead - fraction, edge = distance / (Taps / 2);
-            weights[tap] = (distance == 0 ? 1 : double.SinPi(distance) / (Math.PI * distance)) * BesselI0(KaiserBeta * Math.Sqrt(1 - (edge * edge)));
+            double distance = tap - Lead - fraction,
+                edge = distance / (Taps / 2);
+            weights[tap] =
+                (distance == 0 ? 1 : double.SinPi(distance) / (Math.PI * distance))
+                * BesselI0(KaiserBeta * Math.Sqrt(1 - (edge * edge)));
         }
 
         double gain = weights.Sum();
@@ -62,7 +69,8 @@ internal static class LoopSampler
         float[] window = new float[Taps];
         for (int n = 0; n < output.Length; n++)
         {
-            double position = start + (n * step), whole = Math.Floor(position);
+            double position = start + (n * step),
+                whole = Math.Floor(position);
             Unroll(loop, (int)(whole % loop.Length) - Lead, window);
             output[n] = Kernel(position - whole).Zip(window, (weight, sample) => weight * sample).Sum();
         }
@@ -79,11 +87,13 @@ internal static class LoopSampler
         ref float table = ref MemoryMarshal.GetArrayDataReference(Table);
 
         // Half a phase is added, so that dropping the low bits rounds to the nearest row.
-        ulong period = (ulong)loop.Length << FractionBits, stride = Wrapped(step, loop.Length);
+        ulong period = (ulong)loop.Length << FractionBits,
+            stride = Wrapped(step, loop.Length);
         ulong position = Wrapped(start + (0.5 / (1 << PhaseBits)), loop.Length);
         for (int n = 0; n < output.Length; n++)
         {
-            nint first = (nint)(position >> FractionBits), row = (nint)((position >> (FractionBits - PhaseBits)) & ((1 << PhaseBits) - 1)) * Taps;
+            nint first = (nint)(position >> FractionBits),
+                row = (nint)((position >> (FractionBits - PhaseBits)) & ((1 << PhaseBits) - 1)) * Taps;
             T sum = T.Load(in samples, first) * T.Load(in table, row);
             for (int tap = T.Count; tap < Taps; tap += T.Count)
             {
@@ -97,11 +107,13 @@ internal static class LoopSampler
     }
 
     private static ulong Wrapped(double position, int length) =>
-        (ulong)Math.Round(Math.ScaleB(position - (Math.Floor(position / length) * length), FractionBits)) % ((ulong)length << FractionBits);
+        (ulong)Math.Round(Math.ScaleB(position - (Math.Floor(position / length) * length), FractionBits))
+        % ((ulong)length << FractionBits);
 
     private static double BesselI0(double x)
     {
-        double sum = 1, term = 1;
+        double sum = 1,
+            term = 1;
         for (int k = 1; k < 25; k++)
         {
             term *= x * x / (4 * k * k);

@@ -4,10 +4,27 @@ namespace LabCkf.VirtualBench;
 internal sealed record VirtualLinkSettings
 {
     /// <summary>Noise and an unknown delay, and nothing else.</summary>
-    public static VirtualLinkSettings Ideal { get; } = new() { DacBits = 0, AdcBits = 0, LinewidthHz = 0, FrequencyOffsetHz = 0, SkewPs = 0, ClockPpm = 0 };
+    public static VirtualLinkSettings Ideal { get; } =
+        new()
+        {
+            DacBits = 0,
+            AdcBits = 0,
+            LinewidthHz = 0,
+            FrequencyOffsetHz = 0,
+            SkewPs = 0,
+            ClockPpm = 0,
+        };
 
     /// <summary>Two cables from the AWG to the scope, at 10 MBd.</summary>
-    public static VirtualLinkSettings Electrical { get; } = new() { Optical = false, SymbolRateBaud = 10e6, DacBits = 14, LinewidthHz = 0, FrequencyOffsetHz = 0 };
+    public static VirtualLinkSettings Electrical { get; } =
+        new()
+        {
+            Optical = false,
+            SymbolRateBaud = 10e6,
+            DacBits = 14,
+            LinewidthHz = 0,
+            FrequencyOffsetHz = 0,
+        };
 
     [Setting("optical", "False wires the AWG straight to the scope: no modulator, laser, fibre or polarisation.")]
     public bool Optical { get; init; } = true;
@@ -18,7 +35,12 @@ internal sealed record VirtualLinkSettings
     [Setting("noise", "False switches the additive noise off.")]
     public bool Noise { get; init; } = true;
 
-    [Setting("snr_db", "Es/N0 after the matched filter, at the symbol rate, reference drive and reference power.", Min = -30, Max = 100)]
+    [Setting(
+        "snr_db",
+        "Es/N0 after the matched filter, at the symbol rate, reference drive and reference power.",
+        Min = -30,
+        Max = 100
+    )]
     public double SnrDb { get; init; } = 17;
 
     [Setting("symbol_rate_baud", "The symbol rate at which the SNR holds.", Min = 1, Max = 1e12)]
@@ -27,10 +49,20 @@ internal sealed record VirtualLinkSettings
     [Setting("reference_drive_vrms", "The RMS volts on each of I and Q at which the SNR holds.", Min = 1e-6, Max = 10)]
     public double ReferenceDriveVrms { get; init; } = 0.0625;
 
-    [Setting("reference_power_dbm", "The laser's power less the attenuation at which the SNR holds.", Min = -90, Max = 30)]
+    [Setting(
+        "reference_power_dbm",
+        "The laser's power less the attenuation at which the SNR holds.",
+        Min = -90,
+        Max = 30
+    )]
     public double ReferencePowerDbm { get; init; }
 
-    [Setting("receiver_vrms", "The signal on each scope channel at the reference drive and power.", Min = 1e-6, Max = 10)]
+    [Setting(
+        "receiver_vrms",
+        "The signal on each scope channel at the reference drive and power.",
+        Min = 1e-6,
+        Max = 10
+    )]
     public double ReceiverVrms { get; init; } = 0.05;
 
     [Setting("dac_bits", "The DAC's resolution; 0 leaves that of the AWG's sample format.", Min = 0, Max = 16)]
@@ -42,10 +74,20 @@ internal sealed record VirtualLinkSettings
     [Setting("tx_skew_ps", "How late Q reaches the modulator.", Min = -1e6, Max = 1e6)]
     public double TxSkewPs { get; init; }
 
-    [Setting("v_pi_v", "The drive that takes the modulator from darkness to full light; 0 makes it linear.", Min = 0, Max = 100)]
+    [Setting(
+        "v_pi_v",
+        "The drive that takes the modulator from darkness to full light; 0 makes it linear.",
+        Min = 0,
+        Max = 100
+    )]
     public double VPiV { get; init; }
 
-    [Setting("dispersion_ps_per_nm", "The fibre's accumulated dispersion at 1550 nm; positive for standard fibre.", Min = -1e5, Max = 1e5)]
+    [Setting(
+        "dispersion_ps_per_nm",
+        "The fibre's accumulated dispersion at 1550 nm; positive for standard fibre.",
+        Min = -1e5,
+        Max = 1e5
+    )]
     public double DispersionPsPerNm { get; init; }
 
     [Setting("linewidth_hz", "The sum of the two lasers' linewidths.", Min = 0, Max = 1e9)]
@@ -54,7 +96,12 @@ internal sealed record VirtualLinkSettings
     [Setting("frequency_offset_hz", "The carrier's frequency less the local oscillator's.", Min = -1e11, Max = 1e11)]
     public double FrequencyOffsetHz { get; init; } = 200e6;
 
-    [Setting("polarisation_deg", "0 puts all the light on scope channels 1 and 2, and 90 on 3 and 4.", Min = -1e6, Max = 1e6)]
+    [Setting(
+        "polarisation_deg",
+        "0 puts all the light on scope channels 1 and 2, and 90 on 3 and 4.",
+        Min = -1e6,
+        Max = 1e6
+    )]
     public double PolarisationDeg { get; init; }
 
     [Setting("polarisation_phase_deg", "The phase of the Y polarisation against X.", Min = -1e6, Max = 1e6)]

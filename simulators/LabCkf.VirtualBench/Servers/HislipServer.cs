@@ -7,7 +7,8 @@ namespace LabCkf.VirtualBench;
 /// <summary>HiSLIP 1.0: pairs each client's synchronous and asynchronous connection into a session.</summary>
 internal sealed class HislipServer : IInstrumentServer
 {
-    private const uint Version = 0x0100, VendorId = ('L' << 8) | 'C';
+    private const uint Version = 0x0100,
+        VendorId = ('L' << 8) | 'C';
     private readonly VirtualInstrument _instrument;
     private readonly ConcurrentDictionary<uint, HislipSession> _sessions = new();
     private readonly ExclusiveLock _exclusive = new();
@@ -38,7 +39,11 @@ internal sealed class HislipServer : IInstrumentServer
             using HislipSession session = _sessions[id] = new HislipSession(_instrument, wire, _exclusive);
             try
             {
-                wire.Send(HislipKind.InitializeResponse, _instrument.Device.Quirks.HislipOverlapped ? 1 : 0, (Math.Min(Version, parameter >> 16) << 16) | id);
+                wire.Send(
+                    HislipKind.InitializeResponse,
+                    _instrument.Device.Quirks.HislipOverlapped ? 1 : 0,
+                    (Math.Min(Version, parameter >> 16) << 16) | id
+                );
                 session.ServeSynchronous();
             }
             finally

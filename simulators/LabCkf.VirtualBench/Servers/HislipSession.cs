@@ -3,11 +3,17 @@ using System.Buffers.Binary;
 namespace LabCkf.VirtualBench;
 
 /// <summary>One HiSLIP client, in synchronized or overlapped mode. Each of its two connections has a thread.</summary>
-internal sealed class HislipSession(VirtualInstrument instrument, HislipWire synchronous, ExclusiveLock exclusive) : IDisposable
+internal sealed class HislipSession(VirtualInstrument instrument, HislipWire synchronous, ExclusiveLock exclusive)
+    : IDisposable
 {
     private const uint FirstMessageId = 0xFFFF_FF00;
-    private const int UnknownType = 1, UnknownVendorMessage = 3, TooLarge = 4;
-    private const int LockFailure = 0, LockSuccess = 1, LockError = 3, LockPollMs = 50;
+    private const int UnknownType = 1,
+        UnknownVendorMessage = 3,
+        TooLarge = 4;
+    private const int LockFailure = 0,
+        LockSuccess = 1,
+        LockError = 3,
+        LockPollMs = 50;
     private readonly Conversation _conversation = new(instrument);
     private readonly VirtualQuirks _quirks = instrument.Device.Quirks;
     private readonly object _wake = new();
@@ -33,7 +39,11 @@ internal sealed class HislipSession(VirtualInstrument instrument, HislipWire syn
             if (kind == HislipKind.DeviceClearComplete)
             {
                 _conversation.Clear();
-                (_isOverlapped, _expectedId, _overlappedReplyId) = (_quirks.HislipOverlapped && (control & 1) != 0, FirstMessageId, FirstMessageId);
+                (_isOverlapped, _expectedId, _overlappedReplyId) = (
+                    _quirks.HislipOverlapped && (control & 1) != 0,
+                    FirstMessageId,
+                    FirstMessageId
+                );
                 (_expectsDelivered, _isClearing, _wasCleared) = (false, false, true);
                 synchronous.Send(HislipKind.DeviceClearAcknowledge, _isOverlapped ? 1 : 0);
             }
@@ -59,7 +69,13 @@ internal sealed class HislipSession(VirtualInstrument instrument, HislipWire syn
             switch (kind)
             {
                 case HislipKind.AsyncMaximumMessageSize when payload.Length == sizeof(ulong):
-                    _replyPayloadBytes = (int)Math.Clamp(BinaryPrimitives.ReadUInt64BigEndian(payload.Span), HislipWire.HeaderBytes + 1, 1 << 24) - HislipWire.HeaderBytes;
+                    _replyPayloadBytes =
+                        (int)
+                            Math.Clamp(
+                                BinaryPrimitives.ReadUInt64BigEndian(payload.Span),
+                                HislipWire.HeaderBytes + 1,
+                                1 << 24
+                            ) - HislipWire.HeaderBytes;
                     byte[] limit = new byte[sizeof(ulong)];
                     BinaryPrimitives.WriteInt64BigEndian(limit, _quirks.HislipMaxMessageBytes);
                     wire.Send(HislipKind.AsyncMaximumMessageSizeResponse, 0, 0, limit);
@@ -70,10 +86,18 @@ internal sealed class HislipSession(VirtualInstrument instrument, HislipWire syn
                     break;
                 case HislipKind.AsyncStatusQuery:
                     _expectsDelivered &= (control & 1) == 0;
-                    wire.Send(HislipKind.AsyncStatusResponse, instrument.Device.StatusByte | (_expectsDelivered ? 16 : 0));
+                    wire.Send(
+                        HislipKind.AsyncStatusResponse,
+                        instrument.Device.StatusByte | (_expectsDelivered ? 16 : 0)
+                    );
                     break;
                 case HislipKind.AsyncLock:
-                    wire.Send(HislipKind.AsyncLockResponse, control == 1 ? TakeLock(parameter) : exclusive.Release(this) ? LockSuccess : LockError);
+                    wire.Send(
+                        HislipKind.AsyncLockResponse,
+                        control == 1 ? TakeLock(parameter)
+                            : exclusive.Release(this) ? LockSuccess
+                            : LockError
+                    );
                     break;
                 case HislipKind.AsyncLockInfo:
                     wire.Send(HislipKind.AsyncLockInfoResponse, exclusive.IsHeld ? 1 : 0, exclusive.IsHeld ? 1u : 0);
@@ -109,11 +133,19 @@ internal sealed class HislipSession(VirtualInstrument instrument, HislipWire syn
 
         if (kind != HislipKind.Error)
         {
-            wire.Send(HislipKind.Error, kind >= HislipKind.FirstVendorDefined ? UnknownVendorMessage : UnknownType, 0, "Unrecognized message type"u8.ToArray());
+            wire.Send(
+                HislipKind.Error,
+                kind >= HislipKind.FirstVendorDefined ? UnknownVendorMessage : UnknownType,
+                0,
+                "Unrecognized message type"u8.ToArray()
+            );
         }
     }
 
-    private int TakeLock(uint timeoutMs) => exclusive.IsHeldBy(this) ? LockError : exclusive.Await(this, timeoutMs, take: true) ? LockSuccess : LockFailure;
+    private int TakeLock(uint timeoutMs) =>
+        exclusive.IsHeldBy(this) ? LockError
+        : exclusive.Await(this, timeoutMs, take: true) ? LockSuccess
+        : LockFailure;
 
     private void StopReplying()
     {
@@ -134,7 +166,10 @@ internal sealed class HislipSession(VirtualInstrument instrument, HislipWire syn
         // Clients differ on whether a device clear resets the bit, so the first message after one may carry either.
         if (!_isOverlapped && !_wasCleared && delivered != _expectsDelivered)
         {
-            instrument.Device.Report(DeviceException.Interrupted(), "a HiSLIP message with the wrong RMT-delivered bit");
+            instrument.Device.Report(
+                DeviceException.Interrupted(),
+                "a HiSLIP message with the wrong RMT-delivered bit"
+            );
         }
 
         (_expectedId, _expectsDelivered, _wasCleared) = (id + 2, false, false);
@@ -169,14 +204,17 @@ internal sealed class HislipSession(VirtualInstrument instrument, HislipWire syn
 
         if (!_isOverlapped && !_isClearing && synchronous.PeekMessageId() is { } interruptingId)
         {
-            instrument.Device.Report(DeviceException.Interrupted(), "a HiSLIP message sent before the last reply was ready");
+            instrument.Device.Report(
+                DeviceException.Interrupted(),
+                "a HiSLIP message sent before the last reply was ready"
+            );
             _asynchronous!.Send(HislipKind.AsyncInterrupted, 0, interruptingId);
             synchronous.Send(HislipKind.Interrupted, 0, interruptingId);
             return;
         }
 
         _expectsDelivered = true;
-        for (int start = 0; start < reply.Length && !_isClearing;)
+        for (int start = 0; start < reply.Length && !_isClearing; )
         {
             int count = Math.Min(_replyPayloadBytes, reply.Length - start);
             HislipKind kind = start + count == reply.Length ? HislipKind.DataEnd : HislipKind.Data;

@@ -49,7 +49,9 @@ internal sealed class HislipWire(Socket socket)
     public uint? PeekMessageId()
     {
         Span<byte> header = stackalloc byte[HeaderBytes];
-        return socket.Available >= HeaderBytes && socket.Receive(header, SocketFlags.Peek) == HeaderBytes
+        return
+            socket.Available >= HeaderBytes
+            && socket.Receive(header, SocketFlags.Peek) == HeaderBytes
             && (HislipKind)header[2] is HislipKind.Data or HislipKind.DataEnd or HislipKind.Trigger
             ? BinaryPrimitives.ReadUInt32BigEndian(header[4..])
             : null;
@@ -68,7 +70,12 @@ internal sealed class HislipWire(Socket socket)
 
         _payload = (int)length > _payload.Length ? new byte[length] : _payload;
         socket.ReceiveExactly(_payload.AsSpan(0, (int)length));
-        return ((HislipKind)header[2], header[3], BinaryPrimitives.ReadUInt32BigEndian(header[4..]), _payload.AsMemory(0, (int)length));
+        return (
+            (HislipKind)header[2],
+            header[3],
+            BinaryPrimitives.ReadUInt32BigEndian(header[4..]),
+            _payload.AsMemory(0, (int)length)
+        );
     }
 
     public void Send(HislipKind kind, int control = 0, uint parameter = 0, params ReadOnlyMemory<byte>[] payload)

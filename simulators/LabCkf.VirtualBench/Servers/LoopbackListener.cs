@@ -56,7 +56,8 @@ internal sealed class LoopbackListener : IDisposable
         DropConnections();
     }
 
-    private static void RunThread(Action work) => new Thread(() => work()) { IsBackground = true, Name = "Virtual instrument" }.Start();
+    private static void RunThread(Action work) =>
+        new Thread(() => work()) { IsBackground = true, Name = "Virtual instrument" }.Start();
 
     private static void UntilDisconnected(Action work)
     {
@@ -64,7 +65,8 @@ internal sealed class LoopbackListener : IDisposable
         {
             work();
         }
-        catch (Exception error) when (error is IOException or SocketException or ObjectDisposedException or InvalidDataException)
+        catch (Exception error)
+            when (error is IOException or SocketException or ObjectDisposedException or InvalidDataException)
         {
             // The client left, broke the protocol, or was dropped on purpose. The instrument serves the next one.
         }

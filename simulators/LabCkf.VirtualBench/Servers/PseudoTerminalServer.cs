@@ -55,7 +55,9 @@ internal sealed class PseudoTerminalServer : IInstrumentServer
     }
 
     private static int Check(int result) =>
-        result >= 0 ? result : throw new IOException($"No pseudo-terminal could be opened: {Marshal.GetLastPInvokeErrorMessage()}.");
+        result >= 0
+            ? result
+            : throw new IOException($"No pseudo-terminal could be opened: {Marshal.GetLastPInvokeErrorMessage()}.");
 
     private void Serve()
     {
@@ -63,7 +65,12 @@ internal sealed class PseudoTerminalServer : IInstrumentServer
         byte[] buffer = new byte[1024];
         while (!_instrument.Stopping.IsCancellationRequested)
         {
-            var request = new PollRequest { Descriptor = _controller, Events = Readable, Returned = 0 };
+            var request = new PollRequest
+            {
+                Descriptor = _controller,
+                Events = Readable,
+                Returned = 0,
+            };
             int count = poll(ref request, 1, 50) > 0 ? (int)read(_controller, buffer, buffer.Length) : 0;
             if (_lostPower)
             {

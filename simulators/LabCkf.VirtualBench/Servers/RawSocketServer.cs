@@ -36,7 +36,7 @@ internal sealed class RawSocketServer : IInstrumentServer
 
         var conversation = new Conversation(_instrument);
         byte[] buffer = new byte[1 << 16];
-        for (int count; (count = client.Receive(buffer)) > 0;)
+        for (int count; (count = client.Receive(buffer)) > 0; )
         {
             foreach (DeviceReply reply in conversation.Receive(buffer.AsSpan(0, count), atEnd: false))
             {

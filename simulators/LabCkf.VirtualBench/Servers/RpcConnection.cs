@@ -18,7 +18,8 @@ internal sealed class RpcArguments(ReadOnlyMemory<byte> bytes)
 
     private ReadOnlyMemory<byte> Take(long count)
     {
-        ReadOnlyMemory<byte> taken = count <= _rest.Length ? _rest[..(int)count] : throw new FormatException("The call is too short.");
+        ReadOnlyMemory<byte> taken =
+            count <= _rest.Length ? _rest[..(int)count] : throw new FormatException("The call is too short.");
         _rest = _rest[(int)count..];
         return taken;
     }
@@ -31,7 +32,11 @@ internal sealed record RpcResults(uint[] Words, IReadOnlyList<ReadOnlyMemory<byt
 internal sealed class RpcConnection(Socket client, uint program, uint version, int fragmentBytes)
 {
     private const uint LastFragment = 0x8000_0000;
-    private const uint Success = 0, NoSuchProgram = 1, WrongVersion = 2, NoSuchProcedure = 3, BadArguments = 4;
+    private const uint Success = 0,
+        NoSuchProgram = 1,
+        WrongVersion = 2,
+        NoSuchProcedure = 3,
+        BadArguments = 4;
     private byte[] _record = new byte[1024];
 
     /// <summary><paramref name="run"/> returns null for a procedure that it does not have.</summary>
@@ -74,7 +79,11 @@ internal sealed class RpcConnection(Socket client, uint program, uint version, i
             return calledProgram != program ? Accepted(NoSuchProgram)
                 : calledVersion != version ? Accepted(WrongVersion, version, version)
                 : procedure == 0 ? Accepted(Success)
-                : run(procedure, call) is { } results ? Accepted(Success, results.Words) with { Opaque = results.Opaque }
+                : run(procedure, call) is { } results
+                    ? Accepted(Success, results.Words) with
+                    {
+                        Opaque = results.Opaque,
+                    }
                 : Accepted(NoSuchProcedure);
         }
         catch (FormatException)
@@ -95,25 +104,34 @@ internal sealed class RpcConnection(Socket client, uint program, uint version, i
             long end = length + (header & ~LastFragment);
             if (end > _record.Length)
             {
-                Array.Resize(ref _record, end <= MessageFramer.MaxMessageBytes ? (int)end : throw new InvalidDataException("The RPC record is too long."));
+                Array.Resize(
+                    ref _record,
+                    end <= MessageFramer.MaxMessageBytes
+                        ? (int)end
+                        : throw new InvalidDataException("The RPC record is too long.")
+                );
             }
 
             client.ReceiveExactly(_record.AsSpan(length..(int)end));
             length = (int)end;
-        }
-        while ((header & LastFragment) == 0);
-        return length >= 4 ? _record.AsMemory(0, length) : throw new InvalidDataException("The RPC record has no transaction number.");
+        } while ((header & LastFragment) == 0);
+        return length >= 4
+            ? _record.AsMemory(0, length)
+            : throw new InvalidDataException("The RPC record has no transaction number.");
     }
 
     private void Send(uint[] words, IReadOnlyList<ReadOnlyMemory<byte>>? opaque)
     {
         int opaqueBytes = opaque?.Sum(part => part.Length) ?? 0;
-        List<ReadOnlyMemory<byte>> parts = opaque is null ? [Encode(words)] : [Encode([.. words, (uint)opaqueBytes]), .. opaque, new byte[-opaqueBytes & 3]];
+        List<ReadOnlyMemory<byte>> parts = opaque is null
+            ? [Encode(words)]
+            : [Encode([.. words, (uint)opaqueBytes]), .. opaque, new byte[-opaqueBytes & 3]];
         List<ReadOnlyMemory<byte>> wire = [];
-        int left = parts.Sum(part => part.Length), leftInFragment = 0;
+        int left = parts.Sum(part => part.Length),
+            leftInFragment = 0;
         foreach (ReadOnlyMemory<byte> part in parts)
         {
-            for (int start = 0; start < part.Length;)
+            for (int start = 0; start < part.Length; )
             {
                 if (leftInFragment == 0)
                 {

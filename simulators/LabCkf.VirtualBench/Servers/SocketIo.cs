@@ -18,7 +18,11 @@ internal static class SocketIo
     public static void SendParts(this Socket socket, IEnumerable<ReadOnlyMemory<byte>> parts)
     {
         List<ArraySegment<byte>> segments =
-            [.. parts.Where(part => !part.IsEmpty).Select(part => MemoryMarshal.TryGetArray(part, out ArraySegment<byte> array) ? array : part.ToArray())];
+        [
+            .. parts
+                .Where(part => !part.IsEmpty)
+                .Select(part => MemoryMarshal.TryGetArray(part, out ArraySegment<byte> array) ? array : part.ToArray()),
+        ];
         if (segments.Count > 0)
         {
             socket.Send(segments);

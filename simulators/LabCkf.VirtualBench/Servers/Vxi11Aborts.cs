@@ -5,7 +5,8 @@ namespace LabCkf.VirtualBench;
 /// <summary>The abort channel of VXI-11. It serves every connection, so it also hands out the link ids.</summary>
 internal sealed class Vxi11Aborts
 {
-    private const uint AbortProcedure = 1, BadLink = 4;
+    private const uint AbortProcedure = 1,
+        BadLink = 4;
     private readonly ConcurrentDictionary<uint, Action> _abortOfLink = new();
     private uint _lastLink;
 

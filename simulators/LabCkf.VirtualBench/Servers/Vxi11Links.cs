@@ -3,11 +3,23 @@ using System.Text;
 namespace LabCkf.VirtualBench;
 
 /// <summary>The core procedures of VXI-11, for the links of one connection.</summary>
-internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exclusive, Vxi11Aborts aborts) : IDisposable
+internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exclusive, Vxi11Aborts aborts)
+    : IDisposable
 {
-    private const uint NotAccessible = 3, BadLink = 4, BadParameter = 5, Unsupported = 8, LockedByAnother = 11, NoLockHeld = 12, TimedOut = 15, Aborted = 23;
-    private const uint WaitForLock = 1, EndFlag = 8, TerminatorSet = 128;
-    private const uint CountReached = 1, TerminatorSeen = 2, EndSeen = 4;
+    private const uint NotAccessible = 3,
+        BadLink = 4,
+        BadParameter = 5,
+        Unsupported = 8,
+        LockedByAnother = 11,
+        NoLockHeld = 12,
+        TimedOut = 15,
+        Aborted = 23;
+    private const uint WaitForLock = 1,
+        EndFlag = 8,
+        TerminatorSet = 128;
+    private const uint CountReached = 1,
+        TerminatorSeen = 2,
+        EndSeen = 4;
     private readonly Dictionary<uint, Link> _links = [];
     private readonly VirtualDevice _device = instrument.Device;
 
@@ -32,27 +44,40 @@ internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exc
 
     private uint MaxReceiveBytes => _device.Quirks.Vxi11MaxReceiveBytes ?? _device.Dialect.Vxi11MaxReceiveBytes;
 
-    public RpcResults? Run(uint procedure, RpcArguments call) => (Procedure)procedure switch
-    {
-        Procedure.CreateLink => CreateLink(call),
-        Procedure.Write => Write(call),
-        Procedure.Read => Read(call),
-        >= Procedure.ReadStatusByte and <= Procedure.Lock => Control((Procedure)procedure, call),
-        Procedure.Unlock => new([!_links.TryGetValue(call.Word(), out Link? link) ? BadLink : exclusive.Release(link) ? 0 : NoLockHeld]),
-        Procedure.DestroyLink => new([Destroy(call.Word())]),
-        Procedure.EnableServiceRequest or Procedure.CreateInterruptChannel or Procedure.DestroyInterruptChannel => new([Unsupported]),
-        Procedure.DoCommand => new([Unsupported], []),
-        _ => null,
-    };
+    public RpcResults? Run(uint procedure, RpcArguments call) =>
+        (Procedure)procedure switch
+        {
+            Procedure.CreateLink => CreateLink(call),
+            Procedure.Write => Write(call),
+            Procedure.Read => Read(call),
+            >= Procedure.ReadStatusByte and <= Procedure.Lock => Control((Procedure)procedure, call),
+            Procedure.Unlock => new([
+                !_links.TryGetValue(call.Word(), out Link? link) ? BadLink
+                : exclusive.Release(link) ? 0
+                : NoLockHeld,
+            ]),
+            Procedure.DestroyLink => new([Destroy(call.Word())]),
+            Procedure.EnableServiceRequest or Procedure.CreateInterruptChannel or Procedure.DestroyInterruptChannel =>
+                new([Unsupported]),
+            Procedure.DoCommand => new([Unsupported], []),
+            _ => null,
+        };
 
     public void Dispose() => _links.Keys.ToList().ForEach(id => Destroy(id));
 
     private RpcResults CreateLink(RpcArguments call)
     {
-        (_, bool wantsLock, uint lockTimeoutMs, string name) = (call.Word(), call.Word() != 0, call.Word(), Encoding.Latin1.GetString(call.Opaque().Span));
+        (_, bool wantsLock, uint lockTimeoutMs, string name) = (
+            call.Word(),
+            call.Word() != 0,
+            call.Word(),
+            Encoding.Latin1.GetString(call.Opaque().Span)
+        );
         var link = new Link(new Conversation(instrument));
-        uint error = !name.Equals("inst0", StringComparison.OrdinalIgnoreCase) ? NotAccessible
-            : wantsLock && !exclusive.Await(link, lockTimeoutMs, take: true) ? LockedByAnother : 0;
+        uint error =
+            !name.Equals("inst0", StringComparison.OrdinalIgnoreCase) ? NotAccessible
+            : wantsLock && !exclusive.Await(link, lockTimeoutMs, take: true) ? LockedByAnother
+            : 0;
         if (error != 0)
         {
             return new RpcResults([error, 0, 0, 0]);
@@ -78,11 +103,18 @@ internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exc
     private uint Admit(uint id, uint flags, uint lockTimeoutMs, bool takeLock = false) =>
         !_links.TryGetValue(id, out Link? link) ? BadLink
         : takeLock && exclusive.IsHeldBy(link) ? LockedByAnother
-        : exclusive.Await(link, (flags & WaitForLock) != 0 ? lockTimeoutMs : 0, takeLock) ? 0 : LockedByAnother;
+        : exclusive.Await(link, (flags & WaitForLock) != 0 ? lockTimeoutMs : 0, takeLock) ? 0
+        : LockedByAnother;
 
     private RpcResults Write(RpcArguments call)
     {
-        (uint id, _, uint lockTimeoutMs, uint flags, ReadOnlyMemory<byte> data) = (call.Word(), call.Word(), call.Word(), call.Word(), call.Opaque());
+        (uint id, _, uint lockTimeoutMs, uint flags, ReadOnlyMemory<byte> data) = (
+            call.Word(),
+            call.Word(),
+            call.Word(),
+            call.Word(),
+            call.Opaque()
+        );
         uint error = data.Length > MaxReceiveBytes ? BadParameter : Admit(id, flags, lockTimeoutMs);
         if (error != 0)
         {
@@ -106,8 +138,14 @@ internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exc
 
     private RpcResults Read(RpcArguments call)
     {
-        (uint id, uint requested, uint timeoutMs, uint lockTimeoutMs, uint flags, byte terminator) =
-            (call.Word(), call.Word(), call.Word(), call.Word(), call.Word(), (byte)call.Word());
+        (uint id, uint requested, uint timeoutMs, uint lockTimeoutMs, uint flags, byte terminator) = (
+            call.Word(),
+            call.Word(),
+            call.Word(),
+            call.Word(),
+            call.Word(),
+            (byte)call.Word()
+        );
         uint error = requested > int.MaxValue ? BadParameter : Admit(id, flags, lockTimeoutMs);
         error = error != 0 || requested == 0 ? error : AwaitReply(_links[id], timeoutMs);
         if (error != 0 || requested == 0)
@@ -119,7 +157,12 @@ internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exc
         DeviceReply reply = link.Replies.Peek().Reply;
         List<ReadOnlyMemory<byte>> parts = [];
         uint reason = 0;
-        foreach (ReadOnlyMemory<byte> part in reply.Slice(link.BytesRead, Math.Min((int)requested, reply.Length - link.BytesRead)))
+        foreach (
+            ReadOnlyMemory<byte> part in reply.Slice(
+                link.BytesRead,
+                Math.Min((int)requested, reply.Length - link.BytesRead)
+            )
+        )
         {
             int found = (flags & TerminatorSet) != 0 ? part.Span.IndexOf(terminator) : -1;
             parts.Add(found < 0 ? part : part[..(found + 1)]);
@@ -145,15 +188,24 @@ internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exc
 
     private uint AwaitReply(Link link, uint timeoutMs)
     {
-        long waitMs = link.Replies.TryPeek(out (DeviceReply, long ReadyAtMs) next) ? next.ReadyAtMs - Environment.TickCount64 : long.MaxValue;
-        bool wasAborted = waitMs > 0 && link.AwaitAbort((int)Math.Min(Math.Min(waitMs, timeoutMs), int.MaxValue), instrument.Stopping);
-        return wasAborted ? Aborted : waitMs <= timeoutMs ? 0 : TimedOut;
+        long waitMs = link.Replies.TryPeek(out (DeviceReply, long ReadyAtMs) next)
+            ? next.ReadyAtMs - Environment.TickCount64
+            : long.MaxValue;
+        bool wasAborted =
+            waitMs > 0
+            && link.AwaitAbort((int)Math.Min(Math.Min(waitMs, timeoutMs), int.MaxValue), instrument.Stopping);
+        return wasAborted ? Aborted
+            : waitMs <= timeoutMs ? 0
+            : TimedOut;
     }
 
     private RpcResults Control(Procedure procedure, RpcArguments call)
     {
         (uint id, uint flags, uint lockTimeoutMs) = (call.Word(), call.Word(), call.Word());
-        uint error = procedure == Procedure.Trigger ? Unsupported : Admit(id, flags, lockTimeoutMs, takeLock: procedure == Procedure.Lock);
+        uint error =
+            procedure == Procedure.Trigger
+                ? Unsupported
+                : Admit(id, flags, lockTimeoutMs, takeLock: procedure == Procedure.Lock);
         if (error == 0 && procedure == Procedure.Clear)
         {
             _links[id].DiscardReplies();
@@ -161,8 +213,12 @@ internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exc
         }
 
         const uint MessageAvailable = 16;
-        return procedure != Procedure.ReadStatusByte ? new RpcResults([error])
-            : new RpcResults([error, error != 0 ? 0 : _device.StatusByte | (_links[id].Replies.Count > 0 ? MessageAvailable : 0)]);
+        return procedure != Procedure.ReadStatusByte
+            ? new RpcResults([error])
+            : new RpcResults([
+                error,
+                error != 0 ? 0 : _device.StatusByte | (_links[id].Replies.Count > 0 ? MessageAvailable : 0),
+            ]);
     }
 
     private sealed class Link(Conversation conversation)

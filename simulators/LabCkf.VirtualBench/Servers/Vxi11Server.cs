@@ -5,7 +5,11 @@ namespace LabCkf.VirtualBench;
 /// <summary>The VXI-11 core and abort channels, with a portmapper of their own. There is no interrupt channel.</summary>
 internal sealed class Vxi11Server : IInstrumentServer
 {
-    private const uint CoreProgram = 0x0607AF, AbortProgram = 0x0607B0, PortmapperProgram = 100_000, GetPort = 3, Tcp = 6;
+    private const uint CoreProgram = 0x0607AF,
+        AbortProgram = 0x0607B0,
+        PortmapperProgram = 100_000,
+        GetPort = 3,
+        Tcp = 6;
     private readonly LoopbackListener _core;
     private readonly LoopbackListener _abort;
     private readonly LoopbackListener _portmapper;
@@ -15,7 +19,9 @@ internal sealed class Vxi11Server : IInstrumentServer
         int fragmentBytes = instrument.Device.Quirks.RpcFragmentBytes;
         var exclusive = new ExclusiveLock();
         var aborts = new Vxi11Aborts();
-        _abort = new LoopbackListener(client => new RpcConnection(client, AbortProgram, 1, fragmentBytes).Serve(aborts.Run));
+        _abort = new LoopbackListener(client =>
+            new RpcConnection(client, AbortProgram, 1, fragmentBytes).Serve(aborts.Run)
+        );
         aborts.Port = _abort.Port;
         _core = new LoopbackListener(client =>
         {
@@ -25,7 +31,8 @@ internal sealed class Vxi11Server : IInstrumentServer
         _portmapper = new LoopbackListener(client => MapPorts(client, fragmentBytes), portmapperPort);
     }
 
-    public string Resource => PortmapperPort == 111 ? "TCPIP0::127.0.0.1::inst0::INSTR" : $"TCPIP0::127.0.0.1,{Port}::inst0::INSTR";
+    public string Resource =>
+        PortmapperPort == 111 ? "TCPIP0::127.0.0.1::inst0::INSTR" : $"TCPIP0::127.0.0.1,{Port}::inst0::INSTR";
 
     public int Port => _core.Port;
 
@@ -41,7 +48,12 @@ internal sealed class Vxi11Server : IInstrumentServer
     }
 
     private void MapPorts(Socket client, int fragmentBytes) =>
-        new RpcConnection(client, PortmapperProgram, 2, fragmentBytes).Serve((procedure, call) => procedure == GetPort
-            ? new RpcResults([(call.Word(), call.Word(), call.Word()) == (CoreProgram, 1, Tcp) ? (uint)Port : 0])
-            : null);
+        new RpcConnection(client, PortmapperProgram, 2, fragmentBytes).Serve(
+            (procedure, call) =>
+                procedure == GetPort
+                    ? new RpcResults([
+                        (call.Word(), call.Word(), call.Word()) == (CoreProgram, 1, Tcp) ? (uint)Port : 0,
+                    ])
+                    : null
+        );
 }

@@ -27,21 +27,26 @@ internal sealed class BenchHost(BenchSession session, BenchChannel channel, Virt
 
     public JsonObject? Health => BenchPreview.Health(channel, session.Optics);
 
-    public JsonObject Equipment => new()
-    {
-        ["instruments"] = Identities(session.Testbed),
-        ["bench"] = Describe(session.Testbed.Settings),
-        ["read_back"] = new JsonObject
+    public JsonObject Equipment =>
+        new()
         {
-            ["awg_sample_rate_hz"] = session.Converters.Awg.SampleRateHz,
-            ["awg_amplitude_vpp"] = session.Converters.Awg.AmplitudeVpp,
-            ["scope_sample_rate_hz"] = session.Converters.Scope.SampleRateHz,
-            ["scope_range_v"] = session.Converters.Scope.FullScaleVolts,
-            ["received_power_dbm"] = Finite(session.Optics.NormalPowerDbm),
-        },
-    };
+            ["instruments"] = Identities(session.Testbed),
+            ["bench"] = Describe(session.Testbed.Settings),
+            ["read_back"] = new JsonObject
+            {
+                ["awg_sample_rate_hz"] = session.Converters.Awg.SampleRateHz,
+                ["awg_amplitude_vpp"] = session.Converters.Awg.AmplitudeVpp,
+                ["scope_sample_rate_hz"] = session.Converters.Scope.SampleRateHz,
+                ["scope_range_v"] = session.Converters.Scope.FullScaleVolts,
+                ["received_power_dbm"] = Finite(session.Optics.NormalPowerDbm),
+            },
+        };
 
-    public static async Task<BenchHost> OpenAsync(BenchRequest request, Action<ChannelEvent> report, CancellationToken ct)
+    public static async Task<BenchHost> OpenAsync(
+        BenchRequest request,
+        Action<ChannelEvent> report,
+        CancellationToken ct
+    )
     {
         VirtualTestBed? simulator = VirtualBenchFile.StartIfAsked(request);
         try
@@ -51,7 +56,10 @@ internal sealed class BenchHost(BenchSession session, BenchChannel channel, Virt
             {
                 BenchSession session = await BenchSession.StartAsync(testbed, report, request.Tune, ct);
                 session.Dials.Current = TuningWiring.StartOf(testbed.Settings, request.Tune, request.Held);
-                BenchChannel channel = await session.OpenChannelAsync(new PhaseRecovery(request.TestPhases, request.WindowSymbols, request.PilotSpacing), ct);
+                BenchChannel channel = await session.OpenChannelAsync(
+                    new PhaseRecovery(request.TestPhases, request.WindowSymbols, request.PilotSpacing),
+                    ct
+                );
                 BenchBounds.CheckReceivedPower(testbed.File, request.Tune, session.Optics.NormalPowerDbm);
                 return new BenchHost(session, channel, simulator);
             }
@@ -69,22 +77,44 @@ internal sealed class BenchHost(BenchSession session, BenchChannel channel, Virt
     }
 
     /// <summary>A simulator that lives and dies with this command needs no locks.</summary>
-    public static Task<Testbed> OpenTestbedAsync(BenchRequest request, VirtualTestBed? simulator, Action<ChannelEvent> report, CancellationToken ct) => Testbed.OpenAsync(
-        BenchBounds.Prepare(simulator is null ? BenchFile.Load(request.Bench) : VirtualBenchFile.Of(simulator), request.Tune, request.Held.Settings),
-        report,
-        simulator is null ? InstrumentLocks.DefaultFolder : null,
-        ct);
+    public static Task<Testbed> OpenTestbedAsync(
+        BenchRequest request,
+        VirtualTestBed? simulator,
+        Action<ChannelEvent> report,
+        CancellationToken ct
+    ) =>
+        Testbed.OpenAsync(
+            BenchBounds.Prepare(
+                simulator is null ? BenchFile.Load(request.Bench) : VirtualBenchFile.Of(simulator),
+                request.Tune,
+                request.Held.Settings
+            ),
+            report,
+            simulator is null ? InstrumentLocks.DefaultFolder : null,
+            ct
+        );
 
     public static JsonObject Identities(Testbed testbed) =>
-        new(testbed.Identities.Select(each => KeyValuePair.Create(each.Section.Table, (JsonNode?)each.Identity.ToString())));
+        new(
+            testbed.Identities.Select(each =>
+                KeyValuePair.Create(each.Section.Table, (JsonNode?)each.Identity.ToString())
+            )
+        );
 
     /// <summary>JSON has no word for darkness in dBm.</summary>
     public static double? Finite(double? value) => value is { } number && double.IsFinite(number) ? number : null;
 
-    public Task<PairedScores> CompareAsync(Constellation result, Constellation qam, TestSettings test, ulong seed, IDecoder? decoder, CancellationToken cancellation) =>
-        AlternatingTest.CompareAsync(channel, result, qam, test, seed, decoder, cancellation);
+    public Task<PairedScores> CompareAsync(
+        Constellation result,
+        Constellation qam,
+        TestSettings test,
+        ulong seed,
+        IDecoder? decoder,
+        CancellationToken cancellation
+    ) => AlternatingTest.CompareAsync(channel, result, qam, test, seed, decoder, cancellation);
 
-    public Task<LinkPreview?> PreviewAsync(PreviewRequest request, CancellationToken cancellation) => Task.FromResult(BenchPreview.Of(channel, request.Result));
+    public Task<LinkPreview?> PreviewAsync(PreviewRequest request, CancellationToken cancellation) =>
+        Task.FromResult(BenchPreview.Of(channel, request.Result));
 
     public async ValueTask DisposeAsync()
     {
@@ -100,5 +130,6 @@ internal sealed class BenchHost(BenchSession session, BenchChannel channel, Virt
     }
 
     // Runs are published, and the laser's code must not go with them.
-    private static JsonObject Describe(BenchSettings bench) => SettingsJson.ToJson(bench with { Laser = bench.Laser is null ? null : bench.Laser with { UnlockCode = null } });
+    private static JsonObject Describe(BenchSettings bench) =>
+        SettingsJson.ToJson(bench with { Laser = bench.Laser is null ? null : bench.Laser with { UnlockCode = null } });
 }

@@ -15,7 +15,10 @@ internal static class BenchPreview
         }
 
         (Frame sent, ReceivedFrame received) = capture.First;
-        return LinkPreview.Of(sent, received) with { Scores = (capture.Replay(result), capture.Replay(Qam.Create(result.Order))) };
+        return LinkPreview.Of(sent, received) with
+        {
+            Scores = (capture.Replay(result), capture.Replay(Qam.Create(result.Order))),
+        };
     }
 
     public static JsonObject? Health(BenchChannel channel, OpticalPath optics)
@@ -25,7 +28,8 @@ internal static class BenchPreview
             return null;
         }
 
-        static double? Rounded(double? value, int decimals) => BenchHost.Finite(value) is { } number ? Math.Round(number, decimals) : null;
+        static double? Rounded(double? value, int decimals) =>
+            BenchHost.Finite(value) is { } number ? Math.Round(number, decimals) : null;
         ClippingCount clipping = channel.Clipping;
         return new JsonObject
         {

@@ -10,16 +10,22 @@ internal static class BenchWiring
     public static IReadOnlyList<Option> EvaluateOptions { get; } = [SweepEvaluation.Attenuations];
 
     public static IEnumerable<Command> Commands(Terminal terminal) =>
-    [
-        new Command("bench", "Write a bench file, test the set-up, or serve the virtual bench.")
-        {
-            InitCommand.Create(terminal), CheckCommand.Create(terminal), SimulateCommand.Create(terminal),
-        },
-    ];
+        [
+            new Command("bench", "Write a bench file, test the set-up, or serve the virtual bench.")
+            {
+                InitCommand.Create(terminal),
+                CheckCommand.Create(terminal),
+                SimulateCommand.Create(terminal),
+            },
+        ];
 
-    public static async Task<IChannelHost> OpenAsync(BenchRequest request, Action<ChannelEvent> report, CancellationToken cancellation) =>
-        await BenchHost.OpenAsync(request, report, cancellation);
+    public static async Task<IChannelHost> OpenAsync(
+        BenchRequest request,
+        Action<ChannelEvent> report,
+        CancellationToken cancellation
+    ) => await BenchHost.OpenAsync(request, report, cancellation);
 
     /// <summary>What replaces evaluate's ordinary test, if these options ask for something else.</summary>
-    public static Func<EvaluationJob, CancellationToken, Task>? SpecialEvaluation(ParseResult parsed) => SweepEvaluation.From(parsed);
+    public static Func<EvaluationJob, CancellationToken, Task>? SpecialEvaluation(ParseResult parsed) =>
+        SweepEvaluation.From(parsed);
 }

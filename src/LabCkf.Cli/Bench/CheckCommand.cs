@@ -14,40 +14,71 @@ internal static class CheckCommand
 
     public static Command Create(Terminal terminal)
     {
-        var file = new Argument<string>("bench") { HelpName = "FILE|virtual", Description = $"The bench file. Default: {InitCommand.FileName}.", Arity = ArgumentArity.ZeroOrOne };
-        var dryRun = new Option<bool>("--dry-run") { Description = "Print what would be sent, and contact no instrument." };
-        var folder = new Option<string>("--out") { HelpName = "DIR", Description = "The folder for the pictures. Default: bench-check." };
+        var file = new Argument<string>("bench")
+        {
+            HelpName = "FILE|virtual",
+            Description = $"The bench file. Default: {InitCommand.FileName}.",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
+        var dryRun = new Option<bool>("--dry-run")
+        {
+            Description = "Print what would be sent, and contact no instrument.",
+        };
+        var folder = new Option<string>("--out")
+        {
+            HelpName = "DIR",
+            Description = "The folder for the pictures. Default: bench-check.",
+        };
         var command = new Command("check", "Name each instrument, send QAM, and say what was found and what to fix.")
         {
-            file, Options.Bench, dryRun, Options.Snr, Options.Window, Options.Order, Options.Seed, folder, Options.Json,
+            file,
+            Options.Bench,
+            dryRun,
+            Options.Snr,
+            Options.Window,
+            Options.Order,
+            Options.Seed,
+            folder,
+            Options.Json,
         };
-        command.SetAction(async (parsed, cancellation) =>
-        {
-            WiredExperiment experiment = Load(parsed.GetValue(file), parsed, terminal);
-            BenchRequest request = experiment.ToBenchRequest();
-            bool json = parsed.GetValue(Options.Json);
-            using VirtualTestBed? simulator = VirtualBenchFile.StartIfAsked(request);
-            if (parsed.GetValue(dryRun))
+        command.SetAction(
+            async (parsed, cancellation) =>
             {
-                BenchFile bench = json ? throw new BadInputException("--dry-run prints text only. Leave --json out.")
-                    : simulator is null ? BenchFile.Load(request.Bench) : VirtualBenchFile.Of(simulator);
-                await DryRun.PrintAsync(bench, experiment.Order, terminal.Out, cancellation);
-                return;
-            }
+                WiredExperiment experiment = Load(parsed.GetValue(file), parsed, terminal);
+                BenchRequest request = experiment.ToBenchRequest();
+                bool json = parsed.GetValue(Options.Json);
+                using VirtualTestBed? simulator = VirtualBenchFile.StartIfAsked(request);
+                if (parsed.GetValue(dryRun))
+                {
+                    BenchFile bench =
+                        json ? throw new BadInputException("--dry-run prints text only. Leave --json out.")
+                        : simulator is null ? BenchFile.Load(request.Bench)
+                        : VirtualBenchFile.Of(simulator);
+                    await DryRun.PrintAsync(bench, experiment.Order, terminal.Out, cancellation);
+                    return;
+                }
 
-            Testbed testbed = await BenchHost.OpenTestbedAsync(request, simulator, terminal.Report, cancellation);
-            try
-            {
-                await CheckAsync(testbed, experiment, parsed.Given(folder) ?? "bench-check", json, terminal, cancellation);
-            }
-            catch (Exception error)
-            {
-                await testbed.CloseAfterAsync(error);
-                throw;
-            }
+                Testbed testbed = await BenchHost.OpenTestbedAsync(request, simulator, terminal.Report, cancellation);
+                try
+                {
+                    await CheckAsync(
+                        testbed,
+                        experiment,
+                        parsed.Given(folder) ?? "bench-check",
+                        json,
+                        terminal,
+                        cancellation
+                    );
+                }
+                catch (Exception error)
+                {
+                    await testbed.CloseAfterAsync(error);
+                    throw;
+                }
 
-            await testbed.DisposeAsync();
-        });
+                await testbed.DisposeAsync();
+            }
+        );
         return command;
     }
 
@@ -61,12 +92,23 @@ internal static class CheckCommand
         WiredExperiment experiment = ExperimentLoader.Load(parsed, file: null, terminal);
         string bench = experiment.Bench ?? (named is { Length: > 0 } ? named : InitCommand.FileName);
         bool isVirtual = bench.Equals(WiredExperiment.VirtualBench, StringComparison.OrdinalIgnoreCase);
-        return !isVirtual && parsed.Given(Options.Snr) is not null ? throw new BadInputException("--snr has no effect on a bench file. It applies to the virtual bench.")
-            : named is null && experiment.Bench is null && !File.Exists(bench) ? throw new BadInputException($"There is no {bench} here. Name a bench file or 'virtual', or write one with: labckf bench init")
+        return !isVirtual && parsed.Given(Options.Snr) is not null
+                ? throw new BadInputException("--snr has no effect on a bench file. It applies to the virtual bench.")
+            : named is null && experiment.Bench is null && !File.Exists(bench)
+                ? throw new BadInputException(
+                    $"There is no {bench} here. Name a bench file or 'virtual', or write one with: labckf bench init"
+                )
             : experiment with { Bench = isVirtual ? WiredExperiment.VirtualBench : bench };
     }
 
-    private static async Task CheckAsync(Testbed testbed, WiredExperiment experiment, string folder, bool json, Terminal terminal, CancellationToken ct)
+    private static async Task CheckAsync(
+        Testbed testbed,
+        WiredExperiment experiment,
+        string folder,
+        bool json,
+        Terminal terminal,
+        CancellationToken ct
+    )
     {
         // The names come first, since they help most when what follows fails.
         if (!json)
@@ -75,10 +117,16 @@ internal static class CheckCommand
         }
 
         using BenchSession session = await BenchSession.StartAsync(testbed, terminal.Report, ct);
-        var recovery = new PhaseRecovery(experiment.Bps.TestPhases, experiment.Bps.WindowSymbols, experiment.Bps.PilotSpacing);
+        var recovery = new PhaseRecovery(
+            experiment.Bps.TestPhases,
+            experiment.Bps.WindowSymbols,
+            experiment.Bps.PilotSpacing
+        );
         Frame[] frames = session.ProbeFrames(Qam.Create(experiment.Order), ProbeSymbols);
         Measurement probe = await session.ProbeAsync(frames, ct);
-        ReceivedFrame[]? received = probe.Reception.Frames?.Zip(frames, (got, sent) => recovery.Recover(sent, got.I, got.Q, isTest: true)).ToArray();
+        ReceivedFrame[]? received = probe
+            .Reception.Frames?.Zip(frames, (got, sent) => recovery.Recover(sent, got.I, got.Q, isTest: true))
+            .ToArray();
         var report = new CheckReport(session, experiment, probe)
         {
             QamScore = received is null ? null : Evaluator.ScoreRun(frames, received, decoder: null),
@@ -87,21 +135,29 @@ internal static class CheckCommand
         report.Publish(folder, json, terminal);
         if (!probe.Reception.Accepted)
         {
-            throw new ChannelFailedException($"The test signal did not come through. {probe.Reception.Rejection.Message}");
+            throw new ChannelFailedException(
+                $"The test signal did not come through. {probe.Reception.Rejection.Message}"
+            );
         }
     }
 
     /// <summary>Times a real iteration: the second, since the first also pays for compiling and for setting up the scope.</summary>
-    private static async Task<RunForecast> ForecastAsync(BenchChannel channel, WiredExperiment experiment, CancellationToken ct)
+    private static async Task<RunForecast> ForecastAsync(
+        BenchChannel channel,
+        WiredExperiment experiment,
+        CancellationToken ct
+    )
     {
         ITrainer trainer = experiment.CreateTrainer(channel);
         await trainer.StepAsync(0, trainer.DefaultIterations, ct);
         var clock = Stopwatch.StartNew();
         await trainer.StepAsync(1, trainer.DefaultIterations, ct);
-        int decoderUploads = (int)Math.Ceiling((double)DecoderFitting.Symbols(experiment.Order) / channel.Capabilities.MaxBatchSymbols);
+        int decoderUploads = (int)
+            Math.Ceiling((double)DecoderFitting.Symbols(experiment.Order) / channel.Capabilities.MaxBatchSymbols);
         return new RunForecast(
             trainer.DefaultIterations * trainer.QueriesPerIteration,
             decoderUploads + AlternatingTest.Uploads(channel.Capabilities, BenchHost.TestOnABench),
-            clock.Elapsed.TotalSeconds / trainer.QueriesPerIteration);
+            clock.Elapsed.TotalSeconds / trainer.QueriesPerIteration
+        );
     }
 }

@@ -11,12 +11,19 @@ internal static class InitCommand
 
     public static Command Create(Terminal terminal)
     {
-        var file = new Argument<string>("file") { Description = $"The file to write. Default: {FileName}.", Arity = ArgumentArity.ZeroOrOne };
+        var file = new Argument<string>("file")
+        {
+            Description = $"The file to write. Default: {FileName}.",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
         var folder = new Option<string>("--out") { HelpName = "DIR", Description = "The folder to write it in." };
         var command = new Command("init", "Write a commented bench file to fill in.") { file, folder };
         command.SetAction(parsed =>
         {
-            string path = Path.Combine(parsed.Given(folder) ?? "", parsed.GetValue(file) is { Length: > 0 } name ? name : FileName);
+            string path = Path.Combine(
+                parsed.Given(folder) ?? "",
+                parsed.GetValue(file) is { Length: > 0 } name ? name : FileName
+            );
             path = Directory.Exists(path) ? Path.Combine(path, FileName) : path;
             if (Path.Exists(path))
             {
@@ -25,7 +32,9 @@ internal static class InitCommand
 
             Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
             AtomicFile.WriteText(path, BenchTemplate.Text.ReplaceLineEndings());
-            terminal.Out.WriteLine($"Wrote {path}. Fill in its addresses and limits, then run: labckf bench check {RunFolder.Quote(path)}");
+            terminal.Out.WriteLine(
+                $"Wrote {path}. Fill in its addresses and limits, then run: labckf bench check {RunFolder.Quote(path)}"
+            );
         });
         return command;
     }

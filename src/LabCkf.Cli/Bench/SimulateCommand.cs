@@ -11,30 +11,53 @@ internal static class SimulateCommand
 
     public static Command Create(Terminal terminal)
     {
-        var file = new Argument<string>("simulation") { Description = "A TOML file that chooses the instruments, impairments, drift and faults.", Arity = ArgumentArity.ZeroOrOne };
-        var folder = new Option<string>("--out") { HelpName = "DIR", Description = $"The folder for {InitCommand.FileName}. Default: virtual-bench." };
-        var command = new Command("simulate", "Serve virtual instruments on 127.0.0.1 until stopped, and write a bench file for them.") { file, Options.Snr, Options.Seed, folder };
-        command.SetAction(async (parsed, cancellation) =>
+        var file = new Argument<string>("simulation")
         {
-            VirtualBenchSettings settings = Load(parsed.GetValue(file), parsed);
-            string path = Path.Combine(parsed.Given(folder) ?? "virtual-bench", InitCommand.FileName);
-            if (Path.Exists(path) && !TextFile.Read(path).StartsWith(Mark, StringComparison.Ordinal))
+            Description = "A TOML file that chooses the instruments, impairments, drift and faults.",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
+        var folder = new Option<string>("--out")
+        {
+            HelpName = "DIR",
+            Description = $"The folder for {InitCommand.FileName}. Default: virtual-bench.",
+        };
+        var command = new Command(
+            "simulate",
+            "Serve virtual instruments on 127.0.0.1 until stopped, and write a bench file for them."
+        )
+        {
+            file,
+            Options.Snr,
+            Options.Seed,
+            folder,
+        };
+        command.SetAction(
+            async (parsed, cancellation) =>
             {
-                throw new BadInputException($"{path} exists and was not written by this command, so it is left as it is. Give another --out.");
-            }
+                VirtualBenchSettings settings = Load(parsed.GetValue(file), parsed);
+                string path = Path.Combine(parsed.Given(folder) ?? "virtual-bench", InitCommand.FileName);
+                if (Path.Exists(path) && !TextFile.Read(path).StartsWith(Mark, StringComparison.Ordinal))
+                {
+                    throw new BadInputException(
+                        $"{path} exists and was not written by this command, so it is left as it is. Give another --out."
+                    );
+                }
 
-            using VirtualTestBed bench = VirtualBenchFile.Start(settings);
-            Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
-            AtomicFile.WriteText(path, VirtualBenchFile.Text(bench).ReplaceLineEndings());
-            foreach (VirtualInstrument instrument in bench.Instruments)
-            {
-                terminal.Out.WriteLine($"{instrument.Model,-12}{instrument.Resource}");
-            }
+                using VirtualTestBed bench = VirtualBenchFile.Start(settings);
+                Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
+                AtomicFile.WriteText(path, VirtualBenchFile.Text(bench).ReplaceLineEndings());
+                foreach (VirtualInstrument instrument in bench.Instruments)
+                {
+                    terminal.Out.WriteLine($"{instrument.Model, -12}{instrument.Resource}");
+                }
 
-            terminal.Out.WriteLine($"Serving until Ctrl-C. In another terminal, try: labckf bench check {RunFolder.Quote(path)}");
-            await terminal.Out.FlushAsync(cancellation);
-            await Task.Delay(Timeout.Infinite, cancellation);
-        });
+                terminal.Out.WriteLine(
+                    $"Serving until Ctrl-C. In another terminal, try: labckf bench check {RunFolder.Quote(path)}"
+                );
+                await terminal.Out.FlushAsync(cancellation);
+                await Task.Delay(Timeout.Infinite, cancellation);
+            }
+        );
         return command;
     }
 

@@ -12,16 +12,31 @@ internal static class VirtualBenchFile
 
     private const double AmplitudeVpp = 0.5;
 
-    public static VirtualTestBed? StartIfAsked(BenchRequest request) => request.Bench == WiredExperiment.VirtualBench
-        ? Start(new VirtualBenchSettings { Seed = (long)(request.Seed & long.MaxValue), Link = new VirtualLinkSettings { SnrDb = request.SnrDb } })
-        : null;
+    public static VirtualTestBed? StartIfAsked(BenchRequest request) =>
+        request.Bench == WiredExperiment.VirtualBench
+            ? Start(
+                new VirtualBenchSettings
+                {
+                    Seed = (long)(request.Seed & long.MaxValue),
+                    Link = new VirtualLinkSettings { SnrDb = request.SnrDb },
+                }
+            )
+            : null;
 
     /// <summary>Unless the settings state a drive of their own, their SNR holds at that of <see cref="Text"/>.</summary>
     public static VirtualTestBed Start(VirtualBenchSettings settings, VirtualQuirks? quirks = null)
     {
-        double driveVrms = AmplitudeVpp / 2 * new SignalSection { SymbolRateBaud = settings.Link.SymbolRateBaud }.Format.DriveRms;
+        double driveVrms =
+            AmplitudeVpp
+            / 2
+            * new SignalSection { SymbolRateBaud = settings.Link.SymbolRateBaud }
+                .Format
+                .DriveRms;
         bool isStated = settings.Link.ReferenceDriveVrms != new VirtualLinkSettings().ReferenceDriveVrms;
-        return VirtualTestBed.Start(isStated ? settings : settings with { Link = settings.Link with { ReferenceDriveVrms = driveVrms } }, quirks);
+        return VirtualTestBed.Start(
+            isStated ? settings : settings with { Link = settings.Link with { ReferenceDriveVrms = driveVrms } },
+            quirks
+        );
     }
 
     public static BenchFile Of(VirtualTestBed bench) => BenchFile.Parse(Text(bench), "the virtual bench");
@@ -30,40 +45,51 @@ internal static class VirtualBenchFile
     {
         VirtualLinkSettings link = bench.Link;
         string drift = bench.Settings.Drift;
-        bool isDiverse = link.PolarisationDeg != 0 || drift.Contains("polarisation", StringComparison.OrdinalIgnoreCase);
-        int outputQ = bench.Settings.AwgQOutput ?? (bench.Awg.Model.StartsWith("M819", StringComparison.Ordinal) ? 4 : 2);
+        bool isDiverse =
+            link.PolarisationDeg != 0 || drift.Contains("polarisation", StringComparison.OrdinalIgnoreCase);
+        int outputQ = bench.Settings.AwgQOutput
+            ?? (bench.Awg.Model.StartsWith("M819", StringComparison.Ordinal) ? 4 : 2);
 
         // A missed trigger only shows when its deadline passes.
         string deadline = bench.Settings.FaultRate > 0 ? "timeout_s = 2\noperation_timeout_s = 2\n" : "";
         string Table(string name, VirtualInstrument? instrument, FormattableString keys) =>
-            instrument is null ? "" : $"\n[{name}]\naddress = \"{instrument.Resource}\"\nmodel = \"{instrument.Model}\"\n{deadline}{Invariant(keys)}";
+            instrument is null
+                ? ""
+                : $"\n[{name}]\naddress = \"{instrument.Resource}\"\nmodel = \"{instrument.Model}\"\n{deadline}{Invariant(keys)}";
 
-        return Invariant($"""
-            # Written by labckf bench simulate. Its addresses hold only while that command runs.
-            version = {BenchSettings.CurrentVersion}
+        return Invariant(
+                    $"""
+                    # Written by labckf bench simulate. Its addresses hold only while that command runs.
+                    version = {BenchSettings.CurrentVersion}
 
-            [signal]
-            symbol_rate_baud = {link.SymbolRateBaud:0.#########e0}
-            dispersion_ps_per_nm = {link.DispersionPsPerNm}
+                    [signal]
+                    symbol_rate_baud = {link.SymbolRateBaud:0.#########e0}
+                    dispersion_ps_per_nm = {link.DispersionPsPerNm}
 
-            [limits]
-            max_amplitude_vpp = {AmplitudeVpp}
-            max_laser_power_dbm = 13
-            min_attenuation_db = 3
-            ramp_dwell_s = 0
+                    [limits]
+                    max_amplitude_vpp = {AmplitudeVpp}
+                    max_laser_power_dbm = 13
+                    min_attenuation_db = 3
+                    ramp_dwell_s = 0
 
-            [safe_state]
-            laser_off = true
-            close_shutter = true
+                    [safe_state]
+                    laser_off = true
+                    close_shutter = true
 
-            [recovery]
-            retry_wait_s = 0.1
-            light_poll_s = 0.2
+                    [recovery]
+                    retry_wait_s = 0.1
+                    light_poll_s = 0.2
 
-            """).ReplaceLineEndings("\n")
+                    """
+                )
+                .ReplaceLineEndings("\n")
             + Table("awg", bench.Awg, $"channels = [1, {outputQ}]\namplitude_vpp = {AmplitudeVpp}\n")
             + Table("scope", bench.Scope, $"channels = [1, 2{(isDiverse ? ", 3, 4" : "")}]\n")
-            + Table("laser", bench.Laser, $"power_dbm = 10\nswitch_on = true\n{(bench.Laser?.Model == "N7776C" ? $"unlock_code = \"{LaserCode}\"\n" : "")}")
+            + Table(
+                "laser",
+                bench.Laser,
+                $"power_dbm = 10\nswitch_on = true\n{(bench.Laser?.Model == "N7776C" ? $"unlock_code = \"{LaserCode}\"\n" : "")}"
+            )
             + Table("attenuator", bench.Attenuator, $"attenuation_db = 10\n")
             + Table("power_meter", bench.PowerMeter, $"");
     }

@@ -5,35 +5,87 @@ namespace LabCkf.Cli;
 
 /// <summary>What a bench's own kind of evaluation is given.</summary>
 /// <param name="OutFolder">Holds run.json, events.jsonl and constellation.csv already. Null without --out.</param>
-internal sealed record EvaluationJob(IChannelHost Host, string Name, Constellation Constellation, TestSettings Test, ulong Seed, string? OutFolder, bool Json, Terminal Terminal);
+internal sealed record EvaluationJob(
+    IChannelHost Host,
+    string Name,
+    Constellation Constellation,
+    TestSettings Test,
+    ulong Seed,
+    string? OutFolder,
+    bool Json,
+    Terminal Terminal
+);
 
 internal static class EvaluateCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var target = new Argument<string>("constellation") { Description = "qam, ipm, a file of points (text, .npy, .npz or .mat; FILE:NAME picks one array), or a run's folder.", HelpName = "qam|ipm|file|run" };
-        target.Arity = ArgumentArity.ZeroOrOne;
-        var file = new Option<string>("--experiment") { HelpName = "FILE", Description = "Take the channel and the test from an experiment file." };
-        var command = new Command("evaluate", "Score a constellation on any channel. A run is scored on its own unless another is given.")
+        var target = new Argument<string>("constellation")
         {
-            target, file, StartWiring.Labels, Options.Channel, Options.Bench, Options.Snr, Options.LaunchPower, Options.Window, Options.PilotSpacing, Options.Order,
-            Options.Receiver, Options.Seed, Options.Runs, Options.Symbols, Options.Out, Options.Json,
+            Description =
+                "qam, ipm, a file of points (text, .npy, .npz or .mat; FILE:NAME picks one array), or a run's folder.",
+            HelpName = "qam|ipm|file|run",
+        };
+        target.Arity = ArgumentArity.ZeroOrOne;
+        var file = new Option<string>("--experiment")
+        {
+            HelpName = "FILE",
+            Description = "Take the channel and the test from an experiment file.",
+        };
+        var command = new Command(
+            "evaluate",
+            "Score a constellation on any channel. A run is scored on its own unless another is given."
+        )
+        {
+            target,
+            file,
+            StartWiring.Labels,
+            Options.Channel,
+            Options.Bench,
+            Options.Snr,
+            Options.LaunchPower,
+            Options.Window,
+            Options.PilotSpacing,
+            Options.Order,
+            Options.Receiver,
+            Options.Seed,
+            Options.Runs,
+            Options.Symbols,
+            Options.Out,
+            Options.Json,
         };
         foreach (Option option in BenchWiring.EvaluateOptions.Concat(RecordedEvaluation.OwnOptions))
         {
             command.Add(option);
         }
 
-        command.SetAction((parsed, cancellation) => RecordedEvaluation.TryRun(parsed.GetValue(target), parsed, terminal, cancellation)
-            ? Task.CompletedTask
-            : RunAsync(EvaluationTarget.Resolve(parsed.GetRequiredValue(target), parsed.Given(file), parsed, terminal), parsed, terminal, cancellation));
+        command.SetAction(
+            (parsed, cancellation) =>
+                RecordedEvaluation.TryRun(parsed.GetValue(target), parsed, terminal, cancellation)
+                    ? Task.CompletedTask
+                    : RunAsync(
+                        EvaluationTarget.Resolve(parsed.GetRequiredValue(target), parsed.Given(file), parsed, terminal),
+                        parsed,
+                        terminal,
+                        cancellation
+                    )
+        );
         return command;
     }
 
-    private static async Task RunAsync(EvaluationTarget target, ParseResult parsed, Terminal terminal, CancellationToken cancellation)
+    private static async Task RunAsync(
+        EvaluationTarget target,
+        ParseResult parsed,
+        Terminal terminal,
+        CancellationToken cancellation
+    )
     {
         WiredExperiment experiment = target.Experiment;
-        if (experiment.Bench is null && BenchWiring.EvaluateOptions.FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } benchOnly)
+        if (
+            experiment.Bench is null
+            && BenchWiring.EvaluateOptions.FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false })
+                is { } benchOnly
+        )
         {
             throw new BadInputException($"{benchOnly.Name} needs a bench. Add --bench FILE or --bench virtual.");
         }
@@ -45,7 +97,11 @@ internal static class EvaluateCommand
         }
 
         bool json = parsed.GetValue(Options.Json);
-        var manifest = RunManifest.New("evaluate", $"{target.Name}, {experiment.Order} points, on {experiment.DescribeChannel()}", experiment.ToJson(training: false));
+        var manifest = RunManifest.New(
+            "evaluate",
+            $"{target.Name}, {experiment.Order} points, on {experiment.DescribeChannel()}",
+            experiment.ToJson(training: false)
+        );
         using RunFolder? run = parsed.Given(Options.Out) is { } folder ? RunFolder.Create(folder, manifest) : null;
         run?.SaveConstellation(target.Constellation);
         Array.ForEach([.. target.Notes], note => run?.Events.AddMessage(new ChannelEvent("note", note)));
@@ -53,8 +109,22 @@ internal static class EvaluateCommand
         if (special is not null)
         {
             await use.RunAsync(
-                host => special(new EvaluationJob(host, target.Name, target.Constellation, experiment.Test.On(host), experiment.Seed, run?.Root, json, terminal), cancellation),
-                cancellation);
+                host =>
+                    special(
+                        new EvaluationJob(
+                            host,
+                            target.Name,
+                            target.Constellation,
+                            experiment.Test.On(host),
+                            experiment.Seed,
+                            run?.Root,
+                            json,
+                            terminal
+                        ),
+                        cancellation
+                    ),
+                cancellation
+            );
             run?.SetOutcome(RunStatus.Completed);
             return;
         }
@@ -63,12 +133,18 @@ internal static class EvaluateCommand
             async host =>
             {
                 var test = new ChannelTest(host, experiment, run, use);
-                TestDecoder? decoder = target.Decoder ?? (experiment.Receiver is ReceiverKind.Network or ReceiverKind.Recurrent ? await test.FitDecoderAsync(target.Constellation, cancellation) : null);
+                TestDecoder? decoder = target.Decoder
+                    ?? (
+                        experiment.Receiver is ReceiverKind.Network or ReceiverKind.Recurrent
+                            ? await test.FitDecoderAsync(target.Constellation, cancellation)
+                            : null
+                    );
                 manifest.Results = await test.ScoreAsync(target.Name, target.Constellation, decoder, cancellation);
                 manifest.Settings["test"] = manifest.Results["test"]!.DeepClone();
                 manifest.Results.With(target.LabelSource is null ? null : new() { ["labels"] = target.LabelSource });
             },
-            cancellation);
+            cancellation
+        );
         if (run is not null)
         {
             RunReport.Complete(run);

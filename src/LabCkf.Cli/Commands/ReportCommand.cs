@@ -7,9 +7,20 @@ internal static class ReportCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var folder = new Argument<string>("run") { Description = "The run's folder. It may be stopped, or still going." };
-        var destination = new Option<string>("--out") { HelpName = "DIR", Description = "Where to write. Default: the run's folder." };
-        var command = new Command("report", "Write a run's report as one offline page, and its figures as SVG and PNG.") { folder, destination };
+        var folder = new Argument<string>("run")
+        {
+            Description = "The run's folder. It may be stopped, or still going.",
+        };
+        var destination = new Option<string>("--out")
+        {
+            HelpName = "DIR",
+            Description = "Where to write. Default: the run's folder.",
+        };
+        var command = new Command("report", "Write a run's report as one offline page, and its figures as SVG and PNG.")
+        {
+            folder,
+            destination,
+        };
         command.SetAction(parsed =>
         {
             string run = RunManifest.FolderOf(parsed.GetRequiredValue(folder));

@@ -9,18 +9,39 @@ internal static class ExperimentLoader
 {
     private static readonly (Option<string> Option, string Key)[] PlainOptions =
     [
-        (Options.Channel, "channel"), (Options.Order, "order"), (Options.Method, "method"), (Options.Objective, "objective"),
-        (Options.Receiver, "receiver"), (Options.Seed, "seed"), (Options.Runs, "test.runs"), (Options.Symbols, "test.symbols"),
-        (Options.Iterations, "stop.iterations"), (Options.MaxQueries, "stop.queries"), (Options.MaxSeconds, "stop.seconds"),
-        (Options.Symmetry, "constraints.symmetry"), (Options.MaxPapr, "constraints.max_papr_db"),
+        (Options.Channel, "channel"),
+        (Options.Order, "order"),
+        (Options.Method, "method"),
+        (Options.Objective, "objective"),
+        (Options.Receiver, "receiver"),
+        (Options.Seed, "seed"),
+        (Options.Runs, "test.runs"),
+        (Options.Symbols, "test.symbols"),
+        (Options.Iterations, "stop.iterations"),
+        (Options.MaxQueries, "stop.queries"),
+        (Options.MaxSeconds, "stop.seconds"),
+        (Options.Symmetry, "constraints.symmetry"),
+        (Options.MaxPapr, "constraints.max_papr_db"),
     ];
 
     /// <param name="training">False when only the channel and the test matter, so the file's training keys are let be.</param>
     public static WiredExperiment Load(ParseResult parsed, string? file, Terminal terminal, bool training = true) =>
-        Load(parsed, file is null ? SettingNode.NewTable("") : TomlReader.Parse(TextFile.Read(file), file), file, terminal, training);
+        Load(
+            parsed,
+            file is null ? SettingNode.NewTable("") : TomlReader.Parse(TextFile.Read(file), file),
+            file,
+            terminal,
+            training
+        );
 
     /// <param name="given">What <paramref name="file"/> holds, or one cell of it if it is a sweep.</param>
-    public static WiredExperiment Load(ParseResult parsed, SettingNode given, string? file, Terminal terminal, bool training)
+    public static WiredExperiment Load(
+        ParseResult parsed,
+        SettingNode given,
+        string? file,
+        Terminal terminal,
+        bool training
+    )
     {
         SettingNode? namedChannel = given.Find("channel");
         if (namedChannel is not null && given.Find("bench") is not null)
@@ -35,7 +56,12 @@ internal static class ExperimentLoader
         if (given.Find("track") is { } track && parsed.CommandResult.Command.Name != TrackingRecord.Command)
         {
             // One file may serve to train and then to track.
-            terminal.Report(new ChannelEvent("note", $"{track.Origin}: [track], with any drift in it, has an effect only in labckf track."));
+            terminal.Report(
+                new ChannelEvent(
+                    "note",
+                    $"{track.Origin}: [track], with any drift in it, has an effect only in labckf track."
+                )
+            );
             given.Table!.Remove("track");
             experiment = experiment with { Track = null };
         }
@@ -43,7 +69,10 @@ internal static class ExperimentLoader
         IdleSettings.RefuseOrNote(given, experiment, training, idleAsWritten, parsed, terminal);
 
         // The trainer would say the same, but only once the light was up or the user's program had started.
-        if (training && experiment is { Method: Method.Backprop } and ({ Bench: not null } or { Channel: ChannelKind.External }))
+        if (
+            training
+            && experiment is { Method: Method.Backprop } and ({ Bench: not null } or { Channel: ChannelKind.External })
+        )
         {
             throw new BadInputException(BackpropTrainer.NeedsGradient);
         }
@@ -55,7 +84,11 @@ internal static class ExperimentLoader
         }
 
         return training && experiment is { AlwaysTrainsNetwork: true, Receiver: ReceiverKind.Gaussian }
-            ? throw given.Find("receiver")!.Error($"{SettingKey.NameOf(experiment.Method)} always trains for its network receiver. Leave the receiver unset; both are reported.")
+            ? throw given
+                .Find("receiver")!
+                .Error(
+                    $"{SettingKey.NameOf(experiment.Method)} always trains for its network receiver. Leave the receiver unset; both are reported."
+                )
             : experiment;
     }
 
@@ -79,9 +112,15 @@ internal static class ExperimentLoader
     {
         if (parsed.Given(Options.Bench) is { } bench)
         {
-            given.Set("bench", new SettingNode(parsed.Given(Options.Channel) is null
-                ? Locate(bench, Environment.CurrentDirectory)
-                : throw new BadInputException("--channel and --bench both name the channel. Give one of them."), Options.Bench.Name));
+            given.Set(
+                "bench",
+                new SettingNode(
+                    parsed.Given(Options.Channel) is null
+                        ? Locate(bench, Environment.CurrentDirectory)
+                        : throw new BadInputException("--channel and --bench both name the channel. Give one of them."),
+                    Options.Bench.Name
+                )
+            );
             given.Table!.Remove("channel");
         }
         else if (parsed.Given(Options.Channel) is not null)
@@ -102,9 +141,13 @@ internal static class ExperimentLoader
         return experiment switch
         {
             { Bench: not null } or { Channel: not ChannelKind.External } => experiment,
-            { External: { Command: [{ Length: > 0 }, ..] } external } => experiment with { External = external with { Directory = Path.GetFullPath(external.Directory, folder) } },
+            { External: { Command: [{ Length: > 0 }, ..] } external } => experiment with
+            {
+                External = external with { Directory = Path.GetFullPath(external.Directory, folder) },
+            },
             _ => throw (given.Find("external.command") ?? given.Find("channel")!).Error(
-                "the external channel needs a program. In an experiment file, put command = [\"python\", \"channel.py\"] under [external]."),
+                "the external channel needs a program. In an experiment file, put command = [\"python\", \"channel.py\"] under [external]."
+            ),
         };
     }
 
@@ -119,10 +162,21 @@ internal static class ExperimentLoader
             (Options.Window, ["bps.window"], "bps and a bench"),
             (Options.PilotSpacing, ["bps.pilot_spacing"], "bps and a bench"),
         ];
-        foreach ((Option<string> option, string[] keys, string home) in options.Where(each => parsed.Given(each.Option) is not null))
+        foreach (
+            (Option<string> option, string[] keys, string home) in options.Where(each =>
+                parsed.Given(each.Option) is not null
+            )
+        )
         {
-            Apply(given, parsed, option, keys.FirstOrDefault(key => !idle.Contains(key) && !idle.Contains(key.Split('.')[0]))
-                ?? throw new BadInputException($"{option.Name} has no effect {IdleSettings.Circumstance(experiment, "channel")}. It applies to {home}."));
+            Apply(
+                given,
+                parsed,
+                option,
+                keys.FirstOrDefault(key => !idle.Contains(key) && !idle.Contains(key.Split('.')[0]))
+                    ?? throw new BadInputException(
+                        $"{option.Name} has no effect {IdleSettings.Circumstance(experiment, "channel")}. It applies to {home}."
+                    )
+            );
         }
     }
 
@@ -141,5 +195,7 @@ internal static class ExperimentLoader
     }
 
     private static string Locate(string bench, string folder) =>
-        bench.Equals(WiredExperiment.VirtualBench, StringComparison.OrdinalIgnoreCase) ? WiredExperiment.VirtualBench : Path.GetFullPath(bench, folder);
+        bench.Equals(WiredExperiment.VirtualBench, StringComparison.OrdinalIgnoreCase)
+            ? WiredExperiment.VirtualBench
+            : Path.GetFullPath(bench, folder);
 }

@@ -5,7 +5,8 @@ namespace LabCkf.Cli;
 /// <summary>Reads "fiber" as "fibre", both as the channel and as its table.</summary>
 internal static class FiberSpelling
 {
-    private const string American = "fiber", British = "fibre";
+    private const string American = "fiber",
+        British = "fibre";
 
     public static void Accept(SettingNode given)
     {
@@ -16,7 +17,12 @@ internal static class FiberSpelling
 
         if (given.Find(American) is { } table)
         {
-            given.Set(British, given.Find(British) is null ? table : throw table.Error($"[{American}] and [{British}] are the same table. Keep one."));
+            given.Set(
+                British,
+                given.Find(British) is null
+                    ? table
+                    : throw table.Error($"[{American}] and [{British}] are the same table. Keep one.")
+            );
             given.Table!.Remove(American);
         }
     }

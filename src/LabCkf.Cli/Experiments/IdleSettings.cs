@@ -12,51 +12,89 @@ internal static class IdleSettings
     public static IEnumerable<(string Key, string Because)> Of(WiredExperiment experiment, bool training)
     {
         string usedChannel = experiment.Bench is null ? SettingKey.NameOf(experiment.Channel) : "bps";
-        IEnumerable<string> channelKeys = Enum.GetValues<ChannelKind>().Select(kind => SettingKey.NameOf(kind)).Where(name => name != usedChannel).Concat(experiment.Bench switch
-        {
-            null => ["bench"],
-            WiredExperiment.VirtualBench => ["channel", "bps.linewidth_hz", "bps.symbol_rate_baud"],
-            _ => ["channel", "bps.linewidth_hz", "bps.symbol_rate_baud", "bps.snr_db"],
-        });
-        IEnumerable<string> methodKeys = Enum.GetValues<Method>().Where(method => !training || method != experiment.Method)
+        IEnumerable<string> channelKeys = Enum.GetValues<ChannelKind>()
+            .Select(kind => SettingKey.NameOf(kind))
+            .Where(name => name != usedChannel)
+            .Concat(
+                experiment.Bench switch
+                {
+                    null => ["bench"],
+                    WiredExperiment.VirtualBench => ["channel", "bps.linewidth_hz", "bps.symbol_rate_baud"],
+                    _ => ["channel", "bps.linewidth_hz", "bps.symbol_rate_baud", "bps.snr_db"],
+                }
+            );
+        IEnumerable<string> methodKeys = Enum.GetValues<Method>()
+            .Where(method => !training || method != experiment.Method)
             .Select(method => SettingKey.NameOf(method).Replace('-', '_'));
-        IEnumerable<(string, string)> others = !training ? [("method", "method"), ("objective", "method"), ("constraints", "method"), ("stop", "method"), ("final_test", "method"), ("start", "method"), ("start_labels", "method")]
-            : experiment.Stop.ConvergedBits is null ? [("stop.converged_block", "stop")] : [];
-        return channelKeys.Select(key => (key, "channel")).Concat(methodKeys.Select(key => (key, "method"))).Concat(others)
+        IEnumerable<(string, string)> others =
+            !training
+                ?
+                [
+                    ("method", "method"),
+                    ("objective", "method"),
+                    ("constraints", "method"),
+                    ("stop", "method"),
+                    ("final_test", "method"),
+                    ("start", "method"),
+                    ("start_labels", "method"),
+                ]
+            : experiment.Stop.ConvergedBits is null ? [("stop.converged_block", "stop")]
+            : [];
+        return channelKeys
+            .Select(key => (key, "channel"))
+            .Concat(methodKeys.Select(key => (key, "method")))
+            .Concat(others)
             .Concat(experiment.DecoderMemory is null ? [("recurrent", "receiver")] : [])
             .Concat(training && experiment.Track is not null ? [] : [("track", "command")]);
     }
 
     /// <summary>Refuses an idle key of the file, unless it was an option that made it idle.</summary>
     /// <param name="idleAsWritten">The keys that were idle before the options were applied.</param>
-    public static void RefuseOrNote(SettingNode given, WiredExperiment experiment, bool training, HashSet<string> idleAsWritten, ParseResult parsed, Terminal terminal)
+    public static void RefuseOrNote(
+        SettingNode given,
+        WiredExperiment experiment,
+        bool training,
+        HashSet<string> idleAsWritten,
+        ParseResult parsed,
+        Terminal terminal
+    )
     {
-        foreach ((string key, string because) in Of(experiment, training).Where(idle => training || idle.Because == "channel"))
+        foreach (
+            (string key, string because) in Of(experiment, training)
+                .Where(idle => training || idle.Because == "channel")
+        )
         {
             // A file may hold a table for each of several channels or methods, if an option says which is meant.
-            bool chosenByOption = because == "method" ? parsed.Given(Options.Method) is not null
+            bool chosenByOption =
+                because == "method" ? parsed.Given(Options.Method) is not null
                 : because == "receiver" ? parsed.Given(Options.Receiver) is not null
                 : because == "channel" && (parsed.Given(Options.Channel) ?? parsed.Given(Options.Bench)) is not null;
             if (given.Find(key) is { } node)
             {
-                string message = $"{(node.Table is null ? $"'{key}'" : $"[{key}]")} has no effect {Circumstance(experiment, because)}.";
-                terminal.Report(chosenByOption || !idleAsWritten.Contains(key)
-                    ? new ChannelEvent("note", $"{node.Origin}: {message}")
-                    : throw node.Error($"{message} Remove it{(because == "stop" ? "" : $", or change the {because}")}."));
+                string message =
+                    $"{(node.Table is null ? $"'{key}'" : $"[{key}]")} has no effect {Circumstance(experiment, because)}.";
+                terminal.Report(
+                    chosenByOption || !idleAsWritten.Contains(key)
+                        ? new ChannelEvent("note", $"{node.Origin}: {message}")
+                        : throw node.Error(
+                            $"{message} Remove it{(because == "stop" ? "" : $", or change the {because}")}."
+                        )
+                );
             }
         }
     }
 
-    public static string Circumstance(WiredExperiment experiment, string because) => because switch
-    {
-        "method" => $"when the method is {SettingKey.NameOf(experiment.Method)}",
-        "receiver" => "unless the receiver is recurrent",
-        "stop" => "without 'converged_bits'",
-        _ => experiment.Bench switch
+    public static string Circumstance(WiredExperiment experiment, string because) =>
+        because switch
         {
-            null => $"when the channel is {experiment.ChannelName}",
-            WiredExperiment.VirtualBench => "on the virtual bench",
-            _ => "on a bench",
-        },
-    };
+            "method" => $"when the method is {SettingKey.NameOf(experiment.Method)}",
+            "receiver" => "unless the receiver is recurrent",
+            "stop" => "without 'converged_bits'",
+            _ => experiment.Bench switch
+            {
+                null => $"when the channel is {experiment.ChannelName}",
+                WiredExperiment.VirtualBench => "on the virtual bench",
+                _ => "on a bench",
+            },
+        };
 }

@@ -47,7 +47,10 @@ internal sealed record WiredExperiment : Experiment
     [Setting("bps", "Laser phase noise and blind phase search. A bench takes its window and test phases from here.")]
     public BpsSettings Bps { get; init; } = new();
 
-    [Setting("fibre", "A split-step fibre with dispersion, the Kerr effect, loss and amplifier noise. The spelling fiber works too.")]
+    [Setting(
+        "fibre",
+        "A split-step fibre with dispersion, the Kerr effect, loss and amplifier noise. The spelling fiber works too."
+    )]
     public FibreSettings Fibre { get; init; } = new();
 
     [Setting("external", "Your own program as the channel.")]
@@ -64,41 +67,53 @@ internal sealed record WiredExperiment : Experiment
 
     public string ChannelName => Bench is null ? SettingKey.NameOf(Channel) : "bench";
 
-    public string DescribeChannel() => (Bench, Channel) switch
-    {
-        (VirtualBench, _) => Invariant($"the virtual bench at {Bps.SnrDb} dB, window {Bps.WindowSymbols}"),
-        (not null, _) => Invariant($"the bench {Path.GetFileName(Bench)}, window {Bps.WindowSymbols}"),
-        (_, ChannelKind.Awgn) => Invariant($"AWGN at {Awgn.SnrDb} dB"),
-        (_, ChannelKind.Nlpn) => Invariant($"NLPN at {Nlpn.LaunchPowerDbm} dBm"),
-        (_, ChannelKind.Bps) => Invariant($"BPS at {Bps.SnrDb} dB, window {Bps.WindowSymbols}"),
-        (_, ChannelKind.Fibre) => Fibre.Describe(),
-        _ => "an external channel",
-    } + TuningWiring.Describe(this);
+    public string DescribeChannel() =>
+        (Bench, Channel) switch
+        {
+            (VirtualBench, _) => Invariant($"the virtual bench at {Bps.SnrDb} dB, window {Bps.WindowSymbols}"),
+            (not null, _) => Invariant($"the bench {Path.GetFileName(Bench)}, window {Bps.WindowSymbols}"),
+            (_, ChannelKind.Awgn) => Invariant($"AWGN at {Awgn.SnrDb} dB"),
+            (_, ChannelKind.Nlpn) => Invariant($"NLPN at {Nlpn.LaunchPowerDbm} dBm"),
+            (_, ChannelKind.Bps) => Invariant($"BPS at {Bps.SnrDb} dB, window {Bps.WindowSymbols}"),
+            (_, ChannelKind.Fibre) => Fibre.Describe(),
+            _ => "an external channel",
+        } + TuningWiring.Describe(this);
 
-    public BenchRequest ToBenchRequest() => new(
-        Bench ?? throw new BadInputException("No bench is named. Give --bench FILE or --bench virtual."), Bps.SnrDb, Bps.WindowSymbols, Bps.TestPhases, Seed)
-    {
-        PilotSpacing = Bps.PilotSpacing,
-        Tune = Tune ?? [],
-        Held = Held,
-    };
+    public BenchRequest ToBenchRequest() =>
+        new(
+            Bench ?? throw new BadInputException("No bench is named. Give --bench FILE or --bench virtual."),
+            Bps.SnrDb,
+            Bps.WindowSymbols,
+            Bps.TestPhases,
+            Seed
+        )
+        {
+            PilotSpacing = Bps.PilotSpacing,
+            Tune = Tune ?? [],
+            Held = Held,
+        };
 
-    public OpenChannel Opener(Terminal terminal) => async (report, cancellation) => Channel switch
-    {
-        _ when Bench is not null => await BenchWiring.OpenAsync(ToBenchRequest(), report, cancellation),
-        ChannelKind.External => new ExternalHost(new ExternalChannel(External!, report, line => terminal.Say($"[external] {line}"))),
-        _ => TuningWiring.OpenModel(this),
-    };
+    public OpenChannel Opener(Terminal terminal) =>
+        async (report, cancellation) =>
+            Channel switch
+            {
+                _ when Bench is not null => await BenchWiring.OpenAsync(ToBenchRequest(), report, cancellation),
+                ChannelKind.External => new ExternalHost(
+                    new ExternalChannel(External!, report, line => terminal.Say($"[external] {line}"))
+                ),
+                _ => TuningWiring.OpenModel(this),
+            };
 
     /// <summary>The simulated channel, as its settings stand.</summary>
-    public IChannel CreateModel() => Channel switch
-    {
-        ChannelKind.Awgn => new AwgnChannel(Awgn),
-        ChannelKind.Nlpn => new NlpnChannel(Nlpn),
-        ChannelKind.Bps => new BpsChannel(Bps),
-        ChannelKind.Fibre => new FibreChannel(Fibre),
-        _ => throw new InvalidOperationException($"{Channel} is not a simulated channel."),
-    };
+    public IChannel CreateModel() =>
+        Channel switch
+        {
+            ChannelKind.Awgn => new AwgnChannel(Awgn),
+            ChannelKind.Nlpn => new NlpnChannel(Nlpn),
+            ChannelKind.Bps => new BpsChannel(Bps),
+            ChannelKind.Fibre => new FibreChannel(Fibre),
+            _ => throw new InvalidOperationException($"{Channel} is not a simulated channel."),
+        };
 
     /// <summary>Every setting that has an effect, defaults included.</summary>
     public JsonObject ToJson(bool training)
@@ -121,7 +136,9 @@ internal sealed record WiredExperiment : Experiment
         public TestSettings DefaultTest => new() { Runs = 10 };
 
         public Task<LinkPreview?> PreviewAsync(PreviewRequest request, CancellationToken cancellation) =>
-            Task.FromResult(channel.LastFrame is (Frame sent, ReceivedFrame received) ? LinkPreview.Of(sent, received) : null);
+            Task.FromResult(
+                channel.LastFrame is (Frame sent, ReceivedFrame received) ? LinkPreview.Of(sent, received) : null
+            );
 
         public ValueTask DisposeAsync() => channel.DisposeAsync();
     }

@@ -11,11 +11,27 @@ internal static class ExportCommand
 
     public static Command Create(Terminal terminal)
     {
-        var source = new Argument<string>("run") { Description = "A run's folder; or qam, ipm or a file of points.", HelpName = "run|qam|ipm|file" };
-        var folder = new Option<string>("--out") { HelpName = "DIR", Description = "Where to write. Nothing is overwritten. Default: a new folder named export, inside the run if there is one." };
-        var command = new Command("export", "Write a run's constellation, labels, decoder, history and tuned values as .mat, .npz and CSV, and a waveform to play.")
+        var source = new Argument<string>("run")
         {
-            source, StartWiring.Labels, Options.Order, folder, Options.Json,
+            Description = "A run's folder; or qam, ipm or a file of points.",
+            HelpName = "run|qam|ipm|file",
+        };
+        var folder = new Option<string>("--out")
+        {
+            HelpName = "DIR",
+            Description =
+                "Where to write. Nothing is overwritten. Default: a new folder named export, inside the run if there is one.",
+        };
+        var command = new Command(
+            "export",
+            "Write a run's constellation, labels, decoder, history and tuned values as .mat, .npz and CSV, and a waveform to play."
+        )
+        {
+            source,
+            StartWiring.Labels,
+            Options.Order,
+            folder,
+            Options.Json,
         };
         foreach (Option option in WaveformExport.Options)
         {
@@ -28,8 +44,15 @@ internal static class ExportCommand
 
     private static void Run(string source, string? folder, ParseResult parsed, Terminal terminal)
     {
-        string? run = source.ToUpperInvariant() is not ("QAM" or "IPM") && RunManifest.FolderOf(source) is var path && Directory.Exists(path) ? path : null;
-        Constellation constellation = run is null ? EvaluationTarget.Resolve(source, null, parsed, terminal).Constellation : PointsOf(run, parsed, terminal);
+        string? run =
+            source.ToUpperInvariant() is not ("QAM" or "IPM")
+            && RunManifest.FolderOf(source) is var path
+            && Directory.Exists(path)
+                ? path
+                : null;
+        Constellation constellation = run is null
+            ? EvaluationTarget.Resolve(source, null, parsed, terminal).Constellation
+            : PointsOf(run, parsed, terminal);
         var export = new RunExport(constellation, run);
         var waveform = WaveformExport.Prepare(parsed, constellation, SymbolRecording.NameOf(source), run);
         List<(string Name, Action<string> Write)> files = [.. export.Files, .. waveform.Files];
@@ -39,7 +62,14 @@ internal static class ExportCommand
         terminal.ReportNotes([.. export.Notes, .. waveform.Notes(folder)]);
         if (parsed.GetValue(Options.Json))
         {
-            terminal.PrintJson(new JsonObject { ["folder"] = Path.GetFullPath(folder), ["files"] = new JsonArray([.. files.Select(file => JsonValue.Create(file.Name))]), ["waveform"] = waveform.Play() });
+            terminal.PrintJson(
+                new JsonObject
+                {
+                    ["folder"] = Path.GetFullPath(folder),
+                    ["files"] = new JsonArray([.. files.Select(file => JsonValue.Create(file.Name))]),
+                    ["waveform"] = waveform.Play(),
+                }
+            );
             return;
         }
 
@@ -53,7 +83,9 @@ internal static class ExportCommand
         RunManifest.Read(run);
         if (parsed.Given(Options.Order) is not null)
         {
-            throw new BadInputException($"--order is for qam and ipm, and {run} has its own points. Leave --order out.");
+            throw new BadInputException(
+                $"--order is for qam and ipm, and {run} has its own points. Leave --order out."
+            );
         }
 
         var points = ConstellationFile.Load(run, parsed.Given(StartWiring.Labels));

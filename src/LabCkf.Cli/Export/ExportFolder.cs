@@ -7,13 +7,20 @@ internal static class ExportFolder
 {
     /// <summary>The name, or else the first of name-2, name-3 … that is free.</summary>
     public static string Numbered(string name) =>
-        Enumerable.Range(1, int.MaxValue).Select(number => number == 1 ? name : $"{name}-{number}").First(path => !Path.Exists(path));
+        Enumerable
+            .Range(1, int.MaxValue)
+            .Select(number => number == 1 ? name : $"{name}-{number}")
+            .First(path => !Path.Exists(path));
 
     public static void Write(string folder, IReadOnlyList<(string Name, Action<string> Write)> files)
     {
-        if (files.Select(file => file.Name).FirstOrDefault(name => Path.Exists(Path.Combine(folder, name))) is { } taken)
+        if (
+            files.Select(file => file.Name).FirstOrDefault(name => Path.Exists(Path.Combine(folder, name))) is { } taken
+        )
         {
-            throw new BadInputException($"{folder} already holds {taken}, and export overwrites nothing. Choose another --out.");
+            throw new BadInputException(
+                $"{folder} already holds {taken}, and export overwrites nothing. Choose another --out."
+            );
         }
 
         try
@@ -22,7 +29,10 @@ internal static class ExportFolder
         }
         catch (Exception error) when (StorageException.IsCause(error) || error is ArgumentException)
         {
-            throw new BadInputException($"Cannot export to '{folder}': {error.Message.TrimEnd('.')}. Give --out a folder that you can write to.", error);
+            throw new BadInputException(
+                $"Cannot export to '{folder}': {error.Message.TrimEnd('.')}. Give --out a folder that you can write to.",
+                error
+            );
         }
 
         var written = new List<string>();

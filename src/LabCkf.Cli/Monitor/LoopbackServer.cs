@@ -8,7 +8,8 @@ namespace LabCkf.Cli;
 
 internal sealed record HttpReply(HttpStatusCode Status, string MediaType, byte[] Body)
 {
-    public static HttpReply Text(HttpStatusCode status, string text) => new(status, "text/plain", Encoding.UTF8.GetBytes(text + "\n"));
+    public static HttpReply Text(HttpStatusCode status, string text) =>
+        new(status, "text/plain", Encoding.UTF8.GetBytes(text + "\n"));
 }
 
 /// <summary>As much of HTTP as a read-only page needs, on 127.0.0.1.</summary>
@@ -51,14 +52,21 @@ internal sealed partial class LoopbackServer : IAsyncDisposable
     }
 
     // Another site can point its own name at 127.0.0.1, but cannot make the browser hide that name. Any port is let in, for SSH tunnels.
-    [GeneratedRegex(@"^host:[ \t]*(localhost|127\.0\.0\.1|\[::1\])(:[0-9]{1,5})?[ \t]*\z", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"^host:[ \t]*(localhost|127\.0\.0\.1|\[::1\])(:[0-9]{1,5})?[ \t]*\z",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex OwnHost();
 
     /// <summary>Null if the other end gave up, or sent too much.</summary>
     private static async Task<string[]?> ReadHeadAsync(NetworkStream stream, CancellationToken cancellation)
     {
         byte[] head = new byte[MostHeadBytes];
-        for (int length = 0, count; length < head.Length && (count = await stream.ReadAsync(head.AsMemory(length), cancellation)) > 0;)
+        for (
+            int length = 0, count;
+            length < head.Length && (count = await stream.ReadAsync(head.AsMemory(length), cancellation)) > 0;
+
+        )
         {
             length += count;
             if (head.AsSpan(0, length).IndexOf("\r\n\r\n"u8) is >= 0 and int end)
@@ -88,7 +96,8 @@ internal sealed partial class LoopbackServer : IAsyncDisposable
             }
             catch (Exception error) when (error is SocketException or OperationCanceledException)
             {
-                await Task.Delay(TimeSpan.FromMilliseconds(100), _stop.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await Task.Delay(TimeSpan.FromMilliseconds(100), _stop.Token)
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
         }
 
@@ -107,12 +116,25 @@ internal sealed partial class LoopbackServer : IAsyncDisposable
                 if (await ReadHeadAsync(stream, deadline.Token) is { } head)
                 {
                     HttpReply reply = Answer(head);
-                    string start = Invariant($"HTTP/1.1 {(int)reply.Status} {reply.Status}\r\nContent-Type: {reply.MediaType}; charset=utf-8\r\nContent-Length: {reply.Body.Length}\r\n");
+                    string start = Invariant(
+                        $"HTTP/1.1 {(int)reply.Status} {reply.Status}\r\nContent-Type: {reply.MediaType}; charset=utf-8\r\nContent-Length: {reply.Body.Length}\r\n"
+                    );
                     byte[] body = head[0].StartsWith("HEAD ", StringComparison.Ordinal) ? [] : reply.Body;
-                    await stream.WriteAsync((byte[])[.. Encoding.ASCII.GetBytes($"{start}{SafetyHeaders}Allow: GET, HEAD\r\nConnection: close\r\n\r\n"), .. body], deadline.Token);
+                    await stream.WriteAsync(
+                        (byte[])
+                            [
+                                .. Encoding.ASCII.GetBytes(
+                                    $"{start}{SafetyHeaders}Allow: GET, HEAD\r\nConnection: close\r\n\r\n"
+                                ),
+                                .. body,
+                            ],
+                        deadline.Token
+                    );
                 }
             }
-            catch (Exception error) when (error is IOException or SocketException or OperationCanceledException or InvalidOperationException)
+            catch (Exception error)
+                when (error is IOException or SocketException or OperationCanceledException or InvalidOperationException
+                )
             {
                 // The browser has gone.
             }
@@ -126,14 +148,19 @@ internal sealed partial class LoopbackServer : IAsyncDisposable
             return HttpReply.Text(HttpStatusCode.BadRequest, "That is not a request for a page.");
         }
 
-        if (head.Where(line => line.StartsWith("host:", StringComparison.OrdinalIgnoreCase)).ToArray() is not [var host] || !OwnHost().IsMatch(host))
+        if (
+            head.Where(line => line.StartsWith("host:", StringComparison.OrdinalIgnoreCase)).ToArray() is not [var host]
+            || !OwnHost().IsMatch(host)
+        )
         {
             return HttpReply.Text(HttpStatusCode.Forbidden, "The monitor answers only to 127.0.0.1 and localhost.");
         }
 
         try
         {
-            return method is "GET" or "HEAD" ? _answer(target.Split('?')[0]) : HttpReply.Text(HttpStatusCode.MethodNotAllowed, "The monitor only reads.");
+            return method is "GET" or "HEAD"
+                ? _answer(target.Split('?')[0])
+                : HttpReply.Text(HttpStatusCode.MethodNotAllowed, "The monitor only reads.");
         }
         catch (Exception error)
         {

@@ -8,39 +8,59 @@ internal static class MonitorJson
 {
     private static readonly JsonSerializerOptions Style = new(JsonSerializerDefaults.Web);
 
-    public static byte[] State(RunView view) => JsonSerializer.SerializeToUtf8Bytes(
-        new
-        {
-            view.Name,
-            view.Manifest.Description,
-            Started = RunFacts.UnixSeconds(view.Manifest.Json["created"]),
-            view.Progress,
-            TimeLeft = view.Progress.SecondsLeft is { } seconds ? RunProgress.Duration(seconds) : null,
-            view.Tiles,
-            Rates = new
+    public static byte[] State(RunView view) =>
+        JsonSerializer.SerializeToUtf8Bytes(
+            new
             {
-                view.Rates.Label,
-                view.Rates.Note,
-                Range = new[] { view.Rates.Range.Low, view.Rates.Range.High },
-                Curves = view.Rates.Curves.Select(Columns),
-                Levels = view.Rates.Levels.Select(level => new { level.Name, Role = level.Role.ToString(), level.Bits }),
+                view.Name,
+                view.Manifest.Description,
+                Started = RunFacts.UnixSeconds(view.Manifest.Json["created"]),
+                view.Progress,
+                TimeLeft = view.Progress.SecondsLeft is { } seconds ? RunProgress.Duration(seconds) : null,
+                view.Tiles,
+                Rates = new
+                {
+                    view.Rates.Label,
+                    view.Rates.Note,
+                    Range = new[] { view.Rates.Range.Low, view.Rates.Range.High },
+                    Curves = view.Rates.Curves.Select(Columns),
+                    Levels = view.Rates.Levels.Select(level => new
+                    {
+                        level.Name,
+                        Role = level.Role.ToString(),
+                        level.Bits,
+                    }),
+                },
+                Link = new
+                {
+                    view.Link.Title,
+                    view.Link.Readings,
+                    Trend = view.Link.Trend is { } trend ? Columns(trend) : null,
+                    Range = new[] { view.Link.TrendRange.Low, view.Link.TrendRange.High },
+                },
+                Plane = new
+                {
+                    Points = Rounded(view.Plane.Points, 4),
+                    Cloud = Rounded(view.Plane.Cloud, 3),
+                    view.Plane.Caption,
+                    view.Plane.Reach,
+                },
+                History = view.History.Select(entry => entry.Iteration),
+                view.Messages,
+                view.MessageCount,
             },
-            Link = new
-            {
-                view.Link.Title,
-                view.Link.Readings,
-                Trend = view.Link.Trend is { } trend ? Columns(trend) : null,
-                Range = new[] { view.Link.TrendRange.Low, view.Link.TrendRange.High },
-            },
-            Plane = new { Points = Rounded(view.Plane.Points, 4), Cloud = Rounded(view.Plane.Cloud, 3), view.Plane.Caption, view.Plane.Reach },
-            History = view.History.Select(entry => entry.Iteration),
-            view.Messages,
-            view.MessageCount,
-        },
-        Style);
+            Style
+        );
 
     public static byte[] History(RunView view) =>
-        JsonSerializer.SerializeToUtf8Bytes(view.History.Select(entry => new { entry.Iteration, Points = Rounded(entry.Constellation.Coordinates.ToArray(), 4) }), Style);
+        JsonSerializer.SerializeToUtf8Bytes(
+            view.History.Select(entry => new
+            {
+                entry.Iteration,
+                Points = Rounded(entry.Constellation.Coordinates.ToArray(), 4),
+            }),
+            Style
+        );
 
     private static object Columns(RunCurve curve)
     {
@@ -59,5 +79,6 @@ internal static class MonitorJson
         };
     }
 
-    private static double[] Rounded(IEnumerable<double> values, int decimals) => [.. values.Select(value => Math.Round(value, decimals))];
+    private static double[] Rounded(IEnumerable<double> values, int decimals) =>
+        [.. values.Select(value => Math.Round(value, decimals))];
 }

@@ -13,7 +13,8 @@ internal sealed class MonitorSite : IAsyncDisposable
     private static readonly TimeSpan Freshness = TimeSpan.FromMilliseconds(400);
 
     // A page asks once a second. On a busy PC it may be much later.
-    private static readonly TimeSpan UsualPageDelay = TimeSpan.FromSeconds(1.5), LongestPageDelay = TimeSpan.FromSeconds(8);
+    private static readonly TimeSpan UsualPageDelay = TimeSpan.FromSeconds(1.5),
+        LongestPageDelay = TimeSpan.FromSeconds(8);
 
     private readonly Lock _gate = new();
     private readonly TaskCompletionSource _endSeen = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -55,15 +56,16 @@ internal sealed class MonitorSite : IAsyncDisposable
         return new HttpReply(HttpStatusCode.OK, mediaType, bytes);
     }
 
-    private HttpReply Answer(string path) => path switch
-    {
-        "/" => BuiltIn("monitor.html", "text/html"),
-        "/monitor.css" => BuiltIn(path[1..], "text/css"),
-        "/monitor.js" or "/charts.js" or "/tick.js" or "/plotly.js" => BuiltIn(path[1..], "text/javascript"),
-        "/state.json" => new HttpReply(HttpStatusCode.OK, "application/json", Look().Json),
-        "/history.json" => new HttpReply(HttpStatusCode.OK, "application/json", MonitorJson.History(Look().View)),
-        _ => HttpReply.Text(HttpStatusCode.NotFound, "There is no such page."),
-    };
+    private HttpReply Answer(string path) =>
+        path switch
+        {
+            "/" => BuiltIn("monitor.html", "text/html"),
+            "/monitor.css" => BuiltIn(path[1..], "text/css"),
+            "/monitor.js" or "/charts.js" or "/tick.js" or "/plotly.js" => BuiltIn(path[1..], "text/javascript"),
+            "/state.json" => new HttpReply(HttpStatusCode.OK, "application/json", Look().Json),
+            "/history.json" => new HttpReply(HttpStatusCode.OK, "application/json", MonitorJson.History(Look().View)),
+            _ => HttpReply.Text(HttpStatusCode.NotFound, "There is no such page."),
+        };
 
     private (RunView View, byte[] Json) Look()
     {

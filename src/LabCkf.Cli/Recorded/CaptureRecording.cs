@@ -14,19 +14,35 @@ internal static class CaptureRecording
     {
         var waveform = WaveformFile.Load(target);
         WaveformReference reference = waveform.Reference;
-        SignalFormat format = (reference.Signal with { DispersionPsPerNm = choices.DispersionPsPerNm ?? reference.Signal.DispersionPsPerNm }).Format;
+        SignalFormat format = (
+            reference.Signal with
+            {
+                DispersionPsPerNm = choices.DispersionPsPerNm ?? reference.Signal.DispersionPsPerNm,
+            }
+        ).Format;
         format.Validate();
         SavedTrace[] traces = Pick([.. files.SelectMany(ScopeFile.Load)], choices.ScopeChannels);
         Capture[] captures = SavedCapture.Join(traces, choices.SampleRateHz);
 
         // The receiver needs the symbols, and none of the samples that were played.
         var sent = new Upload(format, waveform.Loop, [], [], 0, 0);
-        var reading = CaptureReading.Of(captures, sent, new ReceiverSettings { EqualiserTaps = reference.Signal.EqualiserTaps }, cancellation);
+        var reading = CaptureReading.Of(
+            captures,
+            sent,
+            new ReceiverSettings { EqualiserTaps = reference.Signal.EqualiserTaps },
+            cancellation
+        );
         int window = choices.WindowSymbols ?? reference.WindowSymbols;
         var recovery = new PhaseRecovery(reference.TestPhases, window, choices.PilotSpacing ?? reference.PilotSpacing);
         var received = new ReceivedFrame[reading.Received.Count];
         Parallel.For(0, received.Length, new ParallelOptions { CancellationToken = cancellation }, run =>
-            received[run] = recovery.RecoverInPlace(waveform.Runs[run % waveform.Runs.Length], reading.Received[run].I, reading.Received[run].Q, isTest: true));
+            received[run] = recovery.RecoverInPlace(
+                waveform.Runs[run % waveform.Runs.Length],
+                reading.Received[run].I,
+                reading.Received[run].Q,
+                isTest: true
+            )
+        );
 
         double? Mean(Func<LinkReport, double> figure) => BenchHost.Finite(reading.Links.Average(figure));
         var findings = new JsonObject
@@ -46,28 +62,58 @@ internal static class CaptureRecording
             ["mirrored"] = reading.Links[0].Mirrored.Contains(true),
             ["scope_clipped_fraction"] = reading.ClippedFraction,
         };
-        return new Recording(Spelling.Printable(reference.Name), waveform.Runs, received, Invariant($"the capture {Path.GetFileName(files[0])}, window {window}"), findings, [.. Notes(reading, format)]);
+        return new Recording(
+            Spelling.Printable(reference.Name),
+            waveform.Runs,
+            received,
+            Invariant($"the capture {Path.GetFileName(files[0])}, window {window}"),
+            findings,
+            [.. Notes(reading, format)]
+        );
     }
 
-    private static SavedTrace[] Pick(SavedTrace[] traces, string? numbers) => numbers is null ? traces :
-    [
-        .. numbers.Split(',').Select(text => int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int number) && number >= 1 && number <= traces.Length
-            ? traces[number - 1]
-            : throw new BadInputException($"--scope-channels cannot be '{numbers}'. Give two or four of these numbers, with commas between them: {SavedCapture.List(traces)}.")),
-    ];
+    private static SavedTrace[] Pick(SavedTrace[] traces, string? numbers) =>
+        numbers is null
+            ? traces
+            :
+            [
+                .. numbers
+                    .Split(',')
+                    .Select(text =>
+                        int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int number)
+                        && number >= 1
+                        && number <= traces.Length
+                            ? traces[number - 1]
+                            : throw new BadInputException(
+                                $"--scope-channels cannot be '{numbers}'. Give two or four of these numbers, with commas between them: {SavedCapture.List(traces)}."
+                            )
+                    ),
+            ];
 
-    private static double DispersionLeftPsPerNm(LinkReport link, SignalFormat format) => link.DispersionLeftSymbols / (format with { DispersionPsPerNm = 1 }).DispersionSymbols;
+    private static double DispersionLeftPsPerNm(LinkReport link, SignalFormat format) =>
+        link.DispersionLeftSymbols / (format with { DispersionPsPerNm = 1 }).DispersionSymbols;
 
     private static IEnumerable<ChannelEvent> Notes(CaptureReading reading, SignalFormat format)
     {
         LinkReport first = reading.Links[0];
-        string Hertz(double value) => Math.Abs(value) < 1e-7 * format.SymbolRateHz ? "too small to measure" : LinkAdvice.Short(value, "Hz", digits: 2);
-        yield return new("note", Invariant(
-            $"{reading.Links.Count} loop(s) of the waveform. SNR {reading.Links.Average(link => link.SnrDb):F1} dB after the equaliser, frequency offset {Hertz(first.FrequencyOffsetHz)}, linewidth {Hertz(reading.Links.Average(link => link.LinewidthHz))}."));
+        string Hertz(double value) =>
+            Math.Abs(value) < 1e-7 * format.SymbolRateHz
+                ? "too small to measure"
+                : LinkAdvice.Short(value, "Hz", digits: 2);
+        yield return new(
+            "note",
+            Invariant(
+                $"{reading.Links.Count} loop(s) of the waveform. SNR {reading.Links.Average(link => link.SnrDb):F1} dB after the equaliser, frequency offset {Hertz(first.FrequencyOffsetHz)}, linewidth {Hertz(reading.Links.Average(link => link.LinewidthHz))}."
+            )
+        );
         if (first.DispersionCostsRate)
         {
-            yield return new("warning", Invariant(
-                $"Roughly {DispersionLeftPsPerNm(first, format):F0} ps/nm of dispersion is left, which can cost rate. Give the link's total with --dispersion: 17 for each km of standard fibre."));
+            yield return new(
+                "warning",
+                Invariant(
+                    $"Roughly {DispersionLeftPsPerNm(first, format):F0} ps/nm of dispersion is left, which can cost rate. Give the link's total with --dispersion: 17 for each km of standard fibre."
+                )
+            );
         }
         else if (first.Mirrored.Contains(true))
         {
@@ -81,7 +127,12 @@ internal static class CaptureRecording
 
         if (reading.ClippedFraction > BenchChannel.NotableClippedFraction)
         {
-            yield return new("warning", Invariant($"The scope clipped {100 * reading.ClippedFraction:0.00}% of its samples, which costs rate. Widen its range."));
+            yield return new(
+                "warning",
+                Invariant(
+                    $"The scope clipped {100 * reading.ClippedFraction:0.00}% of its samples, which costs rate. Widen its range."
+                )
+            );
         }
     }
 }

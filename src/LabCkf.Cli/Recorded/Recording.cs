@@ -8,7 +8,14 @@ namespace LabCkf.Cli;
 /// <param name="Source">Follows "on" in the results' heading.</param>
 /// <param name="Findings">For --json and run.json.</param>
 /// <param name="Notes">The findings in words, and warnings.</param>
-internal sealed record Recording(string Name, IReadOnlyList<Frame> Sent, IReadOnlyList<ReceivedFrame> Received, string Source, JsonObject Findings, IReadOnlyList<ChannelEvent> Notes)
+internal sealed record Recording(
+    string Name,
+    IReadOnlyList<Frame> Sent,
+    IReadOnlyList<ReceivedFrame> Received,
+    string Source,
+    JsonObject Findings,
+    IReadOnlyList<ChannelEvent> Notes
+)
 {
     /// <summary>With fewer to learn from, a network scores well below the Gaussian receiver.</summary>
     private const int LeastFittingSymbolsAPoint = 200;
@@ -22,13 +29,19 @@ internal sealed record Recording(string Name, IReadOnlyList<Frame> Sent, IReadOn
     {
         if (experiment.Receiver == ReceiverKind.Recurrent && Repeats())
         {
-            throw new BadInputException("The sent symbols repeat, so a receiver with memory could learn the pattern and flatter the rate. Record one period of a long random pattern, or use --receiver network.");
+            throw new BadInputException(
+                "The sent symbols repeat, so a receiver with memory could learn the pattern and flatter the rate. Record one period of a long random pattern, or use --receiver network."
+            );
         }
 
-        IDecoder?[] decoders = experiment.Receiver == ReceiverKind.Gaussian ? [null, null] : [Fit(half: 1, experiment, cancellation), Fit(half: 0, experiment, cancellation)];
+        IDecoder?[] decoders =
+            experiment.Receiver == ReceiverKind.Gaussian
+                ? [null, null]
+                : [Fit(half: 1, experiment, cancellation), Fit(half: 0, experiment, cancellation)];
         var scores = new Score[Received.Count];
         Parallel.For(0, scores.Length, new ParallelOptions { CancellationToken = cancellation }, run =>
-            scores[run] = Evaluator.ScoreRun([Sent[run % Sent.Count]], [Received[run]], decoders[HalfOf(run)]));
+            scores[run] = Evaluator.ScoreRun([Sent[run % Sent.Count]], [Received[run]], decoders[HalfOf(run)])
+        );
         return LabCkf.Score.Combine(scores);
     }
 
@@ -48,13 +61,29 @@ internal sealed record Recording(string Name, IReadOnlyList<Frame> Sent, IReadOn
         if ((long)runs.Length * Test.Symbols < least)
         {
             throw new BadInputException(
-                $"A network is fitted to half of the runs and scored on the others, which for {Constellation.Order} points takes two runs and {2 * least} symbols or more. Record more, or leave --receiver out.");
+                $"A network is fitted to half of the runs and scored on the others, which for {Constellation.Order} points takes two runs and {2 * least} symbols or more. Record more, or leave --receiver out."
+            );
         }
 
         runs = [.. runs.Take(Math.Max(1, DecoderFitting.Symbols(Constellation.Order) / Test.Symbols))];
         Frame[] sent = [.. runs.Select(run => Sent[run % Sent.Count])];
         return new TestDecoder(
-            DecoderFitting.Fit(experiment.DecoderMemory, sent, [.. runs.Select(run => Received[run])], experiment.Seed, cancellation),
-            Received[0].SlipFree is null ? null : DecoderFitting.Fit(experiment.DecoderMemory, sent, [.. runs.Select(run => Received[run].SlipFree!)], experiment.Seed, cancellation));
+            DecoderFitting.Fit(
+                experiment.DecoderMemory,
+                sent,
+                [.. runs.Select(run => Received[run])],
+                experiment.Seed,
+                cancellation
+            ),
+            Received[0].SlipFree is null
+                ? null
+                : DecoderFitting.Fit(
+                    experiment.DecoderMemory,
+                    sent,
+                    [.. runs.Select(run => Received[run].SlipFree!)],
+                    experiment.Seed,
+                    cancellation
+                )
+        );
     }
 }

@@ -9,10 +9,14 @@ namespace LabCkf.Cli;
 /// <summary>Finds the sent and the received symbols among the arrays or columns of a user's files.</summary>
 internal static partial class SymbolFiles
 {
-    private const string Sent = "sent", Received = "received";
+    private const string Sent = "sent",
+        Received = "received";
 
     /// <summary>Two records of the greatest length, both complex.</summary>
-    private static readonly ArrayLimits Limits = ArrayLimits.Default with { MaxValues = 5 * Dsp.RecordedSymbols.MostSymbols };
+    private static readonly ArrayLimits Limits = ArrayLimits.Default with
+    {
+        MaxValues = 5 * Dsp.RecordedSymbols.MostSymbols,
+    };
 
     /// <summary>Whether a file that was given in a constellation's place names both records. An export's are only samples beside its points.</summary>
     public static bool HoldsBoth(string path)
@@ -20,8 +24,14 @@ internal static partial class SymbolFiles
         try
         {
             // A pipe has no length, and can be read only once.
-            using ArrayFile? file = File.Exists(path) && new FileInfo(path).Length > 0 && MayNameBoth(path) ? ArrayFile.Open(path, Limits) : null;
-            return file is not null && file.Entries.All(entry => entry.Name != RunExport.ManifestName) && Named(file, Sent).Any() && Named(file, Received).Any();
+            using ArrayFile? file =
+                File.Exists(path) && new FileInfo(path).Length > 0 && MayNameBoth(path)
+                    ? ArrayFile.Open(path, Limits)
+                    : null;
+            return file is not null
+                && file.Entries.All(entry => entry.Name != RunExport.ManifestName)
+                && Named(file, Sent).Any()
+                && Named(file, Received).Any();
         }
         catch (BadInputException)
         {
@@ -34,12 +44,20 @@ internal static partial class SymbolFiles
     {
         using var file = ArrayFile.Open(received.Path, Limits);
         using ArrayFile? other = sent is null || sent.Path == received.Path ? null : ArrayFile.Open(sent.Path, Limits);
-        if (other is null && sent?.Name is null && received.Name is null && !(Named(file, Sent).Any() && Named(file, Received).Any()))
+        if (
+            other is null
+            && sent?.Name is null
+            && received.Name is null
+            && !(Named(file, Sent).Any() && Named(file, Received).Any())
+        )
         {
             return ByPosition(file);
         }
 
-        return (Read(other ?? file, Choose(other ?? file, sent?.Name, Sent)), Read(file, Choose(file, received.Name, Received)));
+        return (
+            Read(other ?? file, Choose(other ?? file, sent?.Name, Sent)),
+            Read(file, Choose(file, received.Name, Received))
+        );
     }
 
     /// <summary>Listing a table means reading all of it, so its top is looked at first.</summary>
@@ -53,41 +71,72 @@ internal static partial class SymbolFiles
 
     /// <summary>No constellation is this long, so one that lies beside the records is passed over.</summary>
     /// <remarks>A long table keeps its short and broken columns, so that their faults are reported.</remarks>
-    private static IEnumerable<ArrayEntry> Long(ArrayFile file) => file.Table?.Data.Skip(Constellation.MaxOrder).Any() == true ? file.Entries
-        : file.Entries.Where(entry => entry.Kind != ArrayKind.Text && entry.Sizes.DefaultIfEmpty().Max() > Constellation.MaxOrder);
+    private static IEnumerable<ArrayEntry> Long(ArrayFile file) =>
+        file.Table?.Data.Skip(Constellation.MaxOrder).Any() == true
+            ? file.Entries
+            : file.Entries.Where(entry =>
+                entry.Kind != ArrayKind.Text && entry.Sizes.DefaultIfEmpty().Max() > Constellation.MaxOrder
+            );
 
     /// <summary>Each candidate is one array, or I and Q. Points come before indices.</summary>
     private static IEnumerable<ArrayEntry[]> Named(ArrayFile file, string role)
     {
         // Two real vectors x and y are the coordinates of one record.
-        static bool IsCoordinate(ArrayEntry entry) => entry is { Name: "x" or "y" or "X" or "Y", Kind: not ArrayKind.Complex, Sizes: [_] };
+        static bool IsCoordinate(ArrayEntry entry) =>
+            entry is { Name: "x" or "y" or "X" or "Y", Kind: not ArrayKind.Complex, Sizes: [_] };
         bool hasCoordinates = Long(file).Count(IsCoordinate) == 2;
-        var candidates = Long(file).Where(entry => !(hasCoordinates && IsCoordinate(entry))).Select(entry => (Entry: entry, Parts: RecordName().Match(Spelling.Plain(entry.Name.Split('.')[^1])).Groups))
+        var candidates = Long(file)
+            .Where(entry => !(hasCoordinates && IsCoordinate(entry)))
+            .Select(entry =>
+                (Entry: entry, Parts: RecordName().Match(Spelling.Plain(entry.Name.Split('.')[^1])).Groups)
+            )
             .Where(each => each.Parts[role].Success)
-            .GroupBy(each => (each.Parts["index"].Success, each.Parts["i"].Success || each.Parts["q"].Success ? each.Parts["stem"].Value : each.Entry.Name))
-            .ToLookup(group => group.Key.Item1, group => group.OrderBy(each => each.Parts["q"].Success).Select(each => each.Entry).ToArray());
+            .GroupBy(each =>
+                (
+                    each.Parts["index"].Success,
+                    each.Parts["i"].Success || each.Parts["q"].Success ? each.Parts["stem"].Value : each.Entry.Name
+                )
+            )
+            .ToLookup(
+                group => group.Key.Item1,
+                group => group.OrderBy(each => each.Parts["q"].Success).Select(each => each.Entry).ToArray()
+            );
         return candidates[false].Any() ? candidates[false] : candidates[true];
     }
 
     private static ArrayEntry[] Choose(ArrayFile file, string? name, string role)
     {
-        ArrayEntry[][] named = name is null ? [.. Named(file, role)] : [[.. name.Split(',').Select(part => file.Find(part.Trim()))]];
+        ArrayEntry[][] named = name is null
+            ? [.. Named(file, role)]
+            :
+            [
+                [.. name.Split(',').Select(part => file.Find(part.Trim()))],
+            ];
         ArrayEntry[] rest = named.Length > 0 ? [] : Unnamed(file);
         return named is [{ Length: 1 or 2 } only] ? only
-            : rest is [_] || (rest is [{ Kind: not ArrayKind.Complex }, { Kind: not ArrayKind.Complex }] && file.Table is not null) ? InOrder(rest)
+            : rest is [_]
+            || (rest is [{ Kind: not ArrayKind.Complex }, { Kind: not ArrayKind.Complex }] && file.Table is not null)
+                ? InOrder(rest)
             : throw new BadInputException(
-                $"{file.Name}: cannot tell which of {ArrayFile.Describe(file.Entries)} holds the {role} symbols. Name it as --{role} FILE:NAME, or its two parts as FILE:I,Q.");
+                $"{file.Name}: cannot tell which of {ArrayFile.Describe(file.Entries)} holds the {role} symbols. Name it as --{role} FILE:NAME, or its two parts as FILE:I,Q."
+            );
     }
 
     /// <summary>Without a column that only counts the rows.</summary>
     private static ArrayEntry[] Unnamed(ArrayFile file)
     {
         ArrayEntry[] entries = file.Entries is [_] || file.Table is not null ? [.. file.Entries] : [.. Long(file)];
-        return entries is [{ Kind: not ArrayKind.Complex } first, _, ..] && file.Table is not null && file.Read(first).Real is [0 or 1, ..] values
-            && values.Index().All(row => row.Item == values[0] + row.Index) ? entries[1..] : entries;
+        return
+            entries is [{ Kind: not ArrayKind.Complex } first, _, ..]
+            && file.Table is not null
+            && file.Read(first).Real is [0 or 1, ..] values
+            && values.Index().All(row => row.Item == values[0] + row.Index)
+            ? entries[1..]
+            : entries;
     }
 
-    private static ArrayEntry[] InOrder(ArrayEntry[] parts) => [.. parts.OrderBy(part => QName().IsMatch(Spelling.Plain(part.Name)))];
+    private static ArrayEntry[] InOrder(ArrayEntry[] parts) =>
+        [.. parts.OrderBy(part => QName().IsMatch(Spelling.Plain(part.Name)))];
 
     /// <summary>Sent, then received. A wrong guess cannot pass the checks that follow.</summary>
     private static (Complex[] Sent, Complex[] Received) ByPosition(ArrayFile file)
@@ -96,9 +145,13 @@ internal static partial class SymbolFiles
         int sentParts = entries switch
         {
             [_, { Kind: ArrayKind.Complex } or { Sizes: [_, _] }] => 1,
-            [_, _, _] or [_, _, _, _] when file.Table is not null && entries[^2..].All(entry => entry.Kind != ArrayKind.Complex) => entries.Length - 2,
+            [_, _, _]
+            or [_, _, _, _]
+                when file.Table is not null && entries[^2..].All(entry => entry.Kind != ArrayKind.Complex) =>
+                entries.Length - 2,
             _ => throw new BadInputException(
-                $"{file.Name} holds {ArrayFile.Describe(file.Entries)}, and both the sent and the received symbols are needed. Give each as --sent FILE and --received FILE, with :NAME after a file that holds several arrays."),
+                $"{file.Name} holds {ArrayFile.Describe(file.Entries)}, and both the sent and the received symbols are needed. Give each as --sent FILE and --received FILE, with :NAME after a file that holds several arrays."
+            ),
         };
         return (Read(file, InOrder(entries[..sentParts])), Read(file, InOrder(entries[sentParts..])));
     }
@@ -114,17 +167,24 @@ internal static partial class SymbolFiles
             [{ Kind: not ArrayKind.Text, Sizes: [] or [_] }] => (first.Length, n => first[n]),
             [{ Sizes: [_, 2] }] when areReal => (half, n => new Complex(first.Real[2 * n], first.Real[(2 * n) + 1])),
             [{ Sizes: [2, _] }] when areReal => (half, n => new Complex(first.Real[n], first.Real[half + n])),
-            [{ Sizes: [_] }, { Sizes: [_] }] when areReal && q.Length == first.Length => (q.Length, n => new Complex(first.Real[n], q[n])),
+            [{ Sizes: [_] }, { Sizes: [_] }] when areReal && q.Length == first.Length => (q.Length, n => new Complex(
+                first.Real[n],
+                q[n]
+            )),
             _ => throw new BadInputException(
-                $"{file.Name}: {ArrayFile.Describe(parts)} is not one record of symbols. Give a vector, or real I and Q of one length, for one polarisation."),
+                $"{file.Name}: {ArrayFile.Describe(parts)} is not one record of symbols. Give a vector, or real I and Q of one length, for one polarisation."
+            ),
         };
         return [.. Enumerable.Range(0, symbols.Count).Select(symbols.At)];
     }
 
-    [GeneratedRegex("""
-        ^(?<stem>(sym(bol)?s?)?((?<sent>sent|tx|transmit(ted)?|x)|(?<received>received?|recv|rx|y))(sym(bol)?s?|points|data)?)
-        ((?<index>index|indices|idx|ind)|(?<i>i|re|real)|(?<q>q|im|imag))?$
-        """, RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        """
+            ^(?<stem>(sym(bol)?s?)?((?<sent>sent|tx|transmit(ted)?|x)|(?<received>received?|recv|rx|y))(sym(bol)?s?|points|data)?)
+            ((?<index>index|indices|idx|ind)|(?<i>i|re|real)|(?<q>q|im|imag))?$
+            """,
+        RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture
+    )]
     private static partial Regex RecordName();
 
     [GeneratedRegex("sent|tx|transmit", RegexOptions.IgnoreCase)]

@@ -8,13 +8,26 @@ namespace LabCkf.Cli;
 /// <param name="MostAtOnce">Tasks of the array, or null for no limit.</param>
 internal sealed record SlurmRequest(IReadOnlyList<string> Arguments, int? MostAtOnce)
 {
-    private static readonly Option<bool> Slurm = new("--slurm") { Description = "Submit the cells to Slurm as a job array." };
+    private static readonly Option<bool> Slurm = new("--slurm")
+    {
+        Description = "Submit the cells to Slurm as a job array.",
+    };
 
     private static readonly (Option<string> Option, string Passed)[] PassedOn =
     [
         (new("--partition") { HelpName = "NAME", Description = "Slurm's partition." }, "--partition"),
-        (new("--time") { HelpName = "LIMIT", Description = "Slurm's time limit for each task, such as 30 (minutes) or 2:00:00." }, "--time"),
-        (new("--memory", "--mem") { HelpName = "SIZE", Description = "Slurm's memory for each task, such as 2G." }, "--mem"),
+        (
+            new("--time")
+            {
+                HelpName = "LIMIT",
+                Description = "Slurm's time limit for each task, such as 30 (minutes) or 2:00:00.",
+            },
+            "--time"
+        ),
+        (
+            new("--memory", "--mem") { HelpName = "SIZE", Description = "Slurm's memory for each task, such as 2G." },
+            "--mem"
+        ),
         (new("--cpus") { HelpName = "N", Description = "Slurm's cores for each task." }, "--cpus-per-task"),
         (new("--account") { HelpName = "NAME", Description = "Slurm's account." }, "--account"),
     ];
@@ -24,18 +37,28 @@ internal sealed record SlurmRequest(IReadOnlyList<string> Arguments, int? MostAt
     /// <summary>Null without --slurm.</summary>
     public static SlurmRequest? From(ParseResult parsed, SweepPlan plan, int? jobs)
     {
-        (Option<string> Option, string Passed)[] given = [.. PassedOn.Where(each => parsed.Given(each.Option) is not null)];
+        (Option<string> Option, string Passed)[] given =
+        [
+            .. PassedOn.Where(each => parsed.Given(each.Option) is not null),
+        ];
         if (!parsed.GetValue(Slurm))
         {
-            return given.Length == 0 ? null : throw new BadInputException($"{given[0].Option.Name} is for Slurm. Add --slurm, or leave it out.");
+            return given.Length == 0
+                ? null
+                : throw new BadInputException($"{given[0].Option.Name} is for Slurm. Add --slurm, or leave it out.");
         }
 
         if (plan.Cells.Any(cell => cell.OnRealBench))
         {
-            throw new BadInputException("A sweep on a bench cannot go to Slurm, which may kill a job before the instruments are safe. Run it on the bench's PC without --slurm.");
+            throw new BadInputException(
+                "A sweep on a bench cannot go to Slurm, which may kill a job before the instruments are safe. Run it on the bench's PC without --slurm."
+            );
         }
 
         // The user's program may drive a bench, so it runs alone unless they say otherwise.
-        return new SlurmRequest([.. given.Select(each => $"{each.Passed}={parsed.Given(each.Option)}")], jobs ?? (plan.Cells.Any(cell => cell.RunsAlone) ? 1 : null));
+        return new SlurmRequest(
+            [.. given.Select(each => $"{each.Passed}={parsed.Given(each.Option)}")],
+            jobs ?? (plan.Cells.Any(cell => cell.RunsAlone) ? 1 : null)
+        );
     }
 }

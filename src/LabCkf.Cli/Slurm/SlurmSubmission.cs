@@ -27,16 +27,36 @@ internal static class SlurmSubmission
         $"labckf-{string.Concat(Path.GetFileName(folder.Root).Where(char.IsAsciiLetterOrDigit).Take(20))}-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(folder.Root)))[..6]}";
 
     /// <summary>The sweep's jobs that have not ended, counted by state. Slurm is asked only about a sweep that was submitted.</summary>
-    public static async Task<IReadOnlyDictionary<string, int>> QueuedAsync(SweepFolder folder, Terminal terminal, CancellationToken cancellation)
+    public static async Task<IReadOnlyDictionary<string, int>> QueuedAsync(
+        SweepFolder folder,
+        Terminal terminal,
+        CancellationToken cancellation
+    )
     {
         // A line holds a job's name and number.
         string[][] submitted = Directory.Exists(folder[FolderName])
-            ? [.. Directory.GetFiles(folder[FolderName], JobsName, SearchOption.AllDirectories).SelectMany(File.ReadLines).Select(line => line.Split(' ')).Where(words => words.Length == 2)]
+            ?
+            [
+                .. Directory
+                    .GetFiles(folder[FolderName], JobsName, SearchOption.AllDirectories)
+                    .SelectMany(File.ReadLines)
+                    .Select(line => line.Split(' '))
+                    .Where(words => words.Length == 2),
+            ]
             : [];
         try
         {
-            IEnumerable<(string Job, string State)> queue = submitted.Length == 0 ? [] : await SlurmClient.QueueAsync(string.Join(',', submitted.Select(job => job[0]).Distinct()), cancellation);
-            return queue.Where(entry => submitted.Any(job => job[1] == entry.Job)).CountBy(entry => entry.State).ToDictionary();
+            IEnumerable<(string Job, string State)> queue =
+                submitted.Length == 0
+                    ? []
+                    : await SlurmClient.QueueAsync(
+                        string.Join(',', submitted.Select(job => job[0]).Distinct()),
+                        cancellation
+                    );
+            return queue
+                .Where(entry => submitted.Any(job => job[1] == entry.Job))
+                .CountBy(entry => entry.State)
+                .ToDictionary();
         }
         catch (BadInputException error)
         {
@@ -46,18 +66,47 @@ internal static class SlurmSubmission
         }
     }
 
-    public static async Task SubmitAsync(SweepFolder folder, SweepPlan plan, SlurmRequest request, bool json, Terminal terminal, CancellationToken cancellation)
+    public static async Task SubmitAsync(
+        SweepFolder folder,
+        SweepPlan plan,
+        SlurmRequest request,
+        bool json,
+        Terminal terminal,
+        CancellationToken cancellation
+    )
     {
         SweepCell[][] groups = SweepRunner.Pending(folder, plan.Cells);
         int count = Math.Min(groups.Length, await SlurmClient.MostArrayTasksAsync(cancellation));
-        SweepCell[][] tasks = [.. groups.Index().GroupBy(group => group.Index % count, group => group.Item).Select(task => task.SelectMany(group => group).ToArray())];
-        string here = Enumerable.Range(1, int.MaxValue).Select(number => Path.Combine(folder[FolderName], Invariant($"{number}"))).First(path => !Path.Exists(path));
+        SweepCell[][] tasks =
+        [
+            .. groups
+                .Index()
+                .GroupBy(group => group.Index % count, group => group.Item)
+                .Select(task => task.SelectMany(group => group).ToArray()),
+        ];
+        string here = Enumerable
+            .Range(1, int.MaxValue)
+            .Select(number => Path.Combine(folder[FolderName], Invariant($"{number}")))
+            .First(path => !Path.Exists(path));
         var jobs = new List<string>();
         async Task SubmitOneAsync(params string[] own)
         {
-            jobs.Add(await SlurmClient.SubmitAsync(
-                [.. own, $"--job-name={JobName(folder)}", $"--chdir={here}", "--ntasks=1", "--requeue", "--open-mode=append", .. request.Arguments, Path.Combine(here, ScriptName)]));
-            AtomicFile.WriteText(Path.Combine(here, JobsName), string.Concat(jobs.Select(job => $"{JobName(folder)} {job}\n")));
+            jobs.Add(
+                await SlurmClient.SubmitAsync([
+                    .. own,
+                    $"--job-name={JobName(folder)}",
+                    $"--chdir={here}",
+                    "--ntasks=1",
+                    "--requeue",
+                    "--open-mode=append",
+                    .. request.Arguments,
+                    Path.Combine(here, ScriptName),
+                ])
+            );
+            AtomicFile.WriteText(
+                Path.Combine(here, JobsName),
+                string.Concat(jobs.Select(job => $"{JobName(folder)} {job}\n"))
+            );
         }
 
         Directory.CreateDirectory(here);
@@ -67,11 +116,19 @@ internal static class SlurmSubmission
         {
             if (tasks.Length > 0)
             {
-                await SubmitOneAsync(Invariant($"--array=0-{tasks.Length - 1}{(request.MostAtOnce is null ? "" : "%")}{request.MostAtOnce}"), Output(here, "task-%a.log"));
+                await SubmitOneAsync(
+                    Invariant(
+                        $"--array=0-{tasks.Length - 1}{(request.MostAtOnce is null ? "" : "%")}{request.MostAtOnce}"
+                    ),
+                    Output(here, "task-%a.log")
+                );
                 Array.ForEach([.. groups.SelectMany(group => group)], cell => File.Delete(folder.ErrorOf(cell.Name)));
             }
 
-            await SubmitOneAsync([.. jobs.Select(array => $"--dependency=afterany:{array}"), Output(here, "task-collect.log")]);
+            await SubmitOneAsync([
+                .. jobs.Select(array => $"--dependency=afterany:{array}"),
+                Output(here, "task-collect.log"),
+            ]);
         }
         catch (BadInputException) when (jobs.Count == 0)
         {
@@ -80,25 +137,38 @@ internal static class SlurmSubmission
         }
         catch (BadInputException error)
         {
-            terminal.Report(new ChannelEvent("warning", $"The cells are queued, but not the job that collects them. When they have ended, give this command again. {error.Message}"));
+            terminal.Report(
+                new ChannelEvent(
+                    "warning",
+                    $"The cells are queued, but not the job that collects them. When they have ended, give this command again. {error.Message}"
+                )
+            );
         }
 
         if (count < groups.Length)
         {
-            terminal.Report(new ChannelEvent("note", $"This cluster's arrays hold {count} tasks, so a task does up to {((groups.Length - 1) / count) + 1} trainings within its time limit."));
+            terminal.Report(
+                new ChannelEvent(
+                    "note",
+                    $"This cluster's arrays hold {count} tasks, so a task does up to {((groups.Length - 1) / count) + 1} trainings within its time limit."
+                )
+            );
         }
 
         Announce(folder, jobs, tasks, json, terminal);
     }
 
     /// <summary>Every word that is not ours stands in single quotes, and no option of sbatch is in the script at all.</summary>
-    public static string Script(string submission) => $$"""
-        #!/bin/sh
-        # Runs one task of the array, or collects the results. Started again, it resumes.
-        export DOTNET_PROCESSOR_COUNT="${SLURM_CPUS_ON_NODE:-1}"
-        exec {{string.Join(' ', Launcher().Select(Quoted))}} {{SlurmTaskCommand.Name}} {{Quoted(submission)}} ${SLURM_ARRAY_TASK_ID:-} >> "task-${SLURM_ARRAY_TASK_ID:-collect}.log" 2>&1
+    public static string Script(string submission) =>
+        $$"""
+            #!/bin/sh
+            # Runs one task of the array, or collects the results. Started again, it resumes.
+            export DOTNET_PROCESSOR_COUNT="${SLURM_CPUS_ON_NODE:-1}"
+            exec {{string.Join(' ', Launcher().Select(Quoted))}} {{SlurmTaskCommand.Name}} {{Quoted(
+                submission
+            )}} ${SLURM_ARRAY_TASK_ID:-} >> "task-${SLURM_ARRAY_TASK_ID:-collect}.log" 2>&1
 
-        """;
+            """;
 
     // Slurm reads a % anywhere in the path as a pattern, and no pattern at all beside a backslash. The script
     // writes the log itself, so such a folder loses only Slurm's own remarks, such as that the time ran out.
@@ -107,19 +177,39 @@ internal static class SlurmSubmission
 
     private static string Quoted(string word) => $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'";
 
-    private static string[] Launcher() => Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"
-        ? [Environment.ProcessPath!, Path.Combine(AppContext.BaseDirectory, $"{typeof(SlurmSubmission).Assembly.GetName().Name}.dll")]
-        : [Environment.ProcessPath!];
+    private static string[] Launcher() =>
+        Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"
+            ?
+            [
+                Environment.ProcessPath!,
+                Path.Combine(AppContext.BaseDirectory, $"{typeof(SlurmSubmission).Assembly.GetName().Name}.dll"),
+            ]
+            : [Environment.ProcessPath!];
 
-    private static void Announce(SweepFolder folder, List<string> jobs, SweepCell[][] tasks, bool json, Terminal terminal)
+    private static void Announce(
+        SweepFolder folder,
+        List<string> jobs,
+        SweepCell[][] tasks,
+        bool json,
+        Terminal terminal
+    )
     {
         if (json)
         {
-            terminal.PrintJson(new JsonObject { ["jobs"] = new JsonArray([.. jobs.Select(job => (JsonNode)job)]), ["tasks"] = tasks.Length, ["folder"] = folder.Root });
+            terminal.PrintJson(
+                new JsonObject
+                {
+                    ["jobs"] = new JsonArray([.. jobs.Select(job => (JsonNode)job)]),
+                    ["tasks"] = tasks.Length,
+                    ["folder"] = folder.Root,
+                }
+            );
             return;
         }
 
-        terminal.Out.WriteLine($"Submitted {tasks.Sum(task => task.Length)} cells in {tasks.Length} tasks. Jobs: {string.Join(", ", jobs)}.");
+        terminal.Out.WriteLine(
+            $"Submitted {tasks.Sum(task => task.Length)} cells in {tasks.Length} tasks. Jobs: {string.Join(", ", jobs)}."
+        );
         terminal.Out.WriteLine($"For the status and the results: labckf collect {RunFolder.Quote(folder.Root)}");
     }
 }

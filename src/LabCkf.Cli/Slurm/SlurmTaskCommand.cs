@@ -12,23 +12,44 @@ internal static class SlurmTaskCommand
     {
         var submission = new Argument<string>("submission");
         var task = new Argument<int?>("task") { Arity = ArgumentArity.ZeroOrOne };
-        var command = new Command(Name, "Run one task of a submission. With no task, score the winner and collect the results.") { submission, task };
-        command.Hidden = true;
-        command.SetAction(async (parsed, cancellation) =>
+        var command = new Command(
+            Name,
+            "Run one task of a submission. With no task, score the winner and collect the results."
+        )
         {
-            string here = parsed.GetRequiredValue(submission);
-            var folder = new SweepFolder(Path.Combine(here, "..", ".."));
-            if (parsed.GetValue(task) is not { } index)
+            submission,
+            task,
+        };
+        command.Hidden = true;
+        command.SetAction(
+            async (parsed, cancellation) =>
             {
-                return await SweepStart.RunHereAsync(folder, folder.ReadPlan(), cells: [], jobs: 1, json: false, terminal, cancellation);
-            }
+                string here = parsed.GetRequiredValue(submission);
+                var folder = new SweepFolder(Path.Combine(here, "..", ".."));
+                if (parsed.GetValue(task) is not { } index)
+                {
+                    return await SweepStart.RunHereAsync(
+                        folder,
+                        folder.ReadPlan(),
+                        cells: [],
+                        jobs: 1,
+                        json: false,
+                        terminal,
+                        cancellation
+                    );
+                }
 
-            SweepCell[] cells = SweepFolder.ReadJson<SlurmTasks>(Path.Combine(here, SlurmTasks.FileName)).Tasks.ElementAtOrDefault(index)
-                ?? throw new BadInputException($"{here} has no task {index}. Submit the sweep with labckf sweep --slurm.");
-            var runner = new SweepRunner(folder, terminal);
-            await runner.RunAsync(cells, jobs: 1, cancellation);
-            return runner.ExitCode;
-        });
+                SweepCell[] cells = SweepFolder
+                    .ReadJson<SlurmTasks>(Path.Combine(here, SlurmTasks.FileName))
+                    .Tasks.ElementAtOrDefault(index)
+                    ?? throw new BadInputException(
+                        $"{here} has no task {index}. Submit the sweep with labckf sweep --slurm."
+                    );
+                var runner = new SweepRunner(folder, terminal);
+                await runner.RunAsync(cells, jobs: 1, cancellation);
+                return runner.ExitCode;
+            }
+        );
         return command;
     }
 }

@@ -16,7 +16,10 @@ internal sealed class CellMaker(string? file)
 
     private static readonly Terminal Silent = new(TextWriter.Null, TextWriter.Null);
     private static readonly JsonObject Defaults = SettingsJson.ToJson(new WiredExperiment());
-    private static readonly HashSet<string> AllKeys = [.. SettingKey.All(typeof(WiredExperiment)).Select(each => each.Path)];
+    private static readonly HashSet<string> AllKeys =
+    [
+        .. SettingKey.All(typeof(WiredExperiment)).Select(each => each.Path),
+    ];
 
     private readonly ParseResult _noOptions = CommandLine.Create(Silent).Parse("train");
     private readonly Dictionary<string, string> _pointsByPath = [];
@@ -44,14 +47,34 @@ internal sealed class CellMaker(string? file)
 
         // Paths count as written, so that a sweep keeps its cells when it is moved, and files by their points, so that an edit makes new ones.
         JsonObject identity = Stored(SettingsBinder.Bind<WiredExperiment>(given), training, given, source);
-        string points = source is { Constellation: null } ? source.Name
+        string points =
+            source is { Constellation: null } ? source.Name
             : Path.IsPathRooted(constellation) ? PointsOf(constellation)
-            : constellation ?? (experiment.StartPoints is { } start && Path.IsPathRooted(experiment.Start) ? ConstellationCsv.Format(start) : "");
-        string hash = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(Sorted(identity).ToJsonString() + points)))[..HashDigits];
-        string kind = training ? SettingKey.NameOf(experiment.Method) : constellation is "qam" or "ipm" ? constellation : "test";
-        string what = training ? kind : constellation is null ? source!.Name : Path.GetFileName(constellation);
-        JsonObject resolved = new JsonObject { ["order"] = experiment.Order }.With(Stored(experiment, training, given, source));
-        var cell = new SweepCell($"{kind}-{experiment.ChannelName}-{hash}", $"{what} on {experiment.DescribeChannel()}, seed {experiment.Seed}", resolved)
+            : constellation
+                ?? (
+                    experiment.StartPoints is { } start && Path.IsPathRooted(experiment.Start)
+                        ? ConstellationCsv.Format(start)
+                        : ""
+                );
+        string hash = Convert.ToHexStringLower(
+            SHA256.HashData(Encoding.UTF8.GetBytes(Sorted(identity).ToJsonString() + points))
+        )[..HashDigits];
+        string kind =
+            training ? SettingKey.NameOf(experiment.Method)
+            : constellation is "qam" or "ipm" ? constellation
+            : "test";
+        string what =
+            training ? kind
+            : constellation is null ? source!.Name
+            : Path.GetFileName(constellation);
+        JsonObject resolved = new JsonObject { ["order"] = experiment.Order }.With(
+            Stored(experiment, training, given, source)
+        );
+        var cell = new SweepCell(
+            $"{kind}-{experiment.ChannelName}-{hash}",
+            $"{what} on {experiment.DescribeChannel()}, seed {experiment.Seed}",
+            resolved
+        )
         {
             Constellation = constellation,
             Source = constellation is null ? source?.Name : null,
@@ -59,7 +82,15 @@ internal sealed class CellMaker(string? file)
             OnRealBench = experiment is { ReachesOutside: true, Bench: not null },
         };
         string[] kept = [.. given.Leaves().Select(leaf => leaf.Key)];
-        return (cell, [.. kept, .. kept.Select(key => key.Replace("fibre.", "fiber.", StringComparison.Ordinal)), .. taken, SweepFile.ConstellationKey]);
+        return (
+            cell,
+            [
+                .. kept,
+                .. kept.Select(key => key.Replace("fibre.", "fiber.", StringComparison.Ordinal)),
+                .. taken,
+                SweepFile.ConstellationKey,
+            ]
+        );
     }
 
     /// <summary>What the tests of a training inherit: its settings, less its tuning and the values that the tuning started from.</summary>
@@ -68,30 +99,49 @@ internal sealed class CellMaker(string? file)
         SettingNode inherited = settings.Copy();
         FiberSpelling.Accept(inherited);
         string[] tuned = [.. TunedKeys(source)];
-        Array.ForEach([.. inherited.Leaves().Where(given => tuned.Any(key => SweepLayer.Overlap(key, given.Key)))], given => inherited.Take(given.Key));
+        Array.ForEach(
+            [.. inherited.Leaves().Where(given => tuned.Any(key => SweepLayer.Overlap(key, given.Key)))],
+            given => inherited.Take(given.Key)
+        );
         Array.ForEach<string>(source.Trains() ? ["tune", "predistortion", "tuning"] : [], key => inherited.Take(key));
         return inherited;
     }
 
     private static IEnumerable<string> TunedKeys(SweepCell? source) =>
-        source?.Trains() == true && source.Settings["tune"] is JsonArray tuned ? tuned.Select(setting => (string)setting!["key"]!) : [];
+        source?.Trains() == true && source.Settings["tune"] is JsonArray tuned
+            ? tuned.Select(setting => (string)setting!["key"]!)
+            : [];
 
     /// <returns>Those of the keys given for any channel that this one took.</returns>
     private static string[] KeepWhatHasEffect(SettingNode given, bool training)
     {
-        (string Name, SettingNode? Value)[] general = [.. SweepFile.AnyChannelKeys.Select(name => (name, given.Take(name)))];
+        (string Name, SettingNode? Value)[] general =
+        [
+            .. SweepFile.AnyChannelKeys.Select(name => (name, given.Take(name))),
+        ];
         if (given.Find("channel") is { } channel && given.Find("bench") is not null)
         {
             throw channel.Error("'channel' and 'bench' both name the channel. Keep one.");
         }
 
         FiberSpelling.Accept(given);
-        string[] idle = [.. IdleSettings.Of(SettingsBinder.Bind<WiredExperiment>(given), training).Select(each => each.Key)];
+        string[] idle =
+        [
+            .. IdleSettings.Of(SettingsBinder.Bind<WiredExperiment>(given), training).Select(each => each.Key),
+        ];
         Array.ForEach(idle, key => given.Take(key));
         var taken = new List<string>();
         foreach ((string name, SettingNode? value) in general.Where(each => each.Value is not null))
         {
-            if (Enum.GetValues<ChannelKind>().Select(kind => SettingKey.NameOf(kind)).Except(idle).Select(table => $"{table}.{name}").Except(idle).FirstOrDefault(AllKeys.Contains) is { } key)
+            if (
+                Enum.GetValues<ChannelKind>()
+                    .Select(kind => SettingKey.NameOf(kind))
+                    .Except(idle)
+                    .Select(table => $"{table}.{name}")
+                    .Except(idle)
+                    .FirstOrDefault(AllKeys.Contains) is
+                { } key
+            )
             {
                 given.Set(key, value!);
                 taken.Add(name);
@@ -126,18 +176,35 @@ internal sealed class CellMaker(string? file)
         return Changed(json, Defaults);
     }
 
-    private static JsonObject Changed(JsonObject json, JsonObject? defaults) => new(json
-        .Where(member => member.Value is not null && !JsonNode.DeepEquals(member.Value, defaults?[member.Key]))
-        .Select(member => KeyValuePair.Create(member.Key, (JsonNode?)(member.Value is JsonObject table ? Changed(table, defaults?[member.Key] as JsonObject) : member.Value!.DeepClone())))
-        .Where(member => member.Value is not JsonObject { Count: 0 } || defaults?[member.Key] is null));
+    private static JsonObject Changed(JsonObject json, JsonObject? defaults) =>
+        new(
+            json.Where(member => member.Value is not null && !JsonNode.DeepEquals(member.Value, defaults?[member.Key]))
+                .Select(member =>
+                    KeyValuePair.Create(
+                        member.Key,
+                        (JsonNode?)(
+                            member.Value is JsonObject table
+                                ? Changed(table, defaults?[member.Key] as JsonObject)
+                                : member.Value!.DeepClone()
+                        )
+                    )
+                )
+                .Where(member => member.Value is not JsonObject { Count: 0 } || defaults?[member.Key] is null)
+        );
 
-    private static JsonNode Sorted(JsonNode json) => json is JsonObject table
-        ? new JsonObject(table.OrderBy(member => member.Key, StringComparer.Ordinal).Select(member => KeyValuePair.Create(member.Key, (JsonNode?)Sorted(member.Value!))))
-        : json.DeepClone();
+    private static JsonNode Sorted(JsonNode json) =>
+        json is JsonObject table
+            ? new JsonObject(
+                table
+                    .OrderBy(member => member.Key, StringComparer.Ordinal)
+                    .Select(member => KeyValuePair.Create(member.Key, (JsonNode?)Sorted(member.Value!)))
+            )
+            : json.DeepClone();
 
     private string? Locate(SettingNode? named)
     {
-        string text = named is null ? SweepResult.Trained
+        string text =
+            named is null ? SweepResult.Trained
             : named.Value is string { Length: > 0 } name && !name.Contains('\0', StringComparison.Ordinal) ? name
             : throw named.Error("'constellation' must be \"qam\", \"ipm\", \"trained\" or a path in quotes.");
         string plain = text.ToLowerInvariant();
@@ -148,8 +215,11 @@ internal sealed class CellMaker(string? file)
 
         var found = ArrayPath.Parse(Path.Combine(Path.GetDirectoryName(Path.GetFullPath(file ?? "none"))!, text));
         string path = Path.TrimEndingDirectorySeparator(Path.GetFullPath(found.Path));
-        return Path.Exists(path) ? (found with { Path = path }).ToString()
-            : throw named!.Error($"there is no file or run '{path}'. Give qam, ipm, or a path from the sweep file's folder.");
+        return Path.Exists(path)
+            ? (found with { Path = path }).ToString()
+            : throw named!.Error(
+                $"there is no file or run '{path}'. Give qam, ipm, or a path from the sweep file's folder."
+            );
     }
 
     private string PointsOf(string path)
@@ -157,7 +227,9 @@ internal sealed class CellMaker(string? file)
         if (!_pointsByPath.TryGetValue(path, out string? points))
         {
             ParseResult anyChannel = CommandLine.Create(Silent).Parse("evaluate qam --channel awgn");
-            _pointsByPath[path] = points = Path.GetFileName(path) + ConstellationCsv.Format(EvaluationTarget.Resolve(path, null, anyChannel, Silent).Constellation);
+            _pointsByPath[path] = points =
+                Path.GetFileName(path)
+                + ConstellationCsv.Format(EvaluationTarget.Resolve(path, null, anyChannel, Silent).Constellation);
         }
 
         return points;

@@ -8,7 +8,12 @@ namespace LabCkf.Cli;
 /// <summary>Takes one cell to its end with the train, resume or evaluate that a user would type.</summary>
 /// <param name="say">Takes the cell's warnings and faults.</param>
 /// <param name="progress">Takes its progress.</param>
-internal sealed partial class CellRunner(SweepFolder folder, SweepCell cell, Action<string> say, Action<string> progress) : TextWriter
+internal sealed partial class CellRunner(
+    SweepFolder folder,
+    SweepCell cell,
+    Action<string> say,
+    Action<string> progress
+) : TextWriter
 {
     private const string ErrorStart = "Error: ";
 
@@ -28,7 +33,10 @@ internal sealed partial class CellRunner(SweepFolder folder, SweepCell cell, Act
         catch (Exception error) when (!cancellation.IsCancellationRequested)
         {
             // Whatever went wrong here, the other cells are still worth running.
-            (code, _error) = (error is BadInputException ? CommandLine.BadInput : CommandLine.CannotStore, error.Message.ReplaceLineEndings(" "));
+            (code, _error) = (
+                error is BadInputException ? CommandLine.BadInput : CommandLine.CannotStore,
+                error.Message.ReplaceLineEndings(" ")
+            );
         }
 
         if (code != 0)
@@ -53,7 +61,11 @@ internal sealed partial class CellRunner(SweepFolder folder, SweepCell cell, Act
         {
             progress(line);
         }
-        else if (_error.Length == 0 && line != "Interrupted." && !line.Contains("labckf resume", StringComparison.Ordinal))
+        else if (
+            _error.Length == 0
+            && line != "Interrupted."
+            && !line.Contains("labckf resume", StringComparison.Ordinal)
+        )
         {
             say(line);
         }
@@ -76,13 +88,18 @@ internal sealed partial class CellRunner(SweepFolder folder, SweepCell cell, Act
         }
 
         AtomicFile.WriteText(experiment, ExperimentToml.Format(cell.Settings));
-        return cell.Trains() ? ["train", experiment, "--out", run] : ["evaluate", cell.Constellation ?? folder.RunOf(cell.Source!), "--experiment", experiment, "--out", run];
+        return cell.Trains()
+            ? ["train", experiment, "--out", run]
+            : ["evaluate", cell.Constellation ?? folder.RunOf(cell.Source!), "--experiment", experiment, "--out", run];
     }
 
     // A test has no checkpoint to resume from, but its log may say why a bench failed.
     private static void SetAside(string run)
     {
         RunFolder.Open(run).Dispose();
-        Directory.Move(run, Enumerable.Range(1, int.MaxValue).Select(number => $"{run}.old{number}").First(name => !Path.Exists(name)));
+        Directory.Move(
+            run,
+            Enumerable.Range(1, int.MaxValue).Select(number => $"{run}.old{number}").First(name => !Path.Exists(name))
+        );
     }
 }

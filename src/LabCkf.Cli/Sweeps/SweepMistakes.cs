@@ -10,7 +10,14 @@ internal static class SweepMistakes
     {
         string[] added = [SweepFile.ConstellationKey, .. SweepFile.AnyChannelKeys];
         string[] known = [.. SettingKey.Of(typeof(WiredExperiment)).Select(key => key.Name), .. added];
-        string[] single = [.. SettingKey.All(typeof(WiredExperiment)).Where(each => SettingKey.ElementOf(each.Key.Type) is null).Select(each => each.Path), .. added];
+        string[] single =
+        [
+            .. SettingKey
+                .All(typeof(WiredExperiment))
+                .Where(each => SettingKey.ElementOf(each.Key.Type) is null)
+                .Select(each => each.Path),
+            .. added,
+        ];
         foreach (SweepLayer layer in sweep.Top.WithInnerLayers)
         {
             foreach ((string key, SettingNode node) in layer.Keys)
@@ -21,20 +28,34 @@ internal static class SweepMistakes
                     throw node.Error($"'{path[^1]}' belongs at the top, above the first [table].");
                 }
 
-                if (!known.Contains(path[0]) && Spelling.Nearest(path[0], known.Concat(SweepFile.OwnKeys)) is { } meant && SweepFile.OwnKeys.Contains(meant))
+                if (
+                    !known.Contains(path[0])
+                    && Spelling.Nearest(path[0], known.Concat(SweepFile.OwnKeys)) is { } meant
+                    && SweepFile.OwnKeys.Contains(meant)
+                )
                 {
                     throw node.Error($"unknown key or table '{path[0]}'. Did you mean '{meant}'?");
                 }
             }
 
-            if (layer.Settings.Leaves().FirstOrDefault(given => given.Node.Value is List<SettingNode> && single.Contains(given.Key)) is { Node: { } list } listed)
+            if (
+                layer
+                    .Settings.Leaves()
+                    .FirstOrDefault(given => given.Node.Value is List<SettingNode> && single.Contains(given.Key)) is
+                { Node: { } list } listed
+            )
             {
                 throw list.Error($"'{listed.Key}' takes one value here. To try several, put it under [grid].");
             }
 
             foreach (string general in SweepFile.AnyChannelKeys.Where(key => layer.Settings.Find(key) is not null))
             {
-                if (layer.Settings.Leaves().FirstOrDefault(given => given.Key != general && SweepLayer.Overlap(given.Key, general)) is { Node: { } node } own)
+                if (
+                    layer
+                        .Settings.Leaves()
+                        .FirstOrDefault(given => given.Key != general && SweepLayer.Overlap(given.Key, general)) is
+                    { Node: { } node } own
+                )
                 {
                     throw node.Error($"'{general}' and '{own.Key}' set the same thing. Keep one.");
                 }

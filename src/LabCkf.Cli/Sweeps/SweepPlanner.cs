@@ -14,7 +14,18 @@ internal sealed class SweepPlanner(string? file)
     // Keeps a winner's second test apart from every test that took part in choosing it.
     private const long RescoreStream = 0x57494E;
 
-    private static readonly string[] Rates = ["mi", "mi_network", "gmi", "mi_slip_free", "mi_network_slip_free", "gmi_slip_free", "mi_pilot_aided", "mi_network_pilot_aided", "gmi_pilot_aided"];
+    private static readonly string[] Rates =
+    [
+        "mi",
+        "mi_network",
+        "gmi",
+        "mi_slip_free",
+        "mi_network_slip_free",
+        "gmi_slip_free",
+        "mi_pilot_aided",
+        "mi_network_pilot_aided",
+        "gmi_pilot_aided",
+    ];
 
     private readonly CellMaker _maker = new(file);
     private readonly OrderedDictionary<string, SweepCell> _cells = [];
@@ -32,21 +43,42 @@ internal sealed class SweepPlanner(string? file)
         double count = series.Sum(each => each.CountPoints() * (1 + each.Crosses.Sum(cross => cross.CountPoints())));
         if (count > MostRows)
         {
-            throw sweep.Top.Settings.Error(FormattableString.Invariant($"the grid has {count:0} points, and the limit is {MostRows}. Split it into several files."));
+            throw sweep.Top.Settings.Error(
+                FormattableString.Invariant(
+                    $"the grid has {count:0} points, and the limit is {MostRows}. Split it into several files."
+                )
+            );
         }
 
-        SweepRow[] rows = [.. series.SelectMany(each => each.Points().SelectMany(point => RowsAt(each, point, sweep.Settings.Winner is not null)))
-            .DistinctBy(row => (row.Series, row.Cross, row.Values.ToJsonString()))];
+        SweepRow[] rows =
+        [
+            .. series
+                .SelectMany(each =>
+                    each.Points().SelectMany(point => RowsAt(each, point, sweep.Settings.Winner is not null))
+                )
+                .DistinctBy(row => (row.Series, row.Cross, row.Values.ToJsonString())),
+        ];
         _tables[name] = new SweepTable(Checked(sweep, rows), rows);
-        return [.. sweep.Top.WithInnerLayers.SelectMany(layer => layer.Keys.Where(given =>
-            !IsUsed(given.Key, series.Any(each => each.Crosses.Contains(layer)) ? _usedByCrosses : _usedKeys)))];
+        return
+        [
+            .. sweep.Top.WithInnerLayers.SelectMany(layer =>
+                layer.Keys.Where(given =>
+                    !IsUsed(given.Key, series.Any(each => each.Crosses.Contains(layer)) ? _usedByCrosses : _usedKeys)
+                )
+            ),
+        ];
     }
 
-    private static bool IsUsed(string key, HashSet<string> used) => used.Contains(key) || used.Any(leaf => leaf.StartsWith(key + ".", StringComparison.Ordinal));
+    private static bool IsUsed(string key, HashSet<string> used) =>
+        used.Contains(key) || used.Any(leaf => leaf.StartsWith(key + ".", StringComparison.Ordinal));
 
     private static SweepSettings Checked(SweepFile sweep, SweepRow[] rows)
     {
-        SweepSettings settings = sweep.Settings with { X = sweep.Settings.X?.ToLowerInvariant(), Winner = sweep.Settings.Winner?.ToLowerInvariant() };
+        SweepSettings settings = sweep.Settings with
+        {
+            X = sweep.Settings.X?.ToLowerInvariant(),
+            Winner = sweep.Settings.Winner?.ToLowerInvariant(),
+        };
         if (settings.Winner is { } rate && !Rates.Contains(rate))
         {
             throw sweep.Top.Settings.Error($"'winner' cannot be \"{rate}\". Choose from: {string.Join(", ", Rates)}.");
@@ -54,30 +86,51 @@ internal sealed class SweepPlanner(string? file)
 
         if (settings.Winner is not null && rows.All(row => row.Rescore is null))
         {
-            throw sweep.Top.Settings.Error("'winner' chooses among trained constellations, and this sweep trains none. Remove it.");
+            throw sweep.Top.Settings.Error(
+                "'winner' chooses among trained constellations, and this sweep trains none. Remove it."
+            );
         }
 
         string[] keys = [.. rows.SelectMany(row => row.Values, (_, value) => value.Key).Distinct()];
-        return settings.X is null || keys.Contains(settings.X) ? settings
-            : throw sweep.Top.Settings.Error($"'x' must be a key of the grid, not \"{settings.X}\". Choose from: {string.Join(", ", keys)}.");
+        return settings.X is null || keys.Contains(settings.X)
+            ? settings
+            : throw sweep.Top.Settings.Error(
+                $"'x' must be a key of the grid, not \"{settings.X}\". Choose from: {string.Join(", ", keys)}."
+            );
     }
 
     private static SettingNode Lay(SettingNode below, IEnumerable<(SweepAxis Axis, SettingNode Value)> point) =>
         point.Aggregate(below, (laid, each) => laid.Under(each.Value.At(each.Axis.Path)));
 
-    private static JsonObject Values(IEnumerable<(SweepAxis Axis, SettingNode Value)> point, HashSet<string> used, string prefix = "") =>
-        new(point.Where(each => IsUsed(each.Axis.Key, used)).Select(each => KeyValuePair.Create(prefix + each.Axis.Key, (JsonNode?)each.Value.ToJson())));
+    private static JsonObject Values(
+        IEnumerable<(SweepAxis Axis, SettingNode Value)> point,
+        HashSet<string> used,
+        string prefix = ""
+    ) =>
+        new(
+            point
+                .Where(each => IsUsed(each.Axis.Key, used))
+                .Select(each => KeyValuePair.Create(prefix + each.Axis.Key, (JsonNode?)each.Value.ToJson()))
+        );
 
     private IEnumerable<SweepRow> RowsAt(SweepLayer series, (SweepAxis Axis, SettingNode Value)[] point, bool contends)
     {
         SettingNode settings = Lay(series.Settings, point);
         (SweepCell cell, HashSet<string> used) = Keep(settings, source: null);
-        yield return new SweepRow(series.Name, "", Values(point, used), cell.Name) { Rescore = contends && cell.Trains() ? Rescore(settings, cell) : null };
+        yield return new SweepRow(series.Name, "", Values(point, used), cell.Name)
+        {
+            Rescore = contends && cell.Trains() ? Rescore(settings, cell) : null,
+        };
         foreach (SweepLayer cross in series.Crosses)
         {
-            if (cross.Keys.FirstOrDefault(given => given.Key is SweepFile.ConstellationKey or "order") is { Node: { } node } fixedBySource)
+            if (
+                cross.Keys.FirstOrDefault(given => given.Key is SweepFile.ConstellationKey or "order") is
+                { Node: { } node } fixedBySource
+            )
             {
-                throw node.Error($"a [[cross]] tests the constellation that it is given, so it cannot set '{fixedBySource.Key}'. Put that in a [[series]].");
+                throw node.Error(
+                    $"a [[cross]] tests the constellation that it is given, so it cannot set '{fixedBySource.Key}'. Put that in a [[series]]."
+                );
             }
 
             SettingNode inherited = CellMaker.LeftToTests(settings, cell);
@@ -89,9 +142,21 @@ internal sealed class SweepPlanner(string? file)
 
             foreach ((SweepAxis Axis, SettingNode Value)[] crossPoint in cross.Points())
             {
-                (SweepCell test, HashSet<string> usedByTest) = Keep(Lay(inherited.Under(cross.Settings), crossPoint), cell);
-                HashSet<string> usedByEither = [.. used, .. usedByTest.Where(key => !cross.Keys.Any(own => SweepLayer.Overlap(own.Key, key)))];
-                yield return new SweepRow(series.Name, cross.Name, Values(point, usedByEither).With(Values(crossPoint, usedByTest, SweepRow.CrossPrefix)), test.Name);
+                (SweepCell test, HashSet<string> usedByTest) = Keep(
+                    Lay(inherited.Under(cross.Settings), crossPoint),
+                    cell
+                );
+                HashSet<string> usedByEither =
+                [
+                    .. used,
+                    .. usedByTest.Where(key => !cross.Keys.Any(own => SweepLayer.Overlap(own.Key, key))),
+                ];
+                yield return new SweepRow(
+                    series.Name,
+                    cross.Name,
+                    Values(point, usedByEither).With(Values(crossPoint, usedByTest, SweepRow.CrossPrefix)),
+                    test.Name
+                );
             }
         }
     }
@@ -107,7 +172,14 @@ internal sealed class SweepPlanner(string? file)
 
     private SweepCell Rescore(SettingNode settings, SweepCell trained)
     {
-        long seed = (long)(SeededRandom.Derive((ulong?)trained.Settings["seed"] ?? new Experiment().Seed, RescoreStream) >> 12);
-        return _maker.Make(CellMaker.LeftToTests(settings, trained).Under(new SettingNode(seed, settings.Origin).At(["seed"])), trained).Cell;
+        long seed = (long)(
+            SeededRandom.Derive((ulong?)trained.Settings["seed"] ?? new Experiment().Seed, RescoreStream) >> 12
+        );
+        return _maker
+            .Make(
+                CellMaker.LeftToTests(settings, trained).Under(new SettingNode(seed, settings.Origin).At(["seed"])),
+                trained
+            )
+            .Cell;
     }
 }

@@ -12,7 +12,13 @@ internal static class SweepStart
 
     /// <param name="name">Of the folder under runs/, unless --out is given.</param>
     /// <returns>The exit code.</returns>
-    public static async Task<int> RunAsync(SweepPlan plan, string name, ParseResult parsed, Terminal terminal, CancellationToken cancellation)
+    public static async Task<int> RunAsync(
+        SweepPlan plan,
+        string name,
+        ParseResult parsed,
+        Terminal terminal,
+        CancellationToken cancellation
+    )
     {
         var folder = new SweepFolder(parsed.Given(SweepOptions.Out) ?? Path.Combine("runs", name));
         int? jobs = parsed.Count(SweepOptions.Jobs, MostJobs);
@@ -31,7 +37,9 @@ internal static class SweepStart
             using IDisposable claim = folder.Claim();
             if ((await SlurmSubmission.QueuedAsync(folder, terminal, cancellation)).Count > 0)
             {
-                throw new BadInputException($"Slurm still has jobs for {folder.Root}. Wait for them, or stop them with: scancel --name={SlurmSubmission.JobName(folder)}");
+                throw new BadInputException(
+                    $"Slurm still has jobs for {folder.Root}. Wait for them, or stop them with: scancel --name={SlurmSubmission.JobName(folder)}"
+                );
             }
 
             folder.SavePlan(plan);
@@ -51,7 +59,15 @@ internal static class SweepStart
     }
 
     /// <summary>Runs what is missing of some cells, scores the winner and collects the results.</summary>
-    public static async Task<int> RunHereAsync(SweepFolder folder, SweepPlan plan, IEnumerable<SweepCell> cells, int jobs, bool json, Terminal terminal, CancellationToken cancellation)
+    public static async Task<int> RunHereAsync(
+        SweepFolder folder,
+        SweepPlan plan,
+        IEnumerable<SweepCell> cells,
+        int jobs,
+        bool json,
+        Terminal terminal,
+        CancellationToken cancellation
+    )
     {
         var runner = new SweepRunner(folder, terminal);
         try
@@ -61,7 +77,9 @@ internal static class SweepStart
         }
         catch (OperationCanceledException)
         {
-            terminal.Say($"Finished cells and checkpoints are kept in {folder.Root}. Give the same command again to carry on.");
+            terminal.Say(
+                $"Finished cells and checkpoints are kept in {folder.Root}. Give the same command again to carry on."
+            );
             throw;
         }
 
@@ -74,13 +92,19 @@ internal static class SweepStart
         SweepCell[] pending = [.. SweepRunner.Pending(folder, plan.Cells).SelectMany(group => group)];
         if (json)
         {
-            IEnumerable<JsonNode> cells = pending.Select(cell => new JsonObject { ["run"] = SweepFolder.RelativeRun(cell.Name), ["settings"] = cell.Settings.DeepClone() });
+            IEnumerable<JsonNode> cells = pending.Select(cell => new JsonObject
+            {
+                ["run"] = SweepFolder.RelativeRun(cell.Name),
+                ["settings"] = cell.Settings.DeepClone(),
+            });
             terminal.PrintJson(new JsonObject { ["pending"] = new JsonArray([.. cells]), ["folder"] = folder.Root });
             return;
         }
 
         Array.ForEach(pending, cell => terminal.Out.WriteLine($"{cell.Name}  {cell.Description}"));
         int trainings = pending.Count(cell => cell.Trains());
-        terminal.Out.WriteLine($"{pending.Length} of {plan.Cells.Count} cells would run: {trainings} to train, and {pending.Length - trainings} only to test.");
+        terminal.Out.WriteLine(
+            $"{pending.Length} of {plan.Cells.Count} cells would run: {trainings} to train, and {pending.Length - trainings} only to test."
+        );
     }
 }

@@ -10,19 +10,29 @@ internal static class ResultsPrinter
     {
         if (json)
         {
-            terminal.PrintJson(new JsonObject().With(manifest.Results).With(new JsonObject
-            {
-                ["training"] = manifest.Training?.DeepClone(),
-                ["settings"] = manifest.Settings.DeepClone(),
-                ["run"] = runFolder is null ? null : Path.GetFullPath(runFolder),
-            }));
+            terminal.PrintJson(
+                new JsonObject()
+                    .With(manifest.Results)
+                    .With(
+                        new JsonObject
+                        {
+                            ["training"] = manifest.Training?.DeepClone(),
+                            ["settings"] = manifest.Settings.DeepClone(),
+                            ["run"] = runFolder is null ? null : Path.GetFullPath(runFolder),
+                        }
+                    )
+            );
             return;
         }
 
         var table = new ResultsTable(manifest.Results!);
         string?[] lines =
         [
-            manifest.Description, "", table.ToText(), "", .. table.Notes,
+            manifest.Description,
+            "",
+            table.ToText(),
+            "",
+            .. table.Notes,
             manifest.Training is { } training ? ResultsTable.Describe(training) : null,
             runFolder is null ? null : $"Report: {Path.Combine(runFolder, RunFolder.ReportName)}",
         ];

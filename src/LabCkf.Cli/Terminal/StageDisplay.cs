@@ -16,7 +16,12 @@ internal sealed class StageDisplay : IDisposable
     private readonly string _name;
     private readonly Thread _thread;
 
-    public StageDisplay(string name, Func<(double Fraction, string Detail)> poll, IAnsiConsole? live, Action<string> say)
+    public StageDisplay(
+        string name,
+        Func<(double Fraction, string Detail)> poll,
+        IAnsiConsole? live,
+        Action<string> say
+    )
     {
         (_name, _poll) = (name, poll);
         _thread = new Thread(live is null ? () => PrintLines(say) : () => DrawBar(live)) { IsBackground = true };
@@ -57,8 +62,15 @@ internal sealed class StageDisplay : IDisposable
     {
         try
         {
-            live.Progress().AutoRefresh(false).AutoClear(true)
-                .Columns(new ProgressBarColumn { Width = 20 }, new PercentageColumn(), new RemainingTimeColumn(), new TaskDescriptionColumn())
+            live.Progress()
+                .AutoRefresh(false)
+                .AutoClear(true)
+                .Columns(
+                    new ProgressBarColumn { Width = 20 },
+                    new PercentageColumn(),
+                    new RemainingTimeColumn(),
+                    new TaskDescriptionColumn()
+                )
                 .Start(context =>
                 {
                     ProgressTask task = context.AddTask(_name, maxValue: 1);
@@ -68,8 +80,7 @@ internal sealed class StageDisplay : IDisposable
                         (task.Value, task.IsIndeterminate) = (fraction, fraction == 0);
                         task.Description = Markup.Escape(detail.Length > 0 ? $"{_name}: {detail}" : _name);
                         context.Refresh();
-                    }
-                    while (!_over.Wait(Redraw));
+                    } while (!_over.Wait(Redraw));
                 });
         }
         catch (IOException)

@@ -20,8 +20,16 @@ internal sealed class Terminal(TextWriter output, TextWriter error, IAnsiConsole
 
     public static Terminal ForConsole()
     {
-        IAnsiConsole? live = Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb" ? null
-            : AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes });
+        IAnsiConsole? live =
+            Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb"
+                ? null
+                : AnsiConsole.Create(
+                    new AnsiConsoleSettings
+                    {
+                        Out = new AnsiConsoleOutput(Console.Error),
+                        Interactive = InteractionSupport.Yes,
+                    }
+                );
         return new Terminal(Console.Out, Console.Error, live is { Profile.Capabilities.Ansi: true } ? live : null);
     }
 
@@ -46,9 +54,11 @@ internal sealed class Terminal(TextWriter output, TextWriter error, IAnsiConsole
         }
     }
 
-    public void Report(ChannelEvent message) => Say($"{char.ToUpperInvariant(message.Kind[0])}{message.Kind[1..]}: {message.Message}");
+    public void Report(ChannelEvent message) =>
+        Say($"{char.ToUpperInvariant(message.Kind[0])}{message.Kind[1..]}: {message.Message}");
 
-    public IDisposable Stage(string name, Func<(double Fraction, string Detail)> poll) => new StageDisplay(name, poll, live, Say);
+    public IDisposable Stage(string name, Func<(double Fraction, string Detail)> poll) =>
+        new StageDisplay(name, poll, live, Say);
 
     public void PrintJson(JsonNode json) => output.WriteLine(json.ToJsonString(Indented));
 }

@@ -12,7 +12,8 @@ internal sealed class BenchDrift : ILinkDrift
     private const int AttenuationDigits = 2;
 
     // The scope's range has little room for more signal, and wastes its bits on much less.
-    private const double MostRiseDb = 1, MostFallDb = 3;
+    private const double MostRiseDb = 1,
+        MostFallDb = 3;
 
     private readonly Drift _drift;
     private readonly BenchHost _host;
@@ -33,7 +34,11 @@ internal sealed class BenchDrift : ILinkDrift
 
         if (extremes.Max() > host.Session.Optics.AttenuationRangeDb.Max)
         {
-            throw new BadInputException(Invariant($"The attenuator goes up to {host.Session.Optics.AttenuationRangeDb.Max} dB only. Keep the drift below that."));
+            throw new BadInputException(
+                Invariant(
+                    $"The attenuator goes up to {host.Session.Optics.AttenuationRangeDb.Max} dB only. Keep the drift below that."
+                )
+            );
         }
 
         // A tuned attenuation is where the drift starts from. Were it still held, every upload would put it back.
@@ -42,7 +47,8 @@ internal sealed class BenchDrift : ILinkDrift
 
     public IChannel Channel => _host.Channel;
 
-    public IEnumerable<(string Key, double? Value)> Values => _drift.ValuesIn(_now).Concat(_host.Simulator is { } simulator ? _drift.ValuesIn(simulator.Link) : []);
+    public IEnumerable<(string Key, double? Value)> Values =>
+        _drift.ValuesIn(_now).Concat(_host.Simulator is { } simulator ? _drift.ValuesIn(simulator.Link) : []);
 
     /// <param name="file">Null for a virtual bench that has not started yet.</param>
     public static void Check(Drift drift, BenchFile? file)
@@ -50,13 +56,17 @@ internal sealed class BenchDrift : ILinkDrift
         // Darkness would stop the iterations that are to end it, and the other polarisation needs two more of the scope's channels.
         if (drift.Tracks.FirstOrDefault(track => track.Key is "light" or "optical" or "polarisation_deg") is { } unfit)
         {
-            throw new BadInputException($"track cannot make {unfit.Key} drift. Put it in the drift of a simulation file, and track on 'labckf bench simulate'.");
+            throw new BadInputException(
+                $"track cannot make {unfit.Key} drift. Put it in the drift of a simulation file, and track on 'labckf bench simulate'."
+            );
         }
 
         DriftTrack[] moves = [.. drift.Tracks.Where(IsAttenuation)];
         if (moves.Any(track => track.WalkStep > 0 && track.Bounds.Max >= Attenuator.UnboundedDb))
         {
-            throw new BadInputException("A walk of attenuation_db needs bounds, to protect the receiver. Add them, such as within:10:14.");
+            throw new BadInputException(
+                "A walk of attenuation_db needs bounds, to protect the receiver. Add them, such as within:10:14."
+            );
         }
 
         if (file is null || moves.Length == 0)
@@ -71,12 +81,20 @@ internal sealed class BenchDrift : ILinkDrift
 
         if (Extremes(drift).Min() < file.Settings.Limits.MinAttenuationDb)
         {
-            throw new BadInputException(Invariant(
-                $"The drift goes down to {Extremes(drift).Min()} dB, below 'limits.min_attenuation_db' in {file.Path}, {file.Settings.Limits.MinAttenuationDb} dB. Keep it above that."));
+            throw new BadInputException(
+                Invariant(
+                    $"The drift goes down to {Extremes(drift).Min()} dB, below 'limits.min_attenuation_db' in {file.Path}, {file.Settings.Limits.MinAttenuationDb} dB. Keep it above that."
+                )
+            );
         }
     }
 
-    public async Task MoveToAsync(int iterations, double seconds, Constellation inService, CancellationToken cancellation)
+    public async Task MoveToAsync(
+        int iterations,
+        double seconds,
+        Constellation inService,
+        CancellationToken cancellation
+    )
     {
         if (_host.Simulator is { } simulator)
         {
@@ -101,7 +119,15 @@ internal sealed class BenchDrift : ILinkDrift
     private static bool IsAttenuation(DriftTrack track) => track.Property.DeclaringType == typeof(Attenuator);
 
     private static double[] Extremes(Drift drift) =>
-        [.. drift.Tracks.Where(IsAttenuation).SelectMany(track => track.WalkStep > 0 ? [track.Bounds.Min, track.Bounds.Max] : track.Points.Select(point => point.Value))];
+        [
+            .. drift
+                .Tracks.Where(IsAttenuation)
+                .SelectMany(track =>
+                    track.WalkStep > 0
+                        ? [track.Bounds.Min, track.Bounds.Max]
+                        : track.Points.Select(point => point.Value)
+                ),
+        ];
 
     /// <summary>The key of a real bench that can drift.</summary>
     internal sealed record Attenuator

@@ -29,7 +29,9 @@ internal sealed class DriftingModel(Drift drift, object settings, Func<object, I
         return Task.CompletedTask;
     }
 
-    public int FitFrameSymbols(int frames, int wantedSymbols, int multipleOf) => _model.FitFrameSymbols(frames, wantedSymbols, multipleOf);
+    public int FitFrameSymbols(int frames, int wantedSymbols, int multipleOf) =>
+        _model.FitFrameSymbols(frames, wantedSymbols, multipleOf);
 
-    public Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation) => _model.SendAsync(query, cancellation);
+    public Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation) =>
+        _model.SendAsync(query, cancellation);
 }

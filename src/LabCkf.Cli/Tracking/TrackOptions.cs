@@ -7,29 +7,36 @@ namespace LabCkf.Cli;
 /// <summary>The options that only track has, and how an experiment that came with the start becomes one to track with.</summary>
 internal static class TrackOptions
 {
-    public static Option<string> Drift { get; } = new("--drift")
-    {
-        HelpName = "SCHEDULE",
-        Description = "Keys of the channel that change, as iteration:value, such as \"snr_db 100:20 600:15\" or \"snr_db walk:0.02\". On a bench, attenuation_db.",
-    };
+    public static Option<string> Drift { get; } =
+        new("--drift")
+        {
+            HelpName = "SCHEDULE",
+            Description =
+                "Keys of the channel that change, as iteration:value, such as \"snr_db 100:20 600:15\" or \"snr_db walk:0.02\". On a bench, attenuation_db.",
+        };
 
-    public static Option<string> MaxProbeShare { get; } = new("--max-probe-share")
-    {
-        HelpName = "SHARE",
-        Description = "The largest share of the symbols to spend on probes and trials, from 0 to 1. 1 lifts the cap. Default: 0.25.",
-    };
+    public static Option<string> MaxProbeShare { get; } =
+        new("--max-probe-share")
+        {
+            HelpName = "SHARE",
+            Description =
+                "The largest share of the symbols to spend on probes and trials, from 0 to 1. 1 lifts the cap. Default: 0.25.",
+        };
 
-    public static Option<string> MaxProbeSize { get; } = new("--max-probe-size")
-    {
-        HelpName = "RMS",
-        Description = "The most that a probe may move a coordinate from the search's centre, at unit mean power. Default: as far as in training.",
-    };
+    public static Option<string> MaxProbeSize { get; } =
+        new("--max-probe-size")
+        {
+            HelpName = "RMS",
+            Description =
+                "The most that a probe may move a coordinate from the search's centre, at unit mean power. Default: as far as in training.",
+        };
 
-    public static Option<string> Interval { get; } = new("--interval")
-    {
-        HelpName = "S",
-        Description = "The least time from one iteration to the next, in seconds. Default: 0.",
-    };
+    public static Option<string> Interval { get; } =
+        new("--interval")
+        {
+            HelpName = "S",
+            Description = "The least time from one iteration to the next, in seconds. Default: 0.",
+        };
 
     /// <param name="experiment">As evaluate would have it for the same arguments.</param>
     public static WiredExperiment Apply(WiredExperiment experiment, string? file, ParseResult parsed, Terminal terminal)
@@ -37,7 +44,15 @@ internal static class TrackOptions
         experiment = file is null ? Inherit(experiment, parsed) : RequireSuitable(experiment, file, terminal);
         TuningWiring.RequireNone(experiment, TrackingRecord.Command);
         SettingNode given = SettingsJson.ToNode(SettingsJson.ToJson(experiment.Track ?? new()), "[track]");
-        foreach ((Option<string> option, string key) in new[] { (Drift, "drift"), (MaxProbeShare, "max_probe_share"), (MaxProbeSize, "max_probe_size"), (Interval, "interval_s") })
+        foreach (
+            (Option<string> option, string key) in new[]
+            {
+                (Drift, "drift"),
+                (MaxProbeShare, "max_probe_share"),
+                (MaxProbeSize, "max_probe_size"),
+                (Interval, "interval_s"),
+            }
+        )
         {
             if (parsed.Given(option) is { } text)
             {
@@ -45,7 +60,12 @@ internal static class TrackOptions
             }
         }
 
-        return experiment with { Start = null, StartLabels = null, Track = SettingsBinder.Bind<TrackSettings>(given) };
+        return experiment with
+        {
+            Start = null,
+            StartLabels = null,
+            Track = SettingsBinder.Bind<TrackSettings>(given),
+        };
     }
 
     // A run's limits and drift were for that run, and its sizes for its channel.
@@ -72,10 +92,17 @@ internal static class TrackOptions
         SettingNode given = TomlReader.Parse(TextFile.Read(file), file);
         if (experiment.Method != Method.Ckf)
         {
-            throw given.Find("method")!.Error($"track always probes with ckf, not {SettingKey.NameOf(experiment.Method)}. Remove 'method' and its table.");
+            throw given
+                .Find("method")!
+                .Error(
+                    $"track always probes with ckf, not {SettingKey.NameOf(experiment.Method)}. Remove 'method' and its table."
+                );
         }
 
-        IEnumerable<string> unused = IdleSettings.Of(experiment, training: true).Where(idle => idle.Because != "channel").Select(idle => idle.Key);
+        IEnumerable<string> unused = IdleSettings
+            .Of(experiment, training: true)
+            .Where(idle => idle.Because != "channel")
+            .Select(idle => idle.Key);
         foreach (string key in unused.Concat(["start", "start_labels", "stop.converged_bits"]))
         {
             if (given.Find(key) is { } node)
@@ -84,6 +111,9 @@ internal static class TrackOptions
             }
         }
 
-        return experiment with { Stop = experiment.Stop with { ConvergedBits = null } };
+        return experiment with
+        {
+            Stop = experiment.Stop with { ConvergedBits = null },
+        };
     }
 }

@@ -16,12 +16,18 @@ internal static class TrackingPrinter
 
         if (json)
         {
-            terminal.PrintJson(new JsonObject().With(manifest.Results).With(new JsonObject
-            {
-                [TrackingRecord.SummaryKey] = tracking.DeepClone(),
-                ["settings"] = manifest.Settings.DeepClone(),
-                ["run"] = Path.GetFullPath(run.Root),
-            }));
+            terminal.PrintJson(
+                new JsonObject()
+                    .With(manifest.Results)
+                    .With(
+                        new JsonObject
+                        {
+                            [TrackingRecord.SummaryKey] = tracking.DeepClone(),
+                            ["settings"] = manifest.Settings.DeepClone(),
+                            ["run"] = Path.GetFullPath(run.Root),
+                        }
+                    )
+            );
             return;
         }
 

@@ -15,7 +15,8 @@ internal readonly record struct ChannelLevel(double MeanVolts, double RmsVolts, 
 
         // Short runs about the first sample keep single precision exact enough under a large offset.
         Span<float> buffer = stackalloc float[2048];
-        double sum = 0, squares = 0;
+        double sum = 0,
+            squares = 0;
         float peak = 0;
         for (int start = 0; start < volts.Length; start += buffer.Length)
         {
@@ -29,6 +30,10 @@ internal readonly record struct ChannelLevel(double MeanVolts, double RmsVolts, 
         }
 
         double mean = sum / volts.Length;
-        return new ChannelLevel(volts[0] + mean, Math.Sqrt(Math.Max(0, (squares / volts.Length) - (mean * mean))), peak);
+        return new ChannelLevel(
+            volts[0] + mean,
+            Math.Sqrt(Math.Max(0, (squares / volts.Length) - (mean * mean))),
+            peak
+        );
     }
 }

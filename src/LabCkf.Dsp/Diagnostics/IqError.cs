@@ -16,7 +16,8 @@ internal readonly record struct IqError(double SkewSeconds, double GainDb, doubl
     public static IqError Fit(Func<double, Complex> ratio, double symbolRateHz)
     {
         var phase = new LineFit();
-        double gainDb = 0, centre = ratio(0).Phase;
+        double gainDb = 0,
+            centre = ratio(0).Phase;
         for (int point = 0; point < Points; point++)
         {
             double frequency = BandEdge * ((2.0 * point / (Points - 1)) - 1);

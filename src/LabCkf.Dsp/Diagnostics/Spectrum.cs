@@ -21,7 +21,8 @@ internal sealed record Spectrum(double[] FrequencyHz, double[] DensityDb)
         int segments = Math.Min(MostSegments, capture.Length / bins);
         for (int pair = 0; pair < capture.Volts.Count; pair += 2)
         {
-            float[] i = capture.Volts[pair], q = capture.Volts[pair + 1];
+            float[] i = capture.Volts[pair],
+                q = capture.Volts[pair + 1];
             var mean = new Complex(ChannelLevel.Of(i).MeanVolts, ChannelLevel.Of(q).MeanVolts);
             for (int index = 0; index < segments; index++)
             {
@@ -42,6 +43,7 @@ internal sealed record Spectrum(double[] FrequencyHz, double[] DensityDb)
         double scale = capture.SampleIntervalSeconds / (Math.Max(1, segments) * window.Sum(weight => weight * weight));
         return new Spectrum(
             [.. Enumerable.Range(-bins / 2, bins).Select(bin => bin / (bins * capture.SampleIntervalSeconds))],
-            [.. power.Select(sum => 10 * Math.Log10(Math.Max(FloorVoltsSquaredPerHz, sum * scale)))]);
+            [.. power.Select(sum => 10 * Math.Log10(Math.Max(FloorVoltsSquaredPerHz, sum * scale)))]
+        );
     }
 }

@@ -19,7 +19,8 @@ internal static class Fir
     /// <summary>A real input through the complex taps, each times <paramref name="factor"/>.</summary>
     public static void Add(ReadOnlySpan<float> input, ReadOnlySpan<Complex> taps, Complex factor, Signal output)
     {
-        float[] real = new float[taps.Length], imaginary = new float[taps.Length];
+        float[] real = new float[taps.Length],
+            imaginary = new float[taps.Length];
         for (int k = 0; k < taps.Length; k++)
         {
             Complex tap = taps[k] * factor;
@@ -30,7 +31,13 @@ internal static class Fir
     }
 
     /// <summary>One real input through two real filters at once.</summary>
-    public static void Add(ReadOnlySpan<float> input, ReadOnlySpan<float> tapsA, ReadOnlySpan<float> tapsB, Span<float> a, Span<float> b)
+    public static void Add(
+        ReadOnlySpan<float> input,
+        ReadOnlySpan<float> tapsA,
+        ReadOnlySpan<float> tapsB,
+        Span<float> a,
+        Span<float> b
+    )
     {
         if (Lanes512.IsSupported)
         {
@@ -59,7 +66,13 @@ internal static class Fir
 
     // Inlined into its caller, a kernel uses up the JIT's budget and its lane operators become calls.
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    public static void Add<T>(ReadOnlySpan<float> input, ReadOnlySpan<float> tapsA, ReadOnlySpan<float> tapsB, Span<float> a, Span<float> b)
+    public static void Add<T>(
+        ReadOnlySpan<float> input,
+        ReadOnlySpan<float> tapsA,
+        ReadOnlySpan<float> tapsB,
+        Span<float> a,
+        Span<float> b
+    )
         where T : unmanaged, ILanes<T>
     {
         LaneSpans.RequireSameLength(tapsA.Length, tapsB.Length);
@@ -69,11 +82,22 @@ internal static class Fir
         for (; n <= a.Length - (4 * T.Count); n += 4 * T.Count)
         {
             ref float x = ref Unsafe.Add(ref MemoryMarshal.GetReference(input), n);
-            T a0 = default, a1 = default, a2 = default, a3 = default, b0 = default, b1 = default, b2 = default, b3 = default;
+            T a0 = default,
+                a1 = default,
+                a2 = default,
+                a3 = default,
+                b0 = default,
+                b1 = default,
+                b2 = default,
+                b3 = default;
             for (int k = 0; k < tapsA.Length; k++)
             {
-                T tapA = T.Create(tapsA[k]), tapB = T.Create(tapsB[k]);
-                T x0 = T.Load(in x, k), x1 = T.Load(in x, (nint)k + T.Count), x2 = T.Load(in x, (nint)k + (2 * T.Count)), x3 = T.Load(in x, (nint)k + (3 * T.Count));
+                T tapA = T.Create(tapsA[k]),
+                    tapB = T.Create(tapsB[k]);
+                T x0 = T.Load(in x, k),
+                    x1 = T.Load(in x, (nint)k + T.Count),
+                    x2 = T.Load(in x, (nint)k + (2 * T.Count)),
+                    x3 = T.Load(in x, (nint)k + (3 * T.Count));
                 a0 = T.MultiplyAdd(x0, tapA, a0);
                 b0 = T.MultiplyAdd(x0, tapB, b0);
                 a1 = T.MultiplyAdd(x1, tapA, a1);

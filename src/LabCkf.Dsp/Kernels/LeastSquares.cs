@@ -23,7 +23,12 @@ internal static class LeastSquares
         }
 
         Complex[][] gram = [.. Enumerable.Range(0, firsts[^1]).Select(_ => new Complex[firsts[^1]])];
-        Signal[] windows = [.. regressors.Select(each => each.Signal.Slice(range.Start - (each.Taps / 2), range.Length + each.Taps - 1))];
+        Signal[] windows =
+        [
+            .. regressors.Select(each =>
+                each.Signal.Slice(range.Start - (each.Taps / 2), range.Length + each.Taps - 1)
+            ),
+        ];
         var weights = new Complex[firsts[^1]];
         for (int a = 0; a < regressors.Count; a++)
         {
@@ -48,7 +53,8 @@ internal static class LeastSquares
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void FillBlock(Complex[][] gram, int row, int column, Signal a, Signal b, int length)
     {
-        int rows = a.Length - length + 1, columns = b.Length - length + 1;
+        int rows = a.Length - length + 1,
+            columns = b.Length - length + 1;
         Complex[] firstColumn = Correlation.Of(a, b.Slice(0, length), rows);
         Complex[] firstRow = row == column ? firstColumn : Correlation.Of(b, a.Slice(0, length), columns);
         for (int k = 0; k < rows; k++)
@@ -56,9 +62,16 @@ internal static class LeastSquares
             gram[row + k][column] = Complex.Conjugate(firstColumn[k]) / length;
             for (int l = 1; l < columns; l++)
             {
-                gram[row + k][column + l] = k == 0
-                    ? firstRow[l] / length
-                    : gram[row + k - 1][column + l - 1] + (((Complex.Conjugate(a[length + k - 1]) * b[length + l - 1]) - (Complex.Conjugate(a[k - 1]) * b[l - 1])) / length);
+                gram[row + k][column + l] =
+                    k == 0
+                        ? firstRow[l] / length
+                        : gram[row + k - 1][column + l - 1]
+                            + (
+                                (
+                                    (Complex.Conjugate(a[length + k - 1]) * b[length + l - 1])
+                                    - (Complex.Conjugate(a[k - 1]) * b[l - 1])
+                                ) / length
+                            );
             }
         }
     }

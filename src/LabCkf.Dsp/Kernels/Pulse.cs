@@ -4,11 +4,13 @@ namespace LabCkf.Dsp;
 internal static class Pulse
 {
     /// <summary>Cut off here, the pulse leaves interference more than 50 dB down.</summary>
-    public static int HalfSpanSymbols(double rollOff) => 8 * (int)Math.Ceiling(Math.Max(2, 0.39 / Math.Pow(rollOff, 0.9)));
+    public static int HalfSpanSymbols(double rollOff) =>
+        8 * (int)Math.Ceiling(Math.Max(2, 0.39 / Math.Pow(rollOff, 0.9)));
 
     /// <summary>The same for the pulse after the link's dispersion.</summary>
     public static int HalfSpanSymbols(SignalFormat format) =>
-        HalfSpanSymbols(format.RollOff) + (int)Math.Ceiling(Math.Abs(format.DispersionSymbols) * (0.65 + (format.RollOff / 2)));
+        HalfSpanSymbols(format.RollOff)
+        + (int)Math.Ceiling(Math.Abs(format.DispersionSymbols) * (0.65 + (format.RollOff / 2)));
 
     /// <summary>At unit energy: 1 − β + 4β/π at time zero.</summary>
     public static double At(double time, double rollOff)
@@ -25,7 +27,8 @@ internal static class Pulse
             return rollOff / Math.Sqrt(2) * (((1 + (2 / Math.PI)) * sin) + ((1 - (2 / Math.PI)) * cos));
         }
 
-        return (double.SinPi(time * (1 - rollOff)) + (edge * double.CosPi(time * (1 + rollOff)))) / (Math.PI * time * (1 - (edge * edge)));
+        return (double.SinPi(time * (1 - rollOff)) + (edge * double.CosPi(time * (1 + rollOff))))
+            / (Math.PI * time * (1 - (edge * edge)));
     }
 
     /// <summary>The amplitude response: 1 in the flat part and √½ at half the symbol rate.</summary>

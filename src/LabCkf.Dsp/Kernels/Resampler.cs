@@ -32,15 +32,20 @@ internal sealed class Resampler
 
     /// <summary>Pulse shaping: the input is one value a symbol.</summary>
     public static Resampler RootRaisedCosine(double rollOff) =>
-        Cached((rollOff, 0), () => new Resampler(2 * Pulse.HalfSpanSymbols(rollOff), 1, (time, _) => Pulse.At(time, rollOff)));
+        Cached((rollOff, 0), () =>
+            new Resampler(2 * Pulse.HalfSpanSymbols(rollOff), 1, (time, _) => Pulse.At(time, rollOff))
+        );
 
     /// <summary>Passes the signal at any frequency offset in range, and stops what would fold onto it at two samples a symbol.</summary>
-    public static Resampler AntiAlias(double rollOff, double samplesPerSymbol) => Cached((rollOff, samplesPerSymbol), () =>
-    {
-        double band = Math.Min(2, samplesPerSymbol);
-        double transition = Math.Max(0.08, band - (1 + rollOff + (2 * SignalFormat.MaxOffsetPerSymbolRate)));
-        return new Resampler(5 * samplesPerSymbol / transition, samplesPerSymbol, (time, taps) => WindowedSinc(time, band / samplesPerSymbol, taps / 2.0));
-    });
+    public static Resampler AntiAlias(double rollOff, double samplesPerSymbol) =>
+        Cached((rollOff, samplesPerSymbol), () =>
+        {
+            double band = Math.Min(2, samplesPerSymbol);
+            double transition = Math.Max(0.08, band - (1 + rollOff + (2 * SignalFormat.MaxOffsetPerSymbolRate)));
+            return new Resampler(5 * samplesPerSymbol / transition, samplesPerSymbol, (time, taps) =>
+                WindowedSinc(time, band / samplesPerSymbol, taps / 2.0)
+            );
+        });
 
     /// <summary>A low-pass filter of unit gain under a Kaiser window; <paramref name="band"/> is its two-sided width in sample rates.</summary>
     public static double WindowedSinc(double time, double band, double halfSpan)
@@ -52,7 +57,14 @@ internal sealed class Resampler
     }
 
     /// <summary>output[n] = gain·(filtered input at first + n·step − offset), or 0 where the filter would overhang the input.</summary>
-    public void Resample(ReadOnlySpan<float> input, double first, double step, float offset, float gain, Span<float> output)
+    public void Resample(
+        ReadOnlySpan<float> input,
+        double first,
+        double step,
+        float offset,
+        float gain,
+        Span<float> output
+    )
     {
         if (Lanes512.IsSupported)
         {
@@ -65,14 +77,24 @@ internal sealed class Resampler
     }
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    public void Resample<T>(ReadOnlySpan<float> input, double first, double step, float offset, float gain, Span<float> output)
+    public void Resample<T>(
+        ReadOnlySpan<float> input,
+        double first,
+        double step,
+        float offset,
+        float gain,
+        Span<float> output
+    )
         where T : unmanaged, ILanes<T>
     {
         ref float samples = ref MemoryMarshal.GetReference(input);
         ref float table = ref MemoryMarshal.GetArrayDataReference(_table);
-        int taps = Taps, bits = _delayBits;
-        long lastStart = input.Length - taps, delayMask = (1L << bits) - 1;
-        double position = Math.ScaleB(first - ((taps / 2) - 1), bits) + 0.5, stride = Math.ScaleB(step, bits);
+        int taps = Taps,
+            bits = _delayBits;
+        long lastStart = input.Length - taps,
+            delayMask = (1L << bits) - 1;
+        double position = Math.ScaleB(first - ((taps / 2) - 1), bits) + 0.5,
+            stride = Math.ScaleB(step, bits);
         T shift = T.Create(offset);
         for (int n = 0; n < output.Length; n++, position += stride)
         {
@@ -107,7 +129,8 @@ internal sealed class Resampler
 
     private static double BesselI0(double x)
     {
-        double sum = 1, term = 1;
+        double sum = 1,
+            term = 1;
         for (int k = 1; term > 1e-10; k++)
         {
             term *= x * x / (4.0 * k * k);

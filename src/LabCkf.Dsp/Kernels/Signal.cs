@@ -40,7 +40,8 @@ internal readonly struct Signal(Memory<float> i, Memory<float> q)
     public double Energy() => (double)TensorPrimitives.SumOfSquares(I) + TensorPrimitives.SumOfSquares(Q);
 
     /// <summary>Σ|z − other|².</summary>
-    public double SquaredDistance(Signal other) => Math.Pow(TensorPrimitives.Distance(I, other.I), 2) + Math.Pow(TensorPrimitives.Distance(Q, other.Q), 2);
+    public double SquaredDistance(Signal other) =>
+        Math.Pow(TensorPrimitives.Distance(I, other.I), 2) + Math.Pow(TensorPrimitives.Distance(Q, other.Q), 2);
 
     /// <summary>z[n] ← z[n]·exp(j·2π·n·turnsPerSample), in runs, since single precision cannot hold a long capture's angle.</summary>
     public Signal Shift(double turnsPerSample)

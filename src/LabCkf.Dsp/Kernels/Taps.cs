@@ -8,7 +8,8 @@ internal static class Taps
 {
     public static Complex Response(ReadOnlySpan<Complex> taps, double frequency)
     {
-        Complex step = Complex.FromPolarCoordinates(1, Math.Tau * frequency), sum = 0;
+        Complex step = Complex.FromPolarCoordinates(1, Math.Tau * frequency),
+            sum = 0;
         for (int k = taps.Length - 1; k >= 0; k--)
         {
             sum = (sum * step) + taps[k];
@@ -21,7 +22,10 @@ internal static class Taps
     public static Complex[] Design(int half, Func<double, Complex> response)
     {
         int size = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(128, 8 * half));
-        Complex[] grid = [.. Enumerable.Range(0, size).Select(bin => response(Math.IEEERemainder((double)bin / size, 1)) / size)];
+        Complex[] grid =
+        [
+            .. Enumerable.Range(0, size).Select(bin => response(Math.IEEERemainder((double)bin / size, 1)) / size),
+        ];
         new FastFourierTransform(size).Forward(grid);
         return [.. grid[^half..], .. grid[..(half + 1)]];
     }

@@ -7,7 +7,11 @@ namespace LabCkf.Dsp;
 /// <summary>Carrier phase recovery by blind phase search, with the frame's own constellation as the reference.</summary>
 /// <param name="windowSymbols">The total length of the window, not its half length.</param>
 /// <param name="pilotSpacing">One symbol in this many is a pilot, for a symmetric constellation's pilot-aided score.</param>
-internal sealed class PhaseRecovery(int testPhases, int windowSymbols, int pilotSpacing = PhaseRecovery.DefaultPilotSpacing)
+internal sealed class PhaseRecovery(
+    int testPhases,
+    int windowSymbols,
+    int pilotSpacing = PhaseRecovery.DefaultPilotSpacing
+)
 {
     public const int DefaultPilotSpacing = 64;
 
@@ -22,16 +26,34 @@ internal sealed class PhaseRecovery(int testPhases, int windowSymbols, int pilot
     /// <summary>Removes the carrier phase. Safe from several threads at once.</summary>
     /// <param name="isTest">Resolve a symmetric constellation's k-fold ambiguity: slipping, slip-free and by pilots.</param>
     /// <param name="truePhaseRad">The unwrapped carrier phase; if empty, it is estimated from the sent symbols where needed.</param>
-    public ReceivedFrame Recover(Frame frame, ReadOnlySpan<float> i, ReadOnlySpan<float> q, bool isTest, ReadOnlySpan<float> truePhaseRad = default) =>
-        RecoverInPlace(frame, i.ToArray(), q.ToArray(), isTest, truePhaseRad);
+    public ReceivedFrame Recover(
+        Frame frame,
+        ReadOnlySpan<float> i,
+        ReadOnlySpan<float> q,
+        bool isTest,
+        ReadOnlySpan<float> truePhaseRad = default
+    ) => RecoverInPlace(frame, i.ToArray(), q.ToArray(), isTest, truePhaseRad);
 
     /// <summary>As <see cref="Recover"/>, but the arrays are overwritten and become the result's.</summary>
-    public ReceivedFrame RecoverInPlace(Frame frame, float[] i, float[] q, bool isTest, ReadOnlySpan<float> truePhaseRad = default)
+    public ReceivedFrame RecoverInPlace(
+        Frame frame,
+        float[] i,
+        float[] q,
+        bool isTest,
+        ReadOnlySpan<float> truePhaseRad = default
+    )
     {
         float[] rented = ArrayPool<float>.Shared.Rent(i.Length);
         Span<float> turns = rented.AsSpan(0, i.Length);
         int fold = isTest ? frame.Constellation.Symmetry : frame.Symmetry;
-        PhaseSearch.Search(frame.Constellation.Points, new PointSet(i, q), testPhases, windowSymbols, turns, AlikeSectors(frame, fold));
+        PhaseSearch.Search(
+            frame.Constellation.Points,
+            new PointSet(i, q),
+            testPhases,
+            windowSymbols,
+            turns,
+            AlikeSectors(frame, fold)
+        );
         var received = new ReceivedFrame(i, q);
         if (fold > 1 && isTest)
         {
@@ -41,12 +63,16 @@ internal sealed class PhaseRecovery(int testPhases, int windowSymbols, int pilot
             received = received with
             {
                 SlipFree = TurnedBack(i, q, WithoutSlips(turns, truthRad, fold)),
-                PilotAided = new(TurnedBack(i, q, WithoutSlips(turns, PilotPhase.EstimateRad(frame, i, q, pilotSpacing), fold)), pilotSpacing),
+                PilotAided = new(
+                    TurnedBack(i, q, WithoutSlips(turns, PilotPhase.EstimateRad(frame, i, q, pilotSpacing), fold)),
+                    pilotSpacing
+                ),
             };
         }
         else if (fold > 1)
         {
-            WithoutSlips(turns, PilotPhase.EstimateRad(frame, i, q, Math.Min(pilotSpacing, TrainingPilotSpacing)), fold).CopyTo(turns);
+            WithoutSlips(turns, PilotPhase.EstimateRad(frame, i, q, Math.Min(pilotSpacing, TrainingPilotSpacing)), fold)
+                .CopyTo(turns);
         }
 
         Rotation.Apply(turns, -1, i, q);
@@ -84,7 +110,9 @@ internal sealed class PhaseRecovery(int testPhases, int windowSymbols, int pilot
 
     /// <summary>Into how many sectors the turn falls that hold the same test phases and see the same points.</summary>
     private int AlikeSectors(Frame frame, int fold) =>
-        fold == frame.Symmetry || frame.Constellation.HasSymmetry(fold, ExactSymmetry) ? (int)BigInteger.GreatestCommonDivisor(fold, testPhases) : 1;
+        fold == frame.Symmetry || frame.Constellation.HasSymmetry(fold, ExactSymmetry)
+            ? (int)BigInteger.GreatestCommonDivisor(fold, testPhases)
+            : 1;
 
     private void MoveToFirstSector(Span<float> turns, ReadOnlySpan<float> truthRad, int fold)
     {
@@ -109,7 +137,8 @@ internal sealed class PhaseRecovery(int testPhases, int windowSymbols, int pilot
         var running = new Complex[i.Length + 1];
         for (int n = 0; n < i.Length; n++)
         {
-            running[n + 1] = running[n] + (new Complex(i[n], q[n]) * Complex.Conjugate(frame.Constellation[symbols[n]]));
+            running[n + 1] =
+                running[n] + (new Complex(i[n], q[n]) * Complex.Conjugate(frame.Constellation[symbols[n]]));
         }
 
         float[] phaseRad = new float[i.Length];

@@ -22,7 +22,10 @@ internal static class PilotPhase
         double here = Around(products, 0).Phase;
         for (int pilot = 0, start = 0; pilot < products.Length; pilot++, start += spacing)
         {
-            double change = pilot + 1 < products.Length ? Math.IEEERemainder(Around(products, pilot + 1).Phase - here, Math.Tau) : 0, perSymbol = change / spacing;
+            double change = pilot + 1 < products.Length
+                    ? Math.IEEERemainder(Around(products, pilot + 1).Phase - here, Math.Tau)
+                    : 0,
+                perSymbol = change / spacing;
             for (int n = start; n < Math.Min(i.Length, start + spacing); n++)
             {
                 phaseRad[n] = (float)(here + (perSymbol * (n - start)));
@@ -37,7 +40,11 @@ internal static class PilotPhase
     private static Complex Around(Complex[] products, int pilot)
     {
         Complex sum = 0;
-        for (int other = Math.Max(0, pilot - NeighboursEachSide); other <= Math.Min(products.Length - 1, pilot + NeighboursEachSide); other++)
+        for (
+            int other = Math.Max(0, pilot - NeighboursEachSide);
+            other <= Math.Min(products.Length - 1, pilot + NeighboursEachSide);
+            other++
+        )
         {
             sum += products[other] * (NeighboursEachSide + 1 - Math.Abs(other - pilot));
         }

@@ -11,27 +11,40 @@ internal readonly record struct SampleRatio(int Samples, int Symbols)
     public double SamplesPerSymbol => (double)Samples / Symbols;
 
     /// <summary>The shortest loop, in symbols, whose samples are a multiple of the granularity.</summary>
-    public long LoopStep(int granularity) => (long)Symbols * granularity / (long)BigInteger.GreatestCommonDivisor(Samples, granularity);
+    public long LoopStep(int granularity) =>
+        (long)Symbols * granularity / (long)BigInteger.GreatestCommonDivisor(Samples, granularity);
 
     /// <summary>A simple ratio that the AWG can play: near 4 where memory is ample, and near 1.5 where symbols per upload count.</summary>
     public static SampleRatio Choose(SignalFormat format, WaveformLimits awg)
     {
         double wanted = Math.Max(awg.MaxSamples >= 1_000_000 ? 4 : 1.5, 1.25 + format.RollOff);
-        var bands = awg.Rates
-            .Where(band => band.HighHz >= format.LeastSampleRateHz * (1 - Rounding))
-            .Select(band => (Low: Math.Max(band.LowHz, format.LeastSampleRateHz) / format.SymbolRateHz, High: band.HighHz / format.SymbolRateHz))
+        var bands = awg
+            .Rates.Where(band => band.HighHz >= format.LeastSampleRateHz * (1 - Rounding))
+            .Select(band =>
+                (
+                    Low: Math.Max(band.LowHz, format.LeastSampleRateHz) / format.SymbolRateHz,
+                    High: band.HighHz / format.SymbolRateHz
+                )
+            )
             .Select(band => (band.Low, band.High, Target: Math.Min(Math.Max(wanted, band.Low), band.High)))
             .OrderBy(band => Math.Abs(band.Target - wanted))
             .ToList();
         if (bands.Count == 0)
         {
             double fastestHz = awg.Rates.Max(band => band.HighHz);
-            throw new BadInputException(FormattableString.Invariant(
-                $"The AWG's {Si.Format(fastestHz, "Sa/s")} is too slow for {Si.Format(format.SymbolRateHz, "Bd")} at a roll-off of {format.RollOff}. Lower the symbol rate to {Si.Format(fastestHz / (1 + format.RollOff), "Bd")} or less."));
+            throw new BadInputException(
+                FormattableString.Invariant(
+                    $"The AWG's {Si.Format(fastestHz, "Sa/s")} is too slow for {Si.Format(format.SymbolRateHz, "Bd")} at a roll-off of {format.RollOff}. Lower the symbol rate to {Si.Format(fastestHz / (1 + format.RollOff), "Bd")} or less."
+                )
+            );
         }
 
         // Divisors of a power of ten come first: they give a rate that an instrument takes without rounding it.
-        foreach (int symbols in Enumerable.Range(1, MostSymbols).OrderBy(symbols => symbols <= 64 && 1_000_000 % symbols == 0 ? 0 : 1))
+        foreach (
+            int symbols in Enumerable
+                .Range(1, MostSymbols)
+                .OrderBy(symbols => symbols <= 64 && 1_000_000 % symbols == 0 ? 0 : 1)
+        )
         {
             foreach (var (low, high, target) in bands)
             {
@@ -48,6 +61,7 @@ internal readonly record struct SampleRatio(int Samples, int Symbols)
 
         double rateHz = bands[0].Target * format.SymbolRateHz;
         throw new BadInputException(
-            $"No whole number of symbols at {Si.Format(format.SymbolRateHz, "Bd")} fills a loop at {Si.Format(rateHz, "Sa/s")}. Let the AWG's rate vary, or use a simple fraction of it such as {Si.Format(rateHz / Math.Ceiling(bands[0].Target), "Bd")}.");
+            $"No whole number of symbols at {Si.Format(format.SymbolRateHz, "Bd")} fills a loop at {Si.Format(rateHz, "Sa/s")}. Let the AWG's rate vary, or use a simple fraction of it such as {Si.Format(rateHz / Math.Ceiling(bands[0].Target), "Bd")}."
+        );
     }
 }

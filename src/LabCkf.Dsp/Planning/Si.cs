@@ -7,7 +7,9 @@ internal static class Si
 
     public static string Format(double value, string unit)
     {
-        int thousands = double.IsNormal(value) ? Math.Clamp((int)Math.Floor(Math.Log10(Math.Abs(value)) / 3), -4, 4) : 0;
+        int thousands = double.IsNormal(value)
+            ? Math.Clamp((int)Math.Floor(Math.Log10(Math.Abs(value)) / 3), -4, 4)
+            : 0;
         return FormattableString.Invariant($"{value / Math.Pow(1000, thousands):G6} {Prefixes[thousands + 4]}{unit}");
     }
 }

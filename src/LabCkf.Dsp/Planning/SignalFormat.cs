@@ -30,7 +30,8 @@ internal sealed record SignalFormat(double SymbolRateHz, double RollOff = 0.1)
     public double LeastSampleRateHz => (1 + RollOff) * SymbolRateHz;
 
     /// <summary>The group delay, in symbols, between two frequencies one symbol rate apart.</summary>
-    public double DispersionSymbols => DispersionPsPerNm * 1e-3 * Math.Pow(WavelengthNm * 1e-9 * SymbolRateHz, 2) / SpeedOfLightMetresPerSecond;
+    public double DispersionSymbols =>
+        DispersionPsPerNm * 1e-3 * Math.Pow(WavelengthNm * 1e-9 * SymbolRateHz, 2) / SpeedOfLightMetresPerSecond;
 
     /// <exception cref="BadInputException">A value is out of range.</exception>
     public void Validate()
@@ -48,7 +49,11 @@ internal sealed record SignalFormat(double SymbolRateHz, double RollOff = 0.1)
     {
         if (!(value >= least && value <= most))
         {
-            throw new BadInputException(FormattableString.Invariant($"A {name} of {value:G6}{unit} is out of range. Give one from {least:G6} to {most:G6}{unit}."));
+            throw new BadInputException(
+                FormattableString.Invariant(
+                    $"A {name} of {value:G6}{unit} is out of range. Give one from {least:G6} to {most:G6}{unit}."
+                )
+            );
         }
     }
 }

@@ -31,7 +31,8 @@ internal sealed class UploadPlan
         if (!(scope.SampleRateHz >= format.LeastSampleRateHz))
         {
             throw new BadInputException(
-                $"The scope's {Si.Format(scope.SampleRateHz, "Sa/s")} is too slow for {Si.Format(format.SymbolRateHz, "Bd")}. Raise it to {Si.Format(format.LeastSampleRateHz, "Sa/s")} or more, or lower the symbol rate.");
+                $"The scope's {Si.Format(scope.SampleRateHz, "Sa/s")} is too slow for {Si.Format(format.SymbolRateHz, "Bd")}. Raise it to {Si.Format(format.LeastSampleRateHz, "Sa/s")} or more, or lower the symbol rate."
+            );
         }
 
         Format = format;
@@ -43,18 +44,24 @@ internal sealed class UploadPlan
 
         // A capture holds a loop and one frame more, so that no frame is pieced together from its two ends.
         long scopeLoopSymbols = Math.Min(scopeSymbols * 4 / 5, scopeSymbols - PreambleSymbols);
-        long leastSymbols = RoundUp(Math.Max(LeastLoopSymbols, (long)Math.Ceiling(awg.MinSamples / _ratio.SamplesPerSymbol)), step);
+        long leastSymbols = RoundUp(
+            Math.Max(LeastLoopSymbols, (long)Math.Ceiling(awg.MinSamples / _ratio.SamplesPerSymbol)),
+            step
+        );
         if (Math.Min(awgSymbols, MostLoopSymbols) < leastSymbols)
         {
             throw new BadInputException(
-                $"The AWG holds {awgSymbols} symbols at {Si.Format(AwgRateHz, "Sa/s")} and the shortest loop has {leastSymbols}. Raise the symbol rate or give the AWG more memory.");
+                $"The AWG holds {awgSymbols} symbols at {Si.Format(AwgRateHz, "Sa/s")} and the shortest loop has {leastSymbols}. Raise the symbol rate or give the AWG more memory."
+            );
         }
 
         if (scopeLoopSymbols < leastSymbols)
         {
-            long neededSamples = (long)Math.Ceiling(((leastSymbols * 5 / 4) + 2 + (2 * EdgeSymbols(format))) * ScopeSamplesPerSymbol);
+            long neededSamples = (long)
+                Math.Ceiling(((leastSymbols * 5 / 4) + 2 + (2 * EdgeSymbols(format))) * ScopeSamplesPerSymbol);
             throw new BadInputException(
-                $"A capture needs {neededSamples} samples at {Si.Format(scope.SampleRateHz, "Sa/s")} and can have {_scope.MaxSamples}. Lower the scope's rate, raise the symbol rate or allow more samples.");
+                $"A capture needs {neededSamples} samples at {Si.Format(scope.SampleRateHz, "Sa/s")} and can have {_scope.MaxSamples}. Lower the scope's rate, raise the symbol rate or allow more samples."
+            );
         }
 
         _loopStep = (int)step;
@@ -110,7 +117,10 @@ internal sealed class UploadPlan
         for (int uploads = 1; ; uploads++)
         {
             int pairsPerUpload = ((pairs - 1) / uploads) + 1;
-            long longest = Math.Min(Math.Min(MaxBatchSymbols / (2 * pairsPerUpload), MaxFrameSymbols), wantedSymbols * 5L / 4);
+            long longest = Math.Min(
+                Math.Min(MaxBatchSymbols / (2 * pairsPerUpload), MaxFrameSymbols),
+                wantedSymbols * 5L / 4
+            );
             int fitted = (int)(longest / multipleOf * multipleOf);
             if (fitted >= 0.8 * Math.Min(wantedSymbols, MaxFrameSymbols) || pairsPerUpload == 1)
             {
@@ -126,7 +136,13 @@ internal sealed class UploadPlan
 
     /// <summary>A loop and a pair of frames, wherever the capture starts; a loop and one frame if the scope holds no more.</summary>
     public int CaptureSamples(int loopSymbols, int longestFrameSymbols) =>
-        (int)Math.Min(_scope.MaxSamples, Math.Ceiling(CaptureSymbols(Format, loopSymbols, PairSymbols(longestFrameSymbols)) * ScopeSamplesPerSymbol));
+        (int)
+            Math.Min(
+                _scope.MaxSamples,
+                Math.Ceiling(
+                    CaptureSymbols(Format, loopSymbols, PairSymbols(longestFrameSymbols)) * ScopeSamplesPerSymbol
+                )
+            );
 
     private static long RoundUp(long value, long step) => (value + step - 1) / step * step;
 }

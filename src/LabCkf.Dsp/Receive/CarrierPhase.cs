@@ -36,22 +36,27 @@ internal sealed class CarrierPhase
     public Signal Turn(Signal signal, int sign) => Turn(signal, sign, _turns);
 
     /// <summary>Puts back the phase noise: the phase less its mean and its steady drift.</summary>
-    public Signal RestoreNoise(Signal signal) => Turn(signal, 1, [.. _turns.Select((turns, block) => turns - _trend.At(block))]);
+    public Signal RestoreNoise(Signal signal) =>
+        Turn(signal, 1, [.. _turns.Select((turns, block) => turns - _trend.At(block))]);
 
     /// <summary>The variance in rad² that the phase gains each symbol, from how its change grows between two lags. Noise adds the same to both.</summary>
     public double StepVariance()
     {
-        const int Near = 2, Far = 18;
+        const int Near = 2,
+            Far = 18;
         double[] raw = new double[_trusted.Length];
         for (int k = 0, block = _trusted.Start; k < raw.Length; k++, block++)
         {
-            raw[k] = (Math.Tau * (_turns[block] - _trend.At(block))) + Math.IEEERemainder(_blocks[block].Phase - (Math.Tau * _turns[block]), Math.Tau);
+            raw[k] =
+                (Math.Tau * (_turns[block] - _trend.At(block)))
+                + Math.IEEERemainder(_blocks[block].Phase - (Math.Tau * _turns[block]), Math.Tau);
         }
 
         double growth = 0;
         for (int k = 0; k < raw.Length - Far; k++)
         {
-            double far = raw[k + Far] - raw[k], near = raw[k + Near] - raw[k];
+            double far = raw[k + Far] - raw[k],
+                near = raw[k + Near] - raw[k];
             growth += (far * far) - (near * near);
         }
 
@@ -65,7 +70,10 @@ internal sealed class CarrierPhase
         Complex mean = 0;
         for (int block = _trusted.Start; block < _trusted.End && Math.Abs(turnsPerSymbol) < 1e-3; block++)
         {
-            mean += Complex.FromPolarCoordinates(1.0 / _trusted.Length, 2 * Math.Tau * (_turns[block] + (removedTurnsPerSymbol * BlockSymbols * block)));
+            mean += Complex.FromPolarCoordinates(
+                1.0 / _trusted.Length,
+                2 * Math.Tau * (_turns[block] + (removedTurnsPerSymbol * BlockSymbols * block))
+            );
         }
 
         return mean.Magnitude < 0.1;
@@ -74,11 +82,15 @@ internal sealed class CarrierPhase
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Complex[] SumBlocks(Signal received, Signal sent)
     {
-        ReadOnlySpan<float> yI = received.I, yQ = received.Q, xI = sent.I, xQ = sent.Q;
+        ReadOnlySpan<float> yI = received.I,
+            yQ = received.Q,
+            xI = sent.I,
+            xQ = sent.Q;
         var blocks = new Complex[received.Length / BlockSymbols];
         for (int block = 0; block < blocks.Length; block++)
         {
-            float real = 0, imaginary = 0;
+            float real = 0,
+                imaginary = 0;
             for (int n = block * BlockSymbols; n < (block + 1) * BlockSymbols; n++)
             {
                 real += (yI[n] * xI[n]) + (yQ[n] * xQ[n]);
@@ -96,7 +108,8 @@ internal sealed class CarrierPhase
     private static Complex[] Neighbours(Complex[] blocks, double memory)
     {
         var sums = new Complex[blocks.Length];
-        Complex before = 0, after = 0;
+        Complex before = 0,
+            after = 0;
         for (int up = 0, down = blocks.Length - 1; down >= 0; up++, down--)
         {
             sums[up] += before;
@@ -145,9 +158,15 @@ internal sealed class CarrierPhase
         Span<float> turns = scratch.Floats(signal.Length).Span;
         for (int block = -1, n = 0; n < turns.Length; block++)
         {
-            double from = blockTurns[Math.Clamp(block, 0, blockTurns.Length - 1)], to = blockTurns[Math.Min(block + 1, blockTurns.Length - 1)];
-            float step = (float)(to - from) / BlockSymbols, angle = (float)(from - Math.Round(from)) + (step / 2);
-            for (int end = Math.Min(turns.Length, ((block + 1) * BlockSymbols) + (BlockSymbols / 2)); n < end; n++, angle += step)
+            double from = blockTurns[Math.Clamp(block, 0, blockTurns.Length - 1)],
+                to = blockTurns[Math.Min(block + 1, blockTurns.Length - 1)];
+            float step = (float)(to - from) / BlockSymbols,
+                angle = (float)(from - Math.Round(from)) + (step / 2);
+            for (
+                int end = Math.Min(turns.Length, ((block + 1) * BlockSymbols) + (BlockSymbols / 2));
+                n < end;
+                n++, angle += step
+            )
             {
                 turns[n] = angle;
             }

@@ -6,7 +6,14 @@ namespace LabCkf.Dsp;
 /// <param name="Received">On the constellation's scale, with the carrier's phase taken off.</param>
 /// <param name="FirstSymbol">The place in the loop of sample 0, give or take whole loops.</param>
 /// <param name="Usable">The samples that the filters' ends have not touched.</param>
-internal sealed record EqualisedCapture(Signal Received, Signal Sent, int FirstSymbol, SymbolRange Usable, CarrierPhase Carrier, LinkReport Link)
+internal sealed record EqualisedCapture(
+    Signal Received,
+    Signal Sent,
+    int FirstSymbol,
+    SymbolRange Usable,
+    CarrierPhase Carrier,
+    LinkReport Link
+)
 {
     /// <summary>Used up at each end by the equaliser and by the transmitter's correction.</summary>
     private const int Padding = ReceiverSettings.MostEqualiserTaps + 11;
@@ -16,17 +23,29 @@ internal sealed record EqualisedCapture(Signal Received, Signal Sent, int FirstS
     private const double StrongLeakPower = 0.005;
 
     /// <param name="symbols">The length of the capture to use, in nominal symbols.</param>
-    public static EqualisedCapture From(FrontEnd frontEnd, int symbols, Alignment alignment, SymbolClock clock, Upload sent, int wantedTaps, Scratch scratch)
+    public static EqualisedCapture From(
+        FrontEnd frontEnd,
+        int symbols,
+        Alignment alignment,
+        SymbolClock clock,
+        Upload sent,
+        int wantedTaps,
+        Scratch scratch
+    )
     {
         int edge = Pulse.HalfSpanSymbols(sent.Format) + Overhang;
-        int first = (int)Math.Ceiling(clock.SymbolAt(edge)), count = (int)Math.Floor(clock.SymbolAt(symbols - edge)) - first;
+        int first = (int)Math.Ceiling(clock.SymbolAt(edge)),
+            count = (int)Math.Floor(clock.SymbolAt(symbols - edge)) - first;
         var usable = new SymbolRange(Padding, count - (2 * Padding));
         int taps = Equaliser.TapsFor(wantedTaps, frontEnd.Channels, usable);
 
         Signal known = sent.Loop.Unroll(first, scratch.Signal(count));
         Signal[] channels = frontEnd.Matched(alignment, clock, first, count, scratch);
         Signal tone = scratch.Signal(count).Fill(1).Shift(-alignment.TurnsPerSymbol);
-        var preamble = new SymbolRange(Math.Clamp(-first, 0, count - UploadPlan.PreambleSymbols), UploadPlan.PreambleSymbols);
+        var preamble = new SymbolRange(
+            Math.Clamp(-first, 0, count - UploadPlan.PreambleSymbols),
+            UploadPlan.PreambleSymbols
+        );
         Signal combined = Equaliser.Combine(channels, known, preamble, scratch.Signal(count));
 
         (CarrierPhase, TransmitterError) Equalise(Signal reference, CarrierPhase guess)
@@ -36,7 +55,10 @@ internal sealed record EqualisedCapture(Signal Received, Signal Sent, int FirstS
             return (followed, TransmitterError.Fit(followed.Turn(combined, -1), known, usable, taps));
         }
 
-        (CarrierPhase carrier, TransmitterError transmitter) = Equalise(known, new CarrierPhase(combined, known, usable));
+        (CarrierPhase carrier, TransmitterError transmitter) = Equalise(
+            known,
+            new CarrierPhase(combined, known, usable)
+        );
         if (transmitter.Leak.Power() > StrongLeakPower)
         {
             // Unknown, a leak is noise to the phase estimate; known, it is a pilot.
@@ -48,16 +70,27 @@ internal sealed record EqualisedCapture(Signal Received, Signal Sent, int FirstS
 
         double noise = received.Slice(usable).SquaredDistance(known.Slice(usable)) / usable.Length;
         Complex[][] responses = LinkReporter.ChannelResponses(channels, known, alignment, carrier, usable);
-        return new EqualisedCapture(received, known, first, usable, carrier, LinkReporter.Describe(sent.Format, alignment, clock, responses, transmitter, carrier, noise));
+        return new EqualisedCapture(
+            received,
+            known,
+            first,
+            usable,
+            carrier,
+            LinkReporter.Describe(sent.Format, alignment, clock, responses, transmitter, carrier, noise)
+        );
     }
 
     /// <summary>Every place where a stretch of the loop lies whole in the usable part.</summary>
     public IEnumerable<SymbolRange> CopiesOf(SymbolRange stretch, int loopSymbols)
     {
-        int start = Usable.Start + ((((stretch.Start - FirstSymbol - Usable.Start) % loopSymbols) + loopSymbols) % loopSymbols);
+        int start =
+            Usable.Start + ((((stretch.Start - FirstSymbol - Usable.Start) % loopSymbols) + loopSymbols) % loopSymbols);
         for (; start + stretch.Length <= Usable.End; start += loopSymbols)
         {
-            yield return stretch with { Start = start };
+            yield return stretch with
+            {
+                Start = start,
+            };
         }
     }
 
@@ -68,9 +101,18 @@ internal sealed record EqualisedCapture(Signal Received, Signal Sent, int FirstS
         var frames = new ReceivedFrame[loop.Frames.Count];
         for (int index = 0; index < frames.Length; index++)
         {
-            SymbolRange frame = loop.Frames[index], leader = loop.Frames[index & ~1];
-            SymbolRange pair = leader with { Length = loop.Frames[Math.Min(index | 1, frames.Length - 1)].End - leader.Start };
-            SymbolRange[] copies = [.. CopiesOf(pair, loop.Length).Select(copy => frame with { Start = copy.Start + frame.Start - pair.Start }), .. CopiesOf(frame, loop.Length)];
+            SymbolRange frame = loop.Frames[index],
+                leader = loop.Frames[index & ~1];
+            SymbolRange pair = leader with
+            {
+                Length = loop.Frames[Math.Min(index | 1, frames.Length - 1)].End - leader.Start,
+            };
+            SymbolRange[] copies =
+            [
+                .. CopiesOf(pair, loop.Length)
+                    .Select(copy => frame with { Start = copy.Start + frame.Start - pair.Start }),
+                .. CopiesOf(frame, loop.Length),
+            ];
             if (copies.Length == 0)
             {
                 return null;

@@ -20,7 +20,9 @@ internal sealed record Equaliser(Complex[][] Filters, Complex Offset)
 
     /// <summary>The middle of a long capture is enough to learn from.</summary>
     public static SymbolRange Training(SymbolRange usable) =>
-        usable.Length <= MostTrainingSymbols ? usable : new(usable.Start + ((usable.Length - MostTrainingSymbols) / 2), MostTrainingSymbols);
+        usable.Length <= MostTrainingSymbols
+            ? usable
+            : new(usable.Start + ((usable.Length - MostTrainingSymbols) / 2), MostTrainingSymbols);
 
     /// <summary>The channels weighted by their gains on the preamble: good enough to follow the carrier.</summary>
     public static Signal Combine(Signal[] channels, Signal sent, SymbolRange preamble, Signal output)
@@ -36,7 +38,14 @@ internal sealed record Equaliser(Complex[][] Filters, Complex Offset)
     }
 
     /// <param name="tone">What a constant voltage at the scope has become.</param>
-    public static Equaliser Fit(Signal[] channels, Signal tone, Signal sent, CarrierPhase carrier, SymbolRange usable, int taps)
+    public static Equaliser Fit(
+        Signal[] channels,
+        Signal tone,
+        Signal sent,
+        CarrierPhase carrier,
+        SymbolRange usable,
+        int taps
+    )
     {
         using var scratch = new Scratch();
 

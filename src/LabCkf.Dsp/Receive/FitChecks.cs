@@ -21,16 +21,34 @@ internal static class FitChecks
     private const double MostQpskGainError = 0.5;
     private const double Sigmas = 6;
 
-    public static Rejection? Check(EqualisedCapture capture, SymbolLoop loop, IReadOnlyList<ChannelLevel> levels, ReceiverSettings settings)
+    public static Rejection? Check(
+        EqualisedCapture capture,
+        SymbolLoop loop,
+        IReadOnlyList<ChannelLevel> levels,
+        ReceiverSettings settings
+    )
     {
         SymbolRange usable = capture.Usable;
-        SymbolRange[] blocks = [.. Enumerable.Range(0, ((usable.Length - 1) / BlockSymbols) + 1)
-            .Select(index => new SymbolRange(Math.Min(usable.Start + (index * BlockSymbols), usable.End - BlockSymbols), BlockSymbols))];
-        double[] errors = [.. blocks.Select(block => capture.Received.Slice(block).SquaredDistance(capture.Sent.Slice(block)) / BlockSymbols)];
+        SymbolRange[] blocks =
+        [
+            .. Enumerable
+                .Range(0, ((usable.Length - 1) / BlockSymbols) + 1)
+                .Select(index => new SymbolRange(
+                    Math.Min(usable.Start + (index * BlockSymbols), usable.End - BlockSymbols),
+                    BlockSymbols
+                )),
+        ];
+        double[] errors =
+        [
+            .. blocks.Select(block =>
+                capture.Received.Slice(block).SquaredDistance(capture.Sent.Slice(block)) / BlockSymbols
+            ),
+        ];
 
         // Low quantiles still describe the good part when most of the capture is bad.
         double[] sorted = [.. errors.Order()];
-        double noise = sorted[sorted.Length / 4], spread = noise - sorted[sorted.Length / 10];
+        double noise = sorted[sorted.Length / 4],
+            spread = noise - sorted[sorted.Length / 10];
         double mostError = Math.Max(MostErrorRatio * noise, noise + (MostErrorSpreads * spread)) + HarmlessError;
         if (!(capture.Link.SnrDb >= settings.MinSnrDb))
         {
@@ -41,17 +59,36 @@ internal static class FitChecks
         {
             if (!Shows(capture, guard, noise, MostQpskGainError))
             {
-                bool frameFits = Shows(capture, new SymbolRange(guard.Start - (2 * guard.Length), 2 * guard.Length), noise, 0.5);
+                bool frameFits = Shows(
+                    capture,
+                    new SymbolRange(guard.Start - (2 * guard.Length), 2 * guard.Length),
+                    noise,
+                    0.5
+                );
                 return frameFits
-                    ? new(RejectionKind.Stale, Invariant($"From about {Percent(guard, usable)}% of its length the capture shows an earlier upload. Upload again, and check that the AWG takes the whole waveform."))
+                    ? new(
+                        RejectionKind.Stale,
+                        Invariant(
+                            $"From about {Percent(guard, usable)}% of its length the capture shows an earlier upload. Upload again, and check that the AWG takes the whole waveform."
+                        )
+                    )
                     : Disturbed(guard, usable);
             }
         }
 
         for (int index = 0; index < blocks.Length; index++)
         {
-            double mostGainError = double.Lerp(MostGainError, MostQpskGainError, PreambleShare(capture, loop, blocks[index]));
-            if (!(errors[index] <= mostError && Shows(capture, blocks[index], noise, mostGainError + Doubt(capture, blocks[index], noise))))
+            double mostGainError = double.Lerp(
+                MostGainError,
+                MostQpskGainError,
+                PreambleShare(capture, loop, blocks[index])
+            );
+            if (
+                !(
+                    errors[index] <= mostError
+                    && Shows(capture, blocks[index], noise, mostGainError + Doubt(capture, blocks[index], noise))
+                )
+            )
             {
                 return Disturbed(blocks[Array.IndexOf(errors, errors.Max())], usable);
             }
@@ -63,7 +100,9 @@ internal static class FitChecks
     private static double PreambleShare(EqualisedCapture capture, SymbolLoop loop, SymbolRange block)
     {
         int start = (((block.Start + capture.FirstSymbol) % loop.Length) + loop.Length) % loop.Length;
-        int symbols = Math.Clamp(UploadPlan.PreambleSymbols - start, 0, block.Length) + Math.Max(0, start + block.Length - loop.Length);
+        int symbols =
+            Math.Clamp(UploadPlan.PreambleSymbols - start, 0, block.Length)
+            + Math.Max(0, start + block.Length - loop.Length);
         return (double)symbols / block.Length;
     }
 
@@ -75,20 +114,33 @@ internal static class FitChecks
         return Math.Abs(gain - 1) <= Math.Max(tolerance, Doubt(capture, range, noise));
     }
 
-    private static double Doubt(EqualisedCapture capture, SymbolRange range, double noise) => Sigmas * Math.Sqrt(noise / 2 / (capture.Sent.Slice(range).Energy() + 1e-12));
+    private static double Doubt(EqualisedCapture capture, SymbolRange range, double noise) =>
+        Sigmas * Math.Sqrt(noise / 2 / (capture.Sent.Slice(range).Energy() + 1e-12));
 
     private static Rejection TooNoisy(double snrDb, IReadOnlyList<ChannelLevel> levels, ReceiverSettings settings)
     {
-        int weak = Enumerable.Range(0, levels.Count).FirstOrDefault(channel => levels[channel].RmsVolts < 0.5 * levels[channel ^ 1].RmsVolts, -1);
-        string remedy = weak >= 0
-            ? $"The {(levels.Count == 2 ? "" : weak < 2 ? "X" : "Y")}{(weak % 2 == 0 ? "I" : "Q")} channel is much weaker than its partner: check its cable."
-            : "Check the received power, and that both of the AWG's outputs are on.";
+        int weak = Enumerable
+            .Range(0, levels.Count)
+            .FirstOrDefault(channel => levels[channel].RmsVolts < 0.5 * levels[channel ^ 1].RmsVolts, -1);
+        string remedy =
+            weak >= 0
+                ? $"The {(levels.Count == 2 ? "" : weak < 2 ? "X" : "Y")}{(weak % 2 == 0 ? "I" : "Q")} channel is much weaker than its partner: check its cable."
+                : "Check the received power, and that both of the AWG's outputs are on.";
         string found = double.IsFinite(snrDb) ? Invariant($"{snrDb:F1} dB") : "too low to measure";
-        return new(RejectionKind.PoorFit, Invariant($"The SNR is {found} and the least allowed is {settings.MinSnrDb:G3} dB. {remedy}"));
+        return new(
+            RejectionKind.PoorFit,
+            Invariant($"The SNR is {found} and the least allowed is {settings.MinSnrDb:G3} dB. {remedy}")
+        );
     }
 
-    private static Rejection Disturbed(SymbolRange place, SymbolRange usable) => new(RejectionKind.PoorFit,
-        Invariant($"At about {Percent(place, usable)}% of its length the capture does not fit what was sent. If this repeats, look for a loose connector, a laser that hops or clipping."));
+    private static Rejection Disturbed(SymbolRange place, SymbolRange usable) =>
+        new(
+            RejectionKind.PoorFit,
+            Invariant(
+                $"At about {Percent(place, usable)}% of its length the capture does not fit what was sent. If this repeats, look for a loose connector, a laser that hops or clipping."
+            )
+        );
 
-    private static long Percent(SymbolRange place, SymbolRange usable) => 100L * (place.Start - usable.Start) / usable.Length;
+    private static long Percent(SymbolRange place, SymbolRange usable) =>
+        100L * (place.Start - usable.Start) / usable.Length;
 }

@@ -38,28 +38,54 @@ internal sealed class FrontEnd
         Signal samples = Resample(channel, -half, 1, symbols + (2 * half) + 1, temporary);
         return new HalfSymbolSignal(
             Filter(samples.I, samples.Q, taps, scratch.Signal(symbols)),
-            Filter(samples.Q, samples.I[1..], taps, scratch.Signal(symbols)));
+            Filter(samples.Q, samples.I[1..], taps, scratch.Signal(symbols))
+        );
     }
 
     /// <summary>Every channel through the matched filter, at the symbols' centres, with the frequency offset taken off.</summary>
     public Signal[] Matched(Alignment alignment, SymbolClock clock, int firstSymbol, int symbols, Scratch scratch)
     {
         int half = Pulse.HalfSpanSymbols(_format);
-        Complex[] taps = Design(half, _format.RollOff, alignment.TurnsPerSymbol, alignment.DispersionReversed ? -_format.DispersionSymbols : _format.DispersionSymbols);
-        return [.. Enumerable.Range(0, Channels).Select(channel =>
-        {
-            using var temporary = new Scratch();
-            Signal samples = Resample(channel, clock.TimeOf(firstSymbol - half) + clock.ChannelDelays[channel], clock.Period, symbols + (2 * half), temporary);
-            return Filter(samples.I, samples.Q, taps, scratch.Signal(symbols)).Shift(-alignment.TurnsPerSymbol);
-        })];
+        Complex[] taps = Design(
+            half,
+            _format.RollOff,
+            alignment.TurnsPerSymbol,
+            alignment.DispersionReversed ? -_format.DispersionSymbols : _format.DispersionSymbols
+        );
+        return
+        [
+            .. Enumerable
+                .Range(0, Channels)
+                .Select(channel =>
+                {
+                    using var temporary = new Scratch();
+                    Signal samples = Resample(
+                        channel,
+                        clock.TimeOf(firstSymbol - half) + clock.ChannelDelays[channel],
+                        clock.Period,
+                        symbols + (2 * half),
+                        temporary
+                    );
+                    return Filter(samples.I, samples.Q, taps, scratch.Signal(symbols)).Shift(-alignment.TurnsPerSymbol);
+                }),
+        ];
     }
 
     /// <summary>At two taps a symbol.</summary>
     private static Complex[] Design(int halfSymbols, double rollOff, double centre, double dispersionSymbols) =>
         Taps.Design(2 * halfSymbols, frequency =>
-            Complex.FromPolarCoordinates(Pulse.Response((2 * frequency) - centre, rollOff), -Math.PI * dispersionSymbols * 4 * frequency * frequency));
+            Complex.FromPolarCoordinates(
+                Pulse.Response((2 * frequency) - centre, rollOff),
+                -Math.PI * dispersionSymbols * 4 * frequency * frequency
+            )
+        );
 
-    private static Signal Filter(ReadOnlySpan<float> onTime, ReadOnlySpan<float> halfLater, Complex[] taps, Signal output)
+    private static Signal Filter(
+        ReadOnlySpan<float> onTime,
+        ReadOnlySpan<float> halfLater,
+        Complex[] taps,
+        Signal output
+    )
     {
         Fir.Add(onTime, [.. taps.Where((_, k) => k % 2 == 0)], 1, output.Fill(0));
         Fir.Add(halfLater, [.. taps.Where((_, k) => k % 2 == 1)], 1, output);
@@ -71,8 +97,22 @@ internal sealed class FrontEnd
     {
         Signal samples = scratch.Signal(count);
         float mean = (float)_levels[channel].MeanVolts;
-        _resampler.Resample(_capture.Volts[channel], first * _samplesPerSymbol, period * _samplesPerSymbol, mean, _gain, samples.I);
-        _resampler.Resample(_capture.Volts[channel], (first + (period / 2)) * _samplesPerSymbol, period * _samplesPerSymbol, mean, _gain, samples.Q);
+        _resampler.Resample(
+            _capture.Volts[channel],
+            first * _samplesPerSymbol,
+            period * _samplesPerSymbol,
+            mean,
+            _gain,
+            samples.I
+        );
+        _resampler.Resample(
+            _capture.Volts[channel],
+            (first + (period / 2)) * _samplesPerSymbol,
+            period * _samplesPerSymbol,
+            mean,
+            _gain,
+            samples.Q
+        );
         return samples;
     }
 }

@@ -8,7 +8,13 @@ namespace LabCkf.Dsp;
 /// <param name="Position">Of its first symbol, in half symbols.</param>
 /// <param name="ChannelOffsets">How much later each channel has it, in half symbols; null for a channel that does not show it.</param>
 /// <param name="GrossSkewSymbols">How late the transmitter's Q is, if that is too much for the equaliser.</param>
-internal sealed record Alignment(int Position, double TurnsPerSymbol, bool DispersionReversed, IReadOnlyList<int?> ChannelOffsets, double? GrossSkewSymbols);
+internal sealed record Alignment(
+    int Position,
+    double TurnsPerSymbol,
+    bool DispersionReversed,
+    IReadOnlyList<int?> ChannelOffsets,
+    double? GrossSkewSymbols
+);
 
 /// <summary>Finds one upload's preamble in a capture that starts anywhere.</summary>
 internal static class PreambleSearch
@@ -32,21 +38,33 @@ internal static class PreambleSearch
         (double turns, double contrast) = FindCarrier(found, preamble);
 
         // Undoing the opposite dispersion on a real channel gives the conjugate of what we have.
-        (double turnsReversed, double contrastReversed) = dispersed ? FindCarrier([.. found.Select(scratch.Conjugate)], preamble) : default;
+        (double turnsReversed, double contrastReversed) = dispersed
+            ? FindCarrier([.. found.Select(scratch.Conjugate)], preamble)
+            : default;
         bool reversed = contrastReversed > 1.1 * contrast;
         if (!(Math.Max(contrast, contrastReversed) > Significant))
         {
             return null;
         }
 
-        Signal Expected(Signal symbols) => reversed ? scratch.Conjugate(symbols.Shift(turnsReversed)) : symbols.Shift(turns);
-        Signal both = scratch.Copy(preamble), onlyI = scratch.Copy(preamble), onlyQ = scratch.Copy(preamble);
+        Signal Expected(Signal symbols) =>
+            reversed ? scratch.Conjugate(symbols.Shift(turnsReversed)) : symbols.Shift(turns);
+        Signal both = scratch.Copy(preamble),
+            onlyI = scratch.Copy(preamble),
+            onlyQ = scratch.Copy(preamble);
         onlyI.Q.Clear();
         onlyQ.I.Clear();
         (both, onlyI, onlyQ) = (Expected(both), Expected(onlyI), Expected(onlyQ));
-        int?[] offsets = [.. channels.Select(channel => Profile(channel, both, position)?.Peak - (2 * MostSkewSymbols))];
-        double? skew = channels.Average(channel => GrossSkew(Profile(channel, onlyI, position), Profile(channel, onlyQ, position)));
-        return offsets.Any(offset => offset is not null) ? new Alignment(position, reversed ? turnsReversed : turns, reversed, offsets, skew) : null;
+        int?[] offsets =
+        [
+            .. channels.Select(channel => Profile(channel, both, position)?.Peak - (2 * MostSkewSymbols)),
+        ];
+        double? skew = channels.Average(channel =>
+            GrossSkew(Profile(channel, onlyI, position), Profile(channel, onlyQ, position))
+        );
+        return offsets.Any(offset => offset is not null)
+            ? new Alignment(position, reversed ? turnsReversed : turns, reversed, offsets, skew)
+            : null;
     }
 
     /// <summary>Correlates Re(z[n]·conj(z[n − 1])), summed over the channels, which neither carrier, cabling nor polarisation changes much.</summary>
@@ -57,7 +75,9 @@ internal static class PreambleSearch
         TensorPrimitives.Subtract(pattern, TensorPrimitives.Average<float>(pattern), pattern);
 
         using var scratch = new Scratch();
-        int symbols = channels[0].Even.Length - (2 * edge), half = pattern.Length / 2, starts = symbols - pattern.Length + 1;
+        int symbols = channels[0].Even.Length - (2 * edge),
+            half = pattern.Length / 2,
+            starts = symbols - pattern.Length + 1;
         Span<float> steps = scratch.Floats(symbols).Span;
         Signal halves = scratch.Signal(starts + half);
         (int Position, float Score) best = (2 * edge, float.MinValue);
@@ -107,9 +127,13 @@ internal static class PreambleSearch
             }
         }
 
-        const int Reach = (int)(MostTurnsPerSymbol * Bins), Lowest = (Bins / 2) - Reach;
+        const int Reach = (int)(MostTurnsPerSymbol * Bins),
+            Lowest = (Bins / 2) - Reach;
         int peak = Lowest + TensorPrimitives.IndexOfMax<double>(power.AsSpan(Lowest, (2 * Reach) + 1));
-        return ((peak - (Bins / 2) + Taps.PeakOffset(power[peak - 1], power[peak], power[peak + 1])) / Bins, power[peak] / power.Average());
+        return (
+            (peak - (Bins / 2) + Taps.PeakOffset(power[peak - 1], power[peak], power[peak + 1])) / Bins,
+            power[peak] / power.Average()
+        );
     }
 
     /// <summary>The correlation's power at each half symbol around the position, or null if it never stands out.</summary>
@@ -117,18 +141,29 @@ internal static class PreambleSearch
     {
         double[] power = [.. channel.Correlate(pattern, position, 2 * MostSkewSymbols).Select(sum => sum.Power())];
         int peak = 1 + TensorPrimitives.IndexOfMax<double>(power.AsSpan(1..^1));
-        return power[peak] > Significant * channel.From(position, pattern.Length).Energy() * pattern.Energy() / pattern.Length ? (power, peak) : null;
+        return
+            power[peak]
+            > Significant * channel.From(position, pattern.Length).Energy() * pattern.Energy() / pattern.Length
+            ? (power, peak)
+            : null;
     }
 
     /// <summary>One scope channel that shows the sent I and the sent Q at different times puts the fault at the transmitter.</summary>
     private static double? GrossSkew((double[] Power, int Peak)? i, (double[] Power, int Peak)? q)
     {
-        if (i is not var (powerI, peakI) || q is not var (powerQ, peakQ) || powerQ[peakI] > powerQ[peakQ] / 2 || powerI[peakQ] > powerI[peakI] / 2)
+        if (
+            i is not var (powerI, peakI)
+            || q is not var (powerQ, peakQ)
+            || powerQ[peakI] > powerQ[peakQ] / 2
+            || powerI[peakQ] > powerI[peakI] / 2
+        )
         {
             return null;
         }
 
-        static double Place(double[] power, int peak) => (peak + Taps.PeakOffset(Math.Sqrt(power[peak - 1]), Math.Sqrt(power[peak]), Math.Sqrt(power[peak + 1]))) / 2;
+        static double Place(double[] power, int peak) =>
+            (peak + Taps.PeakOffset(Math.Sqrt(power[peak - 1]), Math.Sqrt(power[peak]), Math.Sqrt(power[peak + 1])))
+            / 2;
         double skew = Place(powerQ, peakQ) - Place(powerI, peakI);
         return Math.Abs(skew) > MostTransmitterSkewSymbols ? skew : null;
     }

@@ -10,13 +10,20 @@ internal static class Receiver
     private const double MostClockOffset = 1e-3;
 
     /// <param name="previous">The upload before, if any. It only lets a rejection say "stale" rather than "could not align".</param>
-    public static Reception Receive(Capture capture, Upload sent, ReceiverSettings? settings = null, Upload? previous = null)
+    public static Reception Receive(
+        Capture capture,
+        Upload sent,
+        ReceiverSettings? settings = null,
+        Upload? previous = null
+    )
     {
         settings ??= new ReceiverSettings();
         settings.Validate();
         if (capture.Volts.Count is not (2 or 4))
         {
-            throw new BadInputException($"A capture has {capture.Volts.Count} channels. Give two (I, Q) or four (XI, XQ, YI, YQ).");
+            throw new BadInputException(
+                $"A capture has {capture.Volts.Count} channels. Give two (I, Q) or four (XI, XQ, YI, YQ)."
+            );
         }
 
         ChannelLevel[] levels = [.. capture.Volts.Select(volts => ChannelLevel.Of(volts))];
@@ -27,14 +34,25 @@ internal static class Receiver
         }
 
         // A scope may round its record up a long way; the rest would only cost time.
-        double wanted = UploadPlan.ClockAllowance * UploadPlan.CaptureSymbols(sent.Format, sent.Loop.Length, UploadPlan.PairSymbols(sent.Loop.LongestFrameSymbols));
+        double wanted =
+            UploadPlan.ClockAllowance
+            * UploadPlan.CaptureSymbols(
+                sent.Format,
+                sent.Loop.Length,
+                UploadPlan.PairSymbols(sent.Loop.LongestFrameSymbols)
+            );
         int symbols = (int)Math.Min(wanted, capture.Length / capture.SamplesPerSymbol(sent.Format));
         var frontEnd = new FrontEnd(capture, levels, sent.Format);
         if (Synchronise(frontEnd, symbols, sent) is not var (alignment, clock))
         {
-            return Rejected(previous is not null && Synchronise(frontEnd, symbols, previous) is not null
-                ? new(RejectionKind.Stale, "The capture shows the upload before this one. Check that the AWG plays the new waveform and that the scope triggers.")
-                : CaptureChecks.NotFound(capture, sent.Format));
+            return Rejected(
+                previous is not null && Synchronise(frontEnd, symbols, previous) is not null
+                    ? new(
+                        RejectionKind.Stale,
+                        "The capture shows the upload before this one. Check that the AWG plays the new waveform and that the scope triggers."
+                    )
+                    : CaptureChecks.NotFound(capture, sent.Format)
+            );
         }
 
         if (alignment.GrossSkewSymbols / sent.Format.SymbolRateHz is double skewSeconds)
@@ -43,7 +61,15 @@ internal static class Receiver
         }
 
         using var scratch = new Scratch();
-        var equalised = EqualisedCapture.From(frontEnd, symbols, alignment, clock, sent, settings.EqualiserTaps, scratch);
+        var equalised = EqualisedCapture.From(
+            frontEnd,
+            symbols,
+            alignment,
+            clock,
+            sent,
+            settings.EqualiserTaps,
+            scratch
+        );
         if (FitChecks.Check(equalised, sent.Loop, levels, settings) is Rejection misfit)
         {
             return Rejected(misfit, double.IsFinite(equalised.Link.SnrDb) ? equalised.Link : null);
@@ -51,15 +77,27 @@ internal static class Receiver
 
         return equalised.TakeFrames(sent.Loop) is ReceivedFrame[] frames
             ? new Reception(levels, frames, null, equalised.Link)
-            : Rejected(new(RejectionKind.Partial, "The capture ends before one of its frames does. Lengthen the scope's record."), equalised.Link);
+            : Rejected(
+                new(
+                    RejectionKind.Partial,
+                    "The capture ends before one of its frames does. Lengthen the scope's record."
+                ),
+                equalised.Link
+            );
     }
 
     private static (Alignment, SymbolClock)? Synchronise(FrontEnd frontEnd, int symbols, Upload sent)
     {
         using var scratch = new Scratch();
-        HalfSymbolSignal[] channels = [.. Enumerable.Range(0, frontEnd.Channels).Select(channel => frontEnd.Search(channel, symbols, scratch))];
+        HalfSymbolSignal[] channels =
+        [
+            .. Enumerable.Range(0, frontEnd.Channels).Select(channel => frontEnd.Search(channel, symbols, scratch)),
+        ];
         int edge = UploadPlan.EdgeSymbols(sent.Format) - EdgeSlackSymbols;
-        if (PreambleSearch.Find(channels, sent.Loop.Preamble, edge, sent.Format.DispersionPsPerNm != 0) is not Alignment alignment)
+        if (
+            PreambleSearch.Find(channels, sent.Loop.Preamble, edge, sent.Format.DispersionPsPerNm != 0)
+            is not Alignment alignment
+        )
         {
             return null;
         }

@@ -19,7 +19,9 @@ internal sealed record ReceiverSettings
     {
         if (EqualiserTaps is < 1 or > MostEqualiserTaps)
         {
-            throw new BadInputException($"An equaliser of {EqualiserTaps} taps is out of range. Give 1 to {MostEqualiserTaps}.");
+            throw new BadInputException(
+                $"An equaliser of {EqualiserTaps} taps is out of range. Give 1 to {MostEqualiserTaps}."
+            );
         }
     }
 }

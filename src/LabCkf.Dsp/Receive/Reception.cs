@@ -29,7 +29,12 @@ internal sealed record Rejection(RejectionKind Kind, string Message);
 /// <param name="Levels">One for each scope channel.</param>
 /// <param name="Frames">As sent: y = x·e^(jφ) + n on the constellation's scale, φ being the carrier's phase noise.</param>
 /// <param name="Link">Present whenever the capture could be equalised, even if it was then rejected.</param>
-internal sealed record Reception(IReadOnlyList<ChannelLevel> Levels, IReadOnlyList<ReceivedFrame>? Frames, Rejection? Rejection, LinkReport? Link)
+internal sealed record Reception(
+    IReadOnlyList<ChannelLevel> Levels,
+    IReadOnlyList<ReceivedFrame>? Frames,
+    Rejection? Rejection,
+    LinkReport? Link
+)
 {
     [MemberNotNullWhen(true, nameof(Frames), nameof(Link))]
     [MemberNotNullWhen(false, nameof(Rejection))]

@@ -12,13 +12,20 @@ internal sealed record SymbolClock(double Origin, double Period, IReadOnlyList<d
     private const int WantedBlocks = 128;
 
     /// <summary>How far from its predicted place a block is looked for, and the interpolator's reach beyond that, in half symbols.</summary>
-    private const int Window = 2, Skirt = 6;
+    private const int Window = 2,
+        Skirt = 6;
     private const int StepsPerHalfSymbol = 8;
 
     private static readonly double[][] Interpolator =
     [
-        .. Enumerable.Range(-Window * StepsPerHalfSymbol, (2 * Window * StepsPerHalfSymbol) + 1).Select(step =>
-            Enumerable.Range(-Window - Skirt, (2 * (Window + Skirt)) + 1).Select(k => Resampler.WindowedSinc(k - ((double)step / StepsPerHalfSymbol), 1, Skirt)).ToArray()),
+        .. Enumerable
+            .Range(-Window * StepsPerHalfSymbol, (2 * Window * StepsPerHalfSymbol) + 1)
+            .Select(step =>
+                Enumerable
+                    .Range(-Window - Skirt, (2 * (Window + Skirt)) + 1)
+                    .Select(k => Resampler.WindowedSinc(k - ((double)step / StepsPerHalfSymbol), 1, Skirt))
+                    .ToArray()
+            ),
     ];
 
     public double TimeOf(int symbol) => Origin + (symbol * Period);
@@ -26,7 +33,12 @@ internal sealed record SymbolClock(double Origin, double Period, IReadOnlyList<d
     public double SymbolAt(double time) => (time - Origin) / Period;
 
     /// <summary>Times blocks of known symbols all along the capture, and fits one straight line and a delay for each channel.</summary>
-    public static SymbolClock Follow(IReadOnlyList<HalfSymbolSignal> channels, SymbolLoop loop, Alignment alignment, int edge)
+    public static SymbolClock Follow(
+        IReadOnlyList<HalfSymbolSignal> channels,
+        SymbolLoop loop,
+        Alignment alignment,
+        int edge
+    )
     {
         List<List<Timing>> blocks = TimeBlocks(channels, loop, alignment, edge);
         double[] channelLate = new double[channels.Count];
@@ -36,34 +48,61 @@ internal sealed record SymbolClock(double Origin, double Period, IReadOnlyList<d
         for (int round = 0; round < 2; round++)
         {
             drift = new LineFit();
-            blocks.ForEach(block => drift.Add(block[0].Symbol, Mean(block, timing => timing.Late - channelLate[timing.Channel])));
-            foreach (IGrouping<int, Timing> channel in blocks.SelectMany(block => block).GroupBy(timing => timing.Channel))
+            blocks.ForEach(block =>
+                drift.Add(block[0].Symbol, Mean(block, timing => timing.Late - channelLate[timing.Channel]))
+            );
+            foreach (
+                IGrouping<int, Timing> channel in blocks.SelectMany(block => block).GroupBy(timing => timing.Channel)
+            )
             {
                 channelLate[channel.Key] = Mean(channel, timing => timing.Late - drift.At(timing.Symbol));
             }
         }
 
-        double?[] delays = [.. alignment.ChannelOffsets.Select((offset, channel) => (offset + channelLate[channel]) / 2)];
+        double?[] delays =
+        [
+            .. alignment.ChannelOffsets.Select((offset, channel) => (offset + channelLate[channel]) / 2),
+        ];
         double typical = delays.Average() ?? 0;
-        return new SymbolClock((alignment.Position + drift.At(0)) / 2, 1 + (drift.Slope / 2), [.. delays.Select(delay => delay ?? typical)]);
+        return new SymbolClock(
+            (alignment.Position + drift.At(0)) / 2,
+            1 + (drift.Slope / 2),
+            [.. delays.Select(delay => delay ?? typical)]
+        );
     }
 
     private static double Mean(IEnumerable<Timing> timings, Func<Timing, double> value) =>
         timings.Sum(timing => timing.Power * value(timing)) / timings.Sum(timing => timing.Power);
 
     /// <summary>Works outward from the preamble, so that the drift up to the next block is always known.</summary>
-    private static List<List<Timing>> TimeBlocks(IReadOnlyList<HalfSymbolSignal> channels, SymbolLoop loop, Alignment alignment, int edge)
+    private static List<List<Timing>> TimeBlocks(
+        IReadOnlyList<HalfSymbolSignal> channels,
+        SymbolLoop loop,
+        Alignment alignment,
+        int edge
+    )
     {
         using var scratch = new Scratch();
         Signal known = scratch.Signal(BlockSymbols);
-        int symbols = channels[0].Even.Length, stride = Math.Clamp(symbols / WantedBlocks / BlockSymbols * BlockSymbols, BlockSymbols, LongestStrideSymbols);
+        int symbols = channels[0].Even.Length,
+            stride = Math.Clamp(
+                symbols / WantedBlocks / BlockSymbols * BlockSymbols,
+                BlockSymbols,
+                LongestStrideSymbols
+            );
         var drift = new LineFit();
         var blocks = new List<List<Timing>>();
-        foreach (int first in Enumerable.Range(-(symbols / stride), (2 * (symbols / stride)) + 1).Select(index => index * stride).OrderBy(Math.Abs))
+        foreach (
+            int first in Enumerable
+                .Range(-(symbols / stride), (2 * (symbols / stride)) + 1)
+                .Select(index => index * stride)
+                .OrderBy(Math.Abs)
+        )
         {
             // The first few blocks are too close together to give a slope worth following.
             double middle = first + ((BlockSymbols - 1) / 2.0);
-            int predicted = (int)Math.Round(drift.At(drift.Count < 5 ? 0 : middle)), position = alignment.Position + (2 * first) + predicted;
+            int predicted = (int)Math.Round(drift.At(drift.Count < 5 ? 0 : middle)),
+                position = alignment.Position + (2 * first) + predicted;
             if (position < 2 * edge || position > 2 * (symbols - edge - BlockSymbols))
             {
                 continue;
@@ -78,7 +117,10 @@ internal sealed record SymbolClock(double Origin, double Period, IReadOnlyList<d
             var block = new List<Timing>();
             for (int channel = 0; channel < channels.Count; channel++)
             {
-                if (alignment.ChannelOffsets[channel] is int offset && Time(channels[channel], known, position + offset) is (double late, double power))
+                if (
+                    alignment.ChannelOffsets[channel] is int offset
+                    && Time(channels[channel], known, position + offset) is (double late, double power)
+                )
                 {
                     block.Add(new Timing(channel, middle, predicted + late, power));
                 }
@@ -115,7 +157,10 @@ internal sealed record SymbolClock(double Origin, double Period, IReadOnlyList<d
         double chance = channel.From(position, block.Length).Energy() * block.Energy() / block.Length;
         return peak == 0 || peak == power.Length - 1 || !(power[peak] > Significant * chance)
             ? null
-            : (((peak + Taps.PeakOffset(power[peak - 1], power[peak], power[peak + 1])) / StepsPerHalfSymbol) - Window, power[peak]);
+            : (
+                ((peak + Taps.PeakOffset(power[peak - 1], power[peak], power[peak + 1])) / StepsPerHalfSymbol) - Window,
+                power[peak]
+            );
     }
 
     /// <param name="Late">In half symbols, against where the preamble and a perfect clock would put the block.</param>

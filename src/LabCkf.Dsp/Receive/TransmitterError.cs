@@ -12,7 +12,12 @@ internal sealed record TransmitterError(Complex Gain, Complex[] Image, Complex L
     public static TransmitterError Fit(Signal received, Signal sent, SymbolRange usable, int taps)
     {
         using var scratch = new Scratch();
-        Regressor[] regressors = [new(sent, 1), new(scratch.Conjugate(sent), taps), new(scratch.Signal(sent.Length).Fill(1), 1)];
+        Regressor[] regressors =
+        [
+            new(sent, 1),
+            new(scratch.Conjugate(sent), taps),
+            new(scratch.Signal(sent.Length).Fill(1), 1),
+        ];
         Complex[][] fitted = LeastSquares.Fit(regressors, received, Equaliser.Training(usable));
         Complex gain = fitted[0][0];
         return new TransmitterError(gain, [.. fitted[1].Select(tap => tap / gain)], fitted[2][0] / gain);
@@ -23,10 +28,13 @@ internal sealed record TransmitterError(Complex Gain, Complex[] Image, Complex L
     {
         received.Add(-Gain * Leak);
 
-        Complex Direct(double frequency) => 1 / (1 - (Taps.Response(Image, frequency) * Complex.Conjugate(Taps.Response(Image, -frequency))));
+        Complex Direct(double frequency) =>
+            1 / (1 - (Taps.Response(Image, frequency) * Complex.Conjugate(Taps.Response(Image, -frequency))));
         int half = Image.Length / 2;
         Complex[] direct = Taps.Design(half, frequency => Direct(frequency) / Gain);
-        Complex[] mirror = Taps.Design(half, frequency => -Taps.Response(Image, frequency) * Direct(frequency) / Complex.Conjugate(Gain));
+        Complex[] mirror = Taps.Design(half, frequency =>
+            -Taps.Response(Image, frequency) * Direct(frequency) / Complex.Conjugate(Gain)
+        );
         Signal inside = output.Fill(0).Slice(half, output.Length - (2 * half));
         Fir.Add(received.I, [.. direct.Zip(mirror, (a, b) => a + b)], Complex.One, inside);
         Fir.Add(received.Q, [.. direct.Zip(mirror, (a, b) => a - b)], Complex.ImaginaryOne, inside);
@@ -35,5 +43,8 @@ internal sealed record TransmitterError(Complex Gain, Complex[] Image, Complex L
 
     /// <summary>Sending I + j·H·Q gives an image of (1 − H)/(1 + H).</summary>
     public IqError AsIqError(double symbolRateHz) =>
-        IqError.Fit(frequency => (1 - Taps.Response(Image, frequency)) / (1 + Taps.Response(Image, frequency)), symbolRateHz);
+        IqError.Fit(
+            frequency => (1 - Taps.Response(Image, frequency)) / (1 + Taps.Response(Image, frequency)),
+            symbolRateHz
+        );
 }

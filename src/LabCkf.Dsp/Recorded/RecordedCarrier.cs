@@ -5,7 +5,8 @@ namespace LabCkf.Dsp;
 /// <summary>The complex gain of received over sent symbols, in blocks just long enough to measure it to about 0.1 rad.</summary>
 internal sealed class RecordedCarrier
 {
-    private readonly Complex[] _sent, _received;
+    private readonly Complex[] _sent,
+        _received;
     private readonly int _blockSymbols;
     private readonly (Complex Product, double Energy)[] _blocks;
 
@@ -24,24 +25,34 @@ internal sealed class RecordedCarrier
     public double TurnRad { get; }
 
     /// <summary>The one least-squares gain for the whole record.</summary>
-    public Complex Gain => _blocks.Aggregate(Complex.Zero, (sum, block) => sum + block.Product) / _blocks.Sum(block => block.Energy);
+    public Complex Gain =>
+        _blocks.Aggregate(Complex.Zero, (sum, block) => sum + block.Product) / _blocks.Sum(block => block.Energy);
 
     /// <summary>The gain's size, with each block's own phase taken off.</summary>
     public double FollowedGain => _blocks.Sum(block => block.Product.Magnitude) / _blocks.Sum(block => block.Energy);
 
     /// <summary>The phase's mean turn a symbol, from the first block to the last.</summary>
-    public double DriftRad => TurnRad
-        + (_blocks.Zip(_blocks.Skip(1), (before, after) => (after.Product * Complex.Conjugate(before.Product)).Phase).Sum() / Math.Max(1, (_blocks.Length - 1) * _blockSymbols));
+    public double DriftRad =>
+        TurnRad
+        + (
+            _blocks
+                .Zip(_blocks.Skip(1), (before, after) => (after.Product * Complex.Conjugate(before.Product)).Phase)
+                .Sum() / Math.Max(1, (_blocks.Length - 1) * _blockSymbols)
+        );
 
     /// <summary>The received symbols on the sent ones' scale, with each block's own phase taken off.</summary>
     public IEnumerable<Complex> Followed()
     {
         double gain = FollowedGain;
-        Complex[] corrections = [.. _blocks.Select(block => Complex.FromPolarCoordinates(1 / gain, -block.Product.Phase))];
+        Complex[] corrections =
+        [
+            .. _blocks.Select(block => Complex.FromPolarCoordinates(1 / gain, -block.Product.Phase)),
+        ];
         return Enumerable.Range(0, _sent.Length).Select(n => Steadied(n) * corrections[BlockOf(n)]);
     }
 
     private int BlockOf(int n) => Math.Min(n / _blockSymbols, _blocks.Length - 1);
 
-    private Complex Steadied(int n) => TurnRad == 0 ? _received[n] : _received[n] * Complex.FromPolarCoordinates(1, -TurnRad * n);
+    private Complex Steadied(int n) =>
+        TurnRad == 0 ? _received[n] : _received[n] * Complex.FromPolarCoordinates(1, -TurnRad * n);
 }

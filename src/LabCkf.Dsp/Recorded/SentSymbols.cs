@@ -39,9 +39,13 @@ internal static class SentSymbols
     /// <exception cref="BadInputException">They are not equally likely points of the constellation.</exception>
     public static Frame ToFrame(Complex[] sent, Constellation? constellation)
     {
-        List<Complex> alphabet = Alphabet(sent) ?? throw new BadInputException(
-            $"The sent symbols take more than {Constellation.MaxOrder} different values, so they are no constellation's points. Give one value for each symbol, before pulse shaping.");
-        Frame frame = alphabet.TrueForAll(value => value.Imaginary == 0 && value.Real >= 0 && double.IsInteger(value.Real))
+        List<Complex> alphabet = Alphabet(sent)
+            ?? throw new BadInputException(
+                $"The sent symbols take more than {Constellation.MaxOrder} different values, so they are no constellation's points. Give one value for each symbol, before pulse shaping."
+            );
+        Frame frame = alphabet.TrueForAll(value =>
+            value.Imaginary == 0 && value.Real >= 0 && double.IsInteger(value.Real)
+        )
             ? FromIndices(sent, alphabet, constellation)
             : FromPoints(sent, alphabet, constellation ?? Infer(alphabet, sent.Length));
         RequireEquallyLikely(frame);
@@ -50,58 +54,92 @@ internal static class SentSymbols
 
     private static Frame FromIndices(Complex[] sent, List<Complex> alphabet, Constellation? constellation)
     {
-        int order = constellation?.Order ?? throw new BadInputException("The sent symbols are indices, which mean nothing alone. Name their constellation: qam, a file or a run.");
+        int order = constellation?.Order
+            ?? throw new BadInputException(
+                "The sent symbols are indices, which mean nothing alone. Name their constellation: qam, a file or a run."
+            );
         (double least, double most) = (alphabet.Min(value => value.Real), alphabet.Max(value => value.Real));
-        int first = least == 0 && most < order ? 0
+        int first =
+            least == 0 && most < order ? 0
             : least >= 1 && most == order ? 1
-            : throw new BadInputException(Invariant($"The sent indices run from {least} to {most}, and a constellation of {order} points has 0 to {order - 1}, or 1 to {order}. ")
-                + (most <= 1 ? "They look like bits: give one index for each symbol." : "Name the constellation that was sent, with --order for qam."));
+            : throw new BadInputException(
+                Invariant(
+                    $"The sent indices run from {least} to {most}, and a constellation of {order} points has 0 to {order - 1}, or 1 to {order}. "
+                )
+                    + (
+                        most <= 1
+                            ? "They look like bits: give one index for each symbol."
+                            : "Name the constellation that was sent, with --order for qam."
+                    )
+            );
         return new Frame(constellation, sent.Select(index => (byte)(index.Real - first)).ToArray());
     }
 
     // Half of a record would pass for PAM, with the other half's signal scored as noise.
     private static Constellation Infer(List<Complex> alphabet, int symbols) =>
-        alphabet.TrueForAll(point => point.Imaginary == 0) ? throw new BadInputException("The sent symbols are real numbers. Give I and Q, as complex numbers or as two columns.")
+        alphabet.TrueForAll(point => point.Imaginary == 0)
+            ? throw new BadInputException(
+                "The sent symbols are real numbers. Give I and Q, as complex numbers or as two columns."
+            )
         : alphabet.Count >= Constellation.MinOrder && symbols >= SymbolsToShowAPoint * alphabet.Count
             ? alphabet.OrderBy(point => point.Real).ThenBy(point => point.Imaginary).ToConstellation()
-            : throw new BadInputException($"The {symbols} sent symbols show {alphabet.Count} points, too few of either to tell the constellation. Name it: qam, a file or a run.");
+        : throw new BadInputException(
+            $"The {symbols} sent symbols show {alphabet.Count} points, too few of either to tell the constellation. Name it: qam, a file or a run."
+        );
 
     private static Frame FromPoints(Complex[] sent, List<Complex> alphabet, Constellation constellation)
     {
         Complex[] points = constellation.ToPoints();
-        int Nearest(Complex value) => Enumerable.Range(0, points.Length).MinBy(point => (points[point] - value).Power());
+        int Nearest(Complex value) =>
+            Enumerable.Range(0, points.Length).MinBy(point => (points[point] - value).Power());
 
         // The outermost value is one of the points, which leaves few scales to try.
         double reach = alphabet.Max(value => value.Magnitude);
-        double scale = points.Select(point => point.Magnitude / reach).OrderDescending()
-            .FirstOrDefault(scale => alphabet.TrueForAll(value => (points[Nearest(scale * value)] - (scale * value)).Magnitude <= Tolerance));
+        double scale = points
+            .Select(point => point.Magnitude / reach)
+            .OrderDescending()
+            .FirstOrDefault(scale =>
+                alphabet.TrueForAll(value => (points[Nearest(scale * value)] - (scale * value)).Magnitude <= Tolerance)
+            );
         if (scale == 0)
         {
             throw new BadInputException(
-                $"The sent symbols show {alphabet.Count} points, which are not the {constellation.Order} of this constellation at any scale. Name the one that was sent, or name none to take it from the symbols.");
+                $"The sent symbols show {alphabet.Count} points, which are not the {constellation.Order} of this constellation at any scale. Name the one that was sent, or name none to take it from the symbols."
+            );
         }
 
-        Dictionary<Complex, byte> indices = sent.Distinct().ToDictionary(value => value, value => (byte)Nearest(scale * value));
+        Dictionary<Complex, byte> indices = sent.Distinct()
+            .ToDictionary(value => value, value => (byte)Nearest(scale * value));
         return new Frame(constellation, Array.ConvertAll(sent, value => indices[value]));
     }
 
     /// <summary>The rates take log₂M for the sent entropy, which would flatter probabilistic shaping, pilots or a part of the points.</summary>
     private static void RequireEquallyLikely(Frame frame)
     {
-        const double HarmlessBits = 0.002, Chance = 1e-9;
-        int order = frame.Constellation.Order, symbols = frame.Symbols.Length;
+        const double HarmlessBits = 0.002,
+            Chance = 1e-9;
+        int order = frame.Constellation.Order,
+            symbols = frame.Symbols.Length;
         int[] counts = new int[order];
         foreach (byte symbol in frame.Symbols.Span)
         {
             counts[symbol]++;
         }
 
-        double entropyBits = -counts.Where(count => count > 0).Sum(count => (double)count / symbols * Math.Log2((double)count / symbols));
+        double entropyBits = -counts
+            .Where(count => count > 0)
+            .Sum(count => (double)count / symbols * Math.Log2((double)count / symbols));
         double shortfallBits = Math.Log2(order) - entropyBits;
-        if (shortfallBits > HarmlessBits && 1 - ChiSquared.CDF(order - 1, 2 * symbols * shortfallBits * Math.Log(2)) < Chance)
+        if (
+            shortfallBits > HarmlessBits
+            && 1 - ChiSquared.CDF(order - 1, 2 * symbols * shortfallBits * Math.Log(2)) < Chance
+        )
         {
-            throw new BadInputException(Invariant(
-                $"The sent symbols are not {order} equally likely points: they use {counts.Count(count => count > 0)} and carry {entropyBits:F3} of {Math.Log2(order):F3} bit. Check the constellation and its order, and remove pilots and preambles. Probabilistic shaping cannot be scored."));
+            throw new BadInputException(
+                Invariant(
+                    $"The sent symbols are not {order} equally likely points: they use {counts.Count(count => count > 0)} and carry {entropyBits:F3} of {Math.Log2(order):F3} bit. Check the constellation and its order, and remove pilots and preambles. Probabilistic shaping cannot be scored."
+                )
+            );
         }
     }
 }

@@ -8,7 +8,10 @@ internal sealed class Predistorter(Predistortion predistortion, double samplesPe
 {
     private const int DelayHalfSpanSamples = 16;
 
-    private readonly float[] _curve = [.. predistortion.Curve.Select((weight, term) => (float)(weight / Math.Pow(driveRms, 2 * term)))];
+    private readonly float[] _curve =
+    [
+        .. predistortion.Curve.Select((weight, term) => (float)(weight / Math.Pow(driveRms, 2 * term))),
+    ];
     private readonly float[] _taps = AtSampleRate(predistortion.Fir, samplesPerSymbol);
 
     /// <summary>Writes a stretch of <paramref name="output"/>, with the energy that <paramref name="loop"/> has there.</summary>
@@ -26,9 +29,26 @@ internal sealed class Predistorter(Predistortion predistortion, double samplesPe
     // A symbol is seldom a whole number of samples, so each tap becomes a fractional delay.
     private static float[] AtSampleRate(IReadOnlyList<double> fir, double samplesPerSymbol)
     {
-        int middle = fir.Count / 2, half = middle == 0 ? 0 : (int)(middle * samplesPerSymbol) + DelayHalfSpanSamples;
-        return [.. Enumerable.Range(-half, (2 * half) + 1).Select(sample =>
-            (float)fir.Select((tap, k) => tap * Resampler.WindowedSinc(sample - ((k - middle) * samplesPerSymbol), 1, DelayHalfSpanSamples)).Sum())];
+        int middle = fir.Count / 2,
+            half = middle == 0 ? 0 : (int)(middle * samplesPerSymbol) + DelayHalfSpanSamples;
+        return
+        [
+            .. Enumerable
+                .Range(-half, (2 * half) + 1)
+                .Select(sample =>
+                    (float)
+                        fir.Select(
+                                (tap, k) =>
+                                    tap
+                                    * Resampler.WindowedSinc(
+                                        sample - ((k - middle) * samplesPerSymbol),
+                                        1,
+                                        DelayHalfSpanSamples
+                                    )
+                            )
+                            .Sum()
+                ),
+        ];
     }
 
     private void Apply(ReadOnlySpan<float> loop, int start, Span<float> output)
@@ -37,7 +57,8 @@ internal sealed class Predistorter(Predistortion predistortion, double samplesPe
         Span<float> curved = scratch.Floats(output.Length + _taps.Length - 1).Span;
         for (int n = 0, from = (start - (_taps.Length / 2) + loop.Length) % loop.Length; n < curved.Length; n++)
         {
-            float x = loop[from], gain = 0;
+            float x = loop[from],
+                gain = 0;
             for (int term = _curve.Length - 1; term >= 0; term--)
             {
                 gain = (gain * x * x) + _curve[term];

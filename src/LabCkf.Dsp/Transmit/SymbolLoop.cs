@@ -11,7 +11,12 @@ internal readonly record struct SymbolRange(int Start, int Length)
 
 /// <summary>The symbols of one upload: the preamble, the frames with guards between them, and filler.</summary>
 /// <remarks>All but the frames is drawn from the upload's seed, so every part of the loop shows which upload it is from.</remarks>
-internal sealed record SymbolLoop(float[] I, float[] Q, IReadOnlyList<SymbolRange> Frames, IReadOnlyList<SymbolRange> Guards)
+internal sealed record SymbolLoop(
+    float[] I,
+    float[] Q,
+    IReadOnlyList<SymbolRange> Frames,
+    IReadOnlyList<SymbolRange> Guards
+)
 {
     public int Length => I.Length;
 
@@ -22,9 +27,16 @@ internal sealed record SymbolLoop(float[] I, float[] Q, IReadOnlyList<SymbolRang
     public static SymbolLoop Lay(UploadPlan plan, IReadOnlyList<Frame> frames, ulong seed)
     {
         long payload = frames.Sum(frame => (long)frame.Symbols.Length);
-        if (frames.Count == 0 || payload > plan.MaxBatchSymbols || frames.Any(frame => frame.Symbols.Length > plan.MaxFrameSymbols))
+        if (
+            frames.Count == 0
+            || payload > plan.MaxBatchSymbols
+            || frames.Any(frame => frame.Symbols.Length > plan.MaxFrameSymbols)
+        )
         {
-            throw new ArgumentException($"An upload takes frames of up to {plan.MaxFrameSymbols} symbols, {plan.MaxBatchSymbols} in all.", nameof(frames));
+            throw new ArgumentException(
+                $"An upload takes frames of up to {plan.MaxFrameSymbols} symbols, {plan.MaxBatchSymbols} in all.",
+                nameof(frames)
+            );
         }
 
         int framesPerGuard = ((frames.Count - 1) / plan.MaxGuards) + 1;
@@ -43,7 +55,12 @@ internal sealed record SymbolLoop(float[] I, float[] Q, IReadOnlyList<SymbolRang
         }
 
         int length = plan.LoopSymbols(used);
-        var loop = new SymbolLoop(GC.AllocateUninitializedArray<float>(length), GC.AllocateUninitializedArray<float>(length), places, guards);
+        var loop = new SymbolLoop(
+            GC.AllocateUninitializedArray<float>(length),
+            GC.AllocateUninitializedArray<float>(length),
+            places,
+            guards
+        );
         var random = new SeededRandom(SeededRandom.Derive(seed, 0));
         foreach (SymbolRange known in guards.Prepend(new(0, UploadPlan.PreambleSymbols)))
         {
@@ -64,7 +81,8 @@ internal sealed record SymbolLoop(float[] I, float[] Q, IReadOnlyList<SymbolRang
     /// <summary>Copies the endlessly repeated loop, from any position on.</summary>
     public Signal Unroll(int first, Signal destination)
     {
-        Span<float> i = destination.I, q = destination.Q;
+        Span<float> i = destination.I,
+            q = destination.Q;
         int from = ((first % Length) + Length) % Length;
         for (int done = 0; done < i.Length; from = 0)
         {

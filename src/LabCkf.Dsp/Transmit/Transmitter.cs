@@ -6,7 +6,13 @@ internal static class Transmitter
     /// <param name="frames">In the order of sending. Frames 2k and 2k + 1 are received side by side.</param>
     /// <param name="preambleSeed">Must differ from that of every waveform that the AWG or the scope may still hold.</param>
     /// <param name="headroomDb">In place of the plan's.</param>
-    public static Upload Shape(UploadPlan plan, IReadOnlyList<Frame> frames, ulong preambleSeed, Predistortion? predistortion = null, double? headroomDb = null)
+    public static Upload Shape(
+        UploadPlan plan,
+        IReadOnlyList<Frame> frames,
+        ulong preambleSeed,
+        Predistortion? predistortion = null,
+        double? headroomDb = null
+    )
     {
         SignalFormat format = plan.Format with { HeadroomDb = headroomDb ?? plan.Format.HeadroomDb };
         SymbolLoop loop = SymbolLoop.Lay(plan, frames, preambleSeed);
@@ -18,7 +24,8 @@ internal static class Transmitter
 
         int samples = plan.AwgSamples(loop.Length);
         float gain = (float)(Math.Sqrt(2) * format.DriveRms);
-        float[] i = GC.AllocateUninitializedArray<float>(samples), q = GC.AllocateUninitializedArray<float>(samples);
+        float[] i = GC.AllocateUninitializedArray<float>(samples),
+            q = GC.AllocateUninitializedArray<float>(samples);
         shaper.Resample(symbols.I, overlap, (double)loop.Length / samples, 0, gain, i);
         shaper.Resample(symbols.Q, overlap + earlySymbols, (double)loop.Length / samples, 0, gain, q);
         if (predistortion is not null)
@@ -27,10 +34,24 @@ internal static class Transmitter
             Predistort(scratch.Copy(output), predistortion, frames, loop, format.DriveRms, output);
         }
 
-        return new Upload(format, loop, i, q, Clip(i) + Clip(q), plan.CaptureSamples(loop.Length, loop.LongestFrameSymbols));
+        return new Upload(
+            format,
+            loop,
+            i,
+            q,
+            Clip(i) + Clip(q),
+            plan.CaptureSamples(loop.Length, loop.LongestFrameSymbols)
+        );
     }
 
-    private static void Predistort(Signal plain, Predistortion predistortion, IReadOnlyList<Frame> frames, SymbolLoop loop, double driveRms, Signal output)
+    private static void Predistort(
+        Signal plain,
+        Predistortion predistortion,
+        IReadOnlyList<Frame> frames,
+        SymbolLoop loop,
+        double driveRms,
+        Signal output
+    )
     {
         double samplesPerSymbol = (double)plain.Length / loop.Length;
         new Predistorter(predistortion, samplesPerSymbol, driveRms).Apply(plain, 0, plain.Length, output);
@@ -38,7 +59,8 @@ internal static class Transmitter
         {
             if (frame.Tuned?.FramePredistortion is { } own)
             {
-                int start = (int)((place.Start - 0.5) * samplesPerSymbol), end = (int)((place.End - 0.5) * samplesPerSymbol);
+                int start = (int)((place.Start - 0.5) * samplesPerSymbol),
+                    end = (int)((place.End - 0.5) * samplesPerSymbol);
                 new Predistorter(own, samplesPerSymbol, driveRms).Apply(plain, start, end - start, output);
             }
         }

@@ -4,7 +4,14 @@ namespace LabCkf.Dsp;
 /// <param name="I">Samples from −1 to 1 at the plan's AWG rate.</param>
 /// <param name="ClippedSamples">Samples of I and Q together that were beyond full scale.</param>
 /// <param name="CaptureSamples">The samples to ask of each scope channel.</param>
-internal sealed record Upload(SignalFormat Format, SymbolLoop Loop, float[] I, float[] Q, int ClippedSamples, int CaptureSamples)
+internal sealed record Upload(
+    SignalFormat Format,
+    SymbolLoop Loop,
+    float[] I,
+    float[] Q,
+    int ClippedSamples,
+    int CaptureSamples
+)
 {
     public double ClippedFraction => ClippedSamples / (2.0 * I.Length);
 }

@@ -16,9 +16,12 @@ internal sealed record ArrayEntry(string Name, ArrayKind Kind, IReadOnlyList<lon
     public static ArrayEntry Unreadable(string name, string problem) =>
         new(name, ArrayKind.Real, [0], () => throw new InvalidOperationException(problem)) { Problem = problem };
 
-    public static ArrayEntry Of(NumericArray array) => new(array.Name, array.Kind, [.. array.Shape.Select(size => (long)size)], () => array);
+    public static ArrayEntry Of(NumericArray array) =>
+        new(array.Name, array.Kind, [.. array.Shape.Select(size => (long)size)], () => array);
 
     /// <summary>For messages: "X (64×2)".</summary>
-    public override string ToString() => Problem is not null ? $"{Spelling.Printable(Name)} (not readable)"
-        : $"{Spelling.Printable(Name)} ({(Shape.Count == 0 ? "1" : string.Join('×', Shape))}{Kind switch { ArrayKind.Complex => " complex", ArrayKind.Text => " text", _ => "" }})";
+    public override string ToString() =>
+        Problem is not null
+            ? $"{Spelling.Printable(Name)} (not readable)"
+            : $"{Spelling.Printable(Name)} ({(Shape.Count == 0 ? "1" : string.Join('×', Shape))}{Kind switch { ArrayKind.Complex => " complex", ArrayKind.Text => " text", _ => "" }})";
 }

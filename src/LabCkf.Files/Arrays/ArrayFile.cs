@@ -16,8 +16,11 @@ internal sealed class ArrayFile : IDisposable
         Entries = Guarded(() =>
         {
             ArrayEntry[] entries = [.. List().Take(ArrayLimits.MaxArrays + 1)];
-            return entries.Length <= ArrayLimits.MaxArrays ? entries
-                : throw new BadInputException($"{name} holds more than the limit of {ArrayLimits.MaxArrays} arrays. Save the ones that you need in a file of their own.");
+            return entries.Length <= ArrayLimits.MaxArrays
+                ? entries
+                : throw new BadInputException(
+                    $"{name} holds more than the limit of {ArrayLimits.MaxArrays} arrays. Save the ones that you need in a file of their own."
+                );
         });
     }
 
@@ -52,14 +55,23 @@ internal sealed class ArrayFile : IDisposable
     public static string Describe(IEnumerable<ArrayEntry> entries)
     {
         ArrayEntry[] all = [.. entries];
-        return all.Length == 0 ? "no arrays"
-            : string.Join(", ", all.Take(NamedInMessages)) + (all.Length > NamedInMessages ? $" and {all.Length - NamedInMessages} more" : "");
+        return all.Length == 0
+            ? "no arrays"
+            : string.Join(", ", all.Take(NamedInMessages))
+                + (all.Length > NamedInMessages ? $" and {all.Length - NamedInMessages} more" : "");
     }
 
     /// <summary>The entry that the user named, in any letter case if that leaves no doubt.</summary>
-    public ArrayEntry Find(string name) => Entries.FirstOrDefault(entry => entry.Name == name)
-        ?? (Entries.Where(entry => entry.Name.Equals(name, StringComparison.OrdinalIgnoreCase)).ToArray() is [var only] ? only : null)
-        ?? throw new BadInputException($"{Name} has no array '{Spelling.Printable(name)}'. It holds {Describe(Entries)}.");
+    public ArrayEntry Find(string name) =>
+        Entries.FirstOrDefault(entry => entry.Name == name)
+        ?? (
+            Entries.Where(entry => entry.Name.Equals(name, StringComparison.OrdinalIgnoreCase)).ToArray() is [var only]
+                ? only
+                : null
+        )
+        ?? throw new BadInputException(
+            $"{Name} has no array '{Spelling.Printable(name)}'. It holds {Describe(Entries)}."
+        );
 
     public NumericArray Read(ArrayEntry entry)
     {
@@ -71,7 +83,9 @@ internal sealed class ArrayFile : IDisposable
         double values = entry.Length * (entry.Kind == ArrayKind.Complex ? 2 : 1);
         if (_valuesRead + values > _limits.MaxValues || entry.Shape.Any(size => size > _limits.MaxValues))
         {
-            throw new BadInputException($"{Name}: {entry} takes the numbers read past the limit of {_limits.MaxValues}. Save a smaller part of it.");
+            throw new BadInputException(
+                $"{Name}: {entry} takes the numbers read past the limit of {_limits.MaxValues}. Save a smaller part of it."
+            );
         }
 
         _valuesRead += values;
@@ -97,7 +111,9 @@ internal sealed class ArrayFile : IDisposable
 
         if (Mat5Format.Version(start) is { } version)
         {
-            return version == Mat5Format.Hdf5Version ? Mat73Reader.List(_stream, Name) : Mat5Reader.List(_stream, Mat5Format.IsBigEndian(start));
+            return version == Mat5Format.Hdf5Version
+                ? Mat73Reader.List(_stream, Name)
+                : Mat5Reader.List(_stream, Mat5Format.IsBigEndian(start));
         }
 
         ForeignFormats.Refuse(start, Name);
@@ -119,7 +135,8 @@ internal sealed class ArrayFile : IDisposable
         }
         catch (Exception error) when (error is InvalidDataException or IOException)
         {
-            string cause = error is EndOfStreamException ? "it ends too soon"
+            string cause =
+                error is EndOfStreamException ? "it ends too soon"
                 : error.Source == "System.IO.Compression" ? "it cannot be unpacked"
                 : Spelling.Printable(error.Message.TrimEnd('.'), 200);
             throw new BadInputException($"{Name} is damaged or incomplete: {cause}. Copy or save it again.", error);

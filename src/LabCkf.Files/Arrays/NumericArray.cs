@@ -25,31 +25,59 @@ internal sealed record NumericArray(string Name, ArrayKind Kind, int[] Shape, do
 
     public static NumericArray Scalar(string name, double value) => new(name, ArrayKind.Real, [], [value]);
 
-    public static NumericArray Vector(string name, IEnumerable<double> values) => Flat(name, ArrayKind.Real, [.. values]);
+    public static NumericArray Vector(string name, IEnumerable<double> values) =>
+        Flat(name, ArrayKind.Real, [.. values]);
 
-    public static NumericArray Integers(string name, IEnumerable<long> values) => Flat(name, ArrayKind.Integer, [.. values.Select(value => (double)value)]);
+    public static NumericArray Integers(string name, IEnumerable<long> values) =>
+        Flat(name, ArrayKind.Integer, [.. values.Select(value => (double)value)]);
 
-    public static NumericArray Text(string name, string text) => Flat(name, ArrayKind.Text, [.. text.Select(character => (double)character)]);
+    public static NumericArray Text(string name, string text) =>
+        Flat(name, ArrayKind.Text, [.. text.Select(character => (double)character)]);
 
     public static NumericArray ComplexVector(string name, IReadOnlyCollection<Complex> values) =>
-        new(name, ArrayKind.Complex, [values.Count], [.. values.Select(value => value.Real)], [.. values.Select(value => value.Imaginary)]);
+        new(
+            name,
+            ArrayKind.Complex,
+            [values.Count],
+            [.. values.Select(value => value.Real)],
+            [.. values.Select(value => value.Imaginary)]
+        );
 
     /// <summary>From values whose first index runs fastest, as MATLAB and Fortran keep them.</summary>
-    public static NumericArray FromColumnMajor(string name, ArrayKind kind, int[] shape, double[] real, double[]? imaginary)
+    public static NumericArray FromColumnMajor(
+        string name,
+        ArrayKind kind,
+        int[] shape,
+        double[] real,
+        double[]? imaginary
+    )
     {
         NumericArray stored = new(name, kind, [.. shape.Reverse()], real, imaginary);
         return stored.Transposed();
     }
 
-    public NumericArray Reshaped(params int[] shape) => shape.Aggregate(1L, (count, size) => count * size) == Length
-        ? this with { Shape = shape }
-        : throw new ArgumentException($"{Name} has {Length} values, which do not fill {string.Join('×', shape)}.", nameof(shape));
+    public NumericArray Reshaped(params int[] shape) =>
+        shape.Aggregate(1L, (count, size) => count * size) == Length
+            ? this with
+            {
+                Shape = shape,
+            }
+            : throw new ArgumentException(
+                $"{Name} has {Length} values, which do not fill {string.Join('×', shape)}.",
+                nameof(shape)
+            );
 
     /// <summary>With the order of its axes reversed.</summary>
     public NumericArray Transposed() =>
-        this with { Shape = [.. Shape.Reverse()], Real = Transpose(Real), Imaginary = Imaginary is null ? null : Transpose(Imaginary) };
+        this with
+        {
+            Shape = [.. Shape.Reverse()],
+            Real = Transpose(Real),
+            Imaginary = Imaginary is null ? null : Transpose(Imaginary),
+        };
 
-    private static NumericArray Flat(string name, ArrayKind kind, double[] values) => new(name, kind, [values.Length], values);
+    private static NumericArray Flat(string name, ArrayKind kind, double[] values) =>
+        new(name, kind, [values.Length], values);
 
     private double[] Transpose(double[] values)
     {

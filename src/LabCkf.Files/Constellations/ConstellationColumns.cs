@@ -6,7 +6,8 @@ namespace LabCkf.Files;
 /// <param name="Names">The plain headings that the columns were found by. Empty if they were found by their values.</param>
 internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[] Names)
 {
-    public const string FourDimensional = "looks like a 4-D constellation, and only 2-D ones can be used. Give the points of one polarisation";
+    public const string FourDimensional =
+        "looks like a 4-D constellation, and only 2-D ones can be used. Give the points of one polarisation";
 
     /// <summary>Says which columns were taken, where their headings leave room for doubt.</summary>
     public string? Note { get; private init; }
@@ -14,19 +15,31 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
     public static ConstellationColumns Find(TextTable table) =>
         table.Headings.Select(heading => FromNames(heading, table)).FirstOrDefault(columns => columns is not null)
         ?? RequireCartesian(FromValues(table), table)
-        ?? (table.Headings is [var nearest, ..] && OnlyComplexColumn(table) is { } only && nearest[only].Length > 0 ? new ConstellationColumns(only, null, [], ColumnNames.Plain(nearest)) : null)
-        ?? throw new BadInputException(HasFourDimensions(table)
-            ? $"{table.Name} {FourDimensional}, or name the columns under the header i,q if it is not.{HowToChoose(table)}"
-            : $"{table.Name}: cannot tell which of its {table.Columns} column(s) hold I and Q. Give one point a line under the header i,q or index,i,q,bits, with decimal points.{HowToChoose(table)}");
+        ?? (
+            table.Headings is [var nearest, ..] && OnlyComplexColumn(table) is { } only && nearest[only].Length > 0
+                ? new ConstellationColumns(only, null, [], ColumnNames.Plain(nearest))
+                : null
+        )
+        ?? throw new BadInputException(
+            HasFourDimensions(table)
+                ? $"{table.Name} {FourDimensional}, or name the columns under the header i,q if it is not.{HowToChoose(table)}"
+                : $"{table.Name}: cannot tell which of its {table.Columns} column(s) hold I and Q. Give one point a line under the header i,q or index,i,q,bits, with decimal points.{HowToChoose(table)}"
+        );
 
     /// <summary>The column of complex points that the user named, or the two of I and Q as "a,b".</summary>
     public static ConstellationColumns Named(TextTable table, string name)
     {
-        (int Column, string[] Names)[] chosen = [.. name.Split(',', 2).Select(each => PointSearch.FindColumn(table, each))];
+        (int Column, string[] Names)[] chosen =
+        [
+            .. name.Split(',', 2).Select(each => PointSearch.FindColumn(table, each)),
+        ];
         (int i, string[] names) = chosen[0];
         int? q = chosen.Length == 2 ? chosen[1].Column : null;
-        return q != i && table.IsComplex(i) == (q is null) ? new ConstellationColumns(i, q, ColumnNames.FindLabels(names), names)
-            : throw new BadInputException($"{table.Name}: '{Spelling.Printable(name)}' does not name points. Name one complex column, or two real ones as in {table.Name}:i,q");
+        return q != i && table.IsComplex(i) == (q is null)
+            ? new ConstellationColumns(i, q, ColumnNames.FindLabels(names), names)
+            : throw new BadInputException(
+                $"{table.Name}: '{Spelling.Printable(name)}' does not name points. Name one complex column, or two real ones as in {table.Name}:i,q"
+            );
     }
 
     /// <summary>Without names, only layouts that cannot be mistaken: [index] point [labels], or labels point.</summary>
@@ -34,11 +47,16 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
     {
         int first = FirstAfterIndex(table);
         int[] From(int column) => [.. Enumerable.Range(column, table.Columns - column)];
-        ConstellationColumns? At(int i, int end, int[] labels) => end - i == (table.IsComplex(i) ? 1 : 2) && !(end - i == 2 && table.IsComplex(i + 1))
-            && (labels.Length == 0 || LabelColumns.LookLikeLabels(table, labels)) ? new ConstellationColumns(i, end - i == 2 ? i + 1 : null, labels, []) : null;
+        ConstellationColumns? At(int i, int end, int[] labels) =>
+            end - i == (table.IsComplex(i) ? 1 : 2)
+            && !(end - i == 2 && table.IsComplex(i + 1))
+            && (labels.Length == 0 || LabelColumns.LookLikeLabels(table, labels))
+                ? new ConstellationColumns(i, end - i == 2 ? i + 1 : null, labels, [])
+                : null;
 
         int after = Math.Min(first + (table.IsComplex(first) ? 1 : 2), table.Columns);
-        return At(first, after, From(after)) ?? (first + 1 < table.Columns ? At(first + 1, table.Columns, [first]) : null);
+        return At(first, after, From(after))
+            ?? (first + 1 < table.Columns ? At(first + 1, table.Columns, [first]) : null);
     }
 
     private static int FirstAfterIndex(TextTable table) => table.Columns > 1 && table.Counts(0) ? 1 : 0;
@@ -47,17 +65,25 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
     {
         int first = FirstAfterIndex(table);
         int end = first + (table.IsComplex(first) ? 2 : 4);
-        return (end <= table.Columns && (end == table.Columns || LabelColumns.LookLikeLabels(table, [.. Enumerable.Range(end, table.Columns - end)])))
-            || (table.Rows.Count == 4 && table.Columns >= 8);
+        return (
+                end <= table.Columns
+                && (
+                    end == table.Columns
+                    || LabelColumns.LookLikeLabels(table, [.. Enumerable.Range(end, table.Columns - end)])
+                )
+            ) || (table.Rows.Count == 4 && table.Columns >= 8);
     }
 
-    private static int? OnlyComplexColumn(TextTable table) => Enumerable.Range(0, table.Columns).Where(table.IsComplex).ToArray() is [int only] ? only : null;
+    private static int? OnlyComplexColumn(TextTable table) =>
+        Enumerable.Range(0, table.Columns).Where(table.IsComplex).ToArray() is [int only] ? only : null;
 
-    private static string HowToChoose(TextTable table) => table is { Columns: > 1, Headings: [var heading, ..] } && heading.All(name => name.Length > 0)
-        ? $" Or choose among {Spelling.Printable(string.Join(", ", heading), 200)}, as FILE:NAME for a complex column or FILE:NAME,NAME for I and Q."
-        : "";
+    private static string HowToChoose(TextTable table) =>
+        table is { Columns: > 1, Headings: [var heading, ..] } && heading.All(name => name.Length > 0)
+            ? $" Or choose among {Spelling.Printable(string.Join(", ", heading), 200)}, as FILE:NAME for a complex column or FILE:NAME,NAME for I and Q."
+            : "";
 
-    private static string Quote(string[] heading, int i, int q) => $"the columns '{Spelling.Printable(heading[i])}' and '{Spelling.Printable(heading[q])}'";
+    private static string Quote(string[] heading, int i, int q) =>
+        $"the columns '{Spelling.Printable(heading[i])}' and '{Spelling.Printable(heading[q])}'";
 
     private static ConstellationColumns? FromNames(string[] heading, TextTable table)
     {
@@ -71,13 +97,17 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
         if (ColumnNames.FindAxes(names) is not [(int i, int q), .. var others])
         {
             // Under any other name, a column of complex numbers speaks for itself.
-            return ColumnNames.FindLabels(names) is [_, ..] labels && OnlyComplexColumn(table) is { } only ? new ConstellationColumns(only, null, labels, names) : null;
+            return ColumnNames.FindLabels(names) is [_, ..] labels && OnlyComplexColumn(table) is { } only
+                ? new ConstellationColumns(only, null, labels, names)
+                : null;
         }
 
         int pairs = names.Count(name => name == names[i] || name == names[q]);
         if (pairs == 4 || ColumnNames.HaveFourDimensions(names) || (table.IsComplex(i) && table.IsComplex(q)))
         {
-            throw new BadInputException($"{table.Name} {FourDimensional}, as one column i and one column q.{HowToChoose(table)}");
+            throw new BadInputException(
+                $"{table.Name} {FourDimensional}, as one column i and one column q.{HowToChoose(table)}"
+            );
         }
 
         if (pairs > 2)
@@ -86,8 +116,14 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
         }
 
         return names[^1].Length == 0 && table.Rows.FirstOrDefault(row => row[names.Length - 1].Length > 0) is { } wide
-            ? throw table.Error(wide, "there are more columns than the header names. If the numbers have decimal commas, separate the columns with semicolons.")
-            : new ConstellationColumns(i, q, ColumnNames.FindLabels(names), names) { Note = others is [] ? null : $"I and Q are {Quote(heading, i, q)} of {table.Name}." };
+            ? throw table.Error(
+                wide,
+                "there are more columns than the header names. If the numbers have decimal commas, separate the columns with semicolons."
+            )
+            : new ConstellationColumns(i, q, ColumnNames.FindLabels(names), names)
+            {
+                Note = others is [] ? null : $"I and Q are {Quote(heading, i, q)} of {table.Name}.",
+            };
     }
 
     // Columns found by their values must not be headed as something else.
@@ -100,10 +136,24 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
 
         string[] names = ColumnNames.Plain([heading[columns.I], heading[q]]);
         bool headed = names.All(name => name.Length > 0);
-        string? fault = ColumnNames.Phase.Any(polar => names[1].StartsWith(polar, StringComparison.Ordinal) || (headed && names[0] == polar)) ? "look polar"
-            : headed && (ColumnNames.FindLabels(names).Length > 0 || ColumnNames.Find(names, ColumnNames.Index) is not null) ? "are not I and Q"
+        string? fault =
+            ColumnNames.Phase.Any(polar =>
+                names[1].StartsWith(polar, StringComparison.Ordinal) || (headed && names[0] == polar)
+            )
+                ? "look polar"
+            : headed
+            && (ColumnNames.FindLabels(names).Length > 0 || ColumnNames.Find(names, ColumnNames.Index) is not null)
+                ? "are not I and Q"
             : null;
-        return fault is not null ? throw new BadInputException($"{table.Name}: {Quote(heading, columns.I, q)} {fault}. Give each point as i,q.")
-            : columns with { Note = headed ? $"I and Q are taken to be columns {columns.I + 1} and {q + 1} of {table.Name}, under '{Spelling.Printable(heading[columns.I])}' and '{Spelling.Printable(heading[q])}'." : null };
+        return fault is not null
+            ? throw new BadInputException(
+                $"{table.Name}: {Quote(heading, columns.I, q)} {fault}. Give each point as i,q."
+            )
+            : columns with
+            {
+                Note = headed
+                    ? $"I and Q are taken to be columns {columns.I + 1} and {q + 1} of {table.Name}, under '{Spelling.Printable(heading[columns.I])}' and '{Spelling.Printable(heading[q])}'."
+                    : null,
+            };
     }
 }

@@ -17,7 +17,12 @@ internal static class ConstellationCsv
         for (int point = 0; point < constellation.Order; point++)
         {
             text.Append(Invariant($"{point},{constellation[point].Real},{constellation[point].Imaginary}"))
-                .Append(constellation.Labels is { } labels ? "," + Convert.ToString(labels[point], 2).PadLeft(bitCount, '0') : "").Append('\n');
+                .Append(
+                    constellation.Labels is { } labels
+                        ? "," + Convert.ToString(labels[point], 2).PadLeft(bitCount, '0')
+                        : ""
+                )
+                .Append('\n');
         }
 
         return text.ToString();

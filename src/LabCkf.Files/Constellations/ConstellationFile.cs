@@ -41,16 +41,26 @@ internal sealed record ConstellationFile(Constellation Constellation, string? La
             return points.WithLabels(labels);
         }
 
-        FoundLabels? found = table.ReadLabels() ?? (file.Table is null ? LabelSearch.AmongArrays(file, points.Constellation.Order) : null);
-        bool saysUnlabelled = table.HasIndex || file.Entries.Any(entry => entry is { Name: LabelSearch.ExportedName, Length: 0, Problem: null });
+        FoundLabels? found = table.ReadLabels()
+            ?? (file.Table is null ? LabelSearch.AmongArrays(file, points.Constellation.Order) : null);
+        bool saysUnlabelled =
+            table.HasIndex
+            || file.Entries.Any(entry => entry is { Name: LabelSearch.ExportedName, Length: 0, Problem: null });
         return found is null
-            ? points with { MayLackLabels = !saysUnlabelled && BitOperations.IsPow2(points.Constellation.Order) }
-            : points.With(found, table.Columns switch
+            ? points with
             {
-                { Labels: [] } => $"The labels are {found.Source}.",
-                { Names: [], Labels: [int column, ..] } => $"The labels are taken from column {column + 1}{(table.Columns.Labels.Length > 1 ? " onward" : "")} of {found.Source}.",
-                _ => null,
-            });
+                MayLackLabels = !saysUnlabelled && BitOperations.IsPow2(points.Constellation.Order),
+            }
+            : points.With(
+                found,
+                table.Columns switch
+                {
+                    { Labels: [] } => $"The labels are {found.Source}.",
+                    { Names: [], Labels: [int column, ..] } =>
+                        $"The labels are taken from column {column + 1}{(table.Columns.Labels.Length > 1 ? " onward" : "")} of {found.Source}.",
+                    _ => null,
+                }
+            );
     }
 
     /// <param name="labels">As for <see cref="Load"/>. They replace any that the points have.</param>
@@ -69,32 +79,48 @@ internal sealed record ConstellationFile(Constellation Constellation, string? La
 
         if (!BitOperations.IsPow2(order))
         {
-            throw new BadInputException($"Labels need a power-of-two number of points, and there are {order}. Leave the labels out.");
+            throw new BadInputException(
+                $"Labels need a power-of-two number of points, and there are {order}. Leave the labels out."
+            );
         }
 
         if (IsKeyword(labels))
         {
             return With(
                 new FoundLabels([.. Enumerable.Range(0, order)], RowOrderSource),
-                "Row order stands in for the labels: the first point carries 0, the next 1, and so on. The GMI is that of this labelling.");
+                "Row order stands in for the labels: the first point carries 0, the next 1, and so on. The GMI is that of this labelling."
+            );
         }
 
         ArrayPath path = Locate(labels);
         using var file = ArrayFile.Open(path.Path, Limits);
         FoundLabels found = LabelSearch.Require(file, path.Name, order);
-        return With(found, path.Name is null && file.Table is null && file.Entries.Count > 1 ? $"The labels are {found.Source}." : null);
+        return With(
+            found,
+            path.Name is null && file.Table is null && file.Entries.Count > 1 ? $"The labels are {found.Source}." : null
+        );
     }
 
     private static bool IsKeyword(string labels) => labels.ToLowerInvariant() is RowOrder or NoLabels;
 
     private static ArrayPath Locate(string source)
     {
-        string folder = Path.GetFileName(source) == "run.json" && File.Exists(source) ? Path.GetDirectoryName(Path.GetFullPath(source))! : source;
+        string folder =
+            Path.GetFileName(source) == "run.json" && File.Exists(source)
+                ? Path.GetDirectoryName(Path.GetFullPath(source))!
+                : source;
         return !Directory.Exists(folder) ? ArrayPath.Parse(source)
-            : Path.Combine(folder, ConstellationCsv.FileName) is var points && File.Exists(points) ? new ArrayPath(points)
-            : throw new BadInputException($"{folder} holds no {ConstellationCsv.FileName}. Name a file, or a run that has begun training.");
+            : Path.Combine(folder, ConstellationCsv.FileName) is var points && File.Exists(points)
+                ? new ArrayPath(points)
+            : throw new BadInputException(
+                $"{folder} holds no {ConstellationCsv.FileName}. Name a file, or a run that has begun training."
+            );
     }
 
     private ConstellationFile With(FoundLabels labels, string? note) =>
-        new(Constellation.WithLabels(labels.Values), labels.Source, [.. Notes, .. new[] { note, labels.Note }.OfType<string>()]);
+        new(
+            Constellation.WithLabels(labels.Values),
+            labels.Source,
+            [.. Notes, .. new[] { note, labels.Note }.OfType<string>()]
+        );
 }

@@ -16,42 +16,68 @@ internal static class LabelColumns
     {
         if (columns is not [int column])
         {
-            return 1L << Math.Min(columns.Length, 62) == table.Rows.Count && table.Rows.All(row => columns.All(each => Digits(row[each]) is "0" or "1"));
+            return 1L << Math.Min(columns.Length, 62) == table.Rows.Count
+                && table.Rows.All(row => columns.All(each => Digits(row[each]) is "0" or "1"));
         }
 
         string?[] cells = [.. table.Rows.Select(row => Digits(row[column]))];
-        return cells.All(IsBinary) || (cells.All(cell => cell is not null && long.Parse(cell, CultureInfo.InvariantCulture) <= cells.Length) && 2 * cells.Distinct().Count() > cells.Length);
+        return cells.All(IsBinary)
+            || (
+                cells.All(cell => cell is not null && long.Parse(cell, CultureInfo.InvariantCulture) <= cells.Length)
+                && 2 * cells.Distinct().Count() > cells.Length
+            );
     }
 
     /// <summary>The label columns of a table that holds no points.</summary>
     public static int[] Find(TextTable table)
     {
         int[] all = [.. Enumerable.Range(0, table.Columns)];
-        if (all.Length == 1 && table.Headings is [var nearest, ..] && ColumnNames.Find(ColumnNames.Plain(nearest), ColumnNames.Index) is not null && table.Counts(0))
+        if (
+            all.Length == 1
+            && table.Headings is [var nearest, ..]
+            && ColumnNames.Find(ColumnNames.Plain(nearest), ColumnNames.Index) is not null
+            && table.Counts(0)
+        )
         {
-            throw new BadInputException($"{table.Name} holds an index and no labels. Add a column of labels, or give --labels rows to let row order stand in for them.");
+            throw new BadInputException(
+                $"{table.Name} holds an index and no labels. Add a column of labels, or give --labels rows to let row order stand in for them."
+            );
         }
 
-        return table.Headings.Select(heading => ColumnNames.FindLabels(ColumnNames.Plain(heading))).FirstOrDefault(named => named.Length > 0)
+        return table
+            .Headings.Select(heading => ColumnNames.FindLabels(ColumnNames.Plain(heading)))
+            .FirstOrDefault(named => named.Length > 0)
             ?? (all.Length == 1 || !table.Counts(0) ? all : all[1..]);
     }
 
     public static FoundLabels Read(TextTable table, int[] columns)
     {
-        int order = table.Rows.Count, bitCount = BitOperations.Log2((uint)order);
+        int order = table.Rows.Count,
+            bitCount = BitOperations.Log2((uint)order);
         if (!BitOperations.IsPow2(order))
         {
-            throw new BadInputException($"{table.Name}: labels need a power-of-two number of points, and there are {order}. Check for a missing or extra row, or give --labels none.");
+            throw new BadInputException(
+                $"{table.Name}: labels need a power-of-two number of points, and there are {order}. Check for a missing or extra row, or give --labels none."
+            );
         }
 
         if (columns.Length != 1 && columns.Length != bitCount)
         {
-            throw new BadInputException($"{table.Name}: {order} points need one column of labels or {bitCount} columns of bits, not {columns.Length} columns.");
+            throw new BadInputException(
+                $"{table.Name}: {order} points need one column of labels or {bitCount} columns of bits, not {columns.Length} columns."
+            );
         }
 
         string Cell(TextRow row) => string.Join(' ', columns.Select(column => row[column]));
-        string?[] digits = [.. table.Rows.Select(row => columns is [int column] ? Digits(row[column])
-            : columns.All(column => Digits(row[column]) is "0" or "1") ? string.Concat(columns.Select(column => Digits(row[column]))) : null)];
+        string?[] digits =
+        [
+            .. table.Rows.Select(row =>
+                columns is [int column] ? Digits(row[column])
+                : columns.All(column => Digits(row[column]) is "0" or "1")
+                    ? string.Concat(columns.Select(column => Digits(row[column])))
+                : null
+            ),
+        ];
         bool binary = columns.Length > 1 || 4 * digits.Count(IsBinary) >= 3 * order;
         int first = binary || digits.Contains("0") ? 0 : 1;
 
@@ -59,18 +85,29 @@ internal static class LabelColumns
         int[] labels = new int[order];
         foreach ((int n, TextRow row) in table.Rows.Index())
         {
-            long label = digits[n] is { } text && (!binary || IsBinary(text)) ? Convert.ToInt64(text, binary ? 2 : 10) - first : -1;
+            long label =
+                digits[n] is { } text && (!binary || IsBinary(text))
+                    ? Convert.ToInt64(text, binary ? 2 : 10) - first
+                    : -1;
             if (label < 0 || label >= order)
             {
-                throw table.Error(row, $"'{Spelling.Printable(Cell(row))}' is not a label of {bitCount} bits. Write 0s and 1s, most significant first, or integers from 0 to {order - 1} or 1 to {order}.");
+                throw table.Error(
+                    row,
+                    $"'{Spelling.Printable(Cell(row))}' is not a label of {bitCount} bits. Write 0s and 1s, most significant first, or integers from 0 to {order - 1} or 1 to {order}."
+                );
             }
 
-            labels[n] = lineOf.TryAdd(label, row.Line) ? (int)label
-                : throw table.Error(row, $"the label {Spelling.Printable(Cell(row))} is also on {table.RowWord} {lineOf[label]}. Give each point its own.");
+            labels[n] = lineOf.TryAdd(label, row.Line)
+                ? (int)label
+                : throw table.Error(
+                    row,
+                    $"the label {Spelling.Printable(Cell(row))} is also on {table.RowWord} {lineOf[label]}. Give each point its own."
+                );
         }
 
         // Some labs number their bits from the most significant, and some from the least.
-        string? note = first == 1 ? $"The labels in {table.Name} run from 1 to {order}, so 1 was taken from each."
+        string? note =
+            first == 1 ? $"The labels in {table.Name} run from 1 to {order}, so 1 was taken from each."
             : columns.Length > 1 && table.Headings is [var names, ..] && names[columns[0]].Length > 0
                 ? $"The leftmost column of bits in {table.Name}, '{Spelling.Printable(names[columns[0]])}', is taken as the most significant."
             : null;
@@ -82,13 +119,20 @@ internal static class LabelColumns
     // A spreadsheet strips leading zeros, pandas adds ".0", and Python writes 0b101 or [1 0 1]. None changes the number.
     private static string? Digits(string cell)
     {
-        string bare = string.Concat((cell.StartsWith("0b", StringComparison.OrdinalIgnoreCase) ? cell[2..] : cell).Trim('[', ']').Split(", ").SelectMany(part => part.Split(' ')));
+        string bare = string.Concat(
+            (cell.StartsWith("0b", StringComparison.OrdinalIgnoreCase) ? cell[2..] : cell)
+                .Trim('[', ']')
+                .Split(", ")
+                .SelectMany(part => part.Split(' '))
+        );
         Complex value = bare.ToUpperInvariant() switch
         {
             "TRUE" => 1,
             "FALSE" => 0,
             _ => TextNumber.Parse(bare),
         };
-        return value is { Imaginary: 0, Real: >= 0 and < 1e15 } && double.IsInteger(value.Real) ? ((long)value.Real).ToString(CultureInfo.InvariantCulture) : null;
+        return value is { Imaginary: 0, Real: >= 0 and < 1e15 } && double.IsInteger(value.Real)
+            ? ((long)value.Real).ToString(CultureInfo.InvariantCulture)
+            : null;
     }
 }

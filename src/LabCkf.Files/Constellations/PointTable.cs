@@ -13,18 +13,30 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
     public static PointTable Of(TextTable table, string? name = null)
     {
         List<string> notes = [];
-        if (table.Rows.Count < Constellation.MinOrder && table.Columns >= Constellation.MinOrder && table.Headings.All(heading => heading.Count(cell => cell.Length > 0) < table.Columns))
+        if (
+            table.Rows.Count < Constellation.MinOrder
+            && table.Columns >= Constellation.MinOrder
+            && table.Headings.All(heading => heading.Count(cell => cell.Length > 0) < table.Columns)
+        )
         {
             table = table.Transposed();
         }
-        else if (table.Headings.Count == 0 && table.WithoutNumberedHeadings() is { } body && (table.Rows[0][0].Length == 0 || BitOperations.IsPow2(body.Rows.Count)))
+        else if (
+            table.Headings.Count == 0
+            && table.WithoutNumberedHeadings() is { } body
+            && (table.Rows[0][0].Length == 0 || BitOperations.IsPow2(body.Rows.Count))
+        )
         {
-            notes.Add($"Line {table.Rows[0].Line} of {table.Name} was taken for the column numbers that pandas writes. If it is a point, put the header i,q above it.");
+            notes.Add(
+                $"Line {table.Rows[0].Line} of {table.Name} was taken for the column numbers that pandas writes. If it is a point, put the header i,q above it."
+            );
             table = body;
         }
 
         RefuseTotals(table);
-        ConstellationColumns columns = name is null ? ConstellationColumns.Find(table) : ConstellationColumns.Named(table, name);
+        ConstellationColumns columns = name is null
+            ? ConstellationColumns.Find(table)
+            : ConstellationColumns.Named(table, name);
         if (columns.Note is not null)
         {
             notes.Add(columns.Note);
@@ -32,7 +44,9 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
 
         if (ColumnNames.Find(columns.Names, ColumnNames.Probability) is not null)
         {
-            notes.Add($"{table.Name} has a column of probabilities, which is not used: every point is sent equally often.");
+            notes.Add(
+                $"{table.Name} has a column of probabilities, which is not used: every point is sent equally often."
+            );
         }
 
         return new PointTable(table, columns, notes);
@@ -41,9 +55,14 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
     public Constellation ReadPoints()
     {
         RefuseThousands();
-        double[] coordinates = [.. Table.Rows
-            .Select(row => Columns.Q is { } q ? new Complex(Real(row, Columns.I), Real(row, q)) : Table.Number(row, Columns.I))
-            .SelectMany(point => new[] { point.Real, point.Imaginary })];
+        double[] coordinates =
+        [
+            .. Table
+                .Rows.Select(row =>
+                    Columns.Q is { } q ? new Complex(Real(row, Columns.I), Real(row, q)) : Table.Number(row, Columns.I)
+                )
+                .SelectMany(point => new[] { point.Real, point.Imaginary }),
+        ];
 
         // Squares of these would overflow or vanish. A power of two changes no digit.
         double largest = coordinates.Max(Math.Abs);
@@ -68,7 +87,14 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
             yield return $"{Table.Name} gives {points.Order} points, on lines {Table.Rows[0].Line} to {Table.Rows[^1].Line}. If you meant a power of two, look for a missing or stray line.";
         }
 
-        if (Table.Rows.Index().GroupBy(row => points[row.Index], row => row.Item.Line).FirstOrDefault(lines => lines.Count() > 1)?.ToArray() is [int first, int second, ..])
+        if (
+            Table
+                .Rows.Index()
+                .GroupBy(row => points[row.Index], row => row.Item.Line)
+                .FirstOrDefault(lines => lines.Count() > 1)
+                ?.ToArray()
+            is [int first, int second, ..]
+        )
         {
             yield return $"{Table.Name} has the same point on {Table.RowWord}s {first} and {second}. They count as two points, which no receiver can tell apart.";
         }
@@ -78,8 +104,16 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
     private static void RefuseTotals(TextTable table)
     {
         TextRow last = table.Rows[^1];
-        bool breaksCount = table.Rows.Count > Constellation.MinOrder && table.Columns > 2 && !TextNumber.IsNumber(last[0]) && (table with { Rows = [.. table.Rows.SkipLast(1)] }).Counts(0);
-        if (breaksCount || ColumnNames.Find(ColumnNames.Plain(last.Cells.Select(cell => cell.TrimEnd(':'))), ColumnNames.Totals) is not null)
+        bool breaksCount =
+            table.Rows.Count > Constellation.MinOrder
+            && table.Columns > 2
+            && !TextNumber.IsNumber(last[0])
+            && (table with { Rows = [.. table.Rows.SkipLast(1)] }).Counts(0);
+        if (
+            breaksCount
+            || ColumnNames.Find(ColumnNames.Plain(last.Cells.Select(cell => cell.TrimEnd(':'))), ColumnNames.Totals)
+                is not null
+        )
         {
             throw table.Error(last, "this looks like a total, not a point. Remove it, or number it like the rest.");
         }
@@ -93,15 +127,29 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
             return;
         }
 
-        var cells = Table.Rows.SelectMany(row => new[] { (Row: row, Text: row[Columns.I]), (Row: row, Text: row[q]) }).ToLookup(cell => cell.Text.AsSpan().ContainsAny('.', ','));
-        double Largest(bool marked) => cells[marked].Select(cell => TextNumber.Parse(cell.Text).Magnitude).DefaultIfEmpty().Max();
-        if (cells[true].ToArray() is [var first, ..] all && all.All(cell => TextNumber.MayBeThousands(cell.Text)) && Largest(marked: false) > Math.Max(10, 2 * Largest(marked: true)))
+        var cells = Table
+            .Rows.SelectMany(row => new[] { (Row: row, Text: row[Columns.I]), (Row: row, Text: row[q]) })
+            .ToLookup(cell => cell.Text.AsSpan().ContainsAny('.', ','));
+        double Largest(bool marked) =>
+            cells[marked].Select(cell => TextNumber.Parse(cell.Text).Magnitude).DefaultIfEmpty().Max();
+        if (
+            cells[true].ToArray() is [var first, ..] all
+            && all.All(cell => TextNumber.MayBeThousands(cell.Text))
+            && Largest(marked: false) > Math.Max(10, 2 * Largest(marked: true))
+        )
         {
-            throw Table.Error(first.Row, $"'{first.Text}' may have a thousands separator, since other values are far larger. Save the numbers without separators, or with four decimals.");
+            throw Table.Error(
+                first.Row,
+                $"'{first.Text}' may have a thousands separator, since other values are far larger. Save the numbers without separators, or with four decimals."
+            );
         }
     }
 
-    private double Real(TextRow row, int column) => TextNumber.IsComplex(row[column])
-        ? throw Table.Error(row, $"'{Spelling.Printable(row[column])}' is complex. Give either one column of complex points or real columns i and q.")
-        : Table.Number(row, column).Real;
+    private double Real(TextRow row, int column) =>
+        TextNumber.IsComplex(row[column])
+            ? throw Table.Error(
+                row,
+                $"'{Spelling.Printable(row[column])}' is complex. Give either one column of complex points or real columns i and q."
+            )
+            : Table.Number(row, column).Real;
 }

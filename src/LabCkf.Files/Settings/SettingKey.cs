@@ -21,21 +21,30 @@ internal sealed record SettingKey(PropertyInfo Property, SettingAttribute Settin
     public Type? TableType => (ElementOf(Type) ?? Type) is var type && Of(type).Count > 0 ? type : null;
 
     /// <summary>A record's keys in the order declared, inherited ones first. Empty for any other type.</summary>
-    public static IReadOnlyList<SettingKey> Of(Type record) => Known.GetOrAdd(record, type =>
-    [
-        .. type.GetProperties(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic)
-            .Where(property => property.IsDefined(typeof(SettingAttribute)))
-            .OrderBy(property => property.DeclaringType == type).ThenBy(property => property.MetadataToken)
-            .Select(property => new SettingKey(property, property.GetCustomAttribute<SettingAttribute>()!)),
-    ]);
+    public static IReadOnlyList<SettingKey> Of(Type record) =>
+        Known.GetOrAdd(record, type =>
+            [
+                .. type.GetProperties(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic)
+                    .Where(property => property.IsDefined(typeof(SettingAttribute)))
+                    .OrderBy(property => property.DeclaringType == type)
+                    .ThenBy(property => property.MetadataToken)
+                    .Select(property => new SettingKey(property, property.GetCustomAttribute<SettingAttribute>()!)),
+            ]
+        );
 
     /// <summary>Every key at any depth, tables included, with its dotted name.</summary>
-    public static IEnumerable<(string Path, SettingKey Key)> All(Type record, string prefix = "") => Of(record).SelectMany(key =>
-        (key.TableType is { } table ? All(table, $"{prefix}{key.Name}.") : []).Prepend((prefix + key.Name, key)));
+    public static IEnumerable<(string Path, SettingKey Key)> All(Type record, string prefix = "") =>
+        Of(record)
+            .SelectMany(key =>
+                (key.TableType is { } table ? All(table, $"{prefix}{key.Name}.") : []).Prepend((prefix + key.Name, key))
+            );
 
     /// <summary>T of T[] or IReadOnlyList&lt;T&gt;.</summary>
-    public static Type? ElementOf(Type type) => type.IsArray ? type.GetElementType()
-        : type.IsGenericType && type.GetGenericTypeDefinition() == typeof(IReadOnlyList<>) ? type.GenericTypeArguments[0] : null;
+    public static Type? ElementOf(Type type) =>
+        type.IsArray ? type.GetElementType()
+        : type.IsGenericType && type.GetGenericTypeDefinition() == typeof(IReadOnlyList<>)
+            ? type.GenericTypeArguments[0]
+        : null;
 
     /// <summary>As users write it: CkfJoint is "ckf-joint".</summary>
     public static string NameOf(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());

@@ -7,7 +7,8 @@ internal sealed record SettingNode(object Value, string Origin)
 {
     public OrderedDictionary<string, SettingNode>? Table => Value as OrderedDictionary<string, SettingNode>;
 
-    public static SettingNode NewTable(string origin) => new(new OrderedDictionary<string, SettingNode>(StringComparer.OrdinalIgnoreCase), origin);
+    public static SettingNode NewTable(string origin) =>
+        new(new OrderedDictionary<string, SettingNode>(StringComparer.OrdinalIgnoreCase), origin);
 
     /// <summary>The node at a dotted key such as "awg.address", if the user gave it.</summary>
     public SettingNode? Find(string dottedKey) =>
@@ -25,7 +26,9 @@ internal sealed record SettingNode(object Value, string Origin)
     {
         Table!.TryAdd(key, NewTable(origin));
         SettingNode child = Table[key].Value is List<SettingNode> { Count: > 0 } list ? list[^1] : Table[key];
-        return child.Table is null ? throw child.Error($"'{key}' is used both as a value and as a table. Remove one of them.") : child;
+        return child.Table is null
+            ? throw child.Error($"'{key}' is used both as a value and as a table. Remove one of them.")
+            : child;
     }
 
     public BadInputException Error(string message) => new($"{Origin}: {message}".ReplaceLineEndings(" "));

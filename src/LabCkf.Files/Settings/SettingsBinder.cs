@@ -11,25 +11,41 @@ namespace LabCkf.Files;
 /// </remarks>
 internal sealed class SettingsBinder(Type rootType)
 {
-    private static readonly MethodInfo ShallowCopy = typeof(object).GetMethod(nameof(MemberwiseClone), BindingFlags.Instance | BindingFlags.NonPublic)!;
+    private static readonly MethodInfo ShallowCopy = typeof(object).GetMethod(
+        nameof(MemberwiseClone),
+        BindingFlags.Instance | BindingFlags.NonPublic
+    )!;
 
-    public static T Bind<T>(SettingNode root) => (T)new SettingsBinder(typeof(T)).BindRecord(root, typeof(T), defaults: null, prefix: "");
+    public static T Bind<T>(SettingNode root) =>
+        (T)new SettingsBinder(typeof(T)).BindRecord(root, typeof(T), defaults: null, prefix: "");
 
     private object BindRecord(SettingNode node, Type type, object? defaults, string prefix)
     {
         string name = prefix.TrimEnd('.');
-        OrderedDictionary<string, SettingNode> table = node.Table ?? throw node.Error($"'{name}' must be a table. Write [{name}] with its keys below.");
-        object record = defaults is null ? Activator.CreateInstance(type, nonPublic: true)! : ShallowCopy.Invoke(defaults, null)!;
+        OrderedDictionary<string, SettingNode> table = node.Table
+            ?? throw node.Error($"'{name}' must be a table. Write [{name}] with its keys below.");
+        object record = defaults is null
+            ? Activator.CreateInstance(type, nonPublic: true)!
+            : ShallowCopy.Invoke(defaults, null)!;
         IReadOnlyList<SettingKey> keys = SettingKey.Of(type);
         foreach ((string typed, SettingNode child) in table)
         {
-            SettingKey key = keys.FirstOrDefault(key => key.Name.Equals(typed, StringComparison.OrdinalIgnoreCase)) ?? throw Unknown(typed, child, keys, prefix);
-            key.Property.SetValue(record, BindValue(child, key.Type, key.Setting, key.Property.GetValue(record), prefix + key.Name));
+            SettingKey key = keys.FirstOrDefault(key => key.Name.Equals(typed, StringComparison.OrdinalIgnoreCase))
+                ?? throw Unknown(typed, child, keys, prefix);
+            key.Property.SetValue(
+                record,
+                BindValue(child, key.Type, key.Setting, key.Property.GetValue(record), prefix + key.Name)
+            );
         }
 
-        if (defaults is null && keys.FirstOrDefault(key => key.IsRequired && !table.ContainsKey(key.Name)) is { } missing)
+        if (
+            defaults is null
+            && keys.FirstOrDefault(key => key.IsRequired && !table.ContainsKey(key.Name)) is { } missing
+        )
         {
-            string what = missing.TableType is null ? $"'{missing.Name}'{Within(prefix)}" : $"the table [{prefix}{missing.Name}]";
+            string what = missing.TableType is null
+                ? $"'{missing.Name}'{Within(prefix)}"
+                : $"the table [{prefix}{missing.Name}]";
             throw node.Error($"{what} is missing. Add it: {missing.Setting.Description}");
         }
 
@@ -40,9 +56,13 @@ internal sealed class SettingsBinder(Type rootType)
     {
         if (SettingKey.ElementOf(type) is { } element)
         {
-            List<SettingNode> items = node.Value as List<SettingNode> ?? throw node.Error(SettingKey.Of(element).Count > 0
-                ? $"'{path}' is a list of tables. Write [[{path}]] above each."
-                : $"'{path}' must be a list in square brackets, not {Show(node)}.");
+            List<SettingNode> items =
+                node.Value as List<SettingNode>
+                ?? throw node.Error(
+                    SettingKey.Of(element).Count > 0
+                        ? $"'{path}' is a list of tables. Write [[{path}]] above each."
+                        : $"'{path}' must be a list in square brackets, not {Show(node)}."
+                );
             var array = Array.CreateInstance(element, items.Count);
             for (int n = 0; n < items.Count; n++)
             {
@@ -54,8 +74,12 @@ internal sealed class SettingsBinder(Type rootType)
 
         if (type.IsGenericType && type.GetGenericTypeDefinition() == typeof(IReadOnlyDictionary<,>))
         {
-            var entries = (IDictionary)Activator.CreateInstance(typeof(Dictionary<,>).MakeGenericType(type.GenericTypeArguments))!;
-            foreach ((string key, SettingNode child) in node.Table ?? throw node.Error($"'{path}' must be a table, not {Show(node)}."))
+            var entries = (IDictionary)
+                Activator.CreateInstance(typeof(Dictionary<,>).MakeGenericType(type.GenericTypeArguments))!;
+            foreach (
+                (string key, SettingNode child) in node.Table
+                    ?? throw node.Error($"'{path}' must be a table, not {Show(node)}.")
+            )
             {
                 entries[key] = BindValue(child, type.GenericTypeArguments[1], setting, defaults: null, $"{path}.{key}");
             }
@@ -65,9 +89,13 @@ internal sealed class SettingsBinder(Type rootType)
 
         return type switch
         {
-            _ when node.Value is string text && text.Contains('\0', StringComparison.Ordinal) => throw node.Error($"'{path}' holds a null character. Remove it."),
-            _ when type == typeof(string) => node.Value as string ?? throw node.Error($"'{path}' must be text in quotes, not {Show(node)}."),
-            _ when type == typeof(bool) => node.Value as bool? ?? throw node.Error($"'{path}' must be true or false, not {Show(node)}."),
+            _ when node.Value is string text && text.Contains('\0', StringComparison.Ordinal) => throw node.Error(
+                $"'{path}' holds a null character. Remove it."
+            ),
+            _ when type == typeof(string) => node.Value as string
+                ?? throw node.Error($"'{path}' must be text in quotes, not {Show(node)}."),
+            _ when type == typeof(bool) => node.Value as bool?
+                ?? throw node.Error($"'{path}' must be true or false, not {Show(node)}."),
             { IsEnum: true } => BindChoice(node, type, path),
             { IsPrimitive: true } => BindNumber(node, type, setting, path),
             _ => BindRecord(node, type, defaults, path + "."),
@@ -77,15 +105,26 @@ internal sealed class SettingsBinder(Type rootType)
     private static Enum BindChoice(SettingNode node, Type type, string path)
     {
         Enum[] choices = [.. Enum.GetValues(type).Cast<Enum>()];
-        return choices.FirstOrDefault(choice => node.Value is string text && Spelling.Plain(text) == Spelling.Plain(choice.ToString()))
-            ?? throw node.Error($"'{path}' cannot be {Show(node)}. Choose from: {string.Join(", ", choices.Select(SettingKey.NameOf))}.");
+        return choices.FirstOrDefault(choice =>
+            node.Value is string text && Spelling.Plain(text) == Spelling.Plain(choice.ToString())
+        )
+            ?? throw node.Error(
+                $"'{path}' cannot be {Show(node)}. Choose from: {string.Join(", ", choices.Select(SettingKey.NameOf))}."
+            );
     }
 
     private static object BindNumber(SettingNode node, Type type, SettingAttribute setting, string path)
     {
         bool whole = type != typeof(double) && type != typeof(float);
-        double value = node.Value is long or ulong or double ? Convert.ToDouble(node.Value, CultureInfo.InvariantCulture) : double.NaN;
-        if (double.IsFinite(value) && value >= setting.Min && value <= setting.Max && (!whole || double.IsInteger(value)))
+        double value = node.Value is long or ulong or double
+            ? Convert.ToDouble(node.Value, CultureInfo.InvariantCulture)
+            : double.NaN;
+        if (
+            double.IsFinite(value)
+            && value >= setting.Min
+            && value <= setting.Max
+            && (!whole || double.IsInteger(value))
+        )
         {
             try
             {
@@ -93,31 +132,49 @@ internal sealed class SettingsBinder(Type rootType)
             }
             catch (OverflowException)
             {
-                throw node.Error($"'{path}' cannot be {Show(node)}. Give a {(value < 0 ? "larger" : "smaller")} number.");
+                throw node.Error(
+                    $"'{path}' cannot be {Show(node)}. Give a {(value < 0 ? "larger" : "smaller")} number."
+                );
             }
         }
 
-        return node.Value is string text && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _)
+        return
+            node.Value is string text && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _)
             ? throw node.Error($"'{path}' must be a number, not the text {Show(node)}. Remove the quotes.")
-            : throw node.Error($"'{path}' must be a {(whole ? "whole" : "finite")} number{Range(setting)}, not {Show(node)}.");
+            : throw node.Error(
+                $"'{path}' must be a {(whole ? "whole" : "finite")} number{Range(setting)}, not {Show(node)}."
+            );
     }
 
-    private static string Range(SettingAttribute setting) => (setting.Min > double.MinValue, setting.Max < double.MaxValue) switch
-    {
-        (true, true) => string.Create(CultureInfo.InvariantCulture, $" from {setting.Min} to {setting.Max}"),
-        (true, false) => string.Create(CultureInfo.InvariantCulture, $" of at least {setting.Min}"),
-        (false, true) => string.Create(CultureInfo.InvariantCulture, $" of at most {setting.Max}"),
-        _ => "",
-    };
+    private static string Range(SettingAttribute setting) =>
+        (setting.Min > double.MinValue, setting.Max < double.MaxValue) switch
+        {
+            (true, true) => string.Create(CultureInfo.InvariantCulture, $" from {setting.Min} to {setting.Max}"),
+            (true, false) => string.Create(CultureInfo.InvariantCulture, $" of at least {setting.Min}"),
+            (false, true) => string.Create(CultureInfo.InvariantCulture, $" of at most {setting.Max}"),
+            _ => "",
+        };
 
     private BadInputException Unknown(string typed, SettingNode node, IReadOnlyList<SettingKey> keys, string prefix)
     {
-        (string Path, SettingKey Key)[] elsewhere = [.. SettingKey.All(rootType).Where(other => other.Path != prefix + other.Key.Name)];
+        (string Path, SettingKey Key)[] elsewhere =
+        [
+            .. SettingKey.All(rootType).Where(other => other.Path != prefix + other.Key.Name),
+        ];
         string? here = Spelling.Nearest(typed, keys.Select(key => key.Name));
         string? there = Spelling.Nearest(typed, elsewhere.Select(other => other.Key.Name));
         bool misplaced = string.Equals(there, typed, StringComparison.OrdinalIgnoreCase);
-        string Homes() => string.Join(" or ", elsewhere.Where(other => other.Key.Name == there)
-            .Select(other => Within(other.Path[..^there!.Length]) is { Length: > 0 } table ? table.TrimStart() : "at the top, above the first [table]"));
+        string Homes() =>
+            string.Join(
+                " or ",
+                elsewhere
+                    .Where(other => other.Key.Name == there)
+                    .Select(other =>
+                        Within(other.Path[..^there!.Length]) is { Length: > 0 } table
+                            ? table.TrimStart()
+                            : "at the top, above the first [table]"
+                    )
+            );
 
         string advice = (here, there) switch
         {
@@ -127,17 +184,20 @@ internal sealed class SettingsBinder(Type rootType)
             (_, not null) => $"Did you mean '{there}' {Homes()}?",
             _ => $"Choose from: {string.Join(", ", keys.Select(key => key.Name))}.",
         };
-        return node.Error($"unknown {(node.Table is null ? "key" : "table")} '{Spelling.Printable(typed)}'{Within(prefix)}. {advice}");
+        return node.Error(
+            $"unknown {(node.Table is null ? "key" : "table")} '{Spelling.Printable(typed)}'{Within(prefix)}. {advice}"
+        );
     }
 
     private static string Within(string prefix) => prefix.Length == 0 ? "" : $" in [{prefix.TrimEnd('.')}]";
 
-    private static string Show(SettingNode node) => node.Value switch
-    {
-        string text => $"\"{(text.Length > 60 ? text[..60] + "..." : text)}\"",
-        bool flag => flag ? "true" : "false",
-        IFormattable number => number.ToString(null, CultureInfo.InvariantCulture),
-        List<SettingNode> => "a list",
-        _ => "a table",
-    };
+    private static string Show(SettingNode node) =>
+        node.Value switch
+        {
+            string text => $"\"{(text.Length > 60 ? text[..60] + "..." : text)}\"",
+            bool flag => flag ? "true" : "false",
+            IFormattable number => number.ToString(null, CultureInfo.InvariantCulture),
+            List<SettingNode> => "a list",
+            _ => "a table",
+        };
 }

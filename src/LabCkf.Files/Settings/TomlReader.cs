@@ -25,9 +25,13 @@ internal sealed partial class TomlReader(string fileName)
         }
         catch (TomlException error)
         {
-            throw SettingNode.NewTable(fileName).Error(error.Message.Contains("depth", StringComparison.Ordinal)
-                ? "its brackets are nested too deeply. Check that it is the right file."
-                : $"this is not valid TOML ({error.Message}).");
+            throw SettingNode
+                .NewTable(fileName)
+                .Error(
+                    error.Message.Contains("depth", StringComparison.Ordinal)
+                        ? "its brackets are nested too deeply. Check that it is the right file."
+                        : $"this is not valid TOML ({error.Message})."
+                );
         }
 
         var reader = new TomlReader(fileName);
@@ -41,14 +45,17 @@ internal sealed partial class TomlReader(string fileName)
         string line = toml.Split('\n').ElementAtOrDefault(fault.Span.Start.Line)?.Split('#')[0].Trim() ?? "";
         string remedy = line switch
         {
-            _ when fault.Message.Contains("already defined", StringComparison.Ordinal) => "It is given twice; keep one.",
+            _ when fault.Message.Contains("already defined", StringComparison.Ordinal) =>
+                "It is given twice; keep one.",
             _ when line.AsSpan().ContainsAny("“”‘’„") => "Use straight quotes (\").",
             _ when line.AsSpan().ContainsAny("−–") => "Use a plain hyphen (-) for the minus sign.",
             _ when line.Contains('\\', StringComparison.Ordinal) => BackslashRemedy,
-            _ when CommaInNumber().IsMatch(line) => "Write numbers with a decimal point and no thousands separator, as in 17.5.",
+            _ when CommaInNumber().IsMatch(line) =>
+                "Write numbers with a decimal point and no thousands separator, as in 17.5.",
             _ when BareDecimalPoint().IsMatch(line) => "Put a digit on both sides of a decimal point, as in 0.5.",
             _ when UnitAfterNumber().IsMatch(line) => "Give the number alone; the key's name states the unit.",
-            _ when line.StartsWith('%') || line.EndsWith(';') => "Start comments with # and end lines without a semicolon.",
+            _ when line.StartsWith('%') || line.EndsWith(';') =>
+                "Start comments with # and end lines without a semicolon.",
             _ when BareWord().IsMatch(line) => "Put text in quotes, and write true and false in lower case.",
             _ => $"Write key = value or [table] ({Shorten(fault.Message.TrimEnd('.'), 100)}).",
         };
@@ -67,7 +74,9 @@ internal sealed partial class TomlReader(string fileName)
             if (table is TableArraySyntax)
             {
                 parent.Table!.TryAdd(name, new SettingNode(new List<SettingNode>(), origin));
-                (parent.Table[name].Value as List<SettingNode> ?? throw Twice(name, origin)).Add(SettingNode.NewTable(origin));
+                (parent.Table[name].Value as List<SettingNode> ?? throw Twice(name, origin)).Add(
+                    SettingNode.NewTable(origin)
+                );
             }
 
             Fill(parent.Open(name, origin), table.Items);
@@ -91,27 +100,37 @@ internal sealed partial class TomlReader(string fileName)
         return table;
     }
 
-    private SettingNode Read(ValueSyntax? value, string origin) => value switch
-    {
-        StringValueSyntax text when EscapedPath().IsMatch(text.Value ?? "") =>
-            throw SettingNode.NewTable(origin).Error($"a backslash between double quotes starts an escape. {BackslashRemedy}"),
-        StringValueSyntax text => new(text.Value ?? "", origin),
-        IntegerValueSyntax number => new(number.Value, origin),
-        FloatValueSyntax number => new(number.Value, origin),
-        BooleanValueSyntax flag => new(flag.Value, origin),
-        ArraySyntax array => new(array.Items.Select(item => Read(item.Value, origin)).ToList(), origin),
-        InlineTableSyntax table => Fill(SettingNode.NewTable(origin), table.Items.Select(item => item.KeyValue!)),
-        _ => throw SettingNode.NewTable(origin).Error("no setting takes a date or a time. Put text in quotes."),
-    };
+    private SettingNode Read(ValueSyntax? value, string origin) =>
+        value switch
+        {
+            StringValueSyntax text when EscapedPath().IsMatch(text.Value ?? "") => throw SettingNode
+                .NewTable(origin)
+                .Error($"a backslash between double quotes starts an escape. {BackslashRemedy}"),
+            StringValueSyntax text => new(text.Value ?? "", origin),
+            IntegerValueSyntax number => new(number.Value, origin),
+            FloatValueSyntax number => new(number.Value, origin),
+            BooleanValueSyntax flag => new(flag.Value, origin),
+            ArraySyntax array => new(array.Items.Select(item => Read(item.Value, origin)).ToList(), origin),
+            InlineTableSyntax table => Fill(SettingNode.NewTable(origin), table.Items.Select(item => item.KeyValue!)),
+            _ => throw SettingNode.NewTable(origin).Error("no setting takes a date or a time. Put text in quotes."),
+        };
 
     private (SettingNode Parent, string Name) Descend(SettingNode table, KeySyntax key)
     {
-        string[] names = [.. key.DotKeys.Select(item => item.Key).Prepend(key.Key)
-            .Select(part => (part is BareKeySyntax bare ? bare.Key?.Text : (part as StringValueSyntax)?.Value) ?? "")];
+        string[] names =
+        [
+            .. key
+                .DotKeys.Select(item => item.Key)
+                .Prepend(key.Key)
+                .Select(part =>
+                    (part is BareKeySyntax bare ? bare.Key?.Text : (part as StringValueSyntax)?.Value) ?? ""
+                ),
+        ];
         return (names[..^1].Aggregate(table, (parent, name) => parent.Open(name, Origin(key.Span))), names[^1]);
     }
 
-    private static BadInputException Twice(string name, string origin) => SettingNode.NewTable(origin).Error($"'{name}' is given twice. Keep one.");
+    private static BadInputException Twice(string name, string origin) =>
+        SettingNode.NewTable(origin).Error($"'{name}' is given twice. Keep one.");
 
     private string Origin(SourceSpan span) => $"{fileName}, line {span.Start.Line + 1}";
 

@@ -12,10 +12,19 @@ internal static class TextColumns
     {
         TextRow[] head = [.. table.Data.Take(MaxSidewaysRows + 1)];
         int width = head[0].Cells.Count(cell => cell.Length > 0);
-        TextRow[] fitting = [.. table.Above.Where(row => 2 * row.Cells.Count(cell => cell.Length > 0) > width && row.Cells.Length <= head[0].Cells.Length + 1).Take(2)];
+        TextRow[] fitting =
+        [
+            .. table
+                .Above.Where(row =>
+                    2 * row.Cells.Count(cell => cell.Length > 0) > width && row.Cells.Length <= head[0].Cells.Length + 1
+                )
+                .Take(2),
+        ];
 
         // A row of units under the names repeats itself.
-        TextRow? headings = Array.Find(fitting, row => row.Cells.Where(cell => cell.Length > 0).CountBy(cell => cell).All(each => each.Value == 1)) ?? fitting.FirstOrDefault();
+        TextRow? headings = Array.Find(fitting, row =>
+            row.Cells.Where(cell => cell.Length > 0).CountBy(cell => cell).All(each => each.Value == 1)
+        ) ?? fitting.FirstOrDefault();
         bool sideways = head.Length <= MaxSidewaysRows && width > MaxSidewaysRows && headings is null;
 
         var series = new SortedDictionary<int, Series>();
@@ -35,15 +44,24 @@ internal static class TextColumns
 
                 if (values > limits.MaxValues || series.Count > ArrayLimits.MaxArrays)
                 {
-                    throw table.Error(row.Line, $"the table passes the limit of {limits.MaxValues} numbers or {ArrayLimits.MaxArrays} columns. Save a smaller part of it.");
+                    throw table.Error(
+                        row.Line,
+                        $"the table passes the limit of {limits.MaxValues} numbers or {ArrayLimits.MaxArrays} columns. Save a smaller part of it."
+                    );
                 }
             }
 
             rows++;
         }
 
-        return series.Select((pair, index) => pair.Value.Entry(
-            sideways ? $"row {index + 1}" : headings?[pair.Key] is { Length: > 0 } heading ? heading : $"column {index + 1}"));
+        return series.Select(
+            (pair, index) =>
+                pair.Value.Entry(
+                    sideways ? $"row {index + 1}"
+                    : headings?[pair.Key] is { Length: > 0 } heading ? heading
+                    : $"column {index + 1}"
+                )
+        );
     }
 
     /// <summary>May end before its neighbours do, but has no gaps.</summary>
@@ -64,14 +82,16 @@ internal static class TextColumns
             Complex value = TextNumber.Parse(row[column]);
             if (position != _real.Count || !Complex.IsFinite(value))
             {
-                _problem = position != _real.Count
-                    ? $"has an empty cell before line {row.Line}, column {column + 1}. Fill it in or remove its line."
-                    : $"cannot be read at line {row.Line}: {TextNumber.Fault(row[column], column)}";
+                _problem =
+                    position != _real.Count
+                        ? $"has an empty cell before line {row.Line}, column {column + 1}. Fill it in or remove its line."
+                        : $"cannot be read at line {row.Line}: {TextNumber.Fault(row[column], column)}";
                 return 0;
             }
 
             int before = _real.Count + (_imaginary?.Count ?? 0);
-            _imaginary ??= value.Imaginary != 0 || TextNumber.IsComplex(row[column]) ? [.. new double[_real.Count]] : null;
+            _imaginary ??=
+                value.Imaginary != 0 || TextNumber.IsComplex(row[column]) ? [.. new double[_real.Count]] : null;
             _imaginary?.Add(value.Imaginary);
             _real.Add(value.Real);
             return _real.Count + (_imaginary?.Count ?? 0) - before;
@@ -80,8 +100,11 @@ internal static class TextColumns
         public ArrayEntry Entry(string name)
         {
             ArrayKind kind = _imaginary is null ? ArrayKind.Real : ArrayKind.Complex;
-            return _problem is not null ? ArrayEntry.Unreadable(name, _problem)
-                : new ArrayEntry(name, kind, [_real.Count], () => new NumericArray(name, kind, [_real.Count], [.. _real], _imaginary?.ToArray()));
+            return _problem is not null
+                ? ArrayEntry.Unreadable(name, _problem)
+                : new ArrayEntry(name, kind, [_real.Count], () =>
+                    new NumericArray(name, kind, [_real.Count], [.. _real], _imaginary?.ToArray())
+                );
         }
     }
 }

@@ -9,17 +9,21 @@ internal static partial class TextNumber
 {
     private const string Unsigned = @"(?:(?>\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?|nan|inf)";
 
-    public static bool IsComplex(string cell) => cell is [.., 'i' or 'j' or 'I' or 'J' or ')'] && ComplexNumber().IsMatch(cell);
+    public static bool IsComplex(string cell) =>
+        cell is [.., 'i' or 'j' or 'I' or 'J' or ')'] && ComplexNumber().IsMatch(cell);
 
-    public static bool IsNumber(string cell) => RealNumber().IsMatch(cell) || (IsComplex(cell) && cell.Any(char.IsAsciiDigit));
+    public static bool IsNumber(string cell) =>
+        RealNumber().IsMatch(cell) || (IsComplex(cell) && cell.Any(char.IsAsciiDigit));
 
     /// <summary>NaN if the cell is not a number.</summary>
-    public static Complex Parse(string cell) => cell is [.., 'i' or 'j' or 'I' or 'J' or ')'] && ComplexNumber().Match(cell) is { Success: true } parts
-        ? new Complex(Part(parts.Groups["re"].Value, "0"), Part(parts.Groups["im"].Value, "1"))
-        : Part(cell, "");
+    public static Complex Parse(string cell) =>
+        cell is [.., 'i' or 'j' or 'I' or 'J' or ')'] && ComplexNumber().Match(cell) is { Success: true } parts
+            ? new Complex(Part(parts.Groups["re"].Value, "0"), Part(parts.Groups["im"].Value, "1"))
+            : Part(cell, "");
 
     /// <inheritdoc cref="Parse"/>
-    public static double Real(ReadOnlySpan<char> text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
+    public static double Real(ReadOnlySpan<char> text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
 
     /// <summary>Whether the cell is like 1,234 or 1.234, which is either a decimal or a whole number.</summary>
     public static bool MayBeThousands(string cell) => Thousands().IsMatch(cell);
@@ -28,16 +32,21 @@ internal static partial class TextNumber
     public static char Narrow(char c) => c is >= '！' and <= '～' ? (char)(c - '！' + '!') : c;
 
     /// <summary>Why a cell did not parse, with the remedy.</summary>
-    public static string Fault(string cell, int column) => cell.Length == 0
-        ? $"column {column + 1} is empty. Fill it in or remove the line."
-        : $"'{Spelling.Printable(cell)}' is not a finite number. Write it plainly, as in -1234.5, or remove the line.";
+    public static string Fault(string cell, int column) =>
+        cell.Length == 0
+            ? $"column {column + 1} is empty. Fill it in or remove the line."
+            : $"'{Spelling.Printable(cell)}' is not a finite number. Write it plainly, as in -1234.5, or remove the line.";
 
-    private static double Part(string text, string whenBare) => Real((text is "" or "+" or "-" ? text + whenBare : text).Replace(',', '.'));
+    private static double Part(string text, string whenBare) =>
+        Real((text is "" or "+" or "-" ? text + whenBare : text).Replace(',', '.'));
 
     [GeneratedRegex($@"^[-+]?{Unsigned}$", RegexOptions.IgnoreCase)]
     private static partial Regex RealNumber();
 
-    [GeneratedRegex($@"^\(?(?:(?<re>[-+]?{Unsigned})(?:\+(?=-))?(?=[-+]))?(?<im>[-+]?{Unsigned}?)[ij]\)?$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        $@"^\(?(?:(?<re>[-+]?{Unsigned})(?:\+(?=-))?(?=[-+]))?(?<im>[-+]?{Unsigned}?)[ij]\)?$",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex ComplexNumber();
 
     [GeneratedRegex(@"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$")]

@@ -29,8 +29,15 @@ internal sealed partial class TextRows
         string[] numeric = [.. sample.Select(line => line.Text).Where(line => NumericStart().IsMatch(line))];
         _separator = FindSeparator(numeric.Length > 0 ? numeric : [.. sample.Select(line => line.Text)]);
 
-        int first = Array.FindIndex(sample, line => Split(line.Number, line.Text) is var row && !IsComment(row) && HoldsData([.. row.Cells.Where(cell => cell.Length > 0)]));
-        _firstDataLine = first >= 0 ? sample[first].Number : throw new BadInputException($"{fileName} holds no numbers. Check that it is the right file.");
+        int first = Array.FindIndex(sample, line =>
+            Split(line.Number, line.Text) is var row
+            && !IsComment(row)
+            && HoldsData([.. row.Cells.Where(cell => cell.Length > 0)])
+        );
+        _firstDataLine =
+            first >= 0
+                ? sample[first].Number
+                : throw new BadInputException($"{fileName} holds no numbers. Check that it is the right file.");
         Above = sample[..first].Reverse().Select(line => Split(line.Number, line.Text.TrimStart('#', '%')));
     }
 
@@ -40,22 +47,30 @@ internal sealed partial class TextRows
     public IEnumerable<TextRow> Above { get; }
 
     /// <summary>From the first row of numbers on, without blank rows and comments. Cut afresh on each pass.</summary>
-    public IEnumerable<TextRow> Data => Lines().Where(line => line.Number >= _firstDataLine).Select(line => Split(line.Number, line.Text)).Where(row => !IsComment(row));
+    public IEnumerable<TextRow> Data =>
+        Lines()
+            .Where(line => line.Number >= _firstDataLine)
+            .Select(line => Split(line.Number, line.Text))
+            .Where(row => !IsComment(row));
 
     public BadInputException Error(int line, string message) => new($"{FileName}, line {line}: {message}");
 
-    private static string Narrow(string text) => !text.AsSpan().ContainsAnyInRange('！', '～') ? text : string.Create(text.Length, text, (narrow, wide) =>
-    {
-        for (int at = 0; at < wide.Length; at++)
-        {
-            narrow[at] = TextNumber.Narrow(wide[at]);
-        }
-    });
+    private static string Narrow(string text) =>
+        !text.AsSpan().ContainsAnyInRange('！', '～') ? text : string.Create(text.Length, text, (narrow, wide) =>
+            {
+                for (int at = 0; at < wide.Length; at++)
+                {
+                    narrow[at] = TextNumber.Narrow(wide[at]);
+                }
+            });
 
-    private static bool IsComment(TextRow row) => row[0] is ['#' or '%', ..] or ['`', '`', '`', ..] && !SpreadsheetError().IsMatch(row[0]);
+    private static bool IsComment(TextRow row) =>
+        row[0] is ['#' or '%', ..] or ['`', '`', '`', ..] && !SpreadsheetError().IsMatch(row[0]);
 
     // "My 64 points" is a title, but "0,abc,1" or "#N/A,#N/A" is a faulty first row and must not be passed over.
-    private static bool HoldsData(string[] cells) => cells.Length > 0 && 2 * cells.Count(cell => TextNumber.IsNumber(cell) || SpreadsheetError().IsMatch(cell)) >= cells.Length;
+    private static bool HoldsData(string[] cells) =>
+        cells.Length > 0
+        && 2 * cells.Count(cell => TextNumber.IsNumber(cell) || SpreadsheetError().IsMatch(cell)) >= cells.Length;
 
     private static char FindSeparator(string[] lines)
     {
@@ -65,8 +80,15 @@ internal sealed partial class TextRows
             : Most(line => line.Contains('|', StringComparison.Ordinal)) ? '|'
             : Most(line => SpacedComma().IsMatch(line)) ? ','
             : Most(line => line.Contains('\t', StringComparison.Ordinal)) ? '\t'
-            : Most(line => line.Contains(',', StringComparison.Ordinal) && line.Contains('.', StringComparison.Ordinal)) ? ','
-            : Most(line => line.Contains(' ', StringComparison.Ordinal) || !line.Contains(',', StringComparison.Ordinal) || CommaComplex().IsMatch(line)) ? ' ' : ',';
+            : Most(line => line.Contains(',', StringComparison.Ordinal) && line.Contains('.', StringComparison.Ordinal))
+                ? ','
+            : Most(line =>
+                line.Contains(' ', StringComparison.Ordinal)
+                || !line.Contains(',', StringComparison.Ordinal)
+                || CommaComplex().IsMatch(line)
+            )
+                ? ' '
+            : ',';
     }
 
     private IEnumerable<(int Number, string Text)> Lines()
@@ -97,7 +119,14 @@ internal sealed partial class TextRows
                 ReadOnlySpan<char> cell = line.AsSpan(start..at).Trim().TrimStart('=').Trim("\"' ");
                 if (_separator != ' ' || cell.Length > 0)
                 {
-                    cells.Add(cells.Count < MaxCellsInLine ? cell.ToString() : throw Error(number, $"there are more than the limit of {MaxCellsInLine} values. Save them as a column."));
+                    cells.Add(
+                        cells.Count < MaxCellsInLine
+                            ? cell.ToString()
+                            : throw Error(
+                                number,
+                                $"there are more than the limit of {MaxCellsInLine} values. Save them as a column."
+                            )
+                    );
                 }
 
                 start = at + 1;

@@ -15,19 +15,26 @@ internal sealed class BlockedProduct<T>
     private const int TileRows = ProductTile<T>.Rows;
     private const int AlignmentSlack = 16;
 
-    private readonly Matrix32 _a, _b, _c;
+    private readonly Matrix32 _a,
+        _b,
+        _c;
     private readonly ProductForm _form;
     private readonly float _scale;
     private readonly float[] _panels;
-    private readonly int _panelsOfB, _panelsOfA, _rowBlocks;
-    private int _slabStart, _depth;
+    private readonly int _panelsOfB,
+        _panelsOfA,
+        _rowBlocks;
+    private int _slabStart,
+        _depth;
 
     private BlockedProduct(Matrix32 c, float scale, Matrix32 a, Matrix32 b, ProductForm form)
     {
         (_a, _b, _c, _scale, _form) = (a, b, c, scale, form);
         int depth = Math.Min(SlabDepth, b.Rows);
         int floatsOfB = Count(c.Columns, TileColumns) * TileColumns * depth;
-        _panels = ArrayPool<float>.Shared.Rent(AlignmentSlack + floatsOfB + (Count(c.Rows, TileRows) * TileRows * depth));
+        _panels = ArrayPool<float>.Shared.Rent(
+            AlignmentSlack + floatsOfB + (Count(c.Rows, TileRows) * TileRows * depth)
+        );
         _panelsOfB = Matrix32.AlignedOffset(_panels);
         _panelsOfA = _panelsOfB + floatsOfB;
         _rowBlocks = Count(c.Rows, BlockRows);
@@ -46,7 +53,9 @@ internal sealed class BlockedProduct<T>
         (int rows, int depth) = (form & ProductForm.TransposeA) != 0 ? (a.Columns, a.Rows) : (a.Rows, a.Columns);
         if (rows != c.Rows || depth != b.Rows || b.Columns != c.Columns)
         {
-            throw new ArgumentException($"{rows} × {depth} times {b.Rows} × {b.Columns} does not give {c.Rows} × {c.Columns}.");
+            throw new ArgumentException(
+                $"{rows} × {depth} times {b.Rows} × {b.Columns} does not give {c.Rows} × {c.Columns}."
+            );
         }
 
         if (rows > 0 && depth > 0 && c.Columns > 0)
@@ -106,7 +115,11 @@ internal sealed class BlockedProduct<T>
                 if (rows == TileRows)
                 {
                     (to[0], to[1], to[2]) = (from, Unsafe.Add(ref from, rowStep), Unsafe.Add(ref from, 2 * rowStep));
-                    (to[3], to[4], to[5]) = (Unsafe.Add(ref from, 3 * rowStep), Unsafe.Add(ref from, 4 * rowStep), Unsafe.Add(ref from, 5 * rowStep));
+                    (to[3], to[4], to[5]) = (
+                        Unsafe.Add(ref from, 3 * rowStep),
+                        Unsafe.Add(ref from, 4 * rowStep),
+                        Unsafe.Add(ref from, 5 * rowStep)
+                    );
                     continue;
                 }
 
@@ -135,7 +148,8 @@ internal sealed class BlockedProduct<T>
                 }
                 else if (column + TileColumns > firstNonzero)
                 {
-                    int end = Math.Min(column + TileColumns, endColumn), start = Math.Clamp(firstNonzero, column, end);
+                    int end = Math.Min(column + TileColumns, endColumn),
+                        start = Math.Clamp(firstNonzero, column, end);
                     to.Clear();
                     from[start..end].CopyTo(to[(start - column)..]);
                 }
@@ -146,8 +160,10 @@ internal sealed class BlockedProduct<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddBlock(int job)
     {
-        int firstRow = job % _rowBlocks * BlockRows, endRow = Math.Min(firstRow + BlockRows, _c.Rows);
-        int firstColumn = job / _rowBlocks * BlockColumns, endColumn = Math.Min(firstColumn + BlockColumns, _c.Columns);
+        int firstRow = job % _rowBlocks * BlockRows,
+            endRow = Math.Min(firstRow + BlockRows, _c.Rows);
+        int firstColumn = job / _rowBlocks * BlockColumns,
+            endColumn = Math.Min(firstColumn + BlockColumns, _c.Columns);
         Span<float> partial = stackalloc float[TileRows * TileColumns];
         for (int row = firstRow; row < endRow; row += TileRows)
         {
@@ -162,7 +178,11 @@ internal sealed class BlockedProduct<T>
                 }
 
                 ref float b = ref _panels[_panelsOfB + (column * _depth)];
-                if (row + TileRows <= endRow && column + TileColumns <= endColumn && !(UpperC && column < row + TileRows - 1))
+                if (
+                    row + TileRows <= endRow
+                    && column + TileColumns <= endColumn
+                    && !(UpperC && column < row + TileRows - 1)
+                )
                 {
                     ProductTile<T>.Add(ref c[column], _c.Stride, _scale, ref a, ref b, depth);
                 }

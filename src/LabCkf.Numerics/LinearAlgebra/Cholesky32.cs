@@ -10,7 +10,8 @@ internal static class Cholesky32
     private const double SmallestShift = 1e-30;
 
     /// <summary>Replaces A's upper triangle by U. False, with A spoilt, if A is not positive definite.</summary>
-    public static bool TryFactor(Matrix32 a) => Lanes512.IsSupported ? Triangular<Lanes512>.TryFactor(a) : Triangular<LanesNative>.TryFactor(a);
+    public static bool TryFactor(Matrix32 a) =>
+        Lanes512.IsSupported ? Triangular<Lanes512>.TryFactor(a) : Triangular<LanesNative>.TryFactor(a);
 
     /// <summary>B ← U⁻ᵀ·B. What lies below U's diagonal is not read.</summary>
     public static void SolveTransposed(Matrix32 upper, Matrix32 b)
@@ -48,7 +49,9 @@ internal static class Cholesky32
                 double total = 0;
                 for (int row = 0; row < a.Rows; row++)
                 {
-                    total += TensorPrimitives.IsFiniteAll<float>(a.Row(row)[row..]) ? Math.Abs((double)a[row, row] + diagonal[row]) : double.NaN;
+                    total += TensorPrimitives.IsFiniteAll<float>(a.Row(row)[row..])
+                        ? Math.Abs((double)a[row, row] + diagonal[row])
+                        : double.NaN;
                 }
 
                 shift = Math.Max(FirstRelativeShift * total / a.Rows, SmallestShift) / 10;

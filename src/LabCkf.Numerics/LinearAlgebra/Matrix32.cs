@@ -48,7 +48,10 @@ internal readonly struct Matrix32
     {
         if ((firstRow | firstColumn | rows | columns) < 0 || rows > Rows - firstRow || columns > Columns - firstColumn)
         {
-            throw new ArgumentOutOfRangeException(nameof(rows), $"{rows} × {columns} at ({firstRow}, {firstColumn}) is outside {Rows} × {Columns}.");
+            throw new ArgumentOutOfRangeException(
+                nameof(rows),
+                $"{rows} × {columns} at ({firstRow}, {firstColumn}) is outside {Rows} × {Columns}."
+            );
         }
 
         return new Matrix32(_elements, _offset + (firstRow * Stride) + firstColumn, rows, columns, Stride);
@@ -86,5 +89,7 @@ internal readonly struct Matrix32
 
     // An odd number of cache lines, or a column's elements would compete for the same few cache sets.
     private static int PaddedStride(int columns) =>
-        columns < CacheLineFloats ? columns : (((columns + CacheLineFloats - 1) / CacheLineFloats) | 1) * CacheLineFloats;
+        columns < CacheLineFloats
+            ? columns
+            : (((columns + CacheLineFloats - 1) / CacheLineFloats) | 1) * CacheLineFloats;
 }

@@ -33,5 +33,6 @@ internal static class MatrixProduct
     }
 
     /// <summary>C ← C + scale·AᵀA, on and above the diagonal.</summary>
-    public static void AddGram(Matrix32 c, float scale, Matrix32 a) => Add(c, scale, a, a, ProductForm.TransposeA | ProductForm.UpperC);
+    public static void AddGram(Matrix32 c, float scale, Matrix32 a) =>
+        Add(c, scale, a, a, ProductForm.TransposeA | ProductForm.UpperC);
 }

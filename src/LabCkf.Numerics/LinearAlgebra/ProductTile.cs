@@ -14,11 +14,22 @@ internal static class ProductTile<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static void Add(ref float c, nint stride, float scale, ref float a, ref float b, int depth)
     {
-        T left0 = default, left1 = default, left2 = default, left3 = default, left4 = default, left5 = default;
-        T right0 = default, right1 = default, right2 = default, right3 = default, right4 = default, right5 = default;
+        T left0 = default,
+            left1 = default,
+            left2 = default,
+            left3 = default,
+            left4 = default,
+            left5 = default;
+        T right0 = default,
+            right1 = default,
+            right2 = default,
+            right3 = default,
+            right4 = default,
+            right5 = default;
         for (; depth > 0; depth--)
         {
-            T left = T.Load(in b, 0), right = T.Load(in b, T.Count);
+            T left = T.Load(in b, 0),
+                right = T.Load(in b, T.Count);
             T factor = T.Create(a);
             left0 = T.MultiplyAdd(factor, left, left0);
             right0 = T.MultiplyAdd(factor, right, right0);

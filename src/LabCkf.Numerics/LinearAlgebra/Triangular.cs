@@ -17,8 +17,11 @@ internal static class Triangular<T>
             return TryFactorDirectly(a);
         }
 
-        int head = Half(a.Rows), tail = a.Rows - head;
-        Matrix32 first = a.Block(0, 0, head, head), side = a.Block(0, head, head, tail), last = a.Block(head, head, tail, tail);
+        int head = Half(a.Rows),
+            tail = a.Rows - head;
+        Matrix32 first = a.Block(0, 0, head, head),
+            side = a.Block(0, head, head, tail),
+            last = a.Block(head, head, tail, tail);
         if (!TryFactor(first))
         {
             return false;
@@ -40,8 +43,10 @@ internal static class Triangular<T>
             return;
         }
 
-        int head = Half(upper.Rows), tail = upper.Rows - head;
-        Matrix32 top = b.Block(0, 0, head, b.Columns), bottom = b.Block(head, 0, tail, b.Columns);
+        int head = Half(upper.Rows),
+            tail = upper.Rows - head;
+        Matrix32 top = b.Block(0, 0, head, b.Columns),
+            bottom = b.Block(head, 0, tail, b.Columns);
         SolveTransposed(upper.Block(0, 0, head, head), top);
         BlockedProduct<T>.Add(bottom, -1, upper.Block(0, head, head, tail), top, ProductForm.TransposeA);
         SolveTransposed(upper.Block(head, head, tail, tail), bottom);
@@ -96,7 +101,10 @@ internal static class Triangular<T>
             for (nint row = 0; row < b.Rows; row++)
             {
                 ref float target = ref Unsafe.Add(ref x, row * b.Stride);
-                T x0 = T.Load(in target, 0), x1 = T.Load(in target, T.Count), x2 = T.Load(in target, 2 * T.Count), x3 = T.Load(in target, 3 * T.Count);
+                T x0 = T.Load(in target, 0),
+                    x1 = T.Load(in target, T.Count),
+                    x2 = T.Load(in target, 2 * T.Count),
+                    x3 = T.Load(in target, 3 * T.Count);
                 for (nint above = 0; above < row; above++)
                 {
                     T factor = T.Create(-Unsafe.Add(ref u, (above * upper.Stride) + row));
@@ -122,7 +130,8 @@ internal static class Triangular<T>
     {
         for (int row = 0; row < b.Rows; row++)
         {
-            Span<float> solved = b.Row(row), factors = upper.Row(row);
+            Span<float> solved = b.Row(row),
+                factors = upper.Row(row);
             foreach (ref float element in solved)
             {
                 element /= factors[row];

@@ -21,7 +21,7 @@ internal static class Workers
         // One at a time, because the jobs of a triangular matrix are far from equal.
         void TakeJobs(int thread)
         {
-            for (int next; (next = Interlocked.Increment(ref taken)) < jobs;)
+            for (int next; (next = Interlocked.Increment(ref taken)) < jobs; )
             {
                 job(next);
             }

@@ -37,7 +37,8 @@ internal static class LaneSpans
         where T : unmanaged, ILanes<T>
     {
         Span<byte> bytes = MemoryMarshal.AsBytes(stackMemory);
-        int size = Unsafe.SizeOf<T>(), skip = (int)(-Unsafe.ByteOffset(ref Unsafe.NullRef<byte>(), ref bytes[0]) & (size - 1));
+        int size = Unsafe.SizeOf<T>(),
+            skip = (int)(-Unsafe.ByteOffset(ref Unsafe.NullRef<byte>(), ref bytes[0]) & (size - 1));
         return MemoryMarshal.Cast<byte, T>(bytes.Slice(skip, bytes.Length - size));
     }
 
@@ -60,5 +61,6 @@ internal static class LaneSpans
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void StoreTail<T>(T value, Span<float> tail)
-        where T : unmanaged, ILanes<T> => MemoryMarshal.Cast<T, float>(new Span<T>(ref value))[..tail.Length].CopyTo(tail);
+        where T : unmanaged, ILanes<T> =>
+        MemoryMarshal.Cast<T, float>(new Span<T>(ref value))[..tail.Length].CopyTo(tail);
 }

@@ -43,13 +43,16 @@ internal readonly struct Lanes512 : ILanes<Lanes512>
     public static Lanes512 Create(float value) => new(Vector512.Create(value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 Load(ref readonly float source, nint offset) => new(Vector512.LoadUnsafe(in source, (nuint)offset));
+    public static Lanes512 Load(ref readonly float source, nint offset) =>
+        new(Vector512.LoadUnsafe(in source, (nuint)offset));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Store(Lanes512 value, ref float destination, nint offset) => value._lanes.StoreUnsafe(ref destination, (nuint)offset);
+    public static void Store(Lanes512 value, ref float destination, nint offset) =>
+        value._lanes.StoreUnsafe(ref destination, (nuint)offset);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 MultiplyAdd(Lanes512 a, Lanes512 b, Lanes512 addend) => new(Vector512.MultiplyAddEstimate(a._lanes, b._lanes, addend._lanes));
+    public static Lanes512 MultiplyAdd(Lanes512 a, Lanes512 b, Lanes512 addend) =>
+        new(Vector512.MultiplyAddEstimate(a._lanes, b._lanes, addend._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 Min(Lanes512 a, Lanes512 b) => new(Vector512.MinNative(a._lanes, b._lanes));
@@ -70,7 +73,8 @@ internal readonly struct Lanes512 : ILanes<Lanes512>
     public static Lanes512 LessThan(Lanes512 a, Lanes512 b) => new(Vector512.LessThan<float>(a._lanes, b._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 Select(Lanes512 mask, Lanes512 whenSet, Lanes512 otherwise) => new(Vector512.ConditionalSelect(mask._lanes, whenSet._lanes, otherwise._lanes));
+    public static Lanes512 Select(Lanes512 mask, Lanes512 whenSet, Lanes512 otherwise) =>
+        new(Vector512.ConditionalSelect(mask._lanes, whenSet._lanes, otherwise._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static float Sum(Lanes512 a)
@@ -87,17 +91,21 @@ internal readonly struct Lanes512 : ILanes<Lanes512>
     public static Lanes512 CountingBits(uint first) => new(Vector512.CreateSequence(first, 1u).As<uint, float>());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 AddBits(Lanes512 a, Lanes512 b) => new((a._lanes.As<float, uint>() + b._lanes.As<float, uint>()).As<uint, float>());
+    public static Lanes512 AddBits(Lanes512 a, Lanes512 b) =>
+        new((a._lanes.As<float, uint>() + b._lanes.As<float, uint>()).As<uint, float>());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 ShiftLeft(Lanes512 a, int count) => new((a._lanes.As<float, uint>() << count).As<uint, float>());
+    public static Lanes512 ShiftLeft(Lanes512 a, int count) =>
+        new((a._lanes.As<float, uint>() << count).As<uint, float>());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 ShiftRight(Lanes512 a, int count) => new((a._lanes.As<float, uint>() >>> count).As<uint, float>());
+    public static Lanes512 ShiftRight(Lanes512 a, int count) =>
+        new((a._lanes.As<float, uint>() >>> count).As<uint, float>());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 FromInt32Bits(Lanes512 a) => new(Vector512.ConvertToSingle(a._lanes.As<float, int>()));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 Shuffle(Lanes512 a, Lanes512 indices) => new(Vector512.ShuffleNative(a._lanes, indices._lanes.AsInt32()));
+    public static Lanes512 Shuffle(Lanes512 a, Lanes512 indices) =>
+        new(Vector512.ShuffleNative(a._lanes, indices._lanes.AsInt32()));
 }

@@ -42,13 +42,16 @@ internal readonly struct LanesNative : ILanes<LanesNative>
     public static LanesNative Create(float value) => new(Vector.Create(value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static LanesNative Load(ref readonly float source, nint offset) => new(Vector.LoadUnsafe(in source, (nuint)offset));
+    public static LanesNative Load(ref readonly float source, nint offset) =>
+        new(Vector.LoadUnsafe(in source, (nuint)offset));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Store(LanesNative value, ref float destination, nint offset) => value._lanes.StoreUnsafe(ref destination, (nuint)offset);
+    public static void Store(LanesNative value, ref float destination, nint offset) =>
+        value._lanes.StoreUnsafe(ref destination, (nuint)offset);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static LanesNative MultiplyAdd(LanesNative a, LanesNative b, LanesNative addend) => new(Vector.MultiplyAddEstimate(a._lanes, b._lanes, addend._lanes));
+    public static LanesNative MultiplyAdd(LanesNative a, LanesNative b, LanesNative addend) =>
+        new(Vector.MultiplyAddEstimate(a._lanes, b._lanes, addend._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static LanesNative Min(LanesNative a, LanesNative b) => new(Vector.MinNative(a._lanes, b._lanes));
@@ -69,7 +72,8 @@ internal readonly struct LanesNative : ILanes<LanesNative>
     public static LanesNative LessThan(LanesNative a, LanesNative b) => new(Vector.LessThan<float>(a._lanes, b._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static LanesNative Select(LanesNative mask, LanesNative whenSet, LanesNative otherwise) => new(Vector.ConditionalSelect(mask._lanes, whenSet._lanes, otherwise._lanes));
+    public static LanesNative Select(LanesNative mask, LanesNative whenSet, LanesNative otherwise) =>
+        new(Vector.ConditionalSelect(mask._lanes, whenSet._lanes, otherwise._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static float Sum(LanesNative a) => Vector.Sum(a._lanes);
@@ -81,20 +85,27 @@ internal readonly struct LanesNative : ILanes<LanesNative>
     public static LanesNative CountingBits(uint first) => new(Vector.CreateSequence(first, 1u).As<uint, float>());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static LanesNative AddBits(LanesNative a, LanesNative b) => new((a._lanes.As<float, uint>() + b._lanes.As<float, uint>()).As<uint, float>());
+    public static LanesNative AddBits(LanesNative a, LanesNative b) =>
+        new((a._lanes.As<float, uint>() + b._lanes.As<float, uint>()).As<uint, float>());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static LanesNative ShiftLeft(LanesNative a, int count) => new((a._lanes.As<float, uint>() << count).As<uint, float>());
+    public static LanesNative ShiftLeft(LanesNative a, int count) =>
+        new((a._lanes.As<float, uint>() << count).As<uint, float>());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static LanesNative ShiftRight(LanesNative a, int count) => new((a._lanes.As<float, uint>() >>> count).As<uint, float>());
+    public static LanesNative ShiftRight(LanesNative a, int count) =>
+        new((a._lanes.As<float, uint>() >>> count).As<uint, float>());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static LanesNative FromInt32Bits(LanesNative a) => new(Vector.ConvertToSingle(a._lanes.As<float, int>()));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static LanesNative Shuffle(LanesNative a, LanesNative indices) => new(
-        Count == Vector128<float>.Count ? Vector128.ShuffleNative(a._lanes.AsVector128(), indices._lanes.AsVector128().AsInt32()).AsVector()
-        : Count == Vector256<float>.Count ? Vector256.ShuffleNative(a._lanes.AsVector256(), indices._lanes.AsVector256().AsInt32()).AsVector()
-        : Vector512.ShuffleNative(a._lanes.AsVector512(), indices._lanes.AsVector512().AsInt32()).AsVector());
+    public static LanesNative Shuffle(LanesNative a, LanesNative indices) =>
+        new(
+            Count == Vector128<float>.Count
+                ? Vector128.ShuffleNative(a._lanes.AsVector128(), indices._lanes.AsVector128().AsInt32()).AsVector()
+            : Count == Vector256<float>.Count
+                ? Vector256.ShuffleNative(a._lanes.AsVector256(), indices._lanes.AsVector256().AsInt32()).AsVector()
+            : Vector512.ShuffleNative(a._lanes.AsVector512(), indices._lanes.AsVector512().AsInt32()).AsVector()
+        );
 }

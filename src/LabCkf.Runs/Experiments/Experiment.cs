@@ -21,10 +21,16 @@ internal record Experiment
     [Setting("order", "Points in the constellation.", Min = Constellation.MinOrder, Max = Constellation.MaxOrder)]
     public int Order { get; init; } = 64;
 
-    [Setting("start", "What to train from: qam, ipm, a constellation file (FILE or FILE:NAME) or a run, relative to this file. It sets the order. Unset: the method's own start.")]
+    [Setting(
+        "start",
+        "What to train from: qam, ipm, a constellation file (FILE or FILE:NAME) or a run, relative to this file. It sets the order. Unset: the method's own start."
+    )]
     public string? Start { get; init; }
 
-    [Setting("start_labels", "The start's labels: a file (FILE or FILE:NAME), rows or none. Unset: those that come with it.")]
+    [Setting(
+        "start_labels",
+        "The start's labels: a file (FILE or FILE:NAME), rows or none. Unset: those that come with it."
+    )]
     public string? StartLabels { get; init; }
 
     /// <summary>What <see cref="Start"/> names, once it has been read.</summary>
@@ -42,7 +48,10 @@ internal record Experiment
     [Setting("seed", "All randomness derives from this.", Min = 0)]
     public ulong Seed { get; init; } = 1;
 
-    [Setting("final_test", "What the test after training covers: the result and the baselines with both receivers, the result alone, or the result with no decoder fitted.")]
+    [Setting(
+        "final_test",
+        "What the test after training covers: the result and the baselines with both receivers, the result alone, or the result with no decoder fitted."
+    )]
     public FinalTest FinalTest { get; init; }
 
     [Setting("constraints", "Limits on the constellation's shape.")]
@@ -86,10 +95,12 @@ internal record Experiment
     /// <summary>Whether the method's loss is always that of its own network.</summary>
     public bool AlwaysTrainsNetwork => Method == Method.CkfJoint;
 
-    public ReceiverKind TrainedReceiver => Receiver ?? (AlwaysTrainsNetwork ? ReceiverKind.Network : ReceiverKind.Gaussian);
+    public ReceiverKind TrainedReceiver =>
+        Receiver ?? (AlwaysTrainsNetwork ? ReceiverKind.Network : ReceiverKind.Gaussian);
 
     /// <summary>The decoder's recurrent equaliser, or null if it has none.</summary>
-    public RecurrentShape? DecoderMemory => Receiver == ReceiverKind.Recurrent ? new RecurrentShape(Recurrent.Units) : null;
+    public RecurrentShape? DecoderMemory =>
+        Receiver == ReceiverKind.Recurrent ? new RecurrentShape(Recurrent.Units) : null;
 
     /// <exception cref="BadInputException">The method cannot train for the receiver.</exception>
     public void ValidateReceiver()
@@ -101,7 +112,9 @@ internal record Experiment
 
         if (Method == Method.Backprop && DecoderMemory is not null)
         {
-            throw new BadInputException("backprop cannot train for the recurrent receiver: the channels that give it a gradient have no memory. Use --receiver network, or --method ckf.");
+            throw new BadInputException(
+                "backprop cannot train for the recurrent receiver: the channels that give it a gradient have no memory. Use --receiver network, or --method ckf."
+            );
         }
     }
 
@@ -110,16 +123,19 @@ internal record Experiment
         start ??= StartPoints;
         this.ValidateShaping(start);
         var setup = new TrainingSetup(channel, Order, Seed, TrainedReceiver) { Start = start };
-        return DecoderMemory is { } memory && !AlwaysTrainsNetwork ? new EqualisingTrainer(setup, memory, CreateMethod) : CreateMethod(setup);
+        return DecoderMemory is { } memory && !AlwaysTrainsNetwork
+            ? new EqualisingTrainer(setup, memory, CreateMethod)
+            : CreateMethod(setup);
     }
 
-    private ITrainer CreateMethod(TrainingSetup setup) => Method switch
-    {
-        Method.Ckf => this.CreateCkf(setup),
-        Method.CkfJoint => new JointTrainer(setup, CkfJoint, DecoderMemory),
-        Method.Backprop => new BackpropTrainer(setup, Backprop),
-        Method.Spsa => new SpsaTrainer(setup, Spsa),
-        Method.Reinforce => new ReinforceTrainer(setup, Reinforce),
-        _ => throw new InvalidOperationException($"No trainer is registered for {Method}."),
-    };
+    private ITrainer CreateMethod(TrainingSetup setup) =>
+        Method switch
+        {
+            Method.Ckf => this.CreateCkf(setup),
+            Method.CkfJoint => new JointTrainer(setup, CkfJoint, DecoderMemory),
+            Method.Backprop => new BackpropTrainer(setup, Backprop),
+            Method.Spsa => new SpsaTrainer(setup, Spsa),
+            Method.Reinforce => new ReinforceTrainer(setup, Reinforce),
+            _ => throw new InvalidOperationException($"No trainer is registered for {Method}."),
+        };
 }

@@ -11,9 +11,11 @@ internal static class Shaping
         bool bitwise = experiment.Objective == Objective.Gmi;
         if (experiment.Method != Method.Ckf && (bitwise || experiment.Constraints.Any))
         {
-            throw new BadInputException(bitwise
-                ? $"{SettingKey.NameOf(experiment.Method)} trains only for mi. Use --method ckf to train for gmi."
-                : $"{SettingKey.NameOf(experiment.Method)} cannot keep a symmetry or a PAPR limit. Use --method ckf, or leave the constraints out.");
+            throw new BadInputException(
+                bitwise
+                    ? $"{SettingKey.NameOf(experiment.Method)} trains only for mi. Use --method ckf to train for gmi."
+                    : $"{SettingKey.NameOf(experiment.Method)} cannot keep a symmetry or a PAPR limit. Use --method ckf, or leave the constraints out."
+            );
         }
 
         if (bitwise)
@@ -21,7 +23,9 @@ internal static class Shaping
             GrayLabels.RequireWholeBits(experiment.Order);
             if (experiment.TrainedReceiver != ReceiverKind.Gaussian)
             {
-                throw new BadInputException($"gmi is the Gaussian receiver's rate, and the {SettingKey.NameOf(experiment.TrainedReceiver)} receiver is trained for mi. Leave out one of the two.");
+                throw new BadInputException(
+                    $"gmi is the Gaussian receiver's rate, and the {SettingKey.NameOf(experiment.TrainedReceiver)} receiver is trained for mi. Leave out one of the two."
+                );
             }
         }
 
@@ -35,22 +39,40 @@ internal static class Shaping
         experiment.ValidateShaping(start);
         if (experiment.Objective == Objective.Gmi && start.Labels is null)
         {
-            throw new BadInputException("The start has no labels, so it has no GMI to track. Give --labels, or first train from it with --objective gmi.");
+            throw new BadInputException(
+                "The start has no labels, so it has no GMI to track. Give --labels, or first train from it with --objective gmi."
+            );
         }
 
         if (start.PaprDb > experiment.Constraints.MaxPaprDb + RoundingDb)
         {
-            throw new BadInputException(FormattableString.Invariant(
-                $"The start's PAPR of {start.PaprDb:F2} dB is above the limit of {experiment.Constraints.MaxPaprDb} dB, and it would stay in service until beaten. First train from it with --max-papr."));
+            throw new BadInputException(
+                FormattableString.Invariant(
+                    $"The start's PAPR of {start.PaprDb:F2} dB is above the limit of {experiment.Constraints.MaxPaprDb} dB, and it would stay in service until beaten. First train from it with --max-papr."
+                )
+            );
         }
     }
 
     public static ITrainer CreateCkf(this Experiment experiment, TrainingSetup setup) =>
-        CkfTrainers.Create(setup with { Loss = experiment.Objective == Objective.Gmi ? new BitLoss() : null }, experiment.Constraints, experiment.Ckf);
+        CkfTrainers.Create(
+            setup with
+            {
+                Loss = experiment.Objective == Objective.Gmi ? new BitLoss() : null,
+            },
+            experiment.Constraints,
+            experiment.Ckf
+        );
 
     /// <summary>For a run's description, after "trained": empty when nothing is out of the ordinary.</summary>
-    public static string DescribeShaping(this Experiment experiment) => string.Concat(
-        experiment.Objective == Objective.Gmi ? " for GMI" : "",
-        experiment.Constraints.Symmetry > 1 ? FormattableString.Invariant($" with {experiment.Constraints.Symmetry}-fold symmetry") : "",
-        experiment.Constraints.MaxPaprDb is { } limitDb ? FormattableString.Invariant($" within a PAPR of {limitDb} dB") : "");
+    public static string DescribeShaping(this Experiment experiment) =>
+        string.Concat(
+            experiment.Objective == Objective.Gmi ? " for GMI" : "",
+            experiment.Constraints.Symmetry > 1
+                ? FormattableString.Invariant($" with {experiment.Constraints.Symmetry}-fold symmetry")
+                : "",
+            experiment.Constraints.MaxPaprDb is { } limitDb
+                ? FormattableString.Invariant($" within a PAPR of {limitDb} dB")
+                : ""
+        );
 }

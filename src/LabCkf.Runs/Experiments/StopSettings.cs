@@ -5,7 +5,12 @@ internal sealed record StopSettings
 {
     public const int MostIterations = 10_000_000;
 
-    [Setting("iterations", "Training iterations. Unset: what the budgets allow, or else the method's own count.", Min = 1, Max = MostIterations)]
+    [Setting(
+        "iterations",
+        "Training iterations. Unset: what the budgets allow, or else the method's own count.",
+        Min = 1,
+        Max = MostIterations
+    )]
     public int? Iterations { get; init; }
 
     [Setting("queries", "A budget of channel queries for training.", Min = 1)]
@@ -14,7 +19,12 @@ internal sealed record StopSettings
     [Setting("seconds", "A budget of time for training.", Min = 0.001, Max = 1e8)]
     public double? Seconds { get; init; }
 
-    [Setting("converged_bits", "Stop early once a block of iterations gains less than this, in bit/symbol, over the block before.", Min = 0, Max = 8)]
+    [Setting(
+        "converged_bits",
+        "Stop early once a block of iterations gains less than this, in bit/symbol, over the block before.",
+        Min = 0,
+        Max = 8
+    )]
     public double? ConvergedBits { get; init; }
 
     [Setting("converged_block", "Iterations in such a block.", Min = 1, Max = MostIterations)]

@@ -30,10 +30,15 @@ internal sealed class RunExport
             _notes.Add($"{runFolder} has not finished. This is its last checkpoint.");
         }
 
-        AddDecoder(TestDecoder.Load(runFolder), ReadCloud(Path.Combine(runFolder, RunFolder.CloudName), constellation.Order));
+        AddDecoder(
+            TestDecoder.Load(runFolder),
+            ReadCloud(Path.Combine(runFolder, RunFolder.CloudName), constellation.Order)
+        );
         AddEvents(runFolder, EventLog.IterationKind, "curve");
         AddEvents(runFolder, "reference", "reference");
-        AddHistory([.. ConstellationHistory.Read(runFolder).Where(entry => entry.Constellation.Order == constellation.Order)]);
+        AddHistory([
+            .. ConstellationHistory.Read(runFolder).Where(entry => entry.Constellation.Order == constellation.Order),
+        ]);
         AddTuned(JsonArrays.Of(manifest.Json["tuned"]));
 
         // The default encoder escapes all but ASCII, which MAT-file readers agree on.
@@ -42,13 +47,19 @@ internal sealed class RunExport
 
     /// <summary>Each file's name, and what writes it to a path.</summary>
     public IEnumerable<(string Name, Action<string> Write)> Files =>
-        [($"{BundleName}.mat", path => ArrayWriter.Write(path, _arrays)), ($"{BundleName}.npz", path => ArrayWriter.Write(path, _arrays)), .. _csvFiles];
+        [
+            ($"{BundleName}.mat", path => ArrayWriter.Write(path, _arrays)),
+            ($"{BundleName}.npz", path => ArrayWriter.Write(path, _arrays)),
+            .. _csvFiles,
+        ];
 
     public IReadOnlyList<string> Notes => _notes;
 
-    private static IEnumerable<NumericArray> Prefixed(string prefix, IEnumerable<NumericArray> arrays) => arrays.Select(array => array with { Name = prefix + array.Name });
+    private static IEnumerable<NumericArray> Prefixed(string prefix, IEnumerable<NumericArray> arrays) =>
+        arrays.Select(array => array with { Name = prefix + array.Name });
 
-    private void AddCsv(string name, params NumericArray[] columns) => _csvFiles.Add(($"{name}.csv", path => ArrayWriter.Write(path, columns)));
+    private void AddCsv(string name, params NumericArray[] columns) =>
+        _csvFiles.Add(($"{name}.csv", path => ArrayWriter.Write(path, columns)));
 
     private void AddConstellation(Constellation constellation)
     {
@@ -57,10 +68,22 @@ internal sealed class RunExport
         NumericArray[] labelling =
         [
             NumericArray.Integers(LabelSearch.ExportedName, labels.Select(label => (long)label)),
-            NumericArray.Integers("bits", labels.SelectMany(label => Enumerable.Range(1, bitCount).Select(place => (long)(label >> (bitCount - place)) & 1))).Reshaped(labels.Count, bitCount),
+            NumericArray
+                .Integers(
+                    "bits",
+                    labels.SelectMany(label =>
+                        Enumerable.Range(1, bitCount).Select(place => (long)(label >> (bitCount - place)) & 1)
+                    )
+                )
+                .Reshaped(labels.Count, bitCount),
         ];
-        _arrays.AddRange([NumericArray.ComplexVector(PointSearch.ExportedName, constellation.ToPoints()), .. labelling]);
-        _csvFiles.Add((ConstellationCsv.FileName, path => AtomicFile.WriteText(path, ConstellationCsv.Format(constellation))));
+        _arrays.AddRange([
+            NumericArray.ComplexVector(PointSearch.ExportedName, constellation.ToPoints()),
+            .. labelling,
+        ]);
+        _csvFiles.Add(
+            (ConstellationCsv.FileName, path => AtomicFile.WriteText(path, ConstellationCsv.Format(constellation)))
+        );
         if (labels.Count > 0)
         {
             AddCsv("labels", labelling);
@@ -80,8 +103,15 @@ internal sealed class RunExport
             using var file = ArrayFile.Open(path, ConstellationFile.Limits);
             double[] Column(string name) => file.Read(file.Find(name)).Real;
             (double[] sent, double[] i, double[] q) = (Column("index"), Column("i"), Column("q"));
-            return sent.Length == i.Length && i.Length == q.Length && sent.All(index => double.IsInteger(index) && index >= 0 && index < order)
-                ? new ReceivedCloud([.. sent.Select(index => (byte)index)], [.. i.Select(value => (float)value)], [.. q.Select(value => (float)value)])
+            return
+                sent.Length == i.Length
+                && i.Length == q.Length
+                && sent.All(index => double.IsInteger(index) && index >= 0 && index < order)
+                ? new ReceivedCloud(
+                    [.. sent.Select(index => (byte)index)],
+                    [.. i.Select(value => (float)value)],
+                    [.. q.Select(value => (float)value)]
+                )
                 : throw new BadInputException($"{path} does not hold samples of {order} points.");
         }
         catch (BadInputException error)
@@ -106,7 +136,9 @@ internal sealed class RunExport
 
         if (decoder is null)
         {
-            _notes.Add("The run has no decoder to export. To fit one: labckf evaluate RUN --receiver network --out DIR");
+            _notes.Add(
+                "The run has no decoder to export. To fit one: labckf evaluate RUN --receiver network --out DIR"
+            );
             return;
         }
 
@@ -119,7 +151,12 @@ internal sealed class RunExport
 
         if (cloud is not null)
         {
-            _arrays.Add(NumericArray.Scalar("cross_entropy_bits", decoder.Plain.CrossEntropyBits(cloud.Symbols, new ReceivedFrame(cloud.I, cloud.Q))));
+            _arrays.Add(
+                NumericArray.Scalar(
+                    "cross_entropy_bits",
+                    decoder.Plain.CrossEntropyBits(cloud.Symbols, new ReceivedFrame(cloud.I, cloud.Q))
+                )
+            );
         }
     }
 
@@ -127,7 +164,9 @@ internal sealed class RunExport
     {
         foreach (NamedArray weights in decoder.Arrays())
         {
-            NumericArray array = NumericArray.Vector(prefix + weights.Name, weights.Values.Select(value => (double)value)).Reshaped(weights.Rows, weights.Columns);
+            NumericArray array = NumericArray
+                .Vector(prefix + weights.Name, weights.Values.Select(value => (double)value))
+                .Reshaped(weights.Rows, weights.Columns);
             _arrays.Add(array);
             AddCsv($"decoder_{array.Name}", array);
         }
@@ -135,7 +174,9 @@ internal sealed class RunExport
 
     private void AddEvents(string runFolder, string kind, string name)
     {
-        NumericArray[] columns = JsonArrays.Columns(EventLog.Read(Path.Combine(runFolder, RunFolder.EventsName)).Where(line => line["kind"]?.ToString() == kind));
+        NumericArray[] columns = JsonArrays.Columns(
+            EventLog.Read(Path.Combine(runFolder, RunFolder.EventsName)).Where(line => line["kind"]?.ToString() == kind)
+        );
         if (columns.Length > 0)
         {
             _arrays.AddRange(Prefixed($"{name}_", columns));
@@ -150,7 +191,9 @@ internal sealed class RunExport
             NumericArray[] columns =
             [
                 NumericArray.Integers("iteration", history.Select(entry => entry.Iteration)),
-                NumericArray.ComplexVector("points", [.. history.SelectMany(entry => entry.Constellation.ToPoints())]).Reshaped(history.Length, first.Constellation.Order),
+                NumericArray
+                    .ComplexVector("points", [.. history.SelectMany(entry => entry.Constellation.ToPoints())])
+                    .Reshaped(history.Length, first.Constellation.Order),
             ];
             _arrays.AddRange(Prefixed("history_", columns));
             AddCsv("history", columns);

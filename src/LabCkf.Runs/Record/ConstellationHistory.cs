@@ -34,10 +34,12 @@ internal sealed class ConstellationHistory
     }
 
     /// <summary>For a caller that has a new constellation in every iteration: the first 64, and then 32 for each doubling.</summary>
-    public static bool IsDue(long iteration) => iteration % (1L << Math.Max(0, BitOperations.Log2((ulong)iteration) - 5)) == 0;
+    public static bool IsDue(long iteration) =>
+        iteration % (1L << Math.Max(0, BitOperations.Log2((ulong)iteration) - 5)) == 0;
 
     /// <summary>Oldest first, and empty where the run has none. Safe while the run is being written.</summary>
-    public static IReadOnlyList<HistoryEntry> Read(string runFolder) => [.. Parse(TryRead(Path.Combine(runFolder, FileName)))];
+    public static IReadOnlyList<HistoryEntry> Read(string runFolder) =>
+        [.. Parse(TryRead(Path.Combine(runFolder, FileName)))];
 
     /// <summary>Entries from this iteration on are dropped first: after a kill, the run has gone back to its checkpoint.</summary>
     public void Add(long iteration, Constellation constellation)
@@ -62,7 +64,11 @@ internal sealed class ConstellationHistory
                 return;
             }
 
-            string header = string.Concat(Enumerable.Range(0, constellation.Order).Select(point => FormattableString.Invariant($",i{point},q{point}")));
+            string header = string.Concat(
+                Enumerable
+                    .Range(0, constellation.Order)
+                    .Select(point => FormattableString.Invariant($",i{point},q{point}"))
+            );
             AtomicFile.WriteText(_path, $"iteration{header}\n{string.Concat(_rows.Select(row => row.Row))}");
             _fileMatches = true;
         }
@@ -73,7 +79,9 @@ internal sealed class ConstellationHistory
     }
 
     private static string Format(long iteration, Constellation constellation) =>
-        FormattableString.Invariant($"{iteration},{string.Join(',', constellation.Coordinates.ToArray().Select(value => value.ToString("F6", CultureInfo.InvariantCulture)))}\n");
+        FormattableString.Invariant(
+            $"{iteration},{string.Join(',', constellation.Coordinates.ToArray().Select(value => value.ToString("F6", CultureInfo.InvariantCulture)))}\n"
+        );
 
     private static string? TryRead(string path)
     {
@@ -89,14 +97,19 @@ internal sealed class ConstellationHistory
 
     // What follows the last line end is torn.
     private static IEnumerable<HistoryEntry> Parse(string? text) =>
-        text?.StartsWith(HeaderStart, StringComparison.Ordinal) == true ? text.Split('\n').Skip(1).SkipLast(1).Select(ParseRow).OfType<HistoryEntry>() : [];
+        text?.StartsWith(HeaderStart, StringComparison.Ordinal) == true
+            ? text.Split('\n').Skip(1).SkipLast(1).Select(ParseRow).OfType<HistoryEntry>()
+            : [];
 
     private static HistoryEntry? ParseRow(string row)
     {
         try
         {
             string[] cells = row.Split(',');
-            return new HistoryEntry(long.Parse(cells[0], CultureInfo.InvariantCulture), new Constellation([.. cells.Skip(1).Select(cell => double.Parse(cell, CultureInfo.InvariantCulture))]));
+            return new HistoryEntry(
+                long.Parse(cells[0], CultureInfo.InvariantCulture),
+                new Constellation([.. cells.Skip(1).Select(cell => double.Parse(cell, CultureInfo.InvariantCulture))])
+            );
         }
         catch (Exception error) when (error is FormatException or OverflowException or BadInputException)
         {
@@ -109,7 +122,11 @@ internal sealed class ConstellationHistory
     {
         while (_rows.Count > MostEntries - RecentEntries)
         {
-            _rows.RemoveAt(Enumerable.Range(1, _rows.Count - RecentEntries - 1).MinBy(row => _rows[row + 1].Iteration - _rows[row - 1].Iteration));
+            _rows.RemoveAt(
+                Enumerable
+                    .Range(1, _rows.Count - RecentEntries - 1)
+                    .MinBy(row => _rows[row + 1].Iteration - _rows[row - 1].Iteration)
+            );
         }
 
         _fileMatches = false;

@@ -40,9 +40,15 @@ internal sealed class EventLog : IDisposable
             yield break;
         }
 
-        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        using var file = new FileStream(
+            path,
+            FileMode.Open,
+            FileAccess.Read,
+            FileShare.ReadWrite | FileShare.Delete,
+            bufferSize: 0
+        );
         byte[] buffer = new byte[Math.Min(file.Length + 1, LongestLineBytes)];
-        for (int count = buffer.Length; count == buffer.Length;)
+        for (int count = buffer.Length; count == buffer.Length; )
         {
             count = file.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false);
             int start = 0;
@@ -87,44 +93,49 @@ internal sealed class EventLog : IDisposable
         }
     }
 
-    public void Add(string kind, JsonObject details) => Guard(() =>
-    {
-        byte[] line = Encoding.UTF8.GetBytes(RunFormat.ToLine(new JsonObject { ["kind"] = kind, ["time"] = RunFormat.Now }.With(details)));
-        if (_file.Length > _wholeBytes)
+    public void Add(string kind, JsonObject details) =>
+        Guard(() =>
         {
-            _file.SetLength(_wholeBytes);
-        }
+            byte[] line = Encoding.UTF8.GetBytes(
+                RunFormat.ToLine(new JsonObject { ["kind"] = kind, ["time"] = RunFormat.Now }.With(details))
+            );
+            if (_file.Length > _wholeBytes)
+            {
+                _file.SetLength(_wholeBytes);
+            }
 
-        _file.Position = _wholeBytes;
-        _file.Write(line);
-        _wholeBytes += line.Length;
-    });
+            _file.Position = _wholeBytes;
+            _file.Write(line);
+            _wholeBytes += line.Length;
+        });
 
     /// <summary>Puts other lines in the log's place, atomically.</summary>
     /// <exception cref="StorageException">The log is as it was, and can still be added to.</exception>
-    public void Replace(Func<IEnumerable<JsonObject>, IEnumerable<string>> choose) => Guard(() =>
-    {
-        byte[][] lines = [.. choose(Read(_path)).Select(Encoding.UTF8.GetBytes)];
+    public void Replace(Func<IEnumerable<JsonObject>, IEnumerable<string>> choose) =>
+        Guard(() =>
+        {
+            byte[][] lines = [.. choose(Read(_path)).Select(Encoding.UTF8.GetBytes)];
 
-        // Windows does not replace a file that is open for writing.
-        _file.Dispose();
-        try
-        {
-            AtomicFile.Write(_path, stream => Array.ForEach(lines, line => stream.Write(line)));
-            _wholeBytes = lines.Sum(line => (long)line.Length);
-        }
-        finally
-        {
-            _file = OpenToAdd(_path);
-        }
-    });
+            // Windows does not replace a file that is open for writing.
+            _file.Dispose();
+            try
+            {
+                AtomicFile.Write(_path, stream => Array.ForEach(lines, line => stream.Write(line)));
+                _wholeBytes = lines.Sum(line => (long)line.Length);
+            }
+            finally
+            {
+                _file = OpenToAdd(_path);
+            }
+        });
 
     /// <summary>Called before a checkpoint, so that a power cut cannot leave the log behind it.</summary>
     public void FlushToDisk() => Guard(() => _file.Flush(flushToDisk: true));
 
     public void Dispose() => _file.Dispose();
 
-    private static FileStream OpenToAdd(string path) => new(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.Read, bufferSize: 0);
+    private static FileStream OpenToAdd(string path) =>
+        new(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.Read, bufferSize: 0);
 
     /// <summary>Up to and with the last line end.</summary>
     private static long WholeBytes(FileStream file)
@@ -145,12 +156,17 @@ internal sealed class EventLog : IDisposable
 
     private static JsonObject? Parse(string text)
     {
-        static bool IsCount(JsonNode? node) => node is JsonValue value && value.TryGetValue(out int count) && count >= 0;
+        static bool IsCount(JsonNode? node) =>
+            node is JsonValue value && value.TryGetValue(out int count) && count >= 0;
         try
         {
             JsonObject line = StoredJson.Parse(text);
-            return line["kind"]?.GetValueKind() == JsonValueKind.String
-                && (line["iteration"] is null ? !IsIteration(line) : IsCount(line["iteration"])) && (line["promotion"] is null || IsCount(line["promotion"])) ? line : null;
+            return
+                line["kind"]?.GetValueKind() == JsonValueKind.String
+                && (line["iteration"] is null ? !IsIteration(line) : IsCount(line["iteration"]))
+                && (line["promotion"] is null || IsCount(line["promotion"]))
+                ? line
+                : null;
         }
         catch (JsonException)
         {

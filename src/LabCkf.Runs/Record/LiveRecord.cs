@@ -34,14 +34,22 @@ internal sealed class LiveRecord(string runFolder) : IDisposable
 
     public void Follow(IChannelHost opened) => (_host, _stage) = (opened, null);
 
-    public void BeginStage(string name, Func<(double Fraction, string Detail)> poll) => _stage = new StageNow(name, poll);
+    public void BeginStage(string name, Func<(double Fraction, string Detail)> poll) =>
+        _stage = new StageNow(name, poll);
 
-    public void Show(int iteration, Constellation sent, ReceivedCloud cloud) => _picture = new JsonObject
-    {
-        ["iteration"] = iteration,
-        ["points"] = Rounded(sent.Coordinates.ToArray()),
-        ["cloud"] = Rounded(cloud.I.Zip(cloud.Q).Where(sample => float.IsFinite(sample.First + sample.Second)).Take(CloudSymbols).SelectMany(sample => new double[] { sample.First, sample.Second })),
-    };
+    public void Show(int iteration, Constellation sent, ReceivedCloud cloud) =>
+        _picture = new JsonObject
+        {
+            ["iteration"] = iteration,
+            ["points"] = Rounded(sent.Coordinates.ToArray()),
+            ["cloud"] = Rounded(
+                cloud
+                    .I.Zip(cloud.Q)
+                    .Where(sample => float.IsFinite(sample.First + sample.Second))
+                    .Take(CloudSymbols)
+                    .SelectMany(sample => new double[] { sample.First, sample.Second })
+            ),
+        };
 
     /// <summary>The file stays if it holds something that the rest of the folder does not.</summary>
     public void Dispose()
@@ -55,7 +63,8 @@ internal sealed class LiveRecord(string runFolder) : IDisposable
         }
     }
 
-    private static JsonArray Rounded(IEnumerable<double> values) => [.. values.Select(value => (JsonNode)Math.Round(value, 3))];
+    private static JsonArray Rounded(IEnumerable<double> values) =>
+        [.. values.Select(value => (JsonNode)Math.Round(value, 3))];
 
     private static void Quietly(Action write)
     {

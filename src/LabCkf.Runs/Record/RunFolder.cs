@@ -15,7 +15,19 @@ internal sealed class RunFolder : IDisposable
     public const string ReportName = "report.html";
     private const string LockName = ".lock";
 
-    private static readonly string[] Names = [ManifestName, EventsName, ConstellationName, CheckpointName, DecoderName, CloudName, ReportName, RunStart.FileName, ConstellationHistory.FileName, LiveRecord.FileName];
+    private static readonly string[] Names =
+    [
+        ManifestName,
+        EventsName,
+        ConstellationName,
+        CheckpointName,
+        DecoderName,
+        CloudName,
+        ReportName,
+        RunStart.FileName,
+        ConstellationHistory.FileName,
+        LiveRecord.FileName,
+    ];
 
     private readonly FileStream _lock;
     private readonly Lazy<EventLog> _events;
@@ -41,36 +53,54 @@ internal sealed class RunFolder : IDisposable
     public string this[string name] => Path.Combine(Root, name);
 
     /// <exception cref="BadInputException">The folder holds a run, or one of a run's files, or cannot be written.</exception>
-    public static RunFolder Create(string root, RunManifest manifest) => TryCreate(root, manifest) ?? throw new BadInputException(
-        File.Exists(Path.Combine(root, ManifestName))
-            ? $"{root} already holds a run, and a run is never overwritten. Choose another --out, or carry on with: labckf resume {Quote(root)}"
-            : $"{root} holds files that a run would overwrite, or is in use. Choose another --out.");
+    public static RunFolder Create(string root, RunManifest manifest) =>
+        TryCreate(root, manifest)
+        ?? throw new BadInputException(
+            File.Exists(Path.Combine(root, ManifestName))
+                ? $"{root} already holds a run, and a run is never overwritten. Choose another --out, or carry on with: labckf resume {Quote(root)}"
+                : $"{root} holds files that a run would overwrite, or is in use. Choose another --out."
+        );
 
     /// <summary>Adds -2, -3 … to the name until it is free.</summary>
-    public static RunFolder CreateNumbered(string root, RunManifest manifest) => Enumerable.Range(1, int.MaxValue)
-        .Select(number => number == 1 ? root : $"{root}-{number}").Where(name => !Path.Exists(name))
-        .Select(name => TryCreate(name, manifest)).First(run => run is not null)!;
+    public static RunFolder CreateNumbered(string root, RunManifest manifest) =>
+        Enumerable
+            .Range(1, int.MaxValue)
+            .Select(number => number == 1 ? root : $"{root}-{number}")
+            .Where(name => !Path.Exists(name))
+            .Select(name => TryCreate(name, manifest))
+            .First(run => run is not null)!;
 
     public static RunFolder Open(string root)
     {
         // Read once to leave no lock file in a folder that is no run, and again because the last holder may have just written.
         RunManifest.Read(root);
-        FileStream held = Writing(root, () => TryLock(root)) ?? throw new BadInputException($"{root} is in use by another labckf. Wait for it to end, or stop it.");
+        FileStream held = Writing(root, () => TryLock(root))
+            ?? throw new BadInputException($"{root} is in use by another labckf. Wait for it to end, or stop it.");
         return new RunFolder(root, held, RunManifest.Read(root));
     }
 
     /// <summary>A path as the user would type it in a command.</summary>
     public static string Quote(string path) =>
-        path.All(c => char.IsLetterOrDigit(c) || "._-:/".Contains(c, StringComparison.Ordinal) || c == Path.DirectorySeparatorChar) ? path
-        : OperatingSystem.IsWindows() ? $"\"{path}\"" : $"'{path.Replace("'", @"'\''", StringComparison.Ordinal)}'";
+        path.All(c =>
+            char.IsLetterOrDigit(c) || "._-:/".Contains(c, StringComparison.Ordinal) || c == Path.DirectorySeparatorChar
+        )
+            ? path
+        : OperatingSystem.IsWindows() ? $"\"{path}\""
+        : $"'{path.Replace("'", @"'\''", StringComparison.Ordinal)}'";
 
     public void SaveManifest() => AtomicFile.WriteText(this[ManifestName], RunFormat.ToText(Manifest.Json));
 
-    public void SaveConstellation(Constellation constellation) => AtomicFile.WriteText(this[ConstellationName], ConstellationCsv.Format(constellation));
+    public void SaveConstellation(Constellation constellation) =>
+        AtomicFile.WriteText(this[ConstellationName], ConstellationCsv.Format(constellation));
 
     public void SetOutcome(RunStatus status, string? message = null)
     {
-        Manifest.Json["outcome"] = new JsonObject { ["status"] = SettingKey.NameOf(status), ["message"] = message, ["time"] = RunFormat.Now };
+        Manifest.Json["outcome"] = new JsonObject
+        {
+            ["status"] = SettingKey.NameOf(status),
+            ["message"] = message,
+            ["time"] = RunFormat.Now,
+        };
         SaveManifest();
     }
 
@@ -111,32 +141,36 @@ internal sealed class RunFolder : IDisposable
     }
 
     private static RunFolder? TryCreate(string root, RunManifest manifest) => Writing(root, () =>
-    {
-        bool Occupied() => Names.Any(name => Path.Exists(Path.Combine(root, name)));
-        if (Occupied())
         {
-            return null;
-        }
+            bool Occupied() => Names.Any(name => Path.Exists(Path.Combine(root, name)));
+            if (Occupied())
+            {
+                return null;
+            }
 
-        var missing = new List<string>();
-        for (string? folder = Path.TrimEndingDirectorySeparator(Path.GetFullPath(root)); folder is not null && !Path.Exists(folder); folder = Path.GetDirectoryName(folder))
-        {
-            missing.Add(folder);
-        }
+            var missing = new List<string>();
+            for (
+                string? folder = Path.TrimEndingDirectorySeparator(Path.GetFullPath(root));
+                folder is not null && !Path.Exists(folder);
+                folder = Path.GetDirectoryName(folder)
+            )
+            {
+                missing.Add(folder);
+            }
 
-        Directory.CreateDirectory(root);
-        FileStream? held = TryLock(root);
-        if (held is null || Occupied())
-        {
-            held?.Dispose();
-            return null;
-        }
+            Directory.CreateDirectory(root);
+            FileStream? held = TryLock(root);
+            if (held is null || Occupied())
+            {
+                held?.Dispose();
+                return null;
+            }
 
-        var run = new RunFolder(root, held, manifest) { _foldersMade = [.. missing] };
-        run.SetOutcome(RunStatus.Running);
-        _ = run.Events;
-        return run;
-    });
+            var run = new RunFolder(root, held, manifest) { _foldersMade = [.. missing] };
+            run.SetOutcome(RunStatus.Running);
+            _ = run.Events;
+            return run;
+        });
 
     internal static FileStream? TryLock(string root)
     {
@@ -144,7 +178,12 @@ internal sealed class RunFolder : IDisposable
         static bool IsHeld(IOException error) => error.HResult is 11 or 35 or unchecked((int)0x80070020);
         try
         {
-            return new FileStream(Path.Combine(root, LockName), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+            return new FileStream(
+                Path.Combine(root, LockName),
+                FileMode.OpenOrCreate,
+                FileAccess.ReadWrite,
+                FileShare.None
+            );
         }
         catch (IOException error) when (IsHeld(error))
         {
@@ -160,7 +199,10 @@ internal sealed class RunFolder : IDisposable
         }
         catch (Exception error) when (StorageException.IsCause(error) || error is ArgumentException)
         {
-            throw new BadInputException($"Cannot use '{root}' as a run folder: {error.Message.TrimEnd('.')}. Choose a folder that you can write to.", error);
+            throw new BadInputException(
+                $"Cannot use '{root}' as a run folder: {error.Message.TrimEnd('.')}. Choose a folder that you can write to.",
+                error
+            );
         }
     }
 }

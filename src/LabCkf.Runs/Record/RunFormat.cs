@@ -8,13 +8,19 @@ namespace LabCkf.Runs;
 /// <summary>What the files of a run have in common.</summary>
 internal static class RunFormat
 {
-    private static readonly JsonSerializerOptions Compact = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonSerializerOptions Compact = new()
+    {
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
     private static readonly JsonSerializerOptions Indented = new(Compact) { WriteIndented = true, NewLine = "\n" };
 
     public static string ProductVersion { get; } =
         typeof(RunFormat).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
 
-    public static string Now => TimeProvider.System.GetUtcNow().UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.fff'Z'", System.Globalization.CultureInfo.InvariantCulture);
+    public static string Now =>
+        TimeProvider
+            .System.GetUtcNow()
+            .UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.fff'Z'", System.Globalization.CultureInfo.InvariantCulture);
 
     public static string ToLine(JsonNode json) => json.ToJsonString(Compact) + "\n";
 
@@ -24,12 +30,20 @@ internal static class RunFormat
     {
         if (version > newestKnown)
         {
-            throw new BadInputException($"{path} has format version {version}, but this LabCkf reads up to version {newestKnown}. Use a newer LabCkf.");
+            throw new BadInputException(
+                $"{path} has format version {version}, but this LabCkf reads up to version {newestKnown}. Use a newer LabCkf."
+            );
         }
     }
 
     public static JsonObject ToJson(this ChannelUsage usage) =>
-        new() { ["symbols"] = usage.Symbols, ["frames"] = usage.Frames, ["queries"] = usage.Queries, ["uploads"] = usage.Uploads };
+        new()
+        {
+            ["symbols"] = usage.Symbols,
+            ["frames"] = usage.Frames,
+            ["queries"] = usage.Queries,
+            ["uploads"] = usage.Uploads,
+        };
 
     /// <summary>Copies the members of <paramref name="more"/> to the end of an object.</summary>
     public static JsonObject With(this JsonObject json, JsonObject? more)

@@ -45,21 +45,27 @@ internal sealed class RunManifest(JsonObject json)
     }
 
     /// <param name="command">"train" or "evaluate".</param>
-    public static RunManifest New(string command, string description, JsonObject settings) => new(new JsonObject
-    {
-        ["format_version"] = FormatVersion,
-        ["product_version"] = RunFormat.ProductVersion,
-        ["command"] = command,
-        ["description"] = description,
-        ["created"] = RunFormat.Now,
-        ["seed"] = settings["seed"]?.DeepClone(),
-        ["outcome"] = null,
-        ["settings"] = settings,
-        ["equipment"] = new JsonArray(),
-    });
+    public static RunManifest New(string command, string description, JsonObject settings) =>
+        new(
+            new JsonObject
+            {
+                ["format_version"] = FormatVersion,
+                ["product_version"] = RunFormat.ProductVersion,
+                ["command"] = command,
+                ["description"] = description,
+                ["created"] = RunFormat.Now,
+                ["seed"] = settings["seed"]?.DeepClone(),
+                ["outcome"] = null,
+                ["settings"] = settings,
+                ["equipment"] = new JsonArray(),
+            }
+        );
 
     /// <summary>Lets a user name a run by its run.json too.</summary>
-    public static string FolderOf(string path) => Path.GetFileName(path) == RunFolder.ManifestName && File.Exists(path) ? Path.GetDirectoryName(Path.GetFullPath(path))! : path;
+    public static string FolderOf(string path) =>
+        Path.GetFileName(path) == RunFolder.ManifestName && File.Exists(path)
+            ? Path.GetDirectoryName(Path.GetFullPath(path))!
+            : path;
 
     /// <summary>Reads a run's manifest without taking the run.</summary>
     public static RunManifest Read(string folder)
@@ -67,20 +73,39 @@ internal sealed class RunManifest(JsonObject json)
         string path = Path.Combine(folder, RunFolder.ManifestName);
         if (!File.Exists(path))
         {
-            throw new BadInputException($"There is no run in '{folder}'. Name a folder that holds {RunFolder.ManifestName}, or start one with labckf train.");
+            throw new BadInputException(
+                $"There is no run in '{folder}'. Name a folder that holds {RunFolder.ManifestName}, or start one with labckf train."
+            );
         }
 
         try
         {
             JsonObject json = StoredJson.Parse(TextFile.Read(path, MaxBytes));
-            RunFormat.RequireReadable((long?)json["format_version"] ?? throw new JsonException("it has no format_version"), FormatVersion, path);
-            return json["settings"] is JsonObject && json["outcome"] is JsonObject && json["equipment"] is JsonArray equipment && equipment.All(entry => entry is JsonObject)
+            RunFormat.RequireReadable(
+                (long?)json["format_version"] ?? throw new JsonException("it has no format_version"),
+                FormatVersion,
+                path
+            );
+            return
+                json["settings"] is JsonObject
+                && json["outcome"] is JsonObject
+                && json["equipment"] is JsonArray equipment
+                && equipment.All(entry => entry is JsonObject)
                 ? new RunManifest(json).Rehearsed()
                 : throw new JsonException("its settings, outcome or equipment are missing");
         }
-        catch (Exception error) when (error is JsonException or InvalidOperationException or FormatException or NullReferenceException or ArgumentNullException)
+        catch (Exception error)
+            when (error
+                    is JsonException
+                        or InvalidOperationException
+                        or FormatException
+                        or NullReferenceException
+                        or ArgumentNullException
+            )
         {
-            string how = error is NullReferenceException or ArgumentNullException ? "a value is missing" : error.Message.TrimEnd('.');
+            string how = error is NullReferenceException or ArgumentNullException
+                ? "a value is missing"
+                : error.Message.TrimEnd('.');
             throw new BadInputException($"{path} is damaged ({how}). Restore it from a copy, or undo any edit.", error);
         }
     }
@@ -91,7 +116,9 @@ internal sealed class RunManifest(JsonObject json)
         _ = (IsTraining, IsCompleted, Description);
         _ = Results is { } results ? new ResultsTable(results).Notes.ToArray() : null;
         _ = Training is { } training ? ResultsTable.Describe(training) : null;
-        _ = json[TrackingRecord.SummaryKey] is { } tracking ? ((int?)tracking["promotion"], TrackingAccount.Describe(tracking.AsObject()).ToArray()) : default;
+        _ = json[TrackingRecord.SummaryKey] is { } tracking
+            ? ((int?)tracking["promotion"], TrackingAccount.Describe(tracking.AsObject()).ToArray())
+            : default;
         return this;
     }
 }

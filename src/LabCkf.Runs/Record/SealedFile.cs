@@ -13,18 +13,20 @@ internal static class SealedFile
     private static ReadOnlySpan<byte> Magic => "LABCKF"u8;
 
     public static void Write(string path, Action<BinaryWriter> write) => AtomicFile.Write(path, stream =>
-    {
-        var writer = new BinaryWriter(stream);
-        writer.Write(Magic);
-        writer.Write(FormatVersion);
-        write(writer);
-        writer.Write(Checksum(stream, stream.Length));
-    });
+        {
+            var writer = new BinaryWriter(stream);
+            writer.Write(Magic);
+            writer.Write(FormatVersion);
+            write(writer);
+            writer.Write(Checksum(stream, stream.Length));
+        });
 
     /// <param name="remedy">What the user can do if the file is damaged.</param>
     public static T Read<T>(string path, string remedy, Func<BinaryReader, T> read)
     {
-        using var reader = new BinaryReader(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete));
+        using var reader = new BinaryReader(
+            new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete)
+        );
         Stream stream = reader.BaseStream;
         long sealedBytes = stream.Length - sizeof(uint);
         if (sealedBytes < HeaderBytes || !reader.ReadBytes(Magic.Length).AsSpan().SequenceEqual(Magic))
@@ -46,7 +48,10 @@ internal static class SealedFile
         }
         catch (Exception error) when (error is EndOfStreamException or InvalidDataException)
         {
-            throw new BadInputException($"{path} does not fit the settings in {RunFolder.ManifestName}. Undo any change to them.", error);
+            throw new BadInputException(
+                $"{path} does not fit the settings in {RunFolder.ManifestName}. Undo any change to them.",
+                error
+            );
         }
     }
 

@@ -11,15 +11,21 @@ internal static class StoredJson
     public static JsonObject Parse(string text)
     {
         byte[] utf8 = Encoding.UTF8.GetBytes(text);
-        for (var reader = new Utf8JsonReader(utf8); reader.Read();)
+        for (var reader = new Utf8JsonReader(utf8); reader.Read(); )
         {
-            if (reader.TokenType == JsonTokenType.Number ? !(reader.TryGetDouble(out double number) && double.IsFinite(number)) : reader.ValueIsEscaped && !IsText(ref reader))
+            if (
+                reader.TokenType == JsonTokenType.Number
+                    ? !(reader.TryGetDouble(out double number) && double.IsFinite(number))
+                    : reader.ValueIsEscaped && !IsText(ref reader)
+            )
             {
                 throw new JsonException($"the value at byte {reader.TokenStartIndex} is out of range");
             }
         }
 
-        return JsonNode.Parse(utf8, documentOptions: new JsonDocumentOptions { AllowDuplicateProperties = false }) as JsonObject ?? throw new JsonException("it is no object");
+        return JsonNode.Parse(utf8, documentOptions: new JsonDocumentOptions { AllowDuplicateProperties = false })
+                as JsonObject
+            ?? throw new JsonException("it is no object");
     }
 
     private static bool IsText(ref Utf8JsonReader reader)

@@ -26,20 +26,32 @@ internal sealed class HtmlPage(string title, string subtitle)
     private readonly StringBuilder _body = new();
 
     /// <summary>Headline figures, side by side.</summary>
-    public HtmlPage Tiles(params IEnumerable<(string Label, string Figure, string Detail)> tiles) => Add(
-        "<div class=\"row tiles\">",
-        tiles.Select(tile => $"<div class=\"tile\">{HtmlEncode(tile.Label)}<b>{HtmlEncode(tile.Figure)}</b><span>{HtmlEncode(tile.Detail)}</span></div>"),
-        "</div>");
+    public HtmlPage Tiles(params IEnumerable<(string Label, string Figure, string Detail)> tiles) =>
+        Add(
+            "<div class=\"row tiles\">",
+            tiles.Select(tile =>
+                $"<div class=\"tile\">{HtmlEncode(tile.Label)}<b>{HtmlEncode(tile.Figure)}</b><span>{HtmlEncode(tile.Detail)}</span></div>"
+            ),
+            "</div>"
+        );
 
     /// <summary>Plots, side by side.</summary>
-    public HtmlPage Figures(params IEnumerable<(string Caption, Figure Figure)> figures) => Add(
-        "<div class=\"row\">",
-        figures.Select(figure => $"<figure><figcaption>{HtmlEncode(figure.Caption)}</figcaption>{DrawnOrExcused(figure.Figure.ToSvg)}</figure>"),
-        "</div>");
+    public HtmlPage Figures(params IEnumerable<(string Caption, Figure Figure)> figures) =>
+        Add(
+            "<div class=\"row\">",
+            figures.Select(figure =>
+                $"<figure><figcaption>{HtmlEncode(figure.Caption)}</figcaption>{DrawnOrExcused(figure.Figure.ToSvg)}</figure>"
+            ),
+            "</div>"
+        );
 
     /// <inheritdoc cref="HtmlSlider.ToHtml"/>
     public HtmlPage Slider(string heading, Figure under, IReadOnlyList<(string Label, Constellation Points)> steps) =>
-        Add($"<section><h2>{HtmlEncode(heading)}</h2>", [DrawnOrExcused(() => HtmlSlider.ToHtml(under, steps))], "</section>");
+        Add(
+            $"<section><h2>{HtmlEncode(heading)}</h2>",
+            [DrawnOrExcused(() => HtmlSlider.ToHtml(under, steps))],
+            "</section>"
+        );
 
     /// <summary>Puts the tables or sliders that <paramref name="fill"/> adds in one row.</summary>
     public HtmlPage SideBySide(Action<HtmlPage> fill)
@@ -52,19 +64,24 @@ internal sealed class HtmlPage(string title, string subtitle)
     public HtmlPage Notice(string text) => Add("<p class=\"notice\">", [HtmlEncode(text)], "</p>");
 
     public HtmlPage Table(string heading, IEnumerable<string> header, IEnumerable<IEnumerable<string>> rows) =>
-        Add($"<section><h2>{HtmlEncode(heading)}</h2><table>{Row("th", header)}", rows.Select(row => Row("td", row)), "</table></section>");
+        Add(
+            $"<section><h2>{HtmlEncode(heading)}</h2><table>{Row("th", header)}",
+            rows.Select(row => Row("td", row)),
+            "</table></section>"
+        );
 
     public HtmlPage Paragraph(string text) => Add("<p class=\"note\">", [HtmlEncode(text)], "</p>");
 
-    public string ToHtml() => $"""
-        <!DOCTYPE html>
-        <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
-        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-        <title>{HtmlEncode(title)}</title><style>{Style}{HtmlSlider.Style}</style></head>
-        <body><main><header><h1>{HtmlEncode(title)}</h1><p>{HtmlEncode(subtitle)}</p></header>
-        {_body}</main></body></html>
+    public string ToHtml() =>
+        $"""
+            <!DOCTYPE html>
+            <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+            <title>{HtmlEncode(title)}</title><style>{Style}{HtmlSlider.Style}</style></head>
+            <body><main><header><h1>{HtmlEncode(title)}</h1><p>{HtmlEncode(subtitle)}</p></header>
+            {_body}</main></body></html>
 
-        """;
+            """;
 
     private static string DrawnOrExcused(Func<string> draw)
     {
@@ -78,7 +95,8 @@ internal sealed class HtmlPage(string title, string subtitle)
         }
     }
 
-    private static string Row(string tag, IEnumerable<string> cells) => $"<tr>{string.Concat(cells.Select(cell => $"<{tag}>{HtmlEncode(cell)}</{tag}>"))}</tr>";
+    private static string Row(string tag, IEnumerable<string> cells) =>
+        $"<tr>{string.Concat(cells.Select(cell => $"<{tag}>{HtmlEncode(cell)}</{tag}>"))}</tr>";
 
     private HtmlPage Add(string open, IEnumerable<string> parts, string close)
     {

@@ -20,16 +20,33 @@ internal static class HtmlSlider
     {
         DrawnFigure drawn = FigureException.Guard(() => FigureDrawing.ToSvg(under));
         double pixelsPerUnit = drawn.DataWidth / 2 / under.YRange!.Value.High;
-        (double centreX, double centreY) = (drawn.DataLeft + (drawn.DataWidth / 2), drawn.DataTop + (drawn.DataHeight / 2));
+        (double centreX, double centreY) = (
+            drawn.DataLeft + (drawn.DataWidth / 2),
+            drawn.DataTop + (drawn.DataHeight / 2)
+        );
         string Step((string Label, Constellation Points) step, int number)
         {
-            IEnumerable<string> dots = Enumerable.Range(0, step.Points.Order)
-                .Select(point => Invariant($"M{centreX + (pixelsPerUnit * step.Points[point].Real):F1} {centreY - (pixelsPerUnit * step.Points[point].Imaginary):F1}h0"));
-            return Invariant($"""
-                <input type="radio" name="step" aria-label="{HtmlEncode(step.Label)}"{(number == steps.Count - 1 ? " checked" : "")}><svg class="step" viewBox="0 0 {drawn.Width} {drawn.Height}">
-                <path d="{string.Concat(dots)}" stroke="#0072b2" stroke-width="{(step.Points.Order > 64 ? 6 : 9)}" stroke-linecap="round"/>
-                <text x="{drawn.DataLeft + drawn.DataWidth}" y="21" text-anchor="end" font-size="16" fill="#0072b2">{HtmlEncode(step.Label)}</text></svg>
-                """);
+            IEnumerable<string> dots = Enumerable
+                .Range(0, step.Points.Order)
+                .Select(point =>
+                    Invariant(
+                        $"M{centreX + (pixelsPerUnit * step.Points[point].Real):F1} {centreY - (pixelsPerUnit * step.Points[point].Imaginary):F1}h0"
+                    )
+                );
+            return Invariant(
+                $"""
+                <input type="radio" name="step" aria-label="{HtmlEncode(step.Label)}"{(
+                    number == steps.Count - 1 ? " checked" : ""
+                )}><svg class="step" viewBox="0 0 {drawn.Width} {drawn.Height}">
+                <path d="{string.Concat(dots)}" stroke="#0072b2" stroke-width="{(
+                    step.Points.Order > 64 ? 6 : 9
+                )}" stroke-linecap="round"/>
+                <text x="{drawn.DataLeft
+                    + drawn.DataWidth}" y="21" text-anchor="end" font-size="16" fill="#0072b2">{HtmlEncode(
+                    step.Label
+                )}</text></svg>
+                """
+            );
         }
 
         return $"<div class=\"slider\">{drawn.Xml}{string.Concat(steps.Select(Step))}</div>";

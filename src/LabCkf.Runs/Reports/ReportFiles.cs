@@ -21,17 +21,23 @@ internal static class ReportFiles
         RunView view = new RunWatcher(runFolder).Look();
         if (view.Manifest is { IsCompleted: true, Results: null })
         {
-            throw new BadInputException($"{runFolder} holds a sweep and not a single result. Open the {RunFolder.ReportName} that was written with it.");
+            throw new BadInputException(
+                $"{runFolder} holds a sweep and not a single result. Open the {RunFolder.ReportName} that was written with it."
+            );
         }
 
-        string page = Path.Combine(outFolder, RunFolder.ReportName), folder = Path.Combine(outFolder, FiguresName);
+        string page = Path.Combine(outFolder, RunFolder.ReportName),
+            folder = Path.Combine(outFolder, FiguresName);
         RequireOurs(view.Manifest, outFolder, page);
         (Dictionary<string, byte[]> figures, string? problem) = Draw(new RunFigures(view));
         string[] replaced = RequireUnedited(folder, figures.Keys);
 
         // The checksums go first and cover both old and new, so that a report which is cut short can be made again.
         MakeFolder(folder);
-        AtomicFile.WriteText(Path.Combine(folder, ChecksumsName), string.Concat(replaced.Union(figures.Values.Select(Checksum)).Select(sum => sum + "\n")));
+        AtomicFile.WriteText(
+            Path.Combine(folder, ChecksumsName),
+            string.Concat(replaced.Union(figures.Values.Select(Checksum)).Select(sum => sum + "\n"))
+        );
         AtomicFile.WriteText(page, RunReport.Render(view));
         foreach ((string name, byte[] bytes) in figures)
         {
@@ -44,18 +50,30 @@ internal static class ReportFiles
     private static (Dictionary<string, byte[]> Files, string? Problem) Draw(RunFigures drawings)
     {
         (Figure? cloud, Figure? rate) = (drawings.Cloud, drawings.Rate(wide: false));
-        (string Name, Figure? Figure)[] all = [("constellation", drawings.Constellation), ("cloud", cloud), ("rate", rate), ("history", drawings.History(ends: true)), ("link", drawings.Link)];
+        (string Name, Figure? Figure)[] all =
+        [
+            ("constellation", drawings.Constellation),
+            ("cloud", cloud),
+            ("rate", rate),
+            ("history", drawings.History(ends: true)),
+            ("link", drawings.Link),
+        ];
         Dictionary<string, byte[]> files = [];
         try
         {
             foreach ((string name, Figure? figure) in all.Where(each => each.Figure is not null))
             {
-                (files[name + ".svg"], files[name + ".png"]) = (Encoding.UTF8.GetBytes(figure!.ToSvg()), figure.ToPng());
+                (files[name + ".svg"], files[name + ".png"]) = (
+                    Encoding.UTF8.GetBytes(figure!.ToSvg()),
+                    figure.ToPng()
+                );
             }
 
             if (cloud is not null && rate is not null)
             {
-                files["summary.png"] = FigureException.Guard(() => FigureDrawing.ToPng([cloud, rate], SummaryScale, SummaryMillimetres));
+                files["summary.png"] = FigureException.Guard(() =>
+                    FigureDrawing.ToPng([cloud, rate], SummaryScale, SummaryMillimetres)
+                );
             }
 
             return (files, null);
@@ -70,11 +88,14 @@ internal static class ReportFiles
     private static void RequireOurs(RunManifest manifest, string outFolder, string page)
     {
         string signature = RunReport.Signature(manifest);
-        bool isOurs = File.Exists(Path.Combine(outFolder, RunFolder.ManifestName)) ? RunReport.Signature(RunManifest.Read(outFolder)) == signature
+        bool isOurs = File.Exists(Path.Combine(outFolder, RunFolder.ManifestName))
+            ? RunReport.Signature(RunManifest.Read(outFolder)) == signature
             : !Path.Exists(page) || TextFile.Read(page, LargestPageBytes).Contains(signature, StringComparison.Ordinal);
         if (!isOurs)
         {
-            throw new BadInputException($"{outFolder} holds another run, or a report that is not this run's. Choose another --out.");
+            throw new BadInputException(
+                $"{outFolder} holds another run, or a report that is not this run's. Choose another --out."
+            );
         }
     }
 
@@ -84,8 +105,19 @@ internal static class ReportFiles
     {
         string listing = Path.Combine(folder, ChecksumsName);
         string[] known = File.Exists(listing) ? TextFile.Read(listing).Split('\n', StringSplitOptions.TrimEntries) : [];
-        return [.. names.Select(name => Path.Combine(folder, name)).Where(Path.Exists).Select(path => ChecksumOf(path) is { } sum && known.Contains(sum) ? sum
-            : throw new BadInputException($"{path} has been edited, or was not written by labckf report. Rename it, or choose another --out."))];
+        return
+        [
+            .. names
+                .Select(name => Path.Combine(folder, name))
+                .Where(Path.Exists)
+                .Select(path =>
+                    ChecksumOf(path) is { } sum && known.Contains(sum)
+                        ? sum
+                        : throw new BadInputException(
+                            $"{path} has been edited, or was not written by labckf report. Rename it, or choose another --out."
+                        )
+                ),
+        ];
     }
 
     private static string Checksum(byte[] bytes) => Convert.ToHexStringLower(SHA256.HashData(bytes));
@@ -110,7 +142,10 @@ internal static class ReportFiles
         }
         catch (Exception error) when (StorageException.IsCause(error) || error is ArgumentException)
         {
-            throw new BadInputException($"Cannot make the folder '{folder}': {error.Message.TrimEnd('.')}. Give --out a folder that you can write to.", error);
+            throw new BadInputException(
+                $"Cannot make the folder '{folder}': {error.Message.TrimEnd('.')}. Give --out a folder that you can write to.",
+                error
+            );
         }
     }
 }

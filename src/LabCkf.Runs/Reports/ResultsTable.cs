@@ -7,7 +7,12 @@ namespace LabCkf.Runs;
 /// <summary>Stored results in words and cells, the same for the terminal and the report.</summary>
 internal sealed class ResultsTable
 {
-    private static readonly (string Name, string Suffix)[] PhaseRecoveries = [("pilot-aided", ResultsJson.PilotAided), ("slipping", ""), ("slip-free", ResultsJson.SlipFree)];
+    private static readonly (string Name, string Suffix)[] PhaseRecoveries =
+    [
+        ("pilot-aided", ResultsJson.PilotAided),
+        ("slipping", ""),
+        ("slip-free", ResultsJson.SlipFree),
+    ];
 
     private static readonly (string Name, string Key)[] AllGains =
     [
@@ -25,7 +30,9 @@ internal sealed class ResultsTable
         ("MI, network", "mi_network", Interval),
         ("GMI", "gmi", Interval),
         ("NGMI", "ngmi", rate => Bits(rate["mean"])),
-        ("pre-FEC BER", "pre_fec_ber", rate => (double)rate["mean"]! is > 0 and double share ? share.ToString("0.00e0", CultureInfo.InvariantCulture) : "0"),
+        ("pre-FEC BER", "pre_fec_ber", rate =>
+            (double)rate["mean"]! is > 0 and double share ? share.ToString("0.00e0", CultureInfo.InvariantCulture) : "0"
+        ),
     ];
 
     private readonly JsonObject _results;
@@ -36,16 +43,45 @@ internal sealed class ResultsTable
     {
         _results = results;
         IEnumerable<(string Name, JsonNode Score)> scores = (results["baselines"]?.AsObject() ?? [])
-            .Select(baseline => (baseline.Key == "start" ? "Frozen start" : baseline.Key.ToUpperInvariant(), baseline.Value!)).Prepend(((string)results["name"]!, results));
-        (string Name, JsonNode Score, string Suffix)[] rows = [.. scores.SelectMany(row => row.Score["mi" + ResultsJson.SlipFree] is null
-            ? [(row.Name, row.Score, "")]
-            : PhaseRecoveries.Where(way => row.Score["mi" + way.Suffix] is not null).Select(way => ($"{row.Name}, {way.Name}", row.Score, way.Suffix)))];
+            .Select(baseline =>
+                (baseline.Key == "start" ? "Frozen start" : baseline.Key.ToUpperInvariant(), baseline.Value!)
+            )
+            .Prepend(((string)results["name"]!, results));
+        (string Name, JsonNode Score, string Suffix)[] rows =
+        [
+            .. scores.SelectMany(row =>
+                row.Score["mi" + ResultsJson.SlipFree] is null
+                    ? [(row.Name, row.Score, "")]
+                    : PhaseRecoveries
+                        .Where(way => row.Score["mi" + way.Suffix] is not null)
+                        .Select(way => ($"{row.Name}, {way.Name}", row.Score, way.Suffix))
+            ),
+        ];
         var columns = AllColumns.Where(column => rows.Any(row => row.Score[column.Key] is not null)).ToArray();
 
-        Header = ["bit/symbol", .. columns.Select(column => column.Title.Replace("network", (string?)results["decoder"] ?? "network", StringComparison.Ordinal))];
-        Rows = [.. rows.Select(row => columns.Select(column => row.Score[column.Key + row.Suffix] is { } rate ? column.Show(rate) : "").Prepend(row.Name).ToArray())];
+        Header =
+        [
+            "bit/symbol",
+            .. columns.Select(column =>
+                column.Title.Replace("network", (string?)results["decoder"] ?? "network", StringComparison.Ordinal)
+            ),
+        ];
+        Rows =
+        [
+            .. rows.Select(row =>
+                columns
+                    .Select(column => row.Score[column.Key + row.Suffix] is { } rate ? column.Show(rate) : "")
+                    .Prepend(row.Name)
+                    .ToArray()
+            ),
+        ];
         Rates = [.. rows.Select(row => (row.Name, row.Score["mi" + row.Suffix]!))];
-        _peaks = [.. scores.Where(row => row.Score["papr_db"] is not null).Select(row => Invariant($"{row.Name} {Math.Abs((double)row.Score["papr_db"]!):F2} dB"))];
+        _peaks =
+        [
+            .. scores
+                .Where(row => row.Score["papr_db"] is not null)
+                .Select(row => Invariant($"{row.Name} {Math.Abs((double)row.Score["papr_db"]!):F2} dB")),
+        ];
         _pilotSpacing = rows.Select(row => (int?)row.Score["pilot_spacing"]).Max();
     }
 
@@ -58,7 +94,14 @@ internal sealed class ResultsTable
 
     /// <summary>Differences measured in alternating captures. A result that needs pilots is compared only with them.</summary>
     public IEnumerable<(string Name, JsonNode Gain)> Gains =>
-        AllGains.Where(gain => _results[gain.Key] is not null && (_results["pilot_spacing"] is null || gain.Key.Contains(ResultsJson.PilotAided, StringComparison.Ordinal)))
+        AllGains
+            .Where(gain =>
+                _results[gain.Key] is not null
+                && (
+                    _results["pilot_spacing"] is null
+                    || gain.Key.Contains(ResultsJson.PilotAided, StringComparison.Ordinal)
+                )
+            )
             .Select(gain => (gain.Name, _results[gain.Key]!));
 
     public IEnumerable<string> Notes
@@ -88,7 +131,9 @@ internal sealed class ResultsTable
 
             if (_pilotSpacing is { } spacing)
             {
-                yield return Invariant($"Pilot-aided rates undo cycle slips using one known symbol in {spacing}, whose cost is taken off MI and GMI.");
+                yield return Invariant(
+                    $"Pilot-aided rates undo cycle slips using one known symbol in {spacing}, whose cost is taken off MI and GMI."
+                );
             }
 
             if (Rates.Any(rate => rate.Name.EndsWith("slip-free", StringComparison.Ordinal)))
@@ -105,7 +150,8 @@ internal sealed class ResultsTable
 
     public static string Bits(JsonNode? value) => ((double)value!).ToString("F3", CultureInfo.InvariantCulture);
 
-    public static string Interval(JsonNode rate) => Bits(rate["mean"]) + (rate["ci95"] is { } half ? $" ± {Bits(half)}" : "");
+    public static string Interval(JsonNode rate) =>
+        Bits(rate["mean"]) + (rate["ci95"] is { } half ? $" ± {Bits(half)}" : "");
 
     /// <summary>The "training" of run.json as a sentence.</summary>
     public static string Describe(JsonObject training)
@@ -118,9 +164,13 @@ internal sealed class ResultsTable
             "converged" => " The rate had converged.",
             _ => "",
         };
-        string saturation = (int)training["saturated_iterations"]! is > 0 and int skipped ? Invariant($" The rate was saturated in {skipped} iterations.") : "";
+        string saturation = (int)training["saturated_iterations"]! is > 0 and int skipped
+            ? Invariant($" The rate was saturated in {skipped} iterations.")
+            : "";
         return Invariant($"Training took {training["iterations"]} iterations, {training["queries"]} queries{uploads}, ")
-            + Invariant($"{Count((long)training["symbols"]!)} symbols and {(double)training["seconds"]!:F1} s.{ending}{saturation}");
+            + Invariant(
+                $"{Count((long)training["symbols"]!)} symbols and {(double)training["seconds"]!:F1} s.{ending}{saturation}"
+            );
     }
 
     /// <summary>Aligned columns, the names to the left and the figures to the right.</summary>
@@ -128,9 +178,20 @@ internal sealed class ResultsTable
     {
         IReadOnlyList<string>[] lines = [Header, .. Rows];
         int[] widths = [.. Header.Select((_, column) => lines.Max(line => line[column].Length))];
-        return string.Join(Environment.NewLine, lines.Select(line =>
-            string.Join("   ", line.Select((cell, column) => column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column]))).TrimEnd()));
+        return string.Join(
+            Environment.NewLine,
+            lines.Select(line =>
+                string.Join(
+                        "   ",
+                        line.Select(
+                            (cell, column) => column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column])
+                        )
+                    )
+                    .TrimEnd()
+            )
+        );
     }
 
-    private static string Count(long symbols) => symbols < 1_000_000 ? Invariant($"{symbols}") : Invariant($"{symbols / 1e6:F1} million");
+    private static string Count(long symbols) =>
+        symbols < 1_000_000 ? Invariant($"{symbols}") : Invariant($"{symbols / 1e6:F1} million");
 }

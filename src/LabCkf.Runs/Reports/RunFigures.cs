@@ -11,15 +11,34 @@ internal sealed class RunFigures(RunView view)
 
     private readonly double _reach = view.Plane.Reach;
 
-    public Figure? Constellation => view.Plane.Points is { Length: > 0 } points
-        ? Plane(_reach).Points($"{points.Length / 2} points at unit mean power", I(points), Q(points), radius: points.Length > 128 ? 3 : 4.5)
-        : null;
+    public Figure? Constellation =>
+        view.Plane.Points is { Length: > 0 } points
+            ? Plane(_reach)
+                .Points(
+                    $"{points.Length / 2} points at unit mean power",
+                    I(points),
+                    Q(points),
+                    radius: points.Length > 128 ? 3 : 4.5
+                )
+            : null;
 
-    public Figure? Cloud => view.Plane is { Cloud: { Length: > 0 } cloud, Points: var points }
-        ? Plane(_reach).Points($"{cloud.Length / 2} received symbols", I(cloud), Q(cloud), radius: 1.3, opacity: 0.3).Points("Sent", I(points), Q(points), radius: points.Length > 128 ? 2.2 : 3.4)
-        : null;
+    public Figure? Cloud =>
+        view.Plane is { Cloud: { Length: > 0 } cloud, Points: var points }
+            ? Plane(_reach)
+                .Points($"{cloud.Length / 2} received symbols", I(cloud), Q(cloud), radius: 1.3, opacity: 0.3)
+                .Points("Sent", I(points), Q(points), radius: points.Length > 128 ? 2.2 : 3.4)
+            : null;
 
-    public Figure? Link => view.Link.Trend is { } trend ? AddCurve(new Figure("Iteration", trend.Name) { Wide = true, YRange = view.Link.TrendRange }, trend with { Name = "" }) : null;
+    public Figure? Link =>
+        view.Link.Trend is { } trend
+            ? AddCurve(
+                new Figure("Iteration", trend.Name) { Wide = true, YRange = view.Link.TrendRange },
+                trend with
+                {
+                    Name = "",
+                }
+            )
+            : null;
 
     /// <summary>The way that each point went.</summary>
     /// <param name="ends">Whether to mark where they started and ended.</param>
@@ -31,14 +50,27 @@ internal sealed class RunFigures(RunView view)
             return null;
         }
 
-        double[][] steps = [.. Spread(view.History, MostSteps).Select(entry => entry.Constellation.Coordinates.ToArray())];
+        double[][] steps =
+        [
+            .. Spread(view.History, MostSteps).Select(entry => entry.Constellation.Coordinates.ToArray()),
+        ];
         Figure figure = Plane(Math.Max(_reach, 1.1 * steps.Max(step => step.Max(Math.Abs))));
         for (int point = 0; point < steps.Min(step => step.Length); point += 2)
         {
-            figure.Line(point == 0 ? "Path" : "", steps.Select(step => step[point]), steps.Select(step => step[point + 1]), opacity: 0.55, colour: Grey);
+            figure.Line(
+                point == 0 ? "Path" : "",
+                steps.Select(step => step[point]),
+                steps.Select(step => step[point + 1]),
+                opacity: 0.55,
+                colour: Grey
+            );
         }
 
-        return !ends ? figure : figure.Points("Start", I(steps[0]), Q(steps[0]), radius: 2, colour: Grey).Points("End", I(steps[^1]), Q(steps[^1]), radius: 3.5, colour: Blue);
+        return !ends
+            ? figure
+            : figure
+                .Points("Start", I(steps[0]), Q(steps[0]), radius: 2, colour: Grey)
+                .Points("End", I(steps[^1]), Q(steps[^1]), radius: 3.5, colour: Blue);
     }
 
     public Figure? Rate(bool wide)
@@ -59,7 +91,11 @@ internal sealed class RunFigures(RunView view)
         foreach (RateLevel level in chart.Levels)
         {
             bool isFirstOfRole = chart.Levels.First(other => other.Role == level.Role) == level;
-            figure.Level(level.Name, level.Bits, !isFirstOfRole && spare.TryDequeue(out string? own) ? own : ColourOf(level.Role));
+            figure.Level(
+                level.Name,
+                level.Bits,
+                !isFirstOfRole && spare.TryDequeue(out string? own) ? own : ColourOf(level.Role)
+            );
         }
 
         return figure;
@@ -71,36 +107,51 @@ internal sealed class RunFigures(RunView view)
 
     private static Figure AddCurve(Figure figure, RunCurve curve)
     {
-        double[] xs = [.. curve.Points.Select(point => point.Iteration)], ys = [.. curve.Points.Select(point => point.Mean)];
+        double[] xs = [.. curve.Points.Select(point => point.Iteration)],
+            ys = [.. curve.Points.Select(point => point.Mean)];
         if (curve.IsDots)
         {
-            return figure.Points(curve.Name, xs, ys, radius: xs.Length > 50 ? 2.5 : curve.IsMarks ? 4.5 : 3.5, colour: ColourOf(curve.Role), shape: ShapeOf(curve.Role));
+            return figure.Points(
+                curve.Name,
+                xs,
+                ys,
+                radius: xs.Length > 50 ? 2.5
+                    : curve.IsMarks ? 4.5
+                    : 3.5,
+                colour: ColourOf(curve.Role),
+                shape: ShapeOf(curve.Role)
+            );
         }
 
         figure.Line(curve.Name, xs, ys, colour: ColourOf(curve.Role));
-        return curve.HasBand ? figure.Band("", xs, curve.Points.Select(point => point.Low), curve.Points.Select(point => point.High)) : figure;
+        return curve.HasBand
+            ? figure.Band("", xs, curve.Points.Select(point => point.Low), curve.Points.Select(point => point.High))
+            : figure;
     }
 
-    private static string ColourOf(CurveRole role) => role switch
-    {
-        CurveRole.Rate => Blue,
-        CurveRole.Result or CurveRole.Promotion => "#009e73",
-        CurveRole.Qam => Vermilion,
-        CurveRole.Rollback => "#cc79a7",
-        CurveRole.Fault => "#000000",
-        _ => Grey,
-    };
+    private static string ColourOf(CurveRole role) =>
+        role switch
+        {
+            CurveRole.Rate => Blue,
+            CurveRole.Result or CurveRole.Promotion => "#009e73",
+            CurveRole.Qam => Vermilion,
+            CurveRole.Rollback => "#cc79a7",
+            CurveRole.Fault => "#000000",
+            _ => Grey,
+        };
 
-    private static FigureShape ShapeOf(CurveRole role) => role switch
-    {
-        CurveRole.Qam => FigureShape.Square,
-        CurveRole.Promotion => FigureShape.TriangleUp,
-        CurveRole.Rollback => FigureShape.TriangleDown,
-        CurveRole.Fault => FigureShape.Diamond,
-        _ => FigureShape.Circle,
-    };
+    private static FigureShape ShapeOf(CurveRole role) =>
+        role switch
+        {
+            CurveRole.Qam => FigureShape.Square,
+            CurveRole.Promotion => FigureShape.TriangleUp,
+            CurveRole.Rollback => FigureShape.TriangleDown,
+            CurveRole.Fault => FigureShape.Diamond,
+            _ => FigureShape.Circle,
+        };
 
-    private static Figure Plane(double reach) => new("In-phase", "Quadrature") { Square = true, YRange = new FigureRange(-reach, reach) };
+    private static Figure Plane(double reach) =>
+        new("In-phase", "Quadrature") { Square = true, YRange = new FigureRange(-reach, reach) };
 
     private static IEnumerable<double> I(double[] pairs) => pairs.Where((_, n) => n % 2 == 0);
 

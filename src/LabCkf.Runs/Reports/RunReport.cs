@@ -15,19 +15,26 @@ internal static class RunReport
         if (!run.Manifest.IsCompleted || !File.Exists(run[RunFolder.ReportName]))
         {
             RunView view = new RunWatcher(run.Root).Look(run.Manifest);
-            AtomicFile.WriteText(run[RunFolder.ReportName], Render(view with { Progress = view.Progress with { State = "completed" } }));
+            AtomicFile.WriteText(
+                run[RunFolder.ReportName],
+                Render(view with { Progress = view.Progress with { State = "completed" } })
+            );
             run.SetOutcome(RunStatus.Completed);
         }
     }
 
     /// <summary>Stands in every report of this run, and in no other's.</summary>
-    public static string Signature(RunManifest manifest) => $"started {manifest.Json["created"]?.ToString().Replace('T', ' ').TrimEnd('Z')} UTC";
+    public static string Signature(RunManifest manifest) =>
+        $"started {manifest.Json["created"]?.ToString().Replace('T', ' ').TrimEnd('Z')} UTC";
 
     public static string Render(RunView view)
     {
         RunManifest manifest = view.Manifest;
         var figures = new RunFigures(view);
-        var page = new HtmlPage(manifest.Description, $"Run {view.Name} · {Signature(manifest)} · LabCkf {manifest.Json["product_version"]?.ToString().Split('+')[0]}");
+        var page = new HtmlPage(
+            manifest.Description,
+            $"Run {view.Name} · {Signature(manifest)} · LabCkf {manifest.Json["product_version"]?.ToString().Split('+')[0]}"
+        );
         if (view.Progress.State != "completed")
         {
             page.Notice($"This run is not complete. {view.Progress.Headline}. {view.Progress.Detail}");
@@ -37,9 +44,12 @@ internal static class RunReport
         page.Figures(Present(("Constellation", figures.Constellation), ("Received cloud", figures.Cloud)));
         if (figures.Rate(wide: true) is { } rate)
         {
-            IEnumerable<string> account = manifest.Json[TrackingRecord.SummaryKey] is JsonObject tracking ? TrackingAccount.Describe(tracking)
-                : manifest.Training is { } training ? [ResultsTable.Describe(training)] : [];
-            page.Figures((manifest.IsTraining ? "Learning curve" : "Rate over the run", rate)).Paragraph(string.Join(' ', account.Append(view.Rates.Note)));
+            IEnumerable<string> account =
+                manifest.Json[TrackingRecord.SummaryKey] is JsonObject tracking ? TrackingAccount.Describe(tracking)
+                : manifest.Training is { } training ? [ResultsTable.Describe(training)]
+                : [];
+            page.Figures((manifest.IsTraining ? "Learning curve" : "Rate over the run", rate))
+                .Paragraph(string.Join(' ', account.Append(view.Rates.Note)));
         }
 
         if (manifest.Results is { } results)
@@ -48,25 +58,39 @@ internal static class RunReport
             page.Table("Results", table.Header, table.Rows).Paragraph(string.Join(' ', table.Notes));
         }
 
-        page.SideBySide(row => AddHistoryAndLink(row, view, figures)).Figures(Present(("The link over the run", figures.Link)));
+        page.SideBySide(row => AddHistoryAndLink(row, view, figures))
+            .Figures(Present(("The link over the run", figures.Link)));
         AddEvents(page, view);
         AddSetUp(page, manifest);
         return page.ToHtml();
     }
 
-    private static IEnumerable<(string Caption, Figure Figure)> Present(params (string Caption, Figure? Figure)[] figures) =>
-        figures.Where(pair => pair.Figure is not null).Select(pair => (pair.Caption, pair.Figure!));
+    private static IEnumerable<(string Caption, Figure Figure)> Present(
+        params (string Caption, Figure? Figure)[] figures
+    ) => figures.Where(pair => pair.Figure is not null).Select(pair => (pair.Caption, pair.Figure!));
 
     private static void AddHistoryAndLink(HtmlPage page, RunView view, RunFigures figures)
     {
         if (figures.History(ends: false) is { } paths)
         {
-            page.Slider("History", paths, [.. RunFigures.Spread(view.History, MostSliderSteps).Select(entry => (Invariant($"Iteration {entry.Iteration}"), entry.Constellation))]);
+            page.Slider(
+                "History",
+                paths,
+                [
+                    .. RunFigures
+                        .Spread(view.History, MostSliderSteps)
+                        .Select(entry => (Invariant($"Iteration {entry.Iteration}"), entry.Constellation)),
+                ]
+            );
         }
 
         if (view.Link.Readings.Count > 0)
         {
-            page.Table(view.Link.Title, [], view.Link.Readings.Select(reading => new[] { reading.Label, reading.Text }));
+            page.Table(
+                view.Link.Title,
+                [],
+                view.Link.Readings.Select(reading => new[] { reading.Label, reading.Text })
+            );
         }
     }
 
@@ -75,12 +99,22 @@ internal static class RunReport
         if (view.Messages.Count > 0)
         {
             page.Table(
-                view.MessageCount > view.Messages.Count ? Invariant($"The last {view.Messages.Count} of {view.MessageCount} events") : "Events",
+                view.MessageCount > view.Messages.Count
+                    ? Invariant($"The last {view.Messages.Count} of {view.MessageCount} events")
+                    : "Events",
                 ["Time, UTC", "Iteration", "Kind", "Message"],
-                view.Messages.Select(message => new[]
-                {
-                    Invariant($"{DateTimeOffset.UnixEpoch.AddSeconds(message.UnixSeconds):MMM\u00A0d\u00A0HH:mm:ss}"), Invariant($"{message.Iteration}"), message.Kind, message.Text,
-                }));
+                view.Messages.Select(message =>
+                    new[]
+                    {
+                        Invariant(
+                            $"{DateTimeOffset.UnixEpoch.AddSeconds(message.UnixSeconds):MMM\u00A0d\u00A0HH:mm:ss}"
+                        ),
+                        Invariant($"{message.Iteration}"),
+                        message.Kind,
+                        message.Text,
+                    }
+                )
+            );
         }
     }
 
@@ -100,18 +134,34 @@ internal static class RunReport
         }
     }
 
-    private static IEnumerable<string[]> ByTable(JsonObject settings) => Flatten("", settings).GroupBy(pair => pair[0][..Math.Max(0, pair[0].LastIndexOf('.'))]).Select(group => new[]
-    {
-        group.Key.Length == 0 ? "top" : $"[{group.Key}]",
-        string.Join(",   ", group.Select(pair => $"{pair[0].Split('.')[^1]}\u00A0=\u00A0{pair[1]}")),
-    });
+    private static IEnumerable<string[]> ByTable(JsonObject settings) =>
+        Flatten("", settings)
+            .GroupBy(pair => pair[0][..Math.Max(0, pair[0].LastIndexOf('.'))])
+            .Select(group =>
+                new[]
+                {
+                    group.Key.Length == 0 ? "top" : $"[{group.Key}]",
+                    string.Join(",   ", group.Select(pair => $"{pair[0].Split('.')[^1]}\u00A0=\u00A0{pair[1]}")),
+                }
+            );
 
-    private static IEnumerable<string[]> Flatten(string key, JsonNode? value) => value switch
-    {
-        JsonObject members => members.SelectMany(member => Flatten(key.Length == 0 ? member.Key : $"{key}.{member.Key}", member.Value)),
-        JsonArray items when items.Any(item => item is JsonObject) => items.SelectMany((item, n) => Flatten($"{key}.{n + 1}", item)),
-        JsonArray items => [[key, RunFormat.ToLine(items).TrimEnd()]],
-        null => [],
-        _ => [[key, value.ToString()]],
-    };
+    private static IEnumerable<string[]> Flatten(string key, JsonNode? value) =>
+        value switch
+        {
+            JsonObject members => members.SelectMany(member =>
+                Flatten(key.Length == 0 ? member.Key : $"{key}.{member.Key}", member.Value)
+            ),
+            JsonArray items when items.Any(item => item is JsonObject) => items.SelectMany(
+                (item, n) => Flatten($"{key}.{n + 1}", item)
+            ),
+            JsonArray items =>
+            [
+                [key, RunFormat.ToLine(items).TrimEnd()],
+            ],
+            null => [],
+            _ =>
+            [
+                [key, value.ToString()],
+            ],
+        };
 }

@@ -15,10 +15,20 @@ internal sealed record SeedMean(double Mean, double? Ci95, double Max, double P2
             return null;
         }
 
-        IEnumerable<double> Each(string statistic) => measured.Select(result => result.Bits(rate, statistic) ?? double.NaN);
+        IEnumerable<double> Each(string statistic) =>
+            measured.Select(result => result.Bits(rate, statistic) ?? double.NaN);
         var means = RateSummary.Of(Each("mean"));
-        return new SeedMean(means.Mean, means.Ci95 ?? measured[0].Bits(rate, "ci95"), Each("max").Max(), Each("p25").Average(), measured.Length);
+        return new SeedMean(
+            means.Mean,
+            means.Ci95 ?? measured[0].Bits(rate, "ci95"),
+            Each("max").Max(),
+            Each("p25").Average(),
+            measured.Length
+        );
     }
 
-    public override string ToString() => Ci95 is { } half ? FormattableString.Invariant($"{Mean:F3} ± {half:F3}") : FormattableString.Invariant($"{Mean:F3}");
+    public override string ToString() =>
+        Ci95 is { } half
+            ? FormattableString.Invariant($"{Mean:F3} ± {half:F3}")
+            : FormattableString.Invariant($"{Mean:F3}");
 }

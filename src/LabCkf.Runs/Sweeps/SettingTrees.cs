@@ -23,12 +23,14 @@ internal static class SettingTrees
     }
 
     /// <summary>A table that holds one value, at any depth.</summary>
-    public static SettingNode At(this SettingNode value, IEnumerable<string> path) => path.Reverse().Aggregate(value, (inner, key) =>
-    {
-        var table = SettingNode.NewTable(value.Origin);
-        table.Table![key] = inner;
-        return table;
-    });
+    public static SettingNode At(this SettingNode value, IEnumerable<string> path) =>
+        path.Reverse()
+            .Aggregate(value, (inner, key) =>
+            {
+                var table = SettingNode.NewTable(value.Origin);
+                table.Table![key] = inner;
+                return table;
+            });
 
     public static SettingNode Copy(this SettingNode node) => Merge(null, node);
 
@@ -36,24 +38,36 @@ internal static class SettingTrees
     public static SettingNode? Take(this SettingNode table, string dottedKey)
     {
         int dot = dottedKey.LastIndexOf('.');
-        return (dot < 0 ? table : table.Find(dottedKey[..dot]))?.Table is { } parent && parent.Remove(dottedKey[(dot + 1)..], out SettingNode? taken) ? taken : null;
+        return
+            (dot < 0 ? table : table.Find(dottedKey[..dot]))?.Table is { } parent
+            && parent.Remove(dottedKey[(dot + 1)..], out SettingNode? taken)
+            ? taken
+            : null;
     }
 
     /// <summary>Every value that is not a table, under its dotted key in lower case.</summary>
-    public static IEnumerable<(string Key, SettingNode Node)> Leaves(this SettingNode node, string key = "") => node.Table is { } table
-        ? table.SelectMany(entry => entry.Value.Leaves($"{key}{(key.Length > 0 ? "." : "")}{entry.Key.ToLowerInvariant()}"))
-        : [(key, node)];
+    public static IEnumerable<(string Key, SettingNode Node)> Leaves(this SettingNode node, string key = "") =>
+        node.Table is { } table
+            ? table.SelectMany(entry =>
+                entry.Value.Leaves($"{key}{(key.Length > 0 ? "." : "")}{entry.Key.ToLowerInvariant()}")
+            )
+            : [(key, node)];
 
-    public static JsonNode ToJson(this SettingNode node) => node.Value switch
-    {
-        string text => JsonValue.Create(text),
-        bool flag => JsonValue.Create(flag),
-        long whole => JsonValue.Create(whole),
-        ulong large => JsonValue.Create(large),
-        double real => double.IsFinite(real) ? JsonValue.Create(real) : throw node.Error("a setting cannot be nan or inf. Give a finite number."),
-        List<SettingNode> items => new JsonArray([.. items.Select(ToJson)]),
-        _ => new JsonObject(node.Table!.Select(entry => KeyValuePair.Create(entry.Key, (JsonNode?)entry.Value.ToJson()))),
-    };
+    public static JsonNode ToJson(this SettingNode node) =>
+        node.Value switch
+        {
+            string text => JsonValue.Create(text),
+            bool flag => JsonValue.Create(flag),
+            long whole => JsonValue.Create(whole),
+            ulong large => JsonValue.Create(large),
+            double real => double.IsFinite(real)
+                ? JsonValue.Create(real)
+                : throw node.Error("a setting cannot be nan or inf. Give a finite number."),
+            List<SettingNode> items => new JsonArray([.. items.Select(ToJson)]),
+            _ => new JsonObject(
+                node.Table!.Select(entry => KeyValuePair.Create(entry.Key, (JsonNode?)entry.Value.ToJson()))
+            ),
+        };
 
     private static SettingNode Merge(SettingNode? below, SettingNode above)
     {

@@ -34,26 +34,40 @@ internal sealed record SweepAxis(string[] Path, IReadOnlyList<SettingNode> Value
 
     private static IEnumerable<SweepAxis> Read(string[] path, SettingNode node)
     {
-        if (node.Table is { Count: > 0 } table && !RangeKeys.Any(table.ContainsKey) && !(table.ContainsKey("start") && table.ContainsKey("stop")))
+        if (
+            node.Table is { Count: > 0 } table
+            && !RangeKeys.Any(table.ContainsKey)
+            && !(table.ContainsKey("start") && table.ContainsKey("stop"))
+        )
         {
             return table.SelectMany(entry => Read([.. path, entry.Key], entry.Value));
         }
 
         string key = string.Join('.', path);
-        if (node.Value is string text && text.Contains(':', StringComparison.Ordinal) && text.All(c => char.IsAsciiDigit(c) || c is ':' or '.' or '-' or ' '))
+        if (
+            node.Value is string text
+            && text.Contains(':', StringComparison.Ordinal)
+            && text.All(c => char.IsAsciiDigit(c) || c is ':' or '.' or '-' or ' ')
+        )
         {
             throw node.Error($"the values of '{key}' are text. {GridHabits.Remedy}");
         }
 
-        List<SettingNode> values = node.Table is not null ? Range(key, node) : node.Value as List<SettingNode> ?? [node];
+        List<SettingNode> values = node.Table is not null
+            ? Range(key, node)
+            : node.Value as List<SettingNode> ?? [node];
         if (values.Count is 0 or > MostValues)
         {
             throw node.Error($"'{key}' has {values.Count} values. Give 1 to {MostValues}.");
         }
 
         // A decimal comma shows itself in this way: [17,5,18,5].
-        return values.GroupBy(value => value.ToJson().ToJsonString()).FirstOrDefault(same => same.Count() > 1) is { } repeated
-            ? throw node.Error($"'{key}' lists {repeated.Key} twice. List each value once, and write numbers with a decimal point.")
+        return
+            values.GroupBy(value => value.ToJson().ToJsonString()).FirstOrDefault(same => same.Count() > 1)
+                is { } repeated
+            ? throw node.Error(
+                $"'{key}' lists {repeated.Key} twice. List each value once, and write numbers with a decimal point."
+            )
             : [new SweepAxis(path, values)];
     }
 
@@ -61,13 +75,14 @@ internal sealed record SweepAxis(string[] Path, IReadOnlyList<SettingNode> Value
     private static List<SettingNode> Range(string key, SettingNode node)
     {
         BadInputException Malformed(string fault) => node.Error($"the range of '{key}' {fault}. {GridHabits.Remedy}");
-        decimal Number(string name, decimal? unset = null) => node.Find(name)?.Value switch
-        {
-            null => unset ?? throw Malformed($"has no '{name}'"),
-            long whole => whole,
-            double real when real == 0 || Math.Abs(real) is >= 1e-15 and <= 1e18 => (decimal)real,
-            _ => throw Malformed($"needs a number of ordinary size for '{name}'"),
-        };
+        decimal Number(string name, decimal? unset = null) =>
+            node.Find(name)?.Value switch
+            {
+                null => unset ?? throw Malformed($"has no '{name}'"),
+                long whole => whole,
+                double real when real == 0 || Math.Abs(real) is >= 1e-15 and <= 1e18 => (decimal)real,
+                _ => throw Malformed($"needs a number of ordinary size for '{name}'"),
+            };
 
         if (node.Table!.Keys.Except(RangeKeys, StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } unknown)
         {
@@ -85,7 +100,23 @@ internal sealed record SweepAxis(string[] Path, IReadOnlyList<SettingNode> Value
             throw node.Error($"the range of '{key}' has more than {MostValues} values. Take a longer step.");
         }
 
-        return [.. Enumerable.Range(0, (int)((to - from) / step) + 1).Select(n => from + (n * step))
-            .Select(value => node with { Value = decimal.IsInteger(value) ? (long)value : (object)double.Parse(value.ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) })];
+        return
+        [
+            .. Enumerable
+                .Range(0, (int)((to - from) / step) + 1)
+                .Select(n => from + (n * step))
+                .Select(value =>
+                    node with
+                    {
+                        Value = decimal.IsInteger(value)
+                            ? (long)value
+                            : (object)
+                                double.Parse(
+                                    value.ToString(CultureInfo.InvariantCulture),
+                                    CultureInfo.InvariantCulture
+                                ),
+                    }
+                ),
+        ];
     }
 }

@@ -13,7 +13,10 @@ internal static class SweepCsv
         Dictionary<string, JsonNode?>[] lines = [.. results.All.Select(Fields)];
         string[] first = ["series", "cross", "constellation", .. results.Keys.Select(Column), "status"];
         string[] last = ["run", "error"];
-        IEnumerable<string> figures = lines.SelectMany(line => line.Keys).Except([.. first, .. last]).OrderBy(column => column.StartsWith("training_", StringComparison.Ordinal));
+        IEnumerable<string> figures = lines
+            .SelectMany(line => line.Keys)
+            .Except([.. first, .. last])
+            .OrderBy(column => column.StartsWith("training_", StringComparison.Ordinal));
         string[] columns = [.. first.Distinct(), .. figures, .. last];
 
         var text = new StringBuilder().AppendJoin(',', columns.Select(Text)).Append('\n');
@@ -35,37 +38,52 @@ internal static class SweepCsv
         JsonNode? training = result.IsBaseline ? null : result.Status.Manifest?.Training;
         IEnumerable<(string Key, JsonNode? Value)> all =
         [
-            ("series", result.Row.Series), ("cross", result.Row.Cross), ("constellation", result.Constellation),
+            ("series", result.Row.Series),
+            ("cross", result.Row.Cross),
+            ("constellation", result.Constellation),
             .. result.Row.Values.Select(value => (Column(value.Key), value.Value)),
             ("status", SettingKey.NameOf(result.Status.State)),
-            .. (result.Score ?? []).Where(member => member.Key is not ("name" or "baselines" or "test")).SelectMany(member => Flatten(member.Key, member.Value)),
+            .. (result.Score ?? [])
+                .Where(member => member.Key is not ("name" or "baselines" or "test"))
+                .SelectMany(member => Flatten(member.Key, member.Value)),
             .. Flatten("test", result.Status.Manifest?.Results?["test"]),
             .. Flatten("training", training),
-            ("run", SweepFolder.RelativeRun(result.Row.Cell)), ("error", result.Status.Error),
+            ("run", SweepFolder.RelativeRun(result.Row.Cell)),
+            ("error", result.Status.Error),
         ];
         return all.DistinctBy(field => field.Key).ToDictionary();
     }
 
-    private static IEnumerable<(string, JsonNode?)> Flatten(string key, JsonNode? value) => value switch
-    {
-        null => [],
-        JsonObject members => members.SelectMany(member => Flatten($"{key}_{Column(member.Key)}", member.Value)),
-        _ => [(key, value)],
-    };
+    private static IEnumerable<(string, JsonNode?)> Flatten(string key, JsonNode? value) =>
+        value switch
+        {
+            null => [],
+            JsonObject members => members.SelectMany(member => Flatten($"{key}_{Column(member.Key)}", member.Value)),
+            _ => [(key, value)],
+        };
 
-    private static string Field(JsonNode? value) => value?.GetValueKind() switch
-    {
-        null => "",
-        JsonValueKind.String => Text((string)value!),
-        JsonValueKind.Array or JsonValueKind.Object => Text(RunFormat.ToLine(value).TrimEnd()),
-        _ => value.ToJsonString(),
-    };
+    private static string Field(JsonNode? value) =>
+        value?.GetValueKind() switch
+        {
+            null => "",
+            JsonValueKind.String => Text((string)value!),
+            JsonValueKind.Array or JsonValueKind.Object => Text(RunFormat.ToLine(value).TrimEnd()),
+            _ => value.ToJsonString(),
+        };
 
     // A spreadsheet takes a field that starts with one of these for a formula, even in quotes; where the
     // list separator is a semicolon, it does so after any semicolon or tab as well.
     private static string Text(string text)
     {
-        string guarded = string.Join(';', text.ReplaceLineEndings(" ").Replace('\t', ' ').Split(';').Select(part => part.TrimStart(' ', '"') is ['=' or '+' or '-' or '@', ..] ? "'" + part : part));
-        return guarded.AsSpan().ContainsAny(",;\"") || guarded != guarded.Trim() ? $"\"{guarded.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : guarded;
+        string guarded = string.Join(
+            ';',
+            text.ReplaceLineEndings(" ")
+                .Replace('\t', ' ')
+                .Split(';')
+                .Select(part => part.TrimStart(' ', '"') is ['=' or '+' or '-' or '@', ..] ? "'" + part : part)
+        );
+        return guarded.AsSpan().ContainsAny(",;\"") || guarded != guarded.Trim()
+            ? $"\"{guarded.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+            : guarded;
     }
 }

@@ -8,17 +8,32 @@ internal sealed record SweepCurve(IReadOnlyList<(double X, SeedMean Rate)> Point
     public IEnumerable<double> Means => Points.Select(point => point.Rate.Mean);
 
     /// <param name="results">They may differ only in their seeds and in <paramref name="key"/>.</param>
-    public static SweepCurve Of(IEnumerable<SweepResult> results, string key, string rate) => new([.. results
-        .GroupBy(result => result.Number(key)).Where(seeds => seeds.Key is not null).OrderBy(seeds => seeds.Key)
-        .Select(seeds => (seeds.Key!.Value, Rate: SeedMean.Of(seeds, rate)!)).Where(point => point.Rate is not null)]);
+    public static SweepCurve Of(IEnumerable<SweepResult> results, string key, string rate) =>
+        new([
+            .. results
+                .GroupBy(result => result.Number(key))
+                .Where(seeds => seeds.Key is not null)
+                .OrderBy(seeds => seeds.Key)
+                .Select(seeds => (seeds.Key!.Value, Rate: SeedMean.Of(seeds, rate)!))
+                .Where(point => point.Rate is not null),
+        ]);
 
     /// <summary>Where both have a point: a function of this curve's mean and the other's.</summary>
     public (double[] Xs, double[] Ys) Against(SweepCurve other, Func<double, double, double> compare)
     {
-        var both = Points.Join(other.Points, own => own.X, theirs => theirs.X, (own, theirs) => (own.X, Y: compare(own.Rate.Mean, theirs.Rate.Mean))).ToArray();
+        var both = Points
+            .Join(
+                other.Points,
+                own => own.X,
+                theirs => theirs.X,
+                (own, theirs) => (own.X, Y: compare(own.Rate.Mean, theirs.Rate.Mean))
+            )
+            .ToArray();
         return ([.. both.Select(point => point.X)], [.. both.Select(point => point.Y)]);
     }
 
     public Figure DrawOn(Figure figure, string name, string? colour = null, bool dashed = false) =>
-        Points.Count == 0 ? figure : figure.ErrorBars(name, Xs, Means, Points.Select(point => point.Rate.Ci95 ?? double.NaN), dashed, colour);
+        Points.Count == 0
+            ? figure
+            : figure.ErrorBars(name, Xs, Means, Points.Select(point => point.Rate.Ci95 ?? double.NaN), dashed, colour);
 }

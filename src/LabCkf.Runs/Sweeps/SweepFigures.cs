@@ -8,28 +8,49 @@ internal static class SweepFigures
     // A logarithmic axis suits values that span this ratio or more.
     private const double LogRatio = 50;
 
-    public static IReadOnlyList<(string Key, string Title)> Rates { get; } = [("mi", "MI, Gaussian"), ("mi_network", "MI, network"), ("gmi", "GMI")];
+    public static IReadOnlyList<(string Key, string Title)> Rates { get; } =
+    [("mi", "MI, Gaussian"), ("mi_network", "MI, network"), ("gmi", "GMI")];
 
     /// <summary>The scores that stand beside the plain one for a symmetric constellation through phase recovery.</summary>
-    public static IReadOnlyList<(string Suffix, string Name)> Variants { get; } = [("", ""), (ResultsJson.SlipFree, "slip-free"), (ResultsJson.PilotAided, "pilot-aided")];
+    public static IReadOnlyList<(string Suffix, string Name)> Variants { get; } =
+    [("", ""), (ResultsJson.SlipFree, "slip-free"), (ResultsJson.PilotAided, "pilot-aided")];
 
-    public static IEnumerable<(string Caption, Figure Figure)> Of(SweepResults results) => results.All.Except(results.Rescored)
-        .GroupBy(result => result.Row.Cross).SelectMany(tests => Of([.. tests], results.Settings.X)).Take(MostFigures);
+    public static IEnumerable<(string Caption, Figure Figure)> Of(SweepResults results) =>
+        results
+            .All.Except(results.Rescored)
+            .GroupBy(result => result.Row.Cross)
+            .SelectMany(tests => Of([.. tests], results.Settings.X))
+            .Take(MostFigures);
 
     /// <summary>A result's series, constellation and values, less its seeds and one key.</summary>
     public static string[] Words(SweepResult result, string? across = null) =>
-    [
-        .. new[] { result.Row.Series, result.IsBaseline || result.Row.Series.Length == 0 ? result.Constellation : "" }.Where(word => word.Length > 0),
-        .. result.ValuesWithoutSeeds().Where(value => value.Key != across && (value.Key != SweepFile.ConstellationKey || result.Row.Series.Length > 0))
-            .Select(value => $"{value.Key} = {(value.Value is System.Text.Json.Nodes.JsonValue ? value.Value : value.Value!.ToJsonString())}"),
-    ];
+        [
+            .. new[]
+            {
+                result.Row.Series,
+                result.IsBaseline || result.Row.Series.Length == 0 ? result.Constellation : "",
+            }.Where(word => word.Length > 0),
+            .. result
+                .ValuesWithoutSeeds()
+                .Where(value =>
+                    value.Key != across && (value.Key != SweepFile.ConstellationKey || result.Row.Series.Length > 0)
+                )
+                .Select(value =>
+                    $"{value.Key} = {(value.Value is System.Text.Json.Nodes.JsonValue ? value.Value : value.Value!.ToJsonString())}"
+                ),
+        ];
 
     private static IEnumerable<(string, Figure)> Of(SweepResult[] tests, string? wanted)
     {
         double[] ValuesOf(string key) => [.. tests.Select(result => result.Number(key)).OfType<double>().Distinct()];
-        string? across = tests.SelectMany(result => result.Row.Values, (_, value) => value.Key).Distinct()
-            .Where(key => key == wanted || !key.EndsWith("seed", StringComparison.Ordinal)).Where(key => ValuesOf(key).Length > 1)
-            .OrderBy(key => key != wanted).ThenByDescending(key => ValuesOf(key).Length).FirstOrDefault();
+        string? across = tests
+            .SelectMany(result => result.Row.Values, (_, value) => value.Key)
+            .Distinct()
+            .Where(key => key == wanted || !key.EndsWith("seed", StringComparison.Ordinal))
+            .Where(key => ValuesOf(key).Length > 1)
+            .OrderBy(key => key != wanted)
+            .ThenByDescending(key => ValuesOf(key).Length)
+            .FirstOrDefault();
         if (across is null)
         {
             yield break;
@@ -40,7 +61,10 @@ internal static class SweepFigures
         {
             foreach (Curves[] some in Gather(tests, across, rate, xs).Chunk(Figure.Palette.Count))
             {
-                var figure = new Figure(across, $"{title}, bit/symbol") { LogX = xs.Min() > 0 && xs.Max() / xs.Min() >= LogRatio };
+                var figure = new Figure(across, $"{title}, bit/symbol")
+                {
+                    LogX = xs.Min() > 0 && xs.Max() / xs.Min() >= LogRatio,
+                };
                 foreach ((Curves curves, string colour) in some.Zip(Figure.Palette))
                 {
                     foreach ((SweepCurve curve, (string suffix, string name)) in curves.ByVariant.Zip(Variants))
@@ -65,18 +89,50 @@ internal static class SweepFigures
     private static IEnumerable<Curves> Gather(SweepResult[] tests, string across, string rate, double[] xs)
     {
         // A setting on which the key has no effect is a level line.
-        SweepCurve Curve(IEnumerable<SweepResult> results, string key) => results.First().Number(across) is null && SeedMean.Of(results, key) is { } level
-            ? new SweepCurve([(xs.Min(), level), (xs.Max(), level)])
-            : SweepCurve.Of(results, across, key);
+        SweepCurve Curve(IEnumerable<SweepResult> results, string key) =>
+            results.First().Number(across) is null && SeedMean.Of(results, key) is { } level
+                ? new SweepCurve([(xs.Min(), level), (xs.Max(), level)])
+                : SweepCurve.Of(results, across, key);
 
-        Curves[] all = [.. tests.OrderBy(result => result.IsBaseline).GroupBy(result => string.Join('\n', Words(result, across)))
-            .Select(results => new Curves(Words(results.First(), across), [.. Variants.Select(variant => Curve(results, rate + variant.Suffix))], results.First().IsBaseline))
-            .Where(curves => curves.ByVariant[0].Points.Count > 0)];
+        Curves[] all =
+        [
+            .. tests
+                .OrderBy(result => result.IsBaseline)
+                .GroupBy(result => string.Join('\n', Words(result, across)))
+                .Select(results => new Curves(
+                    Words(results.First(), across),
+                    [.. Variants.Select(variant => Curve(results, rate + variant.Suffix))],
+                    results.First().IsBaseline
+                ))
+                .Where(curves => curves.ByVariant[0].Points.Count > 0),
+        ];
 
         // Each method's run measures the same baseline, which needs drawing only once.
-        Curves[] distinct = [.. all.GroupBy(curves => curves.IsBaseline ? FormattableString.Invariant($"{curves.ByVariant[0].Means.Sum():R}") : (object)curves)
-            .Select(same => same.First() with { Words = [.. same.First().Words.Where(word => same.All(other => other.Words.Contains(word)))] })];
-        return distinct.Select(curves => curves with { Words = [.. curves.Words.Where(word => distinct.Length == 1 || !distinct.All(other => other.Words.Contains(word)))] });
+        Curves[] distinct =
+        [
+            .. all.GroupBy(curves =>
+                    curves.IsBaseline
+                        ? FormattableString.Invariant($"{curves.ByVariant[0].Means.Sum():R}")
+                        : (object)curves
+                )
+                .Select(same =>
+                    same.First() with
+                    {
+                        Words = [.. same.First().Words.Where(word => same.All(other => other.Words.Contains(word)))],
+                    }
+                ),
+        ];
+        return distinct.Select(curves =>
+            curves with
+            {
+                Words =
+                [
+                    .. curves.Words.Where(word =>
+                        distinct.Length == 1 || !distinct.All(other => other.Words.Contains(word))
+                    ),
+                ],
+            }
+        );
     }
 
     private sealed record Curves(string[] Words, SweepCurve[] ByVariant, bool IsBaseline);

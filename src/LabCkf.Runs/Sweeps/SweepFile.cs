@@ -15,7 +15,11 @@ internal sealed record SweepFile(SweepSettings Settings, SweepLayer Top)
     public static IReadOnlyList<string> AnyChannelKeys { get; } = [SnrKey, LaunchPowerKey];
 
     /// <summary>What a sweep file takes and an experiment file does not.</summary>
-    public static IEnumerable<string> OwnKeys => SettingKey.Of(typeof(SweepSettings)).Select(key => key.Name).Concat(["grid", "series", "cross", ConstellationKey, .. AnyChannelKeys]);
+    public static IEnumerable<string> OwnKeys =>
+        SettingKey
+            .Of(typeof(SweepSettings))
+            .Select(key => key.Name)
+            .Concat(["grid", "series", "cross", ConstellationKey, .. AnyChannelKeys]);
 
     /// <param name="fileName">For error messages, and the title if the file has none.</param>
     public static SweepFile Parse(string toml, string fileName)
@@ -48,7 +52,10 @@ internal sealed record SweepFile(SweepSettings Settings, SweepLayer Top)
     public SweepFile Override(string dottedKey, SettingNode value)
     {
         // A bench is replaced where it stands, so that training in a simulation and testing on the bench stay apart.
-        bool Gives(SweepLayer layer) => layer.Keys.Any(given => dottedKey == "bench" ? given.Key == dottedKey : SweepLayer.Overlap(given.Key, dottedKey));
+        bool Gives(SweepLayer layer) =>
+            layer.Keys.Any(given =>
+                dottedKey == "bench" ? given.Key == dottedKey : SweepLayer.Overlap(given.Key, dottedKey)
+            );
         bool atTop = dottedKey != "bench" || !Top.WithInnerLayers.Any(Gives);
         SweepLayer top = Top.Map(layer => Gives(layer) ? layer.Fix(dottedKey, value) : layer);
         return this with { Top = atTop ? top.Fix(dottedKey, value) : top };

@@ -24,19 +24,28 @@ internal sealed class SweepFolder(string root)
     /// <summary>From the sweep's folder, with the slash that every system reads.</summary>
     public static string RelativeRun(string cell) => $"cells/{cell}";
 
-    public static void WriteJson<T>(string path, T value) => AtomicFile.Write(path, stream => JsonSerializer.Serialize(stream, value, Json));
+    public static void WriteJson<T>(string path, T value) =>
+        AtomicFile.Write(path, stream => JsonSerializer.Serialize(stream, value, Json));
 
     public static T ReadJson<T>(string path)
     {
         try
         {
             using var document = JsonDocument.Parse(TextFile.Read(path, MaxBytes));
-            RunFormat.RequireReadable(document.RootElement.GetProperty("format_version").GetInt64(), SweepPlan.Format, path);
+            RunFormat.RequireReadable(
+                document.RootElement.GetProperty("format_version").GetInt64(),
+                SweepPlan.Format,
+                path
+            );
             return document.Deserialize<T>(Json)!;
         }
-        catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
+        catch (Exception error)
+            when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
-            throw new BadInputException($"{path} is damaged. Remove it and start the sweep again; finished cells are kept.", error);
+            throw new BadInputException(
+                $"{path} is damaged. Remove it and start the sweep again; finished cells are kept.",
+                error
+            );
         }
     }
 
@@ -48,9 +57,12 @@ internal sealed class SweepFolder(string root)
     /// <summary>Why the cell's last attempt failed. It lies beside the run, since a refused run leaves no folder.</summary>
     public string ErrorOf(string cell) => RunOf(cell) + ".error";
 
-    public SweepPlan ReadPlan() => File.Exists(this[PlanName])
-        ? ReadJson<SweepPlan>(this[PlanName])
-        : throw new BadInputException($"There is no sweep in '{Root}'. Name the folder that labckf sweep or reproduce wrote, which holds {PlanName}.");
+    public SweepPlan ReadPlan() =>
+        File.Exists(this[PlanName])
+            ? ReadJson<SweepPlan>(this[PlanName])
+            : throw new BadInputException(
+                $"There is no sweep in '{Root}'. Name the folder that labckf sweep or reproduce wrote, which holds {PlanName}."
+            );
 
     /// <summary>Keeps other sweeps out until the result is disposed.</summary>
     public IDisposable Claim()
@@ -58,11 +70,15 @@ internal sealed class SweepFolder(string root)
         try
         {
             Directory.CreateDirectory(this["cells"]);
-            return RunFolder.TryLock(Root) ?? throw new BadInputException($"{Root} is in use by another labckf. Wait for it to end, or stop it.");
+            return RunFolder.TryLock(Root)
+                ?? throw new BadInputException($"{Root} is in use by another labckf. Wait for it to end, or stop it.");
         }
         catch (Exception error) when (StorageException.IsCause(error))
         {
-            throw new BadInputException($"Cannot use '{Root}' as a sweep's folder: {error.Message.TrimEnd('.')}. Choose a folder that you can write to.", error);
+            throw new BadInputException(
+                $"Cannot use '{Root}' as a sweep's folder: {error.Message.TrimEnd('.')}. Choose a folder that you can write to.",
+                error
+            );
         }
     }
 
@@ -70,8 +86,15 @@ internal sealed class SweepFolder(string root)
     {
         if (!File.Exists(this[PlanName]))
         {
-            string[] written = [RunFolder.ReportName, .. plan.Tables.Keys.SelectMany(name => new[] { $"{name}.csv", $"{name}.svg", $"{name}.png" })];
-            if (!Directory.Exists(this["cells"]) && written.Append(RunFolder.ManifestName).FirstOrDefault(name => Path.Exists(this[name])) is { } foreign)
+            string[] written =
+            [
+                RunFolder.ReportName,
+                .. plan.Tables.Keys.SelectMany(name => new[] { $"{name}.csv", $"{name}.svg", $"{name}.png" }),
+            ];
+            if (
+                !Directory.Exists(this["cells"])
+                && written.Append(RunFolder.ManifestName).FirstOrDefault(name => Path.Exists(this[name])) is { } foreign
+            )
             {
                 throw new BadInputException($"{Root} holds a {foreign} that no sweep made. Choose another --out.");
             }
@@ -84,14 +107,21 @@ internal sealed class SweepFolder(string root)
         bool moved = !File.Exists(held.File) && held.File?.Split('/', '\\')[^1] == Path.GetFileName(plan.File);
         if (held.File != plan.File && held.RelativeFile != Relative(plan.File) && !moved)
         {
-            throw new BadInputException($"{Root} holds the results of {held.File ?? "labckf reproduce"}. Choose another --out.");
+            throw new BadInputException(
+                $"{Root} holds the results of {held.File ?? "labckf reproduce"}. Choose another --out."
+            );
         }
     }
 
     /// <summary>Removes a folder that this process made, if nothing was run or submitted in it.</summary>
     public void DiscardIfUnused()
     {
-        if (Directory.Exists(Root) && Directory.GetFiles(Root, "*", SearchOption.AllDirectories).All(path => path == this[PlanName] || path == this[".lock"]))
+        if (
+            Directory.Exists(Root)
+            && Directory
+                .GetFiles(Root, "*", SearchOption.AllDirectories)
+                .All(path => path == this[PlanName] || path == this[".lock"])
+        )
         {
             Directory.Delete(Root, recursive: true);
         }
@@ -104,8 +134,10 @@ internal sealed class SweepFolder(string root)
         try
         {
             RunManifest? manifest = ManifestOf(cell.Name);
-            return manifest is { IsCompleted: true, Results: not null } && !IsOutdated(cell, manifest) ? new CellStatus(CellState.Completed, manifest)
-                : File.Exists(ErrorOf(cell.Name)) ? new CellStatus(CellState.Failed, Error: TextFile.Read(ErrorOf(cell.Name)).Trim())
+            return manifest is { IsCompleted: true, Results: not null } && !IsOutdated(cell, manifest)
+                    ? new CellStatus(CellState.Completed, manifest)
+                : File.Exists(ErrorOf(cell.Name))
+                    ? new CellStatus(CellState.Failed, Error: TextFile.Read(ErrorOf(cell.Name)).Trim())
                 : new CellStatus(manifest is null ? CellState.NotStarted : CellState.Unfinished);
         }
         catch (BadInputException damaged)
@@ -114,11 +146,16 @@ internal sealed class SweepFolder(string root)
         }
     }
 
-    private RunManifest? ManifestOf(string cell) => File.Exists(Path.Combine(RunOf(cell), RunFolder.ManifestName)) ? RunManifest.Read(RunOf(cell)) : null;
+    private RunManifest? ManifestOf(string cell) =>
+        File.Exists(Path.Combine(RunOf(cell), RunFolder.ManifestName)) ? RunManifest.Read(RunOf(cell)) : null;
 
     // A training that was removed to be done again gives another constellation on a bench, so its tests no longer belong to it.
-    private bool IsOutdated(SweepCell cell, RunManifest test) => cell.Source is not null
-        && (ManifestOf(cell.Source) is not { } source || string.CompareOrdinal($"{source.Json["created"]}", $"{test.Json["created"]}") > 0);
+    private bool IsOutdated(SweepCell cell, RunManifest test) =>
+        cell.Source is not null
+        && (
+            ManifestOf(cell.Source) is not { } source
+            || string.CompareOrdinal($"{source.Json["created"]}", $"{test.Json["created"]}") > 0
+        );
 
     private string? Relative(string? file) => file is null ? null : Path.GetRelativePath(Root, file).Replace('\\', '/');
 }

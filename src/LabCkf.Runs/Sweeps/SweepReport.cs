@@ -10,7 +10,12 @@ internal static class SweepReport
 
     /// <param name="draw">The figures of a table, given its name.</param>
     /// <returns>Null, or why this machine cannot draw.</returns>
-    public static string? Write(SweepFolder folder, string title, SweepStatus status, Func<string, SweepResults, IEnumerable<(string Caption, Figure Figure)>> draw)
+    public static string? Write(
+        SweepFolder folder,
+        string title,
+        SweepStatus status,
+        Func<string, SweepResults, IEnumerable<(string Caption, Figure Figure)>> draw
+    )
     {
         // The numbers first: no fault in drawing may cost them.
         foreach ((string name, SweepResults results) in status.Tables)
@@ -37,11 +42,19 @@ internal static class SweepReport
             Array.ForEach([.. figures.Chunk(2)], pair => page.Figures(pair));
         }
 
-        page.Paragraph("Rates are in bit/symbol. A bar or a ± is the 95% interval of the mean: over the seeds where there are several, and otherwise over the runs of the test. "
-            + "Slip-free rates undo cycle slips using the true phase, which no real receiver can do.");
+        page.Paragraph(
+            "Rates are in bit/symbol. A bar or a ± is the 95% interval of the mean: over the seeds where there are several, and otherwise over the runs of the test. "
+                + "Slip-free rates undo cycle slips using the true phase, which no real receiver can do."
+        );
         if (status.Failures.Any())
         {
-            page.Table("Failed cells", ["Run", "Settings", "Cause"], status.Failures.Take(MostTableRows).Select(failure => new[] { failure.Cell.Name, failure.Cell.Description, failure.Error }));
+            page.Table(
+                "Failed cells",
+                ["Run", "Settings", "Cause"],
+                status
+                    .Failures.Take(MostTableRows)
+                    .Select(failure => new[] { failure.Cell.Name, failure.Cell.Description, failure.Error })
+            );
         }
 
         foreach ((string name, SweepResults results) in status.Tables)
@@ -54,24 +67,52 @@ internal static class SweepReport
     }
 
     // Those of an earlier grid would pass for this one's.
-    private static void RemoveFigures(SweepFolder folder, string name) => Array.ForEach(
-        [.. Directory.GetFiles(folder.Root).Where(path => Regex.IsMatch(Path.GetFileName(path), $@"^{Regex.Escape(name)}-[a-z]\.(svg|png)$"))], File.Delete);
+    private static void RemoveFigures(SweepFolder folder, string name) =>
+        Array.ForEach(
+            [
+                .. Directory
+                    .GetFiles(folder.Root)
+                    .Where(path => Regex.IsMatch(Path.GetFileName(path), $@"^{Regex.Escape(name)}-[a-z]\.(svg|png)$")),
+            ],
+            File.Delete
+        );
 
     private static void AddTable(HtmlPage page, string name, SweepResults results)
     {
-        SweepResult[][] settings = [.. results.All.Where(result => result.Score is not null).GroupBy(result => result.Setting).Select(seeds => seeds.ToArray())];
+        SweepResult[][] settings =
+        [
+            .. results
+                .All.Where(result => result.Score is not null)
+                .GroupBy(result => result.Setting)
+                .Select(seeds => seeds.ToArray()),
+        ];
         (string Title, Func<SweepResult[], string> Show)[] columns =
         [
-            ("Series", seeds => seeds[0].Row.Series), ("Test", seeds => seeds[0].Row.Cross), ("Constellation", seeds => seeds[0].Constellation),
-            .. results.Keys.Select(key => (key, (Func<SweepResult[], string>)(seeds => $"{seeds[0].ValuesWithoutSeeds()[key]}"))),
+            ("Series", seeds => seeds[0].Row.Series),
+            ("Test", seeds => seeds[0].Row.Cross),
+            ("Constellation", seeds => seeds[0].Constellation),
+            .. results.Keys.Select(key =>
+                (key, (Func<SweepResult[], string>)(seeds => $"{seeds[0].ValuesWithoutSeeds()[key]}"))
+            ),
             ("Seeds", seeds => FormattableString.Invariant($"{seeds.Length}")),
-            .. SweepFigures.Rates.SelectMany(_ => SweepFigures.Variants, (rate, variant) =>
-                ($"{rate.Title} {variant.Name}", (Func<SweepResult[], string>)(seeds => $"{SeedMean.Of(seeds, rate.Key + variant.Suffix)}".Replace(' ', '\u00A0')))),
+            .. SweepFigures.Rates.SelectMany(
+                _ => SweepFigures.Variants,
+                (rate, variant) =>
+                    (
+                        $"{rate.Title} {variant.Name}",
+                        (Func<SweepResult[], string>)(
+                            seeds => $"{SeedMean.Of(seeds, rate.Key + variant.Suffix)}".Replace(' ', '\u00A0')
+                        )
+                    )
+            ),
         ];
         columns = [.. columns.Where(column => settings.Any(seeds => column.Show(seeds).Length > 0))];
         page.Table(
-            settings.Length > MostTableRows ? $"The first {MostTableRows} of {settings.Length} settings in {name}.csv" : $"Means from {name}.csv",
+            settings.Length > MostTableRows
+                ? $"The first {MostTableRows} of {settings.Length} settings in {name}.csv"
+                : $"Means from {name}.csv",
             columns.Select(column => column.Title),
-            settings.Take(MostTableRows).Select(seeds => columns.Select(column => column.Show(seeds))));
+            settings.Take(MostTableRows).Select(seeds => columns.Select(column => column.Show(seeds)))
+        );
     }
 }

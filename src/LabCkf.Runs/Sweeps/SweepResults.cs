@@ -13,16 +13,24 @@ internal sealed record SweepResult(SweepRow Row, CellStatus Status, string Const
     public bool IsBaseline { get; init; }
 
     /// <summary>All that tells this result from another, seeds apart.</summary>
-    public string Setting => new JsonArray(Row.Series, Row.Cross, Constellation, IsBaseline, ValuesWithoutSeeds()).ToJsonString();
+    public string Setting =>
+        new JsonArray(Row.Series, Row.Cross, Constellation, IsBaseline, ValuesWithoutSeeds()).ToJsonString();
 
     public JsonObject ValuesWithoutSeeds() =>
-        new(Row.Values.Where(value => value.Key is not ("seed" or SweepRow.CrossPrefix + "seed")).Select(value => KeyValuePair.Create(value.Key, value.Value?.DeepClone())));
+        new(
+            Row.Values.Where(value => value.Key is not ("seed" or SweepRow.CrossPrefix + "seed"))
+                .Select(value => KeyValuePair.Create(value.Key, value.Value?.DeepClone()))
+        );
 
-    public double? Number(string key) => Row.Values[key] is { } value && value.GetValueKind() == System.Text.Json.JsonValueKind.Number ? value.AsDouble() : null;
+    public double? Number(string key) =>
+        Row.Values[key] is { } value && value.GetValueKind() == System.Text.Json.JsonValueKind.Number
+            ? value.AsDouble()
+            : null;
 
     /// <param name="rate">Such as "mi".</param>
     /// <param name="statistic">"mean", "max", "p25" or "ci95".</param>
-    public double? Bits(string rate, string statistic = "mean") => ((Score?[rate] as JsonObject)?[statistic])?.AsDouble();
+    public double? Bits(string rate, string statistic = "mean") =>
+        ((Score?[rate] as JsonObject)?[statistic])?.AsDouble();
 }
 
 /// <summary>A table's rows with what their cells hold at this moment.</summary>
@@ -36,7 +44,12 @@ internal sealed class SweepResults
         Dictionary<string, SweepCell> cells = plan.Cells.ToDictionary(cell => cell.Name);
         SweepResult[] planned = [.. table.Rows.SelectMany(row => Read(folder, row, cells[row.Cell]))];
         Winner = Settings.Winner is { } rate ? Best(planned, rate) : [];
-        Rescored = [.. Winner.SelectMany(won => Read(folder, won.Row with { Cross = RescoreName, Cell = won.Row.Rescore!.Name }, won.Row.Rescore!))];
+        Rescored =
+        [
+            .. Winner.SelectMany(won =>
+                Read(folder, won.Row with { Cross = RescoreName, Cell = won.Row.Rescore!.Name }, won.Row.Rescore!)
+            ),
+        ];
         All = [.. planned, .. Rescored];
     }
 
@@ -50,7 +63,8 @@ internal sealed class SweepResults
     public IReadOnlyList<SweepResult> Rescored { get; }
 
     /// <summary>The grid's keys, in the file's order.</summary>
-    public IReadOnlyList<string> Keys => [.. All.SelectMany(result => result.Row.Values, (_, value) => value.Key).Distinct()];
+    public IReadOnlyList<string> Keys =>
+        [.. All.SelectMany(result => result.Row.Values, (_, value) => value.Key).Distinct()];
 
     private static IEnumerable<SweepResult> Read(SweepFolder folder, SweepRow row, SweepCell cell)
     {
@@ -58,7 +72,10 @@ internal sealed class SweepResults
         JsonObject? results = status.Manifest?.Results;
         string name = cell.Constellation is { } given ? Path.GetFileName(given) : SweepResult.Trained;
         return (results?["baselines"] as JsonObject ?? [])
-            .Select(baseline => new SweepResult(row, status, baseline.Key, baseline.Value as JsonObject) { IsBaseline = true })
+            .Select(baseline => new SweepResult(row, status, baseline.Key, baseline.Value as JsonObject)
+            {
+                IsBaseline = true,
+            })
             .Prepend(new SweepResult(row, status, name, results));
     }
 
@@ -66,14 +83,20 @@ internal sealed class SweepResults
     private static SweepResult[] Best(IEnumerable<SweepResult> results, string rate)
     {
         SweepResult[] contenders = [.. results.Where(result => result is { IsBaseline: false, Row.Rescore: not null })];
-        return contenders.Any(result => result.Status.State is CellState.NotStarted or CellState.Unfinished) ? []
-            : contenders.GroupBy(result => result.Setting).Where(seeds => seeds.All(result => result.Bits(rate) is not null))
-                .MaxBy(seeds => seeds.Average(result => result.Bits(rate)))?.ToArray() ?? [];
+        return contenders.Any(result => result.Status.State is CellState.NotStarted or CellState.Unfinished)
+            ? []
+            : contenders
+                .GroupBy(result => result.Setting)
+                .Where(seeds => seeds.All(result => result.Bits(rate) is not null))
+                .MaxBy(seeds => seeds.Average(result => result.Bits(rate)))
+                ?.ToArray()
+                ?? [];
     }
 }
 
 internal static class JsonNumbers
 {
     /// <summary>Whichever kind of number the node was made from.</summary>
-    public static double AsDouble(this JsonNode number) => double.Parse(number.ToJsonString(), System.Globalization.CultureInfo.InvariantCulture);
+    public static double AsDouble(this JsonNode number) =>
+        double.Parse(number.ToJsonString(), System.Globalization.CultureInfo.InvariantCulture);
 }

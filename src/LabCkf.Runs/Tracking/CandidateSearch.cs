@@ -16,7 +16,8 @@ internal sealed class CandidateSearch
     private readonly FrameTap _tap;
     private Constellation _origin;
     private ITrainer _trainer;
-    private int _lap, _position;
+    private int _lap,
+        _position;
 
     public CandidateSearch(Experiment experiment, IChannel channel, Constellation start)
     {
@@ -26,7 +27,10 @@ internal sealed class CandidateSearch
 
     public ITrainer Trainer => _trainer;
 
-    public Constellation Candidate => _trainer.Constellation is { Labels: null } points ? new(points.Coordinates, _origin.Labels) : _trainer.Constellation;
+    public Constellation Candidate =>
+        _trainer.Constellation is { Labels: null } points
+            ? new(points.Coordinates, _origin.Labels)
+            : _trainer.Constellation;
 
     /// <summary>The symbols that the trainer sends in an iteration on this channel. Nothing is sent to find out.</summary>
     public static async Task<int> IterationSymbolsAsync(Experiment experiment, IChannel channel, Constellation start)
@@ -78,7 +82,11 @@ internal sealed class CandidateSearch
         _trainer.Load(reader);
     }
 
-    private ITrainer Create() => (_experiment with { Seed = SeededRandom.Derive(_experiment.Seed, SeedStream, _lap) }).CreateTrainer(_tap, _origin);
+    private ITrainer Create() =>
+        (_experiment with { Seed = SeededRandom.Derive(_experiment.Seed, SeedStream, _lap) }).CreateTrainer(
+            _tap,
+            _origin
+        );
 
     /// <summary>Has a channel's limits, and hands back what it is sent.</summary>
     private sealed class EchoChannel(IChannel like) : IChannel
@@ -87,12 +95,17 @@ internal sealed class CandidateSearch
 
         public ChannelUsage Usage { get; private set; }
 
-        public int FitFrameSymbols(int frames, int wantedSymbols, int multipleOf) => like.FitFrameSymbols(frames, wantedSymbols, multipleOf);
+        public int FitFrameSymbols(int frames, int wantedSymbols, int multipleOf) =>
+            like.FitFrameSymbols(frames, wantedSymbols, multipleOf);
 
         public Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation)
         {
             Usage += ChannelUsage.Of(query);
-            return Task.FromResult<IReadOnlyList<ReceivedFrame>>([.. query.Frames.Select(frame => frame.Modulate()).Select(samples => new ReceivedFrame(samples.I, samples.Q))]);
+            return Task.FromResult<IReadOnlyList<ReceivedFrame>>([
+                .. query
+                    .Frames.Select(frame => frame.Modulate())
+                    .Select(samples => new ReceivedFrame(samples.I, samples.Q)),
+            ]);
         }
     }
 }

@@ -12,13 +12,21 @@ internal sealed record Contender(Constellation Constellation, int? Promotion)
     public NetworkDecoder? Decoder { get; private set; }
 
     public static Contender Read(BinaryReader reader) =>
-        new(ReadConstellation(reader), reader.ReadInt32() is >= 0 and int promotion ? promotion : null) { Decoder = reader.ReadBoolean() ? NetworkDecoder.Load(reader) : null };
+        new(ReadConstellation(reader), reader.ReadInt32() is >= 0 and int promotion ? promotion : null)
+        {
+            Decoder = reader.ReadBoolean() ? NetworkDecoder.Load(reader) : null,
+        };
 
     public static Constellation ReadConstellation(BinaryReader reader)
     {
         double[] coordinates = new double[2 * reader.ReadCount(Constellation.MaxOrder)];
         reader.ReadDoubles(coordinates);
-        return new Constellation(coordinates, reader.ReadBoolean() ? [.. Enumerable.Range(0, coordinates.Length / 2).Select(_ => reader.ReadInt32())] : null);
+        return new Constellation(
+            coordinates,
+            reader.ReadBoolean()
+                ? [.. Enumerable.Range(0, coordinates.Length / 2).Select(_ => reader.ReadInt32())]
+                : null
+        );
     }
 
     public static void WriteConstellation(BinaryWriter writer, Constellation constellation)
@@ -42,7 +50,10 @@ internal sealed record Contender(Constellation Constellation, int? Promotion)
 
     /// <summary>A candidate near this one, whose decoder starts as a copy of this one's.</summary>
     public Contender Successor(Constellation constellation) =>
-        new(constellation, null) { Decoder = Decoder is null ? null : new NetworkDecoder(Decoder.Shape, Decoder.Weights) };
+        new(constellation, null)
+        {
+            Decoder = Decoder is null ? null : new NetworkDecoder(Decoder.Shape, Decoder.Weights),
+        };
 
     /// <summary>Scores the decoder on frames that it has not seen, and then fits it to them.</summary>
     /// <param name="passes">How many times the fit goes through the symbols.</param>
@@ -54,11 +65,22 @@ internal sealed record Contender(Constellation Constellation, int? Promotion)
         // A short reading may miss a point, which would then have no cluster.
         if (Decoder is null || !(rates!.Average() > reading.Rate - StaleBits))
         {
-            double variance = reading.Sent.Zip(reading.Received, (frame, got) => GaussianReceiver.NoiseVariance(Constellation, frame.Symbols.Span, got)).Average();
+            double variance = reading
+                .Sent.Zip(reading.Received, (frame, got) =>
+                    GaussianReceiver.NoiseVariance(Constellation, frame.Symbols.Span, got)
+                )
+                .Average();
             Decoder = NetworkDecoder.FromGaussian(Constellation, variance);
         }
 
-        Decoder.Fit(reading.Sent, reading.Received, Math.Max(1, (int)(passes * reading.Symbols / Decoder.BatchSymbols)), seed, FitRate, CancellationToken.None);
+        Decoder.Fit(
+            reading.Sent,
+            reading.Received,
+            Math.Max(1, (int)(passes * reading.Symbols / Decoder.BatchSymbols)),
+            seed,
+            FitRate,
+            CancellationToken.None
+        );
         return rates;
     }
 }

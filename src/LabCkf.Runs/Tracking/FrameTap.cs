@@ -11,7 +11,8 @@ internal class FrameTap(IChannel channel) : IChannel
 
     public ChannelUsage Usage => channel.Usage;
 
-    public int FitFrameSymbols(int frames, int wantedSymbols, int multipleOf) => channel.FitFrameSymbols(frames, wantedSymbols, multipleOf);
+    public int FitFrameSymbols(int frames, int wantedSymbols, int multipleOf) =>
+        channel.FitFrameSymbols(frames, wantedSymbols, multipleOf);
 
     public void Clear()
     {
@@ -19,7 +20,10 @@ internal class FrameTap(IChannel channel) : IChannel
         Received.Clear();
     }
 
-    public virtual async Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation)
+    public virtual async Task<IReadOnlyList<ReceivedFrame>> SendAsync(
+        ChannelQuery query,
+        CancellationToken cancellation
+    )
     {
         IReadOnlyList<ReceivedFrame> received = await channel.SendAsync(query, cancellation);
         Sent.AddRange(query.Frames);

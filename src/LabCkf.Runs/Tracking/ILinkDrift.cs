@@ -18,5 +18,6 @@ internal sealed record UnscheduledLink(IChannel Channel) : ILinkDrift
 {
     public IEnumerable<(string Key, double? Value)> Values => [];
 
-    public Task MoveToAsync(int iterations, double seconds, Constellation inService, CancellationToken cancellation) => Task.CompletedTask;
+    public Task MoveToAsync(int iterations, double seconds, Constellation inService, CancellationToken cancellation) =>
+        Task.CompletedTask;
 }

@@ -9,20 +9,29 @@ internal sealed record ReferenceReadings(Reading Service, Reading? Start, Readin
 /// <summary>The tracker's measurements. None sends more than an iteration's worth of symbols, and each meets fresh noise.</summary>
 internal sealed class LinkMeter
 {
-    private const int MostPairs = 8, LeastPairs = 2, GoodFrameSymbols = 1024;
-    private const long SymbolStream = 0x7AC0, NoiseStream = 0x7AC1;
+    private const int MostPairs = 8,
+        LeastPairs = 2,
+        GoodFrameSymbols = 1024;
+    private const long SymbolStream = 0x7AC0,
+        NoiseStream = 0x7AC1;
 
     private readonly IChannel _channel;
     private readonly ulong _seed;
     private readonly bool _bitwise;
-    private readonly int _pairs, _frameSymbols, _watchFrames, _watchFrameSymbols;
+    private readonly int _pairs,
+        _frameSymbols,
+        _watchFrames,
+        _watchFrameSymbols;
     private Frame[] _watched = [];
 
     public LinkMeter(IChannel channel, int iterationSymbols, double watchShare, bool bitwise, ulong seed)
     {
         (_channel, _bitwise, _seed) = (channel, bitwise, seed);
         int longest = channel.Capabilities.MaxFrameSymbols;
-        _pairs = Math.Max(Math.Clamp(iterationSymbols / (2 * GoodFrameSymbols), LeastPairs, MostPairs), (((iterationSymbols / 2) - 1) / longest) + 1);
+        _pairs = Math.Max(
+            Math.Clamp(iterationSymbols / (2 * GoodFrameSymbols), LeastPairs, MostPairs),
+            (((iterationSymbols / 2) - 1) / longest) + 1
+        );
         _frameSymbols = iterationSymbols / (2 * _pairs);
         int watchSymbols = Math.Max(CkfSettings.LeastFrameSymbols, (int)(watchShare * iterationSymbols));
         _watchFrames = Math.Max(1, (int)Math.Round((double)watchSymbols / _frameSymbols));
@@ -42,14 +51,24 @@ internal sealed class LinkMeter
         // The same frames again let an AWG go on playing what it holds.
         if (_channel.Capabilities.CanRepeatNoise || _watched.FirstOrDefault()?.Constellation != inService)
         {
-            _watched = [.. Enumerable.Range(0, _watchFrames).Select(frame => new Frame(inService, Symbols(inService, _watchFrameSymbols, iteration, frame)))];
+            _watched =
+            [
+                .. Enumerable
+                    .Range(0, _watchFrames)
+                    .Select(frame => new Frame(inService, Symbols(inService, _watchFrameSymbols, iteration, frame))),
+            ];
         }
 
         return Read(_watched, await SendAsync(_watched, paired: false, iteration, cancellation));
     }
 
     /// <summary>Frames of the two in turns. Both of a pair carry the same symbols, so that they differ by their points and their noise alone.</summary>
-    public async Task<(Reading Service, Reading Challenger)> AlternateAsync(Constellation inService, Constellation challenger, int iteration, CancellationToken cancellation)
+    public async Task<(Reading Service, Reading Challenger)> AlternateAsync(
+        Constellation inService,
+        Constellation challenger,
+        int iteration,
+        CancellationToken cancellation
+    )
     {
         Frame[] frames = Pairs(inService, [.. Enumerable.Repeat(challenger, _pairs)], iteration);
         IReadOnlyList<ReceivedFrame> received = await SendAsync(frames, paired: true, iteration, cancellation);
@@ -57,15 +76,25 @@ internal sealed class LinkMeter
     }
 
     /// <param name="start">Null while it is itself in service.</param>
-    public async Task<ReferenceReadings> ReferAsync(Constellation inService, Constellation? start, int iteration, CancellationToken cancellation)
+    public async Task<ReferenceReadings> ReferAsync(
+        Constellation inService,
+        Constellation? start,
+        int iteration,
+        CancellationToken cancellation
+    )
     {
-        Frame[] frames = Pairs(inService, [Qam.Create(inService.Order), .. start is null ? [] : Enumerable.Repeat(start, _pairs - 1)], iteration);
+        Frame[] frames = Pairs(
+            inService,
+            [Qam.Create(inService.Order), .. start is null ? [] : Enumerable.Repeat(start, _pairs - 1)],
+            iteration
+        );
         IReadOnlyList<ReceivedFrame> received = await SendAsync(frames, paired: true, iteration, cancellation);
         return new ReferenceReadings(
             Read(Side(frames, 0), Side(received, 0)),
             start is null ? null : Read(Side(frames, 1).Skip(1), Side(received, 1).Skip(1)),
             new Reading([frames[1]], [received[1]], _bitwise),
-            received[1].SlipFree is { } slipFree ? Read([frames[1]], [slipFree]) : null);
+            received[1].SlipFree is { } slipFree ? Read([frames[1]], [slipFree]) : null
+        );
     }
 
     public Reading Read(IEnumerable<Frame> sent, IEnumerable<ReceivedFrame> received) =>
@@ -73,12 +102,36 @@ internal sealed class LinkMeter
 
     private static IEnumerable<T> Side<T>(IEnumerable<T> pairs, int side) => pairs.Where((_, n) => n % 2 == side);
 
-    private Frame[] Pairs(Constellation inService, Constellation[] others, int iteration) => [.. others.SelectMany((other, pair) =>
-        Symbols(inService, _frameSymbols, iteration, pair) is var symbols ? new Frame[] { new(inService, symbols), new(other, symbols) } : [])];
+    private Frame[] Pairs(Constellation inService, Constellation[] others, int iteration) =>
+        [
+            .. others.SelectMany(
+                (other, pair) =>
+                    Symbols(inService, _frameSymbols, iteration, pair) is var symbols
+                        ? new Frame[] { new(inService, symbols), new(other, symbols) }
+                        : []
+            ),
+        ];
 
     private byte[] Symbols(Constellation constellation, int length, int iteration, int frame) =>
-        SymbolSequences.Balanced(constellation.Order, length, SeededRandom.Derive(_seed, SymbolStream, iteration, frame));
+        SymbolSequences.Balanced(
+            constellation.Order,
+            length,
+            SeededRandom.Derive(_seed, SymbolStream, iteration, frame)
+        );
 
-    private Task<IReadOnlyList<ReceivedFrame>> SendAsync(Frame[] frames, bool paired, int iteration, CancellationToken cancellation) =>
-        _channel.SendAllAsync(new ChannelQuery(frames, SeededRandom.Derive(_seed, NoiseStream, iteration)) { Paired = paired, IsTest = true, MayRecapture = !paired }, cancellation);
+    private Task<IReadOnlyList<ReceivedFrame>> SendAsync(
+        Frame[] frames,
+        bool paired,
+        int iteration,
+        CancellationToken cancellation
+    ) =>
+        _channel.SendAllAsync(
+            new ChannelQuery(frames, SeededRandom.Derive(_seed, NoiseStream, iteration))
+            {
+                Paired = paired,
+                IsTest = true,
+                MayRecapture = !paired,
+            },
+            cancellation
+        );
 }

@@ -20,26 +20,38 @@ internal static class LogThinning
     public static IEnumerable<string> Thin(IEnumerable<JsonObject> log, long bytes)
     {
         ILookup<Series, Line> series = log.Where(line => (string?)line["kind"] != ThinnedKind)
-            .Select((line, place) => new Line(place, SeriesOf(line), (int?)line["iteration"] ?? 0, RunFormat.ToLine(line))).ToLookup(line => line.Series);
+            .Select(
+                (line, place) => new Line(place, SeriesOf(line), (int?)line["iteration"] ?? 0, RunFormat.ToLine(line))
+            )
+            .ToLookup(line => line.Series);
         IEnumerable<Line> kept =
         [
-            .. Curve([.. series[Series.Iterations]], 0.5 * bytes), .. Curve([.. series[Series.References]], 0.1 * bytes),
-            .. Newest([.. series[Series.Changes]], 0.25 * bytes), .. Newest([.. series[Series.Messages]], 0.15 * bytes),
+            .. Curve([.. series[Series.Iterations]], 0.5 * bytes),
+            .. Curve([.. series[Series.References]], 0.1 * bytes),
+            .. Newest([.. series[Series.Changes]], 0.25 * bytes),
+            .. Newest([.. series[Series.Messages]], 0.15 * bytes),
         ];
-        return kept.OrderBy(line => line.Place).Select(line => line.Text).Prepend(RunFormat.ToLine(new JsonObject
-        {
-            ["kind"] = ThinnedKind,
-            ["time"] = RunFormat.Now,
-            ["message"] = "Older lines have been thinned to keep this file within 'track.max_log_mb'.",
-        }));
+        return kept.OrderBy(line => line.Place)
+            .Select(line => line.Text)
+            .Prepend(
+                RunFormat.ToLine(
+                    new JsonObject
+                    {
+                        ["kind"] = ThinnedKind,
+                        ["time"] = RunFormat.Now,
+                        ["message"] = "Older lines have been thinned to keep this file within 'track.max_log_mb'.",
+                    }
+                )
+            );
     }
 
-    private static Series SeriesOf(JsonObject line) => (string?)line["kind"] switch
-    {
-        EventLog.IterationKind => Series.Iterations,
-        TrackingRecord.ReferenceKind => Series.References,
-        _ => TrackingRecord.IsChange(line) ? Series.Changes : Series.Messages,
-    };
+    private static Series SeriesOf(JsonObject line) =>
+        (string?)line["kind"] switch
+        {
+            EventLog.IterationKind => Series.Iterations,
+            TrackingRecord.ReferenceKind => Series.References,
+            _ => TrackingRecord.IsChange(line) ? Series.Changes : Series.Messages,
+        };
 
     // The very last line always stays, since a resume goes by it.
     private static Line[] Newest(Line[] lines, double bytes)
@@ -56,7 +68,8 @@ internal static class LogThinning
     // Strides are powers of two, so that the lines which one thinning kept are the ones that the next chooses from.
     private static IEnumerable<Line> Curve(Line[] lines, double bytes)
     {
-        Line[] newest = Newest(lines, bytes / 2), older = lines[..^newest.Length];
+        Line[] newest = Newest(lines, bytes / 2),
+            older = lines[..^newest.Length];
         for (long stride = 2; older.Length > 1 && older.Sum(line => (long)line.Bytes) > bytes / 2; stride *= 2)
         {
             older = [.. older.DistinctBy(line => line.Iteration / stride)];

@@ -13,7 +13,10 @@ internal sealed class ProbeAllowance(double share, int iterationSymbols)
 
     /// <summary>Ends an iteration.</summary>
     public void Spend(int symbols) =>
-        _savedSymbols = Math.Min(_savedSymbols + (share * iterationSymbols) - symbols, Math.Max(1, SavedIterations * share) * iterationSymbols);
+        _savedSymbols = Math.Min(
+            _savedSymbols + (share * iterationSymbols) - symbols,
+            Math.Max(1, SavedIterations * share) * iterationSymbols
+        );
 
     public void Save(BinaryWriter writer) => writer.Write(_savedSymbols);
 

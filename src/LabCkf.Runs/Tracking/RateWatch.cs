@@ -6,15 +6,20 @@ namespace LabCkf.Runs;
 /// <remarks>It works with medians, since a false lock takes one measurement far down without anything having changed.</remarks>
 internal sealed class RateWatch
 {
-    private const int RecentCount = 5, SettlingCount = 15, JumpCount = 32, LeastJumps = 8;
+    private const int RecentCount = 5,
+        SettlingCount = 15,
+        JumpCount = 32,
+        LeastJumps = 8;
 
     // The difference of two medians of five has 0.8 median jumps of Gaussian noise, so this is four and a half deviations.
     private const double JumpsOfNoise = 3.6;
 
     // About what the worst false lock costs a frame. It is assumed until the link has long shown none so bad.
-    private const double WorstBurstBits = 0.5, BurstMemory = 0.99;
+    private const double WorstBurstBits = 0.5,
+        BurstMemory = 0.99;
 
-    private readonly List<double> _recent = [], _jumps = [];
+    private readonly List<double> _recent = [],
+        _jumps = [];
     private double _settledBits = double.NaN;
     private int _unsettledCount = SettlingCount;
 
@@ -32,7 +37,8 @@ internal sealed class RateWatch
         }
 
         Push(_recent, rateBits, SettlingCount);
-        double levelBits = _recent.TakeLast(RecentCount).Median(), usualBits = frameRates.Length > 1 ? frameRates.Median() : levelBits;
+        double levelBits = _recent.TakeLast(RecentCount).Median(),
+            usualBits = frameRates.Length > 1 ? frameRates.Median() : levelBits;
         BurstBits = Math.Clamp(usualBits - frameRates.Min(), BurstMemory * BurstBits, WorstBurstBits);
         if (double.IsNaN(_settledBits))
         {
@@ -40,7 +46,11 @@ internal sealed class RateWatch
         }
 
         double movedBits = levelBits - _settledBits;
-        if (_recent.Count >= RecentCount && _jumps.Count >= LeastJumps && Math.Abs(movedBits) > Math.Max(changeBits, JumpsOfNoise * _jumps.Median()))
+        if (
+            _recent.Count >= RecentCount
+            && _jumps.Count >= LeastJumps
+            && Math.Abs(movedBits) > Math.Max(changeBits, JumpsOfNoise * _jumps.Median())
+        )
         {
             (_settledBits, _unsettledCount) = (levelBits, SettlingCount);
             return movedBits;

@@ -3,7 +3,8 @@ namespace LabCkf.Runs;
 /// <summary>Where a search stands: spells of probing, each followed by a trial, until trials keep failing.</summary>
 internal sealed record SearchPlan
 {
-    private const int FirstSpell = 8, MostFailures = 2;
+    private const int FirstSpell = 8,
+        MostFailures = 2;
 
     public bool IsSearching { get; init; }
 
@@ -17,7 +18,13 @@ internal sealed record SearchPlan
     public int QuietSince { get; init; }
 
     public static SearchPlan Read(BinaryReader reader) =>
-        new() { IsSearching = reader.ReadBoolean(), ProbesLeft = reader.ReadInt32(), Failures = reader.ReadInt32(), QuietSince = reader.ReadInt32() };
+        new()
+        {
+            IsSearching = reader.ReadBoolean(),
+            ProbesLeft = reader.ReadInt32(),
+            Failures = reader.ReadInt32(),
+            QuietSince = reader.ReadInt32(),
+        };
 
     public void Write(BinaryWriter writer)
     {
@@ -28,10 +35,16 @@ internal sealed record SearchPlan
     public SearchPlan Begun() => this with { IsSearching = true, ProbesLeft = FirstSpell, Failures = 0 };
 
     /// <summary>The link has changed, so earlier failures say nothing. A spell that is under way is not drawn out.</summary>
-    public SearchPlan Renewed() => IsSearching ? this with { Failures = 0, ProbesLeft = Math.Min(ProbesLeft, FirstSpell) } : Begun();
+    public SearchPlan Renewed() =>
+        IsSearching ? this with { Failures = 0, ProbesLeft = Math.Min(ProbesLeft, FirstSpell) } : Begun();
 
     /// <summary>A longer spell may get far enough ahead for a trial to show it.</summary>
-    public SearchPlan AfterFailure(int iteration) => Failures + 1 < MostFailures
-        ? this with { Failures = Failures + 1, ProbesLeft = FirstSpell << (Failures + 1) }
-        : new SearchPlan { QuietSince = iteration };
+    public SearchPlan AfterFailure(int iteration) =>
+        Failures + 1 < MostFailures
+            ? this with
+            {
+                Failures = Failures + 1,
+                ProbesLeft = FirstSpell << (Failures + 1),
+            }
+            : new SearchPlan { QuietSince = iteration };
 }

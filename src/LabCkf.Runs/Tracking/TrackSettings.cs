@@ -3,28 +3,61 @@ namespace LabCkf.Runs;
 /// <summary>Counts are in iterations, each one training iteration's worth of symbols whether it probes or not.</summary>
 internal sealed record TrackSettings
 {
-    [Setting("drift", "Keys of the channel that change, such as \"snr_db 100:20 600:15; linewidth_hz walk:500\". On a bench, attenuation_db.")]
+    [Setting(
+        "drift",
+        "Keys of the channel that change, such as \"snr_db 100:20 600:15; linewidth_hz walk:500\". On a bench, attenuation_db."
+    )]
     public string Drift { get; init; } = "";
 
-    [Setting("max_probe_share", "The largest share of the symbols that may carry anything but the constellation in service. 1 lifts the cap, and 0 only watches.", Min = 0, Max = 1)]
+    [Setting(
+        "max_probe_share",
+        "The largest share of the symbols that may carry anything but the constellation in service. 1 lifts the cap, and 0 only watches.",
+        Min = 0,
+        Max = 1
+    )]
     public double MaxProbeShare { get; init; } = 0.25;
 
-    [Setting("max_probe_size", "The most that a probe may move a coordinate from the search's centre, as an RMS at unit mean power. Unset: as far as in training.", Min = 1e-4, Max = 1)]
+    [Setting(
+        "max_probe_size",
+        "The most that a probe may move a coordinate from the search's centre, as an RMS at unit mean power. Unset: as far as in training.",
+        Min = 1e-4,
+        Max = 1
+    )]
     public double? MaxProbeSize { get; init; }
 
     [Setting("watch_share", "The share of a quiet iteration's symbols that is measured.", Min = 0.001, Max = 1)]
     public double WatchShare { get; init; } = 0.25;
 
-    [Setting("change_bits", "Start probing when the rate in service has fallen or risen by this much, and by more than its noise.", Min = 0.001, Max = 8)]
+    [Setting(
+        "change_bits",
+        "Start probing when the rate in service has fallen or risen by this much, and by more than its noise.",
+        Min = 0.001,
+        Max = 8
+    )]
     public double ChangeBits { get; init; } = 0.1;
 
-    [Setting("probe_every", "Also start probing after this many quiet iterations. 0 for never.", Min = 0, Max = StopSettings.MostIterations)]
+    [Setting(
+        "probe_every",
+        "Also start probing after this many quiet iterations. 0 for never.",
+        Min = 0,
+        Max = StopSettings.MostIterations
+    )]
     public int ProbeEvery { get; init; } = 500;
 
-    [Setting("reference_every", "Measure the start and QAM beside the constellation in service this often. 0 for never.", Min = 0, Max = StopSettings.MostIterations)]
+    [Setting(
+        "reference_every",
+        "Measure the start and QAM beside the constellation in service this often. 0 for never.",
+        Min = 0,
+        Max = StopSettings.MostIterations
+    )]
     public int ReferenceEvery { get; init; } = 100;
 
-    [Setting("promote_sigmas", "A candidate must lead by this many standard errors of the alternating measurements.", Min = 1, Max = 10)]
+    [Setting(
+        "promote_sigmas",
+        "A candidate must lead by this many standard errors of the alternating measurements.",
+        Min = 1,
+        Max = 10
+    )]
     public double PromoteSigmas { get; init; } = 3;
 
     [Setting("min_gain_bits", "And by at least this much, in bit/symbol.", Min = 0, Max = 8)]
@@ -33,12 +66,22 @@ internal sealed record TrackSettings
     [Setting("trial_iterations", "The longest trial. A longer one can prove a smaller gain.", Min = 1, Max = 100_000)]
     public int TrialIterations { get; init; } = 24;
 
-    [Setting("interval_s", "The least time from one iteration to the next. The constellation in service plays meanwhile.", Min = 0, Max = 86_400)]
+    [Setting(
+        "interval_s",
+        "The least time from one iteration to the next. The constellation in service plays meanwhile.",
+        Min = 0,
+        Max = 86_400
+    )]
     public double IntervalSeconds { get; init; }
 
     [Setting("max_log_mb", "events.jsonl is thinned when it passes this many megabytes.", Min = 0.02, Max = 256)]
     public double MaxLogMegabytes { get; init; } = 8;
 
-    [Setting("keep_promotions", "The constellations of this many promotions are kept, the newest, beside the start.", Min = 1, Max = 1_000_000)]
+    [Setting(
+        "keep_promotions",
+        "The constellations of this many promotions are kept, the newest, beside the start.",
+        Min = 1,
+        Max = 1_000_000
+    )]
     public int KeepPromotions { get; init; } = 1000;
 }

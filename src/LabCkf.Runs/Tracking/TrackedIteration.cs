@@ -43,7 +43,13 @@ internal sealed record TrackedIteration(Activity Activity, Reading? Service)
 internal sealed record ServiceChange(int Number, int Iteration, int? Restores, double RateBits, Trial Evidence)
 {
     public static ServiceChange Read(BinaryReader reader) =>
-        new(reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32() is >= 0 and int restores ? restores : null, reader.ReadDouble(), Trial.Read(reader));
+        new(
+            reader.ReadInt32(),
+            reader.ReadInt32(),
+            reader.ReadInt32() is >= 0 and int restores ? restores : null,
+            reader.ReadDouble(),
+            Trial.Read(reader)
+        );
 
     public void Write(BinaryWriter writer)
     {

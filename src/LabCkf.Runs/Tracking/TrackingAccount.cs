@@ -14,7 +14,8 @@ internal static class TrackingAccount
             yield break;
         }
 
-        string Count(string key, string noun) => $"{tracking[key]} {noun}{(tracking[key]!.ToJsonString() == "1" ? "" : "s")}";
+        string Count(string key, string noun) =>
+            $"{tracking[key]} {noun}{(tracking[key]!.ToJsonString() == "1" ? "" : "s")}";
         string Bits(string key) => ResultsTable.Bits(tracking[key]);
         string uploads = (long)tracking["uploads"]! > 0 ? $", {Count("uploads", "upload")}" : "";
         yield return $"Tracked for {Count("iterations", "iteration")}{uploads}: {Count("promotions", "promotion")}, {Count("rollbacks", "rollback")}, {Count("rejected", "candidate")} rejected.";

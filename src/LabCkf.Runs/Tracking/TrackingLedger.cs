@@ -35,22 +35,23 @@ internal sealed record TrackingLedger(int IterationSymbols)
 
     private double ForgoneSum { get; init; }
 
-    public static TrackingLedger Read(BinaryReader reader) => new(reader.ReadInt32())
-    {
-        Iterations = reader.ReadInt32(),
-        Promotions = reader.ReadInt32(),
-        Rollbacks = reader.ReadInt32(),
-        Rejections = reader.ReadInt32(),
-        ProbeSymbols = reader.ReadInt64(),
-        Usage = new ChannelUsage(reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64()),
-        Seconds = reader.ReadDouble(),
-        RateBits = reader.ReadDouble(),
-        LeadBits = reader.ReadDouble(),
-        RateSum = reader.ReadDouble(),
-        LeadSum = reader.ReadDouble(),
-        ShortfallSum = reader.ReadDouble(),
-        ForgoneSum = reader.ReadDouble(),
-    };
+    public static TrackingLedger Read(BinaryReader reader) =>
+        new(reader.ReadInt32())
+        {
+            Iterations = reader.ReadInt32(),
+            Promotions = reader.ReadInt32(),
+            Rollbacks = reader.ReadInt32(),
+            Rejections = reader.ReadInt32(),
+            ProbeSymbols = reader.ReadInt64(),
+            Usage = new ChannelUsage(reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64()),
+            Seconds = reader.ReadDouble(),
+            RateBits = reader.ReadDouble(),
+            LeadBits = reader.ReadDouble(),
+            RateSum = reader.ReadDouble(),
+            LeadSum = reader.ReadDouble(),
+            ShortfallSum = reader.ReadDouble(),
+            ForgoneSum = reader.ReadDouble(),
+        };
 
     public void Write(BinaryWriter writer)
     {
@@ -62,8 +63,11 @@ internal sealed record TrackingLedger(int IterationSymbols)
     /// <remarks>A rate below zero, as when phase recovery cannot lock, counts as nothing carried in the gain and the cost.</remarks>
     public TrackingLedger Add(TrackedIteration done)
     {
-        double rateBits = done.Service?.Rate ?? RateBits, share = (double)done.ProbeSymbols / IterationSymbols;
-        double leadBits = done.Reference is { Start: { } start } ? Math.Max(0, rateBits) - Math.Max(0, start.Rate) : LeadBits;
+        double rateBits = done.Service?.Rate ?? RateBits,
+            share = (double)done.ProbeSymbols / IterationSymbols;
+        double leadBits = done.Reference is { Start: { } start }
+            ? Math.Max(0, rateBits) - Math.Max(0, start.Rate)
+            : LeadBits;
         return this with
         {
             Iterations = Iterations + 1,
@@ -85,22 +89,26 @@ internal sealed record TrackingLedger(int IterationSymbols)
         };
     }
 
-    public JsonObject ToJson() => new JsonObject
-    {
-        ["promotions"] = Promotions,
-        ["rollbacks"] = Rollbacks,
-        ["rejected"] = Rejections,
-        ["rate"] = Iterations == 0 ? null : Math.Round(RateBits, 6),
-        ["mean_rate"] = Iterations == 0 ? null : Math.Round(Mean(RateSum), 6),
-        ["gain_bits"] = Math.Round(Mean(LeadSum), 6),
-        ["cost_bits"] = Math.Round(Mean(ShortfallSum), 6),
-        ["net_gain_bits"] = Math.Round(Mean(LeadSum - ShortfallSum), 6),
-        ["cost_without_traffic_bits"] = Math.Round(Mean(ForgoneSum), 6),
-        ["probe_share"] = ProbeShare,
-        ["iteration_symbols"] = IterationSymbols,
-    }.With(Totals());
+    public JsonObject ToJson() =>
+        new JsonObject
+        {
+            ["promotions"] = Promotions,
+            ["rollbacks"] = Rollbacks,
+            ["rejected"] = Rejections,
+            ["rate"] = Iterations == 0 ? null : Math.Round(RateBits, 6),
+            ["mean_rate"] = Iterations == 0 ? null : Math.Round(Mean(RateSum), 6),
+            ["gain_bits"] = Math.Round(Mean(LeadSum), 6),
+            ["cost_bits"] = Math.Round(Mean(ShortfallSum), 6),
+            ["net_gain_bits"] = Math.Round(Mean(LeadSum - ShortfallSum), 6),
+            ["cost_without_traffic_bits"] = Math.Round(Mean(ForgoneSum), 6),
+            ["probe_share"] = ProbeShare,
+            ["iteration_symbols"] = IterationSymbols,
+        }.With(Totals());
 
-    public JsonObject Totals() => new JsonObject { ["probe_symbols"] = ProbeSymbols }.With(Usage.ToJson()).With(new JsonObject { ["seconds"] = Math.Round(Seconds, 4) });
+    public JsonObject Totals() =>
+        new JsonObject { ["probe_symbols"] = ProbeSymbols }
+            .With(Usage.ToJson())
+            .With(new JsonObject { ["seconds"] = Math.Round(Seconds, 4) });
 
     private double Mean(double sum) => sum / Math.Max(1, Iterations);
 }

@@ -5,25 +5,35 @@ using static System.FormattableString;
 namespace LabCkf.Runs;
 
 /// <summary>Steps a tracker from its last checkpoint until a limit is reached, if there is one, recording as it goes.</summary>
-internal sealed class TrackingLoop(TrackingJob job, ILinkDrift link, bool isHardware, RunFolder run, IRunObserver terminal, TimeProvider clock)
+internal sealed class TrackingLoop(
+    TrackingJob job,
+    ILinkDrift link,
+    bool isHardware,
+    RunFolder run,
+    IRunObserver terminal,
+    TimeProvider clock
+)
 {
-    private const double CheckpointGapSeconds = 1, CloudGapSeconds = 3;
+    private const double CheckpointGapSeconds = 1,
+        CloudGapSeconds = 3;
 
     private readonly TrackingRecord _record = new(run, job.Settings, terminal);
     private Tracker _tracker = null!;
-    private TrackingLedger _ledger = new(1), _saved = new(1);
+    private TrackingLedger _ledger = new(1),
+        _saved = new(1);
     private Reading? _unsavedCloud;
     private double _cloudSeconds = double.NegativeInfinity;
 
     private StopSettings Stop => job.Experiment.Stop;
 
-    private StopReason StoppedBy => _ledger switch
-    {
-        _ when _ledger.Iterations >= (Stop.Iterations ?? int.MaxValue) => StopReason.Iterations,
-        _ when _ledger.Seconds >= Stop.Seconds => StopReason.Time,
-        _ when _ledger.Usage.Queries + _tracker.Trainer.QueriesPerIteration > Stop.Queries => StopReason.Queries,
-        _ => StopReason.None,
-    };
+    private StopReason StoppedBy =>
+        _ledger switch
+        {
+            _ when _ledger.Iterations >= (Stop.Iterations ?? int.MaxValue) => StopReason.Iterations,
+            _ when _ledger.Seconds >= Stop.Seconds => StopReason.Time,
+            _ when _ledger.Usage.Queries + _tracker.Trainer.QueriesPerIteration > Stop.Queries => StopReason.Queries,
+            _ => StopReason.None,
+        };
 
     /// <returns>The tracker as it ends.</returns>
     public async Task<Tracker> RunAsync(CancellationToken cancellation)
@@ -33,22 +43,34 @@ internal sealed class TrackingLoop(TrackingJob job, ILinkDrift link, bool isHard
         _saved = _ledger = Restore(iterationSymbols) ?? new TrackingLedger(iterationSymbols);
         if (_ledger.Iterations == 0 && StoppedBy == StopReason.Queries)
         {
-            throw new BadInputException($"A budget of {Stop.Queries} queries is less than one iteration, which takes {_tracker.Trainer.QueriesPerIteration} here. Raise it.");
+            throw new BadInputException(
+                $"A budget of {Stop.Queries} queries is less than one iteration, which takes {_tracker.Trainer.QueriesPerIteration} here. Raise it."
+            );
         }
 
         run.Manifest.Settings["ckf"] = SettingsJson.ToJson(_tracker.Trainer.SettingsUsed);
-        await link.MoveToAsync(Math.Max(0, _ledger.Iterations - (StoppedBy == StopReason.None ? 0 : 1)), _ledger.Seconds, _tracker.Service.Constellation, cancellation);
+        await link.MoveToAsync(
+            Math.Max(0, _ledger.Iterations - (StoppedBy == StopReason.None ? 0 : 1)),
+            _ledger.Seconds,
+            _tracker.Service.Constellation,
+            cancellation
+        );
 
         // A kill just after a checkpoint may have left these behind it.
         _record.PublishService(_tracker.Service.Constellation, _tracker.Decoder, _tracker.LastChange);
         Summarise();
-        terminal.Report(new ChannelEvent("note", $"The constellation in service is kept in {run[RunFolder.ConstellationName]}."));
+        terminal.Report(
+            new ChannelEvent("note", $"The constellation in service is kept in {run[RunFolder.ConstellationName]}.")
+        );
         try
         {
             using IDisposable stage = terminal.Stage("Tracking", Progress);
             await IterateAsync(cancellation);
         }
-        catch (Exception error) when (error is OperationCanceledException or ChannelFailedException && _ledger.Iterations > _saved.Iterations)
+        catch (Exception error)
+            when (error is OperationCanceledException or ChannelFailedException
+                && _ledger.Iterations > _saved.Iterations
+            )
         {
             Checkpoint(changed: false);
             throw;
@@ -65,14 +87,31 @@ internal sealed class TrackingLoop(TrackingJob job, ILinkDrift link, bool isHard
             cancellation.ThrowIfCancellationRequested();
             long began = clock.GetTimestamp();
             int promotion = _tracker.LastChange?.Number ?? 0;
-            await link.MoveToAsync(_ledger.Iterations, _ledger.Seconds + clock.GetElapsedTime(mark).TotalSeconds, _tracker.Service.Constellation, cancellation);
+            await link.MoveToAsync(
+                _ledger.Iterations,
+                _ledger.Seconds + clock.GetElapsedTime(mark).TotalSeconds,
+                _tracker.Service.Constellation,
+                cancellation
+            );
             TrackedIteration done = await _tracker.StepAsync(cancellation);
             (long now, ChannelUsage usage) = (clock.GetTimestamp(), link.Channel.Usage);
-            _ledger = _ledger.Add(done) with { Usage = _ledger.Usage + (usage - counted), Seconds = _ledger.Seconds + clock.GetElapsedTime(mark, now).TotalSeconds };
+            _ledger = _ledger.Add(done) with
+            {
+                Usage = _ledger.Usage + (usage - counted),
+                Seconds = _ledger.Seconds + clock.GetElapsedTime(mark, now).TotalSeconds,
+            };
             (mark, counted) = (now, usage);
             _record.Add(done, _ledger, promotion, link);
-            (_unsavedCloud, _cloudSeconds) = done.Change is null ? (done.Service ?? _unsavedCloud, _cloudSeconds) : (null, double.NegativeInfinity);
-            if (isHardware || done.Change is not null || StoppedBy != StopReason.None || _ledger.Iterations == 1 || _ledger.Seconds - _saved.Seconds > CheckpointGapSeconds)
+            (_unsavedCloud, _cloudSeconds) = done.Change is null
+                ? (done.Service ?? _unsavedCloud, _cloudSeconds)
+                : (null, double.NegativeInfinity);
+            if (
+                isHardware
+                || done.Change is not null
+                || StoppedBy != StopReason.None
+                || _ledger.Iterations == 1
+                || _ledger.Seconds - _saved.Seconds > CheckpointGapSeconds
+            )
             {
                 Checkpoint(done.Change is not null);
             }
@@ -103,7 +142,8 @@ internal sealed class TrackingLoop(TrackingJob job, ILinkDrift link, bool isHard
 
     private TrackingLedger? Restore(int iterationSymbols)
     {
-        string remedy = $"Restore it from a copy, or start a new run from what was last in service: labckf track {RunFolder.Quote(run.Root)}";
+        string remedy =
+            $"Restore it from a copy, or start a new run from what was last in service: labckf track {RunFolder.Quote(run.Root)}";
         if (!File.Exists(run[RunFolder.CheckpointName]))
         {
             // Starting again would put the start back in service, over the record of its successors.
@@ -165,8 +205,20 @@ internal sealed class TrackingLoop(TrackingJob job, ILinkDrift link, bool isHard
     private (double Fraction, string Detail) Progress()
     {
         TrackingLedger ledger = _ledger;
-        double?[] fractions = [(double)ledger.Iterations / Stop.Iterations, ledger.Seconds / Stop.Seconds, (double)ledger.Usage.Queries / Stop.Queries, 0];
-        return (fractions.Max()!.Value, ledger.Iterations == 0 ? "" : Invariant(
-            $"iteration {ledger.Iterations}, {ledger.RateBits:F3} bit/symbol in service, {(_tracker.IsSearching ? "searching" : "quiet")}, {100 * ledger.ProbeShare:F0}% probes"));
+        double?[] fractions =
+        [
+            (double)ledger.Iterations / Stop.Iterations,
+            ledger.Seconds / Stop.Seconds,
+            (double)ledger.Usage.Queries / Stop.Queries,
+            0,
+        ];
+        return (
+            fractions.Max()!.Value,
+            ledger.Iterations == 0
+                ? ""
+                : Invariant(
+                    $"iteration {ledger.Iterations}, {ledger.RateBits:F3} bit/symbol in service, {(_tracker.IsSearching ? "searching" : "quiet")}, {100 * ledger.ProbeShare:F0}% probes"
+                )
+        );
     }
 }

@@ -11,11 +11,16 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
     public const string SummaryKey = "tracking";
     public const string PromotionsFolder = "promotions";
     public const string ReferenceKind = "reference";
-    private const string PromotionKind = "promotion", RollbackKind = "rollback";
+    private const string PromotionKind = "promotion",
+        RollbackKind = "rollback";
     private const int CloudSymbols = 4000;
 
     private readonly ConstellationHistory _history = new(run.Root);
-    private int _lastLoggedChange = EventLog.Read(run[RunFolder.EventsName]).Where(IsChange).Select(line => (int?)line["promotion"] ?? 0).LastOrDefault();
+    private int _lastLoggedChange = EventLog
+        .Read(run[RunFolder.EventsName])
+        .Where(IsChange)
+        .Select(line => (int?)line["promotion"] ?? 0)
+        .LastOrDefault();
     private long _graceBytes;
 
     private long MostLogBytes => (long)(settings.MaxLogMegabytes * 1e6);
@@ -26,15 +31,30 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
     public static string FileOf(int promotion) => Invariant($"{PromotionsFolder}/{promotion:D6}.csv");
 
     public static JsonObject? ToJson(ILinkDrift link) =>
-        link.Values.Any() ? new(link.Values.Select(each => KeyValuePair.Create(each.Key, (JsonNode?)Significant(each.Value)))) : null;
+        link.Values.Any()
+            ? new(link.Values.Select(each => KeyValuePair.Create(each.Key, (JsonNode?)Significant(each.Value))))
+            : null;
 
     /// <summary>An iteration that is repeated after a kill is in the log already, with all that it led to.</summary>
     /// <param name="promotion">The one in service during the iteration.</param>
     public void Add(TrackedIteration done, TrackingLedger ledger, int promotion, ILinkDrift link)
     {
-        var figures = new JsonObject { ["activity"] = SettingKey.NameOf(done.Activity), ["rate"] = Bits(done.Service?.Rate) };
-        AddPresent(figures, ("rate_network", Bits(done.NetworkRateBits)), ("probe_rate", Bits(done.ProbeRateBits)), ("promotion", promotion), ("link", ToJson(link)));
-        AddPresent(figures, ("health", run.Live.Health?["snr_db"] is { } snr ? new JsonObject { ["snr_db"] = snr.DeepClone() } : null));
+        var figures = new JsonObject
+        {
+            ["activity"] = SettingKey.NameOf(done.Activity),
+            ["rate"] = Bits(done.Service?.Rate),
+        };
+        AddPresent(
+            figures,
+            ("rate_network", Bits(done.NetworkRateBits)),
+            ("probe_rate", Bits(done.ProbeRateBits)),
+            ("promotion", promotion),
+            ("link", ToJson(link))
+        );
+        AddPresent(
+            figures,
+            ("health", run.Live.Health?["snr_db"] is { } snr ? new JsonObject { ["snr_db"] = snr.DeepClone() } : null)
+        );
         if (!run.Events.AddIteration(ledger.Iterations, figures.With(ledger.Totals())))
         {
             return;
@@ -42,8 +62,17 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
 
         if (done.Reference is { } readings)
         {
-            var line = new JsonObject { ["iteration"] = ledger.Iterations, ["rate"] = Bits(readings.Service.Rate), ["start_rate"] = Bits((readings.Start ?? readings.Service).Rate) };
-            AddPresent(line, ("qam_rate", Bits(readings.Qam.Rate)), ("qam_rate_slip_free", Bits(readings.SlipFreeQam?.Rate)));
+            var line = new JsonObject
+            {
+                ["iteration"] = ledger.Iterations,
+                ["rate"] = Bits(readings.Service.Rate),
+                ["start_rate"] = Bits((readings.Start ?? readings.Service).Rate),
+            };
+            AddPresent(
+                line,
+                ("qam_rate", Bits(readings.Qam.Rate)),
+                ("qam_rate_slip_free", Bits(readings.SlipFreeQam?.Rate))
+            );
             run.Events.Add(ReferenceKind, line);
         }
 
@@ -94,12 +123,19 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
     {
         (Frame sent, ReceivedFrame received) = (inService.Sent[0], inService.Received[0]);
         int shown = Math.Min(CloudSymbols, received.Length);
-        CloudCsv.Save(run[RunFolder.CloudName], new ReceivedCloud(sent.Symbols[..shown].ToArray(), received.I[..shown], received.Q[..shown]));
+        CloudCsv.Save(
+            run[RunFolder.CloudName],
+            new ReceivedCloud(sent.Symbols[..shown].ToArray(), received.I[..shown], received.Q[..shown])
+        );
     }
 
-    private static double? Bits(double? rate) => rate is { } value && double.IsFinite(value) ? Math.Round(value, 4) : null;
+    private static double? Bits(double? rate) =>
+        rate is { } value && double.IsFinite(value) ? Math.Round(value, 4) : null;
 
-    private static double? Significant(double? value) => value is { } number ? double.Parse(Invariant($"{number:G7}"), System.Globalization.CultureInfo.InvariantCulture) : null;
+    private static double? Significant(double? value) =>
+        value is { } number
+            ? double.Parse(Invariant($"{number:G7}"), System.Globalization.CultureInfo.InvariantCulture)
+            : null;
 
     private static void AddPresent(JsonObject json, params (string Key, JsonNode? Value)[] members)
     {
@@ -120,13 +156,20 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
         {
             // On Windows a program that has the log open prevents this. A full disk stops the run at its next write anyway.
             _graceBytes += MostLogBytes / 4;
-            terminal.Report(new ChannelEvent("warning", $"The log could not be thinned, and grows until it can. {error.Message}"));
+            terminal.Report(
+                new ChannelEvent("warning", $"The log could not be thinned, and grows until it can. {error.Message}")
+            );
         }
     }
 
     private void Announce(ServiceChange change)
     {
-        string who = change.Restores switch { null => "A candidate is in service", 0 => "The start is back in service", { } old => Invariant($"Number {old} is back in service") };
+        string who = change.Restores switch
+        {
+            null => "A candidate is in service",
+            0 => "The start is back in service",
+            { } old => Invariant($"Number {old} is back in service"),
+        };
         var details = new JsonObject
         {
             ["promotion"] = change.Number,
@@ -140,13 +183,21 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
         Announce(
             change.Restores is null ? PromotionKind : RollbackKind,
             change.Iteration,
-            Invariant($"{who} as number {change.Number}, having led by {change.Evidence.GainBits:F3} ± {change.Evidence.NoiseBits:F3} bit/symbol."),
-            details);
+            Invariant(
+                $"{who} as number {change.Number}, having led by {change.Evidence.GainBits:F3} ± {change.Evidence.NoiseBits:F3} bit/symbol."
+            ),
+            details
+        );
     }
 
     private void Announce(string kind, int iteration, string message, JsonObject details)
     {
-        run.Events.Add(kind, new JsonObject { ["iteration"] = iteration }.With(details).With(new JsonObject { ["message"] = message }));
+        run.Events.Add(
+            kind,
+            new JsonObject { ["iteration"] = iteration }
+                .With(details)
+                .With(new JsonObject { ["message"] = message })
+        );
         if (kind != Tracker.RejectionKind)
         {
             terminal.Report(new ChannelEvent(kind, Invariant($"Iteration {iteration}: {message}")));

@@ -4,12 +4,23 @@ namespace LabCkf.Runs;
 
 /// <param name="Start">Where there is a checkpoint, that holds the start, and this only gives its order and labels.</param>
 /// <param name="Follow">Puts the open channel under the drift schedule.</param>
-internal sealed record TrackingJob(Experiment Experiment, TrackSettings Settings, Constellation Start, Func<IChannelHost, ILinkDrift> Follow);
+internal sealed record TrackingJob(
+    Experiment Experiment,
+    TrackSettings Settings,
+    Constellation Start,
+    Func<IChannelHost, ILinkDrift> Follow
+);
 
 /// <summary>Takes a tracking run from wherever it stands to its end, if it has one: a test on the link as it then is, and the report.</summary>
 internal static class TrackingRun
 {
-    public static async Task FinishAsync(RunFolder run, TrackingJob job, OpenChannel open, IRunObserver terminal, CancellationToken cancellation)
+    public static async Task FinishAsync(
+        RunFolder run,
+        TrackingJob job,
+        OpenChannel open,
+        IRunObserver terminal,
+        CancellationToken cancellation
+    )
     {
         if (run.Manifest.Results is null)
         {
@@ -18,21 +29,45 @@ internal static class TrackingRun
                 async host =>
                 {
                     ILinkDrift link = job.Follow(host);
-                    Tracker tracker = await new TrackingLoop(job, link, host.IsHardware, run, terminal, TimeProvider.System).RunAsync(cancellation);
+                    Tracker tracker = await new TrackingLoop(
+                        job,
+                        link,
+                        host.IsHardware,
+                        run,
+                        terminal,
+                        TimeProvider.System
+                    ).RunAsync(cancellation);
                     await TestAsync(run, job, new DriftedHost(host, link.Channel), tracker, terminal, cancellation);
                 },
-                cancellation);
+                cancellation
+            );
         }
 
         RunReport.Complete(run);
     }
 
-    private static async Task TestAsync(RunFolder run, TrackingJob job, IChannelHost host, Tracker tracker, IRunObserver terminal, CancellationToken cancellation)
+    private static async Task TestAsync(
+        RunFolder run,
+        TrackingJob job,
+        IChannelHost host,
+        Tracker tracker,
+        IRunObserver terminal,
+        CancellationToken cancellation
+    )
     {
         async Task<JsonObject> BaselineAsync(Constellation baseline)
         {
-            JsonObject scored = await new ChannelTest(host, job.Experiment, run: null, terminal).ScoreAsync("", baseline, decoder: null, cancellation);
-            return new JsonObject(scored.Where(member => member.Key is not ("name" or "test" or "decoder")).Select(member => KeyValuePair.Create(member.Key, member.Value?.DeepClone())));
+            JsonObject scored = await new ChannelTest(host, job.Experiment, run: null, terminal).ScoreAsync(
+                "",
+                baseline,
+                decoder: null,
+                cancellation
+            );
+            return new JsonObject(
+                scored
+                    .Where(member => member.Key is not ("name" or "test" or "decoder"))
+                    .Select(member => KeyValuePair.Create(member.Key, member.Value?.DeepClone()))
+            );
         }
 
         (Contender service, FinalTest covered) = (tracker.Service, job.Experiment.FinalTest);
@@ -50,7 +85,12 @@ internal static class TrackingRun
         }
 
         ILearnedDecoder? decoder = covered == FinalTest.GaussianOnly ? null : tracker.Decoder;
-        JsonObject results = await new ChannelTest(host, job.Experiment, run, terminal).ScoreAsync("In service", service.Constellation, decoder, cancellation);
+        JsonObject results = await new ChannelTest(host, job.Experiment, run, terminal).ScoreAsync(
+            "In service",
+            service.Constellation,
+            decoder,
+            cancellation
+        );
         results["baselines"] = baselines;
         run.SaveManifest();
     }

@@ -19,7 +19,8 @@ internal readonly record struct Trial(int Iterations, int Pairs, double SumBits,
     /// <summary>The standard error of the lead, as the pairs show it.</summary>
     public double NoiseBits => Math.Sqrt(Math.Max(0, SumSquares - (SumBits * GainBits)) / (Pairs - 1) / Pairs);
 
-    public static Trial Read(BinaryReader reader) => new(reader.ReadInt32(), reader.ReadInt32(), reader.ReadDouble(), reader.ReadDouble());
+    public static Trial Read(BinaryReader reader) =>
+        new(reader.ReadInt32(), reader.ReadInt32(), reader.ReadDouble(), reader.ReadDouble());
 
     public void Write(BinaryWriter writer)
     {
@@ -32,7 +33,12 @@ internal readonly record struct Trial(int Iterations, int Pairs, double SumBits,
     public Trial Add(double[] serviceRates, double[] challengerRates)
     {
         double[] leads = [.. challengerRates.Zip(serviceRates, (challenger, service) => challenger - service)];
-        return new Trial(Iterations + 1, Pairs + leads.Length, SumBits + leads.Sum(), SumSquares + leads.Sum(lead => lead * lead));
+        return new Trial(
+            Iterations + 1,
+            Pairs + leads.Length,
+            SumBits + leads.Sum(),
+            SumSquares + leads.Sum(lead => lead * lead)
+        );
     }
 
     /// <param name="burstBits">
@@ -47,13 +53,20 @@ internal readonly record struct Trial(int Iterations, int Pairs, double SumBits,
         }
 
         // There is no use in going on with a lead that even the longest trial could hardly prove.
-        bool isHopeless = GainBits + (HopeSigmas * NoiseBits) < NeededBits((double)Pairs / Iterations * settings.TrialIterations, settings, burstBits);
+        bool isHopeless =
+            GainBits + (HopeSigmas * NoiseBits)
+            < NeededBits((double)Pairs / Iterations * settings.TrialIterations, settings, burstBits);
         return isHopeless || Iterations >= settings.TrialIterations ? Verdict.NotBetter : Verdict.Open;
     }
 
     // Wallace's bound on Student's quantile for a normal one: the noise is itself estimated, from few pairs at first.
-    private static double Widen(double sigmas, double freedom) => Math.Sqrt(freedom * (Math.Exp(sigmas * sigmas / (freedom - 0.5)) - 1));
+    private static double Widen(double sigmas, double freedom) =>
+        Math.Sqrt(freedom * (Math.Exp(sigmas * sigmas / (freedom - 0.5)) - 1));
 
     private double NeededBits(double pairs, TrackSettings settings, double burstBits) =>
-        Math.Max(settings.MinGainBits, Widen(settings.PromoteSigmas, pairs - 1) * double.Hypot(NoiseBits * Math.Sqrt(Pairs / pairs), burstBits / pairs));
+        Math.Max(
+            settings.MinGainBits,
+            Widen(settings.PromoteSigmas, pairs - 1)
+                * double.Hypot(NoiseBits * Math.Sqrt(Pairs / pairs), burstBits / pairs)
+        );
 }

@@ -20,7 +20,14 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
         await SettleAsync([constellation], cancellation);
         double done = 0;
         using IDisposable stage = observer.Stage("Fitting the decoder", () => (done, ""));
-        TestDecoder decoder = await TestDecoder.FitAsync(host.Channel, constellation, _size.Symbols, experiment.Seed, cancellation, experiment.DecoderMemory);
+        TestDecoder decoder = await TestDecoder.FitAsync(
+            host.Channel,
+            constellation,
+            _size.Symbols,
+            experiment.Seed,
+            cancellation,
+            experiment.DecoderMemory
+        );
         if (run is not null)
         {
             decoder.Save(run.Root);
@@ -31,7 +38,12 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
     }
 
     /// <returns>The "results" of run.json.</returns>
-    public async Task<JsonObject> ScoreAsync(string name, Constellation constellation, IDecoder? decoder, CancellationToken cancellation)
+    public async Task<JsonObject> ScoreAsync(
+        string name,
+        Constellation constellation,
+        IDecoder? decoder,
+        CancellationToken cancellation
+    )
     {
         await SettleAsync([constellation], cancellation);
         using IDisposable stage = Stage(constellations: 1);
@@ -42,9 +54,12 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
     public async Task CompareAsync(Constellation result, IDecoder decoder, CancellationToken cancellation)
     {
         const string Name = "Trained";
-        Constellation qam = Qam.Create(result.Order), ipm = Ipm.Create(result.Order);
-        (string Key, Constellation Points)[] others = host.IsHardware ? [("qam", qam)]
-            : experiment is { StartPoints: { } start, Start: not ("qam" or "ipm") } ? [("start", start), ("qam", qam), ("ipm", ipm)]
+        Constellation qam = Qam.Create(result.Order),
+            ipm = Ipm.Create(result.Order);
+        (string Key, Constellation Points)[] others =
+            host.IsHardware ? [("qam", qam)]
+            : experiment is { StartPoints: { } start, Start: not ("qam" or "ipm") }
+                ? [("start", start), ("qam", qam), ("ipm", ipm)]
             : [("qam", qam), ("ipm", ipm)];
         await SettleAsync([.. others.Select(other => other.Points)], cancellation);
         using IDisposable stage = Stage(constellations: 1 + others.Length);
@@ -74,11 +89,21 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
     // Where queries are free a baseline gets a network of its own, so that like is compared with like.
     private async Task<JsonObject> MeasureBaselineAsync(Constellation baseline, CancellationToken cancellation)
     {
-        TestDecoder? decoder = host.IsHardware ? null : await TestDecoder.FitAsync(host.Channel, baseline, _size.Symbols, experiment.Seed, cancellation, experiment.DecoderMemory);
+        TestDecoder? decoder = host.IsHardware
+            ? null
+            : await TestDecoder.FitAsync(
+                host.Channel,
+                baseline,
+                _size.Symbols,
+                experiment.Seed,
+                cancellation,
+                experiment.DecoderMemory
+            );
         return ResultsJson.Of(await MeasureAsync(baseline, decoder, cancellation)).With(TunedFor(baseline));
     }
 
-    private Task SettleAsync(Constellation[] constellations, CancellationToken cancellation) => Tuning?.SettleAsync(constellations, cancellation) ?? Task.CompletedTask;
+    private Task SettleAsync(Constellation[] constellations, CancellationToken cancellation) =>
+        Tuning?.SettleAsync(constellations, cancellation) ?? Task.CompletedTask;
 
     private JsonObject? TunedFor(Constellation constellation) => TunedRecord.Member(host.Dials?.For(constellation));
 
@@ -93,12 +118,17 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
     {
         _uncountedSymbols = host.Channel.Usage.Symbols;
         double Fraction() => (host.Channel.Usage.Symbols - _uncountedSymbols) / (double)TestSymbols;
-        return observer.Stage("Testing", () => ((_measured == 0 ? Fraction() : Math.Min(Fraction(), _measured)) / constellations, ""));
+        return observer.Stage("Testing", () =>
+            ((_measured == 0 ? Fraction() : Math.Min(Fraction(), _measured)) / constellations, "")
+        );
     }
 
     private JsonObject Store(string name, Constellation constellation, Score score, JsonObject? more)
     {
-        JsonObject results = new JsonObject { ["name"] = name, ["test"] = SettingsJson.ToJson(_size) }.With(ResultsJson.Of(score)).With(TunedFor(constellation)).With(more);
+        JsonObject results = new JsonObject { ["name"] = name, ["test"] = SettingsJson.ToJson(_size) }
+            .With(ResultsJson.Of(score))
+            .With(TunedFor(constellation))
+            .With(more);
         if (experiment.DecoderMemory is not null)
         {
             results["decoder"] = SettingKey.NameOf(ReceiverKind.Recurrent);

@@ -8,15 +8,34 @@ internal sealed record LinkPreview(Constellation Sent, ReceivedCloud Cloud)
     public (Score Result, Score Qam)? Scores { get; init; }
 
     /// <summary>A short test of each. A simulator's answer depends on the query alone, so training cannot tell that it was asked.</summary>
-    public static async Task<LinkPreview?> SimulateAsync(IChannel model, PreviewRequest request, CancellationToken cancellation)
+    public static async Task<LinkPreview?> SimulateAsync(
+        IChannel model,
+        PreviewRequest request,
+        CancellationToken cancellation
+    )
     {
         var size = new TestSettings { Runs = 2, Symbols = request.Symbols / 2 };
-        Score result = await Evaluator.ScoreAsync(model, request.Result, size, request.Seed, decoder: null, cancellation);
-        Score qam = await Evaluator.ScoreAsync(model, Qam.Create(request.Result.Order), size, request.Seed, decoder: null, cancellation);
+        Score result = await Evaluator.ScoreAsync(
+            model,
+            request.Result,
+            size,
+            request.Seed,
+            decoder: null,
+            cancellation
+        );
+        Score qam = await Evaluator.ScoreAsync(
+            model,
+            Qam.Create(request.Result.Order),
+            size,
+            request.Seed,
+            decoder: null,
+            cancellation
+        );
         return new LinkPreview(request.Result, result.Cloud) { Scores = (result, qam) };
     }
 
-    public static LinkPreview Of(Frame sent, ReceivedFrame received) => new(sent.Constellation, new ReceivedCloud(sent.Symbols.ToArray(), received.I, received.Q));
+    public static LinkPreview Of(Frame sent, ReceivedFrame received) =>
+        new(sent.Constellation, new ReceivedCloud(sent.Symbols.ToArray(), received.I, received.Q));
 }
 
 /// <param name="Result">The result so far.</param>

@@ -25,7 +25,10 @@ internal sealed class PreviewRecorder(IChannelHost host, RunFolder run)
     {
         // Most is gained in the first iterations, which may be over in less than one gap.
         bool isLandmark = BitOperations.IsPow2(state.Iterations) || state.StoppedBy != StopReason.None;
-        if (!isLandmark && Stopwatch.GetElapsedTime(_last).TotalSeconds < Math.Max(LeastGapSeconds, _costSeconds / TimeShare ?? 0))
+        if (
+            !isLandmark
+            && Stopwatch.GetElapsedTime(_last).TotalSeconds < Math.Max(LeastGapSeconds, _costSeconds / TimeShare ?? 0)
+        )
         {
             return;
         }
@@ -33,7 +36,10 @@ internal sealed class PreviewRecorder(IChannelHost host, RunFolder run)
         long start = Stopwatch.GetTimestamp();
         int symbols = (int)Math.Clamp(state.Usage.Symbols / state.Iterations / 8, LeastSymbols, MostSymbols);
         ulong seed = SeededRandom.Derive(PreviewSeed, state.Iterations);
-        if (await host.PreviewAsync(new PreviewRequest(trainer.Constellation, symbols, seed), cancellation) is { } preview)
+        if (
+            await host.PreviewAsync(new PreviewRequest(trainer.Constellation, symbols, seed), cancellation) is
+            { } preview
+        )
         {
             run.Live.Show(state.Iterations, preview.Sent, preview.Cloud);
             if (preview.Scores is { } scores)
@@ -57,7 +63,11 @@ internal sealed class PreviewRecorder(IChannelHost host, RunFolder run)
             ("qam_rate_slip_free", bitwise ? qam.GmiSlipFree : qam.MiSlipFree),
         ];
         var json = new JsonObject { ["iteration"] = iteration };
-        foreach ((string key, RateSummary? rate) in rates.Where(pair => pair.Rate is not null && double.IsFinite(pair.Rate.Mean)))
+        foreach (
+            (string key, RateSummary? rate) in rates.Where(pair =>
+                pair.Rate is not null && double.IsFinite(pair.Rate.Mean)
+            )
+        )
         {
             json[key] = Math.Round(rate!.Mean, 4);
         }

@@ -17,10 +17,13 @@ internal sealed class StopRule(StopSettings stop)
         long? affordable = stop.Queries / trainer.QueriesPerIteration;
         if (affordable == 0)
         {
-            throw new BadInputException($"A budget of {stop.Queries} queries is less than one iteration, which takes {trainer.QueriesPerIteration} here. Raise it.");
+            throw new BadInputException(
+                $"A budget of {stop.Queries} queries is less than one iteration, which takes {trainer.QueriesPerIteration} here. Raise it."
+            );
         }
 
-        int count = stop.Iterations ?? (stop is { Queries: null, Seconds: null } ? trainer.DefaultIterations : StopSettings.MostIterations);
+        int count = stop.Iterations
+            ?? (stop is { Queries: null, Seconds: null } ? trainer.DefaultIterations : StopSettings.MostIterations);
         return new TrainingState
         {
             Planned = (int)Math.Min(count, affordable ?? count),
@@ -60,7 +63,8 @@ internal sealed class StopRule(StopSettings stop)
             _ when state.Seconds >= stop.Seconds => StopReason.Time,
             _ when state.Usage.Queries + used.Queries > stop.Queries => StopReason.Queries,
             _ when converged => StopReason.Converged,
-            _ when state.SaturatedInARow >= SaturatedIterationsToStop && stop.Iterations is null => StopReason.Saturated,
+            _ when state.SaturatedInARow >= SaturatedIterationsToStop && stop.Iterations is null =>
+                StopReason.Saturated,
             _ => StopReason.None,
         };
         return state with { StoppedBy = reason };
@@ -75,9 +79,18 @@ internal sealed class StopRule(StopSettings stop)
         }
 
         double secondsEach = (state.Seconds - _warm.Seconds) / (state.Iterations - _warm.Iterations);
-        double affordable = state.Iterations + Math.Max(0, Math.Floor(((PlannedShare * budgetSeconds) - state.Seconds) / secondsEach));
+        double affordable =
+            state.Iterations + Math.Max(0, Math.Floor(((PlannedShare * budgetSeconds) - state.Seconds) / secondsEach));
         return affordable < state.Planned
-            ? state with { Calibrating = false, Planned = (int)affordable, PlannedBy = StopReason.Time }
-            : state with { Calibrating = false };
+            ? state with
+            {
+                Calibrating = false,
+                Planned = (int)affordable,
+                PlannedBy = StopReason.Time,
+            }
+            : state with
+            {
+                Calibrating = false,
+            };
     }
 }

@@ -6,25 +6,44 @@ internal sealed record TestDecoder(ILearnedDecoder Plain, ILearnedDecoder? SlipF
 {
     /// <param name="memory">Null for the memoryless network.</param>
     public static async Task<TestDecoder> FitAsync(
-        IChannel channel, Constellation constellation, int testFrameSymbols, ulong seed, CancellationToken cancellation, RecurrentShape? memory = null)
+        IChannel channel,
+        Constellation constellation,
+        int testFrameSymbols,
+        ulong seed,
+        CancellationToken cancellation,
+        RecurrentShape? memory = null
+    )
     {
-        (Frame[] sent, IReadOnlyList<ReceivedFrame> received) = await DecoderFitting.SendAsync(channel, constellation, testFrameSymbols, seed, cancellation);
+        (Frame[] sent, IReadOnlyList<ReceivedFrame> received) = await DecoderFitting.SendAsync(
+            channel,
+            constellation,
+            testFrameSymbols,
+            seed,
+            cancellation
+        );
         return new TestDecoder(
             DecoderFitting.Fit(memory, sent, received, DecoderFitting.FitSeed(seed), cancellation),
-            received.All(frame => frame.SlipFree is not null) ? DecoderFitting.Fit(memory, sent, [.. received.Select(frame => frame.SlipFree!)], seed, cancellation) : null);
+            received.All(frame => frame.SlipFree is not null)
+                ? DecoderFitting.Fit(memory, sent, [.. received.Select(frame => frame.SlipFree!)], seed, cancellation)
+                : null
+        );
     }
 
     /// <summary>Null if the run has not come that far.</summary>
-    public static TestDecoder? Load(string runFolder) => Path.Combine(runFolder, RunFolder.DecoderName) is var path && File.Exists(path)
-        ? SealedFile.Read(path, "Restore it from a copy, or remove it.", reader => new TestDecoder(ILearnedDecoder.Load(reader), reader.ReadBoolean() ? ILearnedDecoder.Load(reader) : null))
-        : null;
+    public static TestDecoder? Load(string runFolder) =>
+        Path.Combine(runFolder, RunFolder.DecoderName) is var path && File.Exists(path)
+            ? SealedFile.Read(path, "Restore it from a copy, or remove it.", reader => new TestDecoder(
+                ILearnedDecoder.Load(reader),
+                reader.ReadBoolean() ? ILearnedDecoder.Load(reader) : null
+            ))
+            : null;
 
     public void Save(string runFolder) => SealedFile.Write(Path.Combine(runFolder, RunFolder.DecoderName), writer =>
-    {
-        Plain.Save(writer);
-        writer.Write(SlipFree is not null);
-        SlipFree?.Save(writer);
-    });
+        {
+            Plain.Save(writer);
+            writer.Write(SlipFree is not null);
+            SlipFree?.Save(writer);
+        });
 
     // Where there are slip-free frames at all, each of the others carries its slip-free twin.
     public double CrossEntropyBits(ReadOnlySpan<byte> symbols, ReceivedFrame received) =>

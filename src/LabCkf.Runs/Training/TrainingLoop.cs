@@ -4,7 +4,14 @@ using static System.FormattableString;
 namespace LabCkf.Runs;
 
 /// <summary>Steps a trainer from its last checkpoint to the end, recording as it goes.</summary>
-internal sealed class TrainingLoop(ITrainer trainer, IChannelHost host, StopSettings stop, RunFolder run, IRunObserver observer, TimeProvider clock)
+internal sealed class TrainingLoop(
+    ITrainer trainer,
+    IChannelHost host,
+    StopSettings stop,
+    RunFolder run,
+    IRunObserver observer,
+    TimeProvider clock
+)
 {
     private const double LeastCheckpointGapSeconds = 1;
 
@@ -32,7 +39,9 @@ internal sealed class TrainingLoop(ITrainer trainer, IChannelHost host, StopSett
             using IDisposable stage = observer.Stage("Training", Progress);
             await IterateAsync(cancellation);
         }
-        catch (Exception error) when (error is OperationCanceledException or ChannelFailedException && _state.Iterations > _saved.Iterations)
+        catch (Exception error)
+            when (error is OperationCanceledException or ChannelFailedException && _state.Iterations > _saved.Iterations
+            )
         {
             Checkpoint();
             throw;
@@ -52,7 +61,12 @@ internal sealed class TrainingLoop(ITrainer trainer, IChannelHost host, StopSett
             ChannelUsage before = host.Channel.Usage;
             IterationResult result = await trainer.StepAsync(_state.Iterations, _state.Planned, cancellation);
             long now = clock.GetTimestamp();
-            _state = _rule.Advance(_state, result, host.Channel.Usage - before, clock.GetElapsedTime(mark, now).TotalSeconds);
+            _state = _rule.Advance(
+                _state,
+                result,
+                host.Channel.Usage - before,
+                clock.GetElapsedTime(mark, now).TotalSeconds
+            );
             mark = now;
             Record(result);
             if (ConstellationHistory.IsDue(_state.Iterations) || _state.StoppedBy != StopReason.None)
@@ -60,8 +74,13 @@ internal sealed class TrainingLoop(ITrainer trainer, IChannelHost host, StopSett
                 _history.Add(_state.Iterations, trainer.Constellation);
             }
 
-            if (host.IsHardware || _state.StoppedBy != StopReason.None || _state.Calibrating != _saved.Calibrating
-                || _state.Seconds - _saved.Seconds > Math.Max(LeastCheckpointGapSeconds, _checkpointSeconds / CheckpointShare))
+            if (
+                host.IsHardware
+                || _state.StoppedBy != StopReason.None
+                || _state.Calibrating != _saved.Calibrating
+                || _state.Seconds - _saved.Seconds
+                    > Math.Max(LeastCheckpointGapSeconds, _checkpointSeconds / CheckpointShare)
+            )
             {
                 Checkpoint();
             }
@@ -73,7 +92,9 @@ internal sealed class TrainingLoop(ITrainer trainer, IChannelHost host, StopSett
     private void Record(IterationResult result)
     {
         _rateBits = result.RateBits;
-        var figures = new JsonObject { ["rate"] = double.IsFinite(_rateBits) ? Math.Round(_rateBits, 6) : null }.With(_state.Totals()).With(TunedRecord.Member(host.Dials?.Current));
+        var figures = new JsonObject { ["rate"] = double.IsFinite(_rateBits) ? Math.Round(_rateBits, 6) : null }
+            .With(_state.Totals())
+            .With(TunedRecord.Member(host.Dials?.Current));
         if (result.Saturated)
         {
             figures["saturated"] = true;
@@ -91,7 +112,12 @@ internal sealed class TrainingLoop(ITrainer trainer, IChannelHost host, StopSett
 
         if (result.Saturated && _state.SaturatedIterations == 1)
         {
-            observer.Report(new ChannelEvent("note", "The rate has saturated: the link is so clean that no change of the points shows. Raise the order or lower the SNR to gain from shaping."));
+            observer.Report(
+                new ChannelEvent(
+                    "note",
+                    "The rate has saturated: the link is so clean that no change of the points shows. Raise the order or lower the SNR to gain from shaping."
+                )
+            );
         }
     }
 
@@ -104,12 +130,16 @@ internal sealed class TrainingLoop(ITrainer trainer, IChannelHost host, StopSett
             return null;
         }
 
-        return SealedFile.Read(run[RunFolder.CheckpointName], "Restore it from a copy, or remove it to train again from the start.", reader =>
-        {
-            TrainingState state = TrainingState.Read(reader);
-            trainer.Load(reader);
-            return state;
-        });
+        return SealedFile.Read(
+            run[RunFolder.CheckpointName],
+            "Restore it from a copy, or remove it to train again from the start.",
+            reader =>
+            {
+                TrainingState state = TrainingState.Read(reader);
+                trainer.Load(reader);
+                return state;
+            }
+        );
     }
 
     private void Checkpoint()
@@ -137,8 +167,15 @@ internal sealed class TrainingLoop(ITrainer trainer, IChannelHost host, StopSett
     private (double Fraction, string Detail) Progress()
     {
         TrainingState state = _state;
-        string count = state.Calibrating ? Invariant($"iteration {state.Iterations}") : Invariant($"iteration {state.Iterations} of {state.Planned}");
+        string count = state.Calibrating
+            ? Invariant($"iteration {state.Iterations}")
+            : Invariant($"iteration {state.Iterations} of {state.Planned}");
         double fraction = Math.Max((double)state.Iterations / state.Planned, state.Seconds / stop.Seconds ?? 0);
-        return (state.StoppedBy == StopReason.None ? fraction : 1, double.IsFinite(_rateBits) ? Invariant($"{count}, {_rateBits:F3} bit/symbol{host.Dials?.Current.Brief()}") : count);
+        return (
+            state.StoppedBy == StopReason.None ? fraction : 1,
+            double.IsFinite(_rateBits)
+                ? Invariant($"{count}, {_rateBits:F3} bit/symbol{host.Dials?.Current.Brief()}")
+                : count
+        );
     }
 }

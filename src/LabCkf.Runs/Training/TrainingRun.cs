@@ -5,7 +5,13 @@ namespace LabCkf.Runs;
 /// <summary>Takes a run from wherever it stands to its report. Each stage stores its result and is skipped once that exists.</summary>
 internal static class TrainingRun
 {
-    public static async Task FinishAsync(RunFolder run, Experiment experiment, OpenChannel open, IRunObserver observer, CancellationToken cancellation)
+    public static async Task FinishAsync(
+        RunFolder run,
+        Experiment experiment,
+        OpenChannel open,
+        IRunObserver observer,
+        CancellationToken cancellation
+    )
     {
         if (run.Manifest.Results is null)
         {
@@ -17,22 +23,48 @@ internal static class TrainingRun
                 {
                     var test = new ChannelTest(host, experiment, run, use);
                     Constellation result = await TrainAsync(run, experiment, host, test.Tuning, use, cancellation);
-                    TestDecoder? decoder = TestDecoder.Load(run.Root) ?? (experiment.FinalTest == FinalTest.GaussianOnly ? null : await test.FitDecoderAsync(result, cancellation));
-                    await (experiment.FinalTest == FinalTest.Full ? test.CompareAsync(result, decoder!, cancellation) : test.ScoreAsync("Trained", result, decoder, cancellation));
+                    TestDecoder? decoder = TestDecoder.Load(run.Root)
+                        ?? (
+                            experiment.FinalTest == FinalTest.GaussianOnly
+                                ? null
+                                : await test.FitDecoderAsync(result, cancellation)
+                        );
+                    await (
+                        experiment.FinalTest == FinalTest.Full
+                            ? test.CompareAsync(result, decoder!, cancellation)
+                            : test.ScoreAsync("Trained", result, decoder, cancellation)
+                    );
                 },
-                cancellation);
+                cancellation
+            );
         }
 
         RunReport.Complete(run);
     }
 
     // A method of its own, so that the trainer's memory is free before the test.
-    private static async Task<Constellation> TrainAsync(RunFolder run, Experiment experiment, IChannelHost host, RunTuning? tuning, IRunObserver observer, CancellationToken cancellation)
+    private static async Task<Constellation> TrainAsync(
+        RunFolder run,
+        Experiment experiment,
+        IChannelHost host,
+        RunTuning? tuning,
+        IRunObserver observer,
+        CancellationToken cancellation
+    )
     {
         ITrainer trainer = experiment.CreateTrainer(host.Channel);
-        run.Manifest.Settings[SettingKey.NameOf(experiment.Method).Replace('-', '_')] = SettingsJson.ToJson(trainer.SettingsUsed);
+        run.Manifest.Settings[SettingKey.NameOf(experiment.Method).Replace('-', '_')] = SettingsJson.ToJson(
+            trainer.SettingsUsed
+        );
         run.SaveManifest();
-        await new TrainingLoop(tuning?.Wrap(trainer) ?? trainer, host, experiment.Stop, run, observer, TimeProvider.System).RunAsync(cancellation);
+        await new TrainingLoop(
+            tuning?.Wrap(trainer) ?? trainer,
+            host,
+            experiment.Stop,
+            run,
+            observer,
+            TimeProvider.System
+        ).RunAsync(cancellation);
         if (trainer is JointTrainer joint)
         {
             // Its decoder is half of what the published method trains, so that is the one to report.

@@ -42,20 +42,21 @@ internal sealed record TrainingState
 
     public double LastBlockMeanBits { get; init; } = double.NegativeInfinity;
 
-    public static TrainingState Read(BinaryReader reader) => new()
-    {
-        Iterations = reader.ReadInt32(),
-        Planned = reader.ReadInt32(),
-        PlannedBy = (StopReason)reader.ReadByte(),
-        Calibrating = reader.ReadBoolean(),
-        StoppedBy = (StopReason)reader.ReadByte(),
-        Seconds = reader.ReadDouble(),
-        Usage = new ChannelUsage(reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64()),
-        SaturatedIterations = reader.ReadInt32(),
-        SaturatedInARow = reader.ReadInt32(),
-        BlockSumBits = reader.ReadDouble(),
-        LastBlockMeanBits = reader.ReadDouble(),
-    };
+    public static TrainingState Read(BinaryReader reader) =>
+        new()
+        {
+            Iterations = reader.ReadInt32(),
+            Planned = reader.ReadInt32(),
+            PlannedBy = (StopReason)reader.ReadByte(),
+            Calibrating = reader.ReadBoolean(),
+            StoppedBy = (StopReason)reader.ReadByte(),
+            Seconds = reader.ReadDouble(),
+            Usage = new ChannelUsage(reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64()),
+            SaturatedIterations = reader.ReadInt32(),
+            SaturatedInARow = reader.ReadInt32(),
+            BlockSumBits = reader.ReadDouble(),
+            LastBlockMeanBits = reader.ReadDouble(),
+        };
 
     public void Write(BinaryWriter writer)
     {
@@ -72,13 +73,14 @@ internal sealed record TrainingState
         writer.Write(LastBlockMeanBits);
     }
 
-    public JsonObject ToJson() => new JsonObject
-    {
-        ["iterations"] = Iterations,
-        ["planned_iterations"] = Calibrating ? null : Planned,
-        ["stopped_by"] = StoppedBy == StopReason.None ? null : SettingKey.NameOf(StoppedBy),
-        ["saturated_iterations"] = SaturatedIterations,
-    }.With(Totals());
+    public JsonObject ToJson() =>
+        new JsonObject
+        {
+            ["iterations"] = Iterations,
+            ["planned_iterations"] = Calibrating ? null : Planned,
+            ["stopped_by"] = StoppedBy == StopReason.None ? null : SettingKey.NameOf(StoppedBy),
+            ["saturated_iterations"] = SaturatedIterations,
+        }.With(Totals());
 
     public JsonObject Totals() => Usage.ToJson().With(new JsonObject { ["seconds"] = Math.Round(Seconds, 4) });
 }

@@ -19,16 +19,32 @@ internal sealed class RunTuning
     {
         (_host, _experiment, _observer) = (host, experiment, observer);
         _dials = host.Dials ?? throw new InvalidOperationException("This channel cannot be tuned.");
-        var scorer = new ProbeScorer(experiment.Objective == Objective.Gmi ? new BitLoss() : new SymbolLoss(), experiment.TrainedReceiver, experiment.DecoderMemory);
-        _tuner = new Tuner(host.Channel, new TuningSpace(experiment.Tune ?? [], experiment.Predistortion, _dials.Current), scorer);
+        var scorer = new ProbeScorer(
+            experiment.Objective == Objective.Gmi ? new BitLoss() : new SymbolLoss(),
+            experiment.TrainedReceiver,
+            experiment.DecoderMemory
+        );
+        _tuner = new Tuner(
+            host.Channel,
+            new TuningSpace(experiment.Tune ?? [], experiment.Predistortion, _dials.Current),
+            scorer
+        );
     }
 
     private int Rounds => _experiment.Tuning?.Rounds ?? (_host.IsHardware ? 10 : 30);
 
     /// <summary>Null if the experiment tunes nothing.</summary>
-    public static RunTuning? Of(IChannelHost host, Experiment experiment, IRunObserver observer) => experiment.Tunes ? new(host, experiment, observer) : null;
+    public static RunTuning? Of(IChannelHost host, Experiment experiment, IRunObserver observer) =>
+        experiment.Tunes ? new(host, experiment, observer) : null;
 
-    public ITrainer Wrap(ITrainer trainer) => _trainer = new TunedTrainer(trainer, _tuner, _dials, new TuningPace(Rounds, _experiment.Tuning?.Every, _host.IsHardware ? 15 : 100), _experiment.Seed);
+    public ITrainer Wrap(ITrainer trainer) =>
+        _trainer = new TunedTrainer(
+            trainer,
+            _tuner,
+            _dials,
+            new TuningPace(Rounds, _experiment.Tuning?.Every, _host.IsHardware ? 15 : 100),
+            _experiment.Seed
+        );
 
     /// <summary>The wrapped trainer's result, held at its values from now on. Baselines start from them.</summary>
     public Constellation Finish()
@@ -37,7 +53,12 @@ internal sealed class RunTuning
         _dials.Pin(result, _dials.Current);
         if (state.Rounds == 0)
         {
-            _observer.Report(new ChannelEvent("warning", "Training ended before its first round of probes, so nothing was tuned. Train for longer, or lower 'tuning.every'."));
+            _observer.Report(
+                new ChannelEvent(
+                    "warning",
+                    "Training ended before its first round of probes, so nothing was tuned. Train for longer, or lower 'tuning.every'."
+                )
+            );
         }
 
         ReportDoubts(state, "Training", "Train for longer");
@@ -48,15 +69,25 @@ internal sealed class RunTuning
     public async Task SettleAsync(IEnumerable<Constellation> constellations, CancellationToken cancellation)
     {
         Constellation[] loose = [.. constellations.Where(constellation => !_dials.IsPinned(constellation))];
-        int rounds = Rounds, done = 0;
-        using IDisposable? stage = loose.Length * rounds == 0 ? null : _observer.Stage("Tuning for the test", () => ((double)done / (loose.Length * rounds), ""));
+        int rounds = Rounds,
+            done = 0;
+        using IDisposable? stage =
+            loose.Length * rounds == 0
+                ? null
+                : _observer.Stage("Tuning for the test", () => ((double)done / (loose.Length * rounds), ""));
         foreach (Constellation constellation in loose)
         {
             var state = TunerState.At(_trainer?.State.Position ?? _tuner.Space.Start);
             for (int round = 1; round <= rounds; round++, done++)
             {
                 cancellation.ThrowIfCancellationRequested();
-                (state, _) = await _tuner.RoundAsync(state, constellation, (double)round / rounds, SeededRandom.Derive(_experiment.Seed, SeedStream, round), cancellation);
+                (state, _) = await _tuner.RoundAsync(
+                    state,
+                    constellation,
+                    (double)round / rounds,
+                    SeededRandom.Derive(_experiment.Seed, SeedStream, round),
+                    cancellation
+                );
             }
 
             _dials.Pin(constellation, _tuner.Space.ValuesAt(state.Position));
@@ -71,12 +102,23 @@ internal sealed class RunTuning
             (TunedQuantity quantity, double value) = (_tuner.Space.Quantities[k], state.Position[k]);
             if (quantity.ProbeCentre(value) != value)
             {
-                _observer.Report(new ChannelEvent("note", Invariant(
-                    $"{subject} took {quantity.Name} to within a probe of its bound, {(value > (quantity.Min + quantity.Max) / 2 ? quantity.Max : quantity.Min)}. The best value may lie beyond it.")));
+                _observer.Report(
+                    new ChannelEvent(
+                        "note",
+                        Invariant(
+                            $"{subject} took {quantity.Name} to within a probe of its bound, {(value > (quantity.Min + quantity.Max) / 2 ? quantity.Max : quantity.Min)}. The best value may lie beyond it."
+                        )
+                    )
+                );
             }
             else if (state.IsUnderWay(k))
             {
-                _observer.Report(new ChannelEvent("warning", $"{subject} ended with {quantity.Name} still on its way, so the rate may be short of its best. {remedy}, or widen the probe."));
+                _observer.Report(
+                    new ChannelEvent(
+                        "warning",
+                        $"{subject} ended with {quantity.Name} still on its way, so the rate may be short of its best. {remedy}, or widen the probe."
+                    )
+                );
             }
         }
     }

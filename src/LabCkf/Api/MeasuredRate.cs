@@ -6,7 +6,11 @@ public sealed class MeasuredRate
     private readonly Rates _rates;
 
     internal MeasuredRate(Score score)
-        : this(score.Plain) => (SlipFreeMeanBits, PilotAided) = (score.MiSlipFree?.Mean, score.PilotAided is { } aided ? new MeasuredRate(aided) : null);
+        : this(score.Plain) =>
+        (SlipFreeMeanBits, PilotAided) = (
+            score.MiSlipFree?.Mean,
+            score.PilotAided is { } aided ? new MeasuredRate(aided) : null
+        );
 
     private MeasuredRate(Rates rates) => _rates = rates;
 

@@ -26,22 +26,30 @@ internal static class PublicErrors
     {
         foreach (PropertyInfo property in typeof(T).GetProperties())
         {
-            if (property.GetCustomAttribute<SettingAttribute>() is { } range && property.GetValue(settings) is (int or double) and IConvertible number
-                && !(number.ToDouble(null) >= range.Min && number.ToDouble(null) <= range.Max))
+            if (
+                property.GetCustomAttribute<SettingAttribute>() is { } range
+                && property.GetValue(settings) is (int or double) and IConvertible number
+                && !(number.ToDouble(null) >= range.Min && number.ToDouble(null) <= range.Max)
+            )
             {
-                throw new ArgumentOutOfRangeException(property.Name, number, Invariant($"{property.Name} must be from {range.Min} to {range.Max}."));
+                throw new ArgumentOutOfRangeException(
+                    property.Name,
+                    number,
+                    Invariant($"{property.Name} must be from {range.Min} to {range.Max}.")
+                );
             }
         }
 
         return settings;
     }
 
-    private static Exception Translate(Exception error) => error switch
-    {
-        // Parallel loops wrap what is thrown inside them.
-        AggregateException { InnerException: { } inner } => Translate(inner),
-        BadInputException => new ArgumentException(error.Message, error),
-        ChannelFailedException => new IOException(error.Message, error),
-        _ => error,
-    };
+    private static Exception Translate(Exception error) =>
+        error switch
+        {
+            // Parallel loops wrap what is thrown inside them.
+            AggregateException { InnerException: { } inner } => Translate(inner),
+            BadInputException => new ArgumentException(error.Message, error),
+            ChannelFailedException => new IOException(error.Message, error),
+            _ => error,
+        };
 }

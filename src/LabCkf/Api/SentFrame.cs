@@ -7,7 +7,8 @@ public sealed class SentFrame
 {
     private readonly Frame _frame;
 
-    internal SentFrame(Frame frame, ulong noiseSeed = 0) => (_frame, NoiseSeed) = (frame, (int)(noiseSeed & int.MaxValue));
+    internal SentFrame(Frame frame, ulong noiseSeed = 0) =>
+        (_frame, NoiseSeed) = (frame, (int)(noiseSeed & int.MaxValue));
 
     /// <summary>The constellation, at unit mean power.</summary>
     public IReadOnlyList<Complex> Points => field ??= _frame.Constellation.ToPoints();

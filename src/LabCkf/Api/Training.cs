@@ -51,7 +51,11 @@ public sealed class Training
         return link.UseAsync((channel, stop) => TrainAsync(channel, constraints, stop), cancellation);
     }
 
-    private async Task<TrainingResult> TrainAsync(IChannel channel, Constraints constraints, CancellationToken cancellation)
+    private async Task<TrainingResult> TrainAsync(
+        IChannel channel,
+        Constraints constraints,
+        CancellationToken cancellation
+    )
     {
         TrainingSetup setup = Setup(channel, constraints);
         constraints.Check(setup.Order, setup.Start);
@@ -63,7 +67,12 @@ public sealed class Training
             cancellation.ThrowIfCancellationRequested();
             IterationResult step = await trainer.StepAsync(done - 1, planned, cancellation);
             Constellation points = trainer.Constellation;
-            var result = new TrainingResult(done, points, ofModel?.Parameters ?? [], points.BitsPerSymbol - step.RateBits);
+            var result = new TrainingResult(
+                done,
+                points,
+                ofModel?.Parameters ?? [],
+                points.BitsPerSymbol - step.RateBits
+            );
             OnIteration?.Invoke(result);
             if (done == planned)
             {
@@ -74,8 +83,10 @@ public sealed class Training
 
     private TrainingSetup Setup(IChannel channel, Constraints constraints)
     {
-        string? conflict = Model is not null && Start is not null ? "A Model has its own start. Leave Start unset."
-            : Model is not null && constraints.Any ? "A Model decides the shape. Build the symmetry or the peak limit into it, and leave Symmetry and MaxPaprDb unset."
+        string? conflict =
+            Model is not null && Start is not null ? "A Model has its own start. Leave Start unset."
+            : Model is not null && constraints.Any
+                ? "A Model decides the shape. Build the symmetry or the peak limit into it, and leave Symmetry and MaxPaprDb unset."
             : MaximiseGmi && Loss is not null ? "MaximiseGmi is a loss of its own. Leave Loss unset."
             : StartLabels is not null && Start is null ? "StartLabels belong to the points of Start. Set that too."
             : null;
@@ -88,7 +99,9 @@ public sealed class Training
         int order = model?.Order ?? Start?.Count ?? Order ?? DefaultOrder;
         if (order is < Constellation.MinOrder or > Constellation.MaxOrder)
         {
-            throw new BadInputException($"A constellation has {Constellation.MinOrder} to {Constellation.MaxOrder} points, not {order}.");
+            throw new BadInputException(
+                $"A constellation has {Constellation.MinOrder} to {Constellation.MaxOrder} points, not {order}."
+            );
         }
 
         if (MaximiseGmi)
@@ -96,9 +109,19 @@ public sealed class Training
             GrayLabels.RequireWholeBits(order);
         }
 
-        ILoss? loss = MaximiseGmi ? new BitLoss() : Loss is null ? null : new UserLoss(Loss);
+        ILoss? loss =
+            MaximiseGmi ? new BitLoss()
+            : Loss is null ? null
+            : new UserLoss(Loss);
         return order == (Order ?? order)
-            ? new TrainingSetup(channel, order, Seed) { Start = Start?.ToConstellation(StartLabels), Model = model, Loss = loss }
-            : throw new BadInputException($"Order is {Order}, but the {(model is null ? "start" : "model")} has {order} points. Leave Order unset.");
+            ? new TrainingSetup(channel, order, Seed)
+            {
+                Start = Start?.ToConstellation(StartLabels),
+                Model = model,
+                Loss = loss,
+            }
+            : throw new BadInputException(
+                $"Order is {Order}, but the {(model is null ? "start" : "model")} has {order} points. Leave Order unset."
+            );
     }
 }

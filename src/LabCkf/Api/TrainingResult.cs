@@ -6,7 +6,13 @@ namespace LabCkf.Api;
 public sealed class TrainingResult
 {
     internal TrainingResult(int iterations, Constellation points, IReadOnlyList<double> parameters, double loss) =>
-        (Iterations, Points, Labels, Parameters, Loss) = (iterations, points.ToPoints(), points.Labels?.ToArray(), parameters, loss);
+        (Iterations, Points, Labels, Parameters, Loss) = (
+            iterations,
+            points.ToPoints(),
+            points.Labels?.ToArray(),
+            parameters,
+            loss
+        );
 
     /// <summary>How many have been done.</summary>
     public int Iterations { get; }

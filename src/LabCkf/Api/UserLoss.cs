@@ -9,7 +9,12 @@ internal sealed class UserLoss(IFrameLoss loss) : ILoss
         double value = loss.Measure(new SentFrame(new Frame(constellation, symbols.ToArray())), received.ToSamples());
 
         // The filter measures its square root.
-        return value >= 0 && double.IsFinite(value) ? value
-            : throw new BadInputException(Invariant($"The loss returned {value}. It must be finite and not negative: shift it so that the best conceivable is zero."));
+        return value >= 0 && double.IsFinite(value)
+            ? value
+            : throw new BadInputException(
+                Invariant(
+                    $"The loss returned {value}. It must be finite and not negative: shift it so that the best conceivable is zero."
+                )
+            );
     }
 }

@@ -26,7 +26,10 @@ internal sealed class UserModel : IConstellationModel
     public Constellation Build(ReadOnlySpan<double> parameters)
     {
         Complex[] points = _model.Points(parameters);
-        return points.Length == Order ? points.ToConstellation()
-            : throw new BadInputException($"The model gave {Order} points at first and {points.Length} now. Give as many every time.");
+        return points.Length == Order
+            ? points.ToConstellation()
+            : throw new BadInputException(
+                $"The model gave {Order} points at first and {points.Length} now. Give as many every time."
+            );
     }
 }

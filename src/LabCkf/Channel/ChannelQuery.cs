@@ -19,8 +19,10 @@ internal sealed record Frame(Constellation Constellation, ReadOnlyMemory<byte> S
     public (float[] I, float[] Q) Modulate()
     {
         ReadOnlySpan<byte> symbols = Symbols.Span;
-        ReadOnlySpan<float> pointsI = Constellation.I, pointsQ = Constellation.Q;
-        float[] i = GC.AllocateUninitializedArray<float>(symbols.Length), q = GC.AllocateUninitializedArray<float>(symbols.Length);
+        ReadOnlySpan<float> pointsI = Constellation.I,
+            pointsQ = Constellation.Q;
+        float[] i = GC.AllocateUninitializedArray<float>(symbols.Length),
+            q = GC.AllocateUninitializedArray<float>(symbols.Length);
         for (int n = 0; n < symbols.Length; n++)
         {
             i[n] = pointsI[symbols[n]];

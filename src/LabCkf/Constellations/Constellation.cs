@@ -23,12 +23,19 @@ internal sealed class Constellation
         int order = coordinates.Length / 2;
         if (coordinates.Length % 2 != 0 || order is < MinOrder or > MaxOrder)
         {
-            throw new BadInputException($"A constellation needs {MinOrder} to {MaxOrder} points, each with I and Q; this one has {order}.");
+            throw new BadInputException(
+                $"A constellation needs {MinOrder} to {MaxOrder} points, each with I and Q; this one has {order}."
+            );
         }
 
-        if (labels is not null && !(BitOperations.IsPow2(order) && labels.Order().SequenceEqual(Enumerable.Range(0, order))))
+        if (
+            labels is not null
+            && !(BitOperations.IsPow2(order) && labels.Order().SequenceEqual(Enumerable.Range(0, order)))
+        )
         {
-            throw new BadInputException("Labels need a power-of-two number of points and each bit pattern exactly once. Correct them or leave them out.");
+            throw new BadInputException(
+                "Labels need a power-of-two number of points and each bit pattern exactly once. Correct them or leave them out."
+            );
         }
 
         _coordinates = coordinates.ToArray();
@@ -79,7 +86,9 @@ internal sealed class Constellation
 
         if (!double.IsNormal(energy))
         {
-            throw new BadInputException("A constellation's points must be finite and not all zero. Check its coordinates.");
+            throw new BadInputException(
+                "A constellation's points must be finite and not all zero. Check its coordinates."
+            );
         }
 
         // Points already at unit power keep every bit, so that saving and loading changes nothing.
@@ -96,7 +105,8 @@ internal sealed class Constellation
     public Constellation WithLabels(IReadOnlyList<int>? labels) => new(_coordinates, labels);
 
     /// <summary>Turns a slope on these points into the slope through the scaling to unit power, by removing its radial part.</summary>
-    public void HoldPower(Span<double> slope) => TensorPrimitives.MultiplyAdd(Coordinates, -TensorPrimitives.Dot(slope, Coordinates) / Order, slope, slope);
+    public void HoldPower(Span<double> slope) =>
+        TensorPrimitives.MultiplyAdd(Coordinates, -TensorPrimitives.Dot(slope, Coordinates) / Order, slope, slope);
 
     /// <summary>Whether 1/<paramref name="fold"/> of a turn brings every point within <paramref name="tolerance"/> of a point.</summary>
     public bool HasSymmetry(int fold, double tolerance)

@@ -11,7 +11,13 @@ internal static class GrayLabels
         RequireWholeBits(constellation.Order);
         int rows = 1 << (BitOperations.Log2((uint)constellation.Order) / 2);
         int[] labels = new int[constellation.Order];
-        foreach ((int column, int[] points) in Enumerable.Range(0, labels.Length).OrderBy(point => constellation[point].Real).Chunk(rows).Index())
+        foreach (
+            (int column, int[] points) in Enumerable
+                .Range(0, labels.Length)
+                .OrderBy(point => constellation[point].Real)
+                .Chunk(rows)
+                .Index()
+        )
         {
             foreach ((int row, int point) in points.OrderBy(point => constellation[point].Imaginary).Index())
             {
@@ -26,7 +32,9 @@ internal static class GrayLabels
     {
         if (!BitOperations.IsPow2(order))
         {
-            throw new BadInputException($"GMI needs a label of whole bits on each point, and {order} points are no power of two. Choose 4, 8, 16, 32, 64, 128 or 256, or train for mi.");
+            throw new BadInputException(
+                $"GMI needs a label of whole bits on each point, and {order} points are no power of two. Choose 4, 8, 16, 32, 64, 128 or 256, or train for mi."
+            );
         }
     }
 

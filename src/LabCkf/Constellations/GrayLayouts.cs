@@ -15,9 +15,20 @@ internal static class GrayLayouts
     /// <summary>Equally full rings at the quantiles of a circular Gaussian, with one Gray code for the ring and one for the angle.</summary>
     public static Constellation Rings(int order)
     {
-        int rings = 1 << ((BitOperations.Log2((uint)order) - 1) / 2), each = order / rings;
-        Complex Point(int point) => Complex.FromPolarCoordinates(Math.Sqrt(-Math.Log(1 - (((point / each) + 0.5) / rings))), Math.Tau * ((point % each) + 0.5) / each);
-        return Enumerable.Range(0, order).Select(Point).ToConstellation(
-            [.. Enumerable.Range(0, order).Select(point => (GrayLabels.Gray(point / each) * each) + GrayLabels.Gray(point % each))]);
+        int rings = 1 << ((BitOperations.Log2((uint)order) - 1) / 2),
+            each = order / rings;
+        Complex Point(int point) =>
+            Complex.FromPolarCoordinates(
+                Math.Sqrt(-Math.Log(1 - (((point / each) + 0.5) / rings))),
+                Math.Tau * ((point % each) + 0.5) / each
+            );
+        return Enumerable
+            .Range(0, order)
+            .Select(Point)
+            .ToConstellation([
+                .. Enumerable
+                    .Range(0, order)
+                    .Select(point => (GrayLabels.Gray(point / each) * each) + GrayLabels.Gray(point % each)),
+            ]);
     }
 }

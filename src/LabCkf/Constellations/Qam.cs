@@ -25,27 +25,41 @@ internal static class Qam
     public static Constellation Rectangle(int columns, int rows)
     {
         int[]? labels = BitOperations.IsPow2(columns * rows)
-            ? [.. Enumerable.Range(0, columns * rows).Select(point => (GrayLabels.Gray(point / rows) * rows) + GrayLabels.Gray(point % rows))]
+            ?
+            [
+                .. Enumerable
+                    .Range(0, columns * rows)
+                    .Select(point => (GrayLabels.Gray(point / rows) * rows) + GrayLabels.Gray(point % rows)),
+            ]
             : null;
         return Centred(Grid(columns, rows), labels);
     }
 
-    private static Constellation Cross128() => Centred(Grid(12, 12).Where(point => Math.Abs(point.Real) < 8 || Math.Abs(point.Imaginary) < 8));
+    private static Constellation Cross128() =>
+        Centred(Grid(12, 12).Where(point => Math.Abs(point.Real) < 8 || Math.Abs(point.Imaginary) < 8));
 
     // Ties in power are taken a quarter turn at a time, which keeps the grid's symmetry where the order allows.
-    private static Constellation Innermost(int order, int side) => Centred(Grid(side, side)
-        .OrderBy(point => (point.Real * point.Real) + (point.Imaginary * point.Imaginary))
-        .ThenBy(point => Math.Abs(point.Real * point.Imaginary > 0 ? point.Real : point.Imaginary))
-        .ThenBy(point => point.Real * point.Imaginary > 0)
-        .Take(order));
+    private static Constellation Innermost(int order, int side) =>
+        Centred(
+            Grid(side, side)
+                .OrderBy(point => (point.Real * point.Real) + (point.Imaginary * point.Imaginary))
+                .ThenBy(point => Math.Abs(point.Real * point.Imaginary > 0 ? point.Real : point.Imaginary))
+                .ThenBy(point => point.Real * point.Imaginary > 0)
+                .Take(order)
+        );
 
     private static IEnumerable<Complex> Grid(int columns, int rows) =>
-        Enumerable.Range(0, columns * rows).Select(point => new Complex((2 * (point / rows)) - columns + 1, (2 * (point % rows)) - rows + 1));
+        Enumerable
+            .Range(0, columns * rows)
+            .Select(point => new Complex((2 * (point / rows)) - columns + 1, (2 * (point % rows)) - rows + 1));
 
     private static Constellation Centred(IEnumerable<Complex> grid, int[]? labels = null)
     {
         Complex[] points = [.. grid];
         Complex mean = points.Aggregate(Complex.Add) / points.Length;
-        return new Constellation([.. points.SelectMany(point => new[] { point.Real - mean.Real, point.Imaginary - mean.Imaginary })], labels);
+        return new Constellation(
+            [.. points.SelectMany(point => new[] { point.Real - mean.Real, point.Imaginary - mean.Imaginary })],
+            labels
+        );
     }
 }

@@ -9,7 +9,10 @@ namespace LabCkf;
 internal sealed class Drift
 {
     private const long WalkStream = 0xD21F7;
-    private static readonly MethodInfo ShallowCopy = typeof(object).GetMethod(nameof(MemberwiseClone), BindingFlags.Instance | BindingFlags.NonPublic)!;
+    private static readonly MethodInfo ShallowCopy = typeof(object).GetMethod(
+        nameof(MemberwiseClone),
+        BindingFlags.Instance | BindingFlags.NonPublic
+    )!;
 
     /// <param name="counted">What a point's plain number counts, such as "captures".</param>
     /// <param name="records">The records whose numbers and switches may drift.</param>
@@ -17,7 +20,11 @@ internal sealed class Drift
     public Drift(string text, string counted, ulong seed, params Type[] records)
     {
         var keys = new OrderedDictionary<string, PropertyInfo>(StringComparer.OrdinalIgnoreCase);
-        foreach (PropertyInfo property in records.SelectMany(record => record.GetProperties()).Where(property => PlainType(property).IsPrimitive))
+        foreach (
+            PropertyInfo property in records
+                .SelectMany(record => record.GetProperties())
+                .Where(property => PlainType(property).IsPrimitive)
+        )
         {
             if (property.GetCustomAttribute<SettingAttribute>() is { } setting)
             {
@@ -25,14 +32,22 @@ internal sealed class Drift
             }
         }
 
-        Tracks = [.. text.Replace('−', '-').Split([';', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
-            .Select((track, number) => DriftTrackParser.Parse(track, keys, counted, SeededRandom.Derive(seed, WalkStream, number)))];
+        Tracks =
+        [
+            .. text.Replace('−', '-')
+                .Split([';', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+                .Select(
+                    (track, number) =>
+                        DriftTrackParser.Parse(track, keys, counted, SeededRandom.Derive(seed, WalkStream, number))
+                ),
+        ];
     }
 
     public IReadOnlyList<DriftTrack> Tracks { get; }
 
     /// <summary>The property's type without its "?".</summary>
-    public static Type PlainType(PropertyInfo property) => Nullable.GetUnderlyingType(property.PropertyType) ?? property.PropertyType;
+    public static Type PlainType(PropertyInfo property) =>
+        Nullable.GetUnderlyingType(property.PropertyType) ?? property.PropertyType;
 
     /// <summary>A copy of the record as it stands at that moment. Tracks of other records are passed over.</summary>
     public T Apply<T>(T settings, long count, double seconds)
@@ -43,7 +58,10 @@ internal sealed class Drift
         {
             if (track.ValueAt(track.InSeconds ? seconds : count, Read(drifted, track)) is { } value)
             {
-                track.Property.SetValue(drifted, Convert.ChangeType(value, PlainType(track.Property), CultureInfo.InvariantCulture));
+                track.Property.SetValue(
+                    drifted,
+                    Convert.ChangeType(value, PlainType(track.Property), CultureInfo.InvariantCulture)
+                );
             }
         }
 
@@ -57,5 +75,6 @@ internal sealed class Drift
     private static double? Read(object settings, DriftTrack track) =>
         track.Property.GetValue(settings) is { } value ? Convert.ToDouble(value, CultureInfo.InvariantCulture) : null;
 
-    private IEnumerable<DriftTrack> TracksOf(object settings) => Tracks.Where(track => track.Property.DeclaringType!.IsInstanceOfType(settings));
+    private IEnumerable<DriftTrack> TracksOf(object settings) =>
+        Tracks.Where(track => track.Property.DeclaringType!.IsInstanceOfType(settings));
 }

@@ -22,7 +22,9 @@ internal sealed record DriftTrack(string Key, PropertyInfo Property, bool InSeco
     public double? ValueAt(double now, double? own)
     {
         double? line = Line(Period is { } period ? now % period : now);
-        return WalkStep > 0 && (line ?? own) is { } centre ? Reflect(centre + (WalkStep * RandomWalk.At(WalkSeed, (long)now))) : line;
+        return WalkStep > 0 && (line ?? own) is { } centre
+            ? Reflect(centre + (WalkStep * RandomWalk.At(WalkSeed, (long)now)))
+            : line;
     }
 
     private double? Line(double now)
@@ -34,7 +36,8 @@ internal sealed record DriftTrack(string Key, PropertyInfo Property, bool InSeco
         }
 
         (double at, double value) = Points[passed];
-        return passed + 1 < Points.Length && Drift.PlainType(Property) != typeof(bool) && value != Points[passed + 1].Value
+        return
+            passed + 1 < Points.Length && Drift.PlainType(Property) != typeof(bool) && value != Points[passed + 1].Value
             ? double.Lerp(value, Points[passed + 1].Value, (now - at) / (Points[passed + 1].At - at))
             : value;
     }
@@ -48,7 +51,8 @@ internal sealed record DriftTrack(string Key, PropertyInfo Property, bool InSeco
         }
 
         // Measured from the bound that was crossed, since the other may be as far away as a double goes.
-        double width = max - min, beyond = (value < min ? min - value : value - max) % (2 * width);
+        double width = max - min,
+            beyond = (value < min ? min - value : value - max) % (2 * width);
         double inward = beyond <= width ? beyond : (2 * width) - beyond;
         return Math.Clamp(value < min ? min + inward : max - inward, min, max);
     }

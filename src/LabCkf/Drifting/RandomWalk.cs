@@ -11,11 +11,15 @@ internal static class RandomWalk
     public static double At(ulong seed, long step)
     {
         double Draw(long at) => new SeededRandom(SeededRandom.Derive(seed, at)).NextGaussian();
-        (long At, double Value) left = (0, 0), right = (LastStep, Math.Sqrt(LastStep) * Draw(LastStep));
+        (long At, double Value) left = (0, 0),
+            right = (LastStep, Math.Sqrt(LastStep) * Draw(LastStep));
         while (left.At < step && right.At - left.At > 1)
         {
             long middle = (left.At + right.At) / 2;
-            (long, double) point = (middle, ((left.Value + right.Value) / 2) + (Math.Sqrt(right.At - left.At) / 2 * Draw(middle)));
+            (long, double) point = (
+                middle,
+                ((left.Value + right.Value) / 2) + (Math.Sqrt(right.At - left.At) / 2 * Draw(middle))
+            );
             (left, right) = step < middle ? (left, point) : (point, right);
         }
 

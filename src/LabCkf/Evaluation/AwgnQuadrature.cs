@@ -11,27 +11,42 @@ internal static class AwgnQuadrature
 
     private delegate double Loss(ReadOnlySpan<byte> sent, PointSet samples, double variance);
 
-    public static double Mi(Constellation constellation, double snrDb) => Rate(constellation, snrDb, (sent, samples, variance) =>
-        Likelihood.SymbolLossBitsReference(constellation.Points, sent, samples, variance));
+    public static double Mi(Constellation constellation, double snrDb) =>
+        Rate(constellation, snrDb, (sent, samples, variance) =>
+            Likelihood.SymbolLossBitsReference(constellation.Points, sent, samples, variance)
+        );
 
     public static double Gmi(Constellation constellation, double snrDb)
     {
-        int[] labels = [.. constellation.Labels ?? throw new ArgumentException("The constellation has no labels.", nameof(constellation))];
-        return Rate(constellation, snrDb, (sent, samples, variance) => Likelihood.BitLossBitsReference(constellation.Points, labels, sent, samples, variance));
+        int[] labels =
+        [
+            .. constellation.Labels
+                ?? throw new ArgumentException("The constellation has no labels.", nameof(constellation)),
+        ];
+        return Rate(constellation, snrDb, (sent, samples, variance) =>
+            Likelihood.BitLossBitsReference(constellation.Points, labels, sent, samples, variance)
+        );
     }
 
     private static double Rate(Constellation constellation, double snrDb, Loss loss)
     {
-        double variance = Math.Pow(10, -snrDb / 10), step = StepSigmas * Math.Sqrt(variance / 2), sum = 0, totalWeight = 0;
+        double variance = Math.Pow(10, -snrDb / 10),
+            step = StepSigmas * Math.Sqrt(variance / 2),
+            sum = 0,
+            totalWeight = 0;
         byte[] sent = [.. Enumerable.Range(0, constellation.Order).Select(point => (byte)point)];
-        float[] i = new float[sent.Length], q = new float[sent.Length];
+        float[] i = new float[sent.Length],
+            q = new float[sent.Length];
         for (int a = -StepsEachSide; a <= StepsEachSide; a++)
         {
             for (int b = -StepsEachSide; b <= StepsEachSide; b++)
             {
                 for (int point = 0; point < sent.Length; point++)
                 {
-                    (i[point], q[point]) = ((float)(constellation.I[point] + (a * step)), (float)(constellation.Q[point] + (b * step)));
+                    (i[point], q[point]) = (
+                        (float)(constellation.I[point] + (a * step)),
+                        (float)(constellation.Q[point] + (b * step))
+                    );
                 }
 
                 double weight = Math.Exp(-((a * a) + (b * b)) * StepSigmas * StepSigmas / 2);

@@ -12,12 +12,20 @@ internal static partial class Evaluator
     private static readonly int SymbolsAtOnce = 200_000 * Environment.ProcessorCount;
 
     public static async Task<Score> ScoreAsync(
-        IChannel channel, Constellation constellation, TestSettings test, ulong seed, IDecoder? decoder, CancellationToken cancellation)
+        IChannel channel,
+        Constellation constellation,
+        TestSettings test,
+        ulong seed,
+        IDecoder? decoder,
+        CancellationToken cancellation
+    )
     {
         int framesPerRun = ((test.Symbols - 1) / channel.Capabilities.MaxFrameSymbols) + 1;
 
         // Where noise cannot be repeated there is hardware, and each query is worth filling.
-        int symbolsAtOnce = channel.Capabilities.CanRepeatNoise ? SymbolsAtOnce : channel.Capabilities.MaxBatchSymbols * channel.Capabilities.QueriesAtOnce;
+        int symbolsAtOnce = channel.Capabilities.CanRepeatNoise
+            ? SymbolsAtOnce
+            : channel.Capabilities.MaxBatchSymbols * channel.Capabilities.QueriesAtOnce;
         var parts = new List<Score>();
         foreach (int[] runs in Enumerable.Range(0, test.Runs).Chunk(Math.Max(1, symbolsAtOnce / test.Symbols)))
         {
@@ -28,10 +36,17 @@ internal static partial class Evaluator
                 // The lengths of a run's frames differ by at most one and add up to the run's.
                 int length = (test.Symbols + (frame % framesPerRun)) / framesPerRun;
                 ulong symbolSeed = SeededRandom.Derive(seed, TestStream, 0, firstFrame + frame);
-                frames[frame] = new Frame(constellation, SymbolSequences.Uniform(constellation.Order, length, symbolSeed));
+                frames[frame] = new Frame(
+                    constellation,
+                    SymbolSequences.Uniform(constellation.Order, length, symbolSeed)
+                );
             });
 
-            var query = new ChannelQuery(frames, SeededRandom.Derive(seed, TestStream, 1)) { FirstFrame = firstFrame, IsTest = true };
+            var query = new ChannelQuery(frames, SeededRandom.Derive(seed, TestStream, 1))
+            {
+                FirstFrame = firstFrame,
+                IsTest = true,
+            };
             ReceivedFrame[] received = [.. await channel.SendAllAsync(query, cancellation)];
             var scores = new Score[runs.Length];
             Parallel.For(0, runs.Length, new ParallelOptions { CancellationToken = cancellation }, run =>
@@ -39,7 +54,9 @@ internal static partial class Evaluator
                 Range range = (run * framesPerRun)..((run + 1) * framesPerRun);
                 scores[run] = ScoreRun(frames[range], received[range], decoder);
             });
-            parts.AddRange(scores.Select(score => score with { Cloud = (parts.FirstOrDefault() ?? score).Cloud }).ToArray());
+            parts.AddRange(
+                scores.Select(score => score with { Cloud = (parts.FirstOrDefault() ?? score).Cloud }).ToArray()
+            );
         }
 
         return Score.Combine(parts);

@@ -10,7 +10,9 @@ internal sealed record PairedScores(Score Result, Score Qam)
     public RateSummary? GainOverSlipFree => Qam.MiSlipFree is { } baseline ? Result.Mi.Minus(baseline) : null;
 
     /// <summary>Both as a real receiver gets them: a symmetric result has pilots too, and pays for them.</summary>
-    public RateSummary? GainOverPilotAided => Qam.PilotAided?.Mi is { } baseline ? Result.Realisable.Mi.Minus(baseline) : null;
+    public RateSummary? GainOverPilotAided =>
+        Qam.PilotAided?.Mi is { } baseline ? Result.Realisable.Mi.Minus(baseline) : null;
 
-    public RateSummary? GmiGainOverPilotAided => Qam.PilotAided?.Gmi is { } baseline ? Result.Realisable.Gmi?.Minus(baseline) : null;
+    public RateSummary? GmiGainOverPilotAided =>
+        Qam.PilotAided?.Gmi is { } baseline ? Result.Realisable.Gmi?.Minus(baseline) : null;
 }

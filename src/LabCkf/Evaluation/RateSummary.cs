@@ -11,8 +11,17 @@ internal sealed record RateSummary(double Mean, double Max, double P25, double? 
     public static RateSummary Of(IEnumerable<double> perRun)
     {
         double[] rates = [.. perRun];
-        double? ci95 = rates.Length < 2 ? null : StudentT.InvCDF(0, 1, rates.Length - 1, 0.975) * rates.StandardDeviation() / Math.Sqrt(rates.Length);
-        return new RateSummary(rates.Average(), rates.Max(), rates.QuantileCustom(0.25, QuantileDefinition.R7), ci95, rates);
+        double? ci95 =
+            rates.Length < 2
+                ? null
+                : StudentT.InvCDF(0, 1, rates.Length - 1, 0.975) * rates.StandardDeviation() / Math.Sqrt(rates.Length);
+        return new RateSummary(
+            rates.Average(),
+            rates.Max(),
+            rates.QuantileCustom(0.25, QuantileDefinition.R7),
+            ci95,
+            rates
+        );
     }
 
     /// <summary>Run by run, for two rates measured in turns.</summary>

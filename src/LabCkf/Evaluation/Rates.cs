@@ -17,14 +17,18 @@ internal sealed record Rates(RateSummary Mi)
     public static Rates? Combine(IReadOnlyList<Rates?> parts)
     {
         RateSummary? Join(Func<Rates, RateSummary?> rate) =>
-            parts.Any(part => rate(part!) is null) ? null : RateSummary.Of(parts.SelectMany(part => rate(part!)!.PerRun));
+            parts.Any(part => rate(part!) is null)
+                ? null
+                : RateSummary.Of(parts.SelectMany(part => rate(part!)!.PerRun));
 
-        return parts.Contains(null) ? null : new Rates(Join(part => part.Mi)!)
-        {
-            MiNetwork = Join(part => part.MiNetwork),
-            Gmi = Join(part => part.Gmi),
-            Ngmi = Join(part => part.Ngmi),
-            PreFecBer = Join(part => part.PreFecBer),
-        };
+        return parts.Contains(null)
+            ? null
+            : new Rates(Join(part => part.Mi)!)
+            {
+                MiNetwork = Join(part => part.MiNetwork),
+                Gmi = Join(part => part.Gmi),
+                Ngmi = Join(part => part.Ngmi),
+                PreFecBer = Join(part => part.PreFecBer),
+            };
     }
 }

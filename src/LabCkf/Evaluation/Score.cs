@@ -41,10 +41,11 @@ internal sealed record Score(Rates Plain, ReceivedCloud Cloud)
     public RateSummary? MiNetwork => Plain.MiNetwork;
 
     /// <summary>Joins tests of one constellation that were measured apart, keeping the order of their runs.</summary>
-    public static Score Combine(IReadOnlyList<Score> parts) => parts[0] with
-    {
-        Plain = Rates.Combine([.. parts.Select(part => part.Plain)])!,
-        SlipFree = Rates.Combine([.. parts.Select(part => part.SlipFree)]),
-        PilotAided = Rates.Combine([.. parts.Select(part => part.PilotAided)]),
-    };
+    public static Score Combine(IReadOnlyList<Score> parts) =>
+        parts[0] with
+        {
+            Plain = Rates.Combine([.. parts.Select(part => part.Plain)])!,
+            SlipFree = Rates.Combine([.. parts.Select(part => part.SlipFree)]),
+            PilotAided = Rates.Combine([.. parts.Select(part => part.PilotAided)]),
+        };
 }

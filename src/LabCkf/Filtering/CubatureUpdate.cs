@@ -16,7 +16,10 @@ namespace LabCkf;
 internal sealed class CubatureUpdate
 {
     private readonly int _pairs;
-    private readonly Matrix32 _points, _covariance, _factor, _whitened;
+    private readonly Matrix32 _points,
+        _covariance,
+        _factor,
+        _whitened;
 
     public CubatureUpdate(int pairs, int measurements)
     {
@@ -34,12 +37,12 @@ internal sealed class CubatureUpdate
 
     /// <summary>The floats in each of the matrices that an update of this size holds.</summary>
     public static long[] StoredElements(int pairs, int measurements) =>
-    [
-        Matrix32.StoredElements(2 * pairs, measurements),
-        Matrix32.StoredElements(measurements, measurements),
-        Matrix32.StoredElements(measurements, measurements),
-        Matrix32.StoredElements(measurements, pairs + 1),
-    ];
+        [
+            Matrix32.StoredElements(2 * pairs, measurements),
+            Matrix32.StoredElements(measurements, measurements),
+            Matrix32.StoredElements(measurements, measurements),
+            Matrix32.StoredElements(measurements, pairs + 1),
+        ];
 
     /// <summary>The measurements that w + dᵢ predicts.</summary>
     public Span<float> Plus(int pair) => Differences.Row(pair);
@@ -63,7 +66,10 @@ internal sealed class CubatureUpdate
         SplitPairs(mean);
         _covariance.Clear();
         MatrixProduct.AddGram(_covariance, 1, _points);
-        if (Cholesky32.FactorRepairing(_covariance, [.. Enumerable.Repeat((float)noiseVariance, measurements)], _factor) is not double addedNoise)
+        if (
+            Cholesky32.FactorRepairing(_covariance, [.. Enumerable.Repeat((float)noiseVariance, measurements)], _factor)
+            is not double addedNoise
+        )
         {
             return null;
         }
@@ -89,7 +95,8 @@ internal sealed class CubatureUpdate
     // Summed as departures from one point: the spread can be a tiny part of the mean, and a float sum would lose it.
     private float[] MeanPrediction()
     {
-        float[] sum = new float[_points.Columns], departure = new float[_points.Columns];
+        float[] sum = new float[_points.Columns],
+            departure = new float[_points.Columns];
         for (int point = 1; point < _points.Rows; point++)
         {
             TensorPrimitives.Subtract(_points.Row(point), _points.Row(0), departure);
@@ -106,7 +113,8 @@ internal sealed class CubatureUpdate
         float[] above = new float[mean.Length];
         for (int pair = 0; pair < _pairs; pair++)
         {
-            Span<float> plus = Plus(pair), minus = Minus(pair);
+            Span<float> plus = Plus(pair),
+                minus = Minus(pair);
             TensorPrimitives.Subtract(plus, mean, above);
             TensorPrimitives.Subtract(plus, minus, plus);
             TensorPrimitives.Multiply(plus, scale, plus);

@@ -12,7 +12,9 @@ namespace LabCkf;
 internal sealed class FullCovarianceFilter
 {
     private readonly float[] _state;
-    private readonly Matrix32 _covariance, _offsets, _gain;
+    private readonly Matrix32 _covariance,
+        _offsets,
+        _gain;
     private float[]? _addedVariance;
     private double _repair;
 
@@ -42,12 +44,12 @@ internal sealed class FullCovarianceFilter
 
     /// <summary>The floats in each of the matrices that a filter of this size holds.</summary>
     public static long[] StoredElements(int size, int measurements) =>
-    [
-        Matrix32.StoredElements(size, size),
-        Matrix32.StoredElements(size, size),
-        Matrix32.StoredElements(measurements, size),
-        .. CubatureUpdate.StoredElements(size, measurements),
-    ];
+        [
+            Matrix32.StoredElements(size, size),
+            Matrix32.StoredElements(size, size),
+            Matrix32.StoredElements(measurements, size),
+            .. CubatureUpdate.StoredElements(size, measurements),
+        ];
 
     public float Covariance(int row, int column) => _covariance[Math.Min(row, column), Math.Max(row, column)];
 
@@ -59,7 +61,9 @@ internal sealed class FullCovarianceFilter
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(processVariances.Length, Size);
         _repair = Cholesky32.FactorRepairing(_covariance, processVariances, _offsets)
-            ?? throw new BadInputException("The filter's covariance has outgrown single precision. Lower its initial variance or its process noise.");
+            ?? throw new BadInputException(
+                "The filter's covariance has outgrown single precision. Lower its initial variance or its process noise."
+            );
         _addedVariance = new float[Size];
         TensorPrimitives.Add(processVariances, (float)_repair, _addedVariance);
         for (int pair = 0; pair < Size; pair++)
@@ -73,7 +77,8 @@ internal sealed class FullCovarianceFilter
     /// <param name="noiseVariance">R, the same for each measurement.</param>
     public FilterStep Correct(ReadOnlySpan<float> observed, double noiseVariance)
     {
-        float[] addedVariance = _addedVariance ?? throw new InvalidOperationException("Draw the points before each correction.");
+        float[] addedVariance = _addedVariance
+            ?? throw new InvalidOperationException("Draw the points before each correction.");
         _addedVariance = null;
         if (Predictions.Solve(observed, noiseVariance) is not { } correction)
         {
@@ -83,7 +88,12 @@ internal sealed class FullCovarianceFilter
         float[] moved = new float[Size];
         for (int pair = 0; pair < Size; pair++)
         {
-            TensorPrimitives.MultiplyAdd(Offset(pair)[pair..], correction.Weights[pair], moved.AsSpan(pair), moved.AsSpan(pair));
+            TensorPrimitives.MultiplyAdd(
+                Offset(pair)[pair..],
+                correction.Weights[pair],
+                moved.AsSpan(pair),
+                moved.AsSpan(pair)
+            );
         }
 
         TensorPrimitives.Add(moved, _state, moved);
@@ -120,7 +130,9 @@ internal sealed class FullCovarianceFilter
         int size = reader.ReadInt32();
         if (size != Size)
         {
-            throw new BadInputException($"The checkpoint holds {size} weights, but these settings need {Size}. Resume with the run's own settings.");
+            throw new BadInputException(
+                $"The checkpoint holds {size} weights, but these settings need {Size}. Resume with the run's own settings."
+            );
         }
 
         _addedVariance = null;

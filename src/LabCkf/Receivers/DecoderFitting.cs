@@ -14,22 +14,59 @@ internal static class DecoderFitting
 
     /// <summary>Sends one batch of test frames, seeded apart from any test's, and fits a new memoryless decoder to it.</summary>
     /// <param name="testFrameSymbols">The length of a run in the test to come: cycle slips pile up with it.</param>
-    public static async Task<NetworkDecoder> FitAsync(IChannel channel, Constellation constellation, int testFrameSymbols, ulong seed, CancellationToken cancellation)
+    public static async Task<NetworkDecoder> FitAsync(
+        IChannel channel,
+        Constellation constellation,
+        int testFrameSymbols,
+        ulong seed,
+        CancellationToken cancellation
+    )
     {
-        (Frame[] frames, IReadOnlyList<ReceivedFrame> received) = await SendAsync(channel, constellation, testFrameSymbols, seed, cancellation);
+        (Frame[] frames, IReadOnlyList<ReceivedFrame> received) = await SendAsync(
+            channel,
+            constellation,
+            testFrameSymbols,
+            seed,
+            cancellation
+        );
         return Fit(frames, received, FitSeed(seed), cancellation);
     }
 
     /// <summary>The batch of <see cref="FitAsync"/>, for any kind of decoder.</summary>
     public static async Task<(Frame[] Sent, IReadOnlyList<ReceivedFrame> Received)> SendAsync(
-        IChannel channel, Constellation constellation, int testFrameSymbols, ulong seed, CancellationToken cancellation)
+        IChannel channel,
+        Constellation constellation,
+        int testFrameSymbols,
+        ulong seed,
+        CancellationToken cancellation
+    )
     {
         const int MostFrames = 1024;
         int wanted = Symbols(constellation.Order);
-        int frameSymbols = Math.Min(Math.Min(Math.Max(testFrameSymbols, wanted / MostFrames), wanted), channel.Capabilities.MaxFrameSymbols);
-        Frame[] frames = [.. Enumerable.Range(0, wanted / frameSymbols).Select(frame =>
-            new Frame(constellation, SymbolSequences.Balanced(constellation.Order, frameSymbols, SeededRandom.Derive(seed, SeedStream, 0, frame))))];
-        return (frames, await channel.SendAllAsync(new ChannelQuery(frames, SeededRandom.Derive(seed, SeedStream, 1)) { IsTest = true }, cancellation));
+        int frameSymbols = Math.Min(
+            Math.Min(Math.Max(testFrameSymbols, wanted / MostFrames), wanted),
+            channel.Capabilities.MaxFrameSymbols
+        );
+        Frame[] frames =
+        [
+            .. Enumerable
+                .Range(0, wanted / frameSymbols)
+                .Select(frame => new Frame(
+                    constellation,
+                    SymbolSequences.Balanced(
+                        constellation.Order,
+                        frameSymbols,
+                        SeededRandom.Derive(seed, SeedStream, 0, frame)
+                    )
+                )),
+        ];
+        return (
+            frames,
+            await channel.SendAllAsync(
+                new ChannelQuery(frames, SeededRandom.Derive(seed, SeedStream, 1)) { IsTest = true },
+                cancellation
+            )
+        );
     }
 
     /// <summary>The seed of the fit that follows <see cref="SendAsync"/>.</summary>
@@ -37,11 +74,24 @@ internal static class DecoderFitting
 
     /// <summary>A new decoder, fitted to convergence on frames already received.</summary>
     /// <param name="memory">Null for the memoryless network.</param>
-    public static ILearnedDecoder Fit(RecurrentShape? memory, IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received, ulong seed, CancellationToken cancellation) =>
-        memory is { } shape ? RecurrentDecoder.Fit(shape, frames, received, seed, cancellation) : Fit(frames, received, seed, cancellation);
+    public static ILearnedDecoder Fit(
+        RecurrentShape? memory,
+        IReadOnlyList<Frame> frames,
+        IReadOnlyList<ReceivedFrame> received,
+        ulong seed,
+        CancellationToken cancellation
+    ) =>
+        memory is { } shape
+            ? RecurrentDecoder.Fit(shape, frames, received, seed, cancellation)
+            : Fit(frames, received, seed, cancellation);
 
     /// <summary>The same for the memoryless network alone.</summary>
-    public static NetworkDecoder Fit(IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received, ulong seed, CancellationToken cancellation)
+    public static NetworkDecoder Fit(
+        IReadOnlyList<Frame> frames,
+        IReadOnlyList<ReceivedFrame> received,
+        ulong seed,
+        CancellationToken cancellation
+    )
     {
         var decoder = NetworkDecoder.FromClusters(frames, received);
         decoder.Fit(frames, received, Steps, seed, Rate, cancellation);

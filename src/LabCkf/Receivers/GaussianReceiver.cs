@@ -19,16 +19,37 @@ internal static class GaussianReceiver
         return new FrameScore(CrossEntropyBits(constellation, symbols, received, variance), variance);
     }
 
-    public static double NoiseVariance(Constellation constellation, ReadOnlySpan<byte> symbols, ReceivedFrame received) =>
-        Math.Max(LeastVariance, Likelihood.SquaredError(constellation.Points, symbols, received.Samples) / symbols.Length);
+    public static double NoiseVariance(
+        Constellation constellation,
+        ReadOnlySpan<byte> symbols,
+        ReceivedFrame received
+    ) =>
+        Math.Max(
+            LeastVariance,
+            Likelihood.SquaredError(constellation.Points, symbols, received.Samples) / symbols.Length
+        );
 
-    public static double CrossEntropyBits(Constellation constellation, ReadOnlySpan<byte> symbols, ReceivedFrame received, double variance) =>
-        Likelihood.SymbolLossBits(constellation.Points, symbols, received.Samples, variance) / symbols.Length;
+    public static double CrossEntropyBits(
+        Constellation constellation,
+        ReadOnlySpan<byte> symbols,
+        ReceivedFrame received,
+        double variance
+    ) => Likelihood.SymbolLossBits(constellation.Points, symbols, received.Samples, variance) / symbols.Length;
 
     /// <summary>The sum over bits of the mean of −log₂q(sent bit|y); the GMI is log₂M less this.</summary>
-    public static double BitCrossEntropyBits(Constellation constellation, ReadOnlySpan<byte> symbols, ReceivedFrame received, double variance)
+    public static double BitCrossEntropyBits(
+        Constellation constellation,
+        ReadOnlySpan<byte> symbols,
+        ReceivedFrame received,
+        double variance
+    )
     {
-        int[] labels = [.. constellation.Labels ?? throw new ArgumentException("The constellation has no labels.", nameof(constellation))];
-        return Likelihood.BitLossBits(constellation.Points, labels, symbols, received.Samples, variance) / symbols.Length;
+        int[] labels =
+        [
+            .. constellation.Labels
+                ?? throw new ArgumentException("The constellation has no labels.", nameof(constellation)),
+        ];
+        return Likelihood.BitLossBits(constellation.Points, labels, symbols, received.Samples, variance)
+            / symbols.Length;
     }
 }

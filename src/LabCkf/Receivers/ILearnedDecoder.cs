@@ -10,11 +10,15 @@ internal interface ILearnedDecoder : IDecoder
 
     /// <summary>Reads whichever kind was saved.</summary>
     /// <exception cref="InvalidDataException">The bytes are not a decoder that this version can read.</exception>
-    static ILearnedDecoder Load(BinaryReader reader) => reader.ReadInt32() switch
-    {
-        RecurrentDecoder.Format => new RecurrentDecoder(RecurrentEqualiser.Load(reader), NetworkDecoder.Load(reader)),
-        int format => NetworkDecoder.Load(reader, format),
-    };
+    static ILearnedDecoder Load(BinaryReader reader) =>
+        reader.ReadInt32() switch
+        {
+            RecurrentDecoder.Format => new RecurrentDecoder(
+                RecurrentEqualiser.Load(reader),
+                NetworkDecoder.Load(reader)
+            ),
+            int format => NetworkDecoder.Load(reader, format),
+        };
 
     /// <summary>Copies of all that the forward pass needs, under the names in docs/receivers.md. The names are a promise to users.</summary>
     IReadOnlyList<NamedArray> Arrays();

@@ -15,9 +15,17 @@ internal readonly ref struct NetworkBlock<T>
 
     private readonly NetworkShape _shape;
     private readonly ReadOnlySpan<float> _weights;
-    private readonly Span<float> _i, _q, _sentLogits, _normalisers;
-    private readonly Span<float> _hidden, _hiddenDeltas, _hiddenBySymbol, _outputs;
-    private readonly Span<float> _paddedHiddenLayer, _outputWeightSums, _laneSums;
+    private readonly Span<float> _i,
+        _q,
+        _sentLogits,
+        _normalisers;
+    private readonly Span<float> _hidden,
+        _hiddenDeltas,
+        _hiddenBySymbol,
+        _outputs;
+    private readonly Span<float> _paddedHiddenLayer,
+        _outputWeightSums,
+        _laneSums;
 
     public NetworkBlock(NetworkShape shape, ReadOnlySpan<float> weights, Span<float> memory)
     {
@@ -50,7 +58,9 @@ internal readonly ref struct NetworkBlock<T>
     private ReadOnlySpan<float> OutputWeights => _weights[_shape.OutputWeights.._shape.OutputBiases];
 
     public static int MemoryFloats(NetworkShape shape) =>
-        (Symbols * (5 + (2 * shape.Hidden) + Padded(shape) + shape.Order)) + ((3 + shape.Order) * Padded(shape)) + ((shape.OutputWeights + shape.Order) * T.Count);
+        (Symbols * (5 + (2 * shape.Hidden) + Padded(shape) + shape.Order))
+        + ((3 + shape.Order) * Padded(shape))
+        + ((shape.OutputWeights + shape.Order) * T.Count);
 
     /// <summary>Returns the summed cross-entropy, and leaves the unnormalised probabilities for <see cref="Backward"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -60,10 +70,16 @@ internal readonly ref struct NetworkBlock<T>
         q.CopyTo(_q);
         for (int unit = 0; unit < _shape.Hidden; unit++)
         {
-            T weightI = T.Create(_weights[2 * unit]), weightQ = T.Create(_weights[(2 * unit) + 1]), bias = T.Create(_weights[_shape.HiddenBiases + unit]);
+            T weightI = T.Create(_weights[2 * unit]),
+                weightQ = T.Create(_weights[(2 * unit) + 1]),
+                bias = T.Create(_weights[_shape.HiddenBiases + unit]);
             for (int n = 0; n < Symbols; n += T.Count)
             {
-                T.Store(Activate(weightI, T.Load(in _i[0], n), weightQ, T.Load(in _q[0], n), bias), ref _hidden[unit * Symbols], n);
+                T.Store(
+                    Activate(weightI, T.Load(in _i[0], n), weightQ, T.Load(in _q[0], n), bias),
+                    ref _hidden[unit * Symbols],
+                    n
+                );
             }
         }
 
@@ -121,7 +137,11 @@ internal readonly ref struct NetworkBlock<T>
         NetworkKernel.AddProduct<T>(OutputWeights, 1, _shape.Hidden, _outputs, _hiddenDeltas, Symbols);
         for (int at = 0; at < _hidden.Length; at += T.Count)
         {
-            T slope = T.Select(T.LessThan(T.Create(0), T.Load(in _hidden[0], at)), T.Create(1), T.Create(NetworkShape.LeakSlope));
+            T slope = T.Select(
+                T.LessThan(T.Create(0), T.Load(in _hidden[0], at)),
+                T.Create(1),
+                T.Create(NetworkShape.LeakSlope)
+            );
             T.Store(T.Load(in _hiddenDeltas[0], at) * slope, ref _hiddenDeltas[0], at);
         }
     }
@@ -133,17 +153,25 @@ internal readonly ref struct NetworkBlock<T>
         int padded = Padded(_shape);
         for (int unit = 0; unit < padded; unit += T.Count)
         {
-            T weightI = T.Load(in _paddedHiddenLayer[0], unit), weightQ = T.Load(in _paddedHiddenLayer[padded], unit), bias = T.Load(in _paddedHiddenLayer[2 * padded], unit);
+            T weightI = T.Load(in _paddedHiddenLayer[0], unit),
+                weightQ = T.Load(in _paddedHiddenLayer[padded], unit),
+                bias = T.Load(in _paddedHiddenLayer[2 * padded], unit);
             for (int n = 0; n < Symbols; n++)
             {
-                T.Store(Activate(weightI, T.Create(_i[n]), weightQ, T.Create(_q[n]), bias), ref _hiddenBySymbol[unit], n * padded);
+                T.Store(
+                    Activate(weightI, T.Create(_i[n]), weightQ, T.Create(_q[n]), bias),
+                    ref _hiddenBySymbol[unit],
+                    n * padded
+                );
             }
         }
 
         NetworkKernel.AddProduct<T>(_outputs, Symbols, 1, _hiddenBySymbol, _outputWeightSums, padded);
         for (int unit = 0; unit < _shape.Hidden; unit++)
         {
-            T sumI = T.Create(0), sumQ = sumI, sum = sumI;
+            T sumI = T.Create(0),
+                sumQ = sumI,
+                sum = sumI;
             for (int n = 0; n < Symbols; n += T.Count)
             {
                 T delta = T.Load(in _hiddenDeltas[unit * Symbols], n);
@@ -192,10 +220,12 @@ internal readonly ref struct NetworkBlock<T>
 
         for (int point = 0; point < _shape.Order; point++)
         {
-            gradient[_shape.OutputBiases + point] = Log2E * T.Sum(T.Load(in _laneSums[(_shape.OutputWeights + point) * T.Count], 0));
+            gradient[_shape.OutputBiases + point] =
+                Log2E * T.Sum(T.Load(in _laneSums[(_shape.OutputWeights + point) * T.Count], 0));
             for (int unit = 0; unit < _shape.Hidden; unit++)
             {
-                gradient[_shape.OutputWeights + (point * _shape.Hidden) + unit] = Log2E * _outputWeightSums[(point * padded) + unit];
+                gradient[_shape.OutputWeights + (point * _shape.Hidden) + unit] =
+                    Log2E * _outputWeightSums[(point * padded) + unit];
             }
         }
     }
@@ -217,22 +247,28 @@ internal readonly ref struct NetworkBlock<T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void AddLanes(int index, T value) => T.Store(T.Load(in _laneSums[index * T.Count], 0) + value, ref _laneSums[index * T.Count], 0);
+    private void AddLanes(int index, T value) =>
+        T.Store(T.Load(in _laneSums[index * T.Count], 0) + value, ref _laneSums[index * T.Count], 0);
 
     // Two vectors of symbols at once, so that neither waits for its own running maximum or sum.
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void Softmax(int first)
     {
-        ref float low = ref _outputs[first], high = ref _outputs[first + T.Count];
+        ref float low = ref _outputs[first],
+            high = ref _outputs[first + T.Count];
         nint length = _outputs.Length;
-        T largestLow = T.Load(in low, 0), largestHigh = T.Load(in high, 0);
+        T largestLow = T.Load(in low, 0),
+            largestHigh = T.Load(in high, 0);
         for (nint at = Symbols; at < length; at += Symbols)
         {
             largestLow = T.Max(largestLow, T.Load(in low, at));
             largestHigh = T.Max(largestHigh, T.Load(in high, at));
         }
 
-        T log2E = T.Create(Log2E), smallest = T.Create(SmallestLog2), sumLow = T.Create(0), sumHigh = sumLow;
+        T log2E = T.Create(Log2E),
+            smallest = T.Create(SmallestLog2),
+            sumLow = T.Create(0),
+            sumHigh = sumLow;
         for (nint at = 0; at < length; at += Symbols)
         {
             T oddsLow = LaneMath.Exp2(T.Max((T.Load(in low, at) - largestLow) * log2E, smallest));
@@ -251,6 +287,10 @@ internal readonly ref struct NetworkBlock<T>
     private void Finish(int first, T largest, T sum)
     {
         T.Store(T.Create(1) / sum, ref _normalisers[first], 0);
-        T.Store(T.MultiplyAdd(largest - T.Load(in _sentLogits[first], 0), T.Create(Log2E), LaneMath.Log2(sum)), ref LossBits[first], 0);
+        T.Store(
+            T.MultiplyAdd(largest - T.Load(in _sentLogits[first], 0), T.Create(Log2E), LaneMath.Log2(sum)),
+            ref LossBits[first],
+            0
+        );
     }
 }

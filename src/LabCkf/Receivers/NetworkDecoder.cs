@@ -44,7 +44,9 @@ internal sealed class NetworkDecoder : ILearnedDecoder
     public static NetworkDecoder FromClusters(IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received)
     {
         var shape = NetworkShape.Default(frames[0].Constellation.Order);
-        (double[] centres, double variance) = NetworkSamples.Draw(frames, received, 2048 * shape.Order, 0).Clusters(shape.Order);
+        (double[] centres, double variance) = NetworkSamples
+            .Draw(frames, received, 2048 * shape.Order, 0)
+            .Clusters(shape.Order);
         return new NetworkDecoder(shape, NetworkStart.Gaussian(shape, centres, variance));
     }
 
@@ -55,12 +57,21 @@ internal sealed class NetworkDecoder : ILearnedDecoder
     public static NetworkDecoder Load(BinaryReader reader, int version)
     {
         var shape = new NetworkShape(reader.ReadInt32(), reader.ReadInt32());
-        if (version != FormatVersion || shape.Order is < Constellation.MinOrder or > Constellation.MaxOrder || shape.Hidden is < 1 or > NetworkShape.MaxHidden)
+        if (
+            version != FormatVersion
+            || shape.Order is < Constellation.MinOrder or > Constellation.MaxOrder
+            || shape.Hidden is < 1 or > NetworkShape.MaxHidden
+        )
         {
-            throw new InvalidDataException($"The stored decoder (format {version}, {shape.Order} points, {shape.Hidden} hidden units) is damaged or from a newer LabCkf.");
+            throw new InvalidDataException(
+                $"The stored decoder (format {version}, {shape.Order} points, {shape.Hidden} hidden units) is damaged or from a newer LabCkf."
+            );
         }
 
-        var decoder = new NetworkDecoder(shape, [.. Enumerable.Range(0, shape.WeightCount).Select(_ => reader.ReadSingle())]);
+        var decoder = new NetworkDecoder(
+            shape,
+            [.. Enumerable.Range(0, shape.WeightCount).Select(_ => reader.ReadSingle())]
+        );
         decoder._adam.Load(reader);
         return decoder;
     }
@@ -79,13 +90,13 @@ internal sealed class NetworkDecoder : ILearnedDecoder
     }
 
     public IReadOnlyList<NamedArray> Arrays() =>
-    [
-        new("hidden_weights", Shape.Hidden, 2, _weights[..Shape.HiddenBiases]),
-        new("hidden_biases", Shape.Hidden, 1, _weights[Shape.HiddenBiases..Shape.OutputWeights]),
-        new("output_weights", Shape.Order, Shape.Hidden, _weights[Shape.OutputWeights..Shape.OutputBiases]),
-        new("output_biases", Shape.Order, 1, _weights[Shape.OutputBiases..]),
-        new("leak_slope", 1, 1, [NetworkShape.LeakSlope]),
-    ];
+        [
+            new("hidden_weights", Shape.Hidden, 2, _weights[..Shape.HiddenBiases]),
+            new("hidden_biases", Shape.Hidden, 1, _weights[Shape.HiddenBiases..Shape.OutputWeights]),
+            new("output_weights", Shape.Order, Shape.Hidden, _weights[Shape.OutputWeights..Shape.OutputBiases]),
+            new("output_biases", Shape.Order, 1, _weights[Shape.OutputBiases..]),
+            new("leak_slope", 1, 1, [NetworkShape.LeakSlope]),
+        ];
 
     /// <summary>The mean over the symbols. Runs on the calling thread.</summary>
     public double CrossEntropyBits(ReadOnlySpan<byte> symbols, ReceivedFrame received) =>
@@ -94,13 +105,23 @@ internal sealed class NetworkDecoder : ILearnedDecoder
     /// <summary>Carries on from the present weights and moments: <paramref name="steps"/> Adam steps, the rate falling linearly towards zero.</summary>
     /// <param name="rate">About how far the first step moves a logit.</param>
     /// <remarks>A fit that is cancelled leaves the decoder part-way.</remarks>
-    public void Fit(IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received, int steps, ulong seed, double rate = TrackingRate, CancellationToken cancellation = default)
+    public void Fit(
+        IReadOnlyList<Frame> frames,
+        IReadOnlyList<ReceivedFrame> received,
+        int steps,
+        ulong seed,
+        double rate = TrackingRate,
+        CancellationToken cancellation = default
+    )
     {
         const int StepsPerRescale = 64;
         var samples = NetworkSamples.Draw(frames, received, (long)steps * BatchSymbols, seed);
         (double[] centres, double variance) = samples.Clusters(Shape.Order);
         int batch = Math.Min(BatchSymbols, samples.Length);
-        float[][] shardGradients = [.. Enumerable.Range(0, ((batch - 1) / ShardSymbols) + 1).Select(_ => new float[Shape.WeightCount])];
+        float[][] shardGradients =
+        [
+            .. Enumerable.Range(0, ((batch - 1) / ShardSymbols) + 1).Select(_ => new float[Shape.WeightCount]),
+        ];
         double[] direction = new double[Shape.WeightCount];
         var scales = new NetworkStepScales(Shape, _weights, centres, variance);
         for (int step = 0; step < steps; step++)
@@ -111,7 +132,13 @@ internal sealed class NetworkDecoder : ILearnedDecoder
                 scales = new NetworkStepScales(Shape, _weights, centres, variance);
             }
 
-            MeanGradient(samples, (int)((long)step * batch % (samples.Length - batch + 1)), batch, shardGradients, direction);
+            MeanGradient(
+                samples,
+                (int)((long)step * batch % (samples.Length - batch + 1)),
+                batch,
+                shardGradients,
+                direction
+            );
             scales.Centre(direction);
             _adam.Normalise(direction);
             scales.Descend(_weights, direction, rate * (steps - step) / steps);
@@ -123,7 +150,14 @@ internal sealed class NetworkDecoder : ILearnedDecoder
         void RunShard(int shard)
         {
             Range range = (first + (shard * ShardSymbols))..(first + Math.Min(count, (shard + 1) * ShardSymbols));
-            NetworkKernel.Run(Shape, _weights, samples.Symbols.AsSpan(range), samples.I.AsSpan(range), samples.Q.AsSpan(range), new NetworkOutputs { WeightGradient = shardGradients[shard] });
+            NetworkKernel.Run(
+                Shape,
+                _weights,
+                samples.Symbols.AsSpan(range),
+                samples.I.AsSpan(range),
+                samples.Q.AsSpan(range),
+                new NetworkOutputs { WeightGradient = shardGradients[shard] }
+            );
         }
 
         if (shardGradients.Length == 1)

@@ -24,13 +24,34 @@ internal readonly ref struct NetworkOutputs
 internal static class NetworkKernel
 {
     /// <summary>Returns the cross-entropy summed over the symbols, in bits.</summary>
-    public static double Run(NetworkShape shape, ReadOnlySpan<float> weights, ReadOnlySpan<byte> symbols, ReadOnlySpan<float> i, ReadOnlySpan<float> q, NetworkOutputs outputs = default) =>
-        Lanes512.IsSupported ? Run<Lanes512>(shape, weights, symbols, i, q, outputs) : Run<LanesNative>(shape, weights, symbols, i, q, outputs);
+    public static double Run(
+        NetworkShape shape,
+        ReadOnlySpan<float> weights,
+        ReadOnlySpan<byte> symbols,
+        ReadOnlySpan<float> i,
+        ReadOnlySpan<float> q,
+        NetworkOutputs outputs = default
+    ) =>
+        Lanes512.IsSupported
+            ? Run<Lanes512>(shape, weights, symbols, i, q, outputs)
+            : Run<LanesNative>(shape, weights, symbols, i, q, outputs);
 
-    public static double Run<T>(NetworkShape shape, ReadOnlySpan<float> weights, ReadOnlySpan<byte> symbols, ReadOnlySpan<float> i, ReadOnlySpan<float> q, NetworkOutputs outputs)
+    public static double Run<T>(
+        NetworkShape shape,
+        ReadOnlySpan<float> weights,
+        ReadOnlySpan<byte> symbols,
+        ReadOnlySpan<float> i,
+        ReadOnlySpan<float> q,
+        NetworkOutputs outputs
+    )
         where T : unmanaged, ILanes<T>
     {
-        if (weights.Length != shape.WeightCount || i.Length != symbols.Length || q.Length != symbols.Length || symbols.ContainsAnyExceptInRange((byte)0, (byte)(shape.Order - 1)))
+        if (
+            weights.Length != shape.WeightCount
+            || i.Length != symbols.Length
+            || q.Length != symbols.Length
+            || symbols.ContainsAnyExceptInRange((byte)0, (byte)(shape.Order - 1))
+        )
         {
             throw new ArgumentException("The weights, symbols and samples do not fit the network.");
         }
@@ -75,7 +96,13 @@ internal static class NetworkKernel
     }
 
     /// <summary>The definition of the forward pass: one symbol's cross-entropy in bits.</summary>
-    public static double LossBitsReference(NetworkShape shape, ReadOnlySpan<double> weights, int symbol, double i, double q)
+    public static double LossBitsReference(
+        NetworkShape shape,
+        ReadOnlySpan<double> weights,
+        int symbol,
+        double i,
+        double q
+    )
     {
         double[] logits = weights.Slice(shape.OutputBiases, shape.Order).ToArray();
         for (int unit = 0; unit < shape.Hidden; unit++)
@@ -94,10 +121,19 @@ internal static class NetworkKernel
 
     /// <summary>c[r][·] += Σₖ a[r·rowStride + k·depthStride]·b[k][·], where b and c have rows of <paramref name="columns"/>, a multiple of two vectors.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public static void AddProduct<T>(ReadOnlySpan<float> a, nint rowStride, nint depthStride, ReadOnlySpan<float> b, Span<float> c, nint columns)
+    public static void AddProduct<T>(
+        ReadOnlySpan<float> a,
+        nint rowStride,
+        nint depthStride,
+        ReadOnlySpan<float> b,
+        Span<float> c,
+        nint columns
+    )
         where T : unmanaged, ILanes<T>
     {
-        nint rows = c.Length / columns, depth = b.Length / columns, row = 0;
+        nint rows = c.Length / columns,
+            depth = b.Length / columns,
+            row = 0;
         for (; row + 4 <= rows; row += 4)
         {
             for (nint column = 0; column < columns; column += 2 * T.Count)
@@ -116,7 +152,11 @@ internal static class NetworkKernel
                 T sum = T.Load(in c[0], (row * columns) + column);
                 for (nint k = 0; k < depth; k++)
                 {
-                    sum = T.MultiplyAdd(T.Create(a[(int)((row * rowStride) + (k * depthStride))]), T.Load(in b[0], (k * columns) + column), sum);
+                    sum = T.MultiplyAdd(
+                        T.Create(a[(int)((row * rowStride) + (k * depthStride))]),
+                        T.Load(in b[0], (k * columns) + column),
+                        sum
+                    );
                 }
 
                 T.Store(sum, ref c[0], (row * columns) + column);
@@ -126,18 +166,31 @@ internal static class NetworkKernel
 
     // Four rows by two vectors: eight sums hide the latency of a fused multiply-add and still fit AVX2's sixteen registers.
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void AddTile<T>(ref float left, nint rowStride, nint depthStride, ref float right, ref float sums, nint columns, nint depth)
+    private static void AddTile<T>(
+        ref float left,
+        nint rowStride,
+        nint depthStride,
+        ref float right,
+        ref float sums,
+        nint columns,
+        nint depth
+    )
         where T : unmanaged, ILanes<T>
     {
-        T low0 = T.Load(in sums, 0), high0 = T.Load(in sums, T.Count);
-        T low1 = T.Load(in sums, columns), high1 = T.Load(in sums, columns + T.Count);
-        T low2 = T.Load(in sums, 2 * columns), high2 = T.Load(in sums, (2 * columns) + T.Count);
-        T low3 = T.Load(in sums, 3 * columns), high3 = T.Load(in sums, (3 * columns) + T.Count);
+        T low0 = T.Load(in sums, 0),
+            high0 = T.Load(in sums, T.Count);
+        T low1 = T.Load(in sums, columns),
+            high1 = T.Load(in sums, columns + T.Count);
+        T low2 = T.Load(in sums, 2 * columns),
+            high2 = T.Load(in sums, (2 * columns) + T.Count);
+        T low3 = T.Load(in sums, 3 * columns),
+            high3 = T.Load(in sums, (3 * columns) + T.Count);
         nint thirdRow = 3 * rowStride;
         for (nint k = 0, leftAt = 0, rightAt = 0; k < depth; k++, leftAt += depthStride, rightAt += columns)
         {
             ref float factors = ref Unsafe.Add(ref left, leftAt);
-            T low = T.Load(in right, rightAt), high = T.Load(in right, rightAt + T.Count);
+            T low = T.Load(in right, rightAt),
+                high = T.Load(in right, rightAt + T.Count);
             T factor = T.Create(factors);
             low0 = T.MultiplyAdd(factor, low, low0);
             high0 = T.MultiplyAdd(factor, high, high0);

@@ -24,7 +24,12 @@ internal sealed record NetworkSamples(byte[] Symbols, float[] I, float[] Q)
     }
 
     /// <summary>Up to <paramref name="wanted"/> samples, none twice, mixed so that a false lock's burst does not fill a batch.</summary>
-    public static NetworkSamples Draw(IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received, long wanted, ulong seed)
+    public static NetworkSamples Draw(
+        IReadOnlyList<Frame> frames,
+        IReadOnlyList<ReceivedFrame> received,
+        long wanted,
+        ulong seed
+    )
     {
         long[] starts = new long[frames.Count + 1];
         for (int frame = 0; frame < frames.Count; frame++)
@@ -33,7 +38,10 @@ internal sealed record NetworkSamples(byte[] Symbols, float[] I, float[] Q)
         }
 
         long total = starts[^1];
-        if (total == 0 || !frames.Select(frame => frame.Symbols.Length).SequenceEqual(received.Select(frame => frame.Length)))
+        if (
+            total == 0
+            || !frames.Select(frame => frame.Symbols.Length).SequenceEqual(received.Select(frame => frame.Length))
+        )
         {
             throw new ArgumentException("Fitting needs at least one symbol, and one received sample for each.");
         }
@@ -57,7 +65,11 @@ internal sealed record NetworkSamples(byte[] Symbols, float[] I, float[] Q)
             }
 
             int at = (int)(position - starts[frame]);
-            (samples.Symbols[n], samples.I[n], samples.Q[n]) = (frames[frame].Symbols.Span[at], received[frame].I[at], received[frame].Q[at]);
+            (samples.Symbols[n], samples.I[n], samples.Q[n]) = (
+                frames[frame].Symbols.Span[at],
+                received[frame].I[at],
+                received[frame].Q[at]
+            );
         }
 
         return samples;
@@ -83,7 +95,8 @@ internal sealed record NetworkSamples(byte[] Symbols, float[] I, float[] Q)
         double squares = 0;
         for (int n = 0; n < Length; n++)
         {
-            double errorI = I[n] - centres[2 * Symbols[n]], errorQ = Q[n] - centres[(2 * Symbols[n]) + 1];
+            double errorI = I[n] - centres[2 * Symbols[n]],
+                errorQ = Q[n] - centres[(2 * Symbols[n]) + 1];
             squares += (errorI * errorI) + (errorQ * errorQ);
         }
 

@@ -25,16 +25,26 @@ internal static class NetworkStart
             // Each is active on its outer side, so that few are active at once and their gradients differ.
             double distance = 1.1 * (unit - LinearUnits + 0.5) / (shape.Hidden - LinearUnits);
             (double sin, double cos) = Math.SinCos(unit * GoldenAngleRad);
-            (weights[2 * unit], weights[(2 * unit) + 1], weights[shape.HiddenBiases + unit]) = ((float)cos, (float)sin, (float)-distance);
+            (weights[2 * unit], weights[(2 * unit) + 1], weights[shape.HiddenBiases + unit]) = (
+                (float)cos,
+                (float)sin,
+                (float)-distance
+            );
         }
 
         double precision = 1 / Math.Max(noiseVariance, SmallestVariance);
         double slope = 2 * precision / (1 + NetworkShape.LeakSlope);
         for (int point = 0; point < shape.Order; point++)
         {
-            double i = centres[2 * point], q = centres[(2 * point) + 1];
+            double i = centres[2 * point],
+                q = centres[(2 * point) + 1];
             Span<float> row = weights.AsSpan(shape.OutputWeights + (point * shape.Hidden), LinearUnits);
-            (row[0], row[1], row[2], row[3]) = ((float)(slope * i), (float)(-slope * i), (float)(slope * q), (float)(-slope * q));
+            (row[0], row[1], row[2], row[3]) = (
+                (float)(slope * i),
+                (float)(-slope * i),
+                (float)(slope * q),
+                (float)(-slope * q)
+            );
             weights[shape.OutputBiases + point] = (float)(-precision * ((i * i) + (q * q)));
         }
 

@@ -12,7 +12,12 @@ internal sealed class NetworkStepScales
     private readonly double[] _hiddenScales;
     private readonly double _outputScale;
 
-    public NetworkStepScales(NetworkShape shape, ReadOnlySpan<float> weights, ReadOnlySpan<double> centres, double variance)
+    public NetworkStepScales(
+        NetworkShape shape,
+        ReadOnlySpan<float> weights,
+        ReadOnlySpan<double> centres,
+        double variance
+    )
     {
         _shape = shape;
         _outputScale = 1 / Math.Clamp(Math.Sqrt(variance), 0.03, 0.2);
@@ -23,7 +28,10 @@ internal sealed class NetworkStepScales
             double squares = 0;
             for (int point = 0; point < shape.Order; point++)
             {
-                double sum = (weights[2 * unit] * centres[2 * point]) + (weights[(2 * unit) + 1] * centres[(2 * point) + 1]) + weights[shape.HiddenBiases + unit];
+                double sum =
+                    (weights[2 * unit] * centres[2 * point])
+                    + (weights[(2 * unit) + 1] * centres[(2 * point) + 1])
+                    + weights[shape.HiddenBiases + unit];
                 _centreActivations[(point * shape.Hidden) + unit] = Math.Max(sum, NetworkShape.LeakSlope * sum);
                 double weight = weights[shape.OutputWeights + (point * shape.Hidden) + unit];
                 squares += weight * weight;

@@ -36,7 +36,12 @@ internal enum ReceiverKind
 }
 
 /// <param name="Receiver">The receiver trained for. Methods that always train a network say so in their docs.</param>
-internal sealed record TrainingSetup(IChannel Channel, int Order, ulong Seed, ReceiverKind Receiver = ReceiverKind.Gaussian)
+internal sealed record TrainingSetup(
+    IChannel Channel,
+    int Order,
+    ulong Seed,
+    ReceiverKind Receiver = ReceiverKind.Gaussian
+)
 {
     /// <summary>The points to start from, <see cref="Order"/> of them. Null for the method's own start.</summary>
     public Constellation? Start { get; init; }
@@ -50,8 +55,12 @@ internal sealed record TrainingSetup(IChannel Channel, int Order, ulong Seed, Re
     public IConstellationModel? Model { get; init; }
 
     /// <summary>For a method that trains only free points for MI.</summary>
-    public TrainingSetup RequirePlain(string method) => Loss is null && Model is null ? this
-        : throw new BadInputException($"{method} trains free points for MI, and cannot honour another loss or a model. Use ckf.");
+    public TrainingSetup RequirePlain(string method) =>
+        Loss is null && Model is null
+            ? this
+            : throw new BadInputException(
+                $"{method} trains free points for MI, and cannot honour another loss or a model. Use ckf."
+            );
 }
 
 /// <param name="RateBits">The rate that this iteration's training frames showed, in bit/symbol.</param>

@@ -13,7 +13,9 @@ internal static class StateStreams
 
     /// <summary>A stored length, checked before anything is allocated for it: the checkpoint may be another run's.</summary>
     public static int ReadCount(this BinaryReader reader, int most) =>
-        reader.ReadInt32() is >= 0 and int count && count <= most ? count : throw new InvalidDataException("A stored length is out of range.");
+        reader.ReadInt32() is >= 0 and int count && count <= most
+            ? count
+            : throw new InvalidDataException("A stored length is out of range.");
 
     public static void ReadDoubles(this BinaryReader reader, Span<double> values)
     {

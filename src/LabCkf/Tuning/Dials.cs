@@ -22,8 +22,13 @@ internal sealed class Dials(TunedValues start)
     public TunedValues For(IReadOnlyList<Frame> frames)
     {
         TunedValues first = For(frames[0]);
-        return frames.All(frame => For(frame).Settings == first.Settings && For(frame).Predistortion == first.Predistortion)
+        return frames.All(frame =>
+            For(frame).Settings == first.Settings && For(frame).Predistortion == first.Predistortion
+        )
             ? first
-            : throw new ArgumentException("Frames at different tuned values need queries of their own.", nameof(frames));
+            : throw new ArgumentException(
+                "Frames at different tuned values need queries of their own.",
+                nameof(frames)
+            );
     }
 }

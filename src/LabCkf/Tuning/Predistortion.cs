@@ -13,8 +13,15 @@ internal sealed record Predistortion(IReadOnlyList<double> Curve, IReadOnlyList<
     /// <param name="sideTaps">From the middle outwards.</param>
     public static Predistortion From(ReadOnlySpan<double> hermiteWeights, ReadOnlySpan<double> sideTaps)
     {
-        double[][] hermite = [[-3, 1], [15, -10, 1], [-105, 105, -21, 1]];
-        double[] factorials = [6, 120, 5040], curve = new double[hermiteWeights.Length + 1], side = [.. sideTaps];
+        double[][] hermite =
+        [
+            [-3, 1],
+            [15, -10, 1],
+            [-105, 105, -21, 1],
+        ];
+        double[] factorials = [6, 120, 5040],
+            curve = new double[hermiteWeights.Length + 1],
+            side = [.. sideTaps];
         curve[0] = 1;
         for (int term = 0; term < hermiteWeights.Length; term++)
         {
@@ -25,7 +32,8 @@ internal sealed record Predistortion(IReadOnlyList<double> Curve, IReadOnlyList<
         }
 
         // Rounded here, so that what a run records is exactly what it sent.
-        static double[] Short(IEnumerable<double> values, int decimals) => [.. values.Select(value => Math.Round(value, decimals) + 0.0)];
+        static double[] Short(IEnumerable<double> values, int decimals) =>
+            [.. values.Select(value => Math.Round(value, decimals) + 0.0)];
         return new Predistortion(Short(curve, 7), Short([.. Enumerable.Reverse(side), 1, .. side], 4));
     }
 }

@@ -7,11 +7,17 @@ namespace LabCkf;
 /// <param name="memory">The recurrent receiver's equaliser, if that is the one.</param>
 internal sealed class ProbeScorer(ILoss gaussian, ReceiverKind receiver, RecurrentShape? memory)
 {
-    private const int NetworkSteps = 200, EqualiserSteps = 400;
+    private const int NetworkSteps = 200,
+        EqualiserSteps = 400;
     private const double EqualiserRate = 0.004;
 
     /// <summary>A learned receiver is fitted to each query afresh, as the test's will be to the final values.</summary>
-    public double[] LossBits(IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedFrame> received, ulong seed, CancellationToken cancellation)
+    public double[] LossBits(
+        IReadOnlyList<Frame> sent,
+        IReadOnlyList<ReceivedFrame> received,
+        ulong seed,
+        CancellationToken cancellation
+    )
     {
         received = [.. received.Select(frame => frame.SlipFree ?? frame)];
         if (memory is { } shape)
@@ -21,11 +27,14 @@ internal sealed class ProbeScorer(ILoss gaussian, ReceiverKind receiver, Recurre
             received = equaliser.Equalise(received);
         }
 
-        NetworkDecoder? network = receiver == ReceiverKind.Gaussian ? null : NetworkDecoder.FromClusters(sent, received);
+        NetworkDecoder? network =
+            receiver == ReceiverKind.Gaussian ? null : NetworkDecoder.FromClusters(sent, received);
         network?.Fit(sent, received, NetworkSteps, seed, NetworkDecoder.TrackingRate, cancellation);
         double[] bits = new double[sent.Count];
-        Parallel.For(0, bits.Length, frame => bits[frame] =
-            network?.CrossEntropyBits(sent[frame].Symbols.Span, received[frame]) ?? gaussian.Of(sent[frame].Constellation, sent[frame].Symbols.Span, received[frame]));
+        Parallel.For(0, bits.Length, frame =>
+            bits[frame] = network?.CrossEntropyBits(sent[frame].Symbols.Span, received[frame])
+                ?? gaussian.Of(sent[frame].Constellation, sent[frame].Symbols.Span, received[frame])
+        );
 
         // One false lock in phase recovery costs its frame a bit or more, a hundred times what a probe changes.
         double most = bits.Median() + (5 * (bits.Median() - bits.LowerQuartile()));

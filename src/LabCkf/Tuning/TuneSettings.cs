@@ -23,7 +23,12 @@ internal sealed record TunedSetting
 
 internal sealed record PredistortionSettings
 {
-    [Setting("curve_terms", "Terms of the memoryless curve after the linear one: 2 goes up to the fifth power, and 0 leaves it out.", Min = 0, Max = Predistortion.MostCurveTerms)]
+    [Setting(
+        "curve_terms",
+        "Terms of the memoryless curve after the linear one: 2 goes up to the fifth power, and 0 leaves it out.",
+        Min = 0,
+        Max = Predistortion.MostCurveTerms
+    )]
     public int CurveTerms { get; init; } = 2;
 
     [Setting("curve_limit", "The bound, either way, on each term's RMS against the signal's.", Min = 0.001, Max = 1)]
@@ -32,7 +37,12 @@ internal sealed record PredistortionSettings
     [Setting("curve_probe", "How far a probe moves each term.", Min = 1e-4, Max = 0.1)]
     public double CurveProbe { get; init; } = 0.015;
 
-    [Setting("fir_taps", "Taps of the symmetric filter, one symbol apart. An odd number; 1 leaves it out.", Min = 1, Max = Predistortion.MostFirTaps)]
+    [Setting(
+        "fir_taps",
+        "Taps of the symmetric filter, one symbol apart. An odd number; 1 leaves it out.",
+        Min = 1,
+        Max = Predistortion.MostFirTaps
+    )]
     public int FirTaps { get; init; } = 5;
 
     [Setting("fir_limit", "The bound, either way, on each tap against the middle one.", Min = 0.001, Max = 1)]
@@ -44,9 +54,19 @@ internal sealed record PredistortionSettings
 
 internal sealed record TuningSettings
 {
-    [Setting("every", "Training iterations from one round of probes to the next. Unset: with ckf 2, or 4 on a bench.", Min = 1, Max = 1_000_000)]
+    [Setting(
+        "every",
+        "Training iterations from one round of probes to the next. Unset: with ckf 2, or 4 on a bench.",
+        Min = 1,
+        Max = 1_000_000
+    )]
     public int? Every { get; init; }
 
-    [Setting("rounds", "Rounds for a constellation that stays as it is: the start, each baseline, and what evaluate scores. With 0, baselines are scored at the trained values. Unset: 30, or 10 on a bench.", Min = 0, Max = 10_000)]
+    [Setting(
+        "rounds",
+        "Rounds for a constellation that stays as it is: the start, each baseline, and what evaluate scores. With 0, baselines are scored at the trained values. Unset: 30, or 10 on a bench.",
+        Min = 0,
+        Max = 10_000
+    )]
     public int? Rounds { get; init; }
 }

@@ -8,7 +8,8 @@ internal class TunedModel : IChannel
     private IReadOnlyDictionary<string, double> _settings;
     private (IChannel Model, ChannelUsage Earlier) _now;
 
-    private TunedModel(Dials dials, Func<TunedValues, IChannel> build, IChannel first) => (_dials, _build, _settings, _now) = (dials, build, dials.Current.Settings, (first, default));
+    private TunedModel(Dials dials, Func<TunedValues, IChannel> build, IChannel first) =>
+        (_dials, _build, _settings, _now) = (dials, build, dials.Current.Settings, (first, default));
 
     public ChannelCapabilities Capabilities => _now.Model.Capabilities;
 
@@ -18,12 +19,16 @@ internal class TunedModel : IChannel
     public static TunedModel Create(Dials dials, Func<TunedValues, IChannel> build)
     {
         IChannel first = build(dials.Current);
-        return first is IDifferentiableChannel ? new Differentiable(dials, build, first) : new TunedModel(dials, build, first);
+        return first is IDifferentiableChannel
+            ? new Differentiable(dials, build, first)
+            : new TunedModel(dials, build, first);
     }
 
-    public int FitFrameSymbols(int frames, int wantedSymbols, int multipleOf) => _now.Model.FitFrameSymbols(frames, wantedSymbols, multipleOf);
+    public int FitFrameSymbols(int frames, int wantedSymbols, int multipleOf) =>
+        _now.Model.FitFrameSymbols(frames, wantedSymbols, multipleOf);
 
-    public Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation) => ModelFor(query.Frames).SendAsync(query, cancellation);
+    public Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation) =>
+        ModelFor(query.Frames).SendAsync(query, cancellation);
 
     private IChannel ModelFor(IReadOnlyList<Frame> frames)
     {
@@ -36,8 +41,11 @@ internal class TunedModel : IChannel
         return _now.Model;
     }
 
-    private sealed class Differentiable(Dials dials, Func<TunedValues, IChannel> build, IChannel first) : TunedModel(dials, build, first), IDifferentiableChannel
+    private sealed class Differentiable(Dials dials, Func<TunedValues, IChannel> build, IChannel first)
+        : TunedModel(dials, build, first),
+            IDifferentiableChannel
     {
-        public (ReceivedFrame Received, PullBack PullBack) Forward(Frame frame, ulong seed) => ((IDifferentiableChannel)ModelFor([frame])).Forward(frame, seed);
+        public (ReceivedFrame Received, PullBack PullBack) Forward(Frame frame, ulong seed) =>
+            ((IDifferentiableChannel)ModelFor([frame])).Forward(frame, seed);
     }
 }

@@ -40,10 +40,12 @@ internal sealed class TunedTrainer : ITrainer
         private set => (field, _dials.Current) = (value, _tuner.Space.ValuesAt(value.Position));
     }
 
-    public int DefaultIterations => _inner.DefaultIterations + Math.Min(_pace.OpeningRounds, _inner.DefaultIterations / (MostOpeningShare - 1));
+    public int DefaultIterations =>
+        _inner.DefaultIterations + Math.Min(_pace.OpeningRounds, _inner.DefaultIterations / (MostOpeningShare - 1));
 
     /// <summary>The mean over a run, rounded up.</summary>
-    public int QueriesPerIteration => (int)Math.Ceiling(Math.Max(Usual, double.Lerp(Usual, _tuner.QueriesPerRound, 1.0 / MostOpeningShare)));
+    public int QueriesPerIteration =>
+        (int)Math.Ceiling(Math.Max(Usual, double.Lerp(Usual, _tuner.QueriesPerRound, 1.0 / MostOpeningShare)));
 
     public object SettingsUsed => _inner.SettingsUsed;
 
@@ -56,7 +58,10 @@ internal sealed class TunedTrainer : ITrainer
     public async Task<IterationResult> StepAsync(int iteration, int plannedIterations, CancellationToken cancellation)
     {
         ulong seed = SeededRandom.Derive(_seed, SeedStream, iteration);
-        if (iteration == _openingIterations && iteration < Math.Min(_pace.OpeningRounds, plannedIterations / MostOpeningShare))
+        if (
+            iteration == _openingIterations
+            && iteration < Math.Min(_pace.OpeningRounds, plannedIterations / MostOpeningShare)
+        )
         {
             (State, double rateBits) = await _tuner.RoundAsync(State, Constellation, progress: 0, seed, cancellation);
             _openingIterations++;

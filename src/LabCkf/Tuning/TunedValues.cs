@@ -15,15 +15,27 @@ internal sealed record TunedValues(IReadOnlyDictionary<string, double> Settings,
 
     public double? Find(string key) => Settings.TryGetValue(key, out double value) ? value : null;
 
-    public TunedValues Only(Func<string, bool> keeps) => this with { Settings = Settings.Where(setting => keeps(setting.Key)).ToDictionary() };
+    public TunedValues Only(Func<string, bool> keeps) =>
+        this with
+        {
+            Settings = Settings.Where(setting => keeps(setting.Key)).ToDictionary(),
+        };
 
     /// <summary>The settings, to follow other words on a line of progress.</summary>
-    public string Brief() => string.Concat(Settings.Select(setting => string.Create(CultureInfo.InvariantCulture, $", {setting.Key.Split('.')[^1]} {setting.Value}")));
+    public string Brief() =>
+        string.Concat(
+            Settings.Select(setting =>
+                string.Create(CultureInfo.InvariantCulture, $", {setting.Key.Split('.')[^1]} {setting.Value}")
+            )
+        );
 
     public string Describe()
     {
-        static string List(IEnumerable<double> values) => string.Join(" ", values.Select(value => value.ToString("0.####", CultureInfo.InvariantCulture)));
-        IEnumerable<string> settings = Settings.Select(setting => string.Create(CultureInfo.InvariantCulture, $"{setting.Key} = {setting.Value}"));
+        static string List(IEnumerable<double> values) =>
+            string.Join(" ", values.Select(value => value.ToString("0.####", CultureInfo.InvariantCulture)));
+        IEnumerable<string> settings = Settings.Select(setting =>
+            string.Create(CultureInfo.InvariantCulture, $"{setting.Key} = {setting.Value}")
+        );
         string?[] shaping =
         [
             Predistortion is { Curve: [_, _, ..] curve } ? $"pre-distortion curve [{List(curve)}]" : null,

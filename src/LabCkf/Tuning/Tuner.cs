@@ -9,10 +9,12 @@ namespace LabCkf;
 /// </remarks>
 internal sealed class Tuner
 {
-    private const int WantedFrameSymbols = 2048, LeastFrameSymbols = 256;
+    private const int WantedFrameSymbols = 2048,
+        LeastFrameSymbols = 256;
 
     // A simulation repeats its noise on both sides of a pair, which is worth many symbols.
-    private const int SimulatedQuerySymbols = 1 << 15, MeasuredQuerySymbols = 1 << 17;
+    private const int SimulatedQuerySymbols = 1 << 15,
+        MeasuredQuerySymbols = 1 << 17;
 
     // Far above the probes' own variance, so that a correction is in proportion to the slope. The state sets its length.
     private const double NoiseVariance = 1;
@@ -20,13 +22,17 @@ internal sealed class Tuner
 
     private readonly IChannel _channel;
     private readonly ProbeScorer _scorer;
-    private readonly int _frames, _frameSymbols;
+    private readonly int _frames,
+        _frameSymbols;
 
     public Tuner(IChannel channel, TuningSpace space, ProbeScorer scorer)
     {
         (_channel, Space, _scorer) = (channel, space, scorer);
         ChannelCapabilities limits = channel.Capabilities;
-        int symbols = Math.Min(limits.MaxBatchSymbols, limits.CanRepeatNoise ? SimulatedQuerySymbols : MeasuredQuerySymbols);
+        int symbols = Math.Min(
+            limits.MaxBatchSymbols,
+            limits.CanRepeatNoise ? SimulatedQuerySymbols : MeasuredQuerySymbols
+        );
         int rule = Math.Max(2, Points(space.FastCount));
         int repeats = ((symbols - 1) / (rule * Math.Min(WantedFrameSymbols, limits.MaxFrameSymbols))) + 1;
         (_frames, _frameSymbols) = (rule * repeats, Math.Max(LeastFrameSymbols, symbols / (rule * repeats)));
@@ -48,14 +54,34 @@ internal sealed class Tuner
     public int QueriesPerRound { get; }
 
     /// <summary>Probes around <paramref name="state"/> with this constellation, and takes one step.</summary>
-    public async Task<(TunerState State, double RateBits)> RoundAsync(TunerState state, Constellation constellation, double progress, ulong seed, CancellationToken cancellation)
+    public async Task<(TunerState State, double RateBits)> RoundAsync(
+        TunerState state,
+        Constellation constellation,
+        double progress,
+        ulong seed,
+        CancellationToken cancellation
+    )
     {
         ulong Seed(Stream stream, long part = 0) => SeededRandom.Derive(seed, (long)stream, part);
         HeldCovarianceFilter? slow = Space.SlowCount == 0 ? null : new(Space.SlowCount, 1, Seed(Stream.Slow));
         HeldCovarianceFilter? fast = Space.FastCount == 0 ? null : new(Space.FastCount, 1, Seed(Stream.Fast));
         double[] centre = [.. state.Position.Zip(Space.Quantities, (value, quantity) => quantity.ProbeCentre(value))];
-        Predistortion?[] shapes = fast is null ? [null] : [.. Enumerable.Range(0, 2 * fast.Pairs).Select(point => Space.PredistortionAt(Probe(centre, Space.SlowCount, fast, point)))];
-        byte[][] symbols = [.. Enumerable.Range(0, _frames / 2).Select(pair => SymbolSequences.Balanced(constellation.Order, _frameSymbols, Seed(Stream.Symbols, pair)))];
+        Predistortion?[] shapes = fast is null
+            ? [null]
+            :
+            [
+                .. Enumerable
+                    .Range(0, 2 * fast.Pairs)
+                    .Select(point => Space.PredistortionAt(Probe(centre, Space.SlowCount, fast, point))),
+            ];
+        byte[][] symbols =
+        [
+            .. Enumerable
+                .Range(0, _frames / 2)
+                .Select(pair =>
+                    SymbolSequences.Balanced(constellation.Order, _frameSymbols, Seed(Stream.Symbols, pair))
+                ),
+        ];
 
         double[][] lossBits = new double[Points(Space.SlowCount)][];
         foreach (int[] pair in Enumerable.Range(0, lossBits.Length).Chunk(2))
@@ -65,11 +91,21 @@ internal sealed class Tuner
             foreach (int point in pair)
             {
                 TunedValues values = Space.ValuesAt(slow is null ? centre : Probe(centre, 0, slow, point));
-                Frame[] sent = [.. Enumerable.Range(0, _frames).Select(frame =>
-                    new Frame(constellation, symbols[frame / 2]) { Tuned = values with { FramePredistortion = shapes[frame % shapes.Length] } })];
+                Frame[] sent =
+                [
+                    .. Enumerable
+                        .Range(0, _frames)
+                        .Select(frame => new Frame(constellation, symbols[frame / 2])
+                        {
+                            Tuned = values with { FramePredistortion = shapes[frame % shapes.Length] },
+                        }),
+                ];
 
                 // Sent as a test, so that a symmetric constellation has its ambiguity resolved.
-                IReadOnlyList<ReceivedFrame> received = await _channel.SendAllAsync(new ChannelQuery(sent, Seed(Stream.Noise)) { Paired = true, IsTest = true }, cancellation);
+                IReadOnlyList<ReceivedFrame> received = await _channel.SendAllAsync(
+                    new ChannelQuery(sent, Seed(Stream.Noise)) { Paired = true, IsTest = true },
+                    cancellation
+                );
                 lossBits[point] = _scorer.LossBits(sent, received, Seed(Stream.Receiver), cancellation);
             }
         }
@@ -77,21 +113,43 @@ internal sealed class Tuner
         double[] correction =
         [
             .. Correction(slow, Space.SlowCount, [.. lossBits.Select(query => query.Average())]),
-            .. Correction(fast, Space.FastCount, [.. shapes.Select((_, point) => lossBits.SelectMany(query => query.Where((_, frame) => frame % shapes.Length == point)).Average())]),
+            .. Correction(
+                fast,
+                Space.FastCount,
+                [
+                    .. shapes.Select(
+                        (_, point) =>
+                            lossBits
+                                .SelectMany(query => query.Where((_, frame) => frame % shapes.Length == point))
+                                .Average()
+                    ),
+                ]
+            ),
         ];
-        return (state.Step(Space.Quantities, correction, progress), constellation.BitsPerSymbol - lossBits.Average(query => query.Average()));
+        return (
+            state.Step(Space.Quantities, correction, progress),
+            constellation.BitsPerSymbol - lossBits.Average(query => query.Average())
+        );
     }
 
     private static int Points(int dimension) => dimension == 0 ? 1 : 2 * HeldCovarianceFilter.PairsFor(dimension);
 
     // As for the points, the measurement is t = √loss and its target is zero.
     private static double[] Correction(HeldCovarianceFilter? filter, int dimension, double[] lossBits) =>
-        (lossBits.Max() < SaturatedLossBits ? null : filter?.Correction([.. lossBits.Select(bits => new[] { (float)Math.Sqrt(Math.Max(0, bits)) })], [0], NoiseVariance))
-        ?? new double[dimension];
+        (
+            lossBits.Max() < SaturatedLossBits
+                ? null
+                : filter?.Correction(
+                    [.. lossBits.Select(bits => new[] { (float)Math.Sqrt(Math.Max(0, bits)) })],
+                    [0],
+                    NoiseVariance
+                )
+        ) ?? new double[dimension];
 
     private double[] Probe(double[] centre, int first, HeldCovarianceFilter filter, int point)
     {
-        double[] probe = [.. centre], direction = filter.Direction(point / 2);
+        double[] probe = [.. centre],
+            direction = filter.Direction(point / 2);
         for (int k = 0; k < direction.Length; k++)
         {
             probe[first + k] += (point % 2 == 0 ? 1 : -1) * direction[k] * Space.Quantities[first + k].Probe;

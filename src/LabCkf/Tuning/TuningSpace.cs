@@ -9,7 +9,8 @@ internal sealed record TunedQuantity(string Name, double Min, double Max, double
     public double ProbeCentre(double value) => Math.Max(Min + Probe, Math.Min(Max - Probe, value));
 
     /// <summary>To a tenth of a probe or finer, which an instrument can take and a person can read.</summary>
-    public double Round(double value) => Clamp(Math.Round(value, Math.Clamp(1 - (int)Math.Floor(Math.Log10(Probe)), 0, 15)) + 0.0);
+    public double Round(double value) =>
+        Clamp(Math.Round(value, Math.Clamp(1 - (int)Math.Floor(Math.Log10(Probe)), 0, 15)) + 0.0);
 }
 
 /// <summary>Lays what is tuned out as a vector: the settings, which are slow, and then the pre-distortion, which can change from frame to frame.</summary>
@@ -23,12 +24,37 @@ internal sealed class TuningSpace
     {
         (_predistortion, _given) = (predistortion, given);
         SlowCount = settings.Count;
-        IEnumerable<TunedQuantity> fast = predistortion is not { } shape ? [] :
+        IEnumerable<TunedQuantity> fast = predistortion is not { } shape
+            ? []
+            :
+            [
+                .. Enumerable
+                    .Range(1, shape.CurveTerms)
+                    .Select(term => new TunedQuantity(
+                        $"the curve's term {term}",
+                        -shape.CurveLimit,
+                        shape.CurveLimit,
+                        shape.CurveProbe
+                    )),
+                .. Enumerable
+                    .Range(1, shape.FirTaps / 2)
+                    .Select(tap => new TunedQuantity(
+                        $"the FIR's tap {tap}",
+                        -shape.FirLimit,
+                        shape.FirLimit,
+                        shape.FirProbe
+                    )),
+            ];
+        Quantities =
         [
-            .. Enumerable.Range(1, shape.CurveTerms).Select(term => new TunedQuantity($"the curve's term {term}", -shape.CurveLimit, shape.CurveLimit, shape.CurveProbe)),
-            .. Enumerable.Range(1, shape.FirTaps / 2).Select(tap => new TunedQuantity($"the FIR's tap {tap}", -shape.FirLimit, shape.FirLimit, shape.FirProbe)),
+            .. settings.Select(setting => new TunedQuantity(
+                setting.Key,
+                setting.Min,
+                setting.Max,
+                setting.ProbeOrDefault
+            )),
+            .. fast,
         ];
-        Quantities = [.. settings.Select(setting => new TunedQuantity(setting.Key, setting.Min, setting.Max, setting.ProbeOrDefault)), .. fast];
     }
 
     public IReadOnlyList<TunedQuantity> Quantities { get; }
@@ -38,7 +64,8 @@ internal sealed class TuningSpace
     public int FastCount => Quantities.Count - SlowCount;
 
     /// <summary>The settings as given, and no pre-distortion.</summary>
-    public double[] Start => [.. Quantities.Select((quantity, k) => k < SlowCount ? quantity.Clamp(_given.Settings[quantity.Name]) : 0)];
+    public double[] Start =>
+        [.. Quantities.Select((quantity, k) => k < SlowCount ? quantity.Clamp(_given.Settings[quantity.Name]) : 0)];
 
     public TunedValues ValuesAt(double[] position)
     {
@@ -51,7 +78,11 @@ internal sealed class TuningSpace
         return new TunedValues(settings, PredistortionAt(position));
     }
 
-    public Predistortion? PredistortionAt(double[] position) => _predistortion is null
-        ? _given.Predistortion
-        : Predistortion.From(position.AsSpan(SlowCount, _predistortion.CurveTerms), position.AsSpan(SlowCount + _predistortion.CurveTerms));
+    public Predistortion? PredistortionAt(double[] position) =>
+        _predistortion is null
+            ? _given.Predistortion
+            : Predistortion.From(
+                position.AsSpan(SlowCount, _predistortion.CurveTerms),
+                position.AsSpan(SlowCount + _predistortion.CurveTerms)
+            );
 }

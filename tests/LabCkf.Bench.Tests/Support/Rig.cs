@@ -18,7 +18,10 @@ internal sealed class Rig : IAsyncDisposable
 
     public Rig(VirtualBenchSettings settings = null, VirtualQuirks quirks = null)
     {
-        Bench = VirtualBenchFile.Start(settings ?? new VirtualBenchSettings(), quirks ?? new VirtualQuirks { SettlingTime = TimeSpan.Zero });
+        Bench = VirtualBenchFile.Start(
+            settings ?? new VirtualBenchSettings(),
+            quirks ?? new VirtualQuirks { SettlingTime = TimeSpan.Zero }
+        );
         Text = VirtualBenchFile.Text(Bench);
         Set("awg", "max_samples = 32768").Set("recovery", "light_poll_s = 0.01", "retry_wait_s = 0");
     }
@@ -41,7 +44,10 @@ internal sealed class Rig : IAsyncDisposable
         }
     }
 
-    public bool IsSafe => !Enumerable.Range(1, Bench.Awg.Awg.Channels).Any(Bench.Awg.Awg.IsOutputOn) && Bench.Laser?.Laser.IsOn != true && Bench.Attenuator?.Attenuator.IsOpen != true;
+    public bool IsSafe =>
+        !Enumerable.Range(1, Bench.Awg.Awg.Channels).Any(Bench.Awg.Awg.IsOutputOn)
+        && Bench.Laser?.Laser.IsOn != true
+        && Bench.Attenuator?.Attenuator.IsOpen != true;
 
     public string this[string name] => _folder[name];
 
@@ -55,14 +61,33 @@ internal sealed class Rig : IAsyncDisposable
     }
 
     public static ChannelQuery Query(int frames, int symbols, ulong seed, int order = 16) =>
-        new([.. Enumerable.Range(0, frames).Select(n => new Frame(Qam.Create(order), SymbolSequences.Uniform(order, symbols, (seed * 1000) + (ulong)n)))], seed) { IsTest = true };
+        new(
+            [
+                .. Enumerable
+                    .Range(0, frames)
+                    .Select(n => new Frame(
+                        Qam.Create(order),
+                        SymbolSequences.Uniform(order, symbols, (seed * 1000) + (ulong)n)
+                    )),
+            ],
+            seed
+        )
+        {
+            IsTest = true,
+        };
 
     /// <summary>Commands that are more than questions.</summary>
-    public static string[] Settings(VirtualInstrument instrument) => [.. instrument.Commands.Where(command => !command.Contains('?') && command != "*CLS")];
+    public static string[] Settings(VirtualInstrument instrument) =>
+        [.. instrument.Commands.Where(command => !command.Contains('?') && command != "*CLS")];
 
     /// <summary>The numbers sent in commands that match.</summary>
     public static double[] Sent(VirtualInstrument instrument, string header) =>
-        [.. instrument.Commands.Select(command => Regex.Match(command, header + @" ([-+0-9.E]+)")).Where(match => match.Success).Select(match => double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture))];
+        [
+            .. instrument
+                .Commands.Select(command => Regex.Match(command, header + @" ([-+0-9.E]+)"))
+                .Where(match => match.Success)
+                .Select(match => double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture)),
+        ];
 
     public string[] Events(string kind) => [.. _events.Where(each => each.Kind == kind).Select(each => each.Message)];
 
@@ -71,7 +96,9 @@ internal sealed class Rig : IAsyncDisposable
     {
         foreach (string line in lines)
         {
-            Text = Regex.Replace(Text, $@"(?<=\[{table}\]\n(.+\n)*){line.Split(' ')[0]} = .*\n", "").Replace($"[{table}]\n", $"[{table}]\n{line}\n");
+            Text = Regex
+                .Replace(Text, $@"(?<=\[{table}\]\n(.+\n)*){line.Split(' ')[0]} = .*\n", "")
+                .Replace($"[{table}]\n", $"[{table}]\n{line}\n");
         }
 
         return this;
@@ -84,7 +111,8 @@ internal sealed class Rig : IAsyncDisposable
         return await Session.OpenChannelAsync(new PhaseRecovery(36, window), default);
     }
 
-    public Task<Outcome> RunAsync(string words, string output = "out") => Labckf.RunAsync(words, "--bench", FilePath, "--out", this[output]);
+    public Task<Outcome> RunAsync(string words, string output = "out") =>
+        Labckf.RunAsync(words, "--bench", FilePath, "--out", this[output]);
 
     public async Task CloseAsync()
     {

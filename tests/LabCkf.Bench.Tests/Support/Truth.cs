@@ -13,9 +13,14 @@ internal static class Truth
         Assert.Equal(query.Frames.Select(frame => frame.Symbols.Length), received.Select(frame => frame.Length));
         foreach ((Frame sent, ReceivedFrame got) in query.Frames.Zip(received))
         {
-            IEnumerable<double> errors = Enumerable.Range(0, got.Length)
-                .Select(n => Math.Pow(double.Hypot(got.I[n], got.Q[n]) - sent.Constellation[sent.Symbols.Span[n]].Magnitude, 2));
-            Assert.All(errors.Chunk(BlockSymbols).Where(block => block.Length == BlockSymbols), block => Assert.InRange(2 * block.Average() * Math.Pow(10, snrDb / 10), 0.6, 1.55));
+            IEnumerable<double> errors = Enumerable
+                .Range(0, got.Length)
+                .Select(n =>
+                    Math.Pow(double.Hypot(got.I[n], got.Q[n]) - sent.Constellation[sent.Symbols.Span[n]].Magnitude, 2)
+                );
+            Assert.All(errors.Chunk(BlockSymbols).Where(block => block.Length == BlockSymbols), block =>
+                Assert.InRange(2 * block.Average() * Math.Pow(10, snrDb / 10), 0.6, 1.55)
+            );
         }
     }
 }

@@ -15,17 +15,28 @@ internal static class MethodComparison
     /// <param name="arguments">A folder, then the methods to run again: all if none is named, and "none" only to redraw.</param>
     public static async Task<int> RunAsync(string[] arguments)
     {
-        if (arguments is not [string folder, .. string[] names] || names.Any(name => name != "none" && Contender.All.All(contender => contender.Name != name)))
+        if (
+            arguments is not [string folder, .. string[] names]
+            || names.Any(name => name != "none" && Contender.All.All(contender => contender.Name != name))
+        )
         {
-            Console.Error.WriteLine($"Usage: compare FOLDER [none | {string.Join(' ', Contender.All.Select(contender => contender.Name))}]");
+            Console.Error.WriteLine(
+                $"Usage: compare FOLDER [none | {string.Join(' ', Contender.All.Select(contender => contender.Name))}]"
+            );
             return 2;
         }
 
         string resultsPath = Path.Combine(Directory.CreateDirectory(folder).FullName, "comparison.csv");
         List<ComparisonRow> rows = ComparisonRow.Read(resultsPath);
-        foreach (Contender contender in Contender.All.Where(contender => names.Length == 0 || names.Contains(contender.Name)))
+        foreach (
+            Contender contender in Contender.All.Where(contender => names.Length == 0 || names.Contains(contender.Name))
+        )
         {
-            foreach (ComparisonLink link in ComparisonLink.All.Where(link => !contender.NeedsGradient || link.Open() is IDifferentiableChannel))
+            foreach (
+                ComparisonLink link in ComparisonLink.All.Where(link =>
+                    !contender.NeedsGradient || link.Open() is IDifferentiableChannel
+                )
+            )
             {
                 rows.RemoveAll(row => row.Method == contender.Name && row.Link == link.Key);
                 rows.AddRange(await MeasureAsync(contender, link));
@@ -36,7 +47,14 @@ internal static class MethodComparison
         var qamBits = new Dictionary<string, double>();
         foreach (ComparisonLink link in ComparisonLink.All)
         {
-            Score qam = await Evaluator.ScoreAsync(link.Open(), Qam.Create(Order), Test, TestSeed, decoder: null, CancellationToken.None);
+            Score qam = await Evaluator.ScoreAsync(
+                link.Open(),
+                Qam.Create(Order),
+                Test,
+                TestSeed,
+                decoder: null,
+                CancellationToken.None
+            );
             qamBits[link.Key] = (qam.MiSlipFree ?? qam.Mi).Mean;
         }
 
@@ -60,8 +78,17 @@ internal static class MethodComparison
         int Iterations(long budget) => (int)Math.Max(1, Math.Round((double)budget / iterationSymbols));
         if (contender.OneLongRun)
         {
-            long[] passed = [.. Budgets.Where(budget => Iterations(budget) < trainer.DefaultIterations), trainer.DefaultIterations * iterationSymbols];
-            return await TrainAsync(contender, link, seed: 1, [.. passed.Select(budget => (budget, Iterations(budget)))]);
+            long[] passed =
+            [
+                .. Budgets.Where(budget => Iterations(budget) < trainer.DefaultIterations),
+                trainer.DefaultIterations * iterationSymbols,
+            ];
+            return await TrainAsync(
+                contender,
+                link,
+                seed: 1,
+                [.. passed.Select(budget => (budget, Iterations(budget)))]
+            );
         }
 
         // Step sizes follow the planned length, so a point part-way through a long run would understate a short one.
@@ -77,7 +104,12 @@ internal static class MethodComparison
         return rows;
     }
 
-    private static async Task<List<ComparisonRow>> TrainAsync(Contender contender, ComparisonLink link, int seed, (long Budget, int Iterations)[] stops)
+    private static async Task<List<ComparisonRow>> TrainAsync(
+        Contender contender,
+        ComparisonLink link,
+        int seed,
+        (long Budget, int Iterations)[] stops
+    )
     {
         IChannel channel = link.Open();
         ITrainer trainer = contender.Create(new TrainingSetup(channel, Order, (ulong)seed));
@@ -93,8 +125,26 @@ internal static class MethodComparison
             }
 
             spent += CpuTime() - start;
-            Score score = await Evaluator.ScoreAsync(link.Open(), trainer.Constellation, Test, TestSeed, decoder: null, CancellationToken.None);
-            rows.Add(new ComparisonRow(link.Key, contender.Name, budget, seed, channel.Usage.Symbols, channel.Usage.Queries, spent.TotalSeconds, score.Mi.Mean));
+            Score score = await Evaluator.ScoreAsync(
+                link.Open(),
+                trainer.Constellation,
+                Test,
+                TestSeed,
+                decoder: null,
+                CancellationToken.None
+            );
+            rows.Add(
+                new ComparisonRow(
+                    link.Key,
+                    contender.Name,
+                    budget,
+                    seed,
+                    channel.Usage.Symbols,
+                    channel.Usage.Queries,
+                    spent.TotalSeconds,
+                    score.Mi.Mean
+                )
+            );
             Console.Error.WriteLine(rows[^1]);
         }
 
@@ -105,15 +155,33 @@ internal static class MethodComparison
 
     private static void PrintTable(List<ComparisonRow> rows)
     {
-        Console.WriteLine($"| Link | Method | {string.Join(" | ", Budgets.Select(budget => $"{budget / Mega} Mi"))} | Queries a Mi | CPU ms a Mi |");
+        Console.WriteLine(
+            $"| Link | Method | {string.Join(" | ", Budgets.Select(budget => $"{budget / Mega} Mi"))} | Queries a Mi | CPU ms a Mi |"
+        );
         Console.WriteLine($"|---|---|{string.Concat(Enumerable.Repeat("--:|", Budgets.Length + 2))}");
-        foreach ((ComparisonLink link, Contender contender) in ComparisonLink.All.SelectMany(_ => Contender.All, (link, contender) => (link, contender)))
+        foreach (
+            (ComparisonLink link, Contender contender) in ComparisonLink.All.SelectMany(
+                _ => Contender.All,
+                (link, contender) => (link, contender)
+            )
+        )
         {
             if (ComparisonRow.Curve(rows, link.Key, contender.Name) is [.., ComparisonRow last] curve)
             {
-                string rates = string.Join(" | ", Budgets.Select(budget => curve.FirstOrDefault(row => row.BudgetSymbols == budget)?.RateBits.ToString("F3", CultureInfo.InvariantCulture)));
+                string rates = string.Join(
+                    " | ",
+                    Budgets.Select(budget =>
+                        curve
+                            .FirstOrDefault(row => row.BudgetSymbols == budget)
+                            ?.RateBits.ToString("F3", CultureInfo.InvariantCulture)
+                    )
+                );
                 double megas = (double)last.Symbols / Mega;
-                Console.WriteLine(FormattableString.Invariant($"| {link.Key} | `{contender.Name}` | {rates} | {last.Queries / megas:F0} | {1000 * last.CpuSeconds / megas:F0} |"));
+                Console.WriteLine(
+                    FormattableString.Invariant(
+                        $"| {link.Key} | `{contender.Name}` | {rates} | {last.Queries / megas:F0} | {1000 * last.CpuSeconds / megas:F0} |"
+                    )
+                );
             }
         }
     }

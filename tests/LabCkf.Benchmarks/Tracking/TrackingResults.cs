@@ -19,15 +19,23 @@ internal sealed class TrackingResults(string folder)
         var cases = new Dictionary<string, Func<int, Task<string>>>
         {
             ["step"] = seed => results.StepAsync("step", seed, "--drift", $"snr_db {StepAt}:16"),
-            ["bench"] = seed => results.StepAsync("bench", seed, "--bench", "virtual", "--drift", $"attenuation_db {StepAt}:14"),
+            ["bench"] = seed =>
+                results.StepAsync("bench", seed, "--bench", "virtual", "--drift", $"attenuation_db {StepAt}:14"),
             ["ramp"] = results.RampAsync,
-            ["steady20"] = async seed => await results.SteadyAsync("steady20", seed, await results.TrainedAsync(20, seed), snrDb: 20),
+            ["steady20"] = async seed =>
+                await results.SteadyAsync("steady20", seed, await results.TrainedAsync(20, seed), snrDb: 20),
 
             // From QAM there is something to gain, and the last promotions are close calls.
             ["steady17"] = seed => results.SteadyAsync("steady17", seed, "qam", snrDb: 17),
             ["long"] = seed => LongRun.MeasureAsync(arguments[0], seed),
         };
-        int[] seeds = [.. arguments.Skip(1).Select(word => int.TryParse(word, CultureInfo.InvariantCulture, out int seed) ? seed : 0).Where(seed => seed > 0)];
+        int[] seeds =
+        [
+            .. arguments
+                .Skip(1)
+                .Select(word => int.TryParse(word, CultureInfo.InvariantCulture, out int seed) ? seed : 0)
+                .Where(seed => seed > 0),
+        ];
         string[] names = [.. arguments.Skip(1).Where(cases.ContainsKey)];
         if (arguments.Length != 1 + names.Length + seeds.Length)
         {
@@ -46,18 +54,45 @@ internal sealed class TrackingResults(string folder)
         return 0;
     }
 
-    private static async Task<RateSummary> TrueRateAsync(Constellation constellation, double snrDb, int runs, int testNumber = 0) => (await Evaluator.ScoreAsync(
-        new BpsChannel(new BpsSettings { SnrDb = snrDb }), constellation, new TestSettings { Runs = runs }, TestSeed + (ulong)testNumber, decoder: null, CancellationToken.None)).Mi;
+    private static async Task<RateSummary> TrueRateAsync(
+        Constellation constellation,
+        double snrDb,
+        int runs,
+        int testNumber = 0
+    ) =>
+        (
+            await Evaluator.ScoreAsync(
+                new BpsChannel(new BpsSettings { SnrDb = snrDb }),
+                constellation,
+                new TestSettings { Runs = runs },
+                TestSeed + (ulong)testNumber,
+                decoder: null,
+                CancellationToken.None
+            )
+        ).Mi;
 
-    private static string Account(TrackedRun run) => Invariant(
-        $"{run.Summary["promotions"]} promotions, {run.Summary["rollbacks"]} rollbacks, {run.Summary["rejected"]} rejected, {100 * (double)run.Summary["probe_share"]!:F1}% probes, gain {(double)run.Summary["gain_bits"]!:F3}, cost {(double)run.Summary["cost_bits"]!:F3}");
+    private static string Account(TrackedRun run) =>
+        Invariant(
+            $"{run.Summary["promotions"]} promotions, {run.Summary["rollbacks"]} rollbacks, {run.Summary["rejected"]} rejected, {100 * (double)run.Summary["probe_share"]!:F1}% probes, gain {(double)run.Summary["gain_bits"]!:F3}, cost {(double)run.Summary["cost_bits"]!:F3}"
+        );
 
     private async Task<string> StepAsync(string name, int seed, params string[] link)
     {
-        TrackedRun run = await TrackAsync(name, seed, await TrainedAsync(20, seed), StepAt + 120, ["--snr", "20", "--max-probe-share", "1", .. link]);
-        async Task<string> AfterAsync(int iterations) => Invariant($"{(await TrueRateAsync(run.InServiceAfter(StepAt + iterations), 16, runs: 30)).Mean:F3}");
+        TrackedRun run = await TrackAsync(
+            name,
+            seed,
+            await TrainedAsync(20, seed),
+            StepAt + 120,
+            ["--snr", "20", "--max-probe-share", "1", .. link]
+        );
+        async Task<string> AfterAsync(int iterations) =>
+            Invariant($"{(await TrueRateAsync(run.InServiceAfter(StepAt + iterations), 16, runs: 30)).Mean:F3}");
         int? first = run.Changes.Select(change => (int?)change.Iteration - StepAt).FirstOrDefault(after => after > 0);
-        string onBench = link.Contains("--bench") ? Invariant($"through the bench {(double)run.Mi["mean"]!:F3} ± {(double)run.Mi["ci95"]!:F3}, {run.Summary["uploads"]} uploads; ") : "";
+        string onBench = link.Contains("--bench")
+            ? Invariant(
+                $"through the bench {(double)run.Mi["mean"]!:F3} ± {(double)run.Mi["ci95"]!:F3}, {run.Summary["uploads"]} uploads; "
+            )
+            : "";
         return $"frozen {await AfterAsync(0)}, after 40 iterations {await AfterAsync(40)}, after 120 {await AfterAsync(120)}; first promotion after {first}; {onBench}{Account(run)}";
     }
 
@@ -65,16 +100,34 @@ internal sealed class TrackingResults(string folder)
     private async Task<string> RampAsync(int seed)
     {
         const int Runs = 20;
-        TrackedRun run = await TrackAsync("ramp", seed, await TrainedAsync(20, seed), 1000, "--snr", "20", "--drift", "snr_db 0:20 500:15 1000:20");
+        TrackedRun run = await TrackAsync(
+            "ramp",
+            seed,
+            await TrainedAsync(20, seed),
+            1000,
+            "--snr",
+            "20",
+            "--drift",
+            "snr_db 0:20 500:15 1000:20"
+        );
         var shortfalls = new List<double>();
         for (int iteration = 50; iteration <= 1000; iteration += 50)
         {
             double snrDb = 15 + (Math.Abs(iteration - 500) / 100.0);
-            RateSummary trained = await TrueRateAsync(ConstellationCsv.Load(await TrainedAsync(snrDb, seed: 1)), snrDb, Runs, iteration);
-            shortfalls.Add(trained.Mean - (await TrueRateAsync(run.InServiceAfter(iteration), snrDb, Runs, iteration)).Mean);
+            RateSummary trained = await TrueRateAsync(
+                ConstellationCsv.Load(await TrainedAsync(snrDb, seed: 1)),
+                snrDb,
+                Runs,
+                iteration
+            );
+            shortfalls.Add(
+                trained.Mean - (await TrueRateAsync(run.InServiceAfter(iteration), snrDb, Runs, iteration)).Mean
+            );
         }
 
-        return Invariant($"mean shortfall {shortfalls.Average():F3} (down {shortfalls[..10].Average():F3}, up {shortfalls[10..].Average():F3}, worst {shortfalls.Max():F3}); {Account(run)}");
+        return Invariant(
+            $"mean shortfall {shortfalls.Average():F3} (down {shortfalls[..10].Average():F3}, up {shortfalls[10..].Average():F3}, worst {shortfalls.Max():F3}); {Account(run)}"
+        );
     }
 
     private async Task<string> SteadyAsync(string name, int seed, string start, double snrDb)
@@ -86,21 +139,31 @@ internal sealed class TrackingResults(string folder)
             rates.Add(await TrueRateAsync(run.Promotion(number), snrDb, runs: 100));
         }
 
-        IEnumerable<string> changes = rates.Skip(1).Zip(rates, (after, before) => RateSummary.Of(after.PerRun.Zip(before.PerRun, (x, y) => x - y)))
+        IEnumerable<string> changes = rates
+            .Skip(1)
+            .Zip(rates, (after, before) => RateSummary.Of(after.PerRun.Zip(before.PerRun, (x, y) => x - y)))
             .Select(change => Invariant($"{change.Mean:+0.000;-0.000} ± {change.Ci95:F3}"));
         return Invariant($"true changes [{string.Join(", ", changes)}], ending at {rates[^1].Mean:F3}; {Account(run)}");
     }
 
-    private Task<TrackedRun> TrackAsync(string name, int seed, string start, int iterations, params string[] options) => TrackedRun.MakeAsync(
-        Path.Combine(folder, Invariant($"{name}-{seed}")), [start, "--seed", Invariant($"{seed}"), "--iterations", Invariant($"{iterations}"), .. options]);
+    private Task<TrackedRun> TrackAsync(string name, int seed, string start, int iterations, params string[] options) =>
+        TrackedRun.MakeAsync(
+            Path.Combine(folder, Invariant($"{name}-{seed}")),
+            [start, "--seed", Invariant($"{seed}"), "--iterations", Invariant($"{iterations}"), .. options]
+        );
 
     /// <summary>The file of what <c>labckf train --snr DB --seed N</c> gives.</summary>
     private async Task<string> TrainedAsync(double snrDb, int seed)
     {
-        string path = Path.Combine(Directory.CreateDirectory(Path.Combine(folder, "trained")).FullName, Invariant($"{snrDb}dB-{seed}.csv"));
+        string path = Path.Combine(
+            Directory.CreateDirectory(Path.Combine(folder, "trained")).FullName,
+            Invariant($"{snrDb}dB-{seed}.csv")
+        );
         if (!File.Exists(path))
         {
-            ITrainer trainer = new Experiment { Seed = (ulong)seed }.CreateTrainer(new BpsChannel(new BpsSettings { SnrDb = snrDb }));
+            ITrainer trainer = new Experiment { Seed = (ulong)seed }.CreateTrainer(
+                new BpsChannel(new BpsSettings { SnrDb = snrDb })
+            );
             for (int iteration = 0; iteration < trainer.DefaultIterations; iteration++)
             {
                 await trainer.StepAsync(iteration, trainer.DefaultIterations, CancellationToken.None);

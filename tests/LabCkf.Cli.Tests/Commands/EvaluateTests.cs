@@ -14,12 +14,18 @@ public sealed class EvaluateTests : IDisposable
     [InlineData("qam --channel nlpn --launch-power -8", "mi", 4.343)]
     [InlineData("qam --snr 18 --window 64", "mi_slip_free", 5.27)]
     public async Task Options_reach_the_channel(string words, string rate, double expected) =>
-        Assert.Equal(expected, (double)(await Labckf.RunAsync($"evaluate {words} --runs 3 --json")).Json[rate]["mean"], 0.02);
+        Assert.Equal(
+            expected,
+            (double)(await Labckf.RunAsync($"evaluate {words} --runs 3 --json")).Json[rate]["mean"],
+            0.02
+        );
 
     [Fact]
     public async Task Slip_free_frames_get_a_network_that_has_seen_no_slips()
     {
-        JsonNode json = (await Labckf.RunAsync("evaluate qam --order 16 --snr 10 --window 12 --runs 2 --receiver network --json")).Json;
+        JsonNode json = (
+            await Labckf.RunAsync("evaluate qam --order 16 --snr 10 --window 12 --runs 2 --receiver network --json")
+        ).Json;
 
         Assert.True((double)json["mi"]["mean"] < 1, "The link should slip.");
         Assert.InRange((double)json["mi_network_slip_free"]["mean"] - (double)json["mi_slip_free"]["mean"], -0.01, 0.3);
@@ -30,7 +36,14 @@ public sealed class EvaluateTests : IDisposable
     {
         File.WriteAllText(_folder["qpsk.txt"], "3+3i\n-3+3i\n3-3i\n-3-3i");
 
-        JsonNode json = (await Labckf.RunAsync("evaluate --channel awgn --snr 0 --runs 1 --receiver network --json", _folder["qpsk.txt"], "--out", _folder["kept"])).Json;
+        JsonNode json = (
+            await Labckf.RunAsync(
+                "evaluate --channel awgn --snr 0 --runs 1 --receiver network --json",
+                _folder["qpsk.txt"],
+                "--out",
+                _folder["kept"]
+            )
+        ).Json;
 
         // Twice the capacity of binary signalling at unit SNR.
         Assert.Equal(0.972, (double)json["mi"]["mean"], 0.015);
@@ -45,14 +58,24 @@ public sealed class EvaluateTests : IDisposable
     [Fact]
     public async Task A_run_is_scored_on_its_own_channel_and_its_decoder_on_no_other()
     {
-        JsonNode trained = (await Labckf.RunAsync($"train {Labckf.Small} --iterations 3 --json --out", _folder.Root)).Json;
+        JsonNode trained = (
+            await Labckf.RunAsync($"train {Labckf.Small} --iterations 3 --json --out", _folder.Root)
+        ).Json;
 
         JsonNode same = (await Labckf.RunAsync("evaluate --json", _folder.Root)).Json;
         JsonNode other = (await Labckf.RunAsync("evaluate --snr 40 --json", _folder.Root)).Json;
 
-        Assert.All(["mi", "mi_network"], rate => Assert.Equal((double)trained[rate]["mean"], (double)same[rate]["mean"]));
+        Assert.All(["mi", "mi_network"], rate =>
+            Assert.Equal((double)trained[rate]["mean"], (double)same[rate]["mean"])
+        );
         Assert.Equal(3, (double)other["mi"]["mean"], 1e-3);
         Assert.Null(other["mi_network"]);
-        Assert.Equal(100, (int)(await Labckf.RunAsync("evaluate --channel nlpn --symbols 100 --json", _folder.Root)).Json["test"]["runs"]);
+        Assert.Equal(
+            100,
+            (int)
+                (await Labckf.RunAsync("evaluate --channel nlpn --symbols 100 --json", _folder.Root)).Json["test"][
+                    "runs"
+                ]
+        );
     }
 }

@@ -5,7 +5,8 @@ namespace LabCkf.Cli.Tests;
 
 public sealed class FibreCommandTests : IDisposable
 {
-    private const string ShortLink = "spans = 1\nsteps_per_span = 1\nlaunch_power_dbm = -18\nresidual_dispersion_ps_per_nm = 250\n";
+    private const string ShortLink =
+        "spans = 1\nsteps_per_span = 1\nlaunch_power_dbm = -18\nresidual_dispersion_ps_per_nm = 250\n";
 
     private readonly TempFolder _folder = new();
 
@@ -14,19 +15,44 @@ public sealed class FibreCommandTests : IDisposable
     [Fact]
     public async Task Fiber_is_read_as_fibre_and_the_launch_power_reaches_it()
     {
-        JsonNode british = (await Labckf.RunAsync("evaluate qam --runs 1 --symbols 2000 --json --experiment", Write("channel = 'fibre'\n[fibre]\nspans = 3\nlaunch_power_dbm = -12"))).Json;
-        JsonNode american = (await Labckf.RunAsync(
-            "evaluate qam --runs 1 --symbols 2000 --json --channel Fiber --launch-power -12 --experiment", Write("[fiber]\nspans = 3"), "--out", _folder["run"])).Json;
+        JsonNode british = (
+            await Labckf.RunAsync(
+                "evaluate qam --runs 1 --symbols 2000 --json --experiment",
+                Write("channel = 'fibre'\n[fibre]\nspans = 3\nlaunch_power_dbm = -12")
+            )
+        ).Json;
+        JsonNode american = (
+            await Labckf.RunAsync(
+                "evaluate qam --runs 1 --symbols 2000 --json --channel Fiber --launch-power -12 --experiment",
+                Write("[fiber]\nspans = 3"),
+                "--out",
+                _folder["run"]
+            )
+        ).Json;
 
         Assert.Equal((double)british["mi"]["mean"], (double)american["mi"]["mean"]);
         JsonNode settings = Labckf.Manifest(_folder["run"])["settings"];
-        Assert.Equal(("fibre", -12, 3), ((string)settings["channel"], (double)settings["fibre"]["launch_power_dbm"], (int)settings["fibre"]["spans"]));
+        Assert.Equal(
+            ("fibre", -12, 3),
+            (
+                (string)settings["channel"],
+                (double)settings["fibre"]["launch_power_dbm"],
+                (int)settings["fibre"]["spans"]
+            )
+        );
     }
 
     [Fact]
     public async Task The_run_records_the_steps_that_its_symbol_rate_called_for()
     {
-        (await Labckf.RunAsync("evaluate qam --runs 1 --symbols 1024 --experiment", Write("channel = 'fibre'\n[fibre]\nspans = 1\nsymbol_rate_baud = 128e9"), "--out", _folder["run"])).Succeeded();
+        (
+            await Labckf.RunAsync(
+                "evaluate qam --runs 1 --symbols 1024 --experiment",
+                Write("channel = 'fibre'\n[fibre]\nspans = 1\nsymbol_rate_baud = 128e9"),
+                "--out",
+                _folder["run"]
+            )
+        ).Succeeded();
 
         Assert.Equal(45, (int)Labckf.Manifest(_folder["run"])["settings"]["fibre"]["steps_per_span"]);
     }
@@ -37,10 +63,14 @@ public sealed class FibreCommandTests : IDisposable
         string run = _folder["run"];
         Outcome trained = await Labckf.RunAsync(
             "train --channel fibre --order 8 --method ckf-joint --receiver recurrent --iterations 100 --runs 1 --symbols 5000",
-            Write($"final_test = 'no-baselines'\n[recurrent]\nunits = 4\n[fibre]\n{ShortLink}"), "--out", run);
+            Write($"final_test = 'no-baselines'\n[recurrent]\nunits = 4\n[fibre]\n{ShortLink}"),
+            "--out",
+            run
+        );
         JsonNode results = Labckf.Manifest(run)["results"];
 
-        JsonNode again = (await Labckf.RunAsync("evaluate --json", run)).Json, memoryless = (await Labckf.RunAsync("evaluate --json --receiver network", run)).Json;
+        JsonNode again = (await Labckf.RunAsync("evaluate --json", run)).Json,
+            memoryless = (await Labckf.RunAsync("evaluate --json --receiver network", run)).Json;
         JsonNode elsewhere = (await Labckf.RunAsync("evaluate --json --launch-power -30", run)).Json;
 
         Assert.Contains("MI, recurrent", trained.Succeeded().Output, StringComparison.Ordinal);
@@ -61,10 +91,19 @@ public sealed class FibreCommandTests : IDisposable
     [InlineData("channel = 'nlpn'\n[fiber]\nspans = 2", "[fibre] has no effect")]
     [InlineData("channel = 'fibre'\nmethod = 'backprop'", "needs the channel's gradient")]
     [InlineData("[recurrent]\nunits = 4", "unless the receiver is recurrent")]
-    [InlineData("channel = 'awgn'\nreceiver = 'recurrent'\nmethod = 'backprop'", "cannot train for the recurrent receiver")]
+    [InlineData(
+        "channel = 'awgn'\nreceiver = 'recurrent'\nmethod = 'backprop'",
+        "cannot train for the recurrent receiver"
+    )]
     [InlineData("receiver = 'recurrent'\nmethod = 'ckf-joint'\n[ckf_joint]\nsymbol_repeats = 2", "from its repeats")]
-    [InlineData("method = 'ckf-joint'\n[ckf_joint]\nrecurrent_process_noise = 0", "no effect without the recurrent receiver")]
-    public async Task What_cannot_be_simulated_or_trained_is_refused_and_leaves_no_folder(string experiment, string saying)
+    [InlineData(
+        "method = 'ckf-joint'\n[ckf_joint]\nrecurrent_process_noise = 0",
+        "no effect without the recurrent receiver"
+    )]
+    public async Task What_cannot_be_simulated_or_trained_is_refused_and_leaves_no_folder(
+        string experiment,
+        string saying
+    )
     {
         (await Labckf.RunAsync("train", Write(experiment), "--out", _folder["run"])).AssertRefused(saying);
 

@@ -48,7 +48,10 @@ public sealed class RefusalTests : IDisposable
     [InlineData("snr = 10", "Did you mean 'snr_db' in [awgn] or in [bps]?")]
     [InlineData("iterations = 10", "It belongs in [stop]")]
     [InlineData("channel = 'external'\n[external]\ncommand = 'python channel.py'", "must be a list")]
-    [InlineData("channel = 'external'\n[external]\ncommand = ['./no such program']", "Cannot start './no such program'")]
+    [InlineData(
+        "channel = 'external'\n[external]\ncommand = ['./no such program']",
+        "Cannot start './no such program'"
+    )]
     public async Task A_bad_experiment_file_gets_one_line_and_leaves_nothing(string toml, string saying)
     {
         File.WriteAllText(_folder["e.toml"], toml);
@@ -70,9 +73,13 @@ public sealed class RefusalTests : IDisposable
         (await Labckf.RunAsync("train --out", _folder.Root)).AssertRefused("would overwrite");
         (await Labckf.RunAsync("train --out", _folder["report.html"])).AssertRefused("Cannot use");
 
-        Assert.Equal((manifest, "mine"), (File.ReadAllText(_folder["run/run.json"]), File.ReadAllText(_folder["report.html"])));
+        Assert.Equal(
+            (manifest, "mine"),
+            (File.ReadAllText(_folder["run/run.json"]), File.ReadAllText(_folder["report.html"]))
+        );
     }
 
     [Fact]
-    public async Task Resume_needs_a_run() => (await Labckf.RunAsync("resume", _folder.Root)).AssertRefused("There is no run");
+    public async Task Resume_needs_a_run() =>
+        (await Labckf.RunAsync("resume", _folder.Root)).AssertRefused("There is no run");
 }

@@ -36,15 +36,35 @@ public sealed class ShapingTests : IDisposable
     public async Task A_shaped_run_is_scored_again_alike_and_tracked_under_its_own_constraints()
     {
         File.WriteAllText(_folder["e.toml"], "final_test = 'gaussian-only'");
-        JsonNode trained = (await Labckf.RunAsync($"train {Link} {Shaped} --pilot-spacing 20 --iterations 6 --json --out", _folder["run"], _folder["e.toml"])).Json;
+        JsonNode trained = (
+            await Labckf.RunAsync(
+                $"train {Link} {Shaped} --pilot-spacing 20 --iterations 6 --json --out",
+                _folder["run"],
+                _folder["e.toml"]
+            )
+        ).Json;
         JsonNode again = (await Labckf.RunAsync("evaluate --json", _folder["run"])).Json;
-        JsonNode tracked = (await Labckf.RunAsync("track --iterations 15 --max-probe-share 1 --json", _folder["run"], "--out", _folder["tracked"])).Json;
+        JsonNode tracked = (
+            await Labckf.RunAsync(
+                "track --iterations 15 --max-probe-share 1 --json",
+                _folder["run"],
+                "--out",
+                _folder["tracked"]
+            )
+        ).Json;
 
         Assert.Equal(20, (int)trained["pilot_spacing"]);
-        Assert.Equal(4 * 0.95 * (double)trained["ngmi_pilot_aided"]["mean"], (double)trained["gmi_pilot_aided"]["mean"], 1e-9);
+        Assert.Equal(
+            4 * 0.95 * (double)trained["ngmi_pilot_aided"]["mean"],
+            (double)trained["gmi_pilot_aided"]["mean"],
+            1e-9
+        );
         Assert.InRange((double)trained["pre_fec_ber_pilot_aided"]["mean"], 0.03, 0.1);
         Assert.Equal(trained["gmi_pilot_aided"].ToJsonString(), again["gmi_pilot_aided"].ToJsonString());
-        Assert.Equal(trained["settings"]["constraints"].ToJsonString(), tracked["settings"]["constraints"].ToJsonString());
+        Assert.Equal(
+            trained["settings"]["constraints"].ToJsonString(),
+            tracked["settings"]["constraints"].ToJsonString()
+        );
         Assert.Equal("gmi", (string)tracked["settings"]["objective"]);
         foreach (string run in new[] { "run", "tracked" })
         {
@@ -58,8 +78,12 @@ public sealed class ShapingTests : IDisposable
     {
         using var rig = new SweepRig();
 
-        (await rig.RunAsync(SweepRig.Small.Replace("order = 4", "order = 16", StringComparison.Ordinal)
-            + "[grid]\nobjective = ['mi', 'gmi']\nconstraints.max_papr_db = [1, 2]")).Succeeded();
+        (
+            await rig.RunAsync(
+                SweepRig.Small.Replace("order = 4", "order = 16", StringComparison.Ordinal)
+                    + "[grid]\nobjective = ['mi', 'gmi']\nconstraints.max_papr_db = [1, 2]"
+            )
+        ).Succeeded();
 
         Assert.Equal(4, rig.Rows.Length);
         Assert.All(rig.Rows, row =>
@@ -77,7 +101,11 @@ public sealed class ShapingTests : IDisposable
     {
         using var request = new MemoryStream();
 
-        External.ExchangeFormat.WriteRequest(request, 1, new ChannelQuery([new Frame(Qam.Create(4), new byte[8]) { Symmetry = symmetry }], 1) { IsTest = isTest });
+        External.ExchangeFormat.WriteRequest(
+            request,
+            1,
+            new ChannelQuery([new Frame(Qam.Create(4), new byte[8]) { Symmetry = symmetry }], 1) { IsTest = isTest }
+        );
 
         Assert.Equal(flag, BitConverter.ToInt32(request.ToArray(), 20));
     }

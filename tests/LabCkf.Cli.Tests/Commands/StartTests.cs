@@ -29,9 +29,19 @@ public sealed class StartTests : IDisposable
     [InlineData("reinforce")]
     public async Task Every_method_sets_out_from_the_start_and_keeps_its_labels(string method)
     {
-        JsonNode json = (await Labckf.RunAsync($"train {Quick} --method {method} --iterations 1 --json --start", _folder["points.txt"], "--labels", _folder["labels.txt"], "--out", _folder["run"])).Json;
+        JsonNode json = (
+            await Labckf.RunAsync(
+                $"train {Quick} --method {method} --iterations 1 --json --start",
+                _folder["points.txt"],
+                "--labels",
+                _folder["labels.txt"],
+                "--out",
+                _folder["run"]
+            )
+        ).Json;
 
-        Constellation start = ConstellationCsv.Parse(Points, "points"), result = ConstellationCsv.Load(_folder["run/constellation.csv"]);
+        Constellation start = ConstellationCsv.Parse(Points, "points"),
+            result = ConstellationCsv.Load(_folder["run/constellation.csv"]);
         Assert.All(Enumerable.Range(0, 8), point => Assert.InRange((result[point] - start[point]).Magnitude, 0, 0.4));
         Assert.NotEqual(start.Coordinates.ToArray(), result.Coordinates.ToArray());
         Assert.Equal([7, 0, 1, 2, 3, 4, 5, 6], result.Labels);
@@ -43,13 +53,19 @@ public sealed class StartTests : IDisposable
     [Fact]
     public async Task Resume_needs_only_the_runs_own_copy()
     {
-        File.WriteAllText(_folder["e.toml"], "start = 'points.txt'\nstart_labels = 'labels.txt'\n[stop]\niterations = 5");
+        File.WriteAllText(
+            _folder["e.toml"],
+            "start = 'points.txt'\nstart_labels = 'labels.txt'\n[stop]\niterations = 5"
+        );
         (await Labckf.RunAsync($"train {Quick}", _folder["e.toml"], "--out", _folder["whole"])).Succeeded();
 
         // As after a kill before the first checkpoint.
         Directory.CreateDirectory(_folder["cut"]);
         File.Copy(_folder["whole/start.csv"], _folder["cut/start.csv"]);
-        File.WriteAllLines(_folder["cut/events.jsonl"], Labckf.Events(_folder["whole"], "iteration").Take(2).Select(line => line.ToJsonString()));
+        File.WriteAllLines(
+            _folder["cut/events.jsonl"],
+            Labckf.Events(_folder["whole"], "iteration").Take(2).Select(line => line.ToJsonString())
+        );
         JsonObject manifest = Labckf.Manifest(_folder["whole"]).AsObject();
         Array.ForEach(["results", "training"], key => manifest.Remove(key));
         manifest["outcome"]["status"] = "running";
@@ -72,9 +88,21 @@ public sealed class StartTests : IDisposable
         (await Labckf.RunAsync($"evaluate ipm --order 8 {Quick} --out", _folder["first"])).Succeeded();
         File.WriteAllText(_folder["e.toml"], "start = 'points.txt'\nstart_labels = 'labels.txt'");
 
-        (await Labckf.RunAsync($"train {Quick} --iterations 1", _folder["e.toml"], "--start", _folder["first"], "--out", _folder["second"])).Succeeded();
+        (
+            await Labckf.RunAsync(
+                $"train {Quick} --iterations 1",
+                _folder["e.toml"],
+                "--start",
+                _folder["first"],
+                "--out",
+                _folder["second"]
+            )
+        ).Succeeded();
 
-        Assert.Equal(Labckf.Constellation(_folder["first"]), File.ReadAllText(Path.Combine(_folder["second"], RunStart.FileName)));
+        Assert.Equal(
+            Labckf.Constellation(_folder["first"]),
+            File.ReadAllText(Path.Combine(_folder["second"], RunStart.FileName))
+        );
     }
 
     [Theory]
@@ -94,7 +122,10 @@ public sealed class StartTests : IDisposable
     public async Task Evaluate_says_when_row_order_stands_in_and_never_assumes_it()
     {
         Outcome bare = await Labckf.RunAsync($"evaluate {Quick} --json", _folder["points.txt"]);
-        Outcome counted = await Labckf.RunAsync("evaluate qam --channel awgn --snr 15.43 --runs 2 --labels rows --json --out", _folder["run"]);
+        Outcome counted = await Labckf.RunAsync(
+            "evaluate qam --channel awgn --snr 15.43 --runs 2 --labels rows --json --out",
+            _folder["run"]
+        );
 
         Assert.Null(bare.Json["gmi"]);
         Assert.Contains("--labels rows", bare.Error, StringComparison.Ordinal);

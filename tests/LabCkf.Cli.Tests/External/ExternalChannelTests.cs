@@ -13,13 +13,18 @@ public sealed class ExternalChannelTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [PeerFact("python:numpy")]
-    public Task The_python_example_trains_and_is_awgn_at_15_dB() => AssertExampleWorksAsync(Examples, Peers.Python, "channel.py");
+    public Task The_python_example_trains_and_is_awgn_at_15_dB() =>
+        AssertExampleWorksAsync(Examples, Peers.Python, "channel.py");
 
     [PeerFact("octave")]
-    public Task The_matlab_example_trains_and_is_awgn_at_15_dB() => AssertExampleWorksAsync(Examples, "octave", "--norc", "--no-history", "--eval", "channel");
+    public Task The_matlab_example_trains_and_is_awgn_at_15_dB() =>
+        AssertExampleWorksAsync(Examples, "octave", "--norc", "--no-history", "--eval", "channel");
 
     [PeerTheory("python:numpy")]
-    [InlineData("raise RuntimeError('scope unplugged')", "ended before answering request 3 (exit code 1, last message: RuntimeError: scope unplugged)")]
+    [InlineData(
+        "raise RuntimeError('scope unplugged')",
+        "ended before answering request 3 (exit code 1, last message: RuntimeError: scope unplugged)"
+    )]
     [InlineData("os._exit(0)", "ended before answering request 3 (exit code 0)")]
     [InlineData("received[1][5] = np.nan", "returned NaN for symbol 5 of frame 1")]
     [InlineData("received[0][0] = np.inf", "an infinite or huge value")]
@@ -66,10 +71,15 @@ public sealed class ExternalChannelTests : IDisposable
     public async Task Arguments_arrive_as_typed_and_the_program_may_tidy_up_and_a_wrong_scale_is_pointed_out()
     {
         const string Awkward = "a b; $HOME \"c\" *";
-        WriteScript("received = [0.05 * frame for frame in received]", after: "import sys; open('seen', 'w').write(sys.argv[1])");
+        WriteScript(
+            "received = [0.05 * frame for frame in received]",
+            after: "import sys; open('seen', 'w').write(sys.argv[1])"
+        );
         WriteExperiment(_folder.Root, 300, Peers.Python, "channel.py", Awkward);
 
-        Outcome outcome = (await Labckf.RunAsync("evaluate qam --runs 1 --symbols 5000 --experiment", _folder["e.toml"])).Succeeded();
+        Outcome outcome = (
+            await Labckf.RunAsync("evaluate qam --runs 1 --symbols 5000 --experiment", _folder["e.toml"])
+        ).Succeeded();
 
         Assert.Equal(Awkward, File.ReadAllText(_folder["seen"]));
         Assert.Matches(@"gain of 0\.0(49|5)", outcome.Error);
@@ -79,18 +89,38 @@ public sealed class ExternalChannelTests : IDisposable
     {
         WriteExperiment(directory, 300, command);
 
-        JsonNode json = (await Labckf.RunAsync("train --order 32 --iterations 3 --runs 3 --symbols 50000 --json", _folder["e.toml"], "--out", _folder["run"])).Json;
+        JsonNode json = (
+            await Labckf.RunAsync(
+                "train --order 32 --iterations 3 --runs 3 --symbols 50000 --json",
+                _folder["e.toml"],
+                "--out",
+                _folder["run"]
+            )
+        ).Json;
 
         Assert.Equal(AwgnQuadrature.Mi(Qam.Create(32), 15), (double)json["baselines"]["qam"]["mi"]["mean"], 0.015);
-        Assert.Equal(AwgnQuadrature.Mi(ConstellationCsv.Load(_folder["run/constellation.csv"]), 15), (double)json["mi"]["mean"], 0.015);
+        Assert.Equal(
+            AwgnQuadrature.Mi(ConstellationCsv.Load(_folder["run/constellation.csv"]), 15),
+            (double)json["mi"]["mean"],
+            0.015
+        );
         Assert.Empty(Labckf.Events(_folder["run"], "warning"));
     }
 
-    private void WriteExperiment(string directory, double timeoutSeconds, params string[] command) => File.WriteAllText(_folder["e.toml"], FormattableString.Invariant(
-        $"channel = 'external'\n[external]\ndirectory = '{directory}'\ntimeout_s = {timeoutSeconds}\ncommand = [{string.Join(", ", command.Select(word => $"'{word}'"))}]"));
+    private void WriteExperiment(string directory, double timeoutSeconds, params string[] command) =>
+        File.WriteAllText(
+            _folder["e.toml"],
+            FormattableString.Invariant(
+                $"channel = 'external'\n[external]\ndirectory = '{directory}'\ntimeout_s = {timeoutSeconds}\ncommand = [{string.Join(", ", command.Select(word => $"'{word}'"))}]"
+            )
+        );
 
     // The shipped example, with one statement put in before each reply and one at its end.
-    private void WriteScript(string beforeReply, string after = "") => File.WriteAllText(
-        _folder["channel.py"],
-        File.ReadAllText(Path.Combine(Examples, "channel.py")).Replace("    with open(draft", $"    {beforeReply}\n    with open(draft", StringComparison.Ordinal) + after);
+    private void WriteScript(string beforeReply, string after = "") =>
+        File.WriteAllText(
+            _folder["channel.py"],
+            File.ReadAllText(Path.Combine(Examples, "channel.py"))
+                .Replace("    with open(draft", $"    {beforeReply}\n    with open(draft", StringComparison.Ordinal)
+                + after
+        );
 }

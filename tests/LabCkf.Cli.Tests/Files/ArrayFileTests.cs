@@ -24,23 +24,27 @@ public sealed class ArrayFileTests : IDisposable
     [PeerFact("python:scipy", "python:h5py")]
     public void Every_layout_that_python_saves_gives_the_same_values()
     {
-        PeerScript.Python(_folder, PeerScript.Preamble + """
-            a = np.arange(24).reshape(2, 3, 4)
-            z = a - 1j * (a + 0.5)
-            for t in 'f2 f4 f8 >f8 >f4 i1 i2 >i2 i4 i8 u1 u2 >u4 u8'.split():
-                np.save('real-' + t.replace('>', 'big'), a.astype(t))
-            np.save('real-fortran', np.asfortranarray(a))
-            np.lib.format.write_array(open('real-v3.npy', 'wb'), a, version=(3, 0))
-            np.save('complex-single', z.astype('c8'))
-            np.save('complex-big-fortran', np.asfortranarray(z.astype('>c16')))
-            for name, x in ('real', a * 1.0), ('real-int', a.astype('i2')), ('complex', z):
-                np.savez(name, x=x)
-                np.savez_compressed(name + '-packed', x=x)
-                sio.savemat(name + '.mat', {'x': x})
-                sio.savemat(name + '-struct.mat', {'s': {'note': 'é', 'none': [], 'in': {'x': x}, 'after': 1}}, do_compression=True)
-                save73(name + '-73.mat', {'x': x})
-                save73(name + '-73-struct.mat', {'s': {'x': x}}, compression='gzip', chunks=(3, 2, 1))
-            """);
+        PeerScript.Python(
+            _folder,
+            PeerScript.Preamble
+                + """
+                a = np.arange(24).reshape(2, 3, 4)
+                z = a - 1j * (a + 0.5)
+                for t in 'f2 f4 f8 >f8 >f4 i1 i2 >i2 i4 i8 u1 u2 >u4 u8'.split():
+                    np.save('real-' + t.replace('>', 'big'), a.astype(t))
+                np.save('real-fortran', np.asfortranarray(a))
+                np.lib.format.write_array(open('real-v3.npy', 'wb'), a, version=(3, 0))
+                np.save('complex-single', z.astype('c8'))
+                np.save('complex-big-fortran', np.asfortranarray(z.astype('>c16')))
+                for name, x in ('real', a * 1.0), ('real-int', a.astype('i2')), ('complex', z):
+                    np.savez(name, x=x)
+                    np.savez_compressed(name + '-packed', x=x)
+                    sio.savemat(name + '.mat', {'x': x})
+                    sio.savemat(name + '-struct.mat', {'s': {'note': 'é', 'none': [], 'in': {'x': x}, 'after': 1}}, do_compression=True)
+                    save73(name + '-73.mat', {'x': x})
+                    save73(name + '-73-struct.mat', {'s': {'x': x}}, compression='gzip', chunks=(3, 2, 1))
+                """
+        );
 
         AssertAllCount(atLeast: 36);
     }
@@ -48,13 +52,16 @@ public sealed class ArrayFileTests : IDisposable
     [PeerFact("octave")]
     public void Every_layout_that_octave_saves_gives_the_same_values()
     {
-        PeerScript.Octave(_folder, """
+        PeerScript.Octave(
+            _folder,
+            """
             a = permute(reshape(0:23, 4, 3, 2), [3 2 1]); c = {1, 'two'}; t = 'text'; p = sparse(eye(3));
             x = a; save -v6 real-6.mat c x p; save -v7 real-7.mat t c p x; save real-text.mat t x c;
             x = int8(a); save -v7 real-int.mat x; save real-int-text.mat x;
             x = single(a - 1i * (a + 0.5)); save -v7 complex.mat x; save complex-text.mat x;
             s.c = c; s.x = x; save -v7 complex-struct.mat s;
-            """);
+            """
+        );
 
         AssertAllCount(atLeast: 8);
     }
@@ -63,21 +70,28 @@ public sealed class ArrayFileTests : IDisposable
     [PeerFact("python:scipy.io.matlab.tests")]
     public void What_matlab_itself_saved_gives_the_values_that_scipy_reads()
     {
-        string[] paths = PeerScript.Python(_folder, """
-            import glob, os, numpy as np, scipy.io as sio
-            data = os.path.join(os.path.dirname(sio.matlab.__file__), 'tests', 'data', 'test')
-            for kind in '3dmatrix', 'complex', 'double', 'matrix', 'minus', 'hdf5':
-                for path in glob.glob(data + kind + '_[5-7]*.mat'):
-                    twin = 'double' if kind == 'hdf5' else kind
-                    np.save(os.path.basename(path), sio.loadmat(path.replace('testhdf5', 'testdouble'))['test' + twin])
-                    print(path)
-            """).Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        string[] paths = PeerScript
+            .Python(
+                _folder,
+                """
+                import glob, os, numpy as np, scipy.io as sio
+                data = os.path.join(os.path.dirname(sio.matlab.__file__), 'tests', 'data', 'test')
+                for kind in '3dmatrix', 'complex', 'double', 'matrix', 'minus', 'hdf5':
+                    for path in glob.glob(data + kind + '_[5-7]*.mat'):
+                        twin = 'double' if kind == 'hdf5' else kind
+                        np.save(os.path.basename(path), sio.loadmat(path.replace('testhdf5', 'testdouble'))['test' + twin])
+                        print(path)
+                """
+            )
+            .Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
         Assert.InRange(paths.Length, 21, 100);
         Assert.All(paths, path =>
         {
-            using ArrayFile matlab = ArrayFile.Open(path), scipy = ArrayFile.Open(_folder[Path.GetFileName(path) + ".npy"]);
-            NumericArray read = matlab.Read(matlab.Entries.Single()), expected = scipy.Read(scipy.Entries.Single());
+            using ArrayFile matlab = ArrayFile.Open(path),
+                scipy = ArrayFile.Open(_folder[Path.GetFileName(path) + ".npy"]);
+            NumericArray read = matlab.Read(matlab.Entries.Single()),
+                expected = scipy.Read(scipy.Entries.Single());
             Assert.Equal(expected.Shape, read.Shape);
             Assert.Equal(expected.Real, read.Real);
             Assert.Equal(expected.Imaginary, read.Imaginary);
@@ -91,14 +105,22 @@ public sealed class ArrayFileTests : IDisposable
         ArrayWriter.Write(_folder["a.mat"], Samples);
         ArrayWriter.Write(_folder["a.npy"], [Samples[0]]);
 
-        Assert.Equal("int64", PeerScript.Python(_folder, """
-            import numpy as np, scipy.io as sio
-            for d in np.load('a.npz'), sio.loadmat('a.mat', squeeze_me=True):
-                assert np.array_equal(d['cube'], np.arange(24).reshape(2, 3, 4)) and np.array_equal(d['cube'], np.load('a.npy'))
-                assert list(d['z']) == [1 - 2j, 0.1 + 1e-300j, 3] and list(d['whole']) == [-1, 2, 2**40]
-                assert d['gain'] == 0.25 and d['activation'] == 'relu' and d['nothing'].size == 0
-            print(np.load('a.npz')['whole'].dtype)
-            """).Trim());
+        Assert.Equal(
+            "int64",
+            PeerScript
+                .Python(
+                    _folder,
+                    """
+                    import numpy as np, scipy.io as sio
+                    for d in np.load('a.npz'), sio.loadmat('a.mat', squeeze_me=True):
+                        assert np.array_equal(d['cube'], np.arange(24).reshape(2, 3, 4)) and np.array_equal(d['cube'], np.load('a.npy'))
+                        assert list(d['z']) == [1 - 2j, 0.1 + 1e-300j, 3] and list(d['whole']) == [-1, 2, 2**40]
+                        assert d['gain'] == 0.25 and d['activation'] == 'relu' and d['nothing'].size == 0
+                    print(np.load('a.npz')['whole'].dtype)
+                    """
+                )
+                .Trim()
+        );
     }
 
     [PeerFact("octave")]
@@ -106,10 +128,18 @@ public sealed class ArrayFileTests : IDisposable
     {
         ArrayWriter.Write(_folder["a.mat"], Samples);
 
-        Assert.Equal("relu", PeerScript.Octave(_folder, """
-            load a.mat; assert(cube, permute(reshape(0:23, 4, 3, 2), [3 2 1])); assert(z, [1-2i; 0.1+1e-300i; 3]);
-            assert(whole, [-1; 2; 2^40]); assert(gain, 0.25); assert(isempty(nothing)); disp(activation)
-            """).Trim());
+        Assert.Equal(
+            "relu",
+            PeerScript
+                .Octave(
+                    _folder,
+                    """
+                    load a.mat; assert(cube, permute(reshape(0:23, 4, 3, 2), [3 2 1])); assert(z, [1-2i; 0.1+1e-300i; 3]);
+                    assert(whole, [-1; 2; 2^40]); assert(gain, 0.25); assert(isempty(nothing)); disp(activation)
+                    """
+                )
+                .Trim()
+        );
     }
 
     [Fact]
@@ -128,7 +158,8 @@ public sealed class ArrayFileTests : IDisposable
     {
         File.WriteAllText(_folder["t.csv"], text);
         using var file = ArrayFile.Open(_folder["t.csv"]);
-        NumericArray complex = file.Read(file.Find(first)), real = file.Read(file.Find(second.ToUpperInvariant()));
+        NumericArray complex = file.Read(file.Find(first)),
+            real = file.Read(file.Find(second.ToUpperInvariant()));
 
         Assert.Equal([new Complex(1, 2), 3, 0.5, -1.5], [complex[0], complex[1], real[0], real[1]]);
         Assert.Equal((ArrayKind.Complex, ArrayKind.Real), (complex.Kind, real.Kind));
@@ -144,7 +175,11 @@ public sealed class ArrayFileTests : IDisposable
         using var file = ArrayFile.Open(_folder["t.csv"]);
 
         Assert.Equal(1, file.Read(file.Find("a")).Real[0]);
-        Assert.Contains(saying, Assert.Throws<BadInputException>(() => file.Read(file.Find("b"))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            saying,
+            Assert.Throws<BadInputException>(() => file.Read(file.Find("b"))).Message,
+            StringComparison.Ordinal
+        );
     }
 
     private void AssertAllCount(int atLeast)
@@ -157,7 +192,12 @@ public sealed class ArrayFileTests : IDisposable
             NumericArray array = file.Read(file.Entries.Single(entry => entry.Length == 24));
             Assert.Equal([2, 3, 4], array.Shape);
             Assert.Equal(Counting, array.Real);
-            Assert.Equal(Path.GetFileName(path).StartsWith("complex", StringComparison.Ordinal) ? Counting.Select(n => -n - 0.5) : null, array.Imaginary);
+            Assert.Equal(
+                Path.GetFileName(path).StartsWith("complex", StringComparison.Ordinal)
+                    ? Counting.Select(n => -n - 0.5)
+                    : null,
+                array.Imaginary
+            );
         });
     }
 }

@@ -7,7 +7,16 @@ namespace LabCkf.Cli.Tests;
 public sealed class ConstellationCsvTests
 {
     // No symmetry, so swapped or shifted columns cannot pass.
-    private static readonly double[] Expected = new Constellation([1.5, 0.25, -1, 2, -0.5, -1.5, 0, -1]).Coordinates.ToArray();
+    private static readonly double[] Expected = new Constellation([
+        1.5,
+        0.25,
+        -1,
+        2,
+        -0.5,
+        -1.5,
+        0,
+        -1,
+    ]).Coordinates.ToArray();
 
     [Theory]
     [InlineData("index,i,q\n0,1.5,0.25\n1,-1,2\n2,-0.5,-1.5\n3,0,-1\n")]
@@ -96,12 +105,17 @@ public sealed class ConstellationCsvTests
     [InlineData("346;822\n330;-1.303\n-905;446\n-537;581", "line 2: '-1.303' may have a thousands separator")]
     [InlineData("start,trained\n1+i,1-i\n1-i,1-i\n1+i,-1-i\n1-i,1+i", "choose among start, trained")]
     public void What_could_be_misread_is_refused(string text, string saying) =>
-        Assert.Contains(saying, Assert.Throws<BadInputException>(() => ConstellationCsv.Parse(text, "c.csv")).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            saying,
+            Assert.Throws<BadInputException>(() => ConstellationCsv.Parse(text, "c.csv")).Message,
+            StringComparison.Ordinal
+        );
 
     [Theory]
     [InlineData("a,b,c,d\n9,1.5,0.25,7\n8,-1,2,7\n9,-0.5,-1.5,6\n9,0,-1,5", "B,c")]
     [InlineData("start,trained\n1+i,1.5+0.25i\n1-i,-1+2i\n-1+i,-0.5-1.5i\n-1-i,-i", "trained")]
-    public void Columns_are_chosen_by_heading(string text, string name) => Assert.Equal(Expected, Read(text, name).Constellation.Coordinates.ToArray());
+    public void Columns_are_chosen_by_heading(string text, string name) =>
+        Assert.Equal(Expected, Read(text, name).Constellation.Coordinates.ToArray());
 
     [Theory]
     [InlineData("i,q\n10,0\n7.071,7.071\n0,10\n-7.071,7.071", "")]
@@ -123,30 +137,49 @@ public sealed class ConstellationCsvTests
     {
         using ArrayFile file = Open("index,label\n0,\n1,\n2,\n3,");
 
-        Assert.Contains("an index and no labels", Assert.Throws<BadInputException>(() => LabelSearch.Require(file, null, 4)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "an index and no labels",
+            Assert.Throws<BadInputException>(() => LabelSearch.Require(file, null, 4)).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
-    public void Our_own_file_reads_back_to_the_last_bit() => Gen.Int[4, 256].SelectMany(order => Gen.Double[-3, 3].Array[2 * order]).SampleSeeded(30,
-        coordinates =>
-        {
-            var written = new Constellation(coordinates);
-            Assert.Equal(written.Coordinates.ToArray(), ConstellationCsv.Parse(ConstellationCsv.Format(written), "c.csv").Coordinates.ToArray());
-        });
+    public void Our_own_file_reads_back_to_the_last_bit() =>
+        Gen.Int[4, 256]
+            .SelectMany(order => Gen.Double[-3, 3].Array[2 * order])
+            .SampleSeeded(30, coordinates =>
+            {
+                var written = new Constellation(coordinates);
+                Assert.Equal(
+                    written.Coordinates.ToArray(),
+                    ConstellationCsv.Parse(ConstellationCsv.Format(written), "c.csv").Coordinates.ToArray()
+                );
+            });
 
     [Fact]
     public void Labels_are_written_most_significant_first() =>
-        Assert.Equal("index,i,q,bits\n0,1,0,10\n1,0,1,00\n2,-1,0,01\n3,0,-1,11\n", ConstellationCsv.Format(new Constellation([2, 0, 0, 2, -2, 0, 0, -2], [2, 0, 1, 3])));
+        Assert.Equal(
+            "index,i,q,bits\n0,1,0,10\n1,0,1,00\n2,-1,0,01\n3,0,-1,11\n",
+            ConstellationCsv.Format(new Constellation([2, 0, 0, 2, -2, 0, 0, -2], [2, 0, 1, 3]))
+        );
 
     [PeerFact("python:numpy")]
-    public void What_numpy_saves_is_read() => AssertPeerFilesRead(
-        PeerScript.Python, "import numpy as n; c = n.array([1.5+.25j, -1+2j, -.5-1.5j, -1j]); n.savetxt('a', c); n.savetxt('b', n.c_[c.real, c.imag], header='i q'); c.tofile('c', sep=',')");
+    public void What_numpy_saves_is_read() =>
+        AssertPeerFilesRead(
+            PeerScript.Python,
+            "import numpy as n; c = n.array([1.5+.25j, -1+2j, -.5-1.5j, -1j]); n.savetxt('a', c); n.savetxt('b', n.c_[c.real, c.imag], header='i q'); c.tofile('c', sep=',')"
+        );
 
     [PeerFact("octave")]
-    public void What_octave_saves_is_read() => AssertPeerFilesRead(
-        PeerScript.Octave, "c = [1.5+.25i; -1+2i; -.5-1.5i; -1i]; csvwrite('a', c); m = [real(c), imag(c)]; save('-ascii', 'b', 'm'); save('c', 'm')");
+    public void What_octave_saves_is_read() =>
+        AssertPeerFilesRead(
+            PeerScript.Octave,
+            "c = [1.5+.25i; -1+2i; -.5-1.5i; -1i]; csvwrite('a', c); m = [real(c), imag(c)]; save('-ascii', 'b', 'm'); save('c', 'm')"
+        );
 
-    private static ArrayFile Open(string text) => ArrayFile.Open(new MemoryStream(Encoding.UTF8.GetBytes(text)), "c.csv", ConstellationFile.Limits);
+    private static ArrayFile Open(string text) =>
+        ArrayFile.Open(new MemoryStream(Encoding.UTF8.GetBytes(text)), "c.csv", ConstellationFile.Limits);
 
     private static ConstellationFile Read(string text, string name)
     {
@@ -159,6 +192,8 @@ public sealed class ConstellationCsvTests
         using var folder = new TempFolder();
         peer(folder, script);
 
-        Assert.All(["a", "b", "c"], name => Assert.Equal(Expected, ConstellationFile.Load(folder[name]).Constellation.Coordinates.ToArray()));
+        Assert.All(["a", "b", "c"], name =>
+            Assert.Equal(Expected, ConstellationFile.Load(folder[name]).Constellation.Coordinates.ToArray())
+        );
     }
 }

@@ -35,18 +35,27 @@ public sealed class ConstellationFileTests(SavedFiles files) : IClassFixture<Sav
     }
 
     [PeerFact("python:scipy", "python:h5py")]
-    public void Empty_strings_are_not_labels() => Assert.Null(ConstellationFile.Load(files["blank73.mat"]).Constellation.Labels);
+    public void Empty_strings_are_not_labels() =>
+        Assert.Null(ConstellationFile.Load(files["blank73.mat"]).Constellation.Labels);
 
     [PeerFact("octave")]
     public void What_octave_saves_is_read()
     {
         using var folder = new TempFolder();
-        PeerScript.Octave(folder, """
+        PeerScript.Octave(
+            folder,
+            """
             c = [1.5+.25i, -1+2i, -.5-1.5i, 0-1i, 3, 2+2i, -3-1i, .5i]; l = [5 0 3 6 1 7 2 4]; words = dec2bin(l); bits = words == '1'; from1 = uint8(l + 1);
             save -v7 a.mat c words; save -v6 b.mat c from1; save c.mat c bits; s.X = [real(c); imag(c)]; s.L = l'; save -v7 d.mat s; csvwrite('e.mat', [c.', bits]);
-            """);
+            """
+        );
 
-        Assert.All("abcde", name => Assert.Equal(ConstellationCsv.Format(SavedFiles.Expected), ConstellationCsv.Format(ConstellationFile.Load(folder[$"{name}.mat"]).Constellation)));
+        Assert.All("abcde", name =>
+            Assert.Equal(
+                ConstellationCsv.Format(SavedFiles.Expected),
+                ConstellationCsv.Format(ConstellationFile.Load(folder[$"{name}.mat"]).Constellation)
+            )
+        );
     }
 
     [PeerTheory("python:scipy", "python:h5py")]
@@ -76,7 +85,11 @@ public sealed class ConstellationFileTests(SavedFiles files) : IClassFixture<Sav
     [InlineData("stored73.mat", "refers to another file")]
     [InlineData("sheet.xlsx", "spreadsheet")]
     public void What_cannot_be_used_is_refused_by_name(string name, string saying) =>
-        Assert.Contains(saying, Assert.Throws<BadInputException>(() => ConstellationFile.Load(files[name])).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            saying,
+            Assert.Throws<BadInputException>(() => ConstellationFile.Load(files[name])).Message,
+            StringComparison.Ordinal
+        );
 
     [PeerTheory("python:scipy", "python:h5py")]
     [InlineData("lying.npy", "does not match")]
@@ -104,7 +117,11 @@ public sealed class ConstellationFileTests(SavedFiles files) : IClassFixture<Sav
         });
 
         Assert.Contains(saying, refusal.Message, StringComparison.Ordinal);
-        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, name == "ragged.csv" ? 4 * ModestBytes : ModestBytes);
+        Assert.InRange(
+            GC.GetAllocatedBytesForCurrentThread() - before,
+            0,
+            name == "ragged.csv" ? 4 * ModestBytes : ModestBytes
+        );
     }
 
     [PeerFact("python:scipy", "python:h5py")]
@@ -120,7 +137,8 @@ public sealed class ConstellationFileTests(SavedFiles files) : IClassFixture<Sav
     }
 
     [PeerFact("python:scipy", "python:h5py")]
-    public void Links_that_go_round_in_a_loop_are_refused() => Assert.Throws<BadInputException>(() => ConstellationFile.Load(files["loop73.mat"]));
+    public void Links_that_go_round_in_a_loop_are_refused() =>
+        Assert.Throws<BadInputException>(() => ConstellationFile.Load(files["loop73.mat"]));
 
     [PeerTheory("python:scipy", "python:h5py")]
     [InlineData("with-labels.npy", false)]
@@ -131,23 +149,39 @@ public sealed class ConstellationFileTests(SavedFiles files) : IClassFixture<Sav
     [InlineData("packed.mat", true)]
     [InlineData("plain73.mat", false)]
     [InlineData("packed73.mat", false)]
-    public Task A_damaged_binary_file_is_read_or_refused_and_a_checksum_keeps_the_points_right(string name, bool hasChecksums) =>
-        FuzzAsync(File.ReadAllBytes(files[name]), Corruption.OfBytes, read => Assert.True(!hasChecksums || read.Coordinates.SequenceEqual(SavedFiles.Expected.Coordinates)));
+    public Task A_damaged_binary_file_is_read_or_refused_and_a_checksum_keeps_the_points_right(
+        string name,
+        bool hasChecksums
+    ) =>
+        FuzzAsync(File.ReadAllBytes(files[name]), Corruption.OfBytes, read =>
+            Assert.True(!hasChecksums || read.Coordinates.SequenceEqual(SavedFiles.Expected.Coordinates))
+        );
 
     [Theory]
     [InlineData("title\nindex;i;q;bits\n0;1,5;0,25;01\n1;-1;2;11\n2;-0,5;-1,5;00\n3;0;-1;10")]
     [InlineData("(1.5+0.25j) 0 1\n(-1+2j) 1 1\n(-0.5-1.5j) 0 0\n-1j 1 0")]
     [InlineData("1.5,-1,-0.5,0\n0.25,2,-1.5,-1\n2,4,1,3")]
-    [InlineData("# name: c\n# type: complex matrix\n# rows: 1\n# columns: 4\n (1,2) (3,4) (5,6) (7,0)\n\n# name: L\n# type: int8 matrix\n# ndims: 2\n 1 4\n 2\n 4\n 1\n 3\n")]
+    [InlineData(
+        "# name: c\n# type: complex matrix\n# rows: 1\n# columns: 4\n (1,2) (3,4) (5,6) (7,0)\n\n# name: L\n# type: int8 matrix\n# ndims: 2\n 1 4\n 2\n 4\n 1\n 3\n"
+    )]
     public Task A_damaged_text_file_is_read_or_refused(string text) =>
-        FuzzAsync(Encoding.UTF8.GetBytes(text), Corruption.OfText, read => Assert.Equal(1, read.Coordinates.ToArray().Sum(x => x * x) / read.Order, 1e-9));
+        FuzzAsync(Encoding.UTF8.GetBytes(text), Corruption.OfText, read =>
+            Assert.Equal(1, read.Coordinates.ToArray().Sum(x => x * x) / read.Order, 1e-9)
+        );
 
-    private static async Task FuzzAsync(byte[] whole, Func<byte[], Random, int, byte[]> damage, Action<Constellation> check)
+    private static async Task FuzzAsync(
+        byte[] whole,
+        Func<byte[], Random, int, byte[]> damage,
+        Action<Constellation> check
+    )
     {
-        int cases = 0, refused = 0;
+        int cases = 0,
+            refused = 0;
         await Corruption.EachAsync(400, random =>
         {
-            byte[] damaged = Enumerable.Range(0, random.Next(1, 4)).Aggregate(whole, (bytes, _) => damage(bytes, random, int.MaxValue));
+            byte[] damaged = Enumerable
+                .Range(0, random.Next(1, 4))
+                .Aggregate(whole, (bytes, _) => damage(bytes, random, int.MaxValue));
             string refusal = "";
             long allocated = Corruption.Allocated(() =>
             {
@@ -164,7 +198,10 @@ public sealed class ConstellationFileTests(SavedFiles files) : IClassFixture<Sav
             });
 
             // PureHDF reserves what a length asks for before it reads, and only then can the guard stop it.
-            Assert.True(allocated < 8 * ModestBytes || refusal.Contains("far too large", StringComparison.Ordinal), $"{allocated} bytes: {refusal}");
+            Assert.True(
+                allocated < 8 * ModestBytes || refusal.Contains("far too large", StringComparison.Ordinal),
+                $"{allocated} bytes: {refusal}"
+            );
             Assert.DoesNotContain(refusal, char.IsControl);
             cases++;
             return Task.CompletedTask;

@@ -30,11 +30,19 @@ internal static class PeerScript
 
     public static string Python(TempFolder folder, string script) => Run(folder, Peers.Python, "-c", script);
 
-    public static string Octave(TempFolder folder, string script) => Run(folder, "octave", "--norc", "--no-history", "--eval", script);
+    public static string Octave(TempFolder folder, string script) =>
+        Run(folder, "octave", "--norc", "--no-history", "--eval", script);
 
     private static string Run(TempFolder folder, string program, params string[] arguments)
     {
-        using Process peer = Process.Start(new ProcessStartInfo(program, arguments) { WorkingDirectory = folder.Root, RedirectStandardOutput = true, RedirectStandardError = true });
+        using Process peer = Process.Start(
+            new ProcessStartInfo(program, arguments)
+            {
+                WorkingDirectory = folder.Root,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
+        );
         Task<string> error = peer.StandardError.ReadToEndAsync();
         string output = peer.StandardOutput.ReadToEnd();
         peer.WaitForExit();

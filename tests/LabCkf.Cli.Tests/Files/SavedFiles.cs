@@ -75,7 +75,8 @@ public sealed class SavedFiles : IDisposable
         return folder;
     });
 
-    internal static Constellation Expected { get; } = new([1.5, 0.25, -1, 2, -0.5, -1.5, 0, -1, 3, 0, 2, 2, -3, -1, 0, 0.5], [5, 0, 3, 6, 1, 7, 2, 4]);
+    internal static Constellation Expected { get; } =
+        new([1.5, 0.25, -1, 2, -0.5, -1.5, 0, -1, 3, 0, 2, 2, -3, -1, 0, 0.5], [5, 0, 3, 6, 1, 7, 2, 4]);
 
     public string this[string name] => _folder.Value[name];
 

@@ -55,7 +55,10 @@ public sealed class SettingsFileTests
     [InlineData("mode = 0", "Choose from: fast, slow-sweep.")]
     [InlineData("mode = fast", "Put text in quotes")]
     [InlineData("mode = “fast”", "Use straight quotes")]
-    [InlineData("\nlink.gain_db = 1,5", "line 2: 'link.gain_db = 1,5' is not valid TOML. Write numbers with a decimal point")]
+    [InlineData(
+        "\nlink.gain_db = 1,5",
+        "line 2: 'link.gain_db = 1,5' is not valid TOML. Write numbers with a decimal point"
+    )]
     [InlineData("link.gain_db = 3 dB", "Give the number alone")]
     [InlineData("count = 1\ncount = 2", "line 2")]
     [InlineData("count = 1\nCount = 2", "line 2: 'Count' is given twice")]
@@ -82,7 +85,10 @@ public sealed class SettingsFileTests
         for (int trial = 0; trial < 2000; trial++)
         {
             string toml = Whole.Remove((int)random.Next((uint)Whole.Length - 3), (int)random.Next(4));
-            toml = toml.Insert((int)random.Next((uint)toml.Length), Marks[(int)random.Next((uint)Marks.Length)].ToString());
+            toml = toml.Insert(
+                (int)random.Next((uint)toml.Length),
+                Marks[(int)random.Next((uint)Marks.Length)].ToString()
+            );
             if (Record.Exception(() => SettingsFile.Parse<Sample>(toml, "f.toml")) is { } error)
             {
                 Assert.True(error is BadInputException && !error.Message.Contains('\n'), $"{toml}\n{error}");
@@ -95,16 +101,28 @@ public sealed class SettingsFileTests
 
     [Fact]
     public void Endless_nesting_is_refused() =>
-        Assert.Throws<BadInputException>(() => SettingsFile.Parse<Sample>("count = " + new string('[', 100_000), "f.toml"));
+        Assert.Throws<BadInputException>(() =>
+            SettingsFile.Parse<Sample>("count = " + new string('[', 100_000), "f.toml")
+        );
 
     [Fact]
-    public void Settings_survive_json_to_the_last_digit() => Gen.Select(Gen.ULong, Gen.Double[-10, 10]).SampleSeeded(100,
-        (seed, gain) =>
-        {
-            string json = SettingsJson.ToJson(new Sample { Seed = seed, Mode = Mode.SlowSweep, Link = new Link { GainDb = gain } }).ToJsonString();
-            Sample back = SettingsJson.FromJson<Sample>(System.Text.Json.Nodes.JsonNode.Parse(json), "run.json");
-            Assert.Equal((seed, gain, Mode.SlowSweep), (back.Seed.Value, back.Link.GainDb, back.Mode));
-        });
+    public void Settings_survive_json_to_the_last_digit() =>
+        Gen.Select(Gen.ULong, Gen.Double[-10, 10])
+            .SampleSeeded(100, (seed, gain) =>
+            {
+                string json = SettingsJson
+                    .ToJson(
+                        new Sample
+                        {
+                            Seed = seed,
+                            Mode = Mode.SlowSweep,
+                            Link = new Link { GainDb = gain },
+                        }
+                    )
+                    .ToJsonString();
+                Sample back = SettingsJson.FromJson<Sample>(System.Text.Json.Nodes.JsonNode.Parse(json), "run.json");
+                Assert.Equal((seed, gain, Mode.SlowSweep), (back.Seed.Value, back.Link.GainDb, back.Mode));
+            });
 
     [Theory]
     [InlineData("utf-8", true, "\r\n")]
@@ -117,7 +135,10 @@ public sealed class SettingsFileTests
     {
         using var folder = new TempFolder();
         var encoding = Encoding.GetEncoding(name);
-        File.WriteAllBytes(folder["f"], [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(Whole.ReplaceLineEndings(lineEnd))]);
+        File.WriteAllBytes(
+            folder["f"],
+            [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(Whole.ReplaceLineEndings(lineEnd))]
+        );
 
         Assert.Equal(Whole, TextFile.Read(folder["f"]));
     }
@@ -131,7 +152,13 @@ public sealed class SettingsFileTests
 
         Assert.All(
             new[] { ("none", "no file"), ("binary", "not a text file"), ("large", "1024 KiB"), ("", "is a folder") },
-            each => Assert.Contains(each.Item2, Assert.Throws<BadInputException>(() => TextFile.Read(folder[each.Item1])).Message, StringComparison.Ordinal));
+            each =>
+                Assert.Contains(
+                    each.Item2,
+                    Assert.Throws<BadInputException>(() => TextFile.Read(folder[each.Item1])).Message,
+                    StringComparison.Ordinal
+                )
+        );
     }
 
     private sealed record Sample

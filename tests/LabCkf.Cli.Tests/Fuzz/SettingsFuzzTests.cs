@@ -17,8 +17,10 @@ public sealed class SettingsFuzzTests
         using var folder = new TempFolder();
         var silent = new Terminal(TextWriter.Null, TextWriter.Null);
         var parsed = CommandLine.Create(silent).Parse("train");
-        object Load(string path) => name.EndsWith("simulation.toml", StringComparison.Ordinal) ? SettingsFile.Load<VirtualBenchSettings>(path)
-            : name.EndsWith("bench.toml", StringComparison.Ordinal) ? BenchFile.Load(path) : ExperimentLoader.Load(parsed, path, silent);
+        object Load(string path) =>
+            name.EndsWith("simulation.toml", StringComparison.Ordinal) ? SettingsFile.Load<VirtualBenchSettings>(path)
+            : name.EndsWith("bench.toml", StringComparison.Ordinal) ? BenchFile.Load(path)
+            : ExperimentLoader.Load(parsed, path, silent);
         byte[] whole = await File.ReadAllBytesAsync(Path.Combine(Repository.Root, name));
         Load(Path.Combine(Repository.Root, name));
 
@@ -36,7 +38,15 @@ public sealed class SettingsFuzzTests
     public void A_block_pasted_with_its_Markdown_fence_is_read_and_keeps_its_line_numbers()
     {
         Assert.Equal(16, SettingsFile.Parse<WiredExperiment>("```toml\norder = 16\n```\n", "a.toml").Order);
-        Assert.Contains("line 3", Assert.Throws<BadInputException>(() => SettingsFile.Parse<WiredExperiment>("\n```\nodrer = 16\n```", "a.toml")).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "line 3",
+            Assert
+                .Throws<BadInputException>(() =>
+                    SettingsFile.Parse<WiredExperiment>("\n```\nodrer = 16\n```", "a.toml")
+                )
+                .Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
@@ -45,7 +55,14 @@ public sealed class SettingsFuzzTests
     [InlineData("", "a", " = 1", "unknown key")]
     public void Oversized_syntax_gets_a_short_refusal(string start, string repeated, string end, string saying)
     {
-        string message = Assert.Throws<BadInputException>(() => SettingsFile.Parse<WiredExperiment>(start + string.Concat(Enumerable.Repeat(repeated, 50_000)) + end, "a.toml")).Message;
+        string message = Assert
+            .Throws<BadInputException>(() =>
+                SettingsFile.Parse<WiredExperiment>(
+                    start + string.Concat(Enumerable.Repeat(repeated, 50_000)) + end,
+                    "a.toml"
+                )
+            )
+            .Message;
 
         Assert.Contains(saying, message, StringComparison.Ordinal);
         Assert.InRange(message.Length, 0, 1000);

@@ -8,7 +8,13 @@ namespace LabCkf.Cli.Tests;
 public sealed class StoredRunFuzzTests : IDisposable
 {
     private const string Tiny = "--channel awgn --snr 8 --order 4 --runs 2 --symbols 500";
-    private static readonly string Fixtures = Path.Combine(Repository.Root, "tests", "LabCkf.Cli.Tests", "Fixtures", "format-1");
+    private static readonly string Fixtures = Path.Combine(
+        Repository.Root,
+        "tests",
+        "LabCkf.Cli.Tests",
+        "Fixtures",
+        "format-1"
+    );
 
     private readonly TempFolder _folder = new();
 
@@ -21,7 +27,16 @@ public sealed class StoredRunFuzzTests : IDisposable
     public async Task No_command_crashes_on_a_damaged_record(string kind)
     {
         string whole = kind == "tracked" ? await TrackAsync() : Path.Combine(Fixtures, kind);
-        string[] files = [.. Directory.GetFiles(whole).Select(Path.GetFileName).Where(name => Path.GetExtension(name) is ".json" or ".jsonl" or ".csv").Order(), "run.json", "run.json"];
+        string[] files =
+        [
+            .. Directory
+                .GetFiles(whole)
+                .Select(Path.GetFileName)
+                .Where(name => Path.GetExtension(name) is ".json" or ".jsonl" or ".csv")
+                .Order(),
+            "run.json",
+            "run.json",
+        ];
         await Corruption.EachAsync(20, async random =>
         {
             using var run = new TempFolder();
@@ -30,8 +45,14 @@ public sealed class StoredRunFuzzTests : IDisposable
             await File.WriteAllBytesAsync(file, Corruption.OfText(await File.ReadAllBytesAsync(file), random));
 
             // Both are safe to stop at once, and a damaged count may be a fair request for a very long run.
-            Assert.Contains(await StoppedAsync("resume", run.Root), (int[])[0, CommandLine.BadInput, CommandLine.Interrupted]);
-            Assert.Contains(await StoppedAsync("evaluate", run.Root), (int[])[CommandLine.BadInput, CommandLine.Interrupted]);
+            Assert.Contains(
+                await StoppedAsync("resume", run.Root),
+                (int[])[0, CommandLine.BadInput, CommandLine.Interrupted]
+            );
+            Assert.Contains(
+                await StoppedAsync("evaluate", run.Root),
+                (int[])[CommandLine.BadInput, CommandLine.Interrupted]
+            );
             UsedOrRefused(() => _ = new RunExport(ConstellationFile.Load(run.Root, null).Constellation, run.Root));
             UsedOrRefused(() => RunReport.Render(new RunWatcher(run.Root).Look()));
         });
@@ -48,8 +69,13 @@ public sealed class StoredRunFuzzTests : IDisposable
             byte[] damaged = Corruption.OfBytes(whole, random);
             await File.WriteAllBytesAsync(_folder["sealed.bin"], damaged);
 
-            Exception error = Record.Exception(() => SealedFile.Read<int>(_folder["sealed.bin"], "", _ => throw new NotSupportedException("It was read.")));
-            Assert.IsType(damaged.SequenceEqual(whole) ? typeof(NotSupportedException) : typeof(BadInputException), error);
+            Exception error = Record.Exception(() =>
+                SealedFile.Read<int>(_folder["sealed.bin"], "", _ => throw new NotSupportedException("It was read."))
+            );
+            Assert.IsType(
+                damaged.SequenceEqual(whole) ? typeof(NotSupportedException) : typeof(BadInputException),
+                error
+            );
         });
     }
 
@@ -60,7 +86,10 @@ public sealed class StoredRunFuzzTests : IDisposable
     [InlineData("stopped-reinforce-network")]
     public async Task A_trainer_takes_or_refuses_any_contents_in_little_memory(string name)
     {
-        var experiment = SettingsJson.FromJson<WiredExperiment>(Labckf.Manifest(Path.Combine(Fixtures, name))["settings"], name);
+        var experiment = SettingsJson.FromJson<WiredExperiment>(
+            Labckf.Manifest(Path.Combine(Fixtures, name))["settings"],
+            name
+        );
         await ResealedAsync(Path.Combine(Fixtures, name, "checkpoint.bin"), reader =>
         {
             TrainingState.Read(reader);
@@ -75,12 +104,22 @@ public sealed class StoredRunFuzzTests : IDisposable
         {
             byte[] bytes = BitConverter.GetBytes(count);
             Assert.Throws<InvalidDataException>(() => Contender.Read(new BinaryReader(new MemoryStream(bytes))));
-            Assert.Throws<InvalidDataException>(() => new RateWatch().Load(new BinaryReader(new MemoryStream([.. new byte[20], .. bytes]))));
+            Assert.Throws<InvalidDataException>(() =>
+                new RateWatch().Load(new BinaryReader(new MemoryStream([.. new byte[20], .. bytes])))
+            );
         }
 
         string run = await TrackAsync();
-        File.Copy(Path.Combine(Fixtures, "stopped-ckf", "checkpoint.bin"), Path.Combine(run, "checkpoint.bin"), overwrite: true);
-        Assert.Contains("does not fit the settings", (await Labckf.RunAsync("resume", run)).Error, StringComparison.Ordinal);
+        File.Copy(
+            Path.Combine(Fixtures, "stopped-ckf", "checkpoint.bin"),
+            Path.Combine(run, "checkpoint.bin"),
+            overwrite: true
+        );
+        Assert.Contains(
+            "does not fit the settings",
+            (await Labckf.RunAsync("resume", run)).Error,
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
@@ -93,7 +132,10 @@ public sealed class StoredRunFuzzTests : IDisposable
     public async Task An_edit_that_breaks_the_manifest_is_named(string before, string after)
     {
         Labckf.CopyFolder(Path.Combine(Fixtures, "complete"), _folder.Root);
-        await File.WriteAllTextAsync(_folder["run.json"], (await File.ReadAllTextAsync(_folder["run.json"])).Replace(before, after, StringComparison.Ordinal));
+        await File.WriteAllTextAsync(
+            _folder["run.json"],
+            (await File.ReadAllTextAsync(_folder["run.json"])).Replace(before, after, StringComparison.Ordinal)
+        );
 
         (await Labckf.RunAsync("resume", _folder.Root)).AssertRefused("run.json is damaged");
     }
@@ -102,8 +144,22 @@ public sealed class StoredRunFuzzTests : IDisposable
     public void A_log_passes_over_lines_that_it_never_wrote_in_little_memory()
     {
         const string Good = """{"kind":"iteration","iteration":3}""";
-        string[] bad = ["""{"kind":1}""", """{"kind":"iteration"}""", """{"kind":"iteration","iteration":2.5}""", """{"kind":"a","kind":"b"}""", """{"kind":"promotion","promotion":""}"""];
-        File.WriteAllBytes(_folder["events.jsonl"], [.. new byte[20 << 20], .. Encoding.ASCII.GetBytes($"\n{Good}\n{string.Join('\n', bad)}\n"), .. new byte[20 << 20]]);
+        string[] bad =
+        [
+            """{"kind":1}""",
+            """{"kind":"iteration"}""",
+            """{"kind":"iteration","iteration":2.5}""",
+            """{"kind":"a","kind":"b"}""",
+            """{"kind":"promotion","promotion":""}""",
+        ];
+        File.WriteAllBytes(
+            _folder["events.jsonl"],
+            [
+                .. new byte[20 << 20],
+                .. Encoding.ASCII.GetBytes($"\n{Good}\n{string.Join('\n', bad)}\n"),
+                .. new byte[20 << 20],
+            ]
+        );
 
         Assert.InRange(Corruption.Allocated(() => new EventLog(_folder["events.jsonl"]).Dispose()), 0, 8 << 20);
         Assert.Equal(Good, Assert.Single(EventLog.Read(_folder["events.jsonl"])).ToJsonString());
@@ -122,7 +178,11 @@ public sealed class StoredRunFuzzTests : IDisposable
     }
 
     private static Task<int> StoppedAsync(params string[] arguments) =>
-        CommandLine.RunAsync(arguments, new Terminal(TextWriter.Null, TextWriter.Null), new CancellationToken(canceled: true));
+        CommandLine.RunAsync(
+            arguments,
+            new Terminal(TextWriter.Null, TextWriter.Null),
+            new CancellationToken(canceled: true)
+        );
 
     private Task ResealedAsync(string path, Action<BinaryReader> load)
     {
@@ -130,8 +190,18 @@ public sealed class StoredRunFuzzTests : IDisposable
         load(new BinaryReader(new MemoryStream(contents)));
         return Corruption.EachAsync(40, random =>
         {
-            SealedFile.Write(_folder["resealed.bin"], writer => writer.Write(Corruption.OfBytes(contents, random, headerBytes: 128)));
-            Assert.InRange(Corruption.Allocated(() => UsedOrRefused(() => SealedFile.Read(_folder["resealed.bin"], "", reader => { load(reader); return 0; }))), 0, 64 << 20);
+            SealedFile.Write(_folder["resealed.bin"], writer =>
+                writer.Write(Corruption.OfBytes(contents, random, headerBytes: 128))
+            );
+            Assert.InRange(
+                Corruption.Allocated(() => UsedOrRefused(() => SealedFile.Read(_folder["resealed.bin"], "", reader =>
+                        {
+                            load(reader);
+                            return 0;
+                        }))),
+                0,
+                64 << 20
+            );
             return Task.CompletedTask;
         });
     }

@@ -18,7 +18,10 @@ public sealed class CaptureTests(NumpyLab lab) : IClassFixture<NumpyLab>
         Assert.Equal(5.63, (double)result["gmi_slip_free"]["mean"], 0.04);
         Assert.Equal(20, (double)result["recorded"]["snr_db"], 0.15);
         Assert.Equal(150e6, (double)result["recorded"]["frequency_offset_hz"], 1e6);
-        Assert.Equal((3, 24, 3900), ((int)result["recorded"]["loops"], (int)result["test"]["runs"], (int)result["test"]["symbols"]));
+        Assert.Equal(
+            (3, 24, 3900),
+            ((int)result["recorded"]["loops"], (int)result["test"]["runs"], (int)result["test"]["symbols"])
+        );
     }
 
     [PeerTheory(Scipy)]
@@ -42,7 +45,12 @@ public sealed class CaptureTests(NumpyLab lab) : IClassFixture<NumpyLab>
     {
         double expected = (double)JsonNode.Parse(await PrepareAsync())["mi_slip_free"]["mean"];
 
-        Assert.Equal(expected, (double)(await lab.EvaluateAsync($"qam/waveform.json --json --capture {capture}")).Json["mi_slip_free"]["mean"], 0.004);
+        Assert.Equal(
+            expected,
+            (double)
+                (await lab.EvaluateAsync($"qam/waveform.json --json --capture {capture}")).Json["mi_slip_free"]["mean"],
+            0.004
+        );
     }
 
     [PeerTheory(Scipy)]
@@ -92,13 +100,22 @@ public sealed class CaptureTests(NumpyLab lab) : IClassFixture<NumpyLab>
     public async Task A_stored_evaluation_has_a_report_and_can_be_scored_elsewhere()
     {
         await PrepareAsync();
-        JsonNode result = (await lab.EvaluateAsync("qam/ --capture scope.bin --window 64 --pilot-spacing 32 --json --out stored/")).Json;
+        JsonNode result = (
+            await lab.EvaluateAsync("qam/ --capture scope.bin --window 64 --pilot-spacing 32 --json --out stored/")
+        ).Json;
 
         Assert.Equal(result["mi"].ToJsonString(), Labckf.Manifest(lab["stored"])["results"]["mi"].ToJsonString());
         Assert.Contains("window 64", await File.ReadAllTextAsync(lab["stored/report.html"]), StringComparison.Ordinal);
         Assert.Equal(32, (int)result["pilot_spacing"]);
         (await lab.EvaluateAsync("stored/")).AssertRefused("made on recorded data");
-        Assert.Equal(5.46, (double)(await lab.EvaluateAsync("stored/ --channel awgn --snr 18 --runs 2 --symbols 20000 --json")).Json["mi"]["mean"], 0.03);
+        Assert.Equal(
+            5.46,
+            (double)
+                (await lab.EvaluateAsync("stored/ --channel awgn --snr 18 --runs 2 --symbols 20000 --json")).Json["mi"][
+                    "mean"
+                ],
+            0.03
+        );
     }
 
     [PeerFact(Scipy)]
@@ -119,18 +136,33 @@ public sealed class CaptureTests(NumpyLab lab) : IClassFixture<NumpyLab>
         string example = Path.Combine(Repository.Root, "examples", "recorded", "capture.py");
         PeerScript.Python(folder, $"import sys; sys.argv = ['', r'{lab["qam"]}']; exec(open(r'{example}').read())");
 
-        Assert.Equal(17, (double)(await Labckf.RunAsync("evaluate --json", lab["qam"], "--capture", folder["capture.csv"])).Json["recorded"]["snr_db"], 0.15);
+        Assert.Equal(
+            17,
+            (double)
+                (await Labckf.RunAsync("evaluate --json", lab["qam"], "--capture", folder["capture.csv"])).Json[
+                    "recorded"
+                ]["snr_db"],
+            0.15
+        );
     }
 
     /// <returns>The results of the plainest capture.</returns>
-    private Task<string> PrepareAsync() => lab.OnceAsync(async () =>
-    {
-        foreach ((string name, string arguments) in new[] { ("qam", "qam"), ("ipm", "ipm"), ("louder", "qam --headroom 11") })
+    private Task<string> PrepareAsync() =>
+        lab.OnceAsync(async () =>
         {
-            (await Labckf.RunAsync($"export {arguments} --symbols 3900 --out", lab[name])).Succeeded();
-        }
+            foreach (
+                (string name, string arguments) in new[]
+                {
+                    ("qam", "qam"),
+                    ("ipm", "ipm"),
+                    ("louder", "qam --headroom 11"),
+                }
+            )
+            {
+                (await Labckf.RunAsync($"export {arguments} --symbols 3900 --out", lab[name])).Succeeded();
+            }
 
-        await NumpyLab.RunAsync("capture", lab["qam"], lab.Root, "20");
-        return (await lab.EvaluateAsync("qam/ --capture scope.bin --json")).Succeeded().Output;
-    });
+            await NumpyLab.RunAsync("capture", lab["qam"], lab.Root, "20");
+            return (await lab.EvaluateAsync("qam/ --capture scope.bin --json")).Succeeded().Output;
+        });
 }

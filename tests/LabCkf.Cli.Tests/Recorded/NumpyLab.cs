@@ -15,8 +15,17 @@ public sealed class NumpyLab : IDisposable
     public static async Task<string> RunAsync(params string[] arguments)
     {
         string script = Path.Combine(Repository.Root, "tests", "LabCkf.Cli.Tests", "Recorded", "lab.py");
-        using Process python = Process.Start(new ProcessStartInfo(Peers.Python, [script, .. arguments]) { RedirectStandardOutput = true, RedirectStandardError = true });
-        string[] printed = await Task.WhenAll(python.StandardOutput.ReadToEndAsync(), python.StandardError.ReadToEndAsync());
+        using Process python = Process.Start(
+            new ProcessStartInfo(Peers.Python, [script, .. arguments])
+            {
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
+        );
+        string[] printed = await Task.WhenAll(
+            python.StandardOutput.ReadToEndAsync(),
+            python.StandardError.ReadToEndAsync()
+        );
         await python.WaitForExitAsync();
         Assert.True(python.ExitCode == 0, printed[1]);
         return printed[0];
@@ -26,7 +35,16 @@ public sealed class NumpyLab : IDisposable
 
     /// <summary>A word with a dot and a letter after it, or a slash at its end, is a path in the folder.</summary>
     internal Task<Outcome> EvaluateAsync(string words) =>
-        Labckf.RunAsync("evaluate", [.. words.Split(' ').Select(word => word.EndsWith('/') || word.Split('.') is [_, .., [>= 'a' and <= 'z', ..]] ? this[word] : word)]);
+        Labckf.RunAsync(
+            "evaluate",
+            [
+                .. words
+                    .Split(' ')
+                    .Select(word =>
+                        word.EndsWith('/') || word.Split('.') is [_, .., [>= 'a' and <= 'z', ..]] ? this[word] : word
+                    ),
+            ]
+        );
 
     public void Dispose() => _folder.Dispose();
 }

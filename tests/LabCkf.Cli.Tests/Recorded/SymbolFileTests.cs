@@ -57,8 +57,20 @@ public sealed class SymbolFileTests(NumpyLab lab) : IClassFixture<NumpyLab>
     public async Task The_samples_that_a_run_keeps_score_as_the_run_did()
     {
         using var folder = new TempFolder();
-        JsonNode live = (await Labckf.RunAsync("evaluate qam --order 4 --channel awgn --snr 3 --runs 1 --symbols 6000 --json --out", folder["run"])).Json;
-        JsonNode recorded = (await Labckf.RunAsync("evaluate --receiver network --json", folder["run"], "--received", folder["run/received.csv"])).Json;
+        JsonNode live = (
+            await Labckf.RunAsync(
+                "evaluate qam --order 4 --channel awgn --snr 3 --runs 1 --symbols 6000 --json --out",
+                folder["run"]
+            )
+        ).Json;
+        JsonNode recorded = (
+            await Labckf.RunAsync(
+                "evaluate --receiver network --json",
+                folder["run"],
+                "--received",
+                folder["run/received.csv"]
+            )
+        ).Json;
 
         Assert.Equal((double)live["mi"]["mean"], (double)recorded["mi"]["mean"], 0.002);
 

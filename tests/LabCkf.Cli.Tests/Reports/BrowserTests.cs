@@ -21,7 +21,9 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
         """;
 
     // Windows allows no markup in a folder's name.
-    private static readonly string RunName = OperatingSystem.IsWindows() ? "&amp; 'run'" : "<img src=x onerror=\"document.title='ran'\">&amp;";
+    private static readonly string RunName = OperatingSystem.IsWindows()
+        ? "&amp; 'run'"
+        : "<img src=x onerror=\"document.title='ran'\">&amp;";
 
     private readonly TempFolder _folder = new();
 
@@ -37,21 +39,42 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
         await using Tab tab = await OpenAsync(site);
 
         Assert.Equal($"Failed · {RunName}", await tab.Page.GetTitleAsync());
-        Assert.Equal(Enumerable.Repeat(MadeUpRun.Markup, 5), await tab.TextsAsync("h1, #notice, #events b, #readings div:first-child dt, #rate .annotation-text"));
-        Assert.EndsWith(MadeUpRun.Markup + MadeUpRun.Markup, Assert.Single(await tab.TextsAsync("#events li")), StringComparison.Ordinal);
+        Assert.Equal(
+            Enumerable.Repeat(MadeUpRun.Markup, 5),
+            await tab.TextsAsync("h1, #notice, #events b, #readings div:first-child dt, #rate .annotation-text")
+        );
+        Assert.EndsWith(
+            MadeUpRun.Markup + MadeUpRun.Markup,
+            Assert.Single(await tab.TextsAsync("#events li")),
+            StringComparison.Ordinal
+        );
         Assert.Empty(await tab.TextsAsync("img, body script"));
         Assert.Contains(site.Address + "plotly.js", tab.Requests);
-        Assert.All(tab.Requests, address => Assert.True(address.StartsWith("data:", StringComparison.Ordinal) || site.Address.IsBaseOf(new Uri(address)), address));
+        Assert.All(tab.Requests, address =>
+            Assert.True(
+                address.StartsWith("data:", StringComparison.Ordinal) || site.Address.IsBaseOf(new Uri(address)),
+                address
+            )
+        );
         Assert.Empty(tab.Errors);
 
         // Even a script in the page cannot reach a second server, though that one would answer.
         int reached = 0;
-        await using var other = new LoopbackServer(0, _ => HttpReply.Text(HttpStatusCode.OK, $"{Interlocked.Increment(ref reached)}"));
-        Assert.False(await tab.GetAsync<bool>($"fetch('http://{other.EndPoint}/', {{ mode: 'no-cors' }}).then(() => true, () => false)"));
+        await using var other = new LoopbackServer(0, _ =>
+            HttpReply.Text(HttpStatusCode.OK, $"{Interlocked.Increment(ref reached)}")
+        );
+        Assert.False(
+            await tab.GetAsync<bool>(
+                $"fetch('http://{other.EndPoint}/', {{ mode: 'no-cors' }}).then(() => true, () => false)"
+            )
+        );
         Assert.Equal(0, reached);
 
         IResponse foreign = await tab.Page.GoToAsync($"http://{Chromium.ForeignName}:{site.Address.Port}/state.json");
-        Assert.Equal((HttpStatusCode.Forbidden, "The monitor answers only to 127.0.0.1 and localhost.\n"), (foreign.Status, await foreign.TextAsync()));
+        Assert.Equal(
+            (HttpStatusCode.Forbidden, "The monitor answers only to 127.0.0.1 and localhost.\n"),
+            (foreign.Status, await foreign.TextAsync())
+        );
     }
 
     [PeerFact("chromium")]
@@ -82,13 +105,31 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
         {
             await tab.Page.SetViewportAsync(new ViewPortOptions { Width = width, Height = height });
             await tab.UntilAsync($"innerWidth === {width} && {ChartsFit}");
-            Assert.Equal([width, height], await tab.GetAsync<int[]>("[document.documentElement.scrollWidth, document.documentElement.scrollHeight]"));
-            Assert.InRange(await tab.GetAsync<double>("document.querySelector('#rate .nsewdrag').getBoundingClientRect().top - document.querySelector('#rate .legend').getBoundingClientRect().bottom"), -1, 60);
+            Assert.Equal(
+                [width, height],
+                await tab.GetAsync<int[]>(
+                    "[document.documentElement.scrollWidth, document.documentElement.scrollHeight]"
+                )
+            );
+            Assert.InRange(
+                await tab.GetAsync<double>(
+                    "document.querySelector('#rate .nsewdrag').getBoundingClientRect().top - document.querySelector('#rate .legend').getBoundingClientRect().bottom"
+                ),
+                -1,
+                60
+            );
         }
 
         // Another run of the same length must not be shown with this one's history.
         WriteHistory(-0.2, -0.6, -1.0);
-        MadeUpRun.Create(Run, new JsonObject { ["created"] = "2026-01-01T00:00:00.000Z", ["outcome"] = new JsonObject { ["status"] = "interrupted" } });
+        MadeUpRun.Create(
+            Run,
+            new JsonObject
+            {
+                ["created"] = "2026-01-01T00:00:00.000Z",
+                ["outcome"] = new JsonObject { ["status"] = "interrupted" },
+            }
+        );
         await tab.UntilTextAsync("#status", "Interrupted");
         await tab.Page.Keyboard.PressAsync("Home");
         await tab.UntilTextAsync("#plane-caption", "Iteration 0,");
@@ -107,7 +148,10 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
         string address = new Uri(_folder["out/report.html"]).AbsoluteUri;
         await using Tab tab = await chromium.NewTabAsync();
         await tab.Page.GoToAsync(address);
-        Task<string[]> ShownAsync() => tab.GetAsync<string[]>("[...document.querySelectorAll('.step')].filter(step => step.checkVisibility()).map(step => step.textContent.trim())");
+        Task<string[]> ShownAsync() =>
+            tab.GetAsync<string[]>(
+                "[...document.querySelectorAll('.step')].filter(step => step.checkVisibility()).map(step => step.textContent.trim())"
+            );
 
         Assert.Equal(["Iteration 2"], await ShownAsync());
         await tab.Page.FocusAsync(".slider input:checked");
@@ -116,7 +160,11 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
         await tab.Page.HoverAsync(".slider input");
         Assert.Equal(["Iteration 0"], await ShownAsync());
 
-        Assert.StartsWith($"Run {RunName} ·", Assert.Single(await tab.TextsAsync("header p")), StringComparison.Ordinal);
+        Assert.StartsWith(
+            $"Run {RunName} ·",
+            Assert.Single(await tab.TextsAsync("header p")),
+            StringComparison.Ordinal
+        );
         Assert.Contains("awg" + MadeUpRun.Markup, await tab.TextsAsync("tr"));
         Assert.Empty(await tab.TextsAsync("img, script"));
         Assert.Equal([address], tab.Requests);
@@ -127,7 +175,9 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
     {
         Tab tab = await chromium.NewTabAsync();
         await tab.Page.GoToAsync(site.Address.ToString());
-        await tab.UntilAsync("!!document.querySelector('#plane path.point') && !!document.querySelector('#rate .legend')");
+        await tab.UntilAsync(
+            "!!document.querySelector('#plane path.point') && !!document.querySelector('#rate .legend')"
+        );
         return tab;
     }
 
@@ -135,7 +185,18 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
     {
         MadeUpRun.CreateHostile(Run);
         MadeUpRun.Log(Run, MadeUpRun.Iterations(1, 30, n => n % 2));
-        MadeUpRun.Log(Run, RunFormat.ToLine(new JsonObject { ["kind"] = "iteration", ["iteration"] = 31, ["rate"] = 1, ["link"] = new JsonObject { [MadeUpRun.Markup] = 3 } }));
+        MadeUpRun.Log(
+            Run,
+            RunFormat.ToLine(
+                new JsonObject
+                {
+                    ["kind"] = "iteration",
+                    ["iteration"] = 31,
+                    ["rate"] = 1,
+                    ["link"] = new JsonObject { [MadeUpRun.Markup] = 3 },
+                }
+            )
+        );
         MadeUpRun.Log(Run, MadeUpRun.Message(MadeUpRun.Markup, MadeUpRun.Markup));
         WriteHistory(0.2, 0.6, 1.0);
     }

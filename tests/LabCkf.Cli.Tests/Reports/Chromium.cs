@@ -26,18 +26,22 @@ public sealed class Chromium : IAsyncLifetime
 
     internal async Task<Tab> NewTabAsync(int width = 1366, int height = 700)
     {
-        _browser ??= await Puppeteer.LaunchAsync(new LaunchOptions
-        {
-            ExecutablePath = Peers.PathOf("chromium"),
-            Timeout = PatienceMilliseconds,
-            ProtocolTimeout = PatienceMilliseconds,
-            Args =
-            [
-                .. "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --no-proxy-server".Split(' '),
-                $"--host-resolver-rules=\"MAP {ForeignName} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1\"",
-                .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
-            ],
-        });
+        _browser ??= await Puppeteer.LaunchAsync(
+            new LaunchOptions
+            {
+                ExecutablePath = Peers.PathOf("chromium"),
+                Timeout = PatienceMilliseconds,
+                ProtocolTimeout = PatienceMilliseconds,
+                Args =
+                [
+                    .. "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --no-proxy-server".Split(
+                        ' '
+                    ),
+                    $"--host-resolver-rules=\"MAP {ForeignName} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1\"",
+                    .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
+                ],
+            }
+        );
         IPage page = await _browser.NewPageAsync();
         (page.DefaultTimeout, page.DefaultNavigationTimeout) = (PatienceMilliseconds, PatienceMilliseconds);
         await page.SetViewportAsync(new ViewPortOptions { Width = width, Height = height });
@@ -66,7 +70,8 @@ internal sealed class Tab : IAsyncDisposable
 
     public Task<T> GetAsync<T>(string expression) => Page.EvaluateExpressionAsync<T>(expression);
 
-    public Task<string[]> TextsAsync(string selector) => GetAsync<string[]>($"[...document.querySelectorAll('{selector}')].map(part => part.textContent)");
+    public Task<string[]> TextsAsync(string selector) =>
+        GetAsync<string[]>($"[...document.querySelectorAll('{selector}')].map(part => part.textContent)");
 
     public async Task UntilAsync(string condition)
     {
@@ -74,12 +79,15 @@ internal sealed class Tab : IAsyncDisposable
         {
             if (Stopwatch.GetElapsedTime(start) > TimeSpan.FromMinutes(2))
             {
-                Assert.Fail($"Never true: {condition}\n{await GetAsync<string>("`${document.visibilityState}: ${document.title}`")}\n{string.Join('\n', Errors)}");
+                Assert.Fail(
+                    $"Never true: {condition}\n{await GetAsync<string>("`${document.visibilityState}: ${document.title}`")}\n{string.Join('\n', Errors)}"
+                );
             }
         }
     }
 
-    public Task UntilTextAsync(string selector, string start) => UntilAsync($"document.querySelector('{selector}')?.textContent.startsWith('{start}')");
+    public Task UntilTextAsync(string selector, string start) =>
+        UntilAsync($"document.querySelector('{selector}')?.textContent.startsWith('{start}')");
 
     public ValueTask DisposeAsync() => Page.DisposeAsync();
 }

@@ -20,8 +20,12 @@ public sealed class ConstellationHistoryTests : IDisposable
 
         Assert.Equal([.. Enumerable.Range(0, 65), 66, 67], Iterations.Select(iteration => (int)iteration));
         Assert.All(
-            ConstellationHistory.Read(_folder.Root)[^1].Constellation.Coordinates.ToArray().Zip(ConstellationCsv.Load(_folder["constellation.csv"]).Coordinates.ToArray()),
-            pair => Assert.Equal(pair.Second, pair.First, 2e-6));
+            ConstellationHistory
+                .Read(_folder.Root)[^1]
+                .Constellation.Coordinates.ToArray()
+                .Zip(ConstellationCsv.Load(_folder["constellation.csv"]).Coordinates.ToArray()),
+            pair => Assert.Equal(pair.Second, pair.First, 2e-6)
+        );
     }
 
     [Fact]

@@ -18,26 +18,58 @@ internal static class MadeUpRun
     }
 
     /// <summary>Its description, its failure, its bench file and an instrument's identity are all <see cref="Markup"/>.</summary>
-    public static void CreateHostile(string root) => Create(root, new JsonObject
-    {
-        ["description"] = Markup,
-        ["outcome"] = new JsonObject { ["status"] = "failed", ["message"] = Markup },
-        ["settings"] = new JsonObject { ["bench"] = Markup },
-        ["equipment"] = new JsonArray(new JsonObject { ["setup"] = new JsonObject { ["instruments"] = new JsonObject { ["awg"] = Markup } } }),
-    });
+    public static void CreateHostile(string root) =>
+        Create(
+            root,
+            new JsonObject
+            {
+                ["description"] = Markup,
+                ["outcome"] = new JsonObject { ["status"] = "failed", ["message"] = Markup },
+                ["settings"] = new JsonObject { ["bench"] = Markup },
+                ["equipment"] = new JsonArray(
+                    new JsonObject
+                    {
+                        ["setup"] = new JsonObject { ["instruments"] = new JsonObject { ["awg"] = Markup } },
+                    }
+                ),
+            }
+        );
 
     /// <summary>The "training" of a run that has just begun.</summary>
     public static JsonObject Planning(int iterations) => new TrainingState { Planned = iterations }.ToJson();
 
     /// <summary>Each iteration takes 2 s.</summary>
-    public static string Iterations(int first, int count, Func<int, double> rate) => string.Concat(Enumerable.Range(first, count).Select(n => Invariant(
-        $$"""{"kind":"iteration","time":"2026-01-01T00:00:00.000Z","iteration":{{n}},"rate":{{rate(n)}},"symbols":{{100 * n}},"frames":{{n}},"queries":{{n}},"uploads":0,"seconds":{{2 * n}}}""") + "\n"));
+    public static string Iterations(int first, int count, Func<int, double> rate) =>
+        string.Concat(
+            Enumerable
+                .Range(first, count)
+                .Select(n =>
+                    Invariant(
+                        $$"""{"kind":"iteration","time":"2026-01-01T00:00:00.000Z","iteration":{{n}},"rate":{{rate(n)}},"symbols":{{100 * n}},"frames":{{n}},"queries":{{n}},"uploads":0,"seconds":{{2 * n}}}"""
+                    ) + "\n"
+                )
+        );
 
-    public static string Message(string kind, string text) => RunFormat.ToLine(new JsonObject { ["kind"] = kind, ["time"] = RunFormat.Now, ["message"] = text });
+    public static string Message(string kind, string text) =>
+        RunFormat.ToLine(
+            new JsonObject
+            {
+                ["kind"] = kind,
+                ["time"] = RunFormat.Now,
+                ["message"] = text,
+            }
+        );
 
     public static void Log(string root, string lines) => File.AppendAllText(Path.Combine(root, "events.jsonl"), lines);
 
     /// <summary>Every file's name, time and contents.</summary>
-    public static string[] Snapshot(string root) => [.. Directory.GetFiles(root, "*", SearchOption.AllDirectories).Order()
-        .Select(file => $"{file} {File.GetLastWriteTimeUtc(file).Ticks} {Convert.ToBase64String(File.ReadAllBytes(file))}")];
+    public static string[] Snapshot(string root) =>
+        [
+            .. Directory
+                .GetFiles(root, "*", SearchOption.AllDirectories)
+                .Order()
+                .Select(file =>
+                    $"{file} {File.GetLastWriteTimeUtc(file).Ticks} {Convert.ToBase64String(File.ReadAllBytes(file))}"
+                ),
+        ];
 }

@@ -13,9 +13,16 @@ public sealed class MonitorTests : IDisposable
     private readonly TempFolder _folder = new();
     private readonly HttpClient _client = new(new HttpClientHandler { UseProxy = false });
 
-    public static TheoryData<string> ReleasedRuns => [.. Directory.GetDirectories(Fixtures).Where(run => File.Exists(Path.Combine(run, "run.json"))).Select(Path.GetFileName)];
+    public static TheoryData<string> ReleasedRuns =>
+        [
+            .. Directory
+                .GetDirectories(Fixtures)
+                .Where(run => File.Exists(Path.Combine(run, "run.json")))
+                .Select(Path.GetFileName),
+        ];
 
-    private static string Fixtures => Path.Combine(Repository.Root, "tests", "LabCkf.Cli.Tests", "Fixtures", "format-1");
+    private static string Fixtures =>
+        Path.Combine(Repository.Root, "tests", "LabCkf.Cli.Tests", "Fixtures", "format-1");
 
     public void Dispose()
     {
@@ -63,10 +70,23 @@ public sealed class MonitorTests : IDisposable
         (await Labckf.RunAsync("report", _folder["run"], "--out", _folder["report"])).Succeeded();
 
         // While a tracker probes, it has no rate in service.
-        IEnumerable<double> logged = Labckf.Events(_folder["run"], "iteration").Select(line => (double?)line["rate"]).OfType<double>();
-        Assert.Equal(logged.Select(rate => Math.Round(rate, 4)), state["rates"]["curves"][0]["mean"].AsArray().Select(rate => (double)rate));
-        Assert.Equal(2 * (int)Labckf.Manifest(_folder["run"])["settings"]["order"], state["plane"]["points"].AsArray().Count);
-        Assert.Equal(name != "complete", File.ReadAllText(_folder["report/report.html"]).Contains("This run is not complete", StringComparison.Ordinal));
+        IEnumerable<double> logged = Labckf
+            .Events(_folder["run"], "iteration")
+            .Select(line => (double?)line["rate"])
+            .OfType<double>();
+        Assert.Equal(
+            logged.Select(rate => Math.Round(rate, 4)),
+            state["rates"]["curves"][0]["mean"].AsArray().Select(rate => (double)rate)
+        );
+        Assert.Equal(
+            2 * (int)Labckf.Manifest(_folder["run"])["settings"]["order"],
+            state["plane"]["points"].AsArray().Count
+        );
+        Assert.Equal(
+            name != "complete",
+            File.ReadAllText(_folder["report/report.html"])
+                .Contains("This run is not complete", StringComparison.Ordinal)
+        );
         Assert.Equal(before, MadeUpRun.Snapshot(_folder["run"]));
     }
 
@@ -76,7 +96,11 @@ public sealed class MonitorTests : IDisposable
         using var stop = new CancellationTokenSource();
         using StringWriter said = new();
         var terminal = new Terminal(TextWriter.Null, TextWriter.Synchronized(said));
-        string[] words = [.. "train --channel awgn --snr 10 --order 16 --iterations 10000000 --monitor --out".Split(' '), _folder["run"]];
+        string[] words =
+        [
+            .. "train --channel awgn --snr 10 --order 16 --iterations 10000000 --monitor --out".Split(' '),
+            _folder["run"],
+        ];
         Task<int> training = Task.Run(() => CommandLine.RunAsync(words, terminal, stop.Token));
         await Labckf.UntilAsync(() => File.Exists(_folder["run/live.json"]) || training.IsCompleted);
         var address = new Uri(Regex.Match(said.ToString(), @"Monitor: (\S+)").Groups[1].Value);
@@ -97,7 +121,10 @@ public sealed class MonitorTests : IDisposable
         // 16-QAM carries 3.164 bit at 10 dB, by quadrature.
         JsonNode qam = state["rates"]["curves"].AsArray().Single(curve => (string)curve["name"] == "QAM");
         Assert.Equal(3.164, qam["mean"].AsArray().Average(rate => (double)rate), 0.04);
-        Assert.Equal(("running", "Training"), ((string)state["progress"]["state"], (string)state["progress"]["headline"]));
+        Assert.Equal(
+            ("running", "Training"),
+            ((string)state["progress"]["state"], (string)state["progress"]["headline"])
+        );
         Assert.Equal(1.1, 2 * state["plane"]["cloud"].AsArray().Average(value => Math.Pow((double)value, 2)), 0.06);
     }
 
@@ -106,7 +133,10 @@ public sealed class MonitorTests : IDisposable
     {
         await using var site = new MonitorSite(_folder.Root, port: 0);
 
-        IEnumerable<IPEndPoint> listeners = IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Where(listener => listener.Port == site.Address.Port);
+        IEnumerable<IPEndPoint> listeners = IPGlobalProperties
+            .GetIPGlobalProperties()
+            .GetActiveTcpListeners()
+            .Where(listener => listener.Port == site.Address.Port);
 
         Assert.Equal([IPAddress.Loopback], listeners.Select(listener => listener.Address).Distinct());
     }
@@ -116,22 +146,57 @@ public sealed class MonitorTests : IDisposable
     [InlineData("train --bench virtual --snr 12", "Bench health", "Training frames|Result so far|QAM, slip-free")]
     [InlineData("track qam --channel awgn --snr 8", "Channel", "In service|QAM|Frozen start")]
     [InlineData("track qam --bench virtual --snr 12", "Bench health", "In service|QAM, slip-free|Frozen start")]
-    public async Task Each_kind_of_run_shows_its_rate_QAM_its_cloud_and_its_link(string command, string link, string curves)
+    public async Task Each_kind_of_run_shows_its_rate_QAM_its_cloud_and_its_link(
+        string command,
+        string link,
+        string curves
+    )
     {
-        (await Labckf.RunAsync($"{command} --order 4 --iterations 4 --runs 2 --symbols 2000 --monitor --out", _folder["run"])).Succeeded();
+        (
+            await Labckf.RunAsync(
+                $"{command} --order 4 --iterations 4 --runs 2 --symbols 2000 --monitor --out",
+                _folder["run"]
+            )
+        ).Succeeded();
         await using var site = new MonitorSite(_folder["run"], port: 0);
 
         JsonNode state = await StateAsync(site.Address);
 
         Assert.Equal(("completed", link), ((string)state["progress"]["state"], (string)state["link"]["title"]));
-        Assert.Equal(curves.Split('|'), state["rates"]["curves"].AsArray().Where(curve => !(bool)curve["isExtra"]).Select(curve => (string)curve["name"]));
-        Assert.Equal(command.StartsWith("train", StringComparison.Ordinal), state["rates"]["levels"].AsArray().Any(level => (string)level["role"] == "Qam"));
+        Assert.Equal(
+            curves.Split('|'),
+            state["rates"]
+                ["curves"]
+                .AsArray()
+                .Where(curve => !(bool)curve["isExtra"])
+                .Select(curve => (string)curve["name"])
+        );
+        Assert.Equal(
+            command.StartsWith("train", StringComparison.Ordinal),
+            state["rates"]["levels"].AsArray().Any(level => (string)level["role"] == "Qam")
+        );
         JsonNode results = Labckf.Manifest(_folder["run"])["results"];
-        Assert.Equal((double)(results["mi_pilot_aided"] ?? results["mi"])["mean"], (double)JsonNode.Parse((string)state["tiles"][0]["figure"]), 0.0005);
+        Assert.Equal(
+            (double)(results["mi_pilot_aided"] ?? results["mi"])["mean"],
+            (double)JsonNode.Parse((string)state["tiles"][0]["figure"]),
+            0.0005
+        );
         Assert.InRange(state["plane"]["cloud"].AsArray().Count, 1000, 20_000);
-        Assert.Distinct(new RunFigures(new RunWatcher(_folder["run"]).Look()).Rate(wide: false).Series.Where(series => series.Mark == FigureMark.Level).Select(level => level.Colour));
-        JsonNode snr = state["link"]["readings"].AsArray().SingleOrDefault(reading => (string)reading["label"] == "SNR");
-        Assert.Equal(link == "Channel" ? 0 : 12, snr is null ? 0 : (double)JsonNode.Parse(((string)snr["text"])[..^3]), 0.5);
+        Assert.Distinct(
+            new RunFigures(new RunWatcher(_folder["run"]).Look())
+                .Rate(wide: false)
+                .Series.Where(series => series.Mark == FigureMark.Level)
+                .Select(level => level.Colour)
+        );
+        JsonNode snr = state["link"]
+            ["readings"]
+            .AsArray()
+            .SingleOrDefault(reading => (string)reading["label"] == "SNR");
+        Assert.Equal(
+            link == "Channel" ? 0 : 12,
+            snr is null ? 0 : (double)JsonNode.Parse(((string)snr["text"])[..^3]),
+            0.5
+        );
     }
 
     [Fact]
@@ -142,8 +207,11 @@ public sealed class MonitorTests : IDisposable
 
         (await Labckf.RunAsync("monitor", _folder["none"])).AssertRefused("There is no run");
         (await Labckf.RunAsync("monitor --port 65536", _folder["run"])).AssertRefused("from 0 to 65535");
-        (await Labckf.RunAsync($"monitor --port {taken.Address.Port}", _folder["run"])).AssertRefused("Choose another --port");
+        (await Labckf.RunAsync($"monitor --port {taken.Address.Port}", _folder["run"])).AssertRefused(
+            "Choose another --port"
+        );
     }
 
-    private async Task<JsonNode> StateAsync(Uri site) => JsonNode.Parse(await _client.GetStringAsync(new Uri(site, "state.json")));
+    private async Task<JsonNode> StateAsync(Uri site) =>
+        JsonNode.Parse(await _client.GetStringAsync(new Uri(site, "state.json")));
 }

@@ -20,21 +20,29 @@ public sealed class ReportTests : IDisposable
         string page = File.ReadAllText(_folder["run/report.html"]);
         File.Delete(_folder["run/report.html"]);
 
-        string[] files = (await Labckf.RunAsync("report", _folder["run"])).Succeeded().Output.Split(Environment.NewLine, StringSplitOptions.RemoveEmptyEntries);
+        string[] files = (await Labckf.RunAsync("report", _folder["run"]))
+            .Succeeded()
+            .Output.Split(Environment.NewLine, StringSplitOptions.RemoveEmptyEntries);
 
         Assert.Equal(page, File.ReadAllText(files[0]));
         Assert.Equal(
             "report.html constellation.svg constellation.png cloud.svg cloud.png rate.svg rate.png history.svg history.png summary.png",
-            string.Join(' ', files.Select(Path.GetFileName)));
+            string.Join(' ', files.Select(Path.GetFileName))
+        );
         using SKBitmap png = SKBitmap.Decode(_folder["run/figures/rate.png"]);
         XElement svg = XElement.Load(_folder["run/figures/rate.svg"]);
-        Assert.Equal(("88mm", $"0 0 {png.Width / 3} {png.Height / 3}"), ((string)svg.Attribute("width"), (string)svg.Attribute("viewBox")));
+        Assert.Equal(
+            ("88mm", $"0 0 {png.Width / 3} {png.Height / 3}"),
+            ((string)svg.Attribute("width"), (string)svg.Attribute("viewBox"))
+        );
 
         // The slider's last step lies where the history figure's paths end.
         string[] steps = [.. Regex.Matches(page, "<path d=\"M([^h]*)h0").Select(step => step.Groups[1].Value)];
         string path = Regex.Match(page, "class=\"slider\".*?viewBox=\"[1-9][^>]*>.*? d=\"([^\"]*)\"").Groups[1].Value;
         Assert.Equal(10, steps.Length);
-        Assert.All(steps[^1].Split(' ').Zip(path.Split('L')[^1].Split(' ')), pair => Assert.Equal((double)JsonNode.Parse(pair.Second), (double)JsonNode.Parse(pair.First), 0.1));
+        Assert.All(steps[^1].Split(' ').Zip(path.Split('L')[^1].Split(' ')), pair =>
+            Assert.Equal((double)JsonNode.Parse(pair.Second), (double)JsonNode.Parse(pair.First), 0.1)
+        );
     }
 
     [Fact]
@@ -63,9 +71,15 @@ public sealed class ReportTests : IDisposable
         (await Labckf.RunAsync("report", _folder["run"], "--out", _folder["out"])).Succeeded();
         (await Labckf.RunAsync("report", _folder["run"], "--out", _folder["out"])).Succeeded();
         string[] before = MadeUpRun.Snapshot(_folder.Root);
-        (await Labckf.RunAsync("report", _folder["other"], "--out", _folder["out"])).AssertRefused("Choose another --out");
-        (await Labckf.RunAsync("report", _folder["run"], "--out", _folder["other"])).AssertRefused("Choose another --out");
-        (await Labckf.RunAsync("report", _folder["run"], "--out", _folder["paper"])).AssertRefused("constellation.png has been edited, or was not written by labckf report");
+        (await Labckf.RunAsync("report", _folder["other"], "--out", _folder["out"])).AssertRefused(
+            "Choose another --out"
+        );
+        (await Labckf.RunAsync("report", _folder["run"], "--out", _folder["other"])).AssertRefused(
+            "Choose another --out"
+        );
+        (await Labckf.RunAsync("report", _folder["run"], "--out", _folder["paper"])).AssertRefused(
+            "constellation.png has been edited, or was not written by labckf report"
+        );
 
         Assert.Equal(before, MadeUpRun.Snapshot(_folder.Root));
     }
@@ -93,7 +107,13 @@ public sealed class ReportTests : IDisposable
     [Fact]
     public async Task Damaged_results_are_refused_by_name()
     {
-        MadeUpRun.Create(_folder["run"], new JsonObject { ["results"] = new JsonObject { ["name"] = "Trained", ["mi"] = "high" } });
+        MadeUpRun.Create(
+            _folder["run"],
+            new JsonObject
+            {
+                ["results"] = new JsonObject { ["name"] = "Trained", ["mi"] = "high" },
+            }
+        );
 
         (await Labckf.RunAsync("report", _folder["run"])).AssertRefused("run.json is damaged");
     }

@@ -14,7 +14,9 @@ public sealed class RunWatcherTests : IDisposable
     public void A_drop_of_one_iteration_in_100_000_stays_in_view_and_only_new_lines_are_read()
     {
         MadeUpRun.Create(_folder.Root);
-        MadeUpRun.Log(_folder.Root, MadeUpRun.Iterations(1, 100_000, n => n < 4 ? 0.5 : n == 61_803 ? 2.8 : 5));
+        MadeUpRun.Log(_folder.Root, MadeUpRun.Iterations(1, 100_000, n => n < 4 ? 0.5
+                : n == 61_803 ? 2.8
+                : 5));
 
         RunView view = new RunWatcher(_folder.Root).Look();
 
@@ -38,7 +40,10 @@ public sealed class RunWatcherTests : IDisposable
     {
         var random = new SeededRandom(seed);
         double[] rates = [.. Enumerable.Range(0, 2501).Select(_ => random.NextDouble())];
-        string log = MadeUpRun.Iterations(1, 1200, n => rates[n]) + "not json\n[1]\n{\"time\":3}\n" + MadeUpRun.Iterations(1201, 1300, n => rates[n]);
+        string log =
+            MadeUpRun.Iterations(1, 1200, n => rates[n])
+            + "not json\n[1]\n{\"time\":3}\n"
+            + MadeUpRun.Iterations(1201, 1300, n => rates[n]);
         var tail = new EventTail(_folder["events.jsonl"]);
         for (int start = 0, length; start < log.Length; start += length)
         {
@@ -47,9 +52,15 @@ public sealed class RunWatcherTests : IDisposable
             tail.CatchUp();
         }
 
-        double[][] expected = [.. Enumerable.Range(1, 2500).GroupBy(n => n / 4, n => rates[n]).Select(group => group.ToArray())];
+        double[][] expected =
+        [
+            .. Enumerable.Range(1, 2500).GroupBy(n => n / 4, n => rates[n]).Select(group => group.ToArray()),
+        ];
         CurvePoint[] points = tail.CatchUp().Curves["iteration.rate"].Points;
-        Assert.Equal(expected.Select(group => (group.Min(), group.Max())), points.Select(point => (point.Low, point.High)));
+        Assert.Equal(
+            expected.Select(group => (group.Min(), group.Max())),
+            points.Select(point => (point.Low, point.High))
+        );
         Assert.All(expected.Zip(points), pair => Assert.Equal(pair.First.Average(), pair.Second.Mean, 1e-12));
     }
 
@@ -64,20 +75,30 @@ public sealed class RunWatcherTests : IDisposable
 
         File.WriteAllText(_folder["events.jsonl"], MadeUpRun.Iterations(1, lines, _ => 2));
 
-        Assert.Equal(Enumerable.Repeat(2.0, lines), tail.CatchUp().Curves["iteration.rate"].Points.Select(point => point.Mean));
+        Assert.Equal(
+            Enumerable.Repeat(2.0, lines),
+            tail.CatchUp().Curves["iteration.rate"].Points.Select(point => point.Mean)
+        );
     }
 
     [Theory]
     [InlineData("seconds", null, 60)]
     [InlineData("seconds", 45.0, 25)]
     [InlineData("queries", 15.0, 10)]
-    public void Time_left_is_set_by_the_count_or_a_budget_whichever_ends_first(string key, double? budget, double secondsLeft)
+    public void Time_left_is_set_by_the_count_or_a_budget_whichever_ends_first(
+        string key,
+        double? budget,
+        double secondsLeft
+    )
     {
-        MadeUpRun.Create(_folder.Root, new JsonObject
-        {
-            ["training"] = MadeUpRun.Planning(40),
-            ["settings"] = new JsonObject { ["stop"] = new JsonObject { [key] = budget } },
-        });
+        MadeUpRun.Create(
+            _folder.Root,
+            new JsonObject
+            {
+                ["training"] = MadeUpRun.Planning(40),
+                ["settings"] = new JsonObject { ["stop"] = new JsonObject { [key] = budget } },
+            }
+        );
         MadeUpRun.Log(_folder.Root, MadeUpRun.Iterations(1, 10, _ => 1));
 
         Assert.Equal(secondsLeft, new RunWatcher(_folder.Root).Look().Progress.SecondsLeft.Value, 1e-9);
@@ -100,7 +121,12 @@ public sealed class RunWatcherTests : IDisposable
     public void QAM_from_before_a_step_is_marked_as_stale(double rateNow, bool isStale)
     {
         MadeUpRun.Create(_folder.Root, new JsonObject { ["command"] = "track" });
-        MadeUpRun.Log(_folder.Root, """{"kind":"reference","iteration":1,"rate":5,"start_rate":5,"qam_rate":4.8}""" + "\n" + MadeUpRun.Iterations(2, 5, _ => rateNow));
+        MadeUpRun.Log(
+            _folder.Root,
+            """{"kind":"reference","iteration":1,"rate":5,"start_rate":5,"qam_rate":4.8}"""
+                + "\n"
+                + MadeUpRun.Iterations(2, 5, _ => rateNow)
+        );
 
         HeadlineTile qam = new RunWatcher(_folder.Root).Look().Tiles.Single(tile => tile.Label == "QAM");
 
@@ -113,7 +139,10 @@ public sealed class RunWatcherTests : IDisposable
         MadeUpRun.Create(_folder.Root);
         var watcher = new RunWatcher(_folder.Root);
 
-        MadeUpRun.Log(_folder.Root, MadeUpRun.Message("pause", "The laser is off.") + MadeUpRun.Message("retry", "No answer."));
+        MadeUpRun.Log(
+            _folder.Root,
+            MadeUpRun.Message("pause", "The laser is off.") + MadeUpRun.Message("retry", "No answer.")
+        );
         Assert.Equal(("paused", "The laser is off."), (watcher.Look().Progress.State, watcher.Look().Progress.Detail));
 
         MadeUpRun.Log(_folder.Root, MadeUpRun.Message("continue", ""));
@@ -125,8 +154,17 @@ public sealed class RunWatcherTests : IDisposable
     [InlineData(120, "silent")]
     public void A_killed_run_is_told_by_its_heartbeat(int secondsAgo, string state)
     {
-        MadeUpRun.Create(_folder.Root, new JsonObject { ["outcome"] = new JsonObject { ["status"] = "running", ["time"] = "2026-01-01T00:00:00.000Z" } });
-        File.WriteAllText(_folder["live.json"], new JsonObject { ["time"] = TimeProvider.System.GetUtcNow().AddSeconds(-secondsAgo) }.ToJsonString());
+        MadeUpRun.Create(
+            _folder.Root,
+            new JsonObject
+            {
+                ["outcome"] = new JsonObject { ["status"] = "running", ["time"] = "2026-01-01T00:00:00.000Z" },
+            }
+        );
+        File.WriteAllText(
+            _folder["live.json"],
+            new JsonObject { ["time"] = TimeProvider.System.GetUtcNow().AddSeconds(-secondsAgo) }.ToJsonString()
+        );
 
         Assert.Equal(state, new RunWatcher(_folder.Root).Look().Progress.State);
     }

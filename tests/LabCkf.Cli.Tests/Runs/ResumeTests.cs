@@ -46,12 +46,21 @@ public sealed class ResumeTests(UnbrokenRun unbroken) : IClassFixture<UnbrokenRu
         Func<bool> Logged(double share) => () => LoggedBytes > share * whole;
         Func<bool> Exists(string name) => () => File.Exists(Path.Combine(Run, name));
         Func<bool>[] moments = fromCheckpoint
-            ? [Logged(0.1 + (0.4 * random.NextDouble())), Logged(0.5 + (0.4 * random.NextDouble())), Exists("received.csv")]
+            ?
+            [
+                Logged(0.1 + (0.4 * random.NextDouble())),
+                Logged(0.5 + (0.4 * random.NextDouble())),
+                Exists("received.csv"),
+            ]
             : [Exists("run.json"), Logged(0.8 * random.NextDouble()), Exists("checkpoint.bin"), Exists("decoder.bin")];
         foreach (Func<bool> moment in moments)
         {
             // A second thread count, too, must change nothing.
-            using var child = new ChildCommand(_folder.Root, Directory.Exists(Run) ? "resume run" : $"{UnbrokenRun.Train} run", ("DOTNET_PROCESSOR_COUNT", "3"));
+            using var child = new ChildCommand(
+                _folder.Root,
+                Directory.Exists(Run) ? "resume run" : $"{UnbrokenRun.Train} run",
+                ("DOTNET_PROCESSOR_COUNT", "3")
+            );
             await child.UntilAsync(moment);
         }
 
@@ -93,7 +102,10 @@ public sealed class ResumeTests(UnbrokenRun unbroken) : IClassFixture<UnbrokenRu
 
         Assert.Equal(1, outcome.ExitCode);
         Assert.Contains($"{file}: the disk is full", outcome.Error, StringComparison.Ordinal);
-        Assert.Equal(file == "checkpoint.bin", checkpoint.SequenceEqual(File.ReadAllBytes(_folder["run/checkpoint.bin"])));
+        Assert.Equal(
+            file == "checkpoint.bin",
+            checkpoint.SequenceEqual(File.ReadAllBytes(_folder["run/checkpoint.bin"]))
+        );
         await AssertResumesAsync();
     }
 
@@ -131,7 +143,9 @@ public sealed class ResumeTests(UnbrokenRun unbroken) : IClassFixture<UnbrokenRu
     [InlineData("reinforce")]
     public async Task Every_method_resumes_to_its_unbroken_result(string method)
     {
-        (await Labckf.RunAsync($"train {Labckf.Small} --method {method} --iterations 40 --out", _folder["whole"])).Succeeded();
+        (
+            await Labckf.RunAsync($"train {Labckf.Small} --method {method} --iterations 40 --out", _folder["whole"])
+        ).Succeeded();
         await StopPartWayAsync(_folder["whole"], iterations: 17);
 
         (await Labckf.RunAsync("resume", Run)).Succeeded();
@@ -147,7 +161,9 @@ public sealed class ResumeTests(UnbrokenRun unbroken) : IClassFixture<UnbrokenRu
         JsonNode json = (await Labckf.RunAsync("resume --json", Run)).Json;
 
         Assert.Equal((double)Labckf.Manifest(Run)["results"]["mi"]["mean"], (double)json["mi"]["mean"]);
-        Assert.All(Directory.GetFiles(unbroken.Root), file => Assert.Equal(File.ReadAllBytes(file), File.ReadAllBytes(Path.Combine(Run, Path.GetFileName(file)))));
+        Assert.All(Directory.GetFiles(unbroken.Root), file =>
+            Assert.Equal(File.ReadAllBytes(file), File.ReadAllBytes(Path.Combine(Run, Path.GetFileName(file))))
+        );
     }
 
     [Theory]
@@ -157,7 +173,10 @@ public sealed class ResumeTests(UnbrokenRun unbroken) : IClassFixture<UnbrokenRu
     public async Task A_newer_or_damaged_manifest_is_refused(string from, string to, string saying)
     {
         Labckf.CopyFolder(unbroken.Root, Run);
-        File.WriteAllText(_folder["run/run.json"], File.ReadAllText(_folder["run/run.json"]).Replace(from, to, StringComparison.Ordinal));
+        File.WriteAllText(
+            _folder["run/run.json"],
+            File.ReadAllText(_folder["run/run.json"]).Replace(from, to, StringComparison.Ordinal)
+        );
 
         (await Labckf.RunAsync("resume", Run)).AssertRefused(saying);
         (await Labckf.RunAsync("evaluate", Run)).AssertRefused(saying);
@@ -169,7 +188,13 @@ public sealed class ResumeTests(UnbrokenRun unbroken) : IClassFixture<UnbrokenRu
     public async Task Labels_and_constraints_carry_over_a_stop(string shaping, int stopAfter)
     {
         File.WriteAllText(_folder["e.toml"], "final_test = 'gaussian-only'");
-        (await Labckf.RunAsync($"train --order 16 --snr 8 --iterations 7 --runs 2 --symbols 2000 {shaping} --out", _folder["whole"], _folder["e.toml"])).Succeeded();
+        (
+            await Labckf.RunAsync(
+                $"train --order 16 --snr 8 --iterations 7 --runs 2 --symbols 2000 {shaping} --out",
+                _folder["whole"],
+                _folder["e.toml"]
+            )
+        ).Succeeded();
         await StopPartWayAsync(_folder["whole"], stopAfter);
 
         (await Labckf.RunAsync("resume", Run)).Succeeded();
@@ -187,7 +212,9 @@ public sealed class ResumeTests(UnbrokenRun unbroken) : IClassFixture<UnbrokenRu
         await using IChannelHost host = await experiment.Opener(terminal)(terminal.Report, default);
         var trainer = new StoppingTrainer(experiment.CreateTrainer(host.Channel), iterations);
 
-        await Assert.ThrowsAsync<OperationCanceledException>(() => new TrainingLoop(trainer, host, experiment.Stop, run, terminal, TimeProvider.System).RunAsync(default));
+        await Assert.ThrowsAsync<OperationCanceledException>(() =>
+            new TrainingLoop(trainer, host, experiment.Stop, run, terminal, TimeProvider.System).RunAsync(default)
+        );
         Assert.Equal(iterations, (int)run.Manifest.Training["iterations"]);
     }
 
@@ -210,7 +237,9 @@ public sealed class ResumeTests(UnbrokenRun unbroken) : IClassFixture<UnbrokenRu
         public Constellation Constellation => inner.Constellation;
 
         public Task<IterationResult> StepAsync(int iteration, int plannedIterations, CancellationToken cancellation) =>
-            iteration == stopAt ? throw new OperationCanceledException() : inner.StepAsync(iteration, plannedIterations, cancellation);
+            iteration == stopAt
+                ? throw new OperationCanceledException()
+                : inner.StepAsync(iteration, plannedIterations, cancellation);
 
         public void Save(BinaryWriter writer) => inner.Save(writer);
 

@@ -7,7 +7,13 @@ namespace LabCkf.Cli.Tests;
 /// <summary>Users keep their runs for years. If one of these fails, mend the reader and not the fixture.</summary>
 public sealed class StoredFormatTests : IDisposable
 {
-    private static readonly string Fixtures = Path.Combine(Repository.Root, "tests", "LabCkf.Cli.Tests", "Fixtures", "format-1");
+    private static readonly string Fixtures = Path.Combine(
+        Repository.Root,
+        "tests",
+        "LabCkf.Cli.Tests",
+        "Fixtures",
+        "format-1"
+    );
     private static readonly JsonNode Results = Labckf.Manifest(Path.Combine(Fixtures, "complete"))["results"];
 
     private readonly TempFolder _folder = new();
@@ -16,7 +22,12 @@ public sealed class StoredFormatTests : IDisposable
 
     [Fact]
     public async Task The_experiment_file_still_trains() =>
-        AssertAsStored((await Labckf.RunAsync("train --json", Path.Combine(Fixtures, "experiment.toml"), "--out", _folder.Root)).Json, tolerance: 0.05);
+        AssertAsStored(
+            (
+                await Labckf.RunAsync("train --json", Path.Combine(Fixtures, "experiment.toml"), "--out", _folder.Root)
+            ).Json,
+            tolerance: 0.05
+        );
 
     [Theory]
     [InlineData("stopped-ckf")]
@@ -29,7 +40,9 @@ public sealed class StoredFormatTests : IDisposable
     {
         Labckf.CopyFolder(Path.Combine(Fixtures, name), _folder.Root);
         JsonNode stored = Labckf.Manifest(_folder.Root);
-        ITrainer trainer = SettingsJson.FromJson<WiredExperiment>(stored["settings"], name).CreateTrainer(new FakeHost().Channel);
+        ITrainer trainer = SettingsJson
+            .FromJson<WiredExperiment>(stored["settings"], name)
+            .CreateTrainer(new FakeHost().Channel);
 
         TrainingState state = SealedFile.Read(_folder["checkpoint.bin"], "", reader =>
         {
@@ -40,10 +53,17 @@ public sealed class StoredFormatTests : IDisposable
 
         Assert.Equal(stored["training"].ToJsonString(), state.ToJson().ToJsonString());
         Assert.All(
-            ConstellationCsv.Load(_folder["constellation.csv"]).Coordinates.ToArray().Zip(trainer.Constellation.Coordinates.ToArray()),
-            pair => Assert.Equal(pair.First, pair.Second, 1e-6));
+            ConstellationCsv
+                .Load(_folder["constellation.csv"])
+                .Coordinates.ToArray()
+                .Zip(trainer.Constellation.Coordinates.ToArray()),
+            pair => Assert.Equal(pair.First, pair.Second, 1e-6)
+        );
         (await Labckf.RunAsync("resume", _folder.Root)).Succeeded();
-        Assert.Equal(Enumerable.Range(1, state.Planned), Labckf.Events(_folder.Root, "iteration").Select(line => (int)line["iteration"]));
+        Assert.Equal(
+            Enumerable.Range(1, state.Planned),
+            Labckf.Events(_folder.Root, "iteration").Select(line => (int)line["iteration"])
+        );
     }
 
     [Theory]
@@ -51,7 +71,10 @@ public sealed class StoredFormatTests : IDisposable
     [InlineData("stopped-tuned", 60)]
     [InlineData("stopped-recurrent", 24)]
     [InlineData("stopped-track", 30)]
-    public async Task A_stopped_run_with_labels_tuning_memory_or_a_service_carries_on_where_it_was(string name, int iterations)
+    public async Task A_stopped_run_with_labels_tuning_memory_or_a_service_carries_on_where_it_was(
+        string name,
+        int iterations
+    )
     {
         Labckf.CopyFolder(Path.Combine(Fixtures, name), _folder.Root);
         string[] stored = File.ReadAllLines(_folder["events.jsonl"]);
@@ -71,7 +94,13 @@ public sealed class StoredFormatTests : IDisposable
     {
         Labckf.CopyFolder(Path.Combine(Fixtures, "sweep"), _folder["sweep"]);
         File.Copy(Path.Combine(Fixtures, "sweep.toml"), _folder["sweep.toml"]);
-        string[] Cells() => [.. Directory.GetDirectories(_folder["sweep/cells"]).Order().Select(cell => File.ReadAllText(Path.Combine(cell, "events.jsonl")))];
+        string[] Cells() =>
+            [
+                .. Directory
+                    .GetDirectories(_folder["sweep/cells"])
+                    .Order()
+                    .Select(cell => File.ReadAllText(Path.Combine(cell, "events.jsonl"))),
+            ];
         string[] Rates() => [.. SweepRig.ReadCsv(_folder["sweep/results.csv"]).Select(row => row["mi_mean"])];
         (string[] cells, string[] rates) = (Cells(), Rates());
         File.Delete(_folder["sweep/results.csv"]);
@@ -95,5 +124,7 @@ public sealed class StoredFormatTests : IDisposable
     }
 
     private static void AssertAsStored(JsonNode json, double tolerance) =>
-        Assert.All(["mi", "mi_network"], rate => Assert.Equal((double)Results[rate]["mean"], (double)json[rate]["mean"], tolerance));
+        Assert.All(["mi", "mi_network"], rate =>
+            Assert.Equal((double)Results[rate]["mean"], (double)json[rate]["mean"], tolerance)
+        );
 }

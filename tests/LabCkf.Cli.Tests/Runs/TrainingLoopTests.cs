@@ -22,11 +22,19 @@ public sealed class TrainingLoopTests : IDisposable
     [InlineData(null, 200L, 66, "queries")]
     [InlineData(10, 200L, 10, "iterations")]
     [InlineData(100, 20L, 6, "queries")]
-    public async Task The_tightest_limit_sets_the_plan_before_the_first_iteration(int? iterations, long? queries, int planned, string reason)
+    public async Task The_tightest_limit_sets_the_plan_before_the_first_iteration(
+        int? iterations,
+        long? queries,
+        int planned,
+        string reason
+    )
     {
         var trainer = new ScriptedTrainer();
 
-        JsonObject training = await TrainAsync(trainer, new StopSettings { Iterations = iterations, Queries = queries });
+        JsonObject training = await TrainAsync(
+            trainer,
+            new StopSettings { Iterations = iterations, Queries = queries }
+        );
 
         Assert.Equal(Enumerable.Repeat(planned, planned), trainer.Plans);
         Assert.Equal(reason, (string)training["stopped_by"]);
@@ -34,13 +42,19 @@ public sealed class TrainingLoopTests : IDisposable
 
     [Fact]
     public Task A_budget_below_one_iteration_is_refused() =>
-        Assert.ThrowsAsync<BadInputException>(() => TrainAsync(new ScriptedTrainer(), new StopSettings { Queries = 2 }));
+        Assert.ThrowsAsync<BadInputException>(() =>
+            TrainAsync(new ScriptedTrainer(), new StopSettings { Queries = 2 })
+        );
 
     [Fact]
     public async Task A_time_budget_is_planned_past_a_slow_start_and_a_resume_on_a_faster_day_keeps_the_plan()
     {
         var stop = new StopSettings { Seconds = 100 };
-        var first = new ScriptedTrainer { SecondsOf = iteration => iteration == 0 ? 4 : 1, RateOf = iteration => iteration == 20 ? throw new ChannelFailedException("") : 1 };
+        var first = new ScriptedTrainer
+        {
+            SecondsOf = iteration => iteration == 0 ? 4 : 1,
+            RateOf = iteration => iteration == 20 ? throw new ChannelFailedException("") : 1,
+        };
         await Assert.ThrowsAsync<ChannelFailedException>(() => TrainAsync(first, stop));
 
         var second = new ScriptedTrainer { SecondsOf = _ => 0.1 };
@@ -55,7 +69,10 @@ public sealed class TrainingLoopTests : IDisposable
     [Fact]
     public async Task A_time_budget_holds_when_iterations_slow_down()
     {
-        JsonObject training = await TrainAsync(new ScriptedTrainer { SecondsOf = iteration => iteration < 20 ? 1 : 10 }, new StopSettings { Seconds = 100 });
+        JsonObject training = await TrainAsync(
+            new ScriptedTrainer { SecondsOf = iteration => iteration < 20 ? 1 : 10 },
+            new StopSettings { Seconds = 100 }
+        );
 
         Assert.Equal((28, 100), ((int)training["iterations"], (double)training["seconds"]));
     }
@@ -65,7 +82,15 @@ public sealed class TrainingLoopTests : IDisposable
     {
         var trainer = new ScriptedTrainer { RateOf = iteration => Math.Min(iteration, 30) / 10.0 };
 
-        JsonObject training = await TrainAsync(trainer, new StopSettings { Iterations = 500, ConvergedBits = 0.01, ConvergedBlock = 10 });
+        JsonObject training = await TrainAsync(
+            trainer,
+            new StopSettings
+            {
+                Iterations = 500,
+                ConvergedBits = 0.01,
+                ConvergedBlock = 10,
+            }
+        );
 
         Assert.Equal((50, "converged"), ((int)training["iterations"], (string)training["stopped_by"]));
     }
@@ -84,7 +109,14 @@ public sealed class TrainingLoopTests : IDisposable
 
     private async Task<JsonObject> TrainAsync(ScriptedTrainer trainer, StopSettings stop, bool hardware = false)
     {
-        await new TrainingLoop(trainer, new FakeHost { IsHardware = hardware }, stop, _run, new Terminal(TextWriter.Null, TextWriter.Null), trainer).RunAsync(default);
+        await new TrainingLoop(
+            trainer,
+            new FakeHost { IsHardware = hardware },
+            stop,
+            _run,
+            new Terminal(TextWriter.Null, TextWriter.Null),
+            trainer
+        ).RunAsync(default);
         return _run.Manifest.Training;
     }
 

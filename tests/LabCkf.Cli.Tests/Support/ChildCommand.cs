@@ -10,17 +10,30 @@ internal sealed class ChildCommand : IDisposable
     private readonly Task<string> _error;
 
     public ChildCommand(string folder, string words, params (string Name, string Value)[] environment)
-        : this("LabCkf.Cli.dll", folder, words.Split(' '), environment)
-    {
-    }
+        : this("LabCkf.Cli.dll", folder, words.Split(' '), environment) { }
 
-    public ChildCommand(string assembly, string folder, string[] arguments, params (string Name, string Value)[] environment)
+    public ChildCommand(
+        string assembly,
+        string folder,
+        string[] arguments,
+        params (string Name, string Value)[] environment
+    )
     {
-        string[] command = [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Combine(AppContext.BaseDirectory, assembly), .. arguments];
+        string[] command =
+        [
+            Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
+            Path.Combine(AppContext.BaseDirectory, assembly),
+            .. arguments,
+        ];
 
         // A test runner started in the background ignores SIGINT, and its children would inherit that.
         command = OperatingSystem.IsLinux() ? ["env", "--default-signal", .. command] : command;
-        var start = new ProcessStartInfo(command[0], command[1..]) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(command[0], command[1..])
+        {
+            WorkingDirectory = folder,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         Array.ForEach(environment, variable => start.Environment[variable.Name] = variable.Value);
         _process = Process.Start(start)!;
         (_output, _error) = (_process.StandardOutput.ReadToEndAsync(), _process.StandardError.ReadToEndAsync());

@@ -19,7 +19,14 @@ internal sealed class FakeHost : IChannelHost
 
     public bool IsDisposed { get; private set; }
 
-    public Task<PairedScores> CompareAsync(Constellation result, Constellation qam, TestSettings test, ulong seed, IDecoder decoder, CancellationToken cancellation) => Compare?.Invoke();
+    public Task<PairedScores> CompareAsync(
+        Constellation result,
+        Constellation qam,
+        TestSettings test,
+        ulong seed,
+        IDecoder decoder,
+        CancellationToken cancellation
+    ) => Compare?.Invoke();
 
     public ValueTask DisposeAsync()
     {

@@ -16,7 +16,11 @@ internal sealed record Outcome(int ExitCode, string Output, string Error)
     /// <summary>Exit code 2, one line, and nothing on standard output.</summary>
     public void AssertRefused(string saying)
     {
-        Assert.Contains(saying, Assert.Single(Error.Split('\n', StringSplitOptions.RemoveEmptyEntries)), StringComparison.Ordinal);
+        Assert.Contains(
+            saying,
+            Assert.Single(Error.Split('\n', StringSplitOptions.RemoveEmptyEntries)),
+            StringComparison.Ordinal
+        );
         Assert.Equal((2, ""), (ExitCode, Output));
     }
 }
@@ -29,8 +33,11 @@ internal static class Labckf
 
     public static async Task<Outcome> RunAsync(string words, params string[] more)
     {
-        using StringWriter output = new(), error = new();
-        int code = await Task.Run(() => CommandLine.RunAsync([.. words.Split(' '), .. more], new Terminal(output, error), CancellationToken.None));
+        using StringWriter output = new(),
+            error = new();
+        int code = await Task.Run(() =>
+            CommandLine.RunAsync([.. words.Split(' '), .. more], new Terminal(output, error), CancellationToken.None)
+        );
         return new Outcome(code, output.ToString(), error.ToString());
     }
 
@@ -40,11 +47,17 @@ internal static class Labckf
 
     /// <summary>Every line must parse.</summary>
     public static JsonNode[] Events(string run, string kind) =>
-        [.. File.ReadAllLines(Path.Combine(run, "events.jsonl")).Select(line => JsonNode.Parse(line)!).Where(line => (string)line["kind"] == kind)];
+        [
+            .. File.ReadAllLines(Path.Combine(run, "events.jsonl"))
+                .Select(line => JsonNode.Parse(line)!)
+                .Where(line => (string)line["kind"] == kind),
+        ];
 
     public static void AssertSameRun(string expected, string actual)
     {
-        static IEnumerable<string> Curve(string run) => Events(run, "iteration").Select(line => $"{line["iteration"]} {line["rate"]} {line["symbols"]} {line["queries"]}");
+        static IEnumerable<string> Curve(string run) =>
+            Events(run, "iteration")
+                .Select(line => $"{line["iteration"]} {line["rate"]} {line["symbols"]} {line["queries"]}");
 
         Assert.Equal(Constellation(expected), Constellation(actual));
         Assert.Equal(Curve(expected), Curve(actual));
@@ -67,6 +80,8 @@ internal static class Labckf
     {
         Directory.CreateDirectory(to);
         Array.ForEach(Directory.GetFiles(from), file => File.Copy(file, Path.Combine(to, Path.GetFileName(file))));
-        Array.ForEach(Directory.GetDirectories(from), inner => CopyFolder(inner, Path.Combine(to, Path.GetFileName(inner))));
+        Array.ForEach(Directory.GetDirectories(from), inner =>
+            CopyFolder(inner, Path.Combine(to, Path.GetFileName(inner)))
+        );
     }
 }

@@ -16,7 +16,9 @@ public sealed class StudyTests : IDisposable
     [InlineData("ckf-joint", 16 + 17 + 36 + 1)]
     public async Task The_figures_share_their_trainings(string method, int trainings)
     {
-        JsonNode plan = (await Labckf.RunAsync($"reproduce --dry-run --json --method {method} --out", _folder["study"])).Json;
+        JsonNode plan = (
+            await Labckf.RunAsync($"reproduce --dry-run --json --method {method} --out", _folder["study"])
+        ).Json;
         string[] runs = [.. plan["pending"].AsArray().Select(cell => (string)cell["run"])];
 
         Assert.Equal(trainings, runs.Count(run => run.StartsWith("cells/ckf-", StringComparison.Ordinal)));
@@ -28,14 +30,33 @@ public sealed class StudyTests : IDisposable
     public async Task A_small_study_fills_every_curve_of_every_figure()
     {
         var folder = new SweepFolder(_folder["study"]);
-        (await Labckf.RunAsync("reproduce --quick --method ckf-joint --order 4 --iterations 1 --runs 2 --symbols 500 --out", folder.Root)).Succeeded();
+        (
+            await Labckf.RunAsync(
+                "reproduce --quick --method ckf-joint --order 4 --iterations 1 --runs 2 --symbols 500 --out",
+                folder.Root
+            )
+        ).Succeeded();
         var status = new SweepStatus(folder, folder.ReadPlan());
-        Figure[][] figures = [.. status.Tables.Select(table => StudyFigures.Of(table.Name, table.Results).Select(panel => panel.Figure).ToArray())];
+        Figure[][] figures =
+        [
+            .. status.Tables.Select(table =>
+                StudyFigures.Of(table.Name, table.Results).Select(panel => panel.Figure).ToArray()
+            ),
+        ];
 
         Assert.Equal([2, 2, 4, 2, 3], figures.Select(panels => panels.Length));
-        Assert.Equal([4, 4, 6, 4, 3], figures.Select(panels => panels[0].Series.Count(series => series.Name.Length > 0 && series.Points.Length >= 3)));
+        Assert.Equal(
+            [4, 4, 6, 4, 3],
+            figures.Select(panels =>
+                panels[0].Series.Count(series => series.Name.Length > 0 && series.Points.Length >= 3)
+            )
+        );
         Assert.Equal(4, figures[1][1].Series.Count(series => series.Points.Length == 5));
-        Assert.Contains("Figure 1. AWGN, quick, ckf-joint (a)", File.ReadAllText(folder[RunFolder.ReportName]), StringComparison.Ordinal);
+        Assert.Contains(
+            "Figure 1. AWGN, quick, ckf-joint (a)",
+            File.ReadAllText(folder[RunFolder.ReportName]),
+            StringComparison.Ordinal
+        );
         Assert.Equal(13, Directory.GetFiles(folder.Root, "*.svg").Length);
         Assert.Equal(5, Directory.GetFiles(folder.Root, "*.csv").Length);
     }

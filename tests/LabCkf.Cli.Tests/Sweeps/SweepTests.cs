@@ -14,7 +14,12 @@ public sealed class SweepTests : IDisposable
     {
         (await _rig.RunAsync(Small + "[grid]\nsnr_db = [3, 5.5]\nseed = [1, 2]", "--jobs", "2")).Succeeded();
         string alone = _rig.Folder["alone"];
-        JsonNode trained = (await Labckf.RunAsync("train --channel awgn --order 4 --iterations 2 --runs 2 --symbols 2000 --snr 5.5 --seed 2 --json --out", alone)).Json;
+        JsonNode trained = (
+            await Labckf.RunAsync(
+                "train --channel awgn --order 4 --iterations 2 --runs 2 --symbols 2000 --snr 5.5 --seed 2 --json --out",
+                alone
+            )
+        ).Json;
 
         Assert.Equal(["3 1", "3 2", "5.5 1", "5.5 2"], _rig.Rows.Select(row => $"{row["snr_db"]} {row["seed"]}"));
         Assert.Equal(Labckf.Constellation(alone), Labckf.Constellation(_rig.RunOf(_rig.Rows[3])));
@@ -23,8 +28,14 @@ public sealed class SweepTests : IDisposable
 
         // For two seeds, Student's interval is 12.706 times half their distance.
         (double first, double second) = (Number(_rig.Rows[0]["mi_mean"]), Number(_rig.Rows[1]["mi_mean"]));
-        string page = System.Net.WebUtility.HtmlDecode(File.ReadAllText(Path.Combine(_rig.Out, "report.html"))).Replace('\u00A0', ' ');
-        Assert.Contains(FormattableString.Invariant($"{(first + second) / 2:F3} ± {12.7062 * Math.Abs(first - second) / 2:F3}"), page, StringComparison.Ordinal);
+        string page = System
+            .Net.WebUtility.HtmlDecode(File.ReadAllText(Path.Combine(_rig.Out, "report.html")))
+            .Replace('\u00A0', ' ');
+        Assert.Contains(
+            FormattableString.Invariant($"{(first + second) / 2:F3} ± {12.7062 * Math.Abs(first - second) / 2:F3}"),
+            page,
+            StringComparison.Ordinal
+        );
         Assert.Contains("<svg", page, StringComparison.Ordinal);
     }
 
@@ -35,9 +46,16 @@ public sealed class SweepTests : IDisposable
         string[] before = [.. _rig.Rows.Select(row => File.ReadAllText(Path.Combine(_rig.RunOf(row), "run.json")))];
 
         // The same cells in other words.
-        (await _rig.RunAsync(Small + "seed = 1\nMETHOD = 'CKF'\n[grid]\n\"awgn.snr_db\" = { from = 3.0, to = 5 }")).Succeeded();
+        (
+            await _rig.RunAsync(Small + "seed = 1\nMETHOD = 'CKF'\n[grid]\n\"awgn.snr_db\" = { from = 3.0, to = 5 }")
+        ).Succeeded();
 
-        Assert.Equal(before, new[] { _rig.Rows[0], _rig.Rows[2] }.Select(row => File.ReadAllText(Path.Combine(_rig.RunOf(row), "run.json"))));
+        Assert.Equal(
+            before,
+            new[] { _rig.Rows[0], _rig.Rows[2] }.Select(row =>
+                File.ReadAllText(Path.Combine(_rig.RunOf(row), "run.json"))
+            )
+        );
         Assert.Equal(3, Directory.GetDirectories(Path.Combine(_rig.Out, "cells")).Length);
     }
 
@@ -58,7 +76,10 @@ public sealed class SweepTests : IDisposable
             stop.Cancel();
         });
         watcher.Start();
-        Assert.Equal(130, await CommandLine.RunAsync(arguments, new Terminal(TextWriter.Null, TextWriter.Null), stop.Token));
+        Assert.Equal(
+            130,
+            await CommandLine.RunAsync(arguments, new Terminal(TextWriter.Null, TextWriter.Null), stop.Token)
+        );
         watcher.Join();
         Assert.Equal(1, (int)(await Labckf.RunAsync("collect --json", _rig.Out)).Json["cells"]["unfinished"]);
         (await _rig.RunAsync(Sweep, "--iterations", "1500")).Succeeded();
@@ -70,7 +91,9 @@ public sealed class SweepTests : IDisposable
     [Fact]
     public async Task A_failed_cell_does_not_stop_the_rest()
     {
-        Outcome outcome = await _rig.RunAsync(Small + "method = 'backprop'\n[grid]\nchannel = ['bps', 'awgn']\n[[cross]]\nname = 'Low'\nsnr_db = 0");
+        Outcome outcome = await _rig.RunAsync(
+            Small + "method = 'backprop'\n[grid]\nchannel = ['bps', 'awgn']\n[[cross]]\nname = 'Low'\nsnr_db = 0"
+        );
 
         Assert.Equal(2, outcome.ExitCode);
         Assert.Equal(["failed", "not-started", "completed", "completed"], _rig.Rows.Select(row => row["status"]));
@@ -81,21 +104,45 @@ public sealed class SweepTests : IDisposable
     [Fact]
     public async Task A_cross_test_is_what_evaluate_gives_and_shares_its_training()
     {
-        (await _rig.RunAsync(Small + "[grid]\nsnr_db = [4]\nbps.window = [8, 16]\n[[cross]]\nname = 'BPS'\nchannel = 'bps'\ngrid.snr_db = [6, 9]")).Succeeded();
-        JsonNode evaluated = (await Labckf.RunAsync("evaluate --channel bps --snr 9 --window 16 --runs 2 --symbols 2000 --json", _rig.RunOf(_rig.Rows[0]))).Json;
+        (
+            await _rig.RunAsync(
+                Small
+                    + "[grid]\nsnr_db = [4]\nbps.window = [8, 16]\n[[cross]]\nname = 'BPS'\nchannel = 'bps'\ngrid.snr_db = [6, 9]"
+            )
+        ).Succeeded();
+        JsonNode evaluated = (
+            await Labckf.RunAsync(
+                "evaluate --channel bps --snr 9 --window 16 --runs 2 --symbols 2000 --json",
+                _rig.RunOf(_rig.Rows[0])
+            )
+        ).Json;
 
-        Assert.Equal([" 4  ", "BPS 4 8 6", "BPS 4 8 9", "BPS 4 16 6", "BPS 4 16 9"], _rig.Rows.Select(row => $"{row["cross"]} {row["snr_db"]} {row["bps_window"]} {row["cross_snr_db"]}"));
+        Assert.Equal(
+            [" 4  ", "BPS 4 8 6", "BPS 4 8 9", "BPS 4 16 6", "BPS 4 16 9"],
+            _rig.Rows.Select(row => $"{row["cross"]} {row["snr_db"]} {row["bps_window"]} {row["cross_snr_db"]}")
+        );
         Assert.Equal((double)evaluated["mi"]["mean"], Number(_rig.Rows[4]["mi_mean"]));
     }
 
     [Fact]
     public async Task A_cross_test_holds_the_tuned_value_unless_it_gives_its_own()
     {
-        (await _rig.RunAsync(Small + """
-            launch_power_dbm = -8
-            tune = [{ key = "nlpn.launch_power_dbm", min = -10, max = 0 }]
-            cross = [{ name = "Held", seed = 2 }, { name = "The default", launch_power_dbm = -2.5 }]
-            """, "--channel", "nlpn", "--order", "16", "--iterations", "10")).Succeeded();
+        (
+            await _rig.RunAsync(
+                Small
+                    + """
+                    launch_power_dbm = -8
+                    tune = [{ key = "nlpn.launch_power_dbm", min = -10, max = 0 }]
+                    cross = [{ name = "Held", seed = 2 }, { name = "The default", launch_power_dbm = -2.5 }]
+                    """,
+                "--channel",
+                "nlpn",
+                "--order",
+                "16",
+                "--iterations",
+                "10"
+            )
+        ).Succeeded();
         JsonNode[] runs = [.. _rig.Rows.Select(row => Labckf.Manifest(_rig.RunOf(row)))];
         double tuned = (double)runs[0]["tuned"]["nlpn.launch_power_dbm"];
 
@@ -119,7 +166,8 @@ public sealed class SweepTests : IDisposable
     [Fact]
     public async Task A_constellation_file_is_found_from_the_sweep_file_and_counts_by_its_points()
     {
-        const string Sweep = "channel = 'awgn'\nsnr_db = 30\nconstellation = 'my points.csv'\ntest = { runs = 1, symbols = 500 }";
+        const string Sweep =
+            "channel = 'awgn'\nsnr_db = 30\nconstellation = 'my points.csv'\ntest = { runs = 1, symbols = 500 }";
         File.WriteAllText(_rig.Folder["my points.csv"], "i,q\n1,1\n1,-1\n-1,1\n-1,-1\n");
         (await _rig.RunAsync(Sweep)).Succeeded();
         Assert.Equal(2, Number(_rig.Rows[0]["mi_mean"]), 3);
@@ -132,7 +180,9 @@ public sealed class SweepTests : IDisposable
     [Fact]
     public async Task The_winner_is_the_best_mean_over_seeds_and_is_scored_again_on_other_symbols()
     {
-        JsonNode winner = (await _rig.RunAsync("winner = 'mi'\n" + Small + "[grid]\nsnr_db = [0, 6, 3]\nseed = [1, 2]", "--json")).Json["winner"];
+        JsonNode winner = (
+            await _rig.RunAsync("winner = 'mi'\n" + Small + "[grid]\nsnr_db = [0, 6, 3]\nseed = [1, 2]", "--json")
+        ).Json["winner"];
         Dictionary<string, string>[] again = [.. _rig.Rows.Where(row => row["cross"].Length > 0)];
 
         Assert.Equal(6, (int)winner["values"]["snr_db"]);
@@ -144,7 +194,13 @@ public sealed class SweepTests : IDisposable
     [Fact]
     public async Task Cells_on_a_bench_run_one_at_a_time_whatever_jobs_says()
     {
-        (await _rig.RunAsync("bench = 'virtual'\nconstellation = 'qam'\norder = 4\ntest = { runs = 1, symbols = 2000 }\n[grid]\nseed = [1, 2]", "--jobs", "2")).Succeeded();
+        (
+            await _rig.RunAsync(
+                "bench = 'virtual'\nconstellation = 'qam'\norder = 4\ntest = { runs = 1, symbols = 2000 }\n[grid]\nseed = [1, 2]",
+                "--jobs",
+                "2"
+            )
+        ).Succeeded();
         JsonNode[] runs = [.. _rig.Rows.Select(row => Labckf.Manifest(_rig.RunOf(row)))];
 
         Assert.True(string.CompareOrdinal((string)runs[0]["outcome"]["time"], (string)runs[1]["created"]) <= 0);
@@ -154,7 +210,9 @@ public sealed class SweepTests : IDisposable
     public async Task A_channel_that_keeps_failing_is_left_alone()
     {
         string dotnet = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
-        Outcome outcome = await _rig.RunAsync($"channel = 'external'\norder = 4\nexternal.command = ['{dotnet}', 'no-such-program.dll']\n[grid]\nseed = [1, 2, 3, 4]");
+        Outcome outcome = await _rig.RunAsync(
+            $"channel = 'external'\norder = 4\nexternal.command = ['{dotnet}', 'no-such-program.dll']\n[grid]\nseed = [1, 2, 3, 4]"
+        );
 
         Assert.Equal(3, outcome.ExitCode);
         Assert.Equal(["failed", "failed", "failed", "not-started"], _rig.Rows.Select(row => row["status"]));
@@ -167,11 +225,20 @@ public sealed class SweepTests : IDisposable
     [InlineData("a, \"b\" <script>µ", "a, \"b\" <script>µ")]
     public async Task Names_stay_text_in_the_csv_and_the_page(string name, string stored)
     {
-        (await _rig.RunAsync(Small + $"[grid]\nsnr_db = [-3, 0]\n[[series]]\nname = '{name}'\nconstellation = 'qam'"
-            + "\n[[series]]\nname = 'Trained'")).Succeeded();
+        (
+            await _rig.RunAsync(
+                Small
+                    + $"[grid]\nsnr_db = [-3, 0]\n[[series]]\nname = '{name}'\nconstellation = 'qam'"
+                    + "\n[[series]]\nname = 'Trained'"
+            )
+        ).Succeeded();
 
         Assert.Equal((stored, "-3"), (_rig.Rows[0]["series"], _rig.Rows[0]["snr_db"]));
-        Assert.DoesNotContain("<script>", File.ReadAllText(Path.Combine(_rig.Out, "report.html")), StringComparison.Ordinal);
+        Assert.DoesNotContain(
+            "<script>",
+            File.ReadAllText(Path.Combine(_rig.Out, "report.html")),
+            StringComparison.Ordinal
+        );
     }
 
     // In a process of its own, since Skia writes straight to standard error.
@@ -182,7 +249,11 @@ public sealed class SweepTests : IDisposable
         using var command = new ChildCommand(_rig.Out, "collect .");
 
         Assert.Equal("", (await command.EndAsync()).Error);
-        Assert.Contains("slip-free", File.ReadAllText(Path.Combine(_rig.Out, "results-a.svg")), StringComparison.Ordinal);
+        Assert.Contains(
+            "slip-free",
+            File.ReadAllText(Path.Combine(_rig.Out, "results-a.svg")),
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -191,7 +262,11 @@ public sealed class SweepTests : IDisposable
         (await _rig.RunAsync(Small)).Succeeded();
         File.WriteAllText(_rig.Folder["other.toml"], Small);
 
-        (await Labckf.RunAsync("sweep", _rig.Folder["other.toml"], "--out", _rig.Out)).AssertRefused("holds the results of");
-        (await Labckf.RunAsync("sweep", _rig.Folder["other.toml"], "--out", _rig.RunOf(_rig.Rows[0]))).AssertRefused("that no sweep made");
+        (await Labckf.RunAsync("sweep", _rig.Folder["other.toml"], "--out", _rig.Out)).AssertRefused(
+            "holds the results of"
+        );
+        (await Labckf.RunAsync("sweep", _rig.Folder["other.toml"], "--out", _rig.RunOf(_rig.Rows[0]))).AssertRefused(
+            "that no sweep made"
+        );
     }
 }

@@ -8,7 +8,8 @@ namespace LabCkf.Cli.Tests;
 
 public sealed class DriftTests
 {
-    public static TheoryData<string> SimulatedChannels => [.. Enum.GetValues<ChannelKind>().Except([ChannelKind.External]).Select(kind => SettingKey.NameOf(kind))];
+    public static TheoryData<string> SimulatedChannels =>
+        [.. Enum.GetValues<ChannelKind>().Except([ChannelKind.External]).Select(kind => SettingKey.NameOf(kind))];
 
     [Theory]
     [InlineData("snr_db 100:16", 99, 17)]
@@ -18,7 +19,8 @@ public sealed class DriftTests
     [InlineData("snr_db 0:20 10:20 10:16", 9, 20)]
     [InlineData("snr_db 0:20 10:20 10:16", 10, 16)]
     [InlineData("SNR_dB 0:20 50:−5 100:20 Repeat:100", 1_000_075, 7.5)]
-    public void Steps_ramps_and_repeats_have_the_values_written(string schedule, int iteration, double snrDb) => Assert.Equal(snrDb, SnrAt(schedule, 1, iteration), 1e-12);
+    public void Steps_ramps_and_repeats_have_the_values_written(string schedule, int iteration, double snrDb) =>
+        Assert.Equal(snrDb, SnrAt(schedule, 1, iteration), 1e-12);
 
     [Theory]
     [InlineData(1)]
@@ -26,7 +28,10 @@ public sealed class DriftTests
     [InlineData(100_000)]
     public void A_walk_spreads_with_the_root_of_time(int iterations)
     {
-        double[] moves = [.. Enumerable.Range(1, 2000).Select(seed => SnrAt("snr_db walk:0.01", seed, iterations) - 17)];
+        double[] moves =
+        [
+            .. Enumerable.Range(1, 2000).Select(seed => SnrAt("snr_db walk:0.01", seed, iterations) - 17),
+        ];
 
         Assert.Equal(1, moves.StandardDeviation() / (0.01 * Math.Sqrt(iterations)), 0.06);
         Assert.Equal(0, moves.Mean() / (0.01 * Math.Sqrt(iterations)), 0.08);
@@ -44,12 +49,18 @@ public sealed class DriftTests
     }
 
     [Fact]
-    public void A_walk_is_turned_back_at_its_bounds_and_at_those_of_its_key() => Gen.Select(Gen.Int[1, 1000], Gen.Int[1000, 10_000_000]).SampleSeeded(200, (seed, iteration) =>
-    {
-        Assert.InRange(SnrAt("snr_db walk:1 within:15:20", seed, iteration), 15.000001, 19.999999);
-        Assert.InRange(SnrAt("snr_db walk:50", seed, iteration), -30, 100);
-        Assert.Equal(SnrAt("snr_db walk:1 within:15:20", seed, iteration), SnrAt("snr_db walk:1 within:15:20", seed, iteration + 1), 6.0);
-    });
+    public void A_walk_is_turned_back_at_its_bounds_and_at_those_of_its_key() =>
+        Gen.Select(Gen.Int[1, 1000], Gen.Int[1000, 10_000_000])
+            .SampleSeeded(200, (seed, iteration) =>
+            {
+                Assert.InRange(SnrAt("snr_db walk:1 within:15:20", seed, iteration), 15.000001, 19.999999);
+                Assert.InRange(SnrAt("snr_db walk:50", seed, iteration), -30, 100);
+                Assert.Equal(
+                    SnrAt("snr_db walk:1 within:15:20", seed, iteration),
+                    SnrAt("snr_db walk:1 within:15:20", seed, iteration + 1),
+                    6.0
+                );
+            });
 
     [Theory]
     [InlineData("snr_db walk:0", "above 0")]
@@ -62,7 +73,11 @@ public sealed class DriftTests
     [InlineData("snr_db walk:1 repeat:100", "at least one point")]
     [InlineData("power 1:2", "one of snr_db, window")]
     public void A_bad_schedule_is_refused_with_its_remedy(string schedule, string remedy) =>
-        Assert.Contains(remedy, Assert.Throws<BadInputException>(() => SnrAt(schedule, 1, 0)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            remedy,
+            Assert.Throws<BadInputException>(() => SnrAt(schedule, 1, 0)).Message,
+            StringComparison.Ordinal
+        );
 
     [Theory]
     [MemberData(nameof(SimulatedChannels))]
@@ -78,18 +93,31 @@ public sealed class DriftTests
             string value = key.Property.GetValue(table.Property.GetValue(experiment)) switch
             {
                 bool on => on ? "false" : "true",
-                var number => FormattableString.Invariant($"{(Convert.ToDouble(number, null) is var own && own == 0 ? 0.5 : 2 * own)}"),
+                var number => FormattableString.Invariant(
+                    $"{(Convert.ToDouble(number, null) is var own && own == 0 ? 0.5 : 2 * own)}"
+                ),
             };
-            ILinkDrift link = DriftWiring.Follow(experiment with { Track = new() { Drift = $"{key.Name} 5:{value}" } }, host: null);
+            ILinkDrift link = DriftWiring.Follow(
+                experiment with
+                {
+                    Track = new() { Drift = $"{key.Name} 5:{value}" },
+                },
+                host: null
+            );
             Assert.Equal(undrifted, await OutputAsync(link.Channel));
 
             await link.MoveToAsync(5, 0, inService: null, default);
 
-            IChannel set = SettingsFile.Parse<WiredExperiment>($"channel = '{channel}'\n{channel}.{key.Name} = {value}", "test").CreateModel();
+            IChannel set = SettingsFile
+                .Parse<WiredExperiment>($"channel = '{channel}'\n{channel}.{key.Name} = {value}", "test")
+                .CreateModel();
             Assert.Equal(await OutputAsync(set), await OutputAsync(link.Channel));
             Assert.Equal(2, link.Channel.Usage.Queries);
         }
     }
 
-    private static double SnrAt(string schedule, int seed, int iteration) => new Drift(schedule, "iterations", (ulong)seed, typeof(BpsSettings)).Apply(new BpsSettings(), iteration, 0).SnrDb;
+    private static double SnrAt(string schedule, int seed, int iteration) =>
+        new Drift(schedule, "iterations", (ulong)seed, typeof(BpsSettings))
+            .Apply(new BpsSettings(), iteration, 0)
+            .SnrDb;
 }

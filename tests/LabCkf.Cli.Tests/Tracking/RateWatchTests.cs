@@ -29,5 +29,10 @@ public sealed class RateWatchTests
     }
 
     private double[] Changes(params (double RateBits, int Times)[] measurements) =>
-        [.. measurements.SelectMany(each => Enumerable.Repeat(each.RateBits, each.Times)).Select(rate => _watch.Add([rate], changeBits: 0.1)).OfType<double>()];
+        [
+            .. measurements
+                .SelectMany(each => Enumerable.Repeat(each.RateBits, each.Times))
+                .Select(rate => _watch.Add([rate], changeBits: 0.1))
+                .OfType<double>(),
+        ];
 }

@@ -25,7 +25,8 @@ internal sealed class Tracked : IDisposable
     public JsonNode[] Iterations => Labckf.Events(Run, "iteration");
 
     /// <summary>Promotions and rollbacks, in order.</summary>
-    public JsonNode[] Changes => [.. Events("promotion").Concat(Events("rollback")).OrderBy(line => (int)line["promotion"])];
+    public JsonNode[] Changes =>
+        [.. Events("promotion").Concat(Events("rollback")).OrderBy(line => (int)line["promotion"])];
 
     public JsonNode[] Events(string kind) => Labckf.Events(Run, kind);
 
@@ -36,11 +37,22 @@ internal sealed class Tracked : IDisposable
     }
 
     public async Task<JsonNode> TrackAsync(string start, string toml, string options) =>
-        (await Labckf.RunAsync($"track --runs 2 --symbols 20000 --json {options}", start, "--experiment", Experiment(toml), "--out", Run)).Json;
+        (
+            await Labckf.RunAsync(
+                $"track --runs 2 --symbols 20000 --json {options}",
+                start,
+                "--experiment",
+                Experiment(toml),
+                "--out",
+                Run
+            )
+        ).Json;
 
-    public Constellation Promotion(int number) => ConstellationCsv.Load(Path.Combine(Run, TrackingRecord.FileOf(number)));
+    public Constellation Promotion(int number) =>
+        ConstellationCsv.Load(Path.Combine(Run, TrackingRecord.FileOf(number)));
 
-    public Constellation InServiceAfter(int iterations) => Promotion((int?)Changes.LastOrDefault(line => (int)line["iteration"] <= iterations)?["promotion"] ?? 0);
+    public Constellation InServiceAfter(int iterations) =>
+        Promotion((int?)Changes.LastOrDefault(line => (int)line["iteration"] <= iterations)?["promotion"] ?? 0);
 
     public void Dispose() => Folder.Dispose();
 }

@@ -7,8 +7,19 @@ namespace LabCkf.Cli.Tests;
 public sealed class TrackerTests
 {
     private const int IterationSymbols = 8 * 512;
-    private static readonly Experiment Small = new() { Order = 8, Ckf = new() { ProbePairs = 3, FrameSymbols = 512 } };
-    private static readonly NlpnSettings Linear = new() { Spans = 1, GammaPerWattKm = 0, NoiseFigureDb = 22 }, Kerr = Linear with { GammaPerWattKm = 40 };
+    private static readonly Experiment Small = new()
+    {
+        Order = 8,
+        Ckf = new() { ProbePairs = 3, FrameSymbols = 512 },
+    };
+    private static readonly NlpnSettings Linear =
+            new()
+            {
+                Spans = 1,
+                GammaPerWattKm = 0,
+                NoiseFigureDb = 22,
+            },
+        Kerr = Linear with { GammaPerWattKm = 40 };
 
     private readonly SwitchedChannel _link = new() { Inner = new NlpnChannel(Kerr) };
 
@@ -28,8 +39,15 @@ public sealed class TrackerTests
 
             TrackedIteration done = await tracker.StepAsync(default);
 
-            Assert.Equal(tap.Sent.Where(frame => frame.Constellation != inService).Sum(frame => frame.Symbols.Length), done.ProbeSymbols);
-            Assert.InRange(tap.Sent.Sum(frame => frame.Symbols.Length), 1, done.Activity == Activity.Watch ? IterationSymbols / 4 : IterationSymbols);
+            Assert.Equal(
+                tap.Sent.Where(frame => frame.Constellation != inService).Sum(frame => frame.Symbols.Length),
+                done.ProbeSymbols
+            );
+            Assert.InRange(
+                tap.Sent.Sum(frame => frame.Symbols.Length),
+                1,
+                done.Activity == Activity.Watch ? IterationSymbols / 4 : IterationSymbols
+            );
             Assert.InRange(foreign += done.ProbeSymbols, 0, (cap * iteration * IterationSymbols) + 1);
         }
 
@@ -42,20 +60,42 @@ public sealed class TrackerTests
     public async Task A_probe_moves_the_points_no_further_than_its_cap(double? cap, double least, double most)
     {
         var tap = new FrameTap(_link);
-        Tracker tracker = Create(new TrackSettings { MaxProbeShare = 1, MaxProbeSize = cap, ReferenceEvery = 0 }, tap);
+        Tracker tracker = Create(
+            new TrackSettings
+            {
+                MaxProbeShare = 1,
+                MaxProbeSize = cap,
+                ReferenceEvery = 0,
+            },
+            tap
+        );
         await tracker.StepAsync(default);
         tap.Clear();
 
         Assert.Equal(Activity.Probe, (await tracker.StepAsync(default)).Activity);
 
         double[] centre = tap.Sent[^1].Constellation.Coordinates.ToArray();
-        Assert.InRange(tap.Sent.Max(frame => Math.Sqrt(frame.Constellation.Coordinates.ToArray().Zip(centre, (a, b) => (a - b) * (a - b)).Average())), least, most);
+        Assert.InRange(
+            tap.Sent.Max(frame =>
+                Math.Sqrt(frame.Constellation.Coordinates.ToArray().Zip(centre, (a, b) => (a - b) * (a - b)).Average())
+            ),
+            least,
+            most
+        );
     }
 
     [Fact]
     public async Task It_goes_quiet_then_probes_on_a_fall_and_on_its_schedule()
     {
-        Tracker tracker = Create(new TrackSettings { MaxProbeShare = 1, ProbeEvery = 300, ReferenceEvery = 0 }, _link);
+        Tracker tracker = Create(
+            new TrackSettings
+            {
+                MaxProbeShare = 1,
+                ProbeEvery = 300,
+                ReferenceEvery = 0,
+            },
+            _link
+        );
         await StepUntilQuietAsync(tracker);
 
         TrackedIteration[] quiet = await StepAsync(tracker, 310);
@@ -63,7 +103,9 @@ public sealed class TrackerTests
         Assert.InRange(Array.FindIndex(quiet, done => done.Activity == Activity.Probe), 270, 305);
         await StepUntilQuietAsync(tracker);
         _link.Inner = new NlpnChannel(Kerr with { NoiseFigureDb = 28 });
-        Assert.Contains((await StepAsync(tracker, 5)).SelectMany(done => done.Notes), note => note.Message.Contains("has fallen", StringComparison.Ordinal));
+        Assert.Contains((await StepAsync(tracker, 5)).SelectMany(done => done.Notes), note =>
+            note.Message.Contains("has fallen", StringComparison.Ordinal)
+        );
     }
 
     [Fact]
@@ -75,12 +117,22 @@ public sealed class TrackerTests
 
         // Only the start gets through this link unharmed, so no candidate can stand in for a rollback.
         _link.Inner = new NlpnChannel(Linear);
-        _link.Harmed = (points => !points.Coordinates.SequenceEqual(tracker.Start.Coordinates), new NlpnChannel(Linear with { NoiseFigureDb = 30 }));
+        _link.Harmed = (
+            points => !points.Coordinates.SequenceEqual(tracker.Start.Coordinates),
+            new NlpnChannel(Linear with { NoiseFigureDb = 30 })
+        );
         TrackedIteration[] later = await StepAsync(tracker, 100);
 
         Assert.Equal(0, tracker.LastChange.Restores);
         Assert.Equal(Qam.Create(8).Coordinates, tracker.Service.Constellation.Coordinates);
-        Score score = await Evaluator.ScoreAsync(_link, tracker.Service.Constellation, new TestSettings { Runs = 2, Symbols = 20_000 }, 9, tracker.Decoder, default);
+        Score score = await Evaluator.ScoreAsync(
+            _link,
+            tracker.Service.Constellation,
+            new TestSettings { Runs = 2, Symbols = 20_000 },
+            9,
+            tracker.Decoder,
+            default
+        );
         Assert.Equal(score.Mi.Mean, score.MiNetwork.Mean, 0.03);
         Assert.All(later.Where(done => done.Change is not null), done => Assert.Equal(Activity.Trial, done.Activity));
     }
@@ -91,8 +143,21 @@ public sealed class TrackerTests
     public async Task A_failed_iteration_changes_nothing_and_a_saved_tracker_carries_on_alike(string receiver)
     {
         Experiment experiment = Small with { Receiver = Enum.Parse<ReceiverKind>(receiver) };
-        Tracker New() => new(experiment, new TrackSettings { MaxProbeShare = 0.6, ProbeEvery = 5, ReferenceEvery = 20 }, _link, Qam.Create(8), IterationSymbols);
-        Tracker unbroken = New(), broken = New();
+        Tracker New() =>
+            new(
+                experiment,
+                new TrackSettings
+                {
+                    MaxProbeShare = 0.6,
+                    ProbeEvery = 5,
+                    ReferenceEvery = 20,
+                },
+                _link,
+                Qam.Create(8),
+                IterationSymbols
+            );
+        Tracker unbroken = New(),
+            broken = New();
         for (int iteration = 0; iteration < 80; iteration++)
         {
             await unbroken.StepAsync(default);
@@ -115,7 +180,8 @@ public sealed class TrackerTests
         return state.ToArray();
     }
 
-    private static Tracker Create(TrackSettings settings, IChannel channel) => new(Small, settings, channel, Qam.Create(8), IterationSymbols);
+    private static Tracker Create(TrackSettings settings, IChannel channel) =>
+        new(Small, settings, channel, Qam.Create(8), IterationSymbols);
 
     private static async Task<TrackedIteration[]> StepAsync(Tracker tracker, int iterations)
     {
@@ -151,8 +217,12 @@ public sealed class TrackerTests
 
         public async Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation)
         {
-            IReadOnlyList<ReceivedFrame> usual = Fails ? throw new ChannelFailedException("Unplugged.") : await Inner.SendAsync(query, cancellation);
-            IReadOnlyList<ReceivedFrame> harmed = Harmed.Through is null ? usual : await Harmed.Through.SendAsync(query, cancellation);
+            IReadOnlyList<ReceivedFrame> usual = Fails
+                ? throw new ChannelFailedException("Unplugged.")
+                : await Inner.SendAsync(query, cancellation);
+            IReadOnlyList<ReceivedFrame> harmed = Harmed.Through is null
+                ? usual
+                : await Harmed.Through.SendAsync(query, cancellation);
             return [.. query.Frames.Select((frame, n) => Harmed.Applies(frame.Constellation) ? harmed[n] : usual[n])];
         }
     }

@@ -39,9 +39,14 @@ public sealed class TrackingResultTests(TrainedAt20dB start) : IClassFixture<Tra
     [Fact]
     public async Task After_a_step_from_20_to_16_dB_the_rate_is_back_within_40_iterations_and_the_account_is_true()
     {
-        JsonNode printed = await _tracked.TrackAsync(start.File, "bps.snr_db = 20\ntrack = { drift = 'snr_db 50:16', max_probe_share = 1 }", "--iterations 90");
+        JsonNode printed = await _tracked.TrackAsync(
+            start.File,
+            "bps.snr_db = 20\ntrack = { drift = 'snr_db 50:16', max_probe_share = 1 }",
+            "--iterations 90"
+        );
 
-        double frozen = await TrueRateAsync(_tracked.InServiceAfter(50), 16), tracked = await TrueRateAsync(_tracked.InServiceAfter(90), 16);
+        double frozen = await TrueRateAsync(_tracked.InServiceAfter(50), 16),
+            tracked = await TrueRateAsync(_tracked.InServiceAfter(90), 16);
         Assert.InRange(frozen, 2, 3.6);
         Assert.InRange(tracked, 4.63, 4.8);
         Assert.Equal(tracked, (double)printed["mi"]["mean"], 0.1);
@@ -62,16 +67,33 @@ public sealed class TrackingResultTests(TrainedAt20dB start) : IClassFixture<Tra
     [Fact]
     public async Task On_a_steady_link_with_noisy_trials_no_promotion_lowers_the_exact_rate()
     {
-        const string Link = "channel = 'awgn'\norder = 16\nawgn.snr_db = 8\nckf = { probe_pairs = 3, frame_symbols = 512 }\ntrack = { probe_every = 10, max_probe_share = 1 }";
+        const string Link =
+            "channel = 'awgn'\norder = 16\nawgn.snr_db = 8\nckf = { probe_pairs = 3, frame_symbols = 512 }\ntrack = { probe_every = 10, max_probe_share = 1 }";
 
         await _tracked.TrackAsync("qam", Link, "--iterations 1000");
 
-        double[] rates = [.. Enumerable.Range(0, _tracked.Changes.Length + 1).Select(number => AwgnQuadrature.Mi(_tracked.Promotion(number), 8))];
+        double[] rates =
+        [
+            .. Enumerable
+                .Range(0, _tracked.Changes.Length + 1)
+                .Select(number => AwgnQuadrature.Mi(_tracked.Promotion(number), 8)),
+        ];
         Assert.InRange((int)_tracked.Summary["rejected"], 25, 1000);
         Assert.InRange(rates[^1] - rates[0], 0.03, 0.2);
         Assert.All(rates.Skip(1).Zip(rates), pair => Assert.True(pair.First > pair.Second - 0.01));
     }
 
     private static async Task<double> TrueRateAsync(Constellation constellation, double snrDb) =>
-        (await Evaluator.ScoreAsync(new BpsChannel(new BpsSettings { SnrDb = snrDb }), constellation, new TestSettings { Runs = 10 }, 99, decoder: null, default)).Mi.Mean;
+        (
+            await Evaluator.ScoreAsync(
+                new BpsChannel(new BpsSettings { SnrDb = snrDb }),
+                constellation,
+                new TestSettings { Runs = 10 },
+                99,
+                decoder: null,
+                default
+            )
+        )
+            .Mi
+            .Mean;
 }

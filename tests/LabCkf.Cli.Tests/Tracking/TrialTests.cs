@@ -11,16 +11,20 @@ public sealed class TrialTests
     [Theory]
     [InlineData(0, 0, 0, 0.01)]
     [InlineData(-0.01, 0.1, 0.1, 0.005)]
-
     // It is the better of the two until a false lock shows, and the other has none.
     [InlineData(-0.01, 0, 0.06, 0.02)]
-    public void A_challenger_that_is_no_better_seldom_wins(double leadBits, double serviceBursts, double challengerBursts, double mostWins) =>
-        Assert.InRange(Wins(leadBits, serviceBursts, challengerBursts), 0, mostWins);
+    public void A_challenger_that_is_no_better_seldom_wins(
+        double leadBits,
+        double serviceBursts,
+        double challengerBursts,
+        double mostWins
+    ) => Assert.InRange(Wins(leadBits, serviceBursts, challengerBursts), 0, mostWins);
 
     [Theory]
     [InlineData(0.02, 0)]
     [InlineData(0.1, 0.1)]
-    public void A_challenger_that_is_clearly_better_wins(double leadBits, double bursts) => Assert.InRange(Wins(leadBits, bursts, bursts), 0.9, 1);
+    public void A_challenger_that_is_clearly_better_wins(double leadBits, double bursts) =>
+        Assert.InRange(Wins(leadBits, bursts, bursts), 0.9, 1);
 
     [Fact]
     public void The_noise_is_the_standard_error_of_the_pairs()
@@ -38,13 +42,25 @@ public sealed class TrialTests
         const int Trials = 2000;
         var random = new SeededRandom(1);
         double[] Frames(double meanBits, double bursts) =>
-            [.. Enumerable.Range(0, 8).Select(_ => meanBits + (0.013 * random.NextGaussian()) + (BurstBits * (bursts - (random.NextDouble() < bursts ? 1 : 0))))];
+            [
+                .. Enumerable
+                    .Range(0, 8)
+                    .Select(_ =>
+                        meanBits
+                        + (0.013 * random.NextGaussian())
+                        + (BurstBits * (bursts - (random.NextDouble() < bursts ? 1 : 0)))
+                    ),
+            ];
         bool Won()
         {
-            for (Trial trial = default; ;)
+            for (Trial trial = default; ; )
             {
                 trial = trial.Add(Frames(5, serviceBursts), Frames(5 + leadBits, challengerBursts));
-                if (trial.Judge(new TrackSettings(), challengerBursts > 0 ? BurstBits : 0.03) is not Verdict.Open and var verdict)
+                if (
+                    trial.Judge(new TrackSettings(), challengerBursts > 0 ? BurstBits : 0.03)
+                    is not Verdict.Open
+                        and var verdict
+                )
                 {
                     return verdict == Verdict.Better;
                 }

@@ -39,17 +39,25 @@ internal static class Cases
         HislipMaxMessageBytes = 1024,
     };
 
-    public static BenchFile BenchFile { get; } = Environment.GetEnvironmentVariable("LABCKF_BENCH") is { Length: > 0 } path ? BenchFile.Load(path) : null;
+    public static BenchFile BenchFile { get; } =
+        Environment.GetEnvironmentVariable("LABCKF_BENCH") is { Length: > 0 } path ? BenchFile.Load(path) : null;
 
     /// <summary>Each model on each of its protocols. Pseudo-terminals need Linux.</summary>
     public static string[] Of(IEnumerable<string> models) =>
-    [
-        .. from model in models
-           from protocol in VirtualModels.Protocols(model)
-           where protocol != VirtualProtocol.Serial || OperatingSystem.IsLinux()
-           select $"{model} {protocol}",
-    ];
+        [
+            .. from model in models
+            from protocol in VirtualModels.Protocols(model)
+            where protocol != VirtualProtocol.Serial || OperatingSystem.IsLinux()
+            select $"{model} {protocol}",
+        ];
 
-    public static TheoryData<string> WithQuirksAndBench(string[] cases, Func<BenchSettings, InstrumentSection> section) =>
-        new([.. cases, .. cases.Select(name => name + " quirky"), .. BenchFile is not null && section(BenchFile.Settings) is not null ? [Bench] : Array.Empty<string>()]);
+    public static TheoryData<string> WithQuirksAndBench(
+        string[] cases,
+        Func<BenchSettings, InstrumentSection> section
+    ) =>
+        new([
+            .. cases,
+            .. cases.Select(name => name + " quirky"),
+            .. BenchFile is not null && section(BenchFile.Settings) is not null ? [Bench] : Array.Empty<string>(),
+        ]);
 }

@@ -35,7 +35,10 @@ public sealed class LaserContract
             Assert.Equal(emit, (await laser.ReadStateAsync(default)).IsOn);
             if (rig.Virtual?.Laser is { } truth)
             {
-                Assert.Equal((emit, 9.25, 1551.234), (truth.IsOn, Math.Round(truth.PowerDbm, 6), Math.Round(1e9 * truth.WavelengthM, 6)));
+                Assert.Equal(
+                    (emit, 9.25, 1551.234),
+                    (truth.IsOn, Math.Round(truth.PowerDbm, 6), Math.Round(1e9 * truth.WavelengthM, 6))
+                );
             }
         }
 
@@ -43,53 +46,76 @@ public sealed class LaserContract
     }
 
     [Fact]
-    public Task Opening_changes_nothing_and_bad_values_are_never_sent() => Rig<ILaser>.OnEachAsync(Virtuals, Wire.Patient, async rig =>
-    {
-        rig.AssertOnlyQuestionsWereSent();
-        await rig.AssertRefusedUnsentAsync(() => rig.Driver.SetPowerAsync(rig.Driver.PowerRangeDbm.Max + 0.01, default));
-        await rig.AssertRefusedUnsentAsync(() => rig.Driver.SetPowerAsync(double.NaN, default));
-        await rig.AssertRefusedUnsentAsync(() => rig.Driver.SetWavelengthAsync(rig.Driver.WavelengthRangeNm.Min - 0.01, default));
-    });
-
-    [Fact]
-    public Task Switching_on_is_never_retried() => Rig<ILaser>.OnEachAsync(Virtuals, Wire.Patient with { Retries = 3 }, async rig =>
-    {
-        await rig.SurviveAsync("DroppedConnection", "STAT 1", () => Assert.ThrowsAsync<LinkFaultException>(() => rig.Driver.SetOutputAsync(true, default)));
-        Assert.False((await rig.Driver.ReadStateAsync(default)).IsOn);
-    });
-
-    [Fact]
-    public Task It_does_not_come_on_at_more_than_the_power_last_set() => Rig<ILaser>.OnEachAsync(Virtuals, Wire.Patient with { Retries = 3 }, async rig =>
-    {
-        double leastDbm = await rig.Driver.SetPowerAsync(rig.Driver.PowerRangeDbm.Min, default);
-        await using (ILaser other = await DriverCatalog.BuiltIn.OpenAsync<ILaser>(rig.Virtual.Resource, new() { Link = Wire.Patient }, default))
+    public Task Opening_changes_nothing_and_bad_values_are_never_sent() =>
+        Rig<ILaser>.OnEachAsync(Virtuals, Wire.Patient, async rig =>
         {
-            await other.SetPowerAsync(10, default);
-        }
-
-        await Assert.ThrowsAsync<InstrumentErrorException>(() => rig.Driver.SetOutputAsync(true, default));
-        Assert.False(rig.Virtual.Laser.IsOn);
-
-        await rig.Driver.SetPowerAsync(leastDbm, default);
-        await rig.Driver.SetOutputAsync(true, default);
-        Assert.True(rig.Virtual.Laser.IsOn);
-    });
+            rig.AssertOnlyQuestionsWereSent();
+            await rig.AssertRefusedUnsentAsync(() =>
+                rig.Driver.SetPowerAsync(rig.Driver.PowerRangeDbm.Max + 0.01, default)
+            );
+            await rig.AssertRefusedUnsentAsync(() => rig.Driver.SetPowerAsync(double.NaN, default));
+            await rig.AssertRefusedUnsentAsync(() =>
+                rig.Driver.SetWavelengthAsync(rig.Driver.WavelengthRangeNm.Min - 0.01, default)
+            );
+        });
 
     [Fact]
-    public Task It_goes_off_after_a_cancelled_change_and_through_a_dropped_link() => Rig<ILaser>.OnEachAsync(Virtuals, Wire.Patient with { Retries = 3 }, async rig =>
-    {
-        await rig.Driver.SetOutputAsync(true, default);
-        await rig.CancelAsync("ERR?", ct => rig.Driver.SetPowerAsync(9, ct));
-        await rig.SurviveAsync("DroppedConnection", "STAT 0", () => rig.Driver.SetOutputAsync(false, default));
-        Assert.False(rig.Virtual.Laser.IsOn);
-    });
+    public Task Switching_on_is_never_retried() =>
+        Rig<ILaser>.OnEachAsync(Virtuals, Wire.Patient with { Retries = 3 }, async rig =>
+        {
+            await rig.SurviveAsync("DroppedConnection", "STAT 1", () =>
+                Assert.ThrowsAsync<LinkFaultException>(() => rig.Driver.SetOutputAsync(true, default))
+            );
+            Assert.False((await rig.Driver.ReadStateAsync(default)).IsOn);
+        });
+
+    [Fact]
+    public Task It_does_not_come_on_at_more_than_the_power_last_set() =>
+        Rig<ILaser>.OnEachAsync(Virtuals, Wire.Patient with { Retries = 3 }, async rig =>
+        {
+            double leastDbm = await rig.Driver.SetPowerAsync(rig.Driver.PowerRangeDbm.Min, default);
+            await using (
+                ILaser other = await DriverCatalog.BuiltIn.OpenAsync<ILaser>(
+                    rig.Virtual.Resource,
+                    new() { Link = Wire.Patient },
+                    default
+                )
+            )
+            {
+                await other.SetPowerAsync(10, default);
+            }
+
+            await Assert.ThrowsAsync<InstrumentErrorException>(() => rig.Driver.SetOutputAsync(true, default));
+            Assert.False(rig.Virtual.Laser.IsOn);
+
+            await rig.Driver.SetPowerAsync(leastDbm, default);
+            await rig.Driver.SetOutputAsync(true, default);
+            Assert.True(rig.Virtual.Laser.IsOn);
+        });
+
+    [Fact]
+    public Task It_goes_off_after_a_cancelled_change_and_through_a_dropped_link() =>
+        Rig<ILaser>.OnEachAsync(Virtuals, Wire.Patient with { Retries = 3 }, async rig =>
+        {
+            await rig.Driver.SetOutputAsync(true, default);
+            await rig.CancelAsync("ERR?", ct => rig.Driver.SetPowerAsync(9, ct));
+            await rig.SurviveAsync("DroppedConnection", "STAT 0", () => rig.Driver.SetOutputAsync(false, default));
+            Assert.False(rig.Virtual.Laser.IsOn);
+        });
 
     [Fact]
     public async Task A_locked_laser_stays_locked_without_its_code()
     {
         using var instrument = VirtualInstrument.Start("N7776C");
-        await using ILaser laser = await DriverCatalog.BuiltIn.OpenAsync<ILaser>(instrument.Resource, new() { Link = Wire.Patient }, default);
-        Assert.Contains("unlock", (await Assert.ThrowsAsync<InstrumentErrorException>(() => laser.SetOutputAsync(true, default))).Message);
+        await using ILaser laser = await DriverCatalog.BuiltIn.OpenAsync<ILaser>(
+            instrument.Resource,
+            new() { Link = Wire.Patient },
+            default
+        );
+        Assert.Contains(
+            "unlock",
+            (await Assert.ThrowsAsync<InstrumentErrorException>(() => laser.SetOutputAsync(true, default))).Message
+        );
         Assert.False(instrument.Laser.IsOn);
     }
 }

@@ -26,7 +26,11 @@ internal sealed class Rig<TRole> : IAsyncDisposable
         var rig = new Rig<TRole>();
         try
         {
-            await (name == Cases.Bench ? rig.OpenBenchAsync() : rig.OpenVirtualAsync(name.Split(' '), link ?? Wire.Patient, quirks));
+            await (
+                name == Cases.Bench
+                    ? rig.OpenBenchAsync()
+                    : rig.OpenVirtualAsync(name.Split(' '), link ?? Wire.Patient, quirks)
+            );
             return rig;
         }
         catch
@@ -37,18 +41,23 @@ internal sealed class Rig<TRole> : IAsyncDisposable
     }
 
     /// <summary>Runs a test on every case at once, since most of its time is spent waiting for a timeout.</summary>
-    public static Task OnEachAsync(IEnumerable<string> cases, LinkOptions link, Func<Rig<TRole>, Task> test) => Task.WhenAll(cases.Select(name => Task.Run(async () =>
-    {
-        try
-        {
-            await using Rig<TRole> rig = await OpenAsync(name, link);
-            await test(rig);
-        }
-        catch (Exception error)
-        {
-            throw new InvalidOperationException($"Failed on {name}.", error);
-        }
-    })));
+    public static Task OnEachAsync(IEnumerable<string> cases, LinkOptions link, Func<Rig<TRole>, Task> test) =>
+        Task.WhenAll(
+            cases.Select(name =>
+                Task.Run(async () =>
+                {
+                    try
+                    {
+                        await using Rig<TRole> rig = await OpenAsync(name, link);
+                        await test(rig);
+                    }
+                    catch (Exception error)
+                    {
+                        throw new InvalidOperationException($"Failed on {name}.", error);
+                    }
+                })
+            )
+        );
 
     /// <summary>Makes a fault strike during an operation, which must still succeed.</summary>
     public async Task SurviveAsync(string fault, string onCommand, Func<Task> operation)
@@ -108,7 +117,11 @@ internal sealed class Rig<TRole> : IAsyncDisposable
 
     private async Task OpenVirtualAsync(string[] words, LinkOptions link, VirtualQuirks quirks)
     {
-        Virtual = VirtualInstrument.Start(words[0], Enum.Parse<VirtualProtocol>(words[1]), quirks ?? (words.Contains("quirky") ? Cases.Quirky : null));
+        Virtual = VirtualInstrument.Start(
+            words[0],
+            Enum.Parse<VirtualProtocol>(words[1]),
+            quirks ?? (words.Contains("quirky") ? Cases.Quirky : null)
+        );
         var options = new InstrumentOptions
         {
             Link = link with { CommandTerminator = words[0] == "HA9" ? "\r" : null },
@@ -122,7 +135,16 @@ internal sealed class Rig<TRole> : IAsyncDisposable
     private async Task OpenBenchAsync()
     {
         _testbed = await Testbed.OpenAsync(Cases.BenchFile, _ => { }, InstrumentLocks.DefaultFolder, default);
-        Driver = new IInstrument[] { _testbed.Awg, _testbed.Scope, _testbed.Laser, _testbed.Attenuator, _testbed.PowerMeter }.OfType<TRole>().Single();
+        Driver = new IInstrument[]
+        {
+            _testbed.Awg,
+            _testbed.Scope,
+            _testbed.Laser,
+            _testbed.Attenuator,
+            _testbed.PowerMeter,
+        }
+            .OfType<TRole>()
+            .Single();
 
         // No test of a single instrument needs light at the receiver.
         await (_testbed.Attenuator?.SetShutterAsync(false, default) ?? Task.CompletedTask);

@@ -38,27 +38,38 @@ internal sealed class LoopbackServer : IDisposable
     public string SocketResource => Invariant($"TCPIP::127.0.0.1::{Port}::SOCKET");
 
     /// <summary>A raw socket that names itself and answers other lines as told. Null means silence.</summary>
-    public static LoopbackServer Answering(Func<string, byte[]> answer, string identity = Wire.Identity) => new(stream =>
-    {
-        using var reader = new StreamReader(stream, Encoding.Latin1);
-        while (reader.ReadLine() is { } line)
+    public static LoopbackServer Answering(Func<string, byte[]> answer, string identity = Wire.Identity) =>
+        new(stream =>
         {
-            stream.Write(line switch { "*IDN?" => Wire.Bytes(identity + "\n"), "*STB?" => Wire.Bytes("0\n"), _ => answer(line) });
-        }
-    });
+            using var reader = new StreamReader(stream, Encoding.Latin1);
+            while (reader.ReadLine() is { } line)
+            {
+                stream.Write(
+                    line switch
+                    {
+                        "*IDN?" => Wire.Bytes(identity + "\n"),
+                        "*STB?" => Wire.Bytes("0\n"),
+                        _ => answer(line),
+                    }
+                );
+            }
+        });
 
     public void Dispose() => _listener.Dispose();
 
-    private static void Run(Action work) => new Thread(() =>
-    {
-        try
+    private static void Run(Action work) =>
+        new Thread(() =>
         {
-            work();
-        }
-        catch (Exception error) when (error is IOException or SocketException or InvalidOperationException)
+            try
+            {
+                work();
+            }
+            catch (Exception error) when (error is IOException or SocketException or InvalidOperationException)
+            {
+                // The client or the test has gone.
+            }
+        })
         {
-            // The client or the test has gone.
-        }
-    })
-    { IsBackground = true }.Start();
+            IsBackground = true,
+        }.Start();
 }

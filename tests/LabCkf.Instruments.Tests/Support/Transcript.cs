@@ -14,22 +14,33 @@ internal sealed partial class Transcript : ITransport
     private readonly List<byte> _sent = [];
     private ReadOnlyMemory<byte> _reply;
 
-    public Transcript(string log, int link = 1) => _lines = new(
-        from line in log.ReplaceLineEndings("\n").Split('\n')
-        where line.Length > 0 && line[0] != '#'
-        let match = Line().Match(line)
-        where (match.Success ? true : throw new FormatException($"Not a line of a wire log: {line}"))
-            && (!match.Groups["link"].Success || int.Parse(match.Groups["link"].Value, CultureInfo.InvariantCulture) == link)
-            && match.Groups["mark"].Value != "~"
-        select (match.Groups["mark"].Value, match.Groups["text"].Value));
+    public Transcript(string log, int link = 1) =>
+        _lines = new(
+            from line in log.ReplaceLineEndings("\n").Split('\n')
+            where line.Length > 0 && line[0] != '#'
+            let match = Line().Match(line)
+            where
+                (match.Success ? true : throw new FormatException($"Not a line of a wire log: {line}"))
+                && (
+                    !match.Groups["link"].Success
+                    || int.Parse(match.Groups["link"].Value, CultureInfo.InvariantCulture) == link
+                )
+                && match.Groups["mark"].Value != "~"
+            select (match.Groups["mark"].Value, match.Groups["text"].Value)
+        );
 
     public bool MarksEnd => true;
 
-    public Task<ScpiSession> OpenSessionAsync(LinkOptions options = null) => ScpiSession.OpenAsync("transcript", Connect, options ?? new(), default);
+    public Task<ScpiSession> OpenSessionAsync(LinkOptions options = null) =>
+        ScpiSession.OpenAsync("transcript", Connect, options ?? new(), default);
 
     public async Task<TRole> OpenAsync<TRole>(InstrumentOptions options = null, DriverCatalog catalog = null)
         where TRole : class, IInstrument =>
-        await (catalog ?? DriverCatalog.BuiltIn).AttachAsync<TRole>(await OpenSessionAsync(options?.Link), options ?? new(), default);
+        await (catalog ?? DriverCatalog.BuiltIn).AttachAsync<TRole>(
+            await OpenSessionAsync(options?.Link),
+            options ?? new(),
+            default
+        );
 
     public void AssertFinished() => Assert.Empty(_lines);
 
@@ -43,12 +54,19 @@ internal sealed partial class Transcript : ITransport
 
         string message = Encoding.Latin1.GetString([.. _sent]);
         _sent.Clear();
-        Assert.True(TryTake(">", out string expected), $"'{WireText.Excerpt(message)}' was sent, but the log goes on with {_lines.FirstOrDefault()}.");
+        Assert.True(
+            TryTake(">", out string expected),
+            $"'{WireText.Excerpt(message)}' was sent, but the log goes on with {_lines.FirstOrDefault()}."
+        );
         if (TryTake(">#", out string block))
         {
-            int hash = message.IndexOf('#', StringComparison.Ordinal), digits = message[hash + 1] - '0';
+            int hash = message.IndexOf('#', StringComparison.Ordinal),
+                digits = message[hash + 1] - '0';
             int length = int.Parse(message.AsSpan(hash + 2, digits), CultureInfo.InvariantCulture);
-            Assert.Equal(block, WireLog.DescribeSent(Encoding.Latin1.GetBytes(message.Substring(hash + 2 + digits, length))));
+            Assert.Equal(
+                block,
+                WireLog.DescribeSent(Encoding.Latin1.GetBytes(message.Substring(hash + 2 + digits, length)))
+            );
             message = message[..hash];
         }
 
@@ -92,7 +110,10 @@ internal sealed partial class Transcript : ITransport
             return [.. Wire.Block(data), (byte)'\n'];
         }
 
-        Assert.True(TryTake("<", out string text), $"A reply was awaited, but the log goes on with {_lines.FirstOrDefault()}.");
+        Assert.True(
+            TryTake("<", out string text),
+            $"A reply was awaited, but the log goes on with {_lines.FirstOrDefault()}."
+        );
         return Encoding.Latin1.GetBytes(Regex.Unescape(text) + "\n");
     }
 

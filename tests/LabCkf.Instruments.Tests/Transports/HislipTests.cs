@@ -11,7 +11,9 @@ public sealed class HislipTests
     public async Task Pitfall09_an_opening_that_gets_no_answer_ends()
     {
         using var server = new LoopbackServer(stream => stream.CopyTo(Stream.Null));
-        var error = await Assert.ThrowsAsync<LinkFaultException>(() => ScpiSession.OpenAsync(Resource(server.Port), Wire.Hasty with { Retries = 0 }, default));
+        var error = await Assert.ThrowsAsync<LinkFaultException>(() =>
+            ScpiSession.OpenAsync(Resource(server.Port), Wire.Hasty with { Retries = 0 }, default)
+        );
         Assert.Contains("cannot connect: no answer within 0.5 s", error.Message);
     }
 
@@ -23,7 +25,9 @@ public sealed class HislipTests
             Send(stream, 2, 4, 0, "too many clients"u8);
             stream.CopyTo(Stream.Null);
         });
-        var error = await Assert.ThrowsAsync<LinkFaultException>(() => ScpiSession.OpenAsync(Resource(server.Port), Wire.Patient, default));
+        var error = await Assert.ThrowsAsync<LinkFaultException>(() =>
+            ScpiSession.OpenAsync(Resource(server.Port), Wire.Patient, default)
+        );
         Assert.Contains("FatalError 4 (too many clients)", error.Message);
     }
 
@@ -37,7 +41,10 @@ public sealed class HislipTests
         await session.OnceAsync(turn => turn.WriteAsync("SILENT"), default);
         Assert.Equal(query, await session.AskAsync(query));
 
-        Assert.Equal([(7, 0, 0xFFFF_FF00, 6), (7, 1, 0xFFFF_FF02, 7), (6, 0, 0xFFFF_FF04, 48), (7, 0, 0xFFFF_FF06, 13)], device.Data);
+        Assert.Equal(
+            [(7, 0, 0xFFFF_FF00, 6), (7, 1, 0xFFFF_FF02, 7), (6, 0, 0xFFFF_FF04, 48), (7, 0, 0xFFFF_FF06, 13)],
+            device.Data
+        );
     }
 
     [Theory]
@@ -58,7 +65,9 @@ public sealed class HislipTests
         using var device = new Device(isOverlapped: false);
         await using ScpiSession session = await ScpiSession.OpenAsync(Resource(device.Port), Wire.Patient, default);
 
-        await Assert.ThrowsAsync<LinkFaultException>(() => session.OnceAsync(turn => turn.QueryNumberAsync("WORDS?"), default));
+        await Assert.ThrowsAsync<LinkFaultException>(() =>
+            session.OnceAsync(turn => turn.QueryNumberAsync("WORDS?"), default)
+        );
         Assert.Equal("B?", await session.AskAsync("B?"));
 
         Assert.Equal([19, 8, 19, 8], device.Types.Where(type => type is 19 or 8));
@@ -72,7 +81,10 @@ public sealed class HislipTests
     {
         using var device = new Device(isOverlapped: false);
         await using ScpiSession session = await ScpiSession.OpenAsync(Resource(device.Port), Wire.Patient, default);
-        Assert.Contains("interrupted", (await Assert.ThrowsAsync<LinkFaultException>(() => session.AskAsync(query))).Message);
+        Assert.Contains(
+            "interrupted",
+            (await Assert.ThrowsAsync<LinkFaultException>(() => session.AskAsync(query))).Message
+        );
         Assert.Equal("B?", await session.AskAsync("B?"));
     }
 
@@ -87,7 +99,13 @@ public sealed class HislipTests
 
     private static string Resource(int port) => Invariant($"TCPIP::127.0.0.1::hislip0,{port}::INSTR");
 
-    private static void Send(NetworkStream stream, byte type, byte control, uint parameter, ReadOnlySpan<byte> payload = default)
+    private static void Send(
+        NetworkStream stream,
+        byte type,
+        byte control,
+        uint parameter,
+        ReadOnlySpan<byte> payload = default
+    )
     {
         byte[] header = [(byte)'H', (byte)'S', type, control, .. new byte[12]];
         BinaryPrimitives.WriteUInt32BigEndian(header.AsSpan(4), parameter);
@@ -114,7 +132,7 @@ public sealed class HislipTests
         private void Serve(NetworkStream stream)
         {
             List<byte> message = [];
-            for (byte[] header = new byte[16]; ;)
+            for (byte[] header = new byte[16]; ; )
             {
                 stream.ReadExactly(header);
                 byte[] payload = new byte[BinaryPrimitives.ReadInt64BigEndian(header.AsSpan(8))];
@@ -123,11 +141,23 @@ public sealed class HislipTests
                 Types.Enqueue(header[2]);
                 switch (header[2])
                 {
-                    case 0: Send(stream, 1, _mode, 0x0100_0009); break;
-                    case 17: Send(stream, parameter == 9 ? (byte)18 : (byte)2, 0, 0); break;
-                    case 15: Send(stream, 16, 0, 0, [0, 0, 0, 0, 0, 0, 0, 64]); break;
-                    case 19: Send(stream, 20, 0, 0); Send(stream, 23, _mode, 0); break;
-                    case 8: Send(stream, 7, 0, 0, "stale"u8); Send(stream, 9, _mode, 0); break;
+                    case 0:
+                        Send(stream, 1, _mode, 0x0100_0009);
+                        break;
+                    case 17:
+                        Send(stream, parameter == 9 ? (byte)18 : (byte)2, 0, 0);
+                        break;
+                    case 15:
+                        Send(stream, 16, 0, 0, [0, 0, 0, 0, 0, 0, 0, 64]);
+                        break;
+                    case 19:
+                        Send(stream, 20, 0, 0);
+                        Send(stream, 23, _mode, 0);
+                        break;
+                    case 8:
+                        Send(stream, 7, 0, 0, "stale"u8);
+                        Send(stream, 9, _mode, 0);
+                        break;
                     default:
                         Data.Enqueue((header[2], header[3], parameter, payload.Length));
                         message.AddRange(payload);

@@ -10,13 +10,22 @@ public sealed class ResourceTests
     [InlineData("TCPIP::[::1]::hislip1,4881", "Hislip", "::1", 4881, "hislip1")]
     [InlineData("TCPIP1::127.0.0.1::5025::socket", "Socket", "127.0.0.1", 5025, "")]
     [InlineData("ASRL/dev/serial/by-path/pci-0:1.0::INSTR", "Serial", "", null, "/dev/serial/by-path/pci-0:1.0")]
-    [InlineData("TCPIP::127.0.0.1::usb0[2391::6056::MY1::0]::INSTR", "Vxi11", "127.0.0.1", null, "usb0[2391::6056::MY1::0]")]
+    [InlineData(
+        "TCPIP::127.0.0.1::usb0[2391::6056::MY1::0]::INSTR",
+        "Vxi11",
+        "127.0.0.1",
+        null,
+        "usb0[2391::6056::MY1::0]"
+    )]
     [InlineData("visa://localhost/GPIB0::7::INSTR", "Visa", "", null, "")]
     [InlineData("COM7", "Serial", "", null, "COM7")]
     [InlineData("GPIB0::7::INSTR", "Visa", "", null, "")]
     [InlineData("USB0::0x0957::0x2C07::MY1::INSTR", "Visa", "", null, "")]
     public void Each_form_is_parsed(string text, string kind, string host, int? port, string device) =>
-        Assert.Equal(new VisaResource(text.Trim(), Enum.Parse<ResourceKind>(kind), host, port, device), VisaResource.Parse(text));
+        Assert.Equal(
+            new VisaResource(text.Trim(), Enum.Parse<ResourceKind>(kind), host, port, device),
+            VisaResource.Parse(text)
+        );
 
     [Theory]
     [InlineData("ASRL3", "\r")]
@@ -25,10 +34,12 @@ public sealed class ResourceTests
     [InlineData("TCPIP::127.0.0.1::gpib0,5::INSTR", "\r\n")]
     [InlineData("TCPIP::127.0.0.1::INSTR", "\n")]
     [InlineData("USB0::1::2::GPIB::INSTR", "\n")]
-    public void Commands_end_as_the_HA9_needs_on_its_two_ports(string text, string terminator) => Assert.Equal(terminator, VisaResource.Parse(text).UsualTerminator);
+    public void Commands_end_as_the_HA9_needs_on_its_two_ports(string text, string terminator) =>
+        Assert.Equal(terminator, VisaResource.Parse(text).UsualTerminator);
 
     [Fact]
-    public void Serial_ports_count_from_one() => Assert.Equal(OperatingSystem.IsWindows() ? "COM3" : "/dev/ttyS2", VisaResource.Parse("ASRL3::INSTR").Device);
+    public void Serial_ports_count_from_one() =>
+        Assert.Equal(OperatingSystem.IsWindows() ? "COM3" : "/dev/ttyS2", VisaResource.Parse("ASRL3::INSTR").Device);
 
     [Theory]
     [InlineData("", "not known")]

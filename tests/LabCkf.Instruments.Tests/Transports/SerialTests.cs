@@ -21,7 +21,9 @@ public sealed class SerialTests
         }
 
         await using ScpiSession hasty = await ScpiSession.OpenAsync(adapter.Resource, Wire.Hasty, default);
-        var error = await Assert.ThrowsAsync<LinkFaultException>(() => hasty.OnceAsync(turn => turn.QueryAsync("SILENT?"), default));
+        var error = await Assert.ThrowsAsync<LinkFaultException>(() =>
+            hasty.OnceAsync(turn => turn.QueryAsync("SILENT?"), default)
+        );
         Assert.Contains("no answer within 0.5 s", error.Message);
     }
 
@@ -39,8 +41,12 @@ public sealed class SerialTests
 
         await using (session)
         {
-            await Assert.ThrowsAsync<LinkFaultException>(() => session.OnceAsync(turn => turn.QueryAsync("A?"), default));
-            var missing = await Assert.ThrowsAsync<LinkFaultException>(() => session.OnceAsync(turn => turn.QueryAsync("A?"), default));
+            await Assert.ThrowsAsync<LinkFaultException>(() =>
+                session.OnceAsync(turn => turn.QueryAsync("A?"), default)
+            );
+            var missing = await Assert.ThrowsAsync<LinkFaultException>(() =>
+                session.OnceAsync(turn => turn.QueryAsync("A?"), default)
+            );
             Assert.Contains("is missing, in use or not permitted", missing.Message);
 
             using var again = new Adapter(folder["tty"], server.Port);
@@ -54,7 +60,9 @@ public sealed class SerialTests
         int refusalsLeft = 2;
         await SerialTransport.OpenWhenReleasedAsync(Open, mostTries: 3, default);
         refusalsLeft = 3;
-        await Assert.ThrowsAsync<UnauthorizedAccessException>(() => SerialTransport.OpenWhenReleasedAsync(Open, mostTries: 3, default));
+        await Assert.ThrowsAsync<UnauthorizedAccessException>(() =>
+            SerialTransport.OpenWhenReleasedAsync(Open, mostTries: 3, default)
+        );
 
         void Open()
         {
@@ -66,21 +74,22 @@ public sealed class SerialTests
     }
 
     /// <summary>Takes only commands that end in CR.</summary>
-    private static LoopbackServer Instrument(Action onSilence) => new(stream =>
-    {
-        string line = "";
-        for (int next; (next = stream.ReadByte()) >= 0; line = next == '\r' ? "" : line + (char)next)
+    private static LoopbackServer Instrument(Action onSilence) =>
+        new(stream =>
         {
-            if (next == '\r' && line == "SILENT?")
+            string line = "";
+            for (int next; (next = stream.ReadByte()) >= 0; line = next == '\r' ? "" : line + (char)next)
             {
-                onSilence();
+                if (next == '\r' && line == "SILENT?")
+                {
+                    onSilence();
+                }
+                else if (next == '\r' && line != "*IDN?")
+                {
+                    stream.Write(Wire.Bytes(line == "IDN?" ? Ha9 + "\r\n" : $"to {line}\r\n"));
+                }
             }
-            else if (next == '\r' && line != "*IDN?")
-            {
-                stream.Write(Wire.Bytes(line == "IDN?" ? Ha9 + "\r\n" : $"to {line}\r\n"));
-            }
-        }
-    });
+        });
 
     /// <summary>A pseudo-terminal that is joined to a loopback port, and vanishes on disposal.</summary>
     private sealed class Adapter : IDisposable

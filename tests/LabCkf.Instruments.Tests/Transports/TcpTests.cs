@@ -8,7 +8,10 @@ public sealed class TcpTests
 {
     [Fact]
     public void IPv4_is_tried_first() =>
-        Assert.Equal([IPAddress.Loopback, IPAddress.IPv6Loopback], Transport.InOrderOfTrial([IPAddress.IPv6Loopback, IPAddress.Loopback]));
+        Assert.Equal(
+            [IPAddress.Loopback, IPAddress.IPv6Loopback],
+            Transport.InOrderOfTrial([IPAddress.IPv6Loopback, IPAddress.Loopback])
+        );
 
     [Theory]
     [InlineData(nameof(VirtualProtocol.Socket))]
@@ -17,7 +20,11 @@ public sealed class TcpTests
     public async Task A_host_name_serves_as_well_as_an_address(string protocol)
     {
         using var awg = VirtualInstrument.Start("M8195A", Enum.Parse<VirtualProtocol>(protocol));
-        await using ScpiSession session = await ScpiSession.OpenAsync(awg.Resource.Replace("127.0.0.1", "localhost"), Wire.Patient, default);
+        await using ScpiSession session = await ScpiSession.OpenAsync(
+            awg.Resource.Replace("127.0.0.1", "localhost"),
+            Wire.Patient,
+            default
+        );
         Assert.Contains("M8195A", session.Identity);
     }
 
@@ -31,7 +38,13 @@ public sealed class TcpTests
         using var awg = VirtualInstrument.Start("M8195A", Enum.Parse<VirtualProtocol>(protocol));
         using var cancel = new CancellationTokenSource();
         using var cable = new Cable(awg.Port, cancel.Cancel);
-        await using (ScpiSession session = await ScpiSession.OpenAsync(awg.Resource.Replace($"{awg.Port}", $"{cable.Port}"), Wire.Patient, default))
+        await using (
+            ScpiSession session = await ScpiSession.OpenAsync(
+                awg.Resource.Replace($"{awg.Port}", $"{cable.Port}"),
+                Wire.Patient,
+                default
+            )
+        )
         {
             await Assert.ThrowsAnyAsync<OperationCanceledException>(() => session.AskAsync("PULL?", cancel.Token));
         }
@@ -44,7 +57,13 @@ public sealed class TcpTests
     {
         using var awg = VirtualInstrument.Start("M8195A", VirtualProtocol.Socket);
         using var cable = new Cable(awg.Port, () => { });
-        await using (ScpiSession session = await ScpiSession.OpenAsync(awg.Resource.Replace($"{awg.Port}", $"{cable.Port}"), Wire.Patient, default))
+        await using (
+            ScpiSession session = await ScpiSession.OpenAsync(
+                awg.Resource.Replace($"{awg.Port}", $"{cable.Port}"),
+                Wire.Patient,
+                default
+            )
+        )
         {
             await session.OnceAsync(turn => turn.WriteAsync("PULL"), default);
         }
@@ -58,24 +77,25 @@ public sealed class TcpTests
         private readonly TaskCompletionSource<bool> _wasReset = new(TaskCreationOptions.RunContinuationsAsynchronously);
         private readonly LoopbackServer _server;
 
-        public Cable(int instrumentPort, Action onPull) => _server = new(client =>
-        {
-            using var instrument = new TcpClient(AddressFamily.InterNetwork) { NoDelay = true };
-            instrument.Connect(IPAddress.Loopback, instrumentPort);
-            _ = instrument.GetStream().CopyToAsync(client);
-            byte[] bytes = new byte[4096];
-            int count;
-            while ((count = client.Read(bytes)) > 0 && bytes.AsSpan(0, count).IndexOf("PULL"u8) < 0)
+        public Cable(int instrumentPort, Action onPull) =>
+            _server = new(client =>
             {
-                instrument.GetStream().Write(bytes, 0, count);
-            }
+                using var instrument = new TcpClient(AddressFamily.InterNetwork) { NoDelay = true };
+                instrument.Connect(IPAddress.Loopback, instrumentPort);
+                _ = instrument.GetStream().CopyToAsync(client);
+                byte[] bytes = new byte[4096];
+                int count;
+                while ((count = client.Read(bytes)) > 0 && bytes.AsSpan(0, count).IndexOf("PULL"u8) < 0)
+                {
+                    instrument.GetStream().Write(bytes, 0, count);
+                }
 
-            if (count > 0)
-            {
-                onPull();
-                _wasReset.SetResult(EndsInReset(client));
-            }
-        });
+                if (count > 0)
+                {
+                    onPull();
+                    _wasReset.SetResult(EndsInReset(client));
+                }
+            });
 
         public int Port => _server.Port;
 
@@ -90,7 +110,8 @@ public sealed class TcpTests
                 client.CopyTo(Stream.Null);
                 return false;
             }
-            catch (IOException error) when (error.InnerException is SocketException { SocketErrorCode: SocketError.ConnectionReset })
+            catch (IOException error)
+                when (error.InnerException is SocketException { SocketErrorCode: SocketError.ConnectionReset })
             {
                 return true;
             }

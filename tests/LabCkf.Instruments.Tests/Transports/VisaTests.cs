@@ -15,28 +15,47 @@ public sealed class VisaTests : IDisposable
     [InlineData("ASRL3::INSTR", 1000)]
     public async Task Text_and_blocks_pass_through_the_library(string resource, int blockBytes)
     {
-        await using ScpiSession session = await ScpiSession.OpenAsync(resource, Build() with { CommandTerminator = "\n", BaudRate = 9600 }, default);
+        await using ScpiSession session = await ScpiSession.OpenAsync(
+            resource,
+            Build() with
+            {
+                CommandTerminator = "\n",
+                BaudRate = 9600,
+            },
+            default
+        );
         byte[] data = Wire.Noise(blockBytes);
         string longLine = new('x', resource[0] == 'A' ? 100 : 40_000);
 
         await session.OnceAsync(turn => turn.WriteBlockAsync("DATA ", data), default);
         Wire.AssertSame(data, await session.AskBlockAsync("AGAIN?"));
         Assert.Equal(longLine, await session.AskAsync(longLine));
-        Assert.Equal($"handles 2 clears {(resource[0] == 'G' ? "1" : "0")} timeout 54000 baud {(resource[0] == 'A' ? "9600" : "0")}", await session.AskAsync("STATE?"));
+        Assert.Equal(
+            $"handles 2 clears {(resource[0] == 'G' ? "1" : "0")} timeout 54000 baud {(resource[0] == 'A' ? "9600" : "0")}",
+            await session.AskAsync("STATE?")
+        );
     }
 
     [PeerFact("linux", "gcc")]
     public async Task After_a_timeout_or_a_cancelled_read_the_session_is_replaced_and_cleared()
     {
         await using ScpiSession session = await ScpiSession.OpenAsync("GPIB0::7::INSTR", Build(), default);
-        Assert.Contains("no answer", (await Assert.ThrowsAsync<LinkFaultException>(() => session.AskAsync("SILENT?"))).Message);
+        Assert.Contains(
+            "no answer",
+            (await Assert.ThrowsAsync<LinkFaultException>(() => session.AskAsync("SILENT?"))).Message
+        );
 
         using var cancel = new CancellationTokenSource();
-        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => session.OnceAsync(turn =>
-        {
-            cancel.CancelAfter(200);
-            return turn.QueryAsync("HANG?");
-        }, cancel.Token));
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
+            session.OnceAsync(
+                turn =>
+                {
+                    cancel.CancelAfter(200);
+                    return turn.QueryAsync("HANG?");
+                },
+                cancel.Token
+            )
+        );
 
         Assert.StartsWith("handles 2 clears 3", await session.AskAsync("STATE?"));
     }
@@ -45,9 +64,21 @@ public sealed class VisaTests : IDisposable
     public async Task The_library_s_own_errors_are_passed_on()
     {
         LinkOptions options = Build();
-        Assert.Contains("0xBFFF0011 (Not present)", (await Assert.ThrowsAsync<LinkFaultException>(() => ScpiSession.OpenAsync("GPIB0::8", options, default))).Message);
+        Assert.Contains(
+            "0xBFFF0011 (Not present)",
+            (
+                await Assert.ThrowsAsync<LinkFaultException>(() => ScpiSession.OpenAsync("GPIB0::8", options, default))
+            ).Message
+        );
         await Assert.ThrowsAsync<InstrumentSetupException>(() => ScpiSession.OpenAsync("GPIB0::x", options, default));
-        Assert.Contains("NI-488.2", (await Assert.ThrowsAsync<InstrumentSetupException>(() => ScpiSession.OpenAsync("GPIB1::7", options, default))).Message);
+        Assert.Contains(
+            "NI-488.2",
+            (
+                await Assert.ThrowsAsync<InstrumentSetupException>(() =>
+                    ScpiSession.OpenAsync("GPIB1::7", options, default)
+                )
+            ).Message
+        );
     }
 
     [PeerFact("linux", "gcc")]
@@ -68,14 +99,18 @@ public sealed class VisaTests : IDisposable
     [PeerFact("linux", "gcc")]
     public async Task Another_library_is_not_taken_for_VISA()
     {
-        var error = await Assert.ThrowsAsync<InstrumentSetupException>(() => ScpiSession.OpenAsync("GPIB0::7", Build("-DviRead=other"), default));
+        var error = await Assert.ThrowsAsync<InstrumentSetupException>(() =>
+            ScpiSession.OpenAsync("GPIB0::7", Build("-DviRead=other"), default)
+        );
         Assert.Contains("has no viRead", error.Message);
     }
 
     [Fact]
     public async Task A_missing_library_says_what_to_install()
     {
-        var error = await Assert.ThrowsAsync<InstrumentSetupException>(() => ScpiSession.OpenAsync("GPIB0::7", new() { VisaLibrary = _folder["none"] }, default));
+        var error = await Assert.ThrowsAsync<InstrumentSetupException>(() =>
+            ScpiSession.OpenAsync("GPIB0::7", new() { VisaLibrary = _folder["none"] }, default)
+        );
         Assert.Contains("NI-VISA, Keysight IO Libraries Suite or R&S VISA", error.Message);
     }
 
@@ -90,7 +125,10 @@ public sealed class VisaTests : IDisposable
     public void Integers_have_the_same_widths_on_Windows_and_Linux(string field, string parameters)
     {
         Type function = typeof(VisaLibrary).GetField(field, BindingFlags.NonPublic | BindingFlags.Instance).FieldType;
-        Assert.Equal(parameters, string.Join(' ', function.GetFunctionPointerParameterTypes().Select(type => type.Name)));
+        Assert.Equal(
+            parameters,
+            string.Join(' ', function.GetFunctionPointerParameterTypes().Select(type => type.Name))
+        );
         Assert.Equal(typeof(int), function.GetFunctionPointerReturnType());
     }
 

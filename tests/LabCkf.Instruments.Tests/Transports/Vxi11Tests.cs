@@ -21,7 +21,9 @@ public sealed class Vxi11Tests
     {
         using var device = new Device();
         await using ScpiSession session = await device.OpenAsync();
-        Assert.All(device.Calls.Where(call => call.Procedure == 12), read => Assert.InRange(read.Words[2], 30_000u, 59_000u));
+        Assert.All(device.Calls.Where(call => call.Procedure == 12), read =>
+            Assert.InRange(read.Words[2], 30_000u, 59_000u)
+        );
         Assert.Contains(device.Calls, call => call.Procedure == 12);
     }
 
@@ -36,7 +38,9 @@ public sealed class Vxi11Tests
         await using ScpiSession session = await device.OpenAsync();
         string query = new('x', messageBytes - 1);
         Assert.Equal(query, await session.AskAsync(query));
-        Assert.All(device.Calls.Where(call => call.Procedure == 11), write => Assert.InRange(write.Words[4], 1u, 1024u));
+        Assert.All(device.Calls.Where(call => call.Procedure == 11), write =>
+            Assert.InRange(write.Words[4], 1u, 1024u)
+        );
     }
 
     [Fact]
@@ -72,7 +76,14 @@ public sealed class Vxi11Tests
     public async Task The_portmapper_is_asked_when_no_port_is_given()
     {
         using var device = new Device();
-        await using ScpiSession session = await ScpiSession.OpenAsync("TCPIP::127.0.0.1::INSTR", Wire.Patient with { PortmapperPort = device.Port }, default);
+        await using ScpiSession session = await ScpiSession.OpenAsync(
+            "TCPIP::127.0.0.1::INSTR",
+            Wire.Patient with
+            {
+                PortmapperPort = device.Port,
+            },
+            default
+        );
         Assert.Equal([0x0607AF, 1, 6, 0], device.Calls.First().Words);
         Assert.Equal(Wire.Identity, session.Identity);
     }
@@ -88,7 +99,12 @@ public sealed class Vxi11Tests
         Assert.Equal("A?", await session.AskAsync("A?"));
 
         Assert.Contains(device.Calls, call => call is { Procedure: 15, Words: [7, 0, 0, 54_000] });
-        Assert.True(SpinWait.SpinUntil(() => device.Calls.Any(call => call is { Procedure: 1, Words: [7] }), Wire.Patient.Timeout));
+        Assert.True(
+            SpinWait.SpinUntil(
+                () => device.Calls.Any(call => call is { Procedure: 1, Words: [7] }),
+                Wire.Patient.Timeout
+            )
+        );
     }
 
     [Fact]
@@ -103,7 +119,14 @@ public sealed class Vxi11Tests
     public async Task A_busy_instrument_has_the_operation_timeout_to_take_the_question()
     {
         using var device = new Device();
-        await using ScpiSession session = await ScpiSession.OpenAsync(device.Resource, Wire.Patient with { OperationTimeout = TimeSpan.FromSeconds(1000) }, default);
+        await using ScpiSession session = await ScpiSession.OpenAsync(
+            device.Resource,
+            Wire.Patient with
+            {
+                OperationTimeout = TimeSpan.FromSeconds(1000),
+            },
+            default
+        );
         await session.OnceAsync(turn => turn.WaitForCompletionAsync(), default);
         Assert.Equal(900_000u, device.Calls.Last(call => call.Procedure == 11).Words[1]);
     }
@@ -112,7 +135,10 @@ public sealed class Vxi11Tests
     public async Task A_refused_link_is_explained()
     {
         using var device = new Device { LinkError = 3 };
-        Assert.Contains("error 3 (no such device) while opening 'inst0'", (await Assert.ThrowsAsync<LinkFaultException>(device.OpenAsync)).Message);
+        Assert.Contains(
+            "error 3 (no such device) while opening 'inst0'",
+            (await Assert.ThrowsAsync<LinkFaultException>(device.OpenAsync)).Message
+        );
     }
 
     /// <summary>Portmapper, core and abort channel on one port. It echoes each message, and cuts every RPC reply into two fragments.</summary>
@@ -147,7 +173,8 @@ public sealed class Vxi11Tests
 
         public void Dispose() => _server.Dispose();
 
-        private static byte[] Xdr(params uint[] words) => [.. words.SelectMany(word => BitConverter.GetBytes(BinaryPrimitives.ReverseEndianness(word)))];
+        private static byte[] Xdr(params uint[] words) =>
+            [.. words.SelectMany(word => BitConverter.GetBytes(BinaryPrimitives.ReverseEndianness(word)))];
 
         private void Serve(NetworkStream stream)
         {
@@ -157,27 +184,42 @@ public sealed class Vxi11Tests
                 byte[] call = new byte[4];
                 stream.ReadExactly(call);
                 stream.ReadExactly(call = new byte[BinaryPrimitives.ReadUInt32BigEndian(call) & 0x7FFF_FFFF]);
-                uint[] words = [.. Enumerable.Range(0, Math.Min(16, call.Length / 4)).Select(n => BinaryPrimitives.ReadUInt32BigEndian(call.AsSpan(4 * n)))];
+                uint[] words =
+                [
+                    .. Enumerable
+                        .Range(0, Math.Min(16, call.Length / 4))
+                        .Select(n => BinaryPrimitives.ReadUInt32BigEndian(call.AsSpan(4 * n))),
+                ];
                 Calls.Enqueue((words[5], words[10..]));
                 if (Answer(words[5], words[10..], call) is { } results)
                 {
                     byte[] body = [.. Xdr(words[0], 1, 0, 0, 0, 0), .. results];
-                    byte[] record = [.. Xdr(6), .. body[..6], .. Xdr(0x8000_0000 | (uint)(body.Length - 6)), .. body[6..]];
+                    byte[] record =
+                    [
+                        .. Xdr(6),
+                        .. body[..6],
+                        .. Xdr(0x8000_0000 | (uint)(body.Length - 6)),
+                        .. body[6..],
+                    ];
                     stream.Write([.. RepeatsOldReplies ? previous : [], .. record]);
                     previous = record;
                 }
             }
         }
 
-        private byte[] Answer(uint procedure, uint[] words, byte[] call) => procedure switch
-        {
-            3 => Xdr((uint)Port),
-            10 => Xdr(LinkError, 7, (uint)Port, MaxReceiveBytes),
-            11 => Write(call.AsSpan(60, (int)Math.Min(words[4], MostTaken)), isEnd: (words[3] & 8) != 0 && words[4] <= MostTaken),
-            12 => words[1] > int.MaxValue ? Xdr(5, 0, 0) : Read((int)words[1]),
-            15 => Xdr(ClearError),
-            _ => Xdr(0),
-        };
+        private byte[] Answer(uint procedure, uint[] words, byte[] call) =>
+            procedure switch
+            {
+                3 => Xdr((uint)Port),
+                10 => Xdr(LinkError, 7, (uint)Port, MaxReceiveBytes),
+                11 => Write(
+                    call.AsSpan(60, (int)Math.Min(words[4], MostTaken)),
+                    isEnd: (words[3] & 8) != 0 && words[4] <= MostTaken
+                ),
+                12 => words[1] > int.MaxValue ? Xdr(5, 0, 0) : Read((int)words[1]),
+                15 => Xdr(ClearError),
+                _ => Xdr(0),
+            };
 
         private byte[] Write(ReadOnlySpan<byte> data, bool isEnd)
         {
@@ -185,7 +227,13 @@ public sealed class Vxi11Tests
             if (isEnd)
             {
                 byte[] message = [.. _input];
-                _output = Encoding.Latin1.GetString(message) switch { "*IDN?\n" => Wire.Bytes(Wire.Identity), "*OPC?\n" => Wire.Bytes("1"), "AGAIN?\n" => _lastMessage, _ => message };
+                _output = Encoding.Latin1.GetString(message) switch
+                {
+                    "*IDN?\n" => Wire.Bytes(Wire.Identity),
+                    "*OPC?\n" => Wire.Bytes("1"),
+                    "AGAIN?\n" => _lastMessage,
+                    _ => message,
+                };
                 _lastMessage = message;
                 _input.Clear();
             }
@@ -204,7 +252,9 @@ public sealed class Vxi11Tests
             ReadOnlySpan<byte> data = _output.Span[..Math.Min(requested, _output.Length)];
             _output = _output[data.Length..];
             uint reason = (_output.IsEmpty ? 4u : 0) | (data.Length == requested ? 1u : 0);
-            return data.IsEmpty ? Xdr(15, 0, 0) : [.. Xdr(0, reason, (uint)data.Length), .. data, .. new byte[-data.Length & 3]];
+            return data.IsEmpty
+                ? Xdr(15, 0, 0)
+                : [.. Xdr(0, reason, (uint)data.Length), .. data, .. new byte[-data.Length & 3]];
         }
     }
 }

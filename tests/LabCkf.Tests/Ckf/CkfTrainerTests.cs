@@ -20,7 +20,11 @@ public class CkfTrainerTests
     [InlineData(16, 10, true, 3.21)]
     [InlineData(16, 10, false, 3.21)]
     public async Task AWGN_reaches_its_target(int order, double snrDb, bool guided, double target) =>
-        Assert.InRange(AwgnQuadrature.Mi(await TrainAsync(Awgn(snrDb), order, new CkfSettings { Guided = guided }), snrDb), target, Math.Log2(order));
+        Assert.InRange(
+            AwgnQuadrature.Mi(await TrainAsync(Awgn(snrDb), order, new CkfSettings { Guided = guided }), snrDb),
+            target,
+            Math.Log2(order)
+        );
 
     [Fact]
     public async Task NLPN_reaches_its_target()
@@ -44,7 +48,10 @@ public class CkfTrainerTests
     [InlineData(32, 14)]
     [InlineData(128, 19)]
     public async Task Other_orders_beat_their_QAM(int order, double snrDb) =>
-        Assert.True(AwgnQuadrature.Mi(await TrainAsync(Awgn(snrDb), order, iterations: 30), snrDb) > AwgnQuadrature.Mi(Qam.Create(order), snrDb) + 0.005);
+        Assert.True(
+            AwgnQuadrature.Mi(await TrainAsync(Awgn(snrDb), order, iterations: 30), snrDb)
+                > AwgnQuadrature.Mi(Qam.Create(order), snrDb) + 0.005
+        );
 
     // Here wide probes lock and make no errors while the nearly symmetric centre between them locks falsely.
     [Theory]
@@ -55,7 +62,11 @@ public class CkfTrainerTests
     public async Task A_nearly_clean_link_through_BPS_ends_free_of_false_locks(int order, double snrDb)
     {
         var channel = new BpsChannel(new BpsSettings { SnrDb = snrDb });
-        Assert.Equal(Math.Log2(order), await RateAsync(channel, await TrainAsync(channel, order, iterations: 30), runs: 5), 0.01);
+        Assert.Equal(
+            Math.Log2(order),
+            await RateAsync(channel, await TrainAsync(channel, order, iterations: 30), runs: 5),
+            0.01
+        );
     }
 
     [Fact]
@@ -82,9 +93,13 @@ public class CkfTrainerTests
             return await Evaluator.ScoreAsync(channel, trained, new TestSettings { Runs = 5 }, 3, decoder, default);
         }
 
-        Score gaussian = await ScoreAsync(ReceiverKind.Gaussian), network = await ScoreAsync(ReceiverKind.Network);
+        Score gaussian = await ScoreAsync(ReceiverKind.Gaussian),
+            network = await ScoreAsync(ReceiverKind.Network);
 
-        Assert.True(network.MiNetwork.Mean > gaussian.MiNetwork.Mean, $"{network.MiNetwork.Mean} against {gaussian.MiNetwork.Mean}");
+        Assert.True(
+            network.MiNetwork.Mean > gaussian.MiNetwork.Mean,
+            $"{network.MiNetwork.Mean} against {gaussian.MiNetwork.Mean}"
+        );
         Assert.True(gaussian.Mi.Mean > network.Mi.Mean);
     }
 
@@ -113,13 +128,21 @@ public class CkfTrainerTests
     [InlineData(false, true)]
     public async Task Saving_loading_and_cancelling_at_every_step_change_nothing(bool guided, bool network)
     {
-        var setup = new TrainingSetup(new BpsChannel(new BpsSettings { SnrDb = 10 }), 12, 5, network ? ReceiverKind.Network : ReceiverKind.Gaussian);
+        var setup = new TrainingSetup(
+            new BpsChannel(new BpsSettings { SnrDb = 10 }),
+            12,
+            5,
+            network ? ReceiverKind.Network : ReceiverKind.Gaussian
+        );
         var settings = new CkfSettings { Guided = guided, FrameSymbols = 300 };
-        CkfTrainer unbroken = new(setup, settings), broken = new(setup, settings);
+        CkfTrainer unbroken = new(setup, settings),
+            broken = new(setup, settings);
         for (int iteration = 0; iteration < 12; iteration++)
         {
             await unbroken.StepAsync(iteration, 12, default);
-            await Assert.ThrowsAnyAsync<OperationCanceledException>(() => broken.StepAsync(iteration, 12, new CancellationToken(true)));
+            await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
+                broken.StepAsync(iteration, 12, new CancellationToken(true))
+            );
             await broken.StepAsync(iteration, 12, default);
             using var saved = new MemoryStream();
             broken.Save(new BinaryWriter(saved));
@@ -133,9 +156,17 @@ public class CkfTrainerTests
     private static AwgnChannel Awgn(double snrDb) => new(new AwgnSettings { SnrDb = snrDb });
 
     private static async Task<double> RateAsync(IChannel channel, Constellation constellation, int runs = 10) =>
-        (await Evaluator.ScoreAsync(channel, constellation, new TestSettings { Runs = runs }, 1, null, default)).Mi.Mean;
+        (await Evaluator.ScoreAsync(channel, constellation, new TestSettings { Runs = runs }, 1, null, default))
+            .Mi
+            .Mean;
 
-    private static async Task<Constellation> TrainAsync(IChannel channel, int order, CkfSettings settings = null, int? iterations = null, ReceiverKind receiver = ReceiverKind.Gaussian)
+    private static async Task<Constellation> TrainAsync(
+        IChannel channel,
+        int order,
+        CkfSettings settings = null,
+        int? iterations = null,
+        ReceiverKind receiver = ReceiverKind.Gaussian
+    )
     {
         var trainer = new CkfTrainer(new TrainingSetup(channel, order, 1, receiver), settings ?? new CkfSettings());
         int planned = iterations ?? trainer.DefaultIterations;
@@ -152,7 +183,9 @@ public class CkfTrainerTests
     {
         protected override ReceivedFrame Propagate(Frame frame, ulong noiseSeed, bool isTest)
         {
-            double fourthMoment = Enumerable.Range(0, frame.Constellation.Order).Average(point => Math.Pow(frame.Constellation[point].Magnitude, 4));
+            double fourthMoment = Enumerable
+                .Range(0, frame.Constellation.Order)
+                .Average(point => Math.Pow(frame.Constellation[point].Magnitude, 4));
             (float[] i, float[] q) = frame.Modulate();
             GaussianNoise.Add(noiseSeed, (float)Math.Sqrt(0.035 * fourthMoment), i, q);
             return new ReceivedFrame(i, q);

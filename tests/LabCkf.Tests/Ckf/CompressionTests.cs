@@ -8,14 +8,22 @@ public class CompressionTests
     [Theory]
     [InlineData(0.08, 0, -0.06)]
     [InlineData(0.1, -0.07, 0)]
-    public async Task The_fit_finds_where_each_cloud_arrives_whatever_the_phase(double gain, double radial, double axial)
+    public async Task The_fit_finds_where_each_cloud_arrives_whatever_the_phase(
+        double gain,
+        double radial,
+        double axial
+    )
     {
-        Complex Arrival(Complex x) => (x * (1 + gain + (radial * x.Magnitude * x.Magnitude))) + (axial * new Complex(Math.Pow(x.Real, 3), Math.Pow(x.Imaginary, 3)));
+        Complex Arrival(Complex x) =>
+            (x * (1 + gain + (radial * x.Magnitude * x.Magnitude)))
+            + (axial * new Complex(Math.Pow(x.Real, 3), Math.Pow(x.Imaginary, 3)));
         Constellation points = Ipm.Create(64);
 
         Compression fit = await FitAsync(new Bent(x => Arrival(x) * Complex.ImaginaryOne, 15), points, 200_000, 1);
 
-        Assert.All(Enumerable.Range(0, 64).Select(point => points[point]), x => Assert.InRange((x + fit.Shift(x) - Arrival(x)).Magnitude, 0, 0.025));
+        Assert.All(Enumerable.Range(0, 64).Select(point => points[point]), x =>
+            Assert.InRange((x + fit.Shift(x) - Arrival(x)).Magnitude, 0, 0.025)
+        );
     }
 
     [Fact]
@@ -23,14 +31,20 @@ public class CompressionTests
     {
         IChannel[] links =
         [
-            new AwgnChannel(new AwgnSettings { SnrDb = -20 }), new AwgnChannel(new AwgnSettings { SnrDb = 60 }), new BpsChannel(new BpsSettings { SnrDb = 12 }),
-            new NlpnChannel(new NlpnSettings { LaunchPowerDbm = 4 }), new Bent(x => 0.6 * x, 30),
+            new AwgnChannel(new AwgnSettings { SnrDb = -20 }),
+            new AwgnChannel(new AwgnSettings { SnrDb = 60 }),
+            new BpsChannel(new BpsSettings { SnrDb = 12 }),
+            new NlpnChannel(new NlpnSettings { LaunchPowerDbm = 4 }),
+            new Bent(x => 0.6 * x, 30),
         ];
         foreach (IChannel link in links)
         {
             for (ulong seed = 0; seed < 60; seed++)
             {
-                Constellation points = seed % 4 == 0 ? Qam.Create(seed % 8 == 0 ? 4 : 16) : NoisyPoints.Draw(4 + (int)seed, 1, 0, seed).Constellation;
+                Constellation points =
+                    seed % 4 == 0
+                        ? Qam.Create(seed % 8 == 0 ? 4 : 16)
+                        : NoisyPoints.Draw(4 + (int)seed, 1, 0, seed).Constellation;
                 Assert.Null(await FitAsync(link, points, seed % 3 == 0 ? 256 : 20_000, seed));
             }
         }
@@ -45,7 +59,11 @@ public class CompressionTests
         double[] slope = compression.EnergySlope(points, price: 12);
         for (int k = 0; k < slope.Length; k++)
         {
-            double Energy(double step) => Math.Pow(compression.Shift(points[k / 2] + (step * (k % 2 == 0 ? 1 : Complex.ImaginaryOne))).Magnitude, 2);
+            double Energy(double step) =>
+                Math.Pow(
+                    compression.Shift(points[k / 2] + (step * (k % 2 == 0 ? 1 : Complex.ImaginaryOne))).Magnitude,
+                    2
+                );
             Assert.Equal((Energy(Step) - Energy(-Step)) / (2 * Step), slope[k], 1e-6);
         }
     }
@@ -61,9 +79,15 @@ public class CompressionTests
     {
         protected override ReceivedFrame Propagate(Frame frame, ulong noiseSeed, bool isTest)
         {
-            Complex[] clouds = [.. Enumerable.Range(0, frame.Constellation.Order).Select(point => arrival(frame.Constellation[point]))];
+            Complex[] clouds =
+            [
+                .. Enumerable.Range(0, frame.Constellation.Order).Select(point => arrival(frame.Constellation[point])),
+            ];
             byte[] symbols = frame.Symbols.ToArray();
-            (float[] i, float[] q) = (Array.ConvertAll(symbols, point => (float)clouds[point].Real), Array.ConvertAll(symbols, point => (float)clouds[point].Imaginary));
+            (float[] i, float[] q) = (
+                Array.ConvertAll(symbols, point => (float)clouds[point].Real),
+                Array.ConvertAll(symbols, point => (float)clouds[point].Imaginary)
+            );
             AddNoise(noiseSeed, snrDb, i, q);
             return new ReceivedFrame(i, q);
         }

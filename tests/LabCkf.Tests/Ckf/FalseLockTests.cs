@@ -27,7 +27,11 @@ public class FalseLockTests
         var ambiguity = new RotationAmbiguity(frame.Constellation, Variance);
 
         // The prediction is built on an upper bound, so it errs towards long windows.
-        Assert.InRange(seen.AstrayEnergy / seen.Symbols, ambiguity.ErrorEnergy(1.5 * window), ambiguity.ErrorEnergy(0.75 * window));
+        Assert.InRange(
+            seen.AstrayEnergy / seen.Symbols,
+            ambiguity.ErrorEnergy(1.5 * window),
+            ambiguity.ErrorEnergy(0.75 * window)
+        );
     }
 
     [Fact]
@@ -39,10 +43,13 @@ public class FalseLockTests
         var random = new SeededRandom(1);
         for (int trial = 0; trial < 8; trial++)
         {
-            double[] direction = [.. slope.Select(_ => Step * random.NextGaussian())], coordinates = centre.Coordinates.ToArray();
-            Constellation plus = new([.. coordinates.Zip(direction, (x, d) => x + d)]), minus = new([.. coordinates.Zip(direction, (x, d) => x - d)]);
+            double[] direction = [.. slope.Select(_ => Step * random.NextGaussian())],
+                coordinates = centre.Coordinates.ToArray();
+            Constellation plus = new([.. coordinates.Zip(direction, (x, d) => x + d)]),
+                minus = new([.. coordinates.Zip(direction, (x, d) => x - d)]);
             double predicted = slope.Select((value, k) => value * (plus.Coordinates[k] - minus.Coordinates[k])).Sum();
-            double actual = new RotationAmbiguity(plus, 0.05).ErrorEnergy(10) - new RotationAmbiguity(minus, 0.05).ErrorEnergy(10);
+            double actual =
+                new RotationAmbiguity(plus, 0.05).ErrorEnergy(10) - new RotationAmbiguity(minus, 0.05).ErrorEnergy(10);
             Assert.Equal(actual, predicted, 0.05 * 2 * Step * Math.Sqrt(slope.Sum(value => value * value)));
         }
     }
@@ -67,7 +74,12 @@ public class FalseLockTests
     [Fact]
     public void A_channel_that_never_locks_falsely_is_not_held_to_the_model()
     {
-        (double energy, double[] slope) = new FalseLockModel().Update(Qam.Create(16), 0.02, seenEnergy: 0, symbols: 100_000);
+        (double energy, double[] slope) = new FalseLockModel().Update(
+            Qam.Create(16),
+            0.02,
+            seenEnergy: 0,
+            symbols: 100_000
+        );
         Assert.Equal(0, energy);
         Assert.All(slope, value => Assert.Equal(0, value));
     }

@@ -57,14 +57,19 @@ internal sealed class OptiCommPy : IDisposable
 
     public OptiCommPy()
     {
-        var start = new ProcessStartInfo(Peers.Python, ["-B", "-c", Server]) { RedirectStandardInput = true, RedirectStandardOutput = true };
+        var start = new ProcessStartInfo(Peers.Python, ["-B", "-c", Server])
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+        };
         start.Environment["PYTHONPATH"] = Folder ?? throw new InvalidOperationException(Missing);
         _python = Process.Start(start)!;
     }
 
     public static string Missing => $"Set {FolderVariable} to the folder of your copy of OptiCommPy.";
 
-    public static string? Folder => Environment.GetEnvironmentVariable(FolderVariable) is { Length: > 0 } folder ? folder : null;
+    public static string? Folder =>
+        Environment.GetEnvironmentVariable(FolderVariable) is { Length: > 0 } folder ? folder : null;
 
     /// <summary>A field through its ssfm, with steps of equal length.</summary>
     public ReceivedFrame Propagate(FibreSettings link, float[] i, float[] q) => Ask(link, whole: false, i, q);
@@ -85,7 +90,16 @@ internal sealed class OptiCommPy : IDisposable
     private ReceivedFrame Ask(FibreSettings link, bool whole, float[] i, float[] q)
     {
         float[] both = [.. i, .. q];
-        string reply = Exchange(JsonSerializer.Serialize(new { link, whole, samples = Convert.ToBase64String(MemoryMarshal.AsBytes<float>(both)) }));
+        string reply = Exchange(
+            JsonSerializer.Serialize(
+                new
+                {
+                    link,
+                    whole,
+                    samples = Convert.ToBase64String(MemoryMarshal.AsBytes<float>(both)),
+                }
+            )
+        );
         both = MemoryMarshal.Cast<byte, float>(Convert.FromBase64String(reply)).ToArray();
         return new ReceivedFrame(both[..i.Length], both[i.Length..]);
     }
@@ -93,6 +107,9 @@ internal sealed class OptiCommPy : IDisposable
     private string Exchange(string request)
     {
         _python.StandardInput.WriteLine(request);
-        return _python.StandardOutput.ReadLine() ?? throw new InvalidOperationException($"Python stopped. Does {FolderVariable} hold the optic package, and are its dependencies installed?");
+        return _python.StandardOutput.ReadLine()
+            ?? throw new InvalidOperationException(
+                $"Python stopped. Does {FolderVariable} hold the optic package, and are its dependencies installed?"
+            );
     }
 }

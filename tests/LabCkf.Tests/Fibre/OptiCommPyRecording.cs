@@ -13,25 +13,49 @@ internal sealed record OptiCommPyRecording(byte[] Symbols, Dictionary<string, by
 {
     public const int NoisySymbols = 131_072;
 
-    private static readonly string FilePath = Path.Combine(Repository.Root, "tests", "LabCkf.Tests", "Fibre", "opticommpy-output.json");
-    private static readonly JsonSerializerOptions Indented = new() { WriteIndented = true, Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
-
-    public static Dictionary<string, FibreSettings> Links { get; } = new()
+    private static readonly string FilePath = Path.Combine(
+        Repository.Root,
+        "tests",
+        "LabCkf.Tests",
+        "Fibre",
+        "opticommpy-output.json"
+    );
+    private static readonly JsonSerializerOptions Indented = new()
     {
-        ["default"] = Quiet,
-        ["3 dBm, 150 ps/nm left"] = Quiet with { LaunchPowerDbm = 3, ResidualDispersionPsPerNm = 150 },
-        ["3 dBm, normal dispersion"] = Quiet with { LaunchPowerDbm = 3, DispersionPsPerNmKm = -4, SamplesPerSymbol = 4 },
+        WriteIndented = true,
+        Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
     };
 
-    public static OptiCommPyRecording Load() => JsonSerializer.Deserialize<OptiCommPyRecording>(File.ReadAllText(FilePath));
+    public static Dictionary<string, FibreSettings> Links { get; } =
+        new()
+        {
+            ["default"] = Quiet,
+            ["3 dBm, 150 ps/nm left"] = Quiet with { LaunchPowerDbm = 3, ResidualDispersionPsPerNm = 150 },
+            ["3 dBm, normal dispersion"] = Quiet with
+            {
+                LaunchPowerDbm = 3,
+                DispersionPsPerNmKm = -4,
+                SamplesPerSymbol = 4,
+            },
+        };
+
+    public static OptiCommPyRecording Load() =>
+        JsonSerializer.Deserialize<OptiCommPyRecording>(File.ReadAllText(FilePath));
 
     /// <summary>Its steps are of equal length, so it needs many more than we do.</summary>
     public static OptiCommPyRecording Make(OptiCommPy peer, byte[] symbols)
     {
         (float[] i, float[] q) = new Frame(Qam.Create(16), symbols).Modulate();
-        var outputs = Links.ToDictionary(link => link.Key, link => Bytes(peer.Send(link.Value with { StepsPerSpan = 400 }, i, q)));
+        var outputs = Links.ToDictionary(
+            link => link.Key,
+            link => Bytes(peer.Send(link.Value with { StepsPerSpan = 400 }, i, q))
+        );
         ReceivedFrame sent = Sent(RandomFrame(NoisySymbols));
-        return new OptiCommPyRecording(symbols, outputs, -DifferenceDb(peer.Send(new FibreSettings { StepsPerSpan = 25 }, sent.I, sent.Q), sent));
+        return new OptiCommPyRecording(
+            symbols,
+            outputs,
+            -DifferenceDb(peer.Send(new FibreSettings { StepsPerSpan = 25 }, sent.I, sent.Q), sent)
+        );
     }
 
     public Frame Frame() => new(Qam.Create(16), Symbols);
@@ -44,5 +68,6 @@ internal sealed record OptiCommPyRecording(byte[] Symbols, Dictionary<string, by
 
     public void Save() => File.WriteAllText(FilePath, JsonSerializer.Serialize(this, Indented) + "\n");
 
-    private static byte[] Bytes(ReceivedFrame frame) => [.. MemoryMarshal.AsBytes<float>(frame.I), .. MemoryMarshal.AsBytes<float>(frame.Q)];
+    private static byte[] Bytes(ReceivedFrame frame) =>
+        [.. MemoryMarshal.AsBytes<float>(frame.I), .. MemoryMarshal.AsBytes<float>(frame.Q)];
 }

@@ -14,12 +14,19 @@ public class OptiCommPyTests(ITestOutputHelper output)
     public async Task The_whole_link_gives_the_samples_recorded_from_OptiCommPy(string name)
     {
         var recording = OptiCommPyRecording.Load();
-        (FibreSettings link, Frame frame, ReceivedFrame theirs) = (OptiCommPyRecording.Links[name], recording.Frame(), recording.Received(name));
+        (FibreSettings link, Frame frame, ReceivedFrame theirs) = (
+            OptiCommPyRecording.Links[name],
+            recording.Frame(),
+            recording.Received(name)
+        );
 
         double distortionDb = DifferenceDb(theirs, Sent(frame));
-        double usualDb = DifferenceDb(theirs, await SendAsync(link, frame)), fineDb = DifferenceDb(theirs, await SendAsync(link with { StepsPerSpan = 100 }, frame));
+        double usualDb = DifferenceDb(theirs, await SendAsync(link, frame)),
+            fineDb = DifferenceDb(theirs, await SendAsync(link with { StepsPerSpan = 100 }, frame));
 
-        output.WriteLine($"{name}: distortion {distortionDb:F1} dB; we differ by {usualDb:F1} dB at {link.StepsPerSpan} steps and {fineDb:F1} dB at 100");
+        output.WriteLine(
+            $"{name}: distortion {distortionDb:F1} dB; we differ by {usualDb:F1} dB at {link.StepsPerSpan} steps and {fineDb:F1} dB at 100"
+        );
         Assert.InRange(usualDb, -200, distortionDb - 45);
         Assert.InRange(fineDb, -200, -75);
     }
@@ -29,7 +36,8 @@ public class OptiCommPyTests(ITestOutputHelper output)
     {
         Frame frame = RandomFrame(OptiCommPyRecording.NoisySymbols);
 
-        double theirsDb = OptiCommPyRecording.Load().SnrDb, oursDb = -DifferenceDb(await SendAsync(new FibreSettings(), frame), Sent(frame));
+        double theirsDb = OptiCommPyRecording.Load().SnrDb,
+            oursDb = -DifferenceDb(await SendAsync(new FibreSettings(), frame), Sent(frame));
 
         output.WriteLine($"SNR {oursDb:F2} dB against their {theirsDb:F2} dB");
         Assert.Equal(theirsDb, oursDb, 0.06);
@@ -47,7 +55,9 @@ public class OptiCommPyTests(ITestOutputHelper output)
         var stored = OptiCommPyRecording.Load();
         var live = OptiCommPyRecording.Make(peer, stored.Symbols);
 
-        Assert.All(OptiCommPyRecording.Links.Keys, name => Assert.InRange(DifferenceDb(stored.Received(name), live.Received(name)), double.NegativeInfinity, -100));
+        Assert.All(OptiCommPyRecording.Links.Keys, name =>
+            Assert.InRange(DifferenceDb(stored.Received(name), live.Received(name)), double.NegativeInfinity, -100)
+        );
         Assert.Equal(stored.SnrDb, live.SnrDb, 0.06);
     }
 

@@ -22,7 +22,8 @@ public class FullCovarianceFilterTests
     [InlineData(67, 53)]
     public void On_a_linear_problem_it_is_the_Kalman_filter(int size, int measurements)
     {
-        const float Q = 0.01f, R = 0.3f;
+        const float Q = 0.01f,
+            R = 0.3f;
         Vector<double> w = TestMatrices.Random(size, 1, 1).ToMathNet().Column(0);
         Matrix<double> p = Matrix<double>.Build.DenseDiagonal(size, size, n => 1 + (n % 3));
         var filter = new FullCovarianceFilter(w.ToSingle().ToArray(), p.Diagonal().ToSingle().ToArray(), measurements);
@@ -31,7 +32,10 @@ public class FullCovarianceFilterTests
             Matrix<double> h = TestMatrices.Random(measurements, size, 10 + step).ToMathNet();
             Vector<double> z = TestMatrices.Random(measurements, 1, 20 + step).ToMathNet().Column(0);
             p += Q * Matrix<double>.Build.DenseIdentity(size);
-            Matrix<double> gain = p * h.Transpose() * ((h * p * h.Transpose()) + (R * Matrix<double>.Build.DenseIdentity(measurements))).Inverse();
+            Matrix<double> gain =
+                p
+                * h.Transpose()
+                * ((h * p * h.Transpose()) + (R * Matrix<double>.Build.DenseIdentity(measurements))).Inverse();
             w += gain * (z - (h * w));
             p -= gain * h * p;
 
@@ -39,7 +43,11 @@ public class FullCovarianceFilterTests
         }
 
         TestMatrices.AssertClose(w.ToColumnMatrix(), State(filter).ToColumnMatrix(), 1e-4);
-        TestMatrices.AssertClose(p, Matrix<double>.Build.Dense(size, size, (row, column) => filter.Covariance(row, column)), 1e-4);
+        TestMatrices.AssertClose(
+            p,
+            Matrix<double>.Build.Dense(size, size, (row, column) => filter.Covariance(row, column)),
+            1e-4
+        );
     }
 
     [Fact]
@@ -52,7 +60,11 @@ public class FullCovarianceFilterTests
         {
             Matrix<double> h = TestMatrices.Random(6, 4, step).ToMathNet();
             steps.Add(Step(filter, point => h * point, 0, (h * truth).ToSingle().ToArray(), 1e-12));
-            Assert.True(Enumerable.Range(0, 16).All(n => float.IsFinite(filter.Covariance(n / 4, n % 4)) && float.IsFinite(filter.State[n % 4])));
+            Assert.True(
+                Enumerable
+                    .Range(0, 16)
+                    .All(n => float.IsFinite(filter.Covariance(n / 4, n % 4)) && float.IsFinite(filter.State[n % 4]))
+            );
         }
 
         Assert.DoesNotContain(steps, step => step.Skipped);
@@ -79,7 +91,17 @@ public class FullCovarianceFilterTests
 
         Assert.True(Step(filter, w => w[0] > 2 ? w * wild : w, 1, [0, 0], 1).Skipped);
 
-        Assert.Equal([1, 2, 1, 0, 1], new[] { filter.State[0], filter.State[1], filter.Covariance(0, 0), filter.Covariance(0, 1), filter.Covariance(1, 1) });
+        Assert.Equal(
+            [1, 2, 1, 0, 1],
+            new[]
+            {
+                filter.State[0],
+                filter.State[1],
+                filter.Covariance(0, 0),
+                filter.Covariance(0, 1),
+                filter.Covariance(1, 1),
+            }
+        );
     }
 
     [Fact]
@@ -97,15 +119,28 @@ public class FullCovarianceFilterTests
 
     private static Vector<double> State(FullCovarianceFilter filter) => Doubles(filter.State);
 
-    private static Vector<double> Doubles(ReadOnlySpan<float> values) => Vector<float>.Build.Dense(values.ToArray()).ToDouble();
+    private static Vector<double> Doubles(ReadOnlySpan<float> values) =>
+        Vector<float>.Build.Dense(values.ToArray()).ToDouble();
 
-    private static FilterStep Step(FullCovarianceFilter filter, Func<Vector<double>, Vector<double>> measure, float processVariance, float[] observed, double noiseVariance)
+    private static FilterStep Step(
+        FullCovarianceFilter filter,
+        Func<Vector<double>, Vector<double>> measure,
+        float processVariance,
+        float[] observed,
+        double noiseVariance
+    )
     {
         filter.DrawPoints([.. Enumerable.Repeat(processVariance, filter.Size)]);
         for (int pair = 0; pair < filter.Size; pair++)
         {
-            measure(State(filter) + Doubles(filter.Offset(pair))).ToSingle().ToArray().CopyTo(filter.Predictions.Plus(pair));
-            measure(State(filter) - Doubles(filter.Offset(pair))).ToSingle().ToArray().CopyTo(filter.Predictions.Minus(pair));
+            measure(State(filter) + Doubles(filter.Offset(pair)))
+                .ToSingle()
+                .ToArray()
+                .CopyTo(filter.Predictions.Plus(pair));
+            measure(State(filter) - Doubles(filter.Offset(pair)))
+                .ToSingle()
+                .ToArray()
+                .CopyTo(filter.Predictions.Minus(pair));
         }
 
         return filter.Correct(observed, noiseVariance);

@@ -27,7 +27,8 @@ public class ElementaryKernelTests
     [MemberData(nameof(Lengths))]
     public void Noise_matches_its_reference_at_both_widths(int length)
     {
-        float[][] a = [Ramp(length), Ramp(length), Ramp(length)], b = [Ramp(length), Ramp(length), Ramp(length)];
+        float[][] a = [Ramp(length), Ramp(length), Ramp(length)],
+            b = [Ramp(length), Ramp(length), Ramp(length)];
         GaussianNoise.AddReference(0xFEDC_BA98_7654_3210, 0.5f, a[0], b[0]);
         GaussianNoise.Add<Lanes512>(0xFEDC_BA98_7654_3210, 0.5f, a[1], b[1]);
         GaussianNoise.Add<LanesNative>(0xFEDC_BA98_7654_3210, 0.5f, a[2], b[2]);
@@ -40,13 +41,16 @@ public class ElementaryKernelTests
     public void Noise_is_white_and_Gaussian_into_the_tails()
     {
         const int Count = 500_000;
-        float[] a = new float[Count], b = new float[Count];
+        float[] a = new float[Count],
+            b = new float[Count];
         GaussianNoise.Fill(3, 2, a, b);
-        double[] x = [.. a.Select(value => value / 2.0)], y = [.. b.Select(value => value / 2.0)];
+        double[] x = [.. a.Select(value => value / 2.0)],
+            y = [.. b.Select(value => value / 2.0)];
 
         foreach (double level in new[] { -3.5, -2, -1, 0, 0.5, 2, 3.5 })
         {
-            double expected = Normal.CDF(0, 1, level), tolerance = 4 * Math.Sqrt(expected * (1 - expected) / Count);
+            double expected = Normal.CDF(0, 1, level),
+                tolerance = 4 * Math.Sqrt(expected * (1 - expected) / Count);
             Assert.Equal(expected, x.Count(value => value < level) / (double)Count, tolerance);
             Assert.Equal(expected, y.Count(value => value < level) / (double)Count, tolerance);
         }
@@ -60,7 +64,8 @@ public class ElementaryKernelTests
     public void Rotation_matches_its_reference_at_both_widths(int length)
     {
         float[] angles = [.. Ramp(length).Select(value => 9 * value)];
-        float[][] i = [Ramp(length), Ramp(length), Ramp(length)], q = [.. i.Select(ramp => ramp.Select(value => 1 - value).ToArray())];
+        float[][] i = [Ramp(length), Ramp(length), Ramp(length)],
+            q = [.. i.Select(ramp => ramp.Select(value => 1 - value).ToArray())];
         Rotation.ApplyReference(angles, -0.25f, i[0], q[0]);
         Rotation.Apply<Lanes512>(angles, -0.25f, i[1], q[1]);
         Rotation.Apply<LanesNative>(angles, -0.25f, i[2], q[2]);
@@ -72,7 +77,9 @@ public class ElementaryKernelTests
     private static float[] Ramp(int length) => [.. Enumerable.Range(0, length).Select(n => MathF.Sin(n))];
 
     private static void AssertAgree(float[][] results, double tolerance) =>
-        Assert.All(results[1..], result => Assert.Equal(results[0], result, (expected, actual) => Math.Abs(expected - actual) <= tolerance));
+        Assert.All(results[1..], result =>
+            Assert.Equal(results[0], result, (expected, actual) => Math.Abs(expected - actual) <= tolerance)
+        );
 
     private static void CheckElementary<T>()
         where T : unmanaged, ILanes<T>
@@ -81,7 +88,8 @@ public class ElementaryKernelTests
         var random = new SeededRandom(1);
         for (int trial = 0; trial < 5000; trial++)
         {
-            float x = (float)((random.NextDouble() - 0.5) * (trial % 2 == 0 ? 240 : 3)), power = MathF.Pow(2, x);
+            float x = (float)((random.NextDouble() - 0.5) * (trial % 2 == 0 ? 240 : 3)),
+                power = MathF.Pow(2, x);
             LaneMath.SinCosTurns(T.Create(x), out T sin, out T cos);
             Assert.Equal(1, Lane(LaneMath.Exp2(T.Create(x))) / Math.Pow(2, x), 5e-7);
             Assert.Equal(Math.Log2(power), Lane(LaneMath.Log2(T.Create(power))), 3e-7 * Math.Max(1, Math.Abs(x)));

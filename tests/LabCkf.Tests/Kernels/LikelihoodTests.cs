@@ -20,10 +20,26 @@ public class LikelihoodTests
         double bitLoss = Likelihood.BitLossBitsReference(alphabet.Points, labels, sent, received.Samples, variance);
 
         double tolerance = 1e-5 * (length + bitLoss);
-        Assert.Equal(symbolLoss, Likelihood.SymbolLossBits<Lanes512>(alphabet.Points, sent, received.Samples, variance), tolerance);
-        Assert.Equal(symbolLoss, Likelihood.SymbolLossBits<LanesNative>(alphabet.Points, sent, received.Samples, variance), tolerance);
-        Assert.Equal(bitLoss, Likelihood.BitLossBits<Lanes512>(alphabet.Points, labels, sent, received.Samples, variance), tolerance);
-        Assert.Equal(bitLoss, Likelihood.BitLossBits<LanesNative>(alphabet.Points, labels, sent, received.Samples, variance), tolerance);
+        Assert.Equal(
+            symbolLoss,
+            Likelihood.SymbolLossBits<Lanes512>(alphabet.Points, sent, received.Samples, variance),
+            tolerance
+        );
+        Assert.Equal(
+            symbolLoss,
+            Likelihood.SymbolLossBits<LanesNative>(alphabet.Points, sent, received.Samples, variance),
+            tolerance
+        );
+        Assert.Equal(
+            bitLoss,
+            Likelihood.BitLossBits<Lanes512>(alphabet.Points, labels, sent, received.Samples, variance),
+            tolerance
+        );
+        Assert.Equal(
+            bitLoss,
+            Likelihood.BitLossBits<LanesNative>(alphabet.Points, labels, sent, received.Samples, variance),
+            tolerance
+        );
     }
 
     [Fact]
@@ -42,18 +58,41 @@ public class LikelihoodTests
         (Constellation alphabet, byte[] sent, ReceivedFrame received) = NoisyPoints.Draw(Order, 53, 0.3, 8);
         double Loss(int coordinate, float shift, double variance)
         {
-            float[][] points = [alphabet.I.ToArray(), alphabet.Q.ToArray()], samples = [[.. received.I], [.. received.Q]];
+            float[][] points = [alphabet.I.ToArray(), alphabet.Q.ToArray()],
+                samples =
+
+                [
+                    [.. received.I],
+                    [.. received.Q],
+                ];
             points[coordinate % 2][coordinate / 2] += shift;
-            samples[coordinate % 2] = [.. samples[coordinate % 2].Select((value, n) => sent[n] == coordinate / 2 ? value + shift : value)];
-            return Likelihood.SymbolLossBitsReference(new PointSet(points[0], points[1]), sent, new PointSet(samples[0], samples[1]), variance);
+            samples[coordinate % 2] =
+            [
+                .. samples[coordinate % 2].Select((value, n) => sent[n] == coordinate / 2 ? value + shift : value),
+            ];
+            return Likelihood.SymbolLossBitsReference(
+                new PointSet(points[0], points[1]),
+                sent,
+                new PointSet(samples[0], samples[1]),
+                variance
+            );
         }
 
         float[] lossBits = new float[sent.Length];
         double[] slope = new double[2 * Order];
-        double varianceSlope = LikelihoodSlope.Add<T>(alphabet.Points, sent, received.Samples, Variance, lossBits, slope);
+        double varianceSlope = LikelihoodSlope.Add<T>(
+            alphabet.Points,
+            sent,
+            received.Samples,
+            Variance,
+            lossBits,
+            slope
+        );
 
         Assert.Equal(Loss(0, 0, Variance), lossBits.Sum(), 1e-3);
         Assert.Equal((Loss(0, 0, Variance + 1e-5) - Loss(0, 0, Variance - 1e-5)) / 2e-5, varianceSlope, 0.01);
-        Assert.All(slope, (value, k) => Assert.Equal((Loss(k, Step, Variance) - Loss(k, -Step, Variance)) / (2 * Step), value, 0.01));
+        Assert.All(slope, (value, k) =>
+            Assert.Equal((Loss(k, Step, Variance) - Loss(k, -Step, Variance)) / (2 * Step), value, 0.01)
+        );
     }
 }

@@ -13,7 +13,8 @@ public class PhaseSearchTests
     [InlineData(16, 12, 63, 4200)]
     [InlineData(4, 6, 700, 6000)]
     [InlineData(256, 4, 5, 129)]
-    public void Every_choice_minimises_the_windowed_distance(int order, int phases, int window, int length) => Check(order, phases, window, length, 1);
+    public void Every_choice_minimises_the_windowed_distance(int order, int phases, int window, int length) =>
+        Check(order, phases, window, length, 1);
 
     [Fact]
     public void That_holds_for_random_sizes()
@@ -29,14 +30,25 @@ public class PhaseSearchTests
     {
         // Noise this heavy makes the best phase wander, so that a window that is off by one chooses wrongly.
         (Constellation alphabet, _, ReceivedFrame received) = NoisyPoints.Draw(order, length, 0.7, seed);
-        float[] wide = new float[length], narrow = new float[length];
+        float[] wide = new float[length],
+            narrow = new float[length];
         PhaseSearch.Search<Lanes512>(alphabet.Points, received.Samples, phases, window, wide);
         PhaseSearch.Search<LanesNative>(alphabet.Points, received.Samples, phases, window, narrow);
 
         // In long frames, the ends and the borders between blocks are checked whole and the rest is sampled.
-        foreach (int n in Enumerable.Range(0, length).Where(n => n < 100 || n > length - 100 || Math.Abs(Math.IEEERemainder(n, Math.Max(2048, 4 * window))) < 50 || n % 37 == 0))
+        foreach (
+            int n in Enumerable
+                .Range(0, length)
+                .Where(n =>
+                    n < 100
+                    || n > length - 100
+                    || Math.Abs(Math.IEEERemainder(n, Math.Max(2048, 4 * window))) < 50
+                    || n % 37 == 0
+                )
+        )
         {
-            double Cost(double turns) => PhaseSearch.WindowCostReference(alphabet.Points, received.Samples, window, n, turns);
+            double Cost(double turns) =>
+                PhaseSearch.WindowCostReference(alphabet.Points, received.Samples, window, n, turns);
             double best = Enumerable.Range(0, phases).Min(phase => Cost((double)phase / phases));
             Assert.Equal(best, Cost(wide[n]), 2e-6 * window);
             Assert.Equal(best, Cost(narrow[n]), 2e-6 * window);

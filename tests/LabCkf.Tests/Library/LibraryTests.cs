@@ -12,14 +12,23 @@ public sealed class LibraryTests
     [Fact]
     public async Task It_trains_exactly_as_the_command_does()
     {
-        var trainer = new CkfTrainer(new TrainingSetup(new AwgnChannel(new AwgnSettings { SnrDb = 10 }), 16, 7), new CkfSettings());
+        var trainer = new CkfTrainer(
+            new TrainingSetup(new AwgnChannel(new AwgnSettings { SnrDb = 10 }), 16, 7),
+            new CkfSettings()
+        );
         for (int iteration = 0; iteration < 5; iteration++)
         {
             await trainer.StepAsync(iteration, 5, default);
         }
 
         var seen = new List<int>();
-        TrainingResult result = await new Training { Order = 16, Seed = 7, Iterations = 5, OnIteration = step => seen.Add(step.Iterations) }.RunAsync(SimulatedLinks.Awgn(10));
+        TrainingResult result = await new Training
+        {
+            Order = 16,
+            Seed = 7,
+            Iterations = 5,
+            OnIteration = step => seen.Add(step.Iterations),
+        }.RunAsync(SimulatedLinks.Awgn(10));
 
         Assert.Equal(trainer.Constellation.ToPoints(), result.Points);
         Assert.Equal([1, 2, 3, 4, 5], seen);
@@ -42,15 +51,23 @@ public sealed class LibraryTests
 
         TrainingResult result = await training.RunAsync(link);
 
-        Assert.InRange((await link.ScoreAsync(result.Points, runs: 1)).MeanBits - (await link.ScoreAsync(Qam16, runs: 1)).MeanBits, 0.1, 1);
-        Assert.Equal((await link.ScoreAsync(Qam16, 2, 1000)).MeanBits, (await link.ScoreAsync(Qam16, 2, 1000)).MeanBits);
+        Assert.InRange(
+            (await link.ScoreAsync(result.Points, runs: 1)).MeanBits - (await link.ScoreAsync(Qam16, runs: 1)).MeanBits,
+            0.1,
+            1
+        );
+        Assert.Equal(
+            (await link.ScoreAsync(Qam16, 2, 1000)).MeanBits,
+            (await link.ScoreAsync(Qam16, 2, 1000)).MeanBits
+        );
     }
 
     [Fact]
     public async Task The_example_model_reaches_the_best_of_a_grid_scored_by_quadrature()
     {
         var model = new OwnModel();
-        double Mi(IEnumerable<double> parameters) => AwgnQuadrature.Mi(model.Points([.. parameters]).ToConstellation(), 10);
+        double Mi(IEnumerable<double> parameters) =>
+            AwgnQuadrature.Mi(model.Points([.. parameters]).ToConstellation(), 10);
         double best = Enumerable.Range(30, 30).Max(percent => Mi([percent / 100.0, 0.1]));
 
         TrainingResult result = await new Training { Model = model, Iterations = 60 }.RunAsync(SimulatedLinks.Awgn(10));
@@ -64,7 +81,8 @@ public sealed class LibraryTests
     public async Task The_example_loss_takes_a_poor_start_to_the_error_rate_of_qpsk()
     {
         Complex[] start = [new(1, 0.4), new(1, -0.4), new(-1, 0.4), new(-1, -0.4)];
-        double qpskErrors = 1 - Math.Pow(1 - (0.5 * MathNet.Numerics.SpecialFunctions.Erfc(Math.Sqrt(Math.Pow(10, 0.6) / 2))), 2);
+        double qpskErrors =
+            1 - Math.Pow(1 - (0.5 * MathNet.Numerics.SpecialFunctions.Erfc(Math.Sqrt(Math.Pow(10, 0.6) / 2))), 2);
         var channel = new AwgnChannel(new AwgnSettings { SnrDb = 6 });
         async Task<double> Errors(IReadOnlyList<Complex> points)
         {
@@ -73,7 +91,12 @@ public sealed class LibraryTests
             return new OwnLoss().Measure(new SentFrame(frame), received.ToSamples());
         }
 
-        TrainingResult result = await new Training { Start = start, Loss = new OwnLoss(), Iterations = 100 }.RunAsync(new Link(channel));
+        TrainingResult result = await new Training
+        {
+            Start = start,
+            Loss = new OwnLoss(),
+            Iterations = 100,
+        }.RunAsync(new Link(channel));
 
         Assert.True(await Errors(start) > 2 * qpskErrors);
         Assert.Equal(qpskErrors, await Errors(result.Points), 0.1 * qpskErrors);
@@ -89,7 +112,8 @@ public sealed class LibraryTests
                 sizes.Add(frames.Sum(frame => frame.Indices.Length));
                 return Task.FromResult<IReadOnlyList<Complex[]>>([.. frames.Select(OwnChannel.Propagate)]);
             },
-            maxBatchSymbols: 20_000);
+            maxBatchSymbols: 20_000
+        );
 
         await new Training { Order = 16, Iterations = 3 }.RunAsync(link);
         Assert.Equal(3, sizes.Count);
@@ -106,8 +130,14 @@ public sealed class LibraryTests
         (Func<Task> Work, string Saying)[] cases =
         [
             (() => small.RunAsync(Link.Simulated(frame => frame.Modulate()[1..])), "one sample a symbol"),
-            (() => small.RunAsync(Link.Simulated(frame => [.. frame.Modulate().Select(sample => sample * 1e300)])), "not finite"),
-            (() => small.RunAsync(Link.Measured((_, _) => Task.FromResult<IReadOnlyList<Complex[]>>([]), 4096)), "returned 0 frames"),
+            (
+                () => small.RunAsync(Link.Simulated(frame => [.. frame.Modulate().Select(sample => sample * 1e300)])),
+                "not finite"
+            ),
+            (
+                () => small.RunAsync(Link.Measured((_, _) => Task.FromResult<IReadOnlyList<Complex[]>>([]), 4096)),
+                "returned 0 frames"
+            ),
             (() => new Training { Order = 4, Loss = new FixedLoss(-1) }.RunAsync(awgn), "not negative"),
             (() => new Training { Order = 4, Loss = new FixedLoss(double.NaN) }.RunAsync(awgn), "must be finite"),
             (() => new Training { Order = 8, Model = new OwnModel() }.RunAsync(awgn), "the model has 16 points"),
@@ -121,24 +151,32 @@ public sealed class LibraryTests
 
         foreach ((Func<Task> work, string saying) in cases)
         {
-            Assert.Contains(saying, (await Assert.ThrowsAnyAsync<ArgumentException>(work)).Message, StringComparison.Ordinal);
+            Assert.Contains(
+                saying,
+                (await Assert.ThrowsAnyAsync<ArgumentException>(work)).Message,
+                StringComparison.Ordinal
+            );
         }
     }
 
     [Fact]
     public async Task The_users_own_exception_comes_back_unwrapped() =>
-        await Assert.ThrowsAsync<TimeoutException>(() => new Training().RunAsync(Link.Simulated(_ => throw new TimeoutException())));
+        await Assert.ThrowsAsync<TimeoutException>(() =>
+            new Training().RunAsync(Link.Simulated(_ => throw new TimeoutException()))
+        );
 
     [Fact]
     public async Task Disposing_ends_the_work_in_hand_before_it_closes()
     {
         var sending = new TaskCompletionSource();
-        bool isSending = false, closedWhileSending = true;
+        bool isSending = false,
+            closedWhileSending = true;
         var channel = new UserChannel(new ChannelCapabilities(false, 4096, 2048), async (_, cancellation) =>
         {
             isSending = true;
             sending.SetResult();
-            await Task.Delay(Timeout.Infinite, cancellation).ContinueWith(_ => isSending = false, TaskScheduler.Default);
+            await Task.Delay(Timeout.Infinite, cancellation)
+                .ContinueWith(_ => isSending = false, TaskScheduler.Default);
             throw new OperationCanceledException(cancellation);
         });
         var link = new Link(channel, () =>

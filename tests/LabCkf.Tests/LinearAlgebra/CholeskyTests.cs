@@ -17,7 +17,8 @@ public class CholeskyTests
     {
         Matrix<double> a = PositiveDefinite(size);
         Matrix<double> expected = a.Cholesky().Factor.Transpose() + a.StrictlyLowerTriangle();
-        Matrix32 wide = a.ToSingles(), native = a.ToSingles();
+        Matrix32 wide = a.ToSingles(),
+            native = a.ToSingles();
 
         Assert.True(Triangular<Lanes512>.TryFactor(wide));
         Assert.True(Triangular<LanesNative>.TryFactor(native));
@@ -36,9 +37,13 @@ public class CholeskyTests
     public void The_solve_matches_MathNet(int size, int columns)
     {
         Matrix<double> lower = PositiveDefinite(size).Cholesky().Factor;
-        Matrix32 wide = TestMatrices.Random(size, columns, 2), native = TestMatrices.Random(size, columns, 2);
+        Matrix32 wide = TestMatrices.Random(size, columns, 2),
+            native = TestMatrices.Random(size, columns, 2);
         Matrix<double> expected = lower.Solve(wide.ToMathNet());
-        Matrix32 upper = lower.Transpose().MapIndexed((row, column, value) => row > column ? double.NaN : value).ToSingles();
+        Matrix32 upper = lower
+            .Transpose()
+            .MapIndexed((row, column, value) => row > column ? double.NaN : value)
+            .ToSingles();
 
         Triangular<Lanes512>.SolveTransposed(upper, wide);
         Triangular<LanesNative>.SolveTransposed(upper, native);
@@ -61,11 +66,20 @@ public class CholeskyTests
         double shift = Cholesky32.FactorRepairing(a.ToSingles(), new float[101], upper).Value;
 
         Assert.InRange(shift, needed, 10 * needed);
-        TestMatrices.AssertClose(a + (shift * Matrix<double>.Build.DenseIdentity(101)), upper.ToMathNet().TransposeThisAndMultiply(upper.ToMathNet()), 1e-5);
+        TestMatrices.AssertClose(
+            a + (shift * Matrix<double>.Build.DenseIdentity(101)),
+            upper.ToMathNet().TransposeThisAndMultiply(upper.ToMathNet()),
+            1e-5
+        );
     }
 
     [Fact]
-    public void A_zero_matrix_is_repaired() => Assert.InRange(Cholesky32.FactorRepairing(new Matrix32(3, 3), new float[3], new Matrix32(3, 3)).Value, 1e-37, 1e-20);
+    public void A_zero_matrix_is_repaired() =>
+        Assert.InRange(
+            Cholesky32.FactorRepairing(new Matrix32(3, 3), new float[3], new Matrix32(3, 3)).Value,
+            1e-37,
+            1e-20
+        );
 
     [Theory]
     [InlineData(float.NaN, 0, 0)]
@@ -82,6 +96,8 @@ public class CholeskyTests
     private static Matrix<double> PositiveDefinite(int size)
     {
         Matrix<double> root = TestMatrices.Random(size, size, 1).ToMathNet();
-        return ((root.TransposeAndMultiply(root) / size) + (0.2 * Matrix<double>.Build.DenseIdentity(size))).ToSingles().ToMathNet();
+        return ((root.TransposeAndMultiply(root) / size) + (0.2 * Matrix<double>.Build.DenseIdentity(size)))
+            .ToSingles()
+            .ToMathNet();
     }
 }

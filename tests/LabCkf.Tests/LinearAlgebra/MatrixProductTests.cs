@@ -26,12 +26,15 @@ public class MatrixProductTests
     [Fact]
     public void Random_shapes_match_MathNet() =>
         Gen.Select(Gen.Int[1, 70], Gen.Int[1, 70], Gen.Int[1, 70], Gen.Int[0, 7])
-            .SampleSeeded(100, (rows, columns, depth, form) => AssertMatchesMathNet(rows, columns, depth, (ProductForm)form));
+            .SampleSeeded(100, (rows, columns, depth, form) =>
+                AssertMatchesMathNet(rows, columns, depth, (ProductForm)form)
+            );
 
     [Fact]
     public async Task One_thread_gives_the_same_bits_as_many()
     {
-        Matrix32 a = TestMatrices.Random(500, 800, 1), b = TestMatrices.Random(800, 600, 2);
+        Matrix32 a = TestMatrices.Random(500, 800, 1),
+            b = TestMatrices.Random(800, 600, 2);
         double[] Multiply()
         {
             var c = new Matrix32(500, 600);
@@ -45,14 +48,17 @@ public class MatrixProductTests
     [Fact]
     public void Shapes_that_do_not_fit_are_refused()
     {
-        Assert.Throws<ArgumentException>(() => MatrixProduct.Add(new Matrix32(2, 2), 1, new Matrix32(2, 3), new Matrix32(4, 2)));
+        Assert.Throws<ArgumentException>(() =>
+            MatrixProduct.Add(new Matrix32(2, 2), 1, new Matrix32(2, 3), new Matrix32(4, 2))
+        );
         Assert.Throws<ArgumentOutOfRangeException>(() => new Matrix32(4, 4).Block(2, 2, 2, 3));
     }
 
     [Fact]
     public void A_transposed_copy_matches_MathNet()
     {
-        Matrix32 source = TestMatrices.Random(37, 50, 1).Block(1, 2, 35, 17), target = new(17, 35);
+        Matrix32 source = TestMatrices.Random(37, 50, 1).Block(1, 2, 35, 17),
+            target = new(17, 35);
         source.CopyTransposedTo(target);
         Assert.Equal(source.ToMathNet().Transpose(), target.ToMathNet());
     }
@@ -62,12 +68,21 @@ public class MatrixProductTests
         bool transposed = form.HasFlag(ProductForm.TransposeA);
         Matrix32 a = transposed ? TestMatrices.Random(depth, rows, 1) : TestMatrices.Random(rows, depth, 1);
         Matrix32 b = TestMatrices.Random(depth + 1, columns + 3, 2).Block(1, 3, depth, columns);
-        Matrix<double> product = (transposed ? a.ToMathNet().Transpose() : a.ToMathNet()) * (form.HasFlag(ProductForm.UpperB) ? b.ToMathNet().UpperTriangle() : b.ToMathNet());
+        Matrix<double> product =
+            (transposed ? a.ToMathNet().Transpose() : a.ToMathNet())
+            * (form.HasFlag(ProductForm.UpperB) ? b.ToMathNet().UpperTriangle() : b.ToMathNet());
 
         // C sits inside a larger matrix, whose border must not change.
-        Matrix<double> before = TestMatrices.Random(rows + 8, columns + 40, 3).ToMathNet(), expected = before.Clone();
-        expected.SetSubMatrix(1, 1, before.SubMatrix(1, rows, 1, columns) - (0.5 * (form.HasFlag(ProductForm.UpperC) ? product.UpperTriangle() : product)));
-        Matrix32 wide = before.ToSingles(), native = before.ToSingles();
+        Matrix<double> before = TestMatrices.Random(rows + 8, columns + 40, 3).ToMathNet(),
+            expected = before.Clone();
+        expected.SetSubMatrix(
+            1,
+            1,
+            before.SubMatrix(1, rows, 1, columns)
+                - (0.5 * (form.HasFlag(ProductForm.UpperC) ? product.UpperTriangle() : product))
+        );
+        Matrix32 wide = before.ToSingles(),
+            native = before.ToSingles();
         BlockedProduct<Lanes512>.Add(wide.Block(1, 1, rows, columns), -0.5f, a, b, form);
         BlockedProduct<LanesNative>.Add(native.Block(1, 1, rows, columns), -0.5f, a, b, form);
 

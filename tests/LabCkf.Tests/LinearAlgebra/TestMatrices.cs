@@ -20,7 +20,8 @@ internal static class TestMatrices
         return matrix;
     }
 
-    public static Matrix<double> ToMathNet(this Matrix32 matrix) => Matrix<double>.Build.Dense(matrix.Rows, matrix.Columns, (row, column) => matrix[row, column]);
+    public static Matrix<double> ToMathNet(this Matrix32 matrix) =>
+        Matrix<double>.Build.Dense(matrix.Rows, matrix.Columns, (row, column) => matrix[row, column]);
 
     public static Matrix32 ToSingles(this Matrix<double> source)
     {
@@ -36,10 +37,18 @@ internal static class TestMatrices
     public static void AssertClose(Matrix<double> expected, Matrix<double> actual, double tolerance)
     {
         double[] errors = [.. (expected - actual).Enumerate().Select(Math.Abs)];
-        Assert.True(errors.All(error => error <= tolerance), $"The largest error is {errors.Max()}, not within {tolerance}, or one is NaN.");
+        Assert.True(
+            errors.All(error => error <= tolerance),
+            $"The largest error is {errors.Max()}, not within {tolerance}, or one is NaN."
+        );
     }
 
     /// <summary>Parallel loops that follow the current scheduler get one thread.</summary>
     public static Task<T> OnOneThread<T>(Func<T> work) =>
-        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.None, new ConcurrentExclusiveSchedulerPair().ExclusiveScheduler);
+        Task.Factory.StartNew(
+            work,
+            CancellationToken.None,
+            TaskCreationOptions.None,
+            new ConcurrentExclusiveSchedulerPair().ExclusiveScheduler
+        );
 }

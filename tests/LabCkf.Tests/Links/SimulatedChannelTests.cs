@@ -19,7 +19,14 @@ public class SimulatedChannelTests
     [InlineData(0, 4.784)]
     public async Task QAM_on_NLPN_gives_the_reference_rate(double powerDbm, double expected)
     {
-        Score score = await Evaluator.ScoreAsync(new NlpnChannel(new NlpnSettings { LaunchPowerDbm = powerDbm }), Qam.Create(64), Test, 1, null, default);
+        Score score = await Evaluator.ScoreAsync(
+            new NlpnChannel(new NlpnSettings { LaunchPowerDbm = powerDbm }),
+            Qam.Create(64),
+            Test,
+            1,
+            null,
+            default
+        );
         Assert.Equal(expected, score.Mi.Mean, 0.01);
     }
 
@@ -27,9 +34,22 @@ public class SimulatedChannelTests
     [InlineData(40, 17, 4.88, -1, 1.1)]
     [InlineData(64, 15, 4.40, 0, 3)]
     [InlineData(64, 20, 5.64, 5.63, 5.65)]
-    public async Task QAM_through_BPS_gives_the_reference_rates(int window, double snrDb, double slipFree, double leastSlipping, double mostSlipping)
+    public async Task QAM_through_BPS_gives_the_reference_rates(
+        int window,
+        double snrDb,
+        double slipFree,
+        double leastSlipping,
+        double mostSlipping
+    )
     {
-        Score score = await Evaluator.ScoreAsync(new BpsChannel(new BpsSettings { WindowSymbols = window, SnrDb = snrDb }), Qam.Create(64), Test, 1, null, default);
+        Score score = await Evaluator.ScoreAsync(
+            new BpsChannel(new BpsSettings { WindowSymbols = window, SnrDb = snrDb }),
+            Qam.Create(64),
+            Test,
+            1,
+            null,
+            default
+        );
         Assert.Equal(slipFree, score.MiSlipFree.Mean, 0.01);
         Assert.InRange(score.Mi.Mean, leastSlipping, mostSlipping);
     }
@@ -39,11 +59,21 @@ public class SimulatedChannelTests
     {
         var channel = new BpsChannel(new BpsSettings { SnrDb = 25 });
         Frame[] frames = [.. Enumerable.Repeat(QamFrame, 40)];
-        int Locked(IEnumerable<ReceivedFrame> received) => received.Count(frame => GaussianReceiver.NoiseVariance(QamFrame.Constellation, QamFrame.Symbols.Span, frame) < 0.02);
+        int Locked(IEnumerable<ReceivedFrame> received) =>
+            received.Count(frame =>
+                GaussianReceiver.NoiseVariance(QamFrame.Constellation, QamFrame.Symbols.Span, frame) < 0.02
+            );
 
         Assert.Equal(40, Locked(await channel.SendAsync(new ChannelQuery(frames, 1) { IsTest = true }, default)));
         Assert.InRange(Locked(await channel.SendAsync(new ChannelQuery(frames, 1), default)), 0, 20);
-        Assert.Null((await channel.SendAsync(new ChannelQuery([new Frame(Ipm.Create(64), QamFrame.Symbols)], 1) { IsTest = true }, default))[0].SlipFree);
+        Assert.Null(
+            (
+                await channel.SendAsync(
+                    new ChannelQuery([new Frame(Ipm.Create(64), QamFrame.Symbols)], 1) { IsTest = true },
+                    default
+                )
+            )[0].SlipFree
+        );
     }
 
     [Fact]
@@ -69,7 +99,11 @@ public class SimulatedChannelTests
     {
         float[] phaseRad = new float[100_001];
         new BpsChannel(new BpsSettings { LinewidthHz = 2e6, SymbolRateBaud = 10e9 }).DrawPhase(1, phaseRad);
-        Assert.Equal(1, phaseRad.Zip(phaseRad[1..], (before, after) => after - before).Variance() / (Math.Tau * 2e-4), 0.02);
+        Assert.Equal(
+            1,
+            phaseRad.Zip(phaseRad[1..], (before, after) => after - before).Variance() / (Math.Tau * 2e-4),
+            0.02
+        );
     }
 
     [Fact]
@@ -77,29 +111,61 @@ public class SimulatedChannelTests
     {
         // 10·h·193.41 THz·32 GBd·(10^2.5 − 1)/2 = 6.464 µW, against 1 mW.
         var channel = new NlpnChannel(new NlpnSettings { GammaPerWattKm = 0, LaunchPowerDbm = 0 });
-        IReadOnlyList<ReceivedFrame> received = await channel.SendAsync(new ChannelQuery([.. Enumerable.Repeat(QamFrame, 20)], 1), default);
-        Assert.Equal(6.464e-3, received.Average(frame => GaussianReceiver.NoiseVariance(QamFrame.Constellation, QamFrame.Symbols.Span, frame)), 6e-5);
+        IReadOnlyList<ReceivedFrame> received = await channel.SendAsync(
+            new ChannelQuery([.. Enumerable.Repeat(QamFrame, 20)], 1),
+            default
+        );
+        Assert.Equal(
+            6.464e-3,
+            received.Average(frame =>
+                GaussianReceiver.NoiseVariance(QamFrame.Constellation, QamFrame.Symbols.Span, frame)
+            ),
+            6e-5
+        );
     }
 
     [Fact]
     public async Task Without_noise_NLPN_turns_each_point_by_its_power()
     {
         // With no loss the amplifiers have nothing to make up, and L_eff is L: 2 spans·1.27·100 km·1 mW.
-        var channel = new NlpnChannel(new NlpnSettings { LossDbPerKm = 0, NoiseFigureDb = 0, Spans = 2, LaunchPowerDbm = 0 });
-        ReceivedFrame received = (await channel.SendAsync(new ChannelQuery([new Frame(QamFrame.Constellation, new byte[] { 0, 5 })], 1), default))[0];
-        double Turn(int n, int point) => (new Complex(received.I[n], received.Q[n]) / QamFrame.Constellation[point]).Phase;
+        var channel = new NlpnChannel(
+            new NlpnSettings
+            {
+                LossDbPerKm = 0,
+                NoiseFigureDb = 0,
+                Spans = 2,
+                LaunchPowerDbm = 0,
+            }
+        );
+        ReceivedFrame received = (
+            await channel.SendAsync(
+                new ChannelQuery([new Frame(QamFrame.Constellation, new byte[] { 0, 5 })], 1),
+                default
+            )
+        )[0];
+        double Turn(int n, int point) =>
+            (new Complex(received.I[n], received.Q[n]) / QamFrame.Constellation[point]).Phase;
         Assert.Equal(0.254 * (1.8 - 0.2), Turn(0, 0) - Turn(1, 5), 1e-5);
     }
 
     [Fact]
     public async Task Noise_is_fresh_in_each_frame_unless_repeated_and_does_not_depend_on_batching()
     {
-        foreach (IChannel channel in new IChannel[] { new AwgnChannel(new()), new NlpnChannel(new()), new BpsChannel(new()) })
+        foreach (
+            IChannel channel in new IChannel[] { new AwgnChannel(new()), new NlpnChannel(new()), new BpsChannel(new()) }
+        )
         {
             var query = new ChannelQuery([QamFrame, QamFrame], 9);
             IReadOnlyList<ReceivedFrame> fresh = await channel.SendAsync(query, default);
             IReadOnlyList<ReceivedFrame> repeated = await channel.SendAsync(query with { RepeatNoise = true }, default);
-            IReadOnlyList<ReceivedFrame> alone = await channel.SendAsync(query with { Frames = [QamFrame], FirstFrame = 1 }, default);
+            IReadOnlyList<ReceivedFrame> alone = await channel.SendAsync(
+                query with
+                {
+                    Frames = [QamFrame],
+                    FirstFrame = 1,
+                },
+                default
+            );
 
             Assert.NotEqual(fresh[0].I, fresh[1].I);
             Assert.Equal(repeated[0].I, repeated[1].I);

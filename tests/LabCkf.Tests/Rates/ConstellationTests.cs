@@ -6,11 +6,17 @@ public class ConstellationTests
 {
     [Fact]
     public void Sixteen_QAM_has_the_textbook_radii() =>
-        Assert.Equal([0.447, 1.000, 1.342], Points(Qam.Create(16)).Select(point => Math.Round(point.Magnitude, 3)).Distinct().Order());
+        Assert.Equal(
+            [0.447, 1.000, 1.342],
+            Points(Qam.Create(16)).Select(point => Math.Round(point.Magnitude, 3)).Distinct().Order()
+        );
 
     [Fact]
     public void IPM_of_64_points_has_five_rings() =>
-        Assert.Equal([5, 10, 15, 18, 16], Points(Ipm.Create(64)).GroupBy(point => Math.Round(point.Magnitude, 6)).Select(ring => ring.Count()));
+        Assert.Equal(
+            [5, 10, 15, 18, 16],
+            Points(Ipm.Create(64)).GroupBy(point => Math.Round(point.Magnitude, 6)).Select(ring => ring.Count())
+        );
 
     [Fact]
     public void Both_baselines_give_distinct_points_at_unit_power_for_every_order()
@@ -54,5 +60,6 @@ public class ConstellationTests
         Assert.Throws<BadInputException>(() => new Constellation([1, 0, 0, 1, -1, 0, 0, -1], [0, 1, 1, 3]));
     }
 
-    private static Complex[] Points(Constellation constellation) => [.. Enumerable.Range(0, constellation.Order).Select(point => constellation[point])];
+    private static Complex[] Points(Constellation constellation) =>
+        [.. Enumerable.Range(0, constellation.Order).Select(point => constellation[point])];
 }

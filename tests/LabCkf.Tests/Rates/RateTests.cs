@@ -14,7 +14,12 @@ public class RateTests
     [InlineData("ipm", 64, 10, 3.409)]
     [InlineData("ipm", 64, 15, 4.835)]
     [InlineData("ipm", 64, 18, 5.509)]
-    public async Task Quadrature_and_sampling_give_the_reference_rates(string kind, int order, double snrDb, double expected)
+    public async Task Quadrature_and_sampling_give_the_reference_rates(
+        string kind,
+        int order,
+        double snrDb,
+        double expected
+    )
     {
         Constellation constellation = kind == "qam" ? Qam.Create(order) : Ipm.Create(order);
         Assert.Equal(expected, AwgnQuadrature.Mi(constellation, snrDb), 0.001);
@@ -24,7 +29,8 @@ public class RateTests
     [Fact]
     public async Task GMI_follows_the_labels()
     {
-        Constellation gray = Qam.Create(64), counting = new(gray.Coordinates, [.. Enumerable.Range(0, 64)]);
+        Constellation gray = Qam.Create(64),
+            counting = new(gray.Coordinates, [.. Enumerable.Range(0, 64)]);
         Score score = await OnAwgn(gray, 15.43);
 
         Assert.Equal(4.80, AwgnQuadrature.Gmi(gray, 15.43), 0.002);
@@ -38,7 +44,13 @@ public class RateTests
     {
         var frame = new Frame(Qam.Create(64), SymbolSequences.Uniform(64, 1000, 1));
         (float[] i, float[] q) = frame.Modulate();
-        foreach (Score score in new[] { await OnAwgn(frame.Constellation, 60), Evaluator.ScoreRun([frame], [new ReceivedFrame(i, q)], null) })
+        foreach (
+            Score score in new[]
+            {
+                await OnAwgn(frame.Constellation, 60),
+                Evaluator.ScoreRun([frame], [new ReceivedFrame(i, q)], null),
+            }
+        )
         {
             Assert.InRange(score.Mi.Mean, 6 - 1e-6, 6);
             Assert.InRange(score.Gmi.Mean, 6 - 1e-6, 6);
@@ -72,7 +84,14 @@ public class RateTests
     public async Task A_run_longer_than_the_channels_frames_is_split_and_sent_whole()
     {
         var channel = new ShortFrames(new AwgnChannel(new AwgnSettings { SnrDb = 18 }));
-        Score score = await Evaluator.ScoreAsync(channel, Qam.Create(64), new TestSettings { Runs = 7, Symbols = 30_001 }, 1, null, default);
+        Score score = await Evaluator.ScoreAsync(
+            channel,
+            Qam.Create(64),
+            new TestSettings { Runs = 7, Symbols = 30_001 },
+            1,
+            null,
+            default
+        );
 
         Assert.Equal(7 * 30_001, channel.Usage.Symbols);
         Assert.Equal(7, score.Mi.PerRun.Distinct().Count());
@@ -80,7 +99,14 @@ public class RateTests
     }
 
     private static Task<Score> OnAwgn(Constellation constellation, double snrDb) =>
-        Evaluator.ScoreAsync(new AwgnChannel(new AwgnSettings { SnrDb = snrDb }), constellation, new TestSettings { Runs = 20, Symbols = 25_000 }, 1, null, default);
+        Evaluator.ScoreAsync(
+            new AwgnChannel(new AwgnSettings { SnrDb = snrDb }),
+            constellation,
+            new TestSettings { Runs = 20, Symbols = 25_000 },
+            1,
+            null,
+            default
+        );
 
     private sealed class ShortFrames(IChannel inner) : IChannel
     {

@@ -31,7 +31,13 @@ public class NetworkDecoderTests
         var channel = new AwgnChannel(new AwgnSettings { SnrDb = snrDb });
         Constellation qam = Qam.Create(order);
 
-        NetworkDecoder decoder = await DecoderFitting.FitAsync(channel, qam, Test.Symbols, seed: 1, CancellationToken.None);
+        NetworkDecoder decoder = await DecoderFitting.FitAsync(
+            channel,
+            qam,
+            Test.Symbols,
+            seed: 1,
+            CancellationToken.None
+        );
 
         Assert.Equal(1, channel.Usage.Queries);
         Score score = await Evaluator.ScoreAsync(channel, qam, Test, seed: 1, decoder, CancellationToken.None);
@@ -63,10 +69,23 @@ public class NetworkDecoderTests
     {
         var channel = new NlpnChannel(new NlpnSettings { LaunchPowerDbm = 0 });
 
-        NetworkDecoder decoder = await DecoderFitting.FitAsync(channel, Qam.Create(64), Test.Symbols, seed: 1, CancellationToken.None);
+        NetworkDecoder decoder = await DecoderFitting.FitAsync(
+            channel,
+            Qam.Create(64),
+            Test.Symbols,
+            seed: 1,
+            CancellationToken.None
+        );
 
         Assert.InRange(channel.Usage.Symbols, 1, 8192 * 64);
-        Score score = await Evaluator.ScoreAsync(channel, Qam.Create(64), Test, seed: 1, decoder, CancellationToken.None);
+        Score score = await Evaluator.ScoreAsync(
+            channel,
+            Qam.Create(64),
+            Test,
+            seed: 1,
+            decoder,
+            CancellationToken.None
+        );
         Assert.InRange(score.MiNetwork.Mean, score.Mi.Mean + 1, 6);
     }
 
@@ -79,12 +98,18 @@ public class NetworkDecoderTests
         decoder.Fit([frame], [received], steps: 3, seed: 1);
         byte[] before = Saved(decoder);
 
-        byte[][] after = await Task.WhenAll(Enumerable.Range(0, 4).Select(_ => Task.Run(() =>
-        {
-            var loaded = NetworkDecoder.Load(new BinaryReader(new MemoryStream(before)));
-            loaded.Fit([frame], [received], steps: 5, seed: 2);
-            return Saved(loaded);
-        })));
+        byte[][] after = await Task.WhenAll(
+            Enumerable
+                .Range(0, 4)
+                .Select(_ =>
+                    Task.Run(() =>
+                    {
+                        var loaded = NetworkDecoder.Load(new BinaryReader(new MemoryStream(before)));
+                        loaded.Fit([frame], [received], steps: 5, seed: 2);
+                        return Saved(loaded);
+                    })
+                )
+        );
 
         decoder.Fit([frame], [received], steps: 5, seed: 2);
         Assert.NotEqual(before, Saved(decoder));
@@ -105,11 +130,29 @@ public class NetworkDecoderTests
 
     [Fact]
     public void Drawing_takes_every_sample_of_unequal_frames_once_with_its_symbol() =>
-        Gen.Select(Gen.Int[1, 50].Array[1, 6], Gen.ULong).SampleSeeded(50,
-            (lengths, seed) =>
+        Gen.Select(Gen.Int[1, 50].Array[1, 6], Gen.ULong)
+            .SampleSeeded(50, (lengths, seed) =>
             {
-                Frame[] frames = [.. lengths.Select((length, frame) => new Frame(Qam.Create(256), Enumerable.Range(0, length).Select(n => (byte)(n + frame)).ToArray()))];
-                ReceivedFrame[] received = [.. lengths.Select((length, frame) => new ReceivedFrame([.. Enumerable.Range(0, length).Select(n => (float)n)], [.. Enumerable.Repeat((float)frame, length)]))];
+                Frame[] frames =
+                [
+                    .. lengths.Select(
+                        (length, frame) =>
+                            new Frame(
+                                Qam.Create(256),
+                                Enumerable.Range(0, length).Select(n => (byte)(n + frame)).ToArray()
+                            )
+                    ),
+                ];
+                ReceivedFrame[] received =
+                [
+                    .. lengths.Select(
+                        (length, frame) =>
+                            new ReceivedFrame(
+                                [.. Enumerable.Range(0, length).Select(n => (float)n)],
+                                [.. Enumerable.Repeat((float)frame, length)]
+                            )
+                    ),
+                ];
 
                 var samples = NetworkSamples.Draw(frames, received, long.MaxValue, seed);
 

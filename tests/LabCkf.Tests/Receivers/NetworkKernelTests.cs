@@ -7,8 +7,8 @@ public class NetworkKernelTests
 {
     [Fact]
     public void Forward_pass_matches_the_reference_at_any_size_and_width() =>
-        Gen.Select(Gen.Int[4, 256], Gen.Int[1, 70], Gen.Int[1, 140], Gen.ULong).SampleSeeded(25,
-            (order, hidden, symbols, seed) =>
+        Gen.Select(Gen.Int[4, 256], Gen.Int[1, 70], Gen.Int[1, 140], Gen.ULong)
+            .SampleSeeded(25, (order, hidden, symbols, seed) =>
             {
                 var problem = new Problem(new NetworkShape(order, hidden), symbols, seed);
                 AssertForward<Lanes512>(problem);
@@ -22,7 +22,9 @@ public class NetworkKernelTests
     public void Gradients_match_finite_differences_of_the_reference(int order, int hidden, int symbols)
     {
         var problem = new Problem(new NetworkShape(order, hidden), symbols, seed: 5);
-        double[] perWeight = Slopes(problem, problem.Weights), perI = Slopes(problem, problem.I), perQ = Slopes(problem, problem.Q);
+        double[] perWeight = Slopes(problem, problem.Weights),
+            perI = Slopes(problem, problem.I),
+            perQ = Slopes(problem, problem.Q);
 
         AssertGradients<Lanes512>(problem, perWeight, perI, perQ);
         AssertGradients<LanesNative>(problem, perWeight, perI, perQ);
@@ -37,7 +39,8 @@ public class NetworkKernelTests
     }
 
     [Fact]
-    public void The_default_decoder_at_64_points_has_the_published_size() => Assert.Equal(2336 - 128, NetworkShape.Default(64).WeightCount);
+    public void The_default_decoder_at_64_points_has_the_published_size() =>
+        Assert.Equal(2336 - 128, NetworkShape.Default(64).WeightCount);
 
     private static void AssertForward<T>(Problem problem)
         where T : unmanaged, ILanes<T>
@@ -54,7 +57,12 @@ public class NetworkKernelTests
     private static void AssertGradients<T>(Problem problem, double[] perWeight, double[] perI, double[] perQ)
         where T : unmanaged, ILanes<T>
     {
-        var outputs = new NetworkOutputs { WeightGradient = new float[perWeight.Length], GradientI = new float[perI.Length], GradientQ = new float[perQ.Length] };
+        var outputs = new NetworkOutputs
+        {
+            WeightGradient = new float[perWeight.Length],
+            GradientI = new float[perI.Length],
+            GradientQ = new float[perQ.Length],
+        };
 
         problem.Run<T>(outputs);
 
@@ -64,19 +72,26 @@ public class NetworkKernelTests
     }
 
     private static void AssertClose(double[] expected, float[] actual) =>
-        Assert.All(expected.Zip(actual), pair => Assert.Equal(pair.First, pair.Second, 1e-4 * (1 + Math.Abs(pair.First))));
+        Assert.All(expected.Zip(actual), pair =>
+            Assert.Equal(pair.First, pair.Second, 1e-4 * (1 + Math.Abs(pair.First)))
+        );
 
-    private static double[] Slopes(Problem problem, double[] values) => [.. Enumerable.Range(0, values.Length).Select(index =>
-    {
-        const double Step = 1e-6;
-        double original = values[index];
-        values[index] = original + Step;
-        double above = problem.ReferenceLosses().Sum();
-        values[index] = original - Step;
-        double below = problem.ReferenceLosses().Sum();
-        values[index] = original;
-        return (above - below) / (2 * Step);
-    })];
+    private static double[] Slopes(Problem problem, double[] values) =>
+        [
+            .. Enumerable
+                .Range(0, values.Length)
+                .Select(index =>
+                {
+                    const double Step = 1e-6;
+                    double original = values[index];
+                    values[index] = original + Step;
+                    double above = problem.ReferenceLosses().Sum();
+                    values[index] = original - Step;
+                    double below = problem.ReferenceLosses().Sum();
+                    values[index] = original;
+                    return (above - below) / (2 * Step);
+                }),
+        ];
 
     private sealed class Problem(NetworkShape shape, int symbols, ulong seed)
     {
@@ -88,10 +103,12 @@ public class NetworkKernelTests
 
         public double[] Q { get; } = Gaussians(symbols, seed + 3);
 
-        public double[] ReferenceLosses() => [.. Symbols.Select((symbol, n) => NetworkKernel.LossBitsReference(shape, Weights, symbol, I[n], Q[n]))];
+        public double[] ReferenceLosses() =>
+            [.. Symbols.Select((symbol, n) => NetworkKernel.LossBitsReference(shape, Weights, symbol, I[n], Q[n]))];
 
         public double Run<T>(NetworkOutputs outputs)
-            where T : unmanaged, ILanes<T> => NetworkKernel.Run<T>(shape, Singles(Weights), Symbols, Singles(I), Singles(Q), outputs);
+            where T : unmanaged, ILanes<T> =>
+            NetworkKernel.Run<T>(shape, Singles(Weights), Symbols, Singles(I), Singles(Q), outputs);
 
         private static float[] Singles(double[] values) => Array.ConvertAll(values, value => (float)value);
 

@@ -13,7 +13,18 @@ public class RecurrentTrainingTests
         {
             var trainer = new JointTrainer(Setup(), new JointSettings(), memory);
             await RunAsync(trainer, 0, 60);
-            return (await Evaluator.ScoreAsync(Link(), trainer.Constellation, new TestSettings { Runs = 1, Symbols = 20_000 }, seed: 2, trainer.Decoder, CancellationToken.None)).MiNetwork.Mean;
+            return (
+                await Evaluator.ScoreAsync(
+                    Link(),
+                    trainer.Constellation,
+                    new TestSettings { Runs = 1, Symbols = 20_000 },
+                    seed: 2,
+                    trainer.Decoder,
+                    CancellationToken.None
+                )
+            )
+                .MiNetwork
+                .Mean;
         }
 
         Assert.InRange(await RateAsync(Memory) - await RateAsync(null), 0.3, 3);
@@ -32,8 +43,12 @@ public class RecurrentTrainingTests
     [InlineData(false)]
     public async Task A_trainer_that_is_saved_and_loaded_goes_on_to_the_same_bytes(bool joint)
     {
-        ITrainer Create() => joint ? new JointTrainer(Setup(), new JointSettings(), Memory) : new EqualisingTrainer(Setup(), Memory, Ckf);
-        ITrainer whole = Create(), resumed = Create();
+        ITrainer Create() =>
+            joint
+                ? new JointTrainer(Setup(), new JointSettings(), Memory)
+                : new EqualisingTrainer(Setup(), Memory, Ckf);
+        ITrainer whole = Create(),
+            resumed = Create();
         await RunAsync(whole, 0, 5);
         resumed.Load(new BinaryReader(new MemoryStream(Saved(whole))));
 
@@ -47,9 +62,17 @@ public class RecurrentTrainingTests
     [InlineData(false, false, 4)]
     [InlineData(true, false, 1)]
     [InlineData(false, true, 1)]
-    public void Symbols_are_not_repeated_where_the_channel_or_the_decoder_has_memory(bool fibre, bool recurrent, int expectedRepeats)
+    public void Symbols_are_not_repeated_where_the_channel_or_the_decoder_has_memory(
+        bool fibre,
+        bool recurrent,
+        int expectedRepeats
+    )
     {
-        var trainer = new JointTrainer(fibre ? Setup() : Setup() with { Channel = new AwgnChannel(new AwgnSettings()) }, new JointSettings(), recurrent ? Memory : null);
+        var trainer = new JointTrainer(
+            fibre ? Setup() : Setup() with { Channel = new AwgnChannel(new AwgnSettings()) },
+            new JointSettings(),
+            recurrent ? Memory : null
+        );
 
         Assert.Equal(expectedRepeats, ((JointSettings)trainer.SettingsUsed).SymbolRepeats);
         Assert.Empty(trainer.Warnings);
@@ -57,13 +80,27 @@ public class RecurrentTrainingTests
 
     [Fact]
     public void Repeats_that_the_user_asks_for_on_a_fibre_bring_a_warning() =>
-        Assert.Contains("symbol_repeats", Assert.Single(new JointTrainer(Setup(), new JointSettings { SymbolRepeats = 4 }).Warnings), StringComparison.Ordinal);
+        Assert.Contains(
+            "symbol_repeats",
+            Assert.Single(new JointTrainer(Setup(), new JointSettings { SymbolRepeats = 4 }).Warnings),
+            StringComparison.Ordinal
+        );
 
-    private static FibreChannel Link() => new(new FibreSettings { Spans = 2, StepsPerSpan = 2, LaunchPowerDbm = -14, ResidualDispersionPsPerNm = 220 });
+    private static FibreChannel Link() =>
+        new(
+            new FibreSettings
+            {
+                Spans = 2,
+                StepsPerSpan = 2,
+                LaunchPowerDbm = -14,
+                ResidualDispersionPsPerNm = 220,
+            }
+        );
 
     private static TrainingSetup Setup() => new(Link(), Order: 8, Seed: 1);
 
-    private static CkfTrainer Ckf(TrainingSetup setup) => new(setup, new CkfSettings { ProbePairs = 6, FrameSymbols = 1024 });
+    private static CkfTrainer Ckf(TrainingSetup setup) =>
+        new(setup, new CkfSettings { ProbePairs = 6, FrameSymbols = 1024 });
 
     private static async Task<double> RunAsync(ITrainer trainer, int first, int end)
     {

@@ -32,13 +32,26 @@ public class BitFigureTests
     }
 
     [Fact]
-    public void Both_vector_widths_count_the_reference_bit_errors() => Gen.Select(Gen.Int[2, 8], Gen.Int[0, 70], Gen.ULong).SampleSeeded(60, (bits, length, seed) =>
-    {
-        (Constellation points, byte[] sent, ReceivedFrame received) = NoisyPoints.Draw(1 << bits, length, 0.3, seed);
-        int[] labels = GrayLabels.ByColumns(points);
-        long expected = HardDecisions.BitErrorsReference(points.Points, labels, sent, received.Samples);
+    public void Both_vector_widths_count_the_reference_bit_errors() =>
+        Gen.Select(Gen.Int[2, 8], Gen.Int[0, 70], Gen.ULong)
+            .SampleSeeded(60, (bits, length, seed) =>
+            {
+                (Constellation points, byte[] sent, ReceivedFrame received) = NoisyPoints.Draw(
+                    1 << bits,
+                    length,
+                    0.3,
+                    seed
+                );
+                int[] labels = GrayLabels.ByColumns(points);
+                long expected = HardDecisions.BitErrorsReference(points.Points, labels, sent, received.Samples);
 
-        Assert.Equal(expected, HardDecisions.BitErrors<Lanes512>(points.Points, labels, sent, received.Samples));
-        Assert.Equal(expected, HardDecisions.BitErrors<LanesNative>(points.Points, labels, sent, received.Samples));
-    });
+                Assert.Equal(
+                    expected,
+                    HardDecisions.BitErrors<Lanes512>(points.Points, labels, sent, received.Samples)
+                );
+                Assert.Equal(
+                    expected,
+                    HardDecisions.BitErrors<LanesNative>(points.Points, labels, sent, received.Samples)
+                );
+            });
 }

@@ -18,14 +18,27 @@ public class GmiTrainingTests
     [InlineData(16, 14, 1, false)]
     [InlineData(4, 0, 1, false)]
     [InlineData(32, 6, 4, false)]
-    public async Task The_grid_gives_way_to_rings_only_on_a_noisy_link(int order, double snrDb, int symmetry, bool changes)
+    public async Task The_grid_gives_way_to_rings_only_on_a_noisy_link(
+        int order,
+        double snrDb,
+        int symmetry,
+        bool changes
+    )
     {
-        ITrainer trainer = Trainings.Create(Trainings.Awgn(snrDb), order, gmi: true, new Constraints { Symmetry = symmetry });
+        ITrainer trainer = Trainings.Create(
+            Trainings.Awgn(snrDb),
+            order,
+            gmi: true,
+            new Constraints { Symmetry = symmetry }
+        );
 
         IterationResult first = await trainer.StepAsync(0, 10, default);
 
         Assert.Equal(changes, first.Note is not null);
-        Assert.Equal((changes || symmetry == 4 ? GrayLayouts.Rings(order) : GrayLayouts.Grid(order)).Labels, trainer.Constellation.Labels);
+        Assert.Equal(
+            (changes || symmetry == 4 ? GrayLayouts.Rings(order) : GrayLayouts.Grid(order)).Labels,
+            trainer.Constellation.Labels
+        );
     }
 
     [Fact]
@@ -42,26 +55,35 @@ public class GmiTrainingTests
     }
 
     [Fact]
-    public void Swaps_raise_the_true_gmi_of_random_labels_and_leave_a_gray_code_alone() => Gen.Select(SeededSampling.Between(4, 13), Gen.ULong).SampleSeeded(8, (snrDb, seed) =>
-    {
-        var random = new SeededRandom(seed);
-        Constellation gray = Qam.Create(16), shuffled = gray.WithLabels([.. gray.Labels.OrderBy(_ => random.NextDouble())]);
-        var frame = new Frame(gray, SymbolSequences.Balanced(16, 768, seed));
-        (float[] i, float[] q) = frame.Modulate();
-        double variance = Math.Pow(10, -snrDb / 10);
-        GaussianNoise.Add(seed, (float)Math.Sqrt(variance / 2), i, q);
-        int[] Improved(Constellation points) => new LabelSwaps(points, frame.Symbols.Span, new PointSet(i, q), variance).Improve();
+    public void Swaps_raise_the_true_gmi_of_random_labels_and_leave_a_gray_code_alone() =>
+        Gen.Select(SeededSampling.Between(4, 13), Gen.ULong)
+            .SampleSeeded(8, (snrDb, seed) =>
+            {
+                var random = new SeededRandom(seed);
+                Constellation gray = Qam.Create(16),
+                    shuffled = gray.WithLabels([.. gray.Labels.OrderBy(_ => random.NextDouble())]);
+                var frame = new Frame(gray, SymbolSequences.Balanced(16, 768, seed));
+                (float[] i, float[] q) = frame.Modulate();
+                double variance = Math.Pow(10, -snrDb / 10);
+                GaussianNoise.Add(seed, (float)Math.Sqrt(variance / 2), i, q);
+                int[] Improved(Constellation points) =>
+                    new LabelSwaps(points, frame.Symbols.Span, new PointSet(i, q), variance).Improve();
 
-        Assert.Equal(gray.Labels, Improved(gray));
-        Assert.True(AwgnQuadrature.Gmi(gray.WithLabels(Improved(shuffled)), snrDb) > AwgnQuadrature.Gmi(shuffled, snrDb) + 0.1);
-    });
+                Assert.Equal(gray.Labels, Improved(gray));
+                Assert.True(
+                    AwgnQuadrature.Gmi(gray.WithLabels(Improved(shuffled)), snrDb)
+                        > AwgnQuadrature.Gmi(shuffled, snrDb) + 0.1
+                );
+            });
 
     [Fact]
     public async Task A_few_iterations_from_a_trained_start_do_not_spoil_it()
     {
         Constellation start = await Trainings.Create(Trainings.Awgn(10), 16, gmi: true).RunAsync(40);
 
-        Constellation again = await Trainings.Create(Trainings.Awgn(10), 16, gmi: true, start: start, seed: 2).RunAsync(3);
+        Constellation again = await Trainings
+            .Create(Trainings.Awgn(10), 16, gmi: true, start: start, seed: 2)
+            .RunAsync(3);
 
         Assert.Equal(AwgnQuadrature.Gmi(start, 10), AwgnQuadrature.Gmi(again, 10), 0.001);
     }

@@ -9,10 +9,19 @@ public class ShapingLibraryTests
     [Fact]
     public async Task The_library_trains_for_gmi_under_constraints_as_the_command_does()
     {
-        Constellation expected = await Trainings.Create(Trainings.Awgn(8), 16, gmi: true, new Constraints { Symmetry = 2, MaxPaprDb = 2 }).RunAsync(5);
+        Constellation expected = await Trainings
+            .Create(Trainings.Awgn(8), 16, gmi: true, new Constraints { Symmetry = 2, MaxPaprDb = 2 })
+            .RunAsync(5);
         await using Link link = SimulatedLinks.Awgn(8);
 
-        TrainingResult result = await new Training { Order = 16, Iterations = 5, MaximiseGmi = true, Symmetry = 2, MaxPaprDb = 2 }.RunAsync(link);
+        TrainingResult result = await new Training
+        {
+            Order = 16,
+            Iterations = 5,
+            MaximiseGmi = true,
+            Symmetry = 2,
+            MaxPaprDb = 2,
+        }.RunAsync(link);
         MeasuredRate rate = await link.ScoreAsync(result.Points, runs: 4, labels: result.Labels);
 
         Assert.Equal(expected.ToPoints(), result.Points);
@@ -24,7 +33,9 @@ public class ShapingLibraryTests
     [Fact]
     public async Task A_score_through_phase_search_has_its_pilot_aided_twin()
     {
-        MeasuredRate rate = await SimulatedLinks.Bps(40, 40).ScoreAsync(Qam.Create(16).ToPoints(), runs: 1, symbols: 6400, labels: Qam.Create(16).Labels);
+        MeasuredRate rate = await SimulatedLinks
+            .Bps(40, 40)
+            .ScoreAsync(Qam.Create(16).ToPoints(), runs: 1, symbols: 6400, labels: Qam.Create(16).Labels);
 
         Assert.Equal(4 * 63 / 64.0, rate.PilotAided.GmiBits.Value, 1e-4);
         Assert.Equal(0, rate.PilotAided.PreFecBer);
@@ -40,7 +51,12 @@ public class ShapingLibraryTests
             return OwnChannel.Propagate(frame);
         });
 
-        await new Training { Order = 8, Iterations = 1, Symmetry = 4 }.RunAsync(link);
+        await new Training
+        {
+            Order = 8,
+            Iterations = 1,
+            Symmetry = 4,
+        }.RunAsync(link);
 
         Assert.Equal(4, told);
     }
@@ -64,7 +80,13 @@ public class ShapingLibraryTests
         ];
         foreach ((Training training, string saying) in cases)
         {
-            Assert.Contains(saying, (await Assert.ThrowsAnyAsync<ArgumentException>(() => training.RunAsync(SimulatedLinks.Awgn(10)))).Message, StringComparison.Ordinal);
+            Assert.Contains(
+                saying,
+                (
+                    await Assert.ThrowsAnyAsync<ArgumentException>(() => training.RunAsync(SimulatedLinks.Awgn(10)))
+                ).Message,
+                StringComparison.Ordinal
+            );
         }
     }
 }

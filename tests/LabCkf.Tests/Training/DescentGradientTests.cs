@@ -6,14 +6,30 @@ namespace LabCkf.Tests;
 public class DescentGradientTests
 {
     // Irregular, so that every coordinate has a gradient worth finding.
-    private static readonly Constellation Points = new([1, 0.2, 0.5, 0.9, -0.3, 0.6, -1.1, -0.1, -0.2, -0.8, 0.3, -0.4]);
+    private static readonly Constellation Points = new([
+        1,
+        0.2,
+        0.5,
+        0.9,
+        -0.3,
+        0.6,
+        -1.1,
+        -0.1,
+        -0.2,
+        -0.8,
+        0.3,
+        -0.4,
+    ]);
 
     [Theory]
     [InlineData(false, false)]
     [InlineData(false, true)]
     [InlineData(true, false)]
     [InlineData(true, true)]
-    public void Backprop_matches_finite_differences_through_normalisation_channel_and_receiver(bool nonlinear, bool network)
+    public void Backprop_matches_finite_differences_through_normalisation_channel_and_receiver(
+        bool nonlinear,
+        bool network
+    )
     {
         IDifferentiableChannel channel = nonlinear
             ? new NlpnChannel(new NlpnSettings { LaunchPowerDbm = 4, NoiseFigureDb = 18 })
@@ -24,7 +40,16 @@ public class DescentGradientTests
 
         double[] gradient = BackpropTrainer.Differentiate(channel, receiver, frame, noiseSeed: 2).Gradient;
 
-        AssertAlong(Slopes(moved => receiver.CrossEntropiesBits([frame with { Constellation = moved }], [channel.Forward(frame with { Constellation = moved }, seed: 2).Received])[0]), gradient, 0.01);
+        AssertAlong(
+            Slopes(moved =>
+                receiver.CrossEntropiesBits(
+                    [frame with { Constellation = moved }],
+                    [channel.Forward(frame with { Constellation = moved }, seed: 2).Received]
+                )[0]
+            ),
+            gradient,
+            0.01
+        );
     }
 
     [Theory]
@@ -33,33 +58,55 @@ public class DescentGradientTests
     [InlineData(1.0)]
     public async Task A_policy_gradient_estimates_the_slope_of_the_mutual_information(double? sharedCredit)
     {
-        const double SnrDb = 8, Sigma = 0.04;
+        const double SnrDb = 8,
+            Sigma = 0.04;
         var random = new SeededRandom(1);
         byte[] symbols = SymbolSequences.Balanced(Points.Order, 600, seed: 1);
         IPolicyDraw draw = sharedCredit is double share
             ? new FramePolicyDraw(Points, symbols, pairs: 2000, Sigma, share, random)
             : new SymbolPolicyDraw(Points, symbols, pairs: 2000, Sigma, random);
-        IReadOnlyList<ReceivedFrame> received = await new AwgnChannel(new AwgnSettings { SnrDb = SnrDb }).SendAllAsync(new ChannelQuery(draw.Frames, 2), CancellationToken.None);
-        ReceiverLoss loss = new TrainingReceiver(ReceiverKind.Gaussian).Loss(Points, draw.Frames, received, withSampleGradient: false);
+        IReadOnlyList<ReceivedFrame> received = await new AwgnChannel(new AwgnSettings { SnrDb = SnrDb }).SendAllAsync(
+            new ChannelQuery(draw.Frames, 2),
+            CancellationToken.None
+        );
+        ReceiverLoss loss = new TrainingReceiver(ReceiverKind.Gaussian).Loss(
+            Points,
+            draw.Frames,
+            received,
+            withSampleGradient: false
+        );
 
         draw.AddGradient(loss.SymbolCostsBits, loss.AlphabetGradient);
 
-        AssertAlong(Slopes(moved => -AwgnQuadrature.Mi(moved, SnrDb)), [.. loss.AlphabetGradient.Select(sum => sum / loss.SymbolCostsBits.Length)], 0.25);
+        AssertAlong(
+            Slopes(moved => -AwgnQuadrature.Mi(moved, SnrDb)),
+            [.. loss.AlphabetGradient.Select(sum => sum / loss.SymbolCostsBits.Length)],
+            0.25
+        );
     }
 
     [Fact]
     public void Exploring_each_symbol_keeps_the_launch_power()
     {
-        var draw = new SymbolPolicyDraw(Points, SymbolSequences.Balanced(Points.Order, 60_000, seed: 1), pairs: 1, sigma: 0.3, new SeededRandom(1));
+        var draw = new SymbolPolicyDraw(
+            Points,
+            SymbolSequences.Balanced(Points.Order, 60_000, seed: 1),
+            pairs: 1,
+            sigma: 0.3,
+            new SeededRandom(1)
+        );
 
-        Assert.All(draw.Frames.Select(frame => frame.Modulate()), sent => Assert.Equal(1, sent.I.Zip(sent.Q, (i, q) => (i * i) + (q * q)).Average(), 0.01));
+        Assert.All(draw.Frames.Select(frame => frame.Modulate()), sent =>
+            Assert.Equal(1, sent.I.Zip(sent.Q, (i, q) => (i * i) + (q * q)).Average(), 0.01)
+        );
     }
 
     [Fact]
     public void Adam_takes_the_steps_worked_out_by_hand()
     {
         var adam = new Adam(2);
-        double[] first = [3, -0.01], second = [1, 0];
+        double[] first = [3, -0.01],
+            second = [1, 0];
 
         adam.Normalise(first);
         adam.Normalise(second);
@@ -79,7 +126,12 @@ public class DescentGradientTests
             return loss(new Constellation(coordinates));
         }
 
-        return [.. Enumerable.Range(0, 2 * Points.Order).Select(coordinate => (Moved(coordinate, Step) - Moved(coordinate, -Step)) / (2 * Step))];
+        return
+        [
+            .. Enumerable
+                .Range(0, 2 * Points.Order)
+                .Select(coordinate => (Moved(coordinate, Step) - Moved(coordinate, -Step)) / (2 * Step)),
+        ];
     }
 
     private static void AssertAlong(double[] expected, double[] gradient, double relativeError)

@@ -6,7 +6,8 @@ public class DescentTrainerTests
 {
     private static readonly string[] Methods = ["backprop", "spsa", "reinforce", "reinforce-frame"];
 
-    public static IEnumerable<object[]> EveryMethodAndReceiver => Methods.SelectMany(method => new object[][] { [method, false], [method, true] });
+    public static IEnumerable<object[]> EveryMethodAndReceiver =>
+        Methods.SelectMany(method => new object[][] { [method, false], [method, true] });
 
     [Theory]
     [MemberData(nameof(EveryMethodAndReceiver))]
@@ -31,18 +32,29 @@ public class DescentTrainerTests
 
         await TrainAsync(trainer, 0, 60, planned: 60);
 
-        Assert.InRange(AwgnQuadrature.Mi(trainer.Constellation, snrDb) - AwgnQuadrature.Mi(Qam.Create(order), snrDb), 0.02, 0.3);
+        Assert.InRange(
+            AwgnQuadrature.Mi(trainer.Constellation, snrDb) - AwgnQuadrature.Mi(Qam.Create(order), snrDb),
+            0.02,
+            0.3
+        );
     }
 
     [Theory]
     [MemberData(nameof(EveryMethodAndReceiver))]
-    public async Task A_resumed_run_ends_on_the_same_bits_and_a_cancelled_step_changes_nothing(string method, bool network)
+    public async Task A_resumed_run_ends_on_the_same_bits_and_a_cancelled_step_changes_nothing(
+        string method,
+        bool network
+    )
     {
-        ITrainer whole = Create(method, Awgn(12), 12, network), first = Create(method, Awgn(12), 12, network), second = Create(method, Awgn(12), 12, network);
+        ITrainer whole = Create(method, Awgn(12), 12, network),
+            first = Create(method, Awgn(12), 12, network),
+            second = Create(method, Awgn(12), 12, network);
         await TrainAsync(whole, 0, 6, planned: 6);
 
         await TrainAsync(first, 0, 3, planned: 6);
-        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => first.StepAsync(3, 6, new CancellationToken(canceled: true)));
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
+            first.StepAsync(3, 6, new CancellationToken(canceled: true))
+        );
         second.Load(new BinaryReader(new MemoryStream(Saved(first))));
         await TrainAsync(second, 3, 6, planned: 6);
 
@@ -89,12 +101,28 @@ public class DescentTrainerTests
         var offset = new Frame(Qam.Create(4), new byte[1]) { Offsets = ([1], [1]) };
         static string Refusal(Func<ITrainer> create) => Assert.Throws<BadInputException>(create).Message;
 
-        Assert.Contains("gradient", Refusal(() => new BackpropTrainer(bench with { Channel = new BpsChannel(new BpsSettings()) }, new BackpropSettings())));
-        Assert.Contains("spsa.repeat_noise", Refusal(() => new SpsaTrainer(bench, new SpsaSettings { RepeatNoise = true })));
-        Assert.Contains("reinforce.exploration", Refusal(() => new ReinforceTrainer(bench, new ReinforceSettings { Exploration = Exploration.Symbol })));
+        Assert.Contains(
+            "gradient",
+            Refusal(() =>
+                new BackpropTrainer(bench with { Channel = new BpsChannel(new BpsSettings()) }, new BackpropSettings())
+            )
+        );
+        Assert.Contains(
+            "spsa.repeat_noise",
+            Refusal(() => new SpsaTrainer(bench, new SpsaSettings { RepeatNoise = true }))
+        );
+        Assert.Contains(
+            "reinforce.exploration",
+            Refusal(() => new ReinforceTrainer(bench, new ReinforceSettings { Exploration = Exploration.Symbol }))
+        );
         Assert.Contains("at most 800", Refusal(() => new SpsaTrainer(bench, new SpsaSettings { FrameSymbols = 801 })));
-        Assert.Contains("all 16 points", Refusal(() => new ReinforceTrainer(bench, new ReinforceSettings { FrameSymbols = 15 })));
-        await Assert.ThrowsAsync<NotSupportedException>(() => bench.Channel.SendAllAsync(new ChannelQuery([offset], 1), CancellationToken.None));
+        Assert.Contains(
+            "all 16 points",
+            Refusal(() => new ReinforceTrainer(bench, new ReinforceSettings { FrameSymbols = 15 }))
+        );
+        await Assert.ThrowsAsync<NotSupportedException>(() =>
+            bench.Channel.SendAllAsync(new ChannelQuery([offset], 1), CancellationToken.None)
+        );
     }
 
     private static AwgnChannel Awgn(double snrDb) => new(new AwgnSettings { SnrDb = snrDb });
@@ -133,11 +161,14 @@ public class DescentTrainerTests
 
         public long FailAtQuery { get; set; } = -1;
 
-        public ChannelCapabilities Capabilities { get; } = new(CanRepeatNoise: false, MaxBatchSymbols: 5000, MaxFrameSymbols: 800);
+        public ChannelCapabilities Capabilities { get; } =
+            new(CanRepeatNoise: false, MaxBatchSymbols: 5000, MaxFrameSymbols: 800);
 
         public ChannelUsage Usage => _link.Usage;
 
         public Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation) =>
-            Usage.Queries == FailAtQuery ? throw new ChannelFailedException("No light.") : _link.SendAsync(query, cancellation);
+            Usage.Queries == FailAtQuery
+                ? throw new ChannelFailedException("No light.")
+                : _link.SendAsync(query, cancellation);
     }
 }

@@ -6,17 +6,35 @@ namespace LabCkf.Tests;
 
 public class TunerTests
 {
-    private static readonly TunedSetting[] Bounds = [new() { Key = "a", Min = -4, Max = 4 }, new() { Key = "b", Min = 100, Max = 300, Probe = 6 }];
+    private static readonly TunedSetting[] Bounds =
+    [
+        new()
+        {
+            Key = "a",
+            Min = -4,
+            Max = 4,
+        },
+        new()
+        {
+            Key = "b",
+            Min = 100,
+            Max = 300,
+            Probe = 6,
+        },
+    ];
 
     [Theory]
     [InlineData(1)]
     [InlineData(2)]
     [InlineData(3)]
     [InlineData(4)]
-    public async Task From_any_start_it_finds_a_known_peak_of_two_coupled_settings_and_no_probe_leaves_the_bounds(ulong seed)
+    public async Task From_any_start_it_finds_a_known_peak_of_two_coupled_settings_and_no_probe_leaves_the_bounds(
+        ulong seed
+    )
     {
         var random = new SeededRandom(seed);
-        double Within(TunedSetting bound, double share) => double.Lerp(bound.Min, bound.Max, 0.5 + (share * (random.NextDouble() - 0.5)));
+        double Within(TunedSetting bound, double share) =>
+            double.Lerp(bound.Min, bound.Max, 0.5 + (share * (random.NextDouble() - 0.5)));
         (double bestA, double bestB) = (Within(Bounds[0], 0.6), Within(Bounds[1], 0.6));
         var link = new PeakedLink(Within(Bounds[0], 1.2), Within(Bounds[1], 1.2), bestA, bestB);
 
@@ -24,7 +42,9 @@ public class TunerTests
 
         Assert.InRange(link.Dials.Current.Settings["a"], bestA - 0.1, bestA + 0.1);
         Assert.InRange(link.Dials.Current.Settings["b"], bestB - 3, bestB + 3);
-        Assert.All(link.Used, values => Assert.All(Bounds, bound => Assert.InRange(values.Settings[bound.Key], bound.Min, bound.Max)));
+        Assert.All(link.Used, values =>
+            Assert.All(Bounds, bound => Assert.InRange(values.Settings[bound.Key], bound.Min, bound.Max))
+        );
     }
 
     [Fact]
@@ -49,28 +69,46 @@ public class TunerTests
         for (int iteration = 0; iteration < Iterations; iteration++)
         {
             // Fail each of the iteration's queries in turn, and go on each time from what was saved after the failure.
-            for (int passing = 0; await Record.ExceptionAsync(() => link.StepAsync(iteration, Iterations, passing)) is ChannelFailedException; passing++)
+            for (
+                int passing = 0;
+                await Record.ExceptionAsync(() => link.StepAsync(iteration, Iterations, passing))
+                    is ChannelFailedException;
+                passing++
+            )
             {
                 link = link.Reloaded();
             }
         }
 
         Assert.Equal(unbroken.Trainer.State.Position, link.Trainer.State.Position);
-        Assert.Equal(unbroken.Trainer.Constellation.Coordinates.ToArray(), link.Trainer.Constellation.Coordinates.ToArray());
+        Assert.Equal(
+            unbroken.Trainer.Constellation.Coordinates.ToArray(),
+            link.Trainer.Constellation.Coordinates.ToArray()
+        );
         Assert.True(link.Trainer.State.Rounds > 3);
     }
 
     [Fact]
     public void On_a_gaussian_signal_the_curves_terms_are_orthonormal_and_apart_from_the_signal()
     {
-        static double Term(int term, double x) => term < 0 ? x
-            : Predistortion.From([.. Enumerable.Range(0, 3).Select(k => k == term ? 1.0 : 0)], []).Curve.Select((weight, k) => weight * Math.Pow(x, (2 * k) + 1)).Sum() - x;
+        static double Term(int term, double x) =>
+            term < 0
+                ? x
+                : Predistortion
+                    .From([.. Enumerable.Range(0, 3).Select(k => k == term ? 1.0 : 0)], [])
+                    .Curve.Select((weight, k) => weight * Math.Pow(x, (2 * k) + 1))
+                    .Sum() - x;
 
         for (int first = -1; first < 3; first++)
         {
             for (int second = -1; second <= first; second++)
             {
-                double mean = MathNet.Numerics.Integrate.GaussLegendre(x => Term(first, x) * Term(second, x) * Normal.PDF(0, 1, x), -12, 12, 128);
+                double mean = MathNet.Numerics.Integrate.GaussLegendre(
+                    x => Term(first, x) * Term(second, x) * Normal.PDF(0, 1, x),
+                    -12,
+                    12,
+                    128
+                );
                 Assert.Equal(first == second ? 1 : 0, mean, 1e-4);
             }
         }
@@ -82,11 +120,16 @@ public class TunerTests
         private TunedModel _model;
         private int _passing = int.MaxValue;
 
-        public Dials Dials { get; } = new(new TunedValues(new Dictionary<string, double> { ["a"] = startA, ["b"] = startB }));
+        public Dials Dials { get; } =
+            new(new TunedValues(new Dictionary<string, double> { ["a"] = startA, ["b"] = startB }));
 
         public List<TunedValues> Used { get; } = [];
 
-        public TunedTrainer Trainer { get => field ??= Create(1); private set; }
+        public TunedTrainer Trainer
+        {
+            get => field ??= Create(1);
+            private set;
+        }
 
         public ChannelCapabilities Capabilities => _model.Capabilities with { MaxBatchSymbols = 4096 };
 
@@ -130,8 +173,15 @@ public class TunerTests
                 (double a, double b) = (values.Settings["a"] - bestA, (values.Settings["b"] - bestB) / 25);
                 return new AwgnChannel(new AwgnSettings { SnrDb = 8 - (0.1 * ((a * a) + (a * b) + (b * b))) });
             });
-            var tuner = new Tuner(this, new TuningSpace(Bounds, null, Dials.Current), new ProbeScorer(new SymbolLoss(), ReceiverKind.Gaussian, null));
-            var points = new CkfTrainer(new TrainingSetup(this, 8, seed), new CkfSettings { FrameSymbols = 256, ProbePairs = 3 });
+            var tuner = new Tuner(
+                this,
+                new TuningSpace(Bounds, null, Dials.Current),
+                new ProbeScorer(new SymbolLoss(), ReceiverKind.Gaussian, null)
+            );
+            var points = new CkfTrainer(
+                new TrainingSetup(this, 8, seed),
+                new CkfSettings { FrameSymbols = 256, ProbePairs = 3 }
+            );
             return new TunedTrainer(points, tuner, Dials, new TuningPace(10, 2, 100), seed);
         }
     }

@@ -35,15 +35,24 @@ internal sealed class Hdf5Guard
         catch (Exception error) when (error is not (InvalidDataException or IOException or BadInputException))
         {
             // PureHDF reports a fault in the file as a bare Exception, or as whatever the fault trips over.
-            throw new InvalidDataException($"its HDF5 cannot be read ({error.GetBaseException().Message.TrimEnd('.')})", error);
+            throw new InvalidDataException(
+                $"its HDF5 cannot be read ({error.GetBaseException().Message.TrimEnd('.')})",
+                error
+            );
         }
     }
 
     private void Watch(ReadOnlySpan<byte> block)
     {
-        if (--_readsLeft < 0 || !RuntimeHelpers.TryEnsureSufficientExecutionStack() || GC.GetAllocatedBytesForCurrentThread() > _allocationLimit)
+        if (
+            --_readsLeft < 0
+            || !RuntimeHelpers.TryEnsureSufficientExecutionStack()
+            || GC.GetAllocatedBytesForCurrentThread() > _allocationLimit
+        )
         {
-            throw new BadInputException($"{_fileName} has an index that is damaged or far too large. Save the arrays that you need in a file of their own.");
+            throw new BadInputException(
+                $"{_fileName} has an index that is damaged or far too large. Save the arrays that you need in a file of their own."
+            );
         }
 
         // PureHDF opens any path that a file names, a network share included, and has no switch for it. But first it reads, a byte at a time,
@@ -51,7 +60,9 @@ internal sealed class Hdf5Guard
         _lastSingleBytes = block is [byte single] ? (_lastSingleBytes << 8) | single : 0;
         if ((_lastSingleBytes & 0xFF_08_FF) == 0x01_08_40 || (_readingValues && block.SequenceEqual("HEAP"u8)))
         {
-            throw new BadInputException($"{_fileName} refers to another file, which is never opened. Save the arrays themselves, as MATLAB does.");
+            throw new BadInputException(
+                $"{_fileName} refers to another file, which is never opened. Save the arrays themselves, as MATLAB does."
+            );
         }
     }
 
@@ -74,9 +85,12 @@ internal sealed class Hdf5Guard
             using var unpacked = new ZLibStream(new MemoryStream(info.Buffer.ToArray()), CompressionMode.Decompress);
             byte[] chunk = new byte[info.ChunkSize + ChecksumBytes + 1];
             int count = unpacked.ReadAtLeast(chunk, chunk.Length, throwOnEndOfStream: false);
-            return count >= info.ChunkSize && count < chunk.Length ? chunk.AsMemory(0, count) : throw new InvalidDataException("a chunk does not unpack to its stated size");
+            return count >= info.ChunkSize && count < chunk.Length
+                ? chunk.AsMemory(0, count)
+                : throw new InvalidDataException("a chunk does not unpack to its stated size");
         }
 
-        public uint[] GetParameters(uint[] chunkDimensions, uint typeSize, Dictionary<string, object>? options) => new DeflateFilter().GetParameters(chunkDimensions, typeSize, options);
+        public uint[] GetParameters(uint[] chunkDimensions, uint typeSize, Dictionary<string, object>? options) =>
+            new DeflateFilter().GetParameters(chunkDimensions, typeSize, options);
     }
 }

@@ -56,7 +56,9 @@ internal sealed class Mat5Cursor : IDisposable
         uint first = word.ReadWord(_stream);
         if (first >> 16 != 0)
         {
-            return first >> 16 <= 4 ? new Tag((Element)(first & 0xFFFF), first >> 16, Position + 4) : throw new InvalidDataException("an element's tag cannot be understood");
+            return first >> 16 <= 4
+                ? new Tag((Element)(first & 0xFFFF), first >> 16, Position + 4)
+                : throw new InvalidDataException("an element's tag cannot be understood");
         }
 
         uint bytes = word.ReadWord(_stream);
@@ -68,14 +70,23 @@ internal sealed class Mat5Cursor : IDisposable
     {
         Tag tag = ReadTag();
         return tag.Type is Element.Int32 or Element.UInt32 && tag.Bytes >= 4 * least && tag.Bytes <= 4 * most
-            ? [.. ReadValues(tag, (int)tag.Bytes / 4).Select(value => value >= 0 ? (long)value : throw new InvalidDataException("an array has a negative size"))]
+            ?
+            [
+                .. ReadValues(tag, (int)tag.Bytes / 4)
+                    .Select(value =>
+                        value >= 0 ? (long)value : throw new InvalidDataException("an array has a negative size")
+                    ),
+            ]
             : throw new InvalidDataException("a variable's header cannot be understood");
     }
 
     public string ReadName()
     {
         Tag tag = ReadTag();
-        byte[] name = tag.Bytes <= MaxNameBytes ? new byte[tag.Bytes] : throw new InvalidDataException("a variable's name is too long");
+        byte[] name =
+            tag.Bytes <= MaxNameBytes
+                ? new byte[tag.Bytes]
+                : throw new InvalidDataException("a variable's name is too long");
         _stream.ReadExactly(name);
         SkipTo(tag.End);
         return Encoding.Latin1.GetString(name);
@@ -87,7 +98,10 @@ internal sealed class Mat5Cursor : IDisposable
 
         // UTF-8 may need more bytes than characters. Such text holds no digits that we could use.
         bool fits = tag.Type == Element.Utf8 ? tag.Bytes >= count : tag.Bytes == (long)count * number.Bytes;
-        double[] values = fits && tag.End <= Matrix.End ? new double[count] : throw new InvalidDataException("an array's size does not match the bytes stored for it");
+        double[] values =
+            fits && tag.End <= Matrix.End
+                ? new double[count]
+                : throw new InvalidDataException("an array's size does not match the bytes stored for it");
         number.Read(_stream, values);
         SkipTo(tag.End);
         return values;

@@ -8,7 +8,8 @@ internal static class Mat5Format
     public const int Hdf5Version = 0x0200;
     public const uint ComplexFlag = 0x0800;
 
-    public const string NotPlain = "is not a plain array of numbers. Take the numbers out of it (with full, double, cell2mat or table2array) and save those.";
+    public const string NotPlain =
+        "is not a plain array of numbers. Take the numbers out of it (with full, double, cell2mat or table2array) and save those.";
 
     public enum Element : uint
     {
@@ -44,24 +45,30 @@ internal static class Mat5Format
 
     /// <summary>Null if this is not a MAT-file's header.</summary>
     public static int? Version(ReadOnlySpan<byte> header) =>
-        header.Length == HeaderBytes && header[126..] is [(byte)'I', (byte)'M'] or [(byte)'M', (byte)'I']
-        && (int)new StoredNumber('u', 2, IsBigEndian(header)).Decode(header[124..]) is (Level5Version or Hdf5Version) and var version ? version : null;
+        header.Length == HeaderBytes
+        && header[126..] is [(byte)'I', (byte)'M'] or [(byte)'M', (byte)'I']
+        && (int)new StoredNumber('u', 2, IsBigEndian(header)).Decode(header[124..])
+            is (Level5Version or Hdf5Version)
+                and var version
+            ? version
+            : null;
 
     public static long Padded(long bytes) => (bytes + 7) & ~7L;
 
     /// <summary>How an element stores its values, which need not be their class: MATLAB keeps small whole doubles as bytes.</summary>
-    public static StoredNumber Number(Element element, bool bigEndian) => element switch
-    {
-        Element.Int8 => new('i', 1),
-        Element.UInt8 or Element.Utf8 => new('u', 1),
-        Element.Int16 => new('i', 2, bigEndian),
-        Element.UInt16 or Element.Utf16 => new('u', 2, bigEndian),
-        Element.Int32 => new('i', 4, bigEndian),
-        Element.UInt32 or Element.Utf32 => new('u', 4, bigEndian),
-        Element.Int64 => new('i', 8, bigEndian),
-        Element.UInt64 => new('u', 8, bigEndian),
-        Element.Single => new('f', 4, bigEndian),
-        Element.Double => new('f', 8, bigEndian),
-        _ => throw new InvalidDataException("an array's values are of an unknown type"),
-    };
+    public static StoredNumber Number(Element element, bool bigEndian) =>
+        element switch
+        {
+            Element.Int8 => new('i', 1),
+            Element.UInt8 or Element.Utf8 => new('u', 1),
+            Element.Int16 => new('i', 2, bigEndian),
+            Element.UInt16 or Element.Utf16 => new('u', 2, bigEndian),
+            Element.Int32 => new('i', 4, bigEndian),
+            Element.UInt32 or Element.Utf32 => new('u', 4, bigEndian),
+            Element.Int64 => new('i', 8, bigEndian),
+            Element.UInt64 => new('u', 8, bigEndian),
+            Element.Single => new('f', 4, bigEndian),
+            Element.Double => new('f', 8, bigEndian),
+            _ => throw new InvalidDataException("an array's values are of an unknown type"),
+        };
 }

@@ -9,12 +9,13 @@ internal sealed class Mat5Reader(Stream file, bool bigEndian)
     private long _unpackedBytes;
     private int _matrices;
 
-    public static IEnumerable<ArrayEntry> List(Stream file, bool bigEndian) => new Mat5Reader(file, bigEndian).ListVariables();
+    public static IEnumerable<ArrayEntry> List(Stream file, bool bigEndian) =>
+        new Mat5Reader(file, bigEndian).ListVariables();
 
     private List<ArrayEntry> ListVariables()
     {
         var entries = new List<ArrayEntry>();
-        for (long start = HeaderBytes; start < file.Length && entries.Count <= ArrayLimits.MaxArrays;)
+        for (long start = HeaderBytes; start < file.Length && entries.Count <= ArrayLimits.MaxArrays; )
         {
             using var cursor = new Mat5Cursor(file, start, bigEndian);
             ListMatrix(cursor, start, null, 0, entries);
@@ -25,7 +26,13 @@ internal sealed class Mat5Reader(Stream file, bool bigEndian)
     }
 
     /// <param name="fieldPath">Null for a variable, which carries its own name.</param>
-    private void ListMatrix(Mat5Cursor cursor, long variableStart, string? fieldPath, int depth, List<ArrayEntry> entries)
+    private void ListMatrix(
+        Mat5Cursor cursor,
+        long variableStart,
+        string? fieldPath,
+        int depth,
+        List<ArrayEntry> entries
+    )
     {
         if (++_matrices > 4 * ArrayLimits.MaxArrays)
         {
@@ -49,7 +56,12 @@ internal sealed class Mat5Reader(Stream file, bool bigEndian)
             if (depth == 0 && cursor.IsCompressed && _structBytes > ArrayLimits.MaxStructBytes)
             {
                 _structBytes -= cursor.Matrix.Bytes;
-                entries.Add(ArrayEntry.Unreadable(name, $"takes the file's structs past the limit of {ArrayLimits.MaxStructBytes >> 20} MiB. Save the field that you need by itself."));
+                entries.Add(
+                    ArrayEntry.Unreadable(
+                        name,
+                        $"takes the file's structs past the limit of {ArrayLimits.MaxStructBytes >> 20} MiB. Save the field that you need by itself."
+                    )
+                );
                 return;
             }
 
@@ -57,9 +69,17 @@ internal sealed class Mat5Reader(Stream file, bool bigEndian)
         }
         else if (type is Class.Char or (>= Class.Double and <= Class.UInt64))
         {
-            ArrayKind kind = (flags & ComplexFlag) != 0 ? ArrayKind.Complex : type == Class.Char ? ArrayKind.Text : type > Class.Single ? ArrayKind.Integer : ArrayKind.Real;
+            ArrayKind kind =
+                (flags & ComplexFlag) != 0 ? ArrayKind.Complex
+                : type == Class.Char ? ArrayKind.Text
+                : type > Class.Single ? ArrayKind.Integer
+                : ArrayKind.Real;
             long valuesStart = cursor.Position;
-            entries.Add(new ArrayEntry(name, kind, shape, () => Load(name, kind, [.. shape.Select(size => (int)size)], variableStart, valuesStart)));
+            entries.Add(
+                new ArrayEntry(name, kind, shape, () =>
+                    Load(name, kind, [.. shape.Select(size => (int)size)], variableStart, valuesStart)
+                )
+            );
         }
         else
         {
@@ -86,7 +106,13 @@ internal sealed class Mat5Reader(Stream file, bool bigEndian)
 
             if (field.Bytes > 0)
             {
-                ListMatrix(cursor, variableStart, $"{name}.{names.Substring(at, (int)Math.Min(nameBytes, 256)).Split('\0')[0]}", depth + 1, entries);
+                ListMatrix(
+                    cursor,
+                    variableStart,
+                    $"{name}.{names.Substring(at, (int)Math.Min(nameBytes, 256)).Split('\0')[0]}",
+                    depth + 1,
+                    entries
+                );
             }
 
             cursor.SkipTo(field.End);
@@ -99,7 +125,9 @@ internal sealed class Mat5Reader(Stream file, bool bigEndian)
         _unpackedBytes += cursor.IsCompressed ? cursor.Matrix.Bytes : 0;
         if (_unpackedBytes > 4 * ArrayLimits.MaxStructBytes)
         {
-            throw new BadInputException($"Reading {Spelling.Printable(name)} would unpack more than the limit of {ArrayLimits.MaxStructBytes >> 18} MiB. Save it in a file of its own.");
+            throw new BadInputException(
+                $"Reading {Spelling.Printable(name)} would unpack more than the limit of {ArrayLimits.MaxStructBytes >> 18} MiB. Save it in a file of its own."
+            );
         }
 
         cursor.SkipTo(valuesStart);

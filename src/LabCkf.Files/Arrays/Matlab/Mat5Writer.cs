@@ -16,7 +16,12 @@ internal static partial class Mat5Writer
         writer.Write("IM"u8);
         foreach (NumericArray array in arrays)
         {
-            WriteMatrix(writer, VariableName().IsMatch(array.Name) ? array : throw new ArgumentException($"MATLAB does not take the name '{array.Name}'.", nameof(arrays)));
+            WriteMatrix(
+                writer,
+                VariableName().IsMatch(array.Name)
+                    ? array
+                    : throw new ArgumentException($"MATLAB does not take the name '{array.Name}'.", nameof(arrays))
+            );
         }
     }
 
@@ -34,14 +39,27 @@ internal static partial class Mat5Writer
         long partBytes = array.Length * (text ? 2L : 8L);
 
         writer.Write((uint)Element.Matrix);
-        writer.Write(checked((int)(16 + 8 + Padded(4 * shape.Length) + 8 + Padded(array.Name.Length) + (parts.Length * (8 + Padded(partBytes))))));
+        writer.Write(
+            checked(
+                (int)(
+                    16
+                    + 8
+                    + Padded(4 * shape.Length)
+                    + 8
+                    + Padded(array.Name.Length)
+                    + (parts.Length * (8 + Padded(partBytes)))
+                )
+            )
+        );
         uint flags = (uint)(text ? Class.Char : Class.Double) | (parts.Length == 2 ? ComplexFlag : 0);
         WriteElement(writer, Element.UInt32, 8, () => writer.Write((ulong)flags));
         WriteElement(writer, Element.Int32, 4 * shape.Length, () => Array.ForEach(shape, writer.Write));
         WriteElement(writer, Element.Int8, array.Name.Length, () => writer.Write(Encoding.ASCII.GetBytes(array.Name)));
         foreach (double[] part in parts)
         {
-            WriteElement(writer, text ? Element.Utf16 : Element.Double, partBytes, () => Array.ForEach(part, text ? code => writer.Write((ushort)code) : writer.Write));
+            WriteElement(writer, text ? Element.Utf16 : Element.Double, partBytes, () =>
+                Array.ForEach(part, text ? code => writer.Write((ushort)code) : writer.Write)
+            );
         }
     }
 

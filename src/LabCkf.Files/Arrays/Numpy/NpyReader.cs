@@ -14,18 +14,30 @@ internal static partial class NpyReader
     public static bool Recognises(ReadOnlySpan<byte> start) => start.StartsWith(Magic);
 
     public static ArrayEntry Entry(string name, Stream file) => Entry(name, file, file.Length, read =>
-    {
-        file.Position = 0;
-        return read(file);
-    });
+        {
+            file.Position = 0;
+            return read(file);
+        });
 
     /// <param name="stream">At the magic string.</param>
     /// <param name="readAgain">Calls its argument with the same bytes from their start.</param>
-    public static ArrayEntry Entry(string name, Stream stream, long streamBytes, Func<Func<Stream, NumericArray>, NumericArray> readAgain)
+    public static ArrayEntry Entry(
+        string name,
+        Stream stream,
+        long streamBytes,
+        Func<Func<Stream, NumericArray>, NumericArray> readAgain
+    )
     {
         (string header, int headerBytes) = ReadHeader(stream);
-        Match type = Type().Match(header), order = Order().Match(header), sizes = Shape().Match(header);
-        if (!header.Contains("'descr'", StringComparison.Ordinal) || !order.Success || !sizes.Success || sizes.Groups[1].Captures.Count > ArrayLimits.MaxAxes)
+        Match type = Type().Match(header),
+            order = Order().Match(header),
+            sizes = Shape().Match(header);
+        if (
+            !header.Contains("'descr'", StringComparison.Ordinal)
+            || !order.Success
+            || !sizes.Success
+            || sizes.Groups[1].Captures.Count > ArrayLimits.MaxAxes
+        )
         {
             throw new InvalidDataException("an array's header cannot be understood");
         }
@@ -47,21 +59,35 @@ internal static partial class NpyReader
             "S" => (ArrayKind.Text, new StoredNumber('u', 1)),
             _ => default,
         };
-        long[] shape = [.. sizes.Groups[1].Captures.Select(size => long.Parse(size.Value, CultureInfo.InvariantCulture))];
+        long[] shape =
+        [
+            .. sizes.Groups[1].Captures.Select(size => long.Parse(size.Value, CultureInfo.InvariantCulture)),
+        ];
         bool columnMajor = order.Groups[1].Value == "True" && shape.Length > 1;
         if (!number.IsKnown || (kind == ArrayKind.Text && columnMajor))
         {
-            return ArrayEntry.Unreadable(name, "is not a plain array of numbers. Convert it with astype(float) or astype(complex), one field at a time if it has several.");
+            return ArrayEntry.Unreadable(
+                name,
+                "is not a plain array of numbers. Convert it with astype(float) or astype(complex), one field at a time if it has several."
+            );
         }
 
         shape = kind == ArrayKind.Text ? [.. shape, width] : shape;
         var entry = new ArrayEntry(name, kind, shape, () => readAgain(again =>
-        {
-            ReadHeader(again);
-            return ReadValues(again, new NumericArray(name, kind, [.. shape.Select(size => (int)size)], []), number, columnMajor);
-        }));
-        return headerBytes + (entry.Length * number.Bytes * (kind == ArrayKind.Complex ? 2 : 1)) == streamBytes ? entry
-            : throw new InvalidDataException($"{entry} does not match the {streamBytes - headerBytes} bytes stored for it");
+            {
+                ReadHeader(again);
+                return ReadValues(
+                    again,
+                    new NumericArray(name, kind, [.. shape.Select(size => (int)size)], []),
+                    number,
+                    columnMajor
+                );
+            }));
+        return headerBytes + (entry.Length * number.Bytes * (kind == ArrayKind.Complex ? 2 : 1)) == streamBytes
+            ? entry
+            : throw new InvalidDataException(
+                $"{entry} does not match the {streamBytes - headerBytes} bytes stored for it"
+            );
     }
 
     private static NumericArray ReadValues(Stream stream, NumericArray empty, StoredNumber number, bool columnMajor)
@@ -69,7 +95,13 @@ internal static partial class NpyReader
         double[] real = new double[empty.Shape.Aggregate(1, (count, size) => count * size)];
         double[]? imaginary = empty.Kind == ArrayKind.Complex ? new double[real.Length] : null;
         number.Read(stream, imaginary is null ? [real] : [real, imaginary]);
-        return columnMajor ? NumericArray.FromColumnMajor(empty.Name, empty.Kind, empty.Shape, real, imaginary) : empty with { Real = real, Imaginary = imaginary };
+        return columnMajor
+            ? NumericArray.FromColumnMajor(empty.Name, empty.Kind, empty.Shape, real, imaginary)
+            : empty with
+            {
+                Real = real,
+                Imaginary = imaginary,
+            };
     }
 
     private static (string Text, int Bytes) ReadHeader(Stream stream)

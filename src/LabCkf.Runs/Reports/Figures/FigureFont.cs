@@ -18,7 +18,14 @@ internal static class FigureFont
     public static string Drawable(string text)
     {
         using var font = new SKFont(Typeface.Value);
-        return string.Concat(text.EnumerateRunes().Select(rune => Rune.IsControl(rune) || Rune.IsWhiteSpace(rune) ? " " : font.ContainsGlyph(rune.Value) ? rune.ToString() : "?"));
+        return string.Concat(
+            text.EnumerateRunes()
+                .Select(rune =>
+                    Rune.IsControl(rune) || Rune.IsWhiteSpace(rune) ? " "
+                    : font.ContainsGlyph(rune.Value) ? rune.ToString()
+                    : "?"
+                )
+        );
     }
 
     private static SKTypeface Load()

@@ -42,7 +42,10 @@ internal readonly record struct FigureRange(double Low, double High)
     {
         double[] all = [.. values.Where(double.IsFinite).DefaultIfEmpty(0)];
         (double low, double high) = (all.Min(), all.Max());
-        double margin = Math.Max(Math.Max((high - low) * MarginFraction, Math.Abs(high) * 1e-4), high - low > 1e-12 ? 0 : 0.5);
+        double margin = Math.Max(
+            Math.Max((high - low) * MarginFraction, Math.Abs(high) * 1e-4),
+            high - low > 1e-12 ? 0 : 0.5
+        );
         return new FigureRange(low - margin, high + margin);
     }
 }

@@ -13,10 +13,18 @@ internal static class PngFile
     public static byte[] Encode(SKPixmap pixels, double widthMillimetres)
     {
         // Filters suit photographs. Flat colours pack smaller without.
-        using SKData encoded = pixels.Encode(new SKPngEncoderOptions(SKPngEncoderFilterFlags.None, zLibLevel: 7)) ?? throw new InvalidOperationException("The PNG could not be encoded.");
+        using SKData encoded = pixels.Encode(new SKPngEncoderOptions(SKPngEncoderFilterFlags.None, zLibLevel: 7))
+            ?? throw new InvalidOperationException("The PNG could not be encoded.");
         byte[] perMetre = BigEndian((uint)Math.Round(1000 * pixels.Width / widthMillimetres));
         byte[] chunk = [.. "pHYs"u8, .. perMetre, .. perMetre, 1];
-        return [.. encoded.Span[..HeadBytes], .. BigEndian((uint)chunk.Length - 4), .. chunk, .. BigEndian(Crc32.HashToUInt32(chunk)), .. encoded.Span[HeadBytes..]];
+        return
+        [
+            .. encoded.Span[..HeadBytes],
+            .. BigEndian((uint)chunk.Length - 4),
+            .. chunk,
+            .. BigEndian(Crc32.HashToUInt32(chunk)),
+            .. encoded.Span[HeadBytes..],
+        ];
     }
 
     private static byte[] BigEndian(uint value)

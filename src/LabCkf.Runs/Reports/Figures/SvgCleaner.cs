@@ -21,7 +21,11 @@ internal static partial class SvgCleaner
         root.SetAttributeValue("height", FormattableString.Invariant($"{widthMillimetres * height / width:0.##}mm"));
         root.SetAttributeValue("font-family", FigureFont.SvgFamilies);
         root.SetAttributeValue("role", "img");
-        root.Descendants().Where(mark => (string?)mark.Attribute("fill-opacity") == "0" || (string?)mark.Attribute("stroke-opacity") == "0").Remove();
+        root.Descendants()
+            .Where(mark =>
+                (string?)mark.Attribute("fill-opacity") == "0" || (string?)mark.Attribute("stroke-opacity") == "0"
+            )
+            .Remove();
         foreach (XElement text in root.Descendants(Svg + "text"))
         {
             RestoreText(text, originals);
@@ -29,7 +33,11 @@ internal static partial class SvgCleaner
 
         ReplaceClipPaths(root);
         GroupCircles(root);
-        foreach (XAttribute attribute in root.Descendants().Attributes().Where(attribute => attribute.Name.LocalName is "d" or "cx" or "cy"))
+        foreach (
+            XAttribute attribute in root.Descendants()
+                .Attributes()
+                .Where(attribute => attribute.Name.LocalName is "d" or "cx" or "cy")
+        )
         {
             attribute.Value = SpareDigits().Replace(attribute.Value, "");
         }
@@ -41,7 +49,10 @@ internal static partial class SvgCleaner
     private static void RestoreText(XElement text, ILookup<string, string> originals)
     {
         string drawn = text.Value.Trim();
-        text.Value = originals[drawn].Distinct().ToArray() is [var only] && only.All(XmlConvert.IsXmlChar) ? only.ReplaceLineEndings(" ") : drawn;
+        text.Value =
+            originals[drawn].Distinct().ToArray() is [var only] && only.All(XmlConvert.IsXmlChar)
+                ? only.ReplaceLineEndings(" ")
+                : drawn;
         text.SetAttributeValue("font-family", null);
         foreach (XAttribute position in text.Attributes().Where(attribute => attribute.Name.LocalName is "x" or "y"))
         {
@@ -55,12 +66,18 @@ internal static partial class SvgCleaner
         XElement? area = null;
         foreach (XElement clip in root.Descendants(Svg + "clipPath").ToArray())
         {
-            XElement box = clip.Elements().Single(), group = clip.ElementsAfterSelf().First();
-            string[] names = ["x", "y", "width", "height"], sides = [.. names.Select(name => (string?)box.Attribute(name) ?? "0")];
+            XElement box = clip.Elements().Single(),
+                group = clip.ElementsAfterSelf().First();
+            string[] names = ["x", "y", "width", "height"],
+                sides = [.. names.Select(name => (string?)box.Attribute(name) ?? "0")];
             string viewBox = string.Join(' ', sides);
             if (area is null)
             {
-                area = new XElement(Svg + "svg", names.Zip(sides, (name, side) => new XAttribute(name, side)), new XAttribute("viewBox", viewBox));
+                area = new XElement(
+                    Svg + "svg",
+                    names.Zip(sides, (name, side) => new XAttribute(name, side)),
+                    new XAttribute("viewBox", viewBox)
+                );
                 clip.AddBeforeSelf(area);
             }
 
@@ -90,7 +107,11 @@ internal static partial class SvgCleaner
                     continue;
                 }
 
-                XAttribute[] paint = [.. mark.Attributes().Where(attribute => attribute.Name.LocalName is not ("cx" or "cy" or "rx" or "ry"))];
+                XAttribute[] paint =
+                [
+                    .. mark.Attributes()
+                        .Where(attribute => attribute.Name.LocalName is not ("cx" or "cy" or "rx" or "ry")),
+                ];
                 string style = string.Join(' ', paint.Select(attribute => attribute.Value));
                 if (style != lastStyle)
                 {
@@ -98,7 +119,10 @@ internal static partial class SvgCleaner
                     lastStyle = style;
                 }
 
-                var radius = new XAttribute("r", ((double)mark.Attribute("rx")!).ToString("0.##", CultureInfo.InvariantCulture));
+                var radius = new XAttribute(
+                    "r",
+                    ((double)mark.Attribute("rx")!).ToString("0.##", CultureInfo.InvariantCulture)
+                );
                 children[^1].Add(new XElement(Svg + "circle", mark.Attribute("cx"), mark.Attribute("cy"), radius));
             }
 

@@ -12,7 +12,14 @@ internal sealed class EventDigest
     private const int LongestMessage = 2000;
 
     private static readonly string[] IterationRates = ["rate", "probe_rate"];
-    private static readonly string[] ReferenceRates = ["rate", "rate_slip_free", "start_rate", "qam_rate", "qam_rate_slip_free"];
+    private static readonly string[] ReferenceRates =
+    [
+        "rate",
+        "rate_slip_free",
+        "start_rate",
+        "qam_rate",
+        "qam_rate_slip_free",
+    ];
 
     /// <summary>Groups of numbers that a line may hold: the bench's health, drifting parameters, and tuned ones.</summary>
     public static IReadOnlyList<string> Groups { get; } = ["health", "link", "tuned"];
@@ -49,10 +56,22 @@ internal sealed class EventDigest
         if (kind == EventLog.IterationKind)
         {
             (Iteration, IsPaused) = (Math.Max(Iteration, iteration), false);
-            Totals = (Number(line, "seconds"), Number(line, "symbols"), Number(line, "queries"), Number(line, "uploads"));
+            Totals = (
+                Number(line, "seconds"),
+                Number(line, "symbols"),
+                Number(line, "queries"),
+                Number(line, "uploads")
+            );
         }
 
-        foreach (string key in kind switch { EventLog.IterationKind => IterationRates, TrackingRecord.ReferenceKind => ReferenceRates, _ => [] })
+        foreach (
+            string key in kind switch
+            {
+                EventLog.IterationKind => IterationRates,
+                TrackingRecord.ReferenceKind => ReferenceRates,
+                _ => [],
+            }
+        )
         {
             Plot($"{kind}.{key}", iteration, Number(line, key));
         }
@@ -74,13 +93,22 @@ internal sealed class EventDigest
         }
     }
 
-    private static double Number(JsonElement line, string key) => line.TryGetProperty(key, out JsonElement value) ? Number(value) : double.NaN;
+    private static double Number(JsonElement line, string key) =>
+        line.TryGetProperty(key, out JsonElement value) ? Number(value) : double.NaN;
 
-    private static double Number(JsonElement value) => value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double number) ? number : double.NaN;
+    private static double Number(JsonElement value) =>
+        value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double number) ? number : double.NaN;
 
     private void AddMessage(string kind, long iteration, string text, double rateBits)
     {
-        Messages.Enqueue(new RunMessage(LastUnixSeconds, iteration, kind, text.Length > LongestMessage ? text[..LongestMessage] + "…" : text));
+        Messages.Enqueue(
+            new RunMessage(
+                LastUnixSeconds,
+                iteration,
+                kind,
+                text.Length > LongestMessage ? text[..LongestMessage] + "…" : text
+            )
+        );
         if (Messages.Count > MostMessages)
         {
             Messages.Dequeue();
@@ -92,12 +120,22 @@ internal sealed class EventDigest
         }
 
         IsPaused = kind == "pause" || (IsPaused && kind is not ("continue" or "resume"));
-        Plot($"mark.{(kind is "retry" or "pause" ? "fault" : kind)}", iteration, double.IsFinite(rateBits) ? rateBits : Latest("iteration.rate"));
+        Plot(
+            $"mark.{(kind is "retry" or "pause" ? "fault" : kind)}",
+            iteration,
+            double.IsFinite(rateBits) ? rateBits : Latest("iteration.rate")
+        );
     }
 
     private void Plot(string curve, long iteration, double value)
     {
-        if (double.IsFinite(value) && (Curves.TryGetValue(curve, out ThinnedCurve? known) || (Curves.Count < MostNames && Curves.TryAdd(curve, known = new()))))
+        if (
+            double.IsFinite(value)
+            && (
+                Curves.TryGetValue(curve, out ThinnedCurve? known)
+                || (Curves.Count < MostNames && Curves.TryAdd(curve, known = new()))
+            )
+        )
         {
             known.Add(iteration, LastUnixSeconds, value);
         }

@@ -21,10 +21,19 @@ internal sealed class EventTail(string path)
     {
         try
         {
-            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+            using var file = new FileStream(
+                path,
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.ReadWrite | FileShare.Delete,
+                bufferSize: 0
+            );
 
             // Tracking replaces a long log with a thinned one, and a folder may be emptied for another run.
-            if (!Bytes(file, 0, _head.Length).SequenceEqual(_head) || !Bytes(file, _position - _tail.Length, _tail.Length).SequenceEqual(_tail))
+            if (
+                !Bytes(file, 0, _head.Length).SequenceEqual(_head)
+                || !Bytes(file, _position - _tail.Length, _tail.Length).SequenceEqual(_tail)
+            )
             {
                 (_digest, _position) = (new EventDigest(), 0);
             }
@@ -50,13 +59,17 @@ internal sealed class EventTail(string path)
 
     private void ReadLines(FileStream file)
     {
-        for (int count = _buffer.Length; count == _buffer.Length;)
+        for (int count = _buffer.Length; count == _buffer.Length; )
         {
             file.Position = _position;
             count = file.ReadAtLeast(_buffer, _buffer.Length, throwOnEndOfStream: false);
             BytesRead += count;
             int start = 0;
-            for (int length; (length = _buffer.AsSpan(start, count - start).IndexOf((byte)'\n')) >= 0; start += length + 1)
+            for (
+                int length;
+                (length = _buffer.AsSpan(start, count - start).IndexOf((byte)'\n')) >= 0;
+                start += length + 1
+            )
             {
                 Take(_buffer.AsMemory(start, length));
             }

@@ -19,28 +19,50 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
         ("frequency_offset_hz", value => new("Frequency offset", Hertz(value))),
         ("linewidth_hz", value => new("Linewidth", Hertz(value))),
         ("clock_offset_ppm", value => new("Clock offset", Invariant($"{value:0.0} ppm"))),
-        ("dac_clipped_fraction", value => new("DAC clipping", Invariant($"{100 * value:0.000}%"), value > NotableClippedFraction)),
-        ("scope_clipped_fraction", value => new("Scope clipping", Invariant($"{100 * value:0.000}%"), value > NotableClippedFraction)),
+        ("dac_clipped_fraction", value =>
+            new("DAC clipping", Invariant($"{100 * value:0.000}%"), value > NotableClippedFraction)
+        ),
+        ("scope_clipped_fraction", value =>
+            new("Scope clipping", Invariant($"{100 * value:0.000}%"), value > NotableClippedFraction)
+        ),
     ];
 
     /// <summary>At least 3% either way, so that a steady link looks steady.</summary>
-    public FigureRange TrendRange => FigureRange.Around((Trend?.Points ?? []).SelectMany(point => new[] { point.Low, point.High, 0.97 * point.Mean, 1.03 * point.Mean }));
+    public FigureRange TrendRange =>
+        FigureRange.Around(
+            (Trend?.Points ?? []).SelectMany(point =>
+                new[] { point.Low, point.High, 0.97 * point.Mean, 1.03 * point.Mean }
+            )
+        );
 
     public static LinkReadings Of(RunFacts run)
     {
-        string[] parameters = [.. run.Events.Curves.Keys.Where(key => key.StartsWith("link.", StringComparison.Ordinal) || key.StartsWith("tuned.", StringComparison.Ordinal))];
+        string[] parameters =
+        [
+            .. run.Events.Curves.Keys.Where(key =>
+                key.StartsWith("link.", StringComparison.Ordinal) || key.StartsWith("tuned.", StringComparison.Ordinal)
+            ),
+        ];
         string? trend = run.Events.Curves.ContainsKey("health.snr_db") ? "health.snr_db" : parameters.FirstOrDefault();
         return new LinkReadings(
             run.IsOnBench ? "Bench health" : "Channel",
-            [.. Measured(run), .. parameters.Select(key => new LinkReading(LabelOf(key), Invariant($"{run.Events.Latest(key):G4}"))), .. Counts(run)],
-            trend is null ? null : new RunCurve(LabelOf(trend), CurveRole.Rate, run.Events.Curves[trend].Points));
+            [
+                .. Measured(run),
+                .. parameters.Select(key => new LinkReading(LabelOf(key), Invariant($"{run.Events.Latest(key):G4}"))),
+                .. Counts(run),
+            ],
+            trend is null ? null : new RunCurve(LabelOf(trend), CurveRole.Rate, run.Events.Curves[trend].Points)
+        );
     }
 
-    private static string LabelOf(string key) => key is "health.snr_db" or "link.snr_db" ? "SNR, dB" : key[(key.IndexOf('.', StringComparison.Ordinal) + 1)..];
+    private static string LabelOf(string key) =>
+        key is "health.snr_db" or "link.snr_db" ? "SNR, dB" : key[(key.IndexOf('.', StringComparison.Ordinal) + 1)..];
 
     private static IEnumerable<LinkReading> Measured(RunFacts run) =>
         from row in Health
-        let value = run.Live["health"] is JsonObject now ? RunFacts.Number(now[row.Key]) : run.Events.Latest($"health.{row.Key}")
+        let value = run.Live["health"] is JsonObject now
+            ? RunFacts.Number(now[row.Key])
+            : run.Events.Latest($"health.{row.Key}")
         where double.IsFinite(value)
         select row.Read(value);
 
@@ -49,11 +71,21 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
         (double seconds, double symbols, double queries, double uploads) = run.Events.Totals;
         if (run.Events.Iteration > 0 && double.IsFinite(seconds + symbols + queries))
         {
-            yield return uploads > 0 ? new LinkReading("Uploads", Invariant($"{uploads:0}")) : new LinkReading("Queries", Invariant($"{queries:0}"));
-            yield return new LinkReading("Symbols", symbols < 1e6 ? Invariant($"{symbols:0}") : symbols < 1e9 ? Invariant($"{symbols / 1e6:0.0} million") : Invariant($"{symbols / 1e9:0.00} billion"));
+            yield return uploads > 0
+                ? new LinkReading("Uploads", Invariant($"{uploads:0}"))
+                : new LinkReading("Queries", Invariant($"{queries:0}"));
+            yield return new LinkReading(
+                "Symbols",
+                symbols < 1e6 ? Invariant($"{symbols:0}")
+                    : symbols < 1e9 ? Invariant($"{symbols / 1e6:0.0} million")
+                    : Invariant($"{symbols / 1e9:0.00} billion")
+            );
             yield return new LinkReading("Time spent", RunProgress.Duration(seconds));
             double each = seconds / run.Events.Iteration;
-            yield return new LinkReading("Per iteration", each < 0.999 ? Invariant($"{1e3 * each:G3} ms") : Invariant($"{each:0.0} s"));
+            yield return new LinkReading(
+                "Per iteration",
+                each < 0.999 ? Invariant($"{1e3 * each:G3} ms") : Invariant($"{each:0.0} s")
+            );
         }
 
         // A thinned log has lost its oldest messages, so these come from run.json.
@@ -66,15 +98,20 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
         bool hadTrouble = Count("fault") + Count("retry") + Count("pause") > 0;
         if (run.IsOnBench || hadTrouble)
         {
-            yield return new LinkReading("Faults, retries, pauses", Invariant($"{Count("fault")}, {Count("retry")}, {Count("pause")}"), hadTrouble);
+            yield return new LinkReading(
+                "Faults, retries, pauses",
+                Invariant($"{Count("fault")}, {Count("retry")}, {Count("pause")}"),
+                hadTrouble
+            );
         }
     }
 
-    private static string Hertz(double value) => Math.Abs(value) switch
-    {
-        >= 1e9 => Invariant($"{value / 1e9:0.00} GHz"),
-        >= 1e6 => Invariant($"{value / 1e6:0.0} MHz"),
-        >= 1e3 => Invariant($"{value / 1e3:0} kHz"),
-        _ => Invariant($"{value:0} Hz"),
-    };
+    private static string Hertz(double value) =>
+        Math.Abs(value) switch
+        {
+            >= 1e9 => Invariant($"{value / 1e9:0.00} GHz"),
+            >= 1e6 => Invariant($"{value / 1e6:0.0} MHz"),
+            >= 1e3 => Invariant($"{value / 1e3:0} kHz"),
+            _ => Invariant($"{value:0} Hz"),
+        };
 }

@@ -22,7 +22,13 @@ internal sealed record RunProgress(string State, string Headline, string Detail,
     public double? Planned { get; init; }
 
     public static RunProgress Of(RunFacts run) =>
-        OfState(run) with { Iteration = run.Events.Iteration, Planned = RunFacts.Number(run.Work["planned_iterations"]) is > 0 and < 1e18 and var planned ? planned : null };
+        OfState(run) with
+        {
+            Iteration = run.Events.Iteration,
+            Planned = RunFacts.Number(run.Work["planned_iterations"]) is > 0 and < 1e18 and var planned
+                ? planned
+                : null,
+        };
 
     private static RunProgress OfState(RunFacts run)
     {
@@ -31,38 +37,81 @@ internal sealed record RunProgress(string State, string Headline, string Detail,
         if (status != "running")
         {
             string headline = status.Length == 0 ? "Stopped" : char.ToUpperInvariant(status[0]) + status[1..];
-            return new RunProgress(status, headline, run.Manifest.Json["outcome"]?["message"]?.ToString() ?? "", run.Manifest.IsCompleted ? 1 : fraction, null);
+            return new RunProgress(
+                status,
+                headline,
+                run.Manifest.Json["outcome"]?["message"]?.ToString() ?? "",
+                run.Manifest.IsCompleted ? 1 : fraction,
+                null
+            );
         }
 
         double beat = RunFacts.UnixSeconds(run.Live["time"]);
-        double quietSeconds = run.Now.ToUnixTimeSeconds() - Math.Max(Math.Max(beat, run.Events.LastUnixSeconds), RunFacts.UnixSeconds(run.Manifest.Json["outcome"]?["time"]));
+        double quietSeconds =
+            run.Now.ToUnixTimeSeconds()
+            - Math.Max(
+                Math.Max(beat, run.Events.LastUnixSeconds),
+                RunFacts.UnixSeconds(run.Manifest.Json["outcome"]?["time"])
+            );
         if (quietSeconds > (beat > 0 ? SilentAfterSeconds : SilentWithoutHeartbeatSeconds))
         {
-            return new RunProgress("silent", "No sign of life", $"Nothing has been written for {Duration(quietSeconds)}. If it was killed, labckf resume carries on.", fraction, null);
+            return new RunProgress(
+                "silent",
+                "No sign of life",
+                $"Nothing has been written for {Duration(quietSeconds)}. If it was killed, labckf resume carries on.",
+                fraction,
+                null
+            );
         }
 
         if (run.Events.IsPaused)
         {
-            return new RunProgress("paused", "Paused", run.Events.Messages.LastOrDefault(message => message.Kind == "pause")?.Text ?? "", fraction, null);
+            return new RunProgress(
+                "paused",
+                "Paused",
+                run.Events.Messages.LastOrDefault(message => message.Kind == "pause")?.Text ?? "",
+                fraction,
+                null
+            );
         }
 
-        string stage = run.Live["stage"]?.ToString() ?? (run.Work["stopped_by"] is not null ? "Testing" : run.IsTracking ? "Tracking" : run.Manifest.IsTraining ? "Training" : "Testing");
+        string stage = run.Live["stage"]?.ToString()
+            ?? (
+                run.Work["stopped_by"] is not null ? "Testing"
+                : run.IsTracking ? "Tracking"
+                : run.Manifest.IsTraining ? "Training"
+                : "Testing"
+            );
         if (stage is "Training" or "Tracking")
         {
-            return new RunProgress(status, run.IsTracking && run.Work["state"] is { } state ? $"Tracking, {state}" : stage, "", fraction, secondsLeft);
+            return new RunProgress(
+                status,
+                run.IsTracking && run.Work["state"] is { } state ? $"Tracking, {state}" : stage,
+                "",
+                fraction,
+                secondsLeft
+            );
         }
 
-        double done = RunFacts.Number(run.Live["fraction"]), left = RunFacts.Number(run.Live["stage_seconds"]) * (1 - done) / done;
-        return new RunProgress(status, stage, "", done is >= 0 and <= 1 ? done : null, left is >= 0 and < 1e9 ? left : null);
+        double done = RunFacts.Number(run.Live["fraction"]),
+            left = RunFacts.Number(run.Live["stage_seconds"]) * (1 - done) / done;
+        return new RunProgress(
+            status,
+            stage,
+            "",
+            done is >= 0 and <= 1 ? done : null,
+            left is >= 0 and < 1e9 ? left : null
+        );
     }
 
-    public static string Duration(double seconds) => (long)Math.Round(seconds) switch
-    {
-        < 90 and var whole => Invariant($"{whole} s"),
-        < 5400 and var whole => Invariant($"{(whole + 30) / 60} min"),
-        < 172_800 and var whole => Invariant($"{whole / 3600} h {whole / 60 % 60} min"),
-        var whole => Invariant($"{whole / 86_400} d {whole / 3600 % 24} h"),
-    };
+    public static string Duration(double seconds) =>
+        (long)Math.Round(seconds) switch
+        {
+            < 90 and var whole => Invariant($"{whole} s"),
+            < 5400 and var whole => Invariant($"{(whole + 30) / 60} min"),
+            < 172_800 and var whole => Invariant($"{whole / 3600} h {whole / 60 % 60} min"),
+            var whole => Invariant($"{whole / 86_400} d {whole / 3600 % 24} h"),
+        };
 
     // By whichever of the count and the budgets runs out first, at the mean pace so far.
     private static (double? Fraction, double? SecondsLeft) OfIterations(RunFacts run)
@@ -71,7 +120,9 @@ internal sealed record RunProgress(string State, string Headline, string Detail,
         JsonNode? stop = run.Manifest.Settings["stop"];
         double[] shares =
         [
-            run.Events.Iteration / RunFacts.Number(run.Work["planned_iterations"]), seconds / RunFacts.Number(stop?["seconds"]), run.Events.Totals.Queries / RunFacts.Number(stop?["queries"]),
+            run.Events.Iteration / RunFacts.Number(run.Work["planned_iterations"]),
+            seconds / RunFacts.Number(stop?["seconds"]),
+            run.Events.Totals.Queries / RunFacts.Number(stop?["queries"]),
         ];
         double done = Math.Min(1, shares.Max());
         return done > 0 ? (done, seconds > 0 ? seconds * (1 - done) / done : null) : (null, null);

@@ -34,7 +34,12 @@ internal sealed record RunView
 internal sealed record PlaneView(double[] Points, double[] Cloud, string Caption)
 {
     /// <summary>How far both axes go. A few wild samples must not stretch them.</summary>
-    public double Reach => 1.1 * Math.Max(Cloud.Select(Math.Abs).Order().ElementAtOrDefault((int)(Cloud.Length * 0.998)), Points.Select(Math.Abs).DefaultIfEmpty(1).Max());
+    public double Reach =>
+        1.1
+        * Math.Max(
+            Cloud.Select(Math.Abs).Order().ElementAtOrDefault((int)(Cloud.Length * 0.998)),
+            Points.Select(Math.Abs).DefaultIfEmpty(1).Max()
+        );
 }
 
 /// <summary>What was read from the folder at one moment.</summary>
@@ -53,8 +58,13 @@ internal sealed record RunFacts(RunManifest Manifest, EventDigest Events, JsonOb
     public ResultsTable? Results => field ??= Manifest.Results is { } results ? new ResultsTable(results) : null;
 
     /// <summary>NaN for what is missing or no number.</summary>
-    public static double Number(JsonNode? value) => value is JsonValue && double.TryParse(value.ToJsonString(), CultureInfo.InvariantCulture, out double number) ? number : double.NaN;
+    public static double Number(JsonNode? value) =>
+        value is JsonValue && double.TryParse(value.ToJsonString(), CultureInfo.InvariantCulture, out double number)
+            ? number
+            : double.NaN;
 
     public static double UnixSeconds(JsonNode? time) =>
-        DateTimeOffset.TryParse(time?.ToString(), CultureInfo.InvariantCulture, out DateTimeOffset moment) ? moment.ToUnixTimeMilliseconds() / 1e3 : 0;
+        DateTimeOffset.TryParse(time?.ToString(), CultureInfo.InvariantCulture, out DateTimeOffset moment)
+            ? moment.ToUnixTimeMilliseconds() / 1e3
+            : 0;
 }

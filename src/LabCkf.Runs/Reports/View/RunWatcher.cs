@@ -7,15 +7,25 @@ namespace LabCkf.Runs;
 internal sealed class RunWatcher(string root)
 {
     private readonly EventTail _events = new(Path.Combine(root, RunFolder.EventsName));
-    private readonly WatchedFile<RunManifest> _manifest = new(Path.Combine(root, RunFolder.ManifestName), _ => RunManifest.Read(root));
-    private readonly WatchedFile<Constellation> _points = new(Path.Combine(root, RunFolder.ConstellationName), ConstellationCsv.Load);
-    private readonly WatchedFile<IReadOnlyList<HistoryEntry>> _history = new(Path.Combine(root, ConstellationHistory.FileName), _ => ConstellationHistory.Read(root));
+    private readonly WatchedFile<RunManifest> _manifest = new(Path.Combine(root, RunFolder.ManifestName), _ =>
+        RunManifest.Read(root)
+    );
+    private readonly WatchedFile<Constellation> _points = new(
+        Path.Combine(root, RunFolder.ConstellationName),
+        ConstellationCsv.Load
+    );
+    private readonly WatchedFile<IReadOnlyList<HistoryEntry>> _history = new(
+        Path.Combine(root, ConstellationHistory.FileName),
+        _ => ConstellationHistory.Read(root)
+    );
 
-    private readonly WatchedFile<double[]> _cloud = new(
-        Path.Combine(root, RunFolder.CloudName), path => [.. CloudCsv.Load(path).SelectMany(sample => new[] { sample.I, sample.Q })]);
+    private readonly WatchedFile<double[]> _cloud = new(Path.Combine(root, RunFolder.CloudName), path =>
+        [.. CloudCsv.Load(path).SelectMany(sample => new[] { sample.I, sample.Q })]
+    );
 
-    private readonly WatchedFile<JsonObject> _live = new(
-        Path.Combine(root, LiveRecord.FileName), path => StoredJson.Parse(TextFile.Read(path)));
+    private readonly WatchedFile<JsonObject> _live = new(Path.Combine(root, LiveRecord.FileName), path =>
+        StoredJson.Parse(TextFile.Read(path))
+    );
 
     /// <param name="manifest">For the command that holds the run, in place of the stored one.</param>
     /// <exception cref="BadInputException">The folder holds no run, or a damaged one.</exception>
@@ -41,14 +51,24 @@ internal sealed class RunWatcher(string root)
                 MessageCount = facts.Events.MessageCounts.Values.Sum(),
             };
         }
-        catch (Exception error) when (error is InvalidOperationException or FormatException or NullReferenceException or ArgumentNullException)
+        catch (Exception error)
+            when (error
+                    is InvalidOperationException
+                        or FormatException
+                        or NullReferenceException
+                        or ArgumentNullException
+            )
         {
             // The results are read as they were written, key by key.
-            throw new BadInputException($"{Path.Combine(root, RunFolder.ManifestName)} is damaged ({error.Message.TrimEnd('.')}). Restore it from a copy, or undo any edit.", error);
+            throw new BadInputException(
+                $"{Path.Combine(root, RunFolder.ManifestName)} is damaged ({error.Message.TrimEnd('.')}). Restore it from a copy, or undo any edit.",
+                error
+            );
         }
     }
 
-    private static double[] Numbers(JsonNode? array) => [.. (array as JsonArray ?? []).Select(RunFacts.Number).Select(value => double.IsFinite(value) ? value : 0)];
+    private static double[] Numbers(JsonNode? array) =>
+        [.. (array as JsonArray ?? []).Select(RunFacts.Number).Select(value => double.IsFinite(value) ? value : 0)];
 
     private PlaneView Plane(RunFacts facts, IReadOnlyList<HistoryEntry> history)
     {
@@ -57,7 +77,15 @@ internal sealed class RunWatcher(string root)
             return new PlaneView(Numbers(facts.Live["points"]), recent, $"Iteration {facts.Live["iteration"]}");
         }
 
-        double[] points = (_points.Read() ?? (history is [.., var last] ? last.Constellation : null))?.Coordinates.ToArray() ?? [];
-        return new PlaneView(points, _cloud.Read() ?? [], facts.IsTracking ? "In service" : facts.Results is null ? "The last checkpoint" : "From the test");
+        double[] points = (
+            _points.Read() ?? (history is [.., var last] ? last.Constellation : null)
+        )?.Coordinates.ToArray() ?? [];
+        return new PlaneView(
+            points,
+            _cloud.Read() ?? [],
+            facts.IsTracking ? "In service"
+                : facts.Results is null ? "The last checkpoint"
+                : "From the test"
+        );
     }
 }

@@ -16,7 +16,16 @@ internal sealed class ThinnedCurve
 
     public long LatestIteration { get; private set; } = -1;
 
-    public CurvePoint[] Points => [.. _buckets.Select(bucket => new CurvePoint(bucket.Iterations / bucket.Count, bucket.Seconds / bucket.Count, bucket.Sum / bucket.Count, bucket.Low, bucket.High))];
+    public CurvePoint[] Points =>
+        [
+            .. _buckets.Select(bucket => new CurvePoint(
+                bucket.Iterations / bucket.Count,
+                bucket.Seconds / bucket.Count,
+                bucket.Sum / bucket.Count,
+                bucket.Low,
+                bucket.High
+            )),
+        ];
 
     /// <summary>An iteration that is repeated after a kill is passed over.</summary>
     public void Add(long iteration, double unixSeconds, double value)
@@ -42,7 +51,14 @@ internal sealed class ThinnedCurve
         if (buckets is [.., var last] && last.First / _iterationsEach == next.First / _iterationsEach)
         {
             buckets[^1] = new Bucket(
-                last.First, last.Count + next.Count, last.Iterations + next.Iterations, last.Seconds + next.Seconds, last.Sum + next.Sum, Math.Min(last.Low, next.Low), Math.Max(last.High, next.High));
+                last.First,
+                last.Count + next.Count,
+                last.Iterations + next.Iterations,
+                last.Seconds + next.Seconds,
+                last.Sum + next.Sum,
+                Math.Min(last.Low, next.Low),
+                Math.Max(last.High, next.High)
+            );
         }
         else
         {
@@ -51,5 +67,13 @@ internal sealed class ThinnedCurve
     }
 
     /// <summary>Sums over <paramref name="Count"/> values, from iteration <paramref name="First"/> on.</summary>
-    private readonly record struct Bucket(long First, long Count, double Iterations, double Seconds, double Sum, double Low, double High);
+    private readonly record struct Bucket(
+        long First,
+        long Count,
+        double Iterations,
+        double Seconds,
+        double Sum,
+        double Low,
+        double High
+    );
 }

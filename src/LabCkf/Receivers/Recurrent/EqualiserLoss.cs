@@ -1,7 +1,14 @@
 namespace LabCkf;
 
 /// <summary>Writes the slope of a loss, summed over these symbols, against each equalised sample's I and Q.</summary>
-internal delegate void EqualiserLoss(Constellation points, ReadOnlySpan<byte> symbols, ReadOnlySpan<float> i, ReadOnlySpan<float> q, Span<float> slopeI, Span<float> slopeQ);
+internal delegate void EqualiserLoss(
+    Constellation points,
+    ReadOnlySpan<byte> symbols,
+    ReadOnlySpan<float> i,
+    ReadOnlySpan<float> q,
+    Span<float> slopeI,
+    Span<float> slopeQ
+);
 
 /// <summary>What the recurrent equaliser can be fitted to.</summary>
 internal static class EqualiserLosses
@@ -10,18 +17,36 @@ internal static class EqualiserLosses
     public const float OutlierEnergy = 0.5f;
 
     /// <summary>e/(1 + e/c) with e = |z − x|²: the squared error, but levelling off so that false locks and slips hardly pull.</summary>
-    public static void Distance(Constellation points, ReadOnlySpan<byte> symbols, ReadOnlySpan<float> i, ReadOnlySpan<float> q, Span<float> slopeI, Span<float> slopeQ)
+    public static void Distance(
+        Constellation points,
+        ReadOnlySpan<byte> symbols,
+        ReadOnlySpan<float> i,
+        ReadOnlySpan<float> q,
+        Span<float> slopeI,
+        Span<float> slopeQ
+    )
     {
-        ReadOnlySpan<float> pointsI = points.I, pointsQ = points.Q;
+        ReadOnlySpan<float> pointsI = points.I,
+            pointsQ = points.Q;
         for (int n = 0; n < symbols.Length; n++)
         {
-            float errorI = i[n] - pointsI[symbols[n]], errorQ = q[n] - pointsQ[symbols[n]];
-            float levelling = 1 + (((errorI * errorI) + (errorQ * errorQ)) / OutlierEnergy), pull = 2 / (levelling * levelling);
+            float errorI = i[n] - pointsI[symbols[n]],
+                errorQ = q[n] - pointsQ[symbols[n]];
+            float levelling = 1 + (((errorI * errorI) + (errorQ * errorQ)) / OutlierEnergy),
+                pull = 2 / (levelling * levelling);
             (slopeI[n], slopeQ[n]) = (pull * errorI, pull * errorQ);
         }
     }
 
     /// <summary>The cross-entropy, in bits, of a network that follows the equaliser.</summary>
-    public static EqualiserLoss CrossEntropy(NetworkDecoder network) => (_, symbols, i, q, slopeI, slopeQ) =>
-        NetworkKernel.Run(network.Shape, network.Weights, symbols, i, q, new NetworkOutputs { GradientI = slopeI, GradientQ = slopeQ });
+    public static EqualiserLoss CrossEntropy(NetworkDecoder network) =>
+        (_, symbols, i, q, slopeI, slopeQ) =>
+            NetworkKernel.Run(
+                network.Shape,
+                network.Weights,
+                symbols,
+                i,
+                q,
+                new NetworkOutputs { GradientI = slopeI, GradientQ = slopeQ }
+            );
 }

@@ -17,7 +17,10 @@ internal sealed class EqualisingTrainer : ITrainer
     /// <param name="method">Makes the method's trainer.</param>
     public EqualisingTrainer(TrainingSetup setup, RecurrentShape shape, Func<TrainingSetup, ITrainer> method)
     {
-        (_channel, _seed) = (new EqualisedChannel(setup.Channel) { Equaliser = new RecurrentEqualiser(shape) }, setup.Seed);
+        (_channel, _seed) = (
+            new EqualisedChannel(setup.Channel) { Equaliser = new RecurrentEqualiser(shape) },
+            setup.Seed
+        );
         _method = method(setup with { Channel = _channel, Receiver = ReceiverKind.Network });
     }
 
@@ -37,7 +40,15 @@ internal sealed class EqualisingTrainer : ITrainer
         _channel.Received.Clear();
         IterationResult result = await _method.StepAsync(iteration, plannedIterations, cancellation);
         double rate = Rate * Schedule.Glide(1, 0.1, Math.Min(1, (double)iteration / plannedIterations));
-        _channel.Equaliser.Fit(_channel.Sent, _channel.Received, EqualiserLosses.Distance, StepsPerIteration, rate, SeededRandom.Derive(_seed, SeedStream, iteration), CancellationToken.None);
+        _channel.Equaliser.Fit(
+            _channel.Sent,
+            _channel.Received,
+            EqualiserLosses.Distance,
+            StepsPerIteration,
+            rate,
+            SeededRandom.Derive(_seed, SeedStream, iteration),
+            CancellationToken.None
+        );
         return result;
     }
 
@@ -66,7 +77,8 @@ internal sealed class EqualisingTrainer : ITrainer
 
         public ChannelUsage Usage => channel.Usage;
 
-        public int FitFrameSymbols(int frames, int wantedSymbols, int multipleOf) => channel.FitFrameSymbols(frames, wantedSymbols, multipleOf);
+        public int FitFrameSymbols(int frames, int wantedSymbols, int multipleOf) =>
+            channel.FitFrameSymbols(frames, wantedSymbols, multipleOf);
 
         public async Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation)
         {

@@ -6,7 +6,9 @@ namespace LabCkf;
 internal sealed class RecurrentEqualiser
 {
     // A step scores a few stretches. Each is run with unscored symbols on both sides, which fill the states as a whole frame would.
-    private const int StretchesPerStep = 4, StretchSymbols = 256, ContextSymbols = 48;
+    private const int StretchesPerStep = 4,
+        StretchSymbols = 256,
+        ContextSymbols = 48;
 
     private readonly float[] _weights;
     private readonly Adam _adam;
@@ -20,9 +22,7 @@ internal sealed class RecurrentEqualiser
 
     /// <summary>One that changes nothing until it is fitted.</summary>
     public RecurrentEqualiser(RecurrentShape shape)
-        : this(shape, shape.Start())
-    {
-    }
+        : this(shape, shape.Start()) { }
 
     public RecurrentShape Shape { get; }
 
@@ -34,10 +34,15 @@ internal sealed class RecurrentEqualiser
         var shape = new RecurrentShape(reader.ReadInt32());
         if (shape.Units is < RecurrentShape.MinUnits or > RecurrentShape.MaxUnits)
         {
-            throw new InvalidDataException($"The stored decoder ({shape.Units} recurrent units) is damaged or from a newer LabCkf.");
+            throw new InvalidDataException(
+                $"The stored decoder ({shape.Units} recurrent units) is damaged or from a newer LabCkf."
+            );
         }
 
-        var equaliser = new RecurrentEqualiser(shape, [.. Enumerable.Range(0, shape.WeightCount).Select(_ => reader.ReadSingle())]);
+        var equaliser = new RecurrentEqualiser(
+            shape,
+            [.. Enumerable.Range(0, shape.WeightCount).Select(_ => reader.ReadSingle())]
+        );
         equaliser._adam.Load(reader);
         return equaliser;
     }
@@ -61,7 +66,15 @@ internal sealed class RecurrentEqualiser
 
     /// <summary>Carries on from the present weights and moments: <paramref name="steps"/> Adam steps, the rate falling linearly towards zero.</summary>
     /// <param name="rate">About how far the first step moves a tap of the equaliser.</param>
-    public void Fit(IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received, EqualiserLoss loss, int steps, double rate, ulong seed, CancellationToken cancellation)
+    public void Fit(
+        IReadOnlyList<Frame> frames,
+        IReadOnlyList<ReceivedFrame> received,
+        EqualiserLoss loss,
+        int steps,
+        double rate,
+        ulong seed,
+        CancellationToken cancellation
+    )
     {
         var random = new SeededRandom(seed);
         float[] scales = Shape.StepScales();
@@ -72,8 +85,16 @@ internal sealed class RecurrentEqualiser
             Array.Clear(direction);
             for (int stretch = 0; stretch < StretchesPerStep; stretch++)
             {
-                int frame = random.Next(frames.Count), count = Math.Min(StretchSymbols, received[frame].Length);
-                AddGradient(frames[frame], received[frame], random.Next(received[frame].Length - count + 1), count, loss, direction);
+                int frame = random.Next(frames.Count),
+                    count = Math.Min(StretchSymbols, received[frame].Length);
+                AddGradient(
+                    frames[frame],
+                    received[frame],
+                    random.Next(received[frame].Length - count + 1),
+                    count,
+                    loss,
+                    direction
+                );
             }
 
             _adam.Normalise(direction);
@@ -85,13 +106,35 @@ internal sealed class RecurrentEqualiser
     }
 
     /// <summary>Adds the gradient of the loss summed over <paramref name="count"/> symbols from <paramref name="first"/>.</summary>
-    public void AddGradient(Frame frame, ReceivedFrame received, int first, int count, EqualiserLoss loss, Span<double> gradient)
+    public void AddGradient(
+        Frame frame,
+        ReceivedFrame received,
+        int first,
+        int count,
+        EqualiserLoss loss,
+        Span<double> gradient
+    )
     {
         int before = Math.Min(ContextSymbols, first);
-        Range run = (first - before)..Math.Min(received.Length, first + count + ContextSymbols), scored = before..(before + count);
+        Range run = (first - before)..Math.Min(received.Length, first + count + ContextSymbols),
+            scored = before..(before + count);
         void Slope(ReceivedFrame equalised, Span<float> slopeI, Span<float> slopeQ) =>
-            loss(frame.Constellation, frame.Symbols.Span.Slice(first, count), equalised.I.AsSpan(scored), equalised.Q.AsSpan(scored), slopeI[scored], slopeQ[scored]);
-        RecurrentKernel.AddGradient<LanesNative>(Shape, _weights, received.I.AsSpan(run), received.Q.AsSpan(run), Slope, gradient);
+            loss(
+                frame.Constellation,
+                frame.Symbols.Span.Slice(first, count),
+                equalised.I.AsSpan(scored),
+                equalised.Q.AsSpan(scored),
+                slopeI[scored],
+                slopeQ[scored]
+            );
+        RecurrentKernel.AddGradient<LanesNative>(
+            Shape,
+            _weights,
+            received.I.AsSpan(run),
+            received.Q.AsSpan(run),
+            Slope,
+            gradient
+        );
     }
 
     public IEnumerable<NamedArray> Arrays()
@@ -99,12 +142,26 @@ internal sealed class RecurrentEqualiser
         yield return new NamedArray("direct_weights", 2, 2, _weights[..RecurrentShape.DirectWeights]);
         foreach ((int layer, string name) in new[] { (0, "forward"), (1, "backward") })
         {
-            NamedArray IntoUnits(string part, int firstRow, int sources) => new($"{name}_{part}", Shape.Units, sources,
-                [.. Enumerable.Range(0, Shape.Units * sources).Select(n => _weights[Shape.Index(layer, firstRow + (n % sources), n / sources)])]);
+            NamedArray IntoUnits(string part, int firstRow, int sources) =>
+                new(
+                    $"{name}_{part}",
+                    Shape.Units,
+                    sources,
+                    [
+                        .. Enumerable
+                            .Range(0, Shape.Units * sources)
+                            .Select(n => _weights[Shape.Index(layer, firstRow + (n % sources), n / sources)]),
+                    ]
+                );
             yield return IntoUnits("input_weights", Shape.InputRow, 2);
             yield return IntoUnits("feedback_weights", 0, Shape.Units);
             yield return IntoUnits("biases", Shape.BiasRow, 1);
-            yield return new NamedArray($"{name}_readout_weights", 2, Shape.Units, _weights[Shape.Index(layer, Shape.ReadoutRow, 0)..Shape.Index(layer, Shape.Rows, 0)]);
+            yield return new NamedArray(
+                $"{name}_readout_weights",
+                2,
+                Shape.Units,
+                _weights[Shape.Index(layer, Shape.ReadoutRow, 0)..Shape.Index(layer, Shape.Rows, 0)]
+            );
         }
     }
 }

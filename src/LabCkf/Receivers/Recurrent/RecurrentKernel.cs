@@ -21,11 +21,19 @@ internal static class RecurrentKernel
         Forward<LanesNative>(shape, weights, received.I, received.Q, remember: false).Output;
 
     /// <summary>Adds the loss's gradient with respect to each weight.</summary>
-    public static void AddGradient<T>(RecurrentShape shape, ReadOnlySpan<float> weights, ReadOnlySpan<float> i, ReadOnlySpan<float> q, OutputSlope loss, Span<double> gradient)
+    public static void AddGradient<T>(
+        RecurrentShape shape,
+        ReadOnlySpan<float> weights,
+        ReadOnlySpan<float> i,
+        ReadOnlySpan<float> q,
+        OutputSlope loss,
+        Span<double> gradient
+    )
         where T : unmanaged, ILanes<T>
     {
         (ReceivedFrame output, RecurrentLayer<T>[] layers) = Forward<T>(shape, weights, i, q, remember: true);
-        float[] slopeI = new float[i.Length], slopeQ = new float[i.Length];
+        float[] slopeI = new float[i.Length],
+            slopeQ = new float[i.Length];
         loss(output, slopeI, slopeQ);
         gradient[0] += TensorPrimitives.Dot(slopeI, i);
         gradient[1] += TensorPrimitives.Dot(slopeI, q);
@@ -37,7 +45,13 @@ internal static class RecurrentKernel
         }
     }
 
-    public static (ReceivedFrame Output, RecurrentLayer<T>[] Layers) Forward<T>(RecurrentShape shape, ReadOnlySpan<float> weights, ReadOnlySpan<float> i, ReadOnlySpan<float> q, bool remember)
+    public static (ReceivedFrame Output, RecurrentLayer<T>[] Layers) Forward<T>(
+        RecurrentShape shape,
+        ReadOnlySpan<float> weights,
+        ReadOnlySpan<float> i,
+        ReadOnlySpan<float> q,
+        bool remember
+    )
         where T : unmanaged, ILanes<T>
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(weights.Length, shape.WeightCount);
@@ -57,9 +71,18 @@ internal static class RecurrentKernel
     }
 
     /// <summary>The definition of the forward pass.</summary>
-    public static (double I, double Q)[] EqualiseReference(RecurrentShape shape, double[] weights, ReceivedFrame received)
+    public static (double I, double Q)[] EqualiseReference(
+        RecurrentShape shape,
+        double[] weights,
+        ReceivedFrame received
+    )
     {
-        (double I, double Q)[] output = [.. received.I.Zip(received.Q, (i, q) => ((weights[0] * i) + (weights[1] * q), (weights[2] * i) + (weights[3] * q)))];
+        (double I, double Q)[] output =
+        [
+            .. received.I.Zip(received.Q, (i, q) =>
+                ((weights[0] * i) + (weights[1] * q), (weights[2] * i) + (weights[3] * q))
+            ),
+        ];
         for (int layer = 0; layer < RecurrentShape.Layers; layer++)
         {
             double Weight(int row, int unit) => weights[shape.Index(layer, row, unit)];
@@ -70,7 +93,12 @@ internal static class RecurrentKernel
                 output[n].I += state.Select((value, unit) => Weight(shape.ReadoutRow, unit) * value).Sum();
                 output[n].Q += state.Select((value, unit) => Weight(shape.ReadoutRow + 1, unit) * value).Sum();
                 double[] inputs = [.. state, received.I[n], received.Q[n], 1];
-                state = [.. Enumerable.Range(0, shape.Units).Select(unit => Math.Tanh(inputs.Select((value, row) => Weight(row, unit) * value).Sum()))];
+                state =
+                [
+                    .. Enumerable
+                        .Range(0, shape.Units)
+                        .Select(unit => Math.Tanh(inputs.Select((value, row) => Weight(row, unit) * value).Sum())),
+                ];
             }
         }
 

@@ -8,7 +8,8 @@ internal sealed class RecurrentLayer<T>
     where T : unmanaged, ILanes<T>
 {
     private readonly RecurrentShape _shape;
-    private readonly int _layer, _width;
+    private readonly int _layer,
+        _width;
 
     // The layer's rows, padded with zeros to whole vectors. A padding unit stays at zero.
     private readonly float[] _rows;
@@ -21,7 +22,8 @@ internal sealed class RecurrentLayer<T>
     public RecurrentLayer(RecurrentShape shape, ReadOnlySpan<float> weights, int layer, int rememberedSteps)
     {
         (_shape, _layer, _width) = (shape, layer, (((shape.Units - 1) / T.Count) + 1) * T.Count);
-        (_states, _stepMask) = rememberedSteps > 0 ? (new float[(rememberedSteps + 1) * _width], -1) : (new float[2 * _width], 1);
+        (_states, _stepMask) =
+            rememberedSteps > 0 ? (new float[(rememberedSteps + 1) * _width], -1) : (new float[2 * _width], 1);
         _rows = new float[shape.Rows * _width];
         for (int row = 0; row < shape.Rows; row++)
         {
@@ -33,19 +35,28 @@ internal sealed class RecurrentLayer<T>
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public void Forward(ReadOnlySpan<float> i, ReadOnlySpan<float> q, Span<float> outputI, Span<float> outputQ)
     {
-        int width = _width, units = _shape.Units;
-        ref float inputs = ref _rows[_shape.InputRow * width], biases = ref _rows[_shape.BiasRow * width], readouts = ref _rows[_shape.ReadoutRow * width];
+        int width = _width,
+            units = _shape.Units;
+        ref float inputs = ref _rows[_shape.InputRow * width],
+            biases = ref _rows[_shape.BiasRow * width],
+            readouts = ref _rows[_shape.ReadoutRow * width];
         _states.AsSpan(0, width).Clear();
         for (int step = 0; step < i.Length; step++)
         {
             int n = _layer == 0 ? step : i.Length - 1 - step;
-            ref float state = ref _states[(step & _stepMask) * width], next = ref _states[((step + 1) & _stepMask) * width];
-            T readI = default, readQ = default;
+            ref float state = ref _states[(step & _stepMask) * width],
+                next = ref _states[((step + 1) & _stepMask) * width];
+            T readI = default,
+                readQ = default;
             for (int lane = 0; lane < width; lane += T.Count)
             {
                 readI = T.MultiplyAdd(T.Load(in readouts, lane), T.Load(in state, lane), readI);
                 readQ = T.MultiplyAdd(T.Load(in readouts, width + lane), T.Load(in state, lane), readQ);
-                T sum = T.MultiplyAdd(T.Load(in inputs, lane), T.Create(i[n]), T.MultiplyAdd(T.Load(in inputs, width + lane), T.Create(q[n]), T.Load(in biases, lane)));
+                T sum = T.MultiplyAdd(
+                    T.Load(in inputs, lane),
+                    T.Create(i[n]),
+                    T.MultiplyAdd(T.Load(in inputs, width + lane), T.Create(q[n]), T.Load(in biases, lane))
+                );
                 T.Store(Tanh(AddRows(sum, ref _rows[lane], width, ref state, units)), ref next, lane);
             }
 
@@ -56,20 +67,34 @@ internal sealed class RecurrentLayer<T>
 
     /// <summary>Backpropagation through time, over the stretch that <see cref="Forward"/> has just seen. Adds to the equaliser's gradient.</summary>
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    public void Backward(ReadOnlySpan<float> i, ReadOnlySpan<float> q, ReadOnlySpan<float> slopeI, ReadOnlySpan<float> slopeQ, Span<double> gradient)
+    public void Backward(
+        ReadOnlySpan<float> i,
+        ReadOnlySpan<float> q,
+        ReadOnlySpan<float> slopeI,
+        ReadOnlySpan<float> slopeQ,
+        Span<double> gradient
+    )
     {
         // Through a stretch that is not scored the slopes fade, and must not reach the slow denormal numbers.
         T negligible = T.Create(1e-20f);
-        int width = _width, units = _shape.Units;
-        float[] transposed = TransposedFeedback(), sums = new float[_rows.Length], atState = new float[width], atSum = new float[width];
-        ref float readouts = ref _rows[_shape.ReadoutRow * width], readoutSums = ref sums[_shape.ReadoutRow * width], inputSums = ref sums[_shape.InputRow * width];
+        int width = _width,
+            units = _shape.Units;
+        float[] transposed = TransposedFeedback(),
+            sums = new float[_rows.Length],
+            atState = new float[width],
+            atSum = new float[width];
+        ref float readouts = ref _rows[_shape.ReadoutRow * width],
+            readoutSums = ref sums[_shape.ReadoutRow * width],
+            inputSums = ref sums[_shape.InputRow * width];
         for (int step = i.Length - 1; step >= 0; step--)
         {
             int n = _layer == 0 ? step : i.Length - 1 - step;
-            ref float state = ref _states[step * width], next = ref _states[(step + 1) * width];
+            ref float state = ref _states[step * width],
+                next = ref _states[(step + 1) * width];
             for (int lane = 0; lane < width; lane += T.Count)
             {
-                T after = T.Load(in next, lane), slope = T.Load(in atState[0], lane) * (T.Create(1) - (after * after));
+                T after = T.Load(in next, lane),
+                    slope = T.Load(in atState[0], lane) * (T.Create(1) - (after * after));
                 slope &= T.LessThan(negligible, T.Abs(slope));
                 T.Store(slope, ref atSum[0], lane);
                 for (int unit = 0; unit < units; unit++)
@@ -86,7 +111,11 @@ internal sealed class RecurrentLayer<T>
 
             for (int lane = 0; lane < width; lane += T.Count)
             {
-                T read = T.MultiplyAdd(T.Load(in readouts, lane), T.Create(slopeI[n]), T.Load(in readouts, width + lane) * T.Create(slopeQ[n]));
+                T read = T.MultiplyAdd(
+                    T.Load(in readouts, lane),
+                    T.Create(slopeI[n]),
+                    T.Load(in readouts, width + lane) * T.Create(slopeQ[n])
+                );
                 T.Store(AddRows(read, ref transposed[lane], width, ref atSum[0], units), ref atState[0], lane);
             }
         }

@@ -7,7 +7,10 @@ namespace LabCkf;
 /// </remarks>
 internal readonly record struct RecurrentShape(int Units)
 {
-    public const int MinUnits = 2, MaxUnits = 64, DirectWeights = 4, Layers = 2;
+    public const int MinUnits = 2,
+        MaxUnits = 64,
+        DirectWeights = 4,
+        Layers = 2;
 
     // Keeps a sample of unit power where tanh is nearly straight.
     private const float StartInputGain = 0.25f;

@@ -28,7 +28,9 @@ internal sealed class CkfTrainer : ITrainer
         _state = [.. _model.Start];
         Constellation first = CheckedStart();
         _plan = new ProbePlan(setup.Channel, setup.Order, _state.Length, _settings);
-        _update = _settings.Guided ? new GuidedUpdate((ISlopedLoss)_loss, setup.Order, _state.Length, settings.Damping) : new PlainUpdate(_loss, settings.Damping);
+        _update = _settings.Guided
+            ? new GuidedUpdate((ISlopedLoss)_loss, setup.Order, _state.Length, settings.Damping)
+            : new PlainUpdate(_loss, settings.Damping);
         _labels = (_loss as ILabelLoss)?.StartLabels(first);
         _average = new RunningAverage([.. _state], startIsGiven: setup.Start is not null);
 
@@ -54,7 +56,12 @@ internal sealed class CkfTrainer : ITrainer
     public int QueriesPerIteration => _plan.Queries;
 
     // The spread is left unset, since it follows what the channel shows.
-    public object SettingsUsed => _settings with { ProbePairs = _settings.Guided ? _plan.Pairs : null, FrameSymbols = _plan.FrameSymbols };
+    public object SettingsUsed =>
+        _settings with
+        {
+            ProbePairs = _settings.Guided ? _plan.Pairs : null,
+            FrameSymbols = _plan.FrameSymbols,
+        };
 
     public IReadOnlyList<string> Warnings => [];
 
@@ -72,7 +79,11 @@ internal sealed class CkfTrainer : ITrainer
     {
         double progress = Math.Min(1, (double)iteration / plannedIterations);
         (double start, double end) = _update.DefaultSpread;
-        double spread = Schedule.Glide(_settings.SpreadStart ?? (start * SpacingScale), _settings.SpreadEnd ?? (end * SpacingScale), progress);
+        double spread = Schedule.Glide(
+            _settings.SpreadStart ?? (start * SpacingScale),
+            _settings.SpreadEnd ?? (end * SpacingScale),
+            progress
+        );
         spread = Math.Min(spread, _settings.MaxSpread ?? spread);
         Constellation centre = Build(_state);
         ITangent tangent = _model.TangentAt(_state);
@@ -81,7 +92,15 @@ internal sealed class CkfTrainer : ITrainer
         IReadOnlyList<ReceivedFrame> received = await _setup.Channel.SendAllAsync(query, cancellation);
 
         // Nothing is awaited or cancelled from here on, so an iteration takes effect whole or not at all.
-        var batch = new ProbeBatch(iteration, progress, centre, tangent, RuleOf((long)iteration * _plan.Pairs, spread), sent, received);
+        var batch = new ProbeBatch(
+            iteration,
+            progress,
+            centre,
+            tangent,
+            RuleOf((long)iteration * _plan.Pairs, spread),
+            sent,
+            received
+        );
         (double lossBits, double[]? step) = _update.Update(batch);
         RadialNoiseVariance = batch.RadialVariance;
         if (step is not null)
@@ -96,7 +115,12 @@ internal sealed class CkfTrainer : ITrainer
             _average.Add(_state, iteration, lossBits);
         }
 
-        (_loss as IFittedLoss)?.Fit(sent, received, (double)(iteration + 1) / plannedIterations, Seed(Stream.Decoder, iteration));
+        (_loss as IFittedLoss)?.Fit(
+            sent,
+            received,
+            (double)(iteration + 1) / plannedIterations,
+            Seed(Stream.Decoder, iteration)
+        );
         return new IterationResult(centre.BitsPerSymbol - lossBits) { Saturated = step is null };
     }
 
@@ -139,15 +163,21 @@ internal sealed class CkfTrainer : ITrainer
     {
         if (_state.Length is 0 or > MostParameters || !TensorPrimitives.IsFiniteAll<double>(_state))
         {
-            throw new BadInputException($"A model needs 1 to {MostParameters} parameters, all finite at the start; this one has {_state.Length}. Check its start.");
+            throw new BadInputException(
+                $"A model needs 1 to {MostParameters} parameters, all finite at the start; this one has {_state.Length}. Check its start."
+            );
         }
 
         Constellation first = _model.Build(_state);
-        return first.Order == _setup.Order ? first
-            : throw new BadInputException($"The order is {_setup.Order}, but the start has {first.Order} points. Make them agree.");
+        return first.Order == _setup.Order
+            ? first
+            : throw new BadInputException(
+                $"The order is {_setup.Order}, but the start has {first.Order} points. Make them agree."
+            );
     }
 
-    private Constellation Build(double[] parameters) => _labels is null ? _model.Build(parameters) : _model.Build(parameters).WithLabels(_labels);
+    private Constellation Build(double[] parameters) =>
+        _labels is null ? _model.Build(parameters) : _model.Build(parameters).WithLabels(_labels);
 
     private void Move(ITangent tangent, double[] step)
     {
@@ -158,14 +188,29 @@ internal sealed class CkfTrainer : ITrainer
     private ulong Seed(Stream stream, long step) => SeededRandom.Derive(_setup.Seed, (long)stream, step);
 
     /// <summary>Successive probes work through one rule's pairs before it is turned afresh.</summary>
-    private HeldCovarianceFilter RuleOf(long pairNumber, double spread) => new(_state.Length, spread, Seed(Stream.Directions, pairNumber / _plan.RulePairs));
+    private HeldCovarianceFilter RuleOf(long pairNumber, double spread) =>
+        new(_state.Length, spread, Seed(Stream.Directions, pairNumber / _plan.RulePairs));
 
     // All probes share one symbol order, so that they differ by their points alone.
     private Frame[] Probes(int iteration, Constellation centre, ITangent tangent, double spread)
     {
-        var frame = new Frame(centre, SymbolSequences.Balanced(_setup.Order, _plan.FrameSymbols, Seed(Stream.Symbols, iteration))) { Symmetry = _model.Symmetry };
-        IEnumerable<double[]> displacements = Enumerable.Range(0, _plan.Pairs).Select(pair => ((long)iteration * _plan.Pairs) + pair)
-            .Select(pairNumber => tangent.ToParameters(RuleOf(pairNumber, spread).Direction((int)(pairNumber % _plan.RulePairs))));
-        return [.. ProbePairs.Frames(frame, _state, displacements, Build), .. Enumerable.Repeat(frame, _plan.Frames - (2 * _plan.Pairs))];
+        var frame = new Frame(
+            centre,
+            SymbolSequences.Balanced(_setup.Order, _plan.FrameSymbols, Seed(Stream.Symbols, iteration))
+        )
+        {
+            Symmetry = _model.Symmetry,
+        };
+        IEnumerable<double[]> displacements = Enumerable
+            .Range(0, _plan.Pairs)
+            .Select(pair => ((long)iteration * _plan.Pairs) + pair)
+            .Select(pairNumber =>
+                tangent.ToParameters(RuleOf(pairNumber, spread).Direction((int)(pairNumber % _plan.RulePairs)))
+            );
+        return
+        [
+            .. ProbePairs.Frames(frame, _state, displacements, Build),
+            .. Enumerable.Repeat(frame, _plan.Frames - (2 * _plan.Pairs)),
+        ];
     }
 }

@@ -17,7 +17,8 @@ internal sealed class FalseLockModel
 
     private static readonly double[] Windows = [.. Enumerable.Range(0, 29).Select(step => 4 * Math.Pow(2, step / 4.0))];
 
-    private readonly double[] _predicted = new double[Windows.Length], _seen = new double[Windows.Length];
+    private readonly double[] _predicted = new double[Windows.Length],
+        _seen = new double[Windows.Length];
 
     public bool HasSeenAny => _seen[0] > 0;
 
@@ -25,7 +26,13 @@ internal sealed class FalseLockModel
     /// <param name="seenEnergy">The mean |y − x|² that false locks added to them.</param>
     /// <param name="fold">The symmetry whose ambiguity the receiver settles by other means.</param>
     /// <returns>The same as the model expects it, and its slope.</returns>
-    public (double Energy, double[] Slope) Update(Constellation constellation, double noiseVariance, double seenEnergy, long symbols, int fold = 1)
+    public (double Energy, double[] Slope) Update(
+        Constellation constellation,
+        double noiseVariance,
+        double seenEnergy,
+        long symbols,
+        int fold = 1
+    )
     {
         // The sums stay up to date even before the first false lock, when a long clean record is what shows them to be harmless.
         var ambiguity = new RotationAmbiguity(constellation, noiseVariance, fold);
@@ -34,7 +41,8 @@ internal sealed class FalseLockModel
         double usual = 0.1 * noiseVariance;
         for (int k = 0; k < Windows.Length; k++)
         {
-            double predicted = ambiguity.ErrorEnergy(Windows[k]), weight = usual / (usual + predicted);
+            double predicted = ambiguity.ErrorEnergy(Windows[k]),
+                weight = usual / (usual + predicted);
             _seen[k] = (Memory * _seen[k]) + (weight * seenEnergy);
             _predicted[k] = (Memory * _predicted[k]) + (weight * predicted);
         }
@@ -61,13 +69,23 @@ internal sealed class FalseLockModel
     // The prediction falls about exponentially with the window. Past the longest window, it is scaled down instead.
     private (double Window, double Scale) Fit(double prior)
     {
-        double[] excess = [.. _predicted.Zip(_seen, (predicted, seen) => Math.Log(Math.Max(predicted, 1e-300) / (seen + prior)))];
+        double[] excess =
+        [
+            .. _predicted.Zip(_seen, (predicted, seen) => Math.Log(Math.Max(predicted, 1e-300) / (seen + prior))),
+        ];
         int longer = Array.FindIndex(excess, value => value <= 0);
         return longer switch
         {
             < 0 => (Windows[^1], Math.Exp(-excess[^1])),
             0 => (Windows[0], 1),
-            _ => (double.Lerp(Windows[longer - 1], Windows[longer], excess[longer - 1] / (excess[longer - 1] - excess[longer])), 1),
+            _ => (
+                double.Lerp(
+                    Windows[longer - 1],
+                    Windows[longer],
+                    excess[longer - 1] / (excess[longer - 1] - excess[longer])
+                ),
+                1
+            ),
         };
     }
 }

@@ -24,13 +24,22 @@ internal sealed class GrayStartTrainer(CkfTrainer grid, CkfTrainer rings) : ITra
     {
         IterationResult result = await _chosen.StepAsync(iteration, plannedIterations, cancellation);
         double snr = 1 / _chosen.RadialNoiseVariance;
-        if (iteration > 0 || plannedIterations == 1 || Math.Log2(1 + snr) > Constellation.BitsPerSymbol - RingsBelowBits)
+        if (
+            iteration > 0
+            || plannedIterations == 1
+            || Math.Log2(1 + snr) > Constellation.BitsPerSymbol - RingsBelowBits
+        )
         {
             return result;
         }
 
         _chosen = rings;
-        return result with { Note = FormattableString.Invariant($"At an SNR of about {10 * Math.Log10(snr):F0} dB, Gray-labelled rings are a better start than the grid. Training goes on from them.") };
+        return result with
+        {
+            Note = FormattableString.Invariant(
+                $"At an SNR of about {10 * Math.Log10(snr):F0} dB, Gray-labelled rings are a better start than the grid. Training goes on from them."
+            ),
+        };
     }
 
     public void Save(BinaryWriter writer)

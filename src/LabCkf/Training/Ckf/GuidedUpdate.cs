@@ -17,7 +17,10 @@ internal sealed class GuidedUpdate(ISlopedLoss objective, int order, int paramet
     public (double LossBits, double[]? Step) Update(ProbeBatch batch)
     {
         LocalLoss loss = _slopes.Update(batch);
-        if (Math.Max(loss.LossBits, loss.RiskBits) < ProbeBatch.SaturatedLossBits || Correction(batch, loss) is not { } step)
+        if (
+            Math.Max(loss.LossBits, loss.RiskBits) < ProbeBatch.SaturatedLossBits
+            || Correction(batch, loss) is not { } step
+        )
         {
             return (loss.LossBits, null);
         }
@@ -44,7 +47,8 @@ internal sealed class GuidedUpdate(ISlopedLoss objective, int order, int paramet
 
     // Where the channel turns a point by its power, a move also moves the point's cloud, so the loss is stiffer than σ² says and
     // the usual step would swing ever wider. A fitted receiver learns the turn, and is steady without this.
-    private double Damping(LocalLoss loss) => objective is IFittedLoss ? damping : damping * Math.Clamp(1 + (1.5 * (loss.PhaseToRadialErrors - 2.5)), 1, 8);
+    private double Damping(LocalLoss loss) =>
+        objective is IFittedLoss ? damping : damping * Math.Clamp(1 + (1.5 * (loss.PhaseToRadialErrors - 2.5)), 1, 8);
 
     // Each cubature point's measurement is t = √loss as the slope predicts it there. The target is zero.
     private double[]? Correction(ProbeBatch batch, LocalLoss loss)

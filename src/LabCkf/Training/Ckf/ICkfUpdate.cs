@@ -6,7 +6,14 @@ namespace LabCkf;
 /// <param name="Filter">The rule that the probes came from, or the first of them.</param>
 /// <param name="Sent">Frames 2k and 2k + 1 carry the probes of a ± pair. Those after the last pair carry the centre.</param>
 internal sealed record ProbeBatch(
-    int Iteration, double Progress, Constellation Centre, ITangent Tangent, HeldCovarianceFilter Filter, IReadOnlyList<Frame> Sent, IReadOnlyList<ReceivedFrame> Received)
+    int Iteration,
+    double Progress,
+    Constellation Centre,
+    ITangent Tangent,
+    HeldCovarianceFilter Filter,
+    IReadOnlyList<Frame> Sent,
+    IReadOnlyList<ReceivedFrame> Received
+)
 {
     /// <summary>A loss this small cannot be measured, let alone lowered, with an iteration's symbols.</summary>
     public const double SaturatedLossBits = 1e-4;

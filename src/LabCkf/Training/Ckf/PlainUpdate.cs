@@ -11,18 +11,32 @@ internal sealed class PlainUpdate(ILoss loss, double damping) : ICkfUpdate
     public (double LossBits, double[]? Step) Update(ProbeBatch batch)
     {
         double[] lossBits = new double[batch.Sent.Count];
-        Parallel.For(0, lossBits.Length, probe => lossBits[probe] = loss.Of(batch.Sent[probe].Constellation, batch.Sent[probe].Symbols.Span, batch.Received[probe]));
+        Parallel.For(0, lossBits.Length, probe =>
+            lossBits[probe] = loss.Of(
+                batch.Sent[probe].Constellation,
+                batch.Sent[probe].Symbols.Span,
+                batch.Received[probe]
+            )
+        );
         if (Array.FindIndex(lossBits, bits => !(bits is >= 0 and <= float.MaxValue)) is >= 0 and int bad)
         {
-            throw new BadInputException(FormattableString.Invariant(
-                $"The loss of a frame was {lossBits[bad]}. The filter drives a loss towards zero, so it must be finite and never negative. Measure it from the best possible value."));
+            throw new BadInputException(
+                FormattableString.Invariant(
+                    $"The loss of a frame was {lossBits[bad]}. The filter drives a loss towards zero, so it must be finite and never negative. Measure it from the best possible value."
+                )
+            );
         }
 
         // R follows the measurements' own variance: no fixed value suits both AWGN and false locks.
         double[] measured = [.. lossBits.Select(Math.Sqrt)];
         double noiseVariance = damping * Schedule.Glide(2, 50, batch.Progress) * measured.PopulationVariance();
         bool isSaturated = lossBits.Average() < ProbeBatch.SaturatedLossBits || noiseVariance < 1e-12;
-        return (lossBits.Average(), isSaturated ? null : batch.Filter.Correction([.. measured.Select(t => new[] { (float)t })], [0], noiseVariance));
+        return (
+            lossBits.Average(),
+            isSaturated
+                ? null
+                : batch.Filter.Correction([.. measured.Select(t => new[] { (float)t })], [0], noiseVariance)
+        );
     }
 
     public void Save(BinaryWriter writer)

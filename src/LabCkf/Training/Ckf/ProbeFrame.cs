@@ -21,7 +21,12 @@ internal sealed class ProbeFrame
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ProbeFrame(Frame sent, ReceivedFrame received, double noiseVariance)
     {
-        (_sent, _received, _edge, _isAstray) = (sent, received, received.Length / 32, FindFalseLocks(sent, received, noiseVariance));
+        (_sent, _received, _edge, _isAstray) = (
+            sent,
+            received,
+            received.Length / 32,
+            FindFalseLocks(sent, received, noiseVariance)
+        );
         Symbols = received.Length - (2 * _edge);
         ReadOnlySpan<byte> symbols = sent.Symbols.Span;
         PointSet points = sent.Constellation.Points;
@@ -33,7 +38,11 @@ internal sealed class ProbeFrame
         }
 
         LockedSymbols = Symbols - astray;
-        LockedEnergy = Math.Max(0, Likelihood.SquaredError(points, symbols.Slice(_edge, Symbols), received.Samples.Slice(_edge, Symbols)) - astrayEnergy);
+        LockedEnergy = Math.Max(
+            0,
+            Likelihood.SquaredError(points, symbols.Slice(_edge, Symbols), received.Samples.Slice(_edge, Symbols))
+                - astrayEnergy
+        );
         AstrayEnergy = Math.Max(0, astrayEnergy - (astray * noiseVariance));
     }
 
@@ -53,11 +62,14 @@ internal sealed class ProbeFrame
     {
         const int EnoughSymbols = 256;
         ReadOnlySpan<byte> symbols = sent.Symbols.Span[..Math.Min(EnoughSymbols, received.Length)];
-        ReadOnlySpan<float> i = sent.Constellation.I, q = sent.Constellation.Q;
+        ReadOnlySpan<float> i = sent.Constellation.I,
+            q = sent.Constellation.Q;
         double sum = 0;
         for (int n = 0; n < symbols.Length; n++)
         {
-            float error = MathF.Sqrt((received.I[n] * received.I[n]) + (received.Q[n] * received.Q[n])) - MathF.Sqrt((i[symbols[n]] * i[symbols[n]]) + (q[symbols[n]] * q[symbols[n]]));
+            float error =
+                MathF.Sqrt((received.I[n] * received.I[n]) + (received.Q[n] * received.Q[n]))
+                - MathF.Sqrt((i[symbols[n]] * i[symbols[n]]) + (q[symbols[n]] * q[symbols[n]]));
             sum += error * error;
         }
 
@@ -73,7 +85,12 @@ internal sealed class ProbeFrame
     public void MoveOnto(Constellation centre, Span<byte> symbols, Span<float> i, Span<float> q)
     {
         ReadOnlySpan<byte> sent = _sent.Symbols.Span;
-        ReadOnlySpan<float> sentI = _sent.Constellation.I, sentQ = _sent.Constellation.Q, centreI = centre.I, centreQ = centre.Q, receivedI = _received.I, receivedQ = _received.Q;
+        ReadOnlySpan<float> sentI = _sent.Constellation.I,
+            sentQ = _sent.Constellation.Q,
+            centreI = centre.I,
+            centreQ = centre.Q,
+            receivedI = _received.I,
+            receivedQ = _received.Q;
         for (int n = _edge, end = _edge + Symbols, locked = 0, astray = LockedSymbols; n < end; n++)
         {
             int place = _isAstray[n] ? astray++ : locked++;
@@ -87,13 +104,19 @@ internal sealed class ProbeFrame
     private static bool[] FindFalseLocks(Frame sent, ReceivedFrame received, double noiseVariance)
     {
         ReadOnlySpan<byte> symbols = sent.Symbols.Span;
-        ReadOnlySpan<float> i = sent.Constellation.I, q = sent.Constellation.Q;
-        float noiseLimit = (float)(7 * noiseVariance), turnLimit = (float)Math.Pow(RotationAmbiguity.LeastTurnRad, 2);
+        ReadOnlySpan<float> i = sent.Constellation.I,
+            q = sent.Constellation.Q;
+        float noiseLimit = (float)(7 * noiseVariance),
+            turnLimit = (float)Math.Pow(RotationAmbiguity.LeastTurnRad, 2);
         bool[] isAstray = new bool[symbols.Length];
-        int last = -RunSymbols, lastButOne = -RunSymbols;
+        int last = -RunSymbols,
+            lastButOne = -RunSymbols;
         for (int n = 0; n < symbols.Length; n++)
         {
-            float x = i[symbols[n]], y = q[symbols[n]], errorI = received.I[n] - x, errorQ = received.Q[n] - y;
+            float x = i[symbols[n]],
+                y = q[symbols[n]],
+                errorI = received.I[n] - x,
+                errorQ = received.Q[n] - y;
             if ((errorI * errorI) + (errorQ * errorQ) > noiseLimit + (turnLimit * ((x * x) + (y * y))))
             {
                 if (n - lastButOne < RunSymbols && IsTurned(sent, received, lastButOne, n + 1))
@@ -113,7 +136,8 @@ internal sealed class ProbeFrame
         Complex correlation = 0;
         for (int n = first; n < end; n++)
         {
-            correlation += new Complex(received.I[n], received.Q[n]) * Complex.Conjugate(sent.Constellation[sent.Symbols.Span[n]]);
+            correlation +=
+                new Complex(received.I[n], received.Q[n]) * Complex.Conjugate(sent.Constellation[sent.Symbols.Span[n]]);
         }
 
         return correlation.Real < Math.Cos(RotationAmbiguity.LeastTurnRad) * correlation.Magnitude;

@@ -13,7 +13,9 @@ internal sealed class ProbePlan
     {
         if (!settings.Guided && settings.ProbePairs is not null)
         {
-            throw new BadInputException("With ckf.guided = false, or a loss that has no slope, every cubature point is sent, so ckf.probe_pairs has no effect. Remove it.");
+            throw new BadInputException(
+                "With ckf.guided = false, or a loss that has no slope, every cubature point is sent, so ckf.probe_pairs has no effect. Remove it."
+            );
         }
 
         // An iteration is worth more than its symbols, so where a query is small it takes fewer probes, not more queries.
@@ -30,19 +32,24 @@ internal sealed class ProbePlan
         if (FrameSymbols < Math.Max(CkfSettings.LeastFrameSymbols, order))
         {
             throw new BadInputException(
-                $"A frame of {FrameSymbols} symbols is too short: it needs {Math.Max(CkfSettings.LeastFrameSymbols, order)}. Raise ckf.frame_symbols or the channel's batch limit.");
+                $"A frame of {FrameSymbols} symbols is too short: it needs {Math.Max(CkfSettings.LeastFrameSymbols, order)}. Raise ckf.frame_symbols or the channel's batch limit."
+            );
         }
 
         if ((long)Frames * FrameSymbols > MostIterationSymbols)
         {
             throw new BadInputException(
-                $"{Frames} frames of {FrameSymbols} symbols exceed the limit of {MostIterationSymbols} symbols an iteration. Lower ckf.frame_symbols or ckf.probe_pairs.");
+                $"{Frames} frames of {FrameSymbols} symbols exceed the limit of {MostIterationSymbols} symbols an iteration. Lower ckf.frame_symbols or ckf.probe_pairs."
+            );
         }
 
         Queries = channel.QueriesFor(Frames, FrameSymbols);
 
         // Where noise cannot be repeated an iteration costs an upload, and those after the sixtieth gain only thousandths of a bit.
-        DefaultIterations = !settings.Guided ? 400 : limits.CanRepeatNoise ? 200 : Math.Clamp(60 * 64 / (Frames * saving), 60, 200);
+        DefaultIterations =
+            !settings.Guided ? 400
+            : limits.CanRepeatNoise ? 200
+            : Math.Clamp(60 * 64 / (Frames * saving), 60, 200);
     }
 
     /// <summary>The ± pairs in the whole cubature rule.</summary>

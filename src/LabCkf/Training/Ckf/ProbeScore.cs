@@ -11,17 +11,25 @@ internal sealed class ProbeScore
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ProbeScore(ProbeFrame frame, Constellation centre, double noiseVariance, ISlopedLoss loss)
     {
-        int length = frame.Symbols, locked = frame.LockedSymbols;
+        int length = frame.Symbols,
+            locked = frame.LockedSymbols;
         float[] scratch = ArrayPool<float>.Shared.Rent(4 * length);
-        Span<float> i = scratch.AsSpan(0, length), q = scratch.AsSpan(length, length), lossBits = scratch.AsSpan(2 * length, locked);
-        Span<byte> allSymbols = MemoryMarshal.AsBytes(scratch.AsSpan(3 * length))[..length], symbols = allSymbols[..locked];
+        Span<float> i = scratch.AsSpan(0, length),
+            q = scratch.AsSpan(length, length),
+            lossBits = scratch.AsSpan(2 * length, locked);
+        Span<byte> allSymbols = MemoryMarshal.AsBytes(scratch.AsSpan(3 * length))[..length],
+            symbols = allSymbols[..locked];
         frame.MoveOnto(centre, allSymbols, i, q);
         var samples = new PointSet(i[..locked], q[..locked]);
         SlopeSum = new double[2 * centre.Order];
         VarianceSlopeSum = loss.AddSlope(centre, symbols, samples, noiseVariance, lossBits, SlopeSum);
         AstrayLossBits = loss.FalseLockBits(allSymbols[locked..], new PointSet(i[locked..], q[locked..]));
 
-        (PointLossBits, PointEnergy, PointSymbols) = (new double[centre.Order], new double[centre.Order], new int[centre.Order]);
+        (PointLossBits, PointEnergy, PointSymbols) = (
+            new double[centre.Order],
+            new double[centre.Order],
+            new int[centre.Order]
+        );
         PointSet points = centre.Points;
         for (int n = 0; n < symbols.Length; n++)
         {

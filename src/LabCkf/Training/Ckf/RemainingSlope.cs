@@ -27,22 +27,42 @@ internal sealed class RemainingSlope(int order, int parameters)
     ];
 
     private readonly ShrunkAverage[] _moments = [.. MomentSlopes.Select(_ => new ShrunkAverage(1))];
-    private readonly ShrunkAverage _lasting = new(2 * order, parameters), _recent = new(2 * order, parameters);
+    private readonly ShrunkAverage _lasting = new(2 * order, parameters),
+        _recent = new(2 * order, parameters);
 
     /// <param name="offsets">Each pair's probes are the centre ± this.</param>
     /// <param name="unexplainedBits">Half the difference of each pair's losses, less what the other parts of the slope predict.</param>
     /// <param name="trust">This iteration's weight.</param>
     /// <param name="memory">The factor by which earlier iterations fade.</param>
-    public double[] Update(Constellation centre, double[][] offsets, double[] unexplainedBits, double trust, double memory)
+    public double[] Update(
+        Constellation centre,
+        double[][] offsets,
+        double[] unexplainedBits,
+        double trust,
+        double memory
+    )
     {
-        double[] slope = new double[2 * order], sample = new double[slope.Length];
-        double[] meanSquares = [.. offsets.Select(offset => TensorPrimitives.SumOfSquares<double>(offset) / Math.Min(parameters, slope.Length))];
+        double[] slope = new double[2 * order],
+            sample = new double[slope.Length];
+        double[] meanSquares =
+        [
+            .. offsets.Select(offset =>
+                TensorPrimitives.SumOfSquares<double>(offset) / Math.Min(parameters, slope.Length)
+            ),
+        ];
         foreach ((double[] direction, ShrunkAverage size) in MomentDirections(centre).Zip(_moments))
         {
             size.Fade(memory);
             for (int pair = 0; pair < offsets.Length; pair++)
             {
-                size.Add([unexplainedBits[pair] * TensorPrimitives.Dot<double>(direction, offsets[pair]) / meanSquares[pair]], trust * meanSquares[pair]);
+                size.Add(
+                    [
+                        unexplainedBits[pair]
+                            * TensorPrimitives.Dot<double>(direction, offsets[pair])
+                            / meanSquares[pair],
+                    ],
+                    trust * meanSquares[pair]
+                );
             }
 
             TensorPrimitives.MultiplyAdd<double>(direction, size.Estimate()[0], slope, slope);
@@ -65,9 +85,11 @@ internal sealed class RemainingSlope(int order, int parameters)
         return slope;
     }
 
-    public void Save(BinaryWriter writer) => Array.ForEach([.. _moments, _lasting, _recent], average => average.Save(writer));
+    public void Save(BinaryWriter writer) =>
+        Array.ForEach([.. _moments, _lasting, _recent], average => average.Save(writer));
 
-    public void Load(BinaryReader reader) => Array.ForEach([.. _moments, _lasting, _recent], average => average.Load(reader));
+    public void Load(BinaryReader reader) =>
+        Array.ForEach([.. _moments, _lasting, _recent], average => average.Load(reader));
 
     /// <summary>Orthonormal, and at right angles to a change of power. A moment that cannot change gives zeros.</summary>
     private static IEnumerable<double[]> MomentDirections(Constellation centre)
@@ -78,7 +100,12 @@ internal sealed class RemainingSlope(int order, int parameters)
             double[] direction = centre.ToPoints().Select(slopeAt).ToCoordinates();
             foreach (double[] earlier in directions)
             {
-                TensorPrimitives.MultiplyAdd<double>(earlier, -TensorPrimitives.Dot<double>(earlier, direction), direction, direction);
+                TensorPrimitives.MultiplyAdd<double>(
+                    earlier,
+                    -TensorPrimitives.Dot<double>(earlier, direction),
+                    direction,
+                    direction
+                );
             }
 
             double length = TensorPrimitives.Norm<double>(direction);

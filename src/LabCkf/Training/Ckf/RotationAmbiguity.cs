@@ -17,12 +17,19 @@ internal sealed class RotationAmbiguity
     // The grid cannot resolve clusters tighter than this.
     private const double LeastVariance = 0.003;
 
-    private static readonly (double Sin, double Cos)[] Turns = [.. Enumerable.Range(0, Angles).Select(angle => double.SinCosPi(2.0 * angle / Angles))];
+    private static readonly (double Sin, double Cos)[] Turns =
+    [
+        .. Enumerable.Range(0, Angles).Select(angle => double.SinCosPi(2.0 * angle / Angles)),
+    ];
 
     private readonly Constellation _constellation;
     private readonly double _variance;
     private readonly int _rings;
-    private readonly float[] _i, _q, _density, _source, _fit;
+    private readonly float[] _i,
+        _q,
+        _density,
+        _source,
+        _fit;
     private readonly int[] _nearest;
     private readonly double[] _bound = new double[Angles];
 
@@ -32,18 +39,35 @@ internal sealed class RotationAmbiguity
     /// <param name="fold">Turns by multiples of 1/fold of a turn do no harm, since pilots undo them.</param>
     public RotationAmbiguity(Constellation constellation, double noiseVariance, int fold = 1)
     {
-        _errorCos = [.. Enumerable.Range(0, Angles).Select(turn => double.CosPi(2 * Math.IEEERemainder((double)turn / Angles, 1.0 / fold)))];
+        _errorCos =
+        [
+            .. Enumerable
+                .Range(0, Angles)
+                .Select(turn => double.CosPi(2 * Math.IEEERemainder((double)turn / Angles, 1.0 / fold))),
+        ];
         _constellation = constellation;
         _variance = Math.Max(noiseVariance, LeastVariance);
         double ringStep = 0.7 * Math.Sqrt(_variance / 2);
-        double reach = Enumerable.Range(0, constellation.Order).Max(point => constellation[point].Magnitude) + (2.5 * Math.Sqrt(_variance));
+        double reach =
+            Enumerable.Range(0, constellation.Order).Max(point => constellation[point].Magnitude)
+            + (2.5 * Math.Sqrt(_variance));
         _rings = (int)(reach / ringStep) + 1;
         int cells = _rings * Angles;
-        (_i, _q, _density, _source, _fit, _nearest) = (new float[cells], new float[cells], new float[cells], new float[cells], new float[cells], new int[cells]);
+        (_i, _q, _density, _source, _fit, _nearest) = (
+            new float[cells],
+            new float[cells],
+            new float[cells],
+            new float[cells],
+            new float[cells],
+            new int[cells]
+        );
         for (int cell = 0; cell < cells; cell++)
         {
             double radius = ((cell / Angles) + 0.5) * ringStep;
-            (_i[cell], _q[cell]) = ((float)(radius * Turns[cell % Angles].Cos), (float)(radius * Turns[cell % Angles].Sin));
+            (_i[cell], _q[cell]) = (
+                (float)(radius * Turns[cell % Angles].Cos),
+                (float)(radius * Turns[cell % Angles].Sin)
+            );
         }
 
         FillGrid();
@@ -58,25 +82,40 @@ internal sealed class RotationAmbiguity
     {
         double[] perBound = new double[Angles];
         ErrorEnergy(window, perBound);
-        float[] perSource = new float[_source.Length], perFit = new float[_fit.Length], source = new float[2 * Angles], fit = new float[2 * Angles];
+        float[] perSource = new float[_source.Length],
+            perFit = new float[_fit.Length],
+            source = new float[2 * Angles],
+            fit = new float[2 * Angles];
         for (int start = 0; start < _source.Length; start += Angles)
         {
             CopyRingTwice(_source, start, source);
             CopyRingTwice(_fit, start, fit);
-            Span<float> ringPerSource = perSource.AsSpan(start, Angles), ringPerFit = perFit.AsSpan(start, Angles);
+            Span<float> ringPerSource = perSource.AsSpan(start, Angles),
+                ringPerFit = perFit.AsSpan(start, Angles);
             for (int turn = 1; turn < Angles; turn++)
             {
                 if (Math.Abs(perBound[turn]) > 1e-12)
                 {
-                    TensorPrimitives.MultiplyAdd(fit.AsSpan(turn, Angles), (float)perBound[turn], ringPerSource, ringPerSource);
-                    TensorPrimitives.MultiplyAdd(source.AsSpan(Angles - turn, Angles), (float)perBound[turn], ringPerFit, ringPerFit);
+                    TensorPrimitives.MultiplyAdd(
+                        fit.AsSpan(turn, Angles),
+                        (float)perBound[turn],
+                        ringPerSource,
+                        ringPerSource
+                    );
+                    TensorPrimitives.MultiplyAdd(
+                        source.AsSpan(Angles - turn, Angles),
+                        (float)perBound[turn],
+                        ringPerFit,
+                        ringPerFit
+                    );
                 }
             }
         }
 
         // A point moves the distance to it in the cells that it is nearest to, and the density in all of them.
         double[] slope = new double[2 * _constellation.Order];
-        float[] perDensity = new float[_source.Length], cluster = new float[_source.Length];
+        float[] perDensity = new float[_source.Length],
+            cluster = new float[_source.Length];
         for (int cell = 0; cell < _source.Length; cell++)
         {
             int point = _nearest[cell];
@@ -88,7 +127,8 @@ internal sealed class RotationAmbiguity
 
         for (int point = 0; point < _constellation.Order; point++)
         {
-            double sumI = 0, sumQ = 0;
+            double sumI = 0,
+                sumQ = 0;
             Range near = Cluster(point, cluster);
             for (int cell = near.Start.Value; cell < near.End.Value; cell++)
             {
@@ -113,17 +153,21 @@ internal sealed class RotationAmbiguity
     // Each turn competes with odds B^W/√(1 − πW·ln B): the bound with the factor that it omits.
     private double ErrorEnergy(double window, Span<double> perBound)
     {
-        Span<double> odds = stackalloc double[Angles], energies = stackalloc double[Angles], growth = stackalloc double[Angles];
+        Span<double> odds = stackalloc double[Angles],
+            energies = stackalloc double[Angles],
+            growth = stackalloc double[Angles];
         for (int turn = 0; turn < Angles; turn++)
         {
             bool isFalse = _errorCos[turn] < Math.Cos(LeastTurnRad);
-            double exponent = -window * Math.Log(Math.Clamp(_bound[turn], 1e-9, 1)), factor = isFalse ? 1 + (Math.PI * exponent) : 1;
+            double exponent = -window * Math.Log(Math.Clamp(_bound[turn], 1e-9, 1)),
+                factor = isFalse ? 1 + (Math.PI * exponent) : 1;
             odds[turn] = Math.Exp(-exponent) / Math.Sqrt(factor);
             growth[turn] = window * (1 + (isFalse ? Math.PI / 2 / factor : 0)) / Math.Max(_bound[turn], 1e-9);
             energies[turn] = isFalse ? 2 - (2 * _errorCos[turn]) : 0;
         }
 
-        double total = TensorPrimitives.Sum<double>(odds), energy = TensorPrimitives.Dot<double>(odds, energies) / total;
+        double total = TensorPrimitives.Sum<double>(odds),
+            energy = TensorPrimitives.Dot<double>(odds, energies) / total;
         for (int turn = 0; turn < perBound.Length; turn++)
         {
             perBound[turn] = (energies[turn] - energy) * odds[turn] * growth[turn] / total;
@@ -135,9 +179,13 @@ internal sealed class RotationAmbiguity
     /// <summary>Writes exp(−|y − point|²/σ²) into the rings where it is not negligible, and returns their cells.</summary>
     private Range Cluster(int point, float[] cluster)
     {
-        double ringStep = 2 * _i[0], radius = _constellation[point].Magnitude, reach = 3.5 * Math.Sqrt(_variance);
-        int first = Math.Max(0, (int)((radius - reach) / ringStep)) * Angles, end = Math.Min(_rings, (int)((radius + reach) / ringStep) + 1) * Angles;
-        Span<float> values = cluster.AsSpan(first..end), across = stackalloc float[end - first];
+        double ringStep = 2 * _i[0],
+            radius = _constellation[point].Magnitude,
+            reach = 3.5 * Math.Sqrt(_variance);
+        int first = Math.Max(0, (int)((radius - reach) / ringStep)) * Angles,
+            end = Math.Min(_rings, (int)((radius + reach) / ringStep) + 1) * Angles;
+        Span<float> values = cluster.AsSpan(first..end),
+            across = stackalloc float[end - first];
         TensorPrimitives.Subtract(_i.AsSpan(first..end), _constellation.I[point], values);
         TensorPrimitives.Subtract(_q.AsSpan(first..end), _constellation.Q[point], across);
         TensorPrimitives.Multiply(values, values, values);

@@ -10,7 +10,8 @@ namespace LabCkf;
 internal sealed class RunningAverage(double[] start, bool startIsGiven)
 {
     private const double Rate = 12;
-    private const double StartWorthIterations = 150, StartForgottenAfterIterations = 50;
+    private const double StartWorthIterations = 150,
+        StartForgottenAfterIterations = 50;
 
     // Above the scatter of one iteration's loss behind phase recovery.
     private const double ClearChangeBits = 0.04;
@@ -25,7 +26,9 @@ internal sealed class RunningAverage(double[] start, bool startIsGiven)
     {
         _firstLossBits = double.IsNaN(_firstLossBits) ? lossBits : _firstLossBits;
         double doubt = 1 + Math.Pow((lossBits - _firstLossBits) / ClearChangeBits, 4);
-        double startWorth = startIsGiven ? StartWorthIterations * Math.Max(0, 1 - (iteration / StartForgottenAfterIterations)) / doubt : 0;
+        double startWorth = startIsGiven
+            ? StartWorthIterations * Math.Max(0, 1 - (iteration / StartForgottenAfterIterations)) / doubt
+            : 0;
         TensorPrimitives.Lerp<double>(Value, state, Math.Min(1, Rate / (iteration + 1 + startWorth)), Value);
     }
 

@@ -10,13 +10,15 @@ internal sealed class ShrunkAverage(int dimension, int freedom = int.MaxValue)
     private const double LogOddsAgainstChance = 6;
 
     private readonly double[] _sum = new double[dimension];
-    private double _weight, _noise;
+    private double _weight,
+        _noise;
 
     /// <summary>Zero until the samples agree by more than chance.</summary>
     public double[] Estimate()
     {
         // Laurent and Massart's bound on the χ² tail, which holds for one dimension as for many.
-        double rarity = LogOddsAgainstChance / Math.Min(dimension, freedom), chance = _noise * (1 + (2 * Math.Sqrt(rarity)) + (2 * rarity));
+        double rarity = LogOddsAgainstChance / Math.Min(dimension, freedom),
+            chance = _noise * (1 + (2 * Math.Sqrt(rarity)) + (2 * rarity));
         double squaredLength = TensorPrimitives.SumOfSquares<double>(_sum);
         double scale = squaredLength > chance ? (1 - (chance / squaredLength)) / _weight : 0;
         return [.. _sum.Select(value => value * scale)];

@@ -7,7 +7,13 @@ namespace LabCkf;
 /// <param name="NoiseVariance">σ² as the Gaussian receiver would find it.</param>
 /// <param name="RiskBits">What false locks are expected to cost, whether or not these frames held one.</param>
 /// <param name="PhaseToRadialErrors">The variance of the errors of phase over that of the radial ones, less what false locks may explain.</param>
-internal sealed record LocalLoss(double LossBits, double[] Slope, double NoiseVariance, double RiskBits, double PhaseToRadialErrors);
+internal sealed record LocalLoss(
+    double LossBits,
+    double[] Slope,
+    double NoiseVariance,
+    double RiskBits,
+    double PhaseToRadialErrors
+);
 
 /// <summary>Finds the slope of the loss from ± probes, using every received symbol and not only each frame's mean.</summary>
 /// <remarks>
@@ -24,7 +30,8 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
     private readonly RemainingSlope _remainder = new(order, parameters);
 
     // Fading sums over false locks, whose ratio is what the network pays for their error.
-    private double _astrayLossBits, _astrayEnergy;
+    private double _astrayLossBits,
+        _astrayEnergy;
 
     public bool HasSeenFalseLocks => _falseLocks.HasSeenAny;
 
@@ -33,8 +40,11 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
         Constellation centre = batch.Centre;
         double radialVariance = batch.RadialVariance;
         var frames = new ProbeFrame[batch.Sent.Count];
-        Parallel.For(0, frames.Length, probe => frames[probe] = new ProbeFrame(batch.Sent[probe], batch.Received[probe], radialVariance));
-        long symbols = frames.Sum(frame => (long)frame.Symbols), locked = Math.Max(1, frames.Sum(frame => (long)frame.LockedSymbols));
+        Parallel.For(0, frames.Length, probe =>
+            frames[probe] = new ProbeFrame(batch.Sent[probe], batch.Received[probe], radialVariance)
+        );
+        long symbols = frames.Sum(frame => (long)frame.Symbols),
+            locked = Math.Max(1, frames.Sum(frame => (long)frame.LockedSymbols));
         double lockedVariance = Math.Max(radialVariance, frames.Sum(frame => frame.LockedEnergy) / locked);
         double seenEnergy = frames.Sum(frame => frame.AstrayEnergy) / symbols;
 
@@ -42,28 +52,68 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
         (double Energy, double[] Slope) falseLocks = (0, []);
         Parallel.Invoke(
             () => falseLocks = _falseLocks.Update(centre, radialVariance, seenEnergy, symbols, batch.Sent[0].Symmetry),
-            () => Parallel.For(0, frames.Length, probe => scores[probe] = new ProbeScore(frames[probe], centre, lockedVariance, loss)));
+            () =>
+                Parallel.For(0, frames.Length, probe =>
+                    scores[probe] = new ProbeScore(frames[probe], centre, lockedVariance, loss)
+                )
+        );
 
         // An error also raises the receiver's σ², which costs every symbol something unless the noise is Gaussian.
         double bitsPerVariance = scores.Sum(score => score.VarianceSlopeSum) / locked;
-        double[][] pointBits = [.. scores.Select(score => score.PointLossBits.Zip(score.PointEnergy, (bits, energy) => bits + (bitsPerVariance * energy)).ToArray())];
+        double[][] pointBits =
+        [
+            .. scores.Select(score =>
+                score
+                    .PointLossBits.Zip(score.PointEnergy, (bits, energy) => bits + (bitsPerVariance * energy))
+                    .ToArray()
+            ),
+        ];
         double usualBits = pointBits.Sum(bits => bits.Sum()) / locked;
         double? astrayLossBits = scores[0].AstrayLossBits is null ? null : scores.Sum(score => score.AstrayLossBits);
-        double bitsPerAstrayEnergy = PriceOfFalseLocks(astrayLossBits, seenEnergy * symbols, lockedVariance + falseLocks.Energy);
-        double[] frameBits = [.. frames.Zip(pointBits, (frame, bits) =>
-            (bits.Sum() + ((frame.Symbols - frame.LockedSymbols) * usualBits) + (frame.AstrayEnergy * bitsPerAstrayEnergy)) / frame.Symbols)];
+        double bitsPerAstrayEnergy = PriceOfFalseLocks(
+            astrayLossBits,
+            seenEnergy * symbols,
+            lockedVariance + falseLocks.Energy
+        );
+        double[] frameBits =
+        [
+            .. frames.Zip(pointBits, (frame, bits) =>
+                (
+                    bits.Sum()
+                    + ((frame.Symbols - frame.LockedSymbols) * usualBits)
+                    + (frame.AstrayEnergy * bitsPerAstrayEnergy)
+                ) / frame.Symbols
+            ),
+        ];
 
         // False locks make a probe's loss far noisier, so iterations that are full of them count for little.
         double trust = Math.Pow(1 + (Math.Max(10 * falseLocks.Energy, seenEnergy) / lockedVariance), -2);
-        double[][] offsets = [.. batch.Pairs.Select(pair => HalfDifference(pair[0].Constellation.Coordinates, pair[1].Constellation.Coordinates))];
+        double[][] offsets =
+        [
+            .. batch.Pairs.Select(pair =>
+                HalfDifference(pair[0].Constellation.Coordinates, pair[1].Constellation.Coordinates)
+            ),
+        ];
 
         // A fitted receiver learns where the clouds are, so only the Gaussian one pays for their shift.
-        Compression? compression = loss is IFittedLoss ? null : Compression.Fit(centre, batch.Sent, batch.Received, radialVariance);
+        Compression? compression =
+            loss is IFittedLoss ? null : Compression.Fit(centre, batch.Sent, batch.Received, radialVariance);
         double[] predicted = compression?.EnergySlope(centre, GaussianPrice(lockedVariance)) ?? new double[2 * order];
         double[] slope = OwnPointSlope(batch.Iteration, offsets, trust, pointBits, scores, predicted);
         TensorPrimitives.MultiplyAdd<double>(falseLocks.Slope, bitsPerAstrayEnergy, slope, slope);
-        double[] unexplainedBits = [.. frameBits.Chunk(2).Zip(offsets, (bits, offset) => ((bits[0] - bits[1]) / 2) - TensorPrimitives.Dot<double>(slope, offset))];
-        TensorPrimitives.Add<double>(slope, _remainder.Update(centre, offsets, unexplainedBits, trust, Memory(batch.Iteration, 0.1)), slope);
+        double[] unexplainedBits =
+        [
+            .. frameBits
+                .Chunk(2)
+                .Zip(offsets, (bits, offset) =>
+                    ((bits[0] - bits[1]) / 2) - TensorPrimitives.Dot<double>(slope, offset)
+                ),
+        ];
+        TensorPrimitives.Add<double>(
+            slope,
+            _remainder.Update(centre, offsets, unexplainedBits, trust, Memory(batch.Iteration, 0.1)),
+            slope
+        );
         foreach (ProbeScore score in scores)
         {
             TensorPrimitives.MultiplyAdd<double>(score.SlopeSum, 1.0 / symbols, slope, slope);
@@ -71,9 +121,17 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
 
         centre.HoldPower(slope);
         double lockedBits = Math.Max(0, scores.Sum(score => score.PointLossBits.Sum()) / locked);
-        double astrayBits = (astrayLossBits - ((symbols - locked) * lockedBits)) / symbols ?? Math.Log2(1 + (seenEnergy / lockedVariance));
+        double astrayBits =
+            (astrayLossBits - ((symbols - locked) * lockedBits)) / symbols
+            ?? Math.Log2(1 + (seenEnergy / lockedVariance));
         double phaseToRadialErrors = (2 * (lockedVariance - (10 * falseLocks.Energy)) / radialVariance) - 1;
-        return new LocalLoss(Math.Min(centre.BitsPerSymbol, lockedBits + astrayBits), slope, lockedVariance + falseLocks.Energy, falseLocks.Energy * bitsPerAstrayEnergy, phaseToRadialErrors);
+        return new LocalLoss(
+            Math.Min(centre.BitsPerSymbol, lockedBits + astrayBits),
+            slope,
+            lockedVariance + falseLocks.Energy,
+            falseLocks.Energy * bitsPerAstrayEnergy,
+            phaseToRadialErrors
+        );
     }
 
     public void Save(BinaryWriter writer)
@@ -108,7 +166,14 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
 
     // Regressing each point's loss on that point's own offset leaves out the noise of all the other points.
     // It stays silent while false locks drown it, so only what is not predicted is left to it.
-    private double[] OwnPointSlope(int iteration, double[][] offsets, double trust, double[][] pointBits, ProbeScore[] scores, double[] predicted)
+    private double[] OwnPointSlope(
+        int iteration,
+        double[][] offsets,
+        double trust,
+        double[][] pointBits,
+        ProbeScore[] scores,
+        double[] predicted
+    )
     {
         _ownPoint.Fade(Memory(iteration, 0.03));
         double[] sample = new double[2 * order];
@@ -117,9 +182,15 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
             double meanSquare = TensorPrimitives.SumOfSquares<double>(offsets[pair]) / sample.Length;
             for (int k = 0; k < sample.Length; k++)
             {
-                int point = k / 2, plus = scores[2 * pair].PointSymbols[point], minus = scores[(2 * pair) + 1].PointSymbols[point];
-                double change = plus > 0 && minus > 0 ? (pointBits[2 * pair][point] / plus) - (pointBits[(2 * pair) + 1][point] / minus) : 0;
-                sample[k] = ((change / (2 * order)) - (predicted[k] * offsets[pair][k])) * offsets[pair][k] / meanSquare;
+                int point = k / 2,
+                    plus = scores[2 * pair].PointSymbols[point],
+                    minus = scores[(2 * pair) + 1].PointSymbols[point];
+                double change =
+                    plus > 0 && minus > 0
+                        ? (pointBits[2 * pair][point] / plus) - (pointBits[(2 * pair) + 1][point] / minus)
+                        : 0;
+                sample[k] =
+                    ((change / (2 * order)) - (predicted[k] * offsets[pair][k])) * offsets[pair][k] / meanSquare;
             }
 
             _ownPoint.Add(sample, trust * meanSquare);

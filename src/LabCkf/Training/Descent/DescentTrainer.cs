@@ -4,7 +4,12 @@ namespace LabCkf;
 
 /// <summary>The loss at the present points and an estimate of its gradient, with the frames that they came from.</summary>
 /// <param name="Gradient">Of the mean cross-entropy, with respect to i₀, q₀, i₁, q₁ …</param>
-internal sealed record GradientEstimate(double CrossEntropyBits, double[] Gradient, IReadOnlyList<Frame> Frames, IReadOnlyList<ReceivedFrame> Received);
+internal sealed record GradientEstimate(
+    double CrossEntropyBits,
+    double[] Gradient,
+    IReadOnlyList<Frame> Frames,
+    IReadOnlyList<ReceivedFrame> Received
+);
 
 /// <summary>What backprop, SPSA and REINFORCE share. They differ only in how they come by a gradient.</summary>
 internal abstract class DescentTrainer(TrainingSetup setup, double firstStep, double lastStep) : ITrainer
@@ -32,8 +37,19 @@ internal abstract class DescentTrainer(TrainingSetup setup, double firstStep, do
     {
         cancellation.ThrowIfCancellationRequested();
         var random = new SeededRandom(SeededRandom.Derive(Setup.Seed, iteration));
-        GradientEstimate estimate = await EstimateAsync(Encoder.Current, iteration, plannedIterations, random, cancellation);
-        bool stepped = Encoder.Step(estimate.Gradient, estimate.CrossEntropyBits, Encoder.Glide(firstStep, lastStep, iteration, plannedIterations), iteration);
+        GradientEstimate estimate = await EstimateAsync(
+            Encoder.Current,
+            iteration,
+            plannedIterations,
+            random,
+            cancellation
+        );
+        bool stepped = Encoder.Step(
+            estimate.Gradient,
+            estimate.CrossEntropyBits,
+            Encoder.Glide(firstStep, lastStep, iteration, plannedIterations),
+            iteration
+        );
         Receiver.Learn(estimate.Frames, estimate.Received, random.NextUInt64());
         return new IterationResult(Math.Log2(Setup.Order) - estimate.CrossEntropyBits) { Saturated = !stepped };
     }
@@ -49,7 +65,9 @@ internal abstract class DescentTrainer(TrainingSetup setup, double firstStep, do
     {
         if (reader.ReadInt32() is not FormatVersion and int version)
         {
-            throw new InvalidDataException($"The trainer's state has format {version}, and this LabCkf reads {FormatVersion}.");
+            throw new InvalidDataException(
+                $"The trainer's state has format {version}, and this LabCkf reads {FormatVersion}."
+            );
         }
 
         Encoder.Load(reader);
@@ -69,12 +87,29 @@ internal abstract class DescentTrainer(TrainingSetup setup, double firstStep, do
     {
         const int MostSymbolsPerIteration = 1 << 25;
         int longest = setup.Channel.Capabilities.MaxFrameSymbols;
-        int symbols = asked ?? Math.Min(longest, setup.Channel.FitFrameSymbols(frames, Math.Min(longest, symbolsPerPoint * Math.Max(32, setup.Order)), setup.Order));
+        int symbols = asked
+            ?? Math.Min(
+                longest,
+                setup.Channel.FitFrameSymbols(
+                    frames,
+                    Math.Min(longest, symbolsPerPoint * Math.Max(32, setup.Order)),
+                    setup.Order
+                )
+            );
         int most = Math.Min(longest, MostSymbolsPerIteration / frames);
-        return symbols >= setup.Order && symbols <= most ? symbols : throw new BadInputException(
-            $"{table}.frame_symbols is {symbols}, but a frame must hold all {setup.Order} points, and this channel and batch allow at most {most} symbols. Choose a length between them, or fewer frames.");
+        return symbols >= setup.Order && symbols <= most
+            ? symbols
+            : throw new BadInputException(
+                $"{table}.frame_symbols is {symbols}, but a frame must hold all {setup.Order} points, and this channel and batch allow at most {most} symbols. Choose a length between them, or fewer frames."
+            );
     }
 
     /// <summary>Must change no state until the channel has answered.</summary>
-    protected abstract Task<GradientEstimate> EstimateAsync(Constellation points, int iteration, int plannedIterations, SeededRandom random, CancellationToken cancellation);
+    protected abstract Task<GradientEstimate> EstimateAsync(
+        Constellation points,
+        int iteration,
+        int plannedIterations,
+        SeededRandom random,
+        CancellationToken cancellation
+    );
 }

@@ -7,7 +7,12 @@ internal sealed class TrainingReceiver(ReceiverKind kind)
     private NetworkDecoder? _network;
 
     /// <summary>Scores the frames together, as one run of <paramref name="constellation"/>.</summary>
-    public ReceiverLoss Loss(Constellation constellation, IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received, bool withSampleGradient)
+    public ReceiverLoss Loss(
+        Constellation constellation,
+        IReadOnlyList<Frame> frames,
+        IReadOnlyList<ReceivedFrame> received,
+        bool withSampleGradient
+    )
     {
         var samples = NetworkSamples.Join(frames, received);
         return Network(frames, received) is { } network
@@ -20,9 +25,12 @@ internal sealed class TrainingReceiver(ReceiverKind kind)
     {
         NetworkDecoder? network = Network(frames, received);
         double[] bits = new double[frames.Count];
-        Parallel.For(0, bits.Length, frame => bits[frame] =
-            network?.CrossEntropyBits(frames[frame].Symbols.Span, received[frame])
-            ?? GaussianReceiver.Score(frames[frame].Constellation, frames[frame].Symbols.Span, received[frame]).CrossEntropyBits);
+        Parallel.For(0, bits.Length, frame =>
+            bits[frame] = network?.CrossEntropyBits(frames[frame].Symbols.Span, received[frame])
+                ?? GaussianReceiver
+                    .Score(frames[frame].Constellation, frames[frame].Symbols.Span, received[frame])
+                    .CrossEntropyBits
+        );
         return bits;
     }
 
@@ -30,7 +38,12 @@ internal sealed class TrainingReceiver(ReceiverKind kind)
     {
         if (Network(frames, received) is { } network)
         {
-            network.Fit(frames, received, Math.Clamp(received.Sum(frame => frame.Length) / network.BatchSymbols, 1, MostStepsPerLesson), seed);
+            network.Fit(
+                frames,
+                received,
+                Math.Clamp(received.Sum(frame => frame.Length) / network.BatchSymbols, 1, MostStepsPerLesson),
+                seed
+            );
         }
     }
 

@@ -21,7 +21,10 @@ internal sealed class JointDecoderPass<T>
     private readonly byte[] _symbols;
 
     // A row for each group of symbols. Row c of a group's prefixes is log₂ Σ of its first c rivals.
-    private readonly Matrix32 _hidden, _rivals, _prefixes, _sent;
+    private readonly Matrix32 _hidden,
+        _rivals,
+        _prefixes,
+        _sent;
 
     public JointDecoderPass(JointLayout layout, ReadOnlySpan<float> state, byte[] symbols, ReceivedFrame received)
     {
@@ -34,14 +37,16 @@ internal sealed class JointDecoderPass<T>
         float[] panels = PackClasses(layout, state, 0);
         for (int group = 0; group < groups; group++)
         {
-            Span<float> rivals = _rivals.Row(group), prefixes = _prefixes.Row(group);
+            Span<float> rivals = _rivals.Row(group),
+                prefixes = _prefixes.Row(group);
             Activate(layout, state, received, group * Width, _hidden.Row(group));
             Logits(layout, panels, _hidden.Row(group), rivals);
             TakeOutSent(Group(symbols, group * Width), rivals, _sent.Row(group));
             prefixes[..Width].Fill(Absent);
             for (int n = 0; n + Width < prefixes.Length; n += T.Count)
             {
-                T before = T.Load(in prefixes[n], 0), next = T.Load(in rivals[n], 0);
+                T before = T.Load(in prefixes[n], 0),
+                    next = T.Load(in rivals[n], 0);
                 T.Store(T.Max(before, next) + Softplus(-T.Abs(before - next)), ref prefixes[n + Width], 0);
             }
         }
@@ -51,10 +56,18 @@ internal sealed class JointDecoderPass<T>
 
     /// <summary>A whole pass, for a state and a frame that share nothing with others.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Measure(JointLayout layout, ReadOnlySpan<float> state, ReadOnlySpan<byte> symbols, ReceivedFrame received, Span<float> roots)
+    public static void Measure(
+        JointLayout layout,
+        ReadOnlySpan<float> state,
+        ReadOnlySpan<byte> symbols,
+        ReceivedFrame received,
+        Span<float> roots
+    )
     {
         float[] panels = PackClasses(layout, state, 0);
-        Span<float> hidden = AlignedScratch(layout.WeightsPerClass), logits = AlignedScratch(layout.Order + TileRows), sent = stackalloc float[Width];
+        Span<float> hidden = AlignedScratch(layout.WeightsPerClass),
+            logits = AlignedScratch(layout.Order + TileRows),
+            sent = stackalloc float[Width];
         for (int first = 0; first < symbols.Length; first += Width)
         {
             Activate(layout, state, received, first, hidden);
@@ -70,11 +83,18 @@ internal sealed class JointDecoderPass<T>
 
     /// <summary>The points state ± scale·offset, where the offset is zero before <paramref name="firstClass"/>. One product serves both.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void MeasurePair(ReadOnlySpan<float> offset, float scale, int firstClass, Span<float> plus, Span<float> minus)
+    public void MeasurePair(
+        ReadOnlySpan<float> offset,
+        float scale,
+        int firstClass,
+        Span<float> plus,
+        Span<float> minus
+    )
     {
         int classes = _layout.Order - firstClass;
         float[] panels = PackClasses(_layout, offset, firstClass);
-        Span<float> changes = AlignedScratch(classes + TileRows), sentChanges = stackalloc float[Width];
+        Span<float> changes = AlignedScratch(classes + TileRows),
+            sentChanges = stackalloc float[Width];
         for (int group = 0; group < _hidden.Rows; group++)
         {
             int first = group * Width;
@@ -83,33 +103,51 @@ internal sealed class JointDecoderPass<T>
             for (int lane = 0; lane < symbols.Length; lane++)
             {
                 // Without a branch, which random symbols would make unpredictable.
-                int row = symbols[lane] - firstClass, unmoved = row >> 31;
-                sentChanges[lane] = BitConverter.Int32BitsToSingle(BitConverter.SingleToInt32Bits(changes[((row & ~unmoved) * Width) + lane]) & ~unmoved);
+                int row = symbols[lane] - firstClass,
+                    unmoved = row >> 31;
+                sentChanges[lane] = BitConverter.Int32BitsToSingle(
+                    BitConverter.SingleToInt32Bits(changes[((row & ~unmoved) * Width) + lane]) & ~unmoved
+                );
             }
 
             for (int lane = 0; lane < symbols.Length; lane += T.Count)
             {
                 T unchanged = T.Load(in _prefixes[group, (firstClass * Width) + lane], 0);
-                T sent = T.Load(in _sent[group, lane], 0), sentChange = T.Create(scale) * T.Load(in sentChanges[lane], 0);
+                T sent = T.Load(in _sent[group, lane], 0),
+                    sentChange = T.Create(scale) * T.Load(in sentChanges[lane], 0);
                 ref float rivals = ref _rivals[group, (firstClass * Width) + lane];
-                LaneSpans.Store(RootLoss(LogSum(unchanged, ref rivals, ref changes[lane], scale, classes) - (sent + sentChange)), plus, first + lane);
-                LaneSpans.Store(RootLoss(LogSum(unchanged, ref rivals, ref changes[lane], -scale, classes) - (sent - sentChange)), minus, first + lane);
+                LaneSpans.Store(
+                    RootLoss(LogSum(unchanged, ref rivals, ref changes[lane], scale, classes) - (sent + sentChange)),
+                    plus,
+                    first + lane
+                );
+                LaneSpans.Store(
+                    RootLoss(LogSum(unchanged, ref rivals, ref changes[lane], -scale, classes) - (sent - sentChange)),
+                    minus,
+                    first + lane
+                );
             }
         }
     }
 
-    private static ReadOnlySpan<byte> Group(ReadOnlySpan<byte> symbols, int first) => symbols.Slice(first, Math.Min(Width, symbols.Length - first));
+    private static ReadOnlySpan<byte> Group(ReadOnlySpan<byte> symbols, int first) =>
+        symbols.Slice(first, Math.Min(Width, symbols.Length - first));
 
     private static Span<float> AlignedScratch(int rows) => new Matrix32(1, rows * Width).Row(0);
 
     private static float[] PackClasses(JointLayout layout, ReadOnlySpan<float> state, int firstClass)
     {
-        int classes = layout.Order - firstClass, depth = layout.WeightsPerClass;
+        int classes = layout.Order - firstClass,
+            depth = layout.WeightsPerClass;
         float[] panels = new float[(classes + TileRows - 1) / TileRows * TileRows * depth];
         for (int row = 0; row < classes; row++)
         {
             ReadOnlySpan<float> weights = state.Slice(layout.OutputStart + ((firstClass + row) * depth), depth);
-            for (int unit = 0, to = (row / TileRows * TileRows * depth) + (row % TileRows); unit < depth; unit++, to += TileRows)
+            for (
+                int unit = 0, to = (row / TileRows * TileRows * depth) + (row % TileRows);
+                unit < depth;
+                unit++, to += TileRows
+            )
             {
                 panels[to] = weights[unit];
             }
@@ -119,15 +157,26 @@ internal sealed class JointDecoderPass<T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Activate(JointLayout layout, ReadOnlySpan<float> state, ReceivedFrame received, int first, Span<float> hidden)
+    private static void Activate(
+        JointLayout layout,
+        ReadOnlySpan<float> state,
+        ReceivedFrame received,
+        int first,
+        Span<float> hidden
+    )
     {
         ReadOnlySpan<float> weights = state[layout.HiddenStart..layout.OutputStart];
         for (int lane = 0; lane < Width && first + lane < received.Length; lane += T.Count)
         {
-            T i = LaneSpans.Load<T>(received.I, first + lane), q = LaneSpans.Load<T>(received.Q, first + lane);
+            T i = LaneSpans.Load<T>(received.I, first + lane),
+                q = LaneSpans.Load<T>(received.Q, first + lane);
             for (int from = 0, to = lane; from < weights.Length; from += JointLayout.WeightsPerUnit, to += Width)
             {
-                T sum = T.MultiplyAdd(i, T.Create(weights[from]), T.MultiplyAdd(q, T.Create(weights[from + 1]), T.Create(weights[from + 2])));
+                T sum = T.MultiplyAdd(
+                    i,
+                    T.Create(weights[from]),
+                    T.MultiplyAdd(q, T.Create(weights[from + 1]), T.Create(weights[from + 2]))
+                );
                 T.Store(T.Max(sum, sum * T.Create(NetworkShape.LeakSlope)), ref hidden[to], 0);
             }
         }
@@ -143,7 +192,14 @@ internal sealed class JointDecoderPass<T>
         {
             Span<float> tile = logits.Slice(row * Width, TileRows * Width);
             tile.Clear();
-            ProductTile<T>.Add(ref tile[0], Width, Log2E, ref panels[row * depth], ref MemoryMarshal.GetReference(hidden), depth);
+            ProductTile<T>.Add(
+                ref tile[0],
+                Width,
+                Log2E,
+                ref panels[row * depth],
+                ref MemoryMarshal.GetReference(hidden),
+                depth
+            );
         }
     }
 
@@ -160,7 +216,8 @@ internal sealed class JointDecoderPass<T>
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     private static T LogSum(T start, ref float logits, ref float changes, float scale, int classes)
     {
-        T scales = T.Create(scale), largest = start;
+        T scales = T.Create(scale),
+            largest = start;
         nint end = classes * Width;
         for (nint n = 0; n < end; n += Width)
         {
@@ -184,7 +241,10 @@ internal sealed class JointDecoderPass<T>
     private static T Softplus(T x)
     {
         T small = LaneMath.Exp2(-T.Abs(x));
-        T series = small * T.MultiplyAdd(small, T.MultiplyAdd(small, T.Create(Log2E / 3), T.Create(-Log2E / 2)), T.Create(Log2E));
-        return T.Max(x, default) + T.Select(T.LessThan(small, T.Create(0.02f)), series, LaneMath.Log2(small + T.Create(1f)));
+        T series =
+            small
+            * T.MultiplyAdd(small, T.MultiplyAdd(small, T.Create(Log2E / 3), T.Create(-Log2E / 2)), T.Create(Log2E));
+        return T.Max(x, default)
+            + T.Select(T.LessThan(small, T.Create(0.02f)), series, LaneMath.Log2(small + T.Create(1f)));
     }
 }

@@ -27,11 +27,14 @@ internal readonly record struct JointLayout(int Order, RecurrentShape? Memory = 
     public float[] GlorotStart(ulong seed)
     {
         var random = new SeededRandom(seed);
-        float Draw(int inputs, int outputs) => (float)(((2 * random.NextDouble()) - 1) * Math.Sqrt(6.0 / (inputs + outputs)));
-        float[] state = new float[Size], equaliser = Memory?.Start() ?? [];
+        float Draw(int inputs, int outputs) =>
+            (float)(((2 * random.NextDouble()) - 1) * Math.Sqrt(6.0 / (inputs + outputs)));
+        float[] state = new float[Size],
+            equaliser = Memory?.Start() ?? [];
         for (int n = 0; n < Size; n++)
         {
-            state[n] = n < EncoderSize ? Draw(Order, 2)
+            state[n] =
+                n < EncoderSize ? Draw(Order, 2)
                 : n < HiddenStart ? equaliser[n - EncoderSize]
                 : n < OutputStart ? ((n - HiddenStart) % WeightsPerUnit < 2 ? Draw(2, Hidden) : 0)
                 : ((n - OutputStart) % WeightsPerClass < Hidden ? Draw(Hidden, Order) : 0);
@@ -42,20 +45,23 @@ internal readonly record struct JointLayout(int Order, RecurrentShape? Memory = 
 
     /// <param name="recurrent">For a tap of the equaliser. Each of its weights takes the variance that moves the output as far.</param>
     public float[] Diagonal(double encoder, double recurrent, double decoder) =>
-    [
-        .. Enumerable.Repeat((float)encoder, EncoderSize),
-        .. (Memory?.StepScales() ?? []).Select(scale => (float)recurrent * scale * scale),
-        .. Enumerable.Repeat((float)decoder, Size - HiddenStart),
-    ];
+        [
+            .. Enumerable.Repeat((float)encoder, EncoderSize),
+            .. (Memory?.StepScales() ?? []).Select(scale => (float)recurrent * scale * scale),
+            .. Enumerable.Repeat((float)decoder, Size - HiddenStart),
+        ];
 
     /// <summary>The samples as the hidden layer gets them.</summary>
     public ReceivedFrame Equalise(ReadOnlySpan<float> state, ReceivedFrame received) =>
         Memory is { } shape ? RecurrentKernel.Equalise(shape, state[EncoderSize..HiddenStart], received) : received;
 
-    public Constellation Constellation(ReadOnlySpan<float> state) => new([.. state[..EncoderSize].ToArray().Select(weight => (double)weight)]);
+    public Constellation Constellation(ReadOnlySpan<float> state) =>
+        new([.. state[..EncoderSize].ToArray().Select(weight => (double)weight)]);
 
     public ILearnedDecoder Decoder(ReadOnlySpan<float> state) =>
-        Memory is { } shape ? new RecurrentDecoder(new RecurrentEqualiser(shape, state[EncoderSize..HiddenStart]), Network(state)) : Network(state);
+        Memory is { } shape
+            ? new RecurrentDecoder(new RecurrentEqualiser(shape, state[EncoderSize..HiddenStart]), Network(state))
+            : Network(state);
 
     private NetworkDecoder Network(ReadOnlySpan<float> state)
     {

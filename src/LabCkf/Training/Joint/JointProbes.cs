@@ -53,10 +53,12 @@ internal sealed class JointProbes
     }
 
     public Frame[] Frames(byte[] symbols) =>
-    [
-        .. Enumerable.Range(0, 2 * _layout.EncoderSize).Select(frame => new Frame(_layout.Constellation(Point(frame / 2, frame % 2 == 0 ? 1 : -1)), symbols)),
-        new Frame(_layout.Constellation(_filter.State), symbols),
-    ];
+        [
+            .. Enumerable
+                .Range(0, 2 * _layout.EncoderSize)
+                .Select(frame => new Frame(_layout.Constellation(Point(frame / 2, frame % 2 == 0 ? 1 : -1)), symbols)),
+            new Frame(_layout.Constellation(_filter.State), symbols),
+        ];
 
     /// <summary>Fills the filter's predictions.</summary>
     /// <returns>The centre's mean cross-entropy in bits.</returns>
@@ -70,7 +72,10 @@ internal sealed class JointProbes
         void Measure(int pair, int side, Span<float> roots)
         {
             float[] point = Point(pair, 1 - (2 * side));
-            ReceivedFrame samples = pair >= _layout.HiddenStart ? equalisedCentre : _layout.Equalise(point, received[pair < _layout.EncoderSize ? (2 * pair) + side : ^1]);
+            ReceivedFrame samples =
+                pair >= _layout.HiddenStart
+                    ? equalisedCentre
+                    : _layout.Equalise(point, received[pair < _layout.EncoderSize ? (2 * pair) + side : ^1]);
             JointDecoderPass<T>.Measure(_layout, point, symbols, samples, roots);
         }
 
@@ -81,11 +86,18 @@ internal sealed class JointProbes
                 return;
             }
 
-            Span<float> plus = _filter.Predictions.Plus(pair), minus = _filter.Predictions.Minus(pair);
+            Span<float> plus = _filter.Predictions.Plus(pair),
+                minus = _filter.Predictions.Minus(pair);
             bool movesEncoder = pair < _layout.EncoderSize;
             if (pair >= _layout.OutputStart)
             {
-                shared.MeasurePair(_filter.Offset(pair), _decoderScale, (pair - _layout.OutputStart) / _layout.WeightsPerClass, plus, minus);
+                shared.MeasurePair(
+                    _filter.Offset(pair),
+                    _decoderScale,
+                    (pair - _layout.OutputStart) / _layout.WeightsPerClass,
+                    plus,
+                    minus
+                );
             }
             else
             {
@@ -113,23 +125,35 @@ internal sealed class JointProbes
     {
         float[] point = new float[_layout.Size];
         bool movesEncoder = pair < _layout.EncoderSize;
-        TensorPrimitives.MultiplyAdd(movesEncoder ? _encoderOffsets.Row(pair) : _filter.Offset(pair), movesEncoder ? sign : sign * _decoderScale, _filter.State, point);
+        TensorPrimitives.MultiplyAdd(
+            movesEncoder ? _encoderOffsets.Row(pair) : _filter.Offset(pair),
+            movesEncoder ? sign : sign * _decoderScale,
+            _filter.State,
+            point
+        );
         return point;
     }
 
     // Turning the pairs' differences back to the factor's own columns gives the rotated points' C and S, and keeps the factor triangular.
     private void TurnBack(Matrix32 rotation, int batchSymbols)
     {
-        Matrix32 rotated = new(rotation.Rows, batchSymbols), turnedBack = new(rotation.Rows, batchSymbols);
+        Matrix32 rotated = new(rotation.Rows, batchSymbols),
+            turnedBack = new(rotation.Rows, batchSymbols);
         for (int pair = 0; pair < rotation.Rows; pair++)
         {
-            TensorPrimitives.Subtract(_filter.Predictions.Plus(pair), _filter.Predictions.Minus(pair), rotated.Row(pair));
+            TensorPrimitives.Subtract(
+                _filter.Predictions.Plus(pair),
+                _filter.Predictions.Minus(pair),
+                rotated.Row(pair)
+            );
         }
 
         MatrixProduct.Add(turnedBack, 0.5f, rotation, rotated, ProductForm.TransposeA);
         for (int pair = 0; pair < rotation.Rows; pair++)
         {
-            Span<float> plus = _filter.Predictions.Plus(pair), minus = _filter.Predictions.Minus(pair), middle = rotated.Row(pair);
+            Span<float> plus = _filter.Predictions.Plus(pair),
+                minus = _filter.Predictions.Minus(pair),
+                middle = rotated.Row(pair);
             TensorPrimitives.AddMultiply(plus, minus, 0.5f, middle);
             TensorPrimitives.Add(middle, turnedBack.Row(pair), plus);
             TensorPrimitives.Subtract(middle, turnedBack.Row(pair), minus);

@@ -32,13 +32,21 @@ internal sealed class JointTrainer : ITrainer
             TensorPrimitives.ConvertTruncating<double, float>(start.Coordinates, _average);
         }
 
-        _filter = new FullCovarianceFilter(_average, _layout.Diagonal(_tuning.EncoderInitialVariance, _tuning.RecurrentInitialVariance, _tuning.InitialVariance), _tuning.BatchSymbols);
+        _filter = new FullCovarianceFilter(
+            _average,
+            _layout.Diagonal(_tuning.EncoderInitialVariance, _tuning.RecurrentInitialVariance, _tuning.InitialVariance),
+            _tuning.BatchSymbols
+        );
         Warnings = setup.Channel.Capabilities switch
         {
             { CanRepeatNoise: false } =>
-                ["This channel cannot repeat its noise, so ckf-joint will take noise for information and is likely to stall. Use --method ckf, which is made for such channels."],
+            [
+                "This channel cannot repeat its noise, so ckf-joint will take noise for information and is likely to stall. Use --method ckf, which is made for such channels.",
+            ],
             { HasMemory: true } when _tuning.SymbolRepeats > 1 =>
-                ["This channel has memory, so repeated symbols meet less interference than data will, and ckf-joint will train for the wrong link. Remove ckf_joint.symbol_repeats."],
+            [
+                "This channel has memory, so repeated symbols meet less interference than data will, and ckf-joint will train for the wrong link. Remove ckf_joint.symbol_repeats.",
+            ],
             _ => [],
         };
     }
@@ -61,7 +69,9 @@ internal sealed class JointTrainer : ITrainer
     public async Task<IterationResult> StepAsync(int iteration, int plannedIterations, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
-        _filter.DrawPoints(_layout.Diagonal(_tuning.EncoderProcessNoise, _tuning.RecurrentProcessNoise, _tuning.ProcessNoise));
+        _filter.DrawPoints(
+            _layout.Diagonal(_tuning.EncoderProcessNoise, _tuning.RecurrentProcessNoise, _tuning.ProcessNoise)
+        );
         byte[] symbols = Symbols(SeededRandom.Derive(_setup.Seed, iteration, 0));
         var probes = new JointProbes(_layout, _filter, _tuning, SeededRandom.Derive(_setup.Seed, iteration, 2));
         var query = new ChannelQuery(probes.Frames(symbols), SeededRandom.Derive(_setup.Seed, iteration, 1))
@@ -77,8 +87,16 @@ internal sealed class JointTrainer : ITrainer
         FilterStep step = _filter.Correct(new float[_tuning.BatchSymbols], _tuning.MeasurementNoise);
 
         // The average starts short, to forget the random start: it spans about the last ninth of the run so far.
-        TensorPrimitives.Lerp(_filter.State, _average, (float)Math.Min(_tuning.Averaging, iteration / (iteration + 8.0)), _average);
-        return new IterationResult(double.IsFinite(lossBits) ? Math.Log2(_setup.Order) - lossBits : 0) { Note = Describe(step) };
+        TensorPrimitives.Lerp(
+            _filter.State,
+            _average,
+            (float)Math.Min(_tuning.Averaging, iteration / (iteration + 8.0)),
+            _average
+        );
+        return new IterationResult(double.IsFinite(lossBits) ? Math.Log2(_setup.Order) - lossBits : 0)
+        {
+            Note = Describe(step),
+        };
     }
 
     public void Save(BinaryWriter writer)
@@ -93,25 +111,34 @@ internal sealed class JointTrainer : ITrainer
         int version = reader.ReadInt32();
         if (version != FormatVersion)
         {
-            throw new BadInputException($"The ckf-joint checkpoint has format {version}, and this LabCkf reads {FormatVersion}. Resume with the version that made it.");
+            throw new BadInputException(
+                $"The ckf-joint checkpoint has format {version}, and this LabCkf reads {FormatVersion}. Resume with the version that made it."
+            );
         }
 
         _filter.Load(reader);
         reader.ReadExactly(MemoryMarshal.AsBytes(_average.AsSpan()));
     }
 
-    private static string? Describe(FilterStep step) => step switch
-    {
-        { Skipped: true } => "The update was skipped because it was not finite. Lower initial_variance or process_noise.",
-        { AddedStateVariance: 0, AddedNoiseVariance: 0 } => null,
-        _ => string.Create(
-            CultureInfo.InvariantCulture,
-            $"A covariance lost definiteness and was repaired by adding {step.AddedStateVariance:G2} to the diagonal of P and {step.AddedNoiseVariance:G2} to R."),
-    };
+    private static string? Describe(FilterStep step) =>
+        step switch
+        {
+            { Skipped: true } =>
+                "The update was skipped because it was not finite. Lower initial_variance or process_noise.",
+            { AddedStateVariance: 0, AddedNoiseVariance: 0 } => null,
+            _ => string.Create(
+                CultureInfo.InvariantCulture,
+                $"A covariance lost definiteness and was repaired by adding {step.AddedStateVariance:G2} to the diagonal of P and {step.AddedNoiseVariance:G2} to R."
+            ),
+        };
 
     private byte[] Symbols(ulong seed)
     {
-        byte[] distinct = SymbolSequences.Balanced(_setup.Order, ((_tuning.BatchSymbols - 1) / _tuning.SymbolRepeats) + 1, seed);
+        byte[] distinct = SymbolSequences.Balanced(
+            _setup.Order,
+            ((_tuning.BatchSymbols - 1) / _tuning.SymbolRepeats) + 1,
+            seed
+        );
         return [.. Enumerable.Range(0, _tuning.BatchSymbols).Select(n => distinct[n / _tuning.SymbolRepeats])];
     }
 }

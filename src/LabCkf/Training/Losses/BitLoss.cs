@@ -6,14 +6,39 @@ namespace LabCkf;
 internal sealed class BitLoss : ISlopedLoss, ILabelLoss
 {
     // A baseline that is tuned beside the result may have no labels, and is then judged by its MI.
-    public double Of(Constellation constellation, ReadOnlySpan<byte> symbols, ReceivedFrame received) => constellation.Labels is null
-        ? GaussianReceiver.Score(constellation, symbols, received).CrossEntropyBits
-        : GaussianReceiver.BitCrossEntropyBits(constellation, symbols, received, GaussianReceiver.NoiseVariance(constellation, symbols, received));
+    public double Of(Constellation constellation, ReadOnlySpan<byte> symbols, ReceivedFrame received) =>
+        constellation.Labels is null
+            ? GaussianReceiver.Score(constellation, symbols, received).CrossEntropyBits
+            : GaussianReceiver.BitCrossEntropyBits(
+                constellation,
+                symbols,
+                received,
+                GaussianReceiver.NoiseVariance(constellation, symbols, received)
+            );
 
-    public double AddSlope(Constellation constellation, ReadOnlySpan<byte> symbols, PointSet samples, double noiseVariance, Span<float> lossBits, Span<double> slope) =>
-        LikelihoodSlope.AddBitwise(constellation.Points, [.. constellation.Labels!], symbols, samples, noiseVariance, lossBits, slope);
+    public double AddSlope(
+        Constellation constellation,
+        ReadOnlySpan<byte> symbols,
+        PointSet samples,
+        double noiseVariance,
+        Span<float> lossBits,
+        Span<double> slope
+    ) =>
+        LikelihoodSlope.AddBitwise(
+            constellation.Points,
+            [.. constellation.Labels!],
+            symbols,
+            samples,
+            noiseVariance,
+            lossBits,
+            slope
+        );
 
     public IReadOnlyList<int> StartLabels(Constellation start) => start.Labels ?? GrayLabels.ByColumns(start);
 
-    public IReadOnlyList<int> Relabel(Constellation centre, IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedFrame> received) => LabelSwaps.From(centre, sent, received).Improve();
+    public IReadOnlyList<int> Relabel(
+        Constellation centre,
+        IReadOnlyList<Frame> sent,
+        IReadOnlyList<ReceivedFrame> received
+    ) => LabelSwaps.From(centre, sent, received).Improve();
 }

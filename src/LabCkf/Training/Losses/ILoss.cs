@@ -15,7 +15,14 @@ internal interface ISlopedLoss : ILoss
     /// <summary>Adds ∂(summed loss)/∂(i₀, q₀, i₁, q₁ …) to <paramref name="slope"/>, the errors y − x and σ² being held.</summary>
     /// <param name="lossBits">Receives each sample's loss.</param>
     /// <returns>∂(summed loss)/∂σ².</returns>
-    double AddSlope(Constellation constellation, ReadOnlySpan<byte> symbols, PointSet samples, double noiseVariance, Span<float> lossBits, Span<double> slope);
+    double AddSlope(
+        Constellation constellation,
+        ReadOnlySpan<byte> symbols,
+        PointSet samples,
+        double noiseVariance,
+        Span<float> lossBits,
+        Span<double> slope
+    );
 
     /// <summary>The loss summed over falsely locked samples. Null if they cost what they add to a Gaussian receiver's σ².</summary>
     double? FalseLockBits(ReadOnlySpan<byte> symbols, PointSet samples) => null;

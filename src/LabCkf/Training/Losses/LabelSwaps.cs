@@ -16,18 +16,25 @@ internal sealed class LabelSwaps
 
     private readonly int[] _labels;
     private readonly byte[] _sent;
-    private readonly int _order, _bits;
+    private readonly int _order,
+        _bits;
     private readonly float[] _posterior;
 
     // For each sample and bit, the posterior of the bit that was sent.
     private readonly double[] _matching;
 
     // For each point, the samples that it sent, and those of other points that it could be taken for.
-    private readonly List<int>[] _own, _near;
+    private readonly List<int>[] _own,
+        _near;
 
     public LabelSwaps(Constellation centre, ReadOnlySpan<byte> sent, PointSet samples, double noiseVariance)
     {
-        (_labels, _sent, _order, _bits) = ([.. centre.Labels!], sent.ToArray(), centre.Order, BitOperations.Log2((uint)centre.Order));
+        (_labels, _sent, _order, _bits) = (
+            [.. centre.Labels!],
+            sent.ToArray(),
+            centre.Order,
+            BitOperations.Log2((uint)centre.Order)
+        );
         (_posterior, _matching) = (new float[sent.Length * _order], new double[sent.Length * _bits]);
         (_own, _near) = ([.. _labels.Select(_ => new List<int>())], [.. _labels.Select(_ => new List<int>())]);
         float[] across = new float[_order];
@@ -48,11 +55,18 @@ internal sealed class LabelSwaps
     }
 
     /// <summary>Takes its samples from the last frames, which carry the centre itself where any do, and leaves out false locks.</summary>
-    public static LabelSwaps From(Constellation centre, IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedFrame> received)
+    public static LabelSwaps From(
+        Constellation centre,
+        IReadOnlyList<Frame> sent,
+        IReadOnlyList<ReceivedFrame> received
+    )
     {
-        int wanted = SamplesPerPoint * centre.Order, room = wanted + received.Max(frame => frame.Length), count = 0;
+        int wanted = SamplesPerPoint * centre.Order,
+            room = wanted + received.Max(frame => frame.Length),
+            count = 0;
         (byte[] symbols, float[] i, float[] q) = (new byte[room], new float[room], new float[room]);
-        double radialVariance = Math.Max(1e-9, ProbeFrame.RadialVariance(sent[^1], received[^1])), energy = 0;
+        double radialVariance = Math.Max(1e-9, ProbeFrame.RadialVariance(sent[^1], received[^1])),
+            energy = 0;
         for (int last = sent.Count - 1; last >= 0 && count < wanted; last--)
         {
             var frame = new ProbeFrame(sent[last], received[last], radialVariance);
@@ -63,7 +77,12 @@ internal sealed class LabelSwaps
         int used = Math.Min(count, wanted);
         double variance = Math.Max(1e-9, energy / Math.Max(1, count));
         PointSet samples = new PointSet(i, q).Slice(0, used);
-        return new LabelSwaps(GrayIfClearlyBetter(centre, symbols.AsSpan(0, used), samples, variance), symbols.AsSpan(0, used), samples, variance);
+        return new LabelSwaps(
+            GrayIfClearlyBetter(centre, symbols.AsSpan(0, used), samples, variance),
+            symbols.AsSpan(0, used),
+            samples,
+            variance
+        );
     }
 
     /// <summary>One pass over the points, each taking its best swap.</summary>
@@ -98,15 +117,31 @@ internal sealed class LabelSwaps
     }
 
     // From labels as poor as counting order, single swaps stop well short of a Gray code.
-    private static Constellation GrayIfClearlyBetter(Constellation centre, ReadOnlySpan<byte> sent, PointSet samples, double noiseVariance)
+    private static Constellation GrayIfClearlyBetter(
+        Constellation centre,
+        ReadOnlySpan<byte> sent,
+        PointSet samples,
+        double noiseVariance
+    )
     {
         int[] gray = GrayLabels.ByColumns(centre);
-        float[] before = new float[sent.Length], change = new float[sent.Length];
+        float[] before = new float[sent.Length],
+            change = new float[sent.Length];
         double[] unusedSlope = new double[2 * centre.Order];
-        LikelihoodSlope.AddBitwise(centre.Points, [.. centre.Labels!], sent, samples, noiseVariance, before, unusedSlope);
+        LikelihoodSlope.AddBitwise(
+            centre.Points,
+            [.. centre.Labels!],
+            sent,
+            samples,
+            noiseVariance,
+            before,
+            unusedSlope
+        );
         LikelihoodSlope.AddBitwise(centre.Points, gray, sent, samples, noiseVariance, change, unusedSlope);
         TensorPrimitives.Subtract(change, before, change);
-        return TensorPrimitives.Sum(change) < -StandardErrors * TensorPrimitives.Norm(change) ? centre.WithLabels(gray) : centre;
+        return TensorPrimitives.Sum(change) < -StandardErrors * TensorPrimitives.Norm(change)
+            ? centre.WithLabels(gray)
+            : centre;
     }
 
     private void Thin(int n, Span<float> posterior)
@@ -115,7 +150,10 @@ internal sealed class LabelSwaps
         for (int point = 0; point < _order; point++)
         {
             bool isNear = point != _sent[n] && posterior[point] >= LeastPosterior;
-            total += posterior[point] = isNear ? posterior[point] : point == _sent[n] ? Math.Max(posterior[point], LeastPosterior) : 0;
+            total += posterior[point] =
+                isNear ? posterior[point]
+                : point == _sent[n] ? Math.Max(posterior[point], LeastPosterior)
+                : 0;
             if (isNear)
             {
                 _near[point].Add(n);
@@ -143,12 +181,14 @@ internal sealed class LabelSwaps
     {
         // Being taken for a neighbour is mutual, so the two points' own samples bear about half of the change. Most swaps end here.
         const double Hopeless = 12;
-        double sum = 0, squares = 0;
+        double sum = 0,
+            squares = 0;
         for (int part = 0; part < 4 && (part != 2 || sum < 0); part++)
         {
             foreach (int n in (part < 2 ? _own : _near)[part % 2 == 0 ? a : b])
             {
-                bool counted = part >= 2 && (_sent[n] == a || _sent[n] == b || (part == 3 && _posterior[(n * _order) + a] > 0));
+                bool counted =
+                    part >= 2 && (_sent[n] == a || _sent[n] == b || (part == 3 && _posterior[(n * _order) + a] > 0));
                 double change = counted ? 0 : Change(n, a, b);
                 (sum, squares) = (sum + change, squares + (change * change));
                 if (part < 2 && sum > Hopeless + (StandardErrors * Math.Sqrt(squares)))
@@ -164,12 +204,15 @@ internal sealed class LabelSwaps
     private double Change(int n, int a, int b)
     {
         int sent = _sent[n];
-        double towardsB = _posterior[(n * _order) + b] - _posterior[(n * _order) + a], before = 1, after = 1;
+        double towardsB = _posterior[(n * _order) + b] - _posterior[(n * _order) + a],
+            before = 1,
+            after = 1;
         for (int differing = _labels[a] ^ _labels[b]; differing != 0; differing &= differing - 1)
         {
             // A sample sent at a or b now carries the other value of this bit.
             int bit = BitOperations.TrailingZeroCount(differing);
-            double matching = _matching[(n * _bits) + bit], swapped = matching + (((_labels[a] ^ _labels[sent]) >> bit & 1) == 0 ? towardsB : -towardsB);
+            double matching = _matching[(n * _bits) + bit],
+                swapped = matching + (((_labels[a] ^ _labels[sent]) >> bit & 1) == 0 ? towardsB : -towardsB);
             (before, after) = (before * matching, after * (sent == a || sent == b ? 1 - swapped : swapped));
         }
 

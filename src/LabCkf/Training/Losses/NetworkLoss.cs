@@ -14,9 +14,18 @@ internal sealed class NetworkLoss : ISlopedLoss, IFittedLoss
     private NetworkDecoder? _decoder;
 
     public double Of(Constellation constellation, ReadOnlySpan<byte> symbols, ReceivedFrame received) =>
-        _decoder is null ? _gaussian.Of(constellation, symbols, received) : Math.Max(0, _decoder.CrossEntropyBits(symbols, received));
+        _decoder is null
+            ? _gaussian.Of(constellation, symbols, received)
+            : Math.Max(0, _decoder.CrossEntropyBits(symbols, received));
 
-    public double AddSlope(Constellation constellation, ReadOnlySpan<byte> symbols, PointSet samples, double noiseVariance, Span<float> lossBits, Span<double> slope)
+    public double AddSlope(
+        Constellation constellation,
+        ReadOnlySpan<byte> symbols,
+        PointSet samples,
+        double noiseVariance,
+        Span<float> lossBits,
+        Span<double> slope
+    )
     {
         if (_decoder is null)
         {
@@ -24,8 +33,21 @@ internal sealed class NetworkLoss : ISlopedLoss, IFittedLoss
         }
 
         float[] scratch = ArrayPool<float>.Shared.Rent(2 * symbols.Length);
-        Span<float> slopeI = scratch.AsSpan(0, symbols.Length), slopeQ = scratch.AsSpan(symbols.Length, symbols.Length);
-        NetworkKernel.Run(_decoder.Shape, _decoder.Weights, symbols, samples.I, samples.Q, new NetworkOutputs { LossBits = lossBits, GradientI = slopeI, GradientQ = slopeQ });
+        Span<float> slopeI = scratch.AsSpan(0, symbols.Length),
+            slopeQ = scratch.AsSpan(symbols.Length, symbols.Length);
+        NetworkKernel.Run(
+            _decoder.Shape,
+            _decoder.Weights,
+            symbols,
+            samples.I,
+            samples.Q,
+            new NetworkOutputs
+            {
+                LossBits = lossBits,
+                GradientI = slopeI,
+                GradientQ = slopeQ,
+            }
+        );
         for (int n = 0; n < symbols.Length; n++)
         {
             slope[2 * symbols[n]] += slopeI[n];

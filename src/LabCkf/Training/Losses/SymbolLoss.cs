@@ -8,6 +8,12 @@ internal sealed class SymbolLoss : ISlopedLoss
     public double Of(Constellation constellation, ReadOnlySpan<byte> symbols, ReceivedFrame received) =>
         GaussianReceiver.Score(constellation, symbols, received).CrossEntropyBits;
 
-    public double AddSlope(Constellation constellation, ReadOnlySpan<byte> symbols, PointSet samples, double noiseVariance, Span<float> lossBits, Span<double> slope) =>
-        LikelihoodSlope.Add(constellation.Points, symbols, samples, noiseVariance, lossBits, slope);
+    public double AddSlope(
+        Constellation constellation,
+        ReadOnlySpan<byte> symbols,
+        PointSet samples,
+        double noiseVariance,
+        Span<float> lossBits,
+        Span<double> slope
+    ) => LikelihoodSlope.Add(constellation.Points, symbols, samples, noiseVariance, lossBits, slope);
 }

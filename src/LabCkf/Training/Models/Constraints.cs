@@ -2,10 +2,20 @@ namespace LabCkf;
 
 internal sealed record Constraints
 {
-    [Setting("symmetry", "The constellation maps onto itself under 1/this of a turn: 1 for no symmetry, 2 or 4.", Min = 1, Max = 4)]
+    [Setting(
+        "symmetry",
+        "The constellation maps onto itself under 1/this of a turn: 1 for no symmetry, 2 or 4.",
+        Min = 1,
+        Max = 4
+    )]
     public int Symmetry { get; init; } = 1;
 
-    [Setting("max_papr_db", "A limit on the outermost point's power over the mean, in dB, before pulse shaping. Unset: none.", Min = 0, Max = 24)]
+    [Setting(
+        "max_papr_db",
+        "A limit on the outermost point's power over the mean, in dB, before pulse shaping. Unset: none.",
+        Min = 0,
+        Max = 24
+    )]
     public double? MaxPaprDb { get; init; }
 
     public bool Any => Symmetry > 1 || MaxPaprDb is not null;

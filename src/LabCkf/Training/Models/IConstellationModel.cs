@@ -12,9 +12,7 @@ internal interface IConstellationModel
     Constellation Build(ReadOnlySpan<double> parameters);
 
     /// <summary>Brings the parameters back within bounds after a step. Probes do not pass through it, so a hard limit belongs in <see cref="Build"/> too.</summary>
-    void Constrain(Span<double> parameters)
-    {
-    }
+    void Constrain(Span<double> parameters) { }
 
     ITangent TangentAt(ReadOnlySpan<double> parameters) => new NumericalTangent(this, parameters);
 }

@@ -15,12 +15,16 @@ internal sealed class NumericalTangent : ITangent
     // A combination that hardly moves the points, such as a common scale, would otherwise be stepped far beyond where J holds.
     private const double Damping = 0.01;
 
-    private readonly Matrix<double> _toParameters, _fromPoints;
+    private readonly Matrix<double> _toParameters,
+        _fromPoints;
 
     public NumericalTangent(IConstellationModel model, ReadOnlySpan<double> parameters)
     {
         double[] centre = parameters.ToArray();
-        Vector<double> Moved(int k, double by) => Vector<double>.Build.Dense(model.Build([.. centre[..k], centre[k] + by, .. centre[(k + 1)..]]).Coordinates.ToArray());
+        Vector<double> Moved(int k, double by) =>
+            Vector<double>.Build.Dense(
+                model.Build([.. centre[..k], centre[k] + by, .. centre[(k + 1)..]]).Coordinates.ToArray()
+            );
         Vector<double> Column(int k)
         {
             double step = RelativeStep * Math.Max(Math.Abs(centre[k]), 1e-3);
@@ -28,11 +32,17 @@ internal sealed class NumericalTangent : ITangent
             return change.L2Norm() > 1e-13 ? change / (2 * step) : 0 * change;
         }
 
-        Matrix<double> jacobian = Matrix<double>.Build.DenseOfColumnVectors(Enumerable.Range(0, centre.Length).Select(Column));
-        Matrix<double> units = Matrix<double>.Build.DiagonalOfDiagonalVector(jacobian.ColumnNorms(2).Map(length => length > 0 ? 1 / length : 0));
+        Matrix<double> jacobian = Matrix<double>.Build.DenseOfColumnVectors(
+            Enumerable.Range(0, centre.Length).Select(Column)
+        );
+        Matrix<double> units = Matrix<double>.Build.DiagonalOfDiagonalVector(
+            jacobian.ColumnNorms(2).Map(length => length > 0 ? 1 / length : 0)
+        );
         Matrix<double> scaled = jacobian * units;
         Evd<double> gram = scaled.TransposeThisAndMultiply(scaled).Evd(Symmetricity.Symmetric);
-        Matrix<double> root = Matrix<double>.Build.DiagonalOfDiagonalVector(gram.D.Diagonal().Map(value => Math.Sqrt(Math.Abs(value)) / (Math.Abs(value) + Damping)));
+        Matrix<double> root = Matrix<double>.Build.DiagonalOfDiagonalVector(
+            gram.D.Diagonal().Map(value => Math.Sqrt(Math.Abs(value)) / (Math.Abs(value) + Damping))
+        );
         double coordinatesEach = (double)jacobian.RowCount / centre.Length;
         _toParameters = units * gram.EigenVectors * root * gram.EigenVectors.Transpose() * Math.Sqrt(coordinatesEach);
         _fromPoints = (jacobian * _toParameters).Transpose() / coordinatesEach;

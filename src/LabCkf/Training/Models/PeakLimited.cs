@@ -19,21 +19,27 @@ internal sealed class PeakLimited(IConstellationModel points, double maxPaprDb) 
     // The nearest set that has unit mean power and keeps the limit: the outer points go to the rim, and the rest share one gain.
     private double[] Limited(ReadOnlySpan<double> parameters)
     {
-        double[] limited = parameters.ToArray(), powers = new double[limited.Length / 2];
+        double[] limited = parameters.ToArray(),
+            powers = new double[limited.Length / 2];
         for (int point = 0; point < powers.Length; point++)
         {
             // A point at the origin has no direction in which to be pushed out.
             limited[2 * point] += limited[2 * point] == 0 && limited[(2 * point) + 1] == 0 ? 1e-9 : 0;
-            powers[point] = (limited[2 * point] * limited[2 * point]) + (limited[(2 * point) + 1] * limited[(2 * point) + 1]);
+            powers[point] =
+                (limited[2 * point] * limited[2 * point]) + (limited[(2 * point) + 1] * limited[(2 * point) + 1]);
         }
 
         double[] ascending = [.. powers.Order()];
-        double powerGain = 0, innerEnergy = 0;
+        double powerGain = 0,
+            innerEnergy = 0;
         for (int inner = 1; inner <= ascending.Length; inner++)
         {
             // Any split overstates the total power, so the right one is that which allows the most gain.
             innerEnergy += ascending[inner - 1];
-            powerGain = Math.Max(powerGain, (ascending.Length - ((ascending.Length - inner) * _peakPower)) / innerEnergy);
+            powerGain = Math.Max(
+                powerGain,
+                (ascending.Length - ((ascending.Length - inner) * _peakPower)) / innerEnergy
+            );
         }
 
         for (int k = 0; k < limited.Length; k++)

@@ -15,8 +15,10 @@ internal sealed class SymmetricPoints : IConstellationModel, ITangent
     {
         RequireWholeSectors(start.Order, fold);
         (_start, _turns) = (start, Turns(fold));
-        _orbits = FindOrbits() ?? throw new BadInputException(
-            $"The start constellation does not map onto itself under 1/{fold} of a turn, to within {Constellation.SymmetryTolerance.ToString(System.Globalization.CultureInfo.InvariantCulture)}. Start from one that does, or leave out the start or the symmetry.");
+        _orbits = FindOrbits()
+            ?? throw new BadInputException(
+                $"The start constellation does not map onto itself under 1/{fold} of a turn, to within {Constellation.SymmetryTolerance.ToString(System.Globalization.CultureInfo.InvariantCulture)}. Start from one that does, or leave out the start or the symmetry."
+            );
     }
 
     public double[] Start => FromPoints(_start.Coordinates.ToArray());
@@ -27,7 +29,9 @@ internal sealed class SymmetricPoints : IConstellationModel, ITangent
     {
         if (order % fold != 0)
         {
-            throw new BadInputException($"{order} points cannot have {fold}-fold symmetry. Choose an order that is a multiple of {fold}, or a lower symmetry.");
+            throw new BadInputException(
+                $"{order} points cannot have {fold}-fold symmetry. Choose an order that is a multiple of {fold}, or a lower symmetry."
+            );
         }
     }
 
@@ -36,9 +40,14 @@ internal sealed class SymmetricPoints : IConstellationModel, ITangent
     {
         RequireWholeSectors(order, fold);
         Constellation qam = Qam.Create(order);
-        IEnumerable<Complex> sector = Enumerable.Range(0, 400).Select(cell => new Complex((2 * (cell / 20)) - 19, (2 * (cell % 20)) - 19))
-            .Where(point => point.Phase > 0 && point.Phase < Math.Tau / fold).OrderBy(point => point.Magnitude).Take(order / fold);
-        return qam.Symmetry % fold == 0 ? qam
+        IEnumerable<Complex> sector = Enumerable
+            .Range(0, 400)
+            .Select(cell => new Complex((2 * (cell / 20)) - 19, (2 * (cell % 20)) - 19))
+            .Where(point => point.Phase > 0 && point.Phase < Math.Tau / fold)
+            .OrderBy(point => point.Magnitude)
+            .Take(order / fold);
+        return qam.Symmetry % fold == 0
+            ? qam
             : sector.SelectMany(point => Turns(fold).Select(turn => point * turn)).ToConstellation();
     }
 
@@ -64,14 +73,24 @@ internal sealed class SymmetricPoints : IConstellationModel, ITangent
     public double[] ToParameters(double[] move) => move;
 
     public double[] FromPoints(double[] change) =>
-    [
-        .. _orbits
-            .Select(orbit => orbit.Zip(_turns, (point, turn) => new Complex(change[2 * point], change[(2 * point) + 1]) / turn).Aggregate(Complex.Add) / Symmetry)
-            .SelectMany(mean => new[] { mean.Real, mean.Imaginary }),
-    ];
+        [
+            .. _orbits
+                .Select(orbit =>
+                    orbit
+                        .Zip(_turns, (point, turn) => new Complex(change[2 * point], change[(2 * point) + 1]) / turn)
+                        .Aggregate(Complex.Add) / Symmetry
+                )
+                .SelectMany(mean => new[] { mean.Real, mean.Imaginary }),
+        ];
 
     // Half and quarter turns come out exact.
-    private static Complex[] Turns(int fold) => [.. Enumerable.Range(0, fold).Select(step => double.SinCosPi(2.0 * step / fold)).Select(turn => new Complex(turn.CosPi, turn.SinPi))];
+    private static Complex[] Turns(int fold) =>
+        [
+            .. Enumerable
+                .Range(0, fold)
+                .Select(step => double.SinCosPi(2.0 * step / fold))
+                .Select(turn => new Complex(turn.CosPi, turn.SinPi)),
+        ];
 
     // Shaping for GMI can put two points in one place, so each point is taken only once.
     private int[][]? FindOrbits()

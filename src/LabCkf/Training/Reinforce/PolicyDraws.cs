@@ -32,7 +32,10 @@ internal sealed class SymbolPolicyDraw : IPolicyDraw
             (float[] i, float[] q) = _draws[pair] = (new float[symbols.Length], new float[symbols.Length]);
             GaussianNoise.Fill(random.NextUInt64(), (float)sigma, i, q);
             frames[2 * pair] = plain with { Offsets = (Offsets(plainI, i, scale, 1), Offsets(plainQ, q, scale, 1)) };
-            frames[(2 * pair) + 1] = plain with { Offsets = (Offsets(plainI, i, scale, -1), Offsets(plainQ, q, scale, -1)) };
+            frames[(2 * pair) + 1] = plain with
+            {
+                Offsets = (Offsets(plainI, i, scale, -1), Offsets(plainQ, q, scale, -1)),
+            };
         }
 
         Frames = frames;
@@ -75,12 +78,26 @@ internal sealed class FramePolicyDraw : IPolicyDraw
     private readonly double _sharedCredit;
     private readonly double[][] _draws;
 
-    public FramePolicyDraw(Constellation points, byte[] symbols, int pairs, double sigma, double sharedCredit, SeededRandom random)
+    public FramePolicyDraw(
+        Constellation points,
+        byte[] symbols,
+        int pairs,
+        double sigma,
+        double sharedCredit,
+        SeededRandom random
+    )
     {
         _symbols = symbols;
         _variance = sigma * sigma;
         _sharedCredit = sharedCredit;
-        _draws = [.. Enumerable.Range(0, pairs).Select(_ => Enumerable.Range(0, 2 * points.Order).Select(_ => sigma * random.NextGaussian()).ToArray())];
+        _draws =
+        [
+            .. Enumerable
+                .Range(0, pairs)
+                .Select(_ =>
+                    Enumerable.Range(0, 2 * points.Order).Select(_ => sigma * random.NextGaussian()).ToArray()
+                ),
+        ];
         Frames = ProbePairs.Frames(points, _draws, symbols);
     }
 

@@ -6,7 +6,9 @@ namespace LabCkf;
 internal sealed class ReinforceTrainer : DescentTrainer
 {
     private readonly Exploration _exploration;
-    private readonly double _policyStart, _policyEnd, _sharedCredit;
+    private readonly double _policyStart,
+        _policyEnd,
+        _sharedCredit;
     private readonly int _pairs;
     private readonly int _frameSymbols;
 
@@ -17,12 +19,20 @@ internal sealed class ReinforceTrainer : DescentTrainer
         _exploration = settings.Exploration ?? (canOffset ? Exploration.Symbol : Exploration.Frame);
         if (_exploration == Exploration.Symbol && !canOffset)
         {
-            throw new BadInputException("reinforce.exploration is \"symbol\", but this channel sends only a constellation's own points. Set it to \"frame\" or leave it out.");
+            throw new BadInputException(
+                "reinforce.exploration is \"symbol\", but this channel sends only a constellation's own points. Set it to \"frame\" or leave it out."
+            );
         }
 
         // Behind phase recovery a wide policy provokes the false locks that the points must learn to avoid. On a smooth model it is only bias.
-        bool smooth = setup.Channel is IDifferentiableChannel, bySymbol = _exploration == Exploration.Symbol;
-        _policyStart = settings.PolicyStart ?? (smooth ? 0.05 : bySymbol ? 0.1 : 0.07);
+        bool smooth = setup.Channel is IDifferentiableChannel,
+            bySymbol = _exploration == Exploration.Symbol;
+        _policyStart = settings.PolicyStart
+            ?? (
+                smooth ? 0.05
+                : bySymbol ? 0.1
+                : 0.07
+            );
         _policyEnd = settings.PolicyEnd ?? (_policyStart * (bySymbol && !smooth ? 0.75 : 0.5));
         _sharedCredit = settings.SharedCredit ?? (smooth ? 0 : 1);
         _pairs = settings.Pairs ?? DefaultPairs(setup, settings.FrameSymbols, fewest: bySymbol ? 4 : 16);
@@ -47,19 +57,34 @@ internal sealed class ReinforceTrainer : DescentTrainer
 
     public override int QueriesPerIteration => Setup.Channel.QueriesFor(2 * _pairs, _frameSymbols);
 
-    protected override async Task<GradientEstimate> EstimateAsync(Constellation points, int iteration, int plannedIterations, SeededRandom random, CancellationToken cancellation)
+    protected override async Task<GradientEstimate> EstimateAsync(
+        Constellation points,
+        int iteration,
+        int plannedIterations,
+        SeededRandom random,
+        CancellationToken cancellation
+    )
     {
         double sigma = Encoder.Glide(_policyStart, _policyEnd, iteration, plannedIterations);
         byte[] symbols = SymbolSequences.Balanced(points.Order, _frameSymbols, random.NextUInt64());
-        IPolicyDraw draw = _exploration == Exploration.Symbol
-            ? new SymbolPolicyDraw(points, symbols, _pairs, sigma, random)
-            : new FramePolicyDraw(points, symbols, _pairs, sigma, _sharedCredit, random);
-        IReadOnlyList<ReceivedFrame> received = await Setup.Channel.SendAllAsync(new ChannelQuery(draw.Frames, random.NextUInt64()) { Paired = true }, cancellation);
+        IPolicyDraw draw =
+            _exploration == Exploration.Symbol
+                ? new SymbolPolicyDraw(points, symbols, _pairs, sigma, random)
+                : new FramePolicyDraw(points, symbols, _pairs, sigma, _sharedCredit, random);
+        IReadOnlyList<ReceivedFrame> received = await Setup.Channel.SendAllAsync(
+            new ChannelQuery(draw.Frames, random.NextUInt64()) { Paired = true },
+            cancellation
+        );
 
         // The Gaussian receiver's alphabet is the transmitter's, so its supervised gradient moves the same points.
         ReceiverLoss loss = Receiver.Loss(points, draw.Frames, received, withSampleGradient: false);
         double[] gradient = loss.AlphabetGradient;
         draw.AddGradient(loss.SymbolCostsBits, gradient);
-        return new GradientEstimate(loss.CrossEntropyBits, [.. gradient.Select(sum => sum / loss.SymbolCostsBits.Length)], draw.Frames, received);
+        return new GradientEstimate(
+            loss.CrossEntropyBits,
+            [.. gradient.Select(sum => sum / loss.SymbolCostsBits.Length)],
+            draw.Frames,
+            received
+        );
     }
 }

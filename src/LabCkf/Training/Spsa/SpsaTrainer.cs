@@ -14,7 +14,9 @@ internal sealed class SpsaTrainer : DescentTrainer
     {
         if (settings.RepeatNoise && !setup.Channel.Capabilities.CanRepeatNoise)
         {
-            throw new BadInputException("spsa.repeat_noise is on, but this channel cannot repeat its noise. Set it to false.");
+            throw new BadInputException(
+                "spsa.repeat_noise is on, but this channel cannot repeat its noise. Set it to false."
+            );
         }
 
         _settings = settings;
@@ -28,13 +30,32 @@ internal sealed class SpsaTrainer : DescentTrainer
 
     public override int QueriesPerIteration => Setup.Channel.QueriesFor(2 * _pairs, _frameSymbols);
 
-    protected override async Task<GradientEstimate> EstimateAsync(Constellation points, int iteration, int plannedIterations, SeededRandom random, CancellationToken cancellation)
+    protected override async Task<GradientEstimate> EstimateAsync(
+        Constellation points,
+        int iteration,
+        int plannedIterations,
+        SeededRandom random,
+        CancellationToken cancellation
+    )
     {
         double probe = Encoder.Glide(_settings.ProbeStart, _settings.ProbeEnd, iteration, plannedIterations);
         double[] gradient = new double[2 * points.Order];
-        double[][] displacements = [.. Enumerable.Range(0, _pairs).Select(_ => Array.ConvertAll(gradient, _ => random.Next(2) == 0 ? probe : -probe))];
-        Frame[] frames = ProbePairs.Frames(points, displacements, SymbolSequences.Balanced(points.Order, _frameSymbols, random.NextUInt64()));
-        var query = new ChannelQuery(frames, random.NextUInt64()) { Paired = true, RepeatNoise = _settings.RepeatNoise };
+        double[][] displacements =
+        [
+            .. Enumerable
+                .Range(0, _pairs)
+                .Select(_ => Array.ConvertAll(gradient, _ => random.Next(2) == 0 ? probe : -probe)),
+        ];
+        Frame[] frames = ProbePairs.Frames(
+            points,
+            displacements,
+            SymbolSequences.Balanced(points.Order, _frameSymbols, random.NextUInt64())
+        );
+        var query = new ChannelQuery(frames, random.NextUInt64())
+        {
+            Paired = true,
+            RepeatNoise = _settings.RepeatNoise,
+        };
         IReadOnlyList<ReceivedFrame> received = await Setup.Channel.SendAllAsync(query, cancellation);
 
         // The root keeps a frame with a false lock from swamping the others.
