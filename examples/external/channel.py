@@ -24,10 +24,10 @@ while labckf_is_running():
         continue
     with open(request, "rb") as file:
         version, number, frames, length, order, is_test = np.fromfile(file, "<u4", 6).tolist()
-        assert version == 1
+        assert version <= 2
         seeds = np.fromfile(file, "<u4", frames)
         points = np.fromfile(file, "<c16", frames * order).reshape(frames, order)
-        symbols = np.fromfile(file, "u1", frames * length).reshape(frames, length)
+        symbols = np.fromfile(file, f"<u{version}", frames * length).reshape(frames, length)
     os.remove(request)
     received = [link(points[k][symbols[k]], points[k], seeds[k]) for k in range(frames)]
     with open(draft, "wb") as file:

@@ -12,7 +12,7 @@ internal sealed class OwnLoss : IFrameLoss
         for (int n = 0; n < received.Length; n++)
         {
             Complex sample = received[n];
-            double distance = (sample - sent.Points[sent.Indices[n]]).Magnitude;
+            double distance = (sample - sent.Points[sent.Symbols[n]]).Magnitude;
             errors += sent.Points.Any(point => (sample - point).Magnitude < distance) ? 1 : 0;
         }
 

@@ -5,8 +5,6 @@ namespace LabCkf.External;
 /// <summary>The bytes of request.bin and reply.bin, little-endian. Users' scripts depend on every one: see docs/external-channel.md.</summary>
 internal static class ExchangeFormat
 {
-    public const uint Version = 1;
-
     // Far beyond any signal at unit power, yet its square still fits single precision.
     private const float LargestSample = 1e9f;
 
@@ -17,9 +15,12 @@ internal static class ExchangeFormat
 
         // Under an imposed symmetry, training frames left in a random sector would teach nothing.
         bool mayResolve = query.IsTest || first.Symmetry > 1;
+
+        // Version 2 differs only in its two-byte indices, so it is written only where one byte is too few.
+        uint version = IndexBytes.Width(first.Constellation.Order) == sizeof(byte) ? 1u : 2u;
         uint[] header =
         [
-            Version,
+            version,
             number,
             (uint)query.Frames.Count,
             (uint)first.Symbols.Length,
@@ -36,7 +37,7 @@ internal static class ExchangeFormat
 
         foreach (Frame frame in query.Frames)
         {
-            stream.Write(frame.Symbols.Span);
+            stream.Write(IndexBytes.Pack(frame.Symbols.Span, frame.Constellation.Order));
         }
     }
 

@@ -30,7 +30,7 @@ internal static class Options
         );
 
     public static Option<string> Order { get; } =
-        Text("--order", "M", "Points in the constellation, 4 to 256. Default: 64.");
+        Text("--order", "M", "Points in the constellation, 4 to 1024. Default: 64.");
 
     public static Option<string> Method { get; } =
         Text("--method", "ckf|ckf-joint|backprop|spsa|reinforce", "The training method. Default: ckf.");

@@ -9,7 +9,7 @@ internal static class HardDecisions
     public static long BitErrors(
         PointSet alphabet,
         ReadOnlySpan<int> labels,
-        ReadOnlySpan<byte> sent,
+        ReadOnlySpan<ushort> sent,
         PointSet samples
     ) =>
         Lanes512.IsSupported
@@ -19,7 +19,7 @@ internal static class HardDecisions
     public static long BitErrorsReference(
         PointSet alphabet,
         ReadOnlySpan<int> labels,
-        ReadOnlySpan<byte> sent,
+        ReadOnlySpan<ushort> sent,
         PointSet samples
     )
     {
@@ -46,7 +46,7 @@ internal static class HardDecisions
     public static long BitErrors<T>(
         PointSet alphabet,
         ReadOnlySpan<int> labels,
-        ReadOnlySpan<byte> sent,
+        ReadOnlySpan<ushort> sent,
         PointSet samples
     )
         where T : unmanaged, ILanes<T>

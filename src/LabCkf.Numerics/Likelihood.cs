@@ -12,7 +12,7 @@ internal static class Likelihood
     /// <summary>Σ −log₂q(sent|y).</summary>
     public static double SymbolLossBits(
         PointSet alphabet,
-        ReadOnlySpan<byte> sent,
+        ReadOnlySpan<ushort> sent,
         PointSet samples,
         double variance
     ) =>
@@ -24,7 +24,7 @@ internal static class Likelihood
     public static double BitLossBits(
         PointSet alphabet,
         ReadOnlySpan<int> labels,
-        ReadOnlySpan<byte> sent,
+        ReadOnlySpan<ushort> sent,
         PointSet samples,
         double variance
     ) =>
@@ -34,7 +34,7 @@ internal static class Likelihood
 
     public static double SymbolLossBitsReference(
         PointSet alphabet,
-        ReadOnlySpan<byte> sent,
+        ReadOnlySpan<ushort> sent,
         PointSet samples,
         double variance
     )
@@ -52,7 +52,7 @@ internal static class Likelihood
     public static double BitLossBitsReference(
         PointSet alphabet,
         ReadOnlySpan<int> labels,
-        ReadOnlySpan<byte> sent,
+        ReadOnlySpan<ushort> sent,
         PointSet samples,
         double variance
     )
@@ -77,7 +77,7 @@ internal static class Likelihood
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public static double SymbolLossBits<T>(
         PointSet alphabet,
-        ReadOnlySpan<byte> sent,
+        ReadOnlySpan<ushort> sent,
         PointSet samples,
         double variance
     )
@@ -108,7 +108,7 @@ internal static class Likelihood
     public static double BitLossBits<T>(
         PointSet alphabet,
         ReadOnlySpan<int> labels,
-        ReadOnlySpan<byte> sent,
+        ReadOnlySpan<ushort> sent,
         PointSet samples,
         double variance
     )
@@ -178,7 +178,7 @@ internal static class Likelihood
 
     /// <summary>Σ |y − sent point|².</summary>
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    public static double SquaredError(PointSet alphabet, ReadOnlySpan<byte> sent, PointSet samples)
+    public static double SquaredError(PointSet alphabet, ReadOnlySpan<ushort> sent, PointSet samples)
     {
         LaneSpans.RequireSameLength(sent.Length, samples.Length);
         ReadOnlySpan<float> pointsI = alphabet.I,

@@ -19,7 +19,7 @@ internal static class LikelihoodSlope
     /// <returns>∂loss/∂σ².</returns>
     public static double Add(
         PointSet alphabet,
-        ReadOnlySpan<byte> sent,
+        ReadOnlySpan<ushort> sent,
         PointSet samples,
         double variance,
         Span<float> lossBits,
@@ -35,7 +35,7 @@ internal static class LikelihoodSlope
     public static double AddBitwise(
         PointSet alphabet,
         ReadOnlySpan<int> labels,
-        ReadOnlySpan<byte> sent,
+        ReadOnlySpan<ushort> sent,
         PointSet samples,
         double variance,
         Span<float> lossBits,
@@ -48,7 +48,7 @@ internal static class LikelihoodSlope
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public static double Add<T>(
         PointSet alphabet,
-        ReadOnlySpan<byte> sent,
+        ReadOnlySpan<ushort> sent,
         PointSet samples,
         double variance,
         Span<float> lossBits,
@@ -120,7 +120,7 @@ internal static class LikelihoodSlope
     public static double AddBitwise<T>(
         PointSet alphabet,
         ReadOnlySpan<int> labels,
-        ReadOnlySpan<byte> sent,
+        ReadOnlySpan<ushort> sent,
         PointSet samples,
         double variance,
         Span<float> lossBits,

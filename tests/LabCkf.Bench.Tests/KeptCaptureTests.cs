@@ -18,7 +18,7 @@ public sealed class KeptCaptureTests
         ulong seed
     )
     {
-        byte[] symbols = SymbolSequences.Uniform(64, Symbols, seed);
+        ushort[] symbols = SymbolSequences.Uniform(64, Symbols, seed);
         (Frame ipm, Frame qam) = (new Frame(Ipm.Create(64), symbols), new Frame(Qam.Create(64), symbols));
         ReceivedFrame direct = Send(qam, snrDb, seed);
         Score truth = Evaluator.ScoreRun(

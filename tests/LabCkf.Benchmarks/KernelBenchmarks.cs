@@ -13,7 +13,7 @@ public class KernelBenchmarks
         TestPhases = 36,
         Window = 40;
     private readonly Constellation _points = Qam.Create(64);
-    private readonly byte[] _sent = SymbolSequences.Uniform(64, Symbols, 1);
+    private readonly ushort[] _sent = SymbolSequences.Uniform(64, Symbols, 1);
     private readonly float[] _a = new float[Symbols],
         _b = new float[Symbols];
     private readonly ReceivedFrame _received;

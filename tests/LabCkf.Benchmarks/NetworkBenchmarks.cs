@@ -8,7 +8,7 @@ public class NetworkBenchmarks
 {
     private const int Symbols = 1024;
     private readonly NetworkDecoder _decoder = NetworkDecoder.FromGaussian(Qam.Create(64), noiseVariance: 0.016);
-    private readonly byte[] _symbols = SymbolSequences.Balanced(64, Symbols, seed: 1);
+    private readonly ushort[] _symbols = SymbolSequences.Balanced(64, Symbols, seed: 1);
     private readonly ReceivedFrame _received;
     private readonly double[] _weights;
     private readonly float[] _gradient;

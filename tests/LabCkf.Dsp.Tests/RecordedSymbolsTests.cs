@@ -8,7 +8,7 @@ public sealed class RecordedSymbolsTests
 {
     private const int Count = 8000;
     private static readonly Constellation Qam64 = Qam.Create(64);
-    private static readonly byte[] Indices = SymbolSequences.Uniform(64, Count, 1);
+    private static readonly ushort[] Indices = SymbolSequences.Uniform(64, Count, 1);
     private static readonly Complex[] Sent = [.. Indices.Select(index => Qam64[index])];
     private static readonly Complex[] Received = Noisy(Sent, 18, 2);
 

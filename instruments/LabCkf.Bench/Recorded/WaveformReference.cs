@@ -37,7 +37,7 @@ internal sealed record WaveformReference
     [Setting("guard_starts", "Where each guard starts in the loop.", Min = 0, Max = UploadPlan.MostLoopSymbols)]
     public required int[] GuardStarts { get; init; }
 
-    [Setting("sent", "The index of each point sent in the runs: one byte each, in base 64.")]
+    [Setting("sent", "The index of each point sent in the runs: a byte each (two above 256 points), in base 64.")]
     public required string Sent { get; init; }
 
     [Setting("known", "The rest of the loop: i, q pairs of little-endian 32-bit floats, in base 64.")]
@@ -67,7 +67,9 @@ internal sealed record WaveformReference
             RunSymbols = runs[0].Symbols.Length,
             RunStarts = [.. loop.Frames.Select(frame => frame.Start)],
             GuardStarts = [.. loop.Guards.Select(guard => guard.Start)],
-            Sent = Convert.ToBase64String([.. runs.SelectMany(run => run.Symbols.ToArray())]),
+            Sent = Convert.ToBase64String([
+                .. runs.SelectMany(run => IndexBytes.Pack(run.Symbols.Span, run.Constellation.Order)),
+            ]),
             Known = Convert.ToBase64String(MemoryMarshal.AsBytes(known.AsSpan())),
         };
         return reference with { Checksum = reference.Sum() };
@@ -82,10 +84,8 @@ internal sealed record WaveformReference
         }
 
         var constellation = new Constellation(Points, Labels);
-        Frame[] runs =
-        [
-            .. Convert.FromBase64String(Sent).Chunk(RunSymbols).Select(symbols => new Frame(constellation, symbols)),
-        ];
+        ushort[] sent = IndexBytes.Unpack(Convert.FromBase64String(Sent), constellation.Order);
+        Frame[] runs = [.. sent.Chunk(RunSymbols).Select(symbols => new Frame(constellation, symbols))];
         ReadOnlySpan<float> known = MemoryMarshal.Cast<byte, float>(Convert.FromBase64String(Known));
         int length = (runs.Length * RunSymbols) + (known.Length / 2);
         var loop = new SymbolLoop(

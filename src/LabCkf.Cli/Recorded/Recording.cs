@@ -48,7 +48,7 @@ internal sealed record Recording(
     private bool Repeats()
     {
         const int ProofSymbols = 64;
-        byte[] all = [.. Sent.SelectMany(frame => frame.Symbols.ToArray())];
+        ushort[] all = [.. Sent.SelectMany(frame => frame.Symbols.ToArray())];
         return all.AsSpan(1).IndexOf(all.AsSpan(0, ProofSymbols)) >= 0;
     }
 

@@ -133,7 +133,7 @@ internal sealed class PhaseRecovery(
     /// <summary>arg Σ z·x* over each symbol's window, unwrapped.</summary>
     private float[] PhaseFromSentSymbols(Frame frame, float[] i, float[] q)
     {
-        ReadOnlySpan<byte> symbols = frame.Symbols.Span;
+        ReadOnlySpan<ushort> symbols = frame.Symbols.Span;
         var running = new Complex[i.Length + 1];
         for (int n = 0; n < i.Length; n++)
         {

@@ -72,7 +72,7 @@ internal static class SentSymbols
                             : "Name the constellation that was sent, with --order for qam."
                     )
             );
-        return new Frame(constellation, sent.Select(index => (byte)(index.Real - first)).ToArray());
+        return new Frame(constellation, sent.Select(index => (ushort)(index.Real - first)).ToArray());
     }
 
     // Half of a record would pass for PAM, with the other half's signal scored as noise.
@@ -108,8 +108,8 @@ internal static class SentSymbols
             );
         }
 
-        Dictionary<Complex, byte> indices = sent.Distinct()
-            .ToDictionary(value => value, value => (byte)Nearest(scale * value));
+        Dictionary<Complex, ushort> indices = sent.Distinct()
+            .ToDictionary(value => value, value => (ushort)Nearest(scale * value));
         return new Frame(constellation, Array.ConvertAll(sent, value => indices[value]));
     }
 
@@ -121,7 +121,7 @@ internal static class SentSymbols
         int order = frame.Constellation.Order,
             symbols = frame.Symbols.Length;
         int[] counts = new int[order];
-        foreach (byte symbol in frame.Symbols.Span)
+        foreach (ushort symbol in frame.Symbols.Span)
         {
             counts[symbol]++;
         }

@@ -108,7 +108,7 @@ internal sealed class RunExport
                 && i.Length == q.Length
                 && sent.All(index => double.IsInteger(index) && index >= 0 && index < order)
                 ? new ReceivedCloud(
-                    [.. sent.Select(index => (byte)index)],
+                    [.. sent.Select(index => (ushort)index)],
                     [.. i.Select(value => (float)value)],
                     [.. q.Select(value => (float)value)]
                 )

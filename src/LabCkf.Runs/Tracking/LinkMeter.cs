@@ -112,7 +112,7 @@ internal sealed class LinkMeter
             ),
         ];
 
-    private byte[] Symbols(Constellation constellation, int length, int iteration, int frame) =>
+    private ushort[] Symbols(Constellation constellation, int length, int iteration, int frame) =>
         SymbolSequences.Balanced(
             constellation.Order,
             length,

@@ -46,6 +46,6 @@ internal sealed record TestDecoder(ILearnedDecoder Plain, ILearnedDecoder? SlipF
         });
 
     // Where there are slip-free frames at all, each of the others carries its slip-free twin.
-    public double CrossEntropyBits(ReadOnlySpan<byte> symbols, ReceivedFrame received) =>
+    public double CrossEntropyBits(ReadOnlySpan<ushort> symbols, ReceivedFrame received) =>
         (received.SlipFree is null ? SlipFree ?? Plain : Plain).CrossEntropyBits(symbols, received);
 }

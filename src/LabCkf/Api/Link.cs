@@ -59,7 +59,7 @@ public sealed class Link : IAsyncDisposable
     }
 
     /// <summary>Measures mutual information with the Gaussian receiver, on fresh symbols. With labels, also GMI, NGMI and pre-FEC BER.</summary>
-    /// <param name="points">4 to 256 of them, at any power.</param>
+    /// <param name="points">4 to 1024 of them, at any power.</param>
     /// <param name="symbols">In each run.</param>
     /// <param name="labels">Each point's bits as a number, each of 0 to M − 1 once.</param>
     /// <exception cref="ArgumentException">An argument, or what your link returned, cannot be used.</exception>

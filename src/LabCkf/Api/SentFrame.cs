@@ -6,6 +6,7 @@ namespace LabCkf.Api;
 public sealed class SentFrame
 {
     private readonly Frame _frame;
+    private byte[]? _indices;
 
     internal SentFrame(Frame frame, ulong noiseSeed = 0) =>
         (_frame, NoiseSeed) = (frame, (int)(noiseSeed & int.MaxValue));
@@ -14,7 +15,14 @@ public sealed class SentFrame
     public IReadOnlyList<Complex> Points => field ??= _frame.Constellation.ToPoints();
 
     /// <summary>For each symbol, its index in <see cref="Points"/>.</summary>
-    public ReadOnlySpan<byte> Indices => _frame.Symbols.Span;
+    public ReadOnlySpan<ushort> Symbols => _frame.Symbols.Span;
+
+    /// <summary><see cref="Symbols"/> as bytes, for up to 256 points.</summary>
+    /// <exception cref="InvalidOperationException">The constellation has more points than a byte can count.</exception>
+    public ReadOnlySpan<byte> Indices =>
+        IndexBytes.Width(_frame.Constellation.Order) == sizeof(byte)
+            ? _indices ??= IndexBytes.Pack(Symbols, _frame.Constellation.Order)
+            : throw new InvalidOperationException("Indices holds bytes. With more than 256 points, use Symbols.");
 
     /// <summary>A simulator that draws all its noise from this gives the same result on every run. It is 0 in a loss.</summary>
     public int NoiseSeed { get; }

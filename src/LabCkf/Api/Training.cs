@@ -7,7 +7,7 @@ public sealed class Training
 {
     private const int DefaultOrder = 64;
 
-    /// <summary>The number of points, 4 to 256. By default that of <see cref="Start"/> or <see cref="Model"/>, or else 64.</summary>
+    /// <summary>The number of points, 4 to 1024. By default that of <see cref="Start"/> or <see cref="Model"/>, or else 64.</summary>
     public int? Order { get; init; }
 
     /// <summary>The points to begin with, at any power. By default QAM.</summary>

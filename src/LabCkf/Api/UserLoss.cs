@@ -4,7 +4,7 @@ namespace LabCkf.Api;
 
 internal sealed class UserLoss(IFrameLoss loss) : ILoss
 {
-    public double Of(Constellation constellation, ReadOnlySpan<byte> symbols, ReceivedFrame received)
+    public double Of(Constellation constellation, ReadOnlySpan<ushort> symbols, ReceivedFrame received)
     {
         double value = loss.Measure(new SentFrame(new Frame(constellation, symbols.ToArray())), received.ToSamples());
 

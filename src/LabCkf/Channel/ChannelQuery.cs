@@ -4,7 +4,7 @@ using LabCkf.Numerics;
 namespace LabCkf;
 
 /// <summary>The points to send, by index. The constellation travels with them because phase recovery needs it.</summary>
-internal sealed record Frame(Constellation Constellation, ReadOnlyMemory<byte> Symbols)
+internal sealed record Frame(Constellation Constellation, ReadOnlyMemory<ushort> Symbols)
 {
     /// <summary>Added to the points sent, one for each symbol. Only for channels that say they can.</summary>
     public (float[] I, float[] Q)? Offsets { get; init; }
@@ -18,7 +18,7 @@ internal sealed record Frame(Constellation Constellation, ReadOnlyMemory<byte> S
     /// <summary>The complex samples that go on the line, in new arrays.</summary>
     public (float[] I, float[] Q) Modulate()
     {
-        ReadOnlySpan<byte> symbols = Symbols.Span;
+        ReadOnlySpan<ushort> symbols = Symbols.Span;
         ReadOnlySpan<float> pointsI = Constellation.I,
             pointsQ = Constellation.Q;
         float[] i = GC.AllocateUninitializedArray<float>(symbols.Length),

@@ -8,7 +8,7 @@ namespace LabCkf;
 internal sealed class Constellation
 {
     public const int MinOrder = 4;
-    public const int MaxOrder = 256;
+    public const int MaxOrder = 1024;
     public const double SymmetryTolerance = 0.01;
 
     private readonly double[] _coordinates;

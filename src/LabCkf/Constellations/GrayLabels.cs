@@ -33,7 +33,7 @@ internal static class GrayLabels
         if (!BitOperations.IsPow2(order))
         {
             throw new BadInputException(
-                $"GMI needs a label of whole bits on each point, and {order} points are no power of two. Choose 4, 8, 16, 32, 64, 128 or 256, or train for mi."
+                $"GMI needs a label of whole bits on each point, and {order} points are no power of two. Choose 4, 8, 16 and so on up to 1024, or train for mi."
             );
         }
     }

@@ -6,8 +6,8 @@ namespace LabCkf;
 internal static class Qam
 {
     /// <summary>
-    /// Square with Gray labels at 4, 16, 64 and 256 points, rectangular with Gray labels at 8, and the cross at 32 and 128.
-    /// Any other order takes the innermost points of the square grid.
+    /// Square with Gray labels at 4, 16, 64, 256 and 1024 points, rectangular with Gray labels at 8, and the cross at
+    /// 32, 128 and 512. Any other order takes the innermost points of the square grid.
     /// </summary>
     public static Constellation Create(int order)
     {
@@ -17,8 +17,8 @@ internal static class Qam
             8 => Rectangle(4, 2),
             _ when side * side == order => Rectangle(side, side),
             32 => Innermost(order, 6),
-            128 => Cross128(),
-            _ => Innermost(order, 20),
+            128 or 512 => Cross(order),
+            _ => Innermost(order, 40),
         };
     }
 
@@ -35,8 +35,15 @@ internal static class Qam
         return Centred(Grid(columns, rows), labels);
     }
 
-    private static Constellation Cross128() =>
-        Centred(Grid(12, 12).Where(point => Math.Abs(point.Real) < 8 || Math.Abs(point.Imaginary) < 8));
+    // A square of six blocks a side, without its four corner blocks.
+    private static Constellation Cross(int order)
+    {
+        int block = (int)Math.Sqrt(order / 32);
+        return Centred(
+            Grid(6 * block, 6 * block)
+                .Where(point => Math.Min(Math.Abs(point.Real), Math.Abs(point.Imaginary)) < 4 * block)
+        );
+    }
 
     // Ties in power are taken a quarter turn at a time, which keeps the grid's symmetry where the order allows.
     private static Constellation Innermost(int order, int side) =>

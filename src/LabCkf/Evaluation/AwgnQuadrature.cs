@@ -9,7 +9,7 @@ internal static class AwgnQuadrature
     private const double StepSigmas = 0.4;
     private const int StepsEachSide = 14;
 
-    private delegate double Loss(ReadOnlySpan<byte> sent, PointSet samples, double variance);
+    private delegate double Loss(ReadOnlySpan<ushort> sent, PointSet samples, double variance);
 
     public static double Mi(Constellation constellation, double snrDb) =>
         Rate(constellation, snrDb, (sent, samples, variance) =>
@@ -34,7 +34,7 @@ internal static class AwgnQuadrature
             step = StepSigmas * Math.Sqrt(variance / 2),
             sum = 0,
             totalWeight = 0;
-        byte[] sent = [.. Enumerable.Range(0, constellation.Order).Select(point => (byte)point)];
+        ushort[] sent = [.. Enumerable.Range(0, constellation.Order).Select(point => (ushort)point)];
         float[] i = new float[sent.Length],
             q = new float[sent.Length];
         for (int a = -StepsEachSide; a <= StepsEachSide; a++)

@@ -11,7 +11,7 @@ internal sealed record TestSettings
 }
 
 /// <summary>Some received samples with the points that were sent, for pictures.</summary>
-internal sealed record ReceivedCloud(byte[] Symbols, float[] I, float[] Q);
+internal sealed record ReceivedCloud(ushort[] Symbols, float[] I, float[] Q);
 
 /// <summary>The result of a test.</summary>
 /// <param name="Plain">For a symmetric constellation through phase recovery, the slipping rates.</param>

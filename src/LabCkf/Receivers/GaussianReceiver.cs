@@ -13,7 +13,7 @@ internal static class GaussianReceiver
     private const double LeastVariance = 1e-12;
 
     /// <summary>Scores a frame with its own estimate of σ².</summary>
-    public static FrameScore Score(Constellation constellation, ReadOnlySpan<byte> symbols, ReceivedFrame received)
+    public static FrameScore Score(Constellation constellation, ReadOnlySpan<ushort> symbols, ReceivedFrame received)
     {
         double variance = NoiseVariance(constellation, symbols, received);
         return new FrameScore(CrossEntropyBits(constellation, symbols, received, variance), variance);
@@ -21,7 +21,7 @@ internal static class GaussianReceiver
 
     public static double NoiseVariance(
         Constellation constellation,
-        ReadOnlySpan<byte> symbols,
+        ReadOnlySpan<ushort> symbols,
         ReceivedFrame received
     ) =>
         Math.Max(
@@ -31,7 +31,7 @@ internal static class GaussianReceiver
 
     public static double CrossEntropyBits(
         Constellation constellation,
-        ReadOnlySpan<byte> symbols,
+        ReadOnlySpan<ushort> symbols,
         ReceivedFrame received,
         double variance
     ) => Likelihood.SymbolLossBits(constellation.Points, symbols, received.Samples, variance) / symbols.Length;
@@ -39,7 +39,7 @@ internal static class GaussianReceiver
     /// <summary>The sum over bits of the mean of −log₂q(sent bit|y); the GMI is log₂M less this.</summary>
     public static double BitCrossEntropyBits(
         Constellation constellation,
-        ReadOnlySpan<byte> symbols,
+        ReadOnlySpan<ushort> symbols,
         ReceivedFrame received,
         double variance
     )

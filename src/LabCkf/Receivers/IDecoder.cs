@@ -4,5 +4,5 @@ namespace LabCkf;
 internal interface IDecoder
 {
     /// <summary>The mean of −log₂q(sent|y) over the frame.</summary>
-    double CrossEntropyBits(ReadOnlySpan<byte> symbols, ReceivedFrame received);
+    double CrossEntropyBits(ReadOnlySpan<ushort> symbols, ReceivedFrame received);
 }

@@ -64,7 +64,7 @@ internal readonly ref struct NetworkBlock<T>
 
     /// <summary>Returns the summed cross-entropy, and leaves the unnormalised probabilities for <see cref="Backward"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public float Forward(ReadOnlySpan<byte> symbols, ReadOnlySpan<float> i, ReadOnlySpan<float> q)
+    public float Forward(ReadOnlySpan<ushort> symbols, ReadOnlySpan<float> i, ReadOnlySpan<float> q)
     {
         i.CopyTo(_i);
         q.CopyTo(_q);
@@ -115,7 +115,7 @@ internal readonly ref struct NetworkBlock<T>
 
     /// <summary>Leaves the gradient, in nats, at the logits and at the hidden units' inputs.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public void Backward(ReadOnlySpan<byte> symbols)
+    public void Backward(ReadOnlySpan<ushort> symbols)
     {
         _normalisers[symbols.Length..].Clear();
         ref float outputs = ref _outputs[0];

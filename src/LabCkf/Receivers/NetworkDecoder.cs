@@ -99,7 +99,7 @@ internal sealed class NetworkDecoder : ILearnedDecoder
         ];
 
     /// <summary>The mean over the symbols. Runs on the calling thread.</summary>
-    public double CrossEntropyBits(ReadOnlySpan<byte> symbols, ReceivedFrame received) =>
+    public double CrossEntropyBits(ReadOnlySpan<ushort> symbols, ReceivedFrame received) =>
         NetworkKernel.Run(Shape, _weights, symbols, received.I, received.Q) / symbols.Length;
 
     /// <summary>Carries on from the present weights and moments: <paramref name="steps"/> Adam steps, the rate falling linearly towards zero.</summary>

@@ -27,7 +27,7 @@ internal static class NetworkKernel
     public static double Run(
         NetworkShape shape,
         ReadOnlySpan<float> weights,
-        ReadOnlySpan<byte> symbols,
+        ReadOnlySpan<ushort> symbols,
         ReadOnlySpan<float> i,
         ReadOnlySpan<float> q,
         NetworkOutputs outputs = default
@@ -39,7 +39,7 @@ internal static class NetworkKernel
     public static double Run<T>(
         NetworkShape shape,
         ReadOnlySpan<float> weights,
-        ReadOnlySpan<byte> symbols,
+        ReadOnlySpan<ushort> symbols,
         ReadOnlySpan<float> i,
         ReadOnlySpan<float> q,
         NetworkOutputs outputs
@@ -50,7 +50,7 @@ internal static class NetworkKernel
             weights.Length != shape.WeightCount
             || i.Length != symbols.Length
             || q.Length != symbols.Length
-            || symbols.ContainsAnyExceptInRange((byte)0, (byte)(shape.Order - 1))
+            || symbols.ContainsAnyExceptInRange((ushort)0, (ushort)(shape.Order - 1))
         )
         {
             throw new ArgumentException("The weights, symbols and samples do not fit the network.");

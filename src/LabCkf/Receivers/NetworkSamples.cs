@@ -4,7 +4,7 @@ using LabCkf.Numerics;
 namespace LabCkf;
 
 /// <summary>Sent symbols with their received samples, as the network is fitted to them.</summary>
-internal sealed record NetworkSamples(byte[] Symbols, float[] I, float[] Q)
+internal sealed record NetworkSamples(ushort[] Symbols, float[] I, float[] Q)
 {
     public int Length => Symbols.Length;
 
@@ -12,7 +12,7 @@ internal sealed record NetworkSamples(byte[] Symbols, float[] I, float[] Q)
     public static NetworkSamples Join(IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received)
     {
         int total = received.Sum(frame => frame.Length);
-        var samples = new NetworkSamples(new byte[total], new float[total], new float[total]);
+        var samples = new NetworkSamples(new ushort[total], new float[total], new float[total]);
         for (int frame = 0, at = 0; frame < frames.Count; at += received[frame++].Length)
         {
             frames[frame].Symbols.CopyTo(samples.Symbols.AsMemory(at));
@@ -54,7 +54,7 @@ internal sealed record NetworkSamples(byte[] Symbols, float[] I, float[] Q)
         }
 
         int count = (int)Math.Min(wanted, total);
-        var samples = new NetworkSamples(new byte[count], new float[count], new float[count]);
+        var samples = new NetworkSamples(new ushort[count], new float[count], new float[count]);
         long position = (long)(new SeededRandom(seed).NextDouble() * total);
         for (int n = 0; n < count; n++, position = (position + stride) % total)
         {

@@ -8,7 +8,7 @@ internal static class ProbePairs
     public static Frame[] Frames(
         Constellation points,
         IReadOnlyList<double[]> displacements,
-        ReadOnlyMemory<byte> symbols
+        ReadOnlyMemory<ushort> symbols
     ) =>
         Frames(new Frame(points, symbols), points.Coordinates.ToArray(), displacements, probe => new Constellation(
             probe

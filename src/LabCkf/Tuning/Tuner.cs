@@ -74,7 +74,7 @@ internal sealed class Tuner
                     .Range(0, 2 * fast.Pairs)
                     .Select(point => Space.PredistortionAt(Probe(centre, Space.SlowCount, fast, point))),
             ];
-        byte[][] symbols =
+        ushort[][] symbols =
         [
             .. Enumerable
                 .Range(0, _frames / 2)

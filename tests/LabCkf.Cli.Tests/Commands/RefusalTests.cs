@@ -12,7 +12,7 @@ public sealed class RefusalTests : IDisposable
     [InlineData("train --snr nan", "--snr: 'bps.snr_db' must be a finite number")]
     [InlineData("train --snr 17,5", "not \"17,5\"")]
     [InlineData("train --snr 1 --snr 2", "--snr")]
-    [InlineData("train --order 3", "from 4 to 256, not 3")]
+    [InlineData("train --order 3", "from 4 to 1024, not 3")]
     [InlineData("train --iterations 0", "--iterations")]
     [InlineData("train --seed -1", "--seed")]
     [InlineData("train --method adam", "Choose from: ckf, ckf-joint, backprop, spsa, reinforce")]

@@ -104,7 +104,7 @@ public sealed class ShapingTests : IDisposable
         External.ExchangeFormat.WriteRequest(
             request,
             1,
-            new ChannelQuery([new Frame(Qam.Create(4), new byte[8]) { Symmetry = symmetry }], 1) { IsTest = isTest }
+            new ChannelQuery([new Frame(Qam.Create(4), new ushort[8]) { Symmetry = symmetry }], 1) { IsTest = isTest }
         );
 
         Assert.Equal(flag, BitConverter.ToInt32(request.ToArray(), 20));

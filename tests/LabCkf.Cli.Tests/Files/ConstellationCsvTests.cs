@@ -76,7 +76,7 @@ public sealed class ConstellationCsvTests
 
     [Theory]
     [InlineData("", "holds no numbers")]
-    [InlineData("i,q\n1,1\n-1,1", "4 to 256 points")]
+    [InlineData("i,q\n1,1\n-1,1", "4 to 1024 points")]
     [InlineData("i,q\n1,1\nNaN,1\n1,-1\n-1,-1", "line 3: 'NaN' is not a finite number")]
     [InlineData("i,q\n1,1\n-1\n1,-1\n-1,-1", "line 3: column 2 is empty")]
     [InlineData("i,q\nabc,1\n1,1\n-1,1\n1,-1\n-1,-1", "line 2: 'abc'")]

@@ -37,7 +37,7 @@ public sealed class SweepPlanTests : IDisposable
     [Theory]
     [InlineData("[gird]\nseed = [1]", "line 2: unknown key or table 'gird'. Did you mean 'grid'?")]
     [InlineData("[grid]\nbps.windw = [1]", "line 2: unknown key 'windw' in [bps]. Did you mean 'window'?")]
-    [InlineData("[grid]\norder = [16, 300]", "line 2: 'order' must be a whole number from 4 to 256, not 300")]
+    [InlineData("[grid]\norder = [16, 3000]", "line 2: 'order' must be a whole number from 4 to 1024, not 3000")]
     [InlineData("[grid]\nseed = []", "has 0 values")]
     [InlineData("[grid]\nsnr_db = [17,5,18,5]", "lists 5 twice")]
     [InlineData("[grid]\nsnr_db = [-2,5, 0]", "line 2: some commas in 'snr_db' may be decimal commas")]

@@ -83,7 +83,7 @@ public class CompressionTests
             [
                 .. Enumerable.Range(0, frame.Constellation.Order).Select(point => arrival(frame.Constellation[point])),
             ];
-            byte[] symbols = frame.Symbols.ToArray();
+            ushort[] symbols = frame.Symbols.ToArray();
             (float[] i, float[] q) = (
                 Array.ConvertAll(symbols, point => (float)clouds[point].Real),
                 Array.ConvertAll(symbols, point => (float)clouds[point].Imaginary)

@@ -157,7 +157,7 @@ public class FibreChannelTests
     public async Task Noise_repeats_when_asked_and_is_otherwise_fresh_in_each_frame_and_block()
     {
         var channel = new FibreChannel(new FibreSettings { StepsPerSpan = 1 });
-        var frame = new Frame(Qam.Create(4), new byte[10_000]);
+        var frame = new Frame(Qam.Create(4), new ushort[10_000]);
 
         IReadOnlyList<ReceivedFrame> fresh = await channel.SendAsync(
             new ChannelQuery([frame, frame], 1),

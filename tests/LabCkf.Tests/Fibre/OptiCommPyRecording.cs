@@ -43,7 +43,7 @@ internal sealed record OptiCommPyRecording(byte[] Symbols, Dictionary<string, by
         JsonSerializer.Deserialize<OptiCommPyRecording>(File.ReadAllText(FilePath));
 
     /// <summary>Its steps are of equal length, so it needs many more than we do.</summary>
-    public static OptiCommPyRecording Make(OptiCommPy peer, byte[] symbols)
+    public static OptiCommPyRecording Make(OptiCommPy peer, ushort[] symbols)
     {
         (float[] i, float[] q) = new Frame(Qam.Create(16), symbols).Modulate();
         var outputs = Links.ToDictionary(
@@ -52,13 +52,13 @@ internal sealed record OptiCommPyRecording(byte[] Symbols, Dictionary<string, by
         );
         ReceivedFrame sent = Sent(RandomFrame(NoisySymbols));
         return new OptiCommPyRecording(
-            symbols,
+            IndexBytes.Pack(symbols, 16),
             outputs,
             -DifferenceDb(peer.Send(new FibreSettings { StepsPerSpan = 25 }, sent.I, sent.Q), sent)
         );
     }
 
-    public Frame Frame() => new(Qam.Create(16), Symbols);
+    public Frame Frame() => new(Qam.Create(16), IndexBytes.Unpack(Symbols, 16));
 
     public ReceivedFrame Received(string link)
     {

@@ -53,7 +53,7 @@ public class OptiCommPyTests(ITestOutputHelper output)
         }
 
         var stored = OptiCommPyRecording.Load();
-        var live = OptiCommPyRecording.Make(peer, stored.Symbols);
+        var live = OptiCommPyRecording.Make(peer, IndexBytes.Unpack(stored.Symbols, 16));
 
         Assert.All(OptiCommPyRecording.Links.Keys, name =>
             Assert.InRange(DifferenceDb(stored.Received(name), live.Received(name)), double.NegativeInfinity, -100)

@@ -38,7 +38,7 @@ public class JointDecoderPassTests
     {
         var layout = new JointLayout(10);
         float[] state = Uniform(layout.Size, 2, 1);
-        byte[] symbols = SymbolSequences.Uniform(10, 200, 2);
+        ushort[] symbols = SymbolSequences.Uniform(10, 200, 2);
         var received = new ReceivedFrame(Uniform(200, 1, 3), Uniform(200, 1, 4));
         double expectedBits =
             LiteralJointFilter
@@ -59,7 +59,7 @@ public class JointDecoderPassTests
         float[] state = Uniform(layout.Size, weightScale, seed + 1),
             offset = Uniform(layout.Size, weightScale, seed + 2);
         Array.Clear(offset, 0, layout.OutputStart + (firstClass * layout.WeightsPerClass));
-        byte[] symbols = SymbolSequences.Uniform(order, length, seed + 3);
+        ushort[] symbols = SymbolSequences.Uniform(order, length, seed + 3);
         var received = new ReceivedFrame(Uniform(length, 1.5f, seed + 4), Uniform(length, 1.5f, seed + 5));
         float[] centre = new float[length],
             plus = new float[length],

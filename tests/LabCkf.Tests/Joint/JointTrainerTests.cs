@@ -257,7 +257,7 @@ public class JointTrainerTests
         var channel = new WatchedChannel(Link("awgn")) { Capabilities = new(repeatsNoise, 1 << 20, 1 << 10) };
         await RunAsync(new JointTrainer(new TrainingSetup(channel, 8, Seed: 1), new JointSettings()), 0, 1);
 
-        byte[] symbols = channel.LastQuery.Frames[0].Symbols.ToArray();
+        ushort[] symbols = channel.LastQuery.Frames[0].Symbols.ToArray();
         Assert.Equal(
             expectedRepeats,
             Enumerable.Range(1, 8).Last(length => symbols.Chunk(length).All(run => run.Distinct().Count() == 1))

@@ -11,7 +11,7 @@ internal sealed class LiteralJointFilter(int order, double[] start, double initi
         Matrix<double>.Build.DenseDiagonal(start.Length, initialVariance);
 
     /// <summary>√(cross-entropy in nats) of each symbol.</summary>
-    public static double[] RootLosses(int order, double[] w, ReadOnlySpan<byte> symbols, ReceivedFrame received)
+    public static double[] RootLosses(int order, double[] w, ReadOnlySpan<ushort> symbols, ReceivedFrame received)
     {
         int hidden = order / 2;
         Matrix<double> first = Matrix<double>.Build.DenseOfRowMajor(hidden, 3, w.Skip(2 * order).Take(3 * hidden));
@@ -45,7 +45,7 @@ internal sealed class LiteralJointFilter(int order, double[] start, double initi
     /// <param name="decoderScale">The paper's is 1.</param>
     public async Task StepAsync(
         IChannel channel,
-        ReadOnlyMemory<byte> symbols,
+        ReadOnlyMemory<ushort> symbols,
         ulong noiseSeed,
         double q,
         double r,

@@ -13,7 +13,7 @@ public class LikelihoodTests
     [InlineData(64, 100, 0.5, 1e-3)] // Outliers whose posterior underflows in single precision.
     public void Losses_match_their_references_at_both_widths(int order, int length, double sigma, double variance)
     {
-        (Constellation alphabet, byte[] sent, ReceivedFrame received) = NoisyPoints.Draw(order, length, sigma, 5);
+        (Constellation alphabet, ushort[] sent, ReceivedFrame received) = NoisyPoints.Draw(order, length, sigma, 5);
         int[] labels = [.. Enumerable.Range(0, order)];
         new SeededRandom(6).Shuffle<int>(labels);
         double symbolLoss = Likelihood.SymbolLossBitsReference(alphabet.Points, sent, received.Samples, variance);
@@ -55,7 +55,7 @@ public class LikelihoodTests
         const int Order = 7;
         const double Variance = 0.15;
         const float Step = 1e-3f;
-        (Constellation alphabet, byte[] sent, ReceivedFrame received) = NoisyPoints.Draw(Order, 53, 0.3, 8);
+        (Constellation alphabet, ushort[] sent, ReceivedFrame received) = NoisyPoints.Draw(Order, 53, 0.3, 8);
         double Loss(int coordinate, float shift, double variance)
         {
             float[][] points = [alphabet.I.ToArray(), alphabet.Q.ToArray()],

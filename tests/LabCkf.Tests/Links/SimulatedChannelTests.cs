@@ -139,7 +139,7 @@ public class SimulatedChannelTests
         );
         ReceivedFrame received = (
             await channel.SendAsync(
-                new ChannelQuery([new Frame(QamFrame.Constellation, new byte[] { 0, 5 })], 1),
+                new ChannelQuery([new Frame(QamFrame.Constellation, new ushort[] { 0, 5 })], 1),
                 default
             )
         )[0];

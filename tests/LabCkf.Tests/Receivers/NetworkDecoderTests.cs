@@ -50,7 +50,7 @@ public class NetworkDecoderTests
     {
         // 16-QAM with no noise to speak of but a random quarter turn carries exactly 2 bits, none of which one Gaussian a point can see.
         (Frame frame, ReceivedFrame received) = Send(order: 16, snrDb: 25, symbols: 40_000);
-        byte[] turns = SymbolSequences.Uniform(4, received.Length, seed: 9);
+        ushort[] turns = SymbolSequences.Uniform(4, received.Length, seed: 9);
         for (int n = 0; n < received.Length; n++)
         {
             for (int turn = 0; turn < turns[n]; turn++)
@@ -139,7 +139,7 @@ public class NetworkDecoderTests
                         (length, frame) =>
                             new Frame(
                                 Qam.Create(256),
-                                Enumerable.Range(0, length).Select(n => (byte)(n + frame)).ToArray()
+                                Enumerable.Range(0, length).Select(n => (ushort)(n + frame)).ToArray()
                             )
                     ),
                 ];
@@ -157,7 +157,7 @@ public class NetworkDecoderTests
                 var samples = NetworkSamples.Draw(frames, received, long.MaxValue, seed);
 
                 Assert.Equal(lengths.Sum(), samples.I.Zip(samples.Q).Distinct().Count());
-                Assert.Equal(samples.I.Zip(samples.Q, (n, frame) => (byte)(n + frame)), samples.Symbols);
+                Assert.Equal(samples.I.Zip(samples.Q, (n, frame) => (ushort)(n + frame)), samples.Symbols);
             });
 
     private static (Frame Frame, ReceivedFrame Received) Send(int order, double snrDb, int symbols)

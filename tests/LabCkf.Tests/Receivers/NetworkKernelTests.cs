@@ -95,7 +95,7 @@ public class NetworkKernelTests
 
     private sealed class Problem(NetworkShape shape, int symbols, ulong seed)
     {
-        public byte[] Symbols { get; } = SymbolSequences.Uniform(shape.Order, symbols, seed);
+        public ushort[] Symbols { get; } = SymbolSequences.Uniform(shape.Order, symbols, seed);
 
         public double[] Weights { get; } = Gaussians(shape.WeightCount, seed + 1);
 

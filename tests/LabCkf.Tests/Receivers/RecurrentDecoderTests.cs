@@ -62,7 +62,7 @@ public class RecurrentDecoderTests
                 .Take(Count)
                 .Sum(pair =>
                 {
-                    ((double i, double q), byte symbol) = pair;
+                    ((double i, double q), ushort symbol) = pair;
                     double energy =
                         Math.Pow(i - frame.Constellation[symbol].Real, 2)
                         + Math.Pow(q - frame.Constellation[symbol].Imaginary, 2);

@@ -36,7 +36,7 @@ public class BitFigureTests
         Gen.Select(Gen.Int[2, 8], Gen.Int[0, 70], Gen.ULong)
             .SampleSeeded(60, (bits, length, seed) =>
             {
-                (Constellation points, byte[] sent, ReceivedFrame received) = NoisyPoints.Draw(
+                (Constellation points, ushort[] sent, ReceivedFrame received) = NoisyPoints.Draw(
                     1 << bits,
                     length,
                     0.3,

@@ -40,7 +40,7 @@ public class PilotTests
                 {
                     Symbols = frame
                         .Symbols.ToArray()
-                        .Select((symbol, n) => n % spacing == 0 ? symbol : (byte)0)
+                        .Select((symbol, n) => n % spacing == 0 ? symbol : (ushort)0)
                         .ToArray(),
                 };
                 (float[] i, float[] q) = frame.Modulate();

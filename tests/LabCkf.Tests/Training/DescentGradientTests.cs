@@ -61,7 +61,7 @@ public class DescentGradientTests
         const double SnrDb = 8,
             Sigma = 0.04;
         var random = new SeededRandom(1);
-        byte[] symbols = SymbolSequences.Balanced(Points.Order, 600, seed: 1);
+        ushort[] symbols = SymbolSequences.Balanced(Points.Order, 600, seed: 1);
         IPolicyDraw draw = sharedCredit is double share
             ? new FramePolicyDraw(Points, symbols, pairs: 2000, Sigma, share, random)
             : new SymbolPolicyDraw(Points, symbols, pairs: 2000, Sigma, random);

@@ -98,7 +98,7 @@ public class DescentTrainerTests
     public async Task What_a_channel_cannot_do_is_refused_with_the_reason()
     {
         var bench = new TrainingSetup(new SmallBench(), 16, 1);
-        var offset = new Frame(Qam.Create(4), new byte[1]) { Offsets = ([1], [1]) };
+        var offset = new Frame(Qam.Create(4), new ushort[1]) { Offsets = ([1], [1]) };
         static string Refusal(Func<ITrainer> create) => Assert.Throws<BadInputException>(create).Message;
 
         Assert.Contains(

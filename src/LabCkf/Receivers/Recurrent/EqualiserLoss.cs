@@ -3,7 +3,7 @@ namespace LabCkf;
 /// <summary>Writes the slope of a loss, summed over these symbols, against each equalised sample's I and Q.</summary>
 internal delegate void EqualiserLoss(
     Constellation points,
-    ReadOnlySpan<byte> symbols,
+    ReadOnlySpan<ushort> symbols,
     ReadOnlySpan<float> i,
     ReadOnlySpan<float> q,
     Span<float> slopeI,
@@ -19,7 +19,7 @@ internal static class EqualiserLosses
     /// <summary>e/(1 + e/c) with e = |z − x|²: the squared error, but levelling off so that false locks and slips hardly pull.</summary>
     public static void Distance(
         Constellation points,
-        ReadOnlySpan<byte> symbols,
+        ReadOnlySpan<ushort> symbols,
         ReadOnlySpan<float> i,
         ReadOnlySpan<float> q,
         Span<float> slopeI,

@@ -53,7 +53,7 @@ internal sealed class RecurrentDecoder(RecurrentEqualiser equaliser, NetworkDeco
         return new RecurrentDecoder(equaliser, network);
     }
 
-    public double CrossEntropyBits(ReadOnlySpan<byte> symbols, ReceivedFrame received) =>
+    public double CrossEntropyBits(ReadOnlySpan<ushort> symbols, ReceivedFrame received) =>
         network.CrossEntropyBits(symbols, equaliser.Equalise(received));
 
     public IReadOnlyList<NamedArray> Arrays() => [.. equaliser.Arrays(), .. network.Arrays()];

@@ -33,7 +33,7 @@ internal sealed class BackpropTrainer(TrainingSetup setup, BackpropSettings sett
         ReceiverLoss loss = receiver.Loss(frame.Constellation, [frame], [received], withSampleGradient: true);
         pullBack(loss.GradientI, loss.GradientQ);
         double[] gradient = loss.AlphabetGradient;
-        ReadOnlySpan<byte> symbols = frame.Symbols.Span;
+        ReadOnlySpan<ushort> symbols = frame.Symbols.Span;
         for (int n = 0; n < symbols.Length; n++)
         {
             gradient[2 * symbols[n]] += loss.GradientI[n];

@@ -139,7 +139,7 @@ internal sealed class CkfTrainer : ITrainer
             writer.Write(false);
         }
 
-        writer.Write([.. (_labels ?? []).Select(label => (byte)label)]);
+        writer.Write(IndexBytes.Pack([.. (_labels ?? []).Select(label => (ushort)label)], _setup.Order));
     }
 
     public void Load(BinaryReader reader)
@@ -156,7 +156,12 @@ internal sealed class CkfTrainer : ITrainer
             reader.ReadBoolean();
         }
 
-        _labels = _labels?.Select(_ => (int)reader.ReadByte()).ToArray();
+        if (_labels is not null)
+        {
+            byte[] stored = new byte[_setup.Order * IndexBytes.Width(_setup.Order)];
+            reader.ReadExactly(stored);
+            _labels = [.. IndexBytes.Unpack(stored, _setup.Order).Select(label => (int)label)];
+        }
     }
 
     private Constellation CheckedStart()

@@ -75,14 +75,14 @@ internal sealed record Compression(double Gain, double Radial, double Axial)
         double[] squares
     )
     {
-        ReadOnlySpan<byte> symbols = sent.Symbols.Span;
+        ReadOnlySpan<ushort> symbols = sent.Symbols.Span;
         ReadOnlySpan<float> i = sent.Constellation.I,
             q = sent.Constellation.Q,
             gotI = received.I,
             gotQ = received.Q;
         for (int n = 0; n < symbols.Length; n++)
         {
-            byte point = symbols[n];
+            ushort point = symbols[n];
             double excess = (gotI[n] * gotI[n]) + (gotQ[n] * gotQ[n]) - (i[point] * i[point]) - (q[point] * q[point]);
             sums[point] += excess;
             counts[point]++;

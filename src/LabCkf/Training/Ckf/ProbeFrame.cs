@@ -28,7 +28,7 @@ internal sealed class ProbeFrame
             FindFalseLocks(sent, received, noiseVariance)
         );
         Symbols = received.Length - (2 * _edge);
-        ReadOnlySpan<byte> symbols = sent.Symbols.Span;
+        ReadOnlySpan<ushort> symbols = sent.Symbols.Span;
         PointSet points = sent.Constellation.Points;
         int astray = _isAstray.AsSpan(_edge, Symbols).Count(true);
         double astrayEnergy = 0;
@@ -61,7 +61,7 @@ internal sealed class ProbeFrame
     public static double RadialVariance(Frame sent, ReceivedFrame received)
     {
         const int EnoughSymbols = 256;
-        ReadOnlySpan<byte> symbols = sent.Symbols.Span[..Math.Min(EnoughSymbols, received.Length)];
+        ReadOnlySpan<ushort> symbols = sent.Symbols.Span[..Math.Min(EnoughSymbols, received.Length)];
         ReadOnlySpan<float> i = sent.Constellation.I,
             q = sent.Constellation.Q;
         double sum = 0;
@@ -82,9 +82,9 @@ internal sealed class ProbeFrame
     /// differently, while the receiver's own share of the slope can be had exactly.
     /// </remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void MoveOnto(Constellation centre, Span<byte> symbols, Span<float> i, Span<float> q)
+    public void MoveOnto(Constellation centre, Span<ushort> symbols, Span<float> i, Span<float> q)
     {
-        ReadOnlySpan<byte> sent = _sent.Symbols.Span;
+        ReadOnlySpan<ushort> sent = _sent.Symbols.Span;
         ReadOnlySpan<float> sentI = _sent.Constellation.I,
             sentQ = _sent.Constellation.Q,
             centreI = centre.I,
@@ -94,7 +94,7 @@ internal sealed class ProbeFrame
         for (int n = _edge, end = _edge + Symbols, locked = 0, astray = LockedSymbols; n < end; n++)
         {
             int place = _isAstray[n] ? astray++ : locked++;
-            byte point = symbols[place] = sent[n];
+            ushort point = symbols[place] = sent[n];
             i[place] = receivedI[n] - sentI[point] + centreI[point];
             q[place] = receivedQ[n] - sentQ[point] + centreQ[point];
         }
@@ -103,7 +103,7 @@ internal sealed class ProbeFrame
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool[] FindFalseLocks(Frame sent, ReceivedFrame received, double noiseVariance)
     {
-        ReadOnlySpan<byte> symbols = sent.Symbols.Span;
+        ReadOnlySpan<ushort> symbols = sent.Symbols.Span;
         ReadOnlySpan<float> i = sent.Constellation.I,
             q = sent.Constellation.Q;
         float noiseLimit = (float)(7 * noiseVariance),

@@ -17,7 +17,7 @@ internal sealed class ProbeScore
         Span<float> i = scratch.AsSpan(0, length),
             q = scratch.AsSpan(length, length),
             lossBits = scratch.AsSpan(2 * length, locked);
-        Span<byte> allSymbols = MemoryMarshal.AsBytes(scratch.AsSpan(3 * length))[..length],
+        Span<ushort> allSymbols = MemoryMarshal.Cast<float, ushort>(scratch.AsSpan(3 * length))[..length],
             symbols = allSymbols[..locked];
         frame.MoveOnto(centre, allSymbols, i, q);
         var samples = new PointSet(i[..locked], q[..locked]);

@@ -18,7 +18,7 @@ internal sealed class JointDecoderPass<T>
     private const int TileRows = ProductTile<T>.Rows;
 
     private readonly JointLayout _layout;
-    private readonly byte[] _symbols;
+    private readonly ushort[] _symbols;
 
     // A row for each group of symbols. Row c of a group's prefixes is log₂ Σ of its first c rivals.
     private readonly Matrix32 _hidden,
@@ -26,7 +26,7 @@ internal sealed class JointDecoderPass<T>
         _prefixes,
         _sent;
 
-    public JointDecoderPass(JointLayout layout, ReadOnlySpan<float> state, byte[] symbols, ReceivedFrame received)
+    public JointDecoderPass(JointLayout layout, ReadOnlySpan<float> state, ushort[] symbols, ReceivedFrame received)
     {
         (_layout, _symbols) = (layout, symbols);
         int groups = ((symbols.Length - 1) / Width) + 1;
@@ -59,7 +59,7 @@ internal sealed class JointDecoderPass<T>
     public static void Measure(
         JointLayout layout,
         ReadOnlySpan<float> state,
-        ReadOnlySpan<byte> symbols,
+        ReadOnlySpan<ushort> symbols,
         ReceivedFrame received,
         Span<float> roots
     )
@@ -99,7 +99,7 @@ internal sealed class JointDecoderPass<T>
         {
             int first = group * Width;
             Logits(_layout, panels, _hidden.Row(group), changes);
-            ReadOnlySpan<byte> symbols = Group(_symbols, first);
+            ReadOnlySpan<ushort> symbols = Group(_symbols, first);
             for (int lane = 0; lane < symbols.Length; lane++)
             {
                 // Without a branch, which random symbols would make unpredictable.
@@ -130,7 +130,7 @@ internal sealed class JointDecoderPass<T>
         }
     }
 
-    private static ReadOnlySpan<byte> Group(ReadOnlySpan<byte> symbols, int first) =>
+    private static ReadOnlySpan<ushort> Group(ReadOnlySpan<ushort> symbols, int first) =>
         symbols.Slice(first, Math.Min(Width, symbols.Length - first));
 
     private static Span<float> AlignedScratch(int rows) => new Matrix32(1, rows * Width).Row(0);
@@ -203,7 +203,7 @@ internal sealed class JointDecoderPass<T>
         }
     }
 
-    private static void TakeOutSent(ReadOnlySpan<byte> symbols, Span<float> logits, Span<float> sent)
+    private static void TakeOutSent(ReadOnlySpan<ushort> symbols, Span<float> logits, Span<float> sent)
     {
         for (int lane = 0; lane < symbols.Length; lane++)
         {

@@ -52,7 +52,7 @@ internal sealed class JointProbes
         return rotation;
     }
 
-    public Frame[] Frames(byte[] symbols) =>
+    public Frame[] Frames(ushort[] symbols) =>
         [
             .. Enumerable
                 .Range(0, 2 * _layout.EncoderSize)
@@ -62,7 +62,7 @@ internal sealed class JointProbes
 
     /// <summary>Fills the filter's predictions.</summary>
     /// <returns>The centre's mean cross-entropy in bits.</returns>
-    public double Predict<T>(byte[] symbols, IReadOnlyList<ReceivedFrame> received, CancellationToken cancellation)
+    public double Predict<T>(ushort[] symbols, IReadOnlyList<ReceivedFrame> received, CancellationToken cancellation)
         where T : unmanaged, ILanes<T>
     {
         float[] centre = new float[symbols.Length];

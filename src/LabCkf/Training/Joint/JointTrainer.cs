@@ -72,7 +72,7 @@ internal sealed class JointTrainer : ITrainer
         _filter.DrawPoints(
             _layout.Diagonal(_tuning.EncoderProcessNoise, _tuning.RecurrentProcessNoise, _tuning.ProcessNoise)
         );
-        byte[] symbols = Symbols(SeededRandom.Derive(_setup.Seed, iteration, 0));
+        ushort[] symbols = Symbols(SeededRandom.Derive(_setup.Seed, iteration, 0));
         var probes = new JointProbes(_layout, _filter, _tuning, SeededRandom.Derive(_setup.Seed, iteration, 2));
         var query = new ChannelQuery(probes.Frames(symbols), SeededRandom.Derive(_setup.Seed, iteration, 1))
         {
@@ -132,9 +132,9 @@ internal sealed class JointTrainer : ITrainer
             ),
         };
 
-    private byte[] Symbols(ulong seed)
+    private ushort[] Symbols(ulong seed)
     {
-        byte[] distinct = SymbolSequences.Balanced(
+        ushort[] distinct = SymbolSequences.Balanced(
             _setup.Order,
             ((_tuning.BatchSymbols - 1) / _tuning.SymbolRepeats) + 1,
             seed

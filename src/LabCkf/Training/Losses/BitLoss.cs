@@ -6,7 +6,7 @@ namespace LabCkf;
 internal sealed class BitLoss : ISlopedLoss, ILabelLoss
 {
     // A baseline that is tuned beside the result may have no labels, and is then judged by its MI.
-    public double Of(Constellation constellation, ReadOnlySpan<byte> symbols, ReceivedFrame received) =>
+    public double Of(Constellation constellation, ReadOnlySpan<ushort> symbols, ReceivedFrame received) =>
         constellation.Labels is null
             ? GaussianReceiver.Score(constellation, symbols, received).CrossEntropyBits
             : GaussianReceiver.BitCrossEntropyBits(
@@ -18,7 +18,7 @@ internal sealed class BitLoss : ISlopedLoss, ILabelLoss
 
     public double AddSlope(
         Constellation constellation,
-        ReadOnlySpan<byte> symbols,
+        ReadOnlySpan<ushort> symbols,
         PointSet samples,
         double noiseVariance,
         Span<float> lossBits,

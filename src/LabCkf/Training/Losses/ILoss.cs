@@ -6,7 +6,7 @@ namespace LabCkf;
 internal interface ILoss
 {
     /// <summary>One frame's mean loss: finite, and zero on a perfect link. A run logs log₂M less this as its rate.</summary>
-    double Of(Constellation constellation, ReadOnlySpan<byte> symbols, ReceivedFrame received);
+    double Of(Constellation constellation, ReadOnlySpan<ushort> symbols, ReceivedFrame received);
 }
 
 /// <summary>A loss in bits that is a sum over samples and knows its own slope. It needs far fewer symbols to train.</summary>
@@ -17,7 +17,7 @@ internal interface ISlopedLoss : ILoss
     /// <returns>∂(summed loss)/∂σ².</returns>
     double AddSlope(
         Constellation constellation,
-        ReadOnlySpan<byte> symbols,
+        ReadOnlySpan<ushort> symbols,
         PointSet samples,
         double noiseVariance,
         Span<float> lossBits,
@@ -25,7 +25,7 @@ internal interface ISlopedLoss : ILoss
     );
 
     /// <summary>The loss summed over falsely locked samples. Null if they cost what they add to a Gaussian receiver's σ².</summary>
-    double? FalseLockBits(ReadOnlySpan<byte> symbols, PointSet samples) => null;
+    double? FalseLockBits(ReadOnlySpan<ushort> symbols, PointSet samples) => null;
 }
 
 /// <summary>A loss that depends on the points' labels, and so has a say in them.</summary>

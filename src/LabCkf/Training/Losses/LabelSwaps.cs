@@ -15,7 +15,7 @@ internal sealed class LabelSwaps
     private const float LeastPosterior = 1e-3f;
 
     private readonly int[] _labels;
-    private readonly byte[] _sent;
+    private readonly ushort[] _sent;
     private readonly int _order,
         _bits;
     private readonly float[] _posterior;
@@ -27,7 +27,7 @@ internal sealed class LabelSwaps
     private readonly List<int>[] _own,
         _near;
 
-    public LabelSwaps(Constellation centre, ReadOnlySpan<byte> sent, PointSet samples, double noiseVariance)
+    public LabelSwaps(Constellation centre, ReadOnlySpan<ushort> sent, PointSet samples, double noiseVariance)
     {
         (_labels, _sent, _order, _bits) = (
             [.. centre.Labels!],
@@ -64,7 +64,7 @@ internal sealed class LabelSwaps
         int wanted = SamplesPerPoint * centre.Order,
             room = wanted + received.Max(frame => frame.Length),
             count = 0;
-        (byte[] symbols, float[] i, float[] q) = (new byte[room], new float[room], new float[room]);
+        (ushort[] symbols, float[] i, float[] q) = (new ushort[room], new float[room], new float[room]);
         double radialVariance = Math.Max(1e-9, ProbeFrame.RadialVariance(sent[^1], received[^1])),
             energy = 0;
         for (int last = sent.Count - 1; last >= 0 && count < wanted; last--)
@@ -119,7 +119,7 @@ internal sealed class LabelSwaps
     // From labels as poor as counting order, single swaps stop well short of a Gray code.
     private static Constellation GrayIfClearlyBetter(
         Constellation centre,
-        ReadOnlySpan<byte> sent,
+        ReadOnlySpan<ushort> sent,
         PointSet samples,
         double noiseVariance
     )

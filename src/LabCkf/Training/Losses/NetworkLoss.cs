@@ -13,14 +13,14 @@ internal sealed class NetworkLoss : ISlopedLoss, IFittedLoss
     private readonly SymbolLoss _gaussian = new();
     private NetworkDecoder? _decoder;
 
-    public double Of(Constellation constellation, ReadOnlySpan<byte> symbols, ReceivedFrame received) =>
+    public double Of(Constellation constellation, ReadOnlySpan<ushort> symbols, ReceivedFrame received) =>
         _decoder is null
             ? _gaussian.Of(constellation, symbols, received)
             : Math.Max(0, _decoder.CrossEntropyBits(symbols, received));
 
     public double AddSlope(
         Constellation constellation,
-        ReadOnlySpan<byte> symbols,
+        ReadOnlySpan<ushort> symbols,
         PointSet samples,
         double noiseVariance,
         Span<float> lossBits,
@@ -58,7 +58,7 @@ internal sealed class NetworkLoss : ISlopedLoss, IFittedLoss
         return 0;
     }
 
-    public double? FalseLockBits(ReadOnlySpan<byte> symbols, PointSet samples) =>
+    public double? FalseLockBits(ReadOnlySpan<ushort> symbols, PointSet samples) =>
         _decoder is null ? null : NetworkKernel.Run(_decoder.Shape, _decoder.Weights, symbols, samples.I, samples.Q);
 
     public void Fit(IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedFrame> received, double progress, ulong seed)

@@ -5,12 +5,12 @@ namespace LabCkf;
 /// <summary>log₂M less the Gaussian receiver's MI.</summary>
 internal sealed class SymbolLoss : ISlopedLoss
 {
-    public double Of(Constellation constellation, ReadOnlySpan<byte> symbols, ReceivedFrame received) =>
+    public double Of(Constellation constellation, ReadOnlySpan<ushort> symbols, ReceivedFrame received) =>
         GaussianReceiver.Score(constellation, symbols, received).CrossEntropyBits;
 
     public double AddSlope(
         Constellation constellation,
-        ReadOnlySpan<byte> symbols,
+        ReadOnlySpan<ushort> symbols,
         PointSet samples,
         double noiseVariance,
         Span<float> lossBits,

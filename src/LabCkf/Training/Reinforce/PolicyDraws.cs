@@ -14,11 +14,11 @@ internal interface IPolicyDraw
 /// <summary>Each symbol is sent as (x + ε)/√(1 + 2σ²), which keeps the mean power at 1.</summary>
 internal sealed class SymbolPolicyDraw : IPolicyDraw
 {
-    private readonly byte[] _symbols;
+    private readonly ushort[] _symbols;
     private readonly double _variance;
     private readonly (float[] I, float[] Q)[] _draws;
 
-    public SymbolPolicyDraw(Constellation points, byte[] symbols, int pairs, double sigma, SeededRandom random)
+    public SymbolPolicyDraw(Constellation points, ushort[] symbols, int pairs, double sigma, SeededRandom random)
     {
         _symbols = symbols;
         _variance = sigma * sigma;
@@ -73,14 +73,14 @@ internal sealed class SymbolPolicyDraw : IPolicyDraw
 /// <summary>Each frame is a constellation of its own, so any channel can send it.</summary>
 internal sealed class FramePolicyDraw : IPolicyDraw
 {
-    private readonly byte[] _symbols;
+    private readonly ushort[] _symbols;
     private readonly double _variance;
     private readonly double _sharedCredit;
     private readonly double[][] _draws;
 
     public FramePolicyDraw(
         Constellation points,
-        byte[] symbols,
+        ushort[] symbols,
         int pairs,
         double sigma,
         double sharedCredit,

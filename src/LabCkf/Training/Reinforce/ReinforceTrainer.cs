@@ -66,7 +66,7 @@ internal sealed class ReinforceTrainer : DescentTrainer
     )
     {
         double sigma = Encoder.Glide(_policyStart, _policyEnd, iteration, plannedIterations);
-        byte[] symbols = SymbolSequences.Balanced(points.Order, _frameSymbols, random.NextUInt64());
+        ushort[] symbols = SymbolSequences.Balanced(points.Order, _frameSymbols, random.NextUInt64());
         IPolicyDraw draw =
             _exploration == Exploration.Symbol
                 ? new SymbolPolicyDraw(points, symbols, _pairs, sigma, random)
