@@ -59,6 +59,14 @@ internal static class SavedCapture
         ];
     }
 
+    /// <summary>How the files' rate was chosen, unless the user gave one.</summary>
+    public static IEnumerable<ChannelEvent> Notes(IEnumerable<SavedTrace> traces, double? sampleRateHz) =>
+        traces
+            .Select(trace => sampleRateHz is null ? trace.RateNote : null)
+            .OfType<string>()
+            .Distinct()
+            .Select(note => new ChannelEvent("note", note));
+
     public static string List(IReadOnlyList<SavedTrace> traces) =>
         string.Join("; ", traces.Select((trace, index) => Invariant($"{index + 1}: {trace.Name}")));
 

@@ -17,6 +17,9 @@ internal sealed record SavedTrace(string Name, IReadOnlyList<float[]> Segments, 
     /// <summary>By how much the channels of one acquisition may differ in length. None for text, where a row lost at the top would skew them.</summary>
     public int SpareSamples { get; init; } = 64;
 
+    /// <summary>Says which rate was taken, if the file gives two.</summary>
+    public string? RateNote { get; init; }
+
     public long Samples => Segments.Sum(segment => (long)segment.Length);
 
     public static BadInputException TooLarge(string fileName) =>

@@ -7,6 +7,17 @@ internal static class ScopeFile
 {
     private const long MostBytes = 4L << 30;
 
+    /// <summary>Whether the name ends as only scopes' files do.</summary>
+    public static bool IsNamedAsCapture(string path) =>
+        Path.GetExtension(path).ToLowerInvariant()
+            is ".trc"
+                or ".bin"
+                or ".wfm"
+                or ".isf"
+                or ".sigmf"
+                or ".sigmf-meta"
+                or ".sigmf-data";
+
     /// <exception cref="BadInputException">It is missing, damaged, too large or of another format.</exception>
     public static IReadOnlyList<SavedTrace> Load(string path)
     {

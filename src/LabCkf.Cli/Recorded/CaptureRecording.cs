@@ -68,7 +68,7 @@ internal static class CaptureRecording
             received,
             Invariant($"the capture {Path.GetFileName(files[0])}, window {window}"),
             findings,
-            [.. Notes(reading, format)]
+            [.. SavedCapture.Notes(traces, choices.SampleRateHz), .. Notes(reading, format)]
         );
     }
 

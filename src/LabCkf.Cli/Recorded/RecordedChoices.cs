@@ -33,6 +33,9 @@ internal sealed record RecordedChoices
     [Setting("dispersion", "", Min = -1e5, Max = 1e5)]
     public double? DispersionPsPerNm { get; init; }
 
+    [Setting("column", "")]
+    public string? Columns { get; init; }
+
     [Setting("scope-channels", "")]
     public string? ScopeChannels { get; init; }
 }

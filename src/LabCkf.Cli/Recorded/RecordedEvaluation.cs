@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
+using LabCkf.Bench;
 using LabCkf.Files;
 using LabCkf.Runs;
 
@@ -12,7 +13,8 @@ internal static class RecordedEvaluation
     {
         HelpName = "FILE...",
         Description =
-            "Score a saved scope capture (.trc, .bin, CSV) of an exported waveform. Name the export's folder before it.",
+            "Score a saved scope capture (.trc, .bin, .wfm, .isf, .h5, SigMF, CSV) of an exported waveform. "
+            + "Name the export's folder before it.",
         AllowMultipleArgumentsPerToken = true,
     };
 
@@ -42,8 +44,15 @@ internal static class RecordedEvaluation
         Description = "Score recorded symbols (CSV, .npy, .npz, .mat). Without --sent, the file holds both.",
     };
 
+    private static readonly Option<string> Column = new("--column")
+    {
+        HelpName = "N[,N]",
+        Description =
+            "With --received: which column (polarisation) to score, from 1; or the sent and the received one.",
+    };
+
     public static IReadOnlyList<Option> OwnOptions { get; } =
-    [Capture, ScopeChannels, SampleRate, Dispersion, Sent, Received];
+    [Capture, ScopeChannels, SampleRate, Dispersion, Sent, Received, Column];
 
     /// <returns>False if no recorded data was given, and so a channel is meant.</returns>
     public static bool TryRun(string? target, ParseResult parsed, Terminal terminal, CancellationToken cancellation)
@@ -92,7 +101,7 @@ internal static class RecordedEvaluation
 
         OptionValues.RequireOnly(
             parsed,
-            [.. common, Sent, Received, StartWiring.Labels, Options.Order, Options.Runs, Options.Symbols],
+            [.. common, Sent, Received, Column, StartWiring.Labels, Options.Order, Options.Runs, Options.Symbols],
             "on recorded symbols"
         );
         choices = OptionValues.Bind<RecordedChoices>(parsed);
@@ -114,7 +123,7 @@ internal static class RecordedEvaluation
             throw new BadInputException(
                 stray == Capture
                     ? "--capture needs a value: FILE."
-                    : $"{stray.Name} needs {(stray == Sent ? Received : (Option)Capture).Name} FILE. Add that, or leave it out."
+                    : $"{stray.Name} needs {(stray == Sent || stray == Column ? Received : (Option)Capture).Name} FILE. Add that, or leave it out."
             );
         }
 
@@ -126,11 +135,7 @@ internal static class RecordedEvaluation
         }
 
         if (
-            File.Exists(target)
-            && (
-                Path.GetExtension(target).ToLowerInvariant() is ".trc" or ".bin"
-                || Path.GetFileName(target) == WaveformFile.Name
-            )
+            File.Exists(target) && (ScopeFile.IsNamedAsCapture(target) || Path.GetFileName(target) == WaveformFile.Name)
         )
         {
             throw new BadInputException(

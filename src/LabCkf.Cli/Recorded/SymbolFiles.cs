@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Text;
 using System.Text.RegularExpressions;
 using LabCkf.Files;
@@ -28,10 +27,19 @@ internal static partial class SymbolFiles
                 File.Exists(path) && new FileInfo(path).Length > 0 && MayNameBoth(path)
                     ? ArrayFile.Open(path, Limits)
                     : null;
-            return file is not null
-                && file.Entries.All(entry => entry.Name != RunExport.ManifestName)
-                && Named(file, Sent).Any()
-                && Named(file, Received).Any();
+            if (file is null || file.Entries.Any(entry => entry.Name == RunExport.ManifestName))
+            {
+                return false;
+            }
+
+            // Names that only hint at records give way to a constellation in the same file.
+            bool Names(Regex name) =>
+                Matching(file, Sent, name).Length > 0 && Matching(file, Received, name).Length > 0;
+            return Names(RecordName())
+                || (
+                    Names(HintingName())
+                    && (file.Table is not null || !PointSearch.HoldsPoints(file, except: Long(file)))
+                );
         }
         catch (BadInputException)
         {
@@ -40,24 +48,36 @@ internal static partial class SymbolFiles
     }
 
     /// <param name="sent">Null if the other file holds both.</param>
-    public static (Complex[] Sent, Complex[] Received) Load(ArrayPath? sent, ArrayPath received)
+    /// <param name="columns">As for <see cref="SymbolRecords.Read"/>.</param>
+    public static SymbolRecords Load(ArrayPath? sent, ArrayPath received, string? columns)
     {
         using var file = ArrayFile.Open(received.Path, Limits);
         using ArrayFile? other = sent is null || sent.Path == received.Path ? null : ArrayFile.Open(sent.Path, Limits);
-        if (
+        bool isUnnamed =
             other is null
             && sent?.Name is null
             && received.Name is null
-            && !(Named(file, Sent).Any() && Named(file, Received).Any())
-        )
-        {
-            return ByPosition(file);
-        }
-
-        return (
-            Read(other ?? file, Choose(other ?? file, sent?.Name, Sent)),
-            Read(file, Choose(file, received.Name, Received))
-        );
+            && (Named(file, Sent).Length == 0 || Named(file, Received).Length == 0);
+        (ArrayEntry[] sentParts, ArrayEntry[] receivedParts) = isUnnamed
+            ? ByPosition(file)
+            : (Choose(other ?? file, sent?.Name, Sent), Choose(file, received.Name, Received));
+        var sentArrays = new SymbolArrays(other ?? file, sentParts);
+        var receivedArrays = new SymbolArrays(file, receivedParts);
+        var records = SymbolRecords.Read(sentArrays, receivedArrays, columns);
+        bool isGuess =
+            received.Name is null
+            && Matching(file, Received, RecordName()).Length == 0
+            && Unnamed(file).Length > receivedParts.Length;
+        return isGuess
+            ? records with
+            {
+                Notes =
+                [
+                    $"The sent symbols are {sentArrays}, and the received ones {receivedArrays}.",
+                    .. records.Notes,
+                ],
+            }
+            : records;
     }
 
     /// <summary>Listing a table means reading all of it, so its top is looked at first.</summary>
@@ -69,17 +89,26 @@ internal static partial class SymbolFiles
         return text.Contains('\0', StringComparison.Ordinal) || SentHeading().IsMatch(text);
     }
 
-    /// <summary>No constellation is this long, so one that lies beside the records is passed over.</summary>
+    /// <summary>The arrays that can be records. A constellation that lies beside them is passed over.</summary>
     /// <remarks>A long table keeps its short and broken columns, so that their faults are reported.</remarks>
-    private static IEnumerable<ArrayEntry> Long(ArrayFile file) =>
-        file.Table?.Data.Skip(Constellation.MaxOrder).Any() == true
-            ? file.Entries
-            : file.Entries.Where(entry =>
-                entry.Kind != ArrayKind.Text && entry.Sizes.DefaultIfEmpty().Max() > Constellation.MaxOrder
-            );
+    private static IReadOnlyList<ArrayEntry> Long(ArrayFile file)
+    {
+        ArrayEntry[] LongerThan(int length) =>
+            [.. file.Entries.Where(entry => entry.Kind != ArrayKind.Text && entry.Sizes.Any(size => size > length))];
+
+        return file.Table?.Data.Skip(Dsp.RecordedSymbols.LeastSymbols).Any() == true ? file.Entries
+            : LongerThan(Constellation.MaxOrder) is [_, _, ..] records ? records
+            : LongerThan(Dsp.RecordedSymbols.LeastSymbols);
+    }
+
+    /// <summary>By the usual names, or else by the only name that hints at the role, such as Stx.</summary>
+    private static ArrayEntry[][] Named(ArrayFile file, string role) =>
+        Matching(file, role, RecordName()) is [_, ..] usual ? usual
+        : Matching(file, role, HintingName()) is [var only] ? [only]
+        : [];
 
     /// <summary>Each candidate is one array, or I and Q. Points come before indices.</summary>
-    private static IEnumerable<ArrayEntry[]> Named(ArrayFile file, string role)
+    private static ArrayEntry[][] Matching(ArrayFile file, string role, Regex name)
     {
         // Two real vectors x and y are the coordinates of one record.
         static bool IsCoordinate(ArrayEntry entry) =>
@@ -87,9 +116,7 @@ internal static partial class SymbolFiles
         bool hasCoordinates = Long(file).Count(IsCoordinate) == 2;
         var candidates = Long(file)
             .Where(entry => !(hasCoordinates && IsCoordinate(entry)))
-            .Select(entry =>
-                (Entry: entry, Parts: RecordName().Match(Spelling.Plain(entry.Name.Split('.')[^1])).Groups)
-            )
+            .Select(entry => (Entry: entry, Parts: name.Match(Spelling.Plain(entry.Name)).Groups))
             .Where(each => each.Parts[role].Success)
             .GroupBy(each =>
                 (
@@ -101,13 +128,13 @@ internal static partial class SymbolFiles
                 group => group.Key.Item1,
                 group => group.OrderBy(each => each.Parts["q"].Success).Select(each => each.Entry).ToArray()
             );
-        return candidates[false].Any() ? candidates[false] : candidates[true];
+        return [.. candidates[false].Any() ? candidates[false] : candidates[true]];
     }
 
     private static ArrayEntry[] Choose(ArrayFile file, string? name, string role)
     {
         ArrayEntry[][] named = name is null
-            ? [.. Named(file, role)]
+            ? Named(file, role)
             :
             [
                 [.. name.Split(',').Select(part => file.Find(part.Trim()))],
@@ -139,7 +166,7 @@ internal static partial class SymbolFiles
         [.. parts.OrderBy(part => QName().IsMatch(Spelling.Plain(part.Name)))];
 
     /// <summary>Sent, then received. A wrong guess cannot pass the checks that follow.</summary>
-    private static (Complex[] Sent, Complex[] Received) ByPosition(ArrayFile file)
+    private static (ArrayEntry[] Sent, ArrayEntry[] Received) ByPosition(ArrayFile file)
     {
         ArrayEntry[] entries = Unnamed(file);
         int sentParts = entries switch
@@ -153,39 +180,27 @@ internal static partial class SymbolFiles
                 $"{file.Name} holds {ArrayFile.Describe(file.Entries)}, and both the sent and the received symbols are needed. Give each as --sent FILE and --received FILE, with :NAME after a file that holds several arrays."
             ),
         };
-        return (Read(file, InOrder(entries[..sentParts])), Read(file, InOrder(entries[sentParts..])));
-    }
-
-    private static Complex[] Read(ArrayFile file, ArrayEntry[] parts)
-    {
-        NumericArray first = file.Read(parts[0]);
-        bool areReal = parts.All(part => part.Kind is ArrayKind.Real or ArrayKind.Integer);
-        int half = first.Length / 2;
-        double[] q = parts.Length == 2 ? file.Read(parts[1]).Real : [];
-        (int Count, Func<int, Complex> At) symbols = parts switch
-        {
-            [{ Kind: not ArrayKind.Text, Sizes: [] or [_] }] => (first.Length, n => first[n]),
-            [{ Sizes: [_, 2] }] when areReal => (half, n => new Complex(first.Real[2 * n], first.Real[(2 * n) + 1])),
-            [{ Sizes: [2, _] }] when areReal => (half, n => new Complex(first.Real[n], first.Real[half + n])),
-            [{ Sizes: [_] }, { Sizes: [_] }] when areReal && q.Length == first.Length => (q.Length, n => new Complex(
-                first.Real[n],
-                q[n]
-            )),
-            _ => throw new BadInputException(
-                $"{file.Name}: {ArrayFile.Describe(parts)} is not one record of symbols. Give a vector, or real I and Q of one length, for one polarisation."
-            ),
-        };
-        return [.. Enumerable.Range(0, symbols.Count).Select(symbols.At)];
+        return (InOrder(entries[..sentParts]), InOrder(entries[sentParts..]));
     }
 
     [GeneratedRegex(
         """
-            ^(?<stem>(sym(bol)?s?)?((?<sent>sent|tx|transmit(ted)?|x)|(?<received>received?|recv|rx|y))(sym(bol)?s?|points|data)?)
+            ^(.*\.)?
+            (?<stem>(sym(bol)?s?)?((?<sent>sent|tx|transmit(ted)?|x)|(?<received>received?|recv|rx|y))(sym(bol)?s?|points|data)?)
             ((?<index>index|indices|idx|ind)|(?<i>i|re|real)|(?<q>q|im|imag))?$
             """,
         RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture
     )]
     private static partial Regex RecordName();
+
+    [GeneratedRegex(
+        """
+            ^(?<stem>.*?((?<sent>tx|sent|transmit)|(?<received>rx|receiv|recv)).*?)
+            ((?<index>index|indices|idx|ind)|(?<i>i|re|real)|(?<q>q|im|imag))?$
+            """,
+        RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture
+    )]
+    private static partial Regex HintingName();
 
     [GeneratedRegex("sent|tx|transmit", RegexOptions.IgnoreCase)]
     private static partial Regex SentHeading();

@@ -30,11 +30,15 @@ internal static class SymbolRecording
             );
         }
 
-        (Complex[] sentValues, Complex[] receivedValues) = SymbolFiles.Load(sentFile, receivedFile);
+        SymbolRecords records = SymbolFiles.Load(sentFile, receivedFile, choices.Columns);
+        Complex[] sentValues = records.Sent;
         ConstellationFile? named = Resolve(target, choices, sentValues);
+        IndexOrder? indexOrder = named is null
+            ? null
+            : IndexOrder.Recognise(sentValues, records.Received, named.Constellation);
         var symbols = RecordedSymbols.Check(
-            sentValues,
-            receivedValues,
+            indexOrder?.ToRows(sentValues) ?? sentValues,
+            records.Received,
             named?.Constellation,
             phaseIsLeftIn: choices.WindowSymbols is not null
         );
@@ -69,6 +73,7 @@ internal static class SymbolRecording
             ["sent"] = Path.GetFullPath((sentFile ?? receivedFile).Path),
             ["received"] = Path.GetFullPath(receivedFile.Path),
             ["symbols"] = sentValues.Length,
+            ["column"] = records.Column,
             ["window"] = choices.WindowSymbols,
             ["snr_db"] = symbols.SnrDb,
             ["gain"] = symbols.Gain.Magnitude,
@@ -86,6 +91,12 @@ internal static class SymbolRecording
         string source =
             $"the symbols in {Path.GetFileName(receivedFile.Path)}"
             + (choices.WindowSymbols is null ? "" : Invariant($", window {choices.WindowSymbols}"));
+        List<string> notes = [.. named?.Notes ?? [], .. records.Notes];
+        if (indexOrder is not null)
+        {
+            notes.Add($"Going by the received symbols, the sent indices {indexOrder.Description}. They are read so.");
+        }
+
         return new Recording(
             NameOf(target),
             sent,
@@ -93,7 +104,7 @@ internal static class SymbolRecording
             source,
             findings,
             [
-                .. (named?.Notes ?? []).Select(note => new ChannelEvent("note", note)),
+                .. notes.Select(note => new ChannelEvent("note", note)),
                 found,
                 .. symbols.Warnings.Select(warning => new ChannelEvent("warning", warning)),
             ]

@@ -41,6 +41,10 @@ internal static class PointSearch
         };
     }
 
+    /// <summary>Whether some array has the shape of a constellation.</summary>
+    public static bool HoldsPoints(ArrayFile file, IEnumerable<ArrayEntry> except) =>
+        file.Entries.Except(except).Any(IsPoints) || Pairs(file).Any(pair => !pair.Intersect(except).Any());
+
     public static (int Column, string[] Names) FindColumn(TextTable table, string name) =>
         table
             .Headings.Select(heading =>

@@ -30,6 +30,29 @@ public sealed class SymbolFileTests(NumpyLab lab) : IClassFixture<NumpyLab>
     }
 
     [PeerTheory(Scipy)]
+    [InlineData("hinted.mat", "The sent symbols are Stx")]
+    [InlineData("structs.mat", "the received ones rx.sig")]
+    [InlineData("dual.mat", "only the first is scored")]
+    [InlineData("qam --received dual-rows.npz --column 2", "4000 symbols")]
+    [InlineData("crossed.npz --column 1,2", "4000 symbols")]
+    [InlineData("qam --received qammod.npz", "Gray order of MATLAB's qammod")]
+    [InlineData("qam --received qammod-bin.npz", "natural order of qammod")]
+    [InlineData("points.csv --received labels.npz", "are the points' labels")]
+    public async Task A_choice_of_array_column_or_order_is_named_and_right(string arguments, string noting)
+    {
+        JsonNode expected = JsonNode.Parse(await PrepareAsync());
+        Outcome outcome = await lab.EvaluateAsync($"{arguments} --json");
+
+        Assert.Equal((double)expected["mi"], (double)outcome.Json["mi"]["mean"], 1e-4);
+        Assert.Contains(noting, outcome.Error, StringComparison.Ordinal);
+    }
+
+    [PeerTheory(Scipy)]
+    [InlineData("dual.mat --column 3", "has 2 columns")]
+    [InlineData("dual.mat --column x", "--column cannot be 'x'")]
+    [InlineData("both.mat --column 2", "--column has no effect")]
+    [InlineData("crossed.npz", "same record and polarisation")]
+    [InlineData("qam --received qammod-late.npz", "3 symbol(s) late")]
     [InlineData("--sent rx.npy --received tx.npy", "swapped")]
     [InlineData("--received several.npz", "a (4000 complex), b")]
     [InlineData("--sent tx.npy --received several.npz", "--received FILE:NAME")]
