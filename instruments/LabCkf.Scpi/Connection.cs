@@ -171,13 +171,14 @@ internal sealed class Connection(string name, Func<CancellationToken, Task<ITran
 
     public async ValueTask DisposeAsync()
     {
-        ITransport? transport = _transport;
+        // Another session may close an abandoned link just as its owner does.
+        ITransport? transport = Interlocked.Exchange(ref _transport, null);
         if (!IsInStep)
         {
             (transport as IAbortable)?.Abort();
         }
 
-        (_transport, IsInStep) = (null, false);
+        IsInStep = false;
         if (transport is not null)
         {
             await transport.DisposeAsync();

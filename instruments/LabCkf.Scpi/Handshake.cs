@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 namespace LabCkf.Scpi;
 
 /// <summary>Opens a link and brings it in step: only once the instrument has named itself is no older reply on its way.</summary>
-internal sealed partial class Handshake(Connection connection)
+internal sealed partial class Handshake(Connection connection, InstrumentTurns turns)
 {
     private const string Standard = "*IDN?",
         Starless = "IDN?";
@@ -29,6 +29,12 @@ internal sealed partial class Handshake(Connection connection)
         bool mayBeAnsweredTwice = !_unanswered.Add(query);
         await connection.WriteAsync(query, ct);
         string reply = await connection.ReadLineAsync(connection.Options.Timeout, IsIdentity, ct);
+        string identity = EchoedHeader().Replace(reply, "");
+        if (Identity.Length == 0)
+        {
+            await turns.RecogniseAsync(identity, ct);
+        }
+
         if (mayBeAnsweredTwice)
         {
             // That may have been the late answer to an earlier attempt, so read on to a reply of another shape.
@@ -40,7 +46,6 @@ internal sealed partial class Handshake(Connection connection)
         _isFormProven |= _unanswered.Count == 1;
         _unanswered.Clear();
         _query = query;
-        string identity = EchoedHeader().Replace(reply, "");
         if (Identity.Length > 0 && identity != Identity)
         {
             throw new InstrumentSetupException(

@@ -1,11 +1,12 @@
 using System.Globalization;
 using System.Text;
+using System.Text.RegularExpressions;
 using static System.FormattableString;
 
 namespace LabCkf.Scpi;
 
 /// <summary>Cuts one connection's bytes into lines and IEEE 488.2 blocks.</summary>
-internal sealed class MessageReader(ITransport transport)
+internal sealed partial class MessageReader(ITransport transport)
 {
     public const int MaxLineBytes = 1 << 20;
 
@@ -40,14 +41,20 @@ internal sealed class MessageReader(ITransport transport)
             }
 
             _next += count;
-            if (lineEnd >= 0 || _isEnd)
+
+            // An AWG70000 quotes the command that it refuses, line ending and all.
+            bool endsLine = lineEnd >= 0 && (skipsLongLines || !UnfinishedErrorText().IsMatch(line.ToString()));
+            if (endsLine || _isEnd)
             {
                 // A serial instrument may end its line with CR alone.
                 _lineFeedMayTrail = lineEnd >= 0 && _buffer[_next - 1] == '\r';
                 return line.ToString().Trim();
             }
 
-            await FillAsync(deadline, _buffer.Length);
+            if (Buffered == 0)
+            {
+                await FillAsync(deadline, _buffer.Length);
+            }
         }
     }
 
@@ -124,6 +131,10 @@ internal sealed class MessageReader(ITransport transport)
 
     /// <summary>With no end mark, a VISA read that asks for more than the header may wait for bytes that never come.</summary>
     private int HeaderReadAhead => transport.MarksEnd ? _buffer.Length : 1;
+
+    /// <summary>An error's number, then an odd number of quotes.</summary>
+    [GeneratedRegex("""^[-+]?[0-9]+, ?"[^"]*("[^"]*"[^"]*)*\z""")]
+    private static partial Regex UnfinishedErrorText();
 
     private async ValueTask StartMessageAsync(Deadline deadline, int readAhead)
     {

@@ -4,21 +4,23 @@ using Polly.Retry;
 namespace LabCkf.Scpi;
 
 /// <summary>
-/// The conversation with one instrument. Operations take turns. After a fault or a cancellation the next one
+/// The conversation with one instrument. Operations take turns, also with those of this process's other sessions to
+/// the same instrument, so one operation must not wait for another. After a fault or a cancellation the next one
 /// first reopens the link, clears it and checks that the same instrument answers.
 /// </summary>
 public sealed class ScpiSession : IAsyncDisposable
 {
     private readonly SemaphoreSlim _turn = new(1, 1);
     private readonly Connection _connection;
+    private readonly InstrumentTurns _turns;
     private readonly Handshake _handshake;
     private readonly ResiliencePipeline _retry;
     private bool _isDisposed;
 
-    private ScpiSession(Connection connection)
+    private ScpiSession(Connection connection, InstrumentTurns turns)
     {
-        _connection = connection;
-        _handshake = new Handshake(connection);
+        (_connection, _turns) = (connection, turns);
+        _handshake = new Handshake(connection, turns);
         _retry = RetryLinkFaults(connection.Options.Retries);
     }
 
@@ -29,11 +31,15 @@ public sealed class ScpiSession : IAsyncDisposable
     public string Identity => _handshake.Identity;
 
     /// <summary>Connects to a VISA resource string and asks who is there. Changes no setting.</summary>
-    public static Task<ScpiSession> OpenAsync(string resource, LinkOptions options, CancellationToken ct)
+    public static async Task<ScpiSession> OpenAsync(string resource, LinkOptions options, CancellationToken ct)
     {
         var parsed = VisaResource.Parse(resource);
         LinkOptions link = options with { CommandTerminator = options.CommandTerminator ?? parsed.UsualTerminator };
-        return OpenAsync(parsed.Text, token => Transport.ConnectAsync(parsed, link, token), link, ct);
+        link.Validate(parsed.Text);
+        using var lookUp = new Deadline(link.Timeout, ct);
+        IEnumerable<VisaResource> spellings = await ResourceSpellings.OfAsync(parsed, lookUp.Token);
+        var connection = new Connection(parsed.Text, token => Transport.ConnectAsync(parsed, link, token), link);
+        return await OpenAsync(connection, spellings.Select(spelling => spelling.TurnKey), ct);
     }
 
     /// <summary>Opens a session over a transport of your own.</summary>
@@ -49,19 +55,7 @@ public sealed class ScpiSession : IAsyncDisposable
     )
     {
         options.Validate(name);
-        var session = new ScpiSession(new Connection(name, connect, options));
-        try
-        {
-            // At least two tries, since there are two forms of the question.
-            await RetryLinkFaults(Math.Max(1, options.Retries))
-                .ExecuteAsync(async token => await session._handshake.RunAsync(token), ct);
-            return session;
-        }
-        catch
-        {
-            await session.DisposeAsync();
-            throw;
-        }
+        return await OpenAsync(new Connection(name, connect, options), addresses: [], ct);
     }
 
     /// <summary>Runs an operation that is safe to repeat, and starts it again after a link fault.</summary>
@@ -77,10 +71,13 @@ public sealed class ScpiSession : IAsyncDisposable
     {
         await _turn.WaitAsync(ct);
         var turn = new ScpiTurn(_connection, ct);
+        bool hasBegun = false;
         try
         {
             ObjectDisposedException.ThrowIf(_isDisposed, this);
-            if (!_connection.IsInStep)
+            await _turns.TakeAsync(ct);
+            hasBegun = true;
+            if (await _turns.CloseAbandonedAsync() || !_connection.IsInStep)
             {
                 await _handshake.RunAsync(ct);
             }
@@ -90,6 +87,7 @@ public sealed class ScpiSession : IAsyncDisposable
         finally
         {
             turn.End();
+            _turns.Release(abandoned: hasBegun && !_connection.IsInStep ? _connection : null);
             _turn.Release();
         }
     }
@@ -108,7 +106,29 @@ public sealed class ScpiSession : IAsyncDisposable
         }
         finally
         {
+            _turns.Leave();
             _turn.Release();
+        }
+    }
+
+    private static async Task<ScpiSession> OpenAsync(
+        Connection connection,
+        IEnumerable<string> addresses,
+        CancellationToken ct
+    )
+    {
+        var session = new ScpiSession(connection, new InstrumentTurns(addresses));
+        try
+        {
+            // The first turn makes the handshake. It gets at least two tries, since the question has two forms.
+            await RetryLinkFaults(Math.Max(1, connection.Options.Retries))
+                .ExecuteAsync(async token => await session.OnceAsync(_ => Task.CompletedTask, token), ct);
+            return session;
+        }
+        catch
+        {
+            await session.DisposeAsync();
+            throw;
         }
     }
 

@@ -103,7 +103,7 @@ public sealed partial class ScpiTurn
             errors.Count < MostErrors && await QueryAsync(query) is var entry && ParseNumber(entry.Split(',')[0]) != 0
         )
         {
-            errors.Add(WireText.Excerpt(entry));
+            errors.Add(WireText.Excerpt(entry.ReplaceLineEndings(" ")));
         }
 
         if (errors.Count > 0)
@@ -122,6 +122,10 @@ public sealed partial class ScpiTurn
         && double.IsFinite(value)
             ? value
             : throw _connection.Garbled(text, "a number");
+
+    /// <summary>Sends a command that is known to take this long, and waits for it beyond the operation timeout.</summary>
+    internal async Task RunSlowAsync(ScpiCommand command, TimeSpan duration) =>
+        ParseBoolean(await QueryAsync($"{command};*OPC?", _connection.Options.OperationTimeout + duration));
 
     internal LinkFaultException Garbled(string reply, string expected) => _connection.Garbled(reply, expected);
 

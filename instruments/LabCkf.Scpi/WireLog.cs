@@ -5,7 +5,8 @@ namespace LabCkf.Scpi;
 
 /// <summary>
 /// A text record of every command and reply: a line holds the UTC time, the link's number, a mark and the text.
-/// A log that can no longer be written falls silent, so that a full disk cannot keep a bench from its safe state.
+/// A line that cannot be written is dropped, so that a full disk cannot keep a bench from its safe state.
+/// <see cref="Failure"/> then says why, and the log marks the gap once it can go on.
 /// </summary>
 public sealed class WireLog : IDisposable
 {
@@ -13,7 +14,8 @@ public sealed class WireLog : IDisposable
 
     private readonly Lock _lock = new();
     private readonly TextWriter _writer;
-    private bool _isSilent;
+    private bool _isClosed;
+    private long _lostLines;
     private int _links;
 
     /// <summary>Takes ownership of the writer.</summary>
@@ -26,12 +28,18 @@ public sealed class WireLog : IDisposable
     /// <summary>How much of each received block is kept. A replay fills the rest with zeros.</summary>
     public int BlockBytesKept { get; init; } = 4096;
 
+    /// <summary>Why the first line that was dropped could not be written. Null while the log is whole.</summary>
+    public string? Failure { get; private set; }
+
     /// <summary>Appends to a file, which others may read meanwhile.</summary>
     public static WireLog AppendTo(string path)
     {
         try
         {
-            return new(new StreamWriter(path, append: true));
+            // Unbuffered, since a buffer would keep a line that failed and write it again.
+            return new(
+                new StreamWriter(new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.Read, bufferSize: 0))
+            );
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -47,12 +55,12 @@ public sealed class WireLog : IDisposable
     {
         lock (_lock)
         {
-            _isSilent = true;
+            _isClosed = true;
             try
             {
                 _writer.Dispose();
             }
-            catch (IOException)
+            catch (Exception error) when (IsWriteFailure(error))
             {
                 // Every line was flushed, so only a log that had already failed gets here.
             }
@@ -74,21 +82,32 @@ public sealed class WireLog : IDisposable
             )
         );
 
+    /// <summary>A file that reaches its size limit gives the last of these.</summary>
+    private static bool IsWriteFailure(Exception error) =>
+        error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException;
+
     private void WriteLine(string line)
     {
         lock (_lock)
         {
+            if (_isClosed)
+            {
+                return;
+            }
+
             try
             {
-                if (!_isSilent)
-                {
-                    _writer.WriteLine(line);
-                    _writer.Flush();
-                }
+                // On a line of its own, since the one before it may have been cut.
+                string gap =
+                    _lostLines == 0 ? "" : Invariant($"{_writer.NewLine}# lines lost: {_lostLines}{_writer.NewLine}");
+                _writer.WriteLine(gap + line);
+                _writer.Flush();
+                _lostLines = 0;
             }
-            catch (IOException)
+            catch (Exception error) when (IsWriteFailure(error))
             {
-                _isSilent = true;
+                Failure ??= error.Message;
+                _lostLines++;
             }
         }
     }

@@ -38,14 +38,20 @@ internal sealed partial record VisaResource(
             Kind switch
             {
                 ResourceKind.Serial => Device,
-                ResourceKind.Visa => OptionalParts().Replace(Text, ""),
+                ResourceKind.Visa => OptionalParts().Replace(WithPlainNumbers(Text), ""),
 
                 // One PC may serve several instruments (front-panel programs, the virtual bench), and so may a GPIB gateway.
-                _ when IsLoopback => Invariant($"localhost:{Port}:{Device}"),
-                _ when Device.Length > 0 && !FirstDevice().IsMatch(Device) => $"{Host}:{Device}",
+                _ when IsLoopback => Invariant($"localhost:{Port}:{WithPlainNumbers(Device)}"),
+                _ when Device.Length > 0 && !FirstDevice().IsMatch(Device) => $"{Host}:{WithPlainNumbers(Device)}",
                 _ => Host,
             }
         ).ToLowerInvariant();
+
+    /// <summary>
+    /// Narrower than <see cref="LockKey"/>: two ports of one host may be two instruments, and a silent one must not
+    /// hold up the other.
+    /// </summary>
+    public string TurnKey => Kind == ResourceKind.Socket ? Invariant($"{LockKey}:{Port}") : LockKey;
 
     /// <summary>The HA9 takes only CR on a serial line and only CR LF on GPIB, where to an IEEE 488.2 instrument the CR is white space.</summary>
     public string UsualTerminator =>
@@ -152,6 +158,9 @@ internal sealed partial record VisaResource(
             ? number
             : throw Malformed(text, $"'{port}' is not a port from 1 to 65535");
 
+    /// <summary>A front panel shows GPIB address 7 as 07.</summary>
+    private static string WithPlainNumbers(string text) => Gpib().IsMatch(text) ? Padding().Replace(text, "") : text;
+
     private static bool Is(string text, string keyword) => text.Equals(keyword, StringComparison.OrdinalIgnoreCase);
 
     private static InstrumentSetupException Malformed(string text, string why) =>
@@ -182,6 +191,9 @@ internal sealed partial record VisaResource(
 
     [GeneratedRegex(@"(^|/)GPIB\d*[:,]", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Gpib();
+
+    [GeneratedRegex(@"(?<=[:,])0+(?=\d)")]
+    private static partial Regex Padding();
 
     [GeneratedRegex("^(inst|hislip)0$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex FirstDevice();

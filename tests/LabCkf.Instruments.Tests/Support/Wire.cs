@@ -5,7 +5,8 @@ namespace LabCkf.Instruments.Tests;
 
 internal static class Wire
 {
-    public const string Identity = "Acme,Mock,1,2.0";
+    /// <summary>With no serial number, since tests that met one unit would take turns at it.</summary>
+    public const string Identity = "Acme,Mock,0,2.0";
 
     /// <summary>For tests of a deadline, which without it would hang the run rather than fail.</summary>
     public const int HangMs = 180_000;
