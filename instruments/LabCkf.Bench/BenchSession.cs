@@ -12,10 +12,10 @@ internal sealed class BenchSession : IDisposable
     private readonly BenchLink _link;
     private readonly Action<ChannelEvent> _report;
 
-    private BenchSession(Testbed testbed, Converters converters, OpticalPath optics, Action<ChannelEvent> report)
+    private BenchSession(Testbed testbed, Converters converters, OpticalPath optics, ulong probeSeed, Action<ChannelEvent> report)
     {
         (Testbed, Converters, Optics, _report) = (testbed, converters, optics, report);
-        _link = new BenchLink(testbed.Settings, converters, optics, Dials, report);
+        _link = new BenchLink(testbed.Settings, converters, optics, Dials, probeSeed, report);
     }
 
     public Testbed Testbed { get; }
@@ -27,15 +27,23 @@ internal sealed class BenchSession : IDisposable
     /// <summary>Every upload follows these. A probe takes their pre-distortion, but moves no instrument.</summary>
     public Dials Dials { get; } = new(TunedValues.None);
 
+    /// <summary>The transmitter's. Null until a probe has been accepted, unless the bench file states it.</summary>
+    public Coupling? Coupling => _link.Coupling;
+
+    /// <summary>A seed that the command before this one did not have.</summary>
+    public static ulong ProbeSeedFrom(TimeProvider clock) => (ulong)clock.GetUtcNow().Ticks;
+
     public static Task<BenchSession> StartAsync(Testbed testbed, Action<ChannelEvent> report, CancellationToken ct) =>
-        StartAsync(testbed, report, [], ct);
+        StartAsync(testbed, report, [], ProbeSeedFrom(TimeProvider.System), ct);
 
     /// <summary>Checks every value against its instrument's range, then sets up the AWG and the scope and ramps the light up.</summary>
     /// <param name="bounds">Of the settings that will be tuned.</param>
+    /// <param name="probeSeed">Of the first upload, which must differ from any that the instruments still hold.</param>
     public static Task<BenchSession> StartAsync(
         Testbed testbed,
         Action<ChannelEvent> report,
         IEnumerable<TunedSetting> bounds,
+        ulong probeSeed,
         CancellationToken ct
     ) =>
         TranslatedAsync(async () =>
@@ -47,7 +55,7 @@ internal sealed class BenchSession : IDisposable
             var retries = new RetryBudget(testbed.Settings.Recovery, report);
             await retries.RunAsync(async () => converters = await Converters.ConfigureAsync(testbed, ct), ct);
             await retries.RunAsync(() => optics.StartAsync(ct), ct);
-            return new BenchSession(testbed, converters!, optics, report);
+            return new BenchSession(testbed, converters!, optics, probeSeed, report);
         });
 
     /// <summary>Frames of uniformly random symbols, about <paramref name="symbols"/> in all, that fit one upload.</summary>
@@ -66,9 +74,9 @@ internal sealed class BenchSession : IDisposable
         ];
     }
 
-    /// <inheritdoc cref="BenchLink.ProbeAsync"/>
+    /// <inheritdoc cref="CouplingProbe.ProbeAsync"/>
     public Task<Measurement> ProbeAsync(IReadOnlyList<Frame> frames, CancellationToken ct) =>
-        TranslatedAsync(() => _link.ProbeAsync(frames, ct));
+        TranslatedAsync(() => CouplingProbe.ProbeAsync(_link, frames, ct));
 
     /// <inheritdoc cref="BenchLink.RefitRangeAsync"/>
     public Task RefitRangeAsync(Constellation played, CancellationToken ct) =>

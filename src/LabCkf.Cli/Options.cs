@@ -44,6 +44,9 @@ internal static class Options
     public static Option<string> MaxPapr { get; } =
         Text("--max-papr", "DB", "A limit on the points' peak-to-average power.");
 
+    public static Option<bool> ZeroMean { get; } =
+        new("--zero-mean") { Description = "Hold the points' mean at zero. Default: only on an AC-coupled bench." };
+
     public static Option<string> PilotSpacing { get; } =
         Text(
             "--pilot-spacing",

@@ -27,6 +27,7 @@ internal sealed class BenchChannel(BenchLink link, PhaseRecovery recovery, Actio
         new(CanRepeatNoise: false, link.Plan.MaxBatchSymbols, link.Plan.MaxFrameSymbols)
         {
             QueriesAtOnce = Math.Clamp(4_000_000 / link.Plan.MaxBatchSymbols, UploadsInFlight, 32),
+            BlocksMean = link.Coupling == Coupling.Ac,
         };
 
     public ChannelUsage Usage => _usage with { Uploads = link.Uploads };
@@ -116,9 +117,14 @@ internal sealed class BenchChannel(BenchLink link, PhaseRecovery recovery, Actio
         );
         _recapturable = query.MayRecapture ? new Played(frames, measurement) : null;
         IReadOnlyList<ReceivedFrame> equalised = measurement.Reception.Frames!;
-        LastCapture = new KeptCapture(frames, equalised, measurement.Reception.Link!, recovery);
+        LastCapture = new KeptCapture(frames, equalised, measurement.Reception.Link!, recovery) { BlocksMean = Capabilities.BlocksMean };
+        if (query.IsTest && equalised[0].LostMeanOf(frames[0].Constellation))
+        {
+            WarnOfLostMean(frames[0].Constellation);
+        }
+
         Parallel.For(0, frames.Length, n =>
-            results[order[n]] = recovery.RecoverInPlace(frames[n], equalised[n].I, equalised[n].Q, query.IsTest)
+            results[order[n]] = recovery.RecoverAsArrived(frames[n], equalised[n], query.IsTest)
         );
         Count(query with { Frames = frames }, measurement.Upload, measurement.Capture);
     }
@@ -136,6 +142,17 @@ internal sealed class BenchChannel(BenchLink link, PhaseRecovery recovery, Actio
             );
             WarnOnce("DAC", upload.ClippedFraction, "Raise 'signal.headroom_db'.");
             WarnOnce("scope", capture.ClippedFraction, "Raise 'scope.range_v', or look for what made the signal grow.");
+        }
+    }
+
+    private void WarnOfLostMean(Constellation constellation)
+    {
+        lock (_counting)
+        {
+            if (_warned.Add("mean"))
+            {
+                report(new("warning", LinkAdvice.LostMean(constellation)));
+            }
         }
     }
 

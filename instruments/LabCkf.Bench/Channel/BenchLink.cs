@@ -10,20 +10,26 @@ internal sealed record Measurement(Upload Upload, Capture Capture, Reception Rec
 
 /// <summary>Takes one upload's frames through the instruments, again and again until a capture passes every check.</summary>
 /// <remarks>Callers take turns at the instruments in the order of calling, and shape and receive outside their turn.</remarks>
+/// <param name="probeSeed">Unlike that of the last command, whose waveform the instruments may still hold.</param>
 internal sealed class BenchLink(
     BenchSettings bench,
     Converters converters,
     OpticalPath optics,
     Dials dials,
+    ulong probeSeed,
     Action<ChannelEvent> report
 ) : IDisposable
 {
     /// <summary>A rejected capture this far below the last good one is darkness, whatever its spectrum.</summary>
     private const double DarkShareOfRms = 0.5;
+    private const long ProbeStream = -3;
 
     private readonly SemaphoreSlim _turn = new(1);
-    private readonly ReceiverSettings _receiver = new() { EqualiserTaps = bench.Signal.EqualiserTaps };
     private readonly BenchFollower _follower = new(bench, converters, optics);
+    private long _probes;
+
+    /// <summary>As the bench file states it, or else null until <see cref="CouplingProbe"/> has measured it.</summary>
+    public Coupling? Coupling { get; set; } = bench.Signal.Coupling;
 
     public UploadPlan Plan => converters.Plan;
 
@@ -33,15 +39,15 @@ internal sealed class BenchLink(
     /// Sends QAM, fits the scope's range to it and returns the capture even if it is rejected. A bench that is
     /// merely dark or miscabled is for the caller to explain, not to wait for. Nothing else may be in flight.
     /// </summary>
-    public async Task<Measurement> ProbeAsync(IReadOnlyList<Frame> frames, CancellationToken ct)
+    /// <param name="alter">Gives the waveform to play in place of the one that was shaped.</param>
+    public async Task<Measurement> ProbeAsync(IReadOnlyList<Frame> frames, Func<Upload, Upload> alter, CancellationToken ct)
     {
         const int Tries = 3;
         Measurement? probe = null;
         var retries = new RetryBudget(bench.Recovery, report);
         for (int attempt = 0; attempt < Tries && probe?.Reception.Accepted != true; attempt++)
         {
-            // Unlike any seed of the last command, whose waveform the instruments may still hold.
-            Upload upload = Shape(frames, SeededRandom.Derive((ulong)TimeProvider.System.GetUtcNow().Ticks, attempt));
+            Upload upload = alter(Shape(frames, SeededRandom.Derive(probeSeed, ProbeStream, _probes++)));
             await retries.RunAsync(
                 async () =>
                 {
@@ -69,7 +75,7 @@ internal sealed class BenchLink(
     {
         var retries = new RetryBudget(bench.Recovery, report);
         var paused = new Stopwatch();
-        while ((await ProbeAsync(frames, ct)).Reception.Rejection is { } rejection)
+        while ((await ProbeAsync(frames, upload => upload, ct)).Reception.Rejection is { } rejection)
         {
             await (
                 rejection.Kind == RejectionKind.NoLight
@@ -180,7 +186,7 @@ internal sealed class BenchLink(
     private Upload Shape(IReadOnlyList<Frame> frames, ulong seed)
     {
         TunedValues values = dials.For(frames);
-        return Transmitter.Shape(Plan, frames, seed, values.Predistortion, values.Find(BenchBounds.HeadroomKey));
+        return Transmitter.Shape(Plan, frames, seed, values.Predistortion, values.Find(BenchBounds.HeadroomKey), Coupling);
     }
 
     private async Task<Measurement> RepeatAsync(
@@ -295,7 +301,8 @@ internal sealed class BenchLink(
     /// <summary>The receiver's verdict, overruled by what the optical instruments said just after the capture.</summary>
     private Measurement Receive(Upload upload, Upload? previous, Capture capture, LightProblem? light, double levelDb)
     {
-        Reception reception = Receiver.Receive(capture, upload, _receiver, previous);
+        var receiver = new ReceiverSettings { EqualiserTaps = bench.Signal.EqualiserTaps, Coupling = Coupling };
+        Reception reception = Receiver.Receive(capture, upload, receiver, previous);
         double rmsVolts = BenchFollower.RmsVolts(reception.Levels);
         Rejection? rejection =
             light is not null

@@ -91,6 +91,12 @@ internal sealed record SignalSection
     )]
     public int EqualiserTaps { get; init; } = new ReceiverSettings().EqualiserTaps;
 
+    [Setting(
+        "coupling",
+        "The transmitter's coupling: ac blocks a constellation's mean, and dc passes it. Left out, it is measured."
+    )]
+    public Coupling? Coupling { get; init; }
+
     public SignalFormat Format =>
         new(SymbolRateBaud, RollOff)
         {

@@ -21,6 +21,7 @@ internal static class BenchTemplate
         symbol_rate_baud = 32e9          # 10e6 for a 33600A wired straight to the scope
         roll_off = 0.1
         headroom_db = 12                 # the DAC's full scale over the RMS of I or Q
+        # coupling = "ac"                # or "dc", if a steady voltage reaches the modulator; left out, it is measured
         # dispersion_ps_per_nm = 0       # +17 for each km of standard fibre
         # wavelength_nm = 1550           # set on the laser, attenuator and meter
 

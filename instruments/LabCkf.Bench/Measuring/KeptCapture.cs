@@ -25,17 +25,20 @@ internal sealed class KeptCapture
         [
             .. sent.Zip(equalised)
                 .Take(Math.Max(1, MostSymbols / sent[0].Symbols.Length))
-                .Select(pair => (pair.First, new ReceivedFrame([.. pair.Second.I], [.. pair.Second.Q]))),
+                .Select(pair => (pair.First, pair.Second.Copy())),
         ];
     }
 
     public LinkReport Link { get; }
 
+    /// <summary>Whether other points would have arrived without their mean.</summary>
+    public bool BlocksMean { get; init; }
+
     /// <summary>The first frame, as the trainer got it.</summary>
     public (Frame Sent, ReceivedFrame Received) First =>
         (
             _frames[0].Sent,
-            _recovery.Recover(_frames[0].Sent, _frames[0].Equalised.I, _frames[0].Equalised.Q, isTest: false)
+            _recovery.RecoverAsArrived(_frames[0].Sent, _frames[0].Equalised.Copy(), isTest: false)
         );
 
     /// <summary>What other points would have scored in this capture's own carrier phase and noise.</summary>
@@ -54,6 +57,9 @@ internal sealed class KeptCapture
     private ReceivedFrame Substitute(Frame sent, ReceivedFrame equalised, Frame instead)
     {
         ((float[] oldI, float[] oldQ), (float[] i, float[] q)) = (sent.Modulate(), instead.Modulate());
+        Complex lostMean = BlocksMean ? instead.Constellation.Mean() : 0;
+        new Signal(oldI, oldQ).Add(-equalised.LostMean);
+        new Signal(i, q).Add(-lostMean);
         var running = new Complex[i.Length + 1];
         for (int n = 0; n < i.Length; n++)
         {
@@ -70,6 +76,6 @@ internal sealed class KeptCapture
             (i[n], q[n]) = (equalised.I[n] + (float)change.Real, equalised.Q[n] + (float)change.Imaginary);
         }
 
-        return _recovery.RecoverInPlace(instead, i, q, isTest: true);
+        return _recovery.RecoverAsArrived(instead, new ReceivedFrame(i, q) { LostMean = lostMean }, isTest: true);
     }
 }

@@ -97,6 +97,16 @@ internal static class LinkAdvice
         }
     }
 
+    public static string DescribeCoupling(BenchSettings bench, Coupling coupling) =>
+        (coupling == Coupling.Ac ? "AC" : "DC")
+        + (bench.Signal.Coupling is null ? ", measured" : ", as the bench file says")
+        + (coupling == Coupling.Ac ? "; training holds the mean at zero" : "; a constellation's mean arrives");
+
+    public static string LostMean(Constellation constellation) =>
+        Invariant($"The constellation's mean, at {constellation.MeanDb():0} dB, does not arrive, ")
+        + "as behind an AC-coupled transmitter. The points are scored as they arrive, without it. "
+        + "Train with --zero-mean for such a link.";
+
     /// <summary>Three digits are as many as one capture can tell.</summary>
     public static string Short(double value, string unit, int digits = 3)
     {

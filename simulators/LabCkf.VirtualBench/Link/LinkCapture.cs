@@ -107,7 +107,13 @@ internal sealed class LinkCapture(VirtualLinkSettings link, ScopeRequest request
 
         bool isLinear = !link.Optical || link.VPiV == 0;
         double perVolt = isLinear ? gain : Math.PI / (2 * link.VPiV);
-        Scale(loop, perVolt * output.AmplitudeVpp / (2 * topCode), perVolt * output.OffsetV);
+        double voltsPerCode = output.AmplitudeVpp / (2 * topCode);
+
+        // A DC block settles where the loop's mean is zero, whatever the AWG's own offset.
+        double offsetV = link is { Optical: true, AcCoupled: true }
+            ? -voltsPerCode * TensorPrimitives.Average<float>(loop)
+            : output.OffsetV;
+        Scale(loop, perVolt * voltsPerCode, perVolt * offsetV);
         LoopSampler.Sample(
             loop,
             (startS * output.SampleRateHz) - output.LagSamples,

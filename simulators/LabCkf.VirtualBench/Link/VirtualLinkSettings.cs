@@ -7,6 +7,7 @@ internal sealed record VirtualLinkSettings
     public static VirtualLinkSettings Ideal { get; } =
         new()
         {
+            AcCoupled = false,
             DacBits = 0,
             AdcBits = 0,
             LinewidthHz = 0,
@@ -70,6 +71,9 @@ internal sealed record VirtualLinkSettings
 
     [Setting("dac_bandwidth_hz", "The 3 dB point of a Gaussian low-pass after the DAC.", Min = 0, Max = 1e12)]
     public double DacBandwidthHz { get; init; }
+
+    [Setting("ac_coupled", "The modulator's driver blocks DC, so a waveform's mean does not reach the light.")]
+    public bool AcCoupled { get; init; } = true;
 
     [Setting("tx_skew_ps", "How late Q reaches the modulator.", Min = -1e6, Max = 1e6)]
     public double TxSkewPs { get; init; }

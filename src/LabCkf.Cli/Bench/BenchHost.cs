@@ -39,11 +39,13 @@ internal sealed class BenchHost(BenchSession session, BenchChannel channel, Virt
                 ["scope_sample_rate_hz"] = session.Converters.Scope.SampleRateHz,
                 ["scope_range_v"] = session.Converters.Scope.FullScaleVolts,
                 ["received_power_dbm"] = Finite(session.Optics.NormalPowerDbm),
+                [StoredCoupling.Key] = SettingKey.NameOf(session.Coupling!.Value),
             },
         };
 
     public static async Task<BenchHost> OpenAsync(
         BenchRequest request,
+        TimeProvider clock,
         Action<ChannelEvent> report,
         CancellationToken ct
     )
@@ -54,7 +56,7 @@ internal sealed class BenchHost(BenchSession session, BenchChannel channel, Virt
             Testbed testbed = await OpenTestbedAsync(request, simulator, report, ct);
             try
             {
-                BenchSession session = await BenchSession.StartAsync(testbed, report, request.Tune, ct);
+                BenchSession session = await BenchSession.StartAsync(testbed, report, request.Tune, request.ProbeSeed(clock), ct);
                 session.Dials.Current = TuningWiring.StartOf(testbed.Settings, request.Tune, request.Held);
                 BenchChannel channel = await session.OpenChannelAsync(
                     new PhaseRecovery(request.TestPhases, request.WindowSymbols, request.PilotSpacing),

@@ -21,9 +21,10 @@ internal static class BenchWiring
 
     public static async Task<IChannelHost> OpenAsync(
         BenchRequest request,
+        TimeProvider clock,
         Action<ChannelEvent> report,
         CancellationToken cancellation
-    ) => await BenchHost.OpenAsync(request, report, cancellation);
+    ) => await BenchHost.OpenAsync(request, clock, report, cancellation);
 
     /// <summary>What replaces evaluate's ordinary test, if these options ask for something else.</summary>
     public static Func<EvaluationJob, CancellationToken, Task>? SpecialEvaluation(ParseResult parsed) =>

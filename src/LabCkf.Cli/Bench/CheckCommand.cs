@@ -116,7 +116,8 @@ internal static class CheckCommand
             CheckReport.Print(terminal.Out, "Instruments", CheckReport.Instruments(testbed));
         }
 
-        using BenchSession session = await BenchSession.StartAsync(testbed, terminal.Report, ct);
+        ulong probeSeed = experiment.ToBenchRequest().ProbeSeed(terminal.UploadClock);
+        using BenchSession session = await BenchSession.StartAsync(testbed, terminal.Report, [], probeSeed, ct);
         var recovery = new PhaseRecovery(
             experiment.Bps.TestPhases,
             experiment.Bps.WindowSymbols,
@@ -125,7 +126,7 @@ internal static class CheckCommand
         Frame[] frames = session.ProbeFrames(Qam.Create(experiment.Order), ProbeSymbols);
         Measurement probe = await session.ProbeAsync(frames, ct);
         ReceivedFrame[]? received = probe
-            .Reception.Frames?.Zip(frames, (got, sent) => recovery.Recover(sent, got.I, got.Q, isTest: true))
+            .Reception.Frames?.Zip(frames, (got, sent) => recovery.RecoverAsArrived(sent, got.Copy(), isTest: true))
             .ToArray();
         var report = new CheckReport(session, experiment, probe)
         {

@@ -31,6 +31,7 @@ internal static class TrainCommand
             Options.Objective,
             Options.Symmetry,
             Options.MaxPapr,
+            Options.ZeroMean,
             Options.PilotSpacing,
             Options.Receiver,
             Options.Iterations,

@@ -129,6 +129,11 @@ internal static class ExperimentLoader
         }
 
         Array.ForEach(PlainOptions, each => Apply(given, parsed, each.Option, each.Key));
+        if (parsed.GetResult(Options.ZeroMean) is { Implicit: false } zeroMean)
+        {
+            given.Set("constraints.zero_mean", new SettingNode(zeroMean.GetValueOrDefault<bool>(), Options.ZeroMean.Name));
+        }
+
         WiredExperiment experiment = Bind(given);
         experiment = experiment with { Bench = experiment.Bench is null ? null : Locate(experiment.Bench, folder) };
         ApplyChannelOptions(given, parsed, experiment);

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using LabCkf.Bench;
 using LabCkf.Channels;
 using LabCkf.External;
 using LabCkf.Files;
@@ -25,6 +26,12 @@ internal sealed record BenchRequest(string Bench, double SnrDb, int WindowSymbol
     public IReadOnlyList<TunedSetting> Tune { get; init; } = [];
 
     public TunedValues Held { get; init; } = TunedValues.None;
+
+    public bool IsVirtualBenchAcCoupled { get; init; } = true;
+
+    /// <summary>Instruments that start with the command hold no earlier waveform, so their run can follow from its seed alone.</summary>
+    public ulong ProbeSeed(TimeProvider clock) =>
+        Bench == WiredExperiment.VirtualBench ? Seed : BenchSession.ProbeSeedFrom(clock);
 }
 
 /// <summary>A whole experiment file: an experiment and the channel that it runs on.</summary>
@@ -59,6 +66,9 @@ internal sealed record WiredExperiment : Experiment
     /// <summary>An earlier run's tuned values, to run at. A model's are in its settings already.</summary>
     public TunedValues Held { get; init; } = TunedValues.None;
 
+    /// <summary>False only for a stored run that began so.</summary>
+    public bool IsVirtualBenchAcCoupled { get; init; } = true;
+
     [Setting("track", "Tracking a drifting link. Only labckf track uses it.")]
     public TrackSettings? Track { get; init; }
 
@@ -91,13 +101,14 @@ internal sealed record WiredExperiment : Experiment
             PilotSpacing = Bps.PilotSpacing,
             Tune = Tune ?? [],
             Held = Held,
+            IsVirtualBenchAcCoupled = IsVirtualBenchAcCoupled,
         };
 
     public OpenChannel Opener(Terminal terminal) =>
         async (report, cancellation) =>
             Channel switch
             {
-                _ when Bench is not null => await BenchWiring.OpenAsync(ToBenchRequest(), report, cancellation),
+                _ when Bench is not null => await BenchWiring.OpenAsync(ToBenchRequest(), terminal.UploadClock, report, cancellation),
                 ChannelKind.External => new ExternalHost(
                     new ExternalChannel(External!, report, line => terminal.Say($"[external] {line}"))
                 ),

@@ -60,6 +60,11 @@ internal static class ExportCommand
         folder ??= ExportFolder.Numbered(Path.Combine(run ?? "", DefaultFolder));
         ExportFolder.Write(folder, files);
         terminal.ReportNotes([.. export.Notes, .. waveform.Notes(folder)]);
+        if (constellation.HasMean())
+        {
+            terminal.Report(new ChannelEvent("warning", MeanWarning(constellation)));
+        }
+
         if (parsed.GetValue(Options.Json))
         {
             terminal.PrintJson(
@@ -76,6 +81,11 @@ internal static class ExportCommand
         terminal.Out.WriteLine($"Exported to {folder}:");
         files.ForEach(file => terminal.Out.WriteLine($"  {file.Name}"));
     }
+
+    private static string MeanWarning(Constellation constellation) =>
+        FormattableString.Invariant($"The constellation has a mean, at {constellation.MeanDb():0} dB. ")
+        + "An AC-coupled transmitter, as most are, will not send it, and the rate can then be far lower. "
+        + "Train with --zero-mean for such a transmitter.";
 
     // Not through EvaluationTarget, which asks where a bench's run is to be scored.
     private static Constellation PointsOf(string run, ParseResult parsed, Terminal terminal)

@@ -29,17 +29,16 @@ internal static class CaptureRecording
         var reading = CaptureReading.Of(
             captures,
             sent,
-            new ReceiverSettings { EqualiserTaps = reference.Signal.EqualiserTaps },
+            new ReceiverSettings { EqualiserTaps = reference.Signal.EqualiserTaps, Coupling = reference.Signal.Coupling },
             cancellation
         );
         int window = choices.WindowSymbols ?? reference.WindowSymbols;
         var recovery = new PhaseRecovery(reference.TestPhases, window, choices.PilotSpacing ?? reference.PilotSpacing);
         var received = new ReceivedFrame[reading.Received.Count];
         Parallel.For(0, received.Length, new ParallelOptions { CancellationToken = cancellation }, run =>
-            received[run] = recovery.RecoverInPlace(
+            received[run] = recovery.RecoverAsArrived(
                 waveform.Runs[run % waveform.Runs.Length],
-                reading.Received[run].I,
-                reading.Received[run].Q,
+                reading.Received[run],
                 isTest: true
             )
         );
@@ -68,7 +67,7 @@ internal static class CaptureRecording
             received,
             Invariant($"the capture {Path.GetFileName(files[0])}, window {window}"),
             findings,
-            [.. SavedCapture.Notes(traces, choices.SampleRateHz), .. Notes(reading, format)]
+            [.. SavedCapture.Notes(traces, choices.SampleRateHz), .. Notes(reading, format, waveform.Runs[0].Constellation)]
         );
     }
 
@@ -93,7 +92,7 @@ internal static class CaptureRecording
     private static double DispersionLeftPsPerNm(LinkReport link, SignalFormat format) =>
         link.DispersionLeftSymbols / (format with { DispersionPsPerNm = 1 }).DispersionSymbols;
 
-    private static IEnumerable<ChannelEvent> Notes(CaptureReading reading, SignalFormat format)
+    private static IEnumerable<ChannelEvent> Notes(CaptureReading reading, SignalFormat format, Constellation sent)
     {
         LinkReport first = reading.Links[0];
         string Hertz(double value) =>
@@ -106,6 +105,11 @@ internal static class CaptureRecording
                 $"{reading.Links.Count} loop(s) of the waveform. SNR {reading.Links.Average(link => link.SnrDb):F1} dB after the equaliser, frequency offset {Hertz(first.FrequencyOffsetHz)}, linewidth {Hertz(reading.Links.Average(link => link.LinewidthHz))}."
             )
         );
+        if (reading.Received[0].LostMeanOf(sent))
+        {
+            yield return new("warning", LinkAdvice.LostMean(sent));
+        }
+
         if (first.DispersionCostsRate)
         {
             yield return new(

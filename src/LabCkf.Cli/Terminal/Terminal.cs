@@ -15,6 +15,9 @@ internal sealed class Terminal(TextWriter output, TextWriter error, IAnsiConsole
 
     public TextWriter Out => output;
 
+    /// <summary>Tells one command's first upload from the last one's.</summary>
+    public TimeProvider UploadClock { get; init; } = TimeProvider.System;
+
     /// <summary>The run to name if the command stops early.</summary>
     public string? UnfinishedRun { get; set; }
 

@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace LabCkf.Dsp;
 
 /// <summary>What one capture says about the link.</summary>
@@ -39,5 +41,7 @@ internal sealed record LinkReport
     public required IReadOnlyList<double> SignalShares { get; init; }
 
     /// <summary>The unmodulated carrier against the signal: a modulator's bias error.</summary>
-    public required double CarrierLeakDb { get; init; }
+    public required Complex CarrierLeak { get; init; }
+
+    public double CarrierLeakDb => 10 * Math.Log10(Math.Max(LinkReporter.FloorPower, CarrierLeak.Power()));
 }

@@ -5,9 +5,10 @@ namespace LabCkf.Dsp;
 /// <summary>Reads the link's physical quantities off what the receiver estimated.</summary>
 internal static class LinkReporter
 {
+    public const double FloorPower = 1e-10;
+
     /// <summary>A polarisation with less of the signal than this says little about its cables.</summary>
     private const double LeastPairShare = 0.02;
-    private const double FloorPower = 1e-10;
 
     /// <summary>The taps from the sent symbols to each channel. A real channel also holds their mirror image, which is fitted to keep it out.</summary>
     public static Complex[][] ChannelResponses(
@@ -75,7 +76,7 @@ internal static class LinkReporter
             DispersionReversed = alignment.DispersionReversed,
             DispersionLeftSymbols = DispersionSymbols(responses),
             SignalShares = shares,
-            CarrierLeakDb = 10 * Math.Log10(Math.Max(FloorPower, transmitter.Leak.Power())),
+            CarrierLeak = transmitter.Leak,
         };
     }
 

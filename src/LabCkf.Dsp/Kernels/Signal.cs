@@ -36,6 +36,8 @@ internal readonly struct Signal(Memory<float> i, Memory<float> q)
         return this;
     }
 
+    public Complex Mean() => new Complex(TensorPrimitives.Sum(I), TensorPrimitives.Sum(Q)) / Length;
+
     /// <summary>Σ|z|².</summary>
     public double Energy() => (double)TensorPrimitives.SumOfSquares(I) + TensorPrimitives.SumOfSquares(Q);
 

@@ -3,11 +3,13 @@ using System.Numerics;
 namespace LabCkf.Dsp;
 
 /// <summary>A capture at one sample a symbol, beside the symbols that were sent. The signals live in the caller's scratch.</summary>
-/// <param name="Received">On the constellation's scale, with the carrier's phase taken off.</param>
+/// <param name="Received">On the constellation's scale, with the carrier's phase taken off. For the checks, it has the mean that was sent.</param>
+/// <param name="LostMean">What the light lacked of that mean. It is taken off again before any frame leaves.</param>
 /// <param name="FirstSymbol">The place in the loop of sample 0, give or take whole loops.</param>
 /// <param name="Usable">The samples that the filters' ends have not touched.</param>
 internal sealed record EqualisedCapture(
     Signal Received,
+    Complex LostMean,
     Signal Sent,
     int FirstSymbol,
     SymbolRange Usable,
@@ -29,7 +31,7 @@ internal sealed record EqualisedCapture(
         Alignment alignment,
         SymbolClock clock,
         Upload sent,
-        int wantedTaps,
+        ReceiverSettings settings,
         Scratch scratch
     )
     {
@@ -37,7 +39,7 @@ internal sealed record EqualisedCapture(
         int first = (int)Math.Ceiling(clock.SymbolAt(edge)),
             count = (int)Math.Floor(clock.SymbolAt(symbols - edge)) - first;
         var usable = new SymbolRange(Padding, count - (2 * Padding));
-        int taps = Equaliser.TapsFor(wantedTaps, frontEnd.Channels, usable);
+        int taps = Equaliser.TapsFor(settings.EqualiserTaps, frontEnd.Channels, usable);
 
         Signal known = sent.Loop.Unroll(first, scratch.Signal(count));
         Signal[] channels = frontEnd.Matched(alignment, clock, first, count, scratch);
@@ -50,7 +52,7 @@ internal sealed record EqualisedCapture(
 
         (CarrierPhase, TransmitterError) Equalise(Signal reference, CarrierPhase guess)
         {
-            Equaliser.Fit(channels, tone, known, guess, usable, taps).Apply(channels, tone, combined);
+            Equaliser.Fit(channels, tone, known, guess, usable, taps, settings.Coupling).Apply(channels, tone, combined);
             var followed = new CarrierPhase(combined, reference, usable);
             return (followed, TransmitterError.Fit(followed.Turn(combined, -1), known, usable, taps));
         }
@@ -72,6 +74,7 @@ internal sealed record EqualisedCapture(
         Complex[][] responses = LinkReporter.ChannelResponses(channels, known, alignment, carrier, usable);
         return new EqualisedCapture(
             received,
+            transmitter.LostPartOf(known.Slice(Equaliser.Training(usable)).Mean()),
             known,
             first,
             usable,
@@ -97,7 +100,7 @@ internal sealed record EqualisedCapture(
     /// <summary>Puts the phase noise back and cuts out the frames, pairs side by side where the capture allows. Null if a frame is not there whole.</summary>
     public ReceivedFrame[]? TakeFrames(SymbolLoop loop)
     {
-        Carrier.RestoreNoise(Received);
+        Carrier.RestoreNoise(Received.Add(-LostMean));
         var frames = new ReceivedFrame[loop.Frames.Count];
         for (int index = 0; index < frames.Length; index++)
         {
@@ -119,7 +122,7 @@ internal sealed record EqualisedCapture(
             }
 
             Signal samples = Received.Slice(copies[0]);
-            frames[index] = new ReceivedFrame(samples.I.ToArray(), samples.Q.ToArray());
+            frames[index] = new ReceivedFrame(samples.I.ToArray(), samples.Q.ToArray()) { LostMean = LostMean + (loop.RemovedMeans?[index] ?? 0) };
         }
 
         return frames;

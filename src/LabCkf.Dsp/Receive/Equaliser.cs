@@ -12,7 +12,7 @@ internal sealed record Equaliser(Complex[][] Filters, Complex Offset)
     /// <summary>On a carrier that stands still, either end could be blamed for a mirror image. This price leaves it to the channels' filters.</summary>
     private const double ImageRidge = 0.03;
 
-    /// <summary>Likewise for an offset, which is left to the transmitter: the channels' means are already off.</summary>
+    /// <summary>Likewise for an offset. Unless the link is known to be DC-coupled, the equaliser must not add one.</summary>
     private const double OffsetRidge = 0.002;
 
     public static int TapsFor(int wanted, int channels, SymbolRange usable) =>
@@ -44,18 +44,22 @@ internal sealed record Equaliser(Complex[][] Filters, Complex Offset)
         Signal sent,
         CarrierPhase carrier,
         SymbolRange usable,
-        int taps
+        int taps,
+        Coupling? coupling
     )
     {
         using var scratch = new Scratch();
+
+        (double toneRidge, double leakRidge) =
+            coupling == Coupling.Dc ? (LeastSquares.LeastRidge, OffsetRidge) : (OffsetRidge, LeastSquares.LeastRidge);
 
         // The transmitter's image and carrier leak are fitted too, only so that they do not pull on the filters.
         Regressor[] regressors =
         [
             .. channels.Select(channel => new Regressor(channel, taps)),
-            new(tone, 1, OffsetRidge),
+            new(tone, 1, toneRidge),
             new(carrier.Turn(scratch.Conjugate(sent), 1), taps, ImageRidge),
-            new(carrier.Turn(scratch.Signal(sent.Length).Fill(1), 1), 1),
+            new(carrier.Turn(scratch.Signal(sent.Length).Fill(1), 1), 1, leakRidge),
         ];
         Complex[][] filters = LeastSquares.Fit(regressors, carrier.Turn(scratch.Copy(sent), 1), Training(usable));
         return new Equaliser(filters[..channels.Length], filters[channels.Length][0]);

@@ -67,7 +67,7 @@ internal static class Receiver
             alignment,
             clock,
             sent,
-            settings.EqualiserTaps,
+            settings,
             scratch
         );
         if (FitChecks.Check(equalised, sent.Loop, levels, settings) is Rejection misfit)

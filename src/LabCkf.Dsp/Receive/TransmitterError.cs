@@ -41,6 +41,19 @@ internal sealed record TransmitterError(Complex Gain, Complex[] Image, Complex L
         return output;
     }
 
+    /// <summary>The part of the sent symbols' mean that the light did not carry.</summary>
+    /// <remarks>
+    /// The light's carrier is the mean plus <see cref="Leak"/>, and an AC-coupled transmitter makes that sum zero.
+    /// A receiver may turn the carrier down, but never up or round: it would gain a noiseless pilot, whose phase came
+    /// from the known symbols. So it keeps the share of the carrier that comes nearest to the mean.
+    /// </remarks>
+    public Complex LostPartOf(Complex sentMean)
+    {
+        Complex carrier = sentMean + Leak;
+        double keptShare = Math.Clamp((sentMean * Complex.Conjugate(carrier)).Real / (carrier.Power() + 1e-30), 0, 1);
+        return sentMean - (keptShare * carrier);
+    }
+
     /// <summary>Sending I + j·H·Q gives an image of (1 − H)/(1 + H).</summary>
     public IqError AsIqError(double symbolRateHz) =>
         IqError.Fit(

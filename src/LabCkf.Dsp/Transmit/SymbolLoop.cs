@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 using LabCkf.Numerics;
 
@@ -18,13 +19,20 @@ internal sealed record SymbolLoop(
     IReadOnlyList<SymbolRange> Guards
 )
 {
+    /// <summary>What was taken off the symbols of each frame. Null where they are sent as they are.</summary>
+    public IReadOnlyList<Complex>? RemovedMeans { get; private init; }
+
     public int Length => I.Length;
 
     public int LongestFrameSymbols => Frames.Max(frame => frame.Length);
 
     public Signal Preamble => new Signal(I, Q).Slice(0, UploadPlan.PreambleSymbols);
 
-    public static SymbolLoop Lay(UploadPlan plan, IReadOnlyList<Frame> frames, ulong seed)
+    /// <param name="coupling">
+    /// A DC block is too slow to follow frames, and would hand one frame's mean to its neighbours. So for an AC-coupled
+    /// transmitter each frame is sent without its constellation's mean, as it would arrive in steady traffic.
+    /// </param>
+    public static SymbolLoop Lay(UploadPlan plan, IReadOnlyList<Frame> frames, ulong seed, Coupling? coupling = null)
     {
         long payload = frames.Sum(frame => (long)frame.Symbols.Length);
         if (
@@ -60,16 +68,20 @@ internal sealed record SymbolLoop(
             GC.AllocateUninitializedArray<float>(length),
             places,
             guards
-        );
+        )
+        {
+            RemovedMeans = coupling == Coupling.Ac ? [.. frames.Select(frame => frame.Constellation.Mean())] : null,
+        };
         var random = new SeededRandom(SeededRandom.Derive(seed, 0));
         foreach (SymbolRange known in guards.Prepend(new(0, UploadPlan.PreambleSymbols)))
         {
             loop.DrawQpsk(known, random);
         }
 
-        foreach ((Frame frame, SymbolRange place) in frames.Zip(places))
+        foreach ((int index, SymbolRange place) in places.Index())
         {
-            (float[] i, float[] q) = frame.Modulate();
+            (float[] i, float[] q) = frames[index].Modulate();
+            new Signal(i, q).Add(-loop.RemovedMeans?[index] ?? 0);
             i.CopyTo(loop.I, place.Start);
             q.CopyTo(loop.Q, place.Start);
         }

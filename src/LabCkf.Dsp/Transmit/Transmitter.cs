@@ -11,11 +11,12 @@ internal static class Transmitter
         IReadOnlyList<Frame> frames,
         ulong preambleSeed,
         Predistortion? predistortion = null,
-        double? headroomDb = null
+        double? headroomDb = null,
+        Coupling? coupling = null
     )
     {
         SignalFormat format = plan.Format with { HeadroomDb = headroomDb ?? plan.Format.HeadroomDb };
-        SymbolLoop loop = SymbolLoop.Lay(plan, frames, preambleSeed);
+        SymbolLoop loop = SymbolLoop.Lay(plan, frames, preambleSeed, coupling);
         Resampler shaper = Resampler.RootRaisedCosine(plan.Format.RollOff);
         using var scratch = new Scratch();
         double earlySymbols = plan.Format.TransmitterSkewSeconds * plan.Format.SymbolRateHz;

@@ -44,6 +44,15 @@ internal static class Shaping
             );
         }
 
+        if (experiment.Constraints.ZeroMean == true && start.HasMean())
+        {
+            throw new BadInputException(
+                FormattableString.Invariant(
+                    $"The start has a mean of {start.MeanDb():F0} dB, and it would stay in service until beaten. "
+                ) + "First train from it with --zero-mean."
+            );
+        }
+
         if (start.PaprDb > experiment.Constraints.MaxPaprDb + RoundingDb)
         {
             throw new BadInputException(
@@ -60,7 +69,7 @@ internal static class Shaping
             {
                 Loss = experiment.Objective == Objective.Gmi ? new BitLoss() : null,
             },
-            experiment.Constraints,
+            experiment.Constraints.On(setup.Channel),
             experiment.Ckf
         );
 
@@ -71,6 +80,7 @@ internal static class Shaping
             experiment.Constraints.Symmetry > 1
                 ? FormattableString.Invariant($" with {experiment.Constraints.Symmetry}-fold symmetry")
                 : "",
+            experiment.Constraints is { ZeroMean: true, Symmetry: 1 } ? " with zero mean" : "",
             experiment.Constraints.MaxPaprDb is { } limitDb
                 ? FormattableString.Invariant($" within a PAPR of {limitDb} dB")
                 : ""

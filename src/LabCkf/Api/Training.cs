@@ -25,6 +25,9 @@ public sealed class Training
     /// <summary>A limit on the outermost point's power over the mean, from 0 to 24 dB. Not with a <see cref="Model"/>.</summary>
     public double? MaxPaprDb { get; init; }
 
+    /// <summary>Holds the mean of the points at zero. By default only on an AC-coupled bench. Not with a <see cref="Model"/>.</summary>
+    public bool? ZeroMean { get; init; }
+
     /// <summary>By default every point moves freely.</summary>
     public IPointModel? Model { get; init; }
 
@@ -47,7 +50,7 @@ public sealed class Training
     {
         ArgumentNullException.ThrowIfNull(link);
         ArgumentOutOfRangeException.ThrowIfLessThan(Iterations ?? 1, 1, nameof(Iterations));
-        Constraints constraints = PublicErrors.InRange(new Constraints { Symmetry = Symmetry, MaxPaprDb = MaxPaprDb });
+        Constraints constraints = PublicErrors.InRange(new Constraints { Symmetry = Symmetry, MaxPaprDb = MaxPaprDb, ZeroMean = ZeroMean });
         return link.UseAsync((channel, stop) => TrainAsync(channel, constraints, stop), cancellation);
     }
 
@@ -60,7 +63,7 @@ public sealed class Training
         TrainingSetup setup = Setup(channel, constraints);
         constraints.Check(setup.Order, setup.Start);
         CkfTrainer? ofModel = Model is null ? null : new CkfTrainer(setup, new CkfSettings());
-        ITrainer trainer = ofModel ?? CkfTrainers.Create(setup, constraints, new CkfSettings());
+        ITrainer trainer = ofModel ?? CkfTrainers.Create(setup, constraints.On(channel), new CkfSettings());
         int planned = Iterations ?? trainer.DefaultIterations;
         for (int done = 1; ; done++)
         {
@@ -87,6 +90,8 @@ public sealed class Training
             Model is not null && Start is not null ? "A Model has its own start. Leave Start unset."
             : Model is not null && constraints.Any
                 ? "A Model decides the shape. Build the symmetry or the peak limit into it, and leave Symmetry and MaxPaprDb unset."
+            : Model is not null && ZeroMean == true
+                ? "A Model decides the shape. Subtract the mean in it, and leave ZeroMean unset."
             : MaximiseGmi && Loss is not null ? "MaximiseGmi is a loss of its own. Leave Loss unset."
             : StartLabels is not null && Start is null ? "StartLabels belong to the points of Start. Set that too."
             : null;

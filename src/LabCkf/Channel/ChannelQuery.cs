@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 using LabCkf.Numerics;
 
@@ -48,9 +49,15 @@ internal sealed record ReceivedFrame(float[] I, float[] Q)
     /// <summary>Likewise, with the ambiguity settled from pilots alone.</summary>
     public PilotAidedFrame? PilotAided { get; init; }
 
+    /// <summary>Before phase recovery on a bench: what the points lack of their mean. Each arrived less this.</summary>
+    public Complex LostMean { get; init; }
+
     public int Length => I.Length;
 
     public PointSet Samples => new(I, Q);
+
+    /// <summary>With samples of its own, for phase recovery to overwrite.</summary>
+    public ReceivedFrame Copy() => this with { I = [.. I], Q = [.. Q] };
 }
 
 /// <param name="Spacing">The receiver knew the first symbol and one in every this many after it.</param>

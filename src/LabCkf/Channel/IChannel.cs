@@ -29,6 +29,9 @@ internal sealed record ChannelCapabilities(bool CanRepeatNoise, int MaxBatchSymb
 
     /// <summary>Symbols are known to spread into their neighbours, so a training frame must have the spectrum of random data.</summary>
     public bool HasMemory { get; init; }
+
+    /// <summary>The transmitter is AC-coupled, so a constellation arrives without its mean.</summary>
+    public bool BlocksMean { get; init; }
 }
 
 /// <param name="Uploads">Waveforms sent to an AWG, repeats included. Zero where there is none.</param>

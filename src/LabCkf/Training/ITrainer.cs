@@ -54,6 +54,9 @@ internal sealed record TrainingSetup(
     /// <summary>Null for free points. A model has its own start; set <see cref="Start"/> as well if that is a trained one.</summary>
     public IConstellationModel? Model { get; init; }
 
+    /// <summary>For a method that takes no <see cref="Model"/>: the mean of its points is held at zero.</summary>
+    public bool ZeroMean { get; init; }
+
     /// <summary>For a method that trains only free points for MI.</summary>
     public TrainingSetup RequirePlain(string method) =>
         Loss is null && Model is null

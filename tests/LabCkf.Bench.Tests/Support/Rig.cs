@@ -107,7 +107,7 @@ internal sealed class Rig : IAsyncDisposable
     public async Task<BenchChannel> OpenAsync(int window = 40)
     {
         _testbed = await Testbed.OpenAsync(BenchFile.Load(FilePath), Report, InstrumentLocks.DefaultFolder, default);
-        Session = await BenchSession.StartAsync(_testbed, Report, default);
+        Session = await BenchSession.StartAsync(_testbed, Report, [], probeSeed: 1, default);
         return await Session.OpenChannelAsync(new PhaseRecovery(36, window), default);
     }
 

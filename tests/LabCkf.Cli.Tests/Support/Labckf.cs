@@ -36,7 +36,7 @@ internal static class Labckf
         using StringWriter output = new(),
             error = new();
         int code = await Task.Run(() =>
-            CommandLine.RunAsync([.. words.Split(' '), .. more], new Terminal(output, error), CancellationToken.None)
+            CommandLine.RunAsync([.. words.Split(' '), .. more], new Terminal(output, error) { UploadClock = new StoppedClock() }, CancellationToken.None)
         );
         return new Outcome(code, output.ToString(), error.ToString());
     }
@@ -83,5 +83,11 @@ internal static class Labckf
         Array.ForEach(Directory.GetDirectories(from), inner =>
             CopyFolder(inner, Path.Combine(to, Path.GetFileName(inner)))
         );
+    }
+
+    /// <summary>So that a bench's first upload is the same whenever a test runs.</summary>
+    private sealed class StoppedClock : TimeProvider
+    {
+        public override DateTimeOffset GetUtcNow() => DateTimeOffset.UnixEpoch;
     }
 }

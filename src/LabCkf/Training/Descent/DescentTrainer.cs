@@ -29,7 +29,7 @@ internal abstract class DescentTrainer(TrainingSetup setup, double firstStep, do
 
     protected TrainingSetup Setup { get; } = setup.RequirePlain("Gradient descent");
 
-    protected EncoderDescent Encoder { get; } = new(setup.StartOrQam);
+    protected EncoderDescent Encoder { get; } = new(setup.StartOrQam, setup.ZeroMean);
 
     protected TrainingReceiver Receiver { get; } = new(setup.Receiver);
 

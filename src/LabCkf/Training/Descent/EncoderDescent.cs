@@ -9,10 +9,12 @@ internal sealed class EncoderDescent
     private readonly double[] _points;
     private readonly double[] _average;
     private readonly Adam _adam;
+    private readonly bool _zeroMean;
 
-    public EncoderDescent(Constellation start)
+    public EncoderDescent(Constellation start, bool zeroMean = false)
     {
-        _points = start.Coordinates.ToArray();
+        _zeroMean = zeroMean;
+        _points = (zeroMean ? start.Centred() : start).Coordinates.ToArray();
         _average = [.. _points];
 
         // A short memory, since gradients are far larger before phase recovery has locked than after.
@@ -39,12 +41,14 @@ internal sealed class EncoderDescent
         }
 
         Current.HoldPower(gradient);
+        HoldMean(gradient);
         _adam.Normalise(gradient);
         for (int n = 0; n < _points.Length; n++)
         {
             _points[n] -= stepSize * gradient[n];
         }
 
+        HoldMean(_points);
         Constellation.ScaleToUnitPower(_points);
         double weight = 1 / (1 + (AveragedShare * iteration));
         for (int n = 0; n < _points.Length; n++)
@@ -75,5 +79,13 @@ internal sealed class EncoderDescent
         }
 
         _adam.Load(reader);
+    }
+
+    private void HoldMean(Span<double> coordinates)
+    {
+        if (_zeroMean)
+        {
+            ConstellationMean.Remove(coordinates);
+        }
     }
 }

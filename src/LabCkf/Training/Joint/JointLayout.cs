@@ -7,7 +7,7 @@ namespace LabCkf;
 /// The encoder is i₀, q₀, i₁, q₁ …; a hidden unit is its I weight, Q weight and bias; a class is its weights, then its bias.
 /// Column i of a Cholesky factor starts with i zeros, so in this order most cubature points leave the early layers and classes alone.
 /// </remarks>
-internal readonly record struct JointLayout(int Order, RecurrentShape? Memory = null)
+internal readonly record struct JointLayout(int Order, RecurrentShape? Memory = null, bool ZeroMean = false)
 {
     public const int WeightsPerUnit = 3;
 
@@ -55,8 +55,11 @@ internal readonly record struct JointLayout(int Order, RecurrentShape? Memory = 
     public ReceivedFrame Equalise(ReadOnlySpan<float> state, ReceivedFrame received) =>
         Memory is { } shape ? RecurrentKernel.Equalise(shape, state[EncoderSize..HiddenStart], received) : received;
 
-    public Constellation Constellation(ReadOnlySpan<float> state) =>
-        new([.. state[..EncoderSize].ToArray().Select(weight => (double)weight)]);
+    public Constellation Constellation(ReadOnlySpan<float> state)
+    {
+        var points = new Constellation([.. state[..EncoderSize].ToArray().Select(weight => (double)weight)]);
+        return ZeroMean ? points.Centred() : points;
+    }
 
     public ILearnedDecoder Decoder(ReadOnlySpan<float> state) =>
         Memory is { } shape

@@ -21,7 +21,7 @@ internal sealed class JointTrainer : ITrainer
     /// <param name="memory">The recurrent equaliser whose weights join the state, or null for the paper's memoryless decoder.</param>
     public JointTrainer(TrainingSetup setup, JointSettings settings, RecurrentShape? memory = null)
     {
-        (_setup, _layout) = (setup.RequirePlain("ckf-joint"), new JointLayout(setup.Order, memory));
+        (_setup, _layout) = (setup.RequirePlain("ckf-joint"), new JointLayout(setup.Order, memory, setup.ZeroMean));
         _tuning = JointTuning.Of(settings, _layout, setup.Channel.Capabilities);
         SettingsUsed = _tuning.FillIn(settings, _layout);
         JointMemory.Require(_layout, _tuning.BatchSymbols, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);

@@ -18,7 +18,17 @@ internal sealed record Constraints
     )]
     public double? MaxPaprDb { get; init; }
 
+    [Setting(
+        "zero_mean",
+        "Holds the mean of the points at zero, as an AC-coupled transmitter does. Unset: only on an AC-coupled bench."
+    )]
+    public bool? ZeroMean { get; init; }
+
+    /// <summary>Whether there is a symmetry or a peak limit.</summary>
     public bool Any => Symmetry > 1 || MaxPaprDb is not null;
+
+    /// <summary>These constraints, with what was left unset decided by the channel.</summary>
+    public Constraints On(IChannel channel) => this with { ZeroMean = ZeroMean ?? channel.Capabilities.BlocksMean };
 
     public void Check(int order, Constellation? start)
     {
@@ -38,6 +48,9 @@ internal sealed record Constraints
     public IConstellationModel ModelFrom(Constellation start)
     {
         IConstellationModel points = Symmetry > 1 ? new SymmetricPoints(start, Symmetry) : new FreePoints(start);
-        return MaxPaprDb is { } limitDb ? new PeakLimited(points, limitDb) : points;
+        IConstellationModel limited = MaxPaprDb is { } limitDb ? new PeakLimited(points, limitDb) : points;
+
+        // A symmetry leaves no mean.
+        return ZeroMean == true && Symmetry == 1 ? new CentredPoints(limited) : limited;
     }
 }

@@ -1,0 +1,63 @@
+using LabCkf.Dsp;
+
+namespace LabCkf.Bench;
+
+/// <summary>Measures the transmitter's coupling, by adding a steady voltage to the upload that proves the path.</summary>
+/// <remarks>
+/// If no carrier arrives, the voltage was blocked and the probe stands as it is. A carrier that does arrive may be
+/// the modulator's own leak, so a second upload, without the voltage, tells the two apart.
+/// </remarks>
+internal static class CouplingProbe
+{
+    /// <summary>Against the signal's RMS. At −14 dB it stands above a usual leak, and adds 0.2 dB of light at most.</summary>
+    private const double Offset = 0.2;
+
+    /// <summary>As <see cref="BenchLink.ProbeAsync"/>. The first that is accepted sets the link's coupling.</summary>
+    public static async Task<Measurement> ProbeAsync(BenchLink link, IReadOnlyList<Frame> frames, CancellationToken ct)
+    {
+        if (link.Coupling is not null)
+        {
+            return await link.ProbeAsync(frames, upload => upload, ct);
+        }
+
+        Measurement marked = await link.ProbeAsync(frames, WithOffset, ct);
+        if (!marked.Reception.Accepted)
+        {
+            return marked;
+        }
+
+        if (marked.Reception.Link is { EndsToldApart: true, CarrierLeak.Magnitude: < Offset / 3 })
+        {
+            link.Coupling = Coupling.Ac;
+            return marked;
+        }
+
+        Measurement plain = await link.ProbeAsync(frames, upload => upload, ct);
+        if (plain.Reception.Accepted)
+        {
+            link.Coupling = OffsetArrived(marked.Reception, plain.Reception) ? Coupling.Dc : Coupling.Ac;
+        }
+
+        return plain;
+    }
+
+    private static Upload WithOffset(Upload upload)
+    {
+        float offset = (float)(Offset * Math.Sqrt(2) * upload.Format.DriveRms);
+        return upload with { I = Array.ConvertAll(upload.I, sample => Math.Min(1, sample + offset)) };
+    }
+
+    private static bool OffsetArrived(Reception marked, Reception plain)
+    {
+        double carrierChange = (marked.Link!.CarrierLeak - plain.Link!.CarrierLeak).Magnitude;
+
+        // A carrier that stands still, as on a wire, shows in the scope channels' means instead.
+        double meanChangeVolts = Math.Sqrt(
+            marked.Levels.Zip(plain.Levels, (a, b) => Math.Pow(a.MeanVolts - b.MeanVolts, 2)).Sum()
+        );
+        double meanChange = plain.Link.EndsToldApart ? 0 : meanChangeVolts / BenchFollower.RmsVolts(plain.Levels);
+        return IsAboutTheOffset(carrierChange) || IsAboutTheOffset(meanChange);
+    }
+
+    private static bool IsAboutTheOffset(double change) => Math.Abs(change - Offset) < Offset / 2;
+}

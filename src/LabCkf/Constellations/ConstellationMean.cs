@@ -1,0 +1,48 @@
+using System.Numerics;
+
+namespace LabCkf;
+
+/// <summary>The mean of the points. On the line it is a carrier, which an AC-coupled transmitter does not send.</summary>
+internal static class ConstellationMean
+{
+    /// <summary>−40 dB. A weaker carrier is of no use to a phase search.</summary>
+    private const double LeastNotable = 0.01;
+
+    public static Complex Mean(this Constellation constellation) => Of(constellation.Coordinates);
+
+    public static bool HasMean(this Constellation constellation) => constellation.Mean().Magnitude >= LeastNotable;
+
+    /// <summary>The mean's power over the constellation's.</summary>
+    public static double MeanDb(this Constellation constellation) => 20 * Math.Log10(constellation.Mean().Magnitude);
+
+    /// <summary>The points less their mean, at unit power again.</summary>
+    public static Constellation Centred(this Constellation constellation)
+    {
+        double[] coordinates = constellation.Coordinates.ToArray();
+        Remove(coordinates);
+        return new Constellation(coordinates, constellation.Labels);
+    }
+
+    /// <param name="coordinates">i₀, q₀, i₁, q₁ …</param>
+    public static Complex Of(ReadOnlySpan<double> coordinates)
+    {
+        Complex sum = 0;
+        for (int k = 0; k < coordinates.Length; k += 2)
+        {
+            sum += new Complex(coordinates[k], coordinates[k + 1]);
+        }
+
+        return sum / (coordinates.Length / 2);
+    }
+
+    /// <param name="coordinates">Points, or a slope or a step on them: i₀, q₀, i₁, q₁ …</param>
+    public static void Remove(Span<double> coordinates)
+    {
+        Complex mean = Of(coordinates);
+        for (int k = 0; k < coordinates.Length; k += 2)
+        {
+            coordinates[k] -= mean.Real;
+            coordinates[k + 1] -= mean.Imaginary;
+        }
+    }
+}

@@ -1,0 +1,45 @@
+namespace LabCkf;
+
+/// <summary>Holds the mean of the points at zero, in the probes as in the result.</summary>
+/// <param name="points">A model whose parameters are all of the points, and its local axes theirs.</param>
+internal sealed class CentredPoints(IConstellationModel points) : IConstellationModel, ITangent
+{
+    // A peak limit moves the mean again, by less each round. Two rounds are enough without one.
+    private const int MostRounds = 500;
+    private const double NegligibleMean = 1e-9;
+
+    public double[] Start => Centred(points.Start);
+
+    public Constellation Build(ReadOnlySpan<double> parameters) => points.Build(Centred(parameters));
+
+    public void Constrain(Span<double> parameters) => Centred(parameters).CopyTo(parameters);
+
+    public ITangent TangentAt(ReadOnlySpan<double> parameters) => this;
+
+    public double[] ToParameters(double[] move) => WithoutMean(move);
+
+    public double[] FromPoints(double[] change) => WithoutMean(change);
+
+    private static double[] WithoutMean(ReadOnlySpan<double> coordinates)
+    {
+        double[] copy = coordinates.ToArray();
+        ConstellationMean.Remove(copy);
+        return copy;
+    }
+
+    private double[] Centred(ReadOnlySpan<double> parameters)
+    {
+        double[] centred = parameters.ToArray();
+        for (int round = 0; round < MostRounds; round++)
+        {
+            ConstellationMean.Remove(centred);
+            points.Constrain(centred);
+            if (ConstellationMean.Of(centred).Magnitude < NegligibleMean)
+            {
+                break;
+            }
+        }
+
+        return centred;
+    }
+}
