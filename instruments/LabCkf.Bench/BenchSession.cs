@@ -12,7 +12,13 @@ internal sealed class BenchSession : IDisposable
     private readonly BenchLink _link;
     private readonly Action<ChannelEvent> _report;
 
-    private BenchSession(Testbed testbed, Converters converters, OpticalPath optics, ulong probeSeed, Action<ChannelEvent> report)
+    private BenchSession(
+        Testbed testbed,
+        Converters converters,
+        OpticalPath optics,
+        ulong probeSeed,
+        Action<ChannelEvent> report
+    )
     {
         (Testbed, Converters, Optics, _report) = (testbed, converters, optics, report);
         _link = new BenchLink(testbed.Settings, converters, optics, Dials, probeSeed, report);

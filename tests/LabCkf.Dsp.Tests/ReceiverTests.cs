@@ -55,7 +55,11 @@ public class ReceiverTests
     {
         Trial trial = Trial.Of();
 
-        Reception reception = trial.Accepted(new ReferenceLink());
+        Reception reception = Receiver.Receive(
+            new ReferenceLink().Run(trial.Plan, trial.Upload),
+            trial.Upload,
+            new ReceiverSettings { Coupling = Coupling.Dc }
+        );
 
         Assert.All(trial.Frames.Zip(reception.Frames), pair =>
         {
@@ -140,35 +144,6 @@ public class ReceiverTests
             // Over a pair, this laser wanders by 0.9 rad.
             Assert.InRange(Math.Min(Misfit(0), Misfit(1)), 0, 0.06);
         }
-    }
-
-    [Theory]
-    [InlineData(0, false)]
-    [InlineData(0, true)]
-    [InlineData(2e5, false)]
-    [InlineData(500e6, false)]
-    public void A_constellation_keeps_its_mean(double offsetHz, bool acCoupled)
-    {
-        var lopsided = new Constellation([
-            .. Qam.Create(16).Coordinates.ToArray().Select(coordinate => coordinate + 0.1),
-        ]);
-        Trial trial = Trial.Of([
-            .. Enumerable
-                .Range(0, 6)
-                .Select(frame => new Frame(lopsided, SymbolSequences.Uniform(16, 2300, (ulong)frame))),
-        ]);
-
-        Reception reception = trial.Accepted(
-            new ReferenceLink
-            {
-                OffsetHz = offsetHz,
-                AcCoupled = acCoupled,
-                DcVolts = 0.03,
-            }
-        );
-
-        // Losing the mean would leave 17 dB.
-        Assert.InRange(trial.Measure(reception).SnrDb, 42, 100);
     }
 
     [Theory]

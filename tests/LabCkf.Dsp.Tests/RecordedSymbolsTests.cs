@@ -58,6 +58,76 @@ public sealed class RecordedSymbolsTests
         AssertRefused(Sent, received, saying);
     }
 
+    [Theory]
+    [InlineData("unsettled", "received symbols at the start are unlike the rest", 128)]
+    [InlineData("converging", "received symbols at the start are unlike the rest", 900)]
+    [InlineData("transient", "received symbols at the end are unlike the rest", 3)]
+    [InlineData("held", "received symbols at the end are unlike the rest", 100)]
+    [InlineData("known", "received symbols at the start are unlike the rest", 1000)]
+    [InlineData("zero tail", "200 received symbols at the end are zeros", 200)]
+    [InlineData("padded", "50 received symbols at the start and 3000 at the end are zeros", 3050)]
+    public void Ends_that_are_unlike_the_rest_are_left_out_with_a_warning(string fault, string saying, int leftOut)
+    {
+        Complex[] received = fault switch
+        {
+            "unsettled" => [.. Noisy(new Complex[128], 0, 3), .. Received[128..]],
+            "converging" =>
+            [
+                .. Received.Select((y, n) => Sent[n] + ((y - Sent[n]) * (1 + (4 * Math.Exp(-n / 340.0))))),
+            ],
+            "transient" => [.. Received[..^3], 3, -3, 3],
+            "held" => [.. Received[..^100], .. Enumerable.Repeat(Received[^101], 100)],
+            "known" => [.. Sent[..1000], .. Received[1000..]],
+            "zero tail" => [.. Received[..^200], .. new Complex[200]],
+            _ => [.. new Complex[50], .. Received[50..^3000], .. new Complex[3000]],
+        };
+
+        var symbols = RecordedSymbols.Check(Sent, received, Qam64, phaseIsLeftIn: false);
+
+        Assert.Contains(saying, Assert.Single(symbols.Warnings), StringComparison.Ordinal);
+        Assert.InRange(Count - symbols.Received.Length, 0.8 * leftOut, (1.2 * leftOut) + 5);
+        Assert.Equal(
+            AwgnQuadrature.Mi(Qam64, 18),
+            Evaluator.ScoreRun([symbols.Sent], [symbols.Received], null).Mi.Mean,
+            0.06
+        );
+    }
+
+    [Theory]
+    [InlineData("gap", "Symbols 100")]
+    [InlineData("bursts", "scattered symbols are far off")]
+    [InlineData("known", "next to no noise")]
+    public void Odd_symbols_inside_a_record_are_scored_with_a_warning(string fault, string saying)
+    {
+        Complex[] received = fault switch
+        {
+            "gap" => [.. Received[..1004], .. new Complex[60], .. Received[1064..]],
+            "bursts" => [.. Received.Select((y, n) => n % 1000 < 10 ? -y : y)],
+            _ => [.. Received[..4000], .. Sent[4000..4500], .. Received[4500..]],
+        };
+
+        var symbols = RecordedSymbols.Check(Sent, received, Qam64, phaseIsLeftIn: false);
+
+        Assert.Contains(saying, Assert.Single(symbols.Warnings), StringComparison.Ordinal);
+        Assert.Equal(Count, symbols.Received.Length);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_mean_that_the_received_symbols_lack_is_not_scored_as_noise(bool phaseIsLeftIn)
+    {
+        Complex[] lopsided = [.. Sent.Select(x => x + 0.3)];
+
+        var lost = RecordedSymbols.Check(lopsided, Received, null, phaseIsLeftIn);
+        var kept = RecordedSymbols.Check(lopsided, Noisy(lopsided, 18, 5), null, phaseIsLeftIn);
+
+        Assert.Contains("scored as they arrived", Assert.Single(lost.Warnings), StringComparison.Ordinal);
+        Assert.Equal((4, 1), (lost.Sent.Constellation.Symmetry, kept.Sent.Constellation.Symmetry));
+        Assert.Equal(18, lost.SnrDb, 0.2);
+        Assert.Empty(kept.Warnings);
+    }
+
     [Fact]
     public void Indices_of_another_order_are_refused()
     {

@@ -147,7 +147,7 @@ internal sealed record ReferenceLink
                 / (length * Math.Sqrt(2) * plan.Format.DriveRms);
         }
 
-        field[0] = AcCoupled ? 0 : field[0] + CarrierLeak;
+        field[0] = (AcCoupled ? 0 : field[0]) + CarrierLeak;
         Fourier.Inverse(field, FourierOptions.NoScaling);
         return field;
     }

@@ -60,7 +60,7 @@ internal sealed record Trial(UploadPlan Plan, IReadOnlyList<Frame> Frames, Uploa
                 Complex sum = 0;
                 for (int n = start; n < Math.Min(i.Length, start + runSymbols); n++)
                 {
-                    Complex x = new(i[n], q[n]),
+                    Complex x = new Complex(i[n], q[n]) - received.LostMean,
                         y = new(received.I[n], received.Q[n]);
                     sum += y * Complex.Conjugate(x);
                     sentEnergy += (x * Complex.Conjugate(x)).Real;

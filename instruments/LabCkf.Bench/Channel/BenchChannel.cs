@@ -117,7 +117,10 @@ internal sealed class BenchChannel(BenchLink link, PhaseRecovery recovery, Actio
         );
         _recapturable = query.MayRecapture ? new Played(frames, measurement) : null;
         IReadOnlyList<ReceivedFrame> equalised = measurement.Reception.Frames!;
-        LastCapture = new KeptCapture(frames, equalised, measurement.Reception.Link!, recovery) { BlocksMean = Capabilities.BlocksMean };
+        LastCapture = new KeptCapture(frames, equalised, measurement.Reception.Link!, recovery)
+        {
+            BlocksMean = Capabilities.BlocksMean,
+        };
         if (query.IsTest && equalised[0].LostMeanOf(frames[0].Constellation))
         {
             WarnOfLostMean(frames[0].Constellation);

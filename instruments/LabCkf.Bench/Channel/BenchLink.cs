@@ -40,7 +40,11 @@ internal sealed class BenchLink(
     /// merely dark or miscabled is for the caller to explain, not to wait for. Nothing else may be in flight.
     /// </summary>
     /// <param name="alter">Gives the waveform to play in place of the one that was shaped.</param>
-    public async Task<Measurement> ProbeAsync(IReadOnlyList<Frame> frames, Func<Upload, Upload> alter, CancellationToken ct)
+    public async Task<Measurement> ProbeAsync(
+        IReadOnlyList<Frame> frames,
+        Func<Upload, Upload> alter,
+        CancellationToken ct
+    )
     {
         const int Tries = 3;
         Measurement? probe = null;
@@ -186,7 +190,14 @@ internal sealed class BenchLink(
     private Upload Shape(IReadOnlyList<Frame> frames, ulong seed)
     {
         TunedValues values = dials.For(frames);
-        return Transmitter.Shape(Plan, frames, seed, values.Predistortion, values.Find(BenchBounds.HeadroomKey), Coupling);
+        return Transmitter.Shape(
+            Plan,
+            frames,
+            seed,
+            values.Predistortion,
+            values.Find(BenchBounds.HeadroomKey),
+            Coupling
+        );
     }
 
     private async Task<Measurement> RepeatAsync(

@@ -36,10 +36,7 @@ internal sealed class KeptCapture
 
     /// <summary>The first frame, as the trainer got it.</summary>
     public (Frame Sent, ReceivedFrame Received) First =>
-        (
-            _frames[0].Sent,
-            _recovery.RecoverAsArrived(_frames[0].Sent, _frames[0].Equalised.Copy(), isTest: false)
-        );
+        (_frames[0].Sent, _recovery.RecoverAsArrived(_frames[0].Sent, _frames[0].Equalised.Copy(), isTest: false));
 
     /// <summary>What other points would have scored in this capture's own carrier phase and noise.</summary>
     /// <remarks>

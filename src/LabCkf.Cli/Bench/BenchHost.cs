@@ -51,12 +51,19 @@ internal sealed class BenchHost(BenchSession session, BenchChannel channel, Virt
     )
     {
         VirtualTestBed? simulator = VirtualBenchFile.StartIfAsked(request);
+        simulator?.Link = simulator.Link with { AcCoupled = request.IsVirtualBenchAcCoupled };
         try
         {
             Testbed testbed = await OpenTestbedAsync(request, simulator, report, ct);
             try
             {
-                BenchSession session = await BenchSession.StartAsync(testbed, report, request.Tune, request.ProbeSeed(clock), ct);
+                BenchSession session = await BenchSession.StartAsync(
+                    testbed,
+                    report,
+                    request.Tune,
+                    request.ProbeSeed(clock),
+                    ct
+                );
                 session.Dials.Current = TuningWiring.StartOf(testbed.Settings, request.Tune, request.Held);
                 BenchChannel channel = await session.OpenChannelAsync(
                     new PhaseRecovery(request.TestPhases, request.WindowSymbols, request.PilotSpacing),

@@ -28,7 +28,9 @@ internal static class ResumeCommand
                     );
                 }
 
-                WiredExperiment experiment = ExperimentLoader.Load(parsed, run.Manifest, run.Root).AsItBegan(run.Manifest);
+                WiredExperiment experiment = ExperimentLoader
+                    .Load(parsed, run.Manifest, run.Root)
+                    .AsItBegan(run.Manifest);
                 if (run.Manifest.IsCompleted)
                 {
                     terminal.Say("This run is already complete.");

@@ -131,7 +131,10 @@ internal static class ExperimentLoader
         Array.ForEach(PlainOptions, each => Apply(given, parsed, each.Option, each.Key));
         if (parsed.GetResult(Options.ZeroMean) is { Implicit: false } zeroMean)
         {
-            given.Set("constraints.zero_mean", new SettingNode(zeroMean.GetValueOrDefault<bool>(), Options.ZeroMean.Name));
+            given.Set(
+                "constraints.zero_mean",
+                new SettingNode(zeroMean.GetValueOrDefault<bool>(), Options.ZeroMean.Name)
+            );
         }
 
         WiredExperiment experiment = Bind(given);

@@ -108,7 +108,12 @@ internal sealed record WiredExperiment : Experiment
         async (report, cancellation) =>
             Channel switch
             {
-                _ when Bench is not null => await BenchWiring.OpenAsync(ToBenchRequest(), terminal.UploadClock, report, cancellation),
+                _ when Bench is not null => await BenchWiring.OpenAsync(
+                    ToBenchRequest(),
+                    terminal.UploadClock,
+                    report,
+                    cancellation
+                ),
                 ChannelKind.External => new ExternalHost(
                     new ExternalChannel(External!, report, line => terminal.Say($"[external] {line}"))
                 ),

@@ -29,7 +29,11 @@ internal static class CaptureRecording
         var reading = CaptureReading.Of(
             captures,
             sent,
-            new ReceiverSettings { EqualiserTaps = reference.Signal.EqualiserTaps, Coupling = reference.Signal.Coupling },
+            new ReceiverSettings
+            {
+                EqualiserTaps = reference.Signal.EqualiserTaps,
+                Coupling = reference.Signal.Coupling,
+            },
             cancellation
         );
         int window = choices.WindowSymbols ?? reference.WindowSymbols;
@@ -67,7 +71,10 @@ internal static class CaptureRecording
             received,
             Invariant($"the capture {Path.GetFileName(files[0])}, window {window}"),
             findings,
-            [.. SavedCapture.Notes(traces, choices.SampleRateHz), .. Notes(reading, format, waveform.Runs[0].Constellation)]
+            [
+                .. SavedCapture.Notes(traces, choices.SampleRateHz),
+                .. Notes(reading, format, waveform.Runs[0].Constellation),
+            ]
         );
     }
 

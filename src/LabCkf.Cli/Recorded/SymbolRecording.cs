@@ -50,7 +50,7 @@ internal static class SymbolRecording
             );
         }
 
-        Range[] runs = Runs(sentValues.Length, choices);
+        Range[] runs = Runs(symbols.Received.Length, choices);
         Frame[] sent = [.. runs.Select(run => new Frame(constellation, symbols.Sent.Symbols[run]))];
         ReceivedFrame[] received =
         [
@@ -72,7 +72,7 @@ internal static class SymbolRecording
         {
             ["sent"] = Path.GetFullPath((sentFile ?? receivedFile).Path),
             ["received"] = Path.GetFullPath(receivedFile.Path),
-            ["symbols"] = sentValues.Length,
+            ["symbols"] = symbols.Received.Length,
             ["column"] = records.Column,
             ["window"] = choices.WindowSymbols,
             ["snr_db"] = symbols.SnrDb,
@@ -85,7 +85,7 @@ internal static class SymbolRecording
         ChannelEvent found = new(
             "note",
             Invariant(
-                $"{sentValues.Length} symbols at an SNR of {symbols.SnrDb:F1} dB. The received ones were divided by {symbols.Gain.Magnitude:G4}{turn}."
+                $"{symbols.Received.Length} symbols at an SNR of {symbols.SnrDb:F1} dB. The received ones were divided by {symbols.Gain.Magnitude:G4}{turn}."
             )
         );
         string source =

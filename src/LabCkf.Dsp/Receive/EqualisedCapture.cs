@@ -52,7 +52,9 @@ internal sealed record EqualisedCapture(
 
         (CarrierPhase, TransmitterError) Equalise(Signal reference, CarrierPhase guess)
         {
-            Equaliser.Fit(channels, tone, known, guess, usable, taps, settings.Coupling).Apply(channels, tone, combined);
+            Equaliser
+                .Fit(channels, tone, known, guess, usable, taps, settings.Coupling)
+                .Apply(channels, tone, combined);
             var followed = new CarrierPhase(combined, reference, usable);
             return (followed, TransmitterError.Fit(followed.Turn(combined, -1), known, usable, taps));
         }
@@ -70,11 +72,14 @@ internal sealed record EqualisedCapture(
 
         Signal received = transmitter.Undo(combined, scratch.Signal(count));
 
-        double noise = received.Slice(usable).SquaredDistance(known.Slice(usable)) / usable.Length;
+        Complex sentMean = known.Slice(Equaliser.Training(usable)).Mean();
+        Complex lostMean = transmitter.LostPartOf(sentMean);
+        double arrivedPower = 1 - sentMean.Power() + (sentMean - lostMean).Power();
+        double noise = received.Slice(usable).SquaredDistance(known.Slice(usable)) / usable.Length / arrivedPower;
         Complex[][] responses = LinkReporter.ChannelResponses(channels, known, alignment, carrier, usable);
         return new EqualisedCapture(
             received,
-            transmitter.LostPartOf(known.Slice(Equaliser.Training(usable)).Mean()),
+            lostMean,
             known,
             first,
             usable,
@@ -122,7 +127,10 @@ internal sealed record EqualisedCapture(
             }
 
             Signal samples = Received.Slice(copies[0]);
-            frames[index] = new ReceivedFrame(samples.I.ToArray(), samples.Q.ToArray()) { LostMean = LostMean + (loop.RemovedMeans?[index] ?? 0) };
+            frames[index] = new ReceivedFrame(samples.I.ToArray(), samples.Q.ToArray())
+            {
+                LostMean = LostMean + (loop.RemovedMeans?[index] ?? 0),
+            };
         }
 
         return frames;

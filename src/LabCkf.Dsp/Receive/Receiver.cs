@@ -61,15 +61,7 @@ internal static class Receiver
         }
 
         using var scratch = new Scratch();
-        var equalised = EqualisedCapture.From(
-            frontEnd,
-            symbols,
-            alignment,
-            clock,
-            sent,
-            settings,
-            scratch
-        );
+        var equalised = EqualisedCapture.From(frontEnd, symbols, alignment, clock, sent, settings, scratch);
         if (FitChecks.Check(equalised, sent.Loop, levels, settings) is Rejection misfit)
         {
             return Rejected(misfit, double.IsFinite(equalised.Link.SnrDb) ? equalised.Link : null);

@@ -32,6 +32,9 @@ internal sealed record RecordedSymbols(
     {
         RequireUsable(sentValues, "sent");
         RequireUsable(received, "received");
+        (int Start, int End) zeros = sentValues.Length == received.Length ? ZerosAtEnds(received) : (0, 0);
+        Range unpadded = zeros.Start..^zeros.End;
+        (sentValues, received) = (sentValues[unpadded], received[unpadded]);
         int? receivedValues = SentSymbols.Alphabet(received)?.Count;
         if (receivedValues is not null && SentSymbols.Alphabet(sentValues) is null)
         {
@@ -41,7 +44,7 @@ internal sealed record RecordedSymbols(
         }
 
         Frame frame = SentSymbols.ToFrame(sentValues, constellation);
-        Complex[] sent = Array.ConvertAll(frame.Symbols.ToArray(), symbol => frame.Constellation[symbol]);
+        Complex[] sent = PointsOf(frame);
         if (
             Array.TrueForAll(received, value => value.Imaginary == 0)
             && Array.Exists(sent, value => value.Imaginary != 0)
@@ -53,8 +56,46 @@ internal sealed record RecordedSymbols(
         }
 
         RecordedCarrier carrier = Follow(sent, received);
-        RequireOwnPoints(frame, carrier.Followed());
+        string? lostMean = null;
+        if (frame.Constellation.HasMean() && LacksMean(sent, carrier.Followed()))
+        {
+            lostMean =
+                Invariant($"The sent points have a mean, at {frame.Constellation.MeanDb():0} dB, ")
+                + "and the received symbols lack it. The points are scored as they arrived, without it.";
+            frame = frame with { Constellation = frame.Constellation.Centred() };
+            carrier = Follow(PointsOf(frame), received);
+        }
 
+        (int Start, int End) odd = StretchesOf(frame, carrier, receivedValues)?.OddEnds() ?? (0, 0);
+        if (odd != (0, 0))
+        {
+            Range settled = odd.Start..^odd.End;
+            (frame, received) = (frame with { Symbols = frame.Symbols[settled] }, received[settled]);
+            carrier = Follow(PointsOf(frame), received);
+        }
+
+        RecordedSymbols symbols = Scale(frame, received, carrier, receivedValues, phaseIsLeftIn);
+        string?[] warnings =
+        [
+            LeftOut(zeros, "zeros"),
+            LeftOut(odd, "unlike the rest, as before an equaliser has settled"),
+            lostMean,
+            .. StretchesOf(frame, carrier, receivedValues)?.Warnings(zeros.Start + odd.Start + 1) ?? [],
+            .. symbols.Warnings,
+        ];
+        return symbols with { Warnings = [.. warnings.OfType<string>()] };
+    }
+
+    private static RecordedSymbols Scale(
+        Frame frame,
+        Complex[] received,
+        RecordedCarrier carrier,
+        int? receivedValues,
+        bool phaseIsLeftIn
+    )
+    {
+        RequireOwnPoints(frame, carrier.Followed());
+        Complex[] sent = PointsOf(frame);
         double followedNoise = Noise(sent, carrier.Followed());
         Complex gain = phaseIsLeftIn ? carrier.FollowedGain : carrier.Gain;
         double driftRad = phaseIsLeftIn ? carrier.DriftRad : 0;
@@ -77,6 +118,50 @@ internal sealed record RecordedSymbols(
             -10 * Math.Log10(Math.Max(noise, NoNoise)),
             [.. warnings.OfType<string>()]
         );
+    }
+
+    private static Complex[] PointsOf(Frame frame) =>
+        Array.ConvertAll(frame.Symbols.ToArray(), symbol => frame.Constellation[symbol]);
+
+    /// <summary>Padding, or the part of an array that was never filled.</summary>
+    private static (int Start, int End) ZerosAtEnds(Complex[] received)
+    {
+        // Coarsely rounded samples are zero now and then.
+        const int LeastZeros = 4;
+        int start = Array.FindIndex(received, value => value != 0);
+        int end = received.Length - 1 - Array.FindLastIndex(received, value => value != 0);
+        return received.Length - start - end >= LeastSymbols
+            ? (start >= LeastZeros ? start : 0, end >= LeastZeros ? end : 0)
+            : throw new BadInputException(
+                $"All but {received.Length - start - end} of the received symbols are zeros. Give {LeastSymbols} or more."
+            );
+    }
+
+    private static string? LeftOut((int Start, int End) ends, string cause)
+    {
+        string? which = ends switch
+        {
+            (0, 0) => null,
+            (_, 0) => Invariant($"{ends.Start} received symbols at the start"),
+            (0, _) => Invariant($"{ends.End} received symbols at the end"),
+            _ => Invariant($"{ends.Start} received symbols at the start and {ends.End} at the end"),
+        };
+        return which is null ? null : $"{which} are {cause}. They are left out of the score.";
+    }
+
+    private static bool LacksMean(Complex[] sent, IEnumerable<Complex> followed)
+    {
+        Complex arrived = followed.Aggregate(Complex.Zero, Complex.Add);
+        return arrived.Magnitude < (sent.Aggregate(Complex.Zero, Complex.Add) - arrived).Magnitude;
+    }
+
+    /// <summary>Null for decisions and for a record without noise, which get messages of their own.</summary>
+    private static ErrorStretches? StretchesOf(Frame frame, RecordedCarrier carrier, int? receivedValues)
+    {
+        double[] errors = [.. PointsOf(frame).Zip(carrier.Followed(), (x, y) => (y - x).Power())];
+        return receivedValues <= frame.Constellation.Order || errors.Average() < NoNoise
+            ? null
+            : new ErrorStretches(errors);
     }
 
     private static double Noise(Complex[] sent, IEnumerable<Complex> received) =>

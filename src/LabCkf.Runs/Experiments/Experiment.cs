@@ -122,7 +122,11 @@ internal record Experiment
     {
         start ??= StartPoints;
         this.ValidateShaping(start);
-        var setup = new TrainingSetup(channel, Order, Seed, TrainedReceiver) { Start = start, ZeroMean = Constraints.On(channel).ZeroMean == true };
+        var setup = new TrainingSetup(channel, Order, Seed, TrainedReceiver)
+        {
+            Start = start,
+            ZeroMean = Constraints.On(channel).ZeroMean == true,
+        };
         return DecoderMemory is { } memory && !AlwaysTrainsNetwork
             ? new EqualisingTrainer(setup, memory, CreateMethod)
             : CreateMethod(setup);

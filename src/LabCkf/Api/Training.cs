@@ -50,7 +50,14 @@ public sealed class Training
     {
         ArgumentNullException.ThrowIfNull(link);
         ArgumentOutOfRangeException.ThrowIfLessThan(Iterations ?? 1, 1, nameof(Iterations));
-        Constraints constraints = PublicErrors.InRange(new Constraints { Symmetry = Symmetry, MaxPaprDb = MaxPaprDb, ZeroMean = ZeroMean });
+        Constraints constraints = PublicErrors.InRange(
+            new Constraints
+            {
+                Symmetry = Symmetry,
+                MaxPaprDb = MaxPaprDb,
+                ZeroMean = ZeroMean,
+            }
+        );
         return link.UseAsync((channel, stop) => TrainAsync(channel, constraints, stop), cancellation);
     }
 

@@ -36,7 +36,11 @@ internal static class Labckf
         using StringWriter output = new(),
             error = new();
         int code = await Task.Run(() =>
-            CommandLine.RunAsync([.. words.Split(' '), .. more], new Terminal(output, error) { UploadClock = new StoppedClock() }, CancellationToken.None)
+            CommandLine.RunAsync(
+                [.. words.Split(' '), .. more],
+                new Terminal(output, error) { UploadClock = new StoppedClock(DateTimeOffset.UnixEpoch) },
+                CancellationToken.None
+            )
         );
         return new Outcome(code, output.ToString(), error.ToString());
     }
@@ -84,10 +88,10 @@ internal static class Labckf
             CopyFolder(inner, Path.Combine(to, Path.GetFileName(inner)))
         );
     }
+}
 
-    /// <summary>So that a bench's first upload is the same whenever a test runs.</summary>
-    private sealed class StoppedClock : TimeProvider
-    {
-        public override DateTimeOffset GetUtcNow() => DateTimeOffset.UnixEpoch;
-    }
+/// <summary>So that a bench's first upload is the same whenever a test runs.</summary>
+internal sealed class StoppedClock(DateTimeOffset now) : TimeProvider
+{
+    public override DateTimeOffset GetUtcNow() => now;
 }
