@@ -19,20 +19,15 @@ internal static class AlternatingTest
     )
     {
         Constellation[] sides = [result, qam];
-        List<Score>[] scores =
-        [
-            [],
-            [],
-        ];
-        int runsAtOnce = Math.Clamp(2_000_000 / test.Symbols, 1, 16);
-        foreach (int[] runs in Enumerable.Range(0, test.Runs).Chunk(runsAtOnce))
+        ScoreTally[] tallies = [new(), new()];
+        var layout = new TestLayout(test, channel.Capabilities);
+        int partsAtOnce = Math.Clamp(TestLayout.MostPartSymbols / layout.PartSymbols, 1, 16);
+        foreach (RunPart[] parts in layout.Parts.Chunk(partsAtOnce))
         {
             ChannelQuery[] queries =
             [
-                .. runs.SelectMany(run =>
-                    sides.Select(
-                        (side, n) => Run(channel, side, test.Symbols, SeededRandom.Derive(seed, TestStream, run, n))
-                    )
+                .. parts.SelectMany(part =>
+                    sides.Select((side, n) => Query(side, part, SeededRandom.Derive(seed, TestStream, part.Run, n)))
                 ),
             ];
             IReadOnlyList<ReceivedFrame>[] received = await channel.SendEachAsync(queries, ct);
@@ -42,34 +37,30 @@ internal static class AlternatingTest
             );
             for (int n = 0; n < scored.Length; n++)
             {
-                scores[n % 2].Add(scored[n] with { Cloud = (scores[n % 2].FirstOrDefault() ?? scored[n]).Cloud });
+                tallies[n % 2].Add(parts[n / 2], scored[n]);
             }
         }
 
-        return new PairedScores(Score.Combine(scores[0]), Score.Combine(scores[1]));
+        return new PairedScores(tallies[0].Total, tallies[1].Total);
     }
 
     public static int Uploads(ChannelCapabilities channel, TestSettings test)
     {
-        int frames = FramesPerRun(channel, test.Symbols);
-        return 2 * test.Runs * (((frames - 1) / (channel.MaxBatchSymbols / (((test.Symbols - 1) / frames) + 1))) + 1);
+        var layout = new TestLayout(test, channel);
+        return 2 * test.Runs * (((layout.FramesPerRun - 1) / layout.FramesPerQuery) + 1);
     }
 
-    private static int FramesPerRun(ChannelCapabilities channel, int symbols) =>
-        ((symbols - 1) / channel.MaxFrameSymbols) + 1;
-
-    private static ChannelQuery Run(BenchChannel channel, Constellation constellation, int symbols, ulong seed)
+    private static ChannelQuery Query(Constellation constellation, RunPart part, ulong seed)
     {
-        int frames = FramesPerRun(channel.Capabilities, symbols);
-        Frame Draw(int frame) =>
+        Frame Draw(int symbols, int frame) =>
             new(
                 constellation,
-                SymbolSequences.Uniform(
-                    constellation.Order,
-                    (symbols + frame) / frames,
-                    SeededRandom.Derive(seed, frame)
-                )
+                SymbolSequences.Uniform(constellation.Order, symbols, SeededRandom.Derive(seed, part.FirstFrame + frame))
             );
-        return new ChannelQuery([.. Enumerable.Range(0, frames).Select(Draw)], seed) { IsTest = true };
+        return new ChannelQuery([.. part.FrameSymbols.Select(Draw)], seed)
+        {
+            FirstFrame = part.FirstFrame,
+            IsTest = true,
+        };
     }
 }

@@ -20,27 +20,25 @@ internal static partial class Evaluator
         CancellationToken cancellation
     )
     {
-        int framesPerRun = ((test.Symbols - 1) / channel.Capabilities.MaxFrameSymbols) + 1;
+        var layout = new TestLayout(test, channel.Capabilities);
+        int FrameNumber(RunPart part) => (part.Run * layout.FramesPerRun) + part.FirstFrame;
+        Frame Draw(int symbols, int number) =>
+            new(
+                constellation,
+                SymbolSequences.Uniform(constellation.Order, symbols, SeededRandom.Derive(seed, TestStream, 0, number))
+            );
 
         // Where noise cannot be repeated there is hardware, and each query is worth filling.
         int symbolsAtOnce = channel.Capabilities.CanRepeatNoise
             ? SymbolsAtOnce
             : channel.Capabilities.MaxBatchSymbols * channel.Capabilities.QueriesAtOnce;
-        var parts = new List<Score>();
-        foreach (int[] runs in Enumerable.Range(0, test.Runs).Chunk(Math.Max(1, symbolsAtOnce / test.Symbols)))
+        var tally = new ScoreTally();
+        foreach (RunPart[] parts in layout.Parts.Chunk(Math.Max(1, symbolsAtOnce / layout.PartSymbols)))
         {
-            int firstFrame = runs[0] * framesPerRun;
-            var frames = new Frame[runs.Length * framesPerRun];
-            Parallel.For(0, frames.Length, frame =>
-            {
-                // The lengths of a run's frames differ by at most one and add up to the run's.
-                int length = (test.Symbols + (frame % framesPerRun)) / framesPerRun;
-                ulong symbolSeed = SeededRandom.Derive(seed, TestStream, 0, firstFrame + frame);
-                frames[frame] = new Frame(
-                    constellation,
-                    SymbolSequences.Uniform(constellation.Order, length, symbolSeed)
-                );
-            });
+            int firstFrame = FrameNumber(parts[0]);
+            int[] lengths = [.. parts.SelectMany(part => part.FrameSymbols)];
+            var frames = new Frame[lengths.Length];
+            Parallel.For(0, frames.Length, frame => frames[frame] = Draw(lengths[frame], firstFrame + frame));
 
             var query = new ChannelQuery(frames, SeededRandom.Derive(seed, TestStream, 1))
             {
@@ -48,17 +46,19 @@ internal static partial class Evaluator
                 IsTest = true,
             };
             ReceivedFrame[] received = [.. await channel.SendAllAsync(query, cancellation)];
-            var scores = new Score[runs.Length];
-            Parallel.For(0, runs.Length, new ParallelOptions { CancellationToken = cancellation }, run =>
+            var scores = new Score[parts.Length];
+            Parallel.For(0, parts.Length, new ParallelOptions { CancellationToken = cancellation }, n =>
             {
-                Range range = (run * framesPerRun)..((run + 1) * framesPerRun);
-                scores[run] = ScoreRun(frames[range], received[range], decoder);
+                int start = FrameNumber(parts[n]) - firstFrame;
+                Range range = start..(start + parts[n].FrameSymbols.Length);
+                scores[n] = ScoreRun(frames[range], received[range], decoder);
             });
-            parts.AddRange(
-                scores.Select(score => score with { Cloud = (parts.FirstOrDefault() ?? score).Cloud }).ToArray()
-            );
+            foreach ((RunPart part, Score score) in parts.Zip(scores))
+            {
+                tally.Add(part, score);
+            }
         }
 
-        return Score.Combine(parts);
+        return tally.Total;
     }
 }

@@ -13,13 +13,14 @@ internal sealed record Rates(RateSummary Mi)
     /// <summary>The share of the data bits that a decision for the nearest point gets wrong.</summary>
     public RateSummary? PreFecBer { get; init; }
 
-    /// <summary>The runs of all the parts in order, or null if a part is.</summary>
-    public static Rates? Combine(IReadOnlyList<Rates?> parts)
+    /// <summary>The runs of all the parts as one.</summary>
+    /// <param name="summarise">Is given each rate's runs, in order.</param>
+    public static Rates? Combine(IReadOnlyList<Rates?> parts, Func<IEnumerable<double>, RateSummary> summarise)
     {
         RateSummary? Join(Func<Rates, RateSummary?> rate) =>
             parts.Any(part => rate(part!) is null)
                 ? null
-                : RateSummary.Of(parts.SelectMany(part => rate(part!)!.PerRun));
+                : summarise(parts.SelectMany(part => rate(part!)!.PerRun));
 
         return parts.Contains(null)
             ? null

@@ -41,11 +41,14 @@ internal sealed record Score(Rates Plain, ReceivedCloud Cloud)
     public RateSummary? MiNetwork => Plain.MiNetwork;
 
     /// <summary>Joins tests of one constellation that were measured apart, keeping the order of their runs.</summary>
-    public static Score Combine(IReadOnlyList<Score> parts) =>
+    public static Score Combine(IReadOnlyList<Score> parts) => Combine(parts, RateSummary.Of);
+
+    /// <inheritdoc cref="Rates.Combine"/>
+    public static Score Combine(IReadOnlyList<Score> parts, Func<IEnumerable<double>, RateSummary> summarise) =>
         parts[0] with
         {
-            Plain = Rates.Combine([.. parts.Select(part => part.Plain)])!,
-            SlipFree = Rates.Combine([.. parts.Select(part => part.SlipFree)]),
-            PilotAided = Rates.Combine([.. parts.Select(part => part.PilotAided)]),
+            Plain = Rates.Combine([.. parts.Select(part => part.Plain)], summarise)!,
+            SlipFree = Rates.Combine([.. parts.Select(part => part.SlipFree)], summarise),
+            PilotAided = Rates.Combine([.. parts.Select(part => part.PilotAided)], summarise),
         };
 }

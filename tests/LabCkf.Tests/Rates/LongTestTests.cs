@@ -1,0 +1,60 @@
+using LabCkf.Channels;
+
+namespace LabCkf.Tests;
+
+public sealed class LongTestTests
+{
+    [Fact]
+    public async Task A_long_run_is_sent_in_parts_and_scored_as_one()
+    {
+        var channel = new Watched(new AwgnChannel(new AwgnSettings { SnrDb = 5 }));
+        var test = new TestSettings { Runs = 2, Symbols = 4_000_001 };
+
+        Score score = await Evaluator.ScoreAsync(channel, Qam.Create(4), test, seed: 1, null, default);
+
+        Assert.Equal(2, score.Mi.PerRun.Distinct().Count());
+        Assert.All(score.Mi.PerRun, rate => Assert.Equal(AwgnQuadrature.Mi(Qam.Create(4), 5), rate, 0.002));
+        Assert.Equal(8_000_002, channel.Usage.Symbols);
+        Assert.InRange(channel.LargestQuery, 1, Math.Max(2_000_000, 200_000 * Environment.ProcessorCount));
+    }
+
+    [Fact]
+    public void The_parts_of_a_run_on_a_bench_are_whole_uploads()
+    {
+        var bench = new ChannelCapabilities(CanRepeatNoise: false, MaxBatchSymbols: 300_000, MaxFrameSymbols: 100_000);
+
+        RunPart[] parts = [.. new TestLayout(new TestSettings { Runs = 1, Symbols = 4_000_000 }, bench).Parts];
+
+        Assert.Equal([1_800_000, 1_800_000, 400_000], parts.Select(part => part.Symbols));
+        Assert.Equal([0, 18, 36], parts.Select(part => part.FirstFrame));
+    }
+
+    [Fact]
+    public void Parts_count_by_their_length_and_runs_keep_their_order()
+    {
+        static Score Rated(double bits) => new(new Rates(RateSummary.Of([bits])), new ReceivedCloud([], [], []));
+        var tally = new ScoreTally();
+        foreach (int run in Enumerable.Range(0, 2500))
+        {
+            tally.Add(new RunPart(run, 0, [200, 100], EndsRun: false), Rated(run));
+            tally.Add(new RunPart(run, 2, [100], EndsRun: true), Rated(run + 1));
+        }
+
+        Assert.Equal(Enumerable.Range(0, 2500).Select(run => run + 0.25), tally.Total.Mi.PerRun);
+    }
+
+    private sealed class Watched(IChannel inner) : IChannel
+    {
+        public long LargestQuery { get; private set; }
+
+        public ChannelCapabilities Capabilities => inner.Capabilities;
+
+        public ChannelUsage Usage => inner.Usage;
+
+        public Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation)
+        {
+            LargestQuery = Math.Max(LargestQuery, ChannelUsage.Of(query).Symbols);
+            return inner.SendAsync(query, cancellation);
+        }
+    }
+}
