@@ -16,20 +16,30 @@ def labckf_is_running():
         return False
 
 
+def patiently(operation, *arguments):
+    """On Windows a virus scanner may hold a new file for a moment."""
+    for _ in range(600):
+        try:
+            return operation(*arguments)
+        except PermissionError:
+            time.sleep(0.05)
+    return operation(*arguments)
+
+
 folder = os.environ["LABCKF_EXCHANGE"]
 alive, request, draft, reply = (os.path.join(folder, name) for name in ("alive", "request.bin", "reply.tmp", "reply.bin"))
 while labckf_is_running():
     if not os.path.exists(request):
         time.sleep(0.002)
         continue
-    with open(request, "rb") as file:
+    with patiently(open, request, "rb") as file:
         version, number, frames, length, order, is_test = np.fromfile(file, "<u4", 6).tolist()
         assert version <= 2
         seeds = np.fromfile(file, "<u4", frames)
         points = np.fromfile(file, "<c16", frames * order).reshape(frames, order)
         symbols = np.fromfile(file, f"<u{version}", frames * length).reshape(frames, length)
-    os.remove(request)
+    patiently(os.remove, request)
     received = [link(points[k][symbols[k]], points[k], seeds[k]) for k in range(frames)]
     with open(draft, "wb") as file:
         file.write(np.array(number, "<u4").tobytes() + np.array(received, "<c8").tobytes())
-    os.replace(draft, reply)
+    patiently(os.replace, draft, reply)

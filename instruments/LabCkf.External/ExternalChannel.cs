@@ -88,18 +88,8 @@ internal sealed class ExternalChannel(ExternalSettings settings, Action<ChannelE
             ExchangeFormat.WriteRequest(request, ++_requests, query);
         }
 
-        File.Move(_program["request.tmp"], _program["request.bin"], overwrite: true);
-        await WaitForReplyAsync(cancellation);
-
-        // On Windows the renaming program may not have let go of the file yet.
-        using var reply = new FileStream(
-            _program["reply.bin"],
-            FileMode.Open,
-            FileAccess.Read,
-            FileShare.ReadWrite | FileShare.Delete,
-            4096,
-            FileOptions.DeleteOnClose
-        );
+        BlockedFile.Rename(_program["request.tmp"], _program["request.bin"], BlockedFile.ScanTime, cancellation);
+        using FileStream reply = await WaitForReplyAsync(cancellation);
         ReceivedFrame[] received = ExchangeFormat.ReadReply(
             reply,
             _requests,
@@ -116,11 +106,18 @@ internal sealed class ExternalChannel(ExternalSettings settings, Action<ChannelE
         return received;
     }
 
-    private async Task WaitForReplyAsync(CancellationToken cancellation)
+    private async Task<FileStream> WaitForReplyAsync(CancellationToken cancellation)
     {
         long start = Stopwatch.GetTimestamp();
-        for (bool exited = _program.HasExited; !File.Exists(_program["reply.bin"]); exited = _program.HasExited)
+        while (true)
         {
+            // Asked first, since a program may reply and end at once.
+            bool exited = _program.HasExited;
+            if (TryOpenReply() is { } reply)
+            {
+                return reply;
+            }
+
             if (exited)
             {
                 // Ctrl-C reaches the program too, and may end it before we have seen the signal.
@@ -140,6 +137,24 @@ internal sealed class ExternalChannel(ExternalSettings settings, Action<ChannelE
             }
 
             await Task.Delay(PollInterval, cancellation);
+        }
+    }
+
+    /// <summary>Null while there is none, or a virus scanner has it.</summary>
+    private FileStream? TryOpenReply()
+    {
+        // On Windows the renaming program may not have let go of the file yet.
+        const FileShare Shared = FileShare.ReadWrite | FileShare.Delete;
+        string path = _program["reply.bin"];
+        try
+        {
+            return File.Exists(path)
+                ? new FileStream(path, FileMode.Open, FileAccess.Read, Shared, 4096, FileOptions.DeleteOnClose)
+                : null;
+        }
+        catch (Exception error) when (error is FileNotFoundException || BlockedFile.IsCause(error))
+        {
+            return null;
         }
     }
 

@@ -14,7 +14,12 @@ internal static class UserFile
         try
         {
             // Shared for writing, since Excel and editors on Windows keep their files open.
-            var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+            var file = new FileStream(
+                AtomicFile.Newest(path),
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.ReadWrite | FileShare.Delete
+            );
             if (file.CanSeek)
             {
                 return file;

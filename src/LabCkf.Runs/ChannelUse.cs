@@ -20,14 +20,17 @@ internal sealed class ChannelUse(OpenChannel open, RunFolder? run, IRunObserver 
 
     public async Task RunAsync(Func<IChannelHost, Task> work, CancellationToken cancellation)
     {
+        run?.Observer = observer;
+        IChannelHost? host = null;
         try
         {
             using IDisposable? heartbeat = run?.Live.Start(() => run.Manifest.Results is not null);
-            await WorkAndCloseAsync(await open(Report, cancellation), work);
+            host = await open(Report, cancellation);
+            await WorkAndCloseAsync(host, work);
         }
-        catch (BadInputException) when (run is { IsUntouched: true })
+        catch (Exception error) when (run is { IsUntouched: true } && NeverBegan(run, host, error))
         {
-            // The user will correct the input and give the same --out again.
+            // The user will correct the input, or wait for the bench, and give the same --out again.
             run.Discard();
             throw;
         }
@@ -37,6 +40,10 @@ internal sealed class ChannelUse(OpenChannel open, RunFolder? run, IRunObserver 
             throw;
         }
     }
+
+    // A bench that is in use, or switched off, leaves nothing in the log that is worth a folder.
+    private static bool NeverBegan(RunFolder run, IChannelHost? host, Exception error) =>
+        error is BadInputException || (error is ChannelFailedException && host is null && !run.Events.HasTrouble);
 
     private static void RecordFailure(RunFolder run, Exception error)
     {

@@ -55,7 +55,11 @@ internal static class AlternatingTest
         Frame Draw(int symbols, int frame) =>
             new(
                 constellation,
-                SymbolSequences.Uniform(constellation.Order, symbols, SeededRandom.Derive(seed, part.FirstFrame + frame))
+                SymbolSequences.Uniform(
+                    constellation.Order,
+                    symbols,
+                    SeededRandom.Derive(seed, part.FirstFrame + frame)
+                )
             );
         return new ChannelQuery([.. part.FrameSymbols.Select(Draw)], seed)
         {

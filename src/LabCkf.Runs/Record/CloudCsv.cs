@@ -7,7 +7,7 @@ namespace LabCkf.Runs;
 internal static class CloudCsv
 {
     public static void Save(string path, ReceivedCloud cloud) =>
-        AtomicFile.WriteText(
+        AtomicFile.WriteTextOrDefer(
             path,
             "index,i,q\n"
                 + string.Concat(

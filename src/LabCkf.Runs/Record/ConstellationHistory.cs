@@ -56,23 +56,22 @@ internal sealed class ConstellationHistory
             return;
         }
 
+        if (_fileMatches && TryAppend(_rows[^1].Row))
+        {
+            return;
+        }
+
         try
         {
-            if (_fileMatches)
-            {
-                File.AppendAllText(_path, _rows[^1].Row);
-                return;
-            }
-
             string header = string.Concat(
                 Enumerable
                     .Range(0, constellation.Order)
                     .Select(point => FormattableString.Invariant($",i{point},q{point}"))
             );
-            AtomicFile.WriteText(_path, $"iteration{header}\n{string.Concat(_rows.Select(row => row.Row))}");
-            _fileMatches = true;
+            string rows = string.Concat(_rows.Select(row => row.Row));
+            _fileMatches = AtomicFile.WriteTextOrDefer(_path, $"iteration{header}\n{rows}");
         }
-        catch (Exception error) when (error is StorageException || StorageException.IsCause(error))
+        catch (StorageException)
         {
             _fileMatches = false;
         }
@@ -114,6 +113,19 @@ internal sealed class ConstellationHistory
         catch (Exception error) when (error is FormatException or OverflowException or BadInputException)
         {
             return null;
+        }
+    }
+
+    private bool TryAppend(string row)
+    {
+        try
+        {
+            File.AppendAllText(_path, row);
+            return true;
+        }
+        catch (Exception error) when (StorageException.IsCause(error))
+        {
+            return false;
         }
     }
 

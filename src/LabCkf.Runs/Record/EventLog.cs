@@ -28,6 +28,9 @@ internal sealed class EventLog : IDisposable
 
     public bool HasIterations => _lastIteration > 0;
 
+    /// <summary>Whether anything but a note has been reported since the log was opened.</summary>
+    public bool HasTrouble { get; private set; }
+
     public long Bytes => _wholeBytes;
 
     public static bool IsIteration(JsonObject line) => (string?)line["kind"] == IterationKind;
@@ -83,6 +86,7 @@ internal sealed class EventLog : IDisposable
     /// <summary>Never throws, since a bench may be reporting on its way to the safe state. The next iteration meets the same fault.</summary>
     public void AddMessage(ChannelEvent message)
     {
+        HasTrouble |= message.Kind != "note";
         try
         {
             Add(message.Kind, new JsonObject { ["message"] = message.Message });
@@ -108,6 +112,17 @@ internal sealed class EventLog : IDisposable
             _file.Write(line);
             _wholeBytes += line.Length;
         });
+
+    /// <summary>Drops the lines of later iterations, which are to be done again and may come out otherwise.</summary>
+    /// <exception cref="StorageException">The log is as it was.</exception>
+    public void ForgetAfter(int iteration)
+    {
+        if (_lastIteration > iteration)
+        {
+            Replace(log => log.Where(line => !((int?)line["iteration"] > iteration)).Select(RunFormat.ToLine));
+            _lastIteration = iteration;
+        }
+    }
 
     /// <summary>Puts other lines in the log's place, atomically.</summary>
     /// <exception cref="StorageException">The log is as it was, and can still be added to.</exception>

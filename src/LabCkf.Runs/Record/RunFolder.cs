@@ -31,12 +31,14 @@ internal sealed class RunFolder : IDisposable
 
     private readonly FileStream _lock;
     private readonly Lazy<EventLog> _events;
+    private readonly HeldFiles _heldFiles;
     private string[]? _foldersMade;
 
     private RunFolder(string root, FileStream held, RunManifest manifest)
     {
         (Root, _lock, Manifest, Live) = (root, held, manifest, new LiveRecord(root));
         _events = new Lazy<EventLog>(() => new EventLog(this[EventsName]));
+        _heldFiles = new HeldFiles(root, Report);
     }
 
     public string Root { get; }
@@ -46,6 +48,9 @@ internal sealed class RunFolder : IDisposable
     public LiveRecord Live { get; }
 
     public EventLog Events => _events.Value;
+
+    /// <summary>Hears what is reported through the run, such as a file that another program holds.</summary>
+    public IRunObserver? Observer { get; set; }
 
     /// <summary>This process made the run, and it holds no measurement yet.</summary>
     public bool IsUntouched => _foldersMade is not null && !Events.HasIterations && Manifest.Results is null;
@@ -70,13 +75,21 @@ internal sealed class RunFolder : IDisposable
             .Select(name => TryCreate(name, manifest))
             .First(run => run is not null)!;
 
-    public static RunFolder Open(string root)
+    public static RunFolder Open(string root, IRunObserver? observer = null)
     {
         // Read once to leave no lock file in a folder that is no run, and again because the last holder may have just written.
         RunManifest.Read(root);
         FileStream held = Writing(root, () => TryLock(root))
             ?? throw new BadInputException($"{root} is in use by another labckf. Wait for it to end, or stop it.");
-        return new RunFolder(root, held, RunManifest.Read(root));
+        try
+        {
+            return new RunFolder(root, held, RunManifest.Read(root)) { Observer = observer };
+        }
+        catch
+        {
+            held.Dispose();
+            throw;
+        }
     }
 
     /// <summary>A path as the user would type it in a command.</summary>
@@ -88,10 +101,22 @@ internal sealed class RunFolder : IDisposable
         : OperatingSystem.IsWindows() ? $"\"{path}\""
         : $"'{path.Replace("'", @"'\''", StringComparison.Ordinal)}'";
 
-    public void SaveManifest() => AtomicFile.WriteText(this[ManifestName], RunFormat.ToText(Manifest.Json));
+    /// <summary>Logs a message and passes it to the <see cref="Observer"/>.</summary>
+    public void Report(ChannelEvent message)
+    {
+        Events.AddMessage(message);
+        Observer?.Report(message);
+    }
+
+    /// <summary>This ends each checkpoint and each stage, so it is also when held files are tried again.</summary>
+    public void SaveManifest()
+    {
+        AtomicFile.WriteTextOrDefer(this[ManifestName], RunFormat.ToText(Manifest.Json));
+        _heldFiles.CatchUp();
+    }
 
     public void SaveConstellation(Constellation constellation) =>
-        AtomicFile.WriteText(this[ConstellationName], ConstellationCsv.Format(constellation));
+        AtomicFile.WriteTextOrDefer(this[ConstellationName], ConstellationCsv.Format(constellation));
 
     public void SetOutcome(RunStatus status, string? message = null)
     {
@@ -121,7 +146,7 @@ internal sealed class RunFolder : IDisposable
         Dispose();
         try
         {
-            Array.ForEach([.. Names.Reverse(), LockName], name => File.Delete(this[name]));
+            Array.ForEach([.. Names.Reverse(), LockName], name => AtomicFile.Delete(this[name]));
             Array.ForEach(_foldersMade!, Directory.Delete);
         }
         catch (Exception error) when (StorageException.IsCause(error))
@@ -132,6 +157,7 @@ internal sealed class RunFolder : IDisposable
 
     public void Dispose()
     {
+        HeldFiles.Finish(Root, message => Observer?.Report(message));
         if (_events.IsValueCreated)
         {
             Events.Dispose();

@@ -12,7 +12,7 @@ internal static class SealedFile
 
     private static ReadOnlySpan<byte> Magic => "LABCKF"u8;
 
-    public static void Write(string path, Action<BinaryWriter> write) => AtomicFile.Write(path, stream =>
+    public static void Write(string path, Action<BinaryWriter> write) => AtomicFile.WriteOrDefer(path, stream =>
         {
             var writer = new BinaryWriter(stream);
             writer.Write(Magic);
@@ -25,7 +25,7 @@ internal static class SealedFile
     public static T Read<T>(string path, string remedy, Func<BinaryReader, T> read)
     {
         using var reader = new BinaryReader(
-            new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete)
+            new FileStream(AtomicFile.Newest(path), FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete)
         );
         Stream stream = reader.BaseStream;
         long sealedBytes = stream.Length - sizeof(uint);

@@ -15,7 +15,7 @@ internal static class RunReport
         if (!run.Manifest.IsCompleted || !File.Exists(run[RunFolder.ReportName]))
         {
             RunView view = new RunWatcher(run.Root).Look(run.Manifest);
-            AtomicFile.WriteText(
+            AtomicFile.WriteTextOrDefer(
                 run[RunFolder.ReportName],
                 Render(view with { Progress = view.Progress with { State = "completed" } })
             );

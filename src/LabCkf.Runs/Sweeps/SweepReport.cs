@@ -9,7 +9,7 @@ internal static class SweepReport
     private const int MostTableRows = 500;
 
     /// <param name="draw">The figures of a table, given its name.</param>
-    /// <returns>Null, or why this machine cannot draw.</returns>
+    /// <returns>Null, or a warning: this machine cannot draw, or another program holds a file.</returns>
     public static string? Write(
         SweepFolder folder,
         string title,
@@ -20,7 +20,7 @@ internal static class SweepReport
         // The numbers first: no fault in drawing may cost them.
         foreach ((string name, SweepResults results) in status.Tables)
         {
-            AtomicFile.WriteText(folder[name + ".csv"], SweepCsv.Format(results));
+            AtomicFile.WriteTextOrDefer(folder[name + ".csv"], SweepCsv.Format(results));
         }
 
         string? cannotDraw = null;
@@ -62,9 +62,16 @@ internal static class SweepReport
             AddTable(page, name, results);
         }
 
-        AtomicFile.WriteText(folder[RunFolder.ReportName], page.ToHtml());
-        return cannotDraw;
+        AtomicFile.WriteTextOrDefer(folder[RunFolder.ReportName], page.ToHtml());
+        string[] warnings =
+        [
+            .. AtomicFile.Deferred(folder.Root).Select(HeldWarning).Prepend(cannotDraw).OfType<string>(),
+        ];
+        return warnings is [] ? null : string.Join(' ', warnings);
     }
+
+    private static string HeldWarning(string path) =>
+        $"{path} is OUT OF DATE, because another program has it open. Close it there, then run labckf collect.";
 
     // Those of an earlier grid would pass for this one's.
     private static void RemoveFigures(SweepFolder folder, string name) =>

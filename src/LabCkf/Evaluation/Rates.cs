@@ -18,9 +18,7 @@ internal sealed record Rates(RateSummary Mi)
     public static Rates? Combine(IReadOnlyList<Rates?> parts, Func<IEnumerable<double>, RateSummary> summarise)
     {
         RateSummary? Join(Func<Rates, RateSummary?> rate) =>
-            parts.Any(part => rate(part!) is null)
-                ? null
-                : summarise(parts.SelectMany(part => rate(part!)!.PerRun));
+            parts.Any(part => rate(part!) is null) ? null : summarise(parts.SelectMany(part => rate(part!)!.PerRun));
 
         return parts.Contains(null)
             ? null

@@ -85,6 +85,60 @@ public sealed class ExternalChannelTests : IDisposable
         Assert.Matches(@"gain of 0\.0(49|5)", outcome.Error);
     }
 
+    [PeerFact("python:numpy")]
+    public Task Blocked_files_are_tried_again_by_us_and_by_the_python_example()
+    {
+        const string Scanner = """
+            import itertools, os
+            def blocked(operation):
+                calls = itertools.count(1)
+                def attempt(*paths):
+                    if next(calls) % 3:
+                        raise PermissionError(32, "Being scanned")
+                    operation(*paths)
+                return attempt
+            os.remove, os.replace = blocked(os.remove), blocked(os.replace)
+
+            """;
+        File.WriteAllText(_folder["channel.py"], Scanner + File.ReadAllText(Path.Combine(Examples, "channel.py")));
+        return AssertBlocksAreOutlastedAsync(Peers.Python, "channel.py");
+    }
+
+    [PeerFact("octave")]
+    public Task Blocked_files_are_tried_again_by_the_matlab_example()
+    {
+        // These stand in for Octave's own. As in MATLAB, a delete that fails raises no error.
+        const string TwoInThree = "persistent calls = 0; calls++; if mod(calls, 3)";
+        File.WriteAllText(_folder["delete.m"], $"function delete(path)\n{TwoInThree} return; end; unlink(path); end");
+        File.WriteAllText(
+            _folder["rename.m"],
+            $"function rename(from, to)\n{TwoInThree} error('Being scanned'); end; builtin('rename', from, to); end"
+        );
+        File.Copy(Path.Combine(Examples, "channel.m"), _folder["channel.m"]);
+        return AssertBlocksAreOutlastedAsync("octave", "--norc", "--no-history", "--eval", "channel");
+    }
+
+    private async Task AssertBlocksAreOutlastedAsync(params string[] command)
+    {
+        WriteExperiment(_folder.Root, 300, command);
+        int tries = 0;
+        BlockedFile.BeforeRename.Value = (_, to) =>
+        {
+            if (Path.GetFileName(to) == "request.bin" && ++tries % 3 != 0)
+            {
+                throw new IOException("Being scanned.", BlockedFile.SharingViolation);
+            }
+        };
+
+        Outcome outcome = await Labckf.RunAsync(
+            "evaluate qam --order 4 --runs 3 --symbols 400000 --json --experiment",
+            _folder["e.toml"]
+        );
+
+        Assert.Equal(2, (double)outcome.Json["mi"]["mean"], 0.001);
+        Assert.Equal(2 * 3, tries);
+    }
+
     private async Task AssertExampleWorksAsync(string directory, params string[] command)
     {
         WriteExperiment(directory, 300, command);
