@@ -117,12 +117,24 @@ internal static class TrackCommand
         catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
         {
             // This is how a run without a limit ends, so its account is due.
-            TrackingPrinter.Print(terminal, run, parsed.GetValue(Options.Json));
+            PrintIfPossible(terminal, run, parsed.GetValue(Options.Json));
             throw;
         }
 
         terminal.UnfinishedRun = null;
         TrackingPrinter.Print(terminal, run, parsed.GetValue(Options.Json));
+    }
+
+    private static void PrintIfPossible(Terminal terminal, RunFolder run, bool json)
+    {
+        try
+        {
+            TrackingPrinter.Print(terminal, run, json);
+        }
+        catch (IOException)
+        {
+            // The terminal has closed, which is what stopped the run. The account is in run.json.
+        }
     }
 
     private static RunFolder CreateIn(string folder, RunManifest manifest) =>

@@ -7,7 +7,7 @@ namespace LabCkf.Runs;
 /// A trainer's steps shorten and its memory lengthens as its iteration number grows, and its randomness derives from that number.
 /// To follow a change, its state is therefore loaded into one with a new seed, which is run from an earlier number.
 /// </remarks>
-internal sealed class CandidateSearch
+internal sealed class CandidateSearch : ICandidateSearch
 {
     private const int PlannedIterations = 100;
     private const long SeedStream = 0x7AC2;
@@ -49,7 +49,6 @@ internal sealed class CandidateSearch
         return ([.. _tap.Sent], [.. _tap.Received]);
     }
 
-    /// <summary>Goes back in the trainer's schedule, to no further than this share of it.</summary>
     public void Loosen(double progress)
     {
         using var state = new MemoryStream();
@@ -60,7 +59,6 @@ internal sealed class CandidateSearch
         _trainer.Load(new BinaryReader(state));
     }
 
-    /// <summary>Forgets everything, and carries on from these points.</summary>
     public void Restart(Constellation origin)
     {
         (_lap, _position, _origin) = (_lap + 1, 0, origin);
@@ -71,13 +69,17 @@ internal sealed class CandidateSearch
     {
         writer.Write(_lap);
         writer.Write(_position);
-        Contender.WriteConstellation(writer, _origin);
+        ModulationFormat.WriteConstellation(writer, _origin);
         _trainer.Save(writer);
     }
 
     public void Load(BinaryReader reader)
     {
-        (_lap, _position, _origin) = (reader.ReadInt32(), reader.ReadInt32(), Contender.ReadConstellation(reader));
+        (_lap, _position, _origin) = (
+            reader.ReadInt32(),
+            reader.ReadInt32(),
+            ModulationFormat.ReadConstellation(reader)
+        );
         _trainer = Create();
         _trainer.Load(reader);
     }

@@ -3,8 +3,9 @@ using LabCkf.Numerics;
 namespace LabCkf.Runs;
 
 /// <param name="Start">Null while the start is itself in service.</param>
+/// <param name="Qam">Null unless it was due.</param>
 /// <param name="SlipFreeQam">Where there is phase recovery.</param>
-internal sealed record ReferenceReadings(Reading Service, Reading? Start, Reading Qam, Reading? SlipFreeQam);
+internal sealed record ReferenceReadings(Reading Service, Reading? Start, Reading? Qam, Reading? SlipFreeQam);
 
 /// <summary>The tracker's measurements. None sends more than an iteration's worth of symbols, and each meets fresh noise.</summary>
 internal sealed class LinkMeter
@@ -33,6 +34,7 @@ internal sealed class LinkMeter
             (((iterationSymbols / 2) - 1) / longest) + 1
         );
         _frameSymbols = iterationSymbols / (2 * _pairs);
+        Costs = new IterationCosts(iterationSymbols, _pairs, _frameSymbols);
         int watchSymbols = Math.Max(CkfSettings.LeastFrameSymbols, (int)(watchShare * iterationSymbols));
         _watchFrames = Math.Max(1, (int)Math.Round((double)watchSymbols / _frameSymbols));
         _watchFrameSymbols = Math.Min(longest, watchSymbols / _watchFrames);
@@ -41,10 +43,7 @@ internal sealed class LinkMeter
     /// <summary>Under an imposed symmetry the link in service has pilots, so cycle slips must not decide a trial.</summary>
     public bool UsesPilots { get; init; }
 
-    /// <summary>What a trial's iteration spends on the challenger.</summary>
-    public int TrialProbeSymbols => _pairs * _frameSymbols;
-
-    public int ReferenceProbeSymbols(bool withStart) => (withStart ? _pairs : 1) * _frameSymbols;
+    public IterationCosts Costs { get; }
 
     public async Task<Reading> WatchAsync(Constellation inService, int iteration, CancellationToken cancellation)
     {
@@ -75,25 +74,38 @@ internal sealed class LinkMeter
         return (Read(Side(frames, 0), Side(received, 0)), Read(Side(frames, 1), Side(received, 1)));
     }
 
-    /// <param name="start">Null while it is itself in service.</param>
-    public async Task<ReferenceReadings> ReferAsync(
+    /// <summary>One frame of each of the others, in turns with the constellation in service.</summary>
+    public async Task<(Reading Service, Reading[] Others)> CompareEachAsync(
         Constellation inService,
-        Constellation? start,
+        Constellation[] others,
         int iteration,
         CancellationToken cancellation
     )
     {
-        Frame[] frames = Pairs(
-            inService,
-            [Qam.Create(inService.Order), .. start is null ? [] : Enumerable.Repeat(start, _pairs - 1)],
-            iteration
-        );
+        Frame[] frames = Pairs(inService, others, iteration);
+        IReadOnlyList<ReceivedFrame> received = await SendAsync(frames, paired: true, iteration, cancellation);
+        Reading[] each = [.. Side(frames, 1).Zip(Side(received, 1), (sent, got) => Read([sent], [got]))];
+        return (Read(Side(frames, 0), Side(received, 0)), each);
+    }
+
+    /// <param name="start">Null while it is itself in service.</param>
+    public async Task<ReferenceReadings> ReferAsync(
+        Constellation inService,
+        Constellation? start,
+        bool withQam,
+        int iteration,
+        CancellationToken cancellation
+    )
+    {
+        Constellation[] qam = withQam ? [Qam.Create(inService.Order)] : [];
+        IEnumerable<Constellation> starts = start is null ? [] : Enumerable.Repeat(start, _pairs - qam.Length);
+        Frame[] frames = Pairs(inService, [.. qam, .. starts], iteration);
         IReadOnlyList<ReceivedFrame> received = await SendAsync(frames, paired: true, iteration, cancellation);
         return new ReferenceReadings(
             Read(Side(frames, 0), Side(received, 0)),
-            start is null ? null : Read(Side(frames, 1).Skip(1), Side(received, 1).Skip(1)),
-            new Reading([frames[1]], [received[1]], _bitwise),
-            received[1].SlipFree is { } slipFree ? Read([frames[1]], [slipFree]) : null
+            start is null ? null : Read(Side(frames, 1).Skip(qam.Length), Side(received, 1).Skip(qam.Length)),
+            withQam ? new Reading([frames[1]], [received[1]], _bitwise) : null,
+            withQam && received[1].SlipFree is { } slipFree ? Read([frames[1]], [slipFree]) : null
         );
     }
 

@@ -6,16 +6,22 @@ internal sealed class ProbeAllowance(double share, int iterationSymbols)
     // Savings let a sudden fall be met at once. Their limit keeps a quiet week from buying a day of probing.
     private const int SavedIterations = 200;
 
+    // However small the share, the savings must be able to hold a probe and the reserve.
+    private const int LeastSavedProbes = 2;
+
     private double _savedSymbols;
 
     /// <summary>Whether the next iteration may spend this much.</summary>
     public bool Covers(int symbols) => _savedSymbols + (share * iterationSymbols) >= symbols;
 
+    /// <summary>What must be left over for the iteration after the next to spend this much.</summary>
+    public int ReserveFor(int symbols) => (int)Math.Max(0, symbols - (share * iterationSymbols));
+
     /// <summary>Ends an iteration.</summary>
     public void Spend(int symbols) =>
         _savedSymbols = Math.Min(
             _savedSymbols + (share * iterationSymbols) - symbols,
-            Math.Max(1, SavedIterations * share) * iterationSymbols
+            Math.Max(LeastSavedProbes, SavedIterations * share) * iterationSymbols
         );
 
     public void Save(BinaryWriter writer) => writer.Write(_savedSymbols);

@@ -4,6 +4,7 @@ namespace LabCkf.Runs;
 internal sealed record SearchPlan
 {
     private const int FirstSpell = 8,
+        CatchUpSpell = 4,
         MostFailures = 2;
 
     public bool IsSearching { get; init; }
@@ -37,6 +38,12 @@ internal sealed record SearchPlan
     /// <summary>The link has changed, so earlier failures say nothing. A spell that is under way is not drawn out.</summary>
     public SearchPlan Renewed() =>
         IsSearching ? this with { Failures = 0, ProbesLeft = Math.Min(ProbesLeft, FirstSpell) } : Begun();
+
+    /// <summary>A candidate that was made for the link as it was needs more probes before its trial.</summary>
+    public SearchPlan AfterChange(bool isLarge) =>
+        isLarge ? Begun()
+        : IsSearching && ProbesLeft == 0 ? this with { ProbesLeft = CatchUpSpell }
+        : this;
 
     /// <summary>A longer spell may get far enough ahead for a trial to show it.</summary>
     public SearchPlan AfterFailure(int iteration) =>

@@ -25,6 +25,14 @@ internal sealed record TrackSettings
     )]
     public double? MaxProbeSize { get; init; }
 
+    [Setting(
+        "max_loss_bits",
+        "Probing waits while the net gain is further below zero than this, in bit/symbol.",
+        Min = 0.001,
+        Max = 10
+    )]
+    public double MaxLossBits { get; init; } = 0.008;
+
     [Setting("watch_share", "The share of a quiet iteration's symbols that is measured.", Min = 0.001, Max = 1)]
     public double WatchShare { get; init; } = 0.25;
 
@@ -46,7 +54,7 @@ internal sealed record TrackSettings
 
     [Setting(
         "reference_every",
-        "Measure the start and QAM beside the constellation in service this often. 0 for never.",
+        "Measure QAM beside the constellation in service this often, and the start at least as often. 0 for never.",
         Min = 0,
         Max = StopSettings.MostIterations
     )]

@@ -11,8 +11,11 @@ internal enum Activity
     /// <summary>A challenger and the constellation in service, in turns.</summary>
     Trial,
 
-    /// <summary>The start and QAM, in turns with the constellation in service.</summary>
+    /// <summary>The start, QAM or both, in turns with the constellation in service.</summary>
     Reference,
+
+    /// <summary>A frame of each that was in service before, in turns with the one that is.</summary>
+    Review,
 }
 
 /// <summary>What one iteration of the <see cref="Tracker"/> did and found.</summary>
@@ -28,11 +31,30 @@ internal sealed record TrackedIteration(Activity Activity, Reading? Service)
     /// <summary>The rate that those symbols carried.</summary>
     public double? ProbeRateBits { get; init; }
 
+    /// <summary>A probe's rate has moved so far from the earlier probes' that the link may have changed.</summary>
+    public bool HasProbeRateMoved { get; init; }
+
+    /// <summary>Of the start, if it was sent beside another that is in service.</summary>
+    public Reading? Start { get; init; }
+
+    /// <summary>The start's lead over the constellation in service, in this iteration's pairs of frames.</summary>
+    public Trial? StartLead =>
+        Start is null ? null : default(Trial).Add(Service!.FrameRates[^Start.FrameRates.Length..], Start.FrameRates);
+
+    /// <summary>Of the constellation on trial.</summary>
+    public Reading? Challenger { get; init; }
+
+    /// <summary>In a trial, each frame's rate with the receiver that judges.</summary>
+    public (double[] Service, double[] Challenger) TrialRates { get; init; } = ([], []);
+
+    /// <summary>In a review, each one's lead over the constellation in service.</summary>
+    public IReadOnlyList<(ModulationFormat Format, double LeadBits)> ReviewLeads { get; init; } = [];
+
     public ReferenceReadings? Reference { get; init; }
 
     public ServiceChange? Change { get; init; }
 
-    /// <summary>Decisions, for the record: "search", "rejection" and "quiet".</summary>
+    /// <summary>Decisions, for the record: "search", "drop", "rejection" and "quiet".</summary>
     public IReadOnlyList<ChannelEvent> Notes { get; init; } = [];
 }
 

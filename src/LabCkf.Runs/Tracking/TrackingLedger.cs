@@ -5,6 +5,9 @@ namespace LabCkf.Runs;
 /// <summary>What tracking has gained and cost so far. The means are over all the link's symbols, measured or not.</summary>
 internal sealed record TrackingLedger(int IterationSymbols)
 {
+    // Aims that are means over the run treat a younger run as if it were this long, or it could not begin to probe.
+    private const int LeastHorizon = 200;
+
     public int Iterations { get; init; }
 
     public double Seconds { get; init; }
@@ -22,8 +25,16 @@ internal sealed record TrackingLedger(int IterationSymbols)
     /// <summary>The last measurement of the constellation in service.</summary>
     public double RateBits { get; init; }
 
-    /// <summary>Its lead over the start: the last reference's, plus what promotions have gained since.</summary>
-    public double LeadBits { get; init; }
+    /// <summary>The last iteration was a probe that suggests a change of the link.</summary>
+    public bool IsRateInDoubt { get; private init; }
+
+    public LeadOverStart Lead { get; private init; }
+
+    /// <summary>The iterations over which the limit on loss, and the accuracy of the gain, are reckoned.</summary>
+    public int Horizon => Math.Max(Iterations, LeastHorizon);
+
+    /// <summary>The net gain, summed over the iterations.</summary>
+    public double NetGainSumBits => LeadSum - ShortfallSum;
 
     public double ProbeShare => Mean((double)ProbeSymbols / IterationSymbols);
 
@@ -35,8 +46,10 @@ internal sealed record TrackingLedger(int IterationSymbols)
 
     private double ForgoneSum { get; init; }
 
-    public static TrackingLedger Read(BinaryReader reader) =>
-        new(reader.ReadInt32())
+    /// <param name="iterationSymbols">The first number that <see cref="Write"/> wrote, which the caller has read.</param>
+    public static TrackingLedger Read(BinaryReader reader, int iterationSymbols)
+    {
+        var counts = new TrackingLedger(iterationSymbols)
         {
             Iterations = reader.ReadInt32(),
             Promotions = reader.ReadInt32(),
@@ -46,47 +59,43 @@ internal sealed record TrackingLedger(int IterationSymbols)
             Usage = new ChannelUsage(reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64()),
             Seconds = reader.ReadDouble(),
             RateBits = reader.ReadDouble(),
-            LeadBits = reader.ReadDouble(),
+        };
+        return counts with
+        {
+            Lead = LeadOverStart.Known(reader.ReadDouble(), Carried(counts.RateBits)),
             RateSum = reader.ReadDouble(),
             LeadSum = reader.ReadDouble(),
             ShortfallSum = reader.ReadDouble(),
             ForgoneSum = reader.ReadDouble(),
+        };
+    }
+
+    public TrackingLedger ReadAdditions(BinaryReader reader) =>
+        this with
+        {
+            IsRateInDoubt = reader.ReadBoolean(),
+            Lead = LeadOverStart.Read(reader),
         };
 
     public void Write(BinaryWriter writer)
     {
         Array.ForEach([IterationSymbols, Iterations, Promotions, Rollbacks, Rejections], writer.Write);
         Array.ForEach([ProbeSymbols, Usage.Queries, Usage.Frames, Usage.Symbols, Usage.Uploads], writer.Write);
-        writer.WriteDoubles([Seconds, RateBits, LeadBits, RateSum, LeadSum, ShortfallSum, ForgoneSum]);
+        writer.WriteDoubles([Seconds, RateBits, Lead.Bits, RateSum, LeadSum, ShortfallSum, ForgoneSum]);
     }
 
-    /// <remarks>A rate below zero, as when phase recovery cannot lock, counts as nothing carried in the gain and the cost.</remarks>
-    public TrackingLedger Add(TrackedIteration done)
+    public void WriteAdditions(BinaryWriter writer)
     {
-        double rateBits = done.Service?.Rate ?? RateBits,
-            share = (double)done.ProbeSymbols / IterationSymbols;
-        double leadBits = done.Reference is { Start: { } start }
-            ? Math.Max(0, rateBits) - Math.Max(0, start.Rate)
-            : LeadBits;
-        return this with
-        {
-            Iterations = Iterations + 1,
-            ProbeSymbols = ProbeSymbols + done.ProbeSymbols,
-            Promotions = Promotions + (done.Change is { Restores: null } ? 1 : 0),
-            Rollbacks = Rollbacks + (done.Change is { Restores: not null } ? 1 : 0),
-            Rejections = Rejections + done.Notes.Count(note => note.Kind == Tracker.RejectionKind),
-            RateBits = done.Change?.RateBits ?? rateBits,
-            LeadBits = done.Change switch
-            {
-                null => leadBits,
-                { Restores: 0 } => 0,
-                { } change => leadBits + Math.Clamp(change.RateBits, 0, change.Evidence.GainBits),
-            },
-            RateSum = RateSum + rateBits,
-            LeadSum = LeadSum + leadBits,
-            ShortfallSum = ShortfallSum + (share * (Math.Max(0, rateBits) - Math.Max(0, done.ProbeRateBits ?? 0))),
-            ForgoneSum = ForgoneSum + (share * Math.Max(0, rateBits)),
-        };
+        writer.Write(IsRateInDoubt);
+        Lead.Write(writer);
+    }
+
+    public TrackingLedger Add(TrackedIteration done, bool isStartInService)
+    {
+        double rateBits = done.Service?.Rate ?? RateBits;
+        TrackingLedger ledger = IsRateInDoubt ? WithLastProbeAt(rateBits) : this;
+        ledger = ledger.WithRates(done, rateBits).WithLead(done, isStartInService);
+        return done.Change is { } change ? ledger.WithChange(change) : ledger;
     }
 
     public JsonObject ToJson() =>
@@ -99,7 +108,7 @@ internal sealed record TrackingLedger(int IterationSymbols)
             ["mean_rate"] = Iterations == 0 ? null : Math.Round(Mean(RateSum), 6),
             ["gain_bits"] = Math.Round(Mean(LeadSum), 6),
             ["cost_bits"] = Math.Round(Mean(ShortfallSum), 6),
-            ["net_gain_bits"] = Math.Round(Mean(LeadSum - ShortfallSum), 6),
+            ["net_gain_bits"] = Math.Round(Mean(NetGainSumBits), 6),
             ["cost_without_traffic_bits"] = Math.Round(Mean(ForgoneSum), 6),
             ["probe_share"] = ProbeShare,
             ["iteration_symbols"] = IterationSymbols,
@@ -109,6 +118,71 @@ internal sealed record TrackingLedger(int IterationSymbols)
         new JsonObject { ["probe_symbols"] = ProbeSymbols }
             .With(Usage.ToJson())
             .With(new JsonObject { ["seconds"] = Math.Round(Seconds, 4) });
+
+    // A rate below zero, as when phase recovery cannot lock, counts as nothing carried.
+    private static double Carried(double rateBits) => Math.Max(0, rateBits);
+
+    // That probe was entered at the rate from before the change, which would make the change its cost.
+    private TrackingLedger WithLastProbeAt(double rateBits)
+    {
+        double errorBits = Carried(rateBits) - Carried(RateBits);
+        return this with
+        {
+            RateSum = RateSum + errorBits,
+            ShortfallSum = ShortfallSum + errorBits,
+            ForgoneSum = ForgoneSum + errorBits,
+            Lead = Lead.Amended(errorBits),
+        };
+    }
+
+    private TrackingLedger WithRates(TrackedIteration done, double rateBits)
+    {
+        double share = (double)done.ProbeSymbols / IterationSymbols;
+        return this with
+        {
+            Iterations = Iterations + 1,
+            ProbeSymbols = ProbeSymbols + done.ProbeSymbols,
+            Rejections = Rejections + done.Notes.Count(note => note.Kind == TrackingPolicy.RejectionKind),
+            RateBits = rateBits,
+            IsRateInDoubt = done.HasProbeRateMoved,
+            RateSum = RateSum + Carried(rateBits),
+            ShortfallSum = ShortfallSum + (share * (Carried(rateBits) - Carried(done.ProbeRateBits ?? 0))),
+            ForgoneSum = ForgoneSum + (share * Carried(rateBits)),
+        };
+    }
+
+    private TrackingLedger WithLead(TrackedIteration done, bool isStartInService)
+    {
+        double rateBits = Carried(RateBits);
+        if (isStartInService)
+        {
+            return this with { Lead = LeadOverStart.Known(0, rateBits) };
+        }
+
+        if (done is not { Start: { } start, StartLead.NoiseBits: var noiseBits })
+        {
+            return this with { Lead = Lead.Unmeasured(rateBits), LeadSum = LeadSum + Lead.Bits };
+        }
+
+        (LeadOverStart lead, double correctionBits) = Lead.Measured(
+            rateBits - Carried(start.Rate),
+            noiseBits,
+            rateBits
+        );
+        return this with { Lead = lead, LeadSum = LeadSum + correctionBits + lead.Bits };
+    }
+
+    private TrackingLedger WithChange(ServiceChange change)
+    {
+        double gainBits = Math.Min(Carried(change.RateBits), change.Evidence.GainBits);
+        return this with
+        {
+            Promotions = Promotions + (change.Restores is null ? 1 : 0),
+            Rollbacks = Rollbacks + (change.Restores is null ? 0 : 1),
+            RateBits = change.RateBits,
+            Lead = Lead.Promoted(gainBits, change.Evidence.NoiseBits),
+        };
+    }
 
     private double Mean(double sum) => sum / Math.Max(1, Iterations);
 }

@@ -19,19 +19,20 @@ internal sealed class TrackingLoop(
 
     private readonly TrackingRecord _record = new(run, job.Settings, terminal);
     private Tracker _tracker = null!;
-    private TrackingLedger _ledger = new(1),
-        _saved = new(1);
+    private TrackingLedger _saved = new(1);
     private Reading? _unsavedCloud;
     private double _cloudSeconds = double.NegativeInfinity;
+
+    private TrackingLedger Ledger => _tracker.Policy.Ledger;
 
     private StopSettings Stop => job.Experiment.Stop;
 
     private StopReason StoppedBy =>
-        _ledger switch
+        Ledger switch
         {
-            _ when _ledger.Iterations >= (Stop.Iterations ?? int.MaxValue) => StopReason.Iterations,
-            _ when _ledger.Seconds >= Stop.Seconds => StopReason.Time,
-            _ when _ledger.Usage.Queries + _tracker.Trainer.QueriesPerIteration > Stop.Queries => StopReason.Queries,
+            _ when Ledger.Iterations >= (Stop.Iterations ?? int.MaxValue) => StopReason.Iterations,
+            _ when Ledger.Seconds >= Stop.Seconds => StopReason.Time,
+            _ when Ledger.Usage.Queries + _tracker.Trainer.QueriesPerIteration > Stop.Queries => StopReason.Queries,
             _ => StopReason.None,
         };
 
@@ -40,8 +41,9 @@ internal sealed class TrackingLoop(
     {
         int iterationSymbols = await CandidateSearch.IterationSymbolsAsync(job.Experiment, link.Channel, job.Start);
         _tracker = new Tracker(job.Experiment, job.Settings, link.Channel, job.Start, iterationSymbols);
-        _saved = _ledger = Restore(iterationSymbols) ?? new TrackingLedger(iterationSymbols);
-        if (_ledger.Iterations == 0 && StoppedBy == StopReason.Queries)
+        Restore();
+        _saved = Ledger;
+        if (Ledger.Iterations == 0 && StoppedBy == StopReason.Queries)
         {
             throw new BadInputException(
                 $"A budget of {Stop.Queries} queries is less than one iteration, which takes {_tracker.Trainer.QueriesPerIteration} here. Raise it."
@@ -50,8 +52,8 @@ internal sealed class TrackingLoop(
 
         run.Manifest.Settings["ckf"] = SettingsJson.ToJson(_tracker.Trainer.SettingsUsed);
         await link.MoveToAsync(
-            Math.Max(0, _ledger.Iterations - (StoppedBy == StopReason.None ? 0 : 1)),
-            _ledger.Seconds,
+            Math.Max(0, Ledger.Iterations - (StoppedBy == StopReason.None ? 0 : 1)),
+            Ledger.Seconds,
             _tracker.Service.Constellation,
             cancellation
         );
@@ -68,8 +70,7 @@ internal sealed class TrackingLoop(
             await IterateAsync(cancellation);
         }
         catch (Exception error)
-            when (error is OperationCanceledException or ChannelFailedException
-                && _ledger.Iterations > _saved.Iterations
+            when (error is OperationCanceledException or ChannelFailedException && Ledger.Iterations > _saved.Iterations
             )
         {
             Checkpoint(changed: false);
@@ -88,20 +89,16 @@ internal sealed class TrackingLoop(
             long began = clock.GetTimestamp();
             int promotion = _tracker.LastChange?.Number ?? 0;
             await link.MoveToAsync(
-                _ledger.Iterations,
-                _ledger.Seconds + clock.GetElapsedTime(mark).TotalSeconds,
+                Ledger.Iterations,
+                Ledger.Seconds + clock.GetElapsedTime(mark).TotalSeconds,
                 _tracker.Service.Constellation,
                 cancellation
             );
             TrackedIteration done = await _tracker.StepAsync(cancellation);
             (long now, ChannelUsage usage) = (clock.GetTimestamp(), link.Channel.Usage);
-            _ledger = _ledger.Add(done) with
-            {
-                Usage = _ledger.Usage + (usage - counted),
-                Seconds = _ledger.Seconds + clock.GetElapsedTime(mark, now).TotalSeconds,
-            };
+            _tracker.Policy.Charge(usage - counted, clock.GetElapsedTime(mark, now).TotalSeconds);
             (mark, counted) = (now, usage);
-            _record.Add(done, _ledger, promotion, link);
+            _record.Add(done, Ledger, promotion, link);
             (_unsavedCloud, _cloudSeconds) = done.Change is null
                 ? (done.Service ?? _unsavedCloud, _cloudSeconds)
                 : (null, double.NegativeInfinity);
@@ -109,8 +106,8 @@ internal sealed class TrackingLoop(
                 isHardware
                 || done.Change is not null
                 || StoppedBy != StopReason.None
-                || _ledger.Iterations == 1
-                || _ledger.Seconds - _saved.Seconds > CheckpointGapSeconds
+                || Ledger.Iterations == 1
+                || Ledger.Seconds - _saved.Seconds > CheckpointGapSeconds
             )
             {
                 Checkpoint(done.Change is not null);
@@ -140,36 +137,31 @@ internal sealed class TrackingLoop(
         }
     }
 
-    private TrackingLedger? Restore(int iterationSymbols)
+    private void Restore()
     {
         string remedy =
             $"Restore it from a copy, or start a new run from what was last in service: labckf track {RunFolder.Quote(run.Root)}";
-        if (!File.Exists(run[RunFolder.CheckpointName]))
+        if (File.Exists(run[RunFolder.CheckpointName]))
+        {
+            SealedFile.Read(run[RunFolder.CheckpointName], remedy, reader =>
+            {
+                _tracker.Load(reader);
+                return _tracker;
+            });
+        }
+        else if ((int?)run.Manifest.Json[TrackingRecord.SummaryKey]?["promotion"] > 0)
         {
             // Starting again would put the start back in service, over the record of its successors.
-            return (int?)run.Manifest.Json[TrackingRecord.SummaryKey]?["promotion"] > 0
-                ? throw new BadInputException($"{run[RunFolder.CheckpointName]} is missing. {remedy}")
-                : null;
+            throw new BadInputException($"{run[RunFolder.CheckpointName]} is missing. {remedy}");
         }
-
-        return SealedFile.Read(run[RunFolder.CheckpointName], remedy, reader =>
-        {
-            TrackingLedger ledger = TrackingLedger.Read(reader);
-            _tracker.Load(reader);
-            return ledger.IterationSymbols == iterationSymbols ? ledger : throw new InvalidDataException();
-        });
     }
 
     // The checkpoint is what makes a promotion final, so nobody is ever shown one that a resume would not know of.
     private void Checkpoint(bool changed)
     {
         run.Events.FlushToDisk();
-        SealedFile.Write(run[RunFolder.CheckpointName], writer =>
-        {
-            _ledger.Write(writer);
-            _tracker.Save(writer);
-        });
-        _saved = _ledger;
+        SealedFile.Write(run[RunFolder.CheckpointName], _tracker.Save);
+        _saved = Ledger;
         if (changed)
         {
             _record.PublishService(_tracker.Service.Constellation, _tracker.Decoder, _tracker.LastChange);
@@ -179,10 +171,10 @@ internal sealed class TrackingLoop(
             _record.SaveDecoder(_tracker.Decoder);
         }
 
-        if (_unsavedCloud is not null && _ledger.Seconds - _cloudSeconds > CloudGapSeconds)
+        if (_unsavedCloud is not null && Ledger.Seconds - _cloudSeconds > CloudGapSeconds)
         {
             _record.SaveCloud(_unsavedCloud);
-            (_unsavedCloud, _cloudSeconds) = (null, _ledger.Seconds);
+            (_unsavedCloud, _cloudSeconds) = (null, Ledger.Seconds);
         }
 
         Summarise();
@@ -192,19 +184,19 @@ internal sealed class TrackingLoop(
     {
         run.Manifest.Json[TrackingRecord.SummaryKey] = new JsonObject
         {
-            ["iterations"] = _ledger.Iterations,
+            ["iterations"] = Ledger.Iterations,
             ["planned_iterations"] = Stop.Iterations,
             ["stopped_by"] = StoppedBy == StopReason.None ? null : SettingKey.NameOf(StoppedBy),
             ["state"] = _tracker.IsSearching ? "searching" : "quiet",
             ["promotion"] = _tracker.LastChange?.Number ?? 0,
             ["link"] = TrackingRecord.ToJson(link),
-        }.With(_ledger.ToJson());
+        }.With(Ledger.ToJson());
         run.SaveManifest();
     }
 
     private (double Fraction, string Detail) Progress()
     {
-        TrackingLedger ledger = _ledger;
+        TrackingLedger ledger = Ledger;
         double?[] fractions =
         [
             (double)ledger.Iterations / Stop.Iterations,

@@ -70,7 +70,7 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
             };
             AddPresent(
                 line,
-                ("qam_rate", Bits(readings.Qam.Rate)),
+                ("qam_rate", Bits(readings.Qam?.Rate)),
                 ("qam_rate_slip_free", Bits(readings.SlipFreeQam?.Rate))
             );
             run.Events.Add(ReferenceKind, line);
@@ -198,7 +198,7 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
                 .With(details)
                 .With(new JsonObject { ["message"] = message })
         );
-        if (kind != Tracker.RejectionKind)
+        if (kind != TrackingPolicy.RejectionKind)
         {
             terminal.Report(new ChannelEvent(kind, Invariant($"Iteration {iteration}: {message}")));
         }

@@ -70,7 +70,7 @@ internal static class TrackingRun
             );
         }
 
-        (Contender service, FinalTest covered) = (tracker.Service, job.Experiment.FinalTest);
+        (ModulationFormat service, FinalTest covered) = (tracker.Service, job.Experiment.FinalTest);
         var baselines = new JsonObject();
 
         // Bench time is scarce, and the references have measured QAM all along.

@@ -16,8 +16,9 @@ internal readonly record struct Trial(int Iterations, int Pairs, double SumBits,
     /// <summary>The challenger's mean lead, in bit/symbol.</summary>
     public double GainBits => SumBits / Pairs;
 
-    /// <summary>The standard error of the lead, as the pairs show it.</summary>
-    public double NoiseBits => Math.Sqrt(Math.Max(0, SumSquares - (SumBits * GainBits)) / (Pairs - 1) / Pairs);
+    /// <summary>The standard error of the lead, as the pairs show it. One pair shows none.</summary>
+    public double NoiseBits =>
+        Pairs < 2 ? 0 : Math.Sqrt(Math.Max(0, SumSquares - (SumBits * GainBits)) / (Pairs - 1) / Pairs);
 
     public static Trial Read(BinaryReader reader) =>
         new(reader.ReadInt32(), reader.ReadInt32(), reader.ReadDouble(), reader.ReadDouble());

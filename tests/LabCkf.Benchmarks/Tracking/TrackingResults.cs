@@ -27,6 +27,15 @@ internal sealed class TrackingResults(string folder)
 
             // From QAM there is something to gain, and the last promotions are close calls.
             ["steady17"] = seed => results.SteadyAsync("steady17", seed, "qam", snrDb: 17),
+            ["gain16"] = seed => results.GainAsync("gain16", seed, 16, new([], "snr_db", Good: 16, Poor: 12)),
+            ["gain64"] = seed => results.GainAsync("gain64", seed, 64, new([], "snr_db", Good: 20, Poor: 16)),
+            ["gainbench"] = seed =>
+                results.GainAsync(
+                    "gainbench",
+                    seed,
+                    16,
+                    new(["--bench", "virtual", "--snr", "16"], "attenuation_db", Good: 10, Poor: 14)
+                ),
             ["long"] = seed => LongRun.MeasureAsync(arguments[0], seed),
         };
         int[] seeds =
@@ -146,22 +155,36 @@ internal sealed class TrackingResults(string folder)
         return Invariant($"true changes [{string.Join(", ", changes)}], ending at {rates[^1].Mean:F3}; {Account(run)}");
     }
 
+    // A start made for the poor link is hard to beat there, and one made for the good link fails there.
+    private async Task<string> GainAsync(string name, int seed, int order, GainAccuracy accuracy)
+    {
+        string report = "";
+        foreach (int snrDb in order == 16 ? new[] { 12, 16 } : [16, 20])
+        {
+            string prefix = Path.Combine(folder, Invariant($"{name}-{seed}-from{snrDb}dB"));
+            string lines = await accuracy.MeasureAsync(prefix, await TrainedAsync(snrDb, seed, order), seed);
+            report += Invariant($"{Environment.NewLine} trained at {snrDb} dB:{lines}");
+        }
+
+        return report;
+    }
+
     private Task<TrackedRun> TrackAsync(string name, int seed, string start, int iterations, params string[] options) =>
         TrackedRun.MakeAsync(
             Path.Combine(folder, Invariant($"{name}-{seed}")),
             [start, "--seed", Invariant($"{seed}"), "--iterations", Invariant($"{iterations}"), .. options]
         );
 
-    /// <summary>The file of what <c>labckf train --snr DB --seed N</c> gives.</summary>
-    private async Task<string> TrainedAsync(double snrDb, int seed)
+    /// <summary>The file of what <c>labckf train --order M --snr DB --seed N</c> gives.</summary>
+    private async Task<string> TrainedAsync(double snrDb, int seed, int order = 64)
     {
         string path = Path.Combine(
             Directory.CreateDirectory(Path.Combine(folder, "trained")).FullName,
-            Invariant($"{snrDb}dB-{seed}.csv")
+            Invariant($"{order}-{snrDb}dB-{seed}.csv")
         );
         if (!File.Exists(path))
         {
-            ITrainer trainer = new Experiment { Seed = (ulong)seed }.CreateTrainer(
+            ITrainer trainer = new Experiment { Order = order, Seed = (ulong)seed }.CreateTrainer(
                 new BpsChannel(new BpsSettings { SnrDb = snrDb })
             );
             for (int iteration = 0; iteration < trainer.DefaultIterations; iteration++)

@@ -103,7 +103,7 @@ public sealed class StoredRunFuzzTests : IDisposable
         foreach (int count in new[] { -1, 1 << 28, int.MaxValue })
         {
             byte[] bytes = BitConverter.GetBytes(count);
-            Assert.Throws<InvalidDataException>(() => Contender.Read(new BinaryReader(new MemoryStream(bytes))));
+            Assert.Throws<InvalidDataException>(() => ModulationFormat.Read(new BinaryReader(new MemoryStream(bytes))));
             Assert.Throws<InvalidDataException>(() =>
                 new RateWatch().Load(new BinaryReader(new MemoryStream([.. new byte[20], .. bytes])))
             );

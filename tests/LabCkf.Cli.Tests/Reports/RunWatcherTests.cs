@@ -133,6 +133,28 @@ public sealed class RunWatcherTests : IDisposable
         Assert.Equal(("4.80", isStale), (qam.Figure, qam.IsStale));
     }
 
+    [Theory]
+    [InlineData(4.9, 0.1, false)]
+    [InlineData(5.3, 0.1, true)]
+    [InlineData(4.9, -0.07, true)]
+    public void The_service_is_marked_while_it_loses_to_the_start(double startRate, double netGain, bool isLosing)
+    {
+        var tracking = new JsonObject { ["net_gain_bits"] = netGain };
+        MadeUpRun.Create(_folder.Root, new JsonObject { ["command"] = "track", ["tracking"] = tracking });
+        var reference = new JsonObject
+        {
+            ["kind"] = "reference",
+            ["iteration"] = 1,
+            ["rate"] = 5,
+            ["start_rate"] = startRate,
+        };
+        MadeUpRun.Log(_folder.Root, reference.ToJsonString() + "\n" + MadeUpRun.Iterations(2, 5, _ => 5));
+
+        HeadlineTile first = new RunWatcher(_folder.Root).Look().Tiles.First();
+
+        Assert.Equal(("In service", isLosing), (first.Label, first.IsLosing));
+    }
+
     [Fact]
     public void A_pause_shows_until_the_light_is_back()
     {

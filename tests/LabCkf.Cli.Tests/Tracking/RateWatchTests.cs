@@ -28,6 +28,15 @@ public sealed class RateWatchTests
         }
     }
 
+    [Fact]
+    public void A_step_is_told_from_one_measurement_and_a_slip_in_one_frame_is_not()
+    {
+        Changes((5.6, 10));
+
+        Assert.Null(_watch.Add([5.6, 5.6, 0.2, 5.6], changeBits: 0.1));
+        Assert.Equal(-0.4, _watch.Add([5.21, 5.19, 5.21, 5.19], changeBits: 0.1).Value, 1e-9);
+    }
+
     private double[] Changes(params (double RateBits, int Times)[] measurements) =>
         [
             .. measurements

@@ -201,6 +201,28 @@ public sealed class TrackCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task A_run_whose_terminal_has_closed_ends_as_interrupted()
+    {
+        using var stop = new CancellationTokenSource();
+        using var closed = new ClosedTerminal();
+        string[] words =
+        [
+            "track",
+            "qam",
+            "--experiment",
+            _tracked.Experiment(Tracked.SmallLink),
+            "--out",
+            _tracked.Run,
+        ];
+        Task<int> running = Task.Run(() => CommandLine.RunAsync(words, new Terminal(closed, closed), stop.Token));
+        await Labckf.UntilAsync(() => Labckf.Length(_tracked.Folder["run/events.jsonl"]) > 5000 || running.IsCompleted);
+
+        await stop.CancelAsync();
+
+        Assert.Equal(130, await running);
+    }
+
+    [Fact]
     public async Task A_long_run_stays_within_its_disk_limits_and_its_log_covers_all_of_it()
     {
         await _tracked.TrackAsync(
@@ -305,5 +327,12 @@ public sealed class TrackCommandTests : IDisposable
 
         Assert.Contains("only in labckf track", trained.Error, StringComparison.Ordinal);
         Assert.False(trained.Json["settings"].AsObject().ContainsKey("track"));
+    }
+
+    private sealed class ClosedTerminal : TextWriter
+    {
+        public override System.Text.Encoding Encoding => System.Text.Encoding.UTF8;
+
+        public override void Write(char value) => throw new IOException("Input/output error");
     }
 }

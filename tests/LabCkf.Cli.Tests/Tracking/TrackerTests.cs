@@ -134,7 +134,39 @@ public sealed class TrackerTests
             default
         );
         Assert.Equal(score.Mi.Mean, score.MiNetwork.Mean, 0.03);
-        Assert.All(later.Where(done => done.Change is not null), done => Assert.Equal(Activity.Trial, done.Activity));
+        Assert.InRange(Array.FindIndex(later, done => done.Change is { Restores: 0 }), 1, 5);
+    }
+
+    [Fact]
+    public async Task A_trial_is_dropped_when_the_link_changes_under_it()
+    {
+        Tracker tracker = Create(new TrackSettings { MaxProbeShare = 1 }, _link);
+        await StepUntilAsync(tracker, () => tracker.Policy.Next == Activity.Trial);
+
+        // Both fall, the start the further, so the candidate would win by far.
+        _link.Inner = new NlpnChannel(Kerr with { NoiseFigureDb = 28 });
+        _link.Harmed = (points => points == tracker.Start, new NlpnChannel(Kerr with { NoiseFigureDb = 36 }));
+        TrackedIteration done = await tracker.StepAsync(default);
+
+        Assert.InRange(done.Challenger.Rate - done.Service.Rate, 0.5, 3);
+        Assert.Null(done.Change);
+        Assert.Contains(done.Notes, note => note.Kind == "drop");
+        Assert.Equal(Activity.Probe, tracker.Policy.Next);
+    }
+
+    [Fact]
+    public async Task A_fall_among_probes_is_noticed_and_is_not_counted_as_their_cost()
+    {
+        Tracker tracker = Create(new TrackSettings { MaxProbeShare = 1, MaxProbeSize = 0.01 }, _link);
+        await StepAsync(tracker, 4);
+        double netBefore = tracker.Policy.Ledger.NetGainSumBits;
+        _link.Inner = new NlpnChannel(Kerr with { NoiseFigureDb = 34 });
+
+        TrackedIteration[] after = await StepAsync(tracker, 2);
+
+        Assert.Equal([Activity.Probe, Activity.Watch], after.Select(done => done.Activity));
+        Assert.Contains(after[1].Notes, note => note.Message.Contains("has fallen", StringComparison.Ordinal));
+        Assert.Equal(netBefore, tracker.Policy.Ledger.NetGainSumBits, 0.2);
     }
 
     [Theory]
@@ -194,11 +226,13 @@ public sealed class TrackerTests
         return [.. done];
     }
 
-    private static async Task StepUntilQuietAsync(Tracker tracker)
+    private static Task StepUntilQuietAsync(Tracker tracker) => StepUntilAsync(tracker, () => !tracker.IsSearching);
+
+    private static async Task StepUntilAsync(Tracker tracker, Func<bool> isReached)
     {
-        for (int iteration = 0; tracker.IsSearching; iteration++)
+        for (int iteration = 0; !isReached(); iteration++)
         {
-            Assert.True(iteration < 500, "It never went quiet.");
+            Assert.True(iteration < 500, "The tracker never got there.");
             await tracker.StepAsync(default);
         }
     }

@@ -60,7 +60,9 @@ function showText() {
   find("event-count").textContent = state.messageCount > state.messages.length ? `the last ${state.messages.length} of ${number(state.messageCount)}` : "";
   const holding = (parent, ...children) => (parent.append(...children), parent);
   whenChanged("tiles", state.tiles, () => find("tiles").replaceChildren(
-    ...state.tiles.map(tile => holding(make("div", "", { className: tile.isStale ? "card tile stale" : "card tile" }), make("span", tile.label), make("b", tile.figure), make("small", tile.detail))),
+    ...state.tiles.map(tile => holding(
+      make("div", "", { className: `card tile${tile.isStale ? " stale" : ""}${tile.isLosing ? " losing" : ""}` }),
+      make("span", tile.label), make("b", tile.figure), make("small", tile.detail))),
     find("progress")));
   whenChanged("readings", state.link.readings, () => find("readings").replaceChildren(...state.link.readings.map(reading =>
     holding(make("div", "", { className: reading.needsAttention ? "attention" : "" }), make("dt", reading.label, { title: reading.label }), make("dd", reading.text)))));

@@ -5,13 +5,21 @@ using static System.FormattableString;
 namespace LabCkf.Runs;
 
 /// <param name="IsStale">Measured on a link that may since have changed.</param>
-internal sealed record HeadlineTile(string Label, string Figure, string Detail, bool IsStale = false);
+internal sealed record HeadlineTile(string Label, string Figure, string Detail, bool IsStale = false)
+{
+    /// <summary>What is in service does worse than a baseline, now or over the run.</summary>
+    public bool IsLosing { get; init; }
+}
 
 /// <summary>The headline figures: the test's once there is one, and until then the latest that were logged.</summary>
 internal static class RunTiles
 {
     private const int MostRates = 5;
     private const double MovedBits = 0.2;
+
+    // Smaller shortfalls, of one measurement and of the run's mean, may be noise.
+    private const double BehindBits = 0.05,
+        MeanBehindBits = 0.005;
 
     public static IEnumerable<HeadlineTile> Of(RunFacts run)
     {
@@ -25,9 +33,11 @@ internal static class RunTiles
         }
 
         string cost = Invariant($"bit/symbol, net of {100 * RunFacts.Number(run.Work["probe_share"]):0}% probes");
-        return rates.Append(
-            new HeadlineTile("Mean gain over the start", Signed(RunFacts.Number(run.Work["net_gain_bits"])), cost)
-        );
+        double netGainBits = RunFacts.Number(run.Work["net_gain_bits"]);
+        bool hasLost = netGainBits < -MeanBehindBits;
+        return rates
+            .Select((tile, place) => place == 0 && hasLost ? tile with { IsLosing = true } : tile)
+            .Append(new HeadlineTile("Mean gain over the start", Signed(netGainBits), cost) { IsLosing = hasLost });
     }
 
     private static IEnumerable<HeadlineTile> Tested(RunFacts run, ResultsTable table)
@@ -52,6 +62,7 @@ internal static class RunTiles
 
     private static IEnumerable<HeadlineTile> InService(RunFacts run)
     {
+        double rateBits = run.Events.Latest("iteration.rate");
         HeadlineTile LastMeasured(string label, string key, bool isStale) =>
             run.Events.Curves.GetValueOrDefault(key) is { } known
                 ? new(
@@ -65,15 +76,30 @@ internal static class RunTiles
                 : new(label, Bits(double.NaN), "not measured yet");
 
         // After a step, QAM from before it would seem to beat the constellation in service.
-        bool hasMoved = Math.Abs(run.Events.Latest("iteration.rate") - run.Events.Latest("reference.rate")) > MovedBits;
-        (string name, string curve) = RateChart.Qam(run);
+        bool IsStale(string baseline) => Math.Abs(rateBits - RateBeside(run, baseline)) > MovedBits;
+        bool IsAhead(string baseline) =>
+            !IsStale(baseline)
+            && run.Events.Latest(baseline) > Math.Max(rateBits, RateBeside(run, baseline)) + BehindBits;
+        const string Start = "reference.start_rate";
+        (string qamName, string qam) = RateChart.Qam(run);
+        HeadlineTile inService = LastMeasured("In service", "iteration.rate", isStale: false);
         return
         [
-            LastMeasured("In service", "iteration.rate", isStale: false),
-            LastMeasured("Frozen start", "reference.start_rate", hasMoved),
-            LastMeasured(name, curve, hasMoved),
+            inService with
+            {
+                IsLosing = IsAhead(Start) || IsAhead(qam),
+            },
+            LastMeasured("Frozen start", Start, IsStale(Start)),
+            LastMeasured(qamName, qam, IsStale(qam)),
         ];
     }
+
+    /// <summary>The rate in service when this baseline was last measured. NaN if it never was.</summary>
+    private static double RateBeside(RunFacts run, string baseline) =>
+        run.Events.Curves.TryGetValue(baseline, out ThinnedCurve? known)
+        && run.Events.Curves.TryGetValue("reference.rate", out ThinnedCurve? beside)
+            ? beside.Points.MinBy(point => Math.Abs(point.Iteration - known.LatestIteration)).Mean
+            : double.NaN;
 
     private static IEnumerable<HeadlineTile> SoFar(RunFacts run)
     {

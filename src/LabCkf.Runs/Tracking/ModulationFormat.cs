@@ -2,7 +2,7 @@ namespace LabCkf.Runs;
 
 /// <summary>A constellation that is, was or may come to be in service, with the network decoder that goes with it.</summary>
 /// <param name="Promotion">The promotion that first put it in service: 0 for the start, and null for a candidate.</param>
-internal sealed record Contender(Constellation Constellation, int? Promotion)
+internal sealed record ModulationFormat(Constellation Constellation, int? Promotion)
 {
     // A network starts out as the Gaussian receiver, so one that is this far behind it is quicker begun again than taught.
     private const double StaleBits = 0.05;
@@ -11,7 +11,7 @@ internal sealed record Contender(Constellation Constellation, int? Promotion)
     /// <summary>Null until it has been received once.</summary>
     public NetworkDecoder? Decoder { get; private set; }
 
-    public static Contender Read(BinaryReader reader) =>
+    public static ModulationFormat Read(BinaryReader reader) =>
         new(ReadConstellation(reader), reader.ReadInt32() is >= 0 and int promotion ? promotion : null)
         {
             Decoder = reader.ReadBoolean() ? NetworkDecoder.Load(reader) : null,
@@ -49,7 +49,7 @@ internal sealed record Contender(Constellation Constellation, int? Promotion)
     }
 
     /// <summary>A candidate near this one, whose decoder starts as a copy of this one's.</summary>
-    public Contender Successor(Constellation constellation) =>
+    public ModulationFormat Successor(Constellation constellation) =>
         new(constellation, null)
         {
             Decoder = Decoder is null ? null : new NetworkDecoder(Decoder.Shape, Decoder.Weights),
