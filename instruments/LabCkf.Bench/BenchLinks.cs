@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using LabCkf.Bench;
 using LabCkf.Dsp;
 
@@ -10,16 +9,9 @@ public static class BenchLinks
     private const int TestPhases = 36;
     private const int LongestWindowSymbols = 4096;
 
-    private static readonly PosixSignal[] StopSignals =
-    [
-        PosixSignal.SIGINT,
-        PosixSignal.SIGTERM,
-        PosixSignal.SIGHUP,
-        PosixSignal.SIGQUIT,
-    ];
-
     /// <summary>Sets the instruments up, ramps the light up and proves the path with one upload.</summary>
-    /// <remarks>Disposing the link takes the bench to its safe state. So does Ctrl-C, or any other signal to stop.</remarks>
+    /// <remarks>Disposing the link takes the bench to its safe state. So does Ctrl-C, or any other signal to stop.
+    /// If this process dies, a guardian process does it.</remarks>
     /// <param name="windowSymbols">The phase search's total length.</param>
     /// <param name="log">Is told of faults, retries and pauses. By default they go to standard error.</param>
     /// <exception cref="ArgumentException">The bench file cannot be used.</exception>
@@ -50,30 +42,25 @@ public static class BenchLinks
     {
         var stopped = new CancellationTokenSource();
         var opened = new TaskCompletionSource<Link?>(TaskCreationOptions.RunContinuationsAsynchronously);
-        PosixSignalRegistration[] guards = [.. StopSignals.Select(signal => PosixSignalRegistration.Create(signal, _ =>
-                {
-                    stopped.Cancel();
-                    try
-                    {
-                        opened.Task.Result?.DisposeAsync().AsTask().GetAwaiter().GetResult();
-                    }
-                    catch (IOException unsafeState)
-                    {
-                        log(unsafeState.Message);
-                    }
-                }))];
-        void Unguard() => Array.ForEach(guards, guard => guard.Dispose());
+        var events = new QueuedReport(message => log($"{message.Kind}: {message.Message}"));
+        var signals = new StopSignals(_ =>
+        {
+            stopped.Cancel();
+            try
+            {
+                opened.Task.Result?.DisposeAsync().AsTask().GetAwaiter().GetResult();
+            }
+            catch (IOException unsafeState)
+            {
+                log(unsafeState.Message);
+            }
+        });
 
         try
         {
-            using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, stopped.Token);
-            Link link = await ConnectAsync(
-                file,
-                recovery,
-                message => log($"{message.Kind}: {message.Message}"),
-                Unguard,
-                either.Token
-            );
+            // The caller's token is for the opening alone, while a signal closes the bench at any time.
+            using CancellationTokenRegistration opening = cancellation.Register(stopped.Cancel);
+            Link link = await ConnectAsync(file, recovery, events.Report, signals.Dispose, stopped.Token);
             opened.SetResult(link);
             return link;
         }
@@ -85,7 +72,8 @@ public static class BenchLinks
             }
 
             opened.SetResult(null);
-            Unguard();
+            signals.Dispose();
+            await events.DrainAsync();
             throw;
         }
     }

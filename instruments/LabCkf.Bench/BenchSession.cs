@@ -55,7 +55,13 @@ internal sealed class BenchSession : IDisposable
         TranslatedAsync(async () =>
         {
             BenchBounds.CheckRanges(testbed, bounds);
-            var optics = new OpticalPath(testbed.File, testbed.Laser, testbed.Attenuator, testbed.PowerMeter);
+            var optics = new OpticalPath(
+                testbed.File,
+                testbed.Laser,
+                testbed.Attenuator,
+                testbed.PowerMeter,
+                testbed.Outputs
+            );
             optics.CheckRanges();
             Converters? converters = null;
             var retries = new RetryBudget(testbed.Settings.Recovery, report);

@@ -46,7 +46,7 @@ internal sealed class Connection(string name, Func<CancellationToken, Task<ITran
     public Task WriteAsync(string command, CancellationToken ct) => WriteAsync(command, options.Timeout, ct);
 
     public Task WriteAsync(string command, TimeSpan timeout, CancellationToken ct) =>
-        GuardAsync(
+        SendAsync(
             timeout,
             async deadline =>
             {
@@ -63,7 +63,7 @@ internal sealed class Connection(string name, Func<CancellationToken, Task<ITran
         );
 
     public Task WriteBlockAsync(string command, ReadOnlyMemory<byte> block, CancellationToken ct) =>
-        GuardAsync(
+        SendAsync(
             options.Timeout,
             async deadline =>
             {
@@ -196,6 +196,12 @@ internal sealed class Connection(string name, Func<CancellationToken, Task<ITran
         body.CopyTo(_piece.AsSpan(Encoding.ASCII.GetBytes(head, _piece)));
         Encoding.ASCII.GetBytes(tail, _piece.AsSpan(length - tail.Length));
         return _piece.AsMemory(0, length);
+    }
+
+    private async Task SendAsync(TimeSpan timeout, Func<Deadline, Task<bool>> send, CancellationToken ct)
+    {
+        options.BeforeSending?.Invoke();
+        await GuardAsync(timeout, send, ct);
     }
 
     private async Task<T> GuardAsync<T>(TimeSpan timeout, Func<Deadline, Task<T>> exchange, CancellationToken ct)

@@ -33,6 +33,9 @@ public sealed record LinkOptions
     /// <summary>Where VXI-11 asks for its port. Only tests can do without 111.</summary>
     internal int PortmapperPort { get; init; } = 111;
 
+    /// <summary>Called before each operation and each command. What it throws keeps them from being sent.</summary>
+    internal Action? BeforeSending { get; init; }
+
     internal void Validate(string name)
     {
         string? problem =

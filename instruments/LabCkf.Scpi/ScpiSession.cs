@@ -74,6 +74,7 @@ public sealed class ScpiSession : IAsyncDisposable
         bool hasBegun = false;
         try
         {
+            _connection.Options.BeforeSending?.Invoke();
             ObjectDisposedException.ThrowIf(_isDisposed, this);
             await _turns.TakeAsync(ct);
             hasBegun = true;

@@ -12,7 +12,10 @@ public sealed class WireLog : IDisposable
 {
     internal const string Heading = "# labckf wire log 1";
 
+    private static readonly TimeSpan LongestClose = TimeSpan.FromSeconds(2);
+
     private readonly Lock _lock = new();
+    private readonly OutputQueue? _disk;
     private readonly TextWriter _writer;
     private bool _isClosed;
     private long _lostLines;
@@ -20,8 +23,11 @@ public sealed class WireLog : IDisposable
 
     /// <summary>Takes ownership of the writer.</summary>
     public WireLog(TextWriter writer)
+        : this(writer, disk: null) { }
+
+    private WireLog(TextWriter writer, OutputQueue? disk)
     {
-        _writer = writer;
+        (_writer, _disk) = (writer, disk);
         WriteLine(Heading);
     }
 
@@ -31,14 +37,17 @@ public sealed class WireLog : IDisposable
     /// <summary>Why the first line that was dropped could not be written. Null while the log is whole.</summary>
     public string? Failure { get; private set; }
 
-    /// <summary>Appends to a file, which others may read meanwhile.</summary>
+    /// <summary>Appends to a file, which others may read meanwhile. A disk that hangs holds up no command.</summary>
     public static WireLog AppendTo(string path)
     {
         try
         {
             // Unbuffered, since a buffer would keep a line that failed and write it again.
             return new(
-                new StreamWriter(new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.Read, bufferSize: 0))
+                new StreamWriter(
+                    new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.Read, bufferSize: 0)
+                ),
+                new OutputQueue()
             );
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
@@ -53,18 +62,8 @@ public sealed class WireLog : IDisposable
     /// <summary>Closes the writer.</summary>
     public void Dispose()
     {
-        lock (_lock)
-        {
-            _isClosed = true;
-            try
-            {
-                _writer.Dispose();
-            }
-            catch (Exception error) when (IsWriteFailure(error))
-            {
-                // Every line was flushed, so only a log that had already failed gets here.
-            }
-        }
+        InTurn(Close);
+        _disk?.DrainAsync(LongestClose).Wait();
     }
 
     internal static string DescribeSent(ReadOnlySpan<byte> block) =>
@@ -86,7 +85,37 @@ public sealed class WireLog : IDisposable
     private static bool IsWriteFailure(Exception error) =>
         error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException;
 
-    private void WriteLine(string line)
+    private void InTurn(Action write)
+    {
+        if (_disk is null)
+        {
+            write();
+        }
+        else
+        {
+            _disk.Write(write);
+        }
+    }
+
+    private void Close()
+    {
+        lock (_lock)
+        {
+            _isClosed = true;
+            try
+            {
+                _writer.Dispose();
+            }
+            catch (Exception error) when (IsWriteFailure(error))
+            {
+                // Every line was flushed, so only a log that had already failed gets here.
+            }
+        }
+    }
+
+    private void WriteLine(string line) => InTurn(() => WriteNow(line));
+
+    private void WriteNow(string line)
     {
         lock (_lock)
         {

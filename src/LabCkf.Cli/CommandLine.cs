@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Parsing;
+using LabCkf.Bench;
 using LabCkf.Files;
 using LabCkf.Runs;
 
@@ -13,6 +14,9 @@ internal static class CommandLine
     public const int BadInput = 2;
     public const int ChannelFailed = 3;
     public const int Interrupted = 130;
+
+    private const string OutOfMemory =
+        "Error: Out of memory. Ask for fewer symbols or points, close other programs, or raise the memory limit.";
 
     public static Command Create(Terminal terminal)
     {
@@ -41,6 +45,7 @@ internal static class CommandLine
 
     public static async Task<int> RunAsync(string[] arguments, Terminal terminal, CancellationToken cancellation)
     {
+        StopRequests.HeedFromNow(TimeProvider.System);
         try
         {
             ParseResult parsed = Create(terminal)
@@ -61,9 +66,7 @@ internal static class CommandLine
         }
         catch (Exception error) when (ExitCodeOf(error, cancellation) is int code)
         {
-            terminal.Say(
-                code == Interrupted ? "Interrupted." : $"Error: {Cause(error).Message.ReplaceLineEndings(" ")}"
-            );
+            terminal.Say(Describe(error));
             if (code != BadInput && terminal.UnfinishedRun is { } run)
             {
                 terminal.Say(
@@ -75,6 +78,25 @@ internal static class CommandLine
         }
     }
 
+    /// <summary>For a thread that nobody waits for, whose failure would end the process with a stack trace.</summary>
+    public static void ExitIfOutOfMemory(object unhandled, Terminal terminal)
+    {
+        if (unhandled is Exception error && Cause(error) is OutOfMemoryException)
+        {
+            terminal.Say(OutOfMemory);
+            Environment.Exit(CannotStore);
+        }
+    }
+
+    private static string Describe(Exception error) =>
+        Cause(error) switch
+        {
+            StoppedFromOutsideException stopped => stopped.Message,
+            OperationCanceledException => "Interrupted.",
+            OutOfMemoryException => OutOfMemory,
+            var cause => $"Error: {cause.Message.ReplaceLineEndings(" ")}",
+        };
+
     // Parallel loops wrap what is thrown inside them.
     private static Exception Cause(Exception error) =>
         error is AggregateException { InnerException: { } inner } ? Cause(inner) : error;
@@ -85,7 +107,8 @@ internal static class CommandLine
             BadInputException => BadInput,
             ChannelFailedException => ChannelFailed,
             OperationCanceledException when cancellation.IsCancellationRequested => Interrupted,
-            StorageException or IOException or UnauthorizedAccessException => CannotStore,
+            StoppedFromOutsideException => Interrupted,
+            StorageException or IOException or UnauthorizedAccessException or OutOfMemoryException => CannotStore,
             _ => null,
         };
 

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using LabCkf.Bench;
 
 namespace LabCkf.Cli;
 
@@ -7,14 +8,13 @@ internal sealed class Interrupt : IDisposable
 {
     private readonly CancellationTokenSource _source = new();
     private readonly TaskCompletionSource _finished = new();
-    private readonly PosixSignalRegistration[] _registrations;
+    private readonly StopSignals _signals;
     private readonly Terminal _terminal;
 
     public Interrupt(Terminal terminal)
     {
         _terminal = terminal;
-        PosixSignal[] signals = [PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP, PosixSignal.SIGQUIT];
-        _registrations = [.. signals.Select(signal => PosixSignalRegistration.Create(signal, Handle))];
+        _signals = new StopSignals(Handle);
     }
 
     public CancellationToken Token => _source.Token;
@@ -23,7 +23,7 @@ internal sealed class Interrupt : IDisposable
     public void Dispose()
     {
         _finished.SetResult();
-        Array.ForEach(_registrations, registration => registration.Dispose());
+        _signals.Dispose();
     }
 
     private void Handle(PosixSignalContext context)

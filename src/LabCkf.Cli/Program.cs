@@ -1,5 +1,9 @@
 using LabCkf.Cli;
 
 var terminal = Terminal.ForConsole();
+AppDomain.CurrentDomain.UnhandledException += (_, crash) =>
+    CommandLine.ExitIfOutOfMemory(crash.ExceptionObject, terminal);
 using var interrupt = new Interrupt(terminal);
-return await CommandLine.RunAsync(args, terminal, interrupt.Token);
+int exitCode = await CommandLine.RunAsync(args, terminal, interrupt.Token);
+await terminal.DrainAsync(interrupt.Token);
+return exitCode;

@@ -19,7 +19,7 @@ public class SafeStateTests
     }
 
     [Fact]
-    public async Task A_second_process_is_kept_out_until_the_first_is_killed_and_then_makes_the_bench_safe_first()
+    public async Task A_second_process_is_kept_out_until_the_first_is_killed_and_its_guardian_is_done()
     {
         await using var rig = new Rig();
         using (ChildCommand child = await StartTrainingAsync(rig))
@@ -33,17 +33,65 @@ public class SafeStateTests
             Assert.True(rig.Bench.Laser.Laser.IsOn && !child.HasExited);
         }
 
-        Assert.False(rig.IsSafe);
-        int before = Rig.Settings(rig.Bench.Laser).Length;
         Outcome next = (await rig.RunAsync("evaluate qam --order 4 --runs 1 --symbols 1000")).Succeeded();
 
-        Assert.Contains("was put in its safe state first", next.Error);
-        Assert.EndsWith("STAT 0", Rig.Settings(rig.Bench.Laser)[before]);
+        Assert.DoesNotContain("did not leave them safe", next.Error);
+        Assert.Equal([1, 0, 1, 0], Rig.Sent(rig.Bench.Laser, "STAT"));
+    }
+
+    [PeerFact("linux")]
+    public async Task A_signal_reaches_the_safe_state_and_ends_the_command_while_all_its_output_is_blocked()
+    {
+        await using var rig = new Rig();
+        rig.Text = "wire_log = 'full'\n" + rig.Text;
+        const string Block = "mkfifo full; exec 3<>full; dd if=/dev/zero of=full bs=4096 oflag=nonblock";
+        string folder = Path.GetDirectoryName(rig.FilePath);
+        using var child = ChildCommand.InShell($"{Block}; exec \"$@\" >&3 2>&3", folder, LongRun);
+        await child.UntilAsync(() => File.Exists(Path.Combine(rig["run"], "constellation.csv")));
+        Assert.False(rig.IsSafe);
+
+        await child.SignalAsync("TERM");
+
+        Assert.Equal(130, (await child.EndAsync()).ExitCode);
         Assert.True(rig.IsSafe);
-        Assert.DoesNotContain(
-            "safe state first",
-            (await rig.RunAsync("evaluate qam --order 4 --runs 1 --symbols 1000", "again")).Succeeded().Error
-        );
+    }
+
+    [Fact]
+    public async Task A_request_to_stop_cuts_the_light_though_the_work_is_stuck_and_lets_nothing_through_after()
+    {
+        await using var rig = new Rig();
+        using var stop = new CancellationTokenSource();
+        await using Testbed bench = await Testbed.OpenAsync(BenchFile.Load(rig.FilePath), _ => { }, null, stop.Token);
+        await bench.Laser.SetOutputAsync(true, default);
+
+        await stop.CancelAsync();
+
+        await Labckf.UntilAsync(() => rig.IsSafe);
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => bench.Laser.SetOutputAsync(true, default));
+        Assert.Equal([1, 0], Rig.Sent(rig.Bench.Laser, "STAT"));
+    }
+
+    [Fact]
+    public async Task A_log_that_blocks_does_not_keep_a_failed_bench_from_its_safe_state()
+    {
+        await using Rig rig = new Rig().Set("recovery", "retries = 0");
+        using var paused = new ManualResetEventSlim();
+        List<string> told = [];
+        void Log(string line)
+        {
+            paused.Wait();
+            told.Add(line);
+        }
+
+        Api.Link link = await Api.BenchLinks.OpenAsync(rig.FilePath, log: Log);
+        rig.Bench.Scope.Dispose();
+
+        await Assert.ThrowsAsync<IOException>(() => new Api.Training().RunAsync(link));
+        await link.DisposeAsync();
+
+        Assert.True(rig.IsSafe && told.Count == 0);
+        paused.Set();
+        await Labckf.UntilAsync(() => told.Count > 0);
     }
 
     [Theory]

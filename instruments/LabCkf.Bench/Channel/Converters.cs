@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using LabCkf.Dsp;
+using LabCkf.Files;
 using LabCkf.Instruments;
 using LabCkf.Scpi;
 using Capture = LabCkf.Dsp.Capture;
@@ -17,6 +18,7 @@ internal sealed class Converters
     private readonly IAwg _awg;
     private readonly IOscilloscope _scope;
     private readonly BenchSettings _bench;
+    private readonly OutputRecord _outputs;
 
     // What to ask for, since a value read back may be rounded up a step further when it is sent again.
     private ScopeSettings _asked;
@@ -25,7 +27,7 @@ internal sealed class Converters
 
     private Converters(Testbed testbed, UploadPlan plan, AwgSettings awg, ScopeSettings asked, ScopeSettings scope)
     {
-        (_awg, _scope, _bench) = (testbed.Awg, testbed.Scope, testbed.Settings);
+        (_awg, _scope, _bench, _outputs) = (testbed.Awg, testbed.Scope, testbed.Settings, testbed.Outputs);
         (Plan, Awg, _asked, _applied, Scope) = (plan, awg, asked, asked, scope);
         AmplitudeVpp = _bench.Awg.AmplitudeVpp;
     }
@@ -157,6 +159,7 @@ internal sealed class Converters
         Uploads++;
         await _awg.PlayAsync([upload.I, upload.Q], ct);
         Playing = upload;
+        _outputs.Saw(BenchOutput.Awg, isOn: true);
     }
 
     /// <summary>False after a power cycle, and once another amplitude has been asked for.</summary>

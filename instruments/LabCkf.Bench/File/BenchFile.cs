@@ -12,7 +12,7 @@ internal sealed record BenchFile
 
     private BenchFile(string toml, string path)
     {
-        (_root, Path) = (TomlReader.Parse(toml, path), path);
+        (_root, Path, Text) = (TomlReader.Parse(toml, path), path, toml);
         if (_root.Find("version") is { Value: long and > BenchSettings.CurrentVersion } version)
         {
             throw version.Error(
@@ -27,6 +27,9 @@ internal sealed record BenchFile
     }
 
     public string Path { get; }
+
+    /// <summary>As it was read.</summary>
+    public string Text { get; }
 
     public BenchSettings Settings { get; init; }
 

@@ -10,9 +10,11 @@ internal sealed class InstrumentRack : IAsyncDisposable
     private readonly ConcurrentDictionary<string, IInstrument> _open = new();
     private readonly DriverCatalog _catalog;
     private readonly WireLog? _log;
+    private readonly Interlock? _interlock;
 
-    public InstrumentRack(BenchFile file)
+    public InstrumentRack(BenchFile file, Interlock? interlock)
     {
+        _interlock = interlock;
         try
         {
             _catalog = file.Settings.Drivers.Aggregate(DriverCatalog.BuiltIn, (catalog, path) =>
@@ -38,12 +40,22 @@ internal sealed class InstrumentRack : IAsyncDisposable
     public IInstrument? this[InstrumentSection? section] =>
         section is null ? null : _open.GetValueOrDefault(section.Table);
 
+    /// <summary>It keeps no wire log, since even opening one can fail or hang.</summary>
+    public static InstrumentRack ForSafeState(BenchFile file) =>
+        new(file with { Settings = file.Settings with { WireLog = null } }, interlock: null);
+
+    /// <summary>Of those that have been opened.</summary>
+    public IEnumerable<(InstrumentSection Section, InstrumentIdentity Identity)> Identities(BenchSettings bench) =>
+        bench
+            .Instruments.Where(section => this[section] is not null)
+            .Select(section => (section, this[section]!.Identity));
+
     /// <summary>Connects on the first call that succeeds.</summary>
     public async Task<TRole> OpenAsync<TRole>(InstrumentSection section, CancellationToken ct)
         where TRole : class, IInstrument =>
         (TRole)(
             this[section]
-            ?? (_open[section.Table] = await _catalog.OpenAsync<TRole>(section.Address, section.Options(_log), ct))
+            ?? (_open[section.Table] = await _catalog.OpenAsync<TRole>(section.Address, OptionsOf(section), ct))
         );
 
     public Task OpenAsync(InstrumentSection section, CancellationToken ct) =>
@@ -60,5 +72,14 @@ internal sealed class InstrumentRack : IAsyncDisposable
     {
         await Task.WhenAll(_open.Values.Select(instrument => instrument.DisposeAsync().AsTask()));
         _log?.Dispose();
+    }
+
+    private InstrumentOptions OptionsOf(InstrumentSection section)
+    {
+        InstrumentOptions options = section.Options(_log);
+        return options with
+        {
+            Link = options.Link with { BeforeSending = _interlock is null ? null : _interlock.Check },
+        };
     }
 }

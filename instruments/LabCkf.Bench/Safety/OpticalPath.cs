@@ -1,3 +1,4 @@
+using LabCkf.Files;
 using LabCkf.Instruments;
 using LabCkf.Scpi;
 using static System.FormattableString;
@@ -9,7 +10,13 @@ namespace LabCkf.Bench;
 internal sealed record LightProblem(bool IsDark, string Description);
 
 /// <summary>The only code that adds light: every value is held to the limits, and every change that light can feel is ramped.</summary>
-internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? attenuator, IPowerMeter? meter)
+internal sealed class OpticalPath(
+    BenchFile file,
+    ILaser? laser,
+    IAttenuator? attenuator,
+    IPowerMeter? meter,
+    OutputRecord outputs
+)
 {
     /// <summary>The shutter opens on this much more attenuation than the run needs, and the light is ramped up from there.</summary>
     public const double SoftStartDb = 20;
@@ -89,7 +96,7 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
     /// <summary>Brings the light up to the file's values.</summary>
     public async Task StartAsync(CancellationToken ct)
     {
-        LaserState? source = laser is null ? null : await laser.ReadStateAsync(ct);
+        LaserState? source = laser is null ? null : await ReadLaserAsync(ct);
         if (source is { IsOn: false } && !_bench.Laser!.SwitchOn)
         {
             throw new ChannelFailedException(
@@ -99,7 +106,7 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
 
         _laserWavelengthNm = _bench.Signal.WavelengthNm ?? source?.WavelengthNm ?? 0;
         _attenuatorWavelengthNm = _bench.Signal.WavelengthNm
-            ?? (attenuator is null ? 0 : (await attenuator.ReadStateAsync(ct)).WavelengthNm);
+            ?? (attenuator is null ? 0 : (await ReadAttenuatorAsync(ct)).WavelengthNm);
         await BringUpAsync(starting: true, ct);
     }
 
@@ -114,7 +121,7 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
     public async Task SetAttenuationAsync(double attenuationDb, CancellationToken ct)
     {
         AttenuationRangeDb.Require(attenuationDb, "The attenuation", "dB");
-        await RampAttenuatorAsync((await attenuator!.ReadStateAsync(ct)).AttenuationDb, attenuationDb, ct);
+        await RampAttenuatorAsync((await ReadAttenuatorAsync(ct)).AttenuationDb, attenuationDb, ct);
         _attenuationDb = attenuationDb;
     }
 
@@ -155,8 +162,8 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
     /// <summary>Reads every optical instrument. Null if all is as it was set.</summary>
     public async Task<LightProblem?> InspectAsync(CancellationToken ct)
     {
-        AttenuatorState? gate = attenuator is null ? null : await attenuator.ReadStateAsync(ct);
-        LaserState? source = laser is null ? null : await laser.ReadStateAsync(ct);
+        AttenuatorState? gate = attenuator is null ? null : await ReadAttenuatorAsync(ct);
+        LaserState? source = laser is null ? null : await ReadLaserAsync(ct);
         if (gate is not null && !IsAsSet(gate))
         {
             return new(
@@ -185,6 +192,20 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
             : null;
     }
 
+    private async Task<AttenuatorState> ReadAttenuatorAsync(CancellationToken ct)
+    {
+        AttenuatorState gate = await attenuator!.ReadStateAsync(ct);
+        outputs.Saw(BenchOutput.Shutter, gate.ShutterOpen);
+        return gate;
+    }
+
+    private async Task<LaserState> ReadLaserAsync(CancellationToken ct)
+    {
+        LaserState source = await laser!.ReadStateAsync(ct);
+        outputs.Saw(BenchOutput.Laser, source.IsOn);
+        return source;
+    }
+
     private async Task<double?> ReadPowerAsync(CancellationToken ct) =>
         LastPowerDbm = meter is null ? null : await meter.ReadPowerDbmAsync(ct);
 
@@ -204,7 +225,7 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
             await meter.SetWavelengthAsync(wavelengthNm, ct);
         }
 
-        AttenuatorState? gate = attenuator is null ? null : await attenuator.ReadStateAsync(ct);
+        AttenuatorState? gate = attenuator is null ? null : await ReadAttenuatorAsync(ct);
         double? rampFromDb = gate is not null && (starting || !IsAsSet(gate)) ? await ProtectAsync(gate, ct) : null;
         if (laser is not null)
         {
@@ -216,6 +237,7 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
             if (!gate!.ShutterOpen)
             {
                 await attenuator!.SetShutterAsync(true, ct);
+                outputs.Saw(BenchOutput.Shutter, isOn: true);
             }
 
             await RampAttenuatorAsync(fromDb, _attenuationDb, ct);
@@ -240,7 +262,7 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
 
     private async Task BringUpLaserAsync(bool maySwitchOn, bool starting, CancellationToken ct)
     {
-        LaserState source = await laser!.ReadStateAsync(ct);
+        LaserState source = await ReadLaserAsync(ct);
         if (!starting && (source.IsOn || !maySwitchOn) && IsAsSet(source))
         {
             return;
@@ -255,11 +277,12 @@ internal sealed class OpticalPath(BenchFile file, ILaser? laser, IAttenuator? at
         double fromDbm = source.IsOn ? source.PowerDbm : targetDbm;
         if (!source.IsOn && maySwitchOn)
         {
-            fromDbm = await laser.SetPowerAsync(Math.Max(LaserRangeDbm.Min, targetDbm - SoftStartDb), ct);
+            fromDbm = await laser!.SetPowerAsync(Math.Max(LaserRangeDbm.Min, targetDbm - SoftStartDb), ct);
             await laser.SetOutputAsync(true, ct);
+            outputs.Saw(BenchOutput.Laser, isOn: true);
         }
 
-        await RampAsync(fromDbm, targetDbm, LaserRangeDbm, lightPerDb: 1, laser.SetPowerAsync, ct);
+        await RampAsync(fromDbm, targetDbm, LaserRangeDbm, lightPerDb: 1, laser!.SetPowerAsync, ct);
     }
 
     /// <summary>Some lasers only take a wavelength while they are off. Returns whether the laser is still on.</summary>

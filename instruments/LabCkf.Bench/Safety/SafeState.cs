@@ -1,3 +1,4 @@
+using LabCkf.Files;
 using LabCkf.Instruments;
 using LabCkf.Scpi;
 using static System.FormattableString;
@@ -6,83 +7,98 @@ namespace LabCkf.Bench;
 
 /// <summary>One thing to do to leave a bench safe.</summary>
 /// <param name="Action">Completes the sentence "Could not …".</param>
+/// <param name="Result">A sentence for when it is done.</param>
+/// <param name="Cuts">The output that is off afterwards, if any.</param>
 internal sealed record SafeStep(
     InstrumentSection Instrument,
     string Action,
+    string Result,
+    BenchOutput? Cuts,
     Func<InstrumentRack, CancellationToken, Task> RunAsync
 );
-
-internal sealed record SafeStepFailure(SafeStep Step, string Reason);
 
 /// <summary>The state that a bench file declares safe, and the way there from any other.</summary>
 internal static class SafeState
 {
+    /// <summary>Those that cut the light come first.</summary>
     public static IEnumerable<SafeStep> Steps(BenchSettings bench)
     {
         SafeStateSection safe = bench.SafeState;
         if (bench.Attenuator is not null && safe.CloseShutter)
         {
-            yield return new(bench.Attenuator, "close the attenuator's shutter", async (rack, ct) =>
-                await (await rack.OpenAsync<IAttenuator>(bench.Attenuator, ct)).SetShutterAsync(false, ct)
+            yield return new(
+                bench.Attenuator,
+                "close the attenuator's shutter",
+                "The shutter is closed.",
+                BenchOutput.Shutter,
+                async (rack, ct) =>
+                    await (await rack.OpenAsync<IAttenuator>(bench.Attenuator, ct)).SetShutterAsync(false, ct)
             );
         }
 
         if (bench.Laser is not null && safe.LaserOff)
         {
-            yield return new(bench.Laser, "switch the laser off", async (rack, ct) =>
-                await (await rack.OpenAsync<ILaser>(bench.Laser, ct)).SetOutputAsync(false, ct)
+            yield return new(
+                bench.Laser,
+                "switch the laser off",
+                "The laser is off.",
+                BenchOutput.Laser,
+                async (rack, ct) => await (await rack.OpenAsync<ILaser>(bench.Laser, ct)).SetOutputAsync(false, ct)
             );
         }
 
-        yield return new(bench.Awg, "switch the AWG's outputs off", async (rack, ct) =>
-            await (await rack.OpenAsync<IAwg>(bench.Awg, ct)).StopAsync(ct)
+        yield return new(
+            bench.Awg,
+            "switch the AWG's outputs off",
+            "The AWG's outputs are off.",
+            BenchOutput.Awg,
+            async (rack, ct) => await (await rack.OpenAsync<IAwg>(bench.Awg, ct)).StopAsync(ct)
         );
 
         if (bench.Attenuator is not null && safe.AttenuationDb is { } leastDb)
         {
-            yield return new(bench.Attenuator, Invariant($"raise the attenuation to {leastDb} dB"), async (rack, ct) =>
-                await RaiseAsync(await rack.OpenAsync<IAttenuator>(bench.Attenuator, ct), leastDb, bench.Limits, ct)
+            yield return new(
+                bench.Attenuator,
+                Invariant($"raise the attenuation to {leastDb} dB"),
+                Invariant($"The attenuation is at least {leastDb} dB."),
+                Cuts: null,
+                async (rack, ct) =>
+                    await RaiseAsync(await rack.OpenAsync<IAttenuator>(bench.Attenuator, ct), leastDb, bench.Limits, ct)
             );
         }
     }
 
-    /// <summary>Tries every step, whatever becomes of the others, and cannot be cancelled. The drivers' deadlines bound it.</summary>
-    public static async Task<IReadOnlyList<SafeStepFailure>> ApplyAsync(BenchSettings bench, InstrumentRack rack)
+    /// <summary>Tries every step, whatever becomes of the others. Only the drivers' deadlines can cut it short.</summary>
+    public static async Task<SafeOutcome> ApplyAsync(BenchSettings bench, InstrumentRack rack)
     {
         // Instruments go side by side, so that a silent one does not keep the laser on while it times out.
-        List<SafeStepFailure>[] failures = await Task.WhenAll(
-            Steps(bench)
+        SafeStep[] steps = [.. Steps(bench)];
+        List<SafeStepFailure>[] byInstrument = await Task.WhenAll(
+            steps
                 .GroupBy(step => VisaResource.Parse(step.Instrument.Address).LockKey)
-                .Select(steps =>
-                    Task.Run(async () =>
-                    {
-                        List<SafeStepFailure> failed = [];
-                        foreach (SafeStep step in steps)
-                        {
-                            try
-                            {
-                                await step.RunAsync(rack, CancellationToken.None);
-                            }
-                            catch (Exception error)
-                            {
-                                // A user's driver may throw anything.
-                                failed.Add(new(step, error.Message));
-                            }
-                        }
-
-                        return failed;
-                    })
-                )
+                .Select(its => Task.Run(() => Interlock.PassAsync(() => TryEachAsync(its, rack))))
         );
-        return [.. failures.SelectMany(failed => failed)];
+        SafeStepFailure[] failures = [.. byInstrument.SelectMany(failed => failed)];
+        return new SafeOutcome([.. steps.Except(failures.Select(failure => failure.Step))], failures);
     }
 
-    /// <param name="told">What has just been said, so that a reason is not given twice.</param>
-    public static string Describe(IEnumerable<SafeStepFailure> failures, string told = "")
+    private static async Task<List<SafeStepFailure>> TryEachAsync(IEnumerable<SafeStep> steps, InstrumentRack rack)
     {
-        string Why(SafeStepFailure failure) =>
-            told.Contains(failure.Reason, StringComparison.Ordinal) ? "" : $" ({failure.Reason.TrimEnd('.')})";
-        return $"THE BENCH MAY NOT BE SAFE. {string.Concat(failures.Select(failure => $"Could not {failure.Step.Action}{Why(failure)}. "))}Do that by hand now.";
+        List<SafeStepFailure> failed = [];
+        foreach (SafeStep step in steps)
+        {
+            try
+            {
+                await step.RunAsync(rack, CancellationToken.None);
+            }
+            catch (Exception error)
+            {
+                // A user's driver may throw anything.
+                failed.Add(new(step, error.Message));
+            }
+        }
+
+        return failed;
     }
 
     private static async Task RaiseAsync(

@@ -1,3 +1,4 @@
+using LabCkf.Files;
 using LabCkf.Instruments;
 using LabCkf.Scpi;
 
@@ -6,18 +7,31 @@ namespace LabCkf.Bench;
 /// <summary>A bench's instruments, locked and open. However the work ends, disposal leaves them in the safe state.</summary>
 internal sealed class Testbed : IAsyncDisposable
 {
+    private static readonly TimeSpan StopPoll = TimeSpan.FromMilliseconds(100);
+
     private readonly InstrumentLocks _locks;
+    private readonly Interlock _interlock;
     private readonly InstrumentRack _rack;
     private readonly Action<ChannelEvent> _report;
+    private readonly TimeProvider _clock = TimeProvider.System;
+    private readonly string? _recordPath;
+    private readonly Lazy<Task<SafeOutcome>> _closed;
+    private Custody? _custody;
+    private Guardian? _guardian;
     private bool _owned;
     private bool _disposed;
 
-    private Testbed(BenchFile file, Action<ChannelEvent> report, string? lockFolder)
+    private Testbed(BenchFile file, Action<ChannelEvent> report, string? lockFolder, string? runFolder)
     {
         File = file;
         _report = report;
-        _rack = new InstrumentRack(file);
         _locks = new InstrumentLocks(lockFolder, file.Path);
+        _interlock = new Interlock(() => _locks.IsStopRequested);
+        _rack = new InstrumentRack(file, _interlock);
+        _recordPath = runFolder is null ? null : Path.GetFullPath(Path.Combine(runFolder, BenchOutputs.FileName));
+        string? lastingFile = lockFolder is null ? null : Path.GetFullPath(file.Path);
+        Outputs = new OutputRecord(_recordPath, Settings, lastingFile, _clock);
+        _closed = new(() => Task.Run(MakeSafeAndReleaseAsync));
     }
 
     public BenchFile File { get; }
@@ -35,23 +49,37 @@ internal sealed class Testbed : IAsyncDisposable
     public IPowerMeter? PowerMeter => (IPowerMeter?)_rack[Settings.PowerMeter];
 
     public IEnumerable<(InstrumentSection Section, InstrumentIdentity Identity)> Identities =>
-        Settings
-            .Instruments.Where(section => _rack[section] is not null)
-            .Select(section => (section, _rack[section]!.Identity));
+        _rack.Identities(Settings);
 
-    /// <summary>Locks and opens every instrument, and makes the bench safe if the last command did not.</summary>
-    /// <param name="lockFolder">See <see cref="InstrumentLocks"/>.</param>
-    public static async Task<Testbed> OpenAsync(
+    public OutputRecord Outputs { get; }
+
+    /// <summary>Whether the last command left these instruments live, so that opening made them safe.</summary>
+    public bool WasFoundLive { get; private set; }
+
+    public static Task<Testbed> OpenAsync(
         BenchFile file,
         Action<ChannelEvent> report,
         string? lockFolder,
         CancellationToken ct
+    ) => OpenAsync(file, report, lockFolder, runFolder: null, ct);
+
+    /// <summary>Locks and opens every instrument, and makes the bench safe if the last command did not.</summary>
+    /// <param name="lockFolder">See <see cref="InstrumentLocks"/>. Where it is null there is no guardian either.</param>
+    /// <param name="runFolder">Where to record what is on.</param>
+    /// <param name="ct">Also takes the open bench to its safe state, whatever the caller is waiting for.</param>
+    public static async Task<Testbed> OpenAsync(
+        BenchFile file,
+        Action<ChannelEvent> report,
+        string? lockFolder,
+        string? runFolder,
+        CancellationToken ct
     )
     {
-        var testbed = new Testbed(file, report, lockFolder);
+        var testbed = new Testbed(file, report, lockFolder, runFolder);
         try
         {
             await testbed.TakeAsync(ct);
+            _ = testbed.CloseWhenAskedAsync(ct);
             return testbed;
         }
         catch (Exception error)
@@ -67,47 +95,80 @@ internal sealed class Testbed : IAsyncDisposable
             ? new BadInputException(prefix + error.Message, error)
             : new ChannelFailedException(prefix + error.Message, error);
 
+    /// <summary>Goes to the safe state and lets go of the instruments. It is disposal that tells of a failure.</summary>
+    public Task<SafeOutcome> CloseAsync() => CloseAsync(() => new ObjectDisposedException("The bench"));
+
     /// <exception cref="ChannelFailedException">A step of the safe state failed.</exception>
     public async ValueTask DisposeAsync()
     {
-        if (await CloseAsync() is [_, ..] failures)
+        if (await CloseAndTellOnceAsync() is { Problem: { } problem })
         {
-            throw new ChannelFailedException(SafeState.Describe(failures));
+            throw new ChannelFailedException(problem);
         }
     }
 
     /// <summary>Disposes after an error. If the safe state fails too, throws one error that tells of both.</summary>
     public async Task CloseAfterAsync(Exception error)
     {
-        if (await CloseAsync() is [_, ..] failures)
+        if (await CloseAndTellOnceAsync() is { Problem: not null } outcome)
         {
             string earlier = error is OperationCanceledException ? "" : error.Message + " ";
-            string message = earlier + SafeState.Describe(failures, told: earlier);
+            string message = earlier + outcome.Describe(told: earlier);
             throw error is BadInputException
                 ? new BadInputException(message, error)
                 : new ChannelFailedException(message, error);
         }
     }
 
-    private async Task<IReadOnlyList<SafeStepFailure>> CloseAsync()
+    private async Task<SafeOutcome> CloseAndTellOnceAsync()
     {
-        if (_disposed)
+        SafeOutcome outcome = await CloseAsync();
+        return Interlocked.Exchange(ref _disposed, true) ? SafeOutcome.Nothing : outcome;
+    }
+
+    /// <param name="refusal">What any later use of an instrument throws.</param>
+    private Task<SafeOutcome> CloseAsync(Func<Exception> refusal)
+    {
+        _interlock.Trip(refusal);
+        return _closed.Value;
+    }
+
+    // The caller may be stuck on output, or deep in a calculation, so this does not wait for it to notice.
+    private async Task CloseWhenAskedAsync(CancellationToken ct)
+    {
+        using IDisposable? power = PowerWatch.ForRun(() =>
+            CloseAsync(() => new ChannelFailedException("Windows is logging off or shutting down."))
+        );
+        while (!_closed.IsValueCreated && !ct.IsCancellationRequested && !_interlock.TripIfAsked())
         {
-            return [];
+            await Task.Delay(StopPoll, _clock, ct).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
-        _disposed = true;
+        await CloseAsync(() => new OperationCanceledException(ct));
+    }
+
+    private async Task<SafeOutcome> MakeSafeAndReleaseAsync()
+    {
         using (_locks)
         await using (_rack)
         {
             if (!_owned)
             {
-                return [];
+                return SafeOutcome.Nothing;
             }
 
-            IReadOnlyList<SafeStepFailure> failures = await SafeState.ApplyAsync(Settings, _rack);
-            _locks.MarkSafe(except: failures.Select(failure => failure.Step.Instrument));
-            return failures;
+            // The light comes first, and all that touches a disk after it.
+            Task<SafeOutcome> applying = SafeState.ApplyAsync(Settings, _rack);
+            if (_locks.IsStopRequested)
+            {
+                _locks.MarkStopping();
+            }
+
+            SafeOutcome outcome = await applying;
+            _custody?.MarkSafe(outcome);
+            await (_guardian?.DisposeAsync() ?? default);
+            await Outputs.EndAsync(outcome);
+            return outcome;
         }
     }
 
@@ -118,34 +179,73 @@ internal sealed class Testbed : IAsyncDisposable
             await _locks.TakeAsync(section, ct);
         }
 
+        await _locks.WaitForGuardianAsync(_report, _clock, ct);
+        _interlock.Check();
         Exception?[] faults = await Task.WhenAll(Settings.Instruments.Select(section => TryOpenAsync(section, ct)));
         foreach ((InstrumentSection section, InstrumentIdentity identity) in Identities)
         {
             _locks.Take(section, identity);
         }
 
+        await _locks.WaitForGuardianAsync(_report, _clock, ct);
+
         // Until here the instruments might have been another process's, whose run the safe state would ruin.
         _owned = true;
-        _locks.MarkInUse();
+        Leftovers found = _locks.FindLeftovers();
+        _custody = _locks.TakeCustody(section => MayBeLeftOn(section, found), found, _recordPath, _clock);
+        _custody?.MarkInUse();
         ct.ThrowIfCancellationRequested();
         if (faults.FirstOrDefault(fault => fault is not null) is { } first)
         {
             throw first;
         }
 
-        if (_locks.AbandonedBy is { } owner)
+        await ClearUpAsync(found);
+        if (_custody is not null)
         {
-            IReadOnlyList<SafeStepFailure> failures = await SafeState.ApplyAsync(Settings, _rack);
-            _report(
-                failures.Count == 0
-                    ? new(
-                        "warning",
-                        $"The last command on these instruments ({owner}) did not leave them safe, so this bench was put in its safe state first."
-                    )
-                    : throw new ChannelFailedException(
-                        $"The last command on these instruments ({owner}) did not leave them safe, and this one could not {failures[0].Step.Action}: {failures[0].Reason}"
-                    )
+            var orders = new GuardianOrders(
+                Environment.ProcessId,
+                Path.GetFullPath(File.Path),
+                File.Text,
+                _custody,
+                _recordPath
             );
+            _guardian = await Guardian.StartAsync(orders, _report, ct);
+        }
+
+        Outputs.Begin();
+    }
+
+    // An address that never answered, such as a mistyped one, must not be remembered as an instrument left on.
+    private bool MayBeLeftOn(InstrumentSection section, Leftovers found) =>
+        SafeState.Steps(Settings).Any(step => step.Instrument == section)
+        && (_rack[section] is not null || found.UnnamedBy is not null);
+
+    private async Task ClearUpAsync(Leftovers found)
+    {
+        if (found.AbandonedBy is { } owner)
+        {
+            SafeOutcome outcome = await SafeState.ApplyAsync(Settings, _rack);
+            found.Settle(outcome, _clock);
+            string finding = $"The last command on these instruments ({owner}) did not leave them safe";
+            if (outcome.Failures is [var failure, ..])
+            {
+                throw new ChannelFailedException(
+                    $"{finding}, and this one could not {failure.Step.Action}: {failure.Reason}"
+                );
+            }
+
+            WasFoundLive = true;
+            string done =
+                found.Unlisted.Count == 0
+                    ? "what this bench file lists was put in its safe state first"
+                    : "those that this bench file lists were switched off first";
+            _report(new("warning", $"{finding}, so {done}."));
+        }
+
+        if (found.Warning is { } warning)
+        {
+            _report(new("warning", warning));
         }
     }
 

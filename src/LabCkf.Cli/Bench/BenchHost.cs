@@ -8,7 +8,12 @@ using LabCkf.VirtualBench;
 namespace LabCkf.Cli;
 
 /// <summary>A bench as a run's channel, with the virtual instruments behind it if those were asked for.</summary>
-internal sealed class BenchHost(BenchSession session, BenchChannel channel, VirtualTestBed? simulator) : IChannelHost
+internal sealed class BenchHost(
+    BenchSession session,
+    BenchChannel channel,
+    VirtualTestBed? simulator,
+    QueuedReport events
+) : IChannelHost
 {
     /// <summary>Ten runs place a gain to about ±0.02 bit, for 20 uploads.</summary>
     public static TestSettings TestOnABench { get; } = new() { Runs = 10 };
@@ -52,14 +57,15 @@ internal sealed class BenchHost(BenchSession session, BenchChannel channel, Virt
     {
         VirtualTestBed? simulator = VirtualBenchFile.StartIfAsked(request);
         simulator?.Link = simulator.Link with { AcCoupled = request.IsVirtualBenchAcCoupled };
+        var events = new QueuedReport(report);
         try
         {
-            Testbed testbed = await OpenTestbedAsync(request, simulator, report, ct);
+            Testbed testbed = await OpenTestbedAsync(request, simulator, events.Report, ct);
             try
             {
                 BenchSession session = await BenchSession.StartAsync(
                     testbed,
-                    report,
+                    events.Report,
                     request.Tune,
                     request.ProbeSeed(clock),
                     ct
@@ -70,7 +76,7 @@ internal sealed class BenchHost(BenchSession session, BenchChannel channel, Virt
                     ct
                 );
                 BenchBounds.CheckReceivedPower(testbed.File, request.Tune, session.Optics.NormalPowerDbm);
-                return new BenchHost(session, channel, simulator);
+                return new BenchHost(session, channel, simulator, events);
             }
             catch (Exception error)
             {
@@ -81,6 +87,7 @@ internal sealed class BenchHost(BenchSession session, BenchChannel channel, Virt
         catch
         {
             simulator?.Dispose();
+            await events.DrainAsync();
             throw;
         }
     }
@@ -100,6 +107,7 @@ internal sealed class BenchHost(BenchSession session, BenchChannel channel, Virt
             ),
             report,
             simulator is null ? InstrumentLocks.DefaultFolder : null,
+            request.RunFolder,
             ct
         );
 
@@ -131,10 +139,13 @@ internal sealed class BenchHost(BenchSession session, BenchChannel channel, Virt
         using (session)
         await using (session.Testbed)
         {
+            await session.Testbed.CloseAsync();
             if (channel.Usage.Queries > 0)
             {
                 channel.ReportTotals();
             }
+
+            await events.DrainAsync();
         }
     }
 

@@ -110,6 +110,14 @@ internal static class CheckCommand
         CancellationToken ct
     )
     {
+        // Whoever comes to a bench that was left live wants it dark, and the check would light it again.
+        if (testbed.WasFoundLive)
+        {
+            throw new ChannelFailedException(
+                "The bench was found live, so nothing was switched on or checked. Run this command again to check it."
+            );
+        }
+
         // The names come first, since they help most when what follows fails.
         if (!json)
         {
@@ -133,6 +141,7 @@ internal static class CheckCommand
             QamScore = received is null ? null : Evaluator.ScoreRun(frames, received, decoder: null),
             Forecast = received is null ? null : await ForecastAsync(session.CreateChannel(recovery), experiment, ct),
         };
+        await testbed.CloseAsync();
         report.Publish(folder, json, terminal);
         if (!probe.Reception.Accepted)
         {

@@ -23,6 +23,9 @@ internal sealed record BenchRequest(string Bench, double SnrDb, int WindowSymbol
 {
     public int PilotSpacing { get; init; } = Dsp.PhaseRecovery.DefaultPilotSpacing;
 
+    /// <summary>Where the bench records what is on, for the monitor.</summary>
+    public string? RunFolder { get; init; }
+
     public IReadOnlyList<TunedSetting> Tune { get; init; } = [];
 
     public TunedValues Held { get; init; } = TunedValues.None;

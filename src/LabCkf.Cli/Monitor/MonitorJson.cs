@@ -18,6 +18,7 @@ internal static class MonitorJson
                 view.Progress,
                 TimeLeft = view.Progress.SecondsLeft is { } seconds ? RunProgress.Duration(seconds) : null,
                 view.Tiles,
+                view.Outputs,
                 Rates = new
                 {
                     view.Rates.Label,

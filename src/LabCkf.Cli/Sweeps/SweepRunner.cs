@@ -92,6 +92,12 @@ internal sealed class SweepRunner(SweepFolder folder, Terminal terminal)
             progress
         );
         int code = await runner.RunAsync(cancellation);
+        if (code == CommandLine.Interrupted)
+        {
+            // The next cell would switch the light on again.
+            throw new StoppedFromOutsideException();
+        }
+
         lock (folder)
         {
             _exitCode = Math.Max(_exitCode, code);

@@ -10,6 +10,10 @@ internal sealed class StageDisplay : IDisposable
     private static readonly TimeSpan Redraw = TimeSpan.FromMilliseconds(200);
     private static readonly TimeSpan LeastLineGap = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan MostLineGap = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan LongestEnd = TimeSpan.FromSeconds(1);
+
+    // A bar that was stuck must have gone before the next is drawn.
+    private static readonly Lock OneBar = new();
 
     private readonly ManualResetEventSlim _over = new();
     private readonly Func<(double Fraction, string Detail)> _poll;
@@ -31,8 +35,12 @@ internal sealed class StageDisplay : IDisposable
     public void Dispose()
     {
         _over.Set();
-        _thread.Join();
-        _over.Dispose();
+
+        // The thread may be stuck on a paused terminal, and a bench may be waiting for its safe state.
+        if (_thread.Join(LongestEnd))
+        {
+            _over.Dispose();
+        }
     }
 
     private void PrintLines(Action<string> say)
@@ -60,6 +68,7 @@ internal sealed class StageDisplay : IDisposable
 
     private void DrawBar(IAnsiConsole live)
     {
+        using Lock.Scope alone = OneBar.EnterScope();
         try
         {
             live.Progress()

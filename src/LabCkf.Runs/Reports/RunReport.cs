@@ -40,6 +40,11 @@ internal static class RunReport
             page.Notice($"This run is not complete. {view.Progress.Headline}. {view.Progress.Detail}");
         }
 
+        if (view.Outputs.Notice.Length > 0)
+        {
+            page.Notice(view.Outputs.Notice);
+        }
+
         page.Tiles(view.Tiles.Select(tile => (tile.Label, tile.Figure, tile.Detail)));
         page.Figures(Present(("Constellation", figures.Constellation), ("Received cloud", figures.Cloud)));
         if (figures.Rate(wide: true) is { } rate)

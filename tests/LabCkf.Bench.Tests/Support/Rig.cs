@@ -18,6 +18,8 @@ internal sealed class Rig : IAsyncDisposable
 
     public Rig(VirtualBenchSettings settings = null, VirtualQuirks quirks = null)
     {
+        // Ports are used again, and locks and notes go by the port, so no other test's may be in sight.
+        InstrumentLocks.DefaultFolder = _folder["locks"];
         Bench = VirtualBenchFile.Start(
             settings ?? new VirtualBenchSettings(),
             quirks ?? new VirtualQuirks { SettlingTime = TimeSpan.Zero }
@@ -49,9 +51,12 @@ internal sealed class Rig : IAsyncDisposable
         && Bench.Laser?.Laser.IsOn != true
         && Bench.Attenuator?.Attenuator.IsOpen != true;
 
+    /// <summary>Whether a child's guardian is still at work.</summary>
+    public bool IsGuarded => Directory.Exists(this["locks"]) && Directory.GetFiles(this["locks"], "*.guard").Length > 0;
+
     public string this[string name] => _folder[name];
 
-    /// <summary>Tests must not meet the locks of real work on this PC. Child processes inherit this.</summary>
+    /// <summary>Tests must not meet the locks of real work on this PC, even those with no rig.</summary>
     [ModuleInitializer]
     public static void UseOwnLockFolder()
     {
@@ -126,6 +131,7 @@ internal sealed class Rig : IAsyncDisposable
         using (Bench)
         {
             await CloseAsync();
+            await Labckf.UntilAsync(() => !IsGuarded);
         }
     }
 

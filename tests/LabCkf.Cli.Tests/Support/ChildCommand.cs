@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using LabCkf.Bench;
 
 namespace LabCkf.Cli.Tests;
 
@@ -18,9 +19,19 @@ internal sealed class ChildCommand : IDisposable
         string[] arguments,
         params (string Name, string Value)[] environment
     )
+        : this(wrapper: [], assembly, folder, arguments, environment) { }
+
+    private ChildCommand(
+        string[] wrapper,
+        string assembly,
+        string folder,
+        string[] arguments,
+        (string Name, string Value)[] environment
+    )
     {
         string[] command =
         [
+            .. wrapper,
             Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
             Path.Combine(AppContext.BaseDirectory, assembly),
             .. arguments,
@@ -34,12 +45,17 @@ internal sealed class ChildCommand : IDisposable
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };
+        start.Environment["LABCKF_LOCK_DIR"] = InstrumentLocks.DefaultFolder;
         Array.ForEach(environment, variable => start.Environment[variable.Name] = variable.Value);
         _process = Process.Start(start)!;
         (_output, _error) = (_process.StandardOutput.ReadToEndAsync(), _process.StandardError.ReadToEndAsync());
     }
 
     public bool HasExited => _process.HasExited;
+
+    /// <param name="script">Ends by running "$@" in its own place.</param>
+    public static ChildCommand InShell(string script, string folder, string words) =>
+        new(["sh", "-c", script, "sh"], "LabCkf.Cli.dll", folder, words.Split(' '), []);
 
     /// <summary>Waits for the moment. A child that ends before it must have ended well, or the test fails with what it said.</summary>
     public async Task UntilAsync(Func<bool> moment)
@@ -51,9 +67,10 @@ internal sealed class ChildCommand : IDisposable
         }
     }
 
-    public async Task SignalAsync(string signal)
+    /// <param name="toGroup">Only for a child that leads a group of its own.</param>
+    public async Task SignalAsync(string signal, bool toGroup = false)
     {
-        using Process kill = Process.Start("sh", ["-c", $"kill -{signal} {_process.Id}"]);
+        using Process kill = Process.Start("sh", ["-c", $"kill -{signal} {(toGroup ? -_process.Id : _process.Id)}"]);
         await kill.WaitForExitAsync();
     }
 
@@ -64,9 +81,9 @@ internal sealed class ChildCommand : IDisposable
     }
 
     /// <summary>Does nothing if it has ended.</summary>
-    public void Kill()
+    public void Kill(bool withItsChildren = false)
     {
-        _process.Kill();
+        _process.Kill(withItsChildren);
         _process.WaitForExit();
     }
 

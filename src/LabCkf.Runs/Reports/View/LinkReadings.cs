@@ -4,18 +4,23 @@ using static System.FormattableString;
 namespace LabCkf.Runs;
 
 /// <param name="NeedsAttention">Worth a look, though the run goes on.</param>
-internal sealed record LinkReading(string Label, string Text, bool NeedsAttention = false);
+internal sealed record LinkReading(string Label, string Text, bool NeedsAttention = false)
+{
+    /// <summary>Measured before the run paused or fell silent.</summary>
+    public bool IsStale { get; init; }
+}
 
 /// <summary>The bench's health, or what is known of any other channel.</summary>
 /// <param name="Trend">The SNR, or else the first parameter that drifts or is tuned, over the run.</param>
 internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Readings, RunCurve? Trend)
 {
     private const double NotableClippedFraction = 1e-3;
+    private const string PowerKey = "received_power_dbm";
 
     private static readonly (string Key, Func<double, LinkReading> Read)[] Health =
     [
         ("snr_db", value => new("SNR", Invariant($"{value:0.0} dB"))),
-        ("received_power_dbm", value => new("Received power", Invariant($"{value:0.00} dBm"))),
+        (PowerKey, value => new("Received power", Invariant($"{value:0.00} dBm"))),
         ("frequency_offset_hz", value => new("Frequency offset", Hertz(value))),
         ("linewidth_hz", value => new("Linewidth", Hertz(value))),
         ("clock_offset_ppm", value => new("Clock offset", Invariant($"{value:0.0} ppm"))),
@@ -35,7 +40,7 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
             )
         );
 
-    public static LinkReadings Of(RunFacts run)
+    public static LinkReadings Of(RunFacts run, RunProgress progress)
     {
         string[] parameters =
         [
@@ -47,7 +52,7 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
         return new LinkReadings(
             run.IsOnBench ? "Bench health" : "Channel",
             [
-                .. Measured(run),
+                .. Measured(run, progress),
                 .. parameters.Select(key => new LinkReading(LabelOf(key), Invariant($"{run.Events.Latest(key):G4}"))),
                 .. Counts(run),
             ],
@@ -58,13 +63,18 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
     private static string LabelOf(string key) =>
         key is "health.snr_db" or "link.snr_db" ? "SNR, dB" : key[(key.IndexOf('.', StringComparison.Ordinal) + 1)..];
 
-    private static IEnumerable<LinkReading> Measured(RunFacts run) =>
+    private static IEnumerable<LinkReading> Measured(RunFacts run, RunProgress progress) =>
         from row in Health
         let value = run.Live["health"] is JsonObject now
             ? RunFacts.Number(now[row.Key])
             : run.Events.Latest($"health.{row.Key}")
         where double.IsFinite(value)
-        select row.Read(value);
+        // The meter is still read in a pause, to see the light come back.
+        let isFresh = !progress.IsStalled || (progress.State == "paused" && row.Key == PowerKey)
+        select row.Read(value) with
+        {
+            IsStale = !isFresh,
+        };
 
     private static IEnumerable<LinkReading> Counts(RunFacts run)
     {

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using LabCkf.Files;
 using static System.FormattableString;
 
 namespace LabCkf.Runs;
@@ -17,6 +18,9 @@ internal sealed record RunProgress(string State, string Headline, string Detail,
     public long Iteration { get; init; }
 
     public bool HasEnded => State is not ("running" or "paused" or "silent");
+
+    /// <summary>Nothing is being measured, though the run has not ended.</summary>
+    public bool IsStalled => State is "paused" or "silent";
 
     /// <summary>Null while it is not known, and for tracking with no end.</summary>
     public double? Planned { get; init; }
@@ -46,13 +50,16 @@ internal sealed record RunProgress(string State, string Headline, string Detail,
             );
         }
 
+        // A guardian's word from before the run was resumed says nothing of it now.
+        double startSeconds = RunFacts.UnixSeconds(run.Manifest.Json["outcome"]?["time"]);
+        if (run.Outputs is { By: BenchKeeper.Guardian } last && last.Time.ToUnixTimeMilliseconds() / 1e3 > startSeconds)
+        {
+            return new RunProgress("silent", "Died", "It was killed, or it crashed.", fraction, null);
+        }
+
         double beat = RunFacts.UnixSeconds(run.Live["time"]);
         double quietSeconds =
-            run.Now.ToUnixTimeSeconds()
-            - Math.Max(
-                Math.Max(beat, run.Events.LastUnixSeconds),
-                RunFacts.UnixSeconds(run.Manifest.Json["outcome"]?["time"])
-            );
+            run.Now.ToUnixTimeSeconds() - Math.Max(Math.Max(beat, run.Events.LastUnixSeconds), startSeconds);
         if (quietSeconds > (beat > 0 ? SilentAfterSeconds : SilentWithoutHeartbeatSeconds))
         {
             return new RunProgress(

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
+using LabCkf.Files;
 
 namespace LabCkf.Runs;
 
@@ -18,6 +19,8 @@ internal sealed record RunView
     public required RateChart Rates { get; init; }
 
     public required LinkReadings Link { get; init; }
+
+    public required OutputsView Outputs { get; init; }
 
     public required PlaneView Plane { get; init; }
 
@@ -46,6 +49,9 @@ internal sealed record PlaneView(double[] Points, double[] Cloud, string Caption
 /// <param name="Live">Empty if there is no live.json.</param>
 internal sealed record RunFacts(RunManifest Manifest, EventDigest Events, JsonObject Live, DateTimeOffset Now)
 {
+    /// <summary>Null off a bench.</summary>
+    public BenchOutputs? Outputs { get; init; }
+
     public bool IsTracking => Manifest.IsTracking;
 
     public bool IsOnBench => Manifest.Settings["bench"] is not null;

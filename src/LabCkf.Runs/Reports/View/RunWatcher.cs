@@ -27,24 +27,36 @@ internal sealed class RunWatcher(string root)
         StoredJson.Parse(TextFile.Read(path))
     );
 
+    private readonly WatchedFile<BenchOutputs> _outputs = new(Path.Combine(root, BenchOutputs.FileName), path =>
+        BenchOutputs.TryLoad(path) ?? throw new BadInputException($"{path} is damaged.")
+    );
+
     /// <param name="manifest">For the command that holds the run, in place of the stored one.</param>
     /// <exception cref="BadInputException">The folder holds no run, or a damaged one.</exception>
     public RunView Look(RunManifest? manifest = null)
     {
         manifest ??= _manifest.Read() ?? RunManifest.Read(root);
         JsonObject live = _live.Read() ?? [];
-        var facts = new RunFacts(manifest, _events.CatchUp(), live, TimeProvider.System.GetUtcNow());
+        var facts = new RunFacts(manifest, _events.CatchUp(), live, TimeProvider.System.GetUtcNow())
+        {
+            Outputs = _outputs.Read(),
+        };
         try
         {
             IReadOnlyList<HistoryEntry> history = _history.Read() ?? [];
+            var progress = RunProgress.Of(facts);
             return new RunView
             {
                 Manifest = manifest,
                 Name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(root))),
-                Progress = RunProgress.Of(facts),
-                Tiles = [.. RunTiles.Of(facts)],
+                Progress = progress,
+                Tiles =
+                [
+                    .. RunTiles.Of(facts).Select(tile => progress.IsStalled ? tile with { IsStale = true } : tile),
+                ],
                 Rates = RateChart.Of(facts),
-                Link = LinkReadings.Of(facts),
+                Link = LinkReadings.Of(facts, progress),
+                Outputs = OutputsView.Of(facts.Outputs, progress),
                 Plane = Plane(facts, history),
                 History = history,
                 Messages = [.. facts.Events.Messages],

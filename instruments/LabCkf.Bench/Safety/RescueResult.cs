@@ -1,0 +1,80 @@
+namespace LabCkf.Bench;
+
+/// <summary>What became of a command that held the bench.</summary>
+internal enum HolderFate
+{
+    /// <summary>It let go of the instruments.</summary>
+    Stopped,
+
+    /// <summary>It, or its guardian, is not yet through its own safe state.</summary>
+    Stopping,
+
+    /// <summary>It hangs, and stops if it ever wakes.</summary>
+    Silent,
+
+    /// <summary>It hung while an instrument was out of reach, so its guardian killed it.</summary>
+    Ended,
+}
+
+/// <summary>What a <see cref="Rescue"/> did, and what it could not.</summary>
+/// <param name="Holder">The command that held the bench, if any.</param>
+/// <param name="LockProblem">Why the locks could not be used, in which case no run was told to stop.</param>
+internal sealed record RescueResult(
+    BenchSettings Bench,
+    SafeOutcome Outcome,
+    Leftovers Leftovers,
+    string? Holder,
+    HolderFate Fate,
+    string? LockProblem
+)
+{
+    /// <summary>Null if the bench is safe.</summary>
+    public string? Problem
+    {
+        get
+        {
+            string[] problems = [.. new[] { Outcome.Problem, Leftovers.Warning, LockProblem }.OfType<string>()];
+            return problems.Length > 0 ? string.Join(' ', problems) : null;
+        }
+    }
+
+    /// <summary>A sentence for each thing that was done or left.</summary>
+    public IEnumerable<string> Account
+    {
+        get
+        {
+            foreach (SafeStep step in Outcome.Done)
+            {
+                yield return step.Result;
+            }
+
+            if (Bench.Attenuator is not null && !Bench.SafeState.CloseShutter)
+            {
+                yield return "The shutter is left as it was, since 'safe_state.close_shutter' is false.";
+            }
+
+            if (Bench.Laser is null)
+            {
+                yield return "No laser was switched off, since this bench file has none.";
+            }
+            else if (!Bench.SafeState.LaserOff)
+            {
+                yield return "The laser is left as it was, since 'safe_state.laser_off' is false.";
+            }
+
+            if (Holder is not null)
+            {
+                yield return $"The command that held the bench ({Holder}) {FateText}.";
+            }
+        }
+    }
+
+    private string FateText =>
+        Fate switch
+        {
+            HolderFate.Stopped => "has stopped",
+            HolderFate.Stopping => "is stopping",
+            HolderFate.Silent => "does not answer, and stops if it wakes. End that process to free the bench",
+            _ => "hung while an instrument was out of reach, and was ended",
+        };
+}

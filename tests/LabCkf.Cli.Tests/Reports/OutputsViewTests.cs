@@ -1,0 +1,65 @@
+using System.Text.Json.Nodes;
+using LabCkf.Runs;
+
+namespace LabCkf.Cli.Tests;
+
+public sealed class OutputsViewTests
+{
+    private const string LongAgo = "2020-01-01T00:00:00.000Z";
+
+    [Theory]
+    [InlineData("\"bench.toml\"", "InUse", "Run", "THE LIGHT MAY BE ON.*labckf bench safe bench.toml", true)]
+    [InlineData("\"bench.toml\"", "Unsafe", "Guardian", "^No reply.*labckf bench safe bench.toml", true)]
+    [InlineData("\"bench.toml\"", "Safe", "LaterCommand", "Another command made it safe", false)]
+    [InlineData("null", "InUse", "Run", "^$", false)]
+    public void A_run_that_is_silent_says_how_it_left_its_bench(
+        string file,
+        string phase,
+        string by,
+        string notice,
+        bool isAlarm
+    )
+    {
+        using var run = new TempFolder();
+        MadeUpRun.Create(
+            run.Root,
+            new() { ["outcome"] = JsonNode.Parse($$"""{"status":"running","time":"{{LongAgo}}"}""") }
+        );
+        WriteOutputs(run, file, phase, by);
+
+        OutputsView view = new RunWatcher(run.Root).Look().Outputs;
+
+        Assert.Matches(notice, view.Notice);
+        Assert.Equal(isAlarm, view.IsAlarm);
+    }
+
+    [Fact]
+    public void A_resumed_run_is_not_taken_for_dead_and_a_pause_makes_its_readings_stale()
+    {
+        using var run = new TempFolder();
+        MadeUpRun.Create(run.Root);
+        WriteOutputs(run, "\"bench.toml\"", "Safe", "Guardian");
+        File.WriteAllText(run["live.json"], """{"health":{"snr_db":17,"received_power_dbm":-60}}""");
+        MadeUpRun.Log(run.Root, MadeUpRun.Iterations(1, 2, _ => 3) + MadeUpRun.Message("warning", "Recent."));
+        var watcher = new RunWatcher(run.Root);
+
+        RunView running = watcher.Look();
+        MadeUpRun.Log(run.Root, MadeUpRun.Message("pause", "The laser is off."));
+        RunView paused = watcher.Look();
+
+        Assert.Equal("running", running.Progress.State);
+        Assert.Equal([new("Laser off", false), new("AWG not known", true)], running.Outputs.Lamps);
+        Assert.DoesNotContain(running.Link.Readings, reading => reading.IsStale);
+        Assert.Equal("SNR", Assert.Single(paused.Link.Readings, reading => reading.IsStale).Label);
+        Assert.Equal((false, true), (running.Tiles[0].IsStale, paused.Tiles[0].IsStale));
+    }
+
+    private static void WriteOutputs(TempFolder run, string file, string phase, string by) =>
+        File.WriteAllText(
+            run["outputs.json"],
+            $$"""
+            {"time":"2020-01-02T00:00:00Z","bench_file":{{file}},"phase":"{{phase}}","by":"{{by}}",
+             "on":{"Laser":false,"Awg":null},"problem":"No reply."}
+            """
+        );
+}
