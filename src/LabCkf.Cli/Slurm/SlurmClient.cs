@@ -5,46 +5,79 @@ using System.Text.RegularExpressions;
 
 namespace LabCkf.Cli;
 
+/// <param name="Cluster">Null for the one that this login node belongs to.</param>
+internal sealed record SlurmJob(string Number, string? Cluster);
+
 /// <summary>Slurm's own commands, found on the PATH and started without a shell.</summary>
 internal static partial class SlurmClient
 {
     // Slurm's default, for a cluster that does not tell.
     private const int UsualArraySize = 1001;
 
-    /// <returns>The job's number.</returns>
-    public static async Task<string> SubmitAsync(IEnumerable<string> arguments)
+    public static async Task<SlurmJob> SubmitAsync(IEnumerable<string> arguments)
     {
         // Never cancelled: a job could be queued and its number lost.
         string reply = await RunAsync("sbatch", ["--parsable", .. arguments], CancellationToken.None);
-        return JobNumber().Matches(reply).LastOrDefault()?.Groups[1].Value
+        Match job = JobNumber().Matches(reply).LastOrDefault()
             ?? throw new BadInputException(
                 $"sbatch gave no job number, but '{reply.Trim()}'. Look at squeue before trying again."
             );
+        return new SlurmJob(job.Groups[1].Value, job.Groups[2].Success ? job.Groups[2].Value : null);
     }
 
-    /// <summary>The user's jobs of one name that have not ended, each task of an array apart.</summary>
-    public static async Task<IEnumerable<(string Job, string State)>> QueueAsync(
-        string name,
+    /// <summary>Whether sbatch refused because the user, the account or the QOS may not queue so many jobs.</summary>
+    public static bool IsOverSubmitLimit(BadInputException refusal) =>
+        refusal.Message.Contains("SubmitJob", StringComparison.Ordinal);
+
+    /// <summary>The jobs of these names that have not ended, each task of an array apart.</summary>
+    public static async Task<IEnumerable<(SlurmJob Job, string State)>> QueueAsync(
+        IEnumerable<string> names,
+        string? cluster,
         CancellationToken cancellation
-    ) =>
-        (await RunAsync("squeue", ["--noheader", "--array", "--all", $"--name={name}", "--format=%F %T"], cancellation))
+    )
+    {
+        string[] where = cluster is null ? [] : [$"--clusters={cluster}"];
+        string queue = await RunAsync(
+            "squeue",
+            ["--noheader", "--array", "--all", $"--name={string.Join(',', names)}", "--format=%F %T", .. where],
+            cancellation
+        );
+        return queue
             .Split('\n')
             .Select(line => line.Trim().Split(' '))
             .Where(words => words.Length == 2)
-            .Select(words => (words[0], words[1].ToLowerInvariant()));
+            .Select(words => (new SlurmJob(words[0], cluster), words[1].ToLowerInvariant()));
+    }
 
+    /// <summary>The least of MaxArraySize and the scheduler's max_array_tasks.</summary>
     public static async Task<int> MostArrayTasksAsync(CancellationToken cancellation)
     {
         try
         {
-            Match size = ArraySize().Match(await RunAsync("scontrol", ["show", "config"], cancellation));
-            return size.Success ? int.Parse(size.Groups[1].Value, CultureInfo.InvariantCulture) : UsualArraySize;
+            return ArrayLimit()
+                .Matches(await RunAsync("scontrol", ["show", "config"], cancellation))
+                .Select(limit => int.Parse(limit.Groups[1].Value, CultureInfo.InvariantCulture))
+                .DefaultIfEmpty(UsualArraySize)
+                .Min();
         }
         catch (BadInputException)
         {
             return UsualArraySize;
         }
     }
+
+    /// <summary>Whether a variable of the user's would change what we ask of this program.</summary>
+    private static bool Interferes(string program, string variable) =>
+        program switch
+        {
+            // The first two would make the collecting job a task of an array. With the third, sbatch reports a
+            // failed task as its own failure.
+            "sbatch" => variable is "SLURM_ARRAY_TASK_ID" or "SBATCH_ARRAY_INX" or "SBATCH_WAIT",
+
+            // These filter or reshape the list, or ask another cluster, and so hide jobs.
+            "squeue" => variable == "SLURM_CLUSTERS" || variable.StartsWith("SQUEUE_", StringComparison.Ordinal),
+            _ => false,
+        };
 
     private static async Task<string> RunAsync(string program, string[] arguments, CancellationToken cancellation)
     {
@@ -56,8 +89,11 @@ internal static partial class SlurmClient
                 RedirectStandardError = true,
             };
 
-            // Submitted from a task of another array, the collecting job would inherit that task's number.
-            start.Environment.Remove("SLURM_ARRAY_TASK_ID");
+            foreach (string variable in start.Environment.Keys.Where(name => Interferes(program, name)).ToList())
+            {
+                start.Environment.Remove(variable);
+            }
+
             using Process process = Process.Start(start)!;
             using CancellationTokenRegistration stop = cancellation.Register(process.Kill);
             string[] said = await Task.WhenAll(
@@ -80,9 +116,12 @@ internal static partial class SlurmClient
         }
     }
 
-    [GeneratedRegex(@"^(\d+)(;\S+)?\s*$", RegexOptions.Multiline)]
+    [GeneratedRegex(@"^(\d+)(?:;(\S+))?\s*$", RegexOptions.Multiline)]
     private static partial Regex JobNumber();
 
-    [GeneratedRegex(@"^MaxArraySize\s*=\s*([1-9]\d{0,8})\s*$", RegexOptions.Multiline)]
-    private static partial Regex ArraySize();
+    [GeneratedRegex(
+        @"(?:^MaxArraySize\s*=\s*|\bmax_array_tasks=)([1-9]\d{0,8})\b",
+        RegexOptions.Multiline | RegexOptions.IgnoreCase
+    )]
+    private static partial Regex ArrayLimit();
 }

@@ -6,8 +6,17 @@ namespace LabCkf.Cli;
 /// <summary>What the user asked of Slurm. The values are Slurm's to check.</summary>
 /// <param name="Arguments">For sbatch.</param>
 /// <param name="MostAtOnce">Tasks of the array, or null for no limit.</param>
-internal sealed record SlurmRequest(IReadOnlyList<string> Arguments, int? MostAtOnce)
+/// <param name="MostTasks">The size of the array, or null for as many as the cluster takes.</param>
+internal sealed record SlurmRequest(IReadOnlyList<string> Arguments, int? MostAtOnce, int? MostTasks)
 {
+    private const int LargestArray = 4_000_001;
+
+    private static readonly Option<string> MaxTasks = new("--max-tasks")
+    {
+        HelpName = "N",
+        Description = "The most tasks in Slurm's array. Each then does several trainings.",
+    };
+
     private static readonly Option<bool> Slurm = new("--slurm")
     {
         Description = "Submit the cells to Slurm as a job array.",
@@ -32,7 +41,9 @@ internal sealed record SlurmRequest(IReadOnlyList<string> Arguments, int? MostAt
         (new("--account") { HelpName = "NAME", Description = "Slurm's account." }, "--account"),
     ];
 
-    public static IEnumerable<Option> AllOptions => PassedOn.Select(each => each.Option).Prepend<Option>(Slurm);
+    public static IEnumerable<Option> AllOptions => NeedSlurm.Prepend<Option>(Slurm);
+
+    private static IEnumerable<Option<string>> NeedSlurm => PassedOn.Select(each => each.Option).Append(MaxTasks);
 
     /// <summary>Null without --slurm.</summary>
     public static SlurmRequest? From(ParseResult parsed, SweepPlan plan, int? jobs)
@@ -43,9 +54,9 @@ internal sealed record SlurmRequest(IReadOnlyList<string> Arguments, int? MostAt
         ];
         if (!parsed.GetValue(Slurm))
         {
-            return given.Length == 0
+            return NeedSlurm.FirstOrDefault(option => parsed.Given(option) is not null) is not { } stray
                 ? null
-                : throw new BadInputException($"{given[0].Option.Name} is for Slurm. Add --slurm, or leave it out.");
+                : throw new BadInputException($"{stray.Name} is for Slurm. Add --slurm, or leave it out.");
         }
 
         if (plan.Cells.Any(cell => cell.OnRealBench))
@@ -58,7 +69,8 @@ internal sealed record SlurmRequest(IReadOnlyList<string> Arguments, int? MostAt
         // The user's program may drive a bench, so it runs alone unless they say otherwise.
         return new SlurmRequest(
             [.. given.Select(each => $"{each.Passed}={parsed.Given(each.Option)}")],
-            jobs ?? (plan.Cells.Any(cell => cell.RunsAlone) ? 1 : null)
+            jobs ?? (plan.Cells.Any(cell => cell.RunsAlone) ? 1 : null),
+            parsed.Count(MaxTasks, LargestArray)
         );
     }
 }

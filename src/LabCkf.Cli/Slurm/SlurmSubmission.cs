@@ -33,28 +33,28 @@ internal static class SlurmSubmission
         CancellationToken cancellation
     )
     {
-        // A line holds a job's name and number.
-        string[][] submitted = Directory.Exists(folder[FolderName])
+        // A line holds a job's name and number, then its cluster if sbatch named one.
+        (string Name, SlurmJob Job)[] submitted = Directory.Exists(folder[FolderName])
             ?
             [
                 .. Directory
                     .GetFiles(folder[FolderName], JobsName, SearchOption.AllDirectories)
                     .SelectMany(File.ReadLines)
                     .Select(line => line.Split(' '))
-                    .Where(words => words.Length == 2),
+                    .Where(words => words.Length is 2 or 3)
+                    .Select(words => (words[0], new SlurmJob(words[1], words.ElementAtOrDefault(2)))),
             ]
             : [];
         try
         {
-            IEnumerable<(string Job, string State)> queue =
-                submitted.Length == 0
-                    ? []
-                    : await SlurmClient.QueueAsync(
-                        string.Join(',', submitted.Select(job => job[0]).Distinct()),
-                        cancellation
-                    );
+            List<(SlurmJob Job, string State)> queue = [];
+            foreach (IGrouping<string?, string> names in submitted.GroupBy(each => each.Job.Cluster, each => each.Name))
+            {
+                queue.AddRange(await SlurmClient.QueueAsync(names.Distinct(), cluster: names.Key, cancellation));
+            }
+
             return queue
-                .Where(entry => submitted.Any(job => job[1] == entry.Job))
+                .Where(entry => submitted.Any(ours => ours.Job == entry.Job))
                 .CountBy(entry => entry.State)
                 .ToDictionary();
         }
@@ -76,19 +76,13 @@ internal static class SlurmSubmission
     )
     {
         SweepCell[][] groups = SweepRunner.Pending(folder, plan.Cells);
-        int count = Math.Min(groups.Length, await SlurmClient.MostArrayTasksAsync(cancellation));
-        SweepCell[][] tasks =
-        [
-            .. groups
-                .Index()
-                .GroupBy(group => group.Index % count, group => group.Item)
-                .Select(task => task.SelectMany(group => group).ToArray()),
-        ];
+        int clusterMost = await SlurmClient.MostArrayTasksAsync(cancellation);
+        SweepCell[][] tasks = Deal(groups, Math.Min(clusterMost, request.MostTasks ?? clusterMost));
         string here = Enumerable
             .Range(1, int.MaxValue)
             .Select(number => Path.Combine(folder[FolderName], Invariant($"{number}")))
             .First(path => !Path.Exists(path));
-        var jobs = new List<string>();
+        var jobs = new List<SlurmJob>();
         async Task SubmitOneAsync(params string[] own)
         {
             jobs.Add(
@@ -105,28 +99,43 @@ internal static class SlurmSubmission
             );
             AtomicFile.WriteText(
                 Path.Combine(here, JobsName),
-                string.Concat(jobs.Select(job => $"{JobName(folder)} {job}\n"))
+                string.Concat(jobs.Select(job => $"{JobName(folder)} {job.Number} {job.Cluster}".TrimEnd() + "\n"))
             );
         }
 
+        // MaxSubmitJobs depends on the account, the QOS and what else is queued, so only sbatch can tell what fits.
+        async Task SubmitArrayAsync()
+        {
+            string atOnce = request.MostAtOnce is { } most ? Invariant($"%{most}") : "";
+            while (jobs.Count == 0)
+            {
+                SweepFolder.WriteJson(Path.Combine(here, SlurmTasks.FileName), new SlurmTasks(tasks));
+                try
+                {
+                    await SubmitOneAsync(
+                        Invariant($"--array=0-{tasks.Length - 1}{atOnce}"),
+                        Output(here, "task-%a.log")
+                    );
+                }
+                catch (BadInputException refusal) when (tasks.Length > 1 && SlurmClient.IsOverSubmitLimit(refusal))
+                {
+                    tasks = Deal(groups, tasks.Length * 3 / 4);
+                }
+            }
+        }
+
         Directory.CreateDirectory(here);
-        SweepFolder.WriteJson(Path.Combine(here, SlurmTasks.FileName), new SlurmTasks(tasks));
         AtomicFile.WriteText(Path.Combine(here, ScriptName), Script(here));
         try
         {
             if (tasks.Length > 0)
             {
-                await SubmitOneAsync(
-                    Invariant(
-                        $"--array=0-{tasks.Length - 1}{(request.MostAtOnce is null ? "" : "%")}{request.MostAtOnce}"
-                    ),
-                    Output(here, "task-%a.log")
-                );
+                await SubmitArrayAsync();
                 Array.ForEach([.. groups.SelectMany(group => group)], cell => File.Delete(folder.ErrorOf(cell.Name)));
             }
 
             await SubmitOneAsync([
-                .. jobs.Select(array => $"--dependency=afterany:{array}"),
+                .. jobs.Select(array => $"--dependency=afterany:{array.Number}"),
                 Output(here, "task-collect.log"),
             ]);
         }
@@ -145,17 +154,20 @@ internal static class SlurmSubmission
             );
         }
 
-        if (count < groups.Length)
+        if (tasks.Length < groups.Length)
         {
+            string limit = tasks.Length == request.MostTasks ? "--max-tasks" : "This cluster";
+            int trainings = ((groups.Length - 1) / tasks.Length) + 1;
             terminal.Report(
                 new ChannelEvent(
                     "note",
-                    $"This cluster's arrays hold {count} tasks, so a task does up to {((groups.Length - 1) / count) + 1} trainings within its time limit."
+                    $"{limit} keeps the array to {tasks.Length} tasks, so a task does up to {trainings} trainings "
+                        + "within its time limit."
                 )
             );
         }
 
-        Announce(folder, jobs, tasks, json, terminal);
+        Announce(folder, [.. jobs.Select(job => job.Number)], tasks, json, terminal);
     }
 
     /// <summary>Every word that is not ours stands in single quotes, and no option of sbatch is in the script at all.</summary>
@@ -169,6 +181,14 @@ internal static class SlurmSubmission
             )}} ${SLURM_ARRAY_TASK_ID:-} >> "task-${SLURM_ARRAY_TASK_ID:-collect}.log" 2>&1
 
             """;
+
+    private static SweepCell[][] Deal(SweepCell[][] groups, int mostTasks) =>
+        [
+            .. groups
+                .Index()
+                .GroupBy(group => group.Index % mostTasks, group => group.Item)
+                .Select(task => task.SelectMany(group => group).ToArray()),
+        ];
 
     // Slurm reads a % anywhere in the path as a pattern, and no pattern at all beside a backslash. The script
     // writes the log itself, so such a folder loses only Slurm's own remarks, such as that the time ran out.
