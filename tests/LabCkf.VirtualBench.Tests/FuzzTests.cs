@@ -7,6 +7,8 @@ namespace LabCkf.VirtualBench.Tests;
 /// <summary>People point their own scripts at the virtual instruments. An exception on a server's thread would end the whole process.</summary>
 public sealed class FuzzTests
 {
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(3);
+
     private static readonly string[] Plausible =
     [
         "1",
@@ -129,7 +131,7 @@ public sealed class FuzzTests
         {
             await stream.WriteAsync(damage(request));
             client.Client.Shutdown(SocketShutdown.Send);
-            await stream.CopyToAsync(replies);
+            await stream.CopyToAsync(replies).WaitAsync(Patience);
         }
         catch (Exception error) when (error is IOException or SocketException)
         {
@@ -142,7 +144,7 @@ public sealed class FuzzTests
     private static async Task<uint> ReadWordAsync(Stream stream, int at, int replyBytes)
     {
         byte[] reply = new byte[replyBytes];
-        await stream.ReadExactlyAsync(reply);
+        await stream.ReadExactlyAsync(reply).AsTask().WaitAsync(Patience);
         return System.Buffers.Binary.BinaryPrimitives.ReadUInt32BigEndian(reply.AsSpan(at));
     }
 

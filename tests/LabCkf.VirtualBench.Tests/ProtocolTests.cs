@@ -152,8 +152,9 @@ public class ProtocolTests
         Assert.Equal([0, 4], abort.Call(Core + 1, 1, [9]).Words);
 
         Task<uint> reading = Task.Run(() => core.Call(Core, 12, [1, 100, 3_600_000, 0, 0, 0]).Words[1]);
-        while (await Task.WhenAny(reading, Task.Delay(10)) != reading)
+        for (int attempt = 0; await Task.WhenAny(reading, Task.Delay(10)) != reading; attempt++)
         {
+            Assert.True(attempt < 6000, "The read was never aborted.");
             Assert.Equal([0, 0], abort.Call(Core + 1, 1, [1]).Words);
         }
 

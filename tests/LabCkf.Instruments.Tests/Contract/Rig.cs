@@ -75,11 +75,7 @@ internal sealed class Rig<TRole> : IAsyncDisposable
         Virtual.LateReplyDelay = TimeSpan.FromMinutes(10);
         Virtual.Inject(VirtualFault.LateReply, onQuery);
         Task running = operation(cancel.Token);
-        while (Virtual.Faults.Count > 0 && !running.IsCompleted)
-        {
-            await Task.Delay(5);
-        }
-
+        await Wire.UntilAsync(() => Virtual.Faults.Count == 0 || running.IsCompleted);
         await cancel.CancelAsync();
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => running);
     }

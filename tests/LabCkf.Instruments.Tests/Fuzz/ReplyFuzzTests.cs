@@ -5,11 +5,10 @@ namespace LabCkf.Instruments.Tests;
 /// <summary>Each driver at its usual work, with one reply damaged: a number, a block's header, a preamble or a descriptor.</summary>
 public sealed class ReplyFuzzTests
 {
-    private static readonly InstrumentOptions Options = new()
-    {
-        Link = Wire.Patient with { OperationTimeout = TimeSpan.FromMilliseconds(20) },
-        LaserUnlockCode = "1234",
-    };
+    private static readonly InstrumentOptions Options = new() { LaserUnlockCode = "1234" };
+
+    /// <summary>A damaged reply may start a wait that never ends. Running out of time is then a fair outcome.</summary>
+    private static readonly LinkOptions Brief = Wire.Patient with { OperationTimeout = TimeSpan.FromMilliseconds(20) };
 
     public static TheoryData<string> Models =>
         [
@@ -32,7 +31,7 @@ public sealed class ReplyFuzzTests
     {
         using var instrument = VirtualInstrument.Start(model);
         var clean = new List<int>();
-        await WorkAsync(instrument, reply =>
+        await WorkAsync(instrument, Wire.Patient, reply =>
         {
             clean.Add(reply.Length);
             return reply;
@@ -47,7 +46,8 @@ public sealed class ReplyFuzzTests
         {
             int left = targets[random.Next(targets.Length)];
             instrument.PowerCycle();
-            Exception error = await Record.ExceptionAsync(() => WorkAsync(instrument, reply => left-- != 0 ? reply
+            Exception error = await Record.ExceptionAsync(() => WorkAsync(instrument, Brief, reply => left-- != 0
+                        ? reply
                     : reply.Length > 1000 ? DamageBlock(reply, random)
                     : Corruption.OfText(reply, random)));
             if (error is not (null or InstrumentException))
@@ -63,12 +63,12 @@ public sealed class ReplyFuzzTests
             ? [.. reply[..start], .. Corruption.OfBytes(reply[start..], random, headerBytes: 190)]
             : Corruption.OfText(reply, random, headerBytes: 16);
 
-    private static async Task WorkAsync(VirtualInstrument instrument, Func<byte[], byte[]> damage)
+    private static async Task WorkAsync(VirtualInstrument instrument, LinkOptions link, Func<byte[], byte[]> damage)
     {
         ScpiSession session = await ScpiSession.OpenAsync(
             instrument.Model,
             _ => Task.FromResult<ITransport>(new Line(instrument, damage)),
-            Options.Link,
+            link,
             default
         );
         await using IInstrument driver = await AttachAsync(instrument.Device, session);

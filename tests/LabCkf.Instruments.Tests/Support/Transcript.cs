@@ -32,7 +32,7 @@ internal sealed partial class Transcript : ITransport
     public bool MarksEnd => true;
 
     public Task<ScpiSession> OpenSessionAsync(LinkOptions options = null) =>
-        ScpiSession.OpenAsync("transcript", Connect, options ?? new(), default);
+        ScpiSession.OpenAsync("transcript", Connect, options ?? new() { Timeout = Wire.Patient.Timeout }, default);
 
     public async Task<TRole> OpenAsync<TRole>(InstrumentOptions options = null, DriverCatalog catalog = null)
         where TRole : class, IInstrument =>

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Text;
 using static System.FormattableString;
 
@@ -16,6 +17,14 @@ internal static class Wire
 
     /// <summary>For tests that must see a timeout. A spurious one is absorbed by the retries.</summary>
     public static readonly LinkOptions Hasty = new() { Timeout = TimeSpan.FromSeconds(0.5), Retries = 12 };
+
+    public static async Task UntilAsync(Func<bool> moment)
+    {
+        for (long start = Stopwatch.GetTimestamp(); !moment(); await Task.Delay(5))
+        {
+            Assert.True(Stopwatch.GetElapsedTime(start).TotalMilliseconds < HangMs, "The moment never came.");
+        }
+    }
 
     public static byte[] Bytes(string text) => Encoding.Latin1.GetBytes(text);
 

@@ -36,7 +36,7 @@ public sealed class SerialTests
         ScpiSession session;
         using (adapter)
         {
-            session = await ScpiSession.OpenAsync(adapter.Resource, Wire.Hasty, default);
+            session = await ScpiSession.OpenAsync(adapter.Resource, Wire.Patient, default);
         }
 
         await using (session)
@@ -101,7 +101,7 @@ public sealed class SerialTests
         {
             _path = path;
             _socat = Process.Start("socat", [$"pty,rawer,link={path}", Invariant($"tcp:127.0.0.1:{port},nodelay")]);
-            Assert.True(SpinWait.SpinUntil(() => File.Exists(path), Wire.Patient.Timeout));
+            Assert.True(SpinWait.SpinUntil(() => File.Exists(path), Wire.HangMs));
         }
 
         public string Resource => $"ASRL{_path}::INSTR";

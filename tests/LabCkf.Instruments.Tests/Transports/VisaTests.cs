@@ -46,16 +46,10 @@ public sealed class VisaTests : IDisposable
         );
 
         using var cancel = new CancellationTokenSource();
-        await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
-            session.OnceAsync(
-                turn =>
-                {
-                    cancel.CancelAfter(200);
-                    return turn.QueryAsync("HANG?");
-                },
-                cancel.Token
-            )
-        );
+        Task hanging = session.AskAsync("HANG?", cancel.Token);
+        await Wire.UntilAsync(() => File.Exists(_folder["hanging"]));
+        await cancel.CancelAsync();
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => hanging);
 
         Assert.StartsWith("handles 2 clears 3", await session.AskAsync("STATE?"));
     }
@@ -135,8 +129,9 @@ public sealed class VisaTests : IDisposable
     private LinkOptions Build(params string[] flags)
     {
         string source = Path.Combine(Repository.Root, "tests", "LabCkf.Instruments.Tests", "Transports", "fake_visa.c");
-        using var gcc = Process.Start("gcc", ["-shared", "-fPIC", "-o", _folder["libvisa.so"], source, .. flags]);
-        gcc.WaitForExit();
+        string mark = $"-DHANG_MARK=\"{_folder["hanging"]}\"";
+        using var gcc = Process.Start("gcc", ["-shared", "-fPIC", mark, "-o", _folder["libvisa.so"], source, .. flags]);
+        Assert.True(gcc.WaitForExit(Wire.HangMs));
         Assert.Equal(0, gcc.ExitCode);
         return Wire.Patient with { UseVisa = true, VisaLibrary = _folder["libvisa.so"] };
     }

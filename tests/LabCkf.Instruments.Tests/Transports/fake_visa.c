@@ -78,7 +78,7 @@ ViStatus viWrite(ViSession vi, const char *data, ViUInt32 count, ViUInt32 *done)
     if (has_end && !sends_end) return 0;
     output_next = 0;
     if (is_ha9) output_size = asked("IDN?\r\n") ? sprintf(output, "JDS UNIPHASE HA9S,1,2.0\r\n") : 0;
-    else if (asked("*IDN?") || asked("IDN?")) output_size = sprintf(output, "Acme,Mock,1,2.0\n");
+    else if (asked("*IDN?") || asked("IDN?")) output_size = sprintf(output, "Acme,Mock,0,2.0\n");
     else if (asked("STATE?")) output_size = sprintf(output, "handles %d clears %d timeout %u baud %u\n", handles, clears, (unsigned)timeout_ms, (unsigned)baud);
     else if (asked("AGAIN?")) memcpy(output, kept, output_size = kept_size);
     else if (asked("HANG?") || asked("SILENT?")) output_size = 0;
@@ -90,6 +90,7 @@ ViStatus viWrite(ViSession vi, const char *data, ViUInt32 count, ViUInt32 *done)
 ViStatus viRead(ViSession vi, char *data, ViUInt32 count, ViUInt32 *done) {
     if (vi != session) return BAD_OBJECT;
     if (asked("HANG?")) {
+        fclose(fopen(HANG_MARK, "w")); /* Tells the test that the read has begun. */
         while (!terminated) usleep(1000);
         return ABORTED;
     }
