@@ -89,6 +89,17 @@ public sealed class DriverCatalog
 
     internal Type? DriverNamedBy(string model) => _drivers.FirstOrDefault(driver => driver.Names(model))?.Type;
 
+    /// <summary>What is wrong with naming this model for a role, whichever instrument answers. Null if it may do.</summary>
+    internal string? Objection(Type role, string model)
+    {
+        Type[] named = [.. _drivers.Where(driver => driver.Names(model)).Select(driver => driver.Type)];
+        bool isTaken = _drivers.Any(driver => role.IsAssignableFrom(driver.Type) && driver.TakesModel(model));
+        return named.Length > 0 && !named.Any(role.IsAssignableFrom)
+                ? $"the {model} is {RoleNames(named)}, not {RoleNames([role])}"
+            : isTaken ? null
+            : $"there is no driver for the model '{model}'";
+    }
+
     private static string RoleNames(IEnumerable<Type> types) =>
         string.Join(" or ", Roles.Where(role => types.Any(role.Role.IsAssignableFrom)).Select(role => role.Name));
 

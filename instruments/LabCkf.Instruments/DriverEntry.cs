@@ -53,8 +53,8 @@ internal sealed class DriverEntry
     /// <summary>Whether the model alone picks this driver, which it cannot where any model of the maker will do.</summary>
     public bool Names(string model) => TakesModel(model) && !TakesModel("?");
 
+    public bool TakesModel(string model) => _model.IsMatch(model);
+
     public Driver Create(DriverContext context) =>
         (Driver)_constructor.Invoke(BindingFlags.DoNotWrapExceptions, null, [context], null);
-
-    private bool TakesModel(string model) => _model.IsMatch(model);
 }

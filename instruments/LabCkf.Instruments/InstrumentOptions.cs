@@ -10,6 +10,9 @@ public sealed record InstrumentOptions
     /// <summary>The slot or port of an optical instrument that has several. Null takes the model's first.</summary>
     public int? Slot { get; init; }
 
+    /// <summary>The input of a dual power sensor, 1 or 2. Null takes the first.</summary>
+    public int? Input { get; init; }
+
     /// <summary>Drives the instrument as this model, for one that is compatible but not recognised. Null asks the instrument.</summary>
     public string? Model { get; init; }
 

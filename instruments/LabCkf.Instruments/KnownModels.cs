@@ -19,11 +19,11 @@ internal static partial class KnownModels
         {
             nameof(KeysightInfiniium) => KeysightInfiniium.Limits(model.ToUpperInvariant()),
             nameof(TektronixScope) => TektronixScope.Limits(model),
-            _ => LeCroyModel().IsMatch(model) ? LeCroyScope.Limits : null,
+            _ => LeCroyModel().IsMatch(model) ? LeCroyScope.Limits(model) : null,
         };
 
     [GeneratedRegex(
-        "^(LECROY|WAVE|LABMASTER|W[MPRS]|HDO|SDA|DDA|MCM)",
+        "^(LECROY|WAVE|LABMASTER|W[MPRS]|HDO|SDA|DDA|MDA|MCM)",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     private static partial Regex LeCroyModel();

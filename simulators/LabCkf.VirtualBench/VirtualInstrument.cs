@@ -55,11 +55,11 @@ internal sealed class VirtualInstrument : IDisposable
 
     public VirtualScope Scope => (VirtualScope)Device;
 
-    public VirtualAttenuator Attenuator => (VirtualAttenuator)Device;
+    public VirtualAttenuator Attenuator => Device.Part<VirtualAttenuator>();
 
-    public VirtualPowerMeter PowerMeter => (VirtualPowerMeter)Device;
+    public VirtualPowerMeter PowerMeter => Device.Part<VirtualPowerMeter>();
 
-    public VirtualLaser Laser => (VirtualLaser)Device;
+    public VirtualLaser Laser => Device.Part<VirtualLaser>();
 
     public PendingFaults Faults { get; } = new();
 

@@ -73,6 +73,15 @@ internal static class VirtualModels
             quirks
         )),
         new("MSO64", Vxi11First, quirks => new VirtualTektronixScope("MSO64", TektronixRates(25e9, 12), quirks)),
+        new("DPO714AX", Vxi11First, quirks => new VirtualTektronixScope("DPO714AX", TektronixRates(125e9, 12), quirks)),
+        new("MCM-ZI-A", [VirtualProtocol.Vxi11], quirks => new VirtualLeCroy(
+            "MCM-ZI-A",
+            ScopeHardware.Decades(80e9, 8, 1, 2, 4, 5, 8) with
+            {
+                Channels = 12,
+            },
+            quirks
+        )),
         new(LeCroy, [VirtualProtocol.Vxi11], quirks => new VirtualLeCroy(
             "WM830ZI-A",
             ScopeHardware.Decades(80e9, 8, 1, 2, 2.5, 4, 5, 8),
@@ -96,8 +105,13 @@ internal static class VirtualModels
 
     private static readonly VirtualModel[] PowerMeterModels =
     [
-        new("N7744A", SocketFirst, quirks => new VirtualPowerMeter("N7744A", slots: 4, quirks)),
-        new("8163B", SocketFirst, quirks => new VirtualPowerMeter("8163B", slots: 2, quirks)),
+        new("N7744A", SocketFirst, quirks => new VirtualPowerMeter("N7744A", [1, 2, 3, 4], quirks)),
+        new("8163B", SocketFirst, quirks => new VirtualPowerMeter(
+            "8163B",
+            [1, 2],
+            quirks,
+            quirks.DualPowerSensors ? "81635A" : "81634B"
+        )),
     ];
 
     private static readonly VirtualModel[] LaserModels =
@@ -114,6 +128,7 @@ internal static class VirtualModels
         .. AttenuatorModels,
         .. PowerMeterModels,
         .. LaserModels,
+        new(VirtualMainframe.Model, [VirtualProtocol.Vxi11], quirks => new VirtualMainframe(quirks)),
     ];
 
     public static IReadOnlyList<string> Awgs => Names(AwgModels);

@@ -17,6 +17,15 @@ internal sealed record VirtualQuirks
     /// <summary>The shortest extended segment is 1280 samples over the divider, rather than always 1280.</summary>
     public bool M8195MinimumFollowsDivider { get; init; } = true;
 
+    /// <summary>An M8194A has two channels, and this DAC mode feeds the second. Null gives it four.</summary>
+    public (string Mode, int Output)? M8194SecondChannel { get; init; }
+
+    /// <summary>How long an M8194A takes to start at a new rate.</summary>
+    public TimeSpan M8194StartTime { get; init; }
+
+    /// <summary>An AWG70000's error text ends in the command, line feed and all.</summary>
+    public bool Awg70000ErrorsQuoteCommand { get; init; }
+
     public bool Awg70000RefusesUnknownDelete { get; init; } = true;
 
     /// <summary>An AWG70000 has an amplified output path. One without it rejects the choice of a path.</summary>
@@ -66,6 +75,9 @@ internal sealed record VirtualQuirks
 
     /// <summary>The remote setting is TCPIP (VICP), so every query but the identity gets a warning.</summary>
     public bool LeCroySetToVicp { get; init; }
+
+    /// <summary>An 8163B holds 81635A dual sensors.</summary>
+    public bool DualPowerSensors { get; init; }
 
     public bool OpticalRepliesEndInCrLf { get; init; }
 

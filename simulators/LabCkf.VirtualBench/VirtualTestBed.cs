@@ -46,17 +46,9 @@ internal sealed class VirtualTestBed : IDisposable
         {
             Awg = Add("awg", settings.Awg, VirtualModels.Awgs)!;
             Scope = Add("scope", settings.Scope, VirtualModels.Scopes)!;
-            Attenuator = Add(
-                "attenuator",
-                settings.Attenuator,
-                [.. VirtualModels.Attenuators, VirtualBenchSettings.None]
-            );
-            PowerMeter = Add(
-                "power_meter",
-                settings.PowerMeter,
-                [.. VirtualModels.PowerMeters, VirtualBenchSettings.None]
-            );
-            Laser = Add("laser", settings.Laser, [.. VirtualModels.Lasers, VirtualBenchSettings.None]);
+            Attenuator = AddOptical("attenuator", settings.Attenuator, VirtualModels.Attenuators);
+            PowerMeter = AddOptical("power_meter", settings.PowerMeter, VirtualModels.PowerMeters);
+            Laser = AddOptical("laser", settings.Laser, VirtualModels.Lasers);
         }
         catch
         {
@@ -68,6 +60,13 @@ internal sealed class VirtualTestBed : IDisposable
         Scope.Scope.Arming = DrawFault;
         Attenuator?.Attenuator.Source = () => CurrentLink.Light ? LaserDbm : double.NegativeInfinity;
         PowerMeter?.PowerMeter.Source = MeasurePower;
+
+        // The bench starts as a careful user would have left it.
+        if (Laser?.Laser.WavelengthM is { } laserM)
+        {
+            Attenuator?.Attenuator.WavelengthM = Math.Round(laserM, 10);
+            PowerMeter?.PowerMeter.WavelengthM = Math.Round(laserM, 10);
+        }
     }
 
     public VirtualBenchSettings Settings { get; }
@@ -113,6 +112,15 @@ internal sealed class VirtualTestBed : IDisposable
     ) => new(settings, quirks, clock ?? TimeProvider.System);
 
     public void Dispose() => _instruments.ForEach(instrument => instrument.Dispose());
+
+    private VirtualInstrument? AddOptical(string key, string name, IReadOnlyList<string> models)
+    {
+        bool isFitted = !name.Trim().Equals(VirtualBenchSettings.None, StringComparison.OrdinalIgnoreCase);
+        return Settings.Mainframe && isFitted
+            ? _instruments.Find(instrument => instrument.Model == VirtualMainframe.Model)
+                ?? Add(key, VirtualMainframe.Model, [VirtualMainframe.Model])
+            : Add(key, name, [.. models, VirtualBenchSettings.None]);
+    }
 
     private VirtualInstrument? Add(string key, string name, IReadOnlyList<string> choices)
     {

@@ -12,6 +12,8 @@ public sealed class CatalogTests
     [InlineData("KEYSIGHT TECHNOLOGIES,UXR1102A,MY1,11.10", 2)]
     [InlineData("TEKTRONIX,DPO72004C,C1,CF:91.1CT FV:10.9.1 Build 16", 4)]
     [InlineData("TEKTRONIX,MSO58B,C1,CF:91.1CT FV:2.0", 8)]
+    [InlineData("TEKTRONIX,DPO714AX,100008,CF:91.1CT FV:2.18.14", 4)]
+    [InlineData("TEKTRONIX,DPO718AX,100008,CF:91.1CT FV:2.18.14", 8)]
     public async Task A_scope_is_recognised_by_its_identity(string identity, int channels)
     {
         await using IOscilloscope scope = await new Transcript($"> *IDN?\n< {identity}").OpenAsync<IOscilloscope>();
@@ -139,6 +141,15 @@ public sealed class CatalogTests
             ).Message
         );
     }
+
+    [Theory]
+    [InlineData("WM830ZI-A", 4)]
+    [InlineData("WAVERUNNER8104-MS", 4)]
+    [InlineData("WAVERUNNER8208HD", 8)]
+    [InlineData("HDO8108A", 8)]
+    [InlineData("MDA810", 8)]
+    public void A_LeCroy_s_name_tells_of_eight_inputs(string model, int inputs) =>
+        Assert.Equal(inputs, KnownModels.Scope(model).ChannelCount);
 
     [Fact]
     public void Every_virtual_model_has_limits_with_no_connection()

@@ -59,6 +59,26 @@ public sealed class WireLogTests
             $"> *IDN?\n< {Wire.Identity}\n> A?\n< a"
         ).OpenSessionAsync(new() { WireLog = log });
         Assert.Equal("a", await session.AskAsync("A?"));
+        Assert.NotNull(log.Failure);
+    }
+
+    [Fact]
+    public void A_log_that_can_be_written_again_marks_its_gap()
+    {
+        using var disk = new Disk();
+        using var log = new WireLog(disk);
+        log.Add(1, ">", "before");
+        Assert.Null(log.Failure);
+
+        disk.IsFull = true;
+        log.Add(1, ">", "lost");
+        log.Add(1, ">", "lost");
+        disk.IsFull = false;
+        log.Add(1, ">", "after");
+        log.Add(1, ">", "last");
+
+        Assert.Equal("No space left", log.Failure);
+        Assert.Matches(@"> before\s+# lines lost: 2\s+\S+ 1 > after\s+\S+ 1 > last\s+$", disk.ToString());
     }
 
     private static async Task PlayAsync(IAwg awg, float level)
@@ -77,5 +97,13 @@ public sealed class WireLogTests
             await scope.ConfigureAsync(new([1], 1e9, 1000, 0.4), default);
             return (await scope.CaptureAsync(default)).Traces[0].Volts.ToArray();
         }
+    }
+
+    private sealed class Disk() : StringWriter(System.Globalization.CultureInfo.InvariantCulture)
+    {
+        public bool IsFull { get; set; }
+
+        public override void WriteLine(string value) =>
+            base.WriteLine(IsFull ? throw new IOException("No space left") : value);
     }
 }

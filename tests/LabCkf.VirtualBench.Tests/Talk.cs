@@ -9,10 +9,7 @@ internal sealed class Talk(VirtualInstrument instrument, bool ownsInstrument = f
     private readonly Conversation _conversation = new(instrument);
 
     public Talk(string model, VirtualQuirks quirks = null)
-        : this(
-            VirtualInstrument.Start(model, VirtualProtocol.Socket, (quirks ?? new()) with { LeCroyHasSocket = true }),
-            ownsInstrument: true
-        ) { }
+        : this(VirtualInstrument.Start(model, VirtualModels.Protocols(model)[^1], quirks), ownsInstrument: true) { }
 
     public VirtualInstrument Instrument => instrument;
 

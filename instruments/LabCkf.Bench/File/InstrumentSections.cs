@@ -109,7 +109,7 @@ internal sealed record ScopeSection() : InstrumentSection("scope", "oscilloscope
         "channels",
         "The inputs for I and Q, or for XI, XQ, YI and YQ of a polarisation-diverse receiver.",
         Min = 1,
-        Max = 8
+        Max = 80
     )]
     public IReadOnlyList<int> Channels { get; init; } = [1, 2];
 
@@ -186,4 +186,9 @@ internal sealed record PowerMeterSection() : OpticalSection("power_meter", "powe
         Max = 50
     )]
     public double? DarkBelowDbm { get; init; }
+
+    [Setting("input", "The input of a dual sensor, such as the 81635A. Left out, 1, with a warning.", Min = 1, Max = 2)]
+    public int? Input { get; init; }
+
+    public override InstrumentOptions Options(WireLog? log) => base.Options(log) with { Input = Input };
 }

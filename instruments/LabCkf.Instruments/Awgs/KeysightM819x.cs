@@ -12,14 +12,19 @@ internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
         DualOutputs = [1, 4];
     private static readonly string[] M8194Bands = ["LOW", "MED", "HIGH"];
 
+    /// <summary>What Keysight's own tools allow an M8194A to start at a new rate.</summary>
+    private static readonly TimeSpan M8194FirstStart = TimeSpan.FromSeconds(90);
+
     private int[] _licensed = FourOutputs;
+    private bool _isTwoChannelM8194,
+        _mayStartSlowly;
 
     public override AwgCapabilities Capabilities
     {
         get
         {
             AwgCapabilities limits = Limits(Model, Options.ExtendedMemory);
-            int[] outputs = [.. limits.Outputs.Intersect(_licensed)];
+            int[] outputs = [.. limits.Outputs.Intersect(_licensed).Except(_isTwoChannelM8194 ? [3] : [])];
             return limits with { ChannelCount = outputs.Length, Outputs = outputs };
         }
     }
@@ -74,6 +79,12 @@ internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
             : Has("002") || Has("U02") || Has("R12") ? DualOutputs
             : Has("001") ? [1]
             : FourOutputs;
+        _isTwoChannelM8194 = Model == "M8194A" && _licensed == DualOutputs;
+        if (_isTwoChannelM8194)
+        {
+            // Its guide pairs output 1 with 4, and Keysight's tools pair it with 2.
+            _licensed = await FindOutputsAsync(turn);
+        }
 
         bool Has(string option) => options.Contains(option, StringComparison.Ordinal);
     }
@@ -104,10 +115,20 @@ internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
             await turn.WriteAsync(":FUNC:MODE ARB");
             await turn.WriteAsync(":INIT:CONT ON");
         }
+        else if (_isTwoChannelM8194 && settings.Channels.Contains(2))
+        {
+            // Either mode may be the one that feeds output 2. If neither does, the upload is refused.
+            await turn.WriteAsync(":INST:DACM DUAL");
+            await turn.WriteAsync(":INST:DACM DCM");
+            await turn.WaitForCompletionAsync();
+            await turn.WriteAsync("*CLS");
+        }
         else
         {
             await turn.WriteAsync($":INST:DACM {mode}");
         }
+
+        _mayStartSlowly = Model == "M8194A";
 
         // In one message too, since the old rate lies outside the new band.
         string setBand =
@@ -147,6 +168,8 @@ internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
             }
         }
 
+        bool hasMarkers =
+            _isTwoChannelM8194 && (await turn.QueryAsync(":INST:DACM?")).StartsWith("DCM", StringComparison.Ordinal);
         foreach ((int channel, ReadOnlyMemory<float> waveform) in settings.Channels.Zip(waveforms))
         {
             for (int offset = 0; offset < waveform.Length; offset += SamplesPerBlock)
@@ -154,7 +177,10 @@ internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
                 byte[] codes = SampleCodec.ToSignedBytes(
                     waveform.Span.Slice(offset, Math.Min(SamplesPerBlock, waveform.Length - offset))
                 );
-                await turn.WriteBlockAsync($":TRAC{channel}:DATA 1,{offset},", codes);
+                await turn.WriteBlockAsync(
+                    $":TRAC{channel}:DATA 1,{offset},",
+                    hasMarkers && channel == 1 ? WithBlankMarkers(codes) : codes
+                );
                 await turn.WaitForCompletionAsync();
             }
 
@@ -172,7 +198,8 @@ internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
             await turn.WriteAsync($":OUTP{channel} ON");
         }
 
-        await turn.WriteAsync(":INIT:IMM");
+        await (_mayStartSlowly ? turn.RunSlowAsync(":INIT:IMM", M8194FirstStart) : turn.WriteAsync(":INIT:IMM"));
+        _mayStartSlowly = false;
     }
 
     protected override async Task<double> ReadSampleRateHzAsync(ScpiTurn turn, int channel) =>
@@ -183,4 +210,31 @@ internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
 
     protected override Task<bool> IsOutputOnAsync(ScpiTurn turn, int channel) =>
         turn.QueryBooleanAsync($":OUTP{channel}?");
+
+    /// <summary>A question to a missing output gets no reply, so each follows one that is sure to be answered.</summary>
+    private static async Task<int[]> FindOutputsAsync(ScpiTurn turn)
+    {
+        List<int> found = [];
+        foreach (int output in FourOutputs)
+        {
+            if ((await turn.QueryAsync($"*STB?;:OUTP{output}?")).Split(';') is [_, [_, ..]])
+            {
+                found.Add(output);
+            }
+        }
+
+        return [.. found];
+    }
+
+    /// <summary>In a marker mode, a byte of markers follows each sample of channel 1.</summary>
+    private static byte[] WithBlankMarkers(byte[] codes)
+    {
+        byte[] pairs = new byte[2 * codes.Length];
+        for (int n = 0; n < codes.Length; n++)
+        {
+            pairs[2 * n] = codes[n];
+        }
+
+        return pairs;
+    }
 }

@@ -10,8 +10,8 @@ internal sealed class KeysightAttenuator : AttenuatorDriver
     /// <summary>The instrument holds single-precision numbers, whose noise lies below this.</summary>
     private const int DbDecimals = 3;
 
-    private readonly string _slot,
-        _input,
+    private readonly int _slot;
+    private readonly string _input,
         _output;
     private ValueRange _rangeDb = new(0, 60);
     private bool _hasPowerControl;
@@ -19,8 +19,9 @@ internal sealed class KeysightAttenuator : AttenuatorDriver
     public KeysightAttenuator(DriverContext context)
         : base(context)
     {
-        _slot = Is8156 ? "" : Invariant($"{KeysightLightwave.Slot(Model, Options.Slot, Slots)}");
-        (_input, _output) = (":INP" + _slot, ":OUTP" + _slot);
+        _slot = Is8156 ? 1 : KeysightLightwave.Slot(Model, Options.Slot, Slots);
+        string suffix = Is8156 ? "" : Invariant($"{_slot}");
+        (_input, _output) = (":INP" + suffix, ":OUTP" + suffix);
     }
 
     public override ValueRange AttenuationRangeDb => _rangeDb;
@@ -50,8 +51,7 @@ internal sealed class KeysightAttenuator : AttenuatorDriver
             );
             _hasPowerControl =
                 IsN77
-                || (await turn.QueryAsync($":SLOT{_slot}:IDN?")).Split(',', StringSplitOptions.TrimEntries)
-                    is [_, "81566A" or "81567A" or "81576A" or "81577A", ..];
+                || await KeysightLightwave.ReadModuleAsync(turn, _slot) is "81566A" or "81567A" or "81576A" or "81577A";
         }
     }
 

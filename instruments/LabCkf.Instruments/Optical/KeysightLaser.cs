@@ -10,17 +10,24 @@ internal sealed class KeysightLaser : Driver, ILaser
     private const double PowerToleranceDb = 0.051,
         WavelengthToleranceNm = 0.002;
 
+    private readonly int _slot;
     private readonly string _source;
     private double? _lastSetDbm;
 
     public KeysightLaser(DriverContext context)
-        : base(context) => _source = Invariant($":SOUR{KeysightLightwave.Slot(Model, Options.Slot, Slots)}");
+        : base(context)
+    {
+        _slot = KeysightLightwave.Slot(Model, Options.Slot, Slots);
+        _source = Invariant($":SOUR{_slot}");
+    }
 
     public ValueRange PowerRangeDbm { get; private set; }
 
     public ValueRange WavelengthRangeNm { get; private set; }
 
-    private bool HasGridMode => Model.StartsWith("N771", StringComparison.Ordinal);
+    private bool IsN771x => Model.StartsWith("N771", StringComparison.Ordinal);
+
+    private bool HasLock => !IsN771x;
 
     private int[] Slots =>
         Model switch
@@ -60,7 +67,7 @@ internal sealed class KeysightLaser : Driver, ILaser
             async turn =>
             {
                 await PrepareAsync(turn);
-                if (HasGridMode && !await turn.QueryBooleanAsync($"{_source}:WAV:AUTO?"))
+                if (await HasGridModeAsync(turn) && !await turn.QueryBooleanAsync($"{_source}:WAV:AUTO?"))
                 {
                     await turn.WriteAsync($"{_source}:WAV:AUTO 1");
                     await ConfirmAsync(turn);
@@ -95,6 +102,10 @@ internal sealed class KeysightLaser : Driver, ILaser
         await base.PrepareAsync(turn);
     }
 
+    /// <summary>Slot 0 is an N777xC or the large bay of an 8164, which takes no compact module.</summary>
+    private async Task<bool> HasGridModeAsync(ScpiTurn turn) =>
+        IsN771x || (_slot != 0 && await KeysightLightwave.ReadModuleAsync(turn, _slot) == "81950A");
+
     private async Task SwitchOnAsync(ScpiTurn turn)
     {
         await PrepareAsync(turn);
@@ -108,7 +119,7 @@ internal sealed class KeysightLaser : Driver, ILaser
             );
         }
 
-        if (!HasGridMode && Options.LaserUnlockCode is { } code)
+        if (HasLock && Options.LaserUnlockCode is { } code)
         {
             await turn.WriteAsync(
                 code.All(char.IsAsciiLetterOrDigit)
@@ -122,7 +133,7 @@ internal sealed class KeysightLaser : Driver, ILaser
         {
             await ConfirmAsync(turn);
         }
-        catch (InstrumentErrorException error) when (!HasGridMode)
+        catch (InstrumentErrorException error) when (HasLock)
         {
             throw new InstrumentErrorException(
                 $"{error.Message} If the laser is locked, unlock it or give its unlock code."

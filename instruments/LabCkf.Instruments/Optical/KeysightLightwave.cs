@@ -21,6 +21,10 @@ internal static class KeysightLightwave
             Invariant($"{model} has no such unit in slot {slot}. Choose from {string.Join(", ", slots.Order())}.")
         );
 
+    /// <summary>The model of the module in a mainframe's slot, such as 81635A.</summary>
+    public static async Task<string> ReadModuleAsync(ScpiTurn turn, int slot) =>
+        InstrumentIdentity.Parse(await turn.QueryAsync($":SLOT{slot}:IDN?")).Model;
+
     public static int[] MainframeSlots(string model) =>
         model[3] switch
         {

@@ -11,10 +11,17 @@ internal sealed class KeysightPowerMeter : Driver, IPowerMeter
         WavelengthToleranceNm = 0.5;
 
     private readonly int _slot;
+    private readonly string _sense;
     private double? _wavelengthNm;
 
     public KeysightPowerMeter(DriverContext context)
-        : base(context) => _slot = KeysightLightwave.Slot(Model, Options.Slot, Slots);
+        : base(context)
+    {
+        _slot = KeysightLightwave.Slot(Model, Options.Slot, Slots);
+        _sense = Invariant($":SENS{_slot}{(IsOnSecondInput ? ":CHAN2" : "")}");
+    }
+
+    private bool IsOnSecondInput => Options.Input == 2;
 
     private int[] Slots =>
         Model[..5] switch
@@ -33,11 +40,11 @@ internal sealed class KeysightPowerMeter : Driver, IPowerMeter
             async turn =>
             {
                 await PrepareAsync(turn);
-                await turn.WriteAsync($":SENS{_slot}:POW:WAV {wavelengthNm}NM");
+                await turn.WriteAsync($"{_sense}:POW:WAV {wavelengthNm}NM");
                 await ConfirmAsync(turn);
                 double actualNm = RequireReadBack(
                     wavelengthNm,
-                    await ReadWavelengthNmAsync(turn),
+                    await QueryWavelengthNmAsync(turn),
                     WavelengthToleranceNm,
                     "wavelength",
                     "nm"
@@ -49,23 +56,43 @@ internal sealed class KeysightPowerMeter : Driver, IPowerMeter
         );
     }
 
+    public async Task<double?> ReadWavelengthNmAsync(CancellationToken ct) =>
+        await Session.RepeatableAsync(QueryWavelengthNmAsync, ct);
+
+    public async Task<int?> CountInputsAsync(CancellationToken ct)
+    {
+        try
+        {
+            return await Session.OnceAsync(QueryInputsAsync, ct);
+        }
+        catch (LinkFaultException)
+        {
+            // If the link is broken or the slot is empty, the first reading says so.
+            return null;
+        }
+    }
+
     public Task<double> ReadPowerDbmAsync(CancellationToken ct) =>
         Session.RepeatableAsync(
             async turn =>
             {
-                // In watts, because darkness has no value in dBm. Set each time, because a restart would change what the number means.
+                // In watts, because darkness has no value in dBm. Set each time, because a restart would change what
+                // the number means.
                 await PrepareAsync(turn);
-                await turn.WriteAsync($":SENS{_slot}:POW:REF:STAT 0"); // A relative reading is in dB whatever the unit.
-                await turn.WriteAsync($":SENS{_slot}:POW:UNIT 1");
-                await turn.WriteAsync($":INIT{_slot}:CONT 0"); // While it measures continuously, READ repeats the last result.
+                await turn.WriteAsync($"{_sense}:POW:REF:STAT 0"); // A relative reading is in dB whatever the unit.
+                await turn.WriteAsync($"{_sense}:POW:UNIT 1");
+
+                // A dual sensor takes these two, and READ, only on its first input, where they act on both.
+                // While it measures continuously, READ repeats the last result.
+                await turn.WriteAsync($":INIT{_slot}:CONT 0");
                 await turn.WriteAsync($":SENS{_slot}:POW:RANG:AUTO 1");
-                if (_wavelengthNm is { } wavelengthNm && await ReadWavelengthNmAsync(turn) != wavelengthNm)
+                if (_wavelengthNm is { } wavelengthNm && await QueryWavelengthNmAsync(turn) != wavelengthNm)
                 {
-                    await turn.WriteAsync($":SENS{_slot}:POW:WAV {wavelengthNm}NM");
+                    await turn.WriteAsync($"{_sense}:POW:WAV {wavelengthNm}NM");
                 }
 
                 await ConfirmAsync(turn);
-                if (await turn.QueryNumberAsync($":SENS{_slot}:CORR?") is not 0 and var offsetDb)
+                if (await turn.QueryNumberAsync($"{_sense}:CORR?") is not 0 and var offsetDb)
                 {
                     // It may stand for a tap or be left over, so neither heeding nor clearing it is safe.
                     throw new InstrumentSetupException(
@@ -76,6 +103,11 @@ internal sealed class KeysightPowerMeter : Driver, IPowerMeter
                 }
 
                 double watts = await turn.QueryNumberAsync($":READ{_slot}:POW?");
+                if (IsOnSecondInput)
+                {
+                    watts = await turn.QueryNumberAsync($":FETC{_slot}:CHAN2:POW?");
+                }
+
                 return watts < OutOfRangeReading
                     ? KeysightLightwave.ToDbm(watts)
                     : throw new InstrumentErrorException(
@@ -85,6 +117,20 @@ internal sealed class KeysightPowerMeter : Driver, IPowerMeter
             ct
         );
 
-    private async Task<double> ReadWavelengthNmAsync(ScpiTurn turn) =>
-        KeysightLightwave.ToNm(await turn.QueryNumberAsync($":SENS{_slot}:POW:WAV?"));
+    protected override async Task ReadLimitsAsync(ScpiTurn turn)
+    {
+        if (Options.Input is { } input and not 1 && (input != 2 || await QueryInputsAsync(turn) < 2))
+        {
+            throw new InstrumentSetupException(
+                Invariant($"{Model} slot {_slot} has no input {input}. Only an 81635A or 81619A has a second one. ")
+                    + "Choose the sensor by its slot, and leave the input out."
+            );
+        }
+    }
+
+    private async Task<int> QueryInputsAsync(ScpiTurn turn) =>
+        Model[0] != 'N' && await KeysightLightwave.ReadModuleAsync(turn, _slot) is "81635A" or "81619A" ? 2 : 1;
+
+    private async Task<double> QueryWavelengthNmAsync(ScpiTurn turn) =>
+        KeysightLightwave.ToNm(await turn.QueryNumberAsync($"{_sense}:POW:WAV?"));
 }

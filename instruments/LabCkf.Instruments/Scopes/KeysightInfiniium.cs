@@ -86,6 +86,7 @@ internal sealed class KeysightInfiniium(DriverContext context) : ScopeDriver(con
         }
 
         await turn.WaitForCompletionAsync();
+        await turn.WriteAsync(":WAV:VIEW ALL"); // The other views give only what is on the screen.
         await turn.WriteAsync(":WAV:FORM WORD");
         await turn.WriteAsync(":WAV:BYT LSBF");
         await turn.WriteAsync(":WAV:STR OFF");

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using LabCkf.Scpi;
 using static System.FormattableString;
 
@@ -5,24 +6,32 @@ namespace LabCkf.Instruments;
 
 /// <summary>Teledyne LeCroy X-Stream scopes, in LeCroy's own command language.</summary>
 [Drives("LeCroy", ".+")]
-internal sealed class LeCroyScope(DriverContext context) : ScopeDriver(context)
+internal sealed partial class LeCroyScope(DriverContext context) : ScopeDriver(context)
 {
     private const int HorizontalDivisions = 10,
         VerticalDivisions = 8;
     private const int NewSignalBit = 1,
         ArmedBit = 1 << 13;
+    private const int UsualInputs = 4,
+        MostLabMasterInputs = 80;
     private const string Horizontal = "app.Acquisition.Horizontal";
 
-    public static ScopeCapabilities Limits { get; } =
+    private int? _labMasterInputs;
+
+    public override ScopeCapabilities Capabilities =>
+        _labMasterInputs is { } inputs ? Limits(Model) with { ChannelCount = inputs } : Limits(Model);
+
+    public static ScopeCapabilities Limits(string model) =>
         new()
         {
-            ChannelCount = 4,
+            ChannelCount =
+                LabMaster().IsMatch(model) ? MostLabMasterInputs
+                : EightInputs().IsMatch(model) ? 8
+                : UsualInputs,
             SampleRateHz = new(1e3, 240e9),
             MaxRecordLength = 250_000_000,
             FullScaleVolts = new(0.008, 80),
         };
-
-    public override ScopeCapabilities Capabilities => Limits;
 
     protected override async Task ReadLimitsAsync(ScpiTurn turn)
     {
@@ -38,6 +47,8 @@ internal sealed class LeCroyScope(DriverContext context) : ScopeDriver(context)
                 $"{Model} is set to another remote interface. On the scope, under Utilities Setup > Remote, choose LXI (VXI11) in place of TCPIP (VICP)."
             );
         }
+
+        _labMasterInputs = LabMaster().IsMatch(Model) ? await CountInputsAsync(turn) : null;
     }
 
     protected override async Task PrepareAsync(ScpiTurn turn)
@@ -140,6 +151,29 @@ internal sealed class LeCroyScope(DriverContext context) : ScopeDriver(context)
                 $"{Model} is in sequence mode. On the scope, under Timebase, choose Real Time."
             );
     }
+
+    /// <summary>A LabMaster's name says nothing of its modules. Of an input that it lacks, it gives an error's text.</summary>
+    private static async Task<int> CountInputsAsync(ScpiTurn turn)
+    {
+        for (int input = UsualInputs + 1; input <= MostLabMasterInputs; input++)
+        {
+            // True is -1, and the header may still be on.
+            string exists = await turn.QueryAsync($"VBS? 'return=IsObject(app.Acquisition.C{input})'");
+            if (exists is not ("-1" or "VBS -1"))
+            {
+                return input - 1;
+            }
+        }
+
+        return MostLabMasterInputs;
+    }
+
+    [GeneratedRegex("^(MCM|LABMASTER)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex LabMaster();
+
+    /// <summary>Such as the HDO8108, the WaveRunner 8208HD and the MDA810.</summary>
+    [GeneratedRegex(@"^MDA ?8|^[A-Z ]+8\d\d8", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex EightInputs();
 
     /// <summary>The smallest 1-2-5 step that holds the record.</summary>
     private static decimal SecondsPerDivision(int samples, double rateHz)

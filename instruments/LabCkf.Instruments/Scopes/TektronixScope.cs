@@ -4,8 +4,8 @@ using LabCkf.Scpi;
 
 namespace LabCkf.Instruments;
 
-/// <summary>Tektronix DPO/DSA/MSO70000 and the 5 and 6 Series MSO.</summary>
-[Drives("Tektronix", @"(DPO|DSA|MSO)7\d{4}[A-Z]*|MSO[56][468](B|LP)?")]
+/// <summary>Tektronix DPO/DSA/MSO70000, the 5 and 6 Series MSO, and the 7 Series DPO, which speaks as those two do.</summary>
+[Drives("Tektronix", @"(DPO|DSA|MSO)7\d{4}[A-Z]*|MSO[56][468](B|LP)?|DPO7\d[48]AX?")]
 internal sealed partial class TektronixScope(DriverContext context) : ScopeDriver(context)
 {
     private const int Divisions = 10;
@@ -15,12 +15,15 @@ internal sealed partial class TektronixScope(DriverContext context) : ScopeDrive
 
     public override ScopeCapabilities Capabilities => Limits(Model);
 
-    private bool Is70000 => Model[3] == '7';
+    private bool Is70000 => Model[3] == '7' && !Is7Series(Model);
 
     public static ScopeCapabilities Limits(string model) =>
         new()
         {
-            ChannelCount = model[3] == '7' ? 4 : model[4] - '0',
+            ChannelCount =
+                Is7Series(model) ? model[5] - '0'
+                : model[3] == '7' ? 4
+                : model[4] - '0',
             SampleRateHz = new(
                 1e3,
                 model[3] switch
@@ -74,8 +77,13 @@ internal sealed partial class TektronixScope(DriverContext context) : ScopeDrive
     {
         await turn.WriteAsync("ACQ:STATE 0");
         await turn.WriteAsync("ACQ:MODE SAMPLE");
-        await turn.WriteAsync("HOR:FASTFRAME:STATE OFF");
-        await turn.WriteAsync(Is70000 ? "FASTACQ:STATE OFF" : "ACQ:FASTACQ:STATE OFF"); // It gives a picture in place of a record.
+        if (!Is7Series(Model))
+        {
+            // FastAcq gives a picture in place of a record. The 7 Series lists no command for either mode.
+            await turn.WriteAsync("HOR:FASTFRAME:STATE OFF");
+            await turn.WriteAsync(Is70000 ? "FASTACQ:STATE OFF" : "ACQ:FASTACQ:STATE OFF");
+        }
+
         if (Is70000)
         {
             await turn.WriteAsync("ACQ:SAMPLINGMODE RT"); // Otherwise too high a rate is met by interpolation.
@@ -170,6 +178,9 @@ internal sealed partial class TektronixScope(DriverContext context) : ScopeDrive
 
         Task<double> Field(string name) => turn.QueryNumberAsync($"WFMOUTPRE:{name}?");
     }
+
+    /// <summary>DPO714AX has three digits, where a 70000 has five.</summary>
+    private static bool Is7Series(string model) => model[3] == '7' && char.IsAsciiLetter(model[6]);
 
     /// <summary>Notices, warnings and the troubles of a measurement left on the screen. A value that was moved into range shows in the read-back.</summary>
     private static bool IsHarmless(int code) =>

@@ -2,11 +2,18 @@ using System.Diagnostics;
 
 namespace LabCkf.VirtualBench;
 
+/// <param name="Trigger">Makes a measurement in a slot, for a later FETCh.</param>
+internal sealed record MeterControls(DeviceSetting<double> WavelengthM, Action<int> Trigger);
+
 /// <summary>An optical unit, which is busy for a while after each change.</summary>
 internal abstract class OpticalDevice(int[] slots, VirtualQuirks quirks, DeviceDialect dialect)
     : VirtualDevice(quirks, dialect)
 {
     private long? _changedAt;
+
+    public IReadOnlyList<int> Slots => slots;
+
+    public virtual bool IsBusy => TimeToComplete != TimeSpan.Zero;
 
     protected override int FirstChannel => slots[0];
 
@@ -43,7 +50,7 @@ internal abstract class OpticalDevice(int[] slots, VirtualQuirks quirks, DeviceD
     {
         AddCommonCommands($"{Keysight},{model}", "V1.22");
         AddErrorQueue(signed: true);
-        Ask("*OPC", _ => Spell(TimeToComplete == TimeSpan.Zero));
+        Ask("*OPC", _ => Spell(!IsBusy));
         Ask("SLOT#:OPC", _ => Spell(TimeToComplete == TimeSpan.Zero));
     }
 
@@ -83,7 +90,7 @@ internal abstract class OpticalDevice(int[] slots, VirtualQuirks quirks, DeviceD
     }
 
     /// <summary>A power meter in every slot; <paramref name="inputDbm"/> gives the light at a slot.</summary>
-    protected void AddPowerMeter(Func<int, double> inputDbm)
+    protected MeterControls AddPowerMeter(Func<int, double> inputDbm)
     {
         const string Sense = "SENSe#[:CHANnel#]:POWer";
         const double DarkDbm = -90,
@@ -101,7 +108,7 @@ internal abstract class OpticalDevice(int[] slots, VirtualQuirks quirks, DeviceD
             200,
             "DB"
         );
-        Number(Sense + ":WAVelength", 1310e-9, 1250e-9, 1650e-9, "M");
+        DeviceSetting<double> wavelengthM = Number(Sense + ":WAVelength", 1310e-9, 1250e-9, 1650e-9, "M");
         DeviceSetting<double> averagingS = Number(Sense + ":ATIMe", 0.1, 1e-6, 10, "S");
         DeviceSetting<long> measuredAt = Hold(_ => 0L);
         On("INITiate#[:CHANnel#][:IMMediate]", 0, call => Reading(call.Channel, measures: true));
@@ -111,6 +118,7 @@ internal abstract class OpticalDevice(int[] slots, VirtualQuirks quirks, DeviceD
         Ask("FETCh#[:CHANnel#][:SCALar]:POWer[:DC]", call =>
             Reading(call.Channel, isContinuous[call.Channel] && !IsAveraging(call.Channel))
         );
+        return new MeterControls(wavelengthM, slot => Reading(slot, measures: true));
 
         // Measuring continuously, it has a new result only once in each averaging time.
         bool IsAveraging(int slot) =>

@@ -11,7 +11,7 @@ internal abstract class VirtualAttenuator(int[] slots, VirtualQuirks quirks, Dev
 
     public abstract bool IsOpen { get; }
 
-    public abstract double WavelengthM { get; }
+    public abstract double WavelengthM { get; set; }
 
     /// <summary>Every attenuation that was set, in order.</summary>
     public IReadOnlyList<double> AttenuationHistoryDb => _history.Snapshot();

@@ -19,7 +19,15 @@ internal sealed class VirtualAwg70000 : VirtualAwg
         _isRunning;
 
     public VirtualAwg70000(string model, int channels, VirtualQuirks quirks)
-        : base(channels, quirks, new DeviceDialect { NumberFormat = "0.0000000000E+0" })
+        : base(
+            channels,
+            quirks,
+            new DeviceDialect
+            {
+                NumberFormat = "0.0000000000E+0",
+                ErrorsQuoteCommand = quirks.Awg70000ErrorsQuoteCommand,
+            }
+        )
     {
         double maxRateHz = 50e9 / channels;
         AddCommonCommands($"TEKTRONIX,{model}", "FV:5.3.0128.0", channels == 1 ? "150" : "225");

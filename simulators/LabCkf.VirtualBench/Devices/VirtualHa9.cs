@@ -55,7 +55,11 @@ internal sealed class VirtualHa9 : VirtualAttenuator
 
     public override bool IsOpen => !_isBlocked;
 
-    public override double WavelengthM => _wavelengthM.Value;
+    public override double WavelengthM
+    {
+        get => _wavelengthM.Value;
+        set => _wavelengthM.Value = value;
+    }
 
     public override byte StatusByte => (byte)(_errorBits | (TimeToComplete == TimeSpan.Zero ? SettledBit : 0));
 

@@ -14,7 +14,8 @@ internal sealed class VirtualInfiniium : VirtualScope
         _wasClipped;
     private readonly DeviceSetting<string> _format,
         _byteOrder,
-        _interpolation;
+        _interpolation,
+        _view;
     private readonly DeviceSetting<double> _points,
         _rangeV,
         _offsetV;
@@ -60,6 +61,7 @@ internal sealed class VirtualInfiniium : VirtualScope
         _byteOrder = Choice("WAVeform:BYTeorder", "MSBFirst|LSBFirst", _ =>
             quirks.BigEndianAtPowerOn ? "MSBFirst" : "LSBFirst"
         );
+        _view = Choice("WAVeform:VIEW", "ALL|MAIN|WINDow");
         _streams = Flag("WAVeform:STReaming", true);
         Ask("WAVeform:DATA", Data, optional: 2);
         Ask("WAVeform:PREamble", _ => string.Join(',', Preamble()));
@@ -203,17 +205,20 @@ internal sealed class VirtualInfiniium : VirtualScope
         return withText ? $"{Whole(code)},\"{text}\"" : Whole(code);
     }
 
+    /// <summary>The screen is taken to show the first half of the record.</summary>
+    private int Viewed(ScopeTrace trace) => _view.Value == "ALL" ? trace.Length : trace.Length / 2;
+
     private DeviceReply Data(CommandCall call)
     {
         ScopeTrace trace = Trace(_source.Value, readsSamples: true);
         long first = call.Count > 0 ? call.Integer(0) : 1;
-        long wanted = call.Count > 1 ? call.Integer(1) : trace.Length;
-        if (first < 1 || first > trace.Length || wanted < 1)
+        long wanted = call.Count > 1 ? call.Integer(1) : Viewed(trace);
+        if (first < 1 || first > Viewed(trace) || wanted < 1)
         {
             throw DeviceException.OutOfRange("start or size");
         }
 
-        (int start, int count) = ((int)first - 1, (int)Math.Min(wanted, trace.Length - first + 1));
+        (int start, int count) = ((int)first - 1, (int)Math.Min(wanted, Viewed(trace) - first + 1));
         if (_format.Value == "ASCii")
         {
             return string.Join(
@@ -256,7 +261,7 @@ internal sealed class VirtualInfiniium : VirtualScope
                 _ => "2",
             },
             Interpolation > 1 ? "6" : "1",
-            Whole(trace.Length),
+            Whole(Viewed(trace)),
             "1",
             Real(trace.IntervalS),
             Real(trace.FirstTimeS),

@@ -63,7 +63,11 @@ internal sealed class VirtualKeysightAttenuator : VirtualAttenuator
 
     public override bool IsOpen => _isOpen.Value;
 
-    public override double WavelengthM => _wavelengthM.Value;
+    public override double WavelengthM
+    {
+        get => _wavelengthM.Value;
+        set => _wavelengthM.Value = value;
+    }
 
     private double LossDb(int slot) =>
         _holdsPower[slot] ? Math.Clamp(Source() - _targetDbm[slot], 0, _maxDb) : _filterDb[slot];

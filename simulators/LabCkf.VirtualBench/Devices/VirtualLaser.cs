@@ -1,6 +1,6 @@
 namespace LabCkf.VirtualBench;
 
-/// <summary>Keysight N7711A and N7714A, which start in grid mode, and the N7776C, which starts locked.</summary>
+/// <summary>Keysight N7711A, N7714A and 81950A, which start in grid mode, and others, which start locked.</summary>
 /// <remarks>The properties are those of the first port, which is the one in a bench's light path.</remarks>
 internal sealed class VirtualLaser : OpticalDevice
 {
@@ -15,7 +15,7 @@ internal sealed class VirtualLaser : OpticalDevice
     public VirtualLaser(string model, int[] ports, VirtualQuirks quirks)
         : base(ports, quirks, Lightwave(quirks))
     {
-        bool hasGrid = model != "N7776C";
+        bool hasGrid = model is "N7711A" or "N7714A" or "81950A";
         AddLightwaveCommands(model);
         (_isAuto, _isLocked) = (Hold(_ => !hasGrid), Hold(_ => !hasGrid));
         _isOn = Flag(Source + ":POWer:STATe", false);

@@ -193,10 +193,13 @@ internal sealed partial class VirtualLeCroy : VirtualScope
     private static partial Regex HorizontalProperty();
 
     [GeneratedRegex(
-        """^\s*app\.Acquisition\.C(?<channel>[1-4])\.(?<name>\w+)\s*=\s*"?(?<value>\w+)"?\s*$""",
+        """^\s*app\.Acquisition\.C(?<channel>[0-9]{1,2})\.(?<name>\w+)\s*=\s*"?(?<value>\w+)"?\s*$""",
         RegexOptions.IgnoreCase
     )]
     private static partial Regex ChannelAssignment();
+
+    [GeneratedRegex(@"^\s*return\s*=\s*IsObject\(app\.Acquisition\.C([1-9][0-9]?)\)\s*$", RegexOptions.IgnoreCase)]
+    private static partial Regex ChannelTest();
 
     private string WithUnit(double value, string unit) =>
         _headers.Value == "OFF" ? Real(value) : $"{Real(value)} {unit}";
@@ -245,8 +248,18 @@ internal sealed partial class VirtualLeCroy : VirtualScope
     {
         if (ChannelAssignment().Match(script.ToUpperInvariant()) is { Success: true, Groups: var parts })
         {
-            Assign(parts["channel"].Value[0] - '0', parts["name"].Value, parts["value"].Value);
+            int channel = int.Parse(parts["channel"].ValueSpan, CultureInfo.InvariantCulture);
+            RequireChannel(channel);
+            Assign(channel, parts["name"].Value, parts["value"].Value);
             return "";
+        }
+
+        if (isQuery && ChannelTest().Match(script) is { Success: true } test)
+        {
+            string input = test.Groups[1].Value;
+            return int.Parse(input, CultureInfo.InvariantCulture) <= Hardware.Channels
+                ? "-1"
+                : $"Object doesn't support this property or method: 'app.Acquisition.C{input}'";
         }
 
         Match match = HorizontalProperty().Match(script);

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.InteropServices;
 
 namespace LabCkf.VirtualBench;
@@ -19,16 +20,22 @@ internal sealed class VirtualM819x : VirtualAwg
     private readonly DeviceSetting<bool> _isOn,
         _isContinuous,
         _isRunning;
+    private readonly DeviceSetting<(double RateHz, long At)> _clockStart;
+    private readonly (string Mode, int Output)? _secondChannel;
 
     public VirtualM819x(string model, VirtualQuirks quirks)
         : base(channels: 4, quirks, new DeviceDialect { NumberFormat = "0.00000000000000E+00" })
     {
         _model = model;
         bool hasExtended = model == "M8195A";
-        AddCommonCommands($"{Keysight},{model}", "4.0.0.0-1", hasExtended ? "004,16G,SEQ" : "004");
+        _secondChannel = model == "M8194A" ? quirks.M8194SecondChannel : null;
+        string channelOption = _secondChannel is null ? "004" : "002";
+        AddCommonCommands($"{Keysight},{model}", "4.0.0.0-1", channelOption + (hasExtended ? ",16G,SEQ" : ""));
+        _clockStart = Hold(_ => (0.0, 0L));
         AddErrorQueue(signed: false);
         _isRunning = Hold(_ => false);
-        _dacMode = ErasesMemory(Choice("INSTrument:DACMode", "SINGle|DUAL|FOUR|MARKer|DCDuplicate|DCMarker"));
+        string modes = _secondChannel?.Mode ?? "DUAL|FOUR|MARKer|DCDuplicate|DCMarker";
+        _dacMode = ErasesMemory(Choice("INSTrument:DACMode", "SINGle|" + modes));
         _memory = hasExtended
             ? ErasesMemory(
                 Choice("TRACe#:MMODe", "INTernal|EXTended", channel => channel == 1 ? "EXTended" : "INTernal")
@@ -72,6 +79,13 @@ internal sealed class VirtualM819x : VirtualAwg
 
     public override double SampleRateHz => _rateHz.Value;
 
+    protected override TimeSpan TimeToComplete =>
+        _model == "M8194A" && IsRunning
+            ? TimeSpan.FromTicks(
+                Math.Max(0, (Quirks.M8194StartTime - Stopwatch.GetElapsedTime(_clockStart.Value.At)).Ticks)
+            )
+            : TimeSpan.Zero;
+
     private int Divider => _divider.Value[^1] - '0';
 
     /// <summary>The channels that have memory of their own in this mode.</summary>
@@ -79,7 +93,7 @@ internal sealed class VirtualM819x : VirtualAwg
         _dacMode.Value switch
         {
             "SINGle" or "MARKer" => [1],
-            "DUAL" => [1, 4],
+            "DUAL" => [1, _secondChannel?.Output ?? 4],
             "FOUR" => [1, 2, 3, 4],
             _ => [1, 2],
         };
@@ -102,6 +116,15 @@ internal sealed class VirtualM819x : VirtualAwg
                 _offsetV[channel]
             )
             : null;
+    }
+
+    protected override void RequireChannel(int channel)
+    {
+        base.RequireChannel(channel);
+        if (_secondChannel is ("DUAL", int output) && channel != 1 && channel != output)
+        {
+            throw DeviceException.HeaderSuffix();
+        }
     }
 
     protected override void Reset()
@@ -161,6 +184,10 @@ internal sealed class VirtualM819x : VirtualAwg
     {
         RequireMemoryBandwidth();
         _isRunning.Value = true;
+        if (_clockStart.Value.RateHz != SampleRateHz)
+        {
+            _clockStart.Value = (SampleRateHz, Stopwatch.GetTimestamp());
+        }
     }
 
     private void Delete(int channel, long? id)

@@ -1,6 +1,6 @@
 namespace LabCkf.VirtualBench;
 
-/// <summary>Tektronix DPO70000 and the 5 and 6 Series MSO: set-up, acquisition and the event queue.</summary>
+/// <summary>Tektronix DPO70000, 5 and 6 Series MSO and 7 Series DPO: set-up, acquisition and the event queue.</summary>
 internal sealed partial class VirtualTektronixScope : VirtualScope
 {
     private const int Divisions = 10,
@@ -33,7 +33,9 @@ internal sealed partial class VirtualTektronixScope : VirtualScope
             }
         )
     {
-        _isMso = model.StartsWith("MSO", StringComparison.Ordinal);
+        // The 7 Series has the language of the MSOs, but lists no command for FastFrame or FastAcq.
+        bool is7Series = model.EndsWith("AX", StringComparison.Ordinal);
+        _isMso = is7Series || model.StartsWith("MSO", StringComparison.Ordinal);
         AddCommonCommands($"TEKTRONIX,{model}", _isMso ? "CF:91.1CT FV:1.44.3.433" : "CF:91.1CT FV:10.9.1 Build 16");
         _headers = Flag("HEADer", true);
         _isVerbose = Flag("VERBose", true);
@@ -59,8 +61,10 @@ internal sealed partial class VirtualTektronixScope : VirtualScope
 
         _stopAfter = Choice("ACQuire:STOPAfter", "RUNSTop|SEQuence");
         _hasAcquired = Hold(_ => true);
-        _isFastFrame = Flag("HORizontal:FASTframe:STATE", false);
-        _isFastAcquisition = Flag(_isMso ? "ACQuire:FASTAcq:STATE" : "FASTAcq:STATE", false);
+        _isFastFrame = is7Series ? Hold(_ => false) : Flag("HORizontal:FASTframe:STATE", false);
+        _isFastAcquisition = is7Series
+            ? Hold(_ => false)
+            : Flag(_isMso ? "ACQuire:FASTAcq:STATE" : "FASTAcq:STATE", false);
         AddAcquisition();
         _transfer = AddTransfer();
     }

@@ -31,5 +31,13 @@ internal sealed record DeviceDialect
     /// <summary>On the raw socket, a reply that was never read goes to the next connection.</summary>
     public bool RepliesSurviveReconnect { get; init; }
 
+    /// <summary>An error's text ends in the command that caused it, with that command's line feed.</summary>
+    public bool ErrorsQuoteCommand { get; init; }
+
+    /// <summary>All VXI-11 links meet in one input buffer and one output queue, as they do on a GPIB bus.</summary>
+    public bool SharesQueues { get; init; }
+
+    public string Vxi11Device { get; init; } = "inst0";
+
     public uint Vxi11MaxReceiveBytes { get; init; } = 1 << 20;
 }

@@ -42,7 +42,7 @@ internal abstract partial class VirtualDevice(VirtualQuirks quirks, DeviceDialec
     private TimeSpan Wait { get; set; }
 
     /// <summary>Runs one unit. <paramref name="path"/> is where the previous unit of the message left the command tree.</summary>
-    public DeviceReply? Execute(ProgramUnit unit, ref string[] path, out TimeSpan wait)
+    public virtual DeviceReply? Execute(ProgramUnit unit, ref string[] path, out TimeSpan wait)
     {
         string[] typed = unit.Header[(unit.Header.StartsWith(':') ? 1 : 0)..^(unit.IsQuery ? 1 : 0)].Split(':');
         bool isCommon = typed[0].StartsWith('*');
@@ -88,9 +88,14 @@ internal abstract partial class VirtualDevice(VirtualQuirks quirks, DeviceDialec
                 4 => 4,
                 _ => 8,
             };
-            Record(error);
+            string quoted = command.Replace("\"", "\"\"", StringComparison.Ordinal);
+            Record(dialect.ErrorsQuoteCommand ? new(error.Code, $"{error.Message}; {quoted}\n") : error);
         }
     }
+
+    /// <summary>The device itself, or the module of this kind that is in a bench's light path.</summary>
+    public virtual T Part<T>()
+        where T : VirtualDevice => (T)this;
 
     public void PowerCycle()
     {

@@ -3,8 +3,13 @@ using System.Text;
 namespace LabCkf.VirtualBench;
 
 /// <summary>The core procedures of VXI-11, for the links of one connection.</summary>
-internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exclusive, Vxi11Aborts aborts)
-    : IDisposable
+/// <param name="shared">Null gives each link queues of its own.</param>
+internal sealed class Vxi11Links(
+    VirtualInstrument instrument,
+    ExclusiveLock exclusive,
+    Vxi11Aborts aborts,
+    Vxi11Queues? shared
+) : IDisposable
 {
     private const uint NotAccessible = 3,
         BadLink = 4,
@@ -73,9 +78,9 @@ internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exc
             call.Word(),
             Encoding.Latin1.GetString(call.Opaque().Span)
         );
-        var link = new Link(new Conversation(instrument));
+        var link = new Link(shared ?? new Vxi11Queues(instrument));
         uint error =
-            !name.Equals("inst0", StringComparison.OrdinalIgnoreCase) ? NotAccessible
+            !name.Equals(_device.Dialect.Vxi11Device, StringComparison.OrdinalIgnoreCase) ? NotAccessible
             : wantsLock && !exclusive.Await(link, lockTimeoutMs, take: true) ? LockedByAnother
             : 0;
         if (error != 0)
@@ -121,16 +126,17 @@ internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exc
             return new RpcResults([error, 0]);
         }
 
-        Link link = _links[id];
-        if (link.Replies.Count > 0 && !_device.Quirks.KeepsUnreadReplies)
+        Vxi11Queues queues = _links[id].Queues;
+        using Lock.Scope transfer = queues.Bus.EnterScope();
+        if (queues.Replies.Count > 0 && !_device.Quirks.KeepsUnreadReplies)
         {
-            link.DiscardReplies();
+            queues.DiscardReplies();
             _device.Report(DeviceException.Interrupted(), "a message sent before the last reply was read");
         }
 
-        foreach (DeviceReply reply in link.Conversation.Receive(data.Span, (flags & EndFlag) != 0))
+        foreach (DeviceReply reply in queues.Conversation.Receive(data.Span, (flags & EndFlag) != 0))
         {
-            link.Replies.Enqueue((reply, Environment.TickCount64 + (long)reply.Delay.TotalMilliseconds));
+            queues.Replies.Enqueue((reply, Environment.TickCount64 + (long)reply.Delay.TotalMilliseconds));
         }
 
         return new RpcResults([0, (uint)data.Length]);
@@ -153,14 +159,20 @@ internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exc
             return new RpcResults([error, error == 0 ? CountReached : 0], []);
         }
 
-        Link link = _links[id];
-        DeviceReply reply = link.Replies.Peek().Reply;
+        Vxi11Queues queues = _links[id].Queues;
+        using Lock.Scope transfer = queues.Bus.EnterScope();
+        if (queues.Replies.Count == 0)
+        {
+            return new RpcResults([TimedOut, 0], []); // Another link has taken the reply.
+        }
+
+        DeviceReply reply = queues.Replies.Peek().Reply;
         List<ReadOnlyMemory<byte>> parts = [];
         uint reason = 0;
         foreach (
             ReadOnlyMemory<byte> part in reply.Slice(
-                link.BytesRead,
-                Math.Min((int)requested, reply.Length - link.BytesRead)
+                queues.BytesRead,
+                Math.Min((int)requested, reply.Length - queues.BytesRead)
             )
         )
         {
@@ -174,13 +186,13 @@ internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exc
         }
 
         int count = parts.Sum(part => part.Length);
-        link.BytesRead += count;
+        queues.BytesRead += count;
         reason |= count == requested ? CountReached : 0;
-        if (link.BytesRead == reply.Length)
+        if (queues.BytesRead == reply.Length)
         {
             reason |= EndSeen;
-            link.Replies.Dequeue();
-            link.BytesRead = 0;
+            queues.Replies.Dequeue();
+            queues.BytesRead = 0;
         }
 
         return new RpcResults([0, reason], parts);
@@ -188,9 +200,14 @@ internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exc
 
     private uint AwaitReply(Link link, uint timeoutMs)
     {
-        long waitMs = link.Replies.TryPeek(out (DeviceReply, long ReadyAtMs) next)
-            ? next.ReadyAtMs - Environment.TickCount64
-            : long.MaxValue;
+        long waitMs;
+        lock (link.Queues.Bus)
+        {
+            waitMs = link.Queues.Replies.TryPeek(out (DeviceReply, long ReadyAtMs) next)
+                ? next.ReadyAtMs - Environment.TickCount64
+                : long.MaxValue;
+        }
+
         bool wasAborted =
             waitMs > 0
             && link.AwaitAbort((int)Math.Min(Math.Min(waitMs, timeoutMs), int.MaxValue), instrument.Stopping);
@@ -208,8 +225,10 @@ internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exc
                 : Admit(id, flags, lockTimeoutMs, takeLock: procedure == Procedure.Lock);
         if (error == 0 && procedure == Procedure.Clear)
         {
-            _links[id].DiscardReplies();
-            _links[id].Conversation.Clear();
+            Vxi11Queues queues = _links[id].Queues;
+            using Lock.Scope transfer = queues.Bus.EnterScope();
+            queues.DiscardReplies();
+            queues.Conversation.Clear();
         }
 
         const uint MessageAvailable = 16;
@@ -217,19 +236,15 @@ internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exc
             ? new RpcResults([error])
             : new RpcResults([
                 error,
-                error != 0 ? 0 : _device.StatusByte | (_links[id].Replies.Count > 0 ? MessageAvailable : 0),
+                error != 0 ? 0 : _device.StatusByte | (_links[id].Queues.Replies.Count > 0 ? MessageAvailable : 0),
             ]);
     }
 
-    private sealed class Link(Conversation conversation)
+    private sealed class Link(Vxi11Queues queues)
     {
         private volatile TaskCompletionSource? _abort;
 
-        public Conversation Conversation => conversation;
-
-        public Queue<(DeviceReply Reply, long ReadyAtMs)> Replies { get; } = new();
-
-        public int BytesRead { get; set; }
+        public Vxi11Queues Queues => queues;
 
         /// <summary>Ends the wait that is under way, and no later one.</summary>
         public void Abort() => _abort?.TrySetResult();
@@ -239,12 +254,6 @@ internal sealed class Vxi11Links(VirtualInstrument instrument, ExclusiveLock exc
             _abort = new TaskCompletionSource();
             using CancellationTokenRegistration onStop = stopping.Register(Abort);
             return _abort.Task.Wait(timeoutMs, CancellationToken.None);
-        }
-
-        public void DiscardReplies()
-        {
-            Replies.Clear();
-            BytesRead = 0;
         }
     }
 }

@@ -10,6 +10,7 @@ internal sealed class Vxi11Server : IInstrumentServer
         PortmapperProgram = 100_000,
         GetPort = 3,
         Tcp = 6;
+    private readonly string _device;
     private readonly LoopbackListener _core;
     private readonly LoopbackListener _abort;
     private readonly LoopbackListener _portmapper;
@@ -17,6 +18,8 @@ internal sealed class Vxi11Server : IInstrumentServer
     public Vxi11Server(VirtualInstrument instrument, int portmapperPort)
     {
         int fragmentBytes = instrument.Device.Quirks.RpcFragmentBytes;
+        _device = instrument.Device.Dialect.Vxi11Device;
+        Vxi11Queues? shared = instrument.Device.Dialect.SharesQueues ? new(instrument) : null;
         var exclusive = new ExclusiveLock();
         var aborts = new Vxi11Aborts();
         _abort = new LoopbackListener(client =>
@@ -25,14 +28,14 @@ internal sealed class Vxi11Server : IInstrumentServer
         aborts.Port = _abort.Port;
         _core = new LoopbackListener(client =>
         {
-            using var links = new Vxi11Links(instrument, exclusive, aborts);
+            using var links = new Vxi11Links(instrument, exclusive, aborts, shared);
             new RpcConnection(client, CoreProgram, 1, fragmentBytes).Serve(links.Run);
         });
         _portmapper = new LoopbackListener(client => MapPorts(client, fragmentBytes), portmapperPort);
     }
 
     public string Resource =>
-        PortmapperPort == 111 ? "TCPIP0::127.0.0.1::inst0::INSTR" : $"TCPIP0::127.0.0.1,{Port}::inst0::INSTR";
+        PortmapperPort == 111 ? $"TCPIP0::127.0.0.1::{_device}::INSTR" : $"TCPIP0::127.0.0.1,{Port}::{_device}::INSTR";
 
     public int Port => _core.Port;
 

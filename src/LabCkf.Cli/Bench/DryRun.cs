@@ -12,6 +12,7 @@ internal static class DryRun
 {
     public static async Task PrintAsync(BenchFile file, int order, TextWriter output, CancellationToken ct)
     {
+        NamedModels.CheckBuiltIn(file);
         BenchSettings bench = file.Settings;
         output.WriteLine("Dry run: no instrument is contacted. A check would:");
         foreach ((int index, string step) in Steps(bench, order).Index())
@@ -26,7 +27,7 @@ internal static class DryRun
         )
         {
             output.WriteLine(
-                $"The SCPI commands depend on the models. To see them, add 'model' to each instrument's table, choosing from {string.Join(", ", VirtualModels.All)}."
+                $"The SCPI commands depend on the models. To see them, add 'model' to each instrument's table, choosing from {string.Join(", ", VirtualModels.All.Except([VirtualMainframe.Model]))}."
             );
             return;
         }
@@ -40,7 +41,8 @@ internal static class DryRun
                 Attenuator = Twin(bench.Attenuator, VirtualModels.Attenuators) ?? VirtualBenchSettings.None,
                 Link = new VirtualLinkSettings { Optical = false, SymbolRateBaud = bench.Signal.SymbolRateBaud },
                 PowerMeter = Twin(bench.PowerMeter, VirtualModels.PowerMeters) ?? VirtualBenchSettings.None,
-            }
+            },
+            new VirtualQuirks { DualPowerSensors = bench.PowerMeter?.Input is not null }
         );
         try
         {

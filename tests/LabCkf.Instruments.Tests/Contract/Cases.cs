@@ -22,6 +22,7 @@ internal static class Cases
         M8195MinimumFollowsDivider = false,
         Awg70000RefusesUnknownDelete = false,
         Awg70000HasAmplifier = false,
+        Awg70000ErrorsQuoteCommand = true,
         TrueformAmplitudeSpansData = false,
         ScopeSnapsDown = true,
         TektronixWarns = true,

@@ -38,7 +38,7 @@ public sealed class ScopeContract
             [
                 Usual with
                 {
-                    Channels = [9],
+                    Channels = [1, 81],
                 },
                 Usual with
                 {
@@ -127,11 +127,7 @@ public sealed class ScopeContract
             using var cancel = new CancellationTokenSource();
             rig.Virtual.Inject(VirtualFault.MissedTrigger);
             Task waiting = rig.Driver.CaptureAsync(cancel.Token);
-            while (rig.Virtual.Faults.Count > 0 && !waiting.IsCompleted)
-            {
-                await Task.Delay(5);
-            }
-
+            await Wire.UntilAsync(() => rig.Virtual.Faults.Count == 0 || waiting.IsCompleted);
             await cancel.CancelAsync();
             await Assert.ThrowsAnyAsync<OperationCanceledException>(() => waiting);
             await CaptureAndCheckAsync(rig, actual);
@@ -199,6 +195,7 @@ public sealed class ScopeContract
 
     [Theory]
     [InlineData("DPO73304DX Vxi11", "FASTACQ:STATE ON;:HOR:FASTFRAME:STATE ON")]
+    [InlineData("DSOZ334A Hislip", ":WAV:VIEW MAIN")]
     [InlineData("MSO64 Vxi11", "ACQ:FASTACQ:STATE ON;:HOR:FASTFRAME:STATE ON")]
     [InlineData("WM830ZI Vxi11", "VBS 'app.Acquisition.C3.AverageSweeps=16'")]
     [InlineData("WM830ZI Vxi11", "VBS 'app.Acquisition.C1.InterpolateType=\"Sinxx\"'")]
@@ -207,6 +204,15 @@ public sealed class ScopeContract
         await using Rig<IOscilloscope> rig = await Rig<IOscilloscope>.OpenAsync(name, Cases.Faulty);
         rig.AtFrontPanel(leftOver);
         await CaptureAndCheckAsync(rig, await rig.Driver.ConfigureAsync(Usual, default));
+    }
+
+    [Fact]
+    public async Task A_LabMaster_offers_the_inputs_of_all_its_modules()
+    {
+        await using Rig<IOscilloscope> rig = await Rig<IOscilloscope>.OpenAsync("MCM-ZI-A Vxi11");
+        Assert.Equal(12, rig.Driver.Capabilities.ChannelCount);
+        await rig.AssertRefusedUnsentAsync(() => rig.Driver.ConfigureAsync(Usual with { Channels = [13] }, default));
+        await CaptureAndCheckAsync(rig, await rig.Driver.ConfigureAsync(Usual with { Channels = [6, 11] }, default));
     }
 
     [Fact]
@@ -243,11 +249,7 @@ public sealed class ScopeContract
         );
         rig.Virtual.Inject(VirtualFault.MissedTrigger);
         Task waiting = rig.Driver.CaptureAsync(default);
-        while (rig.Virtual.Faults.Count > 0 && !waiting.IsCompleted)
-        {
-            await Task.Delay(5);
-        }
-
+        await Wire.UntilAsync(() => rig.Virtual.Faults.Count == 0 || waiting.IsCompleted);
         rig.AtFrontPanel("ACQ:STATE STOP");
         Assert.Contains(
             "stopped before it triggered",
