@@ -8,6 +8,7 @@ internal sealed class ArrayFile : IDisposable
 
     private readonly Stream _stream;
     private readonly ArrayLimits _limits;
+    private readonly Dictionary<ArrayEntry, ArrayEntry[]> _opened = new(ReferenceEqualityComparer.Instance);
     private double _valuesRead;
 
     private ArrayFile(string name, Stream stream, ArrayLimits limits)
@@ -62,16 +63,43 @@ internal sealed class ArrayFile : IDisposable
     }
 
     /// <summary>The entry that the user named, in any letter case if that leaves no doubt.</summary>
-    public ArrayEntry Find(string name) =>
-        Entries.FirstOrDefault(entry => entry.Name == name)
-        ?? (
-            Entries.Where(entry => entry.Name.Equals(name, StringComparison.OrdinalIgnoreCase)).ToArray() is [var only]
-                ? only
-                : null
-        )
-        ?? throw new BadInputException(
-            $"{Name} has no array '{Spelling.Printable(name)}'. It holds {Describe(Entries)}."
-        );
+    public ArrayEntry Find(string name) => Unwrapped(Find(name, Entries));
+
+    /// <summary>The arrays in a cell array or a struct array, any stacked ones first. Empty for other entries.</summary>
+    public IReadOnlyList<ArrayEntry> Inside(ArrayEntry entry)
+    {
+        if (entry.Container is not { } container)
+        {
+            return [];
+        }
+
+        if (_opened.TryGetValue(entry, out ArrayEntry[]? known))
+        {
+            return known;
+        }
+
+        if (_opened.Values.Sum(arrays => arrays.Length) > 4 * ArrayLimits.MaxElements)
+        {
+            throw new BadInputException(
+                $"{Name} holds too many cells and structs to search. Save the arrays that you need in a file of their own."
+            );
+        }
+
+        IReadOnlyList<ArrayEntry> elements = Guarded(container.ListElements);
+        return _opened[entry] = [.. container.Stack(entry.Name, elements), .. elements];
+    }
+
+    /// <summary>A cell array of numbers or words as the array that they make. Any other entry as it is.</summary>
+    public ArrayEntry Unwrapped(ArrayEntry entry) =>
+        Inside(entry).FirstOrDefault(stacked => stacked.Name == entry.Name) ?? entry;
+
+    /// <summary>The file's own arrays, and those that share an element of a struct array or a cell with this one.</summary>
+    public IReadOnlyList<ArrayEntry> Around(ArrayEntry entry) =>
+        [
+            .. _opened.Values.Where(arrays => arrays.Contains(entry)).SelectMany(arrays => arrays)
+                .Where(other => other.Parent == entry.Parent),
+            .. Entries,
+        ];
 
     public NumericArray Read(ArrayEntry entry)
     {
@@ -93,6 +121,26 @@ internal sealed class ArrayFile : IDisposable
     }
 
     public void Dispose() => _stream.Dispose();
+
+    private ArrayEntry Find(string name, IReadOnlyList<ArrayEntry> entries)
+    {
+        ArrayEntry[] alike = [.. entries.Where(entry => entry.Name.Equals(name, StringComparison.OrdinalIgnoreCase))];
+        if ((Array.Find(alike, entry => entry.Name == name) ?? (alike is [var only] ? only : null)) is { } found)
+        {
+            return found;
+        }
+
+        ArrayEntry? container = entries.FirstOrDefault(entry =>
+            entry.Container is not null
+            && name.StartsWith(entry.Name, StringComparison.OrdinalIgnoreCase)
+            && name[entry.Name.Length..] is ['(' or '{' or '.', ..]
+        );
+        return container is null
+            ? throw new BadInputException(
+                $"{Name} has no array '{Spelling.Printable(name)}'. It holds {Describe(entries)}."
+            )
+            : Find(name, Inside(container));
+    }
 
     private IEnumerable<ArrayEntry> List()
     {

@@ -8,6 +8,9 @@ internal sealed record ArrayLimits(int MaxValues, int MaxTextBytes)
     public const int MaxArrays = 4096;
     public const int MaxAxes = 32;
 
+    /// <summary>The arrays in one cell array or struct array.</summary>
+    public const int MaxElements = 4 * MaxArrays;
+
     /// <summary>Structs within structs.</summary>
     public const int MaxDepth = 8;
 

@@ -23,11 +23,15 @@ internal static partial class ColumnNames
         "bitlabels",
         "labeling",
         "labelling",
+        "mapping",
+        "bitmapping",
+        "symbolmapping",
+        "hexlabel",
     ];
     public static readonly string[] Index = ["index", "idx"];
-    public static readonly string[] Probability = ["p", "px", "prob", "probs", "probability", "probabilities", "pmf"];
+    
     public static readonly string[] Totals = ["total", "sum", "mean", "average", "avg"];
-    public static readonly string[] Phase = ["phase", "angle", "arg", "theta", "phi"];
+    
 
     /// <summary>Without letter case, separators or a unit: "Real (V)" is "real".</summary>
     public static string[] Plain(IEnumerable<string> names) =>
@@ -55,12 +59,41 @@ internal static partial class ColumnNames
             ? [column]
             : [.. Enumerable.Range(0, plainNames.Length).Where(at => OneBit().IsMatch(plainNames[at]))];
 
+    public static bool IsLabels(string plainName) =>
+        plainName == "l"
+        || Labels.Contains(plainName)
+        || plainName.Contains("label", StringComparison.Ordinal)
+        || plainName.EndsWith("symbolmapping", StringComparison.Ordinal);
+
+    public static bool IsProbability(string plainName) => Probability().IsMatch(plainName);
+
+    /// <summary>Names that probabilities share with other things, such as power.</summary>
+    public static bool MayBeProbability(string plainName) => plainName is "p" or "px" or "pr" or "ps" or "weights" or "weight";
+
+    public static bool IsRadius(string plainName) => Radius().IsMatch(plainName);
+
+    public static bool IsAngle(string plainName) => Angle().IsMatch(plainName);
+
+    /// <summary>Whether two of the names together say what the points are.</summary>
+    public static bool NamePoints(string[] plainNames) =>
+        FindAxes(plainNames).Length > 0
+        || (plainNames.Any(IsRadius) && plainNames.Any(name => IsAngle(name) || IsProbability(name)));
+
     /// <summary>Whether the names go on to a second polarisation: x, y, z, w or i, q, i2, q2.</summary>
     public static bool HaveFourDimensions(string[] plainNames) =>
         plainNames.Count(name => FurtherAxis().IsMatch(name)) >= 2;
 
     [GeneratedRegex(@"^(b|bits?|label)[0-9]$")]
     private static partial Regex OneBit();
+
+    [GeneratedRegex("prob(?!e|lem|abilistic)|pmf|^(a?priori?s?|pdf|distribution)$")]
+    private static partial Regex Probability();
+
+    [GeneratedRegex("^(ring)?(r|rho|rad|radius|radii|mag|magnitude|abs|modulus|amp|amplitude)s?$")]
+    private static partial Regex Radius();
+
+    [GeneratedRegex("^(phase|angle|arg|theta|phi|θ|φ|deg(rees?)?$|radians?$|ang(deg|rad)?$)")]
+    private static partial Regex Angle();
 
     [GeneratedRegex(@"^([zw]|(i|q|re|im|real|imag|x|y)(\.?[12]|y)|y(i|q|re|im))$")]
     private static partial Regex FurtherAxis();

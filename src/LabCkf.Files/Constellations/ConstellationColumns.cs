@@ -10,11 +10,15 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
         "looks like a 4-D constellation, and only 2-D ones can be used. Give the points of one polarisation";
 
     /// <summary>Says which columns were taken, where their headings leave room for doubt.</summary>
-    public string? Note { get; private init; }
+    public string? Note { get; init; }
+
+    /// <summary>Null unless <see cref="I"/> is a radius and <see cref="Q"/> an angle.</summary>
+    public double? RadiansPerUnit { get; init; }
 
     public static ConstellationColumns Find(TextTable table) =>
         table.Headings.Select(heading => FromNames(heading, table)).FirstOrDefault(columns => columns is not null)
-        ?? RequireCartesian(FromValues(table), table)
+        ?? table.Headings.Select(heading => PolarColumns.Find(table, heading)).FirstOrDefault(polar => polar is not null)
+        ?? RequireCartesian(WithoutOtherPermutation(FromValues(table) ?? BesideProbabilities(table), table), table)
         ?? (
             table.Headings is [var nearest, ..] && OnlyComplexColumn(table) is { } only && nearest[only].Length > 0
                 ? new ConstellationColumns(only, null, [], ColumnNames.Plain(nearest))
@@ -35,6 +39,13 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
         ];
         (int i, string[] names) = chosen[0];
         int? q = chosen.Length == 2 ? chosen[1].Column : null;
+        if (q is { } second && second != i && new[] { i, second }.Any(column => ColumnNames.IsAngle(names[column])))
+        {
+            string[] heading = table.Headings.First(each => ColumnNames.Plain(each).SequenceEqual(names));
+            (int radius, int angle) = ColumnNames.IsAngle(names[second]) ? (i, second) : (second, i);
+            return PolarColumns.Of(table, heading, radius, angle);
+        }
+
         return q != i && table.IsComplex(i) == (q is null)
             ? new ConstellationColumns(i, q, ColumnNames.FindLabels(names), names)
             : throw new BadInputException(
@@ -59,6 +70,34 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
             ?? (first + 1 < table.Columns ? At(first + 1, table.Columns, [first]) : null);
     }
 
+    public static string Quote(string[] heading, int i, int q) =>
+        $"the columns '{Spelling.Printable(heading[i])}' and '{Spelling.Printable(heading[q])}'";
+
+    /// <summary>The same layouts, with a column of probabilities anywhere among them.</summary>
+    private static ConstellationColumns? BesideProbabilities(TextTable table)
+    {
+        int spare = Enumerable
+            .Range(0, table.Columns)
+            .LastOrDefault(column => ProbabilitySearch.LookLikeProbabilities(table.Reals(column)), -1);
+        int Restored(int column) => column < spare ? column : column + 1;
+        return spare >= 0 && table.Columns > 1 && FromValues(table.Without(spare)) is { } rest
+            ? new(Restored(rest.I), rest.Q is { } q ? Restored(q) : null, [.. rest.Labels.Select(Restored)], [])
+            : null;
+    }
+
+    /// <summary>Integers under a heading such as idx or rank only look like labels.</summary>
+    private static ConstellationColumns? WithoutOtherPermutation(ConstellationColumns? columns, TextTable table) =>
+        columns is { Labels: [int column] }
+        && table.Headings is [var heading, ..]
+        && heading[column].Length > 0
+        && !ColumnNames.IsLabels(ColumnNames.Plain(heading)[column])
+        && !LabelColumns.AreEvident(table, columns.Labels)
+            ? columns with
+            {
+                Labels = [],
+            }
+            : columns;
+
     private static int FirstAfterIndex(TextTable table) => table.Columns > 1 && table.Counts(0) ? 1 : 0;
 
     private static bool HasFourDimensions(TextTable table)
@@ -81,9 +120,6 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
         table is { Columns: > 1, Headings: [var heading, ..] } && heading.All(name => name.Length > 0)
             ? $" Or choose among {Spelling.Printable(string.Join(", ", heading), 200)}, as FILE:NAME for a complex column or FILE:NAME,NAME for I and Q."
             : "";
-
-    private static string Quote(string[] heading, int i, int q) =>
-        $"the columns '{Spelling.Printable(heading[i])}' and '{Spelling.Printable(heading[q])}'";
 
     private static ConstellationColumns? FromNames(string[] heading, TextTable table)
     {
@@ -129,7 +165,13 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
     // Columns found by their values must not be headed as something else.
     private static ConstellationColumns? RequireCartesian(ConstellationColumns? columns, TextTable table)
     {
-        if (columns is not { Q: { } q } || table.Headings is not [var heading, ..])
+        if (columns is not { Q: { } q })
+        {
+            return columns;
+        }
+
+        ProbabilitySearch.RefuseAsCoordinates(table, q, columns.I);
+        if (table.Headings is not [var heading, ..])
         {
             return columns;
         }
@@ -137,9 +179,7 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
         string[] names = ColumnNames.Plain([heading[columns.I], heading[q]]);
         bool headed = names.All(name => name.Length > 0);
         string? fault =
-            ColumnNames.Phase.Any(polar =>
-                names[1].StartsWith(polar, StringComparison.Ordinal) || (headed && names[0] == polar)
-            )
+            ColumnNames.IsAngle(names[1]) || (headed && (names[1] == "rad" || names[0] is "phase" or "angle" or "radius"))
                 ? "look polar"
             : headed
             && (ColumnNames.FindLabels(names).Length > 0 || ColumnNames.Find(names, ColumnNames.Index) is not null)

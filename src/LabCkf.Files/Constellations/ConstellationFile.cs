@@ -16,6 +16,9 @@ internal sealed record ConstellationFile(Constellation Constellation, string? La
     /// <summary>A bare list of points that could have labels. Our own files say that they have none.</summary>
     public bool MayLackLabels { get; private init; }
 
+    /// <summary>Each point's, adding up to 1. Null if the file gives none, equal ones, or none that are clear.</summary>
+    public IReadOnlyList<double>? Probabilities { get; private init; }
+
     /// <param name="source">FILE, FILE:NAME or a run's folder.</param>
     /// <param name="labels">The same for labels kept elsewhere, or "rows" or "none". Null for those that come with the points.</param>
     public static ConstellationFile Load(string source, string? labels = null)
@@ -31,6 +34,9 @@ internal sealed record ConstellationFile(Constellation Constellation, string? La
         PointTable table = PointSearch.Find(file, name);
         Constellation unlabelled = table.ReadPoints();
         var points = new ConstellationFile(unlabelled, null, [.. table.Notes, .. table.Doubts(unlabelled)]);
+        points = ProbabilitySearch.Find(table, file) is { } probabilities
+            ? points.With(probabilities)
+            : points.Noting(table.UnusedWeights());
         if (labels is not null)
         {
             if (!IsKeyword(labels))
@@ -41,13 +47,14 @@ internal sealed record ConstellationFile(Constellation Constellation, string? La
             return points.WithLabels(labels);
         }
 
-        FoundLabels? found = table.ReadLabels()
-            ?? (file.Table is null ? LabelSearch.AmongArrays(file, points.Constellation.Order) : null);
+        (FoundLabels? found, string? doubt) = table.ReadLabels() is { } own
+            ? (own, null)
+            : LabelSearch.Unasked(file, table.Beside, unlabelled.Order);
         bool saysUnlabelled =
             table.HasIndex
             || file.Entries.Any(entry => entry is { Name: LabelSearch.ExportedName, Length: 0, Problem: null });
         return found is null
-            ? points with
+            ? points.Noting(doubt ?? table.OfferLabels()) with
             {
                 MayLackLabels = !saysUnlabelled && BitOperations.IsPow2(points.Constellation.Order),
             }
@@ -74,7 +81,7 @@ internal sealed record ConstellationFile(Constellation Constellation, string? La
         int order = Constellation.Order;
         if (labels.Equals(NoLabels, StringComparison.OrdinalIgnoreCase))
         {
-            return new ConstellationFile(Constellation.WithLabels(null), null, Notes);
+            return this with { Constellation = Constellation.WithLabels(null), LabelSource = null, MayLackLabels = false };
         }
 
         if (!BitOperations.IsPow2(order))
@@ -117,10 +124,23 @@ internal sealed record ConstellationFile(Constellation Constellation, string? La
             );
     }
 
+    /// <summary>All that is done with a file's probabilities: they are kept, and the user is told that they are not applied.</summary>
+    private ConstellationFile With(FoundProbabilities found) =>
+        Noting(
+            $"{found.Source} {(found.Values is null ? "may hold" : "holds")} probabilities, which are not used: "
+                + "every point is sent equally often."
+        ) with
+        {
+            Probabilities = found.Values,
+        };
+
     private ConstellationFile With(FoundLabels labels, string? note) =>
-        new(
-            Constellation.WithLabels(labels.Values),
-            labels.Source,
-            [.. Notes, .. new[] { note, labels.Note }.OfType<string>()]
-        );
+        Noting(note).Noting(labels.Note) with
+        {
+            Constellation = Constellation.WithLabels(labels.Values),
+            LabelSource = labels.Source,
+            MayLackLabels = false,
+        };
+
+    private ConstellationFile Noting(string? note) => note is null ? this : this with { Notes = [.. Notes, note] };
 }

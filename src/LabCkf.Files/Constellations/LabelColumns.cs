@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Numerics;
+using System.Text.RegularExpressions;
 
 namespace LabCkf.Files;
 
@@ -7,9 +8,9 @@ namespace LabCkf.Files;
 /// <param name="Note">What the user should be told of how they were read.</param>
 internal sealed record FoundLabels(int[] Values, string Source, string? Note = null);
 
-/// <summary>Reads labels from a table: a column for each bit, one column of bit strings, or one of integers from 0 or 1.</summary>
+/// <summary>Reads labels from a table: a column for each bit, one column of bit strings, or one of integers from 0 or 1, decimal or hexadecimal.</summary>
 /// <remarks>The kinds cannot be confused: at most half of the integers look like bits, and they include exactly one of 0 and M.</remarks>
-internal static class LabelColumns
+internal static partial class LabelColumns
 {
     /// <summary>True of faulty labels too, so that they are refused and not passed over.</summary>
     public static bool LookLikeLabels(TextTable table, int[] columns)
@@ -20,13 +21,17 @@ internal static class LabelColumns
                 && table.Rows.All(row => columns.All(each => Digits(row[each]) is "0" or "1"));
         }
 
-        string?[] cells = [.. table.Rows.Select(row => Digits(row[column]))];
+        string?[] cells = Digits(table, column);
         return cells.All(IsBinary)
             || (
                 cells.All(cell => cell is not null && long.Parse(cell, CultureInfo.InvariantCulture) <= cells.Length)
                 && 2 * cells.Distinct().Count() > cells.Length
             );
     }
+
+    /// <summary>Whether they are written as only labels are. Plain integers could as well be an index from a sort.</summary>
+    public static bool AreEvident(TextTable table, int[] columns) =>
+        columns is not [int column] || IsHexadecimal(table, column) || Digits(table, column).All(IsBinary);
 
     /// <summary>The label columns of a table that holds no points.</summary>
     public static int[] Find(TextTable table)
@@ -69,15 +74,11 @@ internal static class LabelColumns
         }
 
         string Cell(TextRow row) => string.Join(' ', columns.Select(column => row[column]));
-        string?[] digits =
-        [
-            .. table.Rows.Select(row =>
-                columns is [int column] ? Digits(row[column])
-                : columns.All(column => Digits(row[column]) is "0" or "1")
-                    ? string.Concat(columns.Select(column => Digits(row[column])))
-                : null
-            ),
-        ];
+        string? Bits(TextRow row) =>
+            columns.All(column => Digits(row[column]) is "0" or "1")
+                ? string.Concat(columns.Select(column => Digits(row[column])))
+                : null;
+        string?[] digits = columns is [int only] ? Digits(table, only) : [.. table.Rows.Select(Bits)];
         bool binary = columns.Length > 1 || 4 * digits.Count(IsBinary) >= 3 * order;
         int first = binary || digits.Contains("0") ? 0 : 1;
 
@@ -108,11 +109,30 @@ internal static class LabelColumns
         // Some labs number their bits from the most significant, and some from the least.
         string? note =
             first == 1 ? $"The labels in {table.Name} run from 1 to {order}, so 1 was taken from each."
+            : columns.Length == 1 && IsHexadecimal(table, columns[0]) ? $"The labels in {table.Name} are read as hexadecimal."
             : columns.Length > 1 && table.Headings is [var names, ..] && names[columns[0]].Length > 0
                 ? $"The leftmost column of bits in {table.Name}, '{Spelling.Printable(names[columns[0]])}', is taken as the most significant."
             : null;
         return new FoundLabels(labels, table.Name, note);
     }
+
+    /// <summary>Of 16 labels or more, over a third have a letter. One stray letter is a fault, and 0b11 is bits.</summary>
+    private static bool IsHexadecimal(TextTable table, int column) =>
+        4 * table.Rows.Count(row => Hexadecimal().IsMatch(row[column]) && Digits(row[column]) is null) > table.Rows.Count;
+
+    /// <summary>Each cell as decimal or binary digits, or null where it is neither.</summary>
+    private static string?[] Digits(TextTable table, int column) =>
+        IsHexadecimal(table, column)
+            ? [.. table.Rows.Select(row => FromHexadecimal(row[column]))]
+            : [.. table.Rows.Select(row => Digits(row[column]))];
+
+    private static string? FromHexadecimal(string cell) =>
+        Hexadecimal().Match(cell) is { Success: true } match
+            ? Convert.ToInt64(match.Groups[1].Value, 16).ToString(CultureInfo.InvariantCulture)
+            : null;
+
+    [GeneratedRegex("^(?:0x)?([0-9a-f]{1,8})h?$", RegexOptions.IgnoreCase)]
+    private static partial Regex Hexadecimal();
 
     private static bool IsBinary(string? digits) => digits is not null && digits.All(digit => digit is '0' or '1');
 

@@ -12,29 +12,66 @@ internal static class LabelSearch
     public static FoundLabels Require(ArrayFile file, string? name, int order) =>
         file.Table is { } rows ? InTable(TextTable.Of(rows), name, order)
         : name is not null ? InArray(file, file.Find(name), order)
-        : file.Entries is [var only] ? InArray(file, only, order)
-        : AmongArrays(file, order, countingIsMeant: true)
+        : file.Entries is [var only] ? InArray(file, file.Unwrapped(only), order)
+        : Asked(file, order)
             ?? throw new BadInputException(
                 $"{file.Name} holds no labels for {order} points: {order} integers, or {order} rows of {BitOperations.Log2((uint)order)} bits. It holds {ArrayFile.Describe(file.Entries)}."
             );
 
-    /// <summary>Null if no array looks like labels. Arrays that agree, such as bits and the same as integers, count as one.</summary>
-    /// <param name="countingIsMeant">Whether 0, 1, 2 … under any name may be labels, and not just an index.</param>
-    public static FoundLabels? AmongArrays(ArrayFile file, int order, bool countingIsMeant = false)
+    /// <summary>Among the arrays beside the points: only those that are named or written as labels.</summary>
+    /// <returns>The labels, or else a note on what could be labels and was not used.</returns>
+    public static (FoundLabels? Labels, string? Doubt) Unasked(ArrayFile file, IReadOnlyList<ArrayEntry> entries, int order)
     {
-        List<(ArrayEntry Entry, FoundLabels Labels)> found = [],
-            counting = [];
+        ILookup<Evidence, Candidate> found = Candidates(file, entries, order);
+        if (Agreed(file, [.. found[Evidence.Labels]]) is { } labels)
+        {
+            return (labels, null);
+        }
+
+        if (found[Evidence.Permutation].FirstOrDefault() is { } possible)
+        {
+            return (null, Offer($"{possible.Entry} in {file.Name}", possible.Labels.Source));
+        }
+
+        ArrayEntry? misfit = entries.FirstOrDefault(entry =>
+            IsNamedAsLabels(entry) && (entry.Problem is not null || entry is { Length: > 1, Sizes: [_] or [_, _] })
+        );
+        return misfit is null ? (null, null)
+            : misfit is { Problem: { } problem, Container: null }
+                ? (null, $"No labels are taken from {file.Name}: {Spelling.Printable(misfit.Name)} {problem}")
+            : (null, $"{misfit} in {file.Name} cannot label {order} points, and is not used.");
+    }
+
+    public static string Offer(string description, string source) =>
+        $"{description} could be labels or an index, and is not used. If it is labels, give --labels {source}.";
+
+    /// <summary>In a file that is meant to hold labels, any permutation will do, and failing that 0, 1, 2 …</summary>
+    private static FoundLabels? Asked(ArrayFile file, int order)
+    {
+        ILookup<Evidence, Candidate> found = Candidates(file, file.Entries, order);
+        return Agreed(file, [.. found[Evidence.Permutation], .. found[Evidence.Labels]])
+            ?? Agreed(file, [.. found[Evidence.Count]]);
+    }
+
+    private static ILookup<Evidence, Candidate> Candidates(ArrayFile file, IReadOnlyList<ArrayEntry> entries, int order)
+    {
+        var found = new List<Candidate>();
         BadInputException? fault = null;
-        foreach (ArrayEntry entry in file.Entries.Where(entry => BitOperations.IsPow2(order) && Fits(entry, order)))
+        IEnumerable<ArrayEntry> fitting = entries
+            .Select(entry => IsNamedAsLabels(entry) && entry.Container?.Count == order ? file.Unwrapped(entry) : entry)
+            .Where(entry => BitOperations.IsPow2(order) && Fits(entry, order));
+        foreach (ArrayEntry entry in fitting)
         {
             TextTable table = Tabulate(file, entry, order);
             int[] columns = [.. Enumerable.Range(0, table.Columns)];
             bool named = IsNamedAsLabels(entry);
             try
             {
-                (!named && columns.Length == 1 && table.Counts(0) ? counting : found).Add(
-                    (entry, LabelColumns.Read(table, columns))
-                );
+                Evidence evidence =
+                    named || LabelColumns.AreEvident(table, columns) ? Evidence.Labels
+                    : table.Counts(0) ? Evidence.Count
+                    : Evidence.Permutation;
+                found.Add(new Candidate(entry, LabelColumns.Read(table, columns), evidence));
             }
             catch (BadInputException error)
             {
@@ -42,28 +79,23 @@ internal static class LabelSearch
             }
         }
 
-        found = found.Count == 0 && fault is null && countingIsMeant ? counting : found;
-
         // Faulty labels must not give way to some other permutation in the workspace.
-        if (fault is not null && !found.Any(each => IsNamedAsLabels(each.Entry)))
-        {
-            throw new BadInputException(
+        return fault is null || found.Exists(each => IsNamedAsLabels(each.Entry))
+            ? found.ToLookup(each => each.Evidence)
+            : throw new BadInputException(
                 $"{fault.Message} If these are not the labels, give --labels FILE:NAME or --labels none.",
                 fault
             );
-        }
-
-        return found switch
-        {
-            [] => null,
-            [var first, ..] when found.All(each => each.Labels.Values.SequenceEqual(first.Labels.Values)) =>
-                first.Labels,
-            _ => throw new BadInputException(
-                $"{file.Name} holds several labellings that differ: {ArrayFile.Describe(found.Select(each => each.Entry))}. "
-                    + $"Choose one, as in --labels {file.Name}:{Spelling.Printable(found[0].Entry.Name)}, or give --labels none."
-            ),
-        };
     }
+
+    /// <summary>Arrays that agree, such as bits and the same as integers, count as one.</summary>
+    private static FoundLabels? Agreed(ArrayFile file, Candidate[] found) =>
+        found.All(each => each.Labels.Values.SequenceEqual(found[0].Labels.Values))
+            ? found.FirstOrDefault()?.Labels
+            : throw new BadInputException(
+                $"{file.Name} holds several labellings that differ: {ArrayFile.Describe(found.Select(each => each.Entry))}. "
+                    + $"Choose one, as in --labels {PointSearch.AsTyped(file, found[0].Entry)}, or give --labels none."
+            );
 
     /// <summary>Two files are joined row by row, which is wrong if one has been sorted by something other than its index.</summary>
     public static void RequireIndexOrder(TextTable table)
@@ -83,8 +115,7 @@ internal static class LabelSearch
     }
 
     private static bool IsNamedAsLabels(ArrayEntry entry) =>
-        PointSearch.Field(entry) is var field
-        && (field == "l" || field.Contains("label", StringComparison.Ordinal) || ColumnNames.Labels.Contains(field));
+        ColumnNames.IsLabels(PointSearch.Field(entry));
 
     private static bool Fits(ArrayEntry entry, int order) =>
         entry.Kind != ArrayKind.Complex
@@ -128,4 +159,18 @@ internal static class LabelSearch
             name is null ? LabelColumns.Find(table) : [PointSearch.FindColumn(table, name).Column]
         );
     }
+
+    private enum Evidence
+    {
+        /// <summary>0, 1, 2 … under a name that says nothing.</summary>
+        Count,
+
+        /// <summary>Integers in another order, as a sort also gives.</summary>
+        Permutation,
+
+        /// <summary>Named as labels, or written as bits.</summary>
+        Labels,
+    }
+
+    private sealed record Candidate(ArrayEntry Entry, FoundLabels Labels, Evidence Evidence);
 }

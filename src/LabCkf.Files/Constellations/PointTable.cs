@@ -9,6 +9,21 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
     /// <summary>A numbered table with no label column, such as constellation.csv, says that its points have no labels.</summary>
     public bool HasIndex => ColumnNames.Find(Columns.Names, ColumnNames.Index) is not null;
 
+    /// <summary>The file's other arrays, among which the labels and probabilities may be.</summary>
+    public IReadOnlyList<ArrayEntry> Beside { get; init; } = [];
+
+    /// <summary>Those that hold neither points, labels nor a count of the rows.</summary>
+    public IEnumerable<int> SpareColumns =>
+        Enumerable
+            .Range(0, Table.Columns)
+            .Except([Columns.I, Columns.Q ?? Columns.I, .. Columns.Labels])
+            .Where(column => !Table.Counts(column));
+
+    /// <summary>The heading that the columns were found by, or else the nearest. Its cells may be empty.</summary>
+    private string[] Heading =>
+        Table.Headings.FirstOrDefault(each => Columns.Names is [] || ColumnNames.Plain(each)[^1] == Columns.Names[^1])
+        ?? [.. Enumerable.Repeat("", Table.Columns)];
+
     /// <param name="name">The heading of the points' column, or those of I and Q as "a,b". Null to search.</param>
     public static PointTable Of(TextTable table, string? name = null)
     {
@@ -42,25 +57,39 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
             notes.Add(columns.Note);
         }
 
-        if (ColumnNames.Find(columns.Names, ColumnNames.Probability) is not null)
-        {
-            notes.Add(
-                $"{table.Name} has a column of probabilities, which is not used: every point is sent equally often."
-            );
-        }
-
         return new PointTable(table, columns, notes);
     }
+
+    public string PlainName(int column) => ColumnNames.Plain(Heading)[column];
+
+    public string Describe(int column) =>
+        Heading[column].Length > 0
+            ? $"Column '{Spelling.Printable(Heading[column])}' of {Table.Name}"
+            : $"Column {column + 1} of {Table.Name}";
+
+    /// <summary>Says how to use a column that could be labels, but is not headed so. Null if there is none.</summary>
+    public string? OfferLabels() =>
+        SpareColumns
+            .Where(column => Heading[column].Length > 0 && !ColumnNames.Index.Contains(PlainName(column)))
+            .Where(column => BitOperations.IsPow2(Table.Rows.Count) && LabelColumns.LookLikeLabels(Table, [column]))
+            .Select(column => LabelSearch.Offer(Describe(column), $"{Table.Name}:{Spelling.Printable(Heading[column])}"))
+            .FirstOrDefault();
+
+    /// <summary>Names a column that could weight the points, such as counts. Null if there is none.</summary>
+    public string? UnusedWeights() =>
+        SpareColumns
+            .Where(column => Columns.Note is null && !LabelColumns.LookLikeLabels(Table, [column]))
+            .Where(column => !ColumnNames.Index.Contains(PlainName(column)))
+            .Where(column => Table.Reals(column) is var values && values.Min() >= 0 && values.Max() > values.Min())
+            .Select(column => $"{Describe(column)} is not used: every point is sent equally often.")
+            .FirstOrDefault();
 
     public Constellation ReadPoints()
     {
         RefuseThousands();
         double[] coordinates =
         [
-            .. Table
-                .Rows.Select(row =>
-                    Columns.Q is { } q ? new Complex(Real(row, Columns.I), Real(row, q)) : Table.Number(row, Columns.I)
-                )
+            .. Table.Rows.Select(Point)
                 .SelectMany(point => new[] { point.Real, point.Imaginary }),
         ];
 
@@ -82,6 +111,12 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
     /// <summary>Signs of a lost, stray or repeated row. Such points are allowed, so the user is only told.</summary>
     public IEnumerable<string> Doubts(Constellation points)
     {
+        if (PartialConstellation.Doubt(points, Table.Name) is { } partial)
+        {
+            yield return partial;
+        }
+
+
         if (Table.RowWord == "line" && !BitOperations.IsPow2(points.Order) && !(HasIndex && Table.Counts(0)))
         {
             yield return $"{Table.Name} gives {points.Order} points, on lines {Table.Rows[0].Line} to {Table.Rows[^1].Line}. If you meant a power of two, look for a missing or stray line.";
@@ -122,7 +157,7 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
     // DAC codes shown as 1,303 beside 346. Decimals would have a leading 0 or another length somewhere, and be of a size with the whole numbers.
     private void RefuseThousands()
     {
-        if (Table.RowWord == "row" || Columns.Q is not { } q)
+        if (Table.RowWord == "row" || Columns.RadiansPerUnit is not null || Columns.Q is not { } q)
         {
             return;
         }
@@ -144,6 +179,17 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
             );
         }
     }
+
+    private Complex Point(TextRow row) =>
+        Columns switch
+        {
+            { Q: { } angle, RadiansPerUnit: { } radians } => Complex.FromPolarCoordinates(
+                Real(row, Columns.I),
+                Real(row, angle) * radians
+            ),
+            { Q: { } q } => new Complex(Real(row, Columns.I), Real(row, q)),
+            _ => Table.Number(row, Columns.I),
+        };
 
     private double Real(TextRow row, int column) =>
         TextNumber.IsComplex(row[column])

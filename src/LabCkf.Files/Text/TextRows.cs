@@ -6,6 +6,9 @@ namespace LabCkf.Files;
 /// <summary>A line of a table, cut into cells.</summary>
 internal sealed record TextRow(int Line, string[] Cells)
 {
+    /// <summary>Whether it may be a sentence, cut into words.</summary>
+    public bool MayBeProse { get; init; }
+
     public string this[int column] => column < Cells.Length ? Cells[column] : "";
 }
 
@@ -18,6 +21,7 @@ internal sealed partial class TextRows
     private static readonly SearchValues<char> Blank = SearchValues.Create(" \t,;|\"");
 
     private readonly string _text;
+    private readonly (int Number, string Text)[]? _listed;
     private readonly char _separator;
     private readonly int _firstDataLine;
 
@@ -25,6 +29,7 @@ internal sealed partial class TextRows
     {
         FileName = fileName;
         _text = Narrow(text).Replace('−', '-').Replace('–', '-');
+        _listed = BracketedList.Lines(_text);
         (int Number, string Text)[] sample = [.. Lines().Take(SampledLines)];
         string[] numeric = [.. sample.Select(line => line.Text).Where(line => NumericStart().IsMatch(line))];
         _separator = FindSeparator(numeric.Length > 0 ? numeric : [.. sample.Select(line => line.Text)]);
@@ -38,7 +43,7 @@ internal sealed partial class TextRows
             first >= 0
                 ? sample[first].Number
                 : throw new BadInputException($"{fileName} holds no numbers. Check that it is the right file.");
-        Above = sample[..first].Reverse().Select(line => Split(line.Number, line.Text.TrimStart('#', '%')));
+        Above = sample[..first].Reverse().Select(line => Heading(line.Number, line.Text));
     }
 
     public string FileName { get; }
@@ -70,7 +75,7 @@ internal sealed partial class TextRows
     // "My 64 points" is a title, but "0,abc,1" or "#N/A,#N/A" is a faulty first row and must not be passed over.
     private static bool HoldsData(string[] cells) =>
         cells.Length > 0
-        && 2 * cells.Count(cell => TextNumber.IsNumber(cell) || SpreadsheetError().IsMatch(cell)) >= cells.Length;
+        && 2 * cells.Count(cell => TextNumber.IsNumber(cell) || SpreadsheetError().IsMatch(cell) || Prefixed().IsMatch(cell)) >= cells.Length;
 
     private static char FindSeparator(string[] lines)
     {
@@ -91,19 +96,47 @@ internal sealed partial class TextRows
             : ',';
     }
 
-    private IEnumerable<(int Number, string Text)> Lines()
+    /// <summary>Closes up complex numbers, so that each is one cell.</summary>
+    private static string Tidy(string line)
+    {
+        if (line.Contains('(', StringComparison.Ordinal))
+        {
+            line =
+                Tuple().Match(line) is { Success: true } tuple ? tuple.Groups[1].Value
+                : Word().IsMatch(line) ? line
+                : Pair().Replace(line, "$1+$2i");
+        }
+
+        return line.AsSpan().ContainsAny("ijIJ") ? SpacedComplex().Replace(line, "$1$2") : line;
+    }
+
+    private IEnumerable<(int Number, string Text)> Lines() =>
+        (_listed ?? LinesOfText())
+            .Where(line => line.Text.AsSpan().ContainsAnyExcept(Blank))
+            .Select(line => (line.Number, Tidy(line.Text)));
+
+    private IEnumerable<(int Number, string Text)> LinesOfText()
     {
         for (int start = 0, number = 1; start < _text.Length; number++)
         {
             int end = _text.IndexOf('\n', start) is >= 0 and int found ? found : _text.Length;
             if (_text.AsSpan(start..end).ContainsAnyExcept(Blank))
             {
-                string line = _text[start..end];
-                yield return (number, line.AsSpan().ContainsAny("ijIJ") ? SpacedComplex().Replace(line, "$1$2") : line);
+                yield return (number, _text[start..end]);
             }
 
             start = end + 1;
         }
+    }
+
+    private TextRow Heading(int number, string line)
+    {
+        // A unit after a space belongs to the name before it.
+        string names = _separator == ' ' ? SpaceBeforeUnit().Replace(line, "") : line;
+        return Split(number, names.TrimStart('#', '%')) with
+        {
+            MayBeProse = _separator == ' ' || line is ['#' or '%', ..],
+        };
     }
 
     private TextRow Split(int number, string line)
@@ -152,10 +185,26 @@ internal sealed partial class TextRows
     [GeneratedRegex(@",\s|\s,\D")]
     private static partial Regex SpacedComma();
 
-    // MATLAB displays 1 + 2i.
-    [GeneratedRegex(@"(?<=\d) ([-+]) ([\d.]+(?:e[-+]?\d+)?[ij])", RegexOptions.IgnoreCase)]
+    // MATLAB displays 1 + 2i, and papers print 1 + j2.
+    [GeneratedRegex(@"(?<=\d) ([-+]) ([\d.]+(?:e[-+]?\d+)?\*?[ij]|[ij]\*?[\d.])", RegexOptions.IgnoreCase)]
     private static partial Regex SpacedComplex();
 
-    [GeneratedRegex(@"^[-+]?\d+,\d+[-+]\d+,\d+[ij]$")]
+    [GeneratedRegex(@"^[-+]?\d+,\d+[-+](\d+,\d+[ij]|[ij]\d+,\d+)$")]
     private static partial Regex CommaComplex();
+
+    [GeneratedRegex(@"^\s*\((?=[^()]*,)((?>[^()]*))\)[\s,;]*$")]
+    private static partial Regex Tuple();
+
+    // C++ and Fortran print a complex number as (re,im).
+    [GeneratedRegex(@"\( *([-+]?[\d.]+(?:[eE][-+]?\d+)?) *, *\+?(-?[\d.]+(?:[eE][-+]?\d+)?) *\)")]
+    private static partial Regex Pair();
+
+    [GeneratedRegex(@"[G-Zg-z]\p{L}")]
+    private static partial Regex Word();
+
+    [GeneratedRegex(@"^0([xX][0-9A-Fa-f]+|b[01]+)$")]
+    private static partial Regex Prefixed();
+
+    [GeneratedRegex(@"(?<=\w) (?=[(\[])")]
+    private static partial Regex SpaceBeforeUnit();
 }

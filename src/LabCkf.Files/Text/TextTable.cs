@@ -32,16 +32,23 @@ internal sealed record TextTable(
         if (Math.Max(data.Length, used.Length) > MaxRowsOrColumns || data.Length * used.Length > 16 * MaxRowsOrColumns)
         {
             throw new BadInputException(
-                $"{source.FileName} has too many rows or columns for a constellation of {Constellation.MinOrder} to {Constellation.MaxOrder} points. Check that it is the right file."
+                $"{source.FileName} has {source.Data.Count()} row(s) of {used.Length} column(s), and a constellation "
+                    + $"has {Constellation.MinOrder} to {Constellation.MaxOrder} points. Check that it is the right file."
             );
         }
 
         string[] Cells(TextRow row) => [.. used.Select(column => row[column])];
+        
+        // A sentence runs on past the last column. Its first words head nothing, unless they name the points.
+        bool IsHeading(TextRow row) =>
+            !row.MayBeProse
+            || row.Cells.Skip(used[^1] + 1).All(cell => cell.Length == 0)
+            || ColumnNames.NamePoints(ColumnNames.Plain(Cells(row)));
         return new TextTable(
             source.FileName,
             "line",
             [.. data.Select(row => row with { Cells = Cells(row) })],
-            [.. source.Above.Take(32).Select(Cells)]
+            [.. source.Above.Take(32).Where(IsHeading).Select(Cells)]
         );
     }
 
@@ -108,6 +115,20 @@ internal sealed record TextTable(
             : throw Error(row, TextNumber.Fault(row[column], column));
 
     public bool IsComplex(int column) => Rows.Any(row => TextNumber.IsComplex(row[column]));
+
+    /// <summary>NaN for each cell that is not a real number.</summary>
+    public double[] Reals(int column) =>
+        [.. Rows.Select(row => TextNumber.Parse(row[column]) is { Imaginary: 0 } value ? value.Real : double.NaN)];
+
+    public TextTable Without(int column)
+    {
+        string[] Rest(string[] cells) => [.. cells[..column], .. cells[(column + 1)..]];
+        return this with
+        {
+            Rows = [.. Rows.Select(row => row with { Cells = Rest(row.Cells) })],
+            Headings = [.. Headings.Select(Rest)],
+        };
+    }
 
     /// <summary>Whether the column counts the rows, from 0 or from 1.</summary>
     public bool Counts(int column) =>

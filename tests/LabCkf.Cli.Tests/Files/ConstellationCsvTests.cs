@@ -45,6 +45,22 @@ public sealed class ConstellationCsvTests
     [InlineData("# I Q values\n0 1.5 0.25\n1 -1 2\n2 -0.5 -1.5\n3 0 -1")]
     [InlineData("name,point,power\na,1.5+0.25i,2.3\nb,-1+2i,5\nc,-0.5-1.5i,2.5\nd,-1i,1")]
     [InlineData("1.500,250e-3\n-1,2\n-500e-3,-1.500\n0,-1")]
+    [InlineData("1.5+j0.25\n-1+j2\n-0.5-j1.5\n-j1")]
+    [InlineData("1.5 + j0.25\n-1 + j*2\n-0.5-1i*1.5\n0 - 1*i")]
+    [InlineData("1,5+j0,25\n-1,0+j2,0\n-0,5-j1,5\n0,0-j1,0")]
+    [InlineData("APSK (1,3)\n(1.5,0.25)\n(-1,2)\n(-0.5,-1.5)\n(0,-1)")]
+    [InlineData("(1.5,0.25) (-1,+2) (-5e-1,-1.5) (0,-1)")]
+    [InlineData("[(1.5+0.25j), (-1+2j), (-0.5-1.5j), -1j]")]
+    [InlineData("[np.complex128(1.5+0.25j), np.complex128(-1+2j), np.complex128(-0.5-1.5j), np.complex128(-1j)]")]
+    [InlineData("array([ 1.5+0.25j, -1. +2.j  , -0.5-1.5j ,\n  -0. -1.j  ], dtype=complex64)")]
+    [InlineData("[ 1.5+0.25j -1. +2.j   -0.5-1.5j \n -0. -1.j  ]")]
+    [InlineData("[[ 1.5   0.25]\n [-1.    2.  ]\n [-0.5  -1.5 ]\n [ 0.   -1.  ]]")]
+    [InlineData("[[1.5, -1, -0.5, 0], [0.25, 2, -1.5, -1]]")]
+    [InlineData("# mine\npoints = [(1.5, 0.25), (-1, 2),\n  (-0.5, -1.5), (np.float64(0), np.float64(-1))]")]
+    [InlineData("X = [1.5 0.25; -1 2; ...\n -0.5 -1.5\n 0 -1];")]
+    [InlineData("X = [1.5+0.25i -1+2i ...\n -0.5-1.5i -1i].';")]
+    [InlineData("# Phase noise was on\n1.5 0.25\n-1 2\n-0.5 -1.5\n0 -1")]
+    [InlineData("a,b,idx\n1.5,0.25,2\n-1,2,4\n-0.5,-1.5,1\n0,-1,3")]
     public void The_same_points_are_read_however_they_were_saved(string text)
     {
         Constellation read = ConstellationCsv.Parse(text, "c.csv");
@@ -66,6 +82,8 @@ public sealed class ConstellationCsvTests
     [InlineData("1,1.5,0.25,2\n2,-1,2,4\n3,-0.5,-1.5,1\n4,0,-1,3")]
     [InlineData("01 1.5 0.25\n11 -1 2\n00 -0.5 -1.5\n10 0 -1")]
     [InlineData("i,1.5,-1,-0.5,0\nq,0.25,2,-1.5,-1\nlabel,1,3,0,2")]
+    [InlineData("(1.5,0.25) 0x1\n(-1,2) 0x3\n(-0.5,-1.5) 0x0\n(0,-1) 0x2")]
+    [InlineData("1.5 0.25 0.1 01\n-1 2 0.2 11\n-0.5 -1.5 0.3 00\n0 -1 0.4 10")]
     public void Labels_are_bits_or_integers_from_0_or_1(string text)
     {
         Constellation read = ConstellationCsv.Parse(text, "c.csv");
@@ -90,7 +108,14 @@ public sealed class ConstellationCsvTests
     [InlineData("x,y,z,w\n1,2,3,4\n-1,2,3,4\n1,-2,3,4\n1,2,-3,4", "4-D")]
     [InlineData("i,q,i2,q2\n1,2,3,4\n-1,2,3,4\n1,-2,3,4\n1,2,-3,4", "4-D")]
     [InlineData("1+i,1-i\n1-i,1-i\n1+i,-1-i\n1-i,1+i", "4-D")]
-    [InlineData("1,2,0.25\n-1,2,0.25\n1,-2,0.25\n-1,-2,0.25", "cannot tell which")]
+    [InlineData("1,2,0.5\n-1,2,0.5\n1,-2,0.5\n-1,-2,0.25", "cannot tell which")]
+    [InlineData("level,prob\n-3,10\n-1,40\n1,40\n3,10", "column 2 holds probabilities")]
+    [InlineData("-3 0.1\n-1 0.4\n1 0.4\n3 0.1", "column 2 holds probabilities")]
+    [InlineData("-3 0.1 0\n-1 0.4 1\n1 0.4 3\n3 0.1 2", "column 2 holds probabilities")]
+    [InlineData("mag (dB),deg\n0,0\n0,90\n3,180\n3,270", "in dB")]
+    [InlineData("radius,points,degrees\n1,4,45\n2,12,15\n3,20,9\n4,28,0", "table of rings")]
+    [InlineData("[1+1j, 1-1j, ..., -1+1j, -1-1j]", "'...' is not a finite number")]
+    [InlineData("[1+1j, 1-1j,\n oops, -1+1j, -1-1j]", "line 2: 'oops'")]
     [InlineData("i,q,label\n1,1,0\n-1,1,1\n1,-1,2\n-1,-1,4", "line 5: '4' is not a label of 2 bits")]
     [InlineData("0,1.5\n1,-1\n2,0.5\n3,2", "cannot tell which")]
     [InlineData("index,i,q\n0,1,1\n1,-1,1\n2,1,-1\n3,-1,-1\nSumme,0,0", "line 6: this looks like a total")]
@@ -124,6 +149,14 @@ public sealed class ConstellationCsvTests
     [InlineData("x,y,i,q\n5,5,1,1\n5,6,-1,1\n6,5,1,-1\n6,6,-1,-1", "the columns 'i' and 'q'")]
     [InlineData("0,1\n1,1\n-1,1\n1,-1\n-1,-1\n2,0\n0,2", "7 points, on lines 1 to 7")]
     [InlineData("i,q\n1,1\n-1,1\n1,1\n-1,-1", "the same point on lines 2 and 4")]
+    [InlineData("# Four points, with Gray order\n1 1\n-1 1\n1 -1\n-1 -1", "")]
+    [InlineData("% QPSK, by hand, unit power\n1,1\n-1,1\n1,-1\n-1,-1", "")]
+    [InlineData("i,q,p\n1,1,0.25\n-1,1,0.25\n1,-1,0.25\n-1,-1,0.25", "")]
+    [InlineData("1+1i\n1+3i\n3+1i\n3+3i", "lie in one quadrant")]
+    [InlineData("1 0.79\n1 2.36\n2 -0.79\n2 -2.36", "not as radius and angle")]
+    [InlineData("i,q,rank\n1,1,2\n-1,1,4\n1,-1,1\n-1,-1,3", "give --labels c.csv:rank")]
+    [InlineData("i,q,seen\n1,1,210\n-1,1,400\n1,-1,17\n-1,-1,35", "Column 'seen' of c.csv is not used")]
+    [InlineData("i,q,logprob\n1,1,-1\n-1,1,-2\n1,-1,-3\n-1,-1,-3", "may hold probabilities")]
     public void A_doubtful_reading_is_noted_and_a_plain_one_is_not(string text, string noting)
     {
         IReadOnlyList<string> notes = Read(text, null).Notes;

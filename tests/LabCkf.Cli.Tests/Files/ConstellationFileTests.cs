@@ -25,6 +25,13 @@ public sealed class ConstellationFileTests(SavedFiles files) : IClassFixture<Sav
     [InlineData("twice.mat", "plain.npz", "plain.npz:mapping")]
     [InlineData("several.mat:B", "several.mat:ours", "")]
     [InlineData("several.mat:re,other", "labels.mat:best_bits", "")]
+    [InlineData("sorted.mat", "sorted.mat", "run from 1 to 8")]
+    [InlineData("cells.mat", "", "cells.mat:labels")]
+    [InlineData("cell-rows.mat", "", "cell-rows.mat:L")]
+    [InlineData("results.mat:res(2).X", "", "results.mat:res(2).L")]
+    [InlineData("records.mat", "", "The points are pts.i (8×1) and pts.q (8×1)")]
+    [InlineData("two.mat:b.X", "", "two.mat:b.L")]
+    [InlineData("beside.mat", "", "The points are X")]
     public void The_same_points_and_labels_are_read_however_they_were_saved(string points, string labels, string noting)
     {
         var read = ConstellationFile.Load(files[points], labels == "" ? null : files[labels]);
@@ -45,8 +52,8 @@ public sealed class ConstellationFileTests(SavedFiles files) : IClassFixture<Sav
         PeerScript.Octave(
             folder,
             """
-            c = [1.5+.25i, -1+2i, -.5-1.5i, 0-1i, 3, 2+2i, -3-1i, .5i]; l = [5 0 3 6 1 7 2 4]; words = dec2bin(l); bits = words == '1'; from1 = uint8(l + 1);
-            save -v7 a.mat c words; save -v6 b.mat c from1; save c.mat c bits; s.X = [real(c); imag(c)]; s.L = l'; save -v7 d.mat s; csvwrite('e.mat', [c.', bits]);
+            c = [1.5+.25i, -1+2i, -.5-1.5i, 0-1i, 3, 2+2i, -3-1i, .5i]; l = [5 0 3 6 1 7 2 4]; words = dec2bin(l); bits = words == '1'; labels1 = uint8(l + 1);
+            save -v7 a.mat c words; save -v6 b.mat c labels1; save c.mat c bits; s.X = [real(c); imag(c)]; s.L = l'; save -v7 d.mat s; csvwrite('e.mat', [c.', bits]);
             """
         );
 
@@ -60,7 +67,13 @@ public sealed class ConstellationFileTests(SavedFiles files) : IClassFixture<Sav
 
     [PeerTheory("python:scipy", "python:h5py")]
     [InlineData("several.mat", "several sets of points: a (1×8 complex), b (8×2)")]
-    [InlineData("several.mat:b", "several labellings that differ: gray (1×8), ours (1×8)")]
+    [InlineData("differing.mat", "several labellings that differ: labels (1×8), bits (8×3)")]
+    [InlineData("results.mat", "several sets of points: res(1).X (1×8 complex), res(2).X")]
+    [InlineData("results.mat:res", "but 2 structs")]
+    [InlineData("results.mat:res(3).X", "has no array 'res(3).X'. It holds res(1).X")]
+    [InlineData("2048.mat", "has 2048 points, and the limit is 1024")]
+    [InlineData("polar.mat:r,theta", "are not I and Q")]
+    [InlineData("pam.npy", "holds probabilities")]
     [InlineData("several.mat:z", "has no array 'z'")]
     [InlineData("packed.mat:cell", "not a plain array")]
     [InlineData("labels.mat", "holds no constellation")]
@@ -146,6 +159,8 @@ public sealed class ConstellationFileTests(SavedFiles files) : IClassFixture<Sav
     [InlineData("packed.npz", true)]
     [InlineData("plain.mat", false)]
     [InlineData("nested.mat", false)]
+    [InlineData("records.mat", false)]
+    [InlineData("cells.mat", true)]
     [InlineData("packed.mat", true)]
     [InlineData("plain73.mat", false)]
     [InlineData("packed73.mat", false)]
@@ -164,6 +179,8 @@ public sealed class ConstellationFileTests(SavedFiles files) : IClassFixture<Sav
     [InlineData(
         "# name: c\n# type: complex matrix\n# rows: 1\n# columns: 4\n (1,2) (3,4) (5,6) (7,0)\n\n# name: L\n# type: int8 matrix\n# ndims: 2\n 1 4\n 2\n 4\n 1\n 3\n"
     )]
+    [InlineData("x = [(1.5, 0.25), (-1, 2),\n (-0.5, -1.5), (0, -1)]")]
+    [InlineData("r deg p label\n1 0 0.1 0x1\n2 90 0.2 0x3\n1 180 0.3 0x0\n2 270 0.4 0x2")]
     public Task A_damaged_text_file_is_read_or_refused(string text) =>
         FuzzAsync(Encoding.UTF8.GetBytes(text), Corruption.OfText, read =>
             Assert.Equal(1, read.Coordinates.ToArray().Sum(x => x * x) / read.Order, 1e-9)

@@ -9,7 +9,7 @@ internal static class Mat5Format
     public const uint ComplexFlag = 0x0800;
 
     public const string NotPlain =
-        "is not a plain array of numbers. Take the numbers out of it (with full, double, cell2mat or table2array) and save those.";
+        "is not a plain array of numbers. Take the numbers out of it (with full, double, char or table2array) and save those.";
 
     public enum Element : uint
     {
@@ -33,6 +33,7 @@ internal static class Mat5Format
     /// <summary>The classes between Single and UInt64 are the other integers.</summary>
     public enum Class : byte
     {
+        Cell = 1,
         Struct = 2,
         Char = 4,
         Double = 6,

@@ -33,11 +33,20 @@ internal static class Mat73Reader
                 }
             );
 
-    private static ArrayEntry Entry(string name, IH5Dataset dataset, Hdf5Guard guard)
+    /// <summary>Call it inside <see cref="Hdf5Guard.Run"/>, and load the entry outside.</summary>
+    public static ArrayEntry Entry(string name, IH5Dataset dataset, Hdf5Guard guard)
     {
         if (dataset.AttributeExists("MATLAB_empty"))
         {
             return ArrayEntry.Of(new NumericArray(name, ArrayKind.Real, [0, 0], []));
+        }
+
+        if (dataset.Type.Class == H5DataTypeClass.Reference)
+        {
+            return ArrayEntry.Unreadable(
+                name,
+                "is a cell array or part of a struct array, which is not read in version 7.3. Use save -v7."
+            );
         }
 
         Part[] parts = Parts(dataset.Type);
