@@ -4,7 +4,7 @@ using static System.Buffers.Binary.BinaryPrimitives;
 
 namespace LabCkf.Bench;
 
-/// <summary>A Keysight or Agilent .bin file: a file header, then for each waveform a header and its buffers, each with a header of its own.</summary>
+/// <summary>A Keysight or Agilent .bin file, whose layout Rigol shares: a file header, then for each waveform a header and its buffers, each with a header of its own.</summary>
 internal static class KeysightFile
 {
     private const int FileHeaderBytes = 12,
@@ -15,10 +15,14 @@ internal static class KeysightFile
         PeakMinima = 3;
     private const int Seconds = 2,
         UnknownUnit = 0;
+    private const double UnfilledRigolIntervalSeconds = 1e-12;
 
     public static IReadOnlyList<SavedTrace> Read(Stream file, string fileName)
     {
-        int waveforms = ReadInt32LittleEndian(Take(file, FileHeaderBytes, fileName).AsSpan(8));
+        // From version 3, Rigol gives the file's length in eight bytes.
+        byte[] start = Take(file, FileHeaderBytes, fileName);
+        bool isRigol = start.AsSpan().StartsWith("RG"u8);
+        int waveforms = ReadInt32LittleEndian(isRigol && start[3] >= '3' ? Take(file, sizeof(int), fileName) : start.AsSpan(8));
         if (waveforms is < 1 or > SavedTrace.MostChannels * SavedTrace.MostSegments)
         {
             throw SavedTrace.Damaged(fileName, $"it claims {waveforms} waveforms");
@@ -28,6 +32,15 @@ internal static class KeysightFile
         for (int waveform = 0; waveform < waveforms; waveform++)
         {
             byte[] header = TakeHeader(file, WaveformHeaderBytes, fileName);
+            if (isRigol && ReadDoubleLittleEndian(header.AsSpan(32)) == UnfilledRigolIntervalSeconds)
+            {
+                throw new BadInputException(
+                    $"{fileName} is from a Rigol MSO5000 whose firmware leaves out the true length, scale and rate. "
+                        + "Update the firmware, or save CSV."
+                );
+            }
+
+
             for (int buffers = ReadInt32LittleEndian(header.AsSpan(8)); buffers > 0; buffers--)
             {
                 if (
@@ -43,15 +56,13 @@ internal static class KeysightFile
         return channels.Count > 0
             ?
             [
-                .. channels.Select(channel => new SavedTrace(
-                    $"{Path.GetFileName(fileName)}, {channel.Label}",
+                .. channels.Select((channel, index) => new SavedTrace(
+ $"{Path.GetFileName(fileName)}, {(channel.Label.Length > 0 ? channel.Label : index + 1)}",
                     channel.Segments,
                     channel.IntervalSeconds
                 )),
             ]
-            : throw new BadInputException(
-                $"{fileName} holds no analogue waveform against time. Save the scope's input channels."
-            );
+            : throw SavedTrace.NoWaveform(fileName);
     }
 
     /// <summary>Null for digital channels and histograms.</summary>
@@ -66,9 +77,7 @@ internal static class KeysightFile
         RequireLeft(file, bytes, fileName);
         if (kind is PeakMaxima or PeakMinima)
         {
-            throw new BadInputException(
-                $"{fileName} was taken in peak-detect mode, which keeps no waveform. Capture again in normal, real-time mode."
-            );
+            throw SavedTrace.PeakDetected(fileName);
         }
 
         if (kind != FloatVolts)
@@ -90,11 +99,7 @@ internal static class KeysightFile
     private static void Add(List<Channel> channels, byte[] header, float[] volts, string fileName)
     {
         const int SegmentIndexAt = 136;
-        double intervalSeconds = ReadDoubleLittleEndian(header.AsSpan(32));
-        if (!(double.IsFinite(intervalSeconds) && intervalSeconds > 0))
-        {
-            throw SavedTrace.Damaged(fileName, "it gives no usable sample interval");
-        }
+        double intervalSeconds = SavedTrace.RequireInterval(ReadDoubleLittleEndian(header.AsSpan(32)), fileName);
 
         // A later segment of a channel repeats its label under a new index.
         string label = string.Concat(
@@ -145,7 +150,7 @@ internal static class KeysightFile
     {
         if (bytes < 0 || bytes > file.Length - file.Position)
         {
-            throw SavedTrace.Damaged(fileName, "it is shorter than its headers say");
+            throw SavedTrace.CutShort(fileName);
         }
     }
 

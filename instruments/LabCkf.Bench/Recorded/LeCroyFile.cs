@@ -1,3 +1,4 @@
+using LabCkf.Files;
 using LabCkf.Instruments;
 using LabCkf.Scpi;
 
@@ -19,6 +20,13 @@ internal static class LeCroyFile
         byte[] block = new byte[file.Length - descriptorAt];
         file.Position = descriptorAt;
         file.ReadExactly(block);
+        if (LeCroyWaveform.UnknownTemplate(block) is { } template)
+        {
+            throw new BadInputException(
+                $"{fileName} has the LeCroy template {Spelling.Printable(template)}, which is not read. Save CSV."
+            );
+        }
+
         LeCroyWaveform waveform;
         try
         {

@@ -22,6 +22,31 @@ internal sealed record SavedTrace(string Name, IReadOnlyList<float[]> Segments, 
 
     public long Samples => Segments.Sum(segment => (long)segment.Length);
 
+    /// <summary>A Tektronix IQ record is saved as one channel, in which I and Q take turns.</summary>
+    public SavedTrace[] SplitIntoIq()
+    {
+        SavedTrace Part(string axis, int first) =>
+            this with
+            {
+                Name = $"{Name}, {axis}",
+                Segments = [.. Segments.Select(volts => volts.Where((_, n) => n % 2 == first).ToArray())],
+                IntervalSeconds = 2 * IntervalSeconds,
+            };
+
+        return [Part("I", 0), Part("Q", 1)];
+    }
+
+    public static double RequireInterval(double seconds, string fileName) =>
+        double.IsFinite(seconds) && seconds > 0 ? seconds : throw Damaged(fileName, "it gives no usable sample interval");
+
+    public static BadInputException CutShort(string fileName) => Damaged(fileName, "it is shorter than its headers say");
+
+    public static BadInputException PeakDetected(string fileName) =>
+        new($"{fileName} was taken in peak-detect mode, which keeps no waveform. Capture again in normal, real-time mode.");
+
+    public static BadInputException NoWaveform(string fileName) =>
+        new($"{fileName} holds no analogue waveform against time. Save the scope's input channels.");
+
     public static BadInputException TooLarge(string fileName) =>
         new(
             $"{fileName} holds more than {MostSamples} samples a channel, {MostChannels} channels or {MostSegments} segments. Save a shorter record."

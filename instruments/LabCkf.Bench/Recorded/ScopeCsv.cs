@@ -1,4 +1,5 @@
-using System.Runtime.InteropServices;
+
+using LabCkf.Dsp;
 using LabCkf.Files;
 
 namespace LabCkf.Bench;
@@ -14,47 +15,28 @@ internal sealed class ScopeCsv
     private readonly string _fileName;
     private readonly ScopeCsvLayout _layout;
     private readonly double[] _row;
-    private readonly (int Column, string Name, List<float> Volts)[] _channels;
-    private readonly (int Column, double UnitSeconds, TimeAxis Axis)? _time;
+    private readonly ScopeCsvColumn[] _columns;
     private readonly double? _statedSeconds;
+    private readonly bool _isInterleavedIq;
+    private int _rows;
 
     private ScopeCsv(string fileName, ScopeCsvLayout layout, List<string> header, List<string> opening)
     {
         (_fileName, _layout, _row) = (fileName, layout, new double[layout.Cells.Length]);
         double[][] rows = [.. opening.Select(line => layout.TryRead(line, _row) ? _row.ToArray() : [])];
-        var columns = Enumerable
-            .Range(0, _row.Length)
-            .Select(column =>
-                (
-                    Index: column,
-                    Values: rows.Select(row => row[column]).ToArray(),
-                    Headings: header.TakeLast(2).Select(line => layout.Heading(line, column)).ToArray()
-                )
-            )
-            .ToLookup(column => TimeAxis.IsAxis(column.Values, column.Headings));
-        _channels =
+        _columns =
         [
-            .. columns[false]
-                .Select(column =>
-                    (
-                        column.Index,
-                        $"{Path.GetFileName(fileName)}, column {layout.Cells[column.Index] + 1}",
-                        new List<float>()
-                    )
-                ),
+            .. layout.Cells.Select((cell, column) => new ScopeCsvColumn(
+                $"{Path.GetFileName(fileName)}, column {cell + 1}",
+                [.. rows.Select(row => row[column])],
+                [.. header.TakeLast(2).Select(line => layout.Heading(line, column))]
+            )),
         ];
-        _time = columns[true]
-            .Where(column => !TimeAxis.IsCount(column.Values) || TimeAxis.UnitSeconds(column.Headings) is not null)
-            .Select(column =>
-                ((int, double, TimeAxis)?)(column.Index, TimeAxis.UnitSeconds(column.Headings) ?? 1, new TimeAxis())
-            )
-            .FirstOrDefault();
         _statedSeconds = layout.StatedInterval(layout.HasSideNotes ? opening : header);
-        if (_channels.Length is 0 or > SavedTrace.MostChannels)
+        _isInterleavedIq = header.Exists(line => line.StartsWith("IQ_centerFrequency", StringComparison.Ordinal));
+        if (_columns.Count(column => column.Axis is null) > SavedTrace.MostChannels)
         {
-            throw _channels.Length == 0
-                ? new BadInputException($"{fileName} holds times and no voltages. Save the scope's input channels.")
-                : SavedTrace.TooLarge(fileName);
+            throw SavedTrace.TooLarge(fileName);
         }
 
         opening.ForEach(line => TryAdd(line));
@@ -122,44 +104,63 @@ internal sealed class ScopeCsv
             return false;
         }
 
-        if (_channels[0].Volts.Count == SavedTrace.MostSamples || _time?.Axis.Restarts.Count >= SavedTrace.MostSegments)
+        foreach ((int index, ScopeCsvColumn column) in _columns.Index())
         {
-            throw SavedTrace.TooLarge(_fileName);
+            column.Add(_row[index]);
+            if (_rows == SavedTrace.MostSamples || column.Axis?.Restarts.Count >= SavedTrace.MostSegments)
+            {
+                throw SavedTrace.TooLarge(_fileName);
+            }
         }
 
-        _time?.Axis.Add(_row[_time.Value.Column]);
-        foreach ((int column, _, List<float> volts) in _channels)
-        {
-            volts.Add((float)_row[column]);
-        }
-
+        _rows++;
         return true;
     }
 
     private SavedTrace[] ToTraces()
     {
-        double? stepSeconds = _time?.Axis.Step * _time?.UnitSeconds;
-
-        // A stated interval has more digits than the times, but is not theirs if the scope thinned the record out.
-        double? seconds =
-            stepSeconds is null || Math.Abs((_statedSeconds / stepSeconds ?? 0) - 1) < 1e-5
-                ? _statedSeconds
-                : stepSeconds;
-        int[] borders = [0, .. _time?.Axis.Restarts ?? [], _channels[0].Volts.Count];
-        return
+        // Only one column is time. Another that rises throughout is a slow signal.
+        ScopeCsvColumn? time = _columns
+            .OrderByDescending(column => column.IsHeadedAsTime)
+            .FirstOrDefault(column => column is { IsAxis: true, UnitSeconds: not null });
+        ScopeCsvColumn[] channels =
         [
-            .. _channels.Select(channel => new SavedTrace(
-                channel.Name,
-                [
-                    .. borders.Zip(borders.Skip(1), (start, end) =>
-                        CollectionsMarshal.AsSpan(channel.Volts)[start..end].ToArray()
-                    ),
-                ],
-                seconds
-            )
+            .. _columns.Where(column => column != time && !(time is null ? column.IsAxis : column.Repeats(time))),
+        ];
+        if (channels.Length is 0 or > SavedTrace.MostChannels)
+        {
+            throw channels.Length == 0
+                ? new BadInputException($"{_fileName} holds times and no voltages. Save the scope's input channels.")
+                : SavedTrace.TooLarge(_fileName);
+        }
+
+        (double? seconds, string? note) = Interval(time);
+        int[] borders = [0, .. time?.Axis!.Restarts ?? [], _rows];
+        SavedTrace[] traces =
+        [
+            .. channels.Select(channel => new SavedTrace(channel.Name, [.. borders.Zip(borders.Skip(1), channel.Volts)], seconds)
             {
                 SpareSamples = 0,
+                RateNote = note,
             }),
         ];
+        return _isInterleavedIq && traces is [var both] ? both.SplitIntoIq() : traces;
+    }
+
+    /// <summary>A stated interval has more digits than the times, but is not theirs if the scope thinned the record out.</summary>
+    private (double? Seconds, string? Note) Interval(ScopeCsvColumn? time)
+    {
+        if (time is not { Axis: { Step: { } step } axis, UnitSeconds: { } unit })
+        {
+            return (_statedSeconds, null);
+        }
+
+        return _statedSeconds is not { } stated ? (step * unit, null)
+            : axis.Fits(stated / unit) ? (stated, null)
+            : (
+                step * unit,
+                $"{_fileName} states {Si.Format(1 / stated, "Sa/s")}, but its times give "
+                    + $"{Si.Format(1 / (step * unit), "Sa/s")}, which is used. Overrule it with --sample-rate."
+            );
     }
 }

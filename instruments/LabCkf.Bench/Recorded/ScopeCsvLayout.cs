@@ -9,6 +9,9 @@ namespace LabCkf.Bench;
 internal sealed partial record ScopeCsvLayout(char Separator, int[] Cells, bool HasSideNotes)
 {
     private const int MostCells = 6 * SavedTrace.MostChannels;
+    private const string NameBeforeValue =
+        @"(?<=^|[,;\t])(?>[\s""#%]*)(?<name>(?>[\p{L}_ /()\[\]]{1,48}))(?>[\s"":=,;]*)(CH\d:)?";
+    private const string UnitAfterValue = @"(?=[\s"",;]*(?<unit>[\p{L}/]*))";
 
     /// <summary>Null unless the line is numbers, with at most some words after them.</summary>
     public static ScopeCsvLayout? Of(string line)
@@ -44,26 +47,17 @@ internal sealed partial record ScopeCsvLayout(char Separator, int[] Cells, bool 
         return withWords;
     }
 
-    /// <summary>The sample interval that the lines above the samples state, as Keysight, Tektronix and Rigol write it.</summary>
+    /// <summary>The sample interval that the lines above the samples state, beside a name or under it.</summary>
     public double? StatedInterval(IReadOnlyList<string> header)
     {
-        for (int line = 0; line < header.Count; line++)
-        {
-            Match beside = IntervalLabel().Match(header[line]);
-            int above = Array.FindIndex(Split(header[line], Separator), cell =>
-                cell.Equals("Increment", StringComparison.OrdinalIgnoreCase)
-            );
-            string? cell =
-                beside.Success ? Split(header[line][beside.Length..], Separator)[0]
-                : above > 0 && line + 1 < header.Count ? Split(header[line + 1], Separator).ElementAtOrDefault(above)
-                : null;
-            if (TryNumber(cell, out double seconds) && seconds > 0)
-            {
-                return seconds;
-            }
-        }
-
-        return null;
+        IEnumerable<double?> beside = header
+            .SelectMany(line => (Separator == ',' ? NamedValue() : NamedValueWithComma()).Matches(line))
+            .Select(match => Interval(match.Groups["name"].Value, match.Groups["value"].Value, match.Groups["unit"].Value));
+        IEnumerable<double?> under = header
+            .Zip(header.Skip(1), (names, values) => Split(names, Separator).Zip(Split(values, Separator)))
+            .SelectMany(cells => cells)
+            .Select(cell => Interval(cell.First, cell.Second, ""));
+        return beside.Concat(under).FirstOrDefault(seconds => seconds is not null);
     }
 
     /// <summary>What a line above the samples has over one column of numbers.</summary>
@@ -96,6 +90,9 @@ internal sealed partial record ScopeCsvLayout(char Separator, int[] Cells, bool 
         return found == Cells.Length;
     }
 
+    private static double? Interval(string name, string value, string unit) =>
+        TryNumber(value, out double number) ? StatedRate.IntervalSeconds(name, number, unit) : null;
+
     private static string[] Split(string line, char separator) =>
         [
             .. line.Split(separator, separator == ' ' ? StringSplitOptions.RemoveEmptyEntries : StringSplitOptions.None)
@@ -118,6 +115,9 @@ internal sealed partial record ScopeCsvLayout(char Separator, int[] Cells, bool 
             && double.IsFinite(value);
     }
 
-    [GeneratedRegex(@"^[\s""#%]*(XInc|X ?Increment|Sample ?Interval)[\s"":=,;]+", RegexOptions.IgnoreCase)]
-    private static partial Regex IntervalLabel();
+    [GeneratedRegex(NameBeforeValue + @"(?<value>\+?[\d.]+(e[-+]?\d+)?)" + UnitAfterValue, RegexOptions.IgnoreCase)]
+    private static partial Regex NamedValue();
+
+    [GeneratedRegex(NameBeforeValue + @"(?<value>\+?\d*[.,]?\d+(e[-+]?\d+)?)" + UnitAfterValue, RegexOptions.IgnoreCase)]
+    private static partial Regex NamedValueWithComma();
 }

@@ -5,6 +5,9 @@ namespace LabCkf.Bench;
 /// <summary>Opens a saved capture. Its first bytes tell the format, since scopes and people name files freely.</summary>
 internal static class ScopeFile
 {
+    public const string Formats =
+        "LeCroy .trc, Keysight .bin or .h5, Rigol .bin, Tektronix .wfm or .isf, SigMF, CSV, .npy, .npz or .mat";
+
     private const long MostBytes = 4L << 30;
 
     /// <summary>Whether the name ends as only scopes' files do.</summary>
@@ -43,27 +46,48 @@ internal static class ScopeFile
             );
         }
 
-        Span<byte> start = stackalloc byte[128];
+        IReadOnlyList<SavedTrace> traces = ReadByFormat(file, fileName);
+        return traces.FirstOrDefault(trace => !trace.Segments.All(IsFinite)) is { } broken
+            ? throw new BadInputException(
+                $"{fileName} has samples that are not finite numbers, in {broken.Name}. "
+                    + "Capture again within the scope's range, or cut them off."
+            )
+            : traces;
+    }
+
+    private static bool IsFinite(float[] volts) => Array.TrueForAll(volts, float.IsFinite);
+
+    private static IReadOnlyList<SavedTrace> ReadByFormat(Stream file, string fileName)
+    {
+        byte[] start = new byte[128];
         start = start[..file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
         file.Position = 0;
-        int descriptor = start.IndexOf("WAVEDESC"u8);
-        return descriptor >= 0 ? [LeCroyFile.Read(file, descriptor, fileName)]
-            : start is [(byte)'A', (byte)'G', >= (byte)'0' and <= (byte)'9', ..] && start.Contains((byte)0)
-                ? KeysightFile.Read(file, fileName)
-            : start is [0x93, (byte)'N', ..] or [(byte)'P', (byte)'K', 3, 4, ..]
-            || start.StartsWith("MATLAB "u8) && start.Contains((byte)0)
-                ? ArrayCapture.Read(file, fileName)
-            : Path.GetExtension(fileName).ToLowerInvariant()
-                is ".trc"
-                    or ".bin"
-                    or ".wfm"
-                    or ".isf"
-                    or ".h5"
-                    or ".xlsx"
-                    or ".xls"
-                ? throw new BadInputException(
-                    $"{fileName} is neither a LeCroy .trc nor a Keysight .bin file. Have the scope save one of those, or CSV."
-                )
+        bool isBinary = start.Contains((byte)0);
+        return start switch
+        {
+            _ when SigMfFile.Recognises(fileName) => SigMfFile.Read(file, fileName),
+            _ when start.AsSpan().IndexOf("WAVEDESC"u8) is >= 0 and int descriptor =>
+            [
+                LeCroyFile.Read(file, descriptor, fileName),
+            ],
+            [(byte)'A' or (byte)'R', (byte)'G', >= (byte)'0' and <= (byte)'9', ..] when isBinary => KeysightFile.Read(file, fileName),
+            _ when KeysightH5File.Recognises(start) => KeysightH5File.Read(file, fileName),
+            _ when TektronixWfmFile.Recognises(start) => TektronixWfmFile.Read(file, fileName),
+            _ when TektronixIsfFile.Recognises(start) => TektronixIsfFile.Read(file, fileName),
+            [0x93, (byte)'N', ..] or [(byte)'P', (byte)'K', 3, 4, ..] => ArrayCapture.Read(file, fileName),
+            _ when isBinary && start.AsSpan().StartsWith("MATLAB "u8) => ArrayCapture.Read(file, fileName),
+            _ => ReadText(file, start, fileName),
+        };
+    }
+
+    private static IReadOnlyList<SavedTrace> ReadText(Stream file, byte[] start, string fileName)
+    {
+        ForeignFormats.Refuse(start, fileName);
+        return IsNamedAsCapture(fileName) || Path.GetExtension(fileName).ToLowerInvariant() is ".h5" or ".xlsx" or ".xls"
+            ? throw new BadInputException(
+                $"{fileName} is damaged, or in a layout that is not read, such as Rigol's .wfm or Siglent's .bin. "
+                    + $"Save one of these: {Formats}."
+            )
             : ScopeCsv.Read(file, fileName);
     }
 }

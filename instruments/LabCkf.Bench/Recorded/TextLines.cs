@@ -70,7 +70,5 @@ internal static class TextLines
     }
 
     private static BadInputException NotATable(string fileName) =>
-        new(
-            $"{fileName} is not a LeCroy .trc file, a Keysight .bin file or text with one sample a line. Have the scope save one of those."
-        );
+        new($"{fileName} is neither text with one sample a line nor a scope's file. Save one of these: {ScopeFile.Formats}.");
 }

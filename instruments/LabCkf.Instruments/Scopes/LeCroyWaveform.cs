@@ -1,9 +1,10 @@
 using System.Buffers.Binary;
+using System.Text;
 using LabCkf.Scpi;
 
 namespace LabCkf.Instruments;
 
-/// <summary>A LeCroy record: a WAVEDESC descriptor of template LECROY_2_3, optional arrays, then the samples.</summary>
+/// <summary>A LeCroy record: a WAVEDESC descriptor of template LECROY_2_x or LECROY_1_0, optional arrays, then the samples.</summary>
 internal sealed record LeCroyWaveform(
     float[] Volts,
     int ClippedSamples,
@@ -13,15 +14,27 @@ internal sealed record LeCroyWaveform(
 )
 {
     private const int DescriptorBytes = 346;
+    private const int OldDescriptorBytes = 320;
+    private const string OldTemplate = "LECROY_1_0";
+
+    /// <summary>The name of a LeCroy template whose layout is not known, or null.</summary>
+    public static string? UnknownTemplate(ReadOnlySpan<byte> block) =>
+        Template(block) is var name
+        && name.StartsWith("LECROY_", StringComparison.Ordinal)
+        && !name.StartsWith("LECROY_2_", StringComparison.Ordinal)
+        && name != OldTemplate
+            ? name
+            : null;
 
     public static LeCroyWaveform Decode(ReadOnlySpan<byte> block)
     {
-        if (block.Length < DescriptorBytes || !block.StartsWith("WAVEDESC"u8))
+        bool isOld = Template(block) == OldTemplate;
+        if (block.Length < (isOld ? OldDescriptorBytes : DescriptorBytes) || !block.StartsWith("WAVEDESC"u8))
         {
             throw Malformed("has no descriptor");
         }
 
-        var fields = new Descriptor(block);
+        var fields = new Descriptor(block, isOld);
         int count = fields.SampleCount;
         long bytes = (long)count * (fields.HoldsWords ? 2 : 1);
         if (fields.SamplesOffset is not { } offset || count < 0 || offset + bytes > block.Length)
@@ -48,6 +61,9 @@ internal sealed record LeCroyWaveform(
         return new(volts, clipped, fields.IntervalSeconds, fields.StartSeconds, fields.Segments);
     }
 
+    private static string Template(ReadOnlySpan<byte> block) =>
+        block.Length < 32 ? "" : Encoding.ASCII.GetString(block[16..32]).Split('\0')[0];
+
     private static byte[] Widen(ReadOnlySpan<byte> codes)
     {
         byte[] words = new byte[2 * codes.Length];
@@ -62,7 +78,7 @@ internal sealed record LeCroyWaveform(
     private static InstrumentErrorException Malformed(string why) =>
         new($"The LeCroy's waveform {why}. Capture again.");
 
-    private readonly ref struct Descriptor(ReadOnlySpan<byte> bytes)
+    private readonly ref struct Descriptor(ReadOnlySpan<byte> bytes, bool isOld)
     {
         private readonly ReadOnlySpan<byte> _bytes = bytes;
 
@@ -72,27 +88,40 @@ internal sealed record LeCroyWaveform(
         public bool IsBigEndian => (_bytes[34] | _bytes[35]) == 0;
 
         /// <summary>Past the descriptor, the user's text, the trigger times and the interleaving times. Null if a length is negative.</summary>
-        public long? SamplesOffset =>
-            (Int(36) | Int(40) | Int(48) | Int(52)) < 0 ? null : (long)Int(36) + Int(40) + Int(48) + Int(52);
+        public long? SamplesOffset
+        {
+            get
+            {
+                int[] lengths = isOld ? [Int(36), Int(40), Int(44)] : [Int(36), Int(40), Int(48), Int(52)];
+                return lengths.Min() < 0 ? null : lengths.Sum(length => (long)length);
+            }
+        }
 
-        public int SampleCount => Int(116);
+        public int SampleCount => Int(isOld ? 92 : 116);
 
-        public int Segments => Int(144);
+        public int Segments => Int(isOld ? 108 : 144);
 
-        public float Gain => Float(156);
+        public float Gain => Float(isOld ? 120 : 156);
 
-        public float Offset => Float(160);
+        public float Offset => Float(isOld ? 124 : 160);
 
-        public float HighestOnGrid => Float(164);
+        public float HighestOnGrid => isOld ? Word(128) : Float(164);
 
-        public float LowestOnGrid => Float(168);
+        public float LowestOnGrid => isOld ? Word(130) : Float(168);
 
-        public float IntervalSeconds => Float(176);
+        public float IntervalSeconds => Float(isOld ? 134 : 176);
 
-        public double StartSeconds =>
+        public double StartSeconds => Double(isOld ? 138 : 180);
+
+        private double Double(int at) =>
             IsBigEndian
-                ? BinaryPrimitives.ReadDoubleBigEndian(_bytes[180..])
-                : BinaryPrimitives.ReadDoubleLittleEndian(_bytes[180..]);
+                ? BinaryPrimitives.ReadDoubleBigEndian(_bytes[at..])
+                : BinaryPrimitives.ReadDoubleLittleEndian(_bytes[at..]);
+
+        private short Word(int at) =>
+            IsBigEndian
+                ? BinaryPrimitives.ReadInt16BigEndian(_bytes[at..])
+                : BinaryPrimitives.ReadInt16LittleEndian(_bytes[at..]);
 
         private int Int(int at) =>
             IsBigEndian
