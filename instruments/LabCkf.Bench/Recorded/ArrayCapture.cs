@@ -13,7 +13,9 @@ internal static class ArrayCapture
         using var file = ArrayFile.Open(stream, fileName, ArrayLimits.Default);
 
         // Scripts also keep their channels as a struct array or in cells.
-        ArrayEntry[] entries = file.Entries.Any(IsLong) ? [.. file.Entries] : [.. file.Entries, .. file.Entries.SelectMany(file.Inside)];
+        ArrayEntry[] entries = file.Entries.Any(IsLong)
+            ? [.. file.Entries]
+            : [.. file.Entries, .. file.Entries.SelectMany(file.Inside)];
         ILookup<bool, Column> columns = entries
             .Where(IsLong)
             .SelectMany(entry => Columns(file, entry))
@@ -45,7 +47,8 @@ internal static class ArrayCapture
 
     private static IEnumerable<Column> Columns(ArrayFile file, ArrayEntry entry)
     {
-        NumericArray array = entry.Sizes is [var rows, var columns] && rows > columns ? file.Read(entry).Transposed() : file.Read(entry);
+        NumericArray array =
+            entry.Sizes is [var rows, var columns] && rows > columns ? file.Read(entry).Transposed() : file.Read(entry);
         int samples = (int)entry.Sizes.Max();
         for (int start = 0; start < array.Length; start += samples)
         {
@@ -60,7 +63,8 @@ internal static class ArrayCapture
     }
 
     private static double? StepSeconds(Column times) =>
-        TimeAxis.Of(times.Values).Step * (TimeAxis.UnitSeconds([times.Name]) ?? (TimeAxis.IsCount(times.Values) ? null : 1));
+        TimeAxis.Of(times.Values).Step
+        * (TimeAxis.UnitSeconds([times.Name]) ?? (TimeAxis.IsCount(times.Values) ? null : 1));
 
     /// <summary>Null if none of them states the rate, or they disagree.</summary>
     private static double? Stated(ArrayFile file, IEnumerable<ArrayEntry> entries)

@@ -22,7 +22,9 @@ internal static class KeysightFile
         // From version 3, Rigol gives the file's length in eight bytes.
         byte[] start = Take(file, FileHeaderBytes, fileName);
         bool isRigol = start.AsSpan().StartsWith("RG"u8);
-        int waveforms = ReadInt32LittleEndian(isRigol && start[3] >= '3' ? Take(file, sizeof(int), fileName) : start.AsSpan(8));
+        int waveforms = ReadInt32LittleEndian(
+            isRigol && start[3] >= '3' ? Take(file, sizeof(int), fileName) : start.AsSpan(8)
+        );
         if (waveforms is < 1 or > SavedTrace.MostChannels * SavedTrace.MostSegments)
         {
             throw SavedTrace.Damaged(fileName, $"it claims {waveforms} waveforms");
@@ -40,7 +42,6 @@ internal static class KeysightFile
                 );
             }
 
-
             for (int buffers = ReadInt32LittleEndian(header.AsSpan(8)); buffers > 0; buffers--)
             {
                 if (
@@ -56,11 +57,14 @@ internal static class KeysightFile
         return channels.Count > 0
             ?
             [
-                .. channels.Select((channel, index) => new SavedTrace(
- $"{Path.GetFileName(fileName)}, {(channel.Label.Length > 0 ? channel.Label : index + 1)}",
-                    channel.Segments,
-                    channel.IntervalSeconds
-                )),
+                .. channels.Select(
+                    (channel, index) =>
+                        new SavedTrace(
+                            $"{Path.GetFileName(fileName)}, {(channel.Label.Length > 0 ? channel.Label : index + 1)}",
+                            channel.Segments,
+                            channel.IntervalSeconds
+                        )
+                ),
             ]
             : throw SavedTrace.NoWaveform(fileName);
     }

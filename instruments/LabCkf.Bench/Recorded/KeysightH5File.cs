@@ -95,22 +95,25 @@ internal static partial class KeysightH5File
 
     private static bool IsAgainstTime(IH5Group group) =>
         !group.AttributeExists("XUnits")
-        || group.Attribute("XUnits") is not { Type: { Class: H5DataTypeClass.String, Size: <= 256 }, Space.Rank: 0 } units
+        || group.Attribute("XUnits")
+            is not { Type: { Class: H5DataTypeClass.String, Size: <= 256 }, Space.Rank: 0 } units
         || units.Read<string>() is "" or ['S' or 's', ..];
 
     private static double? Number(IH5Group group, string name) =>
-        !group.AttributeExists(name) ? null
-        : group.Attribute(name) switch
-        {
-            { Type: { Class: H5DataTypeClass.FloatingPoint, Size: 8 } } real => real.Read<double>(),
-            { Type: { Class: H5DataTypeClass.FloatingPoint, Size: 4 } } real => real.Read<float>(),
-            { Type: { Class: H5DataTypeClass.FixedPoint, Size: 4 } } whole => whole.Read<int>(),
-            { Type: { Class: H5DataTypeClass.FixedPoint, Size: 8 } } whole => whole.Read<long>(),
-            _ => null,
-        };
+        !group.AttributeExists(name)
+            ? null
+            : group.Attribute(name) switch
+            {
+                { Type: { Class: H5DataTypeClass.FloatingPoint, Size: 8 } } real => real.Read<double>(),
+                { Type: { Class: H5DataTypeClass.FloatingPoint, Size: 4 } } real => real.Read<float>(),
+                { Type: { Class: H5DataTypeClass.FixedPoint, Size: 4 } } whole => whole.Read<int>(),
+                { Type: { Class: H5DataTypeClass.FixedPoint, Size: 8 } } whole => whole.Read<long>(),
+                _ => null,
+            };
 
     /// <summary>So that Seg10 comes after Seg9.</summary>
-    private static string InCountingOrder(string name) => Digits().Replace(name, digits => digits.Value.PadLeft(10, '0'));
+    private static string InCountingOrder(string name) =>
+        Digits().Replace(name, digits => digits.Value.PadLeft(10, '0'));
 
     [GeneratedRegex("[0-9]+")]
     private static partial Regex Digits();

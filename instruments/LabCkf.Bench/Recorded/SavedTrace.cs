@@ -37,12 +37,17 @@ internal sealed record SavedTrace(string Name, IReadOnlyList<float[]> Segments, 
     }
 
     public static double RequireInterval(double seconds, string fileName) =>
-        double.IsFinite(seconds) && seconds > 0 ? seconds : throw Damaged(fileName, "it gives no usable sample interval");
+        double.IsFinite(seconds) && seconds > 0
+            ? seconds
+            : throw Damaged(fileName, "it gives no usable sample interval");
 
-    public static BadInputException CutShort(string fileName) => Damaged(fileName, "it is shorter than its headers say");
+    public static BadInputException CutShort(string fileName) =>
+        Damaged(fileName, "it is shorter than its headers say");
 
     public static BadInputException PeakDetected(string fileName) =>
-        new($"{fileName} was taken in peak-detect mode, which keeps no waveform. Capture again in normal, real-time mode.");
+        new(
+            $"{fileName} was taken in peak-detect mode, which keeps no waveform. Capture again in normal, real-time mode."
+        );
 
     public static BadInputException NoWaveform(string fileName) =>
         new($"{fileName} holds no analogue waveform against time. Save the scope's input channels.");

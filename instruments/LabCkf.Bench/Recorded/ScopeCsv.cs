@@ -1,4 +1,3 @@
-
 using LabCkf.Dsp;
 using LabCkf.Files;
 
@@ -26,11 +25,14 @@ internal sealed class ScopeCsv
         double[][] rows = [.. opening.Select(line => layout.TryRead(line, _row) ? _row.ToArray() : [])];
         _columns =
         [
-            .. layout.Cells.Select((cell, column) => new ScopeCsvColumn(
-                $"{Path.GetFileName(fileName)}, column {cell + 1}",
-                [.. rows.Select(row => row[column])],
-                [.. header.TakeLast(2).Select(line => layout.Heading(line, column))]
-            )),
+            .. layout.Cells.Select(
+                (cell, column) =>
+                    new ScopeCsvColumn(
+                        $"{Path.GetFileName(fileName)}, column {cell + 1}",
+                        [.. rows.Select(row => row[column])],
+                        [.. header.TakeLast(2).Select(line => layout.Heading(line, column))]
+                    )
+            ),
         ];
         _statedSeconds = layout.StatedInterval(layout.HasSideNotes ? opening : header);
         _isInterleavedIq = header.Exists(line => line.StartsWith("IQ_centerFrequency", StringComparison.Ordinal));
@@ -138,7 +140,11 @@ internal sealed class ScopeCsv
         int[] borders = [0, .. time?.Axis!.Restarts ?? [], _rows];
         SavedTrace[] traces =
         [
-            .. channels.Select(channel => new SavedTrace(channel.Name, [.. borders.Zip(borders.Skip(1), channel.Volts)], seconds)
+            .. channels.Select(channel => new SavedTrace(
+                channel.Name,
+                [.. borders.Zip(borders.Skip(1), channel.Volts)],
+                seconds
+            )
             {
                 SpareSamples = 0,
                 RateNote = note,

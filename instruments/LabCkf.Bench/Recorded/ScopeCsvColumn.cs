@@ -42,7 +42,11 @@ internal sealed class ScopeCsvColumn
 
     /// <summary>Whether it is a count, or times that a file gives once more for another channel.</summary>
     public bool Repeats(ScopeCsvColumn time) =>
-        IsHeadedAsTime || (IsAxis && (UnitSeconds is null || (Axis!.Step is { } step && time.Axis!.Step is not null && time.Axis.Fits(step))));
+        IsHeadedAsTime
+        || (
+            IsAxis
+            && (UnitSeconds is null || (Axis!.Step is { } step && time.Axis!.Step is not null && time.Axis.Fits(step)))
+        );
 
     public float[] Volts(int start, int end) => CollectionsMarshal.AsSpan(_volts)[start..end].ToArray();
 }

@@ -52,7 +52,9 @@ internal sealed partial record ScopeCsvLayout(char Separator, int[] Cells, bool 
     {
         IEnumerable<double?> beside = header
             .SelectMany(line => (Separator == ',' ? NamedValue() : NamedValueWithComma()).Matches(line))
-            .Select(match => Interval(match.Groups["name"].Value, match.Groups["value"].Value, match.Groups["unit"].Value));
+            .Select(match =>
+                Interval(match.Groups["name"].Value, match.Groups["value"].Value, match.Groups["unit"].Value)
+            );
         IEnumerable<double?> under = header
             .Zip(header.Skip(1), (names, values) => Split(names, Separator).Zip(Split(values, Separator)))
             .SelectMany(cells => cells)
@@ -118,6 +120,9 @@ internal sealed partial record ScopeCsvLayout(char Separator, int[] Cells, bool 
     [GeneratedRegex(NameBeforeValue + @"(?<value>\+?[\d.]+(e[-+]?\d+)?)" + UnitAfterValue, RegexOptions.IgnoreCase)]
     private static partial Regex NamedValue();
 
-    [GeneratedRegex(NameBeforeValue + @"(?<value>\+?\d*[.,]?\d+(e[-+]?\d+)?)" + UnitAfterValue, RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        NameBeforeValue + @"(?<value>\+?\d*[.,]?\d+(e[-+]?\d+)?)" + UnitAfterValue,
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex NamedValueWithComma();
 }

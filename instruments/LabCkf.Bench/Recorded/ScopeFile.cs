@@ -70,7 +70,10 @@ internal static class ScopeFile
             [
                 LeCroyFile.Read(file, descriptor, fileName),
             ],
-            [(byte)'A' or (byte)'R', (byte)'G', >= (byte)'0' and <= (byte)'9', ..] when isBinary => KeysightFile.Read(file, fileName),
+            [(byte)'A' or (byte)'R', (byte)'G', >= (byte)'0' and <= (byte)'9', ..] when isBinary => KeysightFile.Read(
+                file,
+                fileName
+            ),
             _ when KeysightH5File.Recognises(start) => KeysightH5File.Read(file, fileName),
             _ when TektronixWfmFile.Recognises(start) => TektronixWfmFile.Read(file, fileName),
             _ when TektronixIsfFile.Recognises(start) => TektronixIsfFile.Read(file, fileName),
@@ -83,7 +86,8 @@ internal static class ScopeFile
     private static IReadOnlyList<SavedTrace> ReadText(Stream file, byte[] start, string fileName)
     {
         ForeignFormats.Refuse(start, fileName);
-        return IsNamedAsCapture(fileName) || Path.GetExtension(fileName).ToLowerInvariant() is ".h5" or ".xlsx" or ".xls"
+        return
+            IsNamedAsCapture(fileName) || Path.GetExtension(fileName).ToLowerInvariant() is ".h5" or ".xlsx" or ".xls"
             ? throw new BadInputException(
                 $"{fileName} is damaged, or in a layout that is not read, such as Rigol's .wfm or Siglent's .bin. "
                     + $"Save one of these: {Formats}."

@@ -12,7 +12,8 @@ internal static class SigMfFile
     private const int MostArchiveEntries = 1024;
 
     /// <summary>The samples have no header, so only the name tells.</summary>
-    public static bool Recognises(string path) => Path.GetExtension(path).ToLowerInvariant() is Meta or Data or ".sigmf";
+    public static bool Recognises(string path) =>
+        Path.GetExtension(path).ToLowerInvariant() is Meta or Data or ".sigmf";
 
     public static IReadOnlyList<SavedTrace> Read(Stream file, string path)
     {
@@ -21,7 +22,9 @@ internal static class SigMfFile
             return ReadArchive(file, path);
         }
 
-        string metaPath = path.EndsWith(Meta, StringComparison.OrdinalIgnoreCase) ? path : Path.ChangeExtension(path, Meta);
+        string metaPath = path.EndsWith(Meta, StringComparison.OrdinalIgnoreCase)
+            ? path
+            : Path.ChangeExtension(path, Meta);
         using Stream meta = OpenPartner(metaPath, path);
         var metadata = SigMfMetadata.Read(meta, metaPath);
         string dataPath = metadata.Global.Dataset switch
@@ -71,7 +74,9 @@ internal static class SigMfFile
             ? data.Length <= file.Length
                 ? ReadSamples(SigMfMetadata.Read(meta, path), data, path)
                 : throw SavedTrace.CutShort(path)
-            : throw new BadInputException($"{path} does not hold exactly one SigMF recording. Unpack it, and name a {Meta} file.");
+            : throw new BadInputException(
+                $"{path} does not hold exactly one SigMF recording. Unpack it, and name a {Meta} file."
+            );
     }
 
     private static SavedTrace[] ReadSamples(SigMfMetadata metadata, Stream data, string path)
@@ -82,7 +87,11 @@ internal static class SigMfFile
         long channels = (long)recording.Channels * (isComplex ? 2 : 1);
         long bytes = data.Length - recording.TrailingBytes - captures.Sum(capture => capture.HeaderBytes);
         long stride = Math.Max(1, channels * number.Bytes);
-        if (channels > SavedTrace.MostChannels || captures.Length > SavedTrace.MostSegments || bytes / stride > SavedTrace.MostSamples)
+        if (
+            channels > SavedTrace.MostChannels
+            || captures.Length > SavedTrace.MostSegments
+            || bytes / stride > SavedTrace.MostSamples
+        )
         {
             throw SavedTrace.TooLarge(path);
         }
@@ -90,12 +99,20 @@ internal static class SigMfFile
         // Indices count from core:offset, though some writers count from the start of the file.
         long origin = captures[0].Start >= recording.FirstSample ? recording.FirstSample : 0;
         long[] borders = [.. captures.Select(capture => capture.Start - origin), bytes / stride];
-        if (channels < 1 || bytes % stride != 0 || borders[0] < 0 || borders.Zip(borders[1..]).Any(pair => pair.First >= pair.Second))
+        if (
+            channels < 1
+            || bytes % stride != 0
+            || borders[0] < 0
+            || borders.Zip(borders[1..]).Any(pair => pair.First >= pair.Second)
+        )
         {
             throw SavedTrace.Damaged(path, "its samples do not fit their datatype, channels and captures");
         }
 
-        if (recording.Sha512 is { } stated && !stated.Equals(Convert.ToHexString(SHA512.HashData(data)), StringComparison.OrdinalIgnoreCase))
+        if (
+            recording.Sha512 is { } stated
+            && !stated.Equals(Convert.ToHexString(SHA512.HashData(data)), StringComparison.OrdinalIgnoreCase)
+        )
         {
             throw SavedTrace.Damaged(path, "the checksum of its samples is wrong");
         }
@@ -110,7 +127,9 @@ internal static class SigMfFile
             segments.Add(format.Read(data, borders[index + 1] - borders[index], (int)channels, path));
         }
 
-        double? intervalSeconds = recording.SampleRateHz is { } rate ? SavedTrace.RequireInterval(1 / rate, path) : null;
+        double? intervalSeconds = recording.SampleRateHz is { } rate
+            ? SavedTrace.RequireInterval(1 / rate, path)
+            : null;
         string Name(int channel) => isComplex ? $"{(channel / 2) + 1} {"IQ"[channel % 2]}" : $"{channel + 1}";
         return
         [

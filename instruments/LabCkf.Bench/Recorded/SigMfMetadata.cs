@@ -23,7 +23,10 @@ internal sealed partial record SigMfMetadata(
     {
         try
         {
-            SigMfMetadata? metadata = JsonSerializer.Deserialize<SigMfMetadata>(TextFile.Read(file, fileName, MostBytes), Strict);
+            SigMfMetadata? metadata = JsonSerializer.Deserialize<SigMfMetadata>(
+                TextFile.Read(file, fileName, MostBytes),
+                Strict
+            );
             return metadata is not null && metadata.Captures?.Any(capture => capture is null) != true
                 ? metadata
                 : throw new JsonException("A part of it is null.");

@@ -20,22 +20,28 @@ internal static partial class StatedRate
         }
 
         bool isRate = parts["rate"].Success;
-        string prefix = (Parse(parts["name"].Value + unit) is { } given && given["unit"].Success ? given : parts)["prefix"].Value;
-        double scaled = value * prefix switch
-        {
-            "k" => 1e3,
-            "m" => isRate ? 1e6 : 1e-3,
-            "g" => 1e9,
-            "u" or "µ" or "μ" => 1e-6,
-            "n" => 1e-9,
-            "p" => 1e-12,
-            _ => 1,
-        };
+        string prefix = (Parse(parts["name"].Value + unit) is { } given && given["unit"].Success ? given : parts)[
+            "prefix"
+        ].Value;
+        double scaled =
+            value
+            * prefix switch
+            {
+                "k" => 1e3,
+                "m" => isRate ? 1e6 : 1e-3,
+                "g" => 1e9,
+                "u" or "µ" or "μ" => 1e-6,
+                "n" => 1e-9,
+                "p" => 1e-12,
+                _ => 1,
+            };
         return (isRate ? 1 / scaled : scaled) is > 0 and < 1 and double seconds ? seconds : null;
     }
 
     private static GroupCollection? Parse(string name) =>
-        Name().Match(string.Concat(Spelling.Plain(name).Where(char.IsLetter))) is { Success: true } match ? match.Groups : null;
+        Name().Match(string.Concat(Spelling.Plain(name).Where(char.IsLetter))) is { Success: true } match
+            ? match.Groups
+            : null;
 
     [GeneratedRegex(
         """

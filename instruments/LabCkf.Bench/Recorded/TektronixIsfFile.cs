@@ -56,7 +56,11 @@ internal static partial class TektronixIsfFile
         }
 
         double voltsPerCode = preamble.Number("YMU");
-        var format = new SampleFormat(number, voltsPerCode, preamble.Number("YZE") - (preamble.Number("YOF") * voltsPerCode));
+        var format = new SampleFormat(
+            number,
+            voltsPerCode,
+            preamble.Number("YZE") - (preamble.Number("YOF") * voltsPerCode)
+        );
         string source = preamble["WFI"] is { } id ? $", {Spelling.Printable(id.Split(',')[0])}" : "";
         return new SavedTrace(
             Path.GetFileName(fileName) + source,
@@ -89,7 +93,12 @@ internal static partial class TektronixIsfFile
         int digits = text[at - 1] - '0';
         if (
             at + digits > text.Length
-            || !long.TryParse(text.AsSpan(at, digits), NumberStyles.None, CultureInfo.InvariantCulture, out long blockBytes)
+            || !long.TryParse(
+                text.AsSpan(at, digits),
+                NumberStyles.None,
+                CultureInfo.InvariantCulture,
+                out long blockBytes
+            )
         )
         {
             throw SavedTrace.Damaged(fileName, "a block of samples has no length");

@@ -86,14 +86,16 @@ internal sealed partial class TimeAxis
 
     /// <summary>Whether an interval in the column's own unit fits the times, as far as their rounding tells.</summary>
     public bool Fits(double step) =>
-        Step is not { } own || Math.Abs((step / own) - 1) < 1e-3 + (2.0 / (_lastChange!.Value.Row - _firstChange!.Value.Row));
+        Step is not { } own
+        || Math.Abs((step / own) - 1) < 1e-3 + (2.0 / (_lastChange!.Value.Row - _firstChange!.Value.Row));
 
     public void Add(double time)
     {
         if (time < _previous)
         {
             Restarts.Add(_rows);
-            RisesThroughout &= HasRisen && _previous - time > (_last - _marks[0]) / 2 && Restarts[0] >= LeastSegmentRows;
+            RisesThroughout &=
+                HasRisen && _previous - time > (_last - _marks[0]) / 2 && Restarts[0] >= LeastSegmentRows;
         }
 
         if (Restarts.Count == 0)

@@ -96,7 +96,9 @@ internal sealed class ArrayFile : IDisposable
     /// <summary>The file's own arrays, and those that share an element of a struct array or a cell with this one.</summary>
     public IReadOnlyList<ArrayEntry> Around(ArrayEntry entry) =>
         [
-            .. _opened.Values.Where(arrays => arrays.Contains(entry)).SelectMany(arrays => arrays)
+            .. _opened
+                .Values.Where(arrays => arrays.Contains(entry))
+                .SelectMany(arrays => arrays)
                 .Where(other => other.Parent == entry.Parent),
             .. Entries,
         ];

@@ -29,9 +29,8 @@ internal static partial class ColumnNames
         "hexlabel",
     ];
     public static readonly string[] Index = ["index", "idx"];
-    
+
     public static readonly string[] Totals = ["total", "sum", "mean", "average", "avg"];
-    
 
     /// <summary>Without letter case, separators or a unit: "Real (V)" is "real".</summary>
     public static string[] Plain(IEnumerable<string> names) =>
@@ -68,7 +67,8 @@ internal static partial class ColumnNames
     public static bool IsProbability(string plainName) => Probability().IsMatch(plainName);
 
     /// <summary>Names that probabilities share with other things, such as power.</summary>
-    public static bool MayBeProbability(string plainName) => plainName is "p" or "px" or "pr" or "ps" or "weights" or "weight";
+    public static bool MayBeProbability(string plainName) =>
+        plainName is "p" or "px" or "pr" or "ps" or "weights" or "weight";
 
     public static bool IsRadius(string plainName) => Radius().IsMatch(plainName);
 

@@ -17,7 +17,9 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
 
     public static ConstellationColumns Find(TextTable table) =>
         table.Headings.Select(heading => FromNames(heading, table)).FirstOrDefault(columns => columns is not null)
-        ?? table.Headings.Select(heading => PolarColumns.Find(table, heading)).FirstOrDefault(polar => polar is not null)
+        ?? table
+            .Headings.Select(heading => PolarColumns.Find(table, heading))
+            .FirstOrDefault(polar => polar is not null)
         ?? RequireCartesian(WithoutOtherPermutation(FromValues(table) ?? BesideProbabilities(table), table), table)
         ?? (
             table.Headings is [var nearest, ..] && OnlyComplexColumn(table) is { } only && nearest[only].Length > 0
@@ -179,7 +181,8 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
         string[] names = ColumnNames.Plain([heading[columns.I], heading[q]]);
         bool headed = names.All(name => name.Length > 0);
         string? fault =
-            ColumnNames.IsAngle(names[1]) || (headed && (names[1] == "rad" || names[0] is "phase" or "angle" or "radius"))
+            ColumnNames.IsAngle(names[1])
+            || (headed && (names[1] == "rad" || names[0] is "phase" or "angle" or "radius"))
                 ? "look polar"
             : headed
             && (ColumnNames.FindLabels(names).Length > 0 || ColumnNames.Find(names, ColumnNames.Index) is not null)

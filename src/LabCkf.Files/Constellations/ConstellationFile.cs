@@ -81,7 +81,12 @@ internal sealed record ConstellationFile(Constellation Constellation, string? La
         int order = Constellation.Order;
         if (labels.Equals(NoLabels, StringComparison.OrdinalIgnoreCase))
         {
-            return this with { Constellation = Constellation.WithLabels(null), LabelSource = null, MayLackLabels = false };
+            return this with
+            {
+                Constellation = Constellation.WithLabels(null),
+                LabelSource = null,
+                MayLackLabels = false,
+            };
         }
 
         if (!BitOperations.IsPow2(order))

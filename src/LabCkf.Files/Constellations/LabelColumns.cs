@@ -109,7 +109,8 @@ internal static partial class LabelColumns
         // Some labs number their bits from the most significant, and some from the least.
         string? note =
             first == 1 ? $"The labels in {table.Name} run from 1 to {order}, so 1 was taken from each."
-            : columns.Length == 1 && IsHexadecimal(table, columns[0]) ? $"The labels in {table.Name} are read as hexadecimal."
+            : columns.Length == 1 && IsHexadecimal(table, columns[0])
+                ? $"The labels in {table.Name} are read as hexadecimal."
             : columns.Length > 1 && table.Headings is [var names, ..] && names[columns[0]].Length > 0
                 ? $"The leftmost column of bits in {table.Name}, '{Spelling.Printable(names[columns[0]])}', is taken as the most significant."
             : null;
@@ -118,7 +119,8 @@ internal static partial class LabelColumns
 
     /// <summary>Of 16 labels or more, over a third have a letter. One stray letter is a fault, and 0b11 is bits.</summary>
     private static bool IsHexadecimal(TextTable table, int column) =>
-        4 * table.Rows.Count(row => Hexadecimal().IsMatch(row[column]) && Digits(row[column]) is null) > table.Rows.Count;
+        4 * table.Rows.Count(row => Hexadecimal().IsMatch(row[column]) && Digits(row[column]) is null)
+        > table.Rows.Count;
 
     /// <summary>Each cell as decimal or binary digits, or null where it is neither.</summary>
     private static string?[] Digits(TextTable table, int column) =>

@@ -20,7 +20,11 @@ internal static class LabelSearch
 
     /// <summary>Among the arrays beside the points: only those that are named or written as labels.</summary>
     /// <returns>The labels, or else a note on what could be labels and was not used.</returns>
-    public static (FoundLabels? Labels, string? Doubt) Unasked(ArrayFile file, IReadOnlyList<ArrayEntry> entries, int order)
+    public static (FoundLabels? Labels, string? Doubt) Unasked(
+        ArrayFile file,
+        IReadOnlyList<ArrayEntry> entries,
+        int order
+    )
     {
         ILookup<Evidence, Candidate> found = Candidates(file, entries, order);
         if (Agreed(file, [.. found[Evidence.Labels]]) is { } labels)
@@ -114,8 +118,7 @@ internal static class LabelSearch
         }
     }
 
-    private static bool IsNamedAsLabels(ArrayEntry entry) =>
-        ColumnNames.IsLabels(PointSearch.Field(entry));
+    private static bool IsNamedAsLabels(ArrayEntry entry) => ColumnNames.IsLabels(PointSearch.Field(entry));
 
     private static bool Fits(ArrayEntry entry, int order) =>
         entry.Kind != ArrayKind.Complex

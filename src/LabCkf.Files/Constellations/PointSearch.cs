@@ -27,11 +27,7 @@ internal static class PointSearch
             name is null && !IsAlone(file, chosen[0])
                 ? [$"The points are {string.Join(" and ", chosen)} in {file.Name}."]
                 : [];
-        return points with
-        {
-            Notes = [.. notes, .. points.Notes],
-            Beside = Beside(file, chosen),
-        };
+        return points with { Notes = [.. notes, .. points.Notes], Beside = Beside(file, chosen) };
     }
 
     /// <summary>Whether some array has the shape of a constellation.</summary>
@@ -65,7 +61,8 @@ internal static class PointSearch
     public static string AsTyped(ArrayFile file, params ArrayEntry[] entries) =>
         TableName(file, entries) is var name && name.AsSpan().ContainsAny('(', '{') ? $"\"{name}\"" : name;
 
-    private static bool IsAlone(ArrayFile file, ArrayEntry entry) => file.Entries is [var only] && only.Name == entry.Name;
+    private static bool IsAlone(ArrayFile file, ArrayEntry entry) =>
+        file.Entries is [var only] && only.Name == entry.Name;
 
     /// <summary>The labels and probabilities in another struct of points belong to those points.</summary>
     private static ArrayEntry[] Beside(ArrayFile file, ArrayEntry[] chosen)
@@ -158,8 +155,6 @@ internal static class PointSearch
         from axes in ColumnNames.FindAxes([.. vectors.Select(Field)])
         select new[] { vectors[axes.I], vectors[axes.Q] };
 
-    
-
     private static TextTable Tabulate(ArrayFile file, ArrayEntry[] entries)
     {
         string name = TableName(file, entries);
@@ -171,7 +166,6 @@ internal static class PointSearch
                     $"{file.Name}: by their names, {i} and {q} are not I and Q. Save the points as complex numbers."
                 );
             }
-
 
             return IsRealVector(i) && IsRealVector(q) && i.Length == q.Length
                 ? TextTable.Of(
@@ -198,7 +192,6 @@ internal static class PointSearch
         {
             throw TooMany(file, entry, PointCount(entry));
         }
-
 
         if (entry.Problem is null && !fits)
         {

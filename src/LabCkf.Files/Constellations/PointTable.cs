@@ -72,7 +72,9 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
         SpareColumns
             .Where(column => Heading[column].Length > 0 && !ColumnNames.Index.Contains(PlainName(column)))
             .Where(column => BitOperations.IsPow2(Table.Rows.Count) && LabelColumns.LookLikeLabels(Table, [column]))
-            .Select(column => LabelSearch.Offer(Describe(column), $"{Table.Name}:{Spelling.Printable(Heading[column])}"))
+            .Select(column =>
+                LabelSearch.Offer(Describe(column), $"{Table.Name}:{Spelling.Printable(Heading[column])}")
+            )
             .FirstOrDefault();
 
     /// <summary>Names a column that could weight the points, such as counts. Null if there is none.</summary>
@@ -87,11 +89,7 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
     public Constellation ReadPoints()
     {
         RefuseThousands();
-        double[] coordinates =
-        [
-            .. Table.Rows.Select(Point)
-                .SelectMany(point => new[] { point.Real, point.Imaginary }),
-        ];
+        double[] coordinates = [.. Table.Rows.Select(Point).SelectMany(point => new[] { point.Real, point.Imaginary })];
 
         // Squares of these would overflow or vanish. A power of two changes no digit.
         double largest = coordinates.Max(Math.Abs);
@@ -115,7 +113,6 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
         {
             yield return partial;
         }
-
 
         if (Table.RowWord == "line" && !BitOperations.IsPow2(points.Order) && !(HasIndex && Table.Counts(0)))
         {

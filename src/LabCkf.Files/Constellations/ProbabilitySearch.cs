@@ -49,7 +49,10 @@ internal static class ProbabilitySearch
         string[] names = ColumnNames.Plain(table.Headings is [var nearest, ..] ? nearest : []);
         foreach (int column in columns)
         {
-            if (LookLikeProbabilities(table.Reals(column)) || (names.Length > 0 && ColumnNames.IsProbability(names[column])))
+            if (
+                LookLikeProbabilities(table.Reals(column))
+                || (names.Length > 0 && ColumnNames.IsProbability(names[column]))
+            )
             {
                 throw new BadInputException(
                     $"{table.Name}: column {column + 1} holds probabilities, which leaves one real number a point, as "

@@ -22,9 +22,10 @@ internal static partial class BracketedList
         }
 
         MatchCollection inner = InnermostList().Matches(list.Value);
-        IEnumerable<(int At, string Text)> rows = inner.Count == 1
-            ? RowsOf(inner[0].Value[1..^1]).Select(row => (inner[0].Index + 1 + row.Index, row.Value))
-            : inner.Select(row => (row.Index, row.Value[1..^1]));
+        IEnumerable<(int At, string Text)> rows =
+            inner.Count == 1
+                ? RowsOf(inner[0].Value[1..^1]).Select(row => (inner[0].Index + 1 + row.Index, row.Value))
+                : inner.Select(row => (row.Index, row.Value[1..^1]));
 
         var lines = new List<(int, string)>();
         (int line, int counted) = (1, 0);

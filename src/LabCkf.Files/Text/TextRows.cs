@@ -75,7 +75,11 @@ internal sealed partial class TextRows
     // "My 64 points" is a title, but "0,abc,1" or "#N/A,#N/A" is a faulty first row and must not be passed over.
     private static bool HoldsData(string[] cells) =>
         cells.Length > 0
-        && 2 * cells.Count(cell => TextNumber.IsNumber(cell) || SpreadsheetError().IsMatch(cell) || Prefixed().IsMatch(cell)) >= cells.Length;
+        && 2
+            * cells.Count(cell =>
+                TextNumber.IsNumber(cell) || SpreadsheetError().IsMatch(cell) || Prefixed().IsMatch(cell)
+            )
+            >= cells.Length;
 
     private static char FindSeparator(string[] lines)
     {

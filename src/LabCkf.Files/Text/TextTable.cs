@@ -38,7 +38,7 @@ internal sealed record TextTable(
         }
 
         string[] Cells(TextRow row) => [.. used.Select(column => row[column])];
-        
+
         // A sentence runs on past the last column. Its first words head nothing, unless they name the points.
         bool IsHeading(TextRow row) =>
             !row.MayBeProse

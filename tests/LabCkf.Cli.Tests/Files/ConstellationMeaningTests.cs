@@ -20,7 +20,9 @@ public sealed class ConstellationMeaningTests(SavedFiles files) : IClassFixture<
 
         Assert.Equal([0.1, 0.2, 0.3, 0.4], read.Probabilities.Select(p => Math.Round(p, 12)));
         Assert.Equal(3 * Math.PI / 4, read.Constellation[1].Phase, 1e-12);
-        Assert.Single(read.Notes, note => note.Contains("holds probabilities, which are not", StringComparison.Ordinal));
+        Assert.Single(read.Notes, note =>
+            note.Contains("holds probabilities, which are not", StringComparison.Ordinal)
+        );
     }
 
     [Theory]
@@ -31,7 +33,9 @@ public sealed class ConstellationMeaningTests(SavedFiles files) : IClassFixture<
     public void Polar_points_are_read_in_the_unit_that_is_stated(string heading, double quarterTurn)
     {
         char separator = heading.Contains(',', StringComparison.Ordinal) ? ',' : ' ';
-        IEnumerable<string> rows = Enumerable.Range(0, 4).Select(n => Invariant($"{n + 1}{separator}{n * quarterTurn}"));
+        IEnumerable<string> rows = Enumerable
+            .Range(0, 4)
+            .Select(n => Invariant($"{n + 1}{separator}{n * quarterTurn}"));
 
         Constellation read = Read(string.Join('\n', [heading, .. rows])).Constellation;
 
@@ -48,7 +52,9 @@ public sealed class ConstellationMeaningTests(SavedFiles files) : IClassFixture<
     {
         int[] labels = [.. Enumerable.Range(0, order).Select(n => ((5 * n) + 11) % order)];
         string text = string.Concat(
-            labels.Select((label, n) => Invariant($"{Math.Cos(n)}\t{Math.Sin(n)}\t") + string.Format(null, format, label) + "\n")
+            labels.Select(
+                (label, n) => Invariant($"{Math.Cos(n)}\t{Math.Sin(n)}\t") + string.Format(null, format, label) + "\n"
+            )
         );
 
         Assert.Equal(labels, Read(text).Constellation.Labels);
@@ -103,7 +109,11 @@ public sealed class ConstellationMeaningTests(SavedFiles files) : IClassFixture<
 
     private static ConstellationFile Read(string text)
     {
-        using var file = ArrayFile.Open(new MemoryStream(Encoding.UTF8.GetBytes(text)), "c.csv", ConstellationFile.Limits);
+        using var file = ArrayFile.Open(
+            new MemoryStream(Encoding.UTF8.GetBytes(text)),
+            "c.csv",
+            ConstellationFile.Limits
+        );
         return ConstellationFile.Read(file, null, null);
     }
 }

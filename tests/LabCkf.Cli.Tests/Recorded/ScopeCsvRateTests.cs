@@ -21,7 +21,9 @@ public sealed class ScopeCsvRateTests
     [InlineData("% XInc 1.25e-11", ' ')]
     public void The_rate_is_found_in_a_header(string header, char separator)
     {
-        IReadOnlyList<SavedTrace> traces = Read($"{header}\nI{separator}Q", n => $"{n * 37 % 101}{separator}{n * 59 % 101}");
+        IReadOnlyList<SavedTrace> traces = Read($"{header}\nI{separator}Q", n =>
+            $"{n * 37 % 101}{separator}{n * 59 % 101}"
+        );
 
         Assert.Equal(1, traces[1].IntervalSeconds.Value / IntervalSeconds, 1e-12);
     }
@@ -32,7 +34,9 @@ public sealed class ScopeCsvRateTests
     [InlineData("", 1e-3)]
     public void Times_rounded_to_a_few_values_still_give_the_rate(string header, double tolerance)
     {
-        SavedTrace trace = Assert.Single(Read(header, n => $"{1.00003e-4 + (n * IntervalSeconds):0.0000e00},{Signal(n)}"));
+        SavedTrace trace = Assert.Single(
+            Read(header, n => $"{1.00003e-4 + (n * IntervalSeconds):0.0000e00},{Signal(n)}")
+        );
 
         Assert.Equal(1, trace.IntervalSeconds.Value / IntervalSeconds, tolerance);
         Assert.Null(trace.RateNote);
@@ -64,7 +68,10 @@ public sealed class ScopeCsvRateTests
 
     [Fact]
     public void A_slow_signal_gives_no_rate_where_there_are_no_times() =>
-        Assert.Equal([null, null], Read("", n => $"{Math.Sin(n * 0.002)},{Signal(n)}").Select(trace => trace.IntervalSeconds));
+        Assert.Equal(
+            [null, null],
+            Read("", n => $"{Math.Sin(n * 0.002)},{Signal(n)}").Select(trace => trace.IntervalSeconds)
+        );
 
     [Fact]
     public void Unheaded_times_that_start_again_mark_segments() =>
@@ -73,7 +80,9 @@ public sealed class ScopeCsvRateTests
     [Fact]
     public void An_interleaved_iq_record_is_two_channels()
     {
-        IReadOnlyList<SavedTrace> traces = Read("IQ_centerFrequency,1e6\nTIME,CH1", n => $"{n * IntervalSeconds},{Signal(n)}");
+        IReadOnlyList<SavedTrace> traces = Read("IQ_centerFrequency,1e6\nTIME,CH1", n =>
+            $"{n * IntervalSeconds},{Signal(n)}"
+        );
 
         Assert.Equal([Signal(1), Signal(3)], traces[1].Segments[0][..2]);
         Assert.Equal(2, traces[1].IntervalSeconds.Value / IntervalSeconds, 1e-9);

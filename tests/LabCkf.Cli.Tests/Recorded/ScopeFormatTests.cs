@@ -30,13 +30,17 @@ public sealed class ScopeFormatTests(ScopeFormatTests.Saves files) : IClassFixtu
     {
         SavedTrace[] traces = [.. names.Split(' ').Select(Saved).SelectMany(ScopeFile.Load)];
 
-        Assert.Equal([Volts(37), Volts(59)], traces.Select(trace => trace.Segments.SelectMany(volts => volts).ToArray()));
+        Assert.Equal(
+            [Volts(37), Volts(59)],
+            traces.Select(trace => trace.Segments.SelectMany(volts => volts).ToArray())
+        );
         Assert.All(traces, trace => Assert.Equal(segments, trace.Segments.Count));
         Assert.All(traces, trace => Assert.Equal(25, trace.IntervalSeconds.Value * 1e12, 1e-5));
     }
 
     [PeerFact("python:scipy", "python:h5py")]
-    public void Rates_that_disagree_give_none() => Assert.Null(ScopeFile.Load(Saved("two-rates.mat"))[0].IntervalSeconds);
+    public void Rates_that_disagree_give_none() =>
+        Assert.Null(ScopeFile.Load(Saved("two-rates.mat"))[0].IntervalSeconds);
 
     [PeerTheory("python:scipy", "python:h5py")]
     [InlineData("unfilled.bin", "firmware")]
@@ -88,7 +92,8 @@ public sealed class ScopeFormatTests(ScopeFormatTests.Saves files) : IClassFixtu
         });
     }
 
-    private static float[] Volts(int step) => [.. Enumerable.Range(0, 1200).Select(n => (((n * step % 101) - 50) / 64f) + 0.25f)];
+    private static float[] Volts(int step) =>
+        [.. Enumerable.Range(0, 1200).Select(n => (((n * step % 101) - 50) / 64f) + 0.25f)];
 
     private string Saved(string name) => files[name];
 

@@ -76,7 +76,10 @@ internal sealed class Mat5Reader(Stream file, bool bigEndian)
             var place = new Place(variableStart, cursor.Position, depth);
             bool holdsCells = type == Class.Cell;
             entries.Add(
-                ArrayEntry.Of(name, new ArrayContainer(holdsCells, count, () => ListElements(name, holdsCells, count, place)))
+                ArrayEntry.Of(
+                    name,
+                    new ArrayContainer(holdsCells, count, () => ListElements(name, holdsCells, count, place))
+                )
             );
         }
         else if (type is Class.Char or (>= Class.Double and <= Class.UInt64))
@@ -123,7 +126,8 @@ internal sealed class Mat5Reader(Stream file, bool bigEndian)
 
         if (isTooLarge)
         {
-            string problem = $"holds more than the limit of {MostEntries} arrays. Save the one that you need by itself.";
+            string problem =
+                $"holds more than the limit of {MostEntries} arrays. Save the one that you need by itself.";
             return [ArrayEntry.Unreadable(name, problem)];
         }
 
