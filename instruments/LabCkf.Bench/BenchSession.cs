@@ -16,11 +16,12 @@ internal sealed class BenchSession : IDisposable
         Testbed testbed,
         Converters converters,
         OpticalPath optics,
+        OpticalChecks checks,
         ulong probeSeed,
         Action<ChannelEvent> report
     )
     {
-        (Testbed, Converters, Optics, _report) = (testbed, converters, optics, report);
+        (Testbed, Converters, Optics, Checks, _report) = (testbed, converters, optics, checks, report);
         _link = new BenchLink(testbed.Settings, converters, optics, Dials, probeSeed, report);
     }
 
@@ -29,6 +30,8 @@ internal sealed class BenchSession : IDisposable
     public Converters Converters { get; }
 
     public OpticalPath Optics { get; }
+
+    public OpticalChecks Checks { get; }
 
     /// <summary>Every upload follows these. A probe takes their pre-distortion, but moves no instrument.</summary>
     public Dials Dials { get; } = new(TunedValues.None);
@@ -66,8 +69,10 @@ internal sealed class BenchSession : IDisposable
             Converters? converters = null;
             var retries = new RetryBudget(testbed.Settings.Recovery, report);
             await retries.RunAsync(async () => converters = await Converters.ConfigureAsync(testbed, ct), ct);
+            var checks = new OpticalChecks(testbed, report);
+            await retries.RunAsync(() => checks.BeforeLightAsync(ct), ct);
             await retries.RunAsync(() => optics.StartAsync(ct), ct);
-            return new BenchSession(testbed, converters!, optics, probeSeed, report);
+            return new BenchSession(testbed, converters!, optics, checks, probeSeed, report);
         });
 
     /// <summary>Frames of uniformly random symbols, about <paramref name="symbols"/> in all, that fit one upload.</summary>
@@ -87,8 +92,16 @@ internal sealed class BenchSession : IDisposable
     }
 
     /// <inheritdoc cref="CouplingProbe.ProbeAsync"/>
-    public Task<Measurement> ProbeAsync(IReadOnlyList<Frame> frames, CancellationToken ct) =>
-        TranslatedAsync(() => CouplingProbe.ProbeAsync(_link, frames, ct));
+    public async Task<Measurement> ProbeAsync(IReadOnlyList<Frame> frames, CancellationToken ct)
+    {
+        Measurement probe = await TranslatedAsync(() => CouplingProbe.ProbeAsync(_link, frames, ct));
+        if (probe.Reception.Accepted)
+        {
+            Checks.WithSignal(Optics.NormalPowerDbm);
+        }
+
+        return probe;
+    }
 
     /// <inheritdoc cref="BenchLink.RefitRangeAsync"/>
     public Task RefitRangeAsync(Constellation played, CancellationToken ct) =>

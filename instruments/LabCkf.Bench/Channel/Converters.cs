@@ -18,6 +18,7 @@ internal sealed class Converters
     private readonly IAwg _awg;
     private readonly IOscilloscope _scope;
     private readonly BenchSettings _bench;
+    private readonly Action _warnOfLostLog;
     private readonly OutputRecord _outputs;
 
     // What to ask for, since a value read back may be rounded up a step further when it is sent again.
@@ -28,6 +29,7 @@ internal sealed class Converters
     private Converters(Testbed testbed, UploadPlan plan, AwgSettings awg, ScopeSettings asked, ScopeSettings scope)
     {
         (_awg, _scope, _bench, _outputs) = (testbed.Awg, testbed.Scope, testbed.Settings, testbed.Outputs);
+        _warnOfLostLog = testbed.WarnOfLostLog;
         (Plan, Awg, _asked, _applied, Scope) = (plan, awg, asked, asked, scope);
         AmplitudeVpp = _bench.Awg.AmplitudeVpp;
     }
@@ -156,6 +158,7 @@ internal sealed class Converters
             _awgIsSet = true;
         }
 
+        _warnOfLostLog();
         Uploads++;
         await _awg.PlayAsync([upload.I, upload.Q], ct);
         Playing = upload;

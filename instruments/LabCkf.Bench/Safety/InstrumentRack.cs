@@ -8,7 +8,6 @@ namespace LabCkf.Bench;
 internal sealed class InstrumentRack : IAsyncDisposable
 {
     private readonly ConcurrentDictionary<string, IInstrument> _open = new();
-    private readonly DriverCatalog _catalog;
     private readonly WireLog? _log;
     private readonly Interlock? _interlock;
 
@@ -17,7 +16,7 @@ internal sealed class InstrumentRack : IAsyncDisposable
         _interlock = interlock;
         try
         {
-            _catalog = file.Settings.Drivers.Aggregate(DriverCatalog.BuiltIn, (catalog, path) =>
+            Drivers = file.Settings.Drivers.Aggregate(DriverCatalog.BuiltIn, (catalog, path) =>
                 catalog.WithAssembly(file.Resolve(path))
             );
         }
@@ -35,6 +34,11 @@ internal sealed class InstrumentRack : IAsyncDisposable
             throw file.Error("wire_log", error.Message);
         }
     }
+
+    public DriverCatalog Drivers { get; }
+
+    /// <inheritdoc cref="WireLog.Failure"/>
+    public string? LogFailure => _log?.Failure;
 
     /// <summary>The instrument, if it has been opened.</summary>
     public IInstrument? this[InstrumentSection? section] =>
@@ -55,7 +59,7 @@ internal sealed class InstrumentRack : IAsyncDisposable
         where TRole : class, IInstrument =>
         (TRole)(
             this[section]
-            ?? (_open[section.Table] = await _catalog.OpenAsync<TRole>(section.Address, OptionsOf(section), ct))
+            ?? (_open[section.Table] = await Drivers.OpenAsync<TRole>(section.Address, OptionsOf<TRole>(section), ct))
         );
 
     public Task OpenAsync(InstrumentSection section, CancellationToken ct) =>
@@ -74,9 +78,11 @@ internal sealed class InstrumentRack : IAsyncDisposable
         _log?.Dispose();
     }
 
-    private InstrumentOptions OptionsOf(InstrumentSection section)
+    private InstrumentOptions OptionsOf<TRole>(InstrumentSection section)
     {
-        InstrumentOptions options = section.Options(_log);
+        // A run refuses a mistyped model, but that must not keep a rescue from the laser.
+        bool isMistyped = section.Model is { } model && Drivers.Objection(typeof(TRole), model) is not null;
+        InstrumentOptions options = (isMistyped ? section with { Model = null } : section).Options(_log);
         return options with
         {
             Link = options.Link with { BeforeSending = _interlock is null ? null : _interlock.Check },

@@ -20,6 +20,7 @@ internal sealed class Testbed : IAsyncDisposable
     private Guardian? _guardian;
     private bool _owned;
     private bool _disposed;
+    private bool _hasWarnedOfLog;
 
     private Testbed(BenchFile file, Action<ChannelEvent> report, string? lockFolder, string? runFolder)
     {
@@ -95,6 +96,16 @@ internal sealed class Testbed : IAsyncDisposable
             ? new BadInputException(prefix + error.Message, error)
             : new ChannelFailedException(prefix + error.Message, error);
 
+    /// <summary>Warns once. It is asked, since a log that spoke for itself could hold up the safe state.</summary>
+    public void WarnOfLostLog()
+    {
+        if (_rack.LogFailure is { } failure && !Interlocked.Exchange(ref _hasWarnedOfLog, true))
+        {
+            string lost = $"The wire log {Settings.WireLog} lacks lines that could not be written";
+            _report(new("warning", $"{lost} ({failure.TrimEnd('.')}). Make room on its disk, and it goes on."));
+        }
+    }
+
     /// <summary>Goes to the safe state and lets go of the instruments. It is disposal that tells of a failure.</summary>
     public Task<SafeOutcome> CloseAsync() => CloseAsync(() => new ObjectDisposedException("The bench"));
 
@@ -123,6 +134,7 @@ internal sealed class Testbed : IAsyncDisposable
     private async Task<SafeOutcome> CloseAndTellOnceAsync()
     {
         SafeOutcome outcome = await CloseAsync();
+        WarnOfLostLog();
         return Interlocked.Exchange(ref _disposed, true) ? SafeOutcome.Nothing : outcome;
     }
 
@@ -174,6 +186,7 @@ internal sealed class Testbed : IAsyncDisposable
 
     private async Task TakeAsync(CancellationToken ct)
     {
+        NamedModels.Check(File, _rack.Drivers);
         foreach (InstrumentSection section in Settings.Instruments)
         {
             await _locks.TakeAsync(section, ct);

@@ -57,7 +57,7 @@ internal sealed class CheckReport(BenchSession session, WiredExperiment experime
     public void Publish(string folder, bool json, Terminal terminal)
     {
         // Printed first, so that a folder which cannot be written does not cost the findings.
-        string[] fixes = [.. LinkAdvice.Fixes(Bench, probe, RangeVolts, experiment.Order)];
+        string[] fixes = [.. session.Checks.Concerns, .. LinkAdvice.Fixes(Bench, probe, RangeVolts, experiment.Order)];
         string page = Path.Combine(folder, "check.html");
         if (json)
         {
