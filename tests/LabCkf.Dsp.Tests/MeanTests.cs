@@ -29,7 +29,7 @@ public sealed class MeanTests
 
         Reception reception = Receiver.Receive(link.Run(trial.Plan, trial.Upload), trial.Upload, settings);
 
-        Assert.InRange((MeanOf(reception) - (isKept ? Mean : 0)).Magnitude, 0, 0.025);
+        Assert.InRange(CarrierOf(reception) - (isKept ? Mean.Magnitude : 0), -0.025, 0.025);
         Assert.InRange(trial.Measure(reception).SnrDb, 42, 100);
     }
 
@@ -48,7 +48,7 @@ public sealed class MeanTests
 
         Reception reception = Trial.Of(Frames(Lopsided)).Accepted(link);
 
-        Assert.InRange((MeanOf(reception) - kept).Magnitude, 0, 0.025);
+        Assert.InRange(CarrierOf(reception) - kept, -0.025, 0.025);
     }
 
     [Fact]
@@ -87,8 +87,8 @@ public sealed class MeanTests
     private static Frame[] Frames(Constellation points) =>
         [.. Enumerable.Range(0, 6).Select(n => new Frame(points, SymbolSequences.Balanced(16, 2304, (ulong)n)))];
 
-    private static Complex MeanOf(Reception reception) =>
-        reception.Frames.Aggregate(Complex.Zero, (sum, frame) => sum + new Signal(frame.I, frame.Q).Mean())
+    private static double CarrierOf(Reception reception) =>
+        reception.Frames.Aggregate(Complex.Zero, (sum, frame) => sum + new Signal(frame.I, frame.Q).Mean()).Magnitude
         / reception.Frames.Count;
 
     private static (Score Score, double SnrDb) ScoreOf(Constellation points, ReferenceLink link)

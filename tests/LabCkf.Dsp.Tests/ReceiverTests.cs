@@ -56,7 +56,7 @@ public class ReceiverTests
         Trial trial = Trial.Of();
 
         Reception reception = Receiver.Receive(
-            new ReferenceLink().Run(trial.Plan, trial.Upload),
+            new ReferenceLink { PhaseRad = 0 }.Run(trial.Plan, trial.Upload),
             trial.Upload,
             new ReceiverSettings { Coupling = Coupling.Dc }
         );
@@ -66,6 +66,21 @@ public class ReceiverTests
             Assert.Equal(pair.First.Modulate().I, pair.Second.I, (a, b) => Math.Abs(a - b) < 0.006);
             Assert.Equal(pair.First.Modulate().Q, pair.Second.Q, (a, b) => Math.Abs(a - b) < 0.006);
         });
+    }
+
+    [Theory]
+    [InlineData(0.09)]
+    [InlineData(-2.0)]
+    public void A_steady_phase_is_left_for_the_search_to_find(double phaseRad)
+    {
+        Trial trial = Trial.Of();
+
+        ReceivedFrame last = trial.Accepted(new ReferenceLink { PhaseRad = phaseRad, SnrDb = 17 }).Frames[^1];
+
+        Complex gain = last.ToSamples()
+            .Zip(trial.Frames[^1].Symbols.ToArray(), (y, index) => y * Complex.Conjugate(Qam.Create(64)[index]))
+            .Aggregate(Complex.Add);
+        Assert.Equal(phaseRad, gain.Phase, 0.02);
     }
 
     [Fact]

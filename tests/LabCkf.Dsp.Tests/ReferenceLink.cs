@@ -34,6 +34,9 @@ internal sealed record ReferenceLink
 
     /// <summary>Where in the loop the capture starts, from 0 to 1.</summary>
     public double Start { get; init; } = 0.37;
+
+    /// <summary>The carrier's phase at the first sample. Null for a random one.</summary>
+    public double? PhaseRad { get; init; }
     public ulong Seed { get; init; } = 1;
 
     public Capture Run(UploadPlan plan, Upload upload) => Run(plan, upload, out _);
@@ -58,6 +61,7 @@ internal sealed record ReferenceLink
 
         phaseNoiseRad = new double[samples];
         double phase = Math.Tau * random.NextDouble();
+        phase = PhaseRad ?? phase;
         for (int n = 0; n < samples; n++)
         {
             phaseNoiseRad[n] = phase += Math.Sqrt(Math.Tau * LinewidthHz * interval) * random.NextGaussian();

@@ -56,7 +56,6 @@ internal sealed class BenchHost(
     )
     {
         VirtualTestBed? simulator = VirtualBenchFile.StartIfAsked(request);
-        simulator?.Link = simulator.Link with { AcCoupled = request.IsVirtualBenchAcCoupled };
         var events = new QueuedReport(report);
         try
         {

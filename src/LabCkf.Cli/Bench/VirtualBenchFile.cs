@@ -18,7 +18,11 @@ internal static class VirtualBenchFile
                 new VirtualBenchSettings
                 {
                     Seed = (long)(request.Seed & long.MaxValue),
-                    Link = new VirtualLinkSettings { SnrDb = request.SnrDb },
+                    Link = new VirtualLinkSettings
+                    {
+                        SnrDb = request.SnrDb,
+                        AcCoupled = request.IsVirtualBenchAcCoupled,
+                    },
                 }
             )
             : null;

@@ -36,6 +36,7 @@ internal static class TrackCommand
             Options.Receiver,
             Options.Symmetry,
             Options.MaxPapr,
+            Options.ZeroMean,
             Options.PilotSpacing,
             TrackOptions.Drift,
             TrackOptions.MaxProbeShare,

@@ -35,9 +35,10 @@ internal sealed class CarrierPhase
     /// <summary>z ← z·exp(jφ) for a sign of 1, and z·exp(−jφ) for −1.</summary>
     public Signal Turn(Signal signal, int sign) => Turn(signal, sign, _turns);
 
-    /// <summary>Puts back the phase noise: the phase less its mean and its steady drift.</summary>
-    public Signal RestoreNoise(Signal signal) =>
-        Turn(signal, 1, [.. _turns.Select((turns, block) => turns - _trend.At(block))]);
+    /// <summary>Puts back the phase, less its steady drift.</summary>
+    /// <param name="equaliserTurns">The constant phase that the equaliser took off.</param>
+    public Signal Restore(Signal signal, double equaliserTurns) =>
+        Turn(signal, 1, [.. _turns.Select((turns, block) => equaliserTurns + turns - (_trend.Slope * block))]);
 
     /// <summary>The variance in rad² that the phase gains each symbol, from how its change grows between two lags. Noise adds the same to both.</summary>
     public double StepVariance()

@@ -7,6 +7,10 @@ namespace LabCkf.Dsp;
 /// <param name="LostMean">What the light lacked of that mean. It is taken off again before any frame leaves.</param>
 /// <param name="FirstSymbol">The place in the loop of sample 0, give or take whole loops.</param>
 /// <param name="Usable">The samples that the filters' ends have not touched.</param>
+/// <param name="EqualiserTurns">
+/// The constant phase that the equaliser took off. Unless it is put back, narrow lasers leave the frames on one of the
+/// search's test phases, which no blind receiver can count on.
+/// </param>
 internal sealed record EqualisedCapture(
     Signal Received,
     Complex LostMean,
@@ -14,6 +18,7 @@ internal sealed record EqualisedCapture(
     int FirstSymbol,
     SymbolRange Usable,
     CarrierPhase Carrier,
+    double EqualiserTurns,
     LinkReport Link
 )
 {
@@ -84,6 +89,7 @@ internal sealed record EqualisedCapture(
             first,
             usable,
             carrier,
+            ArrivalTurns(responses),
             LinkReporter.Describe(sent.Format, alignment, clock, responses, transmitter, carrier, noise)
         );
     }
@@ -102,10 +108,10 @@ internal sealed record EqualisedCapture(
         }
     }
 
-    /// <summary>Puts the phase noise back and cuts out the frames, pairs side by side where the capture allows. Null if a frame is not there whole.</summary>
+    /// <summary>Puts the phase back and cuts out the frames, pairs side by side where the capture allows. Null if a frame is not there whole.</summary>
     public ReceivedFrame[]? TakeFrames(SymbolLoop loop)
     {
-        Carrier.RestoreNoise(Received.Add(-LostMean));
+        Carrier.Restore(Received.Add(-LostMean), EqualiserTurns);
         var frames = new ReceivedFrame[loop.Frames.Count];
         for (int index = 0; index < frames.Length; index++)
         {
@@ -134,5 +140,12 @@ internal sealed record EqualisedCapture(
         }
 
         return frames;
+    }
+
+    /// <summary>The signal's phase on the scope's I channel, or on the stronger of two.</summary>
+    private static double ArrivalTurns(Complex[][] responses)
+    {
+        IEnumerable<Complex> gains = responses.Chunk(2).Select(pair => Taps.Response(pair[0], 0));
+        return gains.MaxBy(gain => gain.Magnitude).Phase / Math.Tau;
     }
 }
