@@ -2,7 +2,10 @@ using LabCkf.Files;
 
 namespace LabCkf.Bench;
 
-/// <summary>A capture that a script saved as .npy, .npz or .mat: each long vector, column or half of a complex array is a channel.</summary>
+/// <summary>
+/// A capture that a script saved as .npy, .npz or .mat: each long vector, column or half of a complex array is a
+/// channel.
+/// </summary>
 internal static class ArrayCapture
 {
     private const int LeastSamples = 1024;

@@ -4,7 +4,10 @@ using static System.Buffers.Binary.BinaryPrimitives;
 
 namespace LabCkf.Bench;
 
-/// <summary>A Keysight or Agilent .bin file, whose layout Rigol shares: a file header, then for each waveform a header and its buffers, each with a header of its own.</summary>
+/// <summary>
+/// A Keysight or Agilent .bin file, whose layout Rigol shares: a file header, then for each waveform a header and its
+/// buffers, each with a header of its own.
+/// </summary>
 internal static class KeysightFile
 {
     private const int FileHeaderBytes = 12,
@@ -38,7 +41,7 @@ internal static class KeysightFile
             {
                 throw new BadInputException(
                     $"{fileName} is from a Rigol MSO5000 whose firmware leaves out the true length, scale and rate. "
-                        + "Update the firmware, or save CSV."
+                        + "Have the scope save CSV."
                 );
             }
 

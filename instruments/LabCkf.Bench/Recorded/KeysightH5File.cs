@@ -4,7 +4,9 @@ using PureHDF;
 
 namespace LabCkf.Bench;
 
-/// <summary>An Infiniium .h5 file: under /Waveforms, a group for each channel with a dataset for each segment.</summary>
+/// <summary>
+/// An Infiniium .h5 file: under /Waveforms, a group for each channel with a dataset for each segment.
+/// </summary>
 internal static partial class KeysightH5File
 {
     private const int PeakDetectType = 2;

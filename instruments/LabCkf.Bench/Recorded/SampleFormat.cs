@@ -2,7 +2,9 @@ using LabCkf.Files;
 
 namespace LabCkf.Bench;
 
-/// <summary>How a binary file stores samples: volts = code × <paramref name="VoltsPerCode"/> + <paramref name="VoltsAtZero"/>.</summary>
+/// <summary>
+/// How a binary file stores samples: volts = code × <paramref name="VoltsPerCode"/> + <paramref name="VoltsAtZero"/>.
+/// </summary>
 internal sealed record SampleFormat(StoredNumber Number, double VoltsPerCode = 1, double VoltsAtZero = 0)
 {
     private const int BlockSamples = 4096;

@@ -91,7 +91,9 @@ internal static class SavedCapture
 
     private static bool IsFlat(float[] volts) => !volts.AsSpan().ContainsAnyExcept(volts[0]);
 
-    /// <summary>Where a file keeps volts alone, clipping shows as samples that share the highest or the lowest value.</summary>
+    /// <summary>
+    /// Where a file keeps volts alone, clipping shows as samples that share the highest or the lowest value.
+    /// </summary>
     private static long PiledUp(float[] volts) =>
         IsFlat(volts)
             ? 0

@@ -14,7 +14,10 @@ internal sealed record SavedTrace(string Name, IReadOnlyList<float[]> Segments, 
     /// <summary>Null if the file does not give the converter's range.</summary>
     public long? ClippedSamples { get; init; }
 
-    /// <summary>By how much the channels of one acquisition may differ in length. None for text, where a row lost at the top would skew them.</summary>
+    /// <summary>
+    /// By how much the channels of one acquisition may differ in length. None for text, where a row lost at the top
+    /// would skew them.
+    /// </summary>
     public int SpareSamples { get; init; } = 64;
 
     /// <summary>Says which rate was taken, if the file gives two.</summary>
@@ -46,7 +49,8 @@ internal sealed record SavedTrace(string Name, IReadOnlyList<float[]> Segments, 
 
     public static BadInputException PeakDetected(string fileName) =>
         new(
-            $"{fileName} was taken in peak-detect mode, which keeps no waveform. Capture again in normal, real-time mode."
+            $"{fileName} was taken in peak-detect mode, which keeps no waveform. "
+                + "Capture again in normal, real-time mode."
         );
 
     public static BadInputException NoWaveform(string fileName) =>

@@ -3,7 +3,9 @@ using LabCkf.Files;
 
 namespace LabCkf.Bench;
 
-/// <summary>A capture as text: any header, then one row a sample, with or without a column of times. It is read as a stream.</summary>
+/// <summary>
+/// A capture as text: any header, then one row a sample, with or without a column of times. It is read as a stream.
+/// </summary>
 internal sealed class ScopeCsv
 {
     private const int MostHeaderLines = SavedTrace.MostSegments + 256;
@@ -153,7 +155,9 @@ internal sealed class ScopeCsv
         return _isInterleavedIq && traces is [var both] ? both.SplitIntoIq() : traces;
     }
 
-    /// <summary>A stated interval has more digits than the times, but is not theirs if the scope thinned the record out.</summary>
+    /// <summary>
+    /// A stated interval has more digits than the times, but is not theirs if the scope thinned the record out.
+    /// </summary>
     private (double? Seconds, string? Note) Interval(ScopeCsvColumn? time)
     {
         if (time is not { Axis: { Step: { } step } axis, UnitSeconds: { } unit })

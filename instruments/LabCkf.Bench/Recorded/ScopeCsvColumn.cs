@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace LabCkf.Bench;
 
-/// <summary>A column of a scope's text file. Unless its heading says, only its last row settles whether it is time.</summary>
+/// <summary>
+/// A column of a scope's text file. Unless its heading says, only its last row settles whether it is time.
+/// </summary>
 internal sealed class ScopeCsvColumn
 {
     private readonly List<float>? _volts;

@@ -66,7 +66,9 @@ internal sealed partial record ScopeCsvLayout(char Separator, int[] Cells, bool 
     public string Heading(string line, int column) =>
         Split(line.TrimStart('#', '%'), Separator).ElementAtOrDefault(Cells[column]) ?? "";
 
-    /// <summary>Whether the line has a number in each of the cells, nothing between them, and no number after them.</summary>
+    /// <summary>
+    /// Whether the line has a number in each of the cells, nothing between them, and no number after them.
+    /// </summary>
     public bool TryRead(ReadOnlySpan<char> line, Span<double> numbers)
     {
         Span<Range> cells = stackalloc Range[MostCells + 1];

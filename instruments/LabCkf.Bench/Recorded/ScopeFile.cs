@@ -2,7 +2,9 @@ using LabCkf.Files;
 
 namespace LabCkf.Bench;
 
-/// <summary>Opens a saved capture. Its first bytes tell the format, since scopes and people name files freely.</summary>
+/// <summary>
+/// Opens a saved capture. Its first bytes tell the format, since scopes and people name files freely.
+/// </summary>
 internal static class ScopeFile
 {
     public const string Formats =

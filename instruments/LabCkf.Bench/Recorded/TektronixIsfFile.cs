@@ -5,7 +5,9 @@ using LabCkf.Files;
 
 namespace LabCkf.Bench;
 
-/// <summary>A Tektronix .isf file: the scope's answer to WAVFrm?, a preamble and a block, once for each curve.</summary>
+/// <summary>
+/// A Tektronix .isf file: the scope's answer to WAVFrm?, a preamble and a block, once for each curve.
+/// </summary>
 internal static partial class TektronixIsfFile
 {
     private const int MostPreambleBytes = 4096;

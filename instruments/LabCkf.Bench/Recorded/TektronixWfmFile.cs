@@ -2,7 +2,9 @@ using LabCkf.Files;
 
 namespace LabCkf.Bench;
 
-/// <summary>A Tektronix .wfm file of version 1, 2 or 3 ("Reference Waveform File Format", 001-1378): one channel.</summary>
+/// <summary>
+/// A Tektronix .wfm file of version 1, 2 or 3 ("Reference Waveform File Format", 001-1378): one channel.
+/// </summary>
 internal static class TektronixWfmFile
 {
     private const int LongestHeaderBytes = 838;

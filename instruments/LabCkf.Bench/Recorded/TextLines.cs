@@ -71,6 +71,7 @@ internal static class TextLines
 
     private static BadInputException NotATable(string fileName) =>
         new(
-            $"{fileName} is neither text with one sample a line nor a scope's file. Save one of these: {ScopeFile.Formats}."
+            $"{fileName} is neither text with one sample a line nor a scope's file. "
+                + $"Save one of these: {ScopeFile.Formats}."
         );
 }

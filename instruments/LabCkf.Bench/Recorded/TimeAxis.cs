@@ -2,7 +2,10 @@ using System.Text.RegularExpressions;
 
 namespace LabCkf.Bench;
 
-/// <summary>Follows a column of times, row by row. Scopes print them with few digits, so the interval comes from the rows where they first and last change.</summary>
+/// <summary>
+/// Follows a column of times, row by row. Scopes print them with few digits, so the interval comes from the rows where
+/// they first and last change.
+/// </summary>
 internal sealed partial class TimeAxis
 {
     private const int Stride = 64;

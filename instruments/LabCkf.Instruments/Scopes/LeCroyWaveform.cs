@@ -4,7 +4,9 @@ using LabCkf.Scpi;
 
 namespace LabCkf.Instruments;
 
-/// <summary>A LeCroy record: a WAVEDESC descriptor of template LECROY_2_x or LECROY_1_0, optional arrays, then the samples.</summary>
+/// <summary>
+/// A LeCroy record: a WAVEDESC descriptor of template LECROY_2_x or LECROY_1_0, optional arrays, then the samples.
+/// </summary>
 internal sealed record LeCroyWaveform(
     float[] Volts,
     int ClippedSamples,
@@ -87,7 +89,10 @@ internal sealed record LeCroyWaveform(
 
         public bool IsBigEndian => (_bytes[34] | _bytes[35]) == 0;
 
-        /// <summary>Past the descriptor, the user's text, the trigger times and the interleaving times. Null if a length is negative.</summary>
+        /// <summary>
+        /// Past the descriptor, the user's text, the trigger times and the interleaving times. Null if a length is
+        /// negative.
+        /// </summary>
         public long? SamplesOffset
         {
             get

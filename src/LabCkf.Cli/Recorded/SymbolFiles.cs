@@ -17,7 +17,10 @@ internal static partial class SymbolFiles
         MaxValues = 5 * Dsp.RecordedSymbols.MostSymbols,
     };
 
-    /// <summary>Whether a file that was given in a constellation's place names both records. An export's are only samples beside its points.</summary>
+    /// <summary>
+    /// Whether a file that was given in a constellation's place names both records. An export's are only samples beside
+    /// its points.
+    /// </summary>
     public static bool HoldsBoth(string path)
     {
         try
@@ -186,7 +189,8 @@ internal static partial class SymbolFiles
     [GeneratedRegex(
         """
             ^(.*\.)?
-            (?<stem>(sym(bol)?s?)?((?<sent>sent|tx|transmit(ted)?|x)|(?<received>received?|recv|rx|y))(sym(bol)?s?|points|data)?)
+            (?<stem>(sym(bol)?s?)?((?<sent>sent|tx|transmit(ted)?|x)|(?<received>received?|recv|rx|y))
+            (sym(bol)?s?|points|data)?)
             ((?<index>index|indices|idx|ind)|(?<i>i|re|real)|(?<q>q|im|imag))?$
             """,
         RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture

@@ -1,6 +1,8 @@
 namespace LabCkf.Files;
 
-/// <summary>An array that a file lists. Its values stay in the file until <see cref="ArrayFile.Read"/> is asked for them.</summary>
+/// <summary>
+/// An array that a file lists. Its values stay in the file until <see cref="ArrayFile.Read"/> is asked for them.
+/// </summary>
 /// <param name="Name">A variable, struct.field, an .npz key, or a column's heading.</param>
 internal sealed record ArrayEntry(string Name, ArrayKind Kind, IReadOnlyList<long> Shape, Func<NumericArray> Load)
 {

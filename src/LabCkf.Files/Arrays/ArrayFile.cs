@@ -1,6 +1,8 @@
 namespace LabCkf.Files;
 
-/// <summary>The arrays in a user's text, .npy, .npz or .mat file. The contents decide the format, not the name.</summary>
+/// <summary>
+/// The arrays in a user's text, .npy, .npz or .mat file. The contents decide the format, not the name.
+/// </summary>
 /// <remarks>Opening reads only headers, so a small array can be taken from a large workspace. Every fault is a <see cref="BadInputException"/>.</remarks>
 internal sealed class ArrayFile : IDisposable
 {
@@ -65,7 +67,9 @@ internal sealed class ArrayFile : IDisposable
     /// <summary>The entry that the user named, in any letter case if that leaves no doubt.</summary>
     public ArrayEntry Find(string name) => Unwrapped(Find(name, Entries));
 
-    /// <summary>The arrays in a cell array or a struct array, any stacked ones first. Empty for other entries.</summary>
+    /// <summary>
+    /// The arrays in a cell array or a struct array, any stacked ones first. Empty for other entries.
+    /// </summary>
     public IReadOnlyList<ArrayEntry> Inside(ArrayEntry entry)
     {
         if (entry.Container is not { } container)
@@ -81,7 +85,8 @@ internal sealed class ArrayFile : IDisposable
         if (_opened.Values.Sum(arrays => arrays.Length) > 4 * ArrayLimits.MaxElements)
         {
             throw new BadInputException(
-                $"{Name} holds too many cells and structs to search. Save the arrays that you need in a file of their own."
+                $"{Name} holds too many cells and structs to search. "
+                    + "Save the arrays that you need in a file of their own."
             );
         }
 
@@ -93,7 +98,9 @@ internal sealed class ArrayFile : IDisposable
     public ArrayEntry Unwrapped(ArrayEntry entry) =>
         Inside(entry).FirstOrDefault(stacked => stacked.Name == entry.Name) ?? entry;
 
-    /// <summary>The file's own arrays, and those that share an element of a struct array or a cell with this one.</summary>
+    /// <summary>
+    /// The file's own arrays, and those that share an element of a struct array or a cell with this one.
+    /// </summary>
     public IReadOnlyList<ArrayEntry> Around(ArrayEntry entry) =>
         [
             .. _opened

@@ -14,7 +14,10 @@ internal sealed record ArrayLimits(int MaxValues, int MaxTextBytes)
     /// <summary>Structs within structs.</summary>
     public const int MaxDepth = 8;
 
-    /// <summary>The compressed structs of a MAT-file, unpacked. They are passed over, not held, to list their fields and again to read one.</summary>
+    /// <summary>
+    /// The compressed structs of a MAT-file, unpacked. They are passed over, not held, to list their fields and again
+    /// to read one.
+    /// </summary>
     public const long MaxStructBytes = 1L << 29;
 
     public static ArrayLimits Default { get; } = new(1 << 25, 1 << 27);

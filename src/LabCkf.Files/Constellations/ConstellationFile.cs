@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace LabCkf.Files;
 
-/// <summary>A constellation as a lab keeps it, in any format of <see cref="ArrayFile"/>, scaled to unit power.</summary>
+/// <summary>
+/// A constellation as a lab keeps it, in any format of <see cref="ArrayFile"/>, scaled to unit power.
+/// </summary>
 /// <param name="LabelSource">The file and array that the labels came from, <see cref="RowOrderSource"/>, or null if there are none.</param>
 /// <param name="Notes">Every choice that was made for the user, to be shown.</param>
 internal sealed record ConstellationFile(Constellation Constellation, string? LabelSource, IReadOnlyList<string> Notes)
@@ -16,7 +18,9 @@ internal sealed record ConstellationFile(Constellation Constellation, string? La
     /// <summary>A bare list of points that could have labels. Our own files say that they have none.</summary>
     public bool MayLackLabels { get; private init; }
 
-    /// <summary>Each point's, adding up to 1. Null if the file gives none, equal ones, or none that are clear.</summary>
+    /// <summary>
+    /// Each point's, adding up to 1. Null if the file gives none, equal ones, or none that are clear.
+    /// </summary>
     public IReadOnlyList<double>? Probabilities { get; private init; }
 
     /// <param name="source">FILE, FILE:NAME or a run's folder.</param>
@@ -129,7 +133,9 @@ internal sealed record ConstellationFile(Constellation Constellation, string? La
             );
     }
 
-    /// <summary>All that is done with a file's probabilities: they are kept, and the user is told that they are not applied.</summary>
+    /// <summary>
+    /// All that is done with a file's probabilities: they are kept, and the user is told that they are not applied.
+    /// </summary>
     private ConstellationFile With(FoundProbabilities found) =>
         Noting(
             $"{found.Source} {(found.Values is null ? "may hold" : "holds")} probabilities, which are not used: "

@@ -8,7 +8,10 @@ namespace LabCkf.Files;
 /// <param name="Note">What the user should be told of how they were read.</param>
 internal sealed record FoundLabels(int[] Values, string Source, string? Note = null);
 
-/// <summary>Reads labels from a table: a column for each bit, one column of bit strings, or one of integers from 0 or 1, decimal or hexadecimal.</summary>
+/// <summary>
+/// Reads labels from a table: a column for each bit, one column of bit strings, or one of integers from 0 or 1, decimal
+/// or hexadecimal.
+/// </summary>
 /// <remarks>The kinds cannot be confused: at most half of the integers look like bits, and they include exactly one of 0 and M.</remarks>
 internal static partial class LabelColumns
 {
@@ -29,7 +32,9 @@ internal static partial class LabelColumns
             );
     }
 
-    /// <summary>Whether they are written as only labels are. Plain integers could as well be an index from a sort.</summary>
+    /// <summary>
+    /// Whether they are written as only labels are. Plain integers could as well be an index from a sort.
+    /// </summary>
     public static bool AreEvident(TextTable table, int[] columns) =>
         columns is not [int column] || IsHexadecimal(table, column) || Digits(table, column).All(IsBinary);
 
@@ -117,7 +122,9 @@ internal static partial class LabelColumns
         return new FoundLabels(labels, table.Name, note);
     }
 
-    /// <summary>Of 16 labels or more, over a third have a letter. One stray letter is a fault, and 0b11 is bits.</summary>
+    /// <summary>
+    /// Of 16 labels or more, over a third have a letter. One stray letter is a fault, and 0b11 is bits.
+    /// </summary>
     private static bool IsHexadecimal(TextTable table, int column) =>
         4 * table.Rows.Count(row => Hexadecimal().IsMatch(row[column]) && Digits(row[column]) is null)
         > table.Rows.Count;

@@ -101,7 +101,9 @@ internal static class LabelSearch
                     + $"Choose one, as in --labels {PointSearch.AsTyped(file, found[0].Entry)}, or give --labels none."
             );
 
-    /// <summary>Two files are joined row by row, which is wrong if one has been sorted by something other than its index.</summary>
+    /// <summary>
+    /// Two files are joined row by row, which is wrong if one has been sorted by something other than its index.
+    /// </summary>
     public static void RequireIndexOrder(TextTable table)
     {
         if (

@@ -2,13 +2,17 @@ using System.Numerics;
 
 namespace LabCkf.Files;
 
-/// <summary>Finds the points in a file: its table, the array that the user named, or the only array that can be a constellation.</summary>
+/// <summary>
+/// Finds the points in a file: its table, the array that the user named, or the only array that can be a constellation.
+/// </summary>
 internal static class PointSearch
 {
     /// <summary>The name that export gives the points. It wins among several, so that an export reads back.</summary>
     public const string ExportedName = "constellation";
 
-    /// <summary>A longer array beside a constellation is likely to be samples, unless its length is a power of two.</summary>
+    /// <summary>
+    /// A longer array beside a constellation is likely to be samples, unless its length is a power of two.
+    /// </summary>
     private const int MaxUsualOrder = 256;
 
     /// <summary>An index, I, Q, a probability and ten bits.</summary>

@@ -6,7 +6,9 @@ namespace LabCkf.Files;
 /// <param name="Notes">What the user should be told of how it was read.</param>
 internal sealed record PointTable(TextTable Table, ConstellationColumns Columns, IReadOnlyList<string> Notes)
 {
-    /// <summary>A numbered table with no label column, such as constellation.csv, says that its points have no labels.</summary>
+    /// <summary>
+    /// A numbered table with no label column, such as constellation.csv, says that its points have no labels.
+    /// </summary>
     public bool HasIndex => ColumnNames.Find(Columns.Names, ColumnNames.Index) is not null;
 
     /// <summary>The file's other arrays, among which the labels and probabilities may be.</summary>

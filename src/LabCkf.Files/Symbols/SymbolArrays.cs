@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace LabCkf.Files;
 
-/// <summary>The arrays of one side of a recording: one, or I and Q. They may have a column for each polarisation.</summary>
+/// <summary>
+/// The arrays of one side of a recording: one, or I and Q. They may have a column for each polarisation.
+/// </summary>
 internal sealed record SymbolArrays(ArrayFile File, ArrayEntry[] Parts)
 {
     private const int MostColumns = 16;

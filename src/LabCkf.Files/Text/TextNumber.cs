@@ -4,7 +4,9 @@ using System.Text.RegularExpressions;
 
 namespace LabCkf.Files;
 
-/// <summary>One cell of a table: a real number with a decimal point or comma, or a complex one such as 1+2i, (1+2j) or 1+j2.</summary>
+/// <summary>
+/// One cell of a table: a real number with a decimal point or comma, or a complex one such as 1+2i, (1+2j) or 1+j2.
+/// </summary>
 internal static partial class TextNumber
 {
     private const string Unsigned = @"(?:(?>\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?|nan|inf)";

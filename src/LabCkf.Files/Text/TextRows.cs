@@ -12,7 +12,10 @@ internal sealed record TextRow(int Line, string[] Cells)
     public string this[int column] => column < Cells.Length ? Cells[column] : "";
 }
 
-/// <summary>Cuts a table as MATLAB, NumPy, pandas or a spreadsheet saves it into rows, one at a time. The separator is worked out from the first rows.</summary>
+/// <summary>
+/// Cuts a table as MATLAB, NumPy, pandas or a spreadsheet saves it into rows, one at a time. The separator is worked
+/// out from the first rows.
+/// </summary>
 internal sealed partial class TextRows
 {
     private const int SampledLines = 1000;

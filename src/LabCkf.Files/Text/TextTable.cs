@@ -3,7 +3,10 @@ using System.Numerics;
 
 namespace LabCkf.Files;
 
-/// <summary>A small table held whole, with its cells as text. A small array becomes one too, so that every format is read by the same rules.</summary>
+/// <summary>
+/// A small table held whole, with its cells as text. A small array becomes one too, so that every format is read by the
+/// same rules.
+/// </summary>
 /// <param name="Name">What messages call it.</param>
 /// <param name="RowWord">What messages call one of its rows.</param>
 /// <param name="Headings">The lines above the numbers, nearest first, cut into the same columns.</param>
@@ -33,7 +36,8 @@ internal sealed record TextTable(
         {
             throw new BadInputException(
                 $"{source.FileName} has {source.Data.Count()} row(s) of {used.Length} column(s), and a constellation "
-                    + $"has {Constellation.MinOrder} to {Constellation.MaxOrder} points. Check that it is the right file."
+                    + $"has {Constellation.MinOrder} to {Constellation.MaxOrder} points. "
+                    + "Check that it is the right file."
             );
         }
 
@@ -95,7 +99,9 @@ internal sealed record TextTable(
         return new TextTable(Name, "column", headed ? turned[1..] : turned, headed ? [turned[0].Cells] : []);
     }
 
-    /// <summary>pandas heads the columns that have no names 0, 1, 2 and so on, which looks like a row of data.</summary>
+    /// <summary>
+    /// pandas heads the columns that have no names 0, 1, 2 and so on, which looks like a row of data.
+    /// </summary>
     public TextTable? WithoutNumberedHeadings() =>
         RowWord == "line"
         && Rows.Count > 1

@@ -1,6 +1,9 @@
 namespace LabCkf.Cli.Tests;
 
-/// <summary>Eight points and their labels in every way that NumPy, SciPy and h5py save them, with faulty files beside them. Made on first use.</summary>
+/// <summary>
+/// Eight points and their labels in every way that NumPy, SciPy and h5py save them, with faulty files beside them. Made
+/// on first use.
+/// </summary>
 public sealed class SavedFiles : IDisposable
 {
     private const string Script = """

@@ -9,7 +9,8 @@ internal static class Mat5Format
     public const uint ComplexFlag = 0x0800;
 
     public const string NotPlain =
-        "is not a plain array of numbers. Take the numbers out of it (with full, double, char or table2array) and save those.";
+        "is not a plain array of numbers. "
+        + "Take the numbers out of it (with full, double, char or table2array) and save those.";
 
     public enum Element : uint
     {
@@ -56,7 +57,9 @@ internal static class Mat5Format
 
     public static long Padded(long bytes) => (bytes + 7) & ~7L;
 
-    /// <summary>How an element stores its values, which need not be their class: MATLAB keeps small whole doubles as bytes.</summary>
+    /// <summary>
+    /// How an element stores its values, which need not be their class: MATLAB keeps small whole doubles as bytes.
+    /// </summary>
     public static StoredNumber Number(Element element, bool bigEndian) =>
         element switch
         {
