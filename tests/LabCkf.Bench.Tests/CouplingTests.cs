@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Text.Json.Nodes;
 using LabCkf.Files;
+using LabCkf.Runs;
 
 namespace LabCkf.Bench.Tests;
 
@@ -61,6 +62,19 @@ public sealed class CouplingTests
         (await rig.RunAsync($"train {Rig.ShortRun} --start {rig["points.csv"]} {options}")).Succeeded();
 
         Assert.InRange(MeanOf(rig["out"]).Magnitude, isHeld ? 0 : 0.1, isHeld ? 1e-5 : 1);
+    }
+
+    [Fact]
+    public async Task Tracking_searches_without_a_mean_on_an_AC_coupled_bench()
+    {
+        await using Rig rig = RigOf("ac");
+        Constellation start = Qam.Create(16).ToPoints().Select(point => point + 0.3).ToConstellation();
+        var search = new CandidateSearch(new Experiment { Order = 16 }, await rig.OpenAsync(), start);
+
+        (Frame[] probes, _) = await search.ProbeAsync(default);
+
+        Assert.All(probes, probe => Assert.InRange(probe.Constellation.Mean().Magnitude, 0, 1e-8));
+        Assert.InRange(search.Candidate.Mean().Magnitude, 0, 1e-8);
     }
 
     [Fact]

@@ -141,6 +141,11 @@ internal sealed class CheckReport(BenchSession session, WiredExperiment experime
             yield return finding;
         }
 
+        if (session.Coupling is { } coupling)
+        {
+            yield return ("Coupling", LinkAdvice.DescribeCoupling(Bench, coupling));
+        }
+
         if (QamScore is { } score)
         {
             string slips =
@@ -198,6 +203,7 @@ internal sealed class CheckReport(BenchSession session, WiredExperiment experime
                 link?.ReceiverIq.FirstOrDefault(error => error is not null)?.SkewSeconds * 1e12
             ),
             ["linewidth_hz"] = BenchHost.Finite(link?.LinewidthHz),
+            ["coupling"] = session.Coupling is { } coupling ? SettingKey.NameOf(coupling) : null,
             ["fixes"] = new JsonArray([.. fixes.Select(fix => (JsonNode)fix)]),
             ["run_uploads"] = Forecast?.TrainingUploads + Forecast?.TestUploads,
             ["run_seconds"] = Forecast?.Seconds,
