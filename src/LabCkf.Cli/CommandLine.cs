@@ -67,7 +67,7 @@ internal static class CommandLine
         catch (Exception error) when (ExitCodeOf(error, cancellation) is int code)
         {
             terminal.Say(Describe(error));
-            if (code != BadInput && terminal.UnfinishedRun is { } run)
+            if (code != BadInput && terminal.UnfinishedRun is { } run && RunManifest.IsIn(run))
             {
                 terminal.Say(
                     $"The run is saved up to its last checkpoint. Carry on with: labckf resume {RunFolder.Quote(run)}"

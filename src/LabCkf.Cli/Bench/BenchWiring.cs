@@ -25,8 +25,4 @@ internal static class BenchWiring
         Action<ChannelEvent> report,
         CancellationToken cancellation
     ) => await BenchHost.OpenAsync(request, clock, report, cancellation);
-
-    /// <summary>What replaces evaluate's ordinary test, if these options ask for something else.</summary>
-    public static Func<EvaluationJob, CancellationToken, Task>? SpecialEvaluation(ParseResult parsed) =>
-        SweepEvaluation.From(parsed);
 }

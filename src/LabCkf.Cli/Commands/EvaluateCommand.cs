@@ -3,19 +3,6 @@ using LabCkf.Runs;
 
 namespace LabCkf.Cli;
 
-/// <summary>What a bench's own kind of evaluation is given.</summary>
-/// <param name="OutFolder">Holds run.json, events.jsonl and constellation.csv already. Null without --out.</param>
-internal sealed record EvaluationJob(
-    IChannelHost Host,
-    string Name,
-    Constellation Constellation,
-    TestSettings Test,
-    ulong Seed,
-    string? OutFolder,
-    bool Json,
-    Terminal Terminal
-);
-
 internal static class EvaluateCommand
 {
     public static Command Create(Terminal terminal)
@@ -90,8 +77,8 @@ internal static class EvaluateCommand
             throw new BadInputException($"{benchOnly.Name} needs a bench. Add --bench FILE or --bench virtual.");
         }
 
-        Func<EvaluationJob, CancellationToken, Task>? special = BenchWiring.SpecialEvaluation(parsed);
-        if (special is not null)
+        double[]? attenuationsDb = SweepEvaluation.From(parsed);
+        if (attenuationsDb is not null)
         {
             TuningWiring.RequireNone(experiment, "A sweep of attenuations");
         }
@@ -105,30 +92,14 @@ internal static class EvaluateCommand
         using RunFolder? run = parsed.Given(Options.Out) is { } folder ? RunFolder.Create(folder, manifest) : null;
         run?.SaveConstellation(target.Constellation);
         Array.ForEach([.. target.Notes], note => run?.Events.AddMessage(new ChannelEvent("note", note)));
-        var use = new ChannelUse(experiment.Opener(terminal), run, terminal);
-        if (special is not null)
+        if (attenuationsDb is not null)
         {
-            await use.RunAsync(
-                host =>
-                    special(
-                        new EvaluationJob(
-                            host,
-                            target.Name,
-                            target.Constellation,
-                            experiment.Test.On(host),
-                            experiment.Seed,
-                            run?.Root,
-                            json,
-                            terminal
-                        ),
-                        cancellation
-                    ),
-                cancellation
-            );
-            run?.SetOutcome(RunStatus.Completed);
+            var sweep = AttenuationRun.Start(run, experiment, target.Name, target.Constellation, attenuationsDb);
+            await SweepEvaluation.FinishAsync(sweep, parsed, terminal, cancellation);
             return;
         }
 
+        var use = new ChannelUse(experiment.Opener(terminal), run, terminal);
         await use.RunAsync(
             async host =>
             {

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json.Nodes;
 using LabCkf.Files;
 using LabCkf.Runs;
 
@@ -93,9 +94,13 @@ internal static class ExperimentLoader
     }
 
     /// <summary>A run's own settings, under whichever options were given.</summary>
-    public static WiredExperiment Load(ParseResult parsed, RunManifest manifest, string runFolder)
+    public static WiredExperiment Load(ParseResult parsed, RunManifest manifest, string runFolder) =>
+        Load(parsed, manifest.Settings, runFolder);
+
+    /// <param name="settings">As run.json holds them.</param>
+    public static WiredExperiment Load(ParseResult parsed, JsonObject settings, string runFolder)
     {
-        SettingNode stored = SettingsJson.ToNode(manifest.Settings, Path.Combine(runFolder, RunFolder.ManifestName));
+        SettingNode stored = SettingsJson.ToNode(settings, Path.Combine(runFolder, RunFolder.ManifestName));
         if ((parsed.Given(Options.Bench) ?? parsed.Given(Options.Channel)) is not null)
         {
             // A test that suited a simulation could hold a bench for hours.

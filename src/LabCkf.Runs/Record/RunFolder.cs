@@ -15,7 +15,8 @@ internal sealed class RunFolder : IDisposable
     public const string ReportName = "report.html";
     private const string LockName = ".lock";
 
-    private static readonly string[] Names =
+    /// <summary>The files that a run may have, the manifest first.</summary>
+    public static readonly IReadOnlyList<string> Names =
     [
         ManifestName,
         EventsName,
@@ -53,7 +54,7 @@ internal sealed class RunFolder : IDisposable
     public IRunObserver? Observer { get; set; }
 
     /// <summary>This process made the run, and it holds no measurement yet.</summary>
-    public bool IsUntouched => _foldersMade is not null && !Events.HasIterations && Manifest.Results is null;
+    public bool IsUntouched => _foldersMade is not null && !Events.HasIterations && Manifest.Results is null && Manifest.AttenuationSweep?["sweep"] is not JsonArray { Count: > 0 };
 
     public string this[string name] => Path.Combine(Root, name);
 
@@ -129,15 +130,31 @@ internal sealed class RunFolder : IDisposable
         SaveManifest();
     }
 
-    /// <summary>Keeps each set-up that the run has met, since a bench may be changed before a resume.</summary>
+    /// <summary>Keeps each set-up that the run has met, and warns of how it differs from the one before.</summary>
     public void AddEquipment(JsonObject? equipment)
     {
         JsonArray known = Manifest.Json["equipment"]!.AsArray();
-        if (equipment is not null && !JsonNode.DeepEquals(known.LastOrDefault()?["setup"], equipment))
+        var last = known.LastOrDefault()?["setup"] as JsonObject;
+        if (equipment is null || JsonNode.DeepEquals(last, equipment))
         {
-            known.Add(new JsonObject { ["since"] = RunFormat.Now, ["setup"] = equipment.DeepClone() });
-            SaveManifest();
+            return;
         }
+
+        bool isVirtual = ProjectPath.BenchFile.In(Manifest.Settings) is null;
+        string changes = string.Join("; ", EquipmentChanges.Between(last ?? [], equipment, isVirtual));
+        if (changes.Length > 0)
+        {
+            Report(
+                new ChannelEvent(
+                    "warning",
+                    $"The bench has changed since this run last used it: {changes}. "
+                        + "What is measured from here on may not compare with what went before."
+                )
+            );
+        }
+
+        known.Add(new JsonObject { ["since"] = RunFormat.Now, ["setup"] = equipment.DeepClone() });
+        SaveManifest();
     }
 
     /// <summary>Removes a run that <see cref="IsUntouched"/>, and the folders made for it.</summary>
@@ -193,6 +210,11 @@ internal sealed class RunFolder : IDisposable
             }
 
             var run = new RunFolder(root, held, manifest) { _foldersMade = [.. missing] };
+            foreach (ProjectPath path in ProjectPath.All)
+            {
+                path.Remember(manifest, root);
+            }
+
             run.SetOutcome(RunStatus.Running);
             _ = run.Events;
             return run;

@@ -27,6 +27,13 @@ internal sealed class RunManifest(JsonObject json)
 
     public bool IsCompleted => (string?)json["outcome"]?["status"] == SettingKey.NameOf(RunStatus.Completed);
 
+    /// <summary>The plan and the points so far of evaluate --attenuations.</summary>
+    public JsonObject? AttenuationSweep
+    {
+        get => json["attenuation_sweep"] as JsonObject;
+        set => json["attenuation_sweep"] = value;
+    }
+
     /// <summary>The channel and the method in a few words.</summary>
     public string Description => (string?)json["description"] ?? "";
 
@@ -66,6 +73,8 @@ internal sealed class RunManifest(JsonObject json)
         Path.GetFileName(path) == RunFolder.ManifestName && File.Exists(path)
             ? Path.GetDirectoryName(Path.GetFullPath(path))!
             : path;
+
+    public static bool IsIn(string folder) => File.Exists(Path.Combine(folder, RunFolder.ManifestName));
 
     /// <summary>Reads a run's manifest without taking the run.</summary>
     public static RunManifest Read(string folder)

@@ -207,9 +207,22 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
     // A program that follows the file's time stamp should not see a change where there is none.
     private void WriteIfChanged(string name, string text)
     {
-        if (!File.Exists(run[name]) || File.ReadAllText(run[name]) != text)
+        if (!File.Exists(run[name]) || !Holds(run[name], text))
         {
-            AtomicFile.WriteText(run[name], text);
+            AtomicFile.WriteTextOrDefer(run[name], text);
+        }
+    }
+
+    private static bool Holds(string path, string text)
+    {
+        try
+        {
+            return TextFile.Read(path) == text;
+        }
+        catch (BadInputException)
+        {
+            // It is damaged, or another program shares it with nobody.
+            return false;
         }
     }
 

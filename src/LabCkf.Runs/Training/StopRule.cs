@@ -32,6 +32,18 @@ internal sealed class StopRule(StopSettings stop)
         };
     }
 
+    /// <summary>A checkpoint's state under the limits of today, which a resume may have changed to a plain count.</summary>
+    public TrainingState Resume(TrainingState stored) =>
+        stop is { Iterations: { } count, Queries: null, Seconds: null, ConvergedBits: null }
+            ? stored with
+            {
+                Planned = count,
+                PlannedBy = StopReason.Iterations,
+                Calibrating = false,
+                StoppedBy = stored.Iterations >= count ? StopReason.Iterations : StopReason.None,
+            }
+            : stored;
+
     /// <param name="used">What the iteration asked of the channel.</param>
     /// <param name="seconds">How long it took.</param>
     public TrainingState Advance(TrainingState before, IterationResult result, ChannelUsage used, double seconds)

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using LabCkf.Files;
 using static System.FormattableString;
 
 namespace LabCkf.Runs;
@@ -28,7 +29,7 @@ internal sealed class TrainingLoop(
     public async Task RunAsync(CancellationToken cancellation)
     {
         _saved = _state = Restore() ?? _rule.Start(trainer);
-        _history.Add(_state.Iterations, trainer.Constellation);
+        ForgetWhatCameLater();
         foreach (string warning in trainer.Warnings)
         {
             observer.Report(new ChannelEvent("warning", warning));
@@ -100,11 +101,7 @@ internal sealed class TrainingLoop(
             figures["saturated"] = true;
         }
 
-        if (!run.Events.AddIteration(_state.Iterations, figures))
-        {
-            return;
-        }
-
+        run.Events.AddIteration(_state.Iterations, figures);
         if (result.Note is { } note)
         {
             observer.Report(new ChannelEvent("note", $"Iteration {_state.Iterations}: {note}"));
@@ -125,8 +122,6 @@ internal sealed class TrainingLoop(
     {
         if (!File.Exists(run[RunFolder.CheckpointName]))
         {
-            // A decoder can only be here if the user removed the checkpoint to start again.
-            File.Delete(run[RunFolder.DecoderName]);
             return null;
         }
 
@@ -137,9 +132,30 @@ internal sealed class TrainingLoop(
             {
                 TrainingState state = TrainingState.Read(reader);
                 trainer.Load(reader);
-                return state;
+                return _rule.Resume(state);
             }
         );
+    }
+
+    // After a kill the record may be ahead of the checkpoint, and a bench never repeats an iteration exactly.
+    private void ForgetWhatCameLater()
+    {
+        _history.Add(_state.Iterations, trainer.Constellation);
+        try
+        {
+            run.Events.ForgetAfter(_state.Iterations);
+        }
+        catch (StorageException error)
+        {
+            string message = $"Iterations that are repeated keep their old rates in the log. {error.Message}";
+            observer.Report(new ChannelEvent("warning", message));
+        }
+
+        if (_state.StoppedBy == StopReason.None)
+        {
+            // It was fitted to points that are about to move.
+            AtomicFile.Delete(run[RunFolder.DecoderName]);
+        }
     }
 
     private void Checkpoint()

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using LabCkf.Files;
 
 namespace LabCkf.Cli.Tests;
@@ -49,6 +50,20 @@ public sealed class HeldFileTests : IDisposable
         );
         Assert.DoesNotContain("OUT OF DATE", outcome.Error, StringComparison.Ordinal);
         Assert.Empty(AtomicFile.Deferred(Run));
+    }
+
+    [Fact]
+    public async Task A_tracker_goes_on_promoting_while_its_points_are_held()
+    {
+        Hold("constellation.csv", () => true);
+
+        JsonNode json = (await Labckf.RunAsync($"track qam {Labckf.Small} --iterations 100 --json --out", Run)).Json;
+
+        int promotion = (int)json["tracking"]["promotion"];
+        Assert.True(promotion > 0 && AtomicFile.Deferred(Run).Length == 1);
+        BlockedFile.BeforeRename.Value = null;
+        (await Labckf.RunAsync("resume", Run)).Succeeded();
+        Assert.Equal(File.ReadAllText(_folder[$"run/promotions/{promotion:D6}.csv"]), Labckf.Constellation(Run));
     }
 
     [Fact]

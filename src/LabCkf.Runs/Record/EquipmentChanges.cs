@@ -1,0 +1,74 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using static System.FormattableString;
+
+namespace LabCkf.Runs;
+
+/// <summary>Puts into words how one "setup" of run.json differs from the one before.</summary>
+internal static class EquipmentChanges
+{
+    private const string ReceivedPowerKey = "read_back.received_power_dbm";
+
+    // Less than this is the meter's noise and the link's usual wander.
+    private const double NotablePowerChangeDb = 0.5;
+
+    /// <param name="isVirtual">The virtual bench has new ports and serial numbers at each start.</param>
+    public static IEnumerable<string> Between(JsonObject before, JsonObject now, bool isVirtual) =>
+        Differences("", before, now)
+            .Where(change => IsNotable(change) && !(isVirtual && NamesAnInstrument(change.Key)))
+            .Select(Describe);
+
+    // Every key is written, an unset one as null. So one that a side lacks was unknown to the release that wrote it.
+    private static IEnumerable<Change> Differences(string key, JsonNode? before, JsonNode? now) =>
+        (before, now) switch
+        {
+            (JsonObject old, JsonObject current) => old.Where(member => current.ContainsKey(member.Key))
+                .SelectMany(member =>
+                    Differences($"{key}.{member.Key}".TrimStart('.'), member.Value, current[member.Key])
+                ),
+            _ when before?.ToJsonString() == now?.ToJsonString() || JsonNode.DeepEquals(before, now) => [],
+            _ => [new Change(key, before, now)],
+        };
+
+    private static bool IsNotable(Change change) =>
+        change.Key switch
+        {
+            // It is fitted to the signal at each start.
+            "read_back.scope_range_v" => false,
+            ReceivedPowerKey => !(Math.Abs(Number(change.Now) - Number(change.Before)) < NotablePowerChangeDb),
+            _ => true,
+        };
+
+    private static bool NamesAnInstrument(string key) =>
+        key.StartsWith("instruments.", StringComparison.Ordinal) || key.EndsWith(".address", StringComparison.Ordinal);
+
+    private static string Describe(Change change)
+    {
+        string subject = change.Key.Split('.', 2) switch
+        {
+            ["instruments", var role] => $"the {role.Replace('_', ' ')}",
+            ["bench", var key] => $"'{key}'",
+            ["read_back", var key] => $"the measured {key}",
+            _ => change.Key,
+        };
+        return change switch
+        {
+            { Now: JsonObject } => $"{subject} has been added",
+            { Before: JsonObject } => $"{subject} has been removed",
+            { Key: ReceivedPowerKey, Before: not null, Now: not null } => Invariant(
+                $"the received power was {Number(change.Before):0.0} dBm and is {Number(change.Now):0.0} dBm"
+            ),
+            _ => $"{subject} was {Text(change.Before)} and is {Text(change.Now)}",
+        };
+    }
+
+    private static double Number(JsonNode? node) =>
+        node?.GetValueKind() == JsonValueKind.Number ? node.Deserialize<double>() : double.NaN;
+
+    private static string Text(JsonNode? node) =>
+        node is null ? "unset"
+        : double.IsFinite(Number(node)) ? Invariant($"{Number(node):G10}")
+        : RunFormat.ToLine(node).TrimEnd();
+
+    private sealed record Change(string Key, JsonNode? Before, JsonNode? Now);
+}
