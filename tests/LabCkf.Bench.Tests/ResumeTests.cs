@@ -14,7 +14,9 @@ public sealed class ResumeTests
         await using var rig = new Rig();
         Directory.CreateDirectory(rig["old"]);
         File.Copy(rig.FilePath, rig["old/bench.toml"]);
-        (await Labckf.RunAsync($"train {Rig.ShortRun} --bench", rig["old/bench.toml"], "--out", rig["old/runs/a"])).Succeeded();
+        (
+            await Labckf.RunAsync($"train {Rig.ShortRun} --bench", rig["old/bench.toml"], "--out", rig["old/runs/a"])
+        ).Succeeded();
         Directory.Move(rig["old"], rig["new"]);
 
         string moved = (await Labckf.RunAsync("resume --iterations 4", rig["new/runs/a"])).Succeeded().Error;
@@ -41,7 +43,10 @@ public sealed class ResumeTests
     public async Task Without_its_checkpoint_a_run_keeps_what_it_had_and_starts_a_new_curve()
     {
         await using var rig = new Rig();
-        Labckf.CopyFolder(Path.Combine(Repository.Root, "tests/LabCkf.Cli.Tests/Fixtures/format-1/stopped-bench"), rig["out"]);
+        Labckf.CopyFolder(
+            Path.Combine(Repository.Root, "tests/LabCkf.Cli.Tests/Fixtures/format-1/stopped-bench"),
+            rig["out"]
+        );
         File.Delete(rig["out/checkpoint.bin"]);
         static string[] Curve(string run) => [.. Labckf.Events(run, "iteration").Select(line => line.ToJsonString())];
         (string points, string[] curve) = (Labckf.Constellation(rig["out"]), Curve(rig["out"]));
@@ -99,7 +104,10 @@ public sealed class ResumeTests
             }
         };
         string[] words = [.. $"{Sweep} 12,11".Split(' '), "--bench", rig.FilePath, "--out", rig["out"]];
-        Assert.Equal(130, await CommandLine.RunAsync(words, new Terminal(TextWriter.Null, TextWriter.Null), stop.Token));
+        Assert.Equal(
+            130,
+            await CommandLine.RunAsync(words, new Terminal(TextWriter.Null, TextWriter.Null), stop.Token)
+        );
         string[] before = File.ReadAllLines(rig["out/sweep.csv"]);
         Assert.Equal(2, before.Length);
         rig.Bench.Scope.Scope.Arming = null;
@@ -118,10 +126,15 @@ public sealed class ResumeTests
     public async Task The_manual_s_sweep_gives_a_rate_at_each_point_on_the_virtual_bench()
     {
         static string RangeIn(string page) =>
-            Regex.Match(File.ReadAllText(Path.Combine(Repository.Root, "docs", page)), @"--attenuations (\S+)").Groups[1].Value;
+            Regex
+                .Match(File.ReadAllText(Path.Combine(Repository.Root, "docs", page)), @"--attenuations (\S+)")
+                .Groups[1]
+                .Value;
         Assert.Equal(RangeIn("bench.md"), RangeIn("first-result.md"));
 
-        Outcome outcome = await Labckf.RunAsync($"evaluate qam --bench virtual --runs 1 --symbols 8000 --json --attenuations {RangeIn("bench.md")}");
+        Outcome outcome = await Labckf.RunAsync(
+            $"evaluate qam --bench virtual --runs 1 --symbols 8000 --json --attenuations {RangeIn("bench.md")}"
+        );
 
         Assert.All(outcome.Json["sweep"].AsArray(), point => Assert.InRange((double)point["mi_slip_free"], 2, 6));
     }

@@ -78,7 +78,10 @@ internal sealed class AttenuationRun
 
             var sweep = new AttenuationRun(
                 run,
-                experiment with { Held = TunedRecord.Of(run.Manifest) ?? TunedValues.None },
+                experiment with
+                {
+                    Held = TunedRecord.Of(run.Manifest) ?? TunedValues.None,
+                },
                 stored["name"]?.ToString() ?? "",
                 ConstellationCsv.Load(run[RunFolder.ConstellationName]),
                 planDb

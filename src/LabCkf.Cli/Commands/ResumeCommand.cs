@@ -92,7 +92,9 @@ internal static class ResumeCommand
 
     private static string BenchPath(string bench) =>
         bench.Equals(WiredExperiment.VirtualBench, StringComparison.OrdinalIgnoreCase)
-            ? throw new BadInputException("A run cannot change to the virtual bench. Name a bench file, or leave --bench out.")
+            ? throw new BadInputException(
+                "A run cannot change to the virtual bench. Name a bench file, or leave --bench out."
+            )
             : Path.GetFullPath(bench);
 
     private static JsonObject ProgramIn(string file, ParseResult parsed, Terminal terminal) =>

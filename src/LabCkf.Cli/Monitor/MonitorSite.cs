@@ -13,8 +13,7 @@ internal sealed class MonitorSite : IAsyncDisposable
     private static readonly TimeSpan Freshness = TimeSpan.FromMilliseconds(400);
 
     // A page asks once a second. On a busy PC it may be much later.
-    private static readonly TimeSpan UsualPageDelay = TimeSpan.FromSeconds(1.5),
-        LongestPageDelay = TimeSpan.FromSeconds(8);
+    private static readonly TimeSpan UsualPageDelay = TimeSpan.FromSeconds(1.5);
 
     private readonly Lock _gate = new();
     private readonly TaskCompletionSource _endSeen = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -36,6 +35,9 @@ internal sealed class MonitorSite : IAsyncDisposable
 
     /// <summary>Whether it is disposed when its run has ended, which any open page is then given time to see.</summary>
     public bool EndsWithRun { get; set; }
+
+    /// <summary>A page that has not asked for this long is taken to be closed.</summary>
+    public TimeSpan LongestPageDelay { get; init; } = TimeSpan.FromSeconds(8);
 
     public async ValueTask DisposeAsync()
     {

@@ -43,9 +43,10 @@ internal sealed record ProjectPath(string? Table, string Key, string Subject, st
         }
 
         string? relative = (manifest.Json[RelativeKey] as JsonObject)?[DottedKey]?.ToString();
-        string? moved = Path.Exists(Path.Combine(runFolder, relative ?? "")) && relative is not null
-            ? Path.GetFullPath(Path.Combine(runFolder, relative))
-            : null;
+        string? moved =
+            Path.Exists(Path.Combine(runFolder, relative ?? "")) && relative is not null
+                ? Path.GetFullPath(Path.Combine(runFolder, relative))
+                : null;
         if (Path.Exists(stored))
         {
             // In a copy of a project, the user may well be editing the other one.

@@ -42,7 +42,8 @@ internal sealed class Resumption
     public JsonObject Settings { get; }
 
     /// <summary>There is still something to measure.</summary>
-    public bool NeedsChannel => GoesFurther || (Manifest.AttenuationSweep is null ? Manifest.Results is null : !Manifest.IsCompleted);
+    public bool NeedsChannel =>
+        GoesFurther || (Manifest.AttenuationSweep is null ? Manifest.Results is null : !Manifest.IsCompleted);
 
     private RunManifest Manifest => _run.Manifest;
 
@@ -125,7 +126,8 @@ internal sealed class Resumption
             return;
         }
 
-        JsonObject external = _toStore["external"] as JsonObject
+        JsonObject external =
+            _toStore["external"] as JsonObject
             ?? throw new BadInputException($"{_run.Root} has no external program to change. Leave --experiment out.");
         external.With(program);
         _notes.Add($"The external program is {RunFormat.ToLine(program).TrimEnd()}. All else is as the run began.");

@@ -54,7 +54,11 @@ internal sealed class RunFolder : IDisposable
     public IRunObserver? Observer { get; set; }
 
     /// <summary>This process made the run, and it holds no measurement yet.</summary>
-    public bool IsUntouched => _foldersMade is not null && !Events.HasIterations && Manifest.Results is null && Manifest.AttenuationSweep?["sweep"] is not JsonArray { Count: > 0 };
+    public bool IsUntouched =>
+        _foldersMade is not null
+        && !Events.HasIterations
+        && Manifest.Results is null
+        && Manifest.AttenuationSweep?["sweep"] is not JsonArray { Count: > 0 };
 
     public string this[string name] => Path.Combine(Root, name);
 

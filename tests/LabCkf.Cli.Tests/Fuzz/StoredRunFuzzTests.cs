@@ -22,11 +22,17 @@ public sealed class StoredRunFuzzTests : IDisposable
 
     [Theory]
     [InlineData("complete")]
-    [InlineData("stopped-ckf")]
+    [InlineData("trained")]
     [InlineData("tracked")]
     public async Task No_command_crashes_on_a_damaged_record(string kind)
     {
-        string whole = kind == "tracked" ? await TrackAsync() : Path.Combine(Fixtures, kind);
+        string whole = kind switch
+        {
+            "tracked" => await TrackAsync(),
+            "trained" => await TrainAsync(),
+            _ => Path.Combine(Fixtures, kind),
+        };
+        string[] further = kind == "complete" ? [] : ["--iterations", "14"];
         string[] files =
         [
             .. Directory
@@ -37,6 +43,7 @@ public sealed class StoredRunFuzzTests : IDisposable
             "run.json",
             "run.json",
         ];
+        int finished = 0;
         await Corruption.EachAsync(20, async random =>
         {
             using var run = new TempFolder();
@@ -44,18 +51,18 @@ public sealed class StoredRunFuzzTests : IDisposable
             string file = run[files[random.Next(files.Length)]];
             await File.WriteAllBytesAsync(file, Corruption.OfText(await File.ReadAllBytesAsync(file), random));
 
-            // Both are safe to stop at once, and a damaged count may be a fair request for a very long run.
-            Assert.Contains(
-                await StoppedAsync("resume", run.Root),
-                (int[])[0, CommandLine.BadInput, CommandLine.Interrupted]
-            );
-            Assert.Contains(
-                await StoppedAsync("evaluate", run.Root),
-                (int[])[CommandLine.BadInput, CommandLine.Interrupted]
-            );
+            // Damaged settings may be a fair request for a very long run. Any other run must end or be refused.
+            bool mayBeLong = SettingsOf(run.Root) != SettingsOf(whole);
+            int[] fair = mayBeLong ? [0, CommandLine.BadInput, CommandLine.Interrupted] : [0, CommandLine.BadInput];
+            TimeSpan limit = mayBeLong ? TimeSpan.FromSeconds(0.5) : TimeSpan.FromMinutes(5);
+            int resumed = await WithinAsync(limit, ["resume", run.Root, .. further]);
+            Assert.Contains(resumed, fair);
+            Assert.Contains(await WithinAsync(limit, "evaluate", run.Root), fair);
+            finished += resumed == 0 ? 1 : 0;
             UsedOrRefused(() => _ = new RunExport(ConstellationFile.Load(run.Root, null).Constellation, run.Root));
             UsedOrRefused(() => RunReport.Render(new RunWatcher(run.Root).Look()));
         });
+        Assert.True(finished >= 5, $"Only {finished} damaged runs were taken to their end.");
     }
 
     [Theory]
@@ -177,12 +184,23 @@ public sealed class StoredRunFuzzTests : IDisposable
         }
     }
 
-    private static Task<int> StoppedAsync(params string[] arguments) =>
-        CommandLine.RunAsync(
-            arguments,
-            new Terminal(TextWriter.Null, TextWriter.Null),
-            new CancellationToken(canceled: true)
-        );
+    private static string SettingsOf(string run)
+    {
+        try
+        {
+            return RunManifest.Read(run).Settings.ToJsonString();
+        }
+        catch (BadInputException)
+        {
+            return null;
+        }
+    }
+
+    private static async Task<int> WithinAsync(TimeSpan limit, params string[] arguments)
+    {
+        using var stop = new CancellationTokenSource(limit);
+        return await CommandLine.RunAsync(arguments, new Terminal(TextWriter.Null, TextWriter.Null), stop.Token);
+    }
 
     private Task ResealedAsync(string path, Action<BinaryReader> load)
     {
@@ -204,6 +222,16 @@ public sealed class StoredRunFuzzTests : IDisposable
             );
             return Task.CompletedTask;
         });
+    }
+
+    /// <summary>It has no decoder to fit, so that it resumes in a moment.</summary>
+    private async Task<string> TrainAsync()
+    {
+        await File.WriteAllTextAsync(_folder["e.toml"], "final_test = 'gaussian-only'");
+        (
+            await Labckf.RunAsync($"train {Tiny} --iterations 12 --out", _folder["trained"], _folder["e.toml"])
+        ).Succeeded();
+        return _folder["trained"];
     }
 
     /// <summary>Stopped before its final test.</summary>

@@ -24,7 +24,10 @@ public sealed class ResumeChangeTests : IDisposable
         JsonNode second = (await Labckf.RunAsync("resume --iterations 12 --json", Run)).Json;
 
         Labckf.AssertSameRun(_folder["first"], _folder["run/earlier/1"]);
-        Assert.Equal((12, "iterations"), ((int)second["training"]["iterations"], (string)second["training"]["stopped_by"]));
+        Assert.Equal(
+            (12, "iterations"),
+            ((int)second["training"]["iterations"], (string)second["training"]["stopped_by"])
+        );
         Assert.Equal(Enumerable.Range(1, 12), Labckf.Events(Run, "iteration").Select(line => (int)line["iteration"]));
         Assert.Equal(Rates(_folder["first"]), Rates(Run)[..(int)first["training"]["iterations"]]);
         Assert.NotEqual(Labckf.Constellation(_folder["first"]), Labckf.Constellation(Run));
@@ -72,7 +75,10 @@ public sealed class ResumeChangeTests : IDisposable
     {
         Labckf.CopyFolder(Path.Combine(Repository.Root, "tests/LabCkf.Cli.Tests/Fixtures/format-1/stopped-ckf"), Run);
         int logged = Rates(Run).Length;
-        File.AppendAllText(_folder["run/events.jsonl"], $$"""{"kind":"iteration","iteration":{{logged + 1}},"rate":-1}""" + "\n");
+        File.AppendAllText(
+            _folder["run/events.jsonl"],
+            $$"""{"kind":"iteration","iteration":{{logged + 1}},"rate":-1}""" + "\n"
+        );
 
         (await Labckf.RunAsync($"resume --iterations {logged + 1}", Run)).Succeeded();
 
@@ -86,7 +92,8 @@ public sealed class ResumeChangeTests : IDisposable
         const string Experiment = "channel = 'external'\nexternal.command = ['{0}', '{1}']";
         Directory.CreateDirectory(_folder["old"]);
         File.Copy(Path.Combine(Repository.Root, "examples", "external", "channel.py"), _folder["old/channel.py"]);
-        void Name(string script) => File.WriteAllText(_folder["old/e.toml"], string.Format(null, Experiment, Peers.Python, script));
+        void Name(string script) =>
+            File.WriteAllText(_folder["old/e.toml"], string.Format(null, Experiment, Peers.Python, script));
         Name("chanel.py");
         const string Train = "train --order 4 --iterations 2 --runs 1 --symbols 1000 --out";
         Assert.Equal(3, (await Labckf.RunAsync(Train, _folder["old/runs/a"], _folder["old/e.toml"])).ExitCode);
@@ -123,5 +130,6 @@ public sealed class ResumeChangeTests : IDisposable
         );
     }
 
-    private static double[] Rates(string run) => [.. Labckf.Events(run, "iteration").Select(line => (double)line["rate"])];
+    private static double[] Rates(string run) =>
+        [.. Labckf.Events(run, "iteration").Select(line => (double)line["rate"])];
 }

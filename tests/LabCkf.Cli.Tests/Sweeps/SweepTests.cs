@@ -70,17 +70,19 @@ public sealed class SweepTests : IDisposable
 
         using var stop = new CancellationTokenSource();
         string[] arguments = ["sweep", _rig.Folder["sweep.toml"], "--out", _rig.Out, "--iterations", "1500"];
-        var watcher = new Thread(() =>
+
+        // At the first checkpoint, which comes before the cell's test however fast the PC is.
+        BlockedFile.BeforeRename.Value = (_, to) =>
         {
-            SpinWait.SpinUntil(() => Labckf.Length(Path.Combine(run, "events.jsonl")) > 0, TimeSpan.FromMinutes(1));
-            stop.Cancel();
-        });
-        watcher.Start();
+            if (Path.GetFileName(to) == "checkpoint.bin")
+            {
+                stop.Cancel();
+            }
+        };
         Assert.Equal(
             130,
             await CommandLine.RunAsync(arguments, new Terminal(TextWriter.Null, TextWriter.Null), stop.Token)
         );
-        watcher.Join();
         Assert.Equal(1, (int)(await Labckf.RunAsync("collect --json", _rig.Out)).Json["cells"]["unfinished"]);
         (await _rig.RunAsync(Sweep, "--iterations", "1500")).Succeeded();
 
