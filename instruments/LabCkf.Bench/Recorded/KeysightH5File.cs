@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using LabCkf.Files;
 using PureHDF;
+using PureHDF.VOL.Native;
 
 namespace LabCkf.Bench;
 
@@ -34,7 +35,7 @@ internal static partial class KeysightH5File
         }
     }
 
-    private static Channel[] ListChannels(IH5Group root, string fileName)
+    private static Channel[] ListChannels(NativeFile root, string fileName)
     {
         if (!root.LinkExists("Waveforms") || root.Get("Waveforms") is not IH5Group waveforms)
         {

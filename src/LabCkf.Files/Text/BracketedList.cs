@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text.RegularExpressions;
 
 namespace LabCkf.Files;
@@ -6,6 +7,8 @@ namespace LabCkf.Files;
 internal static partial class BracketedList
 {
     private const int MaxCharacters = 1 << 23;
+
+    private static readonly SearchValues<char> Punctuation = SearchValues.Create("[]{},; \t\n");
 
     /// <summary>Each row with the number of the line that it starts on. Null if the text is not one list.</summary>
     public static (int Number, string Text)[]? Lines(string text)
@@ -16,7 +19,7 @@ internal static partial class BracketedList
         }
 
         Group list = whole.Groups["list"];
-        if (InnermostList().Replace(list.Value, "").AsSpan().ContainsAnyExcept("[]{},; \t\n"))
+        if (InnermostList().Replace(list.Value, "").AsSpan().ContainsAnyExcept(Punctuation))
         {
             return null;
         }
