@@ -89,7 +89,7 @@ public sealed class DriverCatalog
 
     internal Type? DriverNamedBy(string model) => _drivers.FirstOrDefault(driver => driver.Names(model))?.Type;
 
-    /// <summary>What is wrong with naming this model for a role, whichever instrument answers. Null if it may do.</summary>
+    /// <summary>What is wrong with this model in a role, whichever instrument answers. Null if it may do.</summary>
     internal string? Objection(Type role, string model)
     {
         Type[] named = [.. _drivers.Where(driver => driver.Names(model)).Select(driver => driver.Type)];

@@ -123,7 +123,7 @@ public sealed partial class ScpiTurn
             ? value
             : throw _connection.Garbled(text, "a number");
 
-    /// <summary>Sends a command that is known to take this long, and waits for it beyond the operation timeout.</summary>
+    /// <summary>Sends a command, and allows it this long beyond the operation timeout.</summary>
     internal async Task RunSlowAsync(ScpiCommand command, TimeSpan duration) =>
         ParseBoolean(await QueryAsync($"{command};*OPC?", _connection.Options.OperationTimeout + duration));
 

@@ -57,6 +57,7 @@ internal static class BenchTemplate
         # [power_meter]
         # address = ""
         # slot = 1
+        # input = 1                      # of a dual sensor, such as the 81635A
 
         [safe_state]                     # how every command leaves the bench; the AWG's outputs always go off
         laser_off = true

@@ -3,7 +3,7 @@ using static System.FormattableString;
 
 namespace LabCkf.Bench;
 
-/// <summary>Warns of optical instruments that work, yet do not set or measure the light that the bench file means.</summary>
+/// <summary>Warns of optical instruments that work, yet not on the light that the bench file means.</summary>
 internal sealed class OpticalChecks(Testbed testbed, Action<ChannelEvent> report)
 {
     /// <summary>A meter left at 1550 nm is good enough for the channels next to it.</summary>

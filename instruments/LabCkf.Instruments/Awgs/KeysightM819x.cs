@@ -211,7 +211,7 @@ internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
     protected override Task<bool> IsOutputOnAsync(ScpiTurn turn, int channel) =>
         turn.QueryBooleanAsync($":OUTP{channel}?");
 
-    /// <summary>A question to a missing output gets no reply, so each follows one that is sure to be answered.</summary>
+    /// <summary>A missing output gives no reply, so each question follows one that is sure to be answered.</summary>
     private static async Task<int[]> FindOutputsAsync(ScpiTurn turn)
     {
         List<int> found = [];

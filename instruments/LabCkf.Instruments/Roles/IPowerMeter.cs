@@ -9,7 +9,7 @@ public interface IPowerMeter : IInstrument
     /// <summary>The wavelength that readings are calibrated for. Null if the driver cannot tell.</summary>
     Task<double?> ReadWavelengthNmAsync(CancellationToken ct) => Task.FromResult<double?>(null);
 
-    /// <summary>How many inputs <see cref="InstrumentOptions.Input"/> chooses from. Null if the meter did not say.</summary>
+    /// <summary>How many inputs the sensor in this slot has. Null if the meter did not say.</summary>
     Task<int?> CountInputsAsync(CancellationToken ct) => Task.FromResult<int?>(1);
 
     /// <summary>Makes a new measurement. Darkness reads as a very low power, or as negative infinity.</summary>

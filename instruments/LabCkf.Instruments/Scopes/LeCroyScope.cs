@@ -152,7 +152,7 @@ internal sealed partial class LeCroyScope(DriverContext context) : ScopeDriver(c
             );
     }
 
-    /// <summary>A LabMaster's name says nothing of its modules. Of an input that it lacks, it gives an error's text.</summary>
+    /// <summary>A LabMaster's name says nothing of its modules. A missing input gives an error's text.</summary>
     private static async Task<int> CountInputsAsync(ScpiTurn turn)
     {
         for (int input = UsualInputs + 1; input <= MostLabMasterInputs; input++)

@@ -4,7 +4,7 @@ using LabCkf.Scpi;
 
 namespace LabCkf.Instruments;
 
-/// <summary>Tektronix DPO/DSA/MSO70000, the 5 and 6 Series MSO, and the 7 Series DPO, which speaks as those two do.</summary>
+/// <summary>Tektronix DPO/DSA/MSO70000, the 5 and 6 Series MSO, and the 7 Series DPO in their language.</summary>
 [Drives("Tektronix", @"(DPO|DSA|MSO)7\d{4}[A-Z]*|MSO[56][468](B|LP)?|DPO7\d[48]AX?")]
 internal sealed partial class TektronixScope(DriverContext context) : ScopeDriver(context)
 {

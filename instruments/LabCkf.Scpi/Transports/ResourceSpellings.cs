@@ -5,7 +5,7 @@ namespace LabCkf.Scpi;
 
 internal static class ResourceSpellings
 {
-    /// <summary>The resource itself, then under each IP address of its host, or under its serial port's own name.</summary>
+    /// <summary>The resource itself, then under each IP address of its host or its serial port's own name.</summary>
     /// <param name="ct">Ends the look-up, which then finds nothing.</param>
     public static async Task<IEnumerable<VisaResource>> OfAsync(VisaResource resource, CancellationToken ct)
     {

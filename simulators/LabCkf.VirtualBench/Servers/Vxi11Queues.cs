@@ -1,6 +1,6 @@
 namespace LabCkf.VirtualBench;
 
-/// <summary>The input buffer and the output queue behind one VXI-11 link, or behind all the links to a GPIB device.</summary>
+/// <summary>The input buffer and output queue behind one VXI-11 link, or behind all links to a GPIB device.</summary>
 internal sealed class Vxi11Queues(VirtualInstrument instrument)
 {
     /// <summary>Held for each transfer, as a bus is.</summary>

@@ -27,7 +27,8 @@ internal static class DryRun
         )
         {
             output.WriteLine(
-                $"The SCPI commands depend on the models. To see them, add 'model' to each instrument's table, choosing from {string.Join(", ", VirtualModels.All.Except([VirtualMainframe.Model]))}."
+                "The SCPI commands depend on the models. To see them, add 'model' to each instrument's table, "
+                    + $"choosing from {string.Join(", ", VirtualModels.All.Except([VirtualMainframe.Model]))}."
             );
             return;
         }

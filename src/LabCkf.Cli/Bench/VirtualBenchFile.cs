@@ -57,6 +57,7 @@ internal static class VirtualBenchFile
         // A missed trigger only shows when its deadline passes.
         string deadline = bench.Settings.FaultRate > 0 ? "timeout_s = 2\noperation_timeout_s = 2\n" : "";
         string InSlot(int slot) => bench.Settings.Mainframe ? Invariant($"slot = {slot}\n") : "";
+        string unlock = bench.Laser?.Model == "N7776C" ? $"unlock_code = \"{LaserCode}\"\n" : "";
         string input = bench.PowerMeter?.PowerMeter.SecondInput is null ? "" : "input = 1\n";
         string Table(string name, VirtualInstrument? instrument, FormattableString keys) =>
             instrument is null
@@ -94,7 +95,7 @@ internal static class VirtualBenchFile
             + Table(
                 "laser",
                 bench.Laser,
-                $"{InSlot(VirtualMainframe.LaserSlot)}power_dbm = 10\nswitch_on = true\n{(bench.Laser?.Model == "N7776C" ? $"unlock_code = \"{LaserCode}\"\n" : "")}"
+                $"{InSlot(VirtualMainframe.LaserSlot)}power_dbm = 10\nswitch_on = true\n{unlock}"
             )
             + Table("attenuator", bench.Attenuator, $"{InSlot(VirtualMainframe.AttenuatorSlot)}attenuation_db = 10\n")
             + Table("power_meter", bench.PowerMeter, $"{InSlot(VirtualMainframe.SensorSlot)}{input}");

@@ -63,6 +63,9 @@ public sealed class ResourceTests
     [InlineData("GPIB0::7", "GPIB1::7", false)]
     [InlineData("TCPIP::localhost::5025::SOCKET", "TCPIP0::127.0.0.1::5025::SOCKET", true)]
     [InlineData("TCPIP::127.0.0.1::5025::SOCKET", "TCPIP::127.0.0.1::5026::SOCKET", false)]
+    [InlineData("GPIB0::07::INSTR", "gpib::7", true)]
+    [InlineData("TCPIP::gateway::gpib0,07::INSTR", "TCPIP0::GATEWAY::GPIB0,7", true)]
+    [InlineData("TCPIP::gateway::gpib0,10::INSTR", "TCPIP::gateway::gpib0,1::INSTR", false)]
     public void Two_spellings_of_one_instrument_share_a_lock_key(string first, string second, bool same) =>
         Assert.Equal(same, VisaResource.Parse(first).LockKey == VisaResource.Parse(second).LockKey);
 }
