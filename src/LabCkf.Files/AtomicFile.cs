@@ -2,7 +2,7 @@ using System.Text;
 
 namespace LabCkf.Files;
 
-/// <summary>Writes a file so that, if the process dies or the disk fills, it holds the old contents or the new.</summary>
+/// <summary>Writes a file so that, after a kill or on a full disk, it holds the old contents or the new.</summary>
 internal static class AtomicFile
 {
     public const string TemporarySuffix = ".tmp";

@@ -15,7 +15,7 @@ internal static class BlockedFile
     /// <summary>Long enough for a virus scanner to finish with a new file.</summary>
     public static TimeSpan ScanTime { get; } = TimeSpan.FromSeconds(30);
 
-    /// <summary>Called with both paths before each rename in this flow of control, so that a test can fail it.</summary>
+    /// <summary>Called with both paths before each rename in this async flow, so that a test can fail it.</summary>
     public static AsyncLocal<Action<string, string>?> BeforeRename { get; } = new();
 
     /// <summary>Windows answers "access denied" where the file to be replaced is open.</summary>

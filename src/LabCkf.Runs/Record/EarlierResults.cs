@@ -3,7 +3,7 @@ using static System.FormattableString;
 
 namespace LabCkf.Runs;
 
-/// <summary>earlier/1, earlier/2 …: the run as it stood each time that a resume was about to replace its result.</summary>
+/// <summary>earlier/1, earlier/2 …: the run as it stood before each resume that replaced its result.</summary>
 internal static class EarlierResults
 {
     public const string FolderName = "earlier";

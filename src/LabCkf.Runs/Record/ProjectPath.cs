@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 
 namespace LabCkf.Runs;
 
-/// <summary>A setting that is a path outside the run. It is also stored as seen from the run, to survive a move.</summary>
+/// <summary>A path among the settings. It is also stored as seen from the run, to survive a move.</summary>
 /// <param name="Table">The table of settings that holds it. Null for the top one.</param>
 /// <param name="Option">Names it anew in labckf resume.</param>
 internal sealed record ProjectPath(string? Table, string Key, string Subject, string Option)
@@ -32,7 +32,7 @@ internal sealed record ProjectPath(string? Table, string Key, string Subject, st
         }
     }
 
-    /// <summary>If nothing is at the path in <paramref name="settings"/>, puts there the one that moved with the run.</summary>
+    /// <summary>If nothing is at the path in the settings, puts there the one that moved with the run.</summary>
     /// <returns>A note for the user, if there was a choice or a change.</returns>
     /// <exception cref="BadInputException">It is in neither place.</exception>
     public string? Find(JsonObject settings, RunManifest manifest, string runFolder)

@@ -20,7 +20,7 @@ internal sealed class Resumption
     private readonly JsonObject _toStore;
     private readonly List<string> _notes = [];
 
-    /// <exception cref="BadInputException">The run cannot take these changes, or its bench or program is gone.</exception>
+    /// <exception cref="BadInputException">A change does not suit the run, or a path is gone.</exception>
     public Resumption(RunFolder run, ResumeChanges changes)
     {
         (_run, _changes) = (run, changes);

@@ -32,7 +32,7 @@ internal sealed class StopRule(StopSettings stop)
         };
     }
 
-    /// <summary>A checkpoint's state under the limits of today, which a resume may have changed to a plain count.</summary>
+    /// <summary>A checkpoint's state under the limits, which a resume may have changed to a count.</summary>
     public TrainingState Resume(TrainingState stored) =>
         stop is { Iterations: { } count, Queries: null, Seconds: null, ConvergedBits: null }
             ? stored with
