@@ -25,7 +25,7 @@ internal sealed class ChannelUse(OpenChannel open, RunFolder? run, IRunObserver 
         try
         {
             using IDisposable? heartbeat = run?.Live.Start(() => run.Manifest.Results is not null);
-            host = await open(Report, cancellation);
+            host = await open(Report, run?.Root, cancellation);
             await WorkAndCloseAsync(host, work);
         }
         catch (Exception error) when (run is { IsUntouched: true } && NeverBegan(run, host, error))

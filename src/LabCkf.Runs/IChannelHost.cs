@@ -37,4 +37,9 @@ internal interface IChannelHost : IAsyncDisposable
 }
 
 /// <param name="report">Takes what happens on the channel to the terminal and the run's record. Never throws.</param>
-internal delegate Task<IChannelHost> OpenChannel(Action<ChannelEvent> report, CancellationToken cancellation);
+/// <param name="runFolder">Where a bench records what is on. Null when nothing is recorded.</param>
+internal delegate Task<IChannelHost> OpenChannel(
+    Action<ChannelEvent> report,
+    string? runFolder,
+    CancellationToken cancellation
+);

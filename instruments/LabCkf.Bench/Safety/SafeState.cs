@@ -68,7 +68,7 @@ internal static class SafeState
         }
     }
 
-    /// <summary>Tries every step, whatever becomes of the others. Only the drivers' deadlines can cut it short.</summary>
+    /// <summary>Tries every step, whatever becomes of the others. Only the drivers' deadlines bound it.</summary>
     public static async Task<SafeOutcome> ApplyAsync(BenchSettings bench, InstrumentRack rack)
     {
         // Instruments go side by side, so that a silent one does not keep the laser on while it times out.

@@ -65,7 +65,7 @@ internal sealed class Testbed : IAsyncDisposable
     ) => OpenAsync(file, report, lockFolder, runFolder: null, ct);
 
     /// <summary>Locks and opens every instrument, and makes the bench safe if the last command did not.</summary>
-    /// <param name="lockFolder">See <see cref="InstrumentLocks"/>. Where it is null there is no guardian either.</param>
+    /// <param name="lockFolder">See <see cref="InstrumentLocks"/>. Null means no guardian either.</param>
     /// <param name="runFolder">Where to record what is on.</param>
     /// <param name="ct">Also takes the open bench to its safe state, whatever the caller is waiting for.</param>
     public static async Task<Testbed> OpenAsync(
@@ -106,7 +106,7 @@ internal sealed class Testbed : IAsyncDisposable
         }
     }
 
-    /// <summary>Goes to the safe state and lets go of the instruments. It is disposal that tells of a failure.</summary>
+    /// <summary>Goes to the safe state and lets go of the instruments. Disposal tells of any failure.</summary>
     public Task<SafeOutcome> CloseAsync() => CloseAsync(() => new ObjectDisposedException("The bench"));
 
     /// <exception cref="ChannelFailedException">A step of the safe state failed.</exception>

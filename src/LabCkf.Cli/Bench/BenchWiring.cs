@@ -11,10 +11,14 @@ internal static class BenchWiring
 
     public static IEnumerable<Command> Commands(Terminal terminal) =>
         [
-            new Command("bench", "Write a bench file, test the set-up, or serve the virtual bench.")
+            new Command(
+                "bench",
+                "Write a bench file, test the set-up, make the bench safe, or serve the virtual bench."
+            )
             {
                 InitCommand.Create(terminal),
                 CheckCommand.Create(terminal),
+                SafeCommand.Create(terminal),
                 SimulateCommand.Create(terminal),
             },
         ];

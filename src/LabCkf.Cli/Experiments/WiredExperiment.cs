@@ -108,11 +108,14 @@ internal sealed record WiredExperiment : Experiment
         };
 
     public OpenChannel Opener(Terminal terminal) =>
-        async (report, cancellation) =>
+        async (report, runFolder, cancellation) =>
             Channel switch
             {
                 _ when Bench is not null => await BenchWiring.OpenAsync(
-                    ToBenchRequest(),
+                    ToBenchRequest() with
+                    {
+                        RunFolder = runFolder,
+                    },
                     terminal.UploadClock,
                     report,
                     cancellation

@@ -28,6 +28,7 @@ internal sealed class RunFolder : IDisposable
         RunStart.FileName,
         ConstellationHistory.FileName,
         LiveRecord.FileName,
+        BenchOutputs.FileName,
     ];
 
     private readonly FileStream _lock;

@@ -101,7 +101,7 @@ public sealed class ChannelHostTests : IDisposable
         TrainingRun.FinishAsync(
             _run,
             Brief,
-            (_, _) => Task.FromResult<IChannelHost>(host),
+            (_, _, _) => Task.FromResult<IChannelHost>(host),
             new Terminal(TextWriter.Null, TextWriter.Null),
             default
         );

@@ -209,7 +209,7 @@ public sealed class ResumeTests(UnbrokenRun unbroken) : IClassFixture<UnbrokenRu
         WiredExperiment experiment = SettingsJson.FromJson<WiredExperiment>(settings, "run.json");
         var terminal = new Terminal(TextWriter.Null, TextWriter.Null);
         using var run = RunFolder.Create(Run, RunManifest.New("train", "", (JsonObject)settings.DeepClone()));
-        await using IChannelHost host = await experiment.Opener(terminal)(terminal.Report, default);
+        await using IChannelHost host = await experiment.Opener(terminal)(terminal.Report, null, default);
         var trainer = new StoppingTrainer(experiment.CreateTrainer(host.Channel), iterations);
 
         await Assert.ThrowsAsync<OperationCanceledException>(() =>

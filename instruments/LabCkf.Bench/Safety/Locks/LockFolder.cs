@@ -37,7 +37,7 @@ internal sealed class LockFolder(string root)
 
     public string Root => root;
 
-    /// <summary>Holds a file open without sharing, which the system undoes when a process dies. Null if it is held.</summary>
+    /// <summary>Holds a file open without sharing, which ends if the process dies. Null if it is held.</summary>
     public FileStream? TryHold(string stem, LockFile kind)
     {
         string path = PathOf(stem, kind);

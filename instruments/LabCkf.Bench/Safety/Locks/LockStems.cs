@@ -18,7 +18,7 @@ internal static class LockStems
         return (await ResourceSpellings.OfAsync(resource, ct)).Select(spelling => Of(spelling.LockKey));
     }
 
-    /// <summary>One for the serial number, if there is one. It catches an instrument reached over two interfaces.</summary>
+    /// <summary>One for any serial number. It catches an instrument reached over two interfaces.</summary>
     public static IEnumerable<string> Of(InstrumentIdentity identity) =>
         identity.SerialNumber.Trim('0').Length > 0
             ? [Of($"{identity.Model},{identity.SerialNumber}".ToUpperInvariant())]

@@ -14,7 +14,7 @@ internal static class WindowsJob
         StandardOutput = -11,
         StandardError = -12;
 
-    /// <summary>Starts this process's command line again, on its pipes. False if the job lets no process leave.</summary>
+    /// <summary>Starts this process's command line again, on its pipes. False if the job forbids it.</summary>
     public static bool TryStartAgainOutside()
     {
         var startup = new StartupInfo

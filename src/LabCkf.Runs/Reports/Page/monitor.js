@@ -51,6 +51,17 @@ function showProgress() {
   find("progress").hidden = !timeLeft && progress.iteration === 0;
 }
 
+function showOutputs({ lamps, notice, isAlarm }) {
+  whenChanged("lamps", lamps, () => find("lamps").replaceChildren(
+    ...lamps.map(lamp => make("li", lamp.text, { className: lamp.isLive ? "live" : "" }))));
+  whenChanged("bench-notice", [notice, isAlarm], () =>
+    Object.assign(find("bench-notice"), { textContent: notice, hidden: !notice, className: isAlarm ? "alarm" : "" }));
+}
+
+function readingClass(reading) {
+  return reading.isStale ? "stale" : reading.needsAttention ? "attention" : "";
+}
+
 function showText() {
   find("description").textContent = state.description;
   find("subtitle").textContent = `Run ${state.name} · started ${clockTime(state.started)}`;
@@ -65,7 +76,7 @@ function showText() {
       make("span", tile.label), make("b", tile.figure), make("small", tile.detail))),
     find("progress")));
   whenChanged("readings", state.link.readings, () => find("readings").replaceChildren(...state.link.readings.map(reading =>
-    holding(make("div", "", { className: reading.needsAttention ? "attention" : "" }), make("dt", reading.label, { title: reading.label }), make("dd", reading.text)))));
+    holding(make("div", "", { className: readingClass(reading) }), make("dt", reading.label, { title: reading.label }), make("dd", reading.text)))));
   whenChanged("events", [state.messages, new Date().toDateString()], () => find("events").replaceChildren(...[...state.messages].reverse().map(message => {
     const kind = make("b", message.kind);
     kind.dataset.kind = message.kind;
@@ -137,6 +148,14 @@ function play() {
   }, PlayMilliseconds);
 }
 
+// With --monitor the page's server dies with the run, and so cannot tell what its guardian did.
+function warnIfLeftLive() {
+  if (state?.outputs.mayBeLeftLive && !state.outputs.isAlarm) {
+    const notice = "THE LIGHT MAY BE ON. The bench was live when this page last heard of it. Run: labckf bench safe";
+    showOutputs({ ...state.outputs, notice, isAlarm: true });
+  }
+}
+
 async function fetchState() {
   try {
     const next = await get("state.json");
@@ -154,6 +173,7 @@ async function fetchState() {
       showStatus("lost", "Cannot read the run", error.message);
     } else if (!["completed", "failed", "interrupted"].includes(state?.progress.state)) {
       showStatus("lost", "No connection", "The monitor has stopped, so this is how the run last stood. Start labckf monitor to see it live again.");
+      warnIfLeftLive();
     }
 
     return false;
@@ -176,6 +196,7 @@ async function poll() {
   polling = false;
   if (isNew) {
     showStatus(state.progress.state, state.progress.headline, state.progress.detail);
+    showOutputs(state.outputs);
     showProgress();
     showText();
     showCharts();
