@@ -2,7 +2,7 @@ using System.Numerics;
 
 namespace LabCkf.Dsp.Tests;
 
-/// <summary>The frames must hold no carrier that the light did not, for it would be a pilot with the true phase.</summary>
+/// <summary>A carrier that the light did not hold would be a pilot with the true phase.</summary>
 public sealed class MeanTests
 {
     private static readonly Constellation Lopsided = Qam.Create(16).ToPoints().Select(x => x + 0.2).ToConstellation();

@@ -2,14 +2,14 @@ using LabCkf.Dsp;
 
 namespace LabCkf.Bench;
 
-/// <summary>Measures the transmitter's coupling, by adding a steady voltage to the upload that proves the path.</summary>
+/// <summary>Measures the transmitter's coupling, by adding a steady voltage to the first upload.</summary>
 /// <remarks>
 /// If no carrier arrives, the voltage was blocked and the probe stands as it is. A carrier that does arrive may be
 /// the modulator's own leak, so a second upload, without the voltage, tells the two apart.
 /// </remarks>
 internal static class CouplingProbe
 {
-    /// <summary>Against the signal's RMS. At −14 dB it stands above a usual leak, and adds 0.2 dB of light at most.</summary>
+    /// <summary>Of the signal's RMS. It stands above a usual leak, and adds 0.2 dB of light at most.</summary>
     private const double Offset = 0.2;
 
     /// <summary>As <see cref="BenchLink.ProbeAsync"/>. The first that is accepted sets the link's coupling.</summary>

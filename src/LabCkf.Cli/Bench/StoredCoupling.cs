@@ -11,7 +11,7 @@ internal static class StoredCoupling
     /// <summary>In the "read_back" of a run's equipment.</summary>
     public const string Key = "coupling";
 
-    /// <summary>Runs that record no coupling are from when the virtual bench was DC-coupled and the mean was free.</summary>
+    /// <summary>A run that records no coupling began with a free mean, and on a DC-coupled virtual bench.</summary>
     public static WiredExperiment AsItBegan(this WiredExperiment experiment, RunManifest manifest)
     {
         JsonNode? first = (manifest.Json["equipment"] as JsonArray)?.FirstOrDefault();

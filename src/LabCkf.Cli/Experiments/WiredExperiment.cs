@@ -32,7 +32,7 @@ internal sealed record BenchRequest(string Bench, double SnrDb, int WindowSymbol
 
     public bool IsVirtualBenchAcCoupled { get; init; } = true;
 
-    /// <summary>Instruments that start with the command hold no earlier waveform, so their run can follow from its seed alone.</summary>
+    /// <summary>Instruments that start with the command hold no earlier waveform, so they need no clock.</summary>
     public ulong ProbeSeed(TimeProvider clock) =>
         Bench == WiredExperiment.VirtualBench ? Seed : BenchSession.ProbeSeedFrom(clock);
 }

@@ -3,7 +3,7 @@ using System.Numerics;
 namespace LabCkf.Dsp;
 
 /// <summary>A capture at one sample a symbol, beside the symbols that were sent. The signals live in the caller's scratch.</summary>
-/// <param name="Received">On the constellation's scale, with the carrier's phase taken off. For the checks, it has the mean that was sent.</param>
+/// <param name="Received">With the carrier's phase taken off and, for the checks, the mean that was sent.</param>
 /// <param name="LostMean">What the light lacked of that mean. It is taken off again before any frame leaves.</param>
 /// <param name="FirstSymbol">The place in the loop of sample 0, give or take whole loops.</param>
 /// <param name="Usable">The samples that the filters' ends have not touched.</param>
@@ -108,7 +108,8 @@ internal sealed record EqualisedCapture(
         }
     }
 
-    /// <summary>Puts the phase back and cuts out the frames, pairs side by side where the capture allows. Null if a frame is not there whole.</summary>
+    /// <summary>Puts the phase back and cuts out the frames, pairs side by side where the capture allows.</summary>
+    /// <returns>Null if a frame is not there whole.</returns>
     public ReceivedFrame[]? TakeFrames(SymbolLoop loop)
     {
         Carrier.Restore(Received.Add(-LostMean), EqualiserTurns);

@@ -12,7 +12,7 @@ internal sealed record Equaliser(Complex[][] Filters, Complex Offset)
     /// <summary>On a carrier that stands still, either end could be blamed for a mirror image. This price leaves it to the channels' filters.</summary>
     private const double ImageRidge = 0.03;
 
-    /// <summary>Likewise for an offset. Unless the link is known to be DC-coupled, the equaliser must not add one.</summary>
+    /// <summary>Likewise for an offset. The equaliser may add one only on a link known to be DC-coupled.</summary>
     private const double OffsetRidge = 0.002;
 
     public static int TapsFor(int wanted, int channels, SymbolRange usable) =>

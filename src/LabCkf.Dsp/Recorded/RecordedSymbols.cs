@@ -133,7 +133,7 @@ internal sealed record RecordedSymbols(
         return received.Length - start - end >= LeastSymbols
             ? (start >= LeastZeros ? start : 0, end >= LeastZeros ? end : 0)
             : throw new BadInputException(
-                $"All but {received.Length - start - end} of the received symbols are zeros. Give {LeastSymbols} or more."
+                $"All but {received.Length - start - end} received symbols are zeros. Give {LeastSymbols} or more."
             );
     }
 

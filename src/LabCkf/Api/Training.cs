@@ -25,7 +25,8 @@ public sealed class Training
     /// <summary>A limit on the outermost point's power over the mean, from 0 to 24 dB. Not with a <see cref="Model"/>.</summary>
     public double? MaxPaprDb { get; init; }
 
-    /// <summary>Holds the mean of the points at zero. By default only on an AC-coupled bench. Not with a <see cref="Model"/>.</summary>
+    /// <summary>Holds the mean of the points at zero. By default only on an AC-coupled bench.</summary>
+    /// <remarks>Not with a <see cref="Model"/>.</remarks>
     public bool? ZeroMean { get; init; }
 
     /// <summary>By default every point moves freely.</summary>

@@ -2,7 +2,7 @@ using System.Numerics;
 
 namespace LabCkf;
 
-/// <summary>The mean of the points. On the line it is a carrier, which an AC-coupled transmitter does not send.</summary>
+/// <summary>The mean of the points: a carrier, which an AC-coupled transmitter does not send.</summary>
 internal static class ConstellationMean
 {
     /// <summary>−40 dB. A weaker carrier is of no use to a phase search.</summary>
