@@ -6,7 +6,6 @@ namespace LabCkf.Api;
 /// <summary>The instruments of a bench file as a link, with the command's limits, locks, checks and retries.</summary>
 public static class BenchLinks
 {
-    private const int TestPhases = 36;
     private const int LongestWindowSymbols = 4096;
 
     /// <summary>Sets the instruments up, ramps the light up and proves the path with one upload.</summary>
@@ -28,14 +27,19 @@ public static class BenchLinks
         ArgumentOutOfRangeException.ThrowIfGreaterThan(windowSymbols, LongestWindowSymbols);
         log ??= Console.Error.WriteLine;
         return PublicErrors.RunAsync(() =>
-            OpenGuardedAsync(BenchFile.Load(benchFile), new PhaseRecovery(TestPhases, windowSymbols), log, cancellation)
+            OpenGuardedAsync(
+                BenchFile.Load(benchFile),
+                new(BlindPhaseSearch.Kind, new() { WindowSymbols = windowSymbols }),
+                log,
+                cancellation
+            )
         );
     }
 
     // A signal would end the caller's process with the light on, so its handler waits for the safe state, even while opening.
     private static async Task<Link> OpenGuardedAsync(
         BenchFile file,
-        PhaseRecovery recovery,
+        RecoveryChoice recovery,
         Action<string> log,
         CancellationToken cancellation
     )
@@ -80,7 +84,7 @@ public static class BenchLinks
 
     private static async Task<Link> ConnectAsync(
         BenchFile file,
-        PhaseRecovery recovery,
+        RecoveryChoice recovery,
         Action<ChannelEvent> report,
         Action closed,
         CancellationToken cancellation
@@ -90,7 +94,7 @@ public static class BenchLinks
         try
         {
             BenchSession session = await BenchSession.StartAsync(testbed, report, cancellation);
-            return new Link(await session.OpenChannelAsync(recovery, cancellation), async () =>
+            return new Link(await session.OpenChannelAsync(recovery, predistortion: null, cancellation), async () =>
             {
                 try
                 {

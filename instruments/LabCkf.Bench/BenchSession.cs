@@ -22,7 +22,7 @@ internal sealed class BenchSession : IDisposable
     )
     {
         (Testbed, Converters, Optics, Checks, _report) = (testbed, converters, optics, checks, report);
-        _link = new BenchLink(testbed.Settings, converters, optics, Dials, probeSeed, report);
+        _link = new BenchLink(testbed.Settings, converters, optics, probeSeed, report);
     }
 
     public Testbed Testbed { get; }
@@ -33,8 +33,14 @@ internal sealed class BenchSession : IDisposable
 
     public OpticalChecks Checks { get; }
 
-    /// <summary>Every upload follows these. A probe takes their pre-distortion, but moves no instrument.</summary>
-    public Dials Dials { get; } = new(TunedValues.None);
+    /// <summary>What a query may set, apart from the carrier recovery's own settings.</summary>
+    public Parameters Parameters => BenchParameters.Of(Testbed).With(Extra.Parameters);
+
+    public ExtraSettings Extra
+    {
+        get => _link.Follower.Extra;
+        set => _link.Follower.Extra = value;
+    }
 
     /// <summary>The transmitter's. Null until a probe has been accepted, unless the bench file states it.</summary>
     public Coupling? Coupling => _link.Coupling;
@@ -43,21 +49,18 @@ internal sealed class BenchSession : IDisposable
     public static ulong ProbeSeedFrom(TimeProvider clock) => (ulong)clock.GetUtcNow().Ticks;
 
     public static Task<BenchSession> StartAsync(Testbed testbed, Action<ChannelEvent> report, CancellationToken ct) =>
-        StartAsync(testbed, report, [], ProbeSeedFrom(TimeProvider.System), ct);
+        StartAsync(testbed, report, ProbeSeedFrom(TimeProvider.System), ct);
 
     /// <summary>Checks every value against its instrument's range, then sets up the AWG and the scope and ramps the light up.</summary>
-    /// <param name="bounds">Of the settings that will be tuned.</param>
     /// <param name="probeSeed">Of the first upload, which must differ from any that the instruments still hold.</param>
     public static Task<BenchSession> StartAsync(
         Testbed testbed,
         Action<ChannelEvent> report,
-        IEnumerable<TunedSetting> bounds,
         ulong probeSeed,
         CancellationToken ct
     ) =>
         TranslatedAsync(async () =>
         {
-            BenchBounds.CheckRanges(testbed, bounds);
             var optics = new OpticalPath(
                 testbed.File,
                 testbed.Laser,
@@ -75,7 +78,7 @@ internal sealed class BenchSession : IDisposable
             return new BenchSession(testbed, converters!, optics, checks, probeSeed, report);
         });
 
-    /// <summary>Frames of uniformly random symbols, about <paramref name="symbols"/> in all, that fit one upload.</summary>
+    /// <summary>Frames of random symbols, about <paramref name="symbols"/> in all, that fit one upload.</summary>
     public Frame[] ProbeFrames(Constellation constellation, int symbols = ProbeSymbols)
     {
         symbols = Math.Min(symbols, _link.Plan.MaxBatchSymbols);
@@ -86,15 +89,18 @@ internal sealed class BenchSession : IDisposable
                 .Range(0, count)
                 .Select(n => new Frame(
                     constellation,
-                    SymbolSequences.Uniform(constellation.Order, symbols / count, SeededRandom.Derive(0, n))
+                    SymbolSequences.Independent(constellation, symbols / count, SeededRandom.Derive(0, n))
                 )),
         ];
     }
 
     /// <inheritdoc cref="CouplingProbe.ProbeAsync"/>
-    public async Task<Measurement> ProbeAsync(IReadOnlyList<Frame> frames, CancellationToken ct)
+    public async Task<Measurement> ProbeAsync(IReadOnlyList<Frame> frames, OperatingPoint point, CancellationToken ct)
     {
-        Measurement probe = await TranslatedAsync(() => CouplingProbe.ProbeAsync(_link, frames, ct));
+        Parameters.Require(point.Only(key => !RecoverySettings.Owns(key)).Settings, "A probe");
+        Measurement probe = await TranslatedAsync(() =>
+            CouplingProbe.ProbeAsync(_link, new Payload(frames, point), ct)
+        );
         if (probe.Reception.Accepted)
         {
             Checks.WithSignal(Optics.NormalPowerDbm);
@@ -103,18 +109,21 @@ internal sealed class BenchSession : IDisposable
         return probe;
     }
 
-    /// <inheritdoc cref="BenchLink.RefitRangeAsync"/>
-    public Task RefitRangeAsync(Constellation played, CancellationToken ct) =>
-        TranslatedAsync(async () =>
-        {
-            await _link.RefitRangeAsync(ProbeFrames(played), ct);
-            return played;
-        });
-
     /// <summary>Proves with QAM that the signal arrives, which also sets the scope's range for good.</summary>
-    public async Task<BenchChannel> OpenChannelAsync(PhaseRecovery recovery, CancellationToken ct)
+    public async Task<BenchChannel> OpenChannelAsync(
+        RecoveryChoice recovery,
+        Predistortion? predistortion,
+        CancellationToken ct
+    )
     {
-        Measurement probe = await ProbeAsync(ProbeFrames(Qam.Create(64)), ct);
+        Measurement probe = await ProbeAsync(
+            ProbeFrames(Qam.Create(64)),
+            OperatingPoint.None with
+            {
+                Predistortion = predistortion,
+            },
+            ct
+        );
         return probe.Reception.Accepted
             ? CreateChannel(recovery)
             : throw new ChannelFailedException(
@@ -123,18 +132,7 @@ internal sealed class BenchSession : IDisposable
     }
 
     /// <summary>For a caller that probes by itself.</summary>
-    public BenchChannel CreateChannel(PhaseRecovery recovery) => new(_link, recovery, _report);
-
-    /// <summary>Ramps to another attenuation. Probe afterwards, so that the scope's range follows.</summary>
-    public Task SetAttenuationAsync(double attenuationDb, CancellationToken ct) =>
-        TranslatedAsync(async () =>
-        {
-            await new RetryBudget(Testbed.Settings.Recovery, _report).RunAsync(
-                () => Optics.SetAttenuationAsync(attenuationDb, ct),
-                ct
-            );
-            return attenuationDb;
-        });
+    public BenchChannel CreateChannel(RecoveryChoice recovery) => new(_link, recovery, Parameters, _report);
 
     public void Dispose() => _link.Dispose();
 

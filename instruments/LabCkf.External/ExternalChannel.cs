@@ -18,12 +18,23 @@ internal sealed class ExternalChannel(ExternalSettings settings, Action<ChannelE
     private readonly SemaphoreSlim _turn = new(1);
     private uint _requests;
 
+    public static ChannelKind Kind { get; } =
+        ChannelKind.Of<ExternalSettings>(
+            "external",
+            "Your own program as the channel.",
+            defaults: null,
+            (settings, context) =>
+                new ExternalChannel(settings, context.Report, line => context.Say($"[external] {line}")),
+            _ => "an external channel"
+        ) with
+        {
+            ReachesOutside = true,
+        };
+
     public ChannelCapabilities Capabilities { get; } =
         new(settings.RepeatsNoise, settings.MaxBatchSymbols, settings.MaxBatchSymbols / 2);
 
     public ChannelUsage Usage { get; private set; }
-
-    public (Frame Sent, ReceivedFrame Received)? LastFrame { get; private set; }
 
     public async Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation)
     {
@@ -102,7 +113,6 @@ internal sealed class ExternalChannel(ExternalSettings settings, Action<ChannelE
         }
 
         Usage += ChannelUsage.Of(query);
-        LastFrame = (query.Frames[0], received[0]);
         return received;
     }
 

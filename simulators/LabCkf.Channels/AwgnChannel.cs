@@ -7,16 +7,27 @@ internal sealed record AwgnSettings
 }
 
 /// <summary>y = x + n, the noise having variance 1/SNR in all, half on each axis.</summary>
-internal sealed class AwgnChannel(AwgnSettings settings) : SimulatedChannel, IDifferentiableChannel
+internal sealed class AwgnChannel : SimulatedChannel<AwgnSettings>
 {
-    public (ReceivedFrame Received, PullBack PullBack) Forward(Frame frame, ulong seed) =>
-        (Propagate(frame, CountSingleFrame(frame, seed), isTest: false), PassUnchanged);
+    private const string Name = "awgn";
 
-    protected override ReceivedFrame Propagate(Frame frame, ulong noiseSeed, bool isTest)
+    public AwgnChannel(AwgnSettings settings)
+        : base(Name, settings) => Capabilities = Capabilities with { HasGradient = true };
+
+    public static ChannelKind Kind { get; } =
+        ChannelKind.Of(
+            Name,
+            "Additive white Gaussian noise.",
+            new AwgnSettings(),
+            (settings, _) => new AwgnChannel(settings),
+            settings => FormattableString.Invariant($"AWGN at {settings.SnrDb} dB")
+        );
+
+    protected override ReceivedFrame Propagate(AwgnSettings settings, ChannelQuery query, Frame frame, ulong noiseSeed)
     {
         (float[] i, float[] q) = frame.Modulate();
         AddNoise(noiseSeed, settings.SnrDb, i, q);
-        return new ReceivedFrame(i, q);
+        return new ReceivedFrame(i, q) { PullBack = PassUnchanged };
     }
 
     private static void PassUnchanged(Span<float> gradientI, Span<float> gradientQ)

@@ -4,34 +4,10 @@ using LabCkf.Numerics;
 
 namespace LabCkf.Channels;
 
-internal sealed record BpsSettings
+internal sealed record BpsSettings : RecoverySettings
 {
     [Setting("snr_db", "Es/N0 in dB.", Min = -30, Max = 100)]
     public double SnrDb { get; init; } = 17;
-
-    [Setting(
-        "window",
-        "The phase search's window: its total length in symbols, not a half length.",
-        Min = 1,
-        Max = 4096
-    )]
-    public int WindowSymbols { get; init; } = 40;
-
-    [Setting(
-        "test_phases",
-        "Test phases, spread over the full turn. A symmetric constellation needs only those in one sector.",
-        Min = 2,
-        Max = 1024
-    )]
-    public int TestPhases { get; init; } = 36;
-
-    [Setting(
-        "pilot_spacing",
-        "One symbol in this many is a pilot, in the pilot-aided score of a symmetric constellation such as QAM.",
-        Min = 2,
-        Max = 65_536
-    )]
-    public int PilotSpacing { get; init; } = PhaseRecovery.DefaultPilotSpacing;
 
     [Setting("linewidth_hz", "The linewidths of both lasers added together, in Hz.", Min = 0, Max = 1e9)]
     public double LinewidthHz { get; init; } = 100e3;
@@ -40,13 +16,27 @@ internal sealed record BpsSettings
     public double SymbolRateBaud { get; init; } = 32e9;
 }
 
-/// <summary>z = x·exp(jφ) + n, then blind phase search. φ starts anywhere and walks with step variance 2π·Δν/R_s.</summary>
-internal sealed class BpsChannel(BpsSettings settings) : SimulatedChannel
+/// <summary>z = x·exp(jφ) + n, then carrier recovery. φ starts anywhere and walks with step variance 2π·Δν/R_s.</summary>
+/// <param name="recovery">Null for the blind phase search.</param>
+internal sealed class BpsChannel(BpsSettings ownSettings, RecoveryKind? recovery = null)
+    : SimulatedChannel<BpsSettings>(RecoverySettings.Table, ownSettings)
 {
-    private readonly PhaseRecovery _recovery = new(settings.TestPhases, settings.WindowSymbols, settings.PilotSpacing);
+    private readonly RecoveryKind _recovery = recovery ?? BlindPhaseSearch.Kind;
+
+    public static ChannelKind Kind { get; } =
+        ChannelKind.Of(
+            RecoverySettings.Table,
+            "Laser phase noise and carrier recovery. A bench takes its window, test phases and pilot spacing from here.",
+            new BpsSettings(),
+            (settings, context) => new BpsChannel(settings, context.Recovery),
+            settings => FormattableString.Invariant($"BPS at {settings.SnrDb} dB")
+        ) with
+        {
+            HasCarrier = true,
+        };
 
     /// <summary>Fills the span with the unwrapped Wiener phase.</summary>
-    public void DrawPhase(ulong seed, Span<float> phaseRad)
+    public static void DrawPhase(BpsSettings settings, ulong seed, Span<float> phaseRad)
     {
         // The generator makes two halves of equal length, so an odd length takes its last step apart.
         var random = new SeededRandom(seed);
@@ -62,15 +52,16 @@ internal sealed class BpsChannel(BpsSettings settings) : SimulatedChannel
         }
     }
 
-    protected override ReceivedFrame Propagate(Frame frame, ulong noiseSeed, bool isTest)
+    protected override ReceivedFrame Propagate(BpsSettings settings, ChannelQuery query, Frame frame, ulong noiseSeed)
     {
-        (float[] i, float[] q) = frame.Modulate();
+        ICarrierRecovery receiver = _recovery.Create(settings);
+        (float[] i, float[] q) = receiver.OnLine(frame).Modulate();
         float[] rented = ArrayPool<float>.Shared.Rent(i.Length);
         Span<float> phaseRad = rented.AsSpan(0, i.Length);
-        DrawPhase(SeededRandom.Derive(noiseSeed, 0), phaseRad);
+        DrawPhase(settings, SeededRandom.Derive(noiseSeed, 0), phaseRad);
         Rotation.Apply(phaseRad, 1 / MathF.Tau, i, q);
         AddNoise(SeededRandom.Derive(noiseSeed, 1), settings.SnrDb, i, q);
-        ReceivedFrame received = _recovery.RecoverInPlace(frame, i, q, isTest, phaseRad);
+        ReceivedFrame received = receiver.RecoverInPlace(frame, i, q, query.IsTest, phaseRad);
         ArrayPool<float>.Shared.Return(rented);
         return received;
     }

@@ -3,20 +3,28 @@ using LabCkf.Numerics;
 namespace LabCkf.Channels;
 
 /// <summary>A model of a link. Frames run in parallel, each on its own seed, so the thread count changes nothing.</summary>
-internal abstract class SimulatedChannel : IChannel
+/// <remarks>Every number of <typeparamref name="TSettings"/> is a parameter, which a query may set.</remarks>
+/// <param name="table">The name of the settings' table in an experiment file.</param>
+internal abstract class SimulatedChannel<TSettings>(string table, TSettings ownSettings) : IChannel
+    where TSettings : class
 {
     private const int MaxFrameSymbols = 10_000_000;
 
     public ChannelCapabilities Capabilities { get; protected init; } =
-        new(CanRepeatNoise: true, 2 * MaxFrameSymbols, MaxFrameSymbols) { CanOffsetSymbols = true };
+        new(CanRepeatNoise: true, 2 * MaxFrameSymbols, MaxFrameSymbols)
+        {
+            CanOffsetSymbols = true,
+            Parameters = Parameters.Of(table, ownSettings),
+        };
 
     public ChannelUsage Usage { get; private set; }
 
     public Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation)
     {
+        TSettings settings = SettingPath.At(ownSettings, table, query.OperatingPoint);
         var received = new ReceivedFrame[query.Frames.Count];
         Parallel.For(0, received.Length, new ParallelOptions { CancellationToken = cancellation }, frame =>
-            received[frame] = Propagate(query.Frames[frame], query.NoiseSeed(frame), query.IsTest)
+            received[frame] = Propagate(settings, query, query.Frames[frame], query.NoiseSeed(frame))
         );
         Usage += ChannelUsage.Of(query);
         return Task.FromResult<IReadOnlyList<ReceivedFrame>>(received);
@@ -26,13 +34,6 @@ internal abstract class SimulatedChannel : IChannel
     protected static void AddNoise(ulong seed, double snrDb, Span<float> i, Span<float> q) =>
         GaussianNoise.Add(seed, (float)Math.Sqrt(Math.Pow(10, -snrDb / 10) / 2), i, q);
 
-    /// <summary>Counts a query of this one frame and returns its noise seed.</summary>
-    protected ulong CountSingleFrame(Frame frame, ulong seed)
-    {
-        var query = new ChannelQuery([frame], seed);
-        Usage += ChannelUsage.Of(query);
-        return query.NoiseSeed(0);
-    }
-
-    protected abstract ReceivedFrame Propagate(Frame frame, ulong noiseSeed, bool isTest);
+    /// <param name="settings">As the query has them.</param>
+    protected abstract ReceivedFrame Propagate(TSettings settings, ChannelQuery query, Frame frame, ulong noiseSeed);
 }

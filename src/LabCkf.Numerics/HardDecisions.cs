@@ -3,37 +3,39 @@ using System.Runtime.CompilerServices;
 
 namespace LabCkf.Numerics;
 
-/// <summary>Bit errors when each sample is taken for its nearest point.</summary>
+/// <summary>Bit errors when each sample is taken for its likeliest point.</summary>
+/// <remarks>σ² matters only where the points are not equally likely.</remarks>
 internal static class HardDecisions
 {
     public static long BitErrors(
         PointSet alphabet,
         ReadOnlySpan<int> labels,
         ReadOnlySpan<ushort> sent,
-        PointSet samples
+        PointSet samples,
+        double variance = 0
     ) =>
         Lanes512.IsSupported
-            ? BitErrors<Lanes512>(alphabet, labels, sent, samples)
-            : BitErrors<LanesNative>(alphabet, labels, sent, samples);
+            ? BitErrors<Lanes512>(alphabet, labels, sent, samples, variance)
+            : BitErrors<LanesNative>(alphabet, labels, sent, samples, variance);
 
     public static long BitErrorsReference(
         PointSet alphabet,
         ReadOnlySpan<int> labels,
         ReadOnlySpan<ushort> sent,
-        PointSet samples
+        PointSet samples,
+        double variance = 0
     )
     {
         long errors = 0;
         for (int n = 0; n < sent.Length; n++)
         {
             int nearest = 0;
-            for (int point = 1; point < alphabet.Length; point++)
+            double least = double.MaxValue;
+            for (int point = 0; point < alphabet.Length; point++)
             {
-                nearest =
-                    alphabet.SquaredDistance(point, samples.I[n], samples.Q[n])
-                    < alphabet.SquaredDistance(nearest, samples.I[n], samples.Q[n])
-                        ? point
-                        : nearest;
+                double cost =
+                    alphabet.SquaredDistance(point, samples.I[n], samples.Q[n]) + Handicap(alphabet, point, variance);
+                (nearest, least) = cost < least ? (point, cost) : (nearest, least);
             }
 
             errors += BitOperations.PopCount((uint)(labels[nearest] ^ labels[sent[n]]));
@@ -47,7 +49,8 @@ internal static class HardDecisions
         PointSet alphabet,
         ReadOnlySpan<int> labels,
         ReadOnlySpan<ushort> sent,
-        PointSet samples
+        PointSet samples,
+        double variance = 0
     )
         where T : unmanaged, ILanes<T>
     {
@@ -66,7 +69,7 @@ internal static class HardDecisions
             {
                 T di = i - T.Create(pointsI[point]),
                     dq = q - T.Create(pointsQ[point]),
-                    distance = (di * di) + (dq * dq);
+                    distance = (di * di) + (dq * dq) + T.Create(Handicap(alphabet, point, variance));
                 label = T.Select(T.LessThan(distance, nearest), T.Create(labels[point]), label);
                 nearest = T.Min(nearest, distance);
             }
@@ -80,4 +83,8 @@ internal static class HardDecisions
 
         return errors;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static float Handicap(PointSet alphabet, int point, double variance) =>
+        alphabet.SurprisalNats.IsEmpty ? 0 : (float)variance * alphabet.SurprisalNats[point];
 }

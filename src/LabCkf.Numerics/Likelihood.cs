@@ -4,7 +4,7 @@ using System.Runtime.InteropServices;
 
 namespace LabCkf.Numerics;
 
-/// <summary>Sums of −log₂q over samples, in the log domain, for the posterior q(x|y) ∝ exp(−|y − x|²/σ²).</summary>
+/// <summary>Sums of −log₂q over samples, in the log domain, for the posterior q(x|y) ∝ p(x)·exp(−|y − x|²/σ²).</summary>
 internal static class Likelihood
 {
     private const double Log2E = 1.4426950408889634;
@@ -100,8 +100,14 @@ internal static class Likelihood
             loss += T.Sum(perSample & LaneSpans.First<T>(sent.Length - n));
         }
 
-        // Rounding must not lift a rate above log₂M.
-        return Math.Max(0, loss + (SquaredError(alphabet, sent, samples) * Log2E / variance));
+        loss += SquaredError(alphabet, sent, samples) * Log2E / variance;
+        for (int n = 0; n < sent.Length && !alphabet.SurprisalNats.IsEmpty; n++)
+        {
+            loss += alphabet.SurprisalNats[sent[n]] * Log2E;
+        }
+
+        // Rounding must not lift a rate above the entropy.
+        return Math.Max(0, loss);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
@@ -196,7 +202,8 @@ internal static class Likelihood
         return sum;
     }
 
-    /// <summary>Each point's posterior weight relative to the nearest point's. Returns their sum.</summary>
+    /// <summary>Each point's posterior weight relative to the likeliest point's. Returns their sum.</summary>
+    /// <param name="nearestSquaredDistance">Of the likeliest point, with σ² times its surprisal added.</param>
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public static T Weigh<T>(
         PointSet alphabet,
@@ -222,6 +229,14 @@ internal static class Likelihood
             nearest = T.Min(nearest, distance);
         }
 
+        ReadOnlySpan<float> surprisal = alphabet.SurprisalNats;
+        nearest = surprisal.IsEmpty ? nearest : T.Create(float.MaxValue);
+        for (int point = 0; point < surprisal.Length; point++)
+        {
+            weights[point] += T.Create((float)variance * surprisal[point]);
+            nearest = T.Min(nearest, weights[point]);
+        }
+
         foreach (ref T weight in weights)
         {
             weight = LaneMath.Exp2((nearest - weight) * scale);
@@ -232,18 +247,19 @@ internal static class Likelihood
         return total;
     }
 
-    private static double[] Logits(PointSet alphabet, double i, double q, double variance)
+    public static double[] Logits(PointSet alphabet, double i, double q, double variance)
     {
         double[] logits = new double[alphabet.Length];
         for (int point = 0; point < logits.Length; point++)
         {
             logits[point] = -alphabet.SquaredDistance(point, i, q) / variance;
+            logits[point] -= alphabet.SurprisalNats.IsEmpty ? 0 : alphabet.SurprisalNats[point];
         }
 
         return logits;
     }
 
-    private static double LogSumExp(double[] logits)
+    public static double LogSumExp(double[] logits)
     {
         double largest = logits.Max();
         return largest + Math.Log(logits.Sum(logit => Math.Exp(logit - largest)));

@@ -7,6 +7,8 @@ namespace LabCkf.Numerics;
 /// <summary>The slopes of <see cref="Likelihood"/>'s losses when each sample moves with the point that was sent.</summary>
 internal static class LikelihoodSlope
 {
+    private const float BitsPerNat = 1.442695f;
+
     // Keeps products of vanishing weights out of the slow denormal range.
     private const float LeastWeight = 1e-20f;
 
@@ -62,7 +64,8 @@ internal static class LikelihoodSlope
         ReadOnlySpan<float> pointsI = alphabet.I,
             pointsQ = alphabet.Q,
             samplesI = samples.I,
-            samplesQ = samples.Q;
+            samplesQ = samples.Q,
+            surprisal = alphabet.SurprisalNats;
         int order = alphabet.Length;
         Span<T> memory = LaneSpans.Aligned(stackalloc T[(3 * order) + 1]),
             weights = memory[..order],
@@ -100,6 +103,7 @@ internal static class LikelihoodSlope
                 float energy = (errorI * errorI) + (errorQ * errorQ);
                 excessEnergy -= energy;
                 lossBits[n + lane] += energy * bitsPerEnergy;
+                lossBits[n + lane] += surprisal.IsEmpty ? 0 : surprisal[point] * BitsPerNat;
                 slope[2 * point] -= scale * offsetI[lane];
                 slope[(2 * point) + 1] -= scale * offsetQ[lane];
                 if (!sampleSlopeI.IsEmpty)

@@ -17,6 +17,9 @@ internal readonly ref struct PointSet
 
     public ReadOnlySpan<float> Q { get; }
 
+    /// <summary>Of an alphabet: −ln p for each point. Empty if the points are equally likely.</summary>
+    public ReadOnlySpan<float> SurprisalNats { get; init; }
+
     public int Length => I.Length;
 
     public PointSet Slice(int start, int length) => new(I.Slice(start, length), Q.Slice(start, length));

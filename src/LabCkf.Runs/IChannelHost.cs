@@ -13,8 +13,8 @@ internal interface IChannelHost : IAsyncDisposable
     /// <summary>For run.json: instrument identities and the bench file.</summary>
     JsonObject? Equipment => null;
 
-    /// <summary>The tuned values that the channel follows. Null if it has none.</summary>
-    Dials? Dials => null;
+    /// <summary>An earlier run's tuned values, and the values from which this run's tuning starts.</summary>
+    OperatingPoint Start => OperatingPoint.None;
 
     /// <summary>For the monitor: what the last capture said of the link. Asked from any thread, and asks no instrument anything.</summary>
     JsonObject? Health => null;
@@ -25,13 +25,11 @@ internal interface IChannelHost : IAsyncDisposable
     Task<LinkPreview?> PreviewAsync(PreviewRequest request, CancellationToken cancellation) =>
         Task.FromResult<LinkPreview?>(null);
 
-    /// <summary>Replaces the ordinary final test with one that alternates between the result and QAM. Null if it does not.</summary>
-    Task<PairedScores>? CompareAsync(
-        Constellation result,
-        Constellation qam,
+    /// <summary>Tests the constellations in turns, so that a drift touches all alike. Null where nothing drifts.</summary>
+    Task<Score[]>? AlternateAsync(
+        IReadOnlyList<(Transmission Sent, IDecoder? Decoder)> sides,
         TestSettings test,
         ulong seed,
-        IDecoder? decoder,
         CancellationToken cancellation
     ) => null;
 }

@@ -125,7 +125,7 @@ public class BenchFileTests
     {
         string manual = File.ReadAllText(Path.Combine(Repository.Root, "docs", "bench.md"));
 
-        Assert.All(SettingKey.All(typeof(BenchSettings)), each =>
+        Assert.All(SettingKey.All(SettingKey.Of(typeof(BenchSettings))), each =>
             Assert.Contains(each.Key.TableType is null ? $"`{each.Key.Name}`" : $"`[{each.Path}]`", manual)
         );
     }

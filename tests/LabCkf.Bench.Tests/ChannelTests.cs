@@ -31,14 +31,14 @@ public class ChannelTests
     {
         await using var rig = new Rig();
         BenchChannel channel = await rig.OpenAsync();
-        int symbols = channel.FitFrameSymbols(frames: 24, wantedSymbols: 2300, multipleOf: 16);
+        int symbols = channel.Capabilities.FitFrameSymbols(frames: 24, wantedSymbols: 2300, multipleOf: 16);
         ChannelQuery query = Rig.Query(24, symbols, 1) with { Paired = true };
         (ChannelUsage before, int rangesSet) = (channel.Usage, Rig.Sent(rig.Bench.Scope, "RANG").Length - 1);
 
         Truth.AssertReceived(query, await channel.SendAllAsync(query, default));
 
         Assert.Equal(new ChannelUsage(3, 24, 24 * symbols, 3), channel.Usage - before);
-        Assert.Equal(3, channel.QueriesFor(24, symbols));
+        Assert.Equal(3, channel.Capabilities.QueriesFor(24, symbols));
         Assert.InRange(24.0 * symbols / (3 * channel.Capabilities.MaxBatchSymbols), 0.98, 1);
         Assert.Single(Rig.Sent(rig.Bench.Scope, "RANG")[rangesSet..].Distinct());
     }
@@ -96,21 +96,20 @@ public class ChannelTests
         await using var rig = new Rig(new() { Drift = "snr_db 2:16 42:10" });
         BenchChannel channel = await rig.OpenAsync(window: 128);
 
-        PairedScores same = await AlternatingTest.CompareAsync(
+        Score[] scores = await AlternatingTest.ScoreAsync(
             channel,
-            Qam.Create(16),
-            Qam.Create(16),
+            [(Qam.Create(16), null), (Qam.Create(16), null)],
             new TestSettings { Runs = 20, Symbols = 10_000 },
             1,
-            null,
             default
         );
 
+        var same = new PairedScores(scores[0], scores[1]);
         Assert.True(same.Qam.MiSlipFree.PerRun[0] - same.Qam.MiSlipFree.PerRun[^1] > 0.7);
         Assert.Equal(same.Qam.MiSlipFree.Mean, same.Result.MiSlipFree.Mean, 0.06);
         Assert.True(same.GainOverSlipFree.Ci95 > 0);
         Assert.Equal(
-            1 + AlternatingTest.Uploads(channel.Capabilities, new TestSettings { Runs = 20, Symbols = 10_000 }),
+            1 + (2 * AlternatingTest.Uploads(channel.Capabilities, new TestSettings { Runs = 20, Symbols = 10_000 })),
             channel.Usage.Uploads
         );
     }

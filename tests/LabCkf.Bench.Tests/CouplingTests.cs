@@ -69,9 +69,10 @@ public sealed class CouplingTests
     {
         await using Rig rig = RigOf("ac");
         Constellation start = Qam.Create(16).ToPoints().Select(point => point + 0.3).ToConstellation();
-        var search = new CandidateSearch(new Experiment { Order = 16 }, await rig.OpenAsync(), start);
+        BenchChannel channel = await rig.OpenAsync();
+        var search = new CandidateSearch(ExperimentWiring.Defaults with { Order = 16 }, channel.Capabilities, start);
 
-        (Frame[] probes, _) = await search.ProbeAsync(default);
+        List<Frame> probes = (await channel.RunAsync(search.Probe(default), default)).Sent;
 
         Assert.All(probes, probe => Assert.InRange(probe.Constellation.Mean().Magnitude, 0, 1e-8));
         Assert.InRange(search.Candidate.Mean().Magnitude, 0, 1e-8);

@@ -7,7 +7,7 @@ namespace LabCkf.Bench.Tests;
 public sealed class KeptCaptureTests
 {
     private const int Symbols = 16_000;
-    private static readonly PhaseRecovery Recovery = new(testPhases: 36, windowSymbols: 40);
+    private static readonly ICarrierRecovery Recovery = new BlindPhaseSearch(new());
 
     // IPM's points lie nowhere near QAM's of the same index, which is the hardest case for a replay.
     [Theory]
@@ -21,11 +21,7 @@ public sealed class KeptCaptureTests
         ushort[] symbols = SymbolSequences.Uniform(64, Symbols, seed);
         (Frame ipm, Frame qam) = (new Frame(Ipm.Create(64), symbols), new Frame(Qam.Create(64), symbols));
         ReceivedFrame direct = Send(qam, snrDb, seed);
-        Score truth = Evaluator.ScoreRun(
-            [qam],
-            [Recovery.Recover(qam, direct.I, direct.Q, isTest: true)],
-            decoder: null
-        );
+        Score truth = Evaluator.ScoreRun([qam], [Recovery.Recover(qam, direct, isTest: true)], decoder: null);
 
         Score replayed = new KeptCapture([ipm], [Send(ipm, snrDb, seed)], link: null, Recovery).Replay(
             qam.Constellation

@@ -99,15 +99,18 @@ public class TrackingTests
     {
         await using var rig = new Rig();
         BenchChannel channel = await rig.OpenAsync();
-        VirtualLinkSettings lit = rig.Bench.Link;
+        VirtualLinkSettings lit = rig.Bench.Link with { SnrDb = rig.Bench.Link.SnrDb + 3.2 };
         rig.Bench.Link = lit with { Light = false };
         rig.OnEvent = message => rig.Bench.Link = message.Kind == "pause" ? lit : rig.Bench.Link;
-        ChannelQuery query = Rig.Query(2, 2000, 1);
+        ChannelQuery query = Rig.Query(2, 2000, 1) with
+        {
+            OperatingPoint = OperatingPoint.None.With(BenchParameters.AttenuationKey, 13.2),
+        };
 
-        await rig.Session.RefitRangeAsync(Qam.Create(16), default);
+        IReadOnlyList<ReceivedFrame> received = await channel.SendAsync(query, default);
 
         Assert.Single(rig.Events("pause"));
-        Truth.AssertReceived(query, await channel.SendAsync(query, default));
+        Truth.AssertReceived(query, received);
         Assert.InRange(channel.Clipping.AdcClipped, 0, 1e-3 * channel.Clipping.AdcSamples);
     }
 
@@ -149,28 +152,25 @@ public class TrackingTests
         using RunFolder run = RunFolder.Create(rig["out"], RunManifest.New("track", "", []));
         var line = new FrameTap(await rig.OpenAsync());
         var played = new List<Constellation>();
-        var job = new TrackingJob(
-            new Experiment
-            {
-                Order = 16,
-                Stop = new() { Iterations = 6 },
-            },
-            new TrackSettings { MaxProbeShare = 1, IntervalSeconds = 3600 },
-            Qam.Create(16),
-            Follow: null
-        );
+        Constellation start = Qam.Create(16);
+        Experiment experiment = ExperimentWiring.Defaults with
+        {
+            Order = 16,
+            Stop = new() { Iterations = 6 },
+            Track = new() { MaxProbeShare = 1, IntervalSeconds = 3600 },
+        };
 
-        await new TrackingLoop(
-            job,
-            new UnscheduledLink(line),
-            isHardware: true,
+        await new TrackingJob(
+            experiment,
+            start,
+            new HardwareHost(line),
             run,
             new Terminal(TextWriter.Null, TextWriter.Null),
             new SkippingClock(() => played.Add(line.Sent[^1].Constellation))
         ).RunAsync(default);
 
         Assert.Contains(Labckf.Events(rig["out"], "iteration")[..5], each => (string)each["activity"] == "probe");
-        Assert.Equal(Enumerable.Repeat(job.Start, 5), played);
+        Assert.Equal(Enumerable.Repeat(start, 5), played);
     }
 
     [Fact]
@@ -201,5 +201,12 @@ public class TrackingTests
             onWait();
             return base.CreateTimer(callback, state, TimeSpan.Zero, period);
         }
+    }
+
+    private sealed record HardwareHost(IChannel Channel) : IChannelHost
+    {
+        public bool IsHardware => true;
+
+        public ValueTask DisposeAsync() => default;
     }
 }

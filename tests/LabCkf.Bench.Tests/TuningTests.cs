@@ -93,9 +93,9 @@ public class TuningTests
             attenuations = Rig.Sent(rig.Bench.Attenuator, "ATT");
         Assert.Equal(
             (
-                key == BenchBounds.AmplitudeKey ? best : 0.5,
-                key == BenchBounds.LaserKey ? best : 10,
-                key == BenchBounds.AttenuationKey ? best : 10
+                key == BenchParameters.AmplitudeKey ? best : 0.5,
+                key == BenchParameters.LaserKey ? best : 10,
+                key == BenchParameters.AttenuationKey ? best : 10
             ),
             (amplitudes.Max(), powers.Max(), attenuations.Min())
         );

@@ -40,7 +40,11 @@ public class BenchOverlapBenchmarks
             """;
         _testbed = await Testbed.OpenAsync(BenchFile.Parse(toml, "bench.toml"), _ => { }, lockFolder: null, default);
         _session = await BenchSession.StartAsync(_testbed, _ => { }, default);
-        _channel = await _session.OpenChannelAsync(new PhaseRecovery(36, 40), default);
+        _channel = await _session.OpenChannelAsync(
+            new(BlindPhaseSearch.Kind, new() { WindowSymbols = 40 }),
+            null,
+            default
+        );
         _frames =
         [
             .. Enumerable

@@ -22,6 +22,7 @@ public class JointFilterBenchmarks
     private Matrix32 _a,
         _b,
         _c;
+    private IChannel _channel;
     private JointTrainer _trainer;
     private int _iteration;
 
@@ -96,11 +97,12 @@ public class JointFilterBenchmarks
     public Task IterationOnBps() => StepAsync();
 
     private void Start(IChannel channel) =>
-        (_trainer, _iteration) = (
-            new JointTrainer(new TrainingSetup(channel, Order: 64, Seed: 1), new JointSettings()),
+        (_channel, _trainer, _iteration) = (
+            channel,
+            new JointTrainer(new TrainingSetup(channel.Capabilities, Order: 64, Seed: 1), new JointSettings()),
             0
         );
 
     private Task<IterationResult> StepAsync() =>
-        _trainer.StepAsync(_iteration++, _trainer.DefaultIterations, CancellationToken.None);
+        _trainer.StepAsync(_channel, _iteration++, _trainer.Plan.DefaultIterations, CancellationToken.None);
 }

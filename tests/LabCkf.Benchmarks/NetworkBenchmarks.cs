@@ -16,8 +16,8 @@ public class NetworkBenchmarks
     public NetworkBenchmarks()
     {
         _received = new AwgnChannel(new AwgnSettings { SnrDb = 18 })
-            .Forward(new Frame(Qam.Create(64), _symbols), seed: 2)
-            .Received;
+            .SendAsync(new ChannelQuery([new Frame(Qam.Create(64), _symbols)], 2), default)
+            .Result[0];
         _weights = Array.ConvertAll(_decoder.Weights.ToArray(), weight => (double)weight);
         _gradient = new float[_weights.Length];
     }

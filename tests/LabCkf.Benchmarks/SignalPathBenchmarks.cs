@@ -24,7 +24,7 @@ public class SignalPathBenchmarks
             .Range(0, FrameCount)
             .Select(frame => new Frame(Qam.Create(64), SymbolSequences.Balanced(64, FrameSymbols, (ulong)frame))),
     ];
-    private readonly PhaseRecovery _recovery = new(36, 40);
+    private readonly BlindPhaseSearch _recovery = new(new());
     private Upload _upload;
     private Capture _capture;
 

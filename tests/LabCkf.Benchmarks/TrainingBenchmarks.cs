@@ -9,6 +9,7 @@ namespace LabCkf.Benchmarks;
 public class TrainingBenchmarks
 {
     private const int Frames = 64;
+    private readonly BpsChannel _link = new(new BpsSettings());
     private CkfTrainer _trainer;
     private ReceivedFrame _received;
     private float[][] _phases;
@@ -21,7 +22,7 @@ public class TrainingBenchmarks
     public void Setup()
     {
         _trainer = new CkfTrainer(
-            new TrainingSetup(new BpsChannel(new BpsSettings()), 64, 1),
+            new TrainingSetup(_link.Capabilities, 64, 1),
             new CkfSettings { FrameSymbols = FrameSymbols }
         );
         (float[] i, float[] q) = new Frame(
@@ -41,5 +42,5 @@ public class TrainingBenchmarks
     }
 
     [Benchmark]
-    public Task Iteration() => _trainer.StepAsync(_iteration++, _trainer.DefaultIterations, default);
+    public Task Iteration() => _trainer.StepAsync(_link, _iteration++, _trainer.Plan.DefaultIterations, default);
 }

@@ -32,7 +32,7 @@ public sealed class DocsTests
         string expected =
             page[..page.IndexOf(KeysHeading, StringComparison.Ordinal)]
             + KeysHeading
-            + Table(typeof(WiredExperiment), new WiredExperiment());
+            + Table(ExperimentWiring.Defaults);
         if (Environment.GetEnvironmentVariable("LABCKF_UPDATE_DOCS") == "1")
         {
             File.WriteAllText(path, page = expected);
@@ -72,22 +72,22 @@ public sealed class DocsTests
         );
     }
 
-    private static string Table(Type type, object defaults)
+    private static string Table(object defaults)
     {
-        IReadOnlyList<SettingKey> keys = SettingKey.Of(type);
+        IReadOnlyList<SettingKey> keys = SettingKey.Of(defaults);
         IEnumerable<string> rows = keys.Where(key => key.TableType is null)
             .Select(key =>
                 $"| `{key.Name}` | {Default(key, defaults)} | {Values(key)} | {key.Setting.Description.Replace("|", "\\|", StringComparison.Ordinal)} |\n"
             );
         IEnumerable<string> tables = keys.Where(key => key.TableType is not null)
             .Select(key =>
-                $"\n### [{key.Name}]\n\n{key.Setting.Description}\n{Table(key.TableType, key.Property.GetValue(defaults) ?? Activator.CreateInstance(key.TableType))}"
+                $"\n### [{key.Name}]\n\n{key.Setting.Description}\n{Table(key.GetValue(defaults) ?? Activator.CreateInstance(key.TableType))}"
             );
         return $"\n| Key | Default | Values | Meaning |\n|---|---|---|---|\n{string.Concat(rows.Concat(tables))}";
     }
 
     private static string Default(SettingKey key, object defaults) =>
-        key.Property.GetValue(defaults) switch
+        key.GetValue(defaults) switch
         {
             null => key.IsRequired ? "required" : "unset",
             double number => Number(number),
@@ -97,6 +97,7 @@ public sealed class DocsTests
     private static string Values(SettingKey key) =>
         key switch
         {
+            { Choices: { } names } => string.Join(", ", names),
             { Type.IsEnum: true } => string.Join(", ", Enum.GetValues(key.Type).Cast<Enum>().Select(SettingKey.NameOf)),
             { Setting: { Min: > double.MinValue, Max: < double.MaxValue } range } =>
                 $"{Number(range.Min)} to {Number(range.Max)}",

@@ -95,7 +95,7 @@ public sealed class MeanTests
     {
         Frame[] frames = Frames(points);
         Reception reception = Trial.Of(frames).Accepted(link);
-        var recovery = new PhaseRecovery(36, 40);
+        ICarrierRecovery recovery = new BlindPhaseSearch(new() { WindowSymbols = 40 });
         ReceivedFrame[] received =
         [
             .. frames.Zip(reception.Frames, (sent, frame) => recovery.RecoverAsArrived(sent, frame, isTest: true)),

@@ -51,7 +51,7 @@ public class PredistortionTests
     {
         var trial = Trial.Of();
         Frame[] frames = [.. trial.Frames];
-        frames[2] = frames[2] with { Tuned = TunedValues.None with { FramePredistortion = new([1], [0.2, 1, 0.2]) } };
+        frames[2] = frames[2] with { Predistortion = new([1], [0.2, 1, 0.2]) };
 
         Upload even = Transmitter.Shape(trial.Plan, trial.Frames, 1, Both),
             probed = Transmitter.Shape(trial.Plan, frames, 1, Both);

@@ -43,7 +43,7 @@ public class VirtualLinkTests(ITestOutputHelper output)
     [InlineData(20, 40)]
     public async Task With_noise_and_linewidth_alone_the_rate_is_that_of_the_symbol_level_link(double snrDb, int window)
     {
-        var recovery = new PhaseRecovery(36, window);
+        ICarrierRecovery recovery = new BlindPhaseSearch(new() { WindowSymbols = window });
         var symbolLevel = new BpsChannel(new BpsSettings { SnrDb = snrDb, WindowSymbols = window });
         List<Score> waveformScores = [],
             symbolScores = [];
@@ -62,11 +62,7 @@ public class VirtualLinkTests(ITestOutputHelper output)
             waveformScores.Add(
                 Evaluator.ScoreRun(
                     trial.Frames,
-                    [
-                        .. trial.Frames.Zip(reception.Frames, (frame, y) =>
-                            recovery.Recover(frame, y.I, y.Q, isTest: true)
-                        ),
-                    ],
+                    [.. trial.Frames.Zip(reception.Frames, (frame, y) => recovery.Recover(frame, y, isTest: true))],
                     null
                 )
             );

@@ -10,7 +10,12 @@ namespace LabCkf.Bench;
 internal readonly record struct ClippingCount(long DacClipped, long DacSamples, long AdcClipped, long AdcSamples);
 
 /// <summary>The channel made of instruments. A query of any size is packed into as few uploads as the memories allow.</summary>
-internal sealed class BenchChannel(BenchLink link, PhaseRecovery recovery, Action<ChannelEvent> report) : IChannel
+internal sealed class BenchChannel(
+    BenchLink link,
+    RecoveryChoice recovery,
+    Parameters instruments,
+    Action<ChannelEvent> report
+) : IChannel
 {
     public const double NotableClippedFraction = 1e-3;
 
@@ -21,10 +26,10 @@ internal sealed class BenchChannel(BenchLink link, PhaseRecovery recovery, Actio
     private readonly HashSet<string> _warned = [];
     private ChannelUsage _usage;
     private long _waveforms;
-    private Played? _recapturable;
+    private (Played Waveform, Measurement Measurement)? _recapturable;
 
     public ChannelCapabilities Capabilities { get; } =
-        new(CanRepeatNoise: false, link.Plan.MaxBatchSymbols, link.Plan.MaxFrameSymbols)
+        FramePacking.Capabilities(link.Plan, recovery, instruments) with
         {
             QueriesAtOnce = Math.Clamp(4_000_000 / link.Plan.MaxBatchSymbols, UploadsInFlight, 32),
             BlocksMean = link.Coupling == Coupling.Ac,
@@ -36,9 +41,6 @@ internal sealed class BenchChannel(BenchLink link, PhaseRecovery recovery, Actio
 
     /// <summary>Null until a capture has been accepted.</summary>
     public KeptCapture? LastCapture { get; private set; }
-
-    public int FitFrameSymbols(int frames, int wantedSymbols, int multipleOf) =>
-        link.Plan.FitFrameSymbols(frames, wantedSymbols, multipleOf);
 
     public async Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation) =>
         (await SendEachAsync([query], cancellation))[0];
@@ -54,13 +56,24 @@ internal sealed class BenchChannel(BenchLink link, PhaseRecovery recovery, Actio
             throw new ArgumentException("A bench cannot repeat its noise.", nameof(queries));
         }
 
+        foreach (ChannelQuery query in queries)
+        {
+            Capabilities.Parameters.Require(query.OperatingPoint.Settings, "A query");
+        }
+
         ReceivedFrame[][] received = [.. queries.Select(query => new ReceivedFrame[query.Frames.Count])];
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         ExceptionDispatchInfo? failure = null;
         var uploads = new List<Task>();
         foreach ((ChannelQuery query, ReceivedFrame[] results) in queries.Zip(received))
         {
-            foreach (int[] frames in FramePacking.Pack(query, link.Plan.MaxBatchSymbols))
+            foreach (
+                int[] frames in FramePacking.Pack(
+                    query,
+                    link.Plan.MaxBatchSymbols,
+                    recovery.At(query.OperatingPoint).DataShare
+                )
+            )
             {
                 await (uploads.Count >= UploadsInFlight ? uploads[^UploadsInFlight] : Task.CompletedTask);
                 uploads.Add(stop.IsCancellationRequested ? Task.CompletedTask : GuardedAsync(query, frames, results));
@@ -108,16 +121,17 @@ internal sealed class BenchChannel(BenchLink link, PhaseRecovery recovery, Actio
     {
         Frame[] frames = [.. order.Select(index => query.Frames[index])];
         ulong seed = SeededRandom.Derive(query.Seed, -1, _waveforms++);
+        ICarrierRecovery receiver = recovery.At(query.OperatingPoint);
+        var payload = new Payload([.. frames.Select(receiver.OnLine)], query.OperatingPoint);
+        var played = new Played(frames, receiver.DataShare, query.OperatingPoint);
         Measurement measurement = await (
-            query.MayRecapture
-            && _recapturable is { } last
-            && last.Frames.SequenceEqual(frames, ReferenceEqualityComparer.Instance)
-                ? link.MeasureAgainAsync(last.Measurement, frames, seed, ct)
-                : link.MeasureAsync(frames, seed, ct)
+            query.MayRecapture && _recapturable is ({ } last, { } earlier) && last.IsSameWaveform(played)
+                ? link.MeasureAgainAsync(earlier, payload, seed, ct)
+                : link.MeasureAsync(payload, seed, ct)
         );
-        _recapturable = query.MayRecapture ? new Played(frames, measurement) : null;
+        _recapturable = query.MayRecapture ? (played, measurement) : null;
         IReadOnlyList<ReceivedFrame> equalised = measurement.Reception.Frames!;
-        LastCapture = new KeptCapture(frames, equalised, measurement.Reception.Link!, recovery)
+        LastCapture = new KeptCapture(frames, equalised, measurement.Reception.Link!, receiver)
         {
             BlocksMean = Capabilities.BlocksMean,
         };
@@ -127,7 +141,7 @@ internal sealed class BenchChannel(BenchLink link, PhaseRecovery recovery, Actio
         }
 
         Parallel.For(0, frames.Length, n =>
-            results[order[n]] = recovery.RecoverAsArrived(frames[n], equalised[n], query.IsTest)
+            results[order[n]] = receiver.RecoverAsArrived(frames[n], equalised[n], query.IsTest)
         );
         Count(query with { Frames = frames }, measurement.Upload, measurement.Capture);
     }
@@ -172,5 +186,12 @@ internal sealed class BenchChannel(BenchLink link, PhaseRecovery recovery, Actio
         }
     }
 
-    private sealed record Played(Frame[] Frames, Measurement Measurement);
+    private sealed record Played(Frame[] Frames, double DataShare, OperatingPoint Point)
+    {
+        public bool IsSameWaveform(Played other) =>
+            Frames.SequenceEqual(other.Frames, ReferenceEqualityComparer.Instance)
+            && DataShare == other.DataShare
+            && Point.Predistortion == other.Point.Predistortion
+            && Point.Find(BenchParameters.HeadroomKey) == other.Point.Find(BenchParameters.HeadroomKey);
+    }
 }

@@ -1,20 +1,30 @@
 using LabCkf.Dsp;
-using LabCkf.Files;
-using static LabCkf.Bench.BenchBounds;
+using static LabCkf.Bench.BenchParameters;
 
 namespace LabCkf.Bench;
 
-/// <summary>Brings the instruments to an upload's tuned values, and keeps the scope's range fitted to the level that they give.</summary>
+/// <summary>Settings of a bench that no instrument holds, such as those of a virtual bench's own link.</summary>
+internal sealed record ExtraSettings(Parameters Parameters, Action<OperatingPoint> Move)
+{
+    public static ExtraSettings None { get; } = new(Parameters.None, _ => { });
+}
+
+/// <summary>Brings the instruments to a query's settings, and keeps the scope's range fitted to the level that they give.</summary>
 internal sealed class BenchFollower(BenchSettings bench, Converters converters, OpticalPath optics)
 {
+    // The scope wastes its bits on a signal that has fallen by more than this.
+    private const double MostFallDb = 3;
+
     private double _headroomDb = bench.Signal.HeadroomDb;
     private Sighting? _lastSeen;
 
-    // Only a change of these moves an instrument, so that a value that is merely held leaves a drift schedule free to move it.
-    private TunedValues _reached = new(
-        Keys.Where(key => SettingPath.Find(bench, key) is not null)
-            .ToDictionary(key => key, key => SettingPath.Find(bench, key)!.Value)
-    );
+    // On a bench whose settings never move, the range stays as it was first fitted.
+    private bool _hasMoved;
+
+    public ExtraSettings Extra { get; set; } = ExtraSettings.None;
+
+    /// <summary>The settings have lowered the level so far that the range must be fitted to the signal afresh.</summary>
+    public bool NeedsNewRange => LevelDb < _lastSeen?.LevelDb - MostFallDb;
 
     /// <summary>The level that the settings now give, in dB from an arbitrary zero.</summary>
     public double LevelDb =>
@@ -24,19 +34,20 @@ internal sealed class BenchFollower(BenchSettings bench, Converters converters, 
         Math.Sqrt(levels.Sum(level => level.RmsVolts * level.RmsVolts));
 
     /// <summary>Call in turn, before the upload plays. Safe to repeat after a fault.</summary>
-    public async Task MoveAsync(TunedValues values, CancellationToken ct)
+    /// <remarks>A setting that the point does not name goes back to the bench file's value.</remarks>
+    public async Task MoveAsync(OperatingPoint point, CancellationToken ct)
     {
-        if (values.Settings.Count == 0)
+        Extra.Move(point);
+        _hasMoved |= point.Settings.Keys.Any(key => OfAnyBench.Find(key) is not null);
+        if (!_hasMoved)
         {
             return;
         }
 
-        TunedValues changes = values.Only(key => values.Find(key) != _reached.Find(key));
-        _reached = _reached.Only(key => changes.Find(key) is null);
-        double amplitudeVpp = changes.Find(AmplitudeKey) ?? converters.AmplitudeVpp,
-            headroomDb = changes.Find(HeadroomKey) ?? _headroomDb;
-        double laserDbm = changes.Find(LaserKey) ?? optics.LaserPowerDbm,
-            attenuationDb = changes.Find(AttenuationKey) ?? optics.AttenuationDb;
+        double amplitudeVpp = point.Find(AmplitudeKey) ?? bench.Awg.AmplitudeVpp;
+        double headroomDb = point.Find(HeadroomKey) ?? bench.Signal.HeadroomDb;
+        double laserDbm = point.Find(LaserKey) ?? bench.Laser?.PowerDbm ?? optics.LaserPowerDbm;
+        double attenuationDb = point.Find(AttenuationKey) ?? bench.Attenuator?.AttenuationDb ?? optics.AttenuationDb;
         if (laserDbm != optics.LaserPowerDbm || attenuationDb != optics.AttenuationDb)
         {
             await optics.MoveAsync(laserDbm, attenuationDb, ct);
@@ -52,8 +63,6 @@ internal sealed class BenchFollower(BenchSettings bench, Converters converters, 
             converters.SetAmplitude(amplitudeVpp);
             _headroomDb = headroomDb;
         }
-
-        _reached = values;
 
         // Neither noise nor a compressed signal falls with the settings, so a fall is only believed once it has been seen.
         if (_lastSeen is { } seen)
@@ -71,7 +80,7 @@ internal sealed class BenchFollower(BenchSettings bench, Converters converters, 
         _lastSeen is { } seen ? seen.RmsVolts * Math.Pow(10, Math.Min(0, levelDb - seen.LevelDb) / 20) : 0;
 
     private static double DriveDb(double amplitudeVpp, double headroomDb) =>
-        BenchBounds.LevelDb(AmplitudeKey, amplitudeVpp) - headroomDb;
+        BenchParameters.LevelDb(AmplitudeKey, amplitudeVpp) - headroomDb;
 
     private sealed record Sighting(double RangeVolts, double RmsVolts, double LevelDb);
 }

@@ -5,6 +5,9 @@ using static System.FormattableString;
 
 namespace LabCkf.Bench;
 
+/// <summary>The frames of one upload as they go on the line, and the settings that they go at.</summary>
+internal sealed record Payload(IReadOnlyList<Frame> Frames, OperatingPoint OperatingPoint);
+
 /// <summary>One upload, what the scope saw of it, and what the receiver made of that.</summary>
 internal sealed record Measurement(Upload Upload, Capture Capture, Reception Reception);
 
@@ -15,7 +18,6 @@ internal sealed class BenchLink(
     BenchSettings bench,
     Converters converters,
     OpticalPath optics,
-    Dials dials,
     ulong probeSeed,
     Action<ChannelEvent> report
 ) : IDisposable
@@ -31,6 +33,8 @@ internal sealed class BenchLink(
     /// <summary>As the bench file states it, or else null until <see cref="CouplingProbe"/> has measured it.</summary>
     public Coupling? Coupling { get; set; } = bench.Signal.Coupling;
 
+    public BenchFollower Follower => _follower;
+
     public UploadPlan Plan => converters.Plan;
 
     public long Uploads => converters.Uploads;
@@ -40,21 +44,18 @@ internal sealed class BenchLink(
     /// merely dark or miscabled is for the caller to explain, not to wait for. Nothing else may be in flight.
     /// </summary>
     /// <param name="alter">Gives the waveform to play in place of the one that was shaped.</param>
-    public async Task<Measurement> ProbeAsync(
-        IReadOnlyList<Frame> frames,
-        Func<Upload, Upload> alter,
-        CancellationToken ct
-    )
+    public async Task<Measurement> ProbeAsync(Payload payload, Func<Upload, Upload> alter, CancellationToken ct)
     {
         const int Tries = 3;
         Measurement? probe = null;
         var retries = new RetryBudget(bench.Recovery, report);
         for (int attempt = 0; attempt < Tries && probe?.Reception.Accepted != true; attempt++)
         {
-            Upload upload = alter(Shape(frames, SeededRandom.Derive(probeSeed, ProbeStream, _probes++)));
+            Upload upload = alter(Shape(payload, SeededRandom.Derive(probeSeed, ProbeStream, _probes++)));
             await retries.RunAsync(
                 async () =>
                 {
+                    await _follower.MoveAsync(payload.OperatingPoint, ct);
                     if (converters.Playing != upload || !await converters.IsPlayingAsync(ct))
                     {
                         await converters.PlayAsync(upload, ct);
@@ -73,27 +74,11 @@ internal sealed class BenchLink(
         return probe!;
     }
 
-    /// <summary>Probes in the midst of a run until one is accepted, since a range fitted to darkness would clip all that follows.</summary>
-    /// <exception cref="ChannelFailedException">The retries ran out, or the light stayed away too long.</exception>
-    public async Task RefitRangeAsync(IReadOnlyList<Frame> frames, CancellationToken ct)
-    {
-        var retries = new RetryBudget(bench.Recovery, report);
-        var paused = new Stopwatch();
-        while ((await ProbeAsync(frames, upload => upload, ct)).Reception.Rejection is { } rejection)
-        {
-            await (
-                rejection.Kind == RejectionKind.NoLight
-                    ? WaitForLightAsync(rejection.Message, paused, retries, ct)
-                    : retries.SpendAsync(rejection.Message, ct)
-            );
-        }
-    }
-
     /// <param name="seed">Of the preamble; it must differ from call to call.</param>
     /// <exception cref="ChannelFailedException">The retries ran out, or the light stayed away too long.</exception>
-    public async Task<Measurement> MeasureAsync(IReadOnlyList<Frame> frames, ulong seed, CancellationToken ct)
+    public async Task<Measurement> MeasureAsync(Payload payload, ulong seed, CancellationToken ct)
     {
-        Task<Upload> shaping = Task.Run(() => Shape(frames, seed), CancellationToken.None);
+        Task<Upload> shaping = Task.Run(() => Shape(payload, seed), CancellationToken.None);
         Upload? upload = null,
             previous;
         Capture capture;
@@ -103,14 +88,14 @@ internal sealed class BenchLink(
         try
         {
             (upload, previous) = (await shaping, converters.Playing);
-            await _follower.MoveAsync(dials.For(frames), ct);
+            await _follower.MoveAsync(payload.OperatingPoint, ct);
             await converters.PlayAsync(upload, ct);
-            capture = await converters.CaptureAsync(upload.CaptureSamples, ct);
+            capture = await CaptureAsync(upload, ct);
             (light, levelDb) = (await optics.InspectAsync(ct), _follower.LevelDb);
         }
         catch (Exception error) when (RetryBudget.IsWorthRepeating(error))
         {
-            return await RepeatAsync(frames, seed, new Failure(error.Message) { StillGood = upload }, ct);
+            return await RepeatAsync(payload, seed, new Failure(error.Message) { StillGood = upload }, ct);
         }
         finally
         {
@@ -134,7 +119,7 @@ internal sealed class BenchLink(
             }
 
             return await RepeatAsync(
-                frames,
+                payload,
                 seed,
                 new Failure(rejection.Kind == RejectionKind.NoLight ? null : rejection.Message),
                 ct
@@ -149,7 +134,7 @@ internal sealed class BenchLink(
     /// <summary>Captures what <paramref name="last"/> left playing. At any doubt the frames are uploaded afresh.</summary>
     public async Task<Measurement> MeasureAgainAsync(
         Measurement last,
-        IReadOnlyList<Frame> frames,
+        Payload payload,
         ulong seed,
         CancellationToken ct
     )
@@ -157,9 +142,10 @@ internal sealed class BenchLink(
         await _turn.WaitAsync(ct);
         try
         {
+            await _follower.MoveAsync(payload.OperatingPoint, ct);
             if (converters.Playing == last.Upload)
             {
-                Capture capture = await converters.CaptureAsync(last.Upload.CaptureSamples, ct);
+                Capture capture = await CaptureAsync(last.Upload, ct);
 
                 // The preamble is the same as before, so only the noise can show that the scope has triggered.
                 bool isStale = capture.Volts[0].AsSpan().SequenceEqual(last.Capture.Volts[0]);
@@ -175,37 +161,43 @@ internal sealed class BenchLink(
         }
         catch (Exception error) when (RetryBudget.IsWorthRepeating(error))
         {
-            return await RepeatAsync(frames, seed, new Failure(error.Message), ct);
+            return await RepeatAsync(payload, seed, new Failure(error.Message), ct);
         }
         finally
         {
             _turn.Release();
         }
 
-        return await MeasureAsync(frames, seed, ct);
+        return await MeasureAsync(payload, seed, ct);
     }
 
     public void Dispose() => _turn.Dispose();
 
-    private Upload Shape(IReadOnlyList<Frame> frames, ulong seed)
+    // A range fitted to darkness would clip, but the next move starts again from the last good capture's.
+    private async Task<Capture> CaptureAsync(Upload playing, CancellationToken ct)
     {
-        TunedValues values = dials.For(frames);
+        if (_follower.NeedsNewRange)
+        {
+            await converters.FitRangeAsync(ct);
+        }
+
+        return await converters.CaptureAsync(playing.CaptureSamples, ct);
+    }
+
+    private Upload Shape(Payload payload, ulong seed)
+    {
+        OperatingPoint values = payload.OperatingPoint;
         return Transmitter.Shape(
             Plan,
-            frames,
+            payload.Frames,
             seed,
             values.Predistortion,
-            values.Find(BenchBounds.HeadroomKey),
+            values.Find(BenchParameters.HeadroomKey),
             Coupling
         );
     }
 
-    private async Task<Measurement> RepeatAsync(
-        IReadOnlyList<Frame> frames,
-        ulong seed,
-        Failure failure,
-        CancellationToken ct
-    )
+    private async Task<Measurement> RepeatAsync(Payload payload, ulong seed, Failure failure, CancellationToken ct)
     {
         var retries = new RetryBudget(bench.Recovery, report);
 
@@ -227,20 +219,20 @@ internal sealed class BenchLink(
             try
             {
                 await optics.RestoreAsync(ct);
-                await _follower.MoveAsync(dials.For(frames), ct);
+                await _follower.MoveAsync(payload.OperatingPoint, ct);
 
                 // After a fault of the scope's alone, the upload need not be paid for twice.
                 bool reuse =
                     failure.StillGood is not null
                     && failure.StillGood == previous
                     && await converters.IsPlayingAsync(ct);
-                upload = reuse ? previous! : Shape(frames, SeededRandom.Derive(seed, attempt));
+                upload = reuse ? previous! : Shape(payload, SeededRandom.Derive(seed, attempt));
                 if (!reuse)
                 {
                     await converters.PlayAsync(upload, ct);
                 }
 
-                Capture capture = await converters.CaptureAsync(upload.CaptureSamples, ct);
+                Capture capture = await CaptureAsync(upload, ct);
                 Measurement measurement = Receive(
                     upload,
                     reuse ? null : previous,

@@ -13,14 +13,14 @@ internal static class CouplingProbe
     private const double Offset = 0.2;
 
     /// <summary>As <see cref="BenchLink.ProbeAsync"/>. The first that is accepted sets the link's coupling.</summary>
-    public static async Task<Measurement> ProbeAsync(BenchLink link, IReadOnlyList<Frame> frames, CancellationToken ct)
+    public static async Task<Measurement> ProbeAsync(BenchLink link, Payload payload, CancellationToken ct)
     {
         if (link.Coupling is not null)
         {
-            return await link.ProbeAsync(frames, upload => upload, ct);
+            return await link.ProbeAsync(payload, upload => upload, ct);
         }
 
-        Measurement marked = await link.ProbeAsync(frames, WithOffset, ct);
+        Measurement marked = await link.ProbeAsync(payload, WithOffset, ct);
         if (!marked.Reception.Accepted)
         {
             return marked;
@@ -32,7 +32,7 @@ internal static class CouplingProbe
             return marked;
         }
 
-        Measurement plain = await link.ProbeAsync(frames, upload => upload, ct);
+        Measurement plain = await link.ProbeAsync(payload, upload => upload, ct);
         if (plain.Reception.Accepted)
         {
             link.Coupling = OffsetArrived(marked.Reception, plain.Reception) ? Coupling.Dc : Coupling.Ac;

@@ -8,61 +8,60 @@ internal static class AlternatingTest
     private const long TestStream = -0xA17E;
 
     /// <summary>No two runs share a capture, so the differences are independent even where captures differ more than runs do.</summary>
-    public static async Task<PairedScores> CompareAsync(
+    public static async Task<Score[]> ScoreAsync(
         BenchChannel channel,
-        Constellation result,
-        Constellation qam,
+        IReadOnlyList<(Transmission Sent, IDecoder? Decoder)> sides,
         TestSettings test,
         ulong seed,
-        IDecoder? decoder,
         CancellationToken ct
     )
     {
-        Constellation[] sides = [result, qam];
-        ScoreTally[] tallies = [new(), new()];
+        ScoreTally[] tallies = [.. sides.Select(_ => new ScoreTally())];
         var layout = new TestLayout(test, channel.Capabilities);
         int partsAtOnce = Math.Clamp(TestLayout.MostPartSymbols / layout.PartSymbols, 1, 16);
         foreach (RunPart[] parts in layout.Parts.Chunk(partsAtOnce))
         {
             ChannelQuery[] queries =
             [
-                .. parts.SelectMany(part =>
-                    sides.Select((side, n) => Query(side, part, SeededRandom.Derive(seed, TestStream, part.Run, n)))
-                ),
+                .. from part in parts
+                from side in sides.Index()
+                select Query(side.Item.Sent, part, SeededRandom.Derive(seed, TestStream, part.Run, side.Index)),
             ];
             IReadOnlyList<ReceivedFrame>[] received = await channel.SendEachAsync(queries, ct);
             var scored = new Score[queries.Length];
             Parallel.For(0, queries.Length, n =>
-                scored[n] = Evaluator.ScoreRun(queries[n].Frames, received[n], n % 2 == 0 ? decoder : null)
+                scored[n] = Evaluator.ScoreRun(queries[n].Frames, received[n], sides[n % sides.Count].Decoder)
             );
             for (int n = 0; n < scored.Length; n++)
             {
-                tallies[n % 2].Add(parts[n / 2], scored[n]);
+                tallies[n % sides.Count].Add(parts[n / sides.Count], scored[n]);
             }
         }
 
-        return new PairedScores(tallies[0].Total, tallies[1].Total);
+        return [.. tallies.Select(tally => tally.Total)];
     }
 
+    /// <summary>For each constellation.</summary>
     public static int Uploads(ChannelCapabilities channel, TestSettings test)
     {
         var layout = new TestLayout(test, channel);
-        return 2 * test.Runs * (((layout.FramesPerRun - 1) / layout.FramesPerQuery) + 1);
+        return test.Runs * (((layout.FramesPerRun - 1) / layout.FramesPerQuery) + 1);
     }
 
-    private static ChannelQuery Query(Constellation constellation, RunPart part, ulong seed)
+    private static ChannelQuery Query(Transmission sent, RunPart part, ulong seed)
     {
         Frame Draw(int symbols, int frame) =>
             new(
-                constellation,
-                SymbolSequences.Uniform(
-                    constellation.Order,
+                sent.Constellation,
+                SymbolSequences.Independent(
+                    sent.Constellation,
                     symbols,
                     SeededRandom.Derive(seed, part.FirstFrame + frame)
                 )
             );
         return new ChannelQuery([.. part.FrameSymbols.Select(Draw)], seed)
         {
+            OperatingPoint = sent.OperatingPoint,
             FirstFrame = part.FirstFrame,
             IsTest = true,
         };

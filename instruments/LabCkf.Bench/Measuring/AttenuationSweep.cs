@@ -52,37 +52,28 @@ internal static class AttenuationSweep
             : numbers;
     }
 
-    /// <summary>Refuses the whole sweep, before any instrument is contacted, if one point is beyond the file's limit.</summary>
-    public static void CheckLimits(BenchFile file, IReadOnlyList<double> attenuationsDb)
-    {
-        if (file.Settings.Attenuator is null)
-        {
-            throw new BadInputException($"{file.Path} names no attenuator to sweep. Add an [attenuator].");
-        }
-
-        if (attenuationsDb.Min() < file.Settings.Limits.MinAttenuationDb)
-        {
-            throw new BadInputException(
-                FormattableString.Invariant(
-                    $"The sweep goes down to {attenuationsDb.Min()} dB, below 'limits.min_attenuation_db' in {file.Path}, {file.Settings.Limits.MinAttenuationDb} dB. Nothing was sent. Start the sweep higher."
-                )
-            );
-        }
-    }
+    /// <summary>Refuses the whole sweep if one point is beyond a limit.</summary>
+    public static void CheckLimits(Parameters parameters, IEnumerable<double> attenuationsDb) =>
+        parameters.Require(
+            attenuationsDb.Select(db => KeyValuePair.Create(BenchParameters.AttenuationKey, db)),
+            "The sweep"
+        );
 
     /// <summary>A point too weak to be received is reported as such, and the sweep goes on.</summary>
     public static async Task<SweepPoint> MeasureAsync(
         BenchSession bench,
         IChannel channel,
         double attenuationDb,
-        Constellation constellation,
+        Transmission sent,
         TestSettings test,
         ulong seed,
         CancellationToken ct
     )
     {
-        await bench.SetAttenuationAsync(attenuationDb, ct);
-        Reception probe = (await bench.ProbeAsync(bench.ProbeFrames(constellation), ct)).Reception;
+        sent = sent with { OperatingPoint = sent.OperatingPoint.With(BenchParameters.AttenuationKey, attenuationDb) };
+        Reception probe = (
+            await bench.ProbeAsync(bench.ProbeFrames(sent.Constellation), sent.OperatingPoint, ct)
+        ).Reception;
 
         // At the edge of what the receiver accepts, the captures that pass would be the lucky ones.
         string? problem = probe.Rejection?.Message
@@ -94,7 +85,7 @@ internal static class AttenuationSweep
         Score? score = problem is null
             ? await Evaluator.ScoreAsync(
                 channel,
-                constellation,
+                sent,
                 test,
                 SeededRandom.Derive(seed, (long)(attenuationDb * 1000)),
                 null,

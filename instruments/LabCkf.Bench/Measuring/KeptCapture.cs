@@ -10,14 +10,14 @@ internal sealed class KeptCapture
     private const int PhaseWindowSymbols = 65;
 
     private readonly (Frame Sent, ReceivedFrame Equalised)[] _frames;
-    private readonly PhaseRecovery _recovery;
+    private readonly ICarrierRecovery _recovery;
 
     /// <param name="equalised">Copied, since phase recovery goes on to overwrite them.</param>
     public KeptCapture(
         IReadOnlyList<Frame> sent,
         IReadOnlyList<ReceivedFrame> equalised,
         LinkReport link,
-        PhaseRecovery recovery
+        ICarrierRecovery recovery
     )
     {
         (Link, _recovery) = (link, recovery);
@@ -45,7 +45,11 @@ internal sealed class KeptCapture
     /// </remarks>
     public Score Replay(Constellation points)
     {
-        Frame[] frames = [.. _frames.Select(pair => new Frame(points, pair.Sent.Symbols))];
+        ReadOnlyMemory<ushort> Symbols(Frame sent, int number) =>
+            (points.Probabilities ?? sent.Constellation.Probabilities) is null
+                ? sent.Symbols
+                : SymbolSequences.Balanced(points, sent.Symbols.Length, (ulong)number);
+        Frame[] frames = [.. _frames.Select((pair, number) => new Frame(points, Symbols(pair.Sent, number)))];
         var received = new ReceivedFrame[frames.Length];
         Parallel.For(0, frames.Length, n => received[n] = Substitute(_frames[n].Sent, _frames[n].Equalised, frames[n]));
         return Evaluator.ScoreRun(frames, received, decoder: null);
@@ -53,7 +57,8 @@ internal sealed class KeptCapture
 
     private ReceivedFrame Substitute(Frame sent, ReceivedFrame equalised, Frame instead)
     {
-        ((float[] oldI, float[] oldQ), (float[] i, float[] q)) = (sent.Modulate(), instead.Modulate());
+        (float[] oldI, float[] oldQ) = _recovery.OnLine(sent).Modulate();
+        (float[] i, float[] q) = _recovery.OnLine(instead).Modulate();
         Complex lostMean = BlocksMean ? instead.Constellation.Mean() : 0;
         new Signal(oldI, oldQ).Add(-equalised.LostMean);
         new Signal(i, q).Add(-lostMean);

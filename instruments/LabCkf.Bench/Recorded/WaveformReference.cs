@@ -20,7 +20,7 @@ internal sealed record WaveformReference
     public required int TestPhases { get; init; }
 
     [Setting("pilot_spacing", "For the pilot-aided score of a symmetric constellation.", Min = 2, Max = 65_536)]
-    public int PilotSpacing { get; init; } = PhaseRecovery.DefaultPilotSpacing;
+    public int PilotSpacing { get; init; } = RecoverySettings.DefaultPilotSpacing;
 
     [Setting("points", "The constellation: i, q, i, q and so on.", Min = -100, Max = 100)]
     public required double[] Points { get; init; }

@@ -22,7 +22,7 @@ internal sealed class AttenuationRun
 
     private AttenuationRun(
         RunFolder? run,
-        WiredExperiment experiment,
+        Experiment experiment,
         string name,
         Constellation constellation,
         double[] attenuationsDb
@@ -40,7 +40,7 @@ internal sealed class AttenuationRun
     /// <summary>Null when nothing is stored.</summary>
     public RunFolder? Run { get; }
 
-    public WiredExperiment Experiment { get; }
+    public Experiment Experiment { get; }
 
     public bool HasRows => _rows.Count > 0;
 
@@ -51,7 +51,7 @@ internal sealed class AttenuationRun
     /// <param name="run">Holds the constellation already.</param>
     public static AttenuationRun Start(
         RunFolder? run,
-        WiredExperiment experiment,
+        Experiment experiment,
         string name,
         Constellation constellation,
         double[] attenuationsDb
@@ -64,7 +64,7 @@ internal sealed class AttenuationRun
         return sweep;
     }
 
-    public static AttenuationRun Resume(RunFolder run, WiredExperiment experiment)
+    public static AttenuationRun Resume(RunFolder run, Experiment experiment)
     {
         JsonObject stored = run.Manifest.AttenuationSweep!;
         try
@@ -80,7 +80,7 @@ internal sealed class AttenuationRun
                 run,
                 experiment with
                 {
-                    Held = TunedRecord.Of(run.Manifest) ?? TunedValues.None,
+                    Held = TunedRecord.Of(run.Manifest) ?? OperatingPoint.None,
                 },
                 stored["name"]?.ToString() ?? "",
                 ConstellationCsv.Load(run[RunFolder.ConstellationName]),
@@ -111,7 +111,7 @@ internal sealed class AttenuationRun
 
     private async Task MeasureAsync(BenchHost bench, ChannelUse use, CancellationToken cancellation)
     {
-        RequireReachable(bench.Session);
+        AttenuationSweep.CheckLimits(bench.Session.Parameters, _attenuationsDb);
         int points = _attenuationsDb.Length,
             done = 0;
         using IDisposable stage = use.Stage("Sweeping", () =>
@@ -127,7 +127,7 @@ internal sealed class AttenuationRun
                     bench.Session,
                     bench.Channel,
                     _attenuationsDb[done],
-                    _constellation,
+                    new Transmission(_constellation, bench.Start),
                     _test,
                     Experiment.Seed,
                     cancellation
@@ -143,16 +143,6 @@ internal sealed class AttenuationRun
                 $"No attenuation gave a rate. {_rows.MinBy(row => row.AttenuationDb)!.Problem} "
                     + Invariant($"Start the sweep at the bench's own attenuation, {usualDb} dB.")
             );
-        }
-    }
-
-    private void RequireReachable(BenchSession session)
-    {
-        AttenuationSweep.CheckLimits(session.Testbed.File, _attenuationsDb);
-        double mostDb = session.Optics.AttenuationRangeDb.Max;
-        if (_attenuationsDb.Max() > mostDb)
-        {
-            throw new BadInputException(Invariant($"The attenuator goes up to {mostDb} dB only. End the sweep there."));
         }
     }
 

@@ -20,11 +20,9 @@ internal sealed class BenchHost(
 
     public BenchSession Session => session;
 
-    public VirtualTestBed? Simulator => simulator;
-
     public IChannel Channel => channel;
 
-    public Dials Dials => session.Dials;
+    public required OperatingPoint Start { get; init; }
 
     public bool IsHardware => true;
 
@@ -62,20 +60,18 @@ internal sealed class BenchHost(
             Testbed testbed = await OpenTestbedAsync(request, simulator, events.Report, ct);
             try
             {
+                RequireLimits(request, BenchParameters.Of(testbed));
                 BenchSession session = await BenchSession.StartAsync(
                     testbed,
                     events.Report,
-                    request.Tune,
                     request.ProbeSeed(clock),
                     ct
                 );
-                session.Dials.Current = TuningWiring.StartOf(testbed.Settings, request.Tune, request.Held);
-                BenchChannel channel = await session.OpenChannelAsync(
-                    new PhaseRecovery(request.TestPhases, request.WindowSymbols, request.PilotSpacing),
-                    ct
-                );
-                BenchBounds.CheckReceivedPower(testbed.File, request.Tune, session.Optics.NormalPowerDbm);
-                return new BenchHost(session, channel, simulator, events);
+                session.Extra = simulator is null ? ExtraSettings.None : VirtualBenchFile.LinkOf(simulator);
+                OperatingPoint start = StartOf(request, testbed.Settings);
+                BenchChannel channel = await session.OpenChannelAsync(request.Recovery, start.Predistortion, ct);
+                BenchParameters.CheckReceivedPower(testbed.File, request.Tune, session.Optics.NormalPowerDbm);
+                return new BenchHost(session, channel, simulator, events) { Start = start };
             }
             catch (Exception error)
             {
@@ -99,11 +95,7 @@ internal sealed class BenchHost(
         CancellationToken ct
     ) =>
         Testbed.OpenAsync(
-            BenchBounds.Prepare(
-                simulator is null ? BenchFile.Load(request.Bench) : VirtualBenchFile.Of(simulator),
-                request.Tune,
-                request.Held.Settings
-            ),
+            AtStart(request, simulator is null ? BenchFile.Load(request.Bench) : VirtualBenchFile.Of(simulator)),
             report,
             simulator is null ? InstrumentLocks.DefaultFolder : null,
             request.RunFolder,
@@ -120,17 +112,15 @@ internal sealed class BenchHost(
     /// <summary>JSON has no word for darkness in dBm.</summary>
     public static double? Finite(double? value) => value is { } number && double.IsFinite(number) ? number : null;
 
-    public Task<PairedScores> CompareAsync(
-        Constellation result,
-        Constellation qam,
+    public Task<Score[]> AlternateAsync(
+        IReadOnlyList<(Transmission Sent, IDecoder? Decoder)> sides,
         TestSettings test,
         ulong seed,
-        IDecoder? decoder,
         CancellationToken cancellation
-    ) => AlternatingTest.CompareAsync(channel, result, qam, test, seed, decoder, cancellation);
+    ) => AlternatingTest.ScoreAsync(channel, sides, test, seed, cancellation);
 
     public Task<LinkPreview?> PreviewAsync(PreviewRequest request, CancellationToken cancellation) =>
-        Task.FromResult(BenchPreview.Of(channel, request.Result));
+        Task.FromResult(BenchPreview.Of(channel, request.Result.Constellation));
 
     public async ValueTask DisposeAsync()
     {
@@ -147,6 +137,28 @@ internal sealed class BenchHost(
             await events.DrainAsync();
         }
     }
+
+    private static void RequireLimits(BenchRequest request, Parameters instruments)
+    {
+        Parameters all = instruments.With(request.Recovery.Parameters);
+        all.Require(request.Tune.SelectMany(setting => setting.Bounds), "Tuning");
+        all.Require(request.Held.Settings, "The run's tuning");
+    }
+
+    /// <summary>The file that brings the bench up where the work starts. Its limits are checked first.</summary>
+    private static BenchFile AtStart(BenchRequest request, BenchFile file)
+    {
+        RequireLimits(request, BenchParameters.Of(file));
+        OperatingPoint start = StartOf(request, file.Settings).Only(key => !RecoverySettings.Owns(key));
+        return file with { Settings = SettingPath.With(file.Settings, start.Settings) };
+    }
+
+    private static OperatingPoint StartOf(BenchRequest request, BenchSettings bench) =>
+        TuningWiring.StartOf(
+            key => SettingPath.Find(bench, key) ?? request.Recovery.Parameters.Find(key)?.Value,
+            request.Tune,
+            request.Held
+        );
 
     // Runs are published, and the laser's code must not go with them.
     private static JsonObject Describe(BenchSettings bench) =>

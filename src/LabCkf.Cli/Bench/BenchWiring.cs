@@ -22,11 +22,4 @@ internal static class BenchWiring
                 SimulateCommand.Create(terminal),
             },
         ];
-
-    public static async Task<IChannelHost> OpenAsync(
-        BenchRequest request,
-        TimeProvider clock,
-        Action<ChannelEvent> report,
-        CancellationToken cancellation
-    ) => await BenchHost.OpenAsync(request, clock, report, cancellation);
 }

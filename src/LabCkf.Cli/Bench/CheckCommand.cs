@@ -44,7 +44,7 @@ internal static class CheckCommand
         command.SetAction(
             async (parsed, cancellation) =>
             {
-                WiredExperiment experiment = Load(parsed.GetValue(file), parsed, terminal);
+                Experiment experiment = Load(parsed.GetValue(file), parsed, terminal);
                 BenchRequest request = experiment.ToBenchRequest();
                 bool json = parsed.GetValue(Options.Json);
                 using VirtualTestBed? simulator = VirtualBenchFile.StartIfAsked(request);
@@ -82,28 +82,28 @@ internal static class CheckCommand
         return command;
     }
 
-    private static WiredExperiment Load(string? named, ParseResult parsed, Terminal terminal)
+    private static Experiment Load(string? named, ParseResult parsed, Terminal terminal)
     {
         if (named is not null && parsed.Given(Options.Bench) is not null)
         {
             throw new BadInputException($"Both '{named}' and --bench name the bench. Give one of them.");
         }
 
-        WiredExperiment experiment = ExperimentLoader.Load(parsed, file: null, terminal);
+        Experiment experiment = ExperimentLoader.Load(parsed, file: null, terminal);
         string bench = experiment.Bench ?? (named is { Length: > 0 } ? named : InitCommand.FileName);
-        bool isVirtual = bench.Equals(WiredExperiment.VirtualBench, StringComparison.OrdinalIgnoreCase);
+        bool isVirtual = bench.Equals(Experiment.VirtualBench, StringComparison.OrdinalIgnoreCase);
         return !isVirtual && parsed.Given(Options.Snr) is not null
                 ? throw new BadInputException("--snr has no effect on a bench file. It applies to the virtual bench.")
             : named is null && experiment.Bench is null && !File.Exists(bench)
                 ? throw new BadInputException(
                     $"There is no {bench} here. Name a bench file or 'virtual', or write one with: labckf bench init"
                 )
-            : experiment with { Bench = isVirtual ? WiredExperiment.VirtualBench : bench };
+            : experiment with { Bench = isVirtual ? Experiment.VirtualBench : bench };
     }
 
     private static async Task CheckAsync(
         Testbed testbed,
-        WiredExperiment experiment,
+        Experiment experiment,
         string folder,
         bool json,
         Terminal terminal,
@@ -125,21 +125,19 @@ internal static class CheckCommand
         }
 
         ulong probeSeed = experiment.ToBenchRequest().ProbeSeed(terminal.UploadClock);
-        using BenchSession session = await BenchSession.StartAsync(testbed, terminal.Report, [], probeSeed, ct);
-        var recovery = new PhaseRecovery(
-            experiment.Bps.TestPhases,
-            experiment.Bps.WindowSymbols,
-            experiment.Bps.PilotSpacing
-        );
+        using BenchSession session = await BenchSession.StartAsync(testbed, terminal.Report, probeSeed, ct);
+        ICarrierRecovery recovery = new BlindPhaseSearch(experiment.Recovery.Settings);
         Frame[] frames = session.ProbeFrames(Qam.Create(experiment.Order), ProbeSymbols);
-        Measurement probe = await session.ProbeAsync(frames, ct);
+        Measurement probe = await session.ProbeAsync(frames, OperatingPoint.None, ct);
         ReceivedFrame[]? received = probe
             .Reception.Frames?.Zip(frames, (got, sent) => recovery.RecoverAsArrived(sent, got.Copy(), isTest: true))
             .ToArray();
         var report = new CheckReport(session, experiment, probe)
         {
             QamScore = received is null ? null : Evaluator.ScoreRun(frames, received, decoder: null),
-            Forecast = received is null ? null : await ForecastAsync(session.CreateChannel(recovery), experiment, ct),
+            Forecast = received is null
+                ? null
+                : await ForecastAsync(session.CreateChannel(experiment.Recovery), experiment, ct),
         };
         await testbed.CloseAsync();
         report.Publish(folder, json, terminal);
@@ -154,20 +152,21 @@ internal static class CheckCommand
     /// <summary>Times a real iteration: the second, since the first also pays for compiling and for setting up the scope.</summary>
     private static async Task<RunForecast> ForecastAsync(
         BenchChannel channel,
-        WiredExperiment experiment,
+        Experiment experiment,
         CancellationToken ct
     )
     {
-        ITrainer trainer = experiment.CreateTrainer(channel);
-        await trainer.StepAsync(0, trainer.DefaultIterations, ct);
+        ITrainer trainer = experiment.CreateTrainer(channel.Capabilities);
+        TrainerPlan plan = trainer.Plan;
+        await channel.RunAsync(trainer.Iterate(0, plan.DefaultIterations, ct), ct);
         var clock = Stopwatch.StartNew();
-        await trainer.StepAsync(1, trainer.DefaultIterations, ct);
+        await channel.RunAsync(trainer.Iterate(1, plan.DefaultIterations, ct), ct);
         int decoderUploads = (int)
             Math.Ceiling((double)DecoderFitting.Symbols(experiment.Order) / channel.Capabilities.MaxBatchSymbols);
         return new RunForecast(
-            trainer.DefaultIterations * trainer.QueriesPerIteration,
-            decoderUploads + AlternatingTest.Uploads(channel.Capabilities, BenchHost.TestOnABench),
-            clock.Elapsed.TotalSeconds / trainer.QueriesPerIteration
+            plan.DefaultIterations * plan.QueriesPerIteration,
+            decoderUploads + (2 * AlternatingTest.Uploads(channel.Capabilities, BenchHost.TestOnABench)),
+            clock.Elapsed.TotalSeconds / plan.QueriesPerIteration
         );
     }
 }

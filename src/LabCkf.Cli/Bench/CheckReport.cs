@@ -25,7 +25,7 @@ internal sealed record RunForecast(int TrainingUploads, int TestUploads, double 
 }
 
 /// <summary>What bench check found, for the terminal, as JSON and as a page with pictures.</summary>
-internal sealed class CheckReport(BenchSession session, WiredExperiment experiment, Measurement probe)
+internal sealed class CheckReport(BenchSession session, Experiment experiment, Measurement probe)
 {
     public Score? QamScore { get; init; }
 
@@ -155,7 +155,7 @@ internal sealed class CheckReport(BenchSession session, WiredExperiment experime
             yield return (
                 "Rate of QAM",
                 Invariant(
-                    $"{(score.MiSlipFree ?? score.Mi).Mean:0.00} bit/symbol at window {experiment.Bps.WindowSymbols}{slips}"
+                    $"{(score.MiSlipFree ?? score.Mi).Mean:0.00} bit/symbol at window {experiment.Recovery.Settings.WindowSymbols}{slips}"
                 )
             );
         }

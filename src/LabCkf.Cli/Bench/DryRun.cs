@@ -154,7 +154,7 @@ internal static class DryRun
         await using (Testbed testbed = await Testbed.OpenAsync(file, _ => { }, lockFolder: null, ct))
         {
             using BenchSession session = await BenchSession.StartAsync(testbed, _ => { }, ct);
-            await session.ProbeAsync(session.ProbeFrames(Qam.Create(order)), ct);
+            await session.ProbeAsync(session.ProbeFrames(Qam.Create(order)), OperatingPoint.None, ct);
         }
 
         output.WriteLine(

@@ -12,7 +12,7 @@ internal static class StoredCoupling
     public const string Key = "coupling";
 
     /// <summary>A run that records no coupling began with a free mean, and on a DC-coupled virtual bench.</summary>
-    public static WiredExperiment AsItBegan(this WiredExperiment experiment, RunManifest manifest)
+    public static Experiment AsItBegan(this Experiment experiment, RunManifest manifest)
     {
         JsonNode? first = (manifest.Json["equipment"] as JsonArray)?.FirstOrDefault();
         if (experiment.Bench is null || first?["setup"] is not JsonObject setup)

@@ -32,10 +32,10 @@ internal static class SweepEvaluation
 
         if (
             parsed.Given(Options.Bench) is { } bench
-            && !bench.Equals(WiredExperiment.VirtualBench, StringComparison.OrdinalIgnoreCase)
+            && !bench.Equals(Experiment.VirtualBench, StringComparison.OrdinalIgnoreCase)
         )
         {
-            AttenuationSweep.CheckLimits(BenchFile.Load(bench), attenuationsDb);
+            AttenuationSweep.CheckLimits(BenchParameters.Of(BenchFile.Load(bench)), attenuationsDb);
         }
 
         return attenuationsDb;

@@ -1,4 +1,5 @@
 using LabCkf.Bench;
+using LabCkf.Runs;
 using LabCkf.VirtualBench;
 using static System.FormattableString;
 
@@ -13,7 +14,7 @@ internal static class VirtualBenchFile
     private const double AmplitudeVpp = 0.5;
 
     public static VirtualTestBed? StartIfAsked(BenchRequest request) =>
-        request.Bench == WiredExperiment.VirtualBench
+        request.Bench == Experiment.VirtualBench
             ? Start(
                 new VirtualBenchSettings
                 {
@@ -41,6 +42,15 @@ internal static class VirtualBenchFile
             isStated ? settings : settings with { Link = settings.Link with { ReferenceDriveVrms = driveVrms } },
             quirks
         );
+    }
+
+    public static Parameters LinkParameters(VirtualLinkSettings link) => Parameters.Of(DriftSchedule.Table, link);
+
+    /// <summary>Lets a query set the virtual link's own keys, as it sets a model's.</summary>
+    public static ExtraSettings LinkOf(VirtualTestBed simulator)
+    {
+        VirtualLinkSettings own = simulator.Link;
+        return new(LinkParameters(own), point => simulator.Link = SettingPath.At(own, DriftSchedule.Table, point));
     }
 
     public static BenchFile Of(VirtualTestBed bench) => BenchFile.Parse(Text(bench), "the virtual bench");

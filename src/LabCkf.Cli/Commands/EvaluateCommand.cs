@@ -67,7 +67,7 @@ internal static class EvaluateCommand
         CancellationToken cancellation
     )
     {
-        WiredExperiment experiment = target.Experiment;
+        Experiment experiment = target.Experiment;
         if (
             experiment.Bench is null
             && BenchWiring.EvaluateOptions.FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false })
@@ -104,13 +104,14 @@ internal static class EvaluateCommand
             async host =>
             {
                 var test = new ChannelTest(host, experiment, run, use);
+                Transmission sent = await test.SettleAsync(target.Constellation, cancellation);
                 TestDecoder? decoder = target.Decoder
                     ?? (
                         experiment.Receiver is ReceiverKind.Network or ReceiverKind.Recurrent
-                            ? await test.FitDecoderAsync(target.Constellation, cancellation)
+                            ? await test.FitDecoderAsync(sent, cancellation)
                             : null
                     );
-                manifest.Results = await test.ScoreAsync(target.Name, target.Constellation, decoder, cancellation);
+                manifest.Results = await test.ScoreAsync(target.Name, sent, decoder, cancellation);
                 manifest.Settings["test"] = manifest.Results["test"]!.DeepClone();
                 manifest.Results.With(target.LabelSource is null ? null : new() { ["labels"] = target.LabelSource });
             },

@@ -10,12 +10,10 @@ namespace LabCkf.Cli;
 internal sealed record EvaluationTarget(
     string Name,
     Constellation Constellation,
-    WiredExperiment Experiment,
+    Experiment Experiment,
     TestDecoder? Decoder = null
 )
 {
-    private static readonly string[] ChannelKeys = ["channel", "bench", "awgn", "nlpn", "bps", "fibre"];
-
     /// <summary>The file and array that the labels came from, or "row order". Null if there are none, or they are QAM's or a run's own.</summary>
     public string? LabelSource { get; private init; }
 
@@ -24,14 +22,14 @@ internal sealed record EvaluationTarget(
 
     public static EvaluationTarget Resolve(string target, string? experimentFile, ParseResult parsed, Terminal terminal)
     {
-        WiredExperiment FromOptions() => ExperimentLoader.Load(parsed, experimentFile, terminal, training: false);
+        Experiment FromOptions() => ExperimentLoader.Load(parsed, experimentFile, terminal, training: false);
         string path = RunManifest.FolderOf(target);
         string? labels = parsed.Given(StartWiring.Labels);
         EvaluationTarget found;
         ConstellationFile points;
         if (target.ToUpperInvariant() is "QAM" or "IPM")
         {
-            WiredExperiment experiment = FromOptions();
+            Experiment experiment = FromOptions();
             points = RunStart.Load(target, labels, experiment.Order);
             found = new EvaluationTarget(target.ToUpperInvariant(), points.Constellation, experiment);
         }
@@ -78,7 +76,7 @@ internal sealed record EvaluationTarget(
 
     private static EvaluationTarget OfRun(
         string folder,
-        WiredExperiment? fromFile,
+        Experiment? fromFile,
         string? experimentFile,
         ParseResult parsed,
         Terminal terminal
@@ -93,7 +91,7 @@ internal sealed record EvaluationTarget(
             );
         }
 
-        WiredExperiment experiment = fromFile ?? ExperimentLoader.Load(parsed, manifest, folder);
+        Experiment experiment = fromFile ?? ExperimentLoader.Load(parsed, manifest, folder);
         bool isRecorded = manifest.Results?["recorded"] is not null;
         if (
             fromFile is null
@@ -118,11 +116,18 @@ internal sealed record EvaluationTarget(
         JsonObject now = experiment.ToJson(training: false);
 
         // Read and written again, an older run's settings gain the defaults of keys that have been added since.
-        JsonObject then = SettingsJson
-            .FromJson<WiredExperiment>(manifest.Settings, RunFolder.ManifestName)
+        JsonObject then = SettingsBinder
+            .Bind(SettingsJson.ToNode(manifest.Settings, RunFolder.ManifestName), ExperimentWiring.Defaults)
             .ToJson(training: false);
+        string[] channelKeys =
+        [
+            "channel",
+            "bench",
+            "carrier_recovery",
+            .. experiment.Catalog.Channels.Select(kind => kind.Name),
+        ];
         bool sameChannel =
-            !experiment.ReachesOutside && ChannelKeys.All(key => JsonNode.DeepEquals(now[key], then[key]));
+            !experiment.ReachesOutside && channelKeys.All(key => JsonNode.DeepEquals(now[key], then[key]));
         bool sameDecoder = JsonNode.DeepEquals(now["recurrent"], manifest.Settings["recurrent"]);
         experiment = TuningWiring.HeldAt(experiment, manifest, parsed, experimentFile, terminal);
         sameChannel &= TuningWiring.HoldsAll(experiment, manifest);

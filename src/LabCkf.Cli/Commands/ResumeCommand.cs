@@ -63,7 +63,7 @@ internal static class ResumeCommand
         }
 
         var resumption = new Resumption(run, Changes(parsed, terminal));
-        WiredExperiment experiment = ExperimentLoader.Load(parsed, resumption.Settings, run.Root).AsItBegan(manifest);
+        Experiment experiment = ExperimentLoader.Load(parsed, resumption.Settings, run.Root).AsItBegan(manifest);
         if (resumption.NeedsChannel && experiment is { Bench: { } benchFile, ReachesOutside: true })
         {
             // A mistake in it must leave the run as it is.
@@ -91,7 +91,7 @@ internal static class ResumeCommand
         );
 
     private static string BenchPath(string bench) =>
-        bench.Equals(WiredExperiment.VirtualBench, StringComparison.OrdinalIgnoreCase)
+        bench.Equals(Experiment.VirtualBench, StringComparison.OrdinalIgnoreCase)
             ? throw new BadInputException(
                 "A run cannot change to the virtual bench. Name a bench file, or leave --bench out."
             )
@@ -99,7 +99,8 @@ internal static class ResumeCommand
 
     private static JsonObject ProgramIn(string file, ParseResult parsed, Terminal terminal) =>
         ExperimentLoader.Load(parsed, file, terminal, training: false)
-            is { Bench: null, Channel: ChannelKind.External, External: { } external }
+            is { Bench: null, Channel.ReachesOutside: true } experiment
+        && experiment.Table(experiment.Channel.Name) is { } external
             ? new JsonObject(
                 SettingsJson
                     .ToJson(external)

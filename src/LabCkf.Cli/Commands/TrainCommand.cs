@@ -47,9 +47,9 @@ internal static class TrainCommand
         command.SetAction(
             async (parsed, cancellation) =>
             {
-                WiredExperiment experiment = ExperimentLoader.Load(parsed, parsed.GetValue(file), terminal);
+                Experiment experiment = ExperimentLoader.Load(parsed, parsed.GetValue(file), terminal);
                 string description =
-                    $"{experiment.Order} points trained{experiment.DescribeShaping()} by {SettingKey.NameOf(experiment.Method)} on {experiment.DescribeChannel()}";
+                    $"{experiment.Order} points trained{experiment.DescribeShaping()} by {experiment.Method.Name} on {experiment.DescribeChannel()}";
                 var manifest = RunManifest.New("train", description, experiment.ToJson(training: true));
                 using RunFolder run = parsed.Given(Options.Out) is { } folder
                     ? RunFolder.Create(folder, manifest)
@@ -62,7 +62,7 @@ internal static class TrainCommand
 
     public static async Task FinishAsync(
         RunFolder run,
-        WiredExperiment experiment,
+        Experiment experiment,
         ParseResult parsed,
         Terminal terminal,
         CancellationToken cancellation
@@ -75,7 +75,7 @@ internal static class TrainCommand
         terminal.PrintResults(run.Manifest, run.Root, parsed.GetValue(Options.Json));
     }
 
-    private static string DefaultFolder(WiredExperiment experiment) =>
+    private static string DefaultFolder(Experiment experiment) =>
         Path.Combine(
             "runs",
             FormattableString.Invariant(

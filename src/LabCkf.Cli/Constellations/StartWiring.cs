@@ -25,8 +25,8 @@ internal static class StartWiring
 
     /// <summary>Reads the start now, so that a fault in it is refused before a run folder is made. It sets the order.</summary>
     /// <param name="folder">Where the paths in <paramref name="given"/> start from.</param>
-    public static WiredExperiment Resolve(
-        WiredExperiment experiment,
+    public static Experiment Resolve(
+        Experiment experiment,
         SettingNode given,
         string folder,
         ParseResult parsed,

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
+using LabCkf.External;
 using LabCkf.Files;
 using LabCkf.Runs;
 
@@ -26,7 +27,7 @@ internal static class ExperimentLoader
     ];
 
     /// <param name="training">False when only the channel and the test matter, so the file's training keys are let be.</param>
-    public static WiredExperiment Load(ParseResult parsed, string? file, Terminal terminal, bool training = true) =>
+    public static Experiment Load(ParseResult parsed, string? file, Terminal terminal, bool training = true) =>
         Load(
             parsed,
             file is null ? SettingNode.NewTable("") : TomlReader.Parse(TextFile.Read(file), file),
@@ -36,13 +37,7 @@ internal static class ExperimentLoader
         );
 
     /// <param name="given">What <paramref name="file"/> holds, or one cell of it if it is a sweep.</param>
-    public static WiredExperiment Load(
-        ParseResult parsed,
-        SettingNode given,
-        string? file,
-        Terminal terminal,
-        bool training
-    )
+    public static Experiment Load(ParseResult parsed, SettingNode given, string? file, Terminal terminal, bool training)
     {
         SettingNode? namedChannel = given.Find("channel");
         if (namedChannel is not null && given.Find("bench") is not null)
@@ -52,7 +47,7 @@ internal static class ExperimentLoader
 
         HashSet<string> idleAsWritten = [.. IdleSettings.Of(Bind(given), training: true).Select(idle => idle.Key)];
         string folder = Path.GetDirectoryName(Path.GetFullPath(file ?? "none"))!;
-        WiredExperiment experiment = Override(given, parsed, folder);
+        Experiment experiment = Override(given, parsed, folder);
         experiment = training ? StartWiring.Resolve(experiment, given, folder, parsed, terminal) : experiment;
         if (given.Find("track") is { } track && parsed.CommandResult.Command.Name != TrackingRecord.Command)
         {
@@ -69,36 +64,26 @@ internal static class ExperimentLoader
 
         IdleSettings.RefuseOrNote(given, experiment, training, idleAsWritten, parsed, terminal);
 
-        // The trainer would say the same, but only once the light was up or the user's program had started.
-        if (
-            training
-            && experiment is { Method: Method.Backprop } and ({ Bench: not null } or { Channel: ChannelKind.External })
-        )
-        {
-            throw new BadInputException(BackpropTrainer.NeedsGradient);
-        }
-
         if (training)
         {
-            experiment.ValidateReceiver();
-            experiment.ValidateShaping(experiment.StartPoints);
+            experiment.ValidateMethod();
         }
 
-        return training && experiment is { AlwaysTrainsNetwork: true, Receiver: ReceiverKind.Gaussian }
+        return training && experiment is { Method.OwnsDecoder: true, Receiver: ReceiverKind.Gaussian }
             ? throw given
                 .Find("receiver")!
                 .Error(
-                    $"{SettingKey.NameOf(experiment.Method)} always trains for its network receiver. Leave the receiver unset; both are reported."
+                    $"{experiment.Method.Name} always trains for its network receiver. Leave the receiver unset; both are reported."
                 )
             : experiment;
     }
 
     /// <summary>A run's own settings, under whichever options were given.</summary>
-    public static WiredExperiment Load(ParseResult parsed, RunManifest manifest, string runFolder) =>
+    public static Experiment Load(ParseResult parsed, RunManifest manifest, string runFolder) =>
         Load(parsed, manifest.Settings, runFolder);
 
     /// <param name="settings">As run.json holds them.</param>
-    public static WiredExperiment Load(ParseResult parsed, JsonObject settings, string runFolder)
+    public static Experiment Load(ParseResult parsed, JsonObject settings, string runFolder)
     {
         SettingNode stored = SettingsJson.ToNode(settings, Path.Combine(runFolder, RunFolder.ManifestName));
         if ((parsed.Given(Options.Bench) ?? parsed.Given(Options.Channel)) is not null)
@@ -113,7 +98,7 @@ internal static class ExperimentLoader
     }
 
     /// <param name="folder">Where the paths in <paramref name="given"/> start from.</param>
-    private static WiredExperiment Override(SettingNode given, ParseResult parsed, string folder)
+    private static Experiment Override(SettingNode given, ParseResult parsed, string folder)
     {
         if (parsed.Given(Options.Bench) is { } bench)
         {
@@ -142,30 +127,37 @@ internal static class ExperimentLoader
             );
         }
 
-        WiredExperiment experiment = Bind(given);
+        Experiment experiment = Bind(given);
         experiment = experiment with { Bench = experiment.Bench is null ? null : Locate(experiment.Bench, folder) };
         ApplyChannelOptions(given, parsed, experiment);
         experiment = TuningWiring.Check(Bind(given) with { Bench = experiment.Bench }, given);
-        if (experiment is { Bench: null, Channel: ChannelKind.Fibre })
+        if (experiment.Bench is not null)
         {
-            experiment.Fibre.Validate();
+            return experiment;
         }
 
-        return experiment switch
+        if (experiment.Channel == ExternalChannel.Kind)
         {
-            { Bench: not null } or { Channel: not ChannelKind.External } => experiment,
-            { External: { Command: [{ Length: > 0 }, ..] } external } => experiment with
-            {
-                External = external with { Directory = Path.GetFullPath(external.Directory, folder) },
-            },
-            _ => throw (given.Find("external.command") ?? given.Find("channel")!).Error(
+            return WithProgram(experiment, given, folder);
+        }
+
+        // A model refuses settings that cannot be used together.
+        experiment.CreateModel();
+        return experiment;
+    }
+
+    private static Experiment WithProgram(Experiment experiment, SettingNode given, string folder)
+    {
+        string table = ExternalChannel.Kind.Name;
+        return experiment.Table(table) is ExternalSettings { Command: [{ Length: > 0 }, ..] } external
+            ? experiment.With(table, external with { Directory = Path.GetFullPath(external.Directory, folder) })
+            : throw (given.Find("external.command") ?? given.Find("channel")!).Error(
                 "the external channel needs a program. In an experiment file, put command = [\"python\", \"channel.py\"] under [external]."
-            ),
-        };
+            );
     }
 
     // Which key these stand for depends on the channel.
-    private static void ApplyChannelOptions(SettingNode given, ParseResult parsed, WiredExperiment experiment)
+    private static void ApplyChannelOptions(SettingNode given, ParseResult parsed, Experiment experiment)
     {
         string[] idle = [.. IdleSettings.Of(experiment, training: true).Select(each => each.Key)];
         (Option<string> Option, string[] Keys, string Home)[] options =
@@ -201,14 +193,14 @@ internal static class ExperimentLoader
         }
     }
 
-    private static WiredExperiment Bind(SettingNode given)
+    private static Experiment Bind(SettingNode given)
     {
         FiberSpelling.Accept(given);
-        return SettingsBinder.Bind<WiredExperiment>(given);
+        return SettingsBinder.Bind(given, ExperimentWiring.Defaults);
     }
 
     private static string Locate(string bench, string folder) =>
-        bench.Equals(WiredExperiment.VirtualBench, StringComparison.OrdinalIgnoreCase)
-            ? WiredExperiment.VirtualBench
+        bench.Equals(Experiment.VirtualBench, StringComparison.OrdinalIgnoreCase)
+            ? Experiment.VirtualBench
             : Path.GetFullPath(bench, folder);
 }

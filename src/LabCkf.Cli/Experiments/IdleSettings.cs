@@ -9,23 +9,26 @@ internal static class IdleSettings
 {
     /// <param name="training">False when the experiment only supplies a channel and a test.</param>
     /// <returns>Dotted keys, each with the top-level key whose value makes it idle.</returns>
-    public static IEnumerable<(string Key, string Because)> Of(WiredExperiment experiment, bool training)
+    public static IEnumerable<(string Key, string Because)> Of(Experiment experiment, bool training)
     {
-        string usedChannel = experiment.Bench is null ? SettingKey.NameOf(experiment.Channel) : "bps";
-        IEnumerable<string> channelKeys = Enum.GetValues<ChannelKind>()
-            .Select(kind => SettingKey.NameOf(kind))
+        string usedChannel = experiment.Bench is null ? experiment.Channel.Name : RecoverySettings.Table;
+        IEnumerable<string> channelKeys = experiment
+            .Catalog.Channels.Select(kind => kind.Name)
             .Where(name => name != usedChannel)
             .Concat(
                 experiment.Bench switch
                 {
                     null => ["bench"],
-                    WiredExperiment.VirtualBench => ["channel", "bps.linewidth_hz", "bps.symbol_rate_baud"],
+                    Experiment.VirtualBench => ["channel", "bps.linewidth_hz", "bps.symbol_rate_baud"],
                     _ => ["channel", "bps.linewidth_hz", "bps.symbol_rate_baud", "bps.snr_db"],
                 }
             );
-        IEnumerable<string> methodKeys = Enum.GetValues<Method>()
-            .Where(method => !training || method != experiment.Method)
-            .Select(method => SettingKey.NameOf(method).Replace('-', '_'));
+        IEnumerable<string> methodKeys = experiment
+            .Catalog.Methods.Where(method => !training || method != experiment.Method)
+            .Select(method => method.Table);
+        IEnumerable<(string, string)> recoveryKeys = experiment.HasCarrier
+            ? experiment.Recovery.Kind.IdleKeys.Select(key => ($"{RecoverySettings.Table}.{key}", "recovery"))
+            : [("carrier_recovery", "channel")];
         IEnumerable<(string, string)> others =
             !training
                 ?
@@ -43,6 +46,7 @@ internal static class IdleSettings
         return channelKeys
             .Select(key => (key, "channel"))
             .Concat(methodKeys.Select(key => (key, "method")))
+            .Concat(recoveryKeys)
             .Concat(others)
             .Concat(experiment.DecoderMemory is null ? [("recurrent", "receiver")] : [])
             .Concat(training && experiment.Track is not null ? [] : [("track", "command")]);
@@ -52,7 +56,7 @@ internal static class IdleSettings
     /// <param name="idleAsWritten">The keys that were idle before the options were applied.</param>
     public static void RefuseOrNote(
         SettingNode given,
-        WiredExperiment experiment,
+        Experiment experiment,
         bool training,
         HashSet<string> idleAsWritten,
         ParseResult parsed,
@@ -84,16 +88,17 @@ internal static class IdleSettings
         }
     }
 
-    public static string Circumstance(WiredExperiment experiment, string because) =>
+    public static string Circumstance(Experiment experiment, string because) =>
         because switch
         {
-            "method" => $"when the method is {SettingKey.NameOf(experiment.Method)}",
+            "method" => $"when the method is {experiment.Method.Name}",
+            "recovery" => $"when the carrier recovery is {experiment.Recovery.Kind.Name}",
             "receiver" => "unless the receiver is recurrent",
             "stop" => "without 'converged_bits'",
             _ => experiment.Bench switch
             {
                 null => $"when the channel is {experiment.ChannelName}",
-                WiredExperiment.VirtualBench => "on the virtual bench",
+                Experiment.VirtualBench => "on the virtual bench",
                 _ => "on a bench",
             },
         };

@@ -1,5 +1,4 @@
-using LabCkf.Bench;
-using LabCkf.Files;
+using LabCkf.Runs;
 using static System.FormattableString;
 
 namespace LabCkf.Cli;
@@ -7,53 +6,47 @@ namespace LabCkf.Cli;
 /// <summary>What each channel offers for tuning, and what is wrong with a request for it.</summary>
 internal static class TunableSettings
 {
-    /// <summary>By dotted key. A model offers every real number of its table, so a new channel needs nothing here.</summary>
-    public static Dictionary<string, SettingKey> Offered(WiredExperiment experiment) =>
-        (
-            experiment.Bench is not null
-                ? SettingKey.All(typeof(BenchSettings)).Where(each => BenchBounds.Keys.Contains(each.Path))
-                : SettingKey
-                    .All(typeof(WiredExperiment))
-                    .Where(each =>
-                        !experiment.ReachesOutside
-                        && each.Key.Type == typeof(double)
-                        && each.Path.StartsWith($"{experiment.ChannelName}.", StringComparison.Ordinal)
-                    )
-        ).ToDictionary(each => each.Path, each => each.Key);
+    /// <summary>Every parameter that is a real number, and the pilot spacing, which is large enough to pass for one.</summary>
+    public static Parameters Offered(Experiment experiment) =>
+        new(
+            experiment
+                .OfferedParameters()
+                .All.Where(each => !each.IsWhole || each.Key == RecoverySettings.PilotSpacingKey)
+        );
 
-    public static bool IsInRange(SettingKey key, double value) => value >= key.Setting.Min && value <= key.Setting.Max;
-
-    public static string? ProblemWith(TunedSetting setting, WiredExperiment experiment)
+    public static string? ProblemWith(TunedSetting setting, Experiment experiment)
     {
-        Dictionary<string, SettingKey> offered = Offered(experiment);
+        Parameters offered = Offered(experiment);
         string where = experiment.Bench is null ? $"when the channel is {experiment.ChannelName}" : "on a bench";
-        if (!offered.TryGetValue(setting.Key, out SettingKey? key))
+        if (offered.Find(setting.Key) is null)
         {
-            return offered.Count == 0
+            string keys = string.Join(", ", offered.All.Select(each => each.Key));
+            return offered.All.Count == 0
                 ? $"nothing can be tuned {where}, since its settings are not LabCkf's to change. Remove [[tune]]."
-                : $"'{setting.Key}' cannot be tuned {where}. Choose from: {string.Join(", ", offered.Keys)}.";
+                : $"'{setting.Key}' cannot be tuned {where}. Choose from: {keys}.";
         }
 
-        double half = (setting.Max - setting.Min) / 2,
-            finest = Math.Max(1e-12, half * 1e-4);
-        return !(half > 0)
-                ? Invariant(
-                    $"'min' must be below 'max' for '{setting.Key}', but they are {setting.Min} and {setting.Max}. Correct them."
-                )
-            : !IsInRange(key, setting.Min) || !IsInRange(key, setting.Max) || !double.IsFinite(half)
-                ? Invariant(
-                    $"the bounds of '{setting.Key}', {setting.Min} and {setting.Max}, are outside what it can be. Keep them from {key.Setting.Min} {(key.Setting.Max < double.MaxValue ? Invariant($"to {key.Setting.Max}") : "up")}."
-                )
-            : !(setting.ProbeOrDefault >= finest && setting.ProbeOrDefault <= half)
-                ? Invariant(
-                    $"a probe of {setting.ProbeOrDefault:G6} does not suit the bounds of '{setting.Key}'. Give one from {finest:G6} to {half:G6}, half of their range."
-                )
-            : experiment.Bench is null
-                ? ProblemAt(setting.Key, setting.Min, experiment) ?? ProblemAt(setting.Key, setting.Max, experiment)
-            : null;
+        double half = (setting.Max - setting.Min) / 2;
+        if (!(half > 0 && double.IsFinite(half)))
+        {
+            return Invariant(
+                $"'min' must be below 'max' for '{setting.Key}', but they are {setting.Min} and {setting.Max}. Correct them."
+            );
+        }
+
+        double finest = Math.Max(1e-12, half * 1e-4);
+        return ProblemAt(setting.Key, setting.Min, experiment)
+            ?? ProblemAt(setting.Key, setting.Max, experiment)
+            ?? (
+                setting.ProbeOrDefault >= finest && setting.ProbeOrDefault <= half
+                    ? null
+                    : Invariant(
+                        $"a probe of {setting.ProbeOrDefault:G6} does not suit the bounds of '{setting.Key}'. Give one from {finest:G6} to {half:G6}, half of their range."
+                    )
+            );
     }
 
-    public static string? ProblemWith(PredistortionSettings settings, WiredExperiment experiment) =>
+    public static string? ProblemWith(PredistortionSettings settings, Experiment experiment) =>
         settings switch
         {
             _ when experiment.Bench is null =>
@@ -68,11 +61,12 @@ internal static class TunableSettings
         };
 
     // A model may refuse values that are each in range, and should not do so in the middle of a run.
-    private static string? ProblemAt(string key, double bound, WiredExperiment experiment)
+    private static string? ProblemAt(string key, double bound, Experiment experiment)
     {
         try
         {
-            SettingPath.With(experiment, key, bound).CreateModel();
+            Offered(experiment).Find(key)!.Require(bound, "Tuning");
+            _ = experiment.Bench is null ? SettingPath.With(experiment, key, bound).CreateModel() : null;
             return null;
         }
         catch (BadInputException error)

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using LabCkf.Files;
 using LabCkf.Runs;
-using static System.FormattableString;
 
 namespace LabCkf.Cli;
 
@@ -9,7 +8,7 @@ namespace LabCkf.Cli;
 internal static class TuningWiring
 {
     /// <summary>Refuses tuning that this channel cannot do, and spells the keys as the records do. A bench's limits are checked as it opens.</summary>
-    public static WiredExperiment Check(WiredExperiment experiment, SettingNode given)
+    public static Experiment Check(Experiment experiment, SettingNode given)
     {
         if (
             experiment.Predistortion is { } predistortion
@@ -57,7 +56,7 @@ internal static class TuningWiring
     }
 
     /// <summary>For a command that holds values but cannot tune them.</summary>
-    public static void RequireNone(WiredExperiment experiment, string command)
+    public static void RequireNone(Experiment experiment, string command)
     {
         if (experiment.Tunes)
         {
@@ -69,8 +68,8 @@ internal static class TuningWiring
 
     /// <summary>The experiment at a run's tuned values, except those that the user has set since or that this channel lacks.</summary>
     /// <param name="file">The experiment file that <paramref name="experiment"/> came from, or null if it is the run's own.</param>
-    public static WiredExperiment HeldAt(
-        WiredExperiment experiment,
+    public static Experiment HeldAt(
+        Experiment experiment,
         RunManifest manifest,
         ParseResult parsed,
         string? file,
@@ -84,23 +83,24 @@ internal static class TuningWiring
         }
 
         SettingNode? inFile = file is null ? null : TomlReader.Parse(TextFile.Read(file), file);
-        Dictionary<string, SettingKey> offered = TunableSettings.Offered(experiment);
+        Parameters offered = TunableSettings.Offered(experiment);
         bool IsSetAnew(string key) =>
             inFile?.Find(key) is not null
             || experiment.Tune?.Any(setting => setting.Key == key) == true
             || key.Split('.')[^1] switch
             {
                 "launch_power_dbm" => parsed.Given(Options.LaunchPower) is not null,
+                "pilot_spacing" => parsed.Given(Options.PilotSpacing) is not null,
                 "snr_db" => parsed.Given(Options.Snr) is not null,
                 "attenuation_db" => parsed.GetResult(SweepEvaluation.Attenuations) is { Implicit: false },
                 _ => false,
             };
         bool keepsPredistortion = experiment is { Bench: not null, Predistortion: null };
-        TunedValues held = tuned.Only(key => offered.ContainsKey(key) && !IsSetAnew(key)) with
+        OperatingPoint held = tuned.Only(key => offered.Find(key) is not null && !IsSetAnew(key)) with
         {
             Predistortion = keepsPredistortion ? tuned.Predistortion : null,
         };
-        TunedValues dropped = tuned.Only(key => held.Find(key) is null) with
+        OperatingPoint dropped = tuned.Only(key => held.Find(key) is null) with
         {
             Predistortion = keepsPredistortion ? null : tuned.Predistortion,
         };
@@ -114,19 +114,7 @@ internal static class TuningWiring
             );
         }
 
-        foreach (
-            (string key, double value) in held.Settings.Where(setting =>
-                !TunableSettings.IsInRange(offered[setting.Key], setting.Value)
-            )
-        )
-        {
-            throw new BadInputException(
-                Invariant(
-                    $"{RunFolder.ManifestName} has '{key}' tuned to {value}, which is out of its range. Restore it from a copy, or undo any edit."
-                )
-            );
-        }
-
+        offered.Require(held.Settings, $"The tuning stored in {RunFolder.ManifestName}");
         if (experiment.Bench is not null && !held.IsEmpty)
         {
             terminal.Report(
@@ -137,10 +125,8 @@ internal static class TuningWiring
             );
         }
 
-        return (experiment.Bench is null ? SettingPath.With(experiment, held.Settings) : experiment) with
-        {
-            Held = held,
-        };
+        OperatingPoint own = held.Only(key => experiment.Bench is null || RecoverySettings.Owns(key));
+        return SettingPath.With(experiment, own.Settings) with { Held = held };
     }
 
     /// <summary>A start is only points, which may be poor without the values that they were trained at.</summary>
@@ -154,47 +140,23 @@ internal static class TuningWiring
             : [];
 
     /// <summary>Whether the experiment is at every one of the run's tuned values, so that the run's decoder still fits.</summary>
-    public static bool HoldsAll(WiredExperiment experiment, RunManifest manifest) =>
+    public static bool HoldsAll(Experiment experiment, RunManifest manifest) =>
         !experiment.Tunes && experiment.Held.Describe() == (TunedRecord.Of(manifest)?.Describe() ?? "");
 
     /// <summary>Follows the channel's description, whose values are only where tuning starts.</summary>
-    public static string Describe(WiredExperiment experiment) =>
+    public static string Describe(Experiment experiment) =>
         !experiment.Tunes
             ? ""
             : $", then tuning {string.Join(" and ", (experiment.Tune ?? []).Select(setting => setting.Key).Concat(experiment.Predistortion is null ? [] : ["a pre-distortion"]))}";
 
-    public static IChannelHost OpenModel(WiredExperiment experiment)
-    {
-        var dials = new Dials(StartOf(experiment, experiment.Tune, experiment.Held));
-        return new SimulationHost(
-            experiment.Tunes
-                ? TunedModel.Create(dials, values => SettingPath.With(experiment, values.Settings).CreateModel())
-                : experiment.CreateModel(),
-            dials
-        );
-    }
-
-    /// <summary>The held values, and the tuned settings as <paramref name="record"/> has them.</summary>
-    public static TunedValues StartOf(object record, IEnumerable<TunedSetting>? tuned, TunedValues held) =>
-        held with
+    /// <summary>The held values, and each tuned setting at its own value or the nearer bound.</summary>
+    public static OperatingPoint StartOf(
+        Func<string, double?> ownValue,
+        IEnumerable<TunedSetting>? tuned,
+        OperatingPoint held
+    ) => (tuned ?? []).Aggregate(held, (start, setting) =>
         {
-            Settings = held
-                .Settings.Concat(
-                    (tuned ?? []).Select(setting =>
-                        KeyValuePair.Create(
-                            setting.Key,
-                            SettingPath.Find(record, setting.Key) ?? ((setting.Min + setting.Max) / 2)
-                        )
-                    )
-                )
-                .ToDictionary(),
-        };
-
-    private sealed record SimulationHost(IChannel Channel, Dials Dials) : IChannelHost
-    {
-        public Task<LinkPreview?> PreviewAsync(PreviewRequest request, CancellationToken cancellation) =>
-            LinkPreview.SimulateAsync(Channel, request, cancellation);
-
-        public ValueTask DisposeAsync() => ValueTask.CompletedTask;
-    }
+            double own = ownValue(setting.Key) ?? ((setting.Min + setting.Max) / 2);
+            return start.With(setting.Key, Math.Clamp(own, setting.Min, setting.Max));
+        });
 }

@@ -37,7 +37,14 @@ internal static class CaptureRecording
             cancellation
         );
         int window = choices.WindowSymbols ?? reference.WindowSymbols;
-        var recovery = new PhaseRecovery(reference.TestPhases, window, choices.PilotSpacing ?? reference.PilotSpacing);
+        var recovery = new BlindPhaseSearch(
+            new()
+            {
+                TestPhases = reference.TestPhases,
+                WindowSymbols = window,
+                PilotSpacing = choices.PilotSpacing ?? reference.PilotSpacing,
+            }
+        );
         var received = new ReceivedFrame[reading.Received.Count];
         Parallel.For(0, received.Length, new ParallelOptions { CancellationToken = cancellation }, run =>
             received[run] = recovery.RecoverAsArrived(

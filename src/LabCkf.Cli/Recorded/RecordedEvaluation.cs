@@ -153,7 +153,11 @@ internal static class RecordedEvaluation
     )
     {
         Score score = recording.Score(
-            new Experiment { Receiver = choices.Receiver, Seed = choices.Seed },
+            ExperimentWiring.Defaults with
+            {
+                Receiver = choices.Receiver,
+                Seed = choices.Seed,
+            },
             cancellation
         );
         var settings = new JsonObject

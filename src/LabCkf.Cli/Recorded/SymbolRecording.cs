@@ -58,10 +58,12 @@ internal static class SymbolRecording
         ];
         if (choices.WindowSymbols is { } window)
         {
-            var recovery = new PhaseRecovery(
-                new BpsSettings().TestPhases,
-                window,
-                choices.PilotSpacing ?? PhaseRecovery.DefaultPilotSpacing
+            var recovery = new BlindPhaseSearch(
+                new()
+                {
+                    WindowSymbols = window,
+                    PilotSpacing = choices.PilotSpacing ?? RecoverySettings.DefaultPilotSpacing,
+                }
             );
             Parallel.For(0, runs.Length, new ParallelOptions { CancellationToken = cancellation }, run =>
                 received[run] = recovery.RecoverInPlace(sent[run], received[run].I, received[run].Q, isTest: true)
@@ -129,7 +131,7 @@ internal static class SymbolRecording
                 && SentSymbols.Alphabet(sent)?.Count is >= Constellation.MinOrder and int seen
                 && BitOperations.IsPow2(seen)
                     ? seen
-                    : new WiredExperiment().Order
+                    : ExperimentWiring.Defaults.Order
             );
         return RunStart.Load(target, choices.Labels, order);
     }

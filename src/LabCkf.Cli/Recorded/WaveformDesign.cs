@@ -28,7 +28,7 @@ internal sealed record WaveformDesign(
     /// <summary>Every built-in model takes a multiple of this.</summary>
     private const int AnyAwgGranularity = 256;
 
-    public TunedValues? Tuned { get; private init; }
+    public OperatingPoint? Tuned { get; private init; }
 
     public static WaveformDesign From(ParseResult parsed, RunManifest? run, string? runFolder)
     {
@@ -36,18 +36,18 @@ internal sealed record WaveformDesign(
         string origin = Path.Combine(runFolder ?? "", RunFolder.ManifestName);
         BenchSettings? bench =
             given.Bench is null ? BenchOf(run, origin)
-            : given.Bench.Equals(WiredExperiment.VirtualBench, StringComparison.OrdinalIgnoreCase)
+            : given.Bench.Equals(Experiment.VirtualBench, StringComparison.OrdinalIgnoreCase)
                 ? throw new BadInputException(
                     "export takes a bench file, and the virtual bench has none. Name its AWG with --awg M8195A."
                 )
             : BenchFile.Load(given.Bench).Settings;
-        TunedValues? tuned = run is null ? null : TunedRecord.Of(run);
+        OperatingPoint? tuned = run is null ? null : TunedRecord.Of(run);
         SignalSection signal = bench?.Signal ?? new SignalSection { SymbolRateBaud = SymbolRateOf(run, origin) };
         signal = signal with
         {
             SymbolRateBaud = given.SymbolRateBaud ?? signal.SymbolRateBaud,
             RollOff = given.RollOff ?? signal.RollOff,
-            HeadroomDb = given.HeadroomDb ?? tuned?.Find(BenchBounds.HeadroomKey) ?? signal.HeadroomDb,
+            HeadroomDb = given.HeadroomDb ?? tuned?.Find(BenchParameters.HeadroomKey) ?? signal.HeadroomDb,
         };
 
         AwgSection? awg = given.Awg is null ? bench?.Awg : null;
@@ -77,7 +77,7 @@ internal sealed record WaveformDesign(
             : new BpsSettings();
 
         // Volts that suited a simulator, or another AWG, say nothing of what is safe.
-        bool isSimulated = given.Bench is null && run?.Settings["bench"]?.ToString() == WiredExperiment.VirtualBench;
+        bool isSimulated = given.Bench is null && run?.Settings["bench"]?.ToString() == Experiment.VirtualBench;
         double? amplitudeVpp = awg is null || isSimulated ? null : SafeAmplitudeVpp(bench!, tuned);
         return new WaveformDesign(
             signal,
@@ -93,8 +93,8 @@ internal sealed record WaveformDesign(
         };
     }
 
-    private static double SafeAmplitudeVpp(BenchSettings bench, TunedValues? tuned) =>
-        (tuned?.Find(BenchBounds.AmplitudeKey) ?? bench.Awg.AmplitudeVpp) is var volts
+    private static double SafeAmplitudeVpp(BenchSettings bench, OperatingPoint? tuned) =>
+        (tuned?.Find(BenchParameters.AmplitudeKey) ?? bench.Awg.AmplitudeVpp) is var volts
         && volts <= bench.Limits.MaxAmplitudeVpp
             ? volts
             : throw new BadInputException(

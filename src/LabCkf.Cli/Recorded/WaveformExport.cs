@@ -32,7 +32,7 @@ internal sealed class WaveformExport
                 .Range(0, design.Test.Runs)
                 .Select(run => new Frame(
                     constellation,
-                    SymbolSequences.Uniform(constellation.Order, design.Test.Symbols, SeededRandom.Derive(seed, 1, run))
+                    SymbolSequences.Independent(constellation, design.Test.Symbols, SeededRandom.Derive(seed, 1, run))
                 )),
         ];
         _upload = Transmitter.Shape(design.Plan, _runs, seed, design.Tuned?.Predistortion);

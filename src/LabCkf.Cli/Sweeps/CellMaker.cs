@@ -15,10 +15,10 @@ internal sealed class CellMaker(string? file)
     private const int HashDigits = 12;
 
     private static readonly Terminal Silent = new(TextWriter.Null, TextWriter.Null);
-    private static readonly JsonObject Defaults = SettingsJson.ToJson(new WiredExperiment());
+    private static readonly JsonObject Defaults = SettingsJson.ToJson(ExperimentWiring.Defaults);
     private static readonly HashSet<string> AllKeys =
     [
-        .. SettingKey.All(typeof(WiredExperiment)).Select(each => each.Path),
+        .. SettingKey.All(SettingKey.Of(ExperimentWiring.Defaults)).Select(each => each.Path),
     ];
 
     private readonly ParseResult _noOptions = CommandLine.Create(Silent).Parse("train");
@@ -39,14 +39,14 @@ internal sealed class CellMaker(string? file)
         }
 
         string[] taken = KeepWhatHasEffect(given, training);
-        WiredExperiment experiment = ExperimentLoader.Load(_noOptions, given, file, Silent, training);
+        Experiment experiment = ExperimentLoader.Load(_noOptions, given, file, Silent, training);
         if (experiment is { ReachesOutside: true, Bench: { } bench } && _checkedBenches.Add(bench))
         {
             BenchFile.Load(bench);
         }
 
         // Paths count as written, so that a sweep keeps its cells when it is moved, and files by their points, so that an edit makes new ones.
-        JsonObject identity = Stored(SettingsBinder.Bind<WiredExperiment>(given), training, given, source);
+        JsonObject identity = Stored(SettingsBinder.Bind(given, ExperimentWiring.Defaults), training, given, source);
         string points =
             source is { Constellation: null } ? source.Name
             : Path.IsPathRooted(constellation) ? PointsOf(constellation)
@@ -60,7 +60,7 @@ internal sealed class CellMaker(string? file)
             SHA256.HashData(Encoding.UTF8.GetBytes(Sorted(identity).ToJsonString() + points))
         )[..HashDigits];
         string kind =
-            training ? SettingKey.NameOf(experiment.Method)
+            training ? experiment.Method.Name
             : constellation is "qam" or "ipm" ? constellation
             : "test";
         string what =
@@ -127,15 +127,17 @@ internal sealed class CellMaker(string? file)
         FiberSpelling.Accept(given);
         string[] idle =
         [
-            .. IdleSettings.Of(SettingsBinder.Bind<WiredExperiment>(given), training).Select(each => each.Key),
+            .. IdleSettings
+                .Of(SettingsBinder.Bind(given, ExperimentWiring.Defaults), training)
+                .Select(each => each.Key),
         ];
         Array.ForEach(idle, key => given.Take(key));
         var taken = new List<string>();
         foreach ((string name, SettingNode? value) in general.Where(each => each.Value is not null))
         {
             if (
-                Enum.GetValues<ChannelKind>()
-                    .Select(kind => SettingKey.NameOf(kind))
+                ExperimentWiring
+                    .Standard.Channels.Select(kind => kind.Name)
                     .Except(idle)
                     .Select(table => $"{table}.{name}")
                     .Except(idle)
@@ -152,7 +154,7 @@ internal sealed class CellMaker(string? file)
     }
 
     // A test keeps its run's tuned value unless its file gives one, so there even a default has to be written.
-    private static JsonObject Stored(WiredExperiment experiment, bool training, SettingNode given, SweepCell? source)
+    private static JsonObject Stored(Experiment experiment, bool training, SettingNode given, SweepCell? source)
     {
         JsonObject json = Changed(experiment, training);
         foreach (string key in TunedKeys(source).Where(key => given.Find(key) is not null))
@@ -164,7 +166,7 @@ internal sealed class CellMaker(string? file)
     }
 
     // Defaults are left out, so that a key added by a later release does not make every cell a new one.
-    private static JsonObject Changed(WiredExperiment experiment, bool training)
+    private static JsonObject Changed(Experiment experiment, bool training)
     {
         bool usualReceiver = experiment.TrainedReceiver == (experiment with { Receiver = null }).TrainedReceiver;
         JsonObject json = experiment.ToJson(training);

@@ -9,11 +9,11 @@ internal static class SweepMistakes
     public static void Refuse(SweepFile sweep)
     {
         string[] added = [SweepFile.ConstellationKey, .. SweepFile.AnyChannelKeys];
-        string[] known = [.. SettingKey.Of(typeof(WiredExperiment)).Select(key => key.Name), .. added];
+        string[] known = [.. SettingKey.Of(ExperimentWiring.Defaults).Select(key => key.Name), .. added];
         string[] single =
         [
             .. SettingKey
-                .All(typeof(WiredExperiment))
+                .All(SettingKey.Of(ExperimentWiring.Defaults))
                 .Where(each => SettingKey.ElementOf(each.Key.Type) is null)
                 .Select(each => each.Path),
             .. added,

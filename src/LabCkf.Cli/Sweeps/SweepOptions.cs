@@ -55,8 +55,7 @@ internal static class SweepOptions
             {
                 object value =
                     option != Options.Bench ? Options.NumberOrText(text)
-                    : text.Equals(WiredExperiment.VirtualBench, StringComparison.OrdinalIgnoreCase)
-                        ? WiredExperiment.VirtualBench
+                    : text.Equals(Experiment.VirtualBench, StringComparison.OrdinalIgnoreCase) ? Experiment.VirtualBench
                     : Path.GetFullPath(text);
                 sweep = sweep.Override(key, new SettingNode(value, option.Name));
             }

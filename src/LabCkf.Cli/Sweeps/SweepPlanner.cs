@@ -173,7 +173,7 @@ internal sealed class SweepPlanner(string? file)
     private SweepCell Rescore(SettingNode settings, SweepCell trained)
     {
         long seed = (long)(
-            SeededRandom.Derive((ulong?)trained.Settings["seed"] ?? new Experiment().Seed, RescoreStream) >> 12
+            SeededRandom.Derive((ulong?)trained.Settings["seed"] ?? ExperimentWiring.Defaults.Seed, RescoreStream) >> 12
         );
         return _maker
             .Make(

@@ -1,52 +1,71 @@
-using System.Reflection;
 using LabCkf.Bench;
-using LabCkf.Files;
 using LabCkf.Runs;
-using LabCkf.VirtualBench;
 
 namespace LabCkf.Cli;
 
-/// <summary>Joins a drift schedule to whichever channel an experiment has.</summary>
 internal static class DriftWiring
 {
     /// <summary>Refuses a schedule that the channel cannot follow. Nothing is opened.</summary>
-    public static void Check(WiredExperiment experiment)
+    public static void Check(Experiment experiment)
     {
-        if (Parse(experiment) is not { } drift)
+        if (string.IsNullOrWhiteSpace(experiment.Track?.Drift))
         {
             return;
         }
 
         if (experiment.Bench is not null)
         {
-            BenchDrift.Check(
-                drift,
-                experiment.Bench == WiredExperiment.VirtualBench ? null : BenchFile.Load(experiment.Bench)
-            );
-            return;
+            CheckOnBench(experiment);
         }
-
-        if (drift.Tracks.FirstOrDefault(track => track.InSeconds) is { } timed)
+        else if (experiment.Channel.ReachesOutside)
         {
             throw new BadInputException(
-                $"The drift of {timed.Key} is in seconds, but a simulated link knows only iterations. Write its points as iteration:value."
+                "An external channel takes no drift schedule. Remove it, and let your program make the drift."
             );
         }
-
-        object settings = TableOf(experiment).GetValue(experiment)!;
-        if (
-            drift
-                .ValuesIn(drift.Apply(settings, 0, 0))
-                .FirstOrDefault(each =>
-                    each.Value is null && drift.Tracks.Any(track => track.Key == each.Key && track.WalkStep > 0)
-                )
-                .Key is
-            { } unset
-        )
+        else
         {
-            throw new BadInputException(
-                $"{unset} is unset, so its walk has nowhere to start. Give it a value, or a point such as 0:1."
-            );
+            CheckOnModel(experiment, experiment.DriftOn(experiment.OfferedParameters()));
+        }
+    }
+
+    private static void CheckOnBench(Experiment experiment)
+    {
+        Parameters instruments =
+            experiment.Bench == Experiment.VirtualBench
+                ? BenchParameters.OfAnyBench.With(VirtualBenchFile.LinkParameters(new()))
+                : BenchParameters.Of(BenchFile.Load(experiment.Bench!));
+
+        // Darkness would stop the iterations that are to end it, and the other polarisation needs two more inputs.
+        foreach (DriftTrack track in experiment.DriftOn(instruments.With(experiment.Recovery.Parameters)).Tracks)
+        {
+            if (track.Parameter.Name is "light" or "optical" or "polarisation_deg")
+            {
+                throw new BadInputException(
+                    $"track cannot make {track.Parameter.Name} drift. Put it in the drift of a simulation file, and track on 'labckf bench simulate'."
+                );
+            }
+        }
+    }
+
+    private static void CheckOnModel(Experiment experiment, Drift drift)
+    {
+        foreach (DriftTrack track in drift.Tracks)
+        {
+            string name = track.Parameter.Name;
+            if (track.InSeconds)
+            {
+                throw new BadInputException(
+                    $"The drift of {name} is in seconds, but a simulated link knows only iterations. Write its points as iteration:value."
+                );
+            }
+
+            if (track.WalkStep > 0 && drift.At(0, 0).Find(track.Parameter.Key) is null)
+            {
+                throw new BadInputException(
+                    $"{name} is unset, so its walk has nowhere to start. Give it a value, or a point such as 0:1."
+                );
+            }
         }
 
         // A model may refuse values that are each in range, and should do so now and not in a day's time.
@@ -54,47 +73,8 @@ internal static class DriftWiring
             double at in drift.Tracks.SelectMany(track => track.Points, (_, point) => point.At).Prepend(0).Distinct()
         )
         {
-            ModelOf(experiment, drift.Apply(settings, (long)Math.Min(Math.Ceiling(at), int.MaxValue), 0));
+            OperatingPoint point = drift.At((long)Math.Min(Math.Ceiling(at), int.MaxValue), 0);
+            SettingPath.With(experiment, point.Settings).CreateModel();
         }
-    }
-
-    public static ILinkDrift Follow(WiredExperiment experiment, IChannelHost host) =>
-        (Parse(experiment), host) switch
-        {
-            (null, _) => new UnscheduledLink(host.Channel),
-            ({ } drift, BenchHost bench) => new BenchDrift(drift, bench),
-            ({ } drift, _) => new DriftingModel(drift, TableOf(experiment).GetValue(experiment)!, settings =>
-                ModelOf(experiment, settings)
-            ),
-        };
-
-    private static Drift? Parse(WiredExperiment experiment)
-    {
-        if (string.IsNullOrWhiteSpace(experiment.Track?.Drift))
-        {
-            return null;
-        }
-
-        Type[] records = experiment switch
-        {
-            { Bench: WiredExperiment.VirtualBench } => [typeof(BenchDrift.Attenuator), typeof(VirtualLinkSettings)],
-            { Bench: not null } => [typeof(BenchDrift.Attenuator)],
-            { Channel: ChannelKind.External } => throw new BadInputException(
-                "An external channel takes no drift schedule. Remove it, and let your program make the drift."
-            ),
-            _ => [TableOf(experiment).PropertyType],
-        };
-        return new Drift(experiment.Track.Drift, "iterations", experiment.Seed, records);
-    }
-
-    /// <summary>A simulated channel's settings are the table that has its name.</summary>
-    private static PropertyInfo TableOf(WiredExperiment experiment) =>
-        SettingKey.Of(typeof(WiredExperiment)).Single(key => key.Name == experiment.ChannelName).Property;
-
-    private static IChannel ModelOf(WiredExperiment experiment, object settings)
-    {
-        WiredExperiment drifted = experiment with { };
-        TableOf(experiment).SetValue(drifted, settings);
-        return drifted.CreateModel();
     }
 }

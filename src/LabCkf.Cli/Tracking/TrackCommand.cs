@@ -61,12 +61,7 @@ internal static class TrackCommand
                     parsed,
                     terminal
                 );
-                WiredExperiment experiment = TrackOptions.Apply(
-                    target.Experiment,
-                    parsed.Given(file),
-                    parsed,
-                    terminal
-                );
+                Experiment experiment = TrackOptions.Apply(target.Experiment, parsed.Given(file), parsed, terminal);
                 DriftWiring.Check(experiment);
                 experiment.ValidateService(target.Constellation);
                 string drifting = experiment.Track!.Drift.Length > 0 ? ", with drift" : "";
@@ -89,7 +84,7 @@ internal static class TrackCommand
 
     public static async Task FinishAsync(
         RunFolder run,
-        WiredExperiment experiment,
+        Experiment experiment,
         ParseResult parsed,
         Terminal terminal,
         CancellationToken cancellation
@@ -98,7 +93,7 @@ internal static class TrackCommand
         experiment = experiment with
         {
             Track = experiment.Track ?? new(),
-            Held = TunedRecord.Of(run.Manifest) ?? TunedValues.None,
+            Held = TunedRecord.Of(run.Manifest) ?? OperatingPoint.None,
         };
         DriftWiring.Check(experiment);
 
@@ -106,14 +101,12 @@ internal static class TrackCommand
         string points = File.Exists(run[TrackingRecord.FileOf(0)])
             ? run[TrackingRecord.FileOf(0)]
             : run[RunFolder.ConstellationName];
-        var job = new TrackingJob(experiment, experiment.Track, ConstellationCsv.Load(points), host =>
-            DriftWiring.Follow(experiment, host)
-        );
+        Constellation start = ConstellationCsv.Load(points);
         terminal.UnfinishedRun = run.Root;
         await using MonitorSite? monitor = MonitorCommand.StartIfAsked(parsed, run, terminal);
         try
         {
-            await TrackingRun.FinishAsync(run, job, experiment.Opener(terminal), terminal, cancellation);
+            await TrackingRun.FinishAsync(run, experiment, start, experiment.Opener(terminal), terminal, cancellation);
         }
         catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
         {
@@ -146,7 +139,7 @@ internal static class TrackCommand
             )
             : RunFolder.Create(folder, manifest);
 
-    private static string DefaultFolder(WiredExperiment experiment) =>
+    private static string DefaultFolder(Experiment experiment) =>
         Path.Combine(
             "runs",
             FormattableString.Invariant(

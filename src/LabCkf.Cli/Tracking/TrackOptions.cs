@@ -39,7 +39,7 @@ internal static class TrackOptions
         };
 
     /// <param name="experiment">As evaluate would have it for the same arguments.</param>
-    public static WiredExperiment Apply(WiredExperiment experiment, string? file, ParseResult parsed, Terminal terminal)
+    public static Experiment Apply(Experiment experiment, string? file, ParseResult parsed, Terminal terminal)
     {
         experiment = file is null ? Inherit(experiment, parsed) : RequireSuitable(experiment, file, terminal);
         TuningWiring.RequireNone(experiment, TrackingRecord.Command);
@@ -69,14 +69,15 @@ internal static class TrackOptions
     }
 
     // A run's limits and drift were for that run, and its sizes for its channel.
-    private static WiredExperiment Inherit(WiredExperiment stored, ParseResult parsed)
+    private static Experiment Inherit(Experiment stored, ParseResult parsed)
     {
         bool isOtherChannel = (parsed.Given(Options.Bench) ?? parsed.Given(Options.Channel)) is not null;
-        return stored with
+        Method method = CkfTrainers.Method;
+        var ckf = (CkfSettings)stored.Table(method.Table)!;
+        ckf = isOtherChannel ? ckf with { ProbePairs = null, FrameSymbols = null } : ckf;
+        return stored.With("method", method.Name).With(method.Table, ckf) with
         {
-            Method = Method.Ckf,
             Receiver = stored.TrainedReceiver,
-            Ckf = isOtherChannel ? stored.Ckf with { ProbePairs = null, FrameSymbols = null } : stored.Ckf,
             Track = stored.Track is null ? null : stored.Track with { Drift = "" },
             Stop = new StopSettings
             {
@@ -87,16 +88,14 @@ internal static class TrackOptions
         };
     }
 
-    private static WiredExperiment RequireSuitable(WiredExperiment experiment, string file, Terminal terminal)
+    private static Experiment RequireSuitable(Experiment experiment, string file, Terminal terminal)
     {
         SettingNode given = TomlReader.Parse(TextFile.Read(file), file);
-        if (experiment.Method != Method.Ckf)
+        if (experiment.Method != CkfTrainers.Method)
         {
             throw given
                 .Find("method")!
-                .Error(
-                    $"track always probes with ckf, not {SettingKey.NameOf(experiment.Method)}. Remove 'method' and its table."
-                );
+                .Error($"track always probes with ckf, not {experiment.Method.Name}. Remove 'method' and its table.");
         }
 
         IEnumerable<string> unused = IdleSettings

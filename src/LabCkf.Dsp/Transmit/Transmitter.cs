@@ -58,7 +58,7 @@ internal static class Transmitter
         new Predistorter(predistortion, samplesPerSymbol, driveRms).Apply(plain, 0, plain.Length, output);
         foreach ((Frame frame, SymbolRange place) in frames.Zip(loop.Frames))
         {
-            if (frame.Tuned?.FramePredistortion is { } own)
+            if (frame.Predistortion is { } own)
             {
                 int start = (int)((place.Start - 0.5) * samplesPerSymbol),
                     end = (int)((place.End - 0.5) * samplesPerSymbol);

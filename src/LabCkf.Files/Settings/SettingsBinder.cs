@@ -1,6 +1,5 @@
 using System.Collections;
 using System.Globalization;
-using System.Reflection;
 
 namespace LabCkf.Files;
 
@@ -9,15 +8,15 @@ namespace LabCkf.Files;
 /// A property may be a number, bool, string or enum; a record (a table); T[] or IReadOnlyList&lt;T&gt; of any of these;
 /// or IReadOnlyDictionary&lt;string, T&gt; (a table with free keys). A <c>required</c> property must be given.
 /// </remarks>
-internal sealed class SettingsBinder(Type rootType)
+internal sealed class SettingsBinder(IReadOnlyList<SettingKey> rootKeys)
 {
-    private static readonly MethodInfo ShallowCopy = typeof(object).GetMethod(
-        nameof(MemberwiseClone),
-        BindingFlags.Instance | BindingFlags.NonPublic
-    )!;
-
     public static T Bind<T>(SettingNode root) =>
-        (T)new SettingsBinder(typeof(T)).BindRecord(root, typeof(T), defaults: null, prefix: "");
+        (T)new SettingsBinder(SettingKey.Of(typeof(T))).BindRecord(root, typeof(T), defaults: null, prefix: "");
+
+    /// <summary>A copy of <paramref name="defaults"/>, with what the nodes give.</summary>
+    public static T Bind<T>(SettingNode root, T defaults)
+        where T : class =>
+        (T)new SettingsBinder(SettingKey.Of(defaults)).BindRecord(root, typeof(T), defaults, prefix: "");
 
     private object BindRecord(SettingNode node, Type type, object? defaults, string prefix)
     {
@@ -26,16 +25,17 @@ internal sealed class SettingsBinder(Type rootType)
             ?? throw node.Error($"'{name}' must be a table. Write [{name}] with its keys below.");
         object record = defaults is null
             ? Activator.CreateInstance(type, nonPublic: true)!
-            : ShallowCopy.Invoke(defaults, null)!;
-        IReadOnlyList<SettingKey> keys = SettingKey.Of(type);
+            : SettingPath.Copy(defaults);
+        IReadOnlyList<SettingKey> keys = SettingKey.Of(record);
         foreach ((string typed, SettingNode child) in table)
         {
             SettingKey key = keys.FirstOrDefault(key => key.Name.Equals(typed, StringComparison.OrdinalIgnoreCase))
                 ?? throw Unknown(typed, child, keys, prefix);
-            key.Property.SetValue(
-                record,
-                BindValue(child, key.Type, key.Setting, key.Property.GetValue(record), prefix + key.Name)
-            );
+            string path = prefix + key.Name;
+            object value = key.Choices is { } names
+                ? Choose(child, names, path)
+                : BindValue(child, key.Type, key.Setting, key.GetValue(record), path);
+            key.SetValue(record, value);
         }
 
         if (
@@ -104,14 +104,13 @@ internal sealed class SettingsBinder(Type rootType)
 
     private static Enum BindChoice(SettingNode node, Type type, string path)
     {
-        Enum[] choices = [.. Enum.GetValues(type).Cast<Enum>()];
-        return choices.FirstOrDefault(choice =>
-            node.Value is string text && Spelling.Plain(text) == Spelling.Plain(choice.ToString())
-        )
-            ?? throw node.Error(
-                $"'{path}' cannot be {Show(node)}. Choose from: {string.Join(", ", choices.Select(SettingKey.NameOf))}."
-            );
+        Dictionary<string, Enum> choices = Enum.GetValues(type).Cast<Enum>().ToDictionary(SettingKey.NameOf);
+        return choices[Choose(node, [.. choices.Keys], path)];
     }
+
+    private static string Choose(SettingNode node, IReadOnlyList<string> names, string path) =>
+        names.FirstOrDefault(name => node.Value is string text && Spelling.Plain(text) == Spelling.Plain(name))
+        ?? throw node.Error($"'{path}' cannot be {Show(node)}. Choose from: {string.Join(", ", names)}.");
 
     private static object BindNumber(SettingNode node, Type type, SettingAttribute setting, string path)
     {
@@ -159,7 +158,7 @@ internal sealed class SettingsBinder(Type rootType)
     {
         (string Path, SettingKey Key)[] elsewhere =
         [
-            .. SettingKey.All(rootType).Where(other => other.Path != prefix + other.Key.Name),
+            .. SettingKey.All(rootKeys).Where(other => other.Path != prefix + other.Key.Name),
         ];
         string? here = Spelling.Nearest(typed, keys.Select(key => key.Name));
         string? there = Spelling.Nearest(typed, elsewhere.Select(other => other.Key.Name));

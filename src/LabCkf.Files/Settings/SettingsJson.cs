@@ -9,11 +9,7 @@ namespace LabCkf.Files;
 internal static class SettingsJson
 {
     public static JsonObject ToJson(object record) =>
-        new(
-            SettingKey
-                .Of(record.GetType())
-                .Select(key => KeyValuePair.Create(key.Name, Write(key.Property.GetValue(record))))
-        );
+        new(SettingKey.Of(record).Select(key => KeyValuePair.Create(key.Name, Write(key.GetValue(record)))));
 
     /// <param name="fileName">For error messages.</param>
     public static T FromJson<T>(JsonNode json, string fileName) => SettingsBinder.Bind<T>(ToNode(json, fileName));

@@ -1,23 +1,19 @@
 namespace LabCkf.Runs;
 
-internal enum Method
-{
-    Ckf,
-    CkfJoint,
-    Backprop,
-    Spsa,
-    Reinforce,
-}
-
 internal enum Objective
 {
     Mi,
     Gmi,
 }
 
-/// <summary>What to train and how to test it. The command adds the channel's settings, since only it knows the channels.</summary>
-internal record Experiment
+/// <summary>A whole experiment file: what to train, through which channel, and how to test it.</summary>
+internal sealed partial record Experiment(Catalog Catalog)
 {
+    public const string VirtualBench = "virtual";
+
+    [Setting("bench", "A bench file, relative to this one, or \"virtual\". It takes the channel's place.")]
+    public string? Bench { get; init; }
+
     [Setting("order", "Points in the constellation.", Min = Constellation.MinOrder, Max = Constellation.MaxOrder)]
     public int Order { get; init; } = 64;
 
@@ -35,9 +31,6 @@ internal record Experiment
 
     /// <summary>What <see cref="Start"/> names, once it has been read.</summary>
     public Constellation? StartPoints { get; init; }
-
-    [Setting("method", "The training method.")]
-    public Method Method { get; init; }
 
     [Setting("objective", "The rate to maximise: symbol-wise, or bit-wise with the labels learnt too.")]
     public Objective Objective { get; init; }
@@ -66,21 +59,6 @@ internal record Experiment
     [Setting("recurrent", "The recurrent receiver.")]
     public RecurrentSettings Recurrent { get; init; } = new();
 
-    [Setting("ckf", "The ckf method.")]
-    public CkfSettings Ckf { get; init; } = new();
-
-    [Setting("ckf_joint", "The ckf-joint method.")]
-    public JointSettings CkfJoint { get; init; } = new();
-
-    [Setting("backprop", "The backprop method.")]
-    public BackpropSettings Backprop { get; init; } = new();
-
-    [Setting("spsa", "The spsa method.")]
-    public SpsaSettings Spsa { get; init; } = new();
-
-    [Setting("reinforce", "The reinforce method.")]
-    public ReinforceSettings Reinforce { get; init; } = new();
-
     [Setting("tune", "Settings to tune beside the points, each under a [[tune]] of its own.")]
     public IReadOnlyList<TunedSetting>? Tune { get; init; }
 
@@ -90,56 +68,62 @@ internal record Experiment
     [Setting("tuning", "How many probes tuning may spend.")]
     public TuningSettings? Tuning { get; init; }
 
+    [Setting("track", "Tracking a drifting link. Only labckf track uses it.")]
+    public TrackSettings? Track { get; init; }
+
+    /// <summary>An earlier run's tuned values, to run at. A model's are in its settings already.</summary>
+    public OperatingPoint Held { get; init; } = OperatingPoint.None;
+
+    /// <summary>False only for a stored run that began so.</summary>
+    public bool IsVirtualBenchAcCoupled { get; init; } = true;
+
     public bool Tunes => Tune is [_, ..] || Predistortion is not null;
 
-    /// <summary>Whether the method's loss is always that of its own network.</summary>
-    public bool AlwaysTrainsNetwork => Method == Method.CkfJoint;
+    /// <summary>Whether the channel is something outside this process, which only the user may point us to.</summary>
+    public bool ReachesOutside => Bench is null ? Channel.ReachesOutside : Bench != VirtualBench;
+
+    public string ChannelName => Bench is null ? Channel.Name : "bench";
+
+    public bool HasCarrier => Bench is not null || Channel.HasCarrier;
 
     public ReceiverKind TrainedReceiver =>
-        Receiver ?? (AlwaysTrainsNetwork ? ReceiverKind.Network : ReceiverKind.Gaussian);
+        Receiver ?? (Method.OwnsDecoder ? ReceiverKind.Network : ReceiverKind.Gaussian);
 
     /// <summary>The decoder's recurrent equaliser, or null if it has none.</summary>
     public RecurrentShape? DecoderMemory =>
         Receiver == ReceiverKind.Recurrent ? new RecurrentShape(Recurrent.Units) : null;
 
-    /// <exception cref="BadInputException">The method cannot train for the receiver.</exception>
-    public void ValidateReceiver()
+    /// <summary>Needs no channel, so it can come before a bench is lit or a user's program has started.</summary>
+    /// <exception cref="BadInputException">The method cannot do what is asked.</exception>
+    public void ValidateMethod()
     {
-        if (Method == Method.CkfJoint)
-        {
-            CkfJoint.Validate(recurrent: DecoderMemory is not null);
-        }
-
-        if (Method == Method.Backprop && DecoderMemory is not null)
-        {
-            throw new BadInputException(
-                "backprop cannot train for the recurrent receiver: the channels that give it a gradient have no memory. Use --receiver network, or --method ckf."
-            );
-        }
+        bool isMeasured = Bench is not null || Channel.ReachesOutside;
+        Method.Check(Table(Method.Table)!, new MethodUse(DecoderMemory is not null, isMeasured));
+        this.ValidateShaping(StartPoints);
     }
 
-    public ITrainer CreateTrainer(IChannel channel, Constellation? start = null)
+    public ITrainer CreateTrainer(ChannelCapabilities channel, Constellation? start = null)
     {
         start ??= StartPoints;
         this.ValidateShaping(start);
         var setup = new TrainingSetup(channel, Order, Seed, TrainedReceiver)
         {
             Start = start,
-            ZeroMean = Constraints.On(channel).ZeroMean == true,
+            Loss = Objective == Objective.Gmi ? new BitLoss() : null,
+            Constraints = Constraints,
+            DecoderMemory = DecoderMemory,
+            MaxProbeSize = Track?.MaxProbeSize,
         };
-        return DecoderMemory is { } memory && !AlwaysTrainsNetwork
-            ? new EqualisingTrainer(setup, memory, CreateMethod)
-            : CreateMethod(setup);
+        object settings = Table(Method.Table)!;
+        return DecoderMemory is { } memory && !Method.OwnsDecoder
+            ? new EqualisingTrainer(
+                Method.Create(setup with { Receiver = ReceiverKind.Network }, settings),
+                memory,
+                Seed
+            )
+            : Method.Create(setup, settings);
     }
 
-    private ITrainer CreateMethod(TrainingSetup setup) =>
-        Method switch
-        {
-            Method.Ckf => this.CreateCkf(setup),
-            Method.CkfJoint => new JointTrainer(setup, CkfJoint, DecoderMemory),
-            Method.Backprop => new BackpropTrainer(setup, Backprop),
-            Method.Spsa => new SpsaTrainer(setup, Spsa),
-            Method.Reinforce => new ReinforceTrainer(setup, Reinforce),
-            _ => throw new InvalidOperationException($"No trainer is registered for {Method}."),
-        };
+    /// <summary>The drift of <see cref="Track"/>, which may be none.</summary>
+    public Drift DriftOn(Parameters parameters) => new(Track?.Drift ?? "", "iterations", Seed, parameters);
 }

@@ -9,12 +9,12 @@ internal static class Shaping
     public static void ValidateShaping(this Experiment experiment, Constellation? start)
     {
         bool bitwise = experiment.Objective == Objective.Gmi;
-        if (experiment.Method != Method.Ckf && (bitwise || experiment.Constraints.Any))
+        if (!experiment.Method.CanShape && (bitwise || experiment.Constraints.Any))
         {
             throw new BadInputException(
                 bitwise
-                    ? $"{SettingKey.NameOf(experiment.Method)} trains only for mi. Use --method ckf to train for gmi."
-                    : $"{SettingKey.NameOf(experiment.Method)} cannot keep a symmetry or a PAPR limit. Use --method ckf, or leave the constraints out."
+                    ? $"{experiment.Method.Name} trains only for mi. Use --method ckf to train for gmi."
+                    : $"{experiment.Method.Name} cannot keep a symmetry or a PAPR limit. Use --method ckf, or leave the constraints out."
             );
         }
 
@@ -62,16 +62,6 @@ internal static class Shaping
             );
         }
     }
-
-    public static ITrainer CreateCkf(this Experiment experiment, TrainingSetup setup) =>
-        CkfTrainers.Create(
-            setup with
-            {
-                Loss = experiment.Objective == Objective.Gmi ? new BitLoss() : null,
-            },
-            experiment.Constraints.On(setup.Channel),
-            experiment.Ckf
-        );
 
     /// <summary>For a run's description, after "trained": empty when nothing is out of the ordinary.</summary>
     public static string DescribeShaping(this Experiment experiment) =>

@@ -29,4 +29,14 @@ internal sealed record StopSettings
 
     [Setting("converged_block", "Iterations in such a block.", Min = 1, Max = MostIterations)]
     public int ConvergedBlock { get; init; } = 50;
+
+    public void RequireOneIteration(TrainerPlan plan)
+    {
+        if (Queries < plan.QueriesPerIteration)
+        {
+            throw new BadInputException(
+                $"A budget of {Queries} queries is less than one iteration, which takes {plan.QueriesPerIteration} here. Raise it."
+            );
+        }
+    }
 }

@@ -13,40 +13,39 @@ internal sealed class CandidateSearch : ICandidateSearch
     private const long SeedStream = 0x7AC2;
 
     private readonly Experiment _experiment;
-    private readonly FrameTap _tap;
+    private readonly ChannelCapabilities _channel;
     private Constellation _origin;
     private ITrainer _trainer;
     private int _lap,
         _position;
 
-    public CandidateSearch(Experiment experiment, IChannel channel, Constellation start)
+    public CandidateSearch(Experiment experiment, ChannelCapabilities channel, Constellation start)
     {
-        (_experiment, _tap, _origin) = (experiment, new FrameTap(channel), start);
+        (_experiment, _channel, _origin) = (experiment, channel, start);
         _trainer = Create();
     }
 
     public ITrainer Trainer => _trainer;
 
     public Constellation Candidate =>
-        _trainer.Constellation is { Labels: null } points
-            ? new(points.Coordinates, _origin.Labels)
-            : _trainer.Constellation;
+        _trainer.Constellation is { Labels: null } points ? points.WithLabels(_origin.Labels) : _trainer.Constellation;
 
-    /// <summary>The symbols that the trainer sends in an iteration on this channel. Nothing is sent to find out.</summary>
-    public static async Task<int> IterationSymbolsAsync(Experiment experiment, IChannel channel, Constellation start)
-    {
-        var echo = new EchoChannel(channel);
-        await experiment.CreateTrainer(echo, start).StepAsync(0, PlannedIterations, CancellationToken.None);
-        return (int)echo.Usage.Symbols;
-    }
+    /// <summary>The symbols that the trainer asks for in an iteration.</summary>
+    public int IterationSymbols =>
+        (int)ChannelUsage.Of(_trainer.Iterate(_position, PlannedIterations, default).Ask!).Symbols;
 
     /// <returns>The probes and what came of them.</returns>
-    public async Task<(Frame[] Sent, ReceivedFrame[] Received)> ProbeAsync(CancellationToken cancellation)
+    public Step<FrameLog> Probe(CancellationToken cancellation)
     {
-        _tap.Clear();
-        await _trainer.StepAsync(_position, PlannedIterations, cancellation);
-        _position++;
-        return ([.. _tap.Sent], [.. _tap.Received]);
+        var frames = new FrameLog();
+        return _trainer
+            .Iterate(_position, PlannedIterations, cancellation)
+            .Through(frames.Keep)
+            .Finish(_ =>
+            {
+                _position++;
+                return frames;
+            });
     }
 
     public void Loosen(double progress)
@@ -86,28 +85,7 @@ internal sealed class CandidateSearch : ICandidateSearch
 
     private ITrainer Create() =>
         (_experiment with { Seed = SeededRandom.Derive(_experiment.Seed, SeedStream, _lap) }).CreateTrainer(
-            _tap,
+            _channel,
             _origin
         );
-
-    /// <summary>Has a channel's limits, and hands back what it is sent.</summary>
-    private sealed class EchoChannel(IChannel like) : IChannel
-    {
-        public ChannelCapabilities Capabilities => like.Capabilities;
-
-        public ChannelUsage Usage { get; private set; }
-
-        public int FitFrameSymbols(int frames, int wantedSymbols, int multipleOf) =>
-            like.FitFrameSymbols(frames, wantedSymbols, multipleOf);
-
-        public Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation)
-        {
-            Usage += ChannelUsage.Of(query);
-            return Task.FromResult<IReadOnlyList<ReceivedFrame>>([
-                .. query
-                    .Frames.Select(frame => frame.Modulate())
-                    .Select(samples => new ReceivedFrame(samples.I, samples.Q)),
-            ]);
-        }
-    }
 }

@@ -16,7 +16,7 @@ internal sealed class LinkMeter
     private const long SymbolStream = 0x7AC0,
         NoiseStream = 0x7AC1;
 
-    private readonly IChannel _channel;
+    private readonly ChannelCapabilities _channel;
     private readonly ulong _seed;
     private readonly bool _bitwise;
     private readonly int _pairs,
@@ -25,10 +25,10 @@ internal sealed class LinkMeter
         _watchFrameSymbols;
     private Frame[] _watched = [];
 
-    public LinkMeter(IChannel channel, int iterationSymbols, double watchShare, bool bitwise, ulong seed)
+    public LinkMeter(ChannelCapabilities channel, int iterationSymbols, double watchShare, bool bitwise, ulong seed)
     {
         (_channel, _bitwise, _seed) = (channel, bitwise, seed);
-        int longest = channel.Capabilities.MaxFrameSymbols;
+        int longest = channel.MaxFrameSymbols;
         _pairs = Math.Max(
             Math.Clamp(iterationSymbols / (2 * GoodFrameSymbols), LeastPairs, MostPairs),
             (((iterationSymbols / 2) - 1) / longest) + 1
@@ -45,10 +45,10 @@ internal sealed class LinkMeter
 
     public IterationCosts Costs { get; }
 
-    public async Task<Reading> WatchAsync(Constellation inService, int iteration, CancellationToken cancellation)
+    public Step<Reading> Watch(Constellation inService, int iteration)
     {
         // The same frames again let an AWG go on playing what it holds.
-        if (_channel.Capabilities.CanRepeatNoise || _watched.FirstOrDefault()?.Constellation != inService)
+        if (_channel.CanRepeatNoise || _watched.FirstOrDefault()?.Constellation != inService)
         {
             _watched =
             [
@@ -58,55 +58,50 @@ internal sealed class LinkMeter
             ];
         }
 
-        return Read(_watched, await SendAsync(_watched, paired: false, iteration, cancellation));
+        return Send(_watched, paired: false, iteration).Finish(received => Read(_watched, received));
     }
 
-    /// <summary>Frames of the two in turns. Both of a pair carry the same symbols, so that they differ by their points and their noise alone.</summary>
-    public async Task<(Reading Service, Reading Challenger)> AlternateAsync(
+    /// <summary>Frames of the two in turns. Both of a pair carry the same symbols where their probabilities allow, so that they differ by their points and their noise alone.</summary>
+    public Step<(Reading Service, Reading Challenger)> Alternate(
         Constellation inService,
         Constellation challenger,
-        int iteration,
-        CancellationToken cancellation
+        int iteration
     )
     {
         Frame[] frames = Pairs(inService, [.. Enumerable.Repeat(challenger, _pairs)], iteration);
-        IReadOnlyList<ReceivedFrame> received = await SendAsync(frames, paired: true, iteration, cancellation);
-        return (Read(Side(frames, 0), Side(received, 0)), Read(Side(frames, 1), Side(received, 1)));
+        return Send(frames, paired: true, iteration)
+            .Finish(received => (Read(Side(frames, 0), Side(received, 0)), Read(Side(frames, 1), Side(received, 1))));
     }
 
     /// <summary>One frame of each of the others, in turns with the constellation in service.</summary>
-    public async Task<(Reading Service, Reading[] Others)> CompareEachAsync(
+    public Step<(Reading Service, Reading[] Others)> CompareEach(
         Constellation inService,
         Constellation[] others,
-        int iteration,
-        CancellationToken cancellation
+        int iteration
     )
     {
         Frame[] frames = Pairs(inService, others, iteration);
-        IReadOnlyList<ReceivedFrame> received = await SendAsync(frames, paired: true, iteration, cancellation);
-        Reading[] each = [.. Side(frames, 1).Zip(Side(received, 1), (sent, got) => Read([sent], [got]))];
-        return (Read(Side(frames, 0), Side(received, 0)), each);
+        return Send(frames, paired: true, iteration)
+            .Finish(received =>
+            {
+                Reading[] each = [.. Side(frames, 1).Zip(Side(received, 1), (sent, got) => Read([sent], [got]))];
+                return (Read(Side(frames, 0), Side(received, 0)), each);
+            });
     }
 
     /// <param name="start">Null while it is itself in service.</param>
-    public async Task<ReferenceReadings> ReferAsync(
-        Constellation inService,
-        Constellation? start,
-        bool withQam,
-        int iteration,
-        CancellationToken cancellation
-    )
+    public Step<ReferenceReadings> Refer(Constellation inService, Constellation? start, bool withQam, int iteration)
     {
         Constellation[] qam = withQam ? [Qam.Create(inService.Order)] : [];
         IEnumerable<Constellation> starts = start is null ? [] : Enumerable.Repeat(start, _pairs - qam.Length);
         Frame[] frames = Pairs(inService, [.. qam, .. starts], iteration);
-        IReadOnlyList<ReceivedFrame> received = await SendAsync(frames, paired: true, iteration, cancellation);
-        return new ReferenceReadings(
-            Read(Side(frames, 0), Side(received, 0)),
-            start is null ? null : Read(Side(frames, 1).Skip(qam.Length), Side(received, 1).Skip(qam.Length)),
-            withQam ? new Reading([frames[1]], [received[1]], _bitwise) : null,
-            withQam && received[1].SlipFree is { } slipFree ? Read([frames[1]], [slipFree]) : null
-        );
+        return Send(frames, paired: true, iteration)
+            .Finish(received => new ReferenceReadings(
+                Read(Side(frames, 0), Side(received, 0)),
+                start is null ? null : Read(Side(frames, 1).Skip(qam.Length), Side(received, 1).Skip(qam.Length)),
+                withQam ? new Reading([frames[1]], [received[1]], _bitwise) : null,
+                withQam && received[1].SlipFree is { } slipFree ? Read([frames[1]], [slipFree]) : null
+            ));
     }
 
     public Reading Read(IEnumerable<Frame> sent, IEnumerable<ReceivedFrame> received) =>
@@ -116,34 +111,21 @@ internal sealed class LinkMeter
 
     private Frame[] Pairs(Constellation inService, Constellation[] others, int iteration) =>
         [
-            .. others.SelectMany(
-                (other, pair) =>
-                    Symbols(inService, _frameSymbols, iteration, pair) is var symbols
-                        ? new Frame[] { new(inService, symbols), new(other, symbols) }
-                        : []
-            ),
+            .. from pair in others.Index()
+            from points in new[] { inService, pair.Item }
+            select new Frame(points, Symbols(points, _frameSymbols, iteration, pair.Index)),
         ];
 
     private ushort[] Symbols(Constellation constellation, int length, int iteration, int frame) =>
-        SymbolSequences.Balanced(
-            constellation.Order,
-            length,
-            SeededRandom.Derive(_seed, SymbolStream, iteration, frame)
-        );
+        SymbolSequences.Balanced(constellation, length, SeededRandom.Derive(_seed, SymbolStream, iteration, frame));
 
-    private Task<IReadOnlyList<ReceivedFrame>> SendAsync(
-        Frame[] frames,
-        bool paired,
-        int iteration,
-        CancellationToken cancellation
-    ) =>
-        _channel.SendAllAsync(
+    private Step<IReadOnlyList<ReceivedFrame>> Send(Frame[] frames, bool paired, int iteration) =>
+        Step.Send(
             new ChannelQuery(frames, SeededRandom.Derive(_seed, NoiseStream, iteration))
             {
                 Paired = paired,
                 IsTest = true,
                 MayRecapture = !paired,
-            },
-            cancellation
+            }
         );
 }

@@ -11,7 +11,10 @@ internal sealed class Reading
         Sent = [.. sent.Select(frame => frame with { Symbols = frame.Symbols[Inner(frame.Symbols.Length)] })];
         Received =
         [
-            .. received.Select(frame => new ReceivedFrame(frame.I[Inner(frame.Length)], frame.Q[Inner(frame.Length)])),
+            .. received.Select(frame => new ReceivedFrame(frame.I[Inner(frame.Length)], frame.Q[Inner(frame.Length)])
+            {
+                DataShare = frame.DataShare,
+            }),
         ];
 
         // One σ² for all frames, as in a test. With one of its own, a frame would hide much of what a false lock costs.
@@ -47,7 +50,7 @@ internal sealed class Reading
     {
         double[] rates = new double[Sent.Length];
         Parallel.For(0, rates.Length, n =>
-            rates[n] = Sent[n].Constellation.BitsPerSymbol - lossBits(Sent[n], Received[n])
+            rates[n] = Received[n].DataShare * (Sent[n].Constellation.EntropyBits - lossBits(Sent[n], Received[n]))
         );
         return rates;
     }

@@ -16,28 +16,22 @@ internal sealed class Tracker
     private readonly LinkMeter _meter;
     private readonly CandidateSearch _search;
 
-    public Tracker(
-        Experiment experiment,
-        TrackSettings settings,
-        IChannel channel,
-        Constellation start,
-        int iterationSymbols
-    )
+    public Tracker(Experiment experiment, ChannelCapabilities channel, Constellation start)
     {
+        TrackSettings settings = experiment.Track!;
         (_seed, _judgesByNetwork) = (experiment.Seed, experiment.TrainedReceiver != ReceiverKind.Gaussian);
         if (experiment.DecoderMemory is { } shape)
         {
-            channel = _equaliser = new FollowingEqualiser(channel, shape);
+            _equaliser = new FollowingEqualiser(shape);
             experiment = experiment with { Receiver = ReceiverKind.Network };
         }
 
         bool bitwise = experiment.Objective != Objective.Mi;
-        _meter = new LinkMeter(channel, iterationSymbols, settings.WatchShare, bitwise, experiment.Seed)
+        _search = new CandidateSearch(experiment, channel, start);
+        _meter = new LinkMeter(channel, _search.IterationSymbols, settings.WatchShare, bitwise, experiment.Seed)
         {
             UsesPilots = experiment.Constraints.Symmetry > 1,
         };
-        CkfSettings capped = experiment.Ckf with { MaxSpread = settings.MaxProbeSize };
-        _search = new CandidateSearch(experiment with { Ckf = capped }, channel, start);
         Policy = new TrackingPolicy(settings, _meter.Costs, start, _search, _judgesByNetwork);
     }
 
@@ -63,31 +57,31 @@ internal sealed class Tracker
 
     private ulong DecoderSeed => SeededRandom.Derive(_seed, DecoderStream, Iteration);
 
-    public async Task<TrackedIteration> StepAsync(CancellationToken cancellation)
+    public Step<TrackedIteration> Iterate(CancellationToken cancellation)
     {
         ulong decoderSeed = DecoderSeed;
-        _equaliser?.Clear();
-        TrackedIteration measured = Policy.Next switch
+        Step<TrackedIteration> measuring = Policy.Next switch
         {
-            Activity.Probe => await ProbeAsync(cancellation),
-            Activity.Trial => await TryChallengerAsync(Policy.Challenger!, cancellation),
-            Activity.Reference => await ReferAsync(cancellation),
-            Activity.Review => await ReviewAsync(cancellation),
-            _ => await WatchAsync(cancellation),
+            Activity.Probe => _search.Probe(cancellation).Finish(Probed),
+            Activity.Trial => TryChallenger(Policy.Challenger!),
+            Activity.Reference => Refer(),
+            Activity.Review => Review(Policy.UnderReview),
+            _ => _meter.Watch(Service.Constellation, Iteration).Finish(Watched),
         };
-        _equaliser?.Learn(decoderSeed);
-        TrackedIteration done = Policy.Tell(measured);
-        if (done.Change is not null)
+        return (_equaliser?.Around(measuring, decoderSeed, cancellation) ?? measuring).Finish(measured =>
         {
-            Service.Learn(done.Challenger ?? done.Start!, PromotionPasses, decoderSeed);
-        }
+            TrackedIteration done = Policy.Tell(measured);
+            if (done.Change is not null)
+            {
+                Service.Learn(done.Challenger ?? done.Start!, PromotionPasses, decoderSeed);
+            }
 
-        return done;
+            return done;
+        });
     }
 
     /// <summary>Puts the constellation in service back on the line, between iterations.</summary>
-    public Task PlayServiceAsync(CancellationToken cancellation) =>
-        _meter.WatchAsync(Service.Constellation, -Iteration, cancellation);
+    public Step<Reading> PlayService() => _meter.Watch(Service.Constellation, -Iteration);
 
     public void Save(BinaryWriter writer)
     {
@@ -103,78 +97,60 @@ internal sealed class Tracker
         _equaliser?.Load(reader);
     }
 
-    private async Task<TrackedIteration> WatchAsync(CancellationToken cancellation)
+    private TrackedIteration Watched(Reading reading)
     {
-        Reading reading = await _meter.WatchAsync(Service.Constellation, Iteration, cancellation);
         double passes = Policy.IsNewInService ? PromotionPasses : WatchPasses;
         double[]? networkRates = Service.Learn(reading, passes, DecoderSeed);
         return new TrackedIteration(Activity.Watch, reading) { NetworkRateBits = networkRates?.Average() };
     }
 
-    private async Task<TrackedIteration> ProbeAsync(CancellationToken cancellation)
-    {
-        (Frame[] sent, ReceivedFrame[] received) = await _search.ProbeAsync(cancellation);
-        return new TrackedIteration(Activity.Probe, null)
+    private TrackedIteration Probed(FrameLog probes) =>
+        new(Activity.Probe, null)
         {
-            ProbeSymbols = sent.Sum(frame => frame.Symbols.Length),
-            ProbeRateBits = _meter.Read(sent, received).Rate,
+            ProbeSymbols = probes.Sent.Sum(frame => frame.Symbols.Length),
+            ProbeRateBits = _meter.Read(probes.Sent, probes.Received).Rate,
         };
-    }
 
-    private async Task<TrackedIteration> ReferAsync(CancellationToken cancellation)
-    {
-        Constellation? start = Policy.IsStartInService ? null : Start;
-        ReferenceReadings readings = await _meter.ReferAsync(
-            Service.Constellation,
-            start,
-            Policy.IsQamDue,
-            Iteration,
-            cancellation
-        );
-        double[] otherRates = [.. readings.Start?.FrameRates ?? [], .. readings.Qam?.FrameRates ?? []];
-        return new TrackedIteration(Activity.Reference, readings.Service)
-        {
-            ProbeSymbols = otherRates.Length * _meter.Costs.Frame,
-            ProbeRateBits = otherRates.Average(rate => Math.Max(0, rate)),
-            Start = readings.Start,
-            Reference = readings,
-        };
-    }
+    private Step<TrackedIteration> Refer() =>
+        _meter
+            .Refer(Service.Constellation, Policy.IsStartInService ? null : Start, Policy.IsQamDue, Iteration)
+            .Finish(readings =>
+            {
+                double[] otherRates = [.. readings.Start?.FrameRates ?? [], .. readings.Qam?.FrameRates ?? []];
+                return new TrackedIteration(Activity.Reference, readings.Service)
+                {
+                    ProbeSymbols = otherRates.Length * _meter.Costs.Frame,
+                    ProbeRateBits = otherRates.Average(rate => Math.Max(0, rate)),
+                    Start = readings.Start,
+                    Reference = readings,
+                };
+            });
 
-    private async Task<TrackedIteration> ReviewAsync(CancellationToken cancellation)
-    {
-        ModulationFormat[] formats = Policy.UnderReview;
-        (Reading inService, Reading[] others) = await _meter.CompareEachAsync(
-            Service.Constellation,
-            [.. formats.Select(format => format.Constellation)],
-            Iteration,
-            cancellation
-        );
-        return new TrackedIteration(Activity.Review, inService)
-        {
-            ProbeSymbols = formats.Length * _meter.Costs.Frame,
-            ProbeRateBits = others.Average(other => Math.Max(0, other.Rate)),
-            ReviewLeads = [.. formats.Zip(others, (format, other) => (format, other.Rate - inService.Rate))],
-        };
-    }
+    private Step<TrackedIteration> Review(ModulationFormat[] formats) =>
+        _meter
+            .CompareEach(Service.Constellation, [.. formats.Select(format => format.Constellation)], Iteration)
+            .Finish(read => new TrackedIteration(Activity.Review, read.Service)
+            {
+                ProbeSymbols = formats.Length * _meter.Costs.Frame,
+                ProbeRateBits = read.Others.Average(other => Math.Max(0, other.Rate)),
+                ReviewLeads =
+                [
+                    .. formats.Zip(read.Others, (format, other) => (format, other.Rate - read.Service.Rate)),
+                ],
+            });
 
-    private async Task<TrackedIteration> TryChallengerAsync(ModulationFormat challenger, CancellationToken cancellation)
-    {
-        (Reading inService, Reading rival) = await _meter.AlternateAsync(
-            Service.Constellation,
-            challenger.Constellation,
-            Iteration,
-            cancellation
-        );
-        double[] JudgedRates(ModulationFormat format, Reading reading) =>
-            _judgesByNetwork ? format.Learn(reading, PromotionPasses, DecoderSeed)! : reading.FrameRates;
-        return new TrackedIteration(Activity.Trial, inService)
-        {
-            ProbeSymbols = _meter.Costs.Comparison,
-            ProbeRateBits = rival.Rate,
-            Challenger = rival,
-            Start = challenger.Promotion == 0 ? rival : null,
-            TrialRates = (JudgedRates(Service, inService), JudgedRates(challenger, rival)),
-        };
-    }
+    private Step<TrackedIteration> TryChallenger(ModulationFormat challenger) =>
+        _meter
+            .Alternate(Service.Constellation, challenger.Constellation, Iteration)
+            .Finish(read => new TrackedIteration(Activity.Trial, read.Service)
+            {
+                ProbeSymbols = _meter.Costs.Comparison,
+                ProbeRateBits = read.Challenger.Rate,
+                Challenger = read.Challenger,
+                Start = challenger.Promotion == 0 ? read.Challenger : null,
+                TrialRates = (JudgedRates(Service, read.Service), JudgedRates(challenger, read.Challenger)),
+            });
+
+    private double[] JudgedRates(ModulationFormat format, Reading reading) =>
+        _judgesByNetwork ? format.Learn(reading, PromotionPasses, DecoderSeed)! : reading.FrameRates;
 }

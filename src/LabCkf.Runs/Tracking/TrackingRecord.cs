@@ -30,14 +30,17 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
     /// <summary>Within the run's folder. Number 0 is the start.</summary>
     public static string FileOf(int promotion) => Invariant($"{PromotionsFolder}/{promotion:D6}.csv");
 
-    public static JsonObject? ToJson(ILinkDrift link) =>
-        link.Values.Any()
-            ? new(link.Values.Select(each => KeyValuePair.Create(each.Key, (JsonNode?)Significant(each.Value))))
-            : null;
+    public static JsonObject? ToJson(IEnumerable<(string Key, double? Value)> link) =>
+        link.Any() ? new(link.Select(each => KeyValuePair.Create(each.Key, (JsonNode?)Significant(each.Value)))) : null;
 
     /// <summary>An iteration that is repeated after a kill is in the log already, with all that it led to.</summary>
     /// <param name="promotion">The one in service during the iteration.</param>
-    public void Add(TrackedIteration done, TrackingLedger ledger, int promotion, ILinkDrift link)
+    public void Add(
+        TrackedIteration done,
+        TrackingLedger ledger,
+        int promotion,
+        IEnumerable<(string Key, double? Value)> link
+    )
     {
         var figures = new JsonObject
         {

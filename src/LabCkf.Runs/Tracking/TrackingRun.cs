@@ -2,42 +2,27 @@ using System.Text.Json.Nodes;
 
 namespace LabCkf.Runs;
 
-/// <param name="Start">Where there is a checkpoint, that holds the start, and this only gives its order and labels.</param>
-/// <param name="Follow">Puts the open channel under the drift schedule.</param>
-internal sealed record TrackingJob(
-    Experiment Experiment,
-    TrackSettings Settings,
-    Constellation Start,
-    Func<IChannelHost, ILinkDrift> Follow
-);
-
 /// <summary>Takes a tracking run from wherever it stands to its end, if it has one: a test on the link as it then is, and the report.</summary>
 internal static class TrackingRun
 {
     public static async Task FinishAsync(
         RunFolder run,
-        TrackingJob job,
+        Experiment experiment,
+        Constellation start,
         OpenChannel open,
-        IRunObserver terminal,
+        IRunObserver observer,
         CancellationToken cancellation
     )
     {
         if (run.Manifest.Results is null)
         {
             run.SetOutcome(RunStatus.Running);
-            await new ChannelUse(open, run, terminal).RunAsync(
+            await new ChannelUse(open, run, observer).RunAsync(
                 async host =>
                 {
-                    ILinkDrift link = job.Follow(host);
-                    Tracker tracker = await new TrackingLoop(
-                        job,
-                        link,
-                        host.IsHardware,
-                        run,
-                        terminal,
-                        TimeProvider.System
-                    ).RunAsync(cancellation);
-                    await TestAsync(run, job, new DriftedHost(host, link.Channel), tracker, terminal, cancellation);
+                    var job = new TrackingJob(experiment, start, host, run, observer, TimeProvider.System);
+                    await job.RunAsync(cancellation);
+                    await TestAsync(run, experiment, host, job, observer, cancellation);
                 },
                 cancellation
             );
@@ -48,62 +33,45 @@ internal static class TrackingRun
 
     private static async Task TestAsync(
         RunFolder run,
-        TrackingJob job,
+        Experiment experiment,
         IChannelHost host,
-        Tracker tracker,
-        IRunObserver terminal,
+        TrackingJob job,
+        IRunObserver observer,
         CancellationToken cancellation
     )
     {
-        async Task<JsonObject> BaselineAsync(Constellation baseline)
-        {
-            JsonObject scored = await new ChannelTest(host, job.Experiment, run: null, terminal).ScoreAsync(
-                "",
-                baseline,
-                decoder: null,
+        Task<JsonObject> ScoreAsync(string name, Constellation points, IDecoder? decoder, RunFolder? store) =>
+            new ChannelTest(host, experiment, store, observer).ScoreAsync(
+                name,
+                new(points, job.OperatingPoint),
+                decoder,
                 cancellation
             );
-            return new JsonObject(
-                scored
-                    .Where(member => member.Key is not ("name" or "test" or "decoder"))
-                    .Select(member => KeyValuePair.Create(member.Key, member.Value?.DeepClone()))
-            );
+
+        async Task<JsonObject> BaselineAsync(Constellation baseline)
+        {
+            JsonObject scored = await ScoreAsync("", baseline, decoder: null, store: null);
+            Array.ForEach(["name", "test", "decoder"], key => scored.Remove(key));
+            return scored;
         }
 
-        (ModulationFormat service, FinalTest covered) = (tracker.Service, job.Experiment.FinalTest);
+        (ModulationFormat service, FinalTest covered) = (job.Tracker.Service, experiment.FinalTest);
         var baselines = new JsonObject();
 
         // Bench time is scarce, and the references have measured QAM all along.
         if (covered == FinalTest.Full && !host.IsHardware)
         {
-            baselines["qam"] = await BaselineAsync(Qam.Create(job.Start.Order));
+            baselines["qam"] = await BaselineAsync(Qam.Create(service.Constellation.Order));
         }
 
         if (covered == FinalTest.Full && service.Promotion != 0)
         {
-            baselines.Insert(0, "start", await BaselineAsync(tracker.Start));
+            baselines.Insert(0, "start", await BaselineAsync(job.Tracker.Start));
         }
 
-        ILearnedDecoder? decoder = covered == FinalTest.GaussianOnly ? null : tracker.Decoder;
-        JsonObject results = await new ChannelTest(host, job.Experiment, run, terminal).ScoreAsync(
-            "In service",
-            service.Constellation,
-            decoder,
-            cancellation
-        );
+        ILearnedDecoder? decoder = covered == FinalTest.GaussianOnly ? null : job.Tracker.Decoder;
+        JsonObject results = await ScoreAsync("In service", service.Constellation, decoder, run);
         results["baselines"] = baselines;
         run.SaveManifest();
-    }
-
-    /// <summary>The host with its channel as the drift has left it. It does not own the host.</summary>
-    private sealed record DriftedHost(IChannelHost Host, IChannel Channel) : IChannelHost
-    {
-        public bool IsHardware => Host.IsHardware;
-
-        public Dials? Dials => Host.Dials;
-
-        public TestSettings DefaultTest => Host.DefaultTest;
-
-        public ValueTask DisposeAsync() => ValueTask.CompletedTask;
     }
 }

@@ -15,19 +15,15 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
 
     private long TestSymbols => (long)_size.Runs * _size.Symbols;
 
-    public async Task<TestDecoder> FitDecoderAsync(Constellation constellation, CancellationToken cancellation)
+    /// <summary>The constellation at the test's settings, or at its own best ones if the experiment tunes any.</summary>
+    public async Task<Transmission> SettleAsync(Constellation constellation, CancellationToken cancellation) =>
+        Tuning is null ? new(constellation, host.Start) : await Tuning.SettleAsync(constellation, cancellation);
+
+    public async Task<TestDecoder> FitDecoderAsync(Transmission sent, CancellationToken cancellation)
     {
-        await SettleAsync([constellation], cancellation);
         double done = 0;
         using IDisposable stage = observer.Stage("Fitting the decoder", () => (done, ""));
-        TestDecoder decoder = await TestDecoder.FitAsync(
-            host.Channel,
-            constellation,
-            _size.Symbols,
-            experiment.Seed,
-            cancellation,
-            experiment.DecoderMemory
-        );
+        TestDecoder decoder = await FitAsync(sent, cancellation);
         if (run is not null)
         {
             decoder.Save(run.Root);
@@ -40,78 +36,81 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
     /// <returns>The "results" of run.json.</returns>
     public async Task<JsonObject> ScoreAsync(
         string name,
-        Constellation constellation,
+        Transmission sent,
         IDecoder? decoder,
         CancellationToken cancellation
     )
     {
-        await SettleAsync([constellation], cancellation);
         using IDisposable stage = Stage(constellations: 1);
-        return Store(name, constellation, await MeasureAsync(constellation, decoder, cancellation), more: null);
+        return Store(name, sent, await MeasureAsync(sent, decoder, cancellation), more: null);
     }
 
     /// <summary>Scores a trained constellation beside the baselines.</summary>
-    public async Task CompareAsync(Constellation result, IDecoder decoder, CancellationToken cancellation)
+    public async Task CompareAsync(Transmission result, IDecoder decoder, CancellationToken cancellation)
     {
         const string Name = "Trained";
-        Constellation qam = Qam.Create(result.Order),
-            ipm = Ipm.Create(result.Order);
-        (string Key, Constellation Points)[] others =
-            host.IsHardware ? [("qam", qam)]
-            : experiment is { StartPoints: { } start, Start: not ("qam" or "ipm") }
-                ? [("start", start), ("qam", qam), ("ipm", ipm)]
-            : [("qam", qam), ("ipm", ipm)];
-        await SettleAsync([.. others.Select(other => other.Points)], cancellation);
-        using IDisposable stage = Stage(constellations: 1 + others.Length);
-        if (host.CompareAsync(result, qam, _size, experiment.Seed, decoder, cancellation) is { } alternating)
+        var baselines = new OrderedDictionary<string, Transmission>();
+        foreach ((string key, Constellation points) in Baselines(result.Constellation.Order))
         {
-            PairedScores paired = await alternating;
-            JsonObject more = ResultsJson.Of(paired);
-            foreach ((_, JsonNode? baseline) in more["baselines"]!.AsObject())
-            {
-                baseline!.AsObject().With(TunedFor(qam));
-            }
+            baselines[key] = await SettleAsync(points, cancellation);
+        }
 
-            Store(Name, result, paired.Result, more);
+        using IDisposable stage = Stage(constellations: 1 + baselines.Count);
+        Transmission qam = baselines["qam"];
+        if (host.AlternateAsync([(result, decoder), (qam, null)], _size, experiment.Seed, cancellation) is { } inTurns)
+        {
+            Score[] scores = await inTurns;
+            JsonObject more = ResultsJson.Of(new PairedScores(scores[0], scores[1]));
+            more["baselines"]!["qam"]!.AsObject().With(Tuned(qam));
+            Store(Name, result, scores[0], more);
             return;
         }
 
         Score score = await MeasureAsync(result, decoder, cancellation);
-        var baselines = new JsonObject();
-        foreach ((string key, Constellation points) in others)
+        var scored = new JsonObject();
+        foreach ((string key, Transmission baseline) in baselines)
         {
-            baselines[key] = await MeasureBaselineAsync(points, cancellation);
+            // Where queries are free a baseline gets a network of its own, so that like is compared with like.
+            TestDecoder? own = host.IsHardware ? null : await FitAsync(baseline, cancellation);
+            scored[key] = ResultsJson.Of(await MeasureAsync(baseline, own, cancellation)).With(Tuned(baseline));
         }
 
-        Store(Name, result, score, new JsonObject { ["baselines"] = baselines });
+        Store(Name, result, score, new JsonObject { ["baselines"] = scored });
     }
 
-    // Where queries are free a baseline gets a network of its own, so that like is compared with like.
-    private async Task<JsonObject> MeasureBaselineAsync(Constellation baseline, CancellationToken cancellation)
+    private IEnumerable<(string Key, Constellation Points)> Baselines(int order)
     {
-        TestDecoder? decoder = host.IsHardware
-            ? null
-            : await TestDecoder.FitAsync(
-                host.Channel,
-                baseline,
-                _size.Symbols,
-                experiment.Seed,
-                cancellation,
-                experiment.DecoderMemory
-            );
-        return ResultsJson.Of(await MeasureAsync(baseline, decoder, cancellation)).With(TunedFor(baseline));
+        if (!host.IsHardware && experiment is { StartPoints: { } start, Start: not ("qam" or "ipm") })
+        {
+            yield return ("start", start);
+        }
+
+        yield return ("qam", Qam.Create(order));
+        if (!host.IsHardware)
+        {
+            yield return ("ipm", Ipm.Create(order));
+        }
     }
 
-    private Task SettleAsync(Constellation[] constellations, CancellationToken cancellation) =>
-        Tuning?.SettleAsync(constellations, cancellation) ?? Task.CompletedTask;
+    // What a drift has moved is not tuned, and is recorded with the tracking.
+    private JsonObject? Tuned(Transmission sent) =>
+        TunedRecord.Member(Tuning is null ? host.Start : sent.OperatingPoint);
 
-    private JsonObject? TunedFor(Constellation constellation) => TunedRecord.Member(host.Dials?.For(constellation));
+    private Task<TestDecoder> FitAsync(Transmission sent, CancellationToken cancellation) =>
+        TestDecoder.FitAsync(
+            host.Channel,
+            sent,
+            _size.Symbols,
+            experiment.Seed,
+            cancellation,
+            experiment.DecoderMemory
+        );
 
-    private Task<Score> MeasureAsync(Constellation constellation, IDecoder? decoder, CancellationToken cancellation)
+    private Task<Score> MeasureAsync(Transmission sent, IDecoder? decoder, CancellationToken cancellation)
     {
         // Symbols sent to fit a decoder are no part of the test's progress.
         _uncountedSymbols = host.Channel.Usage.Symbols - (_measured++ * TestSymbols);
-        return Evaluator.ScoreAsync(host.Channel, constellation, _size, experiment.Seed, decoder, cancellation);
+        return Evaluator.ScoreAsync(host.Channel, sent, _size, experiment.Seed, decoder, cancellation);
     }
 
     private IDisposable Stage(int constellations)
@@ -123,11 +122,11 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
         );
     }
 
-    private JsonObject Store(string name, Constellation constellation, Score score, JsonObject? more)
+    private JsonObject Store(string name, Transmission sent, Score score, JsonObject? more)
     {
         JsonObject results = new JsonObject { ["name"] = name, ["test"] = SettingsJson.ToJson(_size) }
             .With(ResultsJson.Of(score))
-            .With(TunedFor(constellation))
+            .With(Tuned(sent))
             .With(more);
         if (experiment.DecoderMemory is not null)
         {
@@ -138,7 +137,7 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
         {
             CloudCsv.Save(run[RunFolder.CloudName], score.Cloud);
             run.Manifest.Settings["test"] = SettingsJson.ToJson(_size);
-            run.Manifest.Json.With(TunedFor(constellation));
+            run.Manifest.Json.With(Tuned(sent));
             run.Manifest.Results = results;
             run.SaveManifest();
         }

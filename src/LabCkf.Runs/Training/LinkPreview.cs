@@ -25,13 +25,16 @@ internal sealed record LinkPreview(Constellation Sent, ReceivedCloud Cloud)
         );
         Score qam = await Evaluator.ScoreAsync(
             model,
-            Qam.Create(request.Result.Order),
+            request.Result with
+            {
+                Constellation = Qam.Create(request.Result.Constellation.Order),
+            },
             size,
             request.Seed,
             decoder: null,
             cancellation
         );
-        return new LinkPreview(request.Result, result.Cloud) { Scores = (result, qam) };
+        return new LinkPreview(request.Result.Constellation, result.Cloud) { Scores = (result, qam) };
     }
 
     public static LinkPreview Of(Frame sent, ReceivedFrame received) =>
@@ -40,4 +43,4 @@ internal sealed record LinkPreview(Constellation Sent, ReceivedCloud Cloud)
 
 /// <param name="Result">The result so far.</param>
 /// <param name="Symbols">How many a simulator may spend on each constellation.</param>
-internal sealed record PreviewRequest(Constellation Result, int Symbols, ulong Seed);
+internal sealed record PreviewRequest(Transmission Result, int Symbols, ulong Seed);

@@ -21,7 +21,13 @@ internal sealed class PreviewRecorder(IChannelHost host, RunFolder run)
     // The quickest so far, since the first goes mostly to compiling and any other may meet a busy PC.
     private double? _costSeconds;
 
-    public async Task AfterIterationAsync(TrainingState state, ITrainer trainer, CancellationToken cancellation)
+    /// <param name="last">Shown where the channel has nothing better.</param>
+    public async Task AfterIterationAsync(
+        TrainingState state,
+        Func<Transmission> result,
+        Exchange last,
+        CancellationToken cancellation
+    )
     {
         // Most is gained in the first iterations, which may be over in less than one gap.
         bool isLandmark = BitOperations.IsPow2(state.Iterations) || state.StoppedBy != StopReason.None;
@@ -36,16 +42,12 @@ internal sealed class PreviewRecorder(IChannelHost host, RunFolder run)
         long start = Stopwatch.GetTimestamp();
         int symbols = (int)Math.Clamp(state.Usage.Symbols / state.Iterations / 8, LeastSymbols, MostSymbols);
         ulong seed = SeededRandom.Derive(PreviewSeed, state.Iterations);
-        if (
-            await host.PreviewAsync(new PreviewRequest(trainer.Constellation, symbols, seed), cancellation) is
-            { } preview
-        )
+        LinkPreview preview = await host.PreviewAsync(new PreviewRequest(result(), symbols, seed), cancellation)
+            ?? LinkPreview.Of(last.Query.Frames[0], last.Received[0]);
+        run.Live.Show(state.Iterations, preview.Sent, preview.Cloud);
+        if (preview.Scores is { } scores)
         {
-            run.Live.Show(state.Iterations, preview.Sent, preview.Cloud);
-            if (preview.Scores is { } scores)
-            {
-                run.Events.Add(TrackingRecord.ReferenceKind, Describe(state.Iterations, scores.Result, scores.Qam));
-            }
+            run.Events.Add(TrackingRecord.ReferenceKind, Describe(state.Iterations, scores.Result, scores.Qam));
         }
 
         _last = Stopwatch.GetTimestamp();

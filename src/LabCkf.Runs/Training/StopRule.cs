@@ -12,18 +12,12 @@ internal sealed class StopRule(StopSettings stop)
     // The first half of the calibration is not used: compiling and setting up make it slow.
     private TrainingState? _warm;
 
-    public TrainingState Start(ITrainer trainer)
+    public TrainingState Start(TrainerPlan plan)
     {
-        long? affordable = stop.Queries / trainer.QueriesPerIteration;
-        if (affordable == 0)
-        {
-            throw new BadInputException(
-                $"A budget of {stop.Queries} queries is less than one iteration, which takes {trainer.QueriesPerIteration} here. Raise it."
-            );
-        }
-
+        stop.RequireOneIteration(plan);
+        long? affordable = stop.Queries / plan.QueriesPerIteration;
         int count = stop.Iterations
-            ?? (stop is { Queries: null, Seconds: null } ? trainer.DefaultIterations : StopSettings.MostIterations);
+            ?? (stop is { Queries: null, Seconds: null } ? plan.DefaultIterations : StopSettings.MostIterations);
         return new TrainingState
         {
             Planned = (int)Math.Min(count, affordable ?? count),

@@ -7,7 +7,7 @@ internal sealed record TestDecoder(ILearnedDecoder Plain, ILearnedDecoder? SlipF
     /// <param name="memory">Null for the memoryless network.</param>
     public static async Task<TestDecoder> FitAsync(
         IChannel channel,
-        Constellation constellation,
+        Transmission transmission,
         int testFrameSymbols,
         ulong seed,
         CancellationToken cancellation,
@@ -16,7 +16,7 @@ internal sealed record TestDecoder(ILearnedDecoder Plain, ILearnedDecoder? SlipF
     {
         (Frame[] sent, IReadOnlyList<ReceivedFrame> received) = await DecoderFitting.SendAsync(
             channel,
-            constellation,
+            transmission,
             testFrameSymbols,
             seed,
             cancellation

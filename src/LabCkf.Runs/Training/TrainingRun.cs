@@ -22,7 +22,7 @@ internal static class TrainingRun
                 async host =>
                 {
                     var test = new ChannelTest(host, experiment, run, use);
-                    Constellation result = await TrainAsync(run, experiment, host, test.Tuning, use, cancellation);
+                    Transmission result = await TrainAsync(run, experiment, host, test.Tuning, use, cancellation);
                     TestDecoder? decoder = TestDecoder.Load(run.Root)
                         ?? (
                             experiment.FinalTest == FinalTest.GaussianOnly
@@ -43,7 +43,7 @@ internal static class TrainingRun
     }
 
     // A method of its own, so that the trainer's memory is free before the test.
-    private static async Task<Constellation> TrainAsync(
+    private static async Task<Transmission> TrainAsync(
         RunFolder run,
         Experiment experiment,
         IChannelHost host,
@@ -52,25 +52,24 @@ internal static class TrainingRun
         CancellationToken cancellation
     )
     {
-        ITrainer trainer = experiment.CreateTrainer(host.Channel);
-        run.Manifest.Settings[SettingKey.NameOf(experiment.Method).Replace('-', '_')] = SettingsJson.ToJson(
-            trainer.SettingsUsed
-        );
+        ITrainer trainer = experiment.CreateTrainer(host.Channel.Capabilities);
+        run.Manifest.Settings[experiment.Method.Table] = SettingsJson.ToJson(trainer.Plan.SettingsUsed);
         run.SaveManifest();
-        await new TrainingLoop(
+        var job = new TrainingJob(
             tuning?.Wrap(trainer) ?? trainer,
             host,
             experiment.Stop,
             run,
             observer,
             TimeProvider.System
-        ).RunAsync(cancellation);
-        if (trainer is JointTrainer joint)
+        );
+        await job.RunAsync(cancellation);
+        if (trainer.Decoder is { } decoder)
         {
-            // Its decoder is half of what the published method trains, so that is the one to report.
-            new TestDecoder(joint.Decoder).Save(run.Root);
+            new TestDecoder(decoder).Save(run.Root);
         }
 
-        return tuning?.Finish() ?? trainer.Constellation;
+        tuning?.Finish();
+        return job.Result;
     }
 }

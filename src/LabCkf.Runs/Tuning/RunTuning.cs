@@ -11,22 +11,24 @@ internal sealed class RunTuning
     private readonly IChannelHost _host;
     private readonly Experiment _experiment;
     private readonly IRunObserver _observer;
-    private readonly Dials _dials;
     private readonly Tuner _tuner;
     private TunedTrainer? _trainer;
 
     private RunTuning(IChannelHost host, Experiment experiment, IRunObserver observer)
     {
         (_host, _experiment, _observer) = (host, experiment, observer);
-        _dials = host.Dials ?? throw new InvalidOperationException("This channel cannot be tuned.");
         var scorer = new ProbeScorer(
             experiment.Objective == Objective.Gmi ? new BitLoss() : new SymbolLoss(),
             experiment.TrainedReceiver,
             experiment.DecoderMemory
-        );
+        )
+        {
+            TunesPilots = experiment.Tune?.Any(setting => setting.Key == RecoverySettings.PilotSpacingKey) == true,
+        };
+        ChannelCapabilities channel = host.Channel.Capabilities;
         _tuner = new Tuner(
-            host.Channel,
-            new TuningSpace(experiment.Tune ?? [], experiment.Predistortion, _dials.Current),
+            channel,
+            new TuningSpace(experiment.Tune ?? [], experiment.Predistortion, host.Start, channel.Parameters),
             scorer
         );
     }
@@ -41,16 +43,14 @@ internal sealed class RunTuning
         _trainer = new TunedTrainer(
             trainer,
             _tuner,
-            _dials,
             new TuningPace(Rounds, _experiment.Tuning?.Every, _host.IsHardware ? 15 : 100),
             _experiment.Seed
         );
 
-    /// <summary>The wrapped trainer's result, held at its values from now on. Baselines start from them.</summary>
-    public Constellation Finish()
+    /// <summary>Says what is doubtful about the wrapped trainer's values. Baselines start from them.</summary>
+    public void Finish()
     {
-        (Constellation result, TunerState state) = (_trainer!.Constellation, _trainer.State);
-        _dials.Pin(result, _dials.Current);
+        TunerState state = _trainer!.State;
         if (state.Rounds == 0)
         {
             _observer.Report(
@@ -62,37 +62,23 @@ internal sealed class RunTuning
         }
 
         ReportDoubts(state, "Training", "Train for longer");
-        return result;
     }
 
-    /// <summary>Finds each constellation's own best values, unless it has them. It is sent at those from then on.</summary>
-    public async Task SettleAsync(IEnumerable<Constellation> constellations, CancellationToken cancellation)
+    /// <summary>Finds a constellation's own best values.</summary>
+    public async Task<Transmission> SettleAsync(Constellation constellation, CancellationToken cancellation)
     {
-        Constellation[] loose = [.. constellations.Where(constellation => !_dials.IsPinned(constellation))];
-        int rounds = Rounds,
-            done = 0;
+        var state = TunerState.At(_trainer?.State.Position ?? _tuner.Space.Start);
         using IDisposable? stage =
-            loose.Length * rounds == 0
-                ? null
-                : _observer.Stage("Tuning for the test", () => ((double)done / (loose.Length * rounds), ""));
-        foreach (Constellation constellation in loose)
+            Rounds == 0 ? null : _observer.Stage("Tuning for the test", () => ((double)state.Rounds / Rounds, ""));
+        for (int round = 1; round <= Rounds; round++)
         {
-            var state = TunerState.At(_trainer?.State.Position ?? _tuner.Space.Start);
-            for (int round = 1; round <= rounds; round++, done++)
-            {
-                cancellation.ThrowIfCancellationRequested();
-                (state, _) = await _tuner.RoundAsync(
-                    state,
-                    constellation,
-                    (double)round / rounds,
-                    SeededRandom.Derive(_experiment.Seed, SeedStream, round),
-                    cancellation
-                );
-            }
-
-            _dials.Pin(constellation, _tuner.Space.ValuesAt(state.Position));
-            ReportDoubts(state, _trainer is null ? "Tuning" : "Tuning a baseline", "Raise 'tuning.rounds'");
+            ulong seed = SeededRandom.Derive(_experiment.Seed, SeedStream, round);
+            var step = _tuner.Round(state, constellation, (double)round / Rounds, seed, cancellation);
+            (state, _) = await _host.Channel.RunAsync(step, cancellation);
         }
+
+        ReportDoubts(state, _trainer is null ? "Tuning" : "Tuning a baseline", "Raise 'tuning.rounds'");
+        return new Transmission(constellation, _tuner.Space.ValuesAt(state.Position));
     }
 
     private void ReportDoubts(TunerState state, string subject, string remedy)

@@ -9,7 +9,7 @@ internal static class TunedRecord
     private const string PredistortionKey = "predistortion";
 
     /// <summary>An object to merge into another. Null if nothing is tuned.</summary>
-    public static JsonObject? Member(TunedValues? values)
+    public static JsonObject? Member(OperatingPoint? values)
     {
         if (values is null or { IsEmpty: true })
         {
@@ -33,7 +33,7 @@ internal static class TunedRecord
     }
 
     /// <summary>The values that go with the run's constellation.csv. Null if nothing was tuned.</summary>
-    public static TunedValues? Of(RunManifest manifest) => Read(manifest.Json[Key]);
+    public static OperatingPoint? Of(RunManifest manifest) => Read(manifest.Json[Key]);
 
     /// <summary>Says at which values each row of the results was scored.</summary>
     public static IEnumerable<string> Notes(JsonObject results) =>
@@ -43,7 +43,7 @@ internal static class TunedRecord
             .Where(row => row.Values is not null)
             .Select(row => $"{row.Name} was scored at {row.Values!.Describe()}.");
 
-    private static TunedValues? Read(JsonNode? json)
+    private static OperatingPoint? Read(JsonNode? json)
     {
         static double Number(JsonNode? node) =>
             node is JsonValue value && value.TryGetValue(out double number) && double.IsFinite(number)
@@ -68,7 +68,7 @@ internal static class TunedRecord
                 new(Numbers(shape["curve"], Predistortion.MostCurveTerms + 1), fir),
             _ => throw Damaged(),
         };
-        return new TunedValues(
+        return new OperatingPoint(
             members
                 .Where(member => member.Key != PredistortionKey)
                 .ToDictionary(member => member.Key, member => Number(member.Value)),

@@ -2,7 +2,7 @@ using System.Numerics;
 
 namespace LabCkf.Api;
 
-/// <summary>Trains a constellation with the ckf method, as <c>labckf train</c> does, but stores nothing.</summary>
+/// <summary>Trains a constellation with the default method, as <c>labckf train</c> does, but stores nothing.</summary>
 public sealed class Training
 {
     private const int DefaultOrder = 64;
@@ -68,31 +68,15 @@ public sealed class Training
         CancellationToken cancellation
     )
     {
-        TrainingSetup setup = Setup(channel, constraints);
+        TrainingSetup setup = Setup(channel.Capabilities, constraints);
         constraints.Check(setup.Order, setup.Start);
         CkfTrainer? ofModel = Model is null ? null : new CkfTrainer(setup, new CkfSettings());
-        ITrainer trainer = ofModel ?? CkfTrainers.Create(setup, constraints.On(channel), new CkfSettings());
-        int planned = Iterations ?? trainer.DefaultIterations;
-        for (int done = 1; ; done++)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            IterationResult step = await trainer.StepAsync(done - 1, planned, cancellation);
-            Constellation points = trainer.Constellation;
-            var result = new TrainingResult(
-                done,
-                points,
-                ofModel?.Parameters ?? [],
-                points.BitsPerSymbol - step.RateBits
-            );
-            OnIteration?.Invoke(result);
-            if (done == planned)
-            {
-                return result;
-            }
-        }
+        var job = new Job(this, ofModel ?? CkfTrainers.Create(setup, new CkfSettings()), ofModel);
+        await RunLoop.RunAsync(job, channel, TimeProvider.System, cancellation);
+        return job.Latest!;
     }
 
-    private TrainingSetup Setup(IChannel channel, Constraints constraints)
+    private TrainingSetup Setup(ChannelCapabilities channel, Constraints constraints)
     {
         string? conflict =
             Model is not null && Start is not null ? "A Model has its own start. Leave Start unset."
@@ -130,11 +114,34 @@ public sealed class Training
             ? new TrainingSetup(channel, order, Seed)
             {
                 Start = Start?.ToConstellation(StartLabels),
+                Constraints = constraints,
                 Model = model,
                 Loss = loss,
             }
             : throw new BadInputException(
                 $"Order is {Order}, but the {(model is null ? "start" : "model")} has {order} points. Leave Order unset."
             );
+    }
+
+    private sealed class Job(Training training, ITrainer trainer, CkfTrainer? ofModel) : IRunJob<IterationResult>
+    {
+        private readonly int _planned = training.Iterations ?? trainer.Plan.DefaultIterations;
+        private int _done;
+
+        public TrainingResult? Latest { get; private set; }
+
+        public bool IsFinished => _done == _planned;
+
+        public Step<IterationResult> Iterate(double idleSeconds, CancellationToken cancellation) =>
+            trainer.Iterate(_done, _planned, cancellation);
+
+        public bool Count(IterationResult done, ChannelUsage used, double seconds)
+        {
+            Constellation points = trainer.Constellation;
+            double loss = points.EntropyBits - done.RateBits;
+            Latest = new TrainingResult(++_done, points, ofModel?.Parameters ?? [], loss);
+            training.OnIteration?.Invoke(Latest);
+            return false;
+        }
     }
 }

@@ -13,8 +13,8 @@ internal sealed record Frame(Constellation Constellation, ReadOnlyMemory<ushort>
     /// <summary>A k-fold symmetry imposed on the points. Phase recovery settles its ambiguity even in training.</summary>
     public int Symmetry { get; init; } = 1;
 
-    /// <summary>In a tuner's probe: the values to send it at, in place of those on the channel's <see cref="Dials"/>.</summary>
-    public TunedValues? Tuned { get; init; }
+    /// <summary>In a tuner's probe: takes the place of the query's pre-distortion for this frame's samples.</summary>
+    public Predistortion? Predistortion { get; init; }
 
     /// <summary>The complex samples that go on the line, in new arrays.</summary>
     public (float[] I, float[] Q) Modulate()
@@ -52,6 +52,12 @@ internal sealed record ReceivedFrame(float[] I, float[] Q)
     /// <summary>Before phase recovery on a bench: what the points lack of their mean. Each arrived less this.</summary>
     public Complex LostMean { get; init; }
 
+    /// <summary>The share of the line that these symbols took. The rest were pilots, which lower every rate.</summary>
+    public double DataShare { get; init; } = 1;
+
+    /// <summary>If the query wanted a gradient.</summary>
+    public PullBack? PullBack { get; init; }
+
     public int Length => I.Length;
 
     public PointSet Samples => new(I, Q);
@@ -60,13 +66,34 @@ internal sealed record ReceivedFrame(float[] I, float[] Q)
     public ReceivedFrame Copy() => this with { I = [.. I], Q = [.. Q] };
 }
 
+/// <summary>Turns a loss's gradient on the received samples, in place, into its gradient on the sent samples.</summary>
+internal delegate void PullBack(Span<float> gradientI, Span<float> gradientQ);
+
 /// <param name="Spacing">The receiver knew the first symbol and one in every this many after it.</param>
-internal sealed record PilotAidedFrame(ReceivedFrame Frame, int Spacing);
+internal sealed record PilotAidedFrame(ReceivedFrame Frame, int Spacing)
+{
+    /// <summary>The values without those of the pilots.</summary>
+    public static T[] Data<T>(ReadOnlySpan<T> values, int spacing)
+    {
+        var data = new T[values.Length - ((values.Length - 1) / spacing) - 1];
+        for (int pilot = 0, kept = 0; pilot < values.Length; pilot += spacing, kept += spacing - 1)
+        {
+            values[(pilot + 1)..Math.Min(values.Length, pilot + spacing)].CopyTo(data.AsSpan(kept));
+        }
+
+        return data;
+    }
+}
 
 /// <summary>A batch of frames: on a bench the upload costs seconds and the samples cost nothing.</summary>
 /// <param name="Seed">All of the query's randomness derives from this and the frame's number.</param>
 internal sealed record ChannelQuery(IReadOnlyList<Frame> Frames, ulong Seed)
 {
+    public OperatingPoint OperatingPoint { get; init; } = OperatingPoint.None;
+
+    /// <summary>Each received frame gets its <see cref="PullBack"/>. Only for channels that say they can.</summary>
+    public bool WantsGradient { get; init; }
+
     /// <summary>The number of the first frame, when a larger batch was split.</summary>
     public int FirstFrame { get; init; }
 

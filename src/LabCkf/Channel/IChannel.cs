@@ -1,6 +1,6 @@
 namespace LabCkf;
 
-/// <summary>Frames in, received frames out. A trainer never learns what is behind it.</summary>
+/// <summary>A link and its carrier recovery: frames in, received frames out. Use it through <see cref="Sending"/>.</summary>
 internal interface IChannel
 {
     ChannelCapabilities Capabilities { get; }
@@ -8,30 +8,9 @@ internal interface IChannel
     /// <summary>What this object has been asked since it was made.</summary>
     ChannelUsage Usage { get; }
 
-    /// <summary>The frame length near <paramref name="wantedSymbols"/> at which that many frames fill whole uploads.</summary>
-    int FitFrameSymbols(int frames, int wantedSymbols, int multipleOf) => wantedSymbols;
-
     /// <summary>One finite received frame for each frame sent, in order and on the constellation's own scale.</summary>
     /// <exception cref="ChannelFailedException">The channel could not answer, retries included.</exception>
     Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation);
-}
-
-/// <param name="CanRepeatNoise">Whether <see cref="ChannelQuery.RepeatNoise"/> is honoured.</param>
-/// <param name="MaxBatchSymbols">The most symbols in one query; at least two frames of the greatest length.</param>
-/// <param name="MaxFrameSymbols">The most symbols in one frame.</param>
-internal sealed record ChannelCapabilities(bool CanRepeatNoise, int MaxBatchSymbols, int MaxFrameSymbols)
-{
-    /// <summary>The channel takes this many queries' worth in one call and splits it itself, to overlap its work on them.</summary>
-    public int QueriesAtOnce { get; init; } = 1;
-
-    /// <summary>Whether <see cref="Frame.Offsets"/> are sent.</summary>
-    public bool CanOffsetSymbols { get; init; }
-
-    /// <summary>Symbols are known to spread into their neighbours, so a training frame must have the spectrum of random data.</summary>
-    public bool HasMemory { get; init; }
-
-    /// <summary>The transmitter is AC-coupled, so a constellation arrives without its mean.</summary>
-    public bool BlocksMean { get; init; }
 }
 
 /// <param name="Uploads">Waveforms sent to an AWG, repeats included. Zero where there is none.</param>

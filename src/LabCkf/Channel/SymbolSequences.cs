@@ -4,7 +4,32 @@ namespace LabCkf;
 
 internal static class SymbolSequences
 {
-    /// <summary>Each point as nearly equally often as the length allows, shuffled. For training.</summary>
+    /// <summary>Each point as nearly at its probability as the length allows, shuffled. For training.</summary>
+    public static ushort[] Balanced(Constellation constellation, int length, ulong seed)
+    {
+        if (constellation.Probabilities is not { } probabilities)
+        {
+            return Balanced(constellation.Order, length, seed);
+        }
+
+        // Even steps from a random start: each count is off by less than one, and right on average.
+        var random = new SeededRandom(seed);
+        double start = random.NextDouble();
+        ushort[] symbols = Quantiles(probabilities, length, n => (n + start) / length);
+        random.Shuffle<ushort>(symbols);
+        return symbols;
+    }
+
+    /// <summary>Independent draws, as an ideal distribution matcher would give. For tests.</summary>
+    public static ushort[] Independent(Constellation constellation, int length, ulong seed)
+    {
+        var random = new SeededRandom(seed);
+        return constellation.Probabilities is { } probabilities
+            ? Quantiles(probabilities, length, _ => random.NextDouble())
+            : Uniform(constellation.Order, length, seed);
+    }
+
+    /// <summary>Each point as nearly equally often as the length allows, shuffled.</summary>
     public static ushort[] Balanced(int order, int length, ulong seed)
     {
         var random = new SeededRandom(seed);
@@ -19,7 +44,7 @@ internal static class SymbolSequences
         return symbols;
     }
 
-    /// <summary>Independent and uniform, as data would be. For tests.</summary>
+    /// <summary>Independent and equally likely.</summary>
     public static ushort[] Uniform(int order, int length, ulong seed)
     {
         var random = new SeededRandom(seed);
@@ -27,6 +52,26 @@ internal static class SymbolSequences
         for (int n = 0; n < length; n++)
         {
             symbols[n] = (ushort)random.Next(order);
+        }
+
+        return symbols;
+    }
+
+    private static ushort[] Quantiles(IReadOnlyList<double> probabilities, int length, Func<int, double> level)
+    {
+        // A point that is never sent has no share of the range, not even its end.
+        int[] points = [.. Enumerable.Range(0, probabilities.Count).Where(point => probabilities[point] > 0)];
+        double[] ends = new double[points.Length - 1];
+        for (int k = 0; k < ends.Length; k++)
+        {
+            ends[k] = (k == 0 ? 0 : ends[k - 1]) + probabilities[points[k]];
+        }
+
+        ushort[] symbols = new ushort[length];
+        for (int n = 0; n < length; n++)
+        {
+            int place = Array.BinarySearch(ends, level(n));
+            symbols[n] = (ushort)points[place < 0 ? ~place : place];
         }
 
         return symbols;

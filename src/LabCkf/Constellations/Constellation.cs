@@ -4,21 +4,34 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>Equally likely points in the complex plane at unit mean power, with or without bit labels. Immutable.</summary>
+/// <summary>Points in the complex plane at unit mean power, with or without labels and probabilities. Immutable.</summary>
 internal sealed class Constellation
 {
     public const int MinOrder = 4;
     public const int MaxOrder = 1024;
     public const double SymmetryTolerance = 0.01;
 
+    // A point that is never sent still needs a finite surprisal.
+    private const double LeastProbability = 1e-30;
+
+    // Probabilities that differ by less than this share are taken for equal, as after rounding in a file.
+    private const double EqualProbabilities = 1e-9;
+
     private readonly double[] _coordinates;
+    private readonly double[]? _probabilities;
+    private readonly float[] _surprisalNats;
     private readonly float[] _i;
     private readonly float[] _q;
     private int _symmetry;
 
     /// <param name="coordinates">i₀, q₀, i₁, q₁ … at any power.</param>
     /// <param name="labels">Each point's bits as a number: a permutation of 0 to M − 1, M being a power of two.</param>
-    public Constellation(ReadOnlySpan<double> coordinates, IReadOnlyList<int>? labels = null)
+    /// <param name="probabilities">How often each point is sent, on any scale. Null for equally often.</param>
+    public Constellation(
+        ReadOnlySpan<double> coordinates,
+        IReadOnlyList<int>? labels = null,
+        IReadOnlyList<double>? probabilities = null
+    )
     {
         int order = coordinates.Length / 2;
         if (coordinates.Length % 2 != 0 || order is < MinOrder or > MaxOrder)
@@ -39,7 +52,10 @@ internal sealed class Constellation
         }
 
         _coordinates = coordinates.ToArray();
-        ScaleToUnitPower(_coordinates);
+        _probabilities = Normalised(probabilities, order);
+        _surprisalNats = [.. (_probabilities ?? []).Select(p => (float)-Math.Log(Math.Max(p, LeastProbability)))];
+        EntropyBits = _probabilities?.Sum(p => p > 0 ? -p * Math.Log2(p) : 0) ?? Math.Log2(order);
+        ScaleToUnitPower(_coordinates, _probabilities);
         _i = new float[order];
         _q = new float[order];
         for (int point = 0; point < order; point++)
@@ -53,8 +69,14 @@ internal sealed class Constellation
 
     public int Order => _i.Length;
 
-    /// <summary>log₂M, the most that a symbol can carry.</summary>
-    public double BitsPerSymbol => Math.Log2(Order);
+    /// <summary>log₂M, the width of a label.</summary>
+    public double LabelBits => Math.Log2(Order);
+
+    /// <summary>H(X), the most that a symbol can carry.</summary>
+    public double EntropyBits { get; }
+
+    /// <summary>They add up to 1. Null if the points are equally likely.</summary>
+    public IReadOnlyList<double>? Probabilities => _probabilities;
 
     /// <summary>i₀, q₀, i₁, q₁ …</summary>
     public ReadOnlySpan<double> Coordinates => _coordinates;
@@ -63,7 +85,7 @@ internal sealed class Constellation
 
     public ReadOnlySpan<float> Q => _q;
 
-    public PointSet Points => new(_i, _q);
+    public PointSet Points => new(_i, _q) { SurprisalNats = _surprisalNats };
 
     public IReadOnlyList<int>? Labels { get; }
 
@@ -76,12 +98,13 @@ internal sealed class Constellation
     public Complex this[int point] => new(_coordinates[2 * point], _coordinates[(2 * point) + 1]);
 
     /// <summary>Scales i₀, q₀, i₁, q₁ … in place to unit mean power.</summary>
-    public static void ScaleToUnitPower(Span<double> coordinates)
+    public static void ScaleToUnitPower(Span<double> coordinates, ReadOnlySpan<double> probabilities = default)
     {
         double energy = 0;
-        foreach (double coordinate in coordinates)
+        for (int k = 0; k < coordinates.Length; k++)
         {
-            energy += coordinate * coordinate;
+            double weight = probabilities.IsEmpty ? 1 : probabilities[k / 2] * probabilities.Length;
+            energy += weight * coordinates[k] * coordinates[k];
         }
 
         if (!double.IsNormal(energy))
@@ -102,11 +125,23 @@ internal sealed class Constellation
         }
     }
 
-    public Constellation WithLabels(IReadOnlyList<int>? labels) => new(_coordinates, labels);
+    public Constellation WithLabels(IReadOnlyList<int>? labels) => new(_coordinates, labels, _probabilities);
 
-    /// <summary>Turns a slope on these points into the slope through the scaling to unit power, by removing its radial part.</summary>
-    public void HoldPower(Span<double> slope) =>
-        TensorPrimitives.MultiplyAdd(Coordinates, -TensorPrimitives.Dot(slope, Coordinates) / Order, slope, slope);
+    /// <summary>The same shape, scaled back to unit power.</summary>
+    public Constellation WithProbabilities(IReadOnlyList<double>? probabilities) =>
+        new(_coordinates, Labels, probabilities);
+
+    public double ProbabilityOf(int point) => _probabilities?[point] ?? (1.0 / Order);
+
+    /// <summary>Turns a gradient on these points into the gradient through the scaling to unit power.</summary>
+    public void HoldPower(Span<double> gradient)
+    {
+        double outward = TensorPrimitives.Dot(gradient, Coordinates) / Order;
+        ReadOnlySpan<double> powerGradient = _probabilities is null
+            ? Coordinates
+            : [.. _coordinates.Select((coordinate, k) => coordinate * _probabilities[k / 2] * Order)];
+        TensorPrimitives.MultiplyAdd(powerGradient, -outward, gradient, gradient);
+    }
 
     /// <summary>Whether 1/<paramref name="fold"/> of a turn brings every point within <paramref name="tolerance"/> of a point.</summary>
     public bool HasSymmetry(int fold, double tolerance)
@@ -114,6 +149,28 @@ internal sealed class Constellation
         Complex[] points = [.. Enumerable.Range(0, Order).Select(point => this[point])];
         Complex turn = Complex.FromPolarCoordinates(1, Math.Tau / fold);
         return points.All(point => points.Any(other => ((point * turn) - other).Magnitude <= tolerance));
+    }
+
+    private static double[]? Normalised(IReadOnlyList<double>? weights, int order)
+    {
+        if (weights is null)
+        {
+            return null;
+        }
+
+        double total = weights.Sum();
+        if (weights.Count != order || !weights.All(weight => weight >= 0) || !double.IsNormal(total))
+        {
+            throw new BadInputException(
+                $"A constellation of {order} points needs {order} probabilities, none negative and not all zero. "
+                    + "Correct them or leave them out."
+            );
+        }
+
+        // Those that add up to 1 keep every bit, so that saving and loading changes nothing.
+        double scale = Math.Abs(total - 1) > 1e-13 ? 1 / total : 1;
+        bool areEqual = weights.Max() - weights.Min() <= EqualProbabilities * weights.Max();
+        return areEqual ? null : [.. weights.Select(weight => weight * scale)];
     }
 
     private int FindSymmetry()

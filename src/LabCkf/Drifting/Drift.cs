@@ -1,5 +1,3 @@
-using System.Globalization;
-using System.Reflection;
 using LabCkf.Numerics;
 
 namespace LabCkf;
@@ -9,72 +7,48 @@ namespace LabCkf;
 internal sealed class Drift
 {
     private const long WalkStream = 0xD21F7;
-    private static readonly MethodInfo ShallowCopy = typeof(object).GetMethod(
-        nameof(MemberwiseClone),
-        BindingFlags.Instance | BindingFlags.NonPublic
-    )!;
 
     /// <param name="counted">What a point's plain number counts, such as "captures".</param>
-    /// <param name="records">The records whose numbers and switches may drift.</param>
-    /// <exception cref="BadInputException">The text is no schedule for these records.</exception>
-    public Drift(string text, string counted, ulong seed, params Type[] records)
+    /// <param name="parameters">What may drift. The text names each without its table.</param>
+    /// <exception cref="BadInputException">The text is no schedule for these, or goes beyond a limit.</exception>
+    public Drift(string text, string counted, ulong seed, Parameters parameters)
     {
-        var keys = new OrderedDictionary<string, PropertyInfo>(StringComparer.OrdinalIgnoreCase);
-        foreach (
-            PropertyInfo property in records
-                .SelectMany(record => record.GetProperties())
-                .Where(property => PlainType(property).IsPrimitive)
-        )
-        {
-            if (property.GetCustomAttribute<SettingAttribute>() is { } setting)
+        string[] parts = text.Replace('−', '-')
+            .Split([';', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        DriftTrack Parse(string part, int number) =>
+            new DriftTrackParser(part, counted).Read(parameters) with
             {
-                keys[setting.Key] = property;
-            }
-        }
-
-        Tracks =
-        [
-            .. text.Replace('−', '-')
-                .Split([';', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
-                .Select(
-                    (track, number) =>
-                        DriftTrackParser.Parse(track, keys, counted, SeededRandom.Derive(seed, WalkStream, number))
-                ),
-        ];
+                WalkSeed = SeededRandom.Derive(seed, WalkStream, number),
+            };
+        Tracks = [.. parts.Select(Parse)];
     }
 
     public IReadOnlyList<DriftTrack> Tracks { get; }
 
-    /// <summary>The property's type without its "?".</summary>
-    public static Type PlainType(PropertyInfo property) =>
-        Nullable.GetUnderlyingType(property.PropertyType) ?? property.PropertyType;
-
-    /// <summary>A copy of the record as it stands at that moment. Tracks of other records are passed over.</summary>
-    public T Apply<T>(T settings, long count, double seconds)
-        where T : class
+    /// <summary>The values at that moment. A key whose first point is still to come is left out.</summary>
+    /// <param name="ownValue">Where a walk starts, if that is not the parameter's own value.</param>
+    public OperatingPoint At(long count, double seconds, Func<Parameter, double?>? ownValue = null)
     {
-        var drifted = (T)ShallowCopy.Invoke(settings, null)!;
-        foreach (DriftTrack track in TracksOf(settings))
+        var values = new Dictionary<string, double>();
+        foreach (DriftTrack track in Tracks)
         {
-            if (track.ValueAt(track.InSeconds ? seconds : count, Read(drifted, track)) is { } value)
+            Parameter parameter = track.Parameter;
+            double? own = values.TryGetValue(parameter.Key, out double earlier)
+                ? earlier
+                : ownValue?.Invoke(parameter) ?? parameter.Value;
+            if (track.ValueAt(track.InSeconds ? seconds : count, own) is { } value)
             {
-                track.Property.SetValue(
-                    drifted,
-                    Convert.ChangeType(value, PlainType(track.Property), CultureInfo.InvariantCulture)
-                );
+                values[parameter.Key] = parameter.IsWhole ? Math.Round(value) : value;
             }
         }
 
-        return drifted;
+        return new OperatingPoint(values);
     }
 
-    /// <summary>What the record holds for each of its keys that drift.</summary>
-    public IEnumerable<(string Key, double? Value)> ValuesIn(object settings) =>
-        TracksOf(settings).DistinctBy(track => track.Key).Select(track => (track.Key, Read(settings, track)));
-
-    private static double? Read(object settings, DriftTrack track) =>
-        track.Property.GetValue(settings) is { } value ? Convert.ToDouble(value, CultureInfo.InvariantCulture) : null;
-
-    private IEnumerable<DriftTrack> TracksOf(object settings) =>
-        Tracks.Where(track => track.Property.DeclaringType!.IsInstanceOfType(settings));
+    /// <summary>What each key that drifts stands at, by the name that the schedule gives it.</summary>
+    public IEnumerable<(string Key, double? Value)> ValuesAt(OperatingPoint point) =>
+        Tracks
+            .Select(track => track.Parameter)
+            .Distinct()
+            .Select(parameter => (parameter.Name, point.Find(parameter.Key) ?? parameter.Value));
 }

@@ -1,10 +1,8 @@
-using System.Reflection;
-
 namespace LabCkf;
 
 /// <summary>How one key moves: straight lines between points, a random walk, or the two added.</summary>
 /// <param name="Points">In rising order of time. Two at one time make a step.</param>
-internal sealed record DriftTrack(string Key, PropertyInfo Property, bool InSeconds, (double At, double Value)[] Points)
+internal sealed record DriftTrack(Parameter Parameter, bool InSeconds, (double At, double Value)[] Points)
 {
     /// <summary>The points start again after this long.</summary>
     public double? Period { get; init; }
@@ -36,8 +34,7 @@ internal sealed record DriftTrack(string Key, PropertyInfo Property, bool InSeco
         }
 
         (double at, double value) = Points[passed];
-        return
-            passed + 1 < Points.Length && Drift.PlainType(Property) != typeof(bool) && value != Points[passed + 1].Value
+        return passed + 1 < Points.Length && !Parameter.IsSwitch && value != Points[passed + 1].Value
             ? double.Lerp(value, Points[passed + 1].Value, (now - at) / (Points[passed + 1].At - at))
             : value;
     }

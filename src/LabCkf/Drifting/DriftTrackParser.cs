@@ -1,19 +1,10 @@
 using System.Globalization;
-using System.Reflection;
-using static System.FormattableString;
 
 namespace LabCkf;
 
 /// <summary>Reads one key's part of a drift schedule: the key, then points, <c>repeat:N</c>, <c>walk:STEP</c> and <c>within:LOW:HIGH</c>.</summary>
 internal sealed class DriftTrackParser(string text, string counted)
 {
-    public static DriftTrack Parse(
-        string text,
-        IReadOnlyDictionary<string, PropertyInfo> keys,
-        string counted,
-        ulong walkSeed
-    ) => new DriftTrackParser(text, counted).Read(keys) with { WalkSeed = walkSeed };
-
     private static double? Number(string word) =>
         double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
         && double.IsFinite(value)
@@ -30,16 +21,17 @@ internal sealed class DriftTrackParser(string text, string counted)
 
     private BadInputException Error(string what) => new($"The drift '{text}' {what}.");
 
-    private DriftTrack Read(IReadOnlyDictionary<string, PropertyInfo> keys)
+    public DriftTrack Read(Parameters parameters)
     {
         string[] words = text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
-        PropertyInfo property = keys.GetValueOrDefault(words[0])
-            ?? throw Error($"must start with a link key, one of {string.Join(", ", keys.Keys)}");
-        SettingAttribute setting = property.GetCustomAttribute<SettingAttribute>()!;
-        bool isSwitch = Drift.PlainType(property) == typeof(bool);
-        var track = new DriftTrack(setting.Key, property, text.Contains("s:", StringComparison.OrdinalIgnoreCase), [])
+        IEnumerable<string> names = parameters.All.Select(each => each.Name);
+        Parameter parameter = parameters.All.FirstOrDefault(each =>
+            each.Name.Equals(words[0], StringComparison.OrdinalIgnoreCase)
+        ) ?? throw Error($"must start with a link key, one of {string.Join(", ", names)}");
+        bool isSwitch = parameter.IsSwitch;
+        var track = new DriftTrack(parameter, text.Contains("s:", StringComparison.OrdinalIgnoreCase), [])
         {
-            Bounds = (setting.Min, setting.Max),
+            Bounds = (parameter.Min.Value, parameter.Max.Value),
         };
         bool isBounded = false;
         foreach (string[] parts in words.Skip(1).Select(word => word.ToUpperInvariant().Split(':')))
@@ -63,7 +55,7 @@ internal sealed class DriftTrackParser(string text, string counted)
                 && min < max
                     ? track with
                     {
-                        Bounds = (InRange(min, setting), InRange(max, setting)),
+                        Bounds = (InRange(min, parameter), InRange(max, parameter)),
                     }
                     : throw Error("needs the walk's bounds in rising order, such as within:15:20"),
                 "REPEAT" => parts is [_, var length]
@@ -73,7 +65,7 @@ internal sealed class DriftTrackParser(string text, string counted)
                         Period = period,
                     }
                     : throw Error("needs the period as a number above 0 in the points' own unit, such as repeat:1000"),
-                _ => WithPoint(track, parts, setting, isSwitch),
+                _ => WithPoint(track, parts, parameter, isSwitch),
             };
         }
 
@@ -81,6 +73,9 @@ internal sealed class DriftTrackParser(string text, string counted)
         {
             { Points: [], WalkStep: 0 } or { Points: [], Period: not null } => throw Error(
                 $"needs at least one point, such as 10:1 ({counted}:value)"
+            ),
+            { WalkStep: > 0, Parameter.SafeValue: not null } when !isBounded => throw Error(
+                "needs bounds for its walk, to protect the receiver. Add them, such as within:10:14"
             ),
             { WalkStep: 0 } when isBounded => throw Error(
                 "has bounds but no walk. Add one, such as walk:0.02, or remove them"
@@ -94,7 +89,7 @@ internal sealed class DriftTrackParser(string text, string counted)
         };
     }
 
-    private DriftTrack WithPoint(DriftTrack track, string[] halves, SettingAttribute setting, bool isSwitch)
+    private DriftTrack WithPoint(DriftTrack track, string[] halves, Parameter parameter, bool isSwitch)
     {
         if (
             halves.Length != 2
@@ -111,12 +106,9 @@ internal sealed class DriftTrackParser(string text, string counted)
             ? throw Error($"needs its points in rising order, all in {counted} or all in seconds")
             : track with
             {
-                Points = [.. track.Points, (at, InRange(value, setting))],
+                Points = [.. track.Points, (at, InRange(value, parameter))],
             };
     }
 
-    private double InRange(double value, SettingAttribute setting) =>
-        value >= setting.Min && value <= setting.Max
-            ? value
-            : throw Error(Invariant($"must keep {setting.Key} within {setting.Min} to {setting.Max}"));
+    private double InRange(double value, Parameter parameter) => parameter.Require(value, $"The drift '{text}'");
 }

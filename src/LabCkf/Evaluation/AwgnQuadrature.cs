@@ -50,11 +50,17 @@ internal static class AwgnQuadrature
                 }
 
                 double weight = Math.Exp(-((a * a) + (b * b)) * StepSigmas * StepSigmas / 2);
-                sum += weight * loss(sent, new PointSet(i, q), variance);
+                var samples = new PointSet(i, q);
+                for (int point = 0; point < sent.Length; point++)
+                {
+                    double lossBits = loss(sent.AsSpan(point, 1), samples.Slice(point, 1), variance);
+                    sum += weight * constellation.ProbabilityOf(point) * lossBits;
+                }
+
                 totalWeight += weight;
             }
         }
 
-        return constellation.BitsPerSymbol - (sum / totalWeight / sent.Length);
+        return constellation.EntropyBits - (sum / totalWeight);
     }
 }

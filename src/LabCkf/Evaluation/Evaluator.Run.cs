@@ -43,12 +43,12 @@ internal static partial class Evaluator
         ReceivedFrame[] data =
         [
             .. aided.Select(each => new ReceivedFrame(
-                WithoutPilots<float>(each.Frame.I, spacing),
-                WithoutPilots<float>(each.Frame.Q, spacing)
+                PilotAidedFrame.Data<float>(each.Frame.I, spacing),
+                PilotAidedFrame.Data<float>(each.Frame.Q, spacing)
             )),
         ];
         Rates gross = Gaussian(
-            [.. frames.Select(frame => frame with { Symbols = WithoutPilots(frame.Symbols.Span, spacing) })],
+            [.. frames.Select(frame => frame with { Symbols = PilotAidedFrame.Data(frame.Symbols.Span, spacing) })],
             data
         );
         double dataShare = data.Sum(frame => (double)frame.Length) / frames.Sum(frame => (double)frame.Symbols.Length);
@@ -70,30 +70,30 @@ internal static partial class Evaluator
             GaussianReceiver.NoiseVariance(points, sent.Symbols.Span, got)
         );
         double mi =
-            points.BitsPerSymbol
+            points.EntropyBits
             - Mean(frames, received, (sent, got) =>
                 GaussianReceiver.CrossEntropyBits(points, sent.Symbols.Span, got, variance)
             );
-        var rates = new Rates(RateSummary.Of([mi]));
+        var rates = new Rates(RateSummary.Of([mi * received[0].DataShare]));
         if (points.Labels is null)
         {
             return rates;
         }
 
         double gmi =
-            points.BitsPerSymbol
+            points.EntropyBits
             - Mean(frames, received, (sent, got) =>
                 GaussianReceiver.BitCrossEntropyBits(points, sent.Symbols.Span, got, variance)
             );
         double errorsPerSymbol = Mean(frames, received, (sent, got) =>
-            (double)HardDecisions.BitErrors(points.Points, [.. points.Labels], sent.Symbols.Span, got.Samples)
+            (double)HardDecisions.BitErrors(points.Points, [.. points.Labels], sent.Symbols.Span, got.Samples, variance)
             / got.Length
         );
         return rates with
         {
-            Gmi = RateSummary.Of([gmi]),
-            Ngmi = RateSummary.Of([gmi / points.BitsPerSymbol]),
-            PreFecBer = RateSummary.Of([errorsPerSymbol / points.BitsPerSymbol]),
+            Gmi = RateSummary.Of([gmi * received[0].DataShare]),
+            Ngmi = RateSummary.Of([(gmi + (points.LabelBits - points.EntropyBits)) / points.LabelBits]),
+            PreFecBer = RateSummary.Of([errorsPerSymbol / points.LabelBits]),
         };
     }
 
@@ -105,7 +105,7 @@ internal static partial class Evaluator
         decoder is null
             ? null
             : RateSummary.Of([
-                frames[0].Constellation.BitsPerSymbol
+                frames[0].Constellation.EntropyBits
                     - Mean(frames, received, (sent, got) => decoder.CrossEntropyBits(sent.Symbols.Span, got)),
             ]);
 
@@ -116,15 +116,4 @@ internal static partial class Evaluator
     ) =>
         frames.Zip(received, (sent, got) => got.Length == 0 ? 0 : perSymbol(sent, got) * got.Length).Sum()
         / received.Sum(got => (double)got.Length);
-
-    private static T[] WithoutPilots<T>(ReadOnlySpan<T> values, int spacing)
-    {
-        var data = new T[values.Length - ((values.Length - 1) / spacing) - 1];
-        for (int pilot = 0, kept = 0; pilot < values.Length; pilot += spacing, kept += spacing - 1)
-        {
-            values[(pilot + 1)..Math.Min(values.Length, pilot + spacing)].CopyTo(data.AsSpan(kept));
-        }
-
-        return data;
-    }
 }

@@ -2,7 +2,7 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>Scores a constellation on fresh, uniformly random symbols through any channel.</summary>
+/// <summary>Scores a constellation on fresh, independent symbols through any channel.</summary>
 internal static partial class Evaluator
 {
     // Keeps a test's symbols and noise apart from those of any training iteration with the same seed.
@@ -13,7 +13,7 @@ internal static partial class Evaluator
 
     public static async Task<Score> ScoreAsync(
         IChannel channel,
-        Constellation constellation,
+        Transmission sent,
         TestSettings test,
         ulong seed,
         IDecoder? decoder,
@@ -24,8 +24,12 @@ internal static partial class Evaluator
         int FrameNumber(RunPart part) => (part.Run * layout.FramesPerRun) + part.FirstFrame;
         Frame Draw(int symbols, int number) =>
             new(
-                constellation,
-                SymbolSequences.Uniform(constellation.Order, symbols, SeededRandom.Derive(seed, TestStream, 0, number))
+                sent.Constellation,
+                SymbolSequences.Independent(
+                    sent.Constellation,
+                    symbols,
+                    SeededRandom.Derive(seed, TestStream, 0, number)
+                )
             );
 
         // Where noise cannot be repeated there is hardware, and each query is worth filling.
@@ -42,6 +46,7 @@ internal static partial class Evaluator
 
             var query = new ChannelQuery(frames, SeededRandom.Derive(seed, TestStream, 1))
             {
+                OperatingPoint = sent.OperatingPoint,
                 FirstFrame = firstFrame,
                 IsTest = true,
             };

@@ -16,7 +16,7 @@ internal static class DecoderFitting
     /// <param name="testFrameSymbols">The length of a run in the test to come: cycle slips pile up with it.</param>
     public static async Task<NetworkDecoder> FitAsync(
         IChannel channel,
-        Constellation constellation,
+        Transmission sent,
         int testFrameSymbols,
         ulong seed,
         CancellationToken cancellation
@@ -24,7 +24,7 @@ internal static class DecoderFitting
     {
         (Frame[] frames, IReadOnlyList<ReceivedFrame> received) = await SendAsync(
             channel,
-            constellation,
+            sent,
             testFrameSymbols,
             seed,
             cancellation
@@ -35,13 +35,14 @@ internal static class DecoderFitting
     /// <summary>The batch of <see cref="FitAsync"/>, for any kind of decoder.</summary>
     public static async Task<(Frame[] Sent, IReadOnlyList<ReceivedFrame> Received)> SendAsync(
         IChannel channel,
-        Constellation constellation,
+        Transmission sent,
         int testFrameSymbols,
         ulong seed,
         CancellationToken cancellation
     )
     {
         const int MostFrames = 1024;
+        Constellation constellation = sent.Constellation;
         int wanted = Symbols(constellation.Order);
         int frameSymbols = Math.Min(
             Math.Min(Math.Max(testFrameSymbols, wanted / MostFrames), wanted),
@@ -54,7 +55,7 @@ internal static class DecoderFitting
                 .Select(frame => new Frame(
                     constellation,
                     SymbolSequences.Balanced(
-                        constellation.Order,
+                        constellation,
                         frameSymbols,
                         SeededRandom.Derive(seed, SeedStream, 0, frame)
                     )
@@ -63,7 +64,11 @@ internal static class DecoderFitting
         return (
             frames,
             await channel.SendAllAsync(
-                new ChannelQuery(frames, SeededRandom.Derive(seed, SeedStream, 1)) { IsTest = true },
+                new ChannelQuery(frames, SeededRandom.Derive(seed, SeedStream, 1))
+                {
+                    OperatingPoint = sent.OperatingPoint,
+                    IsTest = true,
+                },
                 cancellation
             )
         );

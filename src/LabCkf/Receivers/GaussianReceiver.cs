@@ -2,11 +2,11 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <param name="CrossEntropyBits">The mean of −log₂q(sent|y); the rate is log₂M less this.</param>
+/// <param name="CrossEntropyBits">The mean of −log₂q(sent|y); the rate is the entropy less this.</param>
 /// <param name="NoiseVariance">σ² = mean |y − x|², both axes together.</param>
 internal readonly record struct FrameScore(double CrossEntropyBits, double NoiseVariance);
 
-/// <summary>The receiver that takes the noise for circular Gaussian: q(x|y) ∝ exp(−|y − x|²/σ²).</summary>
+/// <summary>The receiver that takes the noise for circular Gaussian: q(x|y) ∝ p(x)·exp(−|y − x|²/σ²).</summary>
 internal static class GaussianReceiver
 {
     // Stands in for zero on a noiseless link, where single precision resolves no less.
@@ -36,7 +36,7 @@ internal static class GaussianReceiver
         double variance
     ) => Likelihood.SymbolLossBits(constellation.Points, symbols, received.Samples, variance) / symbols.Length;
 
-    /// <summary>The sum over bits of the mean of −log₂q(sent bit|y); the GMI is log₂M less this.</summary>
+    /// <summary>The sum over bits of the mean of −log₂q(sent bit|y); the GMI is the entropy less this.</summary>
     public static double BitCrossEntropyBits(
         Constellation constellation,
         ReadOnlySpan<ushort> symbols,

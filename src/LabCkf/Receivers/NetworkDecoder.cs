@@ -37,7 +37,8 @@ internal sealed class NetworkDecoder : ILearnedDecoder
     public static NetworkDecoder FromGaussian(Constellation constellation, double noiseVariance)
     {
         var shape = NetworkShape.Default(constellation.Order);
-        return new NetworkDecoder(shape, NetworkStart.Gaussian(shape, constellation.Coordinates, noiseVariance));
+        ReadOnlySpan<float> prior = constellation.Points.SurprisalNats;
+        return new NetworkDecoder(shape, NetworkStart.Gaussian(shape, constellation.Coordinates, noiseVariance, prior));
     }
 
     /// <summary>The Gaussian receiver for the clusters that these frames show, wherever the channel has moved them.</summary>
@@ -47,7 +48,8 @@ internal sealed class NetworkDecoder : ILearnedDecoder
         (double[] centres, double variance) = NetworkSamples
             .Draw(frames, received, 2048 * shape.Order, 0)
             .Clusters(shape.Order);
-        return new NetworkDecoder(shape, NetworkStart.Gaussian(shape, centres, variance));
+        ReadOnlySpan<float> prior = frames[0].Constellation.Points.SurprisalNats;
+        return new NetworkDecoder(shape, NetworkStart.Gaussian(shape, centres, variance, prior));
     }
 
     /// <exception cref="InvalidDataException">The bytes are not a decoder that this version can read.</exception>

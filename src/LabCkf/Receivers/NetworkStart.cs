@@ -15,7 +15,13 @@ internal static class NetworkStart
 
     /// <param name="centres">i₀, q₀, i₁, q₁ …</param>
     /// <param name="noiseVariance">σ², of I and Q together.</param>
-    public static float[] Gaussian(NetworkShape shape, ReadOnlySpan<double> centres, double noiseVariance)
+    /// <param name="surprisalNats">−ln p for each point. Empty if they are equally likely.</param>
+    public static float[] Gaussian(
+        NetworkShape shape,
+        ReadOnlySpan<double> centres,
+        double noiseVariance,
+        ReadOnlySpan<float> surprisalNats = default
+    )
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(shape.Hidden, LinearUnits);
         float[] weights = new float[shape.WeightCount];
@@ -46,6 +52,7 @@ internal static class NetworkStart
                 (float)(-slope * q)
             );
             weights[shape.OutputBiases + point] = (float)(-precision * ((i * i) + (q * q)));
+            weights[shape.OutputBiases + point] -= surprisalNats.IsEmpty ? 0 : surprisalNats[point];
         }
 
         return weights;

@@ -1,26 +1,25 @@
 namespace LabCkf;
 
-/// <summary>One optimisation method, made with a <see cref="TrainingSetup"/> and its own settings record.</summary>
-/// <remarks>Randomness derives from (seed, iteration), so neither the thread count nor a save and load changes the result.</remarks>
+/// <summary>An optimiser. It asks for frames and is told what came back, and does no I/O itself.</summary>
+/// <remarks>
+/// Randomness derives from (seed, iteration), so neither the thread count nor a save and load changes the result.
+/// </remarks>
 internal interface ITrainer
 {
-    /// <summary>The iterations to run when the user gives no count and no budget.</summary>
-    int DefaultIterations { get; }
-
-    int QueriesPerIteration { get; }
-
-    /// <summary>The method's settings record with its automatic choices filled in, so that a run records and keeps them.</summary>
-    object SettingsUsed { get; }
-
-    /// <summary>What the user should know before the run starts.</summary>
-    IReadOnlyList<string> Warnings { get; }
+    TrainerPlan Plan { get; }
 
     /// <summary>The result so far.</summary>
     Constellation Constellation { get; }
 
-    /// <summary>Runs iteration <paramref name="iteration"/>, counted from 0, of <paramref name="plannedIterations"/>.</summary>
-    /// <remarks>If the channel throws or the step is cancelled, the state is as it was before the call.</remarks>
-    Task<IterationResult> StepAsync(int iteration, int plannedIterations, CancellationToken cancellation);
+    /// <summary>The settings that go with <see cref="Constellation"/>, if the trainer tunes any.</summary>
+    OperatingPoint OperatingPoint => OperatingPoint.None;
+
+    /// <summary>A copy of the decoder that goes with <see cref="Constellation"/>, if that is half the result.</summary>
+    ILearnedDecoder? Decoder => null;
+
+    /// <summary>Iteration <paramref name="iteration"/>, counted from 0, of <paramref name="plannedIterations"/>.</summary>
+    /// <remarks>The state changes only when the last answer is told, so a step may be dropped at any time.</remarks>
+    Step<IterationResult> Iterate(int iteration, int plannedIterations, CancellationToken cancellation);
 
     /// <summary>Writes all that changes between iterations. The layout is stored with users' runs.</summary>
     void Save(BinaryWriter writer);
@@ -28,42 +27,13 @@ internal interface ITrainer
     void Load(BinaryReader reader);
 }
 
-internal enum ReceiverKind
+/// <summary>What a trainer has settled before its first iteration.</summary>
+/// <param name="DefaultIterations">The iterations to run when the user gives no count and no budget.</param>
+/// <param name="SettingsUsed">The method's settings with its automatic choices filled in, for the run to keep.</param>
+internal sealed record TrainerPlan(int DefaultIterations, int QueriesPerIteration, object SettingsUsed)
 {
-    Gaussian,
-    Network,
-    Recurrent,
-}
-
-/// <param name="Receiver">The receiver trained for. Methods that always train a network say so in their docs.</param>
-internal sealed record TrainingSetup(
-    IChannel Channel,
-    int Order,
-    ulong Seed,
-    ReceiverKind Receiver = ReceiverKind.Gaussian
-)
-{
-    /// <summary>The points to start from, <see cref="Order"/> of them. Null for the method's own start.</summary>
-    public Constellation? Start { get; init; }
-
-    public Constellation StartOrQam => Start ?? Qam.Create(Order);
-
-    /// <summary>Null for the MI of <see cref="Receiver"/>.</summary>
-    public ILoss? Loss { get; init; }
-
-    /// <summary>Null for free points. A model has its own start; set <see cref="Start"/> as well if that is a trained one.</summary>
-    public IConstellationModel? Model { get; init; }
-
-    /// <summary>For a method that takes no <see cref="Model"/>: the mean of its points is held at zero.</summary>
-    public bool ZeroMean { get; init; }
-
-    /// <summary>For a method that trains only free points for MI.</summary>
-    public TrainingSetup RequirePlain(string method) =>
-        Loss is null && Model is null
-            ? this
-            : throw new BadInputException(
-                $"{method} trains free points for MI, and cannot honour another loss or a model. Use ckf."
-            );
+    /// <summary>What the user should know before the run starts.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
 }
 
 /// <param name="RateBits">The rate that this iteration's training frames showed, in bit/symbol.</param>

@@ -11,6 +11,8 @@ internal sealed class ProbeScorer(ILoss gaussian, ReceiverKind receiver, Recurre
         EqualiserSteps = 400;
     private const double EqualiserRate = 0.004;
 
+    public bool TunesPilots { get; init; }
+
     /// <summary>A learned receiver is fitted to each query afresh, as the test's will be to the final values.</summary>
     public double[] LossBits(
         IReadOnlyList<Frame> sent,
@@ -19,7 +21,10 @@ internal sealed class ProbeScorer(ILoss gaussian, ReceiverKind receiver, Recurre
         CancellationToken cancellation
     )
     {
-        received = [.. received.Select(frame => frame.SlipFree ?? frame)];
+        // A receiver has no true phase, so pilots that cost something and may fail take its place where they are tuned.
+        double dataShare =
+            TunesPilots && received[0].PilotAided is { } aided ? 1 - (1.0 / aided.Spacing) : received[0].DataShare;
+        received = [.. received.Select(frame => (TunesPilots ? frame.PilotAided?.Frame : frame.SlipFree) ?? frame)];
         if (memory is { } shape)
         {
             var equaliser = new RecurrentEqualiser(shape);
@@ -38,6 +43,7 @@ internal sealed class ProbeScorer(ILoss gaussian, ReceiverKind receiver, Recurre
 
         // One false lock in phase recovery costs its frame a bit or more, a hundred times what a probe changes.
         double most = bits.Median() + (5 * (bits.Median() - bits.LowerQuartile()));
-        return [.. bits.Select(loss => Math.Min(loss, most))];
+        double pilotBits = (1 - dataShare) * sent[0].Constellation.EntropyBits;
+        return [.. bits.Select(loss => pilotBits + (dataShare * (TunesPilots ? loss : Math.Min(loss, most))))];
     }
 }

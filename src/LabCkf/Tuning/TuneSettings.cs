@@ -18,6 +18,8 @@ internal sealed record TunedSetting
     [Setting("probe", "How far a probe moves it either way, in its own unit. Unset: a fortieth of the range.", Min = 0)]
     public double? Probe { get; init; }
 
+    public IEnumerable<KeyValuePair<string, double>> Bounds => [new(Key, Min), new(Key, Max)];
+
     public double ProbeOrDefault => Probe ?? ((Max - Min) / DefaultProbesInRange);
 }
 

@@ -8,9 +8,11 @@ internal sealed record TuningPace(int OpeningRounds, int? Every, int UsualRounds
 
 /// <summary>Any trainer, with the tuner's rounds before it starts and between its iterations.</summary>
 /// <remarks>Points trained at a far too high power tangle and do not recover, so the first iterations are rounds alone.</remarks>
-internal sealed class TunedTrainer : ITrainer
+internal sealed class TunedTrainer(ITrainer inner, Tuner tuner, TuningPace pace, ulong seed) : ITrainer
 {
     private const long SeedStream = 0x7C0E;
+
+    // The opening rounds take no more than one iteration in this many.
     private const int MostOpeningShare = 6;
 
     // While the points leave a symmetric start phase recovery hardly locks, and probes would measure nothing.
@@ -19,85 +21,79 @@ internal sealed class TunedTrainer : ITrainer
     // The result is an average of recent iterations, so the last of them all run at the final values.
     private const double TuningShare = 0.85;
 
-    private readonly ITrainer _inner;
-    private readonly Tuner _tuner;
-    private readonly Dials _dials;
-    private readonly TuningPace _pace;
-    private readonly int _every;
-    private readonly ulong _seed;
+    private readonly int _every = pace.Every ?? Math.Max(2, inner.Plan.DefaultIterations / pace.UsualRounds);
     private int _openingIterations;
 
-    public TunedTrainer(ITrainer inner, Tuner tuner, Dials dials, TuningPace pace, ulong seed)
+    public TunerState State { get; private set; } = TunerState.At(tuner.Space.Start);
+
+    public TrainerPlan Plan
     {
-        (_inner, _tuner, _dials, _pace, _seed) = (inner, tuner, dials, pace, seed);
-        _every = pace.Every ?? Math.Max(2, inner.DefaultIterations / pace.UsualRounds);
-        State = TunerState.At(tuner.Space.Start);
-    }
-
-    public TunerState State
-    {
-        get;
-        private set => (field, _dials.Current) = (value, _tuner.Space.ValuesAt(value.Position));
-    }
-
-    public int DefaultIterations =>
-        _inner.DefaultIterations + Math.Min(_pace.OpeningRounds, _inner.DefaultIterations / (MostOpeningShare - 1));
-
-    /// <summary>The mean over a run, rounded up.</summary>
-    public int QueriesPerIteration =>
-        (int)Math.Ceiling(Math.Max(Usual, double.Lerp(Usual, _tuner.QueriesPerRound, 1.0 / MostOpeningShare)));
-
-    public object SettingsUsed => _inner.SettingsUsed;
-
-    public IReadOnlyList<string> Warnings => _inner.Warnings;
-
-    public Constellation Constellation => _inner.Constellation;
-
-    private double Usual => _inner.QueriesPerIteration + (TuningShare * _tuner.QueriesPerRound / _every);
-
-    public async Task<IterationResult> StepAsync(int iteration, int plannedIterations, CancellationToken cancellation)
-    {
-        ulong seed = SeededRandom.Derive(_seed, SeedStream, iteration);
-        if (
-            iteration == _openingIterations
-            && iteration < Math.Min(_pace.OpeningRounds, plannedIterations / MostOpeningShare)
-        )
+        get
         {
-            (State, double rateBits) = await _tuner.RoundAsync(State, Constellation, progress: 0, seed, cancellation);
-            _openingIterations++;
-            return new IterationResult(rateBits) { IsPreparation = true };
-        }
-
-        TunerState before = State;
-        try
-        {
-            (int step, int steps) = (iteration - _openingIterations, plannedIterations - _openingIterations);
-            double progress = (step + 1) / (TuningShare * steps);
-            if ((step + 1) % _every == 0 && step >= Math.Min(WarmUpIterations, steps / 10) && progress <= 1)
+            TrainerPlan own = inner.Plan;
+            int opening = Math.Min(pace.OpeningRounds, own.DefaultIterations / (MostOpeningShare - 1));
+            double laterQueries = own.QueriesPerIteration + (TuningShare * tuner.QueriesPerRound / _every);
+            double meanQueries = double.Lerp(laterQueries, tuner.QueriesPerRound, 1.0 / MostOpeningShare);
+            return own with
             {
-                (State, _) = await _tuner.RoundAsync(before, Constellation, progress, seed, cancellation);
-            }
+                DefaultIterations = own.DefaultIterations + opening,
+                QueriesPerIteration = (int)Math.Ceiling(Math.Max(laterQueries, meanQueries)),
+            };
+        }
+    }
 
-            return await _inner.StepAsync(step, steps, cancellation);
-        }
-        catch
+    public Constellation Constellation => inner.Constellation;
+
+    public OperatingPoint OperatingPoint => tuner.Space.ValuesAt(State.Position);
+
+    public ILearnedDecoder? Decoder => inner.Decoder;
+
+    public Step<IterationResult> Iterate(int iteration, int plannedIterations, CancellationToken cancellation)
+    {
+        ulong roundSeed = SeededRandom.Derive(seed, SeedStream, iteration);
+        int openingRounds = Math.Min(pace.OpeningRounds, plannedIterations / MostOpeningShare);
+        if (iteration == _openingIterations && iteration < openingRounds)
         {
-            State = before;
-            throw;
+            return tuner
+                .Round(State, Constellation, progress: 0, roundSeed, cancellation)
+                .Finish(round =>
+                {
+                    State = round.State;
+                    _openingIterations++;
+                    return new IterationResult(round.RateBits) { IsPreparation = true };
+                });
         }
+
+        int step = iteration - _openingIterations;
+        int steps = plannedIterations - _openingIterations;
+        double progress = (step + 1) / (TuningShare * steps);
+        bool isRoundDue = (step + 1) % _every == 0 && step >= Math.Min(WarmUpIterations, steps / 10) && progress <= 1;
+        Step<TunerState> tuning = isRoundDue
+            ? tuner.Round(State, Constellation, progress, roundSeed, cancellation).Finish(round => round.State)
+            : new(State);
+        return tuning.Then(tuned =>
+            inner
+                .Iterate(step, steps, cancellation)
+                .At(tuner.Space.ValuesAt(tuned.Position))
+                .Finish(result =>
+                {
+                    State = tuned;
+                    return result;
+                })
+        );
     }
 
     public void Save(BinaryWriter writer)
     {
         writer.Write(_openingIterations);
         State.Write(writer);
-        _inner.Save(writer);
+        inner.Save(writer);
     }
 
     public void Load(BinaryReader reader)
     {
         _openingIterations = reader.ReadInt32();
-        State = TunerState.Read(reader, _tuner.Space.Quantities.Count);
-        _inner.Load(reader);
+        State = TunerState.Read(reader, tuner.Space.Quantities.Count);
+        inner.Load(reader);
     }
 }

@@ -20,21 +20,19 @@ internal sealed class Tuner
     private const double NoiseVariance = 1;
     private const double SaturatedLossBits = 1e-4;
 
-    private readonly IChannel _channel;
     private readonly ProbeScorer _scorer;
     private readonly int _frames,
         _frameSymbols;
 
-    public Tuner(IChannel channel, TuningSpace space, ProbeScorer scorer)
+    public Tuner(ChannelCapabilities channel, TuningSpace space, ProbeScorer scorer)
     {
-        (_channel, Space, _scorer) = (channel, space, scorer);
-        ChannelCapabilities limits = channel.Capabilities;
+        (Space, _scorer) = (space, scorer);
         int symbols = Math.Min(
-            limits.MaxBatchSymbols,
-            limits.CanRepeatNoise ? SimulatedQuerySymbols : MeasuredQuerySymbols
+            channel.MaxBatchSymbols,
+            channel.CanRepeatNoise ? SimulatedQuerySymbols : MeasuredQuerySymbols
         );
         int rule = Math.Max(2, Points(space.FastCount));
-        int repeats = ((symbols - 1) / (rule * Math.Min(WantedFrameSymbols, limits.MaxFrameSymbols))) + 1;
+        int repeats = ((symbols - 1) / (rule * Math.Min(WantedFrameSymbols, channel.MaxFrameSymbols))) + 1;
         (_frames, _frameSymbols) = (rule * repeats, Math.Max(LeastFrameSymbols, symbols / (rule * repeats)));
         QueriesPerRound = Points(space.SlowCount) * channel.QueriesFor(_frames, _frameSymbols);
     }
@@ -54,7 +52,7 @@ internal sealed class Tuner
     public int QueriesPerRound { get; }
 
     /// <summary>Probes around <paramref name="state"/> with this constellation, and takes one step.</summary>
-    public async Task<(TunerState State, double RateBits)> RoundAsync(
+    public Step<(TunerState State, double RateBits)> Round(
         TunerState state,
         Constellation constellation,
         double progress,
@@ -78,59 +76,55 @@ internal sealed class Tuner
         [
             .. Enumerable
                 .Range(0, _frames / 2)
-                .Select(pair =>
-                    SymbolSequences.Balanced(constellation.Order, _frameSymbols, Seed(Stream.Symbols, pair))
-                ),
+                .Select(pair => SymbolSequences.Balanced(constellation, _frameSymbols, Seed(Stream.Symbols, pair))),
         ];
 
-        double[][] lossBits = new double[Points(Space.SlowCount)][];
-        foreach (int[] pair in Enumerable.Range(0, lossBits.Length).Chunk(2))
+        Step<double[]> Measure(int point)
         {
-            // A coin decides which side goes first, so that drift does not pass for a slope.
-            new SeededRandom(Seed(Stream.Order, pair[0])).Shuffle<int>(pair);
-            foreach (int point in pair)
-            {
-                TunedValues values = Space.ValuesAt(slow is null ? centre : Probe(centre, 0, slow, point));
-                Frame[] sent =
-                [
-                    .. Enumerable
-                        .Range(0, _frames)
-                        .Select(frame => new Frame(constellation, symbols[frame / 2])
-                        {
-                            Tuned = values with { FramePredistortion = shapes[frame % shapes.Length] },
-                        }),
-                ];
+            Frame[] sent =
+            [
+                .. from frame in Enumerable.Range(0, _frames)
+                select new Frame(constellation, symbols[frame / 2]) { Predistortion = shapes[frame % shapes.Length] },
+            ];
 
-                // Sent as a test, so that a symmetric constellation has its ambiguity resolved.
-                IReadOnlyList<ReceivedFrame> received = await _channel.SendAllAsync(
-                    new ChannelQuery(sent, Seed(Stream.Noise)) { Paired = true, IsTest = true },
-                    cancellation
-                );
-                lossBits[point] = _scorer.LossBits(sent, received, Seed(Stream.Receiver), cancellation);
-            }
+            // Sent as a test, so that a symmetric constellation has its ambiguity resolved.
+            var query = new ChannelQuery(sent, Seed(Stream.Noise))
+            {
+                OperatingPoint = Space.ValuesAt(slow is null ? centre : Probe(centre, 0, slow, point)),
+                Paired = true,
+                IsTest = true,
+            };
+            return Step.Send(query)
+                .Finish(received => _scorer.LossBits(sent, received, Seed(Stream.Receiver), cancellation));
         }
 
-        double[] correction =
-        [
-            .. Correction(slow, Space.SlowCount, [.. lossBits.Select(query => query.Average())]),
-            .. Correction(
-                fast,
-                Space.FastCount,
+        // A coin decides which side of a pair goes first, so that drift does not pass for a gradient.
+        int[][] pairs = [.. Enumerable.Range(0, Points(Space.SlowCount)).Chunk(2)];
+        Array.ForEach(pairs, pair => new SeededRandom(Seed(Stream.Order, pair[0])).Shuffle<int>(pair));
+        int[] order = [.. pairs.SelectMany(pair => pair)];
+        return Step.Each(order, Measure)
+            .Finish(lossBits =>
+            {
+                Array.Sort(order.ToArray(), lossBits);
+                double[] bySetting = [.. lossBits.Select(query => query.Average())];
+                double[] byShape = MeansByShape(lossBits, shapes.Length);
+                double[] correction =
                 [
-                    .. shapes.Select(
-                        (_, point) =>
-                            lossBits
-                                .SelectMany(query => query.Where((_, frame) => frame % shapes.Length == point))
-                                .Average()
-                    ),
-                ]
-            ),
-        ];
-        return (
-            state.Step(Space.Quantities, correction, progress),
-            constellation.BitsPerSymbol - lossBits.Average(query => query.Average())
-        );
+                    .. Correction(slow, Space.SlowCount, bySetting),
+                    .. Correction(fast, Space.FastCount, byShape),
+                ];
+                return (
+                    state.Step(Space.Quantities, correction, progress),
+                    constellation.EntropyBits - bySetting.Average()
+                );
+            });
     }
+
+    private static double[] MeansByShape(double[][] lossBits, int shapes) =>
+        [
+            .. from shape in Enumerable.Range(0, shapes)
+            select lossBits.SelectMany(query => query.Where((_, frame) => frame % shapes == shape)).Average(),
+        ];
 
     private static int Points(int dimension) => dimension == 0 ? 1 : 2 * HeldCovarianceFilter.PairsFor(dimension);
 

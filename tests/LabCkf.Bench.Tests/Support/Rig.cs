@@ -112,8 +112,12 @@ internal sealed class Rig : IAsyncDisposable
     public async Task<BenchChannel> OpenAsync(int window = 40)
     {
         _testbed = await Testbed.OpenAsync(BenchFile.Load(FilePath), Report, InstrumentLocks.DefaultFolder, default);
-        Session = await BenchSession.StartAsync(_testbed, Report, [], probeSeed: 1, default);
-        return await Session.OpenChannelAsync(new PhaseRecovery(36, window), default);
+        Session = await BenchSession.StartAsync(_testbed, Report, probeSeed: 1, default);
+        return await Session.OpenChannelAsync(
+            new(BlindPhaseSearch.Kind, new() { WindowSymbols = window }),
+            null,
+            default
+        );
     }
 
     public Task<Outcome> RunAsync(string words, string output = "out") =>

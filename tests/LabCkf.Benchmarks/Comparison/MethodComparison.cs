@@ -34,7 +34,7 @@ internal static class MethodComparison
         {
             foreach (
                 ComparisonLink link in ComparisonLink.All.Where(link =>
-                    !contender.NeedsGradient || link.Open() is IDifferentiableChannel
+                    !contender.NeedsGradient || link.Open().Capabilities.HasGradient
                 )
             )
             {
@@ -67,11 +67,11 @@ internal static class MethodComparison
     {
         // A throwaway run gives the symbols in an iteration, and keeps compilation out of the times.
         IChannel channel = link.Open();
-        ITrainer trainer = contender.Create(new TrainingSetup(channel, Order, 0));
+        ITrainer trainer = contender.Create(new TrainingSetup(channel.Capabilities, Order, 0));
         int warmUps = 0;
         for (TimeSpan start = CpuTime(); CpuTime() - start < TimeSpan.FromSeconds(1.5); warmUps++)
         {
-            await trainer.StepAsync(warmUps, int.MaxValue, CancellationToken.None);
+            await trainer.StepAsync(channel, warmUps, int.MaxValue, CancellationToken.None);
         }
 
         long iterationSymbols = channel.Usage.Symbols / warmUps;
@@ -80,8 +80,8 @@ internal static class MethodComparison
         {
             long[] passed =
             [
-                .. Budgets.Where(budget => Iterations(budget) < trainer.DefaultIterations),
-                trainer.DefaultIterations * iterationSymbols,
+                .. Budgets.Where(budget => Iterations(budget) < trainer.Plan.DefaultIterations),
+                trainer.Plan.DefaultIterations * iterationSymbols,
             ];
             return await TrainAsync(
                 contender,
@@ -112,7 +112,7 @@ internal static class MethodComparison
     )
     {
         IChannel channel = link.Open();
-        ITrainer trainer = contender.Create(new TrainingSetup(channel, Order, (ulong)seed));
+        ITrainer trainer = contender.Create(new TrainingSetup(channel.Capabilities, Order, (ulong)seed));
         var rows = new List<ComparisonRow>();
         TimeSpan spent = TimeSpan.Zero;
         int iteration = 0;
@@ -121,7 +121,7 @@ internal static class MethodComparison
             TimeSpan start = CpuTime();
             for (; iteration < iterations; iteration++)
             {
-                await trainer.StepAsync(iteration, stops[^1].Iterations, CancellationToken.None);
+                await trainer.StepAsync(channel, iteration, stops[^1].Iterations, CancellationToken.None);
             }
 
             spent += CpuTime() - start;

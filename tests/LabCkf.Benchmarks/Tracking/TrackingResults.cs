@@ -1,5 +1,6 @@
 using System.Globalization;
 using LabCkf.Channels;
+using LabCkf.Cli;
 using LabCkf.Files;
 using LabCkf.Runs;
 using static System.FormattableString;
@@ -184,12 +185,13 @@ internal sealed class TrackingResults(string folder)
         );
         if (!File.Exists(path))
         {
-            ITrainer trainer = new Experiment { Order = order, Seed = (ulong)seed }.CreateTrainer(
-                new BpsChannel(new BpsSettings { SnrDb = snrDb })
+            var link = new BpsChannel(new BpsSettings { SnrDb = snrDb });
+            ITrainer trainer = (ExperimentWiring.Defaults with { Order = order, Seed = (ulong)seed }).CreateTrainer(
+                link.Capabilities
             );
-            for (int iteration = 0; iteration < trainer.DefaultIterations; iteration++)
+            for (int iteration = 0; iteration < trainer.Plan.DefaultIterations; iteration++)
             {
-                await trainer.StepAsync(iteration, trainer.DefaultIterations, CancellationToken.None);
+                await trainer.StepAsync(link, iteration, trainer.Plan.DefaultIterations, CancellationToken.None);
             }
 
             AtomicFile.WriteText(path, ConstellationCsv.Format(trainer.Constellation));

@@ -1,4 +1,6 @@
+using System.Text.Json.Nodes;
 using LabCkf.Files;
+using LabCkf.Runs;
 
 namespace LabCkf.Cli.Tests;
 
@@ -9,4 +11,10 @@ internal static class SettingsFile
 
     /// <param name="fileName">For error messages.</param>
     public static T Parse<T>(string toml, string fileName) => SettingsBinder.Bind<T>(TomlReader.Parse(toml, fileName));
+
+    public static Experiment Experiment(string toml, string fileName) =>
+        SettingsBinder.Bind(TomlReader.Parse(toml, fileName), ExperimentWiring.Defaults);
+
+    public static Experiment Experiment(JsonNode stored, string fileName) =>
+        SettingsBinder.Bind(SettingsJson.ToNode(stored, fileName), ExperimentWiring.Defaults);
 }

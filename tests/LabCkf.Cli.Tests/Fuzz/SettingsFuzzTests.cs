@@ -37,14 +37,10 @@ public sealed class SettingsFuzzTests
     [Fact]
     public void A_block_pasted_with_its_Markdown_fence_is_read_and_keeps_its_line_numbers()
     {
-        Assert.Equal(16, SettingsFile.Parse<WiredExperiment>("```toml\norder = 16\n```\n", "a.toml").Order);
+        Assert.Equal(16, SettingsFile.Experiment("```toml\norder = 16\n```\n", "a.toml").Order);
         Assert.Contains(
             "line 3",
-            Assert
-                .Throws<BadInputException>(() =>
-                    SettingsFile.Parse<WiredExperiment>("\n```\nodrer = 16\n```", "a.toml")
-                )
-                .Message,
+            Assert.Throws<BadInputException>(() => SettingsFile.Experiment("\n```\nodrer = 16\n```", "a.toml")).Message,
             StringComparison.Ordinal
         );
     }
@@ -57,10 +53,7 @@ public sealed class SettingsFuzzTests
     {
         string message = Assert
             .Throws<BadInputException>(() =>
-                SettingsFile.Parse<WiredExperiment>(
-                    start + string.Concat(Enumerable.Repeat(repeated, 50_000)) + end,
-                    "a.toml"
-                )
+                SettingsFile.Experiment(start + string.Concat(Enumerable.Repeat(repeated, 50_000)) + end, "a.toml")
             )
             .Message;
 

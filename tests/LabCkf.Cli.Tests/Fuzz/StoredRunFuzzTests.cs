@@ -93,14 +93,11 @@ public sealed class StoredRunFuzzTests : IDisposable
     [InlineData("stopped-reinforce-network")]
     public async Task A_trainer_takes_or_refuses_any_contents_in_little_memory(string name)
     {
-        var experiment = SettingsJson.FromJson<WiredExperiment>(
-            Labckf.Manifest(Path.Combine(Fixtures, name))["settings"],
-            name
-        );
+        var experiment = SettingsFile.Experiment(Labckf.Manifest(Path.Combine(Fixtures, name))["settings"], name);
         await ResealedAsync(Path.Combine(Fixtures, name, "checkpoint.bin"), reader =>
         {
             TrainingState.Read(reader);
-            experiment.CreateTrainer(new FakeHost().Channel).Load(reader);
+            experiment.CreateTrainer(new FakeHost().Channel.Capabilities).Load(reader);
         });
     }
 

@@ -5,7 +5,7 @@ namespace LabCkf.Cli.Tests;
 
 public sealed class ChannelHostTests : IDisposable
 {
-    private static readonly Experiment Brief = new()
+    private static readonly Experiment Brief = new(ExperimentWiring.Standard)
     {
         Order = 4,
         Stop = new StopSettings { Iterations = 2 },
@@ -74,9 +74,13 @@ public sealed class ChannelHostTests : IDisposable
             {
                 Equipment = new() { ["awg"] = "<second>" },
                 Compare = () =>
-                    Task.FromResult(
-                        new PairedScores(Rated(1.5, 1.52), Rated(1.26, 1.26) with { SlipFree = Runs(1.48, 1.52) })
-                    ),
+                    Task.FromResult<Score[]>([
+                        Rated(1.5, 1.52),
+                        Rated(1.26, 1.26) with
+                        {
+                            SlipFree = Runs(1.48, 1.52),
+                        },
+                    ]),
             }
         );
 

@@ -206,14 +206,14 @@ public sealed class ResumeTests(UnbrokenRun unbroken) : IClassFixture<UnbrokenRu
     private async Task StopPartWayAsync(string like, int iterations)
     {
         JsonObject settings = RunManifest.Read(like).Settings;
-        WiredExperiment experiment = SettingsJson.FromJson<WiredExperiment>(settings, "run.json");
+        Experiment experiment = SettingsFile.Experiment(settings, "run.json");
         var terminal = new Terminal(TextWriter.Null, TextWriter.Null);
         using var run = RunFolder.Create(Run, RunManifest.New("train", "", (JsonObject)settings.DeepClone()));
         await using IChannelHost host = await experiment.Opener(terminal)(terminal.Report, null, default);
-        var trainer = new StoppingTrainer(experiment.CreateTrainer(host.Channel), iterations);
+        var trainer = new StoppingTrainer(experiment.CreateTrainer(host.Channel.Capabilities), iterations);
 
         await Assert.ThrowsAsync<OperationCanceledException>(() =>
-            new TrainingLoop(trainer, host, experiment.Stop, run, terminal, TimeProvider.System).RunAsync(default)
+            new TrainingJob(trainer, host, experiment.Stop, run, terminal, TimeProvider.System).RunAsync(default)
         );
         Assert.Equal(iterations, (int)run.Manifest.Training["iterations"]);
     }
@@ -226,20 +226,14 @@ public sealed class ResumeTests(UnbrokenRun unbroken) : IClassFixture<UnbrokenRu
 
     private sealed class StoppingTrainer(ITrainer inner, int stopAt) : ITrainer
     {
-        public int DefaultIterations => inner.DefaultIterations;
-
-        public int QueriesPerIteration => inner.QueriesPerIteration;
-
-        public object SettingsUsed => inner.SettingsUsed;
-
-        public IReadOnlyList<string> Warnings => inner.Warnings;
+        public TrainerPlan Plan => inner.Plan;
 
         public Constellation Constellation => inner.Constellation;
 
-        public Task<IterationResult> StepAsync(int iteration, int plannedIterations, CancellationToken cancellation) =>
+        public Step<IterationResult> Iterate(int iteration, int plannedIterations, CancellationToken cancellation) =>
             iteration == stopAt
                 ? throw new OperationCanceledException()
-                : inner.StepAsync(iteration, plannedIterations, cancellation);
+                : inner.Iterate(iteration, plannedIterations, cancellation);
 
         public void Save(BinaryWriter writer) => inner.Save(writer);
 

@@ -40,9 +40,9 @@ public sealed class StoredFormatTests : IDisposable
     {
         Labckf.CopyFolder(Path.Combine(Fixtures, name), _folder.Root);
         JsonNode stored = Labckf.Manifest(_folder.Root);
-        ITrainer trainer = SettingsJson
-            .FromJson<WiredExperiment>(stored["settings"], name)
-            .CreateTrainer(new FakeHost().Channel);
+        ITrainer trainer = SettingsFile
+            .Experiment(stored["settings"], name)
+            .CreateTrainer(new FakeHost().Channel.Capabilities);
 
         TrainingState state = SealedFile.Read(_folder["checkpoint.bin"], "", reader =>
         {

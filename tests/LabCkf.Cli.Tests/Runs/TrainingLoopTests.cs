@@ -109,7 +109,7 @@ public sealed class TrainingLoopTests : IDisposable
 
     private async Task<JsonObject> TrainAsync(ScriptedTrainer trainer, StopSettings stop, bool hardware = false)
     {
-        await new TrainingLoop(
+        await new TrainingJob(
             trainer,
             new FakeHost { IsHardware = hardware },
             stop,
@@ -132,13 +132,7 @@ public sealed class TrainingLoopTests : IDisposable
 
         public int Saves { get; private set; }
 
-        public int DefaultIterations => 30;
-
-        public int QueriesPerIteration => 3;
-
-        public object SettingsUsed => new CkfSettings();
-
-        public IReadOnlyList<string> Warnings => [];
+        public TrainerPlan Plan => new(DefaultIterations: 30, QueriesPerIteration: 3, new CkfSettings());
 
         public Constellation Constellation => Qam.Create(4);
 
@@ -146,11 +140,12 @@ public sealed class TrainingLoopTests : IDisposable
 
         public override long GetTimestamp() => _milliseconds;
 
-        public Task<IterationResult> StepAsync(int iteration, int plannedIterations, CancellationToken cancellation)
+        public Step<IterationResult> Iterate(int iteration, int plannedIterations, CancellationToken cancellation)
         {
             Plans.Add(plannedIterations);
             _milliseconds += (long)(1000 * SecondsOf(iteration));
-            return Task.FromResult(new IterationResult(RateOf(iteration)));
+            return Step.Send(new([new(Qam.Create(4), new ushort[4])], 1))
+                .Finish(_ => new IterationResult(RateOf(iteration)));
         }
 
         public void Save(BinaryWriter writer) => writer.Write(++Saves);

@@ -13,18 +13,16 @@ internal sealed class FakeHost : IChannelHost
 
     public JsonObject Equipment { get; init; }
 
-    public Func<Task<PairedScores>> Compare { get; init; }
+    public Func<Task<Score[]>> Compare { get; init; }
 
     public Exception DisposalFault { get; init; }
 
     public bool IsDisposed { get; private set; }
 
-    public Task<PairedScores> CompareAsync(
-        Constellation result,
-        Constellation qam,
+    public Task<Score[]> AlternateAsync(
+        IReadOnlyList<(Transmission Sent, IDecoder Decoder)> sides,
         TestSettings test,
         ulong seed,
-        IDecoder decoder,
         CancellationToken cancellation
     ) => Compare?.Invoke();
 

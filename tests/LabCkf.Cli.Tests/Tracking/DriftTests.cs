@@ -9,7 +9,7 @@ namespace LabCkf.Cli.Tests;
 public sealed class DriftTests
 {
     public static TheoryData<string> SimulatedChannels =>
-        [.. Enum.GetValues<ChannelKind>().Except([ChannelKind.External]).Select(kind => SettingKey.NameOf(kind))];
+        [.. ExperimentWiring.Standard.Channels.Where(kind => !kind.ReachesOutside).Select(kind => kind.Name)];
 
     [Theory]
     [InlineData("snr_db 100:16", 99, 17)]
@@ -66,12 +66,12 @@ public sealed class DriftTests
     [InlineData("snr_db walk:0", "above 0")]
     [InlineData("snr_db walk:0,5", "above 0")]
     [InlineData("snr_db walk:1 within:20:15", "rising order")]
-    [InlineData("snr_db walk:1 within:0:500", "within -30 to 100")]
+    [InlineData("snr_db walk:1 within:0:500", "to 500, above the most that it can be, 100")]
     [InlineData("snr_db 0:15 within:10:20", "no walk")]
     [InlineData("snr_db 0:25 walk:1 within:10:20", "outside the walk's bounds")]
     [InlineData("snr_db 0:15 200:20 repeat:100", "before its last point")]
     [InlineData("snr_db walk:1 repeat:100", "at least one point")]
-    [InlineData("power 1:2", "one of snr_db, window")]
+    [InlineData("power 1:2", "one of window, test_phases, pilot_spacing, snr_db")]
     public void A_bad_schedule_is_refused_with_its_remedy(string schedule, string remedy) =>
         Assert.Contains(
             remedy,
@@ -83,41 +83,36 @@ public sealed class DriftTests
     [MemberData(nameof(SimulatedChannels))]
     public async Task Every_key_of_a_simulated_channel_drifts_to_the_channel_that_has_that_setting(string channel)
     {
-        WiredExperiment experiment = SettingsFile.Parse<WiredExperiment>($"channel = '{channel}'", "test");
-        SettingKey table = SettingKey.Of(typeof(WiredExperiment)).Single(key => key.Name == channel);
+        Experiment experiment = SettingsFile.Experiment($"channel = '{channel}'", "test");
+        SettingKey table = SettingKey.Of(experiment).Single(key => key.Name == channel);
         var query = new ChannelQuery([new Frame(Qam.Create(16), SymbolSequences.Uniform(16, 200, 1))], 2);
-        async Task<float[]> OutputAsync(IChannel link) => (await link.SendAsync(query, default))[0].I;
+        async Task<float[]> OutputAsync(IChannel link, OperatingPoint point = null) =>
+            (await link.SendAllAsync(query with { OperatingPoint = point ?? OperatingPoint.None }, default))[0].I;
         float[] undrifted = await OutputAsync(experiment.CreateModel());
         foreach (SettingKey key in SettingKey.Of(table.Type))
         {
-            string value = key.Property.GetValue(table.Property.GetValue(experiment)) switch
+            string value = key.GetValue(table.GetValue(experiment)) switch
             {
                 bool on => on ? "false" : "true",
                 var number => FormattableString.Invariant(
                     $"{(Convert.ToDouble(number, null) is var own && own == 0 ? 0.5 : 2 * own)}"
                 ),
             };
-            ILinkDrift link = DriftWiring.Follow(
-                experiment with
-                {
-                    Track = new() { Drift = $"{key.Name} 5:{value}" },
-                },
-                host: null
-            );
-            Assert.Equal(undrifted, await OutputAsync(link.Channel));
-
-            await link.MoveToAsync(5, 0, inService: null, default);
+            IChannel link = experiment.CreateModel();
+            var drift = new Drift($"{key.Name} 5:{value}", "iterations", 1, link.Capabilities.Parameters);
+            Assert.Equal(undrifted, await OutputAsync(link, drift.At(4, 0)));
 
             IChannel set = SettingsFile
-                .Parse<WiredExperiment>($"channel = '{channel}'\n{channel}.{key.Name} = {value}", "test")
+                .Experiment($"channel = '{channel}'\n{channel}.{key.Name} = {value}", "test")
                 .CreateModel();
-            Assert.Equal(await OutputAsync(set), await OutputAsync(link.Channel));
-            Assert.Equal(2, link.Channel.Usage.Queries);
+            Assert.Equal(await OutputAsync(set), await OutputAsync(link, drift.At(5, 0)));
+            Assert.Equal(2, link.Usage.Queries);
         }
     }
 
     private static double SnrAt(string schedule, int seed, int iteration) =>
-        new Drift(schedule, "iterations", (ulong)seed, typeof(BpsSettings))
-            .Apply(new BpsSettings(), iteration, 0)
-            .SnrDb;
+        new Drift(schedule, "iterations", (ulong)seed, Parameters.Of("bps", new BpsSettings()))
+            .At(iteration, 0)
+            .Find("bps.snr_db")
+        ?? 17;
 }

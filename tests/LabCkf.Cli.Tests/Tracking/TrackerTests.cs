@@ -7,10 +7,12 @@ namespace LabCkf.Cli.Tests;
 public sealed class TrackerTests
 {
     private const int IterationSymbols = 8 * 512;
-    private static readonly Experiment Small = new()
+    private static readonly Experiment Small = ExperimentWiring.Defaults.With(
+        "ckf",
+        new CkfSettings { ProbePairs = 3, FrameSymbols = 512 }
+    ) with
     {
         Order = 8,
-        Ckf = new() { ProbePairs = 3, FrameSymbols = 512 },
     };
     private static readonly NlpnSettings Linear =
             new()
@@ -37,7 +39,7 @@ public sealed class TrackerTests
             Constellation inService = tracker.Service.Constellation;
             tap.Clear();
 
-            TrackedIteration done = await tracker.StepAsync(default);
+            TrackedIteration done = await tap.RunAsync(tracker.Iterate(default), default);
 
             Assert.Equal(
                 tap.Sent.Where(frame => frame.Constellation != inService).Sum(frame => frame.Symbols.Length),
@@ -69,10 +71,10 @@ public sealed class TrackerTests
             },
             tap
         );
-        await tracker.StepAsync(default);
+        await tap.RunAsync(tracker.Iterate(default), default);
         tap.Clear();
 
-        Assert.Equal(Activity.Probe, (await tracker.StepAsync(default)).Activity);
+        Assert.Equal(Activity.Probe, (await tap.RunAsync(tracker.Iterate(default), default)).Activity);
 
         double[] centre = tap.Sent[^1].Constellation.Coordinates.ToArray();
         Assert.InRange(
@@ -146,7 +148,7 @@ public sealed class TrackerTests
         // Both fall, the start the further, so the candidate would win by far.
         _link.Inner = new NlpnChannel(Kerr with { NoiseFigureDb = 28 });
         _link.Harmed = (points => points == tracker.Start, new NlpnChannel(Kerr with { NoiseFigureDb = 36 }));
-        TrackedIteration done = await tracker.StepAsync(default);
+        TrackedIteration done = await _link.RunAsync(tracker.Iterate(default), default);
 
         Assert.InRange(done.Challenger.Rate - done.Service.Rate, 0.5, 3);
         Assert.Null(done.Change);
@@ -177,26 +179,27 @@ public sealed class TrackerTests
         Experiment experiment = Small with { Receiver = Enum.Parse<ReceiverKind>(receiver) };
         Tracker New() =>
             new(
-                experiment,
-                new TrackSettings
+                experiment with
                 {
-                    MaxProbeShare = 0.6,
-                    ProbeEvery = 5,
-                    ReferenceEvery = 20,
+                    Track = new()
+                    {
+                        MaxProbeShare = 0.6,
+                        ProbeEvery = 5,
+                        ReferenceEvery = 20,
+                    },
                 },
-                _link,
-                Qam.Create(8),
-                IterationSymbols
+                _link.Capabilities,
+                Qam.Create(8)
             );
         Tracker unbroken = New(),
             broken = New();
         for (int iteration = 0; iteration < 80; iteration++)
         {
-            await unbroken.StepAsync(default);
+            await _link.RunAsync(unbroken.Iterate(default), default);
             _link.Fails = true;
-            await Assert.ThrowsAsync<ChannelFailedException>(() => broken.StepAsync(default));
+            await Assert.ThrowsAsync<ChannelFailedException>(() => _link.RunAsync(broken.Iterate(default), default));
             _link.Fails = false;
-            await broken.StepAsync(default);
+            await _link.RunAsync(broken.Iterate(default), default);
             byte[] state = StateOf(broken);
             (broken = New()).Load(new BinaryReader(new MemoryStream(state)));
         }
@@ -213,27 +216,27 @@ public sealed class TrackerTests
     }
 
     private static Tracker Create(TrackSettings settings, IChannel channel) =>
-        new(Small, settings, channel, Qam.Create(8), IterationSymbols);
+        new(Small with { Track = settings }, channel.Capabilities, Qam.Create(8));
 
-    private static async Task<TrackedIteration[]> StepAsync(Tracker tracker, int iterations)
+    private async Task<TrackedIteration[]> StepAsync(Tracker tracker, int iterations)
     {
         var done = new List<TrackedIteration>();
         while (done.Count < iterations)
         {
-            done.Add(await tracker.StepAsync(default));
+            done.Add(await _link.RunAsync(tracker.Iterate(default), default));
         }
 
         return [.. done];
     }
 
-    private static Task StepUntilQuietAsync(Tracker tracker) => StepUntilAsync(tracker, () => !tracker.IsSearching);
+    private Task StepUntilQuietAsync(Tracker tracker) => StepUntilAsync(tracker, () => !tracker.IsSearching);
 
-    private static async Task StepUntilAsync(Tracker tracker, Func<bool> isReached)
+    private async Task StepUntilAsync(Tracker tracker, Func<bool> isReached)
     {
         for (int iteration = 0; !isReached(); iteration++)
         {
             Assert.True(iteration < 500, "The tracker never got there.");
-            await tracker.StepAsync(default);
+            await _link.RunAsync(tracker.Iterate(default), default);
         }
     }
 

@@ -15,10 +15,11 @@ public sealed class TrainedAt12dB : IAsyncLifetime, IDisposable
     public async Task InitializeAsync()
     {
         const int Iterations = 30;
-        ITrainer trainer = new Experiment { Order = 16 }.CreateTrainer(new BpsChannel(new BpsSettings { SnrDb = 12 }));
+        var link = new BpsChannel(new BpsSettings { SnrDb = 12 });
+        ITrainer trainer = (ExperimentWiring.Defaults with { Order = 16 }).CreateTrainer(link.Capabilities);
         for (int iteration = 0; iteration < Iterations; iteration++)
         {
-            await trainer.StepAsync(iteration, Iterations, default);
+            await trainer.StepAsync(link, iteration, Iterations, default);
         }
 
         AtomicFile.WriteText(File, ConstellationCsv.Format(trainer.Constellation));

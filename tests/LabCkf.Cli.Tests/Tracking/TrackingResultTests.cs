@@ -15,10 +15,11 @@ public sealed class TrainedAt20dB : IAsyncLifetime, IDisposable
     public async Task InitializeAsync()
     {
         const int Iterations = 50;
-        ITrainer trainer = new Experiment().CreateTrainer(new BpsChannel(new BpsSettings { SnrDb = 20 }));
+        var link = new BpsChannel(new BpsSettings { SnrDb = 20 });
+        ITrainer trainer = ExperimentWiring.Defaults.CreateTrainer(link.Capabilities);
         for (int iteration = 0; iteration < Iterations; iteration++)
         {
-            await trainer.StepAsync(iteration, Iterations, default);
+            await trainer.StepAsync(link, iteration, Iterations, default);
         }
 
         AtomicFile.WriteText(File, ConstellationCsv.Format(trainer.Constellation));

@@ -108,8 +108,11 @@ public class CkfTrainerTests
     [InlineData(false)]
     public async Task A_clean_link_is_reported_as_saturated_and_left_at_QAM(bool guided)
     {
-        var trainer = new CkfTrainer(new TrainingSetup(Awgn(20), 4, 1), new CkfSettings { Guided = guided });
-        Assert.True((await trainer.StepAsync(0, 10, default)).Saturated);
+        var trainer = new CkfTrainer(
+            new TrainingSetup(Awgn(20).Capabilities, 4, 1),
+            new CkfSettings { Guided = guided }
+        );
+        Assert.True((await trainer.StepAsync(Awgn(20), 0, 10, default)).Saturated);
         Assert.Equal(Qam.Create(4).Coordinates, trainer.Constellation.Coordinates);
     }
 
@@ -128,8 +131,9 @@ public class CkfTrainerTests
     [InlineData(false, true)]
     public async Task Saving_loading_and_cancelling_at_every_step_change_nothing(bool guided, bool network)
     {
+        var channel = new BpsChannel(new BpsSettings { SnrDb = 10 });
         var setup = new TrainingSetup(
-            new BpsChannel(new BpsSettings { SnrDb = 10 }),
+            channel.Capabilities,
             12,
             5,
             network ? ReceiverKind.Network : ReceiverKind.Gaussian
@@ -139,11 +143,11 @@ public class CkfTrainerTests
             broken = new(setup, settings);
         for (int iteration = 0; iteration < 12; iteration++)
         {
-            await unbroken.StepAsync(iteration, 12, default);
+            await unbroken.StepAsync(channel, iteration, 12, default);
             await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
-                broken.StepAsync(iteration, 12, new CancellationToken(true))
+                broken.StepAsync(channel, iteration, 12, new CancellationToken(true))
             );
-            await broken.StepAsync(iteration, 12, default);
+            await broken.StepAsync(channel, iteration, 12, default);
             using var saved = new MemoryStream();
             broken.Save(new BinaryWriter(saved));
             broken = new CkfTrainer(setup, settings);
@@ -168,20 +172,28 @@ public class CkfTrainerTests
         ReceiverKind receiver = ReceiverKind.Gaussian
     )
     {
-        var trainer = new CkfTrainer(new TrainingSetup(channel, order, 1, receiver), settings ?? new CkfSettings());
-        int planned = iterations ?? trainer.DefaultIterations;
+        var trainer = new CkfTrainer(
+            new TrainingSetup(channel.Capabilities, order, 1, receiver),
+            settings ?? new CkfSettings()
+        );
+        int planned = iterations ?? trainer.Plan.DefaultIterations;
         for (int iteration = 0; iteration < planned; iteration++)
         {
-            await trainer.StepAsync(iteration, planned, default);
+            await trainer.StepAsync(channel, iteration, planned, default);
         }
 
         return trainer.Constellation;
     }
 
     /// <summary>Like a driver whose noise grows with the signal's fourth moment.</summary>
-    private sealed class NoiseFollowsPeak : SimulatedChannel
+    private sealed class NoiseFollowsPeak() : SimulatedChannel<AwgnSettings>("test", new())
     {
-        protected override ReceivedFrame Propagate(Frame frame, ulong noiseSeed, bool isTest)
+        protected override ReceivedFrame Propagate(
+            AwgnSettings settings,
+            ChannelQuery query,
+            Frame frame,
+            ulong noiseSeed
+        )
         {
             double fourthMoment = Enumerable
                 .Range(0, frame.Constellation.Order)

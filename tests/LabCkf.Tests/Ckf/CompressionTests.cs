@@ -75,9 +75,15 @@ public class CompressionTests
         return Compression.Fit(points, sent, received, ProbeFrame.RadialVariance(sent[0], received[0]));
     }
 
-    private sealed class Bent(Func<Complex, Complex> arrival, double snrDb) : SimulatedChannel
+    private sealed class Bent(Func<Complex, Complex> arrival, double snrDb)
+        : SimulatedChannel<AwgnSettings>("test", new())
     {
-        protected override ReceivedFrame Propagate(Frame frame, ulong noiseSeed, bool isTest)
+        protected override ReceivedFrame Propagate(
+            AwgnSettings settings,
+            ChannelQuery query,
+            Frame frame,
+            ulong noiseSeed
+        )
         {
             Complex[] clouds =
             [

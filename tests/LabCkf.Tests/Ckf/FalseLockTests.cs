@@ -16,10 +16,10 @@ public class FalseLockTests
     {
         const double Variance = 0.04;
         var channel = new BpsChannel(new BpsSettings { SnrDb = -10 * Math.Log10(Variance), WindowSymbols = window });
-        var trainer = new CkfTrainer(new TrainingSetup(channel, 32, 1), new CkfSettings());
+        var trainer = new CkfTrainer(new TrainingSetup(channel.Capabilities, 32, 1), new CkfSettings());
         for (int iteration = 0; iteration < 30; iteration++)
         {
-            await trainer.StepAsync(iteration, 30, default);
+            await trainer.StepAsync(channel, iteration, 30, default);
         }
 
         var frame = new Frame(trainer.Constellation, SymbolSequences.Uniform(32, 2_000_000, 1));

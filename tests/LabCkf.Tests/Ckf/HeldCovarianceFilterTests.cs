@@ -39,6 +39,36 @@ public class HeldCovarianceFilterTests
         Assert.All(correction, (value, k) => Assert.Equal(expected[k], value, 1e-4));
     }
 
+    [Theory]
+    [InlineData(8, 0.06, 1.0, 0.5)]
+    [InlineData(13, 0.012, 0.05, 40)]
+    [InlineData(128, 0.03, 2.5, 0.01)]
+    public void Told_measurements_made_from_a_gradient_it_takes_the_guided_step(
+        int dimension,
+        double spread,
+        double lossBits,
+        double curvature
+    )
+    {
+        Vector<double> gradient = Vector<double>.Build.Random(dimension, new Normal(new Random(dimension)));
+        var filter = new HeldCovarianceFilter(dimension, spread, 7);
+        float[] Root(int point)
+        {
+            double change =
+                (1 - (2 * (point % 2))) * gradient * Vector<double>.Build.Dense(filter.Direction(point / 2));
+            return [(float)(Math.Sqrt(lossBits) + (change / (2 * Math.Sqrt(lossBits))))];
+        }
+
+        double[] kalman = filter.Correction(
+            [.. Enumerable.Range(0, 2 * filter.Pairs).Select(Root)],
+            [0],
+            curvature * spread * spread
+        );
+
+        double[] direct = GuidedUpdate.DampedStep([.. gradient], lossBits, curvature);
+        Assert.All(direct, (value, k) => Assert.Equal(kalman[k], value, 1e-3 * direct.Max(Math.Abs)));
+    }
+
     [Fact]
     public void Every_point_moves_every_coordinate_by_the_spread_and_a_new_seed_turns_the_rule()
     {

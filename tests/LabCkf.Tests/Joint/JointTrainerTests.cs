@@ -30,7 +30,7 @@ public class JointTrainerTests
         };
         var channel = new WatchedChannel(Link(link));
         var trainer = new JointTrainer(
-            new TrainingSetup(channel, order, Seed: 1),
+            new TrainingSetup(channel.Capabilities, order, Seed: 1),
             withDepartures ? settings with { RotateEncoderProbes = true, DecoderProbeScale = 0.25 } : settings
         );
         var literal = new LiteralJointFilter(
@@ -42,7 +42,7 @@ public class JointTrainerTests
 
         for (int iteration = 0; iteration < 3; iteration++)
         {
-            await trainer.StepAsync(iteration, 3, CancellationToken.None);
+            await trainer.StepAsync(channel, iteration, 3, CancellationToken.None);
             Matrix<double> rotation = withDepartures
                 ? JointProbes.Rotation(2 * order, SeededRandom.Derive(1, iteration, 2)).ToMathNet()
                 : Matrix<double>.Build.DenseIdentity(2 * order);
@@ -90,14 +90,14 @@ public class JointTrainerTests
     public async Task At_64_points_an_iteration_is_one_query_of_257_frames_with_repeated_noise()
     {
         var channel = new WatchedChannel(Link("awgn"));
-        var trainer = new JointTrainer(new TrainingSetup(channel, 64, Seed: 1), new JointSettings());
+        var trainer = new JointTrainer(new TrainingSetup(channel.Capabilities, 64, Seed: 1), new JointSettings());
 
-        await trainer.StepAsync(0, 1, CancellationToken.None);
+        await trainer.StepAsync(channel, 0, 1, CancellationToken.None);
 
         Assert.Equal(2336, trainer.Filter.Size);
-        Assert.Equal(new ChannelUsage(trainer.QueriesPerIteration, 257, 257 * 2048), channel.Usage);
+        Assert.Equal(new ChannelUsage(trainer.Plan.QueriesPerIteration, 257, 257 * 2048), channel.Usage);
         Assert.True(channel.LastQuery.RepeatNoise);
-        Assert.Empty(trainer.Warnings);
+        Assert.Empty(trainer.Plan.Warnings);
     }
 
     [Fact]
@@ -107,13 +107,13 @@ public class JointTrainerTests
         {
             Capabilities = new(CanRepeatNoise: false, MaxBatchSymbols: 6 * 128, MaxFrameSymbols: 128),
         };
-        var trainer = new JointTrainer(new TrainingSetup(channel, 4, Seed: 1), new JointSettings());
+        var trainer = new JointTrainer(new TrainingSetup(channel.Capabilities, 4, Seed: 1), new JointSettings());
 
-        await trainer.StepAsync(0, 1, CancellationToken.None);
+        await trainer.StepAsync(channel, 0, 1, CancellationToken.None);
 
-        Assert.Contains("--method ckf", Assert.Single(trainer.Warnings));
+        Assert.Contains("--method ckf", Assert.Single(trainer.Plan.Warnings));
         Assert.False(channel.LastQuery.RepeatNoise);
-        Assert.Equal(new ChannelUsage(trainer.QueriesPerIteration, 17, 17 * 128), channel.Usage);
+        Assert.Equal(new ChannelUsage(trainer.Plan.QueriesPerIteration, 17, 17 * 128), channel.Usage);
     }
 
     [Theory]
@@ -129,9 +129,9 @@ public class JointTrainerTests
                 MeasurementNoise = 1e-2,
             }
             : new JointSettings();
-        var trainer = new JointTrainer(new TrainingSetup(Link("awgn"), 16, Seed: 1), settings);
+        var trainer = new JointTrainer(new TrainingSetup(Link("awgn").Capabilities, 16, Seed: 1), settings);
 
-        await RunAsync(trainer, 0, 200);
+        await RunAsync(trainer, Link("awgn"), 0, 200);
 
         // 16-QAM carries 3.164 at this SNR.
         Score score = await Evaluator.ScoreAsync(
@@ -150,18 +150,18 @@ public class JointTrainerTests
     public async Task Neither_a_save_and_load_nor_a_failed_query_nor_the_thread_count_changes_a_bit()
     {
         var channel = new WatchedChannel(Link("bps"));
-        JointTrainer Create() => new(new TrainingSetup(channel, 24, Seed: 5), new JointSettings());
+        JointTrainer Create() => new(new TrainingSetup(channel.Capabilities, 24, Seed: 5), new JointSettings());
         JointTrainer straight = Create(),
             stopped = Create(),
             resumed = Create();
-        await RunAsync(straight, 0, 4);
+        await RunAsync(straight, channel, 0, 4);
 
-        await await TestMatrices.OnOneThread(() => RunAsync(stopped, 0, 2));
+        await await TestMatrices.OnOneThread(() => RunAsync(stopped, channel, 0, 2));
         channel.Fails = true;
-        await Assert.ThrowsAsync<ChannelFailedException>(() => RunAsync(stopped, 2, 3));
+        await Assert.ThrowsAsync<ChannelFailedException>(() => RunAsync(stopped, channel, 2, 3));
         channel.Fails = false;
         resumed.Load(new BinaryReader(new MemoryStream(Saved(stopped))));
-        await RunAsync(resumed, 2, 4);
+        await RunAsync(resumed, channel, 2, 4);
 
         Assert.Equal(Saved(straight), Saved(resumed));
         Assert.NotEqual(Saved(straight), Saved(stopped));
@@ -170,8 +170,10 @@ public class JointTrainerTests
     [Fact]
     public void A_checkpoint_of_another_order_is_refused()
     {
-        byte[] saved = Saved(new JointTrainer(new TrainingSetup(Link("awgn"), 4, Seed: 1), new JointSettings()));
-        var trainer = new JointTrainer(new TrainingSetup(Link("awgn"), 8, Seed: 1), new JointSettings());
+        byte[] saved = Saved(
+            new JointTrainer(new TrainingSetup(Link("awgn").Capabilities, 4, Seed: 1), new JointSettings())
+        );
+        var trainer = new JointTrainer(new TrainingSetup(Link("awgn").Capabilities, 8, Seed: 1), new JointSettings());
 
         Assert.Contains(
             "26 weights",
@@ -194,9 +196,9 @@ public class JointTrainerTests
             ProcessNoise = processNoise,
             MeasurementNoise = 1e-12,
         };
-        var trainer = new JointTrainer(new TrainingSetup(Link("awgn"), 4, Seed: 1), settings);
+        var trainer = new JointTrainer(new TrainingSetup(Link("awgn").Capabilities, 4, Seed: 1), settings);
 
-        List<IterationResult> results = await RunAsync(trainer, 0, 1000);
+        List<IterationResult> results = await RunAsync(trainer, Link("awgn"), 0, 1000);
 
         Assert.Contains(results, result => result.Note?.Contains("repaired", StringComparison.Ordinal) == true);
         Assert.All(results, result => Assert.True(double.IsFinite(result.RateBits)));
@@ -207,7 +209,7 @@ public class JointTrainerTests
     public void An_order_that_would_not_fit_is_refused_with_the_size_needed()
     {
         var refusal = Assert.Throws<BadInputException>(() =>
-            new JointTrainer(new TrainingSetup(Link("awgn"), 256, Seed: 1), new JointSettings())
+            new JointTrainer(new TrainingSetup(Link("awgn").Capabilities, 256, Seed: 1), new JointSettings())
         );
 
         Assert.Matches(@"33920 × 33920 covariance.* 16\.\d GB.*--method ckf", refusal.Message);
@@ -223,7 +225,7 @@ public class JointTrainerTests
     public void The_memory_estimate_is_close_to_what_a_trainer_allocates()
     {
         long before = GC.GetAllocatedBytesForCurrentThread();
-        _ = new JointTrainer(new TrainingSetup(Link("awgn"), 64, Seed: 1), new JointSettings());
+        _ = new JointTrainer(new TrainingSetup(Link("awgn").Capabilities, 64, Seed: 1), new JointSettings());
         double allocated = GC.GetAllocatedBytesForCurrentThread() - before;
 
         Assert.InRange(JointMemory.NeededBytes(new JointLayout(64), 2048) / allocated, 1, 1.15);
@@ -255,7 +257,12 @@ public class JointTrainerTests
     public async Task Symbols_are_repeated_only_where_noise_is(bool repeatsNoise, int expectedRepeats)
     {
         var channel = new WatchedChannel(Link("awgn")) { Capabilities = new(repeatsNoise, 1 << 20, 1 << 10) };
-        await RunAsync(new JointTrainer(new TrainingSetup(channel, 8, Seed: 1), new JointSettings()), 0, 1);
+        await RunAsync(
+            new JointTrainer(new TrainingSetup(channel.Capabilities, 8, Seed: 1), new JointSettings()),
+            channel,
+            0,
+            1
+        );
 
         ushort[] symbols = channel.LastQuery.Frames[0].Symbols.ToArray();
         Assert.Equal(
@@ -272,12 +279,17 @@ public class JointTrainerTests
             _ => new BpsChannel(new BpsSettings()),
         };
 
-    private static async Task<List<IterationResult>> RunAsync(JointTrainer trainer, int first, int end)
+    private static async Task<List<IterationResult>> RunAsync(
+        JointTrainer trainer,
+        IChannel channel,
+        int first,
+        int end
+    )
     {
         var results = new List<IterationResult>();
         for (int iteration = first; iteration < end; iteration++)
         {
-            results.Add(await trainer.StepAsync(iteration, end, CancellationToken.None));
+            results.Add(await trainer.StepAsync(channel, iteration, end, CancellationToken.None));
         }
 
         return results;

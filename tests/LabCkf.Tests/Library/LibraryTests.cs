@@ -12,13 +12,11 @@ public sealed class LibraryTests
     [Fact]
     public async Task It_trains_exactly_as_the_command_does()
     {
-        var trainer = new CkfTrainer(
-            new TrainingSetup(new AwgnChannel(new AwgnSettings { SnrDb = 10 }), 16, 7),
-            new CkfSettings()
-        );
+        var channel = Trainings.Awgn(10);
+        var trainer = new CkfTrainer(new TrainingSetup(channel.Capabilities, 16, 7), new CkfSettings());
         for (int iteration = 0; iteration < 5; iteration++)
         {
-            await trainer.StepAsync(iteration, 5, default);
+            await trainer.StepAsync(channel, iteration, 5, default);
         }
 
         var seen = new List<int>();

@@ -82,13 +82,13 @@ public class SimulatedChannelTests
         var frame = new Frame(Qam.Create(64), SymbolSequences.Uniform(64, 50_000, 1));
         (float[] i, float[] q) = frame.Modulate();
         float[] phaseRad = new float[i.Length];
-        new BpsChannel(new BpsSettings()).DrawPhase(2, phaseRad);
+        BpsChannel.DrawPhase(new BpsSettings(), 2, phaseRad);
         Rotation.Apply(phaseRad, 1 / MathF.Tau, i, q);
         GaussianNoise.Add(3, 0.1f, i, q);
-        var recovery = new PhaseRecovery(36, 40);
+        ICarrierRecovery recovery = new BlindPhaseSearch(new RecoverySettings());
 
-        Score known = Evaluator.ScoreRun([frame], [recovery.Recover(frame, i, q, isTest: true, phaseRad)], null);
-        Score estimated = Evaluator.ScoreRun([frame], [recovery.Recover(frame, i, q, isTest: true)], null);
+        Score known = Evaluator.ScoreRun([frame], [recovery.Recover(frame, new(i, q), isTest: true, phaseRad)], null);
+        Score estimated = Evaluator.ScoreRun([frame], [recovery.Recover(frame, new(i, q), isTest: true)], null);
 
         Assert.Equal(known.MiSlipFree.Mean, estimated.MiSlipFree.Mean, 0.003);
         Assert.Equal(known.Mi.Mean, estimated.Mi.Mean, 0.003);
@@ -98,7 +98,7 @@ public class SimulatedChannelTests
     public void The_phase_walks_as_the_linewidth_says()
     {
         float[] phaseRad = new float[100_001];
-        new BpsChannel(new BpsSettings { LinewidthHz = 2e6, SymbolRateBaud = 10e9 }).DrawPhase(1, phaseRad);
+        BpsChannel.DrawPhase(new BpsSettings { LinewidthHz = 2e6, SymbolRateBaud = 10e9 }, 1, phaseRad);
         Assert.Equal(
             1,
             phaseRad.Zip(phaseRad[1..], (before, after) => after - before).Variance() / (Math.Tau * 2e-4),

@@ -163,7 +163,7 @@ public class NetworkDecoderTests
     private static (Frame Frame, ReceivedFrame Received) Send(int order, double snrDb, int symbols)
     {
         var frame = new Frame(Qam.Create(order), SymbolSequences.Balanced(order, symbols, seed: 1));
-        return (frame, new AwgnChannel(new AwgnSettings { SnrDb = snrDb }).Forward(frame, seed: 2).Received);
+        return (frame, new AwgnChannel(new AwgnSettings { SnrDb = snrDb }).Forward(frame, seed: 2));
     }
 
     private static byte[] Saved(NetworkDecoder decoder)

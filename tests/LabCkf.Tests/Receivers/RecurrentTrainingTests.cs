@@ -11,7 +11,7 @@ public class RecurrentTrainingTests
     {
         async Task<double> RateAsync(RecurrentShape? memory)
         {
-            var trainer = new JointTrainer(Setup(), new JointSettings(), memory);
+            var trainer = Joint(Setup(), memory);
             await RunAsync(trainer, 0, 60);
             return (
                 await Evaluator.ScoreAsync(
@@ -35,7 +35,7 @@ public class RecurrentTrainingTests
     {
         double plain = await RunAsync(Ckf(Setup() with { Receiver = ReceiverKind.Network }), 0, 16);
 
-        Assert.InRange(await RunAsync(new EqualisingTrainer(Setup(), Memory, Ckf), 0, 16) - plain, 0.3, 3);
+        Assert.InRange(await RunAsync(Equalising(), 0, 16) - plain, 0.3, 3);
     }
 
     [Theory]
@@ -43,10 +43,7 @@ public class RecurrentTrainingTests
     [InlineData(false)]
     public async Task A_trainer_that_is_saved_and_loaded_goes_on_to_the_same_bytes(bool joint)
     {
-        ITrainer Create() =>
-            joint
-                ? new JointTrainer(Setup(), new JointSettings(), Memory)
-                : new EqualisingTrainer(Setup(), Memory, Ckf);
+        ITrainer Create() => joint ? Joint(Setup(), Memory) : Equalising();
         ITrainer whole = Create(),
             resumed = Create();
         await RunAsync(whole, 0, 5);
@@ -68,21 +65,20 @@ public class RecurrentTrainingTests
         int expectedRepeats
     )
     {
-        var trainer = new JointTrainer(
-            fibre ? Setup() : Setup() with { Channel = new AwgnChannel(new AwgnSettings()) },
-            new JointSettings(),
+        var trainer = Joint(
+            fibre ? Setup() : Setup() with { Channel = Trainings.Awgn(17).Capabilities },
             recurrent ? Memory : null
         );
 
-        Assert.Equal(expectedRepeats, ((JointSettings)trainer.SettingsUsed).SymbolRepeats);
-        Assert.Empty(trainer.Warnings);
+        Assert.Equal(expectedRepeats, ((JointSettings)trainer.Plan.SettingsUsed).SymbolRepeats);
+        Assert.Empty(trainer.Plan.Warnings);
     }
 
     [Fact]
     public void Repeats_that_the_user_asks_for_on_a_fibre_bring_a_warning() =>
         Assert.Contains(
             "symbol_repeats",
-            Assert.Single(new JointTrainer(Setup(), new JointSettings { SymbolRepeats = 4 }).Warnings),
+            Assert.Single(new JointTrainer(Setup(), new JointSettings { SymbolRepeats = 4 }).Plan.Warnings),
             StringComparison.Ordinal
         );
 
@@ -97,17 +93,26 @@ public class RecurrentTrainingTests
             }
         );
 
-    private static TrainingSetup Setup() => new(Link(), Order: 8, Seed: 1);
+    private static TrainingSetup Setup() => new(Link().Capabilities, Order: 8, Seed: 1);
+
+    private static JointTrainer Joint(TrainingSetup setup, RecurrentShape? memory) =>
+        new(setup with { DecoderMemory = memory }, new JointSettings());
+
+    private static EqualisingTrainer Equalising() =>
+        new(Ckf(Setup() with { Receiver = ReceiverKind.Network }), Memory, seed: 1);
 
     private static CkfTrainer Ckf(TrainingSetup setup) =>
         new(setup, new CkfSettings { ProbePairs = 6, FrameSymbols = 1024 });
 
     private static async Task<double> RunAsync(ITrainer trainer, int first, int end)
     {
+        FibreChannel channel = Link();
         double rateBits = 0;
         for (int iteration = first; iteration < end; iteration++)
         {
-            rateBits = (await trainer.StepAsync(iteration, plannedIterations: 16, CancellationToken.None)).RateBits;
+            rateBits = (
+                await trainer.StepAsync(channel, iteration, plannedIterations: 16, CancellationToken.None)
+            ).RateBits;
         }
 
         return rateBits;

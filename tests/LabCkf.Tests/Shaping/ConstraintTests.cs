@@ -54,7 +54,7 @@ public class ConstraintTests
     {
         var constraints = new Constraints { Symmetry = 2, MaxPaprDb = 1.5 };
         var channel = new Witness();
-        ITrainer trainer = Trainings.Create(channel, 16, constraints: constraints);
+        Session trainer = Trainings.Create(channel, 16, constraints: constraints);
         double clippedQam = AwgnQuadrature.Mi(trainer.Constellation, 12);
 
         Constellation trained = await trainer.RunAsync(40);
@@ -81,11 +81,16 @@ public class ConstraintTests
     }
 
     /// <summary>AWGN at 12 dB that keeps the constellations sent.</summary>
-    private sealed class Witness : SimulatedChannel
+    private sealed class Witness() : SimulatedChannel<AwgnSettings>("test", new())
     {
         public System.Collections.Concurrent.ConcurrentBag<Constellation> Sent { get; } = [];
 
-        protected override ReceivedFrame Propagate(Frame frame, ulong noiseSeed, bool isTest)
+        protected override ReceivedFrame Propagate(
+            AwgnSettings settings,
+            ChannelQuery query,
+            Frame frame,
+            ulong noiseSeed
+        )
         {
             Sent.Add(frame.Constellation);
             (float[] i, float[] q) = frame.Modulate();

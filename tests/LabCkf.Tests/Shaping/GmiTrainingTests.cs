@@ -25,7 +25,7 @@ public class GmiTrainingTests
         bool changes
     )
     {
-        ITrainer trainer = Trainings.Create(
+        Session trainer = Trainings.Create(
             Trainings.Awgn(snrDb),
             order,
             gmi: true,

@@ -46,10 +46,10 @@ public class PilotTests
                 (float[] i, float[] q) = frame.Modulate();
                 Rotation.Apply([.. i.Select((_, n) => 0.3f + (n * 2e-4f))], 1, i, q);
                 GaussianNoise.Add(seed, 0.15f, i, q);
-                var recovery = new PhaseRecovery(36, 16, spacing);
+                ICarrierRecovery recovery = new BlindPhaseSearch(new() { WindowSymbols = 16, PilotSpacing = spacing });
 
-                ReceivedFrame knowing = recovery.Recover(frame, i, q, isTest: true).PilotAided.Frame,
-                    blind = recovery.Recover(pilotsOnly, i, q, isTest: true).PilotAided.Frame;
+                ReceivedFrame knowing = recovery.Recover(frame, new(i, q), isTest: true).PilotAided.Frame,
+                    blind = recovery.Recover(pilotsOnly, new(i, q), isTest: true).PilotAided.Frame;
 
                 Assert.All(Enumerable.Range(0, length), n =>
                     Assert.Equal(0, double.Hypot(knowing.I[n] - blind.I[n], knowing.Q[n] - blind.Q[n]), 1e-4)

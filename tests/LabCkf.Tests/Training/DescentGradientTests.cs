@@ -31,20 +31,20 @@ public class DescentGradientTests
         bool network
     )
     {
-        IDifferentiableChannel channel = nonlinear
+        IChannel channel = nonlinear
             ? new NlpnChannel(new NlpnSettings { LaunchPowerDbm = 4, NoiseFigureDb = 18 })
             : new AwgnChannel(new AwgnSettings { SnrDb = 8 });
         var receiver = new TrainingReceiver(network ? ReceiverKind.Network : ReceiverKind.Gaussian);
         var frame = new Frame(Points, SymbolSequences.Balanced(Points.Order, 3000, seed: 1));
-        receiver.Learn([frame], [channel.Forward(frame, seed: 3).Received], seed: 4);
+        receiver.Learn([frame], [channel.Forward(frame, seed: 3)], seed: 4);
 
-        double[] gradient = BackpropTrainer.Differentiate(channel, receiver, frame, noiseSeed: 2).Gradient;
+        double[] gradient = BackpropTrainer.Differentiate(receiver, frame, channel.Forward(frame, seed: 2)).Gradient;
 
         AssertAlong(
             Slopes(moved =>
                 receiver.CrossEntropiesBits(
                     [frame with { Constellation = moved }],
-                    [channel.Forward(frame with { Constellation = moved }, seed: 2).Received]
+                    [channel.Forward(frame with { Constellation = moved }, seed: 2)]
                 )[0]
             ),
             gradient,

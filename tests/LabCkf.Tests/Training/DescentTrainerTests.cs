@@ -13,7 +13,7 @@ public class DescentTrainerTests
     [MemberData(nameof(EveryMethodAndReceiver))]
     public async Task Sixteen_points_at_10_dB_come_close_to_the_best_known(string method, bool network)
     {
-        ITrainer trainer = Create(method, Awgn(10), 16, network);
+        Session trainer = Create(method, Awgn(10), 16, network);
 
         await TrainAsync(trainer, 0, 150, planned: 150);
 
@@ -28,7 +28,7 @@ public class DescentTrainerTests
     [InlineData("reinforce-frame", 5, 6)]
     public async Task Other_orders_improve_on_QAM(string method, int order, double snrDb)
     {
-        ITrainer trainer = Create(method, Awgn(snrDb), order, network: false);
+        Session trainer = Create(method, Awgn(snrDb), order, network: false);
 
         await TrainAsync(trainer, 0, 60, planned: 60);
 
@@ -46,7 +46,7 @@ public class DescentTrainerTests
         bool network
     )
     {
-        ITrainer whole = Create(method, Awgn(12), 12, network),
+        Session whole = Create(method, Awgn(12), 12, network),
             first = Create(method, Awgn(12), 12, network),
             second = Create(method, Awgn(12), 12, network);
         await TrainAsync(whole, 0, 6, planned: 6);
@@ -68,7 +68,7 @@ public class DescentTrainerTests
     [InlineData("spsa")]
     public async Task A_clean_link_is_reported_as_saturated_and_leaves_the_points_alone(string method)
     {
-        ITrainer trainer = Create(method, Awgn(60), 4, network: false);
+        Session trainer = Create(method, Awgn(60), 4, network: false);
 
         IterationResult result = await trainer.StepAsync(0, 10, CancellationToken.None);
 
@@ -83,12 +83,12 @@ public class DescentTrainerTests
     public async Task On_a_bench_the_queries_are_as_promised_and_a_failure_changes_nothing(string method)
     {
         var bench = new SmallBench();
-        ITrainer trainer = Create(method, bench, 16, network: true);
+        Session trainer = Create(method, bench, 16, network: true);
         await trainer.StepAsync(0, 2, CancellationToken.None);
         byte[] before = Saved(trainer);
 
-        Assert.Equal(trainer.QueriesPerIteration, bench.Usage.Queries);
-        Assert.InRange(trainer.QueriesPerIteration, 2, 100);
+        Assert.Equal(trainer.Plan.QueriesPerIteration, bench.Usage.Queries);
+        Assert.InRange(trainer.Plan.QueriesPerIteration, 2, 100);
         bench.FailAtQuery = bench.Usage.Queries + 1;
         await Assert.ThrowsAsync<ChannelFailedException>(() => trainer.StepAsync(1, 2, CancellationToken.None));
         Assert.Equal(before, Saved(trainer));
@@ -97,14 +97,20 @@ public class DescentTrainerTests
     [Fact]
     public async Task What_a_channel_cannot_do_is_refused_with_the_reason()
     {
-        var bench = new TrainingSetup(new SmallBench(), 16, 1);
+        var bench = new TrainingSetup(new SmallBench().Capabilities, 16, 1);
         var offset = new Frame(Qam.Create(4), new ushort[1]) { Offsets = ([1], [1]) };
         static string Refusal(Func<ITrainer> create) => Assert.Throws<BadInputException>(create).Message;
 
         Assert.Contains(
             "gradient",
             Refusal(() =>
-                new BackpropTrainer(bench with { Channel = new BpsChannel(new BpsSettings()) }, new BackpropSettings())
+                new BackpropTrainer(
+                    bench with
+                    {
+                        Channel = new BpsChannel(new BpsSettings()).Capabilities,
+                    },
+                    new BackpropSettings()
+                )
             )
         );
         Assert.Contains(
@@ -121,25 +127,31 @@ public class DescentTrainerTests
             Refusal(() => new ReinforceTrainer(bench, new ReinforceSettings { FrameSymbols = 15 }))
         );
         await Assert.ThrowsAsync<NotSupportedException>(() =>
-            bench.Channel.SendAllAsync(new ChannelQuery([offset], 1), CancellationToken.None)
+            new SmallBench().SendAllAsync(new ChannelQuery([offset], 1), CancellationToken.None)
         );
     }
 
     private static AwgnChannel Awgn(double snrDb) => new(new AwgnSettings { SnrDb = snrDb });
 
-    private static ITrainer Create(string method, IChannel channel, int order, bool network)
+    private static Session Create(string method, IChannel channel, int order, bool network)
     {
-        var setup = new TrainingSetup(channel, order, Seed: 1, network ? ReceiverKind.Network : ReceiverKind.Gaussian);
-        return method switch
+        var setup = new TrainingSetup(
+            channel.Capabilities,
+            order,
+            Seed: 1,
+            network ? ReceiverKind.Network : ReceiverKind.Gaussian
+        );
+        ITrainer trainer = method switch
         {
             "backprop" => new BackpropTrainer(setup, new BackpropSettings()),
             "spsa" => new SpsaTrainer(setup, new SpsaSettings()),
             "reinforce" => new ReinforceTrainer(setup, new ReinforceSettings()),
             _ => new ReinforceTrainer(setup, new ReinforceSettings { Exploration = Exploration.Frame }),
         };
+        return new Session(trainer, channel);
     }
 
-    private static async Task TrainAsync(ITrainer trainer, int from, int to, int planned)
+    private static async Task TrainAsync(Session trainer, int from, int to, int planned)
     {
         for (int iteration = from; iteration < to; iteration++)
         {
@@ -147,7 +159,7 @@ public class DescentTrainerTests
         }
     }
 
-    private static byte[] Saved(ITrainer trainer)
+    private static byte[] Saved(Session trainer)
     {
         using var stream = new MemoryStream();
         trainer.Save(new BinaryWriter(stream));

@@ -10,13 +10,13 @@ public class TunerTests
     [
         new()
         {
-            Key = "a",
+            Key = "peak.a",
             Min = -4,
             Max = 4,
         },
         new()
         {
-            Key = "b",
+            Key = "peak.b",
             Min = 100,
             Max = 300,
             Probe = 6,
@@ -40,8 +40,8 @@ public class TunerTests
 
         await link.TrainAsync(60, seed);
 
-        Assert.InRange(link.Dials.Current.Settings["a"], bestA - 0.1, bestA + 0.1);
-        Assert.InRange(link.Dials.Current.Settings["b"], bestB - 3, bestB + 3);
+        Assert.InRange(link.Trainer.OperatingPoint.Settings["peak.a"], bestA - 0.1, bestA + 0.1);
+        Assert.InRange(link.Trainer.OperatingPoint.Settings["peak.b"], bestB - 3, bestB + 3);
         Assert.All(link.Used, values =>
             Assert.All(Bounds, bound => Assert.InRange(values.Settings[bound.Key], bound.Min, bound.Max))
         );
@@ -54,8 +54,8 @@ public class TunerTests
 
         await link.TrainAsync(60, 1);
 
-        Assert.Equal(4, link.Dials.Current.Settings["a"]);
-        Assert.Equal(4, link.Used.Max(values => values.Settings["a"]));
+        Assert.Equal(4, link.Trainer.OperatingPoint.Settings["peak.a"]);
+        Assert.Equal(4, link.Used.Max(values => values.Settings["peak.a"]));
     }
 
     [Fact]
@@ -114,16 +114,33 @@ public class TunerTests
         }
     }
 
+    private sealed record PeakSettings([property: Setting("a", "")] double A, [property: Setting("b", "")] double B);
+
     /// <summary>AWGN whose SNR peaks at known values of two settings.</summary>
+    private sealed class Peaked(PeakSettings own, double bestA, double bestB)
+        : SimulatedChannel<PeakSettings>("peak", own)
+    {
+        protected override ReceivedFrame Propagate(
+            PeakSettings settings,
+            ChannelQuery query,
+            Frame frame,
+            ulong noiseSeed
+        )
+        {
+            (double a, double b) = (settings.A - bestA, (settings.B - bestB) / 25);
+            (float[] i, float[] q) = frame.Modulate();
+            AddNoise(noiseSeed, 8 - (0.1 * ((a * a) + (a * b) + (b * b))), i, q);
+            return new ReceivedFrame(i, q);
+        }
+    }
+
+    /// <summary>That model with its trainer, failing on demand.</summary>
     private sealed class PeakedLink(double startA, double startB, double bestA, double bestB) : IChannel
     {
-        private TunedModel _model;
+        private readonly Peaked _model = new(new PeakSettings(startA, startB), bestA, bestB);
         private int _passing = int.MaxValue;
 
-        public Dials Dials { get; } =
-            new(new TunedValues(new Dictionary<string, double> { ["a"] = startA, ["b"] = startB }));
-
-        public List<TunedValues> Used { get; } = [];
+        public List<OperatingPoint> Used { get; } = [];
 
         public TunedTrainer Trainer
         {
@@ -137,7 +154,7 @@ public class TunerTests
 
         public Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation)
         {
-            Used.Add(Dials.For(query.Frames));
+            Used.Add(query.OperatingPoint);
             return _passing-- == 0 ? throw new ChannelFailedException("Cut.") : _model.SendAsync(query, cancellation);
         }
 
@@ -146,14 +163,14 @@ public class TunerTests
             Trainer = Create(seed);
             for (int iteration = 0; iteration < planned; iteration++)
             {
-                await Trainer.StepAsync(iteration, planned, default);
+                await Trainer.StepAsync(this, iteration, planned, default);
             }
         }
 
         public Task<IterationResult> StepAsync(int iteration, int planned, int passingQueries)
         {
             _passing = passingQueries;
-            return Trainer.StepAsync(iteration, planned, default);
+            return Trainer.StepAsync(this, iteration, planned, default);
         }
 
         public PeakedLink Reloaded()
@@ -168,21 +185,17 @@ public class TunerTests
 
         private TunedTrainer Create(ulong seed)
         {
-            _model = TunedModel.Create(Dials, values =>
-            {
-                (double a, double b) = (values.Settings["a"] - bestA, (values.Settings["b"] - bestB) / 25);
-                return new AwgnChannel(new AwgnSettings { SnrDb = 8 - (0.1 * ((a * a) + (a * b) + (b * b))) });
-            });
+            var start = new OperatingPoint(new Dictionary<string, double> { ["peak.a"] = startA, ["peak.b"] = startB });
             var tuner = new Tuner(
-                this,
-                new TuningSpace(Bounds, null, Dials.Current),
+                Capabilities,
+                new TuningSpace(Bounds, null, start),
                 new ProbeScorer(new SymbolLoss(), ReceiverKind.Gaussian, null)
             );
             var points = new CkfTrainer(
-                new TrainingSetup(this, 8, seed),
+                new TrainingSetup(Capabilities, 8, seed),
                 new CkfSettings { FrameSymbols = 256, ProbePairs = 3 }
             );
-            return new TunedTrainer(points, tuner, Dials, new TuningPace(10, 2, 100), seed);
+            return new TunedTrainer(points, tuner, new TuningPace(10, 2, 100), seed);
         }
     }
 }

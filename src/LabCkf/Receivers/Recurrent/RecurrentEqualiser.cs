@@ -55,7 +55,11 @@ internal sealed class RecurrentEqualiser
     }
 
     /// <summary>Runs on the calling thread.</summary>
-    public ReceivedFrame Equalise(ReceivedFrame received) => RecurrentKernel.Equalise(Shape, _weights, received);
+    public ReceivedFrame Equalise(ReceivedFrame received) =>
+        RecurrentKernel.Equalise(Shape, _weights, received) with
+        {
+            DataShare = received.DataShare,
+        };
 
     public ReceivedFrame[] Equalise(IReadOnlyList<ReceivedFrame> received)
     {

@@ -6,7 +6,7 @@ internal sealed record CkfSettings
 
     [Setting(
         "guided",
-        "Use every received symbol to find the slope. If false, only each probe's mean loss is used, and far more symbols are needed."
+        "Take gradient steps, finding the gradient from every received symbol. If false, run a Kalman filter on each probe's mean loss, which needs far more symbols."
     )]
     public bool Guided { get; init; } = true;
 
@@ -39,12 +39,9 @@ internal sealed record CkfSettings
 
     [Setting(
         "damping",
-        "Multiplies the measurement noise R. Above 1 the steps are shorter and steadier.",
+        "Above 1 the steps are shorter and steadier. Without the guide it multiplies the measurement noise R.",
         Min = 0.1,
         Max = 1000
     )]
     public double Damping { get; init; } = 1;
-
-    /// <summary>A cap on the spread, whether that was given or follows the channel.</summary>
-    public double? MaxSpread { get; init; }
 }

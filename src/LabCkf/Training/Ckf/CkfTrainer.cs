@@ -3,7 +3,7 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>The filter for a bench: its state is the transmitter alone, and no two frames need meet the same noise.</summary>
+/// <summary>The default method, made for a bench: its state is the transmitter alone, and no two frames need meet the same noise.</summary>
 internal sealed class CkfTrainer : ITrainer
 {
     private const int MostParameters = 2 * Constellation.MaxOrder;
@@ -13,7 +13,7 @@ internal sealed class CkfTrainer : ITrainer
     private readonly IConstellationModel _model;
     private readonly ILoss _loss;
     private readonly ICkfUpdate _update;
-    private readonly ProbePlan _plan;
+    private readonly ProbePlan _probes;
     private readonly double[] _state;
     private readonly RunningAverage _average;
 
@@ -27,18 +27,20 @@ internal sealed class CkfTrainer : ITrainer
         (_setup, _settings) = (setup, settings with { Guided = settings.Guided && _loss is ISlopedLoss });
         _state = [.. _model.Start];
         Constellation first = CheckedStart();
-        _plan = new ProbePlan(setup.Channel, setup.Order, _state.Length, _settings);
+        _probes = new ProbePlan(setup.Channel, setup.Order, _state.Length, _settings);
         _update = _settings.Guided
             ? new GuidedUpdate((ISlopedLoss)_loss, setup.Order, _state.Length, settings.Damping)
             : new PlainUpdate(_loss, settings.Damping);
         _labels = (_loss as ILabelLoss)?.StartLabels(first);
         _average = new RunningAverage([.. _state], startIsGiven: setup.Start is not null);
 
-        // A symmetry that the model does not impose, such as QAM's, makes a saddle from which no slope leads away.
         if (setup.Start is null || first.Symmetry > _model.Symmetry)
         {
             var random = new SeededRandom(Seed(Stream.Start, 0));
-            Move(_model.TangentAt(_state), [.. _state.Select(_ => 0.02 * SpacingScale * random.NextGaussian())]);
+            Move(
+                _model.TangentAt(_state),
+                [.. _state.Select(_ => CkfConstants.StartJitter * SpacingScale * random.NextGaussian())]
+            );
         }
     }
 
@@ -51,19 +53,17 @@ internal sealed class CkfTrainer : ITrainer
         Decoder,
     }
 
-    public int DefaultIterations => _plan.DefaultIterations;
-
-    public int QueriesPerIteration => _plan.Queries;
-
     // The spread is left unset, since it follows what the channel shows.
-    public object SettingsUsed =>
-        _settings with
-        {
-            ProbePairs = _settings.Guided ? _plan.Pairs : null,
-            FrameSymbols = _plan.FrameSymbols,
-        };
-
-    public IReadOnlyList<string> Warnings => [];
+    public TrainerPlan Plan =>
+        new(
+            _probes.DefaultIterations,
+            _probes.Queries,
+            _settings with
+            {
+                ProbePairs = _settings.Guided ? _probes.Pairs : null,
+                FrameSymbols = _probes.FrameSymbols,
+            }
+        );
 
     public Constellation Constellation => Build(_average.Value);
 
@@ -75,53 +75,18 @@ internal sealed class CkfTrainer : ITrainer
 
     private double SpacingScale => Schedule.SpacingScale(_setup.Order);
 
-    public async Task<IterationResult> StepAsync(int iteration, int plannedIterations, CancellationToken cancellation)
+    public Step<IterationResult> Iterate(int iteration, int plannedIterations, CancellationToken cancellation)
     {
-        double progress = Math.Min(1, (double)iteration / plannedIterations);
-        (double start, double end) = _update.DefaultSpread;
-        double spread = Schedule.Glide(
-            _settings.SpreadStart ?? (start * SpacingScale),
-            _settings.SpreadEnd ?? (end * SpacingScale),
-            progress
-        );
-        spread = Math.Min(spread, _settings.MaxSpread ?? spread);
+        double progress = Schedule.Progress(iteration, plannedIterations);
+        double spread = Spread(progress);
         Constellation centre = Build(_state);
         ITangent tangent = _model.TangentAt(_state);
+        HeldCovarianceFilter rule = RuleOf((long)iteration * _probes.Pairs, spread);
         Frame[] sent = Probes(iteration, centre, tangent, spread);
-        var query = new ChannelQuery(sent, Seed(Stream.Noise, iteration)) { Paired = true };
-        IReadOnlyList<ReceivedFrame> received = await _setup.Channel.SendAllAsync(query, cancellation);
-
-        // Nothing is awaited or cancelled from here on, so an iteration takes effect whole or not at all.
-        var batch = new ProbeBatch(
-            iteration,
-            progress,
-            centre,
-            tangent,
-            RuleOf((long)iteration * _plan.Pairs, spread),
-            sent,
-            received
-        );
-        (double lossBits, double[]? step) = _update.Update(batch);
-        RadialNoiseVariance = batch.RadialVariance;
-        if (step is not null)
-        {
-            Move(tangent, step);
-            _labels = (_loss as ILabelLoss)?.Relabel(centre, sent, received);
-        }
-
-        // A link that is saturated from the start is left with the start itself, not with the jitter.
-        if (step is not null || _average.HasMoved)
-        {
-            _average.Add(_state, iteration, lossBits);
-        }
-
-        (_loss as IFittedLoss)?.Fit(
-            sent,
-            received,
-            (double)(iteration + 1) / plannedIterations,
-            Seed(Stream.Decoder, iteration)
-        );
-        return new IterationResult(centre.BitsPerSymbol - lossBits) { Saturated = step is null };
+        return Step.Send(new ChannelQuery(sent, Seed(Stream.Noise, iteration)) { Paired = true })
+            .Finish(received =>
+                Learn(new ProbeBatch(iteration, progress, centre, tangent, rule, sent, received), plannedIterations)
+            );
     }
 
     public void Save(BinaryWriter writer)
@@ -164,6 +129,38 @@ internal sealed class CkfTrainer : ITrainer
         }
     }
 
+    private double Spread(double progress)
+    {
+        (double start, double end) = _update.DefaultSpread;
+        double spread = Schedule.Glide(
+            _settings.SpreadStart ?? (start * SpacingScale),
+            _settings.SpreadEnd ?? (end * SpacingScale),
+            progress
+        );
+        return Math.Min(spread, _setup.MaxProbeSize ?? spread);
+    }
+
+    private IterationResult Learn(ProbeBatch batch, int plannedIterations)
+    {
+        (double lossBits, double[]? step) = _update.Update(batch);
+        RadialNoiseVariance = batch.RadialVariance;
+        if (step is not null)
+        {
+            Move(batch.Tangent, step);
+            _labels = (_loss as ILabelLoss)?.Relabel(batch.Centre, batch.Sent, batch.Received);
+        }
+
+        // A link that is saturated from the start is left with the start itself, not with the jitter.
+        if (step is not null || _average.HasMoved)
+        {
+            _average.Add(_state, batch.Iteration, lossBits);
+        }
+
+        double shareDone = (double)(batch.Iteration + 1) / plannedIterations;
+        (_loss as IFittedLoss)?.Fit(batch.Sent, batch.Received, shareDone, Seed(Stream.Decoder, batch.Iteration));
+        return new IterationResult(batch.Centre.EntropyBits - lossBits) { Saturated = step is null };
+    }
+
     private Constellation CheckedStart()
     {
         if (_state.Length is 0 or > MostParameters || !TensorPrimitives.IsFiniteAll<double>(_state))
@@ -194,28 +191,28 @@ internal sealed class CkfTrainer : ITrainer
 
     /// <summary>Successive probes work through one rule's pairs before it is turned afresh.</summary>
     private HeldCovarianceFilter RuleOf(long pairNumber, double spread) =>
-        new(_state.Length, spread, Seed(Stream.Directions, pairNumber / _plan.RulePairs));
+        new(_state.Length, spread, Seed(Stream.Directions, pairNumber / _probes.RulePairs));
 
     // All probes share one symbol order, so that they differ by their points alone.
     private Frame[] Probes(int iteration, Constellation centre, ITangent tangent, double spread)
     {
         var frame = new Frame(
             centre,
-            SymbolSequences.Balanced(_setup.Order, _plan.FrameSymbols, Seed(Stream.Symbols, iteration))
+            SymbolSequences.Balanced(centre, _probes.FrameSymbols, Seed(Stream.Symbols, iteration))
         )
         {
             Symmetry = _model.Symmetry,
         };
         IEnumerable<double[]> displacements = Enumerable
-            .Range(0, _plan.Pairs)
-            .Select(pair => ((long)iteration * _plan.Pairs) + pair)
+            .Range(0, _probes.Pairs)
+            .Select(pair => ((long)iteration * _probes.Pairs) + pair)
             .Select(pairNumber =>
-                tangent.ToParameters(RuleOf(pairNumber, spread).Direction((int)(pairNumber % _plan.RulePairs)))
+                tangent.ToParameters(RuleOf(pairNumber, spread).Direction((int)(pairNumber % _probes.RulePairs)))
             );
         return
         [
             .. ProbePairs.Frames(frame, _state, displacements, Build),
-            .. Enumerable.Repeat(frame, _plan.Frames - (2 * _plan.Pairs)),
+            .. Enumerable.Repeat(frame, _probes.Frames - (2 * _probes.Pairs)),
         ];
     }
 }

@@ -3,9 +3,12 @@ namespace LabCkf;
 /// <summary>Chooses the model and the start for a loss and a set of constraints.</summary>
 internal static class CkfTrainers
 {
+    public static Method Method { get; } = Method.Of<CkfSettings>("ckf", Create) with { CanShape = true };
+
     /// <param name="setup">Without a model, since the constraints make that.</param>
-    public static ITrainer Create(TrainingSetup setup, Constraints constraints, CkfSettings settings)
+    public static ITrainer Create(TrainingSetup setup, CkfSettings settings)
     {
+        Constraints constraints = setup.Constraints with { ZeroMean = setup.ZeroMean };
         CkfTrainer From(Constellation start) => new(setup with { Model = constraints.ModelFrom(start) }, settings);
         if (setup.Start is not null || setup.Loss is not ILabelLoss)
         {

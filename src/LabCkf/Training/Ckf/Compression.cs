@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using MathNet.Numerics.LinearAlgebra.Double;
+using static LabCkf.CkfConstants.Bend;
 
 namespace LabCkf;
 
@@ -8,15 +9,6 @@ namespace LabCkf;
 /// <remarks>An amplifier bends the radius, and an IQ modulator bends each axis.</remarks>
 internal sealed record Compression(double Gain, double Radial, double Axial)
 {
-    // A bend with less energy than this share of σ² costs too little to matter.
-    private const double LeastShareOfNoise = 0.02;
-
-    // What the two cubic terms must explain, in variances of one sample. Gaussian noise gets there once in 10⁸ fits.
-    private const double LeastEvidence = 37;
-
-    // Keeps the terms small where the points cannot tell them apart, as on a ring.
-    private const double Ridge = 0.003;
-
     /// <summary>Fits |y|² − |x|² ≈ σ² + 2x·shift over the points, which no error of phase disturbs.</summary>
     /// <returns>Null on a link that is linear, whatever its gain.</returns>
     public static Compression? Fit(

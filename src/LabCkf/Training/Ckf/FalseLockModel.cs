@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using static LabCkf.CkfConstants.FalseLocks;
 
 namespace LabCkf;
 
@@ -10,11 +11,7 @@ namespace LabCkf;
 /// </remarks>
 internal sealed class FalseLockModel
 {
-    private const double Memory = 0.97;
-
-    // About the squared error of half a false lock. Counting it in advance keeps a lucky spell from being taken for safety.
-    private const double PriorEnergy = 15;
-
+    // From 4 to 512 symbols, four to an octave.
     private static readonly double[] Windows = [.. Enumerable.Range(0, 29).Select(step => 4 * Math.Pow(2, step / 4.0))];
 
     private readonly double[] _predicted = new double[Windows.Length],
@@ -37,8 +34,7 @@ internal sealed class FalseLockModel
         // The sums stay up to date even before the first false lock, when a long clean record is what shows them to be harmless.
         var ambiguity = new RotationAmbiguity(constellation, noiseVariance, fold);
 
-        // Weighting by the prediction keeps the first iterations, where nearly everything locks falsely, from outweighing the rest.
-        double usual = 0.1 * noiseVariance;
+        double usual = UsualEnergy * noiseVariance;
         for (int k = 0; k < Windows.Length; k++)
         {
             double predicted = ambiguity.ErrorEnergy(Windows[k]),

@@ -10,36 +10,14 @@ internal sealed class GrayStartTrainer(CkfTrainer grid, CkfTrainer rings) : ITra
     private readonly CkfTrainer _grid = grid;
     private CkfTrainer _chosen = grid;
 
-    public int DefaultIterations => _chosen.DefaultIterations;
-
-    public int QueriesPerIteration => _chosen.QueriesPerIteration;
-
-    public object SettingsUsed => _chosen.SettingsUsed;
-
-    public IReadOnlyList<string> Warnings => _chosen.Warnings;
+    public TrainerPlan Plan => _chosen.Plan;
 
     public Constellation Constellation => _chosen.Constellation;
 
-    public async Task<IterationResult> StepAsync(int iteration, int plannedIterations, CancellationToken cancellation)
+    public Step<IterationResult> Iterate(int iteration, int plannedIterations, CancellationToken cancellation)
     {
-        IterationResult result = await _chosen.StepAsync(iteration, plannedIterations, cancellation);
-        double snr = 1 / _chosen.RadialNoiseVariance;
-        if (
-            iteration > 0
-            || plannedIterations == 1
-            || Math.Log2(1 + snr) > Constellation.BitsPerSymbol - RingsBelowBits
-        )
-        {
-            return result;
-        }
-
-        _chosen = rings;
-        return result with
-        {
-            Note = FormattableString.Invariant(
-                $"At an SNR of about {10 * Math.Log10(snr):F0} dB, Gray-labelled rings are a better start than the grid. Training goes on from them."
-            ),
-        };
+        Step<IterationResult> step = _chosen.Iterate(iteration, plannedIterations, cancellation);
+        return iteration == 0 && plannedIterations > 1 ? step.Finish(ChooseStart) : step;
     }
 
     public void Save(BinaryWriter writer)
@@ -52,5 +30,22 @@ internal sealed class GrayStartTrainer(CkfTrainer grid, CkfTrainer rings) : ITra
     {
         _chosen = reader.ReadBoolean() ? rings : _grid;
         _chosen.Load(reader);
+    }
+
+    private IterationResult ChooseStart(IterationResult first)
+    {
+        double snr = 1 / _chosen.RadialNoiseVariance;
+        if (Math.Log2(1 + snr) > Constellation.LabelBits - RingsBelowBits)
+        {
+            return first;
+        }
+
+        _chosen = rings;
+        return first with
+        {
+            Note =
+                FormattableString.Invariant($"At an SNR of about {10 * Math.Log10(snr):F0} dB, ")
+                + "Gray-labelled rings are a better start than the grid. Training goes on from them.",
+        };
     }
 }

@@ -1,33 +1,47 @@
 using System.Numerics.Tensors;
+using static LabCkf.CkfConstants.Guided;
 
 namespace LabCkf;
 
-/// <summary>The filter's update on measurements that <see cref="SlopeEstimator"/> has rid of most of their noise.</summary>
+/// <summary>A damped gradient step with momentum, on the gradient that <see cref="SlopeEstimator"/> finds.</summary>
+/// <remarks>
+/// <code>
+/// d = −g/(2κ + |g|²/2L), cut to a longest step      v ← μv + d      w ← w + d + μv
+/// </code>
+/// L is the loss, g its gradient, κ its curvature times a caution, and μ the momentum. It is no Kalman filter.
+/// </remarks>
 internal sealed class GuidedUpdate(ISlopedLoss objective, int order, int parameters, double damping) : ICkfUpdate
 {
-    // The filter's process model: the state goes on moving as it has been, a little more slowly.
-    private const double Momentum = 0.85;
-
-    private readonly SlopeEstimator _slopes = new(objective, order, parameters);
+    private readonly SlopeEstimator _estimator = new(objective, order, parameters);
     private readonly double[] _velocity = new double[parameters];
 
-    // Wide probes measure more, but they do not lock as the centre would.
-    public (double Start, double End) DefaultSpread => _slopes.HasSeenFalseLocks ? (0.03, 0.012) : (0.06, 0.04);
+    public (double Start, double End) DefaultSpread => _estimator.HasSeenFalseLocks ? SpreadWithFalseLocks : Spread;
+
+    /// <summary>d, before it is cut.</summary>
+    public static double[] DampedStep(double[] gradient, double lossBits, double cautiousCurvature)
+    {
+        double divisor = (2 * cautiousCurvature) + (TensorPrimitives.SumOfSquares<double>(gradient) / (2 * lossBits));
+        return Array.ConvertAll(gradient, part => -part / divisor);
+    }
 
     public (double LossBits, double[]? Step) Update(ProbeBatch batch)
     {
-        LocalLoss loss = _slopes.Update(batch);
-        if (
-            Math.Max(loss.LossBits, loss.RiskBits) < ProbeBatch.SaturatedLossBits
-            || Correction(batch, loss) is not { } step
-        )
+        LocalLoss loss = _estimator.Update(batch);
+        double stiffDamping = damping * Stiffness(loss);
+        double caution = stiffDamping * Schedule.Glide(FirstCaution, LastCaution, batch.Progress);
+        double[] step = DampedStep(
+            batch.Tangent.FromPoints(loss.Slope),
+            Math.Max(loss.LossBits, CkfConstants.SaturatedLossBits),
+            caution * Curvature(loss)
+        );
+        bool isSaturated = Math.Max(loss.LossBits, loss.RiskBits) < CkfConstants.SaturatedLossBits;
+        if (isSaturated || !TensorPrimitives.IsFiniteAll<double>(step))
         {
             return (loss.LossBits, null);
         }
 
-        // Near a symmetric shape the slope is a cliff, which says where to go but not how far.
-        double longestStep = 0.012 * Schedule.SpacingScale(order) * Math.Sqrt(parameters / 2.0) / Damping(loss);
-        TensorPrimitives.Multiply(step, Math.Min(1, longestStep / TensorPrimitives.Norm<double>(step)), step);
+        double longest = LongestStep * Schedule.SpacingScale(order) * Math.Sqrt(parameters / 2.0) / stiffDamping;
+        TensorPrimitives.Multiply(step, Math.Min(1, longest / TensorPrimitives.Norm<double>(step)), step);
         TensorPrimitives.MultiplyAdd<double>(_velocity, Momentum, step, _velocity);
         TensorPrimitives.MultiplyAdd<double>(_velocity, Momentum, step, step);
         return (loss.LossBits, step);
@@ -36,37 +50,28 @@ internal sealed class GuidedUpdate(ISlopedLoss objective, int order, int paramet
     public void Save(BinaryWriter writer)
     {
         writer.WriteDoubles(_velocity);
-        _slopes.Save(writer);
+        _estimator.Save(writer);
     }
 
     public void Load(BinaryReader reader)
     {
         reader.ReadDoubles(_velocity);
-        _slopes.Load(reader);
+        _estimator.Load(reader);
     }
 
-    // Where the channel turns a point by its power, a move also moves the point's cloud, so the loss is stiffer than σ² says and
-    // the usual step would swing ever wider. A fitted receiver learns the turn, and is steady without this.
-    private double Damping(LocalLoss loss) =>
-        objective is IFittedLoss ? damping : damping * Math.Clamp(1 + (1.5 * (loss.PhaseToRadialErrors - 2.5)), 1, 8);
-
-    // Each cubature point's measurement is t = √loss as the slope predicts it there. The target is zero.
-    private double[]? Correction(ProbeBatch batch, LocalLoss loss)
+    // L/(M·σ²), until the clouds merge.
+    private double Curvature(LocalLoss loss)
     {
-        HeldCovarianceFilter filter = batch.Filter;
-        double centre = Math.Sqrt(Math.Max(loss.LossBits, ProbeBatch.SaturatedLossBits));
-        double[] slope = batch.Tangent.FromPoints(loss.Slope);
-        var measured = new List<float[]>();
-        for (int pair = 0; pair < filter.Pairs; pair++)
-        {
-            double change = TensorPrimitives.Dot<double>(filter.Direction(pair), slope) / (2 * centre);
-            measured.AddRange([(float)(centre + change)], [(float)(centre - change)]);
-        }
+        double mergedVariance = MergedVariance * Math.Pow(Schedule.SpacingScale(order), 2);
+        double lossBits = Math.Clamp(loss.LossBits, LeastCurvedLossBits, MostCurvedLossBits);
+        return lossBits / (order * Math.Min(loss.NoiseVariance, mergedVariance));
+    }
 
-        // A step is about slope·s²/2R, so R follows the loss's curvature: loss/(M·σ²) until the clusters merge.
-        double mergedVariance = 0.1 * Math.Pow(Schedule.SpacingScale(order), 2);
-        double curvature = Math.Clamp(loss.LossBits, 0.05, 1) / (order * Math.Min(loss.NoiseVariance, mergedVariance));
-        double caution = Damping(loss) * Schedule.Glide(1.5, 8.0, batch.Progress);
-        return filter.Correction(measured, [0], caution * curvature * filter.Spread * filter.Spread);
+    // Where the channel turns a point by its power, the usual step would swing ever wider.
+    // A fitted receiver learns the turn, and is steady without this.
+    private double Stiffness(LocalLoss loss)
+    {
+        double excess = objective is IFittedLoss ? 0 : loss.PhaseToRadialErrors - StiffPhaseErrors;
+        return Math.Clamp(1 + (StiffnessPerPhaseError * excess), 1, MostStiffness);
     }
 }

@@ -2,7 +2,7 @@ namespace LabCkf;
 
 /// <summary>What one iteration of <see cref="CkfTrainer"/> sent and received.</summary>
 /// <param name="Progress">From 0 at the first iteration towards 1 at the last.</param>
-/// <param name="Tangent">The axes along which the filter probes and steps.</param>
+/// <param name="Tangent">The axes along which the trainer probes and steps.</param>
 /// <param name="Filter">The rule that the probes came from, or the first of them.</param>
 /// <param name="Sent">Frames 2k and 2k + 1 carry the probes of a ± pair. Those after the last pair carry the centre.</param>
 internal sealed record ProbeBatch(
@@ -15,16 +15,13 @@ internal sealed record ProbeBatch(
     IReadOnlyList<ReceivedFrame> Received
 )
 {
-    /// <summary>A loss this small cannot be measured, let alone lowered, with an iteration's symbols.</summary>
-    public const double SaturatedLossBits = 1e-4;
-
     /// <summary>σ² without errors of phase.</summary>
     public double RadialVariance { get; } = Math.Max(1e-9, Sent.Zip(Received, ProbeFrame.RadialVariance).Average());
 
     public IEnumerable<Frame[]> Pairs => Sent.TakeWhile(frame => frame.Constellation != Centre).Chunk(2);
 }
 
-/// <summary>Turns probes into the filter's measurements, and those into a step.</summary>
+/// <summary>Turns an iteration's probes into a step.</summary>
 internal interface ICkfUpdate
 {
     /// <summary>The spread s that suits 64 points at the start and at the end of a run.</summary>

@@ -1,12 +1,12 @@
 using MathNet.Numerics.Statistics;
+using static LabCkf.CkfConstants.Unguided;
 
 namespace LabCkf;
 
-/// <summary>Each cubature point is sent, and its measurement is t = √(its frame's mean loss). The target is zero.</summary>
+/// <summary>A cubature Kalman filter. Each cubature point is sent, and its measurement is t = √(its frame's mean loss). The target is zero.</summary>
 internal sealed class PlainUpdate(ILoss loss, double damping) : ICkfUpdate
 {
-    // A wide probe is more irregular than the centre and so locks more easily. Ending narrow removes that bias.
-    public (double Start, double End) DefaultSpread => (0.06, 0.025);
+    public (double Start, double End) DefaultSpread => Spread;
 
     public (double LossBits, double[]? Step) Update(ProbeBatch batch)
     {
@@ -27,10 +27,10 @@ internal sealed class PlainUpdate(ILoss loss, double damping) : ICkfUpdate
             );
         }
 
-        // R follows the measurements' own variance: no fixed value suits both AWGN and false locks.
         double[] measured = [.. lossBits.Select(Math.Sqrt)];
-        double noiseVariance = damping * Schedule.Glide(2, 50, batch.Progress) * measured.PopulationVariance();
-        bool isSaturated = lossBits.Average() < ProbeBatch.SaturatedLossBits || noiseVariance < 1e-12;
+        double noiseRatio = Schedule.Glide(FirstNoiseRatio, LastNoiseRatio, batch.Progress);
+        double noiseVariance = damping * noiseRatio * measured.PopulationVariance();
+        bool isSaturated = lossBits.Average() < CkfConstants.SaturatedLossBits || noiseVariance < 1e-12;
         return (
             lossBits.Average(),
             isSaturated

@@ -1,32 +1,27 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using LabCkf.Numerics;
+using static LabCkf.CkfConstants.FalseLocks;
 
 namespace LabCkf;
 
 /// <summary>A probe's received frame, with its false locks set apart.</summary>
 internal sealed class ProbeFrame
 {
-    // A false lock is a run of this many symbols of which at least three are far off their points, and which is turned as a whole.
-    private const int RunSymbols = 8;
-
     private readonly Frame _sent;
     private readonly ReceivedFrame _received;
     private readonly bool[] _isAstray;
 
-    // A windowed receiver is worse near a frame's ends than on a real link, so this many symbols are left out at each.
+    // The symbols left out at each end.
     private readonly int _edge;
 
     /// <param name="noiseVariance">σ² without phase errors, from <see cref="RadialVariance"/>.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ProbeFrame(Frame sent, ReceivedFrame received, double noiseVariance)
     {
-        (_sent, _received, _edge, _isAstray) = (
-            sent,
-            received,
-            received.Length / 32,
-            FindFalseLocks(sent, received, noiseVariance)
-        );
+        (_sent, _received) = (sent, received);
+        _edge = received.Length / EdgeParts;
+        _isAstray = FindFalseLocks(sent, received, noiseVariance);
         Symbols = received.Length - (2 * _edge);
         ReadOnlySpan<ushort> symbols = sent.Symbols.Span;
         PointSet points = sent.Constellation.Points;
@@ -106,8 +101,8 @@ internal sealed class ProbeFrame
         ReadOnlySpan<ushort> symbols = sent.Symbols.Span;
         ReadOnlySpan<float> i = sent.Constellation.I,
             q = sent.Constellation.Q;
-        float noiseLimit = (float)(7 * noiseVariance),
-            turnLimit = (float)Math.Pow(RotationAmbiguity.LeastTurnRad, 2);
+        float noiseLimit = (float)(OutlierVariances * noiseVariance),
+            turnLimit = (float)Math.Pow(LeastTurnRad, 2);
         bool[] isAstray = new bool[symbols.Length];
         int last = -RunSymbols,
             lastButOne = -RunSymbols;
@@ -140,6 +135,6 @@ internal sealed class ProbeFrame
                 new Complex(received.I[n], received.Q[n]) * Complex.Conjugate(sent.Constellation[sent.Symbols.Span[n]]);
         }
 
-        return correlation.Real < Math.Cos(RotationAmbiguity.LeastTurnRad) * correlation.Magnitude;
+        return correlation.Real < Math.Cos(LeastTurnRad) * correlation.Magnitude;
     }
 }

@@ -1,3 +1,5 @@
+using static LabCkf.CkfConstants.Sizes;
+
 namespace LabCkf;
 
 /// <summary>How much an iteration of <see cref="CkfTrainer"/> sends, and how many iterations suit that.</summary>
@@ -5,11 +7,8 @@ internal sealed class ProbePlan
 {
     private const int MostIterationSymbols = 40_000_000;
 
-    // Each frame tells about every copy of a parameter, but some frames are needed however few parameters there are.
-    private const int GreatestSaving = 4;
-
-    /// <param name="parameters">The length of the filter's state.</param>
-    public ProbePlan(IChannel channel, int order, int parameters, CkfSettings settings)
+    /// <param name="parameters">The length of the trainer's state.</param>
+    public ProbePlan(ChannelCapabilities channel, int order, int parameters, CkfSettings settings)
     {
         if (!settings.Guided && settings.ProbePairs is not null)
         {
@@ -19,15 +18,16 @@ internal sealed class ProbePlan
         }
 
         // An iteration is worth more than its symbols, so where a query is small it takes fewer probes, not more queries.
-        ChannelCapabilities limits = channel.Capabilities;
-        int wantedSymbols = settings.FrameSymbols ?? Math.Min(Math.Max(2048, 32 * order), limits.MaxFrameSymbols);
+        int usualSymbols = Math.Max(ShortestUsualFrame, FrameSymbolsPerPoint * order);
+        int wantedSymbols = settings.FrameSymbols ?? Math.Min(usualSymbols, channel.MaxFrameSymbols);
         int saving = Math.Clamp(2 * order / parameters, 1, GreatestSaving);
-        int pairsForFreePoints = Math.Clamp(limits.MaxBatchSymbols / (2 * wantedSymbols), 4, 32) * 3 / 4;
+        int framePairs = Math.Clamp(channel.MaxBatchSymbols / (2 * wantedSymbols), FewestFramePairs, MostFramePairs);
+        int pairsForFreePoints = framePairs * ProbePairsPerCentrePair / (ProbePairsPerCentrePair + 1);
         RulePairs = HeldCovarianceFilter.PairsFor(parameters);
         Pairs = settings.Guided ? settings.ProbePairs ?? ((pairsForFreePoints + saving - 1) / saving) : RulePairs;
 
-        // A probe is more irregular than the centre and may lock where the centre would not, so the guide needs frames of the centre too.
-        Frames = 2 * (Pairs + (settings.Guided ? (Pairs + 2) / 3 : 0));
+        int centrePairs = settings.Guided ? ((Pairs - 1) / ProbePairsPerCentrePair) + 1 : 0;
+        Frames = 2 * (Pairs + centrePairs);
         FrameSymbols = settings.FrameSymbols ?? channel.FitFrameSymbols(Frames, wantedSymbols, order);
         if (FrameSymbols < Math.Max(CkfSettings.LeastFrameSymbols, order))
         {
@@ -45,11 +45,12 @@ internal sealed class ProbePlan
 
         Queries = channel.QueriesFor(Frames, FrameSymbols);
 
-        // Where noise cannot be repeated an iteration costs an upload, and those after the sixtieth gain only thousandths of a bit.
+        // Small iterations need more of them for the same frames in all.
+        int forSameFrames = MeasuredIterations * 2 * MostFramePairs / (Frames * saving);
         DefaultIterations =
-            !settings.Guided ? 400
-            : limits.CanRepeatNoise ? 200
-            : Math.Clamp(60 * 64 / (Frames * saving), 60, 200);
+            !settings.Guided ? UnguidedIterations
+            : channel.CanRepeatNoise ? SimulatedIterations
+            : Math.Clamp(forSameFrames, MeasuredIterations, SimulatedIterations);
     }
 
     /// <summary>The ± pairs in the whole cubature rule.</summary>

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using static LabCkf.CkfConstants.Evidence;
 
 namespace LabCkf;
 
@@ -11,8 +12,6 @@ namespace LabCkf;
 /// <param name="parameters">The dimension of the space that the probes span.</param>
 internal sealed class RemainingSlope(int order, int parameters)
 {
-    private const double RecentMemory = 0.7;
-
     // The slopes of the moments |x|⁴, |x|⁶, x, x² and x⁴, up to a factor.
     private static readonly Func<Complex, Complex>[] MomentSlopes =
     [

@@ -1,4 +1,6 @@
 using System.Numerics.Tensors;
+using static LabCkf.CkfConstants.FalseLocks;
+using static LabCkf.CkfConstants.Grid;
 
 namespace LabCkf;
 
@@ -9,14 +11,6 @@ namespace LabCkf;
 /// </remarks>
 internal sealed class RotationAmbiguity
 {
-    /// <summary>Smaller turns are a phase estimate's ordinary jitter.</summary>
-    public const double LeastTurnRad = 0.32;
-
-    private const int Angles = 144;
-
-    // The grid cannot resolve clusters tighter than this.
-    private const double LeastVariance = 0.003;
-
     private static readonly (double Sin, double Cos)[] Turns =
     [
         .. Enumerable.Range(0, Angles).Select(angle => double.SinCosPi(2.0 * angle / Angles)),
@@ -47,10 +41,10 @@ internal sealed class RotationAmbiguity
         ];
         _constellation = constellation;
         _variance = Math.Max(noiseVariance, LeastVariance);
-        double ringStep = 0.7 * Math.Sqrt(_variance / 2);
+        double ringStep = RingStep * Math.Sqrt(_variance / 2);
         double reach =
             Enumerable.Range(0, constellation.Order).Max(point => constellation[point].Magnitude)
-            + (2.5 * Math.Sqrt(_variance));
+            + (Margin * Math.Sqrt(_variance));
         _rings = (int)(reach / ringStep) + 1;
         int cells = _rings * Angles;
         (_i, _q, _density, _source, _fit, _nearest) = (
@@ -181,7 +175,7 @@ internal sealed class RotationAmbiguity
     {
         double ringStep = 2 * _i[0],
             radius = _constellation[point].Magnitude,
-            reach = 3.5 * Math.Sqrt(_variance);
+            reach = CloudReach * Math.Sqrt(_variance);
         int first = Math.Max(0, (int)((radius - reach) / ringStep)) * Angles,
             end = Math.Min(_rings, (int)((radius + reach) / ringStep) + 1) * Angles;
         Span<float> values = cluster.AsSpan(first..end),

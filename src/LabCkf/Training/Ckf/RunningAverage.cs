@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using static LabCkf.CkfConstants.Result;
 
 namespace LabCkf;
 
@@ -9,13 +10,6 @@ namespace LabCkf;
 /// </remarks>
 internal sealed class RunningAverage(double[] start, bool startIsGiven)
 {
-    private const double Rate = 12;
-    private const double StartWorthIterations = 150,
-        StartForgottenAfterIterations = 50;
-
-    // Above the scatter of one iteration's loss behind phase recovery.
-    private const double ClearChangeBits = 0.04;
-
     private double _firstLossBits = double.NaN;
 
     public double[] Value { get; } = [.. start];
@@ -29,7 +23,7 @@ internal sealed class RunningAverage(double[] start, bool startIsGiven)
         double startWorth = startIsGiven
             ? StartWorthIterations * Math.Max(0, 1 - (iteration / StartForgottenAfterIterations)) / doubt
             : 0;
-        TensorPrimitives.Lerp<double>(Value, state, Math.Min(1, Rate / (iteration + 1 + startWorth)), Value);
+        TensorPrimitives.Lerp<double>(Value, state, Math.Min(1, Parts / (iteration + 1 + startWorth)), Value);
     }
 
     // Format 1 had no given start, and keeps its layout.

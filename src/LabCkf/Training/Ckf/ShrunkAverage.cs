@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using static LabCkf.CkfConstants.Evidence;
 
 namespace LabCkf;
 
@@ -6,9 +7,6 @@ namespace LabCkf;
 /// <param name="freedom">The dimension of the subspace that the vectors lie in, if they do not fill the whole.</param>
 internal sealed class ShrunkAverage(int dimension, int freedom = int.MaxValue)
 {
-    // The average is looked at in every iteration, and each false alarm pushes the constellation astray for as long as it lasts.
-    private const double LogOddsAgainstChance = 6;
-
     private readonly double[] _sum = new double[dimension];
     private double _weight,
         _noise;

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using static LabCkf.CkfConstants;
 
 namespace LabCkf;
 
@@ -87,7 +88,10 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
         ];
 
         // False locks make a probe's loss far noisier, so iterations that are full of them count for little.
-        double trust = Math.Pow(1 + (Math.Max(10 * falseLocks.Energy, seenEnergy) / lockedVariance), -2);
+        double trust = Math.Pow(
+            1 + (Math.Max(FalseLocks.BurstFactor * falseLocks.Energy, seenEnergy) / lockedVariance),
+            -2
+        );
         double[][] offsets =
         [
             .. batch.Pairs.Select(pair =>
@@ -111,7 +115,13 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
         ];
         TensorPrimitives.Add<double>(
             slope,
-            _remainder.Update(centre, offsets, unexplainedBits, trust, Memory(batch.Iteration, 0.1)),
+            _remainder.Update(
+                centre,
+                offsets,
+                unexplainedBits,
+                trust,
+                Memory(batch.Iteration, Evidence.RemainderShare)
+            ),
             slope
         );
         foreach (ProbeScore score in scores)
@@ -124,9 +134,10 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
         double astrayBits =
             (astrayLossBits - ((symbols - locked) * lockedBits)) / symbols
             ?? Math.Log2(1 + (seenEnergy / lockedVariance));
-        double phaseToRadialErrors = (2 * (lockedVariance - (10 * falseLocks.Energy)) / radialVariance) - 1;
+        double phaseToRadialErrors =
+            (2 * (lockedVariance - (FalseLocks.BurstFactor * falseLocks.Energy)) / radialVariance) - 1;
         return new LocalLoss(
-            Math.Min(centre.BitsPerSymbol, lockedBits + astrayBits),
+            Math.Min(centre.EntropyBits, lockedBits + astrayBits),
             slope,
             lockedVariance + falseLocks.Energy,
             falseLocks.Energy * bitsPerAstrayEnergy,
@@ -175,7 +186,7 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
         double[] predicted
     )
     {
-        _ownPoint.Fade(Memory(iteration, 0.03));
+        _ownPoint.Fade(Memory(iteration, Evidence.OwnPointShare));
         double[] sample = new double[2 * order];
         for (int pair = 0; pair < offsets.Length; pair++)
         {
@@ -202,15 +213,14 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
     // A network that has learnt the tails pays less.
     private double PriceOfFalseLocks(double? astrayLossBits, double astrayEnergy, double variance)
     {
-        const double PriceMemory = 0.9;
         double gaussianPrice = GaussianPrice(variance);
         if (astrayLossBits is null)
         {
             return gaussianPrice;
         }
 
-        _astrayLossBits = (PriceMemory * _astrayLossBits) + astrayLossBits.Value;
-        _astrayEnergy = (PriceMemory * _astrayEnergy) + astrayEnergy;
+        _astrayLossBits = (FalseLocks.PriceMemory * _astrayLossBits) + astrayLossBits.Value;
+        _astrayEnergy = (FalseLocks.PriceMemory * _astrayEnergy) + astrayEnergy;
         return _astrayEnergy > 0 ? Math.Min(gaussianPrice, _astrayLossBits / _astrayEnergy) : gaussianPrice;
     }
 }

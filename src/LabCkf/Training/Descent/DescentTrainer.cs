@@ -17,13 +17,7 @@ internal abstract class DescentTrainer(TrainingSetup setup, double firstStep, do
     protected const int ProbeSymbolsPerPoint = 32;
     private const int FormatVersion = 1;
 
-    public abstract int DefaultIterations { get; }
-
-    public abstract int QueriesPerIteration { get; }
-
-    public abstract object SettingsUsed { get; }
-
-    public virtual IReadOnlyList<string> Warnings => [];
+    public abstract TrainerPlan Plan { get; }
 
     public Constellation Constellation => Encoder.Average.WithLabels(Setup.Start?.Labels);
 
@@ -33,25 +27,18 @@ internal abstract class DescentTrainer(TrainingSetup setup, double firstStep, do
 
     protected TrainingReceiver Receiver { get; } = new(setup.Receiver);
 
-    public async Task<IterationResult> StepAsync(int iteration, int plannedIterations, CancellationToken cancellation)
+    public Step<IterationResult> Iterate(int iteration, int plannedIterations, CancellationToken cancellation)
     {
-        cancellation.ThrowIfCancellationRequested();
         var random = new SeededRandom(SeededRandom.Derive(Setup.Seed, iteration));
-        GradientEstimate estimate = await EstimateAsync(
-            Encoder.Current,
-            iteration,
-            plannedIterations,
-            random,
-            cancellation
-        );
-        bool stepped = Encoder.Step(
-            estimate.Gradient,
-            estimate.CrossEntropyBits,
-            Encoder.Glide(firstStep, lastStep, iteration, plannedIterations),
-            iteration
-        );
-        Receiver.Learn(estimate.Frames, estimate.Received, random.NextUInt64());
-        return new IterationResult(Math.Log2(Setup.Order) - estimate.CrossEntropyBits) { Saturated = !stepped };
+        double progress = Schedule.Progress(iteration, plannedIterations);
+        return Estimate(Encoder.Current, progress, random)
+            .Finish(estimate =>
+            {
+                double stepSize = Encoder.Distance(firstStep, lastStep, progress);
+                bool stepped = Encoder.Step(estimate.Gradient, estimate.CrossEntropyBits, stepSize, iteration);
+                Receiver.Learn(estimate.Frames, estimate.Received, random.NextUInt64());
+                return new IterationResult(Math.Log2(Setup.Order) - estimate.CrossEntropyBits) { Saturated = !stepped };
+            });
     }
 
     public void Save(BinaryWriter writer)
@@ -77,7 +64,7 @@ internal abstract class DescentTrainer(TrainingSetup setup, double firstStep, do
     /// <summary>Where noise cannot be repeated there is hardware, on which an upload costs the same however full it is.</summary>
     protected static int DefaultPairs(TrainingSetup setup, int? askedFrameSymbols, int fewest)
     {
-        ChannelCapabilities channel = setup.Channel.Capabilities;
+        ChannelCapabilities channel = setup.Channel;
         int frameSymbols = askedFrameSymbols ?? (ProbeSymbolsPerPoint * Math.Max(32, setup.Order));
         return channel.CanRepeatNoise ? fewest : Math.Clamp(channel.MaxBatchSymbols / frameSymbols / 2, fewest, 256);
     }
@@ -86,7 +73,7 @@ internal abstract class DescentTrainer(TrainingSetup setup, double firstStep, do
     protected static int FrameSymbols(TrainingSetup setup, string table, int frames, int? asked, int symbolsPerPoint)
     {
         const int MostSymbolsPerIteration = 1 << 25;
-        int longest = setup.Channel.Capabilities.MaxFrameSymbols;
+        int longest = setup.Channel.MaxFrameSymbols;
         int symbols = asked
             ?? Math.Min(
                 longest,
@@ -105,11 +92,5 @@ internal abstract class DescentTrainer(TrainingSetup setup, double firstStep, do
     }
 
     /// <summary>Must change no state until the channel has answered.</summary>
-    protected abstract Task<GradientEstimate> EstimateAsync(
-        Constellation points,
-        int iteration,
-        int plannedIterations,
-        SeededRandom random,
-        CancellationToken cancellation
-    );
+    protected abstract Step<GradientEstimate> Estimate(Constellation points, double progress, SeededRandom random);
 }

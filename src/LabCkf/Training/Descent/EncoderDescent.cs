@@ -25,10 +25,9 @@ internal sealed class EncoderDescent
 
     public Constellation Average => new(_average);
 
-    /// <summary>A distance that glides geometrically over the run. It is given for 64 points and follows the points' spacing.</summary>
-    public double Glide(double first, double last, int iteration, int plannedIterations) =>
-        Schedule.Glide(first, last, Math.Min(1, (double)iteration / plannedIterations))
-        * Schedule.SpacingScale(_points.Length / 2);
+    /// <summary>A distance that shrinks geometrically over the run. It is given for 64 points and follows their spacing.</summary>
+    public double Distance(double first, double last, double progress) =>
+        Schedule.Glide(first, last, progress) * Schedule.SpacingScale(_points.Length / 2);
 
     /// <summary>Steps against the gradient, which it overwrites.</summary>
     /// <returns>False if the link is saturated: the gradient is then nothing but rounding, and no step is taken.</returns>

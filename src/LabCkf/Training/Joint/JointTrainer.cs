@@ -18,14 +18,15 @@ internal sealed class JointTrainer : ITrainer
     private readonly float[] _average;
 
     /// <exception cref="BadInputException">The matrices would not fit in memory, or the channel cannot carry the batch.</exception>
-    /// <param name="memory">The recurrent equaliser whose weights join the state, or null for the paper's memoryless decoder.</param>
-    public JointTrainer(TrainingSetup setup, JointSettings settings, RecurrentShape? memory = null)
+    public JointTrainer(TrainingSetup setup, JointSettings settings)
     {
-        (_setup, _layout) = (setup.RequirePlain("ckf-joint"), new JointLayout(setup.Order, memory, setup.ZeroMean));
-        _tuning = JointTuning.Of(settings, _layout, setup.Channel.Capabilities);
-        SettingsUsed = _tuning.FillIn(settings, _layout);
+        (_setup, _layout) = (
+            setup.RequirePlain("ckf-joint"),
+            new JointLayout(setup.Order, setup.DecoderMemory, setup.ZeroMean)
+        );
+        _tuning = JointTuning.Of(settings, _layout, setup.Channel);
         JointMemory.Require(_layout, _tuning.BatchSymbols, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
-        QueriesPerIteration = setup.Channel.QueriesFor(JointProbes.FrameCount(_layout), _tuning.BatchSymbols);
+        int queries = setup.Channel.QueriesFor(JointProbes.FrameCount(_layout), _tuning.BatchSymbols);
         _average = _layout.GlorotStart(SeededRandom.Derive(setup.Seed, StartStream));
         if (setup.Start is { } start)
         {
@@ -37,7 +38,7 @@ internal sealed class JointTrainer : ITrainer
             _layout.Diagonal(_tuning.EncoderInitialVariance, _tuning.RecurrentInitialVariance, _tuning.InitialVariance),
             _tuning.BatchSymbols
         );
-        Warnings = setup.Channel.Capabilities switch
+        string[] warnings = setup.Channel switch
         {
             { CanRepeatNoise: false } =>
             [
@@ -49,26 +50,29 @@ internal sealed class JointTrainer : ITrainer
             ],
             _ => [],
         };
+        Plan = new TrainerPlan(DefaultIterations: 400, queries, _tuning.FillIn(settings, _layout))
+        {
+            Warnings = warnings,
+        };
     }
 
-    public int DefaultIterations => 400;
+    public static Method Method { get; } =
+        Method.Of<JointSettings>("ckf-joint", (setup, own) => new JointTrainer(setup, own)) with
+        {
+            OwnsDecoder = true,
+            Check = (settings, use) => ((JointSettings)settings).Validate(use.IsRecurrent),
+        };
 
-    public int QueriesPerIteration { get; }
-
-    public object SettingsUsed { get; }
-
-    public IReadOnlyList<string> Warnings { get; }
+    public TrainerPlan Plan { get; }
 
     public Constellation Constellation => _layout.Constellation(_average).WithLabels(_setup.Start?.Labels);
 
-    /// <summary>A copy of the decoder that was trained with <see cref="Constellation"/>.</summary>
     public ILearnedDecoder Decoder => _layout.Decoder(_average);
 
     public FullCovarianceFilter Filter => _filter;
 
-    public async Task<IterationResult> StepAsync(int iteration, int plannedIterations, CancellationToken cancellation)
+    public Step<IterationResult> Iterate(int iteration, int plannedIterations, CancellationToken cancellation)
     {
-        cancellation.ThrowIfCancellationRequested();
         _filter.DrawPoints(
             _layout.Diagonal(_tuning.EncoderProcessNoise, _tuning.RecurrentProcessNoise, _tuning.ProcessNoise)
         );
@@ -76,14 +80,20 @@ internal sealed class JointTrainer : ITrainer
         var probes = new JointProbes(_layout, _filter, _tuning, SeededRandom.Derive(_setup.Seed, iteration, 2));
         var query = new ChannelQuery(probes.Frames(symbols), SeededRandom.Derive(_setup.Seed, iteration, 1))
         {
-            RepeatNoise = _setup.Channel.Capabilities.CanRepeatNoise,
+            RepeatNoise = _setup.Channel.CanRepeatNoise,
             Paired = true,
         };
-        IReadOnlyList<ReceivedFrame> received = await _setup.Channel.SendAllAsync(query, cancellation);
-        double lossBits = Lanes512.IsSupported
-            ? probes.Predict<Lanes512>(symbols, received, cancellation)
-            : probes.Predict<LanesNative>(symbols, received, cancellation);
+        return Step.Send(query)
+            .Finish(received =>
+                Lanes512.IsSupported
+                    ? probes.Predict<Lanes512>(symbols, received, cancellation)
+                    : probes.Predict<LanesNative>(symbols, received, cancellation)
+            )
+            .Finish(lossBits => Correct(iteration, lossBits));
+    }
 
+    private IterationResult Correct(int iteration, double lossBits)
+    {
         FilterStep step = _filter.Correct(new float[_tuning.BatchSymbols], _tuning.MeasurementNoise);
 
         // The average starts short, to forget the random start: it spans about the last ninth of the run so far.

@@ -2,7 +2,7 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>log₂M less the Gaussian receiver's GMI.</summary>
+/// <summary>The entropy less the Gaussian receiver's GMI.</summary>
 internal sealed class BitLoss : ISlopedLoss, ILabelLoss
 {
     // A baseline that is tuned beside the result may have no labels, and is then judged by its MI.

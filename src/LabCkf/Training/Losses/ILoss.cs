@@ -5,7 +5,7 @@ namespace LabCkf;
 /// <summary>What training lowers. Several threads call it at once.</summary>
 internal interface ILoss
 {
-    /// <summary>One frame's mean loss: finite, and zero on a perfect link. A run logs log₂M less this as its rate.</summary>
+    /// <summary>One frame's mean loss: finite, and zero on a perfect link. A run logs the entropy less this as its rate.</summary>
     double Of(Constellation constellation, ReadOnlySpan<ushort> symbols, ReceivedFrame received);
 }
 

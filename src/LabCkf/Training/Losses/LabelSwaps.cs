@@ -45,6 +45,11 @@ internal sealed class LabelSwaps
             TensorPrimitives.Subtract(centre.Q, samples.Q[n], across);
             TensorPrimitives.Multiply(posterior, posterior, posterior);
             TensorPrimitives.MultiplyAdd(across, across, posterior, posterior);
+            if (centre.Probabilities is not null)
+            {
+                TensorPrimitives.MultiplyAdd(centre.Points.SurprisalNats, (float)noiseVariance, posterior, posterior);
+            }
+
             TensorPrimitives.Subtract(posterior, TensorPrimitives.Min(posterior), posterior);
             TensorPrimitives.Multiply(posterior, (float)(-1 / noiseVariance), posterior);
             TensorPrimitives.Max(posterior, -20f, posterior);

@@ -3,7 +3,7 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>log₂M less the network receiver's MI. The network is frozen within an iteration.</summary>
+/// <summary>The entropy less the network receiver's MI. The network is frozen within an iteration.</summary>
 internal sealed class NetworkLoss : ISlopedLoss, IFittedLoss
 {
     // A decoder fitted to the first, falsely locked frames would hold the constellation back, so the Gaussian receiver leads.

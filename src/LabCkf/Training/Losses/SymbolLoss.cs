@@ -2,7 +2,7 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>log₂M less the Gaussian receiver's MI.</summary>
+/// <summary>The entropy less the Gaussian receiver's MI.</summary>
 internal sealed class SymbolLoss : ISlopedLoss
 {
     public double Of(Constellation constellation, ReadOnlySpan<ushort> symbols, ReceivedFrame received) =>

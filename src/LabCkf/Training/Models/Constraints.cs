@@ -27,9 +27,6 @@ internal sealed record Constraints
     /// <summary>Whether there is a symmetry or a peak limit.</summary>
     public bool Any => Symmetry > 1 || MaxPaprDb is not null;
 
-    /// <summary>These constraints, with what was left unset decided by the channel.</summary>
-    public Constraints On(IChannel channel) => this with { ZeroMean = ZeroMean ?? channel.Capabilities.BlocksMean };
-
     public void Check(int order, Constellation? start)
     {
         if (Symmetry == 3)

@@ -15,7 +15,7 @@ internal sealed class ReinforceTrainer : DescentTrainer
     public ReinforceTrainer(TrainingSetup setup, ReinforceSettings settings)
         : base(setup, settings.StepStart, settings.StepEnd)
     {
-        bool canOffset = setup.Channel.Capabilities.CanOffsetSymbols;
+        bool canOffset = setup.Channel.CanOffsetSymbols;
         _exploration = settings.Exploration ?? (canOffset ? Exploration.Symbol : Exploration.Frame);
         if (_exploration == Exploration.Symbol && !canOffset)
         {
@@ -25,7 +25,7 @@ internal sealed class ReinforceTrainer : DescentTrainer
         }
 
         // Behind phase recovery a wide policy provokes the false locks that the points must learn to avoid. On a smooth model it is only bias.
-        bool smooth = setup.Channel is IDifferentiableChannel,
+        bool smooth = setup.Channel.HasGradient,
             bySymbol = _exploration == Exploration.Symbol;
         _policyStart = settings.PolicyStart
             ?? (
@@ -37,7 +37,7 @@ internal sealed class ReinforceTrainer : DescentTrainer
         _sharedCredit = settings.SharedCredit ?? (smooth ? 0 : 1);
         _pairs = settings.Pairs ?? DefaultPairs(setup, settings.FrameSymbols, fewest: bySymbol ? 4 : 16);
         _frameSymbols = FrameSymbols(setup, "reinforce", 2 * _pairs, settings.FrameSymbols, ProbeSymbolsPerPoint);
-        SettingsUsed = settings with
+        ReinforceSettings used = settings with
         {
             Exploration = _exploration,
             PolicyStart = _policyStart,
@@ -48,34 +48,29 @@ internal sealed class ReinforceTrainer : DescentTrainer
         };
 
         // A symbol's own loss says nothing of its effect on phase recovery, so a long run there slowly undoes the lock.
-        DefaultIterations = bySymbol && !smooth ? 400 : 1600;
+        int iterations = bySymbol && !smooth ? 400 : 1600;
+        Plan = new TrainerPlan(iterations, setup.Channel.QueriesFor(2 * _pairs, _frameSymbols), used);
     }
 
-    public override int DefaultIterations { get; }
+    public static Method Method { get; } =
+        Method.Of<ReinforceSettings>("reinforce", (setup, own) => new ReinforceTrainer(setup, own));
 
-    public override object SettingsUsed { get; }
+    public override TrainerPlan Plan { get; }
 
-    public override int QueriesPerIteration => Setup.Channel.QueriesFor(2 * _pairs, _frameSymbols);
-
-    protected override async Task<GradientEstimate> EstimateAsync(
-        Constellation points,
-        int iteration,
-        int plannedIterations,
-        SeededRandom random,
-        CancellationToken cancellation
-    )
+    protected override Step<GradientEstimate> Estimate(Constellation points, double progress, SeededRandom random)
     {
-        double sigma = Encoder.Glide(_policyStart, _policyEnd, iteration, plannedIterations);
+        double sigma = Encoder.Distance(_policyStart, _policyEnd, progress);
         ushort[] symbols = SymbolSequences.Balanced(points.Order, _frameSymbols, random.NextUInt64());
         IPolicyDraw draw =
             _exploration == Exploration.Symbol
                 ? new SymbolPolicyDraw(points, symbols, _pairs, sigma, random)
                 : new FramePolicyDraw(points, symbols, _pairs, sigma, _sharedCredit, random);
-        IReadOnlyList<ReceivedFrame> received = await Setup.Channel.SendAllAsync(
-            new ChannelQuery(draw.Frames, random.NextUInt64()) { Paired = true },
-            cancellation
-        );
+        return Step.Send(new ChannelQuery(draw.Frames, random.NextUInt64()) { Paired = true })
+            .Finish(received => FromDraw(points, draw, received));
+    }
 
+    private GradientEstimate FromDraw(Constellation points, IPolicyDraw draw, IReadOnlyList<ReceivedFrame> received)
+    {
         // The Gaussian receiver's alphabet is the transmitter's, so its supervised gradient moves the same points.
         ReceiverLoss loss = Receiver.Loss(points, draw.Frames, received, withSampleGradient: false);
         double[] gradient = loss.AlphabetGradient;

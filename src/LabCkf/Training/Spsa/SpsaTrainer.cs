@@ -12,7 +12,7 @@ internal sealed class SpsaTrainer : DescentTrainer
     public SpsaTrainer(TrainingSetup setup, SpsaSettings settings)
         : base(setup, settings.StepStart, settings.StepEnd)
     {
-        if (settings.RepeatNoise && !setup.Channel.Capabilities.CanRepeatNoise)
+        if (settings.RepeatNoise && !setup.Channel.CanRepeatNoise)
         {
             throw new BadInputException(
                 "spsa.repeat_noise is on, but this channel cannot repeat its noise. Set it to false."
@@ -24,28 +24,25 @@ internal sealed class SpsaTrainer : DescentTrainer
         _frameSymbols = FrameSymbols(setup, "spsa", 2 * _pairs, settings.FrameSymbols, ProbeSymbolsPerPoint);
     }
 
-    public override int DefaultIterations => 1600;
+    public static Method Method { get; } = Method.Of<SpsaSettings>("spsa", (setup, own) => new SpsaTrainer(setup, own));
 
-    public override object SettingsUsed => _settings with { Pairs = _pairs, FrameSymbols = _frameSymbols };
+    public override TrainerPlan Plan =>
+        new(
+            DefaultIterations: 1600,
+            Setup.Channel.QueriesFor(2 * _pairs, _frameSymbols),
+            _settings with
+            {
+                Pairs = _pairs,
+                FrameSymbols = _frameSymbols,
+            }
+        );
 
-    public override int QueriesPerIteration => Setup.Channel.QueriesFor(2 * _pairs, _frameSymbols);
-
-    protected override async Task<GradientEstimate> EstimateAsync(
-        Constellation points,
-        int iteration,
-        int plannedIterations,
-        SeededRandom random,
-        CancellationToken cancellation
-    )
+    protected override Step<GradientEstimate> Estimate(Constellation points, double progress, SeededRandom random)
     {
-        double probe = Encoder.Glide(_settings.ProbeStart, _settings.ProbeEnd, iteration, plannedIterations);
-        double[] gradient = new double[2 * points.Order];
-        double[][] displacements =
-        [
-            .. Enumerable
-                .Range(0, _pairs)
-                .Select(_ => Array.ConvertAll(gradient, _ => random.Next(2) == 0 ? probe : -probe)),
-        ];
+        double probe = Encoder.Distance(_settings.ProbeStart, _settings.ProbeEnd, progress);
+        double[] Displacement() =>
+            [.. Enumerable.Range(0, 2 * points.Order).Select(_ => random.Next(2) == 0 ? probe : -probe)];
+        double[][] displacements = [.. Enumerable.Range(0, _pairs).Select(_ => Displacement())];
         Frame[] frames = ProbePairs.Frames(
             points,
             displacements,
@@ -56,7 +53,12 @@ internal sealed class SpsaTrainer : DescentTrainer
             Paired = true,
             RepeatNoise = _settings.RepeatNoise,
         };
-        IReadOnlyList<ReceivedFrame> received = await Setup.Channel.SendAllAsync(query, cancellation);
+        return Step.Send(query).Finish(received => FromPairs(displacements, frames, received));
+    }
+
+    private GradientEstimate FromPairs(double[][] displacements, Frame[] frames, IReadOnlyList<ReceivedFrame> received)
+    {
+        double[] gradient = new double[displacements[0].Length];
 
         // The root keeps a frame with a false lock from swamping the others.
         double[] bits = Receiver.CrossEntropiesBits(frames, received);

@@ -4,98 +4,87 @@ using static System.FormattableString;
 
 namespace LabCkf.Runs;
 
-/// <summary>Steps a trainer from its last checkpoint to the end, recording as it goes.</summary>
-internal sealed class TrainingLoop(
+/// <summary>Trains from the last checkpoint to the end, recording as it goes.</summary>
+internal sealed class TrainingJob(
     ITrainer trainer,
     IChannelHost host,
     StopSettings stop,
     RunFolder run,
     IRunObserver observer,
     TimeProvider clock
-)
+) : IRunJob<IterationResult>
 {
-    private const double LeastCheckpointGapSeconds = 1;
-
-    // However large a checkpoint is, writing it takes no more than this share of a simulation's time.
-    private const double CheckpointShare = 0.02;
-
     private readonly StopRule _rule = new(stop);
     private readonly ConstellationHistory _history = new(run.Root);
+    private readonly PreviewRecorder _previews = new(host, run);
     private TrainingState _state = new();
-    private TrainingState _saved = new();
-    private double _checkpointSeconds;
+    private Exchange? _lastExchange;
     private double _rateBits = double.NaN;
+
+    public bool IsFinished => _state.StoppedBy != StopReason.None;
+
+    /// <summary>The result so far, with its settings.</summary>
+    public Transmission Result => new(trainer.Constellation, OperatingPoint);
+
+    private OperatingPoint OperatingPoint => host.Start.With(trainer.OperatingPoint);
 
     public async Task RunAsync(CancellationToken cancellation)
     {
-        _saved = _state = Restore() ?? _rule.Start(trainer);
+        _state = Restore() ?? _rule.Start(trainer.Plan);
         ForgetWhatCameLater();
-        foreach (string warning in trainer.Warnings)
+        foreach (string warning in trainer.Plan.Warnings)
         {
             observer.Report(new ChannelEvent("warning", warning));
         }
 
-        try
+        using (observer.Stage("Training", Progress))
         {
-            using IDisposable stage = observer.Stage("Training", Progress);
-            await IterateAsync(cancellation);
-        }
-        catch (Exception error)
-            when (error is OperationCanceledException or ChannelFailedException && _state.Iterations > _saved.Iterations
-            )
-        {
-            Checkpoint();
-            throw;
+            await RunLoop.RunAsync(this, host.Channel, clock, cancellation);
         }
 
         // A kill just after the last checkpoint may have left these behind it.
         Publish();
     }
 
-    private async Task IterateAsync(CancellationToken cancellation)
+    public Step<IterationResult> Iterate(double idleSeconds, CancellationToken cancellation) =>
+        trainer
+            .Iterate(_state.Iterations, _state.Planned, cancellation)
+            .At(host.Start)
+            .Through(exchange => (_lastExchange = exchange).Received);
+
+    public bool Count(IterationResult done, ChannelUsage used, double seconds)
     {
-        var previews = new PreviewRecorder(host, run);
-        long mark = clock.GetTimestamp();
-        while (_state.StoppedBy == StopReason.None)
+        bool wasCalibrating = _state.Calibrating;
+        _state = _rule.Advance(_state, done, used, seconds);
+        Record(done);
+        if (ConstellationHistory.IsDue(_state.Iterations) || IsFinished)
         {
-            cancellation.ThrowIfCancellationRequested();
-            ChannelUsage before = host.Channel.Usage;
-            IterationResult result = await trainer.StepAsync(_state.Iterations, _state.Planned, cancellation);
-            long now = clock.GetTimestamp();
-            _state = _rule.Advance(
-                _state,
-                result,
-                host.Channel.Usage - before,
-                clock.GetElapsedTime(mark, now).TotalSeconds
-            );
-            mark = now;
-            Record(result);
-            if (ConstellationHistory.IsDue(_state.Iterations) || _state.StoppedBy != StopReason.None)
-            {
-                _history.Add(_state.Iterations, trainer.Constellation);
-            }
-
-            if (
-                host.IsHardware
-                || _state.StoppedBy != StopReason.None
-                || _state.Calibrating != _saved.Calibrating
-                || _state.Seconds - _saved.Seconds
-                    > Math.Max(LeastCheckpointGapSeconds, _checkpointSeconds / CheckpointShare)
-            )
-            {
-                Checkpoint();
-            }
-
-            await previews.AfterIterationAsync(_state, trainer, cancellation);
+            _history.Add(_state.Iterations, trainer.Constellation);
         }
+
+        return host.IsHardware || _state.Calibrating != wasCalibrating;
     }
+
+    public void Checkpoint()
+    {
+        run.Events.FlushToDisk();
+        SealedFile.Write(run[RunFolder.CheckpointName], writer =>
+        {
+            _state.Write(writer);
+            trainer.Save(writer);
+        });
+        Publish();
+    }
+
+    public Task BetweenAsync(IterationResult done, TimeSpan took, CancellationToken cancellation) =>
+        _previews.AfterIterationAsync(_state, () => Result, _lastExchange!, cancellation);
 
     private void Record(IterationResult result)
     {
         _rateBits = result.RateBits;
         var figures = new JsonObject { ["rate"] = double.IsFinite(_rateBits) ? Math.Round(_rateBits, 6) : null }
             .With(_state.Totals())
-            .With(TunedRecord.Member(host.Dials?.Current));
+            .With(TunedRecord.Member(OperatingPoint));
         if (result.Saturated)
         {
             figures["saturated"] = true;
@@ -158,25 +147,11 @@ internal sealed class TrainingLoop(
         }
     }
 
-    private void Checkpoint()
-    {
-        long start = clock.GetTimestamp();
-        run.Events.FlushToDisk();
-        SealedFile.Write(run[RunFolder.CheckpointName], writer =>
-        {
-            _state.Write(writer);
-            trainer.Save(writer);
-        });
-        _saved = _state;
-        Publish();
-        _checkpointSeconds = clock.GetElapsedTime(start).TotalSeconds;
-    }
-
     private void Publish()
     {
         run.SaveConstellation(trainer.Constellation);
         run.Manifest.Training = _state.ToJson();
-        run.Manifest.Json.With(TunedRecord.Member(host.Dials?.Current));
+        run.Manifest.Json.With(TunedRecord.Member(OperatingPoint));
         run.SaveManifest();
     }
 
@@ -190,7 +165,7 @@ internal sealed class TrainingLoop(
         return (
             state.StoppedBy == StopReason.None ? fraction : 1,
             double.IsFinite(_rateBits)
-                ? Invariant($"{count}, {_rateBits:F3} bit/symbol{host.Dials?.Current.Brief()}")
+                ? Invariant($"{count}, {_rateBits:F3} bit/symbol{OperatingPoint.Brief()}")
                 : count
         );
     }

@@ -5,16 +5,8 @@ using LabCkf.Numerics;
 namespace LabCkf.Dsp;
 
 /// <summary>Carrier phase recovery by blind phase search, with the frame's own constellation as the reference.</summary>
-/// <param name="windowSymbols">The total length of the window, not its half length.</param>
-/// <param name="pilotSpacing">One symbol in this many is a pilot, for a symmetric constellation's pilot-aided score.</param>
-internal sealed class PhaseRecovery(
-    int testPhases,
-    int windowSymbols,
-    int pilotSpacing = PhaseRecovery.DefaultPilotSpacing
-)
+internal sealed class BlindPhaseSearch(RecoverySettings settings) : ICarrierRecovery
 {
-    public const int DefaultPilotSpacing = 64;
-
     private const int WindowsForFirstSector = 4;
 
     // No shape can mend pilots that are too sparse, so their errors are kept out of training.
@@ -23,18 +15,14 @@ internal sealed class PhaseRecovery(
     // Sectors this much alike, as after rounding to five decimals in a file, give the same search.
     private const double ExactSymmetry = 3e-5;
 
-    /// <summary>Removes the carrier phase. Safe from several threads at once.</summary>
-    /// <param name="isTest">Resolve a symmetric constellation's k-fold ambiguity: slipping, slip-free and by pilots.</param>
-    /// <param name="truePhaseRad">The unwrapped carrier phase; if empty, it is estimated from the sent symbols where needed.</param>
-    public ReceivedFrame Recover(
-        Frame frame,
-        ReadOnlySpan<float> i,
-        ReadOnlySpan<float> q,
-        bool isTest,
-        ReadOnlySpan<float> truePhaseRad = default
-    ) => RecoverInPlace(frame, i.ToArray(), q.ToArray(), isTest, truePhaseRad);
+    public static RecoveryKind Kind { get; } =
+        new("bps", settings => new BlindPhaseSearch(settings))
+        {
+            Describe = settings => FormattableString.Invariant($"window {settings.WindowSymbols}"),
+        };
 
-    /// <summary>As <see cref="Recover"/>, but the arrays are overwritten and become the result's.</summary>
+    /// <summary>A test resolves a symmetric constellation's ambiguity three ways: slipping, slip-free and by pilots.</summary>
+    /// <param name="truePhaseRad">If empty, it is estimated from the sent symbols where needed.</param>
     public ReceivedFrame RecoverInPlace(
         Frame frame,
         float[] i,
@@ -49,8 +37,8 @@ internal sealed class PhaseRecovery(
         PhaseSearch.Search(
             frame.Constellation.Points,
             new PointSet(i, q),
-            testPhases,
-            windowSymbols,
+            settings.TestPhases,
+            settings.WindowSymbols,
             turns,
             AlikeSectors(frame, fold)
         );
@@ -64,14 +52,22 @@ internal sealed class PhaseRecovery(
             {
                 SlipFree = TurnedBack(i, q, WithoutSlips(turns, truthRad, fold)),
                 PilotAided = new(
-                    TurnedBack(i, q, WithoutSlips(turns, PilotPhase.EstimateRad(frame, i, q, pilotSpacing), fold)),
-                    pilotSpacing
+                    TurnedBack(
+                        i,
+                        q,
+                        WithoutSlips(turns, PilotPhase.EstimateRad(frame, i, q, settings.PilotSpacing), fold)
+                    ),
+                    settings.PilotSpacing
                 ),
             };
         }
         else if (fold > 1)
         {
-            WithoutSlips(turns, PilotPhase.EstimateRad(frame, i, q, Math.Min(pilotSpacing, TrainingPilotSpacing)), fold)
+            WithoutSlips(
+                    turns,
+                    PilotPhase.EstimateRad(frame, i, q, Math.Min(settings.PilotSpacing, TrainingPilotSpacing)),
+                    fold
+                )
                 .CopyTo(turns);
         }
 
@@ -111,12 +107,12 @@ internal sealed class PhaseRecovery(
     /// <summary>Into how many sectors the turn falls that hold the same test phases and see the same points.</summary>
     private int AlikeSectors(Frame frame, int fold) =>
         fold == frame.Symmetry || frame.Constellation.HasSymmetry(fold, ExactSymmetry)
-            ? (int)BigInteger.GreatestCommonDivisor(fold, testPhases)
+            ? (int)BigInteger.GreatestCommonDivisor(fold, settings.TestPhases)
             : 1;
 
     private void MoveToFirstSector(Span<float> turns, ReadOnlySpan<float> truthRad, int fold)
     {
-        double[] errors = new double[Math.Min(turns.Length, WindowsForFirstSector * windowSymbols)];
+        double[] errors = new double[Math.Min(turns.Length, WindowsForFirstSector * settings.WindowSymbols)];
         for (int n = 0; n < errors.Length; n++)
         {
             errors[n] = (truthRad[n] / Math.Tau) - turns[n];
@@ -145,8 +141,10 @@ internal sealed class PhaseRecovery(
         double previous = 0;
         for (int n = 0; n < i.Length; n++)
         {
-            int first = n - (windowSymbols / 2);
-            double phase = (running[Math.Min(i.Length, first + windowSymbols)] - running[Math.Max(0, first)]).Phase;
+            int first = n - (settings.WindowSymbols / 2);
+            double phase = (
+                running[Math.Min(i.Length, first + settings.WindowSymbols)] - running[Math.Max(0, first)]
+            ).Phase;
             previous = phase + (Math.Tau * Math.Round((previous - phase) / Math.Tau));
             phaseRad[n] = (float)previous;
         }

@@ -13,9 +13,9 @@ internal static class ArrivedPoints
     /// <summary>The mean of random symbols and the noise of its estimate stay below this.</summary>
     private const double MeanTolerance = 0.02;
 
-    /// <summary>As <see cref="PhaseRecovery.RecoverInPlace"/>, for a frame from the <see cref="Receiver"/>.</summary>
+    /// <summary>As <see cref="ICarrierRecovery.RecoverInPlace"/>, for a frame from the <see cref="Receiver"/>.</summary>
     public static ReceivedFrame RecoverAsArrived(
-        this PhaseRecovery recovery,
+        this ICarrierRecovery recovery,
         Frame sent,
         ReceivedFrame equalised,
         bool isTest
@@ -25,9 +25,10 @@ internal static class ArrivedPoints
         double scale = 1;
         if (shift != 0)
         {
-            Complex[] arrived = [.. sent.Constellation.ToPoints().Select(point => point - shift)];
-            scale = Math.Sqrt(arrived.Average(point => point.Power()));
-            sent = sent with { Constellation = arrived.ToConstellation() };
+            Constellation points = sent.Constellation;
+            Complex[] arrived = [.. points.ToPoints().Select(point => point - shift)];
+            scale = Math.Sqrt(arrived.Select((point, k) => points.ProbabilityOf(k) * point.Power()).Sum());
+            sent = sent with { Constellation = new(arrived.ToCoordinates(), probabilities: points.Probabilities) };
             ScaleAndAdd(equalised, 1 / scale, 0);
         }
 

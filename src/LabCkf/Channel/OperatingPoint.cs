@@ -2,20 +2,31 @@ using System.Globalization;
 
 namespace LabCkf;
 
-/// <summary>A value for everything that is tuned beside the points.</summary>
+/// <summary>The settings at which a query is sent, where they are not the channel's own.</summary>
 /// <param name="Settings">By dotted key, in the experiment file or the bench file.</param>
-internal sealed record TunedValues(IReadOnlyDictionary<string, double> Settings, Predistortion? Predistortion = null)
+internal sealed record OperatingPoint(IReadOnlyDictionary<string, double> Settings, Predistortion? Predistortion = null)
 {
-    public static TunedValues None { get; } = new(new Dictionary<string, double>());
-
-    /// <summary>In a probe: takes the place of <see cref="Predistortion"/> for one frame's own samples.</summary>
-    public Predistortion? FramePredistortion { get; init; }
+    public static OperatingPoint None { get; } = new(new Dictionary<string, double>());
 
     public bool IsEmpty => Settings.Count == 0 && Predistortion is null;
 
     public double? Find(string key) => Settings.TryGetValue(key, out double value) ? value : null;
 
-    public TunedValues Only(Func<string, bool> keeps) =>
+    /// <summary>These values, with those of <paramref name="other"/> in their place where it has any.</summary>
+    public OperatingPoint With(OperatingPoint other)
+    {
+        Dictionary<string, double> settings = Settings.ToDictionary();
+        foreach ((string key, double value) in other.Settings)
+        {
+            settings[key] = value;
+        }
+
+        return new OperatingPoint(settings, other.Predistortion ?? Predistortion);
+    }
+
+    public OperatingPoint With(string key, double value) => With(new(new Dictionary<string, double> { [key] = value }));
+
+    public OperatingPoint Only(Func<string, bool> keeps) =>
         this with
         {
             Settings = Settings.Where(setting => keeps(setting.Key)).ToDictionary(),
@@ -43,4 +54,12 @@ internal sealed record TunedValues(IReadOnlyDictionary<string, double> Settings,
         ];
         return string.Join(", ", settings.Concat(shaping.OfType<string>()));
     }
+}
+
+/// <summary>A constellation and the settings that it is sent at.</summary>
+internal sealed record Transmission(Constellation Constellation, OperatingPoint OperatingPoint)
+{
+    /// <summary>At the channel's own settings.</summary>
+    public static implicit operator Transmission(Constellation constellation) =>
+        new(constellation, OperatingPoint.None);
 }

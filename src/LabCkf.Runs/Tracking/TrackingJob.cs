@@ -1,0 +1,186 @@
+using System.Text.Json.Nodes;
+using LabCkf.Files;
+using static System.FormattableString;
+
+namespace LabCkf.Runs;
+
+/// <summary>Tracks from the last checkpoint until a limit is reached, if there is one, recording as it goes.</summary>
+/// <param name="start">Where there is a checkpoint, that holds the start, and this only gives its order and labels.</param>
+internal sealed class TrackingJob(
+    Experiment experiment,
+    Constellation start,
+    IChannelHost host,
+    RunFolder run,
+    IRunObserver observer,
+    TimeProvider clock
+) : IRunJob<TrackedIteration>
+{
+    private const double CloudGapSeconds = 3;
+
+    private readonly TrackingRecord _record = new(run, experiment.Track!, observer);
+    private readonly Drift _drift = experiment.DriftOn(host.Channel.Capabilities.Parameters);
+    private int _promotionBefore;
+    private bool _hasUnpublishedChange;
+    private Reading? _unsavedCloud;
+    private double _cloudSeconds = double.NegativeInfinity;
+
+    public Tracker Tracker { get; } = new(experiment, host.Channel.Capabilities, start);
+
+    /// <summary>The link as the drift has left it.</summary>
+    public OperatingPoint OperatingPoint { get; private set; } = host.Start;
+
+    public bool IsFinished => StoppedBy != StopReason.None;
+
+    private TrackingLedger Ledger => Tracker.Policy.Ledger;
+
+    private StopSettings Stop => experiment.Stop;
+
+    private StopReason StoppedBy =>
+        Ledger switch
+        {
+            _ when Ledger.Iterations >= (Stop.Iterations ?? int.MaxValue) => StopReason.Iterations,
+            _ when Ledger.Seconds >= Stop.Seconds => StopReason.Time,
+            _ when Ledger.Usage.Queries + Tracker.Trainer.Plan.QueriesPerIteration > Stop.Queries => StopReason.Queries,
+            _ => StopReason.None,
+        };
+
+    public async Task RunAsync(CancellationToken cancellation)
+    {
+        Restore();
+        TrainerPlan plan = Tracker.Trainer.Plan;
+        if (Ledger.Iterations == 0)
+        {
+            Stop.RequireOneIteration(plan);
+        }
+
+        run.Manifest.Settings[experiment.Method.Table] = SettingsJson.ToJson(plan.SettingsUsed);
+        MoveTo(Math.Max(0, Ledger.Iterations - (IsFinished ? 1 : 0)), Ledger.Seconds);
+
+        // A kill just after a checkpoint may have left these behind it.
+        _record.PublishService(Tracker.Service.Constellation, Tracker.Decoder, Tracker.LastChange);
+        Summarise();
+        observer.Report(
+            new ChannelEvent("note", $"The constellation in service is kept in {run[RunFolder.ConstellationName]}.")
+        );
+        using IDisposable stage = observer.Stage("Tracking", Progress);
+        await RunLoop.RunAsync(this, host.Channel, clock, cancellation);
+    }
+
+    public Step<TrackedIteration> Iterate(double idleSeconds, CancellationToken cancellation)
+    {
+        _promotionBefore = Tracker.LastChange?.Number ?? 0;
+        MoveTo(Ledger.Iterations, Ledger.Seconds + idleSeconds);
+        return Tracker.Iterate(cancellation).At(OperatingPoint);
+    }
+
+    public bool Count(TrackedIteration done, ChannelUsage used, double seconds)
+    {
+        Tracker.Policy.Charge(used, seconds);
+        _record.Add(done, Ledger, _promotionBefore, _drift.ValuesAt(OperatingPoint));
+        _hasUnpublishedChange = done.Change is not null;
+        (_unsavedCloud, _cloudSeconds) = _hasUnpublishedChange
+            ? (null, double.NegativeInfinity)
+            : (done.Service ?? _unsavedCloud, _cloudSeconds);
+        return host.IsHardware || _hasUnpublishedChange || Ledger.Iterations == 1;
+    }
+
+    // Without a rest the next iteration follows at once, and either probes too or plays the constellation in service.
+    public async Task BetweenAsync(TrackedIteration done, TimeSpan took, CancellationToken cancellation)
+    {
+        long began = clock.GetTimestamp();
+        TimeSpan Left() => TimeSpan.FromSeconds(experiment.Track!.IntervalSeconds) - took - clock.GetElapsedTime(began);
+        if (IsFinished || Left() <= TimeSpan.Zero)
+        {
+            return;
+        }
+
+        if (host.IsHardware && done.Activity != Activity.Watch)
+        {
+            await host.Channel.RunAsync(Tracker.PlayService().At(OperatingPoint), cancellation);
+        }
+
+        if (Left() is { Ticks: > 0 } left)
+        {
+            await Task.Delay(left, clock, cancellation);
+        }
+    }
+
+    // The checkpoint is what makes a promotion final, so nobody is ever shown one that a resume would not know of.
+    public void Checkpoint()
+    {
+        run.Events.FlushToDisk();
+        SealedFile.Write(run[RunFolder.CheckpointName], Tracker.Save);
+        if (_hasUnpublishedChange)
+        {
+            _record.PublishService(Tracker.Service.Constellation, Tracker.Decoder, Tracker.LastChange);
+        }
+        else
+        {
+            _record.SaveDecoder(Tracker.Decoder);
+        }
+
+        if (_unsavedCloud is not null && Ledger.Seconds - _cloudSeconds > CloudGapSeconds)
+        {
+            _record.SaveCloud(_unsavedCloud);
+            (_unsavedCloud, _cloudSeconds) = (null, Ledger.Seconds);
+        }
+
+        Summarise();
+    }
+
+    private void MoveTo(int iterations, double seconds) =>
+        OperatingPoint = host.Start.With(_drift.At(iterations, seconds));
+
+    private void Restore()
+    {
+        string remedy =
+            $"Restore it from a copy, or start a new run from what was last in service: labckf track {RunFolder.Quote(run.Root)}";
+        if (File.Exists(run[RunFolder.CheckpointName]))
+        {
+            SealedFile.Read(run[RunFolder.CheckpointName], remedy, reader =>
+            {
+                Tracker.Load(reader);
+                return Tracker;
+            });
+        }
+        else if ((int?)run.Manifest.Json[TrackingRecord.SummaryKey]?["promotion"] > 0)
+        {
+            // Starting again would put the start back in service, over the record of its successors.
+            throw new BadInputException($"{run[RunFolder.CheckpointName]} is missing. {remedy}");
+        }
+    }
+
+    private void Summarise()
+    {
+        run.Manifest.Json[TrackingRecord.SummaryKey] = new JsonObject
+        {
+            ["iterations"] = Ledger.Iterations,
+            ["planned_iterations"] = Stop.Iterations,
+            ["stopped_by"] = StoppedBy == StopReason.None ? null : SettingKey.NameOf(StoppedBy),
+            ["state"] = Tracker.IsSearching ? "searching" : "quiet",
+            ["promotion"] = Tracker.LastChange?.Number ?? 0,
+            ["link"] = TrackingRecord.ToJson(_drift.ValuesAt(OperatingPoint)),
+        }.With(Ledger.ToJson());
+        run.SaveManifest();
+    }
+
+    private (double Fraction, string Detail) Progress()
+    {
+        TrackingLedger ledger = Ledger;
+        double?[] fractions =
+        [
+            (double)ledger.Iterations / Stop.Iterations,
+            ledger.Seconds / Stop.Seconds,
+            (double)ledger.Usage.Queries / Stop.Queries,
+            0,
+        ];
+        return (
+            fractions.Max()!.Value,
+            ledger.Iterations == 0
+                ? ""
+                : Invariant(
+                    $"iteration {ledger.Iterations}, {ledger.RateBits:F3} bit/symbol in service, {(Tracker.IsSearching ? "searching" : "quiet")}, {100 * ledger.ProbeShare:F0}% probes"
+                )
+        );
+    }
+}
