@@ -39,7 +39,11 @@ public sealed class ArchitectureTests
     ];
 
     public static TheoryData<string> Parts =>
-        [.. Projects.Select(Path.GetFileNameWithoutExtension).Where(name => name != "LabCkf.Cli")];
+        [
+            .. Projects
+                .Select(Path.GetFileNameWithoutExtension)
+                .Where(name => name is not ("LabCkf.Cli" or "LabCkf.Lab")),
+        ];
 
     [Theory]
     [MemberData(nameof(Parts))]

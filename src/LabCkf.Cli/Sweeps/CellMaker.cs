@@ -136,8 +136,8 @@ internal sealed class CellMaker(string? file)
         foreach ((string name, SettingNode? value) in general.Where(each => each.Value is not null))
         {
             if (
-                ExperimentWiring
-                    .Standard.Channels.Select(kind => kind.Name)
+                BuiltIn
+                    .Catalog.Channels.Select(kind => kind.Name)
                     .Except(idle)
                     .Select(table => $"{table}.{name}")
                     .Except(idle)

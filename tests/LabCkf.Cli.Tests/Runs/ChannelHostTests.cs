@@ -5,7 +5,7 @@ namespace LabCkf.Cli.Tests;
 
 public sealed class ChannelHostTests : IDisposable
 {
-    private static readonly Experiment Brief = new(ExperimentWiring.Standard)
+    private static readonly Experiment Brief = new(BuiltIn.Catalog)
     {
         Order = 4,
         Stop = new StopSettings { Iterations = 2 },

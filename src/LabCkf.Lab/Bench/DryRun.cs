@@ -1,0 +1,177 @@
+using LabCkf.Bench;
+using LabCkf.Dsp;
+using LabCkf.Instruments;
+using LabCkf.Scpi;
+using LabCkf.VirtualBench;
+using static System.FormattableString;
+
+namespace LabCkf.Wiring;
+
+/// <summary>What bench check would send. No address in the file is contacted, and no driver of the user's is loaded.</summary>
+internal static class DryRun
+{
+    public static async Task PrintAsync(BenchFile file, int order, TextWriter output, CancellationToken ct)
+    {
+        NamedModels.CheckBuiltIn(file);
+        BenchSettings bench = file.Settings;
+        output.WriteLine("Dry run: no instrument is contacted. A check would:");
+        foreach ((int index, string step) in Steps(bench, order).Index())
+        {
+            output.WriteLine(Invariant($"  {index + 1}. {step}"));
+        }
+
+        output.WriteLine();
+        if (
+            Twin(bench.Awg, VirtualModels.Awgs) is not { } awg
+            || Twin(bench.Scope, VirtualModels.Scopes) is not { } scope
+        )
+        {
+            output.WriteLine(
+                "The SCPI commands depend on the models. To see them, add 'model' to each instrument's table, "
+                    + $"choosing from {string.Join(", ", VirtualModels.All.Except([VirtualMainframe.Model]))}."
+            );
+            return;
+        }
+
+        using VirtualTestBed twins = VirtualBenchFile.Start(
+            new VirtualBenchSettings
+            {
+                Awg = awg,
+                Scope = scope,
+                Laser = Twin(bench.Laser, VirtualModels.Lasers) ?? VirtualBenchSettings.None,
+                Attenuator = Twin(bench.Attenuator, VirtualModels.Attenuators) ?? VirtualBenchSettings.None,
+                Link = new VirtualLinkSettings { Optical = false, SymbolRateBaud = bench.Signal.SymbolRateBaud },
+                PowerMeter = Twin(bench.PowerMeter, VirtualModels.PowerMeters) ?? VirtualBenchSettings.None,
+            },
+            new VirtualQuirks { DualPowerSensors = bench.PowerMeter?.Input is not null }
+        );
+        try
+        {
+            await RehearseAsync(file with { Settings = Readdress(bench, twins) }, twins, order, output, ct);
+        }
+        catch (InstrumentException error)
+        {
+            throw Testbed.Translate(error, "In the rehearsal: ");
+        }
+    }
+
+    private static IEnumerable<string> Steps(BenchSettings bench, int order)
+    {
+        string ramp = Invariant($"in steps of at most {bench.Limits.RampStepDb} dB");
+        yield return $"Lock and identify {string.Join("; ", bench.Instruments.Select(instrument => $"the {instrument.Role} at {instrument.Address}"))}.";
+        yield return $"Set the scope's inputs {string.Join(", ", bench.Scope.Channels)} to {Si.Format(bench.Scope.SampleRateHz ?? bench.Signal.Format.WantedScopeRateHz, "Sa/s")} or its nearest rate, "
+            + (
+                bench.Scope.RangeVolts is { } volts
+                    ? Invariant($"on a screen of {volts} V.")
+                    : "on a screen fitted to the signal."
+            );
+        yield return Invariant(
+            $"Set the AWG's outputs {string.Join(" and ", bench.Awg.Channels)} to {bench.Awg.AmplitudeVpp} Vpp (limit {bench.Limits.MaxAmplitudeVpp} Vpp)."
+        );
+        if (bench.Signal.WavelengthNm is { } wavelengthNm)
+        {
+            yield return Invariant($"Set the optical instruments to {wavelengthNm} nm.");
+        }
+
+        if (bench.Laser is { } laser)
+        {
+            yield return Invariant(
+                $"{(laser.SwitchOn ? "SWITCH THE LASER ON" : "Stop if the laser is off, since it may not be switched on")}. Ramp it to {laser.PowerDbm} dBm {ramp} (limit {bench.Limits.MaxLaserPowerDbm} dBm)."
+            );
+        }
+
+        if (bench.Attenuator is { } attenuator)
+        {
+            yield return Invariant(
+                $"Open the shutter at up to {attenuator.AttenuationDb + OpticalPath.SoftStartDb} dB and ramp to {attenuator.AttenuationDb} dB {ramp} (limit {bench.Limits.MinAttenuationDb} dB)."
+            );
+        }
+
+        yield return Invariant(
+            $"Play {order}-QAM at {Si.Format(bench.Signal.SymbolRateBaud, "Bd")} and {LinkAdvice.Short(bench.Awg.AmplitudeVpp / 2 * bench.Signal.Format.DriveRms, "V")} RMS, capture it, and time two training iterations."
+        );
+        yield return $"Go to the safe state: {string.Join(", ", SafeState.Steps(bench).Select(step => step.Action))}.";
+    }
+
+    private static string? Twin(InstrumentSection? instrument, IReadOnlyList<string> models) =>
+        models.FirstOrDefault(model => model.Equals(instrument?.Model?.Trim(), StringComparison.OrdinalIgnoreCase));
+
+    /// <summary>An instrument without a twin is left out, so that no address of the file's remains.</summary>
+    private static BenchSettings Readdress(BenchSettings bench, VirtualTestBed twins)
+    {
+        static T? At<T>(T? section, VirtualInstrument? twin)
+            where T : InstrumentSection =>
+            twin is null
+                ? null
+                : (T)((InstrumentSection)section! with { Address = twin.Resource, UseVisa = false, Terminator = null });
+
+        return bench with
+        {
+            Drivers = [],
+            WireLog = null,
+            Recovery = bench.Recovery with { RetryWaitSeconds = 0 },
+            Awg = At(bench.Awg, twins.Awg)!,
+            Scope = At(bench.Scope, twins.Scope)!,
+            Laser = At(bench.Laser, twins.Laser),
+            Attenuator = At(bench.Attenuator, twins.Attenuator),
+            PowerMeter = At(bench.PowerMeter, twins.PowerMeter),
+
+            // The twins know nothing of the losses in the real path.
+            Limits = bench.Limits with
+            {
+                RampDwellSeconds = 0,
+                MaxReceivedPowerDbm = null,
+            },
+        };
+    }
+
+    private static async Task RehearseAsync(
+        BenchFile file,
+        VirtualTestBed twins,
+        int order,
+        TextWriter output,
+        CancellationToken ct
+    )
+    {
+        if (file.Settings.Laser is { SwitchOn: false } byHand)
+        {
+            await using ILaser laser = await DriverCatalog.BuiltIn.OpenAsync<ILaser>(
+                byHand.Address,
+                byHand.Options(null) with
+                {
+                    LaserUnlockCode = VirtualBenchFile.LaserCode,
+                },
+                ct
+            );
+            await laser.SetWavelengthAsync(
+                file.Settings.Signal.WavelengthNm ?? (await laser.ReadStateAsync(ct)).WavelengthNm,
+                ct
+            );
+            await laser.SetOutputAsync(true, ct);
+        }
+
+        int[] before = [.. twins.Instruments.Select(twin => twin.Commands.Count)];
+        await using (Testbed testbed = await Testbed.OpenAsync(file, _ => { }, lockFolder: null, ct))
+        {
+            using BenchSession session = await BenchSession.StartAsync(testbed, _ => { }, ct);
+            await session.ProbeAsync(session.ProbeFrames(Qam.Create(order)), OperatingPoint.None, ct);
+        }
+
+        output.WriteLine(
+            "The commands for one upload, rehearsed on virtual instruments of the models named. Queries are left out."
+        );
+        foreach ((VirtualInstrument twin, int skipped) in twins.Instruments.Zip(before))
+        {
+            output.WriteLine();
+            output.WriteLine(twin.Model);
+            foreach (
+                string command in twin
+                    .Commands.Skip(skipped)
+                    .Where(command => !command.Contains('?', StringComparison.Ordinal))
+            )
+            {
+                output.WriteLine($"  {command}");
+            }
+        }
+    }
+}

@@ -1,0 +1,30 @@
+using System.Text.Json.Nodes;
+using LabCkf.Dsp;
+using LabCkf.Files;
+using LabCkf.Runs;
+
+namespace LabCkf.Wiring;
+
+/// <summary>Keeps a resumed run to the coupling that its bench had when the run began.</summary>
+internal static class StoredCoupling
+{
+    /// <summary>In the "read_back" of a run's equipment.</summary>
+    public const string Key = "coupling";
+
+    /// <summary>A run that records no coupling began with a free mean, and on a DC-coupled virtual bench.</summary>
+    public static Experiment AsItBegan(this Experiment experiment, RunManifest manifest)
+    {
+        JsonNode? first = (manifest.Json["equipment"] as JsonArray)?.FirstOrDefault();
+        if (experiment.Bench is null || first?["setup"] is not JsonObject setup)
+        {
+            return experiment;
+        }
+
+        bool wasAc = (setup["read_back"] as JsonObject)?[Key]?.ToString() == SettingKey.NameOf(Coupling.Ac);
+        return experiment with
+        {
+            Constraints = experiment.Constraints with { ZeroMean = experiment.Constraints.ZeroMean ?? wasAc },
+            IsVirtualBenchAcCoupled = wasAc,
+        };
+    }
+}

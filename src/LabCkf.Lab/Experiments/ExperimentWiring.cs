@@ -1,0 +1,101 @@
+using System.Text.Json.Nodes;
+using LabCkf.Bench;
+using LabCkf.Channels;
+using LabCkf.Files;
+using LabCkf.Runs;
+using static System.FormattableString;
+
+namespace LabCkf.Wiring;
+
+/// <param name="Bench">"virtual", or the full path of a bench file.</param>
+/// <param name="SnrDb">For the virtual bench only.</param>
+internal sealed record BenchRequest(string Bench, double SnrDb, RecoveryChoice Recovery, ulong Seed)
+{
+    /// <summary>Where the bench records what is on, for the monitor.</summary>
+    public string? RunFolder { get; init; }
+
+    public IReadOnlyList<TunedSetting> Tune { get; init; } = [];
+
+    public OperatingPoint Held { get; init; } = OperatingPoint.None;
+
+    public bool IsVirtualBenchAcCoupled { get; init; } = true;
+
+    /// <summary>Instruments that start with the command hold no earlier waveform, so they need no clock.</summary>
+    public ulong ProbeSeed(TimeProvider clock) =>
+        Bench == Experiment.VirtualBench ? Seed : BenchSession.ProbeSeedFrom(clock);
+}
+
+/// <summary>Joins an experiment to the channel that it names.</summary>
+internal static class ExperimentWiring
+{
+    public static Experiment Defaults { get; } = new(BuiltIn.Catalog);
+
+    public static string DescribeChannel(this Experiment experiment)
+    {
+        string link = experiment.Bench switch
+        {
+            Experiment.VirtualBench => Invariant($"the virtual bench at {VirtualSnrDb(experiment)} dB"),
+            { } file => $"the bench {Path.GetFileName(file)}",
+            null => experiment.Channel.Describe(experiment.Table(experiment.Channel.Name)!),
+        };
+        (RecoveryKind recovery, RecoverySettings settings) = experiment.Recovery;
+        return link
+            + (experiment.HasCarrier ? $", {recovery.Describe(settings)}" : "")
+            + TuningWiring.Describe(experiment);
+    }
+
+    public static BenchRequest ToBenchRequest(this Experiment experiment) =>
+        new(
+            experiment.Bench ?? throw new BadInputException("No bench is named. Give --bench FILE or --bench virtual."),
+            VirtualSnrDb(experiment),
+            experiment.Recovery,
+            experiment.Seed
+        )
+        {
+            Tune = experiment.Tune ?? [],
+            Held = experiment.Held,
+            IsVirtualBenchAcCoupled = experiment.IsVirtualBenchAcCoupled,
+        };
+
+    public static OpenChannel Opener(this Experiment experiment, Terminal terminal) =>
+        async (report, runFolder, cancellation) =>
+            experiment.Bench is null
+                ? new ChannelHost(experiment, new ChannelContext(experiment.Recovery.Kind, report, terminal.Say))
+                : await BenchHost.OpenAsync(
+                    experiment.ToBenchRequest() with
+                    {
+                        RunFolder = runFolder,
+                    },
+                    terminal.UploadClock,
+                    report,
+                    cancellation
+                );
+
+    /// <summary>What a query may set, as far as that is known with nothing opened.</summary>
+    public static Parameters OfferedParameters(this Experiment experiment) =>
+        experiment.Bench is not null ? BenchParameters.OfAnyBench.With(experiment.Recovery.Parameters)
+        : experiment.Channel.ReachesOutside ? Parameters.None
+        : experiment.CreateModel().Capabilities.Parameters;
+
+    /// <summary>The simulated channel, as its settings stand.</summary>
+    /// <exception cref="BadInputException">They cannot be used together.</exception>
+    public static IChannel CreateModel(this Experiment experiment) =>
+        experiment.Channel.Create(
+            experiment.Table(experiment.Channel.Name)!,
+            new ChannelContext(experiment.Recovery.Kind, _ => { }, _ => { })
+        );
+
+    /// <summary>Every setting that has an effect, defaults included.</summary>
+    public static JsonObject ToJson(this Experiment experiment, bool training)
+    {
+        JsonObject json = SettingsJson.ToJson(experiment with { Receiver = experiment.TrainedReceiver });
+        foreach (string[] path in IdleSettings.Of(experiment, training).Select(idle => idle.Key.Split('.')))
+        {
+            (path.Length == 1 ? json : json[path[0]]?.AsObject())?.Remove(path[^1]);
+        }
+
+        return json;
+    }
+
+    private static double VirtualSnrDb(Experiment experiment) => ((BpsSettings)experiment.Recovery.Settings).SnrDb;
+}

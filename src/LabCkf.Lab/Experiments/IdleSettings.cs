@@ -1,0 +1,105 @@
+using System.CommandLine;
+using LabCkf.Files;
+using LabCkf.Runs;
+
+namespace LabCkf.Wiring;
+
+/// <summary>The keys and tables that an experiment does not use, so that giving one is never met with silence.</summary>
+internal static class IdleSettings
+{
+    /// <param name="training">False when the experiment only supplies a channel and a test.</param>
+    /// <returns>Dotted keys, each with the top-level key whose value makes it idle.</returns>
+    public static IEnumerable<(string Key, string Because)> Of(Experiment experiment, bool training)
+    {
+        string usedChannel = experiment.Bench is null ? experiment.Channel.Name : RecoverySettings.Table;
+        IEnumerable<string> channelKeys = experiment
+            .Catalog.Channels.Select(kind => kind.Name)
+            .Where(name => name != usedChannel)
+            .Concat(
+                experiment.Bench switch
+                {
+                    null => ["bench"],
+                    Experiment.VirtualBench => ["channel", "bps.linewidth_hz", "bps.symbol_rate_baud"],
+                    _ => ["channel", "bps.linewidth_hz", "bps.symbol_rate_baud", "bps.snr_db"],
+                }
+            );
+        IEnumerable<string> methodKeys = experiment
+            .Catalog.Methods.Where(method => !training || method != experiment.Method)
+            .Select(method => method.Table);
+        IEnumerable<(string, string)> recoveryKeys = experiment.HasCarrier
+            ? experiment.Recovery.Kind.IdleKeys.Select(key => ($"{RecoverySettings.Table}.{key}", "recovery"))
+            : [("carrier_recovery", "channel")];
+        IEnumerable<(string, string)> others =
+            !training
+                ?
+                [
+                    ("method", "method"),
+                    ("objective", "method"),
+                    ("constraints", "method"),
+                    ("stop", "method"),
+                    ("final_test", "method"),
+                    ("start", "method"),
+                    ("start_labels", "method"),
+                ]
+            : experiment.Stop.ConvergedBits is null ? [("stop.converged_block", "stop")]
+            : [];
+        return channelKeys
+            .Select(key => (key, "channel"))
+            .Concat(methodKeys.Select(key => (key, "method")))
+            .Concat(recoveryKeys)
+            .Concat(others)
+            .Concat(experiment.DecoderMemory is null ? [("recurrent", "receiver")] : [])
+            .Concat(training && experiment.Track is not null ? [] : [("track", "command")]);
+    }
+
+    /// <summary>Refuses an idle key of the file, unless it was an option that made it idle.</summary>
+    /// <param name="idleAsWritten">The keys that were idle before the options were applied.</param>
+    public static void RefuseOrNote(
+        SettingNode given,
+        Experiment experiment,
+        bool training,
+        HashSet<string> idleAsWritten,
+        ParseResult parsed,
+        Terminal terminal
+    )
+    {
+        foreach (
+            (string key, string because) in Of(experiment, training)
+                .Where(idle => training || idle.Because == "channel")
+        )
+        {
+            // A file may hold a table for each of several channels or methods, if an option says which is meant.
+            bool chosenByOption =
+                because == "method" ? parsed.Given(Options.Method) is not null
+                : because == "receiver" ? parsed.Given(Options.Receiver) is not null
+                : because == "channel" && (parsed.Given(Options.Channel) ?? parsed.Given(Options.Bench)) is not null;
+            if (given.Find(key) is { } node)
+            {
+                string message =
+                    $"{(node.Table is null ? $"'{key}'" : $"[{key}]")} has no effect {Circumstance(experiment, because)}.";
+                terminal.Report(
+                    chosenByOption || !idleAsWritten.Contains(key)
+                        ? new ChannelEvent("note", $"{node.Origin}: {message}")
+                        : throw node.Error(
+                            $"{message} Remove it{(because == "stop" ? "" : $", or change the {because}")}."
+                        )
+                );
+            }
+        }
+    }
+
+    public static string Circumstance(Experiment experiment, string because) =>
+        because switch
+        {
+            "method" => $"when the method is {experiment.Method.Name}",
+            "recovery" => $"when the carrier recovery is {experiment.Recovery.Kind.Name}",
+            "receiver" => "unless the receiver is recurrent",
+            "stop" => "without 'converged_bits'",
+            _ => experiment.Bench switch
+            {
+                null => $"when the channel is {experiment.ChannelName}",
+                Experiment.VirtualBench => "on the virtual bench",
+                _ => "on a bench",
+            },
+        };
+}

@@ -1,0 +1,162 @@
+using System.CommandLine;
+using LabCkf.Files;
+using LabCkf.Runs;
+
+namespace LabCkf.Wiring;
+
+/// <summary>Where tuning joins the command: checking what is asked for, opening a tuned model, and using a run's values again.</summary>
+internal static class TuningWiring
+{
+    /// <summary>Refuses tuning that this channel cannot do, and spells the keys as the records do. A bench's limits are checked as it opens.</summary>
+    public static Experiment Check(Experiment experiment, SettingNode given)
+    {
+        if (
+            experiment.Predistortion is { } predistortion
+            && TunableSettings.ProblemWith(predistortion, experiment) is { } problem
+        )
+        {
+            throw given.Find("predistortion")!.Error(problem);
+        }
+
+        if (experiment.Tuning is not null && !experiment.Tunes)
+        {
+            throw given
+                .Find("tuning")!
+                .Error("[tuning] has no effect without [[tune]] or [predistortion]. Add one of them, or remove it.");
+        }
+
+        if (experiment.Tune is not { } asked)
+        {
+            return experiment;
+        }
+
+        var nodes = (List<SettingNode>)given.Find("tune")!.Value;
+        TunedSetting[] settings =
+        [
+            .. asked.Select(setting => setting with { Key = setting.Key.Trim().ToLowerInvariant() }),
+        ];
+        for (int n = 0; n < settings.Length; n++)
+        {
+            string? fault =
+                n == TunedSetting.MostSettings
+                    ? $"at most {TunedSetting.MostSettings} settings can be tuned at once. Remove some."
+                : settings[..n].Any(earlier => earlier.Key == settings[n].Key)
+                    ? $"'{settings[n].Key}' is tuned twice. Keep one."
+                : TunableSettings.ProblemWith(settings[n], experiment);
+            if (fault is not null)
+            {
+                throw nodes[n].Error(fault);
+            }
+        }
+
+        return experiment with
+        {
+            Tune = settings,
+        };
+    }
+
+    /// <summary>For a command that holds values but cannot tune them.</summary>
+    public static void RequireNone(Experiment experiment, string command)
+    {
+        if (experiment.Tunes)
+        {
+            throw new BadInputException(
+                $"{command} does not tune settings or a pre-distortion. Remove [[tune]] and [predistortion], or tune them with labckf train and use that run."
+            );
+        }
+    }
+
+    /// <summary>The experiment at a run's tuned values, except those that the user has set since or that this channel lacks.</summary>
+    /// <param name="file">The experiment file that <paramref name="experiment"/> came from, or null if it is the run's own.</param>
+    public static Experiment HeldAt(
+        Experiment experiment,
+        RunManifest manifest,
+        ParseResult parsed,
+        string? file,
+        Terminal terminal
+    )
+    {
+        experiment = file is null ? experiment with { Tune = null, Predistortion = null, Tuning = null } : experiment;
+        if (TunedRecord.Of(manifest) is not { } tuned)
+        {
+            return experiment;
+        }
+
+        SettingNode? inFile = file is null ? null : TomlReader.Parse(TextFile.Read(file), file);
+        Parameters offered = TunableSettings.Offered(experiment);
+        bool IsSetAnew(string key) =>
+            inFile?.Find(key) is not null
+            || experiment.Tune?.Any(setting => setting.Key == key) == true
+            || key.Split('.')[^1] switch
+            {
+                "launch_power_dbm" => parsed.Given(Options.LaunchPower) is not null,
+                "pilot_spacing" => parsed.Given(Options.PilotSpacing) is not null,
+                "snr_db" => parsed.Given(Options.Snr) is not null,
+                "attenuation_db" => parsed.GetResult(SweepEvaluation.Attenuations) is { Implicit: false },
+                _ => false,
+            };
+        bool keepsPredistortion = experiment is { Bench: not null, Predistortion: null };
+        OperatingPoint held = tuned.Only(key => offered.Find(key) is not null && !IsSetAnew(key)) with
+        {
+            Predistortion = keepsPredistortion ? tuned.Predistortion : null,
+        };
+        OperatingPoint dropped = tuned.Only(key => held.Find(key) is null) with
+        {
+            Predistortion = keepsPredistortion ? null : tuned.Predistortion,
+        };
+        if (!dropped.IsEmpty)
+        {
+            terminal.Report(
+                new ChannelEvent(
+                    "note",
+                    $"The run was tuned to {dropped.Describe()}. That is not used here: it is set or tuned anew, or this channel has no such thing."
+                )
+            );
+        }
+
+        offered.Require(held.Settings, $"The tuning stored in {RunFolder.ManifestName}");
+        if (experiment.Bench is not null && !held.IsEmpty)
+        {
+            terminal.Report(
+                new ChannelEvent(
+                    "note",
+                    $"The run's tuned values take the place of the bench file's: {held.Describe()}."
+                )
+            );
+        }
+
+        OperatingPoint own = held.Only(key => experiment.Bench is null || RecoverySettings.Owns(key));
+        return SettingPath.With(experiment, own.Settings) with { Held = held };
+    }
+
+    /// <summary>A start is only points, which may be poor without the values that they were trained at.</summary>
+    public static IEnumerable<string> NotesOnStart(string source) =>
+        File.Exists(Path.Combine(source, RunFolder.ManifestName))
+        && TunedRecord.Of(RunManifest.Read(source)) is { } tuned
+            ?
+            [
+                $"Only the start's points are taken. It was tuned to {tuned.Describe()}: give such settings again, or tune them anew.",
+            ]
+            : [];
+
+    /// <summary>Whether the experiment is at every one of the run's tuned values, so that the run's decoder still fits.</summary>
+    public static bool HoldsAll(Experiment experiment, RunManifest manifest) =>
+        !experiment.Tunes && experiment.Held.Describe() == (TunedRecord.Of(manifest)?.Describe() ?? "");
+
+    /// <summary>Follows the channel's description, whose values are only where tuning starts.</summary>
+    public static string Describe(Experiment experiment) =>
+        !experiment.Tunes
+            ? ""
+            : $", then tuning {string.Join(" and ", (experiment.Tune ?? []).Select(setting => setting.Key).Concat(experiment.Predistortion is null ? [] : ["a pre-distortion"]))}";
+
+    /// <summary>The held values, and each tuned setting at its own value or the nearer bound.</summary>
+    public static OperatingPoint StartOf(
+        Func<string, double?> ownValue,
+        IEnumerable<TunedSetting>? tuned,
+        OperatingPoint held
+    ) => (tuned ?? []).Aggregate(held, (start, setting) =>
+        {
+            double own = ownValue(setting.Key) ?? ((setting.Min + setting.Max) / 2);
+            return start.With(setting.Key, Math.Clamp(own, setting.Min, setting.Max));
+        });
+}

@@ -1,0 +1,156 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
+using LabCkf.Bench;
+using LabCkf.Dsp;
+using LabCkf.Files;
+using static System.FormattableString;
+
+namespace LabCkf.Wiring;
+
+/// <summary>A saved capture of an exported waveform, through the receiver and the phase recovery that a live bench uses.</summary>
+internal static class CaptureRecording
+{
+    public static Recording Load(string target, string[] files, RecordedChoices choices, CancellationToken cancellation)
+    {
+        var waveform = WaveformFile.Load(target);
+        WaveformReference reference = waveform.Reference;
+        SignalFormat format = (
+            reference.Signal with
+            {
+                DispersionPsPerNm = choices.DispersionPsPerNm ?? reference.Signal.DispersionPsPerNm,
+            }
+        ).Format;
+        format.Validate();
+        SavedTrace[] traces = Pick([.. files.SelectMany(ScopeFile.Load)], choices.ScopeChannels);
+        Capture[] captures = SavedCapture.Join(traces, choices.SampleRateHz);
+
+        // The receiver needs the symbols, and none of the samples that were played.
+        var sent = new Upload(format, waveform.Loop, [], [], 0, 0);
+        var reading = CaptureReading.Of(
+            captures,
+            sent,
+            new ReceiverSettings
+            {
+                EqualiserTaps = reference.Signal.EqualiserTaps,
+                Coupling = reference.Signal.Coupling,
+            },
+            cancellation
+        );
+        int window = choices.WindowSymbols ?? reference.WindowSymbols;
+        var recovery = new BlindPhaseSearch(
+            new()
+            {
+                TestPhases = reference.TestPhases,
+                WindowSymbols = window,
+                PilotSpacing = choices.PilotSpacing ?? reference.PilotSpacing,
+            }
+        );
+        var received = new ReceivedFrame[reading.Received.Count];
+        Parallel.For(0, received.Length, new ParallelOptions { CancellationToken = cancellation }, run =>
+            received[run] = recovery.RecoverAsArrived(
+                waveform.Runs[run % waveform.Runs.Length],
+                reading.Received[run],
+                isTest: true
+            )
+        );
+
+        double? Mean(Func<LinkReport, double> figure) => BenchHost.Finite(reading.Links.Average(figure));
+        var findings = new JsonObject
+        {
+            ["waveform"] = Path.GetFullPath(waveform.Path),
+            ["capture"] = new JsonArray([.. files.Select(file => (JsonNode)Path.GetFullPath(file))]),
+            ["channels"] = new JsonArray([.. traces.Select(trace => (JsonNode)trace.Name)]),
+            ["sample_rate_hz"] = 1 / captures[0].SampleIntervalSeconds,
+            ["loops"] = reading.Links.Count,
+            ["window"] = window,
+            ["dispersion_ps_per_nm"] = format.DispersionPsPerNm,
+            ["dispersion_left_ps_per_nm"] = Mean(link => DispersionLeftPsPerNm(link, format)),
+            ["snr_db"] = Mean(link => link.SnrDb),
+            ["frequency_offset_hz"] = Mean(link => link.FrequencyOffsetHz),
+            ["clock_offset_ppm"] = Mean(link => link.ClockOffsetPpm),
+            ["linewidth_hz"] = Mean(link => link.LinewidthHz),
+            ["mirrored"] = reading.Links[0].Mirrored.Contains(true),
+            ["scope_clipped_fraction"] = reading.ClippedFraction,
+        };
+        return new Recording(
+            Spelling.Printable(reference.Name),
+            waveform.Runs,
+            received,
+            Invariant($"the capture {Path.GetFileName(files[0])}, window {window}"),
+            findings,
+            [
+                .. SavedCapture.Notes(traces, choices.SampleRateHz),
+                .. Notes(reading, format, waveform.Runs[0].Constellation),
+            ]
+        );
+    }
+
+    private static SavedTrace[] Pick(SavedTrace[] traces, string? numbers) =>
+        numbers is null
+            ? traces
+            :
+            [
+                .. numbers
+                    .Split(',')
+                    .Select(text =>
+                        int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int number)
+                        && number >= 1
+                        && number <= traces.Length
+                            ? traces[number - 1]
+                            : throw new BadInputException(
+                                $"--scope-channels cannot be '{numbers}'. Give two or four of these numbers, with commas between them: {SavedCapture.List(traces)}."
+                            )
+                    ),
+            ];
+
+    private static double DispersionLeftPsPerNm(LinkReport link, SignalFormat format) =>
+        link.DispersionLeftSymbols / (format with { DispersionPsPerNm = 1 }).DispersionSymbols;
+
+    private static IEnumerable<ChannelEvent> Notes(CaptureReading reading, SignalFormat format, Constellation sent)
+    {
+        LinkReport first = reading.Links[0];
+        string Hertz(double value) =>
+            Math.Abs(value) < 1e-7 * format.SymbolRateHz
+                ? "too small to measure"
+                : LinkAdvice.Short(value, "Hz", digits: 2);
+        yield return new(
+            "note",
+            Invariant(
+                $"{reading.Links.Count} loop(s) of the waveform. SNR {reading.Links.Average(link => link.SnrDb):F1} dB after the equaliser, frequency offset {Hertz(first.FrequencyOffsetHz)}, linewidth {Hertz(reading.Links.Average(link => link.LinewidthHz))}."
+            )
+        );
+        if (reading.Received[0].LostMeanOf(sent))
+        {
+            yield return new("warning", LinkAdvice.LostMean(sent));
+        }
+
+        if (first.DispersionCostsRate)
+        {
+            yield return new(
+                "warning",
+                Invariant(
+                    $"Roughly {DispersionLeftPsPerNm(first, format):F0} ps/nm of dispersion is left, which can cost rate. Give the link's total with --dispersion: 17 for each km of standard fibre."
+                )
+            );
+        }
+        else if (first.Mirrored.Contains(true))
+        {
+            yield return new("note", "I and Q are swapped, or one is inverted. That is corrected at no cost.");
+        }
+
+        if (first.DispersionReversed)
+        {
+            yield return new("note", "The dispersion fits with the opposite sign, which was used.");
+        }
+
+        if (reading.ClippedFraction > BenchChannel.NotableClippedFraction)
+        {
+            yield return new(
+                "warning",
+                Invariant(
+                    $"The scope clipped {100 * reading.ClippedFraction:0.00}% of its samples, which costs rate. Widen its range."
+                )
+            );
+        }
+    }
+}

@@ -1,0 +1,160 @@
+using System.Numerics;
+using System.Text.Json.Nodes;
+using LabCkf.Channels;
+using LabCkf.Dsp;
+using LabCkf.Files;
+using LabCkf.Runs;
+using static System.FormattableString;
+
+namespace LabCkf.Wiring;
+
+/// <summary>Sent and received symbols from a user's own receiver.</summary>
+internal static class SymbolRecording
+{
+    private const int MostUsualRuns = 10,
+        LeastUsualRunSymbols = 2500;
+
+    /// <param name="target">The constellation, or null to take it from the sent points.</param>
+    public static Recording Load(
+        string? target,
+        ArrayPath? sentFile,
+        ArrayPath receivedFile,
+        RecordedChoices choices,
+        CancellationToken cancellation
+    )
+    {
+        if (choices is { PilotSpacing: not null, WindowSymbols: null })
+        {
+            throw new BadInputException(
+                "--pilot-spacing has no effect without a phase search. Add --window, or leave it out."
+            );
+        }
+
+        SymbolRecords records = SymbolFiles.Load(sentFile, receivedFile, choices.Columns);
+        Complex[] sentValues = records.Sent;
+        ConstellationFile? named = Resolve(target, choices, sentValues);
+        IndexOrder? indexOrder = named is null
+            ? null
+            : IndexOrder.Recognise(sentValues, records.Received, named.Constellation);
+        var symbols = RecordedSymbols.Check(
+            indexOrder?.ToRows(sentValues) ?? sentValues,
+            records.Received,
+            named?.Constellation,
+            phaseIsLeftIn: choices.WindowSymbols is not null
+        );
+        Constellation constellation = symbols.Sent.Constellation;
+        if (choices.Order is { } order && order != constellation.Order)
+        {
+            throw new BadInputException(
+                $"--order is {order}, but the constellation has {constellation.Order} points. Leave --order out."
+            );
+        }
+
+        Range[] runs = Runs(symbols.Received.Length, choices);
+        Frame[] sent = [.. runs.Select(run => new Frame(constellation, symbols.Sent.Symbols[run]))];
+        ReceivedFrame[] received =
+        [
+            .. runs.Select(run => new ReceivedFrame(symbols.Received.I[run], symbols.Received.Q[run])),
+        ];
+        if (choices.WindowSymbols is { } window)
+        {
+            var recovery = new BlindPhaseSearch(
+                new()
+                {
+                    WindowSymbols = window,
+                    PilotSpacing = choices.PilotSpacing ?? RecoverySettings.DefaultPilotSpacing,
+                }
+            );
+            Parallel.For(0, runs.Length, new ParallelOptions { CancellationToken = cancellation }, run =>
+                received[run] = recovery.RecoverInPlace(sent[run], received[run].I, received[run].Q, isTest: true)
+            );
+        }
+
+        var findings = new JsonObject
+        {
+            ["sent"] = Path.GetFullPath((sentFile ?? receivedFile).Path),
+            ["received"] = Path.GetFullPath(receivedFile.Path),
+            ["symbols"] = symbols.Received.Length,
+            ["column"] = records.Column,
+            ["window"] = choices.WindowSymbols,
+            ["snr_db"] = symbols.SnrDb,
+            ["gain"] = symbols.Gain.Magnitude,
+            ["phase_rad"] = symbols.Gain.Phase,
+        };
+        string turn = choices.WindowSymbols is null
+            ? Invariant($" and turned by {Math.Round(-symbols.Gain.Phase * 180 / Math.PI, 1) + 0.0:F1} degrees")
+            : "";
+        ChannelEvent found = new(
+            "note",
+            Invariant(
+                $"{symbols.Received.Length} symbols at an SNR of {symbols.SnrDb:F1} dB. The received ones were divided by {symbols.Gain.Magnitude:G4}{turn}."
+            )
+        );
+        string source =
+            $"the symbols in {Path.GetFileName(receivedFile.Path)}"
+            + (choices.WindowSymbols is null ? "" : Invariant($", window {choices.WindowSymbols}"));
+        List<string> notes = [.. named?.Notes ?? [], .. records.Notes];
+        if (indexOrder is not null)
+        {
+            notes.Add($"Going by the received symbols, the sent indices {indexOrder.Description}. They are read so.");
+        }
+
+        return new Recording(
+            NameOf(target),
+            sent,
+            received,
+            source,
+            findings,
+            [
+                .. notes.Select(note => new ChannelEvent("note", note)),
+                found,
+                .. symbols.Warnings.Select(warning => new ChannelEvent("warning", warning)),
+            ]
+        );
+    }
+
+    /// <summary>Without --order, QAM and IPM have as many points as were sent.</summary>
+    private static ConstellationFile? Resolve(string? target, RecordedChoices choices, Complex[] sent)
+    {
+        if (target is null)
+        {
+            return choices.Labels is null
+                ? null
+                : throw new BadInputException(
+                    "--labels follows the rows of a constellation, and none is named. Name its file before the options."
+                );
+        }
+
+        int order = choices.Order
+            ?? (
+                sent.Length > 0
+                && SentSymbols.Alphabet(sent)?.Count is >= Constellation.MinOrder and int seen
+                && BitOperations.IsPow2(seen)
+                    ? seen
+                    : ExperimentWiring.Defaults.Order
+            );
+        return RunStart.Load(target, choices.Labels, order);
+    }
+
+    public static string NameOf(string? target) =>
+        target is null ? "Recorded"
+        : target.ToUpperInvariant() is ("QAM" or "IPM") and var builtIn ? builtIn
+        : Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(RunManifest.FolderOf(target))));
+
+    /// <summary>Equal stretches, one after the other from the start.</summary>
+    private static Range[] Runs(int recorded, RecordedChoices choices)
+    {
+        int runs = choices.Runs
+            ?? (
+                choices.Symbols is { } each
+                    ? Math.Max(1, recorded / each)
+                    : Math.Clamp(recorded / LeastUsualRunSymbols, 1, MostUsualRuns)
+            );
+        int symbols = choices.Symbols ?? Math.Max(100, recorded / runs);
+        return (long)runs * symbols <= recorded
+            ? [.. Enumerable.Range(0, runs).Select(run => (run * symbols)..((run + 1) * symbols))]
+            : throw new BadInputException(
+                $"{runs} run(s) of {symbols} symbols are more than the {recorded} recorded. Lower --runs or --symbols, or leave them out."
+            );
+    }
+}

@@ -1,0 +1,200 @@
+using System.CommandLine;
+using System.Text.Json.Nodes;
+using LabCkf.Bench;
+using LabCkf.Channels;
+using LabCkf.Dsp;
+using LabCkf.Files;
+using LabCkf.Instruments;
+using LabCkf.Runs;
+using static System.FormattableString;
+
+namespace LabCkf.Wiring;
+
+/// <summary>The signal and the AWG that a waveform is exported for. Options come first, then a bench file, then the run.</summary>
+/// <param name="AmplitudeVpp">Null where no bench has said what is safe.</param>
+internal sealed record WaveformDesign(
+    SignalSection Signal,
+    UploadPlan Plan,
+    TestSettings Test,
+    BpsSettings Search,
+    ulong Seed,
+    string? AwgModel,
+    double? AmplitudeVpp
+)
+{
+    private const int UsualRuns = 8,
+        UsualRunSymbols = 8000;
+
+    /// <summary>Every built-in model takes a multiple of this.</summary>
+    private const int AnyAwgGranularity = 256;
+
+    public OperatingPoint? Tuned { get; private init; }
+
+    public static WaveformDesign From(ParseResult parsed, RunManifest? run, string? runFolder)
+    {
+        Choices given = OptionValues.Bind<Choices>(parsed);
+        string origin = Path.Combine(runFolder ?? "", RunFolder.ManifestName);
+        BenchSettings? bench =
+            given.Bench is null ? BenchOf(run, origin)
+            : given.Bench.Equals(Experiment.VirtualBench, StringComparison.OrdinalIgnoreCase)
+                ? throw new BadInputException(
+                    "export takes a bench file, and the virtual bench has none. Name its AWG with --awg M8195A."
+                )
+            : BenchFile.Load(given.Bench).Settings;
+        OperatingPoint? tuned = run is null ? null : TunedRecord.Of(run);
+        SignalSection signal = bench?.Signal ?? new SignalSection { SymbolRateBaud = SymbolRateOf(run, origin) };
+        signal = signal with
+        {
+            SymbolRateBaud = given.SymbolRateBaud ?? signal.SymbolRateBaud,
+            RollOff = given.RollOff ?? signal.RollOff,
+            HeadroomDb = given.HeadroomDb ?? tuned?.Find(BenchParameters.HeadroomKey) ?? signal.HeadroomDb,
+        };
+
+        AwgSection? awg = given.Awg is null ? bench?.Awg : null;
+        string? model = given.Awg ?? awg?.Model?.Trim();
+        AwgCapabilities? known = model is null ? null : KnownModels.Awg(model, awg?.ExtendedMemory ?? false);
+        if (given.Awg is not null && known is null)
+        {
+            throw new BadInputException(
+                $"--awg: the model '{model}' is not known. Give one such as M8195A, AWG70002A or 33622A, or give your AWG's rate with --sample-rate."
+            );
+        }
+
+        WaveformLimits limits = LimitsOf(
+            known,
+            model,
+            given.SampleRateHz ?? (given.SymbolRateBaud is null ? awg?.SampleRateHz : null),
+            signal,
+            awg?.MaxSamples ?? (1 << 24)
+        );
+        var plan = new UploadPlan(
+            signal.Format,
+            limits,
+            new CaptureLimits(signal.Format.WantedScopeRateHz, long.MaxValue)
+        );
+        BpsSettings search = run?.Settings["bps"] is { } bps
+            ? SettingsJson.FromJson<BpsSettings>(bps, origin)
+            : new BpsSettings();
+
+        // Volts that suited a simulator, or another AWG, say nothing of what is safe.
+        bool isSimulated = given.Bench is null && run?.Settings["bench"]?.ToString() == Experiment.VirtualBench;
+        double? amplitudeVpp = awg is null || isSimulated ? null : SafeAmplitudeVpp(bench!, tuned);
+        return new WaveformDesign(
+            signal,
+            plan,
+            SizeOf(given, plan),
+            search,
+            given.Seed,
+            known is null ? null : model,
+            amplitudeVpp
+        )
+        {
+            Tuned = tuned,
+        };
+    }
+
+    private static double SafeAmplitudeVpp(BenchSettings bench, OperatingPoint? tuned) =>
+        (tuned?.Find(BenchParameters.AmplitudeKey) ?? bench.Awg.AmplitudeVpp) is var volts
+        && volts <= bench.Limits.MaxAmplitudeVpp
+            ? volts
+            : throw new BadInputException(
+                Invariant(
+                    $"The run's waveform is meant for {volts} Vpp, above this bench's 'limits.max_amplitude_vpp', {bench.Limits.MaxAmplitudeVpp} Vpp. Train on this bench, or export the run's {RunFolder.ConstellationName}, which has no tuning."
+                )
+            );
+
+    /// <summary>The bench that the run last met, with the model that its AWG turned out to be.</summary>
+    private static BenchSettings? BenchOf(RunManifest? run, string origin)
+    {
+        if (
+            ((run?.Json["equipment"] as JsonArray)?.LastOrDefault() as JsonObject)?["setup"] is not JsonObject setup
+            || setup["bench"] is not JsonObject file
+        )
+        {
+            return null;
+        }
+
+        BenchSettings bench = SettingsJson.FromJson<BenchSettings>(file, origin);
+        string? found = SettingsJson.ToNode(setup, origin).Find("instruments.awg")?.Value is string identity
+            ? InstrumentIdentity.Parse(identity).Model
+            : null;
+        return bench with { Awg = bench.Awg with { Model = bench.Awg.Model ?? found } };
+    }
+
+    private static double SymbolRateOf(RunManifest? run, string origin) =>
+        run
+            ?.Settings.Select(table => (table.Value as JsonObject)?["symbol_rate_baud"])
+            .FirstOrDefault(rate => rate is not null)
+            is { } stated
+            ? SettingsJson
+                .FromJson<SignalSection>(new JsonObject { ["symbol_rate_baud"] = stated.DeepClone() }, origin)
+                .SymbolRateBaud
+            : new BpsSettings().SymbolRateBaud;
+
+    private static WaveformLimits LimitsOf(
+        AwgCapabilities? known,
+        string? model,
+        double? rateHz,
+        SignalSection signal,
+        int mostSamples
+    )
+    {
+        if (known is null)
+        {
+            double playedHz = rateHz ?? (2 * signal.SymbolRateBaud);
+            return new WaveformLimits([new RateBand(playedHz, playedHz)], AnyAwgGranularity, 0, mostSamples);
+        }
+
+        RateBand[] bands =
+            rateHz is not { } pinnedHz ? [.. known.SampleRatesHz.Select(band => new RateBand(band.Min, band.Max))]
+            : known.SampleRatesHz.Any(band => band.Contains(pinnedHz)) ? [new RateBand(pinnedHz, pinnedHz)]
+            : throw new BadInputException(
+                $"The {model} cannot play {Si.Format(pinnedHz, "Sa/s")}. Choose from {string.Join(" or ", known.SampleRatesHz.Select(band => $"{Si.Format(band.Min, "Sa/s")} to {Si.Format(band.Max, "Sa/s")}"))}."
+            );
+        return new WaveformLimits(bands, known.Granularity, known.MinLength, Math.Min(known.MaxLength, mostSamples));
+    }
+
+    private static TestSettings SizeOf(Choices given, UploadPlan plan)
+    {
+        int runs = given.Runs ?? Math.Clamp(plan.MaxBatchSymbols / (given.Symbols ?? 100), 1, UsualRuns);
+        int longest = Math.Min(plan.MaxFrameSymbols, plan.MaxBatchSymbols / runs),
+            symbols = given.Symbols ?? Math.Clamp(longest, 100, UsualRunSymbols);
+        return symbols <= longest
+            ? new TestSettings { Runs = runs, Symbols = symbols }
+            : throw new BadInputException(
+                Invariant(
+                    $"{runs} run(s) of {symbols} symbols do not fit the AWG, which holds {plan.MaxBatchSymbols} symbols at {Si.Format(plan.AwgRateHz, "Sa/s")}, and up to {plan.MaxFrameSymbols} in one run. Lower --runs or --symbols."
+                )
+            );
+    }
+
+    private sealed record Choices
+    {
+        [Setting("bench", "")]
+        public string? Bench { get; init; }
+
+        [Setting("awg", "")]
+        public string? Awg { get; init; }
+
+        [Setting("symbol-rate", "", Min = 1e3, Max = 1e12)]
+        public double? SymbolRateBaud { get; init; }
+
+        [Setting("sample-rate", "", Min = 1e3, Max = 1e13)]
+        public double? SampleRateHz { get; init; }
+
+        [Setting("roll-off", "", Min = 0.01, Max = 1)]
+        public double? RollOff { get; init; }
+
+        [Setting("headroom", "", Min = 3, Max = 40)]
+        public double? HeadroomDb { get; init; }
+
+        [Setting("runs", "", Min = 1, Max = 10_000)]
+        public int? Runs { get; init; }
+
+        [Setting("symbols", "", Min = 100, Max = 10_000_000)]
+        public int? Symbols { get; init; }
+
+        [Setting("seed", "", Min = 0)]
+        public ulong Seed { get; init; } = 1;
+    }
+}

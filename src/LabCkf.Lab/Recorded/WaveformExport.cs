@@ -1,0 +1,215 @@
+using System.CommandLine;
+using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.Json.Nodes;
+using LabCkf.Bench;
+using LabCkf.Dsp;
+using LabCkf.Files;
+using LabCkf.Numerics;
+using LabCkf.Runs;
+using static System.FormattableString;
+
+namespace LabCkf.Wiring;
+
+/// <summary>The waveform of labckf export: random symbols of a constellation through the bench's transmitter, shaped in memory before any file is written.</summary>
+internal sealed class WaveformExport
+{
+    private readonly WaveformDesign _design;
+    private readonly Frame[] _runs;
+    private readonly Upload _upload;
+    private readonly WaveformReference _reference;
+
+    private WaveformExport(WaveformDesign design, Constellation constellation, string name)
+    {
+        _design = design;
+        ulong seed = SeedOf(design, constellation);
+        _runs =
+        [
+            .. Enumerable
+                .Range(0, design.Test.Runs)
+                .Select(run => new Frame(
+                    constellation,
+                    SymbolSequences.Independent(constellation, design.Test.Symbols, SeededRandom.Derive(seed, 1, run))
+                )),
+        ];
+        _upload = Transmitter.Shape(design.Plan, _runs, seed, design.Tuned?.Predistortion);
+        _reference = WaveformReference.Of(
+            name,
+            design.Signal,
+            (design.Search.WindowSymbols, design.Search.TestPhases, design.Search.PilotSpacing),
+            _runs,
+            _upload.Loop
+        );
+    }
+
+    public static IReadOnlyList<Option> Options { get; } =
+    [
+        Wiring.Options.Text(
+            "--bench",
+            "FILE",
+            "Make the waveform for this bench file's signal and AWG. No instrument is contacted."
+        ),
+        Wiring.Options.Text("--awg", "MODEL", "Make the waveform for this AWG's rates and memory, such as M8195A."),
+        Wiring.Options.Text(
+            "--symbol-rate",
+            "BAUD",
+            "The waveform's symbol rate. Default: the bench's or the run's, or 32e9."
+        ),
+        Wiring.Options.Text(
+            "--sample-rate",
+            "HZ",
+            "The rate that the AWG plays at. Default: one that the model has, or twice the symbol rate."
+        ),
+        Wiring.Options.Text("--roll-off", "R", "Of the root-raised-cosine pulse. Default: the bench's, or 0.1."),
+        Wiring.Options.Text(
+            "--headroom",
+            "DB",
+            "Full scale over the RMS of I or of Q. Default: the run's or the bench's, or 12."
+        ),
+        Wiring.Options.Text("--runs", "N", "Runs of random symbols in the waveform. Default: 8."),
+        Wiring.Options.Text("--symbols", "N", "Symbols in each run. Default: 8000."),
+        Wiring.Options.Text("--seed", "N", "The waveform's symbols derive from this. Default: 1."),
+    ];
+
+    /// <summary>Each file's name, and what writes it to a path.</summary>
+    public IEnumerable<(string Name, Action<string> Write)> Files =>
+        [
+            ("waveform.csv", path => WriteSamples(path, "i,q", n => Invariant($"{_upload.I[n]:F7},{_upload.Q[n]:F7}"))),
+            ("waveform_i.txt", path => WriteSamples(path, null, n => Invariant($"{_upload.I[n]:F7}"))),
+            ("waveform_q.txt", path => WriteSamples(path, null, n => Invariant($"{_upload.Q[n]:F7}"))),
+            ("waveform.npz", path => ArrayWriter.Write(path, Arrays())),
+            ("waveform.mat", path => ArrayWriter.Write(path, Arrays())),
+            (WaveformFile.Name, path => AtomicFile.WriteText(path, WaveformFile.Format(_reference, Play()))),
+        ];
+
+    private double Rms => Math.Sqrt(_upload.I.Concat(_upload.Q).Average(sample => (double)sample * sample));
+
+    private float Peak =>
+        Math.Max(
+            Math.Abs(TensorPrimitives.MaxMagnitude<float>(_upload.I)),
+            Math.Abs(TensorPrimitives.MaxMagnitude<float>(_upload.Q))
+        );
+
+    /// <exception cref="BadInputException">An option is wrong, or the waveform does not fit the AWG.</exception>
+    public static WaveformExport Prepare(
+        ParseResult parsed,
+        Constellation constellation,
+        string name,
+        string? runFolder
+    ) =>
+        new(
+            WaveformDesign.From(parsed, runFolder is null ? null : RunManifest.Read(runFolder), runFolder),
+            constellation,
+            name
+        );
+
+    /// <summary>What the user must know to play it.</summary>
+    public IEnumerable<string> Notes(string folder)
+    {
+        string awg = _design.AwgModel is { } model ? $" on the {model}" : "";
+        yield return Invariant(
+            $"Loop the waveform's {_upload.I.Length} samples at {Si.Format(_design.Plan.AwgRateHz, "Sa/s")}{awg}. "
+        )
+            + Invariant(
+                $"It holds {_runs.Length} run(s) of {_design.Test.Symbols} symbols at {Si.Format(_design.Signal.SymbolRateBaud, "Bd")}."
+            );
+        yield return Invariant(
+            $"Full scale is ±1. I and Q have an RMS of {Rms:F3} ({_design.Signal.HeadroomDb:0.##} dB of headroom) and a peak of {Peak:F3}; do not let the AWG rescale them. "
+        )
+            + (
+                _design.AmplitudeVpp is { } volts
+                    ? Invariant($"Set full scale to {volts:G4} Vpp.")
+                    : "Choose an amplitude that your driver and modulator can take."
+            );
+        if (_design.Tuned is { } tuned)
+        {
+            yield return $"The run was tuned to {tuned.Describe()}. The samples hold any pre-distortion and headroom; the rest is yours to set.";
+        }
+
+        if (_upload.ClippedFraction > BenchChannel.NotableClippedFraction)
+        {
+            yield return Invariant(
+                $"{100 * _upload.ClippedFraction:0.00}% of the samples were clipped to full scale. Raise --headroom, unless that is meant."
+            );
+        }
+
+        yield return $"Capture {LinkAdvice.Short(1.01 * CaptureReading.NeededSeconds(_upload), "s")} or more, at {Si.Format(_upload.Format.LeastSampleRateHz, "Sa/s")} or more. "
+            + $"Then: labckf evaluate {RunFolder.Quote(folder)} --capture FILE";
+    }
+
+    /// <summary>How to play it, as in waveform.json.</summary>
+    public JsonObject Play() =>
+        new JsonObject
+        {
+            ["sample_rate_hz"] = _design.Plan.AwgRateHz,
+            ["samples"] = _upload.I.Length,
+            ["symbol_rate_baud"] = _design.Signal.SymbolRateBaud,
+            ["loop_symbols"] = _upload.Loop.Length,
+            ["roll_off"] = _design.Signal.RollOff,
+            ["headroom_db"] = _design.Signal.HeadroomDb,
+            ["rms"] = Rms,
+            ["peak"] = Peak,
+            ["clipped_samples"] = _upload.ClippedSamples,
+            ["awg"] = _design.AwgModel,
+            ["amplitude_vpp"] = _design.AmplitudeVpp,
+            ["least_capture_s"] = CaptureReading.NeededSeconds(_upload),
+            ["least_scope_rate_hz"] = _upload.Format.LeastSampleRateHz,
+        }.With(TunedRecord.Member(_design.Tuned));
+
+    /// <summary>Waveforms that differ in any way get different preambles, so that a capture of one is never scored as the other.</summary>
+    private static ulong SeedOf(WaveformDesign design, Constellation constellation)
+    {
+        SignalSection signal = design.Signal;
+        double[] traits =
+        [
+            signal.SymbolRateBaud,
+            signal.RollOff,
+            signal.HeadroomDb,
+            signal.TransmitterSkewPs,
+            design.Plan.AwgRateHz,
+            design.Plan.LoopSymbols(design.Test.Runs * design.Test.Symbols),
+            design.Test.Runs,
+            design.Test.Symbols,
+            .. constellation.Coordinates,
+            .. design.Tuned?.Predistortion?.Curve ?? [],
+            .. design.Tuned?.Predistortion?.Fir ?? [],
+        ];
+        return SeededRandom.Derive(
+            design.Seed,
+            BitConverter.ToInt64(SHA256.HashData(MemoryMarshal.AsBytes(traits.AsSpan())))
+        );
+    }
+
+    private static NumericArray Complexes(string name, float[] i, float[] q) =>
+        NumericArray.ComplexVector(name, [.. i.Zip(q, (real, imaginary) => new Complex(real, imaginary))]);
+
+    private NumericArray[] Arrays() =>
+        [
+            Complexes("waveform", _upload.I, _upload.Q),
+            NumericArray.Scalar("sample_rate_hz", _design.Plan.AwgRateHz),
+            NumericArray.Scalar("symbol_rate_baud", _design.Signal.SymbolRateBaud),
+            NumericArray.Scalar("roll_off", _design.Signal.RollOff),
+            NumericArray.Scalar("headroom_db", _design.Signal.HeadroomDb),
+            Complexes("loop", _upload.Loop.I, _upload.Loop.Q),
+            NumericArray.Integers("in_run", Enumerable.Range(0, _upload.Loop.Length).Select(RunAt)),
+        ];
+
+    /// <summary>Counted from 1, with 0 for the preamble, guards and filler: a mask needs no convention for indices.</summary>
+    private long RunAt(int symbol)
+    {
+        int run = Array.BinarySearch(_reference.RunStarts, symbol) is var at && at >= 0 ? at : ~at - 1;
+        return run >= 0 && symbol < _reference.RunStarts[run] + _reference.RunSymbols ? run + 1 : 0;
+    }
+
+    private void WriteSamples(string path, string? header, Func<int, string> line) => AtomicFile.Write(path, stream =>
+        {
+            using var writer = new StreamWriter(stream, Encoding.ASCII, leaveOpen: true) { NewLine = "\n" };
+            foreach (string text in Enumerable.Range(0, _upload.I.Length).Select(line).Prepend(header).OfType<string>())
+            {
+                writer.WriteLine(text);
+            }
+        });
+}
