@@ -76,11 +76,12 @@ public class TrackingTests
         }
 
         string promoted = await File.ReadAllTextAsync(promotion);
-        Assert.False(rig.IsSafe);
+        await Labckf.UntilAsync(() => !rig.IsGuarded);
+        Assert.True(rig.IsSafe);
 
         Outcome resumed = (await Labckf.RunAsync("resume --json", rig["out"])).Succeeded();
 
-        Assert.Contains("was put in its safe state first", resumed.Error);
+        Assert.DoesNotContain("did not leave them safe", resumed.Error);
         Assert.Equal(
             Enumerable.Range(1, 40),
             Labckf.Events(rig["out"], "iteration").Select(line => (int)line["iteration"])

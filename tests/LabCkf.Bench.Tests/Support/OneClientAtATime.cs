@@ -3,7 +3,7 @@ using System.Net.Sockets;
 
 namespace LabCkf.Bench.Tests;
 
-/// <summary>Stands before a virtual instrument's socket, and hangs up on a second client as many real ones do.</summary>
+/// <summary>Stands before a virtual instrument's socket, and hangs up on a second client, as many do.</summary>
 internal sealed class OneClientAtATime : IDisposable
 {
     private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
