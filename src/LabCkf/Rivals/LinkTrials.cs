@@ -1,0 +1,71 @@
+using LabCkf.Numerics;
+
+namespace LabCkf;
+
+/// <summary>Short tests that rank candidates on a link, as a real receiver would get them: net of any pilots.</summary>
+/// <param name="isBitwise">Rank by GMI, where there are labels.</param>
+/// <param name="runSymbols">The length of a run in the test to come.</param>
+internal sealed class LinkTrials(ChannelCapabilities channel, bool isBitwise, int runSymbols, ulong seed)
+{
+    // A simulation repeats its noise for every candidate, so that far fewer symbols than a test's can rank them.
+    private const int SimulatedSymbolsEach = 65_536;
+    private const int MostQuerySymbols = 1 << 20;
+
+    // Apart from the symbols of any test, so that a choice cannot fit the noise that it is then scored on.
+    private const long TrialStream = -0x71A1;
+
+    public bool IsMeasured => !channel.CanRepeatNoise;
+
+    /// <summary>Frames for these candidates that fit one query, which on a bench is one upload.</summary>
+    /// <param name="weight">How many times the usual symbols a simulation spends on each.</param>
+    public ChannelQuery Query(IReadOnlyList<Constellation> candidates, int round, int weight = 1)
+    {
+        int room = Math.Min(channel.MaxBatchSymbols, MostQuerySymbols) / candidates.Count;
+        int symbolsEach = IsMeasured ? room : Math.Min(room, weight * SimulatedSymbolsEach);
+        int framesEach = ((symbolsEach - 1) / Math.Min(Math.Max(runSymbols, 1024), channel.MaxFrameSymbols)) + 1;
+
+        // Queries hold frames in pairs, so an odd one would spill into an upload of its own.
+        int frames = framesEach * candidates.Count;
+        int length = Math.Min(symbolsEach / framesEach, channel.MaxBatchSymbols / (frames + (frames % 2)));
+        Frame[] sent =
+        [
+            .. from frame in Enumerable.Range(0, framesEach)
+            let symbolSeed = SeededRandom.Derive(seed, TrialStream, round, frame)
+            from points in candidates
+            select new Frame(points, SymbolSequences.Balanced(points, length, symbolSeed)),
+        ];
+        return new ChannelQuery(sent, SeededRandom.Derive(seed, TrialStream, round))
+        {
+            IsTest = true,
+            MayRecapture = true,
+            RepeatNoise = channel.CanRepeatNoise && framesEach == 1,
+        };
+    }
+
+    /// <returns>Each candidate's rate, in the order in which they were given to <see cref="Query"/>.</returns>
+    public Step<double[]> Rates(ChannelQuery query) =>
+        Step.Send(query)
+            .Finish(received =>
+                query
+                    .Frames.Zip(received)
+                    .GroupBy(pair => pair.First.Constellation)
+                    .AsParallel()
+                    .AsOrdered()
+                    .Select(frames => Rate(frames.Key, [.. frames]))
+                    .ToArray()
+            );
+
+    private double Rate(Constellation points, (Frame Sent, ReceivedFrame Received)[] frames)
+    {
+        ReceivedFrame first = frames[0].Received;
+        double dataShare = first.PilotAided is { } aided ? 1 - (1.0 / aided.Spacing) : first.DataShare;
+        frames = [.. frames.Select(each => (each.Sent, each.Received.PilotAided?.Frame ?? each.Received))];
+        double variance = frames.Average(each => GaussianReceiver.NoiseVariance(points, each.Sent.Symbols.Span, each.Received));
+        double lossBits = frames.Average(each =>
+            isBitwise && points.Labels is not null
+                ? GaussianReceiver.BitCrossEntropyBits(points, each.Sent.Symbols.Span, each.Received, variance)
+                : GaussianReceiver.CrossEntropyBits(points, each.Sent.Symbols.Span, each.Received, variance)
+        );
+        return dataShare * (points.EntropyBits - lossBits);
+    }
+}
