@@ -36,7 +36,7 @@ internal static class SentSymbols
     }
 
     /// <param name="constellation">Null to take it from the points that were sent.</param>
-    /// <exception cref="BadInputException">They are not equally likely points of the constellation.</exception>
+    /// <exception cref="BadInputException">They are not the constellation's points, at its probabilities.</exception>
     public static Frame ToFrame(Complex[] sent, Constellation? constellation)
     {
         List<Complex> alphabet = Alphabet(sent)
@@ -48,7 +48,7 @@ internal static class SentSymbols
         )
             ? FromIndices(sent, alphabet, constellation)
             : FromPoints(sent, alphabet, constellation ?? Infer(alphabet, sent.Length));
-        RequireEquallyLikely(frame);
+        RequireComposition(frame);
         return frame;
     }
 
@@ -113,13 +113,14 @@ internal static class SentSymbols
         return new Frame(constellation, Array.ConvertAll(sent, value => indices[value]));
     }
 
-    /// <summary>The rates take log₂M for the sent entropy, which would flatter probabilistic shaping, pilots or a part of the points.</summary>
-    private static void RequireEquallyLikely(Frame frame)
+    /// <summary>The rates take the constellation's entropy for the sent one, which would flatter any other shaping.</summary>
+    private static void RequireComposition(Frame frame)
     {
         const double HarmlessBits = 0.002,
             Chance = 1e-9;
         int order = frame.Constellation.Order,
             symbols = frame.Symbols.Length;
+        Constellation points = frame.Constellation;
         int[] counts = new int[order];
         foreach (ushort symbol in frame.Symbols.Span)
         {
@@ -129,7 +130,11 @@ internal static class SentSymbols
         double entropyBits = -counts
             .Where(count => count > 0)
             .Sum(count => (double)count / symbols * Math.Log2((double)count / symbols));
-        double shortfallBits = Math.Log2(order) - entropyBits;
+        double surprisalBits = counts
+            .Select((count, point) => count == 0 ? 0 : -count * Math.Log2(Math.Max(1e-30, points.ProbabilityOf(point))))
+            .Sum();
+        double shortfallBits = (surprisalBits / symbols) - entropyBits;
+        string expected = points.Probabilities is null ? "equally likely points" : "points at the given probabilities";
         if (
             shortfallBits > HarmlessBits
             && 1 - ChiSquared.CDF(order - 1, 2 * symbols * shortfallBits * Math.Log(2)) < Chance
@@ -137,7 +142,7 @@ internal static class SentSymbols
         {
             throw new BadInputException(
                 Invariant(
-                    $"The sent symbols are not {order} equally likely points: they use {counts.Count(count => count > 0)} and carry {entropyBits:F3} of {Math.Log2(order):F3} bit. Check the constellation and its order, and remove pilots and preambles. Probabilistic shaping cannot be scored."
+                    $"The sent symbols are not {order} {expected}: they use {counts.Count(count => count > 0)} and carry {entropyBits:F3} of {points.EntropyBits:F3} bit. Check the constellation and its order, and remove pilots and preambles. For probabilistic shaping, name a constellation file that has the probabilities."
                 )
             );
         }

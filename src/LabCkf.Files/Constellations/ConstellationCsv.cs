@@ -9,20 +9,26 @@ internal static class ConstellationCsv
 {
     public const string FileName = "constellation.csv";
 
-    /// <summary>index,i,q and, where there are labels, bits. Every digit is kept, so reading it back changes nothing.</summary>
+    private const string ProbabilityColumn = "p";
+
+    /// <summary>index,i,q, then bits where there are labels, and p where the points are not equally likely.</summary>
+    /// <remarks>Every digit is kept, so reading it back changes nothing.</remarks>
     public static string Format(Constellation constellation)
     {
-        var text = new StringBuilder(constellation.Labels is null ? "index,i,q\n" : "index,i,q,bits\n");
+        (IReadOnlyList<int>? labels, IReadOnlyList<double>? probabilities) = (
+            constellation.Labels,
+            constellation.Probabilities
+        );
+        var text = new StringBuilder("index,i,q");
+        text.Append(labels is null ? "" : ",bits")
+            .Append(probabilities is null ? "" : "," + ProbabilityColumn)
+            .Append('\n');
         int bitCount = BitOperations.Log2((uint)constellation.Order);
         for (int point = 0; point < constellation.Order; point++)
         {
-            text.Append(Invariant($"{point},{constellation[point].Real},{constellation[point].Imaginary}"))
-                .Append(
-                    constellation.Labels is { } labels
-                        ? "," + Convert.ToString(labels[point], 2).PadLeft(bitCount, '0')
-                        : ""
-                )
-                .Append('\n');
+            text.Append(Invariant($"{point},{constellation[point].Real},{constellation[point].Imaginary}"));
+            text.Append(labels is null ? "" : "," + Convert.ToString(labels[point], 2).PadLeft(bitCount, '0'));
+            text.Append(probabilities is null ? "" : Invariant($",{probabilities[point]}")).Append('\n');
         }
 
         return text.ToString();
@@ -33,6 +39,10 @@ internal static class ConstellationCsv
     public static Constellation Parse(string text, string fileName)
     {
         var table = PointTable.Of(TextTable.Of(new TextRows(text, fileName)));
-        return table.ReadPoints().WithLabels(table.ReadLabels()?.Values);
+        double[]? probabilities = table
+            .SpareColumns.Where(column => table.PlainName(column) == ProbabilityColumn)
+            .Select(table.Table.Reals)
+            .FirstOrDefault();
+        return table.ReadPoints(probabilities).WithLabels(table.ReadLabels()?.Values);
     }
 }

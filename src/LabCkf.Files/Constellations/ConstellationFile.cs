@@ -18,11 +18,6 @@ internal sealed record ConstellationFile(Constellation Constellation, string? La
     /// <summary>A bare list of points that could have labels. Our own files say that they have none.</summary>
     public bool MayLackLabels { get; private init; }
 
-    /// <summary>
-    /// Each point's, adding up to 1. Null if the file gives none, equal ones, or none that are clear.
-    /// </summary>
-    public IReadOnlyList<double>? Probabilities { get; private init; }
-
     /// <param name="source">FILE, FILE:NAME or a run's folder.</param>
     /// <param name="labels">The same for labels kept elsewhere, or "rows" or "none". Null for those that come with the points.</param>
     public static ConstellationFile Load(string source, string? labels = null)
@@ -36,11 +31,12 @@ internal sealed record ConstellationFile(Constellation Constellation, string? La
     public static ConstellationFile Read(ArrayFile file, string? name, string? labels)
     {
         PointTable table = PointSearch.Find(file, name);
-        Constellation unlabelled = table.ReadPoints();
-        var points = new ConstellationFile(unlabelled, null, [.. table.Notes, .. table.Doubts(unlabelled)]);
-        points = ProbabilitySearch.Find(table, file) is { } probabilities
-            ? points.With(probabilities)
-            : points.Noting(table.UnusedWeights());
+        string[] doubts = [.. table.Doubts(table.ReadPoints())];
+        FoundProbabilities? probabilities = ProbabilitySearch.Find(table, file);
+        Constellation unlabelled = table.ReadPoints(probabilities?.Values);
+        ConstellationFile points = new ConstellationFile(unlabelled, null, [.. table.Notes, .. doubts]).Noting(
+            probabilities is null ? table.UnusedWeights() : Describe(probabilities, unlabelled)
+        );
         if (labels is not null)
         {
             if (!IsKeyword(labels))
@@ -133,17 +129,13 @@ internal sealed record ConstellationFile(Constellation Constellation, string? La
             );
     }
 
-    /// <summary>
-    /// All that is done with a file's probabilities: they are kept, and the user is told that they are not applied.
-    /// </summary>
-    private ConstellationFile With(FoundProbabilities found) =>
-        Noting(
-            $"{found.Source} {(found.Values is null ? "may hold" : "holds")} probabilities, which are not used: "
-                + "every point is sent equally often."
-        ) with
-        {
-            Probabilities = found.Values,
-        };
+    private static string Describe(FoundProbabilities found, Constellation points) =>
+        found.Values is null
+            ? $"{found.Source} may hold probabilities, which are not used: every point is sent equally often. "
+                + "To use them, give one for each point, and name them p."
+            : FormattableString.Invariant(
+                $"{found.Source} holds probabilities, which are used. The entropy is {points.EntropyBits:F3} bit."
+            );
 
     private ConstellationFile With(FoundLabels labels, string? note) =>
         Noting(note).Noting(labels.Note) with

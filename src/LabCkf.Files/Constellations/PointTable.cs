@@ -88,7 +88,7 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
             .Select(column => $"{Describe(column)} is not used: every point is sent equally often.")
             .FirstOrDefault();
 
-    public Constellation ReadPoints()
+    public Constellation ReadPoints(double[]? probabilities = null)
     {
         RefuseThousands();
         double[] coordinates = [.. Table.Rows.Select(Point).SelectMany(point => new[] { point.Real, point.Imaginary })];
@@ -98,7 +98,11 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
         int shift = largest is > 1e100 or (> 0 and < 1e-100) ? -Math.ILogB(largest) : 0;
         try
         {
-            return new Constellation([.. coordinates.Select(coordinate => Math.ScaleB(coordinate, shift))]);
+            return new Constellation(
+                [.. coordinates.Select(coordinate => Math.ScaleB(coordinate, shift))],
+                labels: null,
+                probabilities
+            );
         }
         catch (BadInputException error)
         {

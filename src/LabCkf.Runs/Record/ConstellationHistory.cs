@@ -15,13 +15,14 @@ internal sealed class ConstellationHistory
     public const string FileName = "history.csv";
     public const int MostEntries = 512;
     private const int RecentEntries = MostEntries / 4;
-    private const int MaxBytes = 8 << 20;
+    private const int MaxBytes = 32 << 20;
     private const string HeaderStart = "iteration,i0,q0";
 
     private readonly string _path;
     private readonly bool _isForeign;
     private readonly List<(long Iteration, string Row)> _rows;
     private bool _fileMatches;
+    private bool _hasProbabilities;
 
     public ConstellationHistory(string runFolder)
     {
@@ -46,6 +47,10 @@ internal sealed class ConstellationHistory
     {
         _fileMatches &= _rows.RemoveAll(row => row.Iteration >= iteration) == 0;
         _rows.Add((iteration, Format(iteration, constellation)));
+
+        // The first row with probabilities brings their headings.
+        _fileMatches &= _hasProbabilities || constellation.Probabilities is null;
+        _hasProbabilities |= constellation.Probabilities is not null;
         if (_rows.Count > MostEntries)
         {
             Thin();
@@ -68,6 +73,8 @@ internal sealed class ConstellationHistory
                     .Range(0, constellation.Order)
                     .Select(point => FormattableString.Invariant($",i{point},q{point}"))
             );
+            IEnumerable<int> shaped = Enumerable.Range(0, _hasProbabilities ? constellation.Order : 0);
+            header += string.Concat(shaped.Select(point => FormattableString.Invariant($",p{point}")));
             string rows = string.Concat(_rows.Select(row => row.Row));
             _fileMatches = AtomicFile.WriteTextOrDefer(_path, $"iteration{header}\n{rows}");
         }
@@ -77,10 +84,16 @@ internal sealed class ConstellationHistory
         }
     }
 
-    private static string Format(long iteration, Constellation constellation) =>
-        FormattableString.Invariant(
-            $"{iteration},{string.Join(',', constellation.Coordinates.ToArray().Select(value => value.ToString("F6", CultureInfo.InvariantCulture)))}\n"
-        );
+    private static string Format(long iteration, Constellation constellation)
+    {
+        IEnumerable<string> cells =
+        [
+            iteration.ToString(CultureInfo.InvariantCulture),
+            .. constellation.Coordinates.ToArray().Select(value => value.ToString("F6", CultureInfo.InvariantCulture)),
+            .. (constellation.Probabilities ?? []).Select(p => p.ToString("G6", CultureInfo.InvariantCulture)),
+        ];
+        return string.Join(',', cells) + "\n";
+    }
 
     private static string? TryRead(string path)
     {
@@ -95,19 +108,22 @@ internal sealed class ConstellationHistory
     }
 
     // What follows the last line end is torn.
-    private static IEnumerable<HistoryEntry> Parse(string? text) =>
-        text?.StartsWith(HeaderStart, StringComparison.Ordinal) == true
-            ? text.Split('\n').Skip(1).SkipLast(1).Select(ParseRow).OfType<HistoryEntry>()
-            : [];
+    private static IEnumerable<HistoryEntry> Parse(string? text)
+    {
+        string[] lines = text?.StartsWith(HeaderStart, StringComparison.Ordinal) == true ? text.Split('\n') : [""];
+        int order = lines[0].Count(letter => letter == 'q');
+        return lines.Skip(1).SkipLast(1).Select(row => ParseRow(row, order)).OfType<HistoryEntry>();
+    }
 
-    private static HistoryEntry? ParseRow(string row)
+    private static HistoryEntry? ParseRow(string row, int order)
     {
         try
         {
             string[] cells = row.Split(',');
+            double[] values = [.. cells.Skip(1).Select(cell => double.Parse(cell, CultureInfo.InvariantCulture))];
             return new HistoryEntry(
                 long.Parse(cells[0], CultureInfo.InvariantCulture),
-                new Constellation([.. cells.Skip(1).Select(cell => double.Parse(cell, CultureInfo.InvariantCulture))])
+                values.Length == 3 * order ? new(values.AsSpan(..^order), null, values[^order..]) : new(values)
             );
         }
         catch (Exception error) when (error is FormatException or OverflowException or BadInputException)

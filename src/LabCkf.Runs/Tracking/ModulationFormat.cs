@@ -4,6 +4,10 @@ namespace LabCkf.Runs;
 /// <param name="Promotion">The promotion that first put it in service: 0 for the start, and null for a candidate.</param>
 internal sealed record ModulationFormat(Constellation Constellation, int? Promotion)
 {
+    // Flags in a stored constellation.
+    private const int HasLabels = 1;
+    private const int HasProbabilities = 2;
+
     // A network starts out as the Gaussian receiver, so one that is this far behind it is quicker begun again than taught.
     private const double StaleBits = 0.05;
     private const double FitRate = 0.005;
@@ -21,23 +25,29 @@ internal sealed record ModulationFormat(Constellation Constellation, int? Promot
     {
         double[] coordinates = new double[2 * reader.ReadCount(Constellation.MaxOrder)];
         reader.ReadDoubles(coordinates);
-        return new Constellation(
-            coordinates,
-            reader.ReadBoolean()
-                ? [.. Enumerable.Range(0, coordinates.Length / 2).Select(_ => reader.ReadInt32())]
-                : null
-        );
+        int order = coordinates.Length / 2;
+        byte parts = reader.ReadByte();
+        int[]? labels =
+            (parts & HasLabels) == 0 ? null : [.. Enumerable.Range(0, order).Select(_ => reader.ReadInt32())];
+        double[]? probabilities = (parts & HasProbabilities) == 0 ? null : new double[order];
+        reader.ReadDoubles(probabilities);
+        return new Constellation(coordinates, labels, probabilities);
     }
 
     public static void WriteConstellation(BinaryWriter writer, Constellation constellation)
     {
         writer.Write(constellation.Order);
         writer.WriteDoubles(constellation.Coordinates);
-        writer.Write(constellation.Labels is not null);
+        int parts =
+            (constellation.Labels is null ? 0 : HasLabels)
+            | (constellation.Probabilities is null ? 0 : HasProbabilities);
+        writer.Write((byte)parts);
         foreach (int label in constellation.Labels ?? [])
         {
             writer.Write(label);
         }
+
+        writer.WriteDoubles([.. constellation.Probabilities ?? []]);
     }
 
     public void Write(BinaryWriter writer)

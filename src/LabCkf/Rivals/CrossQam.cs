@@ -19,7 +19,10 @@ internal static class CrossQam
         double unit = rectangle.ToPoints().Min(point => Math.Abs(point.Real));
         Complex Folded(Complex point)
         {
-            (double i, double q) = (Math.Round(Math.Abs(point.Real) / unit), Math.Round(Math.Abs(point.Imaginary) / unit));
+            (double i, double q) = (
+                Math.Round(Math.Abs(point.Real) / unit),
+                Math.Round(Math.Abs(point.Imaginary) / unit)
+            );
             if (i > 1.5 * rows)
             {
                 (i, q) = q > 0.5 * rows ? (i - rows, (2 * rows) - q) : ((2 * rows) - i, q + rows);

@@ -49,5 +49,7 @@ internal sealed class ExponentSearch(LinkTrials trials, Constellation qam)
     }
 
     private Step<double[]> Rates(double[] exponents, OperatingPoint point, int round) =>
-        trials.Rates(trials.Query([.. exponents.Select(exponent => MaxwellBoltzmann.Shape(qam, exponent))], round)).At(point);
+        trials
+            .Rates(trials.Query([.. exponents.Select(exponent => MaxwellBoltzmann.Shape(qam, exponent))], round))
+            .At(point);
 }

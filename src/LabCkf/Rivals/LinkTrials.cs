@@ -60,7 +60,9 @@ internal sealed class LinkTrials(ChannelCapabilities channel, bool isBitwise, in
         ReceivedFrame first = frames[0].Received;
         double dataShare = first.PilotAided is { } aided ? 1 - (1.0 / aided.Spacing) : first.DataShare;
         frames = [.. frames.Select(each => (each.Sent, each.Received.PilotAided?.Frame ?? each.Received))];
-        double variance = frames.Average(each => GaussianReceiver.NoiseVariance(points, each.Sent.Symbols.Span, each.Received));
+        double variance = frames.Average(each =>
+            GaussianReceiver.NoiseVariance(points, each.Sent.Symbols.Span, each.Received)
+        );
         double lossBits = frames.Average(each =>
             isBitwise && points.Labels is not null
                 ? GaussianReceiver.BitCrossEntropyBits(points, each.Sent.Symbols.Span, each.Received, variance)

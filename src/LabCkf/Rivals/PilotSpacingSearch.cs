@@ -21,7 +21,9 @@ internal sealed class PilotSpacingSearch(LinkTrials trials, Parameter spacing, R
 
     /// <summary>Null where the channel has no pilots to space.</summary>
     public static PilotSpacingSearch? On(ChannelCapabilities channel, LinkTrials trials, RecoveryKind recovery) =>
-        channel.Parameters.Find(RecoverySettings.PilotSpacingKey) is { } spacing ? new(trials, spacing, recovery) : null;
+        channel.Parameters.Find(RecoverySettings.PilotSpacingKey) is { } spacing
+            ? new(trials, spacing, recovery)
+            : null;
 
     /// <returns>The same constellation, at its best spacing if it uses pilots at all.</returns>
     public Step<Transmission> Best(Transmission sent)
@@ -38,7 +40,8 @@ internal sealed class PilotSpacingSearch(LinkTrials trials, Parameter spacing, R
                 : trials
                     .Rates(query with { OperatingPoint = sent.OperatingPoint.With(spacing.Key, next) })
                     .Then(rate => Climb(new(rates) { [next] = rate[0] }));
-        return Climb([]).Finish(rates => sent with { OperatingPoint = sent.OperatingPoint.With(spacing.Key, Choice(rates)) });
+        return Climb([])
+            .Finish(rates => sent with { OperatingPoint = sent.OperatingPoint.With(spacing.Key, Choice(rates)) });
     }
 
     private static int Choice(SortedList<int, double> rates) =>

@@ -30,5 +30,6 @@ internal sealed class RivalSearch(LinkTrials trials, PilotSpacingSearch? spacing
 
     private ExponentSearch Exponents => new(trials, _qam);
 
-    private Rival At(double exponent, OperatingPoint point) => new(new(MaxwellBoltzmann.Shape(_qam, exponent), point), exponent);
+    private Rival At(double exponent, OperatingPoint point) =>
+        new(new(MaxwellBoltzmann.Shape(_qam, exponent), point), exponent);
 }

@@ -229,4 +229,18 @@ public sealed class ConstellationCsvTests
             Assert.Equal(Expected, ConstellationFile.Load(folder[name]).Constellation.Coordinates.ToArray())
         );
     }
+
+    [Theory]
+    [InlineData(16, true)]
+    [InlineData(12, false)]
+    [InlineData(1024, true)]
+    public void Probabilities_are_the_last_column_and_come_back_to_the_bit(int order, bool isLabelled)
+    {
+        Constellation shaped = MaxwellBoltzmann.Shape(Qam.Create(order), 1.1);
+
+        string text = ConstellationCsv.Format(shaped);
+
+        Assert.StartsWith(isLabelled ? "index,i,q,bits,p\n" : "index,i,q,p\n", text, StringComparison.Ordinal);
+        Assert.Equal(text, ConstellationCsv.Format(ConstellationCsv.Parse(text, "c.csv")));
+    }
 }

@@ -14,14 +14,14 @@ public sealed class ConstellationMeaningTests(SavedFiles files) : IClassFixture<
     [InlineData("i,q,sym_prob,bits\n1,1,3,00\n-1,1,6,01\n1,-1,9,10\n-1,-1,12,11")]
     [InlineData("1 1 0.1\n-1 1 0.2\n1 -1 0.3\n-1 -1 0.4")]
     [InlineData("0.1 1+1i\n0.2 -1+1i\n0.3 1-1i\n0.4 -1-1i")]
-    public void Probabilities_in_a_table_are_kept_and_never_dropped_in_silence(string text)
+    public void Probabilities_in_a_table_are_used_and_never_dropped_in_silence(string text)
     {
         ConstellationFile read = Read(text).WithLabels(ConstellationFile.RowOrder);
 
-        Assert.Equal([0.1, 0.2, 0.3, 0.4], read.Probabilities.Select(p => Math.Round(p, 12)));
+        Assert.Equal([0.1, 0.2, 0.3, 0.4], read.Constellation.Probabilities.Select(p => Math.Round(p, 12)));
         Assert.Equal(3 * Math.PI / 4, read.Constellation[1].Phase, 1e-12);
         Assert.Single(read.Notes, note =>
-            note.Contains("holds probabilities, which are not", StringComparison.Ordinal)
+            note.Contains("holds probabilities, which are used", StringComparison.Ordinal)
         );
     }
 
@@ -79,7 +79,7 @@ public sealed class ConstellationMeaningTests(SavedFiles files) : IClassFixture<
     {
         var read = ConstellationFile.Load(files["shaped.mat"]);
 
-        Assert.Equal([1, 2, 3, 4, 5, 6, 7, 8], read.Probabilities.Select(p => Math.Round(36 * p, 9)));
+        Assert.Equal([1, 2, 3, 4, 5, 6, 7, 8], read.Constellation.Probabilities.Select(p => Math.Round(36 * p, 9)));
         Assert.Contains(read.Notes, note => note.StartsWith("w (1×8)", StringComparison.Ordinal));
     }
 

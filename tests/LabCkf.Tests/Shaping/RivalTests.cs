@@ -10,7 +10,10 @@ public class RivalTests
     [InlineData(32, 1.17)]
     [InlineData(128, 1.16)]
     [InlineData(512, 1.1)]
-    public void Labelled_cross_QAM_is_the_cross_and_its_neighbours_differ_by_little_more_than_a_bit(int order, double most)
+    public void Labelled_cross_QAM_is_the_cross_and_its_neighbours_differ_by_little_more_than_a_bit(
+        int order,
+        double most
+    )
     {
         Constellation cross = CrossQam.Labelled(order);
         Complex[] points = cross.ToPoints();
@@ -21,7 +24,9 @@ public class RivalTests
             where (points[a] - points[b]).Magnitude < 1.01 * step
             select BitOperations.PopCount((uint)(cross.Labels[a] ^ cross.Labels[b]));
 
-        Assert.All(Qam.Create(order).ToPoints(), point => Assert.Contains(points, other => (other - point).Magnitude < 1e-9));
+        Assert.All(Qam.Create(order).ToPoints(), point =>
+            Assert.Contains(points, other => (other - point).Magnitude < 1e-9)
+        );
         Assert.InRange(differences.Average(), 1, most);
     }
 
@@ -77,7 +82,9 @@ public class RivalTests
     {
         var trials = new LinkTrials(link.Capabilities, isBitwise: true, runSymbols: 100_000, seed: 1);
         var search = new RivalSearch(trials, PilotSpacingSearch.On(link.Capabilities, trials, recovery), order);
-        Step<Rival> step = search.Begin(OperatingPoint.None, entropyBits).Then(first => search.Refine(first, entropyBits is not null));
+        Step<Rival> step = search
+            .Begin(OperatingPoint.None, entropyBits)
+            .Then(first => search.Refine(first, entropyBits is not null));
         return link.RunAsync(step, default);
     }
 }
