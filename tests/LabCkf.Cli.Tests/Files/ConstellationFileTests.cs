@@ -183,7 +183,7 @@ public sealed class ConstellationFileTests(SavedFiles files) : IClassFixture<Sav
     [InlineData("r deg p label\n1 0 0.1 0x1\n2 90 0.2 0x3\n1 180 0.3 0x0\n2 270 0.4 0x2")]
     public Task A_damaged_text_file_is_read_or_refused(string text) =>
         FuzzAsync(Encoding.UTF8.GetBytes(text), Corruption.OfText, read =>
-            Assert.Equal(1, read.Coordinates.ToArray().Sum(x => x * x) / read.Order, 1e-9)
+            Assert.Equal(1, read.Coordinates.ToArray().Select((x, k) => read.ProbabilityOf(k / 2) * x * x).Sum(), 1e-9)
         );
 
     private static async Task FuzzAsync(
