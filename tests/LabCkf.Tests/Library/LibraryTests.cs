@@ -140,7 +140,7 @@ public sealed class LibraryTests
             (() => new Training { Order = 4, Loss = new FixedLoss(double.NaN) }.RunAsync(awgn), "must be finite"),
             (() => new Training { Order = 8, Model = new OwnModel() }.RunAsync(awgn), "the model has 16 points"),
             (() => new Training { Start = Qam16, Model = new OwnModel() }.RunAsync(awgn), "Leave Start unset"),
-            (() => new Training { Order = 300 }.RunAsync(awgn), "not 300"),
+            (() => new Training { Order = 3000 }.RunAsync(awgn), "not 3000"),
             (() => new Training { Iterations = 0 }.RunAsync(awgn), "Iterations"),
             (() => awgn.ScoreAsync(Qam16, runs: 0), "Runs must be from 1"),
             (() => awgn.ScoreAsync(new Complex[4]), "not all zero"),

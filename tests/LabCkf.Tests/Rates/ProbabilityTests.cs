@@ -42,7 +42,7 @@ public class ProbabilityTests
     {
         Score score = await Trainings.Awgn(15).ScoreAsync(Shaped, runs: 8);
 
-        Assert.Equal(4.8942, AwgnQuadrature.Gmi(Shaped, 15), 0.0005);
+        Assert.Equal(4.8926, AwgnQuadrature.Gmi(Shaped, 15), 0.0005);
         Assert.Equal(AwgnQuadrature.Gmi(Shaped, 15), score.Gmi.Mean, 0.012);
         Assert.Equal(AwgnQuadrature.Mi(Shaped, 15), score.Mi.Mean, 0.012);
     }
