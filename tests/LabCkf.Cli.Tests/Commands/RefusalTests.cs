@@ -45,7 +45,7 @@ public sealed class RefusalTests : IDisposable
     [InlineData("bench = 'virtual'\nchannel = 'awgn'", "Keep one")]
     [InlineData("[stop]\nconverged_block = 5", "without 'converged_bits'")]
     [InlineData(" \n", "is empty")]
-    [InlineData("snr = 10", "Did you mean 'snr_db' in [awgn] or in [bps]?")]
+    [InlineData("snr = 10", "Did you mean 'snr_db' in [bps] or in [awgn]?")]
     [InlineData("iterations = 10", "It belongs in [stop]")]
     [InlineData("channel = 'external'\n[external]\ncommand = 'python channel.py'", "must be a list")]
     [InlineData(

@@ -185,7 +185,7 @@ public sealed class TuningTests : IDisposable
         "cannot be tuned when the channel is nlpn"
     )]
     [InlineData($"[[tune]]\nkey = '{Power}'\nmin = 4\nmax = -8", "'min' must be below 'max'")]
-    [InlineData($"[[tune]]\nkey = '{Power}'\nmin = 0\nmax = 30", "Keep them from -40 to 20")]
+    [InlineData($"[[tune]]\nkey = '{Power}'\nmin = 0\nmax = 30", "above the most that it can be, 20")]
     [InlineData($"[[tune]]\nkey = '{Power}'\nmin = 0", "'max' in [tune] is missing")]
     [InlineData($"[tune]\nkey = '{Power}'", "Write [[tune]]")]
     [InlineData(Tune + "probe = 7", "half of their range")]
