@@ -15,15 +15,8 @@ internal static class CommandLine
     public const int ChannelFailed = 3;
     public const int Interrupted = 130;
 
-    private const string OutOfMemory =
-        "Error: Out of memory. Ask for fewer symbols or points, close other programs, or raise the memory limit.";
-
-    public static Command Create(Terminal terminal)
-    {
-        var root = new Command(
-            "labckf",
-            "Learns a constellation and its decoder through a simulated link or a test-bed."
-        )
+    public static Command Create(Terminal terminal) =>
+        new("labckf", "Learns a constellation and its decoder through a simulated link or a test-bed.")
         {
             TrainCommand.Create(terminal),
             EvaluateCommand.Create(terminal),
@@ -32,16 +25,23 @@ internal static class CommandLine
             TrackCommand.Create(terminal),
             MonitorCommand.Create(terminal),
             ReportCommand.Create(terminal),
+            SweepCommand.Create(terminal),
+            ReproduceCommand.Create(terminal),
+            CollectCommand.Create(terminal),
+            SlurmTaskCommand.Create(terminal),
+            new Command(
+                "bench",
+                "Write a bench file, test the set-up, make the bench safe, or serve the virtual bench."
+            )
+            {
+                InitCommand.Create(terminal),
+                CheckCommand.Create(terminal),
+                SafeCommand.Create(terminal),
+                SimulateCommand.Create(terminal),
+            },
             new HelpOption(),
             new VersionOption(),
         };
-        foreach (Command command in SweepWiring.Commands(terminal).Concat(BenchWiring.Commands(terminal)))
-        {
-            root.Add(command);
-        }
-
-        return root;
-    }
 
     public static async Task<int> RunAsync(string[] arguments, Terminal terminal, CancellationToken cancellation)
     {
@@ -64,52 +64,38 @@ internal static class CommandLine
             };
             return await parsed.InvokeAsync(invocation, cancellation);
         }
-        catch (Exception error) when (ExitCodeOf(error, cancellation) is int code)
+        catch (Exception error) when (Failure.Of(error, cancellation) is { } failure)
         {
-            terminal.Say(Describe(error));
-            if (code != BadInput && terminal.UnfinishedRun is { } run && RunManifest.IsIn(run))
+            terminal.Say(failure.Kind == FailureKind.Interrupted ? failure.Message : $"Error: {failure.Message}");
+            if (failure.Kind != FailureKind.BadInput && terminal.Unfinished?.Folder is { } run && RunManifest.IsIn(run))
             {
                 terminal.Say(
                     $"The run is saved up to its last checkpoint. Carry on with: labckf resume {RunFolder.Quote(run)}"
                 );
             }
 
-            return code;
+            return ExitCodeOf(failure.Kind);
         }
     }
 
     /// <summary>For a thread that nobody waits for, whose failure would end the process with a stack trace.</summary>
     public static void ExitIfOutOfMemory(object unhandled, Terminal terminal)
     {
-        if (unhandled is Exception error && Cause(error) is OutOfMemoryException)
+        if (unhandled is Exception error && Failure.Of(error, default) == Failure.OutOfMemory)
         {
-            terminal.Say(OutOfMemory);
+            terminal.Say($"Error: {Failure.OutOfMemory.Message}");
             Environment.Exit(CannotStore);
         }
     }
 
-    private static string Describe(Exception error) =>
-        Cause(error) switch
+    public static int ExitCodeOf(FailureKind failure) =>
+        failure switch
         {
-            StoppedFromOutsideException stopped => stopped.Message,
-            OperationCanceledException => "Interrupted.",
-            OutOfMemoryException => OutOfMemory,
-            var cause => $"Error: {cause.Message.ReplaceLineEndings(" ")}",
-        };
-
-    // Parallel loops wrap what is thrown inside them.
-    private static Exception Cause(Exception error) =>
-        error is AggregateException { InnerException: { } inner } ? Cause(inner) : error;
-
-    private static int? ExitCodeOf(Exception error, CancellationToken cancellation) =>
-        Cause(error) switch
-        {
-            BadInputException => BadInput,
-            ChannelFailedException => ChannelFailed,
-            OperationCanceledException when cancellation.IsCancellationRequested => Interrupted,
-            StoppedFromOutsideException => Interrupted,
-            StorageException or IOException or UnauthorizedAccessException or OutOfMemoryException => CannotStore,
-            _ => null,
+            FailureKind.Storage => CannotStore,
+            FailureKind.BadInput => BadInput,
+            FailureKind.Channel => ChannelFailed,
+            FailureKind.Interrupted => Interrupted,
+            _ => 0,
         };
 
     private static string FullName(Symbol command) =>
@@ -129,22 +115,13 @@ internal static class CommandLine
         IEnumerable<string> loose = parsed
             .CommandResult.Children.OfType<ArgumentResult>()
             .SelectMany(argument => argument.Tokens, (_, token) => token.Value);
-        if (
-            loose
-                .Where(word => word.StartsWith("--", StringComparison.Ordinal))
-                .Concat(parsed.UnmatchedTokens)
-                .FirstOrDefault() is
-            { } unknown
-        )
+        IEnumerable<string> mistyped = loose.Where(word => word.StartsWith("--", StringComparison.Ordinal));
+        if (mistyped.Concat(parsed.UnmatchedTokens).FirstOrDefault() is { } unknown)
         {
-            bool isOption = unknown.StartsWith('-');
-            string? nearest = Spelling.Nearest(
-                unknown.Split('=')[0],
-                isOption ? command.Options.Select(option => option.Name) : command.Subcommands.Select(sub => sub.Name)
-            );
-            throw new BadInputException(
-                $"{command.Name} does not take '{unknown}'. {(nearest is null ? help : $"Did you mean '{nearest}'?")}"
-            );
+            IEnumerable<Symbol> known = unknown.StartsWith('-') ? command.Options : command.Subcommands;
+            string? nearest = Spelling.Nearest(unknown.Split('=')[0], known.Select(symbol => symbol.Name));
+            string advice = nearest is null ? help : $"Did you mean '{nearest}'?";
+            throw new BadInputException($"{command.Name} does not take '{unknown}'. {advice}");
         }
 
         if (parsed.Errors is [ParseError first, ..])

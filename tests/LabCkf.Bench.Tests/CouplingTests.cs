@@ -70,7 +70,14 @@ public sealed class CouplingTests
         await using Rig rig = RigOf("ac");
         Constellation start = Qam.Create(16).ToPoints().Select(point => point + 0.3).ToConstellation();
         BenchChannel channel = await rig.OpenAsync();
-        var search = new CandidateSearch(ExperimentWiring.Defaults with { Order = 16 }, channel.Capabilities, start);
+        var search = new CandidateSearch(
+            new Experiment(BuiltIn.Catalog) with
+            {
+                Order = 16,
+            },
+            channel.Capabilities,
+            start
+        );
 
         List<Frame> probes = (await channel.RunAsync(search.Probe(default), default)).Sent;
 
@@ -98,7 +105,7 @@ public sealed class CouplingTests
         static async Task<string> ScoreAsync(DateTimeOffset now)
         {
             using var output = new StringWriter();
-            var terminal = new Terminal(output, TextWriter.Null) { UploadClock = new StoppedClock(now) };
+            var terminal = new Terminal(output, TextWriter.Null) { Clock = new StoppedClock(now) };
             string[] words = "evaluate qam --bench virtual --runs 2 --symbols 2000 --json".Split(' ');
             Assert.Equal(0, await CommandLine.RunAsync(words, terminal, default));
             return JsonNode.Parse(output.ToString())["mi"].ToJsonString();

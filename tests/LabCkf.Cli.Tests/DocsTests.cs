@@ -1,7 +1,7 @@
-using System.CommandLine;
 using System.Globalization;
 using System.Text.RegularExpressions;
 using LabCkf.Files;
+using LabCkf.Runs;
 
 namespace LabCkf.Cli.Tests;
 
@@ -32,7 +32,7 @@ public sealed class DocsTests
         string expected =
             page[..page.IndexOf(KeysHeading, StringComparison.Ordinal)]
             + KeysHeading
-            + Table(ExperimentWiring.Defaults);
+            + Table(new Experiment(BuiltIn.Catalog));
         if (Environment.GetEnvironmentVariable("LABCKF_UPDATE_DOCS") == "1")
         {
             File.WriteAllText(path, page = expected);
@@ -53,7 +53,7 @@ public sealed class DocsTests
             CommandLine
                 .Create(Silent)
                 .Subcommands.Single(command => command.Name == name)
-                .Options.Except(BenchWiring.EvaluateOptions),
+                .Options.Except([EvaluateCommand.Attenuations]),
             option => Assert.Matches($@"\| `{option.Name}[ `]", page)
         );
     }
@@ -65,10 +65,9 @@ public sealed class DocsTests
         using var folder = new TempFolder();
         string path = Path.Combine(Repository.Root, example);
         File.WriteAllText(folder["all.toml"], Regex.Replace(File.ReadAllText(path), @"(?m)^# (\w+ = )", "$1"));
-        ParseResult parsed = CommandLine.Create(Silent).Parse("train");
 
         Assert.All([path, folder["all.toml"]], file =>
-            Assert.Null(Record.Exception(() => ExperimentLoader.Load(parsed, file, Silent)))
+            Assert.Null(Record.Exception(() => SettingsFile.ForTraining(file)))
         );
     }
 

@@ -11,7 +11,7 @@ internal static class SafeCommand
         {
             HelpName = "FILE",
             Description = "The bench file.",
-            DefaultValueFactory = _ => InitCommand.FileName,
+            DefaultValueFactory = _ => BenchName.DefaultFile,
         };
         var command = new Command("safe", "Make the bench safe, stop any run that holds it, and do nothing else.")
         {
@@ -25,10 +25,7 @@ internal static class SafeCommand
                     InstrumentLocks.DefaultFolder,
                     TimeProvider.System
                 );
-                foreach (string line in result.Account)
-                {
-                    terminal.Out.WriteLine(line);
-                }
+                terminal.Print(result.Account);
 
                 if (result.Problem is { } problem)
                 {

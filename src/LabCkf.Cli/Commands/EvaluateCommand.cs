@@ -1,10 +1,17 @@
 using System.CommandLine;
-using LabCkf.Runs;
 
 namespace LabCkf.Cli;
 
 internal static class EvaluateCommand
 {
+    public static Option Attenuations { get; } =
+        Options.Text(
+            "--attenuations",
+            RequestKey.Attenuations,
+            "FIRST:STEP:LAST",
+            "On a bench, score at each of these attenuations in dB, such as 10:1:16 or 10,12,15."
+        );
+
     public static Command Create(Terminal terminal)
     {
         var target = new Argument<string>("constellation")
@@ -12,12 +19,17 @@ internal static class EvaluateCommand
             Description =
                 "qam, ipm, a file of points (text, .npy, .npz or .mat; FILE:NAME picks one array), or a run's folder.",
             HelpName = "qam|ipm|file|run",
+            Arity = ArgumentArity.ZeroOrOne,
         };
-        target.Arity = ArgumentArity.ZeroOrOne;
-        var file = new Option<string>("--experiment")
+        var capture = new KeyOption<string[]>(
+            "--capture",
+            RequestKey.Capture,
+            "Score a saved scope capture (.trc, .bin, .wfm, .isf, .h5, SigMF, CSV) of an exported waveform. "
+                + "Name the export's folder before it."
+        )
         {
-            HelpName = "FILE",
-            Description = "Take the channel and the test from an experiment file.",
+            HelpName = "FILE...",
+            AllowMultipleArgumentsPerToken = true,
         };
         var command = new Command(
             "evaluate",
@@ -25,12 +37,13 @@ internal static class EvaluateCommand
         )
         {
             target,
-            file,
-            StartWiring.Labels,
+            Options.ExperimentFile("Take the channel and the test from an experiment file."),
+            Options.Labels(),
             Options.Channel,
             Options.Bench,
             Options.Snr,
             Options.LaunchPower,
+            Options.Recovery,
             Options.Window,
             Options.PilotSpacing,
             Options.Order,
@@ -38,90 +51,54 @@ internal static class EvaluateCommand
             Options.Seed,
             Options.Runs,
             Options.Symbols,
-            Options.Out,
+            Options.RunOut,
             Options.Json,
+            Attenuations,
+            capture,
+            Options.Text(
+                "--scope-channels",
+                "scope_channels",
+                "N,N",
+                "With --capture: which of the saved channels are I and Q, counted from 1."
+            ),
+            Options.Text(
+                "--sample-rate",
+                "sample_rate",
+                "HZ",
+                "With --capture: the scope's rate, if its file does not say."
+            ),
+            Options.Text(
+                "--dispersion",
+                "dispersion",
+                "PS/NM",
+                "With --capture: the link's total dispersion, to be undone."
+            ),
+            Options.Text(
+                "--sent",
+                RequestKey.Sent,
+                "FILE[:NAME]",
+                "With --received: the points that were sent, or their indices."
+            ),
+            Options.Text(
+                "--received",
+                RequestKey.Received,
+                "FILE[:NAME]",
+                "Score recorded symbols (CSV, .npy, .npz, .mat). Without --sent, the file holds both."
+            ),
+            Options.Text(
+                "--column",
+                "column",
+                "N[,N]",
+                "With --received: which column (polarisation) to score, from 1; or the sent and the received one."
+            ),
         };
-        foreach (Option option in BenchWiring.EvaluateOptions.Concat(RecordedEvaluation.OwnOptions))
-        {
-            command.Add(option);
-        }
-
         command.SetAction(
             (parsed, cancellation) =>
-                RecordedEvaluation.TryRun(parsed.GetValue(target), parsed, terminal, cancellation)
-                    ? Task.CompletedTask
-                    : RunAsync(
-                        EvaluationTarget.Resolve(parsed.GetRequiredValue(target), parsed.Given(file), parsed, terminal),
-                        parsed,
-                        terminal,
-                        cancellation
-                    )
+                terminal.PrintAsync(
+                    EvaluateWork.RunAsync(parsed.GetValue(target), parsed.ToRequest(), terminal.Context, cancellation),
+                    parsed
+                )
         );
         return command;
-    }
-
-    private static async Task RunAsync(
-        EvaluationTarget target,
-        ParseResult parsed,
-        Terminal terminal,
-        CancellationToken cancellation
-    )
-    {
-        Experiment experiment = target.Experiment;
-        if (
-            experiment.Bench is null
-            && BenchWiring.EvaluateOptions.FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false })
-                is { } benchOnly
-        )
-        {
-            throw new BadInputException($"{benchOnly.Name} needs a bench. Add --bench FILE or --bench virtual.");
-        }
-
-        double[]? attenuationsDb = SweepEvaluation.From(parsed);
-        if (attenuationsDb is not null)
-        {
-            TuningWiring.RequireNone(experiment, "A sweep of attenuations");
-        }
-
-        bool json = parsed.GetValue(Options.Json);
-        var manifest = RunManifest.New(
-            "evaluate",
-            $"{target.Name}, {experiment.Order} points, on {experiment.DescribeChannel()}",
-            experiment.ToJson(training: false)
-        );
-        using RunFolder? run = parsed.Given(Options.Out) is { } folder ? RunFolder.Create(folder, manifest) : null;
-        run?.SaveConstellation(target.Constellation);
-        Array.ForEach([.. target.Notes], note => run?.Events.AddMessage(new ChannelEvent("note", note)));
-        if (attenuationsDb is not null)
-        {
-            var sweep = AttenuationRun.Start(run, experiment, target.Name, target.Constellation, attenuationsDb);
-            await SweepEvaluation.FinishAsync(sweep, parsed, terminal, cancellation);
-            return;
-        }
-
-        var use = new ChannelUse(experiment.Opener(terminal), run, terminal);
-        await use.RunAsync(
-            async host =>
-            {
-                var test = new ChannelTest(host, experiment, run, use);
-                Transmission sent = await test.SettleAsync(target.Constellation, cancellation);
-                TestDecoder? decoder = target.Decoder
-                    ?? (
-                        experiment.Receiver is ReceiverKind.Network or ReceiverKind.Recurrent
-                            ? await test.FitDecoderAsync(sent, cancellation)
-                            : null
-                    );
-                manifest.Results = await test.ScoreAsync(target.Name, sent, decoder, cancellation);
-                manifest.Settings["test"] = manifest.Results["test"]!.DeepClone();
-                manifest.Results.With(target.LabelSource is null ? null : new() { ["labels"] = target.LabelSource });
-            },
-            cancellation
-        );
-        if (run is not null)
-        {
-            RunReport.Complete(run);
-        }
-
-        terminal.PrintResults(manifest, run?.Root, json);
     }
 }

@@ -11,25 +11,17 @@ internal static class ReportCommand
         {
             Description = "The run's folder. It may be stopped, or still going.",
         };
-        var destination = new Option<string>("--out")
-        {
-            HelpName = "DIR",
-            Description = "Where to write. Default: the run's folder.",
-        };
         var command = new Command("report", "Write a run's report as one offline page, and its figures as SVG and PNG.")
         {
             folder,
-            destination,
+            Options.Out("Where to write. Default: the run's folder."),
         };
         command.SetAction(parsed =>
         {
             string run = RunManifest.FolderOf(parsed.GetRequiredValue(folder));
-            (IReadOnlyList<string> written, string? problem) = ReportFiles.Write(run, parsed.Given(destination) ?? run);
-            foreach (string file in written)
-            {
-                terminal.Out.WriteLine(file);
-            }
-
+            string destination = parsed.ToRequest().Text(RequestKey.Out) ?? run;
+            (IReadOnlyList<string> written, string? problem) = ReportFiles.Write(run, destination);
+            terminal.Print(written);
             if (problem is not null)
             {
                 terminal.Say($"Error: {problem} Run labckf report on another PC.");

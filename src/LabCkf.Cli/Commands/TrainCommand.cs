@@ -1,6 +1,4 @@
 using System.CommandLine;
-using LabCkf.Files;
-using LabCkf.Runs;
 
 namespace LabCkf.Cli;
 
@@ -19,12 +17,19 @@ internal static class TrainCommand
         )
         {
             file,
-            StartWiring.Start,
-            StartWiring.Labels,
+            Options.Text(
+                "--start",
+                RequestKey.Start,
+                "qam|ipm|FILE[:NAME]|RUN",
+                "Train from this constellation: text, .npy, .npz, .mat or a run's folder. "
+                    + "NAME picks one array of several."
+            ),
+            Options.Labels(RequestKey.StartLabels),
             Options.Channel,
             Options.Bench,
             Options.Snr,
             Options.LaunchPower,
+            Options.Recovery,
             Options.Window,
             Options.Order,
             Options.Method,
@@ -40,46 +45,22 @@ internal static class TrainCommand
             Options.Seed,
             Options.Runs,
             Options.Symbols,
-            Options.Out,
+            Options.RunOut,
             Options.Json,
-            MonitorCommand.Flag,
+            Options.Monitor,
         };
         command.SetAction(
-            async (parsed, cancellation) =>
+            (parsed, cancellation) =>
             {
-                Experiment experiment = ExperimentLoader.Load(parsed, parsed.GetValue(file), terminal);
-                string description =
-                    $"{experiment.Order} points trained{experiment.DescribeShaping()} by {experiment.Method.Name} on {experiment.DescribeChannel()}";
-                var manifest = RunManifest.New("train", description, experiment.ToJson(training: true));
-                using RunFolder run = parsed.Given(Options.Out) is { } folder
-                    ? RunFolder.Create(folder, manifest)
-                    : RunFolder.CreateNumbered(DefaultFolder(experiment), manifest);
-                await FinishAsync(run, experiment, parsed, terminal, cancellation);
+                Request request = parsed.ToRequest();
+                if (parsed.GetValue(file) is { } path)
+                {
+                    request = new([.. request.All, new GivenSetting(RequestKey.ExperimentFile, path, file.Name)]);
+                }
+
+                return terminal.PrintAsync(TrainWork.RunAsync(request, terminal.Context, cancellation), parsed);
             }
         );
         return command;
     }
-
-    public static async Task FinishAsync(
-        RunFolder run,
-        Experiment experiment,
-        ParseResult parsed,
-        Terminal terminal,
-        CancellationToken cancellation
-    )
-    {
-        terminal.UnfinishedRun = run.Root;
-        await using MonitorSite? monitor = MonitorCommand.StartIfAsked(parsed, run, terminal);
-        await TrainingRun.FinishAsync(run, experiment, experiment.Opener(terminal), terminal, cancellation);
-        terminal.UnfinishedRun = null;
-        terminal.PrintResults(run.Manifest, run.Root, parsed.GetValue(Options.Json));
-    }
-
-    private static string DefaultFolder(Experiment experiment) =>
-        Path.Combine(
-            "runs",
-            FormattableString.Invariant(
-                $"{TimeProvider.System.GetLocalNow():yyyyMMdd-HHmmss}-{experiment.ChannelName}-{experiment.Order}"
-            )
-        );
 }

@@ -1,74 +1,54 @@
 using System.CommandLine;
-using System.Globalization;
-using LabCkf.Files;
-using LabCkf.Runs;
 
 namespace LabCkf.Cli;
 
-/// <summary>The options that sweep and reproduce share.</summary>
+/// <summary>What sweep and reproduce share: the options that say where and how a plan is carried out.</summary>
 internal static class SweepOptions
 {
-    public static Option<string> Out { get; } =
-        new("--out")
-        {
-            HelpName = "DIR",
-            Description = "The sweep's folder. Its finished cells are kept. Default: one under runs/.",
-        };
+    private static readonly Option Out = Options.Out(
+        "The sweep's folder. Its finished cells are kept. Default: one under runs/."
+    );
 
-    public static Option<string> Jobs { get; } =
-        new("--jobs") { HelpName = "N", Description = "Cells at once. Default: 1, on every core; on Slurm, no limit." };
+    private static readonly Option Jobs = Options.Text(
+        "--jobs",
+        RequestKey.Jobs,
+        "N",
+        "Cells at once. Default: 1, on every core; on Slurm, no limit."
+    );
 
-    public static Option<bool> DryRun { get; } =
-        new("--dry-run") { Description = "Check the sweep and list the cells that it would run." };
-
-    /// <summary>The options that replace a key of the file.</summary>
-    public static IReadOnlyList<(Option<string> Option, string Key)> Overrides { get; } =
-    [
-        (Options.Channel, "channel"),
-        (Options.Bench, "bench"),
-        (Options.Snr, SweepFile.SnrKey),
-        (Options.LaunchPower, SweepFile.LaunchPowerKey),
-        (Options.Window, "bps.window"),
-        (Options.Order, "order"),
-        (Options.Method, "method"),
-        (Options.Objective, "objective"),
-        (Options.Receiver, "receiver"),
-        (Options.Iterations, "stop.iterations"),
-        (Options.Seed, "seed"),
-        (Options.Runs, "test.runs"),
-        (Options.Symbols, "test.symbols"),
-    ];
-
-    public static void AddTo(Command command) =>
-        Array.ForEach<Option>([Out, Jobs, DryRun, .. SlurmRequest.AllOptions, Options.Json], command.Add);
-
-    public static SweepFile Override(SweepFile sweep, ParseResult parsed)
+    private static readonly Option<bool> DryRun = new("--dry-run")
     {
-        if (parsed.Given(Options.Channel) is not null && parsed.Given(Options.Bench) is not null)
-        {
-            throw new BadInputException("--channel and --bench both name the channel. Give one of them.");
-        }
+        Description = "Check the sweep and list the cells that it would run.",
+    };
 
-        foreach ((Option<string> option, string key) in Overrides)
-        {
-            if (parsed.Given(option) is { } text)
+    /// <summary>Gives a command these options and its action.</summary>
+    public static Command Complete(Command command, Terminal terminal, Func<ParseResult, Request, SweepWork> load)
+    {
+        Option[] ofPlan = [.. command.Options, Out, Jobs];
+        Array.ForEach<Option>([Out, Jobs, DryRun, .. SlurmOptions.All, Options.Json], command.Add);
+        command.SetAction(
+            async (parsed, cancellation) =>
             {
-                object value =
-                    option != Options.Bench ? Options.NumberOrText(text)
-                    : text.Equals(Experiment.VirtualBench, StringComparison.OrdinalIgnoreCase) ? Experiment.VirtualBench
-                    : Path.GetFullPath(text);
-                sweep = sweep.Override(key, new SettingNode(value, option.Name));
+                SweepWork sweep = load(parsed, parsed.ToRequest(ofPlan));
+                SlurmRequest? slurm = SlurmOptions.Read(parsed, sweep);
+                var printer = new SweepPrinter(terminal, parsed.GetValue(Options.Json));
+                if (parsed.GetValue(DryRun))
+                {
+                    printer.PrintPending(sweep);
+                    return 0;
+                }
+
+                if (slurm is not null && await sweep.SubmitAsync(slurm, cancellation) is { } submitted)
+                {
+                    printer.Print(submitted);
+                    return 0;
+                }
+
+                CollectedSweep collected = await sweep.RunAsync(cancellation);
+                printer.Print(collected);
+                return CommandLine.ExitCodeOf(collected.WorstFailure);
             }
-        }
-
-        return sweep;
+        );
+        return command;
     }
-
-    public static int? Count(this ParseResult parsed, Option<string> option, int most) =>
-        parsed.Given(option) is not { } text ? null
-        : int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int count)
-        && count >= 1
-        && count <= most
-            ? count
-        : throw new BadInputException($"{option.Name} must be a whole number from 1 to {most}, not '{text}'.");
 }

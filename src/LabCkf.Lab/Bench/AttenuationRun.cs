@@ -42,8 +42,6 @@ internal sealed class AttenuationRun
 
     public Experiment Experiment { get; }
 
-    public bool HasRows => _rows.Count > 0;
-
     public AttenuationTable Table => new(_name, _test, _rows);
 
     public static bool IsIn(RunManifest manifest) => manifest.AttenuationSweep is not null;

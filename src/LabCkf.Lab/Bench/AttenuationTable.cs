@@ -40,6 +40,8 @@ internal sealed class AttenuationTable(string name, TestSettings test, IReadOnly
         new("pre_fec_ber_pilot_aided", "BER pilots", "0.00e0", point => point.Score?.PilotAided?.PreFecBer?.Mean),
     ];
 
+    public IReadOnlyList<AttenuationRow> Rows => rows;
+
     private Column[] Filled => [.. Columns.Where(column => rows.Any(row => row[column.Key] is not null))];
 
     private IEnumerable<string> Problems =>

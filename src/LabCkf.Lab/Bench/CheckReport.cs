@@ -25,11 +25,20 @@ internal sealed record RunForecast(int TrainingUploads, int TestUploads, double 
 }
 
 /// <summary>What bench check found, for the terminal, as JSON and as a page with pictures.</summary>
-internal sealed class CheckReport(BenchSession session, Experiment experiment, Measurement probe)
+internal sealed class CheckReport(BenchSession session, Experiment experiment, Measurement probe, string folder)
 {
-    public Score? QamScore { get; init; }
+    public Score? QamScore { get; set; }
 
-    public RunForecast? Forecast { get; init; }
+    public RunForecast? Forecast { get; set; }
+
+    public string Page => Path.Combine(folder, "check.html");
+
+    public IReadOnlyList<string> Fixes =>
+        field ??= [.. session.Checks.Concerns, .. LinkAdvice.Fixes(Bench, probe, RangeVolts, experiment.Order)];
+
+    /// <summary>Null if the test signal came through.</summary>
+    public string? Problem =>
+        probe.Reception.Accepted ? null : $"The test signal did not come through. {probe.Reception.Rejection.Message}";
 
     private BenchSettings Bench => session.Testbed.Settings;
 
@@ -43,38 +52,8 @@ internal sealed class CheckReport(BenchSession session, Experiment experiment, M
             )
         );
 
-    public static void Print(TextWriter output, string heading, IEnumerable<(string Name, string Value)> rows)
+    public void SavePage(TimeProvider clock)
     {
-        output.WriteLine(heading);
-        foreach ((string name, string value) in rows)
-        {
-            output.WriteLine($"  {name, -19} {value}");
-        }
-
-        output.WriteLine();
-    }
-
-    public void Publish(string folder, bool json, Terminal terminal)
-    {
-        // Printed first, so that a folder which cannot be written does not cost the findings.
-        string[] fixes = [.. session.Checks.Concerns, .. LinkAdvice.Fixes(Bench, probe, RangeVolts, experiment.Order)];
-        string page = Path.Combine(folder, "check.html");
-        if (json)
-        {
-            terminal.PrintJson(ToJson(fixes, page));
-        }
-        else
-        {
-            Print(terminal.Out, "Sent and received", Findings());
-            terminal.Out.WriteLine(
-                fixes.Length == 0
-                    ? "Nothing needs fixing."
-                    : $"To fix{string.Concat(fixes.Select(fix => $"{Environment.NewLine}  - {fix}"))}"
-            );
-            terminal.Out.WriteLine();
-            terminal.Out.WriteLine($"{Forecast}{(Forecast is null ? "" : Environment.NewLine)}Pictures: {page}");
-        }
-
         Directory.CreateDirectory(folder);
         (string Caption, Figure Figure)[] figures =
         [
@@ -87,12 +66,12 @@ internal sealed class CheckReport(BenchSession session, Experiment experiment, M
         }
 
         AtomicFile.WriteText(
-            page,
+            Page,
             new HtmlPage(
                 "Bench check",
-                Invariant($"{experiment.DescribeChannel()}, {TimeProvider.System.GetLocalNow():yyyy-MM-dd HH:mm}")
+                Invariant($"{experiment.DescribeChannel()}, {clock.GetLocalNow():yyyy-MM-dd HH:mm}")
             )
-                .Table("To fix", [], fixes.DefaultIfEmpty("Nothing.").Select(fix => new[] { fix }))
+                .Table("To fix", [], Fixes.DefaultIfEmpty("Nothing.").Select(fix => new[] { fix }))
                 .Figures(figures[0])
                 .Figures(
                     QamScore is null
@@ -119,7 +98,7 @@ internal sealed class CheckReport(BenchSession session, Experiment experiment, M
             opacity: 0.45
         );
 
-    private IEnumerable<(string Name, string Value)> Findings()
+    public IEnumerable<(string Name, string Value)> Findings()
     {
         Converters converters = session.Converters;
         yield return (
@@ -183,7 +162,7 @@ internal sealed class CheckReport(BenchSession session, Experiment experiment, M
             probe.Reception.Frames[0].Q.Take(QamScore.Cloud.I.Length)
         );
 
-    private JsonObject ToJson(string[] fixes, string page)
+    public JsonObject ToJson()
     {
         LinkReport? link = probe.Reception.Link;
         return new JsonObject
@@ -204,10 +183,10 @@ internal sealed class CheckReport(BenchSession session, Experiment experiment, M
             ),
             ["linewidth_hz"] = BenchHost.Finite(link?.LinewidthHz),
             ["coupling"] = session.Coupling is { } coupling ? SettingKey.NameOf(coupling) : null,
-            ["fixes"] = new JsonArray([.. fixes.Select(fix => (JsonNode)fix)]),
+            ["fixes"] = new JsonArray([.. Fixes.Select(fix => (JsonNode)fix)]),
             ["run_uploads"] = Forecast?.TrainingUploads + Forecast?.TestUploads,
             ["run_seconds"] = Forecast?.Seconds,
-            ["page"] = Path.GetFullPath(page),
+            ["page"] = Path.GetFullPath(Page),
         };
     }
 }

@@ -1,11 +1,10 @@
-using System.CommandLine;
 using System.Text.Json.Nodes;
 using LabCkf.Files;
 using LabCkf.Runs;
 
 namespace LabCkf.Wiring;
 
-/// <summary>What evaluate was asked to score, and on which channel.</summary>
+/// <summary>What is to be scored, and on which channel.</summary>
 /// <param name="Decoder">A run's own, when it is scored on the channel that the decoder was fitted to.</param>
 internal sealed record EvaluationTarget(
     string Name,
@@ -14,57 +13,63 @@ internal sealed record EvaluationTarget(
     TestDecoder? Decoder = null
 )
 {
-    /// <summary>The file and array that the labels came from, or "row order". Null if there are none, or they are QAM's or a run's own.</summary>
+    /// <summary>The labels' file and array, or "row order". Null for none, for QAM's and for a run's own.</summary>
     public string? LabelSource { get; private init; }
 
     /// <summary>The choices made in reading a file. They have been shown already.</summary>
-    public IReadOnlyList<string> Notes { get; private init; } = [];
+    private IReadOnlyList<string> Notes { get; init; } = [];
 
-    public static EvaluationTarget Resolve(string target, string? experimentFile, ParseResult parsed, Terminal terminal)
+    public static bool IsBuiltIn(string target) => target.ToUpperInvariant() is "QAM" or "IPM";
+
+    public static EvaluationTarget Resolve(string target, Request request, Purpose purpose, LabContext context)
     {
-        Experiment FromOptions() => ExperimentLoader.Load(parsed, experimentFile, terminal, training: false);
+        Experiment Load() => ExperimentLoader.Load(SettingsIn(request), purpose, context);
         string path = RunManifest.FolderOf(target);
-        string? labels = parsed.Given(StartWiring.Labels);
+        string? labels = request.Text(RequestKey.Labels);
         EvaluationTarget found;
         ConstellationFile points;
-        if (target.ToUpperInvariant() is "QAM" or "IPM")
+        if (IsBuiltIn(target))
         {
-            Experiment experiment = FromOptions();
+            Experiment experiment = Load();
             points = RunStart.Load(target, labels, experiment.Order);
             found = new EvaluationTarget(target.ToUpperInvariant(), points.Constellation, experiment);
         }
         else if (Directory.Exists(path))
         {
-            found = OfRun(path, experimentFile is null ? null : FromOptions(), experimentFile, parsed, terminal);
+            found = OfRun(path, request.Has(RequestKey.ExperimentFile) ? Load() : null, request, context);
             points = new ConstellationFile(found.Constellation, null, []).WithLabels(labels);
+        }
+        else if (File.Exists(ArrayPath.Parse(path).Path))
+        {
+            points = ConstellationFile.Load(path, labels);
+            found = new EvaluationTarget(Path.GetFileName(path), points.Constellation, Load());
         }
         else
         {
-            points = File.Exists(ArrayPath.Parse(path).Path)
-                ? ConstellationFile.Load(path, labels)
-                : throw new BadInputException(
-                    $"There is no file or run '{target}'. Give qam or ipm (with --order), a file of points, or a run's folder."
-                );
-            found = new EvaluationTarget(Path.GetFileName(path), points.Constellation, FromOptions());
-        }
-
-        int order = points.Constellation.Order;
-        if (parsed.Given(Options.Order) is not null && found.Experiment.Order != order)
-        {
             throw new BadInputException(
-                $"--order is {found.Experiment.Order}, but {target} has {order} points. Leave --order out."
+                $"There is no file or run '{target}'. "
+                    + "Give qam or ipm (with --order), a file of points, or a run's folder."
             );
         }
 
-        string[] notes =
-            points.MayLackLabels && parsed.CommandResult.Command.Options.Contains(StartWiring.Labels)
-                ?
-                [
-                    .. points.Notes,
-                    $"{found.Name} has no labels, so there is no GMI. Give --labels FILE, or --labels rows to let row order stand in for them.",
-                ]
-                : [.. points.Notes];
-        terminal.ReportNotes(notes);
+        int order = points.Constellation.Order;
+        if (request.Find(RequestKey.Order)?.Origin is { } origin && found.Experiment.Order != order)
+        {
+            throw new BadInputException(
+                $"{origin} is {found.Experiment.Order}, but {target} has {order} points. Leave {origin} out."
+            );
+        }
+
+        List<string> notes = [.. points.Notes];
+        if (points.MayLackLabels)
+        {
+            notes.Add(
+                $"{found.Name} has no labels, so there is no GMI. "
+                    + "Give --labels FILE, or --labels rows to let row order stand in for them."
+            );
+        }
+
+        context.Note(notes);
         return found with
         {
             Constellation = points.Constellation,
@@ -74,13 +79,18 @@ internal sealed record EvaluationTarget(
         };
     }
 
-    private static EvaluationTarget OfRun(
-        string folder,
-        Experiment? fromFile,
-        string? experimentFile,
-        ParseResult parsed,
-        Terminal terminal
-    )
+    public void SaveIn(RunFolder run)
+    {
+        run.SaveConstellation(Constellation);
+        foreach (string note in Notes)
+        {
+            run.Events.AddMessage(new ChannelEvent("note", note));
+        }
+    }
+
+    private static Request SettingsIn(Request request) => request.Without(RequestKey.Labels, RequestKey.Attenuations);
+
+    private static EvaluationTarget OfRun(string folder, Experiment? fromFile, Request request, LabContext context)
     {
         RunManifest manifest = RunManifest.Read(folder);
         string points = Path.Combine(folder, RunFolder.ConstellationName);
@@ -91,63 +101,49 @@ internal sealed record EvaluationTarget(
             );
         }
 
-        Experiment experiment = fromFile ?? ExperimentLoader.Load(parsed, manifest, folder);
+        Experiment experiment = fromFile
+            ?? ExperimentLoader.LoadStored(manifest.Settings, folder, SettingsIn(request), context.Catalog);
         bool isRecorded = manifest.Results?["recorded"] is not null;
-        if (
-            fromFile is null
-            && (isRecorded || experiment.ReachesOutside)
-            && parsed.Given(Options.Bench) is null
-            && parsed.Given(Options.Channel) is null
-        )
+        if (fromFile is null && (isRecorded || experiment.ReachesOutside) && !request.ChoosesChannel)
         {
             throw new BadInputException(
-                $"{folder} was made on {(isRecorded ? "recorded data" : experiment.DescribeChannel())}. Say where to score it, with --bench, --channel or --experiment."
+                $"{folder} was made on {(isRecorded ? "recorded data" : experiment.DescribeChannel())}. "
+                    + "Say where to score it, with --bench, --channel or --experiment."
             );
         }
 
         if (manifest.IsTraining && manifest.Training?["stopped_by"] is null)
         {
-            terminal.Report(
-                new ChannelEvent("warning", $"{folder} has not finished training. This scores its last checkpoint.")
-            );
+            context.Warn($"{folder} has not finished training. This scores its last checkpoint.");
         }
 
-        // A bench drifts, so a decoder fitted there on another day says little.
-        JsonObject now = experiment.ToJson(training: false);
-
-        // Read and written again, an older run's settings gain the defaults of keys that have been added since.
-        JsonObject then = SettingsBinder
-            .Bind(SettingsJson.ToNode(manifest.Settings, RunFolder.ManifestName), ExperimentWiring.Defaults)
-            .ToJson(training: false);
-        string[] channelKeys =
-        [
-            "channel",
-            "bench",
-            "carrier_recovery",
-            .. experiment.Catalog.Channels.Select(kind => kind.Name),
-        ];
-        bool sameChannel =
-            !experiment.ReachesOutside && channelKeys.All(key => JsonNode.DeepEquals(now[key], then[key]));
-        bool sameDecoder = JsonNode.DeepEquals(now["recurrent"], manifest.Settings["recurrent"]);
-        experiment = TuningWiring.HeldAt(experiment, manifest, parsed, experimentFile, terminal);
-        sameChannel &= TuningWiring.HoldsAll(experiment, manifest);
+        bool decoderFits = IsAsStored(experiment, manifest);
+        experiment = TuningWiring.HeldAt(experiment, manifest, request, context);
+        decoderFits &= TuningWiring.HoldsAll(experiment, manifest);
         if (manifest.Json[TrackingRecord.SummaryKey]?["link"] is JsonObject drifted)
         {
-            sameChannel = false;
-            terminal.Report(
-                new ChannelEvent(
-                    "note",
-                    $"{folder} has drifted to {string.Join(", ", drifted.Select(key => $"{key.Key} = {key.Value}"))}. That drift is not applied here."
-                )
-            );
+            decoderFits = false;
+            string values = string.Join(", ", drifted.Select(key => $"{key.Key} = {key.Value}"));
+            context.Note($"{folder} has drifted to {values}. That drift is not applied here.");
         }
 
         string name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)));
-        return new EvaluationTarget(
-            name,
-            ConstellationCsv.Load(points),
-            experiment,
-            sameChannel && sameDecoder ? TestDecoder.Load(folder) : null
-        );
+        Constellation constellation = ConstellationCsv.Load(points);
+        return new EvaluationTarget(name, constellation, experiment, decoderFits ? TestDecoder.Load(folder) : null);
+    }
+
+    /// <summary>Whether the channel and the decoder's shape are the run's. A bench drifts, so it never is.</summary>
+    private static bool IsAsStored(Experiment experiment, RunManifest manifest)
+    {
+        // Read and written again, an older run's settings gain the defaults of keys that have been added since.
+        SettingNode stored = SettingsJson.ToNode(manifest.Settings, RunFolder.ManifestName);
+        JsonObject then = ExperimentLoader.Bind(stored, experiment.Catalog).ToJson(training: false);
+        JsonObject now = experiment.ToJson(training: false);
+        IEnumerable<string> channelKeys = experiment
+            .Catalog.Channels.Select(kind => kind.Name)
+            .Concat([RequestKey.Channel, RequestKey.Bench, RequestKey.Recovery]);
+        return !experiment.ReachesOutside
+            && channelKeys.All(key => JsonNode.DeepEquals(now[key], then[key]))
+            && JsonNode.DeepEquals(now["recurrent"], manifest.Settings["recurrent"]);
     }
 }

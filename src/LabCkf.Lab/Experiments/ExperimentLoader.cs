@@ -1,4 +1,3 @@
-using System.CommandLine;
 using System.Text.Json.Nodes;
 using LabCkf.External;
 using LabCkf.Files;
@@ -6,131 +5,135 @@ using LabCkf.Runs;
 
 namespace LabCkf.Wiring;
 
-/// <summary>Lays the command line's options over an experiment file or a stored run, and checks the whole.</summary>
+/// <summary>What an experiment is loaded for. Only a training has its method and its start checked.</summary>
+internal enum Purpose
+{
+    Train,
+    Test,
+    Track,
+}
+
+/// <summary>Lays a request's settings over an experiment file or a stored run, and checks the whole.</summary>
 internal static class ExperimentLoader
 {
-    private static readonly (Option<string> Option, string Key)[] PlainOptions =
-    [
-        (Options.Channel, "channel"),
-        (Options.Order, "order"),
-        (Options.Method, "method"),
-        (Options.Objective, "objective"),
-        (Options.Receiver, "receiver"),
-        (Options.Seed, "seed"),
-        (Options.Runs, "test.runs"),
-        (Options.Symbols, "test.symbols"),
-        (Options.Iterations, "stop.iterations"),
-        (Options.MaxQueries, "stop.queries"),
-        (Options.MaxSeconds, "stop.seconds"),
-        (Options.Symmetry, "constraints.symmetry"),
-        (Options.MaxPapr, "constraints.max_papr_db"),
-    ];
-
-    /// <param name="training">False when only the channel and the test matter, so the file's training keys are let be.</param>
-    public static Experiment Load(ParseResult parsed, string? file, Terminal terminal, bool training = true) =>
-        Load(
-            parsed,
-            file is null ? SettingNode.NewTable("") : TomlReader.Parse(TextFile.Read(file), file),
-            file,
-            terminal,
-            training
-        );
+    /// <summary>From the request's experiment file, or from the defaults if it names none.</summary>
+    public static Experiment Load(Request request, Purpose purpose, LabContext context)
+    {
+        string? file = request.Text(RequestKey.ExperimentFile);
+        return Load(Read(file), file, request, purpose, context);
+    }
 
     /// <param name="given">What <paramref name="file"/> holds, or one cell of it if it is a sweep.</param>
-    public static Experiment Load(ParseResult parsed, SettingNode given, string? file, Terminal terminal, bool training)
+    public static Experiment Load(SettingNode given, string? file, Request request, Purpose purpose, LabContext context)
     {
-        SettingNode? namedChannel = given.Find("channel");
-        if (namedChannel is not null && given.Find("bench") is not null)
+        RequireOneChannel(given);
+        bool training = purpose == Purpose.Train;
+        Experiment asWritten = Bind(given, context.Catalog);
+        HashSet<string> idleAsWritten = [.. IdleSettings.Of(asWritten, training: true).Select(idle => idle.Key)];
+        string folder = FolderOf(file);
+        Experiment experiment = Override(given, request, folder, context.Catalog);
+        if (training)
         {
-            throw namedChannel.Error("'channel' and 'bench' both name the channel. Keep one.");
+            experiment = StartWiring.Resolve(experiment, given, folder, request, context);
         }
 
-        HashSet<string> idleAsWritten = [.. IdleSettings.Of(Bind(given), training: true).Select(idle => idle.Key)];
-        string folder = Path.GetDirectoryName(Path.GetFullPath(file ?? "none"))!;
-        Experiment experiment = Override(given, parsed, folder);
-        experiment = training ? StartWiring.Resolve(experiment, given, folder, parsed, terminal) : experiment;
-        if (given.Find("track") is { } track && parsed.CommandResult.Command.Name != TrackingRecord.Command)
+        // One file may serve to train and then to track.
+        if (purpose != Purpose.Track && given.Take(TrackedExperiment.Table) is { } track)
         {
-            // One file may serve to train and then to track.
-            terminal.Report(
-                new ChannelEvent(
-                    "note",
-                    $"{track.Origin}: [track], with any drift in it, has an effect only in labckf track."
-                )
-            );
-            given.Table!.Remove("track");
+            context.Note($"{track.Origin}: [track], with any drift in it, has an effect only in labckf track.");
             experiment = experiment with { Track = null };
         }
 
-        IdleSettings.RefuseOrNote(given, experiment, training, idleAsWritten, parsed, terminal);
-
+        IdleSettings.RefuseOrNote(given, experiment, training, idleAsWritten, request, context);
         if (training)
         {
-            experiment.ValidateMethod();
+            RequireTrainable(experiment, given);
         }
 
-        return training && experiment is { Method.OwnsDecoder: true, Receiver: ReceiverKind.Gaussian }
-            ? throw given
-                .Find("receiver")!
-                .Error(
-                    $"{experiment.Method.Name} always trains for its network receiver. Leave the receiver unset; both are reported."
-                )
-            : experiment;
+        return experiment;
     }
 
-    /// <summary>A run's own settings, under whichever options were given.</summary>
-    public static Experiment Load(ParseResult parsed, RunManifest manifest, string runFolder) =>
-        Load(parsed, manifest.Settings, runFolder);
-
-    /// <param name="settings">As run.json holds them.</param>
-    public static Experiment Load(ParseResult parsed, JsonObject settings, string runFolder)
+    /// <summary>A run's own settings, as run.json holds them, under those of the request.</summary>
+    public static Experiment LoadStored(JsonObject settings, string runFolder, Request request, Catalog catalog)
     {
         SettingNode stored = SettingsJson.ToNode(settings, Path.Combine(runFolder, RunFolder.ManifestName));
-        if ((parsed.Given(Options.Bench) ?? parsed.Given(Options.Channel)) is not null)
+        if (request.ChoosesChannel)
         {
             // A test that suited a simulation could hold a bench for hours.
-            stored.Table!.Remove("test");
-            stored.Table.Remove("receiver");
-            Array.ForEach(["tune", "predistortion", "tuning"], key => stored.Table.Remove(key));
+            Array.ForEach(["test", "receiver", "tune", "predistortion", "tuning"], key => stored.Take(key));
         }
 
-        return Override(stored, parsed, Path.GetFullPath(runFolder));
+        return Override(stored, request, Path.GetFullPath(runFolder), catalog);
+    }
+
+    /// <summary>What a file gives. With no file, nothing.</summary>
+    public static SettingNode Read(string? file) =>
+        file is null ? SettingNode.NewTable("") : TomlReader.Parse(TextFile.Read(file), file);
+
+    /// <summary>Where the paths in a file start from. With no file, the working folder.</summary>
+    public static string FolderOf(string? file) =>
+        file is null ? Environment.CurrentDirectory : Path.GetDirectoryName(Path.GetFullPath(file))!;
+
+    /// <summary>Checks each key by itself, and nothing more.</summary>
+    public static Experiment Bind(SettingNode given, Catalog catalog)
+    {
+        FiberSpelling.Accept(given);
+        return SettingsBinder.Bind(given, new Experiment(catalog));
+    }
+
+    public static void RequireOneChannel(SettingNode given)
+    {
+        if (given.Find(RequestKey.Channel) is { } channel && given.Find(RequestKey.Bench) is not null)
+        {
+            throw channel.Error("'channel' and 'bench' both name the channel. Keep one.");
+        }
+    }
+
+    private static void RequireTrainable(Experiment experiment, SettingNode given)
+    {
+        experiment.ValidateMethod();
+        if (experiment is { Method.OwnsDecoder: true, Receiver: ReceiverKind.Gaussian })
+        {
+            throw given
+                .Find(RequestKey.Receiver)!
+                .Error(
+                    $"{experiment.Method.Name} always trains for its network receiver. "
+                        + "Leave the receiver unset; both are reported."
+                );
+        }
     }
 
     /// <param name="folder">Where the paths in <paramref name="given"/> start from.</param>
-    private static Experiment Override(SettingNode given, ParseResult parsed, string folder)
+    private static Experiment Override(SettingNode given, Request request, string folder, Catalog catalog)
     {
-        if (parsed.Given(Options.Bench) is { } bench)
+        Request settings = BenchName
+            .LocateIn(request)
+            .Without(RequestKey.ExperimentFile, RequestKey.Out, RequestKey.Monitor)
+            .Without(RequestKey.Start, RequestKey.StartLabels);
+        if (settings.ChoosesChannel)
         {
-            given.Set(
-                "bench",
-                new SettingNode(
-                    parsed.Given(Options.Channel) is null
-                        ? Locate(bench, Environment.CurrentDirectory)
-                        : throw new BadInputException("--channel and --bench both name the channel. Give one of them."),
-                    Options.Bench.Name
-                )
-            );
-            given.Table!.Remove("channel");
-        }
-        else if (parsed.Given(Options.Channel) is not null)
-        {
-            given.Table!.Remove("bench");
+            given.Take(settings.Has(RequestKey.Bench) ? RequestKey.Channel : RequestKey.Bench);
         }
 
-        Array.ForEach(PlainOptions, each => Apply(given, parsed, each.Option, each.Key));
-        if (parsed.GetResult(Options.ZeroMean) is { Implicit: false } zeroMean)
+        Experiment Located()
         {
-            given.Set(
-                "constraints.zero_mean",
-                new SettingNode(zeroMean.GetValueOrDefault<bool>(), Options.ZeroMean.Name)
-            );
+            Experiment bound = Bind(given, catalog);
+            return bound with { Bench = bound.Bench is null ? null : BenchName.Locate(bound.Bench, folder) };
         }
 
-        Experiment experiment = Bind(given);
-        experiment = experiment with { Bench = experiment.Bench is null ? null : Locate(experiment.Bench, folder) };
-        ApplyChannelOptions(given, parsed, experiment);
-        experiment = TuningWiring.Check(Bind(given) with { Bench = experiment.Bench }, given);
+        // Which key "snr_db" stands for is known only once the rest has chosen the channel.
+        settings.Without([.. SweepFile.AnyChannelKeys]).LayOver(given, new Experiment(catalog));
+        Experiment chosen = Located();
+        foreach (GivenSetting setting in settings.All)
+        {
+            string key = ChannelKeys.Require(setting, chosen);
+            if (key != setting.Key)
+            {
+                given.Set(key, setting.NodeFor(chosen));
+            }
+        }
+
+        Experiment experiment = TuningWiring.Check(Located(), given);
         if (experiment.Bench is not null)
         {
             return experiment;
@@ -149,58 +152,15 @@ internal static class ExperimentLoader
     private static Experiment WithProgram(Experiment experiment, SettingNode given, string folder)
     {
         string table = ExternalChannel.Kind.Name;
-        return experiment.Table(table) is ExternalSettings { Command: [{ Length: > 0 }, ..] } external
-            ? experiment.With(table, external with { Directory = Path.GetFullPath(external.Directory, folder) })
-            : throw (given.Find("external.command") ?? given.Find("channel")!).Error(
-                "the external channel needs a program. In an experiment file, put command = [\"python\", \"channel.py\"] under [external]."
-            );
-    }
-
-    // Which key these stand for depends on the channel.
-    private static void ApplyChannelOptions(SettingNode given, ParseResult parsed, Experiment experiment)
-    {
-        string[] idle = [.. IdleSettings.Of(experiment, training: true).Select(each => each.Key)];
-        (Option<string> Option, string[] Keys, string Home)[] options =
-        [
-            (Options.Snr, ["awgn.snr_db", "bps.snr_db"], "awgn, bps and the virtual bench"),
-            (Options.LaunchPower, ["nlpn.launch_power_dbm", "fibre.launch_power_dbm"], "nlpn and fibre"),
-            (Options.Window, ["bps.window"], "bps and a bench"),
-            (Options.PilotSpacing, ["bps.pilot_spacing"], "bps and a bench"),
-        ];
-        foreach (
-            (Option<string> option, string[] keys, string home) in options.Where(each =>
-                parsed.Given(each.Option) is not null
-            )
-        )
+        if (experiment.Table(table) is not ExternalSettings { Command: [{ Length: > 0 }, ..] } external)
         {
-            Apply(
-                given,
-                parsed,
-                option,
-                keys.FirstOrDefault(key => !idle.Contains(key) && !idle.Contains(key.Split('.')[0]))
-                    ?? throw new BadInputException(
-                        $"{option.Name} has no effect {IdleSettings.Circumstance(experiment, "channel")}. It applies to {home}."
-                    )
+            SettingNode culprit = given.Find("external.command") ?? given.Find(RequestKey.Channel)!;
+            throw culprit.Error(
+                "the external channel needs a program. "
+                    + "In an experiment file, put command = [\"python\", \"channel.py\"] under [external]."
             );
         }
-    }
 
-    private static void Apply(SettingNode given, ParseResult parsed, Option<string> option, string key)
-    {
-        if (parsed.Given(option) is { } text)
-        {
-            given.Set(key, new SettingNode(Options.NumberOrText(text), option.Name));
-        }
+        return experiment.With(table, external with { Directory = Path.GetFullPath(external.Directory, folder) });
     }
-
-    private static Experiment Bind(SettingNode given)
-    {
-        FiberSpelling.Accept(given);
-        return SettingsBinder.Bind(given, ExperimentWiring.Defaults);
-    }
-
-    private static string Locate(string bench, string folder) =>
-        bench.Equals(Experiment.VirtualBench, StringComparison.OrdinalIgnoreCase)
-            ? Experiment.VirtualBench
-            : Path.GetFullPath(bench, folder);
 }

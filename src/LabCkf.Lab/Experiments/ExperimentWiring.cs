@@ -7,27 +7,10 @@ using static System.FormattableString;
 
 namespace LabCkf.Wiring;
 
-/// <param name="Bench">"virtual", or the full path of a bench file.</param>
-/// <param name="SnrDb">For the virtual bench only.</param>
-internal sealed record BenchRequest(string Bench, double SnrDb, RecoveryChoice Recovery, ulong Seed)
-{
-    /// <summary>Where the bench records what is on, for the monitor.</summary>
-    public string? RunFolder { get; init; }
-
-    public IReadOnlyList<TunedSetting> Tune { get; init; } = [];
-
-    public OperatingPoint Held { get; init; } = OperatingPoint.None;
-
-    public bool IsVirtualBenchAcCoupled { get; init; } = true;
-
-    /// <summary>Instruments that start with the command hold no earlier waveform, so they need no clock.</summary>
-    public ulong ProbeSeed(TimeProvider clock) =>
-        Bench == Experiment.VirtualBench ? Seed : BenchSession.ProbeSeedFrom(clock);
-}
-
 /// <summary>Joins an experiment to the channel that it names.</summary>
 internal static class ExperimentWiring
 {
+    /// <summary>For tests. The product takes its catalog from a <see cref="LabContext"/>.</summary>
     public static Experiment Defaults { get; } = new(BuiltIn.Catalog);
 
     public static string DescribeChannel(this Experiment experiment)
@@ -57,19 +40,18 @@ internal static class ExperimentWiring
             IsVirtualBenchAcCoupled = experiment.IsVirtualBenchAcCoupled,
         };
 
-    public static OpenChannel Opener(this Experiment experiment, Terminal terminal) =>
+    public static OpenChannel Opener(this Experiment experiment, LabContext context) =>
         async (report, runFolder, cancellation) =>
-            experiment.Bench is null
-                ? new ChannelHost(experiment, new ChannelContext(experiment.Recovery.Kind, report, terminal.Say))
-                : await BenchHost.OpenAsync(
-                    experiment.ToBenchRequest() with
-                    {
-                        RunFolder = runFolder,
-                    },
-                    terminal.UploadClock,
-                    report,
-                    cancellation
-                );
+        {
+            if (experiment.Bench is null)
+            {
+                var ofChannel = new ChannelContext(experiment.Recovery.Kind, report, context.Observer.Say);
+                return new ChannelHost(experiment, ofChannel);
+            }
+
+            BenchRequest request = experiment.ToBenchRequest() with { RunFolder = runFolder };
+            return await BenchHost.OpenAsync(request, context.Clock, report, cancellation);
+        };
 
     /// <summary>What a query may set, as far as that is known with nothing opened.</summary>
     public static Parameters OfferedParameters(this Experiment experiment) =>

@@ -1,4 +1,3 @@
-using System.CommandLine;
 using LabCkf.Files;
 using LabCkf.Runs;
 
@@ -59,32 +58,33 @@ internal static class IdleSettings
         Experiment experiment,
         bool training,
         HashSet<string> idleAsWritten,
-        ParseResult parsed,
-        Terminal terminal
+        Request request,
+        LabContext context
     )
     {
-        foreach (
-            (string key, string because) in Of(experiment, training)
-                .Where(idle => training || idle.Because == "channel")
-        )
+        foreach ((string key, string because) in Of(experiment, training))
         {
-            // A file may hold a table for each of several channels or methods, if an option says which is meant.
-            bool chosenByOption =
-                because == "method" ? parsed.Given(Options.Method) is not null
-                : because == "receiver" ? parsed.Given(Options.Receiver) is not null
-                : because == "channel" && (parsed.Given(Options.Channel) ?? parsed.Given(Options.Bench)) is not null;
-            if (given.Find(key) is { } node)
+            if ((!training && because != "channel") || given.Find(key) is not { } node)
             {
-                string message =
-                    $"{(node.Table is null ? $"'{key}'" : $"[{key}]")} has no effect {Circumstance(experiment, because)}.";
-                terminal.Report(
-                    chosenByOption || !idleAsWritten.Contains(key)
-                        ? new ChannelEvent("note", $"{node.Origin}: {message}")
-                        : throw node.Error(
-                            $"{message} Remove it{(because == "stop" ? "" : $", or change the {because}")}."
-                        )
-                );
+                continue;
             }
+
+            // A file may hold a table for each of several channels or methods, if an option says which is meant.
+            bool chosenByOption = because switch
+            {
+                "channel" => request.ChoosesChannel,
+                "recovery" => request.Has(RequestKey.Recovery),
+                _ => request.Has(because),
+            };
+            string name = node.Table is null ? $"'{key}'" : $"[{key}]";
+            string message = $"{name} has no effect {Circumstance(experiment, because)}.";
+            if (!chosenByOption && idleAsWritten.Contains(key))
+            {
+                string otherwise = because == "stop" ? "" : $", or change the {because}";
+                throw node.Error($"{message} Remove it{otherwise}.");
+            }
+
+            context.Note($"{node.Origin}: {message}");
         }
     }
 

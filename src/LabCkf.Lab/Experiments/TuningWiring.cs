@@ -1,4 +1,3 @@
-using System.CommandLine;
 using LabCkf.Files;
 using LabCkf.Runs;
 
@@ -66,35 +65,24 @@ internal static class TuningWiring
         }
     }
 
-    /// <summary>The experiment at a run's tuned values, except those that the user has set since or that this channel lacks.</summary>
-    /// <param name="file">The experiment file that <paramref name="experiment"/> came from, or null if it is the run's own.</param>
-    public static Experiment HeldAt(
-        Experiment experiment,
-        RunManifest manifest,
-        ParseResult parsed,
-        string? file,
-        Terminal terminal
-    )
+    /// <summary>The experiment at a run's tuned values, except those set anew and those its channel lacks.</summary>
+    /// <param name="experiment">From the request's experiment file, or else the run's own.</param>
+    public static Experiment HeldAt(Experiment experiment, RunManifest manifest, Request request, LabContext context)
     {
+        string? file = request.Text(RequestKey.ExperimentFile);
         experiment = file is null ? experiment with { Tune = null, Predistortion = null, Tuning = null } : experiment;
         if (TunedRecord.Of(manifest) is not { } tuned)
         {
             return experiment;
         }
 
-        SettingNode? inFile = file is null ? null : TomlReader.Parse(TextFile.Read(file), file);
+        SettingNode inFile = ExperimentLoader.Read(file);
         Parameters offered = TunableSettings.Offered(experiment);
         bool IsSetAnew(string key) =>
-            inFile?.Find(key) is not null
+            inFile.Find(key) is not null
             || experiment.Tune?.Any(setting => setting.Key == key) == true
-            || key.Split('.')[^1] switch
-            {
-                "launch_power_dbm" => parsed.Given(Options.LaunchPower) is not null,
-                "pilot_spacing" => parsed.Given(Options.PilotSpacing) is not null,
-                "snr_db" => parsed.Given(Options.Snr) is not null,
-                "attenuation_db" => parsed.GetResult(SweepEvaluation.Attenuations) is { Implicit: false },
-                _ => false,
-            };
+            || request.All.Any(given => ChannelKeys.Resolve(given.Key, experiment) == key)
+            || (key.EndsWith(".attenuation_db", StringComparison.Ordinal) && request.Has(RequestKey.Attenuations));
         bool keepsPredistortion = experiment is { Bench: not null, Predistortion: null };
         OperatingPoint held = tuned.Only(key => offered.Find(key) is not null && !IsSetAnew(key)) with
         {
@@ -106,23 +94,16 @@ internal static class TuningWiring
         };
         if (!dropped.IsEmpty)
         {
-            terminal.Report(
-                new ChannelEvent(
-                    "note",
-                    $"The run was tuned to {dropped.Describe()}. That is not used here: it is set or tuned anew, or this channel has no such thing."
-                )
+            context.Note(
+                $"The run was tuned to {dropped.Describe()}. "
+                    + "That is not used here: it is set or tuned anew, or this channel has no such thing."
             );
         }
 
         offered.Require(held.Settings, $"The tuning stored in {RunFolder.ManifestName}");
         if (experiment.Bench is not null && !held.IsEmpty)
         {
-            terminal.Report(
-                new ChannelEvent(
-                    "note",
-                    $"The run's tuned values take the place of the bench file's: {held.Describe()}."
-                )
-            );
+            context.Note($"The run's tuned values take the place of the bench file's: {held.Describe()}.");
         }
 
         OperatingPoint own = held.Only(key => experiment.Bench is null || RecoverySettings.Owns(key));

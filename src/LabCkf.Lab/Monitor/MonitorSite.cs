@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Net;
+using System.Net.Sockets;
 using LabCkf.Runs;
 
 namespace LabCkf.Wiring;
@@ -38,6 +39,26 @@ internal sealed class MonitorSite : IAsyncDisposable
 
     /// <summary>A page that has not asked for this long is taken to be closed.</summary>
     public TimeSpan LongestPageDelay { get; init; } = TimeSpan.FromSeconds(8);
+
+    /// <param name="port">Null for the default one, or any if that is taken.</param>
+    public static MonitorSite Open(string runFolder, int? port)
+    {
+        try
+        {
+            return new MonitorSite(runFolder, port ?? DefaultPort);
+        }
+        catch (SocketException) when (port is null)
+        {
+            return Open(runFolder, 0);
+        }
+        catch (SocketException error)
+        {
+            throw new BadInputException(
+                $"Cannot listen on port {port} ({error.Message.TrimEnd('.')}). Choose another --port, or leave it out.",
+                error
+            );
+        }
+    }
 
     public async ValueTask DisposeAsync()
     {

@@ -1,4 +1,3 @@
-using System.CommandLine;
 using System.Text.Json.Nodes;
 using LabCkf.Bench;
 using LabCkf.Files;
@@ -9,121 +8,82 @@ namespace LabCkf.Wiring;
 /// <summary>evaluate with data that was recorded earlier in a channel's place.</summary>
 internal static class RecordedEvaluation
 {
-    private static readonly Option<string[]> Capture = new("--capture")
-    {
-        HelpName = "FILE...",
-        Description =
-            "Score a saved scope capture (.trc, .bin, .wfm, .isf, .h5, SigMF, CSV) of an exported waveform. "
-            + "Name the export's folder before it.",
-        AllowMultipleArgumentsPerToken = true,
-    };
+    private static readonly string[] CommonKeys =
+    [
+        RequestKey.Window,
+        RecoverySettings.PilotSpacingKey,
+        RequestKey.Receiver,
+        RequestKey.Seed,
+        RequestKey.Out,
+    ];
 
-    private static readonly Option<string> ScopeChannels = new("--scope-channels")
-    {
-        HelpName = "N,N",
-        Description = "With --capture: which of the saved channels are I and Q, counted from 1.",
-    };
-    private static readonly Option<string> SampleRate = new("--sample-rate")
-    {
-        HelpName = "HZ",
-        Description = "With --capture: the scope's rate, if its file does not say.",
-    };
-    private static readonly Option<string> Dispersion = new("--dispersion")
-    {
-        HelpName = "PS/NM",
-        Description = "With --capture: the link's total dispersion, to be undone.",
-    };
-    private static readonly Option<string> Sent = new("--sent")
-    {
-        HelpName = "FILE[:NAME]",
-        Description = "With --received: the points that were sent, or their indices.",
-    };
-    private static readonly Option<string> Received = new("--received")
-    {
-        HelpName = "FILE[:NAME]",
-        Description = "Score recorded symbols (CSV, .npy, .npz, .mat). Without --sent, the file holds both.",
-    };
+    private static readonly string[] CaptureKeys = [RequestKey.Capture, "scope_channels", "sample_rate", "dispersion"];
+    private static readonly string[] SymbolKeys = [RequestKey.Sent, RequestKey.Received, "column"];
 
-    private static readonly Option<string> Column = new("--column")
+    /// <returns>Null if no recorded data was given, and so a channel is meant.</returns>
+    public static WorkResult? TryRun(
+        string? target,
+        Request request,
+        LabContext context,
+        CancellationToken cancellation
+    )
     {
-        HelpName = "N[,N]",
-        Description =
-            "With --received: which column (polarisation) to score, from 1; or the sent and the received one.",
-    };
-
-    public static IReadOnlyList<Option> OwnOptions { get; } =
-    [Capture, ScopeChannels, SampleRate, Dispersion, Sent, Received, Column];
-
-    /// <returns>False if no recorded data was given, and so a channel is meant.</returns>
-    public static bool TryRun(string? target, ParseResult parsed, Terminal terminal, CancellationToken cancellation)
-    {
-        Option[] common =
-        [
-            Options.Window,
-            Options.PilotSpacing,
-            Options.Receiver,
-            Options.Seed,
-            Options.Out,
-            Options.Json,
-        ];
         RecordedChoices choices;
-        if (parsed.GetValue(Capture) is [_, ..] files)
+        Recording recording;
+        bool namesSymbols = request.Has(RequestKey.Sent) || request.Has(RequestKey.Received);
+        if (request.Find(RequestKey.Capture)?.Texts is [_, ..] files)
         {
-            OptionValues.RequireOnly(
-                parsed,
-                [.. common, Capture, ScopeChannels, SampleRate, Dispersion],
-                "on a saved capture"
-            );
-            choices = OptionValues.Bind<RecordedChoices>(parsed);
+            choices = Choices(request, CaptureKeys, "on a saved capture");
             string waveform = target
                 ?? throw new BadInputException(
                     "Name the exported waveform first: labckf evaluate EXPORT --capture FILE."
                 );
-            Publish(
-                CaptureRecording.Load(waveform, files, choices, cancellation),
-                choices,
-                parsed,
-                terminal,
-                cancellation
-            );
-            return true;
+            recording = CaptureRecording.Load(waveform, files, choices, cancellation);
         }
-
-        bool isTargetData =
-            target is not null
-            && (parsed.Given(Sent) ?? parsed.Given(Received)) is null
-            && SymbolFiles.HoldsBoth(target);
-        if ((isTargetData ? target : parsed.Given(Received)) is not { } received)
+        else if (request.Text(RequestKey.Received) is { } received)
         {
-            RequireNoneMeant(target, parsed);
-            return false;
+            choices = SymbolChoices(request);
+            ArrayPath? sent = request.Text(RequestKey.Sent) is { } text ? ArrayPath.Parse(text) : null;
+            recording = SymbolRecording.Load(target, sent, ArrayPath.Parse(received), choices, cancellation);
+        }
+        else if (target is not null && !namesSymbols && SymbolFiles.HoldsBoth(target))
+        {
+            choices = SymbolChoices(request);
+            recording = SymbolRecording.Load(null, null, ArrayPath.Parse(target), choices, cancellation);
+        }
+        else
+        {
+            RequireNoneMeant(target, request);
+            return null;
         }
 
-        OptionValues.RequireOnly(
-            parsed,
-            [.. common, Sent, Received, Column, StartWiring.Labels, Options.Order, Options.Runs, Options.Symbols],
-            "on recorded symbols"
-        );
-        choices = OptionValues.Bind<RecordedChoices>(parsed);
-        ArrayPath? sent = parsed.Given(Sent) is { } text ? ArrayPath.Parse(text) : null;
-        Publish(
-            SymbolRecording.Load(isTargetData ? null : target, sent, ArrayPath.Parse(received), choices, cancellation),
-            choices,
-            parsed,
-            terminal,
-            cancellation
-        );
-        return true;
+        return Score(recording, choices, request.Text(RequestKey.Out), context, cancellation);
     }
 
-    private static void RequireNoneMeant(string? target, ParseResult parsed)
+    private static RecordedChoices SymbolChoices(Request request) =>
+        Choices(
+            request,
+            [.. SymbolKeys, RequestKey.Labels, RequestKey.Order, RequestKey.Runs, RequestKey.Symbols],
+            "on recorded symbols"
+        );
+
+    private static RecordedChoices Choices(Request request, string[] ownKeys, string circumstance)
     {
-        if (OwnOptions.FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } stray)
+        request.Without([.. CommonKeys, .. ownKeys]).Refuse(circumstance);
+        return request
+            .Without(RequestKey.Out, RequestKey.Capture, RequestKey.Sent, RequestKey.Received)
+            .BindOptions<RecordedChoices>();
+    }
+
+    private static void RequireNoneMeant(string? target, Request request)
+    {
+        if (request.Only([.. CaptureKeys, .. SymbolKeys]).All is [var stray, ..])
         {
+            string needed = SymbolKeys.Contains(stray.Key) ? "--received" : "--capture";
             throw new BadInputException(
-                stray == Capture
-                    ? "--capture needs a value: FILE."
-                    : $"{stray.Name} needs {(stray == Sent || stray == Column ? Received : (Option)Capture).Name} FILE. Add that, or leave it out."
+                stray.Key == RequestKey.Capture
+                    ? $"{stray.Origin} needs a value: FILE."
+                    : $"{stray.Origin} needs {needed} FILE. Add that, or leave it out."
             );
         }
 
@@ -144,16 +104,16 @@ internal static class RecordedEvaluation
         }
     }
 
-    private static void Publish(
+    private static WorkResult Score(
         Recording recording,
         RecordedChoices choices,
-        ParseResult parsed,
-        Terminal terminal,
+        string? folder,
+        LabContext context,
         CancellationToken cancellation
     )
     {
         Score score = recording.Score(
-            ExperimentWiring.Defaults with
+            context.Defaults with
             {
                 Receiver = choices.Receiver,
                 Seed = choices.Seed,
@@ -180,11 +140,11 @@ internal static class RecordedEvaluation
             manifest.Results["decoder"] = SettingKey.NameOf(choices.Receiver);
         }
 
-        using RunFolder? run = parsed.Given(Options.Out) is { } folder ? RunFolder.Create(folder, manifest) : null;
+        using RunFolder? run = folder is null ? null : RunFolder.Create(folder, manifest);
         foreach (ChannelEvent note in recording.Notes)
         {
             run?.Events.AddMessage(note);
-            terminal.Report(note);
+            context.Observer.Report(note);
         }
 
         if (run is not null)
@@ -194,6 +154,6 @@ internal static class RecordedEvaluation
             RunReport.Complete(run);
         }
 
-        terminal.PrintResults(manifest, run?.Root, parsed.GetValue(Options.Json));
+        return new WorkResult(manifest, run?.Root) { Scored = recording.Constellation };
     }
 }

@@ -11,6 +11,7 @@ namespace LabCkf.Wiring;
 /// <summary>Sent and received symbols from a user's own receiver.</summary>
 internal static class SymbolRecording
 {
+    private const int UsualOrder = 64;
     private const int MostUsualRuns = 10,
         LeastUsualRunSymbols = 2500;
 
@@ -131,7 +132,7 @@ internal static class SymbolRecording
                 && SentSymbols.Alphabet(sent)?.Count is >= Constellation.MinOrder and int seen
                 && BitOperations.IsPow2(seen)
                     ? seen
-                    : ExperimentWiring.Defaults.Order
+                    : UsualOrder
             );
         return RunStart.Load(target, choices.Labels, order);
     }

@@ -1,4 +1,3 @@
-using System.CommandLine;
 using System.Text.Json.Nodes;
 using LabCkf.Bench;
 using LabCkf.Channels;
@@ -30,13 +29,15 @@ internal sealed record WaveformDesign(
 
     public OperatingPoint? Tuned { get; private init; }
 
-    public static WaveformDesign From(ParseResult parsed, RunManifest? run, string? runFolder)
+    /// <exception cref="BadInputException">A setting is wrong, or the waveform does not fit the AWG.</exception>
+    public static WaveformDesign From(Request request, string? runFolder)
     {
-        Choices given = OptionValues.Bind<Choices>(parsed);
+        RunManifest? run = runFolder is null ? null : RunManifest.Read(runFolder);
+        Choices given = request.BindOptions<Choices>();
         string origin = Path.Combine(runFolder ?? "", RunFolder.ManifestName);
         BenchSettings? bench =
             given.Bench is null ? BenchOf(run, origin)
-            : given.Bench.Equals(Experiment.VirtualBench, StringComparison.OrdinalIgnoreCase)
+            : BenchName.IsVirtual(given.Bench)
                 ? throw new BadInputException(
                     "export takes a bench file, and the virtual bench has none. Name its AWG with --awg M8195A."
                 )

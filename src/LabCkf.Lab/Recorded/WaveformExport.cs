@@ -1,4 +1,3 @@
-using System.CommandLine;
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
@@ -22,7 +21,7 @@ internal sealed class WaveformExport
     private readonly Upload _upload;
     private readonly WaveformReference _reference;
 
-    private WaveformExport(WaveformDesign design, Constellation constellation, string name)
+    public WaveformExport(WaveformDesign design, Constellation constellation, string name)
     {
         _design = design;
         ulong seed = SeedOf(design, constellation);
@@ -45,35 +44,6 @@ internal sealed class WaveformExport
         );
     }
 
-    public static IReadOnlyList<Option> Options { get; } =
-    [
-        Wiring.Options.Text(
-            "--bench",
-            "FILE",
-            "Make the waveform for this bench file's signal and AWG. No instrument is contacted."
-        ),
-        Wiring.Options.Text("--awg", "MODEL", "Make the waveform for this AWG's rates and memory, such as M8195A."),
-        Wiring.Options.Text(
-            "--symbol-rate",
-            "BAUD",
-            "The waveform's symbol rate. Default: the bench's or the run's, or 32e9."
-        ),
-        Wiring.Options.Text(
-            "--sample-rate",
-            "HZ",
-            "The rate that the AWG plays at. Default: one that the model has, or twice the symbol rate."
-        ),
-        Wiring.Options.Text("--roll-off", "R", "Of the root-raised-cosine pulse. Default: the bench's, or 0.1."),
-        Wiring.Options.Text(
-            "--headroom",
-            "DB",
-            "Full scale over the RMS of I or of Q. Default: the run's or the bench's, or 12."
-        ),
-        Wiring.Options.Text("--runs", "N", "Runs of random symbols in the waveform. Default: 8."),
-        Wiring.Options.Text("--symbols", "N", "Symbols in each run. Default: 8000."),
-        Wiring.Options.Text("--seed", "N", "The waveform's symbols derive from this. Default: 1."),
-    ];
-
     /// <summary>Each file's name, and what writes it to a path.</summary>
     public IEnumerable<(string Name, Action<string> Write)> Files =>
         [
@@ -91,19 +61,6 @@ internal sealed class WaveformExport
         Math.Max(
             Math.Abs(TensorPrimitives.MaxMagnitude<float>(_upload.I)),
             Math.Abs(TensorPrimitives.MaxMagnitude<float>(_upload.Q))
-        );
-
-    /// <exception cref="BadInputException">An option is wrong, or the waveform does not fit the AWG.</exception>
-    public static WaveformExport Prepare(
-        ParseResult parsed,
-        Constellation constellation,
-        string name,
-        string? runFolder
-    ) =>
-        new(
-            WaveformDesign.From(parsed, runFolder is null ? null : RunManifest.Read(runFolder), runFolder),
-            constellation,
-            name
         );
 
     /// <summary>What the user must know to play it.</summary>

@@ -6,14 +6,14 @@ namespace LabCkf.Wiring;
 /// <summary>Slips in a sweep file for which an experiment's own checks would give the wrong advice.</summary>
 internal static class SweepMistakes
 {
-    public static void Refuse(SweepFile sweep)
+    public static void Refuse(SweepFile sweep, Experiment defaults)
     {
         string[] added = [SweepFile.ConstellationKey, .. SweepFile.AnyChannelKeys];
-        string[] known = [.. SettingKey.Of(ExperimentWiring.Defaults).Select(key => key.Name), .. added];
+        string[] known = [.. SettingKey.Of(defaults).Select(key => key.Name), .. added];
         string[] single =
         [
             .. SettingKey
-                .All(SettingKey.Of(ExperimentWiring.Defaults))
+                .All(SettingKey.Of(defaults))
                 .Where(each => SettingKey.ElementOf(each.Key.Type) is null)
                 .Select(each => each.Path),
             .. added,

@@ -186,9 +186,13 @@ internal sealed class TrackingResults(string folder)
         if (!File.Exists(path))
         {
             var link = new BpsChannel(new BpsSettings { SnrDb = snrDb });
-            ITrainer trainer = (ExperimentWiring.Defaults with { Order = order, Seed = (ulong)seed }).CreateTrainer(
-                link.Capabilities
-            );
+            ITrainer trainer = (
+                new Experiment(BuiltIn.Catalog) with
+                {
+                    Order = order,
+                    Seed = (ulong)seed,
+                }
+            ).CreateTrainer(link.Capabilities);
             for (int iteration = 0; iteration < trainer.Plan.DefaultIterations; iteration++)
             {
                 await trainer.StepAsync(link, iteration, trainer.Plan.DefaultIterations, CancellationToken.None);

@@ -13,8 +13,19 @@ internal static class SettingsFile
     public static T Parse<T>(string toml, string fileName) => SettingsBinder.Bind<T>(TomlReader.Parse(toml, fileName));
 
     public static Experiment Experiment(string toml, string fileName) =>
-        SettingsBinder.Bind(TomlReader.Parse(toml, fileName), ExperimentWiring.Defaults);
+        SettingsBinder.Bind(TomlReader.Parse(toml, fileName), new Experiment(BuiltIn.Catalog));
 
     public static Experiment Experiment(JsonNode stored, string fileName) =>
-        SettingsBinder.Bind(SettingsJson.ToNode(stored, fileName), ExperimentWiring.Defaults);
+        SettingsBinder.Bind(SettingsJson.ToNode(stored, fileName), new Experiment(BuiltIn.Catalog));
+
+    /// <summary>With every check that train makes.</summary>
+    public static Experiment ForTraining(string path) =>
+        ExperimentLoader.Load(
+            new Request([new GivenSetting(RequestKey.ExperimentFile, path, "the test")]),
+            Purpose.Train,
+            new Terminal(TextWriter.Null, TextWriter.Null).Context
+        );
+
+    public static OpenChannel Opener(this Experiment experiment, Terminal terminal) =>
+        experiment.Opener(terminal.Context);
 }

@@ -15,12 +15,10 @@ public sealed class SettingsFuzzTests
     public async Task A_damaged_file_is_read_or_refused_in_a_short_message(string name)
     {
         using var folder = new TempFolder();
-        var silent = new Terminal(TextWriter.Null, TextWriter.Null);
-        var parsed = CommandLine.Create(silent).Parse("train");
         object Load(string path) =>
             name.EndsWith("simulation.toml", StringComparison.Ordinal) ? SettingsFile.Load<VirtualBenchSettings>(path)
             : name.EndsWith("bench.toml", StringComparison.Ordinal) ? BenchFile.Load(path)
-            : ExperimentLoader.Load(parsed, path, silent);
+            : SettingsFile.ForTraining(path);
         byte[] whole = await File.ReadAllBytesAsync(Path.Combine(Repository.Root, name));
         Load(Path.Combine(Repository.Root, name));
 

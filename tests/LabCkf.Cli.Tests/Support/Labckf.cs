@@ -38,7 +38,7 @@ internal static class Labckf
         int code = await Task.Run(() =>
             CommandLine.RunAsync(
                 [.. words.Split(' '), .. more],
-                new Terminal(output, error) { UploadClock = new StoppedClock(DateTimeOffset.UnixEpoch) },
+                new Terminal(output, error) { Clock = new StoppedClock(DateTimeOffset.UnixEpoch) },
                 CancellationToken.None
             )
         );

@@ -7,7 +7,7 @@ namespace LabCkf.Cli.Tests;
 public sealed class TrackerTests
 {
     private const int IterationSymbols = 8 * 512;
-    private static readonly Experiment Small = ExperimentWiring.Defaults.With(
+    private static readonly Experiment Small = new Experiment(BuiltIn.Catalog).With(
         "ckf",
         new CkfSettings { ProbePairs = 3, FrameSymbols = 512 }
     ) with

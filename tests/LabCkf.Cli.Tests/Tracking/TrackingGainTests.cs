@@ -16,7 +16,7 @@ public sealed class TrainedAt12dB : IAsyncLifetime, IDisposable
     {
         const int Iterations = 30;
         var link = new BpsChannel(new BpsSettings { SnrDb = 12 });
-        ITrainer trainer = (ExperimentWiring.Defaults with { Order = 16 }).CreateTrainer(link.Capabilities);
+        ITrainer trainer = (new Experiment(BuiltIn.Catalog) with { Order = 16 }).CreateTrainer(link.Capabilities);
         for (int iteration = 0; iteration < Iterations; iteration++)
         {
             await trainer.StepAsync(link, iteration, Iterations, default);

@@ -16,7 +16,7 @@ public sealed class TrainedAt20dB : IAsyncLifetime, IDisposable
     {
         const int Iterations = 50;
         var link = new BpsChannel(new BpsSettings { SnrDb = 20 });
-        ITrainer trainer = ExperimentWiring.Defaults.CreateTrainer(link.Capabilities);
+        ITrainer trainer = new Experiment(BuiltIn.Catalog).CreateTrainer(link.Capabilities);
         for (int iteration = 0; iteration < Iterations; iteration++)
         {
             await trainer.StepAsync(link, iteration, Iterations, default);

@@ -1,0 +1,52 @@
+using LabCkf.Files;
+using LabCkf.Runs;
+
+namespace LabCkf.Wiring;
+
+/// <summary>The published study as one sweep.</summary>
+internal static class StudyPlan
+{
+    public const string QuickKey = "quick";
+    public const string FigureKey = "figure";
+
+    public static SweepWork Load(Request request, LabContext context)
+    {
+        bool isJoint = IsJoint(request.Text(RequestKey.Method) ?? "ckf");
+        bool isQuick = request.IsOn(QuickKey);
+        Request settings = request.Without(RequestKey.Method, QuickKey, FigureKey);
+        var planner = new SweepPlanner(file: null, context);
+        foreach (string name in Names(request.Find(FigureKey)))
+        {
+            SweepFile sweep = isQuick ? StudyFiles.Load(name).Quick() : StudyFiles.Load(name);
+            planner.Add(name, isJoint ? sweep.WithJointFilter() : sweep, settings);
+        }
+
+        string folder = $"study{(isJoint ? "-ckf-joint" : "")}{(isQuick ? "-quick" : "")}";
+        return new SweepWork(planner.Plan, folder, request, context);
+    }
+
+    private static bool IsJoint(string method) =>
+        Spelling.Plain(method) switch
+        {
+            "ckf" => false,
+            "ckfjoint" => true,
+            _ => throw new BadInputException(
+                $"reproduce takes --method ckf or ckf-joint, not '{method}'. "
+                    + "For other methods, run labckf sweep on a file of your own."
+            ),
+        };
+
+    private static IReadOnlyList<string> Names(GivenSetting? figure)
+    {
+        if (figure is null)
+        {
+            return StudyFiles.Names;
+        }
+
+        return StudyFiles.Names.FirstOrDefault(name => name.Split('-')[0] == figure.Text) is { } one
+            ? [one]
+            : throw new BadInputException(
+                $"{figure.Origin} must be 1 to {StudyFiles.Names.Count}, not '{figure.Text}'."
+            );
+    }
+}

@@ -1,0 +1,123 @@
+using LabCkf.Bench;
+using LabCkf.Runs;
+
+namespace LabCkf.Wiring;
+
+internal static class EvaluateWork
+{
+    /// <param name="named">qam, ipm, a file or a run's folder. Recorded data may need none.</param>
+    public static async Task<WorkResult> RunAsync(
+        string? named,
+        Request request,
+        LabContext context,
+        CancellationToken cancellation
+    )
+    {
+        request.Only(RequestKey.Monitor).Refuse("in evaluate");
+        if (RecordedEvaluation.TryRun(named, request, context, cancellation) is { } recorded)
+        {
+            return recorded;
+        }
+
+        var target = EvaluationTarget.Resolve(named!, request, Purpose.Test, context);
+        Experiment experiment = target.Experiment;
+        double[]? attenuationsDb = AttenuationsDb(request, experiment);
+        var manifest = RunManifest.New(
+            "evaluate",
+            $"{target.Name}, {experiment.Order} points, on {experiment.DescribeChannel()}",
+            experiment.ToJson(training: false)
+        );
+        using RunFolder? run = request.Text(RequestKey.Out) is { } folder ? RunFolder.Create(folder, manifest) : null;
+        if (run is not null)
+        {
+            target.SaveIn(run);
+        }
+
+        if (attenuationsDb is not null)
+        {
+            var sweep = AttenuationRun.Start(run, experiment, target.Name, target.Constellation, attenuationsDb);
+            WorkResult swept = await FinishAsync(sweep, manifest, request, context, cancellation);
+            return swept with { Scored = target.Constellation };
+        }
+
+        await ScoreAsync(target, manifest, run, context, cancellation);
+        return new WorkResult(manifest, run?.Root) { Scored = target.Constellation };
+    }
+
+    public static Task<WorkResult> FinishAsync(
+        AttenuationRun sweep,
+        RunManifest manifest,
+        Request request,
+        LabContext context,
+        CancellationToken cancellation
+    ) =>
+        ResumableWork.FinishAsync(
+            () => sweep.FinishAsync(sweep.Experiment.Opener(context), context.Observer, cancellation),
+            () => new WorkResult(manifest, sweep.Run?.Root) { Attenuations = sweep.Table },
+            request,
+            context
+        );
+
+    private static async Task ScoreAsync(
+        EvaluationTarget target,
+        RunManifest manifest,
+        RunFolder? run,
+        LabContext context,
+        CancellationToken cancellation
+    )
+    {
+        Experiment experiment = target.Experiment;
+        var use = new ChannelUse(experiment.Opener(context), run, context.Observer);
+        await use.RunAsync(
+            async host =>
+            {
+                var test = new ChannelTest(host, experiment, run, use);
+                Transmission sent = await test.SettleAsync(target.Constellation, cancellation);
+                TestDecoder? decoder = target.Decoder;
+                if (decoder is null && experiment.Receiver is ReceiverKind.Network or ReceiverKind.Recurrent)
+                {
+                    decoder = await test.FitDecoderAsync(sent, cancellation);
+                }
+
+                manifest.Results = await test.ScoreAsync(target.Name, sent, decoder, cancellation);
+                manifest.Settings["test"] = manifest.Results["test"]!.DeepClone();
+                manifest.Results.With(target.LabelSource is null ? null : new() { ["labels"] = target.LabelSource });
+            },
+            cancellation
+        );
+        if (run is not null)
+        {
+            RunReport.Complete(run);
+        }
+    }
+
+    /// <summary>Null unless a sweep of attenuations is asked for.</summary>
+    private static double[]? AttenuationsDb(Request request, Experiment experiment)
+    {
+        if (request.Find(RequestKey.Attenuations) is not { } given)
+        {
+            return null;
+        }
+
+        if (experiment.Bench is null)
+        {
+            throw new BadInputException($"{given.Origin} needs a bench. Add --bench FILE or --bench virtual.");
+        }
+
+        double[] attenuationsDb = AttenuationSweep.Parse(string.Join(',', given.Texts), given.Origin);
+        if (request.Has(RequestKey.Receiver) && experiment.Receiver == ReceiverKind.Network)
+        {
+            throw new BadInputException(
+                $"{given.Origin} scores with the Gaussian receiver only. Leave --receiver out."
+            );
+        }
+
+        if (experiment.ReachesOutside)
+        {
+            AttenuationSweep.CheckLimits(BenchParameters.Of(BenchFile.Load(experiment.Bench)), attenuationsDb);
+        }
+
+        TuningWiring.RequireNone(experiment, "A sweep of attenuations");
+        return attenuationsDb;
+    }
+}

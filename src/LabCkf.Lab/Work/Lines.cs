@@ -1,0 +1,14 @@
+namespace LabCkf.Wiring;
+
+/// <summary>What an observer is told, as plain text.</summary>
+internal static class Lines
+{
+    public static string Of(ChannelEvent message) =>
+        $"{char.ToUpperInvariant(message.Kind[0])}{message.Kind[1..]}: {message.Message}";
+
+    public static string OfStage(string name, (double Fraction, string Detail) now)
+    {
+        int percent = (int)(100 * Math.Min(1, now.Fraction));
+        return now.Detail.Length > 0 ? $"{name}: {percent}%, {now.Detail}" : $"{name}: {percent}%";
+    }
+}

@@ -1,0 +1,72 @@
+using LabCkf.Files;
+using LabCkf.Runs;
+
+namespace LabCkf.Wiring;
+
+internal static class TrackWork
+{
+    /// <param name="start">A run's folder, a file of points, qam or ipm.</param>
+    public static async Task<WorkResult> RunAsync(
+        string start,
+        Request request,
+        LabContext context,
+        CancellationToken cancellation
+    )
+    {
+        request.Only(RequestKey.Attenuations, RequestKey.Method).Refuse("in track");
+        var target = EvaluationTarget.Resolve(start, request.Without(TrackedExperiment.Table), Purpose.Track, context);
+        Experiment experiment = TrackedExperiment.From(target.Experiment, request, context);
+        DriftWiring.Check(experiment);
+        experiment.ValidateService(target.Constellation);
+        string drifting = experiment.Track!.Drift.Length > 0 ? ", with drift" : "";
+        var manifest = RunManifest.New(
+            TrackingRecord.Command,
+            $"{experiment.Order} points from {target.Name} tracked on {experiment.DescribeChannel()}{drifting}",
+            experiment.ToJson(training: true)
+        );
+        manifest.Json.With(TunedRecord.Member(experiment.Held));
+        RequireNoPromotions(request.Text(RequestKey.Out));
+        string name = $"track-{experiment.ChannelName}-{experiment.Order}";
+        using RunFolder run = ResumableWork.CreateFolder(request, manifest, name, context.Clock);
+        target.SaveIn(run);
+        return await FinishAsync(run, experiment, request, context, cancellation);
+    }
+
+    public static Task<WorkResult> FinishAsync(
+        RunFolder run,
+        Experiment experiment,
+        Request request,
+        LabContext context,
+        CancellationToken cancellation
+    )
+    {
+        experiment = experiment with
+        {
+            Track = experiment.Track ?? new(),
+            Held = TunedRecord.Of(run.Manifest) ?? OperatingPoint.None,
+        };
+        DriftWiring.Check(experiment);
+
+        // Until there is a checkpoint, what is in service is the start.
+        string first = run[TrackingRecord.FileOf(0)];
+        Constellation start = ConstellationCsv.Load(File.Exists(first) ? first : run[RunFolder.ConstellationName]);
+        OpenChannel open = experiment.Opener(context);
+        return ResumableWork.FinishAsync(
+            () => TrackingRun.FinishAsync(run, experiment, start, open, context.Observer, cancellation),
+            () => new WorkResult(run.Manifest, run.Root),
+            request,
+            context
+        );
+    }
+
+    private static void RequireNoPromotions(string? folder)
+    {
+        const string Promotions = TrackingRecord.PromotionsFolder;
+        if (folder is not null && Path.Exists(Path.Combine(folder, Promotions)) && !RunManifest.IsIn(folder))
+        {
+            throw new BadInputException(
+                $"{folder} holds '{Promotions}', which a run would overwrite. Choose another --out."
+            );
+        }
+    }
+}

@@ -1,0 +1,35 @@
+using LabCkf.Runs;
+
+namespace LabCkf.Wiring;
+
+internal static class TrainWork
+{
+    public static async Task<WorkResult> RunAsync(Request request, LabContext context, CancellationToken cancellation)
+    {
+        Experiment experiment = ExperimentLoader.Load(request, Purpose.Train, context);
+        string description =
+            $"{experiment.Order} points trained{experiment.DescribeShaping()} "
+            + $"by {experiment.Method.Name} on {experiment.DescribeChannel()}";
+        var manifest = RunManifest.New("train", description, experiment.ToJson(training: true));
+        string name = $"{experiment.ChannelName}-{experiment.Order}";
+        using RunFolder run = ResumableWork.CreateFolder(request, manifest, name, context.Clock);
+        return await FinishAsync(run, experiment, request, context, cancellation);
+    }
+
+    public static Task<WorkResult> FinishAsync(
+        RunFolder run,
+        Experiment experiment,
+        Request request,
+        LabContext context,
+        CancellationToken cancellation
+    )
+    {
+        OpenChannel open = experiment.Opener(context);
+        return ResumableWork.FinishAsync(
+            () => TrainingRun.FinishAsync(run, experiment, open, context.Observer, cancellation),
+            () => new WorkResult(run.Manifest, run.Root),
+            request,
+            context
+        );
+    }
+}
