@@ -13,10 +13,22 @@ internal static class HardDecisions
         ReadOnlySpan<ushort> sent,
         PointSet samples,
         double variance = 0
-    ) =>
-        Lanes512.IsSupported
-            ? BitErrors<Lanes512>(alphabet, labels, sent, samples, variance)
-            : BitErrors<LanesNative>(alphabet, labels, sent, samples, variance);
+    )
+    {
+        if (!Neighbourhoods.Pay(alphabet.Length, sent.Length))
+        {
+            return AmongAllPoints(alphabet, labels, sent, samples, variance);
+        }
+
+        // No point that is less likely than the one sent can be the decision.
+        long errors = 0;
+        for (var near = new Neighbourhoods(alphabet, labels, sent, samples, variance, marginNats: 0); near.MoveNext(); )
+        {
+            errors += AmongAllPoints(near.Alphabet, near.Labels, near.Sent, near.Samples, variance);
+        }
+
+        return errors;
+    }
 
     public static long BitErrorsReference(
         PointSet alphabet,
@@ -83,6 +95,17 @@ internal static class HardDecisions
 
         return errors;
     }
+
+    private static long AmongAllPoints(
+        PointSet alphabet,
+        ReadOnlySpan<int> labels,
+        ReadOnlySpan<ushort> sent,
+        PointSet samples,
+        double variance
+    ) =>
+        Lanes512.IsSupported
+            ? BitErrors<Lanes512>(alphabet, labels, sent, samples, variance)
+            : BitErrors<LanesNative>(alphabet, labels, sent, samples, variance);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static float Handicap(PointSet alphabet, int point, double variance) =>

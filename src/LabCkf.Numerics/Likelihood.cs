@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
@@ -16,9 +17,10 @@ internal static class Likelihood
         PointSet samples,
         double variance
     ) =>
-        Lanes512.IsSupported
-            ? SymbolLossBits<Lanes512>(alphabet, sent, samples, variance)
-            : SymbolLossBits<LanesNative>(alphabet, sent, samples, variance);
+        Neighbourhoods.Pay(alphabet.Length, sent.Length)
+            ? NearLikelihood.LossBits(alphabet, [], sent, samples, variance)
+        : Lanes512.IsSupported ? SymbolLossBits<Lanes512>(alphabet, sent, samples, variance)
+        : SymbolLossBits<LanesNative>(alphabet, sent, samples, variance);
 
     /// <summary>Σ over samples and bits of −log₂q(sent bit|y).</summary>
     public static double BitLossBits(
@@ -28,9 +30,10 @@ internal static class Likelihood
         PointSet samples,
         double variance
     ) =>
-        Lanes512.IsSupported
-            ? BitLossBits<Lanes512>(alphabet, labels, sent, samples, variance)
-            : BitLossBits<LanesNative>(alphabet, labels, sent, samples, variance);
+        Neighbourhoods.Pay(alphabet.Length, sent.Length)
+            ? NearLikelihood.LossBits(alphabet, labels, sent, samples, variance)
+        : Lanes512.IsSupported ? BitLossBits<Lanes512>(alphabet, labels, sent, samples, variance)
+        : BitLossBits<LanesNative>(alphabet, labels, sent, samples, variance);
 
     public static double SymbolLossBitsReference(
         PointSet alphabet,
@@ -58,12 +61,13 @@ internal static class Likelihood
     )
     {
         int[] labelOf = labels.ToArray();
+        int labelCount = LabelCount(labels);
         double loss = 0;
         for (int n = 0; n < sent.Length; n++)
         {
             double[] logits = Logits(alphabet, samples.I[n], samples.Q[n], variance);
             int label = labels[sent[n]];
-            for (int bit = 1; bit < alphabet.Length; bit *= 2)
+            for (int bit = 1; bit < labelCount; bit *= 2)
             {
                 loss +=
                     LogSumExp(logits)
@@ -121,9 +125,10 @@ internal static class Likelihood
         where T : unmanaged, ILanes<T>
     {
         LaneSpans.RequireSameLength(sent.Length, samples.Length);
-        int bits = BitOperations.Log2((uint)alphabet.Length);
+        int labelCount = LabelCount(labels);
+        int bits = BitOperations.Log2((uint)labelCount);
         Span<T> weights = LaneSpans.Aligned(stackalloc T[alphabet.Length + 1]),
-            byLabel = LaneSpans.Aligned(stackalloc T[alphabet.Length + 1]);
+            byLabel = LaneSpans.Aligned(stackalloc T[labelCount + 1]);
         Span<float> sentLabels = stackalloc float[T.Count];
         double loss = 0;
         for (int n = 0; n < sent.Length; n += T.Count)
@@ -142,6 +147,11 @@ internal static class Likelihood
                 MemoryMarshal.Cast<float, int>(sentLabels)[lane] = labels[sent[n + lane]];
             }
 
+            if (byLabel.Length > weights.Length)
+            {
+                byLabel.Clear();
+            }
+
             for (int point = 0; point < weights.Length; point++)
             {
                 byLabel[labels[point]] = weights[point];
@@ -155,7 +165,7 @@ internal static class Likelihood
             {
                 T zeros = default,
                     ones = default;
-                for (int pair = 0; pair < alphabet.Length >> (bit + 1); pair++)
+                for (int pair = 0; pair < labelCount >> (bit + 1); pair++)
                 {
                     T zero = byLabel[2 * pair],
                         one = byLabel[(2 * pair) + 1];
@@ -246,6 +256,10 @@ internal static class Likelihood
         nearestSquaredDistance = nearest;
         return total;
     }
+
+    /// <summary>The power of two above every label. A part of an alphabet leaves some labels unused.</summary>
+    public static int LabelCount(ReadOnlySpan<int> labels) =>
+        (int)BitOperations.RoundUpToPowerOf2((uint)TensorPrimitives.Max(labels) + 1);
 
     public static double[] Logits(PointSet alphabet, double i, double q, double variance)
     {

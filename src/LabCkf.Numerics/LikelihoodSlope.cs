@@ -29,9 +29,11 @@ internal static class LikelihoodSlope
         Span<float> sampleSlopeI = default,
         Span<float> sampleSlopeQ = default
     ) =>
-        Lanes512.IsSupported
+        Neighbourhoods.Pay(alphabet.Length, sent.Length) && sampleSlopeI.IsEmpty
+            ? NearLikelihood.AddSlope(alphabet, [], sent, samples, variance, lossBits, slope)
+        : Lanes512.IsSupported
             ? Add<Lanes512>(alphabet, sent, samples, variance, lossBits, slope, sampleSlopeI, sampleSlopeQ)
-            : Add<LanesNative>(alphabet, sent, samples, variance, lossBits, slope, sampleSlopeI, sampleSlopeQ);
+        : Add<LanesNative>(alphabet, sent, samples, variance, lossBits, slope, sampleSlopeI, sampleSlopeQ);
 
     /// <summary>The same for the sum over bits of −log₂q(sent bit|y).</summary>
     public static double AddBitwise(
@@ -43,9 +45,10 @@ internal static class LikelihoodSlope
         Span<float> lossBits,
         Span<double> slope
     ) =>
-        Lanes512.IsSupported
-            ? AddBitwise<Lanes512>(alphabet, labels, sent, samples, variance, lossBits, slope)
-            : AddBitwise<LanesNative>(alphabet, labels, sent, samples, variance, lossBits, slope);
+        Neighbourhoods.Pay(alphabet.Length, sent.Length)
+            ? NearLikelihood.AddSlope(alphabet, labels, sent, samples, variance, lossBits, slope)
+        : Lanes512.IsSupported ? AddBitwise<Lanes512>(alphabet, labels, sent, samples, variance, lossBits, slope)
+        : AddBitwise<LanesNative>(alphabet, labels, sent, samples, variance, lossBits, slope);
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public static double Add<T>(
@@ -134,7 +137,7 @@ internal static class LikelihoodSlope
     {
         LaneSpans.RequireSameLength(sent.Length, samples.Length, lossBits.Length);
         int order = alphabet.Length;
-        Span<T> memory = LaneSpans.Aligned(stackalloc T[(4 * order) + 1]),
+        Span<T> memory = LaneSpans.Aligned(stackalloc T[(3 * order) + Likelihood.LabelCount(labels) + 1]),
             weights = memory[..order],
             byLabel = memory[(3 * order)..];
         Span<T> pullI = memory.Slice(order, order),
@@ -185,13 +188,18 @@ internal static class LikelihoodSlope
     private static T WeighByBits<T>(ReadOnlySpan<int> labels, T sentLabel, T total, Span<T> weights, Span<T> byLabel)
         where T : unmanaged, ILanes<T>
     {
-        int bits = BitOperations.Log2((uint)weights.Length);
+        int bits = BitOperations.Log2((uint)byLabel.Length);
         Span<T> ifZero = stackalloc T[bits],
             ifOne = stackalloc T[bits];
         T one = T.Create(1f),
             share = one / total,
             loss = default,
             common = default;
+        if (byLabel.Length > weights.Length)
+        {
+            byLabel.Clear();
+        }
+
         for (int point = 0; point < weights.Length; point++)
         {
             byLabel[labels[point]] = weights[point] = T.Max(weights[point], T.Create(LeastWeight)) * share;
@@ -202,7 +210,7 @@ internal static class LikelihoodSlope
         {
             T zeros = default,
                 ones = default;
-            for (int pair = 0; pair < weights.Length >> (bit + 1); pair++)
+            for (int pair = 0; pair < byLabel.Length >> (bit + 1); pair++)
             {
                 T low = byLabel[2 * pair],
                     high = byLabel[(2 * pair) + 1];

@@ -7,7 +7,7 @@ namespace LabCkf.Numerics;
 /// <summary>Blind phase search: for each sample, the test phase that brings its window nearest to the alphabet.</summary>
 /// <remarks>
 /// The window is the total number of symbols: for sample n it runs from n − ⌊W/2⌋ for W samples, cut short at the ends.
-/// Every sample meets every point at every test phase, so the search is exact up to single-precision ties.
+/// The search is exact up to single-precision ties. In the kernel here every sample meets every point at every phase.
 /// </remarks>
 internal static class PhaseSearch
 {
@@ -26,7 +26,11 @@ internal static class PhaseSearch
         int sectors = 1
     )
     {
-        if (Lanes512.IsSupported)
+        if (CellPhaseSearch.Pays(alphabet.Length, samples.Length))
+        {
+            CellPhaseSearch.Search(alphabet, samples, testPhases, window, phaseTurns, sectors);
+        }
+        else if (Lanes512.IsSupported)
         {
             Search<Lanes512>(alphabet, samples, testPhases, window, phaseTurns, sectors);
         }

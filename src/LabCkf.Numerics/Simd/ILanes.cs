@@ -55,7 +55,13 @@ internal interface ILanes<T>
 
     static abstract T Select(T mask, T whenSet, T otherwise);
 
+    /// <summary>Bit n is set if lane n of the mask is.</summary>
+    static abstract uint MaskBits(T mask);
+
     static abstract float Sum(T a);
+
+    /// <summary>The first lane.</summary>
+    static abstract float ToScalar(T a);
 
     /// <summary>This and the members below treat each lane as a 32-bit integer.</summary>
     static abstract T CreateBits(uint bits);

@@ -9,6 +9,18 @@ internal static class LaneMath
     // Adding 1.5·2²³ rounds a float to an integer and leaves that integer in the low bits.
     private const float RoundingShift = 12582912f;
 
+    /// <summary>The least of the lanes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static float Least<T>(T x)
+        where T : unmanaged, ILanes<T>
+    {
+        T lanes = T.CountingBits(0);
+        x = T.Count > 8 ? T.Min(x, T.Shuffle(x, lanes ^ T.CreateBits(8))) : x;
+        x = T.Count > 4 ? T.Min(x, T.Shuffle(x, lanes ^ T.CreateBits(4))) : x;
+        x = T.Min(x, T.Shuffle(x, lanes ^ T.CreateBits(2)));
+        return T.ToScalar(T.Min(x, T.Shuffle(x, lanes ^ T.CreateBits(1))));
+    }
+
     /// <summary>2^x for x up to 127, with a relative error under 5e-7. Below −125 it gives 2^−125.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Exp2<T>(T x)

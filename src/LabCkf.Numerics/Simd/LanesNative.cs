@@ -76,6 +76,15 @@ internal readonly struct LanesNative : ILanes<LanesNative>
         new(Vector.ConditionalSelect(mask._lanes, whenSet._lanes, otherwise._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static uint MaskBits(LanesNative mask) =>
+        Count == Vector128<float>.Count ? mask._lanes.AsVector128().ExtractMostSignificantBits()
+        : Count == Vector256<float>.Count ? mask._lanes.AsVector256().ExtractMostSignificantBits()
+        : (uint)mask._lanes.AsVector512().ExtractMostSignificantBits();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static float ToScalar(LanesNative a) => a._lanes.ToScalar();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static float Sum(LanesNative a) => Vector.Sum(a._lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

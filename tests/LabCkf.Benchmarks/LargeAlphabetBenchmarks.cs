@@ -1,0 +1,53 @@
+using BenchmarkDotNet.Attributes;
+using BenchmarkDotNet.Configs;
+using LabCkf.Numerics;
+
+namespace LabCkf.Benchmarks;
+
+/// <summary>The kernels that visit only near points against those that visit all: one frame at 17 dB.</summary>
+[GroupBenchmarksBy(BenchmarkLogicalGroupRule.ByCategory)]
+[CategoriesColumn]
+public class LargeAlphabetBenchmarks
+{
+    private const int TestPhases = 36;
+    private const int Window = 40;
+    private const double Variance = 0.02;
+
+    private Constellation _points = null!;
+    private ushort[] _sent = [];
+    private ReceivedFrame _received = null!;
+    private float[] _output = [];
+    private double[] _slope = [];
+
+    [Params(64, 256, 1024)]
+    public int Order { get; set; }
+
+    [Params(2048, 8192, 100_000)]
+    public int Symbols { get; set; }
+
+    [GlobalSetup]
+    public void Setup()
+    {
+        _points = Qam.Create(Order);
+        _sent = SymbolSequences.Uniform(Order, Symbols, 1);
+        (float[] i, float[] q) = new Frame(_points, _sent).Modulate();
+        GaussianNoise.Add(1, (float)Math.Sqrt(Variance / 2), i, q);
+        (_received, _output, _slope) = (new ReceivedFrame(i, q), new float[Symbols], new double[2 * Order]);
+    }
+
+    [BenchmarkCategory("Search"), Benchmark(Baseline = true)]
+    public void SearchAll() =>
+        PhaseSearch.Search<LanesNative>(_points.Points, _received.Samples, TestPhases, Window, _output);
+
+    [BenchmarkCategory("Search"), Benchmark]
+    public void SearchNear() =>
+        CellPhaseSearch.Search<LanesNative>(_points.Points, _received.Samples, TestPhases, Window, _output);
+
+    [BenchmarkCategory("Slope"), Benchmark(Baseline = true)]
+    public double SlopeAll() =>
+        LikelihoodSlope.Add<LanesNative>(_points.Points, _sent, _received.Samples, Variance, _output, _slope);
+
+    [BenchmarkCategory("Slope"), Benchmark]
+    public double SlopeNear() =>
+        NearLikelihood.AddSlope<LanesNative>(_points.Points, [], _sent, _received.Samples, Variance, _output, _slope);
+}
