@@ -90,7 +90,8 @@ internal sealed class Constellation
     public IReadOnlyList<int>? Labels { get; }
 
     /// <summary>The largest k for which 1/k of a turn brings every point within 0.01 of a point.</summary>
-    public int Symmetry => _symmetry > 0 ? _symmetry : _symmetry = FindSymmetry();
+    public int Symmetry =>
+        _symmetry > 0 ? _symmetry : _symmetry = new RotationalSymmetry(this).LargestFold(SymmetryTolerance);
 
     /// <summary>The outermost point's power over the mean, before any pulse shaping.</summary>
     public double PaprDb => 20 * Math.Log10(Enumerable.Range(0, Order).Max(point => this[point].Magnitude));
@@ -144,12 +145,7 @@ internal sealed class Constellation
     }
 
     /// <summary>Whether 1/<paramref name="fold"/> of a turn brings every point within <paramref name="tolerance"/> of a point.</summary>
-    public bool HasSymmetry(int fold, double tolerance)
-    {
-        Complex[] points = [.. Enumerable.Range(0, Order).Select(point => this[point])];
-        Complex turn = Complex.FromPolarCoordinates(1, Math.Tau / fold);
-        return points.All(point => points.Any(other => ((point * turn) - other).Magnitude <= tolerance));
-    }
+    public bool HasSymmetry(int fold, double tolerance) => new RotationalSymmetry(this).Holds(fold, tolerance);
 
     private static double[]? Normalised(IReadOnlyList<double>? weights, int order)
     {
@@ -171,18 +167,5 @@ internal sealed class Constellation
         double scale = Math.Abs(total - 1) > 1e-13 ? 1 / total : 1;
         bool areEqual = weights.Max() - weights.Min() <= EqualProbabilities * weights.Max();
         return areEqual ? null : [.. weights.Select(weight => weight * scale)];
-    }
-
-    private int FindSymmetry()
-    {
-        for (int fold = Order; fold > 1; fold--)
-        {
-            if (HasSymmetry(fold, SymmetryTolerance))
-            {
-                return fold;
-            }
-        }
-
-        return 1;
     }
 }

@@ -12,6 +12,9 @@ internal sealed class NetworkDecoder : ILearnedDecoder
     // Shards are cut by size alone and summed in order, so the thread count cannot change a result.
     private const int ShardSymbols = 1024;
 
+    // That of 256 points. A batch that went on growing would make a fit's time grow as the square of the order.
+    private const int MostBatchSymbols = 2048;
+
     private readonly float[] _weights;
     private readonly Adam _adam;
 
@@ -31,7 +34,7 @@ internal sealed class NetworkDecoder : ILearnedDecoder
     public ReadOnlySpan<float> Weights => _weights;
 
     /// <summary>The symbols in each step of a fit.</summary>
-    public int BatchSymbols => Math.Max(ShardSymbols, 8 * Shape.Order);
+    public int BatchSymbols => Math.Clamp(8 * Shape.Order, ShardSymbols, MostBatchSymbols);
 
     /// <summary>A network that is, until fitted, exactly the Gaussian receiver with this σ².</summary>
     public static NetworkDecoder FromGaussian(Constellation constellation, double noiseVariance)

@@ -7,6 +7,9 @@ internal sealed class ProbePlan
 {
     private const int MostIterationSymbols = 40_000_000;
 
+    // That of 256 points. At 1024, an iteration still holds each point 512 times.
+    private const int LongestUsualFrame = 8192;
+
     /// <param name="parameters">The length of the trainer's state.</param>
     public ProbePlan(ChannelCapabilities channel, int order, int parameters, CkfSettings settings)
     {
@@ -18,7 +21,7 @@ internal sealed class ProbePlan
         }
 
         // An iteration is worth more than its symbols, so where a query is small it takes fewer probes, not more queries.
-        int usualSymbols = Math.Max(ShortestUsualFrame, FrameSymbolsPerPoint * order);
+        int usualSymbols = Math.Clamp(FrameSymbolsPerPoint * order, ShortestUsualFrame, LongestUsualFrame);
         int wantedSymbols = settings.FrameSymbols ?? Math.Min(usualSymbols, channel.MaxFrameSymbols);
         int saving = Math.Clamp(2 * order / parameters, 1, GreatestSaving);
         int framePairs = Math.Clamp(channel.MaxBatchSymbols / (2 * wantedSymbols), FewestFramePairs, MostFramePairs);

@@ -59,6 +59,9 @@ internal sealed class LabelSwaps
         }
     }
 
+    /// <summary>Iterations from one pass to the next. A pass costs as the square of the order.</summary>
+    public static int Interval(int order) => Math.Max(1, order * order / (256 * 256));
+
     /// <summary>Takes its samples from the last frames, which carry the centre itself where any do, and leaves out false locks.</summary>
     public static LabelSwaps From(
         Constellation centre,
