@@ -13,10 +13,14 @@ internal static class GrayLayouts
     }
 
     /// <summary>Equally full rings at the quantiles of a circular Gaussian, with one Gray code for the ring and one for the angle.</summary>
-    public static Constellation Rings(int order)
+    public static Constellation Rings(int order) => Rings(order, UsualRings(order));
+
+    /// <summary>The number of rings that spaces the points most evenly.</summary>
+    public static int UsualRings(int order) => 1 << ((BitOperations.Log2((uint)order) - 1) / 2);
+
+    public static Constellation Rings(int order, int rings)
     {
-        int rings = 1 << ((BitOperations.Log2((uint)order) - 1) / 2),
-            each = order / rings;
+        int each = order / rings;
         Complex Point(int point) =>
             Complex.FromPolarCoordinates(
                 Math.Sqrt(-Math.Log(1 - (((point / each) + 0.5) / rings))),

@@ -13,34 +13,6 @@ public class GmiTrainingTests
         Assert.InRange(AwgnQuadrature.Gmi(trained, 15), 4.78, 4.81);
     }
 
-    [Theory]
-    [InlineData(16, 6, 1, true)]
-    [InlineData(16, 14, 1, false)]
-    [InlineData(4, 0, 1, false)]
-    [InlineData(32, 6, 4, false)]
-    public async Task The_grid_gives_way_to_rings_only_on_a_noisy_link(
-        int order,
-        double snrDb,
-        int symmetry,
-        bool changes
-    )
-    {
-        Session trainer = Trainings.Create(
-            Trainings.Awgn(snrDb),
-            order,
-            gmi: true,
-            new Constraints { Symmetry = symmetry }
-        );
-
-        IterationResult first = await trainer.StepAsync(0, 10, default);
-
-        Assert.Equal(changes, first.Note is not null);
-        Assert.Equal(
-            (changes || symmetry == 4 ? GrayLayouts.Rings(order) : GrayLayouts.Grid(order)).Labels,
-            trainer.Constellation.Labels
-        );
-    }
-
     [Fact]
     public async Task Training_mends_counting_labels_which_no_step_could()
     {

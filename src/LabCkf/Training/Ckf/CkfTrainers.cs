@@ -17,11 +17,9 @@ internal static class CkfTrainers
             );
         }
 
-        // A rectangle has no quarter turn. At 4, 8 and 128 points, rings lead to no better optimum than the grid.
-        Constellation grid = GrayLayouts.Grid(setup.Order),
-            rings = GrayLayouts.Rings(setup.Order);
-        return grid.Symmetry % constraints.Symmetry != 0 ? From(rings)
-            : setup.Order is 4 or 8 or 128 ? From(grid)
-            : new GrayStartTrainer(From(grid), From(rings));
+        // A rectangle has no quarter turn. At 4 and 8 points, no other start leads to a better optimum than the grid.
+        return GrayLayouts.Grid(setup.Order).Symmetry % constraints.Symmetry != 0 ? From(GrayLayouts.Rings(setup.Order))
+            : setup.Order is 4 or 8 ? From(GrayLayouts.Grid(setup.Order))
+            : new GrayStartTrainer(setup, From);
     }
 }
