@@ -11,7 +11,8 @@ internal static class ProbePairs
         ReadOnlyMemory<ushort> symbols
     ) =>
         Frames(new Frame(points, symbols), points.Coordinates.ToArray(), displacements, probe => new Constellation(
-            probe
+            probe,
+            probabilities: points.Probabilities
         ));
 
     /// <summary>The same around any parameter vector. The frames are <paramref name="centre"/> but for their points.</summary>

@@ -7,6 +7,14 @@ internal enum ReceiverKind
     Recurrent,
 }
 
+/// <summary>What is learned: where the points lie, how often each is sent, or both.</summary>
+internal enum ShapingKind
+{
+    Geometric,
+    Probabilistic,
+    Joint,
+}
+
 /// <summary>What a trainer is to train, and through what kind of channel.</summary>
 /// <param name="Receiver">The receiver trained for.</param>
 internal sealed record TrainingSetup(
@@ -24,6 +32,8 @@ internal sealed record TrainingSetup(
     /// <summary>Null for the MI of <see cref="Receiver"/>.</summary>
     public ILoss? Loss { get; init; }
 
+    public ShapingKind Shaping { get; init; }
+
     public Constraints Constraints { get; init; } = new();
 
     /// <summary>As the constraints say, or else as the channel needs.</summary>
@@ -38,11 +48,23 @@ internal sealed record TrainingSetup(
     /// <summary>A cap on how far a probe moves each coordinate, for a link that carries traffic.</summary>
     public double? MaxProbeSize { get; init; }
 
-    /// <summary>For a method that trains only free points for MI.</summary>
-    public TrainingSetup RequirePlain(string method) =>
-        Loss is null && Model is null
+    /// <summary>Whether the probabilities are learned or set, and not just those of the start.</summary>
+    public bool ChoosesProbabilities => Shaping != ShapingKind.Geometric || Constraints.EntropyBits is not null;
+
+    /// <summary>For a method that trains only free, equally likely points for MI.</summary>
+    public TrainingSetup RequirePlain(string method)
+    {
+        if (ChoosesProbabilities || Start?.Probabilities is not null)
+        {
+            throw new BadInputException(
+                $"{method} trains equally likely points, and can neither learn nor keep probabilities. Use ckf."
+            );
+        }
+
+        return Loss is null && Model is null
             ? this
             : throw new BadInputException(
                 $"{method} trains free points for MI, and cannot honour another loss or a model. Use ckf."
             );
+    }
 }

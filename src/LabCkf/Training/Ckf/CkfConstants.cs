@@ -47,6 +47,9 @@ internal static class CkfConstants
         /// <summary>For each point. Near a symmetric shape the gradient says where to go, but not how far.</summary>
         public const double LongestStep = 0.012;
 
+        /// <summary>Below this share of the mean probability, a slope is too noisy for a full step.</summary>
+        public const double LeastWeight = 0.2;
+
         /// <summary>Above this σ² the clouds have merged, and more noise no longer flattens the loss.</summary>
         public const double MergedVariance = 0.1;
 
@@ -151,6 +154,66 @@ internal static class CkfConstants
 
         /// <summary>Keeps the terms small where the points cannot tell them apart, as on a ring.</summary>
         public const double Ridge = 0.003;
+    }
+
+    /// <summary>Learning the probabilities. Steps and probes are changes of ln p.</summary>
+    public static class Odds
+    {
+        /// <summary>A step of 1 is Blahut and Arimoto's. It falls so that noise averages out.</summary>
+        public const double FirstStep = 0.8;
+        public const double LastStep = 0.15;
+
+        /// <summary>For each point, so that one burst of false locks cannot undo a run.</summary>
+        public const double LongestStep = 0.3;
+
+        /// <summary>The RMS of a probe. It moves the points about as far as a probe of the points does.</summary>
+        public const double Tilt = 0.15;
+
+        /// <summary>A probe of this RMS moves a coordinate by at most about 1.</summary>
+        public const double TiltPerDistance = 3;
+
+        /// <summary>A point's own slope counts for half when it rests on this many symbols.</summary>
+        public const double HalfTrustSymbols = 16;
+
+        /// <summary>The prior's share of the slope is small and steady, so a few symbols show it.</summary>
+        public const int PriorSymbolsPerPoint = 128;
+
+        /// <summary>Keeps the fit to the probes at zero along a direction in which they did not move.</summary>
+        public const double Ridge = 1e-4;
+
+        /// <summary>Below the greatest ln p. Such a point is never sent, but its logarithm is finite.</summary>
+        public const double DeepestNats = 50;
+
+        /// <summary>In joint shaping they get one frame in this many, since the points need more.</summary>
+        public const int FrameParts = 4;
+    }
+
+    /// <summary>The stages of a run that learns probabilities from no start of the user's.</summary>
+    public static class Stages
+    {
+        /// <summary>The exponents tried rise from this by a factor that a few steps can bridge.</summary>
+        public const double LeastExponent = 0.3;
+        public const double ExponentFactor = 1.6;
+
+        /// <summary>They end this near to the innermost ring's entropy, where little more can change.</summary>
+        public const double LastRungBits = 0.1;
+
+        /// <summary>One round cannot rank near neighbours, so this many of the best meet again.</summary>
+        public const int Finalists = 4;
+
+        /// <summary>The points stay still for one iteration in this many, and no fewer than a few steps need.</summary>
+        public const int StillParts = 12;
+        public const int FewestStillIterations = 3;
+
+        /// <summary>A receiver that takes points for their turned copies keeps less than this share.</summary>
+        public const double BlindRateShare = 0.75;
+
+        /// <summary>One iteration in this many goes to the comparison, to resolve about 0.005 bit.</summary>
+        public const int ComparisonParts = 15;
+
+        /// <summary>Moved points are kept only if, by this many standard errors, they lose less than this.</summary>
+        public const double StandardErrors = 2;
+        public const double MostLossBits = 0.01;
     }
 
     /// <summary>The running average that is the result.</summary>

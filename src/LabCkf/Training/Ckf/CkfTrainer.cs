@@ -10,12 +10,13 @@ internal sealed class CkfTrainer : ITrainer
 
     private readonly TrainingSetup _setup;
     private readonly CkfSettings _settings;
-    private readonly IConstellationModel _model;
     private readonly ILoss _loss;
     private readonly ICkfUpdate _update;
     private readonly ProbePlan _probes;
     private readonly double[] _state;
     private readonly RunningAverage _average;
+
+    private IConstellationModel _model;
 
     // Null unless the loss chooses the labels; the model's own then stand.
     private IReadOnlyList<int>? _labels;
@@ -70,6 +71,12 @@ internal sealed class CkfTrainer : ITrainer
     /// <summary>The model's parameters that give <see cref="Constellation"/>.</summary>
     public IReadOnlyList<double> Parameters => [.. _average.Value];
 
+    /// <summary>What the next iteration probes around.</summary>
+    public Constellation Centre => Build(_state);
+
+    /// <summary>The model's parameters that give <see cref="Centre"/>.</summary>
+    public IReadOnlyList<double> CentreParameters => [.. _state];
+
     /// <summary>σ² as the last iteration's frames showed it, leaving out errors of phase.</summary>
     public double RadialNoiseVariance { get; private set; }
 
@@ -79,7 +86,7 @@ internal sealed class CkfTrainer : ITrainer
     {
         double progress = Schedule.Progress(iteration, plannedIterations);
         double spread = Spread(progress);
-        Constellation centre = Build(_state);
+        Constellation centre = Centre;
         ITangent tangent = _model.TangentAt(_state);
         HeldCovarianceFilter rule = RuleOf((long)iteration * _probes.Pairs, spread);
         Frame[] sent = Probes(iteration, centre, tangent, spread);
@@ -87,6 +94,13 @@ internal sealed class CkfTrainer : ITrainer
             .Finish(received =>
                 Learn(new ProbeBatch(iteration, progress, centre, tangent, rule, sent, received), plannedIterations)
             );
+    }
+
+    /// <summary>Goes on with a model that differs from the last in its probabilities alone.</summary>
+    public void Reweigh(IConstellationModel model)
+    {
+        _model = model;
+        _model.Constrain(_state);
     }
 
     public void Save(BinaryWriter writer)

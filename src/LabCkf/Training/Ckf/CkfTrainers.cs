@@ -8,7 +8,13 @@ internal static class CkfTrainers
     /// <param name="setup">Without a model, since the constraints make that.</param>
     public static ITrainer Create(TrainingSetup setup, CkfSettings settings)
     {
-        Constraints constraints = setup.Constraints with { ZeroMean = setup.ZeroMean };
+        setup = setup with { Constraints = setup.Constraints with { ZeroMean = setup.ZeroMean } };
+        if (setup.ChoosesProbabilities)
+        {
+            return ShapingTrainers.Create(setup, settings);
+        }
+
+        Constraints constraints = setup.Constraints;
         CkfTrainer From(Constellation start) => new(setup with { Model = constraints.ModelFrom(start) }, settings);
         if (setup.Start is not null || setup.Loss is not ILabelLoss)
         {

@@ -49,14 +49,17 @@ internal sealed record Compression(double Gain, double Radial, double Axial)
         bool isReal =
             explained - explainedByGain
             > LeastEvidence * ((weights * new DenseVector(squares)).Sum() - explained) / symbols;
-        return isReal && fit.BendEnergy(points) > LeastShareOfNoise * noiseVariance ? fit : null;
+        return isReal && fit.BendEnergy(centre) > LeastShareOfNoise * noiseVariance ? fit : null;
     }
 
     public Complex Shift(Complex x) => (x * (Gain + (Radial * Power(x)))) + (Axial * Cubed(x));
 
     /// <summary>The slope against (i₀, q₀, i₁, q₁ …) of the mean |shift|², at this price.</summary>
     public double[] EnergySlope(Constellation centre, double price) =>
-        centre.ToPoints().Select(x => EnergySlopeAt(x) * price / centre.Order).ToCoordinates();
+        centre
+            .ToPoints()
+            .Select((x, point) => EnergySlopeAt(x) * price * centre.WeightOf(point) / centre.Order)
+            .ToCoordinates();
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void AddExcessPower(
@@ -97,6 +100,7 @@ internal sealed record Compression(double Gain, double Radial, double Axial)
     }
 
     // The mean |shift|² that no change of gain could undo. The points have unit power.
-    private double BendEnergy(Complex[] points) =>
-        points.Average(x => Power(Shift(x))) - Math.Pow(points.Average(x => Dot(x, Shift(x))), 2);
+    private double BendEnergy(Constellation centre) =>
+        centre.MeanOf(point => Power(Shift(centre[point])))
+        - Math.Pow(centre.MeanOf(point => Dot(centre[point], Shift(centre[point]))), 2);
 }

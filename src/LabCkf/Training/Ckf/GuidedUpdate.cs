@@ -30,7 +30,7 @@ internal sealed class GuidedUpdate(ISlopedLoss objective, int order, int paramet
         double stiffDamping = damping * Stiffness(loss);
         double caution = stiffDamping * Schedule.Glide(FirstCaution, LastCaution, batch.Progress);
         double[] step = DampedStep(
-            batch.Tangent.FromPoints(loss.Slope),
+            batch.Tangent.FromPoints(PerUse(loss.Slope, batch.Centre)),
             Math.Max(loss.LossBits, CkfConstants.SaturatedLossBits),
             caution * Curvature(loss)
         );
@@ -58,6 +58,10 @@ internal sealed class GuidedUpdate(ISlopedLoss objective, int order, int paramet
         reader.ReadDoubles(_velocity);
         _estimator.Load(reader);
     }
+
+    // Slope and curvature both grow with a point's probability, so without this the rare points would hardly move.
+    private static double[] PerUse(double[] slope, Constellation centre) =>
+        [.. slope.Select((part, k) => part / Math.Max(centre.WeightOf(k / 2), LeastWeight))];
 
     // L/(M·σ²), until the clouds merge.
     private double Curvature(LocalLoss loss)

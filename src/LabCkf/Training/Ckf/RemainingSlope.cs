@@ -96,7 +96,10 @@ internal sealed class RemainingSlope(int order, int parameters)
         var directions = new List<double[]>();
         foreach (Func<Complex, Complex> slopeAt in MomentSlopes.Prepend(x => x))
         {
-            double[] direction = centre.ToPoints().Select(slopeAt).ToCoordinates();
+            double[] direction = centre
+                .ToPoints()
+                .Select((x, point) => slopeAt(x) * centre.WeightOf(point))
+                .ToCoordinates();
             foreach (double[] earlier in directions)
             {
                 TensorPrimitives.MultiplyAdd<double>(

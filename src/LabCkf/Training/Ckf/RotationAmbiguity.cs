@@ -131,8 +131,9 @@ internal sealed class RotationAmbiguity
                 sumQ += pull * (_q[cell] - _constellation.Q[point]);
             }
 
-            slope[2 * point] += 2 * sumI / _variance;
-            slope[(2 * point) + 1] += 2 * sumQ / _variance;
+            double weight = _constellation.WeightOf(point);
+            slope[2 * point] += 2 * weight * sumI / _variance;
+            slope[(2 * point) + 1] += 2 * weight * sumQ / _variance;
         }
 
         return slope;
@@ -199,10 +200,12 @@ internal sealed class RotationAmbiguity
         Array.Fill(_density, Floor);
         for (int point = 0; point < _constellation.Order; point++)
         {
+            // A rare point adds little to the density, but a search by distance fits it like any other.
+            float weight = (float)_constellation.WeightOf(point);
             Range near = Cluster(point, cluster);
             for (int cell = near.Start.Value; cell < near.End.Value; cell++)
             {
-                _density[cell] += cluster[cell];
+                _density[cell] += weight * cluster[cell];
                 if (cluster[cell] > _fit[cell])
                 {
                     (_fit[cell], _nearest[cell]) = (cluster[cell], point);

@@ -103,7 +103,7 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
         Compression? compression =
             loss is IFittedLoss ? null : Compression.Fit(centre, batch.Sent, batch.Received, radialVariance);
         double[] predicted = compression?.EnergySlope(centre, GaussianPrice(lockedVariance)) ?? new double[2 * order];
-        double[] slope = OwnPointSlope(batch.Iteration, offsets, trust, pointBits, scores, predicted);
+        double[] slope = OwnPointSlope(batch, offsets, trust, pointBits, scores, predicted);
         TensorPrimitives.MultiplyAdd<double>(falseLocks.Slope, bitsPerAstrayEnergy, slope, slope);
         double[] unexplainedBits =
         [
@@ -178,7 +178,7 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
     // Regressing each point's loss on that point's own offset leaves out the noise of all the other points.
     // It stays silent while false locks drown it, so only what is not predicted is left to it.
     private double[] OwnPointSlope(
-        int iteration,
+        ProbeBatch batch,
         double[][] offsets,
         double trust,
         double[][] pointBits,
@@ -186,7 +186,7 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
         double[] predicted
     )
     {
-        _ownPoint.Fade(Memory(iteration, Evidence.OwnPointShare));
+        _ownPoint.Fade(Memory(batch.Iteration, Evidence.OwnPointShare));
         double[] sample = new double[2 * order];
         for (int pair = 0; pair < offsets.Length; pair++)
         {
@@ -200,8 +200,8 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
                     plus > 0 && minus > 0
                         ? (pointBits[2 * pair][point] / plus) - (pointBits[(2 * pair) + 1][point] / minus)
                         : 0;
-                sample[k] =
-                    ((change / (2 * order)) - (predicted[k] * offsets[pair][k])) * offsets[pair][k] / meanSquare;
+                double meanChange = change * batch.Centre.WeightOf(point) / (2 * order);
+                sample[k] = (meanChange - (predicted[k] * offsets[pair][k])) * offsets[pair][k] / meanSquare;
             }
 
             _ownPoint.Add(sample, trust * meanSquare);

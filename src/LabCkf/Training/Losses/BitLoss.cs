@@ -34,6 +34,14 @@ internal sealed class BitLoss : ISlopedLoss, ILabelLoss
             slope
         );
 
+    public void AddPriorSlope(
+        Constellation constellation,
+        ReadOnlySpan<ushort> symbols,
+        PointSet samples,
+        double noiseVariance,
+        Span<double> slope
+    ) => PriorSlope.AddBitwise(constellation, symbols, samples, noiseVariance, slope);
+
     public IReadOnlyList<int> StartLabels(Constellation start) => start.Labels ?? GrayLabels.ByColumns(start);
 
     public IReadOnlyList<int> Relabel(

@@ -24,6 +24,15 @@ internal interface ISlopedLoss : ILoss
         Span<double> slope
     );
 
+    /// <summary>Adds ∂(summed loss)/∂(ln p) to <paramref name="slope"/>, for the receiver's prior p.</summary>
+    void AddPriorSlope(
+        Constellation constellation,
+        ReadOnlySpan<ushort> symbols,
+        PointSet samples,
+        double noiseVariance,
+        Span<double> slope
+    );
+
     /// <summary>The loss summed over falsely locked samples. Null if they cost what they add to a Gaussian receiver's σ².</summary>
     double? FalseLockBits(ReadOnlySpan<ushort> symbols, PointSet samples) => null;
 }

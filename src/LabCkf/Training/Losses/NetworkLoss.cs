@@ -58,6 +58,21 @@ internal sealed class NetworkLoss : ISlopedLoss, IFittedLoss
         return 0;
     }
 
+    // The network learns its own prior, so once it is fitted a change of that prior gains nothing.
+    public void AddPriorSlope(
+        Constellation constellation,
+        ReadOnlySpan<ushort> symbols,
+        PointSet samples,
+        double noiseVariance,
+        Span<double> slope
+    )
+    {
+        if (_decoder is null)
+        {
+            _gaussian.AddPriorSlope(constellation, symbols, samples, noiseVariance, slope);
+        }
+    }
+
     public double? FalseLockBits(ReadOnlySpan<ushort> symbols, PointSet samples) =>
         _decoder is null ? null : NetworkKernel.Run(_decoder.Shape, _decoder.Weights, symbols, samples.I, samples.Q);
 

@@ -16,4 +16,12 @@ internal sealed class SymbolLoss : ISlopedLoss
         Span<float> lossBits,
         Span<double> slope
     ) => LikelihoodSlope.Add(constellation.Points, symbols, samples, noiseVariance, lossBits, slope);
+
+    public void AddPriorSlope(
+        Constellation constellation,
+        ReadOnlySpan<ushort> symbols,
+        PointSet samples,
+        double noiseVariance,
+        Span<double> slope
+    ) => PriorSlope.Add(constellation, symbols, samples, noiseVariance, slope);
 }

@@ -19,6 +19,14 @@ internal sealed record Constraints
     public double? MaxPaprDb { get; init; }
 
     [Setting(
+        "entropy_bits",
+        "Holds the entropy at this, in bit/symbol, to suit a FEC of fixed rate. Unset: it is free.",
+        Min = 1,
+        Max = 10
+    )]
+    public double? EntropyBits { get; init; }
+
+    [Setting(
         "zero_mean",
         "Holds the mean of the points at zero, as an AC-coupled transmitter does. Unset: only on an AC-coupled bench."
     )]
@@ -32,6 +40,14 @@ internal sealed record Constraints
         if (Symmetry == 3)
         {
             throw new BadInputException("The symmetry cannot be 3. Choose 1 (none), 2 or 4.");
+        }
+
+        if (EntropyBits > Math.Log2(order))
+        {
+            throw new BadInputException(
+                FormattableString.Invariant($"{order} points cannot have an entropy of {EntropyBits} bit. ")
+                    + FormattableString.Invariant($"Choose at most {Math.Log2(order):0.###}, or a higher order.")
+            );
         }
 
         SymmetricPoints.RequireWholeSectors(order, Symmetry);

@@ -8,6 +8,9 @@ internal interface IConstellationModel
     /// <summary>The k for which every member maps onto itself under 1/k of a turn. Phase recovery then searches one sector.</summary>
     int Symmetry => 1;
 
+    /// <summary>Where the parameters are points: how likely each is, with its copies. Null if all are alike.</summary>
+    IReadOnlyList<double>? Probabilities => null;
+
     /// <summary>Must be continuous, and give the same number of points for any finite parameters.</summary>
     Constellation Build(ReadOnlySpan<double> parameters);
 

@@ -1,7 +1,7 @@
 namespace LabCkf;
 
 /// <summary>Keeps every point's power within a limit above the mean, in the probes as in the result.</summary>
-/// <param name="points">A model whose parameters are points, i₀, q₀, i₁, q₁ …, each standing for equally many of the constellation's.</param>
+/// <param name="points">A model whose parameters are points, i₀, q₀, i₁, q₁ …</param>
 internal sealed class PeakLimited(IConstellationModel points, double maxPaprDb) : IConstellationModel
 {
     private readonly double _peakPower = Math.Pow(10, maxPaprDb / 10);
@@ -9,6 +9,8 @@ internal sealed class PeakLimited(IConstellationModel points, double maxPaprDb) 
     public double[] Start => Limited(points.Start);
 
     public int Symmetry => points.Symmetry;
+
+    public IReadOnlyList<double>? Probabilities => points.Probabilities;
 
     public Constellation Build(ReadOnlySpan<double> parameters) => points.Build(Limited(parameters));
 
@@ -29,24 +31,31 @@ internal sealed class PeakLimited(IConstellationModel points, double maxPaprDb) 
                 (limited[2 * point] * limited[2 * point]) + (limited[(2 * point) + 1] * limited[(2 * point) + 1]);
         }
 
-        double[] ascending = [.. powers.Order()];
-        double powerGain = 0,
-            innerEnergy = 0;
-        for (int inner = 1; inner <= ascending.Length; inner++)
-        {
-            // Any split overstates the total power, so the right one is that which allows the most gain.
-            innerEnergy += ascending[inner - 1];
-            powerGain = Math.Max(
-                powerGain,
-                (ascending.Length - ((ascending.Length - inner) * _peakPower)) / innerEnergy
-            );
-        }
-
+        double powerGain = PowerGain(powers);
         for (int k = 0; k < limited.Length; k++)
         {
             limited[k] *= Math.Sqrt(Math.Min(powerGain, _peakPower / powers[k / 2]));
         }
 
         return limited;
+    }
+
+    private double PowerGain(double[] powers)
+    {
+        double powerGain = 0;
+        double innerEnergy = 0;
+        double outerWeight = powers.Length;
+        foreach (int point in Enumerable.Range(0, powers.Length).OrderBy(point => powers[point]))
+        {
+            double weight = Probabilities?[point] * powers.Length ?? 1;
+            innerEnergy += weight * powers[point];
+            outerWeight -= weight;
+
+            // Any split overstates the total power, so the right one is that which allows the most gain.
+            double allowed = innerEnergy > 0 ? (powers.Length - (outerWeight * _peakPower)) / innerEnergy : 0;
+            powerGain = Math.Max(powerGain, allowed);
+        }
+
+        return powerGain;
     }
 }

@@ -2,9 +2,12 @@ using System.Numerics;
 
 namespace LabCkf;
 
-/// <summary>One point in k is free, and the others are its copies, turned by multiples of 1/k of a turn. The start's order and labels are kept.</summary>
+/// <summary>One point in k is free, and the others are its copies, turned by multiples of 1/k of a turn. The start's order, labels and probabilities are kept.</summary>
 internal sealed class SymmetricPoints : IConstellationModel, ITangent
 {
+    // Probabilities in a file are rounded, so those of an orbit may differ by this share of the mean probability.
+    private const double ProbabilityTolerance = 0.01;
+
     private readonly Constellation _start;
     private readonly Complex[] _turns;
 
@@ -14,16 +17,22 @@ internal sealed class SymmetricPoints : IConstellationModel, ITangent
     public SymmetricPoints(Constellation start, int fold)
     {
         RequireWholeSectors(start.Order, fold);
-        (_start, _turns) = (start, Turns(fold));
-        _orbits = FindOrbits()
+        _turns = Turns(fold);
+        _orbits = FindOrbits(start, fold)
             ?? throw new BadInputException(
                 $"The start constellation does not map onto itself under 1/{fold} of a turn, to within {Constellation.SymmetryTolerance.ToString(System.Globalization.CultureInfo.InvariantCulture)}. Start from one that does, or leave out the start or the symmetry."
             );
+        _start = start.Probabilities is null ? start : start.WithProbabilities(EqualOnOrbits(start));
+        Probabilities = _start.Probabilities is null
+            ? null
+            : [.. _orbits.Select(orbit => orbit.Sum(_start.ProbabilityOf))];
     }
 
     public double[] Start => FromPoints(_start.Coordinates.ToArray());
 
     public int Symmetry => _turns.Length;
+
+    public IReadOnlyList<double>? Probabilities { get; }
 
     public static void RequireWholeSectors(int order, int fold)
     {
@@ -51,6 +60,35 @@ internal sealed class SymmetricPoints : IConstellationModel, ITangent
             : sector.SelectMany(point => Turns(fold).Select(turn => point * turn)).ToConstellation();
     }
 
+    /// <summary>Each set of points that turn into one another, or null if the symmetry is lacking.</summary>
+    public static int[][]? FindOrbits(Constellation points, int fold)
+    {
+        // Shaping for GMI can put two points in one place, so each is taken only once, and by its probability too.
+        List<int> left = [.. Enumerable.Range(0, points.Order)];
+        Complex[] turns = Turns(fold);
+        int[][] orbits = new int[points.Order / fold][];
+        foreach (ref int[] orbit in orbits.AsSpan())
+        {
+            int free = left[0];
+            orbit = new int[fold];
+            for (int step = 0; step < orbit.Length; step++)
+            {
+                Complex copy = points[free] * turns[step];
+                orbit[step] = left.MinBy(point =>
+                    (points[point] - copy).Magnitude
+                    + Math.Abs(points.ProbabilityOf(point) - points.ProbabilityOf(free))
+                );
+                left.Remove(orbit[step]);
+                if ((points[orbit[step]] - copy).Magnitude > fold * Constellation.SymmetryTolerance)
+                {
+                    return null;
+                }
+            }
+        }
+
+        return left.Count == 0 ? orbits : null;
+    }
+
     public Constellation Build(ReadOnlySpan<double> parameters)
     {
         double[] coordinates = new double[2 * _start.Order];
@@ -63,10 +101,11 @@ internal sealed class SymmetricPoints : IConstellationModel, ITangent
             }
         }
 
-        return new Constellation(coordinates, _start.Labels);
+        return new Constellation(coordinates, _start.Labels, _start.Probabilities);
     }
 
-    public void Constrain(Span<double> parameters) => Constellation.ScaleToUnitPower(parameters);
+    public void Constrain(Span<double> parameters) =>
+        Constellation.ScaleToUnitPower(parameters, Probabilities?.ToArray());
 
     public ITangent TangentAt(ReadOnlySpan<double> parameters) => this;
 
@@ -92,27 +131,23 @@ internal sealed class SymmetricPoints : IConstellationModel, ITangent
                 .Select(turn => new Complex(turn.CosPi, turn.SinPi)),
         ];
 
-    // Shaping for GMI can put two points in one place, so each point is taken only once.
-    private int[][]? FindOrbits()
+    private double[] EqualOnOrbits(Constellation start)
     {
-        List<int> left = [.. Enumerable.Range(0, _start.Order)];
-        int[][] orbits = new int[_start.Order / Symmetry][];
-        foreach (ref int[] orbit in orbits.AsSpan())
+        double[] equal = new double[start.Order];
+        foreach (int[] orbit in _orbits)
         {
-            Complex free = _start[left[0]];
-            orbit = new int[Symmetry];
-            for (int step = 0; step < orbit.Length; step++)
+            double mean = orbit.Average(start.ProbabilityOf);
+            if (orbit.Any(point => Math.Abs(start.ProbabilityOf(point) - mean) * start.Order > ProbabilityTolerance))
             {
-                Complex copy = free * _turns[step];
-                orbit[step] = left.MinBy(point => (_start[point] - copy).Magnitude);
-                left.Remove(orbit[step]);
-                if ((_start[orbit[step]] - copy).Magnitude > Symmetry * Constellation.SymmetryTolerance)
-                {
-                    return null;
-                }
+                throw new BadInputException(
+                    $"The start's points have {Symmetry}-fold symmetry, but their probabilities do not. "
+                        + "Give each point the probability of its turned copies, or leave out the symmetry."
+                );
             }
+
+            Array.ForEach(orbit, point => equal[point] = mean);
         }
 
-        return orbits;
+        return equal;
     }
 }
