@@ -20,8 +20,7 @@ public class MonitorBenchmarks
     public void WriteRun()
     {
         _run = Directory.CreateTempSubdirectory("labckf-monitor").FullName;
-        JsonObject manifest = RunManifest.New("train", "A long run", []).Json;
-        manifest["outcome"] = new JsonObject { ["status"] = "running" };
+        JsonObject manifest = RunManifest.New("train", "A long run", []).ToJson();
         File.WriteAllText(Path.Combine(_run, RunFolder.ManifestName), manifest.ToJsonString());
         File.WriteAllLines(
             Path.Combine(_run, RunFolder.EventsName),

@@ -5,4 +5,8 @@ internal sealed record Catalog(
     IReadOnlyList<ChannelKind> Channels,
     IReadOnlyList<Method> Methods,
     IReadOnlyList<RecoveryKind> Recoveries
-);
+)
+{
+    /// <summary>What each test measures. MI must be among them.</summary>
+    public IReadOnlyList<Metric> Metrics { get; init; } = StandardMetrics.All;
+}

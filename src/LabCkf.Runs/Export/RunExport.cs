@@ -39,10 +39,14 @@ internal sealed class RunExport
         AddHistory([
             .. ConstellationHistory.Read(runFolder).Where(entry => entry.Constellation.Order == constellation.Order),
         ]);
-        AddTuned(JsonArrays.Of(manifest.Json["tuned"]));
+        AddTuned(JsonArrays.Of(manifest.Tuned?.ToJson()));
+        foreach ((string key, Estimate figure) in manifest.Results?.Figures ?? [])
+        {
+            _arrays.AddRange(Prefixed($"result_{key}_", JsonArrays.Of(figure.ToJson())));
+        }
 
         // The default encoder escapes all but ASCII, which MAT-file readers agree on.
-        _arrays.Add(NumericArray.Text(ManifestName, manifest.Json.ToJsonString()));
+        _arrays.Add(NumericArray.Text(ManifestName, manifest.ToJson().ToJsonString()));
     }
 
     /// <summary>Each file's name, and what writes it to a path.</summary>

@@ -7,8 +7,6 @@ namespace LabCkf.Runs;
 /// <param name="Option">Names it anew in labckf resume.</param>
 internal sealed record ProjectPath(string? Table, string Key, string Subject, string Option)
 {
-    private const string RelativeKey = "relative_paths";
-
     public static ProjectPath BenchFile { get; } = new(null, "bench", "bench file", "--bench");
 
     public static ProjectPath ProgramFolder { get; } =
@@ -26,9 +24,8 @@ internal sealed record ProjectPath(string? Table, string Key, string Subject, st
     {
         if (In(manifest.Settings) is { } path)
         {
-            JsonObject known = manifest.Json[RelativeKey] as JsonObject ?? [];
-            known[DottedKey] = Path.GetRelativePath(runFolder, path).Replace(Path.DirectorySeparatorChar, '/');
-            manifest.Json[RelativeKey] = known.DeepClone();
+            string relative = Path.GetRelativePath(runFolder, path).Replace(Path.DirectorySeparatorChar, '/');
+            (manifest.RelativePaths ??= [])[DottedKey] = relative;
         }
     }
 
@@ -42,7 +39,7 @@ internal sealed record ProjectPath(string? Table, string Key, string Subject, st
             return null;
         }
 
-        string? relative = (manifest.Json[RelativeKey] as JsonObject)?[DottedKey]?.ToString();
+        string? relative = manifest.RelativePaths?.GetValueOrDefault(DottedKey);
         string? moved =
             Path.Exists(Path.Combine(runFolder, relative ?? "")) && relative is not null
                 ? Path.GetFullPath(Path.Combine(runFolder, relative))

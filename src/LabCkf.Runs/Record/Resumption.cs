@@ -47,11 +47,9 @@ internal sealed class Resumption
 
     private RunManifest Manifest => _run.Manifest;
 
-    private JsonObject? Progress => Manifest.Training ?? Manifest.Json[TrackingRecord.SummaryKey] as JsonObject;
+    private int IterationsDone => Manifest.Work?.Iterations ?? 0;
 
-    private int IterationsDone => Count("iterations");
-
-    private bool HasStopped => Manifest.Results is not null || Progress?["stopped_by"] is not null;
+    private bool HasStopped => Manifest.Results is not null || Manifest.Work?.StoppedBy is not null;
 
     private bool GoesFurther => HasStopped && _changes.Iterations > IterationsDone;
 
@@ -79,7 +77,7 @@ internal sealed class Resumption
         }
 
         // A tracker that has promoted refuses to start again, since its points may be in service.
-        if (LacksCheckpoint && Count("promotion") == 0)
+        if (LacksCheckpoint && Manifest.Tracking is not { Promotion: > 0 })
         {
             StartAgain();
         }
@@ -88,7 +86,7 @@ internal sealed class Resumption
             Reopen();
         }
 
-        Manifest.Json["settings"] = _toStore;
+        Manifest.Settings = _toStore;
         foreach (ProjectPath path in NamedAnew)
         {
             path.Remember(Manifest, _run.Root);
@@ -97,8 +95,6 @@ internal sealed class Resumption
         _run.SetOutcome(RunStatus.Running);
         _notes.ForEach(note => _run.Report(new ChannelEvent("note", note)));
     }
-
-    private int Count(string key) => Progress?[key] is JsonValue value && value.TryGetValue(out int count) ? count : 0;
 
     private void ChangeBench()
     {
@@ -176,8 +172,7 @@ internal sealed class Resumption
     {
         string kept = EarlierResults.Keep(_run);
         _run.Events.ForgetAfter(0);
-        Manifest.Json.Remove("training");
-        Manifest.Json.Remove(TrackingRecord.SummaryKey);
+        (Manifest.Training, Manifest.Tracking) = (null, null);
 
         // A tracker's points are its start.
         Remove(Manifest.IsTraining ? [RunFolder.ConstellationName, LiveRecord.FileName] : []);
@@ -193,12 +188,12 @@ internal sealed class Resumption
     private void Reopen()
     {
         string kept = EarlierResults.Keep(_run);
-        Manifest.Json.Remove("results");
-        Progress?["stopped_by"] = null;
-        Progress?["planned_iterations"] = _changes.Iterations;
+        Manifest.Results = null;
+        Manifest.Work?.StoppedBy = null;
+        Manifest.Work?.PlannedIterations = _changes.Iterations;
 
         // Stored before the files go, so that a kill cannot leave a complete run without them.
-        Manifest.Json["settings"] = _toStore;
+        Manifest.Settings = _toStore;
         _run.SetOutcome(RunStatus.Running);
         Remove([RunFolder.CloudName, RunFolder.ReportName]);
         _notes.Add(Invariant($"The result after {IterationsDone} iterations is kept in {kept}."));

@@ -117,7 +117,7 @@ internal sealed class RunFolder : IDisposable
     /// <summary>This ends each checkpoint and each stage, so it is also when held files are tried again.</summary>
     public void SaveManifest()
     {
-        AtomicFile.WriteTextOrDefer(this[ManifestName], RunFormat.ToText(Manifest.Json));
+        AtomicFile.WriteTextOrDefer(this[ManifestName], RunFormat.ToText(Manifest.ToJson()));
         _heldFiles.CatchUp();
     }
 
@@ -126,20 +126,14 @@ internal sealed class RunFolder : IDisposable
 
     public void SetOutcome(RunStatus status, string? message = null)
     {
-        Manifest.Json["outcome"] = new JsonObject
-        {
-            ["status"] = SettingKey.NameOf(status),
-            ["message"] = message,
-            ["time"] = RunFormat.Now,
-        };
+        Manifest.Outcome = new RunOutcome(status, message, TimeProvider.System.GetUtcNow());
         SaveManifest();
     }
 
     /// <summary>Keeps each set-up that the run has met, and warns of how it differs from the one before.</summary>
     public void AddEquipment(JsonObject? equipment)
     {
-        JsonArray known = Manifest.Json["equipment"]!.AsArray();
-        var last = known.LastOrDefault()?["setup"] as JsonObject;
+        JsonObject? last = Manifest.Equipment.LastOrDefault()?.Setup;
         if (equipment is null || JsonNode.DeepEquals(last, equipment))
         {
             return;
@@ -158,7 +152,7 @@ internal sealed class RunFolder : IDisposable
             );
         }
 
-        known.Add(new JsonObject { ["since"] = RunFormat.Now, ["setup"] = equipment.DeepClone() });
+        Manifest.Equipment.Add(new EquipmentEntry(TimeProvider.System.GetUtcNow(), equipment.DeepClone().AsObject()));
         SaveManifest();
     }
 

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
 using LabCkf.Files;
 
 namespace LabCkf.Runs;
@@ -13,60 +14,93 @@ internal enum RunStatus
     Completed,
 }
 
-/// <summary>run.json. Kept as JSON, so that keys added by a later release of the same format survive a rewrite.</summary>
-internal sealed class RunManifest(JsonObject json)
+internal sealed record RunOutcome(
+    RunStatus Status,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] string? Message = null,
+    DateTimeOffset? Time = null
+) : StoredRecord;
+
+/// <param name="Setup">The instruments' identities, the bench file and what was read back.</param>
+internal sealed record EquipmentEntry(DateTimeOffset? Since = null, JsonObject? Setup = null) : StoredRecord;
+
+/// <summary>run.json.</summary>
+internal sealed record RunManifest : StoredRecord
 {
-    public const int FormatVersion = 1;
+    public const int NewestFormat = 1;
     private const int MaxBytes = 16 << 20;
 
-    public JsonObject Json => json;
+    public int FormatVersion { get; init; } = NewestFormat;
 
-    public bool IsTraining => (string?)json["command"] == "train";
+    public string? ProductVersion { get; init; }
 
-    public bool IsTracking => (string?)json["command"] == TrackingRecord.Command;
-
-    public bool IsCompleted => (string?)json["outcome"]?["status"] == SettingKey.NameOf(RunStatus.Completed);
-
-    /// <summary>The plan and the points so far of evaluate --attenuations.</summary>
-    public JsonObject? AttenuationSweep
-    {
-        get => json["attenuation_sweep"] as JsonObject;
-        set => json["attenuation_sweep"] = value;
-    }
+    /// <summary>"train", "evaluate" or "track".</summary>
+    public string? Command { get; init; }
 
     /// <summary>The channel and the method in a few words.</summary>
-    public string Description => (string?)json["description"] ?? "";
+    public string Description { get; init; } = "";
 
-    public JsonObject Settings => json["settings"]!.AsObject();
+    public DateTimeOffset? Created { get; init; }
 
-    public JsonObject? Training
+    /// <summary>A copy of the one in <see cref="Settings"/>.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
+    public JsonNode? Seed { get; init; }
+
+    public required RunOutcome Outcome
     {
-        get => json["training"] as JsonObject;
-        set => json["training"] = value;
+        get;
+        set => field = InPlaceOf(field, value)!;
     }
 
-    public JsonObject? Results
+    /// <summary>A tree, since the catalog decides its keys.</summary>
+    public required JsonObject Settings { get; set; }
+
+    /// <summary>Each set-up that the run has met, oldest first.</summary>
+    public required List<EquipmentEntry> Equipment { get; init; }
+
+    /// <summary>Each <see cref="ProjectPath"/> as seen from the run, by its dotted key.</summary>
+    public Dictionary<string, string>? RelativePaths { get; set; }
+
+    public TrainingSummary? Training
     {
-        get => json["results"] as JsonObject;
-        set => json["results"] = value;
+        get;
+        set => field = InPlaceOf(field, value);
     }
 
-    /// <param name="command">"train" or "evaluate".</param>
+    public TrackingSummary? Tracking
+    {
+        get;
+        set => field = InPlaceOf(field, value);
+    }
+
+    /// <summary>The values that go with the run's constellation.csv. Null if nothing was tuned.</summary>
+    public OperatingPoint? Tuned { get; set; }
+
+    public TestResults? Results { get; set; }
+
+    /// <summary>The plan and the points so far of evaluate --attenuations.</summary>
+    public JsonObject? AttenuationSweep { get; set; }
+
+    public bool IsTraining => Command == "train";
+
+    public bool IsTracking => Command == TrackingRecord.Command;
+
+    public bool IsCompleted => Outcome.Status == RunStatus.Completed;
+
+    /// <summary>As of the last checkpoint.</summary>
+    public WorkSummary? Work => (WorkSummary?)Training ?? Tracking;
+
     public static RunManifest New(string command, string description, JsonObject settings) =>
-        new(
-            new JsonObject
-            {
-                ["format_version"] = FormatVersion,
-                ["product_version"] = RunFormat.ProductVersion,
-                ["command"] = command,
-                ["description"] = description,
-                ["created"] = RunFormat.Now,
-                ["seed"] = settings["seed"]?.DeepClone(),
-                ["outcome"] = null,
-                ["settings"] = settings,
-                ["equipment"] = new JsonArray(),
-            }
-        );
+        new()
+        {
+            ProductVersion = RunFormat.ProductVersion,
+            Command = command,
+            Description = description,
+            Created = TimeProvider.System.GetUtcNow(),
+            Seed = settings["seed"]?.DeepClone(),
+            Outcome = new RunOutcome(RunStatus.Running),
+            Settings = settings,
+            Equipment = [],
+        };
 
     /// <summary>Lets a user name a run by its run.json too.</summary>
     public static string FolderOf(string path) =>
@@ -83,51 +117,34 @@ internal sealed class RunManifest(JsonObject json)
         if (!File.Exists(path))
         {
             throw new BadInputException(
-                $"There is no run in '{folder}'. Name a folder that holds {RunFolder.ManifestName}, or start one with labckf train."
+                $"There is no run in '{folder}'. "
+                    + $"Name a folder that holds {RunFolder.ManifestName}, or start one with labckf train."
             );
         }
 
         try
         {
+            // The version comes first, since a later format may hold anything.
             JsonObject json = StoredJson.Parse(TextFile.Read(path, MaxBytes));
-            RunFormat.RequireReadable(
-                (long?)json["format_version"] ?? throw new JsonException("it has no format_version"),
-                FormatVersion,
-                path
-            );
-            return
-                json["settings"] is JsonObject
-                && json["outcome"] is JsonObject
-                && json["equipment"] is JsonArray equipment
-                && equipment.All(entry => entry is JsonObject)
-                ? new RunManifest(json).Rehearsed()
-                : throw new JsonException("its settings, outcome or equipment are missing");
+            long version = json["format_version"].Deserialize<long?>()
+                ?? throw new JsonException("it has no format_version");
+            RunFormat.RequireReadable(version, NewestFormat, path);
+            RunManifest manifest = json.Deserialize<RunManifest>(StoredJson.Options)!;
+            return manifest.Equipment.Contains(null!) ? throw new JsonException("equipment is missing") : manifest;
         }
-        catch (Exception error)
-            when (error
-                    is JsonException
-                        or InvalidOperationException
-                        or FormatException
-                        or NullReferenceException
-                        or ArgumentNullException
-            )
+        catch (JsonException error)
         {
-            string how = error is NullReferenceException or ArgumentNullException
-                ? "a value is missing"
-                : error.Message.TrimEnd('.');
-            throw new BadInputException($"{path} is damaged ({how}). Restore it from a copy, or undo any edit.", error);
+            throw new BadInputException(
+                $"{path} is damaged ({StoredJson.Describe(error)}). Restore it from a copy, or undo any edit.",
+                error
+            );
         }
     }
 
-    /// <summary>Its readers take each key as it was written. Putting it into words once finds damage here, and not after hours of training.</summary>
-    private RunManifest Rehearsed()
+    private static T? InPlaceOf<T>(T? old, T? value)
+        where T : StoredRecord
     {
-        _ = (IsTraining, IsCompleted, Description);
-        _ = Results is { } results ? new ResultsTable(results).Notes.ToArray() : null;
-        _ = Training is { } training ? ResultsTable.Describe(training) : null;
-        _ = json[TrackingRecord.SummaryKey] is { } tracking
-            ? ((int?)tracking["promotion"], TrackingAccount.Describe(tracking.AsObject()).ToArray())
-            : default;
-        return this;
+        value?.UnknownKeys ??= old?.UnknownKeys;
+        return value;
     }
 }

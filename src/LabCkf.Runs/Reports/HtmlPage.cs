@@ -20,6 +20,7 @@ internal sealed class HtmlPage(string title, string subtitle)
         td{white-space:pre-wrap;overflow-wrap:break-word}th{border:0;color:#5b6675;font-size:13px;font-weight:600}
         .row:empty{display:none}.row>section{margin:0}.row>figure:only-child>svg{max-height:520px}
         .notice{margin:16px 0 0;padding:10px 20px;border:1px solid #e69f00;border-radius:10px;background:#fff6e0;overflow-wrap:anywhere}
+        .lead h2{margin:0;font-size:18px}.lead ul{margin:8px 0 0;padding-left:20px}.lead ul:empty{display:none}
         @media print{body{background:#fff}section,figure{break-inside:avoid}}
         """;
 
@@ -60,6 +61,10 @@ internal sealed class HtmlPage(string title, string subtitle)
         fill(this);
         return Add("", [], "</div>");
     }
+
+    /// <summary>The page's main finding, and a list under it.</summary>
+    public HtmlPage Lead(string finding, IEnumerable<string> items) =>
+        Add($"<section class=\"lead\"><h2>{HtmlEncode(finding)}</h2><ul>", items.Select(item => $"<li>{HtmlEncode(item)}</li>"), "</ul></section>");
 
     public HtmlPage Notice(string text) => Add("<p class=\"notice\">", [HtmlEncode(text)], "</p>");
 

@@ -25,7 +25,7 @@ internal static class RunReport
 
     /// <summary>Stands in every report of this run, and in no other's.</summary>
     public static string Signature(RunManifest manifest) =>
-        $"started {manifest.Json["created"]?.ToString().Replace('T', ' ').TrimEnd('Z')} UTC";
+        Invariant($"started {manifest.Created?.UtcDateTime:yyyy-MM-dd HH:mm:ss.fff} UTC");
 
     public static string Render(RunView view)
     {
@@ -33,7 +33,7 @@ internal static class RunReport
         var figures = new RunFigures(view);
         var page = new HtmlPage(
             manifest.Description,
-            $"Run {view.Name} · {Signature(manifest)} · LabCkf {manifest.Json["product_version"]?.ToString().Split('+')[0]}"
+            $"Run {view.Name} · {Signature(manifest)} · LabCkf {manifest.ProductVersion?.Split('+')[0]}"
         );
         if (view.Progress.State != "completed")
         {
@@ -45,14 +45,16 @@ internal static class RunReport
             page.Notice(view.Outputs.Notice);
         }
 
+        if (view.Verdict is { } verdict)
+        {
+            page.Lead(verdict.Text, verdict.Advice);
+        }
+
         page.Tiles(view.Tiles.Select(tile => (tile.Label, tile.Figure, tile.Detail)));
         page.Figures(Present(("Constellation", figures.Constellation), ("Received cloud", figures.Cloud)));
         if (figures.Rate(wide: true) is { } rate)
         {
-            IEnumerable<string> account =
-                manifest.Json[TrackingRecord.SummaryKey] is JsonObject tracking ? TrackingAccount.Describe(tracking)
-                : manifest.Training is { } training ? [ResultsTable.Describe(training)]
-                : [];
+            IEnumerable<string> account = manifest.Work?.Describe() ?? [];
             page.Figures((manifest.IsTraining ? "Learning curve" : "Rate over the run", rate))
                 .Paragraph(string.Join(' ', account.Append(view.Rates.Note)));
         }
@@ -60,7 +62,7 @@ internal static class RunReport
         if (manifest.Results is { } results)
         {
             var table = new ResultsTable(results);
-            page.Table("Results", table.Header, table.Rows).Paragraph(string.Join(' ', table.Notes));
+            page.Table("Results", table.Header, table.Rows).Paragraph(string.Join(' ', results.Notes()));
         }
 
         page.SideBySide(row => AddHistoryAndLink(row, view, figures))
@@ -126,10 +128,10 @@ internal static class RunReport
     private static void AddSetUp(HtmlPage page, RunManifest manifest)
     {
         page.Table("Settings", ["Table", "Keys that are set"], ByTable(manifest.Settings));
-        foreach (JsonObject entry in manifest.Json["equipment"]!.AsArray().OfType<JsonObject>())
+        foreach (EquipmentEntry entry in manifest.Equipment)
         {
-            var setup = new JsonObject().With(entry["setup"] as JsonObject);
-            string since = $"since {entry["since"]?.ToString().Split('.')[0].Replace('T', ' ')} UTC";
+            var setup = new JsonObject().With(entry.Setup);
+            string since = Invariant($"since {entry.Since?.UtcDateTime:yyyy-MM-dd HH:mm:ss} UTC");
             if (setup.Remove("instruments", out JsonNode? instruments))
             {
                 page.Table($"Instruments, {since}", ["Role", "Identity"], Flatten("", instruments));

@@ -9,20 +9,18 @@ internal sealed record SeedMean(double Mean, double? Ci95, double Max, double P2
     /// <summary>Null if none of the results has this rate.</summary>
     public static SeedMean? Of(IEnumerable<SweepResult> seeds, string rate)
     {
-        SweepResult[] measured = [.. seeds.Where(result => result.Bits(rate) is not null)];
+        Estimate[] measured = [.. seeds.Select(result => result.Score?.Find(rate)).OfType<Estimate>()];
         if (measured.Length == 0)
         {
             return null;
         }
 
-        IEnumerable<double> Each(string statistic) =>
-            measured.Select(result => result.Bits(rate, statistic) ?? double.NaN);
-        var means = RateSummary.Of(Each("mean"));
+        var means = RateSummary.Of(measured.Select(seed => seed.Mean));
         return new SeedMean(
             means.Mean,
-            means.Ci95 ?? measured[0].Bits(rate, "ci95"),
-            Each("max").Max(),
-            Each("p25").Average(),
+            means.Ci95 ?? measured[0].Ci95,
+            measured.Max(seed => seed.Max ?? double.NaN),
+            measured.Average(seed => seed.P25 ?? double.NaN),
             measured.Length
         );
     }

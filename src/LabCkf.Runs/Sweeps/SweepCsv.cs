@@ -10,8 +10,9 @@ internal static class SweepCsv
 {
     public static string Format(SweepResults results)
     {
-        Dictionary<string, JsonNode?>[] lines = [.. results.All.Select(Fields)];
-        string[] first = ["series", "cross", "constellation", .. results.Keys.Select(Column), "status"];
+        string[] grid = [.. results.Keys.Select(Column)];
+        Dictionary<string, JsonNode?>[] lines = [.. results.All.Select(result => Fields(result, grid))];
+        string[] first = ["series", "cross", "constellation", .. grid, "status"];
         string[] last = ["run", "error"];
         IEnumerable<string> figures = lines
             .SelectMany(line => line.Keys)
@@ -33,9 +34,12 @@ internal static class SweepCsv
     /// <summary>A name that MATLAB and pandas take as it is.</summary>
     private static string Column(string key) => key.Replace('.', '_');
 
-    private static Dictionary<string, JsonNode?> Fields(SweepResult result)
+    private static Dictionary<string, JsonNode?> Fields(SweepResult result, string[] grid)
     {
-        JsonNode? training = result.IsBaseline ? null : result.Status.Manifest?.Training;
+        RunManifest? run = result.Status.Manifest;
+        IEnumerable<(string Key, JsonNode? Value)> figures = (result.Score?.ToJson() ?? [])
+            .Where(member => member.Key is not ("name" or "test" or "baselines" or "rival" or "advice" or "added_metrics"))
+            .SelectMany(member => Flatten(member.Key, member.Value));
         IEnumerable<(string Key, JsonNode? Value)> all =
         [
             ("series", result.Row.Series),
@@ -43,11 +47,11 @@ internal static class SweepCsv
             ("constellation", result.Constellation),
             .. result.Row.Values.Select(value => (Column(value.Key), value.Value)),
             ("status", SettingKey.NameOf(result.Status.State)),
-            .. (result.Score ?? [])
-                .Where(member => member.Key is not ("name" or "baselines" or "test"))
-                .SelectMany(member => Flatten(member.Key, member.Value)),
-            .. Flatten("test", result.Status.Manifest?.Results?["test"]),
-            .. Flatten("training", training),
+            // A grid's column says what was asked for, which a rival's own choice need not be.
+            .. figures.Select(figure => (grid.Contains(figure.Key) ? $"scored_{figure.Key}" : figure.Key, figure.Value)),
+            .. Flatten("rival_name", run?.Results?.Rival?.Name),
+            .. Flatten("test", run?.Results?.Test.ToJson()),
+            .. Flatten("training", result.IsBaseline ? null : run?.Training?.ToJson()),
             ("run", SweepFolder.RelativeRun(result.Row.Cell)),
             ("error", result.Status.Error),
         ];

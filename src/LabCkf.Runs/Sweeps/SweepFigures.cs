@@ -9,11 +9,11 @@ internal static class SweepFigures
     private const double LogRatio = 50;
 
     public static IReadOnlyList<(string Key, string Title)> Rates { get; } =
-    [("mi", "MI, Gaussian"), ("mi_network", "MI, network"), ("gmi", "GMI")];
+    [.. MetricLabel.Standard.Where(metric => metric.IsRate).Select(metric => (metric.Key, metric.Heading))];
 
     /// <summary>The scores that stand beside the plain one for a symmetric constellation through phase recovery.</summary>
     public static IReadOnlyList<(string Suffix, string Name)> Variants { get; } =
-    [("", ""), (ResultsJson.SlipFree, "slip-free"), (ResultsJson.PilotAided, "pilot-aided")];
+    [.. SlipHandling.All.Select(slips => (slips.Suffix, slips == SlipHandling.None ? "" : slips.Name))];
 
     public static IEnumerable<(string Caption, Figure Figure)> Of(SweepResults results) =>
         results
@@ -70,7 +70,7 @@ internal static class SweepFigures
                     foreach ((SweepCurve curve, (string suffix, string name)) in curves.ByVariant.Zip(Variants))
                     {
                         string label = string.Join(", ", curves.Words.Append(name).Where(word => word.Length > 0));
-                        if (suffix != ResultsJson.PilotAided)
+                        if (suffix != SlipHandling.PilotAided.Suffix)
                         {
                             curve.DrawOn(figure, label, colour, dashed: suffix.Length > 0);
                         }

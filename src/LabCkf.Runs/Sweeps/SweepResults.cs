@@ -5,7 +5,7 @@ namespace LabCkf.Runs;
 /// <summary>One constellation under one setting: a line of the CSV.</summary>
 /// <param name="Constellation">"trained", a baseline's name or a file's.</param>
 /// <param name="Score">As in the results of run.json. Null unless the cell is complete.</param>
-internal sealed record SweepResult(SweepRow Row, CellStatus Status, string Constellation, JsonObject? Score)
+internal sealed record SweepResult(SweepRow Row, CellStatus Status, string Constellation, ScoreResult? Score)
 {
     public const string Trained = "trained";
 
@@ -28,9 +28,7 @@ internal sealed record SweepResult(SweepRow Row, CellStatus Status, string Const
             : null;
 
     /// <param name="rate">Such as "mi".</param>
-    /// <param name="statistic">"mean", "max", "p25" or "ci95".</param>
-    public double? Bits(string rate, string statistic = "mean") =>
-        ((Score?[rate] as JsonObject)?[statistic])?.AsDouble();
+    public double? Bits(string rate) => Score?.Find(rate)?.Mean;
 }
 
 /// <summary>A table's rows with what their cells hold at this moment.</summary>
@@ -69,14 +67,18 @@ internal sealed class SweepResults
     private static IEnumerable<SweepResult> Read(SweepFolder folder, SweepRow row, SweepCell cell)
     {
         CellStatus status = folder.StatusOf(cell);
-        JsonObject? results = status.Manifest?.Results;
+        TestResults? results = status.Manifest?.Results;
         string name = cell.Constellation is { } given ? Path.GetFileName(given) : SweepResult.Trained;
-        return (results?["baselines"] as JsonObject ?? [])
-            .Select(baseline => new SweepResult(row, status, baseline.Key, baseline.Value as JsonObject)
-            {
-                IsBaseline = true,
-            })
-            .Prepend(new SweepResult(row, status, name, results));
+        yield return new SweepResult(row, status, name, results);
+        if (results?.Rival is { } rival)
+        {
+            yield return new SweepResult(row, status, "rival", rival) { IsBaseline = true };
+        }
+
+        foreach ((string key, ScoreResult baseline) in results?.Baselines ?? [])
+        {
+            yield return new SweepResult(row, status, key, baseline) { IsBaseline = true };
+        }
     }
 
     // A setting that failed with any seed cannot win on the seeds that were lucky.

@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using LabCkf.Files;
 using static System.FormattableString;
 
@@ -143,7 +142,7 @@ internal sealed class TrackingJob(
                 return Tracker;
             });
         }
-        else if ((int?)run.Manifest.Json[TrackingRecord.SummaryKey]?["promotion"] > 0)
+        else if (run.Manifest.Tracking?.Promotion > 0)
         {
             // Starting again would put the start back in service, over the record of its successors.
             throw new BadInputException($"{run[RunFolder.CheckpointName]} is missing. {remedy}");
@@ -152,15 +151,14 @@ internal sealed class TrackingJob(
 
     private void Summarise()
     {
-        run.Manifest.Json[TrackingRecord.SummaryKey] = new JsonObject
+        run.Manifest.Tracking = Ledger.Summary() with
         {
-            ["iterations"] = Ledger.Iterations,
-            ["planned_iterations"] = Stop.Iterations,
-            ["stopped_by"] = StoppedBy == StopReason.None ? null : SettingKey.NameOf(StoppedBy),
-            ["state"] = Tracker.IsSearching ? "searching" : "quiet",
-            ["promotion"] = Tracker.LastChange?.Number ?? 0,
-            ["link"] = TrackingRecord.ToJson(_drift.ValuesAt(OperatingPoint)),
-        }.With(Ledger.ToJson());
+            PlannedIterations = Stop.Iterations,
+            StoppedBy = WorkSummary.NameOf(StoppedBy),
+            State = Tracker.IsSearching ? "searching" : "quiet",
+            Promotion = Tracker.LastChange?.Number ?? 0,
+            Link = TrackingRecord.Rounded(_drift.ValuesAt(OperatingPoint)),
+        };
         run.SaveManifest();
     }
 

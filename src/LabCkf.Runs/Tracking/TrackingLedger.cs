@@ -98,21 +98,28 @@ internal sealed record TrackingLedger(int IterationSymbols)
         return done.Change is { } change ? ledger.WithChange(change) : ledger;
     }
 
-    public JsonObject ToJson() =>
-        new JsonObject
+    public TrackingSummary Summary() =>
+        new()
         {
-            ["promotions"] = Promotions,
-            ["rollbacks"] = Rollbacks,
-            ["rejected"] = Rejections,
-            ["rate"] = Iterations == 0 ? null : Math.Round(RateBits, 6),
-            ["mean_rate"] = Iterations == 0 ? null : Math.Round(Mean(RateSum), 6),
-            ["gain_bits"] = Math.Round(Mean(LeadSum), 6),
-            ["cost_bits"] = Math.Round(Mean(ShortfallSum), 6),
-            ["net_gain_bits"] = Math.Round(Mean(NetGainSumBits), 6),
-            ["cost_without_traffic_bits"] = Math.Round(Mean(ForgoneSum), 6),
-            ["probe_share"] = ProbeShare,
-            ["iteration_symbols"] = IterationSymbols,
-        }.With(Totals());
+            Iterations = Iterations,
+            Promotions = Promotions,
+            Rollbacks = Rollbacks,
+            Rejected = Rejections,
+            Rate = Iterations == 0 ? null : Math.Round(RateBits, 6),
+            MeanRate = Iterations == 0 ? null : Math.Round(Mean(RateSum), 6),
+            GainBits = Math.Round(Mean(LeadSum), 6),
+            CostBits = Math.Round(Mean(ShortfallSum), 6),
+            NetGainBits = Math.Round(Mean(NetGainSumBits), 6),
+            CostWithoutTrafficBits = Math.Round(Mean(ForgoneSum), 6),
+            ProbeShare = ProbeShare,
+            IterationSymbols = IterationSymbols,
+            ProbeSymbols = ProbeSymbols,
+            Symbols = Usage.Symbols,
+            Frames = Usage.Frames,
+            Queries = Usage.Queries,
+            Uploads = Usage.Uploads,
+            Seconds = Math.Round(Seconds, 4),
+        };
 
     public JsonObject Totals() =>
         new JsonObject { ["probe_symbols"] = ProbeSymbols }

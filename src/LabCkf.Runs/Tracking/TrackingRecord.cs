@@ -8,7 +8,6 @@ namespace LabCkf.Runs;
 internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRunObserver terminal)
 {
     public const string Command = "track";
-    public const string SummaryKey = "tracking";
     public const string PromotionsFolder = "promotions";
     public const string ReferenceKind = "reference";
     private const string PromotionKind = "promotion",
@@ -30,8 +29,8 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
     /// <summary>Within the run's folder. Number 0 is the start.</summary>
     public static string FileOf(int promotion) => Invariant($"{PromotionsFolder}/{promotion:D6}.csv");
 
-    public static JsonObject? ToJson(IEnumerable<(string Key, double? Value)> link) =>
-        link.Any() ? new(link.Select(each => KeyValuePair.Create(each.Key, (JsonNode?)Significant(each.Value)))) : null;
+    public static Dictionary<string, double?>? Rounded(IEnumerable<(string Key, double? Value)> link) =>
+        link.Any() ? link.ToDictionary(each => each.Key, each => Significant(each.Value)) : null;
 
     /// <summary>An iteration that is repeated after a kill is in the log already, with all that it led to.</summary>
     /// <param name="promotion">The one in service during the iteration.</param>
@@ -52,7 +51,7 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
             ("rate_network", Bits(done.NetworkRateBits)),
             ("probe_rate", Bits(done.ProbeRateBits)),
             ("promotion", promotion),
-            ("link", ToJson(link))
+            ("link", System.Text.Json.JsonSerializer.SerializeToNode(Rounded(link)))
         );
         AddPresent(
             figures,

@@ -1,5 +1,3 @@
-using System.Text.Json.Nodes;
-
 namespace LabCkf.Runs;
 
 /// <summary>Takes a tracking run from wherever it stands to its end, if it has one: a test on the link as it then is, and the report.</summary>
@@ -40,23 +38,11 @@ internal static class TrackingRun
         CancellationToken cancellation
     )
     {
-        Task<JsonObject> ScoreAsync(string name, Constellation points, IDecoder? decoder, RunFolder? store) =>
-            new ChannelTest(host, experiment, store, observer).ScoreAsync(
-                name,
-                new(points, job.OperatingPoint),
-                decoder,
-                cancellation
-            );
-
-        async Task<JsonObject> BaselineAsync(Constellation baseline)
-        {
-            JsonObject scored = await ScoreAsync("", baseline, decoder: null, store: null);
-            Array.ForEach(["name", "test", "decoder"], key => scored.Remove(key));
-            return scored;
-        }
-
+        var test = new ChannelTest(host, experiment, run, observer);
+        Task<ScoreResult> BaselineAsync(Constellation points) =>
+            test.ScoreBaselineAsync(new Transmission(points, job.OperatingPoint), cancellation);
         (ModulationFormat service, FinalTest covered) = (job.Tracker.Service, experiment.FinalTest);
-        var baselines = new JsonObject();
+        OrderedDictionary<string, ScoreResult> baselines = [];
 
         // Bench time is scarce, and the references have measured QAM all along.
         if (covered == FinalTest.Full && !host.IsHardware)
@@ -70,8 +56,9 @@ internal static class TrackingRun
         }
 
         ILearnedDecoder? decoder = covered == FinalTest.GaussianOnly ? null : job.Tracker.Decoder;
-        JsonObject results = await ScoreAsync("In service", service.Constellation, decoder, run);
-        results["baselines"] = baselines;
+        var inService = new Transmission(service.Constellation, job.OperatingPoint);
+        TestResults results = await test.ScoreAsync("In service", inService, decoder, cancellation);
+        run.Manifest.Results = results with { Baselines = baselines };
         run.SaveManifest();
     }
 }

@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using LabCkf.Files;
 
 namespace LabCkf.Runs;
@@ -6,7 +5,7 @@ namespace LabCkf.Runs;
 /// <summary>Measures constellations on fresh symbols, and stores what it finds in the run if there is one.</summary>
 internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunFolder? run, IRunObserver observer)
 {
-    private readonly TestSettings _size = experiment.Test.On(host);
+    private readonly TestSettings _size = experiment.Test.On(host) with { Metrics = experiment.Catalog.Metrics };
     private long _uncountedSymbols;
     private int _measured;
 
@@ -33,8 +32,7 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
         return decoder;
     }
 
-    /// <returns>The "results" of run.json.</returns>
-    public async Task<JsonObject> ScoreAsync(
+    public async Task<TestResults> ScoreAsync(
         string name,
         Transmission sent,
         IDecoder? decoder,
@@ -42,7 +40,15 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
     )
     {
         using IDisposable stage = Stage(constellations: 1);
-        return Store(name, sent, await MeasureAsync(sent, decoder, cancellation), more: null);
+        Score score = await MeasureAsync(sent, decoder, cancellation);
+        return Store(ResultsOf(name, sent, score), score.Cloud);
+    }
+
+    /// <summary>With the Gaussian receiver. Nothing is stored.</summary>
+    public async Task<ScoreResult> ScoreBaselineAsync(Transmission sent, CancellationToken cancellation)
+    {
+        using IDisposable stage = Stage(constellations: 1);
+        return ScoreResult.Of(await MeasureAsync(sent, decoder: null, cancellation), Tuned(sent));
     }
 
     /// <summary>Scores a trained constellation beside the baselines.</summary>
@@ -60,22 +66,21 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
         if (host.AlternateAsync([(result, decoder), (qam, null)], _size, experiment.Seed, cancellation) is { } inTurns)
         {
             Score[] scores = await inTurns;
-            JsonObject more = ResultsJson.Of(new PairedScores(scores[0], scores[1]));
-            more["baselines"]!["qam"]!.AsObject().With(Tuned(qam));
-            Store(Name, result, scores[0], more);
+            TestResults paired = ResultsOf(Name, result, scores[0]).WithGains(new PairedScores(scores[0], scores[1]));
+            Store(paired with { Baselines = new() { ["qam"] = ScoreResult.Of(scores[1], Tuned(qam)) } }, scores[0].Cloud);
             return;
         }
 
         Score score = await MeasureAsync(result, decoder, cancellation);
-        var scored = new JsonObject();
+        OrderedDictionary<string, ScoreResult> scored = [];
         foreach ((string key, Transmission baseline) in baselines)
         {
             // Where queries are free a baseline gets a network of its own, so that like is compared with like.
             TestDecoder? own = host.IsHardware ? null : await FitAsync(baseline, cancellation);
-            scored[key] = ResultsJson.Of(await MeasureAsync(baseline, own, cancellation)).With(Tuned(baseline));
+            scored[key] = ScoreResult.Of(await MeasureAsync(baseline, own, cancellation), Tuned(baseline));
         }
 
-        Store(Name, result, score, new JsonObject { ["baselines"] = scored });
+        Store(ResultsOf(Name, result, score) with { Baselines = scored }, score.Cloud);
     }
 
     private IEnumerable<(string Key, Constellation Points)> Baselines(int order)
@@ -93,8 +98,7 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
     }
 
     // What a drift has moved is not tuned, and is recorded with the tracking.
-    private JsonObject? Tuned(Transmission sent) =>
-        TunedRecord.Member(Tuning is null ? host.Start : sent.OperatingPoint);
+    private OperatingPoint Tuned(Transmission sent) => Tuning is null ? host.Start : sent.OperatingPoint;
 
     private Task<TestDecoder> FitAsync(Transmission sent, CancellationToken cancellation) =>
         TestDecoder.FitAsync(
@@ -115,29 +119,26 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
 
     private IDisposable Stage(int constellations)
     {
-        _uncountedSymbols = host.Channel.Usage.Symbols;
+        (_uncountedSymbols, _measured) = (host.Channel.Usage.Symbols, 0);
         double Fraction() => (host.Channel.Usage.Symbols - _uncountedSymbols) / (double)TestSymbols;
         return observer.Stage("Testing", () =>
             ((_measured == 0 ? Fraction() : Math.Min(Fraction(), _measured)) / constellations, "")
         );
     }
 
-    private JsonObject Store(string name, Transmission sent, Score score, JsonObject? more)
-    {
-        JsonObject results = new JsonObject { ["name"] = name, ["test"] = SettingsJson.ToJson(_size) }
-            .With(ResultsJson.Of(score))
-            .With(Tuned(sent))
-            .With(more);
-        if (experiment.DecoderMemory is not null)
+    private TestResults ResultsOf(string name, Transmission sent, Score score) =>
+        TestResults.Of(name, _size, score, Tuned(sent)) with
         {
-            results["decoder"] = SettingKey.NameOf(ReceiverKind.Recurrent);
-        }
+            Decoder = experiment.DecoderMemory is null ? null : SettingKey.NameOf(ReceiverKind.Recurrent),
+        };
 
+    private TestResults Store(TestResults results, ReceivedCloud cloud)
+    {
         if (run is not null)
         {
-            CloudCsv.Save(run[RunFolder.CloudName], score.Cloud);
+            CloudCsv.Save(run[RunFolder.CloudName], cloud);
             run.Manifest.Settings["test"] = SettingsJson.ToJson(_size);
-            run.Manifest.Json.With(Tuned(sent));
+            run.Manifest.Tuned = results.Tuned;
             run.Manifest.Results = results;
             run.SaveManifest();
         }

@@ -84,7 +84,7 @@ internal sealed class TrainingJob(
         _rateBits = result.RateBits;
         var figures = new JsonObject { ["rate"] = double.IsFinite(_rateBits) ? Math.Round(_rateBits, 6) : null }
             .With(_state.Totals())
-            .With(TunedRecord.Member(OperatingPoint));
+            .With(OperatingPoint.IsEmpty ? null : new() { ["tuned"] = OperatingPoint.ToJson() });
         if (result.Saturated)
         {
             figures["saturated"] = true;
@@ -150,8 +150,8 @@ internal sealed class TrainingJob(
     private void Publish()
     {
         run.SaveConstellation(trainer.Constellation);
-        run.Manifest.Training = _state.ToJson();
-        run.Manifest.Json.With(TunedRecord.Member(OperatingPoint));
+        run.Manifest.Training = _state.Summary();
+        run.Manifest.Tuned = OperatingPoint.OrNull();
         run.SaveManifest();
     }
 

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using LabCkf.Files;
 
 namespace LabCkf.Runs;
 
@@ -73,14 +72,19 @@ internal sealed record TrainingState
         writer.Write(LastBlockMeanBits);
     }
 
-    public JsonObject ToJson() =>
-        new JsonObject
+    public TrainingSummary Summary() =>
+        new()
         {
-            ["iterations"] = Iterations,
-            ["planned_iterations"] = Calibrating ? null : Planned,
-            ["stopped_by"] = StoppedBy == StopReason.None ? null : SettingKey.NameOf(StoppedBy),
-            ["saturated_iterations"] = SaturatedIterations,
-        }.With(Totals());
+            Iterations = Iterations,
+            PlannedIterations = Calibrating ? null : Planned,
+            StoppedBy = WorkSummary.NameOf(StoppedBy),
+            SaturatedIterations = SaturatedIterations,
+            Symbols = Usage.Symbols,
+            Frames = Usage.Frames,
+            Queries = Usage.Queries,
+            Uploads = Usage.Uploads,
+            Seconds = Math.Round(Seconds, 4),
+        };
 
     public JsonObject Totals() => Usage.ToJson().With(new JsonObject { ["seconds"] = Math.Round(Seconds, 4) });
 }

@@ -10,6 +10,8 @@ internal sealed record OperatingPoint(IReadOnlyDictionary<string, double> Settin
 
     public bool IsEmpty => Settings.Count == 0 && Predistortion is null;
 
+    public OperatingPoint? OrNull() => IsEmpty ? null : this;
+
     public double? Find(string key) => Settings.TryGetValue(key, out double value) ? value : null;
 
     /// <summary>These values, with those of <paramref name="other"/> in their place where it has any.</summary>

@@ -56,7 +56,7 @@ internal static partial class Evaluator
             {
                 int start = FrameNumber(parts[n]) - firstFrame;
                 Range range = start..(start + parts[n].FrameSymbols.Length);
-                scores[n] = ScoreRun(frames[range], received[range], decoder);
+                scores[n] = ScoreRun(frames[range], received[range], decoder, test.Metrics);
             });
             foreach ((RunPart part, Score score) in parts.Zip(scores))
             {

@@ -1,33 +1,33 @@
 namespace LabCkf;
 
-/// <summary>What one receiver chain achieves. The bit-wise figures need labels, and all but the network's are the Gaussian receiver's.</summary>
-internal sealed record Rates(RateSummary Mi)
+/// <summary>What one receiver chain achieves, in each metric that applies.</summary>
+internal sealed record Rates(IReadOnlyDictionary<Metric, RateSummary> ByMetric)
 {
-    public RateSummary? MiNetwork { get; init; }
+    public RateSummary Mi => ByMetric[StandardMetrics.Mi];
 
-    public RateSummary? Gmi { get; init; }
+    public RateSummary? Gmi => this[StandardMetrics.Gmi];
 
-    /// <summary>The data symbols' GMI over log₂M: the highest rate of a binary code that could decode them.</summary>
-    public RateSummary? Ngmi { get; init; }
+    public RateSummary? Ngmi => this[StandardMetrics.Ngmi];
 
-    /// <summary>The share of the data bits that a decision for the nearest point gets wrong.</summary>
-    public RateSummary? PreFecBer { get; init; }
+    public RateSummary? PreFecBer => this[StandardMetrics.PreFecBer];
+
+    public RateSummary? this[Metric metric] => ByMetric.GetValueOrDefault(metric);
 
     /// <summary>The runs of all the parts as one.</summary>
-    /// <param name="summarise">Is given each rate's runs, in order.</param>
+    /// <param name="summarise">Is given each metric's runs, in order.</param>
     public static Rates? Combine(IReadOnlyList<Rates?> parts, Func<IEnumerable<double>, RateSummary> summarise)
     {
-        RateSummary? Join(Func<Rates, RateSummary?> rate) =>
-            parts.Any(part => rate(part!) is null) ? null : summarise(parts.SelectMany(part => rate(part!)!.PerRun));
+        if (parts.Contains(null))
+        {
+            return null;
+        }
 
-        return parts.Contains(null)
-            ? null
-            : new Rates(Join(part => part.Mi)!)
-            {
-                MiNetwork = Join(part => part.MiNetwork),
-                Gmi = Join(part => part.Gmi),
-                Ngmi = Join(part => part.Ngmi),
-                PreFecBer = Join(part => part.PreFecBer),
-            };
+        OrderedDictionary<Metric, RateSummary> joined = [];
+        foreach (Metric metric in parts[0]!.ByMetric.Keys.Where(key => parts.All(part => part![key] is not null)))
+        {
+            joined[metric] = summarise(parts.SelectMany(part => part!.ByMetric[metric].PerRun));
+        }
+
+        return new Rates(joined);
     }
 }

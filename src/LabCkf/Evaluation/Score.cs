@@ -1,6 +1,6 @@
 namespace LabCkf;
 
-/// <summary>The size of a test.</summary>
+/// <summary>The size of a test, and what it measures.</summary>
 internal sealed record TestSettings
 {
     [Setting("runs", "Independent runs in a test.", Min = 1, Max = 100_000)]
@@ -8,6 +8,8 @@ internal sealed record TestSettings
 
     [Setting("symbols", "Symbols in each run of a test.", Min = 100, Max = 10_000_000)]
     public int Symbols { get; init; } = 100_000;
+
+    public IReadOnlyList<Metric> Metrics { get; init; } = StandardMetrics.All;
 }
 
 /// <summary>Some received samples with the points that were sent, for pictures.</summary>
@@ -27,6 +29,9 @@ internal sealed record Score(Rates Plain, ReceivedCloud Cloud)
 
     public double PaprDb { get; init; }
 
+    /// <summary>Null where the points are equally likely.</summary>
+    public double? EntropyBits { get; init; }
+
     /// <summary>What a real receiver gets: it has pilots if the constellation needs them.</summary>
     public Rates Realisable => PilotAided ?? Plain;
 
@@ -38,7 +43,7 @@ internal sealed record Score(Rates Plain, ReceivedCloud Cloud)
 
     public RateSummary? GmiSlipFree => SlipFree?.Gmi;
 
-    public RateSummary? MiNetwork => Plain.MiNetwork;
+    public RateSummary? MiNetwork => Plain[StandardMetrics.NetworkMi];
 
     /// <summary>Joins tests of one constellation that were measured apart, keeping the order of their runs.</summary>
     public static Score Combine(IReadOnlyList<Score> parts) => Combine(parts, RateSummary.Of);

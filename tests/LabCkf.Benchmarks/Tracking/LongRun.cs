@@ -46,7 +46,7 @@ internal static class LongRun
         {
             if (
                 File.Exists(Path.Combine(run, RunFolder.ManifestName))
-                && (int?)RunManifest.Read(run).Json[TrackingRecord.SummaryKey]?["iterations"]
+                && RunManifest.Read(run).Tracking?.Iterations
                     is > 0
                         and < Iterations
                         and int iteration

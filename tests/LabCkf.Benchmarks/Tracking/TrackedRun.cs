@@ -8,10 +8,10 @@ namespace LabCkf.Benchmarks;
 /// <summary>A run of the real <c>labckf track</c>, read back from its folder as any other program would.</summary>
 internal sealed class TrackedRun(string folder)
 {
-    public JsonObject Summary { get; } = RunManifest.Read(folder).Json[TrackingRecord.SummaryKey]!.AsObject();
+    public JsonObject Summary { get; } = RunManifest.Read(folder).Tracking!.ToJson();
 
     /// <summary>The final test's, of what was then in service.</summary>
-    public JsonNode Mi { get; } = RunManifest.Read(folder).Results!["mi"]!;
+    public JsonNode Mi { get; } = RunManifest.Read(folder).Results!.ToJson()["mi"]!;
 
     /// <summary>Promotions and rollbacks.</summary>
     public (int Number, int Iteration)[] Changes { get; } =

@@ -12,7 +12,7 @@ internal static class MadeUpRun
     public static void Create(string root, JsonObject more = null)
     {
         Directory.CreateDirectory(root);
-        JsonObject json = RunManifest.New("train", "A run", new JsonObject { ["seed"] = 1 }).Json;
+        JsonObject json = RunManifest.New("train", "A run", new JsonObject { ["seed"] = 1 }).ToJson();
         json["outcome"] = new JsonObject { ["status"] = "running", ["time"] = RunFormat.Now };
         File.WriteAllText(Path.Combine(root, "run.json"), json.With(more).ToJsonString());
     }
@@ -36,7 +36,7 @@ internal static class MadeUpRun
         );
 
     /// <summary>The "training" of a run that has just begun.</summary>
-    public static JsonObject Planning(int iterations) => new TrainingState { Planned = iterations }.ToJson();
+    public static JsonObject Planning(int iterations) => new TrainingState { Planned = iterations }.Summary().ToJson();
 
     /// <summary>Each iteration takes 2 s.</summary>
     public static string Iterations(int first, int count, Func<int, double> rate) =>

@@ -139,7 +139,7 @@ public sealed class RunWatcherTests : IDisposable
     [InlineData(4.9, -0.07, true)]
     public void The_service_is_marked_while_it_loses_to_the_start(double startRate, double netGain, bool isLosing)
     {
-        var tracking = new JsonObject { ["net_gain_bits"] = netGain };
+        JsonObject tracking = (new TrackingLedger(1).Summary() with { NetGainBits = netGain }).ToJson();
         MadeUpRun.Create(_folder.Root, new JsonObject { ["command"] = "track", ["tracking"] = tracking });
         var reference = new JsonObject
         {

@@ -57,7 +57,7 @@ public sealed class ChannelHostTests : IDisposable
     [Fact]
     public async Task A_paired_test_and_each_set_up_reach_the_record_and_the_report()
     {
-        static Rates Runs(params double[] bits) => new(RateSummary.Of(bits));
+        static Rates Runs(params double[] bits) => new(new Dictionary<Metric, RateSummary> { [StandardMetrics.Mi] = RateSummary.Of(bits) });
         static Score Rated(params double[] bits) => new(Runs(bits), new ReceivedCloud([0], [1], [1]));
         await Assert.ThrowsAsync<ChannelFailedException>(() =>
             FinishAsync(

@@ -215,7 +215,7 @@ public sealed class ResumeTests(UnbrokenRun unbroken) : IClassFixture<UnbrokenRu
         await Assert.ThrowsAsync<OperationCanceledException>(() =>
             new TrainingJob(trainer, host, experiment.Stop, run, terminal, TimeProvider.System).RunAsync(default)
         );
-        Assert.Equal(iterations, (int)run.Manifest.Training["iterations"]);
+        Assert.Equal(iterations, run.Manifest.Training.Iterations);
     }
 
     private async Task AssertResumesAsync()

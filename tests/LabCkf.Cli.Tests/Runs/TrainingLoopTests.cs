@@ -117,7 +117,7 @@ public sealed class TrainingLoopTests : IDisposable
             new Terminal(TextWriter.Null, TextWriter.Null),
             trainer
         ).RunAsync(default);
-        return _run.Manifest.Training;
+        return _run.Manifest.Training.ToJson();
     }
 
     private sealed class ScriptedTrainer : TimeProvider, ITrainer

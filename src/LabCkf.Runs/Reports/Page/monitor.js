@@ -70,6 +70,11 @@ function showText() {
   find("link-title").textContent = state.link.title;
   find("event-count").textContent = state.messageCount > state.messages.length ? `the last ${state.messages.length} of ${number(state.messageCount)}` : "";
   const holding = (parent, ...children) => (parent.append(...children), parent);
+  whenChanged("verdict", state.verdict, () => {
+    const { text, advice = [] } = state.verdict ?? {};
+    find("verdict").hidden = !text;
+    find("verdict").replaceChildren(make("b", text), ...advice.map(line => make("p", line)));
+  });
   whenChanged("tiles", state.tiles, () => find("tiles").replaceChildren(
     ...state.tiles.map(tile => holding(
       make("div", "", { className: `card tile${tile.isStale ? " stale" : ""}${tile.isLosing ? " losing" : ""}` }),

@@ -99,9 +99,9 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
         }
 
         // A thinned log has lost its oldest messages, so these come from run.json.
-        if (run.IsTracking && run.Work["promotions"] is { } promotions)
+        if (run.Manifest.Tracking is { } tracking)
         {
-            yield return new LinkReading("Promotions, rollbacks", $"{promotions}, {run.Work["rollbacks"]}");
+            yield return new LinkReading("Promotions, rollbacks", Invariant($"{tracking.Promotions}, {tracking.Rollbacks}"));
         }
 
         long Count(string kind) => run.Events.MessageCounts.GetValueOrDefault(kind);

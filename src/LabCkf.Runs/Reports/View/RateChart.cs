@@ -1,5 +1,3 @@
-using System.Text.Json.Nodes;
-
 namespace LabCkf.Runs;
 
 /// <summary>What a curve is, which settles how the monitor and the report draw it.</summary>
@@ -117,7 +115,7 @@ internal sealed record RateChart(
                                     row == 0 ? CurveRole.Result
                                         : IsQam(rate.Name) ? CurveRole.Qam
                                         : CurveRole.Start,
-                                    RunFacts.Number(rate.Rate["mean"])
+                                    rate.Rate.Mean
                                 )
                         )
                         .Where(
@@ -151,22 +149,12 @@ internal sealed record RateChart(
             : ("QAM", "reference.qam_rate");
 
     /// <summary>The test's rates of the kind that was trained for, the result's first. Where there are pilots, the slipping rate is left to the table.</summary>
-    public static IEnumerable<(string Name, JsonNode Rate)> TestRates(RunFacts run)
-    {
-        if (run.Results is not { } table)
-        {
-            return [];
-        }
-
-        // Each row's GMI stands beside its MI, under the same suffix.
-        return table
-            .Rates.Where(row =>
-                !row.Name.EndsWith(Slipping, StringComparison.Ordinal)
-                || row.Mi.Parent![$"mi{ResultsJson.PilotAided}"] is null
-            )
-            .Select(row => (row.Name, Rate: run.IsBitwise ? row.Mi.Parent![$"g{row.Mi.GetPropertyName()}"]! : row.Mi))
-            .Where(row => row.Rate is not null);
-    }
+    public static IEnumerable<(string Name, Estimate Rate)> TestRates(RunFacts run) =>
+        from row in run.Manifest.Results is { } results ? new ResultsTable(results).Scored : []
+        where row.Slips != SlipHandling.None || !row.Score.Has(SlipHandling.PilotAided)
+        let rate = row[run.Objective.Key]
+        where rate is not null
+        select (row.Name, rate);
 
     private static bool IsQam(string row) => row.StartsWith("QAM", StringComparison.Ordinal);
 
@@ -189,7 +177,7 @@ internal sealed record RateChart(
             : run.IsOnBench
                 ? "The result so far and QAM are estimates: each is replayed through the noise and carrier phase of a training capture."
             : "The result so far and QAM are short tests with the Gaussian receiver.",
-            run.Manifest.Json["tuned"] is not null && curves.Any(curve => curve.Role == CurveRole.Qam)
+            run.Manifest.Tuned is not null && curves.Any(curve => curve.Role == CurveRole.Qam)
                 ? "QAM's curve is at the settings tuned for the result; only its test is tuned for QAM."
                 : null,
             curves.Any(curve => curve.HasBand)

@@ -29,29 +29,22 @@ internal sealed record RunProgress(string State, string Headline, string Detail,
         OfState(run) with
         {
             Iteration = run.Events.Iteration,
-            Planned = RunFacts.Number(run.Work["planned_iterations"]) is > 0 and < 1e18 and var planned
-                ? planned
-                : null,
+            Planned = run.Manifest.Work?.PlannedIterations is > 0 and int planned ? planned : null,
         };
 
     private static RunProgress OfState(RunFacts run)
     {
-        string status = run.Manifest.Json["outcome"]?["status"]?.ToString() ?? "";
+        RunOutcome outcome = run.Manifest.Outcome;
+        string status = SettingKey.NameOf(outcome.Status);
         (double? fraction, double? secondsLeft) = OfIterations(run);
-        if (status != "running")
+        if (outcome.Status != RunStatus.Running)
         {
-            string headline = status.Length == 0 ? "Stopped" : char.ToUpperInvariant(status[0]) + status[1..];
-            return new RunProgress(
-                status,
-                headline,
-                run.Manifest.Json["outcome"]?["message"]?.ToString() ?? "",
-                run.Manifest.IsCompleted ? 1 : fraction,
-                null
-            );
+            double? reached = run.Manifest.IsCompleted ? 1 : fraction;
+            return new RunProgress(status, outcome.Status.ToString(), outcome.Message ?? "", reached, null);
         }
 
         // A guardian's word from before the run was resumed says nothing of it now.
-        double startSeconds = RunFacts.UnixSeconds(run.Manifest.Json["outcome"]?["time"]);
+        double startSeconds = outcome.Time?.ToUnixTimeMilliseconds() / 1e3 ?? 0;
         if (run.Outputs is { By: BenchKeeper.Guardian } last && last.Time.ToUnixTimeMilliseconds() / 1e3 > startSeconds)
         {
             return new RunProgress("silent", "Died", "It was killed, or it crashed.", fraction, null);
@@ -84,7 +77,7 @@ internal sealed record RunProgress(string State, string Headline, string Detail,
 
         string stage = run.Live["stage"]?.ToString()
             ?? (
-                run.Work["stopped_by"] is not null ? "Testing"
+                run.Manifest.Work?.StoppedBy is not null ? "Testing"
                 : run.IsTracking ? "Tracking"
                 : run.Manifest.IsTraining ? "Training"
                 : "Testing"
@@ -93,7 +86,7 @@ internal sealed record RunProgress(string State, string Headline, string Detail,
         {
             return new RunProgress(
                 status,
-                run.IsTracking && run.Work["state"] is { } state ? $"Tracking, {state}" : stage,
+                run.Manifest.Tracking?.State is { } state ? $"Tracking, {state}" : stage,
                 "",
                 fraction,
                 secondsLeft
@@ -127,7 +120,7 @@ internal sealed record RunProgress(string State, string Headline, string Detail,
         JsonNode? stop = run.Manifest.Settings["stop"];
         double[] shares =
         [
-            run.Events.Iteration / RunFacts.Number(run.Work["planned_iterations"]),
+            run.Events.Iteration / (run.Manifest.Work?.PlannedIterations ?? double.NaN),
             seconds / RunFacts.Number(stop?["seconds"]),
             run.Events.Totals.Queries / RunFacts.Number(stop?["queries"]),
         ];

@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Text.Json.Nodes;
 using static System.FormattableString;
 
 namespace LabCkf.Runs;
@@ -24,40 +23,38 @@ internal static class RunTiles
     public static IEnumerable<HeadlineTile> Of(RunFacts run)
     {
         IEnumerable<HeadlineTile> rates =
-            run.Results is { } table ? Tested(run, table)
+            run.Manifest.Results is { } results ? Tested(run, results)
             : run.IsTracking ? InService(run)
             : SoFar(run);
-        if (!run.IsTracking || run.Work["net_gain_bits"] is null)
+        if (run.Manifest.Tracking is not { NetGainBits: var netGainBits } tracking)
         {
             return rates;
         }
 
-        string cost = Invariant($"bit/symbol, net of {100 * RunFacts.Number(run.Work["probe_share"]):0}% probes");
-        double netGainBits = RunFacts.Number(run.Work["net_gain_bits"]);
+        string cost = Invariant($"bit/symbol, net of {100 * tracking.ProbeShare:0}% probes");
         bool hasLost = netGainBits < -MeanBehindBits;
         return rates
             .Select((tile, place) => place == 0 && hasLost ? tile with { IsLosing = true } : tile)
             .Append(new HeadlineTile("Mean gain over the start", Signed(netGainBits), cost) { IsLosing = hasLost });
     }
 
-    private static IEnumerable<HeadlineTile> Tested(RunFacts run, ResultsTable table)
+    private static IEnumerable<HeadlineTile> Tested(RunFacts run, TestResults results)
     {
-        static HeadlineTile Of(string name, JsonNode rate, string kind) =>
-            new(
-                name,
-                Text(RunFacts.Number(rate["mean"]), "0.000"),
-                (rate["ci95"] is { } half ? $"± {ResultsTable.Bits(half)} " : "") + $"bit/symbol, {kind}"
-            );
+        HeadlineTile Of(string name, Estimate rate, string? metric = null)
+        {
+            string interval = rate.Ci95 is { } half ? Invariant($"± {half:F3} ") : "";
+            return new(name, Text(rate.Mean, "0.000"), $"{interval}bit/symbol, {metric ?? (run.IsBitwise ? "GMI" : "MI")}");
+        }
 
-        IEnumerable<HeadlineTile> gains = table
-            .Gains.Where(gain => gain.Name.StartsWith("GMI", StringComparison.Ordinal) == run.IsBitwise)
-            .TakeLast(1)
-            .Select(gain => Of(gain.Name, gain.Gain, run.IsBitwise ? "GMI" : "MI"));
-        return RateChart
-            .TestRates(run)
-            .Take(MostRates)
-            .Select(rate => Of(rate.Name, rate.Rate, run.IsBitwise ? "GMI" : "MI"))
-            .Concat(gains);
+        IEnumerable<HeadlineTile> rates = RateChart.TestRates(run).Take(MostRates).Select(row => Of(row.Name, row.Rate));
+        if (RivalVerdict.Of(results) is { } verdict)
+        {
+            HeadlineTile lead = Of($"Gain over {results.Rival!.Name}", results.GainOverRival!, RivalVerdict.MetricOf(results));
+            return rates.Prepend(lead with { IsLosing = verdict.IsLoss });
+        }
+
+        var gains = results.Gains().Where(gain => gain.IsBitwise == run.IsBitwise).TakeLast(1);
+        return rates.Concat(gains.Select(gain => Of(gain.Name, gain.Gain)));
     }
 
     private static IEnumerable<HeadlineTile> InService(RunFacts run)

@@ -14,6 +14,8 @@ internal sealed record RunView
 
     public required RunProgress Progress { get; init; }
 
+    public RivalVerdict? Verdict => RivalVerdict.Of(Manifest.Results);
+
     public required IReadOnlyList<HeadlineTile> Tiles { get; init; }
 
     public required RateChart Rates { get; init; }
@@ -58,10 +60,8 @@ internal sealed record RunFacts(RunManifest Manifest, EventDigest Events, JsonOb
 
     public bool IsBitwise => Manifest.Settings["objective"]?.ToString() == "gmi";
 
-    /// <summary>The "training" or "tracking" of run.json, as of the last checkpoint.</summary>
-    public JsonObject Work => Manifest.Json[IsTracking ? TrackingRecord.SummaryKey : "training"] as JsonObject ?? [];
-
-    public ResultsTable? Results => field ??= Manifest.Results is { } results ? new ResultsTable(results) : null;
+    /// <summary>The metric that was trained for.</summary>
+    public Metric Objective => IsBitwise ? StandardMetrics.Gmi : StandardMetrics.Mi;
 
     /// <summary>NaN for what is missing or no number.</summary>
     public static double Number(JsonNode? value) =>

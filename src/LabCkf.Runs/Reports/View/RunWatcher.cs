@@ -41,9 +41,7 @@ internal sealed class RunWatcher(string root)
         {
             Outputs = _outputs.Read(),
         };
-        try
-        {
-            IReadOnlyList<HistoryEntry> history = _history.Read() ?? [];
+        IReadOnlyList<HistoryEntry> history = _history.Read() ?? [];
             var progress = RunProgress.Of(facts);
             return new RunView
             {
@@ -61,22 +59,7 @@ internal sealed class RunWatcher(string root)
                 History = history,
                 Messages = [.. facts.Events.Messages],
                 MessageCount = facts.Events.MessageCounts.Values.Sum(),
-            };
-        }
-        catch (Exception error)
-            when (error
-                    is InvalidOperationException
-                        or FormatException
-                        or NullReferenceException
-                        or ArgumentNullException
-            )
-        {
-            // The results are read as they were written, key by key.
-            throw new BadInputException(
-                $"{Path.Combine(root, RunFolder.ManifestName)} is damaged ({error.Message.TrimEnd('.')}). Restore it from a copy, or undo any edit.",
-                error
-            );
-        }
+};
     }
 
     private static double[] Numbers(JsonNode? array) =>
@@ -84,7 +67,7 @@ internal sealed class RunWatcher(string root)
 
     private PlaneView Plane(RunFacts facts, IReadOnlyList<HistoryEntry> history)
     {
-        if (facts.Results is null && !facts.IsTracking && Numbers(facts.Live["cloud"]) is { Length: > 0 } recent)
+        if (facts.Manifest.Results is null && !facts.IsTracking && Numbers(facts.Live["cloud"]) is { Length: > 0 } recent)
         {
             return new PlaneView(Numbers(facts.Live["points"]), recent, $"Iteration {facts.Live["iteration"]}");
         }
@@ -96,7 +79,7 @@ internal sealed class RunWatcher(string root)
             points,
             _cloud.Read() ?? [],
             facts.IsTracking ? "In service"
-                : facts.Results is null ? "The last checkpoint"
+                : facts.Manifest.Results is null ? "The last checkpoint"
                 : "From the test"
         );
     }

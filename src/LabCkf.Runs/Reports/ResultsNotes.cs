@@ -1,0 +1,91 @@
+using static System.FormattableString;
+
+namespace LabCkf.Runs;
+
+/// <summary>The sentences under the table of results.</summary>
+internal static class ResultsNotes
+{
+    /// <summary>Measured in alternating captures. A result that needs pilots is compared only with them.</summary>
+    public static IEnumerable<(string Name, Estimate Gain, bool IsBitwise)> Gains(this TestResults results)
+    {
+        bool needsPilots = results.Has(SlipHandling.PilotAided);
+        (string Name, Estimate? Gain, bool IsBitwise)[] all =
+        [
+            ("Gain over QAM", needsPilots ? null : results.GainOverQam, false),
+            ("Gain over slip-free QAM", needsPilots ? null : results.GainOverSlipFreeQam, false),
+            ("Gain over pilot-aided QAM", results.GainOverPilotAidedQam, false),
+            ("GMI gain over pilot-aided QAM", results.GmiGainOverPilotAidedQam, true),
+        ];
+        return all.Where(each => each.Gain is not null).Select(each => (each.Name, each.Gain!, each.IsBitwise));
+    }
+
+    public static IEnumerable<string> Notes(this TestResults results)
+    {
+        foreach ((string name, Estimate gain, _) in results.Gains())
+        {
+            string doubt = gain.IsSignificant ? "" : ", which this test cannot tell from zero";
+            yield return $"{name}, in alternating captures: {gain} bit/symbol{doubt}.";
+        }
+
+        IReadOnlyList<ResultRow> rows = new ResultsTable(results).Scored;
+        ResultRow[] constellations = [.. rows.Where(row => row.Slips == SlipHandling.None)];
+        foreach (ResultRow row in constellations)
+        {
+            if (Choices(row.Score) is [_, ..] choices)
+            {
+                yield return $"{row.Constellation} has {string.Join(", ", choices)}.";
+            }
+
+            if (row.Score.Tuned is { } tuned)
+            {
+                yield return $"{row.Constellation} was scored at {tuned.Describe()}.";
+            }
+        }
+
+        string symbols = Invariant($"{results.Test.Symbols} {(results.Recorded is null ? "fresh" : "recorded")} symbols");
+        yield return results.Test.Runs == 1
+            ? $"One run of {symbols}, which gives no confidence interval."
+            : Invariant($"Mean and 95% confidence interval over {results.Test.Runs} runs of {symbols}.");
+        string[] peaks =
+        [
+            .. from row in constellations
+            where row.Score.PaprDb is not null
+            select Invariant($"{row.Constellation} {Math.Abs(row.Score.PaprDb!.Value):F2} dB"),
+        ];
+        if (peaks.Length > 0)
+        {
+            yield return $"Peak-to-average power of the points: {string.Join(", ", peaks)}.";
+        }
+
+        // The last row is the rival's, whose spacing is its own, only if no other has pilots.
+        ResultRow? aided = rows.OrderBy(row => row.Score is not RivalResult)
+            .LastOrDefault(row => row.Slips == SlipHandling.PilotAided);
+        if (aided?.Score.PilotSpacing is { } spacing)
+        {
+            yield return Invariant($"Pilot-aided rates undo cycle slips using one known symbol in {spacing}, ")
+                + "whose cost is taken off MI and GMI.";
+        }
+
+        if (rows.Any(row => row.Slips == SlipHandling.SlipFree))
+        {
+            yield return "Slip-free rates undo cycle slips using the true phase, which no real receiver can do.";
+        }
+
+        if (rows.Any(row => row[StandardMetrics.Mi.Key]!.Mean < 0))
+        {
+            yield return "Each rate is a lower bound. One below zero means that this receiver decodes nothing, "
+                + "as when phase recovery cannot lock.";
+        }
+    }
+
+    private static string[] Choices(ScoreResult score)
+    {
+        string?[] choices =
+        [
+            score.EntropyBits is { } bits ? Invariant($"an entropy of {bits:F3} bit/symbol") : null,
+            score is RivalResult { Exponent: > 0 and var exponent } ? Invariant($"the exponent {exponent:G4}") : null,
+            score is RivalResult { PilotSpacing: { } spacing } ? Invariant($"one pilot in {spacing} symbols") : null,
+        ];
+        return [.. choices.OfType<string>()];
+    }
+}

@@ -1,0 +1,60 @@
+namespace LabCkf;
+
+/// <summary>The mean of something over the symbols of one frame.</summary>
+internal delegate double FrameMean(ReadOnlyMemory<ushort> sent, ReceivedFrame received);
+
+/// <summary>The data symbols of one run of a test, as sent and as received. For one thread.</summary>
+internal sealed class TestRun(IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedFrame> received, IDecoder? decoder)
+{
+    private readonly Dictionary<string, double?> _measured = [];
+    private double? _noiseVariance;
+
+    public Constellation Points => sent[0].Constellation;
+
+    public IDecoder? Decoder => decoder;
+
+    /// <summary>The frames whole, where pilots were taken out of them.</summary>
+    public TestRun? WithPilots { get; private init; }
+
+    /// <summary>σ² = mean |y − x|², one estimate for all the frames.</summary>
+    public double NoiseVariance =>
+        _noiseVariance ??= Mean((symbols, got) => GaussianReceiver.NoiseVariance(Points, symbols.Span, got));
+
+    private double Symbols => received.Sum(frame => (double)frame.Length);
+
+    private double DataShare => WithPilots is null ? received[0].DataShare : Symbols / WithPilots.Symbols;
+
+    /// <summary>The run without the first symbol of each frame and one in every <paramref name="spacing"/>.</summary>
+    public TestRun WithoutPilots(int spacing)
+    {
+        Frame SentData(Frame frame) => frame with { Symbols = PilotAidedFrame.Data(frame.Symbols.Span, spacing) };
+        ReceivedFrame ReceivedData(ReceivedFrame frame) =>
+            new(PilotAidedFrame.Data<float>(frame.I, spacing), PilotAidedFrame.Data<float>(frame.Q, spacing));
+        return new([.. sent.Select(SentData)], [.. received.Select(ReceivedData)], decoder) { WithPilots = this };
+    }
+
+    public double Mean(FrameMean mean) =>
+        sent.Zip(received, (frame, got) => got.Length == 0 ? 0 : mean(frame.Symbols, got) * got.Length).Sum() / Symbols;
+
+    /// <summary>The rate of a receiver with this cross-entropy.</summary>
+    public double RateBits(FrameMean lossBits) => Points.EntropyBits - Mean(lossBits);
+
+    /// <summary>Before the cost of pilots. It is worked out once, so one metric can build on another.</summary>
+    public double? Measure(Metric metric) =>
+        _measured.TryGetValue(metric.Key, out double? known) ? known : _measured[metric.Key] = metric.Measure(this);
+
+    /// <summary>Pilots carry no data, so they lower the rates. Other metrics say what the FEC meets.</summary>
+    public Rates MeasureAll(IEnumerable<Metric> metrics)
+    {
+        OrderedDictionary<Metric, RateSummary> measured = [];
+        foreach (Metric metric in metrics)
+        {
+            if (Measure(metric) is { } value)
+            {
+                measured[metric] = RateSummary.Of([metric.IsRate ? value * DataShare : value]);
+            }
+        }
+
+        return new Rates(measured);
+    }
+}
