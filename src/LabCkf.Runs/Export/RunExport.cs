@@ -35,7 +35,7 @@ internal sealed class RunExport
             ReadCloud(Path.Combine(runFolder, RunFolder.CloudName), constellation.Order)
         );
         AddEvents(runFolder, EventLog.IterationKind, "curve");
-        AddEvents(runFolder, "reference", "reference");
+        AddEvents(runFolder, EventLog.ReferenceKind, "reference");
         AddHistory([
             .. ConstellationHistory.Read(runFolder).Where(entry => entry.Constellation.Order == constellation.Order),
         ]);

@@ -9,18 +9,20 @@ namespace LabCkf.Runs;
 internal sealed class EventLog : IDisposable
 {
     public const string IterationKind = "iteration";
+    public const string ReferenceKind = "reference";
 
     private const int LongestLineBytes = 1 << 20;
 
     private readonly Lock _gate = new();
     private readonly string _path;
+    private readonly TimeProvider _clock;
     private FileStream _file;
     private long _wholeBytes;
     private int _lastIteration;
 
-    public EventLog(string path)
+    public EventLog(string path, TimeProvider clock)
     {
-        _path = path;
+        (_path, _clock) = (path, clock);
         _lastIteration = Read(path).Where(IsIteration).Select(line => (int)line["iteration"]!).LastOrDefault();
         _file = OpenToAdd(path);
         _wholeBytes = WholeBytes(_file);
@@ -69,16 +71,15 @@ internal sealed class EventLog : IDisposable
     }
 
     /// <summary>An iteration repeated after a kill is in the log already, and is not added again.</summary>
-    /// <param name="iteration">Counted from 1.</param>
     /// <returns>Whether it was new.</returns>
-    public bool AddIteration(int iteration, JsonObject figures)
+    public bool AddIteration(IterationEvent line)
     {
-        if (iteration <= _lastIteration)
+        if (line.Iteration is not { } iteration || iteration <= _lastIteration)
         {
             return false;
         }
 
-        Add(IterationKind, new JsonObject { ["iteration"] = iteration }.With(figures));
+        Add(line);
         _lastIteration = iteration;
         return true;
     }
@@ -89,7 +90,7 @@ internal sealed class EventLog : IDisposable
         HasTrouble |= message.Kind != "note";
         try
         {
-            Add(message.Kind, new JsonObject { ["message"] = message.Message });
+            Add(new RunEvent(Enum.Parse<EventKind>(message.Kind, ignoreCase: true)) { Message = message.Message });
         }
         catch (Exception error) when (error is StorageException or ObjectDisposedException)
         {
@@ -97,11 +98,11 @@ internal sealed class EventLog : IDisposable
         }
     }
 
-    public void Add(string kind, JsonObject details) =>
+    public void Add(RunEvent happened) =>
         Guard(() =>
         {
             byte[] line = Encoding.UTF8.GetBytes(
-                RunFormat.ToLine(new JsonObject { ["kind"] = kind, ["time"] = RunFormat.Now }.With(details))
+                RunFormat.ToLine((happened with { Time = _clock.GetUtcNow() }).ToJson())
             );
             if (_file.Length > _wholeBytes)
             {

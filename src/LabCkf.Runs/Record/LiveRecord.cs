@@ -1,12 +1,10 @@
-using System.Diagnostics;
-using System.Text.Json.Nodes;
 using LabCkf.Files;
 
 namespace LabCkf.Runs;
 
 /// <summary>live.json: what the command is doing at this moment, for the monitor. Its time tells a run at work from one that was killed.</summary>
 /// <remarks>Written by a timer, so it goes on while an instrument keeps the run waiting. A failure to write it never stops a run.</remarks>
-internal sealed class LiveRecord(string runFolder) : IDisposable
+internal sealed class LiveRecord(string runFolder, TimeProvider clock) : IDisposable
 {
     public const string FileName = "live.json";
     private const int CloudSymbols = 4000;
@@ -15,41 +13,37 @@ internal sealed class LiveRecord(string runFolder) : IDisposable
     private readonly Lock _writing = new();
     private readonly string _path = Path.Combine(runFolder, FileName);
     private volatile StageNow? _stage;
-    private volatile JsonObject? _picture;
+    private volatile LiveState? _picture;
     private volatile IChannelHost? _host;
     private Func<bool> _hasResults = () => false;
-    private Timer? _timer;
+    private ITimer? _timer;
 
     /// <inheritdoc cref="IChannelHost.Health"/>
-    public JsonObject? Health => _host?.Health;
+    public LinkHealth? Health => _host?.Health;
 
     /// <summary>Beats until disposed.</summary>
     /// <param name="hasResults">Asked at the end: the test's cloud takes the place of the last one shown.</param>
     public IDisposable Start(Func<bool> hasResults)
     {
-        (_stage, _hasResults, _host) = (new StageNow("Opening the channel", () => (0, "")), hasResults, null);
-        _timer = new Timer(_ => Beat(), null, Interval, Interval);
+        (_hasResults, _host) = (hasResults, null);
+        BeginStage("Opening the channel", () => (0, ""));
+        _timer = clock.CreateTimer(_ => Beat(), null, Interval, Interval);
         return this;
     }
 
     public void Follow(IChannelHost opened) => (_host, _stage) = (opened, null);
 
     public void BeginStage(string name, Func<(double Fraction, string Detail)> poll) =>
-        _stage = new StageNow(name, poll);
+        _stage = new StageNow(name, poll, clock.GetTimestamp());
 
-    public void Show(int iteration, Constellation sent, ReceivedCloud cloud) =>
-        _picture = new JsonObject
-        {
-            ["iteration"] = iteration,
-            ["points"] = Rounded(sent.Coordinates.ToArray()),
-            ["cloud"] = Rounded(
-                cloud
-                    .I.Zip(cloud.Q)
-                    .Where(sample => float.IsFinite(sample.First + sample.Second))
-                    .Take(CloudSymbols)
-                    .SelectMany(sample => new double[] { sample.First, sample.Second })
-            ),
-        };
+    public void Show(int iteration, Constellation sent, ReceivedCloud cloud)
+    {
+        IEnumerable<double> samples = cloud.I.Zip(cloud.Q, (i, q) => new double[] { i, q })
+            .Where(sample => sample.All(double.IsFinite))
+            .Take(CloudSymbols)
+            .SelectMany(sample => sample);
+        _picture = new LiveState { Iteration = iteration, Points = Rounded(sent.Coordinates.ToArray()), Cloud = Rounded(samples) };
+    }
 
     /// <summary>The file stays if it holds something that the rest of the folder does not.</summary>
     public void Dispose()
@@ -63,8 +57,8 @@ internal sealed class LiveRecord(string runFolder) : IDisposable
         }
     }
 
-    private static JsonArray Rounded(IEnumerable<double> values) =>
-        [.. values.Select(value => (JsonNode)Math.Round(value, 3))];
+    private static double[] Rounded(IEnumerable<double> values) =>
+        [.. values.Select(value => Math.Round(value, 3))];
 
     private static void Quietly(Action write)
     {
@@ -90,19 +84,20 @@ internal sealed class LiveRecord(string runFolder) : IDisposable
 
     private void Write()
     {
-        var json = new JsonObject { ["time"] = RunFormat.Now, ["health"] = Health };
+        LiveState state = (_picture ?? new()) with { Time = clock.GetUtcNow(), Health = Health };
         if (_stage is { } stage)
         {
             double fraction = stage.Poll().Fraction;
-            (json["stage"], json["fraction"]) = (stage.Name, double.IsFinite(fraction) ? fraction : 0);
-            json["stage_seconds"] = Math.Round(Stopwatch.GetElapsedTime(stage.Start).TotalSeconds, 1);
+            state = state with
+            {
+                Stage = stage.Name,
+                Fraction = double.IsFinite(fraction) ? fraction : 0,
+                StageSeconds = Math.Round(clock.GetElapsedTime(stage.Start).TotalSeconds, 1),
+            };
         }
 
-        AtomicFile.WriteText(_path, RunFormat.ToLine(json.With(_picture)));
+        AtomicFile.WriteText(_path, RunFormat.ToLine(state.ToJson()));
     }
 
-    private sealed record StageNow(string Name, Func<(double Fraction, string Detail)> Poll)
-    {
-        public long Start { get; } = Stopwatch.GetTimestamp();
-    }
+    private sealed record StageNow(string Name, Func<(double Fraction, string Detail)> Poll, long Start);
 }

@@ -36,16 +36,20 @@ internal sealed class RunFolder : IDisposable
     private readonly HeldFiles _heldFiles;
     private string[]? _foldersMade;
 
-    private RunFolder(string root, FileStream held, RunManifest manifest)
+    private RunFolder(string root, FileStream held, RunManifest manifest, TimeProvider clock)
     {
-        (Root, _lock, Manifest, Live) = (root, held, manifest, new LiveRecord(root));
-        _events = new Lazy<EventLog>(() => new EventLog(this[EventsName]));
+        (Root, _lock, Manifest, Clock) = (root, held, manifest, clock);
+        Live = new LiveRecord(root, clock);
+        _events = new Lazy<EventLog>(() => new EventLog(this[EventsName], clock));
         _heldFiles = new HeldFiles(root, Report);
     }
 
     public string Root { get; }
 
     public RunManifest Manifest { get; }
+
+    /// <summary>All that the run times or dates goes by this.</summary>
+    public TimeProvider Clock { get; }
 
     public LiveRecord Live { get; }
 
@@ -64,8 +68,8 @@ internal sealed class RunFolder : IDisposable
     public string this[string name] => Path.Combine(Root, name);
 
     /// <exception cref="BadInputException">The folder holds a run, or one of a run's files, or cannot be written.</exception>
-    public static RunFolder Create(string root, RunManifest manifest) =>
-        TryCreate(root, manifest)
+    public static RunFolder Create(string root, RunManifest manifest, TimeProvider clock) =>
+        TryCreate(root, manifest, clock)
         ?? throw new BadInputException(
             File.Exists(Path.Combine(root, ManifestName))
                 ? $"{root} already holds a run, and a run is never overwritten. Choose another --out, or carry on with: labckf resume {Quote(root)}"
@@ -73,15 +77,15 @@ internal sealed class RunFolder : IDisposable
         );
 
     /// <summary>Adds -2, -3 … to the name until it is free.</summary>
-    public static RunFolder CreateNumbered(string root, RunManifest manifest) =>
+    public static RunFolder CreateNumbered(string root, RunManifest manifest, TimeProvider clock) =>
         Enumerable
             .Range(1, int.MaxValue)
             .Select(number => number == 1 ? root : $"{root}-{number}")
             .Where(name => !Path.Exists(name))
-            .Select(name => TryCreate(name, manifest))
+            .Select(name => TryCreate(name, manifest, clock))
             .First(run => run is not null)!;
 
-    public static RunFolder Open(string root, IRunObserver? observer = null)
+    public static RunFolder Open(string root, TimeProvider clock, IRunObserver? observer = null)
     {
         // Read once to leave no lock file in a folder that is no run, and again because the last holder may have just written.
         RunManifest.Read(root);
@@ -89,7 +93,7 @@ internal sealed class RunFolder : IDisposable
             ?? throw new BadInputException($"{root} is in use by another labckf. Wait for it to end, or stop it.");
         try
         {
-            return new RunFolder(root, held, RunManifest.Read(root)) { Observer = observer };
+            return new RunFolder(root, held, RunManifest.Read(root), clock) { Observer = observer };
         }
         catch
         {
@@ -126,7 +130,7 @@ internal sealed class RunFolder : IDisposable
 
     public void SetOutcome(RunStatus status, string? message = null)
     {
-        Manifest.Outcome = new RunOutcome(status, message, TimeProvider.System.GetUtcNow());
+        Manifest.Outcome = new RunOutcome(status, message, Clock.GetUtcNow());
         SaveManifest();
     }
 
@@ -152,7 +156,7 @@ internal sealed class RunFolder : IDisposable
             );
         }
 
-        Manifest.Equipment.Add(new EquipmentEntry(TimeProvider.System.GetUtcNow(), equipment.DeepClone().AsObject()));
+        Manifest.Equipment.Add(new EquipmentEntry(Clock.GetUtcNow(), equipment.DeepClone().AsObject()));
         SaveManifest();
     }
 
@@ -182,7 +186,7 @@ internal sealed class RunFolder : IDisposable
         _lock.Dispose();
     }
 
-    private static RunFolder? TryCreate(string root, RunManifest manifest) => Writing(root, () =>
+    private static RunFolder? TryCreate(string root, RunManifest manifest, TimeProvider clock) => Writing(root, () =>
         {
             bool Occupied() => Names.Any(name => Path.Exists(Path.Combine(root, name)));
             if (Occupied())
@@ -208,7 +212,8 @@ internal sealed class RunFolder : IDisposable
                 return null;
             }
 
-            var run = new RunFolder(root, held, manifest) { _foldersMade = [.. missing] };
+            manifest.Created = clock.GetUtcNow();
+            var run = new RunFolder(root, held, manifest, clock) { _foldersMade = [.. missing] };
             foreach (ProjectPath path in ProjectPath.All)
             {
                 path.Remember(manifest, root);

@@ -17,11 +17,6 @@ internal static class RunFormat
     public static string ProductVersion { get; } =
         typeof(RunFormat).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
 
-    public static string Now =>
-        TimeProvider
-            .System.GetUtcNow()
-            .UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.fff'Z'", System.Globalization.CultureInfo.InvariantCulture);
-
     public static string ToLine(JsonNode json) => json.ToJsonString(Compact) + "\n";
 
     public static string ToText(JsonNode json) => json.ToJsonString(Indented) + "\n";
@@ -35,15 +30,6 @@ internal static class RunFormat
             );
         }
     }
-
-    public static JsonObject ToJson(this ChannelUsage usage) =>
-        new()
-        {
-            ["symbols"] = usage.Symbols,
-            ["frames"] = usage.Frames,
-            ["queries"] = usage.Queries,
-            ["uploads"] = usage.Uploads,
-        };
 
     /// <summary>Copies the members of <paramref name="more"/> to the end of an object.</summary>
     public static JsonObject With(this JsonObject json, JsonObject? more)

@@ -39,7 +39,8 @@ internal sealed record RunManifest : StoredRecord
     /// <summary>The channel and the method in a few words.</summary>
     public string Description { get; init; } = "";
 
-    public DateTimeOffset? Created { get; init; }
+    /// <summary>Set when the run gets its folder.</summary>
+    public DateTimeOffset? Created { get; set; }
 
     /// <summary>A copy of the one in <see cref="Settings"/>.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
@@ -95,7 +96,6 @@ internal sealed record RunManifest : StoredRecord
             ProductVersion = RunFormat.ProductVersion,
             Command = command,
             Description = description,
-            Created = TimeProvider.System.GetUtcNow(),
             Seed = settings["seed"]?.DeepClone(),
             Outcome = new RunOutcome(RunStatus.Running),
             Settings = settings,

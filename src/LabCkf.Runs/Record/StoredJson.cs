@@ -29,6 +29,8 @@ internal static class StoredJson
     public static JsonObject ToJson(this StoredRecord record) =>
         JsonSerializer.SerializeToNode(record, record.GetType(), Options)!.AsObject();
 
+    public static double UnixSeconds(this DateTimeOffset? time) => time?.ToUnixTimeMilliseconds() / 1e3 ?? 0;
+
     public static JsonObject ToJson(this OperatingPoint tuned) => JsonSerializer.SerializeToNode(tuned, Options)!.AsObject();
 
     /// <summary>The serialiser's own messages name our types, which mean nothing to a user.</summary>

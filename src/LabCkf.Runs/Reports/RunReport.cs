@@ -14,7 +14,7 @@ internal static class RunReport
     {
         if (!run.Manifest.IsCompleted || !File.Exists(run[RunFolder.ReportName]))
         {
-            RunView view = new RunWatcher(run.Root).Look(run.Manifest);
+            RunView view = new RunWatcher(run.Root, run.Clock).Look(run.Manifest);
             AtomicFile.WriteTextOrDefer(
                 run[RunFolder.ReportName],
                 Render(view with { Progress = view.Progress with { State = "completed" } })

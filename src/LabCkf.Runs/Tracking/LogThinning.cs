@@ -6,7 +6,7 @@ namespace LabCkf.Runs;
 /// <summary>Chooses the lines of a log that are to stay, so that it covers the whole run in a bounded space.</summary>
 internal static class LogThinning
 {
-    public const string ThinnedKind = "thinned";
+    private const string ThinnedKind = "thinned";
 
     private enum Series
     {
@@ -17,7 +17,7 @@ internal static class LogThinning
     }
 
     /// <summary>Keeps the newest lines of each series, and of the two curves an even sample of the older ones too.</summary>
-    public static IEnumerable<string> Thin(IEnumerable<JsonObject> log, long bytes)
+    public static IEnumerable<string> Thin(IEnumerable<JsonObject> log, long bytes, DateTimeOffset now)
     {
         ILookup<Series, Line> series = log.Where(line => (string?)line["kind"] != ThinnedKind)
             .Select(
@@ -31,25 +31,19 @@ internal static class LogThinning
             .. Newest([.. series[Series.Changes]], 0.25 * bytes),
             .. Newest([.. series[Series.Messages]], 0.15 * bytes),
         ];
-        return kept.OrderBy(line => line.Place)
-            .Select(line => line.Text)
-            .Prepend(
-                RunFormat.ToLine(
-                    new JsonObject
-                    {
-                        ["kind"] = ThinnedKind,
-                        ["time"] = RunFormat.Now,
-                        ["message"] = "Older lines have been thinned to keep this file within 'track.max_log_mb'.",
-                    }
-                )
-            );
+        var notice = new RunEvent(EventKind.Thinned)
+        {
+            Time = now,
+            Message = "Older lines have been thinned to keep this file within 'track.max_log_mb'.",
+        };
+        return kept.OrderBy(line => line.Place).Select(line => line.Text).Prepend(RunFormat.ToLine(notice.ToJson()));
     }
 
     private static Series SeriesOf(JsonObject line) =>
         (string?)line["kind"] switch
         {
             EventLog.IterationKind => Series.Iterations,
-            TrackingRecord.ReferenceKind => Series.References,
+            EventLog.ReferenceKind => Series.References,
             _ => TrackingRecord.IsChange(line) ? Series.Changes : Series.Messages,
         };
 

@@ -1,5 +1,3 @@
-using System.Text.Json.Nodes;
-
 namespace LabCkf.Runs;
 
 /// <summary>What tracking has gained and cost so far. The means are over all the link's symbols, measured or not.</summary>
@@ -120,11 +118,6 @@ internal sealed record TrackingLedger(int IterationSymbols)
             Uploads = Usage.Uploads,
             Seconds = Math.Round(Seconds, 4),
         };
-
-    public JsonObject Totals() =>
-        new JsonObject { ["probe_symbols"] = ProbeSymbols }
-            .With(Usage.ToJson())
-            .With(new JsonObject { ["seconds"] = Math.Round(Seconds, 4) });
 
     // A rate below zero, as when phase recovery cannot lock, counts as nothing carried.
     private static double Carried(double rateBits) => Math.Max(0, rateBits);

@@ -9,9 +9,6 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
 {
     public const string Command = "track";
     public const string PromotionsFolder = "promotions";
-    public const string ReferenceKind = "reference";
-    private const string PromotionKind = "promotion",
-        RollbackKind = "rollback";
     private const int CloudSymbols = 4000;
 
     private readonly ConstellationHistory _history = new(run.Root);
@@ -24,7 +21,7 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
 
     private long MostLogBytes => (long)(settings.MaxLogMegabytes * 1e6);
 
-    public static bool IsChange(JsonObject line) => (string?)line["kind"] is PromotionKind or RollbackKind;
+    public static bool IsChange(JsonObject line) => (string?)line["kind"] is "promotion" or "rollback";
 
     /// <summary>Within the run's folder. Number 0 is the start.</summary>
     public static string FileOf(int promotion) => Invariant($"{PromotionsFolder}/{promotion:D6}.csv");
@@ -41,46 +38,40 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
         IEnumerable<(string Key, double? Value)> link
     )
     {
-        var figures = new JsonObject
+        var line = new IterationEvent(ledger.Usage, ledger.Seconds)
         {
-            ["activity"] = SettingKey.NameOf(done.Activity),
-            ["rate"] = Bits(done.Service?.Rate),
+            Iteration = ledger.Iterations,
+            Activity = done.Activity,
+            Rate = RunEvent.Rounded(done.Service?.Rate),
+            RateNetwork = RunEvent.Rounded(done.NetworkRateBits),
+            ProbeRate = RunEvent.Rounded(done.ProbeRateBits),
+            Promotion = promotion,
+            Link = Rounded(link),
+            Health = run.Live.Health?.SnrDb is { } snrDb ? new SnrReading(snrDb) : null,
+            ProbeSymbols = ledger.ProbeSymbols,
         };
-        AddPresent(
-            figures,
-            ("rate_network", Bits(done.NetworkRateBits)),
-            ("probe_rate", Bits(done.ProbeRateBits)),
-            ("promotion", promotion),
-            ("link", System.Text.Json.JsonSerializer.SerializeToNode(Rounded(link)))
-        );
-        AddPresent(
-            figures,
-            ("health", run.Live.Health?["snr_db"] is { } snr ? new JsonObject { ["snr_db"] = snr.DeepClone() } : null)
-        );
-        if (!run.Events.AddIteration(ledger.Iterations, figures.With(ledger.Totals())))
+        if (!run.Events.AddIteration(line))
         {
             return;
         }
 
         if (done.Reference is { } readings)
         {
-            var line = new JsonObject
-            {
-                ["iteration"] = ledger.Iterations,
-                ["rate"] = Bits(readings.Service.Rate),
-                ["start_rate"] = Bits((readings.Start ?? readings.Service).Rate),
-            };
-            AddPresent(
-                line,
-                ("qam_rate", Bits(readings.Qam?.Rate)),
-                ("qam_rate_slip_free", Bits(readings.SlipFreeQam?.Rate))
+            run.Events.Add(
+                new ReferenceEvent
+                {
+                    Iteration = ledger.Iterations,
+                    Rate = RunEvent.Rounded(readings.Service.Rate),
+                    StartRate = RunEvent.Rounded((readings.Start ?? readings.Service).Rate),
+                    QamRate = RunEvent.Rounded(readings.Qam?.Rate),
+                    QamRateSlipFree = RunEvent.Rounded(readings.SlipFreeQam?.Rate),
+                }
             );
-            run.Events.Add(ReferenceKind, line);
         }
 
         foreach (ChannelEvent note in done.Notes)
         {
-            Announce(note.Kind, ledger.Iterations, note.Message, []);
+            Announce(new RunEvent(Enum.Parse<EventKind>(note.Kind, ignoreCase: true)) { Iteration = ledger.Iterations, Message = note.Message });
         }
 
         if (run.Events.Bytes > MostLogBytes + _graceBytes)
@@ -131,27 +122,16 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
         );
     }
 
-    private static double? Bits(double? rate) =>
-        rate is { } value && double.IsFinite(value) ? Math.Round(value, 4) : null;
-
     private static double? Significant(double? value) =>
         value is { } number
             ? double.Parse(Invariant($"{number:G7}"), System.Globalization.CultureInfo.InvariantCulture)
             : null;
 
-    private static void AddPresent(JsonObject json, params (string Key, JsonNode? Value)[] members)
-    {
-        foreach ((string key, JsonNode? value) in members.Where(member => member.Value is not null))
-        {
-            json[key] = value;
-        }
-    }
-
     private void ThinLog()
     {
         try
         {
-            run.Events.Replace(log => LogThinning.Thin(log, MostLogBytes / 2));
+            run.Events.Replace(log => LogThinning.Thin(log, MostLogBytes / 2, run.Clock.GetUtcNow()));
             _graceBytes = 0;
         }
         catch (StorageException error)
@@ -172,37 +152,30 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
             0 => "The start is back in service",
             { } old => Invariant($"Number {old} is back in service"),
         };
-        var details = new JsonObject
+        Trial lead = change.Evidence;
+        var line = new ServiceEvent(
+            change.Number,
+            RunEvent.Rounded(change.RateBits),
+            RunEvent.Rounded(lead.GainBits),
+            RunEvent.Rounded(lead.NoiseBits),
+            lead.Pairs,
+            FileOf(change.Number),
+            change.Restores
+        )
         {
-            ["promotion"] = change.Number,
-            ["rate"] = Bits(change.RateBits),
-            ["gain"] = Bits(change.Evidence.GainBits),
-            ["noise"] = Bits(change.Evidence.NoiseBits),
-            ["pairs"] = change.Evidence.Pairs,
-            ["file"] = FileOf(change.Number),
+            Iteration = change.Iteration,
+            Message = Invariant($"{who} as number {change.Number}, ")
+                + Invariant($"having led by {lead.GainBits:F3} ± {lead.NoiseBits:F3} bit/symbol."),
         };
-        AddPresent(details, ("restores", change.Restores));
-        Announce(
-            change.Restores is null ? PromotionKind : RollbackKind,
-            change.Iteration,
-            Invariant(
-                $"{who} as number {change.Number}, having led by {change.Evidence.GainBits:F3} ± {change.Evidence.NoiseBits:F3} bit/symbol."
-            ),
-            details
-        );
+        Announce(line);
     }
 
-    private void Announce(string kind, int iteration, string message, JsonObject details)
+    private void Announce(RunEvent line)
     {
-        run.Events.Add(
-            kind,
-            new JsonObject { ["iteration"] = iteration }
-                .With(details)
-                .With(new JsonObject { ["message"] = message })
-        );
-        if (kind != TrackingPolicy.RejectionKind)
+        run.Events.Add(line);
+        if (line.Kind != EventKind.Rejection)
         {
-            terminal.Report(new ChannelEvent(kind, Invariant($"Iteration {iteration}: {message}")));
+            terminal.Report(new ChannelEvent(SettingKey.NameOf(line.Kind), Invariant($"Iteration {line.Iteration}: {line.Message}")));
         }
     }
 

@@ -18,7 +18,7 @@ internal static class TrackingRun
             await new ChannelUse(open, run, observer).RunAsync(
                 async host =>
                 {
-                    var job = new TrackingJob(experiment, start, host, run, observer, TimeProvider.System);
+                    var job = new TrackingJob(experiment, start, host, run, observer, run.Clock);
                     await job.RunAsync(cancellation);
                     await TestAsync(run, experiment, host, job, observer, cancellation);
                 },

@@ -1,12 +1,10 @@
-using System.Diagnostics;
 using System.Numerics;
-using System.Text.Json.Nodes;
 using LabCkf.Numerics;
 
 namespace LabCkf.Runs;
 
 /// <summary>Now and then during training, puts a cloud in live.json and a comparison with QAM in the log. Nothing reads them back.</summary>
-internal sealed class PreviewRecorder(IChannelHost host, RunFolder run)
+internal sealed class PreviewRecorder(IChannelHost host, RunFolder run, TimeProvider clock)
 {
     private const double LeastGapSeconds = 0.5;
     private const double TimeShare = 0.02;
@@ -16,7 +14,7 @@ internal sealed class PreviewRecorder(IChannelHost host, RunFolder run)
     // Its own noise, whatever the run's seed, so that it never meets the frames that were trained on.
     private const ulong PreviewSeed = 0x9EE4_0000_0000;
 
-    private long _last = Stopwatch.GetTimestamp();
+    private long _last = clock.GetTimestamp();
 
     // The quickest so far, since the first goes mostly to compiling and any other may meet a busy PC.
     private double? _costSeconds;
@@ -33,13 +31,13 @@ internal sealed class PreviewRecorder(IChannelHost host, RunFolder run)
         bool isLandmark = BitOperations.IsPow2(state.Iterations) || state.StoppedBy != StopReason.None;
         if (
             !isLandmark
-            && Stopwatch.GetElapsedTime(_last).TotalSeconds < Math.Max(LeastGapSeconds, _costSeconds / TimeShare ?? 0)
+            && clock.GetElapsedTime(_last).TotalSeconds < Math.Max(LeastGapSeconds, _costSeconds / TimeShare ?? 0)
         )
         {
             return;
         }
 
-        long start = Stopwatch.GetTimestamp();
+        long start = clock.GetTimestamp();
         int symbols = (int)Math.Clamp(state.Usage.Symbols / state.Iterations / 8, LeastSymbols, MostSymbols);
         ulong seed = SeededRandom.Derive(PreviewSeed, state.Iterations);
         LinkPreview preview = await host.PreviewAsync(new PreviewRequest(result(), symbols, seed), cancellation)
@@ -47,33 +45,25 @@ internal sealed class PreviewRecorder(IChannelHost host, RunFolder run)
         run.Live.Show(state.Iterations, preview.Sent, preview.Cloud);
         if (preview.Scores is { } scores)
         {
-            run.Events.Add(TrackingRecord.ReferenceKind, Describe(state.Iterations, scores.Result, scores.Qam));
+            run.Events.Add(Describe(state.Iterations, scores.Result, scores.Qam));
         }
 
-        _last = Stopwatch.GetTimestamp();
-        _costSeconds = Math.Min(_costSeconds ?? double.MaxValue, Stopwatch.GetElapsedTime(start, _last).TotalSeconds);
+        _last = clock.GetTimestamp();
+        _costSeconds = Math.Min(_costSeconds ?? double.MaxValue, clock.GetElapsedTime(start, _last).TotalSeconds);
     }
 
-    private JsonObject Describe(int iteration, Score result, Score qam)
+    private ReferenceEvent Describe(int iteration, Score result, Score qam)
     {
         bool bitwise = run.Manifest.Settings["objective"]?.ToString() == "gmi";
-        (string Key, RateSummary? Rate)[] rates =
-        [
-            ("rate", bitwise ? result.Gmi : result.Mi),
-            ("rate_slip_free", bitwise ? result.GmiSlipFree : result.MiSlipFree),
-            ("qam_rate", bitwise ? qam.Gmi : qam.Mi),
-            ("qam_rate_slip_free", bitwise ? qam.GmiSlipFree : qam.MiSlipFree),
-        ];
-        var json = new JsonObject { ["iteration"] = iteration };
-        foreach (
-            (string key, RateSummary? rate) in rates.Where(pair =>
-                pair.Rate is not null && double.IsFinite(pair.Rate.Mean)
-            )
-        )
+        double? Bits(Rates? rates) => RunEvent.Rounded((bitwise ? rates?.Gmi : rates?.Mi)?.Mean);
+        return new ReferenceEvent
         {
-            json[key] = Math.Round(rate!.Mean, 4);
-        }
-
-        return host.Health is { } health ? json.With(new JsonObject { ["health"] = health }) : json;
+            Iteration = iteration,
+            Rate = Bits(result.Plain),
+            RateSlipFree = Bits(result.SlipFree),
+            QamRate = Bits(qam.Plain),
+            QamRateSlipFree = Bits(qam.SlipFree),
+            Health = host.Health,
+        };
     }
 }

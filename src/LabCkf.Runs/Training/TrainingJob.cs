@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using LabCkf.Files;
 using static System.FormattableString;
 
@@ -16,7 +15,7 @@ internal sealed class TrainingJob(
 {
     private readonly StopRule _rule = new(stop);
     private readonly ConstellationHistory _history = new(run.Root);
-    private readonly PreviewRecorder _previews = new(host, run);
+    private readonly PreviewRecorder _previews = new(host, run, clock);
     private TrainingState _state = new();
     private Exchange? _lastExchange;
     private double _rateBits = double.NaN;
@@ -82,15 +81,15 @@ internal sealed class TrainingJob(
     private void Record(IterationResult result)
     {
         _rateBits = result.RateBits;
-        var figures = new JsonObject { ["rate"] = double.IsFinite(_rateBits) ? Math.Round(_rateBits, 6) : null }
-            .With(_state.Totals())
-            .With(OperatingPoint.IsEmpty ? null : new() { ["tuned"] = OperatingPoint.ToJson() });
-        if (result.Saturated)
-        {
-            figures["saturated"] = true;
-        }
-
-        run.Events.AddIteration(_state.Iterations, figures);
+        run.Events.AddIteration(
+            new IterationEvent(_state.Usage, _state.Seconds)
+            {
+                Iteration = _state.Iterations,
+                Rate = RunEvent.Rounded(_rateBits, decimals: 6),
+                Tuned = OperatingPoint.OrNull(),
+                Saturated = result.Saturated,
+            }
+        );
         if (result.Note is { } note)
         {
             observer.Report(new ChannelEvent("note", $"Iteration {_state.Iterations}: {note}"));

@@ -61,7 +61,7 @@ internal static class TrainingRun
             experiment.Stop,
             run,
             observer,
-            TimeProvider.System
+            run.Clock
         );
         await job.RunAsync(cancellation);
         if (trainer.Decoder is { } decoder)

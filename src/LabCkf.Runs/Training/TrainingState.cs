@@ -1,5 +1,3 @@
-using System.Text.Json.Nodes;
-
 namespace LabCkf.Runs;
 
 /// <summary>The numbers are stored in checkpoints.</summary>
@@ -86,5 +84,5 @@ internal sealed record TrainingState
             Seconds = Math.Round(Seconds, 4),
         };
 
-    public JsonObject Totals() => Usage.ToJson().With(new JsonObject { ["seconds"] = Math.Round(Seconds, 4) });
+    
 }

@@ -64,14 +64,13 @@ internal sealed class EventDigest
             );
         }
 
-        foreach (
-            string key in kind switch
-            {
-                EventLog.IterationKind => IterationRates,
-                TrackingRecord.ReferenceKind => ReferenceRates,
-                _ => [],
-            }
-        )
+        string[] rates = kind switch
+        {
+            EventLog.IterationKind => IterationRates,
+            EventLog.ReferenceKind => ReferenceRates,
+            _ => [],
+        };
+        foreach (string key in rates)
         {
             Plot($"{kind}.{key}", iteration, Number(line, key));
         }

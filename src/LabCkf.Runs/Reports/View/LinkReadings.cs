@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using static System.FormattableString;
 
 namespace LabCkf.Runs;
@@ -65,8 +64,7 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
 
     private static IEnumerable<LinkReading> Measured(RunFacts run, RunProgress progress) =>
         from row in Health
-        let value = run.Live["health"] is JsonObject now
-            ? RunFacts.Number(now[row.Key])
+        let value = run.Live.Health is { } now ? RunFacts.Number(now.ToJson()[row.Key])
             : run.Events.Latest($"health.{row.Key}")
         where double.IsFinite(value)
         // The meter is still read in a pause, to see the light come back.

@@ -44,13 +44,13 @@ internal sealed record RunProgress(string State, string Headline, string Detail,
         }
 
         // A guardian's word from before the run was resumed says nothing of it now.
-        double startSeconds = outcome.Time?.ToUnixTimeMilliseconds() / 1e3 ?? 0;
+        double startSeconds = outcome.Time.UnixSeconds();
         if (run.Outputs is { By: BenchKeeper.Guardian } last && last.Time.ToUnixTimeMilliseconds() / 1e3 > startSeconds)
         {
             return new RunProgress("silent", "Died", "It was killed, or it crashed.", fraction, null);
         }
 
-        double beat = RunFacts.UnixSeconds(run.Live["time"]);
+        double beat = run.Live.Time.UnixSeconds();
         double quietSeconds =
             run.Now.ToUnixTimeSeconds() - Math.Max(Math.Max(beat, run.Events.LastUnixSeconds), startSeconds);
         if (quietSeconds > (beat > 0 ? SilentAfterSeconds : SilentWithoutHeartbeatSeconds))
@@ -75,7 +75,7 @@ internal sealed record RunProgress(string State, string Headline, string Detail,
             );
         }
 
-        string stage = run.Live["stage"]?.ToString()
+        string stage = run.Live.Stage
             ?? (
                 run.Manifest.Work?.StoppedBy is not null ? "Testing"
                 : run.IsTracking ? "Tracking"
@@ -93,8 +93,8 @@ internal sealed record RunProgress(string State, string Headline, string Detail,
             );
         }
 
-        double done = RunFacts.Number(run.Live["fraction"]),
-            left = RunFacts.Number(run.Live["stage_seconds"]) * (1 - done) / done;
+        double? done = run.Live.Fraction;
+        double? left = run.Live.StageSeconds * (1 - done) / done;
         return new RunProgress(
             status,
             stage,

@@ -49,7 +49,7 @@ internal sealed record PlaneView(double[] Points, double[] Cloud, string Caption
 
 /// <summary>What was read from the folder at one moment.</summary>
 /// <param name="Live">Empty if there is no live.json.</param>
-internal sealed record RunFacts(RunManifest Manifest, EventDigest Events, JsonObject Live, DateTimeOffset Now)
+internal sealed record RunFacts(RunManifest Manifest, EventDigest Events, LiveState Live, DateTimeOffset Now)
 {
     /// <summary>Null off a bench.</summary>
     public BenchOutputs? Outputs { get; init; }
@@ -69,8 +69,5 @@ internal sealed record RunFacts(RunManifest Manifest, EventDigest Events, JsonOb
             ? number
             : double.NaN;
 
-    public static double UnixSeconds(JsonNode? time) =>
-        DateTimeOffset.TryParse(time?.ToString(), CultureInfo.InvariantCulture, out DateTimeOffset moment)
-            ? moment.ToUnixTimeMilliseconds() / 1e3
-            : 0;
+    
 }

@@ -1,33 +1,33 @@
-using System.Text.Json.Nodes;
+using System.Text.Json;
 using LabCkf.Files;
 
 namespace LabCkf.Runs;
 
 /// <summary>Reads a run's folder again and again, without taking the run, and only what has changed. For one thread at a time.</summary>
-internal sealed class RunWatcher(string root)
+internal sealed class RunWatcher(string root, TimeProvider clock)
 {
     private readonly EventTail _events = new(Path.Combine(root, RunFolder.EventsName));
-    private readonly WatchedFile<RunManifest> _manifest = new(Path.Combine(root, RunFolder.ManifestName), _ =>
+    private readonly WatchedFile<RunManifest> _manifest = new(Path.Combine(root, RunFolder.ManifestName), clock, _ =>
         RunManifest.Read(root)
     );
     private readonly WatchedFile<Constellation> _points = new(
-        Path.Combine(root, RunFolder.ConstellationName),
+        Path.Combine(root, RunFolder.ConstellationName), clock,
         ConstellationCsv.Load
     );
     private readonly WatchedFile<IReadOnlyList<HistoryEntry>> _history = new(
-        Path.Combine(root, ConstellationHistory.FileName),
+        Path.Combine(root, ConstellationHistory.FileName), clock,
         _ => ConstellationHistory.Read(root)
     );
 
-    private readonly WatchedFile<double[]> _cloud = new(Path.Combine(root, RunFolder.CloudName), path =>
+    private readonly WatchedFile<double[]> _cloud = new(Path.Combine(root, RunFolder.CloudName), clock, path =>
         [.. CloudCsv.Load(path).SelectMany(sample => new[] { sample.I, sample.Q })]
     );
 
-    private readonly WatchedFile<JsonObject> _live = new(Path.Combine(root, LiveRecord.FileName), path =>
-        StoredJson.Parse(TextFile.Read(path))
+    private readonly WatchedFile<LiveState> _live = new(Path.Combine(root, LiveRecord.FileName), clock, path =>
+        StoredJson.Parse(TextFile.Read(path)).Deserialize<LiveState>(StoredJson.Options)!
     );
 
-    private readonly WatchedFile<BenchOutputs> _outputs = new(Path.Combine(root, BenchOutputs.FileName), path =>
+    private readonly WatchedFile<BenchOutputs> _outputs = new(Path.Combine(root, BenchOutputs.FileName), clock, path =>
         BenchOutputs.TryLoad(path) ?? throw new BadInputException($"{path} is damaged.")
     );
 
@@ -36,8 +36,7 @@ internal sealed class RunWatcher(string root)
     public RunView Look(RunManifest? manifest = null)
     {
         manifest ??= _manifest.Read() ?? RunManifest.Read(root);
-        JsonObject live = _live.Read() ?? [];
-        var facts = new RunFacts(manifest, _events.CatchUp(), live, TimeProvider.System.GetUtcNow())
+        var facts = new RunFacts(manifest, _events.CatchUp(), _live.Read() ?? new(), clock.GetUtcNow())
         {
             Outputs = _outputs.Read(),
         };
@@ -62,14 +61,11 @@ internal sealed class RunWatcher(string root)
 };
     }
 
-    private static double[] Numbers(JsonNode? array) =>
-        [.. (array as JsonArray ?? []).Select(RunFacts.Number).Select(value => double.IsFinite(value) ? value : 0)];
-
     private PlaneView Plane(RunFacts facts, IReadOnlyList<HistoryEntry> history)
     {
-        if (facts.Manifest.Results is null && !facts.IsTracking && Numbers(facts.Live["cloud"]) is { Length: > 0 } recent)
+        if (facts.Manifest.Results is null && !facts.IsTracking && facts.Live.Cloud is { Length: > 0 } recent)
         {
-            return new PlaneView(Numbers(facts.Live["points"]), recent, $"Iteration {facts.Live["iteration"]}");
+            return new PlaneView(facts.Live.Points ?? [], recent, $"Iteration {facts.Live.Iteration}");
         }
 
         double[] points = (

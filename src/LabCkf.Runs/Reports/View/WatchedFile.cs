@@ -3,7 +3,7 @@ using System.Text.Json;
 namespace LabCkf.Runs;
 
 /// <summary>A file that another process replaces. It is opened only when it has changed, since on Windows an open file holds up its replacement.</summary>
-internal sealed class WatchedFile<T>(string path, Func<string, T> load)
+internal sealed class WatchedFile<T>(string path, TimeProvider clock, Func<string, T> load)
     where T : class
 {
     // Some file systems keep times to the nearest two seconds, so a change soon after a reading may leave the time as it was.
@@ -25,7 +25,7 @@ internal sealed class WatchedFile<T>(string path, Func<string, T> load)
         {
             try
             {
-                _isSettled = (TimeProvider.System.GetUtcNow() - file.LastWriteTimeUtc).Duration() > TimeGrain;
+                _isSettled = (clock.GetUtcNow() - file.LastWriteTimeUtc).Duration() > TimeGrain;
                 (_value, _seen) = (load(path), (file.LastWriteTimeUtc, file.Length));
             }
             catch (Exception error) when (error is BadInputException or JsonException or InvalidOperationException)

@@ -1,0 +1,26 @@
+using System.Text.Json.Serialization;
+
+namespace LabCkf.Runs;
+
+/// <summary>What live.json holds.</summary>
+internal sealed record LiveState : StoredRecord
+{
+    public DateTimeOffset? Time { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
+    public LinkHealth? Health { get; init; }
+
+    public string? Stage { get; init; }
+
+    public double? Fraction { get; init; }
+
+    public double? StageSeconds { get; init; }
+
+    /// <summary>The one in which <see cref="Points"/> were sent.</summary>
+    public int? Iteration { get; init; }
+
+    /// <summary>i₀, q₀, i₁, q₁ … as is <see cref="Cloud"/>.</summary>
+    public double[]? Points { get; init; }
+
+    public double[]? Cloud { get; init; }
+}
