@@ -28,11 +28,11 @@ public class MonitorBenchmarks
                 .Range(1, Iterations)
                 .Select(n =>
                     Invariant(
-                        $$"""{"kind":"iteration","time":"{{RunFormat.Now}}","iteration":{{n}},"rate":{{5 + (0.1 * Math.Sin(n)):F6}},"symbols":{{131_072L * n}},"frames":{{n}},"queries":{{n}},"uploads":0,"seconds":{{n}}}"""
+                        $$"""{"kind":"iteration","time":"{{TimeProvider.System.GetUtcNow():O}}","iteration":{{n}},"rate":{{5 + (0.1 * Math.Sin(n)):F6}},"symbols":{{131_072L * n}},"frames":{{n}},"queries":{{n}},"uploads":0,"seconds":{{n}}}"""
                     )
                 )
         );
-        _watcher = new RunWatcher(_run);
+        _watcher = new RunWatcher(_run, TimeProvider.System);
         _watcher.Look();
     }
 
@@ -40,7 +40,7 @@ public class MonitorBenchmarks
     public void RemoveRun() => Directory.Delete(_run, recursive: true);
 
     [Benchmark(Baseline = true)]
-    public byte[] FirstLook() => MonitorJson.State(new RunWatcher(_run).Look());
+    public byte[] FirstLook() => MonitorJson.State(new RunWatcher(_run, TimeProvider.System).Look());
 
     [Benchmark]
     public byte[] LaterLook() => MonitorJson.State(_watcher.Look());

@@ -20,7 +20,7 @@ internal static class ReportCommand
         {
             string run = RunManifest.FolderOf(parsed.GetRequiredValue(folder));
             string destination = parsed.ToRequest().Text(RequestKey.Out) ?? run;
-            (IReadOnlyList<string> written, string? problem) = ReportFiles.Write(run, destination);
+            (IReadOnlyList<string> written, string? problem) = ReportFiles.Write(run, destination, terminal.Clock);
             terminal.Print(written);
             if (problem is not null)
             {

@@ -55,21 +55,26 @@ internal static class ResultsPrinter
         else
         {
             PrintScores(terminal, result, report);
-            terminal.Print(result.Tracking is { } tracking ? TrackingAccount.Describe(tracking) : []);
+            terminal.Print(result.Tracking?.Describe() ?? []);
         }
     }
 
     private static void PrintScores(Terminal terminal, WorkResult result, string? report)
     {
         RunManifest manifest = result.Manifest;
-        if (manifest.Results is null)
+        if (manifest.Results is not { } results)
         {
             return;
         }
 
-        var table = new ResultsTable(manifest.Results);
-        string? training = manifest.Training is null ? null : ResultsTable.Describe(manifest.Training);
+        terminal.Print([manifest.Description, ""]);
+        if (RivalVerdict.Of(results) is { } verdict)
+        {
+            terminal.Print([verdict.Text, .. verdict.Advice.Select(advice => $"- {advice}"), ""]);
+        }
+
         string? gap = result.Tracking is null ? null : "";
-        terminal.Print([manifest.Description, "", table.ToText(), "", .. table.Notes, training, report, gap]);
+        terminal.Print([new ResultsTable(results).ToText(), "", .. results.Notes()]);
+        terminal.Print([.. manifest.Training?.Describe() ?? [], report, gap]);
     }
 }

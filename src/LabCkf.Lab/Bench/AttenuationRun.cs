@@ -56,7 +56,7 @@ internal sealed class AttenuationRun
     )
     {
         var sweep = new AttenuationRun(run, experiment, name, constellation, attenuationsDb);
-        run?.Manifest.Json.With(TunedRecord.Member(experiment.Held));
+        run?.Manifest.Tuned = experiment.Held.OrNull();
         run?.Manifest.Settings["test"] = SettingsJson.ToJson(sweep._test);
         sweep.SaveProgress();
         return sweep;
@@ -78,7 +78,7 @@ internal sealed class AttenuationRun
                 run,
                 experiment with
                 {
-                    Held = TunedRecord.Of(run.Manifest) ?? OperatingPoint.None,
+                    Held = run.Manifest.Tuned ?? OperatingPoint.None,
                 },
                 stored["name"]?.ToString() ?? "",
                 ConstellationCsv.Load(run[RunFolder.ConstellationName]),

@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using LabCkf.Bench;
 using LabCkf.Runs;
 
@@ -21,25 +20,22 @@ internal static class BenchPreview
         };
     }
 
-    public static JsonObject? Health(BenchChannel channel, OpticalPath optics)
+    public static LinkHealth? Health(BenchChannel channel, OpticalPath optics)
     {
         if (channel.LastCapture?.Link is not { } link)
         {
             return null;
         }
 
-        static double? Rounded(double? value, int decimals) =>
-            BenchHost.Finite(value) is { } number ? Math.Round(number, decimals) : null;
         ClippingCount clipping = channel.Clipping;
-        return new JsonObject
-        {
-            ["snr_db"] = Rounded(link.SnrDb, 2),
-            ["received_power_dbm"] = Rounded(optics.LastPowerDbm, 2),
-            ["frequency_offset_hz"] = Rounded(link.FrequencyOffsetHz, 0),
-            ["linewidth_hz"] = Rounded(link.LinewidthHz, 0),
-            ["clock_offset_ppm"] = Rounded(link.ClockOffsetPpm, 2),
-            ["dac_clipped_fraction"] = Rounded((double)clipping.DacClipped / clipping.DacSamples, 7),
-            ["scope_clipped_fraction"] = Rounded((double)clipping.AdcClipped / clipping.AdcSamples, 7),
-        };
+        return new LinkHealth(
+            RunEvent.Rounded(link.SnrDb, 2),
+            RunEvent.Rounded(optics.LastPowerDbm, 2),
+            RunEvent.Rounded(link.FrequencyOffsetHz, 0),
+            RunEvent.Rounded(link.LinewidthHz, 0),
+            RunEvent.Rounded(link.ClockOffsetPpm, 2),
+            RunEvent.Rounded((double)clipping.DacClipped / clipping.DacSamples, 7),
+            RunEvent.Rounded((double)clipping.AdcClipped / clipping.AdcSamples, 7)
+        );
     }
 }

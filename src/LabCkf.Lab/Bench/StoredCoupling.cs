@@ -14,8 +14,7 @@ internal static class StoredCoupling
     /// <summary>A run that records no coupling began with a free mean, and on a DC-coupled virtual bench.</summary>
     public static Experiment AsItBegan(this Experiment experiment, RunManifest manifest)
     {
-        JsonNode? first = (manifest.Json["equipment"] as JsonArray)?.FirstOrDefault();
-        if (experiment.Bench is null || first?["setup"] is not JsonObject setup)
+        if (experiment.Bench is null || manifest.Equipment.FirstOrDefault()?.Setup is not { } setup)
         {
             return experiment;
         }

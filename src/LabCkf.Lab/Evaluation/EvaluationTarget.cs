@@ -103,7 +103,7 @@ internal sealed record EvaluationTarget(
 
         Experiment experiment = fromFile
             ?? ExperimentLoader.LoadStored(manifest.Settings, folder, SettingsIn(request), context.Catalog);
-        bool isRecorded = manifest.Results?["recorded"] is not null;
+        bool isRecorded = manifest.Results?.Recorded is not null;
         if (fromFile is null && (isRecorded || experiment.ReachesOutside) && !request.ChoosesChannel)
         {
             throw new BadInputException(
@@ -112,7 +112,7 @@ internal sealed record EvaluationTarget(
             );
         }
 
-        if (manifest.IsTraining && manifest.Training?["stopped_by"] is null)
+        if (manifest.IsTraining && manifest.Training?.StoppedBy is null)
         {
             context.Warn($"{folder} has not finished training. This scores its last checkpoint.");
         }
@@ -120,10 +120,10 @@ internal sealed record EvaluationTarget(
         bool decoderFits = IsAsStored(experiment, manifest);
         experiment = TuningWiring.HeldAt(experiment, manifest, request, context);
         decoderFits &= TuningWiring.HoldsAll(experiment, manifest);
-        if (manifest.Json[TrackingRecord.SummaryKey]?["link"] is JsonObject drifted)
+        if (manifest.Tracking?.Link is { } drifted)
         {
             decoderFits = false;
-            string values = string.Join(", ", drifted.Select(key => $"{key.Key} = {key.Value}"));
+            string values = string.Join(", ", drifted.Select(key => FormattableString.Invariant($"{key.Key} = {key.Value}")));
             context.Note($"{folder} has drifted to {values}. That drift is not applied here.");
         }
 

@@ -71,7 +71,7 @@ internal static class TuningWiring
     {
         string? file = request.Text(RequestKey.ExperimentFile);
         experiment = file is null ? experiment with { Tune = null, Predistortion = null, Tuning = null } : experiment;
-        if (TunedRecord.Of(manifest) is not { } tuned)
+        if (manifest.Tuned is not { } tuned)
         {
             return experiment;
         }
@@ -113,7 +113,7 @@ internal static class TuningWiring
     /// <summary>A start is only points, which may be poor without the values that they were trained at.</summary>
     public static IEnumerable<string> NotesOnStart(string source) =>
         File.Exists(Path.Combine(source, RunFolder.ManifestName))
-        && TunedRecord.Of(RunManifest.Read(source)) is { } tuned
+        && RunManifest.Read(source).Tuned is { } tuned
             ?
             [
                 $"Only the start's points are taken. It was tuned to {tuned.Describe()}: give such settings again, or tune them anew.",
@@ -122,7 +122,7 @@ internal static class TuningWiring
 
     /// <summary>Whether the experiment is at every one of the run's tuned values, so that the run's decoder still fits.</summary>
     public static bool HoldsAll(Experiment experiment, RunManifest manifest) =>
-        !experiment.Tunes && experiment.Held.Describe() == (TunedRecord.Of(manifest)?.Describe() ?? "");
+        !experiment.Tunes && experiment.Held.Describe() == (manifest.Tuned?.Describe() ?? "");
 
     /// <summary>Follows the channel's description, whose values are only where tuning starts.</summary>
     public static string Describe(Experiment experiment) =>

@@ -14,9 +14,10 @@ internal static class MonitorJson
             {
                 view.Name,
                 view.Manifest.Description,
-                Started = RunFacts.UnixSeconds(view.Manifest.Json["created"]),
+                Started = view.Manifest.Created.UnixSeconds(),
                 view.Progress,
                 TimeLeft = view.Progress.SecondsLeft is { } seconds ? RunProgress.Duration(seconds) : null,
+                view.Verdict,
                 view.Tiles,
                 view.Outputs,
                 Rates = new

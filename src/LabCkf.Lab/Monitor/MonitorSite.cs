@@ -28,7 +28,7 @@ internal sealed class MonitorSite : IAsyncDisposable
 
     public MonitorSite(string runFolder, int port)
     {
-        _watcher = new RunWatcher(Path.GetFullPath(runFolder));
+        _watcher = new RunWatcher(Path.GetFullPath(runFolder), TimeProvider.System);
         _server = new LoopbackServer(port, Answer);
     }
 

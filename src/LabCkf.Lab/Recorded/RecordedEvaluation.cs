@@ -132,15 +132,13 @@ internal static class RecordedEvaluation
             $"{recording.Name}, {recording.Constellation.Order} points, on {recording.Source}",
             settings
         );
-        manifest.Results = new JsonObject { ["name"] = recording.Name, ["test"] = SettingsJson.ToJson(recording.Test) }
-            .With(ResultsJson.Of(score))
-            .With(new JsonObject { ["recorded"] = recording.Findings });
-        if (choices.Receiver == ReceiverKind.Recurrent)
+        manifest.Results = TestResults.Of(recording.Name, recording.Test, score) with
         {
-            manifest.Results["decoder"] = SettingKey.NameOf(choices.Receiver);
-        }
+            Recorded = recording.Findings,
+            Decoder = choices.Receiver == ReceiverKind.Recurrent ? SettingKey.NameOf(choices.Receiver) : null,
+        };
 
-        using RunFolder? run = folder is null ? null : RunFolder.Create(folder, manifest);
+        using RunFolder? run = folder is null ? null : RunFolder.Create(folder, manifest, context.Clock);
         foreach (ChannelEvent note in recording.Notes)
         {
             run?.Events.AddMessage(note);

@@ -42,7 +42,7 @@ internal sealed record WaveformDesign(
                     "export takes a bench file, and the virtual bench has none. Name its AWG with --awg M8195A."
                 )
             : BenchFile.Load(given.Bench).Settings;
-        OperatingPoint? tuned = run is null ? null : TunedRecord.Of(run);
+        OperatingPoint? tuned = run?.Tuned;
         SignalSection signal = bench?.Signal ?? new SignalSection { SymbolRateBaud = SymbolRateOf(run, origin) };
         signal = signal with
         {
@@ -108,7 +108,7 @@ internal sealed record WaveformDesign(
     private static BenchSettings? BenchOf(RunManifest? run, string origin)
     {
         if (
-            ((run?.Json["equipment"] as JsonArray)?.LastOrDefault() as JsonObject)?["setup"] is not JsonObject setup
+            run?.Equipment.LastOrDefault()?.Setup is not { } setup
             || setup["bench"] is not JsonObject file
         )
         {

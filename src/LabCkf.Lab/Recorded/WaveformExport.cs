@@ -114,7 +114,7 @@ internal sealed class WaveformExport
             ["amplitude_vpp"] = _design.AmplitudeVpp,
             ["least_capture_s"] = CaptureReading.NeededSeconds(_upload),
             ["least_scope_rate_hz"] = _upload.Format.LeastSampleRateHz,
-        }.With(TunedRecord.Member(_design.Tuned));
+        }.With(_design.Tuned?.OrNull() is { } tuned ? new() { ["tuned"] = tuned.ToJson() } : null);
 
     /// <summary>Waveforms that differ in any way get different preambles, so that a capture of one is never scored as the other.</summary>
     private static ulong SeedOf(WaveformDesign design, Constellation constellation)

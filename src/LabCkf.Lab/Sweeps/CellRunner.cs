@@ -53,9 +53,9 @@ internal sealed class CellRunner(SweepFolder folder, SweepCell cell, LabContext 
     }
 
     // A test has no checkpoint to resume from, but its log may say why a bench failed.
-    private static void SetAside(string run)
+    private void SetAside(string run)
     {
-        RunFolder.Open(run).Dispose();
+        RunFolder.Open(run, context.Clock).Dispose();
         IEnumerable<string> names = Enumerable.Range(1, int.MaxValue).Select(number => $"{run}.old{number}");
         Directory.Move(run, names.First(name => !Path.Exists(name)));
     }

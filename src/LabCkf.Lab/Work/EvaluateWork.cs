@@ -27,7 +27,7 @@ internal static class EvaluateWork
             $"{target.Name}, {experiment.Order} points, on {experiment.DescribeChannel()}",
             experiment.ToJson(training: false)
         );
-        using RunFolder? run = request.Text(RequestKey.Out) is { } folder ? RunFolder.Create(folder, manifest) : null;
+        using RunFolder? run = request.Text(RequestKey.Out) is { } folder ? RunFolder.Create(folder, manifest, context.Clock) : null;
         if (run is not null)
         {
             target.SaveIn(run);
@@ -79,9 +79,9 @@ internal static class EvaluateWork
                     decoder = await test.FitDecoderAsync(sent, cancellation);
                 }
 
-                manifest.Results = await test.ScoreAsync(target.Name, sent, decoder, cancellation);
-                manifest.Settings["test"] = manifest.Results["test"]!.DeepClone();
-                manifest.Results.With(target.LabelSource is null ? null : new() { ["labels"] = target.LabelSource });
+                TestResults results = await test.ScoreAsync(target.Name, sent, decoder, cancellation);
+                manifest.Results = results with { Labels = target.LabelSource };
+                manifest.Settings["test"] = results.Test.ToJson();
             },
             cancellation
         );

@@ -11,8 +11,8 @@ internal static class ResumableWork
     {
         string dated = FormattableString.Invariant($"{clock.GetLocalNow():yyyyMMdd-HHmmss}-{name}");
         return request.Text(RequestKey.Out) is { } folder
-            ? RunFolder.Create(folder, manifest)
-            : RunFolder.CreateNumbered(Path.Combine("runs", dated), manifest);
+            ? RunFolder.Create(folder, manifest, clock)
+            : RunFolder.CreateNumbered(Path.Combine("runs", dated), manifest, clock);
     }
 
     /// <param name="result">Gives the work as it stands when asked.</param>

@@ -18,7 +18,7 @@ internal static class ResumeWork
         request
             .Without(RequestKey.Bench, RequestKey.ExperimentFile, RequestKey.Iterations, RequestKey.Monitor)
             .Refuse("in resume");
-        using RunFolder run = RunFolder.Open(RunManifest.FolderOf(folder), context.Observer);
+        using RunFolder run = RunFolder.Open(RunManifest.FolderOf(folder), context.Clock, context.Observer);
         RunManifest manifest = run.Manifest;
         if (!manifest.IsTraining && !manifest.IsTracking && !AttenuationRun.IsIn(manifest))
         {

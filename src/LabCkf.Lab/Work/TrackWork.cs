@@ -24,7 +24,7 @@ internal static class TrackWork
             $"{experiment.Order} points from {target.Name} tracked on {experiment.DescribeChannel()}{drifting}",
             experiment.ToJson(training: true)
         );
-        manifest.Json.With(TunedRecord.Member(experiment.Held));
+        manifest.Tuned = experiment.Held.OrNull();
         RequireNoPromotions(request.Text(RequestKey.Out));
         string name = $"track-{experiment.ChannelName}-{experiment.Order}";
         using RunFolder run = ResumableWork.CreateFolder(request, manifest, name, context.Clock);
@@ -43,7 +43,7 @@ internal static class TrackWork
         experiment = experiment with
         {
             Track = experiment.Track ?? new(),
-            Held = TunedRecord.Of(run.Manifest) ?? OperatingPoint.None,
+            Held = run.Manifest.Tuned ?? OperatingPoint.None,
         };
         DriftWiring.Check(experiment);
 

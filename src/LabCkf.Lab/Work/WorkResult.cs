@@ -14,7 +14,7 @@ internal sealed record WorkResult(RunManifest Manifest, string? Folder)
     public AttenuationTable? Attenuations { get; init; }
 
     /// <summary>A tracking run's account, once it has one.</summary>
-    public JsonObject? Tracking => Manifest.Json[TrackingRecord.SummaryKey] as JsonObject;
+    public TrackingSummary? Tracking => Manifest.Tracking;
 
     /// <summary>As --json prints it.</summary>
     public JsonObject ToJson()
@@ -24,14 +24,14 @@ internal sealed record WorkResult(RunManifest Manifest, string? Folder)
             return Attenuations.ToJson();
         }
 
-        JsonObject json = new JsonObject().With(Manifest.Results);
+        JsonObject json = Manifest.Results?.ToJson() ?? [];
         if (Manifest.IsTracking)
         {
-            json[TrackingRecord.SummaryKey] = Tracking?.DeepClone();
+            json["tracking"] = Tracking?.ToJson();
         }
         else
         {
-            json["training"] = Manifest.Training?.DeepClone();
+            json["training"] = Manifest.Training?.ToJson();
         }
 
         json["settings"] = Manifest.Settings.DeepClone();

@@ -60,7 +60,7 @@ public sealed class StoredRunFuzzTests : IDisposable
             Assert.Contains(await WithinAsync(limit, "evaluate", run.Root), fair);
             finished += resumed == 0 ? 1 : 0;
             UsedOrRefused(() => _ = new RunExport(ConstellationFile.Load(run.Root, null).Constellation, run.Root));
-            UsedOrRefused(() => RunReport.Render(new RunWatcher(run.Root).Look()));
+            UsedOrRefused(() => RunReport.Render(new RunWatcher(run.Root, TimeProvider.System).Look()));
         });
         Assert.True(finished >= 5, $"Only {finished} damaged runs were taken to their end.");
     }
@@ -165,7 +165,7 @@ public sealed class StoredRunFuzzTests : IDisposable
             ]
         );
 
-        Assert.InRange(Corruption.Allocated(() => new EventLog(_folder["events.jsonl"]).Dispose()), 0, 8 << 20);
+        Assert.InRange(Corruption.Allocated(() => new EventLog(_folder["events.jsonl"], TimeProvider.System).Dispose()), 0, 8 << 20);
         Assert.Equal(Good, Assert.Single(EventLog.Read(_folder["events.jsonl"])).ToJsonString());
     }
 
@@ -235,7 +235,7 @@ public sealed class StoredRunFuzzTests : IDisposable
     private async Task<string> TrackAsync()
     {
         (await Labckf.RunAsync($"track qam {Tiny} --iterations 12 --out", _folder["tracked"])).Succeeded();
-        using RunFolder run = RunFolder.Open(_folder["tracked"]);
+        using RunFolder run = RunFolder.Open(_folder["tracked"], TimeProvider.System);
         run.Manifest.Results = null;
         run.SetOutcome(RunStatus.Interrupted);
         return run.Root;

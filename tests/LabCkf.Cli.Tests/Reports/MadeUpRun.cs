@@ -13,7 +13,8 @@ internal static class MadeUpRun
     {
         Directory.CreateDirectory(root);
         JsonObject json = RunManifest.New("train", "A run", new JsonObject { ["seed"] = 1 }).ToJson();
-        json["outcome"] = new JsonObject { ["status"] = "running", ["time"] = RunFormat.Now };
+        json["created"] = TimeProvider.System.GetUtcNow();
+        json["outcome"] = new JsonObject { ["status"] = "running", ["time"] = TimeProvider.System.GetUtcNow() };
         File.WriteAllText(Path.Combine(root, "run.json"), json.With(more).ToJsonString());
     }
 
@@ -55,7 +56,7 @@ internal static class MadeUpRun
             new JsonObject
             {
                 ["kind"] = kind,
-                ["time"] = RunFormat.Now,
+                ["time"] = TimeProvider.System.GetUtcNow(),
                 ["message"] = text,
             }
         );

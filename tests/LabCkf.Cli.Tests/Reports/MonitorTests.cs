@@ -184,7 +184,7 @@ public sealed class MonitorTests : IDisposable
         );
         Assert.InRange(state["plane"]["cloud"].AsArray().Count, 1000, 20_000);
         Assert.Distinct(
-            new RunFigures(new RunWatcher(_folder["run"]).Look())
+            new RunFigures(new RunWatcher(_folder["run"], TimeProvider.System).Look())
                 .Rate(wide: false)
                 .Series.Where(series => series.Mark == FigureMark.Level)
                 .Select(level => level.Colour)

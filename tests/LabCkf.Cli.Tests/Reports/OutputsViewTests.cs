@@ -27,7 +27,7 @@ public sealed class OutputsViewTests
         );
         WriteOutputs(run, file, phase, by);
 
-        OutputsView view = new RunWatcher(run.Root).Look().Outputs;
+        OutputsView view = new RunWatcher(run.Root, TimeProvider.System).Look().Outputs;
 
         Assert.Matches(notice, view.Notice);
         Assert.Equal(isAlarm, view.IsAlarm);
@@ -41,7 +41,7 @@ public sealed class OutputsViewTests
         WriteOutputs(run, "\"bench.toml\"", "Safe", "Guardian");
         File.WriteAllText(run["live.json"], """{"health":{"snr_db":17,"received_power_dbm":-60}}""");
         MadeUpRun.Log(run.Root, MadeUpRun.Iterations(1, 2, _ => 3) + MadeUpRun.Message("warning", "Recent."));
-        var watcher = new RunWatcher(run.Root);
+        var watcher = new RunWatcher(run.Root, TimeProvider.System);
 
         RunView running = watcher.Look();
         MadeUpRun.Log(run.Root, MadeUpRun.Message("pause", "The laser is off."));

@@ -18,7 +18,7 @@ public sealed class RunWatcherTests : IDisposable
                 : n == 61_803 ? 2.8
                 : 5));
 
-        RunView view = new RunWatcher(_folder.Root).Look();
+        RunView view = new RunWatcher(_folder.Root, TimeProvider.System).Look();
 
         CurvePoint[] points = Assert.Single(view.Rates.Curves).Points;
         Assert.InRange(points.Length, ThinnedCurve.MostPoints / 2, ThinnedCurve.MostPoints);
@@ -101,7 +101,7 @@ public sealed class RunWatcherTests : IDisposable
         );
         MadeUpRun.Log(_folder.Root, MadeUpRun.Iterations(1, 10, _ => 1));
 
-        Assert.Equal(secondsLeft, new RunWatcher(_folder.Root).Look().Progress.SecondsLeft.Value, 1e-9);
+        Assert.Equal(secondsLeft, new RunWatcher(_folder.Root, TimeProvider.System).Look().Progress.SecondsLeft.Value, 1e-9);
     }
 
     [Theory]
@@ -112,7 +112,7 @@ public sealed class RunWatcherTests : IDisposable
         MadeUpRun.Create(_folder.Root);
         MadeUpRun.Log(_folder.Root, MadeUpRun.Iterations(1, 10, _ => 5) + MadeUpRun.Iterations(resumesAt, 10, _ => 4));
 
-        Assert.Equal(isDots, Assert.Single(new RunWatcher(_folder.Root).Look().Rates.Curves).IsDots);
+        Assert.Equal(isDots, Assert.Single(new RunWatcher(_folder.Root, TimeProvider.System).Look().Rates.Curves).IsDots);
     }
 
     [Theory]
@@ -128,7 +128,7 @@ public sealed class RunWatcherTests : IDisposable
                 + MadeUpRun.Iterations(2, 5, _ => rateNow)
         );
 
-        HeadlineTile qam = new RunWatcher(_folder.Root).Look().Tiles.Single(tile => tile.Label == "QAM");
+        HeadlineTile qam = new RunWatcher(_folder.Root, TimeProvider.System).Look().Tiles.Single(tile => tile.Label == "QAM");
 
         Assert.Equal(("4.80", isStale), (qam.Figure, qam.IsStale));
     }
@@ -150,7 +150,7 @@ public sealed class RunWatcherTests : IDisposable
         };
         MadeUpRun.Log(_folder.Root, reference.ToJsonString() + "\n" + MadeUpRun.Iterations(2, 5, _ => 5));
 
-        HeadlineTile first = new RunWatcher(_folder.Root).Look().Tiles.First();
+        HeadlineTile first = new RunWatcher(_folder.Root, TimeProvider.System).Look().Tiles.First();
 
         Assert.Equal(("In service", isLosing), (first.Label, first.IsLosing));
     }
@@ -159,7 +159,7 @@ public sealed class RunWatcherTests : IDisposable
     public void A_pause_shows_until_the_light_is_back()
     {
         MadeUpRun.Create(_folder.Root);
-        var watcher = new RunWatcher(_folder.Root);
+        var watcher = new RunWatcher(_folder.Root, TimeProvider.System);
 
         MadeUpRun.Log(
             _folder.Root,
@@ -188,6 +188,6 @@ public sealed class RunWatcherTests : IDisposable
             new JsonObject { ["time"] = TimeProvider.System.GetUtcNow().AddSeconds(-secondsAgo) }.ToJsonString()
         );
 
-        Assert.Equal(state, new RunWatcher(_folder.Root).Look().Progress.State);
+        Assert.Equal(state, new RunWatcher(_folder.Root, TimeProvider.System).Look().Progress.State);
     }
 }

@@ -16,7 +16,7 @@ public sealed class ChannelHostTests : IDisposable
     private readonly RunFolder _run;
 
     public ChannelHostTests() =>
-        _run = RunFolder.Create(_folder.Root, RunManifest.New("train", "", SettingsJson.ToJson(Brief)));
+        _run = RunFolder.Create(_folder.Root, RunManifest.New("train", "", SettingsJson.ToJson(Brief)), TimeProvider.System);
 
     public void Dispose()
     {

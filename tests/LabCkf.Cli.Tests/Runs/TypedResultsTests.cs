@@ -32,7 +32,7 @@ public sealed class TypedResultsTests : IDisposable
         };
         var output = new StringWriter();
         var terminal = new Terminal(output, TextWriter.Null);
-        using (var run = RunFolder.Create(_folder["cells/a"], RunManifest.New("train", "", [])))
+        using (var run = RunFolder.Create(_folder["cells/a"], RunManifest.New("train", "", []), TimeProvider.System))
         {
             OpenChannel open = (_, _, _) => Task.FromResult<IChannelHost>(new FakeHost());
             await TrainingRun.FinishAsync(run, experiment, open, terminal, default);
@@ -71,7 +71,7 @@ public sealed class TypedResultsTests : IDisposable
         AddRival(gain, ci95);
 
         string output = (await Labckf.RunAsync("resume", _folder["cells/a"])).Succeeded().Output;
-        RunView view = new RunWatcher(_folder["cells/a"]).Look();
+        RunView view = new RunWatcher(_folder["cells/a"], TimeProvider.System).Look();
 
         foreach (string shown in new[] { output, System.Net.WebUtility.HtmlDecode(RunReport.Render(view)) })
         {
@@ -132,7 +132,7 @@ public sealed class TypedResultsTests : IDisposable
     private void AddRival(double gain, double? ci95)
     {
         Labckf.CopyFolder(Path.Combine(Fixtures, "complete"), _folder["cells/a"]);
-        using RunFolder run = RunFolder.Open(_folder["cells/a"]);
+        using RunFolder run = RunFolder.Open(_folder["cells/a"], TimeProvider.System);
         run.Manifest.Results = run.Manifest.Results with
         {
             Rival = new RivalResult(run.Manifest.Results.Baselines["qam"])
