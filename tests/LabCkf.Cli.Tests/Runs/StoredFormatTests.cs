@@ -51,7 +51,7 @@ public sealed class StoredFormatTests : IDisposable
             return read;
         });
 
-        Assert.Equal(stored["training"].ToJsonString(), state.ToJson().ToJsonString());
+        Assert.Equal(stored["training"].ToJsonString(), state.Summary().ToJson().ToJsonString());
         Assert.All(
             ConstellationCsv
                 .Load(_folder["constellation.csv"])
