@@ -30,7 +30,12 @@ internal static class AlternatingTest
             IReadOnlyList<ReceivedFrame>[] received = await channel.SendEachAsync(queries, ct);
             var scored = new Score[queries.Length];
             Parallel.For(0, queries.Length, n =>
-                scored[n] = Evaluator.ScoreRun(queries[n].Frames, received[n], sides[n % sides.Count].Decoder, test.Metrics)
+                scored[n] = Evaluator.ScoreRun(
+                    queries[n].Frames,
+                    received[n],
+                    sides[n % sides.Count].Decoder,
+                    test.Metrics
+                )
             );
             for (int n = 0; n < scored.Length; n++)
             {

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using LabCkf.Bench;
 using LabCkf.Runs;
 
@@ -20,7 +21,7 @@ internal static class BenchPreview
         };
     }
 
-    public static LinkHealth? Health(BenchChannel channel, OpticalPath optics)
+    public static JsonObject? Health(BenchChannel channel, OpticalPath optics)
     {
         if (channel.LastCapture?.Link is not { } link)
         {
@@ -36,6 +37,6 @@ internal static class BenchPreview
             RunEvent.Rounded(link.ClockOffsetPpm, 2),
             RunEvent.Rounded((double)clipping.DacClipped / clipping.DacSamples, 7),
             RunEvent.Rounded((double)clipping.AdcClipped / clipping.AdcSamples, 7)
-        );
+        ).ToJson();
     }
 }

@@ -123,7 +123,10 @@ internal sealed record EvaluationTarget(
         if (manifest.Tracking?.Link is { } drifted)
         {
             decoderFits = false;
-            string values = string.Join(", ", drifted.Select(key => FormattableString.Invariant($"{key.Key} = {key.Value}")));
+            string values = string.Join(
+                ", ",
+                drifted.Select(key => FormattableString.Invariant($"{key.Key} = {key.Value}"))
+            );
             context.Note($"{folder} has drifted to {values}. That drift is not applied here.");
         }
 

@@ -112,8 +112,7 @@ internal static class TuningWiring
 
     /// <summary>A start is only points, which may be poor without the values that they were trained at.</summary>
     public static IEnumerable<string> NotesOnStart(string source) =>
-        File.Exists(Path.Combine(source, RunFolder.ManifestName))
-        && RunManifest.Read(source).Tuned is { } tuned
+        File.Exists(Path.Combine(source, RunFolder.ManifestName)) && RunManifest.Read(source).Tuned is { } tuned
             ?
             [
                 $"Only the start's points are taken. It was tuned to {tuned.Describe()}: give such settings again, or tune them anew.",

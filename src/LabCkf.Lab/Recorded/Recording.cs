@@ -40,7 +40,12 @@ internal sealed record Recording(
                 : [Fit(half: 1, experiment, cancellation), Fit(half: 0, experiment, cancellation)];
         var scores = new Score[Received.Count];
         Parallel.For(0, scores.Length, new ParallelOptions { CancellationToken = cancellation }, run =>
-            scores[run] = Evaluator.ScoreRun([Sent[run % Sent.Count]], [Received[run]], decoders[HalfOf(run)], experiment.Catalog.Metrics)
+            scores[run] = Evaluator.ScoreRun(
+                [Sent[run % Sent.Count]],
+                [Received[run]],
+                decoders[HalfOf(run)],
+                experiment.Catalog.Metrics
+            )
         );
         return LabCkf.Score.Combine(scores);
     }

@@ -107,10 +107,7 @@ internal sealed record WaveformDesign(
     /// <summary>The bench that the run last met, with the model that its AWG turned out to be.</summary>
     private static BenchSettings? BenchOf(RunManifest? run, string origin)
     {
-        if (
-            run?.Equipment.LastOrDefault()?.Setup is not { } setup
-            || setup["bench"] is not JsonObject file
-        )
+        if (run?.Equipment.LastOrDefault()?.Setup is not { } setup || setup["bench"] is not JsonObject file)
         {
             return null;
         }

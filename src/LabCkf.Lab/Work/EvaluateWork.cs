@@ -27,7 +27,9 @@ internal static class EvaluateWork
             $"{target.Name}, {experiment.Order} points, on {experiment.DescribeChannel()}",
             experiment.ToJson(training: false)
         );
-        using RunFolder? run = request.Text(RequestKey.Out) is { } folder ? RunFolder.Create(folder, manifest, context.Clock) : null;
+        using RunFolder? run = request.Text(RequestKey.Out) is { } folder
+            ? RunFolder.Create(folder, manifest, context.Clock)
+            : null;
         if (run is not null)
         {
             target.SaveIn(run);

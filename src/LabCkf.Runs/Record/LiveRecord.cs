@@ -1,3 +1,4 @@
+using System.Text.Json;
 using LabCkf.Files;
 
 namespace LabCkf.Runs;
@@ -19,7 +20,7 @@ internal sealed class LiveRecord(string runFolder, TimeProvider clock) : IDispos
     private ITimer? _timer;
 
     /// <inheritdoc cref="IChannelHost.Health"/>
-    public LinkHealth? Health => _host?.Health;
+    public LinkHealth? Health => _host?.Health.Deserialize<LinkHealth>(StoredJson.Options);
 
     /// <summary>Beats until disposed.</summary>
     /// <param name="hasResults">Asked at the end: the test's cloud takes the place of the last one shown.</param>
@@ -38,11 +39,17 @@ internal sealed class LiveRecord(string runFolder, TimeProvider clock) : IDispos
 
     public void Show(int iteration, Constellation sent, ReceivedCloud cloud)
     {
-        IEnumerable<double> samples = cloud.I.Zip(cloud.Q, (i, q) => new double[] { i, q })
+        IEnumerable<double> samples = cloud
+            .I.Zip(cloud.Q, (i, q) => new double[] { i, q })
             .Where(sample => sample.All(double.IsFinite))
             .Take(CloudSymbols)
             .SelectMany(sample => sample);
-        _picture = new LiveState { Iteration = iteration, Points = Rounded(sent.Coordinates.ToArray()), Cloud = Rounded(samples) };
+        _picture = new LiveState
+        {
+            Iteration = iteration,
+            Points = Rounded(sent.Coordinates.ToArray()),
+            Cloud = Rounded(samples),
+        };
     }
 
     /// <summary>The file stays if it holds something that the rest of the folder does not.</summary>
@@ -57,8 +64,7 @@ internal sealed class LiveRecord(string runFolder, TimeProvider clock) : IDispos
         }
     }
 
-    private static double[] Rounded(IEnumerable<double> values) =>
-        [.. values.Select(value => Math.Round(value, 3))];
+    private static double[] Rounded(IEnumerable<double> values) => [.. values.Select(value => Math.Round(value, 3))];
 
     private static void Quietly(Action write)
     {

@@ -76,6 +76,8 @@ internal sealed class RunFolder : IDisposable
                 : $"{root} holds files that a run would overwrite, or is in use. Choose another --out."
         );
 
+    public static RunFolder Create(string root, RunManifest manifest) => Create(root, manifest, TimeProvider.System);
+
     /// <summary>Adds -2, -3 … to the name until it is free.</summary>
     public static RunFolder CreateNumbered(string root, RunManifest manifest, TimeProvider clock) =>
         Enumerable

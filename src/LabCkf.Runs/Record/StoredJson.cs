@@ -31,7 +31,8 @@ internal static class StoredJson
 
     public static double UnixSeconds(this DateTimeOffset? time) => time?.ToUnixTimeMilliseconds() / 1e3 ?? 0;
 
-    public static JsonObject ToJson(this OperatingPoint tuned) => JsonSerializer.SerializeToNode(tuned, Options)!.AsObject();
+    public static JsonObject ToJson(this OperatingPoint tuned) =>
+        JsonSerializer.SerializeToNode(tuned, Options)!.AsObject();
 
     /// <summary>The serialiser's own messages name our types, which mean nothing to a user.</summary>
     public static string Describe(JsonException error) =>
@@ -39,7 +40,8 @@ internal static class StoredJson
         {
             null => error.Message.TrimEnd('.'),
             "$" => "a value is missing or wrong",
-            var path => $"a value is missing or wrong in '{path.TrimStart('$', '.').Replace("figures.", "", StringComparison.Ordinal)}'",
+            var path =>
+                $"a value is missing or wrong in '{path.TrimStart('$', '.').Replace("figures.", "", StringComparison.Ordinal)}'",
         };
 
     /// <summary>JsonNode decodes lazily, so damage would otherwise surface wherever a value is first used.</summary>
@@ -78,9 +80,15 @@ internal static class StoredJson
 
     private sealed class UtcMilliseconds : JsonConverter<DateTimeOffset>
     {
-        public override DateTimeOffset Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) => reader.GetDateTimeOffset();
+        public override DateTimeOffset Read(
+            ref Utf8JsonReader reader,
+            Type typeToConvert,
+            JsonSerializerOptions options
+        ) => reader.GetDateTimeOffset();
 
         public override void Write(Utf8JsonWriter writer, DateTimeOffset value, JsonSerializerOptions options) =>
-            writer.WriteStringValue(value.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture));
+            writer.WriteStringValue(
+                value.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture)
+            );
     }
 }

@@ -27,8 +27,7 @@ internal abstract record WorkSummary : StoredRecord
 
     public required double Seconds { get; init; }
 
-    public static string? NameOf(StopReason reason) =>
-        reason == StopReason.None ? null : SettingKey.NameOf(reason);
+    public static string? NameOf(StopReason reason) => reason == StopReason.None ? null : SettingKey.NameOf(reason);
 
     /// <summary>In sentences, for the terminal and the report.</summary>
     public abstract IEnumerable<string> Describe();

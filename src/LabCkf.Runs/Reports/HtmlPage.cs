@@ -64,7 +64,11 @@ internal sealed class HtmlPage(string title, string subtitle)
 
     /// <summary>The page's main finding, and a list under it.</summary>
     public HtmlPage Lead(string finding, IEnumerable<string> items) =>
-        Add($"<section class=\"lead\"><h2>{HtmlEncode(finding)}</h2><ul>", items.Select(item => $"<li>{HtmlEncode(item)}</li>"), "</ul></section>");
+        Add(
+            $"<section class=\"lead\"><h2>{HtmlEncode(finding)}</h2><ul>",
+            items.Select(item => $"<li>{HtmlEncode(item)}</li>"),
+            "</ul></section>"
+        );
 
     public HtmlPage Notice(string text) => Add("<p class=\"notice\">", [HtmlEncode(text)], "</p>");
 

@@ -16,7 +16,11 @@ internal static class ReportFiles
     /// <summary>The run is only read, so it may still be going.</summary>
     /// <returns>The files written, and why the figures are not among them if they are not.</returns>
     /// <exception cref="BadInputException">There is no run to report, or a file that is not this run's would be replaced.</exception>
-    public static (IReadOnlyList<string> Written, string? Problem) Write(string runFolder, string outFolder, TimeProvider clock)
+    public static (IReadOnlyList<string> Written, string? Problem) Write(
+        string runFolder,
+        string outFolder,
+        TimeProvider clock
+    )
     {
         RunView view = new RunWatcher(runFolder, clock).Look();
         if (view.Manifest is { IsCompleted: true, Results: null })

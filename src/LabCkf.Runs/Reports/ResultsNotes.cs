@@ -42,7 +42,9 @@ internal static class ResultsNotes
             }
         }
 
-        string symbols = Invariant($"{results.Test.Symbols} {(results.Recorded is null ? "fresh" : "recorded")} symbols");
+        string symbols = Invariant(
+            $"{results.Test.Symbols} {(results.Recorded is null ? "fresh" : "recorded")} symbols"
+        );
         yield return results.Test.Runs == 1
             ? $"One run of {symbols}, which gives no confidence interval."
             : Invariant($"Mean and 95% confidence interval over {results.Test.Runs} runs of {symbols}.");

@@ -11,7 +11,12 @@ internal sealed record ResultRow(string Constellation, ScoreResult Score, SlipHa
 /// <summary>Stored results in cells, the same for the terminal and the report.</summary>
 internal sealed class ResultsTable(TestResults results)
 {
-    private static readonly SlipHandling[] RowOrder = [SlipHandling.PilotAided, SlipHandling.None, SlipHandling.SlipFree];
+    private static readonly SlipHandling[] RowOrder =
+    [
+        SlipHandling.PilotAided,
+        SlipHandling.None,
+        SlipHandling.SlipFree,
+    ];
 
     /// <summary>The result's rows come first, and then the rival's.</summary>
     public IReadOnlyList<ResultRow> Scored { get; } =
@@ -33,10 +38,17 @@ internal sealed class ResultsTable(TestResults results)
     /// <summary>Aligned columns, the names to the left and the figures to the right.</summary>
     public string ToText()
     {
-        string[][] lines = [[.. Header], .. Rows];
+        string[][] lines =
+        [
+            [.. Header],
+            .. Rows,
+        ];
         int[] widths = [.. lines[0].Select((_, column) => lines.Max(line => line[column].Length))];
         string Padded(string cell, int column) => column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column]);
-        return string.Join(Environment.NewLine, lines.Select(line => string.Join("   ", line.Select(Padded)).TrimEnd()));
+        return string.Join(
+            Environment.NewLine,
+            lines.Select(line => string.Join("   ", line.Select(Padded)).TrimEnd())
+        );
     }
 
     private static IEnumerable<(string Name, ScoreResult Score)> Constellations(TestResults results)

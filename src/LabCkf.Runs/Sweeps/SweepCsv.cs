@@ -38,7 +38,9 @@ internal static class SweepCsv
     {
         RunManifest? run = result.Status.Manifest;
         IEnumerable<(string Key, JsonNode? Value)> figures = (result.Score?.ToJson() ?? [])
-            .Where(member => member.Key is not ("name" or "test" or "baselines" or "rival" or "advice" or "added_metrics"))
+            .Where(member =>
+                member.Key is not ("name" or "test" or "baselines" or "rival" or "advice" or "added_metrics")
+            )
             .SelectMany(member => Flatten(member.Key, member.Value));
         IEnumerable<(string Key, JsonNode? Value)> all =
         [
@@ -48,7 +50,9 @@ internal static class SweepCsv
             .. result.Row.Values.Select(value => (Column(value.Key), value.Value)),
             ("status", SettingKey.NameOf(result.Status.State)),
             // A grid's column says what was asked for, which a rival's own choice need not be.
-            .. figures.Select(figure => (grid.Contains(figure.Key) ? $"scored_{figure.Key}" : figure.Key, figure.Value)),
+            .. figures.Select(figure =>
+                (grid.Contains(figure.Key) ? $"scored_{figure.Key}" : figure.Key, figure.Value)
+            ),
             .. Flatten("rival_name", run?.Results?.Rival?.Name),
             .. Flatten("test", run?.Results?.Test.ToJson()),
             .. Flatten("training", result.IsBaseline ? null : run?.Training?.ToJson()),

@@ -151,8 +151,7 @@ internal sealed class SweepFolder(string root)
 
     // A training that was removed to be done again gives another constellation on a bench, so its tests no longer belong to it.
     private bool IsOutdated(SweepCell cell, RunManifest test) =>
-        cell.Source is not null
-        && (ManifestOf(cell.Source) is not { } source || source.Created > test.Created);
+        cell.Source is not null && (ManifestOf(cell.Source) is not { } source || source.Created > test.Created);
 
     private string? Relative(string? file) => file is null ? null : Path.GetRelativePath(Root, file).Replace('\\', '/');
 }

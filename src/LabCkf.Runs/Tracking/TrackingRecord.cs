@@ -71,7 +71,13 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
 
         foreach (ChannelEvent note in done.Notes)
         {
-            Announce(new RunEvent(Enum.Parse<EventKind>(note.Kind, ignoreCase: true)) { Iteration = ledger.Iterations, Message = note.Message });
+            Announce(
+                new RunEvent(Enum.Parse<EventKind>(note.Kind, ignoreCase: true))
+                {
+                    Iteration = ledger.Iterations,
+                    Message = note.Message,
+                }
+            );
         }
 
         if (run.Events.Bytes > MostLogBytes + _graceBytes)
@@ -164,7 +170,8 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
         )
         {
             Iteration = change.Iteration,
-            Message = Invariant($"{who} as number {change.Number}, ")
+            Message =
+                Invariant($"{who} as number {change.Number}, ")
                 + Invariant($"having led by {lead.GainBits:F3} ± {lead.NoiseBits:F3} bit/symbol."),
         };
         Announce(line);
@@ -175,7 +182,9 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
         run.Events.Add(line);
         if (line.Kind != EventKind.Rejection)
         {
-            terminal.Report(new ChannelEvent(SettingKey.NameOf(line.Kind), Invariant($"Iteration {line.Iteration}: {line.Message}")));
+            terminal.Report(
+                new ChannelEvent(SettingKey.NameOf(line.Kind), Invariant($"Iteration {line.Iteration}: {line.Message}"))
+            );
         }
     }
 

@@ -67,7 +67,13 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
         {
             Score[] scores = await inTurns;
             TestResults paired = ResultsOf(Name, result, scores[0]).WithGains(new PairedScores(scores[0], scores[1]));
-            Store(paired with { Baselines = new() { ["qam"] = ScoreResult.Of(scores[1], Tuned(qam)) } }, scores[0].Cloud);
+            Store(
+                paired with
+                {
+                    Baselines = new() { ["qam"] = ScoreResult.Of(scores[1], Tuned(qam)) },
+                },
+                scores[0].Cloud
+            );
             return;
         }
 

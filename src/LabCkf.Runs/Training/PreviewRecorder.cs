@@ -63,7 +63,7 @@ internal sealed class PreviewRecorder(IChannelHost host, RunFolder run, TimeProv
             RateSlipFree = Bits(result.SlipFree),
             QamRate = Bits(qam.Plain),
             QamRateSlipFree = Bits(qam.SlipFree),
-            Health = host.Health,
+            Health = run.Live.Health,
         };
     }
 }

@@ -55,14 +55,7 @@ internal static class TrainingRun
         ITrainer trainer = experiment.CreateTrainer(host.Channel.Capabilities);
         run.Manifest.Settings[experiment.Method.Table] = SettingsJson.ToJson(trainer.Plan.SettingsUsed);
         run.SaveManifest();
-        var job = new TrainingJob(
-            tuning?.Wrap(trainer) ?? trainer,
-            host,
-            experiment.Stop,
-            run,
-            observer,
-            run.Clock
-        );
+        var job = new TrainingJob(tuning?.Wrap(trainer) ?? trainer, host, experiment.Stop, run, observer, run.Clock);
         await job.RunAsync(cancellation);
         if (trainer.Decoder is { } decoder)
         {

@@ -83,6 +83,4 @@ internal sealed record TrainingState
             Uploads = Usage.Uploads,
             Seconds = Math.Round(Seconds, 4),
         };
-
-    
 }

@@ -7,11 +7,18 @@ internal static partial class Evaluator
 
     /// <summary>Scores frames of one constellation as a single run, with one estimate of σ² for them all.</summary>
     /// <param name="metrics">Null for the standard ones.</param>
-    public static Score ScoreRun(IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received, IDecoder? decoder, IReadOnlyList<Metric>? metrics = null)
+    public static Score ScoreRun(
+        IReadOnlyList<Frame> frames,
+        IReadOnlyList<ReceivedFrame> received,
+        IDecoder? decoder,
+        IReadOnlyList<Metric>? metrics = null
+    )
     {
         metrics ??= StandardMetrics.All;
         TestRun? RunOf(Func<ReceivedFrame, ReceivedFrame?> choose) =>
-            received.All(frame => choose(frame) is not null) ? new(frames, [.. received.Select(frame => choose(frame)!)], decoder) : null;
+            received.All(frame => choose(frame) is not null)
+                ? new(frames, [.. received.Select(frame => choose(frame)!)], decoder)
+                : null;
         Constellation points = frames[0].Constellation;
         int? spacing = received[0].PilotAided?.Spacing;
         int shown = Math.Min(CloudSymbols, received[0].Length);

@@ -18,7 +18,8 @@ internal static class StandardMetrics
     public static Metric PreFecBer { get; } = new("pre_fec_ber", "pre-FEC BER", "", "0.00e0;;0", BitErrorRatio);
 
     /// <summary>The RMS distance from the point that was sent, over the constellation's RMS, which is 1.</summary>
-    public static Metric Evm { get; } = new("evm_percent", "EVM", "%", "0.0", run => 100 * Math.Sqrt(run.NoiseVariance));
+    public static Metric Evm { get; } =
+        new("evm_percent", "EVM", "%", "0.0", run => 100 * Math.Sqrt(run.NoiseVariance));
 
     /// <summary>After the whole receiver, so distortion and what is left of the phase noise count as noise.</summary>
     public static Metric Snr { get; } = new("snr_db", "SNR", "dB", "0.00", run => -10 * Math.Log10(run.NoiseVariance));

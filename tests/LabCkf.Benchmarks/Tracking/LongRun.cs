@@ -46,10 +46,7 @@ internal static class LongRun
         {
             if (
                 File.Exists(Path.Combine(run, RunFolder.ManifestName))
-                && RunManifest.Read(run).Tracking?.Iterations
-                    is > 0
-                        and < Iterations
-                        and int iteration
+                && RunManifest.Read(run).Tracking?.Iterations is > 0 and < Iterations and int iteration
             )
             {
                 samples.Add((iteration, LiveBytes(), Environment.WorkingSet, Bytes(run)));

@@ -165,7 +165,11 @@ public sealed class StoredRunFuzzTests : IDisposable
             ]
         );
 
-        Assert.InRange(Corruption.Allocated(() => new EventLog(_folder["events.jsonl"], TimeProvider.System).Dispose()), 0, 8 << 20);
+        Assert.InRange(
+            Corruption.Allocated(() => new EventLog(_folder["events.jsonl"], TimeProvider.System).Dispose()),
+            0,
+            8 << 20
+        );
         Assert.Equal(Good, Assert.Single(EventLog.Read(_folder["events.jsonl"])).ToJsonString());
     }
 

@@ -37,7 +37,10 @@ internal static class MadeUpRun
         );
 
     /// <summary>The "training" of a run that has just begun.</summary>
-    public static JsonObject Planning(int iterations) => new TrainingState { Planned = iterations }.Summary().ToJson();
+    public static JsonObject Planning(int iterations) =>
+        new TrainingState { Planned = iterations }
+            .Summary()
+            .ToJson();
 
     /// <summary>Each iteration takes 2 s.</summary>
     public static string Iterations(int first, int count, Func<int, double> rate) =>

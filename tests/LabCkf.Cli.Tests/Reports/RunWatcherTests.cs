@@ -101,7 +101,11 @@ public sealed class RunWatcherTests : IDisposable
         );
         MadeUpRun.Log(_folder.Root, MadeUpRun.Iterations(1, 10, _ => 1));
 
-        Assert.Equal(secondsLeft, new RunWatcher(_folder.Root, TimeProvider.System).Look().Progress.SecondsLeft.Value, 1e-9);
+        Assert.Equal(
+            secondsLeft,
+            new RunWatcher(_folder.Root, TimeProvider.System).Look().Progress.SecondsLeft.Value,
+            1e-9
+        );
     }
 
     [Theory]
@@ -112,7 +116,10 @@ public sealed class RunWatcherTests : IDisposable
         MadeUpRun.Create(_folder.Root);
         MadeUpRun.Log(_folder.Root, MadeUpRun.Iterations(1, 10, _ => 5) + MadeUpRun.Iterations(resumesAt, 10, _ => 4));
 
-        Assert.Equal(isDots, Assert.Single(new RunWatcher(_folder.Root, TimeProvider.System).Look().Rates.Curves).IsDots);
+        Assert.Equal(
+            isDots,
+            Assert.Single(new RunWatcher(_folder.Root, TimeProvider.System).Look().Rates.Curves).IsDots
+        );
     }
 
     [Theory]
@@ -128,7 +135,9 @@ public sealed class RunWatcherTests : IDisposable
                 + MadeUpRun.Iterations(2, 5, _ => rateNow)
         );
 
-        HeadlineTile qam = new RunWatcher(_folder.Root, TimeProvider.System).Look().Tiles.Single(tile => tile.Label == "QAM");
+        HeadlineTile qam = new RunWatcher(_folder.Root, TimeProvider.System)
+            .Look()
+            .Tiles.Single(tile => tile.Label == "QAM");
 
         Assert.Equal(("4.80", isStale), (qam.Figure, qam.IsStale));
     }

@@ -16,7 +16,11 @@ public sealed class ChannelHostTests : IDisposable
     private readonly RunFolder _run;
 
     public ChannelHostTests() =>
-        _run = RunFolder.Create(_folder.Root, RunManifest.New("train", "", SettingsJson.ToJson(Brief)), TimeProvider.System);
+        _run = RunFolder.Create(
+            _folder.Root,
+            RunManifest.New("train", "", SettingsJson.ToJson(Brief)),
+            TimeProvider.System
+        );
 
     public void Dispose()
     {
@@ -57,7 +61,8 @@ public sealed class ChannelHostTests : IDisposable
     [Fact]
     public async Task A_paired_test_and_each_set_up_reach_the_record_and_the_report()
     {
-        static Rates Runs(params double[] bits) => new(new Dictionary<Metric, RateSummary> { [StandardMetrics.Mi] = RateSummary.Of(bits) });
+        static Rates Runs(params double[] bits) =>
+            new(new Dictionary<Metric, RateSummary> { [StandardMetrics.Mi] = RateSummary.Of(bits) });
         static Score Rated(params double[] bits) => new(Runs(bits), new ReceivedCloud([0], [1], [1]));
         await Assert.ThrowsAsync<ChannelFailedException>(() =>
             FinishAsync(

@@ -208,7 +208,11 @@ public sealed class ResumeTests(UnbrokenRun unbroken) : IClassFixture<UnbrokenRu
         JsonObject settings = RunManifest.Read(like).Settings;
         Experiment experiment = SettingsFile.Experiment(settings, "run.json");
         var terminal = new Terminal(TextWriter.Null, TextWriter.Null);
-        using var run = RunFolder.Create(Run, RunManifest.New("train", "", (JsonObject)settings.DeepClone()), TimeProvider.System);
+        using var run = RunFolder.Create(
+            Run,
+            RunManifest.New("train", "", (JsonObject)settings.DeepClone()),
+            TimeProvider.System
+        );
         await using IChannelHost host = await experiment.Opener(terminal)(terminal.Report, null, default);
         var trainer = new StoppingTrainer(experiment.CreateTrainer(host.Channel.Capabilities), iterations);
 

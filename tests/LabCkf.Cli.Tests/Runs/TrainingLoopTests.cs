@@ -9,7 +9,8 @@ public sealed class TrainingLoopTests : IDisposable
     private readonly TempFolder _folder = new();
     private readonly RunFolder _run;
 
-    public TrainingLoopTests() => _run = RunFolder.Create(_folder.Root, RunManifest.New("train", "", []), TimeProvider.System);
+    public TrainingLoopTests() =>
+        _run = RunFolder.Create(_folder.Root, RunManifest.New("train", "", []), TimeProvider.System);
 
     public void Dispose()
     {

@@ -32,7 +32,11 @@ public sealed class LongTestTests
     [Fact]
     public void Parts_count_by_their_length_and_runs_keep_their_order()
     {
-        static Score Rated(double bits) => new(new Rates(new Dictionary<Metric, RateSummary> { [StandardMetrics.Mi] = RateSummary.Of([bits]) }), new ReceivedCloud([], [], []));
+        static Score Rated(double bits) =>
+            new(
+                new Rates(new Dictionary<Metric, RateSummary> { [StandardMetrics.Mi] = RateSummary.Of([bits]) }),
+                new ReceivedCloud([], [], [])
+            );
         var tally = new ScoreTally();
         foreach (int run in Enumerable.Range(0, 2500))
         {

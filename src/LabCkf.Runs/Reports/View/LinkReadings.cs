@@ -64,7 +64,8 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
 
     private static IEnumerable<LinkReading> Measured(RunFacts run, RunProgress progress) =>
         from row in Health
-        let value = run.Live.Health is { } now ? RunFacts.Number(now.ToJson()[row.Key])
+        let value = run.Live.Health is { } now
+            ? RunFacts.Number(now.ToJson()[row.Key])
             : run.Events.Latest($"health.{row.Key}")
         where double.IsFinite(value)
         // The meter is still read in a pause, to see the light come back.
@@ -99,7 +100,10 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
         // A thinned log has lost its oldest messages, so these come from run.json.
         if (run.Manifest.Tracking is { } tracking)
         {
-            yield return new LinkReading("Promotions, rollbacks", Invariant($"{tracking.Promotions}, {tracking.Rollbacks}"));
+            yield return new LinkReading(
+                "Promotions, rollbacks",
+                Invariant($"{tracking.Promotions}, {tracking.Rollbacks}")
+            );
         }
 
         long Count(string kind) => run.Events.MessageCounts.GetValueOrDefault(kind);

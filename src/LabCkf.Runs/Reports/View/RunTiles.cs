@@ -43,13 +43,24 @@ internal static class RunTiles
         HeadlineTile Of(string name, Estimate rate, string? metric = null)
         {
             string interval = rate.Ci95 is { } half ? Invariant($"± {half:F3} ") : "";
-            return new(name, Text(rate.Mean, "0.000"), $"{interval}bit/symbol, {metric ?? (run.IsBitwise ? "GMI" : "MI")}");
+            return new(
+                name,
+                Text(rate.Mean, "0.000"),
+                $"{interval}bit/symbol, {metric ?? (run.IsBitwise ? "GMI" : "MI")}"
+            );
         }
 
-        IEnumerable<HeadlineTile> rates = RateChart.TestRates(run).Take(MostRates).Select(row => Of(row.Name, row.Rate));
+        IEnumerable<HeadlineTile> rates = RateChart
+            .TestRates(run)
+            .Take(MostRates)
+            .Select(row => Of(row.Name, row.Rate));
         if (RivalVerdict.Of(results) is { } verdict)
         {
-            HeadlineTile lead = Of($"Gain over {results.Rival!.Name}", results.GainOverRival!, RivalVerdict.MetricOf(results));
+            HeadlineTile lead = Of(
+                $"Gain over {results.Rival!.Name}",
+                results.GainOverRival!,
+                RivalVerdict.MetricOf(results)
+            );
             return rates.Prepend(lead with { IsLosing = verdict.IsLoss });
         }
 

@@ -68,6 +68,4 @@ internal sealed record RunFacts(RunManifest Manifest, EventDigest Events, LiveSt
         value is JsonValue && double.TryParse(value.ToJsonString(), CultureInfo.InvariantCulture, out double number)
             ? number
             : double.NaN;
-
-    
 }

@@ -11,11 +11,13 @@ internal sealed class RunWatcher(string root, TimeProvider clock)
         RunManifest.Read(root)
     );
     private readonly WatchedFile<Constellation> _points = new(
-        Path.Combine(root, RunFolder.ConstellationName), clock,
+        Path.Combine(root, RunFolder.ConstellationName),
+        clock,
         ConstellationCsv.Load
     );
     private readonly WatchedFile<IReadOnlyList<HistoryEntry>> _history = new(
-        Path.Combine(root, ConstellationHistory.FileName), clock,
+        Path.Combine(root, ConstellationHistory.FileName),
+        clock,
         _ => ConstellationHistory.Read(root)
     );
 
@@ -31,6 +33,9 @@ internal sealed class RunWatcher(string root, TimeProvider clock)
         BenchOutputs.TryLoad(path) ?? throw new BadInputException($"{path} is damaged.")
     );
 
+    public RunWatcher(string root)
+        : this(root, TimeProvider.System) { }
+
     /// <param name="manifest">For the command that holds the run, in place of the stored one.</param>
     /// <exception cref="BadInputException">The folder holds no run, or a damaged one.</exception>
     public RunView Look(RunManifest? manifest = null)
@@ -41,24 +46,21 @@ internal sealed class RunWatcher(string root, TimeProvider clock)
             Outputs = _outputs.Read(),
         };
         IReadOnlyList<HistoryEntry> history = _history.Read() ?? [];
-            var progress = RunProgress.Of(facts);
-            return new RunView
-            {
-                Manifest = manifest,
-                Name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(root))),
-                Progress = progress,
-                Tiles =
-                [
-                    .. RunTiles.Of(facts).Select(tile => progress.IsStalled ? tile with { IsStale = true } : tile),
-                ],
-                Rates = RateChart.Of(facts),
-                Link = LinkReadings.Of(facts, progress),
-                Outputs = OutputsView.Of(facts.Outputs, progress),
-                Plane = Plane(facts, history),
-                History = history,
-                Messages = [.. facts.Events.Messages],
-                MessageCount = facts.Events.MessageCounts.Values.Sum(),
-};
+        var progress = RunProgress.Of(facts);
+        return new RunView
+        {
+            Manifest = manifest,
+            Name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(root))),
+            Progress = progress,
+            Tiles = [.. RunTiles.Of(facts).Select(tile => progress.IsStalled ? tile with { IsStale = true } : tile)],
+            Rates = RateChart.Of(facts),
+            Link = LinkReadings.Of(facts, progress),
+            Outputs = OutputsView.Of(facts.Outputs, progress),
+            Plane = Plane(facts, history),
+            History = history,
+            Messages = [.. facts.Events.Messages],
+            MessageCount = facts.Events.MessageCounts.Values.Sum(),
+        };
     }
 
     private PlaneView Plane(RunFacts facts, IReadOnlyList<HistoryEntry> history)
