@@ -93,7 +93,7 @@ public static class BenchLinks
         Testbed testbed = await Testbed.OpenAsync(file, report, InstrumentLocks.DefaultFolder, cancellation);
         try
         {
-            BenchSession session = await BenchSession.StartAsync(testbed, report, cancellation);
+            BenchSession session = await BenchSession.StartAsync(testbed, cancellation);
             return new Link(await session.OpenChannelAsync(recovery, predistortion: null, cancellation), async () =>
             {
                 try

@@ -10,20 +10,14 @@ internal sealed class BenchSession : IDisposable
     private const int ProbeSymbols = 32_768;
 
     private readonly BenchLink _link;
-    private readonly Action<ChannelEvent> _report;
 
     private BenchSession(
         Testbed testbed,
         Converters converters,
         OpticalPath optics,
         OpticalChecks checks,
-        ulong probeSeed,
-        Action<ChannelEvent> report
-    )
-    {
-        (Testbed, Converters, Optics, Checks, _report) = (testbed, converters, optics, checks, report);
-        _link = new BenchLink(testbed.Settings, converters, optics, probeSeed, report);
-    }
+        BenchLink link
+    ) => (Testbed, Converters, Optics, Checks, _link) = (testbed, converters, optics, checks, link);
 
     public Testbed Testbed { get; }
 
@@ -48,34 +42,27 @@ internal sealed class BenchSession : IDisposable
     /// <summary>A seed that the command before this one did not have.</summary>
     public static ulong ProbeSeedFrom(TimeProvider clock) => (ulong)clock.GetUtcNow().Ticks;
 
-    public static Task<BenchSession> StartAsync(Testbed testbed, Action<ChannelEvent> report, CancellationToken ct) =>
-        StartAsync(testbed, report, ProbeSeedFrom(TimeProvider.System), ct);
+    public static Task<BenchSession> StartAsync(Testbed testbed, CancellationToken ct) =>
+        StartAsync(testbed, ProbeSeedFrom(testbed.Clock), ct);
 
-    /// <summary>Checks every value against its instrument's range, then sets up the AWG and the scope and ramps the light up.</summary>
     /// <param name="probeSeed">Of the first upload, which must differ from any that the instruments still hold.</param>
-    public static Task<BenchSession> StartAsync(
-        Testbed testbed,
-        Action<ChannelEvent> report,
-        ulong probeSeed,
-        CancellationToken ct
-    ) =>
+    public static Task<BenchSession> StartAsync(Testbed testbed, ulong probeSeed, CancellationToken ct) =>
+        StartAsync(testbed, BenchDsp.Of(testbed.Settings.Signal), probeSeed, ct);
+
+    /// <summary>Checks every value against its instrument's range, sets all up and ramps the light up.</summary>
+    public static Task<BenchSession> StartAsync(Testbed testbed, BenchDsp dsp, ulong probeSeed, CancellationToken ct) =>
         TranslatedAsync(async () =>
         {
-            var optics = new OpticalPath(
-                testbed.File,
-                testbed.Laser,
-                testbed.Attenuator,
-                testbed.PowerMeter,
-                testbed.Outputs
-            );
-            optics.CheckRanges();
+            BenchParameters.CheckRanges(testbed);
             Converters? converters = null;
-            var retries = new RetryBudget(testbed.Settings.Recovery, report);
+            var optics = new OpticalPath(testbed);
+            var checks = new OpticalChecks(testbed, testbed.Report);
+            var retries = new RetryBudget(testbed);
             await retries.RunAsync(async () => converters = await Converters.ConfigureAsync(testbed, ct), ct);
-            var checks = new OpticalChecks(testbed, report);
             await retries.RunAsync(() => checks.BeforeLightAsync(ct), ct);
             await retries.RunAsync(() => optics.StartAsync(ct), ct);
-            return new BenchSession(testbed, converters!, optics, checks, probeSeed, report);
+            var link = new BenchLink(testbed, dsp, converters!, optics, probeSeed);
+            return new BenchSession(testbed, converters!, optics, checks, link);
         });
 
     /// <summary>Frames of random symbols, about <paramref name="symbols"/> in all, that fit one upload.</summary>
@@ -116,14 +103,8 @@ internal sealed class BenchSession : IDisposable
         CancellationToken ct
     )
     {
-        Measurement probe = await ProbeAsync(
-            ProbeFrames(Qam.Create(64)),
-            OperatingPoint.None with
-            {
-                Predistortion = predistortion,
-            },
-            ct
-        );
+        OperatingPoint point = OperatingPoint.None with { Predistortion = predistortion };
+        Measurement probe = await ProbeAsync(ProbeFrames(Qam.Create(64)), point, ct);
         return probe.Reception.Accepted
             ? CreateChannel(recovery)
             : throw new ChannelFailedException(
@@ -132,7 +113,7 @@ internal sealed class BenchSession : IDisposable
     }
 
     /// <summary>For a caller that probes by itself.</summary>
-    public BenchChannel CreateChannel(RecoveryChoice recovery) => new(_link, recovery, Parameters, _report);
+    public BenchChannel CreateChannel(RecoveryChoice recovery) => new(_link, recovery, Parameters, Testbed.Report);
 
     public void Dispose() => _link.Dispose();
 

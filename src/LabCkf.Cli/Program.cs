@@ -1,5 +1,6 @@
 using LabCkf.Cli;
 
+AddressSpace.ShareMallocArenas();
 var terminal = Terminal.ForConsole();
 AppDomain.CurrentDomain.UnhandledException += (_, crash) =>
     CommandLine.ExitIfOutOfMemory(crash.ExceptionObject, terminal);

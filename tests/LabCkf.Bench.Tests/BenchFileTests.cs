@@ -32,15 +32,27 @@ public class BenchFileTests
 
     [Theory]
     [InlineData("version = 1", "version = 2\nnew_key = 1", "line 1: this is a version 2 bench file")]
-    [InlineData("amplitude_vpp = 0.4", "amplitude_vpp = 0.51", "line 11: an amplitude of 0.51 Vpp is above")]
+    [InlineData(
+        "amplitude_vpp = 0.4",
+        "amplitude_vpp = 0.51",
+        "line 11: this would take 'awg.amplitude_vpp' to 0.51 Vpp, above"
+    )]
     [InlineData("amplitude_vpp = 0.4", "amplitude_vpp = 0", "must be above 0")]
     [InlineData("amplitude_vpp = 0.4", "amplitude_vpp = nan", "finite number")]
     [InlineData("max_amplitude_vpp = 0.5", "max_amplitude_vpp = inf", "finite number")]
     [InlineData("max_amplitude_vpp = 0.5", "", "'max_amplitude_vpp' in [limits] is missing")]
-    [InlineData("power_dbm = 10", "power_dbm = 12.1", "line 16: a laser power of 12.1 dBm is above")]
+    [InlineData("power_dbm = 10", "power_dbm = 12.1", "line 16: this would take 'laser.power_dbm' to 12.1 dBm, above")]
     [InlineData("max_laser_power_dbm = 12", "", "needs 'max_laser_power_dbm'")]
-    [InlineData("attenuation_db = 20", "attenuation_db = 4.9", "line 19: an attenuation of 4.9 dB is below")]
-    [InlineData("attenuation_db = 40", "attenuation_db = 1", "line 21: an attenuation of 1 dB is below")]
+    [InlineData(
+        "attenuation_db = 20",
+        "attenuation_db = 4.9",
+        "line 19: this would take 'attenuator.attenuation_db' to 4.9 dB, below"
+    )]
+    [InlineData(
+        "attenuation_db = 40",
+        "attenuation_db = 1",
+        "line 21: this would take 'safe_state.attenuation_db' to 1 dB, below"
+    )]
     [InlineData("min_attenuation_db = 5", "", "needs 'min_attenuation_db'")]
     [InlineData("min_attenuation_db = 5", "min_atenuation_db = 5", "Did you mean 'min_attenuation_db'?")]
     [InlineData("[awg]", "max_received_power_dbm = 0\n[awg]", "cannot be enforced without a [power_meter]")]

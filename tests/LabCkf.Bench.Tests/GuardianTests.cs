@@ -33,6 +33,32 @@ public class GuardianTests
         Assert.Empty(Directory.GetFiles(rig["locks"], "*.unsafe"));
     }
 
+    [PeerFact("linux", "sh")]
+    public async Task In_4_GB_of_address_space_a_test_runs_and_an_abort_leaves_the_light_off()
+    {
+        await using var rig = new Rig();
+        using var child = ChildCommand.InShell(
+            "ulimit -v 4000000; ulimit -c 0; exec \"$@\"",
+            Path.GetDirectoryName(rig.FilePath),
+            "evaluate qam --order 16 --runs 200 --symbols 10000000 --bench bench.toml"
+        );
+        int captures = 0;
+        rig.Bench.Scope.Scope.Arming = () => captures++;
+        await child.UntilAsync(() => captures > 8);
+        Assert.False(rig.IsSafe);
+
+        // .NET outlives the first, which is why abort() raises the signal twice.
+        for (int sent = 0; sent < 1000 && !child.HasExited; sent++)
+        {
+            await child.SignalAsync("ABRT");
+            await Task.Delay(100);
+        }
+
+        Assert.Equal(128 + 6, (await child.EndAsync()).ExitCode);
+        await Labckf.UntilAsync(() => !rig.IsGuarded);
+        Assert.True(rig.IsSafe);
+    }
+
     [Fact]
     public async Task A_users_program_has_one_which_outlives_a_kill_of_the_tree_and_notes_what_it_could_not_reach()
     {

@@ -4,12 +4,25 @@ namespace LabCkf.Bench.Tests;
 
 public class PlanningTests
 {
+    private static readonly Parameter Level = new("level", 0, new(-60, "the floor"), new(60, "the ceiling"))
+    {
+        Step = 1,
+    };
+
+    [Fact]
+    public void A_ramp_gives_no_value_beyond_a_limit()
+    {
+        Assert.Equal([60, 59, 58], Ramp.Steps(Level, 70, 58));
+        Assert.Throws<BadInputException>(() => Ramp.Steps(Level, 58, 61));
+        Assert.Throws<BadInputException>(() => Ramp.Steps(Level, double.NaN, 0));
+    }
+
     [Fact]
     public void A_ramp_ends_on_its_target_in_the_fewest_steps_that_are_small_enough() =>
         Gen.Select(Gen.Double[-60, 60], Gen.Double[-60, 60], Gen.Double[0.05, 10])
             .SampleSeeded(100, (from, to, step) =>
             {
-                double[] values = [from, .. Ramp.Steps(from, to, step)];
+                double[] values = [from, .. Ramp.Steps(Level with { Step = step }, from, to)];
                 Assert.Equal(to, values[^1]);
                 Assert.All(values.Zip(values[1..]), pair =>
                     Assert.InRange((pair.Second - pair.First) * Math.Sign(to - from), 0, step + 1e-6)

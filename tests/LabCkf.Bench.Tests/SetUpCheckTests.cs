@@ -123,7 +123,7 @@ public class SetUpCheckTests
         new Conversation(rig.Bench.Laser).Receive(Encoding.ASCII.GetBytes("POW:STAT 1"), atEnd: true);
         Assert.False(rig.IsSafe);
 
-        await using InstrumentRack rack = InstrumentRack.ForSafeState(BenchFile.Load(rig.FilePath));
+        await using InstrumentRack rack = InstrumentRack.ForSafeState(BenchFile.Load(rig.FilePath), rig.Clock);
         await SafeState.ApplyAsync(BenchFile.Load(rig.FilePath).Settings, rack);
 
         Assert.True(rig.IsSafe);

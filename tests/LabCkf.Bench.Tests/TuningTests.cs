@@ -32,7 +32,7 @@ public class TuningTests
         await using var rig = new Rig();
 
         (await RunAsync(rig, "train", Tune("awg.amplitude_vpp", "0.001", "0.5"))).AssertRefused(
-            "A bound of 'awg.amplitude_vpp'"
+            "'awg.amplitude_vpp' to 0.001 Vpp, below the instrument's range"
         );
 
         Assert.Empty(

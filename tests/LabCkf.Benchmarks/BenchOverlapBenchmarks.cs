@@ -39,7 +39,7 @@ public class BenchOverlapBenchmarks
             amplitude_vpp = 0.5
             """;
         _testbed = await Testbed.OpenAsync(BenchFile.Parse(toml, "bench.toml"), _ => { }, lockFolder: null, default);
-        _session = await BenchSession.StartAsync(_testbed, _ => { }, default);
+        _session = await BenchSession.StartAsync(_testbed, default);
         _channel = await _session.OpenChannelAsync(
             new(BlindPhaseSearch.Kind, new() { WindowSymbols = 40 }),
             null,

@@ -35,7 +35,7 @@ public class SignalPathBenchmarks
     [GlobalSetup]
     public void Capture()
     {
-        _upload = Transmitter.Shape(_plan, _frames, 1);
+        _upload = new Transmitter().Shape(new(_plan, _frames, 1));
         double step = _plan.AwgRateHz / (ScopeRateHz * (1 + 20e-6));
         float sigma = (float)(
             _plan.Format.DriveRms * Math.Sqrt(Math.Pow(10, -1.7) * ScopeRateHz / _plan.Format.SymbolRateHz)
@@ -68,7 +68,7 @@ public class SignalPathBenchmarks
     }
 
     [Benchmark(OperationsPerInvoke = Symbols)]
-    public int Transmit() => Transmitter.Shape(_plan, _frames, 1).ClippedSamples;
+    public int Transmit() => new Transmitter().Shape(new(_plan, _frames, 1)).ClippedSamples;
 
     [Benchmark(OperationsPerInvoke = Symbols)]
     public int Receive() => Received().Count;
@@ -85,7 +85,7 @@ public class SignalPathBenchmarks
 
     private IReadOnlyList<ReceivedFrame> Received()
     {
-        Reception reception = Receiver.Receive(_capture, _upload);
+        Reception reception = new Receiver().Receive(_capture, _upload);
         return reception.Accepted ? reception.Frames : throw new InvalidOperationException(reception.Rejection.Message);
     }
 }

@@ -130,7 +130,7 @@ public class LinkReportTests
         float[] i = capture.Volts[0],
             q = Array.ConvertAll(capture.Volts[1], sample => invert ? -sample : sample);
 
-        LinkReport report = Receiver.Receive(capture with { Volts = swap ? [q, i] : [i, q] }, trial.Upload).Link;
+        LinkReport report = new Receiver().Receive(capture with { Volts = swap ? [q, i] : [i, q] }, trial.Upload).Link;
 
         Assert.Equal([mirrored], report.Mirrored);
         Assert.Equal(200e6, report.FrequencyOffsetHz, 1e5);

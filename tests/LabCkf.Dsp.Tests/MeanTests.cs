@@ -25,9 +25,9 @@ public sealed class MeanTests
             AcCoupled = acCoupled,
             DcVolts = 0.03,
         };
-        var settings = new ReceiverSettings { Coupling = stated is null ? null : Enum.Parse<Coupling>(stated) };
+        Upload sent = trial.Upload with { Coupling = stated is null ? null : Enum.Parse<Coupling>(stated) };
 
-        Reception reception = Receiver.Receive(link.Run(trial.Plan, trial.Upload), trial.Upload, settings);
+        Reception reception = new Receiver().Receive(link.Run(trial.Plan, sent), sent);
 
         Assert.InRange(CarrierOf(reception) - (isKept ? Mean.Magnitude : 0), -0.025, 0.025);
         Assert.InRange(trial.Measure(reception).SnrDb, 42, 100);
@@ -76,7 +76,7 @@ public sealed class MeanTests
     {
         Frame[] frames = [.. Frames(Lopsided)[..3], .. Frames(Qam.Create(16))[3..]];
         Trial trial = Trial.Of(frames);
-        trial = trial with { Upload = Transmitter.Shape(trial.Plan, frames, 1, coupling: Coupling.Ac) };
+        trial = trial with { Upload = new Transmitter().Shape(new(trial.Plan, frames, 1) { Coupling = Coupling.Ac }) };
 
         Reception reception = trial.Accepted(new ReferenceLink { OffsetHz = 200e6, AcCoupled = true });
 

@@ -21,7 +21,7 @@ public class PredistortionTests
             }
         );
         Upload plain = trial.Upload,
-            shaped = Transmitter.Shape(trial.Plan, trial.Frames, 1, Both);
+            shaped = new Transmitter().Shape(new(trial.Plan, trial.Frames, 1, Both));
 
         // The whole loop at once, in the frequency domain.
         static double Curve(double x) => (0.8 * x) + (0.1 * Math.Pow(x, 3)) - (0.007 * Math.Pow(x, 5));
@@ -53,8 +53,8 @@ public class PredistortionTests
         Frame[] frames = [.. trial.Frames];
         frames[2] = frames[2] with { Predistortion = new([1], [0.2, 1, 0.2]) };
 
-        Upload even = Transmitter.Shape(trial.Plan, trial.Frames, 1, Both),
-            probed = Transmitter.Shape(trial.Plan, frames, 1, Both);
+        Upload even = new Transmitter().Shape(new(trial.Plan, trial.Frames, 1, Both)),
+            probed = new Transmitter().Shape(new(trial.Plan, frames, 1, Both));
 
         double samplesPerSymbol = (double)even.I.Length / even.Loop.Length;
         int[] changed = [.. Enumerable.Range(0, even.I.Length).Where(n => even.I[n] != probed.I[n])];

@@ -55,10 +55,12 @@ public class ReceiverTests
     {
         Trial trial = Trial.Of();
 
-        Reception reception = Receiver.Receive(
+        Reception reception = new Receiver().Receive(
             new ReferenceLink { PhaseRad = 0 }.Run(trial.Plan, trial.Upload),
-            trial.Upload,
-            new ReceiverSettings { Coupling = Coupling.Dc }
+            trial.Upload with
+            {
+                Coupling = Coupling.Dc,
+            }
         );
 
         Assert.All(trial.Frames.Zip(reception.Frames), pair =>
@@ -126,7 +128,7 @@ public class ReceiverTests
             Start = start,
         }.Run(trial.Plan, trial.Upload, out double[] phaseRad);
 
-        IReadOnlyList<ReceivedFrame> frames = Receiver.Receive(capture, trial.Upload).Frames;
+        IReadOnlyList<ReceivedFrame> frames = new Receiver().Receive(capture, trial.Upload).Frames;
 
         for (int pair = 0; pair < frames.Count; pair += 2)
         {
@@ -249,7 +251,7 @@ public class ReceiverTests
     {
         Trial trial = Trial.Of();
         Capture capture = (Realistic with { SnrDb = 17, Polarisation = (0.9, 2) }).Run(trial.Plan, trial.Upload);
-        double straightDb = trial.Measure(Receiver.Receive(capture, trial.Upload)).SnrDb;
+        double straightDb = trial.Measure(new Receiver().Receive(capture, trial.Upload)).SnrDb;
         var random = new SeededRandom(1);
 
         for (int attempt = 0; attempt < 6; attempt++)
@@ -263,7 +265,7 @@ public class ReceiverTests
             random.Shuffle<float[]>(volts);
             Assert.Equal(
                 straightDb,
-                trial.Measure(Receiver.Receive(capture with { Volts = volts }, trial.Upload)).SnrDb,
+                trial.Measure(new Receiver().Receive(capture with { Volts = volts }, trial.Upload)).SnrDb,
                 0.01
             );
         }
@@ -274,7 +276,7 @@ public class ReceiverTests
     {
         var plan = new UploadPlan(Trial.Format, Trial.M8195A, new CaptureLimits(80e9, 25_000));
         Frame[] frames = Trial.QamFrames(plan.MaxBatchSymbols / plan.MaxFrameSymbols, plan.MaxFrameSymbols);
-        var trial = new Trial(plan, frames, Transmitter.Shape(plan, frames, 1));
+        var trial = new Trial(plan, frames, new Transmitter().Shape(new(plan, frames, 1)));
 
         Assert.All(Enumerable.Range(0, 40), step =>
             Assert.InRange(

@@ -14,7 +14,7 @@ public class RejectionTests
     private static readonly Trial Sent = Trial.Of();
 
     /// <summary>The very same frames, sent under another seed.</summary>
-    private static readonly Upload Previous = Transmitter.Shape(Sent.Plan, Sent.Frames, 99);
+    private static readonly Upload Previous = new Transmitter().Shape(new(Sent.Plan, Sent.Frames, 99));
 
     private static Capture Good() => Link.Run(Sent.Plan, Sent.Upload);
 
@@ -26,7 +26,7 @@ public class RejectionTests
 
     private static Rejection Rejected(Capture capture, ReceiverSettings settings = null, Upload previous = null)
     {
-        Reception reception = Receiver.Receive(capture, Sent.Upload, settings, previous);
+        Reception reception = new Receiver(settings ?? new()).Receive(capture, Sent.Upload, previous);
         Assert.False(reception.Accepted);
         Assert.Null(reception.Frames);
         return reception.Rejection;
@@ -67,7 +67,7 @@ public class RejectionTests
     {
         // The last frame ends where the loop does, so only the guards differ.
         Trial trial = Trial.Of(Trial.QamFrames(14, 1006));
-        Upload old = Transmitter.Shape(trial.Plan, trial.Frames, 99);
+        Upload old = new Transmitter().Shape(new(trial.Plan, trial.Frames, 99));
         int cut = (int)(reached * old.I.Length);
         Upload mixed = old with
         {
@@ -77,7 +77,7 @@ public class RejectionTests
 
         Assert.Equal(
             RejectionKind.Stale,
-            Receiver.Receive((Link with { SnrDb = snrDb }).Run(trial.Plan, mixed), trial.Upload).Rejection?.Kind
+            new Receiver().Receive((Link with { SnrDb = snrDb }).Run(trial.Plan, mixed), trial.Upload).Rejection?.Kind
         );
     }
 
@@ -143,7 +143,9 @@ public class RejectionTests
     {
         Capture capture = Good();
 
-        Assert.True(Receiver.Receive(capture with { ClippedSamples = capture.Length / 200 }, Sent.Upload).Accepted);
+        Assert.True(
+            new Receiver().Receive(capture with { ClippedSamples = capture.Length / 200 }, Sent.Upload).Accepted
+        );
         Assert.Equal(RejectionKind.Clipped, Rejected(capture with { ClippedSamples = capture.Length / 50 }).Kind);
     }
 
@@ -164,7 +166,7 @@ public class RejectionTests
                 capture
             );
             Assert.True(
-                Receiver.Receive(disturbed, Sent.Upload).Rejection?.Kind
+                new Receiver().Receive(disturbed, Sent.Upload).Rejection?.Kind
                     is RejectionKind.PoorFit
                         or RejectionKind.CouldNotAlign,
                 $"A {what} at {start} was not refused as a misfit."
@@ -182,7 +184,10 @@ public class RejectionTests
     [Fact]
     public void An_snr_below_the_limit_is_refused_and_still_reported()
     {
-        Reception reception = Receiver.Receive((Link with { SnrDb = 0 }).Run(Sent.Plan, Sent.Upload), Sent.Upload);
+        Reception reception = new Receiver().Receive(
+            (Link with { SnrDb = 0 }).Run(Sent.Plan, Sent.Upload),
+            Sent.Upload
+        );
 
         Assert.Equal(RejectionKind.PoorFit, reception.Rejection.Kind);
         Assert.Equal(0, reception.Link.SnrDb, 0.3);
@@ -211,6 +216,6 @@ public class RejectionTests
     [Fact]
     public void Three_channels_are_bad_input() =>
         Assert.Throws<BadInputException>(() =>
-            Receiver.Receive(new Capture([new float[9], new float[9], new float[9]], 1e-11), Sent.Upload)
+            new Receiver().Receive(new Capture([new float[9], new float[9], new float[9]], 1e-11), Sent.Upload)
         );
 }

@@ -81,6 +81,8 @@ public class TransmitterTests
 
         Assert.InRange(trial.Upload.I.Length, 1, Trial.SmallAwg.MaxSamples);
         Assert.InRange(trial.Measure(trial.Accepted(new ReferenceLink())).SnrDb, 50, 100);
-        Assert.Throws<ArgumentException>(() => Transmitter.Shape(plan, [.. trial.Frames, .. trial.Frames.Take(2)], 1));
+        Assert.Throws<ArgumentException>(() =>
+            new Transmitter().Shape(new(plan, [.. trial.Frames, .. trial.Frames.Take(2)], 1))
+        );
     }
 }

@@ -32,10 +32,10 @@ internal sealed record Trial(UploadPlan Plan, IReadOnlyList<Frame> Frames, Uploa
     {
         var plan = new UploadPlan(format ?? Format, awg ?? SmallAwg, new CaptureLimits(scopeRateHz, 1 << 24));
         frames ??= QamFrames(6, 2048, seed);
-        return new Trial(plan, frames, Transmitter.Shape(plan, frames, seed));
+        return new Trial(plan, frames, new Transmitter().Shape(new(plan, frames, seed)));
     }
 
-    public Reception Through(ReferenceLink link) => Receiver.Receive(link.Run(Plan, Upload), Upload);
+    public Reception Through(ReferenceLink link) => new Receiver().Receive(link.Run(Plan, Upload), Upload);
 
     public Reception Accepted(ReferenceLink link)
     {

@@ -100,7 +100,7 @@ public class UploadPlanTests
                 var plan = new UploadPlan(Trial.Format, Trial.M8195A, DeepScope);
                 int Uploads(int symbols) => ((frames - 1) / plan.FramesPerUpload(symbols)) + 1;
 
-                int fitted = plan.FitFrameSymbols(frames, wanted, order);
+                int fitted = UploadPlan.FitWithin(plan.MaxBatchSymbols, plan.MaxFrameSymbols)(frames, wanted, order);
 
                 Assert.Equal(0, fitted % order);
                 Assert.InRange(fitted, 0.8 * wanted, 1.25 * wanted);

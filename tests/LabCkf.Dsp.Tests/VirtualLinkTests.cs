@@ -32,7 +32,7 @@ public class VirtualLinkTests(ITestOutputHelper output)
             volts[channel - 1] = Array.ConvertAll(samples.ToArray(), Digitise)
         );
 
-        Reception reception = Receiver.Receive(new Capture(volts, 1 / ScopeRateHz), trial.Upload);
+        Reception reception = new Receiver().Receive(new Capture(volts, 1 / ScopeRateHz), trial.Upload);
         Assert.True(reception.Accepted, reception.Rejection?.Message);
         return reception;
     }

@@ -67,13 +67,8 @@ internal sealed class BenchChannel(
         var uploads = new List<Task>();
         foreach ((ChannelQuery query, ReceivedFrame[] results) in queries.Zip(received))
         {
-            foreach (
-                int[] frames in FramePacking.Pack(
-                    query,
-                    link.Plan.MaxBatchSymbols,
-                    recovery.At(query.OperatingPoint).DataShare
-                )
-            )
+            double dataShare = recovery.At(query.OperatingPoint).DataShare;
+            foreach (int[] frames in FramePacking.Pack(query, link.Plan.MaxBatchSymbols, dataShare))
             {
                 await (uploads.Count >= UploadsInFlight ? uploads[^UploadsInFlight] : Task.CompletedTask);
                 uploads.Add(stop.IsCancellationRequested ? Task.CompletedTask : GuardedAsync(query, frames, results));
@@ -94,13 +89,9 @@ internal sealed class BenchChannel(
             }
             catch (Exception error)
             {
-                Interlocked.CompareExchange(
-                    ref failure,
-                    ExceptionDispatchInfo.Capture(
-                        error is InstrumentException ? new ChannelFailedException(error.Message, error) : error
-                    ),
-                    null
-                );
+                Exception cause =
+                    error is InstrumentException ? new ChannelFailedException(error.Message, error) : error;
+                Interlocked.CompareExchange(ref failure, ExceptionDispatchInfo.Capture(cause), null);
                 await stop.CancelAsync();
             }
         }
@@ -122,7 +113,8 @@ internal sealed class BenchChannel(
         Frame[] frames = [.. order.Select(index => query.Frames[index])];
         ulong seed = SeededRandom.Derive(query.Seed, -1, _waveforms++);
         ICarrierRecovery receiver = recovery.At(query.OperatingPoint);
-        var payload = new Payload([.. frames.Select(receiver.OnLine)], query.OperatingPoint);
+        Frame[] onLine = [.. frames.Select(frame => receiver.OnLine(frame, Capabilities.BlocksMean))];
+        var payload = new Payload(onLine, query.OperatingPoint);
         var played = new Played(frames, receiver.DataShare, query.OperatingPoint);
         Measurement measurement = await (
             query.MayRecapture && _recapturable is ({ } last, { } earlier) && last.IsSameWaveform(played)

@@ -9,13 +9,18 @@ internal sealed record ExtraSettings(Parameters Parameters, Action<OperatingPoin
     public static ExtraSettings None { get; } = new(Parameters.None, _ => { });
 }
 
-/// <summary>Brings the instruments to a query's settings, and keeps the scope's range fitted to the level that they give.</summary>
-internal sealed class BenchFollower(BenchSettings bench, Converters converters, OpticalPath optics)
+/// <summary>Brings the instruments to a query's settings, and has the scope's range follow the level.</summary>
+internal sealed class BenchFollower(Testbed testbed, IPlayAndCapture converters, OpticalPath optics)
 {
     // The scope wastes its bits on a signal that has fallen by more than this.
     private const double MostFallDb = 3;
 
-    private double _headroomDb = bench.Signal.HeadroomDb;
+    // Optical instruments are set to 0.01 dB at best, and each move takes time.
+    private const double LeastMoveDb = 0.005;
+
+    private readonly BenchSettings _bench = testbed.Settings;
+    private readonly Parameters _parameters = BenchParameters.Of(testbed);
+    private double _headroomDb = testbed.Settings.Signal.HeadroomDb;
     private Sighting? _lastSeen;
 
     // On a bench whose settings never move, the range stays as it was first fitted.
@@ -23,12 +28,14 @@ internal sealed class BenchFollower(BenchSettings bench, Converters converters, 
 
     public ExtraSettings Extra { get; set; } = ExtraSettings.None;
 
+    /// <summary>For the next upload. It is within the limits, and the meter has allowed it.</summary>
+    public double AmplitudeVpp { get; private set; } = testbed.Settings.Awg.AmplitudeVpp;
+
     /// <summary>The settings have lowered the level so far that the range must be fitted to the signal afresh.</summary>
     public bool NeedsNewRange => LevelDb < _lastSeen?.LevelDb - MostFallDb;
 
     /// <summary>The level that the settings now give, in dB from an arbitrary zero.</summary>
-    public double LevelDb =>
-        DriveDb(converters.AmplitudeVpp, _headroomDb) + optics.LaserPowerDbm - optics.AttenuationDb;
+    public double LevelDb => DriveDb(AmplitudeVpp, _headroomDb) + optics.LaserPowerDbm - optics.AttenuationDb;
 
     public static double RmsVolts(IReadOnlyList<ChannelLevel> levels) =>
         Math.Sqrt(levels.Sum(level => level.RmsVolts * level.RmsVolts));
@@ -37,41 +44,41 @@ internal sealed class BenchFollower(BenchSettings bench, Converters converters, 
     /// <remarks>A setting that the point does not name goes back to the bench file's value.</remarks>
     public async Task MoveAsync(OperatingPoint point, CancellationToken ct)
     {
+        OperatingPoint own = point.Only(key => OfAnyBench.Find(key) is not null);
+        _parameters.Require(own.Settings, "An upload");
         Extra.Move(point);
-        _hasMoved |= point.Settings.Keys.Any(key => OfAnyBench.Find(key) is not null);
+        _hasMoved |= own.Settings.Count > 0;
         if (!_hasMoved)
         {
             return;
         }
 
-        double amplitudeVpp = point.Find(AmplitudeKey) ?? bench.Awg.AmplitudeVpp;
-        double headroomDb = point.Find(HeadroomKey) ?? bench.Signal.HeadroomDb;
-        double laserDbm = point.Find(LaserKey) ?? bench.Laser?.PowerDbm ?? optics.LaserPowerDbm;
-        double attenuationDb = point.Find(AttenuationKey) ?? bench.Attenuator?.AttenuationDb ?? optics.AttenuationDb;
-        if (laserDbm != optics.LaserPowerDbm || attenuationDb != optics.AttenuationDb)
+        double amplitudeVpp = point.Find(AmplitudeKey) ?? _bench.Awg.AmplitudeVpp;
+        double headroomDb = point.Find(HeadroomKey) ?? _bench.Signal.HeadroomDb;
+        double laserDbm = point.Find(LaserKey) ?? _bench.Laser?.PowerDbm ?? optics.LaserPowerDbm;
+        double attenuationDb = point.Find(AttenuationKey) ?? _bench.Attenuator?.AttenuationDb ?? optics.AttenuationDb;
+        double moveDb = Math.Abs(laserDbm - optics.LaserPowerDbm) + Math.Abs(attenuationDb - optics.AttenuationDb);
+        if (moveDb >= LeastMoveDb)
         {
             await optics.MoveAsync(laserDbm, attenuationDb, ct);
         }
 
         // The last waveform plays on meanwhile, so that the meter has light to judge each step by.
-        if (amplitudeVpp != converters.AmplitudeVpp || headroomDb != _headroomDb)
+        if (amplitudeVpp != AmplitudeVpp || headroomDb != _headroomDb)
         {
-            await optics.AllowDriveAsync(
-                DriveDb(amplitudeVpp, headroomDb) - DriveDb(bench.Awg.AmplitudeVpp, bench.Signal.HeadroomDb),
-                ct
-            );
-            converters.SetAmplitude(amplitudeVpp);
-            _headroomDb = headroomDb;
+            double fileDriveDb = DriveDb(_bench.Awg.AmplitudeVpp, _bench.Signal.HeadroomDb);
+            await optics.AllowDriveAsync(DriveDb(amplitudeVpp, headroomDb) - fileDriveDb, ct);
+            (AmplitudeVpp, _headroomDb) = (amplitudeVpp, headroomDb);
         }
 
-        // Neither noise nor a compressed signal falls with the settings, so a fall is only believed once it has been seen.
+        // Neither noise nor a compressed signal falls with the settings, so a fall is believed only once seen.
         if (_lastSeen is { } seen)
         {
             converters.FollowRange(seen.RangeVolts * Math.Pow(10, Math.Max(0, LevelDb - seen.LevelDb) / 20));
         }
     }
 
-    /// <summary>Takes note of a good capture, made when <see cref="LevelDb"/> was <paramref name="levelDb"/>. From any thread.</summary>
+    /// <summary>Takes note of a good capture and the <see cref="LevelDb"/> that it had. From any thread.</summary>
     public void Saw(IReadOnlyList<ChannelLevel> levels, double levelDb) =>
         _lastSeen = new Sighting(Converters.RangeFor(levels), RmsVolts(levels), levelDb);
 

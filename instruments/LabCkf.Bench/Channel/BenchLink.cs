@@ -1,7 +1,5 @@
-using System.Diagnostics;
 using LabCkf.Dsp;
 using LabCkf.Numerics;
-using static System.FormattableString;
 
 namespace LabCkf.Bench;
 
@@ -11,64 +9,52 @@ internal sealed record Payload(IReadOnlyList<Frame> Frames, OperatingPoint Opera
 /// <summary>One upload, what the scope saw of it, and what the receiver made of that.</summary>
 internal sealed record Measurement(Upload Upload, Capture Capture, Reception Reception);
 
-/// <summary>Takes one upload's frames through the instruments, again and again until a capture passes every check.</summary>
-/// <remarks>Callers take turns at the instruments in the order of calling, and shape and receive outside their turn.</remarks>
+/// <summary>Shapes, plays, captures and receives one upload, again and again until it passes every check.</summary>
+/// <remarks>Callers take turns at the instruments in order, and shape and receive outside their turn.</remarks>
 /// <param name="probeSeed">Unlike that of the last command, whose waveform the instruments may still hold.</param>
 internal sealed class BenchLink(
-    BenchSettings bench,
-    Converters converters,
+    Testbed testbed,
+    BenchDsp dsp,
+    IPlayAndCapture converters,
     OpticalPath optics,
-    ulong probeSeed,
-    Action<ChannelEvent> report
+    ulong probeSeed
 ) : IDisposable
 {
     /// <summary>A rejected capture this far below the last good one is darkness, whatever its spectrum.</summary>
     private const double DarkShareOfRms = 0.5;
     private const long ProbeStream = -3;
+    private const int ProbeTries = 3;
 
     private readonly SemaphoreSlim _turn = new(1);
-    private readonly BenchFollower _follower = new(bench, converters, optics);
     private long _probes;
 
-    /// <summary>As the bench file states it, or else null until <see cref="CouplingProbe"/> has measured it.</summary>
-    public Coupling? Coupling { get; set; } = bench.Signal.Coupling;
+    // What is on the outputs, as far as is known.
+    private (Upload Upload, double AmplitudeVpp)? _playing;
 
-    public BenchFollower Follower => _follower;
+    /// <summary>As the bench file states it, or else null until <see cref="CouplingProbe"/> has measured it.</summary>
+    public Coupling? Coupling { get; set; } = testbed.Settings.Signal.Coupling;
+
+    public BenchFollower Follower { get; } = new(testbed, converters, optics);
 
     public UploadPlan Plan => converters.Plan;
 
-    public long Uploads => converters.Uploads;
+    /// <summary>Waveforms sent to the AWG, repeats included.</summary>
+    public long Uploads { get; private set; }
 
     /// <summary>
-    /// Sends QAM, fits the scope's range to it and returns the capture even if it is rejected. A bench that is
+    /// Fits the scope's range to these frames and returns the capture even if it is rejected. A bench that is
     /// merely dark or miscabled is for the caller to explain, not to wait for. Nothing else may be in flight.
     /// </summary>
     /// <param name="alter">Gives the waveform to play in place of the one that was shaped.</param>
     public async Task<Measurement> ProbeAsync(Payload payload, Func<Upload, Upload> alter, CancellationToken ct)
     {
-        const int Tries = 3;
         Measurement? probe = null;
-        var retries = new RetryBudget(bench.Recovery, report);
-        for (int attempt = 0; attempt < Tries && probe?.Reception.Accepted != true; attempt++)
+        var retries = new RetryBudget(testbed);
+        for (int attempt = 0; attempt < ProbeTries && probe?.Reception.Accepted != true; attempt++)
         {
             Upload upload = alter(Shape(payload, SeededRandom.Derive(probeSeed, ProbeStream, _probes++)));
-            await retries.RunAsync(
-                async () =>
-                {
-                    await _follower.MoveAsync(payload.OperatingPoint, ct);
-                    if (converters.Playing != upload || !await converters.IsPlayingAsync(ct))
-                    {
-                        await converters.PlayAsync(upload, ct);
-                    }
-
-                    await optics.RestoreAsync(ct);
-                    await converters.FitRangeAsync(ct);
-                    await optics.MarkNormalAsync(ct);
-                    Capture capture = await converters.CaptureAsync(upload.CaptureSamples, ct);
-                    probe = Receive(upload, null, capture, await optics.InspectAsync(ct), _follower.LevelDb);
-                },
-                ct
-            );
+            async Task TryAsync() => probe = Receive(await PlayAndCaptureAsync(upload, payload, isProbe: true, ct));
+            await retries.RunAsync(TryAsync, ct);
         }
 
         return probe!;
@@ -79,59 +65,40 @@ internal sealed class BenchLink(
     public async Task<Measurement> MeasureAsync(Payload payload, ulong seed, CancellationToken ct)
     {
         Task<Upload> shaping = Task.Run(() => Shape(payload, seed), CancellationToken.None);
-        Upload? upload = null,
-            previous;
-        Capture capture;
-        LightProblem? light;
-        double levelDb;
-        await _turn.WaitAsync(ct);
-        try
+        Shot shot;
+        using (await TakeTurnAsync(ct))
         {
-            (upload, previous) = (await shaping, converters.Playing);
-            await _follower.MoveAsync(payload.OperatingPoint, ct);
-            await converters.PlayAsync(upload, ct);
-            capture = await CaptureAsync(upload, ct);
-            (light, levelDb) = (await optics.InspectAsync(ct), _follower.LevelDb);
-        }
-        catch (Exception error) when (RetryBudget.IsWorthRepeating(error))
-        {
-            return await RepeatAsync(payload, seed, new Failure(error.Message) { StillGood = upload }, ct);
-        }
-        finally
-        {
-            _turn.Release();
+            Upload upload = await shaping;
+            try
+            {
+                shot = await PlayAndCaptureAsync(upload, payload, isProbe: false, ct);
+            }
+            catch (Exception error) when (RetryBudget.IsWorthRepeating(error))
+            {
+                return await RepeatAsync(payload, seed, new Failure(error.Message) { StillGood = upload }, ct);
+            }
         }
 
-        Measurement first = await Task.Run(() => Receive(upload, previous, capture, light, levelDb), ct);
-        if (first.Reception.Accepted)
+        Measurement first = await Task.Run(() => Receive(shot), ct);
+        if (first.Reception.Rejection is not { } rejection)
         {
             return first;
         }
 
-        await _turn.WaitAsync(ct);
-        try
+        using (await TakeTurnAsync(ct))
         {
-            // Darkness costs no retry, and is judged afresh: another caller may have seen the light come back meanwhile.
-            Rejection rejection = first.Reception.Rejection;
-            if (rejection.Kind == RejectionKind.NoLight)
+            if (rejection.Kind != RejectionKind.NoLight)
             {
-                report(new("fault", rejection.Message));
+                return await RepeatAsync(payload, seed, new Failure(rejection.Message), ct);
             }
 
-            return await RepeatAsync(
-                payload,
-                seed,
-                new Failure(rejection.Kind == RejectionKind.NoLight ? null : rejection.Message),
-                ct
-            );
-        }
-        finally
-        {
-            _turn.Release();
+            // Darkness costs no retry, and is judged afresh: another caller may have seen the light come back.
+            testbed.Report(new("fault", rejection.Message));
+            return await RepeatAsync(payload, seed, new Failure(null), ct);
         }
     }
 
-    /// <summary>Captures what <paramref name="last"/> left playing. At any doubt the frames are uploaded afresh.</summary>
+    /// <summary>Captures what <paramref name="last"/> left playing. At any doubt it uploads afresh.</summary>
     public async Task<Measurement> MeasureAgainAsync(
         Measurement last,
         Payload payload,
@@ -139,33 +106,26 @@ internal sealed class BenchLink(
         CancellationToken ct
     )
     {
-        await _turn.WaitAsync(ct);
-        try
+        using (await TakeTurnAsync(ct))
         {
-            await _follower.MoveAsync(payload.OperatingPoint, ct);
-            if (converters.Playing == last.Upload)
+            try
             {
-                Capture capture = await CaptureAsync(last.Upload, ct);
-
-                // The preamble is the same as before, so only the noise can show that the scope has triggered.
-                bool isStale = capture.Volts[0].AsSpan().SequenceEqual(last.Capture.Volts[0]);
-                if (
-                    !isStale
-                    && Receive(last.Upload, null, capture, await optics.InspectAsync(ct), _follower.LevelDb)
-                        is { Reception.Accepted: true } again
-                )
+                if (_playing?.Upload == last.Upload)
                 {
-                    return again;
+                    Shot shot = await PlayAndCaptureAsync(last.Upload, payload, isProbe: false, ct);
+
+                    // The preamble is the same as before, so only the noise can show that the scope has triggered.
+                    bool isStale = shot.Capture.Volts[0].AsSpan().SequenceEqual(last.Capture.Volts[0]);
+                    if (!isStale && Receive(shot) is { Reception.Accepted: true } again)
+                    {
+                        return again;
+                    }
                 }
             }
-        }
-        catch (Exception error) when (RetryBudget.IsWorthRepeating(error))
-        {
-            return await RepeatAsync(payload, seed, new Failure(error.Message), ct);
-        }
-        finally
-        {
-            _turn.Release();
+            catch (Exception error) when (RetryBudget.IsWorthRepeating(error))
+            {
+                return await RepeatAsync(payload, seed, new Failure(error.Message), ct);
+            }
         }
 
         return await MeasureAsync(payload, seed, ct);
@@ -173,84 +133,112 @@ internal sealed class BenchLink(
 
     public void Dispose() => _turn.Dispose();
 
-    // A range fitted to darkness would clip, but the next move starts again from the last good capture's.
-    private async Task<Capture> CaptureAsync(Upload playing, CancellationToken ct)
+    private Upload Shape(Payload payload, ulong seed) =>
+        dsp.Transmitter.Shape(
+            new UploadRequest(Plan, payload.Frames, seed, payload.OperatingPoint.Predistortion)
+            {
+                HeadroomDb = payload.OperatingPoint.Find(BenchParameters.HeadroomKey),
+                Coupling = Coupling,
+            }
+        );
+
+    /// <summary>The one way to the instruments. Call in turn. Safe to repeat after a fault.</summary>
+    /// <param name="isProbe">The scope's range and the meter's normal reading are taken from this waveform.</param>
+    private async Task<Shot> PlayAndCaptureAsync(Upload upload, Payload payload, bool isProbe, CancellationToken ct)
     {
-        if (_follower.NeedsNewRange)
+        await Follower.MoveAsync(payload.OperatingPoint, ct);
+        Upload? previous = null;
+        if (!await IsPlayingAsync(upload, ct))
         {
+            (previous, _playing) = (_playing?.Upload, null);
+            testbed.WarnOfLostLog();
+            Uploads++;
+            await converters.PlayAsync(upload, Follower.AmplitudeVpp, ct);
+            _playing = (upload, Follower.AmplitudeVpp);
+        }
+
+        if (isProbe)
+        {
+            await optics.RestoreAsync(ct);
+            await converters.FitRangeAsync(ct);
+            await optics.MarkNormalAsync(ct);
+        }
+        else if (Follower.NeedsNewRange)
+        {
+            // A range fitted to darkness would clip, but the next move starts again from the last good capture's.
             await converters.FitRangeAsync(ct);
         }
 
-        return await converters.CaptureAsync(playing.CaptureSamples, ct);
+        return await CaptureAsync(upload, previous, ct);
     }
 
-    private Upload Shape(Payload payload, ulong seed)
+    private async Task<Shot> CaptureAsync(Upload playing, Upload? previous, CancellationToken ct)
     {
-        OperatingPoint values = payload.OperatingPoint;
-        return Transmitter.Shape(
-            Plan,
-            payload.Frames,
-            seed,
-            values.Predistortion,
-            values.Find(BenchParameters.HeadroomKey),
-            Coupling
-        );
+        Capture capture = await converters.CaptureAsync(playing.CaptureSamples, ct);
+        return new Shot(playing, previous, capture, await optics.InspectAsync(ct), Follower.LevelDb);
+    }
+
+    /// <summary>The receiver's verdict, overruled by what the optical instruments said after the capture.</summary>
+    private Measurement Receive(Shot shot)
+    {
+        Reception reception = dsp.Receiver.Receive(shot.Capture, shot.Upload, shot.Previous);
+        if (Overrule(shot, reception) is { } rejection)
+        {
+            reception = reception with { Frames = null, Rejection = rejection };
+        }
+        else if (reception.Accepted)
+        {
+            Follower.Saw(reception.Levels, shot.LevelDb);
+        }
+
+        return new Measurement(shot.Upload, shot.Capture, reception);
+    }
+
+    private Rejection? Overrule(Shot shot, Reception reception)
+    {
+        if (shot.Light is { } light)
+        {
+            RejectionKind kind = light.IsDark ? RejectionKind.NoLight : RejectionKind.PoorFit;
+            return new(kind, $"The capture was not used: {light.Description}.");
+        }
+
+        const string Faint = "The scope sees less than half of the level that it had. Check the light and the fibres.";
+        bool isUnexplained = reception.Rejection?.Kind is RejectionKind.CouldNotAlign or RejectionKind.PoorFit;
+        bool isFaint = BenchFollower.RmsVolts(reception.Levels) < DarkShareOfRms * Follower.LeastRmsVolts(shot.LevelDb);
+        return isUnexplained && isFaint ? new(RejectionKind.NoLight, Faint) : null;
     }
 
     private async Task<Measurement> RepeatAsync(Payload payload, ulong seed, Failure failure, CancellationToken ct)
     {
-        var retries = new RetryBudget(bench.Recovery, report);
-
-        // One clock for all of this upload's pauses, or a flickering light would never reach the limit.
-        var paused = new Stopwatch();
+        var retries = new RetryBudget(testbed);
         for (int attempt = 1; ; attempt++)
         {
             if (failure.IsDark)
             {
-                await WaitForLightAsync(failure.Message!, paused, retries, ct);
+                await retries.WaitForLightAsync(failure.Message!, () => IsStillDarkAsync(ct), ct);
             }
             else if (failure.Message is not null)
             {
                 await retries.SpendAsync(failure.Message, ct);
             }
 
-            Upload? upload = null,
-                previous = converters.Playing;
+            Upload? upload = null;
             try
             {
                 await optics.RestoreAsync(ct);
-                await _follower.MoveAsync(payload.OperatingPoint, ct);
 
                 // After a fault of the scope's alone, the upload need not be paid for twice.
-                bool reuse =
-                    failure.StillGood is not null
-                    && failure.StillGood == previous
-                    && await converters.IsPlayingAsync(ct);
-                upload = reuse ? previous! : Shape(payload, SeededRandom.Derive(seed, attempt));
-                if (!reuse)
-                {
-                    await converters.PlayAsync(upload, ct);
-                }
-
-                Capture capture = await CaptureAsync(upload, ct);
-                Measurement measurement = Receive(
-                    upload,
-                    reuse ? null : previous,
-                    capture,
-                    await optics.InspectAsync(ct),
-                    _follower.LevelDb
-                );
-                if (measurement.Reception.Accepted)
+                bool canReuse = await IsPlayingAsync(failure.StillGood, ct);
+                upload = canReuse ? failure.StillGood! : Shape(payload, SeededRandom.Derive(seed, attempt));
+                Measurement measurement = Receive(await PlayAndCaptureAsync(upload, payload, isProbe: false, ct));
+                if (measurement.Reception.Rejection is not { } rejection)
                 {
                     return measurement;
                 }
 
                 // An AWG that was power-cycled is dark too, and no waiting mends that.
-                Rejection rejection = measurement.Reception.Rejection;
-                failure = new(rejection.Message)
-                {
-                    IsDark = rejection.Kind == RejectionKind.NoLight && await converters.IsPlayingAsync(ct),
-                };
+                bool isDark = rejection.Kind == RejectionKind.NoLight && await IsPlayingAsync(upload, ct);
+                failure = new(rejection.Message) { IsDark = isDark };
             }
             catch (Exception error) when (RetryBudget.IsWorthRepeating(error))
             {
@@ -259,78 +247,44 @@ internal sealed class BenchLink(
         }
     }
 
-    private async Task WaitForLightAsync(string cause, Stopwatch paused, RetryBudget retries, CancellationToken ct)
-    {
-        report(new("pause", $"Paused until the light is back. {cause}"));
-        paused.Start();
-        for (bool dark = true; dark; )
-        {
-            if (paused.Elapsed.TotalSeconds >= bench.Recovery.MaxPauseSeconds)
-            {
-                throw new ChannelFailedException(
-                    Invariant(
-                        $"The light did not come back within 'recovery.max_pause_s', {bench.Recovery.MaxPauseSeconds} s. {cause}"
-                    )
-                );
-            }
-
-            await Task.Delay(TimeSpan.FromSeconds(bench.Recovery.LightPollSeconds), ct);
-            await retries.RunAsync(async () => dark = await IsStillDarkAsync(ct), ct);
-        }
-
-        report(new("continue", Invariant($"Carrying on after a pause of {paused.Elapsed.TotalSeconds:0} s.")));
-    }
-
     /// <summary>Looks without uploading.</summary>
     private async Task<bool> IsStillDarkAsync(CancellationToken ct)
     {
         await optics.RestoreAsync(ct);
-        if (!await converters.IsPlayingAsync(ct))
+        if (_playing?.Upload is not { } playing || !await IsPlayingAsync(playing, ct))
         {
             return false;
         }
 
-        Upload playing = converters.Playing!;
-        return await optics.InspectAsync(ct) is not null
-            || Receive(
-                playing,
-                null,
-                await converters.CaptureAsync(playing.CaptureSamples, ct),
-                null,
-                _follower.LevelDb
-            ).Reception.Rejection?.Kind == RejectionKind.NoLight;
-    }
-
-    /// <summary>The receiver's verdict, overruled by what the optical instruments said just after the capture.</summary>
-    private Measurement Receive(Upload upload, Upload? previous, Capture capture, LightProblem? light, double levelDb)
-    {
-        var receiver = new ReceiverSettings { EqualiserTaps = bench.Signal.EqualiserTaps, Coupling = Coupling };
-        Reception reception = Receiver.Receive(capture, upload, receiver, previous);
-        double rmsVolts = BenchFollower.RmsVolts(reception.Levels);
-        Rejection? rejection =
-            light is not null
-                ? new(
-                    light.IsDark ? RejectionKind.NoLight : RejectionKind.PoorFit,
-                    $"The capture was not used: {light.Description}."
-                )
-            : reception.Rejection?.Kind is RejectionKind.CouldNotAlign or RejectionKind.PoorFit
-            && rmsVolts < DarkShareOfRms * _follower.LeastRmsVolts(levelDb)
-                ? new(
-                    RejectionKind.NoLight,
-                    "The scope sees less than half of the level that it had. Check the light and the fibres."
-                )
-            : reception.Rejection;
-        if (rejection is null)
+        if (await optics.InspectAsync(ct) is not null)
         {
-            _follower.Saw(reception.Levels, levelDb);
+            return true;
         }
 
-        return new Measurement(
-            upload,
-            capture,
-            rejection is null ? reception : reception with { Frames = null, Rejection = rejection }
-        );
+        Measurement look = Receive(await CaptureAsync(playing, previous: null, ct));
+        return look.Reception.Rejection?.Kind == RejectionKind.NoLight;
     }
+
+    /// <summary>Whether this waveform is on the outputs, at the amplitude that is now wanted.</summary>
+    private async Task<bool> IsPlayingAsync(Upload? upload, CancellationToken ct) =>
+        _playing is { } playing
+        && playing.Upload == upload
+        && playing.AmplitudeVpp == Follower.AmplitudeVpp
+        && await converters.IsPlayingAsync(ct);
+
+    private async Task<Turn> TakeTurnAsync(CancellationToken ct)
+    {
+        await _turn.WaitAsync(ct);
+        return new Turn(_turn);
+    }
+
+    private readonly struct Turn(SemaphoreSlim turn) : IDisposable
+    {
+        public void Dispose() => turn.Release();
+    }
+
+    /// <summary>A capture, and all that the receiver and the checks must know of that moment.</summary>
+    private sealed record Shot(Upload Upload, Upload? Previous, Capture Capture, LightProblem? Light, double LevelDb);
 
     /// <param name="Message">Null for one that does not count against the retries.</param>
     private sealed record Failure(string? Message)

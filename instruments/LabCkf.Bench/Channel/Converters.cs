@@ -7,8 +7,8 @@ using Capture = LabCkf.Dsp.Capture;
 
 namespace LabCkf.Bench;
 
-/// <summary>The AWG and the scope, set up for one signal. One caller at a time.</summary>
-internal sealed class Converters
+/// <summary>The AWG and the scope, set up for one signal.</summary>
+internal sealed class Converters : IPlayAndCapture
 {
     private const int ShortRecordSamples = 50_000;
 
@@ -18,20 +18,20 @@ internal sealed class Converters
     private readonly IAwg _awg;
     private readonly IOscilloscope _scope;
     private readonly BenchSettings _bench;
-    private readonly Action _warnOfLostLog;
     private readonly OutputRecord _outputs;
 
     // What to ask for, since a value read back may be rounded up a step further when it is sent again.
     private ScopeSettings _asked;
     private ScopeSettings? _applied;
-    private bool _awgIsSet = true;
+
+    // As asked for. Null while it is in doubt.
+    private double? _amplitudeVpp;
 
     private Converters(Testbed testbed, UploadPlan plan, AwgSettings awg, ScopeSettings asked, ScopeSettings scope)
     {
         (_awg, _scope, _bench, _outputs) = (testbed.Awg, testbed.Scope, testbed.Settings, testbed.Outputs);
-        _warnOfLostLog = testbed.WarnOfLostLog;
         (Plan, Awg, _asked, _applied, Scope) = (plan, awg, asked, asked, scope);
-        AmplitudeVpp = _bench.Awg.AmplitudeVpp;
+        _amplitudeVpp = _bench.Awg.AmplitudeVpp;
     }
 
     public UploadPlan Plan { get; }
@@ -39,17 +39,8 @@ internal sealed class Converters
     /// <summary>As read back.</summary>
     public AwgSettings Awg { get; private set; }
 
-    /// <summary>As asked for.</summary>
-    public double AmplitudeVpp { get; private set; }
-
     /// <summary>As read back.</summary>
     public ScopeSettings Scope { get; private set; }
-
-    /// <summary>The waveform on the outputs, as far as is known.</summary>
-    public Upload? Playing { get; private set; }
-
-    /// <summary>Waveforms sent to the AWG, repeats included.</summary>
-    public long Uploads { get; private set; }
 
     /// <summary>Sets both instruments up, and leaves the AWG's outputs off.</summary>
     public static async Task<Converters> ConfigureAsync(Testbed testbed, CancellationToken ct)
@@ -94,9 +85,8 @@ internal sealed class Converters
     }
 
     /// <summary>Holds the file's values to the instruments' own ranges. Sends nothing.</summary>
-    public static void CheckRanges(BenchSettings bench, AwgCapabilities awg, ScopeCapabilities scope)
+    private static void CheckRanges(BenchSettings bench, AwgCapabilities awg, ScopeCapabilities scope)
     {
-        awg.AmplitudeVpp.Require(bench.Awg.AmplitudeVpp, "'awg.amplitude_vpp'", "Vpp");
         scope.FullScaleVolts.Require(bench.Scope.RangeVolts ?? scope.FullScaleVolts.Max, "'scope.range_v'", "V");
         scope.SampleRateHz.Require(WantedScopeRateHz(bench, scope), "'scope.sample_rate_hz'", "Sa/s");
         if (bench.Awg.SampleRateHz is { } rateHz && !awg.SampleRatesHz.Any(band => band.Contains(rateHz)))
@@ -129,14 +119,7 @@ internal sealed class Converters
         );
     }
 
-    /// <summary>Takes effect at the next upload, whose waveform is made for it.</summary>
-    public void SetAmplitude(double amplitudeVpp)
-    {
-        _awgIsSet &= amplitudeVpp == AmplitudeVpp;
-        AmplitudeVpp = amplitudeVpp;
-    }
-
-    /// <summary>Keeps the scope's range near this one, unless the file fixes it. The two sides of a small probe share one range.</summary>
+    /// <remarks>Not if the file fixes it. The two sides of a small probe share one range.</remarks>
     public void FollowRange(double wantedVolts)
     {
         ValueRange allowed = _scope.Capabilities.FullScaleVolts;
@@ -149,25 +132,21 @@ internal sealed class Converters
         }
     }
 
-    public async Task PlayAsync(Upload upload, CancellationToken ct)
+    public async Task PlayAsync(Upload upload, double amplitudeVpp, CancellationToken ct)
     {
-        Playing = null;
-        if (!_awgIsSet)
+        if (_amplitudeVpp != amplitudeVpp)
         {
-            Awg = await ConfigureAwgAsync(_awg, _bench, Plan, AmplitudeVpp, ct);
-            _awgIsSet = true;
+            _amplitudeVpp = null;
+            Awg = await ConfigureAwgAsync(_awg, _bench, Plan, amplitudeVpp, ct);
+            _amplitudeVpp = amplitudeVpp;
         }
 
-        _warnOfLostLog();
-        Uploads++;
         await _awg.PlayAsync([upload.I, upload.Q], ct);
-        Playing = upload;
         _outputs.Saw(BenchOutput.Awg, isOn: true);
     }
 
-    /// <summary>False after a power cycle, and once another amplitude has been asked for.</summary>
     public async Task<bool> IsPlayingAsync(CancellationToken ct) =>
-        Playing is not null && _awgIsSet && !Awg.Channels.Except(await _awg.ReadOutputsOnAsync(ct)).Any();
+        !Awg.Channels.Except(await _awg.ReadOutputsOnAsync(ct)).Any();
 
     public async Task<Capture> CaptureAsync(int samples, CancellationToken ct)
     {
@@ -244,7 +223,7 @@ internal sealed class Converters
         CancellationToken ct
     )
     {
-        new ValueRange(0, bench.Limits.MaxAmplitudeVpp).Require(amplitudeVpp, "The amplitude", "Vpp");
+        BenchParameters.Of(bench).Find(BenchParameters.AmplitudeKey)!.Require(amplitudeVpp, "An upload");
         AwgSettings output = await awg.ConfigureAsync(new(bench.Awg.Channels, plan.AwgRateHz, amplitudeVpp), ct);
         return output.AmplitudeVpp <= bench.Limits.MaxAmplitudeVpp * (1 + 1e-6)
             ? output

@@ -14,47 +14,37 @@ internal static class FramePacking
     /// <summary>What fits an upload, less the room that the carrier recovery's pilots take.</summary>
     public static ChannelCapabilities Capabilities(UploadPlan plan, RecoveryChoice recovery, Parameters instruments)
     {
-        var whole = new ChannelCapabilities(CanRepeatNoise: false, plan.MaxBatchSymbols, plan.MaxFrameSymbols)
+        (int batch, int longest) = (plan.MaxBatchSymbols, plan.MaxFrameSymbols);
+        Parameters parameters = instruments.With(recovery.Parameters);
+        if (recovery.Kind.SendsPilots)
         {
-            FitFrameSymbols = plan.FitFrameSymbols,
-            Parameters = instruments.With(recovery.Parameters),
-        };
-        if (!recovery.Kind.SendsPilots)
-        {
-            return whole;
-        }
-
-        double share = recovery.At(OperatingPoint.None).DataShare;
-        double spacing = Math.Min(LeastPilotSpacing, recovery.Settings.PilotSpacing);
-        Parameter Roomy(Parameter parameter) =>
-            parameter.Key == RecoverySettings.PilotSpacingKey
-                ? parameter.Within(spacing, null, "the least that a bench leaves room for")
-                : parameter;
-        int batch = (int)(plan.MaxBatchSymbols * share) - (plan.MaxBatchSymbols / PartsForFirstPilots);
-        int longest = Math.Min(batch / 2, (int)(plan.MaxFrameSymbols * (1 - (1 / spacing))) - 1);
-        int Fit(int frames, int wantedSymbols, int multipleOf)
-        {
-            int symbols = (int)(plan.FitFrameSymbols(frames, wantedSymbols, 1) * (double)batch / plan.MaxBatchSymbols);
-            return Math.Max(multipleOf, Math.Min(symbols, longest) / multipleOf * multipleOf);
+            double spacing = Math.Min(LeastPilotSpacing, recovery.Settings.PilotSpacing);
+            Parameter Roomy(Parameter parameter) =>
+                parameter.Key == RecoverySettings.PilotSpacingKey
+                    ? parameter.Within(spacing, null, "the least that a bench leaves room for")
+                    : parameter;
+            parameters = new(parameters.All.Select(Roomy));
+            batch = (int)(batch * recovery.At(OperatingPoint.None).DataShare) - (batch / PartsForFirstPilots);
+            longest = Math.Min(batch / 2, (int)(longest * (1 - (1 / spacing))) - 1);
         }
 
         return new ChannelCapabilities(CanRepeatNoise: false, batch, longest)
         {
-            FitFrameSymbols = Fit,
-            Parameters = new(whole.Parameters.All.Select(Roomy)),
+            FitFrameSymbols = UploadPlan.FitWithin(batch, longest),
+            Parameters = parameters,
         };
     }
 
-    /// <summary>The frames of each upload by index, in the order of sending. A ± pair stays side by side, and a coin decides which comes first.</summary>
+    /// <summary>The frames of each upload by index, in the order of sending.</summary>
+    /// <remarks>A ± pair stays side by side, and a coin decides which comes first.</remarks>
     public static IEnumerable<int[]> Pack(ChannelQuery query, int uploadSymbols, double dataShare = 1)
     {
+        long LineSymbols(int frame) => (long)Math.Ceiling((query.Frames[frame].Symbols.Length / dataShare) - 1e-9);
         var upload = new List<int>();
         long used = 0;
         foreach (int[] group in Enumerable.Range(0, query.Frames.Count).Chunk(query.Paired ? 2 : 1))
         {
-            long symbols = group.Sum(frame =>
-                (long)Math.Ceiling(query.Frames[frame].Symbols.Length / dataShare - 1e-9)
-            );
+            long symbols = group.Sum(LineSymbols);
             if (used + symbols > uploadSymbols && upload.Count > 0)
             {
                 yield return [.. upload];

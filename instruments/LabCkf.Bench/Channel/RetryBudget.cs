@@ -1,13 +1,19 @@
 using LabCkf.Scpi;
+using static System.FormattableString;
 
 namespace LabCkf.Bench;
 
-/// <summary>Counts the faults of one piece of work, and gives up when the bench file's retries are spent.</summary>
-internal sealed class RetryBudget(RecoverySection recovery, Action<ChannelEvent> report)
+/// <summary>Counts the faults and pauses of one piece of work, and gives up when the bench file says to.</summary>
+internal sealed class RetryBudget(Testbed testbed)
 {
     private const double LongestWaitSeconds = 30;
 
-    public int Faults { get; private set; }
+    private readonly RecoverySection _recovery = testbed.Settings.Recovery;
+    private readonly TimeProvider _clock = testbed.Clock;
+    private int _faults;
+
+    // Every pause counts from the first, or a flickering light would never reach the limit.
+    private long? _firstPause;
 
     public static bool IsWorthRepeating(Exception error) => error is LinkFaultException or InstrumentErrorException;
 
@@ -19,7 +25,7 @@ internal sealed class RetryBudget(RecoverySection recovery, Action<ChannelEvent>
             try
             {
                 await work();
-                Reset();
+                _faults = 0;
                 return;
             }
             catch (Exception error) when (IsWorthRepeating(error))
@@ -33,27 +39,39 @@ internal sealed class RetryBudget(RecoverySection recovery, Action<ChannelEvent>
     /// <exception cref="ChannelFailedException">There is no next try.</exception>
     public async Task SpendAsync(string fault, CancellationToken ct)
     {
-        report(new("fault", fault));
-        if (++Faults > recovery.Retries)
+        testbed.Report(new("fault", fault));
+        if (++_faults > _recovery.Retries)
         {
-            throw new ChannelFailedException(
-                $"The bench failed {(Faults == 1 ? "and 'recovery.retries' allows no retry" : $"{Faults} times in a row")}. The last fault: {fault}"
-            );
+            string how = _faults == 1 ? "and 'recovery.retries' allows no retry" : $"{_faults} times in a row";
+            throw new ChannelFailedException($"The bench failed {how}. The last fault: {fault}");
         }
 
         // Most faults are over at once; the later waits give an instrument the time to restart.
-        double waitSeconds =
-            Faults == 1 ? 0 : Math.Min(LongestWaitSeconds, Math.ScaleB(recovery.RetryWaitSeconds, Faults - 2));
-        report(
-            new(
-                "retry",
-                FormattableString.Invariant(
-                    $"Retry {Faults} of {recovery.Retries}{(waitSeconds >= 1 ? FormattableString.Invariant($", in {waitSeconds:0} s") : "")}."
-                )
-            )
-        );
-        await Task.Delay(TimeSpan.FromSeconds(waitSeconds), ct);
+        double doubledSeconds = Math.ScaleB(_recovery.RetryWaitSeconds, _faults - 2);
+        double waitSeconds = _faults == 1 ? 0 : Math.Min(LongestWaitSeconds, doubledSeconds);
+        string when = waitSeconds >= 1 ? Invariant($", in {waitSeconds:0} s") : "";
+        testbed.Report(new("retry", Invariant($"Retry {_faults} of {_recovery.Retries}{when}.")));
+        await Task.Delay(TimeSpan.FromSeconds(waitSeconds), _clock, ct);
     }
 
-    public void Reset() => Faults = 0;
+    /// <exception cref="ChannelFailedException">The light stayed away too long.</exception>
+    public async Task WaitForLightAsync(string cause, Func<Task<bool>> isStillDark, CancellationToken ct)
+    {
+        testbed.Report(new("pause", $"Paused until the light is back. {cause}"));
+        long start = _firstPause ??= _clock.GetTimestamp();
+        double PausedSeconds() => _clock.GetElapsedTime(start).TotalSeconds;
+        for (bool isDark = true; isDark; )
+        {
+            if (PausedSeconds() >= _recovery.MaxPauseSeconds)
+            {
+                string limit = Invariant($"'recovery.max_pause_s', {_recovery.MaxPauseSeconds} s");
+                throw new ChannelFailedException($"The light did not come back within {limit}. {cause}");
+            }
+
+            await Task.Delay(TimeSpan.FromSeconds(_recovery.LightPollSeconds), _clock, ct);
+            await RunAsync(async () => isDark = await isStillDark(), ct);
+        }
+
+        testbed.Report(new("continue", Invariant($"Carrying on after a pause of {PausedSeconds():0} s.")));
+    }
 }

@@ -124,17 +124,11 @@ internal sealed record BenchFile
 
     private void CheckLimits()
     {
-        const string Remedy = "Nothing was sent. Correct the value, or change the limit if the bench can take it.";
         LimitsSection limits = Settings.Limits;
         Require(
             Settings.Awg.AmplitudeVpp > 0,
             "awg.amplitude_vpp",
             $"'awg.amplitude_vpp' must be above 0. Give the peak-to-peak volts to drive with."
-        );
-        Require(
-            Settings.Awg.AmplitudeVpp <= limits.MaxAmplitudeVpp,
-            "awg.amplitude_vpp",
-            $"an amplitude of {Settings.Awg.AmplitudeVpp} Vpp is above 'limits.max_amplitude_vpp', {limits.MaxAmplitudeVpp} Vpp. {Remedy}"
         );
 
         if (Settings.Laser is { } laser)
@@ -145,37 +139,26 @@ internal sealed record BenchFile
                 $"a bench with a laser needs 'max_laser_power_dbm' in [limits]. Add it."
             );
             Require(
-                laser.PowerDbm <= limits.MaxLaserPowerDbm,
-                "laser.power_dbm",
-                $"a laser power of {laser.PowerDbm} dBm is above 'limits.max_laser_power_dbm', {limits.MaxLaserPowerDbm} dBm. {Remedy}"
-            );
-            Require(
                 laser.SwitchOn || !laser.SwitchOnAgain,
                 "laser.switch_on_again",
                 $"'switch_on_again' needs 'switch_on = true'. Set both or neither."
             );
         }
 
-        if (Settings.Attenuator is { } attenuator)
+        Require(
+            Settings.Attenuator is null || limits.MinAttenuationDb is not null,
+            "limits",
+            $"a bench with an attenuator needs 'min_attenuation_db' in [limits]. Add it."
+        );
+        foreach ((Parameter parameter, double value) in BenchParameters.Stated(BenchParameters.Of(Settings), Settings))
         {
-            Require(
-                limits.MinAttenuationDb is not null,
-                "limits",
-                $"a bench with an attenuator needs 'min_attenuation_db' in [limits]. Add it."
-            );
-            foreach (
-                (string key, double? valueDb) in new[]
-                {
-                    ("attenuator.attenuation_db", attenuator.AttenuationDb),
-                    ("safe_state.attenuation_db", Settings.SafeState.AttenuationDb),
-                }
-            )
+            try
             {
-                Require(
-                    !(valueDb < limits.MinAttenuationDb),
-                    key,
-                    $"an attenuation of {valueDb} dB is below 'limits.min_attenuation_db', {limits.MinAttenuationDb} dB. {Remedy}"
-                );
+                parameter.Require(value, "this");
+            }
+            catch (BadInputException error)
+            {
+                throw Error(parameter.Key, error.Message);
             }
         }
 

@@ -57,8 +57,8 @@ internal sealed class KeptCapture
 
     private ReceivedFrame Substitute(Frame sent, ReceivedFrame equalised, Frame instead)
     {
-        (float[] oldI, float[] oldQ) = _recovery.OnLine(sent).Modulate();
-        (float[] i, float[] q) = _recovery.OnLine(instead).Modulate();
+        (float[] oldI, float[] oldQ) = _recovery.OnLine(sent, BlocksMean).Modulate();
+        (float[] i, float[] q) = _recovery.OnLine(instead, BlocksMean).Modulate();
         Complex lostMean = BlocksMean ? instead.Constellation.Mean() : 0;
         new Signal(oldI, oldQ).Add(-equalised.LostMean);
         new Signal(i, q).Add(-lostMean);

@@ -16,7 +16,7 @@ internal sealed record CaptureReading(
     public static CaptureReading Of(
         IReadOnlyList<Capture> captures,
         Upload sent,
-        ReceiverSettings settings,
+        IReceiver receiver,
         CancellationToken ct
     )
     {
@@ -25,7 +25,7 @@ internal sealed record CaptureReading(
         foreach ((int index, Capture part) in parts.Index())
         {
             ct.ThrowIfCancellationRequested();
-            Reception reception = Receiver.Receive(part, sent, settings);
+            Reception reception = receiver.Receive(part, sent);
             if (
                 (reception.Rejection is { } rejection ? Explain(rejection, part, sent) : OneSided(reception.Link!)) is
                 { } problem

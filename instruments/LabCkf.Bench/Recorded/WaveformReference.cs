@@ -28,6 +28,9 @@ internal sealed record WaveformReference
     [Setting("labels", "Each point's bits, as a number.", Min = 0, Max = Constellation.MaxOrder)]
     public int[]? Labels { get; init; }
 
+    [Setting("probabilities", "How often each point is sent. Left out, equally often.", Min = 0, Max = 1)]
+    public double[]? Probabilities { get; init; }
+
     [Setting("run_symbols", "The length of each run.", Min = 100, Max = UploadPlan.MostLoopSymbols)]
     public required int RunSymbols { get; init; }
 
@@ -64,6 +67,7 @@ internal sealed record WaveformReference
             PilotSpacing = search.PilotSpacing,
             Points = runs[0].Constellation.Coordinates.ToArray(),
             Labels = runs[0].Constellation.Labels?.ToArray(),
+            Probabilities = runs[0].Constellation.Probabilities?.ToArray(),
             RunSymbols = runs[0].Symbols.Length,
             RunStarts = [.. loop.Frames.Select(frame => frame.Start)],
             GuardStarts = [.. loop.Guards.Select(guard => guard.Start)],
@@ -83,7 +87,7 @@ internal sealed record WaveformReference
             return null;
         }
 
-        var constellation = new Constellation(Points, Labels);
+        var constellation = new Constellation(Points, Labels, Probabilities);
         ushort[] sent = IndexBytes.Unpack(Convert.FromBase64String(Sent), constellation.Order);
         Frame[] runs = [.. sent.Chunk(RunSymbols).Select(symbols => new Frame(constellation, symbols))];
         ReadOnlySpan<float> known = MemoryMarshal.Cast<byte, float>(Convert.FromBase64String(Known));
@@ -128,6 +132,7 @@ internal sealed record WaveformReference
             RunStarts.Length,
             .. RunStarts,
             .. GuardStarts,
+            .. Probabilities ?? [],
         ];
         byte[] text = System.Text.Encoding.UTF8.GetBytes($"{Sent} {Known}");
         return Convert.ToHexStringLower(SHA256.HashData([.. MemoryMarshal.AsBytes(numbers.AsSpan()), .. text]), 0, 16);

@@ -17,17 +17,21 @@ internal static class BenchParameters
     /// <summary>With the widest limits, for a check before any bench file is read.</summary>
     public static Parameters OfAnyBench { get; } =
         new([
-            Declared(AmplitudeKey, "Vpp"),
-            Declared(HeadroomKey, "dB"),
-            Declared(LaserKey, "dBm"),
-            Declared(AttenuationKey, "dB"),
+            Declared(AmplitudeKey, "Vpp", darkest: range => range.Min),
+            Declared(HeadroomKey, "dB", darkest: range => range.Max),
+            Declared(LaserKey, "dBm", darkest: range => range.Min),
+            Declared(AttenuationKey, "dB", darkest: range => range.Max),
         ]);
 
+    /// <inheritdoc cref="Of(BenchSettings, string)"/>
+    public static Parameters Of(BenchFile file) => Of(file.Settings, $" in {file.Path}");
+
     /// <summary>Those that the file has, within its limits. No instrument is needed.</summary>
-    public static Parameters Of(BenchFile file)
+    /// <param name="place">Follows a limit's key in a message.</param>
+    public static Parameters Of(BenchSettings bench, string place = "")
     {
-        LimitsSection limits = file.Settings.Limits;
-        string Source(string key) => $"'limits.{key}' in {file.Path}";
+        LimitsSection limits = bench.Limits;
+        string Source(string key) => $"'limits.{key}'{place}";
         Parameter Limited(Parameter any) =>
             any.Key switch
             {
@@ -40,13 +44,13 @@ internal static class BenchParameters
                 AttenuationKey => any.Within(limits.MinAttenuationDb, null, Source("min_attenuation_db")) with
                 {
                     Step = limits.RampStepDb,
-                    SafeValue = file.Settings.SafeState.AttenuationDb ?? any.Max.Value,
+                    SafeValue = bench.SafeState.AttenuationDb ?? any.SafeValue,
                 },
                 _ => any,
             };
         return new(
             from any in OfAnyBench.All
-            let value = SettingPath.Find(file.Settings, any.Key)
+            let value = SettingPath.Find(bench, any.Key)
             where value is not null
             select Limited(any with { Value = value })
         );
@@ -66,7 +70,34 @@ internal static class BenchParameters
             select parameter.Within(range?.Min, range?.Max, "the instrument's range")
         );
 
-    /// <summary>What a value adds to the received power, in dB from an arbitrary zero. A modulator that compresses adds less.</summary>
+    /// <summary>Every value that the file itself asks for, the safe state's included, beside its limits.</summary>
+    public static IEnumerable<(Parameter Parameter, double Value)> Stated(Parameters parameters, BenchSettings bench)
+    {
+        foreach (Parameter parameter in parameters.All)
+        {
+            yield return (parameter, parameter.Value!.Value);
+            if (parameter.Key == AttenuationKey && bench.SafeState.AttenuationDb is { } safeDb)
+            {
+                yield return (parameter with { Key = "safe_state.attenuation_db" }, safeDb);
+            }
+        }
+    }
+
+    /// <summary>Holds the file's values to the instruments' own ranges. Sends nothing.</summary>
+    public static void CheckRanges(Testbed testbed)
+    {
+        foreach ((Parameter parameter, double value) in Stated(Of(testbed), testbed.Settings))
+        {
+            parameter.Require(value, "The bench file");
+        }
+
+        if (testbed.Settings.Signal.WavelengthNm is { } wavelengthNm)
+        {
+            testbed.Laser?.WavelengthRangeNm.Require(wavelengthNm, "'signal.wavelength_nm'", "nm");
+        }
+    }
+
+    /// <summary>The most that a value adds to the received power, in dB from an arbitrary zero.</summary>
     public static double LevelDb(string key, double value) =>
         key switch
         {
@@ -75,7 +106,8 @@ internal static class BenchParameters
             _ => -value,
         };
 
-    /// <summary>Refuses bounds whose brightest corner would pass the meter's limit, judging by a reading at the file's own values.</summary>
+    /// <summary>Refuses bounds whose brightest corner would pass the meter's limit.</summary>
+    /// <param name="readingDbm">At the file's own values.</param>
     public static void CheckReceivedPower(BenchFile file, IEnumerable<TunedSetting> bounds, double? readingDbm)
     {
         double riseDb = bounds
@@ -84,19 +116,22 @@ internal static class BenchParameters
                 Math.Max(LevelDb(bound.Key, bound.Min), LevelDb(bound.Key, bound.Max))
                 - LevelDb(bound.Key, SettingPath.Find(file.Settings, bound.Key)!.Value)
             );
-        if (riseDb > 0 && readingDbm + riseDb > file.Settings.Limits.MaxReceivedPowerDbm)
+        double? limitDbm = file.Settings.Limits.MaxReceivedPowerDbm;
+        if (riseDb > 0 && readingDbm + riseDb > limitDbm)
         {
             throw new BadInputException(
-                Invariant(
-                    $"The meter reads {readingDbm:0.0#} dBm and the tuning bounds allow {riseDb:0.0#} dB more, which passes 'limits.max_received_power_dbm' in {file.Path}, "
-                ) + Invariant($"{file.Settings.Limits.MaxReceivedPowerDbm} dBm. Nothing was tuned. Narrow the bounds.")
+                Invariant($"The meter reads {readingDbm:0.0#} dBm and the tuning bounds allow {riseDb:0.0#} dB more, ")
+                    + Invariant($"which passes 'limits.max_received_power_dbm' in {file.Path}, {limitDbm} dBm. ")
+                    + "Nothing was tuned. Narrow the bounds."
             );
         }
     }
 
-    private static Parameter Declared(string key, string unit)
+    // Each of them can add light, so each has a safe value.
+    private static Parameter Declared(string key, string unit, Func<Parameter, Limit> darkest)
     {
         SettingKey declared = SettingKey.All(SettingKey.Of(typeof(BenchSettings))).Single(each => each.Path == key).Key;
-        return Parameter.Of(key, declared, value: null) with { Unit = unit };
+        Parameter parameter = Parameter.Of(key, declared, value: null);
+        return parameter with { Unit = unit, SafeValue = darkest(parameter).Value };
     }
 }

@@ -11,9 +11,9 @@ internal sealed class InstrumentRack : IAsyncDisposable
     private readonly WireLog? _log;
     private readonly Interlock? _interlock;
 
-    public InstrumentRack(BenchFile file, Interlock? interlock)
+    public InstrumentRack(BenchFile file, Interlock? interlock, TimeProvider clock)
     {
-        _interlock = interlock;
+        (_interlock, Clock) = (interlock, clock);
         try
         {
             Drivers = file.Settings.Drivers.Aggregate(DriverCatalog.BuiltIn, (catalog, path) =>
@@ -37,6 +37,9 @@ internal sealed class InstrumentRack : IAsyncDisposable
 
     public DriverCatalog Drivers { get; }
 
+    /// <summary>Times every wait for these instruments, apart from the drivers' own deadlines.</summary>
+    public TimeProvider Clock { get; }
+
     /// <inheritdoc cref="WireLog.Failure"/>
     public string? LogFailure => _log?.Failure;
 
@@ -45,8 +48,8 @@ internal sealed class InstrumentRack : IAsyncDisposable
         section is null ? null : _open.GetValueOrDefault(section.Table);
 
     /// <summary>It keeps no wire log, since even opening one can fail or hang.</summary>
-    public static InstrumentRack ForSafeState(BenchFile file) =>
-        new(file with { Settings = file.Settings with { WireLog = null } }, interlock: null);
+    public static InstrumentRack ForSafeState(BenchFile file, TimeProvider clock) =>
+        new(file with { Settings = file.Settings with { WireLog = null } }, interlock: null, clock);
 
     /// <summary>Of those that have been opened.</summary>
     public IEnumerable<(InstrumentSection Section, InstrumentIdentity Identity)> Identities(BenchSettings bench) =>

@@ -9,43 +9,27 @@ namespace LabCkf.Bench;
 /// <param name="IsDark">There is none. Otherwise a setting has changed.</param>
 internal sealed record LightProblem(bool IsDark, string Description);
 
-/// <summary>The only code that adds light: every value is held to the limits, and every change that light can feel is ramped.</summary>
-internal sealed class OpticalPath(
-    BenchFile file,
-    ILaser? laser,
-    IAttenuator? attenuator,
-    IPowerMeter? meter,
-    OutputRecord outputs
-)
+/// <summary>The only code that adds light. Every value is held to its limits, and every change is ramped.</summary>
+internal sealed class OpticalPath(Testbed testbed)
 {
-    /// <summary>The shutter opens on this much more attenuation than the run needs, and the light is ramped up from there.</summary>
+    /// <summary>The shutter opens on this much more attenuation than the run needs.</summary>
     public const double SoftStartDb = 20;
 
     private const double ToleranceDb = 0.1;
     private const double ToleranceNm = 0.5;
     private const double DarkMarginDb = 10;
 
-    private readonly BenchSettings _bench = file.Settings;
-    private double _attenuationDb = file.Settings.Attenuator?.AttenuationDb ?? 0;
-    private double _laserDbm = file.Settings.Laser?.PowerDbm ?? 0;
+    private readonly BenchSettings _bench = testbed.Settings;
+    private readonly Parameters _parameters = BenchParameters.Of(testbed);
+    private readonly ILaser? _laser = testbed.Laser;
+    private readonly IAttenuator? _attenuator = testbed.Attenuator;
+    private readonly IPowerMeter? _meter = testbed.PowerMeter;
+    private double _attenuationDb = testbed.Settings.Attenuator?.AttenuationDb ?? 0;
+    private double _laserDbm = testbed.Settings.Laser?.PowerDbm ?? 0;
     private double _driveDb;
     private double _normalLightDb;
     private double _laserWavelengthNm;
     private double _attenuatorWavelengthNm;
-
-    /// <summary>The driver's range, narrowed by the bench file.</summary>
-    public ValueRange AttenuationRangeDb =>
-        attenuator!.AttenuationRangeDb with
-        {
-            Min = Math.Max(attenuator.AttenuationRangeDb.Min, Limits.MinAttenuationDb!.Value),
-        };
-
-    /// <inheritdoc cref="AttenuationRangeDb"/>
-    public ValueRange LaserRangeDbm =>
-        laser!.PowerRangeDbm with
-        {
-            Max = Math.Min(laser.PowerRangeDbm.Max, Limits.MaxLaserPowerDbm!.Value),
-        };
 
     /// <summary>The meter's reading at the last <see cref="MarkNormalAsync"/>.</summary>
     public double? NormalPowerDbm { get; private set; }
@@ -61,6 +45,10 @@ internal sealed class OpticalPath(
 
     private LimitsSection Limits => _bench.Limits;
 
+    private Parameter Attenuation => _parameters.Find(BenchParameters.AttenuationKey)!;
+
+    private Parameter LaserPower => _parameters.Find(BenchParameters.LaserKey)!;
+
     private double DarkBelowDbm =>
         _bench.PowerMeter?.DarkBelowDbm
         ?? (NormalPowerDbm + LightDb - _normalLightDb - DarkMarginDb)
@@ -69,44 +57,20 @@ internal sealed class OpticalPath(
     // A modulator that compresses may give little more light for more drive.
     private double LightDb => _laserDbm - _attenuationDb + Math.Min(0, _driveDb);
 
-    /// <summary>Holds the file's values to the instruments' own ranges. Sends nothing.</summary>
-    public void CheckRanges()
-    {
-        if (attenuator is not null)
-        {
-            AttenuationRangeDb.Require(_attenuationDb, "'attenuator.attenuation_db'", "dB");
-            AttenuationRangeDb.Require(
-                _bench.SafeState.AttenuationDb ?? _attenuationDb,
-                "'safe_state.attenuation_db'",
-                "dB"
-            );
-        }
-
-        if (laser is not null)
-        {
-            LaserRangeDbm.Require(_bench.Laser!.PowerDbm, "'laser.power_dbm'", "dBm");
-            laser.WavelengthRangeNm.Require(
-                _bench.Signal.WavelengthNm ?? laser.WavelengthRangeNm.Min,
-                "'signal.wavelength_nm'",
-                "nm"
-            );
-        }
-    }
-
     /// <summary>Brings the light up to the file's values.</summary>
     public async Task StartAsync(CancellationToken ct)
     {
-        LaserState? source = laser is null ? null : await ReadLaserAsync(ct);
+        LaserState? source = _laser is null ? null : await ReadLaserAsync(ct);
         if (source is { IsOn: false } && !_bench.Laser!.SwitchOn)
         {
             throw new ChannelFailedException(
-                $"The laser is off, and {file.Path} does not allow switching it on. Switch it on by hand, or set 'switch_on = true' in [laser]."
+                $"The laser is off, and {testbed.File.Path} does not allow switching it on. Switch it on by hand, or set 'switch_on = true' in [laser]."
             );
         }
 
         _laserWavelengthNm = _bench.Signal.WavelengthNm ?? source?.WavelengthNm ?? 0;
         _attenuatorWavelengthNm = _bench.Signal.WavelengthNm
-            ?? (attenuator is null ? 0 : (await ReadAttenuatorAsync(ct)).WavelengthNm);
+            ?? (_attenuator is null ? 0 : (await ReadAttenuatorAsync(ct)).WavelengthNm);
         await BringUpAsync(starting: true, ct);
     }
 
@@ -117,15 +81,7 @@ internal sealed class OpticalPath(
     /// <summary>Puts back settings that were lost. A laser or shutter that somebody may have shut by hand stays shut.</summary>
     public Task RestoreAsync(CancellationToken ct) => BringUpAsync(starting: false, ct);
 
-    /// <summary>Ramps to an attenuation, which then is the one to hold.</summary>
-    public async Task SetAttenuationAsync(double attenuationDb, CancellationToken ct)
-    {
-        AttenuationRangeDb.Require(attenuationDb, "The attenuation", "dB");
-        await RampAttenuatorAsync((await ReadAttenuatorAsync(ct)).AttenuationDb, attenuationDb, ct);
-        _attenuationDb = attenuationDb;
-    }
-
-    /// <summary>Ramps to a power and an attenuation, which then are the ones to hold. The change that takes light away comes first.</summary>
+    /// <summary>Ramps to a power and an attenuation to hold. The change that takes light away comes first.</summary>
     public async Task MoveAsync(double laserDbm, double attenuationDb, CancellationToken ct)
     {
         // An instrument that has lost its settings must not be hidden by the new ones.
@@ -137,8 +93,7 @@ internal sealed class OpticalPath(
 
         if (laserDbm != _laserDbm)
         {
-            LaserRangeDbm.Require(laserDbm, "The laser's power", "dBm");
-            await RampAsync(_laserDbm, laserDbm, LaserRangeDbm, lightPerDb: 1, laser!.SetPowerAsync, ct);
+            await RampAsync(LaserPower, _laserDbm, laserDbm, _laser!.SetPowerAsync, ct);
             _laserDbm = laserDbm;
         }
 
@@ -162,8 +117,8 @@ internal sealed class OpticalPath(
     /// <summary>Reads every optical instrument. Null if all is as it was set.</summary>
     public async Task<LightProblem?> InspectAsync(CancellationToken ct)
     {
-        AttenuatorState? gate = attenuator is null ? null : await ReadAttenuatorAsync(ct);
-        LaserState? source = laser is null ? null : await ReadLaserAsync(ct);
+        AttenuatorState? gate = _attenuator is null ? null : await ReadAttenuatorAsync(ct);
+        LaserState? source = _laser is null ? null : await ReadLaserAsync(ct);
         if (gate is not null && !IsAsSet(gate))
         {
             return new(
@@ -194,20 +149,20 @@ internal sealed class OpticalPath(
 
     private async Task<AttenuatorState> ReadAttenuatorAsync(CancellationToken ct)
     {
-        AttenuatorState gate = await attenuator!.ReadStateAsync(ct);
-        outputs.Saw(BenchOutput.Shutter, gate.ShutterOpen);
+        AttenuatorState gate = await _attenuator!.ReadStateAsync(ct);
+        testbed.Outputs.Saw(BenchOutput.Shutter, gate.ShutterOpen);
         return gate;
     }
 
     private async Task<LaserState> ReadLaserAsync(CancellationToken ct)
     {
-        LaserState source = await laser!.ReadStateAsync(ct);
-        outputs.Saw(BenchOutput.Laser, source.IsOn);
+        LaserState source = await _laser!.ReadStateAsync(ct);
+        testbed.Outputs.Saw(BenchOutput.Laser, source.IsOn);
         return source;
     }
 
     private async Task<double?> ReadPowerAsync(CancellationToken ct) =>
-        LastPowerDbm = meter is null ? null : await meter.ReadPowerDbmAsync(ct);
+        LastPowerDbm = _meter is null ? null : await _meter.ReadPowerDbmAsync(ct);
 
     private bool IsAsSet(AttenuatorState gate) =>
         Math.Abs(gate.AttenuationDb - _attenuationDb) <= ToleranceDb
@@ -220,14 +175,14 @@ internal sealed class OpticalPath(
     // The attenuator is made to protect the receiver first, and only lets more through once the laser has settled.
     private async Task BringUpAsync(bool starting, CancellationToken ct)
     {
-        if (meter is not null && _bench.Signal.WavelengthNm is { } wavelengthNm)
+        if (_meter is not null && _bench.Signal.WavelengthNm is { } wavelengthNm)
         {
-            await meter.SetWavelengthAsync(wavelengthNm, ct);
+            await _meter.SetWavelengthAsync(wavelengthNm, ct);
         }
 
-        AttenuatorState? gate = attenuator is null ? null : await ReadAttenuatorAsync(ct);
+        AttenuatorState? gate = _attenuator is null ? null : await ReadAttenuatorAsync(ct);
         double? rampFromDb = gate is not null && (starting || !IsAsSet(gate)) ? await ProtectAsync(gate, ct) : null;
-        if (laser is not null)
+        if (_laser is not null)
         {
             await BringUpLaserAsync(starting ? _bench.Laser!.SwitchOn : _bench.Laser!.SwitchOnAgain, starting, ct);
         }
@@ -236,8 +191,8 @@ internal sealed class OpticalPath(
         {
             if (!gate!.ShutterOpen)
             {
-                await attenuator!.SetShutterAsync(true, ct);
-                outputs.Saw(BenchOutput.Shutter, isOn: true);
+                await _attenuator!.SetShutterAsync(true, ct);
+                testbed.Outputs.Saw(BenchOutput.Shutter, isOn: true);
             }
 
             await RampAttenuatorAsync(fromDb, _attenuationDb, ct);
@@ -249,12 +204,12 @@ internal sealed class OpticalPath(
     {
         double protectDb = Math.Min(
             gate.ShutterOpen ? Math.Max(gate.AttenuationDb, _attenuationDb) : _attenuationDb + SoftStartDb,
-            AttenuationRangeDb.Max
+            Attenuation.Max.Value
         );
         await RampAttenuatorAsync(gate.ShutterOpen ? gate.AttenuationDb : protectDb, protectDb, ct);
         if (Math.Abs(gate.WavelengthNm - _attenuatorWavelengthNm) > 0.01)
         {
-            await attenuator!.SetWavelengthAsync(_attenuatorWavelengthNm, ct);
+            await _attenuator!.SetWavelengthAsync(_attenuatorWavelengthNm, ct);
         }
 
         return protectDb;
@@ -277,12 +232,12 @@ internal sealed class OpticalPath(
         double fromDbm = source.IsOn ? source.PowerDbm : targetDbm;
         if (!source.IsOn && maySwitchOn)
         {
-            fromDbm = await laser!.SetPowerAsync(Math.Max(LaserRangeDbm.Min, targetDbm - SoftStartDb), ct);
-            await laser.SetOutputAsync(true, ct);
-            outputs.Saw(BenchOutput.Laser, isOn: true);
+            fromDbm = await _laser!.SetPowerAsync(Math.Max(LaserPower.Min.Value, targetDbm - SoftStartDb), ct);
+            await _laser.SetOutputAsync(true, ct);
+            testbed.Outputs.Saw(BenchOutput.Laser, isOn: true);
         }
 
-        await RampAsync(fromDbm, targetDbm, LaserRangeDbm, lightPerDb: 1, laser!.SetPowerAsync, ct);
+        await RampAsync(LaserPower, fromDbm, targetDbm, _laser!.SetPowerAsync, ct);
     }
 
     /// <summary>Some lasers only take a wavelength while they are off. Returns whether the laser is still on.</summary>
@@ -290,7 +245,7 @@ internal sealed class OpticalPath(
     {
         try
         {
-            await laser!.SetWavelengthAsync(_laserWavelengthNm, ct);
+            await _laser!.SetWavelengthAsync(_laserWavelengthNm, ct);
             return isOn;
         }
         catch (InstrumentErrorException error) when (isOn)
@@ -305,31 +260,33 @@ internal sealed class OpticalPath(
                 );
             }
 
-            await laser!.SetOutputAsync(false, ct);
-            await laser.SetWavelengthAsync(_laserWavelengthNm, ct);
+            await _laser!.SetOutputAsync(false, ct);
+            await _laser.SetWavelengthAsync(_laserWavelengthNm, ct);
             return false;
         }
     }
 
+    private async Task SetAttenuationAsync(double attenuationDb, CancellationToken ct)
+    {
+        await RampAttenuatorAsync((await ReadAttenuatorAsync(ct)).AttenuationDb, attenuationDb, ct);
+        _attenuationDb = attenuationDb;
+    }
+
     private Task RampAttenuatorAsync(double fromDb, double toDb, CancellationToken ct) =>
-        RampAsync(fromDb, toDb, AttenuationRangeDb, lightPerDb: -1, attenuator!.SetAttenuationAsync, ct);
+        RampAsync(Attenuation, fromDb, toDb, _attenuator!.SetAttenuationAsync, ct);
 
     private async Task RampAsync(
+        Parameter parameter,
         double from,
         double to,
-        ValueRange allowed,
-        int lightPerDb,
         Func<double, CancellationToken, Task<double>> setAsync,
         CancellationToken ct
     )
     {
-        // An instrument found beyond a limit goes straight to it: no value outside is ever sent, not even on the way in.
-        double start = Math.Clamp(from, allowed.Min, allowed.Max);
-        IEnumerable<double> steps = Ramp.Steps(start, to, Limits.RampStepDb);
-        foreach (double value in start == from ? steps : steps.Prepend(start))
+        foreach (double value in Ramp.Steps(parameter, from, to))
         {
-            allowed.Require(value, "A step of a ramp", "dB");
-            double riseDb = lightPerDb * (value - from);
+            double riseDb =
+                BenchParameters.LevelDb(parameter.Key, value) - BenchParameters.LevelDb(parameter.Key, from);
             if (riseDb > 0 && Limits.MaxReceivedPowerDbm is not null)
             {
                 RequireBelowLimit(await ReadPowerAsync(ct) + riseDb, "would rise to");
@@ -337,7 +294,7 @@ internal sealed class OpticalPath(
 
             await setAsync(value, ct);
             from = value;
-            await Task.Delay(TimeSpan.FromSeconds(Limits.RampDwellSeconds), ct);
+            await Task.Delay(TimeSpan.FromSeconds(Limits.RampDwellSeconds), testbed.Clock, ct);
         }
     }
 

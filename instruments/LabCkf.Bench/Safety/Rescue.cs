@@ -27,7 +27,7 @@ internal sealed class Rescue : IAsyncDisposable
     {
         (_bench, _folder, _clock) = (file.Settings, new LockFolder(lockFolder), clock);
         _locks = new InstrumentLocks(lockFolder, file.Path);
-        _rack = InstrumentRack.ForSafeState(file);
+        _rack = InstrumentRack.ForSafeState(file, clock);
     }
 
     private bool IsHolderSilent =>

@@ -63,7 +63,7 @@ internal static class SafeState
                 Invariant($"The attenuation is at least {leastDb} dB."),
                 Cuts: null,
                 async (rack, ct) =>
-                    await RaiseAsync(await rack.OpenAsync<IAttenuator>(bench.Attenuator, ct), leastDb, bench.Limits, ct)
+                    await RaiseAsync(await rack.OpenAsync<IAttenuator>(bench.Attenuator, ct), bench, rack.Clock, ct)
             );
         }
     }
@@ -101,24 +101,27 @@ internal static class SafeState
         return failed;
     }
 
+    // The parameter is built inside this last step, so that no error of its own can keep the light on.
     private static async Task RaiseAsync(
         IAttenuator attenuator,
-        double leastDb,
-        LimitsSection limits,
+        BenchSettings bench,
+        TimeProvider clock,
         CancellationToken ct
     )
     {
+        Parameter attenuation = BenchParameters.Of(bench).Find(BenchParameters.AttenuationKey)!;
+        double safeDb = attenuation.SafeValue!.Value;
         AttenuatorState state = await attenuator.ReadStateAsync(ct);
-        if (state.AttenuationDb >= leastDb)
+        if (state.AttenuationDb >= safeDb)
         {
             return;
         }
 
-        double fromDb = state.ShutterOpen ? Math.Max(state.AttenuationDb, limits.MinAttenuationDb ?? 0) : leastDb;
-        foreach (double stepDb in Ramp.Steps(fromDb, leastDb, limits.RampStepDb))
+        bool needsRamp = state.ShutterOpen && double.IsFinite(state.AttenuationDb);
+        foreach (double stepDb in Ramp.Steps(attenuation, needsRamp ? state.AttenuationDb : safeDb, safeDb))
         {
             await attenuator.SetAttenuationAsync(stepDb, ct);
-            await Task.Delay(TimeSpan.FromSeconds(limits.RampDwellSeconds), ct);
+            await Task.Delay(TimeSpan.FromSeconds(bench.Limits.RampDwellSeconds), clock, ct);
         }
     }
 }

@@ -12,8 +12,6 @@ internal sealed class Testbed : IAsyncDisposable
     private readonly InstrumentLocks _locks;
     private readonly Interlock _interlock;
     private readonly InstrumentRack _rack;
-    private readonly Action<ChannelEvent> _report;
-    private readonly TimeProvider _clock = TimeProvider.System;
     private readonly string? _recordPath;
     private readonly Lazy<Task<SafeOutcome>> _closed;
     private Custody? _custody;
@@ -22,22 +20,33 @@ internal sealed class Testbed : IAsyncDisposable
     private bool _disposed;
     private bool _hasWarnedOfLog;
 
-    private Testbed(BenchFile file, Action<ChannelEvent> report, string? lockFolder, string? runFolder)
+    private Testbed(
+        BenchFile file,
+        Action<ChannelEvent> report,
+        string? lockFolder,
+        string? runFolder,
+        TimeProvider clock
+    )
     {
         File = file;
-        _report = report;
+        Report = report;
         _locks = new InstrumentLocks(lockFolder, file.Path);
         _interlock = new Interlock(() => _locks.IsStopRequested);
-        _rack = new InstrumentRack(file, _interlock);
+        _rack = new InstrumentRack(file, _interlock, clock);
         _recordPath = runFolder is null ? null : Path.GetFullPath(Path.Combine(runFolder, BenchOutputs.FileName));
         string? lastingFile = lockFolder is null ? null : Path.GetFullPath(file.Path);
-        Outputs = new OutputRecord(_recordPath, Settings, lastingFile, _clock);
+        Outputs = new OutputRecord(_recordPath, Settings, lastingFile, Clock);
         _closed = new(() => Task.Run(MakeSafeAndReleaseAsync));
     }
 
     public BenchFile File { get; }
 
     public BenchSettings Settings => File.Settings;
+
+    public TimeProvider Clock => _rack.Clock;
+
+    /// <summary>Is told of faults, retries, pauses and warnings.</summary>
+    public Action<ChannelEvent> Report { get; }
 
     public IAwg Awg => (IAwg)_rack[Settings.Awg]!;
 
@@ -62,7 +71,7 @@ internal sealed class Testbed : IAsyncDisposable
         Action<ChannelEvent> report,
         string? lockFolder,
         CancellationToken ct
-    ) => OpenAsync(file, report, lockFolder, runFolder: null, ct);
+    ) => OpenAsync(file, report, lockFolder, runFolder: null, TimeProvider.System, ct);
 
     /// <summary>Locks and opens every instrument, and makes the bench safe if the last command did not.</summary>
     /// <param name="lockFolder">See <see cref="InstrumentLocks"/>. Null means no guardian either.</param>
@@ -73,10 +82,11 @@ internal sealed class Testbed : IAsyncDisposable
         Action<ChannelEvent> report,
         string? lockFolder,
         string? runFolder,
+        TimeProvider clock,
         CancellationToken ct
     )
     {
-        var testbed = new Testbed(file, report, lockFolder, runFolder);
+        var testbed = new Testbed(file, report, lockFolder, runFolder, clock);
         try
         {
             await testbed.TakeAsync(ct);
@@ -102,7 +112,7 @@ internal sealed class Testbed : IAsyncDisposable
         if (_rack.LogFailure is { } failure && !Interlocked.Exchange(ref _hasWarnedOfLog, true))
         {
             string lost = $"The wire log {Settings.WireLog} lacks lines that could not be written";
-            _report(new("warning", $"{lost} ({failure.TrimEnd('.')}). Make room on its disk, and it goes on."));
+            Report(new("warning", $"{lost} ({failure.TrimEnd('.')}). Make room on its disk, and it goes on."));
         }
     }
 
@@ -153,7 +163,7 @@ internal sealed class Testbed : IAsyncDisposable
         );
         while (!_closed.IsValueCreated && !ct.IsCancellationRequested && !_interlock.TripIfAsked())
         {
-            await Task.Delay(StopPoll, _clock, ct).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(StopPoll, Clock, ct).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
         await CloseAsync(() => new OperationCanceledException(ct));
@@ -192,7 +202,7 @@ internal sealed class Testbed : IAsyncDisposable
             await _locks.TakeAsync(section, ct);
         }
 
-        await _locks.WaitForGuardianAsync(_report, _clock, ct);
+        await _locks.WaitForGuardianAsync(Report, Clock, ct);
         _interlock.Check();
         Exception?[] faults = await Task.WhenAll(Settings.Instruments.Select(section => TryOpenAsync(section, ct)));
         foreach ((InstrumentSection section, InstrumentIdentity identity) in Identities)
@@ -200,12 +210,12 @@ internal sealed class Testbed : IAsyncDisposable
             _locks.Take(section, identity);
         }
 
-        await _locks.WaitForGuardianAsync(_report, _clock, ct);
+        await _locks.WaitForGuardianAsync(Report, Clock, ct);
 
         // Until here the instruments might have been another process's, whose run the safe state would ruin.
         _owned = true;
         Leftovers found = _locks.FindLeftovers();
-        _custody = _locks.TakeCustody(section => MayBeLeftOn(section, found), found, _recordPath, _clock);
+        _custody = _locks.TakeCustody(section => MayBeLeftOn(section, found), found, _recordPath, Clock);
         _custody?.MarkInUse();
         ct.ThrowIfCancellationRequested();
         if (faults.FirstOrDefault(fault => fault is not null) is { } first)
@@ -223,7 +233,7 @@ internal sealed class Testbed : IAsyncDisposable
                 _custody,
                 _recordPath
             );
-            _guardian = await Guardian.StartAsync(orders, _report, ct);
+            _guardian = await Guardian.StartAsync(orders, Report, ct);
         }
 
         Outputs.Begin();
@@ -239,7 +249,7 @@ internal sealed class Testbed : IAsyncDisposable
         if (found.AbandonedBy is { } owner)
         {
             SafeOutcome outcome = await SafeState.ApplyAsync(Settings, _rack);
-            found.Settle(outcome, _clock);
+            found.Settle(outcome, Clock);
             string finding = $"The last command on these instruments ({owner}) did not leave them safe";
             if (outcome.Failures is [var failure, ..])
             {
@@ -253,12 +263,12 @@ internal sealed class Testbed : IAsyncDisposable
                 found.Unlisted.Count == 0
                     ? "what this bench file lists was put in its safe state first"
                     : "those that this bench file lists were switched off first";
-            _report(new("warning", $"{finding}, so {done}."));
+            Report(new("warning", $"{finding}, so {done}."));
         }
 
         if (found.Warning is { } warning)
         {
-            _report(new("warning", warning));
+            Report(new("warning", warning));
         }
     }
 

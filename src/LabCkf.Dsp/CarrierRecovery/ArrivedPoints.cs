@@ -13,6 +13,28 @@ internal static class ArrivedPoints
     /// <summary>The mean of random symbols and the noise of its estimate stay below this.</summary>
     private const double MeanTolerance = 0.02;
 
+    /// <summary>As <see cref="ICarrierRecovery.OnLine"/>, so that any pilots are true once the mean is gone.</summary>
+    public static Frame OnLine(this ICarrierRecovery recovery, Frame frame, bool blocksMean)
+    {
+        if (!blocksMean || recovery.DataShare == 1)
+        {
+            return recovery.OnLine(frame);
+        }
+
+        // Pilots are offsets from the points as they will arrive, which are these on another scale.
+        (Frame arriving, double scale) = Shifted(frame, frame.Constellation.Mean());
+        Frame line = recovery.OnLine(arriving);
+        if (line.Offsets is var (i, q))
+        {
+            ScaleAndAdd(new ReceivedFrame(i, q), scale, 0);
+        }
+
+        return line with
+        {
+            Constellation = frame.Constellation,
+        };
+    }
+
     /// <summary>As <see cref="ICarrierRecovery.RecoverInPlace"/>, for a frame from the <see cref="Receiver"/>.</summary>
     public static ReceivedFrame RecoverAsArrived(
         this ICarrierRecovery recovery,
@@ -25,10 +47,7 @@ internal static class ArrivedPoints
         double scale = 1;
         if (shift != 0)
         {
-            Constellation points = sent.Constellation;
-            Complex[] arrived = [.. points.ToPoints().Select(point => point - shift)];
-            scale = Math.Sqrt(arrived.Select((point, k) => points.ProbabilityOf(k) * point.Power()).Sum());
-            sent = sent with { Constellation = new(arrived.ToCoordinates(), probabilities: points.Probabilities) };
+            (sent, scale) = Shifted(sent, shift);
             ScaleAndAdd(equalised, 1 / scale, 0);
         }
 
@@ -45,6 +64,16 @@ internal static class ArrivedPoints
     /// <summary>Whether the constellation has a mean, and this frame lost most of it.</summary>
     public static bool LostMeanOf(this ReceivedFrame equalised, Constellation sent) =>
         sent.HasMean() && IsMostlyLost(sent.Mean(), equalised.LostMean);
+
+    /// <returns>The frame with its points less the shift, at unit power, and their RMS before that scaling.</returns>
+    private static (Frame Frame, double Scale) Shifted(Frame frame, Complex shift)
+    {
+        Constellation points = frame.Constellation;
+        Complex[] shifted = [.. points.ToPoints().Select(point => point - shift)];
+        double power = shifted.Select((point, k) => points.ProbabilityOf(k) * point.Power()).Sum();
+        var arrived = new Constellation(shifted.ToCoordinates(), probabilities: points.Probabilities);
+        return (frame with { Constellation = arrived }, Math.Sqrt(power));
+    }
 
     private static bool IsMostlyLost(Complex mean, Complex lost) => (mean - lost).Magnitude < lost.Magnitude;
 

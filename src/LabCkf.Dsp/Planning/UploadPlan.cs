@@ -105,29 +105,28 @@ internal sealed class UploadPlan
     public int FramesPerUpload(int frameSymbols) => MaxBatchSymbols / frameSymbols / 2 * 2;
 
     /// <summary>The frame length near the wanted one at which that many frames fill whole uploads.</summary>
-    /// <remarks>Frames shrink by up to a fifth to save an upload, and grow by up to a quarter into room that is left.</remarks>
-    public int FitFrameSymbols(int frames, int wantedSymbols, int multipleOf)
-    {
-        int pairs = (frames + 1) / 2;
-        if (wantedSymbols <= MaxFrameSymbols && 2L * pairs * wantedSymbols <= MaxBatchSymbols)
+    /// <remarks>Frames shrink by up to a fifth to save an upload, and grow by up to a quarter to fill one.</remarks>
+    public static FrameFit FitWithin(int maxBatchSymbols, int maxFrameSymbols) =>
+        (frames, wantedSymbols, multipleOf) =>
         {
-            return wantedSymbols;
-        }
-
-        for (int uploads = 1; ; uploads++)
-        {
-            int pairsPerUpload = ((pairs - 1) / uploads) + 1;
-            long longest = Math.Min(
-                Math.Min(MaxBatchSymbols / (2 * pairsPerUpload), MaxFrameSymbols),
-                wantedSymbols * 5L / 4
-            );
-            int fitted = (int)(longest / multipleOf * multipleOf);
-            if (fitted >= 0.8 * Math.Min(wantedSymbols, MaxFrameSymbols) || pairsPerUpload == 1)
+            int pairs = (frames + 1) / 2;
+            if (wantedSymbols <= maxFrameSymbols && 2L * pairs * wantedSymbols <= maxBatchSymbols)
             {
-                return Math.Max(fitted, multipleOf);
+                return wantedSymbols;
             }
-        }
-    }
+
+            long mostSymbols = Math.Min(maxFrameSymbols, wantedSymbols * 5L / 4);
+            for (int uploads = 1; ; uploads++)
+            {
+                int pairsPerUpload = ((pairs - 1) / uploads) + 1;
+                long longest = Math.Min(maxBatchSymbols / (2 * pairsPerUpload), mostSymbols);
+                int fitted = (int)(longest / multipleOf * multipleOf);
+                if (fitted >= 0.8 * Math.Min(wantedSymbols, maxFrameSymbols) || pairsPerUpload == 1)
+                {
+                    return Math.Max(fitted, multipleOf);
+                }
+            }
+        };
 
     /// <summary>The shortest loop that the AWG can play with this many symbols in it.</summary>
     public int LoopSymbols(int usedSymbols) => (int)RoundUp(Math.Max(usedSymbols, _minLoopSymbols), _loopStep);

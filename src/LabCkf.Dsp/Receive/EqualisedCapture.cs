@@ -57,9 +57,7 @@ internal sealed record EqualisedCapture(
 
         (CarrierPhase, TransmitterError) Equalise(Signal reference, CarrierPhase guess)
         {
-            Equaliser
-                .Fit(channels, tone, known, guess, usable, taps, settings.Coupling)
-                .Apply(channels, tone, combined);
+            Equaliser.Fit(channels, tone, known, guess, usable, taps, sent.Coupling).Apply(channels, tone, combined);
             var followed = new CarrierPhase(combined, reference, usable);
             return (followed, TransmitterError.Fit(followed.Turn(combined, -1), known, usable, taps));
         }

@@ -1,7 +1,7 @@
 namespace LabCkf.Dsp;
 
 /// <summary>Turns a capture into equalised frames with the carrier's phase noise left in, or says why it cannot.</summary>
-internal static class Receiver
+internal sealed class Receiver(ReceiverSettings settings) : IReceiver
 {
     /// <summary>The preamble is looked for this far inside the plan's edges, where all filters have settled.</summary>
     private const int EdgeSlackSymbols = 48;
@@ -9,15 +9,11 @@ internal static class Receiver
     /// <summary>A line through the blocks' times that is steeper than this came from a broken capture.</summary>
     private const double MostClockOffset = 1e-3;
 
-    /// <param name="previous">The upload before, if any. It only lets a rejection say "stale" rather than "could not align".</param>
-    public static Reception Receive(
-        Capture capture,
-        Upload sent,
-        ReceiverSettings? settings = null,
-        Upload? previous = null
-    )
+    public Receiver()
+        : this(new ReceiverSettings()) { }
+
+    public Reception Receive(Capture capture, Upload sent, Upload? previous = null)
     {
-        settings ??= new ReceiverSettings();
         settings.Validate();
         if (capture.Volts.Count is not (2 or 4))
         {

@@ -14,9 +14,6 @@ internal sealed record ReceiverSettings
     /// <summary>There is no light when the strongest channel's RMS is below this. Zero leaves it to the spectrum's shape.</summary>
     public double DarkRmsVolts { get; init; }
 
-    /// <summary>Null if unknown. On a still carrier, only this tells a mean from the scope's own offset.</summary>
-    public Coupling? Coupling { get; init; }
-
     /// <exception cref="BadInputException">A value is out of range.</exception>
     public void Validate()
     {

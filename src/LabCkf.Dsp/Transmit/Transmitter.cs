@@ -1,22 +1,16 @@
 namespace LabCkf.Dsp;
 
 /// <summary>Turns frames into a waveform that loops without a seam.</summary>
-internal static class Transmitter
+internal sealed class Transmitter : ITransmitter
 {
-    /// <param name="frames">In the order of sending. Frames 2k and 2k + 1 are received side by side.</param>
-    /// <param name="preambleSeed">Must differ from that of every waveform that the AWG or the scope may still hold.</param>
-    /// <param name="headroomDb">In place of the plan's.</param>
-    public static Upload Shape(
-        UploadPlan plan,
-        IReadOnlyList<Frame> frames,
-        ulong preambleSeed,
-        Predistortion? predistortion = null,
-        double? headroomDb = null,
-        Coupling? coupling = null
-    )
+    public static Upload Shape(UploadPlan plan, IReadOnlyList<Frame> frames, ulong seed, Predistortion? shaping) =>
+        new Transmitter().Shape(new UploadRequest(plan, frames, seed, shaping));
+
+    public Upload Shape(UploadRequest request)
     {
-        SignalFormat format = plan.Format with { HeadroomDb = headroomDb ?? plan.Format.HeadroomDb };
-        SymbolLoop loop = SymbolLoop.Lay(plan, frames, preambleSeed, coupling);
+        (UploadPlan plan, IReadOnlyList<Frame> frames, ulong preambleSeed, Predistortion? predistortion) = request;
+        SignalFormat format = plan.Format with { HeadroomDb = request.HeadroomDb ?? plan.Format.HeadroomDb };
+        SymbolLoop loop = SymbolLoop.Lay(plan, frames, preambleSeed, request.Coupling);
         Resampler shaper = Resampler.RootRaisedCosine(plan.Format.RollOff);
         using var scratch = new Scratch();
         double earlySymbols = plan.Format.TransmitterSkewSeconds * plan.Format.SymbolRateHz;
@@ -35,14 +29,9 @@ internal static class Transmitter
             Predistort(scratch.Copy(output), predistortion, frames, loop, format.DriveRms, output);
         }
 
-        return new Upload(
-            format,
-            loop,
-            i,
-            q,
-            Clip(i) + Clip(q),
-            plan.CaptureSamples(loop.Length, loop.LongestFrameSymbols)
-        );
+        int clipped = Clip(i) + Clip(q);
+        int captureSamples = plan.CaptureSamples(loop.Length, loop.LongestFrameSymbols);
+        return new Upload(format, loop, i, q, clipped, captureSamples) { Coupling = request.Coupling };
     }
 
     private static void Predistort(

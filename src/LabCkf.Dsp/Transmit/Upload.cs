@@ -13,5 +13,8 @@ internal sealed record Upload(
     int CaptureSamples
 )
 {
+    /// <summary>Null if unknown. On a still carrier, only this tells a mean from the scope's own offset.</summary>
+    public Coupling? Coupling { get; init; }
+
     public double ClippedFraction => ClippedSamples / (2.0 * I.Length);
 }

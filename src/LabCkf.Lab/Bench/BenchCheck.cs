@@ -46,7 +46,13 @@ internal sealed class BenchCheck
     {
         BenchRequest request = _experiment.ToBenchRequest();
         using VirtualTestBed? simulator = VirtualBenchFile.StartIfAsked(request);
-        Testbed testbed = await BenchHost.OpenTestbedAsync(request, simulator, _context.Observer.Report, cancellation);
+        Testbed testbed = await BenchHost.OpenTestbedAsync(
+            request,
+            simulator,
+            _context.Clock,
+            _context.Observer.Report,
+            cancellation
+        );
         CheckReport report;
         try
         {
@@ -107,7 +113,7 @@ internal sealed class BenchCheck
         }
 
         OnIdentified?.Invoke(CheckReport.Instruments(testbed));
-        using BenchSession session = await BenchSession.StartAsync(testbed, _context.Observer.Report, probeSeed, ct);
+        using BenchSession session = await BenchSession.StartAsync(testbed, probeSeed, ct);
         Frame[] frames = session.ProbeFrames(Qam.Create(_experiment.Order), ProbeSymbols);
         Measurement probe = await session.ProbeAsync(frames, OperatingPoint.None, ct);
         var report = new CheckReport(session, _experiment, probe, _folder);

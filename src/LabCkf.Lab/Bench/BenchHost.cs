@@ -57,16 +57,11 @@ internal sealed class BenchHost(
         var events = new QueuedReport(report);
         try
         {
-            Testbed testbed = await OpenTestbedAsync(request, simulator, events.Report, ct);
+            Testbed testbed = await OpenTestbedAsync(request, simulator, clock, events.Report, ct);
             try
             {
                 RequireLimits(request, BenchParameters.Of(testbed));
-                BenchSession session = await BenchSession.StartAsync(
-                    testbed,
-                    events.Report,
-                    request.ProbeSeed(clock),
-                    ct
-                );
+                BenchSession session = await BenchSession.StartAsync(testbed, request.ProbeSeed(clock), ct);
                 session.Extra = simulator is null ? ExtraSettings.None : VirtualBenchFile.LinkOf(simulator);
                 OperatingPoint start = StartOf(request, testbed.Settings);
                 BenchChannel channel = await session.OpenChannelAsync(request.Recovery, start.Predistortion, ct);
@@ -91,6 +86,7 @@ internal sealed class BenchHost(
     public static Task<Testbed> OpenTestbedAsync(
         BenchRequest request,
         VirtualTestBed? simulator,
+        TimeProvider clock,
         Action<ChannelEvent> report,
         CancellationToken ct
     ) =>
@@ -99,6 +95,7 @@ internal sealed class BenchHost(
             report,
             simulator is null ? InstrumentLocks.DefaultFolder : null,
             request.RunFolder,
+            clock,
             ct
         );
 

@@ -153,7 +153,7 @@ internal static class DryRun
         int[] before = [.. twins.Instruments.Select(twin => twin.Commands.Count)];
         await using (Testbed testbed = await Testbed.OpenAsync(file, _ => { }, lockFolder: null, ct))
         {
-            using BenchSession session = await BenchSession.StartAsync(testbed, _ => { }, ct);
+            using BenchSession session = await BenchSession.StartAsync(testbed, ct);
             await session.ProbeAsync(session.ProbeFrames(Qam.Create(order)), OperatingPoint.None, ct);
         }
 

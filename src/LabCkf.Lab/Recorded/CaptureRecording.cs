@@ -25,17 +25,8 @@ internal static class CaptureRecording
         Capture[] captures = SavedCapture.Join(traces, choices.SampleRateHz);
 
         // The receiver needs the symbols, and none of the samples that were played.
-        var sent = new Upload(format, waveform.Loop, [], [], 0, 0);
-        var reading = CaptureReading.Of(
-            captures,
-            sent,
-            new ReceiverSettings
-            {
-                EqualiserTaps = reference.Signal.EqualiserTaps,
-                Coupling = reference.Signal.Coupling,
-            },
-            cancellation
-        );
+        var sent = new Upload(format, waveform.Loop, [], [], 0, 0) { Coupling = reference.Signal.Coupling };
+        var reading = CaptureReading.Of(captures, sent, BenchDsp.Of(reference.Signal).Receiver, cancellation);
         int window = choices.WindowSymbols ?? reference.WindowSymbols;
         var recovery = new BlindPhaseSearch(
             new()

@@ -34,6 +34,8 @@ internal sealed class Rig : IAsyncDisposable
 
     public BenchSession Session { get; private set; }
 
+    public TimeProvider Clock { get; init; } = TimeProvider.System;
+
     public Action<ChannelEvent> OnEvent { get; set; }
 
     /// <summary>Saves the file as it now stands.</summary>
@@ -109,15 +111,13 @@ internal sealed class Rig : IAsyncDisposable
         return this;
     }
 
-    public async Task<BenchChannel> OpenAsync(int window = 40)
+    public async Task<BenchChannel> OpenAsync(int window = 40, RecoveryKind recovery = null, BenchDsp dsp = null)
     {
-        _testbed = await Testbed.OpenAsync(BenchFile.Load(FilePath), Report, InstrumentLocks.DefaultFolder, default);
-        Session = await BenchSession.StartAsync(_testbed, Report, probeSeed: 1, default);
-        return await Session.OpenChannelAsync(
-            new(BlindPhaseSearch.Kind, new() { WindowSymbols = window }),
-            null,
-            default
-        );
+        var file = BenchFile.Load(FilePath);
+        _testbed = await Testbed.OpenAsync(file, Report, InstrumentLocks.DefaultFolder, null, Clock, default);
+        Session = await BenchSession.StartAsync(_testbed, dsp ?? BenchDsp.Of(file.Settings.Signal), 1, default);
+        var choice = new RecoveryChoice(recovery ?? BlindPhaseSearch.Kind, new() { WindowSymbols = window });
+        return await Session.OpenChannelAsync(choice, null, default);
     }
 
     public Task<Outcome> RunAsync(string words, string output = "out") =>

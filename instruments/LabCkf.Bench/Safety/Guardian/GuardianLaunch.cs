@@ -34,6 +34,9 @@ internal static class GuardianLaunch
         // Its code runs once, so quick compiling matters more than quick code.
         start.Environment["DOTNET_TieredCompilation"] = "1";
 
+        // It inherits any limit on address space, of which glibc would reserve 64 MB for each thread.
+        start.Environment["MALLOC_ARENA_MAX"] = "1";
+
         // It must not wait for a debugger, nor leave a debugger's socket behind.
         start.Environment["DOTNET_EnableDiagnostics"] = "0";
         return start;

@@ -24,7 +24,7 @@ internal static class GuardianWatch
         using var pipe = new StreamReader(Console.OpenStandardInput());
         GuardianOrders orders = JsonSerializer.Deserialize(pipe.ReadLine() ?? "", SafetyJson.Default.GuardianOrders)!;
         var file = BenchFile.Parse(orders.BenchText, orders.BenchPath);
-        var rack = InstrumentRack.ForSafeState(file);
+        var rack = InstrumentRack.ForSafeState(file, clock);
         var folder = new LockFolder(orders.Custody.Folder);
         FileStream[] guards = [.. orders.Custody.Stems.Select(stem => Guard(folder, stem))];
         var done = new TaskCompletionSource();

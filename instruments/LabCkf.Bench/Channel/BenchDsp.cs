@@ -1,0 +1,10 @@
+using LabCkf.Dsp;
+
+namespace LabCkf.Bench;
+
+/// <summary>The DSP at both ends, the same for a live bench, an export and a saved capture.</summary>
+internal sealed record BenchDsp(ITransmitter Transmitter, IReceiver Receiver)
+{
+    public static BenchDsp Of(SignalSection signal) =>
+        new(new Transmitter(), new Receiver(new ReceiverSettings { EqualiserTaps = signal.EqualiserTaps }));
+}
