@@ -1,9 +1,15 @@
 using LabCkf.Api;
 using LibraryExamples;
 
+if (args is ["lab"] or ["lab", _])
+{
+    await WholeRun.RunAsync(benchFile: args.ElementAtOrDefault(1));
+    return 0;
+}
+
 if (args is not (["channel"] or ["model" or "loss"] or ["model" or "loss", _]))
 {
-    Console.Error.WriteLine("Give one of: channel, model [bench.toml], loss [bench.toml]");
+    Console.Error.WriteLine("Give one of: lab [bench.toml], channel, model [bench.toml], loss [bench.toml]");
     return 2;
 }
 

@@ -31,9 +31,40 @@ public sealed class LibraryTests
         Assert.Empty(rig.Bench.Awg.Commands);
     }
 
+    [Fact]
+    public async Task The_lab_checks_a_bench_sweeps_its_attenuation_and_leaves_it_safe()
+    {
+        await using var rig = new Rig();
+        var lab = new Lab();
+        var sweep = new LabOptions
+        {
+            Settings =
+            {
+                ["bench"] = rig.FilePath,
+                ["order"] = 16,
+                ["attenuations"] = new[] { 10, 14 },
+                ["test.runs"] = 1,
+                ["test.symbols"] = 2000,
+            },
+        };
+
+        BenchCheckResult check = await lab.CheckBenchAsync(
+            rig.FilePath,
+            new() { OutFolder = rig["check"], Settings = { ["order"] = 4 } }
+        );
+        RunResult swept = await lab.EvaluateAsync("qam", sweep);
+
+        Assert.Null(check.Problem);
+        Assert.True(File.Exists(check.Page));
+        Assert.Equal([10, 14], swept.AttenuationRows.Select(row => row["attenuation_db"].Value));
+        Assert.True(swept.AttenuationRows[0]["snr_db"] > swept.AttenuationRows[1]["snr_db"]);
+        Assert.True(rig.IsSafe);
+    }
+
     [PeerTheory("linux")]
     [InlineData("model", "INT", 0)]
     [InlineData("loss", "TERM", 3)]
+    [InlineData("lab", "TERM", 3)]
     public async Task A_signal_takes_a_users_program_through_the_safe_state(
         string example,
         string signal,
