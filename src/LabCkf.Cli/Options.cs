@@ -57,15 +57,36 @@ internal static class Options
             "--pilot-spacing",
             RecoverySettings.PilotSpacingKey,
             "N",
-            "One symbol in N is a pilot, for --recovery pilots or a pilot-aided score. Default: 64."
+            "One symbol in N is a pilot, for --recovery pilots or a pilot-aided score. "
+                + "Default: the best one with pilots or shaping, and otherwise 64."
         );
 
     public static Option Order { get; } =
         Text("--order", RequestKey.Order, "M", "Points in the constellation, 4 to 1024. Default: 64.");
 
     public static Option Objective { get; } =
-        Text("--objective", "objective", "mi|gmi", "The rate to maximise. gmi learns the bit labels too. Default: mi.");
+        Text(
+            "--objective",
+            RequestKey.Objective,
+            "mi|gmi",
+            "The rate to maximise. gmi learns the bit labels too. Default: mi."
+        );
 
+    public static Option Shaping { get; } =
+        Text(
+            "--shaping",
+            RequestKey.Shaping,
+            "geometric|probabilistic|joint",
+            "What is learned: where the points lie, how often each is sent, or both. Default: geometric."
+        );
+    public static Option Entropy { get; } =
+        Text("--entropy", "constraints.entropy_bits", "BITS", "A fixed entropy, for a code of a fixed rate.");
+    public static Option Rival { get; } =
+        Flag(
+            "--rival",
+            RequestKey.Rival,
+            "Compare with the best of uniform and shaped QAM. '--rival false' saves that time."
+        );
     public static Option Symmetry { get; } =
         Text(
             "--symmetry",

@@ -92,7 +92,13 @@ public class PilotTests
         Constellation shaped = MaxwellBoltzmann.Shape(Qam.Create(64), 1.2);
         Frame[] runs = [new(shaped, SymbolSequences.Independent(shaped, 1000, 1))];
         SymbolLoop sent = SymbolLoop.Lay(plan, runs, 1);
-        var reference = WaveformReference.Of("ps", signal, (40, 36, 64), runs, sent);
+        var reference = WaveformReference.Of(
+            "ps",
+            signal,
+            new RecoveryChoice(BlindPhaseSearch.Kind, new()),
+            runs,
+            sent
+        );
 
         (Frame[] readRuns, SymbolLoop read) = reference.Unpack().Value;
 

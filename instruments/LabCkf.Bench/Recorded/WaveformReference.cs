@@ -19,8 +19,11 @@ internal sealed record WaveformReference
     [Setting("test_phases", "The phase search's test phases.", Min = 2, Max = 1024)]
     public required int TestPhases { get; init; }
 
-    [Setting("pilot_spacing", "For the pilot-aided score of a symmetric constellation.", Min = 2, Max = 65_536)]
+    [Setting("pilot_spacing", "Of the pilots in the runs, or else for a pilot-aided score.", Min = 2, Max = 65_536)]
     public int PilotSpacing { get; init; } = RecoverySettings.DefaultPilotSpacing;
+
+    [Setting("pilots", "True if the runs hold pilots, for pilots recovery. They are no part of 'sent'.")]
+    public bool? HasPilots { get; init; }
 
     [Setting("points", "The constellation: i, q, i, q and so on.", Min = -100, Max = 100)]
     public required double[] Points { get; init; }
@@ -49,10 +52,14 @@ internal sealed record WaveformReference
     [Setting("checksum", "Of the keys from 'points' on.")]
     public string Checksum { get; init; } = "";
 
+    /// <summary>Whether the first format of the file can hold it.</summary>
+    public bool FitsFormat1 => HasPilots is null && Probabilities is null && Points.Length <= 2 * 256;
+
+    /// <param name="runs">Their data, without any pilots.</param>
     public static WaveformReference Of(
         string name,
         SignalSection signal,
-        (int WindowSymbols, int TestPhases, int PilotSpacing) search,
+        RecoveryChoice recovery,
         IReadOnlyList<Frame> runs,
         SymbolLoop loop
     )
@@ -62,9 +69,10 @@ internal sealed record WaveformReference
         {
             Name = name,
             Signal = signal,
-            WindowSymbols = search.WindowSymbols,
-            TestPhases = search.TestPhases,
-            PilotSpacing = search.PilotSpacing,
+            WindowSymbols = recovery.Settings.WindowSymbols,
+            TestPhases = recovery.Settings.TestPhases,
+            PilotSpacing = recovery.Settings.PilotSpacing,
+            HasPilots = recovery.Kind.SendsPilots ? true : null,
             Points = runs[0].Constellation.Coordinates.ToArray(),
             Labels = runs[0].Constellation.Labels?.ToArray(),
             Probabilities = runs[0].Constellation.Probabilities?.ToArray(),
@@ -79,6 +87,17 @@ internal sealed record WaveformReference
         return reference with { Checksum = reference.Sum() };
     }
 
+    /// <summary>The recovery that the waveform was made for.</summary>
+    public ICarrierRecovery Recovery(int? windowSymbols = null, int? pilotSpacing = null) =>
+        (HasPilots == true ? PilotRecovery.Kind : BlindPhaseSearch.Kind).Create(
+            new()
+            {
+                TestPhases = TestPhases,
+                WindowSymbols = windowSymbols ?? WindowSymbols,
+                PilotSpacing = pilotSpacing ?? PilotSpacing,
+            }
+        );
+
     /// <summary>Null if the symbols are no longer those that were exported.</summary>
     public (Frame[] Runs, SymbolLoop Loop)? Unpack()
     {
@@ -91,14 +110,16 @@ internal sealed record WaveformReference
         ushort[] sent = IndexBytes.Unpack(Convert.FromBase64String(Sent), constellation.Order);
         Frame[] runs = [.. sent.Chunk(RunSymbols).Select(symbols => new Frame(constellation, symbols))];
         ReadOnlySpan<float> known = MemoryMarshal.Cast<byte, float>(Convert.FromBase64String(Known));
-        int length = (runs.Length * RunSymbols) + (known.Length / 2);
+        Frame[] onLine = [.. runs.Select(Recovery().OnLine)];
+        int lineSymbols = onLine[0].Symbols.Length;
+        int length = (runs.Length * lineSymbols) + (known.Length / 2);
         var loop = new SymbolLoop(
             new float[length],
             new float[length],
-            [.. RunStarts.Select(start => new SymbolRange(start, RunSymbols))],
+            [.. RunStarts.Select(start => new SymbolRange(start, lineSymbols))],
             [.. GuardStarts.Select(start => new SymbolRange(start, UploadPlan.GuardSymbols))]
         );
-        foreach ((Frame run, int start) in runs.Zip(RunStarts))
+        foreach ((Frame run, int start) in onLine.Zip(RunStarts))
         {
             (float[] i, float[] q) = run.Modulate();
             i.CopyTo(loop.I, start);
@@ -133,6 +154,7 @@ internal sealed record WaveformReference
             .. RunStarts,
             .. GuardStarts,
             .. Probabilities ?? [],
+            .. HasPilots == true ? [PilotSpacing] : Array.Empty<double>(),
         ];
         byte[] text = System.Text.Encoding.UTF8.GetBytes($"{Sent} {Known}");
         return Convert.ToHexStringLower(SHA256.HashData([.. MemoryMarshal.AsBytes(numbers.AsSpan()), .. text]), 0, 16);

@@ -17,8 +17,9 @@ internal static class EvaluateCommand
         var target = new Argument<string>("constellation")
         {
             Description =
-                "qam, ipm, a file of points (text, .npy, .npz or .mat; FILE:NAME picks one array), or a run's folder.",
-            HelpName = "qam|ipm|file|run",
+                "qam, ps-qam (QAM shaped for this link), ipm, a run's folder, "
+                + "or a file of points (text, .npy, .npz or .mat; FILE:NAME picks one array).",
+            HelpName = "qam|ps-qam|ipm|file|run",
             Arity = ArgumentArity.ZeroOrOne,
         };
         var capture = new KeyOption<string[]>(
@@ -48,6 +49,14 @@ internal static class EvaluateCommand
             Options.PilotSpacing,
             Options.Order,
             Options.Receiver,
+            Options.Text(
+                "--objective",
+                RequestKey.Objective,
+                "mi|gmi",
+                "The rate that ps-qam and the rival are chosen for. Default: a run's own, or mi."
+            ),
+            Options.Entropy,
+            Options.Rival,
             Options.Seed,
             Options.Runs,
             Options.Symbols,

@@ -26,6 +26,18 @@ internal static class ExportCommand
             ),
             Options.Json,
             Options.Text(
+                "--recovery",
+                RequestKey.Recovery,
+                "bps|pilots",
+                "pilots adds them to the waveform. Default: the run's, or bps."
+            ),
+            Options.Text(
+                "--pilot-spacing",
+                RecoverySettings.PilotSpacingKey,
+                "N",
+                "One symbol in N is a pilot. Default: the run's, or 64."
+            ),
+            Options.Text(
                 "--bench",
                 RequestKey.Bench,
                 "FILE",

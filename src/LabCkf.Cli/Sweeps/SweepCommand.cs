@@ -21,6 +21,7 @@ internal static class SweepCommand
             Options.Order,
             Options.Method,
             Options.Objective,
+            Options.Shaping,
             Options.Receiver,
             Options.Iterations,
             Options.Seed,

@@ -8,6 +8,9 @@ namespace LabCkf.Wiring;
 /// <summary>Names each instrument, sends QAM, and finds what needs fixing.</summary>
 internal sealed class BenchCheck
 {
+    // The result, QAM and the rival.
+    private const int TestedConstellations = 3;
+
     /// <summary>Enough to tell a linewidth to about a tenth.</summary>
     private const int ProbeSymbols = 131_072;
 
@@ -146,7 +149,9 @@ internal sealed class BenchCheck
             Math.Ceiling((double)DecoderFitting.Symbols(_experiment.Order) / channel.Capabilities.MaxBatchSymbols);
         return new RunForecast(
             plan.DefaultIterations * plan.QueriesPerIteration,
-            decoderUploads + (2 * AlternatingTest.Uploads(channel.Capabilities, BenchHost.TestOnABench)),
+            decoderUploads
+                + RivalSearch.MostUploads
+                + (TestedConstellations * AlternatingTest.Uploads(channel.Capabilities, BenchHost.TestOnABench)),
             _context.Clock.GetElapsedTime(began).TotalSeconds / plan.QueriesPerIteration
         );
     }

@@ -19,6 +19,47 @@ internal sealed record EvaluationTarget(
     /// <summary>The choices made in reading a file. They have been shown already.</summary>
     private IReadOnlyList<string> Notes { get; init; } = [];
 
+    /// <summary>One of the built-in constellations, which needs no rival unless one is asked for.</summary>
+    public bool IsBaseline { get; private init; }
+
+    /// <summary>Its probabilities are still to be chosen on the link.</summary>
+    public bool IsShapedOnLink { get; private init; }
+
+    // A file or a run of that name keeps its meaning.
+    public static bool IsShapedQam(string target) =>
+        target.Equals(Rival.ShapedName, StringComparison.OrdinalIgnoreCase) && !Path.Exists(target);
+
+    public static BadInputException NeedsItsLink() =>
+        new(
+            $"{Rival.ShapedName} is shaped for one link. "
+                + $"First run 'labckf evaluate {Rival.ShapedName} --out DIR', and then give that folder."
+        );
+
+    public static EvaluationTarget ShapedQam(Request request, LabContext context)
+    {
+        request.Only(RequestKey.Labels, RequestKey.Shaping).Refuse($"on {Rival.ShapedName}");
+        var shaping = new GivenSetting(
+            RequestKey.Shaping,
+            SettingKey.NameOf(ShapingKind.Probabilistic),
+            Rival.ShapedName
+        );
+        Experiment experiment = ExperimentLoader.Load(
+            SettingsIn(new([.. request.All, shaping])),
+            Purpose.Test,
+            context
+        );
+        experiment.Constraints.Check(experiment.Order, start: null);
+        return new EvaluationTarget(
+            Rival.ShapedName.ToUpperInvariant(),
+            CrossQam.Labelled(experiment.Order),
+            experiment
+        )
+        {
+            IsBaseline = true,
+            IsShapedOnLink = true,
+        };
+    }
+
     public static bool IsBuiltIn(string target) => target.ToUpperInvariant() is "QAM" or "IPM";
 
     public static EvaluationTarget Resolve(string target, Request request, Purpose purpose, LabContext context)
@@ -32,7 +73,10 @@ internal sealed record EvaluationTarget(
         {
             Experiment experiment = Load();
             points = RunStart.Load(target, labels, experiment.Order);
-            found = new EvaluationTarget(target.ToUpperInvariant(), points.Constellation, experiment);
+            found = new EvaluationTarget(target.ToUpperInvariant(), points.Constellation, experiment)
+            {
+                IsBaseline = true,
+            };
         }
         else if (Directory.Exists(path))
         {
@@ -46,10 +90,12 @@ internal sealed record EvaluationTarget(
         }
         else
         {
-            throw new BadInputException(
-                $"There is no file or run '{target}'. "
-                    + "Give qam or ipm (with --order), a file of points, or a run's folder."
-            );
+            throw IsShapedQam(target)
+                ? NeedsItsLink()
+                : new BadInputException(
+                    $"There is no file or run '{target}'. "
+                        + "Give qam or ipm (with --order), a file of points, or a run's folder."
+                );
         }
 
         int order = points.Constellation.Order;

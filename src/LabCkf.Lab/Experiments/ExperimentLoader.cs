@@ -63,6 +63,12 @@ internal static class ExperimentLoader
             Array.ForEach(["test", "receiver", "tune", "predistortion", "tuning"], key => stored.Take(key));
         }
 
+        // Defaults are stored too, and this one must not pass for the user's choice.
+        if (settings[RecoverySettings.Table]?["pilot_spacing"]?.AsDouble() == RecoverySettings.DefaultPilotSpacing)
+        {
+            stored.Take(RecoverySettings.PilotSpacingKey);
+        }
+
         return Override(stored, request, Path.GetFullPath(runFolder), catalog);
     }
 
@@ -78,7 +84,15 @@ internal static class ExperimentLoader
     public static Experiment Bind(SettingNode given, Catalog catalog)
     {
         FiberSpelling.Accept(given);
-        return SettingsBinder.Bind(given, new Experiment(catalog));
+        Experiment bound = SettingsBinder.Bind(given, new Experiment(catalog));
+        bool seeksSpacing =
+            bound.HasCarrier && (bound.Recovery.Kind.SendsPilots || bound.Shaping != ShapingKind.Geometric);
+        return seeksSpacing && bound.BestPilotSpacing is null
+            ? bound with
+            {
+                BestPilotSpacing = given.Find(RecoverySettings.PilotSpacingKey) is null,
+            }
+            : bound;
     }
 
     public static void RequireOneChannel(SettingNode given)
@@ -113,6 +127,11 @@ internal static class ExperimentLoader
         if (settings.ChoosesChannel)
         {
             given.Take(settings.Has(RequestKey.Bench) ? RequestKey.Channel : RequestKey.Bench);
+        }
+
+        if (settings.Has(RecoverySettings.PilotSpacingKey))
+        {
+            given.Take(RequestKey.BestPilotSpacing);
         }
 
         Experiment Located()

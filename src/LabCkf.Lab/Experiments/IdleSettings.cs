@@ -27,14 +27,12 @@ internal static class IdleSettings
             .Select(method => method.Table);
         IEnumerable<(string, string)> recoveryKeys = experiment.HasCarrier
             ? experiment.Recovery.Kind.IdleKeys.Select(key => ($"{RecoverySettings.Table}.{key}", "recovery"))
-            : [("carrier_recovery", "channel")];
+            : [(RequestKey.Recovery, "channel"), (RequestKey.BestPilotSpacing, "channel")];
         IEnumerable<(string, string)> others =
             !training
                 ?
                 [
                     ("method", "method"),
-                    ("objective", "method"),
-                    ("constraints", "method"),
                     ("stop", "method"),
                     ("final_test", "method"),
                     ("start", "method"),
@@ -42,11 +40,17 @@ internal static class IdleSettings
                 ]
             : experiment.Stop.ConvergedBits is null ? [("stop.converged_block", "stop")]
             : [];
+        // Shaped QAM is shaped for an objective, and within limits.
+        string[] shapingKeys =
+            training || experiment.Shaping != ShapingKind.Geometric
+                ? []
+                : [RequestKey.Objective, RequestKey.Shaping, "constraints"];
         return channelKeys
             .Select(key => (key, "channel"))
             .Concat(methodKeys.Select(key => (key, "method")))
             .Concat(recoveryKeys)
             .Concat(others)
+            .Concat(shapingKeys.Select(key => (key, "method")))
             .Concat(experiment.DecoderMemory is null ? [("recurrent", "receiver")] : [])
             .Concat(training && experiment.Track is not null ? [] : [("track", "command")]);
     }

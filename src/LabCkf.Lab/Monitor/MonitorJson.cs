@@ -44,6 +44,8 @@ internal static class MonitorJson
                 {
                     Points = Rounded(view.Plane.Points, 4),
                     Cloud = Rounded(view.Plane.Cloud, 3),
+                    view.Plane.Sizes,
+                    view.Plane.IsShaped,
                     view.Plane.Caption,
                     view.Plane.Reach,
                 },
@@ -60,6 +62,7 @@ internal static class MonitorJson
             {
                 entry.Iteration,
                 Points = Rounded(entry.Constellation.Coordinates.ToArray(), 4),
+                Sizes = entry.Constellation.Probabilities is null ? null : PointSizes.Of(entry.Constellation),
             }),
             Style
         );

@@ -14,6 +14,13 @@ internal static class CaptureRecording
     {
         var waveform = WaveformFile.Load(target);
         WaveformReference reference = waveform.Reference;
+        if (reference.HasPilots == true && choices is not { WindowSymbols: null, PilotSpacing: null })
+        {
+            throw new BadInputException(
+                "The waveform holds its own pilots, so --window and --pilot-spacing have no effect. Leave them out."
+            );
+        }
+
         SignalFormat format = (
             reference.Signal with
             {
@@ -28,14 +35,7 @@ internal static class CaptureRecording
         var sent = new Upload(format, waveform.Loop, [], [], 0, 0) { Coupling = reference.Signal.Coupling };
         var reading = CaptureReading.Of(captures, sent, BenchDsp.Of(reference.Signal).Receiver, cancellation);
         int window = choices.WindowSymbols ?? reference.WindowSymbols;
-        var recovery = new BlindPhaseSearch(
-            new()
-            {
-                TestPhases = reference.TestPhases,
-                WindowSymbols = window,
-                PilotSpacing = choices.PilotSpacing ?? reference.PilotSpacing,
-            }
-        );
+        ICarrierRecovery recovery = reference.Recovery(window, choices.PilotSpacing);
         var received = new ReceivedFrame[reading.Received.Count];
         Parallel.For(0, received.Length, new ParallelOptions { CancellationToken = cancellation }, run =>
             received[run] = recovery.RecoverAsArrived(
@@ -67,7 +67,8 @@ internal static class CaptureRecording
             Spelling.Printable(reference.Name),
             waveform.Runs,
             received,
-            Invariant($"the capture {Path.GetFileName(files[0])}, window {window}"),
+            $"the capture {Path.GetFileName(files[0])}, "
+                + (reference.HasPilots == true ? "recovery by pilots" : Invariant($"window {window}")),
             findings,
             [
                 .. SavedCapture.Notes(traces, choices.SampleRateHz),

@@ -15,7 +15,7 @@ internal sealed record WaveformDesign(
     SignalSection Signal,
     UploadPlan Plan,
     TestSettings Test,
-    BpsSettings Search,
+    RecoveryChoice Recovery,
     ulong Seed,
     string? AwgModel,
     double? AmplitudeVpp
@@ -73,9 +73,7 @@ internal sealed record WaveformDesign(
             limits,
             new CaptureLimits(signal.Format.WantedScopeRateHz, long.MaxValue)
         );
-        BpsSettings search = run?.Settings["bps"] is { } bps
-            ? SettingsJson.FromJson<BpsSettings>(bps, origin)
-            : new BpsSettings();
+        RecoveryChoice recovery = RecoveryOf(given, run, origin);
 
         // Volts that suited a simulator, or another AWG, say nothing of what is safe.
         bool isSimulated = given.Bench is null && run?.Settings["bench"]?.ToString() == Experiment.VirtualBench;
@@ -83,8 +81,8 @@ internal sealed record WaveformDesign(
         return new WaveformDesign(
             signal,
             plan,
-            SizeOf(given, plan),
-            search,
+            SizeOf(given, plan, recovery.At(OperatingPoint.None).DataShare),
+            recovery,
             given.Seed,
             known is null ? null : model,
             amplitudeVpp
@@ -92,6 +90,26 @@ internal sealed record WaveformDesign(
         {
             Tuned = tuned,
         };
+    }
+
+    // A saved capture is scored with a built-in recovery, whatever the run used.
+    private static RecoveryChoice RecoveryOf(Choices given, RunManifest? run, string origin)
+    {
+        RecoveryKind[] kinds = [BlindPhaseSearch.Kind, PilotRecovery.Kind];
+        string? name = given.Recovery ?? run?.Settings[RequestKey.Recovery]?.ToString();
+        RecoveryKind? kind = kinds.FirstOrDefault(each => each.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+        if (given.Recovery is not null && kind is null)
+        {
+            throw new BadInputException($"--recovery cannot be '{name}'. Choose bps or pilots.");
+        }
+
+        BpsSettings settings = run?.Settings[RecoverySettings.Table] is { } stored
+            ? SettingsJson.FromJson<BpsSettings>(stored, origin)
+            : new();
+        int spacing = given.PilotSpacing
+            ?? (int?)run?.Tuned?.Find(RecoverySettings.PilotSpacingKey)
+            ?? settings.PilotSpacing;
+        return new(kind ?? kinds[0], settings with { PilotSpacing = spacing });
     }
 
     private static double SafeAmplitudeVpp(BenchSettings bench, OperatingPoint? tuned) =>
@@ -152,10 +170,10 @@ internal sealed record WaveformDesign(
         return new WaveformLimits(bands, known.Granularity, known.MinLength, Math.Min(known.MaxLength, mostSamples));
     }
 
-    private static TestSettings SizeOf(Choices given, UploadPlan plan)
+    private static TestSettings SizeOf(Choices given, UploadPlan plan, double dataShare)
     {
         int runs = given.Runs ?? Math.Clamp(plan.MaxBatchSymbols / (given.Symbols ?? 100), 1, UsualRuns);
-        int longest = Math.Min(plan.MaxFrameSymbols, plan.MaxBatchSymbols / runs),
+        int longest = (int)(dataShare * Math.Min(plan.MaxFrameSymbols, plan.MaxBatchSymbols / runs)),
             symbols = given.Symbols ?? Math.Clamp(longest, 100, UsualRunSymbols);
         return symbols <= longest
             ? new TestSettings { Runs = runs, Symbols = symbols }
@@ -185,6 +203,12 @@ internal sealed record WaveformDesign(
 
         [Setting("headroom", "", Min = 3, Max = 40)]
         public double? HeadroomDb { get; init; }
+
+        [Setting("carrier-recovery", "")]
+        public string? Recovery { get; init; }
+
+        [Setting("pilot-spacing", "", Min = 2, Max = 65_536)]
+        public int? PilotSpacing { get; init; }
 
         [Setting("runs", "", Min = 1, Max = 10_000)]
         public int? Runs { get; init; }

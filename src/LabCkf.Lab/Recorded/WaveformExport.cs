@@ -34,14 +34,9 @@ internal sealed class WaveformExport
                     SymbolSequences.Independent(constellation, design.Test.Symbols, SeededRandom.Derive(seed, 1, run))
                 )),
         ];
-        _upload = Transmitter.Shape(design.Plan, _runs, seed, design.Tuned?.Predistortion);
-        _reference = WaveformReference.Of(
-            name,
-            design.Signal,
-            (design.Search.WindowSymbols, design.Search.TestPhases, design.Search.PilotSpacing),
-            _runs,
-            _upload.Loop
-        );
+        Frame[] onLine = [.. _runs.Select(design.Recovery.At(OperatingPoint.None).OnLine)];
+        _upload = Transmitter.Shape(design.Plan, onLine, seed, design.Tuned?.Predistortion);
+        _reference = WaveformReference.Of(name, design.Signal, design.Recovery, _runs, _upload.Loop);
     }
 
     /// <summary>Each file's name, and what writes it to a path.</summary>
@@ -81,6 +76,11 @@ internal sealed class WaveformExport
                     ? Invariant($"Set full scale to {volts:G4} Vpp.")
                     : "Choose an amplitude that your driver and modulator can take."
             );
+        if (_reference.HasPilots == true)
+        {
+            yield return Invariant($"Pilots are added to the runs: one symbol in {_reference.PilotSpacing}.");
+        }
+
         if (_design.Tuned is { } tuned)
         {
             yield return $"The run was tuned to {tuned.Describe()}. The samples hold any pre-distortion and headroom; the rest is yours to set.";
@@ -131,6 +131,8 @@ internal sealed class WaveformExport
             design.Test.Runs,
             design.Test.Symbols,
             .. constellation.Coordinates,
+            .. constellation.Probabilities ?? [],
+            .. design.Recovery.Kind.SendsPilots ? [design.Recovery.Settings.PilotSpacing] : Array.Empty<double>(),
             .. design.Tuned?.Predistortion?.Curve ?? [],
             .. design.Tuned?.Predistortion?.Fir ?? [],
         ];
@@ -158,7 +160,7 @@ internal sealed class WaveformExport
     private long RunAt(int symbol)
     {
         int run = Array.BinarySearch(_reference.RunStarts, symbol) is var at && at >= 0 ? at : ~at - 1;
-        return run >= 0 && symbol < _reference.RunStarts[run] + _reference.RunSymbols ? run + 1 : 0;
+        return run >= 0 && symbol < _upload.Loop.Frames[run].End ? run + 1 : 0;
     }
 
     private void WriteSamples(string path, string? header, Func<int, string> line) => AtomicFile.Write(path, stream =>

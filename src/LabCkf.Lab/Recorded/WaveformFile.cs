@@ -11,14 +11,14 @@ namespace LabCkf.Wiring;
 internal sealed record WaveformFile(string Path, WaveformReference Reference, Frame[] Runs, SymbolLoop Loop)
 {
     public const string Name = "waveform.json";
-    private const int FormatVersion = 1;
+    private const int FormatVersion = 2;
     private const int MaxBytes = 32 << 20;
 
     public static string Format(WaveformReference reference, JsonObject play) =>
         RunFormat.ToText(
             new JsonObject
             {
-                ["format_version"] = FormatVersion,
+                ["format_version"] = reference.FitsFormat1 ? 1 : FormatVersion,
                 ["product_version"] = RunFormat.ProductVersion,
                 ["play"] = play,
                 ["reference"] = SettingsJson.ToJson(reference),

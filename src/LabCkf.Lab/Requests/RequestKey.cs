@@ -19,6 +19,10 @@ internal static class RequestKey
     public const string Recovery = "carrier_recovery";
     public const string Method = "method";
     public const string Receiver = "receiver";
+    public const string Objective = "objective";
+    public const string Shaping = "shaping";
+    public const string Rival = "rival";
+    public const string BestPilotSpacing = "best_pilot_spacing";
     public const string Order = "order";
     public const string Seed = "seed";
     public const string Start = "start";

@@ -33,6 +33,11 @@ internal sealed class CellMaker(string? file, LabContext context)
             given.Set("order", SettingsJson.ToNode(source.Settings["order"]!, given.Origin));
         }
 
+        if (constellation == Rival.ShapedName)
+        {
+            given.Set(RequestKey.Shaping, new SettingNode(SettingKey.NameOf(ShapingKind.Probabilistic), given.Origin));
+        }
+
         string[] taken = KeepWhatHasEffect(given, training);
         Purpose purpose = training ? Purpose.Train : Purpose.Test;
         Experiment experiment = ExperimentLoader.Load(given, file, Request.Empty, purpose, _silent);
@@ -57,7 +62,7 @@ internal sealed class CellMaker(string? file, LabContext context)
         )[..HashDigits];
         string kind =
             training ? experiment.Method.Name
-            : constellation is "qam" or "ipm" ? constellation
+            : constellation is "qam" or "ipm" or Rival.ShapedName ? constellation
             : "test";
         string what =
             training ? kind
@@ -196,14 +201,16 @@ internal sealed class CellMaker(string? file, LabContext context)
         string text =
             named is null ? SweepResult.Trained
             : named.Value is string { Length: > 0 } name && !name.Contains('\0', StringComparison.Ordinal) ? name
-            : throw named.Error("'constellation' must be \"qam\", \"ipm\", \"trained\" or a path in quotes.");
+            : throw named.Error(
+                "'constellation' must be \"qam\", \"ps-qam\", \"ipm\", \"trained\" or a path in quotes."
+            );
         string plain = text.ToLowerInvariant();
-        if (plain is "qam" or "ipm" or SweepResult.Trained)
+        var found = ArrayPath.Parse(Path.Combine(ExperimentLoader.FolderOf(file), text));
+        if (plain is "qam" or "ipm" or SweepResult.Trained || (plain == Rival.ShapedName && !Path.Exists(found.Path)))
         {
             return plain == SweepResult.Trained ? null : plain;
         }
 
-        var found = ArrayPath.Parse(Path.Combine(ExperimentLoader.FolderOf(file), text));
         string path = Path.TrimEndingDirectorySeparator(Path.GetFullPath(found.Path));
         return Path.Exists(path)
             ? (found with { Path = path }).ToString()

@@ -47,9 +47,13 @@ internal sealed class CellRunner(SweepFolder folder, SweepCell cell, LabContext 
             new GivenSetting(RequestKey.ExperimentFile, experiment, cell.Name),
             new GivenSetting(RequestKey.Out, run, cell.Name),
         ]);
+        // A grid of tests is its own comparison, so a rival for each is measured only if the file asks.
+        Request ofTest = cell.Settings.ContainsKey(RequestKey.Rival)
+            ? request
+            : new([.. request.All, new GivenSetting(RequestKey.Rival, false, cell.Name)]);
         return cell.Trains()
             ? TrainWork.RunAsync(request, context, cancellation)
-            : EvaluateWork.RunAsync(cell.Constellation ?? folder.RunOf(cell.Source!), request, context, cancellation);
+            : EvaluateWork.RunAsync(cell.Constellation ?? folder.RunOf(cell.Source!), ofTest, context, cancellation);
     }
 
     // A test has no checkpoint to resume from, but its log may say why a bench failed.

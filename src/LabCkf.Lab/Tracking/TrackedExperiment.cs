@@ -20,6 +20,7 @@ internal static class TrackedExperiment
         {
             Start = null,
             StartLabels = null,
+            BestPilotSpacing = experiment.BestPilotSpacing is null ? null : false,
             Track = request.Inside(Table).Bind<TrackSettings>(track),
         };
     }

@@ -19,9 +19,11 @@ internal static class EvaluateWork
             return recorded;
         }
 
-        var target = EvaluationTarget.Resolve(named!, request, Purpose.Test, context);
+        var target = EvaluationTarget.IsShapedQam(named!)
+            ? EvaluationTarget.ShapedQam(request, context)
+            : EvaluationTarget.Resolve(named!, request, Purpose.Test, context);
         Experiment experiment = target.Experiment;
-        double[]? attenuationsDb = AttenuationsDb(request, experiment);
+        double[]? attenuationsDb = AttenuationsDb(request, target);
         var manifest = RunManifest.New(
             "evaluate",
             $"{target.Name}, {experiment.Order} points, on {experiment.DescribeChannel()}",
@@ -42,8 +44,8 @@ internal static class EvaluateWork
             return swept with { Scored = target.Constellation };
         }
 
-        await ScoreAsync(target, manifest, run, context, cancellation);
-        return new WorkResult(manifest, run?.Root) { Scored = target.Constellation };
+        Constellation scored = await ScoreAsync(target, manifest, run, context, cancellation);
+        return new WorkResult(manifest, run?.Root) { Scored = scored };
     }
 
     public static Task<WorkResult> FinishAsync(
@@ -60,7 +62,7 @@ internal static class EvaluateWork
             context
         );
 
-    private static async Task ScoreAsync(
+    private static async Task<Constellation> ScoreAsync(
         EvaluationTarget target,
         RunManifest manifest,
         RunFolder? run,
@@ -69,19 +71,25 @@ internal static class EvaluateWork
     )
     {
         Experiment experiment = target.Experiment;
+        Constellation scored = target.Constellation;
         var use = new ChannelUse(experiment.Opener(context), run, context.Observer);
         await use.RunAsync(
             async host =>
             {
                 var test = new ChannelTest(host, experiment, run, use);
-                Transmission sent = await test.SettleAsync(target.Constellation, cancellation);
+                Transmission sent = target.IsShapedOnLink
+                    ? (await test.Choices.ShapedQamAsync(cancellation)).Sent
+                    : await test.Choices.SettleAsync(target.Constellation, cancellation);
+                scored = sent.Constellation;
+                run?.SaveConstellation(scored);
                 TestDecoder? decoder = target.Decoder;
                 if (decoder is null && experiment.Receiver is ReceiverKind.Network or ReceiverKind.Recurrent)
                 {
                     decoder = await test.FitDecoderAsync(sent, cancellation);
                 }
 
-                TestResults results = await test.ScoreAsync(target.Name, sent, decoder, cancellation);
+                var comparison = new Comparison([], experiment.Rival ?? !target.IsBaseline);
+                TestResults results = await test.ScoreAsync(target.Name, sent, decoder, comparison, cancellation);
                 manifest.Results = results with { Labels = target.LabelSource };
                 manifest.Settings["test"] = results.Test.ToJson();
             },
@@ -91,11 +99,14 @@ internal static class EvaluateWork
         {
             RunReport.Complete(run);
         }
+
+        return scored;
     }
 
     /// <summary>Null unless a sweep of attenuations is asked for.</summary>
-    private static double[]? AttenuationsDb(Request request, Experiment experiment)
+    private static double[]? AttenuationsDb(Request request, EvaluationTarget target)
     {
+        Experiment experiment = target.Experiment;
         if (request.Find(RequestKey.Attenuations) is not { } given)
         {
             return null;
@@ -106,6 +117,12 @@ internal static class EvaluateWork
             throw new BadInputException($"{given.Origin} needs a bench. Add --bench FILE or --bench virtual.");
         }
 
+        if (target.IsShapedOnLink)
+        {
+            throw EvaluationTarget.NeedsItsLink();
+        }
+
+        request.Only(RequestKey.Rival).Refuse($"with {given.Origin}");
         double[] attenuationsDb = AttenuationSweep.Parse(string.Join(',', given.Texts), given.Origin);
         if (request.Has(RequestKey.Receiver) && experiment.Receiver == ReceiverKind.Network)
         {

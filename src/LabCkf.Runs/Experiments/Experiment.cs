@@ -35,6 +35,9 @@ internal sealed partial record Experiment(Catalog Catalog)
     [Setting("objective", "The rate to maximise: symbol-wise, or bit-wise with the labels learnt too.")]
     public Objective Objective { get; init; }
 
+    [Setting("shaping", "What is learned: where the points lie, how often each is sent, or both.")]
+    public ShapingKind Shaping { get; init; }
+
     [Setting("receiver", "The receiver trained for. Unset: gaussian, except that ckf-joint always trains its network.")]
     public ReceiverKind? Receiver { get; init; }
 
@@ -46,6 +49,20 @@ internal sealed partial record Experiment(Catalog Catalog)
         "What the test after training covers: the result and the baselines with both receivers, the result alone, or the result with no decoder fitted."
     )]
     public FinalTest FinalTest { get; init; }
+
+    [Setting(
+        "rival",
+        "Compares the result with the best of uniform and Maxwell-Boltzmann QAM. Unset: in a full final test, "
+            + "and in evaluate for a file or a run."
+    )]
+    public bool? Rival { get; init; }
+
+    [Setting(
+        "best_pilot_spacing",
+        "Tests the result at the pilot spacing that suits it best. Unset: with pilots recovery or with "
+            + "probabilities learned, unless a spacing is given."
+    )]
+    public bool? BestPilotSpacing { get; init; }
 
     [Setting("constraints", "Limits on the constellation's shape.")]
     public Constraints Constraints { get; init; } = new();
@@ -76,6 +93,8 @@ internal sealed partial record Experiment(Catalog Catalog)
 
     /// <summary>False only for a stored run that began so.</summary>
     public bool IsVirtualBenchAcCoupled { get; init; } = true;
+
+    public bool EndsWithRival => Rival ?? FinalTest == FinalTest.Full;
 
     public bool Tunes => Tune is [_, ..] || Predistortion is not null;
 
@@ -110,6 +129,7 @@ internal sealed partial record Experiment(Catalog Catalog)
         {
             Start = start,
             Loss = Objective == Objective.Gmi ? new BitLoss() : null,
+            Shaping = Shaping,
             Constraints = Constraints,
             DecoderMemory = DecoderMemory,
             MaxProbeSize = Track?.MaxProbeSize,

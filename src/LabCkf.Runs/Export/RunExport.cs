@@ -83,6 +83,10 @@ internal sealed class RunExport
         ];
         _arrays.AddRange([
             NumericArray.ComplexVector(PointSearch.ExportedName, constellation.ToPoints()),
+            NumericArray.Vector(
+                "probabilities",
+                Enumerable.Range(0, constellation.Order).Select(constellation.ProbabilityOf)
+            ),
             .. labelling,
         ]);
         _csvFiles.Add(

@@ -48,6 +48,7 @@ internal sealed class LiveRecord(string runFolder, TimeProvider clock) : IDispos
         {
             Iteration = iteration,
             Points = Rounded(sent.Coordinates.ToArray()),
+            Sizes = sent.Probabilities is null ? null : PointSizes.Of(sent),
             Cloud = Rounded(samples),
         };
     }

@@ -22,5 +22,8 @@ internal sealed record LiveState : StoredRecord
     /// <summary>i₀, q₀, i₁, q₁ … as is <see cref="Cloud"/>.</summary>
     public double[]? Points { get; init; }
 
+    /// <summary>Of each point's dot. Null where the points are equally likely.</summary>
+    public double[]? Sizes { get; init; }
+
     public double[]? Cloud { get; init; }
 }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using static System.FormattableString;
 using static System.Net.WebUtility;
 
@@ -24,29 +25,27 @@ internal static class HtmlSlider
             drawn.DataLeft + (drawn.DataWidth / 2),
             drawn.DataTop + (drawn.DataHeight / 2)
         );
+        string Dot(Complex point) =>
+            Invariant(
+                $"M{centreX + (pixelsPerUnit * point.Real):F1} {centreY - (pixelsPerUnit * point.Imaginary):F1}h0"
+            );
+
+        IEnumerable<string> Paths(Constellation points) =>
+            from dot in points.ToPoints().Zip(PointSizes.Of(points))
+            group Dot(dot.First) by dot.Second * (points.Order > 64 ? 6 : 9) into alike
+            select Invariant($"<path d=\"{string.Concat(alike)}\" stroke=\"#0072b2\" stroke-width=\"{alike.Key:0.#}\" ")
+                + "stroke-linecap=\"round\"/>";
+
         string Step((string Label, Constellation Points) step, int number)
         {
-            IEnumerable<string> dots = Enumerable
-                .Range(0, step.Points.Order)
-                .Select(point =>
-                    Invariant(
-                        $"M{centreX + (pixelsPerUnit * step.Points[point].Real):F1} {centreY - (pixelsPerUnit * step.Points[point].Imaginary):F1}h0"
-                    )
-                );
-            return Invariant(
-                $"""
-                <input type="radio" name="step" aria-label="{HtmlEncode(step.Label)}"{(
-                    number == steps.Count - 1 ? " checked" : ""
-                )}><svg class="step" viewBox="0 0 {drawn.Width} {drawn.Height}">
-                <path d="{string.Concat(dots)}" stroke="#0072b2" stroke-width="{(
-                    step.Points.Order > 64 ? 6 : 9
-                )}" stroke-linecap="round"/>
-                <text x="{drawn.DataLeft
-                    + drawn.DataWidth}" y="21" text-anchor="end" font-size="16" fill="#0072b2">{HtmlEncode(
-                    step.Label
-                )}</text></svg>
-                """
-            );
+            string label = HtmlEncode(step.Label);
+            string chosen = number == steps.Count - 1 ? " checked" : "";
+            double right = drawn.DataLeft + drawn.DataWidth;
+            return Invariant($"<input type=\"radio\" name=\"step\" aria-label=\"{label}\"{chosen}>")
+                + Invariant($"<svg class=\"step\" viewBox=\"0 0 {drawn.Width} {drawn.Height}\">\n")
+                + string.Concat(Paths(step.Points))
+                + Invariant($"\n<text x=\"{right}\" y=\"21\" text-anchor=\"end\" font-size=\"16\" fill=\"#0072b2\">")
+                + $"{label}</text></svg>";
         }
 
         return $"<div class=\"slider\">{drawn.Xml}{string.Concat(steps.Select(Step))}</div>";

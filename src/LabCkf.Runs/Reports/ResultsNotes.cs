@@ -33,7 +33,7 @@ internal static class ResultsNotes
         {
             if (Choices(row.Score) is [_, ..] choices)
             {
-                yield return $"{row.Constellation} has {string.Join(", ", choices)}.";
+                yield return $"{row.Constellation} has {string.Join(" and ", choices)}.";
             }
 
             if (row.Score.Tuned is { } tuned)
@@ -59,12 +59,16 @@ internal static class ResultsNotes
             yield return $"Peak-to-average power of the points: {string.Join(", ", peaks)}.";
         }
 
-        // The last row is the rival's, whose spacing is its own, only if no other has pilots.
-        ResultRow? aided = rows.OrderBy(row => row.Score is not RivalResult)
-            .LastOrDefault(row => row.Slips == SlipHandling.PilotAided);
-        if (aided?.Score.PilotSpacing is { } spacing)
+        ResultRow[] aided = [.. rows.Where(row => row.Slips == SlipHandling.PilotAided)];
+        if (aided is [var first, ..])
         {
-            yield return Invariant($"Pilot-aided rates undo cycle slips using one known symbol in {spacing}, ")
+            string spacings = aided.All(row => row.Score.PilotSpacing == first.Score.PilotSpacing)
+                ? Invariant($"{first.Score.PilotSpacing}")
+                : string.Join(
+                    " and ",
+                    aided.Select(row => Invariant($"{row.Score.PilotSpacing} ({row.Constellation})"))
+                );
+            yield return $"Pilot-aided rates undo cycle slips using one known symbol in {spacings}, "
                 + "whose cost is taken off MI and GMI.";
         }
 
@@ -86,7 +90,6 @@ internal static class ResultsNotes
         [
             score.EntropyBits is { } bits ? Invariant($"an entropy of {bits:F3} bit/symbol") : null,
             score is RivalResult { Exponent: > 0 and var exponent } ? Invariant($"the exponent {exponent:G4}") : null,
-            score is RivalResult { PilotSpacing: { } spacing } ? Invariant($"one pilot in {spacing} symbols") : null,
         ];
         return [.. choices.OfType<string>()];
     }

@@ -13,20 +13,24 @@ internal sealed class RunFigures(RunView view)
 
     public Figure? Constellation =>
         view.Plane.Points is { Length: > 0 } points
-            ? Plane(_reach)
-                .Points(
-                    $"{points.Length / 2} points at unit mean power",
-                    I(points),
-                    Q(points),
-                    radius: points.Length > 128 ? 3 : 4.5
-                )
+            ? AddPoints(
+                Plane(_reach),
+                $"{points.Length / 2} points at unit mean power"
+                    + (view.Plane.IsShaped ? "; area shows probability" : ""),
+                radius: points.Length > 128 ? 3 : 4.5,
+                Blue
+            )
             : null;
 
     public Figure? Cloud =>
         view.Plane is { Cloud: { Length: > 0 } cloud, Points: var points }
-            ? Plane(_reach)
-                .Points($"{cloud.Length / 2} received symbols", I(cloud), Q(cloud), radius: 1.3, opacity: 0.3)
-                .Points("Sent", I(points), Q(points), radius: points.Length > 128 ? 2.2 : 3.4)
+            ? AddPoints(
+                Plane(_reach)
+                    .Points($"{cloud.Length / 2} received symbols", I(cloud), Q(cloud), radius: 1.3, opacity: 0.3),
+                "Sent",
+                radius: points.Length > 128 ? 2.2 : 3.4,
+                Vermilion
+            )
             : null;
 
     public Figure? Link =>
@@ -104,6 +108,31 @@ internal sealed class RunFigures(RunView view)
     /// <summary>At most so many, evenly, with the first and the last.</summary>
     public static IEnumerable<T> Spread<T>(IReadOnlyList<T> all, int most) =>
         all.Count <= most ? all : Enumerable.Range(0, most).Select(n => all[n * (all.Count - 1) / (most - 1)]);
+
+    // One series for each size. The largest gives the legend its mark.
+    private Figure AddPoints(Figure figure, string name, double radius, string colour)
+    {
+        double[] points = view.Plane.Points,
+            sizes = view.Plane.Sizes;
+        foreach (
+            IGrouping<double, int> alike in Enumerable
+                .Range(0, sizes.Length)
+                .GroupBy(point => sizes[point])
+                .OrderByDescending(group => group.Key)
+        )
+        {
+            figure.Points(
+                name,
+                alike.Select(point => points[2 * point]),
+                alike.Select(point => points[(2 * point) + 1]),
+                radius * alike.Key,
+                colour: colour
+            );
+            name = "";
+        }
+
+        return figure;
+    }
 
     private static Figure AddCurve(Figure figure, RunCurve curve)
     {

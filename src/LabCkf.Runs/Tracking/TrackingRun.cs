@@ -39,26 +39,31 @@ internal static class TrackingRun
     )
     {
         var test = new ChannelTest(host, experiment, run, observer);
-        Task<ScoreResult> BaselineAsync(Constellation points) =>
-            test.ScoreBaselineAsync(new Transmission(points, job.OperatingPoint), cancellation);
+        Transmission AsTheLinkIs(Constellation points) => new(points, job.OperatingPoint);
         (ModulationFormat service, FinalTest covered) = (job.Tracker.Service, experiment.FinalTest);
-        OrderedDictionary<string, ScoreResult> baselines = [];
+        OrderedDictionary<string, Transmission> baselines = [];
 
         // Bench time is scarce, and the references have measured QAM all along.
         if (covered == FinalTest.Full && !host.IsHardware)
         {
-            baselines["qam"] = await BaselineAsync(Qam.Create(service.Constellation.Order));
+            baselines["qam"] = AsTheLinkIs(Qam.Create(service.Constellation.Order));
         }
 
         if (covered == FinalTest.Full && service.Promotion != 0)
         {
-            baselines.Insert(0, "start", await BaselineAsync(job.Tracker.Start));
+            baselines.Insert(0, "start", AsTheLinkIs(job.Tracker.Start));
         }
 
         ILearnedDecoder? decoder = covered == FinalTest.GaussianOnly ? null : job.Tracker.Decoder;
-        var inService = new Transmission(service.Constellation, job.OperatingPoint);
-        TestResults results = await test.ScoreAsync("In service", inService, decoder, cancellation);
-        run.Manifest.Results = results with { Baselines = baselines };
+        var comparison = new Comparison(baselines, experiment.EndsWithRival);
+        TestResults results = await test.ScoreAsync(
+            "In service",
+            AsTheLinkIs(service.Constellation),
+            decoder,
+            comparison,
+            cancellation
+        );
+        run.Manifest.Results = results with { Baselines = results.Baselines ?? [] };
         run.SaveManifest();
     }
 }

@@ -2,21 +2,20 @@ using LabCkf.Files;
 
 namespace LabCkf.Runs;
 
+/// <summary>What a test measures beside the result.</summary>
+/// <param name="Baselines">By "start", "qam" or "ipm".</param>
+internal sealed record Comparison(OrderedDictionary<string, Transmission> Baselines, bool HasRival)
+{
+    /// <summary>Each baseline gets a network of its own, so that like is compared with like.</summary>
+    public bool FitsBaselines { get; init; }
+}
+
 /// <summary>Measures constellations on fresh symbols, and stores what it finds in the run if there is one.</summary>
 internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunFolder? run, IRunObserver observer)
 {
     private readonly TestSettings _size = experiment.Test.On(host) with { Metrics = experiment.Catalog.Metrics };
-    private long _uncountedSymbols;
-    private int _measured;
 
-    /// <summary>Null if the experiment tunes nothing. Otherwise each constellation is scored at its own best values.</summary>
-    public RunTuning? Tuning { get; } = RunTuning.Of(host, experiment, observer);
-
-    private long TestSymbols => (long)_size.Runs * _size.Symbols;
-
-    /// <summary>The constellation at the test's settings, or at its own best ones if the experiment tunes any.</summary>
-    public async Task<Transmission> SettleAsync(Constellation constellation, CancellationToken cancellation) =>
-        Tuning is null ? new(constellation, host.Start) : await Tuning.SettleAsync(constellation, cancellation);
+    public LinkChoices Choices { get; } = new(host, experiment, observer);
 
     public async Task<TestDecoder> FitDecoderAsync(Transmission sent, CancellationToken cancellation)
     {
@@ -34,77 +33,58 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
 
     public async Task<TestResults> ScoreAsync(
         string name,
-        Transmission sent,
+        Transmission result,
         IDecoder? decoder,
+        Comparison comparison,
         CancellationToken cancellation
     )
     {
-        using IDisposable stage = Stage(constellations: 1);
-        Score score = await MeasureAsync(sent, decoder, cancellation);
-        return Store(ResultsOf(name, sent, score), score.Cloud);
+        OrderedDictionary<string, Transmission> baselines = comparison.Baselines;
+        Metric objective = ObjectiveOf(result.Constellation, decoder);
+        Rival? rival = comparison.HasRival
+            ? await Choices.RivalAsync(result, baselines.GetValueOrDefault("qam"), cancellation)
+            : null;
+        List<Side> sides = [.. baselines.Values.Select(sent => new Side(sent, comparison.FitsBaselines))];
+        if (rival is not null)
+        {
+            sides.Add(new Side(rival.Sent, NeedsDecoder: objective == StandardMetrics.NetworkMi));
+        }
+
+        Score[] scores = await MeasureAsync(result, decoder, sides, cancellation);
+        TestResults results = TestResults.Of(name, _size, scores[0], Choices.Chosen(result)) with
+        {
+            Decoder = experiment.DecoderMemory is null ? null : SettingKey.NameOf(ReceiverKind.Recurrent),
+            Baselines = baselines.Count == 0 ? null : new(baselines.Keys.Zip(scores[1..], Baseline)),
+        };
+        if (experiment.Bench is not null && baselines.IndexOf("qam") is >= 0 and int qam)
+        {
+            results = results.WithGains(new PairedScores(scores[0], scores[1 + qam]));
+        }
+
+        if (rival is not null)
+        {
+            RateSummary gain = scores[0].Realisable[objective]!.Minus(scores[^1].Realisable[objective]!);
+            results = results with
+            {
+                Rival = new(Described(rival.Sent, scores[^1])) { Name = rival.Name, Exponent = rival.Exponent },
+                GainOverRival = Estimate.OfGain(gain, objective.Key),
+            };
+            results = results with { Advice = RivalAdvice.For(results, experiment) };
+        }
+
+        return Store(results, scores[0].Cloud);
+
+        KeyValuePair<string, ScoreResult> Baseline(string key, Score score) =>
+            new(key, Described(baselines[key], score));
     }
 
-    /// <summary>With the Gaussian receiver. Nothing is stored.</summary>
-    public async Task<ScoreResult> ScoreBaselineAsync(Transmission sent, CancellationToken cancellation)
-    {
-        using IDisposable stage = Stage(constellations: 1);
-        return ScoreResult.Of(await MeasureAsync(sent, decoder: null, cancellation), Tuned(sent));
-    }
+    /// <summary>The figure in which the result and its rival are compared.</summary>
+    private Metric ObjectiveOf(Constellation result, IDecoder? decoder) =>
+        experiment.Objective == Objective.Gmi && result.Labels is not null ? StandardMetrics.Gmi
+        : experiment.TrainedReceiver != ReceiverKind.Gaussian && decoder is not null ? StandardMetrics.NetworkMi
+        : StandardMetrics.Mi;
 
-    /// <summary>Scores a trained constellation beside the baselines.</summary>
-    public async Task CompareAsync(Transmission result, IDecoder decoder, CancellationToken cancellation)
-    {
-        const string Name = "Trained";
-        var baselines = new OrderedDictionary<string, Transmission>();
-        foreach ((string key, Constellation points) in Baselines(result.Constellation.Order))
-        {
-            baselines[key] = await SettleAsync(points, cancellation);
-        }
-
-        using IDisposable stage = Stage(constellations: 1 + baselines.Count);
-        Transmission qam = baselines["qam"];
-        if (host.AlternateAsync([(result, decoder), (qam, null)], _size, experiment.Seed, cancellation) is { } inTurns)
-        {
-            Score[] scores = await inTurns;
-            TestResults paired = ResultsOf(Name, result, scores[0]).WithGains(new PairedScores(scores[0], scores[1]));
-            Store(
-                paired with
-                {
-                    Baselines = new() { ["qam"] = ScoreResult.Of(scores[1], Tuned(qam)) },
-                },
-                scores[0].Cloud
-            );
-            return;
-        }
-
-        Score score = await MeasureAsync(result, decoder, cancellation);
-        OrderedDictionary<string, ScoreResult> scored = [];
-        foreach ((string key, Transmission baseline) in baselines)
-        {
-            // Where queries are free a baseline gets a network of its own, so that like is compared with like.
-            TestDecoder? own = host.IsHardware ? null : await FitAsync(baseline, cancellation);
-            scored[key] = ScoreResult.Of(await MeasureAsync(baseline, own, cancellation), Tuned(baseline));
-        }
-
-        Store(ResultsOf(Name, result, score) with { Baselines = scored }, score.Cloud);
-    }
-
-    private IEnumerable<(string Key, Constellation Points)> Baselines(int order)
-    {
-        if (!host.IsHardware && experiment is { StartPoints: { } start, Start: not ("qam" or "ipm") })
-        {
-            yield return ("start", start);
-        }
-
-        yield return ("qam", Qam.Create(order));
-        if (!host.IsHardware)
-        {
-            yield return ("ipm", Ipm.Create(order));
-        }
-    }
-
-    // What a drift has moved is not tuned, and is recorded with the tracking.
-    private OperatingPoint Tuned(Transmission sent) => Tuning is null ? host.Start : sent.OperatingPoint;
+    private ScoreResult Described(Transmission sent, Score score) => ScoreResult.Of(score, Choices.Chosen(sent));
 
     private Task<TestDecoder> FitAsync(Transmission sent, CancellationToken cancellation) =>
         TestDecoder.FitAsync(
@@ -116,27 +96,39 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
             experiment.DecoderMemory
         );
 
-    private Task<Score> MeasureAsync(Transmission sent, IDecoder? decoder, CancellationToken cancellation)
+    /// <returns>The result's score, and then those of the others.</returns>
+    private async Task<Score[]> MeasureAsync(
+        Transmission result,
+        IDecoder? decoder,
+        List<Side> others,
+        CancellationToken cancellation
+    )
     {
-        // Symbols sent to fit a decoder are no part of the test's progress.
-        _uncountedSymbols = host.Channel.Usage.Symbols - (_measured++ * TestSymbols);
-        return Evaluator.ScoreAsync(host.Channel, sent, _size, experiment.Seed, decoder, cancellation);
-    }
-
-    private IDisposable Stage(int constellations)
-    {
-        (_uncountedSymbols, _measured) = (host.Channel.Usage.Symbols, 0);
-        double Fraction() => (host.Channel.Usage.Symbols - _uncountedSymbols) / (double)TestSymbols;
-        return observer.Stage("Testing", () =>
-            ((_measured == 0 ? Fraction() : Math.Min(Fraction(), _measured)) / constellations, "")
+        double symbols = (1.0 + others.Count) * _size.Runs * _size.Symbols;
+        long? before = null;
+        using IDisposable stage = observer.Stage("Testing", () =>
+            (Math.Min(1, (host.Channel.Usage.Symbols - before) / symbols ?? 0), "")
         );
-    }
-
-    private TestResults ResultsOf(string name, Transmission sent, Score score) =>
-        TestResults.Of(name, _size, score, Tuned(sent)) with
+        List<(Transmission Sent, IDecoder? Decoder)> sides = [(result, decoder)];
+        foreach (Side other in others)
         {
-            Decoder = experiment.DecoderMemory is null ? null : SettingKey.NameOf(ReceiverKind.Recurrent),
-        };
+            sides.Add((other.Sent, other.NeedsDecoder ? await FitAsync(other.Sent, cancellation) : null));
+        }
+
+        before = host.Channel.Usage.Symbols;
+        if (others.Count > 0 && host.AlternateAsync(sides, _size, experiment.Seed, cancellation) is { } inTurns)
+        {
+            return await inTurns;
+        }
+
+        List<Score> scores = [];
+        foreach ((Transmission sent, IDecoder? own) in sides)
+        {
+            scores.Add(await Evaluator.ScoreAsync(host.Channel, sent, _size, experiment.Seed, own, cancellation));
+        }
+
+        return [.. scores];
+    }
 
     private TestResults Store(TestResults results, ReceivedCloud cloud)
     {
@@ -151,4 +143,6 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
 
         return results;
     }
+
+    private sealed record Side(Transmission Sent, bool NeedsDecoder);
 }

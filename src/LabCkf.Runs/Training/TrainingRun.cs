@@ -22,24 +22,53 @@ internal static class TrainingRun
                 async host =>
                 {
                     var test = new ChannelTest(host, experiment, run, use);
-                    Transmission result = await TrainAsync(run, experiment, host, test.Tuning, use, cancellation);
+                    Transmission result = await TrainAsync(
+                        run,
+                        experiment,
+                        host,
+                        test.Choices.Tuning,
+                        use,
+                        cancellation
+                    );
+                    result = await test.Choices.SpacePilotsAsync(result, cancellation);
                     TestDecoder? decoder = TestDecoder.Load(run.Root)
                         ?? (
                             experiment.FinalTest == FinalTest.GaussianOnly
                                 ? null
                                 : await test.FitDecoderAsync(result, cancellation)
                         );
-                    await (
-                        experiment.FinalTest == FinalTest.Full
-                            ? test.CompareAsync(result, decoder!, cancellation)
-                            : test.ScoreAsync("Trained", result, decoder, cancellation)
-                    );
+                    var comparison = new Comparison([], experiment.EndsWithRival) { FitsBaselines = !host.IsHardware };
+                    foreach ((string key, Constellation points) in Baselines(experiment, host.IsHardware))
+                    {
+                        comparison.Baselines[key] = await test.Choices.SettleAsync(points, cancellation);
+                    }
+
+                    await test.ScoreAsync("Trained", result, decoder, comparison, cancellation);
                 },
                 cancellation
             );
         }
 
         RunReport.Complete(run);
+    }
+
+    private static IEnumerable<(string Key, Constellation Points)> Baselines(Experiment experiment, bool isHardware)
+    {
+        if (experiment.FinalTest != FinalTest.Full)
+        {
+            yield break;
+        }
+
+        if (!isHardware && experiment is { StartPoints: { } start, Start: not ("qam" or "ipm") })
+        {
+            yield return ("start", start);
+        }
+
+        yield return ("qam", Qam.Create(experiment.Order));
+        if (!isHardware)
+        {
+            yield return ("ipm", Ipm.Create(experiment.Order));
+        }
     }
 
     // A method of its own, so that the trainer's memory is free before the test.

@@ -4,11 +4,13 @@ namespace LabCkf;
 
 /// <summary>Short tests that rank candidates on a link, as a real receiver would get them: net of any pilots.</summary>
 /// <param name="isBitwise">Rank by GMI, where there are labels.</param>
-/// <param name="runSymbols">The length of a run in the test to come.</param>
-internal sealed class LinkTrials(ChannelCapabilities channel, bool isBitwise, int runSymbols, ulong seed)
+/// <param name="test">The test to come. A short one gets short trials.</param>
+internal sealed class LinkTrials(ChannelCapabilities channel, bool isBitwise, TestSettings test, ulong seed)
 {
     // A simulation repeats its noise for every candidate, so that far fewer symbols than a test's can rank them.
     private const int SimulatedSymbolsEach = 65_536;
+    private const int TrialsPerTest = 16;
+    private const int LeastSymbolsEach = 4096;
     private const int MostQuerySymbols = 1 << 20;
 
     // Apart from the symbols of any test, so that a choice cannot fit the noise that it is then scored on.
@@ -17,12 +19,13 @@ internal sealed class LinkTrials(ChannelCapabilities channel, bool isBitwise, in
     public bool IsMeasured => !channel.CanRepeatNoise;
 
     /// <summary>Frames for these candidates that fit one query, which on a bench is one upload.</summary>
-    /// <param name="weight">How many times the usual symbols a simulation spends on each.</param>
+    /// <param name="weight">How many times the usual symbols to spend on each.</param>
     public ChannelQuery Query(IReadOnlyList<Constellation> candidates, int round, int weight = 1)
     {
         int room = Math.Min(channel.MaxBatchSymbols, MostQuerySymbols) / candidates.Count;
-        int symbolsEach = IsMeasured ? room : Math.Min(room, weight * SimulatedSymbolsEach);
-        int framesEach = ((symbolsEach - 1) / Math.Min(Math.Max(runSymbols, 1024), channel.MaxFrameSymbols)) + 1;
+        long worthEach = weight * Math.Max(LeastSymbolsEach, (long)test.Runs * test.Symbols / TrialsPerTest);
+        int symbolsEach = (int)Math.Min(worthEach, IsMeasured ? room : Math.Min(room, weight * SimulatedSymbolsEach));
+        int framesEach = ((symbolsEach - 1) / Math.Min(Math.Max(test.Symbols, 1024), channel.MaxFrameSymbols)) + 1;
 
         // Queries hold frames in pairs, so an odd one would spill into an upload of its own.
         int frames = framesEach * candidates.Count;

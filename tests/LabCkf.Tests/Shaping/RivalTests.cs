@@ -80,11 +80,14 @@ public class RivalTests
 
     private static Task<Rival> ChooseAsync(IChannel link, RecoveryKind recovery, int order, double? entropyBits = null)
     {
-        var trials = new LinkTrials(link.Capabilities, isBitwise: true, runSymbols: 100_000, seed: 1);
-        var search = new RivalSearch(trials, PilotSpacingSearch.On(link.Capabilities, trials, recovery), order);
-        Step<Rival> step = search
-            .Begin(OperatingPoint.None, entropyBits)
-            .Then(first => search.Refine(first, entropyBits is not null));
+        var trials = new LinkTrials(link.Capabilities, isBitwise: true, new TestSettings(), seed: 1);
+        var search = new RivalSearch(
+            trials,
+            PilotSpacingSearch.On(link.Capabilities, trials, recovery),
+            order,
+            new Constraints { EntropyBits = entropyBits }
+        );
+        Step<Rival> step = search.Begin(OperatingPoint.None).Then(search.Refine);
         return link.RunAsync(step, default);
     }
 }

@@ -52,7 +52,8 @@ function cloudImage(cloud, reach, pixels) {
 
 /** @param past The history up to the slider, or null for the latest points over their cloud. */
 export function drawPlane(element, { plane, started }, past) {
-  const points = past ? past.at(-1).points : plane.points;
+  const { points, sizes } = past ? past.at(-1) : plane;
+  const size = rem(points.length > 128 ? .38 : .58);
 
   // In steps, so that the axes stand still, and never on a tick, whose labels would meet in the corner.
   const reach = Math.ceil(4 * Math.max(plane.reach, 1.05 * Math.max(0, ...points.map(Math.abs))) - .5) / 4 + .125;
@@ -67,7 +68,12 @@ export function drawPlane(element, { plane, started }, past) {
     x: everySecond(points, 0),
     y: everySecond(points, 1),
     mode: "markers",
-    marker: { color: colour("points"), size: rem(points.length > 128 ? .38 : .58), line: { color: colour("card"), width: rem(.07) } },
+    marker: {
+      color: colour("points"),
+      size: sizes?.map(share => share * size) ?? size,
+      opacity: 1,
+      line: { color: colour("card"), width: rem(.07) },
+    },
     hovertemplate: "Point %{pointNumber}: %{x:.3f}, %{y:.3f}<extra></extra>",
   };
   const square = { range: [-reach, reach], constrain: "domain", dtick: reach > 3 ? undefined : .5 };

@@ -95,7 +95,8 @@ function showHistoryControls(marked) {
   find("history").value = chosenIteration === null ? state.history.length : state.history.findLastIndex(iteration => iteration <= chosenIteration);
   find("latest").ariaPressed = chosenIteration === null;
   find("plane-caption").textContent = marked !== null ? `Iteration ${number(marked)}, and the way there`
-    : state.plane.caption + (state.plane.cloud.length ? `, over ${number(state.plane.cloud.length / 2)} symbols` : "");
+    : state.plane.caption + (state.plane.cloud.length ? `, over ${number(state.plane.cloud.length / 2)} symbols` : "")
+      + (state.plane.isShaped ? ". Area shows probability" : "");
 }
 
 function showCharts() {

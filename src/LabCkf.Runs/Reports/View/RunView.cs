@@ -38,6 +38,15 @@ internal sealed record RunView
 /// <param name="Caption">Where they come from.</param>
 internal sealed record PlaneView(double[] Points, double[] Cloud, string Caption)
 {
+    /// <summary>As <see cref="PointSizes"/> gives them.</summary>
+    public double[] Sizes
+    {
+        get => field.Length == Points.Length / 2 ? field : [.. Enumerable.Repeat(1.0, Points.Length / 2)];
+        init;
+    } = [];
+
+    public bool IsShaped => Sizes.Any(size => size != 1);
+
     /// <summary>How far both axes go. A few wild samples must not stretch them.</summary>
     public double Reach =>
         1.1

@@ -67,18 +67,22 @@ internal sealed class RunWatcher(string root, TimeProvider clock)
     {
         if (facts.Manifest.Results is null && !facts.IsTracking && facts.Live.Cloud is { Length: > 0 } recent)
         {
-            return new PlaneView(facts.Live.Points ?? [], recent, $"Iteration {facts.Live.Iteration}");
+            return new PlaneView(facts.Live.Points ?? [], recent, $"Iteration {facts.Live.Iteration}")
+            {
+                Sizes = facts.Live.Sizes ?? [],
+            };
         }
 
-        double[] points = (
-            _points.Read() ?? (history is [.., var last] ? last.Constellation : null)
-        )?.Coordinates.ToArray() ?? [];
+        Constellation? points = _points.Read() ?? (history is [.., var last] ? last.Constellation : null);
         return new PlaneView(
-            points,
+            points?.Coordinates.ToArray() ?? [],
             _cloud.Read() ?? [],
             facts.IsTracking ? "In service"
                 : facts.Manifest.Results is null ? "The last checkpoint"
                 : "From the test"
-        );
+        )
+        {
+            Sizes = points is null ? [] : PointSizes.Of(points),
+        };
     }
 }

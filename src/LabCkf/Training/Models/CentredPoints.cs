@@ -10,6 +10,8 @@ internal sealed class CentredPoints(IConstellationModel points) : IConstellation
 
     public double[] Start => Centred(points.Start);
 
+    public IReadOnlyList<double>? Probabilities => points.Probabilities;
+
     public Constellation Build(ReadOnlySpan<double> parameters) => points.Build(Centred(parameters));
 
     public void Constrain(Span<double> parameters) => Centred(parameters).CopyTo(parameters);
@@ -20,10 +22,15 @@ internal sealed class CentredPoints(IConstellationModel points) : IConstellation
 
     public double[] FromPoints(double[] change) => WithoutMean(change);
 
-    private static double[] WithoutMean(ReadOnlySpan<double> coordinates)
+    // With probabilities, steps are weighted by them, and Constrain is then the right projection by itself.
+    private double[] WithoutMean(ReadOnlySpan<double> coordinates)
     {
         double[] copy = coordinates.ToArray();
-        ConstellationMean.Remove(copy);
+        if (Probabilities is null)
+        {
+            ConstellationMean.Remove(copy);
+        }
+
         return copy;
     }
 
@@ -32,9 +39,9 @@ internal sealed class CentredPoints(IConstellationModel points) : IConstellation
         double[] centred = parameters.ToArray();
         for (int round = 0; round < MostRounds; round++)
         {
-            ConstellationMean.Remove(centred);
+            ConstellationMean.Remove(centred, Probabilities);
             points.Constrain(centred);
-            if (ConstellationMean.Of(centred).Magnitude < NegligibleMean)
+            if (ConstellationMean.Of(centred, Probabilities).Magnitude < NegligibleMean)
             {
                 break;
             }

@@ -3,12 +3,20 @@ using LabCkf.Files;
 namespace LabCkf.Runs;
 
 /// <summary>Turns an experiment's objective and constraints into a loss and a model, or refuses them.</summary>
-internal static class Shaping
+internal static class ShapingRules
 {
     /// <summary>Needs no channel, so it can come before a run folder is made or a bench is touched.</summary>
     public static void ValidateShaping(this Experiment experiment, Constellation? start)
     {
         bool bitwise = experiment.Objective == Objective.Gmi;
+        if (!experiment.Method.CanShape && (experiment.ChoosesProbabilities() || start?.Probabilities is not null))
+        {
+            throw new BadInputException(
+                $"{experiment.Method.Name} trains equally likely points, and can neither learn nor keep probabilities. "
+                    + "Use --method ckf."
+            );
+        }
+
         if (!experiment.Method.CanShape && (bitwise || experiment.Constraints.Any))
         {
             throw new BadInputException(
@@ -36,6 +44,7 @@ internal static class Shaping
     public static void ValidateService(this Experiment experiment, Constellation start)
     {
         const double RoundingDb = 0.005;
+        const double RoundingBits = 0.001;
         experiment.ValidateShaping(start);
         if (experiment.Objective == Objective.Gmi && start.Labels is null)
         {
@@ -53,6 +62,14 @@ internal static class Shaping
             );
         }
 
+        if (experiment.Constraints.EntropyBits is { } bits && Math.Abs(start.EntropyBits - bits) > RoundingBits)
+        {
+            throw new BadInputException(
+                FormattableString.Invariant($"The start's entropy is {start.EntropyBits:F3} bit, not {bits}, ")
+                    + "and it would stay in service until beaten. First train from it with --entropy."
+            );
+        }
+
         if (start.PaprDb > experiment.Constraints.MaxPaprDb + RoundingDb)
         {
             throw new BadInputException(
@@ -63,10 +80,17 @@ internal static class Shaping
         }
     }
 
+    private static bool ChoosesProbabilities(this Experiment experiment) =>
+        experiment.Shaping != ShapingKind.Geometric || experiment.Constraints.EntropyBits is not null;
+
     /// <summary>For a run's description, after "trained": empty when nothing is out of the ordinary.</summary>
     public static string DescribeShaping(this Experiment experiment) =>
         string.Concat(
             experiment.Objective == Objective.Gmi ? " for GMI" : "",
+            experiment.Shaping == ShapingKind.Geometric ? "" : $" with {SettingKey.NameOf(experiment.Shaping)} shaping",
+            experiment.Constraints.EntropyBits is { } bits
+                ? FormattableString.Invariant($" at an entropy of {bits} bit")
+                : "",
             experiment.Constraints.Symmetry > 1
                 ? FormattableString.Invariant($" with {experiment.Constraints.Symmetry}-fold symmetry")
                 : "",
