@@ -46,7 +46,7 @@ public static class BenchLinks
     {
         var stopped = new CancellationTokenSource();
         var opened = new TaskCompletionSource<Link?>(TaskCreationOptions.RunContinuationsAsynchronously);
-        var events = new QueuedReport(message => log($"{message.Kind}: {message.Message}"));
+        var events = new QueuedReport(message => log($"{SettingKey.NameOf(message.Kind)}: {message.Message}"));
         var signals = new StopSignals(_ =>
         {
             stopped.Cancel();

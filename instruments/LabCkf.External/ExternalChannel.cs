@@ -185,7 +185,7 @@ internal sealed class ExternalChannel(ExternalSettings settings, Action<ChannelE
         {
             report(
                 new ChannelEvent(
-                    "warning",
+                    EventKind.Warning,
                     Invariant(
                         $"The first frame came back with a gain of {gain:G3}, not 1. Rates will be too low unless the program returns symbols aligned with those sent and on their scale."
                     )

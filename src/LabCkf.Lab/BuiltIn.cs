@@ -20,5 +20,8 @@ internal static class BuiltIn
                 ReinforceTrainer.Method,
             ],
             Recoveries: [BlindPhaseSearch.Kind, PilotRecovery.Kind]
-        );
+        )
+        {
+            Metrics = [.. StandardMetrics.All],
+        };
 }

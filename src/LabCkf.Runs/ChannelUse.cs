@@ -89,7 +89,7 @@ internal sealed class ChannelUse(OpenChannel open, RunFolder? run, IRunObserver 
         }
         catch (Exception) when (earlier is not (null or OperationCanceledException))
         {
-            Report(new ChannelEvent("fault", earlier.Message));
+            Report(new ChannelEvent(EventKind.Fault, earlier.Message));
             throw;
         }
     }

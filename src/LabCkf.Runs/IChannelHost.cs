@@ -17,7 +17,7 @@ internal interface IChannelHost : IAsyncDisposable
     OperatingPoint Start => OperatingPoint.None;
 
     /// <summary>For the monitor: what the last capture said of the link. Asked from any thread, and asks no instrument anything.</summary>
-    JsonObject? Health => null;
+    LinkHealth? Health => null;
 
     TestSettings DefaultTest => new();
 

@@ -73,7 +73,7 @@ public class ChannelTests
 
         // The clipping warning comes from the first upload's receive work, which is held there until the scope is armed again.
         rig.Set("signal", "headroom_db = 6").OnEvent = message =>
-            overlapped |= message.Kind == "warning" && secondCapture.Wait(TimeSpan.FromMinutes(1));
+            overlapped |= message.Kind == EventKind.Warning && secondCapture.Wait(TimeSpan.FromMinutes(1));
         BenchChannel channel = await rig.OpenAsync();
         int armings = 0;
         rig.Bench.Scope.Scope.Arming = () =>

@@ -15,7 +15,7 @@ public class GuardianTests
             SafeCommandTests.LongRun
         );
         await child.UntilAsync(() => Labckf.Length(rig["awake"]) > 0 && File.Exists(rig["run/constellation.csv"]));
-        var monitor = new RunWatcher(rig["run"]);
+        var monitor = new RunWatcher(rig["run"], TimeProvider.System);
         string[] Lamps() => [.. monitor.Look().Outputs.Lamps.Select(lamp => lamp.Text)];
         await Labckf.UntilAsync(() => Lamps() is ["Laser on", "Shutter open", "AWG on"]);
         Assert.Contains("sleep", File.ReadAllText(rig["awake"]));

@@ -102,7 +102,7 @@ public class TrackingTests
         BenchChannel channel = await rig.OpenAsync();
         VirtualLinkSettings lit = rig.Bench.Link with { SnrDb = rig.Bench.Link.SnrDb + 3.2 };
         rig.Bench.Link = lit with { Light = false };
-        rig.OnEvent = message => rig.Bench.Link = message.Kind == "pause" ? lit : rig.Bench.Link;
+        rig.OnEvent = message => rig.Bench.Link = message.Kind == EventKind.Pause ? lit : rig.Bench.Link;
         ChannelQuery query = Rig.Query(2, 2000, 1) with
         {
             OperatingPoint = OperatingPoint.None.With(BenchParameters.AttenuationKey, 13.2),
@@ -150,7 +150,7 @@ public class TrackingTests
     public async Task While_it_rests_after_a_probe_the_AWG_plays_the_constellation_in_service()
     {
         await using var rig = new Rig();
-        using RunFolder run = RunFolder.Create(rig["out"], RunManifest.New("track", "", []));
+        using RunFolder run = RunFolder.Create(rig["out"], RunManifest.New("track", "", []), TimeProvider.System);
         var line = new FrameTap(await rig.OpenAsync());
         var played = new List<Constellation>();
         Constellation start = Qam.Create(16);

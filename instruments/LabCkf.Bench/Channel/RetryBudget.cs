@@ -39,7 +39,7 @@ internal sealed class RetryBudget(Testbed testbed)
     /// <exception cref="ChannelFailedException">There is no next try.</exception>
     public async Task SpendAsync(string fault, CancellationToken ct)
     {
-        testbed.Report(new("fault", fault));
+        testbed.Report(new(EventKind.Fault, fault));
         if (++_faults > _recovery.Retries)
         {
             string how = _faults == 1 ? "and 'recovery.retries' allows no retry" : $"{_faults} times in a row";
@@ -50,14 +50,14 @@ internal sealed class RetryBudget(Testbed testbed)
         double doubledSeconds = Math.ScaleB(_recovery.RetryWaitSeconds, _faults - 2);
         double waitSeconds = _faults == 1 ? 0 : Math.Min(LongestWaitSeconds, doubledSeconds);
         string when = waitSeconds >= 1 ? Invariant($", in {waitSeconds:0} s") : "";
-        testbed.Report(new("retry", Invariant($"Retry {_faults} of {_recovery.Retries}{when}.")));
+        testbed.Report(new(EventKind.Retry, Invariant($"Retry {_faults} of {_recovery.Retries}{when}.")));
         await Task.Delay(TimeSpan.FromSeconds(waitSeconds), _clock, ct);
     }
 
     /// <exception cref="ChannelFailedException">The light stayed away too long.</exception>
     public async Task WaitForLightAsync(string cause, Func<Task<bool>> isStillDark, CancellationToken ct)
     {
-        testbed.Report(new("pause", $"Paused until the light is back. {cause}"));
+        testbed.Report(new(EventKind.Pause, $"Paused until the light is back. {cause}"));
         long start = _firstPause ??= _clock.GetTimestamp();
         double PausedSeconds() => _clock.GetElapsedTime(start).TotalSeconds;
         for (bool isDark = true; isDark; )
@@ -72,6 +72,6 @@ internal sealed class RetryBudget(Testbed testbed)
             await RunAsync(async () => isDark = await isStillDark(), ct);
         }
 
-        testbed.Report(new("continue", Invariant($"Carrying on after a pause of {PausedSeconds():0} s.")));
+        testbed.Report(new(EventKind.Continue, Invariant($"Carrying on after a pause of {PausedSeconds():0} s.")));
     }
 }

@@ -65,7 +65,7 @@ internal static class SavedCapture
             .Select(trace => sampleRateHz is null ? trace.RateNote : null)
             .OfType<string>()
             .Distinct()
-            .Select(note => new ChannelEvent("note", note));
+            .Select(note => new ChannelEvent(EventKind.Note, note));
 
     public static string List(IReadOnlyList<SavedTrace> traces) =>
         string.Join("; ", traces.Select((trace, index) => Invariant($"{index + 1}: {trace.Name}")));

@@ -112,7 +112,7 @@ internal sealed class Testbed : IAsyncDisposable
         if (_rack.LogFailure is { } failure && !Interlocked.Exchange(ref _hasWarnedOfLog, true))
         {
             string lost = $"The wire log {Settings.WireLog} lacks lines that could not be written";
-            Report(new("warning", $"{lost} ({failure.TrimEnd('.')}). Make room on its disk, and it goes on."));
+            Report(new(EventKind.Warning, $"{lost} ({failure.TrimEnd('.')}). Make room on its disk, and it goes on."));
         }
     }
 
@@ -263,12 +263,12 @@ internal sealed class Testbed : IAsyncDisposable
                 found.Unlisted.Count == 0
                     ? "what this bench file lists was put in its safe state first"
                     : "those that this bench file lists were switched off first";
-            Report(new("warning", $"{finding}, so {done}."));
+            Report(new(EventKind.Warning, $"{finding}, so {done}."));
         }
 
         if (found.Warning is { } warning)
         {
-            Report(new("warning", warning));
+            Report(new(EventKind.Warning, warning));
         }
     }
 

@@ -28,7 +28,7 @@ internal sealed class BenchHost(
 
     public TestSettings DefaultTest => TestOnABench;
 
-    public JsonObject? Health => BenchPreview.Health(channel, session.Optics);
+    public LinkHealth? Health => BenchPreview.Health(channel, session.Optics);
 
     public JsonObject Equipment =>
         new()

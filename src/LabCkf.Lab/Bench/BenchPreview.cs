@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using LabCkf.Bench;
 using LabCkf.Runs;
 
@@ -21,7 +20,7 @@ internal static class BenchPreview
         };
     }
 
-    public static JsonObject? Health(BenchChannel channel, OpticalPath optics)
+    public static LinkHealth? Health(BenchChannel channel, OpticalPath optics)
     {
         if (channel.LastCapture?.Link is not { } link)
         {
@@ -37,6 +36,6 @@ internal static class BenchPreview
             RunEvent.Rounded(link.ClockOffsetPpm, 2),
             RunEvent.Rounded((double)clipping.DacClipped / clipping.DacSamples, 7),
             RunEvent.Rounded((double)clipping.AdcClipped / clipping.AdcSamples, 7)
-        ).ToJson();
+        );
     }
 }

@@ -130,7 +130,7 @@ internal sealed record EvaluationTarget(
         run.SaveConstellation(Constellation);
         foreach (string note in Notes)
         {
-            run.Events.AddMessage(new ChannelEvent("note", note));
+            run.Events.AddMessage(new ChannelEvent(EventKind.Note, note));
         }
     }
 

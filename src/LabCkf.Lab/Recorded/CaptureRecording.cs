@@ -106,20 +106,20 @@ internal static class CaptureRecording
                 ? "too small to measure"
                 : LinkAdvice.Short(value, "Hz", digits: 2);
         yield return new(
-            "note",
+            EventKind.Note,
             Invariant(
                 $"{reading.Links.Count} loop(s) of the waveform. SNR {reading.Links.Average(link => link.SnrDb):F1} dB after the equaliser, frequency offset {Hertz(first.FrequencyOffsetHz)}, linewidth {Hertz(reading.Links.Average(link => link.LinewidthHz))}."
             )
         );
         if (reading.Received[0].LostMeanOf(sent))
         {
-            yield return new("warning", LinkAdvice.LostMean(sent));
+            yield return new(EventKind.Warning, LinkAdvice.LostMean(sent));
         }
 
         if (first.DispersionCostsRate)
         {
             yield return new(
-                "warning",
+                EventKind.Warning,
                 Invariant(
                     $"Roughly {DispersionLeftPsPerNm(first, format):F0} ps/nm of dispersion is left, which can cost rate. Give the link's total with --dispersion: 17 for each km of standard fibre."
                 )
@@ -127,18 +127,18 @@ internal static class CaptureRecording
         }
         else if (first.Mirrored.Contains(true))
         {
-            yield return new("note", "I and Q are swapped, or one is inverted. That is corrected at no cost.");
+            yield return new(EventKind.Note, "I and Q are swapped, or one is inverted. That is corrected at no cost.");
         }
 
         if (first.DispersionReversed)
         {
-            yield return new("note", "The dispersion fits with the opposite sign, which was used.");
+            yield return new(EventKind.Note, "The dispersion fits with the opposite sign, which was used.");
         }
 
         if (reading.ClippedFraction > BenchChannel.NotableClippedFraction)
         {
             yield return new(
-                "warning",
+                EventKind.Warning,
                 Invariant(
                     $"The scope clipped {100 * reading.ClippedFraction:0.00}% of its samples, which costs rate. Widen its range."
                 )

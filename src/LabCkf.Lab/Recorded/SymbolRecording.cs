@@ -86,7 +86,7 @@ internal static class SymbolRecording
             ? Invariant($" and turned by {Math.Round(-symbols.Gain.Phase * 180 / Math.PI, 1) + 0.0:F1} degrees")
             : "";
         ChannelEvent found = new(
-            "note",
+            EventKind.Note,
             Invariant(
                 $"{symbols.Received.Length} symbols at an SNR of {symbols.SnrDb:F1} dB. The received ones were divided by {symbols.Gain.Magnitude:G4}{turn}."
             )
@@ -107,9 +107,9 @@ internal static class SymbolRecording
             source,
             findings,
             [
-                .. notes.Select(note => new ChannelEvent("note", note)),
+                .. notes.Select(note => new ChannelEvent(EventKind.Note, note)),
                 found,
-                .. symbols.Warnings.Select(warning => new ChannelEvent("warning", warning)),
+                .. symbols.Warnings.Select(warning => new ChannelEvent(EventKind.Warning, warning)),
             ]
         );
     }

@@ -7,13 +7,13 @@ internal sealed record LabContext(Catalog Catalog, ILabObserver Observer, TimePr
 {
     public Experiment Defaults => new(Catalog);
 
-    public void Warn(string warning) => Observer.Report(new ChannelEvent("warning", warning));
+    public void Warn(string warning) => Observer.Report(new ChannelEvent(EventKind.Warning, warning));
 
     public void Note(params IEnumerable<string> notes)
     {
         foreach (string note in notes)
         {
-            Observer.Report(new ChannelEvent("note", note));
+            Observer.Report(new ChannelEvent(EventKind.Note, note));
         }
     }
 }

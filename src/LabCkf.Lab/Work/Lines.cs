@@ -3,8 +3,7 @@ namespace LabCkf.Wiring;
 /// <summary>What an observer is told, as plain text.</summary>
 internal static class Lines
 {
-    public static string Of(ChannelEvent message) =>
-        $"{char.ToUpperInvariant(message.Kind[0])}{message.Kind[1..]}: {message.Message}";
+    public static string Of(ChannelEvent message) => $"{message.Kind}: {message.Message}";
 
     public static string OfStage(string name, (double Fraction, string Detail) now)
     {

@@ -87,10 +87,10 @@ internal sealed class EventLog : IDisposable
     /// <summary>Never throws, since a bench may be reporting on its way to the safe state. The next iteration meets the same fault.</summary>
     public void AddMessage(ChannelEvent message)
     {
-        HasTrouble |= message.Kind != "note";
+        HasTrouble |= message.Kind != EventKind.Note;
         try
         {
-            Add(new RunEvent(Enum.Parse<EventKind>(message.Kind, ignoreCase: true)) { Message = message.Message });
+            Add(new RunEvent(message.Kind) { Message = message.Message });
         }
         catch (Exception error) when (error is StorageException or ObjectDisposedException)
         {

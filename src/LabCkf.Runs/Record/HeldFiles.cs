@@ -13,7 +13,7 @@ internal sealed class HeldFiles(string runFolder, Action<ChannelEvent> report)
         string[] held = StillHeld(runFolder);
         foreach (string path in _warned.Except(held))
         {
-            report(new ChannelEvent("note", $"{path} is up to date again."));
+            report(new ChannelEvent(EventKind.Note, $"{path} is up to date again."));
         }
 
         foreach (string path in held.Except(_warned))
@@ -45,5 +45,5 @@ internal sealed class HeldFiles(string runFolder, Action<ChannelEvent> report)
     private static string[] StillHeld(string runFolder) =>
         [.. AtomicFile.Deferred(runFolder).Where(path => !AtomicFile.TryCatchUp(path))];
 
-    private static ChannelEvent Warning(string message) => new("warning", message);
+    private static ChannelEvent Warning(string message) => new(EventKind.Warning, message);
 }

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using LabCkf.Files;
 
 namespace LabCkf.Runs;
@@ -20,7 +19,7 @@ internal sealed class LiveRecord(string runFolder, TimeProvider clock) : IDispos
     private ITimer? _timer;
 
     /// <inheritdoc cref="IChannelHost.Health"/>
-    public LinkHealth? Health => _host?.Health.Deserialize<LinkHealth>(StoredJson.Options);
+    public LinkHealth? Health => _host?.Health;
 
     /// <summary>Beats until disposed.</summary>
     /// <param name="hasResults">Asked at the end: the test's cloud takes the place of the last one shown.</param>

@@ -70,7 +70,7 @@ internal sealed class Resumption
         }
 
         string version = RunFormat.ProductVersion.Split('+')[0];
-        _run.Report(new ChannelEvent("resume", $"{Manifest.Description}, with LabCkf {version}."));
+        _run.Report(new ChannelEvent(EventKind.Resume, $"{Manifest.Description}, with LabCkf {version}."));
         if (!NeedsChannel)
         {
             return;
@@ -93,7 +93,7 @@ internal sealed class Resumption
         }
 
         _run.SetOutcome(RunStatus.Running);
-        _notes.ForEach(note => _run.Report(new ChannelEvent("note", note)));
+        _notes.ForEach(note => _run.Report(new ChannelEvent(EventKind.Note, note)));
     }
 
     private void ChangeBench()
@@ -178,7 +178,7 @@ internal sealed class Resumption
         Remove(Manifest.IsTraining ? [RunFolder.ConstellationName, LiveRecord.FileName] : []);
         _run.Report(
             new ChannelEvent(
-                "warning",
+                EventKind.Warning,
                 $"{RunFolder.CheckpointName} is missing, so the run starts again from its first iteration. "
                     + $"Its points and its learning curve so far are kept in {kept}."
             )

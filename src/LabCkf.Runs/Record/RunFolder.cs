@@ -76,8 +76,6 @@ internal sealed class RunFolder : IDisposable
                 : $"{root} holds files that a run would overwrite, or is in use. Choose another --out."
         );
 
-    public static RunFolder Create(string root, RunManifest manifest) => Create(root, manifest, TimeProvider.System);
-
     /// <summary>Adds -2, -3 … to the name until it is free.</summary>
     public static RunFolder CreateNumbered(string root, RunManifest manifest, TimeProvider clock) =>
         Enumerable
@@ -151,7 +149,7 @@ internal sealed class RunFolder : IDisposable
         {
             Report(
                 new ChannelEvent(
-                    "warning",
+                    EventKind.Warning,
                     $"The bench has changed since this run last used it: {changes}. "
                         + "What is measured from here on may not compare with what went before."
                 )

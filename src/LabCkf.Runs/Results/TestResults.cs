@@ -51,7 +51,8 @@ internal sealed record TestResults : ScoreResult
 
     public static TestResults Of(string name, TestSettings test, Score score, OperatingPoint? tuned = null)
     {
-        MetricLabel[] added = [.. score.Plain.ByMetric.Keys.Except(StandardMetrics.All).Select(MetricLabel.Of)];
+        IEnumerable<Metric> measured = test.Metrics.Union(score.Plain.ByMetric.Keys);
+        MetricLabel[] added = [.. measured.Except(StandardMetrics.All).Select(MetricLabel.Of)];
         return new TestResults(Of(score, tuned))
         {
             Name = name,

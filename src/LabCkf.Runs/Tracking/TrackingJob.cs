@@ -59,7 +59,10 @@ internal sealed class TrackingJob(
         _record.PublishService(Tracker.Service.Constellation, Tracker.Decoder, Tracker.LastChange);
         Summarise();
         observer.Report(
-            new ChannelEvent("note", $"The constellation in service is kept in {run[RunFolder.ConstellationName]}.")
+            new ChannelEvent(
+                EventKind.Note,
+                $"The constellation in service is kept in {run[RunFolder.ConstellationName]}."
+            )
         );
         using IDisposable stage = observer.Stage("Tracking", Progress);
         await RunLoop.RunAsync(this, host.Channel, clock, cancellation);

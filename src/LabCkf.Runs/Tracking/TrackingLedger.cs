@@ -142,7 +142,7 @@ internal sealed record TrackingLedger(int IterationSymbols)
         {
             Iterations = Iterations + 1,
             ProbeSymbols = ProbeSymbols + done.ProbeSymbols,
-            Rejections = Rejections + done.Notes.Count(note => note.Kind == TrackingPolicy.RejectionKind),
+            Rejections = Rejections + done.Notes.Count(note => note.Kind == EventKind.Rejection),
             RateBits = rateBits,
             IsRateInDoubt = done.HasProbeRateMoved,
             RateSum = RateSum + Carried(rateBits),

@@ -14,8 +14,6 @@ internal sealed partial class TrackingPolicy(
     bool judgesByNetwork
 )
 {
-    public const string RejectionKind = "rejection";
-
     private const int MostEarlier = 8;
 
     // After a change this large the trainer starts its schedule again. After a smaller one it only steps back.
@@ -170,7 +168,9 @@ internal sealed partial class TrackingPolicy(
         bool isLarge = Math.Abs(movedBits) > LargeChangeBits;
         if (Challenger is not null)
         {
-            _notes.Add(new ChannelEvent("drop", "The link has changed under a trial, so the trial is dropped."));
+            _notes.Add(
+                new ChannelEvent(EventKind.Drop, "The link has changed under a trial, so the trial is dropped.")
+            );
             Challenger = null;
         }
 
@@ -190,7 +190,7 @@ internal sealed partial class TrackingPolicy(
             return;
         }
 
-        _notes.Add(new ChannelEvent("search", $"Probing, since {because}."));
+        _notes.Add(new ChannelEvent(EventKind.Search, $"Probing, since {because}."));
         search.Loosen(progress);
         (_plan, _isReviewDue) = (_plan.Renewed(), UnderReview.Length > 0 || !IsStartInService);
     }
@@ -304,7 +304,7 @@ internal sealed partial class TrackingPolicy(
         }
 
         string lead = Invariant($"{_trial.GainBits:+0.000;-0.000} ± {_trial.NoiseBits:F3}");
-        _notes.Add(new ChannelEvent(RejectionKind, $"A candidate's lead of {lead} bit/symbol is not enough."));
+        _notes.Add(new ChannelEvent(EventKind.Rejection, $"A candidate's lead of {lead} bit/symbol is not enough."));
         int quietSince = _plan.QuietSince;
         _plan = _plan.AfterFailure(Ledger.Iterations + 1);
         if (_plan.IsSearching)
@@ -312,7 +312,7 @@ internal sealed partial class TrackingPolicy(
             return;
         }
 
-        _notes.Add(new ChannelEvent("quiet", "Nothing more is to be gained, so probing has stopped."));
+        _notes.Add(new ChannelEvent(EventKind.Quiet, "Nothing more is to be gained, so probing has stopped."));
         if (_trial.GainBits < -AstrayBits)
         {
             search.Restart(Service.Constellation);

@@ -71,13 +71,7 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
 
         foreach (ChannelEvent note in done.Notes)
         {
-            Announce(
-                new RunEvent(Enum.Parse<EventKind>(note.Kind, ignoreCase: true))
-                {
-                    Iteration = ledger.Iterations,
-                    Message = note.Message,
-                }
-            );
+            Announce(new RunEvent(note.Kind) { Iteration = ledger.Iterations, Message = note.Message });
         }
 
         if (run.Events.Bytes > MostLogBytes + _graceBytes)
@@ -145,7 +139,10 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
             // On Windows a program that has the log open prevents this. A full disk stops the run at its next write anyway.
             _graceBytes += MostLogBytes / 4;
             terminal.Report(
-                new ChannelEvent("warning", $"The log could not be thinned, and grows until it can. {error.Message}")
+                new ChannelEvent(
+                    EventKind.Warning,
+                    $"The log could not be thinned, and grows until it can. {error.Message}"
+                )
             );
         }
     }
@@ -182,9 +179,7 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
         run.Events.Add(line);
         if (line.Kind != EventKind.Rejection)
         {
-            terminal.Report(
-                new ChannelEvent(SettingKey.NameOf(line.Kind), Invariant($"Iteration {line.Iteration}: {line.Message}"))
-            );
+            terminal.Report(new ChannelEvent(line.Kind, Invariant($"Iteration {line.Iteration}: {line.Message}")));
         }
     }
 

@@ -33,7 +33,7 @@ internal sealed class TrainingJob(
         ForgetWhatCameLater();
         foreach (string warning in trainer.Plan.Warnings)
         {
-            observer.Report(new ChannelEvent("warning", warning));
+            observer.Report(new ChannelEvent(EventKind.Warning, warning));
         }
 
         using (observer.Stage("Training", Progress))
@@ -92,14 +92,14 @@ internal sealed class TrainingJob(
         );
         if (result.Note is { } note)
         {
-            observer.Report(new ChannelEvent("note", $"Iteration {_state.Iterations}: {note}"));
+            observer.Report(new ChannelEvent(EventKind.Note, $"Iteration {_state.Iterations}: {note}"));
         }
 
         if (result.Saturated && _state.SaturatedIterations == 1)
         {
             observer.Report(
                 new ChannelEvent(
-                    "note",
+                    EventKind.Note,
                     "The rate has saturated: the link is so clean that no change of the points shows. Raise the order or lower the SNR to gain from shaping."
                 )
             );
@@ -136,7 +136,7 @@ internal sealed class TrainingJob(
         catch (StorageException error)
         {
             string message = $"Iterations that are repeated keep their old rates in the log. {error.Message}";
-            observer.Report(new ChannelEvent("warning", message));
+            observer.Report(new ChannelEvent(EventKind.Warning, message));
         }
 
         if (_state.StoppedBy == StopReason.None)

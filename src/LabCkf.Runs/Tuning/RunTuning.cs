@@ -55,7 +55,7 @@ internal sealed class RunTuning
         {
             _observer.Report(
                 new ChannelEvent(
-                    "warning",
+                    EventKind.Warning,
                     "Training ended before its first round of probes, so nothing was tuned. Train for longer, or lower 'tuning.every'."
                 )
             );
@@ -90,7 +90,7 @@ internal sealed class RunTuning
             {
                 _observer.Report(
                     new ChannelEvent(
-                        "note",
+                        EventKind.Note,
                         Invariant(
                             $"{subject} took {quantity.Name} to within a probe of its bound, {(value > (quantity.Min + quantity.Max) / 2 ? quantity.Max : quantity.Min)}. The best value may lie beyond it."
                         )
@@ -101,7 +101,7 @@ internal sealed class RunTuning
             {
                 _observer.Report(
                     new ChannelEvent(
-                        "warning",
+                        EventKind.Warning,
                         $"{subject} ended with {quantity.Name} still on its way, so the rate may be short of its best. {remedy}, or widen the probe."
                     )
                 );

@@ -27,8 +27,11 @@ internal readonly record struct ChannelUsage(long Queries, long Frames, long Sym
 }
 
 /// <summary>Something for the run's record that is not a measurement.</summary>
-/// <param name="Kind">"fault", "retry", "pause", "continue" or "warning".</param>
-internal sealed record ChannelEvent(string Kind, string Message);
+internal sealed record ChannelEvent(EventKind Kind, string Message)
+{
+    public ChannelEvent(string kind, string message)
+        : this(Enum.Parse<EventKind>(kind, ignoreCase: true), message) { }
+}
 
 /// <summary>The bench or external program failed for good. Nothing of the query was used, so the run can be resumed.</summary>
 internal sealed class ChannelFailedException(string message, Exception? cause = null) : Exception(message, cause);

@@ -96,7 +96,8 @@ internal sealed class Rig : IAsyncDisposable
                 .Select(match => double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture)),
         ];
 
-    public string[] Events(string kind) => [.. _events.Where(each => each.Kind == kind).Select(each => each.Message)];
+    public string[] Events(string kind) =>
+        [.. _events.Where(each => SettingKey.NameOf(each.Kind) == kind).Select(each => each.Message)];
 
     /// <summary>Puts "key = value" lines in a table, in place of any with those keys.</summary>
     public Rig Set(string table, params string[] lines)

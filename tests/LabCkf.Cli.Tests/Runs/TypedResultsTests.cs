@@ -18,7 +18,7 @@ public sealed class TypedResultsTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [Fact]
-    public async Task A_metric_from_outside_reaches_every_output()
+    public async Task A_metric_and_a_clock_from_outside_reach_every_output()
     {
         var meter = new Metric("mean_power", "Mean power", "mW", "0.0000", run =>
             run.Mean((_, got) => got.I.Zip(got.Q, (i, q) => (i * i) + (q * q)).Average())
@@ -32,11 +32,17 @@ public sealed class TypedResultsTests : IDisposable
         };
         var output = new StringWriter();
         var terminal = new Terminal(output, TextWriter.Null);
-        using (var run = RunFolder.Create(_folder["cells/a"], RunManifest.New("train", "", []), TimeProvider.System))
+        var clock = new StoppedClock(new DateTimeOffset(2001, 2, 3, 4, 5, 6, TimeSpan.Zero));
+        using (var run = RunFolder.Create(_folder["cells/a"], RunManifest.New("train", "", []), clock))
         {
             OpenChannel open = (_, _, _) => Task.FromResult<IChannelHost>(new FakeHost());
             await TrainingRun.FinishAsync(run, experiment, open, terminal, default);
         }
+
+        JsonNode manifest = Labckf.Manifest(_folder["cells/a"]);
+        JsonNode iteration = Assert.Single(Labckf.Events(_folder["cells/a"], "iteration"));
+        JsonNode[] times = [manifest["created"], manifest["outcome"]["time"], iteration["time"]];
+        Assert.All(times, time => Assert.Equal("2001-02-03T04:05:06.000Z", (string)time));
 
         // The command knows nothing of the metric. The fake's noise is 5 dB below the signal.
         JsonNode json = JsonNode.Parse((await Labckf.RunAsync("resume --json", _folder["cells/a"])).Succeeded().Output);

@@ -152,7 +152,7 @@ public sealed class TrackerTests
 
         Assert.InRange(done.Challenger.Rate - done.Service.Rate, 0.5, 3);
         Assert.Null(done.Change);
-        Assert.Contains(done.Notes, note => note.Kind == "drop");
+        Assert.Contains(done.Notes, note => note.Kind == EventKind.Drop);
         Assert.Equal(Activity.Probe, tracker.Policy.Next);
     }
 

@@ -54,4 +54,22 @@ public class BitFigureTests
                     HardDecisions.BitErrors<LanesNative>(points.Points, labels, sent, received.Samples)
                 );
             });
+
+    [Fact]
+    public void Pilots_lower_every_rate_and_no_other_metric()
+    {
+        var frame = new Frame(Qam.Create(4), new ushort[] { 0, 1, 2, 3 });
+        (float[] i, float[] q) = frame.Modulate();
+        var received = new ReceivedFrame([.. i.Select(value => value + 0.1f)], q) { DataShare = 0.75 };
+
+        Rates rates = Evaluator.ScoreRun([frame], [received], new HalfBitDecoder()).Plain;
+
+        double[] expected = [1.5, 1.125, 1.5, 1, 0, 10, 20];
+        Assert.Equal(expected, StandardMetrics.All.Select(metric => Math.Round(rates[metric].Mean, 3)));
+    }
+
+    private sealed class HalfBitDecoder : IDecoder
+    {
+        public double CrossEntropyBits(ReadOnlySpan<ushort> symbols, ReceivedFrame received) => 0.5;
+    }
 }

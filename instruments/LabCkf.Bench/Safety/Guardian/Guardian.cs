@@ -28,7 +28,7 @@ internal sealed class Guardian : IAsyncDisposable
             launcher.StandardOutput.ReadToEnd();
             if (!_isDismissed)
             {
-                report(new("warning", $"The bench's guardian process has ended, {Risk}."));
+                report(new(EventKind.Warning, $"The bench's guardian process has ended, {Risk}."));
             }
 
             return true;
@@ -68,7 +68,9 @@ internal sealed class Guardian : IAsyncDisposable
             when (error is NotSupportedException or Win32Exception or IOException or TimeoutException)
         {
             Dismiss(launcher);
-            report(new("warning", $"No guardian process could be started ({error.Message.TrimEnd('.')}), {Risk}."));
+            report(
+                new(EventKind.Warning, $"No guardian process could be started ({error.Message.TrimEnd('.')}), {Risk}.")
+            );
             return null;
         }
     }

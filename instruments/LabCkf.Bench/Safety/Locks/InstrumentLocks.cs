@@ -79,7 +79,7 @@ internal sealed class InstrumentLocks(string? folder, string benchPath) : IDispo
 
             if (waited > GuardianWorthTelling && !hasTold)
             {
-                report(new("note", $"Waiting for the instruments. They are held by {Guardian}."));
+                report(new(EventKind.Note, $"Waiting for the instruments. They are held by {Guardian}."));
                 hasTold = true;
             }
         }

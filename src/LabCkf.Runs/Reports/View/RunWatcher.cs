@@ -33,9 +33,6 @@ internal sealed class RunWatcher(string root, TimeProvider clock)
         BenchOutputs.TryLoad(path) ?? throw new BadInputException($"{path} is damaged.")
     );
 
-    public RunWatcher(string root)
-        : this(root, TimeProvider.System) { }
-
     /// <param name="manifest">For the command that holds the run, in place of the stored one.</param>
     /// <exception cref="BadInputException">The folder holds no run, or a damaged one.</exception>
     public RunView Look(RunManifest? manifest = null)
