@@ -4,7 +4,7 @@ using LabCkf.Scpi;
 
 namespace LabCkf.Bench;
 
-/// <summary>An open bench, brought up to its file's settings. The <see cref="Bench.Testbed"/> stays the caller's, to dispose.</summary>
+/// <summary>An open bench, brought up to its file's settings. The caller disposes of the test-bed.</summary>
 internal sealed class BenchSession : IDisposable
 {
     private const int ProbeSymbols = 32_768;
@@ -56,7 +56,7 @@ internal sealed class BenchSession : IDisposable
             BenchParameters.CheckRanges(testbed);
             Converters? converters = null;
             var optics = new OpticalPath(testbed);
-            var checks = new OpticalChecks(testbed, testbed.Report);
+            var checks = new OpticalChecks(testbed);
             var retries = new RetryBudget(testbed);
             await retries.RunAsync(async () => converters = await Converters.ConfigureAsync(testbed, ct), ct);
             await retries.RunAsync(() => checks.BeforeLightAsync(ct), ct);
@@ -105,11 +105,14 @@ internal sealed class BenchSession : IDisposable
     {
         OperatingPoint point = OperatingPoint.None with { Predistortion = predistortion };
         Measurement probe = await ProbeAsync(ProbeFrames(Qam.Create(64)), point, ct);
-        return probe.Reception.Accepted
-            ? CreateChannel(recovery)
-            : throw new ChannelFailedException(
-                $"The test signal did not come through. {probe.Reception.Rejection.Message} 'labckf bench check' says more."
+        if (probe.Reception.Rejection is { Message: var cause })
+        {
+            throw new ChannelFailedException(
+                $"The test signal did not come through. {cause} 'labckf bench check' says more."
             );
+        }
+
+        return CreateChannel(recovery);
     }
 
     /// <summary>For a caller that probes by itself.</summary>

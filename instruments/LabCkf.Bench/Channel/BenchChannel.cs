@@ -9,7 +9,7 @@ namespace LabCkf.Bench;
 /// <summary>Samples beyond full scale, over the captures that became measurements.</summary>
 internal readonly record struct ClippingCount(long DacClipped, long DacSamples, long AdcClipped, long AdcSamples);
 
-/// <summary>The channel made of instruments. A query of any size is packed into as few uploads as the memories allow.</summary>
+/// <summary>The channel made of instruments. A query is packed into as few uploads as the memories allow.</summary>
 internal sealed class BenchChannel(
     BenchLink link,
     RecoveryChoice recovery,
@@ -45,7 +45,7 @@ internal sealed class BenchChannel(
     public async Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation) =>
         (await SendEachAsync([query], cancellation))[0];
 
-    /// <summary>Sends queries one after the other, no two sharing a capture, with our work on one overlapping the instruments' on the next.</summary>
+    /// <summary>Sends queries in order, no two sharing a capture. Our work overlaps the instruments'.</summary>
     public async Task<IReadOnlyList<ReceivedFrame>[]> SendEachAsync(
         IReadOnlyList<ChannelQuery> queries,
         CancellationToken cancellation
@@ -98,15 +98,12 @@ internal sealed class BenchChannel(
     }
 
     /// <summary>Puts the count of uploads and of clipped samples on the record.</summary>
-    public void ReportTotals() =>
-        report(
-            new(
-                "note",
-                Invariant(
-                    $"{link.Uploads} uploads in all. Samples clipped: {Clipping.DacClipped} of {Clipping.DacSamples} at the DAC, {Clipping.AdcClipped} of {Clipping.AdcSamples} at the scope."
-                )
-            )
-        );
+    public void ReportTotals()
+    {
+        string dac = Invariant($"{Clipping.DacClipped} of {Clipping.DacSamples} at the DAC");
+        string scope = Invariant($"{Clipping.AdcClipped} of {Clipping.AdcSamples} at the scope");
+        report(new("note", Invariant($"{link.Uploads} uploads in all. Samples clipped: {dac}, {scope}.")));
+    }
 
     private async Task SendUploadAsync(ChannelQuery query, int[] order, ReceivedFrame[] results, CancellationToken ct)
     {

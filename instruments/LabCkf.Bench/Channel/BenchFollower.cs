@@ -31,7 +31,7 @@ internal sealed class BenchFollower(Testbed testbed, IPlayAndCapture converters,
     /// <summary>For the next upload. It is within the limits, and the meter has allowed it.</summary>
     public double AmplitudeVpp { get; private set; } = testbed.Settings.Awg.AmplitudeVpp;
 
-    /// <summary>The settings have lowered the level so far that the range must be fitted to the signal afresh.</summary>
+    /// <summary>The settings have lowered the level so far that the range must be fitted afresh.</summary>
     public bool NeedsNewRange => LevelDb < _lastSeen?.LevelDb - MostFallDb;
 
     /// <summary>The level that the settings now give, in dB from an arbitrary zero.</summary>

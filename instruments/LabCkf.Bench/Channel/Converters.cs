@@ -12,7 +12,7 @@ internal sealed class Converters : IPlayAndCapture
 {
     private const int ShortRecordSamples = 50_000;
 
-    /// <summary>Gaussian samples clip once in two million at this many standard deviations, and 8 bits still leave 39 dB.</summary>
+    /// <summary>Gaussian samples then clip once in two million, and 8 bits still leave 39 dB.</summary>
     private const double RangeDeviations = 5;
 
     private readonly IAwg _awg;
@@ -91,17 +91,23 @@ internal sealed class Converters : IPlayAndCapture
         scope.SampleRateHz.Require(WantedScopeRateHz(bench, scope), "'scope.sample_rate_hz'", "Sa/s");
         if (bench.Awg.SampleRateHz is { } rateHz && !awg.SampleRatesHz.Any(band => band.Contains(rateHz)))
         {
+            static string Rate(double hz) => Si.Format(hz, "Sa/s");
+            string bands = string.Join(
+                " or ",
+                awg.SampleRatesHz.Select(band => $"{Rate(band.Min)} to {Rate(band.Max)}")
+            );
             throw new ValueRefusedException(
-                $"'awg.sample_rate_hz': the AWG cannot play {Si.Format(rateHz, "Sa/s")}. Choose from {string.Join(" or ", awg.SampleRatesHz.Select(band => $"{Si.Format(band.Min, "Sa/s")} to {Si.Format(band.Max, "Sa/s")}"))}, or leave the key out."
+                $"'awg.sample_rate_hz': the AWG cannot play {Rate(rateHz)}. Choose from {bands}, or leave the key out."
             );
         }
 
         if (bench.Awg.Channels.Except(awg.Outputs).Any())
         {
+            string outputs = string.Join(", ", awg.Outputs);
             throw new ValueRefusedException(
                 awg.Outputs.Count < 2
                     ? "This AWG has one output, and I and Q need one each. Use an AWG with two."
-                    : $"'awg.channels' names an output that this AWG cannot use. Choose two of {string.Join(", ", awg.Outputs)}."
+                    : $"'awg.channels' names an output that this AWG cannot use. Choose two of {outputs}."
             );
         }
 
@@ -196,7 +202,8 @@ internal sealed class Converters : IPlayAndCapture
         }
     }
 
-    /// <summary>The screen height that suits these levels, to two digits. With four channels the light may wander into either pair.</summary>
+    /// <summary>The screen height that suits these levels, to two digits.</summary>
+    /// <remarks>With four channels the light may wander into either pair.</remarks>
     public static double RangeFor(IReadOnlyList<ChannelLevel> levels)
     {
         double rmsVolts = Math.Max(
@@ -228,9 +235,9 @@ internal sealed class Converters : IPlayAndCapture
         return output.AmplitudeVpp <= bench.Limits.MaxAmplitudeVpp * (1 + 1e-6)
             ? output
             : throw new ValueRefusedException(
-                FormattableString.Invariant(
-                    $"The AWG rounded its amplitude up to {output.AmplitudeVpp} Vpp, above 'limits.max_amplitude_vpp'. Its outputs stayed off. Lower 'awg.amplitude_vpp', or its upper bound if it is tuned."
-                )
+                FormattableString.Invariant($"The AWG rounded its amplitude up to {output.AmplitudeVpp} Vpp, ")
+                    + "above 'limits.max_amplitude_vpp'. Its outputs stayed off. "
+                    + "Lower 'awg.amplitude_vpp', or its upper bound if it is tuned."
             );
     }
 

@@ -4,7 +4,7 @@ using static System.FormattableString;
 namespace LabCkf.Bench;
 
 /// <summary>Warns of optical instruments that work, yet not on the light that the bench file means.</summary>
-internal sealed class OpticalChecks(Testbed testbed, Action<ChannelEvent> report)
+internal sealed class OpticalChecks(Testbed testbed)
 {
     /// <summary>A meter left at 1550 nm is good enough for the channels next to it.</summary>
     private const double ToleranceNm = 5;
@@ -99,7 +99,7 @@ internal sealed class OpticalChecks(Testbed testbed, Action<ChannelEvent> report
         if (!_concerns.Contains(concern))
         {
             _concerns.Add(concern);
-            report(new("warning", concern));
+            testbed.Report(new("warning", concern));
         }
     }
 }

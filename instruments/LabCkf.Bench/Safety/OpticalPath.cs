@@ -64,7 +64,8 @@ internal sealed class OpticalPath(Testbed testbed)
         if (source is { IsOn: false } && !_bench.Laser!.SwitchOn)
         {
             throw new ChannelFailedException(
-                $"The laser is off, and {testbed.File.Path} does not allow switching it on. Switch it on by hand, or set 'switch_on = true' in [laser]."
+                $"The laser is off, and {testbed.File.Path} does not allow switching it on. "
+                    + "Switch it on by hand, or set 'switch_on = true' in [laser]."
             );
         }
 
@@ -74,11 +75,11 @@ internal sealed class OpticalPath(Testbed testbed)
         await BringUpAsync(starting: true, ct);
     }
 
-    /// <summary>Takes the present reading as the normal one. Call once the modulator is driven, since that changes the power.</summary>
+    /// <summary>Takes this reading as normal. Call once the modulator is driven, which changes the power.</summary>
     public async Task MarkNormalAsync(CancellationToken ct) =>
         (NormalPowerDbm, _normalLightDb) = (await ReadPowerAsync(ct), LightDb);
 
-    /// <summary>Puts back settings that were lost. A laser or shutter that somebody may have shut by hand stays shut.</summary>
+    /// <summary>Puts back lost settings. A laser or shutter that somebody may have shut by hand stays shut.</summary>
     public Task RestoreAsync(CancellationToken ct) => BringUpAsync(starting: false, ct);
 
     /// <summary>Ramps to a power and an attenuation to hold. The change that takes light away comes first.</summary>
@@ -103,7 +104,7 @@ internal sealed class OpticalPath(Testbed testbed)
         }
     }
 
-    /// <summary>Call before the modulator is driven this many dB above the file's level. More drive is more light, so it is held to the meter's limit.</summary>
+    /// <summary>Holds a drive, in dB above the file's, to the meter's limit. Call before it is applied.</summary>
     public async Task AllowDriveAsync(double driveDb, CancellationToken ct)
     {
         if (driveDb > _driveDb && Limits.MaxReceivedPowerDbm is not null)
@@ -121,22 +122,12 @@ internal sealed class OpticalPath(Testbed testbed)
         LaserState? source = _laser is null ? null : await ReadLaserAsync(ct);
         if (gate is not null && !IsAsSet(gate))
         {
-            return new(
-                false,
-                Invariant(
-                    $"the attenuator reads {gate.AttenuationDb:0.##} dB at {gate.WavelengthNm:0.#} nm, which is not what was set"
-                )
-            );
+            return Changed($"the attenuator reads {gate.AttenuationDb:0.##} dB at {gate.WavelengthNm:0.#} nm");
         }
 
         if (source is { IsOn: true } && !IsAsSet(source))
         {
-            return new(
-                false,
-                Invariant(
-                    $"the laser reads {source.PowerDbm:0.##} dBm at {source.WavelengthNm:0.#} nm, which is not what was set"
-                )
-            );
+            return Changed($"the laser reads {source.PowerDbm:0.##} dBm at {source.WavelengthNm:0.#} nm");
         }
 
         double? powerDbm = await ReadPowerAsync(ct);
@@ -146,6 +137,9 @@ internal sealed class OpticalPath(Testbed testbed)
             : powerDbm < DarkBelowDbm ? new(true, Invariant($"the power meter reads less than {DarkBelowDbm:0.#} dBm"))
             : null;
     }
+
+    private static LightProblem Changed(FormattableString reading) =>
+        new(IsDark: false, $"{Invariant(reading)}, which is not what was set");
 
     private async Task<AttenuatorState> ReadAttenuatorAsync(CancellationToken ct)
     {
@@ -253,9 +247,8 @@ internal sealed class OpticalPath(Testbed testbed)
             if (!maySwitchOn)
             {
                 throw new ChannelFailedException(
-                    Invariant(
-                        $"The laser would not tune to {_laserWavelengthNm} nm while it is on, and may not be switched on again. Tune it by hand. {error.Message}"
-                    ),
+                    Invariant($"The laser would not tune to {_laserWavelengthNm} nm while it is on, ")
+                        + $"and may not be switched on again. Tune it by hand. {error.Message}",
                     error
                 );
             }
@@ -303,9 +296,9 @@ internal sealed class OpticalPath(Testbed testbed)
         if (powerDbm > Limits.MaxReceivedPowerDbm)
         {
             throw new ChannelFailedException(
-                Invariant(
-                    $"The received power {verb} {powerDbm:0.0#} dBm, above 'limits.max_received_power_dbm', {Limits.MaxReceivedPowerDbm} dBm. Attenuate more, or look for what has changed in the optical path."
-                )
+                Invariant($"The received power {verb} {powerDbm:0.0#} dBm, ")
+                    + Invariant($"above 'limits.max_received_power_dbm', {Limits.MaxReceivedPowerDbm} dBm. ")
+                    + "Attenuate more, or look for what has changed in the optical path."
             );
         }
     }

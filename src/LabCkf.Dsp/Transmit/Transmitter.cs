@@ -3,9 +3,6 @@ namespace LabCkf.Dsp;
 /// <summary>Turns frames into a waveform that loops without a seam.</summary>
 internal sealed class Transmitter : ITransmitter
 {
-    public static Upload Shape(UploadPlan plan, IReadOnlyList<Frame> frames, ulong seed, Predistortion? shaping) =>
-        new Transmitter().Shape(new UploadRequest(plan, frames, seed, shaping));
-
     public Upload Shape(UploadRequest request)
     {
         (UploadPlan plan, IReadOnlyList<Frame> frames, ulong preambleSeed, Predistortion? predistortion) = request;

@@ -112,15 +112,19 @@ internal sealed record WaveformDesign(
         return new(kind ?? kinds[0], settings with { PilotSpacing = spacing });
     }
 
-    private static double SafeAmplitudeVpp(BenchSettings bench, OperatingPoint? tuned) =>
-        (tuned?.Find(BenchParameters.AmplitudeKey) ?? bench.Awg.AmplitudeVpp) is var volts
-        && volts <= bench.Limits.MaxAmplitudeVpp
-            ? volts
-            : throw new BadInputException(
-                Invariant(
-                    $"The run's waveform is meant for {volts} Vpp, above this bench's 'limits.max_amplitude_vpp', {bench.Limits.MaxAmplitudeVpp} Vpp. Train on this bench, or export the run's {RunFolder.ConstellationName}, which has no tuning."
-                )
-            );
+    private static double SafeAmplitudeVpp(BenchSettings bench, OperatingPoint? tuned)
+    {
+        Parameter amplitude = BenchParameters.Of(bench).Find(BenchParameters.AmplitudeKey)!;
+        string remedy = $"Train on this bench, or export the run's {RunFolder.ConstellationName}, which has no tuning.";
+        try
+        {
+            return amplitude.Require(tuned?.Find(amplitude.Key) ?? bench.Awg.AmplitudeVpp, "The run's waveform");
+        }
+        catch (BadInputException error)
+        {
+            throw new BadInputException($"{error.Message} {remedy}", error);
+        }
+    }
 
     /// <summary>The bench that the run last met, with the model that its AWG turned out to be.</summary>
     private static BenchSettings? BenchOf(RunManifest? run, string origin)

@@ -35,7 +35,8 @@ internal sealed class WaveformExport
                 )),
         ];
         Frame[] onLine = [.. _runs.Select(design.Recovery.At(OperatingPoint.None).OnLine)];
-        _upload = Transmitter.Shape(design.Plan, onLine, seed, design.Tuned?.Predistortion);
+        var request = new UploadRequest(design.Plan, onLine, seed, design.Tuned?.Predistortion);
+        _upload = BenchDsp.Of(design.Signal).Transmitter.Shape(request);
         _reference = WaveformReference.Of(name, design.Signal, design.Recovery, _runs, _upload.Loop);
     }
 
