@@ -154,7 +154,7 @@ public class TrackingTests
         var line = new FrameTap(await rig.OpenAsync());
         var played = new List<Constellation>();
         Constellation start = Qam.Create(16);
-        Experiment experiment = ExperimentWiring.Defaults with
+        Experiment experiment = new Experiment(BuiltIn.Catalog) with
         {
             Order = 16,
             Stop = new() { Iterations = 6 },

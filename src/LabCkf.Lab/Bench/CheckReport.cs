@@ -7,23 +7,6 @@ using static System.FormattableString;
 
 namespace LabCkf.Wiring;
 
-/// <param name="TestUploads">For the decoder and the final test.</param>
-internal sealed record RunForecast(int TrainingUploads, int TestUploads, double SecondsPerUpload)
-{
-    public double Seconds => (TrainingUploads + TestUploads) * SecondsPerUpload;
-
-    public override string ToString()
-    {
-        string time =
-            Seconds < 90 ? Invariant($"{Seconds:0} seconds")
-            : Seconds < 5400 ? Invariant($"{Seconds / 60:0} minutes")
-            : Invariant($"{Seconds / 3600:0.0} hours");
-        return Invariant(
-            $"A default run will take about {time}: {TrainingUploads} uploads to train and {TestUploads} to test, at {SecondsPerUpload:0.00} s each."
-        );
-    }
-}
-
 /// <summary>What bench check found, for the terminal, as JSON and as a page with pictures.</summary>
 internal sealed class CheckReport(BenchSession session, Experiment experiment, Measurement probe, string folder)
 {

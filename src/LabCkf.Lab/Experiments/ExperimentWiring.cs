@@ -10,9 +10,6 @@ namespace LabCkf.Wiring;
 /// <summary>Joins an experiment to the channel that it names.</summary>
 internal static class ExperimentWiring
 {
-    /// <summary>For tests. The product takes its catalog from a <see cref="LabContext"/>.</summary>
-    public static Experiment Defaults { get; } = new(BuiltIn.Catalog);
-
     public static string DescribeChannel(this Experiment experiment)
     {
         string link = experiment.Bench switch

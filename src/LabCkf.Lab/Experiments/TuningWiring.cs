@@ -3,10 +3,11 @@ using LabCkf.Runs;
 
 namespace LabCkf.Wiring;
 
-/// <summary>Where tuning joins the command: checking what is asked for, opening a tuned model, and using a run's values again.</summary>
+/// <summary>Checks the tuning that is asked for, and uses a run's tuned values again.</summary>
 internal static class TuningWiring
 {
-    /// <summary>Refuses tuning that this channel cannot do, and spells the keys as the records do. A bench's limits are checked as it opens.</summary>
+    /// <summary>Refuses tuning that this channel cannot do, and spells the keys as the records do.</summary>
+    /// <remarks>A bench's limits are checked as it opens.</remarks>
     public static Experiment Check(Experiment experiment, SettingNode given)
     {
         if (
@@ -60,7 +61,8 @@ internal static class TuningWiring
         if (experiment.Tunes)
         {
             throw new BadInputException(
-                $"{command} does not tune settings or a pre-distortion. Remove [[tune]] and [predistortion], or tune them with labckf train and use that run."
+                $"{command} does not tune settings or a pre-distortion. Remove [[tune]] and [predistortion], "
+                    + "or tune them with labckf train and use that run."
             );
         }
     }
@@ -115,19 +117,26 @@ internal static class TuningWiring
         File.Exists(Path.Combine(source, RunFolder.ManifestName)) && RunManifest.Read(source).Tuned is { } tuned
             ?
             [
-                $"Only the start's points are taken. It was tuned to {tuned.Describe()}: give such settings again, or tune them anew.",
+                $"Only the start's points are taken. It was tuned to {tuned.Describe()}: "
+                    + "give such settings again, or tune them anew.",
             ]
             : [];
 
-    /// <summary>Whether the experiment is at every one of the run's tuned values, so that the run's decoder still fits.</summary>
+    /// <summary>Whether it is at all of the run's tuned values, so that the run's decoder still fits.</summary>
     public static bool HoldsAll(Experiment experiment, RunManifest manifest) =>
         !experiment.Tunes && experiment.Held.Describe() == (manifest.Tuned?.Describe() ?? "");
 
     /// <summary>Follows the channel's description, whose values are only where tuning starts.</summary>
-    public static string Describe(Experiment experiment) =>
-        !experiment.Tunes
-            ? ""
-            : $", then tuning {string.Join(" and ", (experiment.Tune ?? []).Select(setting => setting.Key).Concat(experiment.Predistortion is null ? [] : ["a pre-distortion"]))}";
+    public static string Describe(Experiment experiment)
+    {
+        List<string> tuned = [.. (experiment.Tune ?? []).Select(setting => setting.Key)];
+        if (experiment.Predistortion is not null)
+        {
+            tuned.Add("a pre-distortion");
+        }
+
+        return tuned.Count == 0 ? "" : $", then tuning {string.Join(" and ", tuned)}";
+    }
 
     /// <summary>The held values, and each tuned setting at its own value or the nearer bound.</summary>
     public static OperatingPoint StartOf(

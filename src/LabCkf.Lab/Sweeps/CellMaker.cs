@@ -46,20 +46,8 @@ internal sealed class CellMaker(string? file, LabContext context)
             BenchFile.Load(bench);
         }
 
-        // Paths count as written, so that a sweep keeps its cells when it is moved, and files by their points, so that an edit makes new ones.
-        JsonObject identity = Stored(ExperimentLoader.Bind(given, context.Catalog), training, given, source);
-        string points =
-            source is { Constellation: null } ? source.Name
-            : Path.IsPathRooted(constellation) ? PointsOf(constellation)
-            : constellation
-                ?? (
-                    experiment.StartPoints is { } start && Path.IsPathRooted(experiment.Start)
-                        ? ConstellationCsv.Format(start)
-                        : ""
-                );
-        string hash = Convert.ToHexStringLower(
-            SHA256.HashData(Encoding.UTF8.GetBytes(Sorted(identity).ToJsonString() + points))
-        )[..HashDigits];
+        Experiment asWritten = ExperimentLoader.Bind(given, context.Catalog);
+        string hash = Hash(Stored(asWritten, training, given, source), PointsUsed(experiment, constellation, source));
         string kind =
             training ? experiment.Method.Name
             : constellation is "qam" or "ipm" or Rival.ShapedName ? constellation
@@ -100,11 +88,14 @@ internal sealed class CellMaker(string? file, LabContext context)
         SettingNode inherited = settings.Copy();
         FiberSpelling.Accept(inherited);
         string[] tuned = [.. TunedKeys(source)];
-        Array.ForEach(
-            [.. inherited.Leaves().Where(given => tuned.Any(key => SweepLayer.Overlap(key, given.Key)))],
-            given => inherited.Take(given.Key)
-        );
-        Array.ForEach<string>(source.Trains() ? ["tune", "predistortion", "tuning"] : [], key => inherited.Take(key));
+        IEnumerable<string> givenKeys = inherited.Leaves().Select(given => given.Key);
+        List<string> dropped = [.. givenKeys.Where(given => tuned.Any(key => SweepLayer.Overlap(key, given)))];
+        if (source.Trains())
+        {
+            dropped.AddRange(["tune", "predistortion", "tuning"]);
+        }
+
+        dropped.ForEach(key => inherited.Take(key));
         return inherited;
     }
 
@@ -185,6 +176,31 @@ internal sealed class CellMaker(string? file, LabContext context)
         }
 
         return changed;
+    }
+
+    // Paths count as written, so that a moved sweep keeps its cells. Files count by their points, so that an edit
+    // makes new cells. Finished cells are found by this hash, so it must never change.
+    private static string Hash(JsonObject settings, string points)
+    {
+        byte[] identity = Encoding.UTF8.GetBytes(Sorted(settings).ToJsonString() + points);
+        return Convert.ToHexStringLower(SHA256.HashData(identity))[..HashDigits];
+    }
+
+    /// <summary>What the cell scores or starts from, as text.</summary>
+    private string PointsUsed(Experiment experiment, string? constellation, SweepCell? source)
+    {
+        if (source is { Constellation: null })
+        {
+            return source.Name;
+        }
+
+        if (constellation is not null)
+        {
+            return Path.IsPathRooted(constellation) ? PointsOf(constellation) : constellation;
+        }
+
+        bool startsFromFile = Path.IsPathRooted(experiment.Start);
+        return startsFromFile && experiment.StartPoints is { } start ? ConstellationCsv.Format(start) : "";
     }
 
     private static JsonNode Sorted(JsonNode json) =>

@@ -23,7 +23,7 @@ internal sealed record CollectedSweep(SweepFolder Folder, SweepStatus Status, IR
 
         var folder = new SweepFolder(path);
         SweepPlan plan = folder.ReadPlan();
-        IReadOnlyDictionary<string, int> queued = await SlurmSubmission.QueuedAsync(folder, context, cancellation);
+        IReadOnlyDictionary<string, int> queued = await SlurmQueue.CountAsync(folder, context, cancellation);
         return Of(folder, plan, context) with { Queued = queued };
     }
 

@@ -77,11 +77,11 @@ internal sealed class SweepWork
 
     private async Task SavePlanAsync(CancellationToken cancellation)
     {
-        if ((await SlurmSubmission.QueuedAsync(Folder, _context, cancellation)).Count > 0)
+        if ((await SlurmQueue.CountAsync(Folder, _context, cancellation)).Count > 0)
         {
             throw new BadInputException(
                 $"Slurm still has jobs for {Folder.Root}. "
-                    + $"Wait for them, or stop them with: scancel --name={SlurmSubmission.JobName(Folder)}"
+                    + $"Wait for them, or stop them with: scancel --name={SlurmQueue.JobName(Folder)}"
             );
         }
 

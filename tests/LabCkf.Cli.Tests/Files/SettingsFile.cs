@@ -25,7 +25,4 @@ internal static class SettingsFile
             Purpose.Train,
             new Terminal(TextWriter.Null, TextWriter.Null).Context
         );
-
-    public static OpenChannel Opener(this Experiment experiment, Terminal terminal) =>
-        experiment.Opener(terminal.Context);
 }

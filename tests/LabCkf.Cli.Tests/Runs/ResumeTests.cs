@@ -213,7 +213,7 @@ public sealed class ResumeTests(UnbrokenRun unbroken) : IClassFixture<UnbrokenRu
             RunManifest.New("train", "", (JsonObject)settings.DeepClone()),
             TimeProvider.System
         );
-        await using IChannelHost host = await experiment.Opener(terminal)(terminal.Report, null, default);
+        await using IChannelHost host = await experiment.Opener(terminal.Context)(terminal.Report, null, default);
         var trainer = new StoppingTrainer(experiment.CreateTrainer(host.Channel.Capabilities), iterations);
 
         await Assert.ThrowsAsync<OperationCanceledException>(() =>
