@@ -205,6 +205,9 @@ internal static class CkfConstants
         public const int StillParts = 12;
         public const int FewestStillIterations = 3;
 
+        /// <summary>The points first move alone, or one that is badly placed would be dropped for good.</summary>
+        public const double PointsAloneShare = 0.3;
+
         /// <summary>A receiver that takes points for their turned copies keeps less than this share.</summary>
         public const double BlindRateShare = 0.75;
 

@@ -107,7 +107,7 @@ internal sealed class GuardedJointTrainer(TrainingSetup setup, ShapingPlan plan,
     private Moving StartMoving(int firstIteration, int symmetry)
     {
         TrainingSetup symmetric = setup with { Constraints = setup.Constraints with { Symmetry = symmetry } };
-        var trainer = new JointShapingTrainer(symmetric, plan, ShapingTrainers.NewLoss(setup), _still.Constellation);
+        var trainer = new JointShapingTrainer(symmetric, plan, ShapingTrainers.NewLoss(setup), start);
         return new Moving(trainer, firstIteration, symmetry);
     }
 

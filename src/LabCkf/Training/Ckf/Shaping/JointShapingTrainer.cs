@@ -7,10 +7,12 @@ internal sealed class JointShapingTrainer : ITrainer
     private readonly ShapingFamily _family;
     private readonly ProbabilityAscent _probabilities;
     private readonly CkfTrainer _points;
+    private readonly double _waitingShare;
 
     public JointShapingTrainer(TrainingSetup setup, ShapingPlan plan, ISlopedLoss loss, Constellation start)
     {
         _plan = plan;
+        _waitingShare = setup.Start is null ? CkfConstants.Stages.PointsAloneShare : 0;
         _family = new ShapingFamily(setup, start, setup.Constraints.Symmetry);
         _probabilities = new ProbabilityAscent(setup, _family, loss, plan.FrameSymbols);
         _points = new CkfTrainer(setup with { Model = _family.ModelFor(_family.Start), Loss = loss }, plan.ForPoints);
@@ -33,7 +35,11 @@ internal sealed class JointShapingTrainer : ITrainer
             .Finish(received =>
             {
                 // The probabilities go first, since the points' step refits the decoder that scores them both.
-                _probabilities.Learn(iteration, plannedIterations, centre, tilted, [.. received.Skip(pointFrames)]);
+                if (iteration >= _waitingShare * plannedIterations)
+                {
+                    _probabilities.Learn(iteration, plannedIterations, centre, tilted, [.. received.Skip(pointFrames)]);
+                }
+
                 IterationResult result = moving.Tell([.. received.Take(pointFrames)]).Result;
                 _points.Reweigh(_family.ModelFor(_probabilities.Current));
                 return result;
