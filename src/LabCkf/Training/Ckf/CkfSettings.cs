@@ -20,7 +20,7 @@ internal sealed record CkfSettings
 
     [Setting(
         "frame_symbols",
-        "Symbols in each probe's frame. By default 32 for each point and at least 2048, fitted to whole uploads.",
+        "Symbols in each probe's frame. By default 32 for each point, from 2048 to 8192, fitted to whole uploads.",
         Min = LeastFrameSymbols,
         Max = 262_144
     )]

@@ -161,7 +161,10 @@ internal sealed class CkfTrainer : ITrainer
         if (step is not null)
         {
             Move(batch.Tangent, step);
-            _labels = (_loss as ILabelLoss)?.Relabel(batch.Centre, batch.Sent, batch.Received);
+            if (_loss is ILabelLoss labelLoss && (batch.Iteration + 1) % LabelSwaps.Interval(_setup.Order) == 0)
+            {
+                _labels = labelLoss.Relabel(batch.Centre, batch.Sent, batch.Received);
+            }
         }
 
         // A link that is saturated from the start is left with the start itself, not with the jitter.

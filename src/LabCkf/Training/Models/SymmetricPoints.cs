@@ -50,8 +50,8 @@ internal sealed class SymmetricPoints : IConstellationModel, ITangent
         RequireWholeSectors(order, fold);
         Constellation qam = Qam.Create(order);
         IEnumerable<Complex> sector = Enumerable
-            .Range(0, 400)
-            .Select(cell => new Complex((2 * (cell / 20)) - 19, (2 * (cell % 20)) - 19))
+            .Range(0, 1600)
+            .Select(cell => new Complex((2 * (cell / 40)) - 39, (2 * (cell % 40)) - 39))
             .Where(point => point.Phase > 0 && point.Phase < Math.Tau / fold)
             .OrderBy(point => point.Magnitude)
             .Take(order / fold);
