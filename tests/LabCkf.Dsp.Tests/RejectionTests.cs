@@ -32,6 +32,17 @@ public class RejectionTests
         return reception.Rejection;
     }
 
+    [Fact]
+    public void Peaks_of_shaped_points_that_the_transmitter_folds_back_are_no_fault()
+    {
+        Constellation shaped = MaxwellBoltzmann.Shape(Qam.Create(64), 5);
+        Frame[] frames = [.. Trial.QamFrames(5, 2048), new(shaped, SymbolSequences.Balanced(shaped, 2048, 1))];
+        var folding = new Predistortion([0.776, 0.143, -0.0137], [1]);
+        Upload upload = Transmitter.Shape(Sent.Plan, frames, 1, folding);
+
+        new Trial(Sent.Plan, frames, upload).Accepted(Link with { SnrDb = 25 });
+    }
+
     [Theory]
     [InlineData(0f)]
     [InlineData(0.3f)]

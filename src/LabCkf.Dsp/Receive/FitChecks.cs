@@ -19,6 +19,11 @@ internal static class FitChecks
 
     /// <summary>An overdriven modulator compresses the QPSK of the preamble and the guards far less than it does the frames.</summary>
     private const double MostQpskGainError = 0.5;
+
+    /// <summary>4 dB above the mean, which uniform QAM hardly passes. Shaped points do, and may be folded back.</summary>
+    private const double PeakPower = 2.5;
+    private const double ErrorPerPeakPower = 2;
+
     private const double Sigmas = 6;
 
     public static Rejection? Check(
@@ -78,14 +83,12 @@ internal static class FitChecks
 
         for (int index = 0; index < blocks.Length; index++)
         {
-            double mostGainError = double.Lerp(
-                MostGainError,
-                MostQpskGainError,
-                PreambleShare(capture, loop, blocks[index])
-            );
+            double ofPeaks = ErrorPerPeakPower * PowerInPeaks(capture.Sent.Slice(blocks[index]));
+            double mostGainError =
+                ofPeaks + double.Lerp(MostGainError, MostQpskGainError, PreambleShare(capture, loop, blocks[index]));
             if (
                 !(
-                    errors[index] <= mostError
+                    errors[index] <= mostError + ofPeaks
                     && Shows(capture, blocks[index], noise, mostGainError + Doubt(capture, blocks[index], noise))
                 )
             )
@@ -95,6 +98,19 @@ internal static class FitChecks
         }
 
         return null;
+    }
+
+    private static double PowerInPeaks(Signal sent)
+    {
+        ReadOnlySpan<float> i = sent.I,
+            q = sent.Q;
+        double excess = 0;
+        for (int n = 0; n < i.Length; n++)
+        {
+            excess += Math.Max(0, (i[n] * i[n]) + (q[n] * q[n]) - PeakPower);
+        }
+
+        return excess / i.Length;
     }
 
     private static double PreambleShare(EqualisedCapture capture, SymbolLoop loop, SymbolRange block)
