@@ -7,7 +7,7 @@ using LabCkf.Runs;
 
 namespace LabCkf.Cli;
 
-/// <summary>Parses the arguments, runs the command, and turns each kind of failure into one line and an exit code.</summary>
+/// <summary>Parses the arguments, runs the command, and turns a failure into one line and an exit code.</summary>
 internal static class CommandLine
 {
     public const int CannotStore = 1;

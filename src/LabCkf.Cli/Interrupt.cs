@@ -3,7 +3,7 @@ using LabCkf.Bench;
 
 namespace LabCkf.Cli;
 
-/// <summary>Turns every request to stop into one token. None ends the process, so a bench always reaches its safe state.</summary>
+/// <summary>Turns every request to stop into one token. None ends the process, so a bench is made safe.</summary>
 internal sealed class Interrupt : IDisposable
 {
     private readonly CancellationTokenSource _source = new();

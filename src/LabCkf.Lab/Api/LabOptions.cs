@@ -12,7 +12,7 @@ public sealed class LabOptions
     /// <summary>An experiment file in TOML. <see cref="Settings"/> override it.</summary>
     public string? ExperimentFile { get; init; }
 
-    /// <summary>Where to write, as --out. Nothing is overwritten. An evaluation is stored only if this is set.</summary>
+    /// <summary>Where to write, as --out. Nothing is overwritten. Without it, an evaluation is not stored.</summary>
     public string? OutFolder { get; init; }
 
     /// <summary>Serves a live page on this PC while a run is trained or tracked. A message gives its address.</summary>

@@ -49,7 +49,7 @@ public sealed class RunResult
     /// <summary>The test's figures by their JSON keys, such as "mi", "gain_over_qam" or "baselines.qam.mi".</summary>
     public IReadOnlyDictionary<string, Estimate> Figures { get; }
 
-    /// <summary>With the setting "attenuations", in the place of <see cref="Figures"/>: the rows of sweep.csv.</summary>
+    /// <summary>The rows of sweep.csv, in the place of figures, with the setting "attenuations".</summary>
     public IReadOnlyList<IReadOnlyDictionary<string, double?>> AttenuationRows { get; }
 
     /// <summary>All that the command prints with --json.</summary>

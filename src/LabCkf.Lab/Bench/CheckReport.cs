@@ -31,7 +31,8 @@ internal sealed class CheckReport(BenchSession session, Experiment experiment, M
         testbed.Identities.Select(each =>
             (
                 char.ToUpperInvariant(each.Section.Role[0]) + each.Section.Role[1..],
-                $"{each.Identity.Manufacturer} {each.Identity.Model}, serial {each.Identity.SerialNumber}, at {each.Section.Address}"
+                $"{each.Identity.Manufacturer} {each.Identity.Model}, "
+                    + $"serial {each.Identity.SerialNumber}, at {each.Section.Address}"
             )
         );
 
@@ -84,17 +85,18 @@ internal sealed class CheckReport(BenchSession session, Experiment experiment, M
     public IEnumerable<(string Name, string Value)> Findings()
     {
         Converters converters = session.Converters;
+        string symbolRate = Si.Format(Bench.Signal.SymbolRateBaud, "Bd");
+        string awgRate = Si.Format(converters.Awg.SampleRateHz, "Sa/s");
+        string scopeRate = Si.Format(converters.Scope.SampleRateHz, "Sa/s");
+        string drive = LinkAdvice.Short(converters.Awg.AmplitudeVpp / 2 * Bench.Signal.Format.DriveRms, "V");
         yield return (
             "Signal",
-            Invariant(
-                $"{experiment.Order}-QAM at {Si.Format(Bench.Signal.SymbolRateBaud, "Bd")}, played at {Si.Format(converters.Awg.SampleRateHz, "Sa/s")} and captured at {Si.Format(converters.Scope.SampleRateHz, "Sa/s")}"
-            )
+            $"{experiment.Order}-QAM at {symbolRate}, played at {awgRate} and captured at {scopeRate}"
         );
         yield return (
             "Drive",
-            Invariant(
-                $"{LinkAdvice.Short(converters.Awg.AmplitudeVpp / 2 * Bench.Signal.Format.DriveRms, "V")} RMS, {Bench.Signal.HeadroomDb} dB below full scale; an upload holds {converters.Plan.MaxBatchSymbols} symbols"
-            )
+            Invariant($"{drive} RMS, {Bench.Signal.HeadroomDb} dB below full scale; ")
+                + $"an upload holds {converters.Plan.MaxBatchSymbols} symbols"
         );
         foreach (
             (string, string) finding in LinkAdvice.Findings(Bench, probe, RangeVolts, session.Optics.NormalPowerDbm)
@@ -114,12 +116,9 @@ internal sealed class CheckReport(BenchSession session, Experiment experiment, M
                 score.MiSlipFree?.Mean - score.Mi.Mean > 0.005
                     ? Invariant($" with cycle slips undone, and {score.Mi.Mean:0.00} with them left in")
                     : "";
-            yield return (
-                "Rate of QAM",
-                Invariant(
-                    $"{(score.MiSlipFree ?? score.Mi).Mean:0.00} bit/symbol at window {experiment.Recovery.Settings.WindowSymbols}{slips}"
-                )
-            );
+            double bits = (score.MiSlipFree ?? score.Mi).Mean;
+            int window = experiment.Recovery.Settings.WindowSymbols;
+            yield return ("Rate of QAM", Invariant($"{bits:0.00} bit/symbol at window {window}{slips}"));
         }
     }
 

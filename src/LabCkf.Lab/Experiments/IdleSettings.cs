@@ -3,7 +3,7 @@ using LabCkf.Runs;
 
 namespace LabCkf.Wiring;
 
-/// <summary>The keys and tables that an experiment does not use, so that giving one is never met with silence.</summary>
+/// <summary>The keys and tables that an experiment does not use, so that none is silently ignored.</summary>
 internal static class IdleSettings
 {
     /// <param name="training">False when the experiment only supplies a channel and a test.</param>

@@ -90,7 +90,8 @@ internal static class RecordedEvaluation
         if (target is null)
         {
             throw new BadInputException(
-                "evaluate needs something to score: qam, ipm, a file of points or a run's folder. See labckf evaluate --help."
+                "evaluate needs something to score: qam, ipm, a file of points or a run's folder. "
+                    + "See labckf evaluate --help."
             );
         }
 
@@ -99,7 +100,8 @@ internal static class RecordedEvaluation
         )
         {
             throw new BadInputException(
-                "A capture is scored against the waveform that was played. Give both: labckf evaluate EXPORT --capture FILE."
+                "A capture is scored against the waveform that was played. "
+                    + "Give both: labckf evaluate EXPORT --capture FILE."
             );
         }
     }

@@ -9,7 +9,7 @@ using static System.FormattableString;
 
 namespace LabCkf.Wiring;
 
-/// <summary>The signal and the AWG that a waveform is exported for. Options come first, then a bench file, then the run.</summary>
+/// <summary>The signal and AWG to export for. Options come first, then a bench file, then the run.</summary>
 /// <param name="AmplitudeVpp">Null where no bench has said what is safe.</param>
 internal sealed record WaveformDesign(
     SignalSection Signal,
@@ -57,7 +57,8 @@ internal sealed record WaveformDesign(
         if (given.Awg is not null && known is null)
         {
             throw new BadInputException(
-                $"--awg: the model '{model}' is not known. Give one such as M8195A, AWG70002A or 33622A, or give your AWG's rate with --sample-rate."
+                $"--awg: the model '{model}' is not known. Give one such as M8195A, AWG70002A or 33622A, "
+                    + "or give your AWG's rate with --sample-rate."
             );
         }
 
@@ -165,11 +166,14 @@ internal sealed record WaveformDesign(
             return new WaveformLimits([new RateBand(playedHz, playedHz)], AnyAwgGranularity, 0, mostSamples);
         }
 
+        IEnumerable<string> rates = known.SampleRatesHz.Select(band =>
+            $"{Si.Format(band.Min, "Sa/s")} to {Si.Format(band.Max, "Sa/s")}"
+        );
         RateBand[] bands =
             rateHz is not { } pinnedHz ? [.. known.SampleRatesHz.Select(band => new RateBand(band.Min, band.Max))]
             : known.SampleRatesHz.Any(band => band.Contains(pinnedHz)) ? [new RateBand(pinnedHz, pinnedHz)]
             : throw new BadInputException(
-                $"The {model} cannot play {Si.Format(pinnedHz, "Sa/s")}. Choose from {string.Join(" or ", known.SampleRatesHz.Select(band => $"{Si.Format(band.Min, "Sa/s")} to {Si.Format(band.Max, "Sa/s")}"))}."
+                $"The {model} cannot play {Si.Format(pinnedHz, "Sa/s")}. Choose from {string.Join(" or ", rates)}."
             );
         return new WaveformLimits(bands, known.Granularity, known.MinLength, Math.Min(known.MaxLength, mostSamples));
     }
@@ -182,9 +186,9 @@ internal sealed record WaveformDesign(
         return symbols <= longest
             ? new TestSettings { Runs = runs, Symbols = symbols }
             : throw new BadInputException(
-                Invariant(
-                    $"{runs} run(s) of {symbols} symbols do not fit the AWG, which holds {plan.MaxBatchSymbols} symbols at {Si.Format(plan.AwgRateHz, "Sa/s")}, and up to {plan.MaxFrameSymbols} in one run. Lower --runs or --symbols."
-                )
+                $"{runs} run(s) of {symbols} symbols do not fit the AWG, "
+                    + $"which holds {plan.MaxBatchSymbols} symbols at {Si.Format(plan.AwgRateHz, "Sa/s")}, "
+                    + $"and up to {plan.MaxFrameSymbols} in one run. Lower --runs or --symbols."
             );
     }
 

@@ -13,7 +13,7 @@ using static System.FormattableString;
 
 namespace LabCkf.Wiring;
 
-/// <summary>The waveform of labckf export: random symbols of a constellation through the bench's transmitter, shaped in memory before any file is written.</summary>
+/// <summary>Random symbols through the bench's transmitter, shaped before any file is written.</summary>
 internal sealed class WaveformExport
 {
     private readonly WaveformDesign _design;
@@ -62,16 +62,14 @@ internal sealed class WaveformExport
     /// <summary>What the user must know to play it.</summary>
     public IEnumerable<string> Notes(string folder)
     {
+        string symbolRate = Si.Format(_design.Signal.SymbolRateBaud, "Bd");
         string awg = _design.AwgModel is { } model ? $" on the {model}" : "";
         yield return Invariant(
             $"Loop the waveform's {_upload.I.Length} samples at {Si.Format(_design.Plan.AwgRateHz, "Sa/s")}{awg}. "
-        )
-            + Invariant(
-                $"It holds {_runs.Length} run(s) of {_design.Test.Symbols} symbols at {Si.Format(_design.Signal.SymbolRateBaud, "Bd")}."
-            );
-        yield return Invariant(
-            $"Full scale is ±1. I and Q have an RMS of {Rms:F3} ({_design.Signal.HeadroomDb:0.##} dB of headroom) and a peak of {Peak:F3}; do not let the AWG rescale them. "
-        )
+        ) + Invariant($"It holds {_runs.Length} run(s) of {_design.Test.Symbols} symbols at {symbolRate}.");
+        yield return Invariant($"Full scale is ±1. I and Q have an RMS of {Rms:F3} ")
+            + Invariant($"({_design.Signal.HeadroomDb:0.##} dB of headroom) and a peak of {Peak:F3}; ")
+            + "do not let the AWG rescale them. "
             + (
                 _design.AmplitudeVpp is { } volts
                     ? Invariant($"Set full scale to {volts:G4} Vpp.")
@@ -84,17 +82,18 @@ internal sealed class WaveformExport
 
         if (_design.Tuned is { } tuned)
         {
-            yield return $"The run was tuned to {tuned.Describe()}. The samples hold any pre-distortion and headroom; the rest is yours to set.";
+            yield return $"The run was tuned to {tuned.Describe()}. "
+                + "The samples hold any pre-distortion and headroom; the rest is yours to set.";
         }
 
         if (_upload.ClippedFraction > BenchChannel.NotableClippedFraction)
         {
-            yield return Invariant(
-                $"{100 * _upload.ClippedFraction:0.00}% of the samples were clipped to full scale. Raise --headroom, unless that is meant."
-            );
+            yield return Invariant($"{100 * _upload.ClippedFraction:0.00}% of the samples were clipped to full scale. ")
+                + "Raise --headroom, unless that is meant.";
         }
 
-        yield return $"Capture {LinkAdvice.Short(1.01 * CaptureReading.NeededSeconds(_upload), "s")} or more, at {Si.Format(_upload.Format.LeastSampleRateHz, "Sa/s")} or more. "
+        yield return $"Capture {LinkAdvice.Short(1.01 * CaptureReading.NeededSeconds(_upload), "s")} or more, "
+            + $"at {Si.Format(_upload.Format.LeastSampleRateHz, "Sa/s")} or more. "
             + $"Then: labckf evaluate {RunFolder.Quote(folder)} --capture FILE";
     }
 
@@ -117,7 +116,7 @@ internal sealed class WaveformExport
             ["least_scope_rate_hz"] = _upload.Format.LeastSampleRateHz,
         }.With(_design.Tuned?.OrNull() is { } tuned ? new() { ["tuned"] = tuned.ToJson() } : null);
 
-    /// <summary>Waveforms that differ in any way get different preambles, so that a capture of one is never scored as the other.</summary>
+    /// <summary>Any difference gives another preamble, so that a capture is never scored as another's.</summary>
     private static ulong SeedOf(WaveformDesign design, Constellation constellation)
     {
         SignalSection signal = design.Signal;
@@ -157,7 +156,7 @@ internal sealed class WaveformExport
             NumericArray.Integers("in_run", Enumerable.Range(0, _upload.Loop.Length).Select(RunAt)),
         ];
 
-    /// <summary>Counted from 1, with 0 for the preamble, guards and filler: a mask needs no convention for indices.</summary>
+    /// <summary>From 1, with 0 for preamble, guards and filler: a mask needs no convention for indices.</summary>
     private long RunAt(int symbol)
     {
         int run = Array.BinarySearch(_reference.RunStarts, symbol) is var at && at >= 0 ? at : ~at - 1;

@@ -82,7 +82,7 @@ internal sealed class CellMaker(string? file, LabContext context)
         );
     }
 
-    /// <summary>What the tests of a training inherit: its settings, less its tuning and the values that the tuning started from.</summary>
+    /// <summary>What a training's tests inherit: its settings, less its tuning and where that started.</summary>
     public static SettingNode LeftToTests(SettingNode settings, SweepCell source)
     {
         SettingNode inherited = settings.Copy();

@@ -135,7 +135,8 @@ internal sealed class SweepPlanner(string? file, LabContext context)
             )
             {
                 throw node.Error(
-                    $"a [[cross]] tests the constellation that it is given, so it cannot set '{fixedBySource.Key}'. Put that in a [[series]]."
+                    $"a [[cross]] tests the constellation that it is given, so it cannot set '{fixedBySource.Key}'. "
+                        + "Put that in a [[series]]."
                 );
             }
 

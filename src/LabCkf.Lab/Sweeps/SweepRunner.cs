@@ -15,7 +15,7 @@ internal sealed class SweepRunner(SweepFolder folder, LabContext context)
 
     public FailureKind WorstFailure { get; private set; }
 
-    /// <summary>The cells still to run, in groups that need nothing from each other: a training and the tests of its result.</summary>
+    /// <summary>The cells still to run, in independent groups: a training and the tests of its result.</summary>
     public static SweepCell[][] Pending(SweepFolder folder, IEnumerable<SweepCell> cells) =>
         [
             .. cells
@@ -24,7 +24,7 @@ internal sealed class SweepRunner(SweepFolder folder, LabContext context)
                 .Select(group => group.ToArray()),
         ];
 
-    /// <param name="jobs">How many groups may run at once. Those with a cell that runs alone follow the others, one at a time.</param>
+    /// <param name="jobs">Groups at once. Those with a cell that runs alone come last, one at a time.</param>
     public async Task RunAsync(IEnumerable<SweepCell> cells, int jobs, CancellationToken cancellation)
     {
         SweepCell[][] groups = Pending(folder, cells);
