@@ -17,7 +17,7 @@ public sealed class CouplingTests
     [InlineData("dc", "ac", true, 1)]
     public async Task The_coupling_is_measured_unless_the_file_states_it(
         string truth,
-        string stated,
+        string? stated,
         bool isAc,
         int uploads
     )

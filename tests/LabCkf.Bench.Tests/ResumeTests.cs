@@ -117,9 +117,9 @@ public sealed class ResumeTests
         Assert.Equal([12, 11], resumed["sweep"].AsArray().Select(point => (double)point["attenuation_db"]));
         Assert.All(resumed["sweep"].AsArray(), point => Assert.InRange((double)point["mi_slip_free"], 1.9, 2));
         Assert.Equal(before, File.ReadAllLines(rig["out/sweep.csv"])[..2]);
-        int commands = rig.Bench.Awg.Commands.Count();
+        int commands = rig.Bench.Awg.Commands.Count;
         Assert.True(JsonNode.DeepEquals(resumed, (await Labckf.RunAsync("resume --json", rig["out"])).Json));
-        Assert.Equal(commands, rig.Bench.Awg.Commands.Count());
+        Assert.Equal(commands, rig.Bench.Awg.Commands.Count);
     }
 
     [Fact]

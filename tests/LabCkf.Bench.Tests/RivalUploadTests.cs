@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
 
 namespace LabCkf.Bench.Tests;
@@ -13,7 +14,10 @@ public sealed class RivalUploadTests
         {
             string link = $"--bench virtual --recovery {recovery} --order 16 --snr 12 --runs 2 --symbols 4000";
             Outcome outcome = (await Labckf.RunAsync($"evaluate {words} {link}")).Succeeded();
-            return int.Parse(Regex.Match(outcome.Error, @"(\d+) uploads in all").Groups[1].Value);
+            return int.Parse(
+                Regex.Match(outcome.Error, @"(\d+) uploads in all").Groups[1].Value,
+                CultureInfo.InvariantCulture
+            );
         }
 
         Assert.InRange(await UploadsAsync("ps-qam") - await UploadsAsync("qam --pilot-spacing 64"), 3, 5);

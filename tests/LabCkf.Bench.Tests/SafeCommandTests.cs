@@ -78,7 +78,7 @@ public class SafeCommandTests
     [Theory]
     [InlineData(null)]
     [InlineData("process 7 of ada, since 2026-01-01 12:00, with bench.toml")]
-    public async Task Check_makes_a_bench_that_it_finds_live_safe_and_switches_nothing_on(string noteOfFirstRelease)
+    public async Task Check_makes_a_bench_that_it_finds_live_safe_and_switches_nothing_on(string? noteOfFirstRelease)
     {
         await using var rig = new Rig();
         await LeaveLiveAsync(rig);

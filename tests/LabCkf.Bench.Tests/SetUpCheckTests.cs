@@ -31,7 +31,7 @@ public class SetUpCheckTests
     public async Task A_run_warns_of_a_wavelength_that_is_far_from_the_laser_s(
         int meterNm,
         int dispersion,
-        string saying
+        string? saying
     )
     {
         await using Rig rig = new Rig().Set("signal", $"dispersion_ps_per_nm = {dispersion}");

@@ -16,7 +16,7 @@ public sealed class MeanTests
     [InlineData(0, true, null, false)]
     [InlineData(0, false, null, false)]
     [InlineData(0, false, "Dc", true)]
-    public void Frames_have_a_mean_only_if_it_arrived(double offsetHz, bool acCoupled, string stated, bool isKept)
+    public void Frames_have_a_mean_only_if_it_arrived(double offsetHz, bool acCoupled, string? stated, bool isKept)
     {
         Trial trial = Trial.Of(Frames(Lopsided));
         var link = new ReferenceLink

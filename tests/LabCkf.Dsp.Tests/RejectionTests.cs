@@ -38,7 +38,7 @@ public class RejectionTests
         Constellation shaped = MaxwellBoltzmann.Shape(Qam.Create(64), 5);
         Frame[] frames = [.. Trial.QamFrames(5, 2048), new(shaped, SymbolSequences.Balanced(shaped, 2048, 1))];
         var folding = new Predistortion([0.776, 0.143, -0.0137], [1]);
-        Upload upload = Transmitter.Shape(Sent.Plan, frames, 1, folding);
+        Upload upload = new Transmitter().Shape(new(Sent.Plan, frames, 1, folding));
 
         new Trial(Sent.Plan, frames, upload).Accepted(Link with { SnrDb = 25 });
     }

@@ -159,7 +159,7 @@ public sealed class RunWatcherTests : IDisposable
         };
         MadeUpRun.Log(_folder.Root, reference.ToJsonString() + "\n" + MadeUpRun.Iterations(2, 5, _ => 5));
 
-        HeadlineTile first = new RunWatcher(_folder.Root, TimeProvider.System).Look().Tiles.First();
+        HeadlineTile first = new RunWatcher(_folder.Root, TimeProvider.System).Look().Tiles[0];
 
         Assert.Equal(("In service", isLosing), (first.Label, first.IsLosing));
     }

@@ -112,7 +112,7 @@ public sealed class HeldFileTests : IDisposable
         Assert.Single(rig.Rows);
         BlockedFile.BeforeRename.Value = null;
         (await Labckf.RunAsync("collect", rig.Out)).Succeeded();
-        Assert.Equal(2, rig.Rows.Count());
+        Assert.Equal(2, rig.Rows.Length);
     }
 
     private static void Hold(string name, Func<bool> isHeld) =>

@@ -17,7 +17,7 @@ public class ProbabilisticShapingTests
     [InlineData(true, true)]
     public async Task On_AWGN_it_reaches_the_best_Maxwell_Boltzmann_QAM(bool joint, bool gmi)
     {
-        IChannel channel = Trainings.Awgn(SnrDb);
+        var channel = Trainings.Awgn(SnrDb);
         TrainingSetup setup = Setup(channel, joint) with { Loss = gmi ? new BitLoss() : null };
         double Rate(Constellation points) => gmi ? AwgnQuadrature.Gmi(points, SnrDb) : AwgnQuadrature.Mi(points, SnrDb);
 
@@ -80,7 +80,7 @@ public class ProbabilisticShapingTests
         double? paprDb
     )
     {
-        IChannel channel = Trainings.Awgn(SnrDb);
+        var channel = Trainings.Awgn(SnrDb);
         TrainingSetup setup = Setup(channel, joint: true) with
         {
             Shaping = Enum.Parse<ShapingKind>(kind),
@@ -118,7 +118,7 @@ public class ProbabilisticShapingTests
     [InlineData(4, 4.0)]
     public async Task Geometric_shaping_keeps_the_probabilities_of_its_start(int symmetry, double? paprDb)
     {
-        IChannel channel = Trainings.Awgn(SnrDb);
+        var channel = Trainings.Awgn(SnrDb);
         var setup = new TrainingSetup(channel.Capabilities, 16, 1)
         {
             Start = Shaped,
@@ -143,7 +143,7 @@ public class ProbabilisticShapingTests
         bool given
     )
     {
-        IChannel channel = new BpsChannel(new BpsSettings { SnrDb = 12 });
+        var channel = new BpsChannel(new BpsSettings { SnrDb = 12 });
         TrainingSetup setup = Setup(channel, joint) with
         {
             Receiver = Enum.Parse<ReceiverKind>(receiver),
@@ -201,7 +201,7 @@ public class ProbabilisticShapingTests
     [InlineData(32, true)]
     public async Task Every_kind_of_layout_trains_on_a_clean_link_with_a_phase_search(int order, bool gmi)
     {
-        IChannel channel = new BpsChannel(new BpsSettings { SnrDb = 30 });
+        var channel = new BpsChannel(new BpsSettings { SnrDb = 30 });
         TrainingSetup setup = Setup(channel, joint: true) with { Order = order, Loss = gmi ? new BitLoss() : null };
 
         Constellation result = await Start(setup, channel, Tiny).RunAsync(16);
@@ -212,7 +212,7 @@ public class ProbabilisticShapingTests
     [Fact]
     public async Task At_a_low_fixed_entropy_it_keeps_up_with_Maxwell_Boltzmann_QAM()
     {
-        IChannel channel = Trainings.Awgn(15);
+        var channel = Trainings.Awgn(15);
         Constellation rival = MaxwellBoltzmann.Shape(Qam.Create(64), MaxwellBoltzmann.ExponentFor(Qam.Create(64), 5));
         TrainingSetup setup = Setup(channel, joint: false) with
         {

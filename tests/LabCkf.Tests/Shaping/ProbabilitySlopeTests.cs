@@ -16,7 +16,7 @@ public class ProbabilitySlopeTests
     public async Task The_gradient_from_frames_matches_finite_differences_of_the_rate_by_quadrature(bool gmi)
     {
         const double Change = 0.05;
-        IChannel channel = Trainings.Awgn(SnrDb);
+        var channel = Trainings.Awgn(SnrDb);
         ISlopedLoss loss = gmi ? new BitLoss() : new SymbolLoss();
         var setup = new TrainingSetup(channel.Capabilities, 16, 1) { Shaping = ShapingKind.Probabilistic };
         var family = new ShapingFamily(setup, Lopsided, fold: 1);

@@ -4,7 +4,7 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>The slopes of the Gaussian receiver's summed losses, in bits, against the logarithms of its prior.</summary>
+/// <summary>The slopes of the Gaussian receiver's summed losses, in bits, against ln p of its prior.</summary>
 /// <remarks>They average to zero where the noise is Gaussian, and only there.</remarks>
 internal static class PriorSlope
 {

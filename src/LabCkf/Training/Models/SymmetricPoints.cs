@@ -2,7 +2,8 @@ using System.Numerics;
 
 namespace LabCkf;
 
-/// <summary>One point in k is free, and the others are its copies, turned by multiples of 1/k of a turn. The start's order, labels and probabilities are kept.</summary>
+/// <summary>One point in k is free, and the others are its copies, turned by multiples of 1/k of a turn.</summary>
+/// <remarks>The start's order, labels and probabilities are kept.</remarks>
 internal sealed class SymmetricPoints : IConstellationModel, ITangent
 {
     // Probabilities in a file are rounded, so those of an orbit may differ by this share of the mean probability.

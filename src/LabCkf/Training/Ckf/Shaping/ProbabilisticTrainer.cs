@@ -3,7 +3,7 @@ using LabCkf.Numerics;
 namespace LabCkf;
 
 /// <summary>Learns how often to send each of a fixed set of labelled points.</summary>
-/// <remarks>No probability can break the points' symmetry for a phase search, so the frames ask for it to be settled.</remarks>
+/// <remarks>A phase search sees the points' symmetry whatever p is, so the frames ask it to settle that.</remarks>
 internal sealed class ProbabilisticTrainer : ITrainer
 {
     private const long NoiseStream = 0x0DD6;

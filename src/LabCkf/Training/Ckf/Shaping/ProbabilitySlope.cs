@@ -4,7 +4,7 @@ using static LabCkf.CkfConstants.Odds;
 
 namespace LabCkf;
 
-/// <summary>How the rate changes with each point's probability, from ± pairs of frames with tilted probabilities.</summary>
+/// <summary>How the rate changes with each point's probability, from ± pairs of frames with p tilted.</summary>
 /// <remarks>
 /// <code>
 /// ∂R/∂pₖ = −log₂pₖ − ℓₖ − rₖ + λ·|xₖ|² − cₖ

@@ -3,7 +3,7 @@ using MathNet.Numerics.RootFinding;
 
 namespace LabCkf;
 
-/// <summary>The probabilities that the constraints allow for one layout, and the constellations that they give.</summary>
+/// <summary>The probabilities that the constraints allow for one layout, and their constellations.</summary>
 internal sealed class ShapingFamily
 {
     private const double RootAccuracy = 1e-11;

@@ -3,7 +3,7 @@ using static LabCkf.CkfConstants.Sizes;
 namespace LabCkf;
 
 /// <summary>Shares an iteration's frames between the points and the probabilities.</summary>
-/// <remarks>An iteration is as large as for free points. A symmetry saves nothing, since a run may choose its own.</remarks>
+/// <remarks>An iteration is as large as for free points, since a run may choose its own symmetry.</remarks>
 internal sealed class ShapingPlan
 {
     public ShapingPlan(TrainingSetup setup, CkfSettings settings)

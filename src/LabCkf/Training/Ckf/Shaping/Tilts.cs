@@ -1,6 +1,6 @@
 namespace LabCkf;
 
-/// <summary>The smooth changes of ln p along which the channel is probed: by a point's power, and by its radius.</summary>
+/// <summary>The smooth changes of ln p along which the channel is probed: by power, and by radius.</summary>
 /// <remarks>The first changes a Maxwell-Boltzmann exponent, and the second how heavy the tail is.</remarks>
 internal static class Tilts
 {
