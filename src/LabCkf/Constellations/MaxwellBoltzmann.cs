@@ -6,12 +6,17 @@ internal static class MaxwellBoltzmann
     /// <summary>Far beyond any useful ν: only the innermost ring of 1024-QAM is left.</summary>
     public const double MostExponent = 4000;
 
+    // Were only a point at the origin left, there would be no power to scale.
+    private const double DeepestNats = 25;
+
     public static Constellation Shape(Constellation points, double exponent)
     {
         Constellation uniform = points.WithProbabilities(null);
         double[] powers = [.. uniform.ToPoints().Select(x => (x.Real * x.Real) + (x.Imaginary * x.Imaginary))];
         double least = powers.Min();
-        return uniform.WithProbabilities([.. powers.Select(power => Math.Exp(-exponent * (power - least)))]);
+        return uniform.WithProbabilities([
+            .. powers.Select(power => Math.Exp(-Math.Min(DeepestNats, exponent * (power - least)))),
+        ]);
     }
 
     /// <summary>The ν that gives this entropy, or comes nearest to it.</summary>

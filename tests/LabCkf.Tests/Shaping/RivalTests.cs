@@ -78,6 +78,14 @@ public class RivalTests
         Assert.Equal(5, rival.Sent.Constellation.EntropyBits, 1e-6);
     }
 
+    [Fact]
+    public void An_entropy_can_be_reached_with_a_point_at_the_origin()
+    {
+        Constellation qam = Qam.Create(9);
+
+        Assert.Equal(2.5, MaxwellBoltzmann.Shape(qam, MaxwellBoltzmann.ExponentFor(qam, 2.5)).EntropyBits, 1e-6);
+    }
+
     private static Task<Rival> ChooseAsync(IChannel link, RecoveryKind recovery, int order, double? entropyBits = null)
     {
         var trials = new LinkTrials(link.Capabilities, isBitwise: true, new TestSettings(), seed: 1);
