@@ -102,7 +102,7 @@ internal sealed class BenchChannel(
     {
         string dac = Invariant($"{Clipping.DacClipped} of {Clipping.DacSamples} at the DAC");
         string scope = Invariant($"{Clipping.AdcClipped} of {Clipping.AdcSamples} at the scope");
-        report(new("note", Invariant($"{link.Uploads} uploads in all. Samples clipped: {dac}, {scope}.")));
+        report(new(EventKind.Note, Invariant($"{link.Uploads} uploads in all. Samples clipped: {dac}, {scope}.")));
     }
 
     private async Task SendUploadAsync(ChannelQuery query, int[] order, ReceivedFrame[] results, CancellationToken ct)
@@ -157,7 +157,7 @@ internal sealed class BenchChannel(
         {
             if (_warned.Add("mean"))
             {
-                report(new("warning", LinkAdvice.LostMean(constellation)));
+                report(new(EventKind.Warning, LinkAdvice.LostMean(constellation)));
             }
         }
     }
@@ -168,7 +168,7 @@ internal sealed class BenchChannel(
         {
             report(
                 new(
-                    "warning",
+                    EventKind.Warning,
                     Invariant($"The {converter} clipped {100 * clippedFraction:0.00}% of an upload's samples. {remedy}")
                 )
             );

@@ -93,7 +93,7 @@ internal sealed class BenchLink(
             }
 
             // Darkness costs no retry, and is judged afresh: another caller may have seen the light come back.
-            testbed.Report(new("fault", rejection.Message));
+            testbed.Report(new(EventKind.Fault, rejection.Message));
             return await RepeatAsync(payload, seed, new Failure(null), ct);
         }
     }

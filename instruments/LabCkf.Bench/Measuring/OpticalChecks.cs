@@ -99,7 +99,7 @@ internal sealed class OpticalChecks(Testbed testbed)
         if (!_concerns.Contains(concern))
         {
             _concerns.Add(concern);
-            testbed.Report(new("warning", concern));
+            testbed.Report(new(EventKind.Warning, concern));
         }
     }
 }

@@ -27,11 +27,7 @@ internal readonly record struct ChannelUsage(long Queries, long Frames, long Sym
 }
 
 /// <summary>Something for the run's record that is not a measurement.</summary>
-internal sealed record ChannelEvent(EventKind Kind, string Message)
-{
-    public ChannelEvent(string kind, string message)
-        : this(Enum.Parse<EventKind>(kind, ignoreCase: true), message) { }
-}
+internal sealed record ChannelEvent(EventKind Kind, string Message);
 
 /// <summary>The bench or external program failed for good. Nothing of the query was used, so the run can be resumed.</summary>
 internal sealed class ChannelFailedException(string message, Exception? cause = null) : Exception(message, cause);

@@ -177,11 +177,10 @@ public sealed class MonitorTests : IDisposable
             state["rates"]["levels"].AsArray().Any(level => (string)level["role"] == "Qam")
         );
         JsonNode results = Labckf.Manifest(_folder["run"])["results"];
-        Assert.Equal(
-            (double)(results["mi_pilot_aided"] ?? results["mi"])["mean"],
-            (double)JsonNode.Parse((string)state["tiles"][0]["figure"]),
-            0.0005
-        );
+        double Tile(int place) => (double)JsonNode.Parse(((string)state["tiles"][place]["figure"]).Replace('−', '-'));
+        Assert.Equal((double)results["gain_over_rival"]["mean"], Tile(0), 0.0005);
+        Assert.Equal((double)(results["mi_pilot_aided"] ?? results["mi"])["mean"], Tile(1), 0.0005);
+        Assert.Contains("its best rival", (string)state["verdict"]["text"], StringComparison.Ordinal);
         Assert.InRange(state["plane"]["cloud"].AsArray().Count, 1000, 20_000);
         Assert.Distinct(
             new RunFigures(new RunWatcher(_folder["run"], TimeProvider.System).Look())
