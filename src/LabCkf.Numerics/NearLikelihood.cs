@@ -15,19 +15,19 @@ internal static class NearLikelihood
             ? LossBits<Lanes512>(alphabet, labels, sent, samples, variance)
             : LossBits<LanesNative>(alphabet, labels, sent, samples, variance);
 
-    /// <summary>As <see cref="LikelihoodSlope"/> describes.</summary>
-    public static double AddSlope(
+    /// <summary>As <see cref="LikelihoodGradient"/> describes.</summary>
+    public static double AddGradient(
         PointSet alphabet,
         ReadOnlySpan<int> labels,
         ReadOnlySpan<ushort> sent,
         PointSet samples,
         double variance,
         Span<float> lossBits,
-        Span<double> slope
+        Span<double> gradient
     ) =>
         Lanes512.IsSupported
-            ? AddSlope<Lanes512>(alphabet, labels, sent, samples, variance, lossBits, slope)
-            : AddSlope<LanesNative>(alphabet, labels, sent, samples, variance, lossBits, slope);
+            ? AddGradient<Lanes512>(alphabet, labels, sent, samples, variance, lossBits, gradient)
+            : AddGradient<LanesNative>(alphabet, labels, sent, samples, variance, lossBits, gradient);
 
     public static double LossBits<T>(
         PointSet alphabet,
@@ -49,36 +49,36 @@ internal static class NearLikelihood
         return loss;
     }
 
-    public static double AddSlope<T>(
+    public static double AddGradient<T>(
         PointSet alphabet,
         ReadOnlySpan<int> labels,
         ReadOnlySpan<ushort> sent,
         PointSet samples,
         double variance,
         Span<float> lossBits,
-        Span<double> slope
+        Span<double> gradient
     )
         where T : unmanaged, ILanes<T>
     {
         LaneSpans.RequireSameLength(sent.Length, lossBits.Length);
         float[] nearLossBits = new float[Math.Min(sent.Length, Neighbourhoods.BlockSamples)];
-        double[] nearSlope = new double[slope.Length];
+        double[] nearGradient = new double[gradient.Length];
         double perVariance = 0;
         for (var near = new Neighbourhoods(alphabet, labels, sent, samples, variance); near.MoveNext(); )
         {
             PointSet points = near.Alphabet;
             Span<float> losses = nearLossBits.AsSpan(0, near.Sent.Length);
-            Array.Clear(nearSlope, 0, 2 * points.Length);
+            Array.Clear(nearGradient, 0, 2 * points.Length);
             perVariance += labels.IsEmpty
-                ? LikelihoodSlope.Add<T>(points, near.Sent, near.Samples, variance, losses, nearSlope)
-                : LikelihoodSlope.AddBitwise<T>(
+                ? LikelihoodGradient.Add<T>(points, near.Sent, near.Samples, variance, losses, nearGradient)
+                : LikelihoodGradient.AddBitwise<T>(
                     points,
                     near.Labels,
                     near.Sent,
                     near.Samples,
                     variance,
                     losses,
-                    nearSlope
+                    nearGradient
                 );
             for (int n = 0; n < losses.Length; n++)
             {
@@ -87,7 +87,7 @@ internal static class NearLikelihood
 
             for (int k = 0; k < 2 * points.Length; k++)
             {
-                slope[(2 * near.Points[k / 2]) + (k % 2)] += nearSlope[k];
+                gradient[(2 * near.Points[k / 2]) + (k % 2)] += nearGradient[k];
             }
         }
 

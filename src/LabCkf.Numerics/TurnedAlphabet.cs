@@ -116,8 +116,8 @@ internal sealed class TurnedAlphabet<T> : IDisposable
     private static T RoughTurns(T i, T q)
     {
         (T across, T up) = (T.Abs(i), T.Abs(q));
-        T slope = T.Min(across, up) / (T.Max(across, up) + T.Create(1e-20f));
-        T turns = slope * T.MultiplyAdd(slope, T.Create(-0.0435f), T.Create(0.1685f));
+        T gradient = T.Min(across, up) / (T.Max(across, up) + T.Create(1e-20f));
+        T turns = gradient * T.MultiplyAdd(gradient, T.Create(-0.0435f), T.Create(0.1685f));
         turns = T.Select(T.LessThan(across, up), T.Create(0.25f) - turns, turns);
         turns = T.Select(T.LessThan(i, default), T.Create(0.5f) - turns, turns);
         return T.Select(T.LessThan(q, default), T.Create(1f) - turns, turns);

@@ -17,7 +17,7 @@ public class LargeAlphabetBenchmarks
     private ushort[] _sent = [];
     private ReceivedFrame _received = null!;
     private float[] _output = [];
-    private double[] _slope = [];
+    private double[] _gradient = [];
 
     [Params(64, 256, 1024)]
     public int Order { get; set; }
@@ -32,7 +32,7 @@ public class LargeAlphabetBenchmarks
         _sent = SymbolSequences.Uniform(Order, Symbols, 1);
         (float[] i, float[] q) = new Frame(_points, _sent).Modulate();
         GaussianNoise.Add(1, (float)Math.Sqrt(Variance / 2), i, q);
-        (_received, _output, _slope) = (new ReceivedFrame(i, q), new float[Symbols], new double[2 * Order]);
+        (_received, _output, _gradient) = (new ReceivedFrame(i, q), new float[Symbols], new double[2 * Order]);
     }
 
     [BenchmarkCategory("Search"), Benchmark(Baseline = true)]
@@ -43,11 +43,11 @@ public class LargeAlphabetBenchmarks
     public void SearchNear() =>
         CellPhaseSearch.Search<LanesNative>(_points.Points, _received.Samples, TestPhases, Window, _output);
 
-    [BenchmarkCategory("Slope"), Benchmark(Baseline = true)]
-    public double SlopeAll() =>
-        LikelihoodSlope.Add<LanesNative>(_points.Points, _sent, _received.Samples, Variance, _output, _slope);
+    [BenchmarkCategory("Gradient"), Benchmark(Baseline = true)]
+    public double GradientAll() =>
+        LikelihoodGradient.Add<LanesNative>(_points.Points, _sent, _received.Samples, Variance, _output, _gradient);
 
-    [BenchmarkCategory("Slope"), Benchmark]
-    public double SlopeNear() =>
-        NearLikelihood.AddSlope<LanesNative>(_points.Points, [], _sent, _received.Samples, Variance, _output, _slope);
+    [BenchmarkCategory("Gradient"), Benchmark]
+    public double GradientNear() =>
+        NearLikelihood.AddGradient<LanesNative>(_points.Points, [], _sent, _received.Samples, Variance, _output, _gradient);
 }

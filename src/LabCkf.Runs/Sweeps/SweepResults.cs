@@ -55,7 +55,7 @@ internal sealed class SweepResults
 
     public IReadOnlyList<SweepResult> All { get; }
 
-    /// <summary>The best setting's results, one for each seed. Empty while any contender has yet to run.</summary>
+    /// <summary>The best setting's results, one for each seed. Empty while any candidate has yet to run.</summary>
     public IReadOnlyList<SweepResult> Winner { get; }
 
     public IReadOnlyList<SweepResult> Rescored { get; }
@@ -84,10 +84,10 @@ internal sealed class SweepResults
     // A setting that failed with any seed cannot win on the seeds that were lucky.
     private static SweepResult[] Best(IEnumerable<SweepResult> results, string rate)
     {
-        SweepResult[] contenders = [.. results.Where(result => result is { IsBaseline: false, Row.Rescore: not null })];
-        return contenders.Any(result => result.Status.State is CellState.NotStarted or CellState.Unfinished)
+        SweepResult[] candidates = [.. results.Where(result => result is { IsBaseline: false, Row.Rescore: not null })];
+        return candidates.Any(result => result.Status.State is CellState.NotStarted or CellState.Unfinished)
             ? []
-            : contenders
+            : candidates
                 .GroupBy(result => result.Setting)
                 .Where(seeds => seeds.All(result => result.Bits(rate) is not null))
                 .MaxBy(seeds => seeds.Average(result => result.Bits(rate)))

@@ -21,7 +21,7 @@ internal sealed partial class TrackingPolicy(
         SmallChangeProgress = 0.4;
 
     // A trainer whose work falls this far behind has lost its way.
-    private const double AstrayBits = 0.1;
+    private const double FalseLockBits = 0.1;
 
     // The start must lead by this many standard errors to take over another challenger's trial.
     private const double InterruptSigmas = 2;
@@ -276,7 +276,7 @@ internal sealed partial class TrackingPolicy(
     {
         int number = (LastChange?.Number ?? 0) + 1;
         LastChange = new ServiceChange(number, Ledger.Iterations + 1, winner.Promotion, reading.Rate, _trial);
-        if (winner.Promotion is not null && _trial.GainBits > AstrayBits)
+        if (winner.Promotion is not null && _trial.GainBits > FalseLockBits)
         {
             search.Restart(winner.Constellation);
         }
@@ -313,7 +313,7 @@ internal sealed partial class TrackingPolicy(
         }
 
         _notes.Add(new ChannelEvent(EventKind.Quiet, "Nothing more is to be gained, so probing has stopped."));
-        if (_trial.GainBits < -AstrayBits)
+        if (_trial.GainBits < -FalseLockBits)
         {
             search.Restart(Service.Constellation);
         }

@@ -74,7 +74,7 @@ internal static class AwgnDesign
         Constellation.ScaleToUnitPower(quadrant);
         MirroredGmi.Rough.Descend(quadrant, heat * variance, Steps);
         MirroredGmi.Rough.Descend(quadrant, variance, Steps);
-        return new Design(quadrant, MirroredGmi.Fine.LossAndSlope(quadrant, variance).LossBits);
+        return new Design(quadrant, MirroredGmi.Fine.LossAndGradient(quadrant, variance).LossBits);
     }
 
     private static double[] MeltRegion(double[] quadrant, double variance, SeededRandom random)

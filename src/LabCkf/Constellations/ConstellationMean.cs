@@ -37,7 +37,7 @@ internal static class ConstellationMean
         return probabilities is null ? sum / (coordinates.Length / 2) : sum;
     }
 
-    /// <param name="coordinates">Points, or a slope or a step on them: i₀, q₀, i₁, q₁ …</param>
+    /// <param name="coordinates">Points, or a gradient or a step on them: i₀, q₀, i₁, q₁ …</param>
     public static void Remove(Span<double> coordinates, IReadOnlyList<double>? probabilities = null)
     {
         Complex mean = Of(coordinates, probabilities);

@@ -13,7 +13,7 @@ internal sealed class MirroredGmi
 {
     private const double Momentum = 0.85;
 
-    // The step, in σ² over one point's share of the loss. It grows until the slope reverses, and then shrinks.
+    // The step, in σ² over one point's share of the loss. It grows until the gradient reverses, and then shrinks.
     private const double FirstStepSize = 0.25;
     private const double StepGrowth = 1.1;
     private const double StepCut = 0.6;
@@ -61,14 +61,14 @@ internal sealed class MirroredGmi
     {
         double[] velocity = new double[quadrant.Length];
         double[] move = new double[quadrant.Length];
-        double[] lastSlope = new double[quadrant.Length];
+        double[] lastGradient = new double[quadrant.Length];
         double stepSize = FirstStepSize * variance * quadrant.Length / 2;
         for (int step = 0; step < steps; step++)
         {
-            double[] slope = LossAndSlope(quadrant, variance).Slope;
-            stepSize *= TensorPrimitives.Dot<double>(slope, lastSlope) < 0 ? StepCut : StepGrowth;
-            lastSlope = slope;
-            TensorPrimitives.Multiply(slope, -stepSize, move);
+            double[] gradient = LossAndGradient(quadrant, variance).Gradient;
+            stepSize *= TensorPrimitives.Dot<double>(gradient, lastGradient) < 0 ? StepCut : StepGrowth;
+            lastGradient = gradient;
+            TensorPrimitives.Multiply(gradient, -stepSize, move);
             TensorPrimitives.MultiplyAdd<double>(velocity, Momentum, move, velocity);
             TensorPrimitives.MultiplyAdd<double>(velocity, Momentum, move, move);
             TensorPrimitives.Add<double>(quadrant, move, quadrant);
@@ -76,8 +76,8 @@ internal sealed class MirroredGmi
         }
     }
 
-    /// <summary>The loss, and its slope along the sphere of unit power.</summary>
-    public (double LossBits, double[] Slope) LossAndSlope(double[] quadrant, double variance)
+    /// <summary>The loss, and its gradient along the sphere of unit power.</summary>
+    public (double LossBits, double[] Gradient) LossAndGradient(double[] quadrant, double variance)
     {
         int count = quadrant.Length / 2;
         (float[] i, float[] q, int[] labels) = (new float[4 * count], new float[4 * count], new int[4 * count]);
@@ -98,21 +98,21 @@ internal sealed class MirroredGmi
             TensorPrimitives.MultiplyAdd<double>(part, weight / count, unfolded, unfolded);
         }
 
-        double[] slope = new double[quadrant.Length];
+        double[] gradient = new double[quadrant.Length];
         for (int k = 0; k < unfolded.Length; k++)
         {
-            slope[k % slope.Length] += Sign(k, quadrant) * unfolded[k];
+            gradient[k % gradient.Length] += Sign(k, quadrant) * unfolded[k];
         }
 
-        double outward = TensorPrimitives.Dot<double>(slope, quadrant) / count;
-        TensorPrimitives.MultiplyAdd<double>(quadrant, -outward, slope, slope);
-        return (lossBits, slope);
+        double outward = TensorPrimitives.Dot<double>(gradient, quadrant) / count;
+        TensorPrimitives.MultiplyAdd<double>(quadrant, -outward, gradient, gradient);
+        return (lossBits, gradient);
     }
 
     // Of coordinate k of the whole constellation. The second copy mirrors I, the third Q and the fourth both.
     private static int Sign(int k, double[] quadrant) => ((k / quadrant.Length) >> (k % 2) & 1) == 0 ? 1 : -1;
 
-    private static double AddCircle(PointSet points, int[] labels, Complex[] nodes, double variance, double[] slope)
+    private static double AddCircle(PointSet points, int[] labels, Complex[] nodes, double variance, double[] gradient)
     {
         int length = nodes.Length * points.Length / 4;
         (ushort[] sent, float[] i, float[] q) = (new ushort[length], new float[length], new float[length]);
@@ -126,7 +126,7 @@ internal sealed class MirroredGmi
         }
 
         float[] lossBits = new float[length];
-        LikelihoodSlope.AddBitwise(points, labels, sent, new PointSet(i, q), variance, lossBits, slope);
+        LikelihoodGradient.AddBitwise(points, labels, sent, new PointSet(i, q), variance, lossBits, gradient);
         return TensorPrimitives.Sum(lossBits);
     }
 }

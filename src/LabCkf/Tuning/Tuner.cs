@@ -16,7 +16,7 @@ internal sealed class Tuner
     private const int SimulatedQuerySymbols = 1 << 15,
         MeasuredQuerySymbols = 1 << 17;
 
-    // Far above the probes' own variance, so that a correction is in proportion to the slope. The state sets its length.
+    // Far above the probes' own variance, so that a correction is in proportion to the gradient. The state sets its length.
     private const double NoiseVariance = 1;
     private const double SaturatedLossBits = 1e-4;
 

@@ -53,7 +53,7 @@ internal sealed record TunerState(
     public TunerState Step(IReadOnlyList<TunedQuantity> quantities, double[] correction, double progress)
     {
         var next = new TunerState(Rounds + 1, [.. Position], [.. Reach], [.. MeanSquare], correction, [.. Turns]);
-        double longest = Schedule.Glide(MostReach, MostLastReach, progress * progress);
+        double longest = Schedule.Exponential(MostReach, MostLastReach, progress * progress);
         for (int k = 0; k < correction.Length; k++)
         {
             if (correction[k] == 0)

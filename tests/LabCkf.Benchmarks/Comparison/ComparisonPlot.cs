@@ -31,14 +31,14 @@ internal static class ComparisonPlot
         );
         svg.AppendLine("""<rect width="100%" height="100%" fill="#fff"/>""");
         int at = Left;
-        foreach (Contender contender in Contender.All)
+        foreach (ComparedMethod compared in ComparedMethod.All)
         {
             svg.AppendLine(
                 Invariant(
-                    $"""<path d="M{at} 18h22" stroke="{contender.Colour}" stroke-width="3"/><text x="{at + 27}" y="22">{contender.Name}</text>"""
+                    $"""<path d="M{at} 18h22" stroke="{compared.Colour}" stroke-width="3"/><text x="{at + 27}" y="22">{compared.Name}</text>"""
                 )
             );
-            at += 52 + (7 * contender.Name.Length);
+            at += 52 + (7 * compared.Name.Length);
         }
 
         svg.AppendLine(
@@ -120,23 +120,23 @@ internal static class ComparisonPlot
                 $"""<svg width="{Width}" height="{Height}"><path d="M0 {Y(qamBits):F1}h{Width}" stroke="#777" stroke-dasharray="5 3"/>"""
             )
         );
-        foreach (Contender contender in Contender.All.Reverse())
+        foreach (ComparedMethod compared in ComparedMethod.All.Reverse())
         {
             (double X, double Y)[] points =
             [
                 .. ComparisonRow
-                    .Curve(rows, link.Key, contender.Name)
+                    .Curve(rows, link.Key, compared.Name)
                     .Select(row => (X(Math.Log10(cost(row))), Y(row.RateBits))),
             ];
             svg.Append(
                 Invariant(
-                    $"""<polyline fill="none" stroke="{contender.Colour}" stroke-width="2" points="{string.Join(' ', points.Select(point => Invariant($"{point.X:F1},{point.Y:F1}")))}"/>"""
+                    $"""<polyline fill="none" stroke="{compared.Colour}" stroke-width="2" points="{string.Join(' ', points.Select(point => Invariant($"{point.X:F1},{point.Y:F1}")))}"/>"""
                 )
             );
             svg.AppendJoin(
                     "",
                     points.Select(point =>
-                        Invariant($"""<circle cx="{point.X:F1}" cy="{point.Y:F1}" r="3" fill="{contender.Colour}"/>""")
+                        Invariant($"""<circle cx="{point.X:F1}" cy="{point.Y:F1}" r="3" fill="{compared.Colour}"/>""")
                     )
                 )
                 .AppendLine();

@@ -17,11 +17,11 @@ internal static class MethodComparison
     {
         if (
             arguments is not [string folder, .. string[] names]
-            || names.Any(name => name != "none" && Contender.All.All(contender => contender.Name != name))
+            || names.Any(name => name != "none" && ComparedMethod.All.All(compared => compared.Name != name))
         )
         {
             Console.Error.WriteLine(
-                $"Usage: compare FOLDER [none | {string.Join(' ', Contender.All.Select(contender => contender.Name))}]"
+                $"Usage: compare FOLDER [none | {string.Join(' ', ComparedMethod.All.Select(compared => compared.Name))}]"
             );
             return 2;
         }
@@ -29,17 +29,17 @@ internal static class MethodComparison
         string resultsPath = Path.Combine(Directory.CreateDirectory(folder).FullName, "comparison.csv");
         List<ComparisonRow> rows = ComparisonRow.Read(resultsPath);
         foreach (
-            Contender contender in Contender.All.Where(contender => names.Length == 0 || names.Contains(contender.Name))
+            ComparedMethod compared in ComparedMethod.All.Where(compared => names.Length == 0 || names.Contains(compared.Name))
         )
         {
             foreach (
                 ComparisonLink link in ComparisonLink.All.Where(link =>
-                    !contender.NeedsGradient || link.Open().Capabilities.HasGradient
+                    !compared.NeedsGradient || link.Open().Capabilities.HasGradient
                 )
             )
             {
-                rows.RemoveAll(row => row.Method == contender.Name && row.Link == link.Key);
-                rows.AddRange(await MeasureAsync(contender, link));
+                rows.RemoveAll(row => row.Method == compared.Name && row.Link == link.Key);
+                rows.AddRange(await MeasureAsync(compared, link));
                 ComparisonRow.Write(resultsPath, rows);
             }
         }
@@ -63,11 +63,11 @@ internal static class MethodComparison
         return 0;
     }
 
-    private static async Task<List<ComparisonRow>> MeasureAsync(Contender contender, ComparisonLink link)
+    private static async Task<List<ComparisonRow>> MeasureAsync(ComparedMethod compared, ComparisonLink link)
     {
         // A throwaway run gives the symbols in an iteration, and keeps compilation out of the times.
         IChannel channel = link.Open();
-        ITrainer trainer = contender.Create(new TrainingSetup(channel.Capabilities, Order, 0));
+        ITrainer trainer = compared.Create(new TrainingSetup(channel.Capabilities, Order, 0));
         int warmUps = 0;
         for (TimeSpan start = CpuTime(); CpuTime() - start < TimeSpan.FromSeconds(1.5); warmUps++)
         {
@@ -76,7 +76,7 @@ internal static class MethodComparison
 
         long iterationSymbols = channel.Usage.Symbols / warmUps;
         int Iterations(long budget) => (int)Math.Max(1, Math.Round((double)budget / iterationSymbols));
-        if (contender.OneLongRun)
+        if (compared.OneLongRun)
         {
             long[] passed =
             [
@@ -84,7 +84,7 @@ internal static class MethodComparison
                 trainer.Plan.DefaultIterations * iterationSymbols,
             ];
             return await TrainAsync(
-                contender,
+                compared,
                 link,
                 seed: 1,
                 [.. passed.Select(budget => (budget, Iterations(budget)))]
@@ -97,7 +97,7 @@ internal static class MethodComparison
         {
             for (int seed = 1; seed <= (budget == Budgets[^1] ? 1 : Seeds); seed++)
             {
-                rows.AddRange(await TrainAsync(contender, link, seed, [(budget, Iterations(budget))]));
+                rows.AddRange(await TrainAsync(compared, link, seed, [(budget, Iterations(budget))]));
             }
         }
 
@@ -105,14 +105,14 @@ internal static class MethodComparison
     }
 
     private static async Task<List<ComparisonRow>> TrainAsync(
-        Contender contender,
+        ComparedMethod compared,
         ComparisonLink link,
         int seed,
         (long Budget, int Iterations)[] stops
     )
     {
         IChannel channel = link.Open();
-        ITrainer trainer = contender.Create(new TrainingSetup(channel.Capabilities, Order, (ulong)seed));
+        ITrainer trainer = compared.Create(new TrainingSetup(channel.Capabilities, Order, (ulong)seed));
         var rows = new List<ComparisonRow>();
         TimeSpan spent = TimeSpan.Zero;
         int iteration = 0;
@@ -136,7 +136,7 @@ internal static class MethodComparison
             rows.Add(
                 new ComparisonRow(
                     link.Key,
-                    contender.Name,
+                    compared.Name,
                     budget,
                     seed,
                     channel.Usage.Symbols,
@@ -160,13 +160,13 @@ internal static class MethodComparison
         );
         Console.WriteLine($"|---|---|{string.Concat(Enumerable.Repeat("--:|", Budgets.Length + 2))}");
         foreach (
-            (ComparisonLink link, Contender contender) in ComparisonLink.All.SelectMany(
-                _ => Contender.All,
-                (link, contender) => (link, contender)
+            (ComparisonLink link, ComparedMethod compared) in ComparisonLink.All.SelectMany(
+                _ => ComparedMethod.All,
+                (link, compared) => (link, compared)
             )
         )
         {
-            if (ComparisonRow.Curve(rows, link.Key, contender.Name) is [.., ComparisonRow last] curve)
+            if (ComparisonRow.Curve(rows, link.Key, compared.Name) is [.., ComparisonRow last] curve)
             {
                 string rates = string.Join(
                     " | ",
@@ -179,7 +179,7 @@ internal static class MethodComparison
                 double megas = (double)last.Symbols / Mega;
                 Console.WriteLine(
                     FormattableString.Invariant(
-                        $"| {link.Key} | `{contender.Name}` | {rates} | {last.Queries / megas:F0} | {1000 * last.CpuSeconds / megas:F0} |"
+                        $"| {link.Key} | `{compared.Name}` | {rates} | {last.Queries / megas:F0} | {1000 * last.CpuSeconds / megas:F0} |"
                     )
                 );
             }

@@ -51,20 +51,20 @@ public class CompressionTests
     }
 
     [Fact]
-    public void The_slope_of_the_shifts_energy_matches_finite_differences()
+    public void The_gradient_of_the_shifts_energy_matches_finite_differences()
     {
         const double Step = 1e-6;
         var compression = new Compression(0.08, -0.03, -0.05);
         Constellation points = NoisyPoints.Draw(12, 1, 0, 4).Constellation;
-        double[] slope = compression.EnergySlope(points, price: 12);
-        for (int k = 0; k < slope.Length; k++)
+        double[] gradient = compression.EnergyGradient(points, price: 12);
+        for (int k = 0; k < gradient.Length; k++)
         {
             double Energy(double step) =>
                 Math.Pow(
                     compression.Shift(points[k / 2] + (step * (k % 2 == 0 ? 1 : Complex.ImaginaryOne))).Magnitude,
                     2
                 );
-            Assert.Equal((Energy(Step) - Energy(-Step)) / (2 * Step), slope[k], 1e-6);
+            Assert.Equal((Energy(Step) - Energy(-Step)) / (2 * Step), gradient[k], 1e-6);
         }
     }
 

@@ -28,29 +28,29 @@ public class FalseLockTests
 
         // The prediction is built on an upper bound, so it errs towards long windows.
         Assert.InRange(
-            seen.AstrayEnergy / seen.Symbols,
+            seen.FalseLockEnergy / seen.Symbols,
             ambiguity.ErrorEnergy(1.5 * window),
             ambiguity.ErrorEnergy(0.75 * window)
         );
     }
 
     [Fact]
-    public void The_slope_matches_finite_differences()
+    public void The_gradient_matches_finite_differences()
     {
         const double Step = 2e-3;
         Constellation centre = NoisyPoints.Draw(12, 1, 0, 4).Constellation;
-        double[] slope = new RotationAmbiguity(centre, 0.05).Slope(10);
+        double[] gradient = new RotationAmbiguity(centre, 0.05).Gradient(10);
         var random = new SeededRandom(1);
         for (int trial = 0; trial < 8; trial++)
         {
-            double[] direction = [.. slope.Select(_ => Step * random.NextGaussian())],
+            double[] direction = [.. gradient.Select(_ => Step * random.NextGaussian())],
                 coordinates = centre.Coordinates.ToArray();
             Constellation plus = new([.. coordinates.Zip(direction, (x, d) => x + d)]),
                 minus = new([.. coordinates.Zip(direction, (x, d) => x - d)]);
-            double predicted = slope.Select((value, k) => value * (plus.Coordinates[k] - minus.Coordinates[k])).Sum();
+            double predicted = gradient.Select((value, k) => value * (plus.Coordinates[k] - minus.Coordinates[k])).Sum();
             double actual =
                 new RotationAmbiguity(plus, 0.05).ErrorEnergy(10) - new RotationAmbiguity(minus, 0.05).ErrorEnergy(10);
-            Assert.Equal(actual, predicted, 0.05 * 2 * Step * Math.Sqrt(slope.Sum(value => value * value)));
+            Assert.Equal(actual, predicted, 0.05 * 2 * Step * Math.Sqrt(gradient.Sum(value => value * value)));
         }
     }
 
@@ -68,19 +68,19 @@ public class FalseLockTests
         var split = new ProbeFrame(frame, received, ProbeFrame.RadialVariance(frame, received));
 
         Assert.Equal(expectedSymbols, split.Symbols - split.LockedSymbols);
-        Assert.Equal(2 * expectedSymbols, split.AstrayEnergy, 3.0);
+        Assert.Equal(2 * expectedSymbols, split.FalseLockEnergy, 3.0);
     }
 
     [Fact]
     public void A_channel_that_never_locks_falsely_is_not_held_to_the_model()
     {
-        (double energy, double[] slope) = new FalseLockModel().Update(
+        (double energy, double[] gradient) = new FalseLockModel().Update(
             Qam.Create(16),
             0.02,
             seenEnergy: 0,
             symbols: 100_000
         );
         Assert.Equal(0, energy);
-        Assert.All(slope, value => Assert.Equal(0, value));
+        Assert.All(gradient, value => Assert.Equal(0, value));
     }
 }

@@ -8,13 +8,13 @@ public class ShrunkAverageTests
     [InlineData(1)]
     [InlineData(8)]
     [InlineData(128)]
-    public void Noise_alone_all_but_never_passes_for_a_slope(int dimension) =>
+    public void Noise_alone_all_but_never_passes_for_a_gradient(int dimension) =>
         Assert.InRange(Estimates(dimension, mean: 0).Count(estimate => estimate.Any(value => value != 0)), 0, 3);
 
     [Theory]
     [InlineData(1)]
     [InlineData(128)]
-    public void A_clear_slope_is_kept_nearly_whole(int dimension) =>
+    public void A_clear_gradient_is_kept_nearly_whole(int dimension) =>
         Assert.Equal(1, Estimates(dimension, mean: 1).Last().Average(), 0.2);
 
     private static IEnumerable<double[]> Estimates(int dimension, double mean)

@@ -43,13 +43,13 @@ public class LikelihoodTests
     }
 
     [Fact]
-    public void Slopes_match_finite_differences_of_the_reference_at_both_widths()
+    public void Gradients_match_finite_differences_of_the_reference_at_both_widths()
     {
-        CheckSlope<Lanes512>();
-        CheckSlope<LanesNative>();
+        CheckGradient<Lanes512>();
+        CheckGradient<LanesNative>();
     }
 
-    private static void CheckSlope<T>()
+    private static void CheckGradient<T>()
         where T : unmanaged, ILanes<T>
     {
         const int Order = 7;
@@ -79,19 +79,19 @@ public class LikelihoodTests
         }
 
         float[] lossBits = new float[sent.Length];
-        double[] slope = new double[2 * Order];
-        double varianceSlope = LikelihoodSlope.Add<T>(
+        double[] gradient = new double[2 * Order];
+        double varianceGradient = LikelihoodGradient.Add<T>(
             alphabet.Points,
             sent,
             received.Samples,
             Variance,
             lossBits,
-            slope
+            gradient
         );
 
         Assert.Equal(Loss(0, 0, Variance), lossBits.Sum(), 1e-3);
-        Assert.Equal((Loss(0, 0, Variance + 1e-5) - Loss(0, 0, Variance - 1e-5)) / 2e-5, varianceSlope, 0.01);
-        Assert.All(slope, (value, k) =>
+        Assert.Equal((Loss(0, 0, Variance + 1e-5) - Loss(0, 0, Variance - 1e-5)) / 2e-5, varianceGradient, 0.01);
+        Assert.All(gradient, (value, k) =>
             Assert.Equal((Loss(k, Step, Variance) - Loss(k, -Step, Variance)) / (2 * Step), value, 0.01)
         );
     }

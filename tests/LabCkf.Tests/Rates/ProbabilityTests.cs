@@ -59,9 +59,9 @@ public class ProbabilityTests
 
         Assert.Equal(symbolBits, Likelihood.SymbolLossBits(Shaped.Points, sent, got.Samples, 0.08), 0.01);
         Assert.Equal(bitBits, Likelihood.BitLossBits(Shaped.Points, labels, sent, got.Samples, 0.08), 0.01);
-        LikelihoodSlope.Add(Shaped.Points, sent, got.Samples, 0.08, each, new double[128]);
+        LikelihoodGradient.Add(Shaped.Points, sent, got.Samples, 0.08, each, new double[128]);
         Assert.Equal(symbolBits, each.Sum(), 0.01);
-        LikelihoodSlope.AddBitwise(Shaped.Points, labels, sent, got.Samples, 0.08, each, new double[128]);
+        LikelihoodGradient.AddBitwise(Shaped.Points, labels, sent, got.Samples, 0.08, each, new double[128]);
         Assert.Equal(bitBits, each.Sum(), 0.01);
         Assert.Equal(
             HardDecisions.BitErrorsReference(Shaped.Points, labels, sent, got.Samples, 0.08),

@@ -84,21 +84,21 @@ public class RecurrentDecoderTests
             weights,
             received.I,
             received.Q,
-            (z, slopeI, slopeQ) =>
+            (z, gradientI, gradientQ) =>
                 loss(
                     frame.Constellation,
                     frame.Symbols.Span.Slice(First, Count),
                     z.I.AsSpan(First, Count),
                     z.Q.AsSpan(First, Count),
-                    slopeI.Slice(First, Count),
-                    slopeQ.Slice(First, Count)
+                    gradientI.Slice(First, Count),
+                    gradientQ.Slice(First, Count)
                 ),
             wide
         );
 
         double tolerance = 2e-5 * expected.Max(Math.Abs);
         Assert.InRange(
-            expected.Count(slope => Math.Abs(slope) > 10 * tolerance),
+            expected.Count(gradient => Math.Abs(gradient) > 10 * tolerance),
             0.95 * expected.Length,
             expected.Length
         );

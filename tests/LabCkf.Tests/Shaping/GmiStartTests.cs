@@ -11,7 +11,7 @@ public class GmiStartTests
         double[] quadrant = [0.2, 0.3, 0.9, 0.25, 0.35, 1.1, 1.2, 0.8];
         Constellation.ScaleToUnitPower(quadrant);
 
-        double lossBits = MirroredGmi.Fine.LossAndSlope(quadrant, 0.1).LossBits;
+        double lossBits = MirroredGmi.Fine.LossAndGradient(quadrant, 0.1).LossBits;
 
         Assert.Equal(AwgnQuadrature.Gmi(MirroredGmi.Unfold(quadrant), 10), 4 - lossBits, 2e-4);
     }

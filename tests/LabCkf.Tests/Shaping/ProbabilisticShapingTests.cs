@@ -29,7 +29,7 @@ public class ProbabilisticShapingTests
         Assert.True(joint || IsQam(result));
     }
 
-    // From a given start no ladder is measured, so only the probes can show what the receiver's own slope misses.
+    // From a given start no ladder is measured, so only the probes can show what the receiver's own gradient misses.
     [Fact]
     public async Task It_follows_a_channel_that_depends_on_the_probabilities()
     {

@@ -41,7 +41,7 @@ public class DescentGradientTests
         double[] gradient = BackpropTrainer.Differentiate(receiver, frame, channel.Forward(frame, seed: 2)).Gradient;
 
         AssertAlong(
-            Slopes(moved =>
+            Gradients(moved =>
                 receiver.CrossEntropiesBits(
                     [frame with { Constellation = moved }],
                     [channel.Forward(frame with { Constellation = moved }, seed: 2)]
@@ -56,7 +56,7 @@ public class DescentGradientTests
     [InlineData(null)]
     [InlineData(0.0)]
     [InlineData(1.0)]
-    public async Task A_policy_gradient_estimates_the_slope_of_the_mutual_information(double? sharedCredit)
+    public async Task A_policy_gradient_estimates_the_gradient_of_the_mutual_information(double? sharedCredit)
     {
         const double SnrDb = 8,
             Sigma = 0.04;
@@ -79,7 +79,7 @@ public class DescentGradientTests
         draw.AddGradient(loss.SymbolCostsBits, loss.AlphabetGradient);
 
         AssertAlong(
-            Slopes(moved => -AwgnQuadrature.Mi(moved, SnrDb)),
+            Gradients(moved => -AwgnQuadrature.Mi(moved, SnrDb)),
             [.. loss.AlphabetGradient.Select(sum => sum / loss.SymbolCostsBits.Length)],
             0.25
         );
@@ -116,7 +116,7 @@ public class DescentGradientTests
         Assert.Equal(0.871064, second[0], 1e-5);
     }
 
-    private static double[] Slopes(Func<Constellation, double> loss)
+    private static double[] Gradients(Func<Constellation, double> loss)
     {
         const double Step = 1e-3;
         double Moved(int coordinate, double by)

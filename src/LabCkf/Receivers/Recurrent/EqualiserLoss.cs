@@ -1,13 +1,13 @@
 namespace LabCkf;
 
-/// <summary>Writes the slope of a loss, summed over these symbols, against each equalised sample's I and Q.</summary>
+/// <summary>Writes the gradient of a loss, summed over these symbols, against each equalised sample's I and Q.</summary>
 internal delegate void EqualiserLoss(
     Constellation points,
     ReadOnlySpan<ushort> symbols,
     ReadOnlySpan<float> i,
     ReadOnlySpan<float> q,
-    Span<float> slopeI,
-    Span<float> slopeQ
+    Span<float> gradientI,
+    Span<float> gradientQ
 );
 
 /// <summary>What the recurrent equaliser can be fitted to.</summary>
@@ -22,8 +22,8 @@ internal static class EqualiserLosses
         ReadOnlySpan<ushort> symbols,
         ReadOnlySpan<float> i,
         ReadOnlySpan<float> q,
-        Span<float> slopeI,
-        Span<float> slopeQ
+        Span<float> gradientI,
+        Span<float> gradientQ
     )
     {
         ReadOnlySpan<float> pointsI = points.I,
@@ -34,19 +34,19 @@ internal static class EqualiserLosses
                 errorQ = q[n] - pointsQ[symbols[n]];
             float levelling = 1 + (((errorI * errorI) + (errorQ * errorQ)) / OutlierEnergy),
                 pull = 2 / (levelling * levelling);
-            (slopeI[n], slopeQ[n]) = (pull * errorI, pull * errorQ);
+            (gradientI[n], gradientQ[n]) = (pull * errorI, pull * errorQ);
         }
     }
 
     /// <summary>The cross-entropy, in bits, of a network that follows the equaliser.</summary>
     public static EqualiserLoss CrossEntropy(NetworkDecoder network) =>
-        (_, symbols, i, q, slopeI, slopeQ) =>
+        (_, symbols, i, q, gradientI, gradientQ) =>
             NetworkKernel.Run(
                 network.Shape,
                 network.Weights,
                 symbols,
                 i,
                 q,
-                new NetworkOutputs { GradientI = slopeI, GradientQ = slopeQ }
+                new NetworkOutputs { GradientI = gradientI, GradientQ = gradientQ }
             );
 }

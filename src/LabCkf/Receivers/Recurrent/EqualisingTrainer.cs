@@ -31,7 +31,7 @@ internal sealed class EqualisingTrainer(ITrainer method, RecurrentShape shape, u
                     frames.Received,
                     EqualiserLosses.Distance,
                     StepsPerIteration,
-                    Rate * Schedule.Glide(1, LastShareOfRate, Schedule.Progress(iteration, plannedIterations)),
+                    Rate * Schedule.Exponential(1, LastShareOfRate, Schedule.Progress(iteration, plannedIterations)),
                     SeededRandom.Derive(seed, SeedStream, iteration),
                     CancellationToken.None
                 );

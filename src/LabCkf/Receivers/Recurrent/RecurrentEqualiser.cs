@@ -122,21 +122,21 @@ internal sealed class RecurrentEqualiser
         int before = Math.Min(ContextSymbols, first);
         Range run = (first - before)..Math.Min(received.Length, first + count + ContextSymbols),
             scored = before..(before + count);
-        void Slope(ReceivedFrame equalised, Span<float> slopeI, Span<float> slopeQ) =>
+        void Gradient(ReceivedFrame equalised, Span<float> gradientI, Span<float> gradientQ) =>
             loss(
                 frame.Constellation,
                 frame.Symbols.Span.Slice(first, count),
                 equalised.I.AsSpan(scored),
                 equalised.Q.AsSpan(scored),
-                slopeI[scored],
-                slopeQ[scored]
+                gradientI[scored],
+                gradientQ[scored]
             );
         RecurrentKernel.AddGradient<LanesNative>(
             Shape,
             _weights,
             received.I.AsSpan(run),
             received.Q.AsSpan(run),
-            Slope,
+            Gradient,
             gradient
         );
     }

@@ -3,8 +3,8 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>Writes the slope of a summed loss against each equalised sample's I and Q, into spans that start at zero.</summary>
-internal delegate void OutputSlope(ReceivedFrame equalised, Span<float> slopeI, Span<float> slopeQ);
+/// <summary>Writes the gradient of a summed loss against each equalised sample's I and Q, into spans that start at zero.</summary>
+internal delegate void OutputGradient(ReceivedFrame equalised, Span<float> gradientI, Span<float> gradientQ);
 
 /// <summary>The recurrent equaliser's forward and backward pass over one stretch of samples, on one thread.</summary>
 /// <remarks>
@@ -26,22 +26,22 @@ internal static class RecurrentKernel
         ReadOnlySpan<float> weights,
         ReadOnlySpan<float> i,
         ReadOnlySpan<float> q,
-        OutputSlope loss,
+        OutputGradient loss,
         Span<double> gradient
     )
         where T : unmanaged, ILanes<T>
     {
         (ReceivedFrame output, RecurrentLayer<T>[] layers) = Forward<T>(shape, weights, i, q, remember: true);
-        float[] slopeI = new float[i.Length],
-            slopeQ = new float[i.Length];
-        loss(output, slopeI, slopeQ);
-        gradient[0] += TensorPrimitives.Dot(slopeI, i);
-        gradient[1] += TensorPrimitives.Dot(slopeI, q);
-        gradient[2] += TensorPrimitives.Dot(slopeQ, i);
-        gradient[3] += TensorPrimitives.Dot(slopeQ, q);
+        float[] gradientI = new float[i.Length],
+            gradientQ = new float[i.Length];
+        loss(output, gradientI, gradientQ);
+        gradient[0] += TensorPrimitives.Dot(gradientI, i);
+        gradient[1] += TensorPrimitives.Dot(gradientI, q);
+        gradient[2] += TensorPrimitives.Dot(gradientQ, i);
+        gradient[3] += TensorPrimitives.Dot(gradientQ, q);
         foreach (RecurrentLayer<T> layer in layers)
         {
-            layer.Backward(i, q, slopeI, slopeQ, gradient);
+            layer.Backward(i, q, gradientI, gradientQ, gradient);
         }
     }
 

@@ -70,12 +70,12 @@ internal sealed class RecurrentLayer<T>
     public void Backward(
         ReadOnlySpan<float> i,
         ReadOnlySpan<float> q,
-        ReadOnlySpan<float> slopeI,
-        ReadOnlySpan<float> slopeQ,
+        ReadOnlySpan<float> gradientI,
+        ReadOnlySpan<float> gradientQ,
         Span<double> gradient
     )
     {
-        // Through a stretch that is not scored the slopes fade, and must not reach the slow denormal numbers.
+        // Through a stretch that is not scored the gradients fade, and must not reach the slow denormal numbers.
         T negligible = T.Create(1e-20f);
         int width = _width,
             units = _shape.Units;
@@ -94,27 +94,27 @@ internal sealed class RecurrentLayer<T>
             for (int lane = 0; lane < width; lane += T.Count)
             {
                 T after = T.Load(in next, lane),
-                    slope = T.Load(in atState[0], lane) * (T.Create(1) - (after * after));
-                slope &= T.LessThan(negligible, T.Abs(slope));
-                T.Store(slope, ref atSum[0], lane);
+                    derivative = T.Load(in atState[0], lane) * (T.Create(1) - (after * after));
+                derivative &= T.LessThan(negligible, T.Abs(derivative));
+                T.Store(derivative, ref atSum[0], lane);
                 for (int unit = 0; unit < units; unit++)
                 {
-                    Accumulate(ref sums[0], (unit * width) + lane, slope, Unsafe.Add(ref state, unit));
+                    Accumulate(ref sums[0], (unit * width) + lane, derivative, Unsafe.Add(ref state, unit));
                 }
 
-                Accumulate(ref inputSums, lane, slope, i[n]);
-                Accumulate(ref inputSums, width + lane, slope, q[n]);
-                Accumulate(ref sums[_shape.BiasRow * width], lane, slope, 1);
-                Accumulate(ref readoutSums, lane, T.Load(in state, lane), slopeI[n]);
-                Accumulate(ref readoutSums, width + lane, T.Load(in state, lane), slopeQ[n]);
+                Accumulate(ref inputSums, lane, derivative, i[n]);
+                Accumulate(ref inputSums, width + lane, derivative, q[n]);
+                Accumulate(ref sums[_shape.BiasRow * width], lane, derivative, 1);
+                Accumulate(ref readoutSums, lane, T.Load(in state, lane), gradientI[n]);
+                Accumulate(ref readoutSums, width + lane, T.Load(in state, lane), gradientQ[n]);
             }
 
             for (int lane = 0; lane < width; lane += T.Count)
             {
                 T read = T.MultiplyAdd(
                     T.Load(in readouts, lane),
-                    T.Create(slopeI[n]),
-                    T.Load(in readouts, width + lane) * T.Create(slopeQ[n])
+                    T.Create(gradientI[n]),
+                    T.Load(in readouts, width + lane) * T.Create(gradientQ[n])
                 );
                 T.Store(AddRows(read, ref transposed[lane], width, ref atSum[0], units), ref atState[0], lane);
             }

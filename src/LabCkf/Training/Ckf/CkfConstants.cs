@@ -47,7 +47,7 @@ internal static class CkfConstants
         /// <summary>For each point. Near a symmetric shape the gradient says where to go, but not how far.</summary>
         public const double LongestStep = 0.012;
 
-        /// <summary>Below this share of the mean probability, a slope is too noisy for a full step.</summary>
+        /// <summary>Below this share of the mean probability, a gradient is too noisy for a full step.</summary>
         public const double LeastWeight = 0.2;
 
         /// <summary>Above this σ² the clouds have merged, and more noise no longer flattens the loss.</summary>
@@ -92,7 +92,7 @@ internal static class CkfConstants
         /// <summary>A short average corrects the long one where the points have since moved on.</summary>
         public const double RecentMemory = 0.7;
 
-        /// <summary>An average is looked at in every iteration, and each false alarm pushes the points astray.</summary>
+        /// <summary>An average is looked at in every iteration, and each false alarm moves the points wrongly.</summary>
         public const double LogOddsAgainstChance = 6;
     }
 
@@ -172,10 +172,10 @@ internal static class CkfConstants
         /// <summary>A probe of this RMS moves a coordinate by at most about 1.</summary>
         public const double TiltPerDistance = 3;
 
-        /// <summary>A point's own slope counts for half when it rests on this many symbols.</summary>
+        /// <summary>A point's own gradient counts for half when it rests on this many symbols.</summary>
         public const double HalfTrustSymbols = 16;
 
-        /// <summary>The prior's share of the slope is small and steady, so a few symbols show it.</summary>
+        /// <summary>The prior's share of the gradient is small and steady, so a few symbols show it.</summary>
         public const int PriorSymbolsPerPoint = 128;
 
         /// <summary>Keeps the fit to the probes at zero along a direction in which they did not move.</summary>

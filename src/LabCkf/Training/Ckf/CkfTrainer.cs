@@ -25,12 +25,12 @@ internal sealed class CkfTrainer : ITrainer
     {
         _model = setup.Model ?? new FreePoints(setup.Start ?? Qam.Create(setup.Order).WithLabels(null));
         _loss = setup.Loss ?? (setup.Receiver == ReceiverKind.Gaussian ? new SymbolLoss() : new NetworkLoss());
-        (_setup, _settings) = (setup, settings with { Guided = settings.Guided && _loss is ISlopedLoss });
+        (_setup, _settings) = (setup, settings with { Guided = settings.Guided && _loss is IDifferentiableLoss });
         _state = [.. _model.Start];
         Constellation first = CheckedStart();
         _probes = new ProbePlan(setup.Channel, setup.Order, _state.Length, _settings);
         _update = _settings.Guided
-            ? new GuidedUpdate((ISlopedLoss)_loss, setup.Order, _state.Length, settings.Damping)
+            ? new GuidedUpdate((IDifferentiableLoss)_loss, setup.Order, _state.Length, settings.Damping)
             : new PlainUpdate(_loss, settings.Damping);
         _labels = (_loss as ILabelLoss)?.StartLabels(first);
         _average = new RunningAverage([.. _state], startIsGiven: setup.Start is not null);
@@ -146,7 +146,7 @@ internal sealed class CkfTrainer : ITrainer
     private double Spread(double progress)
     {
         (double start, double end) = _update.DefaultSpread;
-        double spread = Schedule.Glide(
+        double spread = Schedule.Exponential(
             _settings.SpreadStart ?? (start * SpacingScale),
             _settings.SpreadEnd ?? (end * SpacingScale),
             progress

@@ -54,11 +54,11 @@ internal sealed record Compression(double Gain, double Radial, double Axial)
 
     public Complex Shift(Complex x) => (x * (Gain + (Radial * Power(x)))) + (Axial * Cubed(x));
 
-    /// <summary>The slope against (i₀, q₀, i₁, q₁ …) of the mean |shift|², at this price.</summary>
-    public double[] EnergySlope(Constellation centre, double price) =>
+    /// <summary>The gradient against (i₀, q₀, i₁, q₁ …) of the mean |shift|², at this price.</summary>
+    public double[] EnergyGradient(Constellation centre, double price) =>
         centre
             .ToPoints()
-            .Select((x, point) => EnergySlopeAt(x) * price * centre.WeightOf(point) / centre.Order)
+            .Select((x, point) => EnergyGradientAt(x) * price * centre.WeightOf(point) / centre.Order)
             .ToCoordinates();
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -91,7 +91,7 @@ internal sealed record Compression(double Gain, double Radial, double Axial)
 
     private static Complex Cubed(Complex x) => new(x.Real * x.Real * x.Real, x.Imaginary * x.Imaginary * x.Imaginary);
 
-    private Complex EnergySlopeAt(Complex x)
+    private Complex EnergyGradientAt(Complex x)
     {
         Complex shift = Shift(x),
             alongAxes = new(x.Real * x.Real * shift.Real, x.Imaginary * x.Imaginary * shift.Imaginary);

@@ -22,8 +22,8 @@ internal sealed class FalseLockModel
     /// <summary>Takes in one iteration's frames.</summary>
     /// <param name="seenEnergy">The mean |y − x|² that false locks added to them.</param>
     /// <param name="fold">The symmetry whose ambiguity the receiver settles by other means.</param>
-    /// <returns>The same as the model expects it, and its slope.</returns>
-    public (double Energy, double[] Slope) Update(
+    /// <returns>The same as the model expects it, and its gradient.</returns>
+    public (double Energy, double[] Gradient) Update(
         Constellation constellation,
         double noiseVariance,
         double seenEnergy,
@@ -49,9 +49,9 @@ internal sealed class FalseLockModel
         }
 
         (double window, double scale) = Fit(PriorEnergy / symbols);
-        double[] slope = ambiguity.Slope(window);
-        TensorPrimitives.Multiply(slope, scale, slope);
-        return (scale * ambiguity.ErrorEnergy(window), slope);
+        double[] gradient = ambiguity.Gradient(window);
+        TensorPrimitives.Multiply(gradient, scale, gradient);
+        return (scale * ambiguity.ErrorEnergy(window), gradient);
     }
 
     public void Save(BinaryWriter writer) => writer.WriteDoubles([.. _seen, .. _predicted]);

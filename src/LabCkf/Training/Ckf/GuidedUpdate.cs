@@ -3,16 +3,16 @@ using static LabCkf.CkfConstants.Guided;
 
 namespace LabCkf;
 
-/// <summary>A damped gradient step with momentum, on the gradient that <see cref="SlopeEstimator"/> finds.</summary>
+/// <summary>A damped gradient step with momentum, on the gradient that <see cref="GradientEstimator"/> finds.</summary>
 /// <remarks>
 /// <code>
 /// d = −g/(2κ + |g|²/2L), cut to a longest step      v ← μv + d      w ← w + d + μv
 /// </code>
 /// L is the loss, g its gradient, κ its curvature times a caution, and μ the momentum. It is no Kalman filter.
 /// </remarks>
-internal sealed class GuidedUpdate(ISlopedLoss objective, int order, int parameters, double damping) : ICkfUpdate
+internal sealed class GuidedUpdate(IDifferentiableLoss objective, int order, int parameters, double damping) : ICkfUpdate
 {
-    private readonly SlopeEstimator _estimator = new(objective, order, parameters);
+    private readonly GradientEstimator _estimator = new(objective, order, parameters);
     private readonly double[] _velocity = new double[parameters];
 
     public (double Start, double End) DefaultSpread => _estimator.HasSeenFalseLocks ? SpreadWithFalseLocks : Spread;
@@ -28,9 +28,9 @@ internal sealed class GuidedUpdate(ISlopedLoss objective, int order, int paramet
     {
         LocalLoss loss = _estimator.Update(batch);
         double stiffDamping = damping * Stiffness(loss);
-        double caution = stiffDamping * Schedule.Glide(FirstCaution, LastCaution, batch.Progress);
+        double caution = stiffDamping * Schedule.Exponential(FirstCaution, LastCaution, batch.Progress);
         double[] step = DampedStep(
-            batch.Tangent.FromPoints(PerUse(loss.Slope, batch.Centre)),
+            batch.Tangent.FromPoints(PerUse(loss.Gradient, batch.Centre)),
             Math.Max(loss.LossBits, CkfConstants.SaturatedLossBits),
             caution * Curvature(loss)
         );
@@ -59,9 +59,9 @@ internal sealed class GuidedUpdate(ISlopedLoss objective, int order, int paramet
         _estimator.Load(reader);
     }
 
-    // Slope and curvature both grow with a point's probability, so without this the rare points would hardly move.
-    private static double[] PerUse(double[] slope, Constellation centre) =>
-        [.. slope.Select((part, k) => part / Math.Max(centre.WeightOf(k / 2), LeastWeight))];
+    // Gradient and curvature both grow with a point's probability, so without this the rare points would hardly move.
+    private static double[] PerUse(double[] derivative, Constellation centre) =>
+        [.. derivative.Select((part, k) => part / Math.Max(centre.WeightOf(k / 2), LeastWeight))];
 
     // L/(M·σ²), until the clouds merge.
     private double Curvature(LocalLoss loss)

@@ -28,7 +28,7 @@ internal sealed class PlainUpdate(ILoss loss, double damping) : ICkfUpdate
         }
 
         double[] measured = [.. lossBits.Select(Math.Sqrt)];
-        double noiseRatio = Schedule.Glide(FirstNoiseRatio, LastNoiseRatio, batch.Progress);
+        double noiseRatio = Schedule.Exponential(FirstNoiseRatio, LastNoiseRatio, batch.Progress);
         double noiseVariance = damping * noiseRatio * measured.PopulationVariance();
         bool isSaturated = lossBits.Average() < CkfConstants.SaturatedLossBits || noiseVariance < 1e-12;
         return (

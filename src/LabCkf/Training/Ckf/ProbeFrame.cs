@@ -10,7 +10,7 @@ internal sealed class ProbeFrame
 {
     private readonly Frame _sent;
     private readonly ReceivedFrame _received;
-    private readonly bool[] _isAstray;
+    private readonly bool[] _isFalseLock;
 
     // The symbols left out at each end.
     private readonly int _edge;
@@ -21,24 +21,24 @@ internal sealed class ProbeFrame
     {
         (_sent, _received) = (sent, received);
         _edge = received.Length / EdgeParts;
-        _isAstray = FindFalseLocks(sent, received, noiseVariance);
+        _isFalseLock = FindFalseLocks(sent, received, noiseVariance);
         Symbols = received.Length - (2 * _edge);
         ReadOnlySpan<ushort> symbols = sent.Symbols.Span;
         PointSet points = sent.Constellation.Points;
-        int astray = _isAstray.AsSpan(_edge, Symbols).Count(true);
-        double astrayEnergy = 0;
-        for (int n = _edge; astray > 0 && n < _edge + Symbols; n++)
+        int falselyLocked = _isFalseLock.AsSpan(_edge, Symbols).Count(true);
+        double falseLockEnergy = 0;
+        for (int n = _edge; falselyLocked > 0 && n < _edge + Symbols; n++)
         {
-            astrayEnergy += _isAstray[n] ? points.SquaredDistance(symbols[n], received.I[n], received.Q[n]) : 0;
+            falseLockEnergy += _isFalseLock[n] ? points.SquaredDistance(symbols[n], received.I[n], received.Q[n]) : 0;
         }
 
-        LockedSymbols = Symbols - astray;
+        LockedSymbols = Symbols - falselyLocked;
         LockedEnergy = Math.Max(
             0,
             Likelihood.SquaredError(points, symbols.Slice(_edge, Symbols), received.Samples.Slice(_edge, Symbols))
-                - astrayEnergy
+                - falseLockEnergy
         );
-        AstrayEnergy = Math.Max(0, astrayEnergy - (astray * noiseVariance));
+        FalseLockEnergy = Math.Max(0, falseLockEnergy - (falselyLocked * noiseVariance));
     }
 
     /// <summary>The symbols outside false locks.</summary>
@@ -50,7 +50,7 @@ internal sealed class ProbeFrame
     public double LockedEnergy { get; }
 
     /// <summary>What false locks add to Σ |y − x|².</summary>
-    public double AstrayEnergy { get; }
+    public double FalseLockEnergy { get; }
 
     /// <summary>2·mean (|y| − |x|)², which no error of phase can raise.</summary>
     public static double RadialVariance(Frame sent, ReceivedFrame received)
@@ -71,10 +71,10 @@ internal sealed class ProbeFrame
         return 2 * sum / symbols.Length;
     }
 
-    /// <summary>Writes the samples as if <paramref name="centre"/> had been sent: the locked ones first, then those astray.</summary>
+    /// <summary>Writes the samples as if <paramref name="centre"/> had been sent: the locked ones first, then the falsely locked.</summary>
     /// <remarks>
     /// Each keeps its error y − x but takes the centre's point for x. The probes' losses then differ only by what the channel did
-    /// differently, while the receiver's own share of the slope can be had exactly.
+    /// differently, while the receiver's own share of the gradient can be had exactly.
     /// </remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void MoveOnto(Constellation centre, Span<ushort> symbols, Span<float> i, Span<float> q)
@@ -86,9 +86,9 @@ internal sealed class ProbeFrame
             centreQ = centre.Q,
             receivedI = _received.I,
             receivedQ = _received.Q;
-        for (int n = _edge, end = _edge + Symbols, locked = 0, astray = LockedSymbols; n < end; n++)
+        for (int n = _edge, end = _edge + Symbols, locked = 0, falselyLocked = LockedSymbols; n < end; n++)
         {
-            int place = _isAstray[n] ? astray++ : locked++;
+            int place = _isFalseLock[n] ? falselyLocked++ : locked++;
             ushort point = symbols[place] = sent[n];
             i[place] = receivedI[n] - sentI[point] + centreI[point];
             q[place] = receivedQ[n] - sentQ[point] + centreQ[point];
@@ -103,7 +103,7 @@ internal sealed class ProbeFrame
             q = sent.Constellation.Q;
         float noiseLimit = (float)(OutlierVariances * noiseVariance),
             turnLimit = (float)Math.Pow(LeastTurnRad, 2);
-        bool[] isAstray = new bool[symbols.Length];
+        bool[] isFalseLock = new bool[symbols.Length];
         int last = -RunSymbols,
             lastButOne = -RunSymbols;
         for (int n = 0; n < symbols.Length; n++)
@@ -116,14 +116,14 @@ internal sealed class ProbeFrame
             {
                 if (n - lastButOne < RunSymbols && IsTurned(sent, received, lastButOne, n + 1))
                 {
-                    isAstray.AsSpan(lastButOne..(n + 1)).Fill(true);
+                    isFalseLock.AsSpan(lastButOne..(n + 1)).Fill(true);
                 }
 
                 (lastButOne, last) = (last, n);
             }
         }
 
-        return isAstray;
+        return isFalseLock;
     }
 
     private static bool IsTurned(Frame sent, ReceivedFrame received, int first, int end)

@@ -16,7 +16,7 @@ internal sealed class ProbePlan
         if (!settings.Guided && settings.ProbePairs is not null)
         {
             throw new BadInputException(
-                "With ckf.guided = false, or a loss that has no slope, every cubature point is sent, so ckf.probe_pairs has no effect. Remove it."
+                "With ckf.guided = false, or a loss that has no gradient, every cubature point is sent, so ckf.probe_pairs has no effect. Remove it."
             );
         }
 

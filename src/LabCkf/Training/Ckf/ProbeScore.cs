@@ -9,7 +9,7 @@ namespace LabCkf;
 internal sealed class ProbeScore
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public ProbeScore(ProbeFrame frame, Constellation centre, double noiseVariance, ISlopedLoss loss)
+    public ProbeScore(ProbeFrame frame, Constellation centre, double noiseVariance, IDifferentiableLoss loss)
     {
         int length = frame.Symbols,
             locked = frame.LockedSymbols;
@@ -21,9 +21,9 @@ internal sealed class ProbeScore
             symbols = allSymbols[..locked];
         frame.MoveOnto(centre, allSymbols, i, q);
         var samples = new PointSet(i[..locked], q[..locked]);
-        SlopeSum = new double[2 * centre.Order];
-        VarianceSlopeSum = loss.AddSlope(centre, symbols, samples, noiseVariance, lossBits, SlopeSum);
-        AstrayLossBits = loss.FalseLockBits(allSymbols[locked..], new PointSet(i[locked..], q[locked..]));
+        GradientSum = new double[2 * centre.Order];
+        VarianceGradientSum = loss.AddGradient(centre, symbols, samples, noiseVariance, lossBits, GradientSum);
+        FalseLockLossBits = loss.FalseLockBits(allSymbols[locked..], new PointSet(i[locked..], q[locked..]));
 
         (PointLossBits, PointEnergy, PointSymbols) = (
             new double[centre.Order],
@@ -41,8 +41,8 @@ internal sealed class ProbeScore
         ArrayPool<float>.Shared.Return(scratch);
     }
 
-    /// <summary>The slope of the summed loss, with the channel's errors held.</summary>
-    public double[] SlopeSum { get; }
+    /// <summary>The gradient of the summed loss, with the channel's errors held.</summary>
+    public double[] GradientSum { get; }
 
     /// <summary>The loss summed over the symbols sent at each point.</summary>
     public double[] PointLossBits { get; }
@@ -52,9 +52,9 @@ internal sealed class ProbeScore
 
     public int[] PointSymbols { get; }
 
-    /// <summary>The slope of the summed loss against the receiver's σ²; zero for the network.</summary>
-    public double VarianceSlopeSum { get; }
+    /// <summary>The gradient of the summed loss against the receiver's σ²; zero for the network.</summary>
+    public double VarianceGradientSum { get; }
 
     /// <summary>The network's loss summed over the false locks; null for the Gaussian receiver.</summary>
-    public double? AstrayLossBits { get; }
+    public double? FalseLockLossBits { get; }
 }

@@ -72,7 +72,7 @@ internal sealed class RotationAmbiguity
     public double ErrorEnergy(double window) => ErrorEnergy(window, []);
 
     /// <summary>∂<see cref="ErrorEnergy(double)"/>/∂(i₀, q₀, i₁, q₁ …).</summary>
-    public double[] Slope(double window)
+    public double[] Gradient(double window)
     {
         double[] perBound = new double[Angles];
         ErrorEnergy(window, perBound);
@@ -107,15 +107,15 @@ internal sealed class RotationAmbiguity
         }
 
         // A point moves the distance to it in the cells that it is nearest to, and the density in all of them.
-        double[] slope = new double[2 * _constellation.Order];
+        double[] gradient = new double[2 * _constellation.Order];
         float[] perDensity = new float[_source.Length],
             cluster = new float[_source.Length];
         for (int cell = 0; cell < _source.Length; cell++)
         {
             int point = _nearest[cell];
             double pull = ((perFit[cell] * _fit[cell]) - (perSource[cell] * _source[cell])) / _variance;
-            slope[2 * point] += pull * (_i[cell] - _constellation.I[point]);
-            slope[(2 * point) + 1] += pull * (_q[cell] - _constellation.Q[point]);
+            gradient[2 * point] += pull * (_i[cell] - _constellation.I[point]);
+            gradient[(2 * point) + 1] += pull * (_q[cell] - _constellation.Q[point]);
             perDensity[cell] = perSource[cell] * _source[cell] / _density[cell];
         }
 
@@ -132,11 +132,11 @@ internal sealed class RotationAmbiguity
             }
 
             double weight = _constellation.WeightOf(point);
-            slope[2 * point] += 2 * weight * sumI / _variance;
-            slope[(2 * point) + 1] += 2 * weight * sumQ / _variance;
+            gradient[2 * point] += 2 * weight * sumI / _variance;
+            gradient[(2 * point) + 1] += 2 * weight * sumQ / _variance;
         }
 
-        return slope;
+        return gradient;
     }
 
     private static void CopyRingTwice(float[] grid, int start, float[] twice)

@@ -27,7 +27,7 @@ internal sealed class EncoderDescent
 
     /// <summary>A distance that shrinks geometrically over the run. It is given for 64 points and follows their spacing.</summary>
     public double Distance(double first, double last, double progress) =>
-        Schedule.Glide(first, last, progress) * Schedule.SpacingScale(_points.Length / 2);
+        Schedule.Exponential(first, last, progress) * Schedule.SpacingScale(_points.Length / 2);
 
     /// <summary>Steps against the gradient, which it overwrites.</summary>
     /// <returns>False if the link is saturated: the gradient is then nothing but rounding, and no step is taken.</returns>

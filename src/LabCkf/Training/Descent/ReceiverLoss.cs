@@ -47,28 +47,28 @@ internal sealed record ReceiverLoss(
         float[] costs = new float[samples.Length],
             gradientI = new float[samples.Length],
             gradientQ = new float[samples.Length];
-        double[] slope = new double[2 * constellation.Order];
-        double perVariance = LikelihoodSlope.Add(
+        double[] gradient = new double[2 * constellation.Order];
+        double perVariance = LikelihoodGradient.Add(
             constellation.Points,
             samples.Symbols,
             new PointSet(samples.I, samples.Q),
             variance,
             costs,
-            slope,
+            gradient,
             gradientI,
             gradientQ
         );
 
-        // That slope moves each sample with its point. Without the samples' share, the alphabet's is left.
+        // That gradient moves each sample with its point. Without the samples' share, the alphabet's is left.
         double totalBits = 0;
         for (int n = 0; n < samples.Length; n++)
         {
             totalBits += costs[n];
-            slope[2 * samples.Symbols[n]] -= gradientI[n];
-            slope[(2 * samples.Symbols[n]) + 1] -= gradientQ[n];
+            gradient[2 * samples.Symbols[n]] -= gradientI[n];
+            gradient[(2 * samples.Symbols[n]) + 1] -= gradientQ[n];
         }
 
-        var loss = new ReceiverLoss(totalBits / samples.Length, costs, gradientI, gradientQ, slope);
+        var loss = new ReceiverLoss(totalBits / samples.Length, costs, gradientI, gradientQ, gradient);
         if (variance > NetworkStart.SmallestVariance)
         {
             loss.AddPullOnVariance(constellation, samples, (float)(perVariance / samples.Length));

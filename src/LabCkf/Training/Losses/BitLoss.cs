@@ -3,7 +3,7 @@ using LabCkf.Numerics;
 namespace LabCkf;
 
 /// <summary>The entropy less the Gaussian receiver's GMI.</summary>
-internal sealed class BitLoss : ISlopedLoss, ILabelLoss
+internal sealed class BitLoss : IDifferentiableLoss, ILabelLoss
 {
     // A baseline that is tuned beside the result may have no labels, and is then judged by its MI.
     public double Of(Constellation constellation, ReadOnlySpan<ushort> symbols, ReceivedFrame received) =>
@@ -16,31 +16,31 @@ internal sealed class BitLoss : ISlopedLoss, ILabelLoss
                 GaussianReceiver.NoiseVariance(constellation, symbols, received)
             );
 
-    public double AddSlope(
+    public double AddGradient(
         Constellation constellation,
         ReadOnlySpan<ushort> symbols,
         PointSet samples,
         double noiseVariance,
         Span<float> lossBits,
-        Span<double> slope
+        Span<double> gradient
     ) =>
-        LikelihoodSlope.AddBitwise(
+        LikelihoodGradient.AddBitwise(
             constellation.Points,
             [.. constellation.Labels!],
             symbols,
             samples,
             noiseVariance,
             lossBits,
-            slope
+            gradient
         );
 
-    public void AddPriorSlope(
+    public void AddPriorGradient(
         Constellation constellation,
         ReadOnlySpan<ushort> symbols,
         PointSet samples,
         double noiseVariance,
-        Span<double> slope
-    ) => PriorSlope.AddBitwise(constellation, symbols, samples, noiseVariance, slope);
+        Span<double> gradient
+    ) => PriorGradient.AddBitwise(constellation, symbols, samples, noiseVariance, gradient);
 
     public IReadOnlyList<int> StartLabels(Constellation start) => start.Labels ?? GrayLabels.ByColumns(start);
 

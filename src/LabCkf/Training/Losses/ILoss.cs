@@ -9,28 +9,28 @@ internal interface ILoss
     double Of(Constellation constellation, ReadOnlySpan<ushort> symbols, ReceivedFrame received);
 }
 
-/// <summary>A loss in bits that is a sum over samples and knows its own slope. It needs far fewer symbols to train.</summary>
-internal interface ISlopedLoss : ILoss
+/// <summary>A loss in bits that is a sum over samples and knows its own gradient. It needs far fewer symbols to train.</summary>
+internal interface IDifferentiableLoss : ILoss
 {
-    /// <summary>Adds ∂(summed loss)/∂(i₀, q₀, i₁, q₁ …) to <paramref name="slope"/>, the errors y − x and σ² being held.</summary>
+    /// <summary>Adds ∂(summed loss)/∂(i₀, q₀, i₁, q₁ …) to <paramref name="gradient"/>, the errors y − x and σ² being held.</summary>
     /// <param name="lossBits">Receives each sample's loss.</param>
     /// <returns>∂(summed loss)/∂σ².</returns>
-    double AddSlope(
+    double AddGradient(
         Constellation constellation,
         ReadOnlySpan<ushort> symbols,
         PointSet samples,
         double noiseVariance,
         Span<float> lossBits,
-        Span<double> slope
+        Span<double> gradient
     );
 
-    /// <summary>Adds ∂(summed loss)/∂(ln p) to <paramref name="slope"/>, for the receiver's prior p.</summary>
-    void AddPriorSlope(
+    /// <summary>Adds ∂(summed loss)/∂(ln p) to <paramref name="gradient"/>, for the receiver's prior p.</summary>
+    void AddPriorGradient(
         Constellation constellation,
         ReadOnlySpan<ushort> symbols,
         PointSet samples,
         double noiseVariance,
-        Span<double> slope
+        Span<double> gradient
     );
 
     /// <summary>The loss summed over falsely locked samples. Null if they cost what they add to a Gaussian receiver's σ².</summary>

@@ -135,17 +135,17 @@ internal sealed class LabelSwaps
         int[] gray = GrayLabels.ByColumns(centre);
         float[] before = new float[sent.Length],
             change = new float[sent.Length];
-        double[] unusedSlope = new double[2 * centre.Order];
-        LikelihoodSlope.AddBitwise(
+        double[] unusedGradient = new double[2 * centre.Order];
+        LikelihoodGradient.AddBitwise(
             centre.Points,
             [.. centre.Labels!],
             sent,
             samples,
             noiseVariance,
             before,
-            unusedSlope
+            unusedGradient
         );
-        LikelihoodSlope.AddBitwise(centre.Points, gray, sent, samples, noiseVariance, change, unusedSlope);
+        LikelihoodGradient.AddBitwise(centre.Points, gray, sent, samples, noiseVariance, change, unusedGradient);
         TensorPrimitives.Subtract(change, before, change);
         return TensorPrimitives.Sum(change) < -StandardErrors * TensorPrimitives.Norm(change)
             ? centre.WithLabels(gray)

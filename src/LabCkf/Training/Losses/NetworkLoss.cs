@@ -4,7 +4,7 @@ using LabCkf.Numerics;
 namespace LabCkf;
 
 /// <summary>The entropy less the network receiver's MI. The network is frozen within an iteration.</summary>
-internal sealed class NetworkLoss : ISlopedLoss, IFittedLoss
+internal sealed class NetworkLoss : IDifferentiableLoss, IFittedLoss
 {
     // A decoder fitted to the first, falsely locked frames would hold the constellation back, so the Gaussian receiver leads.
     private const double NetworkFromProgress = 0.25;
@@ -18,23 +18,23 @@ internal sealed class NetworkLoss : ISlopedLoss, IFittedLoss
             ? _gaussian.Of(constellation, symbols, received)
             : Math.Max(0, _decoder.CrossEntropyBits(symbols, received));
 
-    public double AddSlope(
+    public double AddGradient(
         Constellation constellation,
         ReadOnlySpan<ushort> symbols,
         PointSet samples,
         double noiseVariance,
         Span<float> lossBits,
-        Span<double> slope
+        Span<double> gradient
     )
     {
         if (_decoder is null)
         {
-            return _gaussian.AddSlope(constellation, symbols, samples, noiseVariance, lossBits, slope);
+            return _gaussian.AddGradient(constellation, symbols, samples, noiseVariance, lossBits, gradient);
         }
 
         float[] scratch = ArrayPool<float>.Shared.Rent(2 * symbols.Length);
-        Span<float> slopeI = scratch.AsSpan(0, symbols.Length),
-            slopeQ = scratch.AsSpan(symbols.Length, symbols.Length);
+        Span<float> gradientI = scratch.AsSpan(0, symbols.Length),
+            gradientQ = scratch.AsSpan(symbols.Length, symbols.Length);
         NetworkKernel.Run(
             _decoder.Shape,
             _decoder.Weights,
@@ -44,14 +44,14 @@ internal sealed class NetworkLoss : ISlopedLoss, IFittedLoss
             new NetworkOutputs
             {
                 LossBits = lossBits,
-                GradientI = slopeI,
-                GradientQ = slopeQ,
+                GradientI = gradientI,
+                GradientQ = gradientQ,
             }
         );
         for (int n = 0; n < symbols.Length; n++)
         {
-            slope[2 * symbols[n]] += slopeI[n];
-            slope[(2 * symbols[n]) + 1] += slopeQ[n];
+            gradient[2 * symbols[n]] += gradientI[n];
+            gradient[(2 * symbols[n]) + 1] += gradientQ[n];
         }
 
         ArrayPool<float>.Shared.Return(scratch);
@@ -59,17 +59,17 @@ internal sealed class NetworkLoss : ISlopedLoss, IFittedLoss
     }
 
     // The network learns its own prior, so once it is fitted a change of that prior gains nothing.
-    public void AddPriorSlope(
+    public void AddPriorGradient(
         Constellation constellation,
         ReadOnlySpan<ushort> symbols,
         PointSet samples,
         double noiseVariance,
-        Span<double> slope
+        Span<double> gradient
     )
     {
         if (_decoder is null)
         {
-            _gaussian.AddPriorSlope(constellation, symbols, samples, noiseVariance, slope);
+            _gaussian.AddPriorGradient(constellation, symbols, samples, noiseVariance, gradient);
         }
     }
 

@@ -9,7 +9,7 @@ internal sealed class JointShapingTrainer : ITrainer
     private readonly CkfTrainer _points;
     private readonly double _waitingShare;
 
-    public JointShapingTrainer(TrainingSetup setup, ShapingPlan plan, ISlopedLoss loss, Constellation start)
+    public JointShapingTrainer(TrainingSetup setup, ShapingPlan plan, IDifferentiableLoss loss, Constellation start)
     {
         _plan = plan;
         _waitingShare = setup.Start is null ? CkfConstants.Stages.PointsAloneShare : 0;

@@ -15,7 +15,7 @@ internal sealed class ProbabilisticTrainer : ITrainer
     private readonly ProbabilityAscent _probabilities;
     private readonly IFittedLoss? _fitted;
 
-    public ProbabilisticTrainer(TrainingSetup setup, ShapingPlan plan, ISlopedLoss loss, Constellation start)
+    public ProbabilisticTrainer(TrainingSetup setup, ShapingPlan plan, IDifferentiableLoss loss, Constellation start)
     {
         (_seed, _plan, _fitted) = (setup.Seed, plan, loss as IFittedLoss);
         _family = new ShapingFamily(setup, start, Math.Max(start.Symmetry, setup.Constraints.Symmetry));

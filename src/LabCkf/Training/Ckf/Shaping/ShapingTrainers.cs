@@ -39,12 +39,12 @@ internal static class ShapingTrainers
     }
 
     /// <summary>The objective, with a decoder of its own if it needs one.</summary>
-    public static ISlopedLoss NewLoss(TrainingSetup setup) =>
+    public static IDifferentiableLoss NewLoss(TrainingSetup setup) =>
         setup.Loss is null && setup.Receiver != ReceiverKind.Gaussian ? new NetworkLoss() : GaussianLoss(setup);
 
     /// <summary>The objective as the Gaussian receiver has it, which leads until a decoder is fitted.</summary>
-    public static ISlopedLoss GaussianLoss(TrainingSetup setup) =>
-        setup.Loss is ISlopedLoss own and not IFittedLoss ? own : new SymbolLoss();
+    public static IDifferentiableLoss GaussianLoss(TrainingSetup setup) =>
+        setup.Loss is IDifferentiableLoss own and not IFittedLoss ? own : new SymbolLoss();
 
     private static void Check(TrainingSetup setup, CkfSettings settings)
     {
@@ -56,7 +56,7 @@ internal static class ShapingTrainers
             );
         }
 
-        bool isGuided = settings.Guided && setup.Loss is null or (ISlopedLoss and not IFittedLoss);
+        bool isGuided = settings.Guided && setup.Loss is null or (IDifferentiableLoss and not IFittedLoss);
         if (setup.Shaping != ShapingKind.Geometric && !isGuided)
         {
             throw new BadInputException(

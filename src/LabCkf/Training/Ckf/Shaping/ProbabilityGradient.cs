@@ -9,13 +9,13 @@ namespace LabCkf;
 /// <code>
 /// ∂R/∂pₖ = −log₂pₖ − ℓₖ − rₖ + λ·|xₖ|² − cₖ
 /// </code>
-/// ℓ is the point's mean loss, r the slope through the receiver's prior, and λ the price of power. Those are exact on
+/// ℓ is the point's mean loss, r the gradient through the receiver's prior, and λ the price of power. Those are exact on
 /// the samples received. c is what the channel does differently, which only the probes can show.
 /// </remarks>
-internal sealed class ProbabilitySlope
+internal sealed class ProbabilityGradient
 {
     private readonly Constellation _centre;
-    private readonly ISlopedLoss _loss;
+    private readonly IDifferentiableLoss _loss;
     private readonly IReadOnlyList<Frame> _sent;
     private readonly ProbeFrame[] _frames;
     private readonly ProbeScore[] _scores;
@@ -26,9 +26,9 @@ internal sealed class ProbabilitySlope
     private readonly double[] _meanBits;
 
     /// <param name="sent">Frames 2k and 2k + 1 are a pair.</param>
-    public ProbabilitySlope(
+    public ProbabilityGradient(
         Constellation centre,
-        ISlopedLoss loss,
+        IDifferentiableLoss loss,
         IReadOnlyList<Frame> sent,
         IReadOnlyList<ReceivedFrame> received
     )
@@ -42,7 +42,7 @@ internal sealed class ProbabilitySlope
 
         _scores = new ProbeScore[sent.Count];
         Parallel.For(0, sent.Count, k => _scores[k] = new ProbeScore(_frames[k], centre, _variance, loss));
-        _bitsPerVariance = _scores.Sum(score => score.VarianceSlopeSum) / _lockedSymbols;
+        _bitsPerVariance = _scores.Sum(score => score.VarianceGradientSum) / _lockedSymbols;
         _counts = centre.Each(point => _scores.Sum(score => score.PointSymbols[point]));
         _meanBits = centre.Each(point => _scores.Sum(score => Bits(score, point)) / Math.Max(1, _counts[point]));
     }
@@ -53,11 +53,11 @@ internal sealed class ProbabilitySlope
         get
         {
             double lockedBits = _scores.Sum(score => score.PointLossBits.Sum()) / _lockedSymbols;
-            return Math.Max(0, _centre.EntropyBits - lockedBits - Math.Log2(1 + (AstrayEnergy / _variance)));
+            return Math.Max(0, _centre.EntropyBits - lockedBits - Math.Log2(1 + (FalseLockEnergy / _variance)));
         }
     }
 
-    private double AstrayEnergy => _frames.Average(frame => frame.AstrayEnergy / frame.Symbols);
+    private double FalseLockEnergy => _frames.Average(frame => frame.FalseLockEnergy / frame.Symbols);
 
     /// <summary>∂R/∂p in bits, less its mean under p.</summary>
     /// <param name="rimPower">Points at this power cannot move outwards.</param>
@@ -93,7 +93,7 @@ internal sealed class ProbabilitySlope
         return _centre.Each(point => _counts[point] > 0 ? gains[point] - mean : 0);
     }
 
-    // More power at one point shrinks all those that are free to move, and the receiver's slope says what that costs.
+    // More power at one point shrinks all those that are free to move, and the receiver's gradient says what that costs.
     private double PowerPrice(double rimPower)
     {
         const double Rounding = 1e-6;
@@ -103,8 +103,8 @@ internal sealed class ProbabilitySlope
         {
             if (_centre.PowerOf(point) < rimPower * (1 - Rounding))
             {
-                outward += _centre[point].Real * _scores.Sum(score => score.SlopeSum[2 * point]);
-                outward += _centre[point].Imaginary * _scores.Sum(score => score.SlopeSum[(2 * point) + 1]);
+                outward += _centre[point].Real * _scores.Sum(score => score.GradientSum[2 * point]);
+                outward += _centre[point].Imaginary * _scores.Sum(score => score.GradientSum[(2 * point) + 1]);
                 freePower += _centre.ProbabilityOf(point) * _centre.PowerOf(point);
             }
         }
@@ -115,28 +115,28 @@ internal sealed class ProbabilitySlope
     private double[] PriorShare()
     {
         int symbolsEach = 1 + (PriorSymbolsPerPoint * _centre.Order / _frames.Length);
-        double[][] slopes = new double[_frames.Length][];
-        Parallel.For(0, slopes.Length, k =>
+        double[][] gradients = new double[_frames.Length][];
+        Parallel.For(0, gradients.Length, k =>
         {
             ProbeFrame frame = _frames[k];
             ushort[] symbols = new ushort[frame.Symbols];
             (float[] i, float[] q) = (new float[frame.Symbols], new float[frame.Symbols]);
             frame.MoveOnto(_centre, symbols, i, q);
             int used = Math.Min(symbolsEach, frame.LockedSymbols);
-            slopes[k] = new double[_centre.Order];
-            _loss.AddPriorSlope(
+            gradients[k] = new double[_centre.Order];
+            _loss.AddPriorGradient(
                 _centre,
                 symbols.AsSpan(0, used),
                 new PointSet(i, q).Slice(0, used),
                 _variance,
-                slopes[k]
+                gradients[k]
             );
         });
         double usedSymbols = _frames.Sum(frame => Math.Min(symbolsEach, frame.LockedSymbols));
 
         // The 1 keeps a single symbol from deciding for a rare point.
         return _centre.Each(point =>
-            slopes.Sum(slope => slope[point]) / (1 + (usedSymbols * _centre.ProbabilityOf(point)))
+            gradients.Sum(gradient => gradient[point]) / (1 + (usedSymbols * _centre.ProbabilityOf(point)))
         );
     }
 
@@ -150,7 +150,7 @@ internal sealed class ProbabilitySlope
             double lockedBits = _centre
                 .Each(point => Bits(score, point) - (score.PointSymbols[point] * _meanBits[point]))
                 .Sum();
-            return (lockedBits + (price * _frames[k].AstrayEnergy)) / _frames[k].Symbols;
+            return (lockedBits + (price * _frames[k].FalseLockEnergy)) / _frames[k].Symbols;
         }
 
         double Reach(int k, double[] tilt) => _sent[k].Constellation.MeanOf(point => tilt[point]);
@@ -168,10 +168,10 @@ internal sealed class ProbabilitySlope
     // In bits per unit of squared error. A network that has learnt the tails pays less than the Gaussian receiver.
     private double PriceOfFalseLocks()
     {
-        double gaussianPrice = 1 / ((_variance + AstrayEnergy) * Math.Log(2));
-        double energy = _frames.Sum(frame => frame.AstrayEnergy);
-        return _scores[0].AstrayLossBits is null || energy == 0
+        double gaussianPrice = 1 / ((_variance + FalseLockEnergy) * Math.Log(2));
+        double energy = _frames.Sum(frame => frame.FalseLockEnergy);
+        return _scores[0].FalseLockLossBits is null || energy == 0
             ? gaussianPrice
-            : Math.Min(gaussianPrice, _scores.Sum(score => score.AstrayLossBits ?? 0) / energy);
+            : Math.Min(gaussianPrice, _scores.Sum(score => score.FalseLockLossBits ?? 0) / energy);
     }
 }

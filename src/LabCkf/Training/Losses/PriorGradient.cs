@@ -4,9 +4,9 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>The slopes of the Gaussian receiver's summed losses, in bits, against ln p of its prior.</summary>
+/// <summary>The gradients of the Gaussian receiver's summed losses, in bits, against ln p of its prior.</summary>
 /// <remarks>They average to zero where the noise is Gaussian, and only there.</remarks>
-internal static class PriorSlope
+internal static class PriorGradient
 {
     private const double BitsPerNat = 1.4426950408889634;
 
@@ -19,7 +19,7 @@ internal static class PriorSlope
         ReadOnlySpan<ushort> sent,
         PointSet samples,
         double variance,
-        Span<double> slope
+        Span<double> gradient
     )
     {
         float[] posterior = new float[constellation.Order];
@@ -31,7 +31,7 @@ internal static class PriorSlope
             TensorPrimitives.Add(sum, posterior, sum);
         }
 
-        AddInBits(sum, slope);
+        AddInBits(sum, gradient);
     }
 
     /// <summary>For each bit's loss: each point's posterior, less its posterior once that bit is known.</summary>
@@ -40,7 +40,7 @@ internal static class PriorSlope
         ReadOnlySpan<ushort> sent,
         PointSet samples,
         double variance,
-        Span<double> slope
+        Span<double> gradient
     )
     {
         IReadOnlyList<int> labels = constellation.Labels!;
@@ -66,7 +66,7 @@ internal static class PriorSlope
             TensorPrimitives.MultiplyAdd(posterior, factor, sum, sum);
         }
 
-        AddInBits(sum, slope);
+        AddInBits(sum, gradient);
     }
 
     private static void FindPosterior(
@@ -93,11 +93,11 @@ internal static class PriorSlope
         TensorPrimitives.SoftMax(posterior, posterior);
     }
 
-    private static void AddInBits(float[] nats, Span<double> slope)
+    private static void AddInBits(float[] nats, Span<double> gradient)
     {
         for (int point = 0; point < nats.Length; point++)
         {
-            slope[point] += BitsPerNat * nats[point];
+            gradient[point] += BitsPerNat * nats[point];
         }
     }
 }

@@ -4,20 +4,20 @@ using System.Runtime.InteropServices;
 
 namespace LabCkf.Numerics;
 
-/// <summary>The slopes of <see cref="Likelihood"/>'s losses when each sample moves with the point that was sent.</summary>
-internal static class LikelihoodSlope
+/// <summary>The gradients of <see cref="Likelihood"/>'s losses when each sample moves with the point that was sent.</summary>
+internal static class LikelihoodGradient
 {
     private const float BitsPerNat = 1.442695f;
 
     // Keeps products of vanishing weights out of the slow denormal range.
     private const float LeastWeight = 1e-20f;
 
-    // Added to a bit's posterior, so that a far outlier costs 40 bits at most and its slope stays finite.
+    // Added to a bit's posterior, so that a far outlier costs 40 bits at most and its gradient stays finite.
     private const float LeastPosterior = 1e-12f;
 
-    /// <summary>Adds ∂loss/∂(i₀, q₀, i₁, q₁ …) to <paramref name="slope"/>, the errors y − x and σ² being held.</summary>
+    /// <summary>Adds ∂loss/∂(i₀, q₀, i₁, q₁ …) to <paramref name="gradient"/>, the errors y − x and σ² being held.</summary>
     /// <param name="lossBits">Receives each sample's −log₂q(sent|y).</param>
-    /// <param name="sampleSlopeI">If not empty, receives ∂loss/∂I of each sample alone.</param>
+    /// <param name="sampleGradientI">If not empty, receives ∂loss/∂I of each sample alone.</param>
     /// <returns>∂loss/∂σ².</returns>
     public static double Add(
         PointSet alphabet,
@@ -25,15 +25,15 @@ internal static class LikelihoodSlope
         PointSet samples,
         double variance,
         Span<float> lossBits,
-        Span<double> slope,
-        Span<float> sampleSlopeI = default,
-        Span<float> sampleSlopeQ = default
+        Span<double> gradient,
+        Span<float> sampleGradientI = default,
+        Span<float> sampleGradientQ = default
     ) =>
-        Neighbourhoods.Pay(alphabet.Length, sent.Length) && sampleSlopeI.IsEmpty
-            ? NearLikelihood.AddSlope(alphabet, [], sent, samples, variance, lossBits, slope)
+        Neighbourhoods.Pay(alphabet.Length, sent.Length) && sampleGradientI.IsEmpty
+            ? NearLikelihood.AddGradient(alphabet, [], sent, samples, variance, lossBits, gradient)
         : Lanes512.IsSupported
-            ? Add<Lanes512>(alphabet, sent, samples, variance, lossBits, slope, sampleSlopeI, sampleSlopeQ)
-        : Add<LanesNative>(alphabet, sent, samples, variance, lossBits, slope, sampleSlopeI, sampleSlopeQ);
+            ? Add<Lanes512>(alphabet, sent, samples, variance, lossBits, gradient, sampleGradientI, sampleGradientQ)
+        : Add<LanesNative>(alphabet, sent, samples, variance, lossBits, gradient, sampleGradientI, sampleGradientQ);
 
     /// <summary>The same for the sum over bits of −log₂q(sent bit|y).</summary>
     public static double AddBitwise(
@@ -43,12 +43,12 @@ internal static class LikelihoodSlope
         PointSet samples,
         double variance,
         Span<float> lossBits,
-        Span<double> slope
+        Span<double> gradient
     ) =>
         Neighbourhoods.Pay(alphabet.Length, sent.Length)
-            ? NearLikelihood.AddSlope(alphabet, labels, sent, samples, variance, lossBits, slope)
-        : Lanes512.IsSupported ? AddBitwise<Lanes512>(alphabet, labels, sent, samples, variance, lossBits, slope)
-        : AddBitwise<LanesNative>(alphabet, labels, sent, samples, variance, lossBits, slope);
+            ? NearLikelihood.AddGradient(alphabet, labels, sent, samples, variance, lossBits, gradient)
+        : Lanes512.IsSupported ? AddBitwise<Lanes512>(alphabet, labels, sent, samples, variance, lossBits, gradient)
+        : AddBitwise<LanesNative>(alphabet, labels, sent, samples, variance, lossBits, gradient);
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public static double Add<T>(
@@ -57,9 +57,9 @@ internal static class LikelihoodSlope
         PointSet samples,
         double variance,
         Span<float> lossBits,
-        Span<double> slope,
-        Span<float> sampleSlopeI = default,
-        Span<float> sampleSlopeQ = default
+        Span<double> gradient,
+        Span<float> sampleGradientI = default,
+        Span<float> sampleGradientQ = default
     )
         where T : unmanaged, ILanes<T>
     {
@@ -107,11 +107,11 @@ internal static class LikelihoodSlope
                 excessEnergy -= energy;
                 lossBits[n + lane] += energy * bitsPerEnergy;
                 lossBits[n + lane] += surprisal.IsEmpty ? 0 : surprisal[point] * BitsPerNat;
-                slope[2 * point] -= scale * offsetI[lane];
-                slope[(2 * point) + 1] -= scale * offsetQ[lane];
-                if (!sampleSlopeI.IsEmpty)
+                gradient[2 * point] -= scale * offsetI[lane];
+                gradient[(2 * point) + 1] -= scale * offsetQ[lane];
+                if (!sampleGradientI.IsEmpty)
                 {
-                    (sampleSlopeI[n + lane], sampleSlopeQ[n + lane]) = (
+                    (sampleGradientI[n + lane], sampleGradientQ[n + lane]) = (
                         (float)(scale * (errorI - offsetI[lane])),
                         (float)(scale * (errorQ - offsetQ[lane]))
                     );
@@ -119,7 +119,7 @@ internal static class LikelihoodSlope
             }
         }
 
-        AddPulls<T>(pullI, pullQ, scale, slope);
+        AddPulls<T>(pullI, pullQ, scale, gradient);
         return excessEnergy * bitsPerEnergy / variance;
     }
 
@@ -131,7 +131,7 @@ internal static class LikelihoodSlope
         PointSet samples,
         double variance,
         Span<float> lossBits,
-        Span<double> slope
+        Span<double> gradient
     )
         where T : unmanaged, ILanes<T>
     {
@@ -174,16 +174,16 @@ internal static class LikelihoodSlope
             );
             for (int lane = 0; lane < count; lane++)
             {
-                slope[2 * sent[n + lane]] -= scale * offsetI[lane];
-                slope[(2 * sent[n + lane]) + 1] -= scale * offsetQ[lane];
+                gradient[2 * sent[n + lane]] -= scale * offsetI[lane];
+                gradient[(2 * sent[n + lane]) + 1] -= scale * offsetQ[lane];
             }
         }
 
-        AddPulls<T>(pullI, pullQ, scale, slope);
+        AddPulls<T>(pullI, pullQ, scale, gradient);
         return excessEnergy * bitsPerEnergy / variance;
     }
 
-    /// <summary>Returns each sample's bit-wise loss, and turns each point's weight into that loss's slope, in nats, against the point's logit.</summary>
+    /// <summary>Returns each sample's bit-wise loss, and turns each point's weight into that loss's gradient, in nats, against the point's logit.</summary>
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     private static T WeighByBits<T>(ReadOnlySpan<int> labels, T sentLabel, T total, Span<T> weights, Span<T> byLabel)
         where T : unmanaged, ILanes<T>
@@ -247,13 +247,13 @@ internal static class LikelihoodSlope
         return loss;
     }
 
-    private static void AddPulls<T>(ReadOnlySpan<T> pullI, ReadOnlySpan<T> pullQ, double scale, Span<double> slope)
+    private static void AddPulls<T>(ReadOnlySpan<T> pullI, ReadOnlySpan<T> pullQ, double scale, Span<double> gradient)
         where T : unmanaged, ILanes<T>
     {
         for (int point = 0; point < pullI.Length; point++)
         {
-            slope[2 * point] += scale * T.Sum(pullI[point]);
-            slope[(2 * point) + 1] += scale * T.Sum(pullQ[point]);
+            gradient[2 * point] += scale * T.Sum(pullI[point]);
+            gradient[(2 * point) + 1] += scale * T.Sum(pullQ[point]);
         }
     }
 

@@ -2,7 +2,7 @@ using LabCkf.Numerics;
 
 namespace LabCkf.Tests;
 
-public class ProbabilitySlopeTests
+public class ProbabilityGradientTests
 {
     private const double SnrDb = 9;
 
@@ -17,7 +17,7 @@ public class ProbabilitySlopeTests
     {
         const double Change = 0.05;
         var channel = Trainings.Awgn(SnrDb);
-        ISlopedLoss loss = gmi ? new BitLoss() : new SymbolLoss();
+        IDifferentiableLoss loss = gmi ? new BitLoss() : new SymbolLoss();
         var setup = new TrainingSetup(channel.Capabilities, 16, 1) { Shaping = ShapingKind.Probabilistic };
         var family = new ShapingFamily(setup, Lopsided, fold: 1);
         var ascent = new ProbabilityAscent(setup, family, loss, frameSymbols: 4096);
@@ -27,7 +27,7 @@ public class ProbabilitySlopeTests
         {
             Frame[] sent = ascent.Probes(iteration, pairs: 8, Lopsided, family.Build);
             var received = await channel.SendAllAsync(new ChannelQuery(sent, (ulong)iteration), default);
-            double[] one = new ProbabilitySlope(Lopsided, loss, sent, received).Gradient(family.RimPower);
+            double[] one = new ProbabilityGradient(Lopsided, loss, sent, received).Gradient(family.RimPower);
             gradient = [.. gradient.Zip(one, (sum, part) => sum + (part / Iterations))];
         }
 
@@ -49,15 +49,15 @@ public class ProbabilitySlopeTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public void The_slope_through_the_prior_matches_finite_differences_for_a_mismatched_receiver(bool gmi)
+    public void The_gradient_through_the_prior_matches_finite_differences_for_a_mismatched_receiver(bool gmi)
     {
         const double Variance = 0.3;
         const float Change = 0.01f;
         var frame = new Frame(Lopsided, SymbolSequences.Balanced(Lopsided, 500, 1));
         ReceivedFrame received = Trainings.Awgn(SnrDb).Forward(frame, 2);
-        double[] slope = new double[16];
-        ISlopedLoss loss = gmi ? new BitLoss() : new SymbolLoss();
-        loss.AddPriorSlope(Lopsided, frame.Symbols.Span, received.Samples, Variance, slope);
+        double[] derivative = new double[16];
+        IDifferentiableLoss loss = gmi ? new BitLoss() : new SymbolLoss();
+        loss.AddPriorGradient(Lopsided, frame.Symbols.Span, received.Samples, Variance, derivative);
 
         double LossWith(int point, float by)
         {
@@ -75,14 +75,14 @@ public class ProbabilitySlopeTests
                 : Likelihood.SymbolLossBitsReference(alphabet, frame.Symbols.Span, received.Samples, Variance);
         }
 
-        Assert.True(slope.Max() > 3);
+        Assert.True(derivative.Max() > 3);
         Assert.All(Enumerable.Range(0, 16), point =>
-            Assert.Equal((LossWith(point, Change) - LossWith(point, -Change)) / (2 * Change), slope[point], 0.01)
+            Assert.Equal((LossWith(point, Change) - LossWith(point, -Change)) / (2 * Change), derivative[point], 0.01)
         );
     }
 
     [Fact]
-    public void The_slope_of_false_locks_matches_finite_differences_under_probabilities()
+    public void The_gradient_of_false_locks_matches_finite_differences_under_probabilities()
     {
         const double Variance = 0.05;
         const double Window = 12;
@@ -90,15 +90,15 @@ public class ProbabilitySlopeTests
         var random = new SeededRandom(4);
         double[] jittered = [.. Lopsided.Coordinates.ToArray().Select(value => value + (0.1 * random.NextGaussian()))];
         Constellation points = MaxwellBoltzmann.Shape(new Constellation(jittered), 1.2);
-        double[] slope = new RotationAmbiguity(points, Variance).Slope(Window);
-        points.HoldPower(slope);
-        double length = Math.Sqrt(slope.Sum(part => part * part));
+        double[] derivative = new RotationAmbiguity(points, Variance).Gradient(Window);
+        points.HoldPower(derivative);
+        double length = Math.Sqrt(derivative.Sum(part => part * part));
 
         double EnergyAt(double by)
         {
             double[] moved =
             [
-                .. points.Coordinates.ToArray().Zip(slope, (value, part) => value + (by * part / length)),
+                .. points.Coordinates.ToArray().Zip(derivative, (value, part) => value + (by * part / length)),
             ];
             return new RotationAmbiguity(new Constellation(moved, null, points.Probabilities), Variance).ErrorEnergy(
                 Window

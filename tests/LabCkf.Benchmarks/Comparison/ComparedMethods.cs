@@ -26,9 +26,9 @@ internal sealed record ComparisonLink(
 }
 
 /// <summary>A method with its settings.</summary>
-internal sealed record Contender(string Name, string Colour, Func<TrainingSetup, ITrainer> Create)
+internal sealed record ComparedMethod(string Name, string Colour, Func<TrainingSetup, ITrainer> Create)
 {
-    public static IReadOnlyList<Contender> All { get; } =
+    public static IReadOnlyList<ComparedMethod> All { get; } =
     [
         new("ckf", "#0050c8", setup => new CkfTrainer(setup, new CkfSettings())),
         new("ckf-small", "#7b3294", setup => new CkfTrainer(setup, new CkfSettings { ProbePairs = 3 })),

@@ -4,16 +4,16 @@ using static LabCkf.CkfConstants.Evidence;
 
 namespace LabCkf;
 
-/// <summary>The slope that shows only in the probes' mean losses, averaged over iterations and kept as far as it stands out from noise.</summary>
+/// <summary>The gradient that shows only in the probes' mean losses, averaged over iterations and kept as far as it stands out from noise.</summary>
 /// <remarks>
 /// Converters, drivers and modulators answer to a signal's low moments, so the few directions that change those are estimated apart:
 /// one number stands out from noise long before a whole vector does.
 /// </remarks>
 /// <param name="parameters">The dimension of the space that the probes span.</param>
-internal sealed class RemainingSlope(int order, int parameters)
+internal sealed class RemainingGradient(int order, int parameters)
 {
-    // The slopes of the moments |x|⁴, |x|⁶, x, x² and x⁴, up to a factor.
-    private static readonly Func<Complex, Complex>[] MomentSlopes =
+    // The gradients of the moments |x|⁴, |x|⁶, x, x² and x⁴, up to a factor.
+    private static readonly Func<Complex, Complex>[] MomentGradients =
     [
         x => x * x * Complex.Conjugate(x),
         x => x * x * x * Complex.Conjugate(x * x),
@@ -25,12 +25,12 @@ internal sealed class RemainingSlope(int order, int parameters)
         x => Complex.ImaginaryOne * Complex.Conjugate(x * x * x),
     ];
 
-    private readonly ShrunkAverage[] _moments = [.. MomentSlopes.Select(_ => new ShrunkAverage(1))];
+    private readonly ShrunkAverage[] _moments = [.. MomentGradients.Select(_ => new ShrunkAverage(1))];
     private readonly ShrunkAverage _lasting = new(2 * order, parameters),
         _recent = new(2 * order, parameters);
 
     /// <param name="offsets">Each pair's probes are the centre ± this.</param>
-    /// <param name="unexplainedBits">Half the difference of each pair's losses, less what the other parts of the slope predict.</param>
+    /// <param name="unexplainedBits">Half the difference of each pair's losses, less what the other parts of the gradient predict.</param>
     /// <param name="trust">This iteration's weight.</param>
     /// <param name="memory">The factor by which earlier iterations fade.</param>
     public double[] Update(
@@ -41,12 +41,12 @@ internal sealed class RemainingSlope(int order, int parameters)
         double memory
     )
     {
-        double[] slope = new double[2 * order],
-            sample = new double[slope.Length];
+        double[] gradient = new double[2 * order],
+            sample = new double[gradient.Length];
         double[] meanSquares =
         [
             .. offsets.Select(offset =>
-                TensorPrimitives.SumOfSquares<double>(offset) / Math.Min(parameters, slope.Length)
+                TensorPrimitives.SumOfSquares<double>(offset) / Math.Min(parameters, gradient.Length)
             ),
         ];
         foreach ((double[] direction, ShrunkAverage size) in MomentDirections(centre).Zip(_moments))
@@ -64,7 +64,7 @@ internal sealed class RemainingSlope(int order, int parameters)
                 );
             }
 
-            TensorPrimitives.MultiplyAdd<double>(direction, size.Estimate()[0], slope, slope);
+            TensorPrimitives.MultiplyAdd<double>(direction, size.Estimate()[0], gradient, gradient);
         }
 
         // The long average finds what is faint; the short one corrects it where the constellation has since moved on.
@@ -73,15 +73,15 @@ internal sealed class RemainingSlope(int order, int parameters)
             rest.Fade(restMemory);
             for (int pair = 0; pair < offsets.Length; pair++)
             {
-                double leftBits = unexplainedBits[pair] - TensorPrimitives.Dot<double>(slope, offsets[pair]);
+                double leftBits = unexplainedBits[pair] - TensorPrimitives.Dot<double>(gradient, offsets[pair]);
                 TensorPrimitives.Multiply(offsets[pair], leftBits / meanSquares[pair], sample);
                 rest.Add(sample, trust * meanSquares[pair]);
             }
 
-            TensorPrimitives.Add<double>(slope, rest.Estimate(), slope);
+            TensorPrimitives.Add<double>(gradient, rest.Estimate(), gradient);
         }
 
-        return slope;
+        return gradient;
     }
 
     public void Save(BinaryWriter writer) =>
@@ -94,11 +94,11 @@ internal sealed class RemainingSlope(int order, int parameters)
     private static IEnumerable<double[]> MomentDirections(Constellation centre)
     {
         var directions = new List<double[]>();
-        foreach (Func<Complex, Complex> slopeAt in MomentSlopes.Prepend(x => x))
+        foreach (Func<Complex, Complex> gradientAt in MomentGradients.Prepend(x => x))
         {
             double[] direction = centre
                 .ToPoints()
-                .Select((x, point) => slopeAt(x) * centre.WeightOf(point))
+                .Select((x, point) => gradientAt(x) * centre.WeightOf(point))
                 .ToCoordinates();
             foreach (double[] earlier in directions)
             {

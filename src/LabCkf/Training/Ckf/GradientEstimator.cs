@@ -4,35 +4,35 @@ using static LabCkf.CkfConstants;
 namespace LabCkf;
 
 /// <param name="LossBits">The cross-entropy at the centre.</param>
-/// <param name="Slope">Its gradient along the sphere of unit power.</param>
+/// <param name="Gradient">Its gradient along the sphere of unit power.</param>
 /// <param name="NoiseVariance">σ² as the Gaussian receiver would find it.</param>
 /// <param name="RiskBits">What false locks are expected to cost, whether or not these frames held one.</param>
 /// <param name="PhaseToRadialErrors">The variance of the errors of phase over that of the radial ones, less what false locks may explain.</param>
 internal sealed record LocalLoss(
     double LossBits,
-    double[] Slope,
+    double[] Gradient,
     double NoiseVariance,
     double RiskBits,
     double PhaseToRadialErrors
 );
 
-/// <summary>Finds the slope of the loss from ± probes, using every received symbol and not only each frame's mean.</summary>
+/// <summary>Finds the gradient of the loss from ± probes, using every received symbol and not only each frame's mean.</summary>
 /// <remarks>
-/// The slope is a sum of four parts, from the cheapest to measure to the dearest:
+/// The gradient is a sum of four parts, from the cheapest to measure to the dearest:
 /// the receiver's own, exact on the samples received; false locks, from <see cref="FalseLockModel"/>;
 /// how moving a point changes the errors at that point, which <see cref="Compression"/> predicts in part;
 /// and all that the first three leave unexplained between a pair's losses.
 /// The last keeps the sum right on a channel that the others do not describe.
 /// </remarks>
-internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters)
+internal sealed class GradientEstimator(IDifferentiableLoss loss, int order, int parameters)
 {
     private readonly FalseLockModel _falseLocks = new();
     private readonly ShrunkAverage _ownPoint = new(2 * order);
-    private readonly RemainingSlope _remainder = new(order, parameters);
+    private readonly RemainingGradient _remainder = new(order, parameters);
 
     // Fading sums over false locks, whose ratio is what the network pays for their error.
-    private double _astrayLossBits,
-        _astrayEnergy;
+    private double _falseLockLossBits,
+        _falseLockEnergy;
 
     public bool HasSeenFalseLocks => _falseLocks.HasSeenAny;
 
@@ -47,10 +47,10 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
         long symbols = frames.Sum(frame => (long)frame.Symbols),
             locked = Math.Max(1, frames.Sum(frame => (long)frame.LockedSymbols));
         double lockedVariance = Math.Max(radialVariance, frames.Sum(frame => frame.LockedEnergy) / locked);
-        double seenEnergy = frames.Sum(frame => frame.AstrayEnergy) / symbols;
+        double seenEnergy = frames.Sum(frame => frame.FalseLockEnergy) / symbols;
 
         var scores = new ProbeScore[frames.Length];
-        (double Energy, double[] Slope) falseLocks = (0, []);
+        (double Energy, double[] Gradient) falseLocks = (0, []);
         Parallel.Invoke(
             () => falseLocks = _falseLocks.Update(centre, radialVariance, seenEnergy, symbols, batch.Sent[0].Symmetry),
             () =>
@@ -60,7 +60,7 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
         );
 
         // An error also raises the receiver's σ², which costs every symbol something unless the noise is Gaussian.
-        double bitsPerVariance = scores.Sum(score => score.VarianceSlopeSum) / locked;
+        double bitsPerVariance = scores.Sum(score => score.VarianceGradientSum) / locked;
         double[][] pointBits =
         [
             .. scores.Select(score =>
@@ -70,9 +70,9 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
             ),
         ];
         double usualBits = pointBits.Sum(bits => bits.Sum()) / locked;
-        double? astrayLossBits = scores[0].AstrayLossBits is null ? null : scores.Sum(score => score.AstrayLossBits);
-        double bitsPerAstrayEnergy = PriceOfFalseLocks(
-            astrayLossBits,
+        double? falseLockLossBits = scores[0].FalseLockLossBits is null ? null : scores.Sum(score => score.FalseLockLossBits);
+        double bitsPerFalseLockEnergy = PriceOfFalseLocks(
+            falseLockLossBits,
             seenEnergy * symbols,
             lockedVariance + falseLocks.Energy
         );
@@ -82,7 +82,7 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
                 (
                     bits.Sum()
                     + ((frame.Symbols - frame.LockedSymbols) * usualBits)
-                    + (frame.AstrayEnergy * bitsPerAstrayEnergy)
+                    + (frame.FalseLockEnergy * bitsPerFalseLockEnergy)
                 ) / frame.Symbols
             ),
         ];
@@ -102,19 +102,19 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
         // A fitted receiver learns where the clouds are, so only the Gaussian one pays for their shift.
         Compression? compression =
             loss is IFittedLoss ? null : Compression.Fit(centre, batch.Sent, batch.Received, radialVariance);
-        double[] predicted = compression?.EnergySlope(centre, GaussianPrice(lockedVariance)) ?? new double[2 * order];
-        double[] slope = OwnPointSlope(batch, offsets, trust, pointBits, scores, predicted);
-        TensorPrimitives.MultiplyAdd<double>(falseLocks.Slope, bitsPerAstrayEnergy, slope, slope);
+        double[] predicted = compression?.EnergyGradient(centre, GaussianPrice(lockedVariance)) ?? new double[2 * order];
+        double[] gradient = OwnPointGradient(batch, offsets, trust, pointBits, scores, predicted);
+        TensorPrimitives.MultiplyAdd<double>(falseLocks.Gradient, bitsPerFalseLockEnergy, gradient, gradient);
         double[] unexplainedBits =
         [
             .. frameBits
                 .Chunk(2)
                 .Zip(offsets, (bits, offset) =>
-                    ((bits[0] - bits[1]) / 2) - TensorPrimitives.Dot<double>(slope, offset)
+                    ((bits[0] - bits[1]) / 2) - TensorPrimitives.Dot<double>(gradient, offset)
                 ),
         ];
         TensorPrimitives.Add<double>(
-            slope,
+            gradient,
             _remainder.Update(
                 centre,
                 offsets,
@@ -122,32 +122,32 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
                 trust,
                 Memory(batch.Iteration, Evidence.RemainderShare)
             ),
-            slope
+            gradient
         );
         foreach (ProbeScore score in scores)
         {
-            TensorPrimitives.MultiplyAdd<double>(score.SlopeSum, 1.0 / symbols, slope, slope);
+            TensorPrimitives.MultiplyAdd<double>(score.GradientSum, 1.0 / symbols, gradient, gradient);
         }
 
-        centre.HoldPower(slope);
+        centre.HoldPower(gradient);
         double lockedBits = Math.Max(0, scores.Sum(score => score.PointLossBits.Sum()) / locked);
-        double astrayBits =
-            (astrayLossBits - ((symbols - locked) * lockedBits)) / symbols
+        double falseLockBits =
+            (falseLockLossBits - ((symbols - locked) * lockedBits)) / symbols
             ?? Math.Log2(1 + (seenEnergy / lockedVariance));
         double phaseToRadialErrors =
             (2 * (lockedVariance - (FalseLocks.BurstFactor * falseLocks.Energy)) / radialVariance) - 1;
         return new LocalLoss(
-            Math.Min(centre.EntropyBits, lockedBits + astrayBits),
-            slope,
+            Math.Min(centre.EntropyBits, lockedBits + falseLockBits),
+            gradient,
             lockedVariance + falseLocks.Energy,
-            falseLocks.Energy * bitsPerAstrayEnergy,
+            falseLocks.Energy * bitsPerFalseLockEnergy,
             phaseToRadialErrors
         );
     }
 
     public void Save(BinaryWriter writer)
     {
-        writer.WriteDoubles([_astrayLossBits, _astrayEnergy]);
+        writer.WriteDoubles([_falseLockLossBits, _falseLockEnergy]);
         _falseLocks.Save(writer);
         _ownPoint.Save(writer);
         _remainder.Save(writer);
@@ -155,7 +155,7 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
 
     public void Load(BinaryReader reader)
     {
-        (_astrayLossBits, _astrayEnergy) = (reader.ReadDouble(), reader.ReadDouble());
+        (_falseLockLossBits, _falseLockEnergy) = (reader.ReadDouble(), reader.ReadDouble());
         _falseLocks.Load(reader);
         _ownPoint.Load(reader);
         _remainder.Load(reader);
@@ -177,7 +177,7 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
 
     // Regressing each point's loss on that point's own offset leaves out the noise of all the other points.
     // It stays silent while false locks drown it, so only what is not predicted is left to it.
-    private double[] OwnPointSlope(
+    private double[] OwnPointGradient(
         ProbeBatch batch,
         double[][] offsets,
         double trust,
@@ -211,16 +211,16 @@ internal sealed class SlopeEstimator(ISlopedLoss loss, int order, int parameters
     }
 
     // A network that has learnt the tails pays less.
-    private double PriceOfFalseLocks(double? astrayLossBits, double astrayEnergy, double variance)
+    private double PriceOfFalseLocks(double? falseLockLossBits, double falseLockEnergy, double variance)
     {
         double gaussianPrice = GaussianPrice(variance);
-        if (astrayLossBits is null)
+        if (falseLockLossBits is null)
         {
             return gaussianPrice;
         }
 
-        _astrayLossBits = (FalseLocks.PriceMemory * _astrayLossBits) + astrayLossBits.Value;
-        _astrayEnergy = (FalseLocks.PriceMemory * _astrayEnergy) + astrayEnergy;
-        return _astrayEnergy > 0 ? Math.Min(gaussianPrice, _astrayLossBits / _astrayEnergy) : gaussianPrice;
+        _falseLockLossBits = (FalseLocks.PriceMemory * _falseLockLossBits) + falseLockLossBits.Value;
+        _falseLockEnergy = (FalseLocks.PriceMemory * _falseLockEnergy) + falseLockEnergy;
+        return _falseLockEnergy > 0 ? Math.Min(gaussianPrice, _falseLockLossBits / _falseLockEnergy) : gaussianPrice;
     }
 }
