@@ -3,7 +3,9 @@ using LabCkf.Api;
 
 namespace LibraryExamples;
 
-/// <summary>The symbol error rate of a receiver that picks the nearest point. A count has no gradient, and needs none.</summary>
+/// <summary>
+/// The symbol error rate of a receiver that picks the nearest point. A count has no gradient, and needs none.
+/// </summary>
 internal sealed class OwnLoss : IFrameLoss
 {
     public double Measure(SentFrame sent, ReadOnlySpan<Complex> received)

@@ -36,7 +36,8 @@ public static class BenchLinks
         );
     }
 
-    // A signal would end the caller's process with the light on, so its handler waits for the safe state, even while opening.
+    // A signal would end the caller's process with the light on, so its handler waits for the safe state, even while
+    // opening.
     private static async Task<Link> OpenGuardedAsync(
         BenchFile file,
         RecoveryChoice recovery,

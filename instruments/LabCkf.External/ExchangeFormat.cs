@@ -2,7 +2,10 @@ using System.Runtime.InteropServices;
 
 namespace LabCkf.External;
 
-/// <summary>The bytes of request.bin and reply.bin, little-endian. Users' scripts depend on every one: see docs/external-channel.md.</summary>
+/// <summary>
+/// The bytes of request.bin and reply.bin, little-endian. Users' scripts depend on every one: see
+/// docs/external-channel.md.
+/// </summary>
 internal static class ExchangeFormat
 {
     // Far beyond any signal at unit power, yet its square still fits single precision.
@@ -41,14 +44,17 @@ internal static class ExchangeFormat
         }
     }
 
-    /// <exception cref="InvalidDataException">The reply cannot be used. The message completes "The program ...".</exception>
+    /// <exception cref="InvalidDataException">
+    /// The reply cannot be used. The message completes "The program ...".
+    /// </exception>
     public static ReceivedFrame[] ReadReply(Stream stream, uint number, int frames, int symbols)
     {
         long expectedBytes = sizeof(uint) + (2L * sizeof(float) * frames * symbols);
         if (stream.Length != expectedBytes)
         {
             throw new InvalidDataException(
-                $"replied with the wrong length: {stream.Length} bytes, not {expectedBytes}. Write the request's number as uint32, then I and Q as float32 for {frames} frames of {symbols} symbols."
+                $"replied with the wrong length: {stream.Length} bytes, not {expectedBytes}. Write the request's "
+                    + $"number as uint32, then I and Q as float32 for {frames} frames of {symbols} symbols."
             );
         }
 
@@ -56,7 +62,8 @@ internal static class ExchangeFormat
         if (answered != number)
         {
             throw new InvalidDataException(
-                $"answered request {answered} when asked request {number}. Start each reply with the number of its request."
+                $"answered request {answered} when asked request {number}. "
+                    + "Start each reply with the number of its request."
             );
         }
 
@@ -90,7 +97,8 @@ internal static class ExchangeFormat
             {
                 string fault = float.IsNaN(i) || float.IsNaN(q) ? "NaN" : "an infinite or huge value";
                 throw new InvalidDataException(
-                    $"returned {fault} for symbol {n} of frame {frame} (counted from 0). Every sample must be finite, on the scale of the points sent."
+                    $"returned {fault} for symbol {n} of frame {frame} (counted from 0). "
+                        + "Every sample must be finite, on the scale of the points sent."
                 );
             }
 

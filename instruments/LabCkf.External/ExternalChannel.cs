@@ -4,7 +4,9 @@ using static System.FormattableString;
 
 namespace LabCkf.External;
 
-/// <summary>A channel made of the user's own program. They exchange files, since MATLAB on Windows cannot read a pipe.</summary>
+/// <summary>
+/// A channel made of the user's own program. They exchange files, since MATLAB on Windows cannot read a pipe.
+/// </summary>
 /// <param name="echo">Receives each line that the program prints.</param>
 internal sealed class ExternalChannel(ExternalSettings settings, Action<ChannelEvent> report, Action<string> echo)
     : IChannel,
@@ -140,9 +142,8 @@ internal sealed class ExternalChannel(ExternalSettings settings, Action<ChannelE
             if (Stopwatch.GetElapsedTime(start).TotalSeconds > settings.TimeoutSeconds)
             {
                 throw new InvalidDataException(
-                    Invariant(
-                        $"did not answer request {_requests} within {settings.TimeoutSeconds} s. If it needs longer, raise 'timeout_s' in [external]."
-                    )
+                    Invariant($"did not answer request {_requests} within {settings.TimeoutSeconds} s. ")
+                        + "If it needs longer, raise 'timeout_s' in [external]."
                 );
             }
 
@@ -186,9 +187,8 @@ internal sealed class ExternalChannel(ExternalSettings settings, Action<ChannelE
             report(
                 new ChannelEvent(
                     EventKind.Warning,
-                    Invariant(
-                        $"The first frame came back with a gain of {gain:G3}, not 1. Rates will be too low unless the program returns symbols aligned with those sent and on their scale."
-                    )
+                    Invariant($"The first frame came back with a gain of {gain:G3}, not 1. Rates will be too low ")
+                        + "unless the program returns symbols aligned with those sent and on their scale."
                 )
             );
         }

@@ -96,7 +96,8 @@ internal sealed class ExternalProgram : IAsyncDisposable
             Try(() => Directory.Delete(_folder, recursive: true));
             throw new BadInputException(
                 $"Cannot start '{name}' in {settings.Directory}: {new Win32Exception(error.NativeErrorCode).Message}. "
-                    + "In [external], 'command' lists the program and then each argument, as in [\"python\", \"channel.py\"].",
+                    + "In [external], 'command' lists the program and then each argument, as in [\"python\", "
+                    + "\"channel.py\"].",
                 error
             );
         }

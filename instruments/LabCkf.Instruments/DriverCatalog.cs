@@ -21,7 +21,9 @@ public sealed class DriverCatalog
 
     public static DriverCatalog BuiltIn { get; } = new(DriverEntry.FindIn(typeof(DriverCatalog).Assembly));
 
-    /// <summary>Adds the drivers in a .NET assembly, whose code then runs in this process. They take precedence.</summary>
+    /// <summary>
+    /// Adds the drivers in a .NET assembly, whose code then runs in this process. They take precedence.
+    /// </summary>
     public DriverCatalog WithAssembly(string path)
     {
         try
@@ -42,7 +44,8 @@ public sealed class DriverCatalog
                 : error is BadImageFormatException ? "it is not a .NET assembly"
                 : error.Message.ReplaceLineEndings(" ").TrimEnd('.', ' ');
             throw new InstrumentSetupException(
-                $"The drivers in '{path}' cannot be loaded: {cause}. Name a .dll that was built against this version of LabCkf.",
+                $"The drivers in '{path}' cannot be loaded: {cause}. "
+                    + "Name a .dll that was built against this version of LabCkf.",
                 error
             );
         }
@@ -61,7 +64,10 @@ public sealed class DriverCatalog
         where TRole : class, IInstrument =>
         await AttachAsync<TRole>(await ScpiSession.OpenAsync(resource, options.Link, ct), options, ct);
 
-    /// <summary>Returns the driver for an open session, such as one over a transport of your own. The session is disposed with the driver, or on failure.</summary>
+    /// <summary>
+    /// Returns the driver for an open session, such as one over a transport of your own. The session is disposed with
+    /// the driver, or on failure.
+    /// </summary>
     public async Task<TRole> AttachAsync<TRole>(ScpiSession session, InstrumentOptions options, CancellationToken ct)
         where TRole : class, IInstrument
     {
@@ -73,7 +79,8 @@ public sealed class DriverCatalog
             if (options.ExtendedMemory && driver is KeysightM819x { HasExtendedMemory: false })
             {
                 throw new InstrumentSetupException(
-                    $"{session.Name}: only an M8195A has extended memory. Leave that option out for the {identity.Model}."
+                    $"{session.Name}: only an M8195A has extended memory. "
+                        + $"Leave that option out for the {identity.Model}."
                 );
             }
 
@@ -123,10 +130,13 @@ public sealed class DriverCatalog
         return fitting.FirstOrDefault(driver => role.IsAssignableFrom(driver.Type))
             ?? throw new InstrumentSetupException(
                 fitting.Length > 0
-                    ? $"{name} is the {model ?? identity.Model}, which is {RoleNames(fitting.Select(driver => driver.Type))}, not {RoleNames([role])}. Check the address."
+                    ? $"{name} is the {model ?? identity.Model}, which is "
+                        + $"{RoleNames(fitting.Select(driver => driver.Type))}, not {RoleNames([role])}. "
+                        + "Check the address."
                 : model is not null
                     ? $"{name}: there is no driver for the model '{model}'. See docs/instruments.md for the models."
-                : $"{name} is '{identity}', for which there is no driver. Name a compatible model, or see docs/adding-an-instrument.md."
+                : $"{name} is '{identity}', for which there is no driver. "
+                    + "Name a compatible model, or see docs/adding-an-instrument.md."
             );
     }
 }

@@ -18,7 +18,8 @@ internal sealed class DriverEntry
             type.IsSubclassOf(typeof(Driver)) && !type.IsAbstract ? type.GetConstructor([typeof(DriverContext)]) : null
         )
             ?? throw new InstrumentSetupException(
-                $"{type.Name} is no driver. Derive it from Driver and give it a public constructor that takes a DriverContext."
+                $"{type.Name} is no driver. Derive it from Driver and give it a public constructor that takes a "
+                    + "DriverContext."
             );
         try
         {
@@ -50,7 +51,9 @@ internal sealed class DriverEntry
     public bool Takes(InstrumentIdentity identity) =>
         _manufacturer.IsMatch(identity.Manufacturer) && TakesModel(identity.Model);
 
-    /// <summary>Whether the model alone picks this driver, which it cannot where any model of the maker will do.</summary>
+    /// <summary>
+    /// Whether the model alone picks this driver, which it cannot where any model of the maker will do.
+    /// </summary>
     public bool Names(string model) => TakesModel(model) && !TakesModel("?");
 
     public bool TakesModel(string model) => _model.IsMatch(model);

@@ -13,12 +13,18 @@ public sealed record InstrumentOptions
     /// <summary>The input of a dual power sensor, 1 or 2. Null takes the first.</summary>
     public int? Input { get; init; }
 
-    /// <summary>Drives the instrument as this model, for one that is compatible but not recognised. Null asks the instrument.</summary>
+    /// <summary>
+    /// Drives the instrument as this model, for one that is compatible but not recognised. Null asks the instrument.
+    /// </summary>
     public string? Model { get; init; }
 
-    /// <summary>Plays from an M8195A's extended memory: far longer waveforms on outputs 1 and 4, at half the rate.</summary>
+    /// <summary>
+    /// Plays from an M8195A's extended memory: far longer waveforms on outputs 1 and 4, at half the rate.
+    /// </summary>
     public bool ExtendedMemory { get; init; }
 
-    /// <summary>Unlocks an N777xC or 816x laser just before it is switched on. Null leaves a locked laser locked.</summary>
+    /// <summary>
+    /// Unlocks an N777xC or 816x laser just before it is switched on. Null leaves a locked laser locked.
+    /// </summary>
     public string? LaserUnlockCode { get; init; }
 }

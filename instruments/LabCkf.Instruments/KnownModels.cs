@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace LabCkf.Instruments;
 
-/// <summary>The limits of the built-in models, with no connection. An open instrument's own may differ with its options.</summary>
+/// <summary>
+/// The limits of the built-in models, with no connection. An open instrument's own may differ with its options.
+/// </summary>
 internal static partial class KnownModels
 {
     public static AwgCapabilities? Awg(string model, bool extendedMemory = false) =>

@@ -34,7 +34,10 @@ internal static class SampleCodec
         return bytes;
     }
 
-    /// <summary>The ends of the scale stand for <paramref name="centre"/> ± <paramref name="span"/>, which must hold every sample.</summary>
+    /// <summary>
+    /// The ends of the scale stand for <paramref name="centre"/> ± <paramref name="span"/>, which must hold every
+    /// sample.
+    /// </summary>
     public static byte[] ToSignedWords(ReadOnlySpan<float> samples, double centre, double span)
     {
         double codesPerUnit = short.MaxValue / span;
@@ -83,10 +86,16 @@ internal static class SampleCodec
     }
 }
 
-/// <summary>volts = code × <paramref name="VoltsPerCode"/> + <paramref name="VoltsAtZero"/>. The two limits already count as clipped.</summary>
+/// <summary>
+/// volts = code × <paramref name="VoltsPerCode"/> + <paramref name="VoltsAtZero"/>. The two limits already count as
+/// clipped.
+/// </summary>
 internal readonly record struct CodeScale(double VoltsPerCode, double VoltsAtZero, int LowestCode, int HighestCode)
 {
-    /// <summary>Clipping starts at the edge of a screen that is centred on code 0, or at the converter's top code if that comes first.</summary>
+    /// <summary>
+    /// Clipping starts at the edge of a screen that is centred on code 0, or at the converter's top code if that comes
+    /// first.
+    /// </summary>
     public static CodeScale OnScreen(
         double voltsPerCode,
         double voltsAtZero,

@@ -4,7 +4,10 @@ using static System.FormattableString;
 
 namespace LabCkf.Scpi;
 
-/// <summary>Whole messages to and from one instrument, with deadlines and logging. Any failure leaves it out of step until reopened.</summary>
+/// <summary>
+/// Whole messages to and from one instrument, with deadlines and logging. Any failure leaves it out of step until
+/// reopened.
+/// </summary>
 internal sealed class Connection(string name, Func<CancellationToken, Task<ITransport>> connect, LinkOptions options)
     : IAsyncDisposable
 {
@@ -35,7 +38,8 @@ internal sealed class Connection(string name, Func<CancellationToken, Task<ITran
                 _transport = await connect(deadline.Token);
                 _reader = new MessageReader(_transport);
 
-                // On the first opening too: a program that was killed may have left half a block, or a wait for a trigger.
+                // On the first opening too: a program that was killed may have left half a block, or a wait for a
+                // trigger.
                 await _transport.ClearAsync(deadline.Timeout, deadline.Token);
                 return true;
             },
@@ -141,9 +145,8 @@ internal sealed class Connection(string name, Func<CancellationToken, Task<ITran
                 if (length > options.MaxBlockBytes)
                 {
                     throw new ValueRefusedException(
-                        Invariant(
-                            $"{name}: the reply to '{_lastCommand}' claims {length} bytes, over the limit of {options.MaxBlockBytes}, and was not read. Capture fewer samples."
-                        )
+                        Invariant($"{name}: the reply to '{_lastCommand}' claims {length} bytes, over the limit ")
+                            + Invariant($"of {options.MaxBlockBytes}, and was not read. Capture fewer samples.")
                     );
                 }
 
@@ -165,7 +168,8 @@ internal sealed class Connection(string name, Func<CancellationToken, Task<ITran
     {
         IsInStep = false;
         return new(
-            $"{name}: '{_lastCommand}' was answered with '{WireText.Excerpt(reply)}', not {expected}. The link will be reopened."
+            $"{name}: '{_lastCommand}' was answered with '{WireText.Excerpt(reply)}', not {expected}. "
+                + "The link will be reopened."
         );
     }
 
@@ -232,8 +236,10 @@ internal sealed class Connection(string name, Func<CancellationToken, Task<ITran
             ct.ThrowIfCancellationRequested();
             throw new LinkFaultException(
                 _lastCommand.Length == 0
-                    ? $"{name}: cannot connect: {cause}. Check the address and the cable, and that the instrument is on and serves this protocol."
-                    : $"{name}: '{WireText.Excerpt(_lastCommand)}' failed: {cause}. Check the instrument and its cable, or allow a longer timeout.",
+                    ? $"{name}: cannot connect: {cause}. Check the address and the cable, and that the instrument "
+                        + "is on and serves this protocol."
+                    : $"{name}: '{WireText.Excerpt(_lastCommand)}' failed: {cause}. "
+                        + "Check the instrument and its cable, or allow a longer timeout.",
                 error
             );
         }

@@ -3,7 +3,9 @@ namespace LabCkf.Scpi;
 /// <summary>A token that is cancelled by the caller or by the passing of time.</summary>
 internal sealed class Deadline : IDisposable
 {
-    /// <summary>A block gets a fresh timeout for every so many bytes, so that size is no fault but a stall is.</summary>
+    /// <summary>
+    /// A block gets a fresh timeout for every so many bytes, so that size is no fault but a stall is.
+    /// </summary>
     public const int BytesPerTimeout = 1 << 20;
 
     private readonly CancellationTokenSource _source;

@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace LabCkf.Scpi;
 
-/// <summary>Opens a link and brings it in step: only once the instrument has named itself is no older reply on its way.</summary>
+/// <summary>
+/// Opens a link and brings it in step: only once the instrument has named itself is no older reply on its way.
+/// </summary>
 internal sealed partial class Handshake(Connection connection, InstrumentTurns turns)
 {
     private const string Standard = "*IDN?",
@@ -49,7 +51,8 @@ internal sealed partial class Handshake(Connection connection, InstrumentTurns t
         if (Identity.Length > 0 && identity != Identity)
         {
             throw new InstrumentSetupException(
-                $"{connection.Name} was '{Identity}' and is now '{identity}', so nothing more was sent. Give each instrument a fixed address."
+                $"{connection.Name} was '{Identity}' and is now '{identity}', so nothing more was sent. "
+                    + "Give each instrument a fixed address."
             );
         }
 

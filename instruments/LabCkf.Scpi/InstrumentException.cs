@@ -1,6 +1,8 @@
 namespace LabCkf.Scpi;
 
-/// <summary>Any failure of an instrument or of the way to it. The message is one line: the cause, then the remedy.</summary>
+/// <summary>
+/// Any failure of an instrument or of the way to it. The message is one line: the cause, then the remedy.
+/// </summary>
 public abstract class InstrumentException(string message, Exception? cause) : Exception(message, cause);
 
 /// <summary>

@@ -24,7 +24,9 @@ public sealed record LinkOptions
     /// <summary>The speed of a serial line, which is always 8N1. The default is the HA9's.</summary>
     public int BaudRate { get; init; } = 1200;
 
-    /// <summary>What ends a command. Null means CR on a serial line and CR LF on GPIB, as the HA9 needs, and LF elsewhere.</summary>
+    /// <summary>
+    /// What ends a command. Null means CR on a serial line and CR LF on GPIB, as the HA9 needs, and LF elsewhere.
+    /// </summary>
     public string? CommandTerminator { get; init; }
 
     /// <summary>Receives every command and reply. Several links may share one log.</summary>

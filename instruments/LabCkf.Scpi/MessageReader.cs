@@ -22,7 +22,9 @@ internal sealed partial class MessageReader(ITransport transport)
 
     private bool IsAtEnd => _isEnd && Buffered == 0;
 
-    /// <summary>With <paramref name="skipsLongLines"/>, an overlong line is cut, not refused: it is the remains of a block.</summary>
+    /// <summary>
+    /// With <paramref name="skipsLongLines"/>, an overlong line is cut, not refused: it is the remains of a block.
+    /// </summary>
     public async ValueTask<string> ReadLineAsync(Deadline deadline, bool skipsLongLines = false)
     {
         await StartMessageAsync(deadline, _buffer.Length);
@@ -58,7 +60,9 @@ internal sealed partial class MessageReader(ITransport transport)
         }
     }
 
-    /// <summary>Reads past any text and the block's header. Returns the byte count, or null for the indefinite form.</summary>
+    /// <summary>
+    /// Reads past any text and the block's header. Returns the byte count, or null for the indefinite form.
+    /// </summary>
     public async ValueTask<long?> ReadBlockHeaderAsync(Deadline deadline)
     {
         await StartMessageAsync(deadline, HeaderReadAhead);
@@ -93,7 +97,9 @@ internal sealed partial class MessageReader(ITransport transport)
             : throw new IOException($"the block's header '#{WireText.Excerpt(form + text.ToString())}' is malformed");
     }
 
-    /// <summary>Fills the buffer straight from the transport, by count, and then takes whatever ends the message.</summary>
+    /// <summary>
+    /// Fills the buffer straight from the transport, by count, and then takes whatever ends the message.
+    /// </summary>
     public async ValueTask ReadBlockAsync(Memory<byte> block, Deadline deadline)
     {
         int done = Math.Min(Buffered, block.Length);
@@ -129,7 +135,9 @@ internal sealed partial class MessageReader(ITransport transport)
         }
     }
 
-    /// <summary>With no end mark, a VISA read that asks for more than the header may wait for bytes that never come.</summary>
+    /// <summary>
+    /// With no end mark, a VISA read that asks for more than the header may wait for bytes that never come.
+    /// </summary>
     private int HeaderReadAhead => transport.MarksEnd ? _buffer.Length : 1;
 
     /// <summary>An error's number, then an odd number of quotes.</summary>

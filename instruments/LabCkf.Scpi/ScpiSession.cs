@@ -66,7 +66,9 @@ public sealed class ScpiSession : IAsyncDisposable
     public Task RepeatableAsync(Func<ScpiTurn, Task> operation, CancellationToken ct) =>
         RepeatableAsync(WithResult(operation), ct);
 
-    /// <summary>Runs an operation that must not be sent twice, such as a relative step or switching a laser on.</summary>
+    /// <summary>
+    /// Runs an operation that must not be sent twice, such as a relative step or switching a laser on.
+    /// </summary>
     public async Task<T> OnceAsync<T>(Func<ScpiTurn, Task<T>> operation, CancellationToken ct)
     {
         await _turn.WaitAsync(ct);

@@ -5,7 +5,9 @@ using static System.FormattableString;
 
 namespace LabCkf.Scpi;
 
-/// <summary>Sole use of an instrument for the length of one operation. It carries that operation's cancellation token.</summary>
+/// <summary>
+/// Sole use of an instrument for the length of one operation. It carries that operation's cancellation token.
+/// </summary>
 public sealed partial class ScpiTurn
 {
     private const int LongestBlockBytes = 999_999_999;
@@ -31,14 +33,15 @@ public sealed partial class ScpiTurn
 
     public Task WriteAsync(ScpiCommand command) => Link.WriteAsync(command.ToString(), _ct);
 
-    /// <summary>Sends the command, which should end in a space or a comma, and then the bytes as a definite-length block.</summary>
+    /// <summary>
+    /// Sends the command, which should end in a space or a comma, and then the bytes as a definite-length block.
+    /// </summary>
     public Task WriteBlockAsync(ScpiCommand command, ReadOnlyMemory<byte> block) =>
         block.Length <= LongestBlockBytes
             ? Link.WriteBlockAsync(command.ToString(), block, _ct)
             : throw new ValueRefusedException(
-                Invariant(
-                    $"{_connection.Name}: {block.Length} bytes were not sent, since a block holds at most {LongestBlockBytes}."
-                )
+                Invariant($"{_connection.Name}: {block.Length} bytes were not sent, since a block holds at most ")
+                    + Invariant($"{LongestBlockBytes}.")
             );
 
     /// <summary>Returns the reply without the white space around it.</summary>
@@ -50,7 +53,10 @@ public sealed partial class ScpiTurn
     /// <summary>Reads 1, 0, ON or OFF.</summary>
     public async Task<bool> QueryBooleanAsync(ScpiCommand query) => ParseBoolean(await QueryAsync(query));
 
-    /// <summary>Reads a block, after any text that precedes it. The result is valid until the next block is read or the turn ends.</summary>
+    /// <summary>
+    /// Reads a block, after any text that precedes it. The result is valid until the next block is read or the turn
+    /// ends.
+    /// </summary>
     /// <param name="query">The question.</param>
     /// <param name="indefiniteBytes">The length to read if the block states none (<c>#0</c>).</param>
     public async Task<ReadOnlyMemory<byte>> QueryBlockAsync(ScpiCommand query, int? indefiniteBytes = null)
@@ -66,7 +72,9 @@ public sealed partial class ScpiTurn
             "the instrument is still busy"
         );
 
-    /// <summary>Asks until the answer is yes. After the operation timeout it throws <see cref="InstrumentErrorException"/>.</summary>
+    /// <summary>
+    /// Asks until the answer is yes. After the operation timeout it throws <see cref="InstrumentErrorException"/>.
+    /// </summary>
     /// <param name="isDone">Asks the instrument once.</param>
     /// <param name="failure">Says what it means to run out of time, as in "no trigger came".</param>
     public async Task PollAsync(Func<Task<bool>> isDone, string failure)
@@ -85,9 +93,8 @@ public sealed partial class ScpiTurn
             if (isLastChance)
             {
                 throw new InstrumentErrorException(
-                    Invariant(
-                        $"{_connection.Name}: {failure} after {timeout.TotalSeconds:G4} s. Check its front panel, or allow a longer operation timeout."
-                    )
+                    Invariant($"{_connection.Name}: {failure} after {timeout.TotalSeconds:G4} s. ")
+                        + "Check its front panel, or allow a longer operation timeout."
                 );
             }
 
@@ -95,7 +102,10 @@ public sealed partial class ScpiTurn
         }
     }
 
-    /// <summary>Empties the SCPI error queue, and throws what it held: as a refused value if all were "out of range", or else as an instrument error.</summary>
+    /// <summary>
+    /// Empties the SCPI error queue, and throws what it held: as a refused value if all were "out of range", or else as
+    /// an instrument error.
+    /// </summary>
     public async Task ThrowIfErrorsAsync(string query = ":SYST:ERR?")
     {
         List<string> errors = [];
@@ -115,7 +125,9 @@ public sealed partial class ScpiTurn
         }
     }
 
-    /// <summary>Parses a number from a reply. Anything else is a link fault, since the reply may belong to another question.</summary>
+    /// <summary>
+    /// Parses a number from a reply. Anything else is a link fault, since the reply may belong to another question.
+    /// </summary>
     public double ParseNumber(string text) =>
         Number().Match(text) is { Success: true } match
         && double.Parse(match.Groups[1].ValueSpan, CultureInfo.InvariantCulture) is var value

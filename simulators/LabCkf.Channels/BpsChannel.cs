@@ -16,7 +16,9 @@ internal sealed record BpsSettings : RecoverySettings
     public double SymbolRateBaud { get; init; } = 32e9;
 }
 
-/// <summary>z = x·exp(jφ) + n, then carrier recovery. φ starts anywhere and walks with step variance 2π·Δν/R_s.</summary>
+/// <summary>
+/// z = x·exp(jφ) + n, then carrier recovery. φ starts anywhere and walks with step variance 2π·Δν/R_s.
+/// </summary>
 /// <param name="recovery">Null for the blind phase search.</param>
 internal sealed class BpsChannel(BpsSettings ownSettings, RecoveryKind? recovery = null)
     : SimulatedChannel<BpsSettings>(RecoverySettings.Table, ownSettings)
@@ -26,7 +28,8 @@ internal sealed class BpsChannel(BpsSettings ownSettings, RecoveryKind? recovery
     public static ChannelKind Kind { get; } =
         ChannelKind.Of(
             RecoverySettings.Table,
-            "Laser phase noise and carrier recovery. A bench takes its window, test phases and pilot spacing from here.",
+            "Laser phase noise and carrier recovery. "
+                + "A bench takes its window, test phases and pilot spacing from here.",
             new BpsSettings(),
             (settings, context) => new BpsChannel(settings, context.Recovery),
             settings => FormattableString.Invariant($"BPS at {settings.SnrDb} dB")

@@ -2,7 +2,9 @@ using LabCkf.Numerics;
 
 namespace LabCkf.Channels;
 
-/// <summary>A model of a link. Frames run in parallel, each on its own seed, so the thread count changes nothing.</summary>
+/// <summary>
+/// A model of a link. Frames run in parallel, each on its own seed, so the thread count changes nothing.
+/// </summary>
 /// <remarks>Every number of <typeparamref name="TSettings"/> is a parameter, which a query may set.</remarks>
 /// <param name="table">The name of the settings' table in an experiment file.</param>
 internal abstract class SimulatedChannel<TSettings>(string table, TSettings ownSettings) : IChannel

@@ -40,7 +40,8 @@ internal sealed record VirtualBenchSettings
 
     [Setting(
         "port_111_for",
-        "One instrument, such as \"scope\", that answers on VXI-11 through port 111, for clients that cannot name a port."
+        "One instrument, such as \"scope\", that answers on VXI-11 through port 111, for clients that cannot "
+            + "name a port."
     )]
     public string? Port111For { get; init; }
 

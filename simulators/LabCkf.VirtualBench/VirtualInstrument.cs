@@ -70,7 +70,9 @@ internal sealed class VirtualInstrument : IDisposable
     /// <param name="model">One of <see cref="VirtualModels"/>, in any case.</param>
     /// <param name="protocol">Null for the model's usual one.</param>
     /// <param name="quirks">Null for the defaults.</param>
-    /// <param name="portmapperPort">111 for clients that know no other; if it is taken, or 0, any free port serves.</param>
+    /// <param name="portmapperPort">
+    /// 111 for clients that know no other; if it is taken, or 0, any free port serves.
+    /// </param>
     public static VirtualInstrument Start(
         string model,
         VirtualProtocol? protocol = null,
@@ -88,7 +90,9 @@ internal sealed class VirtualInstrument : IDisposable
             );
     }
 
-    /// <summary>Arms a fault for its next occasion, or for the next command that contains <paramref name="onCommand"/>.</summary>
+    /// <summary>
+    /// Arms a fault for its next occasion, or for the next command that contains <paramref name="onCommand"/>.
+    /// </summary>
     /// <remarks>A power cycle with no command happens at once.</remarks>
     public void Inject(VirtualFault fault, string? onCommand = null)
     {

@@ -1,6 +1,8 @@
 namespace LabCkf.VirtualBench;
 
-/// <summary>Behaviour that no source confirms, or that differs between units. A driver has to work either way.</summary>
+/// <summary>
+/// Behaviour that no source confirms, or that differs between units. A driver has to work either way.
+/// </summary>
 internal sealed record VirtualQuirks
 {
     /// <summary>Keysight instruments identify themselves as Agilent.</summary>
@@ -31,7 +33,9 @@ internal sealed record VirtualQuirks
     /// <summary>An AWG70000 has an amplified output path. One without it rejects the choice of a path.</summary>
     public bool Awg70000HasAmplifier { get; init; } = true;
 
-    /// <summary>The amplitude of a 33500B/33600A is that of the waveform's data, rather than of the DAC's full scale.</summary>
+    /// <summary>
+    /// The amplitude of a 33500B/33600A is that of the waveform's data, rather than of the DAC's full scale.
+    /// </summary>
     public bool TrueformAmplitudeSpansData { get; init; } = true;
 
     public int Awg33600MinSamples { get; init; } = 32;
@@ -42,7 +46,9 @@ internal sealed record VirtualQuirks
     /// <summary>It moves the rate down instead.</summary>
     public bool ScopeSnapsDown { get; init; }
 
-    /// <summary>An Infiniium reports an acquisition done at once, and has its record only once that is processed too.</summary>
+    /// <summary>
+    /// An Infiniium reports an acquisition done at once, and has its record only once that is processed too.
+    /// </summary>
     public bool InfiniiumReportsEarly { get; init; }
 
     /// <summary>A Tektronix scope queues a measurement warning with every acquisition.</summary>
@@ -94,7 +100,9 @@ internal sealed record VirtualQuirks
     /// <summary>An RPC reply longer than this is sent in several fragments.</summary>
     public int RpcFragmentBytes { get; init; } = 1 << 20;
 
-    /// <summary>On VXI-11 an unread reply stays queued, rather than giving way to the next message with error -410.</summary>
+    /// <summary>
+    /// On VXI-11 an unread reply stays queued, rather than giving way to the next message with error -410.
+    /// </summary>
     public bool KeepsUnreadReplies { get; init; }
 
     public bool HislipOverlapped { get; init; }

@@ -38,7 +38,8 @@ internal sealed class VirtualTestBed : IDisposable
         )
         {
             throw new BadInputException(
-                $"port_111_for cannot be '{settings.Port111For}'. Choose from awg, scope, attenuator, power_meter, laser."
+                $"port_111_for cannot be '{settings.Port111For}'. "
+                    + "Choose from awg, scope, attenuator, power_meter, laser."
             );
         }
 
@@ -177,7 +178,9 @@ internal sealed class VirtualTestBed : IDisposable
         Interlocked.Increment(ref _captures);
     }
 
-    /// <summary>A fault drawn for the scope strikes this capture, and one for the AWG strikes the next upload.</summary>
+    /// <summary>
+    /// A fault drawn for the scope strikes this capture, and one for the AWG strikes the next upload.
+    /// </summary>
     private void DrawFault()
     {
         var random = new SeededRandom(SeededRandom.Derive((ulong)Settings.Seed, FaultStream, ++_armings));

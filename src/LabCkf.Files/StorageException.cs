@@ -12,5 +12,6 @@ internal sealed class StorageException(string path, Exception cause) : Exception
     private static string Describe(string path, Exception cause) =>
         cause.HResult is NoSpaceUnix or DiskFullWindows or HandleDiskFullWindows
             ? $"Cannot write {path}: the disk is full. Free some space."
-            : $"Cannot write {path}: {cause.Message.TrimEnd('.')}. Check the folder's permissions, and close any program that has the file open.";
+            : $"Cannot write {path}: {cause.Message.TrimEnd('.')}. "
+                + "Check the folder's permissions, and close any program that has the file open.";
 }

@@ -54,7 +54,8 @@ internal static class TextFile
             return (bytes[1] == 0 ? Encoding.Unicode : Encoding.BigEndianUnicode).GetString(bytes);
         }
 
-        // Keys and numbers are ASCII, which all legacy code pages share, so a wrong guess can only touch comments and names.
+        // Keys and numbers are ASCII, which all legacy code pages share, so a wrong guess can only touch comments and
+        // names.
         return (
             System.Text.Unicode.Utf8.IsValid(bytes)
                 ? Encoding.UTF8

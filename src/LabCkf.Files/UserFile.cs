@@ -63,7 +63,9 @@ internal static class UserFile
 
     private static BadInputException TooLarge(string path, int maxBytes) =>
         new(
-            $"{path} is larger than the limit of {(maxBytes > 1 << 20 ? $"{maxBytes >> 20} MiB" : $"{maxBytes >> 10} KiB")}. Check that it is the right file."
+            $"{path} is larger than the limit of "
+                + $"{(maxBytes > 1 << 20 ? $"{maxBytes >> 20} MiB" : $"{maxBytes >> 10} KiB")}. "
+                + "Check that it is the right file."
         );
 
     private static BadInputException CannotRead(string path, Exception error) =>

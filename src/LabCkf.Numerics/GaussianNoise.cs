@@ -4,7 +4,9 @@ using System.Runtime.CompilerServices;
 namespace LabCkf.Numerics;
 
 /// <summary>White Gaussian noise: Threefry-2x32-20 on the sample's number, then Box–Muller.</summary>
-/// <remarks>A counter-based generator makes sample n depend on (seed, n) alone, whatever the vector width. The tails reach 6.6σ.</remarks>
+/// <remarks>
+/// A counter-based generator makes sample n depend on (seed, n) alone, whatever the vector width. The tails reach 6.6σ.
+/// </remarks>
 internal static class GaussianNoise
 {
     private const uint KeyParity = 0x1BD11BDA;

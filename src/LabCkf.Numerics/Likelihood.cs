@@ -5,7 +5,9 @@ using System.Runtime.InteropServices;
 
 namespace LabCkf.Numerics;
 
-/// <summary>Sums of −log₂q over samples, in the log domain, for the posterior q(x|y) ∝ p(x)·exp(−|y − x|²/σ²).</summary>
+/// <summary>
+/// Sums of −log₂q over samples, in the log domain, for the posterior q(x|y) ∝ p(x)·exp(−|y − x|²/σ²).
+/// </summary>
 internal static class Likelihood
 {
     private const double Log2E = 1.4426950408889634;

@@ -4,7 +4,9 @@ using System.Runtime.InteropServices;
 
 namespace LabCkf.Numerics;
 
-/// <summary>The gradients of <see cref="Likelihood"/>'s losses when each sample moves with the point that was sent.</summary>
+/// <summary>
+/// The gradients of <see cref="Likelihood"/>'s losses when each sample moves with the point that was sent.
+/// </summary>
 internal static class LikelihoodGradient
 {
     private const float BitsPerNat = 1.442695f;
@@ -15,7 +17,9 @@ internal static class LikelihoodGradient
     // Added to a bit's posterior, so that a far outlier costs 40 bits at most and its gradient stays finite.
     private const float LeastPosterior = 1e-12f;
 
-    /// <summary>Adds ∂loss/∂(i₀, q₀, i₁, q₁ …) to <paramref name="gradient"/>, the errors y − x and σ² being held.</summary>
+    /// <summary>
+    /// Adds ∂loss/∂(i₀, q₀, i₁, q₁ …) to <paramref name="gradient"/>, the errors y − x and σ² being held.
+    /// </summary>
     /// <param name="lossBits">Receives each sample's −log₂q(sent|y).</param>
     /// <param name="sampleGradientI">If not empty, receives ∂loss/∂I of each sample alone.</param>
     /// <returns>∂loss/∂σ².</returns>
@@ -183,7 +187,10 @@ internal static class LikelihoodGradient
         return excessEnergy * bitsPerEnergy / variance;
     }
 
-    /// <summary>Returns each sample's bit-wise loss, and turns each point's weight into that loss's gradient, in nats, against the point's logit.</summary>
+    /// <summary>
+    /// Returns each sample's bit-wise loss, and turns each point's weight into that loss's gradient, in nats, against
+    /// the point's logit.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     private static T WeighByBits<T>(ReadOnlySpan<int> labels, T sentLabel, T total, Span<T> weights, Span<T> byLabel)
         where T : unmanaged, ILanes<T>
@@ -257,7 +264,10 @@ internal static class LikelihoodGradient
         }
     }
 
-    /// <summary>With c = weight·share, sums c·(y − x) over the samples for each point, and over the points for each sample. Returns Σ c·|y − x|².</summary>
+    /// <summary>
+    /// With c = weight·share, sums c·(y − x) over the samples for each point, and over the points for each sample.
+    /// Returns Σ c·|y − x|².
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     private static float Pull<T>(
         PointSet alphabet,

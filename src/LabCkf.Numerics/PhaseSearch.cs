@@ -4,7 +4,9 @@ using System.Runtime.InteropServices;
 
 namespace LabCkf.Numerics;
 
-/// <summary>Blind phase search: for each sample, the test phase that brings its window nearest to the alphabet.</summary>
+/// <summary>
+/// Blind phase search: for each sample, the test phase that brings its window nearest to the alphabet.
+/// </summary>
 /// <remarks>
 /// The window is the total number of symbols: for sample n it runs from n − ⌊W/2⌋ for W samples, cut short at the ends.
 /// The search is exact up to single-precision ties. In the kernel here every sample meets every point at every phase.
@@ -16,7 +18,9 @@ internal static class PhaseSearch
     private const int VectorsAtOnce = 4;
 
     /// <param name="phaseTurns">Receives i/N for the best of the N test phases.</param>
-    /// <param name="sectors">A divisor of N, if the alphabet maps onto itself under 1/this of a turn. Only the first sector is searched.</param>
+    /// <param name="sectors">
+    /// A divisor of N, if the alphabet maps onto itself under 1/this of a turn. Only the first sector is searched.
+    /// </param>
     public static void Search(
         PointSet alphabet,
         PointSet samples,
@@ -40,7 +44,9 @@ internal static class PhaseSearch
         }
     }
 
-    /// <summary>The definition: the sum that the search minimises over the test phases, for sample <paramref name="n"/>.</summary>
+    /// <summary>
+    /// The definition: the sum that the search minimises over the test phases, for sample <paramref name="n"/>.
+    /// </summary>
     public static double WindowCostReference(PointSet alphabet, PointSet samples, int window, int n, double phaseTurns)
     {
         (double sin, double cos) = double.SinCosPi(2 * phaseTurns);

@@ -4,8 +4,12 @@ using System.Runtime.CompilerServices;
 
 namespace LabCkf.Numerics;
 
-/// <summary>A single-precision FFT for filtering: the spectrum stays in bit-reversed order, so nothing is ever reordered.</summary>
-/// <remarks>Radix 2, in place, by decimation in frequency forward and in time back. Safe from several threads at once.</remarks>
+/// <summary>
+/// A single-precision FFT for filtering: the spectrum stays in bit-reversed order, so nothing is ever reordered.
+/// </summary>
+/// <remarks>
+/// Radix 2, in place, by decimation in frequency forward and in time back. Safe from several threads at once.
+/// </remarks>
 internal sealed class ScrambledFft
 {
     /// <summary>Two of the widest vectors.</summary>

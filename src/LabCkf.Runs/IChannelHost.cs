@@ -2,7 +2,10 @@ using System.Text.Json.Nodes;
 
 namespace LabCkf.Runs;
 
-/// <summary>An open channel. It is always disposed, and disposal is never cut short: that is when a bench goes to its safe state.</summary>
+/// <summary>
+/// An open channel. It is always disposed, and disposal is never cut short: that is when a bench goes to its safe
+/// state.
+/// </summary>
 internal interface IChannelHost : IAsyncDisposable
 {
     IChannel Channel { get; }
@@ -16,16 +19,22 @@ internal interface IChannelHost : IAsyncDisposable
     /// <summary>An earlier run's tuned values, and the values from which this run's tuning starts.</summary>
     OperatingPoint Start => OperatingPoint.None;
 
-    /// <summary>For the monitor: what the last capture said of the link. Asked from any thread, and asks no instrument anything.</summary>
+    /// <summary>
+    /// For the monitor: what the last capture said of the link. Asked from any thread, and asks no instrument anything.
+    /// </summary>
     LinkHealth? Health => null;
 
     TestSettings DefaultTest => new();
 
-    /// <summary>For the monitor, between iterations. It must change no result. Null where there is nothing to show.</summary>
+    /// <summary>
+    /// For the monitor, between iterations. It must change no result. Null where there is nothing to show.
+    /// </summary>
     Task<LinkPreview?> PreviewAsync(PreviewRequest request, CancellationToken cancellation) =>
         Task.FromResult<LinkPreview?>(null);
 
-    /// <summary>Tests the constellations in turns, so that a drift touches all alike. Null where nothing drifts.</summary>
+    /// <summary>
+    /// Tests the constellations in turns, so that a drift touches all alike. Null where nothing drifts.
+    /// </summary>
     Task<Score[]>? AlternateAsync(
         IReadOnlyList<(Transmission Sent, IDecoder? Decoder)> sides,
         TestSettings test,

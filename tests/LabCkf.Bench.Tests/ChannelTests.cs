@@ -71,7 +71,8 @@ public class ChannelTests
         using var secondCapture = new ManualResetEventSlim();
         bool overlapped = false;
 
-        // The clipping warning comes from the first upload's receive work, which is held there until the scope is armed again.
+        // The clipping warning comes from the first upload's receive work, which is held there until the scope is armed
+        // again.
         rig.Set("signal", "headroom_db = 6").OnEvent = message =>
             overlapped |= message.Kind == EventKind.Warning && secondCapture.Wait(TimeSpan.FromMinutes(1));
         BenchChannel channel = await rig.OpenAsync();

@@ -25,7 +25,8 @@ public class OverdrivenTests
             rig["out"]
         );
 
-        // A trainer that is blind to the compression spreads the outer points to help the phase search, and ends near 3.9.
+        // A trainer that is blind to the compression spreads the outer points to help the phase search, and ends near
+        // 3.9.
         Assert.InRange((double)outcome.Json["mi"]["mean"], 4.04, 4.4);
     }
 }

@@ -3,7 +3,9 @@ using LabCkf.Files;
 
 namespace LabCkf.Bench.Tests;
 
-/// <summary>Users keep their bench files and runs for years. If one of these fails, mend the reader and not the fixture.</summary>
+/// <summary>
+/// Users keep their bench files and runs for years. If one of these fails, mend the reader and not the fixture.
+/// </summary>
 public sealed class StoredFormatTests
 {
     private static readonly string Fixtures = Path.Combine(

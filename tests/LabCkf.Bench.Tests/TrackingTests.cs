@@ -35,7 +35,8 @@ public class TrackingTests
             rig["out"]
         );
 
-        // At 11 dB the start is too nearly symmetric to lock. QAM would not do as a start: these frames are too short for it to slip.
+        // At 11 dB the start is too nearly symmetric to lock.
+        // QAM would not do as a start: these frames are too short for it to slip.
         Assert.InRange((double)outcome.Json["mi"]["mean"], 2.8, 3.6);
         Assert.InRange((double)outcome.Json["baselines"]["start"]["mi"]["mean"], -5, 2.3);
         Assert.Contains(Labckf.Events(rig["out"], "search"), line => (int)line["iteration"] > 35);
@@ -56,7 +57,8 @@ public class TrackingTests
         using (
             var child = new ChildCommand(
                 Path.GetDirectoryName(rig.FilePath),
-                "track ribbon.csv --runs 2 --symbols 3000 --experiment e.toml --iterations 40 --bench bench.toml --out out"
+                "track ribbon.csv --runs 2 --symbols 3000 --experiment e.toml --iterations 40 --bench "
+                    + "bench.toml --out out"
             )
         )
         {
@@ -89,7 +91,8 @@ public class TrackingTests
         Assert.Single(Labckf.Events(rig["out"], "promotion"), line => (int)line["promotion"] == 1);
         Assert.Equal(promoted, await File.ReadAllTextAsync(promotion));
 
-        // No 16 points carry more than 3.5 at 11 dB. With the attenuator back at the bench file's value they would carry 3.8.
+        // No 16 points carry more than 3.5 at 11 dB. With the attenuator back at the bench file's value they would
+        // carry 3.8.
         Assert.InRange((double)resumed.Json["mi"]["mean"], 2.7, 3.5);
         Assert.Equal(14, Rig.Sent(rig.Bench.Attenuator, "ATT")[^1]);
         Assert.True(rig.IsSafe);

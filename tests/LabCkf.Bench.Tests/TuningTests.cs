@@ -59,7 +59,8 @@ public class TuningTests
         Assert.True(rig.IsSafe);
     }
 
-    // On a linear link more light is always better, so each setting runs into its bound, and the signal outgrows the scope's first range.
+    // On a linear link more light is always better, so each setting runs into its bound, and the signal outgrows the
+    // scope's first range.
     [Theory]
     [InlineData("awg.amplitude_vpp", 0.15, 0.45, 0.45)]
     [InlineData("signal.headroom_db", 11, 20, 11)]
@@ -122,7 +123,8 @@ public class TuningTests
             "tuning.rounds = 30\n[predistortion]\ncurve_terms = 0\nfir_taps = 3"
         );
 
-        // At a fixed RMS the best emphasis is the inverse square root of the response, exp(ln 2·(f/B)²/4). Its first cosine term gives the tap.
+        // At a fixed RMS the best emphasis is the inverse square root of the response, exp(ln 2·(f/B)²/4).
+        // Its first cosine term gives the tap.
         static double Emphasis(double f) => Math.Exp(Math.Log(2) / 4 * Math.Pow(f * 32 / 9, 2));
         double expected =
             MathNet.Numerics.Integrate.OnClosedInterval(f => Emphasis(f) * Math.Cos(Math.Tau * f), 0, 0.5)
@@ -131,7 +133,8 @@ public class TuningTests
         Assert.Contains("32 uploads in all", outcome.Error);
     }
 
-    // The drive's RMS is 0.063 V, so the top of the modulator's sine is 2.5 deviations away in one case and 1.3 in the other.
+    // The drive's RMS is 0.063 V, so the top of the modulator's sine is 2.5 deviations away in one case and 1.3 in the
+    // other.
     [Theory]
     [InlineData(0.16, 0.02, 0.12)]
     [InlineData(0.08, -0.15, -0.02)]
@@ -159,7 +162,7 @@ public class TuningTests
     }
 
     [Fact]
-    public async Task Under_faults_a_run_is_tuned_and_evaluate_brings_the_bench_back_to_its_values_if_the_limits_still_allow()
+    public async Task Under_faults_a_run_is_tuned_and_evaluate_goes_back_to_its_values_if_the_limits_allow()
     {
         VirtualFault[] faults =
         [

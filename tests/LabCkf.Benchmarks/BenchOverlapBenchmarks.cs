@@ -5,7 +5,10 @@ using LabCkf.VirtualBench;
 
 namespace LabCkf.Benchmarks;
 
-/// <summary>Eight full uploads to a virtual M8195A, whose scope takes 50 ms to acquire: each awaited alone, and all in one query.</summary>
+/// <summary>
+/// Eight full uploads to a virtual M8195A, whose scope takes 50 ms to acquire: each awaited alone, and all in one
+/// query.
+/// </summary>
 public class BenchOverlapBenchmarks
 {
     private const int Uploads = 8;

@@ -8,7 +8,9 @@ using static System.FormattableString;
 
 namespace LabCkf.Benchmarks;
 
-/// <summary>A 100 MB block over loopback: a bare socket that reads into a ready buffer, each transport, and pyvisa-py.</summary>
+/// <summary>
+/// A 100 MB block over loopback: a bare socket that reads into a ready buffer, each transport, and pyvisa-py.
+/// </summary>
 [MemoryDiagnoser]
 public class BlockBenchmarks : IDisposable
 {

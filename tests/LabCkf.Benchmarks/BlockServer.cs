@@ -6,7 +6,10 @@ using static System.FormattableString;
 
 namespace LabCkf.Benchmarks;
 
-/// <summary>Serves one ready-made block on loopback with the least work that each protocol allows, so that the client is what is timed.</summary>
+/// <summary>
+/// Serves one ready-made block on loopback with the least work that each protocol allows, so that the client is what is
+/// timed.
+/// </summary>
 internal sealed class BlockServer : IDisposable
 {
     private static readonly byte[] Identity = "Acme,Blocks,1,1.0\n"u8.ToArray();

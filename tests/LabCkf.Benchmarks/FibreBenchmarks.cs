@@ -5,7 +5,10 @@ using LabCkf.Testing;
 
 namespace LabCkf.Benchmarks;
 
-/// <summary>One field through the default link's 10 spans of 10 steps with amplifier noise, on one thread. Needs a copy of OptiCommPy.</summary>
+/// <summary>
+/// One field through the default link's 10 spans of 10 steps with amplifier noise, on one thread. Needs a copy of
+/// OptiCommPy.
+/// </summary>
 public class FibreBenchmarks : IDisposable
 {
     private readonly FibreSettings _settings = new();

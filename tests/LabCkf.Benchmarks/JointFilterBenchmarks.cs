@@ -6,7 +6,10 @@ using LabCkf.Testing;
 
 namespace LabCkf.Benchmarks;
 
-/// <summary>The joint filter at 64 points, in units of one OpenBLAS product of the size of its covariance. Needs NumPy on OpenBLAS.</summary>
+/// <summary>
+/// The joint filter at 64 points, in units of one OpenBLAS product of the size of its covariance. Needs NumPy on
+/// OpenBLAS.
+/// </summary>
 public class JointFilterBenchmarks
 {
     private const int Size = 2336;

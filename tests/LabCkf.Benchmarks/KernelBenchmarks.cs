@@ -4,7 +4,9 @@ using LabCkf.Numerics;
 
 namespace LabCkf.Benchmarks;
 
-/// <summary>Each vector kernel against its plain reference: the time for one symbol on one core, with 64 points.</summary>
+/// <summary>
+/// Each vector kernel against its plain reference: the time for one symbol on one core, with 64 points.
+/// </summary>
 [GroupBenchmarksBy(BenchmarkLogicalGroupRule.ByCategory)]
 [CategoriesColumn]
 public class KernelBenchmarks
@@ -38,7 +40,9 @@ public class KernelBenchmarks
     [BenchmarkCategory("Likelihood"), Benchmark(OperationsPerInvoke = Symbols)]
     public double LikelihoodVector() => Likelihood.SymbolLossBits(_points.Points, _sent, _received.Samples, 0.02);
 
-    /// <summary>One window over the whole frame takes each distance once, which is the least that a plain search must do.</summary>
+    /// <summary>
+    /// One window over the whole frame takes each distance once, which is the least that a plain search must do.
+    /// </summary>
     [BenchmarkCategory("Search"), Benchmark(Baseline = true, OperationsPerInvoke = Symbols)]
     public double SearchReference() =>
         Enumerable

@@ -49,5 +49,13 @@ public class LargeAlphabetBenchmarks
 
     [BenchmarkCategory("Gradient"), Benchmark]
     public double GradientNear() =>
-        NearLikelihood.AddGradient<LanesNative>(_points.Points, [], _sent, _received.Samples, Variance, _output, _gradient);
+        NearLikelihood.AddGradient<LanesNative>(
+            _points.Points,
+            [],
+            _sent,
+            _received.Samples,
+            Variance,
+            _output,
+            _gradient
+        );
 }

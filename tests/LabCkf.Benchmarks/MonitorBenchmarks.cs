@@ -6,7 +6,9 @@ using static System.FormattableString;
 
 namespace LabCkf.Benchmarks;
 
-/// <summary>What the monitor does for a page: the first look at a run, which reads its whole log, and each later one.</summary>
+/// <summary>
+/// What the monitor does for a page: the first look at a run, which reads its whole log, and each later one.
+/// </summary>
 [MemoryDiagnoser]
 public class MonitorBenchmarks
 {

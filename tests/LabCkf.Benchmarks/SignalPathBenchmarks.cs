@@ -4,7 +4,10 @@ using LabCkf.Numerics;
 
 namespace LabCkf.Benchmarks;
 
-/// <summary>One M8195A upload of 64 frames of 64-QAM, captured at 80 GSa/s. Times are for one payload symbol: 500 ns is 2 million a second.</summary>
+/// <summary>
+/// One M8195A upload of 64 frames of 64-QAM, captured at 80 GSa/s. Times are for one payload symbol: 500 ns is 2
+/// million a second.
+/// </summary>
 [MemoryDiagnoser]
 public class SignalPathBenchmarks
 {

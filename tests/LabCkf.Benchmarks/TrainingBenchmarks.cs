@@ -4,7 +4,9 @@ using LabCkf.Numerics;
 
 namespace LabCkf.Benchmarks;
 
-/// <summary>A whole iteration on the default link against its phase search alone, on every core, as the symbols grow.</summary>
+/// <summary>
+/// A whole iteration on the default link against its phase search alone, on every core, as the symbols grow.
+/// </summary>
 [MemoryDiagnoser]
 public class TrainingBenchmarks
 {

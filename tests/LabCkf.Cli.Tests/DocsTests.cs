@@ -76,11 +76,13 @@ public sealed class DocsTests
         IReadOnlyList<SettingKey> keys = SettingKey.Of(defaults);
         IEnumerable<string> rows = keys.Where(key => key.TableType is null)
             .Select(key =>
-                $"| `{key.Name}` | {Default(key, defaults)} | {Values(key)} | {key.Setting.Description.Replace("|", "\\|", StringComparison.Ordinal)} |\n"
+                $"| `{key.Name}` | {Default(key, defaults)} | {Values(key)} | "
+                + $"{key.Setting.Description.Replace("|", "\\|", StringComparison.Ordinal)} |\n"
             );
         IEnumerable<string> tables = keys.Where(key => key.TableType is not null)
             .Select(key =>
-                $"\n### [{key.Name}]\n\n{key.Setting.Description}\n{Table(key.GetValue(defaults) ?? Activator.CreateInstance(key.TableType))}"
+                $"\n### [{key.Name}]\n\n{key.Setting.Description}\n"
+                + $"{Table(key.GetValue(defaults) ?? Activator.CreateInstance(key.TableType))}"
             );
         return $"\n| Key | Default | Values | Meaning |\n|---|---|---|---|\n{string.Concat(rows.Concat(tables))}";
     }

@@ -4,7 +4,9 @@ using MathNet.Numerics.IntegralTransforms;
 
 namespace LabCkf.Dsp.Tests;
 
-/// <summary>A plain waveform-level link in double precision. It shares no filter, resampler or FFT with the code under test.</summary>
+/// <summary>
+/// A plain waveform-level link in double precision. It shares no filter, resampler or FFT with the code under test.
+/// </summary>
 internal sealed record ReferenceLink
 {
     private const int Oversampling = 4;
@@ -119,7 +121,10 @@ internal sealed record ReferenceLink
     private float Digitise(double value, double dcVolts) =>
         (float)((4.5 * VoltsRms * Quantise(value * Math.Sqrt(2) / 4.5)) + dcVolts);
 
-    /// <summary>One loop of the field at unit power, finely sampled. Everything that does not change with time is done on its spectrum.</summary>
+    /// <summary>
+    /// One loop of the field at unit power, finely sampled. Everything that does not change with time is done on its
+    /// spectrum.
+    /// </summary>
     private Complex[] Field(UploadPlan plan, Upload upload)
     {
         int length = upload.I.Length;

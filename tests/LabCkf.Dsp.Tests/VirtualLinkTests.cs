@@ -78,9 +78,8 @@ public class VirtualLinkTests(ITestOutputHelper output)
         RateSummary waveform = Score.Combine(waveformScores).MiSlipFree,
             symbols = Score.Combine(symbolScores).MiSlipFree;
         output.WriteLine(
-            Invariant(
-                $"{snrDb} dB, window {window}: signal path {waveform.Mean:F3} ± {waveform.Ci95:F3}, symbol level {symbols.Mean:F3} ± {symbols.Ci95:F3}"
-            )
+            Invariant($"{snrDb} dB, window {window}: signal path {waveform.Mean:F3} ± {waveform.Ci95:F3}, symbol ")
+                + Invariant($"level {symbols.Mean:F3} ± {symbols.Ci95:F3}")
         );
         Assert.Equal(symbols.Mean, waveform.Mean, 0.03);
     }
@@ -111,7 +110,8 @@ public class VirtualLinkTests(ITestOutputHelper output)
             .Select((trial, seed) => trial.Measure(Through(trial, link, (ulong)seed, channels), RunSymbols).SnrDb)
             .Average();
 
-        // A converter adds step²/12 over its whole band. The measurement itself counts the laser's wander within each run of symbols.
+        // A converter adds step²/12 over its whole band.
+        // The measurement itself counts the laser's wander within each run of symbols.
         static double Quantisation(double step, double rms, double rateHz) =>
             step * step / 12 / (rms * rms) * 32e9 / rateHz;
         double explainedDb =

@@ -6,7 +6,9 @@ public sealed class LeCroyTests
 {
     private const string FolderVariable = "LABCKF_CAPTURES";
 
-    /// <summary>The mean and the time of the peak are the figures in the tests of lobis/lecroy-scope, whose files these are.</summary>
+    /// <summary>
+    /// The mean and the time of the peak are the figures in the tests of lobis/lecroy-scope, whose files these are.
+    /// </summary>
     [CaptureFact]
     public async Task Pitfall19_a_real_capture_decodes_to_the_published_volts()
     {
@@ -87,7 +89,9 @@ public sealed class LeCroyTests
         return LeCroyWaveform.Decode(await session.AskBlockAsync("C1:WF? ALL"));
     }
 
-    /// <summary>Codes 0, 32, -64 and 127 at 1/32 V each, less an offset of 0.25 V, behind 6 bytes of user text.</summary>
+    /// <summary>
+    /// Codes 0, 32, -64 and 127 at 1/32 V each, less an offset of 0.25 V, behind 6 bytes of user text.
+    /// </summary>
     private static byte[] Record(bool words, bool bigEndian)
     {
         int scale = words ? 256 : 1;

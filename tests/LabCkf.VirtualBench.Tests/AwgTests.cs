@@ -71,7 +71,8 @@ public class AwgTests
         talk.Refuses("SOUR1:CASS:WAV \"short\"", -221);
         talk.Refuses($"WLIS:WAV:DATA \"i\",{Talk.Block(BitConverter.GetBytes(1.5f))}", -222);
         talk.Send(
-            $"WLIS:WAV:DATA \"i\",1,2,{Talk.Block(MemoryMarshal.AsBytes<float>([0.25f, -1]))};:SOUR2:CASS:WAV \"i\";:OUTP2 ON;:AWGC:RUN"
+            $"WLIS:WAV:DATA \"i\",1,2,{Talk.Block(MemoryMarshal.AsBytes<float>([0.25f, -1]))};:SOUR2:CASS:WAV "
+                + "\"i\";:OUTP2 ON;:AWGC:RUN"
         );
         Assert.Equal([0, 0.25f, -1], talk.Instrument.Awg.Output(2).Samples[..3]);
         talk.Send("OUTP:OFF ON");

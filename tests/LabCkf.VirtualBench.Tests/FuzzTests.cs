@@ -4,7 +4,10 @@ using System.Text;
 
 namespace LabCkf.VirtualBench.Tests;
 
-/// <summary>People point their own scripts at the virtual instruments. An exception on a server's thread would end the whole process.</summary>
+/// <summary>
+/// People point their own scripts at the virtual instruments. An exception on a server's thread would end the whole
+/// process.
+/// </summary>
 public sealed class FuzzTests
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(3);

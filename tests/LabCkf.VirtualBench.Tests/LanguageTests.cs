@@ -143,7 +143,17 @@ public class LanguageTests
                 || header.Contains("RECO", StringComparison.Ordinal)
                 || header is "TIME_DIV";
             talk.Raw(
-                $"{header} {(setsLength ? header is "TIME_DIV" ? "1e-9" : "1000" : string.Join(',', Enumerable.Range(0, random.Next(4)).Select(_ => values[random.Next(values.Length)])))}"
+                $"{header} "
+                    + (
+                        setsLength
+                            ? header is "TIME_DIV"
+                                ? "1e-9"
+                                : "1000"
+                            : string.Join(
+                                ',',
+                                Enumerable.Range(0, random.Next(4)).Select(_ => values[random.Next(values.Length)])
+                            )
+                    )
             );
         }
 

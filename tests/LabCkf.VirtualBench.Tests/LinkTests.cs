@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace LabCkf.VirtualBench.Tests;
 
-/// <summary>Each effect alone, against its closed form. The drive is a complex tone unless a test says otherwise.</summary>
+/// <summary>
+/// Each effect alone, against its closed form. The drive is a complex tone unless a test says otherwise.
+/// </summary>
 public class LinkTests
 {
     private const double AwgHz = 64e9,
@@ -128,7 +130,8 @@ public class LinkTests
         double expectedDb
     )
     {
-        // Averaging over one symbol is the matched filter for a constant drive. It spans a whole number of samples at 16 GBd.
+        // Averaging over one symbol is the matched filter for a constant drive.
+        // It spans a whole number of samples at 16 GBd.
         VirtualLinkSettings link = Wire with
         {
             Noise = true,

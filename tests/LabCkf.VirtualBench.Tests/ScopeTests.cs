@@ -28,7 +28,8 @@ public class ScopeTests
     {
         using var talk = new Talk("DSOZ334A");
         talk.Send(
-            "SYST:HEAD OFF;:ACQ:INT OFF;SRAT 64e9;POIN 333;:CHAN2:DISP ON;RANG 0.3;OFFS 0.02;:WAV:SOUR CHAN2;FORM WORD;BYT LSBF;STR OFF;:SING"
+            "SYST:HEAD OFF;:ACQ:INT OFF;SRAT 64e9;POIN 333;:CHAN2:DISP ON;RANG 0.3;OFFS 0.02;:WAV:SOUR "
+                + "CHAN2;FORM WORD;BYT LSBF;STR OFF;:SING"
         );
         string[] preamble = talk.Send("WAV:PRE?").Split(',');
         double Field(int index) => double.Parse(preamble[index], CultureInfo.InvariantCulture);
@@ -63,7 +64,8 @@ public class ScopeTests
     {
         using var talk = new Talk(model);
         talk.Send(
-            $"HEAD OFF;:{switchOn};:HOR:MODE MAN;MODE:RECO 2500;:CH2:SCA 0.04;POS 1;OFFS 0.01;:ACQ:STOPA SEQ;STATE 1;:DAT:SOU CH2;ENC SRI;:WFMO:BYT_N 2"
+            $"HEAD OFF;:{switchOn};:HOR:MODE MAN;MODE:RECO 2500;:CH2:SCA 0.04;POS 1;OFFS 0.01;:ACQ:STOPA "
+                + "SEQ;STATE 1;:DAT:SOU CH2;ENC SRI;:WFMO:BYT_N 2"
         );
         Assert.Equal(2000, Talk.Payload(talk.Send("CURV?")).Length);
         short[] words = Words(Talk.Payload(talk.Send("DAT:STOP 1e6;:CURV?")));
@@ -95,7 +97,8 @@ public class ScopeTests
         using var talk = new Talk("WM830ZI");
         Assert.StartsWith("*IDN LECROY,", talk.Send("*IDN?"), StringComparison.Ordinal);
         talk.Send(
-            "VBS 'app.Acquisition.Horizontal.Maximize=\"FixedSampleRate\"';VBS 'app.Acquisition.Horizontal.SampleRate=1e9'"
+            "VBS 'app.Acquisition.Horizontal.Maximize=\"FixedSampleRate\"';VBS "
+                + "'app.Acquisition.Horizontal.SampleRate=1e9'"
         );
         talk.Send("TDIV 50N;C2:TRA ON;VDIV 40MV;C2:OFFSET 0.02;CFMT DEF9,WORD,BIN;ARM;WAIT");
         string bigEndian = talk.Send("C2:WF? DESC");

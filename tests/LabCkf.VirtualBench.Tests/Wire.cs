@@ -49,7 +49,9 @@ internal sealed class Wire : IDisposable
         return line.ToString();
     }
 
-    /// <summary>Calls a version 1 procedure, in two fragments, and returns the reply from its accept status on.</summary>
+    /// <summary>
+    /// Calls a version 1 procedure, in two fragments, and returns the reply from its accept status on.
+    /// </summary>
     public (uint[] Words, byte[] Bytes) Call(
         uint program,
         uint procedure,

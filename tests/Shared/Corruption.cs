@@ -93,7 +93,10 @@ internal static partial class Corruption
         };
     }
 
-    /// <summary>Mostly swaps one number, word or quoted text for an awkward one, which keeps the syntax and so reaches the checks behind it.</summary>
+    /// <summary>
+    /// Mostly swaps one number, word or quoted text for an awkward one, which keeps the syntax and so reaches the
+    /// checks behind it.
+    /// </summary>
     public static byte[] OfText(byte[] whole, Random random, int headerBytes = int.MaxValue)
     {
         string text = Encoding.Latin1.GetString(whole);

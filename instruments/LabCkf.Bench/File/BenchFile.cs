@@ -5,7 +5,9 @@ using static System.FormattableString;
 
 namespace LabCkf.Bench;
 
-/// <summary>Reads a bench file. What it returns keeps its own limits, which is known before any instrument is contacted.</summary>
+/// <summary>
+/// Reads a bench file. What it returns keeps its own limits, which is known before any instrument is contacted.
+/// </summary>
 internal sealed record BenchFile
 {
     private readonly SettingNode _root;
@@ -16,7 +18,8 @@ internal sealed record BenchFile
         if (_root.Find("version") is { Value: long and > BenchSettings.CurrentVersion } version)
         {
             throw version.Error(
-                $"this is a version {version.Value} bench file, and this labckf reads version {BenchSettings.CurrentVersion}. Update labckf."
+                $"this is a version {version.Value} bench file, and this labckf reads version "
+                    + $"{BenchSettings.CurrentVersion}. Update labckf."
             );
         }
 
@@ -61,7 +64,8 @@ internal sealed record BenchFile
             Require(
                 !string.IsNullOrWhiteSpace(instrument.Address),
                 key,
-                $"the {instrument.Role} has no address yet. Fill in its VISA resource string, such as \"TCPIP::host::INSTR\"."
+                $"the {instrument.Role} has no address yet. "
+                    + "Fill in its VISA resource string, such as \"TCPIP::host::INSTR\"."
             );
             try
             {
@@ -117,7 +121,8 @@ internal sealed record BenchFile
             Require(
                 !(rateHz < bandHz),
                 key,
-                $"'{key}' is {Si.Format(rateHz ?? 0, "Sa/s")}, but the signal is {Si.Format(bandHz, "Hz")} wide. Raise it, or lower the symbol rate or the roll-off."
+                $"'{key}' is {Si.Format(rateHz ?? 0, "Sa/s")}, but the signal is {Si.Format(bandHz, "Hz")} wide. "
+                    + "Raise it, or lower the symbol rate or the roll-off."
             );
         }
     }

@@ -1,6 +1,8 @@
 namespace LabCkf.Bench;
 
-/// <summary>What <c>bench init</c> writes. Its addresses are empty, so it reaches nothing until its owner has filled them in.</summary>
+/// <summary>
+/// What <c>bench init</c> writes. Its addresses are empty, so it reaches nothing until its owner has filled them in.
+/// </summary>
 internal static class BenchTemplate
 {
     public const string Text = """

@@ -7,7 +7,9 @@ internal static class AlternatingTest
     // Keeps a test's symbols apart from those of any training iteration with the same seed.
     private const long TestStream = -0xA17E;
 
-    /// <summary>No two runs share a capture, so the differences are independent even where captures differ more than runs do.</summary>
+    /// <summary>
+    /// No two runs share a capture, so the differences are independent even where captures differ more than runs do.
+    /// </summary>
     public static async Task<Score[]> ScoreAsync(
         BenchChannel channel,
         IReadOnlyList<(Transmission Sent, IDecoder? Decoder)> sides,

@@ -29,7 +29,8 @@ internal static class AttenuationSweep
         if (!numbers.All(double.IsFinite) || (isRange && numbers.Length > 3))
         {
             throw new BadInputException(
-                $"{option} cannot be '{text}'. Give decibels as first:step:last, such as 10:0.5:14, or as a list, such as 10,12,15."
+                $"{option} cannot be '{text}'. Give decibels as first:step:last, such as 10:0.5:14, or as a "
+                    + "list, such as 10,12,15."
             );
         }
 
@@ -42,7 +43,8 @@ internal static class AttenuationSweep
         if (isRange && (!(count >= 1) || step == 0 || (count == 1 && first != last)))
         {
             throw new BadInputException(
-                $"{option} {text} never gets from its first value to its last. The step goes in the middle, as in 10:0.5:14."
+                $"{option} {text} never gets from its first value to its last. "
+                    + "The step goes in the middle, as in 10:0.5:14."
             );
         }
 

@@ -3,7 +3,10 @@ using LabCkf.Dsp;
 
 namespace LabCkf.Bench;
 
-/// <summary>Part of an accepted capture, as it was before phase recovery, from which other constellations can be scored at no cost in uploads.</summary>
+/// <summary>
+/// Part of an accepted capture, as it was before phase recovery, from which other constellations can be scored at no
+/// cost in uploads.
+/// </summary>
 internal sealed class KeptCapture
 {
     private const int MostSymbols = 64_000;
@@ -40,7 +43,8 @@ internal sealed class KeptCapture
 
     /// <summary>What other points would have scored in this capture's own carrier phase and noise.</summary>
     /// <remarks>
-    /// <code>z′ = z + (x′ − x)·e^(jφ)</code> with φ = arg Σ z·x* about each symbol, and then phase recovery as in a test.
+    /// <code>z′ = z + (x′ − x)·e^(jφ)</code> with φ = arg Σ z·x* about each symbol, and then phase recovery as in a
+    /// test.
     /// The noise is taken to be the same for any points, so distortion that depends on them is carried over as it was.
     /// </remarks>
     public Score Replay(Constellation points)

@@ -32,9 +32,8 @@ internal static class LinkAdvice
         );
         yield return (
             "Clipping",
-            Invariant(
-                $"{100 * probe.Upload.ClippedFraction:0.000}% of samples at the DAC, {100 * probe.Capture.ClippedFraction:0.000}% at the scope"
-            )
+            Invariant($"{100 * probe.Upload.ClippedFraction:0.000}% of samples at the DAC, ")
+                + Invariant($"{100 * probe.Capture.ClippedFraction:0.000}% at the scope")
         );
         if (probe.Reception.Link is not { } link)
         {
@@ -58,9 +57,9 @@ internal static class LinkAdvice
         {
             yield return (
                 $"Skew, {place}",
-                Invariant(
-                    $"{Skew(bench, error)} (Q late), with Q {Math.Round(error.GainDb, 2) + 0.0:+0.00;-0.00} dB and {Math.Round(error.PhaseDegrees, 1) + 0.0:+0.0;-0.0} degrees off"
-                )
+                Invariant($"{Skew(bench, error)} (Q late), with Q ")
+                    + Invariant($"{Math.Round(error.GainDb, 2) + 0.0:+0.00;-0.00} dB and ")
+                    + Invariant($"{Math.Round(error.PhaseDegrees, 1) + 0.0:+0.0;-0.0} degrees off")
             );
         }
 
@@ -128,9 +127,8 @@ internal static class LinkAdvice
         {
             yield return bench.Scope.RangeVolts is null
                 ? "The signal is small even for the scope's finest range. Give the receiver more light or more gain."
-                : Invariant(
-                    $"The signal fills little of the scope's screen. Set 'scope.range_v' to {suitedVolts}, or leave it out to have it fitted."
-                );
+                : "The signal fills little of the scope's screen. "
+                    + Invariant($"Set 'scope.range_v' to {suitedVolts}, or leave it out to have it fitted.");
         }
 
         if (probe.Upload.ClippedFraction > BenchChannel.NotableClippedFraction)
@@ -143,14 +141,14 @@ internal static class LinkAdvice
             if (levels[n].RmsVolts < levels[n ^ 1].RmsVolts / 4)
             {
                 yield return Invariant(
-                    $"CH{bench.Scope.Channels[n]} is much weaker than CH{bench.Scope.Channels[n ^ 1]}. Check its cable, and 'channels' in [awg] and [scope]."
-                );
+                    $"CH{bench.Scope.Channels[n]} is much weaker than CH{bench.Scope.Channels[n ^ 1]}. "
+                ) + "Check its cable, and 'channels' in [awg] and [scope].";
             }
             else if (Math.Abs(levels[n].MeanVolts) > 2 * levels[n].RmsVolts && probe.Reception.Accepted)
             {
                 yield return Invariant(
-                    $"CH{bench.Scope.Channels[n]} sits at {Short(levels[n].MeanVolts, "V")}, which wastes the scope's range. Balance the receiver or add a DC block."
-                );
+                    $"CH{bench.Scope.Channels[n]} sits at {Short(levels[n].MeanVolts, "V")}, which wastes "
+                ) + "the scope's range. Balance the receiver or add a DC block.";
             }
         }
     }
@@ -160,7 +158,9 @@ internal static class LinkAdvice
         double baud = bench.Signal.SymbolRateBaud;
         if (Math.Abs(link.FrequencyOffsetHz) > 0.7 * SignalFormat.MaxOffsetPerSymbolRate * baud)
         {
-            yield return $"The lasers are {Short(Math.Abs(link.FrequencyOffsetHz), "Hz")} apart, and only {Short(SignalFormat.MaxOffsetPerSymbolRate * baud, "Hz")} is sure to be followed. Tune them closer.";
+            yield return $"The lasers are {Short(Math.Abs(link.FrequencyOffsetHz), "Hz")} apart, "
+                + $"and only {Short(SignalFormat.MaxOffsetPerSymbolRate * baud, "Hz")} "
+                + "is sure to be followed. Tune them closer.";
         }
 
         if (Math.Abs(link.ClockOffsetPpm) > 30)
@@ -170,7 +170,8 @@ internal static class LinkAdvice
 
         if (link.LinewidthHz > 3e-5 * baud)
         {
-            yield return "The phase noise is strong for this symbol rate. Use narrower lasers, a higher symbol rate or a shorter --window.";
+            yield return "The phase noise is strong for this symbol rate. "
+                + "Use narrower lasers, a higher symbol rate or a shorter --window.";
         }
 
         foreach ((string place, IqError error) in IqErrors(link))
@@ -178,38 +179,42 @@ internal static class LinkAdvice
             if (Math.Abs(error.SkewSeconds) * baud > 0.2)
             {
                 yield return place == Transmitter
-                    ? Invariant(
-                        $"I and Q reach the modulator {Skew(bench, error)} apart. Set 'signal.transmitter_skew_ps' to {bench.Signal.TransmitterSkewPs + (error.SkewSeconds * 1e12):0.0}."
-                    )
-                    : $"I and Q are {Skew(bench, error)} apart ({place}). That is corrected, but it is safer to match the cables or deskew the scope's channels.";
+                    ? Invariant($"I and Q reach the modulator {Skew(bench, error)} apart. Set ")
+                        + "'signal.transmitter_skew_ps' to "
+                        + Invariant($"{bench.Signal.TransmitterSkewPs + (error.SkewSeconds * 1e12):0.0}.")
+                    : $"I and Q are {Skew(bench, error)} apart ({place}). "
+                        + "That is corrected, but it is safer to match the cables or deskew the scope's channels.";
             }
 
             if (Math.Abs(error.GainDb) > 1.5 || Math.Abs(error.PhaseDegrees) > 8)
             {
-                yield return $"I and Q are unequal or not at right angles ({place}). Check the gains, the connectors and the modulator's quadrature bias.";
+                yield return $"I and Q are unequal or not at right angles ({place}). "
+                    + "Check the gains, the connectors and the modulator's quadrature bias.";
             }
         }
 
         if (link.EndsToldApart && link.CarrierLeakDb > -20)
         {
-            yield return Invariant(
-                $"The carrier leaks through at {link.CarrierLeakDb:0} dB. Bias the modulator's I and Q arms at their nulls."
-            );
+            yield return Invariant($"The carrier leaks through at {link.CarrierLeakDb:0} dB. ")
+                + "Bias the modulator's I and Q arms at their nulls.";
         }
 
         if (link.Mirrored.Any(mirrored => mirrored))
         {
-            yield return "I and Q are swapped, or one is inverted. That is corrected at no cost; swapping 'scope.channels' removes this note.";
+            yield return "I and Q are swapped, or one is inverted. "
+                + "That is corrected at no cost; swapping 'scope.channels' removes this note.";
         }
 
         if (link.DispersionCostsRate)
         {
-            yield return "Dispersion is left, which can cost rate. Set 'signal.dispersion_ps_per_nm' to the link's total: 17 for each km of standard fibre.";
+            yield return "Dispersion is left, which can cost rate. "
+                + "Set 'signal.dispersion_ps_per_nm' to the link's total: 17 for each km of standard fibre.";
         }
 
         if (link.DispersionReversed)
         {
-            yield return "The dispersion fits with the opposite sign, which was used. Change the sign of 'signal.dispersion_ps_per_nm', or swap 'awg.channels'.";
+            yield return "The dispersion fits with the opposite sign, which was used. "
+                + "Change the sign of 'signal.dispersion_ps_per_nm', or swap 'awg.channels'.";
         }
 
         double bits = Math.Log2(order),
@@ -217,14 +222,14 @@ internal static class LinkAdvice
         if (qamBits > bits - 0.02)
         {
             yield return Invariant(
-                $"At {link.SnrDb:0} dB, {order}-QAM is all but error-free, so training has little to gain. Attenuate the signal or raise --order."
-            );
+                $"At {link.SnrDb:0} dB, {order}-QAM is all but error-free, so training has little to gain. "
+            ) + "Attenuate the signal or raise --order.";
         }
         else if (qamBits < 0.55 * bits)
         {
             yield return Invariant(
-                $"{link.SnrDb:0} dB is little for {order} points, and the phase search will often fail. Raise the SNR or lower --order."
-            );
+                $"{link.SnrDb:0} dB is little for {order} points, and the phase search will often fail. "
+            ) + "Raise the SNR or lower --order.";
         }
     }
 

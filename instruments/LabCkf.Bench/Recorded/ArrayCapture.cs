@@ -26,7 +26,8 @@ internal static class ArrayCapture
         if (!columns[false].Any())
         {
             throw new BadInputException(
-                $"{fileName} holds no capture, but {ArrayFile.Describe(file.Entries)}. Save each channel as a vector or a column."
+                $"{fileName} holds no capture, but {ArrayFile.Describe(file.Entries)}. "
+                    + "Save each channel as a vector or a column."
             );
         }
 

@@ -4,7 +4,9 @@ using static System.FormattableString;
 namespace LabCkf.Bench;
 
 /// <summary>What the bench's receiver made of saved captures of one waveform.</summary>
-/// <param name="Received">The waveform's frames, once for each time that the captures hold them, with the carrier's phase noise left in.</param>
+/// <param name="Received">
+/// The waveform's frames, once for each time that the captures hold them, with the carrier's phase noise left in.
+/// </param>
 /// <param name="Links">One for each of those times.</param>
 internal sealed record CaptureReading(
     IReadOnlyList<ReceivedFrame> Received,
@@ -12,7 +14,9 @@ internal sealed record CaptureReading(
     double ClippedFraction
 )
 {
-    /// <exception cref="BadInputException">Some part of a capture fails one of the bench's checks. No part of it is then used.</exception>
+    /// <exception cref="BadInputException">
+    /// Some part of a capture fails one of the bench's checks. No part of it is then used.
+    /// </exception>
     public static CaptureReading Of(
         IReadOnlyList<Capture> captures,
         Upload sent,
@@ -71,10 +75,13 @@ internal sealed record CaptureReading(
                 ));
     }
 
-    /// <summary>One real channel cannot hold a complex signal, yet with a frequency offset it can pass for a noisy one.</summary>
+    /// <summary>
+    /// One real channel cannot hold a complex signal, yet with a frequency offset it can pass for a noisy one.
+    /// </summary>
     private static string? OneSided(LinkReport link) =>
         link.SignalShares.Max() > 0.97
-            ? "Only one of the capture's channels holds the signal. Check that the files are I and Q of the same acquisition, and the other channel's cable."
+            ? "Only one of the capture's channels holds the signal. "
+                + "Check that the files are I and Q of the same acquisition, and the other channel's cable."
             : null;
 
     private static string Explain(Rejection rejection, Capture capture, Upload sent)
@@ -84,16 +91,27 @@ internal sealed record CaptureReading(
         return rejection.Kind switch
         {
             RejectionKind.CouldNotAlign when !(capture.SamplesPerSymbol(sent.Format) >= 1 + sent.Format.RollOff) =>
-                $"Could not align: the capture has {rate}, and this waveform needs {Si.Format(sent.Format.LeastSampleRateHz, "Sa/s")} or more. Check that it is a capture of this waveform, or correct its rate with --sample-rate.",
+                $"Could not align: the capture has {rate}, and this waveform needs "
+                    + $"{Si.Format(sent.Format.LeastSampleRateHz, "Sa/s")} or more. "
+                    + "Check that it is a capture of this waveform, or correct its rate with --sample-rate.",
             RejectionKind.CouldNotAlign when rejection.Message.Contains("preamble", StringComparison.Ordinal) =>
-                $"Could not align: this waveform's preamble is not in the capture, so it is a capture of another waveform or was made at another rate. Check which export the AWG played and at what rate, that the scope took {rate}, and --dispersion.",
+                "Could not align: this waveform's preamble is not in the capture, so it is a capture of another "
+                    + "waveform or was made at another rate. Check which export the AWG played and at what rate, that "
+                    + $"the scope took {rate}, and --dispersion.",
             RejectionKind.Partial when lengthSeconds < NeededSeconds(sent) => Invariant(
-                $"The capture is too short: it has {capture.Length} samples at {rate} and needs {Math.Ceiling(NeededSeconds(sent) / capture.SampleIntervalSeconds)}, a whole loop and one run more. Let the waveform loop and capture {LinkAdvice.Short(1.01 * NeededSeconds(sent), "s")}, or export a shorter one with --runs and --symbols."
-            ),
-            RejectionKind.Stale =>
-                "The capture starts as this waveform and goes on as another. Check that the AWG holds the whole waveform and loops it.",
+                $"The capture is too short: it has {capture.Length} samples at {rate} and needs "
+            )
+                + Invariant($"{Math.Ceiling(NeededSeconds(sent) / capture.SampleIntervalSeconds)}, a whole loop and ")
+                + "one run more. Let the waveform loop and capture "
+                + Invariant(
+                    $"{LinkAdvice.Short(1.01 * NeededSeconds(sent), "s")}, or export a shorter one with --runs "
+                )
+                + "and --symbols.",
+            RejectionKind.Stale => "The capture starts as this waveform and goes on as another. "
+                + "Check that the AWG holds the whole waveform and loops it.",
             RejectionKind.PoorFit =>
-                $"{rejection.Message} Check too that the channels are of one acquisition, with no samples cut out, and --dispersion.",
+                $"{rejection.Message} Check too that the channels are of one acquisition, with no samples cut "
+                    + "out, and --dispersion.",
             _ => rejection.Message,
         };
     }

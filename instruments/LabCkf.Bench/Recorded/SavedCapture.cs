@@ -18,7 +18,8 @@ internal static class SavedCapture
                     ? "Name each channel's file after --capture."
                     : "Choose them with --scope-channels, as in --scope-channels 1,2.";
             throw new BadInputException(
-                $"The capture has {traces.Count} channel(s) ({List(traces)}), and needs two (I, Q) or four (XI, XQ, YI, YQ). {remedy}"
+                $"The capture has {traces.Count} channel(s) ({List(traces)}), and needs two (I, Q) or four (XI, "
+                    + $"XQ, YI, YQ). {remedy}"
             );
         }
 
@@ -45,7 +46,8 @@ internal static class SavedCapture
             1 / sampleRateHz
             ?? traces.Select(trace => trace.IntervalSeconds).FirstOrDefault(seconds => seconds is not null)
             ?? throw new BadInputException(
-                $"{first.Name} has neither evenly spaced times nor a sample interval. Give the scope's rate with --sample-rate, as in --sample-rate 80e9."
+                $"{first.Name} has neither evenly spaced times nor a sample interval. "
+                    + "Give the scope's rate with --sample-rate, as in --sample-rate 80e9."
             );
         return
         [
@@ -73,9 +75,11 @@ internal static class SavedCapture
     private static void RequireOneAcquisition(SavedTrace first, SavedTrace other)
     {
         static string Describe(SavedTrace trace) =>
-            Invariant(
-                $"{trace.Name} has {trace.Samples} samples{(trace.IntervalSeconds is { } seconds ? $" at {Si.Format(1 / seconds, "Sa/s")}" : "")} in {trace.Segments.Count} segment(s)"
-            );
+            Invariant($"{trace.Name} has {trace.Samples} ")
+            + Invariant(
+                $"samples{(trace.IntervalSeconds is { } seconds ? $" at {Si.Format(1 / seconds, "Sa/s")}" : "")} "
+            )
+            + Invariant($"in {trace.Segments.Count} segment(s)");
 
         if (
             other.Segments.Count != first.Segments.Count
@@ -84,7 +88,8 @@ internal static class SavedCapture
         )
         {
             throw new BadInputException(
-                $"The channels are not of one acquisition: {Describe(first)}, and {Describe(other)}. Stop the scope, then save them all."
+                $"The channels are not of one acquisition: {Describe(first)}, and {Describe(other)}. "
+                    + "Stop the scope, then save them all."
             );
         }
     }

@@ -58,7 +58,8 @@ internal sealed record SavedTrace(string Name, IReadOnlyList<float[]> Segments, 
 
     public static BadInputException TooLarge(string fileName) =>
         new(
-            $"{fileName} holds more than {MostSamples} samples a channel, {MostChannels} channels or {MostSegments} segments. Save a shorter record."
+            $"{fileName} holds more than {MostSamples} samples a channel, {MostChannels} channels or "
+                + $"{MostSegments} segments. Save a shorter record."
         );
 
     public static BadInputException Damaged(string fileName, string how) =>

@@ -51,7 +51,8 @@ internal sealed class ScopeCsv
         using IEnumerator<(int Number, string Text)> lines = TextLines.Read(file, fileName).GetEnumerator();
         ScopeCsv table = Open(lines, fileName);
 
-        // Some scopes end with a row or two of times alone, and people add a footer. Samples after such a row would be out of step.
+        // Some scopes end with a row or two of times alone, and people add a footer.
+        // Samples after such a row would be out of step.
         const int MostTrailingLines = 16;
         var unread = new List<(int Number, string Text)>();
         while (lines.MoveNext())
@@ -60,7 +61,8 @@ internal sealed class ScopeCsv
             {
                 (int number, string text) = unread[0];
                 throw new BadInputException(
-                    $"{fileName}, line {number}: '{Spelling.Printable(text)}' is not {table._row.Length} number(s) like the rows above it. Save the capture again."
+                    $"{fileName}, line {number}: '{Spelling.Printable(text)}' is not {table._row.Length} "
+                        + "number(s) like the rows above it. Save the capture again."
                 );
             }
         }
@@ -97,7 +99,8 @@ internal sealed class ScopeCsv
         }
 
         throw new BadInputException(
-            $"{fileName} holds no table of samples. Give one sample a line, as time, I, Q, or have the scope save a .trc or .bin file."
+            $"{fileName} holds no table of samples. Give one sample a line, as time, I, Q, or have the scope "
+                + "save a .trc or .bin file."
         );
     }
 

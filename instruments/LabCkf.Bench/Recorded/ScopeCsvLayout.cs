@@ -5,7 +5,9 @@ namespace LabCkf.Bench;
 
 /// <summary>How the rows of a scope's text file are cut, and which cells hold its numbers.</summary>
 /// <param name="Cells">The places in a row that hold a number.</param>
-/// <param name="HasSideNotes">Tektronix writes its settings beside the first samples, in the first three of every six cells.</param>
+/// <param name="HasSideNotes">
+/// Tektronix writes its settings beside the first samples, in the first three of every six cells.
+/// </param>
 internal sealed partial record ScopeCsvLayout(char Separator, int[] Cells, bool HasSideNotes)
 {
     private const int MostCells = 6 * SavedTrace.MostChannels;

@@ -11,7 +11,8 @@ internal static class TextLines
     /// <summary>Blank lines are counted and left out.</summary>
     public static IEnumerable<(int Number, string Text)> Read(Stream file, string fileName)
     {
-        // Characters that only pad or decorate are dropped. With the zeros goes the difference between UTF-16 without a mark and ASCII.
+        // Characters that only pad or decorate are dropped.
+        // With the zeros goes the difference between UTF-16 without a mark and ASCII.
         const int MostPadding = 4096;
         using var reader = new StreamReader(
             file,

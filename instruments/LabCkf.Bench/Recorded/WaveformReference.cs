@@ -4,7 +4,10 @@ using LabCkf.Dsp;
 
 namespace LabCkf.Bench;
 
-/// <summary>All that the receiver must know of an exported waveform. It holds the symbols and not their seed, so no later change can orphan a capture.</summary>
+/// <summary>
+/// All that the receiver must know of an exported waveform. It holds the symbols and not their seed, so no later change
+/// can orphan a capture.
+/// </summary>
 internal sealed record WaveformReference
 {
     [Setting("name", "The constellation's name.")]

@@ -4,7 +4,9 @@ using LabCkf.Scpi;
 
 namespace LabCkf.Bench;
 
-/// <summary>A bench's instruments, locked and open. However the work ends, disposal leaves them in the safe state.</summary>
+/// <summary>
+/// A bench's instruments, locked and open. However the work ends, disposal leaves them in the safe state.
+/// </summary>
 internal sealed class Testbed : IAsyncDisposable
 {
     private static readonly TimeSpan StopPoll = TimeSpan.FromMilliseconds(100);

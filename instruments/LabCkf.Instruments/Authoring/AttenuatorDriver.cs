@@ -14,7 +14,9 @@ public abstract class AttenuatorDriver(DriverContext context) : Driver(context),
 
     protected virtual ValueRange WavelengthRangeNm => new(1200, 1700);
 
-    /// <summary>How far the attenuation read back may lie from the one set: at least half the instrument's step.</summary>
+    /// <summary>
+    /// How far the attenuation read back may lie from the one set: at least half the instrument's step.
+    /// </summary>
     protected virtual double ToleranceDb => 0.051;
 
     public Task<AttenuatorState> ReadStateAsync(CancellationToken ct) =>
@@ -101,9 +103,8 @@ public abstract class AttenuatorDriver(DriverContext context) : Driver(context),
             if (nowDb < _lastSetDb - ToleranceDb)
             {
                 throw new InstrumentErrorException(
-                    Invariant(
-                        $"{Model} is at {nowDb:G6} dB, not the {_lastSetDb:G6} dB last set, so its shutter was not opened. It may have restarted: set the attenuation again."
-                    )
+                    Invariant($"{Model} is at {nowDb:G6} dB, not the {_lastSetDb:G6} dB last set, so its shutter ")
+                        + "was not opened. It may have restarted: set the attenuation again."
                 );
             }
 

@@ -21,9 +21,8 @@ public abstract class AwgDriver(DriverContext context) : Driver(context), IAwg
         if (!Capabilities.SampleRatesHz.Any(band => band.Contains(settings.SampleRateHz)))
         {
             throw new ValueRefusedException(
-                Invariant(
-                    $"{Model} sample rate: {settings.SampleRateHz:G10} Sa/s is out of range, so it was not sent. Choose from {string.Join(" or ", Capabilities.SampleRatesHz)} Sa/s."
-                )
+                Invariant($"{Model} sample rate: {settings.SampleRateHz:G10} Sa/s is out of range, so it was not ")
+                    + Invariant($"sent. Choose from {string.Join(" or ", Capabilities.SampleRatesHz)} Sa/s.")
             );
         }
 
@@ -84,7 +83,9 @@ public abstract class AwgDriver(DriverContext context) : Driver(context), IAwg
     /// <summary>Sets mode, rate, amplitude and zero offset. The outputs are off and stay off.</summary>
     protected abstract Task ApplyAsync(ScpiTurn turn, AwgSettings settings);
 
-    /// <summary>Replaces the waveforms, which have been checked against the capabilities. Switches nothing on.</summary>
+    /// <summary>
+    /// Replaces the waveforms, which have been checked against the capabilities. Switches nothing on.
+    /// </summary>
     protected abstract Task UploadAsync(
         ScpiTurn turn,
         AwgSettings settings,
@@ -135,7 +136,9 @@ public abstract class AwgDriver(DriverContext context) : Driver(context), IAwg
         return actual;
     }
 
-    /// <summary>A power cycle leaves the outputs off, so outputs that are on vouch for the modes that are not read back.</summary>
+    /// <summary>
+    /// A power cycle leaves the outputs off, so outputs that are on vouch for the modes that are not read back.
+    /// </summary>
     private async Task<bool> IsStillPlayingAsync(ScpiTurn turn, AwgSettings settings)
     {
         if (!(await OutputsOnAsync(turn)).SequenceEqual(settings.Channels.Order()))
@@ -177,7 +180,8 @@ public abstract class AwgDriver(DriverContext context) : Driver(context), IAwg
         if (!on.SequenceEqual(wanted.Order()))
         {
             throw new InstrumentErrorException(
-                $"{Model}: outputs [{string.Join(", ", on)}] are on, not [{string.Join(", ", wanted)}]. Check its front panel."
+                $"{Model}: outputs [{string.Join(", ", on)}] are on, not [{string.Join(", ", wanted)}]. "
+                    + "Check its front panel."
             );
         }
     }
@@ -188,9 +192,8 @@ public abstract class AwgDriver(DriverContext context) : Driver(context), IAwg
         if (waveforms.Count != channels || waveforms.Any(waveform => waveform.Length != waveforms[0].Length))
         {
             throw new ValueRefusedException(
-                Invariant(
-                    $"{Model}: nothing was sent. Give {channels} equally long waveforms, one for each configured channel."
-                )
+                Invariant($"{Model}: nothing was sent. Give {channels} equally long waveforms, one for each ")
+                    + "configured channel."
             );
         }
 
@@ -199,9 +202,8 @@ public abstract class AwgDriver(DriverContext context) : Driver(context), IAwg
         if (length % limits.Granularity != 0)
         {
             throw new ValueRefusedException(
-                Invariant(
-                    $"{Model} waveform length: {length} samples were not sent. Choose a multiple of {limits.Granularity}."
-                )
+                Invariant($"{Model} waveform length: {length} samples were not sent. ")
+                    + Invariant($"Choose a multiple of {limits.Granularity}.")
             );
         }
 
@@ -210,9 +212,8 @@ public abstract class AwgDriver(DriverContext context) : Driver(context), IAwg
             if (SampleCodec.FirstOutOfRange(waveform.Span) is >= 0 and int index)
             {
                 throw new ValueRefusedException(
-                    Invariant(
-                        $"{Model}: sample {index} is {waveform.Span[index]}, so nothing was sent. Scale the waveform into -1 to 1."
-                    )
+                    Invariant($"{Model}: sample {index} is {waveform.Span[index]}, so nothing was sent. ")
+                        + "Scale the waveform into -1 to 1."
                 );
             }
         }

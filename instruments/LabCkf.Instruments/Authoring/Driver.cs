@@ -3,7 +3,9 @@ using static System.FormattableString;
 
 namespace LabCkf.Instruments;
 
-/// <summary>Marks a driver and says which instruments it takes. Both patterns are regular expressions that ignore case.</summary>
+/// <summary>
+/// Marks a driver and says which instruments it takes. Both patterns are regular expressions that ignore case.
+/// </summary>
 /// <param name="manufacturer">Found anywhere in the first field of the identity.</param>
 /// <param name="model">Matches the whole second field.</param>
 [AttributeUsage(AttributeTargets.Class, Inherited = false)]
@@ -14,10 +16,14 @@ public sealed class DrivesAttribute(string manufacturer, string model) : Attribu
     public string Model => model;
 }
 
-/// <summary>What a driver is made from: an open session, which it then owns, and what is known of the instrument.</summary>
+/// <summary>
+/// What a driver is made from: an open session, which it then owns, and what is known of the instrument.
+/// </summary>
 public sealed record DriverContext(ScpiSession Session, InstrumentIdentity Identity, InstrumentOptions Options);
 
-/// <summary>The base of every driver. A driver has a <see cref="DrivesAttribute"/> and a constructor that takes the context.</summary>
+/// <summary>
+/// The base of every driver. A driver has a <see cref="DrivesAttribute"/> and a constructor that takes the context.
+/// </summary>
 public abstract class Driver(DriverContext context) : IInstrument
 {
     public InstrumentIdentity Identity => context.Identity;
@@ -63,7 +69,9 @@ public abstract class Driver(DriverContext context) : IInstrument
     /// <summary>Runs once, after identification. It may ask questions but must change no setting.</summary>
     protected virtual Task ReadLimitsAsync(ScpiTurn turn) => Task.CompletedTask;
 
-    /// <summary>Starts each operation: forgets old errors and puts replies in the form that the driver expects.</summary>
+    /// <summary>
+    /// Starts each operation: forgets old errors and puts replies in the form that the driver expects.
+    /// </summary>
     protected virtual Task PrepareAsync(ScpiTurn turn) => turn.WriteAsync("*CLS");
 
     /// <summary>Waits until the commands sent so far have taken effect, and throws if any failed.</summary>
@@ -78,9 +86,8 @@ public abstract class Driver(DriverContext context) : IInstrument
         Math.Abs(actual - wanted) <= tolerance
             ? actual
             : throw new ValueRefusedException(
-                Invariant(
-                    $"{Model} {setting}: {wanted:G10} {unit} was asked for, but it settled on {actual:G10} {unit}. Choose a value that it can take."
-                )
+                Invariant($"{Model} {setting}: {wanted:G10} {unit} was asked for, but it settled on {actual:G10} ")
+                    + Invariant($"{unit}. Choose a value that it can take.")
             );
 
     private protected void RequireChannels(IReadOnlyList<int> channels, IReadOnlyList<int> available)
@@ -88,7 +95,8 @@ public abstract class Driver(DriverContext context) : IInstrument
         if (channels.Count == 0 || channels.Distinct().Count() != channels.Count || channels.Except(available).Any())
         {
             throw new ValueRefusedException(
-                $"{Model} channels: [{string.Join(", ", channels)}] cannot be used, so nothing was sent. Choose from {string.Join(", ", available)}, each at most once."
+                $"{Model} channels: [{string.Join(", ", channels)}] cannot be used, so nothing was sent. "
+                    + $"Choose from {string.Join(", ", available)}, each at most once."
             );
         }
     }

@@ -10,7 +10,10 @@ public abstract class ScopeDriver(DriverContext context) : Driver(context), IOsc
     private const double RateTolerance = 1e-4,
         RangeTolerance = 0.01;
 
-    /// <summary>How much more to ask for, in turn, of a scope that rounds down: first one fine step, and at last past a 1-2-5 step.</summary>
+    /// <summary>
+    /// How much more to ask for, in turn, of a scope that rounds down: first one fine step, and at last past a 1-2-5
+    /// step.
+    /// </summary>
     private static readonly double[] Raises = [1.03, 1.3, 1.6, 2, 2.55];
 
     private ScopeSettings? _wanted,
@@ -89,7 +92,9 @@ public abstract class ScopeDriver(DriverContext context) : Driver(context), IOsc
 
     protected abstract Task<double> ReadFullScaleVoltsAsync(ScpiTurn turn, int channel);
 
-    /// <summary>Makes one new acquisition and leaves the scope stopped. Poll for it: a blocking wait cannot be cancelled.</summary>
+    /// <summary>
+    /// Makes one new acquisition and leaves the scope stopped. Poll for it: a blocking wait cannot be cancelled.
+    /// </summary>
     protected abstract Task AcquireAsync(ScpiTurn turn, ScopeSettings settings);
 
     /// <summary>Reads one channel of the last acquisition, with scaling that is asked for anew.</summary>
@@ -150,7 +155,8 @@ public abstract class ScopeDriver(DriverContext context) : Driver(context), IOsc
         await ConfirmAsync(turn);
         return await ReadSettingsAsync(turn, asked)
             ?? throw new ValueRefusedException(
-                $"{Model} range: the channels settled on different ranges. Check their probes and input impedance, or choose another range."
+                $"{Model} range: the channels settled on different ranges. "
+                    + "Check their probes and input impedance, or choose another range."
             );
     }
 
@@ -179,9 +185,8 @@ public abstract class ScopeDriver(DriverContext context) : Driver(context), IOsc
         if (!(actual >= wanted * (1 - tolerance)))
         {
             throw new ValueRefusedException(
-                Invariant(
-                    $"{Model} {setting}: {wanted:G10} {unit} was asked for, but it gives only {actual:G10} {unit}. Ask for that, or switch unused channels off."
-                )
+                Invariant($"{Model} {setting}: {wanted:G10} {unit} was asked for, but it gives only {actual:G10} ")
+                    + Invariant($"{unit}. Ask for that, or switch unused channels off.")
             );
         }
     }
@@ -194,8 +199,8 @@ public abstract class ScopeDriver(DriverContext context) : Driver(context), IOsc
                 Volts = trace.Volts[..settings.RecordLength],
             }
             : throw new InstrumentErrorException(
-                Invariant(
-                    $"{Model} channel {trace.Channel} gave {trace.Volts.Length} samples at {1 / intervalSeconds:G6} Sa/s, not {settings.RecordLength} at {settings.SampleRateHz:G6}. Switch off its interpolation and segmented modes."
-                )
+                Invariant($"{Model} channel {trace.Channel} gave {trace.Volts.Length} samples at ")
+                    + Invariant($"{1 / intervalSeconds:G6} Sa/s, not {settings.RecordLength} at ")
+                    + Invariant($"{settings.SampleRateHz:G6}. Switch off its interpolation and segmented modes.")
             );
 }

@@ -2,7 +2,9 @@ using LabCkf.Scpi;
 
 namespace LabCkf.Instruments;
 
-/// <summary>The Keysight 33500B and 33600A models that play arbitrary waveforms. The last digit counts the channels.</summary>
+/// <summary>
+/// The Keysight 33500B and 33600A models that play arbitrary waveforms. The last digit counts the channels.
+/// </summary>
 [Drives("Keysight|Agilent", "33[56][12][12][AB]")]
 internal sealed class Keysight33500(DriverContext context) : AwgDriver(context)
 {
@@ -99,8 +101,10 @@ internal sealed class Keysight33500(DriverContext context) : AwgDriver(context)
         await turn.WriteAsync("FORM:BORD SWAP");
         foreach ((int channel, ReadOnlyMemory<float> waveform) in settings.Channels.Zip(waveforms))
         {
-            // The instrument's amplitude is that of the data, not of the DAC's full scale, so a waveform with headroom would come out too large.
-            // Stretched to both ends of the scale, with level and offset to match, it is right whichever of the two a unit takes.
+            // The instrument's amplitude is that of the data, not of the DAC's full scale, so a waveform with headroom
+            // would come out too large.
+            // Stretched to both ends of the scale, with level and offset to match, it is right whichever of the two a
+            // unit takes.
             (double centre, double span) = Extent(waveform.Span, LeastVpp / settings.AmplitudeVpp);
             await turn.WriteAsync($"SOUR{channel}:DATA:VOL:CLE");
             await turn.WriteBlockAsync(
@@ -158,7 +162,9 @@ internal sealed class Keysight33500(DriverContext context) : AwgDriver(context)
         _span[channel] = span;
         await turn.WriteAsync($"SOUR{channel}:FUNC:ARB:FILT NORM");
         await turn.WriteAsync($"SOUR{channel}:FUNC:ARB:SRAT {settings.SampleRateHz}");
-        await turn.WriteAsync($"SOUR{channel}:VOLT:OFFS 0"); // The old offset could leave no room for the new amplitude.
+
+        // The old offset could leave no room for the new amplitude.
+        await turn.WriteAsync($"SOUR{channel}:VOLT:OFFS 0");
         await turn.WriteAsync($"SOUR{channel}:VOLT {Math.Max(LeastVpp, span * settings.AmplitudeVpp)}");
         await turn.WriteAsync($"SOUR{channel}:VOLT:OFFS {centre * settings.AmplitudeVpp / 2}");
     }

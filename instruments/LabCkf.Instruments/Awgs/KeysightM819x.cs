@@ -133,7 +133,8 @@ internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
         // In one message too, since the old rate lies outside the new band.
         string setBand =
             Model == "M8194A"
-                ? $":FREQ:RANG {M8194Bands[Capabilities.SampleRatesHz.Count(band => band.Max < settings.SampleRateHz)]};"
+                ? ":FREQ:RANG "
+                    + $"{M8194Bands[Capabilities.SampleRatesHz.Count(band => band.Max < settings.SampleRateHz)]};"
                 : "";
         await turn.WriteAsync($"{setBand}:FREQ:RAST {settings.SampleRateHz * Divider}");
         await turn.WaitForCompletionAsync();
@@ -150,7 +151,8 @@ internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
         IReadOnlyList<ReadOnlyMemory<float>> waveforms
     )
     {
-        // Deleting or defining on one extended channel acts on all, so each step is done for every channel before the next.
+        // Deleting or defining on one extended channel acts on all, so each step is done for every channel before the
+        // next.
         await turn.WriteAsync(":ABOR");
         foreach (int channel in settings.Channels)
         {

@@ -5,7 +5,9 @@ using static System.FormattableString;
 
 namespace LabCkf.Instruments;
 
-/// <summary>Tektronix AWG70001A/B and AWG70002A/B, on the direct output path. It deletes no waveforms but its own.</summary>
+/// <summary>
+/// Tektronix AWG70001A/B and AWG70002A/B, on the direct output path. It deletes no waveforms but its own.
+/// </summary>
 [Drives("Tektronix", "AWG7000[12][AB]")]
 internal sealed partial class TektronixAwg70000(DriverContext context) : AwgDriver(context)
 {

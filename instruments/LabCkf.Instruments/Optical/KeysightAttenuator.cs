@@ -3,7 +3,10 @@ using static System.FormattableString;
 
 namespace LabCkf.Instruments;
 
-/// <summary>Keysight N775x and N776x attenuators, 8156x and 8157x modules in a mainframe, and the 8156A. Values exclude the display's offset.</summary>
+/// <summary>
+/// Keysight N775x and N776x attenuators, 8156x and 8157x modules in a mainframe, and the 8156A. Values exclude the
+/// display's offset.
+/// </summary>
 [Drives(KeysightLightwave.Maker, "N775[12][AC]|N776[12468][AC]|(HP)?8156A|" + KeysightLightwave.Mainframes)]
 internal sealed class KeysightAttenuator : AttenuatorDriver
 {
@@ -60,7 +63,8 @@ internal sealed class KeysightAttenuator : AttenuatorDriver
         await base.PrepareAsync(turn);
         if (_hasPowerControl && await turn.QueryBooleanAsync($"{_output}:POW:CONTR?"))
         {
-            await turn.WriteAsync($"{_output}:POW:CONTR 0"); // It would move the attenuation by itself, also once the shutter opens.
+            // It would move the attenuation by itself, also once the shutter opens.
+            await turn.WriteAsync($"{_output}:POW:CONTR 0");
             await turn.WaitForCompletionAsync();
         }
     }

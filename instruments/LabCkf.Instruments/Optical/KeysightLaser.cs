@@ -113,9 +113,8 @@ internal sealed class KeysightLaser : Driver, ILaser
         if (nowDbm > _lastSetDbm + PowerToleranceDb)
         {
             throw new InstrumentErrorException(
-                Invariant(
-                    $"{Model} is set to {nowDbm:G6} dBm, not the {_lastSetDbm:G6} dBm last set, so it was not switched on. It may have restarted: set the power again."
-                )
+                Invariant($"{Model} is set to {nowDbm:G6} dBm, not the {_lastSetDbm:G6} dBm last set, so it was ")
+                    + "not switched on. It may have restarted: set the power again."
             );
         }
 

@@ -96,9 +96,9 @@ internal sealed class KeysightPowerMeter : Driver, IPowerMeter
                 {
                     // It may stand for a tap or be left over, so neither heeding nor clearing it is safe.
                     throw new InstrumentSetupException(
-                        Invariant(
-                            $"{Model} slot {_slot} has a calibration offset of {offsetDb:G6} dB, which would shift every power limit. Set it to 0 dB, and state powers as they are at the meter."
-                        )
+                        Invariant($"{Model} slot {_slot} has a calibration offset of {offsetDb:G6} dB, which ")
+                            + "would shift every power limit. "
+                            + "Set it to 0 dB, and state powers as they are at the meter."
                     );
                 }
 

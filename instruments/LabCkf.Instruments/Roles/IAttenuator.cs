@@ -1,6 +1,8 @@
 namespace LabCkf.Instruments;
 
-/// <summary>A variable optical attenuator. A setter waits until the instrument has settled and returns what it reads back.</summary>
+/// <summary>
+/// A variable optical attenuator. A setter waits until the instrument has settled and returns what it reads back.
+/// </summary>
 public interface IAttenuator : IInstrument
 {
     ValueRange AttenuationRangeDb { get; }

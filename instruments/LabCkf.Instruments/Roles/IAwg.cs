@@ -12,7 +12,9 @@ public interface IAwg : IInstrument
     /// Uploads one waveform for each configured channel, switches those outputs on and loops the waveforms in step.
     /// Settings that the instrument has lost since <see cref="ConfigureAsync"/> are restored first.
     /// </summary>
-    /// <param name="waveforms">Equally long, with samples in -1..+1, which spans the amplitude. Others are refused.</param>
+    /// <param name="waveforms">
+    /// Equally long, with samples in -1..+1, which spans the amplitude. Others are refused.
+    /// </param>
     /// <param name="ct">Cancels the upload.</param>
     Task PlayAsync(IReadOnlyList<ReadOnlyMemory<float>> waveforms, CancellationToken ct);
 
@@ -33,7 +35,9 @@ public sealed record AwgCapabilities
 {
     public required int ChannelCount { get; init; }
 
-    /// <summary>The usable outputs by front-panel number. They count from 1, except that a two-channel M819xA has 1 and 4.</summary>
+    /// <summary>
+    /// The usable outputs by front-panel number. They count from 1, except that a two-channel M819xA has 1 and 4.
+    /// </summary>
     public IReadOnlyList<int> Outputs
     {
         get => field ?? [.. Enumerable.Range(1, ChannelCount)];

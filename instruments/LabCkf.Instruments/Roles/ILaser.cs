@@ -1,6 +1,8 @@
 namespace LabCkf.Instruments;
 
-/// <summary>A tunable laser. Only <see cref="SetOutputAsync"/> switches it on. Setters return what they read back.</summary>
+/// <summary>
+/// A tunable laser. Only <see cref="SetOutputAsync"/> switches it on. Setters return what they read back.
+/// </summary>
 public interface ILaser : IInstrument
 {
     ValueRange PowerRangeDbm { get; }

@@ -36,7 +36,9 @@ public sealed record ScopeSettings(
 /// <summary>Waits for the signal on an input to cross a level.</summary>
 public sealed record EdgeTrigger(int Channel, double LevelVolts);
 
-/// <summary>The outer limits of a scope. Options and the channels in use can narrow them, which configuring reveals.</summary>
+/// <summary>
+/// The outer limits of a scope. Options and the channels in use can narrow them, which configuring reveals.
+/// </summary>
 public sealed record ScopeCapabilities
 {
     public required int ChannelCount { get; init; }
@@ -48,7 +50,10 @@ public sealed record ScopeCapabilities
     public required ValueRange FullScaleVolts { get; init; }
 }
 
-/// <summary>One acquisition. The traces have the record length that was read back, and are in the order of the configured channels.</summary>
+/// <summary>
+/// One acquisition. The traces have the record length that was read back, and are in the order of the configured
+/// channels.
+/// </summary>
 public sealed record Capture(double SampleIntervalSeconds, IReadOnlyList<ChannelTrace> Traces);
 
 /// <param name="Channel">The input's number.</param>

@@ -2,18 +2,25 @@ using LabCkf.Scpi;
 
 namespace LabCkf.Instruments;
 
-/// <summary>Keysight Infiniium: the 9000, 90000, S, V, Z, MXR, EXR and UXR series. The InfiniiVision models speak another dialect.</summary>
+/// <summary>
+/// Keysight Infiniium: the 9000, 90000, S, V, Z, MXR, EXR and UXR series. The InfiniiVision models speak another
+/// dialect.
+/// </summary>
 [Drives("Keysight|Agilent", @"(DSO|DSA|MSO)(9\d{3,4}|[- ]?X ?9\d{4}|[SVZ]\d{3})[A-Z]+|(UXR|MXR|EXR)\d{3,4}[A-Z]+")]
 internal sealed class KeysightInfiniium(DriverContext context) : ScopeDriver(context)
 {
-    /// <summary>Marks a missing sample. It lies off the screen, so counting it as clipped keeps it from passing as data.</summary>
+    /// <summary>
+    /// Marks a missing sample. It lies off the screen, so counting it as clipped keeps it from passing as data.
+    /// </summary>
     private const int HoleCode = 31232;
 
     private const int WordFormat = 2;
 
     public override ScopeCapabilities Capabilities => Limits(Model);
 
-    /// <summary>These report an acquisition done while they still process it, and Keysight's own tools wait for both.</summary>
+    /// <summary>
+    /// These report an acquisition done while they still process it, and Keysight's own tools wait for both.
+    /// </summary>
     private bool ReportsEarly => Model[..3] is "MXR" or "EXR";
 
     public static ScopeCapabilities Limits(string model) =>
@@ -52,7 +59,9 @@ internal sealed class KeysightInfiniium(DriverContext context) : ScopeDriver(con
 
         await turn.WriteAsync($":ACQ:SRAT {settings.SampleRateHz}");
         await turn.WriteAsync($":ACQ:POIN {settings.RecordLength}");
-        await turn.WriteAsync($":ACQ:SRAT {settings.SampleRateHz}"); // Again, since a change of length can move the rate.
+
+        // Again, since a change of length can move the rate.
+        await turn.WriteAsync($":ACQ:SRAT {settings.SampleRateHz}");
         await turn.WriteAsync($":TRIG:SWE {(settings.Trigger is null ? "AUTO" : "TRIG")}");
         if (settings.Trigger is { } trigger)
         {
@@ -72,7 +81,9 @@ internal sealed class KeysightInfiniium(DriverContext context) : ScopeDriver(con
     {
         await turn.WriteAsync(":STOP");
         await turn.WaitForCompletionAsync();
-        await turn.QueryBooleanAsync(":ADER?"); // Reading clears it, so that an older acquisition cannot pass for this one.
+
+        // Reading clears it, so that an older acquisition cannot pass for this one.
+        await turn.QueryBooleanAsync(":ADER?");
         if (ReportsEarly)
         {
             await turn.QueryBooleanAsync(":PDER?");

@@ -44,7 +44,8 @@ internal sealed partial class LeCroyScope(DriverContext context) : ScopeDriver(c
         )
         {
             throw new InstrumentSetupException(
-                $"{Model} is set to another remote interface. On the scope, under Utilities Setup > Remote, choose LXI (VXI11) in place of TCPIP (VICP)."
+                $"{Model} is set to another remote interface. "
+                    + "On the scope, under Utilities Setup > Remote, choose LXI (VXI11) in place of TCPIP (VICP)."
             );
         }
 
@@ -65,9 +66,8 @@ internal sealed partial class LeCroyScope(DriverContext context) : ScopeDriver(c
         if (command != 0 || execution != 0)
         {
             throw new InstrumentErrorException(
-                Invariant(
-                    $"{Model} reports command error {command} and execution error {execution}. The wire log shows the commands that led to it."
-                )
+                Invariant($"{Model} reports command error {command} and execution error {execution}. ")
+                    + "The wire log shows the commands that led to it."
             );
         }
     }
@@ -78,16 +78,21 @@ internal sealed partial class LeCroyScope(DriverContext context) : ScopeDriver(c
         foreach (int channel in settings.Channels)
         {
             await turn.WriteAsync($"C{channel}:TRACE ON");
-            await turn.WriteAsync($"VBS 'app.Acquisition.C{channel}.AverageSweeps=1'"); // An average would hold earlier captures.
+
+            // An average would hold earlier captures.
+            await turn.WriteAsync($"VBS 'app.Acquisition.C{channel}.AverageSweeps=1'");
             await turn.WriteAsync($"VBS 'app.Acquisition.C{channel}.InterpolateType=\"Linear\"'");
-            await turn.WriteAsync($"VBS 'app.Acquisition.C{channel}.VerScaleVariable=True'"); // Otherwise the gain keeps to 1-2-5 steps.
+
+            // Otherwise the gain keeps to 1-2-5 steps.
+            await turn.WriteAsync($"VBS 'app.Acquisition.C{channel}.VerScaleVariable=True'");
             await turn.WriteAsync($"C{channel}:VOLT_DIV {settings.FullScaleVolts / VerticalDivisions}");
             await turn.WriteAsync($"C{channel}:OFFSET 0");
         }
 
         await turn.WriteAsync($"VBS '{Horizontal}.SampleMode=\"RealTime\"'");
 
-        // The length follows from the rate and the width of the screen, which goes first so that memory does not cap the rate.
+        // The length follows from the rate and the width of the screen, which goes first so that memory does not cap
+        // the rate.
         await turn.WriteAsync($"VBS '{Horizontal}.Maximize=\"FixedSampleRate\"'");
         await turn.WriteAsync($"TIME_DIV {SecondsPerDivision(settings.RecordLength, settings.SampleRateHz)}");
         await turn.WriteAsync($"VBS '{Horizontal}.SampleRate={settings.SampleRateHz}'");
@@ -112,7 +117,9 @@ internal sealed partial class LeCroyScope(DriverContext context) : ScopeDriver(c
     {
         await turn.WriteAsync("TRIG_MODE STOP");
         await turn.WaitForCompletionAsync();
-        await turn.QueryNumberAsync("INR?"); // Reading clears it, so that an older acquisition cannot pass for this one.
+
+        // Reading clears it, so that an older acquisition cannot pass for this one.
+        await turn.QueryNumberAsync("INR?");
         await turn.WriteAsync("TRIG_MODE SINGLE");
         await turn.PollAsync(
             async () =>

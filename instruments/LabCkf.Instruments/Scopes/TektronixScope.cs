@@ -145,7 +145,8 @@ internal sealed partial class TektronixScope(DriverContext context) : ScopeDrive
         if (await turn.QueryNumberAsync("ACQ:NUMACQ?") < 1)
         {
             throw new InstrumentErrorException(
-                $"{Model} was stopped before it triggered, so its record is an old one. Leave its front panel alone, and capture again."
+                $"{Model} was stopped before it triggered, so its record is an old one. "
+                    + "Leave its front panel alone, and capture again."
             );
         }
     }
@@ -182,7 +183,10 @@ internal sealed partial class TektronixScope(DriverContext context) : ScopeDrive
     /// <summary>DPO714AX has three digits, where a 70000 has five.</summary>
     private static bool Is7Series(string model) => model[3] == '7' && char.IsAsciiLetter(model[6]);
 
-    /// <summary>Notices, warnings and the troubles of a measurement left on the screen. A value that was moved into range shows in the read-back.</summary>
+    /// <summary>
+    /// Notices, warnings and the troubles of a measurement left on the screen. A value that was moved into range shows
+    /// in the read-back.
+    /// </summary>
     private static bool IsHarmless(int code) =>
         code is 401 or 402 or 468 or 472 or (>= 500 and < 600) or (>= 2200 and <= 2231);
 

@@ -88,9 +88,8 @@ internal sealed class HislipChannel(NetworkStream stream) : IDisposable
         {
             int length = await ReadPayloadAsync(_scratch, ct);
             throw new IOException(
-                Invariant(
-                    $"HiSLIP {header.Type} {header.Control} ({WireText.Excerpt(Encoding.Latin1.GetString(_scratch, 0, length))})"
-                )
+                Invariant($"HiSLIP {header.Type} {header.Control} ")
+                    + Invariant($"({WireText.Excerpt(Encoding.Latin1.GetString(_scratch, 0, length))})")
             );
         }
 

@@ -5,7 +5,9 @@ using static System.FormattableString;
 
 namespace LabCkf.Scpi;
 
-/// <summary>ONC RPC over TCP. Results are read as a stream, so that bulk data lands straight in the caller's buffer.</summary>
+/// <summary>
+/// ONC RPC over TCP. Results are read as a stream, so that bulk data lands straight in the caller's buffer.
+/// </summary>
 internal sealed class RpcClient(NetworkStream stream, uint program, uint version) : IDisposable
 {
     private const uint LastFragment = 0x8000_0000;
@@ -24,7 +26,9 @@ internal sealed class RpcClient(NetworkStream stream, uint program, uint version
 
     public string PeerAddress { get; } = Transport.PeerAddress(stream);
 
-    /// <summary>Makes a call whose arguments are words and then, if given, opaque data. Returns at the start of the results.</summary>
+    /// <summary>
+    /// Makes a call whose arguments are words and then, if given, opaque data. Returns at the start of the results.
+    /// </summary>
     public async ValueTask CallAsync(uint procedure, uint[] words, ReadOnlyMemory<byte>? opaque, CancellationToken ct)
     {
         await SkipRecordAsync(ct);

@@ -2,7 +2,10 @@ using System.IO.Ports;
 
 namespace LabCkf.Scpi;
 
-/// <summary>RS-232, 8N1. It blocks in short slices on a worker thread, since on Windows the port's async calls ignore timeouts and cancellation.</summary>
+/// <summary>
+/// RS-232, 8N1. It blocks in short slices on a worker thread, since on Windows the port's async calls ignore timeouts
+/// and cancellation.
+/// </summary>
 internal sealed class SerialTransport(SerialPort port) : ITransport
 {
     private const int SliceMs = 50,
@@ -39,7 +42,9 @@ internal sealed class SerialTransport(SerialPort port) : ITransport
         return new SerialTransport(port);
     }
 
-    /// <summary>Windows denies access to a port for a moment after it was closed, and every recovery closes it.</summary>
+    /// <summary>
+    /// Windows denies access to a port for a moment after it was closed, and every recovery closes it.
+    /// </summary>
     public static async Task OpenWhenReleasedAsync(Action open, int mostTries, CancellationToken ct)
     {
         for (int tries = 1; ; tries++)

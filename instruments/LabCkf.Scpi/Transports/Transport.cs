@@ -58,7 +58,9 @@ internal static class Transport
     public static Task<T> OnWorkerThread<T>(Func<T> call) =>
         Task.Factory.StartNew(call, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
-    /// <summary>A little less than our own deadline, so that the far side gives up first and stays responsive.</summary>
+    /// <summary>
+    /// A little less than our own deadline, so that the far side gives up first and stays responsive.
+    /// </summary>
     public static uint FarSideTimeoutMs(TimeSpan timeout) => (uint)Math.Max(1, 0.9 * timeout.TotalMilliseconds);
 
     public static bool IsFault(Exception error) =>

@@ -128,8 +128,10 @@ internal sealed unsafe class VisaLibrary
         }
 
         throw new InstrumentSetupException(
-            $"No VISA library could be loaded (tried {string.Join(", ", names)}). GPIB, USB and PXI need NI-VISA, Keysight IO Libraries Suite or R&S VISA: "
-                + $"install the 64-bit edition of one, or set {PathVariable} to its path. LAN and serial instruments need none."
+            $"No VISA library could be loaded (tried {string.Join(", ", names)}). "
+                + "GPIB, USB and PXI need NI-VISA, Keysight IO Libraries Suite or R&S VISA: "
+                + $"install the 64-bit edition of one, or set {PathVariable} to its path. "
+                + "LAN and serial instruments need none."
         );
     }
 }

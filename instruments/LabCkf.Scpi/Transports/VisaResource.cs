@@ -40,7 +40,8 @@ internal sealed partial record VisaResource(
                 ResourceKind.Serial => Device,
                 ResourceKind.Visa => OptionalParts().Replace(WithPlainNumbers(Text), ""),
 
-                // One PC may serve several instruments (front-panel programs, the virtual bench), and so may a GPIB gateway.
+                // One PC may serve several instruments (front-panel programs, the virtual bench), and so may a GPIB
+                // gateway.
                 _ when IsLoopback => Invariant($"localhost:{Port}:{WithPlainNumbers(Device)}"),
                 _ when Device.Length > 0 && !FirstDevice().IsMatch(Device) => $"{Host}:{WithPlainNumbers(Device)}",
                 _ => Host,
@@ -53,7 +54,10 @@ internal sealed partial record VisaResource(
     /// </summary>
     public string TurnKey => Kind == ResourceKind.Socket ? Invariant($"{LockKey}:{Port}") : LockKey;
 
-    /// <summary>The HA9 takes only CR on a serial line and only CR LF on GPIB, where to an IEEE 488.2 instrument the CR is white space.</summary>
+    /// <summary>
+    /// The HA9 takes only CR on a serial line and only CR LF on GPIB, where to an IEEE 488.2 instrument the CR is white
+    /// space.
+    /// </summary>
     public string UsualTerminator =>
         Kind == ResourceKind.Serial ? "\r"
         : Gpib().IsMatch(Kind == ResourceKind.Visa ? Text : Device) ? "\r\n"
@@ -88,7 +92,8 @@ internal sealed partial record VisaResource(
         if (text.StartsWith("VICP", StringComparison.OrdinalIgnoreCase))
         {
             throw new InstrumentSetupException(
-                $"'{text}': VICP is not supported. Set the scope's remote control to LXI (VXI11) and use TCPIP::host::INSTR."
+                $"'{text}': VICP is not supported. Set the scope's remote control to LXI (VXI11) and use "
+                    + "TCPIP::host::INSTR."
             );
         }
 
@@ -165,7 +170,8 @@ internal sealed partial record VisaResource(
 
     private static InstrumentSetupException Malformed(string text, string why) =>
         new(
-            $"'{text}' is not a VISA resource string: {why}. Write TCPIP::host::INSTR, TCPIP::host::hislip0::INSTR, TCPIP::host::5025::SOCKET, ASRL3::INSTR or GPIB0::7::INSTR."
+            $"'{text}' is not a VISA resource string: {why}. Write TCPIP::host::INSTR, "
+                + "TCPIP::host::hislip0::INSTR, TCPIP::host::5025::SOCKET, ASRL3::INSTR or GPIB0::7::INSTR."
         );
 
     [GeneratedRegex(

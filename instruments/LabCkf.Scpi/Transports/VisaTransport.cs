@@ -2,7 +2,9 @@ using static System.FormattableString;
 
 namespace LabCkf.Scpi;
 
-/// <summary>Any resource, through the installed VISA library. Its calls block, so each runs on a worker thread.</summary>
+/// <summary>
+/// Any resource, through the installed VISA library. Its calls block, so each runs on a worker thread.
+/// </summary>
 internal sealed class VisaTransport(VisaLibrary visa, VisaResource resource) : ITransport
 {
     private const uint TimeoutMs = 0x3FFF001A,
@@ -153,7 +155,8 @@ internal sealed class VisaTransport(VisaLibrary visa, VisaResource resource) : I
                 $"VISA does not accept '{resource.Text}'. Copy the address from NI MAX or Keysight Connection Expert."
             ),
             NoDriver => throw new InstrumentSetupException(
-                $"VISA has no driver for '{resource.Text}'. Install the 64-bit driver of its interface, such as NI-488.2 for an NI GPIB adapter."
+                $"VISA has no driver for '{resource.Text}'. "
+                    + "Install the 64-bit driver of its interface, such as NI-488.2 for an NI GPIB adapter."
             ),
             _ => throw new IOException(Invariant($"VISA error 0x{status:X8} ({visa.Describe(_manager, status)})")),
         };

@@ -4,7 +4,9 @@ using LabCkf.Numerics;
 
 namespace LabCkf.Channels;
 
-/// <summary>Pulse shaping, a split-step fibre, dispersion compensation, the matched filter and removal of the mean rotation.</summary>
+/// <summary>
+/// Pulse shaping, a split-step fibre, dispersion compensation, the matched filter and removal of the mean rotation.
+/// </summary>
 /// <remarks>A frame is sent as a loop, as an AWG would send it, so its first and last symbols are neighbours.</remarks>
 internal sealed class FibreChannel : SimulatedChannel<FibreSettings>
 {
@@ -26,7 +28,8 @@ internal sealed class FibreChannel : SimulatedChannel<FibreSettings>
     public static ChannelKind Kind { get; } =
         ChannelKind.Of(
             Name,
-            "A split-step fibre with dispersion, the Kerr effect, loss and amplifier noise. The spelling fiber works too.",
+            "A split-step fibre with dispersion, the Kerr effect, loss and amplifier noise. "
+                + "The spelling fiber works too.",
             new FibreSettings(),
             (settings, _) => new FibreChannel(settings),
             settings => settings.Describe()
@@ -84,7 +87,8 @@ internal sealed class FibreChannel : SimulatedChannel<FibreSettings>
             return new SplitStepLink(settings, blockSymbols * settings.SamplesPerSymbol);
         });
 
-    // A short loop whose length suits the FFT is simulated whole. Any other goes in overlapping blocks whose ends are dropped.
+    // A short loop whose length suits the FFT is simulated whole.
+    // Any other goes in overlapping blocks whose ends are dropped.
     private static (int Symbols, int Guard) Blocks(FibreSettings settings, int frameSymbols)
     {
         int guard = settings.MemorySymbols,

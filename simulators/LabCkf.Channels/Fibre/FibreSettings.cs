@@ -52,7 +52,8 @@ internal sealed record FibreSettings : NlpnSettings
 
     [Setting(
         "steps_per_span",
-        "Split steps in each span. The default rises with the symbol rate and the dispersion; high powers may need more.",
+        "Split steps in each span. The default rises with the symbol rate and the dispersion; high powers may "
+            + "need more.",
         Min = 1,
         Max = MostSteps
     )]
@@ -74,7 +75,9 @@ internal sealed record FibreSettings : NlpnSettings
     /// <summary>What reaches the receiver.</summary>
     public double LinkDispersionPsPerNm => Spans * SpanDispersionPsPerNm * (1 - InlineCompensation);
 
-    /// <summary>How far to either side a symbol's neighbours can reach it, where the pulses are widest and then at the receiver.</summary>
+    /// <summary>
+    /// How far to either side a symbol's neighbours can reach it, where the pulses are widest and then at the receiver.
+    /// </summary>
     public int MemorySymbols
     {
         get
@@ -85,7 +88,10 @@ internal sealed record FibreSettings : NlpnSettings
         }
     }
 
-    /// <summary>D·z·λ²·R_s²/c: the delay between two frequencies one symbol rate apart. 122 ps/nm gives one symbol at 32 GBd and 1550 nm.</summary>
+    /// <summary>
+    /// D·z·λ²·R_s²/c: the delay between two frequencies one symbol rate apart. 122 ps/nm gives one symbol at 32 GBd and
+    /// 1550 nm.
+    /// </summary>
     public double DelaySymbols(double dispersionPsPerNm) =>
         1e-3 * dispersionPsPerNm * LightMetresPerSecond * Math.Pow(SymbolRateBaud / CarrierHz, 2);
 
@@ -106,18 +112,16 @@ internal sealed record FibreSettings : NlpnSettings
         if (MemorySymbols > MostMemorySymbols)
         {
             throw new BadInputException(
-                Invariant(
-                    $"This fibre spreads a symbol over {MemorySymbols} others, and the limit is {MostMemorySymbols}. Lower its dispersion, its length or its symbol rate."
-                )
+                Invariant($"This fibre spreads a symbol over {MemorySymbols} others, and the limit is ")
+                    + Invariant($"{MostMemorySymbols}. Lower its dispersion, its length or its symbol rate.")
             );
         }
 
         if (Spans * StepsPerSpan > MostSteps)
         {
             throw new BadInputException(
-                Invariant(
-                    $"{Spans} spans of {StepsPerSpan} steps exceed the limit of {MostSteps} steps. Lower fibre.steps_per_span or fibre.spans."
-                )
+                Invariant($"{Spans} spans of {StepsPerSpan} steps exceed the limit of {MostSteps} steps. ")
+                    + "Lower fibre.steps_per_span or fibre.spans."
             );
         }
     }

@@ -9,8 +9,10 @@ internal readonly record struct KerrPoint(double Position, double Weight);
 internal static class SpanSteps
 {
     /// <remarks>
-    /// A step's error goes as its power times its length cubed, so lengths that grow as exp(αz/3) share the error evenly.
-    /// Each step acts at its centre of power with its exact ∫exp(−αz)dz, so without dispersion any number of steps is exact.
+    /// A step's error goes as its power times its length cubed, so lengths that grow as exp(αz/3) share the error
+    /// evenly.
+    /// Each step acts at its centre of power with its exact ∫exp(−αz)dz, so without dispersion any number of steps is
+    /// exact.
     /// </remarks>
     /// <param name="lossNepers">αL, of the power.</param>
     public static KerrPoint[] Of(double lossNepers, int steps)

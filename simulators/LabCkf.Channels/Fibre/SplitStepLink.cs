@@ -4,10 +4,13 @@ using LabCkf.Numerics;
 
 namespace LabCkf.Channels;
 
-/// <summary>The split-step Fourier method, for a periodic field of one polarisation in units of √(launch power).</summary>
+/// <summary>
+/// The split-step Fourier method, for a periodic field of one polarisation in units of √(launch power).
+/// </summary>
 /// <remarks>
 /// <code>∂A/∂z = −(α/2)·A − j(β₂/2)·∂²A/∂t² + jγ·|A|²·A,   β₂ = −D·λ²/(2πc)</code>
-/// Each amplifier makes up its span's loss, so the field is carried at full power and the loss weakens the Kerr effect instead.
+/// Each amplifier makes up its span's loss, so the field is carried at full power and the loss weakens the Kerr effect
+/// instead.
 /// Safe from several threads at once.
 /// </remarks>
 internal sealed class SplitStepLink

@@ -9,7 +9,9 @@ internal sealed class ScopeTrace
 {
     private readonly byte[] _bytes;
 
-    /// <summary>Rounds to an ADC of <paramref name="bits"/> over the 16-bit scale, and clips at ±<paramref name="railWord"/>.</summary>
+    /// <summary>
+    /// Rounds to an ADC of <paramref name="bits"/> over the 16-bit scale, and clips at ±<paramref name="railWord"/>.
+    /// </summary>
     public ScopeTrace(
         ReadOnlySpan<float> volts,
         double intervalS,

@@ -64,7 +64,12 @@ internal sealed class VirtualAwg70000 : VirtualAwg
         Ask(
             "WLISt:NAME",
             call =>
-                $"\"{_waveforms.Keys.Where((_, index) => index + 1 == call.Integer(0)).FirstOrDefault() ?? throw DeviceException.OutOfRange("index")}\"",
+                '"'
+                + (
+                    _waveforms.Keys.Where((_, index) => index + 1 == call.Integer(0)).FirstOrDefault()
+                    ?? throw DeviceException.OutOfRange("index")
+                )
+                + '"',
             arguments: 1
         );
         On("WLISt:WAVeform:NEW", 2, Create, optional: 1);

@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace LabCkf.VirtualBench;
 
-/// <summary>A Teledyne LeCroy X-Stream scope. Its language is not SCPI, and it has error registers in place of a queue.</summary>
+/// <summary>
+/// A Teledyne LeCroy X-Stream scope. Its language is not SCPI, and it has error registers in place of a queue.
+/// </summary>
 internal sealed partial class VirtualLeCroy : VirtualScope
 {
     /// <summary>A record holds two samples more than the screen.</summary>

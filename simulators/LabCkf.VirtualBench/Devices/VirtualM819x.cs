@@ -225,7 +225,8 @@ internal sealed class VirtualM819x : VirtualAwg
         if (id < 1 || (id > 1 && !IsExtended(channel)) || length < min || length > max || length % granularity != 0)
         {
             throw DeviceException.OutOfRange(
-                $"a segment takes {Whole(min)} to {Whole(max)} samples in steps of {Whole(granularity)}, and internal memory only segment 1"
+                $"a segment takes {Whole(min)} to {Whole(max)} samples in steps of {Whole(granularity)}, and "
+                    + "internal memory only segment 1"
             );
         }
 

@@ -6,7 +6,8 @@ internal sealed partial class VirtualTektronixScope
     private const string DpoLayout =
         "BYT_Nr BIT_Nr ENCdg BN_Fmt BYT_Or WFId NR_Pt PT_Fmt XUNit XINcr XZEro PT_Off YUNit YMUlt YOFf YZEro";
     private const string MsoLayout =
-        "BYT_Nr BIT_Nr ENCdg BN_Fmt ASC_Fmt BYT_Or WFId NR_Pt PT_Fmt PT_ORder XUNit XINcr XZEro PT_Off YUNit YMUlt YOFf YZEro DOMain WFMTYPe";
+        "BYT_Nr BIT_Nr ENCdg BN_Fmt ASC_Fmt BYT_Or WFId NR_Pt PT_Fmt PT_ORder XUNit XINcr XZEro PT_Off YUNit "
+        + "YMUlt YOFf YZEro DOMain WFMTYPe";
     private readonly Transfer _transfer;
 
     private int BytesPerSample => (int)_transfer.Width.Value;
@@ -102,8 +103,8 @@ internal sealed partial class VirtualTektronixScope
         double positionCodes = _isMso ? 0 : _positionDivisions[channel] * WordsPerRange / Divisions / wordsPerCode;
         return name switch
         {
-            "WFId" =>
-                $"\"Ch{Whole(channel)}, DC coupling, {Real(_scaleV[channel])}V/div, {Whole(trace.Length)} points, Sample mode\"",
+            "WFId" => $"\"Ch{Whole(channel)}, DC coupling, {Real(_scaleV[channel])}V/div, {Whole(trace.Length)} "
+                + "points, Sample mode\"",
             "NR_Pt" => Whole(Window(trace).Count),
             "XINcr" => Real(trace.IntervalS),
             "XZEro" => Real(0),

@@ -121,7 +121,9 @@ internal sealed partial class VirtualTektronixScope : VirtualScope
         _releasedEvents.Clear();
     }
 
-    /// <summary>Reading the register releases the events behind it, and drops those released before and never read.</summary>
+    /// <summary>
+    /// Reading the register releases the events behind it, and drops those released before and never read.
+    /// </summary>
     protected override int TakeEventStatus()
     {
         _releasedEvents.Clear();

@@ -1,6 +1,8 @@
 namespace LabCkf.VirtualBench;
 
-/// <summary>One client's exchange with an instrument: bytes in, replies out, and the faults that strike on the way.</summary>
+/// <summary>
+/// One client's exchange with an instrument: bytes in, replies out, and the faults that strike on the way.
+/// </summary>
 /// <remarks>A fault that ends the connection surfaces as an <see cref="IOException"/>.</remarks>
 internal sealed class Conversation(VirtualInstrument instrument)
 {

@@ -1,6 +1,8 @@
 namespace LabCkf.VirtualBench;
 
-/// <summary>A command that an instrument refuses, by its SCPI error number. Other dialects translate the number.</summary>
+/// <summary>
+/// A command that an instrument refuses, by its SCPI error number. Other dialects translate the number.
+/// </summary>
 internal sealed class DeviceException(int code, string message) : Exception(message)
 {
     public int Code { get; } = code;

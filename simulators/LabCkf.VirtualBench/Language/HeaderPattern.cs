@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace LabCkf.VirtualBench;
 
-/// <summary>A keyword as manuals print it: the capitals are the short form. "LONG/SHORT" gives two unrelated forms.</summary>
+/// <summary>
+/// A keyword as manuals print it: the capitals are the short form. "LONG/SHORT" gives two unrelated forms.
+/// </summary>
 internal sealed class Mnemonic
 {
     public Mnemonic(string printed)
@@ -28,7 +30,9 @@ internal sealed class Mnemonic
         );
 }
 
-/// <summary>A header such as <c>[:SOURce#]:VOLTage[:AMPLitude]</c>: brackets are optional, # is a channel number.</summary>
+/// <summary>
+/// A header such as <c>[:SOURce#]:VOLTage[:AMPLitude]</c>: brackets are optional, # is a channel number.
+/// </summary>
 internal sealed class HeaderPattern(string printed)
 {
     private readonly Node[] _nodes =

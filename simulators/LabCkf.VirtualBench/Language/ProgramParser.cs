@@ -30,7 +30,9 @@ internal sealed class ProgramParser(ReadOnlyMemory<byte> message)
 {
     private const int EndOfMessage = -1;
 
-    /// <summary>A parameter takes thirty times its length in memory, so longer lists of samples must come as a block.</summary>
+    /// <summary>
+    /// A parameter takes thirty times its length in memory, so longer lists of samples must come as a block.
+    /// </summary>
     private const int MostArguments = 1 << 18;
 
     private int _position;

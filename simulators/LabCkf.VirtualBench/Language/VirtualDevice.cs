@@ -41,7 +41,9 @@ internal abstract partial class VirtualDevice(VirtualQuirks quirks, DeviceDialec
     /// <summary>Set by a command that holds up the conversation.</summary>
     private TimeSpan Wait { get; set; }
 
-    /// <summary>Runs one unit. <paramref name="path"/> is where the previous unit of the message left the command tree.</summary>
+    /// <summary>
+    /// Runs one unit. <paramref name="path"/> is where the previous unit of the message left the command tree.
+    /// </summary>
     public virtual DeviceReply? Execute(ProgramUnit unit, ref string[] path, out TimeSpan wait)
     {
         string[] typed = unit.Header[(unit.Header.StartsWith(':') ? 1 : 0)..^(unit.IsQuery ? 1 : 0)].Split(':');

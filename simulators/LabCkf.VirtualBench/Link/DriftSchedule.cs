@@ -1,6 +1,8 @@
 namespace LabCkf.VirtualBench;
 
-/// <summary>The link's <see cref="Drift"/>, timed in captures or in seconds: <c>snr_db 10:17 50:14; light 30s:0 45s:1</c>.</summary>
+/// <summary>
+/// The link's <see cref="Drift"/>, timed in captures or in seconds: <c>snr_db 10:17 50:14; light 30s:0 45s:1</c>.
+/// </summary>
 internal sealed class DriftSchedule(string text, ulong seed = 0)
 {
     public const string Table = "link";

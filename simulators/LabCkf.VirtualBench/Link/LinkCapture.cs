@@ -5,7 +5,8 @@ namespace LabCkf.VirtualBench;
 
 /// <summary>One capture through the link, from the AWG's two loops to the volts at the scope's inputs.</summary>
 /// <remarks>
-/// The drive is evaluated at the scope's own sampling instants, so there is one resampling and every later step runs at the scope's rate.
+/// The drive is evaluated at the scope's own sampling instants, so there is one resampling and every later step runs at
+/// the scope's rate.
 /// Nothing is scaled to the waveform: a stronger drive or more light gives a higher SNR.
 /// </remarks>
 internal sealed class LinkCapture(VirtualLinkSettings link, ScopeRequest request, ulong seed)
@@ -82,7 +83,9 @@ internal sealed class LinkCapture(VirtualLinkSettings link, ScopeRequest request
 
     private SeededRandom Random(Stream stream) => new(SeededRandom.Derive(seed, (long)stream));
 
-    /// <summary>One axis of the modulated field, times <paramref name="gain"/>. For a small drive the field equals the volts.</summary>
+    /// <summary>
+    /// One axis of the modulated field, times <paramref name="gain"/>. For a small drive the field equals the volts.
+    /// </summary>
     private void Drive(AwgOutput? output, double startS, double gain, Span<float> field)
     {
         if (output is null || gain == 0)
@@ -170,7 +173,9 @@ internal sealed class LinkCapture(VirtualLinkSettings link, ScopeRequest request
         Receive(i, q, firstChannel: 1, sink);
     }
 
-    /// <summary>The noise comes first, as an optical amplifier's does, so the receiver's faults act on it too.</summary>
+    /// <summary>
+    /// The noise comes first, as an optical amplifier's does, so the receiver's faults act on it too.
+    /// </summary>
     private void Receive(Span<float> i, Span<float> q, int firstChannel, ScopeSink sink)
     {
         if (link.Noise)

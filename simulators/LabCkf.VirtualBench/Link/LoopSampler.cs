@@ -40,7 +40,9 @@ internal static class LoopSampler
         return [.. weights.Select(weight => (float)(weight / gain))];
     }
 
-    /// <summary>Fills <paramref name="window"/> with the loop's samples from <paramref name="first"/> on, which may be negative.</summary>
+    /// <summary>
+    /// Fills <paramref name="window"/> with the loop's samples from <paramref name="first"/> on, which may be negative.
+    /// </summary>
     public static void Unroll(ReadOnlySpan<float> loop, int first, Span<float> window)
     {
         for (int from = ((first % loop.Length) + loop.Length) % loop.Length; !window.IsEmpty; from = 0)

@@ -13,7 +13,9 @@ internal interface IInstrumentServer : IDisposable
     void DropConnections();
 }
 
-/// <summary>Accepts connections on 127.0.0.1 only. Each gets a thread, so a busy thread pool cannot delay a reply.</summary>
+/// <summary>
+/// Accepts connections on 127.0.0.1 only. Each gets a thread, so a busy thread pool cannot delay a reply.
+/// </summary>
 internal sealed class LoopbackListener : IDisposable
 {
     private readonly Socket _listener = new(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);

@@ -2,7 +2,9 @@ using System.Net.Sockets;
 
 namespace LabCkf.VirtualBench;
 
-/// <summary>The VXI-11 core and abort channels, with a portmapper of their own. There is no interrupt channel.</summary>
+/// <summary>
+/// The VXI-11 core and abort channels, with a portmapper of their own. There is no interrupt channel.
+/// </summary>
 internal sealed class Vxi11Server : IInstrumentServer
 {
     private const uint CoreProgram = 0x0607AF,

@@ -35,7 +35,9 @@ internal static class ArrivedPoints
         };
     }
 
-    /// <summary>As <see cref="ICarrierRecovery.RecoverInPlace"/>, for a frame from the <see cref="Receiver"/>.</summary>
+    /// <summary>
+    /// As <see cref="ICarrierRecovery.RecoverInPlace"/>, for a frame from the <see cref="Receiver"/>.
+    /// </summary>
     public static ReceivedFrame RecoverAsArrived(
         this ICarrierRecovery recovery,
         Frame sent,

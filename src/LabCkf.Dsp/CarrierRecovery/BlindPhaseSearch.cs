@@ -4,7 +4,9 @@ using LabCkf.Numerics;
 
 namespace LabCkf.Dsp;
 
-/// <summary>Carrier phase recovery by blind phase search, with the frame's own constellation as the reference.</summary>
+/// <summary>
+/// Carrier phase recovery by blind phase search, with the frame's own constellation as the reference.
+/// </summary>
 internal sealed class BlindPhaseSearch(RecoverySettings settings) : ICarrierRecovery
 {
     private const int WindowsForFirstSector = 4;
@@ -21,7 +23,9 @@ internal sealed class BlindPhaseSearch(RecoverySettings settings) : ICarrierReco
             Describe = settings => FormattableString.Invariant($"window {settings.WindowSymbols}"),
         };
 
-    /// <summary>A test resolves a symmetric constellation's ambiguity three ways: slipping, slip-free and by pilots.</summary>
+    /// <summary>
+    /// A test resolves a symmetric constellation's ambiguity three ways: slipping, slip-free and by pilots.
+    /// </summary>
     /// <param name="truePhaseRad">If empty, it is estimated from the sent symbols where needed.</param>
     public ReceivedFrame RecoverInPlace(
         Frame frame,

@@ -51,7 +51,9 @@ internal static class PhaseWalk
     }
 
     /// <summary>Replaces measured phases with the likeliest walk through them.</summary>
-    /// <param name="precision">Each measurement's 1/variance, zero where there is none. The first must be above zero.</param>
+    /// <param name="precision">
+    /// Each measurement's 1/variance, zero where there is none. The first must be above zero.
+    /// </param>
     public static void Smooth(Span<double> phaseRad, ReadOnlySpan<double> precision, double stepVariance)
     {
         // A Kalman filter forwards, then Rauch, Tung and Striebel's pass backwards.

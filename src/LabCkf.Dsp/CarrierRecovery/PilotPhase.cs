@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace LabCkf.Dsp;
 
-/// <summary>A coarse carrier phase from pilots alone: enough to tell the sectors of a symmetric constellation apart.</summary>
+/// <summary>
+/// A coarse carrier phase from pilots alone: enough to tell the sectors of a symmetric constellation apart.
+/// </summary>
 internal static class PilotPhase
 {
     // A pilot may be an inner point with little energy, so each estimate draws on its neighbours.

@@ -3,7 +3,9 @@ using LabCkf.Numerics;
 
 namespace LabCkf.Dsp;
 
-/// <summary>Sparse pilots give a coarse phase, and soft decisions on the data refine it. It cannot slip a cycle.</summary>
+/// <summary>
+/// Sparse pilots give a coarse phase, and soft decisions on the data refine it. It cannot slip a cycle.
+/// </summary>
 /// <remarks>It is told neither the noise nor the linewidth, and reads none of the symbols that were sent.</remarks>
 internal sealed class PilotRecovery(RecoverySettings settings) : ICarrierRecovery
 {
@@ -99,7 +101,9 @@ internal sealed class PilotRecovery(RecoverySettings settings) : ICarrierRecover
             return Math.Max(LeastNoiseVariance, squaredError / i.Length);
         }
 
-        /// <summary>Smooths the data's measurements of the phase with the pilots', and turns the samples to suit.</summary>
+        /// <summary>
+        /// Smooths the data's measurements of the phase with the pilots', and turns the samples to suit.
+        /// </summary>
         public void Follow(double noiseVariance, double dataInformation)
         {
             Array.Fill(_precision, dataInformation * 2 / noiseVariance);

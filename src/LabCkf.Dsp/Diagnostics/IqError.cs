@@ -11,7 +11,9 @@ internal readonly record struct IqError(double SkewSeconds, double GainDb, doubl
     private const int Points = 33;
     private const double BandEdge = 0.35;
 
-    /// <summary>Fits gain·exp(−j·phase)·exp(−j·2π·f·skew) to the response of Q over that of I, across the middle of the band.</summary>
+    /// <summary>
+    /// Fits gain·exp(−j·phase)·exp(−j·2π·f·skew) to the response of Q over that of I, across the middle of the band.
+    /// </summary>
     /// <param name="ratio">A function of frequency in symbol rates.</param>
     public static IqError Fit(Func<double, Complex> ratio, double symbolRateHz)
     {

@@ -10,7 +10,10 @@ internal static class LinkReporter
     /// <summary>A polarisation with less of the signal than this says little about its cables.</summary>
     private const double LeastPairShare = 0.02;
 
-    /// <summary>The taps from the sent symbols to each channel. A real channel also holds their mirror image, which is fitted to keep it out.</summary>
+    /// <summary>
+    /// The taps from the sent symbols to each channel. A real channel also holds their mirror image, which is fitted to
+    /// keep it out.
+    /// </summary>
     public static Complex[][] ChannelResponses(
         Signal[] channels,
         Signal sent,
@@ -80,7 +83,9 @@ internal static class LinkReporter
         };
     }
 
-    /// <summary>Dispersion D has the phase πDf², which is even. Delays and the filters of real signals have odd phases.</summary>
+    /// <summary>
+    /// Dispersion D has the phase πDf², which is even. Delays and the filters of real signals have odd phases.
+    /// </summary>
     private static double DispersionSymbols(Complex[][] responses)
     {
         const double Frequency = 0.1;
@@ -95,7 +100,9 @@ internal static class LinkReporter
         return Math.Abs(bend.Phase) / (Math.Tau * Frequency * Frequency);
     }
 
-    /// <summary>Of a signal z, a perfect I channel holds z/2 and Q holds z/2j. Mirrored cables reverse that quarter turn.</summary>
+    /// <summary>
+    /// Of a signal z, a perfect I channel holds z/2 and Q holds z/2j. Mirrored cables reverse that quarter turn.
+    /// </summary>
     private static (IqError Error, bool Mirrored) Compare(
         Complex[] i,
         Complex[] q,

@@ -3,7 +3,9 @@ using FftFlat;
 
 namespace LabCkf.Dsp;
 
-/// <summary>The power density of I + jQ as cabled, summed over polarisations, from the lowest frequency to the highest.</summary>
+/// <summary>
+/// The power density of I + jQ as cabled, summed over polarisations, from the lowest frequency to the highest.
+/// </summary>
 /// <param name="DensityDb">In dB against 1 V²/Hz.</param>
 internal sealed record Spectrum(double[] FrequencyHz, double[] DensityDb)
 {

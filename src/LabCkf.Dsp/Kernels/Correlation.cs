@@ -8,7 +8,9 @@ namespace LabCkf.Dsp;
 /// <summary>result[k] = Σ a[n + k]·conj(b[n]), summed over all of b.</summary>
 internal static class Correlation
 {
-    /// <summary>Runs this short stay in the first-level cache, and single precision adds them up to seven digits.</summary>
+    /// <summary>
+    /// Runs this short stay in the first-level cache, and single precision adds them up to seven digits.
+    /// </summary>
     private const int RunLength = 1024;
 
     public static Complex[] Of(Signal a, Signal b, int lags) =>

@@ -10,7 +10,9 @@ internal readonly record struct Regressor(Signal Signal, int Taps, double Ridge 
 /// <summary>Finds the filters whose outputs, added up, come nearest to a target.</summary>
 internal static class LeastSquares
 {
-    /// <summary>Above the rounding of single-precision sums, so that signals that repeat each other do no harm.</summary>
+    /// <summary>
+    /// Above the rounding of single-precision sums, so that signals that repeat each other do no harm.
+    /// </summary>
     public const double LeastRidge = 2e-6;
 
     /// <summary>The taps for each regressor.</summary>
@@ -49,7 +51,10 @@ internal static class LeastSquares
         return [.. regressors.Select((_, a) => weights[firsts[a]..firsts[a + 1]])];
     }
 
-    /// <summary>gram[row + k][column + l] = mean of conj(a[n + k])·b[n + l]. Along a diagonal the sums differ by their end terms only.</summary>
+    /// <summary>
+    /// gram[row + k][column + l] = mean of conj(a[n + k])·b[n + l]. Along a diagonal the sums differ by their end terms
+    /// only.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void FillBlock(Complex[][] gram, int row, int column, Signal a, Signal b, int length)
     {

@@ -1,6 +1,8 @@
 namespace LabCkf.Dsp;
 
-/// <summary>A least-squares straight line, kept up to date as points are added. It is level until two of them differ in x.</summary>
+/// <summary>
+/// A least-squares straight line, kept up to date as points are added. It is level until two of them differ in x.
+/// </summary>
 internal sealed class LineFit
 {
     private double _meanX;

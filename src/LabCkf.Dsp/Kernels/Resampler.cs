@@ -5,7 +5,9 @@ using LabCkf.Numerics;
 
 namespace LabCkf.Dsp;
 
-/// <summary>Filters a real signal and reads it at any evenly spaced times, from a table of the filter at many fractional delays.</summary>
+/// <summary>
+/// Filters a real signal and reads it at any evenly spaced times, from a table of the filter at many fractional delays.
+/// </summary>
 internal sealed class Resampler
 {
     /// <summary>Rounding times to this grid leaves an error 66 dB down.</summary>
@@ -36,7 +38,9 @@ internal sealed class Resampler
             new Resampler(2 * Pulse.HalfSpanSymbols(rollOff), 1, (time, _) => Pulse.At(time, rollOff))
         );
 
-    /// <summary>Passes the signal at any frequency offset in range, and stops what would fold onto it at two samples a symbol.</summary>
+    /// <summary>
+    /// Passes the signal at any frequency offset in range, and stops what would fold onto it at two samples a symbol.
+    /// </summary>
     public static Resampler AntiAlias(double rollOff, double samplesPerSymbol) =>
         Cached((rollOff, samplesPerSymbol), () =>
         {
@@ -47,7 +51,10 @@ internal sealed class Resampler
             );
         });
 
-    /// <summary>A low-pass filter of unit gain under a Kaiser window; <paramref name="band"/> is its two-sided width in sample rates.</summary>
+    /// <summary>
+    /// A low-pass filter of unit gain under a Kaiser window; <paramref name="band"/> is its two-sided width in sample
+    /// rates.
+    /// </summary>
     public static double WindowedSinc(double time, double band, double halfSpan)
     {
         const double Shape = 7;
@@ -56,7 +63,9 @@ internal sealed class Resampler
         return inside <= 0 ? 0 : sinc * BesselI0(Shape * Math.Sqrt(inside)) / BesselI0(Shape);
     }
 
-    /// <summary>output[n] = gain·(filtered input at first + n·step − offset), or 0 where the filter would overhang the input.</summary>
+    /// <summary>
+    /// output[n] = gain·(filtered input at first + n·step − offset), or 0 where the filter would overhang the input.
+    /// </summary>
     public void Resample(
         ReadOnlySpan<float> input,
         double first,

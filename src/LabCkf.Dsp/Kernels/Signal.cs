@@ -45,7 +45,9 @@ internal readonly struct Signal(Memory<float> i, Memory<float> q)
     public double SquaredDistance(Signal other) =>
         Math.Pow(TensorPrimitives.Distance(I, other.I), 2) + Math.Pow(TensorPrimitives.Distance(Q, other.Q), 2);
 
-    /// <summary>z[n] ← z[n]·exp(j·2π·n·turnsPerSample), in runs, since single precision cannot hold a long capture's angle.</summary>
+    /// <summary>
+    /// z[n] ← z[n]·exp(j·2π·n·turnsPerSample), in runs, since single precision cannot hold a long capture's angle.
+    /// </summary>
     public Signal Shift(double turnsPerSample)
     {
         Span<float> turns = stackalloc float[RunLength];

@@ -3,7 +3,9 @@ using FftFlat;
 
 namespace LabCkf.Dsp;
 
-/// <summary>Between a filter's taps, centred and in correlation form, and its response at a frequency in sample rates.</summary>
+/// <summary>
+/// Between a filter's taps, centred and in correlation form, and its response at a frequency in sample rates.
+/// </summary>
 internal static class Taps
 {
     public static Complex Response(ReadOnlySpan<Complex> taps, double frequency)

@@ -14,7 +14,9 @@ internal readonly record struct SampleRatio(int Samples, int Symbols)
     public long LoopStep(int granularity) =>
         (long)Symbols * granularity / (long)BigInteger.GreatestCommonDivisor(Samples, granularity);
 
-    /// <summary>A simple ratio that the AWG can play: near 4 where memory is ample, and near 1.5 where symbols per upload count.</summary>
+    /// <summary>
+    /// A simple ratio that the AWG can play: near 4 where memory is ample, and near 1.5 where symbols per upload count.
+    /// </summary>
     public static SampleRatio Choose(SignalFormat format, WaveformLimits awg)
     {
         double wanted = Math.Max(awg.MaxSamples >= 1_000_000 ? 4 : 1.5, 1.25 + format.RollOff);
@@ -33,9 +35,10 @@ internal readonly record struct SampleRatio(int Samples, int Symbols)
         {
             double fastestHz = awg.Rates.Max(band => band.HighHz);
             throw new BadInputException(
-                FormattableString.Invariant(
-                    $"The AWG's {Si.Format(fastestHz, "Sa/s")} is too slow for {Si.Format(format.SymbolRateHz, "Bd")} at a roll-off of {format.RollOff}. Lower the symbol rate to {Si.Format(fastestHz / (1 + format.RollOff), "Bd")} or less."
-                )
+                FormattableString.Invariant($"The AWG's {Si.Format(fastestHz, "Sa/s")} is too slow for ")
+                    + FormattableString.Invariant($"{Si.Format(format.SymbolRateHz, "Bd")} at a roll-off of ")
+                    + FormattableString.Invariant($"{format.RollOff}. Lower the symbol rate to ")
+                    + FormattableString.Invariant($"{Si.Format(fastestHz / (1 + format.RollOff), "Bd")} or less.")
             );
         }
 
@@ -61,7 +64,9 @@ internal readonly record struct SampleRatio(int Samples, int Symbols)
 
         double rateHz = bands[0].Target * format.SymbolRateHz;
         throw new BadInputException(
-            $"No whole number of symbols at {Si.Format(format.SymbolRateHz, "Bd")} fills a loop at {Si.Format(rateHz, "Sa/s")}. Let the AWG's rate vary, or use a simple fraction of it such as {Si.Format(rateHz / Math.Ceiling(bands[0].Target), "Bd")}."
+            $"No whole number of symbols at {Si.Format(format.SymbolRateHz, "Bd")} fills a loop at "
+                + $"{Si.Format(rateHz, "Sa/s")}. Let the AWG's rate vary, or use a simple fraction of it such as "
+                + $"{Si.Format(rateHz / Math.Ceiling(bands[0].Target), "Bd")}."
         );
     }
 }

@@ -9,10 +9,15 @@ internal sealed record SignalFormat(double SymbolRateHz, double RollOff = 0.1)
 
     private const double SpeedOfLightMetresPerSecond = 299_792_458;
 
-    /// <summary>The DAC's full scale over the RMS of I or of Q. The gain follows from this alone, never from a waveform's own peak.</summary>
+    /// <summary>
+    /// The DAC's full scale over the RMS of I or of Q. The gain follows from this alone, never from a waveform's own
+    /// peak.
+    /// </summary>
     public double HeadroomDb { get; init; } = 12;
 
-    /// <summary>The link's accumulated dispersion, which the receiver undoes: +17 for each km of standard fibre.</summary>
+    /// <summary>
+    /// The link's accumulated dispersion, which the receiver undoes: +17 for each km of standard fibre.
+    /// </summary>
     public double DispersionPsPerNm { get; init; }
 
     public double WavelengthNm { get; init; } = 1550;
@@ -23,7 +28,9 @@ internal sealed record SignalFormat(double SymbolRateHz, double RollOff = 0.1)
     /// <summary>The RMS of I and of Q, full scale being 1.</summary>
     public double DriveRms => Math.Pow(10, -HeadroomDb / 20);
 
-    /// <summary>A scope rate that costs nothing in quality. Anything from <see cref="LeastSampleRateHz"/> up works.</summary>
+    /// <summary>
+    /// A scope rate that costs nothing in quality. Anything from <see cref="LeastSampleRateHz"/> up works.
+    /// </summary>
     public double WantedScopeRateHz => 2.5 * SymbolRateHz;
 
     /// <summary>Below this rate a converter folds the signal onto itself.</summary>

@@ -16,7 +16,9 @@ internal sealed class UploadPlan
     private const int MostGuards = 128;
     private const int LeastLoopSymbols = 4096;
 
-    /// <summary>Shorter loops are filled up with known symbols, so that the equaliser has enough to learn from.</summary>
+    /// <summary>
+    /// Shorter loops are filled up with known symbols, so that the equaliser has enough to learn from.
+    /// </summary>
     private const int WantedLoopSymbols = 32768;
 
     private readonly SampleRatio _ratio;
@@ -31,7 +33,9 @@ internal sealed class UploadPlan
         if (!(scope.SampleRateHz >= format.LeastSampleRateHz))
         {
             throw new BadInputException(
-                $"The scope's {Si.Format(scope.SampleRateHz, "Sa/s")} is too slow for {Si.Format(format.SymbolRateHz, "Bd")}. Raise it to {Si.Format(format.LeastSampleRateHz, "Sa/s")} or more, or lower the symbol rate."
+                $"The scope's {Si.Format(scope.SampleRateHz, "Sa/s")} is too slow for "
+                    + $"{Si.Format(format.SymbolRateHz, "Bd")}. "
+                    + $"Raise it to {Si.Format(format.LeastSampleRateHz, "Sa/s")} or more, or lower the symbol rate."
             );
         }
 
@@ -51,7 +55,8 @@ internal sealed class UploadPlan
         if (Math.Min(awgSymbols, MostLoopSymbols) < leastSymbols)
         {
             throw new BadInputException(
-                $"The AWG holds {awgSymbols} symbols at {Si.Format(AwgRateHz, "Sa/s")} and the shortest loop has {leastSymbols}. Raise the symbol rate or give the AWG more memory."
+                $"The AWG holds {awgSymbols} symbols at {Si.Format(AwgRateHz, "Sa/s")} and the shortest loop has "
+                    + $"{leastSymbols}. Raise the symbol rate or give the AWG more memory."
             );
         }
 
@@ -60,7 +65,8 @@ internal sealed class UploadPlan
             long neededSamples = (long)
                 Math.Ceiling(((leastSymbols * 5 / 4) + 2 + (2 * EdgeSymbols(format))) * ScopeSamplesPerSymbol);
             throw new BadInputException(
-                $"A capture needs {neededSamples} samples at {Si.Format(scope.SampleRateHz, "Sa/s")} and can have {_scope.MaxSamples}. Lower the scope's rate, raise the symbol rate or allow more samples."
+                $"A capture needs {neededSamples} samples at {Si.Format(scope.SampleRateHz, "Sa/s")} and can "
+                    + $"have {_scope.MaxSamples}. Lower the scope's rate, raise the symbol rate or allow more samples."
             );
         }
 
@@ -85,7 +91,9 @@ internal sealed class UploadPlan
     /// <summary>At least two frames of this length fit one upload.</summary>
     public int MaxFrameSymbols { get; }
 
-    /// <summary>Enough for any upload, for a scope that is set up once. <see cref="Upload.CaptureSamples"/> is often less.</summary>
+    /// <summary>
+    /// Enough for any upload, for a scope that is set up once. <see cref="Upload.CaptureSamples"/> is often less.
+    /// </summary>
     public int MaxCaptureSamples => CaptureSamples(MaxLoopSymbols, MaxFrameSymbols);
 
     public int MaxGuards { get; }
@@ -95,7 +103,10 @@ internal sealed class UploadPlan
     /// <summary>The symbols at each end of a capture that the receiver's filters use up.</summary>
     public static int EdgeSymbols(SignalFormat format) => Pulse.HalfSpanSymbols(format) + 256;
 
-    /// <summary>A capture this long holds the preamble, and any stretch of the loop that is no longer than the one given, in one piece.</summary>
+    /// <summary>
+    /// A capture this long holds the preamble, and any stretch of the loop that is no longer than the one given, in one
+    /// piece.
+    /// </summary>
     public static int CaptureSymbols(SignalFormat format, int loopSymbols, int stretchSymbols) =>
         loopSymbols + Math.Max(PreambleSymbols, stretchSymbols) + (2 * EdgeSymbols(format));
 
@@ -133,7 +144,9 @@ internal sealed class UploadPlan
 
     public int AwgSamples(int loopSymbols) => loopSymbols / _ratio.Symbols * _ratio.Samples;
 
-    /// <summary>A loop and a pair of frames, wherever the capture starts; a loop and one frame if the scope holds no more.</summary>
+    /// <summary>
+    /// A loop and a pair of frames, wherever the capture starts; a loop and one frame if the scope holds no more.
+    /// </summary>
     public int CaptureSamples(int loopSymbols, int longestFrameSymbols) =>
         (int)
             Math.Min(

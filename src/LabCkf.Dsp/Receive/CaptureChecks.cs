@@ -2,7 +2,9 @@ using static System.FormattableString;
 
 namespace LabCkf.Dsp;
 
-/// <summary>What can be said against a capture without aligning it. Each test is phrased so that NaN fails it.</summary>
+/// <summary>
+/// What can be said against a capture without aligning it. Each test is phrased so that NaN fails it.
+/// </summary>
 internal static class CaptureChecks
 {
     /// <summary>A capture may fall this far short of the plan, in symbols, and still hold every frame.</summary>
@@ -20,7 +22,9 @@ internal static class CaptureChecks
         {
             return new(
                 RejectionKind.CouldNotAlign,
-                $"Could not align: the scope took a sample every {Si.Format(capture.SampleIntervalSeconds, "s")}. Set it to {Si.Format(sent.Format.LeastSampleRateHz, "Sa/s")} or more."
+                "Could not align: the scope took a sample every "
+                    + $"{Si.Format(capture.SampleIntervalSeconds, "s")}. "
+                    + $"Set it to {Si.Format(sent.Format.LeastSampleRateHz, "Sa/s")} or more."
             );
         }
 
@@ -32,9 +36,8 @@ internal static class CaptureChecks
         {
             return new(
                 RejectionKind.Partial,
-                Invariant(
-                    $"The capture has {capture.Length} samples and needs {neededSamples}. Check the scope's record length and sample rate."
-                )
+                Invariant($"The capture has {capture.Length} samples and needs {neededSamples}. ")
+                    + "Check the scope's record length and sample rate."
             );
         }
 
@@ -50,9 +53,8 @@ internal static class CaptureChecks
         {
             return new(
                 RejectionKind.Clipped,
-                Invariant(
-                    $"The scope clipped {100 * capture.ClippedFraction:G3}% of its samples; the limit is {100 * settings.MaxClippedFraction:G3}%. Widen its range or attenuate the signal."
-                )
+                Invariant($"The scope clipped {100 * capture.ClippedFraction:G3}% of its samples; the limit is ")
+                    + Invariant($"{100 * settings.MaxClippedFraction:G3}%. Widen its range or attenuate the signal.")
             );
         }
 
@@ -61,7 +63,9 @@ internal static class CaptureChecks
         {
             return new(
                 RejectionKind.NoLight,
-                $"Could not align: there is no light ({Si.Format(strongestVolts, "V")} RMS, and under {Si.Format(settings.DarkRmsVolts, "V")} counts as dark). Check the laser, the shutter and the AWG's outputs."
+                $"Could not align: there is no light ({Si.Format(strongestVolts, "V")} RMS, and under "
+                    + $"{Si.Format(settings.DarkRmsVolts, "V")} counts as dark). "
+                    + "Check the laser, the shutter and the AWG's outputs."
             );
         }
 
@@ -78,22 +82,27 @@ internal static class CaptureChecks
         IsNoiseAlone(capture, format)
             ? new(
                 RejectionKind.NoLight,
-                "Could not align: the capture is noise alone, with no signal above it. Check the laser, the shutter and the AWG's outputs."
+                "Could not align: the capture is noise alone, with no signal above it. "
+                    + "Check the laser, the shutter and the AWG's outputs."
             )
             : new(
                 RejectionKind.CouldNotAlign,
-                "Could not align: the preamble of this upload is not in the capture. Check that the AWG plays it, the scope's channels, the stated dispersion and the lasers' frequencies."
+                "Could not align: the preamble of this upload is not in the capture. Check that the AWG plays "
+                    + "it, the scope's channels, the stated dispersion and the lasers' frequencies."
             );
 
     public static Rejection Skewed(double skewSeconds, SignalFormat format) =>
         new(
             RejectionKind.PoorFit,
-            Invariant(
-                $"Q leaves the transmitter about {Math.Abs(skewSeconds) * 1e12:F0} ps {(skewSeconds > 0 ? "after" : "before")} I, which is too much to equalise. Match the AWG's cables, or state a transmitter skew of {(format.TransmitterSkewSeconds + skewSeconds) * 1e12:F0} ps."
-            )
+            Invariant($"Q leaves the transmitter about {Math.Abs(skewSeconds) * 1e12:F0} ps ")
+                + Invariant($"{(skewSeconds > 0 ? "after" : "before")} I, which is too much to equalise. ")
+                + "Match the AWG's cables, or state a transmitter skew of "
+                + Invariant($"{(format.TransmitterSkewSeconds + skewSeconds) * 1e12:F0} ps.")
         );
 
-    /// <summary>A signal makes a step in the spectrum at the edge of its band, wherever a frequency offset has moved that.</summary>
+    /// <summary>
+    /// A signal makes a step in the spectrum at the edge of its band, wherever a frequency offset has moved that.
+    /// </summary>
     private static bool IsNoiseAlone(Capture capture, SignalFormat format)
     {
         const double LeastStepDb = 1.5,

@@ -4,7 +4,10 @@ using LabCkf.Numerics;
 
 namespace LabCkf.Dsp;
 
-/// <summary>The carrier's phase along a capture, from the known symbols. It serves the estimates, and is put back before the output.</summary>
+/// <summary>
+/// The carrier's phase along a capture, from the known symbols. It serves the estimates, and is put back before the
+/// output.
+/// </summary>
 internal sealed class CarrierPhase
 {
     private const int BlockSymbols = 16;
@@ -40,7 +43,10 @@ internal sealed class CarrierPhase
     public Signal Restore(Signal signal, double equaliserTurns) =>
         Turn(signal, 1, [.. _turns.Select((turns, block) => equaliserTurns + turns - (_trend.Slope * block))]);
 
-    /// <summary>The variance in rad² that the phase gains each symbol, from how its change grows between two lags. Noise adds the same to both.</summary>
+    /// <summary>
+    /// The variance in rad² that the phase gains each symbol, from how its change grows between two lags. Noise adds
+    /// the same to both.
+    /// </summary>
     public double StepVariance()
     {
         const int Near = 2,
@@ -64,7 +70,10 @@ internal sealed class CarrierPhase
         return Math.Max(0, growth / (raw.Length - Far) / ((Far - Near) * BlockSymbols));
     }
 
-    /// <summary>Whether the carrier, with the offset taken off earlier, turned enough for a mirror image from each end to look different.</summary>
+    /// <summary>
+    /// Whether the carrier, with the offset taken off earlier, turned enough for a mirror image from each end to look
+    /// different.
+    /// </summary>
     public bool Turned(double removedTurnsPerSymbol)
     {
         double turnsPerSymbol = removedTurnsPerSymbol + TurnsPerSymbol;
@@ -104,7 +113,10 @@ internal sealed class CarrierPhase
         return blocks;
     }
 
-    /// <summary>For each block, the sum of all the others, fading by <paramref name="memory"/> a block: the best smoother for a random walk.</summary>
+    /// <summary>
+    /// For each block, the sum of all the others, fading by <paramref name="memory"/> a block: the best smoother for a
+    /// random walk.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Complex[] Neighbours(Complex[] blocks, double memory)
     {
@@ -122,7 +134,10 @@ internal sealed class CarrierPhase
         return sums;
     }
 
-    /// <summary>How well each block's phase is foretold by the others. This picks the smoothing without knowing the SNR or the linewidth.</summary>
+    /// <summary>
+    /// How well each block's phase is foretold by the others. This picks the smoothing without knowing the SNR or the
+    /// linewidth.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double Agreement(Complex[] blocks, double memory)
     {

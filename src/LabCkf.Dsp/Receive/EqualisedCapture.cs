@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace LabCkf.Dsp;
 
-/// <summary>A capture at one sample a symbol, beside the symbols that were sent. The signals live in the caller's scratch.</summary>
+/// <summary>
+/// A capture at one sample a symbol, beside the symbols that were sent. The signals live in the caller's scratch.
+/// </summary>
 /// <param name="Received">With the carrier's phase taken off and, for the checks, the mean that was sent.</param>
 /// <param name="LostMean">What the light lacked of that mean. It is taken off again before any frame leaves.</param>
 /// <param name="FirstSymbol">The place in the loop of sample 0, give or take whole loops.</param>
@@ -25,7 +27,9 @@ internal sealed record EqualisedCapture(
     /// <summary>Used up at each end by the equaliser and by the transmitter's correction.</summary>
     private const int Padding = ReceiverSettings.MostEqualiserTaps + 11;
 
-    /// <summary>Symbols at each end that the matched filter cannot give, beyond its own span: the resampler's span and the skew.</summary>
+    /// <summary>
+    /// Symbols at each end that the matched filter cannot give, beyond its own span: the resampler's span and the skew.
+    /// </summary>
     private const int Overhang = 64;
     private const double StrongLeakPower = 0.005;
 

@@ -2,14 +2,22 @@ using System.Numerics;
 
 namespace LabCkf.Dsp;
 
-/// <summary>One least-squares filter for each scope channel, fitted once a capture. Their sum is the sent signal on its carrier.</summary>
+/// <summary>
+/// One least-squares filter for each scope channel, fitted once a capture. Their sum is the sent signal on its carrier.
+/// </summary>
 internal sealed record Equaliser(Complex[][] Filters, Complex Offset)
 {
-    /// <summary>Weights fitted to the very symbols that they filter flatter the SNR by their number over the symbols': here 0.02 dB at most.</summary>
+    /// <summary>
+    /// Weights fitted to the very symbols that they filter flatter the SNR by their number over the symbols': here 0.02
+    /// dB at most.
+    /// </summary>
     private const int SymbolsPerWeight = 200;
     private const int MostTrainingSymbols = 1 << 16;
 
-    /// <summary>On a carrier that stands still, either end could be blamed for a mirror image. This price leaves it to the channels' filters.</summary>
+    /// <summary>
+    /// On a carrier that stands still, either end could be blamed for a mirror image. This price leaves it to the
+    /// channels' filters.
+    /// </summary>
     private const double ImageRidge = 0.03;
 
     /// <summary>Likewise for an offset. The equaliser may add one only on a link known to be DC-coupled.</summary>

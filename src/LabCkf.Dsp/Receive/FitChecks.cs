@@ -2,7 +2,9 @@ using static System.FormattableString;
 
 namespace LabCkf.Dsp;
 
-/// <summary>Holds every part of an equalised capture against what was sent. Each test is phrased so that NaN fails it.</summary>
+/// <summary>
+/// Holds every part of an equalised capture against what was sent. Each test is phrased so that NaN fails it.
+/// </summary>
 internal static class FitChecks
 {
     private const int BlockSymbols = 256;
@@ -17,10 +19,14 @@ internal static class FitChecks
     private const double HarmlessError = 0.004;
     private const double MostGainError = 0.1;
 
-    /// <summary>An overdriven modulator compresses the QPSK of the preamble and the guards far less than it does the frames.</summary>
+    /// <summary>
+    /// An overdriven modulator compresses the QPSK of the preamble and the guards far less than it does the frames.
+    /// </summary>
     private const double MostQpskGainError = 0.5;
 
-    /// <summary>4 dB above the mean, which uniform QAM hardly passes. Shaped points do, and may be folded back.</summary>
+    /// <summary>
+    /// 4 dB above the mean, which uniform QAM hardly passes. Shaped points do, and may be folded back.
+    /// </summary>
     private const double PeakPower = 2.5;
     private const double ErrorPerPeakPower = 2;
 
@@ -73,9 +79,9 @@ internal static class FitChecks
                 return frameFits
                     ? new(
                         RejectionKind.Stale,
-                        Invariant(
-                            $"From about {Percent(guard, usable)}% of its length the capture shows an earlier upload. Upload again, and check that the AWG takes the whole waveform."
-                        )
+                        Invariant($"From about {Percent(guard, usable)}% of its length the capture ")
+                            + "shows an earlier upload. Upload again, and check that the AWG takes the "
+                            + "whole waveform."
                     )
                     : Disturbed(guard, usable);
             }
@@ -140,7 +146,8 @@ internal static class FitChecks
             .FirstOrDefault(channel => levels[channel].RmsVolts < 0.5 * levels[channel ^ 1].RmsVolts, -1);
         string remedy =
             weak >= 0
-                ? $"The {(levels.Count == 2 ? "" : weak < 2 ? "X" : "Y")}{(weak % 2 == 0 ? "I" : "Q")} channel is much weaker than its partner: check its cable."
+                ? $"The {(levels.Count == 2 ? "" : weak < 2 ? "X" : "Y")}{(weak % 2 == 0 ? "I" : "Q")} channel is "
+                    + "much weaker than its partner: check its cable."
                 : "Check the received power, and that both of the AWG's outputs are on.";
         string found = double.IsFinite(snrDb) ? Invariant($"{snrDb:F1} dB") : "too low to measure";
         return new(
@@ -152,9 +159,8 @@ internal static class FitChecks
     private static Rejection Disturbed(SymbolRange place, SymbolRange usable) =>
         new(
             RejectionKind.PoorFit,
-            Invariant(
-                $"At about {Percent(place, usable)}% of its length the capture does not fit what was sent. If this repeats, look for a loose connector, a laser that hops or clipping."
-            )
+            Invariant($"At about {Percent(place, usable)}% of its length the capture does not fit what was sent. ")
+                + "If this repeats, look for a loose connector, a laser that hops or clipping."
         );
 
     private static long Percent(SymbolRange place, SymbolRange usable) =>

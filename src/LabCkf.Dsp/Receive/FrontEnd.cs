@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace LabCkf.Dsp;
 
-/// <summary>Resamples the scope's channels and filters them. Times are in nominal symbols from the capture's first sample.</summary>
+/// <summary>
+/// Resamples the scope's channels and filters them. Times are in nominal symbols from the capture's first sample.
+/// </summary>
 /// <remarks>
 /// Each real channel becomes a complex signal of its own and is never paired up as I + jQ. Skew, imbalance, swapped or
 /// inverted cables and polarisation are then all just weights for the equaliser to find, with or without dispersion.
@@ -29,7 +31,9 @@ internal sealed class FrontEnd
 
     public int Channels => _levels.Count;
 
-    /// <summary>A channel through a short filter, for finding the signal before its clock and carrier are known.</summary>
+    /// <summary>
+    /// A channel through a short filter, for finding the signal before its clock and carrier are known.
+    /// </summary>
     public HalfSymbolSignal Search(int channel, int symbols, Scratch scratch)
     {
         int half = SearchHalfSpan + Pulse.HalfSpanSymbols(_format) - Pulse.HalfSpanSymbols(_format.RollOff);
@@ -42,7 +46,9 @@ internal sealed class FrontEnd
         );
     }
 
-    /// <summary>Every channel through the matched filter, at the symbols' centres, with the frequency offset taken off.</summary>
+    /// <summary>
+    /// Every channel through the matched filter, at the symbols' centres, with the frequency offset taken off.
+    /// </summary>
     public Signal[] Matched(Alignment alignment, SymbolClock clock, int firstSymbol, int symbols, Scratch scratch)
     {
         int half = Pulse.HalfSpanSymbols(_format);

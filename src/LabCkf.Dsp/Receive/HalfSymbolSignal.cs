@@ -8,7 +8,10 @@ internal readonly record struct HalfSymbolSignal(Signal Even, Signal Odd)
     /// <summary>One sample a symbol, from a position on.</summary>
     public Signal From(int position, int symbols) => (position % 2 == 0 ? Even : Odd).Slice(position / 2, symbols);
 
-    /// <summary>The correlation with known symbols at each position from <paramref name="reach"/> before the centre to as far after it.</summary>
+    /// <summary>
+    /// The correlation with known symbols at each position from <paramref name="reach"/> before the centre to as far
+    /// after it.
+    /// </summary>
     public Complex[] Correlate(Signal symbols, int centre, int reach)
     {
         Complex[] first = Correlation.Of(From(centre - reach, symbols.Length + reach), symbols, reach + 1);

@@ -6,7 +6,9 @@ namespace LabCkf.Dsp;
 
 /// <summary>Where the preamble lies in a capture, and how fast its carrier turns.</summary>
 /// <param name="Position">Of its first symbol, in half symbols.</param>
-/// <param name="ChannelOffsets">How much later each channel has it, in half symbols; null for a channel that does not show it.</param>
+/// <param name="ChannelOffsets">
+/// How much later each channel has it, in half symbols; null for a channel that does not show it.
+/// </param>
 /// <param name="GrossSkewSymbols">How late the transmitter's Q is, if that is too much for the equaliser.</param>
 internal sealed record Alignment(
     int Position,
@@ -26,7 +28,10 @@ internal static class PreambleSearch
     private const double MostTurnsPerSymbol = 0.125;
     private const int Bins = 4 * UploadPlan.PreambleSymbols;
 
-    /// <summary>A correlation's power over what unrelated symbols give. Chance passes this once in 10¹³ tries; the preamble gives hundreds.</summary>
+    /// <summary>
+    /// A correlation's power over what unrelated symbols give. Chance passes this once in 10¹³ tries; the preamble
+    /// gives hundreds.
+    /// </summary>
     private const double Significant = 30;
 
     /// <param name="edge">Symbols at each end where the preamble is not looked for.</param>
@@ -67,7 +72,10 @@ internal static class PreambleSearch
             : null;
     }
 
-    /// <summary>Correlates Re(z[n]·conj(z[n − 1])), summed over the channels, which neither carrier, cabling nor polarisation changes much.</summary>
+    /// <summary>
+    /// Correlates Re(z[n]·conj(z[n − 1])), summed over the channels, which neither carrier, cabling nor polarisation
+    /// changes much.
+    /// </summary>
     private static int BestPosition(IReadOnlyList<HalfSymbolSignal> channels, Signal preamble, int edge)
     {
         float[] pattern = new float[preamble.Length];
@@ -136,7 +144,9 @@ internal static class PreambleSearch
         );
     }
 
-    /// <summary>The correlation's power at each half symbol around the position, or null if it never stands out.</summary>
+    /// <summary>
+    /// The correlation's power at each half symbol around the position, or null if it never stands out.
+    /// </summary>
     private static (double[] Power, int Peak)? Profile(HalfSymbolSignal channel, Signal pattern, int position)
     {
         double[] power = [.. channel.Correlate(pattern, position, 2 * MostSkewSymbols).Select(sum => sum.Power())];
@@ -148,7 +158,9 @@ internal static class PreambleSearch
             : null;
     }
 
-    /// <summary>One scope channel that shows the sent I and the sent Q at different times puts the fault at the transmitter.</summary>
+    /// <summary>
+    /// One scope channel that shows the sent I and the sent Q at different times puts the fault at the transmitter.
+    /// </summary>
     private static double? GrossSkew((double[] Power, int Peak)? i, (double[] Power, int Peak)? q)
     {
         if (

@@ -1,6 +1,8 @@
 namespace LabCkf.Dsp;
 
-/// <summary>Turns a capture into equalised frames with the carrier's phase noise left in, or says why it cannot.</summary>
+/// <summary>
+/// Turns a capture into equalised frames with the carrier's phase noise left in, or says why it cannot.
+/// </summary>
 internal sealed class Receiver(ReceiverSettings settings) : IReceiver
 {
     /// <summary>The preamble is looked for this far inside the plan's edges, where all filters have settled.</summary>
@@ -45,7 +47,8 @@ internal sealed class Receiver(ReceiverSettings settings) : IReceiver
                 previous is not null && Synchronise(frontEnd, symbols, previous) is not null
                     ? new(
                         RejectionKind.Stale,
-                        "The capture shows the upload before this one. Check that the AWG plays the new waveform and that the scope triggers."
+                        "The capture shows the upload before this one. "
+                            + "Check that the AWG plays the new waveform and that the scope triggers."
                     )
                     : CaptureChecks.NotFound(capture, sent.Format)
             );

@@ -27,7 +27,9 @@ internal sealed record Rejection(RejectionKind Kind, string Message);
 
 /// <summary>What came of a capture: frames, or the reason why there are none.</summary>
 /// <param name="Levels">One for each scope channel.</param>
-/// <param name="Frames">As sent: y = x·e^(jφ) + n on the constellation's scale, φ being the carrier's phase noise.</param>
+/// <param name="Frames">
+/// As sent: y = x·e^(jφ) + n on the constellation's scale, φ being the carrier's phase noise.
+/// </param>
 /// <param name="Link">Present whenever the capture could be equalised, even if it was then rejected.</param>
 internal sealed record Reception(
     IReadOnlyList<ChannelLevel> Levels,

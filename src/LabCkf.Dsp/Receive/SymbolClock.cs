@@ -3,7 +3,9 @@ using System.Numerics.Tensors;
 
 namespace LabCkf.Dsp;
 
-/// <summary>When each symbol arrives, in nominal symbols from the capture's first sample. Symbol 0 is the preamble's first.</summary>
+/// <summary>
+/// When each symbol arrives, in nominal symbols from the capture's first sample. Symbol 0 is the preamble's first.
+/// </summary>
 /// <param name="ChannelDelays">To add for each scope channel.</param>
 internal sealed record SymbolClock(double Origin, double Period, IReadOnlyList<double> ChannelDelays)
 {
@@ -11,7 +13,10 @@ internal sealed record SymbolClock(double Origin, double Period, IReadOnlyList<d
     private const int LongestStrideSymbols = 1024;
     private const int WantedBlocks = 128;
 
-    /// <summary>How far from its predicted place a block is looked for, and the interpolator's reach beyond that, in half symbols.</summary>
+    /// <summary>
+    /// How far from its predicted place a block is looked for, and the interpolator's reach beyond that, in half
+    /// symbols.
+    /// </summary>
     private const int Window = 2,
         Skirt = 6;
     private const int StepsPerHalfSymbol = 8;
@@ -32,7 +37,9 @@ internal sealed record SymbolClock(double Origin, double Period, IReadOnlyList<d
 
     public double SymbolAt(double time) => (time - Origin) / Period;
 
-    /// <summary>Times blocks of known symbols all along the capture, and fits one straight line and a delay for each channel.</summary>
+    /// <summary>
+    /// Times blocks of known symbols all along the capture, and fits one straight line and a delay for each channel.
+    /// </summary>
     public static SymbolClock Follow(
         IReadOnlyList<HalfSymbolSignal> channels,
         SymbolLoop loop,
@@ -44,7 +51,8 @@ internal sealed record SymbolClock(double Origin, double Period, IReadOnlyList<d
         double[] channelLate = new double[channels.Count];
         var drift = new LineFit();
 
-        // The second round averages the channels with their delays off, so that their changing strengths no longer move the mean.
+        // The second round averages the channels with their delays off, so that their changing strengths no longer move
+        // the mean.
         for (int round = 0; round < 2; round++)
         {
             drift = new LineFit();
@@ -136,7 +144,9 @@ internal sealed record SymbolClock(double Origin, double Period, IReadOnlyList<d
         return blocks;
     }
 
-    /// <summary>Where the correlation peaks, in half symbols from the position given, or null if the block is not there.</summary>
+    /// <summary>
+    /// Where the correlation peaks, in half symbols from the position given, or null if the block is not there.
+    /// </summary>
     private static (double Late, double Power)? Time(HalfSymbolSignal channel, Signal block, int position)
     {
         const double Significant = 12;

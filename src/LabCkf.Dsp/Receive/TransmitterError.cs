@@ -4,7 +4,8 @@ namespace LabCkf.Dsp;
 
 /// <summary>What is left once the carrier is taken off: y = Gain·(x + Image∗conj(x) + Leak) + n.</summary>
 /// <remarks>
-/// The fit runs from the sent symbols to the received ones, so noise does not shrink the gain as it does the equaliser's.
+/// The fit runs from the sent symbols to the received ones, so noise does not shrink the gain as it does the
+/// equaliser's.
 /// The correction filters the received symbols alone: nothing of the sent ones is subtracted from the output.
 /// </remarks>
 internal sealed record TransmitterError(Complex Gain, Complex[] Image, Complex Leak)
@@ -23,7 +24,10 @@ internal sealed record TransmitterError(Complex Gain, Complex[] Image, Complex L
         return new TransmitterError(gain, [.. fitted[1].Select(tap => tap / gain)], fitted[2][0] / gain);
     }
 
-    /// <summary>With V = y/Gain − Leak and G the image's response, X = (V − G·conj V)/(1 − G(f)·conj G(−f)). The input is overwritten.</summary>
+    /// <summary>
+    /// With V = y/Gain − Leak and G the image's response, X = (V − G·conj V)/(1 − G(f)·conj G(−f)). The input is
+    /// overwritten.
+    /// </summary>
     public Signal Undo(Signal received, Signal output)
     {
         received.Add(-Gain * Leak);

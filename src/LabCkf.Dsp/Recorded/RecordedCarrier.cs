@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace LabCkf.Dsp;
 
-/// <summary>The complex gain of received over sent symbols, in blocks just long enough to measure it to about 0.1 rad.</summary>
+/// <summary>
+/// The complex gain of received over sent symbols, in blocks just long enough to measure it to about 0.1 rad.
+/// </summary>
 internal sealed class RecordedCarrier
 {
     private readonly Complex[] _sent,

@@ -3,7 +3,9 @@ using static System.FormattableString;
 
 namespace LabCkf.Dsp;
 
-/// <summary>A user's sent and received symbols, proven to belong together and brought to the constellation's scale.</summary>
+/// <summary>
+/// A user's sent and received symbols, proven to belong together and brought to the constellation's scale.
+/// </summary>
 /// <param name="Gain">What the received symbols were divided by.</param>
 /// <param name="SnrDb">With the phase followed if it is left in, and as it stands otherwise.</param>
 internal sealed record RecordedSymbols(
@@ -21,7 +23,9 @@ internal sealed record RecordedSymbols(
 
     /// <param name="sentValues">Points at any scale, or their indices from 0 or from 1.</param>
     /// <param name="constellation">Null to take it from the sent points.</param>
-    /// <param name="phaseIsLeftIn">Phase recovery is still to come, so only the level and a steady frequency offset are taken off.</param>
+    /// <param name="phaseIsLeftIn">
+    /// Phase recovery is still to come, so only the level and a steady frequency offset are taken off.
+    /// </param>
     /// <exception cref="BadInputException">A rate of these symbols would mislead. The message says why.</exception>
     public static RecordedSymbols Check(
         Complex[] sentValues,
@@ -39,7 +43,8 @@ internal sealed record RecordedSymbols(
         if (receivedValues is not null && SentSymbols.Alphabet(sentValues) is null)
         {
             throw new BadInputException(
-                $"Sent and received are swapped: the received symbols take only {receivedValues} values, and the sent ones are noisy. Exchange them."
+                $"Sent and received are swapped: the received symbols take only {receivedValues} values, and the "
+                    + "sent ones are noisy. Exchange them."
             );
         }
 
@@ -180,7 +185,8 @@ internal sealed record RecordedSymbols(
         if (Array.FindIndex(values, value => !(value.Magnitude < Largest)) is >= 0 and int index)
         {
             throw new BadInputException(
-                $"The {name} symbol number {index + 1} is not a finite number. Cut both records to the part that is whole."
+                $"The {name} symbol number {index + 1} is not a finite number. "
+                    + "Cut both records to the part that is whole."
             );
         }
 
@@ -201,7 +207,8 @@ internal sealed record RecordedSymbols(
             .Select(turnRad => new RecordedCarrier(sent, received, (int)(50 / correlation), turnRad))
             .FirstOrDefault(carrier => carrier.FollowedGain > 0.8 * Math.Sqrt(stepGain.Magnitude))
             ?? throw new BadInputException(
-                "The received symbols' phase changes too fast to follow. Recover the carrier first, and give the symbols that come out."
+                "The received symbols' phase changes too fast to follow. "
+                    + "Recover the carrier first, and give the symbols that come out."
             );
     }
 
@@ -245,7 +252,9 @@ internal sealed record RecordedSymbols(
         if (isPermuted || fromOwn > 0.15)
         {
             throw new BadInputException(
-                "The received symbols gather at other places than the points that were sent, as when indices count another constellation or another order (Gray for natural, say). Give the sent points themselves, or the constellation's file in the order of the indices."
+                "The received symbols gather at other places than the points that were sent, as when indices "
+                    + "count another constellation or another order (Gray for natural, say). "
+                    + "Give the sent points themselves, or the constellation's file in the order of the indices."
             );
         }
     }
@@ -257,12 +266,12 @@ internal sealed record RecordedSymbols(
         double steadiness = carrier.Gain.Magnitude / carrier.FollowedGain;
         return carrier.TurnRad != 0 || steadiness < 0.9 || (cost > 2 && steadiness < 0.995)
                 ? throw new BadInputException(
-                    $"The received symbols' phase is not steady: they hold phase noise, a frequency offset or cycle slips. {Remedy}"
+                    "The received symbols' phase is not steady: "
+                        + $"they hold phase noise, a frequency offset or cycle slips. {Remedy}"
                 )
             : cost > 1.15 && steadiness < 0.9999
-                ? Invariant(
-                    $"The received symbols' phase wanders, which costs {10 * Math.Log10(cost):F1} dB and is scored as noise. {Remedy}"
-                )
+                ? Invariant($"The received symbols' phase wanders, which costs {10 * Math.Log10(cost):F1} dB and ")
+                    + Invariant($"is scored as noise. {Remedy}")
             : null;
     }
 
@@ -270,7 +279,8 @@ internal sealed record RecordedSymbols(
         noise < NoNoise ? "The received symbols are the sent ones, with no noise. Check that they are the right array."
         : receivedValues <= order
             ? throw new BadInputException(
-                $"The received symbols take only {receivedValues} values, so they are decisions. Give the samples from before the decision."
+                $"The received symbols take only {receivedValues} values, so they are decisions. "
+                    + "Give the samples from before the decision."
             )
         : null;
 }

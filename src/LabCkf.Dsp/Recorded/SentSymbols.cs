@@ -7,7 +7,9 @@ namespace LabCkf.Dsp;
 /// <summary>Turns a user's record of what was sent, points at any scale or their indices, into a frame.</summary>
 internal static class SentSymbols
 {
-    /// <summary>Of the RMS. Points printed with three decimals still meet, and no constellation of 256 is this dense by design.</summary>
+    /// <summary>
+    /// Of the RMS. Points printed with three decimals still meet, and no constellation of 256 is this dense by design.
+    /// </summary>
     private const double Tolerance = 2e-3;
 
     /// <summary>With this many symbols for each point, the chance that one is never sent is under 10⁻⁴.</summary>
@@ -41,7 +43,8 @@ internal static class SentSymbols
     {
         List<Complex> alphabet = Alphabet(sent)
             ?? throw new BadInputException(
-                $"The sent symbols take more than {Constellation.MaxOrder} different values, so they are no constellation's points. Give one value for each symbol, before pulse shaping."
+                $"The sent symbols take more than {Constellation.MaxOrder} different values, so they are no "
+                    + "constellation's points. Give one value for each symbol, before pulse shaping."
             );
         Frame frame = alphabet.TrueForAll(value =>
             value.Imaginary == 0 && value.Real >= 0 && double.IsInteger(value.Real)
@@ -56,16 +59,16 @@ internal static class SentSymbols
     {
         int order = constellation?.Order
             ?? throw new BadInputException(
-                "The sent symbols are indices, which mean nothing alone. Name their constellation: qam, a file or a run."
+                "The sent symbols are indices, which mean nothing alone. Name their constellation: "
+                    + "qam, a file or a run."
             );
         (double least, double most) = (alphabet.Min(value => value.Real), alphabet.Max(value => value.Real));
         int first =
             least == 0 && most < order ? 0
             : least >= 1 && most == order ? 1
             : throw new BadInputException(
-                Invariant(
-                    $"The sent indices run from {least} to {most}, and a constellation of {order} points has 0 to {order - 1}, or 1 to {order}. "
-                )
+                Invariant($"The sent indices run from {least} to {most}, and a constellation of {order} points ")
+                    + Invariant($"has 0 to {order - 1}, or 1 to {order}. ")
                     + (
                         most <= 1
                             ? "They look like bits: give one index for each symbol."
@@ -84,7 +87,8 @@ internal static class SentSymbols
         : alphabet.Count >= Constellation.MinOrder && symbols >= SymbolsToShowAPoint * alphabet.Count
             ? alphabet.OrderBy(point => point.Real).ThenBy(point => point.Imaginary).ToConstellation()
         : throw new BadInputException(
-            $"The {symbols} sent symbols show {alphabet.Count} points, too few of either to tell the constellation. Name it: qam, a file or a run."
+            $"The {symbols} sent symbols show {alphabet.Count} points, too few of either to tell the "
+                + "constellation. Name it: qam, a file or a run."
         );
 
     private static Frame FromPoints(Complex[] sent, List<Complex> alphabet, Constellation constellation)
@@ -104,7 +108,9 @@ internal static class SentSymbols
         if (scale == 0)
         {
             throw new BadInputException(
-                $"The sent symbols show {alphabet.Count} points, which are not the {constellation.Order} of this constellation at any scale. Name the one that was sent, or name none to take it from the symbols."
+                $"The sent symbols show {alphabet.Count} points, which are not the {constellation.Order} of this "
+                    + "constellation at any scale. Name the one that was sent, or name none to take it from the "
+                    + "symbols."
             );
         }
 
@@ -113,7 +119,9 @@ internal static class SentSymbols
         return new Frame(constellation, Array.ConvertAll(sent, value => indices[value]));
     }
 
-    /// <summary>The rates take the constellation's entropy for the sent one, which would flatter any other shaping.</summary>
+    /// <summary>
+    /// The rates take the constellation's entropy for the sent one, which would flatter any other shaping.
+    /// </summary>
     private static void RequireComposition(Frame frame)
     {
         const double HarmlessBits = 0.002,
@@ -141,9 +149,11 @@ internal static class SentSymbols
         )
         {
             throw new BadInputException(
-                Invariant(
-                    $"The sent symbols are not {order} {expected}: they use {counts.Count(count => count > 0)} and carry {entropyBits:F3} of {points.EntropyBits:F3} bit. Check the constellation and its order, and remove pilots and preambles. For probabilistic shaping, name a constellation file that has the probabilities."
-                )
+                Invariant($"The sent symbols are not {order} {expected}: ")
+                    + Invariant($"they use {counts.Count(count => count > 0)} and carry {entropyBits:F3} of ")
+                    + Invariant($"{points.EntropyBits:F3} bit. Check the constellation and its order, and remove ")
+                    + "pilots and preambles. For probabilistic shaping, name a constellation file that has "
+                    + "the probabilities."
             );
         }
     }

@@ -17,8 +17,13 @@ internal sealed class SymbolMatch(Complex[] sent, Complex[] received)
     private readonly Complex _sentMean = Mean(sent),
         _receivedMean = Mean(received);
 
-    /// <returns>The mean of received over sent steps, whose size is the power gain and whose angle is the turn a symbol; and their correlation, 0 to 1.</returns>
-    /// <exception cref="BadInputException">They differ in length, or are shifted, mirrored or unrelated, anywhere.</exception>
+    /// <returns>
+    /// The mean of received over sent steps, whose size is the power gain and whose angle is the turn a symbol; and
+    /// their correlation, 0 to 1.
+    /// </returns>
+    /// <exception cref="BadInputException">
+    /// They differ in length, or are shifted, mirrored or unrelated, anywhere.
+    /// </exception>
     public (Complex StepGain, double Correlation) Require()
     {
         if (sent.Length != received.Length)
@@ -27,8 +32,10 @@ internal sealed class SymbolMatch(Complex[] sent, Complex[] received)
                 $"There are {sent.Length} sent symbols and {received.Length} received. "
                     + (
                         received.Length % sent.Length == 0
-                            ? $"If that is {received.Length / sent.Length} samples a symbol, keep one after the matched filter; if the pattern repeats, repeat the sent symbols too."
-                            : $"{(Search(0) is { } place ? $"The received ones {place}. " : "")}Cut both to the same symbols."
+                            ? $"If that is {received.Length / sent.Length} samples a symbol, keep one after the "
+                                + "matched filter; if the pattern repeats, repeat the sent symbols too."
+                            : $"{(Search(0) is { } place ? $"The received ones {place}. " : "")}Cut both to the "
+                                + "same symbols."
                     )
             );
         }
@@ -39,7 +46,8 @@ internal sealed class SymbolMatch(Complex[] sent, Complex[] received)
             throw new BadInputException(
                 Search(0) is { IsInPlace: false } place
                     ? $"The received symbols {place}. {place.Remedy}"
-                    : "The received symbols do not follow the sent ones at any delay, or too weakly to tell. Check that both are of the same record and polarisation, at one sample a symbol."
+                    : "The received symbols do not follow the sent ones at any delay, or too weakly to tell. "
+                        + "Check that both are of the same record and polarisation, at one sample a symbol."
             );
         }
 
@@ -53,8 +61,10 @@ internal sealed class SymbolMatch(Complex[] sent, Complex[] received)
             {
                 throw new BadInputException(
                     Search(start, end - start) is { IsInPlace: false } place
-                        ? $"Around symbol {start} the received symbols {place}, and elsewhere they are in place. Look for a dropped or repeated symbol, and cut the record there."
-                        : $"From about symbol {start} to {end} the received symbols do not follow the sent ones. Cut out what came before the equaliser settled, or after the signal was lost."
+                        ? $"Around symbol {start} the received symbols {place}, and elsewhere they are in place. "
+                            + "Look for a dropped or repeated symbol, and cut the record there."
+                        : $"From about symbol {start} to {end} the received symbols do not follow the sent ones. "
+                            + "Cut out what came before the equaliser settled, or after the signal was lost."
                 );
             }
         }
@@ -69,7 +79,9 @@ internal sealed class SymbolMatch(Complex[] sent, Complex[] received)
     private Complex ReceivedStep(int n) =>
         (received[n] - _receivedMean) * Complex.Conjugate(received[n - 1] - _receivedMean);
 
-    /// <summary>Interference from a neighbour, or a constellation that is not round, correlates a little in the wrong place too.</summary>
+    /// <summary>
+    /// Interference from a neighbour, or a constellation that is not round, correlates a little in the wrong place too.
+    /// </summary>
     private bool HasBetterNeighbour()
     {
         int end = Math.Min(sent.Length, NearSearchSymbols) - NearSymbols;
@@ -95,7 +107,9 @@ internal sealed class SymbolMatch(Complex[] sent, Complex[] received)
         return new Sums(product, sentEnergy, receivedEnergy, end - start);
     }
 
-    /// <summary>Where the received symbols from <paramref name="start"/> on are found among the sent ones, if anywhere.</summary>
+    /// <summary>
+    /// Where the received symbols from <paramref name="start"/> on are found among the sent ones, if anywhere.
+    /// </summary>
     private Place? Search(int start, int length = FarSearchSymbols)
     {
         int sentStart = Math.Max(1, start - (FarSearchSymbols / 2)),
@@ -154,9 +168,9 @@ internal sealed class SymbolMatch(Complex[] sent, Complex[] received)
                 {
                     Delay == 0
                         ? null
-                        : Invariant(
-                            $"Drop the first {Math.Abs(Delay)} {(Delay > 0 ? "received and the last" : "sent and the last")} {Math.Abs(Delay)} {(Delay > 0 ? "sent" : "received")}."
-                        ),
+                        : Invariant($"Drop the first {Math.Abs(Delay)} ")
+                            + Invariant($"{(Delay > 0 ? "received and the last" : "sent and the last")} ")
+                            + Invariant($"{Math.Abs(Delay)} {(Delay > 0 ? "sent" : "received")}."),
                     Mirrored ? "Conjugate them." : null,
                 }.OfType<string>()
             );

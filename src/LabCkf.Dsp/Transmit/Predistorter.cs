@@ -14,8 +14,12 @@ internal sealed class Predistorter(Predistortion predistortion, double samplesPe
     ];
     private readonly float[] _taps = AtSampleRate(predistortion.Fir, samplesPerSymbol);
 
-    /// <summary>Writes a stretch of <paramref name="output"/>, with the energy that <paramref name="loop"/> has there.</summary>
-    /// <remarks>Were the RMS free, the tuner would use the curve to turn the drive up, past the level that the user chose.</remarks>
+    /// <summary>
+    /// Writes a stretch of <paramref name="output"/>, with the energy that <paramref name="loop"/> has there.
+    /// </summary>
+    /// <remarks>
+    /// Were the RMS free, the tuner would use the curve to turn the drive up, past the level that the user chose.
+    /// </remarks>
     public void Apply(Signal loop, int start, int length, Signal output)
     {
         Signal stretch = output.Slice(start, length);

@@ -11,7 +11,9 @@ internal readonly record struct SymbolRange(int Start, int Length)
 }
 
 /// <summary>The symbols of one upload: the preamble, the frames with guards between them, and filler.</summary>
-/// <remarks>All but the frames is drawn from the upload's seed, so every part of the loop shows which upload it is from.</remarks>
+/// <remarks>
+/// All but the frames is drawn from the upload's seed, so every part of the loop shows which upload it is from.
+/// </remarks>
 internal sealed record SymbolLoop(
     float[] I,
     float[] Q,
@@ -107,7 +109,10 @@ internal sealed record SymbolLoop(
         return destination;
     }
 
-    /// <summary>The frames' own symbols at random, at unit power. A modulator would compress QPSK less than them, which would bias their gain.</summary>
+    /// <summary>
+    /// The frames' own symbols at random, at unit power. A modulator would compress QPSK less than them, which would
+    /// bias their gain.
+    /// </summary>
     private void DrawFiller(int start, SeededRandom random)
     {
         for (int n = start; n < Length; n++)

@@ -41,5 +41,14 @@ internal sealed record ArrayEntry(string Name, ArrayKind Kind, IReadOnlyList<lon
     public override string ToString() =>
         Problem is not null
             ? $"{Spelling.Printable(Name)} ({Container?.ToString() ?? "not readable"})"
-            : $"{Spelling.Printable(Name)} ({(Shape.Count == 0 ? "1" : string.Join('×', Shape))}{Kind switch { ArrayKind.Complex => " complex", ArrayKind.Text => " text", _ => "" }})";
+            : $"{Spelling.Printable(Name)} "
+                + $"({(Shape.Count == 0 ? "1" : string.Join('×', Shape))}"
+                + (
+                    Kind switch
+                    {
+                        ArrayKind.Complex => " complex)",
+                        ArrayKind.Text => " text)",
+                        _ => ")",
+                    }
+                );
 }

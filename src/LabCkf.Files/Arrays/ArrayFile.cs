@@ -3,7 +3,10 @@ namespace LabCkf.Files;
 /// <summary>
 /// The arrays in a user's text, .npy, .npz or .mat file. The contents decide the format, not the name.
 /// </summary>
-/// <remarks>Opening reads only headers, so a small array can be taken from a large workspace. Every fault is a <see cref="BadInputException"/>.</remarks>
+/// <remarks>
+/// Opening reads only headers, so a small array can be taken from a large workspace. Every fault is a
+/// <see cref="BadInputException"/>.
+/// </remarks>
 internal sealed class ArrayFile : IDisposable
 {
     private const int NamedInMessages = 12;
@@ -22,7 +25,8 @@ internal sealed class ArrayFile : IDisposable
             return entries.Length <= ArrayLimits.MaxArrays
                 ? entries
                 : throw new BadInputException(
-                    $"{name} holds more than the limit of {ArrayLimits.MaxArrays} arrays. Save the ones that you need in a file of their own."
+                    $"{name} holds more than the limit of {ArrayLimits.MaxArrays} arrays. "
+                        + "Save the ones that you need in a file of their own."
                 );
         });
     }
@@ -121,7 +125,8 @@ internal sealed class ArrayFile : IDisposable
         if (_valuesRead + values > _limits.MaxValues || entry.Shape.Any(size => size > _limits.MaxValues))
         {
             throw new BadInputException(
-                $"{Name}: {entry} takes the numbers read past the limit of {_limits.MaxValues}. Save a smaller part of it."
+                $"{Name}: {entry} takes the numbers read past the limit of {_limits.MaxValues}. "
+                    + "Save a smaller part of it."
             );
         }
 

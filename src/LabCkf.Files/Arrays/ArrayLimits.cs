@@ -1,7 +1,9 @@
 namespace LabCkf.Files;
 
 /// <summary>How much may be read from one file.</summary>
-/// <param name="MaxValues">Over all the arrays that are read, not those that are only listed. A complex value counts twice.</param>
+/// <param name="MaxValues">
+/// Over all the arrays that are read, not those that are only listed. A complex value counts twice.
+/// </param>
 /// <param name="MaxTextBytes">The size of a text file, which is read whole.</param>
 internal sealed record ArrayLimits(int MaxValues, int MaxTextBytes)
 {

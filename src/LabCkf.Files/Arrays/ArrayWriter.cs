@@ -3,10 +3,15 @@ using System.Text;
 
 namespace LabCkf.Files;
 
-/// <summary>Writes arrays in the format that the file's extension names. The file appears whole or not at all.</summary>
+/// <summary>
+/// Writes arrays in the format that the file's extension names. The file appears whole or not at all.
+/// </summary>
 internal static class ArrayWriter
 {
-    /// <param name="arrays">For .mat and .npz, any, named as MATLAB variables. For .npy, one. For .csv, numeric vectors or matrices with the same number of rows.</param>
+    /// <param name="arrays">
+    /// For .mat and .npz, any, named as MATLAB variables. For .npy, one. For .csv, numeric vectors or matrices with the
+    /// same number of rows.
+    /// </param>
     public static void Write(string path, IReadOnlyList<NumericArray> arrays) =>
         AtomicFile.Write(
             path,
@@ -20,7 +25,8 @@ internal static class ArrayWriter
             }
         );
 
-    // Side by side, in real columns that a spreadsheet can use: x, or x_0 and x_1 for a matrix, or x_i and x_q if it is complex.
+    // Side by side, in real columns that a spreadsheet can use: x, or x_0 and x_1 for a matrix, or x_i and x_q if it is
+    // complex.
     private static void WriteCsv(Stream stream, IReadOnlyList<NumericArray> arrays)
     {
         int rows = arrays.Select(array => array.Shape is [var first, ..] ? first : 1).Distinct().Single();

@@ -4,7 +4,8 @@ namespace LabCkf.Files;
 internal static class ForeignFormats
 {
     public const string Pickle =
-        "a Python pickle, which is never opened because it can run code. Save plain arrays with numpy.save or numpy.savez.";
+        "a Python pickle, which is never opened because it can run code. "
+        + "Save plain arrays with numpy.save or numpy.savez.";
     public const string Spreadsheet = "a spreadsheet. Save the sheet as CSV.";
 
     /// <param name="start">The file's first bytes.</param>

@@ -29,7 +29,9 @@ internal readonly record struct StoredNumber(char Code, int Bytes, bool BigEndia
         };
     }
 
-    /// <summary>Fills the parts from values that take turns in the stream: one part for a real array, two for a complex one.</summary>
+    /// <summary>
+    /// Fills the parts from values that take turns in the stream: one part for a real array, two for a complex one.
+    /// </summary>
     public void Read(Stream stream, params double[][] parts)
     {
         int stride = parts.Length * Bytes;

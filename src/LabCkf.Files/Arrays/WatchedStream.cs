@@ -1,6 +1,9 @@
 namespace LabCkf.Files;
 
-/// <summary>A read-only view of a stream that shows a watcher every block read, and knows its position even where it cannot seek.</summary>
+/// <summary>
+/// A read-only view of a stream that shows a watcher every block read, and knows its position even where it cannot
+/// seek.
+/// </summary>
 internal sealed class WatchedStream(Stream inner, Action<ReadOnlySpan<byte>>? watch = null) : Stream
 {
     // So that a watcher can stop a huge read before it has filled its buffer.

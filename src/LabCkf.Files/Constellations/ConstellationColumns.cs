@@ -3,7 +3,9 @@ namespace LabCkf.Files;
 /// <summary>Which columns of a table hold what.</summary>
 /// <param name="Q">Null when column <paramref name="I"/> holds complex numbers.</param>
 /// <param name="Labels">None, one column of labels, or a column for each bit.</param>
-/// <param name="Names">The plain headings that the columns were found by. Empty if they were found by their values.</param>
+/// <param name="Names">
+/// The plain headings that the columns were found by. Empty if they were found by their values.
+/// </param>
 internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[] Names)
 {
     public const string FourDimensional =
@@ -28,8 +30,10 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
         )
         ?? throw new BadInputException(
             HasFourDimensions(table)
-                ? $"{table.Name} {FourDimensional}, or name the columns under the header i,q if it is not.{HowToChoose(table)}"
-                : $"{table.Name}: cannot tell which of its {table.Columns} column(s) hold I and Q. Give one point a line under the header i,q or index,i,q,bits, with decimal points.{HowToChoose(table)}"
+                ? $"{table.Name} {FourDimensional}, or name the columns under the header i,q if it is "
+                    + $"not.{HowToChoose(table)}"
+                : $"{table.Name}: cannot tell which of its {table.Columns} column(s) hold I and Q. Give one point "
+                    + $"a line under the header i,q or index,i,q,bits, with decimal points.{HowToChoose(table)}"
         );
 
     /// <summary>The column of complex points that the user named, or the two of I and Q as "a,b".</summary>
@@ -51,7 +55,8 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
         return q != i && table.IsComplex(i) == (q is null)
             ? new ConstellationColumns(i, q, ColumnNames.FindLabels(names), names)
             : throw new BadInputException(
-                $"{table.Name}: '{Spelling.Printable(name)}' does not name points. Name one complex column, or two real ones as in {table.Name}:i,q"
+                $"{table.Name}: '{Spelling.Printable(name)}' does not name points. "
+                    + $"Name one complex column, or two real ones as in {table.Name}:i,q"
             );
     }
 
@@ -120,7 +125,8 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
 
     private static string HowToChoose(TextTable table) =>
         table is { Columns: > 1, Headings: [var heading, ..] } && heading.All(name => name.Length > 0)
-            ? $" Or choose among {Spelling.Printable(string.Join(", ", heading), 200)}, as FILE:NAME for a complex column or FILE:NAME,NAME for I and Q."
+            ? $" Or choose among {Spelling.Printable(string.Join(", ", heading), 200)}, as FILE:NAME for a complex "
+                + "column or FILE:NAME,NAME for I and Q."
             : "";
 
     private static ConstellationColumns? FromNames(string[] heading, TextTable table)
@@ -156,7 +162,8 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
         return names[^1].Length == 0 && table.Rows.FirstOrDefault(row => row[names.Length - 1].Length > 0) is { } wide
             ? throw table.Error(
                 wide,
-                "there are more columns than the header names. If the numbers have decimal commas, separate the columns with semicolons."
+                "there are more columns than the header names. "
+                    + "If the numbers have decimal commas, separate the columns with semicolons."
             )
             : new ConstellationColumns(i, q, ColumnNames.FindLabels(names), names)
             {
@@ -195,7 +202,8 @@ internal sealed record ConstellationColumns(int I, int? Q, int[] Labels, string[
             : columns with
             {
                 Note = headed
-                    ? $"I and Q are taken to be columns {columns.I + 1} and {q + 1} of {table.Name}, under '{Spelling.Printable(heading[columns.I])}' and '{Spelling.Printable(heading[q])}'."
+                    ? $"I and Q are taken to be columns {columns.I + 1} and {q + 1} of {table.Name}, under "
+                        + $"'{Spelling.Printable(heading[columns.I])}' and '{Spelling.Printable(heading[q])}'."
                     : null,
             };
     }

@@ -5,7 +5,9 @@ namespace LabCkf.Files;
 /// <summary>
 /// A constellation as a lab keeps it, in any format of <see cref="ArrayFile"/>, scaled to unit power.
 /// </summary>
-/// <param name="LabelSource">The file and array that the labels came from, <see cref="RowOrderSource"/>, or null if there are none.</param>
+/// <param name="LabelSource">
+/// The file and array that the labels came from, <see cref="RowOrderSource"/>, or null if there are none.
+/// </param>
 /// <param name="Notes">Every choice that was made for the user, to be shown.</param>
 internal sealed record ConstellationFile(Constellation Constellation, string? LabelSource, IReadOnlyList<string> Notes)
 {
@@ -19,7 +21,9 @@ internal sealed record ConstellationFile(Constellation Constellation, string? La
     public bool MayLackLabels { get; private init; }
 
     /// <param name="source">FILE, FILE:NAME or a run's folder.</param>
-    /// <param name="labels">The same for labels kept elsewhere, or "rows" or "none". Null for those that come with the points.</param>
+    /// <param name="labels">
+    /// The same for labels kept elsewhere, or "rows" or "none". Null for those that come with the points.
+    /// </param>
     public static ConstellationFile Load(string source, string? labels = null)
     {
         ArrayPath path = Locate(source);
@@ -63,8 +67,8 @@ internal sealed record ConstellationFile(Constellation Constellation, string? La
                 table.Columns switch
                 {
                     { Labels: [] } => $"The labels are {found.Source}.",
-                    { Names: [], Labels: [int column, ..] } =>
-                        $"The labels are taken from column {column + 1}{(table.Columns.Labels.Length > 1 ? " onward" : "")} of {found.Source}.",
+                    { Names: [], Labels: [int column, ..] } => "The labels are taken from column "
+                        + $"{column + 1}{(table.Columns.Labels.Length > 1 ? " onward" : "")} of {found.Source}.",
                     _ => null,
                 }
             );
@@ -100,7 +104,8 @@ internal sealed record ConstellationFile(Constellation Constellation, string? La
         {
             return With(
                 new FoundLabels([.. Enumerable.Range(0, order)], RowOrderSource),
-                "Row order stands in for the labels: the first point carries 0, the next 1, and so on. The GMI is that of this labelling."
+                "Row order stands in for the labels: the first point carries 0, the next 1, and so on. "
+                    + "The GMI is that of this labelling."
             );
         }
 

@@ -12,7 +12,9 @@ internal sealed record FoundLabels(int[] Values, string Source, string? Note = n
 /// Reads labels from a table: a column for each bit, one column of bit strings, or one of integers from 0 or 1, decimal
 /// or hexadecimal.
 /// </summary>
-/// <remarks>The kinds cannot be confused: at most half of the integers look like bits, and they include exactly one of 0 and M.</remarks>
+/// <remarks>
+/// The kinds cannot be confused: at most half of the integers look like bits, and they include exactly one of 0 and M.
+/// </remarks>
 internal static partial class LabelColumns
 {
     /// <summary>True of faulty labels too, so that they are refused and not passed over.</summary>
@@ -50,7 +52,8 @@ internal static partial class LabelColumns
         )
         {
             throw new BadInputException(
-                $"{table.Name} holds an index and no labels. Add a column of labels, or give --labels rows to let row order stand in for them."
+                $"{table.Name} holds an index and no labels. "
+                    + "Add a column of labels, or give --labels rows to let row order stand in for them."
             );
         }
 
@@ -67,14 +70,16 @@ internal static partial class LabelColumns
         if (!BitOperations.IsPow2(order))
         {
             throw new BadInputException(
-                $"{table.Name}: labels need a power-of-two number of points, and there are {order}. Check for a missing or extra row, or give --labels none."
+                $"{table.Name}: labels need a power-of-two number of points, and there are {order}. "
+                    + "Check for a missing or extra row, or give --labels none."
             );
         }
 
         if (columns.Length != 1 && columns.Length != bitCount)
         {
             throw new BadInputException(
-                $"{table.Name}: {order} points need one column of labels or {bitCount} columns of bits, not {columns.Length} columns."
+                $"{table.Name}: {order} points need one column of labels or {bitCount} columns of bits, not "
+                    + $"{columns.Length} columns."
             );
         }
 
@@ -99,7 +104,8 @@ internal static partial class LabelColumns
             {
                 throw table.Error(
                     row,
-                    $"'{Spelling.Printable(Cell(row))}' is not a label of {bitCount} bits. Write 0s and 1s, most significant first, or integers from 0 to {order - 1} or 1 to {order}."
+                    $"'{Spelling.Printable(Cell(row))}' is not a label of {bitCount} bits. "
+                        + $"Write 0s and 1s, most significant first, or integers from 0 to {order - 1} or 1 to {order}."
                 );
             }
 
@@ -107,7 +113,8 @@ internal static partial class LabelColumns
                 ? (int)label
                 : throw table.Error(
                     row,
-                    $"the label {Spelling.Printable(Cell(row))} is also on {table.RowWord} {lineOf[label]}. Give each point its own."
+                    $"the label {Spelling.Printable(Cell(row))} is also on {table.RowWord} {lineOf[label]}. "
+                        + "Give each point its own."
                 );
         }
 
@@ -117,7 +124,8 @@ internal static partial class LabelColumns
             : columns.Length == 1 && IsHexadecimal(table, columns[0])
                 ? $"The labels in {table.Name} are read as hexadecimal."
             : columns.Length > 1 && table.Headings is [var names, ..] && names[columns[0]].Length > 0
-                ? $"The leftmost column of bits in {table.Name}, '{Spelling.Printable(names[columns[0]])}', is taken as the most significant."
+                ? $"The leftmost column of bits in {table.Name}, '{Spelling.Printable(names[columns[0]])}', is "
+                    + "taken as the most significant."
             : null;
         return new FoundLabels(labels, table.Name, note);
     }
@@ -145,7 +153,8 @@ internal static partial class LabelColumns
 
     private static bool IsBinary(string? digits) => digits is not null && digits.All(digit => digit is '0' or '1');
 
-    // A spreadsheet strips leading zeros, pandas adds ".0", and Python writes 0b101 or [1 0 1]. None changes the number.
+    // A spreadsheet strips leading zeros, pandas adds ".0", and Python writes 0b101 or [1 0 1]. None changes the
+    // number.
     private static string? Digits(string cell)
     {
         string bare = string.Concat(

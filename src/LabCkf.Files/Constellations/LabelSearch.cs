@@ -15,7 +15,8 @@ internal static class LabelSearch
         : file.Entries is [var only] ? InArray(file, file.Unwrapped(only), order)
         : Asked(file, order)
             ?? throw new BadInputException(
-                $"{file.Name} holds no labels for {order} points: {order} integers, or {order} rows of {BitOperations.Log2((uint)order)} bits. It holds {ArrayFile.Describe(file.Entries)}."
+                $"{file.Name} holds no labels for {order} points: {order} integers, or {order} rows of "
+                    + $"{BitOperations.Log2((uint)order)} bits. It holds {ArrayFile.Describe(file.Entries)}."
             );
 
     /// <summary>Among the arrays beside the points: only those that are named or written as labels.</summary>
@@ -97,7 +98,8 @@ internal static class LabelSearch
         found.All(each => each.Labels.Values.SequenceEqual(found[0].Labels.Values))
             ? found.FirstOrDefault()?.Labels
             : throw new BadInputException(
-                $"{file.Name} holds several labellings that differ: {ArrayFile.Describe(found.Select(each => each.Entry))}. "
+                $"{file.Name} holds several labellings that differ: "
+                    + $"{ArrayFile.Describe(found.Select(each => each.Entry))}. "
                     + $"Choose one, as in --labels {PointSearch.AsTyped(file, found[0].Entry)}, or give --labels none."
             );
 
@@ -115,7 +117,8 @@ internal static class LabelSearch
         )
         {
             throw new BadInputException(
-                $"{table.Name}: the rows are not in the order of their index, and points and labels are paired row by row. Sort them by index."
+                $"{table.Name}: the rows are not in the order of their index, and points and labels are paired "
+                    + "row by row. Sort them by index."
             );
         }
     }
@@ -144,7 +147,8 @@ internal static class LabelSearch
             entry.Problem is not null || Fits(entry, order)
                 ? Tabulate(file, entry, order)
                 : throw new BadInputException(
-                    $"{file.Name}: {entry} cannot label {order} points. Give {order} integers, or {order} rows of {BitOperations.Log2((uint)order)} bits."
+                    $"{file.Name}: {entry} cannot label {order} points. "
+                        + $"Give {order} integers, or {order} rows of {BitOperations.Log2((uint)order)} bits."
                 );
         return LabelColumns.Read(table, [.. Enumerable.Range(0, table.Columns)]);
     }
@@ -156,7 +160,8 @@ internal static class LabelSearch
             : table.Rows.Count == order + 1 && table.WithoutNumberedHeadings() is { } body ? body
             : table.Columns >= order && table.Transposed() is var turned && turned.Rows.Count == order ? turned
             : throw new BadInputException(
-                $"{table.Name} has {table.Rows.Count} row(s) of {table.Columns} column(s), but there are {order} points. Give one label a point, in the same order."
+                $"{table.Name} has {table.Rows.Count} row(s) of {table.Columns} column(s), but there are {order} "
+                    + "points. Give one label a point, in the same order."
             );
         RequireIndexOrder(table);
         return LabelColumns.Read(

@@ -50,7 +50,8 @@ internal static class PointSearch
             is { Names: not null } match
             ? match
             : throw new BadInputException(
-                $"{table.Name} has no column headed '{Spelling.Printable(name)}'. Give the file's name alone, or one of its headings after the colon."
+                $"{table.Name} has no column headed '{Spelling.Printable(name)}'. "
+                    + "Give the file's name alone, or one of its headings after the colon."
             );
 
     /// <summary>The plain name without the structs around it.</summary>
@@ -136,7 +137,8 @@ internal static class PointSearch
                 )
                     is { } pickle => [pickle],
             [] => throw new BadInputException(
-                $"{file.Name} holds no constellation: {Constellation.MinOrder} to {Constellation.MaxOrder} points as a complex vector or in two columns. It holds {ArrayFile.Describe(file.Entries)}."
+                $"{file.Name} holds no constellation: {Constellation.MinOrder} to {Constellation.MaxOrder} "
+                    + $"points as a complex vector or in two columns. It holds {ArrayFile.Describe(file.Entries)}."
                     + string.Concat(
                         file.Entries.Where(entry => entry is { Problem: not null, Container: null })
                             .Take(1)
@@ -145,7 +147,8 @@ internal static class PointSearch
             ),
             _ => candidates.FirstOrDefault(each => each is [{ Name: ExportedName }])
                 ?? throw new BadInputException(
-                    $"{file.Name} holds several sets of points: {ArrayFile.Describe(candidates.SelectMany(each => each))}. "
+                    $"{file.Name} holds several sets of points: "
+                        + $"{ArrayFile.Describe(candidates.SelectMany(each => each))}. "
                         + $"Choose one, as in {AsTyped(file, candidates[0])}"
                 ),
         };
@@ -180,7 +183,8 @@ internal static class PointSearch
                     name
                 )
                 : throw new BadInputException(
-                    $"{file.Name}: {i} and {q} are not I and Q. Name two real vectors of one length, from {Constellation.MinOrder} to {Constellation.MaxOrder}."
+                    $"{file.Name}: {i} and {q} are not I and Q. Name two real vectors of one length, from "
+                        + $"{Constellation.MinOrder} to {Constellation.MaxOrder}."
                 );
         }
 
@@ -202,7 +206,8 @@ internal static class PointSearch
             throw new BadInputException(
                 HasFourDimensions(entry)
                     ? $"{file.Name}: {entry} {ConstellationColumns.FourDimensional}."
-                    : $"{file.Name}: {entry} is not a constellation. Give {Constellation.MinOrder} to {Constellation.MaxOrder} points as a complex vector or in two columns."
+                    : $"{file.Name}: {entry} is not a constellation. Give {Constellation.MinOrder} to "
+                        + $"{Constellation.MaxOrder} points as a complex vector or in two columns."
             );
         }
 

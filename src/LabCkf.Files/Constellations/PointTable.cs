@@ -45,7 +45,8 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
         )
         {
             notes.Add(
-                $"Line {table.Rows[0].Line} of {table.Name} was taken for the column numbers that pandas writes. If it is a point, put the header i,q above it."
+                $"Line {table.Rows[0].Line} of {table.Name} was taken for the column numbers that pandas writes. "
+                    + "If it is a point, put the header i,q above it."
             );
             table = body;
         }
@@ -122,7 +123,9 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
 
         if (Table.RowWord == "line" && !BitOperations.IsPow2(points.Order) && !(HasIndex && Table.Counts(0)))
         {
-            yield return $"{Table.Name} gives {points.Order} points, on lines {Table.Rows[0].Line} to {Table.Rows[^1].Line}. If you meant a power of two, look for a missing or stray line.";
+            yield return $"{Table.Name} gives {points.Order} points, "
+                + $"on lines {Table.Rows[0].Line} to {Table.Rows[^1].Line}. "
+                + "If you meant a power of two, look for a missing or stray line.";
         }
 
         if (
@@ -134,7 +137,8 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
             is [int first, int second, ..]
         )
         {
-            yield return $"{Table.Name} has the same point on {Table.RowWord}s {first} and {second}. They count as two points, which no receiver can tell apart.";
+            yield return $"{Table.Name} has the same point on {Table.RowWord}s {first} and {second}. "
+                + "They count as two points, which no receiver can tell apart.";
         }
     }
 
@@ -157,7 +161,8 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
         }
     }
 
-    // DAC codes shown as 1,303 beside 346. Decimals would have a leading 0 or another length somewhere, and be of a size with the whole numbers.
+    // DAC codes shown as 1,303 beside 346. Decimals would have a leading 0 or another length somewhere, and be of a
+    // size with the whole numbers.
     private void RefuseThousands()
     {
         if (Table.RowWord == "row" || Columns.RadiansPerUnit is not null || Columns.Q is not { } q)
@@ -178,7 +183,8 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
         {
             throw Table.Error(
                 first.Row,
-                $"'{first.Text}' may have a thousands separator, since other values are far larger. Save the numbers without separators, or with four decimals."
+                $"'{first.Text}' may have a thousands separator, since other values are far larger. "
+                    + "Save the numbers without separators, or with four decimals."
             );
         }
     }
@@ -198,7 +204,8 @@ internal sealed record PointTable(TextTable Table, ConstellationColumns Columns,
         TextNumber.IsComplex(row[column])
             ? throw Table.Error(
                 row,
-                $"'{Spelling.Printable(row[column])}' is complex. Give either one column of complex points or real columns i and q."
+                $"'{Spelling.Printable(row[column])}' is complex. "
+                    + "Give either one column of complex points or real columns i and q."
             )
             : Table.Number(row, column).Real;
 }

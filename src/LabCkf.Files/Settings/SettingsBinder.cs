@@ -3,7 +3,9 @@ using System.Globalization;
 
 namespace LabCkf.Files;
 
-/// <summary>Checks nodes against a settings record and fills it. Nothing unknown, mistyped or out of range gets through.</summary>
+/// <summary>
+/// Checks nodes against a settings record and fills it. Nothing unknown, mistyped or out of range gets through.
+/// </summary>
 /// <remarks>
 /// A property may be a number, bool, string or enum; a record (a table); T[] or IReadOnlyList&lt;T&gt; of any of these;
 /// or IReadOnlyDictionary&lt;string, T&gt; (a table with free keys). A <c>required</c> property must be given.

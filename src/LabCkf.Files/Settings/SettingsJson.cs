@@ -42,7 +42,9 @@ internal static class SettingsJson
         );
     }
 
-    /// <summary>A long, ulong or double, so that a 64-bit seed keeps every digit. Null if the text is no number.</summary>
+    /// <summary>
+    /// A long, ulong or double, so that a 64-bit seed keeps every digit. Null if the text is no number.
+    /// </summary>
     public static object? ParseNumber(string text) =>
         long.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out long whole) ? whole
         : ulong.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out ulong large) ? large

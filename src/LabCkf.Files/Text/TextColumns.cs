@@ -2,8 +2,12 @@ using System.Numerics;
 
 namespace LabCkf.Files;
 
-/// <summary>A table of any length as one array a column, named by its heading or else "column 1", "column 2" and so on.</summary>
-/// <remarks>A few long rows under no headings, as MATLAB saves row vectors, give "row 1", "row 2" and so on instead.</remarks>
+/// <summary>
+/// A table of any length as one array a column, named by its heading or else "column 1", "column 2" and so on.
+/// </summary>
+/// <remarks>
+/// A few long rows under no headings, as MATLAB saves row vectors, give "row 1", "row 2" and so on instead.
+/// </remarks>
 internal static class TextColumns
 {
     private const int MaxSidewaysRows = 3;
@@ -46,7 +50,8 @@ internal static class TextColumns
                 {
                     throw table.Error(
                         row.Line,
-                        $"the table passes the limit of {limits.MaxValues} numbers or {ArrayLimits.MaxArrays} columns. Save a smaller part of it."
+                        $"the table passes the limit of {limits.MaxValues} numbers or {ArrayLimits.MaxArrays} "
+                            + "columns. Save a smaller part of it."
                     );
                 }
             }
@@ -84,7 +89,8 @@ internal static class TextColumns
             {
                 _problem =
                     position != _real.Count
-                        ? $"has an empty cell before line {row.Line}, column {column + 1}. Fill it in or remove its line."
+                        ? $"has an empty cell before line {row.Line}, column {column + 1}. "
+                            + "Fill it in or remove its line."
                         : $"cannot be read at line {row.Line}: {TextNumber.Fault(row[column], column)}";
                 return 0;
             }

@@ -36,7 +36,8 @@ internal static partial class TextNumber
     public static string Fault(string cell, int column) =>
         cell.Length == 0
             ? $"column {column + 1} is empty. Fill it in or remove the line."
-            : $"'{Spelling.Printable(cell)}' is not a finite number. Write it plainly, as in -1234.5, or remove the line.";
+            : $"'{Spelling.Printable(cell)}' is not a finite number. "
+                + "Write it plainly, as in -1234.5, or remove the line.";
 
     private static GroupCollection? ComplexParts(string cell) =>
         !cell.AsSpan().ContainsAny("ijIJ") ? null

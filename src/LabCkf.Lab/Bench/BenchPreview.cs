@@ -3,7 +3,10 @@ using LabCkf.Runs;
 
 namespace LabCkf.Wiring;
 
-/// <summary>What the monitor shows of a bench. All of it comes from the last accepted capture, so no instrument is asked anything.</summary>
+/// <summary>
+/// What the monitor shows of a bench. All of it comes from the last accepted capture, so no instrument is asked
+/// anything.
+/// </summary>
 internal static class BenchPreview
 {
     public static LinkPreview? Of(BenchChannel channel, Constellation result)

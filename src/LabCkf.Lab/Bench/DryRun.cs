@@ -7,7 +7,9 @@ using static System.FormattableString;
 
 namespace LabCkf.Wiring;
 
-/// <summary>What bench check would send. No address in the file is contacted, and no driver of the user's is loaded.</summary>
+/// <summary>
+/// What bench check would send. No address in the file is contacted, and no driver of the user's is loaded.
+/// </summary>
 internal static class DryRun
 {
     public static async Task PrintAsync(BenchFile file, int order, TextWriter output, CancellationToken ct)
@@ -58,16 +60,19 @@ internal static class DryRun
     private static IEnumerable<string> Steps(BenchSettings bench, int order)
     {
         string ramp = Invariant($"in steps of at most {bench.Limits.RampStepDb} dB");
-        yield return $"Lock and identify {string.Join("; ", bench.Instruments.Select(instrument => $"the {instrument.Role} at {instrument.Address}"))}.";
-        yield return $"Set the scope's inputs {string.Join(", ", bench.Scope.Channels)} to {Si.Format(bench.Scope.SampleRateHz ?? bench.Signal.Format.WantedScopeRateHz, "Sa/s")} or its nearest rate, "
+        IEnumerable<string> places = bench.Instruments.Select(each => $"the {each.Role} at {each.Address}");
+        double scopeRateHz = bench.Scope.SampleRateHz ?? bench.Signal.Format.WantedScopeRateHz;
+        yield return $"Lock and identify {string.Join("; ", places)}.";
+        yield return $"Set the scope's inputs {string.Join(", ", bench.Scope.Channels)} "
+            + $"to {Si.Format(scopeRateHz, "Sa/s")} or its nearest rate, "
             + (
                 bench.Scope.RangeVolts is { } volts
                     ? Invariant($"on a screen of {volts} V.")
                     : "on a screen fitted to the signal."
             );
         yield return Invariant(
-            $"Set the AWG's outputs {string.Join(" and ", bench.Awg.Channels)} to {bench.Awg.AmplitudeVpp} Vpp (limit {bench.Limits.MaxAmplitudeVpp} Vpp)."
-        );
+            $"Set the AWG's outputs {string.Join(" and ", bench.Awg.Channels)} to {bench.Awg.AmplitudeVpp} "
+        ) + Invariant($"Vpp (limit {bench.Limits.MaxAmplitudeVpp} Vpp).");
         if (bench.Signal.WavelengthNm is { } wavelengthNm)
         {
             yield return Invariant($"Set the optical instruments to {wavelengthNm} nm.");
@@ -76,20 +81,24 @@ internal static class DryRun
         if (bench.Laser is { } laser)
         {
             yield return Invariant(
-                $"{(laser.SwitchOn ? "SWITCH THE LASER ON" : "Stop if the laser is off, since it may not be switched on")}. Ramp it to {laser.PowerDbm} dBm {ramp} (limit {bench.Limits.MaxLaserPowerDbm} dBm)."
-            );
+                (
+                    laser.SwitchOn
+                        ? "SWITCH THE LASER ON. "
+                        : "Stop if the laser is off, since it may not be switched on. "
+                )
+            ) + Invariant($"Ramp it to {laser.PowerDbm} dBm {ramp} (limit {bench.Limits.MaxLaserPowerDbm} dBm).");
         }
 
         if (bench.Attenuator is { } attenuator)
         {
             yield return Invariant(
-                $"Open the shutter at up to {attenuator.AttenuationDb + OpticalPath.SoftStartDb} dB and ramp to {attenuator.AttenuationDb} dB {ramp} (limit {bench.Limits.MinAttenuationDb} dB)."
-            );
+                $"Open the shutter at up to {attenuator.AttenuationDb + OpticalPath.SoftStartDb} dB and "
+            ) + Invariant($"ramp to {attenuator.AttenuationDb} dB {ramp} (limit {bench.Limits.MinAttenuationDb} dB).");
         }
 
-        yield return Invariant(
-            $"Play {order}-QAM at {Si.Format(bench.Signal.SymbolRateBaud, "Bd")} and {LinkAdvice.Short(bench.Awg.AmplitudeVpp / 2 * bench.Signal.Format.DriveRms, "V")} RMS, capture it, and time two training iterations."
-        );
+        yield return Invariant($"Play {order}-QAM at {Si.Format(bench.Signal.SymbolRateBaud, "Bd")} and ")
+            + Invariant($"{LinkAdvice.Short(bench.Awg.AmplitudeVpp / 2 * bench.Signal.Format.DriveRms, "V")} RMS, ")
+            + "capture it, and time two training iterations.";
         yield return $"Go to the safe state: {string.Join(", ", SafeState.Steps(bench).Select(step => step.Action))}.";
     }
 

@@ -28,7 +28,9 @@ internal static class VirtualBenchFile
             )
             : null;
 
-    /// <summary>Unless the settings state a drive of their own, their SNR holds at that of <see cref="Text"/>.</summary>
+    /// <summary>
+    /// Unless the settings state a drive of their own, their SNR holds at that of <see cref="Text"/>.
+    /// </summary>
     public static VirtualTestBed Start(VirtualBenchSettings settings, VirtualQuirks? quirks = null)
     {
         double driveVrms =
@@ -72,7 +74,8 @@ internal static class VirtualBenchFile
         string Table(string name, VirtualInstrument? instrument, FormattableString keys) =>
             instrument is null
                 ? ""
-                : $"\n[{name}]\naddress = \"{instrument.Resource}\"\nmodel = \"{instrument.Model}\"\n{deadline}{Invariant(keys)}";
+                : $"\n[{name}]\naddress = \"{instrument.Resource}\"\nmodel = \"{instrument.Model}\"\n"
+                    + $"{deadline}{Invariant(keys)}";
 
         return Invariant(
                     $"""

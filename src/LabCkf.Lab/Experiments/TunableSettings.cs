@@ -6,7 +6,9 @@ namespace LabCkf.Wiring;
 /// <summary>What each channel offers for tuning, and what is wrong with a request for it.</summary>
 internal static class TunableSettings
 {
-    /// <summary>Every parameter that is a real number, and the pilot spacing, which is large enough to pass for one.</summary>
+    /// <summary>
+    /// Every parameter that is a real number, and the pilot spacing, which is large enough to pass for one.
+    /// </summary>
     public static Parameters Offered(Experiment experiment) =>
         new(
             experiment
@@ -29,9 +31,8 @@ internal static class TunableSettings
         double half = (setting.Max - setting.Min) / 2;
         if (!(half > 0 && double.IsFinite(half)))
         {
-            return Invariant(
-                $"'min' must be below 'max' for '{setting.Key}', but they are {setting.Min} and {setting.Max}. Correct them."
-            );
+            return Invariant($"'min' must be below 'max' for '{setting.Key}', but they are {setting.Min} and ")
+                + Invariant($"{setting.Max}. Correct them.");
         }
 
         double finest = Math.Max(1e-12, half * 1e-4);
@@ -40,9 +41,8 @@ internal static class TunableSettings
             ?? (
                 setting.ProbeOrDefault >= finest && setting.ProbeOrDefault <= half
                     ? null
-                    : Invariant(
-                        $"a probe of {setting.ProbeOrDefault:G6} does not suit the bounds of '{setting.Key}'. Give one from {finest:G6} to {half:G6}, half of their range."
-                    )
+                    : Invariant($"a probe of {setting.ProbeOrDefault:G6} does not suit the bounds of ")
+                        + Invariant($"'{setting.Key}'. Give one from {finest:G6} to {half:G6}, half of their range.")
             );
     }
 
@@ -50,7 +50,8 @@ internal static class TunableSettings
         settings switch
         {
             _ when experiment.Bench is null =>
-                "[predistortion] acts on the waveform that an AWG plays, so it needs a bench. Add --bench FILE or --bench virtual, or remove it.",
+                "[predistortion] acts on the waveform that an AWG plays, so it needs a bench. "
+                    + "Add --bench FILE or --bench virtual, or remove it.",
             { FirTaps: var taps } when taps % 2 == 0 =>
                 $"'fir_taps' must be odd, since the filter is centred. Give {taps - 1} or {taps + 1}.",
             { CurveTerms: 0, FirTaps: 1 } =>

@@ -30,7 +30,8 @@ internal static class ExportFolder
         catch (Exception error) when (StorageException.IsCause(error) || error is ArgumentException)
         {
             throw new BadInputException(
-                $"Cannot export to '{folder}': {error.Message.TrimEnd('.')}. Give --out a folder that you can write to.",
+                $"Cannot export to '{folder}': {error.Message.TrimEnd('.')}. "
+                    + "Give --out a folder that you can write to.",
                 error
             );
         }

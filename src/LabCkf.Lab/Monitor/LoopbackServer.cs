@@ -13,7 +13,10 @@ internal sealed record HttpReply(HttpStatusCode Status, string MediaType, byte[]
 }
 
 /// <summary>As much of HTTP as a read-only page needs, on 127.0.0.1.</summary>
-/// <remarks>Kestrel would need the ASP.NET runtime, and on Windows HttpListener needs an administrator or listens on every interface.</remarks>
+/// <remarks>
+/// Kestrel would need the ASP.NET runtime, and on Windows HttpListener needs an administrator or listens on every
+/// interface.
+/// </remarks>
 internal sealed partial class LoopbackServer : IAsyncDisposable
 {
     // Browsers send the cookies of every other server on localhost, such as Jupyter's.
@@ -21,7 +24,8 @@ internal sealed partial class LoopbackServer : IAsyncDisposable
     private const int MostConnections = 64;
 
     private const string SafetyHeaders =
-        "Content-Security-Policy: default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src data:; connect-src 'self'; frame-ancestors 'none'\r\n"
+        "Content-Security-Policy: default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; "
+        + "img-src data:; connect-src 'self'; frame-ancestors 'none'\r\n"
         + "X-Content-Type-Options: nosniff\r\nCross-Origin-Resource-Policy: same-origin\r\nCache-Control: no-store\r\n";
 
     private static readonly TimeSpan Deadline = TimeSpan.FromSeconds(30);
@@ -51,7 +55,8 @@ internal sealed partial class LoopbackServer : IAsyncDisposable
         _stop.Dispose();
     }
 
-    // Another site can point its own name at 127.0.0.1, but cannot make the browser hide that name. Any port is let in, for SSH tunnels.
+    // Another site can point its own name at 127.0.0.1, but cannot make the browser hide that name.
+    // Any port is let in, for SSH tunnels.
     [GeneratedRegex(
         @"^host:[ \t]*(localhost|127\.0\.0\.1|\[::1\])(:[0-9]{1,5})?[ \t]*\z",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
@@ -116,9 +121,9 @@ internal sealed partial class LoopbackServer : IAsyncDisposable
                 if (await ReadHeadAsync(stream, deadline.Token) is { } head)
                 {
                     HttpReply reply = Answer(head);
-                    string start = Invariant(
-                        $"HTTP/1.1 {(int)reply.Status} {reply.Status}\r\nContent-Type: {reply.MediaType}; charset=utf-8\r\nContent-Length: {reply.Body.Length}\r\n"
-                    );
+                    string start =
+                        Invariant($"HTTP/1.1 {(int)reply.Status} {reply.Status}\r\nContent-Type: ")
+                        + Invariant($"{reply.MediaType}; charset=utf-8\r\nContent-Length: {reply.Body.Length}\r\n");
                     byte[] body = head[0].StartsWith("HEAD ", StringComparison.Ordinal) ? [] : reply.Body;
                     await stream.WriteAsync(
                         (byte[])

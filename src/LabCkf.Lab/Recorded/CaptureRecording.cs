@@ -7,7 +7,9 @@ using static System.FormattableString;
 
 namespace LabCkf.Wiring;
 
-/// <summary>A saved capture of an exported waveform, through the receiver and the phase recovery that a live bench uses.</summary>
+/// <summary>
+/// A saved capture of an exported waveform, through the receiver and the phase recovery that a live bench uses.
+/// </summary>
 internal static class CaptureRecording
 {
     public static Recording Load(string target, string[] files, RecordedChoices choices, CancellationToken cancellation)
@@ -90,7 +92,8 @@ internal static class CaptureRecording
                         && number <= traces.Length
                             ? traces[number - 1]
                             : throw new BadInputException(
-                                $"--scope-channels cannot be '{numbers}'. Give two or four of these numbers, with commas between them: {SavedCapture.List(traces)}."
+                                $"--scope-channels cannot be '{numbers}'. Give two or four of these numbers, "
+                                    + $"with commas between them: {SavedCapture.List(traces)}."
                             )
                     ),
             ];
@@ -107,9 +110,10 @@ internal static class CaptureRecording
                 : LinkAdvice.Short(value, "Hz", digits: 2);
         yield return new(
             EventKind.Note,
-            Invariant(
-                $"{reading.Links.Count} loop(s) of the waveform. SNR {reading.Links.Average(link => link.SnrDb):F1} dB after the equaliser, frequency offset {Hertz(first.FrequencyOffsetHz)}, linewidth {Hertz(reading.Links.Average(link => link.LinewidthHz))}."
-            )
+            Invariant($"{reading.Links.Count} loop(s) of the waveform. SNR ")
+                + Invariant($"{reading.Links.Average(link => link.SnrDb):F1} dB after the equaliser, frequency offset ")
+                + Invariant($"{Hertz(first.FrequencyOffsetHz)}, linewidth ")
+                + Invariant($"{Hertz(reading.Links.Average(link => link.LinewidthHz))}.")
         );
         if (reading.Received[0].LostMeanOf(sent))
         {
@@ -120,9 +124,9 @@ internal static class CaptureRecording
         {
             yield return new(
                 EventKind.Warning,
-                Invariant(
-                    $"Roughly {DispersionLeftPsPerNm(first, format):F0} ps/nm of dispersion is left, which can cost rate. Give the link's total with --dispersion: 17 for each km of standard fibre."
-                )
+                Invariant($"Roughly {DispersionLeftPsPerNm(first, format):F0} ps/nm of dispersion is left, which ")
+                    + "can cost rate. Give the link's total with --dispersion: "
+                    + "17 for each km of standard fibre."
             );
         }
         else if (first.Mirrored.Contains(true))
@@ -139,9 +143,8 @@ internal static class CaptureRecording
         {
             yield return new(
                 EventKind.Warning,
-                Invariant(
-                    $"The scope clipped {100 * reading.ClippedFraction:0.00}% of its samples, which costs rate. Widen its range."
-                )
+                Invariant($"The scope clipped {100 * reading.ClippedFraction:0.00}% of its samples, which costs ")
+                    + "rate. Widen its range."
             );
         }
     }

@@ -4,7 +4,9 @@ using LabCkf.Runs;
 namespace LabCkf.Wiring;
 
 /// <summary>Recorded data that has passed every check, as the runs of a test.</summary>
-/// <param name="Sent">If there are fewer of these than of <paramref name="Received"/>, they were sent over and over.</param>
+/// <param name="Sent">
+/// If there are fewer of these than of <paramref name="Received"/>, they were sent over and over.
+/// </param>
 /// <param name="Source">Follows "on" in the results' heading.</param>
 /// <param name="Findings">For --json and run.json.</param>
 /// <param name="Notes">The findings in words, and warnings.</param>
@@ -30,7 +32,8 @@ internal sealed record Recording(
         if (experiment.Receiver == ReceiverKind.Recurrent && Repeats())
         {
             throw new BadInputException(
-                "The sent symbols repeat, so a receiver with memory could learn the pattern and flatter the rate. Record one period of a long random pattern, or use --receiver network."
+                "The sent symbols repeat, so a receiver with memory could learn the pattern and flatter the "
+                    + "rate. Record one period of a long random pattern, or use --receiver network."
             );
         }
 
@@ -66,7 +69,9 @@ internal sealed record Recording(
         if ((long)runs.Length * Test.Symbols < least)
         {
             throw new BadInputException(
-                $"A network is fitted to half of the runs and scored on the others, which for {Constellation.Order} points takes two runs and {2 * least} symbols or more. Record more, or leave --receiver out."
+                "A network is fitted to half of the runs and scored on the others, which for "
+                    + $"{Constellation.Order} points takes two runs and {2 * least} symbols or more. "
+                    + "Record more, or leave --receiver out."
             );
         }
 

@@ -148,7 +148,8 @@ internal static partial class SymbolFiles
             || (rest is [{ Kind: not ArrayKind.Complex }, { Kind: not ArrayKind.Complex }] && file.Table is not null)
                 ? InOrder(rest)
             : throw new BadInputException(
-                $"{file.Name}: cannot tell which of {ArrayFile.Describe(file.Entries)} holds the {role} symbols. Name it as --{role} FILE:NAME, or its two parts as FILE:I,Q."
+                $"{file.Name}: cannot tell which of {ArrayFile.Describe(file.Entries)} holds the {role} symbols. "
+                    + $"Name it as --{role} FILE:NAME, or its two parts as FILE:I,Q."
             );
     }
 
@@ -180,7 +181,9 @@ internal static partial class SymbolFiles
                 when file.Table is not null && entries[^2..].All(entry => entry.Kind != ArrayKind.Complex) =>
                 entries.Length - 2,
             _ => throw new BadInputException(
-                $"{file.Name} holds {ArrayFile.Describe(file.Entries)}, and both the sent and the received symbols are needed. Give each as --sent FILE and --received FILE, with :NAME after a file that holds several arrays."
+                $"{file.Name} holds {ArrayFile.Describe(file.Entries)}, and both the sent and the received "
+                    + "symbols are needed. Give each as --sent FILE and --received FILE, with :NAME after a file that "
+                    + "holds several arrays."
             ),
         };
         return (InOrder(entries[..sentParts]), InOrder(entries[sentParts..]));

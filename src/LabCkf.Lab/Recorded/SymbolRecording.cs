@@ -87,9 +87,8 @@ internal static class SymbolRecording
             : "";
         ChannelEvent found = new(
             EventKind.Note,
-            Invariant(
-                $"{symbols.Received.Length} symbols at an SNR of {symbols.SnrDb:F1} dB. The received ones were divided by {symbols.Gain.Magnitude:G4}{turn}."
-            )
+            Invariant($"{symbols.Received.Length} symbols at an SNR of {symbols.SnrDb:F1} dB. ")
+                + Invariant($"The received ones were divided by {symbols.Gain.Magnitude:G4}{turn}.")
         );
         string source =
             $"the symbols in {Path.GetFileName(receivedFile.Path)}"
@@ -155,7 +154,8 @@ internal static class SymbolRecording
         return (long)runs * symbols <= recorded
             ? [.. Enumerable.Range(0, runs).Select(run => (run * symbols)..((run + 1) * symbols))]
             : throw new BadInputException(
-                $"{runs} run(s) of {symbols} symbols are more than the {recorded} recorded. Lower --runs or --symbols, or leave them out."
+                $"{runs} run(s) of {symbols} symbols are more than the {recorded} recorded. "
+                    + "Lower --runs or --symbols, or leave them out."
             );
     }
 }

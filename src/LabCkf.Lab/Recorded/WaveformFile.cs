@@ -25,7 +25,9 @@ internal sealed record WaveformFile(string Path, WaveformReference Reference, Fr
             }
         );
 
-    /// <param name="target">The file, one of the waveform's other files, their folder, or the run that was exported to its usual place.</param>
+    /// <param name="target">
+    /// The file, one of the waveform's other files, their folder, or the run that was exported to its usual place.
+    /// </param>
     public static WaveformFile Load(string target)
     {
         string[] places =
@@ -37,13 +39,15 @@ internal sealed record WaveformFile(string Path, WaveformReference Reference, Fr
             : [];
         string path = places.FirstOrDefault(File.Exists)
             ?? throw new BadInputException(
-                $"'{target}' is not an exported waveform. A capture is scored against the folder that labckf export wrote, or its {Name}."
+                $"'{target}' is not an exported waveform. "
+                    + $"A capture is scored against the folder that labckf export wrote, or its {Name}."
             );
         WaveformReference reference = SettingsJson.FromJson<WaveformReference>(ReadReference(path), path);
         return reference.Unpack() is var (runs, loop)
             ? new WaveformFile(path, reference, runs, loop)
             : throw new BadInputException(
-                $"{path} is damaged: its symbols are not those that were exported. Restore it, or export again with the same options."
+                $"{path} is damaged: its symbols are not those that were exported. "
+                    + "Restore it, or export again with the same options."
             );
     }
 
@@ -62,7 +66,8 @@ internal sealed record WaveformFile(string Path, WaveformReference Reference, Fr
         catch (Exception error) when (error is JsonException or InvalidOperationException or FormatException)
         {
             throw new BadInputException(
-                $"{path} is damaged, or no waveform's description ({error.Message.TrimEnd('.')}). Restore it, or export again with the same options.",
+                $"{path} is damaged, or no waveform's description ({error.Message.TrimEnd('.')}). "
+                    + "Restore it, or export again with the same options.",
                 error
             );
         }

@@ -104,7 +104,8 @@ internal static partial class SlurmClient
             return process.ExitCode == 0
                 ? said[0]
                 : throw new BadInputException(
-                    $"Slurm refused: {said[1].Trim().TrimEnd('.').ReplaceLineEndings("; ")}. Check the options against your cluster's guide."
+                    $"Slurm refused: {said[1].Trim().TrimEnd('.').ReplaceLineEndings("; ")}. "
+                        + "Check the options against your cluster's guide."
                 );
         }
         catch (Win32Exception error)

@@ -47,7 +47,10 @@ internal static class StudyFiles
             );
     }
 
-    /// <summary>The joint filter in the place of ckf. It always trains its own network, so one run serves the series of both receivers.</summary>
+    /// <summary>
+    /// The joint filter in the place of ckf. It always trains its own network, so one run serves the series of both
+    /// receivers.
+    /// </summary>
     public static SweepFile WithJointFilter(this SweepFile sweep) =>
         sweep
             .Marked("ckf-joint")

@@ -42,7 +42,8 @@ internal static class DriftWiring
             if (track.Parameter.Name is "light" or "optical" or "polarisation_deg")
             {
                 throw new BadInputException(
-                    $"track cannot make {track.Parameter.Name} drift. Put it in the drift of a simulation file, and track on 'labckf bench simulate'."
+                    $"track cannot make {track.Parameter.Name} drift. "
+                        + "Put it in the drift of a simulation file, and track on 'labckf bench simulate'."
                 );
             }
         }
@@ -56,7 +57,8 @@ internal static class DriftWiring
             if (track.InSeconds)
             {
                 throw new BadInputException(
-                    $"The drift of {name} is in seconds, but a simulated link knows only iterations. Write its points as iteration:value."
+                    $"The drift of {name} is in seconds, but a simulated link knows only iterations. "
+                        + "Write its points as iteration:value."
                 );
             }
 

@@ -3,8 +3,13 @@ using System.Runtime.CompilerServices;
 
 namespace LabCkf.Numerics;
 
-/// <summary>One slab of a product's depth: A and B are copied into panels that the tiles read in order, then C is updated block by block.</summary>
-/// <remarks>Each element of C sums its slabs in order and belongs to one job, so threads cannot change a bit of it.</remarks>
+/// <summary>
+/// One slab of a product's depth: A and B are copied into panels that the tiles read in order, then C is updated block
+/// by block.
+/// </summary>
+/// <remarks>
+/// Each element of C sums its slabs in order and belongs to one job, so threads cannot change a bit of it.
+/// </remarks>
 internal sealed class BlockedProduct<T>
     where T : unmanaged, ILanes<T>
 {

@@ -26,7 +26,10 @@ internal static class Cholesky32
         }
     }
 
-    /// <summary>Factors A + diag(<paramref name="diagonal"/>) + shift·I into <paramref name="upper"/>, raising the shift from zero until that works.</summary>
+    /// <summary>
+    /// Factors A + diag(<paramref name="diagonal"/>) + shift·I into <paramref name="upper"/>, raising the shift from
+    /// zero until that works.
+    /// </summary>
     /// <returns>The shift, or null if none can work because an element is not finite.</returns>
     public static double? FactorRepairing(Matrix32 a, ReadOnlySpan<float> diagonal, Matrix32 upper)
     {

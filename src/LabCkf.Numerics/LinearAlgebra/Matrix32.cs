@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace LabCkf.Numerics;
 
-/// <summary>A row-major matrix of floats, or a view of a block of one. Copies of the struct share the elements.</summary>
+/// <summary>
+/// A row-major matrix of floats, or a view of a block of one. Copies of the struct share the elements.
+/// </summary>
 internal readonly struct Matrix32
 {
     private const int CacheLineFloats = 16;
@@ -34,7 +36,9 @@ internal readonly struct Matrix32
     /// <summary>The floats that a new matrix of this size takes, padding included.</summary>
     public static long StoredElements(int rows, int columns) => ((long)rows * PaddedStride(columns)) + CacheLineFloats;
 
-    /// <summary>The first index that starts a cache line. Only speed depends on it, and large arrays seldom move.</summary>
+    /// <summary>
+    /// The first index that starts a cache line. Only speed depends on it, and large arrays seldom move.
+    /// </summary>
     public static int AlignedOffset(float[] elements) =>
         (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(elements, 0) / sizeof(float) & (CacheLineFloats - 1));
 

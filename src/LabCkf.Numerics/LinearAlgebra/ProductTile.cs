@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace LabCkf.Numerics;
 
-/// <summary>The innermost product: six rows by two vectors, which fits the sixteen registers of the smallest processors.</summary>
+/// <summary>
+/// The innermost product: six rows by two vectors, which fits the sixteen registers of the smallest processors.
+/// </summary>
 internal static class ProductTile<T>
     where T : unmanaged, ILanes<T>
 {
@@ -10,7 +12,10 @@ internal static class ProductTile<T>
 
     public static int Columns => 2 * T.Count;
 
-    /// <summary>C ← C + scale·A·B, where A holds <see cref="Rows"/> and B <see cref="Columns"/> floats for each step of depth. Unchecked.</summary>
+    /// <summary>
+    /// C ← C + scale·A·B, where A holds <see cref="Rows"/> and B <see cref="Columns"/> floats for each step of depth.
+    /// Unchecked.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static void Add(ref float c, nint stride, float scale, ref float a, ref float b, int depth)
     {

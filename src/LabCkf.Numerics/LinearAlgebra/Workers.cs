@@ -4,7 +4,9 @@ internal static class Workers
 {
     private const long MultiplyAddsWorthAThread = 4_000_000;
 
-    /// <summary>Runs independent jobs, in parallel if they are large enough. The current task scheduler limits the threads.</summary>
+    /// <summary>
+    /// Runs independent jobs, in parallel if they are large enough. The current task scheduler limits the threads.
+    /// </summary>
     public static void Run(int jobs, long multiplyAddsInAll, Action<int> job)
     {
         int threads = multiplyAddsInAll < MultiplyAddsWorthAThread ? 1 : Math.Min(jobs, Environment.ProcessorCount);

@@ -19,7 +19,8 @@ internal sealed partial record Experiment(Catalog Catalog)
 
     [Setting(
         "start",
-        "What to train from: qam, ipm, a constellation file (FILE or FILE:NAME) or a run, relative to this file. It sets the order. Unset: the method's own start."
+        "What to train from: qam, ipm, a constellation file (FILE or FILE:NAME) or a run, relative to this "
+            + "file. It sets the order. Unset: the method's own start."
     )]
     public string? Start { get; init; }
 
@@ -46,7 +47,8 @@ internal sealed partial record Experiment(Catalog Catalog)
 
     [Setting(
         "final_test",
-        "What the test after training covers: the result and the baselines with both receivers, the result alone, or the result with no decoder fitted."
+        "What the test after training covers: the result and the baselines with both receivers, the result "
+            + "alone, or the result with no decoder fitted."
     )]
     public FinalTest FinalTest { get; init; }
 

@@ -22,7 +22,8 @@ internal static class ShapingRules
             throw new BadInputException(
                 bitwise
                     ? $"{experiment.Method.Name} trains only for mi. Use --method ckf to train for gmi."
-                    : $"{experiment.Method.Name} cannot keep a symmetry or a PAPR limit. Use --method ckf, or leave the constraints out."
+                    : $"{experiment.Method.Name} cannot keep a symmetry or a PAPR limit. "
+                        + "Use --method ckf, or leave the constraints out."
             );
         }
 
@@ -32,7 +33,9 @@ internal static class ShapingRules
             if (experiment.TrainedReceiver != ReceiverKind.Gaussian)
             {
                 throw new BadInputException(
-                    $"gmi is the Gaussian receiver's rate, and the {SettingKey.NameOf(experiment.TrainedReceiver)} receiver is trained for mi. Leave out one of the two."
+                    "gmi is the Gaussian receiver's rate, and the "
+                        + $"{SettingKey.NameOf(experiment.TrainedReceiver)} receiver is trained for mi. "
+                        + "Leave out one of the two."
                 );
             }
         }
@@ -40,7 +43,10 @@ internal static class ShapingRules
         experiment.Constraints.Check(experiment.Order, start);
     }
 
-    /// <summary>A tracker keeps its start in service until that is beaten, so the start itself must be what the experiment asks for.</summary>
+    /// <summary>
+    /// A tracker keeps its start in service until that is beaten, so the start itself must be what the experiment asks
+    /// for.
+    /// </summary>
     public static void ValidateService(this Experiment experiment, Constellation start)
     {
         const double RoundingDb = 0.005;
@@ -49,7 +55,8 @@ internal static class ShapingRules
         if (experiment.Objective == Objective.Gmi && start.Labels is null)
         {
             throw new BadInputException(
-                "The start has no labels, so it has no GMI to track. Give --labels, or first train from it with --objective gmi."
+                "The start has no labels, so it has no GMI to track. "
+                    + "Give --labels, or first train from it with --objective gmi."
             );
         }
 
@@ -73,9 +80,10 @@ internal static class ShapingRules
         if (start.PaprDb > experiment.Constraints.MaxPaprDb + RoundingDb)
         {
             throw new BadInputException(
-                FormattableString.Invariant(
-                    $"The start's PAPR of {start.PaprDb:F2} dB is above the limit of {experiment.Constraints.MaxPaprDb} dB, and it would stay in service until beaten. First train from it with --max-papr."
-                )
+                FormattableString.Invariant($"The start's PAPR of {start.PaprDb:F2} dB is above the limit of ")
+                    + FormattableString.Invariant($"{experiment.Constraints.MaxPaprDb} dB, and it ")
+                    + "would stay in service until beaten. "
+                    + "First train from it with --max-papr."
             );
         }
     }

@@ -35,7 +35,8 @@ internal sealed record StopSettings
         if (Queries < plan.QueriesPerIteration)
         {
             throw new BadInputException(
-                $"A budget of {Queries} queries is less than one iteration, which takes {plan.QueriesPerIteration} here. Raise it."
+                $"A budget of {Queries} queries is less than one iteration, which takes "
+                    + $"{plan.QueriesPerIteration} here. Raise it."
             );
         }
     }

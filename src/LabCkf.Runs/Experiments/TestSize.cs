@@ -1,6 +1,8 @@
 namespace LabCkf.Runs;
 
-/// <summary>The test as the user sized it. What is left unset depends on the channel, since bench time is scarce.</summary>
+/// <summary>
+/// The test as the user sized it. What is left unset depends on the channel, since bench time is scarce.
+/// </summary>
 internal sealed record TestSize
 {
     [Setting(

@@ -4,7 +4,10 @@ using LabCkf.Files;
 
 namespace LabCkf.Runs;
 
-/// <summary>The numbers in a run's JSON as arrays, under names that MATLAB takes: tuned["awg.amplitude_vpp"] is tuned_awg_amplitude_vpp.</summary>
+/// <summary>
+/// The numbers in a run's JSON as arrays, under names that MATLAB takes: tuned["awg.amplitude_vpp"] is
+/// tuned_awg_amplitude_vpp.
+/// </summary>
 internal static class JsonArrays
 {
     private const int MaxColumns = 256;
@@ -24,7 +27,9 @@ internal static class JsonArrays
                 ),
         ];
 
-    /// <summary>A vector for each number that any line has. Where a line lacks it, it is NaN, or 0 for a flag.</summary>
+    /// <summary>
+    /// A vector for each number that any line has. Where a line lacks it, it is NaN, or 0 for a flag.
+    /// </summary>
     public static NumericArray[] Columns(IEnumerable<JsonObject> lines)
     {
         var columns = new OrderedDictionary<string, (List<double> Values, double Missing)>();

@@ -3,7 +3,10 @@ using LabCkf.Files;
 
 namespace LabCkf.Runs;
 
-/// <summary>A constellation and whatever its run recorded, gathered in memory for MATLAB, NumPy and spreadsheets. The names are a promise to users.</summary>
+/// <summary>
+/// A constellation and whatever its run recorded, gathered in memory for MATLAB, NumPy and spreadsheets. The names are
+/// a promise to users.
+/// </summary>
 internal sealed class RunExport
 {
     /// <summary>The array that holds run.json, by which an export is known.</summary>

@@ -8,8 +8,13 @@ namespace LabCkf.Runs;
 /// <param name="Constellation">To six decimals, and without labels.</param>
 internal sealed record HistoryEntry(long Iteration, Constellation Constellation);
 
-/// <summary>history.csv: how the constellation came about, a row for each moment, and never more than <see cref="MostEntries"/> rows.</summary>
-/// <remarks>It is for looking at, so a file that cannot be written, as when a spreadsheet holds it, never stops a run.</remarks>
+/// <summary>
+/// history.csv: how the constellation came about, a row for each moment, and never more than <see cref="MostEntries"/>
+/// rows.
+/// </summary>
+/// <remarks>
+/// It is for looking at, so a file that cannot be written, as when a spreadsheet holds it, never stops a run.
+/// </remarks>
 internal sealed class ConstellationHistory
 {
     public const string FileName = "history.csv";
@@ -34,7 +39,9 @@ internal sealed class ConstellationHistory
         _rows = [.. Parse(text).Select(entry => (entry.Iteration, Format(entry.Iteration, entry.Constellation)))];
     }
 
-    /// <summary>For a caller that has a new constellation in every iteration: the first 64, and then 32 for each doubling.</summary>
+    /// <summary>
+    /// For a caller that has a new constellation in every iteration: the first 64, and then 32 for each doubling.
+    /// </summary>
     public static bool IsDue(long iteration) =>
         iteration % (1L << Math.Max(0, BitOperations.Log2((ulong)iteration) - 5)) == 0;
 
@@ -42,7 +49,9 @@ internal sealed class ConstellationHistory
     public static IReadOnlyList<HistoryEntry> Read(string runFolder) =>
         [.. Parse(TryRead(Path.Combine(runFolder, FileName)))];
 
-    /// <summary>Entries from this iteration on are dropped first: after a kill, the run has gone back to its checkpoint.</summary>
+    /// <summary>
+    /// Entries from this iteration on are dropped first: after a kill, the run has gone back to its checkpoint.
+    /// </summary>
     public void Add(long iteration, Constellation constellation)
     {
         _fileMatches &= _rows.RemoveAll(row => row.Iteration >= iteration) == 0;

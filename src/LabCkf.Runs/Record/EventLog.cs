@@ -5,7 +5,9 @@ using LabCkf.Files;
 
 namespace LabCkf.Runs;
 
-/// <summary>events.jsonl: one JSON object a line, only ever added to unless it is replaced whole. Safe to call from any thread.</summary>
+/// <summary>
+/// events.jsonl: one JSON object a line, only ever added to unless it is replaced whole. Safe to call from any thread.
+/// </summary>
 internal sealed class EventLog : IDisposable
 {
     public const string IterationKind = "iteration";
@@ -37,7 +39,9 @@ internal sealed class EventLog : IDisposable
 
     public static bool IsIteration(JsonObject line) => (string?)line["kind"] == IterationKind;
 
-    /// <summary>The whole lines. One that is torn by a kill or a full disk, or otherwise damaged, is passed over.</summary>
+    /// <summary>
+    /// The whole lines. One that is torn by a kill or a full disk, or otherwise damaged, is passed over.
+    /// </summary>
     public static IEnumerable<JsonObject> Read(string path)
     {
         if (!File.Exists(path))
@@ -84,7 +88,10 @@ internal sealed class EventLog : IDisposable
         return true;
     }
 
-    /// <summary>Never throws, since a bench may be reporting on its way to the safe state. The next iteration meets the same fault.</summary>
+    /// <summary>
+    /// Never throws, since a bench may be reporting on its way to the safe state. The next iteration meets the same
+    /// fault.
+    /// </summary>
     public void AddMessage(ChannelEvent message)
     {
         HasTrouble |= message.Kind != EventKind.Note;

@@ -2,8 +2,14 @@ using LabCkf.Files;
 
 namespace LabCkf.Runs;
 
-/// <summary>live.json: what the command is doing at this moment, for the monitor. Its time tells a run at work from one that was killed.</summary>
-/// <remarks>Written by a timer, so it goes on while an instrument keeps the run waiting. A failure to write it never stops a run.</remarks>
+/// <summary>
+/// live.json: what the command is doing at this moment, for the monitor. Its time tells a run at work from one that was
+/// killed.
+/// </summary>
+/// <remarks>
+/// Written by a timer, so it goes on while an instrument keeps the run waiting. A failure to write it never stops a
+/// run.
+/// </remarks>
 internal sealed class LiveRecord(string runFolder, TimeProvider clock) : IDisposable
 {
     public const string FileName = "live.json";

@@ -3,7 +3,9 @@ using LabCkf.Files;
 
 namespace LabCkf.Runs;
 
-/// <summary>A run's folder, held by this process alone until disposed. The system lets go of it if the process dies.</summary>
+/// <summary>
+/// A run's folder, held by this process alone until disposed. The system lets go of it if the process dies.
+/// </summary>
 internal sealed class RunFolder : IDisposable
 {
     public const string ManifestName = "run.json";
@@ -67,12 +69,15 @@ internal sealed class RunFolder : IDisposable
 
     public string this[string name] => Path.Combine(Root, name);
 
-    /// <exception cref="BadInputException">The folder holds a run, or one of a run's files, or cannot be written.</exception>
+    /// <exception cref="BadInputException">
+    /// The folder holds a run, or one of a run's files, or cannot be written.
+    /// </exception>
     public static RunFolder Create(string root, RunManifest manifest, TimeProvider clock) =>
         TryCreate(root, manifest, clock)
         ?? throw new BadInputException(
             File.Exists(Path.Combine(root, ManifestName))
-                ? $"{root} already holds a run, and a run is never overwritten. Choose another --out, or carry on with: labckf resume {Quote(root)}"
+                ? $"{root} already holds a run, and a run is never overwritten. "
+                    + $"Choose another --out, or carry on with: labckf resume {Quote(root)}"
                 : $"{root} holds files that a run would overwrite, or is in use. Choose another --out."
         );
 
@@ -87,7 +92,8 @@ internal sealed class RunFolder : IDisposable
 
     public static RunFolder Open(string root, TimeProvider clock, IRunObserver? observer = null)
     {
-        // Read once to leave no lock file in a folder that is no run, and again because the last holder may have just written.
+        // Read once to leave no lock file in a folder that is no run, and again because the last holder may have just
+        // written.
         RunManifest.Read(root);
         FileStream held = Writing(root, () => TryLock(root))
             ?? throw new BadInputException($"{root} is in use by another labckf. Wait for it to end, or stop it.");
@@ -252,7 +258,8 @@ internal sealed class RunFolder : IDisposable
         catch (Exception error) when (StorageException.IsCause(error) || error is ArgumentException)
         {
             throw new BadInputException(
-                $"Cannot use '{root}' as a run folder: {error.Message.TrimEnd('.')}. Choose a folder that you can write to.",
+                $"Cannot use '{root}' as a run folder: {error.Message.TrimEnd('.')}. "
+                    + "Choose a folder that you can write to.",
                 error
             );
         }

@@ -26,7 +26,8 @@ internal static class RunFormat
         if (version > newestKnown)
         {
             throw new BadInputException(
-                $"{path} has format version {version}, but this LabCkf reads up to version {newestKnown}. Use a newer LabCkf."
+                $"{path} has format version {version}, but this LabCkf reads up to version {newestKnown}. "
+                    + "Use a newer LabCkf."
             );
         }
     }

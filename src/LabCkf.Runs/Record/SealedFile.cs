@@ -4,7 +4,9 @@ using LabCkf.Files;
 
 namespace LabCkf.Runs;
 
-/// <summary>A binary file of a run: "LABCKF", a 16-bit format version, the contents, and a CRC-32C of all that.</summary>
+/// <summary>
+/// A binary file of a run: "LABCKF", a 16-bit format version, the contents, and a CRC-32C of all that.
+/// </summary>
 internal static class SealedFile
 {
     public const ushort FormatVersion = 1;

@@ -40,12 +40,14 @@ internal static class StoredJson
         {
             null => error.Message.TrimEnd('.'),
             "$" => "a value is missing or wrong",
-            var path =>
-                $"a value is missing or wrong in '{path.TrimStart('$', '.').Replace("figures.", "", StringComparison.Ordinal)}'",
+            var path => "a value is missing or wrong in "
+                + $"'{path.TrimStart('$', '.').Replace("figures.", "", StringComparison.Ordinal)}'",
         };
 
     /// <summary>JsonNode decodes lazily, so damage would otherwise surface wherever a value is first used.</summary>
-    /// <exception cref="JsonException">It is not one object with distinct keys, whole characters and finite numbers.</exception>
+    /// <exception cref="JsonException">
+    /// It is not one object with distinct keys, whole characters and finite numbers.
+    /// </exception>
     public static JsonObject Parse(string text)
     {
         byte[] utf8 = Encoding.UTF8.GetBytes(text);

@@ -13,7 +13,9 @@ internal abstract record WorkSummary : StoredRecord
     [JsonPropertyOrder(-1), JsonIgnore(Condition = JsonIgnoreCondition.Never)]
     public int? PlannedIterations { get; set; }
 
-    /// <summary>The name of a <see cref="StopReason"/>, to which a later release may add. Null while it goes on.</summary>
+    /// <summary>
+    /// The name of a <see cref="StopReason"/>, to which a later release may add. Null while it goes on.
+    /// </summary>
     [JsonPropertyOrder(-1), JsonIgnore(Condition = JsonIgnoreCondition.Never)]
     public string? StoppedBy { get; set; }
 

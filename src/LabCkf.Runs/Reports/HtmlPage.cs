@@ -31,7 +31,9 @@ internal sealed class HtmlPage(string title, string subtitle)
         Add(
             "<div class=\"row tiles\">",
             tiles.Select(tile =>
-                $"<div class=\"tile\">{HtmlEncode(tile.Label)}<b>{HtmlEncode(tile.Figure)}</b><span>{HtmlEncode(tile.Detail)}</span></div>"
+                "<div "
+                + $"class=\"tile\">{HtmlEncode(tile.Label)}<b>{HtmlEncode(tile.Figure)}</b>"
+                + $"<span>{HtmlEncode(tile.Detail)}</span></div>"
             ),
             "</div>"
         );
@@ -41,7 +43,8 @@ internal sealed class HtmlPage(string title, string subtitle)
         Add(
             "<div class=\"row\">",
             figures.Select(figure =>
-                $"<figure><figcaption>{HtmlEncode(figure.Caption)}</figcaption>{DrawnOrExcused(figure.Figure.ToSvg)}</figure>"
+                $"<figure><figcaption>{HtmlEncode(figure.Caption)}</figcaption>"
+                + $"{DrawnOrExcused(figure.Figure.ToSvg)}</figure>"
             ),
             "</div>"
         );

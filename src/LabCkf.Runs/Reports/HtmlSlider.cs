@@ -4,7 +4,10 @@ using static System.Net.WebUtility;
 
 namespace LabCkf.Runs;
 
-/// <summary>A slider through constellations, laid over a figure. It is a row of radio buttons, so that the page needs no script and can forbid all.</summary>
+/// <summary>
+/// A slider through constellations, laid over a figure. It is a row of radio buttons, so that the page needs no script
+/// and can forbid all.
+/// </summary>
 internal static class HtmlSlider
 {
     public const string Style = """

@@ -15,7 +15,9 @@ internal static class ReportFiles
 
     /// <summary>The run is only read, so it may still be going.</summary>
     /// <returns>The files written, and why the figures are not among them if they are not.</returns>
-    /// <exception cref="BadInputException">There is no run to report, or a file that is not this run's would be replaced.</exception>
+    /// <exception cref="BadInputException">
+    /// There is no run to report, or a file that is not this run's would be replaced.
+    /// </exception>
     public static (IReadOnlyList<string> Written, string? Problem) Write(
         string runFolder,
         string outFolder,
@@ -26,7 +28,8 @@ internal static class ReportFiles
         if (view.Manifest is { IsCompleted: true, Results: null })
         {
             throw new BadInputException(
-                $"{runFolder} holds a sweep and not a single result. Open the {RunFolder.ReportName} that was written with it."
+                $"{runFolder} holds a sweep and not a single result. "
+                    + $"Open the {RunFolder.ReportName} that was written with it."
             );
         }
 
@@ -118,7 +121,8 @@ internal static class ReportFiles
                     ChecksumOf(path) is { } sum && known.Contains(sum)
                         ? sum
                         : throw new BadInputException(
-                            $"{path} has been edited, or was not written by labckf report. Rename it, or choose another --out."
+                            $"{path} has been edited, or was not written by labckf report. "
+                                + "Rename it, or choose another --out."
                         )
                 ),
         ];
@@ -147,7 +151,8 @@ internal static class ReportFiles
         catch (Exception error) when (StorageException.IsCause(error) || error is ArgumentException)
         {
             throw new BadInputException(
-                $"Cannot make the folder '{folder}': {error.Message.TrimEnd('.')}. Give --out a folder that you can write to.",
+                $"Cannot make the folder '{folder}': {error.Message.TrimEnd('.')}. "
+                    + "Give --out a folder that you can write to.",
                 error
             );
         }

@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace LabCkf.Runs;
 
-/// <summary>Lists and ranges written from other habits, which TOML misreads, or refuses in words that do not help.</summary>
+/// <summary>
+/// Lists and ranges written from other habits, which TOML misreads, or refuses in words that do not help.
+/// </summary>
 internal static partial class GridHabits
 {
     public const string Remedy =
@@ -17,7 +19,8 @@ internal static partial class GridHabits
     {
         if (
             First(UnevenCommas(), toml, fileName, key =>
-                $"some commas in '{key}' may be decimal commas. Write numbers with a decimal point, and a space after each comma between them."
+                $"some commas in '{key}' may be decimal commas. "
+                + "Write numbers with a decimal point, and a space after each comma between them."
             ) is
             { } ambiguous
         )
@@ -37,9 +40,11 @@ internal static partial class GridHabits
             ))
             .FirstOrDefault();
 
-    // 10:2:20, [10 11], [10; 11], (10, 11), 10, 11 and calls such as range(10, 20). A decimal comma has no space after it.
+    // 10:2:20, [10 11], [10; 11], (10, 11), 10, 11 and calls such as range(10, 20).
+    // A decimal comma has no space after it.
     [GeneratedRegex(
-        @"^(?<key>[\w.]{1,80})\s*=\s*([\[(]?\s*-?[\d.]+\s*:|\[\s*-?[\d.e-]+(\s+|\s*;\s*)-?[\d.]|\(|-?[\d.]+,\s|(list\()?(np\.|numpy\.)?(range|arange|linspace|logspace)\()"
+        @"^(?<key>[\w.]{1,80})\s*=\s*([\[(]?\s*-?[\d.]+\s*:|\[\s*-?[\d.e-]+(\s+|\s*;\s*)-?[\d.]"
+            + @"|\(|-?[\d.]+,\s|(list\()?(np\.|numpy\.)?(range|arange|linspace|logspace)\()"
     )]
     private static partial Regex Foreign();
 

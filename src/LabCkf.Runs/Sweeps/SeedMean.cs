@@ -1,7 +1,9 @@
 namespace LabCkf.Runs;
 
 /// <summary>A rate at one setting, over the seeds that have finished.</summary>
-/// <param name="Ci95">Half the width of the mean's 95% interval: over the seeds, or with one seed over the runs of its test.</param>
+/// <param name="Ci95">
+/// Half the width of the mean's 95% interval: over the seeds, or with one seed over the runs of its test.
+/// </param>
 /// <param name="Max">The best run of any seed.</param>
 /// <param name="P25">The mean of the seeds' 25th percentiles.</param>
 internal sealed record SeedMean(double Mean, double? Ci95, double Max, double P25, int Seeds)

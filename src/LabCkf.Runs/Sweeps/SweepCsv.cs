@@ -26,7 +26,8 @@ internal static class SweepCsv
             text.AppendJoin(',', columns.Select(column => Field(line.GetValueOrDefault(column)))).Append('\n');
         }
 
-        // Excel reads UTF-8 only after a byte order mark, which some scripts trip over, so it is there only when needed.
+        // Excel reads UTF-8 only after a byte order mark, which some scripts trip over, so it is there only when
+        // needed.
         string csv = text.ToString();
         return Ascii.IsValid(csv) ? csv : '\uFEFF' + csv;
     }

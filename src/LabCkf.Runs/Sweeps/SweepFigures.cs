@@ -1,6 +1,9 @@
 namespace LabCkf.Runs;
 
-/// <summary>The curves of any sweep: for each kind of test and each rate, one key across and a curve for each setting of the others.</summary>
+/// <summary>
+/// The curves of any sweep: for each kind of test and each rate, one key across and a curve for each setting of the
+/// others.
+/// </summary>
 internal static class SweepFigures
 {
     public const int MostFigures = 24;
@@ -11,7 +14,9 @@ internal static class SweepFigures
     public static IReadOnlyList<(string Key, string Title)> Rates { get; } =
     [.. MetricLabel.Standard.Where(metric => metric.IsRate).Select(metric => (metric.Key, metric.Heading))];
 
-    /// <summary>The scores that stand beside the plain one for a symmetric constellation through phase recovery.</summary>
+    /// <summary>
+    /// The scores that stand beside the plain one for a symmetric constellation through phase recovery.
+    /// </summary>
     public static IReadOnlyList<(string Suffix, string Name)> Variants { get; } =
     [.. SlipHandling.All.Select(slips => (slips.Suffix, slips == SlipHandling.None ? "" : slips.Name))];
 
@@ -36,7 +41,8 @@ internal static class SweepFigures
                     value.Key != across && (value.Key != SweepFile.ConstellationKey || result.Row.Series.Length > 0)
                 )
                 .Select(value =>
-                    $"{value.Key} = {(value.Value is System.Text.Json.Nodes.JsonValue ? value.Value : value.Value!.ToJsonString())}"
+                    $"{value.Key} = "
+                    + $"{(value.Value is System.Text.Json.Nodes.JsonValue ? value.Value : value.Value!.ToJsonString())}"
                 ),
         ];
 

@@ -2,7 +2,9 @@ using LabCkf.Files;
 
 namespace LabCkf.Runs;
 
-/// <summary>An experiment file with a grid. The experiment's own keys are checked cell by cell, when the sweep is planned.</summary>
+/// <summary>
+/// An experiment file with a grid. The experiment's own keys are checked cell by cell, when the sweep is planned.
+/// </summary>
 internal sealed record SweepFile(SweepSettings Settings, SweepLayer Top)
 {
     public const string SnrKey = "snr_db";

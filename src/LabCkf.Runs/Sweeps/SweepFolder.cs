@@ -54,14 +54,17 @@ internal sealed class SweepFolder(string root)
     /// <summary>The experiment file that the cell was started from.</summary>
     public string ExperimentOf(string cell) => RunOf(cell) + ".toml";
 
-    /// <summary>Why the cell's last attempt failed. It lies beside the run, since a refused run leaves no folder.</summary>
+    /// <summary>
+    /// Why the cell's last attempt failed. It lies beside the run, since a refused run leaves no folder.
+    /// </summary>
     public string ErrorOf(string cell) => RunOf(cell) + ".error";
 
     public SweepPlan ReadPlan() =>
         File.Exists(this[PlanName])
             ? ReadJson<SweepPlan>(this[PlanName])
             : throw new BadInputException(
-                $"There is no sweep in '{Root}'. Name the folder that labckf sweep or reproduce wrote, which holds {PlanName}."
+                $"There is no sweep in '{Root}'. Name the folder that labckf sweep or reproduce wrote, which "
+                    + $"holds {PlanName}."
             );
 
     /// <summary>Keeps other sweeps out until the result is disposed.</summary>
@@ -76,7 +79,8 @@ internal sealed class SweepFolder(string root)
         catch (Exception error) when (StorageException.IsCause(error))
         {
             throw new BadInputException(
-                $"Cannot use '{Root}' as a sweep's folder: {error.Message.TrimEnd('.')}. Choose a folder that you can write to.",
+                $"Cannot use '{Root}' as a sweep's folder: {error.Message.TrimEnd('.')}. "
+                    + "Choose a folder that you can write to.",
                 error
             );
         }
@@ -149,7 +153,8 @@ internal sealed class SweepFolder(string root)
     private RunManifest? ManifestOf(string cell) =>
         File.Exists(Path.Combine(RunOf(cell), RunFolder.ManifestName)) ? RunManifest.Read(RunOf(cell)) : null;
 
-    // A training that was removed to be done again gives another constellation on a bench, so its tests no longer belong to it.
+    // A training that was removed to be done again gives another constellation on a bench, so its tests no longer
+    // belong to it.
     private bool IsOutdated(SweepCell cell, RunManifest test) =>
         cell.Source is not null && (ManifestOf(cell.Source) is not { } source || source.Created > test.Created);
 

@@ -2,7 +2,9 @@ using LabCkf.Files;
 
 namespace LabCkf.Runs;
 
-/// <summary>The top of a sweep file, a [[series]] or a [[cross]]: settings and a grid, to be laid over what it inherits.</summary>
+/// <summary>
+/// The top of a sweep file, a [[series]] or a [[cross]]: settings and a grid, to be laid over what it inherits.
+/// </summary>
 internal sealed record SweepLayer(
     string Name,
     SettingNode Settings,

@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 
 namespace LabCkf.Runs;
 
-/// <summary>One run of a sweep. Its name follows from its settings, so every row that asks for the same run shares it.</summary>
+/// <summary>
+/// One run of a sweep. Its name follows from its settings, so every row that asks for the same run shares it.
+/// </summary>
 /// <param name="Settings">An experiment's keys that differ from the defaults, with full paths.</param>
 internal sealed record SweepCell(string Name, string Description, JsonObject Settings)
 {
@@ -22,7 +24,9 @@ internal sealed record SweepCell(string Name, string Description, JsonObject Set
 
 /// <summary>A point of the grid, and the cell that measures it.</summary>
 /// <param name="Cross">The name of the [[cross]], or empty for a test under the settings trained for.</param>
-/// <param name="Values">The grid's keys that have an effect here. Those of a [[cross]] start with <see cref="CrossPrefix"/>.</param>
+/// <param name="Values">
+/// The grid's keys that have an effect here. Those of a [[cross]] start with <see cref="CrossPrefix"/>.
+/// </param>
 internal sealed record SweepRow(string Series, string Cross, JsonObject Values, string Cell)
 {
     public const string CrossPrefix = "cross.";
@@ -34,7 +38,9 @@ internal sealed record SweepRow(string Series, string Cross, JsonObject Values, 
 /// <summary>The rows of one sweep file.</summary>
 internal sealed record SweepTable(SweepSettings Settings, IReadOnlyList<SweepRow> Rows);
 
-/// <summary>sweep.json: all that a sweep's folder is to hold. The results are collected from this and the cells alone.</summary>
+/// <summary>
+/// sweep.json: all that a sweep's folder is to hold. The results are collected from this and the cells alone.
+/// </summary>
 /// <param name="Cells">Each after its source.</param>
 /// <param name="Tables">One for a sweep, and one a figure for the study.</param>
 internal sealed record SweepPlan(IReadOnlyList<SweepCell> Cells, IReadOnlyDictionary<string, SweepTable> Tables)
@@ -48,6 +54,8 @@ internal sealed record SweepPlan(IReadOnlyList<SweepCell> Cells, IReadOnlyDictio
     /// <summary>The sweep file's full path. Null for the study.</summary>
     public string? File { get; init; }
 
-    /// <summary>The same from the sweep's folder, by which the two are known again after being copied together.</summary>
+    /// <summary>
+    /// The same from the sweep's folder, by which the two are known again after being copied together.
+    /// </summary>
     public string? RelativeFile { get; init; }
 }

@@ -43,7 +43,8 @@ internal static class SweepReport
         }
 
         page.Paragraph(
-            "Rates are in bit/symbol. A bar or a ± is the 95% interval of the mean: over the seeds where there are several, and otherwise over the runs of the test. "
+            "Rates are in bit/symbol. A bar or a ± is the 95% interval of the mean: "
+                + "over the seeds where there are several, and otherwise over the runs of the test. "
                 + "Slip-free rates undo cycle slips using the true phase, which no real receiver can do."
         );
         if (status.Failures.Any())

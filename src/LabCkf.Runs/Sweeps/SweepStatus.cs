@@ -47,14 +47,16 @@ internal sealed class SweepStatus
                     && SeedMean.Of(results.Rescored, rate) is { } fresh
                         ? $"On fresh symbols it scores {fresh} bit/symbol, which is the figure to quote."
                         : "It has yet to be scored on fresh symbols.";
-                return $"Winner by {rate}: {string.Join(", ", SweepFigures.Words(results.Winner[0]))}. It was chosen with {SeedMean.Of(results.Winner, rate)}. {again}";
+                return $"Winner by {rate}: {string.Join(", ", SweepFigures.Words(results.Winner[0]))}. "
+                    + $"It was chosen with {SeedMean.Of(results.Winner, rate)}. {again}";
             })
             .Concat(
                 Tables
                     .Select(table => table.Results)
                     .Where(results => IsComplete && results is { Settings.Winner: not null, Winner.Count: 0 })
                     .Select(results =>
-                        $"There is no winner, since no training measured {results.Settings.Winner}. Name a rate that is in the CSV."
+                        $"There is no winner, since no training measured {results.Settings.Winner}. "
+                        + "Name a rate that is in the CSV."
                     )
             );
 

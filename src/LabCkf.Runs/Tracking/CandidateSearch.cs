@@ -2,9 +2,13 @@ using LabCkf.Numerics;
 
 namespace LabCkf.Runs;
 
-/// <summary>The trainer that probes for a better constellation. It lives from one search to the next, and keeps what it has learnt of the link.</summary>
+/// <summary>
+/// The trainer that probes for a better constellation. It lives from one search to the next, and keeps what it has
+/// learnt of the link.
+/// </summary>
 /// <remarks>
-/// A trainer's steps shorten and its memory lengthens as its iteration number grows, and its randomness derives from that number.
+/// A trainer's steps shorten and its memory lengthens as its iteration number grows, and its randomness derives from
+/// that number.
 /// To follow a change, its state is therefore loaded into one with a new seed, which is run from an earlier number.
 /// </remarks>
 internal sealed class CandidateSearch : ICandidateSearch

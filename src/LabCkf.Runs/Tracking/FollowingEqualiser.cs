@@ -1,6 +1,8 @@
 namespace LabCkf.Runs;
 
-/// <summary>The recurrent receiver's equaliser. It belongs to the link, and so serves every constellation alike.</summary>
+/// <summary>
+/// The recurrent receiver's equaliser. It belongs to the link, and so serves every constellation alike.
+/// </summary>
 internal sealed class FollowingEqualiser(RecurrentShape shape)
 {
     private const int FirstSteps = 2000;

@@ -7,7 +7,9 @@ namespace LabCkf.Runs;
 /// <param name="SlipFreeQam">Where there is phase recovery.</param>
 internal sealed record ReferenceReadings(Reading Service, Reading? Start, Reading? Qam, Reading? SlipFreeQam);
 
-/// <summary>The tracker's measurements. None sends more than an iteration's worth of symbols, and each meets fresh noise.</summary>
+/// <summary>
+/// The tracker's measurements. None sends more than an iteration's worth of symbols, and each meets fresh noise.
+/// </summary>
 internal sealed class LinkMeter
 {
     private const int MostPairs = 8,
@@ -40,7 +42,9 @@ internal sealed class LinkMeter
         _watchFrameSymbols = Math.Min(longest, watchSymbols / _watchFrames);
     }
 
-    /// <summary>Under an imposed symmetry the link in service has pilots, so cycle slips must not decide a trial.</summary>
+    /// <summary>
+    /// Under an imposed symmetry the link in service has pilots, so cycle slips must not decide a trial.
+    /// </summary>
     public bool UsesPilots { get; init; }
 
     public IterationCosts Costs { get; }
@@ -61,7 +65,10 @@ internal sealed class LinkMeter
         return Send(_watched, paired: false, iteration).Finish(received => Read(_watched, received));
     }
 
-    /// <summary>Frames of the two in turns. Both of a pair carry the same symbols where their probabilities allow, so that they differ by their points and their noise alone.</summary>
+    /// <summary>
+    /// Frames of the two in turns. Both of a pair carry the same symbols where their probabilities allow, so that they
+    /// differ by their points and their noise alone.
+    /// </summary>
     public Step<(Reading Service, Reading Challenger)> Alternate(
         Constellation inService,
         Constellation challenger,

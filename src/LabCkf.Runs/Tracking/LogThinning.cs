@@ -16,7 +16,9 @@ internal static class LogThinning
         Messages,
     }
 
-    /// <summary>Keeps the newest lines of each series, and of the two curves an even sample of the older ones too.</summary>
+    /// <summary>
+    /// Keeps the newest lines of each series, and of the two curves an even sample of the older ones too.
+    /// </summary>
     public static IEnumerable<string> Thin(IEnumerable<JsonObject> log, long bytes, DateTimeOffset now)
     {
         ILookup<Series, Line> series = log.Where(line => (string?)line["kind"] != ThinnedKind)

@@ -1,14 +1,19 @@
 namespace LabCkf.Runs;
 
-/// <summary>A constellation that is, was or may come to be in service, with the network decoder that goes with it.</summary>
-/// <param name="Promotion">The promotion that first put it in service: 0 for the start, and null for a candidate.</param>
+/// <summary>
+/// A constellation that is, was or may come to be in service, with the network decoder that goes with it.
+/// </summary>
+/// <param name="Promotion">
+/// The promotion that first put it in service: 0 for the start, and null for a candidate.
+/// </param>
 internal sealed record ModulationFormat(Constellation Constellation, int? Promotion)
 {
     // Flags in a stored constellation.
     private const int HasLabels = 1;
     private const int HasProbabilities = 2;
 
-    // A network starts out as the Gaussian receiver, so one that is this far behind it is quicker begun again than taught.
+    // A network starts out as the Gaussian receiver, so one that is this far behind it is quicker begun again than
+    // taught.
     private const double StaleBits = 0.05;
     private const double FitRate = 0.005;
 

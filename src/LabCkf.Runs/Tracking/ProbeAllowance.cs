@@ -1,6 +1,8 @@
 namespace LabCkf.Runs;
 
-/// <summary>Holds probing to its share: every iteration earns that share of its symbols, and only what has been earned is spent.</summary>
+/// <summary>
+/// Holds probing to its share: every iteration earns that share of its symbols, and only what has been earned is spent.
+/// </summary>
 internal sealed class ProbeAllowance(double share, int iterationSymbols)
 {
     // Savings let a sudden fall be met at once. Their limit keeps a quiet week from buying a day of probing.

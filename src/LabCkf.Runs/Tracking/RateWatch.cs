@@ -2,7 +2,9 @@ using MathNet.Numerics.Statistics;
 
 namespace LabCkf.Runs;
 
-/// <summary>Follows the measurements of the constellation in service, and tells a change of the link from their noise.</summary>
+/// <summary>
+/// Follows the measurements of the constellation in service, and tells a change of the link from their noise.
+/// </summary>
 /// <remarks>
 /// A step that no false lock could explain is told at once. Smaller changes are told from medians, since a false lock
 /// takes one measurement far down without anything having changed.
@@ -14,7 +16,8 @@ internal sealed class RateWatch
         JumpCount = 32,
         LeastJumps = 8;
 
-    // The difference of two medians of five has 0.8 median jumps of Gaussian noise, so this is four and a half deviations.
+    // The difference of two medians of five has 0.8 median jumps of Gaussian noise, so this is four and a half
+    // deviations.
     private const double JumpsOfNoise = 3.6;
 
     // One measurement alone must be this many deviations out, beyond what a false lock could do.
@@ -75,7 +78,8 @@ internal sealed class RateWatch
             return movedBits;
         }
 
-        // The level that raised an alarm or won a trial is an extreme one. Were it kept, the ordinary rate would raise the next alarm.
+        // The level that raised an alarm or won a trial is an extreme one.
+        // Were it kept, the ordinary rate would raise the next alarm.
         if (_unsettledCount > 0 && --_unsettledCount == 0)
         {
             _settledBits = _recent.Median();

@@ -1,6 +1,8 @@
 namespace LabCkf.Runs;
 
-/// <summary>Frames as received in one iteration, scored by the Gaussian receiver: GMI if that is the objective, otherwise MI.</summary>
+/// <summary>
+/// Frames as received in one iteration, scored by the Gaussian receiver: GMI if that is the objective, otherwise MI.
+/// </summary>
 internal sealed class Reading
 {
     // A windowed receiver is worse near a frame's ends than on a link that never stops.

@@ -35,7 +35,9 @@ internal sealed record SearchPlan
 
     public SearchPlan Begun() => this with { IsSearching = true, ProbesLeft = FirstSpell, Failures = 0 };
 
-    /// <summary>The link has changed, so earlier failures say nothing. A spell that is under way is not drawn out.</summary>
+    /// <summary>
+    /// The link has changed, so earlier failures say nothing. A spell that is under way is not drawn out.
+    /// </summary>
     public SearchPlan Renewed() =>
         IsSearching ? this with { Failures = 0, ProbesLeft = Math.Min(ProbesLeft, FirstSpell) } : Begun();
 

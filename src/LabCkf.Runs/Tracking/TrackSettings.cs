@@ -1,17 +1,21 @@
 namespace LabCkf.Runs;
 
-/// <summary>Counts are in iterations, each one training iteration's worth of symbols whether it probes or not.</summary>
+/// <summary>
+/// Counts are in iterations, each one training iteration's worth of symbols whether it probes or not.
+/// </summary>
 internal sealed record TrackSettings
 {
     [Setting(
         "drift",
-        "Keys of the channel that change, such as \"snr_db 100:20 600:15; linewidth_hz walk:500\". On a bench, attenuation_db."
+        "Keys of the channel that change, such as \"snr_db 100:20 600:15; linewidth_hz walk:500\". "
+            + "On a bench, attenuation_db."
     )]
     public string Drift { get; init; } = "";
 
     [Setting(
         "max_probe_share",
-        "The largest share of the symbols that may carry anything but the constellation in service. 1 lifts the cap, and 0 only watches.",
+        "The largest share of the symbols that may carry anything but the constellation in service. "
+            + "1 lifts the cap, and 0 only watches.",
         Min = 0,
         Max = 1
     )]
@@ -19,7 +23,8 @@ internal sealed record TrackSettings
 
     [Setting(
         "max_probe_size",
-        "The most that a probe may move a coordinate from the search's centre, as an RMS at unit mean power. Unset: as far as in training.",
+        "The most that a probe may move a coordinate from the search's centre, as an RMS at unit mean power. "
+            + "Unset: as far as in training.",
         Min = 1e-4,
         Max = 1
     )]

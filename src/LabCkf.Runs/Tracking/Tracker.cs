@@ -2,8 +2,12 @@ using LabCkf.Numerics;
 
 namespace LabCkf.Runs;
 
-/// <summary>Makes the measurements that a <see cref="TrackingPolicy"/> asks for, and keeps the decoders fitted.</summary>
-/// <remarks>Nothing changes until an iteration's frames are back, so one that fails leaves the state as it was.</remarks>
+/// <summary>
+/// Makes the measurements that a <see cref="TrackingPolicy"/> asks for, and keeps the decoders fitted.
+/// </summary>
+/// <remarks>
+/// Nothing changes until an iteration's frames are back, so one that fails leaves the state as it was.
+/// </remarks>
 internal sealed class Tracker
 {
     private const double WatchPasses = 0.25,

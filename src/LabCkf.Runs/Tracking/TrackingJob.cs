@@ -4,7 +4,9 @@ using static System.FormattableString;
 namespace LabCkf.Runs;
 
 /// <summary>Tracks from the last checkpoint until a limit is reached, if there is one, recording as it goes.</summary>
-/// <param name="start">Where there is a checkpoint, that holds the start, and this only gives its order and labels.</param>
+/// <param name="start">
+/// Where there is a checkpoint, that holds the start, and this only gives its order and labels.
+/// </param>
 internal sealed class TrackingJob(
     Experiment experiment,
     Constellation start,
@@ -136,7 +138,8 @@ internal sealed class TrackingJob(
     private void Restore()
     {
         string remedy =
-            $"Restore it from a copy, or start a new run from what was last in service: labckf track {RunFolder.Quote(run.Root)}";
+            "Restore it from a copy, or start a new run from what was last in service: "
+            + $"labckf track {RunFolder.Quote(run.Root)}";
         if (File.Exists(run[RunFolder.CheckpointName]))
         {
             SealedFile.Read(run[RunFolder.CheckpointName], remedy, reader =>
@@ -179,9 +182,10 @@ internal sealed class TrackingJob(
             fractions.Max()!.Value,
             ledger.Iterations == 0
                 ? ""
-                : Invariant(
-                    $"iteration {ledger.Iterations}, {ledger.RateBits:F3} bit/symbol in service, {(Tracker.IsSearching ? "searching" : "quiet")}, {100 * ledger.ProbeShare:F0}% probes"
-                )
+                : Invariant($"iteration {ledger.Iterations}, {ledger.RateBits:F3} bit/symbol in service, ")
+                    + Invariant(
+                        $"{(Tracker.IsSearching ? "searching" : "quiet")}, {100 * ledger.ProbeShare:F0}% probes"
+                    )
         );
     }
 }

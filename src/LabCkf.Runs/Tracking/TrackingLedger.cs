@@ -1,6 +1,8 @@
 namespace LabCkf.Runs;
 
-/// <summary>What tracking has gained and cost so far. The means are over all the link's symbols, measured or not.</summary>
+/// <summary>
+/// What tracking has gained and cost so far. The means are over all the link's symbols, measured or not.
+/// </summary>
 internal sealed record TrackingLedger(int IterationSymbols)
 {
     // Aims that are means over the run treat a younger run as if it were this long, or it could not begin to probe.
@@ -44,7 +46,9 @@ internal sealed record TrackingLedger(int IterationSymbols)
 
     private double ForgoneSum { get; init; }
 
-    /// <param name="iterationSymbols">The first number that <see cref="Write"/> wrote, which the caller has read.</param>
+    /// <param name="iterationSymbols">
+    /// The first number that <see cref="Write"/> wrote, which the caller has read.
+    /// </param>
     public static TrackingLedger Read(BinaryReader reader, int iterationSymbols)
     {
         var counts = new TrackingLedger(iterationSymbols)

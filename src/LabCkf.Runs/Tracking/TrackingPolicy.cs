@@ -61,7 +61,9 @@ internal sealed partial class TrackingPolicy(
 
     public bool IsQamDue => _references.IsQamDue(Ledger);
 
-    /// <summary>What a review sends, a frame of each. The start is among them only if no reference measures it.</summary>
+    /// <summary>
+    /// What a review sends, a frame of each. The start is among them only if no reference measures it.
+    /// </summary>
     public ModulationFormat[] UnderReview
     {
         get

@@ -4,7 +4,9 @@ using static System.FormattableString;
 
 namespace LabCkf.Runs;
 
-/// <summary>What a tracking run writes for others to read. Every file is replaced whole, and none grows without limit.</summary>
+/// <summary>
+/// What a tracking run writes for others to read. Every file is replaced whole, and none grows without limit.
+/// </summary>
 internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRunObserver terminal)
 {
     public const string Command = "track";
@@ -136,7 +138,8 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
         }
         catch (StorageException error)
         {
-            // On Windows a program that has the log open prevents this. A full disk stops the run at its next write anyway.
+            // On Windows a program that has the log open prevents this.
+            // A full disk stops the run at its next write anyway.
             _graceBytes += MostLogBytes / 4;
             terminal.Report(
                 new ChannelEvent(

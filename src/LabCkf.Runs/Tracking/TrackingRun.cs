@@ -1,6 +1,9 @@
 namespace LabCkf.Runs;
 
-/// <summary>Takes a tracking run from wherever it stands to its end, if it has one: a test on the link as it then is, and the report.</summary>
+/// <summary>
+/// Takes a tracking run from wherever it stands to its end, if it has one: a test on the link as it then is, and the
+/// report.
+/// </summary>
 internal static class TrackingRun
 {
     public static async Task FinishAsync(

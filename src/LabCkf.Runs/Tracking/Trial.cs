@@ -7,10 +7,13 @@ internal enum Verdict
     NotBetter,
 }
 
-/// <summary>The evidence that a challenger beats the constellation in service, from pairs of frames sent side by side.</summary>
+/// <summary>
+/// The evidence that a challenger beats the constellation in service, from pairs of frames sent side by side.
+/// </summary>
 internal readonly record struct Trial(int Iterations, int Pairs, double SumBits, double SumSquares)
 {
-    // An iteration of a trial costs far less than the probing that made the candidate, so a doubtful one is given its chance.
+    // An iteration of a trial costs far less than the probing that made the candidate, so a doubtful one is given its
+    // chance.
     private const double HopeSigmas = 1.5;
 
     /// <summary>The challenger's mean lead, in bit/symbol.</summary>

@@ -1,6 +1,8 @@
 namespace LabCkf.Runs;
 
-/// <summary>Makes on the link the choices that a lab would make before a test: settings, pilots and an exponent.</summary>
+/// <summary>
+/// Makes on the link the choices that a lab would make before a test: settings, pilots and an exponent.
+/// </summary>
 internal sealed class LinkChoices
 {
     private readonly IChannelHost _host;

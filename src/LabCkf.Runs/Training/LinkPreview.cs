@@ -7,7 +7,10 @@ internal sealed record LinkPreview(Constellation Sent, ReceivedCloud Cloud)
     /// <summary>The result so far and QAM, through the same noise. Null where that would take a query.</summary>
     public (Score Result, Score Qam)? Scores { get; init; }
 
-    /// <summary>A short test of each. A simulator's answer depends on the query alone, so training cannot tell that it was asked.</summary>
+    /// <summary>
+    /// A short test of each. A simulator's answer depends on the query alone, so training cannot tell that it was
+    /// asked.
+    /// </summary>
     public static async Task<LinkPreview?> SimulateAsync(
         IChannel model,
         PreviewRequest request,

@@ -3,7 +3,10 @@ using LabCkf.Numerics;
 
 namespace LabCkf.Runs;
 
-/// <summary>Now and then during training, puts a cloud in live.json and a comparison with QAM in the log. Nothing reads them back.</summary>
+/// <summary>
+/// Now and then during training, puts a cloud in live.json and a comparison with QAM in the log. Nothing reads them
+/// back.
+/// </summary>
 internal sealed class PreviewRecorder(IChannelHost host, RunFolder run, TimeProvider clock)
 {
     private const double LeastGapSeconds = 0.5;

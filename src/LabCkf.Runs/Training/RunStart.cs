@@ -23,7 +23,9 @@ internal static class RunStart
             ? new ConstellationFile(points, null, []).WithLabels(labels)
             : ConstellationFile.Load(source, labels);
 
-    /// <summary>The experiment with the run's copy as its start. The copy is made if the run has yet to begin.</summary>
+    /// <summary>
+    /// The experiment with the run's copy as its start. The copy is made if the run has yet to begin.
+    /// </summary>
     public static Experiment Keep(RunFolder run, Experiment experiment)
     {
         if (experiment.Start is not { } source)
@@ -36,13 +38,15 @@ internal static class RunStart
             File.Exists(path) ? ConstellationCsv.Load(path)
             : run.Events.HasIterations
                 ? throw new BadInputException(
-                    $"{path} is missing, and the run cannot go on without the points that it started from. Restore it from a copy."
+                    $"{path} is missing, and the run cannot go on without the points that it started from. "
+                        + "Restore it from a copy."
                 )
             : experiment.StartPoints ?? Load(source, experiment.StartLabels, experiment.Order).Constellation;
         if (start.Order != experiment.Order)
         {
             throw new BadInputException(
-                $"{(File.Exists(path) ? path : source)} has {start.Order} points, but the run has {experiment.Order}. Restore it from a copy, or undo any edit."
+                $"{(File.Exists(path) ? path : source)} has {start.Order} points, but the run has "
+                    + $"{experiment.Order}. Restore it from a copy, or undo any edit."
             );
         }
 

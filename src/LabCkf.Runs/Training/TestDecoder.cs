@@ -1,7 +1,9 @@
 namespace LabCkf.Runs;
 
 /// <summary>The learned receiver of a test, stored as decoder.bin.</summary>
-/// <param name="SlipFree">For frames with their cycle slips undone. A network that has learnt to expect slips would undersell those.</param>
+/// <param name="SlipFree">
+/// For frames with their cycle slips undone. A network that has learnt to expect slips would undersell those.
+/// </param>
 internal sealed record TestDecoder(ILearnedDecoder Plain, ILearnedDecoder? SlipFree = null) : IDecoder
 {
     /// <param name="memory">Null for the memoryless network.</param>

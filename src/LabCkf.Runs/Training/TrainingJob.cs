@@ -100,7 +100,8 @@ internal sealed class TrainingJob(
             observer.Report(
                 new ChannelEvent(
                     EventKind.Note,
-                    "The rate has saturated: the link is so clean that no change of the points shows. Raise the order or lower the SNR to gain from shaping."
+                    "The rate has saturated: the link is so clean that no change of the points shows. "
+                        + "Raise the order or lower the SNR to gain from shaping."
                 )
             );
         }

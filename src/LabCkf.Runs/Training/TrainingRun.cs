@@ -2,7 +2,9 @@ using LabCkf.Files;
 
 namespace LabCkf.Runs;
 
-/// <summary>Takes a run from wherever it stands to its report. Each stage stores its result and is skipped once that exists.</summary>
+/// <summary>
+/// Takes a run from wherever it stands to its report. Each stage stores its result and is skipped once that exists.
+/// </summary>
 internal static class TrainingRun
 {
     public static async Task FinishAsync(

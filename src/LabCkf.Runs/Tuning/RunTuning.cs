@@ -3,7 +3,9 @@ using static System.FormattableString;
 
 namespace LabCkf.Runs;
 
-/// <summary>A run's tuning: beside the points while they train, and then for each constellation that is scored as it is.</summary>
+/// <summary>
+/// A run's tuning: beside the points while they train, and then for each constellation that is scored as it is.
+/// </summary>
 internal sealed class RunTuning
 {
     private const long SeedStream = 0x5E771E;
@@ -56,7 +58,8 @@ internal sealed class RunTuning
             _observer.Report(
                 new ChannelEvent(
                     EventKind.Warning,
-                    "Training ended before its first round of probes, so nothing was tuned. Train for longer, or lower 'tuning.every'."
+                    "Training ended before its first round of probes, so nothing was tuned. "
+                        + "Train for longer, or lower 'tuning.every'."
                 )
             );
         }
@@ -91,9 +94,11 @@ internal sealed class RunTuning
                 _observer.Report(
                     new ChannelEvent(
                         EventKind.Note,
-                        Invariant(
-                            $"{subject} took {quantity.Name} to within a probe of its bound, {(value > (quantity.Min + quantity.Max) / 2 ? quantity.Max : quantity.Min)}. The best value may lie beyond it."
-                        )
+                        Invariant($"{subject} took {quantity.Name} to within a probe of its bound, ")
+                            + Invariant(
+                                $"{(value > (quantity.Min + quantity.Max) / 2 ? quantity.Max : quantity.Min)}. "
+                            )
+                            + "The best value may lie beyond it."
                     )
                 );
             }
@@ -102,7 +107,8 @@ internal sealed class RunTuning
                 _observer.Report(
                     new ChannelEvent(
                         EventKind.Warning,
-                        $"{subject} ended with {quantity.Name} still on its way, so the rate may be short of its best. {remedy}, or widen the probe."
+                        $"{subject} ended with {quantity.Name} still on its way, so the rate may be short of its "
+                            + $"best. {remedy}, or widen the probe."
                     )
                 );
             }

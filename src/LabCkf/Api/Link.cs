@@ -3,7 +3,9 @@ using System.Numerics;
 
 namespace LabCkf.Api;
 
-/// <summary>What training sends through: your own function, a simulated link or a bench. It does one piece of work at a time.</summary>
+/// <summary>
+/// What training sends through: your own function, a simulated link or a bench. It does one piece of work at a time.
+/// </summary>
 /// <remarks>A link returns one sample for each symbol, aligned with it and on the constellation's scale.</remarks>
 [SuppressMessage(
     "Usage",
@@ -23,7 +25,10 @@ public sealed class Link : IAsyncDisposable
     internal Link(IChannel channel, Func<ValueTask>? close = null) =>
         (_channel, _closed) = (channel, new Lazy<Task>(() => CloseAsync(close)));
 
-    /// <summary>Your simulator. It is called from several threads at once, and should draw its noise from <see cref="SentFrame.NoiseSeed"/>.</summary>
+    /// <summary>
+    /// Your simulator. It is called from several threads at once, and should draw its noise from
+    /// <see cref="SentFrame.NoiseSeed"/>.
+    /// </summary>
     public static Link Simulated(Func<SentFrame, Complex[]> propagate)
     {
         ArgumentNullException.ThrowIfNull(propagate);
@@ -42,9 +47,13 @@ public sealed class Link : IAsyncDisposable
         );
     }
 
-    /// <summary>Your own equipment, where each call is costly. Training makes few calls, each with many frames.</summary>
+    /// <summary>
+    /// Your own equipment, where each call is costly. Training makes few calls, each with many frames.
+    /// </summary>
     /// <param name="send">Returns what was received for each frame, in order.</param>
-    /// <param name="maxBatchSymbols">The most symbols in one call, from 1024 to 20 000 000. From 131 072, an iteration at 64 points is one call.</param>
+    /// <param name="maxBatchSymbols">
+    /// The most symbols in one call, from 1024 to 20 000 000. From 131 072, an iteration at 64 points is one call.
+    /// </param>
     public static Link Measured(
         Func<IReadOnlyList<SentFrame>, CancellationToken, Task<IReadOnlyList<Complex[]>>> send,
         int maxBatchSymbols
@@ -58,7 +67,10 @@ public sealed class Link : IAsyncDisposable
         );
     }
 
-    /// <summary>Measures mutual information with the Gaussian receiver, on fresh symbols. With labels, also GMI, NGMI and pre-FEC BER.</summary>
+    /// <summary>
+    /// Measures mutual information with the Gaussian receiver, on fresh symbols. With labels, also GMI, NGMI and
+    /// pre-FEC BER.
+    /// </summary>
     /// <param name="points">4 to 1024 of them, at any power.</param>
     /// <param name="symbols">In each run.</param>
     /// <param name="labels">Each point's bits as a number, each of 0 to M − 1 once.</param>

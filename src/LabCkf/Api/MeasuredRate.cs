@@ -14,7 +14,9 @@ public sealed class MeasuredRate
 
     private MeasuredRate(Rates rates) => _rates = rates;
 
-    /// <summary>Mutual information. For a symmetric constellation through phase recovery, this has the cycle slips left in.</summary>
+    /// <summary>
+    /// Mutual information. For a symmetric constellation through phase recovery, this has the cycle slips left in.
+    /// </summary>
     public double MeanBits => _rates.Mi.Mean;
 
     /// <summary>Half the width of the mean's 95% interval. Null for one run.</summary>
@@ -32,9 +34,14 @@ public sealed class MeasuredRate
     /// <summary>The data symbols' GMI over log₂M. Null without labels.</summary>
     public double? Ngmi => _rates.Ngmi?.Mean;
 
-    /// <summary>The share of the data bits that a decision for the nearest point gets wrong. Null without labels.</summary>
+    /// <summary>
+    /// The share of the data bits that a decision for the nearest point gets wrong. Null without labels.
+    /// </summary>
     public double? PreFecBer => _rates.PreFecBer?.Mean;
 
-    /// <summary>These figures with cycle slips undone by one pilot in 64 symbols, whose cost is taken off the rates. Null where there can be no slips.</summary>
+    /// <summary>
+    /// These figures with cycle slips undone by one pilot in 64 symbols, whose cost is taken off the rates. Null where
+    /// there can be no slips.
+    /// </summary>
     public MeasuredRate? PilotAided { get; }
 }

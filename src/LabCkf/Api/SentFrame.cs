@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace LabCkf.Api;
 
-/// <summary>A run of symbols from one constellation. During training each probe is a frame with slightly different points.</summary>
+/// <summary>
+/// A run of symbols from one constellation. During training each probe is a frame with slightly different points.
+/// </summary>
 public sealed class SentFrame
 {
     private readonly Frame _frame;
@@ -24,10 +26,15 @@ public sealed class SentFrame
             ? _indices ??= IndexBytes.Pack(Symbols, _frame.Constellation.Order)
             : throw new InvalidOperationException("Indices holds bytes. With more than 256 points, use Symbols.");
 
-    /// <summary>A simulator that draws all its noise from this gives the same result on every run. It is 0 in a loss.</summary>
+    /// <summary>
+    /// A simulator that draws all its noise from this gives the same result on every run. It is 0 in a loss.
+    /// </summary>
     public int NoiseSeed { get; }
 
-    /// <summary>That of <see cref="Training.Symmetry"/> in a training frame. Above 1, your phase recovery must settle the ambiguity, as by pilots.</summary>
+    /// <summary>
+    /// That of <see cref="Training.Symmetry"/> in a training frame. Above 1, your phase recovery must settle the
+    /// ambiguity, as by pilots.
+    /// </summary>
     public int Symmetry => _frame.Symmetry;
 
     /// <summary>The samples to send, one a symbol, in a new array.</summary>

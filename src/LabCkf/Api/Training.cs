@@ -7,7 +7,9 @@ public sealed class Training
 {
     private const int DefaultOrder = 64;
 
-    /// <summary>The number of points, 4 to 1024. By default that of <see cref="Start"/> or <see cref="Model"/>, or else 64.</summary>
+    /// <summary>
+    /// The number of points, 4 to 1024. By default that of <see cref="Start"/> or <see cref="Model"/>, or else 64.
+    /// </summary>
     public int? Order { get; init; }
 
     /// <summary>The points to begin with, at any power. By default QAM.</summary>
@@ -16,13 +18,21 @@ public sealed class Training
     /// <summary>The bits of each point of <see cref="Start"/> as a number, each of 0 to M − 1 once.</summary>
     public IReadOnlyList<int>? StartLabels { get; init; }
 
-    /// <summary>Trains for the bit-wise rate and learns the labels too. The order must be a power of two, and <see cref="Loss"/> unset.</summary>
+    /// <summary>
+    /// Trains for the bit-wise rate and learns the labels too. The order must be a power of two, and <see cref="Loss"/>
+    /// unset.
+    /// </summary>
     public bool MaximiseGmi { get; init; }
 
-    /// <summary>2 or 4 keeps the points symmetric under 1/this of a turn, and cuts an iteration's frames by as much. Not with a <see cref="Model"/>.</summary>
+    /// <summary>
+    /// 2 or 4 keeps the points symmetric under 1/this of a turn, and cuts an iteration's frames by as much. Not with a
+    /// <see cref="Model"/>.
+    /// </summary>
     public int Symmetry { get; init; } = 1;
 
-    /// <summary>A limit on the outermost point's power over the mean, from 0 to 24 dB. Not with a <see cref="Model"/>.</summary>
+    /// <summary>
+    /// A limit on the outermost point's power over the mean, from 0 to 24 dB. Not with a <see cref="Model"/>.
+    /// </summary>
     public double? MaxPaprDb { get; init; }
 
     /// <summary>Holds the mean of the points at zero. By default only on an AC-coupled bench.</summary>
@@ -41,11 +51,15 @@ public sealed class Training
     /// <summary>All randomness derives from this.</summary>
     public ulong Seed { get; init; } = 1;
 
-    /// <summary>Called after each iteration, on a worker thread. Keep what it is given, and a failure loses nothing.</summary>
+    /// <summary>
+    /// Called after each iteration, on a worker thread. Keep what it is given, and a failure loses nothing.
+    /// </summary>
     public Action<TrainingResult>? OnIteration { get; init; }
 
     /// <summary>Trains through the link, and leaves it open.</summary>
-    /// <exception cref="ArgumentException">A setting, or what your link, model or loss returned, cannot be used.</exception>
+    /// <exception cref="ArgumentException">
+    /// A setting, or what your link, model or loss returned, cannot be used.
+    /// </exception>
     /// <exception cref="IOException">The bench failed.</exception>
     public Task<TrainingResult> RunAsync(Link link, CancellationToken cancellation = default)
     {
@@ -81,7 +95,8 @@ public sealed class Training
         string? conflict =
             Model is not null && Start is not null ? "A Model has its own start. Leave Start unset."
             : Model is not null && constraints.Any
-                ? "A Model decides the shape. Build the symmetry or the peak limit into it, and leave Symmetry and MaxPaprDb unset."
+                ? "A Model decides the shape. Build the symmetry or the peak limit into it, and leave Symmetry "
+                    + "and MaxPaprDb unset."
             : Model is not null && ZeroMean == true
                 ? "A Model decides the shape. Subtract the mean in it, and leave ZeroMean unset."
             : MaximiseGmi && Loss is not null ? "MaximiseGmi is a loss of its own. Leave Loss unset."
@@ -119,7 +134,8 @@ public sealed class Training
                 Loss = loss,
             }
             : throw new BadInputException(
-                $"Order is {Order}, but the {(model is null ? "start" : "model")} has {order} points. Leave Order unset."
+                $"Order is {Order}, but the {(model is null ? "start" : "model")} has {order} points. "
+                    + "Leave Order unset."
             );
     }
 

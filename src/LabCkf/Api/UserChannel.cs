@@ -22,7 +22,8 @@ internal sealed class UserChannel(
         if (replies?.Count != query.Frames.Count)
         {
             throw new BadInputException(
-                $"The link returned {replies?.Count ?? 0} frames for the {query.Frames.Count} sent. Return one for each, in order."
+                $"The link returned {replies?.Count ?? 0} frames for the {query.Frames.Count} sent. "
+                    + "Return one for each, in order."
             );
         }
 
@@ -35,7 +36,8 @@ internal sealed class UserChannel(
         if (reply?.Length != sent.Symbols.Length)
         {
             throw new BadInputException(
-                $"The link returned {reply?.Length ?? 0} samples for {sent.Symbols.Length} symbols. Return one sample a symbol."
+                $"The link returned {reply?.Length ?? 0} samples for {sent.Symbols.Length} symbols. "
+                    + "Return one sample a symbol."
             );
         }
 

@@ -12,9 +12,8 @@ internal sealed class UserLoss(IFrameLoss loss) : ILoss
         return value >= 0 && double.IsFinite(value)
             ? value
             : throw new BadInputException(
-                Invariant(
-                    $"The loss returned {value}. It must be finite and not negative: shift it so that the best conceivable is zero."
-                )
+                Invariant($"The loss returned {value}. It must be finite and not negative: ")
+                    + "shift it so that the best conceivable is zero."
             );
     }
 }

@@ -83,7 +83,8 @@ internal record RecoverySettings
 
     [Setting(
         "pilot_spacing",
-        "One symbol in this many is a pilot. With the phase search, only in the pilot-aided score of a symmetric constellation such as QAM.",
+        "One symbol in this many is a pilot. With the phase search, only in the pilot-aided score of a "
+            + "symmetric constellation such as QAM.",
         Min = 2,
         Max = 65_536
     )]

@@ -1,6 +1,8 @@
 namespace LabCkf;
 
-/// <summary>The frame length near <paramref name="wantedSymbols"/> at which that many frames fill whole uploads.</summary>
+/// <summary>
+/// The frame length near <paramref name="wantedSymbols"/> at which that many frames fill whole uploads.
+/// </summary>
 internal delegate int FrameFit(int frames, int wantedSymbols, int multipleOf);
 
 /// <summary>All that a trainer may know of a channel.</summary>

@@ -4,13 +4,17 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>The points to send, by index. The constellation travels with them because phase recovery needs it.</summary>
+/// <summary>
+/// The points to send, by index. The constellation travels with them because phase recovery needs it.
+/// </summary>
 internal sealed record Frame(Constellation Constellation, ReadOnlyMemory<ushort> Symbols)
 {
     /// <summary>Added to the points sent, one for each symbol. Only for channels that say they can.</summary>
     public (float[] I, float[] Q)? Offsets { get; init; }
 
-    /// <summary>A k-fold symmetry imposed on the points. Phase recovery settles its ambiguity even in training.</summary>
+    /// <summary>
+    /// A k-fold symmetry imposed on the points. Phase recovery settles its ambiguity even in training.
+    /// </summary>
     public int Symmetry { get; init; } = 1;
 
     /// <summary>In a tuner's probe: takes the place of the query's pre-distortion for this frame's samples.</summary>
@@ -43,7 +47,9 @@ internal sealed record Frame(Constellation Constellation, ReadOnlyMemory<ushort>
 /// <summary>One complex sample for each symbol sent.</summary>
 internal sealed record ReceivedFrame(float[] I, float[] Q)
 {
-    /// <summary>In a test of a symmetric constellation through phase recovery: the same samples with cycle slips undone.</summary>
+    /// <summary>
+    /// In a test of a symmetric constellation through phase recovery: the same samples with cycle slips undone.
+    /// </summary>
     public ReceivedFrame? SlipFree { get; init; }
 
     /// <summary>Likewise, with the ambiguity settled from pilots alone.</summary>
@@ -103,10 +109,15 @@ internal sealed record ChannelQuery(IReadOnlyList<Frame> Frames, ulong Seed)
     /// <summary>Frames 2k and 2k + 1 are a ± pair, to be sent side by side so that drift cancels.</summary>
     public bool Paired { get; init; }
 
-    /// <summary>In a test, phase recovery resolves a symmetric constellation's ambiguity. Training frames get that only for a <see cref="Frame.Symmetry"/>.</summary>
+    /// <summary>
+    /// In a test, phase recovery resolves a symmetric constellation's ambiguity. Training frames get that only for a
+    /// <see cref="Frame.Symmetry"/>.
+    /// </summary>
     public bool IsTest { get; init; }
 
-    /// <summary>If an AWG still plays these very frames from the last query, they may be captured again without an upload.</summary>
+    /// <summary>
+    /// If an AWG still plays these very frames from the last query, they may be captured again without an upload.
+    /// </summary>
     public bool MayRecapture { get; init; }
 
     public ulong NoiseSeed(int frame) => SeededRandom.Derive(Seed, RepeatNoise ? 0 : FirstFrame + frame);

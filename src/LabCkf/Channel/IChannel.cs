@@ -1,6 +1,8 @@
 namespace LabCkf;
 
-/// <summary>A link and its carrier recovery: frames in, received frames out. Use it through <see cref="Sending"/>.</summary>
+/// <summary>
+/// A link and its carrier recovery: frames in, received frames out. Use it through <see cref="Sending"/>.
+/// </summary>
 internal interface IChannel
 {
     ChannelCapabilities Capabilities { get; }
@@ -29,5 +31,7 @@ internal readonly record struct ChannelUsage(long Queries, long Frames, long Sym
 /// <summary>Something for the run's record that is not a measurement.</summary>
 internal sealed record ChannelEvent(EventKind Kind, string Message);
 
-/// <summary>The bench or external program failed for good. Nothing of the query was used, so the run can be resumed.</summary>
+/// <summary>
+/// The bench or external program failed for good. Nothing of the query was used, so the run can be resumed.
+/// </summary>
 internal sealed class ChannelFailedException(string message, Exception? cause = null) : Exception(message, cause);

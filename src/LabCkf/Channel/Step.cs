@@ -55,7 +55,9 @@ internal static class Step
 /// <summary>A query and its answer.</summary>
 internal sealed record Exchange(ChannelQuery Query, IReadOnlyList<ReceivedFrame> Received);
 
-/// <summary>Keeps the frames of a step, for whoever learns from them afterwards: <c>step.Through(log.Keep)</c>.</summary>
+/// <summary>
+/// Keeps the frames of a step, for whoever learns from them afterwards: <c>step.Through(log.Keep)</c>.
+/// </summary>
 internal sealed class FrameLog
 {
     public List<Frame> Sent { get; } = [];

@@ -4,7 +4,9 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>Points in the complex plane at unit mean power, with or without labels and probabilities. Immutable.</summary>
+/// <summary>
+/// Points in the complex plane at unit mean power, with or without labels and probabilities. Immutable.
+/// </summary>
 internal sealed class Constellation
 {
     public const int MinOrder = 4;
@@ -47,7 +49,8 @@ internal sealed class Constellation
         )
         {
             throw new BadInputException(
-                "Labels need a power-of-two number of points and each bit pattern exactly once. Correct them or leave them out."
+                "Labels need a power-of-two number of points and each bit pattern exactly once. "
+                    + "Correct them or leave them out."
             );
         }
 
@@ -144,7 +147,9 @@ internal sealed class Constellation
         TensorPrimitives.MultiplyAdd(powerGradient, -outward, gradient, gradient);
     }
 
-    /// <summary>Whether 1/<paramref name="fold"/> of a turn brings every point within <paramref name="tolerance"/> of a point.</summary>
+    /// <summary>
+    /// Whether 1/<paramref name="fold"/> of a turn brings every point within <paramref name="tolerance"/> of a point.
+    /// </summary>
     public bool HasSymmetry(int fold, double tolerance) => new RotationalSymmetry(this).Holds(fold, tolerance);
 
     private static double[]? Normalised(IReadOnlyList<double>? weights, int order)

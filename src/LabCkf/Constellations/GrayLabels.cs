@@ -5,7 +5,10 @@ namespace LabCkf;
 /// <summary>A first labelling for points that have none.</summary>
 internal static class GrayLabels
 {
-    /// <summary>Cuts the points into equally full columns, and Gray-codes the column and the place in it. On square QAM this is its Gray code.</summary>
+    /// <summary>
+    /// Cuts the points into equally full columns, and Gray-codes the column and the place in it. On square QAM this is
+    /// its Gray code.
+    /// </summary>
     public static int[] ByColumns(Constellation constellation)
     {
         RequireWholeBits(constellation.Order);
@@ -33,7 +36,8 @@ internal static class GrayLabels
         if (!BitOperations.IsPow2(order))
         {
             throw new BadInputException(
-                $"GMI needs a label of whole bits on each point, and {order} points are no power of two. Choose 4, 8, 16 and so on up to 1024, or train for mi."
+                $"GMI needs a label of whole bits on each point, and {order} points are no power of two. "
+                    + "Choose 4, 8, 16 and so on up to 1024, or train for mi."
             );
         }
     }

@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace LabCkf;
 
-/// <summary>Starts for bit-wise training, at a power-of-two order: layouts in which neighbours differ by one bit.</summary>
+/// <summary>
+/// Starts for bit-wise training, at a power-of-two order: layouts in which neighbours differ by one bit.
+/// </summary>
 internal static class GrayLayouts
 {
     /// <summary>Square QAM, or a rectangle twice as wide as high, since the cross has no Gray code.</summary>
@@ -12,7 +14,10 @@ internal static class GrayLayouts
         return Qam.Rectangle(order / rows, rows);
     }
 
-    /// <summary>Equally full rings at the quantiles of a circular Gaussian, with one Gray code for the ring and one for the angle.</summary>
+    /// <summary>
+    /// Equally full rings at the quantiles of a circular Gaussian, with one Gray code for the ring and one for the
+    /// angle.
+    /// </summary>
     public static Constellation Rings(int order) => Rings(order, UsualRings(order));
 
     /// <summary>The number of rings that spaces the points most evenly.</summary>

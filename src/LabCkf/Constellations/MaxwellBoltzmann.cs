@@ -1,6 +1,8 @@
 namespace LabCkf;
 
-/// <summary>The textbook probabilistic shaping: p ∝ exp(−ν·|x|²), x being the points at unit power when equally likely.</summary>
+/// <summary>
+/// The textbook probabilistic shaping: p ∝ exp(−ν·|x|²), x being the points at unit power when equally likely.
+/// </summary>
 internal static class MaxwellBoltzmann
 {
     /// <summary>Far beyond any useful ν: only the innermost ring of 1024-QAM is left.</summary>

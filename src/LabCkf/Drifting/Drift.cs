@@ -2,7 +2,9 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>Keys of settings records that change as a run goes on: <c>snr_db 10:17 50:14; linewidth_hz walk:500</c>.</summary>
+/// <summary>
+/// Keys of settings records that change as a run goes on: <c>snr_db 10:17 50:14; linewidth_hz walk:500</c>.
+/// </summary>
 /// <remarks>A value depends only on the moment and the seed, so a schedule needs no state to resume.</remarks>
 internal sealed class Drift
 {

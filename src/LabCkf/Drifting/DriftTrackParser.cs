@@ -2,7 +2,10 @@ using System.Globalization;
 
 namespace LabCkf;
 
-/// <summary>Reads one key's part of a drift schedule: the key, then points, <c>repeat:N</c>, <c>walk:STEP</c> and <c>within:LOW:HIGH</c>.</summary>
+/// <summary>
+/// Reads one key's part of a drift schedule: the key, then points, <c>repeat:N</c>, <c>walk:STEP</c> and
+/// <c>within:LOW:HIGH</c>.
+/// </summary>
 internal sealed class DriftTrackParser(string text, string counted)
 {
     private static double? Number(string word) =>
@@ -98,7 +101,13 @@ internal sealed class DriftTrackParser(string text, string counted)
         )
         {
             throw Error(
-                $"needs points such as {(isSwitch ? $"10:0 ({counted}:0 or 1) or 60s:1" : $"10:2.5 ({counted}:value) or 60s:2.5, or a walk such as walk:0.02")}, with spaces between them"
+                "needs points such as "
+                    + (
+                        isSwitch
+                            ? $"10:0 ({counted}:0 or 1) or 60s:1, "
+                            : $"10:2.5 ({counted}:value) or 60s:2.5, or a walk such as walk:0.02, "
+                    )
+                    + "with spaces between them"
             );
         }
 

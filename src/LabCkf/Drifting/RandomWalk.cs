@@ -2,12 +2,18 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>A walk from zero with independent Gaussian steps of unit variance, which can be read at any step without taking those before.</summary>
+/// <summary>
+/// A walk from zero with independent Gaussian steps of unit variance, which can be read at any step without taking
+/// those before.
+/// </summary>
 internal static class RandomWalk
 {
     private const long LastStep = 1L << 40;
 
-    /// <remarks>Lévy's construction: the middle of a stretch is the mean of its ends, plus noise of a quarter of its length in variance.</remarks>
+    /// <remarks>
+    /// Lévy's construction: the middle of a stretch is the mean of its ends, plus noise of a quarter of its length in
+    /// variance.
+    /// </remarks>
     public static double At(ulong seed, long step)
     {
         double Draw(long at) => new SeededRandom(SeededRandom.Derive(seed, at)).NextGaussian();

@@ -32,7 +32,9 @@ internal sealed class CubatureUpdate
         _whitened = new Matrix32(measurements, pairs + 1);
     }
 
-    /// <summary>After <see cref="Solve"/>: V, a row for each measurement. With dᵢ = √n·L[:, i], the covariance loses L·VᵀV·Lᵀ.</summary>
+    /// <summary>
+    /// After <see cref="Solve"/>: V, a row for each measurement. With dᵢ = √n·L[:, i], the covariance loses L·VᵀV·Lᵀ.
+    /// </summary>
     public Matrix32 WhitenedSlopes => _whitened.Block(0, 0, _whitened.Rows, _pairs);
 
     /// <summary>The floats in each of the matrices that an update of this size holds.</summary>

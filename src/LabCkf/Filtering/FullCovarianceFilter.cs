@@ -4,7 +4,9 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>A cubature Kalman filter for a state that follows a random walk, with a full covariance in single precision.</summary>
+/// <summary>
+/// A cubature Kalman filter for a state that follows a random walk, with a full covariance in single precision.
+/// </summary>
 /// <remarks>
 /// A step is <see cref="DrawPoints"/>, then the caller fills <see cref="Predictions"/>, then <see cref="Correct"/>.
 /// Only <see cref="Correct"/> changes the state and the covariance, so a step can be abandoned before it.
@@ -53,7 +55,9 @@ internal sealed class FullCovarianceFilter
 
     public float Covariance(int row, int column) => _covariance[Math.Min(row, column), Math.Max(row, column)];
 
-    /// <summary>After <see cref="DrawPoints"/>: dᵢ = √N·chol(P + Q)[:, i], for the points w ± dᵢ. Its first i elements are zero.</summary>
+    /// <summary>
+    /// After <see cref="DrawPoints"/>: dᵢ = √N·chol(P + Q)[:, i], for the points w ± dᵢ. Its first i elements are zero.
+    /// </summary>
     public ReadOnlySpan<float> Offset(int pair) => _offsets.Row(pair);
 
     /// <param name="processVariances">The diagonal of Q.</param>
@@ -62,7 +66,8 @@ internal sealed class FullCovarianceFilter
         ArgumentOutOfRangeException.ThrowIfNotEqual(processVariances.Length, Size);
         _repair = Cholesky32.FactorRepairing(_covariance, processVariances, _offsets)
             ?? throw new BadInputException(
-                "The filter's covariance has outgrown single precision. Lower its initial variance or its process noise."
+                "The filter's covariance has outgrown single precision. "
+                    + "Lower its initial variance or its process noise."
             );
         _addedVariance = new float[Size];
         TensorPrimitives.Add(processVariances, (float)_repair, _addedVariance);
@@ -114,7 +119,9 @@ internal sealed class FullCovarianceFilter
         return new FilterStep(Skipped: false, _repair, correction.AddedNoiseVariance);
     }
 
-    /// <summary>The size, the state, then the covariance's upper triangle row by row, as little-endian floats.</summary>
+    /// <summary>
+    /// The size, the state, then the covariance's upper triangle row by row, as little-endian floats.
+    /// </summary>
     public void Save(BinaryWriter writer)
     {
         writer.Write(Size);
@@ -131,7 +138,8 @@ internal sealed class FullCovarianceFilter
         if (size != Size)
         {
             throw new BadInputException(
-                $"The checkpoint holds {size} weights, but these settings need {Size}. Resume with the run's own settings."
+                $"The checkpoint holds {size} weights, but these settings need {Size}. "
+                    + "Resume with the run's own settings."
             );
         }
 
@@ -156,6 +164,8 @@ internal sealed class FullCovarianceFilter
 }
 
 /// <param name="Skipped">The predictions or the result were not finite, and nothing was changed.</param>
-/// <param name="AddedStateVariance">What had to be added to P's diagonal to keep it positive definite; usually zero.</param>
+/// <param name="AddedStateVariance">
+/// What had to be added to P's diagonal to keep it positive definite; usually zero.
+/// </param>
 /// <param name="AddedNoiseVariance">Likewise for R.</param>
 internal readonly record struct FilterStep(bool Skipped, double AddedStateVariance, double AddedNoiseVariance);

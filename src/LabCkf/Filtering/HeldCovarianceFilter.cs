@@ -4,10 +4,13 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>One step of a cubature Kalman filter whose covariance is held at s²·I, as if Q undid each correction.</summary>
+/// <summary>
+/// One step of a cubature Kalman filter whose covariance is held at s²·I, as if Q undid each correction.
+/// </summary>
 /// <remarks>
-/// The points are w ± s·hᵢ, the hᵢ being rows of a Hadamard matrix with seeded column order and signs. Any orthogonal turn of the
-/// usual points is still a third-degree rule, and this one moves every coordinate a little where they throw one far away.
+/// The points are w ± s·hᵢ, the hᵢ being rows of a Hadamard matrix with seeded column order and signs. Any orthogonal
+/// turn of the usual points is still a third-degree rule, and this one moves every coordinate a little where they throw
+/// one far away.
 /// </remarks>
 internal sealed class HeldCovarianceFilter
 {

@@ -12,7 +12,9 @@ internal static class DecoderFitting
     /// <summary>What a fit sends.</summary>
     public static int Symbols(int order) => 8192 * Math.Clamp(order, 16, 128);
 
-    /// <summary>Sends one batch of test frames, seeded apart from any test's, and fits a new memoryless decoder to it.</summary>
+    /// <summary>
+    /// Sends one batch of test frames, seeded apart from any test's, and fits a new memoryless decoder to it.
+    /// </summary>
     /// <param name="testFrameSymbols">The length of a run in the test to come: cycle slips pile up with it.</param>
     public static async Task<NetworkDecoder> FitAsync(
         IChannel channel,

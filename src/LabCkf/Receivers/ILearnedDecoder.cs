@@ -20,7 +20,10 @@ internal interface ILearnedDecoder : IDecoder
             int format => NetworkDecoder.Load(reader, format),
         };
 
-    /// <summary>Copies of all that the forward pass needs, under the names in docs/receivers.md. The names are a promise to users.</summary>
+    /// <summary>
+    /// Copies of all that the forward pass needs, under the names in docs/receivers.md. The names are a promise to
+    /// users.
+    /// </summary>
     IReadOnlyList<NamedArray> Arrays();
 
     void Save(BinaryWriter writer);

@@ -3,7 +3,9 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>The network's activations for a block of symbols, one symbol a lane, and the gradient summed over blocks.</summary>
+/// <summary>
+/// The network's activations for a block of symbols, one symbol a lane, and the gradient summed over blocks.
+/// </summary>
 internal readonly ref struct NetworkBlock<T>
     where T : unmanaged, ILanes<T>
 {
@@ -62,7 +64,9 @@ internal readonly ref struct NetworkBlock<T>
         + ((3 + shape.Order) * Padded(shape))
         + ((shape.OutputWeights + shape.Order) * T.Count);
 
-    /// <summary>Returns the summed cross-entropy, and leaves the unnormalised probabilities for <see cref="Backward"/>.</summary>
+    /// <summary>
+    /// Returns the summed cross-entropy, and leaves the unnormalised probabilities for <see cref="Backward"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public float Forward(ReadOnlySpan<ushort> symbols, ReadOnlySpan<float> i, ReadOnlySpan<float> q)
     {

@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace LabCkf;
 
-/// <summary>The network receiver and its optimiser. Any number of threads may score with it, but not while it is being fitted.</summary>
+/// <summary>
+/// The network receiver and its optimiser. Any number of threads may score with it, but not while it is being fitted.
+/// </summary>
 internal sealed class NetworkDecoder : ILearnedDecoder
 {
     /// <summary>Suits a decoder that follows a slowly moving constellation.</summary>
@@ -44,7 +46,9 @@ internal sealed class NetworkDecoder : ILearnedDecoder
         return new NetworkDecoder(shape, NetworkStart.Gaussian(shape, constellation.Coordinates, noiseVariance, prior));
     }
 
-    /// <summary>The Gaussian receiver for the clusters that these frames show, wherever the channel has moved them.</summary>
+    /// <summary>
+    /// The Gaussian receiver for the clusters that these frames show, wherever the channel has moved them.
+    /// </summary>
     public static NetworkDecoder FromClusters(IReadOnlyList<Frame> frames, IReadOnlyList<ReceivedFrame> received)
     {
         var shape = NetworkShape.Default(frames[0].Constellation.Order);
@@ -69,7 +73,8 @@ internal sealed class NetworkDecoder : ILearnedDecoder
         )
         {
             throw new InvalidDataException(
-                $"The stored decoder (format {version}, {shape.Order} points, {shape.Hidden} hidden units) is damaged or from a newer LabCkf."
+                $"The stored decoder (format {version}, {shape.Order} points, {shape.Hidden} hidden units) "
+                    + "is damaged or from a newer LabCkf."
             );
         }
 
@@ -107,7 +112,10 @@ internal sealed class NetworkDecoder : ILearnedDecoder
     public double CrossEntropyBits(ReadOnlySpan<ushort> symbols, ReceivedFrame received) =>
         NetworkKernel.Run(Shape, _weights, symbols, received.I, received.Q) / symbols.Length;
 
-    /// <summary>Carries on from the present weights and moments: <paramref name="steps"/> Adam steps, the rate falling linearly towards zero.</summary>
+    /// <summary>
+    /// Carries on from the present weights and moments: <paramref name="steps"/> Adam steps, the rate falling linearly
+    /// towards zero.
+    /// </summary>
     /// <param name="rate">About how far the first step moves a logit.</param>
     /// <remarks>A fit that is cancelled leaves the decoder part-way.</remarks>
     public void Fit(

@@ -119,7 +119,10 @@ internal static class NetworkKernel
         return (Math.Log(logits.Sum(logit => Math.Exp(logit - largest))) + largest - logits[symbol]) / Math.Log(2);
     }
 
-    /// <summary>c[r][·] += Σₖ a[r·rowStride + k·depthStride]·b[k][·], where b and c have rows of <paramref name="columns"/>, a multiple of two vectors.</summary>
+    /// <summary>
+    /// c[r][·] += Σₖ a[r·rowStride + k·depthStride]·b[k][·], where b and c have rows of <paramref name="columns"/>, a
+    /// multiple of two vectors.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static void AddProduct<T>(
         ReadOnlySpan<float> a,
@@ -164,7 +167,8 @@ internal static class NetworkKernel
         }
     }
 
-    // Four rows by two vectors: eight sums hide the latency of a fused multiply-add and still fit AVX2's sixteen registers.
+    // Four rows by two vectors: eight sums hide the latency of a fused multiply-add and still fit AVX2's sixteen
+    // registers.
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static void AddTile<T>(
         ref float left,

@@ -23,7 +23,9 @@ internal sealed record NetworkSamples(ushort[] Symbols, float[] I, float[] Q)
         return samples;
     }
 
-    /// <summary>Up to <paramref name="wanted"/> samples, none twice, mixed so that a false lock's burst does not fill a batch.</summary>
+    /// <summary>
+    /// Up to <paramref name="wanted"/> samples, none twice, mixed so that a false lock's burst does not fill a batch.
+    /// </summary>
     public static NetworkSamples Draw(
         IReadOnlyList<Frame> frames,
         IReadOnlyList<ReceivedFrame> received,
@@ -46,7 +48,8 @@ internal sealed record NetworkSamples(ushort[] Symbols, float[] I, float[] Q)
             throw new ArgumentException("Fitting needs at least one symbol, and one received sample for each.");
         }
 
-        // A stride with no factor in common with the total visits each sample once; the golden ratio spreads the visits best.
+        // A stride with no factor in common with the total visits each sample once; the golden ratio spreads the visits
+        // best.
         long stride = (long)(total * 0.6180339887);
         while (BigInteger.GreatestCommonDivisor(stride, total) != 1)
         {
@@ -75,7 +78,9 @@ internal sealed record NetworkSamples(ushort[] Symbols, float[] I, float[] Q)
         return samples;
     }
 
-    /// <summary>Where each point arrives on average, as i₀, q₀, i₁, q₁ …, and the mean squared distance from there.</summary>
+    /// <summary>
+    /// Where each point arrives on average, as i₀, q₀, i₁, q₁ …, and the mean squared distance from there.
+    /// </summary>
     public (double[] Centres, double Variance) Clusters(int order)
     {
         double[] centres = new double[2 * order];

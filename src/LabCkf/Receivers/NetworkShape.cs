@@ -1,7 +1,10 @@
 namespace LabCkf;
 
 /// <summary>The decoder 2 → hidden leaky ReLU → M softmax, and where each layer lies in its flat weights.</summary>
-/// <remarks>Hidden weights [hidden][2], hidden biases, output weights [M][hidden], output biases. The logits are natural logarithms.</remarks>
+/// <remarks>
+/// Hidden weights [hidden][2], hidden biases, output weights [M][hidden], output biases. The logits are natural
+/// logarithms.
+/// </remarks>
 internal readonly record struct NetworkShape(int Order, int Hidden)
 {
     public const float LeakSlope = 0.01f;
@@ -15,6 +18,9 @@ internal readonly record struct NetworkShape(int Order, int Hidden)
 
     public int WeightCount => OutputBiases + Order;
 
-    /// <summary>32 units at every order, the published M/2 at 64 points. The input is a plane whatever the order, so the need hardly grows.</summary>
+    /// <summary>
+    /// 32 units at every order, the published M/2 at 64 points. The input is a plane whatever the order, so the need
+    /// hardly grows.
+    /// </summary>
     public static NetworkShape Default(int order) => new(order, 32);
 }

@@ -1,6 +1,8 @@
 namespace LabCkf;
 
-/// <summary>Weights with which the network is exactly the Gaussian receiver, so that fitting has only the difference to learn.</summary>
+/// <summary>
+/// Weights with which the network is exactly the Gaussian receiver, so that fitting has only the difference to learn.
+/// </summary>
 /// <remarks>
 /// The Gaussian logits (2·Re(y·x*) − |x|²)/σ² are linear in y, and f(u) − f(−u) = 1.01·u for the leaky ReLU f.
 /// So the first four units carry ±I and ±Q. The others start with no weight, their kinks spread over the cloud.

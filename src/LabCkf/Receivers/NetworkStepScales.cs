@@ -1,6 +1,8 @@
 namespace LabCkf;
 
-/// <summary>The coordinates in which Adam steps, chosen so that a unit step moves each point's logit by about 1 near that point.</summary>
+/// <summary>
+/// The coordinates in which Adam steps, chosen so that a unit step moves each point's logit by about 1 near that point.
+/// </summary>
 /// <remarks>
 /// A logit matters only around its own cluster, where the hidden units are nearly constant and so act as extra biases.
 /// Measuring each activation from its value at the cluster's centre removes that coupling, which otherwise stalls Adam.
@@ -42,7 +44,9 @@ internal sealed class NetworkStepScales
         }
     }
 
-    /// <summary>Turns a gradient with respect to the weights into one in these coordinates, up to each one's scale.</summary>
+    /// <summary>
+    /// Turns a gradient with respect to the weights into one in these coordinates, up to each one's scale.
+    /// </summary>
     public void Centre(Span<double> gradient)
     {
         for (int point = 0, at = 0; point < _shape.Order; point++)

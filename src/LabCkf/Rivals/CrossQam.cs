@@ -5,7 +5,9 @@ namespace LabCkf;
 /// <summary>QAM with the best labels that a lab has at hand.</summary>
 internal static class CrossQam
 {
-    /// <summary>The cross has no Gray code. It gets the usual near one: a Gray rectangle with its ends folded in.</summary>
+    /// <summary>
+    /// The cross has no Gray code. It gets the usual near one: a Gray rectangle with its ends folded in.
+    /// </summary>
     public static Constellation Labelled(int order)
     {
         Constellation plain = Qam.Create(order);

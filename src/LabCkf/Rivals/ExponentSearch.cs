@@ -31,7 +31,9 @@ internal sealed class ExponentSearch(LinkTrials trials, Constellation qam, doubl
             : Rates(exponents, point, round: 0).Finish(rates => exponents[Array.IndexOf(rates, rates.Max())]);
     }
 
-    /// <summary>Between the neighbours of a coarse result, by a parabola, which averages the candidates' noise.</summary>
+    /// <summary>
+    /// Between the neighbours of a coarse result, by a parabola, which averages the candidates' noise.
+    /// </summary>
     public Step<double> Fine(double coarse, OperatingPoint point)
     {
         if (MaxwellBoltzmann.Shape(qam, FirstExponent).Probabilities is null || !IsWithinPeak(LeastExponent))

@@ -1,7 +1,11 @@
 namespace LabCkf;
 
-/// <summary>Marks a property of a settings record as a key in the user's files. Its initial value is the default.</summary>
-/// <remarks>A nullable property left null means "chosen from the other settings". Keys are a promise to users.</remarks>
+/// <summary>
+/// Marks a property of a settings record as a key in the user's files. Its initial value is the default.
+/// </summary>
+/// <remarks>
+/// A nullable property left null means "chosen from the other settings". Keys are a promise to users.
+/// </remarks>
 [AttributeUsage(AttributeTargets.Property)]
 internal sealed class SettingAttribute(string key, string description) : Attribute
 {

@@ -74,7 +74,9 @@ internal sealed record SettingKey(
         ];
 }
 
-/// <summary>A settings record that has keys beyond its properties, such as the table of each registered channel.</summary>
+/// <summary>
+/// A settings record that has keys beyond its properties, such as the table of each registered channel.
+/// </summary>
 internal interface IOpenSettings
 {
     IEnumerable<SettingKey> RegisteredKeys { get; }

@@ -17,7 +17,9 @@ internal interface ITrainer
     /// <summary>A copy of the decoder that goes with <see cref="Constellation"/>, if that is half the result.</summary>
     ILearnedDecoder? Decoder => null;
 
-    /// <summary>Iteration <paramref name="iteration"/>, counted from 0, of <paramref name="plannedIterations"/>.</summary>
+    /// <summary>
+    /// Iteration <paramref name="iteration"/>, counted from 0, of <paramref name="plannedIterations"/>.
+    /// </summary>
     /// <remarks>The state changes only when the last answer is told, so a step may be dropped at any time.</remarks>
     Step<IterationResult> Iterate(int iteration, int plannedIterations, CancellationToken cancellation);
 

@@ -4,7 +4,10 @@ namespace LabCkf;
 
 internal static class ProbePairs
 {
-    /// <summary>For each displacement, a frame of the points plus it and a frame of the points less it, at unit power and with the same symbols.</summary>
+    /// <summary>
+    /// For each displacement, a frame of the points plus it and a frame of the points less it, at unit power and with
+    /// the same symbols.
+    /// </summary>
     public static Frame[] Frames(
         Constellation points,
         IReadOnlyList<double[]> displacements,
@@ -15,7 +18,9 @@ internal static class ProbePairs
             probabilities: points.Probabilities
         ));
 
-    /// <summary>The same around any parameter vector. The frames are <paramref name="centre"/> but for their points.</summary>
+    /// <summary>
+    /// The same around any parameter vector. The frames are <paramref name="centre"/> but for their points.
+    /// </summary>
     public static Frame[] Frames(
         Frame centre,
         double[] parameters,

@@ -8,7 +8,8 @@ internal static class Schedule
         Math.Min(1, (double)iteration / plannedIterations);
 
     /// <summary>Geometric, as <paramref name="progress"/> goes from 0 to 1.</summary>
-    public static double Exponential(double start, double end, double progress) => start * Math.Pow(end / start, progress);
+    public static double Exponential(double start, double end, double progress) =>
+        start * Math.Pow(end / start, progress);
 
     /// <summary>The distance between neighbouring points, relative to that among 64.</summary>
     public static double SpacingScale(int order) => Math.Sqrt(63.0 / (order - 1));

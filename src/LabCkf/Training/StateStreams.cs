@@ -11,7 +11,9 @@ internal static class StateStreams
         }
     }
 
-    /// <summary>A stored length, checked before anything is allocated for it: the checkpoint may be another run's.</summary>
+    /// <summary>
+    /// A stored length, checked before anything is allocated for it: the checkpoint may be another run's.
+    /// </summary>
     public static int ReadCount(this BinaryReader reader, int most) =>
         reader.ReadInt32() is >= 0 and int count && count <= most
             ? count

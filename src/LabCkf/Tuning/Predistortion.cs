@@ -1,6 +1,9 @@
 namespace LabCkf;
 
-/// <summary>What the transmitter does to the pulse-shaped I and to Q: a curve, a filter, and a gain that gives the drive its RMS back.</summary>
+/// <summary>
+/// What the transmitter does to the pulse-shaped I and to Q: a curve, a filter, and a gain that gives the drive its RMS
+/// back.
+/// </summary>
 /// <param name="Curve">c₁, c₃, c₅ … of y = c₁x + c₃x³ + c₅x⁵ …, x being in units of the drive's RMS.</param>
 /// <param name="Fir">An odd number of taps, one symbol apart and centred.</param>
 internal sealed record Predistortion(IReadOnlyList<double> Curve, IReadOnlyList<double> Fir)
@@ -9,7 +12,10 @@ internal sealed record Predistortion(IReadOnlyList<double> Curve, IReadOnlyList<
     public const int MostFirTaps = 15;
 
     /// <summary>x + Σ wₖ·He₂ₖ₊₁(x)/√(2k + 1)!, and a symmetric filter whose middle tap is 1.</summary>
-    /// <remarks>On a Gaussian signal Hermite polynomials are uncorrelated and equally strong, so their weights can be tuned apart. Powers of x cannot.</remarks>
+    /// <remarks>
+    /// On a Gaussian signal Hermite polynomials are uncorrelated and equally strong, so their weights can be tuned
+    /// apart. Powers of x cannot.
+    /// </remarks>
     /// <param name="sideTaps">From the middle outwards.</param>
     public static Predistortion From(ReadOnlySpan<double> hermiteWeights, ReadOnlySpan<double> sideTaps)
     {

@@ -66,7 +66,8 @@ internal sealed record TuningSettings
 
     [Setting(
         "rounds",
-        "Rounds for a constellation that stays as it is: the start, each baseline, and what evaluate scores. With 0, baselines are scored at the trained values. Unset: 30, or 10 on a bench.",
+        "Rounds for a constellation that stays as it is: the start, each baseline, and what evaluate scores. "
+            + "With 0, baselines are scored at the trained values. Unset: 30, or 10 on a bench.",
         Min = 0,
         Max = 10_000
     )]

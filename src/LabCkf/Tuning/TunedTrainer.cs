@@ -3,11 +3,16 @@ using LabCkf.Numerics;
 namespace LabCkf;
 
 /// <param name="OpeningRounds">Rounds for the start constellation, before the points move.</param>
-/// <param name="Every">Iterations from one later round to the next. Null spreads <paramref name="UsualRounds"/> over a run of the usual length.</param>
+/// <param name="Every">
+/// Iterations from one later round to the next. Null spreads <paramref name="UsualRounds"/> over a run of the usual
+/// length.
+/// </param>
 internal sealed record TuningPace(int OpeningRounds, int? Every, int UsualRounds);
 
 /// <summary>Any trainer, with the tuner's rounds before it starts and between its iterations.</summary>
-/// <remarks>Points trained at a far too high power tangle and do not recover, so the first iterations are rounds alone.</remarks>
+/// <remarks>
+/// Points trained at a far too high power tangle and do not recover, so the first iterations are rounds alone.
+/// </remarks>
 internal sealed class TunedTrainer(ITrainer inner, Tuner tuner, TuningPace pace, ulong seed) : ITrainer
 {
     private const long SeedStream = 0x7C0E;

@@ -2,10 +2,12 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>Moves the tuned quantities by rounds of the held-covariance filter, a probe being each one's unit.</summary>
+/// <summary>
+/// Moves the tuned quantities by rounds of the held-covariance filter, a probe being each one's unit.
+/// </summary>
 /// <remarks>
-/// Each cubature point of the slow settings is a query of its own. Every one of those queries carries the pre-distortion's
-/// whole rule in its frames, so the pre-distortion adds no upload to them.
+/// Each cubature point of the slow settings is a query of its own. Every one of those queries carries the
+/// pre-distortion's whole rule in its frames, so the pre-distortion adds no upload to them.
 /// </remarks>
 internal sealed class Tuner
 {
@@ -16,7 +18,8 @@ internal sealed class Tuner
     private const int SimulatedQuerySymbols = 1 << 15,
         MeasuredQuerySymbols = 1 << 17;
 
-    // Far above the probes' own variance, so that a correction is in proportion to the gradient. The state sets its length.
+    // Far above the probes' own variance, so that a correction is in proportion to the gradient.
+    // The state sets its length.
     private const double NoiseVariance = 1;
     private const double SaturatedLossBits = 1e-4;
 

@@ -45,11 +45,18 @@ internal sealed record TunerState(
         writer.WriteDoubles([.. Position, .. Reach, .. MeanSquare, .. LastCorrection, .. Turns]);
     }
 
-    /// <summary>Whether every round has pushed this quantity the same way, so that its best value has not been passed yet.</summary>
+    /// <summary>
+    /// Whether every round has pushed this quantity the same way, so that its best value has not been passed yet.
+    /// </summary>
     public bool IsUnderWay(int quantity) => Turns[quantity] == 0 && LastCorrection[quantity] != 0;
 
-    /// <summary>Nothing is known of how sharply the rate depends on a quantity, so its steps grow while corrections agree and shrink when they turn.</summary>
-    /// <param name="progress">From 0 to 1. Towards the end a quantity that has arrived takes short steps, so that noise moves it little.</param>
+    /// <summary>
+    /// Nothing is known of how sharply the rate depends on a quantity, so its steps grow while corrections agree and
+    /// shrink when they turn.
+    /// </summary>
+    /// <param name="progress">
+    /// From 0 to 1. Towards the end a quantity that has arrived takes short steps, so that noise moves it little.
+    /// </param>
     public TunerState Step(IReadOnlyList<TunedQuantity> quantities, double[] correction, double progress)
     {
         var next = new TunerState(Rounds + 1, [.. Position], [.. Reach], [.. MeanSquare], correction, [.. Turns]);

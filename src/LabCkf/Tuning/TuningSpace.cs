@@ -16,7 +16,10 @@ internal sealed record TunedQuantity(string Name, double Min, double Max, double
     private int Decimals => Math.Clamp(1 - (int)Math.Floor(Math.Log10(Probe)), 0, 15);
 }
 
-/// <summary>Lays what is tuned out as a vector: the settings, which are slow, and then the pre-distortion, which can change from frame to frame.</summary>
+/// <summary>
+/// Lays what is tuned out as a vector: the settings, which are slow, and then the pre-distortion, which can change from
+/// frame to frame.
+/// </summary>
 internal sealed class TuningSpace
 {
     private readonly PredistortionSettings? _predistortion;

@@ -57,6 +57,9 @@ internal sealed record ComparedMethod(string Name, string Colour, Func<TrainingS
 
     public bool NeedsGradient { get; init; }
 
-    /// <summary>Too slow to run afresh for each budget and seed: one run of its default length is tested as it passes each budget.</summary>
+    /// <summary>
+    /// Too slow to run afresh for each budget and seed: one run of its default length is tested as it passes each
+    /// budget.
+    /// </summary>
     public bool OneLongRun { get; init; }
 }

@@ -25,8 +25,8 @@ internal sealed record ComparisonRow(
             rows.OrderBy(row => (row.Link, row.Method, row.BudgetSymbols, row.Seed))
                 .Select(row =>
                     FormattableString.Invariant(
-                        $"{row.Link},{row.Method},{row.BudgetSymbols},{row.Seed},{row.Symbols},{row.Queries},{row.CpuSeconds:F3},{row.RateBits:F4}"
-                    )
+                        $"{row.Link},{row.Method},{row.BudgetSymbols},{row.Seed},{row.Symbols},"
+                    ) + FormattableString.Invariant($"{row.Queries},{row.CpuSeconds:F3},{row.RateBits:F4}")
                 )
                 .Prepend(Header)
         );

@@ -2,7 +2,10 @@ using System.Globalization;
 
 namespace LabCkf.Benchmarks;
 
-/// <summary>The <c>compare</c> command: trains every method to the same budgets of symbols, and writes the results and their plot.</summary>
+/// <summary>
+/// The <c>compare</c> command: trains every method to the same budgets of symbols, and writes the results and their
+/// plot.
+/// </summary>
 internal static class MethodComparison
 {
     private const int Order = 64;
@@ -12,7 +15,9 @@ internal static class MethodComparison
     private static readonly long[] Budgets = [Mega, 4 * Mega, 16 * Mega, 64 * Mega, 256 * Mega];
     private static readonly TestSettings Test = new() { Runs = 30 };
 
-    /// <param name="arguments">A folder, then the methods to run again: all if none is named, and "none" only to redraw.</param>
+    /// <param name="arguments">
+    /// A folder, then the methods to run again: all if none is named, and "none" only to redraw.
+    /// </param>
     public static async Task<int> RunAsync(string[] arguments)
     {
         if (
@@ -21,7 +26,8 @@ internal static class MethodComparison
         )
         {
             Console.Error.WriteLine(
-                $"Usage: compare FOLDER [none | {string.Join(' ', ComparedMethod.All.Select(compared => compared.Name))}]"
+                "Usage: compare FOLDER [none | "
+                    + $"{string.Join(' ', ComparedMethod.All.Select(compared => compared.Name))}]"
             );
             return 2;
         }
@@ -29,7 +35,9 @@ internal static class MethodComparison
         string resultsPath = Path.Combine(Directory.CreateDirectory(folder).FullName, "comparison.csv");
         List<ComparisonRow> rows = ComparisonRow.Read(resultsPath);
         foreach (
-            ComparedMethod compared in ComparedMethod.All.Where(compared => names.Length == 0 || names.Contains(compared.Name))
+            ComparedMethod compared in ComparedMethod.All.Where(compared =>
+                names.Length == 0 || names.Contains(compared.Name)
+            )
         )
         {
             foreach (
@@ -156,7 +164,8 @@ internal static class MethodComparison
     private static void PrintTable(List<ComparisonRow> rows)
     {
         Console.WriteLine(
-            $"| Link | Method | {string.Join(" | ", Budgets.Select(budget => $"{budget / Mega} Mi"))} | Queries a Mi | CPU ms a Mi |"
+            $"| Link | Method | {string.Join(" | ", Budgets.Select(budget => $"{budget / Mega} Mi"))} | Queries "
+                + "a Mi | CPU ms a Mi |"
         );
         Console.WriteLine($"|---|---|{string.Concat(Enumerable.Repeat("--:|", Budgets.Length + 2))}");
         foreach (
@@ -178,9 +187,9 @@ internal static class MethodComparison
                 );
                 double megas = (double)last.Symbols / Mega;
                 Console.WriteLine(
-                    FormattableString.Invariant(
-                        $"| {link.Key} | `{compared.Name}` | {rates} | {last.Queries / megas:F0} | {1000 * last.CpuSeconds / megas:F0} |"
-                    )
+                    FormattableString.Invariant($"| {link.Key} | `{compared.Name}` | {rates} | ")
+                        + FormattableString.Invariant($"{last.Queries / megas:F0} | ")
+                        + FormattableString.Invariant($"{1000 * last.CpuSeconds / megas:F0} |")
                 );
             }
         }

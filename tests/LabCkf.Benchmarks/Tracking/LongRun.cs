@@ -4,7 +4,10 @@ using static System.FormattableString;
 
 namespace LabCkf.Benchmarks;
 
-/// <summary>Memory and disk over 300 000 small iterations, on a link that jumps, and with a rule so lax that promotions never cease.</summary>
+/// <summary>
+/// Memory and disk over 300 000 small iterations, on a link that jumps, and with a rule so lax that promotions never
+/// cease.
+/// </summary>
 internal static class LongRun
 {
     private const int Iterations = 300_000,
@@ -57,14 +60,16 @@ internal static class LongRun
         IEnumerable<string> rows = samples
             .GroupBy(sample => (sample.Iteration * Stretches / Iterations) + 1)
             .Select(stretch =>
-                Invariant(
-                    $"  to {stretch.Key * Iterations / Stretches, 6}: live heap {stretch.Min(s => s.Heap) / 1e6:F2} MB, working set up to {stretch.Max(s => s.WorkingSet) / 1e6:F0} MB, folder up to {stretch.Max(s => s.Disk) / 1e6:F1} MB"
-                )
+                Invariant($"  to {stretch.Key * Iterations / Stretches, 6}: ")
+                + Invariant($"live heap {stretch.Min(s => s.Heap) / 1e6:F2} MB, working set up to ")
+                + Invariant($"{stretch.Max(s => s.WorkingSet) / 1e6:F0} MB, folder up to ")
+                + Invariant($"{stretch.Max(s => s.Disk) / 1e6:F1} MB")
             );
         return string.Join(
             Environment.NewLine,
             rows.Prepend(
-                $"{summary["promotions"]} promotions and {summary["rollbacks"]} rollbacks, at {summary["iteration_symbols"]} symbols an iteration"
+                $"{summary["promotions"]} promotions and {summary["rollbacks"]} rollbacks, at "
+                    + $"{summary["iteration_symbols"]} symbols an iteration"
             )
         );
     }

@@ -22,7 +22,10 @@ internal sealed class TrackedRun(string folder)
             .Select(line => ((int)line["promotion"]!, (int)line["iteration"]!)),
     ];
 
-    /// <summary>Tracks into the folder, unless that has been done already. Off a bench, the final test is left as small as it can be.</summary>
+    /// <summary>
+    /// Tracks into the folder, unless that has been done already. Off a bench, the final test is left as small as it
+    /// can be.
+    /// </summary>
     public static async Task<TrackedRun> MakeAsync(string folder, params string[] arguments)
     {
         string[] test = arguments.Contains("--bench") ? [] : ["--runs", "1", "--symbols", "1000"];

@@ -7,13 +7,18 @@ using static System.FormattableString;
 
 namespace LabCkf.Benchmarks;
 
-/// <summary>The <c>track</c> command: the figures of docs/tracking.md. Every rate is from a test of its own, on noise that the tracker never met.</summary>
+/// <summary>
+/// The <c>track</c> command: the figures of docs/tracking.md. Every rate is from a test of its own, on noise that the
+/// tracker never met.
+/// </summary>
 internal sealed class TrackingResults(string folder)
 {
     private const ulong TestSeed = 1000;
     private const int StepAt = 100;
 
-    /// <param name="arguments">A folder, which keeps the runs so that nothing is done twice; the cases; the seeds.</param>
+    /// <param name="arguments">
+    /// A folder, which keeps the runs so that nothing is done twice; the cases; the seeds.
+    /// </param>
     public static async Task<int> RunAsync(string[] arguments)
     {
         var results = new TrackingResults(arguments.FirstOrDefault() ?? "");
@@ -82,9 +87,9 @@ internal sealed class TrackingResults(string folder)
         ).Mi;
 
     private static string Account(TrackedRun run) =>
-        Invariant(
-            $"{run.Summary["promotions"]} promotions, {run.Summary["rollbacks"]} rollbacks, {run.Summary["rejected"]} rejected, {100 * (double)run.Summary["probe_share"]!:F1}% probes, gain {(double)run.Summary["gain_bits"]!:F3}, cost {(double)run.Summary["cost_bits"]!:F3}"
-        );
+        Invariant($"{run.Summary["promotions"]} promotions, {run.Summary["rollbacks"]} rollbacks, ")
+        + Invariant($"{run.Summary["rejected"]} rejected, {100 * (double)run.Summary["probe_share"]!:F1}% probes, ")
+        + Invariant($"gain {(double)run.Summary["gain_bits"]!:F3}, cost {(double)run.Summary["cost_bits"]!:F3}");
 
     private async Task<string> StepAsync(string name, int seed, params string[] link)
     {
@@ -99,11 +104,11 @@ internal sealed class TrackingResults(string folder)
             Invariant($"{(await TrueRateAsync(run.InServiceAfter(StepAt + iterations), 16, runs: 30)).Mean:F3}");
         int? first = run.Changes.Select(change => (int?)change.Iteration - StepAt).FirstOrDefault(after => after > 0);
         string onBench = link.Contains("--bench")
-            ? Invariant(
-                $"through the bench {(double)run.Mi["mean"]!:F3} ± {(double)run.Mi["ci95"]!:F3}, {run.Summary["uploads"]} uploads; "
-            )
+            ? Invariant($"through the bench {(double)run.Mi["mean"]!:F3} ± {(double)run.Mi["ci95"]!:F3}, ")
+                + Invariant($"{run.Summary["uploads"]} uploads; ")
             : "";
-        return $"frozen {await AfterAsync(0)}, after 40 iterations {await AfterAsync(40)}, after 120 {await AfterAsync(120)}; first promotion after {first}; {onBench}{Account(run)}";
+        return $"frozen {await AfterAsync(0)}, after 40 iterations {await AfterAsync(40)}, "
+            + $"after 120 {await AfterAsync(120)}; first promotion after {first}; {onBench}{Account(run)}";
     }
 
     // Sampled every half dB. Both constellations meet the same noise at a point, and each point has noise of its own.
@@ -135,9 +140,8 @@ internal sealed class TrackingResults(string folder)
             );
         }
 
-        return Invariant(
-            $"mean shortfall {shortfalls.Average():F3} (down {shortfalls[..10].Average():F3}, up {shortfalls[10..].Average():F3}, worst {shortfalls.Max():F3}); {Account(run)}"
-        );
+        return Invariant($"mean shortfall {shortfalls.Average():F3} (down {shortfalls[..10].Average():F3}, up ")
+            + Invariant($"{shortfalls[10..].Average():F3}, worst {shortfalls.Max():F3}); {Account(run)}");
     }
 
     private async Task<string> SteadyAsync(string name, int seed, string start, double snrDb)

@@ -62,7 +62,8 @@ public sealed class FibreCommandTests : IDisposable
     {
         string run = _folder["run"];
         Outcome trained = await Labckf.RunAsync(
-            "train --channel fibre --order 8 --method ckf-joint --receiver recurrent --iterations 100 --runs 1 --symbols 5000",
+            "train --channel fibre --order 8 --method ckf-joint --receiver recurrent --iterations 100 --runs 1 "
+                + "--symbols 5000",
             Write($"final_test = 'no-baselines'\n[recurrent]\nunits = 4\n[fibre]\n{ShortLink}"),
             "--out",
             run
@@ -79,7 +80,8 @@ public sealed class FibreCommandTests : IDisposable
         Assert.Null(memoryless["decoder"]);
         Assert.InRange(Network(results) - Network(memoryless), 0.1, 3);
 
-        // The stored decoder is far too sure of itself for a link 12 dB worse, and would score below the Gaussian receiver.
+        // The stored decoder is far too sure of itself for a link 12 dB worse, and would score below the Gaussian
+        // receiver.
         Assert.InRange(Network(elsewhere), (double)elsewhere["mi"]["mean"], 3);
     }
 

@@ -34,7 +34,8 @@ public sealed class TuningTests : IDisposable
             (await Labckf.RunAsync("resume", Run)).Output
         );
 
-        // A channel that knows nothing of tuning gives the same rates at those powers, and QAM no better ones at others.
+        // A channel that knows nothing of tuning gives the same rates at those powers, and QAM no better ones at
+        // others.
         Assert.Equal(rate, await RateAsync(_folder["run/constellation.csv"], dbm), 1e-6);
         double qamRate = (double)json["baselines"]["qam"]["mi"]["mean"];
         Assert.Equal(qamRate, await RateAsync("qam", qamDbm), 1e-9);

@@ -164,9 +164,9 @@ public sealed class ExternalChannelTests : IDisposable
     private void WriteExperiment(string directory, double timeoutSeconds, params string[] command) =>
         File.WriteAllText(
             _folder["e.toml"],
-            FormattableString.Invariant(
-                $"channel = 'external'\n[external]\ndirectory = '{directory}'\ntimeout_s = {timeoutSeconds}\ncommand = [{string.Join(", ", command.Select(word => $"'{word}'"))}]"
-            )
+            FormattableString.Invariant($"channel = 'external'\n[external]\ndirectory = '{directory}'\ntimeout_s ")
+                + FormattableString.Invariant($"= {timeoutSeconds}\ncommand = ")
+                + FormattableString.Invariant($"[{string.Join(", ", command.Select(word => $"'{word}'"))}]")
         );
 
     // The shipped example, with one statement put in before each reply and one at its end.

@@ -201,14 +201,16 @@ public sealed class ConstellationCsvTests
     public void What_numpy_saves_is_read() =>
         AssertPeerFilesRead(
             PeerScript.Python,
-            "import numpy as n; c = n.array([1.5+.25j, -1+2j, -.5-1.5j, -1j]); n.savetxt('a', c); n.savetxt('b', n.c_[c.real, c.imag], header='i q'); c.tofile('c', sep=',')"
+            "import numpy as n; c = n.array([1.5+.25j, -1+2j, -.5-1.5j, -1j]); n.savetxt('a', c); "
+                + "n.savetxt('b', n.c_[c.real, c.imag], header='i q'); c.tofile('c', sep=',')"
         );
 
     [PeerFact("octave")]
     public void What_octave_saves_is_read() =>
         AssertPeerFilesRead(
             PeerScript.Octave,
-            "c = [1.5+.25i; -1+2i; -.5-1.5i; -1i]; csvwrite('a', c); m = [real(c), imag(c)]; save('-ascii', 'b', 'm'); save('c', 'm')"
+            "c = [1.5+.25i; -1+2i; -.5-1.5i; -1i]; csvwrite('a', c); m = [real(c), imag(c)]; save('-ascii', "
+                + "'b', 'm'); save('c', 'm')"
         );
 
     private static ArrayFile Open(string text) =>

@@ -177,7 +177,8 @@ public sealed class ConstellationFileTests(SavedFiles files) : IClassFixture<Sav
     [InlineData("(1.5+0.25j) 0 1\n(-1+2j) 1 1\n(-0.5-1.5j) 0 0\n-1j 1 0")]
     [InlineData("1.5,-1,-0.5,0\n0.25,2,-1.5,-1\n2,4,1,3")]
     [InlineData(
-        "# name: c\n# type: complex matrix\n# rows: 1\n# columns: 4\n (1,2) (3,4) (5,6) (7,0)\n\n# name: L\n# type: int8 matrix\n# ndims: 2\n 1 4\n 2\n 4\n 1\n 3\n"
+        "# name: c\n# type: complex matrix\n# rows: 1\n# columns: 4\n (1,2) (3,4) (5,6) (7,0)\n\n# name: "
+            + "L\n# type: int8 matrix\n# ndims: 2\n 1 4\n 2\n 4\n 1\n 3\n"
     )]
     [InlineData("x = [(1.5, 0.25), (-1, 2),\n (-0.5, -1.5), (0, -1)]")]
     [InlineData("r deg p label\n1 0 0.1 0x1\n2 90 0.2 0x3\n1 180 0.3 0x0\n2 270 0.4 0x2")]

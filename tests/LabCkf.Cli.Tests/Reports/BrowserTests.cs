@@ -95,7 +95,8 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
         await tab.UntilTextAsync("#plane-caption", "Iteration 1,");
         Assert.Equal(0.6, await tab.GetAsync<double>(FirstPointI), 0.02);
 
-        // New lines arrive with no reload, leave the slider where it is, and bring a notice that the charts make room for.
+        // New lines arrive with no reload, leave the slider where it is, and bring a notice that the charts make room
+        // for.
         MadeUpRun.Log(Run, MadeUpRun.Iterations(11, 20, _ => 2) + MadeUpRun.Message("pause", "The laser is off."));
         await tab.UntilTextAsync("#status", "Paused");
         Assert.Equal(["The laser is off.", "2.00", "30"], await tab.TextsAsync("#notice, .tile b"));
@@ -113,7 +114,8 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
             );
             Assert.InRange(
                 await tab.GetAsync<double>(
-                    "document.querySelector('#rate .nsewdrag').getBoundingClientRect().top - document.querySelector('#rate .legend').getBoundingClientRect().bottom"
+                    "document.querySelector('#rate .nsewdrag').getBoundingClientRect().top - "
+                        + "document.querySelector('#rate .legend').getBoundingClientRect().bottom"
                 ),
                 -1,
                 60
@@ -150,7 +152,8 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
         await tab.Page.GoToAsync(address);
         Task<string[]> ShownAsync() =>
             tab.GetAsync<string[]>(
-                "[...document.querySelectorAll('.step')].filter(step => step.checkVisibility()).map(step => step.textContent.trim())"
+                "[...document.querySelectorAll('.step')].filter(step => step.checkVisibility()).map(step => "
+                    + "step.textContent.trim())"
             );
 
         Assert.Equal(["Iteration 2"], await ShownAsync());

@@ -4,7 +4,10 @@ using PuppeteerSharp;
 
 namespace LabCkf.Cli.Tests;
 
-/// <summary>The Chromium on PATH, started once for a class of tests. It can resolve no name but <see cref="ForeignName"/>, so nothing leaves the PC.</summary>
+/// <summary>
+/// The Chromium on PATH, started once for a class of tests. It can resolve no name but <see cref="ForeignName"/>, so
+/// nothing leaves the PC.
+/// </summary>
 public sealed class Chromium : IAsyncLifetime
 {
     /// <summary>Leads to 127.0.0.1, as another site's name can be made to.</summary>
@@ -34,9 +37,10 @@ public sealed class Chromium : IAsyncLifetime
                 ProtocolTimeout = PatienceMilliseconds,
                 Args =
                 [
-                    .. "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --no-proxy-server".Split(
-                        ' '
-                    ),
+                    .. (
+                        "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
+                        + "--disable-component-update --disable-sync --no-proxy-server"
+                    ).Split(' '),
                     $"--host-resolver-rules=\"MAP {ForeignName} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1\"",
                     .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
                 ],
@@ -80,7 +84,9 @@ internal sealed class Tab : IAsyncDisposable
             if (Stopwatch.GetElapsedTime(start) > TimeSpan.FromMinutes(2))
             {
                 Assert.Fail(
-                    $"Never true: {condition}\n{await GetAsync<string>("`${document.visibilityState}: ${document.title}`")}\n{string.Join('\n', Errors)}"
+                    $"Never true: {condition}\n"
+                        + $"{await GetAsync<string>("`${document.visibilityState}: ${document.title}`")}\n"
+                        + $"{string.Join('\n', Errors)}"
                 );
             }
         }

@@ -18,7 +18,9 @@ internal static class MadeUpRun
         File.WriteAllText(Path.Combine(root, "run.json"), json.With(more).ToJsonString());
     }
 
-    /// <summary>Its description, its failure, its bench file and an instrument's identity are all <see cref="Markup"/>.</summary>
+    /// <summary>
+    /// Its description, its failure, its bench file and an instrument's identity are all <see cref="Markup"/>.
+    /// </summary>
     public static void CreateHostile(string root) =>
         Create(
             root,

@@ -26,7 +26,8 @@ public sealed class ReportTests : IDisposable
 
         Assert.Equal(page, File.ReadAllText(files[0]));
         Assert.Equal(
-            "report.html constellation.svg constellation.png cloud.svg cloud.png rate.svg rate.png history.svg history.png summary.png",
+            "report.html constellation.svg constellation.png cloud.svg cloud.png rate.svg rate.png history.svg "
+                + "history.png summary.png",
             string.Join(' ', files.Select(Path.GetFileName))
         );
         using SKBitmap png = SKBitmap.Decode(_folder["run/figures/rate.png"]);

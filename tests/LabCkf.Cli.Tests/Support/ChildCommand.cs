@@ -57,7 +57,9 @@ internal sealed class ChildCommand : IDisposable
     public static ChildCommand InShell(string script, string folder, string words) =>
         new(["sh", "-c", script, "sh"], "LabCkf.Cli.dll", folder, words.Split(' '), []);
 
-    /// <summary>Waits for the moment. A child that ends before it must have ended well, or the test fails with what it said.</summary>
+    /// <summary>
+    /// Waits for the moment. A child that ends before it must have ended well, or the test fails with what it said.
+    /// </summary>
     public async Task UntilAsync(Func<bool> moment)
     {
         await Labckf.UntilAsync(() => moment() || HasExited);

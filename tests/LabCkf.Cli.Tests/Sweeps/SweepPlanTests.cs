@@ -127,7 +127,8 @@ public sealed class SweepPlanTests : IDisposable
                 .AsArray()
                 .Select(cell => cell["settings"])
                 .Select(settings =>
-                    $"{settings["bench"] ?? settings["channel"] ?? "bps"} {(settings["awgn"] ?? settings["bps"])?["snr_db"]}"
+                    $"{settings["bench"] ?? settings["channel"] ?? "bps"} "
+                    + $"{(settings["awgn"] ?? settings["bps"])?["snr_db"]}"
                 )
         );
     }

@@ -109,7 +109,8 @@ public sealed class SweepTests : IDisposable
         (
             await _rig.RunAsync(
                 Small
-                    + "[grid]\nsnr_db = [4]\nbps.window = [8, 16]\n[[cross]]\nname = 'BPS'\nchannel = 'bps'\ngrid.snr_db = [6, 9]"
+                    + "[grid]\nsnr_db = [4]\nbps.window = [8, 16]\n[[cross]]\nname = 'BPS'\nchannel = 'bps'\n"
+                    + "grid.snr_db = [6, 9]"
             )
         ).Succeeded();
         JsonNode evaluated = (
@@ -198,7 +199,8 @@ public sealed class SweepTests : IDisposable
     {
         (
             await _rig.RunAsync(
-                "bench = 'virtual'\nconstellation = 'qam'\norder = 4\ntest = { runs = 1, symbols = 2000 }\n[grid]\nseed = [1, 2]",
+                "bench = 'virtual'\nconstellation = 'qam'\norder = 4\ntest = { runs = 1, symbols = 2000 }\n"
+                    + "[grid]\nseed = [1, 2]",
                 "--jobs",
                 "2"
             )
@@ -213,7 +215,8 @@ public sealed class SweepTests : IDisposable
     {
         string dotnet = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
         Outcome outcome = await _rig.RunAsync(
-            $"channel = 'external'\norder = 4\nexternal.command = ['{dotnet}', 'no-such-program.dll']\n[grid]\nseed = [1, 2, 3, 4]"
+            $"channel = 'external'\norder = 4\nexternal.command = ['{dotnet}', 'no-such-program.dll']\n[grid]\n"
+                + "seed = [1, 2, 3, 4]"
         );
 
         Assert.Equal(3, outcome.ExitCode);

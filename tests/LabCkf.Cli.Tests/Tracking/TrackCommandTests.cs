@@ -7,7 +7,8 @@ namespace LabCkf.Cli.Tests;
 public sealed class TrackCommandTests : IDisposable
 {
     private const string Jumping =
-        "[track]\ndrift = 'gamma_per_w_km 0:0 100:0 100:40 repeat:200; noise_figure_db walk:0.01'\nmax_probe_share = 0.5\n";
+        "[track]\ndrift = 'gamma_per_w_km 0:0 100:0 100:40 repeat:200; noise_figure_db walk:0.01'\n"
+        + "max_probe_share = 0.5\n";
 
     private readonly Tracked _tracked = new();
 
@@ -273,7 +274,8 @@ public sealed class TrackCommandTests : IDisposable
     {
         string examples = Path.Combine(Repository.Root, "examples", "external");
         string link =
-            $"channel = 'external'\norder = 64\nckf = {{ probe_pairs = 12, frame_symbols = 512 }}\nexternal = {{ command = ['{Peers.Python}', 'channel.py'], directory = '{examples}', timeout_s = 300 }}";
+            "channel = 'external'\norder = 64\nckf = { probe_pairs = 12, frame_symbols = 512 }\nexternal = { "
+            + $"command = ['{Peers.Python}', 'channel.py'], directory = '{examples}', timeout_s = 300 }}";
 
         await _tracked.TrackAsync("qam", link, "--iterations 20 --max-probe-share 1");
 

@@ -7,7 +7,9 @@ namespace LabCkf.Cli.Tests;
 /// <summary>A scratch folder in which to run track, and the run as another program would read it.</summary>
 internal sealed class Tracked : IDisposable
 {
-    /// <summary>Eight points at 2048 symbols an iteration, through a Kerr turn that is strong enough to shape for.</summary>
+    /// <summary>
+    /// Eight points at 2048 symbols an iteration, through a Kerr turn that is strong enough to shape for.
+    /// </summary>
     public const string SmallLink = """
         channel = "nlpn"
         order = 8

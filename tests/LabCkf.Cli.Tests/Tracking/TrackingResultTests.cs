@@ -30,7 +30,9 @@ public sealed class TrainedAt20dB : IAsyncLifetime, IDisposable
     public void Dispose() => _folder.Dispose();
 }
 
-/// <summary>Short forms of the results in docs/tracking.md. True rates come from tests that the tracker has no part in.</summary>
+/// <summary>
+/// Short forms of the results in docs/tracking.md. True rates come from tests that the tracker has no part in.
+/// </summary>
 public sealed class TrackingResultTests(TrainedAt20dB start) : IClassFixture<TrainedAt20dB>, IDisposable
 {
     private readonly Tracked _tracked = new();
@@ -69,7 +71,8 @@ public sealed class TrackingResultTests(TrainedAt20dB start) : IClassFixture<Tra
     public async Task On_a_steady_link_with_noisy_trials_no_promotion_lowers_the_exact_rate()
     {
         const string Link =
-            "channel = 'awgn'\norder = 16\nawgn.snr_db = 8\nckf = { probe_pairs = 3, frame_symbols = 512 }\ntrack = { probe_every = 10, max_probe_share = 1 }";
+            "channel = 'awgn'\norder = 16\nawgn.snr_db = 8\nckf = { probe_pairs = 3, frame_symbols = 512 }\n"
+            + "track = { probe_every = 10, max_probe_share = 1 }";
 
         await _tracked.TrackAsync("qam", Link, "--iterations 1000");
 

@@ -5,8 +5,9 @@ using LabCkf.VirtualBench;
 namespace LabCkf.Instruments.Tests;
 
 /// <summary>
-/// A driver and the instrument behind it. A case is "model protocol", optionally followed by "quirky", "extended" or "as model",
-/// or it is "bench": the instrument in the bench file that LABCKF_BENCH names, locked for the test and made safe after it.
+/// A driver and the instrument behind it. A case is "model protocol", optionally followed by "quirky", "extended" or
+/// "as model", or it is "bench": the instrument in the bench file that LABCKF_BENCH names, locked for the test and made
+/// safe after it.
 /// </summary>
 internal sealed class Rig<TRole> : IAsyncDisposable
     where TRole : class, IInstrument

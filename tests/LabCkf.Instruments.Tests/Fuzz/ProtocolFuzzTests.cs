@@ -4,7 +4,10 @@ using static System.FormattableString;
 
 namespace LabCkf.Instruments.Tests;
 
-/// <summary>A server that sends a whole conversation's replies, damaged, and then closes. The client must end with a link fault at worst.</summary>
+/// <summary>
+/// A server that sends a whole conversation's replies, damaged, and then closes. The client must end with a link fault
+/// at worst.
+/// </summary>
 public sealed class ProtocolFuzzTests
 {
     private const uint FirstMessageId = 0xFFFF_FF00;

@@ -2,7 +2,9 @@ using LabCkf.VirtualBench;
 
 namespace LabCkf.Instruments.Tests;
 
-/// <summary>Each driver at its usual work, with one reply damaged: a number, a block's header, a preamble or a descriptor.</summary>
+/// <summary>
+/// Each driver at its usual work, with one reply damaged: a number, a block's header, a preamble or a descriptor.
+/// </summary>
 public sealed class ReplyFuzzTests
 {
     private static readonly InstrumentOptions Options = new() { LaserUnlockCode = "1234" };

@@ -113,7 +113,9 @@ public sealed class HislipTests
         stream.Write([.. header, .. payload]);
     }
 
-    /// <summary>Takes messages of 64 bytes, and echoes in pieces with everything that a client must pass over.</summary>
+    /// <summary>
+    /// Takes messages of 64 bytes, and echoes in pieces with everything that a client must pass over.
+    /// </summary>
     private sealed class Device : IDisposable
     {
         private readonly LoopbackServer _server;

@@ -28,7 +28,9 @@ public sealed class TcpTests
         Assert.Contains("M8195A", session.Identity);
     }
 
-    /// <summary>An orderly close would deliver everything that is queued, however late, and then the end of the stream.</summary>
+    /// <summary>
+    /// An orderly close would deliver everything that is queued, however late, and then the end of the stream.
+    /// </summary>
     [Theory]
     [InlineData(nameof(VirtualProtocol.Socket))]
     [InlineData(nameof(VirtualProtocol.Vxi11))]

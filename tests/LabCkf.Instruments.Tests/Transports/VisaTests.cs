@@ -31,7 +31,8 @@ public sealed class VisaTests : IDisposable
         Wire.AssertSame(data, await session.AskBlockAsync("AGAIN?"));
         Assert.Equal(longLine, await session.AskAsync(longLine));
         Assert.Equal(
-            $"handles 2 clears {(resource[0] == 'G' ? "1" : "0")} timeout 54000 baud {(resource[0] == 'A' ? "9600" : "0")}",
+            $"handles 2 clears {(resource[0] == 'G' ? "1" : "0")} timeout 54000 baud "
+                + $"{(resource[0] == 'A' ? "9600" : "0")}",
             await session.AskAsync("STATE?")
         );
     }
@@ -108,7 +109,9 @@ public sealed class VisaTests : IDisposable
         Assert.Contains("NI-VISA, Keysight IO Libraries Suite or R&S VISA", error.Message);
     }
 
-    /// <summary>Calls cannot show this: on x64 a 64-bit integer in place of a 32-bit one usually works by luck.</summary>
+    /// <summary>
+    /// Calls cannot show this: on x64 a 64-bit integer in place of a 32-bit one usually works by luck.
+    /// </summary>
     [Theory]
     [InlineData("_openDefaultRm", "UInt32*")]
     [InlineData("_open", "UInt32 Byte* UInt32 UInt32 UInt32*")]

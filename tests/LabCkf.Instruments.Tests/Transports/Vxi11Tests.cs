@@ -144,7 +144,10 @@ public sealed class Vxi11Tests
         );
     }
 
-    /// <summary>Portmapper, core and abort channel on one port. It echoes each message, and cuts every RPC reply into two fragments.</summary>
+    /// <summary>
+    /// Portmapper, core and abort channel on one port. It echoes each message, and cuts every RPC reply into two
+    /// fragments.
+    /// </summary>
     private sealed class Device : IDisposable
     {
         private readonly LoopbackServer _server;

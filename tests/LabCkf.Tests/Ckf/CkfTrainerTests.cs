@@ -33,7 +33,8 @@ public class CkfTrainerTests
         Assert.InRange(await RateAsync(channel, await TrainAsync(channel, 64)), 5.52, 6);
     }
 
-    // Backpropagation, with the channel's exact gradient, reaches 5.583. Steps that ignore the Kerr turn swing, and end at 5.0 to 5.5.
+    // Backpropagation, with the channel's exact gradient, reaches 5.583. Steps that ignore the Kerr turn swing, and end
+    // at 5.0 to 5.5.
     [Fact]
     public async Task Strong_nonlinearity_does_not_unsettle_the_steps()
     {

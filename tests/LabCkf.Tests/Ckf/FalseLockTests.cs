@@ -47,7 +47,9 @@ public class FalseLockTests
                 coordinates = centre.Coordinates.ToArray();
             Constellation plus = new([.. coordinates.Zip(direction, (x, d) => x + d)]),
                 minus = new([.. coordinates.Zip(direction, (x, d) => x - d)]);
-            double predicted = gradient.Select((value, k) => value * (plus.Coordinates[k] - minus.Coordinates[k])).Sum();
+            double predicted = gradient
+                .Select((value, k) => value * (plus.Coordinates[k] - minus.Coordinates[k]))
+                .Sum();
             double actual =
                 new RotationAmbiguity(plus, 0.05).ErrorEnergy(10) - new RotationAmbiguity(minus, 0.05).ErrorEnergy(10);
             Assert.Equal(actual, predicted, 0.05 * 2 * Step * Math.Sqrt(gradient.Sum(value => value * value)));

@@ -5,10 +5,14 @@ using LabCkf.Channels;
 
 namespace LabCkf.Testing;
 
-/// <summary>Calls the user's own copy of OptiCommPy, as an independent fibre model. The benchmarks share this file.</summary>
+/// <summary>
+/// Calls the user's own copy of OptiCommPy, as an independent fibre model. The benchmarks share this file.
+/// </summary>
 internal sealed class OptiCommPy : IDisposable
 {
-    /// <summary>Names the folder that holds the "optic" package. It becomes PYTHONPATH, so further folders may follow.</summary>
+    /// <summary>
+    /// Names the folder that holds the "optic" package. It becomes PYTHONPATH, so further folders may follow.
+    /// </summary>
     public const string FolderVariable = "LABCKF_OPTICOMMPY";
 
     private const string Server = """

@@ -5,7 +5,9 @@ using static LabCkf.Tests.FibreTrials;
 
 namespace LabCkf.Tests;
 
-/// <summary>What OptiCommPy returned for our symbols, so that the comparison also runs where it is not installed.</summary>
+/// <summary>
+/// What OptiCommPy returned for our symbols, so that the comparison also runs where it is not installed.
+/// </summary>
 /// <param name="Symbols">Indices into 16-QAM.</param>
 /// <param name="Outputs">For each of <see cref="Links"/>, the received I and then Q as 32-bit floats.</param>
 /// <param name="SnrDb">Of the default link, with amplifier noise.</param>

@@ -25,7 +25,8 @@ public class OptiCommPyTests(ITestOutputHelper output)
             fineDb = DifferenceDb(theirs, await SendAsync(link with { StepsPerSpan = 100 }, frame));
 
         output.WriteLine(
-            $"{name}: distortion {distortionDb:F1} dB; we differ by {usualDb:F1} dB at {link.StepsPerSpan} steps and {fineDb:F1} dB at 100"
+            $"{name}: distortion {distortionDb:F1} dB; we differ by {usualDb:F1} dB at {link.StepsPerSpan} steps "
+                + $"and {fineDb:F1} dB at 100"
         );
         Assert.InRange(usualDb, -200, distortionDb - 45);
         Assert.InRange(fineDb, -200, -75);

@@ -2,7 +2,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace LabCkf.Tests;
 
-/// <summary>The paper's filter as it is written: 2N points, a frame for each, and an inverse, in double precision.</summary>
+/// <summary>
+/// The paper's filter as it is written: 2N points, a frame for each, and an inverse, in double precision.
+/// </summary>
 internal sealed class LiteralJointFilter(int order, double[] start, double initialVariance)
 {
     public Vector<double> State { get; private set; } = Vector<double>.Build.Dense(start);

@@ -99,7 +99,15 @@ public class LargeAlphabetTests
         double perVariance = bitwise
             ? LikelihoodGradient.AddBitwise<LanesNative>(points, labels, sent, samples, Variance, allBits, allGradient)
             : LikelihoodGradient.Add<LanesNative>(points, sent, samples, Variance, allBits, allGradient);
-        double nearPerVariance = NearLikelihood.AddGradient(points, labels, sent, samples, Variance, nearBits, nearGradient);
+        double nearPerVariance = NearLikelihood.AddGradient(
+            points,
+            labels,
+            sent,
+            samples,
+            Variance,
+            nearBits,
+            nearGradient
+        );
         double loss = bitwise
             ? Likelihood.BitLossBits<LanesNative>(points, labels, sent, samples, Variance)
             : Likelihood.SymbolLossBits<LanesNative>(points, sent, samples, Variance);

@@ -48,7 +48,8 @@ public class NetworkDecoderTests
     [Fact]
     public void Where_slips_hide_the_quadrant_a_fit_recovers_the_rest()
     {
-        // 16-QAM with no noise to speak of but a random quarter turn carries exactly 2 bits, none of which one Gaussian a point can see.
+        // 16-QAM with no noise to speak of but a random quarter turn carries exactly 2 bits, none of which one Gaussian
+        // a point can see.
         (Frame frame, ReceivedFrame received) = Send(order: 16, snrDb: 25, symbols: 40_000);
         ushort[] turns = SymbolSequences.Uniform(4, received.Length, seed: 9);
         for (int n = 0; n < received.Length; n++)

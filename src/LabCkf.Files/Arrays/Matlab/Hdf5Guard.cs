@@ -4,7 +4,10 @@ using PureHDF.Filters;
 
 namespace LabCkf.Files;
 
-/// <summary>PureHDF trusts its file. This stops it when a damaged one sends it round a loop, down the stack, after too much memory or to another file.</summary>
+/// <summary>
+/// PureHDF trusts its file. This stops it when a damaged one sends it round a loop, down the stack, after too much
+/// memory or to another file.
+/// </summary>
 internal sealed class Hdf5Guard
 {
     private const long SpareBytes = 1 << 26;
@@ -51,17 +54,20 @@ internal sealed class Hdf5Guard
         )
         {
             throw new BadInputException(
-                $"{_fileName} has an index that is damaged or far too large. Save the arrays that you need in a file of their own."
+                $"{_fileName} has an index that is damaged or far too large. "
+                    + "Save the arrays that you need in a file of their own."
             );
         }
 
-        // PureHDF opens any path that a file names, a network share included, and has no switch for it. But first it reads, a byte at a time,
-        // a link's version (1), flags (8: it has a type) and type (64: external); or, for values stored elsewhere, the heap of their paths.
+        // PureHDF opens any path that a file names, a network share included, and has no switch for it. But first it
+        // reads, a byte at a time, a link's version (1), flags (8: it has a type) and type (64: external); or, for
+        // values stored elsewhere, the heap of their paths.
         _lastSingleBytes = block is [byte single] ? (_lastSingleBytes << 8) | single : 0;
         if ((_lastSingleBytes & 0xFF_08_FF) == 0x01_08_40 || (_readingValues && block.SequenceEqual("HEAP"u8)))
         {
             throw new BadInputException(
-                $"{_fileName} refers to another file, which is never opened. Save the arrays themselves, as MATLAB does."
+                $"{_fileName} refers to another file, which is never opened. "
+                    + "Save the arrays themselves, as MATLAB does."
             );
         }
     }

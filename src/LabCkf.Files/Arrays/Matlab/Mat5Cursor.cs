@@ -4,7 +4,9 @@ using static LabCkf.Files.Mat5Format;
 
 namespace LabCkf.Files;
 
-/// <summary>Reads forward through the elements of one variable of a level 5 MAT-file, unpacking it if need be.</summary>
+/// <summary>
+/// Reads forward through the elements of one variable of a level 5 MAT-file, unpacking it if need be.
+/// </summary>
 internal sealed class Mat5Cursor : IDisposable
 {
     private const int MaxNameBytes = 1 << 18;
@@ -14,7 +16,9 @@ internal sealed class Mat5Cursor : IDisposable
     private readonly WatchedStream _stream;
     private readonly bool _bigEndian;
 
-    /// <param name="start">Where the variable's tag is in the file. The cursor is left after the tag of its matrix.</param>
+    /// <param name="start">
+    /// Where the variable's tag is in the file. The cursor is left after the tag of its matrix.
+    /// </param>
     public Mat5Cursor(Stream file, long start, bool bigEndian)
     {
         _bigEndian = bigEndian;
@@ -65,7 +69,9 @@ internal sealed class Mat5Cursor : IDisposable
         return new Tag((Element)first, bytes, Position + Padded(bytes));
     }
 
-    /// <summary>An element of a header, which holds from <paramref name="least"/> to <paramref name="most"/> whole numbers.</summary>
+    /// <summary>
+    /// An element of a header, which holds from <paramref name="least"/> to <paramref name="most"/> whole numbers.
+    /// </summary>
     public long[] ReadIntegers(int least, int most)
     {
         Tag tag = ReadTag();

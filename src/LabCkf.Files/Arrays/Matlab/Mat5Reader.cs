@@ -62,7 +62,8 @@ internal sealed class Mat5Reader(Stream file, bool bigEndian)
                 entries.Add(
                     ArrayEntry.Unreadable(
                         name,
-                        $"takes the file's structs past the limit of {ArrayLimits.MaxStructBytes >> 20} MiB. Save the field that you need by itself."
+                        $"takes the file's structs past the limit of {ArrayLimits.MaxStructBytes >> 20} MiB. "
+                            + "Save the field that you need by itself."
                     )
                 );
                 return;

@@ -4,7 +4,10 @@ using static LabCkf.Files.Mat5Format;
 
 namespace LabCkf.Files;
 
-/// <summary>Writes a level 5 MAT-file without compression, which every MATLAB, Octave and SciPy loads. A vector becomes a column.</summary>
+/// <summary>
+/// Writes a level 5 MAT-file without compression, which every MATLAB, Octave and SciPy loads. A vector becomes a
+/// column.
+/// </summary>
 internal static partial class Mat5Writer
 {
     public static void Write(Stream stream, IEnumerable<NumericArray> arrays)

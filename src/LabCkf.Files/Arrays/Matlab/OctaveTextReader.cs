@@ -74,7 +74,9 @@ internal static partial class OctaveTextReader
     }
 
     [GeneratedRegex(
-        @"^# name: (?<name>.{1,256})\n# type: (?:global )?(?<type>.{1,64})\n(?:# rows: (?<size>[0-9]{1,9})\n# columns: (?<size>[0-9]{1,9})\n|(?<byColumn># ndims: [0-9]{1,2}\n)(?: (?<size>[0-9]{1,9})){2,32}\n)?",
+        @"^# name: (?<name>.{1,256})\n# type: (?:global )?(?<type>.{1,64})\n"
+            + @"(?:# rows: (?<size>[0-9]{1,9})\n# columns: (?<size>[0-9]{1,9})\n"
+            + @"|(?<byColumn># ndims: [0-9]{1,2}\n)(?: (?<size>[0-9]{1,9})){2,32}\n)?",
         RegexOptions.Multiline
     )]
     private static partial Regex Variable();

@@ -68,7 +68,8 @@ internal static partial class NpyReader
         {
             return ArrayEntry.Unreadable(
                 name,
-                "is not a plain array of numbers. Convert it with astype(float) or astype(complex), one field at a time if it has several."
+                "is not a plain array of numbers. Convert it with astype(float) or astype(complex), one field "
+                    + "at a time if it has several."
             );
         }
 

@@ -33,7 +33,8 @@ internal static class NumpyWriter
             _ => ("<f8", array.Shape),
         };
         string header =
-            $"{{'descr': '{type}', 'fortran_order': False, 'shape': ({string.Concat(shape.Select(size => Invariant($"{size},")))}), }}";
+            $"{{'descr': '{type}', 'fortran_order': False, 'shape': "
+            + $"({string.Concat(shape.Select(size => Invariant($"{size},")))}), }}";
         header += new string(' ', Alignment - 1 - ((header.Length + 10) % Alignment)) + "\n";
 
         using var writer = new BinaryWriter(stream, Encoding.ASCII, leaveOpen: true);

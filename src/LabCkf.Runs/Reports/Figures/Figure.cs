@@ -2,8 +2,13 @@ using LabCkf.Files;
 
 namespace LabCkf.Runs;
 
-/// <summary>Curves, error bars, bands and points, as SVG or PNG fit for a paper. Values that are not finite are left out.</summary>
-/// <remarks>Only a description: the plotting library is not loaded until the figure is drawn. An empty name keeps a series out of the legend.</remarks>
+/// <summary>
+/// Curves, error bars, bands and points, as SVG or PNG fit for a paper. Values that are not finite are left out.
+/// </summary>
+/// <remarks>
+/// Only a description: the plotting library is not loaded until the figure is drawn. An empty name keeps a series out
+/// of the legend.
+/// </remarks>
 internal sealed class Figure(string xLabel, string yLabel)
 {
     /// <summary>Okabe and Ito's colours, told apart with any common colour blindness.</summary>
@@ -24,7 +29,9 @@ internal sealed class Figure(string xLabel, string yLabel)
 
     public string YLabel => yLabel;
 
-    /// <summary>Equal scales about the origin, for the complex plane. They reach as far as <see cref="YRange"/>.</summary>
+    /// <summary>
+    /// Equal scales about the origin, for the complex plane. They reach as far as <see cref="YRange"/>.
+    /// </summary>
     public bool Square { get; init; }
 
     /// <summary>Twice as wide, for a page or two columns of a paper.</summary>
@@ -80,7 +87,9 @@ internal sealed class Figure(string xLabel, string yLabel)
             }
         );
 
-    /// <summary>A curve with markers and bars. A half-width that is not finite leaves its point without a bar.</summary>
+    /// <summary>
+    /// A curve with markers and bars. A half-width that is not finite leaves its point without a bar.
+    /// </summary>
     public Figure ErrorBars(
         string name,
         IEnumerable<double> xs,
@@ -103,7 +112,9 @@ internal sealed class Figure(string xLabel, string yLabel)
         return Add(new(name, FigureMark.ErrorBars, [.. points], Pick(colour)) { Dashed = dashed, RadiusPixels = 3 });
     }
 
-    /// <summary>Shading between two curves. With neither name nor colour, it takes the colour of the series before it.</summary>
+    /// <summary>
+    /// Shading between two curves. With neither name nor colour, it takes the colour of the series before it.
+    /// </summary>
     public Figure Band(
         string name,
         IEnumerable<double> xs,

@@ -15,7 +15,10 @@ internal sealed record DrawnFigure(
     double DataHeight
 );
 
-/// <summary>Draws a <see cref="Figure"/> with ScottPlot. The data area has a fixed size, and the legend stands above it, where it hides nothing.</summary>
+/// <summary>
+/// Draws a <see cref="Figure"/> with ScottPlot. The data area has a fixed size, and the legend stands above it, where
+/// it hides nothing.
+/// </summary>
 internal sealed class FigureDrawing : IDisposable
 {
     private const int Right = 24;

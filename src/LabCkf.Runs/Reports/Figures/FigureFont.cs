@@ -4,7 +4,9 @@ using SkiaSharp;
 
 namespace LabCkf.Runs;
 
-/// <summary>The typeface built into the product, so that figures look the same on a cluster node with no fonts as on a PC.</summary>
+/// <summary>
+/// The typeface built into the product, so that figures look the same on a cluster node with no fonts as on a PC.
+/// </summary>
 internal static class FigureFont
 {
     public const string SvgFamilies = "Inter,Helvetica,Arial,sans-serif";

@@ -2,7 +2,10 @@ using System.Globalization;
 
 namespace LabCkf.Runs;
 
-/// <summary>Round ticks whose labels share their decimals, as journals ask. They are known before drawing, so that the margins can fit them.</summary>
+/// <summary>
+/// Round ticks whose labels share their decimals, as journals ask. They are known before drawing, so that the margins
+/// can fit them.
+/// </summary>
 internal sealed record FigureTicks(double[] Positions, string[] Labels)
 {
     /// <param name="leastStep">1 for an axis that counts.</param>

@@ -10,7 +10,9 @@ internal static partial class SvgCleaner
 {
     private static readonly XNamespace Svg = "http://www.w3.org/2000/svg";
 
-    /// <param name="originals">The figure's texts, by what was drawn for them. A viewer may have the characters that our typeface lacks.</param>
+    /// <param name="originals">
+    /// The figure's texts, by what was drawn for them. A viewer may have the characters that our typeface lacks.
+    /// </param>
     public static string Clean(Stream skiaSvg, double widthMillimetres, ILookup<string, string> originals)
     {
         XElement root = XElement.Load(skiaSvg);
@@ -60,7 +62,8 @@ internal static partial class SvgCleaner
         }
     }
 
-    // A clip path is found by an id, and ids clash between the figures of a page. One nested svg clips the data without; the legend needs none.
+    // A clip path is found by an id, and ids clash between the figures of a page.
+    // One nested svg clips the data without; the legend needs none.
     private static void ReplaceClipPaths(XElement root)
     {
         XElement? area = null;

@@ -21,10 +21,14 @@ internal sealed class EventDigest
         "qam_rate_slip_free",
     ];
 
-    /// <summary>Groups of numbers that a line may hold: the bench's health, drifting parameters, and tuned ones.</summary>
+    /// <summary>
+    /// Groups of numbers that a line may hold: the bench's health, drifting parameters, and tuned ones.
+    /// </summary>
     public static IReadOnlyList<string> Groups { get; } = ["health", "link", "tuned"];
 
-    /// <summary>By "kind.key" for rates, "group.key" for <see cref="Groups"/>, and "mark.kind" for the rate at each message.</summary>
+    /// <summary>
+    /// By "kind.key" for rates, "group.key" for <see cref="Groups"/>, and "mark.kind" for the rate at each message.
+    /// </summary>
     public Dictionary<string, ThinnedCurve> Curves { get; } = [];
 
     /// <summary>The newest, oldest first.</summary>

@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace LabCkf.Runs;
 
-/// <summary>Follows events.jsonl, reading each whole line once. The file is open only while it is read, and shared in every way.</summary>
+/// <summary>
+/// Follows events.jsonl, reading each whole line once. The file is open only while it is read, and shared in every way.
+/// </summary>
 internal sealed class EventTail(string path)
 {
     private const int LongestLineBytes = 1 << 20;

@@ -23,7 +23,10 @@ internal sealed record RunCurve(string Name, CurveRole Role, CurvePoint[] Points
 
     public bool IsMarks => Role is CurveRole.Promotion or CurveRole.Rollback or CurveRole.Fault;
 
-    /// <summary>A line through measurements that are far apart would claim to know what lay between, as across a step of the link.</summary>
+    /// <summary>
+    /// A line through measurements that are far apart would claim to know what lay between, as across a step of the
+    /// link.
+    /// </summary>
     public bool IsDots =>
         IsMarks || Points.Length == 1 || (Points.Length <= MostDots && (Role != CurveRole.Rate || HasGaps));
 
@@ -78,7 +81,8 @@ internal sealed record RateChart(
             ("Probes", CurveRole.Other, "iteration.probe_rate"),
         ];
 
-        // A simulated link stands still while it is trained on, so the final test says all that the short ones did, and better.
+        // A simulated link stands still while it is trained on, so the final test says all that the short ones did, and
+        // better.
         bool isSuperseded = !run.IsTracking && !run.IsOnBench && TestRates(run).Any(rate => IsQam(rate.Name));
         RunCurve[] curves =
         [
@@ -92,7 +96,8 @@ internal sealed record RateChart(
                 }),
         ];
 
-        // Training's first steep iterations, or a baseline far below such as slipping QAM, would flatten all the rest. Any later drop shows whole.
+        // Training's first steep iterations, or a baseline far below such as slipping QAM, would flatten all the rest.
+        // Any later drop shows whole.
         CurvePoint[] points = [.. curves.Where(curve => !curve.IsExtra).SelectMany(curve => curve.Points)];
         double settledFrom = run.IsTracking || curves.Length == 0 ? 0 : EndOfClimb(curves[0].Points);
         double floor =
@@ -142,13 +147,19 @@ internal sealed record RateChart(
         );
     }
 
-    /// <summary>Where QAM can slip it is taken slip-free, which is the harder baseline and does not depend on how long a frame is.</summary>
+    /// <summary>
+    /// Where QAM can slip it is taken slip-free, which is the harder baseline and does not depend on how long a frame
+    /// is.
+    /// </summary>
     public static (string Name, string Curve) Qam(RunFacts run) =>
         run.Events.Curves.ContainsKey("reference.qam_rate_slip_free")
             ? ("QAM, slip-free", "reference.qam_rate_slip_free")
             : ("QAM", "reference.qam_rate");
 
-    /// <summary>The test's rates of the kind that was trained for, the result's first. Where there are pilots, the slipping rate is left to the table.</summary>
+    /// <summary>
+    /// The test's rates of the kind that was trained for, the result's first. Where there are pilots, the slipping rate
+    /// is left to the table.
+    /// </summary>
     public static IEnumerable<(string Name, Estimate Rate)> TestRates(RunFacts run) =>
         from row in run.Manifest.Results is { } results ? new ResultsTable(results).Scored : []
         where row.Slips != SlipHandling.None || !row.Score.Has(SlipHandling.PilotAided)
@@ -158,7 +169,8 @@ internal sealed record RateChart(
 
     private static bool IsQam(string row) => row.StartsWith("QAM", StringComparison.Ordinal);
 
-    // The first iteration that comes near the usual rate of the run's first third, so that a later rise or fall hides nothing before it.
+    // The first iteration that comes near the usual rate of the run's first third, so that a later rise or fall hides
+    // nothing before it.
     private static double EndOfClimb(CurvePoint[] rates)
     {
         double[] early = [.. rates.Take(Math.Max(20, rates.Length / 3)).Select(point => point.Mean).Order()];
@@ -175,7 +187,8 @@ internal sealed record RateChart(
                 : "Training frames are short and probe around the result, so their rate differs from a test's.",
             run.IsTracking || curves.All(curve => curve.Role != CurveRole.Qam) ? null
             : run.IsOnBench
-                ? "The result so far and QAM are estimates: each is replayed through the noise and carrier phase of a training capture."
+                ? "The result so far and QAM are estimates: "
+                    + "each is replayed through the noise and carrier phase of a training capture."
             : "The result so far and QAM are short tests with the Gaussian receiver.",
             run.Manifest.Tuned is not null && curves.Any(curve => curve.Role == CurveRole.Qam)
                 ? "QAM's curve is at the settings tuned for the result; only its test is tuned for QAM."

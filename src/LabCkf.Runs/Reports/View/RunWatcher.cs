@@ -3,7 +3,9 @@ using LabCkf.Files;
 
 namespace LabCkf.Runs;
 
-/// <summary>Reads a run's folder again and again, without taking the run, and only what has changed. For one thread at a time.</summary>
+/// <summary>
+/// Reads a run's folder again and again, without taking the run, and only what has changed. For one thread at a time.
+/// </summary>
 internal sealed class RunWatcher(string root, TimeProvider clock)
 {
     private readonly EventTail _events = new(Path.Combine(root, RunFolder.EventsName));

@@ -3,7 +3,10 @@ namespace LabCkf.Runs;
 /// <summary>One or more neighbouring values of a curve.</summary>
 internal readonly record struct CurvePoint(double Iteration, double UnixSeconds, double Mean, double Low, double High);
 
-/// <summary>A curve of any length in bounded memory. Neighbours merge, but their extremes are kept, so a drop of one iteration still shows.</summary>
+/// <summary>
+/// A curve of any length in bounded memory. Neighbours merge, but their extremes are kept, so a drop of one iteration
+/// still shows.
+/// </summary>
 internal sealed class ThinnedCurve
 {
     public const int MostPoints = 1000;

@@ -2,11 +2,15 @@ using System.Text.Json;
 
 namespace LabCkf.Runs;
 
-/// <summary>A file that another process replaces. It is opened only when it has changed, since on Windows an open file holds up its replacement.</summary>
+/// <summary>
+/// A file that another process replaces. It is opened only when it has changed, since on Windows an open file holds up
+/// its replacement.
+/// </summary>
 internal sealed class WatchedFile<T>(string path, TimeProvider clock, Func<string, T> load)
     where T : class
 {
-    // Some file systems keep times to the nearest two seconds, so a change soon after a reading may leave the time as it was.
+    // Some file systems keep times to the nearest two seconds, so a change soon after a reading may leave the time as
+    // it was.
     private static readonly TimeSpan TimeGrain = TimeSpan.FromSeconds(2.5);
 
     private (DateTime Written, long Length) _seen;

@@ -1,6 +1,8 @@
 namespace LabCkf;
 
-/// <summary>Writes the gradient of a loss, summed over these symbols, against each equalised sample's I and Q.</summary>
+/// <summary>
+/// Writes the gradient of a loss, summed over these symbols, against each equalised sample's I and Q.
+/// </summary>
 internal delegate void EqualiserLoss(
     Constellation points,
     ReadOnlySpan<ushort> symbols,
@@ -16,7 +18,9 @@ internal static class EqualiserLosses
     /// <summary>c, the squared error at which <see cref="Distance"/> has half levelled off.</summary>
     public const float OutlierEnergy = 0.5f;
 
-    /// <summary>e/(1 + e/c) with e = |z − x|²: the squared error, but levelling off so that false locks and slips hardly pull.</summary>
+    /// <summary>
+    /// e/(1 + e/c) with e = |z − x|²: the squared error, but levelling off so that false locks and slips hardly pull.
+    /// </summary>
     public static void Distance(
         Constellation points,
         ReadOnlySpan<ushort> symbols,

@@ -2,8 +2,14 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>Lets a method that trains for the network train for the recurrent decoder, by showing it the channel through the equaliser.</summary>
-/// <remarks>The equaliser is held through an iteration and learns from its frames afterwards, so it never scores what it has learnt from.</remarks>
+/// <summary>
+/// Lets a method that trains for the network train for the recurrent decoder, by showing it the channel through the
+/// equaliser.
+/// </summary>
+/// <remarks>
+/// The equaliser is held through an iteration and learns from its frames afterwards, so it never scores what it has
+/// learnt from.
+/// </remarks>
 /// <param name="method">A trainer for the network receiver.</param>
 internal sealed class EqualisingTrainer(ITrainer method, RecurrentShape shape, ulong seed) : ITrainer
 {

@@ -2,7 +2,10 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>The receiver for a channel with memory: a recurrent equaliser that reads the frame both ways, then the memoryless network.</summary>
+/// <summary>
+/// The receiver for a channel with memory: a recurrent equaliser that reads the frame both ways, then the memoryless
+/// network.
+/// </summary>
 internal sealed class RecurrentDecoder(RecurrentEqualiser equaliser, NetworkDecoder network) : ILearnedDecoder
 {
     /// <summary>Stands first in the stored bytes, where <see cref="NetworkDecoder"/> has 1.</summary>
@@ -16,7 +19,10 @@ internal sealed class RecurrentDecoder(RecurrentEqualiser equaliser, NetworkDeco
     public ReceiverKind Kind => ReceiverKind.Recurrent;
 
     /// <summary>A new decoder, fitted to convergence on frames already received.</summary>
-    /// <remarks>The distance comes first because it needs no network, and a network fitted to unequalised samples would be far too unsure.</remarks>
+    /// <remarks>
+    /// The distance comes first because it needs no network, and a network fitted to unequalised samples would be far
+    /// too unsure.
+    /// </remarks>
     public static RecurrentDecoder Fit(
         RecurrentShape shape,
         IReadOnlyList<Frame> frames,

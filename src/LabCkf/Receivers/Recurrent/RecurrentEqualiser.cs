@@ -2,10 +2,14 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>The recurrent half of <see cref="RecurrentDecoder"/>, and its optimiser. Any number of threads may use it, but not while it is being fitted.</summary>
+/// <summary>
+/// The recurrent half of <see cref="RecurrentDecoder"/>, and its optimiser. Any number of threads may use it, but not
+/// while it is being fitted.
+/// </summary>
 internal sealed class RecurrentEqualiser
 {
-    // A step scores a few stretches. Each is run with unscored symbols on both sides, which fill the states as a whole frame would.
+    // A step scores a few stretches.
+    // Each is run with unscored symbols on both sides, which fill the states as a whole frame would.
     private const int StretchesPerStep = 4,
         StretchSymbols = 256,
         ContextSymbols = 48;
@@ -68,7 +72,10 @@ internal sealed class RecurrentEqualiser
         return equalised;
     }
 
-    /// <summary>Carries on from the present weights and moments: <paramref name="steps"/> Adam steps, the rate falling linearly towards zero.</summary>
+    /// <summary>
+    /// Carries on from the present weights and moments: <paramref name="steps"/> Adam steps, the rate falling linearly
+    /// towards zero.
+    /// </summary>
     /// <param name="rate">About how far the first step moves a tap of the equaliser.</param>
     public void Fit(
         IReadOnlyList<Frame> frames,
@@ -109,7 +116,9 @@ internal sealed class RecurrentEqualiser
         }
     }
 
-    /// <summary>Adds the gradient of the loss summed over <paramref name="count"/> symbols from <paramref name="first"/>.</summary>
+    /// <summary>
+    /// Adds the gradient of the loss summed over <paramref name="count"/> symbols from <paramref name="first"/>.
+    /// </summary>
     public void AddGradient(
         Frame frame,
         ReceivedFrame received,

@@ -3,7 +3,9 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>Writes the gradient of a summed loss against each equalised sample's I and Q, into spans that start at zero.</summary>
+/// <summary>
+/// Writes the gradient of a summed loss against each equalised sample's I and Q, into spans that start at zero.
+/// </summary>
 internal delegate void OutputGradient(ReceivedFrame equalised, Span<float> gradientI, Span<float> gradientQ);
 
 /// <summary>The recurrent equaliser's forward and backward pass over one stretch of samples, on one thread.</summary>
@@ -12,7 +14,8 @@ internal delegate void OutputGradient(ReceivedFrame equalised, Span<float> gradi
 /// z[n] = W·y[n] + C·s[n − 1] + C′·s′[n + 1]
 /// s[n] = tanh(A·s[n − 1] + B·y[n] + b)      s′[n] = tanh(A′·s′[n + 1] + B′·y[n] + b′)
 /// </code>
-/// y[n] reaches z[n] only through W, so a fit cannot lower its error by pulling samples onto the points, which would lose information.
+/// y[n] reaches z[n] only through W, so a fit cannot lower its error by pulling samples onto the points, which would
+/// lose information.
 /// A layer has too few units to fill 16 lanes, so the runtime's own width is used everywhere.
 /// </remarks>
 internal static class RecurrentKernel

@@ -18,7 +18,9 @@ internal sealed class RecurrentLayer<T>
     private readonly float[] _states;
     private readonly int _stepMask;
 
-    /// <param name="rememberedSteps">The length of the stretch if <see cref="Backward"/> is to follow, or else zero.</param>
+    /// <param name="rememberedSteps">
+    /// The length of the stretch if <see cref="Backward"/> is to follow, or else zero.
+    /// </param>
     public RecurrentLayer(RecurrentShape shape, ReadOnlySpan<float> weights, int layer, int rememberedSteps)
     {
         (_shape, _layer, _width) = (shape, layer, (((shape.Units - 1) / T.Count) + 1) * T.Count);
@@ -65,7 +67,10 @@ internal sealed class RecurrentLayer<T>
         }
     }
 
-    /// <summary>Backpropagation through time, over the stretch that <see cref="Forward"/> has just seen. Adds to the equaliser's gradient.</summary>
+    /// <summary>
+    /// Backpropagation through time, over the stretch that <see cref="Forward"/> has just seen. Adds to the equaliser's
+    /// gradient.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public void Backward(
         ReadOnlySpan<float> i,

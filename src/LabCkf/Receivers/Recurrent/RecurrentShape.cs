@@ -1,6 +1,9 @@
 namespace LabCkf;
 
-/// <summary>Where each weight of the recurrent equaliser lies: the direct 2 × 2 matrix by rows, the forward layer, the backward layer.</summary>
+/// <summary>
+/// Where each weight of the recurrent equaliser lies: the direct 2 × 2 matrix by rows, the forward layer, the backward
+/// layer.
+/// </summary>
 /// <remarks>
 /// A layer is a stack of rows with one element for each unit: the feedback from each unit in turn,
 /// then the weights from I and from Q, the biases, and the readouts to I and to Q.
@@ -28,7 +31,10 @@ internal readonly record struct RecurrentShape(int Units)
     /// <param name="layer">0 runs forward in time and 1 backward.</param>
     public int Index(int layer, int row, int unit) => DirectWeights + (((layer * Rows) + row) * Units) + unit;
 
-    /// <summary>Passes each sample unchanged. Each layer is a delay line that nothing reads yet, so its first lessons are those of a linear equaliser.</summary>
+    /// <summary>
+    /// Passes each sample unchanged. Each layer is a delay line that nothing reads yet, so its first lessons are those
+    /// of a linear equaliser.
+    /// </summary>
     public float[] Start()
     {
         float[] weights = new float[WeightCount];
@@ -44,7 +50,9 @@ internal readonly record struct RecurrentShape(int Units)
         return weights;
     }
 
-    /// <summary>For each weight, a change that moves the output about as far as a unit change of a direct weight does.</summary>
+    /// <summary>
+    /// For each weight, a change that moves the output about as far as a unit change of a direct weight does.
+    /// </summary>
     public float[] StepScales()
     {
         float[] scales = new float[WeightCount];

@@ -7,7 +7,8 @@ internal sealed class BackpropTrainer(TrainingSetup setup, BackpropSettings sett
     : DescentTrainer(setup, settings.StepStart, settings.StepEnd)
 {
     private const string NeedsGradient =
-        "backprop needs the channel's gradient, and only the awgn and nlpn models give one: phase search picks among discrete phases, "
+        "backprop needs the channel's gradient, and only the awgn and nlpn models give one: "
+        + "phase search picks among discrete phases, "
         + "and a bench or an outside program returns only samples. Use --method ckf, spsa or reinforce.";
 
     private readonly int _frameSymbols = setup.Channel.HasGradient

@@ -57,10 +57,14 @@ internal static class CkfConstants
         public const double LeastCurvedLossBits = 0.05;
         public const double MostCurvedLossBits = 1;
 
-        /// <summary>Errors of phase beyond this multiple of the radial ones mean that clouds move with their points.</summary>
+        /// <summary>
+        /// Errors of phase beyond this multiple of the radial ones mean that clouds move with their points.
+        /// </summary>
         public const double StiffPhaseErrors = 2.5;
 
-        /// <summary>The loss is then stiffer than σ² says: by this much for each further multiple, up to the most.</summary>
+        /// <summary>
+        /// The loss is then stiffer than σ² says: by this much for each further multiple, up to the most.
+        /// </summary>
         public const double StiffnessPerPhaseError = 1.5;
         public const double MostStiffness = 8;
 
@@ -92,7 +96,9 @@ internal static class CkfConstants
         /// <summary>A short average corrects the long one where the points have since moved on.</summary>
         public const double RecentMemory = 0.7;
 
-        /// <summary>An average is looked at in every iteration, and each false alarm moves the points wrongly.</summary>
+        /// <summary>
+        /// An average is looked at in every iteration, and each false alarm moves the points wrongly.
+        /// </summary>
         public const double LogOddsAgainstChance = 6;
     }
 
@@ -102,22 +108,30 @@ internal static class CkfConstants
         /// <summary>Smaller turns are a phase estimate's ordinary jitter.</summary>
         public const double LeastTurnRad = 0.32;
 
-        /// <summary>A false lock is a run of this many symbols, turned as a whole, of which three are far off.</summary>
+        /// <summary>
+        /// A false lock is a run of this many symbols, turned as a whole, of which three are far off.
+        /// </summary>
         public const int RunSymbols = 8;
 
         /// <summary>Far off, in σ². Gaussian noise gets there once in a thousand symbols.</summary>
         public const double OutlierVariances = 7;
 
-        /// <summary>A windowed receiver is worse near a frame's ends, so one part in this many is left out at each.</summary>
+        /// <summary>
+        /// A windowed receiver is worse near a frame's ends, so one part in this many is left out at each.
+        /// </summary>
         public const int EdgeParts = 32;
 
         /// <summary>They are rare, so what was seen fades slowly.</summary>
         public const double Memory = 0.97;
 
-        /// <summary>About half a false lock's squared error, counted in advance so that luck is not taken for safety.</summary>
+        /// <summary>
+        /// About half a false lock's squared error, counted in advance so that luck is not taken for safety.
+        /// </summary>
         public const double PriorEnergy = 15;
 
-        /// <summary>In σ². An iteration predicted to have more counts for less, or the first ones would outweigh the rest.</summary>
+        /// <summary>
+        /// In σ². An iteration predicted to have more counts for less, or the first ones would outweigh the rest.
+        /// </summary>
         public const double UsualEnergy = 0.1;
 
         /// <summary>They come in bursts, so one iteration can hold this many times the mean.</summary>
@@ -138,7 +152,9 @@ internal static class CkfConstants
         /// <summary>The grid cannot resolve clouds tighter than this.</summary>
         public const double LeastVariance = 0.003;
 
-        /// <summary>In σ: how far the grid reaches past the outermost point, and how far one cloud is followed.</summary>
+        /// <summary>
+        /// In σ: how far the grid reaches past the outermost point, and how far one cloud is followed.
+        /// </summary>
         public const double Margin = 2.5;
         public const double CloudReach = 3.5;
     }
@@ -225,11 +241,15 @@ internal static class CkfConstants
         /// <summary>It spans the last one in this many of the iterations so far.</summary>
         public const double Parts = 12;
 
-        /// <summary>The first steps rest on little evidence, so a start that the user gave counts for this many.</summary>
+        /// <summary>
+        /// The first steps rest on little evidence, so a start that the user gave counts for this many.
+        /// </summary>
         public const double StartWorthIterations = 150;
         public const double StartForgottenAfterIterations = 50;
 
-        /// <summary>Above one iteration's scatter behind phase recovery, so the state has left the start behind.</summary>
+        /// <summary>
+        /// Above one iteration's scatter behind phase recovery, so the state has left the start behind.
+        /// </summary>
         public const double ClearChangeBits = 0.04;
     }
 }

@@ -6,13 +6,15 @@ internal sealed record CkfSettings
 
     [Setting(
         "guided",
-        "Take gradient steps, finding the gradient from every received symbol. If false, run a Kalman filter on each probe's mean loss, which needs far more symbols."
+        "Take gradient steps, finding the gradient from every received symbol. "
+            + "If false, run a Kalman filter on each probe's mean loss, which needs far more symbols."
     )]
     public bool Guided { get; init; } = true;
 
     [Setting(
         "probe_pairs",
-        "The ± pairs sent in a guided iteration. A third as many frames again carry the centre. By default 24, or what fits one upload.",
+        "The ± pairs sent in a guided iteration. A third as many frames again carry the centre. "
+            + "By default 24, or what fits one upload.",
         Min = 1,
         Max = 1024
     )]

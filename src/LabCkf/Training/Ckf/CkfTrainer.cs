@@ -3,7 +3,10 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>The default method, made for a bench: its state is the transmitter alone, and no two frames need meet the same noise.</summary>
+/// <summary>
+/// The default method, made for a bench: its state is the transmitter alone, and no two frames need meet the same
+/// noise.
+/// </summary>
 internal sealed class CkfTrainer : ITrainer
 {
     private const int MostParameters = 2 * Constellation.MaxOrder;
@@ -183,7 +186,8 @@ internal sealed class CkfTrainer : ITrainer
         if (_state.Length is 0 or > MostParameters || !TensorPrimitives.IsFiniteAll<double>(_state))
         {
             throw new BadInputException(
-                $"A model needs 1 to {MostParameters} parameters, all finite at the start; this one has {_state.Length}. Check its start."
+                $"A model needs 1 to {MostParameters} parameters, all finite at the start; this one has "
+                    + $"{_state.Length}. Check its start."
             );
         }
 

@@ -5,7 +5,9 @@ using static LabCkf.CkfConstants.Bend;
 
 namespace LabCkf;
 
-/// <summary>How far a link that compresses shifts the cloud of a point x = i + jq: by x·(gain + radial·|x|²) + axial·(i³ + jq³).</summary>
+/// <summary>
+/// How far a link that compresses shifts the cloud of a point x = i + jq: by x·(gain + radial·|x|²) + axial·(i³ + jq³).
+/// </summary>
 /// <remarks>An amplifier bends the radius, and an IQ modulator bends each axis.</remarks>
 internal sealed record Compression(double Gain, double Radial, double Axial)
 {

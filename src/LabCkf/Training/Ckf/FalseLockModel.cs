@@ -3,10 +3,13 @@ using static LabCkf.CkfConstants.FalseLocks;
 
 namespace LabCkf;
 
-/// <summary>Predicts false locks from the constellation's shape, fitted to those that the received frames have shown.</summary>
+/// <summary>
+/// Predicts false locks from the constellation's shape, fitted to those that the received frames have shown.
+/// </summary>
 /// <remarks>
-/// False locks are rare and dear, so probes alone need a vast number of symbols to learn what causes them. Here the frames have to
-/// give only one number: the window at which <see cref="RotationAmbiguity"/> predicts as much error as was seen.
+/// False locks are rare and dear, so probes alone need a vast number of symbols to learn what causes them. Here the
+/// frames have to give only one number: the window at which <see cref="RotationAmbiguity"/> predicts as much error as
+/// was seen.
 /// On a channel that shows none, the prediction is zero.
 /// </remarks>
 internal sealed class FalseLockModel
@@ -31,7 +34,8 @@ internal sealed class FalseLockModel
         int fold = 1
     )
     {
-        // The sums stay up to date even before the first false lock, when a long clean record is what shows them to be harmless.
+        // The sums stay up to date even before the first false lock, when a long clean record is what shows them to be
+        // harmless.
         var ambiguity = new RotationAmbiguity(constellation, noiseVariance, fold);
 
         double usual = UsualEnergy * noiseVariance;

@@ -7,7 +7,9 @@ namespace LabCkf;
 /// <param name="Gradient">Its gradient along the sphere of unit power.</param>
 /// <param name="NoiseVariance">σ² as the Gaussian receiver would find it.</param>
 /// <param name="RiskBits">What false locks are expected to cost, whether or not these frames held one.</param>
-/// <param name="PhaseToRadialErrors">The variance of the errors of phase over that of the radial ones, less what false locks may explain.</param>
+/// <param name="PhaseToRadialErrors">
+/// The variance of the errors of phase over that of the radial ones, less what false locks may explain.
+/// </param>
 internal sealed record LocalLoss(
     double LossBits,
     double[] Gradient,
@@ -16,7 +18,9 @@ internal sealed record LocalLoss(
     double PhaseToRadialErrors
 );
 
-/// <summary>Finds the gradient of the loss from ± probes, using every received symbol and not only each frame's mean.</summary>
+/// <summary>
+/// Finds the gradient of the loss from ± probes, using every received symbol and not only each frame's mean.
+/// </summary>
 /// <remarks>
 /// The gradient is a sum of four parts, from the cheapest to measure to the dearest:
 /// the receiver's own, exact on the samples received; false locks, from <see cref="FalseLockModel"/>;
@@ -70,7 +74,9 @@ internal sealed class GradientEstimator(IDifferentiableLoss loss, int order, int
             ),
         ];
         double usualBits = pointBits.Sum(bits => bits.Sum()) / locked;
-        double? falseLockLossBits = scores[0].FalseLockLossBits is null ? null : scores.Sum(score => score.FalseLockLossBits);
+        double? falseLockLossBits = scores[0].FalseLockLossBits is null
+            ? null
+            : scores.Sum(score => score.FalseLockLossBits);
         double bitsPerFalseLockEnergy = PriceOfFalseLocks(
             falseLockLossBits,
             seenEnergy * symbols,
@@ -102,7 +108,8 @@ internal sealed class GradientEstimator(IDifferentiableLoss loss, int order, int
         // A fitted receiver learns where the clouds are, so only the Gaussian one pays for their shift.
         Compression? compression =
             loss is IFittedLoss ? null : Compression.Fit(centre, batch.Sent, batch.Received, radialVariance);
-        double[] predicted = compression?.EnergyGradient(centre, GaussianPrice(lockedVariance)) ?? new double[2 * order];
+        double[] predicted = compression?.EnergyGradient(centre, GaussianPrice(lockedVariance))
+            ?? new double[2 * order];
         double[] gradient = OwnPointGradient(batch, offsets, trust, pointBits, scores, predicted);
         TensorPrimitives.MultiplyAdd<double>(falseLocks.Gradient, bitsPerFalseLockEnergy, gradient, gradient);
         double[] unexplainedBits =
@@ -172,7 +179,9 @@ internal sealed class GradientEstimator(IDifferentiableLoss loss, int order, int
     // The Gaussian receiver pays log₂(1 + error/σ²), so this is in bits per unit of squared error.
     private static double GaussianPrice(double variance) => 1 / (variance * Math.Log(2));
 
-    /// <summary>Evidence is kept for longer as the constellation settles: for this share of the iterations so far.</summary>
+    /// <summary>
+    /// Evidence is kept for longer as the constellation settles: for this share of the iterations so far.
+    /// </summary>
     private static double Memory(int iteration, double share) => 1 - (1 / (2 + (iteration * share)));
 
     // Regressing each point's loss on that point's own offset leaves out the noise of all the other points.

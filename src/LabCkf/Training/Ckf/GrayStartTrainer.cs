@@ -2,7 +2,9 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>Trains for GMI from the Gray grid, or from a better start for the link that the first iteration shows.</summary>
+/// <summary>
+/// Trains for GMI from the Gray grid, or from a better start for the link that the first iteration shows.
+/// </summary>
 /// <remarks>
 /// Neither small steps nor single swaps lead from one layout's labelling to another's, so the start settles which
 /// optimum is reached. A link whose noise is circular gets a start designed for AWGN. Any other keeps the grid, or

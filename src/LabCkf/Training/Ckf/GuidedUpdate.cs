@@ -10,7 +10,8 @@ namespace LabCkf;
 /// </code>
 /// L is the loss, g its gradient, κ its curvature times a caution, and μ the momentum. It is no Kalman filter.
 /// </remarks>
-internal sealed class GuidedUpdate(IDifferentiableLoss objective, int order, int parameters, double damping) : ICkfUpdate
+internal sealed class GuidedUpdate(IDifferentiableLoss objective, int order, int parameters, double damping)
+    : ICkfUpdate
 {
     private readonly GradientEstimator _estimator = new(objective, order, parameters);
     private readonly double[] _velocity = new double[parameters];
@@ -60,8 +61,8 @@ internal sealed class GuidedUpdate(IDifferentiableLoss objective, int order, int
     }
 
     // Gradient and curvature both grow with a point's probability, so without this the rare points would hardly move.
-    private static double[] PerUse(double[] derivative, Constellation centre) =>
-        [.. derivative.Select((part, k) => part / Math.Max(centre.WeightOf(k / 2), LeastWeight))];
+    private static double[] PerUse(double[] gradient, Constellation centre) =>
+        [.. gradient.Select((part, k) => part / Math.Max(centre.WeightOf(k / 2), LeastWeight))];
 
     // L/(M·σ²), until the clouds merge.
     private double Curvature(LocalLoss loss)

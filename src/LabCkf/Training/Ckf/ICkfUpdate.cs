@@ -4,7 +4,9 @@ namespace LabCkf;
 /// <param name="Progress">From 0 at the first iteration towards 1 at the last.</param>
 /// <param name="Tangent">The axes along which the trainer probes and steps.</param>
 /// <param name="Filter">The rule that the probes came from, or the first of them.</param>
-/// <param name="Sent">Frames 2k and 2k + 1 carry the probes of a ± pair. Those after the last pair carry the centre.</param>
+/// <param name="Sent">
+/// Frames 2k and 2k + 1 carry the probes of a ± pair. Those after the last pair carry the centre.
+/// </param>
 internal sealed record ProbeBatch(
     int Iteration,
     double Progress,

@@ -3,7 +3,10 @@ using static LabCkf.CkfConstants.Unguided;
 
 namespace LabCkf;
 
-/// <summary>A cubature Kalman filter. Each cubature point is sent, and its measurement is t = √(its frame's mean loss). The target is zero.</summary>
+/// <summary>
+/// A cubature Kalman filter. Each cubature point is sent, and its measurement is t = √(its frame's mean loss). The
+/// target is zero.
+/// </summary>
 internal sealed class PlainUpdate(ILoss loss, double damping) : ICkfUpdate
 {
     public (double Start, double End) DefaultSpread => Spread;
@@ -21,9 +24,9 @@ internal sealed class PlainUpdate(ILoss loss, double damping) : ICkfUpdate
         if (Array.FindIndex(lossBits, bits => !(bits is >= 0 and <= float.MaxValue)) is >= 0 and int bad)
         {
             throw new BadInputException(
-                FormattableString.Invariant(
-                    $"The loss of a frame was {lossBits[bad]}. The filter drives a loss towards zero, so it must be finite and never negative. Measure it from the best possible value."
-                )
+                FormattableString.Invariant($"The loss of a frame was {lossBits[bad]}. ")
+                    + "The filter drives a loss towards zero, so it must be finite and "
+                    + "never negative. Measure it from the best possible value."
             );
         }
 

@@ -71,10 +71,13 @@ internal sealed class ProbeFrame
         return 2 * sum / symbols.Length;
     }
 
-    /// <summary>Writes the samples as if <paramref name="centre"/> had been sent: the locked ones first, then the falsely locked.</summary>
+    /// <summary>
+    /// Writes the samples as if <paramref name="centre"/> had been sent: the locked ones first, then the falsely
+    /// locked.
+    /// </summary>
     /// <remarks>
-    /// Each keeps its error y − x but takes the centre's point for x. The probes' losses then differ only by what the channel did
-    /// differently, while the receiver's own share of the gradient can be had exactly.
+    /// Each keeps its error y − x but takes the centre's point for x. The probes' losses then differ only by what the
+    /// channel did differently, while the receiver's own share of the gradient can be had exactly.
     /// </remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void MoveOnto(Constellation centre, Span<ushort> symbols, Span<float> i, Span<float> q)

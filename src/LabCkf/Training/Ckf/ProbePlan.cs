@@ -16,11 +16,13 @@ internal sealed class ProbePlan
         if (!settings.Guided && settings.ProbePairs is not null)
         {
             throw new BadInputException(
-                "With ckf.guided = false, or a loss that has no gradient, every cubature point is sent, so ckf.probe_pairs has no effect. Remove it."
+                "With ckf.guided = false, or a loss that has no gradient, every cubature point is sent, so "
+                    + "ckf.probe_pairs has no effect. Remove it."
             );
         }
 
-        // An iteration is worth more than its symbols, so where a query is small it takes fewer probes, not more queries.
+        // An iteration is worth more than its symbols, so where a query is small it takes fewer probes, not more
+        // queries.
         int usualSymbols = Math.Clamp(FrameSymbolsPerPoint * order, ShortestUsualFrame, LongestUsualFrame);
         int wantedSymbols = settings.FrameSymbols ?? Math.Min(usualSymbols, channel.MaxFrameSymbols);
         int saving = Math.Clamp(2 * order / parameters, 1, GreatestSaving);
@@ -35,14 +37,17 @@ internal sealed class ProbePlan
         if (FrameSymbols < Math.Max(CkfSettings.LeastFrameSymbols, order))
         {
             throw new BadInputException(
-                $"A frame of {FrameSymbols} symbols is too short: it needs {Math.Max(CkfSettings.LeastFrameSymbols, order)}. Raise ckf.frame_symbols or the channel's batch limit."
+                $"A frame of {FrameSymbols} symbols is too short: it needs "
+                    + $"{Math.Max(CkfSettings.LeastFrameSymbols, order)}. "
+                    + "Raise ckf.frame_symbols or the channel's batch limit."
             );
         }
 
         if ((long)Frames * FrameSymbols > MostIterationSymbols)
         {
             throw new BadInputException(
-                $"{Frames} frames of {FrameSymbols} symbols exceed the limit of {MostIterationSymbols} symbols an iteration. Lower ckf.frame_symbols or ckf.probe_pairs."
+                $"{Frames} frames of {FrameSymbols} symbols exceed the limit of {MostIterationSymbols} symbols "
+                    + "an iteration. Lower ckf.frame_symbols or ckf.probe_pairs."
             );
         }
 

@@ -4,9 +4,13 @@ using static LabCkf.CkfConstants.Evidence;
 
 namespace LabCkf;
 
-/// <summary>The gradient that shows only in the probes' mean losses, averaged over iterations and kept as far as it stands out from noise.</summary>
+/// <summary>
+/// The gradient that shows only in the probes' mean losses, averaged over iterations and kept as far as it stands out
+/// from noise.
+/// </summary>
 /// <remarks>
-/// Converters, drivers and modulators answer to a signal's low moments, so the few directions that change those are estimated apart:
+/// Converters, drivers and modulators answer to a signal's low moments, so the few directions that change those are
+/// estimated apart:
 /// one number stands out from noise long before a whole vector does.
 /// </remarks>
 /// <param name="parameters">The dimension of the space that the probes span.</param>
@@ -30,7 +34,9 @@ internal sealed class RemainingGradient(int order, int parameters)
         _recent = new(2 * order, parameters);
 
     /// <param name="offsets">Each pair's probes are the centre ± this.</param>
-    /// <param name="unexplainedBits">Half the difference of each pair's losses, less what the other parts of the gradient predict.</param>
+    /// <param name="unexplainedBits">
+    /// Half the difference of each pair's losses, less what the other parts of the gradient predict.
+    /// </param>
     /// <param name="trust">This iteration's weight.</param>
     /// <param name="memory">The factor by which earlier iterations fade.</param>
     public double[] Update(
@@ -90,7 +96,9 @@ internal sealed class RemainingGradient(int order, int parameters)
     public void Load(BinaryReader reader) =>
         Array.ForEach([.. _moments, _lasting, _recent], average => average.Load(reader));
 
-    /// <summary>Orthonormal, and at right angles to a change of power. A moment that cannot change gives zeros.</summary>
+    /// <summary>
+    /// Orthonormal, and at right angles to a change of power. A moment that cannot change gives zeros.
+    /// </summary>
     private static IEnumerable<double[]> MomentDirections(Constellation centre)
     {
         var directions = new List<double[]>();

@@ -4,10 +4,14 @@ using static LabCkf.CkfConstants.Grid;
 
 namespace LabCkf;
 
-/// <summary>How easily a noisy constellation passes for a turned copy of itself, which is what makes a blind receiver lock falsely.</summary>
+/// <summary>
+/// How easily a noisy constellation passes for a turned copy of itself, which is what makes a blind receiver lock
+/// falsely.
+/// </summary>
 /// <remarks>
-/// With d(y) the distance from y to its nearest point, Chernoff's bound says that W symbols fit better turned by θ with a probability
-/// of about B(θ)^W, where B(θ) = E[exp((d²(y) − d²(y·exp(jθ)))/2σ²)]. On a polar grid a turn is a shift, so B is a circular correlation.
+/// With d(y) the distance from y to its nearest point, Chernoff's bound says that W symbols fit better turned by θ with
+/// a probability of about B(θ)^W, where B(θ) = E[exp((d²(y) − d²(y·exp(jθ)))/2σ²)]. On a polar grid a turn is a shift,
+/// so B is a circular correlation.
 /// </remarks>
 internal sealed class RotationAmbiguity
 {
@@ -68,7 +72,9 @@ internal sealed class RotationAmbiguity
         Correlate();
     }
 
-    /// <summary>The mean |y − x|² that false locks would add for a receiver that decides on this many symbols.</summary>
+    /// <summary>
+    /// The mean |y − x|² that false locks would add for a receiver that decides on this many symbols.
+    /// </summary>
     public double ErrorEnergy(double window) => ErrorEnergy(window, []);
 
     /// <summary>∂<see cref="ErrorEnergy(double)"/>/∂(i₀, q₀, i₁, q₁ …).</summary>
@@ -171,7 +177,9 @@ internal sealed class RotationAmbiguity
         return energy;
     }
 
-    /// <summary>Writes exp(−|y − point|²/σ²) into the rings where it is not negligible, and returns their cells.</summary>
+    /// <summary>
+    /// Writes exp(−|y − point|²/σ²) into the rings where it is not negligible, and returns their cells.
+    /// </summary>
     private Range Cluster(int point, float[] cluster)
     {
         double ringStep = 2 * _i[0],

@@ -5,8 +5,8 @@ namespace LabCkf;
 
 /// <summary>The trainer's result: its state, averaged over about the last twelfth of the iterations so far.</summary>
 /// <remarks>
-/// The first steps are long and rest on little evidence. A start that the user gave may well be better than they are, so it counts
-/// as many iterations' worth of average, until the loss shows that the state has left it behind.
+/// The first steps are long and rest on little evidence. A start that the user gave may well be better than they are,
+/// so it counts as many iterations' worth of average, until the loss shows that the state has left it behind.
 /// </remarks>
 internal sealed class RunningAverage(double[] start, bool startIsGiven)
 {

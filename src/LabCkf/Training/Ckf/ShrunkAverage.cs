@@ -3,7 +3,9 @@ using static LabCkf.CkfConstants.Evidence;
 
 namespace LabCkf;
 
-/// <summary>A fading average of noisy vectors, shrunk towards zero by the share of it that noise explains (James and Stein).</summary>
+/// <summary>
+/// A fading average of noisy vectors, shrunk towards zero by the share of it that noise explains (James and Stein).
+/// </summary>
 /// <param name="freedom">The dimension of the subspace that the vectors lie in, if they do not fill the whole.</param>
 internal sealed class ShrunkAverage(int dimension, int freedom = int.MaxValue)
 {

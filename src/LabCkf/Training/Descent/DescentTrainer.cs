@@ -2,7 +2,9 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>The loss at the present points and an estimate of its gradient, with the frames that they came from.</summary>
+/// <summary>
+/// The loss at the present points and an estimate of its gradient, with the frames that they came from.
+/// </summary>
 /// <param name="Gradient">Of the mean cross-entropy, with respect to i₀, q₀, i₁, q₁ …</param>
 internal sealed record GradientEstimate(
     double CrossEntropyBits,
@@ -61,7 +63,9 @@ internal abstract class DescentTrainer(TrainingSetup setup, double firstStep, do
         Receiver.Load(reader);
     }
 
-    /// <summary>Where noise cannot be repeated there is hardware, on which an upload costs the same however full it is.</summary>
+    /// <summary>
+    /// Where noise cannot be repeated there is hardware, on which an upload costs the same however full it is.
+    /// </summary>
     protected static int DefaultPairs(TrainingSetup setup, int? askedFrameSymbols, int fewest)
     {
         ChannelCapabilities channel = setup.Channel;
@@ -87,7 +91,8 @@ internal abstract class DescentTrainer(TrainingSetup setup, double firstStep, do
         return symbols >= setup.Order && symbols <= most
             ? symbols
             : throw new BadInputException(
-                $"{table}.frame_symbols is {symbols}, but a frame must hold all {setup.Order} points, and this channel and batch allow at most {most} symbols. Choose a length between them, or fewer frames."
+                $"{table}.frame_symbols is {symbols}, but a frame must hold all {setup.Order} points, and this "
+                    + $"channel and batch allow at most {most} symbols. Choose a length between them, or fewer frames."
             );
     }
 

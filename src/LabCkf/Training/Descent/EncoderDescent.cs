@@ -25,12 +25,16 @@ internal sealed class EncoderDescent
 
     public Constellation Average => new(_average);
 
-    /// <summary>A distance that shrinks geometrically over the run. It is given for 64 points and follows their spacing.</summary>
+    /// <summary>
+    /// A distance that shrinks geometrically over the run. It is given for 64 points and follows their spacing.
+    /// </summary>
     public double Distance(double first, double last, double progress) =>
         Schedule.Exponential(first, last, progress) * Schedule.SpacingScale(_points.Length / 2);
 
     /// <summary>Steps against the gradient, which it overwrites.</summary>
-    /// <returns>False if the link is saturated: the gradient is then nothing but rounding, and no step is taken.</returns>
+    /// <returns>
+    /// False if the link is saturated: the gradient is then nothing but rounding, and no step is taken.
+    /// </returns>
     public bool Step(Span<double> gradient, double crossEntropyBits, double stepSize, int iteration)
     {
         const double SaturatedBits = 1e-6;

@@ -5,8 +5,12 @@ namespace LabCkf;
 /// <summary>A receiver's cross-entropy on some samples, and how it depends on them.</summary>
 /// <param name="CrossEntropyBits">The mean over the samples.</param>
 /// <param name="SymbolCostsBits">What each sample adds to the summed loss, its pull on a shared σ² included.</param>
-/// <param name="GradientI">The gradient of the summed loss with respect to each sample's I; a network gives it only if asked.</param>
-/// <param name="AlphabetGradient">The same with respect to the receiver's own copy of i₀, q₀, i₁, q₁ …; zero for a network, which has none.</param>
+/// <param name="GradientI">
+/// The gradient of the summed loss with respect to each sample's I; a network gives it only if asked.
+/// </param>
+/// <param name="AlphabetGradient">
+/// The same with respect to the receiver's own copy of i₀, q₀, i₁, q₁ …; zero for a network, which has none.
+/// </param>
 internal sealed record ReceiverLoss(
     double CrossEntropyBits,
     float[] SymbolCostsBits,

@@ -1,6 +1,8 @@
 namespace LabCkf;
 
-/// <summary>The receiver that a method trains for. A network learns only from frames that it has already scored.</summary>
+/// <summary>
+/// The receiver that a method trains for. A network learns only from frames that it has already scored.
+/// </summary>
 internal sealed class TrainingReceiver(ReceiverKind kind)
 {
     private const int MostStepsPerLesson = 32;

@@ -6,8 +6,9 @@ namespace LabCkf;
 
 /// <summary>t = √(cross-entropy in nats) of each symbol of a frame, for the network in a joint state.</summary>
 /// <remarks>
-/// Symbols go through in groups one product tile wide, and logits are in bits. The sent class is kept apart from its rivals,
-/// so the loss is softplus(log Σ rivals − sent) and a confident symbol's tiny loss keeps its digits under the square root.
+/// Symbols go through in groups one product tile wide, and logits are in bits. The sent class is kept apart from its
+/// rivals, so the loss is softplus(log Σ rivals − sent) and a confident symbol's tiny loss keeps its digits under the
+/// square root.
 /// An instance keeps one frame's activations, which cubature points in the output layer share.
 /// </remarks>
 internal sealed class JointDecoderPass<T>
@@ -81,7 +82,10 @@ internal sealed class JointDecoderPass<T>
         }
     }
 
-    /// <summary>The points state ± scale·offset, where the offset is zero before <paramref name="firstClass"/>. One product serves both.</summary>
+    /// <summary>
+    /// The points state ± scale·offset, where the offset is zero before <paramref name="firstClass"/>. One product
+    /// serves both.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void MeasurePair(
         ReadOnlySpan<float> offset,

@@ -2,10 +2,14 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>Where each weight lies in the joint filter's state: encoder, recurrent equaliser if any, hidden layer, output layer.</summary>
+/// <summary>
+/// Where each weight lies in the joint filter's state: encoder, recurrent equaliser if any, hidden layer, output layer.
+/// </summary>
 /// <remarks>
-/// The encoder is i₀, q₀, i₁, q₁ …; a hidden unit is its I weight, Q weight and bias; a class is its weights, then its bias.
-/// Column i of a Cholesky factor starts with i zeros, so in this order most cubature points leave the early layers and classes alone.
+/// The encoder is i₀, q₀, i₁, q₁ …; a hidden unit is its I weight, Q weight and bias; a class is its weights, then its
+/// bias.
+/// Column i of a Cholesky factor starts with i zeros, so in this order most cubature points leave the early layers and
+/// classes alone.
 /// </remarks>
 internal readonly record struct JointLayout(int Order, RecurrentShape? Memory = null, bool ZeroMean = false)
 {
@@ -23,7 +27,9 @@ internal readonly record struct JointLayout(int Order, RecurrentShape? Memory = 
 
     public int Size => OutputStart + (Order * WeightsPerClass);
 
-    /// <summary>Weights uniform on ±√(6/(inputs + outputs)), and biases of zero. An equaliser starts by changing nothing.</summary>
+    /// <summary>
+    /// Weights uniform on ±√(6/(inputs + outputs)), and biases of zero. An equaliser starts by changing nothing.
+    /// </summary>
     public float[] GlorotStart(ulong seed)
     {
         var random = new SeededRandom(seed);
@@ -43,7 +49,9 @@ internal readonly record struct JointLayout(int Order, RecurrentShape? Memory = 
         return state;
     }
 
-    /// <param name="recurrent">For a tap of the equaliser. Each of its weights takes the variance that moves the output as far.</param>
+    /// <param name="recurrent">
+    /// For a tap of the equaliser. Each of its weights takes the variance that moves the output as far.
+    /// </param>
     public float[] Diagonal(double encoder, double recurrent, double decoder) =>
         [
             .. Enumerable.Repeat((float)encoder, EncoderSize),

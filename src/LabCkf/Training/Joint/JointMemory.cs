@@ -17,7 +17,9 @@ internal static class JointMemory
             )
         ) + CheckpointBytes(layout);
 
-    /// <summary>A run may take half of the computer's memory, and no matrix or checkpoint may outgrow one array.</summary>
+    /// <summary>
+    /// A run may take half of the computer's memory, and no matrix or checkpoint may outgrow one array.
+    /// </summary>
     public static void Require(JointLayout layout, int batchSymbols, long computerBytes)
     {
         long needed = NeededBytes(layout, batchSymbols);
@@ -38,7 +40,9 @@ internal static class JointMemory
         throw new BadInputException(
             string.Create(
                 CultureInfo.InvariantCulture,
-                $"ckf-joint at {layout.Order} points has a {layout.Size} × {layout.Size} covariance and a batch of {batchSymbols}, which need {needed / BytesPerGigabyte:F1} GB: {limit}. Use --method ckf, or a lower order or batch."
+                $"ckf-joint at {layout.Order} points has a {layout.Size} × {layout.Size} covariance and a batch "
+                    + $"of {batchSymbols}, which need {needed / BytesPerGigabyte:F1} GB: {limit}. "
+                    + $"Use --method ckf, or a lower order or batch."
             )
         );
     }

@@ -3,7 +3,9 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>One iteration's 2N cubature points: the few frames that they need, and what each point then predicts.</summary>
+/// <summary>
+/// One iteration's 2N cubature points: the few frames that they need, and what each point then predicts.
+/// </summary>
 /// <remarks>
 /// Only the first 2M pairs move the encoder. Frames 2i and 2i + 1 are pair i's, and the last frame is the centre's,
 /// which every point that moves the decoder alone would have sent.
@@ -32,7 +34,10 @@ internal sealed class JointProbes
 
     public static int FrameCount(JointLayout layout) => (2 * layout.EncoderSize) + 1;
 
-    /// <summary>A Hartley matrix, which is orthogonal and nearly flat at any size, with its columns shuffled and their signs drawn.</summary>
+    /// <summary>
+    /// A Hartley matrix, which is orthogonal and nearly flat at any size, with its columns shuffled and their signs
+    /// drawn.
+    /// </summary>
     public static Matrix32 Rotation(int size, ulong seed)
     {
         var random = new SeededRandom(seed);
@@ -134,7 +139,8 @@ internal sealed class JointProbes
         return point;
     }
 
-    // Turning the pairs' differences back to the factor's own columns gives the rotated points' C and S, and keeps the factor triangular.
+    // Turning the pairs' differences back to the factor's own columns gives the rotated points' C and S, and keeps the
+    // factor triangular.
     private void TurnBack(Matrix32 rotation, int batchSymbols)
     {
         Matrix32 rotated = new(rotation.Rows, batchSymbols),

@@ -65,7 +65,8 @@ internal sealed record JointSettings
 
     [Setting(
         "symbol_repeats",
-        "Each training symbol is sent this many times in a row, which shows up false locks. Unset: 4, but the paper's 1 on fibre, for the recurrent receiver, and where noise cannot be repeated.",
+        "Each training symbol is sent this many times in a row, which shows up false locks. Unset: "
+            + "4, but the paper's 1 on fibre, for the recurrent receiver, and where noise cannot be repeated.",
         Min = 1,
         Max = 16
     )]
@@ -85,14 +86,16 @@ internal sealed record JointSettings
         if (recurrent && SymbolRepeats > 1)
         {
             throw new BadInputException(
-                "With ckf_joint.symbol_repeats above 1 the recurrent receiver would learn to read each symbol from its repeats, which data does not have. Remove the key."
+                "With ckf_joint.symbol_repeats above 1 the recurrent receiver would learn to read each symbol "
+                    + "from its repeats, which data does not have. Remove the key."
             );
         }
 
         if (!recurrent && (RecurrentInitialVariance ?? RecurrentProcessNoise) is not null)
         {
             throw new BadInputException(
-                "ckf_joint.recurrent_initial_variance and recurrent_process_noise have no effect without the recurrent receiver. Remove them, or add --receiver recurrent."
+                "ckf_joint.recurrent_initial_variance and recurrent_process_noise have no effect without the "
+                    + "recurrent receiver. Remove them, or add --receiver recurrent."
             );
         }
     }

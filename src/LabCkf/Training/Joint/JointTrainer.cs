@@ -5,7 +5,10 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>The published filter: encoder and decoder in one state with a full covariance, each symbol's loss a measurement of zero.</summary>
+/// <summary>
+/// The published filter: encoder and decoder in one state with a full covariance, each symbol's loss a measurement of
+/// zero.
+/// </summary>
 internal sealed class JointTrainer : ITrainer
 {
     private const int FormatVersion = 1;
@@ -17,7 +20,9 @@ internal sealed class JointTrainer : ITrainer
     private readonly FullCovarianceFilter _filter;
     private readonly float[] _average;
 
-    /// <exception cref="BadInputException">The matrices would not fit in memory, or the channel cannot carry the batch.</exception>
+    /// <exception cref="BadInputException">
+    /// The matrices would not fit in memory, or the channel cannot carry the batch.
+    /// </exception>
     public JointTrainer(TrainingSetup setup, JointSettings settings)
     {
         (_setup, _layout) = (
@@ -42,11 +47,13 @@ internal sealed class JointTrainer : ITrainer
         {
             { CanRepeatNoise: false } =>
             [
-                "This channel cannot repeat its noise, so ckf-joint will take noise for information and is likely to stall. Use --method ckf, which is made for such channels.",
+                "This channel cannot repeat its noise, so ckf-joint will take noise for information and is "
+                    + "likely to stall. Use --method ckf, which is made for such channels.",
             ],
             { HasMemory: true } when _tuning.SymbolRepeats > 1 =>
             [
-                "This channel has memory, so repeated symbols meet less interference than data will, and ckf-joint will train for the wrong link. Remove ckf_joint.symbol_repeats.",
+                "This channel has memory, so repeated symbols meet less interference than data will, and "
+                    + "ckf-joint will train for the wrong link. Remove ckf_joint.symbol_repeats.",
             ],
             _ => [],
         };
@@ -122,7 +129,8 @@ internal sealed class JointTrainer : ITrainer
         if (version != FormatVersion)
         {
             throw new BadInputException(
-                $"The ckf-joint checkpoint has format {version}, and this LabCkf reads {FormatVersion}. Resume with the version that made it."
+                $"The ckf-joint checkpoint has format {version}, and this LabCkf reads {FormatVersion}. "
+                    + "Resume with the version that made it."
             );
         }
 
@@ -138,7 +146,8 @@ internal sealed class JointTrainer : ITrainer
             { AddedStateVariance: 0, AddedNoiseVariance: 0 } => null,
             _ => string.Create(
                 CultureInfo.InvariantCulture,
-                $"A covariance lost definiteness and was repaired by adding {step.AddedStateVariance:G2} to the diagonal of P and {step.AddedNoiseVariance:G2} to R."
+                $"A covariance lost definiteness and was repaired by adding {step.AddedStateVariance:G2} to the "
+                    + $"diagonal of P and {step.AddedNoiseVariance:G2} to R."
             ),
         };
 

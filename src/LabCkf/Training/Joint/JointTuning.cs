@@ -81,7 +81,8 @@ internal sealed record JointTuning(
             SymbolsPerPoint * layout.Order
         );
 
-    // A cubature point lies √N deviations out, so dividing by N keeps a probe's width, and R's weight against it, at every order.
+    // A cubature point lies √N deviations out, so dividing by N keeps a probe's width, and R's weight against it, at
+    // every order.
     // The encoder's weights start with a power near 4/M.
     private static JointTuning Tuned(JointLayout layout, bool mayRepeatSymbols) =>
         new(

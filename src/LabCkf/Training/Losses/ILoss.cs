@@ -5,14 +5,20 @@ namespace LabCkf;
 /// <summary>What training lowers. Several threads call it at once.</summary>
 internal interface ILoss
 {
-    /// <summary>One frame's mean loss: finite, and zero on a perfect link. A run logs the entropy less this as its rate.</summary>
+    /// <summary>
+    /// One frame's mean loss: finite, and zero on a perfect link. A run logs the entropy less this as its rate.
+    /// </summary>
     double Of(Constellation constellation, ReadOnlySpan<ushort> symbols, ReceivedFrame received);
 }
 
-/// <summary>A loss in bits that is a sum over samples and knows its own gradient. It needs far fewer symbols to train.</summary>
+/// <summary>
+/// A loss in bits that is a sum over samples and knows its own gradient. It needs far fewer symbols to train.
+/// </summary>
 internal interface IDifferentiableLoss : ILoss
 {
-    /// <summary>Adds ∂(summed loss)/∂(i₀, q₀, i₁, q₁ …) to <paramref name="gradient"/>, the errors y − x and σ² being held.</summary>
+    /// <summary>
+    /// Adds ∂(summed loss)/∂(i₀, q₀, i₁, q₁ …) to <paramref name="gradient"/>, the errors y − x and σ² being held.
+    /// </summary>
     /// <param name="lossBits">Receives each sample's loss.</param>
     /// <returns>∂(summed loss)/∂σ².</returns>
     double AddGradient(
@@ -33,7 +39,9 @@ internal interface IDifferentiableLoss : ILoss
         Span<double> gradient
     );
 
-    /// <summary>The loss summed over falsely locked samples. Null if they cost what they add to a Gaussian receiver's σ².</summary>
+    /// <summary>
+    /// The loss summed over falsely locked samples. Null if they cost what they add to a Gaussian receiver's σ².
+    /// </summary>
     double? FalseLockBits(ReadOnlySpan<ushort> symbols, PointSet samples) => null;
 }
 
@@ -42,11 +50,16 @@ internal interface ILabelLoss : ILoss
 {
     IReadOnlyList<int> StartLabels(Constellation start);
 
-    /// <summary>Labels for <paramref name="centre"/> that the frames, sent with it or with probes near it, show to be no worse than its own.</summary>
+    /// <summary>
+    /// Labels for <paramref name="centre"/> that the frames, sent with it or with probes near it, show to be no worse
+    /// than its own.
+    /// </summary>
     IReadOnlyList<int> Relabel(Constellation centre, IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedFrame> received);
 }
 
-/// <summary>A loss whose receiver is fitted between iterations, to frames that it has already scored. It serves one trainer.</summary>
+/// <summary>
+/// A loss whose receiver is fitted between iterations, to frames that it has already scored. It serves one trainer.
+/// </summary>
 internal interface IFittedLoss : ILoss
 {
     /// <param name="progress">The share of the run that is done.</param>

@@ -4,8 +4,12 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>Binary switching on received samples: two points trade labels if that lowers the bit-wise loss by more than chance.</summary>
-/// <remarks>Both labellings are scored on the same samples, so a few for each point are enough, and no query is spent.</remarks>
+/// <summary>
+/// Binary switching on received samples: two points trade labels if that lowers the bit-wise loss by more than chance.
+/// </summary>
+/// <remarks>
+/// Both labellings are scored on the same samples, so a few for each point are enough, and no query is spent.
+/// </remarks>
 internal sealed class LabelSwaps
 {
     private const int SamplesPerPoint = 48;
@@ -62,7 +66,9 @@ internal sealed class LabelSwaps
     /// <summary>Iterations from one pass to the next. A pass costs as the square of the order.</summary>
     public static int Interval(int order) => Math.Max(1, order * order / (256 * 256));
 
-    /// <summary>Takes its samples from the last frames, which carry the centre itself where any do, and leaves out false locks.</summary>
+    /// <summary>
+    /// Takes its samples from the last frames, which carry the centre itself where any do, and leaves out false locks.
+    /// </summary>
     public static LabelSwaps From(
         Constellation centre,
         IReadOnlyList<Frame> sent,
@@ -187,7 +193,8 @@ internal sealed class LabelSwaps
     /// <summary>The summed loss's change in nats, or zero unless it is a clear fall.</summary>
     private double SignificantChange(int a, int b)
     {
-        // Being taken for a neighbour is mutual, so the two points' own samples bear about half of the change. Most swaps end here.
+        // Being taken for a neighbour is mutual, so the two points' own samples bear about half of the change.
+        // Most swaps end here.
         const double Hopeless = 12;
         double sum = 0,
             squares = 0;

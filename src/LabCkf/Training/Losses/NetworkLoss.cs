@@ -6,7 +6,8 @@ namespace LabCkf;
 /// <summary>The entropy less the network receiver's MI. The network is frozen within an iteration.</summary>
 internal sealed class NetworkLoss : IDifferentiableLoss, IFittedLoss
 {
-    // A decoder fitted to the first, falsely locked frames would hold the constellation back, so the Gaussian receiver leads.
+    // A decoder fitted to the first, falsely locked frames would hold the constellation back, so the Gaussian receiver
+    // leads.
     private const double NetworkFromProgress = 0.25;
     private const int StepsPerIteration = 64;
 

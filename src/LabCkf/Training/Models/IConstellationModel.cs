@@ -1,11 +1,15 @@
 namespace LabCkf;
 
-/// <summary>A family of constellations: the filter's state is the parameter vector, in whatever units suit the model.</summary>
+/// <summary>
+/// A family of constellations: the filter's state is the parameter vector, in whatever units suit the model.
+/// </summary>
 internal interface IConstellationModel
 {
     double[] Start { get; }
 
-    /// <summary>The k for which every member maps onto itself under 1/k of a turn. Phase recovery then searches one sector.</summary>
+    /// <summary>
+    /// The k for which every member maps onto itself under 1/k of a turn. Phase recovery then searches one sector.
+    /// </summary>
     int Symmetry => 1;
 
     /// <summary>Where the parameters are points: how likely each is, with its copies. Null if all are alike.</summary>
@@ -14,13 +18,19 @@ internal interface IConstellationModel
     /// <summary>Must be continuous, and give the same number of points for any finite parameters.</summary>
     Constellation Build(ReadOnlySpan<double> parameters);
 
-    /// <summary>Brings the parameters back within bounds after a step. Probes do not pass through it, so a hard limit belongs in <see cref="Build"/> too.</summary>
+    /// <summary>
+    /// Brings the parameters back within bounds after a step. Probes do not pass through it, so a hard limit belongs in
+    /// <see cref="Build"/> too.
+    /// </summary>
     void Constrain(Span<double> parameters) { }
 
     ITangent TangentAt(ReadOnlySpan<double> parameters) => new NumericalTangent(this, parameters);
 }
 
-/// <summary>Local axes for a model's parameters, such that a move of RMS size s along them moves the points' coordinates by an RMS of s.</summary>
+/// <summary>
+/// Local axes for a model's parameters, such that a move of RMS size s along them moves the points' coordinates by an
+/// RMS of s.
+/// </summary>
 /// <remarks>The filter probes and steps along these, so one set of spreads and gains suits every model.</remarks>
 internal interface ITangent
 {

@@ -5,14 +5,15 @@ namespace LabCkf;
 
 /// <summary>Local axes for any model, from central differences of the points that it builds.</summary>
 /// <remarks>
-/// With J the Jacobian, its columns scaled to one length, the axes are (JᵀJ)^−½. That root changes smoothly from one iteration to
-/// the next, so the filter's velocity keeps its meaning.
+/// With J the Jacobian, its columns scaled to one length, the axes are (JᵀJ)^−½. That root changes smoothly from one
+/// iteration to the next, so the filter's velocity keeps its meaning.
 /// </remarks>
 internal sealed class NumericalTangent : ITangent
 {
     private const double RelativeStep = 1e-6;
 
-    // A combination that hardly moves the points, such as a common scale, would otherwise be stepped far beyond where J holds.
+    // A combination that hardly moves the points, such as a common scale, would otherwise be stepped far beyond where J
+    // holds.
     private const double Damping = 0.01;
 
     private readonly Matrix<double> _toParameters,

@@ -18,7 +18,8 @@ internal sealed class PeakLimited(IConstellationModel points, double maxPaprDb) 
 
     public ITangent TangentAt(ReadOnlySpan<double> parameters) => points.TangentAt(parameters);
 
-    // The nearest set that has unit mean power and keeps the limit: the outer points go to the rim, and the rest share one gain.
+    // The nearest set that has unit mean power and keeps the limit: the outer points go to the rim, and the rest share
+    // one gain.
     private double[] Limited(ReadOnlySpan<double> parameters)
     {
         double[] limited = parameters.ToArray(),

@@ -21,7 +21,9 @@ internal sealed class SymmetricPoints : IConstellationModel, ITangent
         _turns = Turns(fold);
         _orbits = FindOrbits(start, fold)
             ?? throw new BadInputException(
-                $"The start constellation does not map onto itself under 1/{fold} of a turn, to within {Constellation.SymmetryTolerance.ToString(System.Globalization.CultureInfo.InvariantCulture)}. Start from one that does, or leave out the start or the symmetry."
+                $"The start constellation does not map onto itself under 1/{fold} of a turn, to within "
+                    + $"{Constellation.SymmetryTolerance.ToString(System.Globalization.CultureInfo.InvariantCulture)}. "
+                    + "Start from one that does, or leave out the start or the symmetry."
             );
         _start = start.Probabilities is null ? start : start.WithProbabilities(EqualOnOrbits(start));
         Probabilities = _start.Probabilities is null
@@ -40,12 +42,15 @@ internal sealed class SymmetricPoints : IConstellationModel, ITangent
         if (order % fold != 0)
         {
             throw new BadInputException(
-                $"{order} points cannot have {fold}-fold symmetry. Choose an order that is a multiple of {fold}, or a lower symmetry."
+                $"{order} points cannot have {fold}-fold symmetry. "
+                    + $"Choose an order that is a multiple of {fold}, or a lower symmetry."
             );
         }
     }
 
-    /// <summary>QAM where it has the symmetry, and otherwise the innermost points of the square grid, taken an orbit at a time.</summary>
+    /// <summary>
+    /// QAM where it has the symmetry, and otherwise the innermost points of the square grid, taken an orbit at a time.
+    /// </summary>
     public static Constellation SymmetricQam(int order, int fold)
     {
         RequireWholeSectors(order, fold);

@@ -2,7 +2,9 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>One iteration's draws from the Gaussian policy, in ± pairs of frames, each frame being the baseline of its twin.</summary>
+/// <summary>
+/// One iteration's draws from the Gaussian policy, in ± pairs of frames, each frame being the baseline of its twin.
+/// </summary>
 internal interface IPolicyDraw
 {
     IReadOnlyList<Frame> Frames { get; }

@@ -20,7 +20,8 @@ internal sealed record ReinforceSettings
 
     [Setting(
         "pairs",
-        "Pairs of frames in an iteration. By default 4 when exploring by symbol and 16 by frame, or on a bench enough to fill an upload.",
+        "Pairs of frames in an iteration. By default 4 when exploring by symbol and 16 by frame, or on a bench "
+            + "enough to fill an upload.",
         Min = 1,
         Max = 4096
     )]
@@ -36,7 +37,8 @@ internal sealed record ReinforceSettings
 
     [Setting(
         "policy_start",
-        "The policy's standard deviation on each axis at the start, for 64 points at unit power; it follows the spacing at other orders. By default 0.05 on awgn and nlpn; elsewhere 0.1 by symbol and 0.07 by frame.",
+        "The policy's standard deviation on each axis at the start, for 64 points at unit power; it follows the "
+            + "spacing at other orders. By default 0.05 on awgn and nlpn; elsewhere 0.1 by symbol and 0.07 by frame.",
         Min = 1e-6,
         Max = 1
     )]
@@ -44,7 +46,8 @@ internal sealed record ReinforceSettings
 
     [Setting(
         "policy_end",
-        "The same at the end, reached geometrically. By default half the start; three quarters when exploring by symbol on other channels than awgn and nlpn.",
+        "The same at the end, reached geometrically. By default half the start; three quarters when exploring "
+            + "by symbol on other channels than awgn and nlpn.",
         Min = 1e-6,
         Max = 1
     )]
@@ -52,7 +55,8 @@ internal sealed record ReinforceSettings
 
     [Setting(
         "shared_credit",
-        "With frame exploration, how much a point answers for the other points' losses. By default 0 on awgn and nlpn, which have no memory, and 1, which is unbiased, elsewhere.",
+        "With frame exploration, how much a point answers for the other points' losses. "
+            + "By default 0 on awgn and nlpn, which have no memory, and 1, which is unbiased, elsewhere.",
         Min = 0,
         Max = 1
     )]

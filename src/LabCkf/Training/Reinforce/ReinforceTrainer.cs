@@ -2,7 +2,9 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>Aoudia and Hoydis's alternating scheme: a policy gradient at the transmitter, supervised learning at the receiver.</summary>
+/// <summary>
+/// Aoudia and Hoydis's alternating scheme: a policy gradient at the transmitter, supervised learning at the receiver.
+/// </summary>
 internal sealed class ReinforceTrainer : DescentTrainer
 {
     private readonly Exploration _exploration;
@@ -20,11 +22,13 @@ internal sealed class ReinforceTrainer : DescentTrainer
         if (_exploration == Exploration.Symbol && !canOffset)
         {
             throw new BadInputException(
-                "reinforce.exploration is \"symbol\", but this channel sends only a constellation's own points. Set it to \"frame\" or leave it out."
+                "reinforce.exploration is \"symbol\", but this channel sends only a constellation's own points. "
+                    + "Set it to \"frame\" or leave it out."
             );
         }
 
-        // Behind phase recovery a wide policy provokes the false locks that the points must learn to avoid. On a smooth model it is only bias.
+        // Behind phase recovery a wide policy provokes the false locks that the points must learn to avoid.
+        // On a smooth model it is only bias.
         bool smooth = setup.Channel.HasGradient,
             bySymbol = _exploration == Exploration.Symbol;
         _policyStart = settings.PolicyStart

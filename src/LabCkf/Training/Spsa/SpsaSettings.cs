@@ -4,7 +4,8 @@ internal sealed record SpsaSettings
 {
     [Setting(
         "pairs",
-        "Pairs of probes whose gradient estimates are averaged in an iteration. Spall's basic form has 1. By default 16, or on a bench enough to fill an upload.",
+        "Pairs of probes whose gradient estimates are averaged in an iteration. Spall's basic form has 1. "
+            + "By default 16, or on a bench enough to fill an upload.",
         Min = 1,
         Max = 4096
     )]
@@ -20,7 +21,8 @@ internal sealed record SpsaSettings
 
     [Setting(
         "probe_start",
-        "How far a probe moves each coordinate at the start, for 64 points at unit power; it follows the spacing at other orders.",
+        "How far a probe moves each coordinate at the start, for 64 points at unit power; it follows the "
+            + "spacing at other orders.",
         Min = 1e-6,
         Max = 1
     )]

@@ -2,7 +2,10 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>Spall's simultaneous perturbation: every coordinate moves by ±c at once, and the two losses' difference gives the gradient.</summary>
+/// <summary>
+/// Spall's simultaneous perturbation: every coordinate moves by ±c at once, and the two losses' difference gives the
+/// gradient.
+/// </summary>
 internal sealed class SpsaTrainer : DescentTrainer
 {
     private readonly SpsaSettings _settings;

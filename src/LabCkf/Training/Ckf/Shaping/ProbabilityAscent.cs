@@ -4,7 +4,12 @@ using static LabCkf.CkfConstants.Odds;
 namespace LabCkf;
 
 /// <summary>The probabilities of a run: their probes, and the step ln p ← ln p + η·∂R/∂p with R in nats.</summary>
-internal sealed class ProbabilityAscent(TrainingSetup setup, ShapingFamily family, IDifferentiableLoss loss, int frameSymbols)
+internal sealed class ProbabilityAscent(
+    TrainingSetup setup,
+    ShapingFamily family,
+    IDifferentiableLoss loss,
+    int frameSymbols
+)
 {
     private const long SeedStream = 0x0DD5;
 
@@ -47,10 +52,10 @@ internal sealed class ProbabilityAscent(TrainingSetup setup, ShapingFamily famil
         IReadOnlyList<ReceivedFrame> received
     )
     {
-        var derivative = new ProbabilityGradient(centre, loss, sent, received);
+        var measured = new ProbabilityGradient(centre, loss, sent, received);
         double size =
             Math.Log(2) * Schedule.Exponential(FirstStep, LastStep, Schedule.Progress(iteration, plannedIterations));
-        double[] gradient = derivative.Gradient(family.RimPower);
+        double[] gradient = measured.Gradient(family.RimPower);
         if (Array.TrueForAll(gradient, double.IsFinite))
         {
             // What a constraint would undo is taken out before the step is cut, or the cut would bend the rest.
@@ -59,8 +64,8 @@ internal sealed class ProbabilityAscent(TrainingSetup setup, ShapingFamily famil
             Current = family.Allowed(centre.Each(point => Math.Log(Current[point]) + StepAt(point)));
         }
 
-        _average.Add(Current, iteration, lossBits: centre.LabelBits - derivative.RateBits);
-        return derivative.RateBits;
+        _average.Add(Current, iteration, lossBits: centre.LabelBits - measured.RateBits);
+        return measured.RateBits;
     }
 
     public void Save(BinaryWriter writer)

@@ -9,8 +9,8 @@ namespace LabCkf;
 /// <code>
 /// ∂R/∂pₖ = −log₂pₖ − ℓₖ − rₖ + λ·|xₖ|² − cₖ
 /// </code>
-/// ℓ is the point's mean loss, r the gradient through the receiver's prior, and λ the price of power. Those are exact on
-/// the samples received. c is what the channel does differently, which only the probes can show.
+/// ℓ is the point's mean loss, r the gradient through the receiver's prior, and λ the price of power.
+/// Those are exact on the samples received. c is what the channel does differently, which only the probes can show.
 /// </remarks>
 internal sealed class ProbabilityGradient
 {
@@ -93,7 +93,8 @@ internal sealed class ProbabilityGradient
         return _centre.Each(point => _counts[point] > 0 ? gains[point] - mean : 0);
     }
 
-    // More power at one point shrinks all those that are free to move, and the receiver's gradient says what that costs.
+    // More power at one point shrinks all those that are free to move, and the receiver's gradient says what that
+    // costs.
     private double PowerPrice(double rimPower)
     {
         const double Rounding = 1e-6;
