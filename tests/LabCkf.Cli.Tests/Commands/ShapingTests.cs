@@ -12,6 +12,15 @@ public sealed class ShapingTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
+    [Fact]
+    public async Task A_probe_that_a_zero_mean_undoes_does_not_stop_the_training()
+    {
+        string words = "train --snr 12 --order 4 --zero-mean --iterations 4 --runs 1 --symbols 2000 --out";
+        (await Labckf.RunAsync(words, _folder["run"])).Succeeded();
+
+        Assert.All(Labckf.Events(_folder["run"], "iteration"), line => Assert.Null(line["saturated"]));
+    }
+
     [Theory]
     [InlineData("train --objective gmi --order 12", "no power of two")]
     [InlineData("train --objective gmi --receiver network", "Leave out one of the two")]

@@ -199,7 +199,7 @@ internal sealed class GradientEstimator(IDifferentiableLoss loss, int order, int
         double[] sample = new double[2 * order];
         for (int pair = 0; pair < offsets.Length; pair++)
         {
-            double meanSquare = TensorPrimitives.SumOfSquares<double>(offsets[pair]) / sample.Length;
+            double meanSquare = RemainingGradient.MeanSquare(offsets[pair], sample.Length);
             for (int k = 0; k < sample.Length; k++)
             {
                 int point = k / 2,

@@ -16,6 +16,8 @@ namespace LabCkf;
 /// <param name="parameters">The dimension of the space that the probes span.</param>
 internal sealed class RemainingGradient(int order, int parameters)
 {
+    private const double LeastMeanSquare = 1e-20;
+
     // The gradients of the moments |x|⁴, |x|⁶, x, x² and x⁴, up to a factor.
     private static readonly Func<Complex, Complex>[] MomentGradients =
     [
@@ -33,6 +35,10 @@ internal sealed class RemainingGradient(int order, int parameters)
     private readonly ShrunkAverage _lasting = new(2 * order, parameters),
         _recent = new(2 * order, parameters);
 
+    /// <summary>Never zero: a constraint can undo a probe altogether, as a zero mean does a common shift.</summary>
+    public static double MeanSquare(double[] offset, int dimension) =>
+        Math.Max(LeastMeanSquare, TensorPrimitives.SumOfSquares<double>(offset) / dimension);
+
     /// <param name="offsets">Each pair's probes are the centre ± this.</param>
     /// <param name="unexplainedBits">
     /// Half the difference of each pair's losses, less what the other parts of the gradient predict.
@@ -49,12 +55,7 @@ internal sealed class RemainingGradient(int order, int parameters)
     {
         double[] gradient = new double[2 * order],
             sample = new double[gradient.Length];
-        double[] meanSquares =
-        [
-            .. offsets.Select(offset =>
-                TensorPrimitives.SumOfSquares<double>(offset) / Math.Min(parameters, gradient.Length)
-            ),
-        ];
+        double[] meanSquares = [.. offsets.Select(offset => MeanSquare(offset, Math.Min(parameters, gradient.Length)))];
         foreach ((double[] direction, ShrunkAverage size) in MomentDirections(centre).Zip(_moments))
         {
             size.Fade(memory);
