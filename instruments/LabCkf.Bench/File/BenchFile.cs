@@ -1,7 +1,6 @@
 using LabCkf.Dsp;
 using LabCkf.Files;
 using LabCkf.Scpi;
-using static System.FormattableString;
 
 namespace LabCkf.Bench;
 
@@ -48,11 +47,11 @@ internal sealed record BenchFile
     public BadInputException Error(string dottedKey, string message) =>
         (_root.Find(dottedKey) ?? _root.Find(dottedKey.Split('.')[0]) ?? _root).Error(message);
 
-    private void Require(bool condition, string dottedKey, FormattableString message)
+    private void Require(bool condition, string dottedKey, string message)
     {
         if (!condition)
         {
-            throw Error(dottedKey, Invariant(message));
+            throw Error(dottedKey, message);
         }
     }
 
@@ -82,7 +81,7 @@ internal sealed record BenchFile
                 .Drivers.Append(Settings.WireLog ?? "unset")
                 .All(path => !string.IsNullOrWhiteSpace(path) && !path.Any(char.IsControl)),
             "wire_log",
-            $"a path in 'drivers' or 'wire_log' is empty or holds a control character. Correct it or leave the key out."
+            "a path in 'drivers' or 'wire_log' is empty or holds a control character. Correct it or leave the key out."
         );
     }
 
@@ -92,12 +91,12 @@ internal sealed record BenchFile
         Require(
             awg.Channels is [int i, int q] && i != q,
             "awg.channels",
-            $"'awg.channels' must be two different outputs, I then Q, such as [1, 2]."
+            "'awg.channels' must be two different outputs, I then Q, such as [1, 2]."
         );
         Require(
             scope.Channels.Count is 2 or 4 && scope.Channels.Distinct().Count() == scope.Channels.Count,
             "scope.channels",
-            $"'scope.channels' must be two different inputs (I, Q) or four (XI, XQ, YI, YQ)."
+            "'scope.channels' must be two different inputs (I, Q) or four (XI, XQ, YI, YQ)."
         );
 
         try
@@ -133,7 +132,7 @@ internal sealed record BenchFile
         Require(
             Settings.Awg.AmplitudeVpp > 0,
             "awg.amplitude_vpp",
-            $"'awg.amplitude_vpp' must be above 0. Give the peak-to-peak volts to drive with."
+            "'awg.amplitude_vpp' must be above 0. Give the peak-to-peak volts to drive with."
         );
 
         if (Settings.Laser is { } laser)
@@ -141,19 +140,19 @@ internal sealed record BenchFile
             Require(
                 limits.MaxLaserPowerDbm is not null,
                 "limits",
-                $"a bench with a laser needs 'max_laser_power_dbm' in [limits]. Add it."
+                "a bench with a laser needs 'max_laser_power_dbm' in [limits]. Add it."
             );
             Require(
                 laser.SwitchOn || !laser.SwitchOnAgain,
                 "laser.switch_on_again",
-                $"'switch_on_again' needs 'switch_on = true'. Set both or neither."
+                "'switch_on_again' needs 'switch_on = true'. Set both or neither."
             );
         }
 
         Require(
             Settings.Attenuator is null || limits.MinAttenuationDb is not null,
             "limits",
-            $"a bench with an attenuator needs 'min_attenuation_db' in [limits]. Add it."
+            "a bench with an attenuator needs 'min_attenuation_db' in [limits]. Add it."
         );
         foreach ((Parameter parameter, double value) in BenchParameters.Stated(BenchParameters.Of(Settings), Settings))
         {
@@ -171,7 +170,7 @@ internal sealed record BenchFile
         Require(
             limits.MaxReceivedPowerDbm is null || Settings.PowerMeter is not null,
             "limits.max_received_power_dbm",
-            $"'max_received_power_dbm' cannot be enforced without a [power_meter]. Add one, or remove the limit."
+            "'max_received_power_dbm' cannot be enforced without a [power_meter]. Add one, or remove the limit."
         );
     }
 }

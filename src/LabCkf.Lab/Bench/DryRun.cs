@@ -80,13 +80,11 @@ internal static class DryRun
 
         if (bench.Laser is { } laser)
         {
-            yield return Invariant(
-                (
-                    laser.SwitchOn
-                        ? "SWITCH THE LASER ON. "
-                        : "Stop if the laser is off, since it may not be switched on. "
-                )
-            ) + Invariant($"Ramp it to {laser.PowerDbm} dBm {ramp} (limit {bench.Limits.MaxLaserPowerDbm} dBm).");
+            string first = laser.SwitchOn
+                ? "SWITCH THE LASER ON. "
+                : "Stop if the laser is off, since it may not be switched on. ";
+            yield return first
+                + Invariant($"Ramp it to {laser.PowerDbm} dBm {ramp} (limit {bench.Limits.MaxLaserPowerDbm} dBm).");
         }
 
         if (bench.Attenuator is { } attenuator)
