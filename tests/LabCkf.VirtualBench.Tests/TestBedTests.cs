@@ -122,7 +122,7 @@ public class TestBedTests
     [InlineData("light 1:0.5", "0 or 1")]
     [InlineData("snr_db 5:1 4:2", "rising order")]
     [InlineData("snr_db 5:1 9s:2", "all in seconds")]
-    [InlineData("linewidth_hz 1:-5", "within 0 to")]
+    [InlineData("linewidth_hz 1:-5", "Keep within the limit")]
     public void A_bad_schedule_is_refused_with_its_remedy(string drift, string remedy) =>
         Assert.Contains(
             remedy,
