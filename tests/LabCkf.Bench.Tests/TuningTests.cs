@@ -191,15 +191,21 @@ public class TuningTests
         Assert.InRange(amplitudeVpp, 0.2, 0.44);
         Assert.InRange(Rig.Sent(rig.Bench.Awg, @"VOLT\d").Max(), 0.2, 0.45);
 
-        // The test's last two captures are the result's and QAM's, each at its own amplitude.
+        // The test's last three captures are the result's, QAM's and the rival's, each at its own amplitude.
+        double rivalVpp = (double)trained["rival"]["tuned"]["awg.amplitude_vpp"];
         double qamVpp = (double)trained["baselines"]["qam"]["tuned"]["awg.amplitude_vpp"];
         Assert.Superset(
-            new HashSet<double> { amplitudeVpp, qamVpp },
-            Rig.Sent(rig.Bench.Awg, @"VOLT\d")[^8..].ToHashSet()
+            new HashSet<double> { amplitudeVpp, qamVpp, rivalVpp },
+            Rig.Sent(rig.Bench.Awg, @"VOLT\d")[^12..].ToHashSet()
         );
 
         JsonNode again = (
-            await Labckf.RunAsync("evaluate --runs 2 --symbols 10000 --json", rig["out"], "--bench", rig.FilePath)
+            await Labckf.RunAsync(
+                "evaluate --runs 2 --symbols 10000 --rival false --json",
+                rig["out"],
+                "--bench",
+                rig.FilePath
+            )
         ).Json;
         Assert.True(JsonNode.DeepEquals(trained["tuned"], again["tuned"]));
         Assert.Equal(amplitudeVpp, Rig.Sent(rig.Bench.Awg, @"VOLT\d")[^1]);

@@ -10,8 +10,11 @@ namespace LabCkf.Dsp;
 /// </remarks>
 internal static class ArrivedPoints
 {
-    /// <summary>The mean of random symbols and the noise of its estimate stay below this.</summary>
+    /// <summary>The noise of the lost mean's estimate stays below this.</summary>
     private const double MeanTolerance = 0.02;
+
+    /// <summary>A DC block also takes the chance mean of the symbols, whose RMS is 1/√N.</summary>
+    private const double ChanceMeanSigmas = 3;
 
     /// <summary>As <see cref="ICarrierRecovery.OnLine"/>, so that any pilots are true once the mean is gone.</summary>
     public static Frame OnLine(this ICarrierRecovery recovery, Frame frame, bool blocksMean)
@@ -45,7 +48,7 @@ internal static class ArrivedPoints
         bool isTest
     )
     {
-        Complex shift = ShiftOf(sent.Constellation, equalised.LostMean);
+        Complex shift = ShiftOf(sent, equalised.LostMean);
         double scale = 1;
         if (shift != 0)
         {
@@ -80,17 +83,18 @@ internal static class ArrivedPoints
     private static bool IsMostlyLost(Complex mean, Complex lost) => (mean - lost).Magnitude < lost.Magnitude;
 
     // All of the mean or none where that is near, so that noise does not decide whether the points have a symmetry.
-    private static Complex ShiftOf(Constellation sent, Complex lost)
+    private static Complex ShiftOf(Frame sent, Complex lost)
     {
         const double Rounding = 1e-4;
-        Complex mean = sent.Mean();
+        Complex mean = sent.Constellation.Mean();
         if (mean.Magnitude < Rounding)
         {
             return 0;
         }
 
         Complex nearer = IsMostlyLost(mean, lost) ? mean : 0;
-        return (lost - nearer).Magnitude < MeanTolerance ? nearer : lost;
+        double tolerance = MeanTolerance + (ChanceMeanSigmas / Math.Sqrt(sent.Symbols.Length));
+        return (lost - nearer).Magnitude < tolerance ? nearer : lost;
     }
 
     private static void ScaleAndAdd(ReceivedFrame frame, double scale, Complex constant)

@@ -50,13 +50,13 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
             sides.Add(new Side(rival.Sent, NeedsDecoder: objective == StandardMetrics.NetworkMi));
         }
 
-        Score[] scores = await MeasureAsync(result, decoder, sides, cancellation);
+        (Score[] scores, bool wasInTurns) = await MeasureAsync(result, decoder, sides, cancellation);
         TestResults results = TestResults.Of(name, _size, scores[0], Choices.Chosen(result)) with
         {
             Decoder = experiment.DecoderMemory is null ? null : SettingKey.NameOf(ReceiverKind.Recurrent),
             Baselines = baselines.Count == 0 ? null : new(baselines.Keys.Zip(scores[1..], Baseline)),
         };
-        if (experiment.Bench is not null && baselines.IndexOf("qam") is >= 0 and int qam)
+        if (wasInTurns && baselines.IndexOf("qam") is >= 0 and int qam)
         {
             results = results.WithGains(new PairedScores(scores[0], scores[1 + qam]));
         }
@@ -96,8 +96,8 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
             experiment.DecoderMemory
         );
 
-    /// <returns>The result's score, and then those of the others.</returns>
-    private async Task<Score[]> MeasureAsync(
+    /// <returns>The result's score first, and then those of the others.</returns>
+    private async Task<(Score[] Scores, bool WasInTurns)> MeasureAsync(
         Transmission result,
         IDecoder? decoder,
         List<Side> others,
@@ -118,7 +118,7 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
         before = host.Channel.Usage.Symbols;
         if (others.Count > 0 && host.AlternateAsync(sides, _size, experiment.Seed, cancellation) is { } inTurns)
         {
-            return await inTurns;
+            return (await inTurns, true);
         }
 
         List<Score> scores = [];
@@ -127,7 +127,7 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
             scores.Add(await Evaluator.ScoreAsync(host.Channel, sent, _size, experiment.Seed, own, cancellation));
         }
 
-        return [.. scores];
+        return ([.. scores], false);
     }
 
     private TestResults Store(TestResults results, ReceivedCloud cloud)

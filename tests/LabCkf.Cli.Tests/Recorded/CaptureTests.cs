@@ -40,7 +40,6 @@ public sealed class CaptureTests(NumpyLab lab) : IClassFixture<NumpyLab>
     [InlineData("bare.txt --sample-rate 80e9")]
     [InlineData("capture.npz")]
     [InlineData("capture.mat")]
-    [InlineData("fibre.npz --dispersion 1360")]
     public async Task Every_format_of_one_acquisition_gives_the_same_rate(string capture)
     {
         double expected = (double)JsonNode.Parse(await PrepareAsync())["mi_slip_free"]["mean"];
@@ -51,6 +50,16 @@ public sealed class CaptureTests(NumpyLab lab) : IClassFixture<NumpyLab>
                 (await lab.EvaluateAsync($"qam/waveform.json --json --capture {capture}")).Json["mi_slip_free"]["mean"],
             0.004
         );
+    }
+
+    [PeerFact(Scipy)]
+    public async Task Dispersion_that_is_named_costs_no_rate()
+    {
+        double expected = (double)JsonNode.Parse(await PrepareAsync())["mi_slip_free"]["mean"];
+        JsonNode result = (await lab.EvaluateAsync("qam/ --json --capture fibre.npz --dispersion 1360")).Json;
+
+        // The fibre also turns the carrier. Against test phases 10° apart, any turn moves this rate by up to 0.016.
+        Assert.Equal(expected, (double)result["mi_slip_free"]["mean"], 0.02);
     }
 
     [PeerTheory(Scipy)]

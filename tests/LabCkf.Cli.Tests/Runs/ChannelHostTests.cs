@@ -8,6 +8,7 @@ public sealed class ChannelHostTests : IDisposable
     private static readonly Experiment Brief = new(BuiltIn.Catalog)
     {
         Order = 4,
+        Rival = false,
         Stop = new StopSettings { Iterations = 2 },
         Test = new TestSize { Runs = 2, Symbols = 500 },
     };

@@ -190,7 +190,8 @@ internal sealed record RateChart(
                 ? "The result so far and QAM are estimates: "
                     + "each is replayed through the noise and carrier phase of a training capture."
             : "The result so far and QAM are short tests with the Gaussian receiver.",
-            run.Manifest.Tuned is not null && curves.Any(curve => curve.Role == CurveRole.Qam)
+            (run.Manifest.Settings["tune"] ?? run.Manifest.Settings["predistortion"]) is not null
+            && curves.Any(curve => curve.Role == CurveRole.Qam)
                 ? "QAM's curve is at the settings tuned for the result; only its test is tuned for QAM."
                 : null,
             curves.Any(curve => curve.HasBand)
