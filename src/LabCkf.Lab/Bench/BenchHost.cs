@@ -15,7 +15,7 @@ internal sealed class BenchHost(
     QueuedReport events
 ) : IChannelHost
 {
-    /// <summary>Ten runs place a gain to about ±0.02 bit, for 20 uploads.</summary>
+    /// <summary>Ten runs place a gain to about ±0.02 bit, for ten uploads a constellation.</summary>
     public static TestSettings TestOnABench { get; } = new() { Runs = 10 };
 
     public BenchSession Session => session;
