@@ -90,7 +90,7 @@ internal static class Options
     public static Option Symmetry { get; } =
         Text(
             "--symmetry",
-            "constraints.symmetry",
+            RequestKey.Symmetry,
             "1|2|4",
             "Keep the points symmetric under 1/this of a turn. Default: 1, none."
         );

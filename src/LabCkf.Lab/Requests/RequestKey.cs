@@ -21,6 +21,7 @@ internal static class RequestKey
     public const string Receiver = "receiver";
     public const string Objective = "objective";
     public const string Shaping = "shaping";
+    public const string Symmetry = "constraints.symmetry";
     public const string Rival = "rival";
     public const string BestPilotSpacing = "best_pilot_spacing";
     public const string Order = "order";

@@ -25,6 +25,35 @@ internal static class TrackedExperiment
         };
     }
 
+    /// <summary>
+    /// Shaped points keep their symmetry behind a phase search, as in training. Without it the start would be measured
+    /// with its cycle slips, and any lopsided candidate would seem to gain.
+    /// </summary>
+    public static Experiment WithSymmetryOf(
+        Constellation start,
+        Experiment experiment,
+        Request request,
+        LabContext context
+    )
+    {
+        bool isBlind = experiment.HasCarrier && !experiment.Recovery.Kind.SendsPilots;
+        bool isOpen = experiment.Constraints.Symmetry == 1 && !request.Has(RequestKey.Symmetry);
+        int fold = start.Symmetry;
+        if (
+            !isBlind
+            || !isOpen
+            || experiment.Shaping == ShapingKind.Geometric
+            || fold is not (2 or 4)
+            || start.Order % fold != 0
+        )
+        {
+            return experiment;
+        }
+
+        context.Note($"The points keep their {fold}-fold symmetry, and need pilots. Give --symmetry 1 to free them.");
+        return experiment with { Constraints = experiment.Constraints with { Symmetry = fold } };
+    }
+
     // A run's limits and drift were for that run, and its sizes for its channel.
     private static Experiment Inherit(Experiment stored, Request request)
     {

@@ -16,6 +16,7 @@ internal static class TrackWork
         request.Only(RequestKey.Attenuations, RequestKey.Method).Refuse("in track");
         var target = EvaluationTarget.Resolve(start, request.Without(TrackedExperiment.Table), Purpose.Track, context);
         Experiment experiment = TrackedExperiment.From(target.Experiment, request, context);
+        experiment = TrackedExperiment.WithSymmetryOf(target.Constellation, experiment, request, context);
         DriftWiring.Check(experiment);
         experiment.ValidateService(target.Constellation);
         string drifting = experiment.Track!.Drift.Length > 0 ? ", with drift" : "";

@@ -100,6 +100,19 @@ public sealed class RivalTests : IDisposable
         Assert.NotNull(tracked["gain_over_rival"]);
     }
 
+    [Theory]
+    [InlineData("--shaping joint", 4)]
+    [InlineData("--shaping joint --symmetry 1", 1)]
+    [InlineData("--shaping joint --recovery pilots", 1)]
+    [InlineData("--shaping geometric", 1)]
+    public async Task A_tracker_of_shaped_points_keeps_their_symmetry_behind_a_phase_search(string options, int fold)
+    {
+        string words = $"track qam {Search} --iterations 2 --rival false {options} --json --out";
+        JsonNode result = (await Labckf.RunAsync(words, _folder["run"])).Json;
+
+        Assert.Equal(fold, (int)result["settings"]["constraints"]["symmetry"]);
+    }
+
     [Fact]
     public async Task A_sweep_can_score_shaped_qam_for_its_own_objective()
     {
