@@ -25,6 +25,8 @@ internal sealed record SignalFormat(double SymbolRateHz, double RollOff = 0.1)
     /// <summary>How late Q reaches the modulator. It is sent that much earlier.</summary>
     public double TransmitterSkewSeconds { get; init; }
 
+    public Multiplexing Multiplexing { get; init; }
+
     /// <summary>The RMS of I and of Q, full scale being 1.</summary>
     public double DriveRms => Math.Pow(10, -HeadroomDb / 20);
 

@@ -17,6 +17,9 @@ internal sealed record UploadRequest(
     Predistortion? Predistortion = null
 )
 {
+    /// <summary>With <see cref="Multiplexing.FourOutputs"/>: those of Y, while <see cref="Frames"/> go on X.</summary>
+    public IReadOnlyList<Frame> FramesOnY { get; init; } = [];
+
     /// <summary>In place of the plan's.</summary>
     public double? HeadroomDb { get; init; }
 

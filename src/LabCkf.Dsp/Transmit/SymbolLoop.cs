@@ -26,7 +26,7 @@ internal sealed record SymbolLoop(
 
     public int Length => I.Length;
 
-    public int LongestFrameSymbols => Frames.Max(frame => frame.Length);
+    public int LongestFrameSymbols => Frames.Select(frame => frame.Length).DefaultIfEmpty().Max();
 
     public Signal Preamble => new Signal(I, Q).Slice(0, UploadPlan.PreambleSymbols);
 
@@ -34,7 +34,14 @@ internal sealed record SymbolLoop(
     /// A DC block is too slow to follow frames, and would hand one frame's mean to its neighbours. So for an AC-coupled
     /// transmitter each frame is sent without its constellation's mean, as it would arrive in steady traffic.
     /// </param>
-    public static SymbolLoop Lay(UploadPlan plan, IReadOnlyList<Frame> frames, ulong seed, Coupling? coupling = null)
+    /// <param name="leastSymbols">A shorter loop is filled up to this length.</param>
+    public static SymbolLoop Lay(
+        UploadPlan plan,
+        IReadOnlyList<Frame> frames,
+        ulong seed,
+        Coupling? coupling = null,
+        int leastSymbols = 0
+    )
     {
         long payload = frames.Sum(frame => (long)frame.Symbols.Length);
         if (
@@ -64,7 +71,7 @@ internal sealed record SymbolLoop(
             }
         }
 
-        int length = plan.LoopSymbols(used);
+        int length = plan.LoopSymbols(Math.Max(used, leastSymbols));
         var loop = new SymbolLoop(
             GC.AllocateUninitializedArray<float>(length),
             GC.AllocateUninitializedArray<float>(length),
@@ -90,6 +97,27 @@ internal sealed record SymbolLoop(
 
         loop.DrawFiller(used, random);
         return loop;
+    }
+
+    /// <summary>Two loops of one length, which share no preamble, guard or filler.</summary>
+    /// <param name="onY">May be empty. Y then carries filler like X's symbols, and so has the same power.</param>
+    public static (SymbolLoop X, SymbolLoop Y) LayBoth(
+        UploadPlan plan,
+        IReadOnlyList<Frame> onX,
+        IReadOnlyList<Frame> onY,
+        ulong seed,
+        Coupling? coupling
+    )
+    {
+        ulong seedOfY = SeededRandom.Derive(seed, 1);
+        SymbolLoop x = Lay(plan, onX, seed, coupling);
+        if (onY.Count == 0)
+        {
+            return (x, x.FillerAlone(seedOfY));
+        }
+
+        SymbolLoop y = Lay(plan, onY, seedOfY, coupling, x.Length);
+        return (y.Length > x.Length ? Lay(plan, onX, seed, coupling, y.Length) : x, y);
     }
 
     /// <summary>Copies the endlessly repeated loop, from any position on.</summary>
@@ -125,6 +153,20 @@ internal sealed record SymbolLoop(
         float gain = (float)Math.Sqrt(filler.Length / (filler.Energy() + 1e-9));
         TensorPrimitives.Multiply(filler.I, gain, filler.I);
         TensorPrimitives.Multiply(filler.Q, gain, filler.Q);
+    }
+
+    private SymbolLoop FillerAlone(ulong seed)
+    {
+        var random = new SeededRandom(SeededRandom.Derive(seed, 0));
+        var filled = new SymbolLoop(new float[Length], new float[Length], [], []);
+        filled.DrawQpsk(new(0, UploadPlan.PreambleSymbols), random);
+        for (int n = UploadPlan.PreambleSymbols; n < Length; n++)
+        {
+            int source = UploadPlan.PreambleSymbols + random.Next(Length - UploadPlan.PreambleSymbols);
+            (filled.I[n], filled.Q[n]) = (I[source], Q[source]);
+        }
+
+        return filled;
     }
 
     private void DrawQpsk(SymbolRange range, SeededRandom random)

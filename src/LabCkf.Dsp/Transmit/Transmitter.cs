@@ -5,9 +5,24 @@ internal sealed class Transmitter : ITransmitter
 {
     public Upload Shape(UploadRequest request)
     {
-        (UploadPlan plan, IReadOnlyList<Frame> frames, ulong preambleSeed, Predistortion? predistortion) = request;
+        (UploadPlan plan, IReadOnlyList<Frame> frames, ulong seed, _) = request;
+        if (plan.Format.Multiplexing != Multiplexing.FourOutputs)
+        {
+            return request.FramesOnY.Count == 0
+                ? Shape(request, frames, SymbolLoop.Lay(plan, frames, seed, request.Coupling))
+                : throw new ArgumentException("Only four outputs carry frames of their own on Y.", nameof(request));
+        }
+
+        (SymbolLoop onX, SymbolLoop onY) = SymbolLoop.LayBoth(plan, frames, request.FramesOnY, seed, request.Coupling);
+        Upload x = Shape(request, frames, onX);
+        Upload y = Shape(request, request.FramesOnY, onY);
+        return x with { Y = y, CaptureSamples = Math.Max(x.CaptureSamples, y.CaptureSamples) };
+    }
+
+    private static Upload Shape(UploadRequest request, IReadOnlyList<Frame> frames, SymbolLoop loop)
+    {
+        (UploadPlan plan, _, _, Predistortion? predistortion) = request;
         SignalFormat format = plan.Format with { HeadroomDb = request.HeadroomDb ?? plan.Format.HeadroomDb };
-        SymbolLoop loop = SymbolLoop.Lay(plan, frames, preambleSeed, request.Coupling);
         Resampler shaper = Resampler.RootRaisedCosine(plan.Format.RollOff);
         using var scratch = new Scratch();
         double earlySymbols = plan.Format.TransmitterSkewSeconds * plan.Format.SymbolRateHz;

@@ -42,7 +42,10 @@ internal static class ExperimentWiring
         {
             if (experiment.Bench is null)
             {
-                var ofChannel = new ChannelContext(experiment.Recovery.Kind, report, context.Observer.Say);
+                var ofChannel = new ChannelContext(experiment.Recovery.Kind, report, context.Observer.Say)
+                {
+                    Polarisations = experiment.Polarisations,
+                };
                 return new ChannelHost(experiment, ofChannel);
             }
 
@@ -62,12 +65,21 @@ internal static class ExperimentWiring
         experiment.Channel.Create(
             experiment.Table(experiment.Channel.Name)!,
             new ChannelContext(experiment.Recovery.Kind, _ => { }, _ => { })
+            {
+                Polarisations = experiment.Polarisations,
+            }
         );
 
     /// <summary>Every setting that has an effect, defaults included.</summary>
     public static JsonObject ToJson(this Experiment experiment, bool training)
     {
         JsonObject json = SettingsJson.ToJson(experiment with { Receiver = experiment.TrainedReceiver });
+        if (experiment.Polarisations == 1)
+        {
+            // Sweeps and stored runs are compared by these settings, and format 1 has no such key.
+            json.Remove("polarisations");
+        }
+
         foreach (string[] path in IdleSettings.Of(experiment, training).Select(idle => idle.Key.Split('.')))
         {
             (path.Length == 1 ? json : json[path[0]]?.AsObject())?.Remove(path[^1]);

@@ -42,6 +42,14 @@ internal sealed partial record Experiment(Catalog Catalog)
     [Setting("receiver", "The receiver trained for. Unset: gaussian, except that ckf-joint always trains its network.")]
     public ReceiverKind? Receiver { get; init; }
 
+    [Setting(
+        "polarisations",
+        "Polarisations that carry the constellation. Rates are per polarisation.",
+        Min = 1,
+        Max = 2
+    )]
+    public int Polarisations { get; init; } = 1;
+
     [Setting("seed", "All randomness derives from this.", Min = 0)]
     public ulong Seed { get; init; } = 1;
 

@@ -3,7 +3,14 @@ namespace LabCkf;
 /// <summary>What a channel is given besides its own settings.</summary>
 /// <param name="Report">Takes what happens on the channel to the user and the run's record. Never throws.</param>
 /// <param name="Say">Takes a line that is for the user alone.</param>
-internal sealed record ChannelContext(RecoveryKind Recovery, Action<ChannelEvent> Report, Action<string> Say);
+internal sealed record ChannelContext(RecoveryKind Recovery, Action<ChannelEvent> Report, Action<string> Say)
+{
+    /// <summary>
+    /// 1 or 2. With 2, a model carries each frame on its <see cref="ChannelQuery.PolarisationOf"/>, and tags what it
+    /// returns with that. Rates and SNRs are per polarisation.
+    /// </summary>
+    public int Polarisations { get; init; } = 1;
+}
 
 /// <summary>A channel as users name it. Its settings are the experiment file's table of the same name.</summary>
 /// <param name="Defaults">Null if the table must be given.</param>

@@ -61,6 +61,9 @@ internal sealed record ReceivedFrame(float[] I, float[] Q)
     /// <summary>The share of the line that these symbols took. The rest were pilots, which lower every rate.</summary>
     public double DataShare { get; init; } = 1;
 
+    /// <summary>Which polarisation carried it. Null where only one is sent.</summary>
+    public Polarisation? Polarisation { get; init; }
+
     /// <summary>If the query wanted a gradient.</summary>
     public PullBack? PullBack { get; init; }
 
@@ -119,6 +122,9 @@ internal sealed record ChannelQuery(IReadOnlyList<Frame> Frames, ulong Seed)
     /// If an AWG still plays these very frames from the last query, they may be captured again without an upload.
     /// </summary>
     public bool MayRecapture { get; init; }
+
+    /// <summary>On a model with two polarisations: frames take them in turn, and a ± pair stays on one.</summary>
+    public Polarisation PolarisationOf(int frame) => (Polarisation)((FirstFrame + frame) / (Paired ? 2 : 1) % 2);
 
     public ulong NoiseSeed(int frame) => SeededRandom.Derive(Seed, RepeatNoise ? 0 : FirstFrame + frame);
 }
