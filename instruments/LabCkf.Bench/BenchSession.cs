@@ -47,7 +47,7 @@ internal sealed class BenchSession : IDisposable
 
     /// <param name="probeSeed">Of the first upload, which must differ from any that the instruments still hold.</param>
     public static Task<BenchSession> StartAsync(Testbed testbed, ulong probeSeed, CancellationToken ct) =>
-        StartAsync(testbed, BenchDsp.Of(testbed.Settings.Signal), probeSeed, ct);
+        StartAsync(testbed, BenchDsp.Of(testbed.File), probeSeed, ct);
 
     /// <summary>Checks every value against its instrument's range, sets all up and ramps the light up.</summary>
     public static Task<BenchSession> StartAsync(Testbed testbed, BenchDsp dsp, ulong probeSeed, CancellationToken ct) =>

@@ -5,6 +5,12 @@ namespace LabCkf.Bench;
 /// <summary>The DSP at both ends, the same for a live bench, an export and a saved capture.</summary>
 internal sealed record BenchDsp(ITransmitter Transmitter, IReceiver Receiver)
 {
+    public static BenchDsp Of(BenchFile file)
+    {
+        BenchDsp own = Of(file.Settings.Signal);
+        return own with { Receiver = file.Functions.Receiver ?? own.Receiver };
+    }
+
     public static BenchDsp Of(SignalSection signal) =>
         new(new Transmitter(), new Receiver(new ReceiverSettings { EqualiserTaps = signal.EqualiserTaps }));
 }

@@ -202,8 +202,13 @@ internal sealed class BenchLink(
             return new(kind, $"The capture was not used: {light.Description}.");
         }
 
+        if (reception.Accepted)
+        {
+            return ReceivedFrameChecks.Of(reception.Frames, shot.Upload);
+        }
+
         const string Faint = "The scope sees less than half of the level that it had. Check the light and the fibres.";
-        bool isUnexplained = reception.Rejection?.Kind is RejectionKind.CouldNotAlign or RejectionKind.PoorFit;
+        bool isUnexplained = reception.Rejection.Kind is RejectionKind.CouldNotAlign or RejectionKind.PoorFit;
         bool isFaint = BenchFollower.RmsVolts(reception.Levels) < DarkShareOfRms * Follower.LeastRmsVolts(shot.LevelDb);
         return isUnexplained && isFaint ? new(RejectionKind.NoLight, Faint) : null;
     }

@@ -26,7 +26,8 @@ internal static class CouplingProbe
             return marked;
         }
 
-        if (marked.Reception.Link is { EndsToldApart: true, CarrierLeak.Magnitude: < Offset / 3 })
+        Reception ofMarked = Reported(marked);
+        if (ofMarked.Link is { EndsToldApart: true, CarrierLeak.Magnitude: < Offset / 3 })
         {
             link.Coupling = Coupling.Ac;
             return marked;
@@ -35,10 +36,24 @@ internal static class CouplingProbe
         Measurement plain = await link.ProbeAsync(payload, upload => upload, ct);
         if (plain.Reception.Accepted)
         {
-            link.Coupling = OffsetArrived(marked.Reception, plain.Reception) ? Coupling.Dc : Coupling.Ac;
+            link.Coupling = OffsetArrived(ofMarked, Reported(plain)) ? Coupling.Dc : Coupling.Ac;
         }
 
         return plain;
+    }
+
+    // Another receiver need not report on the link, so ours looks at the same capture.
+    private static Reception Reported(Measurement probe)
+    {
+        Reception reception = probe.Reception.Link is null
+            ? new Receiver().Receive(probe.Capture, probe.Upload)
+            : probe.Reception;
+        return reception.Link is not null
+            ? reception
+            : throw new BadInputException(
+                "The transmitter's coupling cannot be measured with this receiver. "
+                    + "Add coupling = \"ac\" or \"dc\" to [signal] in the bench file."
+            );
     }
 
     private static Upload WithOffset(Upload upload)

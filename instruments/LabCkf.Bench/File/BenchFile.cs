@@ -23,6 +23,7 @@ internal sealed record BenchFile
         }
 
         Settings = SettingsBinder.Bind<BenchSettings>(_root);
+        FunctionSections.Check(this);
         CheckAddresses();
         CheckSignalPath();
         CheckLimits();
@@ -34,6 +35,8 @@ internal sealed record BenchFile
     public string Text { get; }
 
     public BenchSettings Settings { get; init; }
+
+    public BenchFunctions Functions { get; init; } = BenchFunctions.None;
 
     public static BenchFile Load(string path) => Parse(TextFile.Read(path), path);
 

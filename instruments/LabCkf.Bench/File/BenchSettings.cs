@@ -43,9 +43,15 @@ internal sealed record BenchSettings
     [Setting("recovery", "What happens after a fault.")]
     public RecoverySection Recovery { get; init; } = new();
 
-    /// <summary>The instruments that the file names.</summary>
+    /// <summary>The instruments that the file names and that we drive.</summary>
     public IEnumerable<InstrumentSection> Instruments =>
-        new InstrumentSection?[] { Awg, Scope, Laser, Attenuator, PowerMeter }.OfType<InstrumentSection>();
+        new InstrumentSection?[] { Awg, Scope, Laser, Attenuator, PowerMeter }
+            .OfType<InstrumentSection>()
+            .Except(BehindFunctions);
+
+    /// <summary>Those that the caller's own functions drive. No lock, safe state or guardian reaches them.</summary>
+    public IEnumerable<InstrumentSection> BehindFunctions =>
+        new InstrumentSection[] { Awg, Scope }.Where(section => section.IsFunction);
 }
 
 internal sealed record SignalSection

@@ -15,6 +15,11 @@ internal enum Terminator
 /// <param name="Role">The instrument's name in messages.</param>
 internal abstract record InstrumentSection(string Table, string Role)
 {
+    /// <summary>In the place of an address: the caller's own function drives it.</summary>
+    public const string FunctionAddress = "function";
+
+    public bool IsFunction => Address.Trim().Equals(FunctionAddress, StringComparison.OrdinalIgnoreCase);
+
     [Setting("address", "Its VISA resource string, such as \"TCPIP::host::INSTR\".")]
     public required string Address { get; init; }
 
@@ -95,6 +100,14 @@ internal sealed record AwgSection() : InstrumentSection("awg", "AWG")
         Max = 1 << 24
     )]
     public int MaxSamples { get; init; } = 1 << 21;
+
+    [Setting(
+        "granularity",
+        "For an AWG behind a function: a waveform's length must be a multiple of this. Left out, 1.",
+        Min = 1,
+        Max = 4096
+    )]
+    public int? Granularity { get; init; }
 
     public override InstrumentOptions Options(WireLog? log) =>
         base.Options(log) with

@@ -80,7 +80,7 @@ internal static class AttenuationSweep
         // At the edge of what the receiver accepts, the captures that pass would be the lucky ones.
         string? problem = probe.Rejection?.Message
             ?? (
-                probe.Link!.SnrDb < new ReceiverSettings().MinSnrDb + 0.5
+                probe.Link?.SnrDb < new ReceiverSettings().MinSnrDb + 0.5
                     ? "The SNR is too low to measure a rate."
                     : null
             );

@@ -19,7 +19,7 @@ internal sealed class KeptCapture
     public KeptCapture(
         IReadOnlyList<Frame> sent,
         IReadOnlyList<ReceivedFrame> equalised,
-        LinkReport link,
+        LinkReport? link,
         ICarrierRecovery recovery
     )
     {
@@ -32,7 +32,7 @@ internal sealed class KeptCapture
         ];
     }
 
-    public LinkReport Link { get; }
+    public LinkReport? Link { get; }
 
     /// <summary>Whether other points would have arrived without their mean.</summary>
     public bool BlocksMean { get; init; }

@@ -62,6 +62,11 @@ internal sealed record RescueResult(
                 yield return "The laser is left as it was, since 'safe_state.laser_off' is false.";
             }
 
+            if (Bench.Awg.IsFunction)
+            {
+                yield return "The AWG is left as it was, since it is behind your function 'play'. Stop it yourself.";
+            }
+
             if (Holder is not null)
             {
                 yield return $"The command that held the bench ({Holder}) {FateText}.";

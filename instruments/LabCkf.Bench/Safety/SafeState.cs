@@ -47,13 +47,16 @@ internal static class SafeState
             );
         }
 
-        yield return new(
-            bench.Awg,
-            "switch the AWG's outputs off",
-            "The AWG's outputs are off.",
-            BenchOutput.Awg,
-            async (rack, ct) => await (await rack.OpenAsync<IAwg>(bench.Awg, ct)).StopAsync(ct)
-        );
+        if (!bench.Awg.IsFunction)
+        {
+            yield return new(
+                bench.Awg,
+                "switch the AWG's outputs off",
+                "The AWG's outputs are off.",
+                BenchOutput.Awg,
+                async (rack, ct) => await (await rack.OpenAsync<IAwg>(bench.Awg, ct)).StopAsync(ct)
+            );
+        }
 
         if (bench.Attenuator is not null && safe.AttenuationDb is { } leastDb)
         {

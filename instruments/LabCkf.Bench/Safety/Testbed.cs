@@ -50,9 +50,15 @@ internal sealed class Testbed : IAsyncDisposable
     /// <summary>Is told of faults, retries, pauses and warnings.</summary>
     public Action<ChannelEvent> Report { get; }
 
-    public IAwg Awg => (IAwg)_rack[Settings.Awg]!;
+    public IAwg Awg =>
+        field ??= File.Functions.Play is { } play
+            ? new FunctionAwg(Settings.Awg, play, _interlock)
+            : (IAwg)_rack[Settings.Awg]!;
 
-    public IOscilloscope Scope => (IOscilloscope)_rack[Settings.Scope]!;
+    public IOscilloscope Scope =>
+        field ??= File.Functions.Capture is { } capture
+            ? new FunctionScope(Settings.Scope, capture, _interlock)
+            : (IOscilloscope)_rack[Settings.Scope]!;
 
     public ILaser? Laser => (ILaser?)_rack[Settings.Laser];
 
@@ -198,6 +204,7 @@ internal sealed class Testbed : IAsyncDisposable
 
     private async Task TakeAsync(CancellationToken ct)
     {
+        File.Functions.RequireFor(File);
         NamedModels.Check(File, _rack.Drivers);
         foreach (InstrumentSection section in Settings.Instruments)
         {
@@ -226,7 +233,7 @@ internal sealed class Testbed : IAsyncDisposable
         }
 
         await ClearUpAsync(found);
-        if (_custody is not null)
+        if (_custody is not null && Settings.Instruments.Any())
         {
             var orders = new GuardianOrders(
                 Environment.ProcessId,

@@ -30,7 +30,9 @@ internal sealed record Rejection(RejectionKind Kind, string Message);
 /// <param name="Frames">
 /// As sent: y = x·e^(jφ) + n on the constellation's scale, φ being the carrier's phase noise.
 /// </param>
-/// <param name="Link">Present whenever the capture could be equalised, even if it was then rejected.</param>
+/// <param name="Link">
+/// Ours gives it whenever the capture could be equalised, even if it was then rejected. Another receiver may give none.
+/// </param>
 internal sealed record Reception(
     IReadOnlyList<ChannelLevel> Levels,
     IReadOnlyList<ReceivedFrame>? Frames,
@@ -38,7 +40,7 @@ internal sealed record Reception(
     LinkReport? Link
 )
 {
-    [MemberNotNullWhen(true, nameof(Frames), nameof(Link))]
+    [MemberNotNullWhen(true, nameof(Frames))]
     [MemberNotNullWhen(false, nameof(Rejection))]
     public bool Accepted => Rejection is null;
 }

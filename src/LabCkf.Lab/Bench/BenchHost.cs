@@ -40,7 +40,9 @@ internal sealed class BenchHost(
                 ["awg_sample_rate_hz"] = session.Converters.Awg.SampleRateHz,
                 ["awg_amplitude_vpp"] = session.Converters.Awg.AmplitudeVpp,
                 ["scope_sample_rate_hz"] = session.Converters.Scope.SampleRateHz,
-                ["scope_range_v"] = session.Converters.Scope.FullScaleVolts,
+                ["scope_range_v"] = session.Testbed.Settings.Scope.IsFunction
+                    ? null
+                    : session.Converters.Scope.FullScaleVolts,
                 ["received_power_dbm"] = Finite(session.Optics.NormalPowerDbm),
                 [StoredCoupling.Key] = SettingKey.NameOf(session.Coupling!.Value),
             },
@@ -147,7 +149,7 @@ internal sealed class BenchHost(
     {
         RequireLimits(request, BenchParameters.Of(file));
         OperatingPoint start = StartOf(request, file.Settings).Only(key => !RecoverySettings.Owns(key));
-        return file with { Settings = SettingPath.With(file.Settings, start.Settings) };
+        return file with { Settings = SettingPath.With(file.Settings, start.Settings), Functions = request.Functions };
     }
 
     private static OperatingPoint StartOf(BenchRequest request, BenchSettings bench) =>

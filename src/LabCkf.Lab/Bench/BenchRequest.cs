@@ -10,6 +10,8 @@ internal sealed record BenchRequest(string Bench, double SnrDb, RecoveryChoice R
     /// <summary>Where the bench records what is on, for the monitor.</summary>
     public string? RunFolder { get; init; }
 
+    public BenchFunctions Functions { get; init; } = BenchFunctions.None;
+
     public IReadOnlyList<TunedSetting> Tune { get; init; } = [];
 
     public OperatingPoint Held { get; init; } = OperatingPoint.None;

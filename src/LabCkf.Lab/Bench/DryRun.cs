@@ -14,6 +14,7 @@ internal static class DryRun
 {
     public static async Task PrintAsync(BenchFile file, int order, TextWriter output, CancellationToken ct)
     {
+        file.Functions.RequireFor(file);
         NamedModels.CheckBuiltIn(file);
         BenchSettings bench = file.Settings;
         output.WriteLine("Dry run: no instrument is contacted. A check would:");
