@@ -68,6 +68,9 @@ internal sealed record VirtualBenchSettings
     [Setting("seed", "Fixes the noise, the delays and the faults.", Min = 0)]
     public long Seed { get; init; } = 1;
 
+    [Setting("preset", "The values of the link's keys that are not given. \"realistic\" has every usual impairment.")]
+    public LinkPreset Preset { get; init; }
+
     [Setting("link", "What lies between the AWG and the scope.")]
     public VirtualLinkSettings Link { get; init; } = new();
 }

@@ -24,6 +24,7 @@ internal sealed class VirtualTestBed : IDisposable
     private VirtualTestBed(VirtualBenchSettings settings, VirtualQuirks? quirks, TimeProvider clock)
     {
         (Settings, Link, _quirks, _clock, _startedAt) = (settings, settings.Link, quirks, clock, clock.GetTimestamp());
+        settings.Link.Validate();
         _drift = new DriftSchedule(settings.Drift, (ulong)settings.Seed);
         if (settings.FaultRate > 0 && settings.Faults.Count == 0)
         {
@@ -169,13 +170,23 @@ internal sealed class VirtualTestBed : IDisposable
         );
         lock (awg.Gate)
         {
-            AwgOutput? quadrature = Settings.AwgQOutput is { } output
-                ? awg.LiveOutput(output)
-                : awg.LiveOutput(2) ?? awg.LiveOutput(3) ?? awg.LiveOutput(4);
-            capture.Run(awg.LiveOutput(1), quadrature, ReceivedPowerDbm, sink);
+            capture.Run(Tributaries(awg, link), ReceivedPowerDbm, sink);
         }
 
         Interlocked.Increment(ref _captures);
+    }
+
+    private AwgOutput?[] Tributaries(VirtualAwg awg, VirtualLinkSettings link)
+    {
+        if (link.HasFourTributaries)
+        {
+            return [.. Enumerable.Range(1, 4).Select(awg.LiveOutput)];
+        }
+
+        AwgOutput? quadrature = Settings.AwgQOutput is { } output
+            ? awg.LiveOutput(output)
+            : awg.LiveOutput(2) ?? awg.LiveOutput(3) ?? awg.LiveOutput(4);
+        return [awg.LiveOutput(1), quadrature];
     }
 
     /// <summary>

@@ -9,7 +9,7 @@ namespace LabCkf.Benchmarks;
 public class VirtualLinkBenchmarks
 {
     private const int Symbols = 131_072;
-    private static readonly VirtualLinkSettings Realistic = new();
+    private static readonly VirtualLinkSettings Plain = new();
     private static readonly VirtualLinkSettings Impaired = new()
     {
         DacBandwidthHz = 25e9,
@@ -26,17 +26,20 @@ public class VirtualLinkBenchmarks
     public VirtualLinkBenchmarks() => GaussianNoise.Fill(1, 0.25f, _i, _q);
 
     [Benchmark(Baseline = true, OperationsPerInvoke = Symbols)]
-    public int Defaults() => Capture(Realistic, [1, 2]);
+    public int Defaults() => Capture(Plain, [1, 2]);
 
     [Benchmark(OperationsPerInvoke = Symbols)]
     public int EverythingOnFourChannels() => Capture(Impaired, [1, 2, 3, 4]);
+
+    [Benchmark(OperationsPerInvoke = Symbols)]
+    public int RealisticWithTwoPolarisations() =>
+        Capture(LinkPresets.Realistic with { Polarisations = 2 }, [1, 2, 3, 4]);
 
     private int Capture(VirtualLinkSettings link, int[] channels)
     {
         int words = 0;
         new LinkCapture(link, new ScopeRequest(80e9, Symbols * 5 / 2, channels), 1).Run(
-            new AwgOutput(_i, 64e9, 0.5, 0),
-            new AwgOutput(_q, 64e9, 0.5, 0),
+            [.. new[] { _i, _q, _q, _i }.Select(samples => new AwgOutput(samples, 64e9, 0.5, 0))],
             powerDbm: 0,
             (_, volts) => words += new ScopeTrace(volts, 1 / 80e9, 0, 1e-5, 8, 30720).Length
         );

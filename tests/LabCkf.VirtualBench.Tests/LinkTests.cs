@@ -5,7 +5,7 @@ namespace LabCkf.VirtualBench.Tests;
 /// <summary>
 /// Each effect alone, against its closed form. The drive is a complex tone unless a test says otherwise.
 /// </summary>
-public class LinkTests
+public partial class LinkTests
 {
     private const double AwgHz = 64e9,
         ScopeHz = 80e9,

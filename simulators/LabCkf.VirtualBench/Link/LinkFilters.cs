@@ -1,15 +1,11 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
-using FftFlat;
 using LabCkf.Numerics;
 
 namespace LabCkf.VirtualBench;
 
-/// <summary>The link's linear filters.</summary>
+/// <summary>The link's short filters, which work in time.</summary>
 internal static class LinkFilters
 {
-    private const double WavelengthM = 1550e-9,
-        LightSpeedMPerS = 299_792_458;
     private const int MaxHalfTaps = 2048;
 
     /// <summary>output[n] = Σ taps[k] × input[n + k].</summary>
@@ -90,56 +86,4 @@ internal static class LinkFilters
         LoopSampler.Unroll(loop, -half, padded.Span);
         Correlate(padded.Span, taps, loop);
     }
-
-    /// <summary>The samples at each end that <see cref="Disperse"/> cannot compute.</summary>
-    public static int DispersionMargin(double psPerNm, double sampleRateHz) =>
-        psPerNm == 0 ? 0 : 64 + (int)(0.6 * Math.Abs(SecondsPerHz(psPerNm)) * sampleRateHz * sampleRateHz);
-
-    /// <summary>H(f) = exp(jπ·D·λ²·f²/c), so that with D above zero the higher frequencies arrive first.</summary>
-    public static void Disperse(Span<float> i, Span<float> q, double psPerNm, double sampleRateHz)
-    {
-        int margin = DispersionMargin(psPerNm, sampleRateHz),
-            size = (int)BitOperations.RoundUpToPowerOf2((uint)(16 * margin));
-        var fft = new FastFourierTransform(size);
-        Complex[] block = new Complex[size],
-            overlap = new Complex[2 * margin];
-        Complex[] response =
-        [
-            .. Enumerable
-                .Range(0, size)
-                .Select(bin =>
-                    Complex.FromPolarCoordinates(
-                        1,
-                        Math.PI * SecondsPerHz(psPerNm) * Math.Pow(Math.Min(bin, size - bin) * sampleRateHz / size, 2)
-                    )
-                ),
-        ];
-        for (int start = 0; start + (2 * margin) < i.Length; start += size - (2 * margin))
-        {
-            int count = Math.Min(size, i.Length - start);
-            for (int n = 0; n < size; n++)
-            {
-                block[n] =
-                    start > 0 && n < overlap.Length ? overlap[n]
-                    : n < count ? new Complex(i[start + n], q[start + n])
-                    : default;
-            }
-
-            // The results overwrite input that the next block still needs.
-            block.AsSpan(size - overlap.Length).CopyTo(overlap);
-            fft.Forward(block);
-            for (int bin = 0; bin < size; bin++)
-            {
-                block[bin] *= response[bin];
-            }
-
-            fft.Inverse(block);
-            for (int n = margin; n < count - margin; n++)
-            {
-                (i[start + n], q[start + n]) = ((float)block[n].Real, (float)block[n].Imaginary);
-            }
-        }
-    }
-
-    private static double SecondsPerHz(double psPerNm) => psPerNm * 1e-3 * WavelengthM * WavelengthM / LightSpeedMPerS;
 }

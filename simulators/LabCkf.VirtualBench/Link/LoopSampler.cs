@@ -53,16 +53,16 @@ internal static class LoopSampler
         }
     }
 
-    /// <summary>output[n] is the loop at position start + n × step, counted in its samples.</summary>
-    public static void Sample(ReadOnlySpan<float> loop, double start, double step, Span<float> output)
+    /// <summary>output[n] is the loop at position start + n × step + jitter, counted in its samples.</summary>
+    public static void Sample(ReadOnlySpan<float> loop, double start, double step, Span<float> output, Sinusoid jitter)
     {
         if (Lanes512.IsSupported)
         {
-            Sample<Lanes512>(loop, start, step, output);
+            Sample<Lanes512>(loop, start, step, output, jitter);
         }
         else
         {
-            Sample<LanesNative>(loop, start, step, output);
+            Sample<LanesNative>(loop, start, step, output, jitter);
         }
     }
 
@@ -78,20 +78,38 @@ internal static class LoopSampler
         }
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    public static void Sample<T>(ReadOnlySpan<float> loop, double start, double step, Span<float> output)
+    public static void Sample<T>(
+        ReadOnlySpan<float> loop,
+        double start,
+        double step,
+        Span<float> output,
+        Sinusoid jitter = default
+    )
         where T : unmanaged, ILanes<T>
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(loop.Length, VirtualDevice.MaxSamples);
         using var padded = new SampleBuffer(loop.Length + Taps);
         Unroll(loop, -Lead, padded.Span);
-        ref float samples = ref MemoryMarshal.GetReference(padded.Span);
+        for (int first = 0, count; first < output.Length; first += count)
+        {
+            count = Math.Min(output.Length - first, jitter.StraightSamples);
+            double position = start + (first * step) + jitter.At(first);
+            SampleEvenly<T>(padded.Span, position, step + jitter.Slope(first, count), output.Slice(first, count));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private static void SampleEvenly<T>(Span<float> padded, double start, double step, Span<float> output)
+        where T : unmanaged, ILanes<T>
+    {
+        int length = padded.Length - Taps;
+        ref float samples = ref MemoryMarshal.GetReference(padded);
         ref float table = ref MemoryMarshal.GetArrayDataReference(Table);
 
         // Half a phase is added, so that dropping the low bits rounds to the nearest row.
-        ulong period = (ulong)loop.Length << FractionBits,
-            stride = Wrapped(step, loop.Length);
-        ulong position = Wrapped(start + (0.5 / (1 << PhaseBits)), loop.Length);
+        ulong period = (ulong)length << FractionBits,
+            stride = Wrapped(step, length);
+        ulong position = Wrapped(start + (0.5 / (1 << PhaseBits)), length);
         for (int n = 0; n < output.Length; n++)
         {
             nint first = (nint)(position >> FractionBits),

@@ -1,7 +1,7 @@
 namespace LabCkf.VirtualBench;
 
 /// <summary>What lies between the virtual AWG and scope. Zero switches an effect off.</summary>
-internal sealed record VirtualLinkSettings
+internal sealed partial record VirtualLinkSettings
 {
     /// <summary>Noise and an unknown delay, and nothing else.</summary>
     public static VirtualLinkSettings Ideal { get; } =
