@@ -19,7 +19,7 @@ internal sealed class AwgnChannel : SimulatedChannel<AwgnSettings>
             Name,
             "Additive white Gaussian noise.",
             new AwgnSettings(),
-            (settings, _) => new AwgnChannel(settings),
+            (settings, context) => new AwgnChannel(settings) { Polarisations = context.Polarisations },
             settings => FormattableString.Invariant($"AWGN at {settings.SnrDb} dB")
         );
 

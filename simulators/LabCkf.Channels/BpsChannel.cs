@@ -31,7 +31,7 @@ internal sealed class BpsChannel(BpsSettings ownSettings, RecoveryKind? recovery
             "Laser phase noise and carrier recovery. "
                 + "A bench takes its window, test phases and pilot spacing from here.",
             new BpsSettings(),
-            (settings, context) => new BpsChannel(settings, context.Recovery),
+            (settings, context) => new BpsChannel(settings, context.Recovery) { Polarisations = context.Polarisations },
             settings => FormattableString.Invariant($"BPS at {settings.SnrDb} dB")
         ) with
         {

@@ -6,10 +6,15 @@ using LabCkf.Numerics;
 namespace LabCkf.Channels;
 
 /// <summary>Nonlinear phase noise: each span applies z ← z·exp(jγ·L_eff·P·|z|²) + n, with z in units of √P.</summary>
-/// <remarks>The frame's mean rotation is then removed, using the sent symbols, as any receiver would.</remarks>
+/// <remarks>
+/// With two polarisations P is the power of each, and |z|² becomes Manakov's (8/9)·(|x|² + |y|²). The frame's mean
+/// rotation is then removed, using the sent symbols, as any receiver would.
+/// </remarks>
 internal sealed class NlpnChannel : SimulatedChannel<NlpnSettings>
 {
     private const string Name = "nlpn";
+    private const double ManakovFactor = 8.0 / 9;
+    private const long SlotStream = -0x5107;
 
     public NlpnChannel(NlpnSettings settings)
         : base(Name, settings) => Capabilities = Capabilities with { HasGradient = true };
@@ -19,13 +24,16 @@ internal sealed class NlpnChannel : SimulatedChannel<NlpnSettings>
             Name,
             "Nonlinear phase noise in a fibre without dispersion.",
             new NlpnSettings(),
-            (settings, _) => new NlpnChannel(settings),
+            (settings, context) => new NlpnChannel(settings) { Polarisations = context.Polarisations },
             settings => FormattableString.Invariant($"NLPN at {settings.LaunchPowerDbm} dBm")
         );
 
     protected override ReceivedFrame Propagate(NlpnSettings settings, ChannelQuery query, Frame frame, ulong noiseSeed)
     {
-        float spanRotationRad = (float)settings.SpanRotationRad();
+        // One pairing for the whole query, so that the frames of a ± pair differ by their points alone.
+        SharedSlots? slots =
+            Polarisations == 2 ? new(frame.Symbols.Length, SeededRandom.Derive(query.Seed, SlotStream)) : null;
+        float spanRotationRad = (float)(settings.SpanRotationRad() * (slots is null ? 1 : ManakovFactor));
         float spanNoiseSigma = (float)Math.Sqrt(settings.SpanNoiseVariance() / 2);
         Stack<(float[] I, float[] Q)>? spanInputs = query.WantsGradient ? new() : null;
         (float[] sentI, float[] sentQ) = frame.Modulate();
@@ -37,6 +45,7 @@ internal sealed class NlpnChannel : SimulatedChannel<NlpnSettings>
         {
             spanInputs?.Push(([.. i], [.. q]));
             Powers(i, q, powers);
+            slots?.Sum(powers);
             Rotation.Apply(powers, spanRotationRad / MathF.Tau, i, q);
             GaussianNoise.Add(SeededRandom.Derive(noiseSeed, span), spanNoiseSigma, i, q);
         }
@@ -55,7 +64,7 @@ internal sealed class NlpnChannel : SimulatedChannel<NlpnSettings>
             MeanRotation.Apply(correlation.Phase, gradientI, gradientQ);
             foreach ((float[] inputI, float[] inputQ) in spanInputs)
             {
-                PullBackSpan(spanRotationRad, inputI, inputQ, gradientI, gradientQ);
+                PullBackSpan(spanRotationRad, slots, inputI, inputQ, gradientI, gradientQ);
             }
 
             TensorPrimitives.MultiplyAdd(q, lossPerRotation, gradientI, gradientI);
@@ -65,6 +74,7 @@ internal sealed class NlpnChannel : SimulatedChannel<NlpnSettings>
 
     private static void PullBackSpan(
         float rotationRad,
+        SharedSlots? slots,
         float[] i,
         float[] q,
         Span<float> gradientI,
@@ -73,12 +83,19 @@ internal sealed class NlpnChannel : SimulatedChannel<NlpnSettings>
     {
         float[] powers = new float[i.Length];
         Powers(i, q, powers);
+        slots?.Sum(powers);
         Rotation.Apply(powers, -rotationRad / MathF.Tau, gradientI, gradientQ);
+        float[] viaPower = new float[i.Length];
         for (int n = 0; n < i.Length; n++)
         {
-            float viaPower = 2 * rotationRad * ((gradientQ[n] * i[n]) - (gradientI[n] * q[n]));
-            gradientI[n] += viaPower * i[n];
-            gradientQ[n] += viaPower * q[n];
+            viaPower[n] = 2 * rotationRad * ((gradientQ[n] * i[n]) - (gradientI[n] * q[n]));
+        }
+
+        slots?.Sum(viaPower);
+        for (int n = 0; n < i.Length; n++)
+        {
+            gradientI[n] += viaPower[n] * i[n];
+            gradientQ[n] += viaPower[n] * q[n];
         }
     }
 

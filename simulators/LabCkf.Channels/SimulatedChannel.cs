@@ -19,6 +19,13 @@ internal abstract class SimulatedChannel<TSettings>(string table, TSettings ownS
             Parameters = Parameters.Of(table, ownSettings),
         };
 
+    /// <inheritdoc cref="ChannelContext.Polarisations"/>
+    public int Polarisations
+    {
+        get => Capabilities.Polarisations;
+        init => Capabilities = Capabilities with { Polarisations = value };
+    }
+
     public ChannelUsage Usage { get; private set; }
 
     public Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation)
@@ -26,7 +33,10 @@ internal abstract class SimulatedChannel<TSettings>(string table, TSettings ownS
         TSettings settings = SettingPath.At(ownSettings, table, query.OperatingPoint);
         var received = new ReceivedFrame[query.Frames.Count];
         Parallel.For(0, received.Length, new ParallelOptions { CancellationToken = cancellation }, frame =>
-            received[frame] = Propagate(settings, query, query.Frames[frame], query.NoiseSeed(frame))
+            received[frame] = Propagate(settings, query, query.Frames[frame], query.NoiseSeed(frame)) with
+            {
+                Polarisation = Polarisations == 2 ? query.PolarisationOf(frame) : null,
+            }
         );
         Usage += ChannelUsage.Of(query);
         return Task.FromResult<IReadOnlyList<ReceivedFrame>>(received);

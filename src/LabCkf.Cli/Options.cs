@@ -64,6 +64,14 @@ internal static class Options
     public static Option Order { get; } =
         Text("--order", RequestKey.Order, "M", "Points in the constellation, 4 to 1024. Default: 64.");
 
+    public static Option Polarisations { get; } =
+        Text(
+            "--polarisations",
+            RequestKey.Polarisations,
+            "1|2",
+            "Polarisations that carry the constellation. Rates are per polarisation. Default: 1, or the bench's."
+        );
+
     public static Option Objective { get; } =
         Text(
             "--objective",

@@ -28,38 +28,47 @@ internal static class FramePacking
             longest = Math.Min(batch / 2, (int)(longest * (1 - (1 / spacing))) - 1);
         }
 
-        return new ChannelCapabilities(CanRepeatNoise: false, batch, longest)
+        Multiplexing multiplexing = plan.Format.Multiplexing;
+        int lanes = multiplexing == Multiplexing.FourOutputs ? 2 : 1;
+        FrameFit fitOneLane = UploadPlan.FitWithin(batch, longest);
+        return new ChannelCapabilities(CanRepeatNoise: false, lanes * batch, longest)
         {
-            FitFrameSymbols = UploadPlan.FitWithin(batch, longest),
+            Polarisations = multiplexing == Multiplexing.None ? 1 : 2,
+            CopiesPolarisation = multiplexing == Multiplexing.DelayAndAdd,
+            FitFrameSymbols = (frames, wanted, multipleOf) =>
+                fitOneLane(((frames - 1) / lanes) + 1, wanted, multipleOf),
             Parameters = parameters,
         };
     }
 
-    /// <summary>The frames of each upload by index, in the order of sending.</summary>
+    /// <summary>The frames of each upload by index, in the order of sending: X's, and then Y's.</summary>
     /// <remarks>A ± pair stays side by side, and a coin decides which comes first.</remarks>
-    public static IEnumerable<int[]> Pack(ChannelQuery query, int uploadSymbols, double dataShare = 1)
+    /// <param name="uploadSymbols">What each lane holds.</param>
+    public static IEnumerable<int[]> Pack(ChannelQuery query, int uploadSymbols, double dataShare = 1, int lanes = 1)
     {
         long LineSymbols(int frame) => (long)Math.Ceiling((query.Frames[frame].Symbols.Length / dataShare) - 1e-9);
         var upload = new List<int>();
-        long used = 0;
+        int LaneOf(int frame) => lanes == 1 ? 0 : (int)query.PolarisationOf(frame);
+        long[] used = new long[lanes];
         foreach (int[] group in Enumerable.Range(0, query.Frames.Count).Chunk(query.Paired ? 2 : 1))
         {
             long symbols = group.Sum(LineSymbols);
-            if (used + symbols > uploadSymbols && upload.Count > 0)
+            int lane = LaneOf(group[0]);
+            if (used[lane] + symbols > uploadSymbols && upload.Count > 0)
             {
-                yield return [.. upload];
+                yield return [.. upload.OrderBy(LaneOf)];
                 upload.Clear();
-                used = 0;
+                Array.Clear(used);
             }
 
             new SeededRandom(SeededRandom.Derive(query.Seed, -2, query.FirstFrame + group[0])).Shuffle<int>(group);
             upload.AddRange(group);
-            used += symbols;
+            used[lane] += symbols;
         }
 
         if (upload.Count > 0)
         {
-            yield return [.. upload];
+            yield return [.. upload.OrderBy(LaneOf)];
         }
     }
 }

@@ -52,7 +52,7 @@ internal static class AlternatingTest
     public static int Uploads(ChannelCapabilities channel, TestSettings test)
     {
         var layout = new TestLayout(test, channel);
-        return test.Runs * (((layout.FramesPerRun - 1) / layout.FramesPerQuery) + 1);
+        return layout.Runs * (((layout.FramesPerRun - 1) / layout.FramesPerQuery) + 1);
     }
 
     private static ChannelQuery Query(Transmission sent, RunPart part, ulong seed)

@@ -48,6 +48,7 @@ internal static class EvaluateCommand
             Options.Window,
             Options.PilotSpacing,
             Options.Order,
+            Options.Polarisations,
             Options.Receiver,
             Options.Text(
                 "--objective",

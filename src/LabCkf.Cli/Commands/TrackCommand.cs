@@ -27,6 +27,7 @@ internal static class TrackCommand
             Options.Recovery,
             Options.Window,
             Options.Order,
+            Options.Polarisations,
             Options.Objective,
             Options.Shaping,
             Options.Entropy,

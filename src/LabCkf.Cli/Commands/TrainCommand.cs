@@ -32,6 +32,7 @@ internal static class TrainCommand
             Options.Recovery,
             Options.Window,
             Options.Order,
+            Options.Polarisations,
             Options.Method,
             Options.Objective,
             Options.Shaping,

@@ -19,6 +19,7 @@ internal static class SweepCommand
             Options.LaunchPower,
             Options.Window,
             Options.Order,
+            Options.Polarisations,
             Options.Method,
             Options.Objective,
             Options.Shaping,

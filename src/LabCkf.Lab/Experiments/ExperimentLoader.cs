@@ -158,6 +158,13 @@ internal static class ExperimentLoader
             return experiment;
         }
 
+        if (experiment.Polarisations == 2 && !SendsTwoPolarisations(experiment))
+        {
+            throw (given.Find(RequestKey.Polarisations) ?? given).Error(
+                $"the channel {experiment.ChannelName} does not tell two polarisations apart. Leave this setting out."
+            );
+        }
+
         if (experiment.Channel == ExternalChannel.Kind)
         {
             return WithProgram(experiment, given, folder);
@@ -167,6 +174,9 @@ internal static class ExperimentLoader
         experiment.CreateModel();
         return experiment;
     }
+
+    private static bool SendsTwoPolarisations(Experiment experiment) =>
+        !experiment.Channel.ReachesOutside && experiment.CreateModel().Capabilities.Polarisations == 2;
 
     private static Experiment WithProgram(Experiment experiment, SettingNode given, string folder)
     {

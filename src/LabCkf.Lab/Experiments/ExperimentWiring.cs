@@ -20,6 +20,7 @@ internal static class ExperimentWiring
         };
         (RecoveryKind recovery, RecoverySettings settings) = experiment.Recovery;
         return link
+            + (experiment.Polarisations == 2 ? ", two polarisations" : "")
             + (experiment.HasCarrier ? $", {recovery.Describe(settings)}" : "")
             + TuningWiring.Describe(experiment);
     }
@@ -44,7 +45,7 @@ internal static class ExperimentWiring
             {
                 var ofChannel = new ChannelContext(experiment.Recovery.Kind, report, context.Observer.Say)
                 {
-                    Polarisations = experiment.Polarisations,
+                    Polarisations = experiment.Polarisations ?? 1,
                 };
                 return new ChannelHost(experiment, ofChannel);
             }
@@ -66,7 +67,7 @@ internal static class ExperimentWiring
             experiment.Table(experiment.Channel.Name)!,
             new ChannelContext(experiment.Recovery.Kind, _ => { }, _ => { })
             {
-                Polarisations = experiment.Polarisations,
+                Polarisations = experiment.Polarisations ?? 1,
             }
         );
 
@@ -74,12 +75,6 @@ internal static class ExperimentWiring
     public static JsonObject ToJson(this Experiment experiment, bool training)
     {
         JsonObject json = SettingsJson.ToJson(experiment with { Receiver = experiment.TrainedReceiver });
-        if (experiment.Polarisations == 1)
-        {
-            // Sweeps and stored runs are compared by these settings, and format 1 has no such key.
-            json.Remove("polarisations");
-        }
-
         foreach (string[] path in IdleSettings.Of(experiment, training).Select(idle => idle.Key.Split('.')))
         {
             (path.Length == 1 ? json : json[path[0]]?.AsObject())?.Remove(path[^1]);

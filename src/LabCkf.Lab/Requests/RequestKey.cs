@@ -25,6 +25,7 @@ internal static class RequestKey
     public const string Rival = "rival";
     public const string BestPilotSpacing = "best_pilot_spacing";
     public const string Order = "order";
+    public const string Polarisations = "polarisations";
     public const string Seed = "seed";
     public const string Start = "start";
     public const string StartLabels = "start_labels";

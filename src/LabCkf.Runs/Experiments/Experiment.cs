@@ -44,11 +44,12 @@ internal sealed partial record Experiment(Catalog Catalog)
 
     [Setting(
         "polarisations",
-        "Polarisations that carry the constellation. Rates are per polarisation.",
+        "Polarisations that carry the constellation. Rates are per polarisation. Unset: 1, or as many as the "
+            + "bench file sends.",
         Min = 1,
         Max = 2
     )]
-    public int Polarisations { get; init; } = 1;
+    public int? Polarisations { get; init; }
 
     [Setting("seed", "All randomness derives from this.", Min = 0)]
     public ulong Seed { get; init; } = 1;

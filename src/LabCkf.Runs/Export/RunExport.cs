@@ -43,10 +43,9 @@ internal sealed class RunExport
             .. ConstellationHistory.Read(runFolder).Where(entry => entry.Constellation.Order == constellation.Order),
         ]);
         AddTuned(JsonArrays.Of(manifest.Tuned?.ToJson()));
-        foreach ((string key, Estimate figure) in manifest.Results?.Figures ?? [])
-        {
-            _arrays.AddRange(Prefixed($"result_{key}_", JsonArrays.Of(figure.ToJson())));
-        }
+        AddFigures("result", manifest.Results);
+        AddFigures("result_x", manifest.Results?.PerPolarisation?.X);
+        AddFigures("result_y", manifest.Results?.PerPolarisation?.Y);
 
         // The default encoder escapes all but ASCII, which MAT-file readers agree on.
         _arrays.Add(NumericArray.Text(ManifestName, manifest.ToJson().ToJsonString()));
@@ -208,6 +207,14 @@ internal sealed class RunExport
             ];
             _arrays.AddRange(Prefixed("history_", columns));
             AddCsv("history", columns);
+        }
+    }
+
+    private void AddFigures(string prefix, ScoreResult? score)
+    {
+        foreach ((string key, Estimate figure) in score?.Figures ?? [])
+        {
+            _arrays.AddRange(Prefixed($"{prefix}_{key}_", JsonArrays.Of(figure.ToJson())));
         }
     }
 

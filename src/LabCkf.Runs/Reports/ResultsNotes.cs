@@ -45,9 +45,9 @@ internal static class ResultsNotes
         string symbols = Invariant(
             $"{results.Test.Symbols} {(results.Recorded is null ? "fresh" : "recorded")} symbols"
         );
-        yield return results.Test.Runs == 1
-            ? $"One run of {symbols}, which gives no confidence interval."
-            : Invariant($"Mean and 95% confidence interval over {results.Test.Runs} runs of {symbols}.");
+        yield return results.PerPolarisation is { } both ? TwoPolarisations(results.Test.Runs / 2, symbols, both)
+        : results.Test.Runs == 1 ? $"One run of {symbols}, which gives no confidence interval."
+        : Invariant($"Mean and 95% confidence interval over {results.Test.Runs} runs of {symbols}.");
         string[] peaks =
         [
             .. from row in constellations
@@ -82,6 +82,16 @@ internal static class ResultsNotes
             yield return "Each rate is a lower bound. One below zero means that this receiver decodes nothing, "
                 + "as when phase recovery cannot lock.";
         }
+    }
+
+    private static string TwoPolarisations(int runsEach, string symbols, PolarisationResults both)
+    {
+        string copies = both.AreCopies ? " Y is a copy of X, scored on its own." : "";
+        string runs =
+            runsEach == 1
+                ? $"One run of {symbols} on each, which gives no confidence interval."
+                : Invariant($"Mean and 95% confidence interval over {runsEach} runs of {symbols} on each.");
+        return $"Rates are per polarisation, and the mean of X and Y.{copies} {runs}";
     }
 
     private static string[] Choices(ScoreResult score)

@@ -30,7 +30,9 @@ internal sealed class ResultsTable(TestResults results)
     public IEnumerable<string> Header => Columns.Select(column => column.Heading).Prepend(Metric.RateUnit);
 
     public IEnumerable<string[]> Rows =>
-        Scored.Select(row => Columns.Select(column => column.Cell(row)).Prepend(row.Name).ToArray());
+        Scored
+            .SelectMany(WithPolarisations)
+            .Select(line => Columns.Select(column => column.Cell(line.Row)).Prepend(line.Name).ToArray());
 
     private IEnumerable<Column> Columns =>
         results.Metrics().Where(metric => Scored.Any(row => row[metric.Key] is not null)).SelectMany(ColumnsOf);
@@ -62,6 +64,19 @@ internal sealed class ResultsTable(TestResults results)
         foreach ((string key, ScoreResult baseline) in results.Baselines ?? [])
         {
             yield return (key == "start" ? "Frozen start" : key.ToUpperInvariant(), baseline);
+        }
+    }
+
+    /// <summary>Only under the row that a real receiver gets, to keep the table short.</summary>
+    private static IEnumerable<(string Name, ResultRow Row)> WithPolarisations(ResultRow mean)
+    {
+        yield return (mean.Name, mean);
+        if (mean.Score.PerPolarisation is { } both && mean.Slips == RowOrder.First(mean.Score.Has))
+        {
+            foreach ((string name, ScoreResult score) in both.Each())
+            {
+                yield return ($"  on {name}", mean with { Score = score });
+            }
         }
     }
 

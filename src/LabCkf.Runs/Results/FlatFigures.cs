@@ -48,8 +48,15 @@ internal sealed class FlatFigures(JsonSerializerOptions nested) : JsonConverter<
         IEnumerable<JsonNode?> baselines = (results["baselines"] as JsonObject ?? []).Select(member => member.Value);
         return baselines
             .Select(baseline => baseline as JsonObject ?? throw new JsonException("a baseline is no object"))
-            .Concat(new[] { results, results["rival"] }.OfType<JsonObject>());
+            .Concat(new[] { results, results["rival"] }.OfType<JsonObject>())
+            .SelectMany(WithPolarisations);
     }
+
+    private static IEnumerable<JsonObject> WithPolarisations(JsonObject score) =>
+        (score[PolarisationResults.Key] as JsonObject ?? [])
+            .Where(member => member.Key is "x" or "y")
+            .Select(member => member.Value as JsonObject ?? throw new JsonException("a polarisation is no object"))
+            .Prepend(score);
 
     private static void Gather(JsonObject score, string[] keys)
     {

@@ -23,6 +23,10 @@ internal record ScoreResult : StoredRecord
     [JsonPropertyOrder(-1)]
     public OperatingPoint? Tuned { get; init; }
 
+    /// <summary>Only where two polarisations were scored.</summary>
+    [JsonPropertyOrder(-1)]
+    public PolarisationResults? PerPolarisation { get; init; }
+
     public static ScoreResult Of(Score score, OperatingPoint? tuned = null)
     {
         OrderedDictionary<string, Estimate> figures = [];
@@ -45,6 +49,7 @@ internal record ScoreResult : StoredRecord
             PaprDb = score.PaprDb,
             EntropyBits = score.EntropyBits,
             Tuned = tuned?.OrNull(),
+            PerPolarisation = score.PerPolarisation is { } both ? PolarisationResults.Of(both) : null,
         };
     }
 

@@ -53,10 +53,13 @@ internal sealed record TestResults : ScoreResult
     {
         IEnumerable<Metric> measured = test.Metrics.Union(score.Plain.ByMetric.Keys);
         MetricLabel[] added = [.. measured.Except(StandardMetrics.All).Select(MetricLabel.Of)];
+
+        // Two polarisations carry their runs in pairs.
+        int runs = score.PerPolarisation is null ? test.Runs : 2 * score.Mi.PerRun.Count;
         return new TestResults(Of(score, tuned))
         {
             Name = name,
-            Test = new TestExtent(test.Runs, test.Symbols),
+            Test = new TestExtent(runs, test.Symbols),
             AddedMetrics = added is [] ? null : added,
         };
     }

@@ -31,14 +31,18 @@ internal sealed class LinkMeter
     {
         (_channel, _bitwise, _seed) = (channel, bitwise, seed);
         int longest = channel.MaxFrameSymbols;
-        _pairs = Math.Max(
-            Math.Clamp(iterationSymbols / (2 * GoodFrameSymbols), LeastPairs, MostPairs),
-            (((iterationSymbols / 2) - 1) / longest) + 1
+
+        // Two polarisations differ, so every reading has as many frames on one as on the other.
+        int lanes = channel.Lanes;
+        int pairsPerLane = Math.Max(
+            Math.Clamp(iterationSymbols / (2 * lanes * GoodFrameSymbols), LeastPairs, MostPairs / lanes),
+            (((iterationSymbols / (2 * lanes)) - 1) / longest) + 1
         );
+        _pairs = lanes * pairsPerLane;
         _frameSymbols = iterationSymbols / (2 * _pairs);
         Costs = new IterationCosts(iterationSymbols, _pairs, _frameSymbols);
         int watchSymbols = Math.Max(CkfSettings.LeastFrameSymbols, (int)(watchShare * iterationSymbols));
-        _watchFrames = Math.Max(1, (int)Math.Round((double)watchSymbols / _frameSymbols));
+        _watchFrames = lanes * Math.Max(1, (int)Math.Round((double)watchSymbols / lanes / _frameSymbols));
         _watchFrameSymbols = Math.Min(longest, watchSymbols / _watchFrames);
     }
 
@@ -75,7 +79,7 @@ internal sealed class LinkMeter
         int iteration
     )
     {
-        Frame[] frames = Pairs(inService, [.. Enumerable.Repeat(challenger, _pairs)], iteration);
+        Frame[] frames = Pairs(inService, [.. Enumerable.Repeat(challenger, _pairs)], _frameSymbols, iteration);
         return Send(frames, paired: true, iteration)
             .Finish(received => (Read(Side(frames, 0), Side(received, 0)), Read(Side(frames, 1), Side(received, 1))));
     }
@@ -87,11 +91,12 @@ internal sealed class LinkMeter
         int iteration
     )
     {
-        Frame[] frames = Pairs(inService, others, iteration);
+        int lanes = _channel.Lanes;
+        Frame[] frames = Pairs(inService, OnEveryLane(others), _frameSymbols / lanes, iteration);
         return Send(frames, paired: true, iteration)
             .Finish(received =>
             {
-                Reading[] each = [.. Side(frames, 1).Zip(Side(received, 1), (sent, got) => Read([sent], [got]))];
+                Reading[] each = [.. Side(frames, 1).Chunk(lanes).Zip(Side(received, 1).Chunk(lanes), Read)];
                 return (Read(Side(frames, 0), Side(received, 0)), each);
             });
     }
@@ -99,15 +104,18 @@ internal sealed class LinkMeter
     /// <param name="start">Null while it is itself in service.</param>
     public Step<ReferenceReadings> Refer(Constellation inService, Constellation? start, bool withQam, int iteration)
     {
-        Constellation[] qam = withQam ? [Qam.Create(inService.Order)] : [];
+        Constellation[] qam = withQam ? OnEveryLane([Qam.Create(inService.Order)]) : [];
         IEnumerable<Constellation> starts = start is null ? [] : Enumerable.Repeat(start, _pairs - qam.Length);
-        Frame[] frames = Pairs(inService, [.. qam, .. starts], iteration);
+        Frame[] frames = Pairs(inService, [.. qam, .. starts], _frameSymbols, iteration);
+        IEnumerable<T> OfQam<T>(IEnumerable<T> all) => Side(all, 1).Take(qam.Length);
         return Send(frames, paired: true, iteration)
             .Finish(received => new ReferenceReadings(
                 Read(Side(frames, 0), Side(received, 0)),
                 start is null ? null : Read(Side(frames, 1).Skip(qam.Length), Side(received, 1).Skip(qam.Length)),
-                withQam ? new Reading([frames[1]], [received[1]], _bitwise) : null,
-                withQam && received[1].SlipFree is { } slipFree ? Read([frames[1]], [slipFree]) : null
+                withQam ? new Reading(OfQam(frames), OfQam(received), _bitwise) : null,
+                withQam && received[1].SlipFree is not null
+                    ? Read(OfQam(frames), OfQam(received).Select(frame => frame.SlipFree!))
+                    : null
             ));
     }
 
@@ -116,11 +124,14 @@ internal sealed class LinkMeter
 
     private static IEnumerable<T> Side<T>(IEnumerable<T> pairs, int side) => pairs.Where((_, n) => n % 2 == side);
 
-    private Frame[] Pairs(Constellation inService, Constellation[] others, int iteration) =>
+    private Constellation[] OnEveryLane(Constellation[] each) =>
+        [.. each.SelectMany(points => Enumerable.Repeat(points, _channel.Lanes))];
+
+    private Frame[] Pairs(Constellation inService, Constellation[] others, int frameSymbols, int iteration) =>
         [
             .. from pair in others.Index()
             from points in new[] { inService, pair.Item }
-            select new Frame(points, Symbols(points, _frameSymbols, iteration, pair.Index)),
+            select new Frame(points, Symbols(points, frameSymbols, iteration, pair.Index)),
         ];
 
     private ushort[] Symbols(Constellation constellation, int length, int iteration, int frame) =>

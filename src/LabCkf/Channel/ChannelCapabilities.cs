@@ -29,12 +29,24 @@ internal sealed record ChannelCapabilities(bool CanRepeatNoise, int MaxBatchSymb
     /// <summary>The settings that a query's <see cref="OperatingPoint"/> may name.</summary>
     public Parameters Parameters { get; init; } = Parameters.None;
 
+    /// <summary>With 2, each received frame says which polarisation carried it.</summary>
+    public int Polarisations { get; init; } = 1;
+
+    /// <summary>The second polarisation is an emulator's <see cref="ReceivedFrame.DelayedCopy"/> of the first.</summary>
+    public bool CopiesPolarisation { get; init; }
+
+    /// <summary>
+    /// The polarisations that carry frames of their own, as <see cref="ChannelQuery.PolarisationOf"/> deals them.
+    /// Each has an equal share of <see cref="MaxBatchSymbols"/>.
+    /// </summary>
+    public int Lanes => CopiesPolarisation ? 1 : Polarisations;
+
     public FrameFit FitFrameSymbols { get; init; } = (_, wantedSymbols, _) => wantedSymbols;
 
     /// <summary>The number of queries that such a batch takes.</summary>
     public int QueriesFor(int frames, int frameSymbols) => ((frames - 1) / FramesPerQuery(frameSymbols)) + 1;
 
-    /// <summary>An even number, so that no ± pair is split.</summary>
+    /// <summary>An even number for each lane, so that no ± pair is split.</summary>
     public int FramesPerQuery(int frameSymbols)
     {
         if (frameSymbols > MaxFrameSymbols)
@@ -45,6 +57,6 @@ internal sealed record ChannelCapabilities(bool CanRepeatNoise, int MaxBatchSymb
             );
         }
 
-        return Math.Max(2, MaxBatchSymbols / frameSymbols / 2 * 2);
+        return Lanes * Math.Max(2, MaxBatchSymbols / Lanes / frameSymbols / 2 * 2);
     }
 }

@@ -64,6 +64,9 @@ internal sealed record ReceivedFrame(float[] I, float[] Q)
     /// <summary>Which polarisation carried it. Null where only one is sent.</summary>
     public Polarisation? Polarisation { get; init; }
 
+    /// <summary>In a test behind an emulator: the same symbols as they arrived on Y, to be scored on their own.</summary>
+    public ReceivedFrame? DelayedCopy { get; init; }
+
     /// <summary>If the query wanted a gradient.</summary>
     public PullBack? PullBack { get; init; }
 
@@ -123,7 +126,7 @@ internal sealed record ChannelQuery(IReadOnlyList<Frame> Frames, ulong Seed)
     /// </summary>
     public bool MayRecapture { get; init; }
 
-    /// <summary>On a model with two polarisations: frames take them in turn, and a ± pair stays on one.</summary>
+    /// <summary>With two lanes: frames take the polarisations in turn, and a ± pair stays on one.</summary>
     public Polarisation PolarisationOf(int frame) => (Polarisation)((FirstFrame + frame) / (Paired ? 2 : 1) % 2);
 
     public ulong NoiseSeed(int frame) => SeededRandom.Derive(Seed, RepeatNoise ? 0 : FirstFrame + frame);

@@ -5,7 +5,7 @@ internal static partial class Evaluator
 {
     private const int CloudSymbols = 6000;
 
-    /// <summary>Scores frames of one constellation as a single run, with one estimate of σ² for them all.</summary>
+    /// <summary>Scores frames of one constellation as a single run, with one estimate of σ² for each polarisation.</summary>
     /// <param name="metrics">Null for the standard ones.</param>
     public static Score ScoreRun(
         IReadOnlyList<Frame> frames,
@@ -15,6 +15,33 @@ internal static partial class Evaluator
     )
     {
         metrics ??= StandardMetrics.All;
+        if (received[0].DelayedCopy is not null)
+        {
+            return PolarisationScores.MeanOf(
+                ScoreTogether(frames, received, decoder, metrics),
+                ScoreTogether(frames, [.. received.Select(frame => frame.DelayedCopy!)], decoder, metrics),
+                areCopies: true
+            );
+        }
+
+        Score[] scores =
+        [
+            .. from pair in frames.Zip(received)
+            group pair by pair.Second.Polarisation into carried
+            orderby carried.Key
+            let sent = carried.Select(pair => pair.First).ToArray()
+            select ScoreTogether(sent, [.. carried.Select(pair => pair.Second)], decoder, metrics),
+        ];
+        return scores is [var x, var y] ? PolarisationScores.MeanOf(x, y, areCopies: false) : scores.Single();
+    }
+
+    private static Score ScoreTogether(
+        IReadOnlyList<Frame> frames,
+        IReadOnlyList<ReceivedFrame> received,
+        IDecoder? decoder,
+        IReadOnlyList<Metric> metrics
+    )
+    {
         TestRun? RunOf(Func<ReceivedFrame, ReceivedFrame?> choose) =>
             received.All(frame => choose(frame) is not null)
                 ? new(frames, [.. received.Select(frame => choose(frame)!)], decoder)

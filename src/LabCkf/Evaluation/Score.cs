@@ -27,6 +27,9 @@ internal sealed record Score(Rates Plain, ReceivedCloud Cloud)
 
     public int? PilotSpacing { get; init; }
 
+    /// <summary>With two polarisations. Each run of this score is then the mean of a run on X and one on Y.</summary>
+    public PolarisationScores? PerPolarisation { get; init; }
+
     public double PaprDb { get; init; }
 
     /// <summary>Null where the points are equally likely.</summary>
@@ -55,5 +58,6 @@ internal sealed record Score(Rates Plain, ReceivedCloud Cloud)
             Plain = Rates.Combine([.. parts.Select(part => part.Plain)], summarise)!,
             SlipFree = Rates.Combine([.. parts.Select(part => part.SlipFree)], summarise),
             PilotAided = Rates.Combine([.. parts.Select(part => part.PilotAided)], summarise),
+            PerPolarisation = PolarisationScores.Combine([.. parts.Select(part => part.PerPolarisation)], summarise),
         };
 }

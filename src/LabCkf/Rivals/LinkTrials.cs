@@ -25,16 +25,21 @@ internal sealed class LinkTrials(ChannelCapabilities channel, bool isBitwise, Te
         int room = Math.Min(channel.MaxBatchSymbols, MostQuerySymbols) / candidates.Count;
         long worthEach = weight * Math.Max(LeastSymbolsEach, (long)test.Runs * test.Symbols / TrialsPerTest);
         int symbolsEach = (int)Math.Min(worthEach, IsMeasured ? room : Math.Min(room, weight * SimulatedSymbolsEach));
+
+        // A bench's polarisations differ, so every candidate goes on both.
+        int lanes = IsMeasured ? channel.Lanes : 1;
+        symbolsEach /= lanes;
         int framesEach = ((symbolsEach - 1) / Math.Min(Math.Max(test.Symbols, 1024), channel.MaxFrameSymbols)) + 1;
 
         // Queries hold frames in pairs, so an odd one would spill into an upload of its own.
         int frames = framesEach * candidates.Count;
-        int length = Math.Min(symbolsEach / framesEach, channel.MaxBatchSymbols / (frames + (frames % 2)));
+        int length = Math.Min(symbolsEach / framesEach, channel.MaxBatchSymbols / lanes / (frames + (frames % 2)));
         Frame[] sent =
         [
             .. from frame in Enumerable.Range(0, framesEach)
-            let symbolSeed = SeededRandom.Derive(seed, TrialStream, round, frame)
             from points in candidates
+            from lane in Enumerable.Range(0, lanes)
+            let symbolSeed = SeededRandom.Derive(seed, TrialStream, round, (frame * lanes) + lane)
             select new Frame(points, SymbolSequences.Balanced(points, length, symbolSeed)),
         ];
         return new ChannelQuery(sent, SeededRandom.Derive(seed, TrialStream, round))

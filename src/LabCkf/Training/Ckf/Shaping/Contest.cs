@@ -40,21 +40,25 @@ internal sealed class Contest(TrainingSetup setup, ShapingPlan plan, IReadOnlyLi
     /// <returns>The best rate so far.</returns>
     public Step<double> Round(int iteration, IReadOnlyList<int> chosen, Func<ILoss> newLoss)
     {
+        // Two polarisations differ, so an entrant's turn is a frame on each.
+        int lanes = setup.Channel.Lanes;
+        int turns = Math.Max(plan.Frames / lanes, Math.Min(chosen.Count, plan.Frames));
+        int TurnAt(int place) => place / lanes % chosen.Count;
         Frame FrameAt(int place)
         {
-            (Constellation points, int symmetry) = entrants[chosen[place % chosen.Count]];
+            (Constellation points, int symmetry) = entrants[chosen[TurnAt(place)]];
             ulong seed = SeededRandom.Derive(setup.Seed, SymbolStream, iteration, place);
             return new Frame(points, SymbolSequences.Balanced(points, plan.FrameSymbols, seed)) { Symmetry = symmetry };
         }
 
-        Frame[] sent = [.. Enumerable.Range(0, plan.Frames).Select(FrameAt)];
+        Frame[] sent = [.. Enumerable.Range(0, turns * lanes).Select(FrameAt)];
         var query = new ChannelQuery(sent, SeededRandom.Derive(setup.Seed, NoiseStream, iteration));
         return Step.Send(query)
             .Finish(received =>
             {
-                Parallel.For(0, Math.Min(chosen.Count, sent.Length), turn =>
+                Parallel.For(0, Math.Min(chosen.Count, turns), turn =>
                 {
-                    bool IsOwn(object frame, int place) => place % chosen.Count == turn;
+                    bool IsOwn(object frame, int place) => TurnAt(place) == turn;
                     Count(
                         chosen[turn],
                         newLoss(),
