@@ -65,7 +65,7 @@ internal sealed class BenchSession : IDisposable
             return new BenchSession(testbed, converters!, optics, checks, link);
         });
 
-    /// <summary>Frames of random symbols, about <paramref name="symbols"/> in all, that fit one upload.</summary>
+    /// <summary>Frames of random symbols, about <paramref name="symbols"/> for each lane, that fit one upload.</summary>
     public Frame[] ProbeFrames(Constellation constellation, int symbols = ProbeSymbols)
     {
         symbols = Math.Min(symbols, _link.Plan.MaxBatchSymbols);
@@ -73,7 +73,7 @@ internal sealed class BenchSession : IDisposable
         return
         [
             .. Enumerable
-                .Range(0, count)
+                .Range(0, _link.Plan.Format.Lanes * count)
                 .Select(n => new Frame(
                     constellation,
                     SymbolSequences.Independent(constellation, symbols / count, SeededRandom.Derive(0, n))
@@ -85,9 +85,8 @@ internal sealed class BenchSession : IDisposable
     public async Task<Measurement> ProbeAsync(IReadOnlyList<Frame> frames, OperatingPoint point, CancellationToken ct)
     {
         Parameters.Require(point.Only(key => !RecoverySettings.Owns(key)).Settings, "A probe");
-        Measurement probe = await TranslatedAsync(() =>
-            CouplingProbe.ProbeAsync(_link, new Payload(frames, point), ct)
-        );
+        var payload = new Payload(frames, point) { FramesOnY = _link.Plan.Format.Lanes == 2 ? frames.Count / 2 : 0 };
+        Measurement probe = await TranslatedAsync(() => CouplingProbe.ProbeAsync(_link, payload, ct));
         if (probe.Reception.Accepted)
         {
             Checks.WithSignal(Optics.NormalPowerDbm);

@@ -19,9 +19,13 @@ public sealed record InstrumentOptions
     public string? Model { get; init; }
 
     /// <summary>
-    /// Plays from an M8195A's extended memory: far longer waveforms on outputs 1 and 4, at half the rate.
+    /// Plays from an M8195A's extended memory: far longer waveforms on outputs 1 and 4, at half the rate. With
+    /// an <see cref="AwgOutputCount"/> above two, on all four at a quarter.
     /// </summary>
     public bool ExtendedMemory { get; init; }
+
+    /// <summary>The most outputs of an AWG that will play at once. Its memory and rates may depend on that.</summary>
+    public int AwgOutputCount { get; init; } = 2;
 
     /// <summary>
     /// Unlocks an N777xC or 816x laser just before it is switched on. Null leaves a locked laser locked.

@@ -7,10 +7,10 @@ namespace LabCkf.Instruments;
 /// </summary>
 internal static partial class KnownModels
 {
-    public static AwgCapabilities? Awg(string model, bool extendedMemory = false) =>
+    public static AwgCapabilities? Awg(string model, bool extendedMemory = false, int outputs = 2) =>
         DriverCatalog.BuiltIn.DriverNamedBy(model)?.Name switch
         {
-            nameof(KeysightM819x) => KeysightM819x.Limits(model.ToUpperInvariant(), extendedMemory),
+            nameof(KeysightM819x) => KeysightM819x.Limits(model.ToUpperInvariant(), extendedMemory, outputs),
             nameof(TektronixAwg70000) => TektronixAwg70000.Limits(model.ToUpperInvariant()),
             nameof(Keysight33500) => Keysight33500.Limits(model),
             _ => null,

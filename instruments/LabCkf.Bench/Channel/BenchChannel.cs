@@ -68,7 +68,7 @@ internal sealed class BenchChannel(
         foreach ((ChannelQuery query, ReceivedFrame[] results) in queries.Zip(received))
         {
             double dataShare = recovery.At(query.OperatingPoint).DataShare;
-            foreach (int[] frames in FramePacking.Pack(query, link.Plan.MaxBatchSymbols, dataShare))
+            foreach (int[] frames in FramePacking.Pack(query, link.Plan.MaxBatchSymbols, dataShare, Capabilities.Lanes))
             {
                 await (uploads.Count >= UploadsInFlight ? uploads[^UploadsInFlight] : Task.CompletedTask);
                 uploads.Add(stop.IsCancellationRequested ? Task.CompletedTask : GuardedAsync(query, frames, results));
@@ -111,7 +111,10 @@ internal sealed class BenchChannel(
         ulong seed = SeededRandom.Derive(query.Seed, -1, _waveforms++);
         ICarrierRecovery receiver = recovery.At(query.OperatingPoint);
         Frame[] onLine = [.. frames.Select(frame => receiver.OnLine(frame, Capabilities.BlocksMean))];
-        var payload = new Payload(onLine, query.OperatingPoint);
+        var payload = new Payload(onLine, query.OperatingPoint)
+        {
+            FramesOnY = FramePacking.CountOnY(query, order, Capabilities.Lanes),
+        };
         var played = new Played(frames, receiver.DataShare, query.OperatingPoint);
         Measurement measurement = await (
             query.MayRecapture && _recapturable is ({ } last, { } earlier) && last.IsSameWaveform(played)
@@ -129,9 +132,12 @@ internal sealed class BenchChannel(
             WarnOfLostMean(frames[0].Constellation);
         }
 
-        Parallel.For(0, frames.Length, n =>
-            results[order[n]] = receiver.RecoverAsArrived(frames[n], equalised[n], query.IsTest)
-        );
+        ReceivedFrame[] recovered = receiver.RecoverUpload(measurement.Upload, frames, equalised, query.IsTest);
+        foreach ((int index, ReceivedFrame frame) in order.Zip(recovered))
+        {
+            results[index] = frame;
+        }
+
         Count(query with { Frames = frames }, measurement.Upload, measurement.Capture);
     }
 
@@ -141,8 +147,8 @@ internal sealed class BenchChannel(
         {
             _usage += ChannelUsage.Of(sent);
             Clipping = new(
-                Clipping.DacClipped + upload.ClippedSamples,
-                Clipping.DacSamples + (2L * upload.I.Length),
+                Clipping.DacClipped + upload.Waveforms.Sum(waveform => waveform.ClippedSamples),
+                Clipping.DacSamples + ((long)upload.Outputs.Count * upload.I.Length),
                 Clipping.AdcClipped + capture.ClippedSamples,
                 Clipping.AdcSamples + ((long)capture.Length * capture.Volts.Count)
             );

@@ -4,7 +4,11 @@ using LabCkf.Numerics;
 namespace LabCkf.Bench;
 
 /// <summary>The frames of one upload as they go on the line, and the settings that they go at.</summary>
-internal sealed record Payload(IReadOnlyList<Frame> Frames, OperatingPoint OperatingPoint);
+internal sealed record Payload(IReadOnlyList<Frame> Frames, OperatingPoint OperatingPoint)
+{
+    /// <summary>With four AWG outputs, the last so many of the frames go on Y.</summary>
+    public int FramesOnY { get; init; }
+}
 
 /// <summary>One upload, what the scope saw of it, and what the receiver made of that.</summary>
 internal sealed record Measurement(Upload Upload, Capture Capture, Reception Reception);
@@ -135,8 +139,14 @@ internal sealed class BenchLink(
 
     private Upload Shape(Payload payload, ulong seed) =>
         dsp.Transmitter.Shape(
-            new UploadRequest(Plan, payload.Frames, seed, payload.OperatingPoint.Predistortion)
+            new UploadRequest(
+                Plan,
+                [.. payload.Frames.SkipLast(payload.FramesOnY)],
+                seed,
+                payload.OperatingPoint.Predistortion
+            )
             {
+                FramesOnY = [.. payload.Frames.TakeLast(payload.FramesOnY)],
                 HeadroomDb = payload.OperatingPoint.Find(BenchParameters.HeadroomKey),
                 Coupling = Coupling,
             }

@@ -104,10 +104,13 @@ internal sealed class Converters : IPlayAndCapture
         if (bench.Awg.Channels.Except(awg.Outputs).Any())
         {
             string outputs = string.Join(", ", awg.Outputs);
+            string count = bench.Awg.Channels.Count == 4 ? "four" : "two";
             throw new ValueRefusedException(
-                awg.Outputs.Count < 2
-                    ? "This AWG has one output, and I and Q need one each. Use an AWG with two."
-                    : $"'awg.channels' names an output that this AWG cannot use. Choose two of {outputs}."
+                awg.Outputs.Count < 2 ? "This AWG has one output, and I and Q need one each. Use an AWG with two."
+                : awg.Outputs.Count < bench.Awg.Channels.Count
+                    ? $"'awg.channels' names four outputs, and this AWG has only {outputs}. "
+                        + "Give two, and make a second polarisation with an emulator."
+                : $"'awg.channels' names an output that this AWG cannot use. Choose {count} of {outputs}."
             );
         }
 
@@ -147,7 +150,7 @@ internal sealed class Converters : IPlayAndCapture
             _amplitudeVpp = amplitudeVpp;
         }
 
-        await _awg.PlayAsync([upload.I, upload.Q], ct);
+        await _awg.PlayAsync([.. upload.Outputs], ct);
         _outputs.Saw(BenchOutput.Awg, isOn: true);
     }
 
@@ -231,7 +234,7 @@ internal sealed class Converters : IPlayAndCapture
     )
     {
         BenchParameters.Of(bench).Find(BenchParameters.AmplitudeKey)!.Require(amplitudeVpp, "An upload");
-        AwgSettings output = await awg.ConfigureAsync(new(bench.Awg.Channels, plan.AwgRateHz, amplitudeVpp), ct);
+        AwgSettings output = await awg.ConfigureAsync(new(bench.AwgOutputs, plan.AwgRateHz, amplitudeVpp), ct);
         return output.AmplitudeVpp <= bench.Limits.MaxAmplitudeVpp * (1 + 1e-6)
             ? output
             : throw new ValueRefusedException(

@@ -29,7 +29,7 @@ internal static class FramePacking
         }
 
         Multiplexing multiplexing = plan.Format.Multiplexing;
-        int lanes = multiplexing == Multiplexing.FourOutputs ? 2 : 1;
+        int lanes = plan.Format.Lanes;
         FrameFit fitOneLane = UploadPlan.FitWithin(batch, longest);
         return new ChannelCapabilities(CanRepeatNoise: false, lanes * batch, longest)
         {
@@ -40,6 +40,13 @@ internal static class FramePacking
             Parameters = parameters,
         };
     }
+
+    /// <summary>How many of an upload's frames go on Y. None if that would leave X without any.</summary>
+    /// <param name="upload">As <see cref="Pack"/> gives it.</param>
+    public static int CountOnY(ChannelQuery query, int[] upload, int lanes) =>
+        lanes == 1 || query.PolarisationOf(upload[0]) == Polarisation.Y
+            ? 0
+            : upload.Count(frame => query.PolarisationOf(frame) == Polarisation.Y);
 
     /// <summary>The frames of each upload by index, in the order of sending: X's, and then Y's.</summary>
     /// <remarks>A ± pair stays side by side, and a coin decides which comes first.</remarks>

@@ -22,10 +22,11 @@ internal sealed record BenchFile
             );
         }
 
-        Settings = SettingsBinder.Bind<BenchSettings>(_root);
+        Settings = BenchPolarisations.Completed(SettingsBinder.Bind<BenchSettings>(_root));
         FunctionSections.Check(this);
         CheckAddresses();
         CheckSignalPath();
+        BenchPolarisations.Check(this);
         CheckLimits();
     }
 
@@ -92,9 +93,9 @@ internal sealed record BenchFile
     {
         (AwgSection awg, ScopeSection scope, SignalSection signal) = (Settings.Awg, Settings.Scope, Settings.Signal);
         Require(
-            awg.Channels is [int i, int q] && i != q,
+            awg.Channels.Count is 2 or 4 && awg.Channels.Distinct().Count() == awg.Channels.Count,
             "awg.channels",
-            "'awg.channels' must be two different outputs, I then Q, such as [1, 2]."
+            "'awg.channels' must be two different outputs, I then Q, such as [1, 2], or four (XI, XQ, YI, YQ)."
         );
         Require(
             scope.Channels.Count is 2 or 4 && scope.Channels.Distinct().Count() == scope.Channels.Count,

@@ -43,6 +43,10 @@ internal sealed record BenchSettings
     [Setting("recovery", "What happens after a fault.")]
     public RecoverySection Recovery { get; init; } = new();
 
+    /// <summary>The AWG's outputs that play. With one polarisation, any of Y's stay off.</summary>
+    public IReadOnlyList<int> AwgOutputs =>
+        Signal.Multiplexing == Multiplexing.FourOutputs ? Awg.Channels : [.. Awg.Channels.Take(2)];
+
     /// <summary>The instruments that the file names and that we drive.</summary>
     public IEnumerable<InstrumentSection> Instruments =>
         new InstrumentSection?[] { Awg, Scope, Laser, Attenuator, PowerMeter }
@@ -89,6 +93,16 @@ internal sealed record SignalSection
     )]
     public double TransmitterSkewPs { get; init; }
 
+    [Setting("transmitter_skew_y_ps", "With four AWG outputs, the same for YQ. Left out, 0.", Min = -1e9, Max = 1e9)]
+    public double? TransmitterSkewYPs { get; init; }
+
+    [Setting(
+        "multiplexing",
+        "How a second polarisation is made: none, four-outputs, or delay-and-add for an emulator. "
+            + "Left out, four-outputs if the AWG has four channels."
+    )]
+    public Multiplexing? Multiplexing { get; init; }
+
     [Setting(
         "equaliser_taps",
         "The span of the receiver's linear equaliser, in symbols.",
@@ -110,6 +124,8 @@ internal sealed record SignalSection
             DispersionPsPerNm = DispersionPsPerNm,
             WavelengthNm = WavelengthNm ?? 1550,
             TransmitterSkewSeconds = TransmitterSkewPs * 1e-12,
+            TransmitterSkewYSeconds = (TransmitterSkewYPs ?? 0) * 1e-12,
+            Multiplexing = Multiplexing ?? Dsp.Multiplexing.None,
         };
 }
 

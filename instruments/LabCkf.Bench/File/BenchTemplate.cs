@@ -24,6 +24,7 @@ internal static class BenchTemplate
         roll_off = 0.1
         headroom_db = 12                 # the DAC's full scale over the RMS of I or Q
         # coupling = "ac"                # or "dc", if a steady voltage reaches the modulator; left out, it is measured
+        # multiplexing = "none"          # "delay-and-add" if an emulator makes a second polarisation
         # dispersion_ps_per_nm = 0       # +17 for each km of standard fibre
         # wavelength_nm = 1550           # set on the laser, attenuator and meter
 
@@ -35,10 +36,10 @@ internal static class BenchTemplate
 
         [awg]
         address = ""
-        channels = [1, 2]                # I, Q. An M8195A with two channels has [1, 4]
+        channels = [1, 2]                # I, Q (a two-channel M8195A has [1, 4]); or XI, XQ, YI, YQ
         amplitude_vpp = 0.25
         # model = "M8195A"               # any instrument may have one; with them, --dry-run shows the SCPI too
-        # extended_memory = true         # M8195A: far longer uploads, up to 29 GBd, on [1, 4]
+        # extended_memory = true         # M8195A: far longer uploads, up to 29 GBd on [1, 4], or 14 GBd on four
 
         [scope]
         address = ""

@@ -73,7 +73,7 @@ internal abstract record InstrumentSection(string Table, string Role)
 
 internal sealed record AwgSection() : InstrumentSection("awg", "AWG")
 {
-    [Setting("channels", "The outputs for I and Q, such as [1, 2].", Min = 1, Max = 8)]
+    [Setting("channels", "The outputs for I and Q, such as [1, 2], or for XI, XQ, YI and YQ.", Min = 1, Max = 8)]
     public required IReadOnlyList<int> Channels { get; init; }
 
     [Setting("amplitude_vpp", "Peak-to-peak volts at the DAC's full scale.", Min = 0)]
@@ -89,7 +89,8 @@ internal sealed record AwgSection() : InstrumentSection("awg", "AWG")
 
     [Setting(
         "extended_memory",
-        "Plays from an M8195A's extended memory: far longer waveforms, on outputs 1 and 4, at half the rate."
+        "Plays from an M8195A's extended memory: far longer waveforms, on outputs 1 and 4 at half the rate, or on "
+            + "all four at a quarter."
     )]
     public bool ExtendedMemory { get; init; }
 
@@ -113,6 +114,7 @@ internal sealed record AwgSection() : InstrumentSection("awg", "AWG")
         base.Options(log) with
         {
             ExtendedMemory = ExtendedMemory,
+            AwgOutputCount = Channels.Count,
         };
 }
 

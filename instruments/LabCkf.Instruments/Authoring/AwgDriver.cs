@@ -111,26 +111,26 @@ public abstract class AwgDriver(DriverContext context) : Driver(context), IAwg
 
     private async Task<AwgSettings> ReadBackAsync(ScpiTurn turn, AwgSettings wanted)
     {
-        AwgSettings actual = wanted;
+        AwgSettings actual = wanted with { AmplitudeVpp = 0 };
         foreach (int channel in wanted.Channels)
         {
-            actual = new(
-                wanted.Channels,
-                RequireReadBack(
-                    wanted.SampleRateHz,
-                    await ReadSampleRateHzAsync(turn, channel),
-                    RateTolerance * wanted.SampleRateHz,
-                    "sample rate",
-                    "Sa/s"
-                ),
-                RequireReadBack(
-                    wanted.AmplitudeVpp,
-                    await ReadAmplitudeVppAsync(turn, channel),
-                    AmplitudeTolerance * wanted.AmplitudeVpp,
-                    "amplitude",
-                    "Vpp"
-                )
+            double rateHz = RequireReadBack(
+                wanted.SampleRateHz,
+                await ReadSampleRateHzAsync(turn, channel),
+                RateTolerance * wanted.SampleRateHz,
+                "sample rate",
+                "Sa/s"
             );
+            double amplitudeVpp = RequireReadBack(
+                wanted.AmplitudeVpp,
+                await ReadAmplitudeVppAsync(turn, channel),
+                AmplitudeTolerance * wanted.AmplitudeVpp,
+                "amplitude",
+                "Vpp"
+            );
+
+            // The highest, since the caller holds it to a limit.
+            actual = new(wanted.Channels, rateHz, Math.Max(actual.AmplitudeVpp, amplitudeVpp));
         }
 
         return actual;

@@ -23,7 +23,7 @@ internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
     {
         get
         {
-            AwgCapabilities limits = Limits(Model, Options.ExtendedMemory);
+            AwgCapabilities limits = Limits(Model, Options.ExtendedMemory, Options.AwgOutputCount);
             int[] outputs = [.. limits.Outputs.Intersect(_licensed).Except(_isTwoChannelM8194 ? [3] : [])];
             return limits with { ChannelCount = outputs.Length, Outputs = outputs };
         }
@@ -33,10 +33,13 @@ internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
 
     private protected override IReadOnlyList<int> AllOutputs => _licensed;
 
-    /// <summary>Extended memory feeds two channels at half the DAC's rate.</summary>
-    private int Divider => Options.ExtendedMemory ? 2 : 1;
+    /// <summary>Extended memory feeds two channels at half the DAC's rate, or four at a quarter.</summary>
+    private int Divider =>
+        !Options.ExtendedMemory ? 1
+        : Options.AwgOutputCount > 2 ? 4
+        : 2;
 
-    public static AwgCapabilities Limits(string model, bool extendedMemory)
+    public static AwgCapabilities Limits(string model, bool extendedMemory, int outputs)
     {
         var limits = new AwgCapabilities
         {
@@ -58,6 +61,13 @@ internal sealed class KeysightM819x(DriverContext context) : AwgDriver(context)
             },
 
             // Twice the documented granularity, as Keysight's own tools use to avoid a sequencer fault.
+            _ when extendedMemory && outputs > 2 => limits with
+            {
+                SampleRatesHz = [new(13.44e9, 16.25e9)],
+                Granularity = 128,
+                MinLength = 640,
+                MaxLength = 1 << 29,
+            },
             _ when extendedMemory => limits with
             {
                 ChannelCount = 2,

@@ -25,7 +25,13 @@ internal sealed record SignalFormat(double SymbolRateHz, double RollOff = 0.1)
     /// <summary>How late Q reaches the modulator. It is sent that much earlier.</summary>
     public double TransmitterSkewSeconds { get; init; }
 
+    /// <summary>The same for YQ, with four outputs.</summary>
+    public double TransmitterSkewYSeconds { get; init; }
+
     public Multiplexing Multiplexing { get; init; }
+
+    /// <summary>The polarisations that carry symbols of their own.</summary>
+    public int Lanes => Multiplexing == Multiplexing.FourOutputs ? 2 : 1;
 
     /// <summary>The RMS of I and of Q, full scale being 1.</summary>
     public double DriveRms => Math.Pow(10, -HeadroomDb / 20);
@@ -49,7 +55,9 @@ internal sealed record SignalFormat(double SymbolRateHz, double RollOff = 0.1)
         Require(RollOff, 0.01, 1, "roll-off", "");
         Require(HeadroomDb, 0, 40, "headroom", " dB");
         Require(WavelengthNm, 400, 2500, "wavelength", " nm");
-        Require(TransmitterSkewSeconds * 1e12, -1e15 / SymbolRateHz, 1e15 / SymbolRateHz, "transmitter skew", " ps");
+        double mostSkewPs = 1e15 / SymbolRateHz;
+        Require(TransmitterSkewSeconds * 1e12, -mostSkewPs, mostSkewPs, "transmitter skew", " ps");
+        Require(TransmitterSkewYSeconds * 1e12, -mostSkewPs, mostSkewPs, "transmitter skew on Y", " ps");
         double mostPsPerNm = Math.Floor(2000 / (this with { DispersionPsPerNm = 1 }).DispersionSymbols);
         Require(DispersionPsPerNm, -mostPsPerNm, mostPsPerNm, "dispersion", " ps/nm");
     }

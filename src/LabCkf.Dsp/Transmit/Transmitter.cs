@@ -9,23 +9,27 @@ internal sealed class Transmitter : ITransmitter
         if (plan.Format.Multiplexing != Multiplexing.FourOutputs)
         {
             return request.FramesOnY.Count == 0
-                ? Shape(request, frames, SymbolLoop.Lay(plan, frames, seed, request.Coupling))
+                ? Shape(request, Polarisation.X, SymbolLoop.Lay(plan, frames, seed, request.Coupling))
                 : throw new ArgumentException("Only four outputs carry frames of their own on Y.", nameof(request));
         }
 
         (SymbolLoop onX, SymbolLoop onY) = SymbolLoop.LayBoth(plan, frames, request.FramesOnY, seed, request.Coupling);
-        Upload x = Shape(request, frames, onX);
-        Upload y = Shape(request, request.FramesOnY, onY);
+        Upload x = Shape(request, Polarisation.X, onX);
+        Upload y = Shape(request, Polarisation.Y, onY);
         return x with { Y = y, CaptureSamples = Math.Max(x.CaptureSamples, y.CaptureSamples) };
     }
 
-    private static Upload Shape(UploadRequest request, IReadOnlyList<Frame> frames, SymbolLoop loop)
+    private static Upload Shape(UploadRequest request, Polarisation polarisation, SymbolLoop loop)
     {
         (UploadPlan plan, _, _, Predistortion? predistortion) = request;
+        (IReadOnlyList<Frame> frames, double skewSeconds) =
+            polarisation == Polarisation.X
+                ? (request.Frames, plan.Format.TransmitterSkewSeconds)
+                : (request.FramesOnY, plan.Format.TransmitterSkewYSeconds);
         SignalFormat format = plan.Format with { HeadroomDb = request.HeadroomDb ?? plan.Format.HeadroomDb };
         Resampler shaper = Resampler.RootRaisedCosine(plan.Format.RollOff);
         using var scratch = new Scratch();
-        double earlySymbols = plan.Format.TransmitterSkewSeconds * plan.Format.SymbolRateHz;
+        double earlySymbols = skewSeconds * plan.Format.SymbolRateHz;
         int overlap = shaper.Taps + (int)Math.Abs(earlySymbols);
         Signal symbols = loop.Unroll(-overlap, scratch.Signal(loop.Length + (2 * overlap)));
 

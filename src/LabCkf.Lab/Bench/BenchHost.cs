@@ -147,6 +147,7 @@ internal sealed class BenchHost(
     /// <summary>The file that brings the bench up where the work starts. Its limits are checked first.</summary>
     private static BenchFile AtStart(BenchRequest request, BenchFile file)
     {
+        file = file.WithPolarisations(request.Polarisations);
         RequireLimits(request, BenchParameters.Of(file));
         OperatingPoint start = StartOf(request, file.Settings).Only(key => !RecoverySettings.Owns(key));
         return file with { Settings = SettingPath.With(file.Settings, start.Settings), Functions = request.Functions };

@@ -12,6 +12,9 @@ internal sealed record BenchRequest(string Bench, double SnrDb, RecoveryChoice R
 
     public BenchFunctions Functions { get; init; } = BenchFunctions.None;
 
+    /// <summary>Null for as many as the bench sends.</summary>
+    public int? Polarisations { get; init; }
+
     public IReadOnlyList<TunedSetting> Tune { get; init; } = [];
 
     public OperatingPoint Held { get; init; } = OperatingPoint.None;

@@ -43,7 +43,12 @@ internal static class DryRun
                 Scope = scope,
                 Laser = Twin(bench.Laser, VirtualModels.Lasers) ?? VirtualBenchSettings.None,
                 Attenuator = Twin(bench.Attenuator, VirtualModels.Attenuators) ?? VirtualBenchSettings.None,
-                Link = new VirtualLinkSettings { Optical = false, SymbolRateBaud = bench.Signal.SymbolRateBaud },
+                Link = new VirtualLinkSettings
+                {
+                    Optical = false,
+                    SymbolRateBaud = bench.Signal.SymbolRateBaud,
+                    Polarisations = bench.Signal.Format.Lanes,
+                },
                 PowerMeter = Twin(bench.PowerMeter, VirtualModels.PowerMeters) ?? VirtualBenchSettings.None,
             },
             new VirtualQuirks { DualPowerSensors = bench.PowerMeter?.Input is not null }
@@ -72,7 +77,7 @@ internal static class DryRun
                     : "on a screen fitted to the signal."
             );
         yield return Invariant(
-            $"Set the AWG's outputs {string.Join(" and ", bench.Awg.Channels)} to {bench.Awg.AmplitudeVpp} "
+            $"Set the AWG's outputs {string.Join(" and ", bench.AwgOutputs)} to {bench.Awg.AmplitudeVpp} "
         ) + Invariant($"Vpp (limit {bench.Limits.MaxAmplitudeVpp} Vpp).");
         if (bench.Signal.WavelengthNm is { } wavelengthNm)
         {
@@ -95,7 +100,8 @@ internal static class DryRun
             ) + Invariant($"ramp to {attenuator.AttenuationDb} dB {ramp} (limit {bench.Limits.MinAttenuationDb} dB).");
         }
 
-        yield return Invariant($"Play {order}-QAM at {Si.Format(bench.Signal.SymbolRateBaud, "Bd")} and ")
+        string both = bench.Signal.Format.Multiplexing == Multiplexing.None ? "" : " on both polarisations";
+        yield return Invariant($"Play {order}-QAM{both} at {Si.Format(bench.Signal.SymbolRateBaud, "Bd")} and ")
             + Invariant($"{LinkAdvice.Short(bench.Awg.AmplitudeVpp / 2 * bench.Signal.Format.DriveRms, "V")} RMS, ")
             + "capture it, and time two training iterations.";
         yield return $"Go to the safe state: {string.Join(", ", SafeState.Steps(bench).Select(step => step.Action))}.";

@@ -33,6 +33,7 @@ internal static class ExperimentWiring
             experiment.Seed
         )
         {
+            Polarisations = experiment.Polarisations,
             Tune = experiment.Tune ?? [],
             Held = experiment.Held,
             IsVirtualBenchAcCoupled = experiment.IsVirtualBenchAcCoupled,

@@ -1,0 +1,36 @@
+using LabCkf.Dsp;
+
+namespace LabCkf.Bench;
+
+/// <summary>Carrier recovery for all that one upload carried.</summary>
+internal static class UploadRecovery
+{
+    /// <summary>One received frame for each frame sent. In a test, it holds an emulator's copy too.</summary>
+    /// <param name="sent">Without the recovery's pilots: X's frames, and then any of Y's own.</param>
+    /// <param name="equalised">As in <see cref="Reception.Frames"/>. They are overwritten.</param>
+    public static ReceivedFrame[] RecoverUpload(
+        this ICarrierRecovery recovery,
+        Upload upload,
+        IReadOnlyList<Frame> sent,
+        IReadOnlyList<ReceivedFrame> equalised,
+        bool isTest
+    )
+    {
+        Multiplexing multiplexing = upload.Format.Multiplexing;
+        bool wantsCopies = isTest && multiplexing == Multiplexing.DelayAndAdd;
+        Polarisation? PolarisationAt(int place) =>
+            multiplexing == Multiplexing.None ? null
+            : place < upload.Loop.Frames.Count ? Polarisation.X
+            : Polarisation.Y;
+
+        var recovered = new ReceivedFrame[wantsCopies ? 2 * sent.Count : sent.Count];
+        Parallel.For(0, recovered.Length, place =>
+        {
+            ReceivedFrame frame = recovery.RecoverAsArrived(sent[place % sent.Count], equalised[place], isTest);
+            recovered[place] = frame with { Polarisation = PolarisationAt(place) };
+        });
+        return wantsCopies
+            ? [.. recovered.Zip(recovered[sent.Count..], (first, copy) => first with { DelayedCopy = copy })]
+            : recovered;
+    }
+}
