@@ -6,12 +6,7 @@ internal static class CheckCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var file = new Argument<string>("bench")
-        {
-            HelpName = "FILE|virtual",
-            Description = $"The bench file. Default: {BenchName.DefaultFile}.",
-            Arity = ArgumentArity.ZeroOrOne,
-        };
+        Argument<string> file = BenchArgument();
         var dryRun = new Option<bool>("--dry-run")
         {
             Description = "Print what would be sent, and contact no instrument.",
@@ -57,6 +52,14 @@ internal static class CheckCommand
         return command;
     }
 
+    public static Argument<string> BenchArgument() =>
+        new("bench")
+        {
+            HelpName = "FILE|virtual",
+            Description = $"The bench file. Default: {BenchName.DefaultFile}.",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
+
     private static void Print(Terminal terminal, CheckReport report)
     {
         PrintRows(terminal, "Sent and received", report.Findings());
@@ -65,6 +68,6 @@ internal static class CheckCommand
         terminal.Print("", report.Forecast?.ToString(), $"Pictures: {report.Page}");
     }
 
-    private static void PrintRows(Terminal terminal, string heading, IEnumerable<(string Name, string Value)> rows) =>
+    public static void PrintRows(Terminal terminal, string heading, IEnumerable<(string Name, string Value)> rows) =>
         terminal.Print([heading, .. rows.Select(row => $"  {row.Name, -19} {row.Value}"), ""]);
 }

@@ -25,7 +25,7 @@ internal sealed class BenchCheck
             .Without(RequestKey.Bench, RequestKey.Window, RequestKey.Order, RequestKey.Seed, RequestKey.Out)
             .Without(SweepFile.SnrKey)
             .Refuse("in bench check");
-        _experiment = Load(named, request, context);
+        _experiment = BenchVisit.Load(named, request, context);
         _context = context;
         _folder = request.Text(RequestKey.Out) ?? "bench-check";
     }
@@ -45,76 +45,16 @@ internal sealed class BenchCheck
         await DryRun.PrintAsync(bench, _experiment.Order, output, cancellation);
     }
 
-    public async Task<CheckReport> RunAsync(CancellationToken cancellation)
-    {
-        BenchRequest request = _experiment.ToBenchRequest();
-        using VirtualTestBed? simulator = VirtualBenchFile.StartIfAsked(request);
-        Testbed testbed = await BenchHost.OpenTestbedAsync(
-            request,
-            simulator,
-            _context.Clock,
-            _context.Observer.Report,
+    public Task<CheckReport> RunAsync(CancellationToken cancellation) =>
+        BenchVisit.RunAsync(
+            _experiment,
+            _context,
+            (testbed, seed) => CheckAsync(testbed, seed, cancellation),
             cancellation
         );
-        CheckReport report;
-        try
-        {
-            report = await CheckAsync(testbed, request.ProbeSeed(_context.Clock), cancellation);
-        }
-        catch (Exception error)
-        {
-            await testbed.CloseAfterAsync(error);
-            throw;
-        }
-
-        await testbed.DisposeAsync();
-        return report;
-    }
-
-    private static Experiment Load(string? named, Request request, LabContext context)
-    {
-        if (named is not null && request.Find(RequestKey.Bench) is { } again)
-        {
-            throw new BadInputException($"Both '{named}' and {again.Origin} name the bench. Give one of them.");
-        }
-
-        Experiment experiment = ExperimentLoader.Load(request, Purpose.Train, context);
-        string bench = experiment.Bench ?? (named is { Length: > 0 } ? named : BenchName.DefaultFile);
-        if (BenchName.IsVirtual(bench))
-        {
-            return experiment with { Bench = Experiment.VirtualBench };
-        }
-
-        if (request.Find(SweepFile.SnrKey) is { } snr)
-        {
-            throw new BadInputException(
-                $"{snr.Origin} has no effect on a bench file. It applies to the virtual bench."
-            );
-        }
-
-        if (named is null && experiment.Bench is null && !File.Exists(bench))
-        {
-            throw new BadInputException(
-                $"There is no {bench} here. Name a bench file or 'virtual', or write one with: labckf bench init"
-            );
-        }
-
-        return experiment with
-        {
-            Bench = bench,
-        };
-    }
 
     private async Task<CheckReport> CheckAsync(Testbed testbed, ulong probeSeed, CancellationToken ct)
     {
-        // Whoever comes to a bench that was left live wants it dark, and the check would light it again.
-        if (testbed.WasFoundLive)
-        {
-            throw new ChannelFailedException(
-                "The bench was found live, so nothing was switched on or checked. Run this command again to check it."
-            );
-        }
-
         OnIdentified?.Invoke(CheckReport.Instruments(testbed));
         using BenchSession session = await BenchSession.StartAsync(testbed, probeSeed, ct);
         Frame[] frames = session.ProbeFrames(Qam.Create(_experiment.Order), ProbeSymbols);
