@@ -22,26 +22,35 @@ public class LargeAlphabetBenchmarks
     [Params(64, 256, 1024)]
     public int Order { get; set; }
 
+    /// <summary>How far the points lie from QAM's: as when training starts, and with no symmetry left.</summary>
+    [Params(0.1, 0.4)]
+    public double JitterSpacings { get; set; }
+
     [Params(2048, 8192, 100_000)]
     public int Symbols { get; set; }
 
     [GlobalSetup]
     public void Setup()
     {
-        _points = Qam.Create(Order);
+        // Exact QAM would tie at every quarter turn, which is searched in one sector instead.
+        var random = new SeededRandom(1);
+        double jitter = JitterSpacings * Math.Sqrt(6.0 / Order);
+        double[] grid = Qam.Create(Order).Coordinates.ToArray();
+        _points = new Constellation([.. grid.Select(part => part + (jitter * random.NextGaussian()))]);
         _sent = SymbolSequences.Uniform(Order, Symbols, 1);
         (float[] i, float[] q) = new Frame(_points, _sent).Modulate();
         GaussianNoise.Add(1, (float)Math.Sqrt(Variance / 2), i, q);
         (_received, _output, _gradient) = (new ReceivedFrame(i, q), new float[Symbols], new double[2 * Order]);
     }
 
+    /// <summary>The search of the first release.</summary>
     [BenchmarkCategory("Search"), Benchmark(Baseline = true)]
     public void SearchAll() =>
         PhaseSearch.Search<LanesNative>(_points.Points, _received.Samples, TestPhases, Window, _output);
 
     [BenchmarkCategory("Search"), Benchmark]
-    public void SearchNear() =>
-        CellPhaseSearch.Search<LanesNative>(_points.Points, _received.Samples, TestPhases, Window, _output);
+    public void SearchBounded() =>
+        BoundedPhaseSearch<LanesNative>.Search(_points.Points, _received.Samples, TestPhases, Window, _output);
 
     [BenchmarkCategory("Gradient"), Benchmark(Baseline = true)]
     public double GradientAll() =>

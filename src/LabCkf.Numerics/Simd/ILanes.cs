@@ -44,6 +44,9 @@ internal interface ILanes<T>
     /// <summary>The result for NaN depends on the processor.</summary>
     static abstract T Max(T a, T b);
 
+    /// <summary>The lesser of each two neighbouring lanes: those of a, and then those of b.</summary>
+    static abstract T MinOfPairs(T a, T b);
+
     static abstract T Sqrt(T a);
 
     static abstract T Abs(T a);

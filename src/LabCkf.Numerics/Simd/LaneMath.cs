@@ -21,6 +21,40 @@ internal static class LaneMath
         return T.ToScalar(T.Min(x, T.Shuffle(x, lanes ^ T.CreateBits(1))));
     }
 
+    /// <summary>Whole numbers from 0 to under 2²³, as 32-bit integers.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T IndexBits<T>(T x)
+        where T : unmanaged, ILanes<T> => (x + T.Create(1 << 23)) & T.CreateBits((1 << 23) - 1);
+
+    /// <summary>⌊x/divisor⌋ for whole numbers from 0 to 2²⁰.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T Quotient<T>(T x, int divisor)
+        where T : unmanaged, ILanes<T> =>
+        T.Round(T.MultiplyAdd(x + T.Create(0.5f), T.Create(1f / divisor), T.Create(-0.5f)));
+
+    /// <summary>The angle of i + jq, from 0 to 1 turn, with an error under 1e-7.</summary>
+    /// <remarks>The polynomial is 4.4.49 of Abramowitz and Stegun.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T AngleTurns<T>(T i, T q)
+        where T : unmanaged, ILanes<T>
+    {
+        T across = T.Abs(i);
+        T up = T.Abs(q);
+        T x = T.Min(across, up) / T.Max(T.Max(across, up), T.Create(1e-30f));
+        T x2 = x * x;
+        T p = T.MultiplyAdd(T.Create(0.0028662257f), x2, T.Create(-0.0161657367f));
+        p = T.MultiplyAdd(p, x2, T.Create(0.0429096138f));
+        p = T.MultiplyAdd(p, x2, T.Create(-0.0752896400f));
+        p = T.MultiplyAdd(p, x2, T.Create(0.1065626393f));
+        p = T.MultiplyAdd(p, x2, T.Create(-0.1420889944f));
+        p = T.MultiplyAdd(p, x2, T.Create(0.1999355085f));
+        p = T.MultiplyAdd(p, x2, T.Create(-0.3333314528f));
+        T turns = T.MultiplyAdd(p, x2, T.Create(1f)) * (x * T.Create(1 / MathF.Tau));
+        turns = T.Select(T.LessThan(across, up), T.Create(0.25f) - turns, turns);
+        turns = T.Select(T.LessThan(i, default), T.Create(0.5f) - turns, turns);
+        return T.Select(T.LessThan(q, default), T.Create(1f) - turns, turns);
+    }
+
     /// <summary>2^x for x up to 127, with a relative error under 5e-7. Below −125 it gives 2^−125.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Exp2<T>(T x)

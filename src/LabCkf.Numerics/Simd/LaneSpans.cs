@@ -32,6 +32,11 @@ internal static class LaneSpans
     public static T First<T>(int count)
         where T : unmanaged, ILanes<T> => T.LessThan(T.FromInt32Bits(T.CountingBits(0)), T.Create(count));
 
+    /// <summary>The length rounded up to a whole number of vectors.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int WholeVectors<T>(int length)
+        where T : unmanaged, ILanes<T> => (length + T.Count - 1) & -T.Count;
+
     /// <summary>All but one vector of stack memory, moved to where no vector straddles two cache lines.</summary>
     public static Span<T> Aligned<T>(Span<T> stackMemory)
         where T : unmanaged, ILanes<T>

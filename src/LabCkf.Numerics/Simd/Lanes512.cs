@@ -61,6 +61,14 @@ internal readonly struct Lanes512 : ILanes<Lanes512>
     public static Lanes512 Max(Lanes512 a, Lanes512 b) => new(Vector512.MaxNative(a._lanes, b._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes512 MinOfPairs(Lanes512 a, Lanes512 b)
+    {
+        (Vector512<ulong> low, Vector512<ulong> high) = (a._lanes.AsUInt64(), b._lanes.AsUInt64());
+        Vector512<float> even = Vector512.Narrow(low, high).AsSingle();
+        return new(Vector512.MinNative(even, Vector512.Narrow(low >>> 32, high >>> 32).AsSingle()));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 Sqrt(Lanes512 a) => new(Vector512.Sqrt(a._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

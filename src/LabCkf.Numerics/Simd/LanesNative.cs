@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace LabCkf.Numerics;
 
@@ -58,6 +59,22 @@ internal readonly struct LanesNative : ILanes<LanesNative>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static LanesNative Max(LanesNative a, LanesNative b) => new(Vector.MaxNative(a._lanes, b._lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanesNative MinOfPairs(LanesNative a, LanesNative b)
+    {
+        // Narrowing is slow on AVX2, which has no instruction for it.
+        if (Avx2.IsSupported && Count == Vector256<float>.Count)
+        {
+            (Vector256<float> x, Vector256<float> y) = (a._lanes.AsVector256(), b._lanes.AsVector256());
+            Vector256<float> byHalves = Avx.Min(Avx.Shuffle(x, y, 0b10_00_10_00), Avx.Shuffle(x, y, 0b11_01_11_01));
+            return new(Avx2.Permute4x64(byHalves.AsDouble(), 0b11_01_10_00).AsSingle().AsVector());
+        }
+
+        (Vector<ulong> low, Vector<ulong> high) = (a._lanes.As<float, ulong>(), b._lanes.As<float, ulong>());
+        Vector<float> even = Vector.Narrow(low, high).As<uint, float>();
+        return new(Vector.MinNative(even, Vector.Narrow(low >>> 32, high >>> 32).As<uint, float>()));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static LanesNative Sqrt(LanesNative a) => new(Vector.SquareRoot(a._lanes));

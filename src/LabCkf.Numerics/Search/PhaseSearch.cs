@@ -9,7 +9,9 @@ namespace LabCkf.Numerics;
 /// </summary>
 /// <remarks>
 /// The window is the total number of symbols: for sample n it runs from n − ⌊W/2⌋ for W samples, cut short at the ends.
-/// The search is exact up to single-precision ties. In the kernel here every sample meets every point at every phase.
+/// The search is exact up to single-precision ties.
+/// In the kernel here every sample meets every point at every phase, which suits only small searches.
+/// <see cref="BoundedPhaseSearch{T}"/> takes the rest.
 /// </remarks>
 internal static class PhaseSearch
 {
@@ -30,17 +32,13 @@ internal static class PhaseSearch
         int sectors = 1
     )
     {
-        if (CellPhaseSearch.Pays(alphabet.Length, samples.Length))
+        if (Lanes512.IsSupported)
         {
-            CellPhaseSearch.Search(alphabet, samples, testPhases, window, phaseTurns, sectors);
-        }
-        else if (Lanes512.IsSupported)
-        {
-            Search<Lanes512>(alphabet, samples, testPhases, window, phaseTurns, sectors);
+            SearchFastest<Lanes512>(alphabet, samples, testPhases, window, phaseTurns, sectors);
         }
         else
         {
-            Search<LanesNative>(alphabet, samples, testPhases, window, phaseTurns, sectors);
+            SearchFastest<LanesNative>(alphabet, samples, testPhases, window, phaseTurns, sectors);
         }
     }
 
@@ -129,6 +127,35 @@ internal static class PhaseSearch
         }
 
         ArrayPool<float>.Shared.Return(scratch);
+    }
+
+    private static void SearchFastest<T>(
+        PointSet alphabet,
+        PointSet samples,
+        int testPhases,
+        int window,
+        Span<float> phaseTurns,
+        int sectors
+    )
+        where T : unmanaged, ILanes<T>
+    {
+        if (BoundsPay(alphabet.Length, samples.Length, testPhases, window, sectors))
+        {
+            BoundedPhaseSearch<T>.Search(alphabet, samples, testPhases, window, phaseTurns, sectors);
+        }
+        else
+        {
+            Search<T>(alphabet, samples, testPhases, window, phaseTurns, sectors);
+        }
+    }
+
+    // Both times are rough fits, in nanoseconds a symbol on AVX2. Only their ratio matters.
+    private static bool BoundsPay(int order, int symbols, int testPhases, int window, int sectors)
+    {
+        double nsPerPoint = sectors == 1 ? 0.05 : 0.1;
+        double everyPointNs = (1.2 + (nsPerPoint * order)) * testPhases / sectors;
+        double boundedNs = 15 + (370.0 * order / symbols) + (600.0 / window);
+        return boundedNs < everyPointNs;
     }
 
     // |z − c|² = |z|² + (|c|² − 2z·c), and for −z the bracket is 2|c|² less itself.
