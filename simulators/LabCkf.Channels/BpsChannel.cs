@@ -58,14 +58,16 @@ internal sealed class BpsChannel(BpsSettings ownSettings, RecoveryKind? recovery
     protected override ReceivedFrame Propagate(BpsSettings settings, ChannelQuery query, Frame frame, ulong noiseSeed)
     {
         ICarrierRecovery receiver = _recovery.Create(settings);
-        (float[] i, float[] q) = receiver.OnLine(frame).Modulate();
+        Frame onLine = receiver.OnLine(frame);
+        (float[] i, float[] q) = onLine.Modulate();
         float[] rented = ArrayPool<float>.Shared.Rent(i.Length);
         Span<float> phaseRad = rented.AsSpan(0, i.Length);
         DrawPhase(settings, SeededRandom.Derive(noiseSeed, 0), phaseRad);
         Rotation.Apply(phaseRad, 1 / MathF.Tau, i, q);
         AddNoise(SeededRandom.Derive(noiseSeed, 1), settings.SnrDb, i, q);
+        Arrival? arrival = query.KeepsArrivals ? Arrival.CopyOf(onLine, new(i, q)) : null;
         ReceivedFrame received = receiver.RecoverInPlace(frame, i, q, query.IsTest, phaseRad);
         ArrayPool<float>.Shared.Return(rented);
-        return received;
+        return received with { Arrival = arrival };
     }
 }

@@ -18,6 +18,9 @@ internal sealed class KeyOption<T> : Option<T>, IKeyOption
     public KeyOption(string name, string key, string description)
         : base(name) => (_key, Description) = (key, description);
 
+    /// <summary>The flag sets its key to false.</summary>
+    public bool Negates { get; init; }
+
     public GivenSetting? Read(ParseResult parsed)
     {
         if (parsed.GetResult(this) is not { Implicit: false } result)
@@ -27,7 +30,7 @@ internal sealed class KeyOption<T> : Option<T>, IKeyOption
 
         object value = result.GetValueOrDefault<T>() switch
         {
-            bool flag => flag,
+            bool flag => flag != Negates,
             string[] words => words.Select(word => new SettingNode(word, Name)).ToList(),
             string text when !string.IsNullOrWhiteSpace(text) && !text.StartsWith("--", StringComparison.Ordinal) =>
                 text,

@@ -120,6 +120,15 @@ internal static class Options
     public static Option MaxQueries { get; } =
         Text("--max-queries", "stop.queries", "N", "A budget of channel queries for training.");
 
+    public static Option MaxUploads { get; } =
+        Text("--max-uploads", "stop.uploads", "N", "A budget of uploads for training.");
+
+    public static Option NoReplay { get; } =
+        new KeyOption<bool>("--no-replay", RequestKey.Replay, "Train on the bench itself, and not on a twin of it.")
+        {
+            Negates = true,
+        };
+
     public static Option MaxSeconds { get; } =
         Text("--max-seconds", "stop.seconds", "S", "A budget of time for training.");
 

@@ -26,6 +26,9 @@ internal interface IChannelHost : IAsyncDisposable
 
     TestSettings DefaultTest => new();
 
+    /// <summary>What makes twins of the channel for this experiment. Null where it can have none.</summary>
+    ITwinFitter? TwinsFor(Experiment experiment) => null;
+
     /// <summary>
     /// For the monitor, between iterations. It must change no result. Null where there is nothing to show.
     /// </summary>

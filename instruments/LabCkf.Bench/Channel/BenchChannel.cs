@@ -33,6 +33,7 @@ internal sealed class BenchChannel(
         {
             QueriesAtOnce = Math.Clamp(4_000_000 / link.Plan.MaxBatchSymbols, UploadsInFlight, 32),
             BlocksMean = link.Coupling == Coupling.Ac,
+            CanRecapture = true,
         };
 
     public ChannelUsage Usage => _usage with { Uploads = link.Uploads };
@@ -132,10 +133,14 @@ internal sealed class BenchChannel(
             WarnOfLostMean(frames[0].Constellation);
         }
 
+        Arrival?[] arrivals =
+        [
+            .. onLine.Zip(equalised, (sent, samples) => query.KeepsArrivals ? Arrival.CopyOf(sent, samples) : null),
+        ];
         ReceivedFrame[] recovered = receiver.RecoverUpload(measurement.Upload, frames, equalised, query.IsTest);
-        foreach ((int index, ReceivedFrame frame) in order.Zip(recovered))
+        foreach ((int index, ReceivedFrame frame, Arrival? arrival) in order.Zip(recovered, arrivals))
         {
-            results[index] = frame;
+            results[index] = frame with { Arrival = arrival };
         }
 
         Count(query with { Frames = frames }, measurement.Upload, measurement.Capture);

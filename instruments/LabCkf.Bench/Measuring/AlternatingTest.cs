@@ -18,6 +18,11 @@ internal static class AlternatingTest
         CancellationToken ct
     )
     {
+        if (test.Captures > 1)
+        {
+            return await ScoreRecapturedAsync(channel, sides, test, seed, ct);
+        }
+
         ScoreTally[] tallies = [.. sides.Select(_ => new ScoreTally())];
         var layout = new TestLayout(test, channel.Capabilities);
         int partsAtOnce = Math.Clamp(TestLayout.MostPartSymbols / layout.PartSymbols, 1, 16);
@@ -53,6 +58,44 @@ internal static class AlternatingTest
     {
         var layout = new TestLayout(test, channel);
         return layout.Runs * (((layout.FramesPerRun - 1) / layout.FramesPerQuery) + 1);
+    }
+
+    /// <summary>A run is the mean of its captures, which share their symbols and so do not count as independent.</summary>
+    private static async Task<Score[]> ScoreRecapturedAsync(
+        BenchChannel channel,
+        IReadOnlyList<(Transmission Sent, IDecoder? Decoder)> sides,
+        TestSettings test,
+        ulong seed,
+        CancellationToken ct
+    )
+    {
+        ScoreTally[] tallies = [.. sides.Select(_ => new ScoreTally())];
+        foreach (RunPart upload in new TestLayout(test, channel.Capabilities).Uploads)
+        {
+            foreach ((int side, (Transmission sent, IDecoder? decoder)) in sides.Index())
+            {
+                ChannelQuery query = Query(sent, upload, SeededRandom.Derive(seed, TestStream, upload.Run, side)) with
+                {
+                    MayRecapture = true,
+                };
+                Task scoring = Task.CompletedTask;
+                for (int capture = 1; capture <= test.Captures; capture++)
+                {
+                    IReadOnlyList<ReceivedFrame> received = await channel.SendAsync(query, ct);
+                    RunPart part = upload with { EndsRun = upload.EndsRun && capture == test.Captures };
+                    await scoring;
+                    scoring = Task.Run(
+                        () =>
+                            tallies[side].Add(part, Evaluator.ScoreRun(query.Frames, received, decoder, test.Metrics)),
+                        ct
+                    );
+                }
+
+                await scoring;
+            }
+        }
+
+        return [.. tallies.Select(tally => tally.Total)];
     }
 
     private static ChannelQuery Query(Transmission sent, RunPart part, ulong seed)

@@ -45,6 +45,8 @@ internal static class TrainCommand
             Options.Receiver,
             Options.Iterations,
             Options.MaxQueries,
+            Options.MaxUploads,
+            Options.NoReplay,
             Options.MaxSeconds,
             Options.Seed,
             Options.Runs,

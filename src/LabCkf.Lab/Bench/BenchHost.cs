@@ -118,6 +118,9 @@ internal sealed class BenchHost(
         CancellationToken cancellation
     ) => AlternatingTest.ScoreAsync(channel, sides, test, seed, cancellation);
 
+    public ITwinFitter TwinsFor(Experiment experiment) =>
+        new SymbolTwinFitter(channel.Capabilities, experiment.Recovery);
+
     public Task<LinkPreview?> PreviewAsync(PreviewRequest request, CancellationToken cancellation) =>
         Task.FromResult(BenchPreview.Of(channel, request.Result.Constellation));
 

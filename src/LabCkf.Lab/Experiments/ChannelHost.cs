@@ -1,3 +1,4 @@
+using LabCkf.Dsp;
 using LabCkf.Runs;
 
 namespace LabCkf.Wiring;
@@ -18,6 +19,9 @@ internal sealed class ChannelHost(Experiment experiment, ChannelContext context)
 
     // A model of their own, so that previews are no part of what the run counts.
     private IChannel Previews => field ??= experiment.CreateModel();
+
+    public ITwinFitter TwinsFor(Experiment experiment) =>
+        new SymbolTwinFitter(Channel.Capabilities, experiment.HasCarrier ? experiment.Recovery : null);
 
     public Task<LinkPreview?> PreviewAsync(PreviewRequest request, CancellationToken cancellation) =>
         IsHardware ? Task.FromResult<LinkPreview?>(null) : LinkPreview.SimulateAsync(Previews, request, cancellation);

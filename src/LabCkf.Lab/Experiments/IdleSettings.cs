@@ -17,7 +17,7 @@ internal static class IdleSettings
             .Concat(
                 experiment.Bench switch
                 {
-                    null => ["bench"],
+                    null => ["bench", "test.captures"],
                     Experiment.VirtualBench => ["channel", "bps.linewidth_hz", "bps.symbol_rate_baud"],
                     _ => ["channel", "bps.linewidth_hz", "bps.symbol_rate_baud", "bps.snr_db"],
                 }
@@ -35,6 +35,7 @@ internal static class IdleSettings
                     ("method", "method"),
                     ("stop", "method"),
                     ("final_test", "method"),
+                    (RequestKey.Replay, "method"),
                     ("start", "method"),
                     ("start_labels", "method"),
                 ]

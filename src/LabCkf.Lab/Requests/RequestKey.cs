@@ -24,6 +24,7 @@ internal static class RequestKey
     public const string Symmetry = "constraints.symmetry";
     public const string Rival = "rival";
     public const string BestPilotSpacing = "best_pilot_spacing";
+    public const string Replay = "replay";
     public const string Order = "order";
     public const string Polarisations = "polarisations";
     public const string Seed = "seed";

@@ -31,6 +31,7 @@ internal static class ResumeWork
         Experiment experiment = ExperimentLoader
             .LoadStored(resumption.Settings, run.Root, Request.Empty, context.Catalog)
             .AsItBegan(manifest);
+        experiment = experiment with { Replay = experiment.Replay ?? false };
         if (resumption.NeedsChannel && experiment is { Bench: { } benchFile, ReachesOutside: true })
         {
             // A mistake in it must leave the run as it is.

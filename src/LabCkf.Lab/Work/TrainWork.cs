@@ -7,6 +7,9 @@ internal static class TrainWork
     public static async Task<WorkResult> RunAsync(Request request, LabContext context, CancellationToken cancellation)
     {
         Experiment experiment = ExperimentLoader.Load(request, Purpose.Train, context);
+
+        // A stored run that does not say so began directly on its bench.
+        experiment = experiment.Replays ? experiment with { Replay = true } : experiment;
         string description =
             $"{experiment.Order} points trained{experiment.DescribeShaping()} "
             + $"by {experiment.Method.Name} on {experiment.DescribeChannel()}";

@@ -75,6 +75,12 @@ internal sealed partial record Experiment(Catalog Catalog)
     )]
     public bool? BestPilotSpacing { get; init; }
 
+    [Setting(
+        "replay",
+        "Trains on a twin that is fitted to a few uploads, and not on the channel itself. Unset: on a bench."
+    )]
+    public bool? Replay { get; init; }
+
     [Setting("constraints", "Limits on the constellation's shape.")]
     public Constraints Constraints { get; init; } = new();
 
@@ -106,6 +112,8 @@ internal sealed partial record Experiment(Catalog Catalog)
     public bool IsVirtualBenchAcCoupled { get; init; } = true;
 
     public bool EndsWithRival => Rival ?? FinalTest == FinalTest.Full;
+
+    public bool Replays => Replay ?? Bench is not null;
 
     public bool Tunes => Tune is [_, ..] || Predistortion is not null;
 

@@ -16,6 +16,9 @@ internal sealed record StopSettings
     [Setting("queries", "A budget of channel queries for training.", Min = 1)]
     public long? Queries { get; init; }
 
+    [Setting("uploads", "A budget of uploads for training. Where there is no AWG, a query counts as one.", Min = 1)]
+    public long? Uploads { get; init; }
+
     [Setting("seconds", "A budget of time for training.", Min = 0.001, Max = 1e8)]
     public double? Seconds { get; init; }
 
@@ -30,12 +33,18 @@ internal sealed record StopSettings
     [Setting("converged_block", "Iterations in such a block.", Min = 1, Max = MostIterations)]
     public int ConvergedBlock { get; init; } = 50;
 
+    /// <summary>The tighter of the two budgets, since a query of a trainer is one upload.</summary>
+    public long? Budget => Uploads < Queries ? Uploads : Queries ?? Uploads;
+
+    /// <summary>The limit that <see cref="Budget"/> comes from.</summary>
+    public StopReason BudgetLimit => Budget == Queries ? StopReason.Queries : StopReason.Uploads;
+
     public void RequireOneIteration(TrainerPlan plan)
     {
-        if (Queries < plan.QueriesPerIteration)
+        if (Budget < plan.QueriesPerIteration)
         {
             throw new BadInputException(
-                $"A budget of {Queries} queries is less than one iteration, which takes "
+                $"A budget of {Budget} {SettingKey.NameOf(BudgetLimit)} is less than one iteration, which takes "
                     + $"{plan.QueriesPerIteration} here. Raise it."
             );
         }

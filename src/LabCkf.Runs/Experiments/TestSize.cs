@@ -5,6 +5,10 @@ namespace LabCkf.Runs;
 /// </summary>
 internal sealed record TestSize
 {
+    // For each constellation. Together they place a gain on the default link to about ±0.012 bit.
+    private const int FewUploads = 6;
+    private const int CapturesOfFewUploads = 8;
+
     [Setting(
         "runs",
         "Independent runs in the test. Unset: 100, or fewer on a bench or an external channel.",
@@ -21,6 +25,32 @@ internal sealed record TestSize
     )]
     public int? Symbols { get; init; }
 
+    [Setting(
+        "captures",
+        "On a bench, how often each run's upload is captured. Unset: 1, or 8 in the default test after a replay.",
+        Min = 1,
+        Max = 1000
+    )]
+    public int? Captures { get; init; }
+
     public TestSettings On(IChannelHost host) =>
-        new() { Runs = Runs ?? host.DefaultTest.Runs, Symbols = Symbols ?? host.DefaultTest.Symbols };
+        new()
+        {
+            Runs = Runs ?? host.DefaultTest.Runs,
+            Symbols = Symbols ?? host.DefaultTest.Symbols,
+            Captures = Captures,
+        };
+
+    /// <summary>Unless the user has counted the runs: fewer uploads, each captured several times.</summary>
+    public TestSize WithFewUploads(IChannelHost host)
+    {
+        ChannelCapabilities channel = host.Channel.Capabilities;
+        return Runs is null && channel.CanRecapture && On(host).Symbols <= channel.RecapturedSymbols / channel.Lanes
+            ? this with
+            {
+                Runs = FewUploads * channel.Polarisations,
+                Captures = Captures ?? (CapturesOfFewUploads / channel.Polarisations),
+            }
+            : this;
+    }
 }

@@ -13,7 +13,7 @@ internal sealed record ResumeChanges(string? BenchFile = null, JsonObject? Progr
 /// <summary>Makes a stored run ready to go on. Nothing is written until <see cref="Begin"/>.</summary>
 internal sealed class Resumption
 {
-    private static readonly string[] OtherLimits = ["queries", "seconds", "converged_bits"];
+    private static readonly string[] OtherLimits = ["queries", "uploads", "seconds", "converged_bits"];
 
     private readonly RunFolder _run;
     private readonly ResumeChanges _changes;

@@ -57,6 +57,10 @@ internal sealed record IterationEvent(
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool Saturated { get; init; }
+
+    /// <summary>The rate is a twin's, and was not measured.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Foretold { get; init; }
 }
 
 /// <summary>The result so far, or what is in service, beside its baselines.</summary>

@@ -48,6 +48,11 @@ internal static class ResultsNotes
         yield return results.PerPolarisation is { } both ? TwoPolarisations(results.Test.Runs / 2, symbols, both)
         : results.Test.Runs == 1 ? $"One run of {symbols}, which gives no confidence interval."
         : Invariant($"Mean and 95% confidence interval over {results.Test.Runs} runs of {symbols}.");
+        if (results.Test.Captures is > 1 and var captures)
+        {
+            yield return Invariant($"Each run is the mean of {captures} captures of one upload.");
+        }
+
         string[] peaks =
         [
             .. from row in constellations

@@ -3,7 +3,11 @@ using System.Text.Json.Serialization;
 
 namespace LabCkf.Runs;
 
-internal sealed record TestExtent(int Runs, int Symbols) : StoredRecord;
+internal sealed record TestExtent(int Runs, int Symbols) : StoredRecord
+{
+    /// <summary>How often each run's upload was captured. Null for once.</summary>
+    public int? Captures { get; init; }
+}
 
 /// <summary>The "results" of run.json: the figures of what was tested, and all that it is compared with.</summary>
 internal sealed record TestResults : ScoreResult
@@ -59,7 +63,7 @@ internal sealed record TestResults : ScoreResult
         return new TestResults(Of(score, tuned))
         {
             Name = name,
-            Test = new TestExtent(runs, test.Symbols),
+            Test = new TestExtent(runs, test.Symbols) { Captures = test.Captures },
             AddedMetrics = added is [] ? null : added,
         };
     }

@@ -15,7 +15,7 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
 {
     private readonly TestSettings _size = experiment.Test.On(host) with { Metrics = experiment.Catalog.Metrics };
 
-    public LinkChoices Choices { get; } = new(host, experiment, observer);
+    public LinkChoices Choices { get; init; } = new(host, experiment, observer);
 
     public async Task<TestDecoder> FitDecoderAsync(Transmission sent, CancellationToken cancellation)
     {
@@ -93,7 +93,8 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
             _size.Symbols,
             experiment.Seed,
             cancellation,
-            experiment.DecoderMemory
+            experiment.DecoderMemory,
+            recaptures: _size.Captures > 1
         );
 
     /// <returns>The result's score first, and then those of the others.</returns>
@@ -104,7 +105,7 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
         CancellationToken cancellation
     )
     {
-        double symbols = (1.0 + others.Count) * _size.Runs * _size.Symbols;
+        double symbols = (1.0 + others.Count) * _size.Runs * _size.Symbols * (_size.Captures ?? 1);
         long? before = null;
         using IDisposable stage = observer.Stage("Testing", () =>
             (Math.Min(1, (host.Channel.Usage.Symbols - before) / symbols ?? 0), "")
@@ -116,7 +117,8 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
         }
 
         before = host.Channel.Usage.Symbols;
-        if (others.Count > 0 && host.AlternateAsync(sides, _size, experiment.Seed, cancellation) is { } inTurns)
+        bool takesTurns = others.Count > 0 || _size.Captures > 1;
+        if (takesTurns && host.AlternateAsync(sides, _size, experiment.Seed, cancellation) is { } inTurns)
         {
             return (await inTurns, true);
         }

@@ -11,6 +11,7 @@ internal sealed class LinkChoices
     private readonly LinkTrials _trials;
     private readonly PilotSpacingSearch? _spacing;
 
+    /// <param name="host">The channel itself, or a twin of it.</param>
     public LinkChoices(IChannelHost host, Experiment experiment, IRunObserver observer)
     {
         (_host, _experiment, _observer) = (host, experiment, observer);

@@ -15,20 +15,20 @@ internal sealed class StopRule(StopSettings stop)
     public TrainingState Start(TrainerPlan plan)
     {
         stop.RequireOneIteration(plan);
-        long? affordable = stop.Queries / plan.QueriesPerIteration;
+        long? affordable = plan.QueriesPerIteration == 0 ? null : stop.Budget / plan.QueriesPerIteration;
         int count = stop.Iterations
-            ?? (stop is { Queries: null, Seconds: null } ? plan.DefaultIterations : StopSettings.MostIterations);
+            ?? ((affordable, stop.Seconds) is (null, null) ? plan.DefaultIterations : StopSettings.MostIterations);
         return new TrainingState
         {
             Planned = (int)Math.Min(count, affordable ?? count),
-            PlannedBy = affordable < count ? StopReason.Queries : StopReason.Iterations,
+            PlannedBy = affordable < count ? stop.BudgetLimit : StopReason.Iterations,
             Calibrating = stop.Seconds is not null,
         };
     }
 
     /// <summary>A checkpoint's state under the limits, which a resume may have changed to a count.</summary>
     public TrainingState Resume(TrainingState stored) =>
-        stop is { Iterations: { } count, Queries: null, Seconds: null, ConvergedBits: null }
+        stop is { Iterations: { } count, Budget: null, Seconds: null, ConvergedBits: null }
             ? stored with
             {
                 Planned = count,
@@ -42,11 +42,23 @@ internal sealed class StopRule(StopSettings stop)
     /// <param name="seconds">How long it took.</param>
     public TrainingState Advance(TrainingState before, IterationResult result, ChannelUsage used, double seconds)
     {
+        before = before with { Seconds = before.Seconds + seconds, Usage = before.Usage + used };
+        if (result.StepsLeft is { } left)
+        {
+            int planned = before.Iterations + (result.IsUpload ? 0 : 1) + left;
+            StopReason limit =
+                stop.Budget is null || planned == stop.Iterations ? StopReason.Iterations : stop.BudgetLimit;
+            before = before with { Planned = planned, PlannedBy = limit, Calibrating = false };
+        }
+
+        if (result.IsUpload)
+        {
+            return before;
+        }
+
         TrainingState state = before with
         {
             Iterations = before.Iterations + 1,
-            Seconds = before.Seconds + seconds,
-            Usage = before.Usage + used,
             SaturatedIterations = before.SaturatedIterations + (result.Saturated ? 1 : 0),
             SaturatedInARow = result.Saturated ? before.SaturatedInARow + 1 : 0,
 
@@ -68,6 +80,7 @@ internal sealed class StopRule(StopSettings stop)
             _ when state.Iterations >= state.Planned => state.PlannedBy,
             _ when state.Seconds >= stop.Seconds => StopReason.Time,
             _ when state.Usage.Queries + used.Queries > stop.Queries => StopReason.Queries,
+            _ when used.Uploads > 0 && state.Usage.Uploads + used.Queries > stop.Uploads => StopReason.Uploads,
             _ when converged => StopReason.Converged,
             _ when state.SaturatedInARow >= SaturatedIterationsToStop && stop.Iterations is null =>
                 StopReason.Saturated,

@@ -13,7 +13,8 @@ internal sealed record TestDecoder(ILearnedDecoder Plain, ILearnedDecoder? SlipF
         int testFrameSymbols,
         ulong seed,
         CancellationToken cancellation,
-        RecurrentShape? memory = null
+        RecurrentShape? memory = null,
+        bool recaptures = false
     )
     {
         (Frame[] sent, IReadOnlyList<ReceivedFrame> received) = await DecoderFitting.SendAsync(
@@ -21,7 +22,9 @@ internal sealed record TestDecoder(ILearnedDecoder Plain, ILearnedDecoder? SlipF
             transmission,
             testFrameSymbols,
             seed,
-            cancellation
+            cancellation,
+            // A decoder with memory could learn a pattern that is repeated.
+            recaptures && memory is null
         );
         return new TestDecoder(
             DecoderFitting.Fit(memory, sent, received, DecoderFitting.FitSeed(seed), cancellation),

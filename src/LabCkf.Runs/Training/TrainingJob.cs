@@ -18,7 +18,10 @@ internal sealed class TrainingJob(
     private readonly PreviewRecorder _previews = new(host, run, clock);
     private TrainingState _state = new();
     private Exchange? _lastExchange;
-    private double _rateBits = double.NaN;
+    private IterationResult? _last;
+
+    /// <summary>The trainer again, if it is the replay loop.</summary>
+    public ReplayTrainer? Replay { get; init; }
 
     public bool IsFinished => _state.StoppedBy != StopReason.None;
 
@@ -55,13 +58,20 @@ internal sealed class TrainingJob(
     {
         bool wasCalibrating = _state.Calibrating;
         _state = _rule.Advance(_state, done, used, seconds);
+        Report(done);
+        if (done.IsUpload)
+        {
+            Replay?.Charge(repeatedUploads: Math.Max(0, used.Uploads - 1));
+            return true;
+        }
+
         Record(done);
         if (ConstellationHistory.IsDue(_state.Iterations) || IsFinished)
         {
             _history.Add(_state.Iterations, trainer.Constellation);
         }
 
-        return host.IsHardware || _state.Calibrating != wasCalibrating;
+        return (host.IsHardware && !done.IsForetold) || _state.Calibrating != wasCalibrating;
     }
 
     public void Checkpoint()
@@ -76,20 +86,32 @@ internal sealed class TrainingJob(
     }
 
     public Task BetweenAsync(IterationResult done, TimeSpan took, CancellationToken cancellation) =>
-        _previews.AfterIterationAsync(_state, () => Result, _lastExchange!, cancellation);
+        done.IsUpload || _lastExchange is null
+            ? Task.CompletedTask
+            : _previews.AfterIterationAsync(_state, () => Result, _lastExchange, cancellation);
 
     private void Record(IterationResult result)
     {
-        _rateBits = result.RateBits;
+        _last = result;
         run.Events.AddIteration(
             new IterationEvent(_state.Usage, _state.Seconds)
             {
                 Iteration = _state.Iterations,
-                Rate = RunEvent.Rounded(_rateBits, decimals: 6),
+                Rate = RunEvent.Rounded(result.RateBits, decimals: 6),
                 Tuned = OperatingPoint.OrNull(),
                 Saturated = result.Saturated,
+                Foretold = result.IsForetold,
             }
         );
+    }
+
+    private void Report(IterationResult result)
+    {
+        if (result.Warning is { } warning)
+        {
+            observer.Report(new ChannelEvent(EventKind.Warning, warning));
+        }
+
         if (result.Note is { } note)
         {
             observer.Report(new ChannelEvent(EventKind.Note, $"Iteration {_state.Iterations}: {note}"));
@@ -150,7 +172,7 @@ internal sealed class TrainingJob(
     private void Publish()
     {
         run.SaveConstellation(trainer.Constellation);
-        run.Manifest.Training = _state.Summary();
+        run.Manifest.Training = _state.Summary() with { Replay = Replay is null ? null : ReplaySummary.Of(Replay) };
         run.Manifest.Tuned = OperatingPoint.OrNull();
         run.SaveManifest();
     }
@@ -164,8 +186,10 @@ internal sealed class TrainingJob(
         double fraction = Math.Max((double)state.Iterations / state.Planned, state.Seconds / stop.Seconds ?? 0);
         return (
             state.StoppedBy == StopReason.None ? fraction : 1,
-            double.IsFinite(_rateBits)
-                ? Invariant($"{count}, {_rateBits:F3} bit/symbol{OperatingPoint.Brief()}")
+            _last is { } last && double.IsFinite(last.RateBits)
+                ? Invariant($"{count}, {last.RateBits:F3} bit/symbol")
+                    + (last.IsForetold ? " foretold" : "")
+                    + OperatingPoint.Brief()
                 : count
         );
     }

@@ -20,38 +20,43 @@ internal static class TrainingRun
             experiment = RunStart.Keep(run, experiment);
             run.SetOutcome(RunStatus.Running);
             var use = new ChannelUse(open, run, observer);
-            await use.RunAsync(
-                async host =>
-                {
-                    var test = new ChannelTest(host, experiment, run, use);
-                    Transmission result = await TrainAsync(
-                        run,
-                        experiment,
-                        host,
-                        test.Choices.Tuning,
-                        use,
-                        cancellation
-                    );
-                    result = await test.Choices.SpacePilotsAsync(result, cancellation);
-                    TestDecoder? decoder = TestDecoder.Load(run.Root)
-                        ?? (
-                            experiment.FinalTest == FinalTest.GaussianOnly
-                                ? null
-                                : await test.FitDecoderAsync(result, cancellation)
-                        );
-                    var comparison = new Comparison([], experiment.EndsWithRival) { FitsBaselines = !host.IsHardware };
-                    foreach ((string key, Constellation points) in Baselines(experiment, host.IsHardware))
-                    {
-                        comparison.Baselines[key] = await test.Choices.SettleAsync(points, cancellation);
-                    }
-
-                    await test.ScoreAsync("Trained", result, decoder, comparison, cancellation);
-                },
-                cancellation
-            );
+            await use.RunAsync(host => TrainAndTestAsync(run, experiment, host, use, cancellation), cancellation);
         }
 
         RunReport.Complete(run);
+    }
+
+    private static async Task TrainAndTestAsync(
+        RunFolder run,
+        Experiment experiment,
+        IChannelHost host,
+        IRunObserver observer,
+        CancellationToken cancellation
+    )
+    {
+        RunReplay? replay = RunReplay.Of(host, experiment, observer);
+        (Transmission result, LinkChoices choices) = await TrainAsync(
+            run,
+            experiment,
+            host,
+            replay,
+            observer,
+            cancellation
+        );
+        experiment = replay is null ? experiment : experiment with { Test = experiment.Test.WithFewUploads(host) };
+        var test = new ChannelTest(host, experiment, run, observer) { Choices = choices };
+        result = await choices.SpacePilotsAsync(result, cancellation);
+        TestDecoder? decoder = TestDecoder.Load(run.Root)
+            ?? (
+                experiment.FinalTest == FinalTest.GaussianOnly ? null : await test.FitDecoderAsync(result, cancellation)
+            );
+        var comparison = new Comparison([], experiment.EndsWithRival) { FitsBaselines = !host.IsHardware };
+        foreach ((string key, Constellation points) in Baselines(experiment, host.IsHardware))
+        {
+            comparison.Baselines[key] = await choices.SettleAsync(points, cancellation);
+        }
+
+        await test.ScoreAsync("Trained", result, decoder, comparison, cancellation);
     }
 
     private static IEnumerable<(string Key, Constellation Points)> Baselines(Experiment experiment, bool isHardware)
@@ -74,26 +79,30 @@ internal static class TrainingRun
     }
 
     // A method of its own, so that the trainer's memory is free before the test.
-    private static async Task<Transmission> TrainAsync(
+    private static async Task<(Transmission Result, LinkChoices Choices)> TrainAsync(
         RunFolder run,
         Experiment experiment,
         IChannelHost host,
-        RunTuning? tuning,
+        RunReplay? replay,
         IRunObserver observer,
         CancellationToken cancellation
     )
     {
-        ITrainer trainer = experiment.CreateTrainer(host.Channel.Capabilities);
+        var onChannel = new LinkChoices(host, experiment, observer);
+        ITrainer trainer = experiment.CreateTrainer(replay?.Capabilities ?? host.Channel.Capabilities);
         run.Manifest.Settings[experiment.Method.Table] = SettingsJson.ToJson(trainer.Plan.SettingsUsed);
         run.SaveManifest();
-        var job = new TrainingJob(tuning?.Wrap(trainer) ?? trainer, host, experiment.Stop, run, observer, run.Clock);
+        ReplayTrainer? loop = replay?.Wrap(trainer, onChannel.Tuning);
+        trainer = loop ?? onChannel.Tuning?.Wrap(trainer) ?? trainer;
+        var job = new TrainingJob(trainer, host, experiment.Stop, run, observer, run.Clock) { Replay = loop };
         await job.RunAsync(cancellation);
         if (trainer.Decoder is { } decoder)
         {
             new TestDecoder(decoder).Save(run.Root);
         }
 
-        tuning?.Finish();
-        return job.Result;
+        LinkChoices choices = replay?.ChoicesAfter(loop!, onChannel) ?? onChannel;
+        choices.Tuning?.Finish();
+        return (job.Result, choices);
     }
 }

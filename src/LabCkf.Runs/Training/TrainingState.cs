@@ -9,6 +9,7 @@ internal enum StopReason
     Time = 3,
     Converged = 4,
     Saturated = 5,
+    Uploads = 6,
 }
 
 /// <summary>All that the loop, as against the trainer, carries from one iteration to the next.</summary>

@@ -49,6 +49,9 @@ internal sealed class RunTuning
             _experiment.Seed
         );
 
+    /// <summary>Goes on from a training that the other tuning wrapped.</summary>
+    public void TakeOverFrom(RunTuning other) => _trainer = other._trainer;
+
     /// <summary>Says what is doubtful about the wrapped trainer's values. Baselines start from them.</summary>
     public void Finish()
     {

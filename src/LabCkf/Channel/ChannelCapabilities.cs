@@ -14,6 +14,12 @@ internal sealed record ChannelCapabilities(bool CanRepeatNoise, int MaxBatchSymb
     /// <summary>The channel takes this many queries' worth in one call, to overlap its work on them.</summary>
     public int QueriesAtOnce { get; init; } = 1;
 
+    /// <summary>Whether <see cref="ChannelQuery.MayRecapture"/> can save an upload.</summary>
+    public bool CanRecapture { get; init; }
+
+    /// <summary>A batch of this size is one upload at any pilot spacing, and so can be captured again.</summary>
+    public int RecapturedSymbols => MaxBatchSymbols / 8 * 7;
+
     /// <summary>Whether <see cref="Frame.Offsets"/> are sent.</summary>
     public bool CanOffsetSymbols { get; init; }
 

@@ -67,6 +67,9 @@ internal sealed record ReceivedFrame(float[] I, float[] Q)
     /// <summary>In a test behind an emulator: the same symbols as they arrived on Y, to be scored on their own.</summary>
     public ReceivedFrame? DelayedCopy { get; init; }
 
+    /// <summary>If the query keeps them, and the channel has a carrier recovery of ours.</summary>
+    public Arrival? Arrival { get; init; }
+
     /// <summary>If the query wanted a gradient.</summary>
     public PullBack? PullBack { get; init; }
 
@@ -105,6 +108,9 @@ internal sealed record ChannelQuery(IReadOnlyList<Frame> Frames, ulong Seed)
 
     /// <summary>Each received frame gets its <see cref="PullBack"/>. Only for channels that say they can.</summary>
     public bool WantsGradient { get; init; }
+
+    /// <summary>Each received frame gets its <see cref="Arrival"/>, to which a twin can be fitted.</summary>
+    public bool KeepsArrivals { get; init; }
 
     /// <summary>The number of the first frame, when a larger batch was split.</summary>
     public int FirstFrame { get; init; }

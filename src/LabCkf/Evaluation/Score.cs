@@ -9,6 +9,9 @@ internal sealed record TestSettings
     [Setting("symbols", "Symbols in each run of a test.", Min = 100, Max = 10_000_000)]
     public int Symbols { get; init; } = 100_000;
 
+    [Setting("captures", "On a bench, the captures of each run's upload. Null for one.", Min = 1, Max = 1000)]
+    public int? Captures { get; init; }
+
     public IReadOnlyList<Metric> Metrics { get; init; } = StandardMetrics.All;
 }
 

@@ -44,9 +44,14 @@ internal sealed class TestLayout
     public int PartSymbols { get; }
 
     /// <summary>In order, and made as they are asked for.</summary>
-    public IEnumerable<RunPart> Parts =>
+    public IEnumerable<RunPart> Parts => PartsOf(_framesPerPart);
+
+    /// <summary>Likewise, in parts of one query each.</summary>
+    public IEnumerable<RunPart> Uploads => PartsOf(FramesPerQuery);
+
+    private IEnumerable<RunPart> PartsOf(int mostFrames) =>
         from run in Enumerable.Range(0, Runs)
-        from frames in Enumerable.Range(0, FramesPerRun).Chunk(_framesPerPart)
+        from frames in Enumerable.Range(0, FramesPerRun).Chunk(mostFrames)
         select new RunPart(run, frames[0], [.. frames.Select(LengthOf)], EndsRun: frames[^1] == FramesPerRun - 1);
 
     // The lengths of a lane's frames differ by at most one and add up to the run's.

@@ -35,12 +35,14 @@ internal static class DecoderFitting
     }
 
     /// <summary>The batch of <see cref="FitAsync"/>, for any kind of decoder.</summary>
+    /// <param name="recaptures">One upload is captured until there are enough symbols.</param>
     public static async Task<(Frame[] Sent, IReadOnlyList<ReceivedFrame> Received)> SendAsync(
         IChannel channel,
         Transmission sent,
         int testFrameSymbols,
         ulong seed,
-        CancellationToken cancellation
+        CancellationToken cancellation,
+        bool recaptures = false
     )
     {
         const int MostFrames = 1024;
@@ -50,30 +52,27 @@ internal static class DecoderFitting
             Math.Min(Math.Max(testFrameSymbols, wanted / MostFrames), wanted),
             channel.Capabilities.MaxFrameSymbols
         );
+        int count = wanted / frameSymbols;
+        int distinct = recaptures ? Math.Clamp(channel.Capabilities.RecapturedSymbols / frameSymbols, 1, count) : count;
         Frame[] frames =
         [
-            .. Enumerable
-                .Range(0, wanted / frameSymbols)
-                .Select(frame => new Frame(
-                    constellation,
-                    SymbolSequences.Balanced(
-                        constellation,
-                        frameSymbols,
-                        SeededRandom.Derive(seed, SeedStream, 0, frame)
-                    )
-                )),
+            .. from frame in Enumerable.Range(0, distinct)
+            let symbolSeed = SeededRandom.Derive(seed, SeedStream, 0, frame)
+            select new Frame(constellation, SymbolSequences.Balanced(constellation, frameSymbols, symbolSeed)),
         ];
-        return (
-            frames,
-            await channel.SendAllAsync(
-                new ChannelQuery(frames, SeededRandom.Derive(seed, SeedStream, 1))
-                {
-                    OperatingPoint = sent.OperatingPoint,
-                    IsTest = true,
-                },
-                cancellation
-            )
-        );
+        var query = new ChannelQuery(frames, SeededRandom.Derive(seed, SeedStream, 1))
+        {
+            OperatingPoint = sent.OperatingPoint,
+            IsTest = true,
+            MayRecapture = recaptures,
+        };
+        var log = new FrameLog();
+        while (log.Sent.Count < count)
+        {
+            log.Keep(new Exchange(query, await channel.SendAllAsync(query, cancellation)));
+        }
+
+        return ([.. log.Sent], log.Received);
     }
 
     /// <summary>The seed of the fit that follows <see cref="SendAsync"/>.</summary>

@@ -59,23 +59,7 @@ internal sealed class LinkTrials(ChannelCapabilities channel, bool isBitwise, Te
                     .GroupBy(pair => pair.First.Constellation)
                     .AsParallel()
                     .AsOrdered()
-                    .Select(frames => Rate(frames.Key, [.. frames]))
+                    .Select(frames => RealisableRates.OfEachFrame([.. frames], isBitwise).Average())
                     .ToArray()
             );
-
-    private double Rate(Constellation points, (Frame Sent, ReceivedFrame Received)[] frames)
-    {
-        ReceivedFrame first = frames[0].Received;
-        double dataShare = first.PilotAided is { } aided ? 1 - (1.0 / aided.Spacing) : first.DataShare;
-        frames = [.. frames.Select(each => (each.Sent, each.Received.PilotAided?.Frame ?? each.Received))];
-        double variance = frames.Average(each =>
-            GaussianReceiver.NoiseVariance(points, each.Sent.Symbols.Span, each.Received)
-        );
-        double lossBits = frames.Average(each =>
-            isBitwise && points.Labels is not null
-                ? GaussianReceiver.BitCrossEntropyBits(points, each.Sent.Symbols.Span, each.Received, variance)
-                : GaussianReceiver.CrossEntropyBits(points, each.Sent.Symbols.Span, each.Received, variance)
-        );
-        return dataShare * (points.EntropyBits - lossBits);
-    }
 }

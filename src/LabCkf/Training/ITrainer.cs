@@ -31,6 +31,7 @@ internal interface ITrainer
 
 /// <summary>What a trainer has settled before its first iteration.</summary>
 /// <param name="DefaultIterations">The iterations to run when the user gives no count and no budget.</param>
+/// <param name="QueriesPerIteration">Zero for a trainer that works on a twin, and keeps to its budget itself.</param>
 /// <param name="SettingsUsed">The method's settings with its automatic choices filled in, for the run to keep.</param>
 internal sealed record TrainerPlan(int DefaultIterations, int QueriesPerIteration, object SettingsUsed)
 {
@@ -49,4 +50,15 @@ internal sealed record IterationResult(double RateBits)
 
     /// <summary>For the run's record, such as a repaired covariance.</summary>
     public string? Note { get; init; }
+
+    public string? Warning { get; init; }
+
+    /// <summary>The frames went through a twin, so the rate was not measured.</summary>
+    public bool IsForetold { get; init; }
+
+    /// <summary>It was an upload for a twin. The trainer took no step, so it is not counted as an iteration.</summary>
+    public bool IsUpload { get; init; }
+
+    /// <summary>The plan has changed, and this many iterations are left.</summary>
+    public int? StepsLeft { get; init; }
 }

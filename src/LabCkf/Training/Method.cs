@@ -11,6 +11,9 @@ internal sealed record Method(string Name, object Defaults, Func<TrainingSetup, 
     /// <summary>Its loss is always that of a network of its own, which holds any recurrent equaliser too.</summary>
     public bool OwnsDecoder { get; init; }
 
+    /// <summary>It stalls on a channel that cannot repeat its noise, so on a bench it trains only on a twin.</summary>
+    public bool NeedsRepeatedNoise { get; init; }
+
     /// <summary>Refuses, before any channel is opened, what the method cannot do.</summary>
     public Action<object, MethodUse> Check { get; init; } = (_, _) => { };
 

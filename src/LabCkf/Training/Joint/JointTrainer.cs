@@ -48,7 +48,7 @@ internal sealed class JointTrainer : ITrainer
             { CanRepeatNoise: false } =>
             [
                 "This channel cannot repeat its noise, so ckf-joint will take noise for information and is "
-                    + "likely to stall. Use --method ckf, which is made for such channels.",
+                    + "likely to stall. Train on a twin with replay = true, or use --method ckf.",
             ],
             { HasMemory: true } when _tuning.SymbolRepeats > 1 =>
             [
@@ -67,6 +67,7 @@ internal sealed class JointTrainer : ITrainer
         Method.Of<JointSettings>("ckf-joint", (setup, own) => new JointTrainer(setup, own)) with
         {
             OwnsDecoder = true,
+            NeedsRepeatedNoise = true,
             Check = (settings, use) => ((JointSettings)settings).Validate(use.IsRecurrent),
         };
 

@@ -1,0 +1,69 @@
+namespace LabCkf;
+
+/// <summary>How far training may go on the twin before the next upload.</summary>
+/// <param name="Reach">The distance from what was last uploaded, as an RMS over the points.</param>
+/// <param name="Doubt">Each forecast that fails adds one, and each that holds takes off a half.</param>
+/// <param name="Holds">The last forecast held.</param>
+/// <param name="LastStep">The trainer's steps before the last upload.</param>
+internal sealed record Trust(double Reach, double Doubt, bool Holds, int LastStep)
+{
+    private const double LeastReach = 0.02;
+    private const double MostDoubt = 3;
+
+    // Shares of the plan. By the first check, the points have gone most of their way.
+    private const double FirstCheckShare = 0.4;
+    private const double RecheckShare = 0.05;
+    private const double RefitShare = 0.1;
+
+    /// <summary>About the spacing of 64-QAM, and as far as the first upload's dithered points cover.</summary>
+    public static Trust First { get; } = new(Reach: 0.3, Doubt: 0, Holds: false, LastStep: 0);
+
+    /// <summary>The forecasts keep failing.</summary>
+    public bool IsLost => Doubt >= MostDoubt;
+
+    public bool IsInDoubt => !Holds && Doubt > 0;
+
+    public static Trust Read(BinaryReader reader) =>
+        new(reader.ReadDouble(), reader.ReadDouble(), reader.ReadBoolean(), reader.ReadInt32());
+
+    public static double Distance(Constellation from, Constellation to) =>
+        Math.Sqrt(
+            Enumerable
+                .Range(0, to.Order)
+                .Sum(point => to.ProbabilityOf(point) * Math.Pow((to[point] - from[point]).Magnitude, 2))
+        );
+
+    /// <param name="usualSteps">The method's own count, so that a long plan does not put off its checks.</param>
+    public bool IsCheckDue(int step, int plannedSteps, int usualSteps, double distance)
+    {
+        double steps = Math.Min(plannedSteps, usualSteps);
+        if (IsLost)
+        {
+            return step >= LastStep + Math.Ceiling(RefitShare * steps);
+        }
+
+        double dueStep = LastStep + Math.Ceiling((IsInDoubt ? RecheckShare : FirstCheckShare) * steps);
+        return distance > Reach || (!Holds && step > 0 && step >= Math.Min(dueStep, plannedSteps - 1));
+    }
+
+    public Trust After(Forecast forecast, double distance)
+    {
+        // A first guess is no evidence, so only a reach that was earned is kept.
+        double earned = Holds || IsInDoubt ? Reach : 0;
+        return forecast.Held
+            ? new(
+                Math.Max(Math.Max(earned, 2 * distance), LeastReach),
+                Math.Max(0, Doubt - 0.5),
+                Holds: true,
+                forecast.Step
+            )
+            : new(Math.Max(distance / 2, LeastReach), Doubt + 1, Holds: false, forecast.Step);
+    }
+
+    public void Write(BinaryWriter writer)
+    {
+        writer.WriteDoubles([Reach, Doubt]);
+        writer.Write(Holds);
+        writer.Write(LastStep);
+    }
+}
