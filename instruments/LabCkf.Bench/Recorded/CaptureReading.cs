@@ -24,6 +24,14 @@ internal sealed record CaptureReading(
         CancellationToken ct
     )
     {
+        if (sent.Format.Multiplexing != Multiplexing.None && captures[0].Volts.Count != 4)
+        {
+            throw new BadInputException(
+                $"Two polarisations need four channels (XI, XQ, YI, YQ), and the capture has {captures[0].Volts.Count}. "
+                    + "Give all four, or --polarisations 1 if only X was sent."
+            );
+        }
+
         var receptions = new List<Reception>();
         Capture[] parts = [.. captures.SelectMany(capture => Parts(capture, sent))];
         foreach ((int index, Capture part) in parts.Index())

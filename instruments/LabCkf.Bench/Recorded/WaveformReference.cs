@@ -56,7 +56,8 @@ internal sealed record WaveformReference
     public string Checksum { get; init; } = "";
 
     /// <summary>Whether the first format of the file can hold it.</summary>
-    public bool FitsFormat1 => HasPilots is null && Probabilities is null && Points.Length <= 2 * 256;
+    public bool FitsFormat1 =>
+        Signal.Multiplexing is null && HasPilots is null && Probabilities is null && Points.Length <= 2 * 256;
 
     /// <param name="runs">Their data, without any pilots.</param>
     public static WaveformReference Of(

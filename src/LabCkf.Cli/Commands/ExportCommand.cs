@@ -20,6 +20,12 @@ internal static class ExportCommand
             source,
             Options.Labels(),
             Options.Order,
+            Options.Text(
+                "--polarisations",
+                RequestKey.Polarisations,
+                "1|2",
+                "2 writes a waveform for each, for four AWG outputs. Default: the bench's or the run's, or 1."
+            ),
             Options.Out(
                 "Where to write. Nothing is overwritten. "
                     + "Default: a new folder named export, inside the run if there is one."
@@ -68,7 +74,7 @@ internal static class ExportCommand
                 "DB",
                 "Full scale over the RMS of I or of Q. Default: the run's or the bench's, or 12."
             ),
-            Options.Text("--runs", "runs", "N", "Runs of random symbols in the waveform. Default: 8."),
+            Options.Text("--runs", "runs", "N", "Runs of random symbols in each waveform. Default: 8."),
             Options.Text("--symbols", "symbols", "N", "Symbols in each run. Default: 8000."),
             Options.Text("--seed", RequestKey.Seed, "N", "The waveform's symbols derive from this. Default: 1."),
         };

@@ -11,9 +11,20 @@ internal sealed record SymbolArrays(ArrayFile File, ArrayEntry[] Parts)
 
     /// <summary>How many records lie side by side. Two real columns alone are I and Q of one.</summary>
     public int Columns =>
-        Parts is [{ Kind: ArrayKind.Complex }] or [_, _] && Parts[0].Sizes is [_, _] sizes && sizes.Min() <= MostColumns
+        IsSplit || IsFourRealColumns ? 2
+        : Parts is [{ Kind: ArrayKind.Complex }] or [_, _]
+        && Parts[0].Sizes is [_, _] sizes
+        && sizes.Min() <= MostColumns
             ? (int)sizes.Min()
-            : 1;
+        : 1;
+
+    /// <summary>Each polarisation has vectors of its own: X and Y, or XI, XQ, YI and YQ.</summary>
+    private bool IsSplit =>
+        Parts.All(part => part.Sizes is [_])
+        && Parts is [{ Kind: ArrayKind.Complex }, { Kind: ArrayKind.Complex }] or [_, _, _, _];
+
+    /// <summary>XI, XQ, YI and YQ.</summary>
+    private bool IsFourRealColumns => Parts is [{ Kind: ArrayKind.Real, Sizes: [> 4, 4] or [4, > 4] }];
 
     public override string ToString() => string.Join(" and ", Parts.AsEnumerable());
 
@@ -21,6 +32,11 @@ internal sealed record SymbolArrays(ArrayFile File, ArrayEntry[] Parts)
     /// <param name="columnsOfIndices">A real matrix this wide is indices, if its values allow.</param>
     public Complex[] Read(int column, int columnsOfIndices = 1)
     {
+        if (IsSplit && column < 2)
+        {
+            return new SymbolArrays(File, Parts.Chunk(Parts.Length / 2).ElementAt(column)).Read(0);
+        }
+
         NumericArray[] arrays = [.. Parts.Select(File.Read)];
         bool areReal = Parts.All(part => part.Kind is ArrayKind.Real or ArrayKind.Integer);
         bool areIndices =
@@ -39,6 +55,7 @@ internal sealed record SymbolArrays(ArrayFile File, ArrayEntry[] Parts)
         bool isPlain = columns > 1 || Parts[0].Sizes is [] or [_];
         return Parts switch
         {
+            _ when IsFourRealColumns && !areIndices => Join(Column(0, 2 * chosen, 4), Column(0, (2 * chosen) + 1, 4)),
             [{ Kind: not ArrayKind.Text }] when isPlain => Column(0, chosen, columns),
             [{ Sizes: [_, 2] or [2, _] }] when areReal => Join(Column(0, 0, 2), Column(0, 1, 2)),
             [var i, var q] when areReal && isPlain && i.Sizes.SequenceEqual(q.Sizes) => Join(

@@ -17,15 +17,39 @@ internal sealed record SymbolRecords(Complex[] Sent, Complex[] Received, int? Co
             throw new BadInputException($"--column has no effect, since {received} is one record. Leave it out.");
         }
 
+        string both = received.Columns == 2 ? ", or both with --polarisations 2" : "";
         int[] chosen = columns is null ? [1] : Parse(columns);
         return new SymbolRecords(
             sent.Read(chosen[0] - 1, columnsOfIndices: received.Columns),
             received.Read(chosen[^1] - 1),
             received.Columns > 1 ? chosen[^1] : null,
             columns is null && widest > 1
-                ? [$"The symbols have {widest} columns, and only the first is scored. Choose another with --column 2."]
+                ?
+                [
+                    $"The symbols have {widest} columns, and only the first is scored. Choose another with --column 2{both}.",
+                ]
                 : []
         );
+    }
+
+    /// <summary>X and Y. One sent record stands for both, as behind an emulator.</summary>
+    public static SymbolRecords[] ReadBoth(SymbolArrays sent, SymbolArrays received, string? columns)
+    {
+        if (columns is not null)
+        {
+            throw new BadInputException("--column picks one polarisation. Leave it out, or leave out --polarisations.");
+        }
+
+        if (received.Columns != 2 || sent.Columns > 2)
+        {
+            SymbolArrays odd = received.Columns != 2 ? received : sent;
+            throw new BadInputException(
+                $"{odd.File.Name}: {odd} holds {odd.Columns} record(s), and two polarisations need two. "
+                    + "Give a complex N×2 array, or name the parts as FILE:X,Y or FILE:XI,XQ,YI,YQ."
+            );
+        }
+
+        return [Read(sent, received, "1"), Read(sent, received, "2")];
     }
 
     private static int[] Parse(string columns)

@@ -190,7 +190,7 @@ internal sealed record EvaluationTarget(
         JsonObject now = experiment.ToJson(training: false);
         IEnumerable<string> channelKeys = experiment
             .Catalog.Channels.Select(kind => kind.Name)
-            .Concat([RequestKey.Channel, RequestKey.Bench, RequestKey.Recovery]);
+            .Concat([RequestKey.Channel, RequestKey.Bench, RequestKey.Recovery, RequestKey.Polarisations]);
         return !experiment.ReachesOutside
             && channelKeys.All(key => JsonNode.DeepEquals(now[key], then[key]))
             && JsonNode.DeepEquals(now["recurrent"], manifest.Settings["recurrent"]);

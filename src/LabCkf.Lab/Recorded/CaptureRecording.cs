@@ -27,6 +27,7 @@ internal static class CaptureRecording
             reference.Signal with
             {
                 DispersionPsPerNm = choices.DispersionPsPerNm ?? reference.Signal.DispersionPsPerNm,
+                Multiplexing = MultiplexingOf(reference, choices),
             }
         ).Format;
         format.Validate();
@@ -34,18 +35,24 @@ internal static class CaptureRecording
         Capture[] captures = SavedCapture.Join(traces, choices.SampleRateHz);
 
         // The receiver needs the symbols, and none of the samples that were played.
-        var sent = new Upload(format, waveform.Loop, [], [], 0, 0) { Coupling = reference.Signal.Coupling };
+        Upload Played(WaveformFile each) =>
+            new(format, each.Loop, [], [], 0, 0) { Coupling = reference.Signal.Coupling };
+        WaveformFile? onY = format.Lanes == 2 ? waveform.Y : null;
+        Upload sent = Played(waveform) with { Y = onY is null ? null : Played(onY) };
         var reading = CaptureReading.Of(captures, sent, BenchDsp.Of(reference.Signal).Receiver, cancellation);
         int window = choices.WindowSymbols ?? reference.WindowSymbols;
         ICarrierRecovery recovery = reference.Recovery(window, choices.PilotSpacing);
-        var received = new ReceivedFrame[reading.Received.Count];
-        Parallel.For(0, received.Length, new ParallelOptions { CancellationToken = cancellation }, run =>
-            received[run] = recovery.RecoverAsArrived(
-                waveform.Runs[run % waveform.Runs.Length],
-                reading.Received[run],
-                isTest: true
-            )
-        );
+        Frame[] runs = [.. waveform.Runs, .. onY?.Runs ?? []];
+        ReceivedFrame[] Recovered(ReceivedFrame[] ofOneLoop)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            return InTurns(recovery.RecoverUpload(sent, runs, ofOneLoop, isTest: true), format.Lanes);
+        }
+
+        ReceivedFrame[] received =
+        [
+            .. reading.Received.Chunk(reading.Received.Count / reading.Links.Count).SelectMany(Recovered),
+        ];
 
         double? Mean(Func<LinkReport, double> figure) => BenchHost.Finite(reading.Links.Average(figure));
         var findings = new JsonObject
@@ -67,7 +74,7 @@ internal static class CaptureRecording
         };
         return new Recording(
             Spelling.Printable(reference.Name),
-            waveform.Runs,
+            InTurns(runs, format.Lanes),
             received,
             $"the capture {Path.GetFileName(files[0])}, "
                 + (reference.HasPilots == true ? "recovery by pilots" : Invariant($"window {window}")),
@@ -76,8 +83,24 @@ internal static class CaptureRecording
                 .. SavedCapture.Notes(traces, choices.SampleRateHz),
                 .. Notes(reading, format, waveform.Runs[0].Constellation),
             ]
-        );
+        )
+        {
+            Lanes = format.Lanes,
+        };
     }
+
+    /// <summary>Two polarisations of one waveform can only be an emulator's.</summary>
+    private static Multiplexing? MultiplexingOf(WaveformReference reference, RecordedChoices choices) =>
+        choices.Polarisations switch
+        {
+            1 => null,
+            2 => reference.Signal.Multiplexing ?? Multiplexing.DelayAndAdd,
+            _ => reference.Signal.Multiplexing,
+        };
+
+    /// <summary>From all of X's and then all of Y's, to one of each in turn.</summary>
+    private static T[] InTurns<T>(T[] items, int lanes) =>
+        [.. items.Index().OrderBy(each => each.Index % (items.Length / lanes)).Select(each => each.Item)];
 
     private static SavedTrace[] Pick(SavedTrace[] traces, string? numbers) =>
         numbers is null

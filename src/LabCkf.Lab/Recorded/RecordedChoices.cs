@@ -33,6 +33,9 @@ internal sealed record RecordedChoices
     [Setting("dispersion", "", Min = -1e5, Max = 1e5)]
     public double? DispersionPsPerNm { get; init; }
 
+    [Setting("polarisations", "", Min = 1, Max = 2)]
+    public int? Polarisations { get; init; }
+
     [Setting("column", "")]
     public string? Columns { get; init; }
 

@@ -12,6 +12,7 @@ internal static class RecordedEvaluation
     [
         RequestKey.Window,
         RecoverySettings.PilotSpacingKey,
+        RequestKey.Polarisations,
         RequestKey.Receiver,
         RequestKey.Seed,
         RequestKey.Out,
@@ -129,9 +130,10 @@ internal static class RecordedEvaluation
             ["seed"] = choices.Seed,
             ["test"] = SettingsJson.ToJson(recording.Test),
         };
+        string both = score.PerPolarisation is null ? "" : ", two polarisations";
         var manifest = RunManifest.New(
             "evaluate",
-            $"{recording.Name}, {recording.Constellation.Order} points, on {recording.Source}",
+            $"{recording.Name}, {recording.Constellation.Order} points, on {recording.Source}{both}",
             settings
         );
         manifest.Results = TestResults.Of(recording.Name, recording.Test, score) with

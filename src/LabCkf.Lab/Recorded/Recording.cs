@@ -22,6 +22,12 @@ internal sealed record Recording(
     /// <summary>With fewer to learn from, a network scores well below the Gaussian receiver.</summary>
     private const int LeastFittingSymbolsAPoint = 200;
 
+    /// <summary>With 2, the frames are X's and Y's in turns, and each two were received together.</summary>
+    public int Lanes { get; init; } = 1;
+
+    /// <summary>Both lanes carry the same symbols.</summary>
+    public bool AreCopies { get; init; }
+
     public Constellation Constellation => Sent[0].Constellation;
 
     public TestSettings Test => new() { Runs = Received.Count, Symbols = Sent[0].Symbols.Length };
@@ -50,7 +56,8 @@ internal sealed record Recording(
                 experiment.Catalog.Metrics
             )
         );
-        return LabCkf.Score.Combine(scores);
+        Score MeanOf(Score[] together) => PolarisationScores.MeanOf(together[0], together[1], AreCopies);
+        return LabCkf.Score.Combine(Lanes == 1 ? scores : [.. scores.Chunk(2).Select(MeanOf)]);
     }
 
     private bool Repeats()
@@ -60,7 +67,7 @@ internal sealed record Recording(
         return all.AsSpan(1).IndexOf(all.AsSpan(0, ProofSymbols)) >= 0;
     }
 
-    private int HalfOf(int run) => run % Sent.Count % 2;
+    private int HalfOf(int run) => run % Sent.Count / Lanes % 2;
 
     private TestDecoder Fit(int half, Experiment experiment, CancellationToken cancellation)
     {

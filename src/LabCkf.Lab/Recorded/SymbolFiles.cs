@@ -52,7 +52,8 @@ internal static partial class SymbolFiles
 
     /// <param name="sent">Null if the other file holds both.</param>
     /// <param name="columns">As for <see cref="SymbolRecords.Read"/>.</param>
-    public static SymbolRecords Load(ArrayPath? sent, ArrayPath received, string? columns)
+    /// <returns>The records of each polarisation. The first has the notes.</returns>
+    public static SymbolRecords[] Load(ArrayPath? sent, ArrayPath received, string? columns, int polarisations)
     {
         using var file = ArrayFile.Open(received.Path, Limits);
         using ArrayFile? other = sent is null || sent.Path == received.Path ? null : ArrayFile.Open(sent.Path, Limits);
@@ -66,21 +67,21 @@ internal static partial class SymbolFiles
             : (Choose(other ?? file, sent?.Name, Sent), Choose(file, received.Name, Received));
         var sentArrays = new SymbolArrays(other ?? file, sentParts);
         var receivedArrays = new SymbolArrays(file, receivedParts);
-        var records = SymbolRecords.Read(sentArrays, receivedArrays, columns);
+        SymbolRecords[] records =
+            polarisations == 2
+                ? SymbolRecords.ReadBoth(sentArrays, receivedArrays, columns)
+                : [SymbolRecords.Read(sentArrays, receivedArrays, columns)];
         bool isGuess =
             received.Name is null
             && Matching(file, Received, RecordName()).Length == 0
             && Unnamed(file).Length > receivedParts.Length;
-        return isGuess
-            ? records with
-            {
-                Notes =
-                [
-                    $"The sent symbols are {sentArrays}, and the received ones {receivedArrays}.",
-                    .. records.Notes,
-                ],
-            }
-            : records;
+        if (isGuess)
+        {
+            string guess = $"The sent symbols are {sentArrays}, and the received ones {receivedArrays}.";
+            records[0] = records[0] with { Notes = [guess, .. records[0].Notes] };
+        }
+
+        return records;
     }
 
     /// <summary>Listing a table means reading all of it, so its top is looked at first.</summary>
@@ -143,7 +144,7 @@ internal static partial class SymbolFiles
                 [.. name.Split(',').Select(part => file.Find(part.Trim()))],
             ];
         ArrayEntry[] rest = named.Length > 0 ? [] : Unnamed(file);
-        return named is [{ Length: 1 or 2 } only] ? only
+        return named is [{ Length: 1 or 2 or 4 } only] ? only
             : rest is [_]
             || (rest is [{ Kind: not ArrayKind.Complex }, { Kind: not ArrayKind.Complex }] && file.Table is not null)
                 ? InOrder(rest)

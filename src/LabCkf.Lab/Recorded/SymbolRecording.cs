@@ -31,19 +31,10 @@ internal static class SymbolRecording
             );
         }
 
-        SymbolRecords records = SymbolFiles.Load(sentFile, receivedFile, choices.Columns);
-        Complex[] sentValues = records.Sent;
-        ConstellationFile? named = Resolve(target, choices, sentValues);
-        IndexOrder? indexOrder = named is null
-            ? null
-            : IndexOrder.Recognise(sentValues, records.Received, named.Constellation);
-        var symbols = RecordedSymbols.Check(
-            indexOrder?.ToRows(sentValues) ?? sentValues,
-            records.Received,
-            named?.Constellation,
-            phaseIsLeftIn: choices.WindowSymbols is not null
-        );
-        Constellation constellation = symbols.Sent.Constellation;
+        SymbolRecords[] records = SymbolFiles.Load(sentFile, receivedFile, choices.Columns, choices.Polarisations ?? 1);
+        ConstellationFile? named = Resolve(target, choices, records[0].Sent);
+        CheckedRecords[] lanes = CheckedRecords.Of(records, named?.Constellation, choices.WindowSymbols is not null);
+        Constellation constellation = lanes[0].Symbols.Sent.Constellation;
         if (choices.Order is { } order && order != constellation.Order)
         {
             throw new BadInputException(
@@ -51,11 +42,16 @@ internal static class SymbolRecording
             );
         }
 
-        Range[] runs = Runs(symbols.Received.Length, choices);
-        Frame[] sent = [.. runs.Select(run => new Frame(constellation, symbols.Sent.Symbols[run]))];
+        Range[] runs = Runs(lanes.Min(lane => lane.Symbols.Received.Length), choices);
+        Frame[] sent =
+        [
+            .. from run in runs from lane in lanes select new Frame(constellation, lane.Symbols.Sent.Symbols[run]),
+        ];
         ReceivedFrame[] received =
         [
-            .. runs.Select(run => new ReceivedFrame(symbols.Received.I[run], symbols.Received.Q[run])),
+            .. from run in runs
+            from lane in lanes
+            select new ReceivedFrame(lane.Symbols.Received.I[run], lane.Symbols.Received.Q[run]),
         ];
         if (choices.WindowSymbols is { } window)
         {
@@ -66,7 +62,7 @@ internal static class SymbolRecording
                     PilotSpacing = choices.PilotSpacing ?? RecoverySettings.DefaultPilotSpacing,
                 }
             );
-            Parallel.For(0, runs.Length, new ParallelOptions { CancellationToken = cancellation }, run =>
+            Parallel.For(0, sent.Length, new ParallelOptions { CancellationToken = cancellation }, run =>
                 received[run] = recovery.RecoverInPlace(sent[run], received[run].I, received[run].Q, isTest: true)
             );
         }
@@ -75,42 +71,27 @@ internal static class SymbolRecording
         {
             ["sent"] = Path.GetFullPath((sentFile ?? receivedFile).Path),
             ["received"] = Path.GetFullPath(receivedFile.Path),
-            ["symbols"] = symbols.Received.Length,
-            ["column"] = records.Column,
             ["window"] = choices.WindowSymbols,
-            ["snr_db"] = symbols.SnrDb,
-            ["gain"] = symbols.Gain.Magnitude,
-            ["phase_rad"] = symbols.Gain.Phase,
         };
-        string turn = choices.WindowSymbols is null
-            ? Invariant($" and turned by {Math.Round(-symbols.Gain.Phase * 180 / Math.PI, 1) + 0.0:F1} degrees")
-            : "";
-        ChannelEvent found = new(
-            EventKind.Note,
-            Invariant($"{symbols.Received.Length} symbols at an SNR of {symbols.SnrDb:F1} dB. ")
-                + Invariant($"The received ones were divided by {symbols.Gain.Magnitude:G4}{turn}.")
-        );
+        JsonObject found = lanes is [var x, var y]
+            ? new() { ["x"] = x.Findings(), ["y"] = y.Findings() }
+            : lanes[0].Findings();
         string source =
             $"the symbols in {Path.GetFileName(receivedFile.Path)}"
             + (choices.WindowSymbols is null ? "" : Invariant($", window {choices.WindowSymbols}"));
-        List<string> notes = [.. named?.Notes ?? [], .. records.Notes];
-        if (indexOrder is not null)
-        {
-            notes.Add($"Going by the received symbols, the sent indices {indexOrder.Description}. They are read so.");
-        }
-
+        string[] notes = [.. named?.Notes ?? [], .. records[0].Notes];
         return new Recording(
             NameOf(target),
             sent,
             received,
             source,
-            findings,
-            [
-                .. notes.Select(note => new ChannelEvent(EventKind.Note, note)),
-                found,
-                .. symbols.Warnings.Select(warning => new ChannelEvent(EventKind.Warning, warning)),
-            ]
-        );
+            findings.With(found),
+            [.. notes.Select(note => new ChannelEvent(EventKind.Note, note)), .. lanes.SelectMany(lane => lane.Notes)]
+        )
+        {
+            Lanes = lanes.Length,
+            AreCopies = records is [var first, var second] && first.Sent.AsSpan().SequenceEqual(second.Sent),
+        };
     }
 
     /// <summary>Without --order, QAM and IPM have as many points as were sent.</summary>
@@ -144,7 +125,9 @@ internal static class SymbolRecording
     /// <summary>Equal stretches, one after the other from the start.</summary>
     private static Range[] Runs(int recorded, RecordedChoices choices)
     {
-        int runs = choices.Runs
+        // Two polarisations share the runs, as in any test.
+        int? runsAsked = ((choices.Runs - 1) / (choices.Polarisations ?? 1)) + 1;
+        int runs = runsAsked
             ?? (
                 choices.Symbols is { } each
                     ? Math.Max(1, recorded / each)

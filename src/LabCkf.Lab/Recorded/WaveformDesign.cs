@@ -51,14 +51,26 @@ internal sealed record WaveformDesign(
             HeadroomDb = given.HeadroomDb ?? tuned?.Find(BenchParameters.HeadroomKey) ?? signal.HeadroomDb,
         };
 
+        signal = WithPolarisations(signal, given.Polarisations ?? (bench is null ? PolarisationsOf(run) : null));
+        int outputs = 2 * signal.Format.Lanes;
         AwgSection? awg = given.Awg is null ? bench?.Awg : null;
         string? model = given.Awg ?? awg?.Model?.Trim();
-        AwgCapabilities? known = model is null ? null : KnownModels.Awg(model, awg?.ExtendedMemory ?? false);
+        AwgCapabilities? known = model is null
+            ? null
+            : KnownModels.Awg(model, awg?.ExtendedMemory ?? false, awg?.Channels.Count ?? outputs);
         if (given.Awg is not null && known is null)
         {
             throw new BadInputException(
                 $"--awg: the model '{model}' is not known. Give one such as M8195A, AWG70002A or 33622A, "
                     + "or give your AWG's rate with --sample-rate."
+            );
+        }
+
+        if (outputs == 4 && (known?.Outputs.Count < 4 || (given.Bench is not null && awg?.Channels.Count < 4)))
+        {
+            throw new BadInputException(
+                "Two waveforms need four AWG outputs, and this AWG or bench has fewer. For an emulator, export with "
+                    + "--polarisations 1, and score the capture with --polarisations 2."
             );
         }
 
@@ -92,6 +104,19 @@ internal sealed record WaveformDesign(
             Tuned = tuned,
         };
     }
+
+    private static int? PolarisationsOf(RunManifest? run) =>
+        run?.Settings[RequestKey.Polarisations]?.ToString() == "2" ? 2 : null;
+
+    /// <summary>With one polarisation, the keys of a second are unset, so that format 1 can hold the signal.</summary>
+    /// <param name="polarisations">Null for as many as the signal has.</param>
+    private static SignalSection WithPolarisations(SignalSection signal, int? polarisations) =>
+        (polarisations, signal.Format.Multiplexing) switch
+        {
+            (2, Multiplexing.None) => signal with { Multiplexing = Multiplexing.FourOutputs },
+            (1, _) or (_, Multiplexing.None) => signal with { Multiplexing = null, TransmitterSkewYPs = null },
+            _ => signal,
+        };
 
     // A saved capture is scored with a built-in recovery, whatever the run used.
     private static RecoveryChoice RecoveryOf(Choices given, RunManifest? run, string origin)
@@ -199,6 +224,9 @@ internal sealed record WaveformDesign(
 
         [Setting("awg", "")]
         public string? Awg { get; init; }
+
+        [Setting("polarisations", "", Min = 1, Max = 2)]
+        public int? Polarisations { get; init; }
 
         [Setting("symbol-rate", "", Min = 1e3, Max = 1e12)]
         public double? SymbolRateBaud { get; init; }

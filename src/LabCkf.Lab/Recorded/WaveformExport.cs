@@ -17,47 +17,55 @@ namespace LabCkf.Wiring;
 internal sealed class WaveformExport
 {
     private readonly WaveformDesign _design;
-    private readonly Frame[] _runs;
     private readonly Upload _upload;
-    private readonly WaveformReference _reference;
+    private readonly WaveformReference[] _references;
 
     public WaveformExport(WaveformDesign design, Constellation constellation, string name)
     {
         _design = design;
         ulong seed = SeedOf(design, constellation);
-        _runs =
-        [
-            .. Enumerable
-                .Range(0, design.Test.Runs)
-                .Select(run => new Frame(
+        Frame Run(int lane, int run) =>
+            new(
+                constellation,
+                SymbolSequences.Independent(
                     constellation,
-                    SymbolSequences.Independent(constellation, design.Test.Symbols, SeededRandom.Derive(seed, 1, run))
-                )),
-        ];
-        Frame[] onLine = [.. _runs.Select(design.Recovery.At(OperatingPoint.None).OnLine)];
-        var request = new UploadRequest(design.Plan, onLine, seed, design.Tuned?.Predistortion);
+                    design.Test.Symbols,
+                    SeededRandom.Derive(seed, 1 + lane, run)
+                )
+            );
+        Frame[] Runs(int lane) => [.. Enumerable.Range(0, design.Test.Runs).Select(run => Run(lane, run))];
+        Frame[] OnLine(Frame[] runs) => [.. runs.Select(design.Recovery.At(OperatingPoint.None).OnLine)];
+
+        Frame[][] lanes = [.. Enumerable.Range(0, design.Plan.Format.Lanes).Select(Runs)];
+        var request = new UploadRequest(design.Plan, OnLine(lanes[0]), seed, design.Tuned?.Predistortion)
+        {
+            FramesOnY = lanes is [_, var onY] ? OnLine(onY) : [],
+        };
         _upload = BenchDsp.Of(design.Signal).Transmitter.Shape(request);
-        _reference = WaveformReference.Of(name, design.Signal, design.Recovery, _runs, _upload.Loop);
+        _references =
+        [
+            .. lanes.Zip(_upload.Loops, (runs, loop) =>
+                WaveformReference.Of(name, design.Signal, design.Recovery, runs, loop)
+            ),
+        ];
     }
 
     /// <summary>Each file's name, and what writes it to a path.</summary>
     public IEnumerable<(string Name, Action<string> Write)> Files =>
         [
-            ("waveform.csv", path => WriteSamples(path, "i,q", n => Invariant($"{_upload.I[n]:F7},{_upload.Q[n]:F7}"))),
-            ("waveform_i.txt", path => WriteSamples(path, null, n => Invariant($"{_upload.I[n]:F7}"))),
-            ("waveform_q.txt", path => WriteSamples(path, null, n => Invariant($"{_upload.Q[n]:F7}"))),
+            ("waveform.csv", path => WriteSamples(path, string.Join(',', OutputNames), _upload.Outputs)),
+            .. OutputNames.Zip(_upload.Outputs, FileOfOutput),
             ("waveform.npz", path => ArrayWriter.Write(path, Arrays())),
             ("waveform.mat", path => ArrayWriter.Write(path, Arrays())),
-            (WaveformFile.Name, path => AtomicFile.WriteText(path, WaveformFile.Format(_reference, Play()))),
+            (WaveformFile.Name, path => AtomicFile.WriteText(path, WaveformFile.Format(_references, Play()))),
         ];
 
-    private double Rms => Math.Sqrt(_upload.I.Concat(_upload.Q).Average(sample => (double)sample * sample));
+    private string[] OutputNames => _upload.Y is null ? ["i", "q"] : ["xi", "xq", "yi", "yq"];
 
-    private float Peak =>
-        Math.Max(
-            Math.Abs(TensorPrimitives.MaxMagnitude<float>(_upload.I)),
-            Math.Abs(TensorPrimitives.MaxMagnitude<float>(_upload.Q))
-        );
+    private double Rms =>
+        Math.Sqrt(_upload.Outputs.SelectMany(samples => samples).Average(sample => (double)sample * sample));
+
+    private float Peak => _upload.Outputs.Max(samples => Math.Abs(TensorPrimitives.MaxMagnitude<float>(samples)));
 
     /// <summary>What the user must know to play it.</summary>
     public IEnumerable<string> Notes(string folder)
@@ -66,7 +74,7 @@ internal sealed class WaveformExport
         string awg = _design.AwgModel is { } model ? $" on the {model}" : "";
         yield return Invariant(
             $"Loop the waveform's {_upload.I.Length} samples at {Si.Format(_design.Plan.AwgRateHz, "Sa/s")}{awg}. "
-        ) + Invariant($"It holds {_runs.Length} run(s) of {_design.Test.Symbols} symbols at {symbolRate}.");
+        ) + Invariant($"It holds {_design.Test.Runs} run(s) of {_design.Test.Symbols} symbols at {symbolRate}.");
         yield return Invariant($"Full scale is ±1. I and Q have an RMS of {Rms:F3} ")
             + Invariant($"({_design.Signal.HeadroomDb:0.##} dB of headroom) and a peak of {Peak:F3}; ")
             + "do not let the AWG rescale them. "
@@ -75,9 +83,14 @@ internal sealed class WaveformExport
                     ? Invariant($"Set full scale to {volts:G4} Vpp.")
                     : "Choose an amplitude that your driver and modulator can take."
             );
-        if (_reference.HasPilots == true)
+        if (_upload.Y is not null)
         {
-            yield return Invariant($"Pilots are added to the runs: one symbol in {_reference.PilotSpacing}.");
+            yield return "X and Y each have such a waveform. Play XI, XQ, YI and YQ in step.";
+        }
+
+        if (_references[0].HasPilots == true)
+        {
+            yield return Invariant($"Pilots are added to the runs: one symbol in {_references[0].PilotSpacing}.");
         }
 
         if (_design.Tuned is { } tuned)
@@ -103,13 +116,14 @@ internal sealed class WaveformExport
         {
             ["sample_rate_hz"] = _design.Plan.AwgRateHz,
             ["samples"] = _upload.I.Length,
+            ["outputs"] = _upload.Outputs.Count,
             ["symbol_rate_baud"] = _design.Signal.SymbolRateBaud,
             ["loop_symbols"] = _upload.Loop.Length,
             ["roll_off"] = _design.Signal.RollOff,
             ["headroom_db"] = _design.Signal.HeadroomDb,
             ["rms"] = Rms,
             ["peak"] = Peak,
-            ["clipped_samples"] = _upload.ClippedSamples,
+            ["clipped_samples"] = _upload.Waveforms.Sum(waveform => waveform.ClippedSamples),
             ["awg"] = _design.AwgModel,
             ["amplitude_vpp"] = _design.AmplitudeVpp,
             ["least_capture_s"] = CaptureReading.NeededSeconds(_upload),
@@ -135,6 +149,9 @@ internal sealed class WaveformExport
             .. design.Recovery.Kind.SendsPilots ? [design.Recovery.Settings.PilotSpacing] : Array.Empty<double>(),
             .. design.Tuned?.Predistortion?.Curve ?? [],
             .. design.Tuned?.Predistortion?.Fir ?? [],
+            .. signal.Multiplexing == Multiplexing.FourOutputs
+                ? [signal.TransmitterSkewYPs ?? 0]
+                : Array.Empty<double>(),
         ];
         return SeededRandom.Derive(
             design.Seed,
@@ -147,26 +164,44 @@ internal sealed class WaveformExport
 
     private NumericArray[] Arrays() =>
         [
-            Complexes("waveform", _upload.I, _upload.Q),
+            .. ArraysOf(_upload, ""),
+            .. _upload.Y is { } y ? ArraysOf(y, "_y") : [],
             NumericArray.Scalar("sample_rate_hz", _design.Plan.AwgRateHz),
             NumericArray.Scalar("symbol_rate_baud", _design.Signal.SymbolRateBaud),
             NumericArray.Scalar("roll_off", _design.Signal.RollOff),
             NumericArray.Scalar("headroom_db", _design.Signal.HeadroomDb),
-            Complexes("loop", _upload.Loop.I, _upload.Loop.Q),
-            NumericArray.Integers("in_run", Enumerable.Range(0, _upload.Loop.Length).Select(RunAt)),
+        ];
+
+    private static NumericArray[] ArraysOf(Upload waveform, string suffix) =>
+        [
+            Complexes("waveform" + suffix, waveform.I, waveform.Q),
+            Complexes("loop" + suffix, waveform.Loop.I, waveform.Loop.Q),
+            NumericArray.Integers("in_run" + suffix, RunOfEachSymbol(waveform.Loop)),
         ];
 
     /// <summary>From 1, with 0 for preamble, guards and filler: a mask needs no convention for indices.</summary>
-    private long RunAt(int symbol)
+    private static long[] RunOfEachSymbol(SymbolLoop loop)
     {
-        int run = Array.BinarySearch(_reference.RunStarts, symbol) is var at && at >= 0 ? at : ~at - 1;
-        return run >= 0 && symbol < _upload.Loop.Frames[run].End ? run + 1 : 0;
+        long[] runs = new long[loop.Length];
+        foreach ((int index, SymbolRange run) in loop.Frames.Index())
+        {
+            runs.AsSpan(run.Start, run.Length).Fill(index + 1);
+        }
+
+        return runs;
     }
 
-    private void WriteSamples(string path, string? header, Func<int, string> line) => AtomicFile.Write(path, stream =>
+    private static (string Name, Action<string> Write) FileOfOutput(string name, float[] samples) =>
+        ($"waveform_{name}.txt", path => WriteSamples(path, null, [samples]));
+
+    private static void WriteSamples(string path, string? header, IReadOnlyList<float[]> columns) =>
+        AtomicFile.Write(path, stream =>
         {
+            string Line(int n) => string.Join(',', columns.Select(column => Invariant($"{column[n]:F7}")));
             using var writer = new StreamWriter(stream, Encoding.ASCII, leaveOpen: true) { NewLine = "\n" };
-            foreach (string text in Enumerable.Range(0, _upload.I.Length).Select(line).Prepend(header).OfType<string>())
+            foreach (
+                string text in Enumerable.Range(0, columns[0].Length).Select(Line).Prepend(header).OfType<string>()
+            )
             {
                 writer.WriteLine(text);
             }

@@ -13,17 +13,28 @@ internal sealed record WaveformFile(string Path, WaveformReference Reference, Fr
     public const string Name = "waveform.json";
     private const int FormatVersion = 2;
     private const int MaxBytes = 32 << 20;
+    private const string KeyOfX = "reference";
+    private const string KeyOfY = "reference_y";
 
-    public static string Format(WaveformReference reference, JsonObject play) =>
-        RunFormat.ToText(
-            new JsonObject
-            {
-                ["format_version"] = reference.FitsFormat1 ? 1 : FormatVersion,
-                ["product_version"] = RunFormat.ProductVersion,
-                ["play"] = play,
-                ["reference"] = SettingsJson.ToJson(reference),
-            }
-        );
+    /// <summary>The second waveform of an export for four outputs.</summary>
+    public WaveformFile? Y { get; private init; }
+
+    /// <param name="references">One for each waveform.</param>
+    public static string Format(IReadOnlyList<WaveformReference> references, JsonObject play)
+    {
+        var json = new JsonObject
+        {
+            ["format_version"] = references[0].FitsFormat1 ? 1 : FormatVersion,
+            ["product_version"] = RunFormat.ProductVersion,
+            ["play"] = play,
+        };
+        foreach ((WaveformReference reference, string key) in references.Zip([KeyOfX, KeyOfY]))
+        {
+            json[key] = SettingsJson.ToJson(reference);
+        }
+
+        return RunFormat.ToText(json);
+    }
 
     /// <param name="target">
     /// The file, one of the waveform's other files, their folder, or the run that was exported to its usual place.
@@ -42,16 +53,37 @@ internal sealed record WaveformFile(string Path, WaveformReference Reference, Fr
                 $"'{target}' is not an exported waveform. "
                     + $"A capture is scored against the folder that labckf export wrote, or its {Name}."
             );
-        WaveformReference reference = SettingsJson.FromJson<WaveformReference>(ReadReference(path), path);
-        return reference.Unpack() is var (runs, loop)
-            ? new WaveformFile(path, reference, runs, loop)
-            : throw new BadInputException(
-                $"{path} is damaged: its symbols are not those that were exported. "
-                    + "Restore it, or export again with the same options."
-            );
+        JsonObject json = Read(path);
+        WaveformFile x = Unpack(json[KeyOfX], path);
+        if (x.Reference.Signal.Multiplexing != Multiplexing.FourOutputs)
+        {
+            return x;
+        }
+
+        WaveformFile y = Unpack(json[KeyOfY], path);
+        return y.Loop.Length == x.Loop.Length && y.Runs.Length == x.Runs.Length
+            ? x with
+            {
+                Y = y,
+            }
+            : throw Damaged(path);
     }
 
-    private static JsonObject ReadReference(string path)
+    private static WaveformFile Unpack(JsonNode? json, string path)
+    {
+        var reference = SettingsJson.FromJson<WaveformReference>(json as JsonObject ?? throw Damaged(path), path);
+        return reference.Unpack() is var (runs, loop)
+            ? new WaveformFile(path, reference, runs, loop)
+            : throw Damaged(path);
+    }
+
+    private static BadInputException Damaged(string path) =>
+        new(
+            $"{path} is damaged: its symbols are not those that were exported. "
+                + "Restore it, or export again with the same options."
+        );
+
+    private static JsonObject Read(string path)
     {
         try
         {
@@ -61,7 +93,7 @@ internal sealed record WaveformFile(string Path, WaveformReference Reference, Fr
                 FormatVersion,
                 path
             );
-            return json["reference"] as JsonObject ?? throw new JsonException("it has no reference");
+            return json[KeyOfX] is JsonObject ? json : throw new JsonException("it has no reference");
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or FormatException)
         {

@@ -118,7 +118,16 @@ def symbols(out):
     savemat(out / "indices.mat", {"tx_index": index + 1.0, "rx": rx})
     savemat(out / "hinted.mat", {"Srx": rx, "Stx": tx, "taps": np.ones(2000)})
     savemat(out / "structs.mat", {"rx": {"sig": rx}, "tx": {"sig": tx}})
-    savemat(out / "dual.mat", {"tx": np.c_[tx, tx[::-1]], "rx": np.c_[rx, tx[::-1] + noise(len(tx), 3)]})
+    tx_y = tx[::-1]
+    rx_y = tx_y + noise(len(tx), 3)
+    savemat(out / "dual.mat", {"tx": np.c_[tx, tx_y], "rx": np.c_[rx, rx_y]})
+    np.savez(out / "dual-crossed.npz", tx=[tx, tx_y], rx=[rx_y, rx])
+    np.savez(out / "dual-singular.npz", tx=[tx, tx_y], rx=[rx, rx])
+    np.savez(out / "dual-unlike.npz", tx=[tx, tx_y.real + 2j * tx_y.imag], rx=[rx, rx_y.real + 2j * rx_y.imag])
+    np.savez(out / "dual-apart.npz", ax=tx, ay=tx_y, bx=rx, by=rx_y)
+    np.save(out / "dual-tx.npy", np.c_[tx, tx_y].view(float))
+    np.save(out / "dual-rx.npy", np.c_[rx, rx_y].view(float).T)
+    np.savetxt(out / "dual-rx.csv", np.c_[rx, rx_y].view(float), "%.6f", ",", header="xi,xq,yi,yq", comments="")
     np.savez(out / "dual-rows.npz", tx=[index[::-1], index], rx=[rx[::-1] + 0.01, rx])
     np.savez(out / "crossed.npz", tx=np.c_[tx, tx[::-1]], rx=np.c_[rx[::-1], rx])
     qammod = [-3+3j, -3+1j, -3-3j, -3-1j, -1+3j, -1+1j, -1-3j, -1-1j, 3+3j, 3+1j, 3-3j, 3-1j, 1+3j, 1+1j, 1-3j, 1-1j]
@@ -141,11 +150,14 @@ def symbols(out):
     np.savez(out / "half.npz", tx_q=tx.imag, rx=rx)
     np.savez(out / "looped.npz", tx=np.tile(tx, 2), rx=np.tile(rx, 2))
 
-    y = rx / (np.vdot(tx, rx) / np.vdot(tx, tx))
-    metric = -abs(y[:, None] - points) ** 2 / np.mean(abs(y - tx) ** 2)
-    bits = lambda agrees: np.mean(logsumexp(metric, axis=1) - logsumexp(np.where(agrees, metric, -np.inf), axis=1)) / np.log(2)
+    def bits(agrees, rx=rx):
+        y = rx / (np.vdot(tx, rx) / np.vdot(tx, tx))
+        metric = -abs(y[:, None] - points) ** 2 / np.mean(abs(y - tx) ** 2)
+        return np.mean(logsumexp(metric, axis=1) - logsumexp(np.where(agrees, metric, -np.inf), axis=1)) / np.log(2)
+
     differing = labels[index][:, None] ^ labels
-    print(json.dumps({"mi": 4 - bits(differing == 0), "gmi": 4 - sum(bits((differing >> bit) & 1 == 0) for bit in range(4))}))
+    gmi = 4 - sum(bits((differing >> bit) & 1 == 0) for bit in range(4))
+    print(json.dumps({"mi": 4 - bits(differing == 0), "gmi": gmi, "mi_y": 4 - bits(differing == 0, rx_y[::-1])}))
 
 
 if sys.argv[1] == "capture":
