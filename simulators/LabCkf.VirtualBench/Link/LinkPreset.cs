@@ -34,7 +34,7 @@ internal static class LinkPresets
             QuadratureErrorDeg = 2,
             DcOffsetIV = 0.002,
             DcOffsetQV = -0.001,
-            RxDelaysPs = [0, 3, 240, 234],
+            RxDelaysPs = [0, 3, 240, 232],
             RxBandwidthsHz = [30e9, 27e9, 29e9, 31e9],
             RxEchoNs = 2.1,
             RxEchoDb = -23,

@@ -18,6 +18,18 @@ internal static class SimulateCommand
         )
         {
             file,
+            Options.Text(
+                "--preset",
+                "preset",
+                "plain|realistic",
+                "realistic has every usual impairment. Default: plain."
+            ),
+            Options.Text(
+                "--polarisations",
+                "polarisations",
+                "1|2",
+                "2 puts a modulator on four AWG outputs. Default: 1."
+            ),
             Options.Snr,
             Options.Seed,
             Options.Out($"The folder for {BenchName.DefaultFile}. Default: virtual-bench."),

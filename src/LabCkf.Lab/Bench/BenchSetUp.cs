@@ -34,10 +34,7 @@ internal static class BenchSetUp
         CancellationToken cancellation
     )
     {
-        VirtualBenchSettings settings = request
-            .Without(RequestKey.Out)
-            .Renamed(key => key == SweepFile.SnrKey ? $"link.{key}" : key)
-            .Bind<VirtualBenchSettings>(ExperimentLoader.Read(simulation));
+        VirtualBenchSettings settings = ReadSimulation(simulation, request.Without(RequestKey.Out));
         string path = Path.Combine(request.Text(RequestKey.Out) ?? "virtual-bench", BenchName.DefaultFile);
         if (Path.Exists(path) && !TextFile.Read(path).StartsWith(Mark, StringComparison.Ordinal))
         {
@@ -50,6 +47,17 @@ internal static class BenchSetUp
         Write(path, VirtualBenchFile.Text(bench));
         onReady(path, bench.Instruments.Select(instrument => (instrument.Model, instrument.Resource)));
         await Task.Delay(Timeout.Infinite, cancellation);
+    }
+
+    /// <summary>The preset, under what the file gives, under the request.</summary>
+    public static VirtualBenchSettings ReadSimulation(string? simulation, Request request)
+    {
+        SettingNode table = ExperimentLoader.Read(simulation) ?? SettingNode.NewTable("the settings given");
+        LinkPreset preset = request
+            .Renamed(key => key is SweepFile.SnrKey or "polarisations" ? $"link.{key}" : key)
+            .Bind<VirtualBenchSettings>(table)
+            .Preset;
+        return SettingsBinder.Bind(table, new VirtualBenchSettings { Link = preset.Link() });
     }
 
     private static void Write(string path, string text)

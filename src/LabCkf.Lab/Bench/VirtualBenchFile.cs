@@ -61,8 +61,7 @@ internal static class VirtualBenchFile
     {
         VirtualLinkSettings link = bench.Link;
         string drift = bench.Settings.Drift;
-        bool isDiverse =
-            link.PolarisationDeg != 0 || drift.Contains("polarisation", StringComparison.OrdinalIgnoreCase);
+        bool isDiverse = link.ReachesY || drift.Contains("polarisation", StringComparison.OrdinalIgnoreCase);
         int outputQ = bench.Settings.AwgQOutput
             ?? (bench.Awg.Model.StartsWith("M819", StringComparison.Ordinal) ? 4 : 2);
 
