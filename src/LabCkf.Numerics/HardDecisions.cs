@@ -15,7 +15,7 @@ internal static class HardDecisions
         double variance = 0
     )
     {
-        if (!Neighbourhoods.Pay(alphabet.Length, sent.Length))
+        if (!Neighbourhoods.Pay(alphabet.Length, sent.Length, variance))
         {
             return AmongAllPoints(alphabet, labels, sent, samples, variance);
         }

@@ -19,7 +19,7 @@ internal static class Likelihood
         PointSet samples,
         double variance
     ) =>
-        Neighbourhoods.Pay(alphabet.Length, sent.Length)
+        Neighbourhoods.Pay(alphabet.Length, sent.Length, variance)
             ? NearLikelihood.LossBits(alphabet, [], sent, samples, variance)
         : Lanes512.IsSupported ? SymbolLossBits<Lanes512>(alphabet, sent, samples, variance)
         : SymbolLossBits<LanesNative>(alphabet, sent, samples, variance);
@@ -32,7 +32,7 @@ internal static class Likelihood
         PointSet samples,
         double variance
     ) =>
-        Neighbourhoods.Pay(alphabet.Length, sent.Length)
+        Neighbourhoods.Pay(alphabet.Length, sent.Length, variance)
             ? NearLikelihood.LossBits(alphabet, labels, sent, samples, variance)
         : Lanes512.IsSupported ? BitLossBits<Lanes512>(alphabet, labels, sent, samples, variance)
         : BitLossBits<LanesNative>(alphabet, labels, sent, samples, variance);
@@ -159,21 +159,12 @@ internal static class Likelihood
                 byLabel[labels[point]] = weights[point];
             }
 
-            // Each pass splits the weights by the lowest label bit, then sums that bit out.
             T perSample = T.Create(bits) * LaneMath.Log2(total),
                 faintest = total,
                 label = T.Load(in sentLabels[0], 0);
             for (int bit = 0; bit < bits; bit++)
             {
-                T zeros = default,
-                    ones = default;
-                for (int pair = 0; pair < labelCount >> (bit + 1); pair++)
-                {
-                    T zero = byLabel[2 * pair],
-                        one = byLabel[(2 * pair) + 1];
-                    (zeros, ones, byLabel[pair]) = (zeros + zero, ones + one, zero + one);
-                }
-
+                LabelTree.SumOutLowestBit(byLabel[..(labelCount >> bit)], out T zeros, out T ones);
                 T matching = T.Select(
                     T.LessThan(default, T.FromInt32Bits(label & T.CreateBits(1u << bit))),
                     ones,
@@ -227,32 +218,36 @@ internal static class Likelihood
     )
         where T : unmanaged, ILanes<T>
     {
-        ReadOnlySpan<float> pointsI = alphabet.I,
-            pointsQ = alphabet.Q;
+        ref float pointsI = ref MemoryMarshal.GetReference(alphabet.I[..weights.Length]);
+        ref float pointsQ = ref MemoryMarshal.GetReference(alphabet.Q);
+        ref T costs = ref weights[0];
         T nearest = T.Create(float.MaxValue),
             total = default,
             scale = T.Create((float)(Log2E / variance));
-        for (int point = 0; point < weights.Length; point++)
+        for (nint point = 0, order = weights.Length; point < order; point++)
         {
-            T di = i - T.Create(pointsI[point]),
-                dq = q - T.Create(pointsQ[point]),
-                distance = (di * di) + (dq * dq);
-            weights[point] = distance;
+            T di = i - T.Create(Unsafe.Add(ref pointsI, point));
+            T dq = q - T.Create(Unsafe.Add(ref pointsQ, point));
+            T distance = T.MultiplyAdd(di, di, dq * dq);
+            Unsafe.Add(ref costs, point) = distance;
             nearest = T.Min(nearest, distance);
         }
 
         ReadOnlySpan<float> surprisal = alphabet.SurprisalNats;
         nearest = surprisal.IsEmpty ? nearest : T.Create(float.MaxValue);
+        T costPerNat = T.Create((float)variance);
         for (int point = 0; point < surprisal.Length; point++)
         {
-            weights[point] += T.Create((float)variance * surprisal[point]);
-            nearest = T.Min(nearest, weights[point]);
+            T cost = T.MultiplyAdd(T.Create(surprisal[point]), costPerNat, weights[point]);
+            weights[point] = cost;
+            nearest = T.Min(nearest, cost);
         }
 
         foreach (ref T weight in weights)
         {
-            weight = LaneMath.Exp2((nearest - weight) * scale);
-            total += weight;
+            T relative = LaneMath.Exp2((nearest - weight) * scale);
+            weight = relative;
+            total += relative;
         }
 
         nearestSquaredDistance = nearest;

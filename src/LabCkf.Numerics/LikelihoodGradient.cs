@@ -9,8 +9,6 @@ namespace LabCkf.Numerics;
 /// </summary>
 internal static class LikelihoodGradient
 {
-    private const float BitsPerNat = 1.442695f;
-
     // Keeps products of vanishing weights out of the slow denormal range.
     private const float LeastWeight = 1e-20f;
 
@@ -33,7 +31,7 @@ internal static class LikelihoodGradient
         Span<float> sampleGradientI = default,
         Span<float> sampleGradientQ = default
     ) =>
-        Neighbourhoods.Pay(alphabet.Length, sent.Length) && sampleGradientI.IsEmpty
+        Neighbourhoods.Pay(alphabet.Length, sent.Length, variance) && sampleGradientI.IsEmpty
             ? NearLikelihood.AddGradient(alphabet, [], sent, samples, variance, lossBits, gradient)
         : Lanes512.IsSupported
             ? Add<Lanes512>(alphabet, sent, samples, variance, lossBits, gradient, sampleGradientI, sampleGradientQ)
@@ -49,7 +47,7 @@ internal static class LikelihoodGradient
         Span<float> lossBits,
         Span<double> gradient
     ) =>
-        Neighbourhoods.Pay(alphabet.Length, sent.Length)
+        Neighbourhoods.Pay(alphabet.Length, sent.Length, variance)
             ? NearLikelihood.AddGradient(alphabet, labels, sent, samples, variance, lossBits, gradient)
         : Lanes512.IsSupported ? AddBitwise<Lanes512>(alphabet, labels, sent, samples, variance, lossBits, gradient)
         : AddBitwise<LanesNative>(alphabet, labels, sent, samples, variance, lossBits, gradient);
@@ -68,11 +66,6 @@ internal static class LikelihoodGradient
         where T : unmanaged, ILanes<T>
     {
         LaneSpans.RequireSameLength(sent.Length, samples.Length, lossBits.Length);
-        ReadOnlySpan<float> pointsI = alphabet.I,
-            pointsQ = alphabet.Q,
-            samplesI = samples.I,
-            samplesQ = samples.Q,
-            surprisal = alphabet.SurprisalNats;
         int order = alphabet.Length;
         Span<T> memory = LaneSpans.Aligned(stackalloc T[(3 * order) + 1]),
             weights = memory[..order],
@@ -80,16 +73,26 @@ internal static class LikelihoodGradient
             pullQ = memory[(2 * order)..];
         Span<float> offsetI = stackalloc float[T.Count],
             offsetQ = stackalloc float[T.Count];
+        Span<float> sentPoints = stackalloc float[3 * T.Count];
         float bitsPerEnergy = (float)(1 / (variance * Math.Log(2)));
         double scale = 2 * bitsPerEnergy,
             excessEnergy = 0;
         for (int n = 0; n < sent.Length; n += T.Count)
         {
+            ReadOnlySpan<ushort> sentHere = sent.Slice(n, Math.Min(T.Count, sent.Length - n));
+            GatherPoints<T>(alphabet, sentHere, sentPoints);
             T i = LaneSpans.Load<T>(samples.I, n),
                 q = LaneSpans.Load<T>(samples.Q, n);
             T total = Likelihood.Weigh(alphabet, i, q, variance, weights, out T nearest);
-            T share = (T.Create(1f) / total) & LaneSpans.First<T>(sent.Length - n);
-            LaneSpans.Store(T.MultiplyAdd(nearest, T.Create(-bitsPerEnergy), LaneMath.Log2(total)), lossBits, n);
+            T isSample = LaneSpans.First<T>(sentHere.Length);
+            T share = (T.Create(1f) / total) & isSample;
+            T errorI = i - T.Load(in sentPoints[0], 0);
+            T errorQ = q - T.Load(in sentPoints[0], T.Count);
+            T energy = T.MultiplyAdd(errorI, errorI, errorQ * errorQ);
+            T surprisal = T.Load(in sentPoints[0], 2 * T.Count);
+            T excessCost = T.MultiplyAdd(surprisal, T.Create((float)variance), energy) - nearest;
+            LaneSpans.Store(T.MultiplyAdd(excessCost, T.Create(bitsPerEnergy), LaneMath.Log2(total)), lossBits, n);
+            excessEnergy -= T.Sum(energy & isSample);
             excessEnergy += Pull(
                 alphabet,
                 i,
@@ -102,24 +105,11 @@ internal static class LikelihoodGradient
                 ref offsetI[0],
                 ref offsetQ[0]
             );
-            for (int lane = 0; lane < Math.Min(T.Count, sent.Length - n); lane++)
+            MoveSentPoints(sentHere, offsetI, offsetQ, scale, gradient);
+            if (!sampleGradientI.IsEmpty)
             {
-                int point = sent[n + lane];
-                float errorI = samplesI[n + lane] - pointsI[point],
-                    errorQ = samplesQ[n + lane] - pointsQ[point];
-                float energy = (errorI * errorI) + (errorQ * errorQ);
-                excessEnergy -= energy;
-                lossBits[n + lane] += energy * bitsPerEnergy;
-                lossBits[n + lane] += surprisal.IsEmpty ? 0 : surprisal[point] * BitsPerNat;
-                gradient[2 * point] -= scale * offsetI[lane];
-                gradient[(2 * point) + 1] -= scale * offsetQ[lane];
-                if (!sampleGradientI.IsEmpty)
-                {
-                    (sampleGradientI[n + lane], sampleGradientQ[n + lane]) = (
-                        (float)(scale * (errorI - offsetI[lane])),
-                        (float)(scale * (errorQ - offsetQ[lane]))
-                    );
-                }
+                LaneSpans.Store((errorI - T.Load(in offsetI[0], 0)) * T.Create((float)scale), sampleGradientI, n);
+                LaneSpans.Store((errorQ - T.Load(in offsetQ[0], 0)) * T.Create((float)scale), sampleGradientQ, n);
             }
         }
 
@@ -176,11 +166,7 @@ internal static class LikelihoodGradient
                 ref offsetI[0],
                 ref offsetQ[0]
             );
-            for (int lane = 0; lane < count; lane++)
-            {
-                gradient[2 * sent[n + lane]] -= scale * offsetI[lane];
-                gradient[(2 * sent[n + lane]) + 1] -= scale * offsetQ[lane];
-            }
+            MoveSentPoints(sent.Slice(n, count), offsetI, offsetQ, scale, gradient);
         }
 
         AddPulls<T>(pullI, pullQ, scale, gradient);
@@ -212,18 +198,9 @@ internal static class LikelihoodGradient
             byLabel[labels[point]] = weights[point] = T.Max(weights[point], T.Create(LeastWeight)) * share;
         }
 
-        // Each pass splits the posterior by the lowest label bit, then sums that bit out.
         for (int bit = 0; bit < bits; bit++)
         {
-            T zeros = default,
-                ones = default;
-            for (int pair = 0; pair < byLabel.Length >> (bit + 1); pair++)
-            {
-                T low = byLabel[2 * pair],
-                    high = byLabel[(2 * pair) + 1];
-                (zeros, ones, byLabel[pair]) = (zeros + low, ones + high, low + high);
-            }
-
+            LabelTree.SumOutLowestBit(byLabel[..(byLabel.Length >> bit)], out T zeros, out T ones);
             T sentOne = T.LessThan(default, T.FromInt32Bits(sentLabel & T.CreateBits(1u << bit)));
             T matching = T.Select(sentOne, ones, zeros),
                 floored = matching + T.Create(LeastPosterior),
@@ -237,12 +214,11 @@ internal static class LikelihoodGradient
         byLabel[0] = common;
         for (int bit = 0; bit < bits; bit++)
         {
-            for (int label = 0; label < 1 << bit; label++)
+            (T zero, T set) = (ifZero[bit], ifOne[bit]);
+            foreach (ref T sum in byLabel[..(1 << bit)])
             {
-                (byLabel[label], byLabel[label + (1 << bit)]) = (
-                    byLabel[label] - ifZero[bit],
-                    byLabel[label] - ifOne[bit]
-                );
+                Unsafe.Add(ref sum, 1 << bit) = sum - set;
+                sum -= zero;
             }
         }
 
@@ -254,6 +230,43 @@ internal static class LikelihoodGradient
         return loss;
     }
 
+    /// <summary>Writes a vector of the points' I, one of their Q and one of any surprisals.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private static void GatherPoints<T>(PointSet alphabet, ReadOnlySpan<ushort> sent, Span<float> vectors)
+        where T : unmanaged, ILanes<T>
+    {
+        ReadOnlySpan<float> pointsI = alphabet.I;
+        ReadOnlySpan<float> pointsQ = alphabet.Q;
+        ReadOnlySpan<float> surprisal = alphabet.SurprisalNats;
+        for (int lane = 0; lane < sent.Length; lane++)
+        {
+            (vectors[lane], vectors[T.Count + lane]) = (pointsI[sent[lane]], pointsQ[sent[lane]]);
+        }
+
+        for (int lane = 0; !surprisal.IsEmpty && lane < sent.Length; lane++)
+        {
+            vectors[(2 * T.Count) + lane] = surprisal[sent[lane]];
+        }
+    }
+
+    /// <summary>Adds what comes of each sample moving with its point.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private static void MoveSentPoints(
+        ReadOnlySpan<ushort> sent,
+        ReadOnlySpan<float> offsetI,
+        ReadOnlySpan<float> offsetQ,
+        double scale,
+        Span<double> gradient
+    )
+    {
+        for (int lane = 0; lane < sent.Length; lane++)
+        {
+            gradient[2 * sent[lane]] -= scale * offsetI[lane];
+            gradient[(2 * sent[lane]) + 1] -= scale * offsetQ[lane];
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void AddPulls<T>(ReadOnlySpan<T> pullI, ReadOnlySpan<T> pullQ, double scale, Span<double> gradient)
         where T : unmanaged, ILanes<T>
     {
@@ -283,21 +296,25 @@ internal static class LikelihoodGradient
     )
         where T : unmanaged, ILanes<T>
     {
-        ReadOnlySpan<float> pointsI = alphabet.I,
-            pointsQ = alphabet.Q;
+        ref float pointsI = ref MemoryMarshal.GetReference(alphabet.I[..weights.Length]);
+        ref float pointsQ = ref MemoryMarshal.GetReference(alphabet.Q);
+        ref T firstWeight = ref MemoryMarshal.GetReference(weights);
+        ref T pullsI = ref MemoryMarshal.GetReference(pullI[..weights.Length]);
+        ref T pullsQ = ref MemoryMarshal.GetReference(pullQ[..weights.Length]);
+        T floor = T.Create(leastWeight);
         T sumI = default,
             sumQ = default,
             spread = default;
-        for (int point = 0; point < weights.Length; point++)
+        for (nint point = 0, order = weights.Length; point < order; point++)
         {
-            T posterior = T.Max(weights[point], T.Create(leastWeight)) * share;
-            T offI = i - T.Create(pointsI[point]),
-                offQ = q - T.Create(pointsQ[point]),
-                di = posterior * offI,
-                dq = posterior * offQ;
+            T posterior = T.Max(Unsafe.Add(ref firstWeight, point), floor) * share;
+            T offI = i - T.Create(Unsafe.Add(ref pointsI, point));
+            T offQ = q - T.Create(Unsafe.Add(ref pointsQ, point));
+            T di = posterior * offI;
+            T dq = posterior * offQ;
             spread += T.MultiplyAdd(di, offI, dq * offQ);
-            pullI[point] += di;
-            pullQ[point] += dq;
+            Unsafe.Add(ref pullsI, point) += di;
+            Unsafe.Add(ref pullsQ, point) += dq;
             sumI += di;
             sumQ += dq;
         }

@@ -1,6 +1,8 @@
+using System.Runtime.CompilerServices;
+
 namespace LabCkf.Numerics;
 
-/// <summary>The likelihood kernels for large alphabets, run on <see cref="Neighbourhoods"/>.</summary>
+/// <summary>The likelihood kernels run on <see cref="Neighbourhoods"/>.</summary>
 /// <remarks>With labels they give the bit-wise loss, and with none the symbol-wise one.</remarks>
 internal static class NearLikelihood
 {
@@ -29,6 +31,27 @@ internal static class NearLikelihood
             ? AddGradient<Lanes512>(alphabet, labels, sent, samples, variance, lossBits, gradient)
             : AddGradient<LanesNative>(alphabet, labels, sent, samples, variance, lossBits, gradient);
 
+    /// <summary>As <see cref="SoftDecisions"/> describes.</summary>
+    public static double Means(PointSet alphabet, PointSet samples, double variance, Span<float> i, Span<float> q)
+    {
+        LaneSpans.RequireSameLength(samples.Length, i.Length, q.Length);
+        float[] nearI = new float[Math.Min(samples.Length, Neighbourhoods.BlockSamples)];
+        float[] nearQ = new float[nearI.Length];
+        double squaredError = 0;
+        for (var near = new Neighbourhoods(alphabet, [], [], samples, variance); near.MoveNext(); )
+        {
+            Span<float> meansI = nearI.AsSpan(0, near.Places.Length);
+            Span<float> meansQ = nearQ.AsSpan(0, near.Places.Length);
+            squaredError += Lanes512.IsSupported
+                ? SoftDecisions.Means<Lanes512>(near.Alphabet, near.Samples, variance, meansI, meansQ)
+                : SoftDecisions.Means<LanesNative>(near.Alphabet, near.Samples, variance, meansI, meansQ);
+            near.Scatter(meansI, i);
+            near.Scatter(meansQ, q);
+        }
+
+        return squaredError;
+    }
+
     public static double LossBits<T>(
         PointSet alphabet,
         ReadOnlySpan<int> labels,
@@ -49,6 +72,7 @@ internal static class NearLikelihood
         return loss;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double AddGradient<T>(
         PointSet alphabet,
         ReadOnlySpan<int> labels,
@@ -80,14 +104,12 @@ internal static class NearLikelihood
                     losses,
                     nearGradient
                 );
-            for (int n = 0; n < losses.Length; n++)
+            near.Scatter(losses, lossBits);
+            ReadOnlySpan<int> indices = near.Points;
+            for (int point = 0; point < indices.Length; point++)
             {
-                lossBits[near.Places[n]] = losses[n];
-            }
-
-            for (int k = 0; k < 2 * points.Length; k++)
-            {
-                gradient[(2 * near.Points[k / 2]) + (k % 2)] += nearGradient[k];
+                gradient[2 * indices[point]] += nearGradient[2 * point];
+                gradient[(2 * indices[point]) + 1] += nearGradient[(2 * point) + 1];
             }
         }
 

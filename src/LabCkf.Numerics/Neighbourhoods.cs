@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
 namespace LabCkf.Numerics;
@@ -7,6 +6,7 @@ namespace LabCkf.Numerics;
 /// <remarks>
 /// A point is left out if, for every sample of the patch, it is far less likely than the point that was sent. Each sum
 /// in a loss includes the point sent, so a kernel gives the same on the patches as on the whole, to single precision.
+/// Where the points sent are not known, each sample's likeliest point takes their place.
 /// </remarks>
 internal ref struct Neighbourhoods
 {
@@ -16,35 +16,26 @@ internal ref struct Neighbourhoods
     /// <summary>So many are sorted at a time, so no patch has more.</summary>
     public const int BlockSamples = 16384;
 
-    private const int SamplesPerPatch = 128;
-
     private readonly PointSet _alphabet;
-    private readonly ReadOnlySpan<int> _labels;
     private readonly ReadOnlySpan<ushort> _sent;
     private readonly PointSet _samples;
     private readonly float _margin;
+    private NearPoints _points;
 
-    // σ² times each point's surprisal, which counts as squared distance.
-    private readonly float[] _handicaps;
-
-    // The block's samples in the order of their patches, and where each patch ends among them.
+    // Of the block: its samples in the order of their patches, and where each patch ends among them.
     private readonly int[] _places;
+    private readonly float[] _errors;
     private int[] _patchEnds = [];
     private int _nextPatch;
-    private int _nextBlock;
+    private int _blockEnd;
 
+    // Of the patch.
     private readonly float[] _sampleI;
     private readonly float[] _sampleQ;
     private readonly ushort[] _nearSent;
-    private readonly int[] _points;
-    private readonly ushort[] _nearIndices;
-    private readonly float[] _pointI;
-    private readonly float[] _pointQ;
-    private readonly float[] _surprisal;
-    private readonly int[] _nearLabels;
-    private int _pointCount;
 
     /// <param name="labels">May be empty.</param>
+    /// <param name="sent">May be empty.</param>
     /// <param name="marginNats">How much less likely than the point sent a point may be, and still be kept.</param>
     public Neighbourhoods(
         PointSet alphabet,
@@ -55,52 +46,47 @@ internal ref struct Neighbourhoods
         double marginNats = NegligibleNats
     )
     {
-        LaneSpans.RequireSameLength(sent.Length, samples.Length);
+        LaneSpans.RequireSameLength(samples.Length, sent.IsEmpty ? samples.Length : sent.Length);
         _alphabet = alphabet;
-        _labels = labels;
         _sent = sent;
         _samples = samples;
         _margin = (float)(marginNats * variance);
-        int order = alphabet.Length;
-        int block = Math.Min(BlockSamples, sent.Length);
-        _handicaps = new float[order];
-        TensorPrimitives.Multiply(alphabet.SurprisalNats, (float)variance, _handicaps);
-        (_places, _nearSent) = (new int[block], new ushort[block]);
+        _points = new NearPoints(alphabet, labels, variance);
+        int block = Math.Min(BlockSamples, samples.Length);
+        (_places, _errors, _nearSent) = (new int[block], new float[block], new ushort[block]);
         (_sampleI, _sampleQ) = (new float[block], new float[block]);
-        (_points, _nearIndices, _nearLabels) = (new int[order], new ushort[order], new int[labels.Length]);
-        (_pointI, _pointQ) = (new float[order], new float[order]);
-        _surprisal = new float[alphabet.SurprisalNats.Length];
     }
 
-    /// <summary>Where each of the patch's samples stands among all the samples.</summary>
+    /// <summary>Where the patch's block starts among all the samples.</summary>
+    public int BlockStart { get; private set; }
+
+    /// <summary>Where each of the patch's samples stands in its block.</summary>
     public ReadOnlySpan<int> Places { get; private set; }
 
     /// <summary>Where each of the patch's points stands in the whole alphabet.</summary>
-    public readonly ReadOnlySpan<int> Points => _points.AsSpan(0, _pointCount);
+    public readonly ReadOnlySpan<int> Points => _points.Indices;
 
-    public readonly PointSet Alphabet =>
-        new(_pointI.AsSpan(0, _pointCount), _pointQ.AsSpan(0, _pointCount))
-        {
-            SurprisalNats = _surprisal.AsSpan(0, Math.Min(_pointCount, _surprisal.Length)),
-        };
+    public readonly PointSet Alphabet => _points.Alphabet;
 
-    public readonly ReadOnlySpan<int> Labels => _nearLabels.AsSpan(0, _pointCount);
+    public readonly ReadOnlySpan<int> Labels => _points.Labels;
 
     /// <summary>As indices into <see cref="Alphabet"/>.</summary>
     public readonly ReadOnlySpan<ushort> Sent => _nearSent.AsSpan(0, Places.Length);
 
-    public readonly PointSet Samples => new PointSet(_sampleI, _sampleQ).Slice(0, Places.Length);
+    public readonly PointSet Samples => new(_sampleI.AsSpan(0, Places.Length), _sampleQ.AsSpan(0, Places.Length));
 
-    /// <summary>With fewer points or samples, a patch leaves out too little to be worth finding.</summary>
-    public static bool Pay(int order, int samples) => order > 256 && samples >= 2048;
+    /// <summary>With fewer points or samples, or more noise at unit power, a patch leaves out too little.</summary>
+    public static bool Pay(int order, int samples, double variance) =>
+        order >= 64 && samples >= 1024 && (order > 256 || variance < 0.04);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool MoveNext()
     {
         do
         {
             if (_nextPatch == _patchEnds.Length)
             {
-                if (_nextBlock == _sent.Length)
+                if (_blockEnd == _samples.Length)
                 {
                     return false;
                 }
@@ -112,91 +98,102 @@ internal ref struct Neighbourhoods
             _nextPatch++;
         } while (Places.IsEmpty);
 
-        ChoosePoints(GatherSamples());
-        for (int n = 0; n < Places.Length; n++)
+        Box box = GatherSamples();
+        bool isOutliers = _nextPatch == _patchEnds.Length;
+        float worst =
+            isOutliers ? float.PositiveInfinity
+            : _sent.IsEmpty ? _points.WorstLeastCost<LanesNative>(box)
+            : WorstSentCost();
+
+        // Rounding must never cost a sample the point that was sent.
+        _points.Choose<LanesNative>(box, (1.001f * worst) + _margin);
+        if (!_sent.IsEmpty)
         {
-            _nearSent[n] = _nearIndices[_sent[Places[n]]];
+            RenumberSent();
         }
 
         return true;
     }
 
-    // A counting sort on a square grid. Samples beyond the grid join the patches at its edge.
+    /// <summary>Puts a value for each of the patch's samples in its place among those of all the samples.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public readonly void Scatter(ReadOnlySpan<float> values, Span<float> all)
+    {
+        ReadOnlySpan<int> places = Places;
+        Span<float> block = all[BlockStart..];
+        for (int n = 0; n < places.Length; n++)
+        {
+            block[places[n]] = values[n];
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SortNextBlock()
     {
-        PointSet block = _samples.Slice(_nextBlock, Math.Min(BlockSamples, _sent.Length - _nextBlock));
-        int across = Math.Max(1, (int)Math.Sqrt(block.Length / SamplesPerPatch));
-        float power = (TensorPrimitives.SumOfSquares(block.I) + TensorPrimitives.SumOfSquares(block.Q)) / block.Length;
-        float scale = across / (3 * MathF.Sqrt(power));
-        Span<ushort> patches = _nearSent;
-        int[] next = new int[across * across];
-        for (int n = 0; n < block.Length; n++)
+        (BlockStart, _blockEnd) = (_blockEnd, Math.Min(_samples.Length, _blockEnd + BlockSamples));
+        PointSet block = _samples.Slice(BlockStart, _blockEnd - BlockStart);
+        Span<float> errors = _errors.AsSpan(0, block.Length);
+        ReadOnlySpan<ushort> sent = _sent.IsEmpty ? [] : _sent[BlockStart..];
+        PointSet alphabet = _alphabet;
+        for (int n = 0; n < errors.Length; n++)
         {
-            int column = Math.Clamp((int)((block.I[n] * scale) + (across / 2f)), 0, across - 1);
-            int row = Math.Clamp((int)((block.Q[n] * scale) + (across / 2f)), 0, across - 1);
-            patches[n] = (ushort)((row * across) + column);
-            next[patches[n]]++;
+            (float i, float q) = (block.I[n], block.Q[n]);
+            if (!sent.IsEmpty)
+            {
+                (i, q) = (i - alphabet.I[sent[n]], q - alphabet.Q[sent[n]]);
+            }
+
+            errors[n] = (i * i) + (q * q);
         }
 
-        for (int patch = 0, start = 0; patch < next.Length; patch++)
-        {
-            (next[patch], start) = (start, start + next[patch]);
-        }
-
-        for (int n = 0; n < block.Length; n++)
-        {
-            _places[next[patches[n]]++] = _nextBlock + n;
-        }
-
-        (_patchEnds, _nextPatch, _nextBlock) = (next, 0, _nextBlock + block.Length);
+        (_patchEnds, _nextPatch) = (Patches.Sort(block, errors, _places), 0);
     }
 
-    /// <returns>The greatest squared distance, with its handicap, at which a point still matters.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private readonly float GatherSamples()
+    private readonly Box GatherSamples()
     {
+        ReadOnlySpan<int> places = Places;
+        PointSet block = _samples.Slice(BlockStart, _blockEnd - BlockStart);
+        Span<float> i = _sampleI.AsSpan(0, places.Length);
+        Span<float> q = _sampleQ.AsSpan(0, places.Length);
+        (float left, float right) = (float.MaxValue, float.MinValue);
+        (float bottom, float top) = (float.MaxValue, float.MinValue);
+        for (int n = 0; n < places.Length; n++)
+        {
+            (float x, float y) = (block.I[places[n]], block.Q[places[n]]);
+            (i[n], q[n]) = (x, y);
+            (left, right) = (float.MinNative(left, x), float.MaxNative(right, x));
+            (bottom, top) = (float.MinNative(bottom, y), float.MaxNative(top, y));
+        }
+
+        return new Box(left, right, bottom, top);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private readonly float WorstSentCost()
+    {
+        ReadOnlySpan<ushort> sent = _sent[BlockStart..];
+        ReadOnlySpan<float> handicaps = _points.Handicaps;
+        ReadOnlySpan<float> errors = _errors;
         float worst = 0;
-        for (int n = 0; n < Places.Length; n++)
+        foreach (int place in Places)
         {
-            int place = Places[n];
-            (_sampleI[n], _sampleQ[n]) = (_samples.I[place], _samples.Q[place]);
-            float errorI = _sampleI[n] - _alphabet.I[_sent[place]];
-            float errorQ = _sampleQ[n] - _alphabet.Q[_sent[place]];
-            worst = Math.Max(worst, (errorI * errorI) + (errorQ * errorQ) + _handicaps[_sent[place]]);
+            worst = float.MaxNative(worst, errors[place] + handicaps[sent[place]]);
         }
 
-        // Rounding must never cost a sample the point that was sent.
-        return (1.001f * worst) + _margin;
+        return worst;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void ChoosePoints(float reach)
+    private readonly void RenumberSent()
     {
-        (float left, float right) = (TensorPrimitives.Min(Samples.I), TensorPrimitives.Max(Samples.I));
-        (float bottom, float top) = (TensorPrimitives.Min(Samples.Q), TensorPrimitives.Max(Samples.Q));
-        _pointCount = 0;
-        for (int point = 0; point < _alphabet.Length; point++)
+        ReadOnlySpan<int> places = Places;
+        ReadOnlySpan<ushort> sent = _sent[BlockStart..];
+        ReadOnlySpan<ushort> nearIndices = _points.NearIndices;
+        Span<ushort> nearSent = _nearSent.AsSpan(0, places.Length);
+        for (int n = 0; n < places.Length; n++)
         {
-            (float i, float q) = (_alphabet.I[point], _alphabet.Q[point]);
-            float gapI = i - float.ClampNative(i, left, right);
-            float gapQ = q - float.ClampNative(q, bottom, top);
-            if ((gapI * gapI) + (gapQ * gapQ) + _handicaps[point] > reach)
-            {
-                continue;
-            }
-
-            int near = _pointCount++;
-            (_points[near], _nearIndices[point], _pointI[near], _pointQ[near]) = (point, (ushort)near, i, q);
-            if (_surprisal.Length > 0)
-            {
-                _surprisal[near] = _alphabet.SurprisalNats[point];
-            }
-
-            if (!_labels.IsEmpty)
-            {
-                _nearLabels[near] = _labels[point];
-            }
+            nearSent[n] = nearIndices[sent[places[n]]];
         }
     }
 }

@@ -7,9 +7,10 @@ internal static class SoftDecisions
 {
     /// <returns>Σ over the samples of the posterior mean of |y − x|².</returns>
     public static double Means(PointSet alphabet, PointSet samples, double variance, Span<float> i, Span<float> q) =>
-        Lanes512.IsSupported
-            ? Means<Lanes512>(alphabet, samples, variance, i, q)
-            : Means<LanesNative>(alphabet, samples, variance, i, q);
+        Neighbourhoods.Pay(alphabet.Length, samples.Length, variance)
+            ? NearLikelihood.Means(alphabet, samples, variance, i, q)
+        : Lanes512.IsSupported ? Means<Lanes512>(alphabet, samples, variance, i, q)
+        : Means<LanesNative>(alphabet, samples, variance, i, q);
 
     public static double MeansReference(
         PointSet alphabet,
