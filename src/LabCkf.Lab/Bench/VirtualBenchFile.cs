@@ -23,6 +23,7 @@ internal static class VirtualBenchFile
                     {
                         SnrDb = request.SnrDb,
                         AcCoupled = request.IsVirtualBenchAcCoupled,
+                        Polarisations = request.Polarisations ?? 1,
                     },
                 }
             )
@@ -65,6 +66,9 @@ internal static class VirtualBenchFile
         int outputQ = bench.Settings.AwgQOutput
             ?? (bench.Awg.Model.StartsWith("M819", StringComparison.Ordinal) ? 4 : 2);
 
+        string outputs = link.HasFourTributaries ? "1, 2, 3, 4" : Invariant($"1, {outputQ}");
+        string emulator = link is { Polarisations: 2, HasEmulator: true } ? "\nmultiplexing = \"delay-and-add\"" : "";
+
         // A missed trigger only shows when its deadline passes.
         string deadline = bench.Settings.FaultRate > 0 ? "timeout_s = 2\noperation_timeout_s = 2\n" : "";
         string InSlot(int slot) => bench.Settings.Mainframe ? Invariant($"slot = {slot}\n") : "";
@@ -83,7 +87,7 @@ internal static class VirtualBenchFile
 
                     [signal]
                     symbol_rate_baud = {link.SymbolRateBaud:0.#########e0}
-                    dispersion_ps_per_nm = {link.DispersionPsPerNm}
+                    dispersion_ps_per_nm = {link.DispersionPsPerNm}{emulator}
 
                     [limits]
                     max_amplitude_vpp = {AmplitudeVpp}
@@ -102,7 +106,7 @@ internal static class VirtualBenchFile
                     """
                 )
                 .ReplaceLineEndings("\n")
-            + Table("awg", bench.Awg, $"channels = [1, {outputQ}]\namplitude_vpp = {AmplitudeVpp}\n")
+            + Table("awg", bench.Awg, $"channels = [{outputs}]\namplitude_vpp = {AmplitudeVpp}\n")
             + Table("scope", bench.Scope, $"channels = [1, 2{(isDiverse ? ", 3, 4" : "")}]\n")
             + Table(
                 "laser",
