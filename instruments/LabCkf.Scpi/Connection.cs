@@ -36,7 +36,7 @@ internal sealed class Connection(string name, Func<CancellationToken, Task<ITran
             async deadline =>
             {
                 _transport = await connect(deadline.Token);
-                _reader = new MessageReader(_transport);
+                _reader = new MessageReader(_transport) { EndsInSemicolon = options.EndsInSemicolon };
 
                 // On the first opening too: a program that was killed may have left half a block, or a wait for a
                 // trigger.

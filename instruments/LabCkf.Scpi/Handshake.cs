@@ -22,6 +22,23 @@ internal sealed partial class Handshake(Connection connection, InstrumentTurns t
     public async Task RunAsync(CancellationToken ct)
     {
         await connection.ReopenAsync(ct);
+        string identity = connection.Options.Proof is { } proof
+            ? await proof.AskAsync(connection, isKnown: Identity.Length > 0, ct)
+            : await AskAsync(ct);
+        if (Identity.Length > 0 && identity != Identity)
+        {
+            throw new InstrumentSetupException(
+                $"{connection.Name} was '{Identity}' and is now '{identity}', so nothing more was sent. "
+                    + "Give each instrument a fixed address."
+            );
+        }
+
+        Identity = identity;
+        connection.IsInStep = true;
+    }
+
+    private async Task<string> AskAsync(CancellationToken ct)
+    {
         string query = _query;
         if (!_isFormProven)
         {
@@ -48,16 +65,7 @@ internal sealed partial class Handshake(Connection connection, InstrumentTurns t
         _isFormProven |= _unanswered.Count == 1;
         _unanswered.Clear();
         _query = query;
-        if (Identity.Length > 0 && identity != Identity)
-        {
-            throw new InstrumentSetupException(
-                $"{connection.Name} was '{Identity}' and is now '{identity}', so nothing more was sent. "
-                    + "Give each instrument a fixed address."
-            );
-        }
-
-        Identity = identity;
-        connection.IsInStep = true;
+        return identity;
     }
 
     private static bool IsIdentity(string line) => line.Length <= 256 && IdentityShape().IsMatch(line);

@@ -38,6 +38,12 @@ public sealed record LinkOptions
     /// <summary>Called before each operation and each command. What it throws keeps them from being sent.</summary>
     internal Action? BeforeSending { get; init; }
 
+    /// <summary>Null asks <c>*IDN?</c>, and takes any identity.</summary>
+    internal IdentityProof? Proof { get; init; }
+
+    /// <summary>A semicolon then ends replies too.</summary>
+    internal bool EndsInSemicolon => CommandTerminator == ";";
+
     internal void Validate(string name)
     {
         string? problem =
@@ -45,7 +51,8 @@ public sealed record LinkOptions
             : Retries is < 0 or > 100 ? "the number of retries must be from 0 to 100"
             : MaxBlockBytes < 1 || MaxBlockBytes > 2_000_000_000 ? "the block limit must be from 1 to 2000000000 bytes"
             : BaudRate < 1 ? "the baud rate must be positive"
-            : CommandTerminator is not (null or "\n" or "\r" or "\r\n") ? "a command must end in LF, CR or CR LF"
+            : CommandTerminator is not (null or "\n" or "\r" or "\r\n") && !(EndsInSemicolon && Proof is not null)
+                ? "a command must end in LF, CR or CR LF"
             : null;
         if (problem is not null)
         {

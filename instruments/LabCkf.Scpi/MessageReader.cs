@@ -18,6 +18,11 @@ internal sealed partial class MessageReader(ITransport transport)
     private bool _isEnd,
         _lineFeedMayTrail;
 
+    /// <summary>A reply ends in a semicolon, with or without a line end after it.</summary>
+    public bool EndsInSemicolon { get; init; }
+
+    private ReadOnlySpan<byte> LineEnds => EndsInSemicolon ? ";"u8 : "\r\n"u8;
+
     private int Buffered => _filled - _next;
 
     private bool IsAtEnd => _isEnd && Buffered == 0;
@@ -31,7 +36,7 @@ internal sealed partial class MessageReader(ITransport transport)
         var line = new StringBuilder();
         while (true)
         {
-            int lineEnd = transport.MarksEnd ? -1 : _buffer.AsSpan(_next, Buffered).IndexOfAny("\r\n"u8);
+            int lineEnd = transport.MarksEnd ? -1 : _buffer.AsSpan(_next, Buffered).IndexOfAny(LineEnds);
             int count = lineEnd < 0 ? Buffered : lineEnd + 1;
             if (line.Length + count <= MaxLineBytes)
             {
@@ -50,7 +55,8 @@ internal sealed partial class MessageReader(ITransport transport)
             {
                 // A serial instrument may end its line with CR alone.
                 _lineFeedMayTrail = lineEnd >= 0 && _buffer[_next - 1] == '\r';
-                return line.ToString().Trim();
+                string text = line.ToString().Trim();
+                return EndsInSemicolon ? text.Trim(';', '\r', '\n', ' ') : text;
             }
 
             if (Buffered == 0)

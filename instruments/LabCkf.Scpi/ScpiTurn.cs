@@ -139,6 +139,20 @@ public sealed partial class ScpiTurn
     internal async Task RunSlowAsync(ScpiCommand command, TimeSpan duration) =>
         ParseBoolean(await QueryAsync($"{command};*OPC?", _connection.Options.OperationTimeout + duration));
 
+    /// <summary>Reads on to the first reply that is wanted.</summary>
+    /// <param name="query">The question.</param>
+    /// <param name="isWanted">Judges each reply.</param>
+    /// <param name="isSlow">Allows the operation timeout.</param>
+    internal async Task<string> QueryAsync(ScpiCommand query, Func<string, bool> isWanted, bool isSlow)
+    {
+        TimeSpan timeout = isSlow ? _connection.Options.OperationTimeout : _connection.Options.Timeout;
+        await Link.WriteAsync(query.ToString(), timeout, _ct);
+        return await Link.ReadLineAsync(timeout, isWanted, _ct);
+    }
+
+    /// <summary>Has the link reopened, since the last reply may have belonged to another command.</summary>
+    internal void Distrust() => _connection.IsInStep = false;
+
     internal LinkFaultException Garbled(string reply, string expected) => _connection.Garbled(reply, expected);
 
     internal void End() => _isOver = true;

@@ -137,8 +137,17 @@ public class BenchFileTests
     {
         string manual = File.ReadAllText(Path.Combine(Repository.Root, "docs", "bench.md"));
 
+        string described = File.ReadAllText(Path.Combine(Repository.Root, "docs", "described-instruments.md"));
+        Type[] parts = [typeof(Question), typeof(AuxiliarySetting), typeof(AuxiliaryReading)];
+
         Assert.All(SettingKey.All(SettingKey.Of(typeof(BenchSettings))), each =>
-            Assert.Contains(each.Key.TableType is null ? $"`{each.Key.Name}`" : $"`[{each.Path}]`", manual)
+            Assert.Contains(
+                each.Key.TableType is null || each.Key.Type == typeof(Question)
+                    ? $"`{each.Key.Name}`"
+                    : $"`[{each.Path}]`",
+                each.Key.Name is "ask" or "expect" ? described : manual
+            )
         );
+        Assert.All(parts.SelectMany(part => SettingKey.Of(part)), key => Assert.Contains($"`{key.Name}`", described));
     }
 }

@@ -26,13 +26,18 @@ internal sealed class BenchFollower(Testbed testbed, IPlayAndCapture converters,
     // On a bench whose settings never move, the range stays as it was first fitted.
     private bool _hasMoved;
 
+    // An auxiliary setting has moved since the last good capture, and nothing says what that did to the level.
+    private bool _isLevelUnknown;
+    private bool _hasSeenSinceMove;
+
     public ExtraSettings Extra { get; set; } = ExtraSettings.None;
 
     /// <summary>For the next upload. It is within the limits, and the meter has allowed it.</summary>
     public double AmplitudeVpp { get; private set; } = testbed.Settings.Awg.AmplitudeVpp;
 
-    /// <summary>The settings have lowered the level so far that the range must be fitted afresh.</summary>
-    public bool NeedsNewRange => LevelDb < _lastSeen?.LevelDb - MostFallDb;
+    /// <summary>The settings have lowered the level so far, or changed it by who knows what, that the range must be
+    /// fitted afresh.</summary>
+    public bool NeedsNewRange => _isLevelUnknown || LevelDb < _lastSeen?.LevelDb - MostFallDb;
 
     /// <summary>The level that the settings now give, in dB from an arbitrary zero.</summary>
     public double LevelDb => DriveDb(AmplitudeVpp, _headroomDb) + optics.LaserPowerDbm - optics.AttenuationDb;
@@ -47,7 +52,13 @@ internal sealed class BenchFollower(Testbed testbed, IPlayAndCapture converters,
         OperatingPoint own = point.Only(key => OfAnyBench.Find(key) is not null);
         _parameters.Require(own.Settings, "An upload");
         Extra.Move(point);
-        _hasMoved |= own.Settings.Count > 0;
+        _isLevelUnknown &= !_hasSeenSinceMove;
+        if (await optics.Auxiliaries.MoveAsync(point, ct))
+        {
+            (_isLevelUnknown, _hasSeenSinceMove) = (true, false);
+        }
+
+        _hasMoved |= own.Settings.Count > 0 || _isLevelUnknown;
         if (!_hasMoved)
         {
             return;
@@ -80,7 +91,7 @@ internal sealed class BenchFollower(Testbed testbed, IPlayAndCapture converters,
 
     /// <summary>Takes note of a good capture and the <see cref="LevelDb"/> that it had. From any thread.</summary>
     public void Saw(IReadOnlyList<ChannelLevel> levels, double levelDb) =>
-        _lastSeen = new Sighting(Converters.RangeFor(levels), RmsVolts(levels), levelDb);
+        (_lastSeen, _hasSeenSinceMove) = (new Sighting(Converters.RangeFor(levels), RmsVolts(levels), levelDb), true);
 
     /// <summary>The least that the scope should see at this level, going by the last good capture.</summary>
     public double LeastRmsVolts(double levelDb) =>

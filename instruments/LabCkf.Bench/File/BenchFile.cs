@@ -11,7 +11,7 @@ internal sealed record BenchFile
 {
     private readonly SettingNode _root;
 
-    private BenchFile(string toml, string path)
+    private BenchFile(string toml, string path, IReadOnlyDictionary<string, string>? descriptions, bool isRescue)
     {
         (_root, Path, Text) = (TomlReader.Parse(toml, path), path, toml);
         if (_root.Find("version") is { Value: long and > BenchSettings.CurrentVersion } version)
@@ -22,7 +22,15 @@ internal sealed record BenchFile
             );
         }
 
+        var described = new DescribedTables(_root, new DescriptionFiles(Resolve, descriptions), Error);
+        LeftOut = described.Include(leavesOutMistakes: isRescue);
+        Descriptions = described.Texts;
         Settings = BenchPolarisations.Completed(SettingsBinder.Bind<BenchSettings>(_root));
+        if (!isRescue)
+        {
+            described.CheckTogether(Settings);
+        }
+
         FunctionSections.Check(this);
         CheckAddresses();
         CheckSignalPath();
@@ -35,13 +43,24 @@ internal sealed record BenchFile
     /// <summary>As it was read.</summary>
     public string Text { get; }
 
+    /// <summary>The text of each description that it names, as that was read.</summary>
+    public IReadOnlyDictionary<string, string> Descriptions { get; }
+
+    /// <summary>A sentence or two on each instrument that a rescue has to do without.</summary>
+    public IReadOnlyList<string> LeftOut { get; }
+
     public BenchSettings Settings { get; init; }
 
     public BenchFunctions Functions { get; init; } = BenchFunctions.None;
 
     public static BenchFile Load(string path) => Parse(TextFile.Read(path), path);
 
-    public static BenchFile Parse(string toml, string path) => new(toml, path);
+    /// <summary>An instrument whose description cannot be used is <see cref="LeftOut"/>, for the others' sake.</summary>
+    public static BenchFile LoadForRescue(string path) => new(TextFile.Read(path), path, null, isRescue: true);
+
+    /// <param name="descriptions">The <see cref="Descriptions"/> of an earlier reading, in place of their files.</param>
+    public static BenchFile Parse(string toml, string path, IReadOnlyDictionary<string, string>? descriptions = null) =>
+        new(toml, path, descriptions, isRescue: false);
 
     /// <summary>A path in the file counts from the file's own folder.</summary>
     public string Resolve(string path) =>
@@ -49,7 +68,8 @@ internal sealed record BenchFile
 
     /// <summary>An error that points at a key's line, or at its table's if the key was left out.</summary>
     public BadInputException Error(string dottedKey, string message) =>
-        (_root.Find(dottedKey) ?? _root.Find(dottedKey.Split('.')[0]) ?? _root).Error(message);
+        _root.Find(dottedKey)?.Error(message)
+        ?? (dottedKey.LastIndexOf('.') is > 0 and int end ? Error(dottedKey[..end], message) : _root.Error(message));
 
     private void Require(bool condition, string dottedKey, string message)
     {
@@ -172,7 +192,7 @@ internal sealed record BenchFile
 
         // A limit that nothing can enforce would only reassure.
         Require(
-            limits.MaxReceivedPowerDbm is null || Settings.PowerMeter is not null,
+            limits.MaxReceivedPowerDbm is null || Settings.PowerMeter is not null || LeftOut.Count > 0,
             "limits.max_received_power_dbm",
             "'max_received_power_dbm' cannot be enforced without a [power_meter]. Add one, or remove the limit."
         );

@@ -34,6 +34,16 @@ internal sealed record BenchSettings
     [Setting("power_meter", "The meter that reads the received power.")]
     public PowerMeterSection? PowerMeter { get; init; }
 
+    [Setting("instruments", "Instruments with settings or readings of their own, each under a name.")]
+    public IReadOnlyDictionary<string, AuxiliarySection>? NamedInstruments
+    {
+        get;
+        init => field = value?.ToDictionary(each => each.Key, each => each.Value.Called(each.Key));
+    }
+
+    [Setting("order", "The order of the start and of the safe state.")]
+    public OrderSection Order { get; init; } = new();
+
     [Setting("limits", "What must never be exceeded.")]
     public required LimitsSection Limits { get; init; }
 
@@ -47,15 +57,20 @@ internal sealed record BenchSettings
     public IReadOnlyList<int> AwgOutputs =>
         Signal.Multiplexing == Multiplexing.FourOutputs ? Awg.Channels : [.. Awg.Channels.Take(2)];
 
+    public IEnumerable<AuxiliarySection> Auxiliaries => NamedInstruments?.Values ?? [];
+
     /// <summary>The instruments that the file names and that we drive.</summary>
     public IEnumerable<InstrumentSection> Instruments =>
         new InstrumentSection?[] { Awg, Scope, Laser, Attenuator, PowerMeter }
             .OfType<InstrumentSection>()
+            .Concat(Auxiliaries)
             .Except(BehindFunctions);
 
     /// <summary>Those that the caller's own functions drive. No lock, safe state or guardian reaches them.</summary>
     public IEnumerable<InstrumentSection> BehindFunctions =>
-        new InstrumentSection[] { Awg, Scope }.Where(section => section.IsFunction);
+        new InstrumentSection[] { Awg, Scope }
+            .Concat(Auxiliaries)
+            .Where(section => section.IsFunction);
 }
 
 internal sealed record SignalSection

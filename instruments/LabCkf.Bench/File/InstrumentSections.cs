@@ -8,6 +8,9 @@ internal enum Terminator
     Lf,
     Cr,
     Crlf,
+
+    /// <summary>It ends replies too. Only for a described instrument.</summary>
+    Semicolon,
 }
 
 /// <summary>The keys that every instrument's table has.</summary>
@@ -64,6 +67,7 @@ internal abstract record InstrumentSection(string Table, string Role)
                     Bench.Terminator.Lf => "\n",
                     Bench.Terminator.Cr => "\r",
                     Bench.Terminator.Crlf => "\r\n",
+                    Bench.Terminator.Semicolon => ";",
                     _ => null,
                 },
                 WireLog = log,
@@ -153,18 +157,7 @@ internal sealed record ScopeSection() : InstrumentSection("scope", "oscilloscope
     public int MaxSamples { get; init; } = 1 << 23;
 }
 
-internal abstract record OpticalSection(string Table, string Role) : InstrumentSection(Table, Role)
-{
-    [Setting(
-        "slot",
-        "The slot or port, on an instrument that has several. Left out, the model's first.",
-        Min = 0,
-        Max = 64
-    )]
-    public int? Slot { get; init; }
-
-    public override InstrumentOptions Options(WireLog? log) => base.Options(log) with { Slot = Slot };
-}
+internal abstract record OpticalSection(string Table, string Role) : DescribableSection(Table, Role);
 
 internal sealed record LaserSection() : OpticalSection("laser", "laser")
 {
@@ -184,12 +177,16 @@ internal sealed record LaserSection() : OpticalSection("laser", "laser")
     public string? UnlockCode { get; init; }
 
     public override InstrumentOptions Options(WireLog? log) => base.Options(log) with { LaserUnlockCode = UnlockCode };
+
+    public override IInstrument InRole(IAuxiliary described) => new DescribedLaser(described);
 }
 
 internal sealed record AttenuatorSection() : OpticalSection("attenuator", "attenuator")
 {
     [Setting("attenuation_db", "The attenuation to run at.", Min = 0, Max = 200)]
     public required double AttenuationDb { get; init; }
+
+    public override IInstrument InRole(IAuxiliary described) => new DescribedAttenuator(described);
 }
 
 internal sealed record PowerMeterSection() : OpticalSection("power_meter", "power meter")
@@ -206,4 +203,6 @@ internal sealed record PowerMeterSection() : OpticalSection("power_meter", "powe
     public int? Input { get; init; }
 
     public override InstrumentOptions Options(WireLog? log) => base.Options(log) with { Input = Input };
+
+    public override IInstrument InRole(IAuxiliary described) => new DescribedMeter(described);
 }

@@ -29,11 +29,26 @@ internal sealed record BenchFunctions
 
     public IReceiver? Receiver { get; init; }
 
+    /// <summary>By the name of their tables in <c>[instruments]</c>, which hold their limits.</summary>
+    public IReadOnlyDictionary<string, IAuxiliary> Auxiliaries { get; init; } = new Dictionary<string, IAuxiliary>();
+
     /// <summary>A function must stand exactly where the bench file says that one does.</summary>
     public void RequireFor(BenchFile file)
     {
         Require(file, file.Settings.Awg, "play", isGiven: Play is not null);
         Require(file, file.Settings.Scope, "capture", isGiven: Capture is not null);
+        foreach (AuxiliarySection section in file.Settings.Auxiliaries)
+        {
+            Require(file, section, section.Name, isGiven: Auxiliaries.ContainsKey(section.Name));
+        }
+
+        if (Auxiliaries.Keys.Except(file.Settings.Auxiliaries.Select(each => each.Name)).FirstOrDefault() is { } name)
+        {
+            throw file.Error(
+                "instruments",
+                $"a function is given for '{name}'. Add [instruments.{name}] with its limits."
+            );
+        }
     }
 
     private static void Require(BenchFile file, InstrumentSection section, string keyword, bool isGiven)

@@ -6,7 +6,11 @@ namespace LabCkf.Bench;
 
 /// <param name="PowerDbm">What the meter read, if there is one.</param>
 /// <param name="Score">Null where no capture could be used; <paramref name="Problem"/> then says why.</param>
-internal sealed record SweepPoint(double AttenuationDb, double? PowerDbm, double? SnrDb, Score? Score, string? Problem);
+internal sealed record SweepPoint(double AttenuationDb, double? PowerDbm, double? SnrDb, Score? Score, string? Problem)
+{
+    /// <inheritdoc cref="AuxiliaryReadings.Latest"/>
+    public IReadOnlyDictionary<string, double> Readings { get; init; } = new Dictionary<string, double>();
+}
 
 /// <summary>Rate against received power.</summary>
 internal static class AttenuationSweep
@@ -73,6 +77,7 @@ internal static class AttenuationSweep
     )
     {
         sent = sent with { OperatingPoint = sent.OperatingPoint.With(BenchParameters.AttenuationKey, attenuationDb) };
+        bench.Optics.Auxiliaries.Readings.MakeAllDue();
         Reception probe = (
             await bench.ProbeAsync(bench.ProbeFrames(sent.Constellation), sent.OperatingPoint, ct)
         ).Reception;
@@ -94,6 +99,9 @@ internal static class AttenuationSweep
                 ct
             )
             : null;
-        return new SweepPoint(attenuationDb, bench.Optics.NormalPowerDbm, probe.Link?.SnrDb, score, problem);
+        return new SweepPoint(attenuationDb, bench.Optics.NormalPowerDbm, probe.Link?.SnrDb, score, problem)
+        {
+            Readings = bench.Optics.Auxiliaries.Readings.Latest,
+        };
     }
 }

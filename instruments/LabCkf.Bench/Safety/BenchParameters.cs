@@ -48,12 +48,12 @@ internal static class BenchParameters
                 },
                 _ => any,
             };
-        return new(
+        IEnumerable<Parameter> usual =
             from any in OfAnyBench.All
             let value = SettingPath.Find(bench, any.Key)
             where value is not null
-            select Limited(any with { Value = value })
-        );
+            select Limited(any with { Value = value });
+        return new([.. usual, .. bench.Auxiliaries.SelectMany(section => section.Parameters)]);
     }
 
     /// <summary>The same within the instruments' own ranges too. Sends nothing.</summary>
@@ -65,10 +65,17 @@ internal static class BenchParameters
                 AmplitudeKey => testbed.Awg.Capabilities.AmplitudeVpp,
                 LaserKey => testbed.Laser!.PowerRangeDbm,
                 AttenuationKey => testbed.Attenuator!.AttenuationRangeDb,
-                _ => (ValueRange?)null,
+                _ => AuxiliaryRange(testbed, parameter),
             }
             select parameter.Within(range?.Min, range?.Max, "the instrument's range")
         );
+
+    /// <summary>A copy of the settings that starts at the point's values.</summary>
+    public static BenchSettings At(BenchSettings bench, OperatingPoint point) =>
+        SettingPath.With(bench, point.Only(key => OfAnyBench.Find(key) is not null).Settings) with
+        {
+            NamedInstruments = bench.NamedInstruments?.ToDictionary(each => each.Key, each => each.Value.At(point)),
+        };
 
     /// <summary>Every value that the file itself asks for, the safe state's included, beside its limits.</summary>
     public static IEnumerable<(Parameter Parameter, double Value)> Stated(Parameters parameters, BenchSettings bench)
@@ -86,6 +93,11 @@ internal static class BenchParameters
     /// <summary>Holds the file's values to the instruments' own ranges. Sends nothing.</summary>
     public static void CheckRanges(Testbed testbed)
     {
+        foreach (AuxiliarySection section in testbed.Settings.Auxiliaries)
+        {
+            AuxiliaryRules.CheckAgainst(section, testbed.InstrumentOf(section));
+        }
+
         foreach ((Parameter parameter, double value) in Stated(Of(testbed), testbed.Settings))
         {
             parameter.Require(value, "The bench file");
@@ -126,6 +138,12 @@ internal static class BenchParameters
             );
         }
     }
+
+    private static ValueRange? AuxiliaryRange(Testbed testbed, Parameter parameter) =>
+        testbed.Settings.Auxiliaries.FirstOrDefault(each => each.KeyOf(parameter.Name) == parameter.Key) is { } section
+        && testbed.InstrumentOf(section).Settings.TryGetValue(parameter.Name, out ValueRange range)
+            ? range
+            : null;
 
     // Each of them can add light, so each has a safe value.
     private static Parameter Declared(string key, string unit, Func<Parameter, Limit> darkest)

@@ -14,6 +14,14 @@ internal sealed class InstrumentRack : IAsyncDisposable
     public InstrumentRack(BenchFile file, Interlock? interlock, TimeProvider clock)
     {
         (_interlock, Clock) = (interlock, clock);
+        foreach (AuxiliarySection section in file.Settings.Auxiliaries.Where(each => each.IsFunction))
+        {
+            if (file.Functions.Auxiliaries.TryGetValue(section.Name, out IAuxiliary? supplied))
+            {
+                _open[section.Table] = supplied;
+            }
+        }
+
         try
         {
             Drivers = file.Settings.Drivers.Aggregate(DriverCatalog.BuiltIn, (catalog, path) =>
@@ -60,18 +68,17 @@ internal sealed class InstrumentRack : IAsyncDisposable
     /// <summary>Connects on the first call that succeeds.</summary>
     public async Task<TRole> OpenAsync<TRole>(InstrumentSection section, CancellationToken ct)
         where TRole : class, IInstrument =>
-        (TRole)(
-            this[section]
-            ?? (_open[section.Table] = await Drivers.OpenAsync<TRole>(section.Address, OptionsOf<TRole>(section), ct))
-        );
+        (TRole)(this[section] ?? (_open[section.Table] = await ConnectAsync<TRole>(section, ct)));
 
     public Task OpenAsync(InstrumentSection section, CancellationToken ct) =>
         section switch
         {
+            DescribableSection { IsDescribed: true } described => OpenWithRangesAsync(described, ct),
             AwgSection => OpenAsync<IAwg>(section, ct),
             ScopeSection => OpenAsync<IOscilloscope>(section, ct),
             LaserSection => OpenAsync<ILaser>(section, ct),
             AttenuatorSection => OpenAsync<IAttenuator>(section, ct),
+            AuxiliarySection => OpenAsync<IAuxiliary>(section, ct),
             _ => OpenAsync<IPowerMeter>(section, ct),
         };
 
@@ -79,6 +86,21 @@ internal sealed class InstrumentRack : IAsyncDisposable
     {
         await Task.WhenAll(_open.Values.Select(instrument => instrument.DisposeAsync().AsTask()));
         _log?.Dispose();
+    }
+
+    private async Task OpenWithRangesAsync(DescribableSection section, CancellationToken ct)
+    {
+        LinkOptions link = OptionsOf<IAuxiliary>(section).Link;
+        _open[section.Table] = await DescribedInstrument.OpenAsync(section, link, asksRanges: true, ct);
+    }
+
+    private async Task<IInstrument> ConnectAsync<TRole>(InstrumentSection section, CancellationToken ct)
+        where TRole : class, IInstrument
+    {
+        InstrumentOptions options = OptionsOf<TRole>(section);
+        return section is DescribableSection { IsDescribed: true } described
+            ? await DescribedInstrument.OpenAsync(described, options.Link, asksRanges: false, ct)
+            : await Drivers.OpenAsync<TRole>(section.Address, options, ct);
     }
 
     private InstrumentOptions OptionsOf<TRole>(InstrumentSection section)

@@ -43,6 +43,8 @@ internal sealed class OpticalPath(Testbed testbed)
     /// <summary>The meter's latest reading, for whatever reason it was taken.</summary>
     public double? LastPowerDbm { get; private set; }
 
+    public Auxiliaries Auxiliaries => field ??= new(testbed, RequireSafePowerAsync);
+
     private LimitsSection Limits => _bench.Limits;
 
     private Parameter Attenuation => _parameters.Find(BenchParameters.AttenuationKey)!;
@@ -80,7 +82,12 @@ internal sealed class OpticalPath(Testbed testbed)
         (NormalPowerDbm, _normalLightDb) = (await ReadPowerAsync(ct), LightDb);
 
     /// <summary>Puts back lost settings. A laser or shutter that somebody may have shut by hand stays shut.</summary>
-    public Task RestoreAsync(CancellationToken ct) => BringUpAsync(starting: false, ct);
+    /// <remarks>It is first called once the AWG plays, and so also brings up whatever the order puts after that.</remarks>
+    public async Task RestoreAsync(CancellationToken ct)
+    {
+        await BringUpAsync(starting: false, ct);
+        await Auxiliaries.BringUpAsync(StartStage.Last, ct);
+    }
 
     /// <summary>Ramps to a power and an attenuation to hold. The change that takes light away comes first.</summary>
     public async Task MoveAsync(double laserDbm, double attenuationDb, CancellationToken ct)
@@ -132,6 +139,11 @@ internal sealed class OpticalPath(Testbed testbed)
 
         double? powerDbm = await ReadPowerAsync(ct);
         RequireBelowLimit(powerDbm, "is");
+        if (await Auxiliaries.InspectAsync(ct) is { } problem)
+        {
+            return problem;
+        }
+
         return source is { IsOn: false } ? new(true, "the laser is off")
             : gate is { ShutterOpen: false } ? new(true, "the attenuator's shutter is closed")
             : powerDbm < DarkBelowDbm ? new(true, Invariant($"the power meter reads less than {DarkBelowDbm:0.#} dBm"))
@@ -160,11 +172,13 @@ internal sealed class OpticalPath(Testbed testbed)
 
     private bool IsAsSet(AttenuatorState gate) =>
         Math.Abs(gate.AttenuationDb - _attenuationDb) <= ToleranceDb
-        && Math.Abs(gate.WavelengthNm - _attenuatorWavelengthNm) <= ToleranceNm;
+        && IsAt(gate.WavelengthNm, _attenuatorWavelengthNm);
 
     private bool IsAsSet(LaserState source) =>
-        Math.Abs(source.PowerDbm - _laserDbm) <= ToleranceDb
-        && Math.Abs(source.WavelengthNm - _laserWavelengthNm) <= ToleranceNm;
+        Math.Abs(source.PowerDbm - _laserDbm) <= ToleranceDb && IsAt(source.WavelengthNm, _laserWavelengthNm);
+
+    // An instrument that has no wavelength to set gives NaN.
+    private static bool IsAt(double foundNm, double wantedNm) => !(Math.Abs(foundNm - wantedNm) > ToleranceNm);
 
     // The attenuator is made to protect the receiver first, and only lets more through once the laser has settled.
     private async Task BringUpAsync(bool starting, CancellationToken ct)
@@ -176,11 +190,13 @@ internal sealed class OpticalPath(Testbed testbed)
 
         AttenuatorState? gate = _attenuator is null ? null : await ReadAttenuatorAsync(ct);
         double? rampFromDb = gate is not null && (starting || !IsAsSet(gate)) ? await ProtectAsync(gate, ct) : null;
+        await Auxiliaries.BringUpAsync(StartStage.BeforeLaser, ct);
         if (_laser is not null)
         {
             await BringUpLaserAsync(starting ? _bench.Laser!.SwitchOn : _bench.Laser!.SwitchOnAgain, starting, ct);
         }
 
+        await Auxiliaries.BringUpAsync(StartStage.BeforeShutter, ct);
         if (rampFromDb is { } fromDb)
         {
             if (!gate!.ShutterOpen)
@@ -191,6 +207,8 @@ internal sealed class OpticalPath(Testbed testbed)
 
             await RampAttenuatorAsync(fromDb, _attenuationDb, ct);
         }
+
+        await Auxiliaries.BringUpAsync(StartStage.BeforePlaying, ct);
     }
 
     /// <summary>Sets no less attenuation than the run needs, and returns it.</summary>
@@ -288,8 +306,12 @@ internal sealed class OpticalPath(Testbed testbed)
             await setAsync(value, ct);
             from = value;
             await Task.Delay(TimeSpan.FromSeconds(Limits.RampDwellSeconds), testbed.Clock, ct);
+            await (riseDb > 0 ? Auxiliaries.Readings.RequireBelowLimitsAsync(ct) : Task.CompletedTask);
         }
     }
+
+    private async Task RequireSafePowerAsync(CancellationToken ct) =>
+        RequireBelowLimit(Limits.MaxReceivedPowerDbm is null ? null : await ReadPowerAsync(ct), "is");
 
     private void RequireBelowLimit(double? powerDbm, string verb)
     {

@@ -14,6 +14,7 @@ internal sealed class Rescue : IAsyncDisposable
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(50);
 
     private readonly BenchSettings _bench;
+    private readonly IReadOnlyList<string> _leftOut;
     private readonly LockFolder _folder;
     private readonly InstrumentLocks _locks;
     private readonly InstrumentRack _rack;
@@ -27,6 +28,7 @@ internal sealed class Rescue : IAsyncDisposable
     {
         (_bench, _folder, _clock) = (file.Settings, new LockFolder(lockFolder), clock);
         _locks = new InstrumentLocks(lockFolder, file.Path);
+        _leftOut = file.LeftOut;
         _rack = InstrumentRack.ForSafeState(file, clock);
     }
 
@@ -38,7 +40,7 @@ internal sealed class Rescue : IAsyncDisposable
         Rescue rescue;
         try
         {
-            rescue = new Rescue(BenchFile.Load(benchPath), lockFolder, clock);
+            rescue = new Rescue(BenchFile.LoadForRescue(benchPath), lockFolder, clock);
         }
         catch (BadInputException error)
         {
@@ -163,6 +165,6 @@ internal sealed class Rescue : IAsyncDisposable
             : _hasEndedHolder ? HolderFate.Ended
             : _heldByOthers.Length > 0 ? HolderFate.Stopping
             : HolderFate.Stopped;
-        return new RescueResult(_bench, outcome, found, _holder, fate, _lockProblem);
+        return new RescueResult(_bench, outcome, found, _holder, fate, _lockProblem) { LeftOut = _leftOut };
     }
 }

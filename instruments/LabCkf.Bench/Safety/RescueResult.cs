@@ -28,12 +28,19 @@ internal sealed record RescueResult(
     string? LockProblem
 )
 {
+    /// <inheritdoc cref="BenchFile.LeftOut"/>
+    public IReadOnlyList<string> LeftOut { get; init; } = [];
+
     /// <summary>Null if the bench is safe.</summary>
     public string? Problem
     {
         get
         {
-            string[] problems = [.. new[] { Outcome.Problem, Leftovers.Warning, LockProblem }.OfType<string>()];
+            string[] problems =
+            [
+                .. new[] { Outcome.Problem, Leftovers.Warning, LockProblem }.OfType<string>(),
+                .. LeftOut.Select(why => $"THE BENCH MAY NOT BE SAFE. {why}"),
+            ];
             return problems.Length > 0 ? string.Join(' ', problems) : null;
         }
     }
@@ -53,11 +60,11 @@ internal sealed record RescueResult(
                 yield return "The shutter is left as it was, since 'safe_state.close_shutter' is false.";
             }
 
-            if (Bench.Laser is null)
+            if (Bench.Laser is null && LeftOut.Count == 0)
             {
                 yield return "No laser was switched off, since this bench file has none.";
             }
-            else if (!Bench.SafeState.LaserOff)
+            else if (Bench.Laser is not null && !Bench.SafeState.LaserOff)
             {
                 yield return "The laser is left as it was, since 'safe_state.laser_off' is false.";
             }
@@ -65,6 +72,11 @@ internal sealed record RescueResult(
             if (Bench.Awg.IsFunction)
             {
                 yield return "The AWG is left as it was, since it is behind your function 'play'. Stop it yourself.";
+            }
+
+            foreach (AuxiliarySection section in Bench.Auxiliaries.Where(each => each.IsFunction))
+            {
+                yield return $"The {section.Role} is left as it was, since it is behind a function of yours.";
             }
 
             if (Holder is not null)

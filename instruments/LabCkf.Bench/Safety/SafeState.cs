@@ -20,10 +20,15 @@ internal sealed record SafeStep(
 /// <summary>The state that a bench file declares safe, and the way there from any other.</summary>
 internal static class SafeState
 {
-    /// <summary>Those that cut the light come first.</summary>
+    /// <summary>Within an instrument, those that cut the light come first.</summary>
     public static IEnumerable<SafeStep> Steps(BenchSettings bench)
     {
         SafeStateSection safe = bench.SafeState;
+        foreach (SafeStep step in bench.Auxiliaries.SelectMany(each => AuxiliarySafeState.Steps(each, bench.Limits)))
+        {
+            yield return step;
+        }
+
         if (bench.Attenuator is not null && safe.CloseShutter)
         {
             yield return new(
@@ -74,16 +79,36 @@ internal static class SafeState
     /// <summary>Tries every step, whatever becomes of the others. Only the drivers' deadlines bound it.</summary>
     public static async Task<SafeOutcome> ApplyAsync(BenchSettings bench, InstrumentRack rack)
     {
-        // Instruments go side by side, so that a silent one does not keep the laser on while it times out.
-        SafeStep[] steps = [.. Steps(bench)];
-        List<SafeStepFailure>[] byInstrument = await Task.WhenAll(
-            steps
-                .GroupBy(step => VisaResource.Parse(step.Instrument.Address).LockKey)
-                .Select(its => Task.Run(() => Interlock.PassAsync(() => TryEachAsync(its, rack))))
-        );
+        // A function lives in the program that gave it, so no rescue can reach it.
+        SafeStep[] steps =
+        [
+            .. Steps(bench).Where(step => !step.Instrument.IsFunction || rack[step.Instrument] is not null),
+        ];
+        List<Task<List<SafeStepFailure>>> begun = [];
+        void Begin(SafeStep[] its) => begun.Add(Task.Run(() => Interlock.PassAsync(() => TryEachAsync(its, rack))));
+        SafeStep[] rest = steps;
+        foreach (string name in bench.Order.Safe ?? [])
+        {
+            SafeStep[] its = [.. rest.Where(step => OrderSection.IsSame(name, OrderSection.NameOf(step.Instrument)))];
+            rest = [.. rest.Except(its)];
+            Begin(its);
+            Task waiting = begun[^1].WaitAsync(TimeSpan.FromSeconds(bench.Order.SafeWaitSeconds), rack.Clock);
+            await waiting.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        // The rest go side by side, so that a silent one does not keep the laser on while it times out.
+        foreach (IEnumerable<SafeStep> its in rest.GroupBy(step => PlaceOf(step.Instrument)))
+        {
+            Begin([.. its]);
+        }
+
+        List<SafeStepFailure>[] byInstrument = await Task.WhenAll(begun);
         SafeStepFailure[] failures = [.. byInstrument.SelectMany(failed => failed)];
         return new SafeOutcome([.. steps.Except(failures.Select(failure => failure.Step))], failures);
     }
+
+    private static string PlaceOf(InstrumentSection section) =>
+        section.IsFunction ? section.Table : VisaResource.Parse(section.Address).LockKey;
 
     private static async Task<List<SafeStepFailure>> TryEachAsync(IEnumerable<SafeStep> steps, InstrumentRack rack)
     {

@@ -114,6 +114,11 @@ internal sealed class Testbed : IAsyncDisposable
             ? new BadInputException(prefix + error.Message, error)
             : new ChannelFailedException(prefix + error.Message, error);
 
+    public IAuxiliary InstrumentOf(AuxiliarySection section) => (IAuxiliary)_rack[section]!;
+
+    /// <summary>Throws once the safe state has begun. A link of ours asks by itself, but a function cannot.</summary>
+    public void CheckInterlock() => _interlock.Check();
+
     /// <summary>Warns once. It is asked, since a log that spoke for itself could hold up the safe state.</summary>
     public void WarnOfLostLog()
     {
@@ -241,7 +246,10 @@ internal sealed class Testbed : IAsyncDisposable
                 File.Text,
                 _custody,
                 _recordPath
-            );
+            )
+            {
+                Descriptions = File.Descriptions,
+            };
             _guardian = await Guardian.StartAsync(orders, Report, ct);
         }
 

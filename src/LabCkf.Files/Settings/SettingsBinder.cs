@@ -20,6 +20,11 @@ internal sealed class SettingsBinder(IReadOnlyList<SettingKey> rootKeys)
         where T : class =>
         (T)new SettingsBinder(SettingKey.Of(defaults)).BindRecord(root, typeof(T), defaults, prefix: "");
 
+    /// <summary>One table of a file, apart from the rest.</summary>
+    /// <param name="path">Its dotted name in a file of <paramref name="rootType"/>, for messages.</param>
+    public static object BindTable(SettingNode table, Type type, string path, Type rootType) =>
+        new SettingsBinder(SettingKey.Of(rootType)).BindRecord(table, type, defaults: null, prefix: path + ".");
+
     private object BindRecord(SettingNode node, Type type, object? defaults, string prefix)
     {
         string name = prefix.TrimEnd('.');

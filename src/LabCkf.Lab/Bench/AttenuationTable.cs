@@ -22,7 +22,7 @@ internal sealed class AttenuationTable(string name, TestSettings test, IReadOnly
 {
     private const string PowerKey = "received_power_dbm";
 
-    private static readonly Column[] Columns =
+    private static readonly Column[] Usual =
     [
         new("attenuation_db", "Attenuation, dB", "0.##", point => point.AttenuationDb),
         new(PowerKey, "Power, dBm", "0.00", point => BenchHost.Finite(point.PowerDbm)),
@@ -42,6 +42,8 @@ internal sealed class AttenuationTable(string name, TestSettings test, IReadOnly
 
     public IReadOnlyList<AttenuationRow> Rows => rows;
 
+    private Column[] Columns => [.. Usual, .. OfReadings(rows.SelectMany(row => row.Figures.Keys))];
+
     private Column[] Filled => [.. Columns.Where(column => rows.Any(row => row[column.Key] is not null))];
 
     private IEnumerable<string> Problems =>
@@ -51,19 +53,26 @@ internal sealed class AttenuationTable(string name, TestSettings test, IReadOnly
     private string Size => Invariant($"each point is {test.Runs} runs of {test.Symbols} symbols");
 
     public static AttenuationRow RowOf(SweepPoint point) =>
-        new(Columns.ToDictionary(column => column.Key, column => column.Value(point)), point.Problem);
+        new(
+            Usual
+                .Concat(OfReadings(point.Readings.Keys))
+                .ToDictionary(column => column.Key, column => column.Value(point)),
+            point.Problem
+        );
 
     /// <summary>Reads a member of the "sweep" in <see cref="ToJson"/>.</summary>
     /// <exception cref="JsonException">A figure is no number.</exception>
     public static AttenuationRow RowOf(JsonObject json) =>
         new(
-            Columns.ToDictionary(column => column.Key, column => json[column.Key].Deserialize<double?>()),
+            Usual
+                .Concat(OfReadings(json.Select(member => member.Key)))
+                .ToDictionary(column => column.Key, column => json[column.Key].Deserialize<double?>()),
             json["problem"]?.ToString()
         );
 
     public JsonObject ToJson()
     {
-        static JsonNode Of(AttenuationRow row) =>
+        JsonNode Of(AttenuationRow row) =>
             new JsonObject(Columns.Select(column => KeyValuePair.Create(column.Key, (JsonNode?)row[column.Key])))
             {
                 ["problem"] = row.Problem,
@@ -95,7 +104,7 @@ internal sealed class AttenuationTable(string name, TestSettings test, IReadOnly
     /// <summary>Writes sweep.csv, sweep.svg, sweep.png and report.html.</summary>
     public void Save(RunFolder run, int order)
     {
-        static string Line(Func<Column, string?> cell) => string.Join(',', Columns.Select(cell)) + "\n";
+        string Line(Func<Column, string?> cell) => string.Join(',', Columns.Select(cell)) + "\n";
         IEnumerable<string> lines = rows.Select(row =>
             Line(column => row[column.Key]?.ToString("G7", CultureInfo.InvariantCulture))
         );
@@ -116,6 +125,12 @@ internal sealed class AttenuationTable(string name, TestSettings test, IReadOnly
             Problems.Aggregate(page, (whole, problem) => whole.Paragraph(problem)).ToHtml()
         );
     }
+
+    // Only the key of an instrument's own reading has a dot.
+    private static IEnumerable<Column> OfReadings(IEnumerable<string> keys) =>
+        from key in keys.Distinct()
+        where key.Contains('.', StringComparison.Ordinal)
+        select new Column(key, key, "G5", point => BenchHost.Finite(point.Readings[key]));
 
     private static void SavePictures(RunFolder run, Figure plot)
     {

@@ -44,6 +44,7 @@ internal sealed class BenchHost(
                     ? null
                     : session.Converters.Scope.FullScaleVolts,
                 ["received_power_dbm"] = Finite(session.Optics.NormalPowerDbm),
+                ["readings"] = BenchPreview.ReadingsJson(session.Optics),
                 [StoredCoupling.Key] = SettingKey.NameOf(session.Coupling!.Value),
             },
         };
@@ -144,7 +145,7 @@ internal sealed class BenchHost(
     {
         Parameters all = instruments.With(request.Recovery.Parameters);
         all.Require(request.Tune.SelectMany(setting => setting.Bounds), "Tuning");
-        all.Require(request.Held.Settings, "The run's tuning");
+        all.Require(request.Held.Settings, "[set], or the run's tuning,");
     }
 
     /// <summary>The file that brings the bench up where the work starts. Its limits are checked first.</summary>
@@ -153,12 +154,13 @@ internal sealed class BenchHost(
         file = file.WithPolarisations(request.Polarisations);
         RequireLimits(request, BenchParameters.Of(file));
         OperatingPoint start = StartOf(request, file.Settings).Only(key => !RecoverySettings.Owns(key));
-        return file with { Settings = SettingPath.With(file.Settings, start.Settings), Functions = request.Functions };
+        return file with { Settings = BenchParameters.At(file.Settings, start), Functions = request.Functions };
     }
 
     private static OperatingPoint StartOf(BenchRequest request, BenchSettings bench) =>
         TuningWiring.StartOf(
-            key => SettingPath.Find(bench, key) ?? request.Recovery.Parameters.Find(key)?.Value,
+            key =>
+                request.Held.Find(key) ?? BenchParameters.Of(bench).With(request.Recovery.Parameters).Find(key)?.Value,
             request.Tune,
             request.Held
         );

@@ -1,3 +1,5 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using LabCkf.Bench;
 using LabCkf.Runs;
 
@@ -39,6 +41,17 @@ internal static class BenchPreview
             RunEvent.Rounded(link.ClockOffsetPpm, 2),
             RunEvent.Rounded((double)clipping.DacClipped / clipping.DacSamples, 7),
             RunEvent.Rounded((double)clipping.AdcClipped / clipping.AdcSamples, 7)
-        );
+        )
+        {
+            Readings = Readings(optics),
+        };
     }
+
+    /// <summary>The latest of each auxiliary reading, by its key. Null if the bench has none.</summary>
+    public static Dictionary<string, double?>? Readings(OpticalPath optics) =>
+        TrackingRecord.Rounded(
+            optics.Auxiliaries.Readings.Latest.Select(each => (each.Key, BenchHost.Finite(each.Value)))
+        );
+
+    public static JsonNode? ReadingsJson(OpticalPath optics) => JsonSerializer.SerializeToNode(Readings(optics));
 }

@@ -31,8 +31,9 @@ internal sealed class CheckReport(BenchSession session, Experiment experiment, M
         testbed.Identities.Select(each =>
             (
                 char.ToUpperInvariant(each.Section.Role[0]) + each.Section.Role[1..],
-                $"{each.Identity.Manufacturer} {each.Identity.Model}, "
-                    + $"serial {each.Identity.SerialNumber}, at {each.Section.Address}"
+                $"{each.Identity.Manufacturer} {each.Identity.Model}, ".TrimStart()
+                    + (each.Identity.SerialNumber.Length > 0 ? $"serial {each.Identity.SerialNumber}, " : "")
+                    + $"at {each.Section.Address}"
             )
         );
 
@@ -105,6 +106,11 @@ internal sealed class CheckReport(BenchSession session, Experiment experiment, M
             yield return finding;
         }
 
+        foreach ((string, string) finding in session.Optics.Auxiliaries.Describe())
+        {
+            yield return finding;
+        }
+
         if (session.Coupling is { } coupling)
         {
             yield return ("Coupling", LinkAdvice.DescribeCoupling(Bench, coupling));
@@ -152,6 +158,7 @@ internal sealed class CheckReport(BenchSession session, Experiment experiment, M
             ["ok"] = probe.Reception.Accepted,
             ["instruments"] = BenchHost.Identities(session.Testbed),
             ["received_power_dbm"] = BenchHost.Finite(session.Optics.NormalPowerDbm),
+            ["readings"] = BenchPreview.ReadingsJson(session.Optics),
             ["level_vrms"] = new JsonArray([
                 .. probe.Reception.Levels.Select(level => (JsonNode?)BenchHost.Finite(level.RmsVolts)),
             ]),

@@ -24,6 +24,7 @@ internal static class DryRun
         }
 
         output.WriteLine();
+        DescribedDryRun.PrintCommands(bench, output);
         if (
             Twin(bench.Awg, VirtualModels.Awgs) is not { } awg
             || Twin(bench.Scope, VirtualModels.Scopes) is not { } scope
@@ -84,6 +85,11 @@ internal static class DryRun
             yield return Invariant($"Set the optical instruments to {wavelengthNm} nm.");
         }
 
+        foreach (string step in DescribedDryRun.StartSteps(bench, StartStage.BeforeLaser))
+        {
+            yield return step;
+        }
+
         if (bench.Laser is { } laser)
         {
             string first = laser.SwitchOn
@@ -93,6 +99,11 @@ internal static class DryRun
                 + Invariant($"Ramp it to {laser.PowerDbm} dBm {ramp} (limit {bench.Limits.MaxLaserPowerDbm} dBm).");
         }
 
+        foreach (string step in DescribedDryRun.StartSteps(bench, StartStage.BeforeShutter))
+        {
+            yield return step;
+        }
+
         if (bench.Attenuator is { } attenuator)
         {
             yield return Invariant(
@@ -100,11 +111,27 @@ internal static class DryRun
             ) + Invariant($"ramp to {attenuator.AttenuationDb} dB {ramp} (limit {bench.Limits.MinAttenuationDb} dB).");
         }
 
+        foreach (string step in DescribedDryRun.StartSteps(bench, StartStage.BeforePlaying))
+        {
+            yield return step;
+        }
+
         string both = bench.Signal.Format.Multiplexing == Multiplexing.None ? "" : " on both polarisations";
         yield return Invariant($"Play {order}-QAM{both} at {Si.Format(bench.Signal.SymbolRateBaud, "Bd")} and ")
             + Invariant($"{LinkAdvice.Short(bench.Awg.AmplitudeVpp / 2 * bench.Signal.Format.DriveRms, "V")} RMS, ")
             + "capture it, and time two training iterations.";
-        yield return $"Go to the safe state: {string.Join(", ", SafeState.Steps(bench).Select(step => step.Action))}.";
+        foreach (
+            string step in DescribedDryRun
+                .StartSteps(bench, StartStage.Last)
+                .Concat(DescribedDryRun.ReadingSteps(bench))
+        )
+        {
+            yield return $"Once it plays: {step}";
+        }
+
+        string ordered = bench.Order.Safe is [_, ..] names ? $", first {string.Join(", then ", names)}" : "";
+        string actions = string.Join(", ", SafeState.Steps(bench).Select(step => step.Action));
+        yield return $"Go to the safe state{ordered}: {actions}.";
     }
 
     private static string? Twin(InstrumentSection? instrument, IReadOnlyList<string> models) =>
@@ -123,6 +150,8 @@ internal static class DryRun
         {
             Drivers = [],
             WireLog = null,
+            NamedInstruments = null,
+            Order = new(),
             Recovery = bench.Recovery with { RetryWaitSeconds = 0 },
             Awg = At(bench.Awg, twins.Awg)!,
             Scope = At(bench.Scope, twins.Scope)!,

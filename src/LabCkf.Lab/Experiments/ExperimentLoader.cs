@@ -60,7 +60,7 @@ internal static class ExperimentLoader
         if (request.ChoosesChannel)
         {
             // A test that suited a simulation could hold a bench for hours.
-            Array.ForEach(["test", "receiver", "tune", "predistortion", "tuning"], key => stored.Take(key));
+            Array.ForEach(["test", "receiver", "set", "tune", "predistortion", "tuning"], key => stored.Take(key));
         }
 
         // Defaults are stored too, and this one must not pass for the user's choice.
@@ -84,6 +84,7 @@ internal static class ExperimentLoader
     public static Experiment Bind(SettingNode given, Catalog catalog)
     {
         FiberSpelling.Accept(given);
+        BenchValues.SplitQuotedKeys(given);
         Experiment bound = SettingsBinder.Bind(given, new Experiment(catalog));
         bool seeksSpacing =
             bound.HasCarrier && (bound.Recovery.Kind.SendsPilots || bound.Shaping != ShapingKind.Geometric);
@@ -152,7 +153,7 @@ internal static class ExperimentLoader
             }
         }
 
-        Experiment experiment = TuningWiring.Check(Located(), given);
+        Experiment experiment = TuningWiring.Check(BenchValues.Apply(Located(), given), given);
         if (experiment.Bench is not null)
         {
             return experiment;

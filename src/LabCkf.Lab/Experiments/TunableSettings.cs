@@ -9,16 +9,19 @@ internal static class TunableSettings
     /// <summary>
     /// Every parameter that is a real number, and the pilot spacing, which is large enough to pass for one.
     /// </summary>
-    public static Parameters Offered(Experiment experiment) =>
-        new(
-            experiment
-                .OfferedParameters()
-                .All.Where(each => !each.IsWhole || each.Key == RecoverySettings.PilotSpacingKey)
-        );
+    /// <param name="asked">The keys in question. The bench file is only read if one of them may be its own.</param>
+    public static Parameters Offered(Experiment experiment, params IEnumerable<string> asked)
+    {
+        Parameters usual = experiment.OfferedParameters();
+        Parameters all = asked.All(key => usual.Find(key) is not null)
+            ? usual
+            : usual.With(BenchValues.AuxiliaryParameters(experiment));
+        return new(all.All.Where(each => !each.IsWhole || each.Key == RecoverySettings.PilotSpacingKey));
+    }
 
     public static string? ProblemWith(TunedSetting setting, Experiment experiment)
     {
-        Parameters offered = Offered(experiment);
+        Parameters offered = Offered(experiment, setting.Key);
         string where = experiment.Bench is null ? $"when the channel is {experiment.ChannelName}" : "on a bench";
         if (offered.Find(setting.Key) is null)
         {
@@ -66,7 +69,7 @@ internal static class TunableSettings
     {
         try
         {
-            Offered(experiment).Find(key)!.Require(bound, "Tuning");
+            Offered(experiment, key).Find(key)!.Require(bound, "Tuning");
             _ = experiment.Bench is null ? SettingPath.With(experiment, key, bound).CreateModel() : null;
             return null;
         }

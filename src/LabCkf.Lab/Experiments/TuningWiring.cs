@@ -79,9 +79,10 @@ internal static class TuningWiring
         }
 
         SettingNode inFile = ExperimentLoader.Read(file);
-        Parameters offered = TunableSettings.Offered(experiment);
+        Parameters offered = TunableSettings.Offered(experiment, tuned.Settings.Keys);
         bool IsSetAnew(string key) =>
             inFile.Find(key) is not null
+            || BenchValues.SetsAnew(experiment, manifest, key)
             || experiment.Tune?.Any(setting => setting.Key == key) == true
             || request.All.Any(given => ChannelKeys.Resolve(given.Key, experiment) == key)
             || (key.EndsWith(".attenuation_db", StringComparison.Ordinal) && request.Has(RequestKey.Attenuations));
@@ -90,7 +91,9 @@ internal static class TuningWiring
         {
             Predistortion = keepsPredistortion ? tuned.Predistortion : null,
         };
-        OperatingPoint dropped = tuned.Only(key => held.Find(key) is null) with
+        OperatingPoint dropped = tuned.Only(key =>
+            held.Find(key) is null && experiment.Held.Find(key) != tuned.Find(key)
+        ) with
         {
             Predistortion = keepsPredistortion ? null : tuned.Predistortion,
         };
@@ -109,7 +112,7 @@ internal static class TuningWiring
         }
 
         OperatingPoint own = held.Only(key => experiment.Bench is null || RecoverySettings.Owns(key));
-        return SettingPath.With(experiment, own.Settings) with { Held = held };
+        return SettingPath.With(experiment, own.Settings) with { Held = experiment.Held.With(held) };
     }
 
     /// <summary>A start is only points, which may be poor without the values that they were trained at.</summary>

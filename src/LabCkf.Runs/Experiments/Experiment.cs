@@ -93,6 +93,9 @@ internal sealed partial record Experiment(Catalog Catalog)
     [Setting("recurrent", "The recurrent receiver.")]
     public RecurrentSettings Recurrent { get; init; } = new();
 
+    [Setting("set", "Settings of a bench to run at, in place of the bench file's, such as bias.i_v = 1.5.")]
+    public IReadOnlyDictionary<string, IReadOnlyDictionary<string, double>>? Set { get; init; }
+
     [Setting("tune", "Settings to tune beside the points, each under a [[tune]] of its own.")]
     public IReadOnlyList<TunedSetting>? Tune { get; init; }
 
@@ -105,7 +108,7 @@ internal sealed partial record Experiment(Catalog Catalog)
     [Setting("track", "Tracking a drifting link. Only labckf track uses it.")]
     public TrackSettings? Track { get; init; }
 
-    /// <summary>An earlier run's tuned values, to run at. A model's are in its settings already.</summary>
+    /// <summary><see cref="Set"/> and an earlier run's tuned values. A model's are in its settings already.</summary>
     public OperatingPoint Held { get; init; } = OperatingPoint.None;
 
     /// <summary>False only for a stored run that began so.</summary>

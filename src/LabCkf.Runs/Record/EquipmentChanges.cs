@@ -22,6 +22,10 @@ internal static class EquipmentChanges
     private static IEnumerable<Change> Differences(string key, JsonNode? before, JsonNode? now) =>
         (before, now) switch
         {
+            (JsonObject old, JsonObject current) when HasFreeKeys(key) => old.Concat(current)
+                .Select(member => member.Key)
+                .Distinct()
+                .SelectMany(name => Differences($"{key}.{name}", old[name], current[name])),
             (JsonObject old, JsonObject current) => old.Where(member => current.ContainsKey(member.Key))
                 .SelectMany(member =>
                     Differences($"{key}.{member.Key}".TrimStart('.'), member.Value, current[member.Key])
@@ -30,11 +34,16 @@ internal static class EquipmentChanges
             _ => [new Change(key, before, now)],
         };
 
+    // The user names these, so one that a side lacks has been added or removed.
+    private static bool HasFreeKeys(string key) =>
+        key.Split('.') is ["bench", "instruments"] or ["bench", .., "settings" or "readings"];
+
     private static bool IsNotable(Change change) =>
         change.Key switch
         {
             // It is fitted to the signal at each start.
             "read_back.scope_range_v" => false,
+            _ when change.Key.StartsWith("read_back.readings", StringComparison.Ordinal) => false,
             ReceivedPowerKey => !(Math.Abs(Number(change.Now) - Number(change.Before)) < NotablePowerChangeDb),
             _ => true,
         };

@@ -12,7 +12,11 @@ internal sealed record LinkHealth(
     [property: JsonIgnore(Condition = Never)] double? ClockOffsetPpm = null,
     [property: JsonIgnore(Condition = Never)] double? DacClippedFraction = null,
     [property: JsonIgnore(Condition = Never)] double? ScopeClippedFraction = null
-) : StoredRecord;
+) : StoredRecord
+{
+    /// <summary>Those of the bench's other instruments, by dotted key.</summary>
+    public Dictionary<string, double?>? Readings { get; init; }
+}
 
 /// <summary>As much of the <see cref="LinkHealth"/> as is worth logging in every iteration.</summary>
 internal sealed record SnrReading(double SnrDb);

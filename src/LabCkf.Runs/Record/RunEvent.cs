@@ -41,6 +41,8 @@ internal sealed record IterationEvent(
 
     public SnrReading? Health { get; init; }
 
+    public Dictionary<string, double?>? Readings { get; init; }
+
     public long? ProbeSymbols { get; init; }
 
     public long Symbols { get; init; } = Usage.Symbols;

@@ -50,6 +50,7 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
             Promotion = promotion,
             Link = Rounded(link),
             Health = run.Live.Health?.SnrDb is { } snrDb ? new SnrReading(snrDb) : null,
+            Readings = run.Live.Health?.Readings,
             ProbeSymbols = ledger.ProbeSymbols,
         };
         if (!run.Events.AddIteration(line))

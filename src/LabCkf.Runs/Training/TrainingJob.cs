@@ -99,6 +99,7 @@ internal sealed class TrainingJob(
                 Iteration = _state.Iterations,
                 Rate = RunEvent.Rounded(result.RateBits, decimals: 6),
                 Tuned = OperatingPoint.OrNull(),
+                Readings = run.Live.Health?.Readings,
                 Saturated = result.Saturated,
                 Foretold = result.IsForetold,
             }

@@ -52,5 +52,10 @@ internal sealed class Drift
         Tracks
             .Select(track => track.Parameter)
             .Distinct()
-            .Select(parameter => (parameter.Name, point.Find(parameter.Key) ?? parameter.Value));
+            .Select(parameter => (LabelOf(parameter), point.Find(parameter.Key) ?? parameter.Value));
+
+    private string LabelOf(Parameter parameter) =>
+        Tracks.Any(other => other.Parameter.Name == parameter.Name && other.Parameter != parameter)
+            ? parameter.Key
+            : parameter.Name;
 }

@@ -27,10 +27,7 @@ internal sealed class DriftTrackParser(string text, string counted)
     public DriftTrack Read(Parameters parameters)
     {
         string[] words = text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
-        IEnumerable<string> names = parameters.All.Select(each => each.Name);
-        Parameter parameter = parameters.All.FirstOrDefault(each =>
-            each.Name.Equals(words[0], StringComparison.OrdinalIgnoreCase)
-        ) ?? throw Error($"must start with a link key, one of {string.Join(", ", names)}");
+        Parameter parameter = Named(words[0], parameters);
         bool isSwitch = parameter.IsSwitch;
         var track = new DriftTrack(parameter, text.Contains("s:", StringComparison.OrdinalIgnoreCase), [])
         {
@@ -89,6 +86,24 @@ internal sealed class DriftTrackParser(string text, string counted)
             _ when track.Points.Any(point => point.Value < track.Bounds.Min || point.Value > track.Bounds.Max) =>
                 throw Error("has a point outside the walk's bounds. Widen them"),
             _ => track,
+        };
+    }
+
+    private Parameter Named(string word, Parameters parameters)
+    {
+        Parameter[] named =
+        [
+            .. parameters.All.Where(each =>
+                each.Name.Equals(word, StringComparison.OrdinalIgnoreCase)
+                || each.Key.Equals(word, StringComparison.OrdinalIgnoreCase)
+            ),
+        ];
+        string names = string.Join(", ", parameters.All.Select(each => each.Name));
+        return named switch
+        {
+            [var only] => only,
+            [] => throw Error($"must start with a link key, one of {names}"),
+            _ => throw Error($"could mean {string.Join(" or ", named.Select(each => each.Key))}. Write one in full"),
         };
     }
 

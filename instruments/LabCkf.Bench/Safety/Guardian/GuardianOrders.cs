@@ -11,6 +11,9 @@ internal sealed record GuardianOrders(
     string? RecordPath
 )
 {
+    /// <inheritdoc cref="BenchFile.Descriptions"/>
+    public IReadOnlyDictionary<string, string>? Descriptions { get; init; }
+
     /// <summary>The guardian's answer.</summary>
     public const string Ready = "labckf guardian ready";
 

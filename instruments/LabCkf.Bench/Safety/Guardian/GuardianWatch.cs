@@ -23,7 +23,7 @@ internal static class GuardianWatch
         using var deaf = new StopSignals(context => context.Cancel = true);
         using var pipe = new StreamReader(Console.OpenStandardInput());
         GuardianOrders orders = JsonSerializer.Deserialize(pipe.ReadLine() ?? "", SafetyJson.Default.GuardianOrders)!;
-        var file = BenchFile.Parse(orders.BenchText, orders.BenchPath);
+        var file = BenchFile.Parse(orders.BenchText, orders.BenchPath, orders.Descriptions);
         var rack = InstrumentRack.ForSafeState(file, clock);
         var folder = new LockFolder(orders.Custody.Folder);
         FileStream[] guards = [.. orders.Custody.Stems.Select(stem => Guard(folder, stem))];

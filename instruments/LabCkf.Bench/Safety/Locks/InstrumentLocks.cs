@@ -131,7 +131,7 @@ internal sealed class InstrumentLocks(string? folder, string benchPath) : IDispo
         from claim in _claims
         where wanted(claim.Instrument)
         group claim.Stem by claim.Instrument into stems
-        let slot = (stems.Key as OpticalSection)?.Slot
+        let slot = (stems.Key as DescribableSection)?.Slot
         select new LiveInstrument(stems.Key.Role, stems.Key.Address, slot, [.. stems.Distinct()], owner, record);
 
     private void Take(InstrumentSection instrument, IEnumerable<string> stems)

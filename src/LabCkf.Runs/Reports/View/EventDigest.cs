@@ -22,9 +22,9 @@ internal sealed class EventDigest
     ];
 
     /// <summary>
-    /// Groups of numbers that a line may hold: the bench's health, drifting parameters, and tuned ones.
+    /// Groups of numbers that a line may hold: the bench's health and readings, drifting parameters, and tuned ones.
     /// </summary>
-    public static IReadOnlyList<string> Groups { get; } = ["health", "link", "tuned"];
+    public static IReadOnlyList<string> Groups { get; } = ["health", "readings", "link", "tuned"];
 
     /// <summary>
     /// By "kind.key" for rates, "group.key" for <see cref="Groups"/>, and "mark.kind" for the rate at each message.

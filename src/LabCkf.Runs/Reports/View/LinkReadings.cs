@@ -52,6 +52,7 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
             run.IsOnBench ? "Bench health" : "Channel",
             [
                 .. Measured(run, progress),
+                .. OfOtherInstruments(run).Select(reading => reading with { IsStale = progress.IsStalled }),
                 .. parameters.Select(key => new LinkReading(LabelOf(key), Invariant($"{run.Events.Latest(key):G4}"))),
                 .. Counts(run),
             ],
@@ -74,6 +75,17 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
         {
             IsStale = !isFresh,
         };
+
+    private static IEnumerable<LinkReading> OfOtherInstruments(RunFacts run)
+    {
+        const string Group = "readings.";
+        IEnumerable<(string Key, double? Value)> logged =
+            from curve in run.Events.Curves.Keys
+            where curve.StartsWith(Group, StringComparison.Ordinal)
+            select (curve[Group.Length..], (double?)run.Events.Latest(curve));
+        return from each in run.Live.Health?.Readings?.Select(live => (live.Key, live.Value)) ?? logged
+            select new LinkReading(each.Key, each.Value is { } value ? Invariant($"{value:G5}") : "out of range");
+    }
 
     private static IEnumerable<LinkReading> Counts(RunFacts run)
     {
