@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Numerics;
 using static System.FormattableString;
 
 namespace LabCkf.External;
@@ -47,26 +46,7 @@ internal sealed class ExternalChannel(ExternalSettings settings, Action<ChannelE
             var received = new List<ReceivedFrame>();
             while (received.Count < query.Frames.Count)
             {
-                Frame first = query.Frames[received.Count];
-                Frame[] alike =
-                [
-                    .. query
-                        .Frames.Skip(received.Count)
-                        .TakeWhile(frame =>
-                            frame.Symbols.Length == first.Symbols.Length
-                            && frame.Constellation.Order == first.Constellation.Order
-                        ),
-                ];
-                received.AddRange(
-                    await ExchangeAsync(
-                        query with
-                        {
-                            Frames = alike,
-                            FirstFrame = query.FirstFrame + received.Count,
-                        },
-                        cancellation
-                    )
-                );
+                received.AddRange(await ExchangeAsync(query.RectangleFrom(received.Count), cancellation));
             }
 
             return received;
@@ -172,16 +152,7 @@ internal sealed class ExternalChannel(ExternalSettings settings, Action<ChannelE
     // Samples left in volts, or out of step, would give a low rate and no hint of the reason.
     private void CheckScale(Frame sent, ReceivedFrame received)
     {
-        Complex correlation = 0;
-        double energy = 0;
-        for (int n = 0; n < received.Length; n++)
-        {
-            Complex point = sent.Constellation[sent.Symbols.Span[n]];
-            correlation += new Complex(received.I[n], received.Q[n]) * Complex.Conjugate(point);
-            energy += (point * Complex.Conjugate(point)).Real;
-        }
-
-        double gain = correlation.Magnitude / energy;
+        double gain = sent.GainOf(received);
         if (Math.Abs(gain - 1) > GainTolerance)
         {
             report(

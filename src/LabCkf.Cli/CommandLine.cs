@@ -29,6 +29,7 @@ internal static class CommandLine
             ReproduceCommand.Create(terminal),
             CollectCommand.Create(terminal),
             SlurmTaskCommand.Create(terminal),
+            EngineCommand.Create(terminal),
             new Command(
                 "bench",
                 "Write a bench file, test the set-up, make the bench safe, or serve the virtual bench."

@@ -10,7 +10,15 @@ internal static class BuiltIn
 {
     public static Catalog Catalog { get; } =
         new(
-            Channels: [BpsChannel.Kind, AwgnChannel.Kind, NlpnChannel.Kind, FibreChannel.Kind, ExternalChannel.Kind],
+            Channels:
+            [
+                BpsChannel.Kind,
+                AwgnChannel.Kind,
+                NlpnChannel.Kind,
+                FibreChannel.Kind,
+                ExternalChannel.Kind,
+                FunctionChannel.Kind(caller: null),
+            ],
             Methods:
             [
                 CkfTrainers.Method,
@@ -19,7 +27,7 @@ internal static class BuiltIn
                 SpsaTrainer.Method,
                 ReinforceTrainer.Method,
             ],
-            Recoveries: [BlindPhaseSearch.Kind, PilotRecovery.Kind]
+            Recoveries: [BlindPhaseSearch.Kind, PilotRecovery.Kind, FunctionRecovery.Kind(caller: null)]
         )
         {
             Metrics = [.. StandardMetrics.All],

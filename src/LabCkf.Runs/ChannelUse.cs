@@ -1,3 +1,4 @@
+using System.Runtime.ExceptionServices;
 using LabCkf.Files;
 
 namespace LabCkf.Runs;
@@ -68,6 +69,12 @@ internal sealed class ChannelUse(OpenChannel open, RunFolder? run, IRunObserver 
             run?.AddEquipment(host.Equipment);
             run?.Live.Follow(host);
             await work(host);
+        }
+        catch (AggregateException wrapped) when (wrapped.Flatten().InnerException is { } cause)
+        {
+            // A user's function may fail, or be stopped, inside a parallel loop.
+            failure = cause;
+            ExceptionDispatchInfo.Throw(cause);
         }
         catch (Exception error)
         {

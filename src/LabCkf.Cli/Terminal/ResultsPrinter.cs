@@ -61,20 +61,10 @@ internal static class ResultsPrinter
 
     private static void PrintScores(Terminal terminal, WorkResult result, string? report)
     {
-        RunManifest manifest = result.Manifest;
-        if (manifest.Results is not { } results)
+        if (result.Manifest.Results is not null)
         {
-            return;
+            string? gap = result.Tracking is null ? null : "";
+            terminal.Print([.. result.ScoreLines(), report, gap]);
         }
-
-        terminal.Print([manifest.Description, ""]);
-        if (RivalVerdict.Of(results) is { } verdict)
-        {
-            terminal.Print([verdict.Text, .. verdict.Advice.Select(advice => $"- {advice}"), ""]);
-        }
-
-        string? gap = result.Tracking is null ? null : "";
-        terminal.Print([new ResultsTable(results).ToText(), "", .. results.Notes()]);
-        terminal.Print([.. manifest.Training?.Describe() ?? [], report, gap]);
     }
 }

@@ -4,10 +4,14 @@ using LabCkf.Numerics;
 
 namespace LabCkf.Dsp;
 
+/// <summary>Finds each sample's carrier phase, in turns, up to the constellation's symmetry.</summary>
+internal delegate void PhaseFinder(Frame frame, ReceivedFrame samples, Span<float> turns);
+
 /// <summary>
 /// Carrier phase recovery by blind phase search, with the frame's own constellation as the reference.
 /// </summary>
-internal sealed class BlindPhaseSearch(RecoverySettings settings) : ICarrierRecovery
+/// <param name="otherSearch">Takes the place of our search. The ambiguity is settled in the same way.</param>
+internal sealed class BlindPhaseSearch(RecoverySettings settings, PhaseFinder? otherSearch = null) : ICarrierRecovery
 {
     private const int WindowsForFirstSector = 4;
 
@@ -38,15 +42,23 @@ internal sealed class BlindPhaseSearch(RecoverySettings settings) : ICarrierReco
         float[] rented = ArrayPool<float>.Shared.Rent(i.Length);
         Span<float> turns = rented.AsSpan(0, i.Length);
         int fold = isTest ? frame.Constellation.Symmetry : frame.Symmetry;
-        PhaseSearch.Search(
-            frame.Constellation.Points,
-            new PointSet(i, q),
-            settings.TestPhases,
-            settings.WindowSymbols,
-            turns,
-            AlikeSectors(frame, fold)
-        );
         var received = new ReceivedFrame(i, q);
+        if (otherSearch is null)
+        {
+            PhaseSearch.Search(
+                frame.Constellation.Points,
+                received.Samples,
+                settings.TestPhases,
+                settings.WindowSymbols,
+                turns,
+                AlikeSectors(frame, fold)
+            );
+        }
+        else
+        {
+            otherSearch(frame, received, turns);
+        }
+
         if (fold > 1 && isTest)
         {
             ReadOnlySpan<float> truthRad = truePhaseRad.IsEmpty ? PhaseFromSentSymbols(frame, i, q) : truePhaseRad;

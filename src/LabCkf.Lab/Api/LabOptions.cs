@@ -49,7 +49,7 @@ public sealed class LabOptions
     }
 
     // A table overrides a file's key by key. An empty one is kept, since a heading alone can say something.
-    private static IEnumerable<GivenSetting> Flattened(string key, SettingNode node) =>
+    internal static IEnumerable<GivenSetting> Flattened(string key, SettingNode node) =>
         node.Table is { Count: > 0 }
             ? node.Leaves(key).Select(leaf => new GivenSetting(leaf.Key, leaf.Node.Value, node.Origin))
             : [new GivenSetting(key, node.Value, node.Origin)];

@@ -42,6 +42,12 @@ internal static class ExperimentWiring
     public static OpenChannel Opener(this Experiment experiment, LabContext context) =>
         async (report, runFolder, cancellation) =>
         {
+            context.Functions.RequireFor(experiment);
+            if (context.Functions.BeyondReach is { } note)
+            {
+                report(new ChannelEvent(EventKind.Note, note));
+            }
+
             if (experiment.Bench is null)
             {
                 var ofChannel = new ChannelContext(experiment.Recovery.Kind, report, context.Observer.Say)
@@ -51,7 +57,11 @@ internal static class ExperimentWiring
                 return new ChannelHost(experiment, ofChannel);
             }
 
-            BenchRequest request = experiment.ToBenchRequest() with { RunFolder = runFolder };
+            BenchRequest request = experiment.ToBenchRequest() with
+            {
+                RunFolder = runFolder,
+                Functions = context.Functions.OnBench,
+            };
             return await BenchHost.OpenAsync(request, context.Clock, report, cancellation);
         };
 

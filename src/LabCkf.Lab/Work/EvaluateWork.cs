@@ -24,10 +24,12 @@ internal static class EvaluateWork
             : EvaluationTarget.Resolve(named!, request, Purpose.Test, context);
         Experiment experiment = target.Experiment;
         double[]? attenuationsDb = AttenuationsDb(request, target);
-        var manifest = RunManifest.New(
-            "evaluate",
-            $"{target.Name}, {experiment.Order} points, on {experiment.DescribeChannel()}",
-            experiment.ToJson(training: false)
+        RunManifest manifest = context.Functions.Stamp(
+            RunManifest.New(
+                "evaluate",
+                $"{target.Name}, {experiment.Order} points, on {experiment.DescribeChannel()}",
+                experiment.ToJson(training: false)
+            )
         );
         using RunFolder? run = request.Text(RequestKey.Out) is { } folder
             ? RunFolder.Create(folder, manifest, context.Clock)

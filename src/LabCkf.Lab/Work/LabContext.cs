@@ -5,6 +5,8 @@ namespace LabCkf.Wiring;
 /// <summary>What every piece of work is given: the parts to choose from, whoever watches, and the time.</summary>
 internal sealed record LabContext(Catalog Catalog, ILabObserver Observer, TimeProvider Clock)
 {
+    public UserFunctions Functions { get; init; } = UserFunctions.None;
+
     public Experiment Defaults => new(Catalog);
 
     public void Warn(string warning) => Observer.Report(new ChannelEvent(EventKind.Warning, warning));
@@ -23,6 +25,9 @@ internal interface ILabObserver : IRunObserver
 {
     /// <summary>A line for the user alone, which no run records.</summary>
     void Say(string line);
+
+    /// <summary>Work that can be resumed has its folder.</summary>
+    void Began(WorkResult soFar) { }
 
     /// <summary>Work that can be resumed has stopped early. The reason is thrown next.</summary>
     void LeftUnfinished(WorkResult soFar) { }

@@ -27,6 +27,7 @@ internal static class ResumableWork
             request.IsOn(RequestKey.Monitor) && result().Folder is { } folder ? StartMonitor(folder, context) : null;
         try
         {
+            context.Observer.Began(result());
             await finish();
             return result();
         }

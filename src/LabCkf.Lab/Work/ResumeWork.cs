@@ -38,6 +38,11 @@ internal static class ResumeWork
             BenchFile.Load(benchFile);
         }
 
+        if (resumption.NeedsChannel)
+        {
+            context.Functions.RequireAsIn(run);
+        }
+
         resumption.Begin();
         if (manifest.IsCompleted)
         {

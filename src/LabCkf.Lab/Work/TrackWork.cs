@@ -20,10 +20,12 @@ internal static class TrackWork
         DriftWiring.Check(experiment);
         experiment.ValidateService(target.Constellation);
         string drifting = experiment.Track!.Drift.Length > 0 ? ", with drift" : "";
-        var manifest = RunManifest.New(
-            TrackingRecord.Command,
-            $"{experiment.Order} points from {target.Name} tracked on {experiment.DescribeChannel()}{drifting}",
-            experiment.ToJson(training: true)
+        RunManifest manifest = context.Functions.Stamp(
+            RunManifest.New(
+                TrackingRecord.Command,
+                $"{experiment.Order} points from {target.Name} tracked on {experiment.DescribeChannel()}{drifting}",
+                experiment.ToJson(training: true)
+            )
         );
         manifest.Tuned = experiment.Held.OrNull();
         RequireNoPromotions(request.Text(RequestKey.Out));

@@ -13,7 +13,9 @@ internal static class TrainWork
         string description =
             $"{experiment.Order} points trained{experiment.DescribeShaping()} "
             + $"by {experiment.Method.Name} on {experiment.DescribeChannel()}";
-        var manifest = RunManifest.New("train", description, experiment.ToJson(training: true));
+        RunManifest manifest = context.Functions.Stamp(
+            RunManifest.New("train", description, experiment.ToJson(training: true))
+        );
         string name = $"{experiment.ChannelName}-{experiment.Order}";
         using RunFolder run = ResumableWork.CreateFolder(request, manifest, name, context.Clock);
         return await FinishAsync(run, experiment, request, context, cancellation);

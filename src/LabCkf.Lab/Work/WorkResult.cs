@@ -16,6 +16,29 @@ internal sealed record WorkResult(RunManifest Manifest, string? Folder)
     /// <summary>A tracking run's account, once it has one.</summary>
     public TrackingSummary? Tracking => Manifest.Tracking;
 
+    /// <summary>The verdict, the table and its notes. Nothing if there has been no test.</summary>
+    public IEnumerable<string> ScoreLines()
+    {
+        if (Manifest.Results is not { } results)
+        {
+            return [];
+        }
+
+        string[] verdict = RivalVerdict.Of(results) is { } found
+            ? [found.Text, .. found.Advice.Select(advice => $"- {advice}"), ""]
+            : [];
+        return
+        [
+            Manifest.Description,
+            "",
+            .. verdict,
+            new ResultsTable(results).ToText(),
+            "",
+            .. results.Notes(),
+            .. Manifest.Training?.Describe() ?? [],
+        ];
+    }
+
     /// <summary>As --json prints it.</summary>
     public JsonObject ToJson()
     {

@@ -61,6 +61,9 @@ internal sealed record RunManifest : StoredRecord
     /// <summary>Each <see cref="ProjectPath"/> as seen from the run, by its dotted key.</summary>
     public Dictionary<string, string>? RelativePaths { get; set; }
 
+    /// <summary>The name of the user's function at each seam that has one. A resume must be given them again.</summary>
+    public Dictionary<string, string>? Functions { get; init; }
+
     public TrainingSummary? Training
     {
         get;

@@ -178,8 +178,16 @@ internal sealed class CkfTrainer : ITrainer
 
         double shareDone = (double)(batch.Iteration + 1) / plannedIterations;
         (_loss as IFittedLoss)?.Fit(batch.Sent, batch.Received, shareDone, Seed(Stream.Decoder, batch.Iteration));
-        return new IterationResult(batch.Centre.EntropyBits - lossBits) { Saturated = step is null };
+        double crossEntropyBits = _loss.IsCrossEntropy ? lossBits : GaussianCrossEntropyBits(batch);
+        return new IterationResult(batch.Centre.EntropyBits - crossEntropyBits) { Saturated = step is null };
     }
+
+    private static double GaussianCrossEntropyBits(ProbeBatch batch) =>
+        batch
+            .Sent.Zip(batch.Received, (sent, received) =>
+                GaussianReceiver.Score(sent.Constellation, sent.Symbols.Span, received).CrossEntropyBits
+            )
+            .Average();
 
     private Constellation CheckedStart()
     {

@@ -5,9 +5,10 @@ namespace LabCkf;
 /// <summary>What training lowers. Several threads call it at once.</summary>
 internal interface ILoss
 {
-    /// <summary>
-    /// One frame's mean loss: finite, and zero on a perfect link. A run logs the entropy less this as its rate.
-    /// </summary>
+    /// <summary>A run logs the entropy less such a loss as its rate. For any other, it logs the MI.</summary>
+    bool IsCrossEntropy => true;
+
+    /// <summary>One frame's mean loss: finite, and zero on a perfect link.</summary>
     double Of(Constellation constellation, ReadOnlySpan<ushort> symbols, ReceivedFrame received);
 }
 
