@@ -24,6 +24,7 @@ internal readonly ref struct PointSet
 
     public PointSet Slice(int start, int length) => new(I.Slice(start, length), Q.Slice(start, length));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double SquaredDistance(int point, double i, double q) =>
         ((i - I[point]) * (i - I[point])) + ((q - Q[point]) * (q - Q[point]));
 }

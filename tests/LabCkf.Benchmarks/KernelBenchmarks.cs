@@ -58,7 +58,17 @@ public class KernelBenchmarks
             );
 
     [BenchmarkCategory("Search"), Benchmark(OperationsPerInvoke = Symbols)]
-    public void Search() => PhaseSearch.Search(_points.Points, _received.Samples, TestPhases, Window, _a);
+    public void Search()
+    {
+        if (Lanes512.IsSupported)
+        {
+            PhaseSearch.Search<Lanes512>(_points.Points, _received.Samples, TestPhases, Window, _a);
+        }
+        else
+        {
+            SearchWithoutAvx512();
+        }
+    }
 
     [BenchmarkCategory("Search"), Benchmark(OperationsPerInvoke = Symbols)]
     public void SearchWithoutAvx512() =>

@@ -78,7 +78,7 @@ internal sealed class DistanceTable<T> : IDisposable
     private static float Step(NearestPoints<T> nearest, int samples)
     {
         float order = 6 * MathF.Pow(nearest.RmsRadius / nearest.Spacing, 2);
-        return nearest.Spacing * Math.Clamp(0.47f * MathF.Pow(order / samples, 0.25f), 0.1f, 0.5f);
+        return nearest.Spacing * Math.Clamp(0.55f * MathF.Pow(order / samples, 0.25f), 0.1f, 0.5f);
     }
 
     /// <summary>exp(−j·angle) for the first spoke of each test phase, then for the second of each, and so on.</summary>
@@ -172,11 +172,11 @@ internal sealed class DistanceTable<T> : IDisposable
             T weightA = T.Create(triangle.Weight(0));
             T weightB = T.Create(triangle.Weight(1));
             T weightC = T.Create(triangle.Weight(2));
-            T spread = T.Create(triangle.Spread);
+            T minusSpread = -T.Create(triangle.Spread);
             ref float after = ref Unsafe.Add(ref before, rowLength);
             for (nint phase = 0; phase < rowLength; phase += T.Count)
             {
-                T bound = (weightA * T.Load(in a, phase)) - spread;
+                T bound = T.MultiplyAdd(weightA, T.Load(in a, phase), minusSpread);
                 bound = T.MultiplyAdd(weightB, T.Load(in b, phase), bound);
                 bound = T.MultiplyAdd(weightC, T.Load(in c, phase), bound);
                 T.Store(bound + T.Load(in before, phase), ref after, phase);
