@@ -9,7 +9,6 @@ namespace LabCkf.Wiring;
 internal sealed class BenchCheck
 {
     // The result, QAM and the rival.
-    private const int TestedConstellations = 3;
 
     /// <summary>Enough to tell a linewidth to about a tenth.</summary>
     private const int ProbeSymbols = 131_072;
@@ -68,31 +67,13 @@ internal sealed class BenchCheck
                 .. arrived.Zip(frames, (got, sent) => recovery.RecoverAsArrived(sent, got.Copy(), isTest: true)),
             ];
             report.QamScore = Evaluator.ScoreRun(frames, received, decoder: null);
-            report.Forecast = await ForecastAsync(session.CreateChannel(_experiment.Recovery), ct);
+            BenchChannel channel = session.CreateChannel(_experiment.Recovery);
+            report.Forecast = await RunForecast.MeasureAsync(channel, _experiment.Order, _context.Clock, ct);
         }
 
         await testbed.CloseAsync();
         OnMeasured?.Invoke(report);
         report.SavePage(_context.Clock);
         return report;
-    }
-
-    /// <summary>Times the second iteration, since the first also pays for compiling and for the set-up.</summary>
-    private async Task<RunForecast> ForecastAsync(BenchChannel channel, CancellationToken ct)
-    {
-        ITrainer trainer = _experiment.CreateTrainer(channel.Capabilities);
-        TrainerPlan plan = trainer.Plan;
-        await channel.RunAsync(trainer.Iterate(0, plan.DefaultIterations, ct), ct);
-        long began = _context.Clock.GetTimestamp();
-        await channel.RunAsync(trainer.Iterate(1, plan.DefaultIterations, ct), ct);
-        int decoderUploads = (int)
-            Math.Ceiling((double)DecoderFitting.Symbols(_experiment.Order) / channel.Capabilities.MaxBatchSymbols);
-        return new RunForecast(
-            plan.DefaultIterations * plan.QueriesPerIteration,
-            decoderUploads
-                + RivalSearch.MostUploads
-                + (TestedConstellations * AlternatingTest.Uploads(channel.Capabilities, BenchHost.TestOnABench)),
-            _context.Clock.GetElapsedTime(began).TotalSeconds / plan.QueriesPerIteration
-        );
     }
 }

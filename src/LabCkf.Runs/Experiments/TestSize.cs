@@ -42,10 +42,10 @@ internal sealed record TestSize
         };
 
     /// <summary>Unless the user has counted the runs: fewer uploads, each captured several times.</summary>
-    public TestSize WithFewUploads(IChannelHost host)
+    /// <param name="symbols">In each run.</param>
+    public TestSize WithFewUploads(ChannelCapabilities channel, int symbols)
     {
-        ChannelCapabilities channel = host.Channel.Capabilities;
-        return Runs is null && channel.CanRecapture && On(host).Symbols <= channel.RecapturedSymbols / channel.Lanes
+        return Runs is null && channel.CanRecapture && symbols <= channel.RecapturedSymbols / channel.Lanes
             ? this with
             {
                 Runs = FewUploads * channel.Polarisations,

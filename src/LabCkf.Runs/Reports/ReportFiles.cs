@@ -36,7 +36,7 @@ internal static class ReportFiles
         string page = Path.Combine(outFolder, RunFolder.ReportName),
             folder = Path.Combine(outFolder, FiguresName);
         RequireOurs(view.Manifest, outFolder, page);
-        (Dictionary<string, byte[]> figures, string? problem) = Draw(new RunFigures(view));
+        (Dictionary<string, byte[]> figures, string? problem) = Draw(view);
         string[] replaced = RequireUnedited(folder, figures.Keys);
 
         // The checksums go first and cover both old and new, so that a report which is cut short can be made again.
@@ -54,8 +54,9 @@ internal static class ReportFiles
         return ([page, .. figures.Keys.Select(name => Path.Combine(folder, name))], problem);
     }
 
-    private static (Dictionary<string, byte[]> Files, string? Problem) Draw(RunFigures drawings)
+    private static (Dictionary<string, byte[]> Files, string? Problem) Draw(RunView view)
     {
+        var drawings = new RunFigures(view);
         (Figure? cloud, Figure? rate) = (drawings.Cloud, drawings.Rate(wide: false));
         (string Name, Figure? Figure)[] all =
         [
@@ -64,6 +65,7 @@ internal static class ReportFiles
             ("rate", rate),
             ("history", drawings.History(ends: true)),
             ("link", drawings.Link),
+            ("forecasts", ForecastSection.Draw(view.Manifest)),
         ];
         Dictionary<string, byte[]> files = [];
         try

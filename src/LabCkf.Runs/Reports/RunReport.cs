@@ -65,6 +65,7 @@ internal static class RunReport
             page.Table("Results", table.Header, table.Rows).Paragraph(string.Join(' ', results.Notes()));
         }
 
+        ForecastSection.AddTo(page, manifest);
         page.SideBySide(row => AddHistoryAndLink(row, view, figures))
             .Figures(Present(("The link over the run", figures.Link)));
         AddEvents(page, view);

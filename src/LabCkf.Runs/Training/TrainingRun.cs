@@ -43,7 +43,12 @@ internal static class TrainingRun
             observer,
             cancellation
         );
-        experiment = replay is null ? experiment : experiment with { Test = experiment.Test.WithFewUploads(host) };
+        if (replay is not null)
+        {
+            int symbols = experiment.Test.On(host).Symbols;
+            experiment = experiment with { Test = experiment.Test.WithFewUploads(host.Channel.Capabilities, symbols) };
+        }
+
         var test = new ChannelTest(host, experiment, run, observer) { Choices = choices };
         result = await choices.SpacePilotsAsync(result, cancellation);
         TestDecoder? decoder = TestDecoder.Load(run.Root)

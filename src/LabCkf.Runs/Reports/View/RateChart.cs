@@ -63,7 +63,7 @@ internal sealed record RateChart(
             resultSlips = run.Events.Curves.ContainsKey("reference.rate_slip_free");
         (string Name, CurveRole Role, string Key)[] wanted =
         [
-            (run.IsTracking ? "In service" : "Training frames", CurveRole.Rate, "iteration.rate"),
+            (run.IsTracking ? "In service" : run.TrainingRateName, CurveRole.Rate, "iteration.rate"),
             (
                 resultSlips ? "So far, slip-free" : "Result so far",
                 CurveRole.Result,

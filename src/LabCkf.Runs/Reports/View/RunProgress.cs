@@ -118,11 +118,14 @@ internal sealed record RunProgress(string State, string Headline, string Detail,
     {
         double seconds = run.Events.Totals.Seconds;
         JsonNode? stop = run.Manifest.Settings["stop"];
+
+        // A twin may train on for long after the last query.
+        double queries = run.Manifest.Training?.Replay is null ? run.Events.Totals.Queries : 0;
         double[] shares =
         [
             run.Events.Iteration / (run.Manifest.Work?.PlannedIterations ?? double.NaN),
             seconds / RunFacts.Number(stop?["seconds"]),
-            run.Events.Totals.Queries / RunFacts.Number(stop?["queries"]),
+            queries / RunFacts.Number(stop?["queries"]),
         ];
         double done = Math.Min(1, shares.Max());
         return done > 0 ? (done, seconds > 0 ? seconds * (1 - done) / done : null) : (null, null);

@@ -129,7 +129,11 @@ internal static class RunTiles
         }
         else if (run.Manifest.IsTraining)
         {
-            yield return new HeadlineTile("Training frames", Bits(run.Events.Latest("iteration.rate")), "bit/symbol");
+            yield return new HeadlineTile(
+                run.TrainingRateName,
+                Bits(run.Events.Latest("iteration.rate")),
+                "bit/symbol"
+            );
         }
     }
 

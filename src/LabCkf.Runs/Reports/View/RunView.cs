@@ -67,6 +67,15 @@ internal sealed record RunFacts(RunManifest Manifest, EventDigest Events, LiveSt
 
     public bool IsOnBench => Manifest.Settings["bench"] is not null;
 
+    /// <summary>What the rates of the training's iterations are.</summary>
+    public string TrainingRateName =>
+        Manifest.Training?.Replay switch
+        {
+            null => "Training frames",
+            { DirectAfter: null } => "Foretold by the twin",
+            { DirectAfter: var steps } => FormattableString.Invariant($"Training frames, foretold up to {steps}"),
+        };
+
     public bool IsBitwise => Manifest.Settings["objective"]?.ToString() == "gmi";
 
     /// <summary>The metric that was trained for.</summary>
