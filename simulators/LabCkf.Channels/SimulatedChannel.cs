@@ -31,13 +31,7 @@ internal abstract class SimulatedChannel<TSettings>(string table, TSettings ownS
     public Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation)
     {
         TSettings settings = SettingPath.At(ownSettings, table, query.OperatingPoint);
-        var received = new ReceivedFrame[query.Frames.Count];
-        Parallel.For(0, received.Length, new ParallelOptions { CancellationToken = cancellation }, frame =>
-            received[frame] = Propagate(settings, query, query.Frames[frame], query.NoiseSeed(frame)) with
-            {
-                Polarisation = Polarisations == 2 ? query.PolarisationOf(frame) : null,
-            }
-        );
+        ReceivedFrame[] received = PropagateAll(settings, query, cancellation);
         Usage += ChannelUsage.Of(query);
         return Task.FromResult<IReadOnlyList<ReceivedFrame>>(received);
     }
@@ -45,6 +39,23 @@ internal abstract class SimulatedChannel<TSettings>(string table, TSettings ownS
     /// <summary>Adds circular noise at this Es/N0 to samples of unit mean power.</summary>
     protected static void AddNoise(ulong seed, double snrDb, Span<float> i, Span<float> q) =>
         GaussianNoise.Add(seed, (float)Math.Sqrt(Math.Pow(10, -snrDb / 10) / 2), i, q);
+
+    /// <summary>Each frame on its own. A model in which polarisations disturb each other sends them together.</summary>
+    protected virtual ReceivedFrame[] PropagateAll(
+        TSettings settings,
+        ChannelQuery query,
+        CancellationToken cancellation
+    )
+    {
+        var received = new ReceivedFrame[query.Frames.Count];
+        Parallel.For(0, received.Length, new ParallelOptions { CancellationToken = cancellation }, frame =>
+            received[frame] = Propagate(settings, query, query.Frames[frame], query.NoiseSeed(frame)) with
+            {
+                Polarisation = Polarisations == 2 ? query.PolarisationOf(frame) : null,
+            }
+        );
+        return received;
+    }
 
     /// <param name="settings">As the query has them.</param>
     protected abstract ReceivedFrame Propagate(TSettings settings, ChannelQuery query, Frame frame, ulong noiseSeed);

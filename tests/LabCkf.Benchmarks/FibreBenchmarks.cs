@@ -14,7 +14,7 @@ public class FibreBenchmarks : IDisposable
     private readonly FibreSettings _settings = new();
     private OptiCommPy _peer;
     private SplitStepLink _link;
-    private Matrix32 _field;
+    private FibreField _field;
     private float[] _i,
         _q;
 
@@ -27,12 +27,14 @@ public class FibreBenchmarks : IDisposable
     {
         (_link, _field, _i, _q) = (
             new SplitStepLink(_settings, Samples),
-            new Matrix32(2, Samples),
+            new FibreField(1, Samples),
             new float[Samples],
             new float[Samples]
         );
-        GaussianNoise.Fill(seed: 1, sigma: 1, _i, _q);
-        _link.Filter(_i, _q, dispersionPsPerNm: 0);
+        GaussianNoise.Fill(seed: 1, sigma: 1, _field.I(0), _field.Q(0));
+        _link.Filter(_field, dispersionPsPerNm: 0);
+        _field.I(0).CopyTo(_i);
+        _field.Q(0).CopyTo(_q);
     }
 
     // The first call compiles its Numba functions, which is no part of the time.
@@ -57,8 +59,8 @@ public class FibreBenchmarks : IDisposable
     [Benchmark(Baseline = true)]
     public void LabCkf()
     {
-        _i.CopyTo(_field.Row(0));
-        _q.CopyTo(_field.Row(1));
-        _link.Propagate(_field.Row(0), _field.Row(1), noiseSeed: 1);
+        _i.CopyTo(_field.I(0));
+        _q.CopyTo(_field.Q(0));
+        _link.Propagate(_field, noiseSeed: 1);
     }
 }

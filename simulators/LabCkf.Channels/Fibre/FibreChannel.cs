@@ -1,28 +1,22 @@
-using System.Collections.Concurrent;
-using System.Numerics;
 using LabCkf.Numerics;
 
 namespace LabCkf.Channels;
 
-/// <summary>
-/// Pulse shaping, a split-step fibre, dispersion compensation, the matched filter and removal of the mean rotation.
-/// </summary>
-/// <remarks>A frame is sent as a loop, as an AWG would send it, so its first and last symbols are neighbours.</remarks>
+/// <summary>A split-step fibre. With two polarisations, both carry the constellation of the frame in question.</summary>
 internal sealed class FibreChannel : SimulatedChannel<FibreSettings>
 {
     private const string Name = "fibre";
+    private const long ShuffleStream = -1;
 
-    // Small enough for the processor's cache.
-    private const int UsualBlockSymbols = 4096;
-
-    private readonly ConcurrentDictionary<(FibreSettings Settings, int BlockSymbols), SplitStepLink> _links = new();
+    private readonly Lock _gate = new();
+    private FibrePath? _path;
 
     /// <exception cref="BadInputException">The settings cannot be simulated.</exception>
-    public FibreChannel(FibreSettings settings)
+    public FibreChannel(FibreSettings settings, int polarisations = 1)
         : base(Name, settings)
     {
-        settings.Validate();
-        Capabilities = Capabilities with { HasMemory = true };
+        settings.Validate(polarisations);
+        Capabilities = Capabilities with { HasMemory = true, Polarisations = polarisations };
     }
 
     public static ChannelKind Kind { get; } =
@@ -31,72 +25,91 @@ internal sealed class FibreChannel : SimulatedChannel<FibreSettings>
             "A split-step fibre with dispersion, the Kerr effect, loss and amplifier noise. "
                 + "The spelling fiber works too.",
             new FibreSettings(),
-            (settings, _) => new FibreChannel(settings),
+            (settings, context) => new FibreChannel(settings, context.Polarisations),
             settings => settings.Describe()
         );
 
-    protected override ReceivedFrame Propagate(FibreSettings settings, ChannelQuery query, Frame frame, ulong noiseSeed)
+    /// <remarks>A test's frames for X and Y travel together, which halves the work.</remarks>
+    protected override ReceivedFrame[] PropagateAll(
+        FibreSettings settings,
+        ChannelQuery query,
+        CancellationToken cancellation
+    )
     {
-        (float[] sentI, float[] sentQ) = frame.Modulate();
-        int length = sentI.Length,
-            oversampling = settings.SamplesPerSymbol;
-        (int blockSymbols, int guard) = Blocks(settings, length);
-        SplitStepLink link = LinkFor(settings, blockSymbols);
-        var received = new ReceivedFrame(new float[length], new float[length]);
-        var field = new Matrix32(2, blockSymbols * oversampling);
-        Span<float> i = field.Row(0),
-            q = field.Row(1);
-        for (int first = 0, kept = blockSymbols - (2 * guard); first < length; first += kept)
+        // Made here, so that a refusal of the query's settings is not thrown inside a parallel loop.
+        FibrePath path = PathAt(settings);
+        if (Polarisations == 1)
         {
-            field.Clear();
-            for (int n = 0, from = first + length - (guard % length); n < blockSymbols; n++, from++)
-            {
-                (i[n * oversampling], q[n * oversampling]) = (
-                    oversampling * sentI[from % length],
-                    oversampling * sentQ[from % length]
-                );
-            }
-
-            link.Filter(i, q, 0);
-            link.Propagate(i, q, SeededRandom.Derive(noiseSeed, first));
-            link.Filter(i, q, settings.ResidualDispersionPsPerNm - settings.LinkDispersionPsPerNm);
-            for (int n = 0; n < Math.Min(kept, length - first); n++)
-            {
-                (received.I[first + n], received.Q[first + n]) = (
-                    i[(guard + n) * oversampling],
-                    q[(guard + n) * oversampling]
-                );
-            }
+            return base.PropagateAll(settings, query, cancellation);
         }
 
-        MeanRotation.Remove(sentI, sentQ, received.I, received.Q);
+        var received = new ReceivedFrame[query.Frames.Count];
+        int[] leaders = [.. Enumerable.Range(0, received.Length).Where(frame => !TravelsWithNext(query, frame - 1))];
+        Parallel.ForEach(leaders, new ParallelOptions { CancellationToken = cancellation }, frame =>
+        {
+            if (TravelsWithNext(query, frame))
+            {
+                ReceivedFrame[] both = path.Carry(
+                    [query.Frames[frame], query.Frames[frame + 1]],
+                    query.NoiseSeed(frame)
+                );
+                received[frame] = both[0] with { Polarisation = Polarisation.X };
+                received[frame + 1] = both[1] with { Polarisation = Polarisation.Y };
+            }
+            else
+            {
+                // Only frames on one polarisation can meet the same noise.
+                Polarisation side = query.RepeatNoise ? Polarisation.X : query.PolarisationOf(frame);
+                received[frame] = CarryBesideShuffled(path, query.Frames[frame], side, query.NoiseSeed(frame));
+            }
+        });
         return received;
     }
 
-    private SplitStepLink LinkFor(FibreSettings settings, int blockSymbols) =>
-        _links.GetOrAdd((settings, blockSymbols), _ =>
-        {
-            settings.Validate();
+    protected override ReceivedFrame Propagate(
+        FibreSettings settings,
+        ChannelQuery query,
+        Frame frame,
+        ulong noiseSeed
+    ) => PathAt(settings).Carry([frame], noiseSeed)[0];
 
-            // A drift never comes back to a value, so only the present settings' filters are kept.
-            if (_links.Keys.Any(known => known.Settings != settings))
-            {
-                _links.Clear();
-            }
-
-            return new SplitStepLink(settings, blockSymbols * settings.SamplesPerSymbol);
-        });
-
-    // A short loop whose length suits the FFT is simulated whole.
-    // Any other goes in overlapping blocks whose ends are dropped.
-    private static (int Symbols, int Guard) Blocks(FibreSettings settings, int frameSymbols)
+    private static bool TravelsWithNext(ChannelQuery query, int frame)
     {
-        int guard = settings.MemorySymbols,
-            longest = Math.Max(UsualBlockSymbols, PowerOfTwoFrom(8 * guard));
-        return int.IsPow2(frameSymbols) && frameSymbols >= ScrambledFft.MinSize && frameSymbols <= longest
-            ? (frameSymbols, 0)
-            : (Math.Min(longest, PowerOfTwoFrom(frameSymbols + (2 * guard))), guard);
+        if (
+            query is not { IsTest: true, RepeatNoise: false, Paired: false }
+            || frame < 0
+            || frame + 1 >= query.Frames.Count
+        )
+        {
+            return false;
+        }
+
+        (Frame x, Frame y) = (query.Frames[frame], query.Frames[frame + 1]);
+        return query.PolarisationOf(frame) == Polarisation.X
+            && ReferenceEquals(x.Constellation, y.Constellation)
+            && x.Symbols.Length == y.Symbols.Length
+            && !x.Symbols.Span.SequenceEqual(y.Symbols.Span);
     }
 
-    private static int PowerOfTwoFrom(int least) => (int)BitOperations.RoundUpToPowerOf2((uint)least);
+    /// <summary>
+    /// The other polarisation carries the same symbols in another order. Another probe there would hide what a change
+    /// of the points does to both, and the same order would make the two into one polarisation.
+    /// </summary>
+    private static ReceivedFrame CarryBesideShuffled(FibrePath path, Frame frame, Polarisation side, ulong noiseSeed)
+    {
+        ushort[] shuffled = frame.Symbols.ToArray();
+        new SeededRandom(SeededRandom.Derive(noiseSeed, ShuffleStream)).Shuffle<ushort>(shuffled);
+        var other = new Frame(frame.Constellation, shuffled);
+        ReceivedFrame[] both = path.Carry(side == Polarisation.X ? [frame, other] : [other, frame], noiseSeed);
+        return both[(int)side] with { Polarisation = side };
+    }
+
+    // A drift never comes back to a value, so only the present settings' filters are kept.
+    private FibrePath PathAt(FibreSettings settings)
+    {
+        lock (_gate)
+        {
+            return _path = _path?.Settings == settings ? _path : new FibrePath(settings, Polarisations);
+        }
+    }
 }

@@ -15,6 +15,10 @@ internal sealed record FibreSettings : NlpnSettings
     private const double SpreadSymbolsPerStep = 5;
     private const int LeastDefaultSteps = 10;
 
+    // PMD of all orders spreads a pulse with a deviation of 0.54 mean DGDs. This is 4.6 deviations to each side.
+    private const double PmdSpreadOverMean = 5;
+    private const double MostMeanDgdSymbols = 10;
+
     private readonly int? _stepsPerSpan;
 
     [Setting(
@@ -70,6 +74,22 @@ internal sealed record FibreSettings : NlpnSettings
         init => _stepsPerSpan = value;
     }
 
+    [Setting(
+        "pmd_ps_per_sqrt_km",
+        "With two polarisations: the mean differential group delay in ps, over the root of the length in km.",
+        Min = 0,
+        Max = 100
+    )]
+    public double PmdPsPerSqrtKm { get; init; } = 0.1;
+
+    [Setting("pmd_seed", "With two polarisations: chooses one of the fibres that have this mean delay.", Min = 0)]
+    public int PmdSeed { get; init; } = 1;
+
+    public double MeanDgdSymbols => PmdPsPerSqrtKm * Math.Sqrt(Spans * SpanLengthKm) * 1e-12 * SymbolRateBaud;
+
+    /// <summary>From the earliest light to the latest: what a receiver for such fibres is built to undo.</summary>
+    public double PmdSpreadSymbols => PmdSpreadOverMean * MeanDgdSymbols;
+
     public double SpanDispersionPsPerNm => DispersionPsPerNmKm * SpanLengthKm;
 
     /// <summary>What reaches the receiver.</summary>
@@ -100,8 +120,16 @@ internal sealed record FibreSettings : NlpnSettings
         + (ResidualDispersionPsPerNm == 0 ? "" : Invariant($", {ResidualDispersionPsPerNm} ps/nm uncompensated"));
 
     /// <exception cref="BadInputException">The keys are each in range, but cannot be simulated together.</exception>
-    public void Validate()
+    public void Validate(int polarisations)
     {
+        if (polarisations == 2 && MeanDgdSymbols > MostMeanDgdSymbols)
+        {
+            throw new BadInputException(
+                Invariant($"This fibre's mean differential group delay is {MeanDgdSymbols:0.0} symbols, and the ")
+                    + Invariant($"limit is {MostMeanDgdSymbols}. Lower fibre.pmd_ps_per_sqrt_km.")
+            );
+        }
+
         if (!int.IsPow2(SamplesPerSymbol))
         {
             throw new BadInputException(

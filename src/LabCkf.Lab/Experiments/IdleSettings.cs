@@ -1,3 +1,4 @@
+using LabCkf.Channels;
 using LabCkf.Files;
 using LabCkf.Runs;
 
@@ -46,10 +47,15 @@ internal static class IdleSettings
             training || experiment.Shaping != ShapingKind.Geometric
                 ? []
                 : [RequestKey.Objective, RequestKey.Shaping, "constraints"];
+        string[] pmdKeys =
+            usedChannel == FibreChannel.Kind.Name && experiment.Polarisations != 2
+                ? ["fibre.pmd_ps_per_sqrt_km", "fibre.pmd_seed"]
+                : [];
         return channelKeys
             .Select(key => (key, "channel"))
             .Concat(methodKeys.Select(key => (key, "method")))
             .Concat(recoveryKeys)
+            .Concat(pmdKeys.Select(key => (key, RequestKey.Polarisations)))
             .Concat(others)
             .Concat(shapingKeys.Select(key => (key, "method")))
             .Concat(experiment.DecoderMemory is null ? [("recurrent", "receiver")] : [])
@@ -69,7 +75,9 @@ internal static class IdleSettings
     {
         foreach ((string key, string because) in Of(experiment, training))
         {
-            if ((!training && because != "channel") || given.Find(key) is not { } node)
+            if (
+                (!training && because is not ("channel" or RequestKey.Polarisations)) || given.Find(key) is not { } node
+            )
             {
                 continue;
             }
@@ -99,6 +107,7 @@ internal static class IdleSettings
             "method" => $"when the method is {experiment.Method.Name}",
             "recovery" => $"when the carrier recovery is {experiment.Recovery.Kind.Name}",
             "receiver" => "unless the receiver is recurrent",
+            RequestKey.Polarisations => "with one polarisation",
             "stop" => "without 'converged_bits'",
             _ => experiment.Bench switch
             {

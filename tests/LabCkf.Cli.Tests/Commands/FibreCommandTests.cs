@@ -85,6 +85,42 @@ public sealed class FibreCommandTests : IDisposable
         Assert.InRange(Network(elsewhere), (double)elsewhere["mi"]["mean"], 3);
     }
 
+    [Fact]
+    public async Task Two_polarisations_are_trained_and_their_launch_power_is_tuned()
+    {
+        const string Experiment = """
+            final_test = 'no-baselines'
+            [fibre]
+            spans = 1
+            span_length_km = 190
+            steps_per_span = 2
+            launch_power_dbm = -4
+            [[tune]]
+            key = 'fibre.launch_power_dbm'
+            min = -6
+            max = 4
+            """;
+        const string Words = "--channel fibre --polarisations 2 --order 8 --runs 2 --symbols 8000 --json";
+
+        Outcome trained = await Labckf.RunAsync(
+            $"train {Words} --iterations 20",
+            Write(Experiment),
+            "--out",
+            _folder["run"]
+        );
+        Outcome atStart = await Labckf.RunAsync("evaluate --json --launch-power -4", _folder["run"]);
+
+        JsonNode results = Labckf.Manifest(_folder["run"])["results"];
+        trained.Succeeded();
+        Assert.All(["x", "y"], side =>
+            Assert.InRange(
+                (double)results["per_polarisation"][side]["mi"]["mean"],
+                (double)atStart.Json["mi"]["mean"] + 0.1,
+                3
+            )
+        );
+    }
+
     [Theory]
     [InlineData("channel = 'fibre'\n[fibre]\nsamples_per_symbol = 3", "Give 2, 4, 8 or 16")]
     [InlineData("channel = 'fibre'\n[fibre]\nspans = 200\nsteps_per_span = 101", "limit of 20000 steps")]
@@ -92,6 +128,9 @@ public sealed class FibreCommandTests : IDisposable
     [InlineData("channel = 'fibre'\n[fibre]\nspans = 1\n[fiber]\nspans = 2", "the same table")]
     [InlineData("channel = 'nlpn'\n[fiber]\nspans = 2", "[fibre] has no effect")]
     [InlineData("channel = 'fibre'\nmethod = 'backprop'", "needs the channel's gradient")]
+    [InlineData("channel = 'fibre'\npolarisations = 2\nmethod = 'backprop'", "needs the channel's gradient")]
+    [InlineData("channel = 'fibre'\npolarisations = 2\n[fibre]\npmd_ps_per_sqrt_km = 20", "the limit is 10")]
+    [InlineData("channel = 'fibre'\n[fibre]\npmd_seed = 2", "no effect with one polarisation")]
     [InlineData("[recurrent]\nunits = 4", "unless the receiver is recurrent")]
     [InlineData(
         "channel = 'awgn'\nreceiver = 'recurrent'\nmethod = 'backprop'",

@@ -18,7 +18,7 @@ internal sealed class OptiCommPy : IDisposable
     private const string Server = """
         import base64, json, sys, numpy as np
         from optic.dsp.core import gaussianComplexNoise, rrcFilterTaps
-        from optic.models.channels import linearFiberChannel, ssfm
+        from optic.models.channels import linearFiberChannel, manakovSSF, ssfm
         from optic.utils import parameters
 
         def given(**values):
@@ -28,21 +28,21 @@ internal sealed class OptiCommPy : IDisposable
 
         def fibre(field):
             span = link["SpanLengthKm"]
-            return ssfm(field, given(
+            return (ssfm if field.ndim == 1 else manakovSSF)(field, given(nlprMethod=False,
                 Ltotal=link["Spans"] * span, Lspan=span, hz=span / link["StepsPerSpan"], alpha=link["LossDbPerKm"], D=link["DispersionPsPerNmKm"],
                 gamma=link["GammaPerWattKm"], NF=link["NoiseFigureDb"], amp="edfa" if link["AmplifierNoise"] else "ideal", prgsBar=False))
 
         def whole_link(symbols):
-            samples = sps * len(symbols)
-            taps = rrcFilterTaps(np.fft.fftfreq(samples) * len(symbols), link["RollOff"], 1.0)
+            samples = sps * symbols.shape[-1]
+            taps = rrcFilterTaps(np.fft.fftfreq(samples) * symbols.shape[-1], link["RollOff"], 1.0)
             pulse = np.fft.fft(taps / np.linalg.norm(taps))
-            pulses = np.zeros(samples, complex)
-            pulses[::sps] = symbols * sps ** 0.5
-            field = fibre(np.fft.ifft(np.fft.fft(pulses) * pulse))
+            pulses = np.zeros((*symbols.shape[:-1], samples), complex)
+            pulses[..., ::sps] = symbols * sps ** 0.5
+            field = fibre(np.fft.ifft(np.fft.fft(pulses) * pulse).T)
             to_undo = link["Spans"] * link["SpanLengthKm"] * link["DispersionPsPerNmKm"] - link["ResidualDispersionPsPerNm"]
-            field = linearFiberChannel(field, given(L=1, alpha=0, D=-to_undo))
-            received = np.fft.ifft(np.fft.fft(field) * pulse)[::sps] / sps ** 0.5
-            return received * np.exp(-1j * np.angle(np.vdot(symbols, received)))
+            field = linearFiberChannel(field, given(L=1, alpha=0, D=-to_undo)).T
+            received = np.fft.ifft(np.fft.fft(field) * pulse)[..., ::sps] / sps ** 0.5
+            return received * np.exp(-1j * np.angle(np.sum(symbols.conj() * received, axis=-1, keepdims=True)))
 
         # Seeded once, here: a seed given to ssfm would repeat the same noise in every amplifier.
         gaussianComplexNoise((1,), 1.0, 1)
@@ -52,7 +52,7 @@ internal sealed class OptiCommPy : IDisposable
                 link, work = request["link"], whole_link if request["whole"] else fibre
                 sps, root_watts = link["SamplesPerSymbol"], (1e-3 * 10 ** (link["LaunchPowerDbm"] / 10)) ** 0.5
                 i, q = np.frombuffer(base64.b64decode(request["samples"]), np.float32).reshape(2, -1).astype(float)
-                sent = root_watts * (i + 1j * q)
+                sent = root_watts * (i + 1j * q).reshape(request["polarisations"], -1).squeeze()
             output = work(sent)
             print(base64.b64encode((np.array([output.real, output.imag]) / root_watts).astype(np.float32).tobytes()).decode() if request else "", flush=True)
         """;
@@ -79,7 +79,9 @@ internal sealed class OptiCommPy : IDisposable
     public ReceivedFrame Propagate(FibreSettings link, float[] i, float[] q) => Ask(link, whole: false, i, q);
 
     /// <summary>Symbols through its pulse, fibre and dispersion compensation.</summary>
-    public ReceivedFrame Send(FibreSettings link, float[] i, float[] q) => Ask(link, whole: true, i, q);
+    /// <param name="polarisations">With 2, the first half is X and the second Y. Its fibre has no PMD.</param>
+    public ReceivedFrame Send(FibreSettings link, float[] i, float[] q, int polarisations = 1) =>
+        Ask(link, whole: true, i, q, polarisations);
 
     /// <summary>Does the last piece of work again with no samples passed either way, for timing.</summary>
     public string Repeat() => Exchange("{}");
@@ -91,7 +93,7 @@ internal sealed class OptiCommPy : IDisposable
         _python.Dispose();
     }
 
-    private ReceivedFrame Ask(FibreSettings link, bool whole, float[] i, float[] q)
+    private ReceivedFrame Ask(FibreSettings link, bool whole, float[] i, float[] q, int polarisations = 1)
     {
         float[] both = [.. i, .. q];
         string reply = Exchange(
@@ -100,6 +102,7 @@ internal sealed class OptiCommPy : IDisposable
                 {
                     link,
                     whole,
+                    polarisations,
                     samples = Convert.ToBase64String(MemoryMarshal.AsBytes<float>(both)),
                 }
             )

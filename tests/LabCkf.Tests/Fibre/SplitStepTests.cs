@@ -109,11 +109,7 @@ public class SplitStepTests
         Complex Tone(int bin, int n) => Complex.FromPolarCoordinates(1, Math.Tau * bin * n / Size);
         ReceivedFrame field = Field(Enumerable.Range(0, Size).Select(n => 1 + Tone(Bin, n)));
 
-        new SplitStepLink(Quiet with { Spans = 1, LaunchPowerDbm = -20, StepsPerSpan = 40 }, Size).Propagate(
-            field.I,
-            field.Q,
-            noiseSeed: 1
-        );
+        Propagate(Quiet with { Spans = 1, LaunchPowerDbm = -20, StepsPerSpan = 40 }, field);
 
         Assert.Equal(
             1,
@@ -144,7 +140,7 @@ public class SplitStepTests
         double[] timesPs = [.. Enumerable.Range(-Size / 2, Size).Select(n => n * SamplePs)];
         ReceivedFrame field = Field(timesPs.Select(launched));
 
-        new SplitStepLink(link, Size).Propagate(field.I, field.Q, noiseSeed: 1);
+        Propagate(link, field);
 
         Assert.InRange(Samples(field).Zip(timesPs, (z, ps) => (z - expected(ps)).Magnitude).Max(), 0, tolerance);
     }
