@@ -39,6 +39,16 @@ internal sealed class BenchSession : IDisposable
     /// <summary>The transmitter's. Null until a probe has been accepted, unless the bench file states it.</summary>
     public Coupling? Coupling => _link.Coupling;
 
+    /// <inheritdoc cref="BenchFollower.PreEmphasis"/>
+    public PreEmphasis? PreEmphasis
+    {
+        get => _link.Follower.PreEmphasis;
+        set => _link.Follower.PreEmphasis = value;
+    }
+
+    /// <inheritdoc cref="BenchLink.Uploads"/>
+    public long Uploads => _link.Uploads;
+
     /// <summary>A seed that the command before this one did not have.</summary>
     public static ulong ProbeSeedFrom(TimeProvider clock) => (ulong)clock.GetUtcNow().Ticks;
 
@@ -47,7 +57,15 @@ internal sealed class BenchSession : IDisposable
 
     /// <param name="probeSeed">Of the first upload, which must differ from any that the instruments still hold.</param>
     public static Task<BenchSession> StartAsync(Testbed testbed, ulong probeSeed, CancellationToken ct) =>
-        StartAsync(testbed, BenchDsp.Of(testbed.File), probeSeed, ct);
+        StartAsync(
+            testbed,
+            BenchDsp.Of(testbed.File) with
+            {
+                Calibration = Calibration.Of(testbed.File),
+            },
+            probeSeed,
+            ct
+        );
 
     /// <summary>Checks every value against its instrument's range, sets all up and ramps the light up.</summary>
     public static Task<BenchSession> StartAsync(Testbed testbed, BenchDsp dsp, ulong probeSeed, CancellationToken ct) =>
@@ -59,10 +77,14 @@ internal sealed class BenchSession : IDisposable
             var checks = new OpticalChecks(testbed);
             var retries = new RetryBudget(testbed);
             await retries.RunAsync(async () => converters = await Converters.ConfigureAsync(testbed, ct), ct);
+            PreEmphasis? preEmphasis = dsp.Calibration?.For(
+                CalibratedSetUp.Of(testbed, converters!.Plan),
+                testbed.Settings.Calibration.Strength
+            );
             await retries.RunAsync(() => checks.BeforeLightAsync(ct), ct);
             await retries.RunAsync(() => optics.StartAsync(ct), ct);
             var link = new BenchLink(testbed, dsp, converters!, optics, probeSeed);
-            return new BenchSession(testbed, converters!, optics, checks, link);
+            return new BenchSession(testbed, converters!, optics, checks, link) { PreEmphasis = preEmphasis };
         });
 
     /// <summary>Frames of random symbols, about <paramref name="symbols"/> for each lane, that fit one upload.</summary>
@@ -85,7 +107,7 @@ internal sealed class BenchSession : IDisposable
     public async Task<Measurement> ProbeAsync(IReadOnlyList<Frame> frames, OperatingPoint point, CancellationToken ct)
     {
         Parameters.Require(point.Only(key => !RecoverySettings.Owns(key)).Settings, "A probe");
-        var payload = new Payload(frames, point) { FramesOnY = _link.Plan.Format.Lanes == 2 ? frames.Count / 2 : 0 };
+        Payload payload = PayloadOf(frames, point);
         Measurement probe = await TranslatedAsync(() => CouplingProbe.ProbeAsync(_link, payload, ct));
         if (probe.Reception.Accepted)
         {
@@ -94,6 +116,20 @@ internal sealed class BenchSession : IDisposable
 
         return probe;
     }
+
+    /// <summary>Frames from <see cref="ProbeFrames"/> as a waveform, at the bench file's settings.</summary>
+    public Upload Shape(IReadOnlyList<Frame> frames) => _link.ShapeProbe(PayloadOf(frames, OperatingPoint.None));
+
+    /// <inheritdoc cref="BenchLink.LookAsync"/>
+    public Task<Measurement> LookAsync(Upload upload, bool fitsRange, CancellationToken ct) =>
+        TranslatedAsync(() => _link.LookAsync(upload, fitsRange, ct));
+
+    /// <inheritdoc cref="BenchLink.CaptureRawAsync"/>
+    public Task<(Capture Capture, LightProblem? Light)> CaptureRawAsync(
+        Upload upload,
+        bool fitsRange,
+        CancellationToken ct
+    ) => TranslatedAsync(() => _link.CaptureRawAsync(upload, fitsRange, ct));
 
     /// <summary>Proves with QAM that the signal arrives, which also sets the scope's range for good.</summary>
     public async Task<BenchChannel> OpenChannelAsync(
@@ -118,6 +154,9 @@ internal sealed class BenchSession : IDisposable
     public BenchChannel CreateChannel(RecoveryChoice recovery) => new(_link, recovery, Parameters, Testbed.Report);
 
     public void Dispose() => _link.Dispose();
+
+    private Payload PayloadOf(IReadOnlyList<Frame> frames, OperatingPoint point) =>
+        new(frames, point) { FramesOnY = _link.Plan.Format.Lanes == 2 ? frames.Count / 2 : 0 };
 
     private static async Task<T> TranslatedAsync<T>(Func<Task<T>> work)
     {

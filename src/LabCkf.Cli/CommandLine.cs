@@ -32,11 +32,13 @@ internal static class CommandLine
             EngineCommand.Create(terminal),
             new Command(
                 "bench",
-                "Write a bench file, test the set-up, make the bench safe, or serve the virtual bench."
+                "Write a bench file, test, calibrate or align the set-up, make it safe, or serve the virtual bench."
             )
             {
                 InitCommand.Create(terminal),
                 CheckCommand.Create(terminal),
+                CalibrateCommand.Create(terminal),
+                PlayCommand.Create(terminal),
                 SafeCommand.Create(terminal),
                 SimulateCommand.Create(terminal),
             },

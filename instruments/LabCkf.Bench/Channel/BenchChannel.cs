@@ -192,6 +192,7 @@ internal sealed class BenchChannel(
             Frames.SequenceEqual(other.Frames, ReferenceEqualityComparer.Instance)
             && DataShare == other.DataShare
             && Point.Predistortion == other.Point.Predistortion
-            && Point.Find(BenchParameters.HeadroomKey) == other.Point.Find(BenchParameters.HeadroomKey);
+            && Point.Find(BenchParameters.HeadroomKey) == other.Point.Find(BenchParameters.HeadroomKey)
+            && Point.Find(CalibrationSection.StrengthKey) == other.Point.Find(CalibrationSection.StrengthKey);
     }
 }

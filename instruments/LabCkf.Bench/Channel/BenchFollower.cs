@@ -32,6 +32,9 @@ internal sealed class BenchFollower(Testbed testbed, IPlayAndCapture converters,
 
     public ExtraSettings Extra { get; set; } = ExtraSettings.None;
 
+    /// <summary>At the bench file's strength. Null without a calibration.</summary>
+    public PreEmphasis? PreEmphasis { get; set; }
+
     /// <summary>For the next upload. It is within the limits, and the meter has allowed it.</summary>
     public double AmplitudeVpp { get; private set; } = testbed.Settings.Awg.AmplitudeVpp;
 
@@ -44,6 +47,12 @@ internal sealed class BenchFollower(Testbed testbed, IPlayAndCapture converters,
 
     public static double RmsVolts(IReadOnlyList<ChannelLevel> levels) =>
         Math.Sqrt(levels.Sum(level => level.RmsVolts * level.RmsVolts));
+
+    /// <exception cref="BadInputException">The point sets a strength, and there is no calibration.</exception>
+    public PreEmphasis? PreEmphasisAt(OperatingPoint point) =>
+        point.Find(CalibrationSection.StrengthKey) is not { } strength ? PreEmphasis
+        : PreEmphasis is null ? throw CalibrationSection.StrengthIsIdle()
+        : PreEmphasis with { Strength = strength };
 
     /// <summary>Call in turn, before the upload plays. Safe to repeat after a fault.</summary>
     /// <remarks>A setting that the point does not name goes back to the bench file's value.</remarks>
@@ -65,7 +74,10 @@ internal sealed class BenchFollower(Testbed testbed, IPlayAndCapture converters,
         }
 
         double amplitudeVpp = point.Find(AmplitudeKey) ?? _bench.Awg.AmplitudeVpp;
-        double headroomDb = point.Find(HeadroomKey) ?? _bench.Signal.HeadroomDb;
+
+        // A stronger pre-emphasis gives less light, just as more headroom does.
+        double emphasisDb = PreEmphasis?.LevelDb - PreEmphasisAt(point)?.LevelDb ?? 0;
+        double headroomDb = (point.Find(HeadroomKey) ?? _bench.Signal.HeadroomDb) + emphasisDb;
         double laserDbm = point.Find(LaserKey) ?? _bench.Laser?.PowerDbm ?? optics.LaserPowerDbm;
         double attenuationDb = point.Find(AttenuationKey) ?? _bench.Attenuator?.AttenuationDb ?? optics.AttenuationDb;
         double moveDb = Math.Abs(laserDbm - optics.LaserPowerDbm) + Math.Abs(attenuationDb - optics.AttenuationDb);

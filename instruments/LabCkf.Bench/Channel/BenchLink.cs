@@ -56,12 +56,31 @@ internal sealed class BenchLink(
         var retries = new RetryBudget(testbed);
         for (int attempt = 0; attempt < ProbeTries && probe?.Reception.Accepted != true; attempt++)
         {
-            Upload upload = alter(Shape(payload, SeededRandom.Derive(probeSeed, ProbeStream, _probes++)));
+            Upload upload = alter(ShapeProbe(payload));
             async Task TryAsync() => probe = Receive(await PlayAndCaptureAsync(upload, payload, isProbe: true, ct));
             await retries.RunAsync(TryAsync, ct);
         }
 
         return probe!;
+    }
+
+    /// <summary>A waveform for <see cref="LookAsync"/>, with a preamble of its own.</summary>
+    public Upload ShapeProbe(Payload payload) => Shape(payload, SeededRandom.Derive(probeSeed, ProbeStream, _probes++));
+
+    /// <summary>One capture and its verdict, good or bad. It uploads only if the waveform is not playing.</summary>
+    /// <param name="fitsRange">The scope's range and the meter's normal reading are taken afresh.</param>
+    public async Task<Measurement> LookAsync(Upload upload, bool fitsRange, CancellationToken ct) =>
+        Receive(await ShootAsync(upload, fitsRange, ct));
+
+    /// <summary>The same for a waveform that holds no frames, and so is not for the receiver.</summary>
+    public async Task<(Capture Capture, LightProblem? Light)> CaptureRawAsync(
+        Upload upload,
+        bool fitsRange,
+        CancellationToken ct
+    )
+    {
+        Shot shot = await ShootAsync(upload, fitsRange, ct);
+        return (shot.Capture, shot.Light);
     }
 
     /// <param name="seed">Of the preamble; it must differ from call to call.</param>
@@ -149,8 +168,17 @@ internal sealed class BenchLink(
                 FramesOnY = [.. payload.Frames.TakeLast(payload.FramesOnY)],
                 HeadroomDb = payload.OperatingPoint.Find(BenchParameters.HeadroomKey),
                 Coupling = Coupling,
+                PreEmphasis = Follower.PreEmphasisAt(payload.OperatingPoint),
             }
         );
+
+    private async Task<Shot> ShootAsync(Upload upload, bool fitsRange, CancellationToken ct)
+    {
+        Shot? shot = null;
+        async Task TryAsync() => shot = await PlayAndCaptureAsync(upload, new([], OperatingPoint.None), fitsRange, ct);
+        await new RetryBudget(testbed).RunAsync(TryAsync, ct);
+        return shot!;
+    }
 
     /// <summary>The one way to the instruments. Call in turn. Safe to repeat after a fault.</summary>
     /// <param name="isProbe">The scope's range and the meter's normal reading are taken from this waveform.</param>

@@ -44,6 +44,9 @@ internal sealed record BenchSettings
     [Setting("order", "The order of the start and of the safe state.")]
     public OrderSection Order { get; init; } = new();
 
+    [Setting("calibration", "How the pre-emphasis from bench calibrate is used.")]
+    public CalibrationSection Calibration { get; init; } = new();
+
     [Setting("limits", "What must never be exceeded.")]
     public required LimitsSection Limits { get; init; }
 

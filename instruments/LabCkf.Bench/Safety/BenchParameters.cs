@@ -19,6 +19,7 @@ internal static class BenchParameters
         new([
             Declared(AmplitudeKey, "Vpp", darkest: range => range.Min),
             Declared(HeadroomKey, "dB", darkest: range => range.Max),
+            Declared(CalibrationSection.StrengthKey, "", darkest: range => range.Max),
             Declared(LaserKey, "dBm", darkest: range => range.Min),
             Declared(AttenuationKey, "dB", darkest: range => range.Max),
         ]);

@@ -30,6 +30,9 @@ internal sealed class Terminal(
     /// <summary>The run to name if the command has stopped early.</summary>
     public WorkResult? Unfinished { get; private set; }
 
+    /// <summary>Both streams go to a terminal that can be redrawn.</summary>
+    public bool CanRedraw => live is not null && !Console.IsOutputRedirected;
+
     public static Terminal ForConsole()
     {
         IAnsiConsole? live =
@@ -87,6 +90,17 @@ internal sealed class Terminal(
         {
             Out.WriteLine(line);
         }
+    }
+
+    /// <summary>Writes a screen over the last one.</summary>
+    /// <param name="isFirst">What the terminal shows is scrolled out of the way, and so is kept.</param>
+    public void Redraw(IEnumerable<string> lines, bool isFirst)
+    {
+        const string Home = "\u001b[H",
+            ClearLine = "\u001b[K",
+            ClearBelow = "\u001b[J";
+        string room = isFirst ? new string('\n', live!.Profile.Height) : "";
+        Say(room + Home + string.Join(ClearLine + Environment.NewLine, lines) + ClearBelow);
     }
 
     public void PrintJson(JsonNode json) => Out.WriteLine(json.ToJsonString(Indented));

@@ -23,6 +23,9 @@ internal sealed record UploadRequest(
     /// <summary>In place of the plan's.</summary>
     public double? HeadroomDb { get; init; }
 
+    /// <summary>It follows any pre-distortion, since the cables come before the modulator.</summary>
+    public PreEmphasis? PreEmphasis { get; init; }
+
     /// <inheritdoc cref="Upload.Coupling"/>
     public Coupling? Coupling { get; init; }
 }

@@ -29,7 +29,9 @@ internal sealed class Transmitter : ITransmitter
         SignalFormat format = plan.Format with { HeadroomDb = request.HeadroomDb ?? plan.Format.HeadroomDb };
         Resampler shaper = Resampler.RootRaisedCosine(plan.Format.RollOff);
         using var scratch = new Scratch();
-        double earlySymbols = skewSeconds * plan.Format.SymbolRateHz;
+        double earlySymbols = request.PreEmphasis is { CorrectsSkew: true }
+            ? 0
+            : skewSeconds * plan.Format.SymbolRateHz;
         int overlap = shaper.Taps + (int)Math.Abs(earlySymbols);
         Signal symbols = loop.Unroll(-overlap, scratch.Signal(loop.Length + (2 * overlap)));
 
@@ -45,6 +47,7 @@ internal sealed class Transmitter : ITransmitter
             Predistort(scratch.Copy(output), predistortion, frames, loop, format.DriveRms, output);
         }
 
+        request.PreEmphasis?.Filters[(int)polarisation].Apply(new Signal(i, q), request.PreEmphasis.Strength);
         int clipped = Clip(i) + Clip(q);
         int captureSamples = plan.CaptureSamples(loop.Length, loop.LongestFrameSymbols);
         return new Upload(format, loop, i, q, clipped, captureSamples) { Coupling = request.Coupling };

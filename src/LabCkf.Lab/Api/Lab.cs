@@ -111,6 +111,45 @@ public sealed class Lab
         );
     }
 
+    /// <summary>Measures the transmitter and stores a pre-emphasis, as <c>labckf bench calibrate</c> does.</summary>
+    /// <param name="bench">A bench file, or "virtual".</param>
+    public Task<BenchCalibrationResult> CalibrateBenchAsync(
+        string bench,
+        LabOptions? options = null,
+        CancellationToken cancellation = default
+    )
+    {
+        ArgumentException.ThrowIfNullOrEmpty(bench);
+        return LabCall.RunAsync(
+            this,
+            options,
+            async (request, lab, stop) =>
+                new BenchCalibrationResult(await new BenchCalibration(bench, request, lab).RunAsync(stop)),
+            cancellation
+        );
+    }
+
+    /// <summary>Loops QAM as <c>labckf bench play</c> does, until cancelled or for the setting "captures".</summary>
+    /// <param name="bench">A bench file, or "virtual".</param>
+    /// <param name="show">Is given each capture's reading. The next capture waits for it.</param>
+    public Task PlayBenchAsync(
+        string bench,
+        Action<BenchReading> show,
+        LabOptions? options = null,
+        CancellationToken cancellation = default
+    )
+    {
+        ArgumentException.ThrowIfNullOrEmpty(bench);
+        ArgumentNullException.ThrowIfNull(show);
+        return LabCall.RunAsync(
+            this,
+            options,
+            (request, lab, stop) =>
+                new BenchPlay(bench, request, lab).RunAsync(reading => show(new BenchReading(reading)), stop),
+            cancellation
+        );
+    }
+
     private Task<RunResult> RunAsync(LabOptions? options, LabWork<WorkResult> work, CancellationToken cancellation) =>
         LabCall.RunAsync(
             this,

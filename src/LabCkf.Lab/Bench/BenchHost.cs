@@ -24,6 +24,8 @@ internal sealed class BenchHost(
 
     public required OperatingPoint Start { get; init; }
 
+    public Calibration? Calibration { get; init; }
+
     public bool IsHardware => true;
 
     public TestSettings DefaultTest => TestOnABench;
@@ -35,6 +37,7 @@ internal sealed class BenchHost(
         {
             ["instruments"] = Identities(session.Testbed),
             ["bench"] = Describe(session.Testbed.Settings),
+            [RunCalibration.Key] = Calibration?.Measured,
             ["read_back"] = new JsonObject
             {
                 ["awg_sample_rate_hz"] = session.Converters.Awg.SampleRateHz,
@@ -64,12 +67,25 @@ internal sealed class BenchHost(
             try
             {
                 RequireLimits(request, BenchParameters.Of(testbed));
-                BenchSession session = await BenchSession.StartAsync(testbed, request.ProbeSeed(clock), ct);
+                Calibration? calibration = simulator is null
+                    ? RunCalibration.For(testbed.File, request.RunFolder, events.Report)
+                    : null;
+                if (
+                    calibration is null
+                    && StartOf(request, testbed.Settings).Find(CalibrationSection.StrengthKey) is not null
+                )
+                {
+                    throw CalibrationSection.StrengthIsIdle();
+                }
+
+                BenchDsp dsp = BenchDsp.Of(testbed.File) with { Calibration = calibration };
+                BenchSession session = await BenchSession.StartAsync(testbed, dsp, request.ProbeSeed(clock), ct);
                 session.Extra = simulator is null ? ExtraSettings.None : VirtualBenchFile.LinkOf(simulator);
                 OperatingPoint start = StartOf(request, testbed.Settings);
                 BenchChannel channel = await session.OpenChannelAsync(request.Recovery, start.Predistortion, ct);
                 BenchParameters.CheckReceivedPower(testbed.File, request.Tune, session.Optics.NormalPowerDbm);
-                return new BenchHost(session, channel, simulator, events) { Start = start };
+                RunCalibration.Keep(calibration, request.RunFolder);
+                return new BenchHost(session, channel, simulator, events) { Start = start, Calibration = calibration };
             }
             catch (Exception error)
             {

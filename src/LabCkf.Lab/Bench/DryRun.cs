@@ -196,7 +196,8 @@ internal static class DryRun
         int[] before = [.. twins.Instruments.Select(twin => twin.Commands.Count)];
         await using (Testbed testbed = await Testbed.OpenAsync(file, _ => { }, lockFolder: null, ct))
         {
-            using BenchSession session = await BenchSession.StartAsync(testbed, ct);
+            // A calibration is for the real AWG, and changes no command.
+            using BenchSession session = await BenchSession.StartAsync(testbed, BenchDsp.Of(file), probeSeed: 1, ct);
             await session.ProbeAsync(session.ProbeFrames(Qam.Create(order)), OperatingPoint.None, ct);
         }
 

@@ -29,19 +29,28 @@ internal sealed record WaveformDesign(
 
     public OperatingPoint? Tuned { get; private init; }
 
+    public Calibration? Calibration { get; private init; }
+
+    public PreEmphasis? PreEmphasis { get; private init; }
+
     /// <exception cref="BadInputException">A setting is wrong, or the waveform does not fit the AWG.</exception>
     public static WaveformDesign From(Request request, string? runFolder)
     {
         RunManifest? run = runFolder is null ? null : RunManifest.Read(runFolder);
         Choices given = request.BindOptions<Choices>();
         string origin = Path.Combine(runFolder ?? "", RunFolder.ManifestName);
-        BenchSettings? bench =
-            given.Bench is null ? BenchOf(run, origin)
+        BenchFile? file =
+            given.Bench is null ? null
             : BenchName.IsVirtual(given.Bench)
                 ? throw new BadInputException(
                     "export takes a bench file, and the virtual bench has none. Name its AWG with --awg M8195A."
                 )
-            : BenchFile.Load(given.Bench).Settings;
+            : BenchFile.Load(given.Bench);
+        BenchSettings? bench = file?.Settings ?? BenchOf(run, origin);
+        Calibration? calibration =
+            file is not null ? Calibration.Of(file)
+            : bench is { Calibration.Use: true } ? RunCalibration.Kept(runFolder!, run!)
+            : null;
         OperatingPoint? tuned = run?.Tuned;
         SignalSection signal = bench?.Signal ?? new SignalSection { SymbolRateBaud = SymbolRateOf(run, origin) };
         signal = signal with
@@ -54,7 +63,7 @@ internal sealed record WaveformDesign(
         signal = WithPolarisations(signal, given.Polarisations ?? (bench is null ? PolarisationsOf(run) : null));
         int outputs = 2 * signal.Format.Lanes;
         AwgSection? awg = given.Awg is null ? bench?.Awg : null;
-        string? model = given.Awg ?? awg?.Model?.Trim();
+        string? model = given.Awg ?? awg?.Model?.Trim() ?? calibration?.SetUp.AwgModel;
         AwgCapabilities? known = model is null
             ? null
             : KnownModels.Awg(model, awg?.ExtendedMemory ?? false, awg?.Channels.Count ?? outputs);
@@ -77,7 +86,8 @@ internal sealed record WaveformDesign(
         WaveformLimits limits = LimitsOf(
             known,
             model,
-            given.SampleRateHz ?? (given.SymbolRateBaud is null ? awg?.SampleRateHz : null),
+            given.SampleRateHz
+                ?? (given.SymbolRateBaud is null ? awg?.SampleRateHz ?? calibration?.SetUp.AwgRateHz : null),
             signal,
             awg?.MaxSamples ?? (1 << 24)
         );
@@ -102,7 +112,33 @@ internal sealed record WaveformDesign(
         )
         {
             Tuned = tuned,
+            Calibration = calibration,
+            PreEmphasis = PreEmphasisOf(calibration, plan, bench, given.Awg ?? awg?.Model?.Trim(), tuned),
         };
+    }
+
+    private static PreEmphasis? PreEmphasisOf(
+        Calibration? calibration,
+        UploadPlan plan,
+        BenchSettings? bench,
+        string? model,
+        OperatingPoint? tuned
+    )
+    {
+        double? strength = tuned?.Find(CalibrationSection.StrengthKey);
+        if (calibration is null)
+        {
+            return strength is null ? null : throw CalibrationSection.StrengthIsIdle();
+        }
+
+        return calibration.For(
+            CalibratedSetUp.Of(plan, [.. bench!.Awg.Channels.Take(2 * plan.Format.Lanes)]) with
+            {
+                AwgModel = model,
+            },
+            strength ?? bench.Calibration.Strength,
+            $"For a waveform without pre-emphasis, export the points ({RunFolder.ConstellationName}) without --bench."
+        );
     }
 
     private static int? PolarisationsOf(RunManifest? run) =>

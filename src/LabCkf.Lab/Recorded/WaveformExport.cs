@@ -40,6 +40,7 @@ internal sealed class WaveformExport
         var request = new UploadRequest(design.Plan, OnLine(lanes[0]), seed, design.Tuned?.Predistortion)
         {
             FramesOnY = lanes is [_, var onY] ? OnLine(onY) : [],
+            PreEmphasis = design.PreEmphasis,
         };
         _upload = BenchDsp.Of(design.Signal).Transmitter.Shape(request);
         _references =
@@ -93,6 +94,12 @@ internal sealed class WaveformExport
             yield return Invariant($"Pilots are added to the runs: one symbol in {_references[0].PilotSpacing}.");
         }
 
+        if (_design is { Calibration: { } calibration, PreEmphasis.Strength: var strength })
+        {
+            yield return $"The samples hold the pre-emphasis of {calibration.Origin}, "
+                + Invariant($"at strength {strength:0.###}. Play them on the AWG outputs that were calibrated.");
+        }
+
         if (_design.Tuned is { } tuned)
         {
             yield return $"The run was tuned to {tuned.Describe()}. "
@@ -121,6 +128,7 @@ internal sealed class WaveformExport
             ["loop_symbols"] = _upload.Loop.Length,
             ["roll_off"] = _design.Signal.RollOff,
             ["headroom_db"] = _design.Signal.HeadroomDb,
+            ["pre_emphasis_strength"] = _design.PreEmphasis?.Strength,
             ["rms"] = Rms,
             ["peak"] = Peak,
             ["clipped_samples"] = _upload.Waveforms.Sum(waveform => waveform.ClippedSamples),
@@ -147,6 +155,8 @@ internal sealed class WaveformExport
             .. constellation.Coordinates,
             .. constellation.Probabilities ?? [],
             .. design.Recovery.Kind.SendsPilots ? [design.Recovery.Settings.PilotSpacing] : Array.Empty<double>(),
+            .. design.PreEmphasis is { } emphasis ? [emphasis.Strength] : Array.Empty<double>(),
+            .. design.Calibration?.Tributaries[0].GainDb ?? [],
             .. design.Tuned?.Predistortion?.Curve ?? [],
             .. design.Tuned?.Predistortion?.Fir ?? [],
             .. signal.Multiplexing == Multiplexing.FourOutputs

@@ -15,6 +15,7 @@ internal sealed class RunFolder : IDisposable
     public const string DecoderName = "decoder.bin";
     public const string CloudName = "received.csv";
     public const string ReportName = "report.html";
+    public const string CalibrationName = "calibration.json";
     private const string LockName = ".lock";
 
     /// <summary>The files that a run may have, the manifest first.</summary>
@@ -31,6 +32,7 @@ internal sealed class RunFolder : IDisposable
         ConstellationHistory.FileName,
         LiveRecord.FileName,
         BenchOutputs.FileName,
+        CalibrationName,
     ];
 
     private readonly FileStream _lock;
