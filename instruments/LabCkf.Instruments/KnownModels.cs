@@ -11,6 +11,7 @@ internal static partial class KnownModels
         DriverCatalog.BuiltIn.DriverNamedBy(model)?.Name switch
         {
             nameof(KeysightM819x) => KeysightM819x.Limits(model.ToUpperInvariant(), extendedMemory, outputs),
+            nameof(KeysightM8199) => KeysightM8199.Limits(model.ToUpperInvariant()),
             nameof(TektronixAwg70000) => TektronixAwg70000.Limits(model.ToUpperInvariant()),
             nameof(Keysight33500) => Keysight33500.Limits(model),
             _ => null,
@@ -21,6 +22,7 @@ internal static partial class KnownModels
         {
             nameof(KeysightInfiniium) => KeysightInfiniium.Limits(model.ToUpperInvariant()),
             nameof(TektronixScope) => TektronixScope.Limits(model),
+            nameof(RohdeSchwarzRto) => RohdeSchwarzRto.Limits(model.ToUpperInvariant()),
             _ => LeCroyModel().IsMatch(model) ? LeCroyScope.Limits(model) : null,
         };
 

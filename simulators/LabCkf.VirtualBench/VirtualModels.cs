@@ -16,6 +16,7 @@ internal static class VirtualModels
         VirtualProtocol.Socket,
         VirtualProtocol.Vxi11,
     ];
+    private static readonly VirtualProtocol[] HislipOrSocket = [VirtualProtocol.Hislip, VirtualProtocol.Socket];
     private static readonly VirtualProtocol[] Vxi11First =
     [
         VirtualProtocol.Vxi11,
@@ -34,6 +35,9 @@ internal static class VirtualModels
         new("M8195A", HislipFirst, quirks => new VirtualM819x("M8195A", quirks)),
         new("M8196A", HislipFirst, quirks => new VirtualM819x("M8196A", quirks)),
         new("M8194A", HislipFirst, quirks => new VirtualM819x("M8194A", quirks)),
+        new("M8199A", HislipOrSocket, quirks => new VirtualM8199("M8199A", isInterleaved: false, quirks)),
+        new("M8199A_ILV", HislipOrSocket, quirks => new VirtualM8199("M8199A", isInterleaved: true, quirks)),
+        new("M8199B", HislipOrSocket, quirks => new VirtualM8199("M8199B", isInterleaved: true, quirks)),
         new("AWG70001A", Vxi11First, quirks => new VirtualAwg70000("AWG70001A", channels: 1, quirks)),
         new("AWG70002A", Vxi11First, quirks => new VirtualAwg70000("AWG70002A", channels: 2, quirks)),
         new("33512B", Vxi11First, quirks => new VirtualTrueform("33512B", 160e6, quirks)),
@@ -74,6 +78,8 @@ internal static class VirtualModels
         )),
         new("MSO64", Vxi11First, quirks => new VirtualTektronixScope("MSO64", TektronixRates(25e9, 12), quirks)),
         new("DPO714AX", Vxi11First, quirks => new VirtualTektronixScope("DPO714AX", TektronixRates(125e9, 12), quirks)),
+        new("RTO2044", Vxi11First, quirks => new VirtualRto("RTO", "1329.7002k44", 20e9, quirks)),
+        new("RTP164", HislipFirst, quirks => new VirtualRto("RTP", "1320.5007k16", 40e9, quirks)),
         new("MCM-ZI-A", [VirtualProtocol.Vxi11], quirks => new VirtualLeCroy(
             "MCM-ZI-A",
             ScopeHardware.Decades(80e9, 8, 1, 2, 4, 5, 8) with

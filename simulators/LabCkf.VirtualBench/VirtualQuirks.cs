@@ -25,6 +25,29 @@ internal sealed record VirtualQuirks
     /// <summary>How long an M8194A takes to start at a new rate.</summary>
     public TimeSpan M8194StartTime { get; init; }
 
+    /// <summary>An M8199 has half its outputs, and an M8199B stops at 224 GSa/s.</summary>
+    public bool M8199HasLeastOptions { get; init; }
+
+    /// <summary>A synthesiser clocks an M8199A, in place of the M8008A module.</summary>
+    public bool M8199HasExternalClock { get; init; }
+
+    /// <summary>The clock's cable is out.</summary>
+    public bool M8199LacksClock { get; init; }
+
+    /// <summary>An M8199A has not had the calibration that aligns its outputs.</summary>
+    public bool M8199IsUncalibrated { get; init; }
+
+    public string M8199ASoftware { get; init; } = "1.5.20.1";
+
+    /// <summary>How often an M8199 fails to start before it does.</summary>
+    public int M8199FailingStarts { get; init; }
+
+    /// <summary>How often an M8199 that has been started says that it is not yet playing.</summary>
+    public int M8199PollsUntilRunning { get; init; } = 1;
+
+    /// <summary>The system of an M8199 also holds a pattern generator.</summary>
+    public bool M8070HoldsBert { get; init; }
+
     /// <summary>An AWG70000's error text ends in the command, line feed and all.</summary>
     public bool Awg70000ErrorsQuoteCommand { get; init; }
 

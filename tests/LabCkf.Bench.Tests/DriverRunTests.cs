@@ -8,6 +8,8 @@ public class DriverRunTests
     [InlineData("M8195A", "DSOZ334A", "N7764A", "N7714A", 32e9)]
     [InlineData("M8196A", "DPO73304DX", "HA9", "N7776C", 32e9)]
     [InlineData("M8194A", "UXR0334A", "8156A", "N7711A", 32e9)]
+    [InlineData("M8199A", "RTO2044", "none", "none", 8e9)]
+    [InlineData("M8199B", "RTP164", "none", "none", 16e9)]
     [InlineData("AWG70002A", "WM830ZI", "N7752A", "none", 16e9)]
     [InlineData("AWG70002A", "MSO64", "none", "none", 16e9)]
     [InlineData("33522B", "MSO58", "none", "none", 50e6)]

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Text.RegularExpressions;
 using LabCkf.VirtualBench;
 
 namespace LabCkf.Instruments.Tests;
@@ -30,6 +31,7 @@ public sealed class AwgContract
         Assert.Empty(await rig.Driver.ReadOutputsOnAsync(default));
         Assert.DoesNotContain(rig.Virtual?.Errors ?? [], error =>
             !error.Contains("WLIS:WAV:DEL", StringComparison.Ordinal)
+            && !error.Contains("not defined\" at :TRAC:DEL \"", StringComparison.Ordinal)
             && !error.EndsWith("PATH DIR", StringComparison.Ordinal)
         );
     }
@@ -161,7 +163,7 @@ public sealed class AwgContract
     [Fact]
     public Task Pitfall10_the_longest_waveforms_arrive_sample_for_sample() =>
         Rig<IAwg>.OnEachAsync(
-            ["M8196A Socket", "M8195A Hislip extended", "33622A Vxi11", "AWG70001A Vxi11"],
+            ["M8196A Socket", "M8199B Hislip", "M8195A Hislip extended", "33622A Vxi11", "AWG70001A Vxi11"],
             Wire.Patient,
             async rig =>
             {
@@ -243,14 +245,8 @@ public sealed class AwgContract
             await PlayAndCheckAsync(rig, Length(rig, 5000));
 
             List<string> sent = [.. rig.Virtual.Commands.Skip(restart)];
-            int firstOn = sent.FindIndex(command =>
-                command.Contains("OUTP", StringComparison.Ordinal) && command.EndsWith(" ON", StringComparison.Ordinal)
-            );
-            Assert.InRange(
-                sent.FindLastIndex(command => command.EndsWith(" 0.3", StringComparison.Ordinal)),
-                0,
-                firstOn - 1
-            );
+            int firstOn = sent.FindIndex(command => Regex.IsMatch(command, "OUTP.*( ON|DataOut.\",1)$"));
+            Assert.InRange(sent.FindLastIndex(command => Regex.IsMatch(command, @"[ ,]0\.3$")), 0, firstOn - 1);
         });
 
     private static AwgSettings Settings(Rig<IAwg> rig)
