@@ -53,11 +53,11 @@ internal sealed class Converters : IPlayAndCapture
         int maxSamples = Math.Min(scope.MaxRecordLength, bench.Scope.MaxSamples);
         var asked = new ScopeSettings(
             bench.Scope.Channels,
-            WantedScopeRateHz(bench, scope),
+            ScopeRate.FirstHz(bench, scope),
             Math.Min(maxSamples, ShortRecordSamples),
             rangeVolts
         );
-        (asked, double rateHz) = await FindRateAsync(testbed, asked, ct);
+        (asked, double rateHz) = await ScopeRate.FindAsync(testbed, asked, ct);
         while (true)
         {
             UploadPlan plan = MakePlan(bench, awg, new CaptureLimits(rateHz, maxSamples));
@@ -88,7 +88,7 @@ internal sealed class Converters : IPlayAndCapture
     private static void CheckRanges(BenchSettings bench, AwgCapabilities awg, ScopeCapabilities scope)
     {
         scope.FullScaleVolts.Require(bench.Scope.RangeVolts ?? scope.FullScaleVolts.Max, "'scope.range_v'", "V");
-        scope.SampleRateHz.Require(WantedScopeRateHz(bench, scope), "'scope.sample_rate_hz'", "Sa/s");
+        scope.SampleRateHz.Require(ScopeRate.FirstHz(bench, scope), "'scope.sample_rate_hz'", "Sa/s");
         if (bench.Awg.SampleRateHz is { } rateHz && !awg.SampleRatesHz.Any(band => band.Contains(rateHz)))
         {
             static string Rate(double hz) => Si.Format(hz, "Sa/s");
@@ -124,7 +124,7 @@ internal sealed class Converters : IPlayAndCapture
         MakePlan(
             bench,
             awg,
-            new CaptureLimits(WantedScopeRateHz(bench, scope), Math.Min(scope.MaxRecordLength, bench.Scope.MaxSamples))
+            new CaptureLimits(ScopeRate.FirstHz(bench, scope), Math.Min(scope.MaxRecordLength, bench.Scope.MaxSamples))
         );
     }
 
@@ -243,32 +243,6 @@ internal sealed class Converters : IPlayAndCapture
                     + "Lower 'awg.amplitude_vpp', or its upper bound if it is tuned."
             );
     }
-
-    // A driver knows only its family's highest rate, so a slower model shows itself by refusing.
-    private static async Task<(ScopeSettings Asked, double RateHz)> FindRateAsync(
-        Testbed testbed,
-        ScopeSettings asked,
-        CancellationToken ct
-    )
-    {
-        double leastHz = testbed.Settings.Signal.Format.LeastSampleRateHz;
-        while (true)
-        {
-            try
-            {
-                return (asked, (await testbed.Scope.ConfigureAsync(asked, ct)).SampleRateHz);
-            }
-            catch (ValueRefusedException)
-                when (testbed.Settings.Scope.SampleRateHz is null && asked.SampleRateHz > leastHz)
-            {
-                asked = asked with { SampleRateHz = Math.Max(leastHz, 0.8 * asked.SampleRateHz) };
-            }
-        }
-    }
-
-    private static double WantedScopeRateHz(BenchSettings bench, ScopeCapabilities scope) =>
-        bench.Scope.SampleRateHz
-        ?? Math.Clamp(bench.Signal.Format.WantedScopeRateHz, scope.SampleRateHz.Min, scope.SampleRateHz.Max);
 
     private static UploadPlan MakePlan(BenchSettings bench, AwgCapabilities awg, CaptureLimits scope)
     {

@@ -134,7 +134,7 @@ internal sealed record ScopeSection() : InstrumentSection("scope", "oscilloscope
 
     [Setting(
         "sample_rate_hz",
-        "Left out, the scope's lowest rate from 2.5 samples a symbol, or else its highest.",
+        "Left out, the scope's highest rate, up to 8 samples a symbol.",
         Min = 1e3,
         Max = 1e13
     )]
@@ -155,6 +155,9 @@ internal sealed record ScopeSection() : InstrumentSection("scope", "oscilloscope
         Max = 1 << 25
     )]
     public int MaxSamples { get; init; } = 1 << 23;
+
+    /// <summary>A resumed run's, which a chosen rate does not rise above.</summary>
+    public double? StoredRateHz { get; init; }
 }
 
 internal abstract record OpticalSection(string Table, string Role) : DescribableSection(Table, Role);

@@ -37,7 +37,7 @@ internal sealed record SignalFormat(double SymbolRateHz, double RollOff = 0.1)
     public double DriveRms => Math.Pow(10, -HeadroomDb / 20);
 
     /// <summary>
-    /// A scope rate that costs nothing in quality. Anything from <see cref="LeastSampleRateHz"/> up works.
+    /// Enough, if the scope filters its noise. Anything from <see cref="LeastSampleRateHz"/> up works.
     /// </summary>
     public double WantedScopeRateHz => 2.5 * SymbolRateHz;
 

@@ -170,7 +170,9 @@ internal sealed class BenchHost(
         file = file.WithPolarisations(request.Polarisations);
         RequireLimits(request, BenchParameters.Of(file));
         OperatingPoint start = StartOf(request, file.Settings).Only(key => !RecoverySettings.Owns(key));
-        return file with { Settings = BenchParameters.At(file.Settings, start), Functions = request.Functions };
+        BenchSettings settings = BenchParameters.At(file.Settings, start);
+        ScopeSection scope = settings.Scope with { StoredRateHz = request.StoredScopeRateHz };
+        return file with { Settings = settings with { Scope = scope }, Functions = request.Functions };
     }
 
     private static OperatingPoint StartOf(BenchRequest request, BenchSettings bench) =>

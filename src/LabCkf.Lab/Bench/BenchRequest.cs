@@ -21,6 +21,9 @@ internal sealed record BenchRequest(string Bench, double SnrDb, RecoveryChoice R
 
     public bool IsVirtualBenchAcCoupled { get; init; } = true;
 
+    /// <summary>The rate at which a stored run began.</summary>
+    public double? StoredScopeRateHz { get; init; }
+
     /// <summary>Instruments that start with the command hold no earlier waveform, so they need no clock.</summary>
     public ulong ProbeSeed(TimeProvider clock) =>
         Bench == Experiment.VirtualBench ? Seed : BenchSession.ProbeSeedFrom(clock);

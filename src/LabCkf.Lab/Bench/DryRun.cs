@@ -68,10 +68,12 @@ internal static class DryRun
     {
         string ramp = Invariant($"in steps of at most {bench.Limits.RampStepDb} dB");
         IEnumerable<string> places = bench.Instruments.Select(each => $"the {each.Role} at {each.Address}");
-        double scopeRateHz = bench.Scope.SampleRateHz ?? bench.Signal.Format.WantedScopeRateHz;
+        string scopeRate = bench.Scope.SampleRateHz is { } rateHz
+            ? $"{Si.Format(rateHz, "Sa/s")} or its nearest rate"
+            : Invariant($"its highest rate, up to {ScopeRate.MostSamplesPerSymbol} samples a symbol");
         yield return $"Lock and identify {string.Join("; ", places)}.";
         yield return $"Set the scope's inputs {string.Join(", ", bench.Scope.Channels)} "
-            + $"to {Si.Format(scopeRateHz, "Sa/s")} or its nearest rate, "
+            + $"to {scopeRate}, "
             + (
                 bench.Scope.RangeVolts is { } volts
                     ? Invariant($"on a screen of {volts} V.")

@@ -5,7 +5,7 @@ using LabCkf.Runs;
 
 namespace LabCkf.Wiring;
 
-/// <summary>Keeps a resumed run to the coupling that its bench had when the run began.</summary>
+/// <summary>Keeps a resumed run to the coupling and the scope rate that its bench had when the run began.</summary>
 internal static class StoredCoupling
 {
     /// <summary>In the "read_back" of a run's equipment.</summary>
@@ -20,10 +20,12 @@ internal static class StoredCoupling
         }
 
         bool wasAc = (setup["read_back"] as JsonObject)?[Key]?.ToString() == SettingKey.NameOf(Coupling.Ac);
+        var scopeRate = (setup["read_back"] as JsonObject)?["scope_sample_rate_hz"] as JsonValue;
         return experiment with
         {
             Constraints = experiment.Constraints with { ZeroMean = experiment.Constraints.ZeroMean ?? wasAc },
             IsVirtualBenchAcCoupled = wasAc,
+            StoredScopeRateHz = scopeRate?.TryGetValue(out double rateHz) == true ? rateHz : null,
         };
     }
 }

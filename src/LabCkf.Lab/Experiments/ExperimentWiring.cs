@@ -37,6 +37,7 @@ internal static class ExperimentWiring
             Tune = experiment.Tune ?? [],
             Held = experiment.Held,
             IsVirtualBenchAcCoupled = experiment.IsVirtualBenchAcCoupled,
+            StoredScopeRateHz = experiment.StoredScopeRateHz,
         };
 
     public static OpenChannel Opener(this Experiment experiment, LabContext context) =>

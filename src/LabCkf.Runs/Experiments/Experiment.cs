@@ -114,6 +114,9 @@ internal sealed partial record Experiment(Catalog Catalog)
     /// <summary>False only for a stored run that began so.</summary>
     public bool IsVirtualBenchAcCoupled { get; init; } = true;
 
+    /// <summary>The rate at which a stored run began.</summary>
+    public double? StoredScopeRateHz { get; init; }
+
     public bool EndsWithRival => Rival ?? FinalTest == FinalTest.Full;
 
     public bool Replays => Replay ?? Bench is not null;
