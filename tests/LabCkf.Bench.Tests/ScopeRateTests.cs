@@ -11,9 +11,20 @@ public class ScopeRateTests
     [InlineData("DPO714AX", 32e9, null, 125e9)]
     [InlineData("DSOZ334A", 16e9, "sample_rate_hz = 50e9", 50e9)]
     [InlineData("DSOZ334A", 16e9, "max_samples = 100000", 40e9)]
-    public async Task The_scope_runs_at_its_top_rate_up_to_8_samples_a_symbol(string scope, double baud, string line, double rateHz)
+    public async Task The_scope_runs_at_its_top_rate_up_to_8_samples_a_symbol(
+        string scope,
+        double baud,
+        string line,
+        double rateHz
+    )
     {
-        await using var rig = new Rig(new() { Scope = scope, Link = new() { SymbolRateBaud = baud } });
+        await using var rig = new Rig(
+            new()
+            {
+                Scope = scope,
+                Link = new() { SymbolRateBaud = baud },
+            }
+        );
 
         await rig.Set("scope", line is null ? [] : [line]).OpenAsync();
 
@@ -26,7 +37,12 @@ public class ScopeRateTests
     public async Task A_low_rate_folds_the_scopes_noise_in(string line, double snrDb)
     {
         // At 20 GSa/s the bands around 0 and ±20 GHz land on the signal, and a little of those around ±40 GHz.
-        await using var rig = new Rig(new() { Link = new() { SymbolRateBaud = 12e9, ScopeBandwidthHz = 33e9 } });
+        await using var rig = new Rig(
+            new()
+            {
+                Link = new() { SymbolRateBaud = 12e9, ScopeBandwidthHz = 33e9 },
+            }
+        );
 
         rig.Set("scope", line is null ? [] : [line]);
 

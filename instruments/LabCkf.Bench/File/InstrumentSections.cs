@@ -132,12 +132,7 @@ internal sealed record ScopeSection() : InstrumentSection("scope", "oscilloscope
     )]
     public IReadOnlyList<int> Channels { get; init; } = [1, 2];
 
-    [Setting(
-        "sample_rate_hz",
-        "Left out, the scope's highest rate, up to 8 samples a symbol.",
-        Min = 1e3,
-        Max = 1e13
-    )]
+    [Setting("sample_rate_hz", "Left out, the scope's highest rate, up to 8 samples a symbol.", Min = 1e3, Max = 1e13)]
     public double? SampleRateHz { get; init; }
 
     [Setting(
