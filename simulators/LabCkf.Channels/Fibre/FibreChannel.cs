@@ -2,7 +2,7 @@ using LabCkf.Numerics;
 
 namespace LabCkf.Channels;
 
-/// <summary>A split-step fibre. With two polarisations, both carry the constellation of the frame in question.</summary>
+/// <summary>A split-step fibre. With two polarisations, both carry the same constellation.</summary>
 internal sealed class FibreChannel : SimulatedChannel<FibreSettings>
 {
     private const string Name = "fibre";

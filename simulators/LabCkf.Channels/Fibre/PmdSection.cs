@@ -2,7 +2,7 @@ using LabCkf.Numerics;
 
 namespace LabCkf.Channels;
 
-/// <summary>A length of birefringent fibre, lumped at its middle: a turn onto its axes, then a delay between them.</summary>
+/// <summary>Birefringent fibre, lumped at its middle: a turn onto its axes, then a delay between them.</summary>
 /// <param name="Position">In span lengths from the start of the link.</param>
 internal readonly record struct PmdSection(double Position, JonesMatrix Turn, double DelaySymbols)
 {

@@ -4,7 +4,7 @@ using LabCkf.Numerics;
 
 namespace LabCkf.Channels;
 
-/// <summary>The split-step Fourier method, for one polarisation or, by the Manakov equation with PMD, for two.</summary>
+/// <summary>The split-step method, for one polarisation or, by the Manakov equation with PMD, for two.</summary>
 /// <remarks>
 /// <code>∂A/∂z = −(α/2)·A − j(β₂/2)·∂²A/∂t² + jγ·|A|²·A,   β₂ = −D·λ²/(2πc)</code>
 /// With two, γ·|A|² becomes (8/9)·γ·(|Ax|² + |Ay|²).
