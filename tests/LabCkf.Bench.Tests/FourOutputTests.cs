@@ -13,6 +13,7 @@ public class FourOutputTests
     [InlineData("M8195A", 12e9, true, 13.44e9, 16.25e9)]
     [InlineData("M8196A", 32e9, false, 82.24e9, 93.4e9)]
     [InlineData("M8194A", 32e9, false, 95.6e9, 120.2e9)]
+    [InlineData("M8199B", 64e9, false, 200e9, 256e9)]
     public async Task Each_output_plays_its_own_tributary_and_all_end_switched_off(
         string model,
         double baud,

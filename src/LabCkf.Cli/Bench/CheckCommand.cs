@@ -19,6 +19,7 @@ internal static class CheckCommand
             Options.Snr,
             Options.Window,
             Options.Order,
+            Options.Polarisations,
             Options.Seed,
             Options.Out("The folder for the pictures. Default: bench-check."),
             Options.Json,

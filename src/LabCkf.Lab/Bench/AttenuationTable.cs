@@ -38,6 +38,8 @@ internal sealed class AttenuationTable(string name, TestSettings test, IReadOnly
         new("gmi_pilot_aided", "GMI pilots", "0.000", point => point.Score?.PilotAided?.Gmi?.Mean),
         new("ngmi_pilot_aided", "NGMI pilots", "0.000", point => point.Score?.PilotAided?.Ngmi?.Mean),
         new("pre_fec_ber_pilot_aided", "BER pilots", "0.00e0", point => point.Score?.PilotAided?.PreFecBer?.Mean),
+        new("mi_on_x", "MI on X", "0.000", point => point.Score?.PerPolarisation?.X.Realisable.Mi.Mean),
+        new("mi_on_y", "MI on Y", "0.000", point => point.Score?.PerPolarisation?.Y.Realisable.Mi.Mean),
     ];
 
     public IReadOnlyList<AttenuationRow> Rows => rows;

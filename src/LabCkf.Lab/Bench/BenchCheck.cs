@@ -22,7 +22,7 @@ internal sealed class BenchCheck
     {
         request
             .Without(RequestKey.Bench, RequestKey.Window, RequestKey.Order, RequestKey.Seed, RequestKey.Out)
-            .Without(SweepFile.SnrKey)
+            .Without(SweepFile.SnrKey, RequestKey.Polarisations)
             .Refuse("in bench check");
         _experiment = BenchVisit.Load(named, request, context);
         _context = context;
@@ -41,7 +41,12 @@ internal sealed class BenchCheck
         BenchRequest request = _experiment.ToBenchRequest();
         using VirtualTestBed? simulator = VirtualBenchFile.StartIfAsked(request);
         BenchFile bench = simulator is null ? BenchFile.Load(request.Bench) : VirtualBenchFile.Of(simulator);
-        await DryRun.PrintAsync(bench, _experiment.Order, output, cancellation);
+        await DryRun.PrintAsync(
+            bench.WithPolarisations(request.Polarisations),
+            _experiment.Order,
+            output,
+            cancellation
+        );
     }
 
     public Task<CheckReport> RunAsync(CancellationToken cancellation) =>
@@ -62,10 +67,8 @@ internal sealed class BenchCheck
         if (probe.Reception.Frames is { } arrived)
         {
             ICarrierRecovery recovery = new BlindPhaseSearch(_experiment.Recovery.Settings);
-            ReceivedFrame[] received =
-            [
-                .. arrived.Zip(frames, (got, sent) => recovery.RecoverAsArrived(sent, got.Copy(), isTest: true)),
-            ];
+            ReceivedFrame[] copies = [.. arrived.Select(frame => frame.Copy())];
+            ReceivedFrame[] received = recovery.RecoverUpload(probe.Upload, frames, copies, isTest: true);
             report.QamScore = Evaluator.ScoreRun(frames, received, decoder: null);
             BenchChannel channel = session.CreateChannel(_experiment.Recovery);
             report.Forecast = await RunForecast.MeasureAsync(channel, _experiment.Order, _context.Clock, ct);

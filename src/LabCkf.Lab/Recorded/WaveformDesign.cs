@@ -75,7 +75,8 @@ internal sealed record WaveformDesign(
             );
         }
 
-        if (outputs == 4 && (known?.Outputs.Count < 4 || (given.Bench is not null && awg?.Channels.Count < 4)))
+        bool isForThisBench = given.Bench is not null || calibration is not null;
+        if (outputs == 4 && (known?.Outputs.Count < 4 || (isForThisBench && bench?.Awg.Channels.Count < 4)))
         {
             throw new BadInputException(
                 "Two waveforms need four AWG outputs, and this AWG or bench has fewer. For an emulator, export with "
