@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Numerics;
 using System.Numerics.Tensors;
+using LabCkf.Dsp;
 using LabCkf.Numerics;
 
 namespace LabCkf.Channels;

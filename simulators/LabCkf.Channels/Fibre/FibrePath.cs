@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Numerics;
+using LabCkf.Dsp;
 using LabCkf.Numerics;
 
 namespace LabCkf.Channels;

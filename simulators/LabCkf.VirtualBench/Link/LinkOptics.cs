@@ -14,6 +14,7 @@ internal sealed class LinkOptics(VirtualLinkSettings link, CaptureGrid grid)
     /// <param name="y">Null if nothing reaches it.</param>
     public void Carry(LinkField x, LinkField? y)
     {
+        SemiconductorAmplifier.Amplify(link, grid.RateHz, x, y);
         Disperse(x, y);
         if (link.LinewidthHz != 0 || link.FrequencyOffsetHz != 0 || link.WanderHz != 0)
         {

@@ -7,32 +7,49 @@ namespace LabCkf.Dsp;
 /// <summary>A twin with no memory: z = (g(x) + e)·exp(jφ), and then the real carrier recovery.</summary>
 internal sealed class SymbolTwin : ITwin
 {
+    private const double NoRotationRad = 1e-3;
+    private const int AligningPasses = 2;
+
     private readonly TwinReceiver _receiver;
     private readonly PointResponse _response;
     private readonly ResidualPool _residuals;
     private readonly CarrierTrack? _carrier;
 
+    // A channel with no recovery of ours may still take each frame's mean rotation off, as receivers do.
+    private readonly bool _removesRotation;
+
     public SymbolTwin(TwinReceiver receiver, IReadOnlyList<Arrival> frames, ulong seed)
     {
         _receiver = receiver;
-        ReceivedFrame RoughlyTurnedBack(Arrival frame)
-        {
-            (float[] i, float[] q) = frame.Sent();
-            return KnownPhase.TurnedBack(frame.Samples, KnownPhase.EstimateRad(frame.Samples, new PointSet(i, q)));
-        }
-
-        ReceivedFrame[] turnedBack = receiver.HasCarrier
-            ? [.. frames.AsParallel().AsOrdered().Select(RoughlyTurnedBack)]
-            : [.. frames.Select(frame => new ReceivedFrame(frame.I, frame.Q))];
-        _response = PointResponse.Fit(frames, turnedBack);
-        Signal[] expected =
-        [
-            .. frames.Select(frame => _response.Apply(frame.OnLine, frame.LostMean)).Select(y => new Signal(y.I, y.Q)),
-        ];
+        Signal[] Expected(PointResponse response) =>
+            [.. frames.Select(frame => response.Apply(frame.OnLine, frame.LostMean)).Select(AsSignal)];
+        ReceivedFrame[] turnedBack;
+        Signal[] expected;
         if (receiver.HasCarrier)
         {
+            _response = PointResponse.Fit(frames, [.. frames.AsParallel().AsOrdered().Select(RoughlyTurnedBack)]);
+            expected = Expected(_response);
             _carrier = CarrierTrack.Draw(frames, expected, seed);
             turnedBack = [.. frames.Zip(_carrier.FramesRad, (frame, rad) => KnownPhase.TurnedBack(frame.Samples, rad))];
+        }
+        else
+        {
+            turnedBack = [.. frames.Select(frame => new ReceivedFrame(frame.I, frame.Q).Copy())];
+            _removesRotation = frames
+                .Zip(turnedBack, (frame, copy) => Align(copy.Copy(), AsSignal(frame.Sent())))
+                .All(rad => Math.Abs(rad) < NoRotationRad);
+            _response = PointResponse.Fit(frames, turnedBack);
+            expected = Expected(_response);
+            for (int pass = 0; _removesRotation && pass < AligningPasses; pass++)
+            {
+                foreach ((ReceivedFrame frame, Signal reference) in turnedBack.Zip(expected))
+                {
+                    Align(frame, reference);
+                }
+
+                _response = PointResponse.Fit(frames, turnedBack);
+                expected = Expected(_response);
+            }
         }
 
         Signal allExpected = Joined(expected),
@@ -54,10 +71,27 @@ internal sealed class SymbolTwin : ITwin
                 TensorPrimitives.Multiply(i, 1 / gain, i);
                 TensorPrimitives.Multiply(q, 1 / gain, q);
                 _carrier?.Turn(new Signal(i, q), random);
+                if (_removesRotation)
+                {
+                    Align(new ReceivedFrame(i, q), AsSignal(onLine.Modulate()));
+                }
+
                 return (i, q);
             },
             cancellation
         );
+    }
+
+    private static Signal AsSignal((float[] I, float[] Q) samples) => new(samples.I, samples.Q);
+
+    /// <returns>The angle that was taken off.</returns>
+    private static double Align(ReceivedFrame frame, Signal reference) =>
+        MeanRotation.Remove(reference.I, reference.Q, frame.I, frame.Q).Phase;
+
+    private static ReceivedFrame RoughlyTurnedBack(Arrival frame)
+    {
+        (float[] i, float[] q) = frame.Sent();
+        return KnownPhase.TurnedBack(frame.Samples, KnownPhase.EstimateRad(frame.Samples, new PointSet(i, q)));
     }
 
     private static Signal Joined(Signal[] parts)

@@ -12,47 +12,61 @@ namespace LabCkf;
 /// <param name="isBitwise">Compare GMI, where there are labels.</param>
 internal sealed class ForecastCheck(bool isBitwise)
 {
-    private const int Replays = 3;
+    private const int Replays = 2;
     private const double Sigmas = 3.5;
 
     // A rate that is off by this much for every constellation hardly moves the optimum.
     private const double LevelToleranceBits = 0.05;
 
-    // A gain G that is off by d leads to an optimum that is d²/4G short.
     private const double GainToleranceBits = 0.012;
+
+    // Shaped QAM is several times as far from the result as the start is. So it shows best whether the noise depends
+    // on the whole constellation, and may be further off for the same harm.
+    private const double WideToleranceBits = 0.06;
 
     /// <remarks>It cannot be cancelled, since the upload has been paid for and must be counted.</remarks>
     /// <param name="upload">From <see cref="CheckUpload.Later"/>.</param>
     public Forecast Compare(ITwin twin, Exchange upload)
     {
-        Exchange[] replays =
-        [
-            .. Enumerable
-                .Range(0, Replays)
-                .Select(replay => upload.Query with { Seed = SeededRandom.Derive(upload.Query.Seed, -1, replay) })
-                .Select(query => new Exchange(query, twin.Replay(query, CancellationToken.None))),
-        ];
-        ILookup<FrameRole, double> knownMeasured = RatesWithPhaseKnown([upload]),
-            knownForetold = RatesWithPhaseKnown(replays);
-        Gap Known(FrameRole role) => Gap.Between([.. knownMeasured[role]], [.. knownForetold[role]]);
+        Exchange Replay(int number, bool repeatNoise = false)
+        {
+            ulong seed = SeededRandom.Derive(upload.Query.Seed, -1, number);
+            ChannelQuery query = upload.Query with { Seed = seed, RepeatNoise = repeatNoise };
+            return new Exchange(query, twin.Replay(query, CancellationToken.None));
+        }
 
+        Exchange[] replays = [.. Enumerable.Range(0, Replays).Select(number => Replay(number))];
         double[] measured = RecoveredRates([upload]),
             foretold = RecoveredRates(replays);
         var recovered = Gap.Between(measured, foretold);
-        Gap result = Known(FrameRole.Result),
-            gain = result.Minus(Known(FrameRole.Start));
+        ILookup<FrameRole, double> known = RatesWithPhaseKnown([upload], FrameRole.Start, FrameRole.Wide);
+        var level = Gap.Between(known[FrameRole.Result], RatesWithPhaseKnown(replays)[FrameRole.Result]);
+
+        // In the same noise, since a twin whose residuals differ from frame to frame would blur its own gains.
+        Exchange[] alike = [Replay(Replays, repeatNoise: true), Replay(Replays + 1, repeatNoise: true)];
+        ILookup<FrameRole, double>[] knownAlike =
+        [
+            .. alike.Select(replay => RatesWithPhaseKnown([replay], FrameRole.Start, FrameRole.Wide)),
+        ];
+        Gap MissedGain(FrameRole other) =>
+            Gain(known, other).Minus(Gain(knownAlike[0], other).MeanWith(Gain(knownAlike[1], other)));
+        (Gap overStart, Gap overWide) = (MissedGain(FrameRole.Start), MissedGain(FrameRole.Wide));
         string? miss =
-            result.Exceeds(LevelToleranceBits) ? $"the link's rate was {result.Describe()}"
-            : gain.Exceeds(GainToleranceBits) ? $"the gain over the start was {gain.Describe()}"
+            level.Exceeds(LevelToleranceBits) ? $"the link's rate was {level.Describe()}"
+            : overWide.Exceeds(WideToleranceBits) ? $"the gain over shaped QAM was {overWide.Describe()}"
+            : overStart.Exceeds(GainToleranceBits) ? $"the gain over the start was {overStart.Describe()}"
             : recovered.Exceeds(LevelToleranceBits) ? $"the rate after carrier recovery was {recovered.Describe()}"
             : null;
-        var lead = Gap.Between([.. knownMeasured[FrameRole.Result]], [.. knownMeasured[FrameRole.Start]]);
+        Gap lead = Gain(known, FrameRole.Start);
         return new Forecast(foretold.Average(), measured.Average(), 2 * recovered.ErrorBits, miss)
         {
-            HeldForRival = miss is null && !result.Minus(Known(FrameRole.Wide)).Exceeds(GainToleranceBits),
+            HeldForRival = miss is null && !overWide.Exceeds(GainToleranceBits),
             ResultKeptUp = lead.Bits > 0 || !lead.Exceeds(GainToleranceBits),
         };
     }
+
+    private static Gap Gain(ILookup<FrameRole, double> rates, FrameRole other) =>
+        Gap.Between(rates[other], rates[FrameRole.Result]).Reversed;
 
     private static IEnumerable<(FrameRole Role, Frame Sent, ReceivedFrame Received)> Frames(Exchange[] exchanges) =>
         exchanges.SelectMany(exchange =>
@@ -79,9 +93,9 @@ internal sealed class ForecastCheck(bool isBitwise)
         return points.EntropyBits - GaussianReceiver.CrossEntropyBits(points, symbols, received, variance);
     }
 
-    private static ILookup<FrameRole, double> RatesWithPhaseKnown(Exchange[] exchanges) =>
+    private static ILookup<FrameRole, double> RatesWithPhaseKnown(Exchange[] exchanges, params FrameRole[] others) =>
         Frames(exchanges)
-            .Where(frame => frame.Role != FrameRole.Dithered)
+            .Where(frame => frame.Role == FrameRole.Result || others.Contains(frame.Role))
             .AsParallel()
             .AsOrdered()
             .Select(frame => (frame.Role, Bits: RateWithPhaseKnown(Arrival.Of(frame.Sent, frame.Received))))
@@ -102,14 +116,18 @@ internal sealed class ForecastCheck(bool isBitwise)
     private readonly record struct Gap(double Bits, double ErrorBits)
     {
         // A few frames may by chance agree closely, so they get at least the spread of the others.
-        public static Gap Between(double[] these, double[] others)
+        public static Gap Between(IEnumerable<double> these, IEnumerable<double> others)
         {
             double spread = Math.Max(these.Variance(), others.Variance());
             return new(
                 these.Average() - others.Average(),
-                Math.Sqrt((spread / these.Length) + (others.Variance() / others.Length))
+                Math.Sqrt((spread / these.Count()) + (others.Variance() / others.Count()))
             );
         }
+
+        public Gap Reversed => this with { Bits = -Bits };
+
+        public Gap MeanWith(Gap other) => new((Bits + other.Bits) / 2, double.Hypot(ErrorBits, other.ErrorBits) / 2);
 
         public Gap Minus(Gap other) => new(Bits - other.Bits, double.Hypot(ErrorBits, other.ErrorBits));
 

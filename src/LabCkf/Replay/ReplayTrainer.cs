@@ -126,8 +126,7 @@ internal sealed class ReplayTrainer(ITrainer onTwin, ReplaySetup setup) : ITrain
     {
         int step = last.Step;
         string cause = $"The twin's forecasts keep failing: {last.Miss}.";
-        bool isFromResult = last.ResultKeptUp;
-        ITrainer? direct = setup.CreateDirect?.Invoke(isFromResult ? Constellation : null);
+        ITrainer? direct = setup.CreateDirect?.Invoke(null);
         long steps = Math.Min(
             UploadsLeft / direct?.Plan.QueriesPerIteration ?? 0,
             setup.MostSteps - step ?? int.MaxValue - step
@@ -140,7 +139,10 @@ internal sealed class ReplayTrainer(ITrainer onTwin, ReplaySetup setup) : ITrain
             return check with { Warning = $"{cause} {remedy}" };
         }
 
-        (_inner, _state) = (direct!, _state! with { Direct = new(step, isFromResult), Observations = [] });
+        // The twin may have led the wrong way, so its result is the start only where there is little time for another.
+        bool isFromResult = last.ResultKeptUp && steps < direct!.Plan.DefaultIterations / 2;
+        _inner = isFromResult ? setup.CreateDirect!(Constellation) : direct!;
+        _state = _state! with { Direct = new(step, isFromResult), Observations = [] };
         return check with
         {
             StepsLeft = (int)steps,

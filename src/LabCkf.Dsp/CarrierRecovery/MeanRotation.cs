@@ -3,7 +3,7 @@ using System.Numerics;
 using System.Numerics.Tensors;
 using LabCkf.Numerics;
 
-namespace LabCkf.Channels;
+namespace LabCkf.Dsp;
 
 /// <summary>The turn that the Kerr effect gives a whole frame, which any receiver would remove.</summary>
 internal static class MeanRotation
