@@ -8,6 +8,7 @@ namespace LabCkf;
 internal sealed record Trust(double Reach, double Doubt, bool Holds, int LastStep)
 {
     private const double LeastReach = 0.02;
+    private const double Growth = 1.5;
     private const double MostDoubt = 3;
 
     // Shares of the plan. By the first check, the points have gone most of their way.
@@ -15,8 +16,8 @@ internal sealed record Trust(double Reach, double Doubt, bool Holds, int LastSte
     private const double RecheckShare = 0.05;
     private const double RefitShare = 0.1;
 
-    /// <summary>About the spacing of 64-QAM, and as far as the first upload's dithered points cover.</summary>
-    public static Trust First { get; } = new(Reach: 0.3, Doubt: 0, Holds: false, LastStep: 0);
+    /// <summary>The first upload covers the whole plane, so only a point's own size bounds the first stretch.</summary>
+    public static Trust First { get; } = new(Reach: 1, Doubt: 0, Holds: false, LastStep: 0);
 
     /// <summary>The forecasts keep failing.</summary>
     public bool IsLost => Doubt >= MostDoubt;
@@ -52,7 +53,7 @@ internal sealed record Trust(double Reach, double Doubt, bool Holds, int LastSte
         double earned = Holds || IsInDoubt ? Reach : 0;
         return forecast.Held
             ? new(
-                Math.Max(Math.Max(earned, 2 * distance), LeastReach),
+                Math.Max(Math.Max(earned, Growth * distance), LeastReach),
                 Math.Max(0, Doubt - 0.5),
                 Holds: true,
                 forecast.Step

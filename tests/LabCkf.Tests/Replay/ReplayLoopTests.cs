@@ -95,8 +95,8 @@ public sealed class ReplayLoopTests
         Trust trusted = Trust.First.After(held, distance: 0.05);
         Trust doubted = trusted.After(held with { Miss = "wrong" }, distance: 0.12);
 
-        Assert.False(trusted.IsCheckDue(step: 11, 200, 200, distance: 0.09));
-        Assert.True(trusted.IsCheckDue(step: 11, 200, 200, distance: 0.11));
+        Assert.False(trusted.IsCheckDue(step: 11, 200, 200, distance: 0.07));
+        Assert.True(trusted.IsCheckDue(step: 11, 200, 200, distance: 0.08));
         Assert.True(doubted.IsCheckDue(step: 11, 200, 200, distance: 0.07));
         Assert.True(doubted.IsCheckDue(step: 20, 200, 200, distance: 0));
     }
