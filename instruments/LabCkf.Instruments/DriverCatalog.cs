@@ -13,6 +13,7 @@ public sealed class DriverCatalog
         (typeof(IAttenuator), "an attenuator"),
         (typeof(IPowerMeter), "a power meter"),
         (typeof(ILaser), "a laser"),
+        (typeof(IAuxiliary), "an instrument for a table under [instruments]"),
     ];
 
     private readonly DriverEntry[] _drivers;
@@ -61,8 +62,11 @@ public sealed class DriverCatalog
 
     /// <summary>Connects, identifies the model and returns its driver. Changes no setting.</summary>
     public async Task<TRole> OpenAsync<TRole>(string resource, InstrumentOptions options, CancellationToken ct)
-        where TRole : class, IInstrument =>
-        await AttachAsync<TRole>(await ScpiSession.OpenAsync(resource, options.Link, ct), options, ct);
+        where TRole : class, IInstrument
+    {
+        LinkOptions link = options.Link with { Login = KnownModels.Login(options.Model) };
+        return await AttachAsync<TRole>(await ScpiSession.OpenAsync(resource, link, ct), options, ct);
+    }
 
     /// <summary>
     /// Returns the driver for an open session, such as one over a transport of your own. The session is disposed with

@@ -31,4 +31,10 @@ public sealed record InstrumentOptions
     /// Unlocks an N777xC or 816x laser just before it is switched on. Null leaves a locked laser locked.
     /// </summary>
     public string? LaserUnlockCode { get; init; }
+
+    /// <summary>The signal's whole width, for a spectrum analyser.</summary>
+    internal double? SignalBandHz { get; init; }
+
+    /// <summary>Where a spectrum analyser looks for the signal. Null takes the centre that it is set to.</summary>
+    internal double? WavelengthNm { get; init; }
 }

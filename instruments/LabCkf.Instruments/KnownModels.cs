@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using LabCkf.Scpi;
 
 namespace LabCkf.Instruments;
 
@@ -25,6 +26,12 @@ internal static partial class KnownModels
             nameof(RohdeSchwarzRto) => RohdeSchwarzRto.Limits(model.ToUpperInvariant()),
             _ => LeCroyModel().IsMatch(model) ? LeCroyScope.Limits(model) : null,
         };
+
+    /// <summary>It comes before the instrument can say what it is, so only a named model gets one.</summary>
+    public static IReadOnlyList<LoginStep>? Login(string? model) =>
+        model is not null && DriverCatalog.BuiltIn.DriverNamedBy(model) == typeof(YokogawaAq6370)
+            ? YokogawaAq6370.Login
+            : null;
 
     [GeneratedRegex(
         "^(LECROY|WAVE|LABMASTER|W[MPRS]|HDO|SDA|DDA|MDA|MCM)",

@@ -22,6 +22,11 @@ internal sealed partial class Handshake(Connection connection, InstrumentTurns t
     public async Task RunAsync(CancellationToken ct)
     {
         await connection.ReopenAsync(ct);
+        foreach (LoginStep step in connection.Options.Login ?? [])
+        {
+            await step.RunAsync(connection, ct);
+        }
+
         string identity = connection.Options.Proof is { } proof
             ? await proof.AskAsync(connection, isKnown: Identity.Length > 0, ct)
             : await AskAsync(ct);

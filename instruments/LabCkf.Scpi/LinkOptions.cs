@@ -21,6 +21,12 @@ public sealed record LinkOptions
     /// <summary>The VISA library to load. Null takes LABCKF_VISA_LIBRARY, or else the usual names.</summary>
     public string? VisaLibrary { get; init; }
 
+    /// <summary>
+    /// The path of an assembly with an <see cref="ITransportProvider"/>, which then takes the place of the VISA
+    /// library. Its code runs in this process.
+    /// </summary>
+    public string? VisaTransport { get; init; }
+
     /// <summary>The speed of a serial line, which is always 8N1. The default is the HA9's.</summary>
     public int BaudRate { get; init; } = 1200;
 
@@ -37,6 +43,9 @@ public sealed record LinkOptions
 
     /// <summary>Called before each operation and each command. What it throws keeps them from being sent.</summary>
     internal Action? BeforeSending { get; init; }
+
+    /// <summary>What the instrument wants first on each new raw socket. Other protocols leave it out.</summary>
+    internal IReadOnlyList<LoginStep>? Login { get; init; }
 
     /// <summary>Null asks <c>*IDN?</c>, and takes any identity.</summary>
     internal IdentityProof? Proof { get; init; }

@@ -34,7 +34,11 @@ public sealed class ScpiSession : IAsyncDisposable
     public static async Task<ScpiSession> OpenAsync(string resource, LinkOptions options, CancellationToken ct)
     {
         var parsed = VisaResource.Parse(resource);
-        LinkOptions link = options with { CommandTerminator = options.CommandTerminator ?? parsed.UsualTerminator };
+        LinkOptions link = options with
+        {
+            CommandTerminator = options.CommandTerminator ?? parsed.UsualTerminator,
+            Login = parsed.Kind == ResourceKind.Socket ? options.Login : null,
+        };
         link.Validate(parsed.Text);
         using var lookUp = new Deadline(link.Timeout, ct);
         IEnumerable<VisaResource> spellings = await ResourceSpellings.OfAsync(parsed, lookUp.Token);

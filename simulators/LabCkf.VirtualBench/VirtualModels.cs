@@ -127,6 +127,11 @@ internal static class VirtualModels
         new("N7776C", SocketFirst, quirks => new VirtualLaser("N7776C", [0], quirks)),
     ];
 
+    private static readonly VirtualModel[] AnalyserModels =
+    [
+        new("AQ6370D", [VirtualProtocol.Socket, VirtualProtocol.Vxi11], quirks => new VirtualAq6370(quirks)),
+    ];
+
     private static readonly VirtualModel[] Every =
     [
         .. AwgModels,
@@ -134,6 +139,7 @@ internal static class VirtualModels
         .. AttenuatorModels,
         .. PowerMeterModels,
         .. LaserModels,
+        .. AnalyserModels,
         new(VirtualMainframe.Model, [VirtualProtocol.Vxi11], quirks => new VirtualMainframe(quirks)),
     ];
 
@@ -146,6 +152,8 @@ internal static class VirtualModels
     public static IReadOnlyList<string> PowerMeters => Names(PowerMeterModels);
 
     public static IReadOnlyList<string> Lasers => Names(LaserModels);
+
+    public static IReadOnlyList<string> Analysers => Names(AnalyserModels);
 
     public static IReadOnlyList<string> All => Names(Every);
 

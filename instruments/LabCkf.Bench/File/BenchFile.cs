@@ -107,6 +107,12 @@ internal sealed record BenchFile
             "wire_log",
             "a path in 'drivers' or 'wire_log' is empty or holds a control character. Correct it or leave the key out."
         );
+        Require(
+            Settings.VisaTransport is not { } assembly
+                || !(string.IsNullOrWhiteSpace(assembly) || assembly.Any(char.IsControl)),
+            "visa_transport",
+            "'visa_transport' is empty or holds a control character. Write its path with / or leave the key out."
+        );
     }
 
     private void CheckSignalPath()

@@ -13,6 +13,9 @@ internal sealed record BenchSettings
     [Setting("drivers", "Assemblies that hold drivers of your own.")]
     public IReadOnlyList<string> Drivers { get; init; } = [];
 
+    [Setting("visa_transport", "An assembly that takes the place of the VISA library, such as examples/ni-visa.")]
+    public string? VisaTransport { get; init; }
+
     [Setting("wire_log", "A file that receives every command and reply.")]
     public string? WireLog { get; init; }
 

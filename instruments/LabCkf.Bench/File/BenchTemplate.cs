@@ -18,6 +18,7 @@ internal static class BenchTemplate
         version = 1
         # wire_log = "wire.log"          # every command and reply, for a bug report
         # drivers = ["MyDrivers.dll"]    # drivers of your own
+        # visa_transport = "ni-visa/LabCkf.NiVisa.dll"   # NationalInstruments.Visa in place of the VISA library
 
         [signal]
         symbol_rate_baud = 32e9          # 10e6 for a 33600A wired straight to the scope

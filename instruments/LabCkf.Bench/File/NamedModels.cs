@@ -21,6 +21,7 @@ internal static class NamedModels
             (bench.Laser, typeof(ILaser)),
             (bench.Attenuator, typeof(IAttenuator)),
             (bench.PowerMeter, typeof(IPowerMeter)),
+            .. bench.Auxiliaries.Select(section => (section, typeof(IAuxiliary))),
         ];
         foreach ((InstrumentSection? section, Type role) in roles)
         {

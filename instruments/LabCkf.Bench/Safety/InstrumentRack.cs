@@ -10,10 +10,12 @@ internal sealed class InstrumentRack : IAsyncDisposable
     private readonly ConcurrentDictionary<string, IInstrument> _open = new();
     private readonly WireLog? _log;
     private readonly Interlock? _interlock;
+    private readonly string? _visaTransport;
+    private readonly SignalSection _signal;
 
     public InstrumentRack(BenchFile file, Interlock? interlock, TimeProvider clock)
     {
-        (_interlock, Clock) = (interlock, clock);
+        (_interlock, Clock, _signal) = (interlock, clock, file.Settings.Signal);
         foreach (AuxiliarySection section in file.Settings.Auxiliaries.Where(each => each.IsFunction))
         {
             if (file.Functions.Auxiliaries.TryGetValue(section.Name, out IAuxiliary? supplied))
@@ -31,6 +33,12 @@ internal sealed class InstrumentRack : IAsyncDisposable
         catch (InstrumentSetupException error)
         {
             throw file.Error("drivers", error.Message);
+        }
+
+        _visaTransport = file.Settings.VisaTransport is { } assembly ? file.Resolve(assembly) : null;
+        if (ProblemWithVisaTransport(file) is { } problem)
+        {
+            throw file.Error("visa_transport", problem);
         }
 
         try
@@ -55,9 +63,16 @@ internal sealed class InstrumentRack : IAsyncDisposable
     public IInstrument? this[InstrumentSection? section] =>
         section is null ? null : _open.GetValueOrDefault(section.Table);
 
-    /// <summary>It keeps no wire log, since even opening one can fail or hang.</summary>
-    public static InstrumentRack ForSafeState(BenchFile file, TimeProvider clock) =>
-        new(file with { Settings = file.Settings with { WireLog = null } }, interlock: null, clock);
+    /// <summary>
+    /// It keeps no wire log, since even opening one can fail or hang. A transport that cannot be loaded gives way to
+    /// the VISA library.
+    /// </summary>
+    public static InstrumentRack ForSafeState(BenchFile file, TimeProvider clock)
+    {
+        string? transport = ProblemWithVisaTransport(file) is null ? file.Settings.VisaTransport : null;
+        BenchSettings settings = file.Settings with { WireLog = null, VisaTransport = transport };
+        return new(file with { Settings = settings }, interlock: null, clock);
+    }
 
     /// <summary>Of those that have been opened.</summary>
     public IEnumerable<(InstrumentSection Section, InstrumentIdentity Identity)> Identities(BenchSettings bench) =>
@@ -88,6 +103,19 @@ internal sealed class InstrumentRack : IAsyncDisposable
         _log?.Dispose();
     }
 
+    private static string? ProblemWithVisaTransport(BenchFile file)
+    {
+        try
+        {
+            _ = file.Settings.VisaTransport is { } path ? TransportAssembly.Load(file.Resolve(path)) : null;
+            return null;
+        }
+        catch (InstrumentSetupException error)
+        {
+            return error.Message;
+        }
+    }
+
     private async Task OpenWithRangesAsync(DescribableSection section, CancellationToken ct)
     {
         LinkOptions link = OptionsOf<IAuxiliary>(section).Link;
@@ -110,7 +138,13 @@ internal sealed class InstrumentRack : IAsyncDisposable
         InstrumentOptions options = (isMistyped ? section with { Model = null } : section).Options(_log);
         return options with
         {
-            Link = options.Link with { BeforeSending = _interlock is null ? null : _interlock.Check },
+            SignalBandHz = _signal.SymbolRateBaud * (1 + _signal.RollOff),
+            WavelengthNm = _signal.WavelengthNm,
+            Link = options.Link with
+            {
+                BeforeSending = _interlock is null ? null : _interlock.Check,
+                VisaTransport = _visaTransport,
+            },
         };
     }
 }

@@ -16,6 +16,9 @@ internal static class Transport
             ResourceKind.Vxi11 => await Vxi11Transport.ConnectAsync(resource, options.PortmapperPort, ct),
             ResourceKind.Hislip => await HislipTransport.ConnectAsync(resource, ct),
             ResourceKind.Serial => await SerialTransport.OpenAsync(resource.Device, options, ct),
+            _ when options.VisaTransport is { } path => await TransportAssembly
+                .Load(path)
+                .ConnectAsync(resource.Text, options, ct),
             _ => await VisaTransport.OpenAsync(resource, options, ct),
         };
 

@@ -37,6 +37,9 @@ internal sealed record DeviceDialect
     /// <summary>All VXI-11 links meet in one input buffer and one output queue, as they do on a GPIB bus.</summary>
     public bool SharesQueues { get; init; }
 
+    /// <summary>The raw socket takes no command before a Yokogawa's login.</summary>
+    public bool WantsLogin { get; init; }
+
     public string Vxi11Device { get; init; } = "inst0";
 
     public uint Vxi11MaxReceiveBytes { get; init; } = 1 << 20;

@@ -16,6 +16,10 @@ internal sealed class LinkReceiver(VirtualLinkSettings link, ScopeRequest reques
     /// <summary>So far below its bandwidth, the scope's filter leaves the signal alone and the noise white.</summary>
     private bool IsScopeSlow => 2 * StopHz > MostOversampling * ScopeRateHz;
 
+    /// <summary>On each of I and Q, in an optical band. The density is N0 = Es / SNR.</summary>
+    public static double NoiseVrms(VirtualLinkSettings link, double bandHz) =>
+        link.SignalVrms * Math.Sqrt(bandHz / link.SymbolRateBaud) * Math.Pow(10, -link.SnrDb / 20);
+
     /// <summary>How much faster than the scope to compute, so that nothing folds before the scope's filter.</summary>
     public int Oversampling(double awgRateHz)
     {
@@ -74,11 +78,11 @@ internal sealed class LinkReceiver(VirtualLinkSettings link, ScopeRequest reques
         Deliver(outputQ, field.Q, spare: field.I, grid, sink);
     }
 
-    /// <summary>Per channel, before any filter. The density is N0 = Es / SNR.</summary>
+    /// <summary>Per channel, before any filter.</summary>
     private double NoiseVrms(CaptureGrid grid)
     {
         double bandHz = IsScopeSlow ? 2 * CableResponse.ScopeNoiseRatio * link.ScopeBandwidthHz : grid.RateHz;
-        return link.SignalVrms * Math.Sqrt(bandHz / link.SymbolRateBaud) * Math.Pow(10, -link.SnrDb / 20);
+        return NoiseVrms(link, bandHz);
     }
 
     /// <summary>One photodiode gives |A + E|² / 2A, which is Re E + |E|² / 2A and a constant that is blocked.</summary>

@@ -29,6 +29,11 @@ internal sealed class RawSocketServer : IInstrumentServer
 
     private void Serve(Socket client)
     {
+        if (_instrument.Device.Dialect.WantsLogin && !SocketLogin.Admits(client))
+        {
+            return;
+        }
+
         if (Interlocked.Exchange(ref _undelivered, null) is { } leftOver)
         {
             client.SendParts(leftOver.Slice(0, leftOver.Length));

@@ -151,6 +151,7 @@ internal static class DryRun
         return bench with
         {
             Drivers = [],
+            VisaTransport = null,
             WireLog = null,
             NamedInstruments = null,
             Order = new(),
