@@ -27,7 +27,13 @@ internal static class BuiltIn
                 SpsaTrainer.Method,
                 ReinforceTrainer.Method,
             ],
-            Recoveries: [BlindPhaseSearch.Kind, PilotRecovery.Kind, FunctionRecovery.Kind(caller: null)]
+            Recoveries:
+            [
+                BlindPhaseSearch.Kind,
+                PilotRecovery.Kind,
+                BlockPhaseSearch.Kind,
+                FunctionRecovery.Kind(caller: null),
+            ]
         )
         {
             Metrics = [.. StandardMetrics.All],
