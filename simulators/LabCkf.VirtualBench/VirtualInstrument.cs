@@ -90,6 +90,10 @@ internal sealed class VirtualInstrument : IDisposable
             );
     }
 
+    /// <summary>For a model that has no driver, and so is not among <see cref="VirtualModels"/>.</summary>
+    public static VirtualInstrument Start(VirtualModel model, VirtualQuirks? quirks = null) =>
+        new(model, model.Protocols[0], quirks ?? new VirtualQuirks(), portmapperPort: 0);
+
     /// <summary>
     /// Arms a fault for its next occasion, or for the next command that contains <paramref name="onCommand"/>.
     /// </summary>

@@ -51,6 +51,10 @@ internal sealed class VirtualTestBed : IDisposable
             Attenuator = AddOptical("attenuator", settings.Attenuator, VirtualModels.Attenuators);
             PowerMeter = AddOptical("power_meter", settings.PowerMeter, VirtualModels.PowerMeters);
             Laser = AddOptical("laser", settings.Laser, VirtualModels.Lasers);
+            if (settings.BiasController)
+            {
+                _instruments.Add(BiasController = VirtualInstrument.Start(VirtualBiasController.Model, quirks));
+            }
         }
         catch
         {
@@ -88,6 +92,8 @@ internal sealed class VirtualTestBed : IDisposable
     public VirtualInstrument? PowerMeter { get; }
 
     public VirtualInstrument? Laser { get; }
+
+    public VirtualInstrument? BiasController { get; }
 
     public IReadOnlyList<VirtualInstrument> Instruments => _instruments;
 
@@ -160,7 +166,7 @@ internal sealed class VirtualTestBed : IDisposable
 
     private void Capture(ScopeRequest request, ScopeSink sink)
     {
-        VirtualLinkSettings link = CurrentLink;
+        VirtualLinkSettings link = Biased(CurrentLink);
         VirtualAwg awg = Awg.Awg;
         Scope.Scope.AdcBits = link.AdcBits > 0 ? link.AdcBits : 16;
         var capture = new LinkCapture(
@@ -175,6 +181,16 @@ internal sealed class VirtualTestBed : IDisposable
 
         Interlocked.Increment(ref _captures);
     }
+
+    // The link knows only how far each arm's null lies from the bias that it gets.
+    private VirtualLinkSettings Biased(VirtualLinkSettings link) =>
+        BiasController?.Device.Part<VirtualBiasController>() is not { } bias
+            ? link
+            : link with
+            {
+                BiasNullIV = link.BiasNullIV - bias.InPhaseVolts,
+                BiasNullQV = link.BiasNullQV - bias.QuadratureVolts,
+            };
 
     private AwgOutput?[] Tributaries(VirtualAwg awg, VirtualLinkSettings link)
     {

@@ -17,6 +17,8 @@ public sealed class DocsTests
             .. Directory
                 .GetFiles(Path.Combine(Repository.Root, "examples"), "*.toml", SearchOption.AllDirectories)
                 .Where(path => !Path.GetFileName(path).Contains(".bench.", StringComparison.Ordinal))
+                // It needs a bench with a bias, and AuxiliaryTests runs it on one.
+                .Where(path => Path.GetFileName(path) != "bias.toml")
                 .Select(path => Path.GetRelativePath(Repository.Root, path))
                 .Where(path =>
                     !path.StartsWith(Path.Combine("examples", "sweeps"), StringComparison.Ordinal)

@@ -37,6 +37,7 @@ internal sealed class Conversation(VirtualInstrument instrument)
         var parser = new ProgramParser(message);
         string[] path = [];
         DeviceReply? reply = null;
+        DeviceException? refusal = null;
         while (!_isStuck)
         {
             string text = "the end of a message";
@@ -70,12 +71,17 @@ internal sealed class Conversation(VirtualInstrument instrument)
             }
             catch (DeviceException error)
             {
-                _device.Report(error, text);
+                _device.Report(refusal = error, text);
                 if (error.IsCommandError)
                 {
                     break;
                 }
             }
+        }
+
+        if (reply is null && _device.Acknowledge(refusal) is { } acknowledgement)
+        {
+            reply = acknowledgement;
         }
 
         return _isStuck

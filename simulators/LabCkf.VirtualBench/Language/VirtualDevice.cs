@@ -99,6 +99,9 @@ internal abstract partial class VirtualDevice(VirtualQuirks quirks, DeviceDialec
     public virtual T Part<T>()
         where T : VirtualDevice => (T)this;
 
+    /// <summary>What it answers to a message that has no reply of its own. Null for silence, as SCPI has it.</summary>
+    public virtual string? Acknowledge(DeviceException? error) => null;
+
     public void PowerCycle()
     {
         lock (Gate)

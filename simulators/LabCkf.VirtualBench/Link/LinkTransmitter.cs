@@ -86,6 +86,8 @@ internal sealed class LinkTransmitter(
         );
         if (!isLinear)
         {
+            double nullVolts = tributary % 2 == 0 ? link.BiasNullIV : link.BiasNullQV;
+            TensorPrimitives.Subtract(field, (float)(Math.PI / 2 * nullVolts / link.BiasVPiV), field);
             TensorPrimitives.Sin(field, field);
             LinkField.Scale(field, gain / perVolt);
         }

@@ -4,6 +4,20 @@ namespace LabCkf.VirtualBench;
 /// <remarks>A list has a value for each of XI, XQ, YI and YQ, or of scope channels 1 to 4. The rest are zero.</remarks>
 internal sealed partial record VirtualLinkSettings
 {
+    [Setting(
+        "bias_null_i_v",
+        "The bias at which the modulator's I arm is dark. It needs v_pi_v.",
+        Min = -100,
+        Max = 100
+    )]
+    public double BiasNullIV { get; init; }
+
+    [Setting("bias_null_q_v", "The same for its Q arm.", Min = -100, Max = 100)]
+    public double BiasNullQV { get; init; }
+
+    [Setting("bias_v_pi_v", "The bias that takes an arm from darkness to full light.", Min = 0.01, Max = 100)]
+    public double BiasVPiV { get; init; } = 4;
+
     [Setting("polarisations", "2 gives a modulator with XI, XQ, YI and YQ on AWG outputs 1 to 4.", Min = 1, Max = 2)]
     public int Polarisations { get; init; } = 1;
 
@@ -125,6 +139,11 @@ internal sealed partial record VirtualLinkSettings
     /// <exception cref="BadInputException">A list is too long.</exception>
     public void Validate()
     {
+        if (VPiV == 0 && (BiasNullIV != 0 || BiasNullQV != 0))
+        {
+            throw new BadInputException("A linear modulator has no bias. Give link.v_pi_v, such as 0.25.");
+        }
+
         foreach (SettingKey key in SettingKey.Of(this))
         {
             if (key.GetValue(this) is IReadOnlyList<double> { Count: > 4 })

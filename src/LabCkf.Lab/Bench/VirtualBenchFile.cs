@@ -114,6 +114,21 @@ internal static class VirtualBenchFile
                 $"{InSlot(VirtualMainframe.LaserSlot)}power_dbm = 10\nswitch_on = true\n{unlock}"
             )
             + Table("attenuator", bench.Attenuator, $"{InSlot(VirtualMainframe.AttenuatorSlot)}attenuation_db = 10\n")
-            + Table("power_meter", bench.PowerMeter, $"{InSlot(VirtualMainframe.SensorSlot)}{input}");
+            + Table("power_meter", bench.PowerMeter, $"{InSlot(VirtualMainframe.SensorSlot)}{input}")
+            + BiasTable(bench.BiasController);
+    }
+
+    private static string BiasTable(VirtualInstrument? controller)
+    {
+        static string Arm(string name, int channel) =>
+            $"\n[instruments.bias.settings.{name}]\nset = \"BIAS{channel} {{value}}\"\nread = \"BIAS{channel}?\"\n"
+            + "unit = \"V\"\nmin = -8\nmax = 8\nstep = 0.5\nsafe = 0\nset_again = true\nvalue = 0\n";
+
+        return controller is null
+            ? ""
+            : $"\n[instruments.bias]\naddress = \"{controller.Resource}\"\n"
+                + "identify = { ask = \"MODEL?\", expect = \"VBC-2\" }\nacknowledgement = \"OK\"\n"
+                + Arm("i_v", 1)
+                + Arm("q_v", 2);
     }
 }

@@ -80,7 +80,7 @@ internal sealed record EvaluationTarget(
         }
         else if (Directory.Exists(path))
         {
-            found = OfRun(path, request.Has(RequestKey.ExperimentFile) ? Load() : null, request, context);
+            found = OfRun(path, request.Has(RequestKey.ExperimentFile) ? Load() : null, request, purpose, context);
             points = new ConstellationFile(found.Constellation, null, []).WithLabels(labels);
         }
         else if (File.Exists(ArrayPath.Parse(path).Path))
@@ -136,7 +136,13 @@ internal sealed record EvaluationTarget(
 
     private static Request SettingsIn(Request request) => request.Without(RequestKey.Labels, RequestKey.Attenuations);
 
-    private static EvaluationTarget OfRun(string folder, Experiment? fromFile, Request request, LabContext context)
+    private static EvaluationTarget OfRun(
+        string folder,
+        Experiment? fromFile,
+        Request request,
+        Purpose purpose,
+        LabContext context
+    )
     {
         RunManifest manifest = RunManifest.Read(folder);
         string points = Path.Combine(folder, RunFolder.ConstellationName);
@@ -164,7 +170,7 @@ internal sealed record EvaluationTarget(
         }
 
         bool decoderFits = IsAsStored(experiment, manifest);
-        experiment = TuningWiring.HeldAt(experiment, manifest, request, context);
+        experiment = TuningWiring.HeldAt(experiment, manifest, request, purpose, context);
         decoderFits &= TuningWiring.HoldsAll(experiment, manifest);
         if (manifest.Tracking?.Link is { } drifted)
         {

@@ -69,7 +69,14 @@ internal static class TuningWiring
 
     /// <summary>The experiment at a run's tuned values, except those set anew and those its channel lacks.</summary>
     /// <param name="experiment">From the request's experiment file, or else the run's own.</param>
-    public static Experiment HeldAt(Experiment experiment, RunManifest manifest, Request request, LabContext context)
+    /// <param name="purpose">Tracking tunes on from the run's values, where a test would tune anew.</param>
+    public static Experiment HeldAt(
+        Experiment experiment,
+        RunManifest manifest,
+        Request request,
+        Purpose purpose,
+        LabContext context
+    )
     {
         string? file = request.Text(RequestKey.ExperimentFile);
         experiment = file is null ? experiment with { Tune = null, Predistortion = null, Tuning = null } : experiment;
@@ -83,7 +90,7 @@ internal static class TuningWiring
         bool IsSetAnew(string key) =>
             inFile.Find(key) is not null
             || BenchValues.SetsAnew(experiment, manifest, key)
-            || experiment.Tune?.Any(setting => setting.Key == key) == true
+            || (purpose != Purpose.Track && experiment.Tune?.Any(setting => setting.Key == key) == true)
             || request.All.Any(given => ChannelKeys.Resolve(given.Key, experiment) == key)
             || (key.EndsWith(".attenuation_db", StringComparison.Ordinal) && request.Has(RequestKey.Attenuations));
         bool keepsPredistortion = experiment is { Bench: not null, Predistortion: null };

@@ -39,6 +39,7 @@ internal static class DriftWiring
         // Darkness would stop the iterations that are to end it, and the other polarisation needs two more inputs.
         foreach (DriftTrack track in experiment.DriftOn(instruments.With(experiment.Recovery.Parameters)).Tracks)
         {
+            RequireUntuned(experiment, track);
             if (track.Parameter.Name is "light" or "optical" or "polarisation_deg")
             {
                 throw new BadInputException(
@@ -49,10 +50,19 @@ internal static class DriftWiring
         }
     }
 
+    private static void RequireUntuned(Experiment experiment, DriftTrack track)
+    {
+        if (experiment.Tune?.Any(setting => setting.Key == track.Parameter.Key) == true)
+        {
+            throw new BadInputException($"'{track.Parameter.Key}' is both tuned and made to drift. Keep one.");
+        }
+    }
+
     private static void CheckOnModel(Experiment experiment, Drift drift)
     {
         foreach (DriftTrack track in drift.Tracks)
         {
+            RequireUntuned(experiment, track);
             string name = track.Parameter.Name;
             if (track.InSeconds)
             {

@@ -14,7 +14,14 @@ internal static class TrackedExperiment
         experiment = request.Text(RequestKey.ExperimentFile) is { } file
             ? RequireSuitable(experiment, file, context)
             : Inherit(experiment, request);
-        TuningWiring.RequireNone(experiment, TrackingRecord.Command);
+        if (experiment.Predistortion is not null)
+        {
+            throw new BadInputException(
+                "track does not tune a pre-distortion. Remove [predistortion], or tune it with labckf train and "
+                    + "use that run."
+            );
+        }
+
         SettingNode track = SettingsJson.ToNode(SettingsJson.ToJson(experiment.Track ?? new()), $"[{Table}]");
         return experiment with
         {

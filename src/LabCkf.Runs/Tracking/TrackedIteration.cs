@@ -54,6 +54,9 @@ internal sealed record TrackedIteration(Activity Activity, Reading? Service)
 
     public ServiceChange? Change { get; init; }
 
+    /// <summary>The round of probes of the tuned settings that came first, if one did.</summary>
+    public Dither? Dither { get; init; }
+
     /// <summary>Decisions, for the record: "search", "drop", "rejection" and "quiet".</summary>
     public IReadOnlyList<ChannelEvent> Notes { get; init; } = [];
 }

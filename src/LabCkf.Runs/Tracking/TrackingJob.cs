@@ -20,6 +20,8 @@ internal sealed class TrackingJob(
 
     private readonly TrackingRecord _record = new(run, experiment.Track!, observer);
     private readonly Drift _drift = experiment.DriftOn(host.Channel.Capabilities.Parameters);
+    private readonly SettingHold _hold = new(experiment, host);
+    private OperatingPoint _drifted = OperatingPoint.None;
     private int _promotionBefore;
     private bool _hasUnpublishedChange;
     private Reading? _unsavedCloud;
@@ -28,7 +30,10 @@ internal sealed class TrackingJob(
     public Tracker Tracker { get; } = new(experiment, host.Channel.Capabilities, start);
 
     /// <summary>The link as the drift has left it.</summary>
-    public OperatingPoint OperatingPoint { get; private set; } = host.Start;
+    public OperatingPoint OperatingPoint => Held.With(_drifted);
+
+    /// <summary>The settings that were chosen, apart from any drift.</summary>
+    public OperatingPoint Held => _hold.Values;
 
     public bool IsFinished => StoppedBy != StopReason.None;
 
@@ -74,13 +79,25 @@ internal sealed class TrackingJob(
     {
         _promotionBefore = Tracker.LastChange?.Number ?? 0;
         MoveTo(Ledger.Iterations, Ledger.Seconds + idleSeconds);
-        return Tracker.Iterate(cancellation).At(OperatingPoint);
+        Step<Dither?> dithering = _hold.IsDue(Ledger.Iterations)
+            ? _hold.Round(Tracker.PlayService, Ledger.Iterations, cancellation).Finish(dither => (Dither?)dither)
+            : new(null);
+
+        // The settings move only once the whole iteration has succeeded.
+        return dithering
+            .Then(dither => Tracker.Iterate(cancellation).Finish(done => done with { Dither = dither }))
+            .At(OperatingPoint);
     }
 
     public bool Count(TrackedIteration done, ChannelUsage used, double seconds)
     {
         Tracker.Policy.Charge(used, seconds);
-        _record.Add(done, Ledger, _promotionBefore, _drift.ValuesAt(OperatingPoint));
+        _record.Add(done, Ledger, _promotionBefore, _drift.ValuesAt(OperatingPoint), _hold.Tunes ? Held : null);
+        if (done.Dither is { } dither)
+        {
+            _hold.Take(dither);
+        }
+
         _hasUnpublishedChange = done.Change is not null;
         (_unsavedCloud, _cloudSeconds) = _hasUnpublishedChange
             ? (null, double.NegativeInfinity)
@@ -113,7 +130,11 @@ internal sealed class TrackingJob(
     public void Checkpoint()
     {
         run.Events.FlushToDisk();
-        SealedFile.Write(run[RunFolder.CheckpointName], Tracker.Save);
+        SealedFile.Write(run[RunFolder.CheckpointName], writer =>
+        {
+            Tracker.Save(writer);
+            _hold.Save(writer);
+        });
         if (_hasUnpublishedChange)
         {
             _record.PublishService(Tracker.Service.Constellation, Tracker.Decoder, Tracker.LastChange);
@@ -132,8 +153,7 @@ internal sealed class TrackingJob(
         Summarise();
     }
 
-    private void MoveTo(int iterations, double seconds) =>
-        OperatingPoint = host.Start.With(_drift.At(iterations, seconds));
+    private void MoveTo(int iterations, double seconds) => _drifted = _drift.At(iterations, seconds);
 
     private void Restore()
     {
@@ -145,6 +165,7 @@ internal sealed class TrackingJob(
             SealedFile.Read(run[RunFolder.CheckpointName], remedy, reader =>
             {
                 Tracker.Load(reader);
+                _hold.Load(reader);
                 return Tracker;
             });
         }
@@ -157,6 +178,7 @@ internal sealed class TrackingJob(
 
     private void Summarise()
     {
+        run.Manifest.Tuned = _hold.Tunes ? Held : run.Manifest.Tuned;
         run.Manifest.Tracking = Ledger.Summary() with
         {
             PlannedIterations = Stop.Iterations,

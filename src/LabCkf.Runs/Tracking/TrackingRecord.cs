@@ -37,7 +37,8 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
         TrackedIteration done,
         TrackingLedger ledger,
         int promotion,
-        IEnumerable<(string Key, double? Value)> link
+        IEnumerable<(string Key, double? Value)> link,
+        OperatingPoint? tuned
     )
     {
         var line = new IterationEvent(ledger.Usage, ledger.Seconds)
@@ -49,6 +50,7 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
             ProbeRate = RunEvent.Rounded(done.ProbeRateBits),
             Promotion = promotion,
             Link = Rounded(link),
+            Tuned = tuned,
             Health = run.Live.Health?.SnrDb is { } snrDb ? new SnrReading(snrDb) : null,
             Readings = run.Live.Health?.Readings,
             ProbeSymbols = ledger.ProbeSymbols,

@@ -41,7 +41,12 @@ internal static class TrackingRun
         CancellationToken cancellation
     )
     {
-        var test = new ChannelTest(host, experiment, run, observer);
+        // Everything is tested at the settings that tracking has held.
+        experiment = experiment with { Tune = null, Tuning = null };
+        var test = new ChannelTest(host, experiment, run, observer)
+        {
+            Choices = new(host, experiment, observer) { Start = job.Held },
+        };
         Transmission AsTheLinkIs(Constellation points) => new(points, job.OperatingPoint);
         (ModulationFormat service, FinalTest covered) = (job.Tracker.Service, experiment.FinalTest);
         OrderedDictionary<string, Transmission> baselines = [];

@@ -23,21 +23,23 @@ internal sealed class LinkChoices
             experiment.Seed
         );
         _spacing = PilotSpacingSearch.On(channel, _trials, experiment.Recovery.Kind);
+        Start = host.Start;
         Tuning = RunTuning.Of(host, experiment, observer);
     }
+
+    /// <summary>The settings that every choice starts from.</summary>
+    public OperatingPoint Start { get; init; }
 
     /// <summary>Null if the experiment tunes nothing. Otherwise each constellation gets its own best values.</summary>
     public RunTuning? Tuning { get; }
 
     // A spacing that is tuned, or held from an earlier run, has been chosen already.
     private PilotSpacingSearch? OwnSpacing =>
-        _experiment.BestPilotSpacing == true && _host.Start.Find(RecoverySettings.PilotSpacingKey) is null
-            ? _spacing
-            : null;
+        _experiment.BestPilotSpacing == true && Start.Find(RecoverySettings.PilotSpacingKey) is null ? _spacing : null;
 
     /// <summary>The constellation at the test's settings, or at its own best ones where the experiment asks.</summary>
     public async Task<Transmission> SettleAsync(Constellation constellation, CancellationToken cancellation) =>
-        await SpacePilotsAsync(await TuneAsync(new(constellation, _host.Start), cancellation), cancellation);
+        await SpacePilotsAsync(await TuneAsync(new(constellation, Start), cancellation), cancellation);
 
     public Task<Transmission> SpacePilotsAsync(Transmission sent, CancellationToken cancellation) =>
         OwnSpacing is { } search
@@ -46,7 +48,7 @@ internal sealed class LinkChoices
 
     /// <summary>QAM at its best exponent, for the user who asks for it. A spacing that was given stays.</summary>
     public Task<Rival> ShapedQamAsync(CancellationToken cancellation) =>
-        ShapeAsync("the exponent", OwnSpacing, _experiment.Order, _host.Start, null, cancellation);
+        ShapeAsync("the exponent", OwnSpacing, _experiment.Order, Start, null, cancellation);
 
     /// <param name="result">The search starts at its settings.</param>
     /// <param name="qam">Uniform QAM, if that has been tuned already.</param>
@@ -64,8 +66,8 @@ internal sealed class LinkChoices
     public OperatingPoint Chosen(Transmission sent) =>
         Tuning is not null ? sent.OperatingPoint
         : sent.OperatingPoint.Find(RecoverySettings.PilotSpacingKey) is { } spacing
-            ? _host.Start.With(RecoverySettings.PilotSpacingKey, spacing)
-        : _host.Start;
+            ? Start.With(RecoverySettings.PilotSpacingKey, spacing)
+        : Start;
 
     private async Task<Rival> ShapeAsync(
         string subject,

@@ -301,7 +301,12 @@ public sealed class TrackCommandTests : IDisposable
         "let your program"
     )]
     [InlineData("--seed 1", "method = 'spsa'", "always probes with ckf")]
-    [InlineData("--seed 1", "[[tune]]\nkey = 'bps.snr_db'\nmin = 10\nmax = 20", "does not tune")]
+    [InlineData("--seed 1", "bench = 'virtual'\n[predistortion]", "does not tune")]
+    [InlineData(
+        "--seed 1",
+        "[[tune]]\nkey = 'bps.snr_db'\nmin = 10\nmax = 20\n[track]\ndrift = 'snr_db 5:12'",
+        "both tuned and"
+    )]
     public async Task Bad_input_is_refused_and_leaves_no_folder(string options, string toml, string saying)
     {
         (
