@@ -7,6 +7,8 @@ namespace LabCkf.Bench;
 internal static class LinkAdvice
 {
     private const string Transmitter = "transmitter";
+    private const string TransmitterY = "transmitter Y";
+    private const double NotableSkewSymbols = 0.2;
     private const string Immeasurable = "too small to measure";
 
     public static IEnumerable<(string Name, string Value)> Findings(
@@ -41,7 +43,7 @@ internal static class LinkAdvice
         }
 
         double leastHz = 1e-7 * bench.Signal.SymbolRateBaud;
-        yield return ("SNR", Invariant($"{link.SnrDb:0.0} dB after the equaliser"));
+        yield return ("SNR", DescribeSnr([link]));
         yield return (
             "Frequency offset",
             Math.Abs(link.FrequencyOffsetHz) < leastHz ? Immeasurable : Short(link.FrequencyOffsetHz, "Hz")
@@ -63,6 +65,11 @@ internal static class LinkAdvice
             );
         }
 
+        foreach (Finding finding in LinkFindings.Of(link, bench.Signal.Format))
+        {
+            yield return (finding.Name, finding.What);
+        }
+
         if (link.SignalShares.Count == 4)
         {
             yield return (
@@ -71,12 +78,25 @@ internal static class LinkAdvice
             );
         }
 
-        yield return (
-            "Cables",
-            link.Mirrored.Any(mirrored => mirrored)
-                ? "I and Q are swapped, or one is inverted"
-                : "I and Q are the right way round"
-        );
+        if (link.Mirrored.Count > 0)
+        {
+            yield return (
+                "Cables",
+                link.IsMirrored ? "I and Q are swapped, or one is inverted" : "I and Q are the right way round"
+            );
+        }
+    }
+
+    /// <summary>The mean over some captures, and that of each polarisation if there are two.</summary>
+    public static string DescribeSnr(IReadOnlyList<LinkReport> links)
+    {
+        double Of(Polarisation polarisation) => links.Average(link => link.Polarisations[(int)polarisation].SnrDb);
+        return Invariant($"{links.Average(link => link.SnrDb):0.0} dB after the equaliser")
+            + (
+                links[0].Polarisations.Count == 2
+                    ? Invariant($" (X {Of(Polarisation.X):0.0}, Y {Of(Polarisation.Y):0.0})")
+                    : ""
+            );
     }
 
     /// <summary>Most urgent first. Empty when nothing is worth the trouble.</summary>
@@ -95,6 +115,15 @@ internal static class LinkAdvice
             yield return fix;
         }
     }
+
+    /// <summary>For a saved capture, which has no table of findings.</summary>
+    public static IEnumerable<string> NotableSkews(LinkReport link, SignalFormat format) =>
+        IqErrors(link)
+            .Where(each => Math.Abs(each.Error.SkewSeconds) * format.SymbolRateHz > NotableSkewSymbols)
+            .Select(each =>
+                $"Q is {Short(Math.Abs(each.Error.SkewSeconds), "s")} {(each.Error.SkewSeconds > 0 ? "later" : "earlier")} "
+                + $"than I ({each.Place}). That is corrected."
+            );
 
     public static string DescribeCoupling(BenchSettings bench, Coupling coupling) =>
         (coupling == Coupling.Ac ? "AC" : "DC")
@@ -138,7 +167,7 @@ internal static class LinkAdvice
 
         for (int n = 0; n < levels.Count; n++)
         {
-            if (levels[n].RmsVolts < levels[n ^ 1].RmsVolts / 4)
+            if (levels.Count > 1 && levels[n].RmsVolts < levels[n ^ 1].RmsVolts / 4)
             {
                 yield return Invariant(
                     $"CH{bench.Scope.Channels[n]} is much weaker than CH{bench.Scope.Channels[n ^ 1]}. "
@@ -156,11 +185,18 @@ internal static class LinkAdvice
     private static IEnumerable<string> LinkFixes(BenchSettings bench, LinkReport link, int order)
     {
         double baud = bench.Signal.SymbolRateBaud;
-        if (Math.Abs(link.FrequencyOffsetHz) > 0.7 * SignalFormat.MaxOffsetPerSymbolRate * baud)
+        foreach (Finding finding in LinkFindings.Of(link, bench.Signal.Format).Where(each => each.NeedsFixing))
         {
-            yield return $"The lasers are {Short(Math.Abs(link.FrequencyOffsetHz), "Hz")} apart, "
-                + $"and only {Short(SignalFormat.MaxOffsetPerSymbolRate * baud, "Hz")} "
-                + "is sure to be followed. Tune them closer.";
+            yield return finding.ToString();
+        }
+
+        if (
+            link.Mirrored.Count > 0
+            && Math.Abs(link.FrequencyOffsetHz) > 0.7 * SignalFormat.MaxOffsetPerSymbolRate * baud
+        )
+        {
+            yield return $"The lasers are {Short(Math.Abs(link.FrequencyOffsetHz), "Hz")} apart. That is followed, but "
+                + "it takes as much more of the receiver's band. Tune them closer.";
         }
 
         if (Math.Abs(link.ClockOffsetPpm) > 30)
@@ -176,12 +212,15 @@ internal static class LinkAdvice
 
         foreach ((string place, IqError error) in IqErrors(link))
         {
-            if (Math.Abs(error.SkewSeconds) * baud > 0.2)
+            if (Math.Abs(error.SkewSeconds) * baud > NotableSkewSymbols)
             {
-                yield return place == Transmitter
+                (string key, double statedPs) =
+                    place == TransmitterY
+                        ? ("transmitter_skew_y_ps", bench.Signal.Format.TransmitterSkewYSeconds * 1e12)
+                        : ("transmitter_skew_ps", bench.Signal.TransmitterSkewPs);
+                yield return place.StartsWith(Transmitter, StringComparison.Ordinal)
                     ? Invariant($"I and Q reach the modulator {Skew(bench, error)} apart. Set ")
-                        + "'signal.transmitter_skew_ps' to "
-                        + Invariant($"{bench.Signal.TransmitterSkewPs + (error.SkewSeconds * 1e12):0.0}.")
+                        + Invariant($"'signal.{key}' to {statedPs + (error.SkewSeconds * 1e12):0.0}.")
                     : $"I and Q are {Skew(bench, error)} apart ({place}). "
                         + "That is corrected, but it is safer to match the cables or deskew the scope's channels.";
             }
@@ -193,25 +232,26 @@ internal static class LinkAdvice
             }
         }
 
-        if (link.EndsToldApart && link.CarrierLeakDb > -20)
+        double leakDb = link.Each.Max(one => one.CarrierLeakDb);
+        if (link.EndsToldApart && leakDb > -20)
         {
-            yield return Invariant($"The carrier leaks through at {link.CarrierLeakDb:0} dB. ")
+            yield return Invariant($"The carrier leaks through at {leakDb:0} dB. ")
                 + "Bias the modulator's I and Q arms at their nulls.";
         }
 
-        if (link.Mirrored.Any(mirrored => mirrored))
+        if (link.IsMirrored)
         {
             yield return "I and Q are swapped, or one is inverted. "
                 + "That is corrected at no cost; swapping 'scope.channels' removes this note.";
         }
 
-        if (link.DispersionCostsRate)
+        if (link.DispersionLeftSymbols > Tuning.HarmlessDispersionSymbols)
         {
-            yield return "Dispersion is left, which can cost rate. "
-                + "Set 'signal.dispersion_ps_per_nm' to the link's total: 17 for each km of standard fibre.";
+            yield return "Dispersion is left for the receiver to search for, at the start of each run. To save that, set "
+                + "'signal.dispersion_ps_per_nm' to "
+                + Invariant($"{LinkFindings.PsPerNm(link.DispersionSymbols, bench.Signal.Format):0}.");
         }
-
-        if (link.DispersionReversed)
+        else if (link.DispersionReversed)
         {
             yield return "The dispersion fits with the opposite sign, which was used. "
                 + "Change the sign of 'signal.dispersion_ps_per_nm', or swap 'awg.channels'.";
@@ -233,27 +273,28 @@ internal static class LinkAdvice
         }
     }
 
-    private static IEnumerable<(string Place, IqError Error)> IqErrors(LinkReport link)
+    public static IEnumerable<(string Place, IqError Error)> IqErrors(LinkReport link)
     {
+        string end = link.EndsToldApart ? "receiver" : "both ends";
         for (int pair = 0; pair < link.ReceiverIq.Count; pair++)
         {
-            if (link.ReceiverIq[pair] is { } error)
+            LinkReport strongest = link.Each.MaxBy(one => one.SignalShares[2 * pair])!;
+            if (strongest.ReceiverIq[pair] is { } error)
             {
-                yield return (
-                    (link.EndsToldApart ? "receiver" : "both ends")
-                        + (
-                            link.ReceiverIq.Count == 1 ? ""
-                            : pair == 0 ? " X"
-                            : " Y"
-                        ),
-                    error
-                );
+                yield return (link.ReceiverIq.Count == 1 ? end : $"{end} {(Polarisation)pair}", error);
             }
         }
 
+        // An emulator's two polarisations come from one modulator.
+        bool hasTwo = link.Polarisations.Count == 2 && link.CopyDelaySeconds is null;
         if (link.EndsToldApart)
         {
-            yield return (Transmitter, link.TransmitterIq);
+            yield return (hasTwo ? $"{Transmitter} X" : Transmitter, link.TransmitterIq);
+        }
+
+        if (link.EndsToldApart && hasTwo)
+        {
+            yield return (TransmitterY, link.Polarisations[1].TransmitterIq);
         }
     }
 

@@ -87,7 +87,7 @@ internal sealed record CaptureReading(
     /// One real channel cannot hold a complex signal, yet with a frequency offset it can pass for a noisy one.
     /// </summary>
     private static string? OneSided(LinkReport link) =>
-        link.SignalShares.Max() > 0.97
+        link.SignalShares.Count > 1 && link.SignalShares.Max() > 0.97
             ? "Only one of the capture's channels holds the signal. "
                 + "Check that the files are I and Q of the same acquisition, and the other channel's cable."
             : null;
@@ -102,10 +102,10 @@ internal sealed record CaptureReading(
                 $"Could not align: the capture has {rate}, and this waveform needs "
                     + $"{Si.Format(sent.Format.LeastSampleRateHz, "Sa/s")} or more. "
                     + "Check that it is a capture of this waveform, or correct its rate with --sample-rate.",
-            RejectionKind.CouldNotAlign when rejection.Message.Contains("preamble", StringComparison.Ordinal) =>
-                "Could not align: this waveform's preamble is not in the capture, so it is a capture of another "
-                    + "waveform or was made at another rate. Check which export the AWG played and at what rate, that "
-                    + $"the scope took {rate}, and --dispersion.",
+            RejectionKind.CouldNotAlign when rejection == Causes.NoPreamble =>
+                "Could not align: this waveform's preamble is not in the capture, at any frequency offset or up to 2000 km "
+                    + "of dispersion. The cause is not known: it may be a capture of another waveform, or made at another "
+                    + $"rate. Check which export the AWG played and at what rate, and that the scope took {rate}.",
             RejectionKind.Partial when lengthSeconds < NeededSeconds(sent) => Invariant(
                 $"The capture is too short: it has {capture.Length} samples at {rate} and needs "
             )
@@ -117,9 +117,11 @@ internal sealed record CaptureReading(
                 + "and --symbols.",
             RejectionKind.Stale => "The capture starts as this waveform and goes on as another. "
                 + "Check that the AWG holds the whole waveform and loops it.",
+            RejectionKind.PoorFit when capture.Volts.Count == 1 =>
+                $"{rejection.Message} The capture has 1 channel(s): if the receiver has more, name each channel's file "
+                    + "after --capture.",
             RejectionKind.PoorFit =>
-                $"{rejection.Message} Check too that the channels are of one acquisition, with no samples cut "
-                    + "out, and --dispersion.",
+                $"{rejection.Message} Check too that the channels are of one acquisition, with no samples cut out.",
             _ => rejection.Message,
         };
     }

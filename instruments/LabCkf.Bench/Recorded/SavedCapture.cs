@@ -8,18 +8,15 @@ namespace LabCkf.Bench;
 internal static class SavedCapture
 {
     /// <param name="sampleRateHz">The user's word, which overrules the files'.</param>
-    /// <exception cref="BadInputException">They are not two or four channels of one acquisition.</exception>
+    /// <exception cref="BadInputException">They are not one, two or four channels of one acquisition.</exception>
     public static Capture[] Join(IReadOnlyList<SavedTrace> traces, double? sampleRateHz)
     {
-        if (traces.Count is not (2 or 4))
+        if (traces.Count is not (1 or 2 or 4))
         {
-            string remedy =
-                traces.Count == 1
-                    ? "Name each channel's file after --capture."
-                    : "Choose them with --scope-channels, as in --scope-channels 1,2.";
             throw new BadInputException(
-                $"The capture has {traces.Count} channel(s) ({List(traces)}), and needs two (I, Q) or four (XI, "
-                    + $"XQ, YI, YQ). {remedy}"
+                $"The capture has {traces.Count} channel(s) ({List(traces)}), and needs two (I, Q) or four (XI, XQ, "
+                    + "YI, YQ), or one from a heterodyne receiver. "
+                    + "Choose them with --scope-channels, as in --scope-channels 1,2."
             );
         }
 

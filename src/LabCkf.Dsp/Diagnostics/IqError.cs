@@ -10,6 +10,11 @@ internal readonly record struct IqError(double SkewSeconds, double GainDb, doubl
 {
     private const int Points = 33;
     private const double BandEdge = 0.35;
+    private const double Middle = 0.05;
+    private const double Edge = 0.42;
+
+    /// <summary>How much more Q has fallen than I near the band's edges: negative when Q has less bandwidth.</summary>
+    public double EdgeGainDb { get; init; }
 
     /// <summary>
     /// Fits gain·exp(−j·phase)·exp(−j·2π·f·skew) to the response of Q over that of I, across the middle of the band.
@@ -28,6 +33,11 @@ internal readonly record struct IqError(double SkewSeconds, double GainDb, doubl
             gainDb += 20 * Math.Log10(Math.Max(1e-9, value.Magnitude)) / Points;
         }
 
-        return new IqError(-phase.Slope / Math.Tau / symbolRateHz, gainDb, -double.RadiansToDegrees(phase.At(0)));
+        double DbAt(double frequency) =>
+            10 * Math.Log10(Math.Max(1e-18, (ratio(frequency) * ratio(-frequency)).Magnitude));
+        return new IqError(-phase.Slope / Math.Tau / symbolRateHz, gainDb, -double.RadiansToDegrees(phase.At(0)))
+        {
+            EdgeGainDb = DbAt(Edge) - DbAt(Middle),
+        };
     }
 }

@@ -2,7 +2,12 @@ using System.Numerics;
 
 namespace LabCkf.Dsp;
 
+/// <summary>A tone of the scope's own.</summary>
+/// <param name="LevelDb">Against the signal, after the equaliser.</param>
+internal readonly record struct SpurLevel(double FrequencyHz, double LevelDb);
+
 /// <summary>What one capture says about the link.</summary>
+/// <remarks>With two polarisations the SNR is their mean in dB, and the other figures are those of X.</remarks>
 internal sealed record LinkReport
 {
     /// <summary>Es/N0 after the equaliser, with the carrier's phase followed. Distortion counts as noise.</summary>
@@ -12,6 +17,15 @@ internal sealed record LinkReport
     /// The signal laser's frequency less the local oscillator's. Mirrored cables at the transmitter reverse its sign.
     /// </summary>
     public required double FrequencyOffsetHz { get; init; }
+
+    /// <summary>The offset puts a part of the signal beyond half the scope's rate.</summary>
+    public bool ExceedsBand { get; init; }
+
+    /// <summary>From the offset's lowest in the capture to its highest. Zero if linewidth explains it.</summary>
+    public double FrequencyWanderHz { get; init; }
+
+    /// <summary>Jitter about a steady clock, from the earliest to the latest. Zero if it was not worth following.</summary>
+    public double ClockWanderSeconds { get; init; }
 
     /// <summary>Positive when the scope's clock is fast against the AWG's.</summary>
     public required double ClockOffsetPpm { get; init; }
@@ -37,20 +51,43 @@ internal sealed record LinkReport
     /// </summary>
     public required IReadOnlyList<bool> Mirrored { get; init; }
 
+    public bool IsMirrored => Each.Any(one => one.Mirrored.Contains(true));
+
     /// <summary>
     /// The stated dispersion fits with the opposite sign, which is then used: the sign is wrong, or the transmitter is
     /// mirrored.
     /// </summary>
     public required bool DispersionReversed { get; init; }
 
-    /// <summary>
-    /// The size of the dispersion that the stated one leaves, in <see cref="SignalFormat.DispersionSymbols"/>. Rough
-    /// beyond the equaliser's reach.
-    /// </summary>
+    /// <summary>All that the link has, in <see cref="SignalFormat.DispersionSymbols"/>. It is undone.</summary>
+    public double DispersionSymbols { get; init; }
+
+    /// <summary>The size of the part that the stated dispersion leaves.</summary>
     public double DispersionLeftSymbols { get; init; }
 
-    /// <summary>More is left than the equaliser takes at no cost, which is 300 ps/nm at 32 GBd.</summary>
-    public bool DispersionCostsRate => DispersionLeftSymbols > 2.5;
+    /// <summary>Strongest first. They are cancelled.</summary>
+    public IReadOnlyList<Reflection> Reflections { get; init; } = [];
+
+    /// <summary>Strongest first. They are cancelled.</summary>
+    public IReadOnlyList<SpurLevel> Spurs { get; init; } = [];
+
+    /// <summary>How much later the scope has YI than XI, if both show the signal.</summary>
+    public double? PairSkewSeconds { get; init; }
+
+    /// <summary>How much later an emulator's other copy comes, if there is one. It is never added to this one.</summary>
+    public double? CopyDelaySeconds { get; init; }
+
+    /// <summary>That copy may be the same light, through longer cables to the scope.</summary>
+    public bool CopyMayBeSkew { get; init; }
+
+    /// <summary>On the Poincaré sphere. Zero if it was not worth following.</summary>
+    public double PolarisationRadPerSecond { get; init; }
+
+    /// <summary>With two polarisations, the report of X and that of Y. With one, empty.</summary>
+    public IReadOnlyList<LinkReport> Polarisations { get; init; } = [];
+
+    /// <summary>The report of each polarisation, be there one or two.</summary>
+    public IReadOnlyList<LinkReport> Each => Polarisations.Count == 0 ? [this] : Polarisations;
 
     /// <summary>
     /// For each scope channel, its part of the signal's power. The first two add up to the part in polarisation X.
@@ -61,4 +98,11 @@ internal sealed record LinkReport
     public required Complex CarrierLeak { get; init; }
 
     public double CarrierLeakDb => 10 * Math.Log10(Math.Max(LinkReporter.FloorPower, CarrierLeak.Power()));
+
+    public static string ChannelName(int channel, int channels) =>
+        (
+            channels < 4 ? ""
+            : channel < 2 ? "X"
+            : "Y"
+        ) + (channel % 2 == 0 ? "I" : "Q");
 }

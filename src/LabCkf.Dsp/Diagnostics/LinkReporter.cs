@@ -10,119 +10,109 @@ internal static class LinkReporter
     /// <summary>A polarisation with less of the signal than this says little about its cables.</summary>
     private const double LeastPairShare = 0.02;
 
-    /// <summary>
-    /// The taps from the sent symbols to each channel. A real channel also holds their mirror image, which is fitted to
-    /// keep it out.
-    /// </summary>
-    public static Complex[][] ChannelResponses(
-        Signal[] channels,
-        Signal sent,
-        Alignment alignment,
-        CarrierPhase carrier,
-        SymbolRange usable
-    )
+    public static LinkReport Describe(Pass pass, ChannelResponses responses, CarrierPhase carrier, double errorPower)
     {
-        const int Span = 15,
-            MostSymbols = 1 << 15;
-        using var scratch = new Scratch();
-        SymbolRange range = usable with { Length = Math.Min(usable.Length, MostSymbols) };
-        Signal direct = carrier.Turn(scratch.Copy(sent.Slice(0, range.End + Span)), 1);
-        Regressor[] regressors =
+        SampledCapture capture = pass.Equaliser.Capture;
+        Synchronisation found = capture.Found;
+        double baud = capture.Format.SymbolRateHz;
+        double[] shares = responses.Shares();
+        double?[] delays =
         [
-            new(direct, Span),
-            new(scratch.Conjugate(direct).Shift(-2 * alignment.TurnsPerSymbol), Span),
+            .. found.Clock.ChannelDelays.Zip(found.Located, (delay, located) => located ? delay / baud : (double?)null),
         ];
-        return [.. channels.Select(channel => LeastSquares.Fit(regressors, channel, range)[0])];
-    }
-
-    public static LinkReport Describe(
-        SignalFormat format,
-        Alignment alignment,
-        SymbolClock clock,
-        Complex[][] responses,
-        TransmitterError transmitter,
-        CarrierPhase carrier,
-        double noiseVariance
-    )
-    {
-        double[] powers = [.. responses.Select(taps => taps.Sum(tap => tap.Power()))];
-        double[] shares = [.. powers.Select(power => power / powers.Sum())];
-        var errors = new IqError?[responses.Length / 2];
-        bool[] mirrored = new bool[errors.Length];
-        for (int i = 0, q = 1; q < responses.Length; i += 2, q += 2)
-        {
-            if (
-                shares[i] + shares[q] >= LeastPairShare
-                && alignment.ChannelOffsets[i] is not null
-                && alignment.ChannelOffsets[q] is not null
-            )
-            {
-                (errors[i / 2], mirrored[i / 2]) = Compare(
-                    responses[i],
-                    responses[q],
-                    clock.ChannelDelays[q] - clock.ChannelDelays[i],
-                    format
-                );
-            }
-        }
-
+        (IqError Error, bool Mirrored)?[] pairs =
+        [
+            .. Enumerable
+                .Range(0, shares.Length / 2)
+                .Select(pair =>
+                    shares[2 * pair] + shares[(2 * pair) + 1] >= LeastPairShare
+                    && delays[(2 * pair) + 1] - delays[2 * pair] is { } skew
+                        ? responses.Compare(pair, skew, baud)
+                        : ((IqError, bool)?)null
+                ),
+        ];
+        var lasers = LaserNoise.Of(carrier.BlockPhases());
+        double dispersion = found.Tuning.DispersionSymbols + responses.DispersionSymbols();
+        double stated = capture.Format.DispersionSymbols;
+        bool reversed =
+            Math.Abs(dispersion + stated) + Tuning.HarmlessDispersionSymbols < Math.Abs(dispersion - stated);
         return new LinkReport
         {
-            SnrDb = -10 * Math.Log10(Math.Max(FloorPower, noiseVariance)),
-            FrequencyOffsetHz = (alignment.TurnsPerSymbol + carrier.TurnsPerSymbol) * format.SymbolRateHz,
-            ClockOffsetPpm = (clock.Period - 1) * 1e6,
-            LinewidthHz = carrier.StepVariance() * format.SymbolRateHz / Math.Tau,
-            ReceiverIq = errors,
-            TransmitterIq = transmitter.AsIqError(format.SymbolRateHz),
-            EndsToldApart = carrier.Turned(alignment.TurnsPerSymbol),
-            Mirrored = mirrored,
-            DispersionReversed = alignment.DispersionReversed,
-            DispersionLeftSymbols = DispersionSymbols(responses),
+            SnrDb = -10 * Math.Log10(Math.Max(FloorPower, errorPower)),
+            FrequencyOffsetHz = (found.TurnsPerSymbol + carrier.TurnsPerSymbol) * baud,
+            ExceedsBand = (2 * Math.Abs(found.TurnsPerSymbol)) + 1 > capture.SamplesPerSymbol,
+            FrequencyWanderHz = lasers.WanderTurnsPerSymbol * baud,
+            ClockOffsetPpm = (found.Clock.Period - 1) * 1e6,
+            ClockWanderSeconds = ClockWanderSymbols(capture) / baud,
+            LinewidthHz = lasers.StepVariance * baud / Math.Tau,
+            ReceiverIq = [.. pairs.Select(pair => pair?.Error)],
+            TransmitterIq = pass.Transmitter.AsIqError(baud),
+            EndsToldApart = carrier.Turned(found.TurnsPerSymbol),
+            Mirrored = [.. pairs.Select(pair => pair?.Mirrored ?? false)],
+            DispersionSymbols = dispersion,
+            DispersionReversed = reversed,
+            DispersionLeftSymbols = Math.Abs(dispersion - (reversed ? -stated : stated)),
             SignalShares = shares,
-            CarrierLeak = transmitter.Leak,
+            CarrierLeak = pass.Transmitter.Leak,
+            PairSkewSeconds = delays.Length == 4 ? delays[2] - delays[0] : null,
+            Reflections = Reflection.Find(pass, errorPower),
+            Spurs = Spurs(pass.Equaliser),
+            CopyDelaySeconds = found.CopyDelaySymbols / baud,
+            CopyMayBeSkew = found.CopyMayBeSkew,
+            PolarisationRadPerSecond = pass.PolarisationTurns ? PolarisationRadPerSymbol(capture, carrier) * baud : 0,
         };
     }
 
-    /// <summary>
-    /// Dispersion D has the phase πDf², which is even. Delays and the filters of real signals have odd phases.
-    /// </summary>
-    private static double DispersionSymbols(Complex[][] responses)
+    private static double ClockWanderSymbols(SampledCapture capture)
     {
-        const double Frequency = 0.1;
-        Complex bend = responses.Aggregate(Complex.Zero, (sum, taps) =>
-            sum
-            + (
-                Taps.Response(taps, Frequency)
-                * Taps.Response(taps, -Frequency)
-                * Complex.Conjugate(Taps.Response(taps, 0) * Taps.Response(taps, 0))
-            )
-        );
-        return Math.Abs(bend.Phase) / (Math.Tau * Frequency * Frequency);
+        const int StepSymbols = 512;
+        double[] late =
+        [
+            .. Enumerable
+                .Range(0, capture.Usable.Length / StepSymbols)
+                .Select(step =>
+                    capture.Found.Clock.WanderAt(capture.FirstSymbol + capture.Usable.Start + (step * StepSymbols))
+                ),
+        ];
+        return late.Max() - late.Min();
     }
 
-    /// <summary>
-    /// Of a signal z, a perfect I channel holds z/2 and Q holds z/2j. Mirrored cables reverse that quarter turn.
-    /// </summary>
-    private static (IqError Error, bool Mirrored) Compare(
-        Complex[] i,
-        Complex[] q,
-        double removedDelaySymbols,
-        SignalFormat format
-    )
+    private static SpurLevel[] Spurs(Equaliser equaliser)
     {
-        bool mirrored = i.Zip(q, (a, b) => (b * Complex.Conjugate(a)).Imaginary).Sum() > 0;
-        Complex quarterTurn = mirrored ? -Complex.ImaginaryOne : Complex.ImaginaryOne;
-        IqError left = IqError.Fit(
-            frequency => quarterTurn * Taps.Response(q, frequency) / Taps.Response(i, frequency),
-            format.SymbolRateHz
-        );
-        return (
-            new IqError(
-                left.SkewSeconds + (removedDelaySymbols / format.SymbolRateHz),
-                left.GainDb,
-                mirrored ? left.PhaseDegrees : -left.PhaseDegrees
-            ),
-            mirrored
-        );
+        SampledCapture capture = equaliser.Capture;
+        double rateHz = capture.SamplesPerSymbol * capture.Format.SymbolRateHz;
+        return
+        [
+            .. capture
+                .Spurs.Zip(equaliser.SpurPowers)
+                .GroupBy(spur => Math.Abs(spur.First.TurnsPerSample), spur => spur.Second)
+                .Select(tone => new SpurLevel(tone.Key * rateHz, 10 * Math.Log10(tone.Sum() + FloorPower)))
+                .OrderByDescending(spur => spur.LevelDb),
+        ];
+    }
+
+    /// <summary>On the Poincaré sphere, where angles are twice those between Jones vectors.</summary>
+    private static double PolarisationRadPerSymbol(SampledCapture capture, CarrierPhase carrier)
+    {
+        const int Parts = 4;
+        using var scratch = new Scratch();
+        Signal sent = carrier.Turn(scratch.Copy(capture.Sent), 1);
+        int length = capture.Usable.Length / Parts;
+        Complex[] GainsIn(int part)
+        {
+            var range = new SymbolRange(capture.Usable.Start + (part * length), length);
+            Complex[] gains =
+            [
+                .. capture.Channels.Select(channel => Correlation.Of(channel.Slice(range), sent.Slice(range), 1)[0]),
+            ];
+            double norm = Math.Sqrt(gains.Sum(gain => gain.Power()));
+            return [.. gains.Select(gain => gain / norm)];
+        }
+
+        double overlap = GainsIn(0)
+            .Zip(GainsIn(Parts - 1), (a, b) => a * Complex.Conjugate(b))
+            .Aggregate(Complex.Add)
+            .Magnitude;
+        return 2 * Math.Acos(Math.Min(1, overlap)) / ((Parts - 1) * length);
     }
 }

@@ -24,7 +24,7 @@ internal sealed record Spectrum(double[] FrequencyHz, double[] DensityDb)
         for (int pair = 0; pair < capture.Volts.Count; pair += 2)
         {
             float[] i = capture.Volts[pair],
-                q = capture.Volts[pair + 1];
+                q = capture.Volts.Count > 1 ? capture.Volts[pair + 1] : new float[i.Length];
             var mean = new Complex(ChannelLevel.Of(i).MeanVolts, ChannelLevel.Of(q).MeanVolts);
             for (int index = 0; index < segments; index++)
             {

@@ -5,7 +5,28 @@ namespace LabCkf.Dsp;
 
 /// <summary>A signal that enters a fit through a centred filter of an odd number of taps.</summary>
 /// <param name="Ridge">The price of a unit of squared weight, against the mean squared error.</param>
-internal readonly record struct Regressor(Signal Signal, int Taps, double Ridge = LeastSquares.LeastRidge);
+internal readonly record struct Regressor(Signal Signal, int Taps, double Ridge = LeastSquares.LeastRidge)
+{
+    /// <summary>How far back the filter's middle tap reaches, in samples.</summary>
+    public int Lag { get; init; }
+
+    /// <summary>The samples that the filter reads for a range of its output.</summary>
+    public Signal Window(SymbolRange range) => Signal.Slice(range.Start - Lag - (Taps / 2), range.Length + Taps - 1);
+
+    /// <summary>Adds the filtered signal wherever the filter does not overhang it.</summary>
+    public void AddTo(Signal output, ReadOnlySpan<Complex> taps)
+    {
+        int start = Math.Max(0, Lag + (Taps / 2));
+        int end = output.Length + Math.Min(0, Lag - (Taps / 2));
+        AddTo(output, taps, new SymbolRange(start, end - start));
+    }
+
+    public void AddTo(Signal output, ReadOnlySpan<Complex> taps, SymbolRange range)
+    {
+        Fir.Add(Window(range).I, taps, Complex.One, output.Slice(range));
+        Fir.Add(Window(range).Q, taps, Complex.ImaginaryOne, output.Slice(range));
+    }
+}
 
 /// <summary>Finds the filters whose outputs, added up, come nearest to a target.</summary>
 internal static class LeastSquares
@@ -16,7 +37,28 @@ internal static class LeastSquares
     public const double LeastRidge = 2e-6;
 
     /// <summary>The taps for each regressor.</summary>
-    public static Complex[][] Fit(IReadOnlyList<Regressor> regressors, Signal target, SymbolRange range)
+    public static Complex[][] Fit(IReadOnlyList<Regressor> regressors, Signal target, SymbolRange range) =>
+        Split(regressors, Equations(regressors, target, range).Solve());
+
+    /// <summary>For each of several targets, the taps for each regressor.</summary>
+    public static Complex[][][] FitEach(IReadOnlyList<Regressor> regressors, Signal[] targets, SymbolRange range)
+    {
+        Complex[][] sums = [.. targets.Select(target => Sums(regressors, target, range))];
+        var equations = new NormalEquations(Gram(regressors, range), sums[0]);
+        return [.. equations.Solve(sums).Select(weights => Split(regressors, weights))];
+    }
+
+    public static NormalEquations Equations(IReadOnlyList<Regressor> regressors, Signal target, SymbolRange range) =>
+        new(Gram(regressors, range), Sums(regressors, target, range));
+
+    /// <summary>All the weights in a row become the taps for each regressor.</summary>
+    public static Complex[][] Split(IReadOnlyList<Regressor> regressors, Complex[] weights)
+    {
+        int[] firsts = Firsts(regressors);
+        return [.. regressors.Select((_, a) => weights[firsts[a]..firsts[a + 1]])];
+    }
+
+    private static int[] Firsts(IReadOnlyList<Regressor> regressors)
     {
         int[] firsts = new int[regressors.Count + 1];
         for (int a = 0; a < regressors.Count; a++)
@@ -24,17 +66,23 @@ internal static class LeastSquares
             firsts[a + 1] = firsts[a] + regressors[a].Taps;
         }
 
-        Complex[][] gram = [.. Enumerable.Range(0, firsts[^1]).Select(_ => new Complex[firsts[^1]])];
-        Signal[] windows =
+        return firsts;
+    }
+
+    private static Complex[] Sums(IReadOnlyList<Regressor> regressors, Signal target, SymbolRange range) =>
         [
-            .. regressors.Select(each =>
-                each.Signal.Slice(range.Start - (each.Taps / 2), range.Length + each.Taps - 1)
-            ),
+            .. regressors
+                .SelectMany(each => Correlation.Of(each.Window(range), target.Slice(range), each.Taps))
+                .Select(sum => Complex.Conjugate(sum) / range.Length),
         ];
-        var weights = new Complex[firsts[^1]];
+
+    private static Complex[][] Gram(IReadOnlyList<Regressor> regressors, SymbolRange range)
+    {
+        int[] firsts = Firsts(regressors);
+        Complex[][] gram = NormalEquations.Empty(firsts[^1]).Gram;
+        Signal[] windows = [.. regressors.Select(each => each.Window(range))];
         for (int a = 0; a < regressors.Count; a++)
         {
-            Complex[] sums = Correlation.Of(windows[a], target.Slice(range), regressors[a].Taps);
             for (int b = 0; b <= a; b++)
             {
                 FillBlock(gram, firsts[a], firsts[b], windows[a], windows[b], range.Length);
@@ -43,12 +91,10 @@ internal static class LeastSquares
             for (int k = firsts[a]; k < firsts[a + 1]; k++)
             {
                 gram[k][k] += regressors[a].Ridge;
-                weights[k] = Complex.Conjugate(sums[k - firsts[a]]) / range.Length;
             }
         }
 
-        Solve(gram, weights);
-        return [.. regressors.Select((_, a) => weights[firsts[a]..firsts[a + 1]])];
+        return gram;
     }
 
     /// <summary>
@@ -77,43 +123,6 @@ internal static class LeastSquares
                                     - (Complex.Conjugate(a[k - 1]) * b[l - 1])
                                 ) / length
                             );
-            }
-        }
-    }
-
-    /// <summary>By Cholesky's method, in place, reading the lower triangle.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Solve(Complex[][] matrix, Complex[] vector)
-    {
-        for (int row = 0; row < vector.Length; row++)
-        {
-            Complex[] line = matrix[row];
-            for (int column = 0; column <= row; column++)
-            {
-                Complex[] above = matrix[column];
-                Complex sum = line[column];
-                for (int k = 0; k < column; k++)
-                {
-                    sum -= line[k] * Complex.Conjugate(above[k]);
-                }
-
-                line[column] = column < row ? sum / above[column].Real : Math.Sqrt(Math.Max(sum.Real, LeastRidge));
-            }
-
-            for (int k = 0; k < row; k++)
-            {
-                vector[row] -= line[k] * vector[k];
-            }
-
-            vector[row] /= line[row].Real;
-        }
-
-        for (int row = vector.Length - 1; row >= 0; row--)
-        {
-            vector[row] /= matrix[row][row].Real;
-            for (int k = 0; k < row; k++)
-            {
-                vector[k] -= Complex.Conjugate(matrix[row][k]) * vector[row];
             }
         }
     }

@@ -9,8 +9,11 @@ internal static class Pulse
 
     /// <summary>The same for the pulse after the link's dispersion.</summary>
     public static int HalfSpanSymbols(SignalFormat format) =>
-        HalfSpanSymbols(format.RollOff)
-        + (int)Math.Ceiling(Math.Abs(format.DispersionSymbols) * (0.65 + (format.RollOff / 2)));
+        HalfSpanSymbols(format.RollOff) + HalfSpreadSymbols(format.DispersionSymbols, format.RollOff);
+
+    /// <summary>What dispersion adds to each side of the pulse.</summary>
+    public static int HalfSpreadSymbols(double dispersionSymbols, double rollOff) =>
+        (int)Math.Ceiling(Math.Abs(dispersionSymbols) * (0.65 + (rollOff / 2)));
 
     /// <summary>At unit energy: 1 − β + 4β/π at time zero.</summary>
     public static double At(double time, double rollOff)

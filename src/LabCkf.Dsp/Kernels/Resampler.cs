@@ -13,7 +13,10 @@ internal sealed class Resampler
     /// <summary>Rounding times to this grid leaves an error 66 dB down.</summary>
     private const int DelaysPerSymbol = 1024;
     private const int WidestVector = 16;
-    private static readonly ConcurrentDictionary<(double RollOff, double SamplesPerSymbol), Resampler> Tables = new();
+    private static readonly ConcurrentDictionary<
+        (double RollOff, double SamplesPerSymbol, int Rate, double Offset),
+        Resampler
+    > Tables = new();
 
     private readonly float[] _table;
     private readonly int _delayBits;
@@ -34,18 +37,22 @@ internal sealed class Resampler
 
     /// <summary>Pulse shaping: the input is one value a symbol.</summary>
     public static Resampler RootRaisedCosine(double rollOff) =>
-        Cached((rollOff, 0), () =>
+        Cached((rollOff, 0, 0, 0), () =>
             new Resampler(2 * Pulse.HalfSpanSymbols(rollOff), 1, (time, _) => Pulse.At(time, rollOff))
         );
 
-    /// <summary>
-    /// Passes the signal at any frequency offset in range, and stops what would fold onto it at two samples a symbol.
-    /// </summary>
-    public static Resampler AntiAlias(double rollOff, double samplesPerSymbol) =>
-        Cached((rollOff, samplesPerSymbol), () =>
+    /// <summary>Passes the signal, and stops what would fold onto it at the output's rate.</summary>
+    /// <param name="rate">Of the output, in samples a symbol.</param>
+    /// <param name="offset">The greatest frequency offset to pass, in symbol rates.</param>
+    public static Resampler AntiAlias(
+        double rollOff,
+        double samplesPerSymbol,
+        int rate = 2,
+        double offset = SignalFormat.MaxOffsetPerSymbolRate
+    ) => Cached((rollOff, samplesPerSymbol, rate, offset), () =>
         {
-            double band = Math.Min(2, samplesPerSymbol);
-            double transition = Math.Max(0.08, band - (1 + rollOff + (2 * SignalFormat.MaxOffsetPerSymbolRate)));
+            double band = Math.Min(rate, samplesPerSymbol);
+            double transition = Math.Max(0.08, band - (1 + rollOff + (2 * offset)));
             return new Resampler(5 * samplesPerSymbol / transition, samplesPerSymbol, (time, taps) =>
                 WindowedSinc(time, band / samplesPerSymbol, taps / 2.0)
             );
@@ -126,7 +133,7 @@ internal sealed class Resampler
         }
     }
 
-    private static Resampler Cached((double, double) key, Func<Resampler> create)
+    private static Resampler Cached((double, double, int, double) key, Func<Resampler> create)
     {
         if (Tables.Count > 16)
         {

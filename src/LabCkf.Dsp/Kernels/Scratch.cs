@@ -16,13 +16,12 @@ internal sealed class Scratch : IDisposable
 
     public Signal Signal(int length) => new(Floats(length), Floats(length));
 
-    public Signal Copy(Signal source)
-    {
-        Signal copy = Signal(source.Length);
-        source.I.CopyTo(copy.I);
-        source.Q.CopyTo(copy.Q);
-        return copy;
-    }
+    public Signal Copy(Signal source) => source.CopyTo(Signal(source.Length));
+
+    /// <summary>A copy with zeros after it.</summary>
+    public Signal Padded(Signal source, int length) => source.CopyTo(Signal(length).Fill(0));
+
+    public Signal Difference(Signal a, Signal b) => Copy(a).Subtract(b);
 
     public Signal Conjugate(Signal source)
     {

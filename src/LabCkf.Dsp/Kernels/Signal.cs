@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using LabCkf.Numerics;
 
 namespace LabCkf.Dsp;
@@ -35,6 +36,74 @@ internal readonly struct Signal(Memory<float> i, Memory<float> q)
         TensorPrimitives.Add(Q, (float)value.Imaginary, Q);
         return this;
     }
+
+    public Signal Add(Signal other)
+    {
+        TensorPrimitives.Add(I, other.I, I);
+        TensorPrimitives.Add(Q, other.Q, Q);
+        return this;
+    }
+
+    public Signal Subtract(Signal other)
+    {
+        TensorPrimitives.Subtract(I, other.I, I);
+        TensorPrimitives.Subtract(Q, other.Q, Q);
+        return this;
+    }
+
+    public Signal Scale(double factor)
+    {
+        TensorPrimitives.Multiply(I, (float)factor, I);
+        TensorPrimitives.Multiply(Q, (float)factor, Q);
+        return this;
+    }
+
+    /// <summary>z[n] ← z[n]·conj(other[n]). The length is a whole number of vectors.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Signal TimesConjugate(Signal other)
+    {
+        Span<float> ownI = I,
+            ownQ = Q,
+            otherI = other.I,
+            otherQ = other.Q;
+        for (int n = 0; n < ownI.Length; n += Vector<float>.Count)
+        {
+            Vector<float> aI = new(ownI[n..]),
+                aQ = new(ownQ[n..]),
+                bI = new(otherI[n..]),
+                bQ = new(otherQ[n..]);
+            ((aI * bI) + (aQ * bQ)).CopyTo(ownI[n..]);
+            ((aQ * bI) - (aI * bQ)).CopyTo(ownQ[n..]);
+        }
+
+        return this;
+    }
+
+    /// <summary>Copies to the start of the destination, and returns all of that.</summary>
+    public Signal CopyTo(Signal destination)
+    {
+        I.CopyTo(destination.I);
+        Q.CopyTo(destination.Q);
+        return destination;
+    }
+
+    /// <summary>|z[n]|², which overwrites I.</summary>
+    public Span<float> ToPowers()
+    {
+        TensorPrimitives.Multiply(I, I, I);
+        TensorPrimitives.MultiplyAdd(Q, Q, I, I);
+        return I;
+    }
+
+    /// <summary>The strongest sample. I is overwritten, as by <see cref="ToPowers"/>.</summary>
+    public (int Index, double Power) Peak()
+    {
+        Span<float> powers = ToPowers();
+        float most = TensorPrimitives.Max(powers);
+        return (powers.IndexOf(most), most);
+    }
+
+    public double MeanPower() => Energy() / Length;
 
     public Complex Mean() => new Complex(TensorPrimitives.Sum(I), TensorPrimitives.Sum(Q)) / Length;
 

@@ -29,8 +29,13 @@ internal static class CaptureChecks
         }
 
         double neededSamples = Math.Ceiling(
-            (UploadPlan.CaptureSymbols(sent.Format, sent.Loop.Length, sent.Loop.LongestFrameSymbols) - Slack)
-                * samplesPerSymbol
+            (
+                UploadPlan.CaptureSymbols(
+                    sent.Format,
+                    sent.Loop.Length,
+                    sent.Loops.Max(loop => loop.LongestFrameSymbols)
+                ) - Slack
+            ) * samplesPerSymbol
         );
         if (capture.Length < neededSamples)
         {
@@ -77,56 +82,38 @@ internal static class CaptureChecks
             );
     }
 
-    /// <summary>Why the preamble was not found, as far as the spectrum tells.</summary>
-    public static Rejection NotFound(Capture capture, SignalFormat format) =>
-        IsNoiseAlone(capture, format)
-            ? new(
-                RejectionKind.NoLight,
-                "Could not align: the capture is noise alone, with no signal above it. "
-                    + "Check the laser, the shutter and the AWG's outputs."
-            )
-            : new(
-                RejectionKind.CouldNotAlign,
-                "Could not align: the preamble of this upload is not in the capture. Check that the AWG plays "
-                    + "it, the scope's channels, the stated dispersion and the lasers' frequencies."
-            );
-
-    public static Rejection Skewed(double skewSeconds, SignalFormat format) =>
-        new(
-            RejectionKind.PoorFit,
-            Invariant($"Q leaves the transmitter about {Math.Abs(skewSeconds) * 1e12:F0} ps ")
-                + Invariant($"{(skewSeconds > 0 ? "after" : "before")} I, which is too much to equalise. ")
-                + "Match the AWG's cables, or state a transmitter skew of "
-                + Invariant($"{(format.TransmitterSkewSeconds + skewSeconds) * 1e12:F0} ps.")
-        );
-
     /// <summary>
     /// A signal makes a step in the spectrum at the edge of its band, wherever a frequency offset has moved that.
     /// </summary>
-    private static bool IsNoiseAlone(Capture capture, SignalFormat format)
+    public static bool IsNoiseAlone(Capture capture, SignalFormat format)
     {
         const double LeastStepDb = 1.5,
-            Width = 0.1;
+            Width = 0.1,
+            UsableShare = 0.95;
         Spectrum spectrum = Spectrum.Of(
             capture,
             (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)(128 * capture.SamplesPerSymbol(format)))
         );
-        double? MedianDb(double from)
+        double[] medians =
+        [
+            .. spectrum
+                .DensityDb.Zip(spectrum.FrequencyHz)
+                .Where(bin => Math.Abs(bin.Second) * capture.SampleIntervalSeconds < UsableShare / 2)
+                .GroupBy(bin => (int)Math.Floor(bin.Second / format.SymbolRateHz / Width), bin => bin.First)
+                .Select(band => band.Order().ElementAt(band.Count() / 2)),
+        ];
+
+        // Noise may fall slowly, and then steeply where the scope's band ends. It never rises away from zero.
+        int middle = medians.Length / 2;
+        int edge = (int)Math.Ceiling((((1 + format.RollOff) / 2) + SignalFormat.MaxOffsetPerSymbolRate) / Width);
+        if (middle + edge >= medians.Length)
         {
-            double[] band =
-            [
-                .. spectrum
-                    .DensityDb.Where(
-                        (_, bin) =>
-                            (Math.Abs(spectrum.FrequencyHz[bin]) / format.SymbolRateHz) - from is >= 0 and <= Width
-                    )
-                    .Order(),
-            ];
-            return band.Length == 0 ? null : band[band.Length / 2];
+            return false;
         }
 
-        double inside = Math.Max(0.05, ((1 - format.RollOff) / 2) - SignalFormat.MaxOffsetPerSymbolRate - Width);
-        double outside = ((1 + format.RollOff) / 2) + SignalFormat.MaxOffsetPerSymbolRate;
-        return MedianDb(inside) - MedianDb(outside) is > -LeastStepDb and < LeastStepDb;
+        double[] aroundZero = medians[(middle - edge - 1)..(middle + edge + 1)];
+        double lowest = aroundZero.Min();
+        double inside = Math.Max(medians[middle - edge + 2], medians[middle + edge - 3]);
+        return inside - lowest < LeastStepDb && medians.Max() - aroundZero.Max() < LeastStepDb;
     }
 }

@@ -32,12 +32,7 @@ internal static class FitChecks
 
     private const double Sigmas = 6;
 
-    public static Rejection? Check(
-        EqualisedCapture capture,
-        SymbolLoop loop,
-        IReadOnlyList<ChannelLevel> levels,
-        ReceiverSettings settings
-    )
+    public static Rejection? Check(EqualisedCapture capture, SymbolLoop loop)
     {
         SymbolRange usable = capture.Usable;
         SymbolRange[] blocks =
@@ -61,11 +56,6 @@ internal static class FitChecks
         double noise = sorted[sorted.Length / 4],
             spread = noise - sorted[sorted.Length / 10];
         double mostError = Math.Max(MostErrorRatio * noise, noise + (MostErrorSpreads * spread)) + HarmlessError;
-        if (!(capture.Link.SnrDb >= settings.MinSnrDb))
-        {
-            return TooNoisy(capture.Link.SnrDb, levels, settings);
-        }
-
         foreach (SymbolRange guard in loop.Guards.SelectMany(guard => capture.CopiesOf(guard, loop.Length)))
         {
             if (!Shows(capture, guard, noise, MostQpskGainError))
@@ -139,28 +129,11 @@ internal static class FitChecks
     private static double Doubt(EqualisedCapture capture, SymbolRange range, double noise) =>
         Sigmas * Math.Sqrt(noise / 2 / (capture.Sent.Slice(range).Energy() + 1e-12));
 
-    private static Rejection TooNoisy(double snrDb, IReadOnlyList<ChannelLevel> levels, ReceiverSettings settings)
-    {
-        int weak = Enumerable
-            .Range(0, levels.Count)
-            .FirstOrDefault(channel => levels[channel].RmsVolts < 0.5 * levels[channel ^ 1].RmsVolts, -1);
-        string remedy =
-            weak >= 0
-                ? $"The {(levels.Count == 2 ? "" : weak < 2 ? "X" : "Y")}{(weak % 2 == 0 ? "I" : "Q")} channel is "
-                    + "much weaker than its partner: check its cable."
-                : "Check the received power, and that both of the AWG's outputs are on.";
-        string found = double.IsFinite(snrDb) ? Invariant($"{snrDb:F1} dB") : "too low to measure";
-        return new(
-            RejectionKind.PoorFit,
-            Invariant($"The SNR is {found} and the least allowed is {settings.MinSnrDb:G3} dB. {remedy}")
-        );
-    }
-
     private static Rejection Disturbed(SymbolRange place, SymbolRange usable) =>
         new(
             RejectionKind.PoorFit,
             Invariant($"At about {Percent(place, usable)}% of its length the capture does not fit what was sent. ")
-                + "If this repeats, look for a loose connector, a laser that hops or clipping."
+                + "The cause is not known. If this repeats, look for a loose connector, a laser that hops or clipping."
         );
 
     private static long Percent(SymbolRange place, SymbolRange usable) =>

@@ -7,118 +7,131 @@ namespace LabCkf.Dsp;
 /// </summary>
 /// <remarks>
 /// Each real channel becomes a complex signal of its own and is never paired up as I + jQ. Skew, imbalance, swapped or
-/// inverted cables and polarisation are then all just weights for the equaliser to find, with or without dispersion.
+/// inverted cables, polarisation and heterodyne detection are then all just weights for the equaliser to find.
 /// </remarks>
-internal sealed class FrontEnd
+/// <param name="symbols">The length of the capture to use.</param>
+internal sealed class FrontEnd(Capture capture, IReadOnlyList<ChannelLevel> levels, SignalFormat format, int symbols)
 {
     private const int SearchHalfSpan = 8;
     private const double LeastSearchRollOff = 0.3;
 
-    private readonly Capture _capture;
-    private readonly IReadOnlyList<ChannelLevel> _levels;
-    private readonly SignalFormat _format;
-    private readonly double _samplesPerSymbol;
-    private readonly Resampler _resampler;
-    private readonly float _gain;
+    /// <summary>A wandering clock is taken to be steady for this many symbols at a time.</summary>
+    private const int SteadySymbols = 256;
 
-    public FrontEnd(Capture capture, IReadOnlyList<ChannelLevel> levels, SignalFormat format)
-    {
-        (_capture, _levels, _format) = (capture, levels, format);
-        _samplesPerSymbol = capture.SamplesPerSymbol(format);
-        _resampler = Resampler.AntiAlias(format.RollOff, _samplesPerSymbol);
-        _gain = (float)(1 / levels.Max(level => level.RmsVolts));
-    }
+    /// <summary>The resampler's band is at least this much wider than the signal's, in symbol rates.</summary>
+    private const double LeastGuardBand = 0.25;
 
-    public int Channels => _levels.Count;
+    private readonly float _gain = (float)(1 / levels.Max(level => level.RmsVolts));
 
-    /// <summary>
-    /// A channel through a short filter, for finding the signal before its clock and carrier are known.
-    /// </summary>
-    public HalfSymbolSignal Search(int channel, int symbols, Scratch scratch)
-    {
-        int half = SearchHalfSpan + Pulse.HalfSpanSymbols(_format) - Pulse.HalfSpanSymbols(_format.RollOff);
-        Complex[] taps = Design(half, Math.Max(_format.RollOff, LeastSearchRollOff), 0, _format.DispersionSymbols);
-        using var temporary = new Scratch();
-        Signal samples = Resample(channel, -half, 1, symbols + (2 * half) + 1, temporary);
-        return new HalfSymbolSignal(
-            Filter(samples.I, samples.Q, taps, scratch.Signal(symbols)),
-            Filter(samples.Q, samples.I[1..], taps, scratch.Signal(symbols))
-        );
-    }
+    public SignalFormat Format => format;
+
+    public int Symbols => symbols;
+
+    public int Channels => levels.Count;
+
+    public IReadOnlyList<ChannelLevel> Levels => levels;
+
+    public double SamplesPerSymbol { get; } = capture.SamplesPerSymbol(format);
+
+    /// <summary>The symbols at each end of the capture that the matched filter uses up.</summary>
+    public int HalfSpan(Tuning tuning) =>
+        Pulse.HalfSpanSymbols(format.RollOff) + Pulse.HalfSpreadSymbols(tuning.DispersionSymbols, format.RollOff);
 
     /// <summary>
-    /// Every channel through the matched filter, at the symbols' centres, with the frequency offset taken off.
+    /// A channel through a short filter and moved to the tuning's centre, for finding the signal before its clock and
+    /// carrier are known.
     /// </summary>
-    public Signal[] Matched(Alignment alignment, SymbolClock clock, int firstSymbol, int symbols, Scratch scratch)
+    public HalfSymbolSignal Search(int channel, Tuning tuning, int margin, Scratch scratch)
     {
-        int half = Pulse.HalfSpanSymbols(_format);
-        Complex[] taps = Design(
-            half,
-            _format.RollOff,
-            alignment.TurnsPerSymbol,
-            alignment.DispersionReversed ? -_format.DispersionSymbols : _format.DispersionSymbols
-        );
-        return
-        [
-            .. Enumerable
-                .Range(0, Channels)
-                .Select(channel =>
-                {
-                    using var temporary = new Scratch();
-                    Signal samples = Resample(
-                        channel,
-                        clock.TimeOf(firstSymbol - half) + clock.ChannelDelays[channel],
-                        clock.Period,
-                        symbols + (2 * half),
-                        temporary
-                    );
-                    return Filter(samples.I, samples.Q, taps, scratch.Signal(symbols)).Shift(-alignment.TurnsPerSymbol);
-                }),
-        ];
+        int half = SearchHalfSpan + Pulse.HalfSpreadSymbols(tuning.DispersionSymbols, format.RollOff);
+        var filter = new Filter(half, Math.Max(format.RollOff, LeastSearchRollOff), tuning.CentreTurns, tuning);
+        Signal even = scratch.Signal(symbols + (2 * margin)).Fill(0);
+        Signal odd = scratch.Signal(symbols + (2 * margin)).Fill(0);
+        Run(channel, filter, new SymbolClock(0, 1, []), 0, [even.Slice(margin, symbols), odd.Slice(margin, symbols)]);
+        return new HalfSymbolSignal(even, odd, margin);
     }
 
-    /// <summary>At two taps a symbol.</summary>
-    private static Complex[] Design(int halfSymbols, double rollOff, double centre, double dispersionSymbols) =>
-        Taps.Design(2 * halfSymbols, frequency =>
-            Complex.FromPolarCoordinates(
-                Pulse.Response((2 * frequency) - centre, rollOff),
-                -Math.PI * dispersionSymbols * 4 * frequency * frequency
-            )
-        );
-
-    private static Signal Filter(
-        ReadOnlySpan<float> onTime,
-        ReadOnlySpan<float> halfLater,
-        Complex[] taps,
-        Signal output
-    )
+    /// <summary>A channel through the matched filter, with the frequency offset taken off.</summary>
+    /// <param name="outputs">At the symbols' centres, and then half a symbol later if there are two.</param>
+    public void Matched(int channel, Synchronisation found, int firstSymbol, ReadOnlySpan<Signal> outputs)
     {
-        Fir.Add(onTime, [.. taps.Where((_, k) => k % 2 == 0)], 1, output.Fill(0));
-        Fir.Add(halfLater, [.. taps.Where((_, k) => k % 2 == 1)], 1, output);
-        return output;
+        var filter = new Filter(HalfSpan(found.Tuning), format.RollOff, found.TurnsPerSymbol, found.Tuning);
+        SymbolClock clock = found.Clock with { Origin = found.Clock.Origin + found.Clock.ChannelDelays[channel] };
+        Run(channel, filter, clock, firstSymbol, outputs);
     }
 
-    /// <summary>Two real sequences: I at the times given, and Q half a period later.</summary>
-    private Signal Resample(int channel, double first, double period, int count, Scratch scratch)
+    /// <summary>A stretch of a channel at a whole number of samples a symbol, with all the band that those hold.</summary>
+    public void Unfiltered(int channel, int firstSymbol, int rate, Span<float> output) =>
+        Resample(
+            Resampler.AntiAlias(format.RollOff, SamplesPerSymbol, rate, offset: rate),
+            channel,
+            firstSymbol,
+            1.0 / rate,
+            output
+        );
+
+    private void Run(int channel, Filter filter, SymbolClock clock, int firstSymbol, ReadOnlySpan<Signal> outputs)
     {
-        Signal samples = scratch.Signal(count);
-        float mean = (float)_levels[channel].MeanVolts;
-        _resampler.Resample(
-            _capture.Volts[channel],
-            first * _samplesPerSymbol,
-            period * _samplesPerSymbol,
-            mean,
+        // In steps, so that a drifting laser does not ask for a new table with every capture.
+        const double Step = SignalFormat.MaxOffsetPerSymbolRate;
+        double offset = Step * Math.Max(1, Math.Ceiling(Math.Abs(filter.CentreTurns) / Step));
+        int rate = offset == Step ? 2 : (int)Math.Ceiling(1 + format.RollOff + (2 * offset) + LeastGuardBand);
+        Resampler resampler = Resampler.AntiAlias(format.RollOff, SamplesPerSymbol, rate, offset);
+
+        using var scratch = new Scratch();
+        Span<float> samples = scratch.Floats(outputs[0].Length + (2 * filter.HalfSymbols)).Span;
+        var taps = new Complex[outputs.Length][];
+        for (int output = 0; output < outputs.Length; output++)
+        {
+            taps[output] = filter.Design(rate, lateSymbols: output / 2.0);
+            outputs[output].Fill(0);
+        }
+
+        int stride = clock.Wander.Count == 0 ? samples.Length : SteadySymbols;
+        for (int phase = 0; phase < rate; phase++)
+        {
+            for (int start = 0; start < samples.Length; start += stride)
+            {
+                int symbol = firstSymbol - filter.HalfSymbols + start;
+                double time = clock.TimeOf(symbol);
+                double period = (clock.TimeOf(symbol + stride) - time) / stride;
+                Span<float> run = samples.Slice(start, Math.Min(stride, samples.Length - start));
+                Resample(resampler, channel, time + (period * phase / rate), period, run);
+            }
+
+            for (int output = 0; output < outputs.Length; output++)
+            {
+                Fir.Add(samples, [.. taps[output].Where((_, k) => k % rate == phase)], 1, outputs[output]);
+            }
+        }
+
+        for (int output = 0; output < outputs.Length && filter.CentreTurns != 0; output++)
+        {
+            outputs[output].Shift(-filter.CentreTurns);
+        }
+    }
+
+    private void Resample(Resampler resampler, int channel, double first, double step, Span<float> output) =>
+        resampler.Resample(
+            capture.Volts[channel],
+            first * SamplesPerSymbol,
+            step * SamplesPerSymbol,
+            (float)levels[channel].MeanVolts,
             _gain,
-            samples.I
+            output
         );
-        _resampler.Resample(
-            _capture.Volts[channel],
-            (first + (period / 2)) * _samplesPerSymbol,
-            period * _samplesPerSymbol,
-            mean,
-            _gain,
-            samples.Q
-        );
-        return samples;
+
+    /// <summary>A root raised cosine about a frequency, which also undoes the tuning's dispersion.</summary>
+    private sealed record Filter(int HalfSymbols, double RollOff, double CentreTurns, Tuning Tuning)
+    {
+        public Complex[] Design(int tapsPerSymbol, double lateSymbols) =>
+            Taps.Design(tapsPerSymbol * HalfSymbols, frequency => Response(tapsPerSymbol * frequency, lateSymbols));
+
+        private Complex Response(double frequency, double lateSymbols)
+        {
+            double dispersion = Math.PI * Tuning.DispersionSymbols * Math.Pow(frequency - Tuning.CentreTurns, 2);
+            double delay = Math.Tau * (frequency - CentreTurns) * lateSymbols;
+            return Complex.FromPolarCoordinates(Pulse.Response(frequency - CentreTurns, RollOff), delay - dispersion);
+        }
     }
 }

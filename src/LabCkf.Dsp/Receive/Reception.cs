@@ -43,4 +43,39 @@ internal sealed record Reception(
     [MemberNotNullWhen(true, nameof(Frames))]
     [MemberNotNullWhen(false, nameof(Rejection))]
     public bool Accepted => Rejection is null;
+
+    /// <summary>One for all the polarisations, X first. It is refused if any of them is.</summary>
+    public static Reception Join(IReadOnlyList<Reception> each)
+    {
+        if (each.Count == 1)
+        {
+            return each[0];
+        }
+
+        LinkReport[] links = [.. each.Select(one => one.Link).OfType<LinkReport>()];
+        LinkReport? link =
+            links.Length == each.Count
+                ? links[0] with
+                {
+                    SnrDb = links.Average(one => one.SnrDb),
+                    Polarisations = links,
+                }
+                : null;
+        Rejection? OfOne(Reception one, int index) =>
+            one.Rejection is { } own
+                ? own with
+                {
+                    Message = $"On polarisation {(Polarisation)index}: {own.Message}",
+                }
+                : null;
+        Rejection? rejection = each.All(one => !one.Accepted)
+            ? each[0].Rejection
+            : each.Select(OfOne).FirstOrDefault(own => own is not null);
+        return new(
+            each[0].Levels,
+            rejection is null ? [.. each.SelectMany(one => one.Frames!)] : null,
+            rejection,
+            link
+        );
+    }
 }

@@ -176,6 +176,6 @@ internal sealed class CheckReport(BenchSession session, Experiment experiment, M
             ["run_uploads"] = Forecast?.TrainingUploads + Forecast?.TestUploads,
             ["run_seconds"] = Forecast?.Seconds,
             ["page"] = Path.GetFullPath(Page),
-        };
+        }.WithFindings(link, Bench.Signal.Format);
     }
 }

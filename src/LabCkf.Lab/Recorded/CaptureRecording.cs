@@ -64,14 +64,14 @@ internal static class CaptureRecording
             ["loops"] = reading.Links.Count,
             ["window"] = window,
             ["dispersion_ps_per_nm"] = format.DispersionPsPerNm,
-            ["dispersion_left_ps_per_nm"] = Mean(link => DispersionLeftPsPerNm(link, format)),
+            ["dispersion_left_ps_per_nm"] = Mean(link => LinkFindings.PsPerNm(link.DispersionLeftSymbols, format)),
             ["snr_db"] = Mean(link => link.SnrDb),
             ["frequency_offset_hz"] = Mean(link => link.FrequencyOffsetHz),
             ["clock_offset_ppm"] = Mean(link => link.ClockOffsetPpm),
             ["linewidth_hz"] = Mean(link => link.LinewidthHz),
-            ["mirrored"] = reading.Links[0].Mirrored.Contains(true),
+            ["mirrored"] = reading.Links[0].IsMirrored,
             ["scope_clipped_fraction"] = reading.ClippedFraction,
-        };
+        }.WithFindings(reading.Links[0], format);
         return new Recording(
             Spelling.Printable(reference.Name),
             InTurns(runs, format.Lanes),
@@ -115,14 +115,11 @@ internal static class CaptureRecording
                         && number <= traces.Length
                             ? traces[number - 1]
                             : throw new BadInputException(
-                                $"--scope-channels cannot be '{numbers}'. Give two or four of these numbers, "
+                                $"--scope-channels cannot be '{numbers}'. Give one, two or four of these numbers, "
                                     + $"with commas between them: {SavedCapture.List(traces)}."
                             )
                     ),
             ];
-
-    private static double DispersionLeftPsPerNm(LinkReport link, SignalFormat format) =>
-        link.DispersionLeftSymbols / (format with { DispersionPsPerNm = 1 }).DispersionSymbols;
 
     private static IEnumerable<ChannelEvent> Notes(CaptureReading reading, SignalFormat format, Constellation sent)
     {
@@ -134,7 +131,7 @@ internal static class CaptureRecording
         yield return new(
             EventKind.Note,
             Invariant($"{reading.Links.Count} loop(s) of the waveform. SNR ")
-                + Invariant($"{reading.Links.Average(link => link.SnrDb):F1} dB after the equaliser, frequency offset ")
+                + $"{LinkAdvice.DescribeSnr(reading.Links)}, frequency offset "
                 + Invariant($"{Hertz(first.FrequencyOffsetHz)}, linewidth ")
                 + Invariant($"{Hertz(reading.Links.Average(link => link.LinewidthHz))}.")
         );
@@ -143,16 +140,17 @@ internal static class CaptureRecording
             yield return new(EventKind.Warning, LinkAdvice.LostMean(sent));
         }
 
-        if (first.DispersionCostsRate)
+        foreach (Finding finding in LinkFindings.Of(first, format))
         {
-            yield return new(
-                EventKind.Warning,
-                Invariant($"Roughly {DispersionLeftPsPerNm(first, format):F0} ps/nm of dispersion is left, which ")
-                    + "can cost rate. Give the link's total with --dispersion: "
-                    + "17 for each km of standard fibre."
-            );
+            yield return new(finding.NeedsFixing ? EventKind.Warning : EventKind.Note, finding.ToString());
         }
-        else if (first.Mirrored.Contains(true))
+
+        foreach (string skew in LinkAdvice.NotableSkews(first, format))
+        {
+            yield return new(EventKind.Note, skew);
+        }
+
+        if (first.IsMirrored)
         {
             yield return new(EventKind.Note, "I and Q are swapped, or one is inverted. That is corrected at no cost.");
         }

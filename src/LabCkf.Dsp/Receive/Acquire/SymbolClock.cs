@@ -33,7 +33,12 @@ internal sealed record SymbolClock(double Origin, double Period, IReadOnlyList<d
             ),
     ];
 
-    public double TimeOf(int symbol) => Origin + (symbol * Period);
+    /// <summary>What the straight line leaves: jitter. These add up.</summary>
+    public IReadOnlyList<ClockWander> Wander { get; init; } = [];
+
+    public double TimeOf(int symbol) => Origin + (symbol * Period) + WanderAt(symbol);
+
+    public double WanderAt(int symbol) => Wander.Sum(wander => wander.At(symbol));
 
     public double SymbolAt(double time) => (time - Origin) / Period;
 
@@ -67,15 +72,24 @@ internal sealed record SymbolClock(double Origin, double Period, IReadOnlyList<d
             }
         }
 
+        // A channel with too little of the signal for most blocks keeps the delay that the preamble gave it.
+        bool IsTimed(int channel) =>
+            blocks.Count(block => block.Exists(each => each.Channel == channel)) > blocks.Count / 2;
         double?[] delays =
         [
-            .. alignment.ChannelOffsets.Select((offset, channel) => (offset + channelLate[channel]) / 2),
+            .. alignment.ChannelOffsets.Select(
+                (offset, channel) =>
+                    offset is not { } given ? (double?)null
+                    : IsTimed(channel) ? (Math.Round(given) + channelLate[channel]) / 2
+                    : (given - drift.At(0)) / 2
+            ),
         ];
         double typical = delays.Average() ?? 0;
+        double? PartnerOf(int channel) => delays.ElementAtOrDefault(channel ^ 1);
         return new SymbolClock(
             (alignment.Position + drift.At(0)) / 2,
             1 + (drift.Slope / 2),
-            [.. delays.Select(delay => delay ?? typical)]
+            [.. delays.Select((delay, channel) => delay ?? PartnerOf(channel) ?? typical)]
         );
     }
 
@@ -92,7 +106,7 @@ internal sealed record SymbolClock(double Origin, double Period, IReadOnlyList<d
     {
         using var scratch = new Scratch();
         Signal known = scratch.Signal(BlockSymbols);
-        int symbols = channels[0].Even.Length,
+        int symbols = channels[0].Symbols,
             stride = Math.Clamp(
                 symbols / WantedBlocks / BlockSymbols * BlockSymbols,
                 BlockSymbols,
@@ -117,17 +131,12 @@ internal sealed record SymbolClock(double Origin, double Period, IReadOnlyList<d
             }
 
             loop.Unroll(first, known).Shift(alignment.TurnsPerSymbol);
-            if (alignment.DispersionReversed)
-            {
-                TensorPrimitives.Negate(known.Q, known.Q);
-            }
-
             var block = new List<Timing>();
             for (int channel = 0; channel < channels.Count; channel++)
             {
                 if (
-                    alignment.ChannelOffsets[channel] is int offset
-                    && Time(channels[channel], known, position + offset) is (double late, double power)
+                    alignment.ChannelOffsets[channel] is double offset
+                    && Time(channels[channel], known, position + (int)Math.Round(offset)) is (double late, double power)
                 )
                 {
                     block.Add(new Timing(channel, middle, predicted + late, power));

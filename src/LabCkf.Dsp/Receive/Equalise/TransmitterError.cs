@@ -10,6 +10,8 @@ namespace LabCkf.Dsp;
 /// </remarks>
 internal sealed record TransmitterError(Complex Gain, Complex[] Image, Complex Leak)
 {
+    public double ImagePower => Image.Sum(tap => tap.Power());
+
     public static TransmitterError Fit(Signal received, Signal sent, SymbolRange usable, int taps)
     {
         using var scratch = new Scratch();
@@ -22,6 +24,14 @@ internal sealed record TransmitterError(Complex Gain, Complex[] Image, Complex L
         Complex[][] fitted = LeastSquares.Fit(regressors, received, Equaliser.Training(usable));
         Complex gain = fitted[0][0];
         return new TransmitterError(gain, [.. fitted[1].Select(tap => tap / gain)], fitted[2][0] / gain);
+    }
+
+    /// <summary>What the transmitter makes of the sent symbols, at unit gain.</summary>
+    public Signal Apply(Signal sent, Signal output)
+    {
+        using var scratch = new Scratch();
+        Fir.AddCentred(scratch.Conjugate(sent), Image, sent.CopyTo(output));
+        return output.Add(Leak);
     }
 
     /// <summary>

@@ -10,7 +10,7 @@ namespace LabCkf.Dsp;
 /// </summary>
 internal sealed class CarrierPhase
 {
-    private const int BlockSymbols = 16;
+    public const int BlockSymbols = 16;
     private const int MostTrialBlocks = 2048;
     private static readonly double[] Memories = [0.03, 0.2, 0.4, 0.6, 0.75, 0.87, 0.94, 0.97];
 
@@ -43,31 +43,17 @@ internal sealed class CarrierPhase
     public Signal Restore(Signal signal, double equaliserTurns) =>
         Turn(signal, 1, [.. _turns.Select((turns, block) => equaliserTurns + turns - (_trend.Slope * block))]);
 
-    /// <summary>
-    /// The variance in rad² that the phase gains each symbol, from how its change grows between two lags. Noise adds
-    /// the same to both.
-    /// </summary>
-    public double StepVariance()
+    /// <summary>The phase of each usable block in radians, unsmoothed and less the steady drift.</summary>
+    public double[] BlockPhases()
     {
-        const int Near = 2,
-            Far = 18;
-        double[] raw = new double[_trusted.Length];
-        for (int k = 0, block = _trusted.Start; k < raw.Length; k++, block++)
+        double[] phases = new double[_trusted.Length];
+        for (int k = 0, block = _trusted.Start; k < phases.Length; k++, block++)
         {
-            raw[k] =
-                (Math.Tau * (_turns[block] - _trend.At(block)))
-                + Math.IEEERemainder(_blocks[block].Phase - (Math.Tau * _turns[block]), Math.Tau);
+            double turns = _blocks[block].Phase / Math.Tau;
+            phases[k] = Math.Tau * (turns + Math.Round(_turns[block] - turns) - _trend.At(block));
         }
 
-        double growth = 0;
-        for (int k = 0; k < raw.Length - Far; k++)
-        {
-            double far = raw[k + Far] - raw[k],
-                near = raw[k + Near] - raw[k];
-            growth += (far * far) - (near * near);
-        }
-
-        return Math.Max(0, growth / (raw.Length - Far) / ((Far - Near) * BlockSymbols));
+        return phases;
     }
 
     /// <summary>

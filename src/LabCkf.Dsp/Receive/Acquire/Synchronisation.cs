@@ -1,0 +1,33 @@
+namespace LabCkf.Dsp;
+
+/// <summary>All that it takes to sample one polarisation's symbols.</summary>
+/// <param name="TurnsPerSymbol">The frequency offset.</param>
+/// <param name="Located">For each channel, whether its delay was measured. If not, it shows little of this signal.</param>
+internal sealed record Synchronisation(
+    SymbolLoop Loop,
+    Tuning Tuning,
+    double TurnsPerSymbol,
+    SymbolClock Clock,
+    IReadOnlyList<bool> Located
+)
+{
+    /// <summary>An emulator's other copy of the same symbols.</summary>
+    public Synchronisation? Copy { get; init; }
+
+    /// <summary>The copy may be no copy, but a skew between the receiver's polarisations.</summary>
+    public bool CopyMayBeSkew { get; init; }
+
+    /// <summary>How much later than these symbols the channels show their copy, where it is nearest.</summary>
+    public double? CopyDelaySymbols =>
+        Copy is null
+            ? null
+            : Enumerable
+                .Range(0, Located.Count)
+                .Where(channel => Copy.Located[channel])
+                .Select(channel =>
+                    Math.IEEERemainder((Copy.StartIn(channel) - StartIn(channel)) / Clock.Period, Loop.Length)
+                )
+                .MinBy(Math.Abs);
+
+    private double StartIn(int channel) => Clock.Origin + Clock.ChannelDelays[channel];
+}
