@@ -91,15 +91,15 @@ public sealed class ReplayTests
     [Fact]
     public async Task The_joint_filter_learns_through_a_bench()
     {
-        await using var rig = new Rig(new() { Link = new() { SnrDb = 5 } });
+        await using var rig = new Rig(new() { Link = new() { SnrDb = 9 } });
 
         Outcome outcome = await rig.RunAsync(
-            "train --order 4 --method ckf-joint --recovery pilots --iterations 100 --rival false "
+            "train --order 8 --method ckf-joint --recovery pilots --iterations 60 --rival false "
                 + "--runs 2 --symbols 10000 --json"
         );
 
-        // QPSK carries 1.72 bit here.
-        Assert.InRange((double)outcome.Json["mi_network"]["mean"], 1.6, 1.75);
+        // On the model it reaches 2.67 bit here, and rectangular QAM has 2.51.
+        Assert.InRange((double)outcome.Json["mi_network"]["mean"], 2.53, 2.75);
         Assert.InRange((int)outcome.Json["training"]["uploads"], 2, 10);
         Assert.DoesNotContain("cannot repeat its noise", outcome.Error);
     }
