@@ -32,6 +32,9 @@ internal sealed record VirtualBenchSettings
     [Setting("laser", "The laser's model, or \"none\" for one that is always on, 10 dB above the reference power.")]
     public string Laser { get; init; } = "N7714A";
 
+    [Setting("spectrum_analyser", "The model of an analyser at the receiver's input, or \"none\".")]
+    public string SpectrumAnalyser { get; init; } = None;
+
     [Setting("bias_controller", "Adds a source for the bias of the modulator's two arms. Without it, both get 0 V.")]
     public bool BiasController { get; init; }
 

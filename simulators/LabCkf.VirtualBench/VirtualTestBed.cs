@@ -9,6 +9,7 @@ internal sealed record InjectedFault(long Arming, string Model, VirtualFault Fau
 internal sealed class VirtualTestBed : IDisposable
 {
     private const double FixedAttenuationDb = 10;
+    private const double FixedWavelengthM = 1550e-9;
     private const long CaptureStream = 0,
         FaultStream = 1;
     private readonly List<VirtualInstrument> _instruments = [];
@@ -51,6 +52,11 @@ internal sealed class VirtualTestBed : IDisposable
             Attenuator = AddOptical("attenuator", settings.Attenuator, VirtualModels.Attenuators);
             PowerMeter = AddOptical("power_meter", settings.PowerMeter, VirtualModels.PowerMeters);
             Laser = AddOptical("laser", settings.Laser, VirtualModels.Lasers);
+            SpectrumAnalyser = Add(
+                "spectrum_analyser",
+                settings.SpectrumAnalyser,
+                [.. VirtualModels.Analysers, VirtualBenchSettings.None]
+            );
             if (settings.BiasController)
             {
                 _instruments.Add(BiasController = VirtualInstrument.Start(VirtualBiasController.Model, quirks));
@@ -66,12 +72,14 @@ internal sealed class VirtualTestBed : IDisposable
         Scope.Scope.Arming = DrawFault;
         Attenuator?.Attenuator.Source = () => CurrentLink.Light ? LaserDbm : double.NegativeInfinity;
         PowerMeter?.PowerMeter.Source = MeasurePower;
+        SpectrumAnalyser?.Device.Part<VirtualAq6370>().Source = MeasureSpectrum;
 
         // The bench starts as a careful user would have left it.
         if (Laser?.Laser.WavelengthM is { } laserM)
         {
             Attenuator?.Attenuator.WavelengthM = Math.Round(laserM, 10);
             PowerMeter?.PowerMeter.WavelengthM = Math.Round(laserM, 10);
+            SpectrumAnalyser?.Device.Part<VirtualAq6370>().CentreM = Math.Round(laserM, 10);
         }
     }
 
@@ -92,6 +100,8 @@ internal sealed class VirtualTestBed : IDisposable
     public VirtualInstrument? PowerMeter { get; }
 
     public VirtualInstrument? Laser { get; }
+
+    public VirtualInstrument? SpectrumAnalyser { get; }
 
     public VirtualInstrument? BiasController { get; }
 
@@ -162,6 +172,16 @@ internal sealed class VirtualTestBed : IDisposable
         // A paused run takes no captures, so darkness scheduled by count would otherwise never end.
         Interlocked.Increment(ref _darkReadings);
         return double.NegativeInfinity;
+    }
+
+    private (double CarrierM, LinkSpectrum Spectrum) MeasureSpectrum()
+    {
+        VirtualLinkSettings link = Biased(CurrentLink);
+        double carrierM = Laser?.Laser.WavelengthM ?? FixedWavelengthM;
+        lock (Awg.Awg.Gate)
+        {
+            return (carrierM, LinkSpectrum.Of(link, Tributaries(Awg.Awg, link), ReceivedPowerDbm));
+        }
     }
 
     private void Capture(ScopeRequest request, ScopeSink sink)

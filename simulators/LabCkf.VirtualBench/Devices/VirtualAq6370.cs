@@ -65,6 +65,12 @@ internal sealed class VirtualAq6370 : VirtualDevice
 
     public Func<(double CarrierM, LinkSpectrum Spectrum)> Source { get; set; } = () => (1550e-9, LinkSpectrum.Darkness);
 
+    public double CentreM
+    {
+        get => _centreM.Value;
+        set => _centreM.Value = value;
+    }
+
     private static DeviceDialect Yokogawa =>
         new()
         {

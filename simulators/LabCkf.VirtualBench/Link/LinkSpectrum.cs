@@ -31,6 +31,12 @@ internal sealed record LinkSpectrum(IReadOnlyList<(double OffsetHz, double Power
         using LinkField x = new(length),
             y = new(length);
         new LinkTransmitter(link, grid, tributaries, powerDbm).Send(x, y);
+        if (link.Optical)
+        {
+            // The analyser has no local oscillator, and dispersion leaves a spectrum as it is.
+            var optics = link with { FrequencyOffsetHz = 0, WanderHz = 0, DispersionPsPerNm = 0 };
+            new LinkOptics(optics, grid).Carry(x, y);
+        }
 
         var fft = new ScrambledFft(Segment);
         double[] squareVolts = new double[Segment];

@@ -115,6 +115,7 @@ internal static class VirtualBenchFile
             )
             + Table("attenuator", bench.Attenuator, $"{InSlot(VirtualMainframe.AttenuatorSlot)}attenuation_db = 10\n")
             + Table("power_meter", bench.PowerMeter, $"{InSlot(VirtualMainframe.SensorSlot)}{input}")
+            + Table("instruments.osa", bench.SpectrumAnalyser, $"readings.osnr_db = {{ unit = \"dB\" }}\n")
             + BiasTable(bench.BiasController);
     }
 
