@@ -4,7 +4,7 @@ using LabCkf.Scpi;
 
 namespace LabCkf.Bench.Tests;
 
-/// <summary>Descriptions as text, and the shipped ones against instruments written from their makers' commands.</summary>
+/// <summary>Descriptions as text, and the shipped ones against virtual instruments.</summary>
 public class DescriptionTests
 {
     private const string Bench = """
@@ -220,6 +220,42 @@ public class DescriptionTests
         await rig.CloseAsync();
 
         Assert.Equal(40, twin.Attenuator.AttenuationDb);
+    }
+
+    [Fact]
+    public async Task An_attenuator_on_a_serial_line_has_its_own_words_and_units()
+    {
+        await using var rig = new Rig(new VirtualBenchSettings { Attenuator = "HA9" });
+        VirtualAttenuator device = rig.Bench.Attenuator.Attenuator;
+        const string Description = """
+            identify = { ask = "IDN?", expect = "HA9" }
+            terminator = "cr"
+            settings.output = { on = "D 0", off = "D 1", read = "D?", on_reply = "0", off_reply = "1" }
+            settings.attenuation_db = { set = "ATT {value}", read = "ATT?", min = 0, max = 90, decimals = 2 }
+            settings.wavelength_nm = { set = "WVL {value}", read = "WVL?", min = 1200, max = 1700, scale = 1e-9 }
+            """;
+        rig.Set("signal", "wavelength_nm = 1551").Text = rig.Text.Replace("model = \"HA9\"", Description);
+
+        await rig.OpenAsync();
+        Assert.Equal((true, 10, 1551), (device.IsOpen, device.AttenuationDb, Math.Round(1e9 * device.WavelengthM, 6)));
+        await rig.CloseAsync();
+
+        Assert.False(device.IsOpen);
+    }
+
+    [Fact]
+    public async Task Answers_to_commands_that_a_description_forgets_are_found_at_the_first()
+    {
+        using var twin = VirtualInstrument.Start(VirtualBiasController.Model);
+        BenchSettings bench = Parse(
+            $"[instruments.a]\naddress = '{twin.Resource}'\nidentify = {{ ask = 'MODEL?', expect = 'VBC' }}\n"
+                + "settings.v = { set = 'BIAS1 {value}', read = 'BIAS1?', min = 0, max = 1 }"
+        );
+        await using var bias = (IAuxiliary)await OpenAsync(bench.Auxiliaries.Single());
+
+        Exception error = await Assert.ThrowsAsync<InstrumentSetupException>(() => bias.SetAsync("v", 1, default));
+
+        Assert.Contains("answered a command with 'OK'", error.Message);
     }
 
     private static double FirstPowerDbm(VirtualInstrument twin)

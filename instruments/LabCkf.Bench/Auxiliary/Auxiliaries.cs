@@ -45,6 +45,17 @@ internal sealed class Auxiliaries
         }
     }
 
+    /// <summary>Reads what ramps will need, so that a query which does not work shows before there is light.</summary>
+    public async Task ProveAsync(CancellationToken ct)
+    {
+        foreach ((AuxiliaryControl control, _) in _controls)
+        {
+            await control.ReadAsync(ct);
+        }
+
+        await Readings.RequireBelowLimitsAsync(ct);
+    }
+
     /// <summary>Brings up those whose turn this is, or puts back what they have lost.</summary>
     public async Task BringUpAsync(StartStage stage, CancellationToken ct)
     {

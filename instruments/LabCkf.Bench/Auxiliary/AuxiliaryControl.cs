@@ -83,15 +83,7 @@ internal sealed class AuxiliaryControl(
         return changed is null ? null : new(IsDark: false, $"{changed.Reads}, which is not what was set");
     }
 
-    // Where there is a switch, that is what a person would have used.
-    private bool IsShut(Held held) =>
-        held.IsRaised
-        && !held.Setting.SetAgain
-        && held.IsAt(held.Setting.SafeValue)
-        && !held.IsAt(held.Wanted)
-        && (held.Setting.IsSwitch || !_all.Any(other => other.Setting.IsSwitch));
-
-    private async Task ReadAsync(CancellationToken ct)
+    public async Task ReadAsync(CancellationToken ct)
     {
         foreach (Held held in _all)
         {
@@ -99,6 +91,14 @@ internal sealed class AuxiliaryControl(
             held.IsRaised |= held.IsAt(held.Wanted) && !held.IsAt(held.Setting.SafeValue);
         }
     }
+
+    // Where there is a switch, that is what a person would have used.
+    private bool IsShut(Held held) =>
+        held.IsRaised
+        && !held.Setting.SetAgain
+        && held.IsAt(held.Setting.SafeValue)
+        && !held.IsAt(held.Wanted)
+        && (held.Setting.IsSwitch || !_all.Any(other => other.Setting.IsSwitch));
 
     private async Task RampAsync(Held held, double to, CancellationToken ct)
     {

@@ -18,7 +18,7 @@ internal sealed class AuxiliaryReadings(Testbed testbed)
     public ImmutableSortedDictionary<string, double> Latest { get; private set; } =
         ImmutableSortedDictionary.Create<string, double>(StringComparer.Ordinal);
 
-    /// <summary>For each step of a ramp. A lower limit does not hold yet, since the light may be on its way up.</summary>
+    /// <summary>For each step of a ramp. A lower limit does not hold yet, as the light may still be rising.</summary>
     public async Task RequireBelowLimitsAsync(CancellationToken ct)
     {
         foreach ((AuxiliarySection section, string name, AuxiliaryReading reading) in _all)

@@ -1,6 +1,6 @@
 namespace LabCkf.Bench;
 
-/// <summary>When an auxiliary instrument is brought up. The attenuator protects the receiver before any of these.</summary>
+/// <summary>When an auxiliary instrument is brought up. The attenuator protects the receiver first.</summary>
 internal enum StartStage
 {
     BeforeLaser,

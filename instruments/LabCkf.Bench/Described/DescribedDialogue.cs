@@ -40,6 +40,20 @@ internal sealed partial class DescribedDialogue(DescribableSection section, Scpi
         }
     }
 
+    /// <summary>A reply to a command that nobody reads would pass for that of each query after it.</summary>
+    public async Task RequireSilenceAsync()
+    {
+        string ask = CommandText.Fill(section.Identify!.Ask, section.Slot);
+        if (await turn.QueryAsync(ask, line => line.Length > 0, isSlow: true) is var reply && reply != identity)
+        {
+            turn.Distrust();
+            throw new InstrumentSetupException(
+                $"The {section.Role} answered a command with '{WireText.Excerpt(reply)}'. "
+                    + "Give its description an 'acknowledgement', which says what a good answer is."
+            );
+        }
+    }
+
     public Task WaitUntilDoneAsync() =>
         section.Done is not { } done
             ? Task.CompletedTask
@@ -79,7 +93,7 @@ internal sealed partial class DescribedDialogue(DescribableSection section, Scpi
 
     public async Task<double> ReadNumberAsync(AuxiliaryQuantity quantity, bool mustBeFinite)
     {
-        string reply = await AskAsync(quantity.Read!, isSlow: !mustBeFinite);
+        string reply = await AskAsync(quantity.Read!);
         string pattern = quantity.Reply ?? CommandText.Value;
         Match match = ReplyPattern.Whole(pattern, quantity.Reply is null ? WithoutUnit(reply, quantity) : reply);
         return match.Success && Number(match, "value") is var number && (double.IsFinite(number) || !mustBeFinite)

@@ -11,6 +11,7 @@ internal sealed class DescribedInstrument : IAuxiliary
     private readonly ScpiSession _session;
     private readonly Dictionary<string, ValueRange> _ranges;
     private readonly Dictionary<string, double> _lastSet = [];
+    private bool _isKnownSilent;
 
     private DescribedInstrument(DescribableSection section, ScpiSession session)
     {
@@ -25,7 +26,7 @@ internal sealed class DescribedInstrument : IAuxiliary
 
     public IReadOnlyCollection<string> Readings => [.. _section.AllReadings.Select(each => each.Name)];
 
-    /// <summary>Connects, has the instrument prove itself and returns it in its table's role. Changes no setting.</summary>
+    /// <summary>Has the instrument prove itself, and returns it in its table's role. Changes no setting.</summary>
     /// <param name="asksRanges">False for the safe state, which must not fail for a question that it can spare.</param>
     public static async Task<IInstrument> OpenAsync(
         DescribableSection section,
@@ -144,6 +145,12 @@ internal sealed class DescribedInstrument : IAuxiliary
     private async Task ChangeAsync(DescribedDialogue dialogue, AuxiliarySetting setting, double value)
     {
         await dialogue.CommandAsync(CommandText.ToSet(setting, value, _section.Slot));
+        if (!_isKnownSilent && _section.Acknowledgement is null)
+        {
+            await dialogue.RequireSilenceAsync();
+            _isKnownSilent = true;
+        }
+
         await dialogue.WaitUntilDoneAsync();
         await dialogue.ThrowIfErrorsAsync();
     }

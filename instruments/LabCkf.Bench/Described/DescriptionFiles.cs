@@ -41,7 +41,7 @@ internal sealed class DescriptionFiles(Func<string, string> resolve, IReadOnlyDi
     /// <summary>By the name that the bench file gives each.</summary>
     public IReadOnlyDictionary<string, string> Texts => _texts;
 
-    /// <param name="mayOnlyNarrow">Whether the table may not widen a range or a step that the description gives.</param>
+    /// <param name="mayOnlyNarrow">The table may not widen the description's ranges and steps.</param>
     public void Include(SettingNode table, bool mayOnlyNarrow)
     {
         if (table.Find("description") is { Value: string } name)

@@ -82,6 +82,7 @@ internal sealed class OpticalChecks(Testbed testbed)
             ("the power meter", meterNm),
             ("the dispersion", Bench.Signal.DispersionPsPerNm == 0 ? null : Bench.Signal.Format.WavelengthNm),
         ];
+        all = [.. all.Where(each => each.Nm is not double.NaN)];
         if (all.Max(each => each.Nm) - all.Min(each => each.Nm) > ToleranceNm)
         {
             IEnumerable<string> found = all.Where(each => each.Nm is not null)

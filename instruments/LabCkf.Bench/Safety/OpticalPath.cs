@@ -71,6 +71,7 @@ internal sealed class OpticalPath(Testbed testbed)
             );
         }
 
+        await Auxiliaries.ProveAsync(ct);
         _laserWavelengthNm = _bench.Signal.WavelengthNm ?? source?.WavelengthNm ?? 0;
         _attenuatorWavelengthNm = _bench.Signal.WavelengthNm
             ?? (_attenuator is null ? 0 : (await ReadAttenuatorAsync(ct)).WavelengthNm);
@@ -82,7 +83,7 @@ internal sealed class OpticalPath(Testbed testbed)
         (NormalPowerDbm, _normalLightDb) = (await ReadPowerAsync(ct), LightDb);
 
     /// <summary>Puts back lost settings. A laser or shutter that somebody may have shut by hand stays shut.</summary>
-    /// <remarks>It is first called once the AWG plays, and so also brings up whatever the order puts after that.</remarks>
+    /// <remarks>The first call comes once the AWG plays, and brings up what the order puts last.</remarks>
     public async Task RestoreAsync(CancellationToken ct)
     {
         await BringUpAsync(starting: false, ct);

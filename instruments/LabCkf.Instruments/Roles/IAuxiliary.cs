@@ -17,6 +17,6 @@ internal interface IAuxiliary : IInstrument
     /// <summary>One that cannot be asked gives the last value set, or null before the first.</summary>
     Task<double?> ReadSettingAsync(string setting, CancellationToken ct);
 
-    /// <summary>Makes a new measurement. It is infinite beyond the instrument's range, and NaN if there is none.</summary>
+    /// <summary>Makes a new measurement. It is infinite beyond the range, and NaN if there is none.</summary>
     Task<double> MeasureAsync(string reading, CancellationToken ct);
 }

@@ -5,7 +5,7 @@ using LabCkf.Runs;
 
 namespace LabCkf.Wiring;
 
-/// <summary>An experiment's <c>[set]</c>: values that take the place of the bench file's, and so can be swept.</summary>
+/// <summary>An experiment's <c>[set]</c>: values in place of the bench file's, which a sweep can vary.</summary>
 internal static class BenchValues
 {
     public const string Table = "set";
