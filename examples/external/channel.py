@@ -1,5 +1,8 @@
 """An external channel for LabCkf. Replace link() with your own transmitter and receiver."""
-import os, time
+
+import os
+import time
+
 import numpy as np
 
 
@@ -27,7 +30,9 @@ def patiently(operation, *arguments):
 
 
 folder = os.environ["LABCKF_EXCHANGE"]
-alive, request, draft, reply = (os.path.join(folder, name) for name in ("alive", "request.bin", "reply.tmp", "reply.bin"))
+alive, request, draft, reply = (
+    os.path.join(folder, name) for name in ("alive", "request.bin", "reply.tmp", "reply.bin")
+)
 while labckf_is_running():
     if not os.path.exists(request):
         time.sleep(0.002)

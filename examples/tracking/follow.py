@@ -2,6 +2,7 @@
 
 constellation.csv is replaced whole, so whatever is read from it is one constellation.
 """
+
 import io
 import sys
 import time

@@ -32,6 +32,9 @@ internal sealed record BenchFunctions
     /// <summary>By the name of their tables in <c>[instruments]</c>, which hold their limits.</summary>
     public IReadOnlyDictionary<string, IAuxiliary> Auxiliaries { get; init; } = new Dictionary<string, IAuxiliary>();
 
+    public BenchFunctions With(IEnumerable<(string Name, FunctionAuxiliary Instrument)> auxiliaries) =>
+        this with { Auxiliaries = auxiliaries.ToDictionary(each => each.Name, each => (IAuxiliary)each.Instrument) };
+
     /// <summary>A function must stand exactly where the bench file says that one does.</summary>
     public void RequireFor(BenchFile file)
     {
@@ -39,7 +42,23 @@ internal sealed record BenchFunctions
         Require(file, file.Settings.Scope, "capture", isGiven: Capture is not null);
         foreach (AuxiliarySection section in file.Settings.Auxiliaries)
         {
-            Require(file, section, section.Name, isGiven: Auxiliaries.ContainsKey(section.Name));
+            IAuxiliary? given = Auxiliaries.GetValueOrDefault(section.Name);
+            string[] offered = [.. given?.Settings.Keys ?? [], .. given?.Readings ?? []];
+            string[] declared =
+            [
+                .. section.AllSettings.Select(each => each.Name),
+                .. section.AllReadings.Select(each => each.Name),
+            ];
+            if (section.IsFunction && declared.Except(offered).FirstOrDefault() is { } missing)
+            {
+                throw file.Error(
+                    section.Table,
+                    $"'{section.KeyOf(missing)}' is a function of yours. "
+                        + "Give it in 'instruments', from Python or MATLAB."
+                );
+            }
+
+            Require(file, section, section.Name, isGiven: given is not null);
         }
 
         if (Auxiliaries.Keys.Except(file.Settings.Auxiliaries.Select(each => each.Name)).FirstOrDefault() is { } name)

@@ -11,6 +11,9 @@ internal sealed class Interlock(Func<bool> isStopRequested)
 
     private Func<Exception>? _refusal;
 
+    /// <summary>Whether the work that asks is the safe state.</summary>
+    public static bool IsForSafeState => IsPassing.Value;
+
     /// <summary>Lets through whatever this work sends.</summary>
     public static async Task<T> PassAsync<T>(Func<Task<T>> work)
     {

@@ -24,8 +24,8 @@ internal sealed class PipeCarrier(Stream input, Stream output) : IEngineCarrier
 /// <remarks>Whoever reads a message removes it.</remarks>
 internal sealed class FolderCarrier : IEngineCarrier
 {
-    // Ctrl-C may leave the caller unsure of its next number.
-    private const string StopName = "stop";
+    // MATLAB renames slowly, so it marks a message as whole with an empty file.
+    private const string Mark = ".ready";
 
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(2);
 
@@ -44,28 +44,21 @@ internal sealed class FolderCarrier : IEngineCarrier
 
     public EngineMessage Receive()
     {
-        // MATLAB renames slowly, so it marks a message as whole with an empty file.
-        string path = PathOf("to-engine", ++_received);
-        string mark = path + ".ready";
-        while (!File.Exists(mark))
+        while (Directory.Exists(_folder))
         {
-            if (File.Exists(Path.Combine(_folder, StopName)) || !Directory.Exists(_folder))
+            // Ctrl-C may cut a message short, and the caller then goes on with the next number.
+            for (long number = _received + 1; number <= _received + 2; number++)
             {
-                throw new EndOfStreamException();
+                if (File.Exists(PathOf("to-engine", number) + Mark))
+                {
+                    return Take(number);
+                }
             }
 
             Thread.Sleep(Poll);
         }
 
-        EngineMessage message;
-        using (var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete))
-        {
-            message = EngineMessage.Read(file);
-        }
-
-        Remove(path);
-        Remove(mark);
-        return message;
+        throw new EndOfStreamException();
     }
 
     public void Send(EngineMessage message)
@@ -89,6 +82,21 @@ internal sealed class FolderCarrier : IEngineCarrier
         {
             // A virus scanner has it. It goes with the folder.
         }
+    }
+
+    private EngineMessage Take(long number)
+    {
+        _received = number;
+        string path = PathOf("to-engine", number);
+        EngineMessage message;
+        using (var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete))
+        {
+            message = EngineMessage.Read(file);
+        }
+
+        Remove(path);
+        Remove(path + Mark);
+        return message;
     }
 
     private string PathOf(string direction, long number) =>

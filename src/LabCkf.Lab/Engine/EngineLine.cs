@@ -1,10 +1,12 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using System.Diagnostics.CodeAnalysis;
 using LabCkf.Scpi;
 
 namespace LabCkf.Wiring;
 
 /// <summary>The engine's end of the conversation. A caller that is stuck or dead never holds up a safe state.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "Its threads last as long as the process.")]
 internal sealed class EngineLine
 {
     private static readonly TimeSpan CallerPoll = TimeSpan.FromMilliseconds(200);
@@ -12,6 +14,7 @@ internal sealed class EngineLine
 
     private readonly IEngineCarrier _carrier;
     private readonly CancellationTokenSource _stop;
+    private readonly CancellationTokenSource _gone = new();
     private readonly BlockingCollection<EngineMessage> _inbox = [];
     private readonly OutputQueue _outbox = new();
 
@@ -31,6 +34,9 @@ internal sealed class EngineLine
 
     public CancellationToken Stopped => _stop.Token;
 
+    /// <summary>Nobody is left to answer. After a mere request to stop, the caller still serves the safe state.</summary>
+    public CancellationToken Gone => _gone.Token;
+
     /// <summary>Why the conversation broke down, if it did.</summary>
     public string? Fault { get; private set; }
 
@@ -46,15 +52,25 @@ internal sealed class EngineLine
         await _outbox.DrainAsync(LongestLastWords);
     }
 
+    // Not on the pool, whose threads may all be waiting for a function, and not on the thread that must hear replies.
+    private static void Cancel(CancellationTokenSource source) =>
+        new Thread(source.Cancel) { IsBackground = true }.Start();
+
     private void Listen() =>
         StopOnFault(() =>
         {
-            while (_carrier.Receive() is { Type: not "stop" } message)
+            while (true)
             {
-                _inbox.Add(message);
+                EngineMessage message = _carrier.Receive();
+                if (message.Type == "stop")
+                {
+                    Cancel(_stop);
+                }
+                else
+                {
+                    _inbox.Add(message);
+                }
             }
-
-            _stop.Cancel();
         });
 
     private void StopOnFault(Action work)
@@ -66,7 +82,7 @@ internal sealed class EngineLine
         catch (Exception error) when (error is IOException or InvalidDataException or UnauthorizedAccessException)
         {
             Fault ??= error is EndOfStreamException ? null : error.Message;
-            _stop.Cancel();
+            Lose();
         }
     }
 
@@ -85,6 +101,12 @@ internal sealed class EngineLine
             // It has gone already.
         }
 
-        _stop.Cancel();
+        Lose();
+    }
+
+    private void Lose()
+    {
+        Cancel(_gone);
+        Cancel(_stop);
     }
 }

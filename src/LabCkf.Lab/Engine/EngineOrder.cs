@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
 using LabCkf.Api;
 using LabCkf.Files;
 
@@ -9,6 +10,8 @@ namespace LabCkf.Wiring;
 /// <summary>Reads keywords as the options of a command, with that command's own parser.</summary>
 /// <param name="keywords">Each with its value as typed, or the items of its list.</param>
 internal delegate Request OptionParser(string command, IReadOnlyDictionary<string, string[]> keywords);
+
+internal sealed record NamedFunction(string Seam, string Name);
 
 /// <summary>The first message: the one piece of work that this engine is to do.</summary>
 /// <param name="Verb">A command, or "load" or "picture".</param>
@@ -27,8 +30,8 @@ internal sealed record EngineOrder(int Protocol, string Verb)
     /// <summary>Keys of an experiment file.</summary>
     public JsonObject Settings { get; init; } = [];
 
-    /// <summary>The name of the caller's function at each seam.</summary>
-    public Dictionary<string, string> Functions { get; init; } = [];
+    /// <summary>The caller's functions. It is a list, since a field in MATLAB cannot be called "bias.i_v".</summary>
+    public NamedFunction[] Functions { get; init; } = [];
 
     /// <summary>The longest wait for one call of a function.</summary>
     public double TimeoutS { get; init; } = 300;
@@ -38,6 +41,10 @@ internal sealed record EngineOrder(int Protocol, string Verb)
 
     /// <summary>The caller writes an array's shape with the fastest index first, as MATLAB does.</summary>
     public bool ColumnMajor { get; init; }
+
+    /// <summary>The name of the function at each seam.</summary>
+    [JsonIgnore]
+    public Dictionary<string, string> Names => field ??= Functions.ToDictionary(each => each.Seam, each => each.Name);
 
     public TimeSpan CallTimeout => AskAndTell ? Timeout.InfiniteTimeSpan : TimeSpan.FromSeconds(TimeoutS);
 

@@ -51,7 +51,7 @@ internal sealed class EngineSession(EngineLine line, EngineObserver observer, Op
     private async Task<EngineMessage> CarryOutAsync(EngineOrder order)
     {
         _caller = new FunctionCaller(line, order, clock);
-        UserFunctions functions = _functions = new(order.Functions, _caller);
+        UserFunctions functions = _functions = new(order.Names, _caller);
         var context = new LabContext(functions.Into(BuiltIn.Catalog), observer, clock) { Functions = functions };
         string Argument() => order.Argument ?? throw new BadInputException($"{order.Verb} needs a path.");
         Request Request(params GivenSetting[] more)

@@ -14,6 +14,9 @@ internal sealed record ExpectedArray(ElementType Type, int[] Shape, string Meani
     /// <summary>The last axis may be longer, as a scope rounds its record up.</summary>
     public bool MayBeLonger { get; init; }
 
+    /// <summary>As darkness is, in dBm.</summary>
+    public bool MayBeInfinite { get; init; }
+
     public static ExpectedArray Number(string meaning) => new(ElementType.Float64, [], meaning);
 
     /// <returns>Null if it can be used. Otherwise, words to follow the function's name.</returns>
@@ -35,7 +38,7 @@ internal sealed record ExpectedArray(ElementType Type, int[] Shape, string Meani
 
     private static int[] Squeezed(int[] shape) => [.. shape.Where(length => length != 1)];
 
-    private static string? NonFinite(EngineArray value)
+    private string? NonFinite(EngineArray value)
     {
         // NaN is the largest of all to MaxMagnitude.
         double largest =
@@ -43,7 +46,7 @@ internal sealed record ExpectedArray(ElementType Type, int[] Shape, string Meani
                 ? TensorPrimitives.MaxMagnitude<double>(value.Values<double>())
                 : TensorPrimitives.MaxMagnitude<float>(value.Values<float>());
         return double.IsNaN(largest) ? "NaN"
-            : double.IsInfinity(largest) ? "an infinite value"
+            : double.IsInfinity(largest) && !MayBeInfinite ? "an infinite value"
             : value.Type != ElementType.Float64 && Math.Abs(largest) > LargestSample ? Invariant($"{largest:G3}")
             : null;
     }

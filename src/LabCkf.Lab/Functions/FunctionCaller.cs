@@ -13,6 +13,9 @@ internal sealed record FunctionCall(string Function, string[] Arguments, Expecte
 
     public JsonObject Values { get; } = [];
 
+    /// <summary>It is made even after a stop or a failure, for as long as the caller lives.</summary>
+    public bool IsSafeState { get; init; }
+
     /// <summary>Given the reason for a shot that the function flags as bad. Null where none can be repeated.</summary>
     public Func<string, Exception>? OnBadShot { get; init; }
 }
@@ -21,7 +24,10 @@ internal sealed record FunctionCall(string Function, string[] Arguments, Expecte
 /// <remarks>Safe from several threads. It blocks, since most seams are plain calculations.</remarks>
 internal sealed class FunctionCaller(EngineLine line, EngineOrder order, TimeProvider clock)
 {
+    private static readonly TimeSpan LongestWaitIfStuck = TimeSpan.FromSeconds(30);
+
     private readonly Lock _turn = new();
+    private bool _isStuck;
     private long _calls;
 
     /// <summary>What a function did to end the work, if one has.</summary>
@@ -31,7 +37,7 @@ internal sealed class FunctionCaller(EngineLine line, EngineOrder order, TimePro
     public bool OwnsLoop => order.AskAndTell;
 
     /// <summary>As a message calls it, such as "channel function 'link'".</summary>
-    public string TitleOf(string function) => $"{function} function '{order.Functions[function]}'";
+    public string TitleOf(string function) => $"{function} function '{order.Names[function]}'";
 
     /// <returns>Null if the call expects nothing.</returns>
     /// <exception cref="ChannelFailedException">It raised, hung or returned what cannot be used.</exception>
@@ -39,6 +45,11 @@ internal sealed class FunctionCaller(EngineLine line, EngineOrder order, TimePro
     {
         lock (_turn)
         {
+            if (call.IsSafeState)
+            {
+                return CallInTurn(call);
+            }
+
             // Calls that were waiting their turn must not run into a function that has just failed.
             line.Stopped.ThrowIfCancellationRequested();
             return Failure is null ? CallInTurn(call) : throw Failure;
@@ -81,23 +92,46 @@ internal sealed class FunctionCaller(EngineLine line, EngineOrder order, TimePro
         var fields = new Question(++_calls, call.Function, call.Arguments, call.Values, call.Returns is not null)
         {
             Refusal = refusal,
+            IsSafeState = call.IsSafeState,
         };
         line.Send(EngineMessage.Of("call", fields) with { Arrays = call.Arrays });
-        using var deadline = new CancellationTokenSource(order.CallTimeout, clock);
-        using var either = CancellationTokenSource.CreateLinkedTokenSource(deadline.Token, line.Stopped);
+
+        // A caller that is stuck in one function cannot call another.
+        TimeSpan timeout = _isStuck ? LongestWaitIfStuck : order.CallTimeout;
+        using var deadline = new CancellationTokenSource(timeout, clock);
+        CancellationToken end = call.IsSafeState ? line.Gone : line.Stopped;
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(deadline.Token, end);
         try
         {
-            EngineMessage message = line.Receive(either.Token);
-            return message.As<Reply>().Number == _calls
-                ? message
-                : throw new InvalidDataException("A reply belongs to another call.");
+            return ReplyToLastCall(either.Token);
         }
-        catch (OperationCanceledException) when (!line.Stopped.IsCancellationRequested)
+        catch (OperationCanceledException) when (!end.IsCancellationRequested)
         {
-            string late = Invariant($"did not return within {order.TimeoutS} s. If it needs longer, raise timeout_s.");
-            ChannelFailedException failure = Fail(call.Function, late);
+            _isStuck = true;
+            ChannelFailedException failure = Fail(
+                call.Function,
+                Invariant($"did not return within {timeout.TotalSeconds} s. If it needs longer, raise timeout_s.")
+            );
             line.Send(EngineMessage.Of("overdue", new { Number = _calls, Text = failure.Message }));
             throw failure;
+        }
+        catch (OperationCanceledException) when (call.IsSafeState)
+        {
+            throw new ChannelFailedException($"The {TitleOf(call.Function)} has gone with the program that gave it.");
+        }
+    }
+
+    // A reply to an earlier call has come too late.
+    private EngineMessage ReplyToLastCall(CancellationToken cancellation)
+    {
+        while (true)
+        {
+            EngineMessage message = line.Receive(cancellation);
+            _isStuck = false;
+            if (message.As<Reply>().Number == _calls)
+            {
+                return message;
+            }
         }
     }
 
@@ -105,6 +139,8 @@ internal sealed class FunctionCaller(EngineLine line, EngineOrder order, TimePro
     {
         /// <summary>Why the last answer to this same call was not taken.</summary>
         public string? Refusal { get; init; }
+
+        public bool IsSafeState { get; init; }
     }
 
     private sealed record Reply(long Number)

@@ -26,13 +26,14 @@ internal sealed class UserFunctions
     public UserFunctions(IReadOnlyDictionary<string, string> names, FunctionCaller? caller)
     {
         (_names, _caller) = (names, caller);
-        if (names.Keys.Except(Seams).FirstOrDefault() is { } other)
+        if (names.Keys.Except(Seams).FirstOrDefault(seam => !InstrumentFunctions.IsKey(seam)) is { } other)
         {
             throw new BadInputException(
                 Spelling.Plain(other) is "laser" or "shutter" or "attenuator"
                     ? $"A function cannot be the {other}, since that must be within reach when your program has died. "
                         + "Name the instrument in the bench file."
-                    : $"'{other}' cannot be a function. These can: {string.Join(", ", Seams)}."
+                    : $"'{other}' cannot be a function. These can: {string.Join(", ", Seams)}, "
+ + "and a key in 'instruments' such as 'bias.i_v'."
             );
         }
     }
@@ -43,12 +44,12 @@ internal sealed class UserFunctions
     public string? BeyondReach => BeyondReachOf(_names);
 
     public BenchFunctions OnBench =>
-        new()
+        new BenchFunctions
         {
             Play = CallerOf(Play) is { } playing ? ConverterFunctions.Play(playing) : null,
             Capture = CallerOf(Capture) is { } capturing ? ConverterFunctions.Capture(capturing) : null,
             Receiver = CallerOf(Receiver) is { } receiving ? new FunctionReceiver(receiving) : null,
-        };
+        }.With(InstrumentFunctions.Of(_names.Keys, _caller));
 
     /// <summary>The same catalog, with its parts that are functions joined to these.</summary>
     public Catalog Into(Catalog catalog) =>
@@ -91,7 +92,7 @@ internal sealed class UserFunctions
 
         if (request.Has(RequestKey.Capture) || request.Has(RequestKey.Received))
         {
-            Refuse(Seams, "on recorded data");
+            Refuse(_names.Keys, "on recorded data");
         }
     }
 
@@ -102,7 +103,7 @@ internal sealed class UserFunctions
         RequireGiven(Recovery, experiment is { HasCarrier: true, Recovery.Kind.Name: ChoiceName });
         if (experiment.Bench is null)
         {
-            Refuse([Receiver, Play, Capture], "without a bench");
+            Refuse(_names.Keys.Except([Channel, Loss, Recovery]), "without a bench");
         }
 
         if (_names.ContainsKey(Loss) && FunctionLoss.Objection(experiment) is { } objection)
@@ -115,11 +116,11 @@ internal sealed class UserFunctions
     public void RequireAsIn(RunFolder run)
     {
         Dictionary<string, string> before = run.Manifest.Functions ?? [];
-        Refuse(Seams.Except(before.Keys), "on a run that began without one");
+        Refuse(_names.Keys.Except(before.Keys), "on a run that began without one");
         if (before.Keys.Any(seam => !_names.ContainsKey(seam)))
         {
-            string given = string.Join(", ", before.Select(each => $"{each.Key}={Spelling.Printable(each.Value)}"));
-            string remedy = $"Carry on from Python or MATLAB, and give them again: labckf.resume(folder, {given}).";
+            string given = string.Join(", ", before.Select(each => $"'{Spelling.Printable(each.Value)}' as {each.Key}"));
+            string remedy = $"Carry on with labckf.resume in Python or MATLAB, and give them again: {given}.";
             throw new BadInputException(
                 $"{run.Root} calls functions of yours. {remedy} {BeyondReachOf(before)}".TrimEnd()
             );
@@ -141,9 +142,13 @@ internal sealed class UserFunctions
     private static string? BeyondReachOf(IReadOnlyDictionary<string, string> names)
     {
         string[] driving = [.. names.Where(each => each.Key is Channel or Play).Select(each => $"'{each.Value}'")];
-        return driving.Length == 0
-            ? null
-            : $"LabCkf cannot make safe any hardware behind your function {string.Join(" or ", driving)}.";
+        string[] keys = [.. names.Keys.Where(InstrumentFunctions.IsKey).Select(key => $"'{key}'")];
+        string?[] sentences =
+        [
+            driving is [] ? null : $"LabCkf cannot make safe any hardware behind your function {driving[0]}.",
+            keys is [] ? null : $"If your program dies, nothing can reach {string.Join(" or ", keys)}.",
+        ];
+        return sentences is [null, null] ? null : string.Join(' ', sentences.OfType<string>());
     }
 
     private FunctionCaller? CallerOf(string seam) => _names.ContainsKey(seam) ? _caller : null;

@@ -1,8 +1,9 @@
 """A lab that shares no code with LabCkf: an optical link, a scope's file formats and a rate, in NumPy.
 
-    lab.py capture EXPORT OUT SNR_DB    plays an exported waveform and saves one acquisition in each format
-    lab.py symbols OUT                  saves one record of 16-QAM in each layout, and prints its rates
+lab.py capture EXPORT OUT SNR_DB    plays an exported waveform and saves one acquisition in each format
+lab.py symbols OUT                  saves one record of 16-QAM in each layout, and prints its rates
 """
+
 import json
 import struct
 import sys
@@ -29,7 +30,9 @@ def link(export, snr_db, loops):
     loop = resample(loop, round(len(loop) * SCOPE_HZ / play["sample_rate_hz"]))
     count = int(loops * play["least_capture_s"] * SCOPE_HZ)
     field = loop[(np.arange(count) + 12345) % len(loop)] / np.sqrt(np.mean(abs(loop) ** 2))
-    phase = np.cumsum(rng.standard_normal(count)) * np.sqrt(2 * np.pi * 100e3 / SCOPE_HZ) + 2 * np.pi * 150e6 / SCOPE_HZ * np.arange(count)
+    phase = np.cumsum(rng.standard_normal(count)) * np.sqrt(
+        2 * np.pi * 100e3 / SCOPE_HZ
+    ) + 2 * np.pi * 150e6 / SCOPE_HZ * np.arange(count)
     field = field * np.exp(1j * phase) + noise(count, SCOPE_HZ / play["symbol_rate_baud"] / 10 ** (snr_db / 10))
     return [np.clip(np.round(35 * part), -128, 127) for part in (field.real, field.imag)]
 
@@ -40,8 +43,14 @@ def trc(codes, order, dtype, segments=1):
     triggers = bytes(16 * segments) if segments > 1 else b""
     descriptor = bytearray(346)
     for offset, kind, *values in [
-        (0, "16s16s", b"WAVEDESC", b"LECROY_2_3"), (32, "hhi", scale > 1, order == "<", 346), (48, "i", len(triggers)), (60, "i", len(samples)),
-        (116, "i", len(codes)), (144, "i", segments), (156, "ffff", VOLTS_PER_CODE / scale, 0.0, 126 * scale, -127 * scale), (176, "fd", 1 / SCOPE_HZ, -1e-6),
+        (0, "16s16s", b"WAVEDESC", b"LECROY_2_3"),
+        (32, "hhi", scale > 1, order == "<", 346),
+        (48, "i", len(triggers)),
+        (60, "i", len(samples)),
+        (116, "i", len(codes)),
+        (144, "i", segments),
+        (156, "ffff", VOLTS_PER_CODE / scale, 0.0, 126 * scale, -127 * scale),
+        (176, "fd", 1 / SCOPE_HZ, -1e-6),
     ]:
         struct.pack_into(order + kind, descriptor, offset, *values)
     body = bytes(descriptor) + triggers + samples
@@ -52,7 +61,26 @@ def keysight(waveforms):
     body = b""
     for label, segment, codes in waveforms:
         volts = (codes * VOLTS_PER_CODE).astype("<f4").tobytes()
-        body += struct.pack("<5if3d2i16s16s24s16sdI", 140, 1, 1, len(codes), 1, 2e-6, -1e-6, 1 / SCOPE_HZ, -1e-6, 2, 1, b"", b"", b"UXR:1", label, 0, segment)
+        body += struct.pack(
+            "<5if3d2i16s16s24s16sdI",
+            140,
+            1,
+            1,
+            len(codes),
+            1,
+            2e-6,
+            -1e-6,
+            1 / SCOPE_HZ,
+            -1e-6,
+            2,
+            1,
+            b"",
+            b"",
+            b"UXR:1",
+            label,
+            0,
+            segment,
+        )
         body += struct.pack("<ihhi", 12, 1, 4, len(volts)) + volts
     return b"AG10" + struct.pack("<ii", 12 + len(body), len(waveforms)) + body
 
@@ -71,35 +99,89 @@ def capture(export, out, snr_db):
     for number, codes, long in ((1, i, long_i), (2, q, long_q)):
         (out / f"C{number}.trc").write_bytes(trc(codes, "<", "i2"))
         (out / f"C{number}-bytes.trc").write_bytes(trc(codes, ">", "i1"))
-        (out / f"C{number}-sequence.trc").write_bytes(trc(long[:2 * count], "<", "i2", segments=2))
-        (out / f"C{number}-later.trc").write_bytes(trc(long[count:2 * count], "<", "i2"))
-        lecroy = ["LECROYWM830Zi,1,Waveform", f"Segments,1,SegmentSize,{count}", "Segment,TrigTime,TimeSinceSegment1", "#1,01-Jan-2026 10:00:00,0", "Time,Ampl"]
+        (out / f"C{number}-sequence.trc").write_bytes(trc(long[: 2 * count], "<", "i2", segments=2))
+        (out / f"C{number}-later.trc").write_bytes(trc(long[count : 2 * count], "<", "i2"))
+        lecroy = [
+            "LECROYWM830Zi,1,Waveform",
+            f"Segments,1,SegmentSize,{count}",
+            "Segment,TrigTime,TimeSinceSegment1",
+            "#1,01-Jan-2026 10:00:00,0",
+            "Time,Ampl",
+        ]
         table(out / f"C{number}.csv", lecroy, "%.5e,%.4f", t, codes * VOLTS_PER_CODE)
     (out / "dark.trc").write_bytes(trc(dark, "<", "i2"))
     for name, waveforms in {
         "scope": [(b"1", 0, i), (b"2", 0, q)],
         "long": [(b"1", 0, long_i), (b"2", 0, long_q)],
-        "segments": [(label, 1 + n, long[n * count:(n + 1) * count]) for label, long in ((b"1", long_i), (b"2", long_q)) for n in range(2)],
+        "segments": [
+            (label, 1 + n, long[n * count : (n + 1) * count])
+            for label, long in ((b"1", long_i), (b"2", long_q))
+            for n in range(2)
+        ],
         "three": [(b"1", 0, i), (b"2", 0, dark), (b"3", 0, q)],
         "diverse": [(b"1", 0, i), (b"2", 0, q), (b"3", 0, dark), (b"4", 0, dark[::-1])],
-        "short": [(b"1", 0, i[:count // 2]), (b"2", 0, q[:count // 2])],
+        "short": [(b"1", 0, i[: count // 2]), (b"2", 0, q[: count // 2])],
         "clipped": [(b"1", 0, np.clip(i, -45, 45)), (b"2", 0, np.clip(q, -45, 45))],
         "zeros": [(b"1", 0, 0 * i), (b"2", 0, 0 * q)],
-        "noise": [(b"1", 0, np.round(20 * rng.standard_normal(count))), (b"2", 0, np.round(20 * rng.standard_normal(count)))],
-        "gap": [(b"1", 0, np.delete(long_i, slice(count // 2, count // 2 + 7))[:count]), (b"2", 0, np.delete(long_q, slice(count // 2, count // 2 + 7))[:count])],
+        "noise": [
+            (b"1", 0, np.round(20 * rng.standard_normal(count))),
+            (b"2", 0, np.round(20 * rng.standard_normal(count))),
+        ],
+        "gap": [
+            (b"1", 0, np.delete(long_i, slice(count // 2, count // 2 + 7))[:count]),
+            (b"2", 0, np.delete(long_q, slice(count // 2, count // 2 + 7))[:count]),
+        ],
     }.items():
         (out / f"{name}.bin").write_bytes(keysight(waveforms))
 
-    table(out / "infiniivision.csv", ["x-axis,1,2", "second,Volt,Volt", "-1.0000125E-06,,"], "%+.7E,%+.4E,%+.4E", t, vi, vq)
-    table(out / "infiniium.csv", [",Channel 1,Channel 2", "Revision:,0,0", f"Points:,{count},{count}", "XInc:,1.25E-11,1.25E-11", "Data:"], ",%.4f,%.4f", vi, vq)
-    table(out / "tektronix.csv", ["Model,MSO64", "", "Sample Interval,1.25e-11", f"Record Length,{count}", "", "TIME,CH1,CH2"], "%.8e,%.4f,%.4f", t, vi, vq)
-    notes = [f'"Record Length",{count},"Points"', '"Sample Interval",1.25e-11,s', '"Trigger Point",500,"Samples"'] + [",,"] * count
+    table(
+        out / "infiniivision.csv",
+        ["x-axis,1,2", "second,Volt,Volt", "-1.0000125E-06,,"],
+        "%+.7E,%+.4E,%+.4E",
+        t,
+        vi,
+        vq,
+    )
+    table(
+        out / "infiniium.csv",
+        [",Channel 1,Channel 2", "Revision:,0,0", f"Points:,{count},{count}", "XInc:,1.25E-11,1.25E-11", "Data:"],
+        ",%.4f,%.4f",
+        vi,
+        vq,
+    )
+    table(
+        out / "tektronix.csv",
+        ["Model,MSO64", "", "Sample Interval,1.25e-11", f"Record Length,{count}", "", "TIME,CH1,CH2"],
+        "%.8e,%.4f,%.4f",
+        t,
+        vi,
+        vq,
+    )
+    notes = [f'"Record Length",{count},"Points"', '"Sample Interval",1.25e-11,s', '"Trigger Point",500,"Samples"'] + [
+        ",,"
+    ] * count
     table(out / "side-notes.csv", [], "%s,%.8e,%.4f,,%s,%.8e,%.4f", notes, t, vi, notes, t, vq)
-    table(out / "rigol.csv", ["X,CH1,CH2,Start,Increment,", "Sequence,Volt,Volt,-1e-06,1.25e-11"], "%d,%.4f,%.4f,", range(count), vi, vq)
-    table(out / "excel.csv", ["Zeit (ns);I (mV);Q (mV)"], "%.4f;%.1f;%.1f", 1e9 * t, 1e3 * vi, 1e3 * vq, encoding="utf-16", convert=lambda text: text.replace(".", ","))
+    table(
+        out / "rigol.csv",
+        ["X,CH1,CH2,Start,Increment,", "Sequence,Volt,Volt,-1e-06,1.25e-11"],
+        "%d,%.4f,%.4f,",
+        range(count),
+        vi,
+        vq,
+    )
+    table(
+        out / "excel.csv",
+        ["Zeit (ns);I (mV);Q (mV)"],
+        "%.4f;%.1f;%.1f",
+        1e9 * t,
+        1e3 * vi,
+        1e3 * vq,
+        encoding="utf-16",
+        convert=lambda text: text.replace(".", ","),
+    )
     np.savetxt(out / "bare.txt", np.c_[vi, vq], "%.4f")
     np.savez(out / "capture.npz", field=vi + 1j * vq, sample_rate_hz=SCOPE_HZ)
-    fibre = np.exp(1j * np.pi * 1.36 * 1550e-9 ** 2 / 299792458 * np.fft.fftfreq(count, 1 / SCOPE_HZ) ** 2)  # 1360 ps/nm
+    fibre = np.exp(1j * np.pi * 1.36 * 1550e-9**2 / 299792458 * np.fft.fftfreq(count, 1 / SCOPE_HZ) ** 2)  # 1360 ps/nm
     np.savez(out / "fibre.npz", field=np.fft.ifft(np.fft.fft(vi + 1j * vq) * fibre), fs=SCOPE_HZ)
     savemat(out / "capture.mat", {"data": np.c_[t, vi, vq]})
 
@@ -110,7 +192,9 @@ def symbols(out):
     index = rng.integers(16, size=4000)
     tx = points[index]
     rx = np.round(0.03 * np.exp(2j) * (tx + noise(len(tx), 1)), 6)
-    (out / "points.csv").write_text("i,q,bits\n" + "".join(f"{p.real},{p.imag},{label:04b}\n" for p, label in zip(points, labels)))
+    (out / "points.csv").write_text(
+        "i,q,bits\n" + "".join(f"{p.real},{p.imag},{label:04b}\n" for p, label in zip(points, labels))
+    )
     np.savez_compressed(out / "both.npz", rx=rx, tx=tx, points=points, snr_db=10)
     np.savez(out / "unnamed.npz", tx, rx)
     np.savez(out / "several.npz", a=tx, b=rx, c=rx[::-1])
@@ -130,7 +214,24 @@ def symbols(out):
     np.savetxt(out / "dual-rx.csv", np.c_[rx, rx_y].view(float), "%.6f", ",", header="xi,xq,yi,yq", comments="")
     np.savez(out / "dual-rows.npz", tx=[index[::-1], index], rx=[rx[::-1] + 0.01, rx])
     np.savez(out / "crossed.npz", tx=np.c_[tx, tx[::-1]], rx=np.c_[rx[::-1], rx])
-    qammod = [-3+3j, -3+1j, -3-3j, -3-1j, -1+3j, -1+1j, -1-3j, -1-1j, 3+3j, 3+1j, 3-3j, 3-1j, 1+3j, 1+1j, 1-3j, 1-1j]
+    qammod = [
+        -3 + 3j,
+        -3 + 1j,
+        -3 - 3j,
+        -3 - 1j,
+        -1 + 3j,
+        -1 + 1j,
+        -1 - 3j,
+        -1 - 1j,
+        3 + 3j,
+        3 + 1j,
+        3 - 3j,
+        3 - 1j,
+        1 + 3j,
+        1 + 1j,
+        1 - 3j,
+        1 - 1j,
+    ]
     np.savez(out / "qammod.npz", tx=[qammod.index(x) for x in tx], rx=rx)
     np.savez(out / "qammod-bin.npz", tx=index ^ 3, rx=rx)
     np.savez(out / "labels.npz", tx=labels[index] + 1, rx=rx)
@@ -140,7 +241,14 @@ def symbols(out):
     np.save(out / "rx.npy", np.array([rx.real, rx.imag]))
     np.savetxt(out / "tx.txt", tx / np.sqrt(10), "%.4f%+.4fi")
     np.savetxt(out / "rx.txt", rx)
-    np.savetxt(out / "named.csv", np.c_[rx.imag, rx.real, tx.real, tx.imag], "%.6f", ",", header="rx_q,rx_i,tx_i,tx_q", comments="")
+    np.savetxt(
+        out / "named.csv",
+        np.c_[rx.imag, rx.real, tx.real, tx.imag],
+        "%.6f",
+        ",",
+        header="rx_q,rx_i,tx_i,tx_q",
+        comments="",
+    )
     np.savetxt(out / "bare.csv", np.c_[np.arange(len(tx)), tx.real, tx.imag, rx.real, rx.imag], "%.6f", ",")
 
     named = (out / "named.csv").read_text().split("\n")
@@ -152,7 +260,7 @@ def symbols(out):
 
     def bits(agrees, rx=rx):
         y = rx / (np.vdot(tx, rx) / np.vdot(tx, tx))
-        metric = -abs(y[:, None] - points) ** 2 / np.mean(abs(y - tx) ** 2)
+        metric = -(abs(y[:, None] - points) ** 2) / np.mean(abs(y - tx) ** 2)
         return np.mean(logsumexp(metric, axis=1) - logsumexp(np.where(agrees, metric, -np.inf), axis=1)) / np.log(2)
 
     differing = labels[index][:, None] ^ labels

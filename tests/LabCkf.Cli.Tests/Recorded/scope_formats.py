@@ -1,4 +1,5 @@
 """Saves two known channels in each scope's layout, from the makers' descriptions. Shares no code with LabCkf."""
+
 import hashlib
 import json
 import struct
@@ -33,8 +34,14 @@ def rigol(name, version, interval=INTERVAL):
 
 def old_lecroy(name, order, channel, template=b"LECROY_1_0"):
     header = laid(
-        320, order, (0, "16s16s", b"WAVEDESC", template), (32, "hh5i", 1, order == "<", 320, 0, 32, 2 * COUNT, 0),
-        (92, "i", COUNT), (108, "i", 2), (120, "ffhhhf", GAIN / 256, -OFFSET, 32512, -32768, 8, INTERVAL))
+        320,
+        order,
+        (0, "16s16s", b"WAVEDESC", template),
+        (32, "hh5i", 1, order == "<", 320, 0, 32, 2 * COUNT, 0),
+        (92, "i", COUNT),
+        (108, "i", 2),
+        (120, "ffhhhf", GAIN / 256, -OFFSET, 32512, -32768, 8, INTERVAL),
+    )
     Path(name).write_bytes(header + bytes(32) + (256 * channel).astype(order + "i2").tobytes())
 
 
@@ -44,22 +51,35 @@ def wfm(name, version, order, dtype, frames, summary=0, storage=0, unit=b"s", in
     size = curve + 30 + 54 * extra
     ends = np.cumsum([0, charge, len(frames[0]), charge, 0]) * width
     header = laid(
-        size, order, (0, "2s8s", b"\x0f\x0f" if order == "<" else b"\xf0\xf0", b":WFM#00%d" % version),
-        (15, "Bi", width, size), (72, "I", extra), (122, "i", 2), (154, "H", summary), (vertical, "dd", GAIN, OFFSET),
-        (vertical + 72, "ii", {"i2": 0, "f4": 4, "i1": 7}[dtype], storage), (time, "d", interval),
-        (time + 20, "20s", unit), (curve + 10, "5I", *ends))
+        size,
+        order,
+        (0, "2s8s", b"\x0f\x0f" if order == "<" else b"\xf0\xf0", b":WFM#00%d" % version),
+        (15, "Bi", width, size),
+        (72, "I", extra),
+        (122, "i", 2),
+        (154, "H", summary),
+        (vertical, "dd", GAIN, OFFSET),
+        (vertical + 72, "ii", {"i2": 0, "f4": 4, "i1": 7}[dtype], storage),
+        (time, "d", interval),
+        (time + 20, "20s", unit),
+        (curve + 10, "5I", *ends),
+    )
     padded = np.pad(frames, ((0, 0), (charge, charge)), constant_values=99)
     Path(name).write_bytes(header + padded.astype(order + dtype).tobytes() + bytes(8) + tail)
 
 
 def isf(channel, form="Y", long=False):
     if long:
-        text = (f':WFMPRE:BYT_NR 2;BIT_NR 16;ENCDG BIN;BN_FMT RI;BYT_OR MSB;WFID "Ch1; #1, DC";PT_FMT {form};'
-                f'XINCR {INTERVAL};XUNIT "s";YMULT {GAIN};YZERO {OFFSET};YOFF 300;:CURVE ')
+        text = (
+            f':WFMPRE:BYT_NR 2;BIT_NR 16;ENCDG BIN;BN_FMT RI;BYT_OR MSB;WFID "Ch1; #1, DC";PT_FMT {form};'
+            f'XINCR {INTERVAL};XUNIT "s";YMULT {GAIN};YZERO {OFFSET};YOFF 300;:CURVE '
+        )
         data = (channel + 300).astype(">i2").tobytes()
     else:
-        text = (f':WFMP:NR_P {COUNT};:WFMP:BYT_N 1;ENC BIN;BN_F RP;BYT_O LSB;PT_F {form};XUN "s";XIN {INTERVAL};'
-                f'YMU {GAIN};YOF 128;YZE {OFFSET};:CURV ')
+        text = (
+            f':WFMP:NR_P {COUNT};:WFMP:BYT_N 1;ENC BIN;BN_F RP;BYT_O LSB;PT_F {form};XUN "s";XIN {INTERVAL};'
+            f"YMU {GAIN};YOF 128;YZE {OFFSET};:CURV "
+        )
         data = (channel + 128).astype("u1").tobytes()
     return text.encode() + b"#4%04d" % len(data) + data
 
@@ -69,7 +89,8 @@ def h5(name, dtype, segments=1, kind=1, **options):
         for number, channel in enumerate(volts if "f" in dtype else codes, 1):
             group = file.create_group(f"Waveforms/Channel {number}")
             group.attrs.update(
-                XInc=INTERVAL, YInc=GAIN, YOrg=OFFSET, WaveformType=np.int32(kind), XUnits=np.bytes_("Second"))
+                XInc=INTERVAL, YInc=GAIN, YOrg=OFFSET, WaveformType=np.int32(kind), XUnits=np.bytes_("Second")
+            )
             for n, part in enumerate(np.split(channel.astype(dtype), segments), 1):
                 group.create_dataset(f"Channel {number}{f' Seg{n}' if segments > 1 else ''}Data", data=part, **options)
 
@@ -91,8 +112,9 @@ wfm("v1.wfm", 1, ">", "i2", codes[:1])
 wfm("v2.wfm", 2, "<", "f4", codes[1:])
 wfm("frames.wfm", 3, "<", "i1", codes[0].reshape(3, -1))
 wfm("summary.wfm", 3, "<", "i2", np.r_[codes[1].reshape(3, -1), np.zeros((1, COUNT // 3))], summary=1)
-wfm("iq.wfm", 3, "<", "i2", codes.T.reshape(1, -1), storage=1, interval=INTERVAL / 2,
-    tail=b"tekmeta!IQ_centerFrequency")
+wfm(
+    "iq.wfm", 3, "<", "i2", codes.T.reshape(1, -1), storage=1, interval=INTERVAL / 2, tail=b"tekmeta!IQ_centerFrequency"
+)
 wfm("peaks.wfm", 3, "<", "i2", codes[:1], storage=1)
 wfm("spectrum.wfm", 3, "<", "i2", codes[:1], unit=b"Hz")
 Path("long.isf").write_bytes(isf(codes[0], long=True) + b"\n")
@@ -114,7 +136,7 @@ pairs = volts.T.astype("<f4").tobytes()
 sigmf("complex", "cf32_le", pairs)
 sigmf("real", "rf64_be", volts.T.astype(">f8").tobytes(), num_channels=2)
 halves = [{"core:sample_start": 5000 + start, "core:header_bytes": 4} for start in (0, COUNT // 2)]
-framed = b"head" + pairs[:4 * COUNT] + b"head" + pairs[4 * COUNT:] + b"end"
+framed = b"head" + pairs[: 4 * COUNT] + b"head" + pairs[4 * COUNT :] + b"end"
 sigmf("framed", "cf32_le", framed, halves, offset=5000, trailing_bytes=3)
 sigmf("changed", "cf32_le", pairs, sha512="00")
 sigmf("cut", "cf32_le", pairs[:-3])

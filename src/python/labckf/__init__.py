@@ -1,0 +1,29 @@
+"""Learns a constellation for an optical link that cannot be differentiated.
+
+Keywords are the options of the `labckf` command, with `_` for `-`. The manual is docs/python.md.
+"""
+
+from ._ask_tell import Optimiser, Query
+from ._errors import BadShot, ChannelError, Error, FunctionError, InputError, StorageError
+from ._result import Figure, Result, SweepResult
+from ._verbs import evaluate, load, resume, sweep, track, train
+
+__all__ = [
+    "BadShot",
+    "ChannelError",
+    "Error",
+    "Figure",
+    "FunctionError",
+    "InputError",
+    "Optimiser",
+    "Query",
+    "Result",
+    "StorageError",
+    "SweepResult",
+    "evaluate",
+    "load",
+    "resume",
+    "sweep",
+    "track",
+    "train",
+]
