@@ -33,7 +33,10 @@ internal sealed record BenchFunctions
     public IReadOnlyDictionary<string, IAuxiliary> Auxiliaries { get; init; } = new Dictionary<string, IAuxiliary>();
 
     public BenchFunctions With(IEnumerable<(string Name, FunctionAuxiliary Instrument)> auxiliaries) =>
-        this with { Auxiliaries = auxiliaries.ToDictionary(each => each.Name, each => (IAuxiliary)each.Instrument) };
+        this with
+        {
+            Auxiliaries = auxiliaries.ToDictionary(each => each.Name, each => (IAuxiliary)each.Instrument),
+        };
 
     /// <summary>A function must stand exactly where the bench file says that one does.</summary>
     public void RequireFor(BenchFile file)

@@ -8,8 +8,11 @@ internal delegate void SetFunction(string setting, double value, bool isSafeStat
 
 /// <summary>An instrument whose settings and readings are each a function of the caller's.</summary>
 /// <param name="names">Those that have a function. The bench file says which are settings, and holds the limits.</param>
-internal sealed class FunctionAuxiliary(IReadOnlyCollection<string> names, SetFunction set, Func<string, double> measure)
-    : IAuxiliary
+internal sealed class FunctionAuxiliary(
+    IReadOnlyCollection<string> names,
+    SetFunction set,
+    Func<string, double> measure
+) : IAuxiliary
 {
     // A value that is on its way must not arrive after the safe one.
     private readonly Lock _turn = new();

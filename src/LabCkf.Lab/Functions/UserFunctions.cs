@@ -33,7 +33,7 @@ internal sealed class UserFunctions
                     ? $"A function cannot be the {other}, since that must be within reach when your program has died. "
                         + "Name the instrument in the bench file."
                     : $"'{other}' cannot be a function. These can: {string.Join(", ", Seams)}, "
- + "and a key in 'instruments' such as 'bias.i_v'."
+                        + "and a key in 'instruments' such as 'bias.i_v'."
             );
         }
     }
@@ -119,7 +119,10 @@ internal sealed class UserFunctions
         Refuse(_names.Keys.Except(before.Keys), "on a run that began without one");
         if (before.Keys.Any(seam => !_names.ContainsKey(seam)))
         {
-            string given = string.Join(", ", before.Select(each => $"'{Spelling.Printable(each.Value)}' as {each.Key}"));
+            string given = string.Join(
+                ", ",
+                before.Select(each => $"'{Spelling.Printable(each.Value)}' as {each.Key}")
+            );
             string remedy = $"Carry on with labckf.resume in Python or MATLAB, and give them again: {given}.";
             throw new BadInputException(
                 $"{run.Root} calls functions of yours. {remedy} {BeyondReachOf(before)}".TrimEnd()
