@@ -12,7 +12,7 @@ internal sealed record CalibrationSection
     public bool Use { get; init; } = true;
 
     [Setting("strength", "How much of the roll-off is undone: 0 is none, and 1 is all.", Min = 0, Max = 1)]
-    public double Strength { get; init; } = 0.45;
+    public double Strength { get; init; } = 0.4;
 
     public static BadInputException StrengthIsIdle() =>
         new(

@@ -94,7 +94,7 @@ internal sealed class Calibrator(BenchSession session, ulong seed)
     {
         int tributaries = qam.Upload.Outputs.Count;
         var sounding = new Sounding(Plan, tributaries, SeededRandom.Derive(seed, 0));
-        double dispersionSymbols = Plan.Format.DispersionSymbols;
+        double dispersionSymbols = qam.Reception.Link?.DispersionSymbols ?? SearchDispersion(qam);
         var search = new SoundingSearch(sounding, dispersionSymbols);
 
         FieldReading[] readings = [];
@@ -128,6 +128,19 @@ internal sealed class Calibrator(BenchSession session, ulong seed)
         ];
         RequireEveryTributary(fields, tributaries);
         return new TransmitterFit(sounding, fields).Fit(endsToldApart: readings.All(each => each.Turns));
+    }
+
+    /// <summary>For QAM that the receiver refused, as it does a gross skew.</summary>
+    private double SearchDispersion(Measurement qam)
+    {
+        var stated = new Tuning(0, Plan.Format.DispersionSymbols);
+        if (qam.Reception.Rejection?.Kind != RejectionKind.PoorFit)
+        {
+            return stated.DispersionSymbols;
+        }
+
+        var frontEnd = new FrontEnd(qam.Capture, qam.Reception.Levels, Plan.Format, qam.Upload.Loop.Length);
+        return (WideSearch.Find(frontEnd, qam.Upload.Loop, stated) ?? stated).DispersionSymbols;
     }
 
     private void RequireEveryTributary(FieldResponse[] fields, int tributaries)

@@ -72,5 +72,8 @@ internal static class BenchTemplate
         retries = 6                      # for each upload; then the run stops and can be resumed
         # max_pause_s = 3600             # left out, a run waits for lost light for ever
 
+        [calibration]                    # labckf bench calibrate stores it beside this file
+        # strength = 0.4                 # how much of the transmitter's roll-off is undone, 0 to 1
+
         """;
 }

@@ -62,10 +62,11 @@ internal sealed class CalibrationReport(CalibrationTrial trial, BenchSettings be
             yield return "The carrier hardly turns, so the transmitter's skew and quadrature error cannot be told from "
                 + $"the receiver's, and are not corrected. With two lasers, tune them {least} or more apart.";
         }
-        else if (trial.Response is { Tributaries.Count: 4, PolarisationsToldApart: false })
+        else if (trial.Response.Tributaries.Count == 4)
         {
-            yield return "X and Y arrive on different scope channels, so the skew between them is not known. "
-                + "YQ is timed against YI.";
+            yield return trial.Response.PolarisationsToldApart
+                ? "The skew between X and Y is in doubt by about the fibre's DGD, which the equaliser takes out."
+                : "X and Y arrive on different scope channels, so their skew is not known. YQ is timed against YI.";
         }
 
         if (trial.Response.NoiseFallDb > NotableNoiseFallDb)

@@ -65,6 +65,9 @@ internal sealed record PlayReading(long Number, TimeSpan Elapsed, Reception Rece
             ["received_power_dbm"] = PowerDbm,
         };
 
+    // Adding zero takes the sign off a negative value that rounds to zero.
+    private static string Signed(double value) => Invariant($"{Math.Round(value, 1) + 0.0:+0.0;-0.0}");
+
     private IEnumerable<(string Name, string Value)> Figures()
     {
         if (SnrDb is { } snrDb)
@@ -75,10 +78,10 @@ internal sealed record PlayReading(long Number, TimeSpan Elapsed, Reception Rece
         if (Modulator is { } link)
         {
             yield return ("carrier leak", Invariant($"{link.CarrierLeakDb:0.0} dB"));
-            yield return ("leak on I", Invariant($"{100 * link.CarrierLeak.Real:+0.0;-0.0}%"));
-            yield return ("leak on Q", Invariant($"{100 * link.CarrierLeak.Imaginary:+0.0;-0.0}%"));
-            yield return ("quadrature", Invariant($"{link.TransmitterIq.PhaseDegrees:+0.0;-0.0} deg"));
-            yield return ("Q against I", Invariant($"{link.TransmitterIq.GainDb:+0.00;-0.00} dB"));
+            yield return ("leak on I", $"{Signed(100 * link.CarrierLeak.Real)}%");
+            yield return ("leak on Q", $"{Signed(100 * link.CarrierLeak.Imaginary)}%");
+            yield return ("quadrature", $"{Signed(link.TransmitterIq.PhaseDegrees)} deg");
+            yield return ("Q against I", $"{Signed(link.TransmitterIq.GainDb)} dB");
         }
         else if (Reception.Link is not null)
         {
