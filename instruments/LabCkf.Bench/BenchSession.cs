@@ -87,7 +87,7 @@ internal sealed class BenchSession : IDisposable
             return new BenchSession(testbed, converters!, optics, checks, link) { PreEmphasis = preEmphasis };
         });
 
-    /// <summary>Frames of random symbols, about <paramref name="symbols"/> for each lane, that fit one upload.</summary>
+    /// <summary>Random frames, about <paramref name="symbols"/> long in each lane, that fit one upload.</summary>
     public Frame[] ProbeFrames(Constellation constellation, int symbols = ProbeSymbols)
     {
         symbols = Math.Min(symbols, _link.Plan.MaxBatchSymbols);

@@ -108,7 +108,8 @@ internal sealed class BenchChannel(
 
     private async Task SendUploadAsync(ChannelQuery query, int[] order, ReceivedFrame[] results, CancellationToken ct)
     {
-        Frame[] frames = [.. order.Select(index => query.Frames[index])];
+        FrameRotation RotationOf(int index) => FrameRotation.Of(query, index, Capabilities);
+        Frame[] frames = [.. order.Select(index => RotationOf(index).Apply(query.Frames[index]))];
         ulong seed = SeededRandom.Derive(query.Seed, -1, _waveforms++);
         ICarrierRecovery receiver = recovery.At(query.OperatingPoint);
         Frame[] onLine = [.. frames.Select(frame => receiver.OnLine(frame, Capabilities.BlocksMean))];
@@ -140,7 +141,7 @@ internal sealed class BenchChannel(
         ReceivedFrame[] recovered = receiver.RecoverUpload(measurement.Upload, frames, equalised, query.IsTest);
         foreach ((int index, ReceivedFrame frame, Arrival? arrival) in order.Zip(recovered, arrivals))
         {
-            results[index] = frame with { Arrival = arrival };
+            results[index] = RotationOf(index).Undo(frame) with { Arrival = arrival };
         }
 
         Count(query with { Frames = frames }, measurement.Upload, measurement.Capture);

@@ -7,7 +7,7 @@ internal static class BenchPolarisations
 {
     private const string Key = "signal.multiplexing";
 
-    /// <summary>The settings, in which four AWG outputs mean two polarisations unless the file says otherwise.</summary>
+    /// <summary>Four AWG outputs mean two polarisations unless the file says otherwise.</summary>
     public static BenchSettings Completed(BenchSettings bench) =>
         bench is { Signal.Multiplexing: null, Awg.Channels.Count: 4 } ? With(bench, Multiplexing.FourOutputs) : bench;
 

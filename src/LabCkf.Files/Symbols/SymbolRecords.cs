@@ -26,7 +26,8 @@ internal sealed record SymbolRecords(Complex[] Sent, Complex[] Received, int? Co
             columns is null && widest > 1
                 ?
                 [
-                    $"The symbols have {widest} columns, and only the first is scored. Choose another with --column 2{both}.",
+                    $"The symbols have {widest} columns, and only the first is scored. "
+                        + $"Choose another with --column 2{both}.",
                 ]
                 : []
         );

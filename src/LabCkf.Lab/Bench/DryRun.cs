@@ -71,6 +71,7 @@ internal static class DryRun
         string scopeRate = bench.Scope.SampleRateHz is { } rateHz
             ? $"{Si.Format(rateHz, "Sa/s")} or its nearest rate"
             : Invariant($"its highest rate, up to {ScopeRate.MostSamplesPerSymbol} samples a symbol");
+        string outputs = Invariant($"{string.Join(", ", bench.AwgOutputs.SkipLast(1))} and {bench.AwgOutputs[^1]}");
         yield return $"Lock and identify {string.Join("; ", places)}.";
         yield return $"Set the scope's inputs {string.Join(", ", bench.Scope.Channels)} "
             + $"to {scopeRate}, "
@@ -79,9 +80,8 @@ internal static class DryRun
                     ? Invariant($"on a screen of {volts} V.")
                     : "on a screen fitted to the signal."
             );
-        yield return Invariant(
-            $"Set the AWG's outputs {string.Join(" and ", bench.AwgOutputs)} to {bench.Awg.AmplitudeVpp} "
-        ) + Invariant($"Vpp (limit {bench.Limits.MaxAmplitudeVpp} Vpp).");
+        yield return Invariant($"Set the AWG's outputs {outputs} to {bench.Awg.AmplitudeVpp} ")
+            + Invariant($"Vpp (limit {bench.Limits.MaxAmplitudeVpp} Vpp).");
         if (bench.Signal.WavelengthNm is { } wavelengthNm)
         {
             yield return Invariant($"Set the optical instruments to {wavelengthNm} nm.");

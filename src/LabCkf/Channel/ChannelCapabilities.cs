@@ -38,7 +38,7 @@ internal sealed record ChannelCapabilities(bool CanRepeatNoise, int MaxBatchSymb
     /// <summary>With 2, each received frame says which polarisation carried it.</summary>
     public int Polarisations { get; init; } = 1;
 
-    /// <summary>The second polarisation is an emulator's <see cref="ReceivedFrame.DelayedCopy"/> of the first.</summary>
+    /// <summary>Y is an emulator's <see cref="ReceivedFrame.DelayedCopy"/> of X.</summary>
     public bool CopiesPolarisation { get; init; }
 
     /// <summary>

@@ -64,7 +64,7 @@ internal sealed record ReceivedFrame(float[] I, float[] Q)
     /// <summary>Which polarisation carried it. Null where only one is sent.</summary>
     public Polarisation? Polarisation { get; init; }
 
-    /// <summary>In a test behind an emulator: the same symbols as they arrived on Y, to be scored on their own.</summary>
+    /// <summary>In a test behind an emulator: the same symbols as they arrived on Y, to be scored apart.</summary>
     public ReceivedFrame? DelayedCopy { get; init; }
 
     /// <summary>If the query keeps them, and the channel has a carrier recovery of ours.</summary>

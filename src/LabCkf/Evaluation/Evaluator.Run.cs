@@ -5,7 +5,7 @@ internal static partial class Evaluator
 {
     private const int CloudSymbols = 6000;
 
-    /// <summary>Scores frames of one constellation as a single run, with one estimate of σ² for each polarisation.</summary>
+    /// <summary>Scores frames of one constellation as a single run, with one σ² for each polarisation.</summary>
     /// <param name="metrics">Null for the standard ones.</param>
     public static Score ScoreRun(
         IReadOnlyList<Frame> frames,
