@@ -124,9 +124,10 @@ internal sealed record BenchFile
             "'awg.channels' must be two different outputs, I then Q, such as [1, 2], or four (XI, XQ, YI, YQ)."
         );
         Require(
-            scope.Channels.Count is 2 or 4 && scope.Channels.Distinct().Count() == scope.Channels.Count,
+            scope.Channels.Count is 1 or 2 or 4 && scope.Channels.Distinct().Count() == scope.Channels.Count,
             "scope.channels",
-            "'scope.channels' must be two different inputs (I, Q) or four (XI, XQ, YI, YQ)."
+            "'scope.channels' must be two different inputs (I, Q) or four (XI, XQ, YI, YQ), "
+                + "or one for a heterodyne receiver."
         );
 
         try

@@ -43,7 +43,7 @@ internal static class LinkReporter
             ExceedsBand = (2 * Math.Abs(found.TurnsPerSymbol)) + 1 > capture.SamplesPerSymbol,
             FrequencyWanderHz = lasers.WanderTurnsPerSymbol * baud,
             ClockOffsetPpm = (found.Clock.Period - 1) * 1e6,
-            ClockWanderSeconds = ClockWanderSymbols(capture) / baud,
+            ClockWanderSeconds = ClockWanderSymbols(capture, found.Clock.With(pass.Wander)) / baud,
             LinewidthHz = lasers.StepVariance * baud / Math.Tau,
             ReceiverIq = [.. pairs.Select(pair => pair?.Error)],
             TransmitterIq = pass.Transmitter.AsIqError(baud),
@@ -63,7 +63,7 @@ internal static class LinkReporter
         };
     }
 
-    private static double ClockWanderSymbols(SampledCapture capture)
+    private static double ClockWanderSymbols(SampledCapture capture, SymbolClock clock)
     {
         const int StepSymbols = 512;
         double[] late =
@@ -71,7 +71,7 @@ internal static class LinkReporter
             .. Enumerable
                 .Range(0, capture.Usable.Length / StepSymbols)
                 .Select(step =>
-                    capture.Found.Clock.WanderAt(capture.FirstSymbol + capture.Usable.Start + (step * StepSymbols))
+                    clock.WanderAt(capture.FirstSymbol + capture.Usable.Start + (step * StepSymbols))
                 ),
         ];
         return late.Max() - late.Min();

@@ -43,13 +43,15 @@ internal static class LeastSquares
     /// <summary>For each of several targets, the taps for each regressor.</summary>
     public static Complex[][][] FitEach(IReadOnlyList<Regressor> regressors, Signal[] targets, SymbolRange range)
     {
-        Complex[][] sums = [.. targets.Select(target => Sums(regressors, target, range))];
-        var equations = new NormalEquations(Gram(regressors, range), sums[0]);
-        return [.. equations.Solve(sums).Select(weights => Split(regressors, weights))];
+        (Complex[][] gram, Complex[][] sums) = Correlate(regressors, targets, range);
+        return [.. new NormalEquations(gram, sums[0]).Solve(sums).Select(weights => Split(regressors, weights))];
     }
 
-    public static NormalEquations Equations(IReadOnlyList<Regressor> regressors, Signal target, SymbolRange range) =>
-        new(Gram(regressors, range), Sums(regressors, target, range));
+    public static NormalEquations Equations(IReadOnlyList<Regressor> regressors, Signal target, SymbolRange range)
+    {
+        (Complex[][] gram, Complex[][] sums) = Correlate(regressors, [target], range);
+        return new NormalEquations(gram, sums[0]);
+    }
 
     /// <summary>All the weights in a row become the taps for each regressor.</summary>
     public static Complex[][] Split(IReadOnlyList<Regressor> regressors, Complex[] weights)
@@ -69,23 +71,24 @@ internal static class LeastSquares
         return firsts;
     }
 
-    private static Complex[] Sums(IReadOnlyList<Regressor> regressors, Signal target, SymbolRange range) =>
-        [
-            .. regressors
-                .SelectMany(each => Correlation.Of(each.Window(range), target.Slice(range), each.Taps))
-                .Select(sum => Complex.Conjugate(sum) / range.Length),
-        ];
-
-    private static Complex[][] Gram(IReadOnlyList<Regressor> regressors, SymbolRange range)
+    /// <summary>The Gram matrix, and the sums for each target.</summary>
+    private static (Complex[][] Gram, Complex[][] Sums) Correlate(
+        IReadOnlyList<Regressor> regressors,
+        Signal[] targets,
+        SymbolRange range
+    )
     {
+        Signal[] windows = [.. regressors.Select(each => each.Window(range))];
+        Signal[] starts = [.. windows.Select(window => window.Slice(0, range.Length)), .. targets.Select(target => target.Slice(range))];
+        Complex[][][] lags = CorrelateAll(windows, starts);
+
         int[] firsts = Firsts(regressors);
         Complex[][] gram = NormalEquations.Empty(firsts[^1]).Gram;
-        Signal[] windows = [.. regressors.Select(each => each.Window(range))];
         for (int a = 0; a < regressors.Count; a++)
         {
             for (int b = 0; b <= a; b++)
             {
-                FillBlock(gram, firsts[a], firsts[b], windows[a], windows[b], range.Length);
+                FillBlock(gram, (firsts[a], firsts[b]), (windows[a], windows[b]), lags[a][b], lags[b][a]);
             }
 
             for (int k = firsts[a]; k < firsts[a + 1]; k++)
@@ -94,7 +97,34 @@ internal static class LeastSquares
             }
         }
 
-        return gram;
+        Complex[] SumsFor(int target) =>
+            [.. lags.SelectMany(row => row[windows.Length + target]).Select(sum => Complex.Conjugate(sum) / range.Length)];
+        return (gram, [.. Enumerable.Range(0, targets.Length).Select(SumsFor)]);
+    }
+
+    /// <summary>Long filters go by their spectra, and short ones lag by lag.</summary>
+    private static Complex[][][] CorrelateAll(Signal[] windows, Signal[] starts)
+    {
+        // A transform takes about as long as this many lags.
+        const int LagsPerTransform = 32;
+        int TapsOf(int window) => windows[window].Length - starts[0].Length + 1;
+        int[] longs = [.. Enumerable.Range(0, windows.Length).Where(window => TapsOf(window) > 8)];
+        bool pays = longs.Sum(TapsOf) * starts.Length > LagsPerTransform * (longs.Length + starts.Length);
+        var rows = new Complex[windows.Length][][];
+        if (pays)
+        {
+            foreach ((int window, Complex[][] row) in longs.Zip(Spectra.CorrelateAll([.. longs.Select(k => windows[k])], starts)))
+            {
+                rows[window] = row;
+            }
+        }
+
+        for (int window = 0; window < windows.Length; window++)
+        {
+            rows[window] ??= [.. starts.Select(start => Correlation.Of(windows[window], start, TapsOf(window)))];
+        }
+
+        return rows;
     }
 
     /// <summary>
@@ -102,12 +132,17 @@ internal static class LeastSquares
     /// only.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void FillBlock(Complex[][] gram, int row, int column, Signal a, Signal b, int length)
+    private static void FillBlock(
+        Complex[][] gram,
+        (int Row, int Column) corner,
+        (Signal A, Signal B) windows,
+        Complex[] firstColumn,
+        Complex[] firstRow
+    )
     {
-        int rows = a.Length - length + 1,
-            columns = b.Length - length + 1;
-        Complex[] firstColumn = Correlation.Of(a, b.Slice(0, length), rows);
-        Complex[] firstRow = row == column ? firstColumn : Correlation.Of(b, a.Slice(0, length), columns);
+        ((int row, int column), (Signal a, Signal b)) = (corner, windows);
+        (int rows, int columns) = (firstColumn.Length, firstRow.Length);
+        int length = a.Length - rows + 1;
         for (int k = 0; k < rows; k++)
         {
             gram[row + k][column] = Complex.Conjugate(firstColumn[k]) / length;

@@ -53,7 +53,7 @@ internal sealed class Resampler
         {
             double band = Math.Min(rate, samplesPerSymbol);
             double transition = Math.Max(0.08, band - (1 + rollOff + (2 * offset)));
-            return new Resampler(5 * samplesPerSymbol / transition, samplesPerSymbol, (time, taps) =>
+            return new Resampler(4.6 * samplesPerSymbol / transition, samplesPerSymbol, (time, taps) =>
                 WindowedSinc(time, band / samplesPerSymbol, taps / 2.0)
             );
         });

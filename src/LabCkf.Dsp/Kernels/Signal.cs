@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using LabCkf.Numerics;
 
 namespace LabCkf.Dsp;
@@ -77,6 +78,25 @@ internal readonly struct Signal(Memory<float> i, Memory<float> q)
         }
 
         return this;
+    }
+
+    /// <summary>z[n] ← z[n] + a[n]·conj(b[n]). The length is a whole number of vectors.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddTimesConjugate(Signal a, Signal b)
+    {
+        static Span<Vector<float>> Vectors(Span<float> floats) => MemoryMarshal.Cast<float, Vector<float>>(floats);
+        Span<Vector<float>> sumI = Vectors(I),
+            sumQ = Vectors(Q),
+            aI = Vectors(a.I),
+            aQ = Vectors(a.Q),
+            bI = Vectors(b.I),
+            bQ = Vectors(b.Q);
+        for (int n = 0; n < sumI.Length; n++)
+        {
+            (Vector<float> i, Vector<float> q, Vector<float> otherI, Vector<float> otherQ) = (aI[n], aQ[n], bI[n], bQ[n]);
+            sumI[n] += (i * otherI) + (q * otherQ);
+            sumQ[n] += (q * otherI) - (i * otherQ);
+        }
     }
 
     /// <summary>Copies to the start of the destination, and returns all of that.</summary>

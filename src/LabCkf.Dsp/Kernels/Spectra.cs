@@ -42,13 +42,61 @@ internal static class Spectra
         Signal sums = scratch.Signal(a.Length - b.Length + 1);
         for (int start = 0; start < sums.Length; start += step)
         {
-            a.Slice(start, Math.Min(size, a.Length - start)).CopyTo(block.Fill(0));
-            Forward(block).TimesConjugate(pattern);
+            Forward(Load(a, start, size, block)).TimesConjugate(pattern);
             PlanFor(size).Fft.Inverse(block.I, block.Q);
             block.Slice(0, Math.Min(step, sums.Length - start)).CopyTo(sums.Slice(start, sums.Length - start));
         }
 
         return sums;
+    }
+
+    /// <summary>
+    /// <see cref="Correlation"/> of each long signal with each short one, indexed in that order. Each signal is
+    /// transformed once, so this pays for several signals and more than a few lags.
+    /// </summary>
+    /// <param name="shorts">Of one length. A long signal has one more sample for each lag after the first.</param>
+    public static Complex[][][] CorrelateAll(Signal[] longs, Signal[] shorts)
+    {
+        int length = shorts[0].Length;
+        int mostLags = longs.Max(each => each.Length) - length + 1;
+        int size = SizeFor(8 * mostLags);
+        int step = size - mostLags + 1;
+        using var scratch = new Scratch();
+        Signal block = scratch.Signal(size);
+        Signal[] patterns = [.. shorts.Select(_ => scratch.Signal(size))];
+        Signal[][] sums = [.. longs.Select(_ => shorts.Select(_ => scratch.Signal(size).Fill(0)).ToArray())];
+        for (int start = 0; start < length; start += step)
+        {
+            for (int b = 0; b < shorts.Length; b++)
+            {
+                Forward(Load(shorts[b], start, step, patterns[b]));
+            }
+
+            for (int a = 0; a < longs.Length; a++)
+            {
+                Forward(Load(longs[a], start, size, block));
+                for (int b = 0; b < shorts.Length; b++)
+                {
+                    sums[a][b].AddTimesConjugate(block, patterns[b]);
+                }
+            }
+        }
+
+        Complex[] Lags(Signal sum, int lags)
+        {
+            PlanFor(size).Fft.Inverse(sum.I, sum.Q);
+            return [.. Enumerable.Range(0, lags).Select(lag => sum[lag])];
+        }
+
+        return [.. longs.Zip(sums, (each, row) => row.Select(sum => Lags(sum, each.Length - length + 1)).ToArray())];
+    }
+
+    /// <summary>Up to so many samples from a start, and zeros after them.</summary>
+    private static Signal Load(Signal source, int start, int mostSamples, Signal block)
+    {
+        int samples = Math.Min(mostSamples, source.Length - start);
+        block.Slice(samples, block.Length - samples).Fill(0);
+        return source.Slice(start, samples).CopyTo(block);
     }
 
     private static Signal Forward(Signal signal)

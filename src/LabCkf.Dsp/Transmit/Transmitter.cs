@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace LabCkf.Dsp;
 
 /// <summary>Turns frames into a waveform that loops without a seam.</summary>
@@ -15,8 +17,20 @@ internal sealed class Transmitter : ITransmitter
 
         (SymbolLoop onX, SymbolLoop onY) = SymbolLoop.LayBoth(plan, frames, request.FramesOnY, seed, request.Coupling);
         Upload x = Shape(request, Polarisation.X, onX);
-        Upload y = Shape(request, Polarisation.Y, onY);
+        Upload y = Staggered(Shape(request, Polarisation.Y, onY), frames[0].Symbols.Length / 2);
         return x with { Y = y, CaptureSamples = Math.Max(x.CaptureSamples, y.CaptureSamples) };
+    }
+
+    /// <summary>
+    /// The same loop, about so many symbols late. Frames often share their symbols, and a receiver cannot tell two
+    /// polarisations apart while they carry the same ones at the same time.
+    /// </summary>
+    private static Upload Staggered(Upload upload, int symbols)
+    {
+        // By whole symbols and whole samples at once.
+        int steps = (int)BigInteger.GreatestCommonDivisor(upload.I.Length, upload.Loop.Length);
+        int late = Math.Max(1, symbols / (upload.Loop.Length / steps)) * (upload.I.Length / steps);
+        return upload with { I = [.. upload.I[^late..], .. upload.I[..^late]], Q = [.. upload.Q[^late..], .. upload.Q[..^late]] };
     }
 
     private static Upload Shape(UploadRequest request, Polarisation polarisation, SymbolLoop loop)

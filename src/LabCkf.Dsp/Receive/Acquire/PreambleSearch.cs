@@ -84,34 +84,23 @@ internal static class PreambleSearch
     /// </summary>
     private static int BestPosition(IReadOnlyList<HalfSymbolSignal> channels, Signal preamble, int edge)
     {
-        float[] pattern = new float[preamble.Length];
-        AddSteps(preamble, pattern);
-        TensorPrimitives.Subtract(pattern, TensorPrimitives.Average<float>(pattern), pattern);
-
         using var scratch = new Scratch();
-        int symbols = channels[0].Symbols - (2 * edge),
-            half = pattern.Length / 2,
-            starts = symbols - pattern.Length + 1;
-        Span<float> steps = scratch.Floats(symbols).Span;
-        Signal halves = scratch.Signal(starts + half);
-        (int Position, float Score) best = (2 * edge, float.MinValue);
-        for (int first = 2 * edge; first <= (2 * edge) + 1; first++)
-        {
-            steps.Clear();
-            foreach (HalfSymbolSignal channel in channels)
-            {
-                AddSteps(channel.From(first, symbols), steps);
-            }
+        Signal pattern = scratch.Signal(preamble.Length).Fill(0);
+        AddSteps(preamble, pattern.I);
+        pattern.Add(-pattern.Mean());
 
-            // The filter kernel runs two filters at once, so each takes half of the pattern.
-            Fir.Add(steps, pattern.AsSpan(0, half), pattern.AsSpan(half), halves.Fill(0).I, halves.Q);
-            Span<float> scores = halves.I[..starts];
-            TensorPrimitives.Add(scores, halves.Q[half..], scores);
-            int peak = TensorPrimitives.IndexOfMax(scores);
-            best = scores[peak] > best.Score ? (first + (2 * peak), scores[peak]) : best;
+        // The pattern is real, so one correlation serves the even positions as I and the odd ones as Q.
+        Signal steps = scratch.Signal(channels[0].Symbols - (2 * edge)).Fill(0);
+        foreach (HalfSymbolSignal channel in channels)
+        {
+            AddSteps(channel.From(2 * edge, steps.Length), steps.I);
+            AddSteps(channel.From((2 * edge) + 1, steps.Length), steps.Q);
         }
 
-        return best.Position;
+        Signal scores = Spectra.Correlate(steps, pattern, scratch);
+        int even = TensorPrimitives.IndexOfMax<float>(scores.I);
+        int odd = TensorPrimitives.IndexOfMax<float>(scores.Q);
+        return (2 * edge) + (scores.Q[odd] > scores.I[even] ? (2 * odd) + 1 : 2 * even);
     }
 
     private static void AddSteps(Signal signal, Span<float> steps)

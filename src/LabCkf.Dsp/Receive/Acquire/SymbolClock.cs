@@ -38,6 +38,8 @@ internal sealed record SymbolClock(double Origin, double Period, IReadOnlyList<d
 
     public double TimeOf(int symbol) => Origin + (symbol * Period) + WanderAt(symbol);
 
+    public SymbolClock With(ClockWander? wander) => wander is null ? this : this with { Wander = [.. Wander, wander] };
+
     public double WanderAt(int symbol) => Wander.Sum(wander => wander.At(symbol));
 
     public double SymbolAt(double time) => (time - Origin) / Period;

@@ -6,13 +6,34 @@ namespace LabCkf.Dsp;
 internal sealed record ClockWander(double FirstSymbol, int StepSymbols, float[] Late)
 {
     private const int MostBlockSymbols = 512;
-    private const int SlopeHalfSpan = 8;
+    private const int SlopeHalfSpan = 12;
+
+    /// <summary>Up to this, a waveform is a straight line within 42 dB.</summary>
+    private const double MostSmallSymbols = 0.06;
 
     /// <summary>Each cosine that describes the wander is one real weight, and gets this many symbols at least.</summary>
     private const int SymbolsPerCosine = 2048;
 
     /// <summary>A cosine must explain this many times what noise would give it.</summary>
     private const double Price = 4;
+
+    /// <summary>Small enough to be mended without sampling again.</summary>
+    public bool IsSmall => Late.All(late => Math.Abs(late) <= MostSmallSymbols);
+
+    /// <summary>Moves each symbol along the slope of the received waveform.</summary>
+    public void Mend(Signal received, SampledCapture capture)
+    {
+        const int SteadySymbols = 128;
+        using var scratch = new Scratch();
+        Signal slope = Slope(received, capture.Format.RollOff, scratch);
+        for (int start = 0; start < slope.Length; start += SteadySymbols)
+        {
+            double late = At(capture.FirstSymbol + start + (SteadySymbols / 2));
+            slope.Slice(start, Math.Min(SteadySymbols, slope.Length - start)).Scale(late);
+        }
+
+        received.Add(slope);
+    }
 
     public double At(int symbol)
     {
@@ -26,8 +47,7 @@ internal sealed record ClockWander(double FirstSymbol, int StepSymbols, float[] 
     public static ClockWander? Find(SampledCapture capture, Signal error, SymbolRange usable)
     {
         using var scratch = new Scratch();
-        Signal slope = scratch.Signal(error.Length).Fill(0);
-        Fir.AddCentred(capture.Sent, SlopeTaps(capture.Format.RollOff), slope);
+        Signal slope = Slope(capture.Sent, capture.Format.RollOff, scratch);
         double slopePower = slope.Slice(usable).MeanPower();
         double errorPower = error.Slice(usable).MeanPower();
 
@@ -51,13 +71,13 @@ internal sealed record ClockWander(double FirstSymbol, int StepSymbols, float[] 
     }
 
     /// <summary>The slope of the raised-cosine waveform at the symbols' centres.</summary>
-    private static Complex[] SlopeTaps(double rollOff)
+    private static Signal Slope(Signal symbols, double rollOff, Scratch scratch)
     {
         double Part(double frequency) => Math.Tau * frequency * Math.Pow(Pulse.Response(frequency, rollOff), 2);
-        return Taps.Design(SlopeHalfSpan, frequency => new Complex(
-            0,
-            Part(frequency) + Part(frequency - Math.Sign(frequency))
-        ));
+        Complex Response(double frequency) => new(0, Part(frequency) + Part(frequency - Math.Sign(frequency)));
+        Signal slope = scratch.Signal(symbols.Length).Fill(0);
+        Fir.AddCentred(symbols, Taps.Design(SlopeHalfSpan, Response), slope);
+        return slope;
     }
 
     /// <summary>Keeps a straight line and as many of the slowest cosines as pay their price, and says how many.</summary>

@@ -25,7 +25,7 @@ internal sealed class EchoCanceller(Equaliser equaliser, CarrierPhase carrier, i
     private const int HalfSpan = 10;
     private const int MostRounds = 16;
     private const int SearchSymbols = 1 << 14;
-    private const int FitSymbols = 1 << 15;
+    private const int FitSymbols = 1 << 14;
 
     /// <summary>Against the median, which is 0.7 of the mean.</summary>
     private const double Significant = 25;
@@ -72,7 +72,14 @@ internal sealed class EchoCanceller(Equaliser equaliser, CarrierPhase carrier, i
                 break;
             }
 
-            faults.Add((lag, CancelAt(lag, received, range)));
+            // What a first round leaves at a lag may be in one cable only.
+            bool isAgain = faults.Exists(fault => Math.Abs(fault.Lag - lag) <= HalfSpan);
+            double gain = CancelAt(lag, received, range, byCable: isAgain);
+            faults.Add((lag, gain));
+            if (isAgain && gain == 0)
+            {
+                _leftAlone.Add(lag);
+            }
         }
 
         // What is left at the start of a faint reflection does no harm.
@@ -124,7 +131,7 @@ internal sealed class EchoCanceller(Equaliser equaliser, CarrierPhase carrier, i
     }
 
     /// <returns>The fall in the error.</returns>
-    private double CancelAt(int lag, Signal received, SymbolRange range)
+    private double CancelAt(int lag, Signal received, SymbolRange range, bool byCable)
     {
         using var scratch = new Scratch();
 
@@ -134,22 +141,13 @@ internal sealed class EchoCanceller(Equaliser equaliser, CarrierPhase carrier, i
         Signal shortfall = scratch.Difference(Capture.Sent, received);
         double error = shortfall.Slice(range).MeanPower();
         Signal both = scratch.Copy(received).Add(-received.Slice(range).Mean());
-        Signal onlyI = scratch.Copy(both),
-            onlyQ = scratch.Copy(both);
-        onlyI.Q.Clear();
-        onlyQ.I.Clear();
-        Remedy remedy = Fit([At(both), At(onlyI), At(onlyQ)], shortfall, range, error, atReceiver: false);
-
-        _parts ??=
-        [
-            .. Capture.Channels.Select((_, channel) => equaliser.ApplyTo(channel, _scratch.Signal(received.Length))),
-        ];
-        Regressor[] onCarrier = [At(carrier.Turn(scratch.Copy(both), 1)), .. _parts.Select(At)];
-        Remedy other = Fit(onCarrier, carrier.Turn(shortfall, 1), range, error, atReceiver: true);
+        Signal[] atTransmitter = [both, .. byCable ? Tributaries(both, scratch) : []];
+        Signal[] atReceiver = [carrier.Turn(scratch.Copy(both), 1), .. byCable ? Parts() : []];
+        Remedy remedy = Fit([.. atTransmitter.Select(At)], shortfall, range, error, atReceiver: false);
+        Remedy other = Fit([.. atReceiver.Select(At)], carrier.Turn(shortfall, 1), range, error, atReceiver: true);
         remedy = other.Profit > remedy.Profit ? other : remedy;
         if (!(remedy.Profit > Worth.LeastGain(error) / 4))
         {
-            _leftAlone.Add(lag);
             return 0;
         }
 
@@ -163,6 +161,19 @@ internal sealed class EchoCanceller(Equaliser equaliser, CarrierPhase carrier, i
         received.Add(remedy.AtReceiver ? carrier.Turn(correction, -1) : correction);
         return remedy.Profit;
     }
+
+    private static Signal[] Tributaries(Signal both, Scratch scratch)
+    {
+        Signal onlyI = scratch.Copy(both),
+            onlyQ = scratch.Copy(both);
+        onlyI.Q.Clear();
+        onlyQ.I.Clear();
+        return [onlyI, onlyQ];
+    }
+
+    /// <summary>Each scope channel's part of the equaliser's output.</summary>
+    private Signal[] Parts() =>
+        _parts ??= [.. Capture.Channels.Select((each, channel) => equaliser.ApplyTo(channel, _scratch.Signal(each.Length)))];
 
     private Remedy Fit(Regressor[] sources, Signal shortfall, SymbolRange range, double error, bool atReceiver)
     {

@@ -102,7 +102,14 @@ internal sealed class Equalisation
         }
 
         int start = Math.Max(usable.Start, echoes.FirstCleanSample);
-        return new Pass(equaliser, transmitter, echoes.Taps, turns, new SymbolRange(start, usable.End - start));
+        var clean = new SymbolRange(start, usable.End - start);
+        var wander = ClockWander.Find(_capture, scratch.Difference(_received, _capture.Sent), clean);
+        if (wander is { IsSmall: true })
+        {
+            wander.Mend(_received, _capture);
+        }
+
+        return new Pass(equaliser, transmitter, echoes.Taps, turns, wander, clean);
     }
 
     private static bool HasUnequalTributaries(TransmitterError transmitter) =>
@@ -142,7 +149,6 @@ internal sealed class Equalisation
             return false;
         }
 
-        ClockWander? wander = ClockWander.Find(_capture, error, pass.Clean);
         var spectrum = new ErrorSpectrum(_capture, _carrier.Turn(error, 1).Slice(pass.Clean));
         double[] spurs = [.. spectrum.NewSpurs()];
         Array.ForEach(spurs, _capture.AddSpur);
@@ -158,16 +164,11 @@ internal sealed class Equalisation
             _capture.Sent.CopyTo(_target);
         }
 
-        bool resamples = moved is not null || wander is not null || halfway;
+        bool resamples = moved is not null || pass.Wander is { IsSmall: false } || halfway;
         if (resamples)
         {
             Synchronisation found = moved ?? _capture.Found;
-            SymbolClock clock = wander is null
-                ? found.Clock
-                : found.Clock with
-                {
-                    Wander = [.. found.Clock.Wander, wander],
-                };
+            SymbolClock clock = found.Clock.With(pass.Wander);
             _capture.Resample(found with { Clock = clock }, halfway);
         }
 
@@ -241,11 +242,13 @@ internal sealed class Equalisation
 }
 
 /// <summary>What one pass over a capture fitted.</summary>
+/// <param name="Wander">What was left in the samples. If it is small, it has been mended.</param>
 /// <param name="Clean">The samples that every stage has mended.</param>
 internal sealed record Pass(
     Equaliser Equaliser,
     TransmitterError Transmitter,
     IReadOnlyList<EchoTaps> Echoes,
     bool PolarisationTurns,
+    ClockWander? Wander,
     SymbolRange Clean
 );
