@@ -19,6 +19,15 @@ internal sealed record ChannelResponses(Complex[][] OfChannel)
         return [.. powers.Select(power => power / powers.Sum())];
     }
 
+    /// <summary>From the three middle taps, weighted so that the tails of a copy some symbols away cancel.</summary>
+    public double WeakerPairShare()
+    {
+        static double Power(Complex[] taps) =>
+            ((2 * taps[taps.Length / 2]) + taps.ElementAtOrDefault((taps.Length / 2) - 1) + taps.ElementAtOrDefault((taps.Length / 2) + 1)).Power();
+        double[] pairs = [.. OfChannel.Chunk(2).Select(pair => pair.Sum(Power))];
+        return pairs.Length < 2 ? 0 : pairs.Min() / pairs.Sum();
+    }
+
     /// <summary>A real channel also holds the symbols' mirror image, which is fitted to keep it out.</summary>
     public static ChannelResponses Of(SampledCapture capture, CarrierPhase carrier)
     {

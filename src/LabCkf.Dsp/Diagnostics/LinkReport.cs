@@ -94,6 +94,9 @@ internal sealed record LinkReport
     /// </summary>
     public required IReadOnlyList<double> SignalShares { get; init; }
 
+    /// <summary>The signal's part in the weaker of the receiver's two polarisations, read at the band's middle.</summary>
+    public double WeakerPairShare { get; init; }
+
     /// <summary>The unmodulated carrier against the signal: a modulator's bias error.</summary>
     public required Complex CarrierLeak { get; init; }
 

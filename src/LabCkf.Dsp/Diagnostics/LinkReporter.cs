@@ -58,7 +58,7 @@ internal static class LinkReporter
             Reflections = Reflection.Find(pass, errorPower),
             Spurs = Spurs(pass.Equaliser),
             CopyDelaySeconds = found.CopyDelaySymbols / baud,
-            CopyMayBeSkew = found.CopyMayBeSkew,
+            WeakerPairShare = responses.WeakerPairShare(),
             PolarisationRadPerSecond = pass.PolarisationTurns ? PolarisationRadPerSymbol(capture, carrier) * baud : 0,
         };
     }

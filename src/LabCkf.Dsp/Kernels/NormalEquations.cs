@@ -13,6 +13,19 @@ internal sealed record NormalEquations(Complex[][] Gram, Complex[] Sums)
 
     public Complex At(int row, int column) => column <= row ? Gram[row][column] : Complex.Conjugate(Gram[column][row]);
 
+    /// <summary>Adds another stretch's equations for the same weights.</summary>
+    public void Add(NormalEquations other, double share)
+    {
+        for (int row = 0; row < Size; row++)
+        {
+            Sums[row] += share * other.Sums[row];
+            for (int column = 0; column <= row; column++)
+            {
+                Gram[row][column] += share * other.Gram[row][column];
+            }
+        }
+    }
+
     /// <summary>By how much the solution lowers the mean squared error.</summary>
     public double Gain(Complex[] weights) =>
         weights.Zip(Sums, (weight, sum) => (Complex.Conjugate(weight) * sum).Real).Sum();

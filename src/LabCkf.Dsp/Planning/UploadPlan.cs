@@ -110,6 +110,16 @@ internal sealed class UploadPlan
     public static int CaptureSymbols(SignalFormat format, int loopSymbols, int stretchSymbols) =>
         loopSymbols + Math.Max(PreambleSymbols, stretchSymbols) + (2 * EdgeSymbols(format));
 
+    /// <summary>
+    /// What a link may spoil at a capture's ends without having been stated: 20 ns of reflection, 5 ns of skew at each
+    /// end, and the spread of 2000 km of fibre.
+    /// </summary>
+    public static int SpareSymbols(SignalFormat format)
+    {
+        double spread = (format with { DispersionPsPerNm = WideSearch.MostDispersionPsPerNm }).DispersionSymbols;
+        return (int)(30e-9 * format.SymbolRateHz) + (2 * Pulse.HalfSpreadSymbols(spread, format.RollOff));
+    }
+
     public static int PairSymbols(int frameSymbols) => (2 * frameSymbols) + GuardSymbols;
 
     /// <summary>An even number, so that ± pairs stay together.</summary>
@@ -145,16 +155,14 @@ internal sealed class UploadPlan
     public int AwgSamples(int loopSymbols) => loopSymbols / _ratio.Symbols * _ratio.Samples;
 
     /// <summary>
-    /// A loop and a pair of frames, wherever the capture starts; a loop and one frame if the scope holds no more.
+    /// A loop and a pair of frames, wherever the capture starts; a loop and one frame if the scope holds no more. A pair
+    /// of short frames is made up to one frame and the spare symbols.
     /// </summary>
-    public int CaptureSamples(int loopSymbols, int longestFrameSymbols) =>
-        (int)
-            Math.Min(
-                _scope.MaxSamples,
-                Math.Ceiling(
-                    CaptureSymbols(Format, loopSymbols, PairSymbols(longestFrameSymbols)) * ScopeSamplesPerSymbol
-                )
-            );
+    public int CaptureSamples(int loopSymbols, int longestFrameSymbols)
+    {
+        int stretch = Math.Max(PairSymbols(longestFrameSymbols), longestFrameSymbols + SpareSymbols(Format));
+        return (int)Math.Min(_scope.MaxSamples, Math.Ceiling(CaptureSymbols(Format, loopSymbols, stretch) * ScopeSamplesPerSymbol));
+    }
 
     private static long RoundUp(long value, long step) => (value + step - 1) / step * step;
 }

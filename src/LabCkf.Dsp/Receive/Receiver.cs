@@ -5,13 +5,10 @@ namespace LabCkf.Dsp;
 /// </summary>
 internal sealed class Receiver(ReceiverSettings settings) : IReceiver
 {
-    /// <summary>Of a record longer than the plan's, this much more is used, for dispersion and reflections to spoil.</summary>
-    private const int SpareSymbols = 4096;
-
     private const int CloseCopySymbols = 32;
 
-    /// <summary>Where the last good capture had its signal, so that a run searches far and wide only once.</summary>
-    private volatile Tuning? _remembered;
+    /// <summary>What the last good capture showed, so that a run makes its slow searches only once.</summary>
+    private volatile Memory? _lastGood;
 
     public Receiver()
         : this(new ReceiverSettings()) { }
@@ -35,7 +32,7 @@ internal sealed class Receiver(ReceiverSettings settings) : IReceiver
         }
 
         var frontEnd = new FrontEnd(capture, levels, sent.Format, SymbolsToUse(capture, sent));
-        Tuning? remembered = _remembered;
+        Tuning? remembered = _lastGood?.Tuning;
         Tuning tuning = remembered ?? new Tuning(0, sent.Format.DispersionSymbols);
         Attempt? attempt = Try(frontEnd, sent, tuning, isExact: false);
         if (attempt is null && previous is not null && Shows(frontEnd, previous, tuning))
@@ -50,9 +47,10 @@ internal sealed class Receiver(ReceiverSettings settings) : IReceiver
             attempt = SearchWidely(frontEnd, sent, tuning, attempt);
         }
 
-        if (attempt is { Reception.Accepted: true, Best: { } best })
+        if (attempt is { Reception: { Accepted: true, Link: { } link }, Best: { } best })
         {
-            _remembered = attempt.IsSettled && best.IsNear(tuning) ? tuning : best;
+            double? pairSkew = link.CopyDelaySeconds is null ? link.PairSkewSeconds ?? _lastGood?.PairSkewSeconds : null;
+            _lastGood = new Memory(attempt.IsSettled && best.IsNear(tuning) ? tuning : best, pairSkew);
         }
 
         return attempt?.Reception ?? Rejected(Causes.NotFound(capture, sent.Format));
@@ -63,7 +61,7 @@ internal sealed class Receiver(ReceiverSettings settings) : IReceiver
     {
         int pair = UploadPlan.PairSymbols(sent.Loops.Max(loop => loop.LongestFrameSymbols));
         double wanted = UploadPlan.ClockAllowance * UploadPlan.CaptureSymbols(sent.Format, sent.Loop.Length, pair);
-        return (int)Math.Min(wanted + SpareSymbols, capture.Length / capture.SamplesPerSymbol(sent.Format));
+        return (int)Math.Min(wanted + UploadPlan.SpareSymbols(sent.Format), capture.Length / capture.SamplesPerSymbol(sent.Format));
     }
 
     private static bool Shows(FrontEnd frontEnd, Upload upload, Tuning tuning)
@@ -98,12 +96,36 @@ internal sealed class Receiver(ReceiverSettings settings) : IReceiver
         }
 
         Reception[] each =
-        [
-            .. found.Select((one, index) => Read(frontEnd, sent, one, found.Length == 1 ? null : (Polarisation)index)),
-        ];
+            found.Length == 1
+                ? [ReadOne(frontEnd, sent, found[0])]
+                : [.. found.Select((one, index) => Read(frontEnd, sent, one, (Polarisation)index))];
         return new Attempt(Reception.Join(each), found[0].Tuning with { CentreTurns = found[0].TurnsPerSymbol })
         {
-            HasCloseCopy = found[0].CopyDelaySymbols < CloseCopySymbols,
+            HasCloseCopy = each[0].Link?.CopyDelaySeconds * sent.Format.SymbolRateHz < CloseCopySymbols,
+        };
+    }
+
+    /// <summary>In doubt there is a copy, since adding copies would flatter the score and leaving one out cannot.</summary>
+    private Reception ReadOne(FrontEnd frontEnd, Upload sent, Synchronisation found)
+    {
+        Reception ReadAs(Synchronisation reading) => Read(frontEnd, sent, reading, null);
+        if (found is not { Doubt.AsSkew: { } asSkew, Copy: { } copy })
+        {
+            return ReadAs(found);
+        }
+
+        double skewSymbols = asSkew.Clock.ChannelDelays[2] - asSkew.Clock.ChannelDelays[0];
+        if (Math.Abs(skewSymbols - (_lastGood?.PairSkewSeconds * sent.Format.SymbolRateHz) ?? double.NaN) < 1)
+        {
+            return ReadAs(asSkew);
+        }
+
+        Reception first = ReadAs(found);
+        return CopyOrSkew.Decide(first, () => ReadAs(copy with { Copy = found }), found, sent.Format) switch
+        {
+            CopyOrSkew.Verdict.Skew => ReadAs(asSkew),
+            CopyOrSkew.Verdict.Unknown when first.Link is { } link => first with { Link = link with { CopyMayBeSkew = true } },
+            _ => first,
         };
     }
 
@@ -125,6 +147,8 @@ internal sealed class Receiver(ReceiverSettings settings) : IReceiver
         misfit ??= frames is null ? Causes.FrameCutOff(frontEnd.Symbols - equalised.Usable.Length, sent.Format) : null;
         return new Reception(frontEnd.Levels, frames, misfit, link);
     }
+
+    private sealed record Memory(Tuning Tuning, double? PairSkewSeconds);
 
     /// <param name="Used">The offset that was found, and the dispersion that was undone.</param>
     private sealed record Attempt(Reception Reception, Tuning? Used)

@@ -8,6 +8,10 @@ namespace LabCkf.Dsp;
 /// </param>
 internal sealed record Alignment(int Position, double TurnsPerSymbol, IReadOnlyList<double?> ChannelOffsets);
 
+/// <param name="PowerRatio">The other's over the one's.</param>
+/// <param name="MayBeSkew">One signal through cables of two lengths would look the same.</param>
+internal sealed record Copies(Alignment One, Alignment Other, double PowerRatio, bool MayBeSkew);
+
 /// <summary>Sorts the places where the channels show the preamble into cable skews and an emulator's copy.</summary>
 internal sealed class Arrivals
 {
@@ -73,7 +77,7 @@ internal sealed class Arrivals
     }
 
     /// <summary>Two copies that the fibre has mixed, so that a channel shows both. Null if there is only one.</summary>
-    public (Alignment, Alignment)? MixedCopies()
+    public Copies? MixedCopies()
     {
         if (Locate(_strongest, IsAnotherArrival) is not int other)
         {
@@ -84,14 +88,12 @@ internal sealed class Arrivals
         Profile[] others = ProfilesAt(other);
         Profile[] both = [.. _profiles.Zip(others, (a, b) => a.Plus(b))];
         double Power(Profile[] profiles) => profiles.Zip(both, (own, sum) => own.PowerAt(sum.Peak)).Sum();
-        return Power(others) > LeastCopyShare * Power(_profiles) ? (Align(_position, both), Align(other, both)) : null;
+        double ratio = Power(others) / Power(_profiles);
+        return ratio > LeastCopyShare ? new(Align(_position, both), Align(other, both), ratio, MayBeSkew: false) : null;
     }
 
-    /// <summary>
-    /// The receiver's two polarisations as a copy each, if they show the preamble at different times. Within the reach
-    /// of a skew, one signal through cables of two lengths looks just the same.
-    /// </summary>
-    public (Alignment Own, Alignment Other, bool MayBeSkew, double PowerRatio)? SeparateCopies()
+    /// <summary>The receiver's two polarisations as a copy each, if they show the preamble at different times.</summary>
+    public Copies? SeparateCopies()
     {
         if (_channels.Count != 4)
         {
@@ -119,7 +121,7 @@ internal sealed class Arrivals
         static double Power(Profile[] profiles, int[] pair) => pair.Sum(k => profiles[k].PowerAt(profiles[k].Peak));
         double ratio = Power(others, opposite) / Power(_profiles, own);
         return ratio > LeastCopyShare
-            ? (Align(_position, _profiles, own), Align(other, others, opposite), isNear, ratio)
+            ? new(Align(_position, _profiles, own), Align(other, others, opposite), ratio, MayBeSkew: isNear)
             : null;
     }
 

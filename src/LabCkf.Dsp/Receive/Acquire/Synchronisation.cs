@@ -1,5 +1,9 @@
 namespace LabCkf.Dsp;
 
+/// <param name="AsSkew">The other reading: one signal in all four channels.</param>
+/// <param name="PowerRatio">The weaker pair of channels over the stronger.</param>
+internal sealed record CopyInDoubt(Synchronisation AsSkew, double PowerRatio);
+
 /// <summary>All that it takes to sample one polarisation's symbols.</summary>
 /// <param name="TurnsPerSymbol">The frequency offset.</param>
 /// <param name="Located">For each channel, whether its delay was measured. If not, it shows little of this signal.</param>
@@ -14,8 +18,8 @@ internal sealed record Synchronisation(
     /// <summary>An emulator's other copy of the same symbols.</summary>
     public Synchronisation? Copy { get; init; }
 
-    /// <summary>The copy may be no copy, but a skew between the receiver's polarisations.</summary>
-    public bool CopyMayBeSkew { get; init; }
+    /// <summary>Null unless the copy may be no copy, but a skew between the receiver's polarisations.</summary>
+    public CopyInDoubt? Doubt { get; init; }
 
     /// <summary>How much later than these symbols the channels show their copy, where it is nearest.</summary>
     public double? CopyDelaySymbols =>

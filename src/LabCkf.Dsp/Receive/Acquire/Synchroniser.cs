@@ -9,9 +9,6 @@ internal sealed class Synchroniser(FrontEnd frontEnd) : IDisposable
     /// <summary>A line through the blocks' times that is steeper than this came from a broken capture.</summary>
     private const double MostClockOffset = 1e-3;
 
-    /// <summary>An emulator's copies are as strong as each other, within 1 dB.</summary>
-    private const double LeastEqualPowerRatio = 0.8;
-
     private readonly Scratch _scratch = new();
     private readonly Dictionary<Tuning, HalfSymbolSignal[]> _signals = [];
 
@@ -67,35 +64,29 @@ internal sealed class Synchroniser(FrontEnd frontEnd) : IDisposable
             return (null, Causes.TransmitterSkew(skewSymbols / Format.SymbolRateHz, Format, polarisation));
         }
 
-        if (Format.Multiplexing == Multiplexing.FourOutputs || Copies(arrivals) is not var (one, other, mayBeSkew))
-        {
-            return (Follow(loop, tuning, arrivals.Single), null);
-        }
-
-        if (Follow(loop, tuning, one) is not { } first || Follow(loop, tuning, other) is not { } second)
-        {
-            return default;
-        }
-
-        (first, second) = (first with { Copy = second }).CopyDelaySymbols > 0 ? (first, second) : (second, first);
-        return (first with { Copy = second, CopyMayBeSkew = mayBeSkew }, null);
+        return (
+            (Format.Multiplexing == Multiplexing.FourOutputs ? null : FollowCopies(loop, tuning, arrivals))
+                ?? Follow(loop, tuning, arrivals.Single),
+            null
+        );
     }
 
-    /// <summary>In doubt there are two, since adding copies would flatter the score and leaving one out cannot.</summary>
-    private (Alignment, Alignment, bool MayBeSkew)? Copies(Arrivals arrivals)
+    /// <summary>The earlier of an emulator's two copies, which holds the later. Null if there are not two.</summary>
+    private Synchronisation? FollowCopies(SymbolLoop loop, Tuning tuning, Arrivals arrivals)
     {
-        if (arrivals.MixedCopies() is var (first, second))
-        {
-            return (first, second, false);
-        }
-
-        if (arrivals.SeparateCopies() is not var (own, other, isNear, powerRatio))
+        if (
+            (arrivals.MixedCopies() ?? arrivals.SeparateCopies()) is not { } copies
+            || Follow(loop, tuning, copies.One) is not { } first
+            || Follow(loop, tuning, copies.Other) is not { } second
+        )
         {
             return null;
         }
 
-        bool mayBeSkew = isNear && Format.Multiplexing != Multiplexing.DelayAndAdd;
-        return mayBeSkew && powerRatio < LeastEqualPowerRatio ? null : (own, other, mayBeSkew);
+        (first, second) = (first with { Copy = second }).CopyDelaySymbols > 0 ? (first, second) : (second, first);
+        Synchronisation? asSkew =
+            copies.MayBeSkew && Format.Multiplexing == Multiplexing.None ? Follow(loop, tuning, arrivals.Single) : null;
+        return first with { Copy = second, Doubt = asSkew is null ? null : new CopyInDoubt(asSkew, copies.PowerRatio) };
     }
 
     private Synchronisation? Follow(SymbolLoop loop, Tuning tuning, Alignment alignment)

@@ -81,8 +81,7 @@ internal sealed class Equalisation
         // The later stages share one allowance of weights, as large as the equaliser's.
         Signal before = _received.CopyTo(output);
         int allowance = Equaliser.Training(usable).Length / Equaliser.SymbolsPerWeight;
-        bool turns =
-            _capture.Channels.Length == 4 && TryFollowPolarisation(usable.Length / Equaliser.SymbolsPerWeight / 2);
+        bool turns = TryFollowPolarisation(usable.Length / Equaliser.SymbolsPerWeight / 2);
         allowance /= turns ? 2 : 1;
         if (HasUnequalTributaries(transmitter) && _capture.Halfway.Length > 0)
         {
@@ -117,6 +116,11 @@ internal sealed class Equalisation
 
     private bool TryFollowPolarisation(int mostWeights)
     {
+        if (_capture.Channels.Length < 4 || _capture.OnlyDistinctStretch() is not null)
+        {
+            return false;
+        }
+
         using var scratch = new Scratch();
         Signal shortfall = _carrier.Turn(scratch.Difference(_capture.Sent, _received), 1);
         Signal correction = scratch.Signal(_received.Length).Fill(0);
@@ -188,7 +192,7 @@ internal sealed class Equalisation
             wanted.Scale(2).Subtract(_received).Subtract(_target);
         }
 
-        return FaintChannels.Locate(_capture, _carrier.Turn(wanted, 1));
+        return FaintChannels.Locate(_capture, _carrier.Turn(wanted, 1), _carrier.Turn(scratch.Copy(_capture.Sent), 1));
     }
 
     /// <summary>Unknown, a leak or an image is noise to the phase estimate; known, it is a pilot.</summary>

@@ -24,6 +24,9 @@ internal sealed record Equaliser(SampledCapture Capture, IReadOnlyList<Regressor
     /// <summary>Likewise for an offset. The equaliser may add one only on a link known to be DC-coupled.</summary>
     private const double OffsetRidge = 0.002;
 
+    /// <summary>Against all the rest. Enough to forbid adding a copy, and little enough to bring in no noise.</summary>
+    private const double DistinctWeight = 0.3;
+
     /// <summary>Samples between the symbols only settle the band's edges, which takes a shorter filter.</summary>
     private const int TapsPerHalfwayTap = 3;
 
@@ -79,12 +82,14 @@ internal sealed record Equaliser(SampledCapture Capture, IReadOnlyList<Regressor
             new(carrier.Turn(scratch.Conjugate(capture.Sent), 1), taps, ImageRidge),
             new(carrier.Turn(scratch.Signal(target.Length).Fill(1), 1), 1, leakRidge),
         ];
-        Complex[][] filters = LeastSquares.Fit(
-            regressors,
-            carrier.Turn(scratch.Copy(target), 1),
-            Training(capture.Usable)
-        );
-        return new Equaliser(capture, inputs, filters[..inputs.Length]);
+        Signal onCarrier = carrier.Turn(scratch.Copy(target), 1);
+        NormalEquations equations = LeastSquares.Equations(regressors, onCarrier, Training(capture.Usable));
+        if (capture.OnlyDistinctStretch() is { } distinct)
+        {
+            equations.Add(LeastSquares.Equations(regressors, onCarrier, distinct), DistinctWeight);
+        }
+
+        return new Equaliser(capture, inputs, LeastSquares.Split(regressors, equations.Solve())[..inputs.Length]);
     }
 
     public Signal Apply(Signal output) => Apply(Enumerable.Range(0, Inputs.Count), output);

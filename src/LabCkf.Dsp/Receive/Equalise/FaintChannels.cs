@@ -8,18 +8,20 @@ internal static class FaintChannels
 {
     private const int MostSymbols = 1 << 14;
     private const double Significant = 30;
+    private const double Likely = 6;
 
     /// <summary>The equaliser takes a delay up to this one in its stride.</summary>
     private const double HarmlessSymbols = 2;
 
     /// <param name="wanted">What the channels are searched for, on the carrier.</param>
+    /// <param name="sent">The sent symbols, on the carrier.</param>
     /// <returns>Null if no delay changes.</returns>
-    public static Synchronisation? Locate(SampledCapture capture, Signal wanted)
+    public static Synchronisation? Locate(SampledCapture capture, Signal wanted, Signal sent)
     {
         Synchronisation found = capture.Found;
         double?[] moves =
         [
-            .. capture.Channels.Select((channel, k) => found.Located[k] ? null : DelayOf(channel, wanted, capture)),
+            .. capture.Channels.Select((channel, k) => found.Located[k] ? null : DelayOf(channel, wanted, sent, capture)),
         ];
         if (!moves.Any(move => move is { } symbols && Math.Abs(symbols) > HarmlessSymbols))
         {
@@ -36,7 +38,7 @@ internal static class FaintChannels
         };
     }
 
-    private static double? DelayOf(Signal channel, Signal wanted, SampledCapture capture)
+    private static double? DelayOf(Signal channel, Signal wanted, Signal sent, SampledCapture capture)
     {
         using var scratch = new Scratch();
         int length = Math.Min(MostSymbols, capture.Usable.Length);
@@ -46,6 +48,15 @@ internal static class FaintChannels
         Signal sums = Spectra.Correlate(channel.Slice(first, length), pattern, scratch);
         (int peak, double power) = sums.Peak();
         if (!(power > Significant * sums.I.ToArray().Order().ElementAt(reach)) || peak == 0 || peak == 2 * reach)
+        {
+            return null;
+        }
+
+        // In an emulator's copy, a reflection is found too. Crosstalk goes both ways, so the channel must hold these symbols.
+        var range = new SymbolRange(capture.Usable.Start + reach, capture.Usable.Length - (2 * reach));
+        Signal moved = channel.Slice(range.Start + peak - reach, range.Length);
+        double held = Correlation.Of(moved, sent.Slice(range), 1)[0].Power() / moved.Energy();
+        if (capture.Found.Copy is not null && !(held > Likely))
         {
             return null;
         }

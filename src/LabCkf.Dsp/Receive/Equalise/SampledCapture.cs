@@ -65,6 +65,29 @@ internal sealed class SampledCapture
     /// <summary>A filter on the channels reaches only half way to an emulator's copy, so that it cannot add it.</summary>
     public int MostTaps => Found.CopyDelaySymbols is { } delay ? (int)Math.Abs(delay) : int.MaxValue;
 
+    /// <summary>
+    /// Null unless an emulator's copy carries much the same symbols at the same time, as it does when frames share their
+    /// symbols and its delay is about a frame. Only this stretch, the preamble, then tells the two apart.
+    /// </summary>
+    public SymbolRange? OnlyDistinctStretch()
+    {
+        const int Reach = 20,
+            MostSymbols = 1 << 13;
+        const double LeastLikeness = 0.1;
+        if (Found.CopyDelaySymbols is not { } delay || Math.Abs(delay) <= Reach)
+        {
+            return null;
+        }
+
+        using var scratch = new Scratch();
+        Signal own = Found.Loop.Unroll(UploadPlan.PreambleSymbols, scratch.Signal(MostSymbols));
+        Signal copy = Found.Loop.Unroll(UploadPlan.PreambleSymbols - (int)delay - Reach, scratch.Signal(MostSymbols + (2 * Reach)));
+        double likeness = Math.Sqrt(Spectra.Correlate(copy, own.Add(-own.Mean()), scratch).Peak().Power) / MostSymbols;
+        int preamble = (((-FirstSymbol - Usable.Start) % Found.Loop.Length) + Found.Loop.Length) % Found.Loop.Length;
+        int start = Math.Clamp(Usable.Start + preamble, Usable.Start, Usable.End - UploadPlan.PreambleSymbols);
+        return likeness > LeastLikeness ? new SymbolRange(start, UploadPlan.PreambleSymbols) : null;
+    }
+
     public void Resample(Synchronisation found, bool halfway)
     {
         Found = found;
