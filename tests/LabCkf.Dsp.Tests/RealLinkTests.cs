@@ -135,12 +135,14 @@ public class RealLinkTests
         Assert.True(Sent.Through(Clean with { FrequencyOffsetHz = 29e9 }).Link.ExceedsBand);
 
     /// <summary>Frames that repeat would let a filter average the noise away, and a low SNR makes that tempting.</summary>
-    [Fact]
-    public void With_every_remedy_at_work_the_noise_is_not_fitted_away()
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void With_every_remedy_at_work_the_noise_is_not_fitted_away(bool framesRepeat)
     {
         const double LowSnrDb = 9;
-        var frame = new Frame(Qam.Create(16), SymbolSequences.Balanced(16, 128, 1));
-        Trial trial = Upload(frames: [.. Enumerable.Repeat(frame, 230)]);
+        Frame[] frames = Trial.QamFrames(29, 1024, order: 16);
+        Trial trial = Upload(frames: framesRepeat ? [.. frames.Select(_ => frames[0])] : frames);
         VirtualLinkSettings link = Clean with { SnrDb = LowSnrDb, LinewidthHz = 0, PolarisationDeg = 30 };
         VirtualLinkSettings troubled = link with
         {

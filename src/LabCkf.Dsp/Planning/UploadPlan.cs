@@ -114,11 +114,8 @@ internal sealed class UploadPlan
     /// What a link may spoil at a capture's ends without having been stated: 20 ns of reflection, 5 ns of skew at each
     /// end, and the spread of 2000 km of fibre.
     /// </summary>
-    public static int SpareSymbols(SignalFormat format)
-    {
-        double spread = (format with { DispersionPsPerNm = WideSearch.MostDispersionPsPerNm }).DispersionSymbols;
-        return (int)(30e-9 * format.SymbolRateHz) + (2 * Pulse.HalfSpreadSymbols(spread, format.RollOff));
-    }
+    public static int SpareSymbols(SignalFormat format) =>
+        (int)(30e-9 * format.SymbolRateHz) + (2 * Pulse.HalfSpreadSymbols(WideSearch.ReachSymbols(format), format.RollOff));
 
     public static int PairSymbols(int frameSymbols) => (2 * frameSymbols) + GuardSymbols;
 

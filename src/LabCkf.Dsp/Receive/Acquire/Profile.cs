@@ -22,8 +22,8 @@ internal sealed record Profile(double[] Contrasts, double ChancePower)
 
     public static Profile Of(HalfSymbolSignal channel, Signal pattern, int position, int reach)
     {
-        double chance =
-            (channel.From(0, channel.Symbols).Slice(0, 4 * pattern.Length).MeanPower() * pattern.Energy()) + 1e-20;
+        Signal sample = channel.From(0, Math.Min(channel.Symbols, 4 * pattern.Length));
+        double chance = (sample.MeanPower() * pattern.Energy()) + 1e-20;
         return new Profile(
             [.. channel.Correlate(pattern, position, reach).Select(sum => sum.Power() / chance)],
             chance

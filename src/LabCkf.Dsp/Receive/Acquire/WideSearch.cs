@@ -10,7 +10,10 @@ namespace LabCkf.Dsp;
 internal sealed class WideSearch
 {
     /// <summary>A little more than 2000 km of standard fibre.</summary>
-    public const double MostDispersionPsPerNm = 36_000;
+    private const double MostDispersionPsPerNm = 36_000;
+
+    /// <summary>That much at 128 GBd. The search takes time as the square of this.</summary>
+    private const double MostSpreadSymbols = 4800;
 
     /// <summary>The independent samples in the slice. A real channel that holds two polarisations gets a quarter.</summary>
     private const int SliceSamples = 256;
@@ -36,9 +39,7 @@ internal sealed class WideSearch
     private WideSearch(FrontEnd frontEnd, SymbolLoop loop)
     {
         (_frontEnd, _loop) = (frontEnd, loop);
-        SignalFormat format = frontEnd.Format;
-        double mostPsPerNm = Math.Max(MostDispersionPsPerNm, 1.1 * Math.Abs(format.DispersionPsPerNm));
-        _mostDispersionSymbols = Math.Max(32, (format with { DispersionPsPerNm = mostPsPerNm }).DispersionSymbols);
+        _mostDispersionSymbols = Math.Max(ReachSymbols(frontEnd.Format), 1.1 * Math.Abs(frontEnd.Format.DispersionSymbols));
         int slices = (int)BitOperations.RoundUpToPowerOf2((uint)(0.9 * Math.Sqrt(_mostDispersionSymbols)));
         _stretch = Math.Min(SliceSamples * slices, Spectra.SizeFor(frontEnd.Symbols + 1) / 2);
         _sliceBins = PieceSymbols / slices;
@@ -54,6 +55,10 @@ internal sealed class WideSearch
 
     /// <summary>The slice starts clear of the carrier, which may leak.</summary>
     private int FirstSliceBin => _sliceBins / 4;
+
+    /// <summary>The most dispersion that is found without being stated.</summary>
+    public static double ReachSymbols(SignalFormat format) =>
+        Math.Clamp((format with { DispersionPsPerNm = MostDispersionPsPerNm }).DispersionSymbols, 32, MostSpreadSymbols);
 
     /// <param name="near">Offsets are tried outward from this one.</param>
     public static Tuning? Find(FrontEnd frontEnd, SymbolLoop loop, Tuning near)

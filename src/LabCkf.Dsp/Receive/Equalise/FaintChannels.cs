@@ -8,7 +8,7 @@ internal static class FaintChannels
 {
     private const int MostSymbols = 1 << 14;
     private const double Significant = 30;
-    private const double Likely = 6;
+    private const double Likely = 10;
 
     /// <summary>The equaliser takes a delay up to this one in its stride.</summary>
     private const double HarmlessSymbols = 2;
