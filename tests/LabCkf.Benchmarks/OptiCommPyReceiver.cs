@@ -72,7 +72,13 @@ internal sealed class OptiCommPyReceiver : IDisposable
 
         (LinkReport link, SignalFormat format) = (given.Link, given.Upload.Format);
         double pair = link.PairSkewSeconds ?? 0;
-        double[] delays = [0, link.ReceiverIq[0]?.SkewSeconds ?? 0, pair, pair + (link.ReceiverIq[1]?.SkewSeconds ?? 0)];
+        double[] delays =
+        [
+            0,
+            link.ReceiverIq[0]?.SkewSeconds ?? 0,
+            pair,
+            pair + (link.ReceiverIq[1]?.SkewSeconds ?? 0),
+        ];
         var told = new
         {
             volts = Encode(given.Capture.Volts),

@@ -53,7 +53,9 @@ internal sealed class RealisticCapture
     public int ReceiveAndRecover() =>
         _request
             .Frames.Concat(_request.FramesOnY)
-            .Zip(Receive().Frames, (sent, received) => _recovery.RecoverInPlace(sent, received.I, received.Q, false).Length)
+            .Zip(Receive().Frames, (sent, received) =>
+                _recovery.RecoverInPlace(sent, received.I, received.Q, false).Length
+            )
             .Sum();
 
     public Reception Receive()

@@ -26,8 +26,16 @@ public class RealLinkTests
     public void A_reflection_at_either_end_is_cancelled(double delayNs, double levelDb, bool atTransmitter)
     {
         VirtualLinkSettings echoing = atTransmitter
-            ? Clean with { TxEchoNs = delayNs, TxEchoDb = levelDb }
-            : Clean with { RxEchoNs = delayNs, RxEchoDb = levelDb };
+            ? Clean with
+            {
+                TxEchoNs = delayNs,
+                TxEchoDb = levelDb,
+            }
+            : Clean with
+            {
+                RxEchoNs = delayNs,
+                RxEchoDb = levelDb,
+            };
 
         // Undoing an echo e raises the noise by 1/(1 − e²), unless the noise came through the echo too.
         double lossDb = atTransmitter ? -10 * Math.Log10(1 - Math.Pow(10, levelDb / 10)) : 0;
@@ -55,7 +63,11 @@ public class RealLinkTests
         {
             LinkReport found = Sent.Reaches(SnrDb, receiver.Receive(Sent.Capture(link, seed: seed), Sent.Upload));
 
-            Assert.Equal((Trial.Format with { DispersionPsPerNm = psPerNm }).DispersionSymbols, found.DispersionSymbols, 0.2);
+            Assert.Equal(
+                (Trial.Format with { DispersionPsPerNm = psPerNm }).DispersionSymbols,
+                found.DispersionSymbols,
+                0.2
+            );
             Assert.Equal(link.FrequencyOffsetHz, found.FrequencyOffsetHz, 2e6);
         }
     }
@@ -67,7 +79,10 @@ public class RealLinkTests
 
         // The noise on the other side of the local oscillator folds in.
         Sent.Reaches(SnrDb - 3.01, Sent.Through(link, channels: 1));
-        Assert.Contains("17.6 GHz apart or more", Sent.Through(link with { FrequencyOffsetHz = 6e9 }, 1).Rejection.Message);
+        Assert.Contains(
+            "17.6 GHz apart or more",
+            Sent.Through(link with { FrequencyOffsetHz = 6e9 }, 1).Rejection.Message
+        );
     }
 
     [Theory]
@@ -85,7 +100,10 @@ public class RealLinkTests
 
     [Fact]
     public void A_skew_of_nanoseconds_at_the_transmitter_is_named() =>
-        Assert.Matches("about 4(499|500|501) ps after I", Sent.Through(Clean with { TxSkewPs = 4500 }).Rejection.Message);
+        Assert.Matches(
+            "about 4(499|500|501) ps after I",
+            Sent.Through(Clean with { TxSkewPs = 4500 }).Rejection.Message
+        );
 
     [Theory]
     [InlineData(1.5)]

@@ -59,7 +59,9 @@ public class TwoPolarisationTests
     public void Frames_that_share_their_symbols_do_not_join_the_polarisations(bool fourOutputs)
     {
         Frame[] frames = [.. Enumerable.Repeat(Trial.QamFrames(1, 512)[0], 58)];
-        Trial trial = fourOutputs ? Upload(Multiplexing.FourOutputs, frames, frames) : Upload(Multiplexing.DelayAndAdd, frames);
+        Trial trial = fourOutputs
+            ? Upload(Multiplexing.FourOutputs, frames, frames)
+            : Upload(Multiplexing.DelayAndAdd, frames);
         VirtualLinkSettings link = Both with { PolarisationDeg = 35, EmulatorDelayNs = fourOutputs ? 0 : 531 / 32.0 };
 
         Reception reception = trial.Through(link, channels: 4);
@@ -95,7 +97,10 @@ public class TwoPolarisationTests
         Assert.All(reception.Link.Polarisations, found =>
         {
             Assert.InRange(link.SnrDb - found.SnrDb, 0, 0.5);
-            Assert.Equal([link.RxEchoNs, link.TxEchoNs], found.Reflections.Select(each => Math.Round(each.DelaySeconds * 1e9, 1)));
+            Assert.Equal(
+                [link.RxEchoNs, link.TxEchoNs],
+                found.Reflections.Select(each => Math.Round(each.DelaySeconds * 1e9, 1))
+            );
         });
     }
 }

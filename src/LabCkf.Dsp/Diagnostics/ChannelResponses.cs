@@ -23,7 +23,11 @@ internal sealed record ChannelResponses(Complex[][] OfChannel)
     public double WeakerPairShare()
     {
         static double Power(Complex[] taps) =>
-            ((2 * taps[taps.Length / 2]) + taps.ElementAtOrDefault((taps.Length / 2) - 1) + taps.ElementAtOrDefault((taps.Length / 2) + 1)).Power();
+            (
+                (2 * taps[taps.Length / 2])
+                + taps.ElementAtOrDefault((taps.Length / 2) - 1)
+                + taps.ElementAtOrDefault((taps.Length / 2) + 1)
+            ).Power();
         double[] pairs = [.. OfChannel.Chunk(2).Select(pair => pair.Sum(Power))];
         return pairs.Length < 2 ? 0 : pairs.Min() / pairs.Sum();
     }

@@ -70,9 +70,7 @@ internal static class LinkReporter
         [
             .. Enumerable
                 .Range(0, capture.Usable.Length / StepSymbols)
-                .Select(step =>
-                    clock.WanderAt(capture.FirstSymbol + capture.Usable.Start + (step * StepSymbols))
-                ),
+                .Select(step => clock.WanderAt(capture.FirstSymbol + capture.Usable.Start + (step * StepSymbols))),
         ];
         return late.Max() - late.Min();
     }

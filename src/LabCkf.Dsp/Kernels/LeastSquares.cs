@@ -79,7 +79,11 @@ internal static class LeastSquares
     )
     {
         Signal[] windows = [.. regressors.Select(each => each.Window(range))];
-        Signal[] starts = [.. windows.Select(window => window.Slice(0, range.Length)), .. targets.Select(target => target.Slice(range))];
+        Signal[] starts =
+        [
+            .. windows.Select(window => window.Slice(0, range.Length)),
+            .. targets.Select(target => target.Slice(range)),
+        ];
         Complex[][][] lags = CorrelateAll(windows, starts);
 
         int[] firsts = Firsts(regressors);
@@ -98,7 +102,10 @@ internal static class LeastSquares
         }
 
         Complex[] SumsFor(int target) =>
-            [.. lags.SelectMany(row => row[windows.Length + target]).Select(sum => Complex.Conjugate(sum) / range.Length)];
+            [
+                .. lags.SelectMany(row => row[windows.Length + target])
+                    .Select(sum => Complex.Conjugate(sum) / range.Length),
+            ];
         return (gram, [.. Enumerable.Range(0, targets.Length).Select(SumsFor)]);
     }
 
@@ -113,7 +120,11 @@ internal static class LeastSquares
         var rows = new Complex[windows.Length][][];
         if (pays)
         {
-            foreach ((int window, Complex[][] row) in longs.Zip(Spectra.CorrelateAll([.. longs.Select(k => windows[k])], starts)))
+            foreach (
+                (int window, Complex[][] row) in longs.Zip(
+                    Spectra.CorrelateAll([.. longs.Select(k => windows[k])], starts)
+                )
+            )
             {
                 rows[window] = row;
             }

@@ -93,7 +93,12 @@ internal readonly struct Signal(Memory<float> i, Memory<float> q)
             bQ = Vectors(b.Q);
         for (int n = 0; n < sumI.Length; n++)
         {
-            (Vector<float> i, Vector<float> q, Vector<float> otherI, Vector<float> otherQ) = (aI[n], aQ[n], bI[n], bQ[n]);
+            (Vector<float> i, Vector<float> q, Vector<float> otherI, Vector<float> otherQ) = (
+                aI[n],
+                aQ[n],
+                bI[n],
+                bQ[n]
+            );
             sumI[n] += (i * otherI) + (q * otherQ);
             sumQ[n] += (q * otherI) - (i * otherQ);
         }

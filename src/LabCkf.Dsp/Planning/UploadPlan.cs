@@ -115,7 +115,8 @@ internal sealed class UploadPlan
     /// end, and the spread of 2000 km of fibre.
     /// </summary>
     public static int SpareSymbols(SignalFormat format) =>
-        (int)(30e-9 * format.SymbolRateHz) + (2 * Pulse.HalfSpreadSymbols(WideSearch.ReachSymbols(format), format.RollOff));
+        (int)(30e-9 * format.SymbolRateHz)
+        + (2 * Pulse.HalfSpreadSymbols(WideSearch.ReachSymbols(format), format.RollOff));
 
     public static int PairSymbols(int frameSymbols) => (2 * frameSymbols) + GuardSymbols;
 
@@ -158,7 +159,11 @@ internal sealed class UploadPlan
     public int CaptureSamples(int loopSymbols, int longestFrameSymbols)
     {
         int stretch = Math.Max(PairSymbols(longestFrameSymbols), longestFrameSymbols + SpareSymbols(Format));
-        return (int)Math.Min(_scope.MaxSamples, Math.Ceiling(CaptureSymbols(Format, loopSymbols, stretch) * ScopeSamplesPerSymbol));
+        return (int)
+            Math.Min(
+                _scope.MaxSamples,
+                Math.Ceiling(CaptureSymbols(Format, loopSymbols, stretch) * ScopeSamplesPerSymbol)
+            );
     }
 
     private static long RoundUp(long value, long step) => (value + step - 1) / step * step;

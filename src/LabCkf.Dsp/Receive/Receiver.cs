@@ -49,7 +49,9 @@ internal sealed class Receiver(ReceiverSettings settings) : IReceiver
 
         if (attempt is { Reception: { Accepted: true, Link: { } link }, Best: { } best })
         {
-            double? pairSkew = link.CopyDelaySeconds is null ? link.PairSkewSeconds ?? _lastGood?.PairSkewSeconds : null;
+            double? pairSkew = link.CopyDelaySeconds is null
+                ? link.PairSkewSeconds ?? _lastGood?.PairSkewSeconds
+                : null;
             _lastGood = new Memory(attempt.IsSettled && best.IsNear(tuning) ? tuning : best, pairSkew);
         }
 
@@ -61,7 +63,11 @@ internal sealed class Receiver(ReceiverSettings settings) : IReceiver
     {
         int pair = UploadPlan.PairSymbols(sent.Loops.Max(loop => loop.LongestFrameSymbols));
         double wanted = UploadPlan.ClockAllowance * UploadPlan.CaptureSymbols(sent.Format, sent.Loop.Length, pair);
-        return (int)Math.Min(wanted + UploadPlan.SpareSymbols(sent.Format), capture.Length / capture.SamplesPerSymbol(sent.Format));
+        return (int)
+            Math.Min(
+                wanted + UploadPlan.SpareSymbols(sent.Format),
+                capture.Length / capture.SamplesPerSymbol(sent.Format)
+            );
     }
 
     private static bool Shows(FrontEnd frontEnd, Upload upload, Tuning tuning)
@@ -124,7 +130,10 @@ internal sealed class Receiver(ReceiverSettings settings) : IReceiver
         return CopyOrSkew.Decide(first, () => ReadAs(copy with { Copy = found }), found, sent.Format) switch
         {
             CopyOrSkew.Verdict.Skew => ReadAs(asSkew),
-            CopyOrSkew.Verdict.Unknown when first.Link is { } link => first with { Link = link with { CopyMayBeSkew = true } },
+            CopyOrSkew.Verdict.Unknown when first.Link is { } link => first with
+            {
+                Link = link with { CopyMayBeSkew = true },
+            },
             _ => first,
         };
     }

@@ -30,7 +30,11 @@ internal sealed class Transmitter : ITransmitter
         // By whole symbols and whole samples at once.
         int steps = (int)BigInteger.GreatestCommonDivisor(upload.I.Length, upload.Loop.Length);
         int late = Math.Max(1, symbols / (upload.Loop.Length / steps)) * (upload.I.Length / steps);
-        return upload with { I = [.. upload.I[^late..], .. upload.I[..^late]], Q = [.. upload.Q[^late..], .. upload.Q[..^late]] };
+        return upload with
+        {
+            I = [.. upload.I[^late..], .. upload.I[..^late]],
+            Q = [.. upload.Q[^late..], .. upload.Q[..^late]],
+        };
     }
 
     private static Upload Shape(UploadRequest request, Polarisation polarisation, SymbolLoop loop)

@@ -28,7 +28,12 @@ internal static class CopyOrSkew
 
     /// <param name="first">The earlier pair of channels, equalised alone.</param>
     /// <param name="readSecond">The same for the later pair.</param>
-    public static Verdict Decide(Reception first, Func<Reception> readSecond, Synchronisation found, SignalFormat format)
+    public static Verdict Decide(
+        Reception first,
+        Func<Reception> readSecond,
+        Synchronisation found,
+        SignalFormat format
+    )
     {
         if (first.Link?.WeakerPairShare > LeastCrosstalk)
         {
@@ -68,11 +73,14 @@ internal static class CopyOrSkew
             (Complex[] first, Complex[] second) = (Carriers(a, sent), Carriers(b, sent));
             Complex[] differences = [.. second.Zip(first, (y, x) => y * Complex.Conjugate(x))];
             Complex steady = differences.Aggregate(Complex.Zero, Complex.Add);
-            double Change(Complex[] carriers, int window) => (carriers[window + reach] / carriers[window - reach]).Phase;
+            double Change(Complex[] carriers, int window) =>
+                (carriers[window + reach] / carriers[window - reach]).Phase;
 
             for (int window = reach; window < first.Length - reach; window++)
             {
-                products.Add((differences[window] / steady).Phase * (Change(first, window) + Change(second, window)) / 2);
+                products.Add(
+                    (differences[window] / steady).Phase * (Change(first, window) + Change(second, window)) / 2
+                );
             }
         }
 

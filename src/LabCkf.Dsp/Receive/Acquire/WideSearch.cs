@@ -39,7 +39,10 @@ internal sealed class WideSearch
     private WideSearch(FrontEnd frontEnd, SymbolLoop loop)
     {
         (_frontEnd, _loop) = (frontEnd, loop);
-        _mostDispersionSymbols = Math.Max(ReachSymbols(frontEnd.Format), 1.1 * Math.Abs(frontEnd.Format.DispersionSymbols));
+        _mostDispersionSymbols = Math.Max(
+            ReachSymbols(frontEnd.Format),
+            1.1 * Math.Abs(frontEnd.Format.DispersionSymbols)
+        );
         int slices = (int)BitOperations.RoundUpToPowerOf2((uint)(0.9 * Math.Sqrt(_mostDispersionSymbols)));
         _stretch = Math.Min(SliceSamples * slices, Spectra.SizeFor(frontEnd.Symbols + 1) / 2);
         _sliceBins = PieceSymbols / slices;
@@ -58,7 +61,11 @@ internal sealed class WideSearch
 
     /// <summary>The most dispersion that is found without being stated.</summary>
     public static double ReachSymbols(SignalFormat format) =>
-        Math.Clamp((format with { DispersionPsPerNm = MostDispersionPsPerNm }).DispersionSymbols, 32, MostSpreadSymbols);
+        Math.Clamp(
+            (format with { DispersionPsPerNm = MostDispersionPsPerNm }).DispersionSymbols,
+            32,
+            MostSpreadSymbols
+        );
 
     /// <param name="near">Offsets are tried outward from this one.</param>
     public static Tuning? Find(FrontEnd frontEnd, SymbolLoop loop, Tuning near)

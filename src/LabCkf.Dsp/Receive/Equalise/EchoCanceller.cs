@@ -173,7 +173,9 @@ internal sealed class EchoCanceller(Equaliser equaliser, CarrierPhase carrier, i
 
     /// <summary>Each scope channel's part of the equaliser's output.</summary>
     private Signal[] Parts() =>
-        _parts ??= [.. Capture.Channels.Select((each, channel) => equaliser.ApplyTo(channel, _scratch.Signal(each.Length)))];
+        _parts ??= [
+            .. Capture.Channels.Select((each, channel) => equaliser.ApplyTo(channel, _scratch.Signal(each.Length))),
+        ];
 
     private Remedy Fit(Regressor[] sources, Signal shortfall, SymbolRange range, double error, bool atReceiver)
     {

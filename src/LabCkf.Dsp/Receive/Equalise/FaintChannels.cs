@@ -21,7 +21,9 @@ internal static class FaintChannels
         Synchronisation found = capture.Found;
         double?[] moves =
         [
-            .. capture.Channels.Select((channel, k) => found.Located[k] ? null : DelayOf(channel, wanted, sent, capture)),
+            .. capture.Channels.Select(
+                (channel, k) => found.Located[k] ? null : DelayOf(channel, wanted, sent, capture)
+            ),
         ];
         if (!moves.Any(move => move is { } symbols && Math.Abs(symbols) > HarmlessSymbols))
         {

@@ -81,7 +81,10 @@ internal sealed class SampledCapture
 
         using var scratch = new Scratch();
         Signal own = Found.Loop.Unroll(UploadPlan.PreambleSymbols, scratch.Signal(MostSymbols));
-        Signal copy = Found.Loop.Unroll(UploadPlan.PreambleSymbols - (int)delay - Reach, scratch.Signal(MostSymbols + (2 * Reach)));
+        Signal copy = Found.Loop.Unroll(
+            UploadPlan.PreambleSymbols - (int)delay - Reach,
+            scratch.Signal(MostSymbols + (2 * Reach))
+        );
         double likeness = Math.Sqrt(Spectra.Correlate(copy, own.Add(-own.Mean()), scratch).Peak().Power) / MostSymbols;
         int preamble = (((-FirstSymbol - Usable.Start) % Found.Loop.Length) + Found.Loop.Length) % Found.Loop.Length;
         int start = Math.Clamp(Usable.Start + preamble, Usable.Start, Usable.End - UploadPlan.PreambleSymbols);
