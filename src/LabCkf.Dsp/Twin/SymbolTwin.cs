@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Numerics.Tensors;
-using LabCkf.Numerics;
 
 namespace LabCkf.Dsp;
 
@@ -27,7 +26,7 @@ internal sealed class SymbolTwin : ITwin
         Signal[] expected;
         if (receiver.HasCarrier)
         {
-            _response = PointResponse.Fit(frames, [.. frames.AsParallel().AsOrdered().Select(RoughlyTurnedBack)]);
+            _response = PointResponse.Fit(frames, [.. frames.AsParallel().AsOrdered().Select(frame => frame.RoughlyTurnedBack())]);
             expected = Expected(_response);
             _carrier = CarrierTrack.Draw(frames, expected, seed);
             turnedBack = [.. frames.Zip(_carrier.FramesRad, (frame, rad) => KnownPhase.TurnedBack(frame.Samples, rad))];
@@ -64,7 +63,7 @@ internal sealed class SymbolTwin : ITwin
         float gain = _receiver.HasCarrier ? (float)GainOf(query) : 1;
         return _receiver.Receive(
             query,
-            (onLine, lostMean, random) =>
+            (_, onLine, lostMean, random) =>
             {
                 (float[] i, float[] q) = _response.Apply(onLine, lostMean);
                 _residuals.AddTo(new Signal(i, q), random);
@@ -87,12 +86,6 @@ internal sealed class SymbolTwin : ITwin
     /// <returns>The angle that was taken off.</returns>
     private static double Align(ReceivedFrame frame, Signal reference) =>
         MeanRotation.Remove(reference.I, reference.Q, frame.I, frame.Q).Phase;
-
-    private static ReceivedFrame RoughlyTurnedBack(Arrival frame)
-    {
-        (float[] i, float[] q) = frame.Sent();
-        return KnownPhase.TurnedBack(frame.Samples, KnownPhase.EstimateRad(frame.Samples, new PointSet(i, q)));
-    }
 
     private static Signal Joined(Signal[] parts)
     {

@@ -136,7 +136,7 @@ internal sealed class BenchHost(
     ) => AlternatingTest.ScoreAsync(channel, sides, test, seed, cancellation);
 
     public ITwinFitter TwinsFor(Experiment experiment) =>
-        new SymbolTwinFitter(channel.Capabilities, experiment.Recovery);
+        BenchTwins.For(experiment, session.Testbed.Settings, channel.Capabilities);
 
     public Task<LinkPreview?> PreviewAsync(PreviewRequest request, CancellationToken cancellation) =>
         Task.FromResult(BenchPreview.Of(channel, request.Result.Constellation));

@@ -53,6 +53,13 @@ internal sealed record Arrival(Frame OnLine, float[] I, float[] Q, Complex LostM
         return (i, q);
     }
 
+    /// <summary>The samples without the carrier's phase, as what was sent shows it, in new arrays.</summary>
+    public ReceivedFrame RoughlyTurnedBack()
+    {
+        (float[] i, float[] q) = Sent();
+        return KnownPhase.TurnedBack(Samples, KnownPhase.EstimateRad(Samples, new PointSet(i, q)));
+    }
+
     /// <summary>Whether this sample is a pilot, and not one of the constellation's points.</summary>
     public bool IsPilot(int sample) => OnLine.Offsets is var (i, q) && (i[sample] != 0 || q[sample] != 0);
 

@@ -22,6 +22,9 @@ internal interface ITwinFitter
     /// <summary>Whether a twin knows what another value of this setting would do.</summary>
     bool Foretells(string key);
 
+    /// <summary>How far apart two settings are for a twin, as an RMS change of the signal against the signal's.</summary>
+    double Distance(OperatingPoint from, OperatingPoint to) => 0;
+
     /// <param name="observations">At least one, the latest last.</param>
     ITwin Fit(IReadOnlyList<Observation> observations, ulong seed);
 }

@@ -16,6 +16,9 @@ internal sealed record ReplayState(
     /// <summary>The uploads that were asked for, without those repeated after a fault.</summary>
     public int Uploads => 1 + Forecasts.Count;
 
+    /// <summary>The settings of the last upload, while training is on the twin.</summary>
+    public OperatingPoint UploadedAt => Observations[^1].Point;
+
     /// <summary>One for each upload after the first.</summary>
     public IReadOnlyList<Forecast> Forecasts { get; init; } = [];
 
@@ -34,8 +37,7 @@ internal sealed record ReplayState(
             Direct = reader.ReadBoolean() ? new(reader.ReadInt32(), reader.ReadBoolean()) : null,
         };
 
-    /// <param name="kept">The most observations to keep.</param>
-    public ReplayState After(Observation seen, Constellation result, Forecast forecast, int kept)
+    public ReplayState After(Observation seen, Constellation result, Forecast forecast, ITwinFitter twins)
     {
         // If the same settings gave another outcome, the link may have changed.
         IEnumerable<Observation> earlier = Observations.Where(observation =>
@@ -44,8 +46,8 @@ internal sealed record ReplayState(
         return this with
         {
             Uploaded = result,
-            Observations = [.. earlier.Append(seen).TakeLast(kept)],
-            Trust = Trust.After(forecast, Trust.Distance(Uploaded, result)),
+            Observations = [.. earlier.Append(seen).TakeLast(twins.UploadsKept)],
+            Trust = Trust.After(forecast, Trust.Distance(Uploaded, result), twins.Distance(UploadedAt, seen.Point)),
             Forecasts = [.. Forecasts, forecast],
         };
     }

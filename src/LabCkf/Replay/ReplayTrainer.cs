@@ -44,6 +44,9 @@ internal sealed class ReplayTrainer(ITrainer onTwin, ReplaySetup setup) : ITrain
 
     private Transmission Result => new(Constellation, setup.Start.With(OperatingPoint));
 
+    private bool AreSettingsOutOfReach =>
+        setup.Twins.Distance(_state!.UploadedAt, Result.OperatingPoint) > _state.Trust.SettingsReach;
+
     public Step<IterationResult> Iterate(int iteration, int plannedIterations, CancellationToken cancellation)
     {
         if (_state is null)
@@ -57,7 +60,7 @@ internal sealed class ReplayTrainer(ITrainer onTwin, ReplaySetup setup) : ITrain
         }
 
         double distance = Trust.Distance(_state.Uploaded, Constellation);
-        bool isDue = _state.Trust.IsCheckDue(iteration, plannedIterations, Plan.DefaultIterations, distance);
+        bool isDue = AreSettingsOutOfReach || _state.Trust.IsCheckDue(iteration, plannedIterations, Plan.DefaultIterations, distance);
         if (isDue && UploadsLeft > 0)
         {
             return Check(iteration);
@@ -115,7 +118,7 @@ internal sealed class ReplayTrainer(ITrainer onTwin, ReplaySetup setup) : ITrain
                 var upload = new Exchange(query, received);
                 Forecast forecast = new ForecastCheck(setup.IsBitwise).Compare(Twin, upload) with { Step = step };
                 bool wasLost = _state.Trust.IsLost;
-                _state = _state.After(Observation.Of(upload), Constellation, forecast, setup.Twins.UploadsKept);
+                _state = _state.After(Observation.Of(upload), Constellation, forecast, setup.Twins);
                 _twin = null;
                 var result = new IterationResult(forecast.Measured) { IsUpload = true, Note = forecast.Describe() };
                 return _state.Trust.IsLost && !wasLost ? GiveUp(result, forecast) : result;
@@ -153,7 +156,7 @@ internal sealed class ReplayTrainer(ITrainer onTwin, ReplaySetup setup) : ITrain
     private IterationResult Unchecked(IterationResult step)
     {
         Trust trust = _state!.Trust;
-        if (trust.IsInDoubt && Trust.Distance(_state.Uploaded, Constellation) > trust.Reach)
+        if (trust.IsInDoubt && (AreSettingsOutOfReach || Trust.Distance(_state.Uploaded, Constellation) > trust.Reach))
         {
             return step with
             {

@@ -8,6 +8,9 @@ namespace LabCkf;
 internal sealed record Trust(double Reach, double Doubt, bool Holds, int LastStep)
 {
     private const double LeastReach = 0.02;
+
+    // A few of the tuner's steps, so that its jitter alone calls for no upload.
+    private const double LeastSettingsReach = 0.08;
     private const double Growth = 1.5;
     private const double MostDoubt = 3;
 
@@ -19,13 +22,16 @@ internal sealed record Trust(double Reach, double Doubt, bool Holds, int LastSte
     /// <summary>The first upload covers the whole plane, so only a point's own size bounds the first stretch.</summary>
     public static Trust First { get; } = new(Reach: 1, Doubt: 0, Holds: false, LastStep: 0);
 
+    /// <summary>The same as <see cref="Reach"/> for the drive and the pre-distortion. At first it is about 1.5 dB.</summary>
+    public double SettingsReach { get; init; } = 0.18;
+
     /// <summary>The forecasts keep failing.</summary>
     public bool IsLost => Doubt >= MostDoubt;
 
     public bool IsInDoubt => !Holds && Doubt > 0;
 
     public static Trust Read(BinaryReader reader) =>
-        new(reader.ReadDouble(), reader.ReadDouble(), reader.ReadBoolean(), reader.ReadInt32());
+        new(reader.ReadDouble(), reader.ReadDouble(), reader.ReadBoolean(), reader.ReadInt32()) { SettingsReach = reader.ReadDouble() };
 
     public static double Distance(Constellation from, Constellation to) =>
         Math.Sqrt(
@@ -61,10 +67,36 @@ internal sealed record Trust(double Reach, double Doubt, bool Holds, int LastSte
             : new(Math.Max(distance / 2, LeastReach), Doubt + 1, Holds: false, forecast.Step);
     }
 
+    /// <param name="settingsDistance">From <see cref="ITwinFitter.Distance"/>.</param>
+    public Trust After(Forecast forecast, double distance, double settingsDistance)
+    {
+        Trust next = After(forecast, distance);
+        if (settingsDistance <= SettingsReach)
+        {
+            double left = forecast.Held ? SettingsReach : Math.Max(SettingsReach / 2, LeastSettingsReach);
+            return next with { SettingsReach = left };
+        }
+
+        // The settings called for this check, so it says little of how far the points may go.
+        return forecast.Held
+            ? next with
+            {
+                Reach = Math.Max(Reach, next.Reach),
+                Holds = Holds || IsInDoubt,
+                SettingsReach = Growth * settingsDistance,
+            }
+            : next with
+            {
+                Reach = Reach,
+                SettingsReach = Math.Max(settingsDistance / 2, LeastSettingsReach),
+            };
+    }
+
     public void Write(BinaryWriter writer)
     {
         writer.WriteDoubles([Reach, Doubt]);
         writer.Write(Holds);
         writer.Write(LastStep);
+        writer.Write(SettingsReach);
     }
 }

@@ -24,12 +24,16 @@ internal sealed class Tuner
     private const double SaturatedLossBits = 1e-4;
 
     private readonly ProbeScorer _scorer;
+    private readonly bool _repeatsNoise;
     private readonly int _frames,
         _frameSymbols;
 
     public Tuner(ChannelCapabilities channel, TuningSpace space, ProbeScorer scorer)
     {
         (Space, _scorer) = (space, scorer);
+
+        // The two sides of a pre-distortion's pair are frames of one query.
+        _repeatsNoise = channel.CanRepeatNoise && space.FastCount > 0;
         int symbols = Math.Min(
             channel.MaxBatchSymbols,
             channel.CanRepeatNoise ? SimulatedQuerySymbols : MeasuredQuerySymbols
@@ -95,6 +99,7 @@ internal sealed class Tuner
             {
                 OperatingPoint = Space.ValuesAt(slow is null ? centre : Probe(centre, 0, slow, point)),
                 Paired = true,
+                RepeatNoise = _repeatsNoise,
                 IsTest = true,
             };
             return Step.Send(query)

@@ -1,0 +1,37 @@
+using LabCkf.Bench;
+using LabCkf.Dsp;
+using LabCkf.Runs;
+
+namespace LabCkf.Wiring;
+
+/// <summary>Chooses the kind of twin that stands in for a bench.</summary>
+internal static class BenchTwins
+{
+    private static readonly string[] DriveKeys = [BenchParameters.AmplitudeKey, BenchParameters.HeadroomKey];
+
+    /// <remarks>It needs no instrument.</remarks>
+    public static ITwinFitter For(Experiment experiment, BenchSettings bench, ChannelCapabilities channel)
+    {
+        var plain = new SymbolTwinFitter(channel, experiment.Recovery);
+        bool tunesTransmitter =
+            experiment.Predistortion is not null || experiment.Tune?.Any(each => DriveKeys.Contains(each.Key)) == true;
+
+        // On a link with no memory such a method repeats each symbol, which saves it much time.
+        if (experiment.Method.NeedsRepeatedNoise && !tunesTransmitter)
+        {
+            return plain;
+        }
+
+        Drive DriveAt(OperatingPoint point) =>
+            new(
+                point.Find(BenchParameters.AmplitudeKey) ?? bench.Awg.AmplitudeVpp,
+                point.Find(BenchParameters.HeadroomKey) ?? bench.Signal.HeadroomDb
+            );
+        var known = new TwinBench(
+            new TwinTransmitter(new TwinPulse(bench.Signal.RollOff), channel.BlocksMean, DriveAt),
+            new TwinReceiver(experiment.Recovery, channel.BlocksMean),
+            bench.Signal.EqualiserTaps
+        );
+        return new WaveformTwinFitter(plain, known, DriveKeys) { IsAlwaysUsed = tunesTransmitter };
+    }
+}
