@@ -26,7 +26,10 @@ internal sealed class SymbolTwin : ITwin
         Signal[] expected;
         if (receiver.HasCarrier)
         {
-            _response = PointResponse.Fit(frames, [.. frames.AsParallel().AsOrdered().Select(frame => frame.RoughlyTurnedBack())]);
+            _response = PointResponse.Fit(
+                frames,
+                [.. frames.AsParallel().AsOrdered().Select(frame => frame.RoughlyTurnedBack())]
+            );
             expected = Expected(_response);
             _carrier = CarrierTrack.Draw(frames, expected, seed);
             turnedBack = [.. frames.Zip(_carrier.FramesRad, (frame, rad) => KnownPhase.TurnedBack(frame.Samples, rad))];

@@ -26,8 +26,7 @@ internal sealed class RunReplay
         }
 
         string? unknown =
-            experiment.DecoderMemory is not null
-                ? "the memory that a recurrent receiver learns"
+            experiment.DecoderMemory is not null ? "the memory that a recurrent receiver learns"
             : experiment.Predistortion is not null && !twins.ForetellsPredistortion ? "a pre-distortion"
             : experiment.Tune?.Select(setting => setting.Key).FirstOrDefault(key => !twins.Foretells(key));
         if (unknown is null)

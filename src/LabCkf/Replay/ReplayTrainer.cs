@@ -60,7 +60,9 @@ internal sealed class ReplayTrainer(ITrainer onTwin, ReplaySetup setup) : ITrain
         }
 
         double distance = Trust.Distance(_state.Uploaded, Constellation);
-        bool isDue = AreSettingsOutOfReach || _state.Trust.IsCheckDue(iteration, plannedIterations, Plan.DefaultIterations, distance);
+        bool isDue =
+            AreSettingsOutOfReach
+            || _state.Trust.IsCheckDue(iteration, plannedIterations, Plan.DefaultIterations, distance);
         if (isDue && UploadsLeft > 0)
         {
             return Check(iteration);

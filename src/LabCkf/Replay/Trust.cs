@@ -31,7 +31,10 @@ internal sealed record Trust(double Reach, double Doubt, bool Holds, int LastSte
     public bool IsInDoubt => !Holds && Doubt > 0;
 
     public static Trust Read(BinaryReader reader) =>
-        new(reader.ReadDouble(), reader.ReadDouble(), reader.ReadBoolean(), reader.ReadInt32()) { SettingsReach = reader.ReadDouble() };
+        new(reader.ReadDouble(), reader.ReadDouble(), reader.ReadBoolean(), reader.ReadInt32())
+        {
+            SettingsReach = reader.ReadDouble(),
+        };
 
     public static double Distance(Constellation from, Constellation to) =>
         Math.Sqrt(

@@ -101,6 +101,21 @@ public sealed class ReplayLoopTests
         Assert.True(doubted.IsCheckDue(step: 20, 200, 200, distance: 0));
     }
 
+    [Fact]
+    public void The_settings_have_a_reach_of_their_own()
+    {
+        var held = new Forecast(0, 0, 0, Miss: null) { Step = 5 };
+        Trust trusted = Trust.First.After(held, distance: 0, settingsDistance: 0.2);
+        Trust doubted = trusted.After(held with { Miss = "wrong" }, distance: 0, settingsDistance: 0.32);
+
+        Assert.Equal(0.3, trusted.SettingsReach, 1e-9);
+        Assert.Equal(0.16, doubted.SettingsReach, 1e-9);
+
+        // The points have not moved yet, so their own first check is still to come.
+        Assert.False(trusted.IsCheckDue(step: 40, 200, 200, distance: 0.2));
+        Assert.True(trusted.IsCheckDue(step: 85, 200, 200, distance: 0.2));
+    }
+
     private static MadeUpLink Steady() => new(x => x, (_, _) => Variance);
 
     // The twin cannot know that the noise follows the whole constellation, nor what the next upload will meet.

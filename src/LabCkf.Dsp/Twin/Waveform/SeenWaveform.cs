@@ -13,7 +13,12 @@ internal sealed record SeenWaveform(TwinPulse Pulse, Signal Sent, Oversampled Dr
     /// <param name="scratch">Holds the result.</param>
     public static SeenWaveform Of(TwinTransmitter transmitter, Observation seen, double unitVolts, Scratch scratch)
     {
-        Played played = transmitter.Play([.. seen.Frames.Select(frame => frame.OnLine)], seen.Point, unitVolts, scratch);
+        Played played = transmitter.Play(
+            [.. seen.Frames.Select(frame => frame.OnLine)],
+            seen.Point,
+            unitVolts,
+            scratch
+        );
         Signal arrived = scratch.Signal(played.Symbols.Length).Fill(0);
         Parallel.For(0, seen.Frames.Count, n =>
         {

@@ -14,7 +14,12 @@ internal readonly record struct Drive(double AmplitudeVpp, double HeadroomDb)
 /// <summary>Frames end to end, as symbols and as the AWG plays them.</summary>
 /// <param name="Frames">Where each lies. The loop is repeated before and after them, for the filters to use up.</param>
 /// <param name="Inside">What the filters' ends do not reach. It holds all the frames.</param>
-internal sealed record Played(Signal Symbols, Oversampled Waveform, IReadOnlyList<SymbolRange> Frames, SymbolRange Inside);
+internal sealed record Played(
+    Signal Symbols,
+    Oversampled Waveform,
+    IReadOnlyList<SymbolRange> Frames,
+    SymbolRange Inside
+);
 
 /// <summary>Our own transmitter, which needs no fitting: pulse, pre-distortion, clipping and drive.</summary>
 /// <remarks>A pre-emphasis or a deskew is left to the fitted filter that follows.</remarks>

@@ -28,7 +28,10 @@ internal sealed class WaveformTwin : ITwin
     {
         using var scratch = new Scratch();
         (_bench, _unitVolts) = (bench, observations.Max(each => bench.Transmitter.RmsVoltsAt(each.Point)));
-        SeenWaveform[] seen = [.. observations.Select(each => SeenWaveform.Of(bench.Transmitter, each, _unitVolts, scratch))];
+        SeenWaveform[] seen =
+        [
+            .. observations.Select(each => SeenWaveform.Of(bench.Transmitter, each, _unitVolts, scratch)),
+        ];
         _response = ResponseSearch.Fit(seen);
         Explanation[] explained = [.. seen.Select(each => each.Explain(_response, scratch))];
         (_filter, _noise) = (explained[^1].Filter, NoiseLaw.Fit(explained));
@@ -37,7 +40,9 @@ internal sealed class WaveformTwin : ITwin
         Signal expected = explained[^1].Expected;
         _carrier = CarrierTrack.Draw(frames, Split(expected, frames), seed);
         var errors = new Signal(new float[expected.Length], new float[expected.Length]);
-        foreach ((Arrival frame, float[] phaseRad, Signal place) in frames.Zip(_carrier.FramesRad, Split(errors, frames)))
+        foreach (
+            (Arrival frame, float[] phaseRad, Signal place) in frames.Zip(_carrier.FramesRad, Split(errors, frames))
+        )
         {
             ReceivedFrame turnedBack = KnownPhase.TurnedBack(frame.Samples, phaseRad);
             new Signal(turnedBack.I, turnedBack.Q).CopyTo(place);
@@ -49,7 +54,12 @@ internal sealed class WaveformTwin : ITwin
     public IReadOnlyList<ReceivedFrame> Replay(ChannelQuery query, CancellationToken cancellation)
     {
         using var scratch = new Scratch();
-        Played played = _bench.Transmitter.Play(_bench.Receiver.OnLine(query), query.OperatingPoint, _unitVolts, scratch);
+        Played played = _bench.Transmitter.Play(
+            _bench.Receiver.OnLine(query),
+            query.OperatingPoint,
+            _unitVolts,
+            scratch
+        );
         int length = played.Symbols.Length;
         Oversampled bent = _response.Apply(played.Waveform, Oversampled.In(scratch, length));
         Signal matched = _bench.Transmitter.Pulse.Match(bent, scratch.Signal(length));
