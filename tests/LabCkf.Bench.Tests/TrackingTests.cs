@@ -26,8 +26,8 @@ public class TrackingTests
         ).Succeeded();
 
         Outcome outcome = await Labckf.RunAsync(
-            "track --runs 2 --symbols 3000 --json --max-probe-share 1 --iterations 70 --drift",
-            "attenuation_db 35:16",
+            "track --runs 2 --symbols 3000 --json --max-probe-share 1 --iterations 50 --drift",
+            "attenuation_db 30:16",
             rig["start"],
             "--bench",
             rig.FilePath,
@@ -39,8 +39,9 @@ public class TrackingTests
         // QAM would not do as a start: these frames are too short for it to slip.
         Assert.InRange((double)outcome.Json["mi"]["mean"], 2.8, 3.6);
         Assert.InRange((double)outcome.Json["baselines"]["start"]["mi"]["mean"], -5, 2.3);
-        Assert.Contains(Labckf.Events(rig["out"], "search"), line => (int)line["iteration"] > 35);
-        Assert.Contains(Labckf.Events(rig["out"], "promotion"), line => (int)line["iteration"] > 35);
+        Assert.Contains(Labckf.Events(rig["out"], "search"), line => (int)line["iteration"] > 30);
+        Assert.Contains(Labckf.Events(rig["out"], "promotion"), line => (int)line["iteration"] > 30);
+        Assert.DoesNotContain(Labckf.Events(rig["out"], "iteration"), line => (string)line["activity"] == "probe");
         Assert.NotEmpty(Labckf.Events(rig["out"], "retry"));
         Assert.True(rig.IsSafe);
     }
@@ -57,7 +58,7 @@ public class TrackingTests
         using (
             var child = new ChildCommand(
                 Path.GetDirectoryName(rig.FilePath),
-                "track ribbon.csv --runs 2 --symbols 3000 --experiment e.toml --iterations 40 --bench "
+                "track ribbon.csv --runs 2 --symbols 3000 --experiment e.toml --iterations 24 --bench "
                     + "bench.toml --out out"
             )
         )
@@ -85,7 +86,7 @@ public class TrackingTests
 
         Assert.DoesNotContain("did not leave them safe", resumed.Error);
         Assert.Equal(
-            Enumerable.Range(1, 40),
+            Enumerable.Range(1, 24),
             Labckf.Events(rig["out"], "iteration").Select(line => (int)line["iteration"])
         );
         Assert.Single(Labckf.Events(rig["out"], "promotion"), line => (int)line["promotion"] == 1);
@@ -96,6 +97,35 @@ public class TrackingTests
         Assert.InRange((double)resumed.Json["mi"]["mean"], 2.7, 3.5);
         Assert.Equal(14, Rig.Sent(rig.Bench.Attenuator, "ATT")[^1]);
         Assert.True(rig.IsSafe);
+    }
+
+    [Fact]
+    public async Task A_run_that_probes_resumes_so_and_passes_that_on_to_no_other()
+    {
+        await using var rig = new Rig();
+        await File.WriteAllTextAsync(rig["e.toml"], "final_test = 'gaussian-only'\ntrack.max_probe_share = 1");
+        string words = $"track qam --order 4 --runs 2 --symbols 3000 --json --experiment {rig["e.toml"]}";
+        string[] Activities(string run) =>
+            [.. Labckf.Events(rig[run], "iteration").Select(line => (string)line["activity"])];
+
+        JsonNode account = (await rig.RunAsync($"{words} --no-replay --max-uploads 3")).Json["tracking"];
+        Assert.Equal(("uploads", 3), ((string)account["stopped_by"], (int)account["uploads"]));
+
+        // A run of an earlier release says nothing of a twin.
+        JsonNode manifest = Labckf.Manifest(rig["out"]);
+        Assert.True(manifest["settings"].AsObject().Remove("replay"));
+        await File.WriteAllTextAsync(Path.Combine(rig["out"], RunFolder.ManifestName), manifest.ToJsonString());
+        (await Labckf.RunAsync("resume --iterations 4", rig["out"])).Succeeded();
+        Assert.Equal(["watch", "reference", "probe"], Activities("out").SkipLast(1));
+        Assert.Null(Labckf.Manifest(rig["out"])["tracking"]["replay"]);
+
+        // Watching on costs no upload, so a budget that is spent does not end it.
+        account = (await rig.RunAsync($"track {rig["out"]} --json --max-uploads 3 --iterations 5", "next")).Json[
+            "tracking"
+        ];
+        Assert.Equal(["watch", "reference", "watch", "watch", "watch"], Activities("next"));
+        Assert.Equal(3, (int)account["uploads"]);
+        Assert.InRange((int)account["replay"]["steps"], 1, int.MaxValue);
     }
 
     [Fact]

@@ -66,6 +66,8 @@ internal static class TrackCommand
             ),
             Options.Iterations,
             Options.MaxQueries,
+            Options.MaxUploads,
+            Options.NoReplay,
             Options.MaxSeconds,
             Options.Seed,
             Options.Runs,

@@ -27,6 +27,9 @@ internal static class TrackedExperiment
         {
             Start = null,
             StartLabels = null,
+
+            // A stored run that does not say so began by probing its bench.
+            Replay = experiment.Replays ? true : experiment.Replay,
             BestPilotSpacing = experiment.BestPilotSpacing is null ? null : false,
             Track = request.Inside(Table).Bind<TrackSettings>(track),
         };
@@ -61,7 +64,7 @@ internal static class TrackedExperiment
         return experiment with { Constraints = experiment.Constraints with { Symmetry = fold } };
     }
 
-    // A run's limits and drift were for that run, and its sizes for its channel.
+    // A run's limits, drift and choice of a twin were for that run, and its sizes for its channel.
     private static Experiment Inherit(Experiment stored, Request request)
     {
         Method method = CkfTrainers.Method;
@@ -78,6 +81,7 @@ internal static class TrackedExperiment
         return stored.With(RequestKey.Method, method.Name).With(method.Table, ckf) with
         {
             Receiver = stored.TrainedReceiver,
+            Replay = request.Has(RequestKey.Replay) ? stored.Replay : null,
             Track = stored.Track is null ? null : stored.Track with { Drift = "" },
             Stop = request.Inside("stop").Bind<StopSettings>(),
         };

@@ -35,6 +35,9 @@ internal sealed record IterationEvent(
 
     public double? ProbeRate { get; init; }
 
+    /// <summary>A twin's forecast of the lead of a tracker's candidate.</summary>
+    public double? ForetoldGain { get; init; }
+
     public int? Promotion { get; init; }
 
     public Dictionary<string, double?>? Link { get; init; }

@@ -14,9 +14,11 @@ internal sealed class LinkMeter
 {
     private const int MostPairs = 8,
         LeastPairs = 2,
-        GoodFrameSymbols = 1024;
+        GoodFrameSymbols = 1024,
+        RehearsedFrames = 32;
     private const long SymbolStream = 0x7AC0,
-        NoiseStream = 0x7AC1;
+        NoiseStream = 0x7AC1,
+        RehearsalStream = 0x7AC5;
 
     private readonly ChannelCapabilities _channel;
     private readonly ulong _seed;
@@ -26,6 +28,7 @@ internal sealed class LinkMeter
         _watchFrames,
         _watchFrameSymbols;
     private Frame[] _watched = [];
+    private (int Since, Frame[] Frames)? _tried;
 
     public LinkMeter(ChannelCapabilities channel, int iterationSymbols, double watchShare, bool bitwise, ulong seed)
     {
@@ -51,7 +54,14 @@ internal sealed class LinkMeter
     /// </summary>
     public bool UsesPilots { get; init; }
 
+    /// <summary>The frames come back with what a twin is fitted to.</summary>
+    public bool KeepsArrivals { get; init; }
+
     public IterationCosts Costs { get; }
+
+    /// <summary>A trial is one upload, and has enough pairs to show its own noise.</summary>
+    public bool CanRecaptureTrials =>
+        _channel.CanRecapture && Costs.Iteration <= _channel.MaxBatchSymbols && _pairs >= MostPairs;
 
     public Step<Reading> Watch(Constellation inService, int iteration)
     {
@@ -66,7 +76,8 @@ internal sealed class LinkMeter
             ];
         }
 
-        return Send(_watched, paired: false, iteration).Finish(received => Read(_watched, received));
+        return Step.Send(Query(_watched, iteration) with { MayRecapture = true })
+            .Finish(received => Read(_watched, received));
     }
 
     /// <summary>
@@ -77,11 +88,35 @@ internal sealed class LinkMeter
         Constellation inService,
         Constellation challenger,
         int iteration
+    ) => ReadSides(PairedQuery(TrialFrames(inService, challenger, iteration), iteration));
+
+    /// <summary>The same, but with one waveform for the whole trial, which an AWG can go on playing.</summary>
+    /// <param name="since">The iteration at which the trial began.</param>
+    public Step<(Reading Service, Reading Challenger)> AlternateAgain(
+        Constellation inService,
+        Constellation challenger,
+        int since
     )
     {
-        Frame[] frames = Pairs(inService, [.. Enumerable.Repeat(challenger, _pairs)], _frameSymbols, iteration);
-        return Send(frames, paired: true, iteration)
-            .Finish(received => (Read(Side(frames, 0), Side(received, 0)), Read(Side(frames, 1), Side(received, 1))));
+        if (_tried?.Since != since)
+        {
+            _tried = (since, TrialFrames(inService, challenger, since));
+        }
+
+        return ReadSides(PairedQuery(_tried.Value.Frames, since) with { MayRecapture = true });
+    }
+
+    /// <summary>For a twin alone: many frames, whose symbols and noise are the same for any points.</summary>
+    public Step<Reading> Rehearse(Constellation points, int iteration)
+    {
+        Frame[] frames =
+        [
+            .. Enumerable
+                .Range(0, RehearsedFrames)
+                .Select(frame => new Frame(points, Symbols(points, _frameSymbols, iteration, frame))),
+        ];
+        var query = new ChannelQuery(frames, SeededRandom.Derive(_seed, RehearsalStream, iteration)) { IsTest = true };
+        return Step.Send(query).Finish(received => Read(frames, received));
     }
 
     /// <summary>One frame of each of the others, in turns with the constellation in service.</summary>
@@ -93,7 +128,7 @@ internal sealed class LinkMeter
     {
         int lanes = _channel.Lanes;
         Frame[] frames = Pairs(inService, OnEveryLane(others), _frameSymbols / lanes, iteration);
-        return Send(frames, paired: true, iteration)
+        return Step.Send(PairedQuery(frames, iteration))
             .Finish(received =>
             {
                 Reading[] each = [.. Side(frames, 1).Chunk(lanes).Zip(Side(received, 1).Chunk(lanes), Read)];
@@ -108,7 +143,7 @@ internal sealed class LinkMeter
         IEnumerable<Constellation> starts = start is null ? [] : Enumerable.Repeat(start, _pairs - qam.Length);
         Frame[] frames = Pairs(inService, [.. qam, .. starts], _frameSymbols, iteration);
         IEnumerable<T> OfQam<T>(IEnumerable<T> all) => Side(all, 1).Take(qam.Length);
-        return Send(frames, paired: true, iteration)
+        return Step.Send(PairedQuery(frames, iteration))
             .Finish(received => new ReferenceReadings(
                 Read(Side(frames, 0), Side(received, 0)),
                 start is null ? null : Read(Side(frames, 1).Skip(qam.Length), Side(received, 1).Skip(qam.Length)),
@@ -137,13 +172,21 @@ internal sealed class LinkMeter
     private ushort[] Symbols(Constellation constellation, int length, int iteration, int frame) =>
         SymbolSequences.Balanced(constellation, length, SeededRandom.Derive(_seed, SymbolStream, iteration, frame));
 
-    private Step<IReadOnlyList<ReceivedFrame>> Send(Frame[] frames, bool paired, int iteration) =>
-        Step.Send(
-            new ChannelQuery(frames, SeededRandom.Derive(_seed, NoiseStream, iteration))
-            {
-                Paired = paired,
-                IsTest = true,
-                MayRecapture = !paired,
-            }
-        );
+    private Frame[] TrialFrames(Constellation inService, Constellation challenger, int iteration) =>
+        Pairs(inService, [.. Enumerable.Repeat(challenger, _pairs)], _frameSymbols, iteration);
+
+    private Step<(Reading Service, Reading Challenger)> ReadSides(ChannelQuery pairs) =>
+        Step.Send(pairs)
+            .Finish(received =>
+                (Read(Side(pairs.Frames, 0), Side(received, 0)), Read(Side(pairs.Frames, 1), Side(received, 1)))
+            );
+
+    private ChannelQuery PairedQuery(Frame[] frames, int iteration) => Query(frames, iteration) with { Paired = true };
+
+    private ChannelQuery Query(Frame[] frames, int iteration) =>
+        new(frames, SeededRandom.Derive(_seed, NoiseStream, iteration))
+        {
+            IsTest = true,
+            KeepsArrivals = KeepsArrivals,
+        };
 }

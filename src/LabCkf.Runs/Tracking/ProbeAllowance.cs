@@ -13,18 +13,21 @@ internal sealed class ProbeAllowance(double share, int iterationSymbols)
 
     private double _savedSymbols;
 
+    private double MostSavedSymbols => Math.Max(LeastSavedProbes, SavedIterations * share) * iterationSymbols;
+
     /// <summary>Whether the next iteration may spend this much.</summary>
     public bool Covers(int symbols) => _savedSymbols + (share * iterationSymbols) >= symbols;
 
     /// <summary>What must be left over for the iteration after the next to spend this much.</summary>
     public int ReserveFor(int symbols) => (int)Math.Max(0, symbols - (share * iterationSymbols));
 
+    /// <summary>What must be covered for several iterations in a row to spend this much, as far as savings go.</summary>
+    public int ForStretch(int iterations, int symbolsEach, int leftOver) =>
+        (int)Math.Min(MostSavedSymbols, symbolsEach + ((iterations - 1.0) * ReserveFor(symbolsEach)) + leftOver);
+
     /// <summary>Ends an iteration.</summary>
     public void Spend(int symbols) =>
-        _savedSymbols = Math.Min(
-            _savedSymbols + (share * iterationSymbols) - symbols,
-            Math.Max(LeastSavedProbes, SavedIterations * share) * iterationSymbols
-        );
+        _savedSymbols = Math.Min(_savedSymbols + (share * iterationSymbols) - symbols, MostSavedSymbols);
 
     public void Save(BinaryWriter writer) => writer.Write(_savedSymbols);
 

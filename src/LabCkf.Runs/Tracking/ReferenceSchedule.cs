@@ -25,7 +25,8 @@ internal sealed class ReferenceSchedule(TrackSettings settings, IterationCosts c
     /// Measurements g iterations apart, each of variance v, give the mean of n iterations a variance of g·v/n. So a
     /// start that slips is measured often at first, and ever less often as the run grows.
     /// </remarks>
-    public bool IsStartDue(TrackingLedger ledger)
+    /// <param name="sparesUploads">The start is measured only after a change, and otherwise whenever QAM is.</param>
+    public bool IsStartDue(TrackingLedger ledger, bool sparesUploads)
     {
         if (settings.ReferenceEvery == 0)
         {
@@ -35,7 +36,7 @@ internal sealed class ReferenceSchedule(TrackSettings settings, IterationCosts c
         double gapForNoise = ledger.Horizon * GainErrorBits * GainErrorBits / ledger.Lead.Variance;
         double longestGap = Math.Min(settings.ReferenceEvery, LongestGapShare * ledger.Horizon);
         double gap = Math.Max(Math.Min(gapForNoise, longestGap), GapToEarn(costs.Comparison, StartShare));
-        return IsStartStale || ledger.Lead.Age + 1 >= gap;
+        return IsStartStale || (!sparesUploads && ledger.Lead.Age + 1 >= gap);
     }
 
     public void QamWasMeasured(int iteration)

@@ -50,6 +50,12 @@ internal sealed record TrackedIteration(Activity Activity, Reading? Service)
     /// <summary>In a review, each one's lead over the constellation in service.</summary>
     public IReadOnlyList<(ModulationFormat Format, double LeadBits)> ReviewLeads { get; init; } = [];
 
+    /// <summary>A watch or a trial as it arrived, where a twin is fitted to them.</summary>
+    public Observation? Seen { get; init; }
+
+    /// <summary>A twin's forecast of the lead of the candidate that this iteration has finished.</summary>
+    public double? ForetoldGainBits { get; init; }
+
     public ReferenceReadings? Reference { get; init; }
 
     public ServiceChange? Change { get; init; }

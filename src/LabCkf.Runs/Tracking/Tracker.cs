@@ -19,8 +19,10 @@ internal sealed class Tracker
     private readonly FollowingEqualiser? _equaliser;
     private readonly LinkMeter _meter;
     private readonly CandidateSearch _search;
+    private bool _isServicePlaying;
 
-    public Tracker(Experiment experiment, ChannelCapabilities channel, Constellation start)
+    /// <param name="twins">Null to probe the channel itself.</param>
+    public Tracker(Experiment experiment, ChannelCapabilities channel, Constellation start, ITwinFitter? twins = null)
     {
         TrackSettings settings = experiment.Track!;
         (_seed, _judgesByNetwork) = (experiment.Seed, experiment.TrainedReceiver != ReceiverKind.Gaussian);
@@ -35,8 +37,13 @@ internal sealed class Tracker
         _meter = new LinkMeter(channel, _search.IterationSymbols, settings.WatchShare, bitwise, experiment.Seed)
         {
             UsesPilots = experiment.Constraints.Symmetry > 1,
+            KeepsArrivals = twins is not null,
         };
-        Policy = new TrackingPolicy(settings, _meter.Costs, start, _search, _judgesByNetwork);
+        Policy = new TrackingPolicy(settings, _meter.Costs, start, _search, _judgesByNetwork)
+        {
+            Twin = twins is null ? null : new TwinSearch(twins, _search, _meter, experiment.Seed),
+            Recaptured = twins is not null && _meter.CanRecaptureTrials ? new(_meter.Costs.Pairs) : null,
+        };
     }
 
     public TrackingPolicy Policy { get; }
@@ -57,11 +64,23 @@ internal sealed class Tracker
 
     public bool IsSearching => Policy.IsSearching;
 
+    /// <summary>The next iteration is of the frames that the last one left with the AWG.</summary>
+    public bool IsNextPlaying =>
+        Policy.Next switch
+        {
+            Activity.Watch => _isServicePlaying,
+            Activity.Trial => Policy.IsTrialPlaying,
+            _ => false,
+        };
+
     private int Iteration => Policy.Ledger.Iterations;
 
     private ulong DecoderSeed => SeededRandom.Derive(_seed, DecoderStream, Iteration);
 
-    public Step<TrackedIteration> Iterate(CancellationToken cancellation)
+    public Step<TrackedIteration> Iterate(CancellationToken cancellation) => Iterate(OperatingPoint.None, cancellation);
+
+    /// <param name="point">The settings to send at, which a twin must know too.</param>
+    public Step<TrackedIteration> Iterate(OperatingPoint point, CancellationToken cancellation)
     {
         ulong decoderSeed = DecoderSeed;
         Step<TrackedIteration> measuring = Policy.Next switch
@@ -72,8 +91,15 @@ internal sealed class Tracker
             Activity.Review => Review(Policy.UnderReview),
             _ => _meter.Watch(Service.Constellation, Iteration).Finish(Watched),
         };
+        measuring = measuring.At(point);
+        if (Policy is { Twin: not null, Next: Activity.Watch or Activity.Trial })
+        {
+            measuring = Observed(measuring);
+        }
+
         return (_equaliser?.Around(measuring, decoderSeed, cancellation) ?? measuring).Finish(measured =>
         {
+            _isServicePlaying = measured.Activity == Activity.Watch;
             TrackedIteration done = Policy.Tell(measured);
             if (done.Change is not null)
             {
@@ -100,6 +126,14 @@ internal sealed class Tracker
         _search.Load(reader);
         _equaliser?.Load(reader);
     }
+
+    private static Step<TrackedIteration> Observed(Step<TrackedIteration> measuring) =>
+        Step.Send(measuring.Ask!)
+            .Then(received =>
+                measuring
+                    .Tell(received)
+                    .Finish(done => done with { Seen = Observation.Of(new Exchange(measuring.Ask!, received)) })
+            );
 
     private TrackedIteration Watched(Reading reading)
     {
@@ -144,8 +178,7 @@ internal sealed class Tracker
             });
 
     private Step<TrackedIteration> TryChallenger(ModulationFormat challenger) =>
-        _meter
-            .Alternate(Service.Constellation, challenger.Constellation, Iteration)
+        Alternate(challenger.Constellation)
             .Finish(read => new TrackedIteration(Activity.Trial, read.Service)
             {
                 ProbeSymbols = _meter.Costs.Comparison,
@@ -154,6 +187,11 @@ internal sealed class Tracker
                 Start = challenger.Promotion == 0 ? read.Challenger : null,
                 TrialRates = (JudgedRates(Service, read.Service), JudgedRates(challenger, read.Challenger)),
             });
+
+    private Step<(Reading Service, Reading Challenger)> Alternate(Constellation challenger) =>
+        Policy.Recaptured is { } trial
+            ? _meter.AlternateAgain(Service.Constellation, challenger, trial.Since)
+            : _meter.Alternate(Service.Constellation, challenger, Iteration);
 
     private double[] JudgedRates(ModulationFormat format, Reading reading) =>
         _judgesByNetwork ? format.Learn(reading, PromotionPasses, DecoderSeed)! : reading.FrameRates;

@@ -27,7 +27,8 @@ internal sealed class TrackingJob(
     private Reading? _unsavedCloud;
     private double _cloudSeconds = double.NegativeInfinity;
 
-    public Tracker Tracker { get; } = new(experiment, host.Channel.Capabilities, start);
+    public Tracker Tracker { get; } =
+        new(experiment, host.Channel.Capabilities, start, TwinSearch.FitterFor(experiment, host, observer));
 
     /// <summary>The link as the drift has left it.</summary>
     public OperatingPoint OperatingPoint => Held.With(_drifted);
@@ -47,8 +48,30 @@ internal sealed class TrackingJob(
             _ when Ledger.Iterations >= (Stop.Iterations ?? int.MaxValue) => StopReason.Iterations,
             _ when Ledger.Seconds >= Stop.Seconds => StopReason.Time,
             _ when Ledger.Usage.Queries + Tracker.Trainer.Plan.QueriesPerIteration > Stop.Queries => StopReason.Queries,
+            _ when UploadsUsed + UploadsForNext > Stop.Uploads => StopReason.Uploads,
             _ => StopReason.None,
         };
+
+    private bool HasAwg => host.Channel.Capabilities.CanRecapture;
+
+    private long UploadsUsed => HasAwg ? Ledger.Usage.Uploads : Ledger.Usage.Queries;
+
+    private int UploadsForNext
+    {
+        get
+        {
+            bool isWatch = Tracker.Policy.Next == Activity.Watch;
+            bool isDitherDue = _hold.IsDue(Ledger.Iterations);
+            if (HasAwg && Tracker.IsNextPlaying && (isWatch || !isDitherDue))
+            {
+                return 0;
+            }
+
+            // A round of tuning or a rest first puts the constellation in service back on the line.
+            bool playsService = isDitherDue || (host.IsHardware && experiment.Track!.IntervalSeconds > 0);
+            return Tracker.Trainer.Plan.QueriesPerIteration + (playsService && !isWatch ? 1 : 0);
+        }
+    }
 
     public async Task RunAsync(CancellationToken cancellation)
     {
@@ -85,8 +108,10 @@ internal sealed class TrackingJob(
 
         // The settings move only once the whole iteration has succeeded.
         return dithering
-            .Then(dither => Tracker.Iterate(cancellation).Finish(done => done with { Dither = dither }))
-            .At(OperatingPoint);
+            .At(OperatingPoint)
+            .Then(dither =>
+                Tracker.Iterate(OperatingPoint, cancellation).Finish(done => done with { Dither = dither })
+            );
     }
 
     public bool Count(TrackedIteration done, ChannelUsage used, double seconds)
@@ -110,7 +135,10 @@ internal sealed class TrackingJob(
     {
         long began = clock.GetTimestamp();
         TimeSpan Left() => TimeSpan.FromSeconds(experiment.Track!.IntervalSeconds) - took - clock.GetElapsedTime(began);
-        if (IsFinished || Left() <= TimeSpan.Zero)
+
+        // A rest within a trial would cost two uploads.
+        bool isWithinTrial = Tracker.Policy is { IsTrialPlaying: true, Next: Activity.Trial };
+        if (IsFinished || isWithinTrial || Left() <= TimeSpan.Zero)
         {
             return;
         }
@@ -185,6 +213,8 @@ internal sealed class TrackingJob(
             StoppedBy = WorkSummary.NameOf(StoppedBy),
             State = Tracker.IsSearching ? "searching" : "quiet",
             Promotion = Tracker.LastChange?.Number ?? 0,
+            GainNoiseBits = RunEvent.Rounded(Tracker.Policy.GainNoiseBits, decimals: 6),
+            Replay = Tracker.Policy.Twin?.Summary,
             Link = TrackingRecord.Rounded(_drift.ValuesAt(OperatingPoint)),
         };
         run.SaveManifest();
@@ -198,6 +228,7 @@ internal sealed class TrackingJob(
             (double)ledger.Iterations / Stop.Iterations,
             ledger.Seconds / Stop.Seconds,
             (double)ledger.Usage.Queries / Stop.Queries,
+            (double)UploadsUsed / Stop.Uploads,
             0,
         ];
         return (

@@ -24,6 +24,7 @@ internal sealed partial class TrackingPolicy
         _allowance.Save(writer);
         _watch.Save(writer);
         SaveAdditions(writer);
+        SaveTwin(writer);
     }
 
     public void Load(BinaryReader reader)
@@ -58,6 +59,7 @@ internal sealed partial class TrackingPolicy
         if (hasAdditions)
         {
             LoadAdditions(reader);
+            LoadTwin(reader);
         }
         else
         {

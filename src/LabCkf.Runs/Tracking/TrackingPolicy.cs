@@ -99,6 +99,8 @@ internal sealed partial class TrackingPolicy(
             MeetChange(movedBits);
         }
 
+        Twin?.See(done);
+        ModulationFormat? tried = done.Activity == Activity.Trial ? Challenger : null;
         _references.IsStartStale &= done.Start is null && !wasStartInService;
         done = done.Activity switch
         {
@@ -106,20 +108,23 @@ internal sealed partial class TrackingPolicy(
             Activity.Trial when Challenger is not null => AfterTrial(done),
             Activity.Trial or Activity.Reference => AfterReference(done),
             Activity.Review => AfterReview(done),
-            _ => done,
+            _ => AfterWatch(done),
         };
         if (!IsSearching && settings.ProbeEvery > 0 && Ledger.Iterations + 1 - _plan.QuietSince >= settings.ProbeEvery)
         {
+            Twin?.Begin(isAfterQuiet: true);
             BeginSearch("it is due", SmallChangeProgress);
         }
 
-        if (Challenger is null && _plan is { IsSearching: true, ProbesLeft: 0 })
+        if (Challenger is null && !IsOnTwin && _plan is { IsSearching: true, ProbesLeft: 0 })
         {
             BeginTrial(new ModulationFormat(search.Candidate, null));
         }
 
+        IsTrialPlaying = Recaptured is not null && tried is not null && ReferenceEquals(tried, Challenger);
         done = done with { Notes = [.. _notes] };
         Ledger = Ledger.Add(done, wasStartInService);
+        CountGainNoise();
         return done;
     }
 
@@ -140,7 +145,8 @@ internal sealed partial class TrackingPolicy(
             return (Activity.Trial, costs.Comparison);
         }
 
-        if (IsQamDue || (!IsStartInService && _references.IsStartDue(Ledger)))
+        bool isStartDue = !IsStartInService && _references.IsStartDue(Ledger, sparesUploads: Twin is not null);
+        if ((IsQamDue || isStartDue) && !IsTrialPlaying)
         {
             return (Activity.Reference, IsStartInService ? costs.Frame : costs.Comparison);
         }
@@ -159,10 +165,10 @@ internal sealed partial class TrackingPolicy(
 
         if (Challenger is not null)
         {
-            return (Activity.Trial, costs.Comparison + reserve);
+            return (Activity.Trial, SymbolsForTrial(reserve));
         }
 
-        return _plan.IsSearching ? (Activity.Probe, costs.Iteration + reserve) : (Activity.Watch, 0);
+        return _plan.IsSearching && !IsOnTwin ? (Activity.Probe, costs.Iteration + reserve) : (Activity.Watch, 0);
     }
 
     private void MeetChange(double movedBits)
@@ -177,6 +183,7 @@ internal sealed partial class TrackingPolicy(
         }
 
         (_references.IsStartStale, _mayExceedLoss) = (true, isLarge && movedBits < 0);
+        Twin?.Begin(isAfterQuiet: !_plan.IsSearching);
         _plan = _plan.AfterChange(isLarge);
         string moved = movedBits < 0 ? "fallen" : "risen";
         BeginSearch(
@@ -192,7 +199,9 @@ internal sealed partial class TrackingPolicy(
             return;
         }
 
-        _notes.Add(new ChannelEvent(EventKind.Search, $"Probing, since {because}."));
+        _notes.Add(
+            new ChannelEvent(EventKind.Search, $"{(IsOnTwin ? "Searching on a twin" : "Probing")}, since {because}.")
+        );
         search.Loosen(progress);
         (_plan, _isReviewDue) = (_plan.Renewed(), UnderReview.Length > 0 || !IsStartInService);
     }
@@ -253,19 +262,26 @@ internal sealed partial class TrackingPolicy(
             return done;
         }
 
-        _trial = _trial.Add(done.TrialRates.Service, done.TrialRates.Challenger);
+        (double[] ofService, double[] ofChallenger) = done.TrialRates;
+        _trial = Recaptured?.Add(_trial, ofService, ofChallenger) ?? _trial.Add(ofService, ofChallenger);
         return Judge(done, done.Challenger!);
     }
 
-    private void BeginTrial(ModulationFormat format) =>
+    private void BeginTrial(ModulationFormat format)
+    {
         (Challenger, _trial) = (Service.Successor(format.Constellation) with { Promotion = format.Promotion }, default);
+        Recaptured?.Begin(Ledger.Iterations);
+        Twin?.Expect(default);
+    }
 
     private TrackedIteration Judge(TrackedIteration done, Reading ofChallenger)
     {
         switch (_trial.Judge(settings, _watch.BurstBits))
         {
             case Verdict.Better:
-                return done with { Change = PutInService(Challenger!, ofChallenger) };
+                done = done with { Change = PutInService(Challenger!, ofChallenger) };
+                IsTwinGivenUpAfter(Twin?.CheckGain());
+                break;
             case Verdict.NotBetter:
                 Dismiss(Challenger!);
                 break;
@@ -307,6 +323,17 @@ internal sealed partial class TrackingPolicy(
 
         string lead = Invariant($"{_trial.GainBits:+0.000;-0.000} ± {_trial.NoiseBits:F3}");
         _notes.Add(new ChannelEvent(EventKind.Rejection, $"A candidate's lead of {lead} bit/symbol is not enough."));
+        if (!IsTwinGivenUpAfter(Twin?.CheckGain()))
+        {
+            CountFailure(_trial.GainBits);
+        }
+    }
+
+    /// <param name="leadBits">That of the candidate which came to nothing.</param>
+    private void CountFailure(double leadBits)
+    {
+        // With a twin there is no probe whose loss would end this.
+        _mayExceedLoss &= !IsOnTwin;
         int quietSince = _plan.QuietSince;
         _plan = _plan.AfterFailure(Ledger.Iterations + 1);
         if (_plan.IsSearching)
@@ -314,8 +341,9 @@ internal sealed partial class TrackingPolicy(
             return;
         }
 
-        _notes.Add(new ChannelEvent(EventKind.Quiet, "Nothing more is to be gained, so probing has stopped."));
-        if (_trial.GainBits < -FalseLockBits)
+        string stopped = IsOnTwin ? "the search on the twin" : "probing";
+        _notes.Add(new ChannelEvent(EventKind.Quiet, $"Nothing more is to be gained, so {stopped} has stopped."));
+        if (leadBits < -FalseLockBits)
         {
             search.Restart(Service.Constellation);
         }

@@ -48,6 +48,7 @@ internal sealed class TrackingRecord(RunFolder run, TrackSettings settings, IRun
             Rate = RunEvent.Rounded(done.Service?.Rate),
             RateNetwork = RunEvent.Rounded(done.NetworkRateBits),
             ProbeRate = RunEvent.Rounded(done.ProbeRateBits),
+            ForetoldGain = RunEvent.Rounded(done.ForetoldGainBits),
             Promotion = promotion,
             Link = Rounded(link),
             Tuned = tuned,

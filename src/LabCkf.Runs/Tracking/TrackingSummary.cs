@@ -31,6 +31,9 @@ internal sealed record TrackingSummary : WorkSummary
 
     public required double GainBits { get; init; }
 
+    /// <summary>The gain's standard error, in a run with a twin.</summary>
+    public double? GainNoiseBits { get; init; }
+
     public required double CostBits { get; init; }
 
     public required double NetGainBits { get; init; }
@@ -43,6 +46,9 @@ internal sealed record TrackingSummary : WorkSummary
 
     public long? ProbeSymbols { get; init; }
 
+    /// <summary>Null for a run that only probes.</summary>
+    public TwinSummary? Replay { get; init; }
+
     public override IEnumerable<string> Describe()
     {
         if (MeanRate is null)
@@ -52,15 +58,18 @@ internal sealed record TrackingSummary : WorkSummary
 
         static string Count(long count, string noun) => Invariant($"{count} {noun}{(count == 1 ? "" : "s")}");
         string uploads = Uploads > 0 ? $", {Count(Uploads, "upload")}" : "";
+        string noise = GainNoiseBits > 0 ? Invariant($" ± {GainNoiseBits:F3}") : "";
+        string[] twin = Replay is null ? [] : [Replay.Describe()];
         return
         [
             $"Tracked for {Count(Iterations, "iteration")}{uploads}: {Count(Promotions, "promotion")}, "
                 + $"{Count(Rollbacks, "rollback")}, {Count(Rejected, "candidate")} rejected.",
             Invariant($"In service: {MeanRate:F3} bit/symbol on average, ")
-                + Invariant($"which is a gain of {GainBits:F3} over the start left frozen."),
+                + Invariant($"which is a gain of {GainBits:F3}{noise} over the start left frozen."),
             Invariant($"Probing took {100 * ProbeShare:F1}% of the symbols. ")
                 + Invariant($"It cost {CostBits:F3} bit/symbol if probes carry traffic, ")
                 + Invariant($"for a net gain of {NetGainBits:F3}, and {CostWithoutTrafficBits:F3} if they carry none."),
+            .. twin,
         ];
     }
 }

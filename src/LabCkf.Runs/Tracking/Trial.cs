@@ -16,12 +16,17 @@ internal readonly record struct Trial(int Iterations, int Pairs, double SumBits,
     // chance.
     private const double HopeSigmas = 1.5;
 
+    /// <summary>For <see cref="RecapturedPairs"/>: each pair's lead is a mean over this many captures.</summary>
+    public int? Captures { get; init; }
+
     /// <summary>The challenger's mean lead, in bit/symbol.</summary>
     public double GainBits => SumBits / Pairs;
 
     /// <summary>The standard error of the lead, as the pairs show it. One pair shows none.</summary>
     public double NoiseBits =>
         Pairs < 2 ? 0 : Math.Sqrt(Math.Max(0, SumSquares - (SumBits * GainBits)) / (Pairs - 1) / Pairs);
+
+    private int MeasuredPairs => Pairs * (Captures ?? 1);
 
     public static Trial Read(BinaryReader reader) =>
         new(reader.ReadInt32(), reader.ReadInt32(), reader.ReadDouble(), reader.ReadDouble());
@@ -51,7 +56,7 @@ internal readonly record struct Trial(int Iterations, int Pairs, double SumBits,
     /// </param>
     public Verdict Judge(TrackSettings settings, double burstBits)
     {
-        if (GainBits > NeededBits(Pairs, settings, burstBits))
+        if (GainBits > NeededBits(MeasuredPairs, settings, burstBits))
         {
             return Verdict.Better;
         }
@@ -59,7 +64,7 @@ internal readonly record struct Trial(int Iterations, int Pairs, double SumBits,
         // There is no use in going on with a lead that even the longest trial could hardly prove.
         bool isHopeless =
             GainBits + (HopeSigmas * NoiseBits)
-            < NeededBits((double)Pairs / Iterations * settings.TrialIterations, settings, burstBits);
+            < NeededBits((double)MeasuredPairs / Iterations * settings.TrialIterations, settings, burstBits);
         return isHopeless || Iterations >= settings.TrialIterations ? Verdict.NotBetter : Verdict.Open;
     }
 
@@ -70,7 +75,7 @@ internal readonly record struct Trial(int Iterations, int Pairs, double SumBits,
     private double NeededBits(double pairs, TrackSettings settings, double burstBits) =>
         Math.Max(
             settings.MinGainBits,
-            Widen(settings.PromoteSigmas, pairs - 1)
-                * double.Hypot(NoiseBits * Math.Sqrt(Pairs / pairs), burstBits / pairs)
+            Widen(settings.PromoteSigmas, (Captures is null ? pairs : Pairs) - 1)
+                * double.Hypot(NoiseBits * Math.Sqrt(MeasuredPairs / pairs), burstBits / pairs)
         );
 }

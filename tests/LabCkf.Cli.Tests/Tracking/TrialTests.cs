@@ -36,6 +36,41 @@ public sealed class TrialTests
         Assert.Equal(Math.Sqrt(0.14 / 3 / 4), trial.NoiseBits, 1e-12);
     }
 
+    // Each pair's symbols give it a lead of its own, the same in every capture and zero on average.
+    [Theory]
+    [InlineData(0, 0.02, 0, 0.01)]
+    [InlineData(0, 0, 0, 0.01)]
+    [InlineData(0.02, 0, 0.9, 1)]
+    public void Captures_of_one_upload_cannot_prove_the_luck_of_its_symbols(
+        double leadBits,
+        double luckBits,
+        double leastWins,
+        double mostWins
+    )
+    {
+        const int Trials = 2000;
+        var random = new SeededRandom(1);
+        bool Won()
+        {
+            var pairs = new RecapturedPairs(8);
+            double[] leads = [.. Enumerable.Range(0, 8).Select(_ => leadBits + (luckBits * random.NextGaussian()))];
+            (Trial trial, Verdict verdict) = (default, Verdict.Open);
+            while (verdict == Verdict.Open)
+            {
+                trial = pairs.Add(
+                    trial,
+                    new double[8],
+                    [.. leads.Select(lead => lead + (0.018 * random.NextGaussian()))]
+                );
+                verdict = trial.Judge(new TrackSettings(), burstBits: 0.03);
+            }
+
+            return verdict == Verdict.Better;
+        }
+
+        Assert.InRange(Enumerable.Range(0, Trials).Count(_ => Won()) / (double)Trials, leastWins, mostWins);
+    }
+
     /// <param name="serviceBursts">The share of frames that lose <see cref="BurstBits"/>.</param>
     private static double Wins(double leadBits, double serviceBursts, double challengerBursts)
     {
