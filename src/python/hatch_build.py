@@ -25,7 +25,7 @@ def python_version():
     folder, parts = published()
     if folder is None:
         return "0.0.0"
-    version = next(name.split("/")[1] for name in parts["libraries"] if name.startswith("LabCkf.Lab/"))
+    version = next(name.split("/")[1] for name in parts["libraries"] if name.startswith("LabCkf.Cli/"))
     release, _, prerelease = version.partition("-")
     commits = re.search(r"\d+$", prerelease)
     return f"{release}.dev{commits.group() if commits else 0}" if prerelease else release

@@ -6,7 +6,7 @@ import labckf
 
 
 def test_a_loop_with_bad_shots_and_a_save_ends_where_train_does():
-    options = {"order": 8, "iterations": 5, **short()}
+    options = {"start": np.exp(2j * np.pi * np.arange(8) / 8), "iterations": 5, **short()}
     straight = labckf.train(channel=awgn, **options)
 
     first = labckf.Optimiser(**options)

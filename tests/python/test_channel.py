@@ -98,7 +98,7 @@ def raises(sent):
     ("fault", "message"),
     [
         (raises, "raised KeyError: 'no light'"),
-        (lambda sent: time.sleep(DEADLINE_S), "did not return within 3 s"),
+        (lambda sent: time.sleep(DEADLINE_S), "did not return within 10 s"),
         (lambda sent: np.where(np.arange(512) == 77, np.nan, sent), "returned NaN"),
         (lambda sent: sent.T, "returned 512 x 16 values, not 16 x 512"),
         (lambda sent: sent.real, "returned real numbers"),
@@ -114,7 +114,7 @@ def test_a_function_that_fails_is_named_and_its_iterations_are_kept(fault, messa
         return sent if len(calls) < 3 else fault(sent)
 
     with pytest.raises(labckf.FunctionError, match=f"channel function 'link' {message}") as caught:
-        labckf.train(channel=link, order=4, timeout_s=3 if "within" in message else None, **short())
+        labckf.train(channel=link, order=4, timeout_s=10 if "within" in message else None, **short())
 
     assert manifest(caught.value.folder)["training"]["iterations"] == 2
     assert isinstance(caught.value.__cause__, KeyError) == (fault is raises)
