@@ -1,14 +1,18 @@
 """What share of a default run goes on passing samples to a function and back.
 
-    python tests/python/benchmark_passing.py
+    python tests/python/benchmark_passing.py [--cpu]
 
 The time from one call's end to the next call's start is passing alone when both belong to one query. So a first run
 makes each query eight batches of the default size. The default run then shows how many symbols pass, and in what time.
+On a busy Linux PC, --cpu counts the processor time of Python and the engine in place of the clock's.
 """
 
+import os
 import statistics
+import sys
 import tempfile
 import time
+from pathlib import Path
 
 import numpy as np
 
@@ -16,6 +20,16 @@ import labckf
 
 BATCH_SYMBOLS = 64 * 2048
 BATCHES = 8
+
+
+def now():
+    if "--cpu" not in sys.argv:
+        return time.perf_counter()
+    ended = os.times()
+    engines = Path(f"/proc/self/task/{os.getpid()}/children").read_text().split()
+    # The number of another process's clock, as clock_getcpuclockid makes it.
+    running = sum(time.clock_gettime(~int(engine) << 3 | 2) for engine in engines)
+    return time.process_time() + running + ended.children_user + ended.children_system
 
 
 class Link:
@@ -28,19 +42,19 @@ class Link:
         self.random = np.random.default_rng(2)
 
     def __call__(self, sent, points):
-        began = time.perf_counter()
+        began = now()
         start = self.random.integers(len(self.NOISE) - sent.size)
         sent += self.NOISE[start : start + sent.size].reshape(sent.shape)
-        self.calls.append((began, time.perf_counter(), sent.size))
+        self.calls.append((began, now(), sent.size))
         return sent
 
 
 def timed(**options):
     link = Link()
     with tempfile.TemporaryDirectory() as folder:
-        began = time.perf_counter()
+        began = now()
         labckf.train(channel=link, out=f"{folder}/run", progress=False, **options)
-        return time.perf_counter() - began, link.calls
+        return now() - began, link.calls
 
 
 def passing_seconds_per_symbol(iterations=20):

@@ -66,7 +66,7 @@ def test_a_killed_python_leaves_a_run_that_resumes_exactly(start):
 def test_our_instruments_are_safe_however_python_ends_and_the_rest_is_named(stop, start, served_bench):
     served_bench.write_text(served_bench.read_text() + BIAS)
     python = start(sys.executable, "-c", ON_A_BENCH, stdout=subprocess.PIPE, start_new_session=True)
-    assert [python.stdout.readline(), python.stdout.readline()] == ["1\n", "recovering\n"]
+    assert [python.stdout.readline(), python.stdout.readline()] == ["1.0\n", "recovering\n"]
     until(lambda: '"Laser":true' in Path("run/outputs.json").read_text())
 
     os.killpg(python.pid, stop)
@@ -77,6 +77,6 @@ def test_our_instruments_are_safe_however_python_ends_and_the_rest_is_named(stop
     assert not laser_is_on(served_bench)
     assert "nothing can reach 'bias.i_v'" in events("run", "note")[0]["message"]
     if stop == signal.SIGINT:
-        assert (last_words, outcome["status"]) == ("0\n", "interrupted")
+        assert (last_words, outcome["status"]) == ("0.0\n", "interrupted")
     else:
         assert "MAY NOT BE SAFE. Could not set 'bias.i_v' to 0" in outcome["message"]

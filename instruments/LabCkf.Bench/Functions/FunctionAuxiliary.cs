@@ -7,7 +7,7 @@ namespace LabCkf.Bench;
 internal delegate void SetFunction(string setting, double value, bool isSafeState);
 
 /// <summary>An instrument whose settings and readings are each a function of the caller's.</summary>
-/// <param name="names">Those that have a function. The bench file says which are settings, and holds the limits.</param>
+/// <param name="names">Those that have a function. The bench file says which are settings.</param>
 internal sealed class FunctionAuxiliary(
     IReadOnlyCollection<string> names,
     SetFunction set,

@@ -34,6 +34,8 @@ internal sealed record EngineArray(ElementType Type, int[] Shape, byte[] Bytes)
     public static EngineArray Of<T>(ElementType type, ReadOnlySpan<T> values)
         where T : struct => new(type, [values.Length], MemoryMarshal.AsBytes(values).ToArray());
 
+    public static EngineArray OfNumber(double value) => Of(ElementType.Float64, [value]) with { Shape = [] };
+
     public static EngineArray OfPoints(IEnumerable<Complex> points) => Of<Complex>(ElementType.Complex128, [.. points]);
 
     /// <summary>A matrix. The rows are equally long.</summary>

@@ -34,7 +34,7 @@ internal sealed class EngineLine
 
     public CancellationToken Stopped => _stop.Token;
 
-    /// <summary>Nobody is left to answer. After a mere request to stop, the caller still serves the safe state.</summary>
+    /// <summary>Nobody is left to answer. After a mere stop, the caller still serves the safe state.</summary>
     public CancellationToken Gone => _gone.Token;
 
     /// <summary>Why the conversation broke down, if it did.</summary>

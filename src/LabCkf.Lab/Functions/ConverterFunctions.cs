@@ -20,8 +20,12 @@ internal static class ConverterFunctions
     private static FunctionCall PlayCall(IReadOnlyList<ReadOnlyMemory<float>> waveforms, AwgSettings settings) =>
         new(UserFunctions.Play, ["waveform", "amplitude_vpp"], Returns: null)
         {
-            Arrays = { ["waveform"] = EngineArray.OfRows(ElementType.Float32, waveforms) },
-            Values = { ["amplitude_vpp"] = settings.AmplitudeVpp, ["sample_rate_hz"] = settings.SampleRateHz },
+            Arrays =
+            {
+                ["waveform"] = EngineArray.OfRows(ElementType.Float32, waveforms),
+                ["amplitude_vpp"] = EngineArray.OfNumber(settings.AmplitudeVpp),
+                ["sample_rate_hz"] = EngineArray.OfNumber(settings.SampleRateHz),
+            },
             OnBadShot = reason => new LinkFaultException(reason),
         };
 
@@ -37,7 +41,8 @@ internal static class ConverterFunctions
         };
         return new(UserFunctions.Capture, ["samples"], expected)
         {
-            Values = { ["samples"] = settings.RecordLength, ["sample_rate_hz"] = settings.SampleRateHz },
+            Arrays = { ["sample_rate_hz"] = EngineArray.OfNumber(settings.SampleRateHz) },
+            Values = { ["samples"] = settings.RecordLength },
             OnBadShot = reason => new LinkFaultException(reason),
         };
     }

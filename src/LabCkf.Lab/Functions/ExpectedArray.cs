@@ -55,7 +55,7 @@ internal sealed record ExpectedArray(ElementType Type, int[] Shape, string Meani
     {
         int[] wanted = Squeezed(Shape);
         return MayBeLonger && shape.Length == wanted.Length
-            ? shape[..^1].SequenceEqual(wanted[..^1]) && shape[^1] >= wanted[^1]
+            ? shape.AsSpan(..^1).SequenceEqual(wanted.AsSpan(..^1)) && shape[^1] >= wanted[^1]
             : shape.SequenceEqual(wanted);
     }
 }

@@ -11,6 +11,7 @@ internal sealed record FunctionCall(string Function, string[] Arguments, Expecte
 {
     public Dictionary<string, EngineArray> Arrays { get; } = [];
 
+    /// <summary>Counts and flags. JSON would turn a whole real number into an integer.</summary>
     public JsonObject Values { get; } = [];
 
     /// <summary>It is made even after a stop or a failure, for as long as the caller lives.</summary>

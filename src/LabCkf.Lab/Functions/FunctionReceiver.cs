@@ -3,7 +3,7 @@ using LabCkf.Dsp;
 
 namespace LabCkf.Wiring;
 
-/// <summary>A bench's receiver DSP in Python or MATLAB: a capture in, one sample for each symbol of the loop out.</summary>
+/// <summary>A bench's receiver DSP in Python or MATLAB: a capture in, the loop's symbols out.</summary>
 /// <remarks>The capture is checked before it, and what it returns must prove to be of this upload.</remarks>
 internal sealed class FunctionReceiver(FunctionCaller caller) : IReceiver
 {
@@ -47,14 +47,11 @@ internal sealed class FunctionReceiver(FunctionCaller caller) : IReceiver
             {
                 ["volts"] = EngineArray.OfRows(ElementType.Float32, volts),
                 ["sent"] = EngineArray.OfSamples([.. sent.Loops.Select(loop => new ReceivedFrame(loop.I, loop.Q))]),
+                ["sample_rate_hz"] = EngineArray.OfNumber(1 / capture.SampleIntervalSeconds),
+                ["symbol_rate_baud"] = EngineArray.OfNumber(sent.Format.SymbolRateHz),
+                ["roll_off"] = EngineArray.OfNumber(sent.Format.RollOff),
             },
-            Values =
-            {
-                ["sample_rate_hz"] = 1 / capture.SampleIntervalSeconds,
-                ["symbol_rate_baud"] = sent.Format.SymbolRateHz,
-                ["roll_off"] = sent.Format.RollOff,
-                ["preamble_symbols"] = UploadPlan.PreambleSymbols,
-            },
+            Values = { ["preamble_symbols"] = UploadPlan.PreambleSymbols },
             OnBadShot = reason => new BadShotException(reason),
         };
     }

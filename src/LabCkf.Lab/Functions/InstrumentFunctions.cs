@@ -3,7 +3,7 @@ using LabCkf.Scpi;
 
 namespace LabCkf.Wiring;
 
-/// <summary>Setters and readers in Python or MATLAB, each by the key that it sets or reads, such as "bias.i_v".</summary>
+/// <summary>Setters and readers in Python or MATLAB, each under its key, such as "bias.i_v".</summary>
 internal static class InstrumentFunctions
 {
     private static readonly ExpectedArray Reading = ExpectedArray.Number("one real number") with
@@ -31,7 +31,7 @@ internal static class InstrumentFunctions
     private static FunctionCall SetCall(string key, double value, bool isSafeState) =>
         new(key, ["value"], Returns: null)
         {
-            Values = { ["value"] = value },
+            Arrays = { ["value"] = EngineArray.OfNumber(value) },
             IsSafeState = isSafeState,
             OnBadShot = reason => new LinkFaultException(reason),
         };

@@ -4,7 +4,7 @@ using LabCkf.Runs;
 
 namespace LabCkf.Wiring;
 
-/// <summary>The seams that functions in Python or MATLAB have taken, each by the keyword that it was given as.</summary>
+/// <summary>The seams that functions in Python or MATLAB have taken, each under its keyword.</summary>
 internal sealed class UserFunctions
 {
     /// <summary>What an experiment calls a channel or a carrier recovery that is a function.</summary>

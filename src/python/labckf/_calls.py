@@ -18,7 +18,8 @@ _WIDEST = {"u": np.int64, "f": np.float64, "c": np.complex128}
 def value_of(call: Message, name: str) -> Any:
     """One of the things that a call offers. Arrays come in double precision, and are the caller's to change."""
     if name in call.arrays:
-        return call.arrays[name].astype(_WIDEST[call.arrays[name].dtype.kind])
+        array = call.arrays[name]
+        return array.astype(_WIDEST[array.dtype.kind]) if array.ndim else array.item()
     if name == "sent":
         return _look_up(call.arrays["points"], call.arrays["indices"])
     return call.fields["values"][name]

@@ -13,6 +13,6 @@ for k = 1:numel(header.arrays)
         values = complex(values(1:2:end), values(2:2:end));
     end
     % The engine's rows are our columns.
-    message.arrays.(heading.name) = reshape(values, [flipud(heading.shape(:)).', 1]);
+    message.arrays.(heading.name) = reshape(values, [flipud(heading.shape(:)).', 1, 1]);
 end
 end
