@@ -46,6 +46,13 @@ internal sealed class BenchSession : IDisposable
         set => _link.Follower.PreEmphasis = value;
     }
 
+    /// <inheritdoc cref="BenchLink.Keeper"/>
+    public CaptureKeeper? Keeper
+    {
+        get => _link.Keeper;
+        set => _link.Keeper = value;
+    }
+
     /// <inheritdoc cref="BenchLink.Uploads"/>
     public long Uploads => _link.Uploads;
 

@@ -18,6 +18,7 @@ internal static class BuiltIn
                 FibreChannel.Kind,
                 ExternalChannel.Kind,
                 FunctionChannel.Kind(caller: null),
+                TwinSettings.Kind,
             ],
             Methods:
             [

@@ -13,6 +13,9 @@ internal interface IChannelHost : IAsyncDisposable
     /// <summary>Queries are dear: every iteration is checkpointed, and QAM is the only baseline.</summary>
     bool IsHardware => false;
 
+    /// <summary>The channel is a twin, with no link behind it.</summary>
+    bool IsForetold => false;
+
     /// <summary>For run.json: instrument identities and the bench file.</summary>
     JsonObject? Equipment => null;
 
@@ -25,6 +28,9 @@ internal interface IChannelHost : IAsyncDisposable
     LinkHealth? Health => null;
 
     TestSettings DefaultTest => new();
+
+    /// <summary>What the figures of these constellations rest on, if they are foretold.</summary>
+    TwinBasis? BasisOf(IEnumerable<(string Name, Constellation Points)> scored) => null;
 
     /// <summary>What makes twins of the channel for this experiment. Null where it can have none.</summary>
     ITwinFitter? TwinsFor(Experiment experiment) => null;

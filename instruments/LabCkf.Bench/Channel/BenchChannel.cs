@@ -123,6 +123,8 @@ internal sealed class BenchChannel(
                 ? link.MeasureAgainAsync(earlier, payload, seed, ct)
                 : link.MeasureAsync(payload, seed, ct)
         );
+        bool isRepeat = ReferenceEquals(measurement.Upload, _recapturable?.Measurement.Upload);
+        link.Keeper?.Offer(measurement.Capture, measurement.Upload, payload, CaptureKeeper.PurposeOf(query, isRepeat));
         _recapturable = query.MayRecapture ? (played, measurement) : null;
         IReadOnlyList<ReceivedFrame> equalised = measurement.Reception.Frames!;
         LastCapture = new KeptCapture(frames, equalised, measurement.Reception.Link!, receiver)

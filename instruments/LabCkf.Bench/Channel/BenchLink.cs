@@ -42,6 +42,9 @@ internal sealed class BenchLink(
 
     public UploadPlan Plan => converters.Plan;
 
+    /// <summary>Is offered each capture that a query was answered from. Null where none is kept.</summary>
+    public CaptureKeeper? Keeper { get; set; }
+
     /// <summary>Waveforms sent to the AWG, repeats included.</summary>
     public long Uploads { get; private set; }
 

@@ -23,11 +23,15 @@ internal static class UploadRecovery
             : place < upload.Loop.Frames.Count ? Polarisation.X
             : Polarisation.Y;
 
+        // A saved capture comes without the samples that were played, and with no query to ask for its arrivals.
+        bool wasSaved = upload.I.Length == 0;
         var recovered = new ReceivedFrame[wantsCopies ? 2 * sent.Count : sent.Count];
         Parallel.For(0, recovered.Length, place =>
         {
-            ReceivedFrame frame = recovery.RecoverAsArrived(sent[place % sent.Count], equalised[place], isTest);
-            recovered[place] = frame with { Polarisation = PolarisationAt(place) };
+            Frame data = sent[place % sent.Count];
+            Arrival? arrival = wasSaved ? Arrival.CopyOf(recovery.OnLine(data), equalised[place]) : null;
+            ReceivedFrame frame = recovery.RecoverAsArrived(data, equalised[place], isTest);
+            recovered[place] = frame with { Polarisation = PolarisationAt(place), Arrival = arrival };
         });
         return wantsCopies
             ? [.. recovered.Zip(recovered[sent.Count..], (first, copy) => first with { DelayedCopy = copy })]

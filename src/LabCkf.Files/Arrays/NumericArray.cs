@@ -19,6 +19,9 @@ internal enum ArrayKind
 /// <param name="Imaginary">Null unless <paramref name="Kind"/> is complex.</param>
 internal sealed record NumericArray(string Name, ArrayKind Kind, int[] Shape, double[] Real, double[]? Imaginary = null)
 {
+    /// <summary>Its values came from 32-bit floats, and a compressed MAT-file stores them as such.</summary>
+    public bool IsSingle { get; init; }
+
     public int Length => Real.Length;
 
     public Complex this[int index] => new(Real[index], Imaginary?[index] ?? 0);

@@ -31,6 +31,7 @@ public sealed class RunResult
         Probabilities = points.Probabilities?.ToArray();
         Figures = FiguresIn(json, prefix: "").ToDictionary();
         AttenuationRows = [.. result.Attenuations?.Rows.Select(row => row.Figures) ?? []];
+        IsForetold = result.Manifest.IsForetold;
         Json = json.ToJsonString();
     }
 
@@ -48,6 +49,9 @@ public sealed class RunResult
 
     /// <summary>The test's figures by their JSON keys, such as "mi", "gain_over_qam" or "baselines.qam.mi".</summary>
     public IReadOnlyDictionary<string, Estimate> Figures { get; }
+
+    /// <summary>The channel was a twin of captures. Each figure's key then starts with "foretold.".</summary>
+    public bool IsForetold { get; }
 
     /// <summary>The rows of sweep.csv, in the place of figures, with the setting "attenuations".</summary>
     public IReadOnlyList<IReadOnlyDictionary<string, double?>> AttenuationRows { get; }

@@ -9,8 +9,16 @@ internal static class BenchTwins
 {
     private static readonly string[] DriveKeys = [BenchParameters.AmplitudeKey, BenchParameters.HeadroomKey];
 
+    public static ITwinFitter For(Experiment experiment, BenchSettings bench, ChannelCapabilities channel) =>
+        For(experiment, bench.Signal, bench.Awg.AmplitudeVpp, channel);
+
     /// <remarks>It needs no instrument.</remarks>
-    public static ITwinFitter For(Experiment experiment, BenchSettings bench, ChannelCapabilities channel)
+    public static ITwinFitter For(
+        Experiment experiment,
+        SignalSection signal,
+        double amplitudeVpp,
+        ChannelCapabilities channel
+    )
     {
         var plain = new SymbolTwinFitter(channel, experiment.Recovery);
         bool tunesTransmitter =
@@ -24,13 +32,13 @@ internal static class BenchTwins
 
         Drive DriveAt(OperatingPoint point) =>
             new(
-                point.Find(BenchParameters.AmplitudeKey) ?? bench.Awg.AmplitudeVpp,
-                point.Find(BenchParameters.HeadroomKey) ?? bench.Signal.HeadroomDb
+                point.Find(BenchParameters.AmplitudeKey) ?? amplitudeVpp,
+                point.Find(BenchParameters.HeadroomKey) ?? signal.HeadroomDb
             );
         var known = new TwinBench(
-            new TwinTransmitter(new TwinPulse(bench.Signal.RollOff), channel.BlocksMean, DriveAt),
+            new TwinTransmitter(new TwinPulse(signal.RollOff), channel.BlocksMean, DriveAt),
             new TwinReceiver(experiment.Recovery, channel.BlocksMean),
-            bench.Signal.EqualiserTaps
+            signal.EqualiserTaps
         );
         return new WaveformTwinFitter(plain, known, DriveKeys) { IsAlwaysUsed = tunesTransmitter };
     }

@@ -153,8 +153,11 @@ internal sealed record EvaluationTarget(
             );
         }
 
+        // Keeping captures was a wish for that run alone.
+        var settings = new JsonObject().With(manifest.Settings);
+        Array.ForEach([.. KeptCaptures.Keys], key => settings.Remove(key));
         Experiment experiment = fromFile
-            ?? ExperimentLoader.LoadStored(manifest.Settings, folder, SettingsIn(request), context.Catalog);
+            ?? ExperimentLoader.LoadStored(settings, folder, SettingsIn(request), context.Catalog);
         bool isRecorded = manifest.Results?.Recorded is not null;
         if (fromFile is null && (isRecorded || experiment.ReachesOutside) && !request.ChoosesChannel)
         {

@@ -44,11 +44,12 @@ internal static class ChannelKeys
         var defaults = new Experiment(catalog);
         bool AppliesTo(Experiment experiment) => Resolve(key, experiment) is not null;
 
-        // Channels with a carrier come last, beside the bench, which shares their keys.
+        // Channels with a carrier come last, beside the bench, which shares their keys. So does its twin.
         List<string> homes =
         [
             .. catalog
-                .Channels.OrderBy(kind => kind.HasCarrier)
+                .Channels.Where(kind => !kind.IsTwin || key.StartsWith(kind.Name, StringComparison.Ordinal))
+                .OrderBy(kind => kind.HasCarrier)
                 .Select(kind => kind.Name)
                 .Where(name => AppliesTo(defaults.With(RequestKey.Channel, name))),
         ];

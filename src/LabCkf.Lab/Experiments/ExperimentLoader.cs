@@ -159,6 +159,11 @@ internal static class ExperimentLoader
             return experiment;
         }
 
+        if (experiment.IsForetold)
+        {
+            return TwinWiring.Resolve(experiment, given, folder);
+        }
+
         if (experiment.Polarisations == 2 && !SendsTwoPolarisations(experiment))
         {
             throw (given.Find(RequestKey.Polarisations) ?? given).Error(

@@ -49,6 +49,11 @@ internal static class ExperimentWiring
                 report(new ChannelEvent(EventKind.Note, note));
             }
 
+            if (experiment.IsForetold)
+            {
+                return CapturedTwinHost.Open(experiment, runFolder, report, cancellation);
+            }
+
             if (experiment.Bench is null)
             {
                 var ofChannel = new ChannelContext(experiment.Recovery.Kind, report, context.Observer.Say)
@@ -63,7 +68,9 @@ internal static class ExperimentWiring
                 RunFolder = runFolder,
                 Functions = context.Functions.OnBench,
             };
-            return await BenchHost.OpenAsync(request, context.Clock, report, cancellation);
+            BenchHost bench = await BenchHost.OpenAsync(request, context.Clock, report, cancellation);
+            bench.Session.Keeper = KeptCaptures.KeeperFor(experiment, bench.Session, runFolder);
+            return bench;
         };
 
     /// <summary>What a query may set, as far as that is known with nothing opened.</summary>

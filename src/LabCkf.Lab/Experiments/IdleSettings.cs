@@ -7,6 +7,9 @@ namespace LabCkf.Wiring;
 /// <summary>The keys and tables that an experiment does not use, so that none is silently ignored.</summary>
 internal static class IdleSettings
 {
+    private static readonly string[] BenchKeys = ["bench", "test.captures", .. KeptCaptures.Keys];
+    private static readonly string[] LaserKeys = ["bps.linewidth_hz", "bps.symbol_rate_baud"];
+
     /// <param name="training">False when the experiment only supplies a channel and a test.</param>
     /// <returns>Dotted keys, each with the top-level key whose value makes it idle.</returns>
     public static IEnumerable<(string Key, string Because)> Of(Experiment experiment, bool training)
@@ -14,13 +17,14 @@ internal static class IdleSettings
         string usedChannel = experiment.Bench is null ? experiment.Channel.Name : RecoverySettings.Table;
         IEnumerable<string> channelKeys = experiment
             .Catalog.Channels.Select(kind => kind.Name)
-            .Where(name => name != usedChannel)
+            .Where(name => name != usedChannel && !(experiment.IsForetold && name == RecoverySettings.Table))
             .Concat(
                 experiment.Bench switch
                 {
-                    null => ["bench", "test.captures"],
-                    Experiment.VirtualBench => ["channel", "bps.linewidth_hz", "bps.symbol_rate_baud"],
-                    _ => ["channel", "bps.linewidth_hz", "bps.symbol_rate_baud", "bps.snr_db"],
+                    null when experiment.IsForetold => [.. BenchKeys, .. LaserKeys, "bps.snr_db", RequestKey.Replay],
+                    null => BenchKeys,
+                    Experiment.VirtualBench => ["channel", .. LaserKeys],
+                    _ => ["channel", .. LaserKeys, "bps.snr_db"],
                 }
             );
         IEnumerable<string> methodKeys = experiment

@@ -85,6 +85,12 @@ internal static class TuningWiring
             return experiment;
         }
 
+        if (experiment.IsForetold)
+        {
+            // A twin stays at the settings of its captures, and says which those are.
+            tuned = tuned.Only(RecoverySettings.Owns) with { Predistortion = null };
+        }
+
         SettingNode inFile = ExperimentLoader.Read(file);
         Parameters offered = TunableSettings.Offered(experiment, tuned.Settings.Keys);
         bool IsSetAnew(string key) =>

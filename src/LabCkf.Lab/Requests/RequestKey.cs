@@ -25,6 +25,8 @@ internal static class RequestKey
     public const string Rival = "rival";
     public const string BestPilotSpacing = "best_pilot_spacing";
     public const string Replay = "replay";
+    public const string KeepCaptures = "keep_captures";
+    public const string MaxCaptures = "max_captures_mb";
     public const string Order = "order";
     public const string Polarisations = "polarisations";
     public const string Seed = "seed";

@@ -14,6 +14,7 @@ internal static class EvaluateWork
     )
     {
         request.Only(RequestKey.Monitor).Refuse("in evaluate");
+        request = TwinWiring.ChooseIn(request);
         if (RecordedEvaluation.TryRun(named, request, context, cancellation) is { } recorded)
         {
             return recorded;
@@ -23,6 +24,11 @@ internal static class EvaluateWork
             ? EvaluationTarget.ShapedQam(request, context)
             : EvaluationTarget.Resolve(named!, request, Purpose.Test, context);
         Experiment experiment = target.Experiment;
+        if (experiment is { KeepsCaptures: true, Bench: not null } && !request.Has(RequestKey.Out))
+        {
+            throw new BadInputException("Captures are kept in a run's folder. Add --out DIR.");
+        }
+
         double[]? attenuationsDb = AttenuationsDb(request, target);
         RunManifest manifest = context.Functions.Stamp(
             RunManifest.New(

@@ -15,6 +15,13 @@ internal static class TrackWork
     {
         request.Only(RequestKey.Attenuations, RequestKey.Method).Refuse("in track");
         var target = EvaluationTarget.Resolve(start, request.Without(TrackedExperiment.Table), Purpose.Track, context);
+        if (target.Experiment.IsForetold)
+        {
+            throw new BadInputException(
+                "A twin of captures never drifts, so there is nothing to track. Add --bench FILE."
+            );
+        }
+
         Experiment experiment = TrackedExperiment.From(target.Experiment, request, context);
         experiment = TrackedExperiment.WithSymmetryOf(target.Constellation, experiment, request, context);
         DriftWiring.Check(experiment);

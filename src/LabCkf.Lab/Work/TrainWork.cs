@@ -6,6 +6,8 @@ internal static class TrainWork
 {
     public static async Task<WorkResult> RunAsync(Request request, LabContext context, CancellationToken cancellation)
     {
+        request = TwinWiring.ChooseIn(request);
+        TwinWiring.RefuseStrayCaptures(request);
         Experiment experiment = ExperimentLoader.Load(request, Purpose.Train, context);
 
         // A stored run that does not say so began directly on its bench.

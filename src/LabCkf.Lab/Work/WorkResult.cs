@@ -36,6 +36,7 @@ internal sealed record WorkResult(RunManifest Manifest, string? Folder)
             "",
             .. results.Notes(),
             .. Manifest.Training?.Describe() ?? [],
+            .. results.IsForetold ? [TwinBasis.HowToMeasure(Folder)] : Array.Empty<string>(),
         ];
     }
 

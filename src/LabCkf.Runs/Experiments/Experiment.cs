@@ -81,6 +81,12 @@ internal sealed partial record Experiment(Catalog Catalog)
     )]
     public bool? Replay { get; init; }
 
+    [Setting("keep_captures", "On a bench, keeps the raw captures with the run. Unset: only if they have a budget.")]
+    public bool? KeepCaptures { get; init; }
+
+    [Setting("max_captures_mb", "The disk budget of kept captures, in MB. Unset: 500.", Min = 0.1, Max = 1e7)]
+    public double? MaxCapturesMegabytes { get; init; }
+
     [Setting("constraints", "Limits on the constellation's shape.")]
     public Constraints Constraints { get; init; } = new();
 
@@ -121,6 +127,11 @@ internal sealed partial record Experiment(Catalog Catalog)
 
     public bool Replays => Replay ?? Bench is not null;
 
+    public bool KeepsCaptures => KeepCaptures ?? MaxCapturesMegabytes is not null;
+
+    /// <summary>The channel is a twin of captures, and nothing is measured.</summary>
+    public bool IsForetold => Bench is null && Channel.IsTwin;
+
     public bool Tunes => Tune is [_, ..] || Predistortion is not null;
 
     /// <summary>Whether the channel is something outside this process, which only the user may point us to.</summary>
@@ -141,7 +152,7 @@ internal sealed partial record Experiment(Catalog Catalog)
     /// <exception cref="BadInputException">The method cannot do what is asked.</exception>
     public void ValidateMethod()
     {
-        bool isMeasured = Bench is not null || Channel.ReachesOutside;
+        bool isMeasured = Bench is not null || Channel.ReachesOutside || IsForetold;
         Method.Check(Table(Method.Table)!, new MethodUse(DecoderMemory is not null, isMeasured));
         this.ValidateShaping(StartPoints);
     }

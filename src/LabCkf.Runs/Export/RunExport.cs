@@ -33,6 +33,12 @@ internal sealed class RunExport
             _notes.Add($"{runFolder} has not finished. This is its last checkpoint.");
         }
 
+        if (manifest.IsForetold)
+        {
+            _arrays.Add(NumericArray.Integers(TwinBasis.Key, [1]));
+            _notes.Add($"{runFolder} was made on a twin. Its rates, samples and decoder are foretold, not measured.");
+        }
+
         AddDecoder(
             TestDecoder.Load(runFolder),
             ReadCloud(Path.Combine(runFolder, RunFolder.CloudName), constellation.Order)
@@ -43,7 +49,7 @@ internal sealed class RunExport
             .. ConstellationHistory.Read(runFolder).Where(entry => entry.Constellation.Order == constellation.Order),
         ]);
         AddTuned(JsonArrays.Of(manifest.Tuned?.ToJson()));
-        AddFigures("result", manifest.Results);
+        AddFigures(manifest.IsForetold ? TwinBasis.Key : "result", manifest.Results);
         AddFigures("result_x", manifest.Results?.PerPolarisation?.X);
         AddFigures("result_y", manifest.Results?.PerPolarisation?.Y);
 

@@ -16,6 +16,10 @@ internal sealed class RunFolder : IDisposable
     public const string CloudName = "received.csv";
     public const string ReportName = "report.html";
     public const string CalibrationName = "calibration.json";
+    public const string TwinName = "twin.bin";
+
+    /// <summary>A folder.</summary>
+    public const string CapturesName = "kept-captures";
     private const string LockName = ".lock";
 
     /// <summary>The files that a run may have, the manifest first.</summary>
@@ -33,6 +37,7 @@ internal sealed class RunFolder : IDisposable
         LiveRecord.FileName,
         BenchOutputs.FileName,
         CalibrationName,
+        TwinName,
     ];
 
     private readonly FileStream _lock;
@@ -67,6 +72,7 @@ internal sealed class RunFolder : IDisposable
         _foldersMade is not null
         && !Events.HasIterations
         && Manifest.Results is null
+        && !Directory.Exists(this[CapturesName])
         && Manifest.AttenuationSweep?["sweep"] is not JsonArray { Count: > 0 };
 
     public string this[string name] => Path.Combine(Root, name);
@@ -196,7 +202,7 @@ internal sealed class RunFolder : IDisposable
 
     private static RunFolder? TryCreate(string root, RunManifest manifest, TimeProvider clock) => Writing(root, () =>
         {
-            bool Occupied() => Names.Any(name => Path.Exists(Path.Combine(root, name)));
+            bool Occupied() => Names.Append(CapturesName).Any(name => Path.Exists(Path.Combine(root, name)));
             if (Occupied())
             {
                 return null;

@@ -88,6 +88,9 @@ internal sealed record RunManifest : StoredRecord
 
     public bool IsTracking => Command == TrackingRecord.Command;
 
+    /// <summary>The run's only channel is a twin of captures.</summary>
+    public bool IsForetold => Settings["twin"] is not null;
+
     public bool IsCompleted => Outcome.Status == RunStatus.Completed;
 
     /// <summary>As of the last checkpoint.</summary>

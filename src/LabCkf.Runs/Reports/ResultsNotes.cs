@@ -21,6 +21,11 @@ internal static class ResultsNotes
 
     public static IEnumerable<string> Notes(this TestResults results)
     {
+        foreach (string sentence in results.Twin?.Describe() ?? [])
+        {
+            yield return sentence;
+        }
+
         foreach ((string name, Estimate gain, _) in results.Gains())
         {
             string doubt = gain.IsSignificant ? "" : ", which this test cannot tell from zero";
@@ -42,9 +47,11 @@ internal static class ResultsNotes
             }
         }
 
-        string symbols = Invariant(
-            $"{results.Test.Symbols} {(results.Recorded is null ? "fresh" : "recorded")} symbols"
-        );
+        string kind =
+            results.IsForetold ? "replayed"
+            : results.Recorded is null ? "fresh"
+            : "recorded";
+        string symbols = Invariant($"{results.Test.Symbols} {kind} symbols");
         yield return results.PerPolarisation is { } both ? TwoPolarisations(results.Test.Runs / 2, symbols, both)
         : results.Test.Runs == 1 ? $"One run of {symbols}, which gives no confidence interval."
         : Invariant($"Mean and 95% confidence interval over {results.Test.Runs} runs of {symbols}.");

@@ -27,7 +27,10 @@ internal sealed class ResultsTable(TestResults results)
         select new ResultRow(each.Name, each.Score, slips),
     ];
 
-    public IEnumerable<string> Header => Columns.Select(column => column.Heading).Prepend(Metric.RateUnit);
+    public IEnumerable<string> Header =>
+        Columns
+            .Select(column => column.Heading)
+            .Prepend(results.IsForetold ? $"Foretold, {Metric.RateUnit}" : Metric.RateUnit);
 
     public IEnumerable<string[]> Rows =>
         Scored

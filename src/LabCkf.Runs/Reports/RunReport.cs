@@ -45,6 +45,11 @@ internal static class RunReport
             page.Notice(view.Outputs.Notice);
         }
 
+        if (manifest.Results is { IsForetold: true })
+        {
+            page.Notice($"Every figure here is foretold by a twin, not measured. {TwinBasis.HowToMeasure(view.Name)}");
+        }
+
         if (view.Verdict is { } verdict)
         {
             page.Lead(verdict.Text, verdict.Advice);

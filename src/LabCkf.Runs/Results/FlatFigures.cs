@@ -5,13 +5,23 @@ using System.Text.Json.Serialization;
 namespace LabCkf.Runs;
 
 /// <summary>In JSON, a score's <see cref="ScoreResult.Figures"/> stand directly among its other keys.</summary>
+/// <remarks>A twin's results stand one level down, so that no script can take them for measured ones.</remarks>
 internal sealed class FlatFigures(JsonSerializerOptions nested) : JsonConverter<TestResults>
 {
     private const string FiguresKey = "figures";
 
+    private static readonly string[] KeysOfAnyTest = ["name", "test"];
+
     public override TestResults Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
     {
         JsonObject json = JsonNode.Parse(ref reader) as JsonObject ?? throw new JsonException();
+        if (json.Remove(TwinBasis.Key, out JsonNode? foretold))
+        {
+            json.With(
+                foretold is JsonObject members && members["twin"] is JsonObject ? members : throw new JsonException()
+            );
+        }
+
         MetricLabel?[] added = json["added_metrics"].Deserialize<MetricLabel?[]>(nested) ?? [];
         string[] keys =
         [
@@ -40,7 +50,20 @@ internal sealed class FlatFigures(JsonSerializerOptions nested) : JsonConverter<
             }
         }
 
-        json.WriteTo(writer);
+        (value.IsForetold ? SetApart(json) : json).WriteTo(writer);
+    }
+
+    private static JsonObject SetApart(JsonObject results)
+    {
+        JsonObject outer = [];
+        foreach (string key in KeysOfAnyTest)
+        {
+            results.Remove(key, out JsonNode? value);
+            outer[key] = value;
+        }
+
+        outer[TwinBasis.Key] = results;
+        return outer;
     }
 
     private static IEnumerable<JsonObject> Scores(JsonObject results)

@@ -18,8 +18,9 @@ internal sealed record RivalVerdict(string Text, bool IsLoss, IReadOnlyList<stri
             { Mean: > 0 } => "Win: the result beats",
             _ => "Loss: the result is beaten by",
         };
+        string basis = results.IsForetold ? "Foretold, not measured. " : "";
         return new RivalVerdict(
-            $"{outcome} its best rival, {rival.Name}. The gain is {gain} bit/symbol ({MetricOf(results)}).",
+            $"{basis}{outcome} its best rival, {rival.Name}. The gain is {gain} bit/symbol ({MetricOf(results)}).",
             IsLoss: gain is { IsSignificant: true, Mean: < 0 },
             [.. results.Advice?.OfType<string>() ?? []]
         );

@@ -50,6 +50,11 @@ internal sealed record TestResults : ScoreResult
     /// <summary>What was found in recorded data. Its keys depend on the kind of recording.</summary>
     public JsonObject? Recorded { get; init; }
 
+    /// <summary>Null if the figures were measured.</summary>
+    public TwinBasis? Twin { get; init; }
+
+    public bool IsForetold => Twin is not null;
+
     /// <summary>Describes the metrics that are not standard, so that any reader of the run can show them.</summary>
     public IReadOnlyList<MetricLabel>? AddedMetrics { get; init; }
 

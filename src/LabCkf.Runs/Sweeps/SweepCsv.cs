@@ -38,11 +38,12 @@ internal static class SweepCsv
     private static Dictionary<string, JsonNode?> Fields(SweepResult result, string[] grid)
     {
         RunManifest? run = result.Status.Manifest;
-        IEnumerable<(string Key, JsonNode? Value)> figures = (result.Score?.ToJson() ?? [])
+        string prefix = result.IsForetold ? $"{TwinBasis.Key}_" : "";
+        IEnumerable<(string Key, JsonNode? Value)> figures = FiguresOf(result)
             .Where(member =>
-                member.Key is not ("name" or "test" or "baselines" or "rival" or "advice" or "added_metrics")
+                member.Key is not ("name" or "test" or "baselines" or "rival" or "advice" or "added_metrics" or "twin")
             )
-            .SelectMany(member => Flatten(member.Key, member.Value));
+            .SelectMany(member => Flatten(prefix + member.Key, member.Value));
         IEnumerable<(string Key, JsonNode? Value)> all =
         [
             ("series", result.Row.Series),
@@ -61,6 +62,14 @@ internal static class SweepCsv
             ("error", result.Status.Error),
         ];
         return all.DistinctBy(field => field.Key).ToDictionary();
+    }
+
+    // Only the results as a whole are written with each figure under its own key.
+    private static JsonObject FiguresOf(SweepResult result)
+    {
+        JsonObject all = result.Status.Manifest?.Results?.ToJson() ?? [];
+        all = all[TwinBasis.Key] as JsonObject ?? all;
+        return result.IsBaseline ? (all["baselines"]?[result.Constellation] ?? all["rival"])!.AsObject() : all;
     }
 
     private static IEnumerable<(string, JsonNode?)> Flatten(string key, JsonNode? value) =>

@@ -34,6 +34,7 @@ internal static class SweepFigures
             {
                 result.Row.Series,
                 result.IsBaseline || result.Row.Series.Length == 0 ? result.Constellation : "",
+                result.IsForetold ? TwinBasis.Key : "",
             }.Where(word => word.Length > 0),
             .. result
                 .ValuesWithoutSeeds()
@@ -62,9 +63,12 @@ internal static class SweepFigures
             yield break;
         }
 
+        // A word that all curves share is left out of their names.
+        bool isAllForetold = tests.Where(result => result.Score is not null).All(result => result.IsForetold);
         double[] xs = ValuesOf(across);
-        foreach ((string rate, string title) in Rates)
+        foreach ((string rate, string heading) in Rates)
         {
+            string title = isAllForetold ? $"{heading} foretold" : heading;
             foreach (Curves[] some in Gather(tests, across, rate, xs).Chunk(Figure.Palette.Count))
             {
                 var figure = new Figure(across, $"{title}, bit/symbol")

@@ -99,6 +99,7 @@ internal static class SweepReport
             ("Series", seeds => seeds[0].Row.Series),
             ("Test", seeds => seeds[0].Row.Cross),
             ("Constellation", seeds => seeds[0].Constellation),
+            ("Rates", seeds => seeds[0].IsForetold ? "foretold, not measured" : ""),
             .. results.Keys.Select(key =>
                 (key, (Func<SweepResult[], string>)(seeds => $"{seeds[0].ValuesWithoutSeeds()[key]}"))
             ),

@@ -12,6 +12,8 @@ internal sealed record SweepResult(SweepRow Row, CellStatus Status, string Const
     /// <summary>Measured by a training run beside its result.</summary>
     public bool IsBaseline { get; init; }
 
+    public bool IsForetold => Status.Manifest?.IsForetold == true;
+
     /// <summary>All that tells this result from another, seeds apart.</summary>
     public string Setting =>
         new JsonArray(Row.Series, Row.Cross, Constellation, IsBaseline, ValuesWithoutSeeds()).ToJsonString();

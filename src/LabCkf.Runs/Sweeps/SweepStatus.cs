@@ -42,10 +42,11 @@ internal sealed class SweepStatus
         Won.Select(results =>
             {
                 string rate = results.Settings.Winner!;
+                string standing = results.Winner[0].IsForetold ? "foretold, not measured" : "the figure to quote";
                 string again =
                     results.Rescored.All(result => result.Score is not null)
                     && SeedMean.Of(results.Rescored, rate) is { } fresh
-                        ? $"On fresh symbols it scores {fresh} bit/symbol, which is the figure to quote."
+                        ? $"On fresh symbols it scores {fresh} bit/symbol, which is {standing}."
                         : "It has yet to be scored on fresh symbols.";
                 return $"Winner by {rate}: {string.Join(", ", SweepFigures.Words(results.Winner[0]))}. "
                     + $"It was chosen with {SeedMean.Of(results.Winner, rate)}. {again}";
@@ -83,7 +84,9 @@ internal sealed class SweepStatus
                 {
                     ["series"] = results.Winner[0].Row.Series,
                     ["values"] = results.Winner[0].ValuesWithoutSeeds(),
-                    ["rate"] = results.Settings.Winner,
+                    ["rate"] = results.Winner[0].IsForetold
+                        ? $"{TwinBasis.Key}.{results.Settings.Winner}"
+                        : results.Settings.Winner,
                     ["chosen_with"] = SeedMean.Of(results.Winner, results.Settings.Winner!)?.Mean,
                     ["fresh"] = results.Rescored.All(result => result.Score is not null)
                         ? SeedMean.Of(results.Rescored, results.Settings.Winner!)?.Mean

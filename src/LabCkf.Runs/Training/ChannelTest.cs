@@ -72,6 +72,8 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
             results = results with { Advice = RivalAdvice.For(results, experiment) };
         }
 
+        (string, Constellation)[] ofRival = rival is null ? [] : [("the rival", rival.Sent.Constellation)];
+        results = results with { Twin = host.BasisOf([("the result", result.Constellation), .. ofRival]) };
         return Store(results, scores[0].Cloud);
 
         KeyValuePair<string, ScoreResult> Baseline(string key, Score score) =>

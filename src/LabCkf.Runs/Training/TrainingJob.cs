@@ -101,7 +101,7 @@ internal sealed class TrainingJob(
                 Tuned = OperatingPoint.OrNull(),
                 Readings = run.Live.Health?.Readings,
                 Saturated = result.Saturated,
-                Foretold = result.IsForetold,
+                Foretold = result.IsForetold || host.IsForetold,
             }
         );
     }
@@ -189,7 +189,7 @@ internal sealed class TrainingJob(
             state.StoppedBy == StopReason.None ? fraction : 1,
             _last is { } last && double.IsFinite(last.RateBits)
                 ? Invariant($"{count}, {last.RateBits:F3} bit/symbol")
-                    + (last.IsForetold ? " foretold" : "")
+                    + (last.IsForetold || host.IsForetold ? " foretold" : "")
                     + OperatingPoint.Brief()
                 : count
         );

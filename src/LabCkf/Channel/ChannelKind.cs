@@ -31,6 +31,9 @@ internal sealed record ChannelKind(
     /// <summary>It has a carrier phase, and so uses the experiment's carrier recovery.</summary>
     public bool HasCarrier { get; init; }
 
+    /// <summary>It replays captures, so its figures are foretold and never pass for measured ones.</summary>
+    public bool IsTwin { get; init; }
+
     public static ChannelKind Of<TSettings>(
         string name,
         string description,

@@ -9,7 +9,7 @@ namespace LabCkf.Cli.Tests;
 public sealed class DriftTests
 {
     public static TheoryData<string> SimulatedChannels =>
-        [.. BuiltIn.Catalog.Channels.Where(kind => !kind.ReachesOutside).Select(kind => kind.Name)];
+        [.. BuiltIn.Catalog.Channels.Where(kind => !kind.ReachesOutside && !kind.IsTwin).Select(kind => kind.Name)];
 
     [Theory]
     [InlineData("snr_db 100:16", 99, 17)]

@@ -139,7 +139,7 @@ internal sealed record RateChart(
         ];
         FigureRange range = FigureRange.Around(shown.Length == 0 ? shown : [.. shown, shown.Max() - LeastSpanBits]);
         return new RateChart(
-            run.IsBitwise ? "GMI, bit/symbol" : "Rate, bit/symbol",
+            $"{(run.IsBitwise ? "GMI" : "Rate")}{(run.IsForetold ? " foretold" : "")}, bit/symbol",
             curves,
             levels,
             range,
@@ -181,7 +181,7 @@ internal sealed record RateChart(
     {
         string?[] sentences =
         [
-            hasLevels ? "Dashed lines are the final test." : null,
+            hasLevels ? $"Dashed lines are the final test{(run.IsForetold ? " on the twin" : "")}." : null,
             run.IsTracking || curves.Length == 0
                 ? null
                 : "Training frames are short and probe around the result, so their rate differs from a test's.",

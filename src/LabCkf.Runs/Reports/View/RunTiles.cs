@@ -44,7 +44,7 @@ internal static class RunTiles
         {
             string interval = rate.Ci95 is { } half ? Invariant($"± {half:F3} ") : "";
             return new(
-                name,
+                results.IsForetold ? $"{name}, foretold" : name,
                 Text(rate.Mean, "0.000"),
                 $"{interval}bit/symbol, {metric ?? (run.IsBitwise ? "GMI" : "MI")}"
             );

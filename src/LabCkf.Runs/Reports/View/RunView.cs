@@ -67,12 +67,14 @@ internal sealed record RunFacts(RunManifest Manifest, EventDigest Events, LiveSt
 
     public bool IsOnBench => Manifest.Settings["bench"] is not null;
 
+    public bool IsForetold => Manifest.IsForetold;
+
     /// <summary>What the rates of the training's iterations are.</summary>
     public string TrainingRateName =>
         Manifest.Training?.Replay switch
         {
-            null => "Training frames",
-            { DirectAfter: null } => "Foretold by the twin",
+            null when !IsForetold => "Training frames",
+            null or { DirectAfter: null } => "Foretold by the twin",
             { DirectAfter: var steps } => FormattableString.Invariant($"Training frames, foretold up to {steps}"),
         };
 

@@ -78,6 +78,7 @@ internal sealed class RunWatcher(string root, TimeProvider clock)
             _cloud.Read() ?? [],
             facts.IsTracking ? "In service"
                 : facts.Manifest.Results is null ? "The last checkpoint"
+                : facts.IsForetold ? "Foretold by the twin"
                 : "From the test"
         )
         {
