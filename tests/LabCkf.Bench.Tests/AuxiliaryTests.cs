@@ -98,6 +98,19 @@ public class AuxiliaryTests
     }
 
     [Fact]
+    public async Task A_safe_value_outside_the_instruments_own_range_is_refused_before_anything_goes_on()
+    {
+        await using var bench = new AmplifiedRig("settings.current_ma.range = { ask = 'POUT?', expect = '{min},{max}' }");
+        bench.Amplifier.OutputReply = "20,500";
+
+        Outcome outcome = await bench.Rig.RunAsync("evaluate qam --order 4");
+
+        Assert.Equal(2, outcome.ExitCode);
+        Assert.Contains("'safe' of 'edfa.current_ma': 0 mA is out of range", outcome.Error);
+        Assert.DoesNotContain("PUMP ON", bench.Instrument.Commands);
+    }
+
+    [Fact]
     public async Task The_wrong_instrument_is_only_asked_and_a_dry_run_asks_nothing()
     {
         await using var bench = new AmplifiedRig();

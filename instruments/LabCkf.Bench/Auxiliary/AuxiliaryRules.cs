@@ -35,6 +35,15 @@ internal sealed partial class AuxiliaryRules(Func<string, string, BadInputExcept
 
         RequireKnown("setting", section.AllSettings.Select(each => each.Name), instrument.Settings.Keys);
         RequireKnown("reading", section.AllReadings.Select(each => each.Name), instrument.Readings);
+
+        // The end of a run is too late to learn that the safe state cannot be reached.
+        foreach ((string name, AuxiliarySetting setting) in section.AllSettings)
+        {
+            if (setting.SafeValue is { } safe)
+            {
+                instrument.Settings[name].Require(safe, $"'safe' of '{section.KeyOf(name)}'", setting.Unit);
+            }
+        }
     }
 
     public void Check(AuxiliarySection section)
