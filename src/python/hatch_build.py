@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+from hatchling.metadata.plugin.interface import MetadataHookInterface
 
 # .NET 10 needs glibc 2.27.
 PLATFORM_TAGS = {"linux-x64": "manylinux_2_27_x86_64", "win-x64": "win_amd64"}
@@ -29,6 +30,13 @@ def python_version():
     release, _, prerelease = version.partition("-")
     commits = re.search(r"\d+$", prerelease)
     return f"{release}.dev{commits.group() if commits else 0}" if prerelease else release
+
+
+class CommandHook(MetadataHookInterface):
+    def update(self, metadata):
+        # Without an engine, this command would hide the real one on the PATH.
+        folder, _ = published()
+        metadata["scripts"] = {} if folder is None else {"labckf": "labckf.__main__:main"}
 
 
 class EngineHook(BuildHookInterface):
