@@ -78,6 +78,8 @@ def test_arrays_and_results_stand_for_files():
         ({"snr": float("nan")}, "snr cannot be nan"),
         ({"laser": print}, "cannot be the laser"),
         ({"shutter": print}, "cannot be the shutter"),
+        ({"instruments": {"laser.power_dbm": print}}, "cannot be the laser"),
+        ({"instruments": {"voa.shutter": print}}, "cannot be the shutter"),
         ({"receiver": print}, "receiver function 'print' has no effect without a bench"),
         ({"loss": print, "objective": "gmi"}, "gmi is a loss of its own"),
         ({"channel": "function"}, "from Python or MATLAB"),

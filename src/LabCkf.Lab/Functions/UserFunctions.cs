@@ -26,14 +26,20 @@ internal sealed class UserFunctions
     public UserFunctions(IReadOnlyDictionary<string, string> names, FunctionCaller? caller)
     {
         (_names, _caller) = (names, caller);
+        IEnumerable<string> words = names.Keys.SelectMany(seam => seam.Split('.')).Select(Spelling.Plain);
+        if (words.FirstOrDefault(word => word is "laser" or "shutter" or "attenuator") is { } role)
+        {
+            throw new BadInputException(
+                $"A function cannot be the {role}, since that must be within reach when your program has died. "
+                    + "Name the instrument in the bench file."
+            );
+        }
+
         if (names.Keys.Except(Seams).FirstOrDefault(seam => !InstrumentFunctions.IsKey(seam)) is { } other)
         {
             throw new BadInputException(
-                Spelling.Plain(other) is "laser" or "shutter" or "attenuator"
-                    ? $"A function cannot be the {other}, since that must be within reach when your program has died. "
-                        + "Name the instrument in the bench file."
-                    : $"'{other}' cannot be a function. These can: {string.Join(", ", Seams)}, "
-                        + "and a key in 'instruments' such as 'bias.i_v'."
+                $"'{other}' cannot be a function. These can: {string.Join(", ", Seams)}, "
+                    + "and a key in 'instruments' such as 'bias.i_v'."
             );
         }
     }
