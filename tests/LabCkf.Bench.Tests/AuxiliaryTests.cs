@@ -100,7 +100,9 @@ public class AuxiliaryTests
     [Fact]
     public async Task A_safe_value_outside_the_instruments_own_range_is_refused_before_anything_goes_on()
     {
-        await using var bench = new AmplifiedRig("settings.current_ma.range = { ask = 'POUT?', expect = '{min},{max}' }");
+        await using var bench = new AmplifiedRig(
+            "settings.current_ma.range = { ask = 'POUT?', expect = '{min},{max}' }"
+        );
         bench.Amplifier.OutputReply = "20,500";
 
         Outcome outcome = await bench.Rig.RunAsync("evaluate qam --order 4");

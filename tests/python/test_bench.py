@@ -70,6 +70,49 @@ def test_a_setter_is_never_given_a_value_beyond_its_limits():
     assert desk.biases == []
 
 
+class FaultyDesk(WatchedDesk):
+    """Its supply takes each value, and then raises at the calls that are listed."""
+
+    def __init__(self, error, *calls):
+        super().__init__()
+        self.error, self.calls = error, calls
+
+    def set_bias(self, volts):
+        super().set_bias(volts)
+        if len(self.biases) in self.calls:
+            raise self.error
+
+
+@pytest.mark.parametrize(
+    ("error", "raised"), [(KeyboardInterrupt(), KeyboardInterrupt), (OSError("busy"), labckf.FunctionError)]
+)
+def test_a_setter_that_is_cut_short_is_still_ramped_to_its_safe_value(error, raised):
+    desk = FaultyDesk(error, 5)
+
+    with pytest.raises(raised):
+        labckf.evaluate(**QPSK, settings={"set.bias.i_v": 3}, **desk.functions())
+
+    assert desk.biases == [0, 0.5, 1, 1.5, 2, 1.5, 1, 0.5, 0]
+
+
+def test_a_setters_bad_shot_repeats_its_step_and_a_fault_on_the_way_down_still_ends_safe():
+    repeating, failing = FaultyDesk(labckf.BadShot("busy"), 4), FaultyDesk(OSError("busy"), 5)
+
+    for desk in (repeating, failing):
+        labckf.evaluate(**QPSK, settings={"set.bias.i_v": 1.5}, **desk.functions())
+
+    assert repeating.biases == [0, 0.5, 1, 1.5, 1.5, 1, 0.5, 0]
+    assert failing.biases == [0, 0.5, 1, 1.5, 1, 0]
+
+
+def test_a_setter_that_the_bench_file_lacks_is_named():
+    functions = Desk().functions()
+    functions["instruments"]["bias.q_v"] = print
+
+    with pytest.raises(ValueError, match=r"'bias\.q_v', which would never be called"):
+        labckf.evaluate(**QPSK, **functions)
+
+
 def test_a_receiver_of_ones_own_is_used_and_what_does_not_fit_is_repeated():
     calls = []
 

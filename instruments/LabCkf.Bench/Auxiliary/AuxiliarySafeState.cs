@@ -41,7 +41,7 @@ internal static class AuxiliarySafeState
                 await Task.Delay(dwell, rack.Clock, ct);
             }
         }
-        catch (InstrumentException)
+        catch (Exception error) when (error is InstrumentException or ChannelFailedException)
         {
             // A jump to the safe value is better than a ramp that stops half way.
         }

@@ -62,6 +62,14 @@ internal sealed record BenchFunctions
             }
 
             Require(file, section, section.Name, isGiven: given is not null);
+            if (offered.Except(declared).FirstOrDefault() is { } idle)
+            {
+                throw file.Error(
+                    section.Table,
+                    $"a function is given for '{section.KeyOf(idle)}', which would never be called. Add it to the "
+                        + $"'settings' or 'readings' of [{section.Table}], or leave the function out."
+                );
+            }
         }
 
         if (Auxiliaries.Keys.Except(file.Settings.Auxiliaries.Select(each => each.Name)).FirstOrDefault() is { } name)

@@ -18,6 +18,9 @@ internal sealed class FunctionAuxiliary(
     private readonly Lock _turn = new();
     private readonly Dictionary<string, double?> _lastSet = [];
 
+    // The last call for each of these did not return, and may or may not have taken effect.
+    private readonly HashSet<string> _inDoubt = [];
+
     public InstrumentIdentity Identity { get; } = new("", "functions of the caller's", "", "");
 
     public IReadOnlyDictionary<string, ValueRange> Settings { get; } =
@@ -30,9 +33,7 @@ internal sealed class FunctionAuxiliary(
         lock (_turn)
         {
             ct.ThrowIfCancellationRequested();
-            _lastSet[setting] = null;
-            set(setting, value, Interlock.IsForSafeState);
-            _lastSet[setting] = value;
+            Set(setting, value);
         }
 
         return Task.CompletedTask;
@@ -42,11 +43,27 @@ internal sealed class FunctionAuxiliary(
     {
         lock (_turn)
         {
-            return Task.FromResult(_lastSet.GetValueOrDefault(setting));
+            double? last = _lastSet.GetValueOrDefault(setting);
+
+            // A run repeats the step that failed. The safe state may turn back, and must know from where.
+            if (Interlock.IsForSafeState && _inDoubt.Contains(setting) && last is { } known)
+            {
+                Set(setting, known);
+            }
+
+            return Task.FromResult(last);
         }
     }
 
     public Task<double> MeasureAsync(string reading, CancellationToken ct) => Task.Run(() => measure(reading), ct);
 
     public ValueTask DisposeAsync() => default;
+
+    private void Set(string setting, double value)
+    {
+        _inDoubt.Add(setting);
+        set(setting, value, Interlock.IsForSafeState);
+        _inDoubt.Remove(setting);
+        _lastSet[setting] = value;
+    }
 }

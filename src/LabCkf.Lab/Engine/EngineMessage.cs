@@ -19,7 +19,12 @@ internal sealed record EngineMessage(string Type, JsonObject Fields)
         DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
         RespectNullableAnnotations = true,
         RespectRequiredConstructorParameters = true,
-        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.SnakeCaseLower, allowIntegerValues: false), new WholeNumberConverter<int>(), new WholeNumberConverter<long>() },
+        Converters =
+        {
+            new JsonStringEnumConverter(JsonNamingPolicy.SnakeCaseLower, allowIntegerValues: false),
+            new WholeNumberConverter<int>(),
+            new WholeNumberConverter<long>(),
+        },
     };
 
     public Dictionary<string, EngineArray> Arrays { get; init; } = [];
