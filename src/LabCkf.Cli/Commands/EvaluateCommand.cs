@@ -26,7 +26,7 @@ internal static class EvaluateCommand
             "--capture",
             RequestKey.Capture,
             "Score a saved scope capture (.trc, .bin, .wfm, .isf, .h5, SigMF, CSV) of an exported waveform. "
-                + "Name the export's folder before it."
+                + "Name the export's folder before it, or give your own sequence with --sent."
         )
         {
             HelpName = "FILE...",
@@ -83,11 +83,13 @@ internal static class EvaluateCommand
                 "PS/NM",
                 "With --capture: the link's total dispersion, to be undone."
             ),
+            Options.Text("--symbol-rate", "symbol_rate", "BAUD", "With --capture and --sent: the symbol rate."),
+            Options.Text("--roll-off", "roll_off", "R", "With --capture and --sent: that of the pulse, 0.01 to 1."),
             Options.Text(
                 "--sent",
                 RequestKey.Sent,
                 "FILE[:NAME]",
-                "With --received: the points that were sent, or their indices."
+                "With --received or --capture: the points that were sent, or their indices."
             ),
             Options.Text(
                 "--received",

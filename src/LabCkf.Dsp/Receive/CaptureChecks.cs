@@ -37,7 +37,7 @@ internal static class CaptureChecks
                 ) - Slack
             ) * samplesPerSymbol
         );
-        if (capture.Length < neededSamples)
+        if (capture.Length < neededSamples && !sent.IsCapturedInPart)
         {
             return new(
                 RejectionKind.Partial,

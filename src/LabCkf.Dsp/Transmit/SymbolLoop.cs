@@ -24,7 +24,12 @@ internal sealed record SymbolLoop(
     /// <summary>What was taken off the symbols of each frame. Null where they are sent as they are.</summary>
     public IReadOnlyList<Complex>? RemovedMeans { get; private init; }
 
+    /// <summary>Null for a loop of our own drawing, which looks like itself only a whole loop later.</summary>
+    public Repetition? Repetition { get; init; }
+
     public int Length => I.Length;
+
+    public int PeriodSymbols => Math.Min(Length, Repetition?.PeriodSymbols ?? Length);
 
     public int LongestFrameSymbols => Frames.Select(frame => frame.Length).DefaultIfEmpty().Max();
 

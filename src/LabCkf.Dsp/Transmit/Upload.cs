@@ -17,6 +17,9 @@ internal sealed record Upload(
     /// <summary>Null if unknown. On a still carrier, only this tells a mean from the scope's own offset.</summary>
     public Coupling? Coupling { get; init; }
 
+    /// <summary>The capture is known to hold the preamble and the frames, though not the whole loop.</summary>
+    public bool IsCapturedInPart { get; init; }
+
     /// <summary>
     /// With <see cref="Multiplexing.FourOutputs"/>, what the outputs YI and YQ play while XI and XQ play this one.
     /// It has the same format and length, and a preamble, guards, frames and filler of its own. Its loop has no frames

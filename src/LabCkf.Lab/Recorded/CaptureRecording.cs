@@ -1,17 +1,18 @@
-using System.Globalization;
 using System.Text.Json.Nodes;
 using LabCkf.Bench;
 using LabCkf.Dsp;
 using LabCkf.Files;
+using LabCkf.Runs;
 using static System.FormattableString;
 
 namespace LabCkf.Wiring;
 
 /// <summary>
-/// A saved capture of an exported waveform, through the receiver and the phase recovery that a live bench uses.
+/// A saved capture of known symbols, through the receiver and the phase recovery that a live bench uses.
 /// </summary>
 internal static class CaptureRecording
 {
+    /// <param name="target">An exported waveform.</param>
     public static Recording Load(string target, string[] files, RecordedChoices choices, CancellationToken cancellation)
     {
         var waveform = WaveformFile.Load(target);
@@ -31,18 +32,37 @@ internal static class CaptureRecording
             }
         ).Format;
         format.Validate();
-        SavedTrace[] traces = Pick([.. files.SelectMany(ScopeFile.Load)], choices.ScopeChannels);
-        Capture[] captures = SavedCapture.Join(traces, choices.SampleRateHz);
+        var saved = ScopeFiles.Load(files, choices);
 
         // The receiver needs the symbols, and none of the samples that were played.
         Upload Played(WaveformFile each) =>
             new(format, each.Loop, [], [], 0, 0) { Coupling = reference.Signal.Coupling };
         WaveformFile? onY = format.Lanes == 2 ? waveform.Y : null;
-        Upload sent = Played(waveform) with { Y = onY is null ? null : Played(onY) };
-        var reading = CaptureReading.Of(captures, sent, BenchDsp.Of(reference.Signal).Receiver, cancellation);
         int window = choices.WindowSymbols ?? reference.WindowSymbols;
-        ICarrierRecovery recovery = reference.Recovery(window, choices.PilotSpacing);
-        Frame[] runs = [.. waveform.Runs, .. onY?.Runs ?? []];
+        var known = new KnownSignal(
+            Spelling.Printable(reference.Name),
+            Played(waveform) with
+            {
+                Y = onY is null ? null : Played(onY),
+            },
+            [.. waveform.Runs, .. onY?.Runs ?? []],
+            BenchDsp.Of(reference.Signal).Receiver,
+            reference.Recovery(window, choices.PilotSpacing),
+            window
+        )
+        {
+            Origin = new() { ["waveform"] = Path.GetFullPath(waveform.Path) },
+            HasPilots = reference.HasPilots == true,
+        };
+        return Read(known, saved, cancellation);
+    }
+
+    public static Recording Read(KnownSignal known, ScopeFiles saved, CancellationToken cancellation)
+    {
+        (string name, Upload sent, Frame[] runs, IReceiver receiver, ICarrierRecovery recovery, int window) = known;
+        (string[] files, SavedTrace[] traces, IReadOnlyList<Capture> captures, _) = saved;
+        SignalFormat format = sent.Format;
+        var reading = CaptureReading.Of(captures, sent, receiver, cancellation);
         ReceivedFrame[] Recovered(ReceivedFrame[] ofOneLoop)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -57,7 +77,6 @@ internal static class CaptureRecording
         double? Mean(Func<LinkReport, double> figure) => BenchHost.Finite(reading.Links.Average(figure));
         var findings = new JsonObject
         {
-            ["waveform"] = Path.GetFullPath(waveform.Path),
             ["capture"] = new JsonArray([.. files.Select(file => (JsonNode)Path.GetFullPath(file))]),
             ["channels"] = new JsonArray([.. traces.Select(trace => (JsonNode)trace.Name)]),
             ["sample_rate_hz"] = 1 / captures[0].SampleIntervalSeconds,
@@ -73,15 +92,15 @@ internal static class CaptureRecording
             ["scope_clipped_fraction"] = reading.ClippedFraction,
         }.WithFindings(reading.Links[0], format);
         return new Recording(
-            Spelling.Printable(reference.Name),
+            name,
             InTurns(runs, format.Lanes),
             received,
             $"the capture {Path.GetFileName(files[0])}, "
-                + (reference.HasPilots == true ? "recovery by pilots" : Invariant($"window {window}")),
-            findings,
+                + (known.HasPilots ? "recovery by pilots" : Invariant($"window {window}")),
+            known.Origin.With(findings),
             [
-                .. SavedCapture.Notes(traces, choices.SampleRateHz),
-                .. Notes(reading, format, waveform.Runs[0].Constellation),
+                .. SavedCapture.Notes(traces, saved.StatedRateHz),
+                .. Notes(reading, format, runs[0].Constellation, isOurs: sent.Loop.Repetition is null),
             ]
         )
         {
@@ -102,26 +121,12 @@ internal static class CaptureRecording
     private static T[] InTurns<T>(T[] items, int lanes) =>
         [.. items.Index().OrderBy(each => each.Index % (items.Length / lanes)).Select(each => each.Item)];
 
-    private static SavedTrace[] Pick(SavedTrace[] traces, string? numbers) =>
-        numbers is null
-            ? traces
-            :
-            [
-                .. numbers
-                    .Split(',')
-                    .Select(text =>
-                        int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int number)
-                        && number >= 1
-                        && number <= traces.Length
-                            ? traces[number - 1]
-                            : throw new BadInputException(
-                                $"--scope-channels cannot be '{numbers}'. Give one, two or four of these numbers, "
-                                    + $"with commas between them: {SavedCapture.List(traces)}."
-                            )
-                    ),
-            ];
-
-    private static IEnumerable<ChannelEvent> Notes(CaptureReading reading, SignalFormat format, Constellation sent)
+    private static IEnumerable<ChannelEvent> Notes(
+        CaptureReading reading,
+        SignalFormat format,
+        Constellation sent,
+        bool isOurs
+    )
     {
         LinkReport first = reading.Links[0];
         string Hertz(double value) =>
@@ -130,7 +135,7 @@ internal static class CaptureRecording
                 : LinkAdvice.Short(value, "Hz", digits: 2);
         yield return new(
             EventKind.Note,
-            Invariant($"{reading.Links.Count} loop(s) of the waveform. SNR ")
+            Invariant($"{reading.Links.Count} {(isOurs ? "loop(s) of the waveform" : "part(s) of the capture")}. SNR ")
                 + $"{LinkAdvice.DescribeSnr(reading.Links)}, frequency offset "
                 + Invariant($"{Hertz(first.FrequencyOffsetHz)}, linewidth ")
                 + Invariant($"{Hertz(reading.Links.Average(link => link.LinewidthHz))}.")

@@ -30,6 +30,12 @@ internal sealed record RecordedChoices
     [Setting("sample-rate", "", Min = 1e3, Max = 1e13)]
     public double? SampleRateHz { get; init; }
 
+    [Setting("symbol-rate", "", Min = 1e3, Max = 1e12)]
+    public double? SymbolRateBaud { get; init; }
+
+    [Setting("roll-off", "", Min = 0.01, Max = 1)]
+    public double? RollOff { get; init; }
+
     [Setting("dispersion", "", Min = -1e5, Max = 1e5)]
     public double? DispersionPsPerNm { get; init; }
 

@@ -19,6 +19,7 @@ internal static class RecordedEvaluation
     ];
 
     private static readonly string[] CaptureKeys = [RequestKey.Capture, "scope_channels", "sample_rate", "dispersion"];
+    private static readonly string[] SequenceKeys = ["symbol_rate", "roll_off"];
     private static readonly string[] SymbolKeys = [RequestKey.Sent, RequestKey.Received, "column"];
 
     /// <returns>Null if no recorded data was given, and so a channel is meant.</returns>
@@ -32,12 +33,21 @@ internal static class RecordedEvaluation
         RecordedChoices choices;
         Recording recording;
         bool namesSymbols = request.Has(RequestKey.Sent) || request.Has(RequestKey.Received);
-        if (request.Find(RequestKey.Capture)?.Texts is [_, ..] files)
+        string[] files = request.Find(RequestKey.Capture)?.Texts ?? [];
+        if (files.Length > 0 && request.Text(RequestKey.Sent) is { } sequence)
         {
+            string[] keys = [.. CaptureKeys, .. SequenceKeys, RequestKey.Sent, RequestKey.Labels, RequestKey.Order];
+            choices = Choices(request, keys, "on a saved capture");
+            recording = SequenceRecording.Load(target, ArrayPath.Parse(sequence), files, choices, cancellation);
+        }
+        else if (files.Length > 0)
+        {
+            request.Only(SequenceKeys).Refuse("without --sent, since an export has its own");
             choices = Choices(request, CaptureKeys, "on a saved capture");
             string waveform = target
                 ?? throw new BadInputException(
-                    "Name the exported waveform first: labckf evaluate EXPORT --capture FILE."
+                    "Name the exported waveform first: labckf evaluate EXPORT --capture FILE. "
+                        + "For a sequence of your own, add --sent FILE, --symbol-rate and --roll-off."
                 );
             recording = CaptureRecording.Load(waveform, files, choices, cancellation);
         }
@@ -78,7 +88,7 @@ internal static class RecordedEvaluation
 
     private static void RequireNoneMeant(string? target, Request request)
     {
-        if (request.Only([.. CaptureKeys, .. SymbolKeys]).All is [var stray, ..])
+        if (request.Only([.. CaptureKeys, .. SequenceKeys, .. SymbolKeys]).All is [var stray, ..])
         {
             string needed = SymbolKeys.Contains(stray.Key) ? "--received" : "--capture";
             throw new BadInputException(

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Text;
 using System.Text.RegularExpressions;
 using LabCkf.Files;
@@ -84,6 +85,38 @@ internal static partial class SymbolFiles
         return records;
     }
 
+    /// <summary>The sent symbols alone, for each polarisation that has a column of its own.</summary>
+    /// <param name="polarisations">Null for as many as there are columns.</param>
+    public static Complex[][] LoadSequence(ArrayPath path, int? polarisations)
+    {
+        using var file = ArrayFile.Open(path.Path, Limits);
+
+        // A short pattern would not pass for a record, so its name is looked for among all the arrays.
+        ArrayEntry[] parts =
+            path.Name is null
+            && Matching([.. file.Entries.Where(entry => entry.Sizes.Any(size => size > 4))], Sent, RecordName())
+                is [var only]
+                ? only
+                : Choose(file, path.Name, Sent);
+        var arrays = new SymbolArrays(file, parts);
+        if (arrays.Columns > 2)
+        {
+            throw new BadInputException(
+                $"{file.Name}: {arrays} has {arrays.Columns} columns. Give one for each polarisation."
+            );
+        }
+
+        // Two columns of indices can be told from I and Q only by the option.
+        Complex[] x = arrays.Read(0, columnsOfIndices: polarisations ?? 1);
+        bool hasY =
+            polarisations != 1
+            && (
+                arrays.Columns == 2
+                || (polarisations == 2 && x.All(value => value.Imaginary == 0) && parts is [{ Sizes: [_, _] }])
+            );
+        return hasY ? [x, arrays.Read(1, columnsOfIndices: polarisations ?? 1)] : [x];
+    }
+
     /// <summary>Listing a table means reading all of it, so its top is looked at first.</summary>
     private static bool MayNameBoth(string path)
     {
@@ -112,13 +145,15 @@ internal static partial class SymbolFiles
         : [];
 
     /// <summary>Each candidate is one array, or I and Q. Points come before indices.</summary>
-    private static ArrayEntry[][] Matching(ArrayFile file, string role, Regex name)
+    private static ArrayEntry[][] Matching(ArrayFile file, string role, Regex name) => Matching(Long(file), role, name);
+
+    private static ArrayEntry[][] Matching(IReadOnlyList<ArrayEntry> entries, string role, Regex name)
     {
         // Two real vectors x and y are the coordinates of one record.
         static bool IsCoordinate(ArrayEntry entry) =>
             entry is { Name: "x" or "y" or "X" or "Y", Kind: not ArrayKind.Complex, Sizes: [_] };
-        bool hasCoordinates = Long(file).Count(IsCoordinate) == 2;
-        var candidates = Long(file)
+        bool hasCoordinates = entries.Count(IsCoordinate) == 2;
+        var candidates = entries
             .Where(entry => !(hasCoordinates && IsCoordinate(entry)))
             .Select(entry => (Entry: entry, Parts: name.Match(Spelling.Plain(entry.Name)).Groups))
             .Where(each => each.Parts[role].Success)

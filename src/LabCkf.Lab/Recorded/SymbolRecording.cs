@@ -35,12 +35,7 @@ internal static class SymbolRecording
         ConstellationFile? named = Resolve(target, choices, records[0].Sent);
         CheckedRecords[] lanes = CheckedRecords.Of(records, named?.Constellation, choices.WindowSymbols is not null);
         Constellation constellation = lanes[0].Symbols.Sent.Constellation;
-        if (choices.Order is { } order && order != constellation.Order)
-        {
-            throw new BadInputException(
-                $"--order is {order}, but the constellation has {constellation.Order} points. Leave --order out."
-            );
-        }
+        RequireOrder(choices, constellation);
 
         Range[] runs = Runs(lanes.Min(lane => lane.Symbols.Received.Length), choices);
         Frame[] sent =
@@ -94,8 +89,18 @@ internal static class SymbolRecording
         };
     }
 
+    public static void RequireOrder(RecordedChoices choices, Constellation constellation)
+    {
+        if (choices.Order is { } order && order != constellation.Order)
+        {
+            throw new BadInputException(
+                $"--order is {order}, but the constellation has {constellation.Order} points. Leave --order out."
+            );
+        }
+    }
+
     /// <summary>Without --order, QAM and IPM have as many points as were sent.</summary>
-    private static ConstellationFile? Resolve(string? target, RecordedChoices choices, Complex[] sent)
+    public static ConstellationFile? Resolve(string? target, RecordedChoices choices, Complex[] sent)
     {
         if (target is null)
         {

@@ -12,9 +12,11 @@ public sealed class NumpyLab : IDisposable
 
     public string this[string name] => _folder[name];
 
-    public static async Task<string> RunAsync(params string[] arguments)
+    public static Task<string> RunAsync(params string[] arguments) => RunScriptAsync("lab.py", arguments);
+
+    public static async Task<string> RunScriptAsync(string name, string[] arguments)
     {
-        string script = Path.Combine(Repository.Root, "tests", "LabCkf.Cli.Tests", "Recorded", "lab.py");
+        string script = Path.Combine(Repository.Root, "tests", "LabCkf.Cli.Tests", "Recorded", name);
         using Process python = Process.Start(
             new ProcessStartInfo(Peers.Python, [script, .. arguments])
             {

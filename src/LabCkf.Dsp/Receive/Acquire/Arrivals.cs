@@ -25,6 +25,9 @@ internal sealed class Arrivals
     /// <summary>A second arrival with less of the first one's power than this is a reflection.</summary>
     private const double LeastCopyShare = 0.4;
 
+    /// <summary>A PRBS whose Q is its I delayed shows a second arrival of up to half the power all by itself.</summary>
+    private const double LeastCopyShareOfPattern = 0.65;
+
     private readonly IReadOnlyList<HalfSymbolSignal> _channels;
     private readonly SymbolLoop _loop;
     private readonly Signal _pattern;
@@ -44,7 +47,7 @@ internal sealed class Arrivals
     {
         (_channels, _loop, _turns) = (channels, loop, sighting.TurnsPerSymbol);
         _pattern = scratch.Copy(loop.Preamble).Shift(_turns);
-        _reach = 2 * MostSkewSymbols(format);
+        _reach = 2 * MostSkewSymbols(format, loop);
         Profile[] near = ProfilesAt(sighting.Position);
         _strongest = Enumerable.Range(0, near.Length).MaxBy(channel => near[channel].PowerAt(near[channel].Peak));
         _position = sighting.Position + near[_strongest].Peak;
@@ -57,6 +60,10 @@ internal sealed class Arrivals
     /// <summary>The greatest delay between two cables that is found.</summary>
     public static int MostSkewSymbols(SignalFormat format) =>
         Math.Max(LeastSkewSymbols, (int)(MostSkewSeconds * format.SymbolRateHz) + 4);
+
+    /// <summary>The same, but short of where a pattern looks like itself again.</summary>
+    public static int MostSkewSymbols(SignalFormat format, SymbolLoop loop) =>
+        Math.Clamp(loop.Repetition?.UnlikeSymbols / 2 ?? int.MaxValue, 1, MostSkewSymbols(format));
 
     /// <summary>
     /// How late the transmitter's Q is, in symbols, if that is too much for the equaliser. One scope channel that shows
@@ -89,7 +96,8 @@ internal sealed class Arrivals
         Profile[] both = [.. _profiles.Zip(others, (a, b) => a.Plus(b))];
         double Power(Profile[] profiles) => profiles.Zip(both, (own, sum) => own.PowerAt(sum.Peak)).Sum();
         double ratio = Power(others) / Power(_profiles);
-        return ratio > LeastCopyShare ? new(Align(_position, both), Align(other, both), ratio, MayBeSkew: false) : null;
+        double leastShare = _loop.Repetition is null ? LeastCopyShare : LeastCopyShareOfPattern;
+        return ratio > leastShare ? new(Align(_position, both), Align(other, both), ratio, MayBeSkew: false) : null;
     }
 
     /// <summary>The receiver's two polarisations as a copy each, if they show the preamble at different times.</summary>
@@ -130,8 +138,8 @@ internal sealed class Arrivals
     /// <summary>Whether a position is this near to ours, or to ours in another pass of the loop.</summary>
     private bool IsWithin(int position, int halfSymbols)
     {
-        int loops = (int)Math.Round((position - _position) / (2.0 * _loop.Length));
-        int whole = 2 * loops * _loop.Length;
+        int loops = (int)Math.Round((position - _position) / (2.0 * _loop.PeriodSymbols));
+        int whole = 2 * loops * _loop.PeriodSymbols;
         return Math.Abs(position - _position - whole)
             < halfSymbols + (Math.Abs(whole) * (UploadPlan.ClockAllowance - 1));
     }

@@ -29,7 +29,7 @@ internal sealed record Synchronisation(
                 .Range(0, Located.Count)
                 .Where(channel => Copy.Located[channel])
                 .Select(channel =>
-                    Math.IEEERemainder((Copy.StartIn(channel) - StartIn(channel)) / Clock.Period, Loop.Length)
+                    Math.IEEERemainder((Copy.StartIn(channel) - StartIn(channel)) / Clock.Period, Loop.PeriodSymbols)
                 )
                 .MinBy(Math.Abs);
 

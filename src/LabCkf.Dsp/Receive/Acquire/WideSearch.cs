@@ -170,7 +170,10 @@ internal sealed class WideSearch
             SliceAt(spectrum, shift).CopyTo(work.Fill(0));
             double meanPower = work.Slice(0, _sliceBins).TimesConjugate(pieces[piece]).Energy();
             (int bin, double power) = Spectra.Peak(work);
-            int symbol = (piece * PieceStep) + (int)((long)bin * PieceSymbols / work.Length);
+            int into = (int)((long)bin * PieceSymbols / work.Length);
+
+            // The correlation is circular, so a stretch that starts just before the piece shows at its far end.
+            int symbol = (piece * PieceStep) + (into > PieceSymbols - (_stretch / 2) ? into - PieceSymbols : into);
             best = Better(best, new Match(shift, symbol, power / meanPower));
         }
 

@@ -50,9 +50,15 @@ internal sealed class EchoCanceller(Equaliser equaliser, CarrierPhase carrier, i
     /// <param name="received">Off the carrier, at unit gain. It is mended in place.</param>
     public void Cancel(Signal received)
     {
+        int reach = Capture.Found.Loop.Repetition?.ReachSymbols - HalfSpan ?? int.MaxValue;
+        if (reach < EarlySymbols)
+        {
+            return;
+        }
+
         SymbolRange usable = Capture.Usable;
         double wanted = Math.Max(LeastDelaySymbols, Orders * MostDelaySeconds * Capture.Format.SymbolRateHz);
-        int mostLag = (int)Math.Min(wanted, Math.Min(usable.Length, 2 * SearchSymbols) / 4);
+        int mostLag = (int)Math.Min(Math.Min(wanted, reach), Math.Min(usable.Length, 2 * SearchSymbols) / 4);
         int length = Math.Min(FitSymbols, usable.Length - mostLag - EarlySymbols);
         var range = new SymbolRange(
             usable.Start + mostLag + ((usable.Length - mostLag - EarlySymbols - length) / 2),

@@ -154,7 +154,7 @@ internal sealed class Equalisation
         }
 
         var spectrum = new ErrorSpectrum(_capture, _carrier.Turn(error, 1).Slice(pass.Clean));
-        double[] spurs = [.. spectrum.NewSpurs()];
+        double[] spurs = _capture.Found.Loop.Repetition is { HasLines: true } ? [] : [.. spectrum.NewSpurs()];
         Array.ForEach(spurs, _capture.AddSpur);
         bool halfway =
             _capture.Halfway.Length == 0

@@ -44,7 +44,7 @@ internal static class FaintChannels
     {
         using var scratch = new Scratch();
         int length = Math.Min(MostSymbols, capture.Usable.Length);
-        int reach = Math.Min(Arrivals.MostSkewSymbols(capture.Format), length / 4);
+        int reach = Math.Min(Arrivals.MostSkewSymbols(capture.Format, capture.Found.Loop), length / 4);
         int first = capture.Usable.Start + ((capture.Usable.Length - length) / 2);
         Signal pattern = wanted.Slice(first + reach, length - (2 * reach));
         Signal sums = Spectra.Correlate(channel.Slice(first, length), pattern, scratch);
