@@ -1,6 +1,7 @@
 """Functions on a bench. The instruments are those of examples/python, which are NumPy alone."""
 
 import csv
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -40,15 +41,21 @@ def matched_filter(volts, sent):
 
 def test_a_setter_is_tuned_logged_ramped_and_left_safe():
     desk = WatchedDesk()
+    bench = Path(shutil.copy(BENCH, "."))
     tune = [{"key": "bias.i_v", "min": 0.5, "max": 3.5, "probe": 0.3}]
 
-    result = labckf.train(bench=BENCH, order=16, iterations=12, no_replay=True, **short(tune=tune), **desk.functions())
+    result = labckf.train(bench=bench, order=16, iterations=12, no_replay=True, **short(tune=tune), **desk.functions())
 
     last = events(result.folder, "iteration")[-1]
     assert manifest(result.folder)["tuned"]["bias.i_v"] == pytest.approx(Desk.BEST_BIAS_V, abs=0.5)
     assert last["readings"]["bias.loss_db"] < 2
     assert max(abs(np.diff(desk.biases))) <= 0.5 + 1e-9
     assert desk.biases[0] == desk.biases[-1] == 0
+
+    # As on a colleague's PC.
+    bench.unlink()
+    with pytest.raises(ValueError, match="Say where to score it"):
+        labckf.evaluate(result)
 
 
 def test_a_setter_is_swept_through_our_dsp():

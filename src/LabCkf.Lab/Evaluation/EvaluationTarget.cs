@@ -156,6 +156,12 @@ internal sealed record EvaluationTarget(
         // Keeping captures was a wish for that run alone.
         var settings = new JsonObject().With(manifest.Settings);
         Array.ForEach([.. KeptCaptures.Keys], key => settings.Remove(key));
+        if (settings[RequestKey.Bench] is not null)
+        {
+            // Checking what it tuned would open the bench file that the run names, which the user has not given.
+            Array.ForEach(["tune", "predistortion", "tuning"], key => settings.Remove(key));
+        }
+
         Experiment experiment = fromFile
             ?? ExperimentLoader.LoadStored(settings, folder, SettingsIn(request), context.Catalog);
         bool isRecorded = manifest.Results?.Recorded is not null;
