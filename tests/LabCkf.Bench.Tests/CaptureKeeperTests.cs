@@ -44,6 +44,34 @@ public sealed class CaptureKeeperTests
     }
 
     [Fact]
+    public async Task A_twin_takes_captures_at_other_drives_as_such_and_none_at_another_attenuation()
+    {
+        await using var rig = new Rig();
+        BenchChannel channel = await rig.OpenAsync();
+        double usualVpp = rig.Session.Testbed.Settings.Awg.AmplitudeVpp;
+        OperatingPoint At(double share) => OperatingPoint.None.With(BenchParameters.AmplitudeKey, share * usualVpp);
+        RunManifest manifest = RunManifest.New("train", "", []) with { Tuned = At(0.9) };
+        using var run = RunFolder.Create(rig["run"], manifest, TimeProvider.System);
+        var experiment = new Experiment(BuiltIn.Catalog) { KeepCaptures = true };
+        rig.Session.Keeper = KeptCaptures.KeeperFor(experiment, rig.Session, run.Root);
+        foreach (OperatingPoint point in new[] { At(0.9), At(0.8), At(0.9).With("attenuator.attenuation_db", 11) })
+        {
+            await channel.SendAsync(
+                Rig.Query(frames: 2, symbols: 2000, seed: 1) with
+                {
+                    OperatingPoint = point,
+                },
+                default
+            );
+        }
+
+        CapturedLink link = KeptCaptures.Load(new() { Of = run.Root }, polarisations: null, _events.Add, default);
+
+        Assert.Equal([At(0.8).Describe(), At(0.9).Describe()], link.Observations.Select(each => each.Point.Describe()));
+        Assert.StartsWith("1 of 3 uploads were made at other settings", Assert.Single(_events).Message);
+    }
+
+    [Fact]
     public void The_budget_is_never_passed_and_goes_to_the_latest_of_training_even_after_a_kill()
     {
         using var folder = new TempFolder();

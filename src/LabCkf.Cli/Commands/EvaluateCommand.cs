@@ -22,16 +22,6 @@ internal static class EvaluateCommand
             HelpName = "qam|ps-qam|ipm|file|run",
             Arity = ArgumentArity.ZeroOrOne,
         };
-        var capture = new KeyOption<string[]>(
-            "--capture",
-            RequestKey.Capture,
-            "Score a saved scope capture (.trc, .bin, .wfm, .isf, .h5, SigMF, CSV) of an exported waveform. "
-                + "Name the export's folder before it, or give your own sequence with --sent."
-        )
-        {
-            HelpName = "FILE...",
-            AllowMultipleArgumentsPerToken = true,
-        };
         var command = new Command(
             "evaluate",
             "Score a constellation on any channel. A run is scored on its own unless another is given."
@@ -64,27 +54,6 @@ internal static class EvaluateCommand
             Options.RunOut,
             Options.Json,
             Attenuations,
-            capture,
-            Options.Text(
-                "--scope-channels",
-                "scope_channels",
-                "N,N",
-                "With --capture: which of the saved channels are I and Q, counted from 1."
-            ),
-            Options.Text(
-                "--sample-rate",
-                "sample_rate",
-                "HZ",
-                "With --capture: the scope's rate, if its file does not say."
-            ),
-            Options.Text(
-                "--dispersion",
-                "dispersion",
-                "PS/NM",
-                "With --capture: the link's total dispersion, to be undone."
-            ),
-            Options.Text("--symbol-rate", "symbol_rate", "BAUD", "With --capture and --sent: the symbol rate."),
-            Options.Text("--roll-off", "roll_off", "R", "With --capture and --sent: that of the pulse, 0.01 to 1."),
             Options.Text(
                 "--sent",
                 RequestKey.Sent,
@@ -104,6 +73,7 @@ internal static class EvaluateCommand
                 "With --received: which column (polarisation) to score, from 1; or the sent and the received one."
             ),
         };
+        CaptureOptions.AddTo(command);
         command.SetAction(
             (parsed, cancellation) =>
                 terminal.PrintAsync(

@@ -55,6 +55,7 @@ internal static class TrainCommand
             Options.Json,
             Options.Monitor,
         };
+        CaptureOptions.AddTo(command);
         command.SetAction(
             (parsed, cancellation) =>
             {

@@ -7,22 +7,30 @@ namespace LabCkf.Wiring;
 /// <summary>Chooses the kind of twin that stands in for a bench.</summary>
 internal static class BenchTwins
 {
-    private static readonly string[] DriveKeys = [BenchParameters.AmplitudeKey, BenchParameters.HeadroomKey];
+    public static IReadOnlyCollection<string> DriveKeys { get; } =
+    [BenchParameters.AmplitudeKey, BenchParameters.HeadroomKey];
 
-    public static ITwinFitter For(Experiment experiment, BenchSettings bench, ChannelCapabilities channel) =>
-        For(experiment, bench.Signal, bench.Awg.AmplitudeVpp, channel);
+    public static bool MovesTransmitter(OperatingPoint point) =>
+        point.Predistortion is not null || point.Settings.Keys.Any(DriveKeys.Contains);
+
+    public static ITwinFitter For(Experiment experiment, BenchSettings bench, ChannelCapabilities channel)
+    {
+        bool tunesTransmitter =
+            experiment.Predistortion is not null || experiment.Tune?.Any(each => DriveKeys.Contains(each.Key)) == true;
+        return For(experiment, bench.Signal, bench.Awg.AmplitudeVpp, channel, tunesTransmitter);
+    }
 
     /// <remarks>It needs no instrument.</remarks>
+    /// <param name="tunesTransmitter">The captures may differ in their drive or their pre-distortion.</param>
     public static ITwinFitter For(
         Experiment experiment,
         SignalSection signal,
         double amplitudeVpp,
-        ChannelCapabilities channel
+        ChannelCapabilities channel,
+        bool tunesTransmitter
     )
     {
         var plain = new SymbolTwinFitter(channel, experiment.Recovery);
-        bool tunesTransmitter =
-            experiment.Predistortion is not null || experiment.Tune?.Any(each => DriveKeys.Contains(each.Key)) == true;
 
         // On a link with no memory such a method repeats each symbol, which saves it much time.
         if (experiment.Method.NeedsRepeatedNoise && !tunesTransmitter)

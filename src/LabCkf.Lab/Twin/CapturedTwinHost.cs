@@ -43,9 +43,15 @@ internal sealed class CapturedTwinHost : IChannelHost
             Parameters = experiment.Recovery.Parameters.With(new(captured.Settings.Select(Pinned))),
         };
 
-        // The drive never changes, so any value will do where it is not known.
+        // Saved captures are all at one drive, so any value will do for theirs.
         double amplitudeVpp = link.SetUp.Bench.GetValueOrDefault(BenchParameters.AmplitudeKey, 1);
-        ITwinFitter twins = BenchTwins.For(experiment, link.SetUp.Signal, amplitudeVpp, channel);
+        ITwinFitter twins = BenchTwins.For(
+            experiment,
+            link.SetUp.Signal,
+            amplitudeVpp,
+            channel,
+            BenchTwins.MovesTransmitter(captured)
+        );
         if (experiment.DecoderMemory is not null && !twins.Capabilities.HasMemory)
         {
             throw new BadInputException(
@@ -82,7 +88,7 @@ internal sealed class CapturedTwinHost : IChannelHost
     private static string Describe(CapturedLink link)
     {
         string files = string.Join(", ", link.Files.Select(Path.GetFileName));
-        string settings = link.SetUp.Point.IsEmpty ? "" : $", made at {link.SetUp.Point.Describe()}";
+        string settings = link.SetUp.Point.IsEmpty ? "" : $", and stays at {link.SetUp.Point.Describe()}";
         string both =
             link.SetUp.Signal.Format.Multiplexing == Multiplexing.None
                 ? ""

@@ -44,7 +44,7 @@ internal static class KeptCaptures
         );
     }
 
-    /// <summary>The best few that were made at the settings of the run's result.</summary>
+    /// <summary>The best few that show the link at the settings of the run's result.</summary>
     public static CapturedLink Load(
         TwinSettings settings,
         int? polarisations,
@@ -72,14 +72,11 @@ internal static class KeptCaptures
         bool IsAtResult(CaptureSetUp setUp) => setUp.Identity == setUp.At(ofResult).Identity;
         CaptureSetUp chosen = usable.Select(each => each.SetUp).FirstOrDefault(IsAtResult, usable[0].SetUp);
         RequirePolarisations(chosen, polarisations, run);
-        KeptFile[] alike = [.. usable.Where(each => each.SetUp.Identity == chosen.Identity).Select(each => each.File)];
-        KeptFile[] best =
-        [
-            .. alike
-                .OrderBy(file => Array.IndexOf(BestFirst, file.Purpose))
-                .Take(CapturedLink.MostObservations)
-                .OrderBy(file => file.Number),
-        ];
+        var alike = usable
+            .Where(each => WithoutDrive(each.SetUp).Identity == WithoutDrive(chosen).Identity)
+            .Where(each => BenchTwins.MovesTransmitter(chosen.Point) || each.SetUp.Identity == chosen.Identity)
+            .OrderBy(each => Array.IndexOf(BestFirst, each.File.Purpose))
+            .ToArray();
         if (alike.Length < all.Length)
         {
             string which = IsAtResult(chosen) ? "the run's result" : "the last capture, which are not the result's";
@@ -89,14 +86,25 @@ internal static class KeptCaptures
             report(new(EventKind.Note, message));
         }
 
+        // The last must be at the twin's own settings, since it counts most.
+        var last = alike.First(each => each.SetUp.Identity == chosen.Identity);
+        var best = alike.Except([last]).Take(CapturedLink.MostObservations - 1).Reverse().Append(last).ToArray();
         Observation Received(KeptFile file)
         {
             cancellation.ThrowIfCancellationRequested();
-            return RawCaptureFile.Read(file.Path).Receive(file.Path) with { Point = chosen.Point };
+            return RawCaptureFile.Read(file.Path).Receive(file.Path);
         }
 
-        return new CapturedLink([.. best.Select(file => file.Path)], chosen, [.. best.Select(Received)]);
+        return new CapturedLink(
+            [.. best.Select(each => each.File.Path)],
+            chosen,
+            [.. best.Select(each => Received(each.File))]
+        );
     }
+
+    // The twin of the waveform knows what a drive and a pre-distortion do, so it can learn from captures at others.
+    private static CaptureSetUp WithoutDrive(CaptureSetUp setUp) =>
+        setUp.At(setUp.Point.Only(key => !BenchTwins.DriveKeys.Contains(key)) with { Predistortion = null });
 
     private static KeptFile[] FilesOf(string run, TwinSettings settings)
     {
@@ -108,10 +116,10 @@ internal static class KeptCaptures
             );
         }
 
-        if (settings is not { ScopeChannels: null, SampleRateHz: null, DispersionPsPerNm: null })
+        if (settings with { Capture = null } != new TwinSettings { Of = settings.Of })
         {
             throw new BadInputException(
-                "Kept captures hold their own channels, sample rate and dispersion. Leave those options out."
+                "Kept captures hold their own channels, rates and dispersion. Leave the options of --capture out."
             );
         }
 

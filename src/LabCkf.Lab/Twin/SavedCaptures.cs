@@ -1,8 +1,9 @@
 using LabCkf.Bench;
+using LabCkf.Files;
 
 namespace LabCkf.Wiring;
 
-/// <summary>Receives a scope's saved captures of an exported waveform, for a twin.</summary>
+/// <summary>Receives a scope's saved captures of an exported waveform or of a user's sequence, for a twin.</summary>
 internal static class SavedCaptures
 {
     // More would slow the fit, and add little.
@@ -20,10 +21,15 @@ internal static class SavedCaptures
             ScopeChannels = settings.ScopeChannels,
             SampleRateHz = settings.SampleRateHz,
             DispersionPsPerNm = settings.DispersionPsPerNm,
+            SymbolRateBaud = settings.SymbolRateBaud,
+            RollOff = settings.RollOff,
             Polarisations = polarisations,
         };
         string[] files = [.. settings.Capture!];
-        Recording recording = CaptureRecording.Load(settings.Of, files, choices, cancellation);
+        bool isExport = settings is { SymbolRateBaud: null, RollOff: null };
+        Recording recording = isExport
+            ? CaptureRecording.Load(settings.Of, files, choices, cancellation)
+            : SequenceRecording.Load(target: null, ArrayPath.Parse(settings.Of), files, choices, cancellation);
         foreach (ChannelEvent note in recording.Notes)
         {
             report(note);
@@ -37,7 +43,9 @@ internal static class SavedCaptures
         ];
         var setUp = new CaptureSetUp
         {
-            Signal = WaveformFile.Load(settings.Of).Reference.Signal,
+            Signal = isExport
+                ? WaveformFile.Load(settings.Of).Reference.Signal
+                : new() { SymbolRateBaud = settings.SymbolRateBaud!.Value, RollOff = settings.RollOff!.Value },
             Bench = OperatingPoint.None.Settings,
             Tuned = OperatingPoint.None.Settings,
         };

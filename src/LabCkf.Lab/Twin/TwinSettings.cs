@@ -6,10 +6,13 @@ internal sealed record TwinSettings
     public const string Table = "twin";
     public const string OfKey = Table + ".of";
 
-    [Setting("of", "A run with kept captures, or an exported waveform, relative to the experiment file.")]
+    [Setting(
+        "of",
+        "A run with kept captures, an exported waveform or the file of a sent sequence, relative to this file."
+    )]
     public required string Of { get; init; }
 
-    [Setting("capture", "For an exported waveform: the scope's files.")]
+    [Setting("capture", "For a waveform or a sequence: the scope's files.")]
     public IReadOnlyList<string>? Capture { get; init; }
 
     [Setting("scope_channels", "Which of the channels in those files are I and Q, counted from 1, such as \"1,3\".")]
@@ -20,6 +23,12 @@ internal sealed record TwinSettings
 
     [Setting("dispersion", "The total dispersion in those files, in ps/nm, to be undone.", Min = -1e5, Max = 1e5)]
     public double? DispersionPsPerNm { get; init; }
+
+    [Setting("symbol_rate", "For a sent sequence: symbols a second.", Min = 1e3, Max = 1e12)]
+    public double? SymbolRateBaud { get; init; }
+
+    [Setting("roll_off", "For a sent sequence: the roll-off of its pulse.", Min = 0.01, Max = 1)]
+    public double? RollOff { get; init; }
 
     /// <summary>What it creates has no twin yet, and only says what a query may set. A run opens a host.</summary>
     public static ChannelKind Kind { get; } =

@@ -6,7 +6,15 @@ namespace LabCkf.Wiring;
 /// <summary>Turns --twin-of and the options of saved captures into an experiment's channel.</summary>
 internal static class TwinWiring
 {
-    private static readonly string[] CaptureKeys = [RequestKey.Capture, "scope_channels", "sample_rate", "dispersion"];
+    private static readonly string[] CaptureKeys =
+    [
+        RequestKey.Capture,
+        "scope_channels",
+        "sample_rate",
+        "symbol_rate",
+        "roll_off",
+        "dispersion",
+    ];
 
     /// <summary>The request in the experiment's own keys, with its paths found from the working folder.</summary>
     public static Request ChooseIn(Request request)

@@ -53,6 +53,19 @@ public sealed class CaptureTests(NumpyLab lab) : IClassFixture<NumpyLab>
     }
 
     [PeerFact(Scipy)]
+    public async Task A_twin_of_saved_captures_foretells_another_order()
+    {
+        await PrepareAsync();
+        const string Other = "qam --order 128 --runs 4 --symbols 20000 --json";
+
+        JsonNode twin = (await lab.EvaluateAsync($"{Other} --twin-of qam/ --capture long.bin")).Json;
+        JsonNode link = (await lab.EvaluateAsync($"{Other} --snr 20")).Json;
+
+        Assert.Null(twin["mi_slip_free"]);
+        Assert.Equal((double)link["mi_slip_free"]["mean"], (double)twin["foretold"]["mi_slip_free"]["mean"], 0.05);
+    }
+
+    [PeerFact(Scipy)]
     public async Task Dispersion_that_is_named_costs_no_rate()
     {
         double expected = (double)JsonNode.Parse(await PrepareAsync())["mi_slip_free"]["mean"];

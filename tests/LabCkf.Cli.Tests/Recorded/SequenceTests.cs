@@ -34,6 +34,17 @@ public sealed class SequenceTests : IDisposable
         Assert.Equal(polarisations == 2, result["per_polarisation"] is not null);
     }
 
+    [PeerFact("python:numpy")]
+    public async Task A_twin_of_the_capture_foretells_the_snr_of_the_link()
+    {
+        double trueDb = await SendAsync("length=20000 snr_db=15");
+
+        string words = $"evaluate qam --order 4 {Signal} --runs 2 --symbols 10000 --json --twin-of";
+        JsonNode result = (await Labckf.RunAsync(words, _folder["sent.npy"], "--capture", _folder["capture.npz"])).Json;
+
+        Assert.InRange((double)result["foretold"]["snr_db_slip_free"]["mean"] - trueDb, -0.4, 0.1);
+    }
+
     /// <summary>An equaliser of 31 taps has 62 weights for these 128 symbols.</summary>
     [PeerFact("python:numpy")]
     public async Task The_distortion_of_short_patterns_is_not_learned()
