@@ -43,12 +43,17 @@ internal sealed class StopRule(StopSettings stop)
     public TrainingState Advance(TrainingState before, IterationResult result, ChannelUsage used, double seconds)
     {
         before = before with { Seconds = before.Seconds + seconds, Usage = before.Usage + used };
+        before = result.IsUpload ? AfterUpload(before, seconds) : before;
         if (result.StepsLeft is { } left)
         {
             int planned = before.Iterations + (result.IsUpload ? 0 : 1) + left;
             StopReason limit =
                 stop.Budget is null || planned == stop.Iterations ? StopReason.Iterations : stop.BudgetLimit;
-            before = before with { Planned = planned, PlannedBy = limit, Calibrating = false };
+
+            // Iterations on the bench take far longer than those on the twin, so they are timed afresh.
+            _warm = null;
+            bool mustBeTimed = stop.Seconds is not null && left > 0;
+            before = before with { Planned = planned, PlannedBy = limit, Calibrating = mustBeTimed };
         }
 
         if (result.IsUpload)
@@ -87,6 +92,29 @@ internal sealed class StopRule(StopSettings stop)
             _ => StopReason.None,
         };
         return state with { StoppedBy = reason };
+    }
+
+    /// <param name="state">With the upload's time in it.</param>
+    private TrainingState AfterUpload(TrainingState state, double seconds)
+    {
+        if (state.Iterations == 0)
+        {
+            return state;
+        }
+
+        // Another twin, or the bench itself, gives other rates, and a fall in them would pass for convergence.
+        state = state with { BlockSumBits = double.NaN };
+        _warm = _warm is null ? null : _warm with { Seconds = _warm.Seconds + seconds };
+        if (state.PlannedBy != StopReason.Time || stop.Seconds is not { } budgetSeconds)
+        {
+            return state;
+        }
+
+        // The plan held no time for it, and would lose its last steps.
+        double secondsLeft = (PlannedShare * budgetSeconds) - state.Seconds;
+        double keptShare = secondsLeft > 0 ? secondsLeft / (secondsLeft + seconds) : 0;
+        int stepsLeft = Math.Max(1, (int)(keptShare * (state.Planned - state.Iterations)));
+        return state with { Planned = state.Iterations + stepsLeft };
     }
 
     private TrainingState Calibrate(TrainingState state, double budgetSeconds)
