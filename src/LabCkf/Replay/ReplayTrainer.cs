@@ -123,11 +123,12 @@ internal sealed class ReplayTrainer(ITrainer onTwin, ReplaySetup setup) : ITrain
                 _state = _state.After(Observation.Of(upload), Constellation, forecast, setup.Twins);
                 _twin = null;
                 var result = new IterationResult(forecast.Measured) { IsUpload = true, Note = forecast.Describe() };
-                return _state.Trust.IsLost && !wasLost ? GiveUp(result, forecast) : result;
+                return _state.Trust.IsLost && !forecast.Held ? GiveUp(result, forecast, wasLost) : result;
             });
     }
 
-    private IterationResult GiveUp(IterationResult check, Forecast last)
+    /// <param name="wasLost">It could not be given up before, but a resume may have raised the budget.</param>
+    private IterationResult GiveUp(IterationResult check, Forecast last, bool wasLost)
     {
         int step = last.Step;
         string cause = $"The twin's forecasts keep failing: {last.Miss}.";
@@ -141,7 +142,7 @@ internal sealed class ReplayTrainer(ITrainer onTwin, ReplaySetup setup) : ITrain
             string remedy = direct is null
                 ? "This method cannot train directly, so it goes on with the twin. Try --method ckf."
                 : "No uploads are left to train directly. Raise the budget.";
-            return check with { Warning = $"{cause} {remedy}" };
+            return wasLost ? check : check with { Warning = $"{cause} {remedy}" };
         }
 
         // The twin may have led the wrong way, so its result is the start only where there is little time for another.

@@ -54,6 +54,37 @@ public sealed class ReplayLoopTests
     }
 
     [Fact]
+    public async Task A_twin_that_failed_with_no_uploads_left_is_given_up_once_the_budget_is_raised()
+    {
+        MadeUpLink link = Defeating("unsteady");
+        ReplayTrainer spent = Loop(link, budget: 4);
+        ReplayTrainer raised = Loop(link, budget: 10);
+
+        List<IterationResult> done = await RunAsync(spent, link, reload: saved =>
+        {
+            ReplayTrainer next = link.Usage.Queries < 4 ? Loop(link, budget: 4) : raised = Loop(link, budget: 10);
+            next.Load(new BinaryReader(saved));
+            return next;
+        });
+
+        Assert.Contains("Raise the budget", done.First(result => result.Warning is not null).Warning);
+        Assert.NotNull(raised.DirectAfterSteps);
+        Assert.Equal(10, link.Usage.Queries);
+    }
+
+    [Fact]
+    public async Task A_link_that_returns_nothing_but_zeros_ends_within_its_budget()
+    {
+        var link = new MadeUpLink(_ => 0, (_, _) => 0);
+        ReplayTrainer loop = Loop(link, budget: 6);
+
+        await RunAsync(loop, link);
+
+        Assert.InRange(link.Usage.Queries, 1, 6);
+        Assert.All(loop.Constellation.Coordinates.ToArray(), value => Assert.True(double.IsFinite(value)));
+    }
+
+    [Fact]
     public async Task One_change_of_the_link_is_refitted_and_not_given_up()
     {
         var link = new MadeUpLink(x => x, (_, query) => query == 0 ? Variance / 2 : Variance);
