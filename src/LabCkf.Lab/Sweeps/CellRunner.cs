@@ -52,8 +52,22 @@ internal sealed class CellRunner(SweepFolder folder, SweepCell cell, LabContext 
             ? request
             : new([.. request.All, new GivenSetting(RequestKey.Rival, false, cell.Name)]);
         return cell.Trains()
-            ? TrainWork.RunAsync(request, context, cancellation)
+            ? TrainWork.RunAsync(AsTheSweepBegan(request), context, cancellation)
             : EvaluateWork.RunAsync(cell.Constellation ?? folder.RunOf(cell.Source!), ofTest, context, cancellation);
+    }
+
+    // One curve must not mix points that were trained in two ways.
+    private Request AsTheSweepBegan(Request training)
+    {
+        bool leavesItOpen =
+            cell.Settings.ContainsKey(RequestKey.Bench) && !cell.Settings.ContainsKey(RequestKey.Replay);
+        if (!leavesItOpen || !folder.BeganWithoutTwins())
+        {
+            return training;
+        }
+
+        context.Note("This sweep began by training directly on the bench, so this cell does too.");
+        return new([.. training.All, new GivenSetting(RequestKey.Replay, false, cell.Name)]);
     }
 
     // A test has no checkpoint to resume from, but its log may say why a bench failed.

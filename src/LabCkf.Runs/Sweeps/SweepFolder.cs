@@ -150,6 +150,25 @@ internal sealed class SweepFolder(string root)
         }
     }
 
+    /// <summary>Whether a cell was trained on a bench by a release that had no twin.</summary>
+    public bool BeganWithoutTwins() =>
+        Directory.EnumerateDirectories(this["cells"]).Any(run => BeganWithoutTwin(Path.GetFileName(run)));
+
+    private bool BeganWithoutTwin(string cell)
+    {
+        try
+        {
+            return ManifestOf(cell) is { IsTraining: true, Settings: var settings }
+                && settings["bench"] is not null
+                && settings["replay"] is null;
+        }
+        catch (BadInputException)
+        {
+            // The damage is reported as that cell's own failure.
+            return false;
+        }
+    }
+
     private RunManifest? ManifestOf(string cell) =>
         File.Exists(Path.Combine(RunOf(cell), RunFolder.ManifestName)) ? RunManifest.Read(RunOf(cell)) : null;
 

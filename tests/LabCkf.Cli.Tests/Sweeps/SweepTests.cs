@@ -211,6 +211,24 @@ public sealed class SweepTests : IDisposable
     }
 
     [Fact]
+    public async Task A_sweep_that_began_directly_on_a_bench_goes_on_so()
+    {
+        const string Sweep =
+            "bench = 'virtual'\norder = 4\nfinal_test = 'gaussian_only'\nstop.iterations = 1\n"
+            + "test = { runs = 1, symbols = 2000 }\n[grid]\n";
+        (await _rig.RunAsync(Sweep + "seed = [1]")).Succeeded();
+        string first = _rig.RunOf(_rig.Rows[0]);
+        JsonNode manifest = Labckf.Manifest(first);
+        Assert.NotNull(manifest["training"]["replay"]);
+        Assert.True(manifest["settings"].AsObject().Remove("replay"));
+        File.WriteAllText(Path.Combine(first, "run.json"), manifest.ToJsonString());
+
+        (await _rig.RunAsync(Sweep + "seed = [1, 2]")).Succeeded();
+
+        Assert.Null(Labckf.Manifest(_rig.RunOf(_rig.Rows[1]))["training"]["replay"]);
+    }
+
+    [Fact]
     public async Task A_channel_that_keeps_failing_is_left_alone()
     {
         string dotnet = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
