@@ -21,7 +21,7 @@ internal sealed class ProbeAllowance(double share, int iterationSymbols)
     /// <summary>What must be left over for the iteration after the next to spend this much.</summary>
     public int ReserveFor(int symbols) => (int)Math.Max(0, symbols - (share * iterationSymbols));
 
-    /// <summary>What must be covered for several iterations in a row to spend this much, as far as savings go.</summary>
+    /// <summary>What must be covered for several iterations in a row, as far as savings can go.</summary>
     public int ForStretch(int iterations, int symbolsEach, int leftOver) =>
         (int)Math.Min(MostSavedSymbols, symbolsEach + ((iterations - 1.0) * ReserveFor(symbolsEach)) + leftOver);
 

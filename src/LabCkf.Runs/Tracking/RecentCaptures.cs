@@ -19,7 +19,7 @@ internal sealed class RecentCaptures
     /// <summary>At least half of the watches have come since the last fit, or a trial has.</summary>
     public bool IsWorthFitting => 2 * _newWatches >= _watches.Count;
 
-    /// <summary>For a fit, the latest last. Watches at the same settings count as one upload, as they are.</summary>
+    /// <summary>For a fit, the latest last. Watches at the same settings are joined into one.</summary>
     public Observation[] Take()
     {
         _newWatches = 0;

@@ -78,7 +78,7 @@ internal sealed partial class TrackingPolicy
         return lead.GainBits;
     }
 
-    /// <summary>If it is, the search starts again from what is in service, since the twin may have led it astray.</summary>
+    /// <summary>If so, the search starts again from what is in service, since it may have been misled.</summary>
     /// <param name="miss">Null if the forecast held.</param>
     private bool IsTwinGivenUpAfter(string? miss)
     {

@@ -4,7 +4,7 @@ using static System.FormattableString;
 
 namespace LabCkf.Runs;
 
-/// <summary>Runs the search on a twin that is fitted to what the tracker captures anyway, and checks the twin.</summary>
+/// <summary>Runs the search on a twin of what the tracker captures anyway, and checks that twin.</summary>
 /// <remarks>
 /// Such a twin has seen little but the points in service. So it only proposes: a measured trial decides.
 /// </remarks>

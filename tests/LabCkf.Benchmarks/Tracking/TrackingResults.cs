@@ -26,7 +26,15 @@ internal sealed class TrackingResults(string folder)
         {
             ["step"] = seed => results.StepAsync("step", seed, "--drift", $"snr_db {StepAt}:16"),
             ["bench"] = seed =>
-                results.StepAsync("bench", seed, "--bench", "virtual", "--drift", $"attenuation_db {StepAt}:14"),
+                results.StepAsync(
+                    "bench",
+                    seed,
+                    "--bench",
+                    "virtual",
+                    "--no-replay",
+                    "--drift",
+                    $"attenuation_db {StepAt}:14"
+                ),
             ["ramp"] = results.RampAsync,
             ["steady20"] = async seed =>
                 await results.SteadyAsync("steady20", seed, await results.TrainedAsync(20, seed), snrDb: 20),
@@ -40,7 +48,7 @@ internal sealed class TrackingResults(string folder)
                     "gainbench",
                     seed,
                     16,
-                    new(["--bench", "virtual", "--snr", "16"], "attenuation_db", Good: 10, Poor: 14)
+                    new(["--bench", "virtual", "--no-replay", "--snr", "16"], "attenuation_db", Good: 10, Poor: 14)
                 ),
             ["long"] = seed => LongRun.MeasureAsync(arguments[0], seed),
         };
