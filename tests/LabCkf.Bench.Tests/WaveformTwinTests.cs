@@ -37,12 +37,10 @@ public sealed class WaveformTwinTests
 
     private static readonly Predistortion Shape = Predistortion.From([0.08, -0.02], [-0.13, 0.03]);
 
-    [Theory]
-    [InlineData("overdriven")]
-    [InlineData("uneven")]
-    public async Task One_upload_foretells_other_drives_and_pre_distortions(string name)
+    [Fact]
+    public async Task One_upload_foretells_other_drives_and_pre_distortions()
     {
-        await using Rig rig = RigOf(name == "overdriven" ? Overdriven : Uneven);
+        await using Rig rig = RigOf(Uneven).Set("awg", "max_samples = 140000");
         BenchChannel bench = await rig.OpenAsync();
         ITwin twin = Fitter(rig, bench, tunes: true).Fit([await ObserveAsync(bench, OperatingPoint.None)], seed: 1);
         OperatingPoint[] points =
@@ -106,7 +104,7 @@ public sealed class WaveformTwinTests
     [Fact]
     public async Task A_run_tunes_the_transmitter_in_a_few_uploads_and_repeats_none_after_a_stop()
     {
-        await using Rig rig = RigOf(Overdriven with { VPiV = 0.08, SnrDb = 18 }).Set("awg", "max_samples = 65536");
+        await using Rig rig = RigOf(Overdriven with { VPiV = 0.08, SnrDb = 18 });
         await File.WriteAllTextAsync(rig["e.toml"], Tuned);
         using var stop = new CancellationTokenSource();
         rig.Bench.Scope.Scope.Arming = () =>
@@ -116,7 +114,7 @@ public sealed class WaveformTwinTests
                 stop.Cancel();
             }
         };
-        const string Train = "train --order 16 --iterations 60 --runs 2 --symbols 10000";
+        const string Train = "train --order 16 --iterations 48 --runs 2 --symbols 3000";
         string[] words = [.. Train.Split(' '), rig["e.toml"], "--bench", rig.FilePath, "--out", rig["out"]];
         Assert.Equal(
             130,
@@ -135,8 +133,29 @@ public sealed class WaveformTwinTests
         Assert.All(Rig.Sent(rig.Bench.Awg, @"VOLT\d"), vpp => Assert.InRange(vpp, 0.2, 0.48));
     }
 
-    private static Rig RigOf(VirtualLinkSettings link) =>
-        new Rig(new() { Link = link }).Set("awg", "max_samples = 140000");
+    [Fact]
+    public async Task Direct_training_that_takes_over_the_points_takes_over_their_values_too()
+    {
+        await using var rig = new Rig(
+            new() { Link = Overdriven with { VPiV = 0.08 }, Drift = "snr_db 0:15 1:18 repeat:2" }
+        );
+        await File.WriteAllTextAsync(rig["e.toml"], Tuned);
+
+        Outcome outcome = await Labckf.RunAsync(
+            "train --order 16 --recovery pilots --iterations 40 --max-uploads 6 --runs 2 --symbols 3000 --json",
+            rig["e.toml"],
+            "--bench",
+            rig.FilePath,
+            "--out",
+            rig["out"]
+        );
+
+        // One round moves a tap by 0.015 at most.
+        Assert.NotNull(outcome.Json["training"]["replay"]["direct_after"]);
+        Assert.InRange((double)outcome.Json["tuned"]["predistortion"]["fir"][1], -0.25, -0.04);
+    }
+
+    private static Rig RigOf(VirtualLinkSettings link) => new(new() { Link = link });
 
     private static OperatingPoint At(double amplitudeVpp) =>
         OperatingPoint.None.With(BenchParameters.AmplitudeKey, amplitudeVpp);

@@ -3,7 +3,7 @@ using LabCkf.Numerics;
 
 namespace LabCkf.Dsp;
 
-/// <summary>What a twin foretells of one frame on the line: its samples before carrier recovery, in new arrays.</summary>
+/// <summary>What a twin foretells of a frame on the line: its samples before carrier recovery, in new arrays.</summary>
 /// <param name="number">Its place in the query.</param>
 /// <param name="lostMean">What the transmitter takes off every point.</param>
 internal delegate (float[] I, float[] Q) TwinLink(int number, Frame onLine, Complex lostMean, SeededRandom random);

@@ -45,7 +45,9 @@ internal sealed class RunReplay
         ITrainer Direct(Constellation? start)
         {
             ITrainer trainer = _experiment.CreateTrainer(_host.Channel.Capabilities, IsGoodStart(start) ? start : null);
-            return tuning?.Wrap(trainer) ?? trainer;
+
+            // The twin's points are only good at the values that they were trained at.
+            return tuning?.Wrap(trainer, start is null ? null : _onTwin.Tuning) ?? trainer;
         }
 
         bool canGoDirect = !_experiment.Method.NeedsRepeatedNoise;

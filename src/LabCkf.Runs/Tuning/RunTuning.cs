@@ -41,12 +41,14 @@ internal sealed class RunTuning
     public static RunTuning? Of(IChannelHost host, Experiment experiment, IRunObserver observer) =>
         experiment.Tunes ? new(host, experiment, observer) : null;
 
-    public ITrainer Wrap(ITrainer trainer) =>
+    /// <param name="earlier">If given, the values begin where its training left them.</param>
+    public ITrainer Wrap(ITrainer trainer, RunTuning? earlier = null) =>
         _trainer = new TunedTrainer(
             trainer,
             _tuner,
             new TuningPace(Rounds, _experiment.Tuning?.Every, _host.IsHardware ? 15 : 100),
-            _experiment.Seed
+            _experiment.Seed,
+            earlier?._trainer?.State.Position
         );
 
     /// <summary>Goes on from a training that the other tuning wrapped.</summary>

@@ -22,7 +22,7 @@ internal interface ITwinFitter
     /// <summary>Whether a twin knows what another value of this setting would do.</summary>
     bool Foretells(string key);
 
-    /// <summary>How far apart two settings are for a twin, as an RMS change of the signal against the signal's.</summary>
+    /// <summary>How far apart two settings are, as the RMS change of the signal over its own RMS.</summary>
     double Distance(OperatingPoint from, OperatingPoint to) => 0;
 
     /// <param name="observations">At least one, the latest last.</param>

@@ -8,11 +8,14 @@ namespace LabCkf;
 internal sealed record Trust(double Reach, double Doubt, bool Holds, int LastStep)
 {
     private const double LeastReach = 0.02;
+    private const double Growth = 1.5;
+    private const double MostDoubt = 3;
 
     // A few of the tuner's steps, so that its jitter alone calls for no upload.
     private const double LeastSettingsReach = 0.08;
-    private const double Growth = 1.5;
-    private const double MostDoubt = 3;
+
+    // For the points, after a miss that was probably not theirs: half the spacing of 64-QAM.
+    private const double ReachAfterSettingsMiss = 0.15;
 
     // Shares of the plan. By the first check, the points have gone most of their way.
     private const double FirstCheckShare = 0.4;
@@ -22,7 +25,7 @@ internal sealed record Trust(double Reach, double Doubt, bool Holds, int LastSte
     /// <summary>The first upload covers the whole plane, so only a point's own size bounds the first stretch.</summary>
     public static Trust First { get; } = new(Reach: 1, Doubt: 0, Holds: false, LastStep: 0);
 
-    /// <summary>The same as <see cref="Reach"/> for the drive and the pre-distortion. At first it is about 1.5 dB.</summary>
+    /// <summary><see cref="Reach"/> for the drive and the pre-distortion. At first it is about 1.5 dB.</summary>
     public double SettingsReach { get; init; } = 0.18;
 
     /// <summary>The forecasts keep failing.</summary>
@@ -76,8 +79,8 @@ internal sealed record Trust(double Reach, double Doubt, bool Holds, int LastSte
         Trust next = After(forecast, distance);
         if (settingsDistance <= SettingsReach)
         {
-            double left = forecast.Held ? SettingsReach : Math.Max(SettingsReach / 2, LeastSettingsReach);
-            return next with { SettingsReach = left };
+            // They have arrived. If the new fit moves them on, that wants a check of its own.
+            return next with { SettingsReach = LeastSettingsReach };
         }
 
         // The settings called for this check, so it says little of how far the points may go.
@@ -90,7 +93,7 @@ internal sealed record Trust(double Reach, double Doubt, bool Holds, int LastSte
             }
             : next with
             {
-                Reach = Reach,
+                Reach = Math.Min(Reach, ReachAfterSettingsMiss),
                 SettingsReach = Math.Max(settingsDistance / 2, LeastSettingsReach),
             };
     }

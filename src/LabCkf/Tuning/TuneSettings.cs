@@ -58,7 +58,7 @@ internal sealed record TuningSettings
 {
     [Setting(
         "every",
-        "Training iterations from one round of probes to the next. Unset: with ckf 2, or 4 on a bench.",
+        "Training iterations from one round of probes to the next. Unset: with ckf 2, or 4 directly on a bench.",
         Min = 1,
         Max = 1_000_000
     )]
@@ -67,7 +67,7 @@ internal sealed record TuningSettings
     [Setting(
         "rounds",
         "Rounds for a constellation that stays as it is: the start, each baseline, and what evaluate scores. "
-            + "With 0, baselines are scored at the trained values. Unset: 30, or 10 on a bench.",
+            + "With 0, baselines are scored at the trained values. Unset: 30, or 10 directly on a bench.",
         Min = 0,
         Max = 10_000
     )]

@@ -13,7 +13,9 @@ internal sealed record TuningPace(int OpeningRounds, int? Every, int UsualRounds
 /// <remarks>
 /// Points trained at a far too high power tangle and do not recover, so the first iterations are rounds alone.
 /// </remarks>
-internal sealed class TunedTrainer(ITrainer inner, Tuner tuner, TuningPace pace, ulong seed) : ITrainer
+/// <param name="start">Where the tuned quantities begin, if not where the user put them.</param>
+internal sealed class TunedTrainer(ITrainer inner, Tuner tuner, TuningPace pace, ulong seed, double[]? start = null)
+    : ITrainer
 {
     private const long SeedStream = 0x7C0E;
 
@@ -29,7 +31,7 @@ internal sealed class TunedTrainer(ITrainer inner, Tuner tuner, TuningPace pace,
     private readonly int _every = pace.Every ?? Math.Max(2, inner.Plan.DefaultIterations / pace.UsualRounds);
     private int _openingIterations;
 
-    public TunerState State { get; private set; } = TunerState.At(tuner.Space.Start);
+    public TunerState State { get; private set; } = TunerState.At(start ?? tuner.Space.Start);
 
     public TrainerPlan Plan
     {

@@ -145,6 +145,8 @@ public sealed class ReplayLoopTests
         // The points have not moved yet, so their own first check is still to come.
         Assert.False(trusted.IsCheckDue(step: 40, 200, 200, distance: 0.2));
         Assert.True(trusted.IsCheckDue(step: 85, 200, 200, distance: 0.2));
+        Trust mended = doubted.After(held, distance: 0, settingsDistance: 0.01);
+        Assert.True(mended.IsCheckDue(step: 6, 200, 200, distance: 0.2));
     }
 
     private static MadeUpLink Steady() => new(x => x, (_, _) => Variance);

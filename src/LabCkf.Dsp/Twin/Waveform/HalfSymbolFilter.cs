@@ -1,6 +1,6 @@
 namespace LabCkf.Dsp;
 
-/// <summary>A real, centred filter with taps half a symbol apart. It leaves out the ends, where it would overhang.</summary>
+/// <summary>A real, centred filter with taps half a symbol apart. It skips the ends, where it overhangs.</summary>
 internal sealed class HalfSymbolFilter
 {
     private readonly int _halfSpanSymbols;

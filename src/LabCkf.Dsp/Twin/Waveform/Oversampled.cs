@@ -1,6 +1,6 @@
 namespace LabCkf.Dsp;
 
-/// <summary>A waveform at two samples a symbol. The two phases are kept apart, so that filters read them in a row.</summary>
+/// <summary>A waveform at two samples a symbol. Each phase lies in a row, as the filters want it.</summary>
 /// <param name="Halfway">Half a symbol after <paramref name="OnTime"/>.</param>
 internal readonly record struct Oversampled(Signal OnTime, Signal Halfway)
 {

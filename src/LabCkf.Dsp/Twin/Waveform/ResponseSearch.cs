@@ -3,7 +3,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace LabCkf.Dsp;
 
-/// <summary>Finds the one <see cref="DriveResponse"/> that explains several uploads, by Levenberg and Marquardt's method.</summary>
+/// <summary>Fits one <see cref="DriveResponse"/> to several uploads, by Levenberg–Marquardt.</summary>
 /// <remarks>
 /// Each capture had an equaliser of its own, so each gets its best <see cref="OutputFilter"/> at every trial. Only the
 /// distortion can then tell what came before the curve. Where there is none, a price on the weights keeps them at zero.
@@ -43,15 +43,16 @@ internal sealed class ResponseSearch
 
         // With a straight curve the filter has no slope to follow.
         search.Step(DriveResponse.CurveWeights);
-        for (int steps = 1; steps < MostSteps && search.Step(DriveResponse.Weights) > LeastGain; )
+        double gain = double.PositiveInfinity;
+        for (int step = 1; step < MostSteps && gain > LeastGain; step++)
         {
-            steps++;
+            gain = search.Step(DriveResponse.Weights);
         }
 
         return new DriveResponse(search._weights);
     }
 
-    /// <summary>The share of the errors that a curve alone explains, and no filter does. It takes little time.</summary>
+    /// <summary>A quick look: the share of the errors that a curve explains, and no filter does.</summary>
     public static double DistortedShare(SeenWaveform seen)
     {
         var search = new ResponseSearch([seen], 2 * LeastSymbolsEach);

@@ -3,7 +3,7 @@ using System.Numerics;
 namespace LabCkf.Dsp;
 
 /// <summary>What the receiver's equaliser would do differently for another waveform.</summary>
-/// <remarks>Like the real one, it gives the least squared error and is then scaled to unit gain on the symbols.</remarks>
+/// <remarks>Like the real one, it gives the least squared error and is then scaled to unit gain.</remarks>
 internal sealed record TwinEqualiser(Complex[] Taps, Complex Offset)
 {
     /// <summary>Enough to undo a change of the longest pre-distortion filter, nearly.</summary>

@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 
 namespace LabCkf.Dsp;
 
-/// <summary>What <see cref="Predistorter"/> does, for a waveform of unit power at exactly two samples a symbol.</summary>
+/// <summary>What <see cref="Predistorter"/> does, at unit power and exactly two samples a symbol.</summary>
 internal static class TwinPredistorter
 {
     // Short enough for every pass over it to stay in the first-level cache.

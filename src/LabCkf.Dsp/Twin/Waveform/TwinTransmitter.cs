@@ -74,7 +74,7 @@ internal sealed class TwinTransmitter(TwinPulse pulse, bool blocksMean, Func<Ope
         return new Played(symbols, waveform, places, inside);
     }
 
-    /// <summary>The RMS difference between what the AWG plays at two settings, as a share of the weaker one's RMS.</summary>
+    /// <summary>The RMS difference between what the AWG plays at two settings, over the weaker one's RMS.</summary>
     public double Distance(OperatingPoint from, OperatingPoint to)
     {
         using var scratch = new Scratch();
