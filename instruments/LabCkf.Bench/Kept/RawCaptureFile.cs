@@ -69,7 +69,10 @@ internal static class RawCaptureFile
             when (error is BadInputException or InvalidDataException or JsonException or ArgumentException)
         {
             // The array readers end with a remedy of their own, which is for a file that the user saved.
-            string cause = error.Message.Replace(path, "it", StringComparison.Ordinal).Split(". ")[0].TrimEnd('.');
+            string unnamed = error
+                .Message.Replace($"{path}: ", "", StringComparison.Ordinal)
+                .Replace(path, "it", StringComparison.Ordinal);
+            string cause = unnamed.Split(". ")[0].TrimEnd('.');
             throw new BadInputException($"{path} cannot be used as a kept capture ({cause}). {Remedy}", error);
         }
     }
