@@ -9,7 +9,7 @@ public class CalibrationTests
 {
     private const string Calibrate = "bench calibrate --json";
 
-    /// <summary>The receiver has a roll-off, a skew and a reflection of its own, which must stay out of the result.</summary>
+    /// <summary>The receiver has its own roll-off, skew and reflection, which must stay out of the result.</summary>
     private static readonly VirtualLinkSettings Imperfect = new()
     {
         SnrDb = 22,
@@ -108,7 +108,7 @@ public class CalibrationTests
         Assert.Equal("the last one", File.ReadAllText(rig["bench.calibration.json"]));
     }
 
-    /// <summary>Gains as they are, and phases against the first tributary's, since the receiver's is common to all.</summary>
+    /// <summary>Gains as they are, and phases against the first's, since the receiver's is common to all.</summary>
     private static void AssertResponse(VirtualLinkSettings link, string table, int tributaries)
     {
         Complex True(int tributary, double hz) =>

@@ -43,7 +43,7 @@ internal sealed record CalibratedSetUp
         return Of(plan, testbed.Settings.AwgOutputs) with { AwgModel = awg?.Model, AwgSerial = awg?.SerialNumber };
     }
 
-    /// <summary>What this was, and what the other is, where they first differ. Null if the one serves the other.</summary>
+    /// <summary>This one and the other in words, where they first differ. Null if this serves the other.</summary>
     public (string Then, string Now)? DifferenceFrom(CalibratedSetUp other)
     {
         static bool Differ(double a, double b) => Math.Abs((a / b) - 1) > 1e-6;

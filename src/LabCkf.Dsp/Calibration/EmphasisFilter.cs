@@ -55,7 +55,7 @@ internal sealed class EmphasisFilter
         _bins = [.. Enumerable.Range(0, (size / 2) + 1).Select(At)];
     }
 
-    /// <summary>The power that leaves the transmitter, in dB from an arbitrary zero. More strength gives less.</summary>
+    /// <summary>The transmitter's power, in dB from an arbitrary zero. More strength gives less.</summary>
     public double LevelDb(double strength)
     {
         double[] gains = SharedGains(strength);

@@ -8,7 +8,7 @@ internal sealed class SoundingAverage
     private const int TimingSamples = 512;
     private const int PhaseSamples = 128;
 
-    /// <summary>The part of a block's timing error that is mended. A steady lag is only a delay, and is harmless.</summary>
+    /// <summary>The part of a block's timing error that is mended. A steady lag is a harmless delay.</summary>
     private const double TimingGain = 0.5;
 
     private readonly Complex[] _model;

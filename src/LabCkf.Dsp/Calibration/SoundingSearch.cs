@@ -13,7 +13,7 @@ internal sealed class SoundingSearch
     /// <summary>The lasers keep their phase over this.</summary>
     public const int CoherentSymbols = 2048;
 
-    /// <summary>A carrier's power over the mean of its spectrum. Chance gives about 30, and a signal hundreds.</summary>
+    /// <summary>A carrier's power over its spectrum's mean. Chance gives about 30, and a signal hundreds.</summary>
     private const double LeastContrast = 80;
 
     /// <summary>The search uses the tones below this, in symbol rates, which every transmitter passes.</summary>

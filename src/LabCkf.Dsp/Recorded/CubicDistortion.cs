@@ -8,7 +8,7 @@ internal static class CubicDistortion
     /// <summary>The cube of the waveform then folds nothing into the signal's band, at usual roll-offs.</summary>
     private const int SamplesPerSymbol = 3;
 
-    /// <summary>For the loop's first symbols, after the matched filter, and less the part that is only a gain.</summary>
+    /// <summary>For the loop's first symbols, after the matched filter, less the part that is only a gain.</summary>
     public static Signal Of(SymbolLoop loop, int length, double rollOff)
     {
         using var scratch = new Scratch();

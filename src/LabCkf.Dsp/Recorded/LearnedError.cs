@@ -25,7 +25,7 @@ internal sealed class LearnedError(SymbolLoop loop, SymbolLoop? beside, int taps
     /// <summary>Where the frames lie in <see cref="Sources"/>.</summary>
     private SymbolRange Range => new(taps, _length);
 
-    /// <param name="received">The loop's frames, from one equaliser, with the carrier left in. They are changed.</param>
+    /// <param name="received">The loop's frames, with the carrier left in. They are changed.</param>
     /// <returns>The power that this adds to the error.</returns>
     public double Restore(IReadOnlyList<ReceivedFrame> received)
     {
@@ -107,7 +107,7 @@ internal sealed class LearnedError(SymbolLoop loop, SymbolLoop? beside, int taps
             select new Regressor(signal, taps),
         ];
 
-    /// <summary>The factor by which the best filter lowers this much white noise. It is 1 for unrelated symbols.</summary>
+    /// <summary>The factor by which the best filter lowers this much white noise. Random symbols give 1.</summary>
     private double NoiseSaved(Regressor[] sources, double noisePower)
     {
         // A ridge N acts as noise does. With a centre tap w the error is N·w, so the SNR is P/(N·w) − 1.

@@ -2,7 +2,7 @@ using System.Numerics;
 
 namespace LabCkf.Dsp;
 
-/// <summary>How a sequence that we did not draw resembles itself, and so how far a receiver may look along it.</summary>
+/// <summary>How somebody else's sequence resembles itself, and so how far a receiver may look along it.</summary>
 /// <remarks>
 /// A short pattern comes round again, and a PRBS often serves I, Q and both polarisations with only a delay between
 /// them. A filter that reached such a copy would average the noise, which it could not do with real traffic. Products
@@ -21,7 +21,7 @@ internal sealed record Repetition(int PeriodSymbols, int UnlikeSymbols, int Reac
     /// <summary>Every tap within this reach is fitted. Farther out, only those that stand out are.</summary>
     private const int DenseReachSymbols = 15;
 
-    /// <summary>The share of a symbol that those within reach may foretell. <see cref="LearnedError"/> makes it good.</summary>
+    /// <summary>The share of a symbol that those within reach may foretell. The gain is given back.</summary>
     private const double MostForetold = 0.5;
 
     /// <summary>The equaliser may have a weight for this many symbols of the pattern.</summary>
@@ -78,7 +78,7 @@ internal sealed record Repetition(int PeriodSymbols, int UnlikeSymbols, int Reac
     }
 
     /// <summary>
-    /// For each lag, the sum of |ρ|² with every lane and its conjugate, either way. The signal's own symbol is left out.
+    /// For each lag, the sum of |ρ|² with every lane and its conjugate, either way, but for the signal's own symbol.
     /// </summary>
     private static double[] Likeness(Signal signal, SymbolLoop own, IReadOnlyList<SymbolLoop> lanes, int mostLag)
     {

@@ -46,7 +46,7 @@ internal static class SequenceSearch
         return new[] { Best(2 * first), Best((2 * first) + 1) }.MaxBy(each => each.Score).Place - first;
     }
 
-    /// <summary>Re(z[n]·conj z[n − 1]) over the signals, less its mean. Neither carrier nor cabling changes it much.</summary>
+    /// <summary>Re(z[n]·conj z[n − 1]) over the signals, less its mean. The carrier hardly changes it.</summary>
     private static Signal StepsOf(Signal[] signals, Scratch scratch)
     {
         Signal steps = scratch.Signal(signals[0].Length).Fill(0);

@@ -12,7 +12,7 @@ internal sealed class BenchPlay
     /// <summary>Few enough for a reading to follow a hand, and enough for the SNR to about 0.05 dB.</summary>
     private const int Symbols = 16_384;
 
-    /// <summary>The scope's range is fitted afresh when the signal has outgrown it, or shrunk, by this factor.</summary>
+    /// <summary>The scope's range is fitted afresh when the signal has grown or shrunk by this factor.</summary>
     private const double MostRangeRatio = 1.5;
 
     /// <summary>Nobody reads faster.</summary>

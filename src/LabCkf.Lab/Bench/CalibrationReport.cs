@@ -17,6 +17,9 @@ internal sealed class CalibrationReport(CalibrationTrial trial, BenchSettings be
     private const double NotableNoiseFallDb = 1;
     private const int TableRows = 2049;
 
+    private static readonly string[] NamesOfTwo = ["I", "Q"];
+    private static readonly string[] NamesOfFour = ["XI", "XQ", "YI", "YQ"];
+
     public bool IsUsedLater { get; init; }
 
     /// <summary>The calibration's full path. Null if it was not stored.</summary>
@@ -31,7 +34,7 @@ internal sealed class CalibrationReport(CalibrationTrial trial, BenchSettings be
             : null;
 
     private IEnumerable<(string Name, TributaryResponse Response)> Tributaries =>
-        (trial.Response.Tributaries.Count == 2 ? ["I", "Q"] : new[] { "XI", "XQ", "YI", "YQ" }).Zip(
+        (trial.Response.Tributaries.Count == 2 ? NamesOfTwo : NamesOfFour).Zip(
             trial.Response.Tributaries
         );
 
@@ -85,7 +88,7 @@ internal sealed class CalibrationReport(CalibrationTrial trial, BenchSettings be
         {
             yield return IsUsedLater
                 ? "The bench file has 'use = false' in [calibration], so runs will not use this."
-                : "No run uses this, since each starts a virtual bench of its own. Serve one with labckf bench simulate.";
+                : "No run uses this, since each starts its own virtual bench. Serve one with labckf bench simulate.";
         }
     }
 
