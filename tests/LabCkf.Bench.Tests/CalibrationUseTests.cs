@@ -18,7 +18,7 @@ public class CalibrationUseTests
 
         // The measured skew takes the place of a stated one.
         rig.Set("signal", "transmitter_skew_ps = 50");
-        (await rig.RunAsync("train --order 4 --iterations 1 --runs 1 --symbols 3000", "run")).Succeeded();
+        (await rig.RunAsync("train --order 4 --iterations 1 --runs 1 --symbols 3000 --rival false", "run")).Succeeded();
         Assert.Equal(File.ReadAllText(rig["bench.calibration.json"]), File.ReadAllText(rig["run/calibration.json"]));
         Store(rig, skewPs: -50);
 

@@ -115,6 +115,12 @@ internal sealed class TransmitterFit
     /// <summary>The odd part of the phase. Dispersion and the carrier's phase are even, and drop out.</summary>
     private double[] CommonPhase(FieldResponse field, int tributary, TributaryResponse response)
     {
+        // An emulator's two copies cancel each other at many tones of one field, where its phase is lost.
+        if (_sounding.Format.Multiplexing == Multiplexing.DelayAndAdd)
+        {
+            return new double[BandCurve.Knots];
+        }
+
         Complex[] gains = field.Gains[tributary];
         double[] doubled = BandCurve.PhaseOf(
             AtTones(tone =>
