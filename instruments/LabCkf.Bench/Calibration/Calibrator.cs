@@ -1,4 +1,3 @@
-using System.Numerics;
 using LabCkf.Dsp;
 using LabCkf.Numerics;
 
@@ -33,6 +32,7 @@ internal sealed class Calibrator(BenchSession session, ulong seed)
     private const double MostEchoDb = -6;
 
     private const double MostQuadratureDeg = 30;
+    private const double HarmlessDispersionSymbols = 1;
 
     private static readonly ReceiverSettings Checks = new();
 
@@ -118,14 +118,22 @@ internal sealed class Calibrator(BenchSession session, ulong seed)
             silences.Add(await CaptureAsync(silence, sounding, Unquiet, ct));
         }
 
-        Complex[][] tones =
-        [
-            .. Enumerable.Range(0, tributaries).Select(each => sounding.Tones(each, dispersionSymbols)),
-        ];
-        FieldResponse[] fields =
-        [
-            .. readings.Select(each => FieldResponse.Measure(sounding, tones, each, sounded, silences)),
-        ];
+        FieldResponse[] fields = FieldResponse.OfEach(sounding, dispersionSymbols, readings, sounded, silences);
+
+        // Dispersion that is left spoils the timing of the scope's channels. An emulator's copy hides it.
+        double leftSymbols =
+            Plan.Format.Multiplexing == Multiplexing.DelayAndAdd
+                ? 0
+                : fields.MaxBy(field => field.Power(0))!.DispersionLeftSymbols(sounding);
+        dispersionSymbols += leftSymbols;
+        if (
+            Math.Abs(leftSymbols) > HarmlessDispersionSymbols
+            && new SoundingSearch(sounding, dispersionSymbols).Find(sounded) is [_, ..] better
+        )
+        {
+            (readings, fields) = (better, FieldResponse.OfEach(sounding, dispersionSymbols, better, sounded, silences));
+        }
+
         RequireEveryTributary(fields, tributaries);
         return new TransmitterFit(sounding, fields).Fit(endsToldApart: readings.All(each => each.Turns));
     }
@@ -134,7 +142,7 @@ internal sealed class Calibrator(BenchSession session, ulong seed)
     private double SearchDispersion(Measurement qam)
     {
         var stated = new Tuning(0, Plan.Format.DispersionSymbols);
-        if (qam.Reception.Rejection?.Kind != RejectionKind.PoorFit)
+        if (qam.Reception.Rejection?.Kind is not (RejectionKind.PoorFit or RejectionKind.CouldNotAlign))
         {
             return stated.DispersionSymbols;
         }

@@ -17,8 +17,48 @@ internal sealed record FieldResponse(Complex[][] Gains, double[] Noise)
     /// <summary>A link that is quieter than this shows nothing of its receiver, which then counts as flat.</summary>
     private const double LeastNoiseShare = 1e-6;
 
+    /// <param name="dispersionSymbols">That which the readings were found through.</param>
+    public static FieldResponse[] OfEach(
+        Sounding sounding,
+        double dispersionSymbols,
+        FieldReading[] readings,
+        Capture sounded,
+        IReadOnlyList<Capture> silences
+    )
+    {
+        Complex[][] tones =
+        [
+            .. Enumerable.Range(0, sounding.Tributaries).Select(each => sounding.Tones(each, dispersionSymbols)),
+        ];
+        return [.. readings.Select(reading => Measure(sounding, tones, reading, sounded, silences))];
+    }
+
+    /// <summary>Dispersion D has the phase πDf² on both sides of the carrier, where that of cables cancels.</summary>
+    public double DispersionLeftSymbols(Sounding sounding)
+    {
+        const double Band = 0.35;
+        Complex[] gains = Gains[0];
+        double[] knots = BandCurve.PhaseOf([
+            .. Enumerable.Range(1, (int)(Band * sounding.LoopSymbols)).Select(tone => gains[tone] * gains[^tone]),
+        ]);
+        var line = new LineFit();
+        foreach ((int knot, double phase) in knots.Index())
+        {
+            line.Add(Math.Pow(Band * knot / (knots.Length - 1), 2), phase);
+        }
+
+        return line.Slope / Math.Tau;
+    }
+
+    /// <summary>A tributary's power over the noise at a tone, from both sides of the carrier.</summary>
+    /// <remarks>The receiver's response is in both, and cancels.</remarks>
+    public double PowerOverNoise(int tributary, int tone) =>
+        (Gains[tributary][tone].Power() + Gains[tributary][^tone].Power()) / (Noise[tone] + Noise[^tone]);
+
+    public double Power(int tributary) => Gains[tributary].Sum(gain => gain.Power());
+
     /// <param name="tones">Each tributary's <see cref="Sounding.Tones"/>.</param>
-    public static FieldResponse Measure(
+    private static FieldResponse Measure(
         Sounding sounding,
         Complex[][] tones,
         FieldReading reading,
@@ -49,13 +89,6 @@ internal sealed record FieldResponse(Complex[][] Gains, double[] Noise)
         double leastNoise = LeastNoiseShare * loop.Sum(sample => sample.Power());
         return new FieldResponse(Fit(sounding, tones, loop, Rounds), NoiseOf(sounding, reading, silences, leastNoise));
     }
-
-    /// <summary>A tributary's power over the noise at a tone, from both sides of the carrier.</summary>
-    /// <remarks>The receiver's response is in both, and cancels.</remarks>
-    public double PowerOverNoise(int tributary, int tone) =>
-        (Gains[tributary][tone].Power() + Gains[tributary][^tone].Power()) / (Noise[tone] + Noise[^tone]);
-
-    public double Power(int tributary) => Gains[tributary].Sum(gain => gain.Power());
 
     /// <summary>A loop that is empty but for a stretch so short that its phase and clock need no following.</summary>
     private static Complex[] FirstStretch(Sounding sounding, FieldReading reading, Func<double, int, Complex[]> read)

@@ -34,9 +34,7 @@ internal sealed class CalibrationReport(CalibrationTrial trial, BenchSettings be
             : null;
 
     private IEnumerable<(string Name, TributaryResponse Response)> Tributaries =>
-        (trial.Response.Tributaries.Count == 2 ? NamesOfTwo : NamesOfFour).Zip(
-            trial.Response.Tributaries
-        );
+        (trial.Response.Tributaries.Count == 2 ? NamesOfTwo : NamesOfFour).Zip(trial.Response.Tributaries);
 
     private double BandHz => trial.Response.Tributaries[0].BandHz;
 

@@ -115,9 +115,9 @@ internal static class SequenceRecording
         {
             yield return new(
                 EventKind.Warning,
-                Invariant(
-                    $"The equaliser has {taps} tap(s) in place of {SequenceReceiver.UsualTaps}, "
-                ) + "since a longer one could learn this pattern. A link with long memory scores too low. " + "A long random pattern avoids that."
+                Invariant($"The equaliser has {taps} tap(s) in place of {SequenceReceiver.UsualTaps}, ")
+                    + "since a longer one could learn this pattern. A link with long memory scores too low. "
+                    + "A long random pattern avoids that."
             );
         }
 
