@@ -18,11 +18,14 @@ internal sealed class LinkTrials(ChannelCapabilities channel, bool isBitwise, Te
 
     public bool IsMeasured => !channel.CanRepeatNoise;
 
+    // A twin keeps its bench's limits but pays for no upload, so a small AWG need not cut its trials short.
+    private int BatchSymbols => channel.MaxBatchSymbols * (IsMeasured ? 1 : channel.QueriesAtOnce);
+
     /// <summary>Frames for these candidates that fit one query, which on a bench is one upload.</summary>
     /// <param name="weight">How many times the usual symbols to spend on each.</param>
     public ChannelQuery Query(IReadOnlyList<Constellation> candidates, int round, int weight = 1)
     {
-        int room = Math.Min(channel.MaxBatchSymbols, MostQuerySymbols) / candidates.Count;
+        int room = Math.Min(BatchSymbols, MostQuerySymbols) / candidates.Count;
         long worthEach = weight * Math.Max(LeastSymbolsEach, (long)test.Runs * test.Symbols / TrialsPerTest);
         int symbolsEach = (int)Math.Min(worthEach, IsMeasured ? room : Math.Min(room, weight * SimulatedSymbolsEach));
 
@@ -33,7 +36,7 @@ internal sealed class LinkTrials(ChannelCapabilities channel, bool isBitwise, Te
 
         // Queries hold frames in pairs, so an odd one would spill into an upload of its own.
         int frames = framesEach * candidates.Count;
-        int length = Math.Min(symbolsEach / framesEach, channel.MaxBatchSymbols / lanes / (frames + (frames % 2)));
+        int length = Math.Min(symbolsEach / framesEach, BatchSymbols / lanes / (frames + (frames % 2)));
         Frame[] sent =
         [
             .. from frame in Enumerable.Range(0, framesEach)

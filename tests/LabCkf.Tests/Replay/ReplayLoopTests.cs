@@ -120,6 +120,19 @@ public sealed class ReplayLoopTests
     }
 
     [Fact]
+    public void The_rivals_trials_on_a_twin_are_not_held_to_one_upload()
+    {
+        var bench = new ChannelCapabilities(CanRepeatNoise: false, 4000, 2000) { QueriesAtOnce = 32 };
+        int SymbolsOn(ChannelCapabilities channel) =>
+            new LinkTrials(channel, isBitwise: false, new TestSettings { Runs = 10 }, seed: 1)
+                .Query([Qam.Create(Order)], round: 0)
+                .Frames.Sum(frame => frame.Symbols.Length);
+
+        Assert.Equal(4000, SymbolsOn(bench));
+        Assert.InRange(SymbolsOn(new SymbolTwinFitter(bench, recovery: null).Capabilities), 60_000, 65_536);
+    }
+
+    [Fact]
     public void It_ventures_only_as_far_as_forecasts_have_held()
     {
         var held = new Forecast(0, 0, 0, Miss: null) { Step = 10 };
