@@ -1,5 +1,6 @@
 using System.Numerics;
 using LabCkf.Dsp;
+using LabCkf.Numerics;
 
 namespace LabCkf.Bench;
 
@@ -66,22 +67,11 @@ internal sealed class KeptCapture
         Complex lostMean = BlocksMean ? instead.Constellation.Mean() : 0;
         new Signal(oldI, oldQ).Add(-equalised.LostMean);
         new Signal(i, q).Add(-lostMean);
-        var running = new Complex[i.Length + 1];
-        for (int n = 0; n < i.Length; n++)
-        {
-            running[n + 1] =
-                running[n] + (new Complex(equalised.I[n], equalised.Q[n]) * new Complex(oldI[n], -oldQ[n]));
-        }
+        float[] phaseRad = KnownPhase.EstimateRad(equalised.Samples, new PointSet(oldI, oldQ), PhaseWindowSymbols);
 
-        for (int n = 0; n < i.Length; n++)
-        {
-            Complex carrier =
-                running[Math.Min(i.Length, n + (PhaseWindowSymbols / 2) + 1)]
-                - running[Math.Max(0, n - (PhaseWindowSymbols / 2))];
-            Complex change = new Complex(i[n] - oldI[n], q[n] - oldQ[n]) * carrier / Math.Max(carrier.Magnitude, 1e-30);
-            (i[n], q[n]) = (equalised.I[n] + (float)change.Real, equalised.Q[n] + (float)change.Imaginary);
-        }
-
+        Signal change = new Signal(i, q).Subtract(new Signal(oldI, oldQ));
+        Rotation.Apply(phaseRad, 1 / MathF.Tau, i, q);
+        change.Add(new Signal(equalised.I, equalised.Q));
         return _recovery.RecoverAsArrived(instead, new ReceivedFrame(i, q) { LostMean = lostMean }, isTest: true);
     }
 }

@@ -61,7 +61,7 @@ internal sealed class BlindPhaseSearch(RecoverySettings settings, PhaseFinder? o
 
         if (fold > 1 && isTest)
         {
-            ReadOnlySpan<float> truthRad = truePhaseRad.IsEmpty ? PhaseFromSentSymbols(frame, i, q) : truePhaseRad;
+            ReadOnlySpan<float> truthRad = truePhaseRad.IsEmpty ? PhaseFromSentSymbols(frame, received.Samples) : truePhaseRad;
             Unwrap(turns, fold);
             MoveToFirstSector(turns, truthRad, fold);
             received = received with
@@ -142,29 +142,9 @@ internal sealed class BlindPhaseSearch(RecoverySettings settings, PhaseFinder? o
         }
     }
 
-    /// <summary>arg Σ z·x* over each symbol's window, unwrapped.</summary>
-    private float[] PhaseFromSentSymbols(Frame frame, float[] i, float[] q)
+    private float[] PhaseFromSentSymbols(Frame frame, PointSet samples)
     {
-        ReadOnlySpan<ushort> symbols = frame.Symbols.Span;
-        var running = new Complex[i.Length + 1];
-        for (int n = 0; n < i.Length; n++)
-        {
-            running[n + 1] =
-                running[n] + (new Complex(i[n], q[n]) * Complex.Conjugate(frame.Constellation[symbols[n]]));
-        }
-
-        float[] phaseRad = new float[i.Length];
-        double previous = 0;
-        for (int n = 0; n < i.Length; n++)
-        {
-            int first = n - (settings.WindowSymbols / 2);
-            double phase = (
-                running[Math.Min(i.Length, first + settings.WindowSymbols)] - running[Math.Max(0, first)]
-            ).Phase;
-            previous = phase + (Math.Tau * Math.Round((previous - phase) / Math.Tau));
-            phaseRad[n] = (float)previous;
-        }
-
-        return phaseRad;
+        (float[] i, float[] q) = frame.Modulate();
+        return KnownPhase.EstimateRad(samples, new PointSet(i, q), settings.WindowSymbols);
     }
 }

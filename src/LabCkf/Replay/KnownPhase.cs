@@ -3,7 +3,7 @@ using LabCkf.Numerics;
 
 namespace LabCkf;
 
-/// <summary>The carrier's phase, for whoever knows what was sent. No score may rest on it.</summary>
+/// <summary>The carrier's phase, for whoever knows what was sent. No score may be turned back by it.</summary>
 internal static class KnownPhase
 {
     /// <summary>Long enough to take up under 1% of the noise, and short enough to follow a laser.</summary>
