@@ -61,7 +61,9 @@ internal sealed class BlindPhaseSearch(RecoverySettings settings, PhaseFinder? o
 
         if (fold > 1 && isTest)
         {
-            ReadOnlySpan<float> truthRad = truePhaseRad.IsEmpty ? PhaseFromSentSymbols(frame, received.Samples) : truePhaseRad;
+            ReadOnlySpan<float> truthRad = truePhaseRad.IsEmpty
+                ? PhaseFromSentSymbols(frame, received.Samples)
+                : truePhaseRad;
             Unwrap(turns, fold);
             MoveToFirstSector(turns, truthRad, fold);
             received = received with

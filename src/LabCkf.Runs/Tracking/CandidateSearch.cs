@@ -72,17 +72,13 @@ internal sealed class CandidateSearch : ICandidateSearch
     {
         writer.Write(_lap);
         writer.Write(_position);
-        ModulationFormat.WriteConstellation(writer, _origin);
+        writer.WriteConstellation(_origin);
         _trainer.Save(writer);
     }
 
     public void Load(BinaryReader reader)
     {
-        (_lap, _position, _origin) = (
-            reader.ReadInt32(),
-            reader.ReadInt32(),
-            ModulationFormat.ReadConstellation(reader)
-        );
+        (_lap, _position, _origin) = (reader.ReadInt32(), reader.ReadInt32(), reader.ReadConstellation());
         _trainer = Create();
         _trainer.Load(reader);
     }

@@ -8,10 +8,6 @@ namespace LabCkf.Runs;
 /// </param>
 internal sealed record ModulationFormat(Constellation Constellation, int? Promotion)
 {
-    // Flags in a stored constellation.
-    private const int HasLabels = 1;
-    private const int HasProbabilities = 2;
-
     // A network starts out as the Gaussian receiver, so one that is this far behind it is quicker begun again than
     // taught.
     private const double StaleBits = 0.05;
@@ -21,43 +17,14 @@ internal sealed record ModulationFormat(Constellation Constellation, int? Promot
     public NetworkDecoder? Decoder { get; private set; }
 
     public static ModulationFormat Read(BinaryReader reader) =>
-        new(ReadConstellation(reader), reader.ReadInt32() is >= 0 and int promotion ? promotion : null)
+        new(reader.ReadConstellation(), reader.ReadInt32() is >= 0 and int promotion ? promotion : null)
         {
             Decoder = reader.ReadBoolean() ? NetworkDecoder.Load(reader) : null,
         };
 
-    public static Constellation ReadConstellation(BinaryReader reader)
-    {
-        double[] coordinates = new double[2 * reader.ReadCount(Constellation.MaxOrder)];
-        reader.ReadDoubles(coordinates);
-        int order = coordinates.Length / 2;
-        byte parts = reader.ReadByte();
-        int[]? labels =
-            (parts & HasLabels) == 0 ? null : [.. Enumerable.Range(0, order).Select(_ => reader.ReadInt32())];
-        double[]? probabilities = (parts & HasProbabilities) == 0 ? null : new double[order];
-        reader.ReadDoubles(probabilities);
-        return new Constellation(coordinates, labels, probabilities);
-    }
-
-    public static void WriteConstellation(BinaryWriter writer, Constellation constellation)
-    {
-        writer.Write(constellation.Order);
-        writer.WriteDoubles(constellation.Coordinates);
-        int parts =
-            (constellation.Labels is null ? 0 : HasLabels)
-            | (constellation.Probabilities is null ? 0 : HasProbabilities);
-        writer.Write((byte)parts);
-        foreach (int label in constellation.Labels ?? [])
-        {
-            writer.Write(label);
-        }
-
-        writer.WriteDoubles([.. constellation.Probabilities ?? []]);
-    }
-
     public void Write(BinaryWriter writer)
     {
-        WriteConstellation(writer, Constellation);
+        writer.WriteConstellation(Constellation);
         writer.Write(Promotion ?? -1);
         writer.Write(Decoder is not null);
         Decoder?.Save(writer);

@@ -14,7 +14,7 @@ internal sealed partial class TrackingPolicy
             [IsNewInService, _isReviewDue, _earlier.Count > 0, Challenger is not null, LastChange is not null],
             writer.Write
         );
-        ModulationFormat.WriteConstellation(writer, Start);
+        writer.WriteConstellation(Start);
         Service.Write(writer);
         _earlier.FirstOrDefault()?.Write(writer);
         Challenger?.Write(writer);
@@ -43,7 +43,7 @@ internal sealed partial class TrackingPolicy
         bool hasEarlier = reader.ReadBoolean();
         bool hasChallenger = reader.ReadBoolean();
         bool hasChanged = reader.ReadBoolean();
-        Start = ModulationFormat.ReadConstellation(reader);
+        Start = reader.ReadConstellation();
         Service = ModulationFormat.Read(reader);
         if (hasEarlier && ModulationFormat.Read(reader) is { Promotion: not 0 } lastDisplaced)
         {

@@ -5,19 +5,38 @@ internal static class ReplayStreams
 {
     private const int MostValues = 2 * Constellation.MaxOrder;
 
-    public static void WriteConstellation(this BinaryWriter writer, Constellation points)
+    // Flags in a stored constellation.
+    private const int HasLabels = 1;
+    private const int HasProbabilities = 2;
+
+    public static Constellation ReadConstellation(this BinaryReader reader)
     {
-        WriteList(writer, points.Coordinates);
-        WriteList(writer, [.. (points.Labels ?? []).Select(label => (double)label)]);
-        WriteList(writer, [.. points.Probabilities ?? []]);
+        double[] coordinates = new double[2 * reader.ReadCount(Constellation.MaxOrder)];
+        reader.ReadDoubles(coordinates);
+        int order = coordinates.Length / 2;
+        byte parts = reader.ReadByte();
+        int[]? labels =
+            (parts & HasLabels) == 0 ? null : [.. Enumerable.Range(0, order).Select(_ => reader.ReadInt32())];
+        double[]? probabilities = (parts & HasProbabilities) == 0 ? null : new double[order];
+        reader.ReadDoubles(probabilities);
+        return new Constellation(coordinates, labels, probabilities);
     }
 
-    public static Constellation ReadConstellation(this BinaryReader reader) =>
-        new(
-            ReadList(reader),
-            ReadList(reader) is [_, ..] labels ? [.. labels.Select(label => (int)label)] : null,
-            ReadList(reader) is [_, ..] probabilities ? probabilities : null
-        );
+    public static void WriteConstellation(this BinaryWriter writer, Constellation constellation)
+    {
+        writer.Write(constellation.Order);
+        writer.WriteDoubles(constellation.Coordinates);
+        int parts =
+            (constellation.Labels is null ? 0 : HasLabels)
+            | (constellation.Probabilities is null ? 0 : HasProbabilities);
+        writer.Write((byte)parts);
+        foreach (int label in constellation.Labels ?? [])
+        {
+            writer.Write(label);
+        }
+
+        writer.WriteDoubles([.. constellation.Probabilities ?? []]);
+    }
 
     public static void WritePredistortion(this BinaryWriter writer, Predistortion? shape)
     {
