@@ -2,7 +2,9 @@ using LabCkf.VirtualBench;
 
 namespace LabCkf.Dsp.Tests;
 
-/// <summary>Uploads through the virtual bench's link, without its instruments. It shares no code with the receiver.</summary>
+/// <summary>
+/// Uploads through the virtual bench's link, without its instruments. It shares no code with the receiver.
+/// </summary>
 internal static class LabLink
 {
     public const double SnrDb = 20;
@@ -43,7 +45,9 @@ internal static class LabLink
     public static Reception Through(this Trial trial, VirtualLinkSettings link, int channels = 2, ulong seed = 1) =>
         new Receiver().Receive(trial.Capture(link, channels, seed), trial.Upload);
 
-    /// <summary>Holds both the report and the frames themselves to an SNR: never far under it, and never over it.</summary>
+    /// <summary>
+    /// Holds both the report and the frames themselves to an SNR: never far under it, and never over it.
+    /// </summary>
     public static LinkReport Reaches(this Trial trial, double snrDb, Reception reception)
     {
         Assert.True(reception.Accepted, reception.Rejection?.Message);

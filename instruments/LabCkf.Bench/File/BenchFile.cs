@@ -55,10 +55,14 @@ internal sealed record BenchFile
 
     public static BenchFile Load(string path) => Parse(TextFile.Read(path), path);
 
-    /// <summary>An instrument whose description cannot be used is <see cref="LeftOut"/>, for the others' sake.</summary>
+    /// <summary>
+    /// An instrument whose description cannot be used is <see cref="LeftOut"/>, for the others' sake.
+    /// </summary>
     public static BenchFile LoadForRescue(string path) => new(TextFile.Read(path), path, null, isRescue: true);
 
-    /// <param name="descriptions">The <see cref="Descriptions"/> of an earlier reading, in place of their files.</param>
+    /// <param name="descriptions">
+    /// The <see cref="Descriptions"/> of an earlier reading, in place of their files.
+    /// </param>
     public static BenchFile Parse(string toml, string path, IReadOnlyDictionary<string, string>? descriptions = null) =>
         new(toml, path, descriptions, isRescue: false);
 

@@ -60,7 +60,9 @@ internal static class AlternatingTest
         return layout.Runs * (((layout.FramesPerRun - 1) / layout.FramesPerQuery) + 1);
     }
 
-    /// <summary>A run is the mean of its captures, which share their symbols and so do not count as independent.</summary>
+    /// <summary>
+    /// A run is the mean of its captures, which share their symbols and so do not count as independent.
+    /// </summary>
     private static async Task<Score[]> ScoreRecapturedAsync(
         BenchChannel channel,
         IReadOnlyList<(Transmission Sent, IDecoder? Decoder)> sides,

@@ -27,7 +27,8 @@ internal sealed record CaptureReading(
         if (sent.Format.Multiplexing != Multiplexing.None && captures[0].Volts.Count != 4)
         {
             throw new BadInputException(
-                $"Two polarisations need four channels (XI, XQ, YI, YQ), and the capture has {captures[0].Volts.Count}. "
+                "Two polarisations need four channels (XI, XQ, YI, YQ), and the capture has "
+                    + $"{captures[0].Volts.Count}. "
                     + "Give all four, or --polarisations 1 if only X was sent."
             );
         }
@@ -103,8 +104,10 @@ internal sealed record CaptureReading(
                     + $"{Si.Format(sent.Format.LeastSampleRateHz, "Sa/s")} or more. "
                     + "Check that it is a capture of this waveform, or correct its rate with --sample-rate.",
             RejectionKind.CouldNotAlign when rejection == Causes.NoPreamble =>
-                "Could not align: this waveform's preamble is not in the capture, at any frequency offset or up to 2000 km "
-                    + "of dispersion. The cause is not known: it may be a capture of another waveform, or made at another "
+                "Could not align: this waveform's preamble is not in the capture, at any frequency offset or up "
+                    + "to 2000 km "
+                    + "of dispersion. The cause is not known: "
+                    + "it may be a capture of another waveform, or made at another "
                     + $"rate. Check which export the AWG played and at what rate, and that the scope took {rate}.",
             RejectionKind.Partial when lengthSeconds < NeededSeconds(sent) => Invariant(
                 $"The capture is too short: it has {capture.Length} samples at {rate} and needs "

@@ -45,7 +45,8 @@ internal sealed class LinkReceiver(VirtualLinkSettings link, ScopeRequest reques
         };
 
     /// <summary>
-    /// Uses up the field. The noise comes first, as an optical amplifier's does, so the receiver's faults act on it too.
+    /// Uses up the field.
+    /// The noise comes first, as an optical amplifier's does, so the receiver's faults act on it too.
     /// </summary>
     public void Receive(LinkField field, int firstChannel, CaptureGrid grid, ScopeSink sink)
     {

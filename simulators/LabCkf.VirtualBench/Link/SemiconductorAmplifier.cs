@@ -3,7 +3,9 @@ using LabCkf.Numerics;
 
 namespace LabCkf.VirtualBench;
 
-/// <summary>An amplifier whose gain remembers the last symbols, so that its noise depends on the whole constellation.</summary>
+/// <summary>
+/// An amplifier whose gain remembers the last symbols, so that its noise depends on the whole constellation.
+/// </summary>
 /// <remarks>
 /// Agrawal and Olsson's model, for small changes about the mean power P̄: τ·dh/dt = −h − ε·(P/P̄ − 1), and the field is
 /// multiplied by exp((1 − jα)·h/2).

@@ -153,8 +153,8 @@ internal sealed class UploadPlan
     public int AwgSamples(int loopSymbols) => loopSymbols / _ratio.Symbols * _ratio.Samples;
 
     /// <summary>
-    /// A loop and a pair of frames, wherever the capture starts; a loop and one frame if the scope holds no more. A pair
-    /// of short frames is made up to one frame and the spare symbols.
+    /// A loop and a pair of frames, wherever the capture starts; a loop and one frame if the scope holds no more.
+    /// A pair of short frames is made up to one frame and the spare symbols.
     /// </summary>
     public int CaptureSamples(int loopSymbols, int longestFrameSymbols)
     {

@@ -83,7 +83,9 @@ internal sealed class CarrierTrack
         return best;
     }
 
-    /// <returns>The negative log-likelihood for each sample, at the noise variance that suits this ratio best.</returns>
+    /// <returns>
+    /// The negative log-likelihood for each sample, at the noise variance that suits this ratio best.
+    /// </returns>
     private static (double Cost, double NoiseVariance) Filter(Readings[] frames, double ratio)
     {
         (double Squares, double LogSpreads)[] sums = [.. frames.AsParallel().AsOrdered().Select(f => f.Filter(ratio))];
@@ -92,7 +94,9 @@ internal sealed class CarrierTrack
         return (Math.Log(noise) + (sums.Sum(sum => sum.LogSpreads) / count), noise);
     }
 
-    /// <summary>What each sample of a frame says of the phase. Variances are in units of the noise across a point.</summary>
+    /// <summary>
+    /// What each sample of a frame says of the phase. Variances are in units of the noise across a point.
+    /// </summary>
     private sealed class Readings
     {
         // Large enough to say nothing of where a frame's phase starts.

@@ -2,7 +2,9 @@ using MathNet.Numerics;
 
 namespace LabCkf.Dsp;
 
-/// <summary>How the noise spreads along a point's direction and across it, as that depends on the point's power.</summary>
+/// <summary>
+/// How the noise spreads along a point's direction and across it, as that depends on the point's power.
+/// </summary>
 /// <remarks>
 /// With a and b white and of unit variance, the error along is <c>Along·a</c> and that across is
 /// <c>Lean·a + Across·b</c>. Nonlinear phase noise leans, since a sample that is too strong is also turned too far.

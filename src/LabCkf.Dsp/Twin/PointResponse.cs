@@ -3,7 +3,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace LabCkf.Dsp;
 
-/// <summary>Where a point arrives on average: a polynomial in x and x*, of the least degree that the captures need.</summary>
+/// <summary>
+/// Where a point arrives on average: a polynomial in x and x*, of the least degree that the captures need.
+/// </summary>
 internal sealed class PointResponse
 {
     private const double Ridge = 1e-9;

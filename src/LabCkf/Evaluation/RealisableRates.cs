@@ -1,6 +1,8 @@
 namespace LabCkf;
 
-/// <summary>The Gaussian receiver's rates as a real receiver would get them: with any pilots, net of their cost.</summary>
+/// <summary>
+/// The Gaussian receiver's rates as a real receiver would get them: with any pilots, net of their cost.
+/// </summary>
 internal static class RealisableRates
 {
     /// <param name="frames">Test frames of one constellation. One estimate of σ² serves them all.</param>

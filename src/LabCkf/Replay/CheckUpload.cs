@@ -11,14 +11,18 @@ internal enum FrameRole
     /// <summary>The result with every point moved a little, which shows the link between the points.</summary>
     Dithered,
 
-    /// <summary>Where training began. Beside the result in one capture, it gives a gain that no drift touches.</summary>
+    /// <summary>
+    /// Where training began. Beside the result in one capture, it gives a gain that no drift touches.
+    /// </summary>
     Start,
 
     /// <summary>Shaped QAM, which reaches further out than most results, as the rival will.</summary>
     Wide,
 }
 
-/// <summary>Lays out the uploads of the replay loop. Each checks the last twin, and is enough to fit the next.</summary>
+/// <summary>
+/// Lays out the uploads of the replay loop. Each checks the last twin, and is enough to fit the next.
+/// </summary>
 /// <param name="limits">A peak limit and a zero mean bind all that is sent.</param>
 internal sealed class CheckUpload(ChannelCapabilities channel, Constraints limits)
 {

@@ -13,7 +13,9 @@ internal sealed record ReplaySetup(ChannelCapabilities Bench, ITwinFitter Twins,
     /// <summary>The objective is GMI.</summary>
     public bool IsBitwise { get; init; }
 
-    /// <summary>The count of steps, if the user gave one. Otherwise direct training may spend the whole budget.</summary>
+    /// <summary>
+    /// The count of steps, if the user gave one. Otherwise direct training may spend the whole budget.
+    /// </summary>
     public int? MostSteps { get; init; }
 
     /// <summary>
