@@ -37,7 +37,8 @@ internal sealed class OptiCommPyReceiver : IDisposable
             hertz = np.arange(spectra.shape[1]) * rate / volts.shape[1]
             even = fft.irfft(spectra * np.exp(2j * np.pi * np.outer(told["delays"], hertz)), samples)
             fields = [freqShift(even[k] + 1j * even[k + 1], -told["offset"], 2 * baud) for k in (0, 2)]
-            fibre = given(L=1, D=told["dispersion"], Fc=299792458 / 1550e-9, Fs=2 * baud, Rs=baud, Nfft=4096)
+            # Its fields are the conjugates of ours, which reverses the dispersion.
+            fibre = given(L=1, D=-told["dispersion"], Fc=299792458 / 1550e-9, Fs=2 * baud, Rs=baud, Nfft=4096)
             return pnorm(edc(firFilter(pulse, np.array(fields).T), fibre))
 
         def aligned(field, loop):
@@ -47,13 +48,15 @@ internal sealed class OptiCommPyReceiver : IDisposable
 
         sent = np.array([aligned(front_end(), loops[k] + 1j * loops[k + 1]) for k in (0, 2)]).T
         for _ in sys.stdin:
-            equaliser = given(nTaps=31, SpS=2, alg=["nlms"], mu=[2e-2], L=[len(sent)], M=64, prgsBar=False)
+            equaliser = given(nTaps=31, SpS=2, M=64, prgsBar=False,
+                alg=["nlms", "da-rde"], mu=[0.1, 1e-3], L=[4096, len(sent) - 4096])
             search = given(alg="bps", M=64, N=41, B=36, runFOE=False)
-            received = cpr(mimoAdaptEqualizer(front_end(), equaliser, sent), search)
+            equalised = mimoAdaptEqualizer(front_end(), equaliser, sent)
+            cpr(equalised, search)
 
-            # Past the equaliser's start, and with any cycle slip undone.
-            y, x = (each[20480:20480 + 400 * 256].reshape(400, 256, 2) for each in (received, sent))
-            y = y / 1j ** np.round(np.angle((y * x.conj()).sum(1, keepdims=True)) / (np.pi / 2))
+            # As ours is measured: after the equaliser, with the carrier followed. Its start is left out.
+            y, x = (each[8192:len(sent) // 64 * 64 - 512].reshape(-1, 64, 2) for each in (equalised, sent))
+            y = y * np.exp(-1j * np.angle((y * x.conj()).sum(1, keepdims=True)))
             y = y / (y * x.conj()).mean().real
             print(f"{-10 * np.log10(np.mean(abs(y - x) ** 2)):.2f}", flush=True)
         """;

@@ -25,6 +25,8 @@ internal readonly record struct Reflection(double DelaySeconds, double LevelDb)
         }
 
         double least = Math.Max(LeastLevel, 8 * Math.Sqrt(errorPower / Equaliser.Training(pass.Clean).Length));
+
+        // The equaliser's own taps are noisier than those that were picked to cancel a reflection.
         IEnumerable<(double Delay, double Level)> peaks = all.SelectMany(each =>
                 each.Taps.Index().Where(tap => tap.Item.Magnitude > least / 4).Select(tap => LagOf(each, tap.Index))
             )
@@ -38,7 +40,7 @@ internal readonly record struct Reflection(double DelaySeconds, double LevelDb)
                     .MaxBy(LevelAt)
             )
             .Select(delay => (Delay: delay, Level: LevelAt(delay)))
-            .Where(peak => peak.Level > least)
+            .Where(peak => peak.Level > (peak.Delay < pass.Equaliser.Taps / 2 ? 2 * least : least))
             .OrderByDescending(peak => peak.Level);
 
         // Cancelling two reflections, or one twice, takes a tap of their product at the sum of their delays.
