@@ -16,6 +16,7 @@ public class RealLinkTests
         Assert.Empty(link.Reflections);
         Assert.Empty(link.Spurs);
         Assert.Null(link.CopyDelaySeconds);
+        Assert.Null(link.ConverterImageDb);
         Assert.Equal([0, 0, 0], [link.ClockWanderSeconds, link.FrequencyWanderHz, link.PolarisationRadPerSecond]);
     }
 
@@ -121,6 +122,14 @@ public class RealLinkTests
         LinkReport found = Sent.Reaches(SnrDb, Sent.Through(Clean with { AdcWays = 8, AdcSpurDb = -18 }));
 
         Assert.Equal(10e9, found.Spurs[0].FrequencyHz, 1e3);
+    }
+
+    [Fact]
+    public void Unequal_converters_are_evened_out()
+    {
+        LinkReport found = Sent.Reaches(SnrDb, Sent.Through(Clean with { AdcImageDb = -24 }));
+
+        Assert.Equal(-24, found.ConverterImageDb.Value, 1.5);
     }
 
     [Fact]

@@ -52,6 +52,22 @@ public class TwoPolarisationTests
         Assert.Equal(delayNs, asTwo.CopyDelaySeconds.Value * 1e9, 0.01);
     }
 
+    [Theory]
+    [InlineData(0, 1.5)]
+    [InlineData(0, 8)]
+    [InlineData(8, 0)]
+    public void A_faint_second_arrival_is_not_taken_for_the_copy(double degrees, double echoNs)
+    {
+        VirtualLinkSettings link = Clean with { PolarisationDeg = degrees, RxEchoNs = echoNs, RxEchoDb = -11 };
+
+        Assert.All((ulong[])[1, 2, 3], seed =>
+        {
+            LinkReport found = Single.Reaches(SnrDb, Single.Through(link with { EmulatorDelayNs = 2.8 }, 4, seed));
+
+            Assert.Equal(2.8, found.CopyDelaySeconds.Value * 1e9, 0.01);
+        });
+    }
+
     /// <summary>As a trainer's frames do. The emulator's delay is one frame and its guard, and three symbols.</summary>
     [Theory]
     [InlineData(true)]

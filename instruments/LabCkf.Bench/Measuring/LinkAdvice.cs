@@ -74,7 +74,8 @@ internal static class LinkAdvice
         {
             yield return (
                 "Polarisation",
-                Invariant($"{100 * (link.SignalShares[0] + link.SignalShares[1]):0}% of the signal in X")
+                Invariant($"{100 * (link.SignalShares[0] + link.SignalShares[1]):0}% of the ")
+                    + (link.Polarisations.Count == 2 ? "sent X arrives in X" : "signal in X")
             );
         }
 
@@ -221,7 +222,7 @@ internal static class LinkAdvice
                 yield return place.StartsWith(Transmitter, StringComparison.Ordinal)
                     ? Invariant($"I and Q reach the modulator {Skew(bench, error)} apart. Set ")
                         + Invariant($"'signal.{key}' to {statedPs + (error.SkewSeconds * 1e12):0.0}.")
-                    : $"I and Q are {Skew(bench, error)} apart ({place}). "
+                    : $"I and Q are {Skew(bench, error).TrimStart('-')} apart ({place}). "
                         + "That is corrected, but it is safer to match the cables or deskew the scope's channels.";
             }
 

@@ -162,6 +162,16 @@ internal static class LinkFindings
 
     private static IEnumerable<Finding> Spurs(LinkReport link)
     {
+        if (link.ConverterImageDb is { } imageDb)
+        {
+            yield return new(
+                "Images",
+                Invariant($"images of {imageDb:0} dB, from unequal gains among the scope's interleaved converters"),
+                "The gains are made equal. Let the scope warm up, and run its own calibration.",
+                imageDb > NotableSpurDb
+            );
+        }
+
         if (link.Spurs.Count > 0)
         {
             IEnumerable<string> tones = link

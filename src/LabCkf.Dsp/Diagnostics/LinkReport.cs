@@ -71,6 +71,9 @@ internal sealed record LinkReport
     /// <summary>Strongest first. They are cancelled.</summary>
     public IReadOnlyList<SpurLevel> Spurs { get; init; } = [];
 
+    /// <summary>What unequal gains of the scope's converters added, against the signal. Null unless it was undone.</summary>
+    public double? ConverterImageDb { get; init; }
+
     /// <summary>How much later the scope has YI than XI, if both show the signal.</summary>
     public double? PairSkewSeconds { get; init; }
 

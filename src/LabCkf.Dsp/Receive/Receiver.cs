@@ -47,12 +47,17 @@ internal sealed class Receiver(ReceiverSettings settings) : IReceiver
             attempt = SearchWidely(frontEnd, sent, tuning, attempt);
         }
 
+        if (attempt is { Reception.Accepted: true } && _lastGood?.HasUnequalConverters != false)
+        {
+            attempt = EvenOutConverters(capture, frontEnd, sent, attempt);
+        }
+
         if (attempt is { Reception: { Accepted: true, Link: { } link }, Best: { } best })
         {
             double? pairSkew = link.CopyDelaySeconds is null
                 ? link.PairSkewSeconds ?? _lastGood?.PairSkewSeconds
                 : null;
-            _lastGood = new Memory(attempt.IsSettled && best.IsNear(tuning) ? tuning : best, pairSkew);
+            _lastGood = new Memory(attempt.IsSettled && best.IsNear(tuning) ? tuning : best, pairSkew, link.ConverterImageDb is not null);
         }
 
         return attempt?.Reception ?? Rejected(Causes.NotFound(capture, sent.Format));
@@ -86,6 +91,26 @@ internal sealed class Receiver(ReceiverSettings settings) : IReceiver
 
         Attempt? second = Try(frontEnd, sent, tuning, isExact: true);
         return first is null || second?.Merit.CompareTo(first.Merit) >= 0 ? second : first;
+    }
+
+    /// <returns>The better of the first attempt and one with the gains of the scope's converters made equal.</returns>
+    private Attempt EvenOutConverters(Capture capture, FrontEnd frontEnd, Upload sent, Attempt first)
+    {
+        var gains = ConverterGains.Of(capture, sent.Format);
+        double firstSnrDb = first.Reception.Link!.SnrDb;
+        if (!(gains.ImagePower > 4 * Worth.LeastGain(Math.Pow(10, -firstSnrDb / 10))))
+        {
+            return first;
+        }
+
+        var even = new FrontEnd(gains.Undo(capture), frontEnd.Levels, sent.Format, frontEnd.Symbols);
+        if (Try(even, sent, first.Used!, isExact: true) is not { Reception: { Accepted: true, Link: { } link } } second)
+        {
+            return first;
+        }
+
+        LinkReport named = link with { ConverterImageDb = 10 * Math.Log10(gains.ImagePower) };
+        return link.SnrDb > firstSnrDb ? second with { Reception = second.Reception with { Link = named } } : first;
     }
 
     /// <returns>Null if the preamble is not there.</returns>
@@ -157,7 +182,7 @@ internal sealed class Receiver(ReceiverSettings settings) : IReceiver
         return new Reception(frontEnd.Levels, frames, misfit, link);
     }
 
-    private sealed record Memory(Tuning Tuning, double? PairSkewSeconds);
+    private sealed record Memory(Tuning Tuning, double? PairSkewSeconds, bool HasUnequalConverters);
 
     /// <param name="Used">The offset that was found, and the dispersion that was undone.</param>
     private sealed record Attempt(Reception Reception, Tuning? Used)

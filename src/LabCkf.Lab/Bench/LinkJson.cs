@@ -35,6 +35,7 @@ internal static class LinkJson
             ["edge_gain_db"] = BenchHost.Finite(each.Error.EdgeGainDb),
             ["phase_deg"] = BenchHost.Finite(each.Error.PhaseDegrees),
         });
+        json["converter_image_db"] = BenchHost.Finite(link?.ConverterImageDb);
         json["xy_skew_ps"] = BenchHost.Finite(link?.PairSkewSeconds * 1e12);
         json["emulator_delay_ns"] = BenchHost.Finite(link?.CopyDelaySeconds * 1e9);
         json["heterodyne"] = link is null ? null : link.SignalShares.Count == 1;
