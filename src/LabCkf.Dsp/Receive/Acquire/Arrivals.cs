@@ -28,6 +28,9 @@ internal sealed class Arrivals
     /// <summary>A PRBS whose Q is its I delayed shows a second arrival of up to half the power all by itself.</summary>
     private const double LeastCopyShareOfPattern = 0.65;
 
+    /// <summary>With less of a second arrival than this, noise would decide which of the two a channel has most of.</summary>
+    private const double LeastMixedShare = 0.15;
+
     private readonly IReadOnlyList<HalfSymbolSignal> _channels;
     private readonly SymbolLoop _loop;
     private readonly Signal _pattern;
@@ -83,7 +86,7 @@ internal sealed class Arrivals
         return areApart && Math.Abs(skew) > MostTransmitterSkewSymbols ? skew : null;
     }
 
-    /// <summary>Two copies that the fibre has mixed, so that a channel shows both. Null if there is only one.</summary>
+    /// <summary>Two copies that the fibre has mixed, so that a channel shows both. Null if none clearly does.</summary>
     public Copies? MixedCopies()
     {
         if (Locate(_strongest, IsAnotherArrival) is not int other)
@@ -91,8 +94,13 @@ internal sealed class Arrivals
             return null;
         }
 
-        // Only at its true delay does a channel show both copies where the strongest channel has them.
         Profile[] others = ProfilesAt(other);
+        if (others[_strongest][0] < LeastMixedShare * _profiles[_strongest][0])
+        {
+            return null;
+        }
+
+        // Only at its true delay does a channel show both copies where the strongest channel has them.
         Profile[] both = [.. _profiles.Zip(others, (a, b) => a.Plus(b))];
         double Power(Profile[] profiles) => profiles.Zip(both, (own, sum) => own.PowerAt(sum.Peak)).Sum();
         double ratio = Power(others) / Power(_profiles);

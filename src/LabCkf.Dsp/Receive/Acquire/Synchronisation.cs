@@ -23,15 +23,13 @@ internal sealed record Synchronisation(
 
     /// <summary>How much later than these symbols the channels show their copy, where it is nearest.</summary>
     public double? CopyDelaySymbols =>
-        Copy is null
-            ? null
-            : Enumerable
-                .Range(0, Located.Count)
-                .Where(channel => Copy.Located[channel])
-                .Select(channel =>
-                    Math.IEEERemainder((Copy.StartIn(channel) - StartIn(channel)) / Clock.Period, Loop.PeriodSymbols)
-                )
-                .MinBy(Math.Abs);
+        Enumerable.Range(0, Located.Count).Select(CopyDelayIn).MinBy(delay => Math.Abs(delay ?? double.MaxValue));
+
+    /// <summary>The same in one channel. Null if it does not show the copy.</summary>
+    public double? CopyDelayIn(int channel) =>
+        Copy?.Located[channel] == true
+            ? Math.IEEERemainder((Copy.StartIn(channel) - StartIn(channel)) / Clock.Period, Loop.PeriodSymbols)
+            : null;
 
     private double StartIn(int channel) => Clock.Origin + Clock.ChannelDelays[channel];
 }

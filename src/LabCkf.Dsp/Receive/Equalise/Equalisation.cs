@@ -8,7 +8,7 @@ namespace LabCkf.Dsp;
 /// </summary>
 internal sealed class Equalisation
 {
-    private const int MostPasses = 5;
+    private const int MostPasses = 6;
     private const double StrongLeakPower = 0.005;
     private const double StrongImagePower = 0.03;
 
@@ -33,6 +33,10 @@ internal sealed class Equalisation
     private CarrierPhase _carrier;
     private bool _knowsTransmitter;
     private double _targetedPower;
+
+    /// <summary>Faint channels go back to where they were if moving them did harm, and then stay there.</summary>
+    private (Synchronisation Found, double ErrorPower)? _beforeMove;
+    private bool _movesChannels = true;
 
     private Equalisation(SampledCapture capture, Upload sent, ReceiverSettings settings, Scratch scratch)
     {
@@ -161,7 +165,13 @@ internal sealed class Equalisation
             && _settings.EqualiserTaps >= LeastTapsForHalfway
             && spectrum.EdgeExcess() * errorPower > LeastEdgeExcess * Math.Max(errorPower, 6e-4);
 
-        Synchronisation? moved = _capture.Found.Located.Contains(false) ? LocateFaintChannels() : null;
+        bool isWorse = errorPower > _beforeMove?.ErrorPower;
+        Synchronisation? moved =
+            isWorse ? _beforeMove!.Value.Found
+            : _movesChannels && _capture.Found.Located.Contains(false) ? LocateFaintChannels()
+            : null;
+        _movesChannels &= !isWorse;
+        _beforeMove = moved is null || isWorse ? null : (_capture.Found, errorPower);
         if (moved is not null || (halfway && HasUnequalTributaries(pass.Transmitter)))
         {
             // The later stages stood in for what the next pass can do properly.
@@ -179,20 +189,14 @@ internal sealed class Equalisation
         return LearnTransmitter(pass.Transmitter) | LearnTarget(pass, errorPower) | resamples | spurs.Length > 0;
     }
 
-    /// <summary>
-    /// Beside another signal a faint channel is known by the crosstalk that the equaliser left. A search for the sent
-    /// symbols would find an emulator's copy.
-    /// </summary>
     private Synchronisation? LocateFaintChannels()
     {
         using var scratch = new Scratch();
-        Signal wanted = scratch.Copy(_capture.Sent);
-        if (HasTwoSignals)
-        {
-            wanted.Scale(2).Subtract(_received).Subtract(_target);
-        }
 
-        return FaintChannels.Locate(_capture, _carrier.Turn(wanted, 1), _carrier.Turn(scratch.Copy(_capture.Sent), 1));
+        // The error as it was before the later stages, which may have stood in for the channel.
+        Signal shortfall = scratch.Copy(_capture.Sent).Scale(2).Subtract(_received).Subtract(_target);
+        Signal sent = _carrier.Turn(scratch.Copy(_capture.Sent), 1);
+        return new FaintChannels(_capture, sent, HasTwoSignals ? _carrier.Turn(shortfall, 1) : null).Locate();
     }
 
     /// <summary>Unknown, a leak or an image is noise to the phase estimate; known, it is a pilot.</summary>

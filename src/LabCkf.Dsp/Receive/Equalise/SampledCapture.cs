@@ -63,7 +63,7 @@ internal sealed class SampledCapture
     }
 
     /// <summary>A filter on the channels reaches only half way to an emulator's copy, so that it cannot add it.</summary>
-    public int MostTaps => Found.CopyDelaySymbols is { } delay ? (int)Math.Abs(delay) : int.MaxValue;
+    public int MostTaps => Found.CopyDelaySymbols is { } delay ? Math.Max(1, (int)Math.Abs(delay)) : int.MaxValue;
 
     /// <summary>
     /// Null unless an emulator's copy carries much the same symbols at the same time, as it does when frames share their
