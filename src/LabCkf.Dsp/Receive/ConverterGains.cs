@@ -47,7 +47,9 @@ internal sealed record ConverterGains(double[][] OfChannel)
             Complex size = variances.Select((each, slot) => each / mean / Period / Wave(slot)).Aggregate(Complex.Add);
 
             // The power of any signal rises and falls at its symbol rate.
-            double fromSymbolRate = Math.Abs(Math.IEEERemainder((double)harmonic / Period, 1)) - Math.Abs(Math.IEEERemainder(1 / samplesPerSymbol, 1));
+            double fromSymbolRate =
+                Math.Abs(Math.IEEERemainder((double)harmonic / Period, 1))
+                - Math.Abs(Math.IEEERemainder(1 / samplesPerSymbol, 1));
             double chance = 2 * Math.Max(1, samplesPerSymbol / 2) / rounds / Period;
             if (Math.Abs(fromSymbolRate) > 0.25 / Period && size.Power() > Significant * chance)
             {

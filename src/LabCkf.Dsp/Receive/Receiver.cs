@@ -57,7 +57,11 @@ internal sealed class Receiver(ReceiverSettings settings) : IReceiver
             double? pairSkew = link.CopyDelaySeconds is null
                 ? link.PairSkewSeconds ?? _lastGood?.PairSkewSeconds
                 : null;
-            _lastGood = new Memory(attempt.IsSettled && best.IsNear(tuning) ? tuning : best, pairSkew, link.ConverterImageDb is not null);
+            _lastGood = new Memory(
+                attempt.IsSettled && best.IsNear(tuning) ? tuning : best,
+                pairSkew,
+                link.ConverterImageDb is not null
+            );
         }
 
         return attempt?.Reception ?? Rejected(Causes.NotFound(capture, sent.Format));

@@ -68,22 +68,20 @@ internal sealed class WideSearch
         );
 
     /// <param name="near">Offsets are tried outward from this one.</param>
-    public static Tuning? Find(FrontEnd frontEnd, SymbolLoop loop, Tuning near)
-    {
-        var search = new WideSearch(frontEnd, loop);
-        return Enumerable
-            .Range(0, frontEnd.Channels)
-            .Chunk(2)
-            .Select(pair => pair.MaxBy(channel => frontEnd.Levels[channel].RmsVolts))
-            .OrderByDescending(channel => frontEnd.Levels[channel].RmsVolts)
-            .Select(channel => search.FindIn(channel, near))
-            .FirstOrDefault(tuning => tuning is not null);
-    }
+    public static Tuning? Find(FrontEnd frontEnd, SymbolLoop loop, Tuning near) =>
+        new WideSearch(frontEnd, loop).Find(near);
 
-    private Tuning? FindIn(int channel, Tuning near)
+    private Tuning? Find(Tuning near)
     {
+        // Either of the receiver's polarisations may be the one that holds this loop.
         using var scratch = new Scratch();
-        Signal spectrum = CentredSpectrum(channel, scratch);
+        Signal[] spectra =
+        [
+            .. Enumerable
+                .Range(0, _frontEnd.Channels)
+                .Chunk(2)
+                .Select(pair => CentredSpectrum(pair.MaxBy(channel => _frontEnd.Levels[channel].RmsVolts), scratch)),
+        ];
         Signal[] pieces =
         [
             .. Enumerable
@@ -93,7 +91,11 @@ internal sealed class WideSearch
         Signal work = scratch.Signal(2 * _sliceBins);
 
         Match best = default;
-        foreach (int shift in Shifts(spectrum).OrderBy(shift => Math.Abs(shift - (near.CentreTurns * PieceSymbols))))
+        foreach (
+            (Signal spectrum, int shift) in spectra
+                .SelectMany(Shifts, (spectrum, shift) => (Spectrum: spectrum, Shift: shift))
+                .OrderBy(each => Math.Abs(each.Shift - (near.CentreTurns * PieceSymbols)))
+        )
         {
             best = Better(best, Try(spectrum, shift, pieces, work));
             if (best.Contrast > Certain)
@@ -110,9 +112,9 @@ internal sealed class WideSearch
         // The first to be certain may lie on the peak's flank.
         best = Enumerable
             .Range(best.Shift - (3 * StepBins), (6 * StepBins) + 1)
-            .Select(shift => Try(spectrum, shift, pieces, work))
+            .Select(shift => Try(best.Spectrum, shift, pieces, work))
             .Aggregate(Better);
-        double dispersion = DispersionSearch.Find(Response(spectrum, best, scratch), _mostDispersionSymbols);
+        double dispersion = DispersionSearch.Find(Response(best.Spectrum, best, scratch), _mostDispersionSymbols);
         return new Tuning((double)best.Shift / PieceSymbols, dispersion);
     }
 
@@ -174,7 +176,7 @@ internal sealed class WideSearch
 
             // The correlation is circular, so a stretch that starts just before the piece shows at its far end.
             int symbol = (piece * PieceStep) + (into > PieceSymbols - (_stretch / 2) ? into - PieceSymbols : into);
-            best = Better(best, new Match(shift, symbol, power / meanPower));
+            best = Better(best, new Match(spectrum, shift, symbol, power / meanPower));
         }
 
         return best;
@@ -191,5 +193,5 @@ internal sealed class WideSearch
     }
 
     /// <param name="Symbol">The place in the loop where the stretch starts.</param>
-    private readonly record struct Match(int Shift, int Symbol, double Contrast);
+    private readonly record struct Match(Signal Spectrum, int Shift, int Symbol, double Contrast);
 }

@@ -51,8 +51,11 @@ internal sealed class FaintChannels(SampledCapture capture, Signal sent, Signal?
         }
 
         // Beside an emulator's copy, either search alone finds that copy's reflections too. True crosstalk goes both ways.
-        bool isInPlace = Enumerable.Range(-HarmlessSymbols, (2 * HarmlessSymbols) + 1).Any(lag => HoldsSent(channel, lag));
-        return !isInPlace && DelayOf(channel, crosstalk!.Value) is { } delay && HoldsSent(channel, (int)Math.Round(delay))
+        bool isInPlace = Enumerable
+            .Range(-HarmlessSymbols, (2 * HarmlessSymbols) + 1)
+            .Any(lag => HoldsSent(channel, lag));
+        return
+            !isInPlace && DelayOf(channel, crosstalk!.Value) is { } delay && HoldsSent(channel, (int)Math.Round(delay))
             ? delay
             : null;
     }

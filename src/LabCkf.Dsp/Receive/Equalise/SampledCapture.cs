@@ -13,9 +13,11 @@ internal sealed class SampledCapture
     /// <summary>Symbols at each end that the resampler's span and a small skew take, beyond the filter's own.</summary>
     private const int Overhang = 64;
     private const int SmallSkewSymbols = 16;
+    private const int SharedSymbolsPerTap = 8;
 
     private readonly FrontEnd _frontEnd;
     private readonly Scratch _scratch;
+    private readonly int _sharedSymbols;
     private readonly List<Spur> _spurs = [];
 
     public SampledCapture(FrontEnd frontEnd, Synchronisation found, Scratch scratch)
@@ -26,6 +28,7 @@ internal sealed class SampledCapture
         int count = (int)Math.Floor(found.Clock.SymbolAt(frontEnd.Symbols - edge)) - FirstSymbol;
         Sent = found.Loop.Unroll(FirstSymbol, scratch.Signal(count));
         SteadyVoltage = scratch.Signal(count).Fill(1).Shift(-found.TurnsPerSymbol);
+        _sharedSymbols = SharedSymbols(found.Loop);
         Channels = NewChannels();
         Resample(found, halfway: false);
     }
@@ -62,8 +65,15 @@ internal sealed class SampledCapture
         }
     }
 
-    /// <summary>A filter on the channels reaches only half way to an emulator's copy, so that it cannot add it.</summary>
-    public int MostTaps => Found.CopyDelaySymbols is { } delay ? Math.Max(1, (int)Math.Abs(delay)) : int.MaxValue;
+    /// <summary>
+    /// A filter on the channels reaches only half way to an emulator's copy, so that it cannot add it. It is also short
+    /// against frames that share their symbols, whose uneven spectrum it would fit.
+    /// </summary>
+    public int MostTaps =>
+        Math.Max(
+            1,
+            Math.Min(_sharedSymbols / SharedSymbolsPerTap, (int)Math.Abs(Found.CopyDelaySymbols ?? int.MaxValue))
+        );
 
     /// <summary>
     /// Null unless an emulator's copy carries much the same symbols at the same time, as it does when frames share their
@@ -127,6 +137,19 @@ internal sealed class SampledCapture
         }
 
         spur.Tone.Shift(turnsPerSymbol % 1);
+    }
+
+    /// <summary>The length of a frame if the first and the last are much alike, and otherwise endless.</summary>
+    private static int SharedSymbols(SymbolLoop loop)
+    {
+        if (loop.Frames is not [var first, .., var last] || first.Length != last.Length)
+        {
+            return int.MaxValue;
+        }
+
+        var symbols = new Signal(loop.I, loop.Q);
+        double likeness = Correlation.Of(symbols.Slice(first), symbols.Slice(last), 1)[0].Magnitude;
+        return likeness > 0.8 * symbols.Slice(first).Energy() ? first.Length : int.MaxValue;
     }
 
     private Signal[] NewChannels() =>
