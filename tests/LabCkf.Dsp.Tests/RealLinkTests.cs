@@ -161,7 +161,9 @@ public class RealLinkTests
     public void A_signal_outside_the_scopes_band_is_named() =>
         Assert.True(Sent.Through(Clean with { FrequencyOffsetHz = 29e9 }).Link.ExceedsBand);
 
-    /// <summary>Frames that repeat would let a filter average the noise away, and a low SNR makes that tempting.</summary>
+    /// <summary>
+    /// Frames that repeat would let a filter average the noise away, and a low SNR makes that tempting.
+    /// </summary>
     [Theory]
     [InlineData(true)]
     [InlineData(false)]

@@ -122,7 +122,8 @@ internal static class LinkAdvice
         IqErrors(link)
             .Where(each => Math.Abs(each.Error.SkewSeconds) * format.SymbolRateHz > NotableSkewSymbols)
             .Select(each =>
-                $"Q is {Short(Math.Abs(each.Error.SkewSeconds), "s")} {(each.Error.SkewSeconds > 0 ? "later" : "earlier")} "
+                $"Q is {Short(Math.Abs(each.Error.SkewSeconds), "s")} "
+                + (each.Error.SkewSeconds > 0 ? "later " : "earlier ")
                 + $"than I ({each.Place}). That is corrected."
             );
 
@@ -248,8 +249,8 @@ internal static class LinkAdvice
 
         if (link.DispersionLeftSymbols > Tuning.HarmlessDispersionSymbols)
         {
-            yield return "Dispersion is left for the receiver to search for, at the start of each run. To save that, set "
-                + "'signal.dispersion_ps_per_nm' to "
+            yield return "Dispersion is left for the receiver to search for, at the start of each run. "
+                + "To save that, set 'signal.dispersion_ps_per_nm' to "
                 + Invariant($"{LinkFindings.PsPerNm(link.DispersionSymbols, bench.Signal.Format):0}.");
         }
         else if (link.DispersionReversed)

@@ -13,7 +13,9 @@ internal sealed record Finding(string Name, string What, string Advice, bool Nee
     public override string ToString() => $"The link has {What}. {Advice}";
 }
 
-/// <summary>What the receiver found of its own accord, in the same words for a live bench and a saved capture.</summary>
+/// <summary>
+/// What the receiver found of its own accord, in the same words for a live bench and a saved capture.
+/// </summary>
 internal static class LinkFindings
 {
     private const double PsPerNmPerKm = 17;
@@ -142,7 +144,8 @@ internal static class LinkFindings
         {
             yield return new(
                 "Skew, X to Y",
-                $"the scope's Y channels {Short(Math.Abs(seconds), "s")} {(seconds > 0 ? "later" : "earlier")} than its X",
+                $"the scope's Y channels {Short(Math.Abs(seconds), "s")} "
+                    + $"{(seconds > 0 ? "later" : "earlier")} than its X",
                 "That is corrected, but it is safer to match the cables."
             );
         }
@@ -202,7 +205,8 @@ internal static class LinkFindings
             yield return new(
                 "Laser wander",
                 $"lasers whose offset wanders by {Short(link.FrequencyWanderHz, "Hz", digits: 2)} within a capture",
-                "It is not counted as linewidth, and is left to the phase recovery. Switch off any dither in the lasers."
+                "It is not counted as linewidth, and is left to the phase recovery. "
+                    + "Switch off any dither in the lasers."
             );
         }
 
@@ -210,7 +214,8 @@ internal static class LinkFindings
         {
             yield return new(
                 "Polarisation drift",
-                $"a polarisation that turns at {Short(link.PolarisationRadPerSecond, "rad/s", digits: 2)} on the Poincaré sphere",
+                $"a polarisation that turns at {Short(link.PolarisationRadPerSecond, "rad/s", digits: 2)} "
+                    + "on the Poincaré sphere",
                 "It is followed."
             );
         }

@@ -1,6 +1,8 @@
 namespace LabCkf.Dsp;
 
-/// <summary>Parts the carrier's phase into a random walk, which is linewidth, and a slow wander of its frequency.</summary>
+/// <summary>
+/// Parts the carrier's phase into a random walk, which is linewidth, and a slow wander of its frequency.
+/// </summary>
 /// <param name="StepVariance">What the walk gains each symbol, in rad².</param>
 /// <param name="WanderTurnsPerSymbol">From the lowest frequency to the highest; zero if the walk explains it.</param>
 internal readonly record struct LaserNoise(double StepVariance, double WanderTurnsPerSymbol)
@@ -35,7 +37,9 @@ internal readonly record struct LaserNoise(double StepVariance, double WanderTur
         );
     }
 
-    /// <summary>How fast a difference's variance grows with its lag, for each symbol. Noise adds the same at any lag.</summary>
+    /// <summary>
+    /// How fast a difference's variance grows with its lag, for each symbol. Noise adds the same at any lag.
+    /// </summary>
     private static double Growth(double[] phases, double[] difference, int farBlocks) =>
         (MeanSquare(phases, difference, farBlocks) - MeanSquare(phases, difference, NearBlocks))
         / ((farBlocks - NearBlocks) * CarrierPhase.BlockSymbols);

@@ -24,7 +24,9 @@ internal sealed record LinkReport
     /// <summary>From the offset's lowest in the capture to its highest. Zero if linewidth explains it.</summary>
     public double FrequencyWanderHz { get; init; }
 
-    /// <summary>Jitter about a steady clock, from the earliest to the latest. Zero if it was not worth following.</summary>
+    /// <summary>
+    /// Jitter about a steady clock, from the earliest to the latest. Zero if it was not worth following.
+    /// </summary>
     public double ClockWanderSeconds { get; init; }
 
     /// <summary>Positive when the scope's clock is fast against the AWG's.</summary>
@@ -71,13 +73,17 @@ internal sealed record LinkReport
     /// <summary>Strongest first. They are cancelled.</summary>
     public IReadOnlyList<SpurLevel> Spurs { get; init; } = [];
 
-    /// <summary>What unequal gains of the scope's converters added, against the signal. Null unless it was undone.</summary>
+    /// <summary>
+    /// What unequal gains of the scope's converters added, against the signal. Null unless it was undone.
+    /// </summary>
     public double? ConverterImageDb { get; init; }
 
     /// <summary>How much later the scope has YI than XI, if both show the signal.</summary>
     public double? PairSkewSeconds { get; init; }
 
-    /// <summary>How much later an emulator's other copy comes, if there is one. It is never added to this one.</summary>
+    /// <summary>
+    /// How much later an emulator's other copy comes, if there is one. It is never added to this one.
+    /// </summary>
     public double? CopyDelaySeconds { get; init; }
 
     /// <summary>That copy may be the same light, through longer cables to the scope.</summary>
@@ -97,7 +103,9 @@ internal sealed record LinkReport
     /// </summary>
     public required IReadOnlyList<double> SignalShares { get; init; }
 
-    /// <summary>The signal's part in the weaker of the receiver's two polarisations, read at the band's middle.</summary>
+    /// <summary>
+    /// The signal's part in the weaker of the receiver's two polarisations, read at the band's middle.
+    /// </summary>
     public double WeakerPairShare { get; init; }
 
     /// <summary>The unmodulated carrier against the signal: a modulator's bias error.</summary>

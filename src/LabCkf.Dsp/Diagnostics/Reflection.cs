@@ -85,7 +85,9 @@ internal readonly record struct Reflection(double DelaySeconds, double LevelDb)
 
     private static int LagOf(EchoTaps filter, int tap) => filter.Lag + (filter.Taps.Length / 2) - tap;
 
-    /// <summary>The taps at any delay, seen through a Hann window on the band, which hides what its edges need.</summary>
+    /// <summary>
+    /// The taps at any delay, seen through a Hann window on the band, which hides what its edges need.
+    /// </summary>
     private static Complex Smoothed(IEnumerable<EchoTaps> filters, double delay)
     {
         Complex sum = 0;

@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace LabCkf.Dsp;
 
-/// <summary>A least-squares problem as Gram·weights = Sums. Only the lower triangle of the Gram matrix is read.</summary>
+/// <summary>
+/// A least-squares problem as Gram·weights = Sums. Only the lower triangle of the Gram matrix is read.
+/// </summary>
 internal sealed record NormalEquations(Complex[][] Gram, Complex[] Sums)
 {
     public int Size => Sums.Length;

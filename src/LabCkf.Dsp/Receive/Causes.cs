@@ -2,7 +2,9 @@ using static System.FormattableString;
 
 namespace LabCkf.Dsp;
 
-/// <summary>Why a capture is refused. Each message names a cause that was measured, or says that none is known.</summary>
+/// <summary>
+/// Why a capture is refused. Each message names a cause that was measured, or says that none is known.
+/// </summary>
 internal static class Causes
 {
     private const double LeastIfPerSymbolRate = 0.4;
@@ -18,8 +20,8 @@ internal static class Causes
         new(
             RejectionKind.CouldNotAlign,
             "Could not align: the preamble of this upload is not in the capture, at any frequency offset or up to "
-                + "2000 km of dispersion. The cause is not known. Check that the AWG plays it, the scope's channels and "
-                + "rate, and that the lasers are close enough for the scope's band."
+                + "2000 km of dispersion. The cause is not known. Check that the AWG plays it, "
+                + "the scope's channels and rate, and that the lasers are close enough for the scope's band."
         );
 
     public static Rejection NoY { get; } =
@@ -119,7 +121,8 @@ internal static class Causes
             .Range(0, levels.Count / 2 * 2)
             .FirstOrDefault(channel => levels[channel].RmsVolts < 0.5 * levels[channel ^ 1].RmsVolts, -1);
         return weak >= 0
-            ? $"The {LinkReport.ChannelName(weak, levels.Count)} channel is much weaker than its partner: check its cable."
+            ? $"The {LinkReport.ChannelName(weak, levels.Count)} channel is much weaker than its partner: "
+                + "check its cable."
             : "The cause is not known. Check the received power, and that all of the AWG's outputs are on.";
     }
 }

@@ -60,7 +60,9 @@ internal sealed class FrontEnd(Capture capture, IReadOnlyList<ChannelLevel> leve
         Run(channel, filter, clock, firstSymbol, outputs);
     }
 
-    /// <summary>A stretch of a channel at a whole number of samples a symbol, with all the band that those hold.</summary>
+    /// <summary>
+    /// A stretch of a channel at a whole number of samples a symbol, with all the band that those hold.
+    /// </summary>
     public void Unfiltered(int channel, int firstSymbol, int rate, Span<float> output) =>
         Resample(
             Resampler.AntiAlias(format.RollOff, SamplesPerSymbol, rate, offset: rate),

@@ -140,7 +140,9 @@ internal sealed class Receiver(ReceiverSettings settings) : IReceiver
         };
     }
 
-    /// <summary>In doubt there is a copy, since adding copies would flatter the score and leaving one out cannot.</summary>
+    /// <summary>
+    /// In doubt there is a copy, since adding copies would flatter the score and leaving one out cannot.
+    /// </summary>
     private Reception ReadOne(FrontEnd frontEnd, Upload sent, Synchronisation found)
     {
         Reception ReadAs(Synchronisation reading) => Read(frontEnd, sent, reading, null);

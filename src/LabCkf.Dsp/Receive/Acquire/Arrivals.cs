@@ -28,7 +28,9 @@ internal sealed class Arrivals
     /// <summary>A PRBS whose Q is its I delayed shows a second arrival of up to half the power all by itself.</summary>
     private const double LeastCopyShareOfPattern = 0.65;
 
-    /// <summary>With less of a second arrival than this, noise would decide which of the two a channel has most of.</summary>
+    /// <summary>
+    /// With less of a second arrival than this, noise would decide which of the two a channel has most of.
+    /// </summary>
     private const double LeastMixedShare = 0.15;
 
     private readonly IReadOnlyList<HalfSymbolSignal> _channels;
@@ -108,7 +110,9 @@ internal sealed class Arrivals
         return ratio > leastShare ? new(Align(_position, both), Align(other, both), ratio, MayBeSkew: false) : null;
     }
 
-    /// <summary>The receiver's two polarisations as a copy each, if they show the preamble at different times.</summary>
+    /// <summary>
+    /// The receiver's two polarisations as a copy each, if they show the preamble at different times.
+    /// </summary>
     public Copies? SeparateCopies()
     {
         if (_channels.Count != 4)

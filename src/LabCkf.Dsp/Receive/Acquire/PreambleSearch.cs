@@ -57,7 +57,9 @@ internal static class PreambleSearch
         return At(BestPosition(channels, preamble, edge)) ?? (likelyTurns is { } likely ? OnCarrier(likely) : null);
     }
 
-    /// <summary>Where a pattern fits one channel best, to the nearest whole symbol, among the positions allowed.</summary>
+    /// <summary>
+    /// Where a pattern fits one channel best, to the nearest whole symbol, among the positions allowed.
+    /// </summary>
     public static (int Position, double Power) Strongest(
         HalfSymbolSignal channel,
         Signal pattern,

@@ -6,7 +6,9 @@ internal sealed record CopyInDoubt(Synchronisation AsSkew, double PowerRatio);
 
 /// <summary>All that it takes to sample one polarisation's symbols.</summary>
 /// <param name="TurnsPerSymbol">The frequency offset.</param>
-/// <param name="Located">For each channel, whether its delay was measured. If not, it shows little of this signal.</param>
+/// <param name="Located">
+/// For each channel, whether its delay was measured. If not, it shows little of this signal.
+/// </param>
 internal sealed record Synchronisation(
     SymbolLoop Loop,
     Tuning Tuning,

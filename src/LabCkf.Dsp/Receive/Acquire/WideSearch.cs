@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace LabCkf.Dsp;
 
-/// <summary>Finds a signal at any frequency offset and through any dispersion. It is slow, so it is the last resort.</summary>
+/// <summary>
+/// Finds a signal at any frequency offset and through any dispersion. It is slow, so it is the last resort.
+/// </summary>
 /// <remarks>
 /// A slice of the band that is narrow enough hardly feels the dispersion. So one stretch of one channel is correlated
 /// with the whole loop in such a slice, at one offset after another. The whole band then gives the dispersion.
@@ -15,7 +17,9 @@ internal sealed class WideSearch
     /// <summary>That much at 128 GBd. The search takes time as the square of this.</summary>
     private const double MostSpreadSymbols = 4800;
 
-    /// <summary>The independent samples in the slice. A real channel that holds two polarisations gets a quarter.</summary>
+    /// <summary>
+    /// The independent samples in the slice. A real channel that holds two polarisations gets a quarter.
+    /// </summary>
     private const int SliceSamples = 256;
     private const int MostSamplesPerSymbol = 32;
 
@@ -182,7 +186,9 @@ internal sealed class WideSearch
         return best;
     }
 
-    /// <summary>The link's impulse response over the whole band, backwards in time, as far as dispersion spreads it.</summary>
+    /// <summary>
+    /// The link's impulse response over the whole band, backwards in time, as far as dispersion spreads it.
+    /// </summary>
     private Signal Response(Signal spectrum, Match match, Scratch scratch)
     {
         int middle = PieceSymbols / 2;

@@ -11,7 +11,9 @@ internal sealed record ClockWander(double FirstSymbol, int StepSymbols, float[] 
     /// <summary>Up to this, a waveform is a straight line within 42 dB.</summary>
     private const double MostSmallSymbols = 0.06;
 
-    /// <summary>Each cosine that describes the wander is one real weight, and gets this many symbols at least.</summary>
+    /// <summary>
+    /// Each cosine that describes the wander is one real weight, and gets this many symbols at least.
+    /// </summary>
     private const int SymbolsPerCosine = 2048;
 
     /// <summary>A cosine must explain this many times what noise would give it.</summary>
@@ -80,7 +82,9 @@ internal sealed record ClockWander(double FirstSymbol, int StepSymbols, float[] 
         return slope;
     }
 
-    /// <summary>Keeps a straight line and as many of the slowest cosines as pay their price, and says how many.</summary>
+    /// <summary>
+    /// Keeps a straight line and as many of the slowest cosines as pay their price, and says how many.
+    /// </summary>
     private static int Smooth(float[] values, int mostCosines, double price)
     {
         var line = new LineFit();

@@ -4,13 +4,16 @@ using System.Numerics.Tensors;
 namespace LabCkf.Dsp;
 
 /// <summary>Taps that cancel a reflection, in correlation form about a lag.</summary>
-/// <param name="Cable">Null if all cables have it. Else 0 and 1 are the transmitter's I and Q, and the scope's follow.</param>
+/// <param name="Cable">
+/// Null if all cables have it. Else 0 and 1 are the transmitter's I and Q, and the scope's follow.
+/// </param>
 internal sealed record EchoTaps(int? Cable, int Lag, Complex[] Taps);
 
 /// <summary>Cancels reflections beyond the equaliser's span, one at a time, with a few taps at each.</summary>
 /// <remarks>
-/// A reflection at the transmitter repeats the symbols, and one at the receiver repeats them with their carrier, so both
-/// are tried. The taps filter received samples alone. The output's gain is held, so they cannot add up repeated symbols.
+/// A reflection at the transmitter repeats the symbols, and one at the receiver repeats them with their carrier, so
+/// both are tried. The taps filter received samples alone. The output's gain is held, so they cannot add up repeated
+/// symbols.
 /// </remarks>
 /// <param name="wantedTaps">The span that the equaliser was asked to have.</param>
 internal sealed class EchoCanceller(Equaliser equaliser, CarrierPhase carrier, int mostWeights, int wantedTaps)
@@ -66,7 +69,8 @@ internal sealed class EchoCanceller(Equaliser equaliser, CarrierPhase carrier, i
         );
         if (Capture.Found.CopyDelaySymbols is { } copyDelay)
         {
-            // Crosstalk from an emulator's copy looks like a reflection, but a true second signal's could not be cancelled.
+            // Crosstalk from an emulator's copy looks like a reflection, but a true second signal's could not be
+            // cancelled.
             _leftAlone.Add((int)Math.Round(copyDelay));
         }
 

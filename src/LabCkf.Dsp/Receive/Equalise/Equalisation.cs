@@ -217,7 +217,9 @@ internal sealed class Equalisation
         return true;
     }
 
-    /// <summary>What later stages take out was noise to the equaliser's fit, unless its target allowed for it.</summary>
+    /// <summary>
+    /// What later stages take out was noise to the equaliser's fit, unless its target allowed for it.
+    /// </summary>
     private bool LearnTarget(Pass pass, double errorPower)
     {
         SymbolRange range = Equaliser.Training(pass.Clean);

@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace LabCkf.Dsp;
 
-/// <summary>The spectrum of what the equaliser left, on the carrier. It shows spurs and trouble at the band's edges.</summary>
+/// <summary>
+/// The spectrum of what the equaliser left, on the carrier. It shows spurs and trouble at the band's edges.
+/// </summary>
 internal sealed class ErrorSpectrum
 {
     private const int MostSymbols = 1 << 15;

@@ -50,7 +50,8 @@ internal sealed class FaintChannels(SampledCapture capture, Signal sent, Signal?
             return DelayOf(channel, sent) ?? (crosstalk is { } left ? DelayOf(channel, left) : null);
         }
 
-        // Beside an emulator's copy, either search alone finds that copy's reflections too. True crosstalk goes both ways.
+        // Beside an emulator's copy, either search alone finds that copy's reflections too. True crosstalk goes both
+        // ways.
         bool isInPlace = Enumerable
             .Range(-HarmlessSymbols, (2 * HarmlessSymbols) + 1)
             .Any(lag => HoldsSent(channel, lag));

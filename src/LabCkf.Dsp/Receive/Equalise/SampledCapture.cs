@@ -1,7 +1,9 @@
 namespace LabCkf.Dsp;
 
 /// <summary>A tone of the scope's own, such as its interleaved converters make.</summary>
-/// <param name="TurnsPerSample">Its frequency over the scope's rate. A real tone is two of these, of either sign.</param>
+/// <param name="TurnsPerSample">
+/// Its frequency over the scope's rate. A real tone is two of these, of either sign.
+/// </param>
 internal sealed record Spur(double TurnsPerSample, Signal Tone);
 
 /// <summary>The scope's channels at one polarisation's symbols, beside the symbols that were sent.</summary>
@@ -76,8 +78,8 @@ internal sealed class SampledCapture
         );
 
     /// <summary>
-    /// Null unless an emulator's copy carries much the same symbols at the same time, as it does when frames share their
-    /// symbols and its delay is about a frame. Only this stretch, the preamble, then tells the two apart.
+    /// Null unless an emulator's copy carries much the same symbols at the same time, as it does when frames share
+    /// their symbols and its delay is about a frame. Only this stretch, the preamble, then tells the two apart.
     /// </summary>
     public SymbolRange? OnlyDistinctStretch()
     {
