@@ -160,7 +160,7 @@ public class DescriptionTests
     [InlineData("id-photonics-cobrite", ";\r\n", 8.8)]
     public async Task A_shipped_laser_is_ramped_up_and_switched_off(
         string description,
-        string replyEnd,
+        string? replyEnd,
         double firstDbm
     )
     {

@@ -26,7 +26,7 @@ public sealed class ReplayTests
 
         // One to prove the path, one for the decoder, none to choose the rival, and six for each of three in the test.
         Assert.Equal(20, uploads - (int)training["uploads"]);
-        Assert.Equal(8, (int)outcome.Json["test"]["captures"]);
+        Assert.Equal(4, (int)outcome.Json["test"]["captures"]);
         Assert.All(Labckf.Events(rig["out"], "iteration"), line => Assert.True((bool)line["foretold"]));
         Assert.True((bool)training["replay"]["forecasts"][0]["held"]);
         Assert.Contains("Upload by upload", await File.ReadAllTextAsync(rig["out/report.html"]));

@@ -14,7 +14,7 @@ public class ScopeRateTests
     public async Task The_scope_runs_at_its_top_rate_up_to_8_samples_a_symbol(
         string scope,
         double baud,
-        string line,
+        string? line,
         double rateHz
     )
     {
@@ -34,7 +34,7 @@ public class ScopeRateTests
     [Theory]
     [InlineData(null, 17)]
     [InlineData("sample_rate_hz = 20e9", 12.1)]
-    public async Task A_low_rate_folds_the_scopes_noise_in(string line, double snrDb)
+    public async Task A_low_rate_folds_the_scopes_noise_in(string? line, double snrDb)
     {
         // At 20 GSa/s the bands around 0 and ±20 GHz land on the signal, and a little of those around ±40 GHz.
         await using var rig = new Rig(

@@ -158,7 +158,7 @@ public sealed class TwinAtHomeTests(TwinAtHomeTests.KeptRun kept) : IClassFixtur
         (await Labckf.RunAsync(words, folder)).AssertRefused(saying);
     }
 
-    public sealed class KeptRun : IAsyncLifetime
+    public sealed class KeptRun : IAsyncLifetime, IDisposable
     {
         private readonly TempFolder _folder = new();
 
@@ -171,11 +171,9 @@ public sealed class TwinAtHomeTests(TwinAtHomeTests.KeptRun kept) : IClassFixtur
             Labckf.CopyFolder(rig["out"], Run);
         }
 
-        public Task DisposeAsync()
-        {
-            _folder.Dispose();
-            return Task.CompletedTask;
-        }
+        public Task DisposeAsync() => Task.CompletedTask;
+
+        public void Dispose() => _folder.Dispose();
 
         internal static Rig NewRig() => new(new() { Link = new() { SnrDb = 11 } });
     }

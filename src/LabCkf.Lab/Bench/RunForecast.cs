@@ -37,7 +37,7 @@ internal sealed record RunForecast(int TestUploads, double SecondsPerUpload, int
         ChannelQuery timed = uploads.First(Qam.Create(order), seed: 1);
         (double uploadSeconds, double captureSeconds) = (await SecondsOfAsync(timed), await SecondsOfAsync(timed));
 
-        TestSize size = new TestSize().WithFewUploads(bench, BenchHost.TestOnABench.Symbols);
+        TestSize size = new TestSize().WithFewUploads(bench, BenchHost.TestOnABench.Symbols, new StopSettings());
         TestSettings test = BenchHost.TestOnABench with { Runs = size.Runs ?? BenchHost.TestOnABench.Runs };
         int testUploads = TestedConstellations * AlternatingTest.Uploads(bench, test);
         int decoderCaptures = (int)Math.Ceiling((double)DecoderFitting.Symbols(order) / bench.MaxBatchSymbols);

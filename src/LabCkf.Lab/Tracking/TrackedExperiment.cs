@@ -35,10 +35,7 @@ internal static class TrackedExperiment
         };
     }
 
-    /// <summary>
-    /// Shaped points keep their symmetry behind a phase search, as in training. Without it the start would be measured
-    /// with its cycle slips, and any lopsided candidate would seem to gain.
-    /// </summary>
+    /// <summary>Unless the user has chosen one, the start's symmetry, with a note.</summary>
     public static Experiment WithSymmetryOf(
         Constellation start,
         Experiment experiment,
@@ -46,22 +43,13 @@ internal static class TrackedExperiment
         LabContext context
     )
     {
-        bool isBlind = experiment.HasCarrier && !experiment.Recovery.Kind.SendsPilots;
-        bool isOpen = experiment.Constraints.Symmetry == 1 && !request.Has(RequestKey.Symmetry);
-        int fold = start.Symmetry;
-        if (
-            !isBlind
-            || !isOpen
-            || experiment.Shaping == ShapingKind.Geometric
-            || fold is not (2 or 4)
-            || start.Order % fold != 0
-        )
+        Experiment kept = request.Has(RequestKey.Symmetry) ? experiment : experiment.WithSymmetryOf(start);
+        if (kept.Constraints.Symmetry is var fold && fold != experiment.Constraints.Symmetry)
         {
-            return experiment;
+            context.Note($"The points keep their {fold}-fold symmetry, and need pilots. Give --symmetry 1 to free them.");
         }
 
-        context.Note($"The points keep their {fold}-fold symmetry, and need pilots. Give --symmetry 1 to free them.");
-        return experiment with { Constraints = experiment.Constraints with { Symmetry = fold } };
+        return kept;
     }
 
     // A run's limits, drift and choice of a twin were for that run, and its sizes for its channel.

@@ -5,6 +5,22 @@ namespace LabCkf.Runs;
 /// <summary>Turns an experiment's objective and constraints into a loss and a model, or refuses them.</summary>
 internal static class ShapingRules
 {
+    /// <summary>
+    /// Shaped points keep their symmetry behind a phase search, as in training. Without it the start would be measured
+    /// with its cycle slips, and any lopsided candidate would seem to gain.
+    /// </summary>
+    public static Experiment WithSymmetryOf(this Experiment experiment, Constellation? start)
+    {
+        bool isBlind = experiment.HasCarrier && !experiment.Recovery.Kind.SendsPilots;
+        bool isOpen = experiment is { Constraints.Symmetry: 1, Shaping: not ShapingKind.Geometric };
+        return isBlind && isOpen && start?.Symmetry is (2 or 4) and int fold && start.Order % fold == 0
+            ? experiment with
+            {
+                Constraints = experiment.Constraints with { Symmetry = fold },
+            }
+            : experiment;
+    }
+
     /// <summary>Needs no channel, so it can come before a run folder is made or a bench is touched.</summary>
     public static void ValidateShaping(this Experiment experiment, Constellation? start)
     {

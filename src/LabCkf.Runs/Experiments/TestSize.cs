@@ -7,7 +7,11 @@ internal sealed record TestSize
 {
     // For each constellation. Together they place a gain on the default link to about ±0.012 bit.
     private const int FewUploads = 6;
-    private const int CapturesOfFewUploads = 8;
+    private const int MostCaptures = 8;
+
+    // With these, a run never takes more bench time than a direct one while a capture is quicker than an upload.
+    private const int FewestCaptures = 2;
+    private const int StepsForACapture = 10;
 
     [Setting(
         "runs",
@@ -27,7 +31,7 @@ internal sealed record TestSize
 
     [Setting(
         "captures",
-        "On a bench, how often each run's upload is captured. Unset: 1, or 8 in the default test after a replay.",
+        "On a bench, how often each run's upload is captured. Unset: 1, or up to 8 in the default test after a replay.",
         Min = 1,
         Max = 1000
     )]
@@ -43,13 +47,16 @@ internal sealed record TestSize
 
     /// <summary>Unless the user has counted the runs: fewer uploads, each captured several times.</summary>
     /// <param name="symbols">In each run.</param>
-    public TestSize WithFewUploads(ChannelCapabilities channel, int symbols)
+    /// <param name="stop">A short training saves little time, so its test gets fewer captures.</param>
+    public TestSize WithFewUploads(ChannelCapabilities channel, int symbols, StopSettings stop)
     {
+        long steps = Math.Min(stop.Iterations ?? long.MaxValue, stop.Queries ?? long.MaxValue);
+        int captures = (int)Math.Min(MostCaptures, FewestCaptures + (steps / StepsForACapture));
         return Runs is null && channel.CanRecapture && symbols <= channel.RecapturedSymbols / channel.Lanes
             ? this with
             {
                 Runs = FewUploads * channel.Polarisations,
-                Captures = Captures ?? (CapturesOfFewUploads / channel.Polarisations),
+                Captures = Captures ?? Math.Max(1, captures / channel.Polarisations),
             }
             : this;
     }

@@ -44,7 +44,7 @@ internal sealed class RunReplay
     {
         ITrainer Direct(Constellation? start)
         {
-            ITrainer trainer = _experiment.CreateTrainer(_host.Channel.Capabilities, IsGoodStart(start) ? start : null);
+            ITrainer trainer = _experiment.WithSymmetryOf(start).CreateTrainer(_host.Channel.Capabilities, start);
 
             // The twin's points are only good at the values that they were trained at.
             return tuning?.Wrap(trainer, start is null ? null : _onTwin.Tuning) ?? trainer;
@@ -91,8 +91,4 @@ internal sealed class RunReplay
             ? counted.Value
             : stop.Budget ?? counted ?? ((long)direct.DefaultIterations * direct.QueriesPerIteration);
     }
-
-    // Shaping finds its own start in a few uploads, and a symmetry that nobody asked for would be broken again.
-    private bool IsGoodStart(Constellation? start) =>
-        _experiment.Shaping == ShapingKind.Geometric && start?.Symmetry <= _experiment.Constraints.Symmetry;
 }

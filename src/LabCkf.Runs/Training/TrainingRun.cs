@@ -46,7 +46,8 @@ internal static class TrainingRun
         if (replay is not null)
         {
             int symbols = experiment.Test.On(host).Symbols;
-            experiment = experiment with { Test = experiment.Test.WithFewUploads(host.Channel.Capabilities, symbols) };
+            TestSize size = experiment.Test.WithFewUploads(host.Channel.Capabilities, symbols, experiment.Stop);
+            experiment = experiment with { Test = size };
         }
 
         var test = new ChannelTest(host, experiment, run, observer) { Choices = choices };

@@ -14,7 +14,7 @@ internal sealed record Forecast(double Foretold, double Measured, double Ci95, s
     /// <summary>It held for shaped QAM too, so that the twin may choose the rival.</summary>
     public bool HeldForRival { get; init; }
 
-    /// <summary>With the carrier's phase known, the result measured no worse than the start.</summary>
+    /// <summary>With the carrier's phase known, the result measured not much worse than the start.</summary>
     public bool ResultKeptUp { get; init; }
 
     public static Forecast Read(BinaryReader reader) =>

@@ -20,6 +20,9 @@ internal sealed class ForecastCheck(bool isBitwise)
 
     private const double GainToleranceBits = 0.012;
 
+    // With the phase known, points that help a phase search to lock may carry this much less than their start.
+    private const double LockingCostBits = 0.25;
+
     // Shaped QAM is several times as far from the result as the start is. So it shows best whether the noise depends
     // on the whole constellation, and may be further off for the same harm.
     private const double WideToleranceBits = 0.06;
@@ -61,7 +64,7 @@ internal sealed class ForecastCheck(bool isBitwise)
         return new Forecast(foretold.Average(), measured.Average(), 2 * recovered.ErrorBits, miss)
         {
             HeldForRival = miss is null && !overWide.Exceeds(GainToleranceBits),
-            ResultKeptUp = lead.Bits > 0 || !lead.Exceeds(GainToleranceBits),
+            ResultKeptUp = lead.Bits > -LockingCostBits,
         };
     }
 

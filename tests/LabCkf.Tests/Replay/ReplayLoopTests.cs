@@ -172,7 +172,7 @@ public sealed class ReplayLoopTests
 
     private static double MiOf(Constellation points) => AwgnQuadrature.Mi(points, 10);
 
-    private static ReplayTrainer Loop(IChannel link, int budget)
+    private static ReplayTrainer Loop(MadeUpLink link, int budget)
     {
         static ITrainer Create(ChannelCapabilities channel, Constellation? start) =>
             CkfTrainers.Create(new TrainingSetup(channel, Order, Seed: 1) { Start = start }, new CkfSettings());
