@@ -46,7 +46,9 @@ internal static class TrackedExperiment
         Experiment kept = request.Has(RequestKey.Symmetry) ? experiment : experiment.WithSymmetryOf(start);
         if (kept.Constraints.Symmetry is var fold && fold != experiment.Constraints.Symmetry)
         {
-            context.Note($"The points keep their {fold}-fold symmetry, and need pilots. Give --symmetry 1 to free them.");
+            context.Note(
+                $"The points keep their {fold}-fold symmetry, and need pilots. Give --symmetry 1 to free them."
+            );
         }
 
         return kept;
