@@ -152,8 +152,10 @@ public class RecoveryTests
         Assert.Equal([1, 0], Rig.Sent(rig.Bench.Attenuator, "STAT"));
     }
 
-    [Fact]
-    public async Task When_the_retries_run_out_the_run_stops_safely_with_code_3_and_resumes()
+    [Theory]
+    [InlineData(" --no-replay", 1)]
+    [InlineData("", 2)]
+    public async Task When_the_retries_run_out_the_run_stops_safely_with_code_3_and_resumes(string option, int done)
     {
         await using Rig rig = new Rig().Set("recovery", "retries = 2");
         bool broken = true;
@@ -165,12 +167,12 @@ public class RecoveryTests
             }
         };
 
-        Outcome failed = await rig.RunAsync($"train {Rig.ShortRun}");
+        Outcome failed = await rig.RunAsync($"train {Rig.ShortRun}{option}");
 
         Assert.Equal(3, failed.ExitCode);
         Assert.Contains("failed 3 times in a row", failed.Error);
         Assert.True(rig.IsSafe);
-        Assert.Single(Labckf.Events(rig["out"], "iteration"));
+        Assert.Equal(done, Labckf.Events(rig["out"], "iteration").Length);
 
         broken = false;
         Assert.InRange((double)(await Labckf.RunAsync("resume --json", rig["out"])).Json["mi"]["mean"], 1.9, 2);

@@ -144,7 +144,7 @@ public sealed class MonitorTests : IDisposable
 
     [Theory]
     [InlineData("train --channel awgn --snr 8", "Channel", "Training frames")]
-    [InlineData("train --bench virtual --snr 12", "Bench health", "Training frames|Result so far|QAM, slip-free")]
+    [InlineData("train --bench virtual --snr 12", "Bench health", "Foretold by the twin|Result so far|QAM, slip-free")]
     [InlineData("track qam --channel awgn --snr 8", "Channel", "In service|QAM|Frozen start")]
     [InlineData("track qam --bench virtual --snr 12", "Bench health", "In service|QAM, slip-free|Frozen start")]
     public async Task Each_kind_of_run_shows_its_rate_QAM_its_cloud_and_its_link(
