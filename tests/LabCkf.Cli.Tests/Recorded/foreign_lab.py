@@ -4,6 +4,7 @@
 
 Writes sent.npy and capture.npz, and prints the SNR in dB that a matched filter and one gain would give.
 """
+
 import sys
 from types import SimpleNamespace
 
