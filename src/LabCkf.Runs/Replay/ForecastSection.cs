@@ -46,7 +46,7 @@ internal static class ForecastSection
                 Invariant($"{check.Upload}"),
                 Invariant($"{check.Iteration}"),
                 Invariant($"{check.Foretold:F3}"),
-                Invariant($"{check.Measured:F3} ± {check.Ci95:F3}"),
+                Invariant($"{check.Measured:F3}\u00A0±\u00A0{check.Ci95:F3}"),
                 check.Held ? "Held" : $"Failed: {check.Miss}",
             ];
         page.SideBySide(row =>

@@ -18,7 +18,7 @@ internal sealed class HtmlPage(string title, string subtitle)
         table{width:100%;border-collapse:collapse;font-variant-numeric:tabular-nums}
         th,td{padding:6px 16px 6px 0;text-align:left;vertical-align:top;border-top:1px solid #edf0f4}
         td{white-space:pre-wrap;overflow-wrap:break-word}th{border:0;color:#5b6675;font-size:13px;font-weight:600}
-        .row:empty{display:none}.row>section{margin:0}.row>figure:only-child>svg{max-height:520px}
+        .row:empty{display:none}.row>section,.row>.row{margin:0}.row>figure:only-child>svg{max-height:520px}
         .notice{margin:16px 0 0;padding:10px 20px;border:1px solid #e69f00;border-radius:10px;background:#fff6e0;overflow-wrap:anywhere}
         .lead h2{margin:0;font-size:18px}.lead ul{margin:8px 0 0;padding-left:20px}.lead ul:empty{display:none}
         @media print{body{background:#fff}section,figure{break-inside:avoid}}

@@ -55,7 +55,7 @@ internal sealed class ForecastCheck(bool isBitwise)
             Gain(known, other).Minus(Gain(knownAlike[0], other).MeanWith(Gain(knownAlike[1], other)));
         (Gap overStart, Gap overWide) = (MissedGain(FrameRole.Start), MissedGain(FrameRole.Wide));
         string? miss =
-            level.Exceeds(LevelToleranceBits) ? $"the link's rate was {level.Describe()}"
+            level.Exceeds(LevelToleranceBits) ? $"with the phase known, the rate was {level.Describe()}"
             : overWide.Exceeds(WideToleranceBits) ? $"the gain over shaped QAM was {overWide.Describe()}"
             : overStart.Exceeds(GainToleranceBits) ? $"the gain over the start was {overStart.Describe()}"
             : recovered.Exceeds(LevelToleranceBits) ? $"the rate after carrier recovery was {recovered.Describe()}"

@@ -38,7 +38,7 @@ public sealed class ReplayLoopTests
 
     [Theory]
     [InlineData("kurtosis", "the gain over shaped QAM was")]
-    [InlineData("unsteady", "the link's rate was")]
+    [InlineData("unsteady", "with the phase known, the rate was")]
     public async Task Where_forecasts_keep_failing_it_says_why_and_trains_directly(string name, string cause)
     {
         MadeUpLink link = Defeating(name);
