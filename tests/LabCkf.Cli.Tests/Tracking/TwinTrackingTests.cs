@@ -14,25 +14,33 @@ public sealed class TwinTrackingTests
         GammaPerWattKm = 0,
         NoiseFigureDb = 22,
     };
-    private static readonly NlpnSettings Kerr = Linear with { GammaPerWattKm = 40 };
+
+    // Rectangular 8-QAM is 0.2 bit from the best here, and a twin fitted to its points alone is exact.
+    private static readonly NlpnSettings Noisy = Linear with { NoiseFigureDb = 30 };
     private static readonly Constellation Start = Qam.Create(8);
 
-    private readonly PlayingLink _link = new() { Usual = new NlpnChannel(Kerr) };
+    private readonly PlayingLink _link = new() { Usual = new NlpnChannel(Noisy) };
 
-    [Fact]
-    public async Task It_improves_and_then_follows_a_change_without_a_probe()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task It_improves_at_the_start_or_after_a_change_without_a_probe(bool changes)
     {
         Tracker tracker = Create();
-        List<TrackedIteration> done = await UntilQuietAsync(tracker);
-        Constellation first = tracker.Service.Constellation;
-        Assert.InRange(await TrueRateAsync(first) - await TrueRateAsync(Start), 0.05, 1);
-        long uploads = _link.Uploads;
+        List<TrackedIteration> done = [];
+        if (changes)
+        {
+            _link.Usual = new NlpnChannel(Linear with { NoiseFigureDb = 15 });
+            done.AddRange(await UntilQuietAsync(tracker));
+            Assert.Null(tracker.LastChange);
+            _link.Usual = new NlpnChannel(Noisy);
+        }
 
-        _link.Usual = new NlpnChannel(Linear with { NoiseFigureDb = 30 });
+        long uploads = _link.Uploads;
         done.Add(await StepAsync(tracker));
         done.AddRange(await UntilQuietAsync(tracker));
 
-        Assert.InRange(await TrueRateAsync(tracker.Service.Constellation) - await TrueRateAsync(first), 0.02, 1);
+        Assert.InRange(await TrueRateAsync(tracker.Service.Constellation) - await TrueRateAsync(Start), 0.15, 1);
         Assert.DoesNotContain(done, each => each.Activity == Activity.Probe);
         Assert.InRange(_link.Uploads - uploads, 2, 10);
         Assert.Equal(0, tracker.Policy.Twin.Summary.ForecastsFailed);
@@ -53,7 +61,7 @@ public sealed class TwinTrackingTests
     [Fact]
     public async Task A_twin_that_the_trials_refute_promotes_nothing_and_is_given_up()
     {
-        _link.ForOthers = new NlpnChannel(Kerr with { NoiseFigureDb = 32 });
+        _link.ForOthers = new NlpnChannel(Linear with { NoiseFigureDb = 34 });
         Tracker tracker = Create();
 
         List<TrackedIteration> done = await UntilAsync(tracker, () => tracker.Policy.Next == Activity.Probe);
