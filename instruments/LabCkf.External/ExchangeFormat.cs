@@ -4,7 +4,7 @@ namespace LabCkf.External;
 
 /// <summary>
 /// The bytes of request.bin and reply.bin, little-endian. Users' scripts depend on every one: see
-/// docs/external-channel.md.
+/// docs/how-to/external-channel.md.
 /// </summary>
 internal static class ExchangeFormat
 {

@@ -138,9 +138,10 @@ public sealed class DriverCatalog
                         + $"{RoleNames(fitting.Select(driver => driver.Type))}, not {RoleNames([role])}. "
                         + "Check the address."
                 : model is not null
-                    ? $"{name}: there is no driver for the model '{model}'. See docs/instruments.md for the models."
+                    ? $"{name}: there is no driver for the model '{model}'. "
+                        + "See docs/reference/instruments.md for the models."
                 : $"{name} is '{identity}', for which there is no driver. "
-                    + "Name a compatible model, or see docs/adding-an-instrument.md."
+                    + "Name a compatible model, or see docs/how-to/write-a-driver.md."
             );
     }
 }

@@ -135,9 +135,11 @@ public class BenchFileTests
     [Fact]
     public void The_manual_names_every_key()
     {
-        string manual = File.ReadAllText(Path.Combine(Repository.Root, "docs", "bench.md"));
+        string manual = File.ReadAllText(Path.Combine(Repository.Root, "docs", "reference", "bench.md"));
 
-        string described = File.ReadAllText(Path.Combine(Repository.Root, "docs", "described-instruments.md"));
+        string described = File.ReadAllText(
+            Path.Combine(Repository.Root, "docs", "how-to", "describe-an-instrument.md")
+        );
         Type[] parts = [typeof(Question), typeof(AuxiliarySetting), typeof(AuxiliaryReading)];
 
         Assert.All(SettingKey.All(SettingKey.Of(typeof(BenchSettings))), each =>

@@ -29,7 +29,7 @@ public sealed class DocsTests
     [Fact]
     public void The_keys_in_the_docs_are_those_of_the_code()
     {
-        string path = Path.Combine(Repository.Root, "docs", "experiments.md");
+        string path = Path.Combine(Repository.Root, "docs", "reference", "experiments.md");
         string page = File.ReadAllText(path);
         string expected =
             page[..page.IndexOf(KeysHeading, StringComparison.Ordinal)]
@@ -40,7 +40,10 @@ public sealed class DocsTests
             File.WriteAllText(path, page = expected);
         }
 
-        Assert.True(expected == page, "docs/experiments.md is out of date. Run this test with LABCKF_UPDATE_DOCS=1.");
+        Assert.True(
+            expected == page,
+            "docs/reference/experiments.md is out of date. Run this test with LABCKF_UPDATE_DOCS=1."
+        );
     }
 
     [Theory]
@@ -49,7 +52,7 @@ public sealed class DocsTests
     [InlineData("resume")]
     public void Every_option_is_in_the_docs(string name)
     {
-        string page = File.ReadAllText(Path.Combine(Repository.Root, "docs", "commands.md"));
+        string page = File.ReadAllText(Path.Combine(Repository.Root, "docs", "reference", "commands.md"));
 
         Assert.All(
             CommandLine

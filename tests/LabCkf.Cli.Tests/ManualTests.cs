@@ -12,8 +12,8 @@ public sealed class ManualTests
     [
         "README.md",
         .. Directory
-            .GetFiles(Path.Combine(Repository.Root, "docs"), "*.md")
-            .Select(path => $"docs/{Path.GetFileName(path)}"),
+            .GetFiles(Path.Combine(Repository.Root, "docs"), "*.md", SearchOption.AllDirectories)
+            .Select(path => Path.GetRelativePath(Repository.Root, path).Replace('\\', '/')),
     ];
 
     public static TheoryData<string> Pages => [.. PagePaths];
@@ -83,7 +83,7 @@ public sealed class ManualTests
         string[] messages =
         [
             .. Regex
-                .Matches(Read("docs/troubleshooting.md"), @"(?m)^\| (?:`([^`]+)`(?:, )?)+ \|")
+                .Matches(Read("docs/how-to/troubleshooting.md"), @"(?m)^\| (?:`([^`]+)`(?:, )?)+ \|")
                 .SelectMany(row => row.Groups[1].Captures, (_, message) => message.Value),
         ];
 

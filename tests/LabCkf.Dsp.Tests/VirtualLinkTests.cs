@@ -5,7 +5,9 @@ using static System.FormattableString;
 
 namespace LabCkf.Dsp.Tests;
 
-/// <summary>The figures in docs/signal-path.md, through the virtual bench's link without its instruments.</summary>
+/// <summary>
+/// The figures in docs/explanation/signal-path.md, through the virtual bench's link without its instruments.
+/// </summary>
 public class VirtualLinkTests(ITestOutputHelper output)
 {
     private const double ScopeRateHz = 80e9,

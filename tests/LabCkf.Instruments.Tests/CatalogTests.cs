@@ -210,7 +210,7 @@ public sealed class CatalogTests
 
     [Fact]
     public void The_docs_show_the_example_as_it_is_compiled() =>
-        Assert.Contains(Read("examples/driver/AcmeVoa.cs"), Read("docs/adding-an-instrument.md"));
+        Assert.Contains(Read("examples/driver/AcmeVoa.cs"), Read("docs/how-to/write-a-driver.md"));
 
     [Theory]
     [InlineData("missing.dll", "no such file")]

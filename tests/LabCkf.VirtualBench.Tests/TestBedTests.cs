@@ -149,7 +149,7 @@ public class TestBedTests
     [Fact]
     public void The_manual_names_every_model_key_and_quirk()
     {
-        string manual = File.ReadAllText(Path.Combine(Repository.Root, "docs", "virtual-bench.md"));
+        string manual = File.ReadAllText(Path.Combine(Repository.Root, "docs", "reference", "virtual-bench.md"));
         IEnumerable<string> keys = typeof(VirtualBenchSettings)
             .GetProperties()
             .Concat(typeof(VirtualLinkSettings).GetProperties())

@@ -10,7 +10,7 @@ internal static class BenchTemplate
         #   labckf bench check bench.toml --dry-run    prints what would be sent, and contacts nothing
         #   labckf bench check bench.toml              sends QAM and says what to fix
         #   labckf train --bench bench.toml
-        # A line that starts with # shows an optional key. docs/bench.md lists them all.
+        # A line that starts with # shows an optional key. docs/reference/bench.md lists them all.
         #
         # An address is a VISA resource string:
         #   "TCPIP::host::INSTR" (VXI-11)   "TCPIP::host::hislip0::INSTR"   "TCPIP::host::5025::SOCKET"

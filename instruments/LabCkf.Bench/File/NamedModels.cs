@@ -9,7 +9,7 @@ namespace LabCkf.Bench;
 internal static class NamedModels
 {
     private const string Remedy =
-        "Choose from docs/instruments.md, or leave 'model' out so that the instrument is asked.";
+        "Choose from docs/reference/instruments.md, or leave 'model' out so that the instrument is asked.";
 
     public static void Check(BenchFile file, DriverCatalog drivers)
     {

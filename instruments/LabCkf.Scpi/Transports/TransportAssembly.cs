@@ -42,7 +42,7 @@ internal static class TransportAssembly
         string ourFolder = Path.TrimEndingDirectorySeparator(AppContext.BaseDirectory);
         return new(
             $"The transport in '{path}' cannot be loaded: {cause.ReplaceLineEndings(" ").TrimEnd('.', ' ')}. "
-                + $"Build it against the LabCkf in '{ourFolder}', as docs/adding-an-instrument.md shows, "
+                + $"Build it against the LabCkf in '{ourFolder}', as docs/how-to/write-a-driver.md shows, "
                 + "or leave 'visa_transport' out."
         );
     }

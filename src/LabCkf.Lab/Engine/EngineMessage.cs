@@ -7,7 +7,7 @@ namespace LabCkf.Wiring;
 
 /// <summary>
 /// What the engine and its caller send each other: the length of a JSON header as four bytes, that header, and the
-/// arrays that it lists. See docs/engine.md.
+/// arrays that it lists. See docs/reference/engine.md.
 /// </summary>
 internal sealed record EngineMessage(string Type, JsonObject Fields)
 {

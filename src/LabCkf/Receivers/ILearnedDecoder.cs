@@ -21,8 +21,8 @@ internal interface ILearnedDecoder : IDecoder
         };
 
     /// <summary>
-    /// Copies of all that the forward pass needs, under the names in docs/receivers.md. The names are a promise to
-    /// users.
+    /// Copies of all that the forward pass needs, under the names in docs/explanation/receivers.md.
+    /// The names are a promise to users.
     /// </summary>
     IReadOnlyList<NamedArray> Arrays();
 

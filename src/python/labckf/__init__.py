@@ -1,6 +1,6 @@
 """Learns a constellation for an optical link that cannot be differentiated.
 
-Keywords are the options of the `labckf` command, with `_` for `-`. The manual is docs/python.md.
+Keywords are the options of the `labckf` command, with `_` for `-`. The manual is docs/reference/python.md.
 """
 
 from ._ask_tell import Optimiser, Query

@@ -1,4 +1,4 @@
-"""The bytes of a message to or from the engine. See docs/engine.md."""
+"""The bytes of a message to or from the engine. See docs/reference/engine.md."""
 
 from __future__ import annotations
 

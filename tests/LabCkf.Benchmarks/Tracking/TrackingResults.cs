@@ -8,8 +8,8 @@ using static System.FormattableString;
 namespace LabCkf.Benchmarks;
 
 /// <summary>
-/// The <c>track</c> command: the figures of docs/tracking.md. Every rate is from a test of its own, on noise that the
-/// tracker never met.
+/// The <c>track</c> command: the figures of docs/how-to/track.md.
+/// Every rate is from a test of its own, on noise that the tracker never met.
 /// </summary>
 internal sealed class TrackingResults(string folder)
 {

@@ -167,7 +167,8 @@ public sealed class ExportTests : IDisposable
     // The page's first block in that language, with the second in place of its assert for a recurrent decoder.
     private static string Example(string language, string receiver)
     {
-        string page = File.ReadAllText(Path.Combine(Repository.Root, "docs", "files.md")).ReplaceLineEndings("\n");
+        string page = File.ReadAllText(Path.Combine(Repository.Root, "docs", "reference", "files.md"))
+            .ReplaceLineEndings("\n");
         string[] blocks =
         [
             .. Regex.Matches(page, $"(?s)```{language}\n(.*?)```").Select(block => block.Groups[1].Value),

@@ -1,7 +1,7 @@
 namespace LabCkf;
 
 /// <summary>Every tuned number of the default trainer. Distances are for 64 points at unit power.</summary>
-/// <remarks>docs/method.md has the equations. A change here changes seeded results.</remarks>
+/// <remarks>docs/explanation/method.md has the equations. A change here changes seeded results.</remarks>
 internal static class CkfConstants
 {
     /// <summary>Added to a symmetric start, such as QAM, which is a saddle that no gradient leads away from.</summary>

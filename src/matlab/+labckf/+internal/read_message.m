@@ -1,5 +1,5 @@
 function message = read_message(file)
-% The bytes of a message from the engine. See docs/engine.md.
+% The bytes of a message from the engine. See docs/reference/engine.md.
 header_bytes = fread(file, 1, 'uint32');
 header = jsondecode(native2unicode(fread(file, [1, header_bytes], '*uint8'), 'UTF-8'));
 message = struct('type', header.type, 'fields', header.fields, 'arrays', struct());

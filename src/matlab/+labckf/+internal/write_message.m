@@ -1,5 +1,5 @@
 function write_message(file, type, fields, value)
-% The bytes of a message to the engine, with at most one array. See docs/engine.md.
+% The bytes of a message to the engine, with at most one array. See docs/reference/engine.md.
 header = struct('type', type, 'fields', fields);
 header.arrays = {};
 numbers = full(value(:).');
