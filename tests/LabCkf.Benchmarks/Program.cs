@@ -16,6 +16,12 @@ if (args is ["track", .. string[] trackingArguments])
     return;
 }
 
+if (args is ["readings"])
+{
+    await SearchReadings.PrintAsync();
+    return;
+}
+
 // In process, because the code under test is internal and every figure is a ratio within one run.
 IConfig config = DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance).AsDefault());
 BenchmarkSwitcher.FromAssembly(typeof(MethodComparison).Assembly).Run(args, config);

@@ -28,6 +28,9 @@ internal sealed record WaveformReference
     [Setting("pilots", "True if the runs hold pilots, for pilots recovery. They are no part of 'sent'.")]
     public bool? HasPilots { get; init; }
 
+    [Setting("blocks", "True if the phase search is over blocks that do not overlap.")]
+    public bool? SearchesBlocks { get; init; }
+
     [Setting("points", "The constellation: i, q, i, q and so on.", Min = -100, Max = 100)]
     public required double[] Points { get; init; }
 
@@ -57,7 +60,11 @@ internal sealed record WaveformReference
 
     /// <summary>Whether the first format of the file can hold it.</summary>
     public bool FitsFormat1 =>
-        Signal.Multiplexing is null && HasPilots is null && Probabilities is null && Points.Length <= 2 * 256;
+        Signal.Multiplexing is null
+        && HasPilots is null
+        && SearchesBlocks is null
+        && Probabilities is null
+        && Points.Length <= 2 * 256;
 
     /// <param name="runs">Their data, without any pilots.</param>
     public static WaveformReference Of(
@@ -77,6 +84,7 @@ internal sealed record WaveformReference
             TestPhases = recovery.Settings.TestPhases,
             PilotSpacing = recovery.Settings.PilotSpacing,
             HasPilots = recovery.Kind.SendsPilots ? true : null,
+            SearchesBlocks = recovery.Kind == BlockPhaseSearch.Kind ? true : null,
             Points = runs[0].Constellation.Coordinates.ToArray(),
             Labels = runs[0].Constellation.Labels?.ToArray(),
             Probabilities = runs[0].Constellation.Probabilities?.ToArray(),
@@ -92,8 +100,11 @@ internal sealed record WaveformReference
     }
 
     /// <summary>The recovery that the waveform was made for.</summary>
-    public ICarrierRecovery Recovery(int? windowSymbols = null, int? pilotSpacing = null) =>
-        (HasPilots == true ? PilotRecovery.Kind : BlindPhaseSearch.Kind).Create(
+    public RecoveryChoice Recovery(int? windowSymbols = null, int? pilotSpacing = null) =>
+        new(
+            HasPilots == true ? PilotRecovery.Kind
+                : SearchesBlocks == true ? BlockPhaseSearch.Kind
+                : BlindPhaseSearch.Kind,
             new()
             {
                 TestPhases = TestPhases,
@@ -114,7 +125,7 @@ internal sealed record WaveformReference
         ushort[] sent = IndexBytes.Unpack(Convert.FromBase64String(Sent), constellation.Order);
         Frame[] runs = [.. sent.Chunk(RunSymbols).Select(symbols => new Frame(constellation, symbols))];
         ReadOnlySpan<float> known = MemoryMarshal.Cast<byte, float>(Convert.FromBase64String(Known));
-        Frame[] onLine = [.. runs.Select(Recovery().OnLine)];
+        Frame[] onLine = [.. runs.Select(Recovery().Create().OnLine)];
         int lineSymbols = onLine[0].Symbols.Length;
         int length = (runs.Length * lineSymbols) + (known.Length / 2);
         var loop = new SymbolLoop(

@@ -34,7 +34,7 @@ internal static class ExportCommand
             Options.Text(
                 "--recovery",
                 RequestKey.Recovery,
-                "bps|pilots",
+                "bps|block|pilots",
                 "pilots adds them to the waveform. Default: the run's, or bps."
             ),
             Options.Text(

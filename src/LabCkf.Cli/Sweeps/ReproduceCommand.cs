@@ -11,6 +11,7 @@ internal static class ReproduceCommand
             Options.Flag("--quick", StudyPlan.QuickKey, "Fewer points, one seed, and short trainings and tests."),
             Options.Text("--method", RequestKey.Method, "ckf|ckf-joint", "The filter. Default: ckf."),
             Options.Text("--figure", StudyPlan.FigureKey, "1..5", "Make one figure only."),
+            Options.Text("--recovery", RequestKey.Recovery, "block|bps", "Search blocks (the default), or slide."),
             Options.Order,
             Options.Iterations,
             Options.Seed,

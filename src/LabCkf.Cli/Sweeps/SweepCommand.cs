@@ -17,6 +17,7 @@ internal static class SweepCommand
             Options.Bench,
             Options.Snr,
             Options.LaunchPower,
+            Options.Recovery,
             Options.Window,
             Options.Order,
             Options.Polarisations,

@@ -38,7 +38,6 @@ internal static class CaptureRecording
         Upload Played(WaveformFile each) =>
             new(format, each.Loop, [], [], 0, 0) { Coupling = reference.Signal.Coupling };
         WaveformFile? onY = format.Lanes == 2 ? waveform.Y : null;
-        int window = choices.WindowSymbols ?? reference.WindowSymbols;
         var known = new KnownSignal(
             Spelling.Printable(reference.Name),
             Played(waveform) with
@@ -47,19 +46,18 @@ internal static class CaptureRecording
             },
             [.. waveform.Runs, .. onY?.Runs ?? []],
             BenchDsp.Of(reference.Signal).Receiver,
-            reference.Recovery(window, choices.PilotSpacing),
-            window
+            reference.Recovery(choices.WindowSymbols, choices.PilotSpacing)
         )
         {
             Origin = new() { ["waveform"] = Path.GetFullPath(waveform.Path) },
-            HasPilots = reference.HasPilots == true,
         };
         return Read(known, saved, cancellation);
     }
 
     public static Recording Read(KnownSignal known, ScopeFiles saved, CancellationToken cancellation)
     {
-        (string name, Upload sent, Frame[] runs, IReceiver receiver, ICarrierRecovery recovery, int window) = known;
+        (string name, Upload sent, Frame[] runs, IReceiver receiver, RecoveryChoice choice) = known;
+        ICarrierRecovery recovery = choice.Create();
         (string[] files, SavedTrace[] traces, IReadOnlyList<Capture> captures, _) = saved;
         SignalFormat format = sent.Format;
         var reading = CaptureReading.Of(captures, sent, receiver, cancellation);
@@ -81,7 +79,7 @@ internal static class CaptureRecording
             ["channels"] = new JsonArray([.. traces.Select(trace => (JsonNode)trace.Name)]),
             ["sample_rate_hz"] = 1 / captures[0].SampleIntervalSeconds,
             ["loops"] = reading.Links.Count,
-            ["window"] = window,
+            ["window"] = choice.Settings.WindowSymbols,
             ["dispersion_ps_per_nm"] = format.DispersionPsPerNm,
             ["dispersion_left_ps_per_nm"] = Mean(link => LinkFindings.PsPerNm(link.DispersionLeftSymbols, format)),
             ["snr_db"] = Mean(link => link.SnrDb),
@@ -95,8 +93,7 @@ internal static class CaptureRecording
             name,
             InTurns(runs, format.Lanes),
             received,
-            $"the capture {Path.GetFileName(files[0])}, "
-                + (known.HasPilots ? "recovery by pilots" : Invariant($"window {window}")),
+            $"the capture {Path.GetFileName(files[0])}, {choice.Kind.Describe(choice.Settings)}",
             known.Origin.With(findings),
             [
                 .. SavedCapture.Notes(traces, saved.StatedRateHz),

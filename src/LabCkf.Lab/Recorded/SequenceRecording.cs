@@ -59,8 +59,7 @@ internal static class SequenceRecording
             layout.Sent,
             layout.Runs,
             new SequenceReceiver(sequence.Repetition),
-            new BlindPhaseSearch(settings),
-            settings.WindowSymbols
+            new RecoveryChoice(BlindPhaseSearch.Kind, settings)
         )
         {
             Origin = new()

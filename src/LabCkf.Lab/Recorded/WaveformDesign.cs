@@ -158,12 +158,12 @@ internal sealed record WaveformDesign(
     // A saved capture is scored with a built-in recovery, whatever the run used.
     private static RecoveryChoice RecoveryOf(Choices given, RunManifest? run, string origin)
     {
-        RecoveryKind[] kinds = [BlindPhaseSearch.Kind, PilotRecovery.Kind];
+        RecoveryKind[] kinds = [BlindPhaseSearch.Kind, BlockPhaseSearch.Kind, PilotRecovery.Kind];
         string? name = given.Recovery ?? run?.Settings[RequestKey.Recovery]?.ToString();
         RecoveryKind? kind = kinds.FirstOrDefault(each => each.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
         if (given.Recovery is not null && kind is null)
         {
-            throw new BadInputException($"--recovery cannot be '{name}'. Choose bps or pilots.");
+            throw new BadInputException($"--recovery cannot be '{name}'. Choose bps, block or pilots.");
         }
 
         BpsSettings settings = run?.Settings[RecoverySettings.Table] is { } stored

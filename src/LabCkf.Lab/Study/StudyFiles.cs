@@ -22,6 +22,12 @@ internal static class StudyFiles
         return SweepFile.Parse(reader.ReadToEnd().ReplaceLineEndings("\n"), $"{name}.toml");
     }
 
+    /// <summary>The paper does not say whether its window slides, so each figure with a search names ours.</summary>
+    public static SweepFile WithSearch(this SweepFile sweep, bool slides) =>
+        sweep.Top.Settings.Find(RequestKey.Recovery) is null ? sweep
+        : slides ? sweep.Marked("sliding window").Override(RequestKey.Recovery, new SettingNode("bps", "--recovery"))
+        : sweep.Marked("search over blocks, which is our reading of the paper");
+
     /// <summary>One seed, short trainings and tests, and every fourth value of each long list with its last.</summary>
     public static SweepFile Quick(this SweepFile sweep)
     {

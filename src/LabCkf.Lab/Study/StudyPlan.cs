@@ -1,3 +1,4 @@
+using LabCkf.Dsp;
 using LabCkf.Files;
 using LabCkf.Runs;
 
@@ -13,15 +14,17 @@ internal static class StudyPlan
     {
         bool isJoint = IsJoint(request.Text(RequestKey.Method) ?? "ckf");
         bool isQuick = request.IsOn(QuickKey);
-        Request settings = request.Without(RequestKey.Method, QuickKey, FigureKey);
+        bool slides = Slides(request.Text(RequestKey.Recovery) ?? BlockPhaseSearch.Kind.Name);
+        Request settings = request.Without(RequestKey.Method, RequestKey.Recovery, QuickKey, FigureKey);
         var planner = new SweepPlanner(file: null, context);
         foreach (string name in Names(request.Find(FigureKey)))
         {
-            SweepFile sweep = isQuick ? StudyFiles.Load(name).Quick() : StudyFiles.Load(name);
+            SweepFile sweep = StudyFiles.Load(name).WithSearch(slides);
+            sweep = isQuick ? sweep.Quick() : sweep;
             planner.Add(name, isJoint ? sweep.WithJointFilter() : sweep, settings);
         }
 
-        string folder = $"study{(isJoint ? "-ckf-joint" : "")}{(isQuick ? "-quick" : "")}";
+        string folder = $"study{(isJoint ? "-ckf-joint" : "")}{(slides ? "-bps" : "")}{(isQuick ? "-quick" : "")}";
         return new SweepWork(planner.Plan, folder, request, context);
     }
 
@@ -33,6 +36,17 @@ internal static class StudyPlan
             _ => throw new BadInputException(
                 $"reproduce takes --method ckf or ckf-joint, not '{method}'. "
                     + "For other methods, run labckf sweep on a file of your own."
+            ),
+        };
+
+    private static bool Slides(string recovery) =>
+        Spelling.Plain(recovery) switch
+        {
+            "block" => false,
+            "bps" => true,
+            _ => throw new BadInputException(
+                $"reproduce takes --recovery block or bps, not '{recovery}'. "
+                    + "For another recovery, run labckf sweep on a file of your own."
             ),
         };
 

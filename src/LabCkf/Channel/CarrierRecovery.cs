@@ -54,6 +54,8 @@ internal sealed record RecoveryChoice(RecoveryKind Kind, RecoverySettings Settin
                 .All.Where(parameter => SettingKey.Of(typeof(RecoverySettings)).Any(key => key.Name == parameter.Name))
         );
 
+    public ICarrierRecovery Create() => Kind.Create(Settings);
+
     public ICarrierRecovery At(OperatingPoint point) =>
         Kind.Create(SettingPath.At(Settings, RecoverySettings.Table, point));
 }

@@ -151,6 +151,19 @@ public sealed class CaptureTests(NumpyLab lab) : IClassFixture<NumpyLab>
     }
 
     [PeerFact(Scipy)]
+    public async Task A_waveform_exported_for_blocks_is_scored_over_blocks()
+    {
+        double sliding = (double)JsonNode.Parse(await PrepareAsync())["mi_slip_free"]["mean"];
+        (await Labckf.RunAsync("export qam --recovery block --symbols 3900 --out", lab["blocks"])).Succeeded();
+
+        double blocks = (double)
+            (await lab.EvaluateAsync("blocks/ --capture scope.bin --json")).Json["mi_slip_free"]["mean"];
+
+        Assert.NotEqual(sliding, blocks);
+        Assert.Equal(sliding, blocks, 0.02);
+    }
+
+    [PeerFact(Scipy)]
     public async Task The_example_stands_in_for_a_lab()
     {
         await PrepareAsync();

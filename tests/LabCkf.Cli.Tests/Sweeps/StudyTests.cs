@@ -57,7 +57,27 @@ public sealed class StudyTests : IDisposable
             File.ReadAllText(folder[RunFolder.ReportName]),
             StringComparison.Ordinal
         );
+        Assert.Contains(
+            "our reading of the paper",
+            File.ReadAllText(folder[RunFolder.ReportName]),
+            StringComparison.Ordinal
+        );
         Assert.Equal(13, Directory.GetFiles(folder.Root, "*.svg").Length);
         Assert.Equal(5, Directory.GetFiles(folder.Root, "*.csv").Length);
+    }
+
+    [Theory]
+    [InlineData("reproduce", "block")]
+    [InlineData("reproduce --recovery bps", "the default")]
+    public async Task Every_search_of_the_study_is_over_blocks_unless_asked_to_slide(string command, string recovery)
+    {
+        Outcome outcome = await Labckf.RunAsync($"{command} --quick --dry-run --json --out", _folder["study"]);
+        IEnumerable<string> recoveries = outcome
+            .Json["pending"]
+            .AsArray()
+            .Where(cell => ((string)cell["run"]).Contains("-bps-", StringComparison.Ordinal))
+            .Select(cell => (string)cell["settings"]["carrier_recovery"] ?? "the default");
+
+        Assert.Equal([recovery], recoveries.Distinct());
     }
 }
