@@ -5,7 +5,7 @@ using LabCkf.Runs;
 
 namespace LabCkf.Cli.Tests;
 
-/// <summary>With LABCKF_UPDATE_DOCS=1 these rewrite the table of keys in place of checking it.</summary>
+/// <summary>With LABCKF_UPDATE_DOCS=1 these rewrite the list of keys in place of checking it.</summary>
 public sealed class DocsTests
 {
     private const string KeysHeading = "## Keys\n";
@@ -34,7 +34,7 @@ public sealed class DocsTests
         string expected =
             page[..page.IndexOf(KeysHeading, StringComparison.Ordinal)]
             + KeysHeading
-            + Table(new Experiment(BuiltIn.Catalog));
+            + Section(new Experiment(BuiltIn.Catalog));
         if (Environment.GetEnvironmentVariable("LABCKF_UPDATE_DOCS") == "1")
         {
             File.WriteAllText(path, page = expected);
@@ -76,41 +76,58 @@ public sealed class DocsTests
         );
     }
 
-    private static string Table(object defaults)
+    private static string Section(object defaults)
     {
-        IReadOnlyList<SettingKey> keys = SettingKey.Of(defaults);
-        IEnumerable<string> rows = keys.Where(key => key.TableType is null)
-            .Select(key =>
-                $"| `{key.Name}` | {Default(key, defaults)} | {Values(key)} | "
-                + $"{key.Setting.Description.Replace("|", "\\|", StringComparison.Ordinal)} |\n"
-            );
-        IEnumerable<string> tables = keys.Where(key => key.TableType is not null)
-            .Select(key =>
-                $"\n### [{key.Name}]\n\n{key.Setting.Description}\n"
-                + $"{Table(key.GetValue(defaults) ?? Activator.CreateInstance(key.TableType))}"
-            );
-        return $"\n| Key | Default | Values | Meaning |\n|---|---|---|---|\n{string.Concat(rows.Concat(tables))}";
+        SettingKey[] tables = [.. SettingKey.Of(defaults).Where(key => key.TableType is not null)];
+        return $"\n{string.Concat(Lines(defaults))}"
+            + string.Concat(tables.Select(table => Table(table, tables, defaults)));
     }
 
-    private static string Default(SettingKey key, object defaults) =>
+    // A table that extends another lists only the lines that differ.
+    private static string Table(SettingKey table, SettingKey[] tables, object defaults)
+    {
+        IEnumerable<string> LinesOf(SettingKey key) =>
+            Lines(key.GetValue(defaults) ?? Activator.CreateInstance(key.TableType));
+
+        Assert.All(SettingKey.Of(table.TableType), key => Assert.Null(key.TableType));
+        string heading = SettingKey.ElementOf(table.Type) is null ? $"[{table.Name}]" : $"[[{table.Name}]]";
+        string description = table.Setting.Description;
+        IEnumerable<string> lines = LinesOf(table);
+        if (tables.FirstOrDefault(other => other.TableType == table.TableType.BaseType) is { } parent)
+        {
+            description += $" It has the keys of [`[{parent.Name}]`](#{parent.Name}), and these.";
+            lines = lines.Except(LinesOf(parent));
+        }
+
+        return $"\n### {heading}\n\n{description}\n\n{string.Concat(lines)}";
+    }
+
+    private static IEnumerable<string> Lines(object defaults) =>
+        SettingKey
+            .Of(defaults)
+            .Where(key => key.TableType is null)
+            .Select(key => $"- `{WithDefault(key, defaults)}`{Values(key)}: {key.Setting.Description}\n");
+
+    private static string WithDefault(SettingKey key, object defaults) =>
         key.GetValue(defaults) switch
         {
-            null => key.IsRequired ? "required" : "unset",
-            double number => Number(number),
-            _ => SettingsJson.ToJson(defaults)[key.Name].ToJsonString(),
+            _ when key.IsRequired => key.Name,
+            null => key.Name,
+            double number => $"{key.Name} = {Number(number)}",
+            _ => $"{key.Name} = {SettingsJson.ToJson(defaults)[key.Name].ToJsonString()}",
         };
 
     private static string Values(SettingKey key) =>
         key switch
         {
-            { Choices: { } names } => string.Join(", ", names),
-            { Type.IsEnum: true } => string.Join(", ", Enum.GetValues(key.Type).Cast<Enum>().Select(SettingKey.NameOf)),
+            { IsRequired: true } => " (required)",
+            { Choices: { } names } => $" ({string.Join(", ", names)})",
+            { Type.IsEnum: true } =>
+                $" ({string.Join(", ", Enum.GetValues(key.Type).Cast<Enum>().Select(SettingKey.NameOf))})",
             { Setting: { Min: > double.MinValue, Max: < double.MaxValue } range } =>
-                $"{Number(range.Min)} to {Number(range.Max)}",
-            { Setting.Min: > double.MinValue } => $"from {Number(key.Setting.Min)}",
-            _ when key.Type == typeof(bool) => "true, false",
-            _ when key.Type == typeof(string) => "text",
-            _ => key.Type.IsPrimitive ? "number" : "list",
+                $" ({Number(range.Min)} to {Number(range.Max)})",
+            { Setting.Min: > double.MinValue } => $" (from {Number(key.Setting.Min)})",
+            _ => SettingKey.ElementOf(key.Type) is null ? "" : " (list)",
         };
 
     private static string Number(double value) =>

@@ -23,23 +23,18 @@ internal sealed record FibreSettings : NlpnSettings
 
     [Setting(
         "dispersion_ps_per_nm_km",
-        "The fibre's dispersion D in ps/(nm·km); positive for standard fibre.",
+        "The dispersion D, which is positive for standard fibre.",
         Min = -200,
         Max = 200
     )]
     public double DispersionPsPerNmKm { get; init; } = 17;
 
-    [Setting(
-        "inline_compensation",
-        "The share of each span's dispersion that an ideal compensator undoes at the span's end.",
-        Min = 0,
-        Max = 1
-    )]
+    [Setting("inline_compensation", "The share of a span's dispersion that is undone at its end.", Min = 0, Max = 1)]
     public double InlineCompensation { get; init; }
 
     [Setting(
         "residual_dispersion_ps_per_nm",
-        "The dispersion that is left after the receiver's compensation, in ps/nm. 0 is full compensation.",
+        "The dispersion that the receiver leaves uncompensated.",
         Min = -1e6,
         Max = 1e6
     )]
@@ -76,13 +71,13 @@ internal sealed record FibreSettings : NlpnSettings
 
     [Setting(
         "pmd_ps_per_sqrt_km",
-        "With two polarisations: the mean differential group delay in ps, over the root of the length in km.",
+        "With two polarisations: the mean differential group delay over the root of the length.",
         Min = 0,
         Max = 100
     )]
     public double PmdPsPerSqrtKm { get; init; } = 0.1;
 
-    [Setting("pmd_seed", "With two polarisations: chooses one of the fibres that have this mean delay.", Min = 0)]
+    [Setting("pmd_seed", "Chooses one of the fibres that have this mean delay.", Min = 0)]
     public int PmdSeed { get; init; } = 1;
 
     public double MeanDgdSymbols => PmdPsPerSqrtKm * Math.Sqrt(Spans * SpanLengthKm) * 1e-12 * SymbolRateBaud;

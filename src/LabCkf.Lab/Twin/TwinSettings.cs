@@ -6,16 +6,13 @@ internal sealed record TwinSettings
     public const string Table = "twin";
     public const string OfKey = Table + ".of";
 
-    [Setting(
-        "of",
-        "A run with kept captures, an exported waveform or the file of a sent sequence, relative to this file."
-    )]
+    [Setting("of", "A run with kept captures, an exported waveform, or the file of a sent sequence.")]
     public required string Of { get; init; }
 
     [Setting("capture", "For a waveform or a sequence: the scope's files.")]
     public IReadOnlyList<string>? Capture { get; init; }
 
-    [Setting("scope_channels", "Which of the channels in those files are I and Q, counted from 1, such as \"1,3\".")]
+    [Setting("scope_channels", "The channels that hold I and Q, counted from 1, such as \"1,3\".")]
     public string? ScopeChannels { get; init; }
 
     [Setting("sample_rate", "The scope's rate in Hz, if those files do not say.", Min = 1e3, Max = 1e13)]

@@ -11,7 +11,7 @@ internal sealed partial record Experiment(Catalog Catalog)
 {
     public const string VirtualBench = "virtual";
 
-    [Setting("bench", "A bench file, relative to this one, or \"virtual\". It takes the channel's place.")]
+    [Setting("bench", "A bench file, or \"virtual\". It replaces the channel.")]
     public string? Bench { get; init; }
 
     [Setting("order", "Points in the constellation.", Min = Constellation.MinOrder, Max = Constellation.MaxOrder)]
@@ -19,36 +19,26 @@ internal sealed partial record Experiment(Catalog Catalog)
 
     [Setting(
         "start",
-        "What to train from: qam, ipm, a constellation file (FILE or FILE:NAME) or a run, relative to this "
-            + "file. It sets the order. Unset: the method's own start."
+        "What to train from: qam, ipm, FILE, FILE:NAME or a run. It sets the order. Unset: the method's own start."
     )]
     public string? Start { get; init; }
 
-    [Setting(
-        "start_labels",
-        "The start's labels: a file (FILE or FILE:NAME), rows or none. Unset: those that come with it."
-    )]
+    [Setting("start_labels", "The start's labels: FILE, FILE:NAME, rows or none. Unset: its own.")]
     public string? StartLabels { get; init; }
 
     /// <summary>What <see cref="Start"/> names, once it has been read.</summary>
     public Constellation? StartPoints { get; init; }
 
-    [Setting("objective", "The rate to maximise: symbol-wise, or bit-wise with the labels learnt too.")]
+    [Setting("objective", "The rate to maximise. With gmi, the bit labels are learned too.")]
     public Objective Objective { get; init; }
 
     [Setting("shaping", "What is learned: where the points lie, how often each is sent, or both.")]
     public ShapingKind Shaping { get; init; }
 
-    [Setting("receiver", "The receiver trained for. Unset: gaussian, except that ckf-joint always trains its network.")]
+    [Setting("receiver", "The receiver to train for. Unset: gaussian, but network for ckf-joint.")]
     public ReceiverKind? Receiver { get; init; }
 
-    [Setting(
-        "polarisations",
-        "Polarisations that carry the constellation. Rates are per polarisation. Unset: 1, or as many as the "
-            + "bench file sends.",
-        Min = 1,
-        Max = 2
-    )]
+    [Setting("polarisations", "Rates are per polarisation. Unset: 1, or as many as the bench sends.", Min = 1, Max = 2)]
     public int? Polarisations { get; init; }
 
     [Setting("seed", "All randomness derives from this.", Min = 0)]
@@ -56,32 +46,29 @@ internal sealed partial record Experiment(Catalog Catalog)
 
     [Setting(
         "final_test",
-        "What the test after training covers: the result and the baselines with both receivers, the result "
-            + "alone, or the result with no decoder fitted."
+        "What is tested after training: the result and the baselines, the result alone, or the result without "
+            + "fitting a decoder."
     )]
     public FinalTest FinalTest { get; init; }
 
     [Setting(
         "rival",
-        "Compares the result with the best of uniform and Maxwell-Boltzmann QAM. Unset: in a full final test, "
-            + "and in evaluate for a file or a run."
+        "Compares the result with the best uniform or shaped QAM. Unset: true in a full final test, and when a "
+            + "file or a run is evaluated."
     )]
     public bool? Rival { get; init; }
 
     [Setting(
         "best_pilot_spacing",
-        "Tests the result at the pilot spacing that suits it best. Unset: with pilots recovery or with "
-            + "probabilities learned, unless a spacing is given."
+        "Tests the result at its best pilot spacing. Unset: true with recovery by pilots or learned "
+            + "probabilities, unless you give a spacing."
     )]
     public bool? BestPilotSpacing { get; init; }
 
-    [Setting(
-        "replay",
-        "Trains on a twin that is fitted to a few uploads, and not on the channel itself. Unset: on a bench."
-    )]
+    [Setting("replay", "Trains on a twin of the channel, which needs few uploads. Unset: true on a bench.")]
     public bool? Replay { get; init; }
 
-    [Setting("keep_captures", "On a bench, keeps the raw captures with the run. Unset: only if they have a budget.")]
+    [Setting("keep_captures", "Keeps a bench's raw captures with the run. Unset: true if max_captures_mb is set.")]
     public bool? KeepCaptures { get; init; }
 
     [Setting("max_captures_mb", "The disk budget of kept captures, in MB. Unset: 500.", Min = 0.1, Max = 1e7)]
@@ -99,13 +86,13 @@ internal sealed partial record Experiment(Catalog Catalog)
     [Setting("recurrent", "The recurrent receiver.")]
     public RecurrentSettings Recurrent { get; init; } = new();
 
-    [Setting("set", "Settings of a bench to run at, in place of the bench file's, such as bias.i_v = 1.5.")]
+    [Setting("set", "Values that replace the bench file's, such as bias.i_v = 1.5.")]
     public IReadOnlyDictionary<string, IReadOnlyDictionary<string, double>>? Set { get; init; }
 
-    [Setting("tune", "Settings to tune beside the points, each under a [[tune]] of its own.")]
+    [Setting("tune", "A setting to tune with the points. Write one [[tune]] for each.")]
     public IReadOnlyList<TunedSetting>? Tune { get; init; }
 
-    [Setting("predistortion", "Tunes a pre-distortion of the transmitter, on a bench. The heading alone is enough.")]
+    [Setting("predistortion", "Tunes a pre-distortion of a bench's transmitter. The heading alone is enough.")]
     public PredistortionSettings? Predistortion { get; init; }
 
     [Setting("tuning", "How many probes tuning may spend.")]

@@ -16,7 +16,7 @@ internal sealed record StopSettings
     [Setting("queries", "A budget of channel queries for training.", Min = 1)]
     public long? Queries { get; init; }
 
-    [Setting("uploads", "A budget of uploads for training. Where there is no AWG, a query counts as one.", Min = 1)]
+    [Setting("uploads", "A budget of uploads for training. Without an AWG, a query counts as one.", Min = 1)]
     public long? Uploads { get; init; }
 
     [Setting("seconds", "A budget of time for training.", Min = 0.001, Max = 1e8)]
@@ -24,7 +24,7 @@ internal sealed record StopSettings
 
     [Setting(
         "converged_bits",
-        "Stop early once a block of iterations gains less than this, in bit/symbol, over the block before.",
+        "Stops early when a block of iterations gains less than this over the block before.",
         Min = 0,
         Max = 8
     )]

@@ -31,7 +31,7 @@ internal sealed record TestSize
 
     [Setting(
         "captures",
-        "On a bench, how often each run's upload is captured. Unset: 1, or up to 8 in the default test after a replay.",
+        "On a bench, how often each run's upload is captured. Unset: 1, or up to 8 after training on a twin.",
         Min = 1,
         Max = 1000
     )]

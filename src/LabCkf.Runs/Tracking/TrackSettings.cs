@@ -14,8 +14,7 @@ internal sealed record TrackSettings
 
     [Setting(
         "max_probe_share",
-        "The largest share of the symbols that may carry anything but the constellation in service. "
-            + "1 lifts the cap, and 0 only watches.",
+        "The largest share of symbols spent on anything but the constellation in service. 0 only watches.",
         Min = 0,
         Max = 1
     )]
@@ -23,19 +22,13 @@ internal sealed record TrackSettings
 
     [Setting(
         "max_probe_size",
-        "The most that a probe may move a coordinate from the search's centre, as an RMS at unit mean power. "
-            + "Unset: as far as in training.",
+        "The largest RMS move of a coordinate in a probe, at unit mean power. Unset: as in training.",
         Min = 1e-4,
         Max = 1
     )]
     public double? MaxProbeSize { get; init; }
 
-    [Setting(
-        "max_loss_bits",
-        "Probing waits while the net gain is further below zero than this, in bit/symbol.",
-        Min = 0.001,
-        Max = 10
-    )]
+    [Setting("max_loss_bits", "Probing waits while the net loss is larger than this.", Min = 0.001, Max = 10)]
     public double MaxLossBits { get; init; } = 0.008;
 
     [Setting("watch_share", "The share of a quiet iteration's symbols that is measured.", Min = 0.001, Max = 1)]
@@ -43,7 +36,7 @@ internal sealed record TrackSettings
 
     [Setting(
         "change_bits",
-        "Start probing when the rate in service has fallen or risen by this much, and by more than its noise.",
+        "Probing starts when the rate changes by this much, and by more than its noise.",
         Min = 0.001,
         Max = 8
     )]
@@ -51,7 +44,7 @@ internal sealed record TrackSettings
 
     [Setting(
         "probe_every",
-        "Also start probing after this many quiet iterations. 0 for never.",
+        "Probing also starts after this many quiet iterations. 0 means never.",
         Min = 0,
         Max = StopSettings.MostIterations
     )]
@@ -59,21 +52,16 @@ internal sealed record TrackSettings
 
     [Setting(
         "reference_every",
-        "Measure QAM beside the constellation in service this often, and the start at least as often. 0 for never.",
+        "Iterations between measurements of QAM and the start. 0 means never.",
         Min = 0,
         Max = StopSettings.MostIterations
     )]
     public int ReferenceEvery { get; init; } = 100;
 
-    [Setting(
-        "promote_sigmas",
-        "A candidate must lead by this many standard errors of the alternating measurements.",
-        Min = 1,
-        Max = 10
-    )]
+    [Setting("promote_sigmas", "The lead that a candidate needs, in standard errors.", Min = 1, Max = 10)]
     public double PromoteSigmas { get; init; } = 3;
 
-    [Setting("min_gain_bits", "And by at least this much, in bit/symbol.", Min = 0, Max = 8)]
+    [Setting("min_gain_bits", "The lead that it also needs in bit/symbol.", Min = 0, Max = 8)]
     public double MinGainBits { get; init; } = 0.005;
 
     [Setting("trial_iterations", "The longest trial. A longer one can prove a smaller gain.", Min = 1, Max = 100_000)]
@@ -90,11 +78,6 @@ internal sealed record TrackSettings
     [Setting("max_log_mb", "events.jsonl is thinned when it passes this many megabytes.", Min = 0.02, Max = 256)]
     public double MaxLogMegabytes { get; init; } = 8;
 
-    [Setting(
-        "keep_promotions",
-        "The constellations of this many promotions are kept, the newest, beside the start.",
-        Min = 1,
-        Max = 1_000_000
-    )]
+    [Setting("keep_promotions", "How many of the newest promoted constellations are kept.", Min = 1, Max = 1_000_000)]
     public int KeepPromotions { get; init; } = 1000;
 }

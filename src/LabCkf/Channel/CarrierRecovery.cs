@@ -75,18 +75,12 @@ internal record RecoverySettings
     )]
     public int WindowSymbols { get; init; } = 40;
 
-    [Setting(
-        "test_phases",
-        "Test phases, spread over the full turn. A symmetric constellation needs only those in one sector.",
-        Min = 2,
-        Max = 1024
-    )]
+    [Setting("test_phases", "Test phases of the search, over the full turn.", Min = 2, Max = 1024)]
     public int TestPhases { get; init; } = 36;
 
     [Setting(
         "pilot_spacing",
-        "One symbol in this many is a pilot. With the phase search, only in the pilot-aided score of a "
-            + "symmetric constellation such as QAM.",
+        "One symbol in this many is a pilot. The phase search needs pilots only for symmetric points.",
         Min = 2,
         Max = 65_536
     )]

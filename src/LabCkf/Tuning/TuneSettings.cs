@@ -9,10 +9,10 @@ internal sealed record TunedSetting
     [Setting("key", "The setting, such as \"nlpn.launch_power_dbm\" or, on a bench, \"awg.amplitude_vpp\".")]
     public required string Key { get; init; }
 
-    [Setting("min", "The least value that is ever used, probes included.")]
+    [Setting("min", "The lowest value to use, probes included.")]
     public required double Min { get; init; }
 
-    [Setting("max", "The greatest.")]
+    [Setting("max", "The highest value to use, probes included.")]
     public required double Max { get; init; }
 
     [Setting("probe", "How far a probe moves it either way, in its own unit. Unset: a fortieth of the range.", Min = 0)]
@@ -27,13 +27,13 @@ internal sealed record PredistortionSettings
 {
     [Setting(
         "curve_terms",
-        "Terms of the memoryless curve after the linear one: 2 goes up to the fifth power, and 0 leaves it out.",
+        "Nonlinear terms of the memoryless curve. 2 goes up to the fifth power.",
         Min = 0,
         Max = Predistortion.MostCurveTerms
     )]
     public int CurveTerms { get; init; } = 2;
 
-    [Setting("curve_limit", "The bound, either way, on each term's RMS against the signal's.", Min = 0.001, Max = 1)]
+    [Setting("curve_limit", "The largest RMS of a term, relative to the signal's.", Min = 0.001, Max = 1)]
     public double CurveLimit { get; init; } = 0.3;
 
     [Setting("curve_probe", "How far a probe moves each term.", Min = 1e-4, Max = 0.1)]
@@ -47,7 +47,7 @@ internal sealed record PredistortionSettings
     )]
     public int FirTaps { get; init; } = 5;
 
-    [Setting("fir_limit", "The bound, either way, on each tap against the middle one.", Min = 0.001, Max = 1)]
+    [Setting("fir_limit", "The largest size of a tap, relative to the middle one.", Min = 0.001, Max = 1)]
     public double FirLimit { get; init; } = 0.5;
 
     [Setting("fir_probe", "How far a probe moves each tap.", Min = 1e-3, Max = 0.1)]
@@ -58,7 +58,7 @@ internal sealed record TuningSettings
 {
     [Setting(
         "every",
-        "Training iterations from one round of probes to the next. Unset: with ckf 2, or 4 directly on a bench.",
+        "Training iterations between rounds of probes. Unset: 2 with ckf, or 4 directly on a bench.",
         Min = 1,
         Max = 1_000_000
     )]
@@ -66,8 +66,8 @@ internal sealed record TuningSettings
 
     [Setting(
         "rounds",
-        "Rounds for a constellation that stays as it is: the start, each baseline, and what evaluate scores. "
-            + "With 0, baselines are scored at the trained values. Unset: 30, or 10 directly on a bench.",
+        "Rounds for fixed points: the start, each baseline, and what evaluate scores. With 0, baselines use the "
+            + "trained values. Unset: 30, or 10 directly on a bench.",
         Min = 0,
         Max = 10_000
     )]

@@ -167,7 +167,7 @@ public sealed class ExportTests : IDisposable
     // The page's first block in that language, with the second in place of its assert for a recurrent decoder.
     private static string Example(string language, string receiver)
     {
-        string page = File.ReadAllText(Path.Combine(Repository.Root, "docs", "reference", "files.md"))
+        string page = File.ReadAllText(Path.Combine(Repository.Root, "docs", "how-to", "export.md"))
             .ReplaceLineEndings("\n");
         string[] blocks =
         [

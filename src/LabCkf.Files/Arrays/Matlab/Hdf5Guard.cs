@@ -8,6 +8,9 @@ namespace LabCkf.Files;
 /// PureHDF trusts its file. This stops it when a damaged one sends it round a loop, down the stack, after too much
 /// memory or to another file.
 /// </summary>
+/// <remarks>
+/// A damaged length can still make PureHDF reserve up to 2 GiB. At most 1 MiB is read into it before the refusal.
+/// </remarks>
 internal sealed class Hdf5Guard
 {
     private const long SpareBytes = 1 << 26;

@@ -4,7 +4,7 @@ internal sealed record BackpropSettings
 {
     [Setting(
         "frame_symbols",
-        "Symbols in an iteration's one frame. By default 64 for each point, and at least 2048.",
+        "Symbols in an iteration. Unset: 64 for each point, and at least 2048.",
         Min = 4,
         Max = 10_000_000
     )]
@@ -12,12 +12,12 @@ internal sealed record BackpropSettings
 
     [Setting(
         "step_start",
-        "Adam's step at the start, for 64 points at unit power; it follows the spacing at other orders.",
+        "Adam's first step, for 64 points. It scales with the spacing of the points.",
         Min = 1e-9,
         Max = 1
     )]
     public double StepStart { get; init; } = 0.06;
 
-    [Setting("step_end", "Adam's step at the end, reached geometrically.", Min = 1e-9, Max = 1)]
+    [Setting("step_end", "Adam's last step, reached geometrically.", Min = 1e-9, Max = 1)]
     public double StepEnd { get; init; } = 0.005;
 }

@@ -6,15 +6,14 @@ internal sealed record CkfSettings
 
     [Setting(
         "guided",
-        "Take gradient steps, finding the gradient from every received symbol. "
-            + "If false, run a Kalman filter on each probe's mean loss, which needs far more symbols."
+        "True takes gradient steps. False runs a Kalman filter on each probe's mean loss, which needs far more "
+            + "symbols."
     )]
     public bool Guided { get; init; } = true;
 
     [Setting(
         "probe_pairs",
-        "The ± pairs sent in a guided iteration. A third as many frames again carry the centre. "
-            + "By default 24, or what fits one upload.",
+        "Pairs of probes in a guided iteration. Unset: 24, or what fits one upload.",
         Min = 1,
         Max = 1024
     )]
@@ -22,7 +21,7 @@ internal sealed record CkfSettings
 
     [Setting(
         "frame_symbols",
-        "Symbols in each probe's frame. By default 32 for each point, from 2048 to 8192, fitted to whole uploads.",
+        "Symbols in a probe's frame. Unset: 32 for each point, from 2048 to 8192, fitted to whole uploads.",
         Min = LeastFrameSymbols,
         Max = 262_144
     )]
@@ -30,7 +29,7 @@ internal sealed record CkfSettings
 
     [Setting(
         "spread_start",
-        "How far a probe moves each coordinate at first. By default it suits the order and the channel.",
+        "How far a probe moves each coordinate at first. Unset: chosen for the order and the channel.",
         Min = 1e-4,
         Max = 1
     )]
@@ -41,7 +40,7 @@ internal sealed record CkfSettings
 
     [Setting(
         "damping",
-        "Above 1 the steps are shorter and steadier. Without the guide it multiplies the measurement noise R.",
+        "Above 1, the steps are shorter and steadier. With guided = false, it multiplies the measurement noise R.",
         Min = 0.1,
         Max = 1000
     )]

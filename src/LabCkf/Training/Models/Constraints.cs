@@ -2,34 +2,21 @@ namespace LabCkf;
 
 internal sealed record Constraints
 {
-    [Setting(
-        "symmetry",
-        "The constellation maps onto itself under 1/this of a turn: 1 for no symmetry, 2 or 4.",
-        Min = 1,
-        Max = 4
-    )]
+    [Setting("symmetry", "Rotational symmetry: 1 (none), 2 (half a turn) or 4 (a quarter turn).", Min = 1, Max = 4)]
     public int Symmetry { get; init; } = 1;
 
     [Setting(
         "max_papr_db",
-        "A limit on the outermost point's power over the mean, in dB, before pulse shaping. Unset: none.",
+        "A limit on the outermost point's power over the mean power, before pulse shaping.",
         Min = 0,
         Max = 24
     )]
     public double? MaxPaprDb { get; init; }
 
-    [Setting(
-        "entropy_bits",
-        "Holds the entropy at this, in bit/symbol, to suit a FEC of fixed rate. Unset: it is free.",
-        Min = 1,
-        Max = 10
-    )]
+    [Setting("entropy_bits", "A fixed entropy in bit/symbol, to suit a code of fixed rate.", Min = 1, Max = 10)]
     public double? EntropyBits { get; init; }
 
-    [Setting(
-        "zero_mean",
-        "Holds the mean of the points at zero, as an AC-coupled transmitter does. Unset: only on an AC-coupled bench."
-    )]
+    [Setting("zero_mean", "Holds the mean of the points at zero. Unset: true on an AC-coupled bench.")]
     public bool? ZeroMean { get; init; }
 
     /// <summary>Whether there is a symmetry or a peak limit.</summary>

@@ -12,16 +12,12 @@ internal enum Exploration
 
 internal sealed record ReinforceSettings
 {
-    [Setting(
-        "exploration",
-        "Draw the policy for each symbol, or once a frame. By default for each symbol where the channel can send that."
-    )]
+    [Setting("exploration", "How often the policy is drawn. Unset: symbol, if the channel can send that.")]
     public Exploration? Exploration { get; init; }
 
     [Setting(
         "pairs",
-        "Pairs of frames in an iteration. By default 4 when exploring by symbol and 16 by frame, or on a bench "
-            + "enough to fill an upload.",
+        "Pairs of frames in an iteration. Unset: 4 by symbol and 16 by frame, or on a bench enough to fill an upload.",
         Min = 1,
         Max = 4096
     )]
@@ -29,7 +25,7 @@ internal sealed record ReinforceSettings
 
     [Setting(
         "frame_symbols",
-        "Symbols in each frame. By default 32 for each point, and at least 1024.",
+        "Symbols in a frame. Unset: 32 for each point, and at least 1024.",
         Min = 4,
         Max = 10_000_000
     )]
@@ -37,8 +33,8 @@ internal sealed record ReinforceSettings
 
     [Setting(
         "policy_start",
-        "The policy's standard deviation on each axis at the start, for 64 points at unit power; it follows the "
-            + "spacing at other orders. By default 0.05 on awgn and nlpn; elsewhere 0.1 by symbol and 0.07 by frame.",
+        "The policy's first standard deviation on each axis, for 64 points. It scales with their spacing. Unset: "
+            + "0.05 on awgn and nlpn; elsewhere 0.1 by symbol and 0.07 by frame.",
         Min = 1e-6,
         Max = 1
     )]
@@ -46,8 +42,8 @@ internal sealed record ReinforceSettings
 
     [Setting(
         "policy_end",
-        "The same at the end, reached geometrically. By default half the start; three quarters when exploring "
-            + "by symbol on other channels than awgn and nlpn.",
+        "The same at the end, reached geometrically. Unset: half the start, but three quarters by symbol on "
+            + "channels other than awgn and nlpn.",
         Min = 1e-6,
         Max = 1
     )]
@@ -55,16 +51,16 @@ internal sealed record ReinforceSettings
 
     [Setting(
         "shared_credit",
-        "With frame exploration, how much a point answers for the other points' losses. "
-            + "By default 0 on awgn and nlpn, which have no memory, and 1, which is unbiased, elsewhere.",
+        "By frame, the weight of the other points' losses in a point's gradient. Unset: 0 on awgn and nlpn, and "
+            + "1 (unbiased) elsewhere.",
         Min = 0,
         Max = 1
     )]
     public double? SharedCredit { get; init; }
 
-    [Setting("step_start", "Adam's step at the start, scaled like the policy.", Min = 1e-9, Max = 1)]
+    [Setting("step_start", "Adam's first step, scaled like the policy.", Min = 1e-9, Max = 1)]
     public double StepStart { get; init; } = 0.04;
 
-    [Setting("step_end", "Adam's step at the end, reached geometrically.", Min = 1e-9, Max = 1)]
+    [Setting("step_end", "Adam's last step, reached geometrically.", Min = 1e-9, Max = 1)]
     public double StepEnd { get; init; } = 0.004;
 }
