@@ -19,7 +19,9 @@ internal static class Likelihood
         PointSet samples,
         double variance
     ) =>
-        Neighbourhoods.Pay(alphabet.Length, sent.Length, variance)
+        PlanesPay(alphabet.Length, sent.Length, variance)
+            ? RampLogits.Gaussian(alphabet, variance).LossBits(sent, samples)
+        : Neighbourhoods.Pay(alphabet.Length, sent.Length, variance)
             ? NearLikelihood.LossBits(alphabet, [], sent, samples, variance)
         : Lanes512.IsSupported ? SymbolLossBits<Lanes512>(alphabet, sent, samples, variance)
         : SymbolLossBits<LanesNative>(alphabet, sent, samples, variance);
@@ -275,4 +277,8 @@ internal static class Likelihood
         double largest = logits.Max();
         return largest + Math.Log(logits.Sum(logit => Math.Exp(logit - largest)));
     }
+
+    // With less noise the planes are so steep that single precision would lose their differences.
+    private static bool PlanesPay(int order, int samples, double variance) =>
+        order >= 32 && samples >= 8192 && variance > 1e-3;
 }

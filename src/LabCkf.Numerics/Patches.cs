@@ -23,9 +23,14 @@ internal static class Patches
     /// <param name="places">Receives the samples' indices, patch by patch.</param>
     /// <returns>Where each patch ends among the places.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static int[] Sort(PointSet samples, ReadOnlySpan<float> errors, Span<int> places)
+    public static int[] Sort(
+        PointSet samples,
+        ReadOnlySpan<float> errors,
+        Span<int> places,
+        int samplesPerPatch = SamplesPerPatch
+    )
     {
-        int across = Math.Max(1, (int)Math.Sqrt(samples.Length / SamplesPerPatch));
+        int across = Math.Max(1, (int)Math.Sqrt(samples.Length / samplesPerPatch));
         using var memory = new RentedFloats(samples.Length);
         Locate<LanesNative>(samples, errors, across, memory.Span);
         ReadOnlySpan<int> patches = MemoryMarshal.Cast<float, int>(memory.Span);

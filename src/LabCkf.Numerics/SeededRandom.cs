@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace LabCkf.Numerics;
 
 /// <summary>SplitMix64. Unlike <see cref="Random"/>, its sequence cannot change with the runtime.</summary>
@@ -36,6 +38,7 @@ internal sealed class SeededRandom(ulong seed)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong Mix(ulong z)
     {
         z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;

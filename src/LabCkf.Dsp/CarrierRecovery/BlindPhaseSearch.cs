@@ -105,9 +105,17 @@ internal sealed class BlindPhaseSearch(RecoverySettings settings, PhaseFinder? o
 
     private static void Unwrap(Span<float> turns, int fold)
     {
-        for (int n = 1; n < turns.Length; n++)
+        // Each rounding waits for the last, and most symbols keep the last one's phase and need none.
+        (float found, float unwrapped) = (turns[0], turns[0]);
+        foreach (ref float estimate in turns)
         {
-            turns[n] += MathF.Round((turns[n - 1] - turns[n]) * fold) / fold;
+            if (estimate != found)
+            {
+                found = estimate;
+                unwrapped = found + (MathF.Round((unwrapped - found) * fold) / fold);
+            }
+
+            estimate = unwrapped;
         }
     }
 

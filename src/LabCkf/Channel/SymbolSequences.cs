@@ -1,9 +1,13 @@
+using System.Runtime.CompilerServices;
 using LabCkf.Numerics;
 
 namespace LabCkf;
 
 internal static class SymbolSequences
 {
+    // A power of two, so that finding the slice of a level rounds nothing.
+    private const int Slices = 2048;
+
     /// <summary>Each point as nearly at its probability as the length allows, shuffled. For training.</summary>
     public static ushort[] Balanced(Constellation constellation, int length, ulong seed)
     {
@@ -67,13 +71,32 @@ internal static class SymbolSequences
             ends[k] = (k == 0 ? 0 : ends[k - 1]) + probabilities[points[k]];
         }
 
+        // Most slices of the range lie within one point's share, so a search from a slice's start is soon over.
+        int[] sliceStarts = new int[Slices + 1];
+        for (int slice = 1; slice <= Slices; slice++)
+        {
+            sliceStarts[slice] = PlaceOf((double)slice / Slices, ends, sliceStarts[slice - 1]);
+        }
+
         ushort[] symbols = new ushort[length];
         for (int n = 0; n < length; n++)
         {
-            int place = Array.BinarySearch(ends, level(n));
-            symbols[n] = (ushort)points[place < 0 ? ~place : place];
+            double value = level(n);
+            symbols[n] = (ushort)points[PlaceOf(value, ends, sliceStarts[(int)(value * Slices)])];
         }
 
         return symbols;
+    }
+
+    /// <summary>The first share, from <paramref name="place"/> on, that does not end below the level.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int PlaceOf(double level, double[] ends, int place)
+    {
+        while (place < ends.Length && ends[place] < level)
+        {
+            place++;
+        }
+
+        return place;
     }
 }

@@ -27,7 +27,11 @@ internal static class StandardMetrics
     public static IReadOnlyList<Metric> All { get; } = [Mi, NetworkMi, Gmi, Ngmi, PreFecBer, Evm, Snr];
 
     private static double MiBits(TestRun run) =>
-        run.RateBits((sent, got) => GaussianReceiver.CrossEntropyBits(run.Points, sent.Span, got, run.NoiseVariance));
+        run.OnGrid is { } totals
+            ? run.Points.EntropyBits - (totals.SymbolLossBits / run.Symbols)
+            : run.RateBits(
+                (sent, got) => GaussianReceiver.CrossEntropyBits(run.Points, sent.Span, got, run.NoiseVariance)
+            );
 
     // A decoder may have a memory, so it reads the frames whole.
     private static double? NetworkBits(TestRun run) =>
@@ -39,7 +43,9 @@ internal static class StandardMetrics
     {
         double LossBits(ReadOnlyMemory<ushort> sent, ReceivedFrame got) =>
             GaussianReceiver.BitCrossEntropyBits(run.Points, sent.Span, got, run.NoiseVariance);
-        return run.Points.Labels is null ? null : run.RateBits(LossBits);
+        return run.Points.Labels is null ? null
+            : run.OnGrid is { } totals ? run.Points.EntropyBits - (totals.BitLossBits / run.Symbols)
+            : run.RateBits(LossBits);
     }
 
     private static double? NormalisedGmi(TestRun run) =>
@@ -56,6 +62,9 @@ internal static class StandardMetrics
 
         double Errors(ReadOnlyMemory<ushort> sent, ReceivedFrame got) =>
             HardDecisions.BitErrors(run.Points.Points, labels, sent.Span, got.Samples, run.NoiseVariance);
-        return run.Mean((sent, got) => Errors(sent, got) / got.Length) / run.Points.LabelBits;
+        double errorsPerSymbol = run.OnGrid is { } totals
+            ? totals.BitErrors / run.Symbols
+            : run.Mean((sent, got) => Errors(sent, got) / got.Length);
+        return errorsPerSymbol / run.Points.LabelBits;
     }
 }

@@ -1,3 +1,5 @@
+using LabCkf.Numerics;
+
 namespace LabCkf;
 
 /// <summary>The mean of something over the symbols of one frame.</summary>
@@ -8,6 +10,7 @@ internal sealed class TestRun(IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedF
 {
     private readonly Dictionary<string, double?> _measured = [];
     private double? _noiseVariance;
+    private GaussianTotals? _onGrid;
 
     public Constellation Points => sent[0].Constellation;
 
@@ -20,7 +23,10 @@ internal sealed class TestRun(IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedF
     public double NoiseVariance =>
         _noiseVariance ??= Mean((symbols, got) => GaussianReceiver.NoiseVariance(Points, symbols.Span, got));
 
-    private double Symbols => received.Sum(frame => (double)frame.Length);
+    /// <summary>For QAM and its like, where one quick pass gives them all. Otherwise null.</summary>
+    public GaussianTotals? OnGrid => _onGrid ??= ScoreOnGrid();
+
+    public double Symbols => received.Sum(frame => (double)frame.Length);
 
     private double DataShare => WithPilots is null ? received[0].DataShare : Symbols / WithPilots.Symbols;
 
@@ -56,5 +62,21 @@ internal sealed class TestRun(IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedF
         }
 
         return new Rates(measured);
+    }
+
+    private GaussianTotals? ScoreOnGrid()
+    {
+        if (Points.Labels is null || GridAlphabet.Of(Points.Points, [.. Points.Labels]) is not { } grid)
+        {
+            return null;
+        }
+
+        GaussianTotals totals = default;
+        for (int frame = 0; frame < sent.Count; frame++)
+        {
+            totals += grid.Score(sent[frame].Symbols.Span, received[frame].Samples, NoiseVariance);
+        }
+
+        return totals;
     }
 }

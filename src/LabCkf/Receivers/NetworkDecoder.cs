@@ -109,8 +109,14 @@ internal sealed class NetworkDecoder : ILearnedDecoder
         ];
 
     /// <summary>The mean over the symbols. Runs on the calling thread.</summary>
-    public double CrossEntropyBits(ReadOnlySpan<ushort> symbols, ReceivedFrame received) =>
-        NetworkKernel.Run(Shape, _weights, symbols, received.I, received.Q) / symbols.Length;
+    public double CrossEntropyBits(ReadOnlySpan<ushort> symbols, ReceivedFrame received)
+    {
+        double lossBits =
+            symbols.Length < NetworkRamps.LeastSymbols
+                ? NetworkKernel.Run(Shape, _weights, symbols, received.I, received.Q)
+                : NetworkRamps.Of(Shape, _weights).LossBits(symbols, received.Samples);
+        return lossBits / symbols.Length;
+    }
 
     /// <summary>
     /// Carries on from the present weights and moments: <paramref name="steps"/> Adam steps, the rate falling linearly

@@ -1,0 +1,157 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace LabCkf.Numerics;
+
+/// <summary><see cref="RampLogits"/> inside one small box, where most ramps are straight and few points matter.</summary>
+/// <remarks>
+/// Each logit is a constant plus a weighted sum of features: a sample's I and Q from the centre, and a
+/// <see cref="Kink"/> for each ramp that bends in the box. Logits are measured from that of the likeliest point.
+/// </remarks>
+internal sealed class PatchLogits<T>(RampLogits whole)
+    where T : unmanaged, ILanes<T>
+{
+    private const float NegligibleBits = (float)Neighbourhoods.NegligibleNats * RampLogits.BitsPerNat;
+
+    private readonly float[] _rows = new float[(RampLogits.PlaneRows + whole.Ramps.Length) * whole.RowLength];
+    private readonly Kink[] _kinks = new Kink[whole.Ramps.Length];
+    private readonly int[] _points = new int[whole.RowLength];
+
+    // For each row, how far its feature can be from zero in the box.
+    private readonly float[] _reaches = new float[RampLogits.PlaneRows + whole.Ramps.Length];
+    private readonly float[] _references = new float[RampLogits.PlaneRows + whole.Ramps.Length];
+    private int _kinkCount;
+    private int _pointCount;
+
+    public (float I, float Q) Centre { get; private set; }
+
+    public ReadOnlySpan<Kink> Kinks => _kinks.AsSpan(0, _kinkCount);
+
+    /// <summary>The points that were sent, and those that are not negligible all over the box.</summary>
+    public ReadOnlySpan<int> Points => _points.AsSpan(0, _pointCount);
+
+    /// <summary>The constants, and then the weights of each feature, in rows as long as the whole's.</summary>
+    public ReadOnlySpan<float> Rows => _rows.AsSpan(0, (RampLogits.PlaneRows + _kinkCount) * whole.RowLength);
+
+    /// <summary>No logit in the box is higher.</summary>
+    public float HighestBits { get; private set; }
+
+    /// <param name="isSent">A row with 1 for each point that was sent, and otherwise 0.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void MoveTo(Box box, ReadOnlySpan<float> isSent)
+    {
+        Centre = ((box.Left + box.Right) / 2, (box.Bottom + box.Top) / 2);
+        (_reaches[1], _reaches[2]) = ((box.Right - box.Left) / 2, (box.Top - box.Bottom) / 2);
+        _kinkCount = 0;
+        Span<float> planes = whole.Planes;
+        planes.CopyTo(_rows);
+        AddToPlanes(planes.Slice(whole.RowLength, whole.RowLength), Centre.I, 0, 0);
+        AddToPlanes(planes[(2 * whole.RowLength)..], Centre.Q, 0, 0);
+        for (int ramp = 0; ramp < whole.Ramps.Length; ramp++)
+        {
+            Add(whole.Ramps[ramp], whole.WeightsOf(ramp));
+        }
+
+        ChoosePoints(isSent);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Add(Ramp ramp, ReadOnlySpan<float> weights)
+    {
+        float middle = (ramp.SlopeI * Centre.I) + (ramp.SlopeQ * Centre.Q) + ramp.Offset;
+        float reach = (Math.Abs(ramp.SlopeI) * _reaches[1]) + (Math.Abs(ramp.SlopeQ) * _reaches[2]);
+        if (middle <= -reach)
+        {
+            return;
+        }
+
+        if (middle >= reach)
+        {
+            AddToPlanes(weights, middle, ramp.SlopeI, ramp.SlopeQ);
+            return;
+        }
+
+        // The straight line nearest to the ramp goes into the planes, which leaves the least for the kink.
+        float slope = (middle + reach) / (2 * reach);
+        float lift = slope * (reach - middle) / 2;
+        AddToPlanes(weights, (slope * middle) + lift, slope * ramp.SlopeI, slope * ramp.SlopeQ);
+        int row = RampLogits.PlaneRows + _kinkCount;
+        weights.CopyTo(_rows.AsSpan(row * whole.RowLength));
+        _reaches[row] = lift;
+        _kinks[_kinkCount++] = new Kink(ramp with { Offset = middle }, slope, lift);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private void AddToPlanes(ReadOnlySpan<float> weights, float constant, float slopeI, float slopeQ)
+    {
+        ref float rows = ref _rows[0];
+        ref float first = ref MemoryMarshal.GetReference(weights);
+        (T toConstant, T toI, T toQ) = (T.Create(constant), T.Create(slopeI), T.Create(slopeQ));
+        for (nint point = 0, length = whole.RowLength; point < length; point += T.Count)
+        {
+            T weight = T.Load(in first, point);
+            (nint atI, nint atQ) = (length + point, (2 * length) + point);
+            T.Store(T.MultiplyAdd(weight, toConstant, T.Load(in rows, point)), ref rows, point);
+            T.Store(T.MultiplyAdd(weight, toI, T.Load(in rows, atI)), ref rows, atI);
+            T.Store(T.MultiplyAdd(weight, toQ, T.Load(in rows, atQ)), ref rows, atQ);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int LikeliestPoint()
+    {
+        ReadOnlySpan<float> constants = _rows.AsSpan(0, whole.Order);
+        (int likeliest, float highest) = (0, constants[0]);
+        for (int point = 1; point < constants.Length; point++)
+        {
+            if (constants[point] > highest)
+            {
+                (likeliest, highest) = (point, constants[point]);
+            }
+        }
+
+        return likeliest;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private void ChoosePoints(ReadOnlySpan<float> isSent)
+    {
+        (int rows, int length, int likeliest) = (RampLogits.PlaneRows + _kinkCount, whole.RowLength, LikeliestPoint());
+        for (int row = 0; row < rows; row++)
+        {
+            _references[row] = _rows[(row * length) + likeliest];
+        }
+
+        T highest = default;
+        int count = 0;
+        for (int point = 0; point < whole.Order; point += T.Count)
+        {
+            T bound = T.Load(in _rows[point], 0) - T.Create(_references[0]);
+            T.Store(bound, ref _rows[point], 0);
+            for (int row = 1; row < rows; row++)
+            {
+                ref float weights = ref _rows[(row * length) + point];
+                T weight = T.Load(in weights, 0) - T.Create(_references[row]);
+                T.Store(weight, ref weights, 0);
+                bound = T.MultiplyAdd(T.Abs(weight), T.Create(_reaches[row]), bound);
+            }
+
+            T isPoint = LaneSpans.First<T>(whole.Order - point);
+            T isUnsent = T.LessThan(T.Load(in isSent[point], 0), T.Create(1f));
+            uint negligible = T.MaskBits(T.LessThan(bound, T.Create(-NegligibleBits)) & isUnsent);
+            for (uint kept = T.MaskBits(isPoint) & ~negligible; kept != 0; kept &= kept - 1)
+            {
+                _points[count++] = point + BitOperations.TrailingZeroCount(kept);
+            }
+
+            highest = T.Max(highest, bound & isPoint);
+        }
+
+        (_pointCount, HighestBits) = (count, -LaneMath.Least(-highest));
+    }
+}
+
+/// <summary>What is left of a ramp max(0, u) without the line Slope·u + Lift. It is never beyond ±Lift.</summary>
+/// <param name="Ramp">Of samples measured from the centre of the box.</param>
+internal readonly record struct Kink(Ramp Ramp, float Slope, float Lift);
