@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace LabCkf.Numerics;
 
@@ -13,10 +14,11 @@ namespace LabCkf.Numerics;
 internal sealed class BlockedProduct<T>
     where T : unmanaged, ILanes<T>
 {
-    // A panel of A stays in the first-level cache and a block's panels of B in the second.
+    // A panel of A stays in the first-level cache and a block's panels of B in under half of the second.
     private const int SlabDepth = 384;
     private const int BlockRows = 32 * TileRows;
-    private const int BlockColumns = 256;
+    private const int TilesAcrossBlock = 8;
+    private const int PackedSteps = 8;
     private const int TileRows = ProductTile<T>.Rows;
     private const int AlignmentSlack = 16;
 
@@ -46,6 +48,8 @@ internal sealed class BlockedProduct<T>
     }
 
     private static int TileColumns => ProductTile<T>.Columns;
+
+    private static int BlockColumns => TilesAcrossBlock * TileColumns;
 
     private bool TransposeA => (_form & ProductForm.TransposeA) != 0;
 
@@ -93,45 +97,70 @@ internal sealed class BlockedProduct<T>
             int first = (job - _rowBlocks) * BlockColumns;
             PackB(first, Math.Min(first + BlockColumns, _c.Columns));
         }
+        else if (TransposeA)
+        {
+            PackTransposedA(job * BlockRows, Math.Min((job + 1) * BlockRows, _c.Rows));
+        }
         else
         {
             PackA(job * BlockRows, Math.Min((job + 1) * BlockRows, _c.Rows));
         }
     }
 
+    private Span<float> PanelOfA(int row) => _panels.AsSpan(_panelsOfA + (row * _depth), TileRows * _depth);
+
+    // The rows of a last panel that lie beyond C are zero.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void PackA(int firstRow, int endRow)
     {
-        (nint rowStep, nint depthStep) = TransposeA ? (1, _a.Stride) : (_a.Stride, 1);
         for (int row = firstRow; row < endRow; row += TileRows)
         {
-            Span<float> panel = _panels.AsSpan(_panelsOfA + (row * _depth), TileRows * _depth);
-            ref float corner = ref TransposeA ? ref _a[_slabStart, row] : ref _a[row, _slabStart];
+            Span<float> panel = PanelOfA(row);
             int rows = Math.Min(TileRows, endRow - row);
             if (rows < TileRows)
             {
                 panel.Clear();
             }
 
+            for (int n = 0; n < rows; n++)
+            {
+                ReadOnlySpan<float> from = _a.Row(row + n).Slice(_slabStart, _depth);
+                for (int step = 0; step < from.Length; step++)
+                {
+                    panel[(step * TileRows) + n] = from[step];
+                }
+            }
+        }
+    }
+
+    // A few rows of A at a time, each read from left to right, which the processor can fetch ahead.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void PackTransposedA(int firstRow, int endRow)
+    {
+        int wholeEnd = endRow - ((endRow - firstRow) % TileRows);
+        nint stride = _a.Stride;
+        for (int firstStep = 0; firstStep < _depth; firstStep += PackedSteps)
+        {
+            int steps = Math.Min(PackedSteps, _depth - firstStep);
+            Span<float> top = _a.Row(_slabStart + firstStep);
+            for (int row = firstRow; row < wholeEnd; row += TileRows)
+            {
+                Span<TileColumn> to = MemoryMarshal.Cast<float, TileColumn>(PanelOfA(row)).Slice(firstStep, steps);
+                ref float from = ref top[row];
+                for (int step = 0; step < to.Length; step++)
+                {
+                    to[step] = Unsafe.As<float, TileColumn>(ref Unsafe.Add(ref from, step * stride));
+                }
+            }
+        }
+
+        if (wholeEnd < endRow)
+        {
+            Span<float> panel = PanelOfA(wholeEnd);
+            panel.Clear();
             for (int step = 0; step < _depth; step++)
             {
-                ref float from = ref Unsafe.Add(ref corner, step * depthStep);
-                Span<float> to = panel.Slice(step * TileRows, TileRows);
-                if (rows == TileRows)
-                {
-                    (to[0], to[1], to[2]) = (from, Unsafe.Add(ref from, rowStep), Unsafe.Add(ref from, 2 * rowStep));
-                    (to[3], to[4], to[5]) = (
-                        Unsafe.Add(ref from, 3 * rowStep),
-                        Unsafe.Add(ref from, 4 * rowStep),
-                        Unsafe.Add(ref from, 5 * rowStep)
-                    );
-                    continue;
-                }
-
-                for (int n = 0; n < rows; n++)
-                {
-                    to[n] = Unsafe.Add(ref from, n * rowStep);
-                }
+                _a.Row(_slabStart + step)[wholeEnd..endRow].CopyTo(panel[(step * TileRows)..]);
             }
         }
     }
@@ -183,6 +212,7 @@ internal sealed class BlockedProduct<T>
                 }
 
                 ref float b = ref _panels[_panelsOfB + (column * _depth)];
+                ProductTile<T>.Prefetch(ref c[column], _c.Stride);
                 if (
                     row + TileRows <= endRow
                     && column + TileColumns <= endColumn
@@ -212,5 +242,12 @@ internal sealed class BlockedProduct<T>
                 c[column] += tile[((row - firstRow) * TileColumns) + column - firstColumn];
             }
         }
+    }
+
+    /// <summary>One step of a panel of A, to be copied whole.</summary>
+    [InlineArray(TileRows)]
+    private struct TileColumn
+    {
+        private float _first;
     }
 }

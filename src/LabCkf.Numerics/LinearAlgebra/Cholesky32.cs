@@ -35,9 +35,9 @@ internal static class Cholesky32
     {
         for (double shift = 0; shift < float.MaxValue; shift *= 10)
         {
+            Workers.RunRows(a, row => a.Row(row)[row..].CopyTo(upper.Row(row)[row..]));
             for (int row = 0; row < a.Rows; row++)
             {
-                a.Row(row)[row..].CopyTo(upper.Row(row)[row..]);
                 upper[row, row] = (float)((double)a[row, row] + diagonal[row] + shift);
             }
 

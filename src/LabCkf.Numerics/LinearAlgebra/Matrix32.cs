@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace LabCkf.Numerics;
@@ -8,6 +9,7 @@ namespace LabCkf.Numerics;
 internal readonly struct Matrix32
 {
     private const int CacheLineFloats = 16;
+    private const int TransposedBand = 128;
 
     private readonly float[] _elements;
     private readonly int _offset;
@@ -63,10 +65,8 @@ internal readonly struct Matrix32
 
     public void Clear()
     {
-        for (int row = 0; row < Rows; row++)
-        {
-            Row(row).Clear();
-        }
+        Matrix32 matrix = this;
+        Workers.RunRows(matrix, row => matrix.Row(row).Clear());
     }
 
     public void CopyTransposedTo(Matrix32 target)
@@ -76,16 +76,26 @@ internal readonly struct Matrix32
             throw new ArgumentException("The target must have the transposed shape.", nameof(target));
         }
 
-        // A band of rows at a time, so that each cache line is read once and written once.
+        Matrix32 source = this;
+        Workers.RunBands(Columns, TransposedBand, (long)Rows * Columns, (first, columns) =>
+            source.Block(0, first, source.Rows, columns).TransposeBand(target.Block(first, 0, columns, source.Rows))
+        );
+    }
+
+    // A few rows at a time, so that each cache line is read once and written once.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void TransposeBand(Matrix32 target)
+    {
+        (float[] elements, int stride) = (_elements, Stride);
         for (int firstRow = 0; firstRow < Rows; firstRow += CacheLineFloats)
         {
             int rows = Math.Min(CacheLineFloats, Rows - firstRow);
             for (int column = 0; column < Columns; column++)
             {
                 Span<float> to = target.Row(column).Slice(firstRow, rows);
-                for (int n = 0, from = _offset + (firstRow * Stride) + column; n < to.Length; n++, from += Stride)
+                for (int n = 0, from = _offset + (firstRow * stride) + column; n < to.Length; n++, from += stride)
                 {
-                    to[n] = _elements[from];
+                    to[n] = elements[from];
                 }
             }
         }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace LabCkf.Numerics;
 
@@ -11,6 +12,24 @@ internal static class ProductTile<T>
     public const int Rows = 6;
 
     public static int Columns => 2 * T.Count;
+
+    /// <summary>Starts to fetch a tile of C, which then arrives while its sums are formed.</summary>
+    /// <remarks>A prefetch never faults, so the tile may overhang the matrix and the collector may move it.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe void Prefetch(ref float c, nint stride)
+    {
+        if (!Sse.IsSupported)
+        {
+            return;
+        }
+
+        float* first = (float*)Unsafe.AsPointer(ref c);
+        for (int row = 0; row < Rows; row++, first += stride)
+        {
+            Sse.Prefetch0(first);
+            Sse.Prefetch0(first + Columns - 1);
+        }
+    }
 
     /// <summary>
     /// C ← C + scale·A·B, where A holds <see cref="Rows"/> and B <see cref="Columns"/> floats for each step of depth.
@@ -31,28 +50,29 @@ internal static class ProductTile<T>
             right3 = default,
             right4 = default,
             right5 = default;
-        for (; depth > 0; depth--)
+        ref float end = ref Unsafe.Add(ref a, depth * Rows);
+        while (Unsafe.IsAddressLessThan(ref a, ref end))
         {
             T left = T.Load(in b, 0),
                 right = T.Load(in b, T.Count);
             T factor = T.Create(a);
-            left0 = T.MultiplyAdd(factor, left, left0);
-            right0 = T.MultiplyAdd(factor, right, right0);
+            T.AddProduct(ref left0, factor, left);
+            T.AddProduct(ref right0, factor, right);
             factor = T.Create(Unsafe.Add(ref a, 1));
-            left1 = T.MultiplyAdd(factor, left, left1);
-            right1 = T.MultiplyAdd(factor, right, right1);
+            T.AddProduct(ref left1, factor, left);
+            T.AddProduct(ref right1, factor, right);
             factor = T.Create(Unsafe.Add(ref a, 2));
-            left2 = T.MultiplyAdd(factor, left, left2);
-            right2 = T.MultiplyAdd(factor, right, right2);
+            T.AddProduct(ref left2, factor, left);
+            T.AddProduct(ref right2, factor, right);
             factor = T.Create(Unsafe.Add(ref a, 3));
-            left3 = T.MultiplyAdd(factor, left, left3);
-            right3 = T.MultiplyAdd(factor, right, right3);
+            T.AddProduct(ref left3, factor, left);
+            T.AddProduct(ref right3, factor, right);
             factor = T.Create(Unsafe.Add(ref a, 4));
-            left4 = T.MultiplyAdd(factor, left, left4);
-            right4 = T.MultiplyAdd(factor, right, right4);
+            T.AddProduct(ref left4, factor, left);
+            T.AddProduct(ref right4, factor, right);
             factor = T.Create(Unsafe.Add(ref a, 5));
-            left5 = T.MultiplyAdd(factor, left, left5);
-            right5 = T.MultiplyAdd(factor, right, right5);
+            T.AddProduct(ref left5, factor, left);
+            T.AddProduct(ref right5, factor, right);
             a = ref Unsafe.Add(ref a, Rows);
             b = ref Unsafe.Add(ref b, 2 * T.Count);
         }

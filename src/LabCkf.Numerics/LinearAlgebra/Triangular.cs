@@ -8,6 +8,10 @@ internal static class Triangular<T>
 {
     private const int DirectSize = 48;
 
+    // A direct solve is shared out in bands of whole vectors, and costs about as much as this many passes over them.
+    private const int DirectColumns = 256;
+    private const int DirectPasses = 4;
+
     /// <inheritdoc cref="Cholesky32.TryFactor"/>
     public static bool TryFactor(Matrix32 a)
     {
@@ -39,7 +43,9 @@ internal static class Triangular<T>
         ArgumentOutOfRangeException.ThrowIfNotEqual(b.Rows, upper.Rows);
         if (upper.Rows <= DirectSize)
         {
-            SolveDirectly(upper, b);
+            Workers.RunBands(b.Columns, DirectColumns, (long)DirectPasses * b.Rows * b.Columns, (first, columns) =>
+                SolveDirectly(upper, b.Block(0, first, b.Rows, columns))
+            );
             return;
         }
 

@@ -38,6 +38,9 @@ internal interface ILanes<T>
     /// <summary>a·b + addend, fused where the processor can.</summary>
     static abstract T MultiplyAdd(T a, T b, T addend);
 
+    /// <summary>sum ← a·b + sum. With <see cref="MultiplyAdd"/> the JIT may copy a running sum at each step.</summary>
+    static abstract void AddProduct(ref T sum, T a, T b);
+
     /// <summary>The result for NaN depends on the processor.</summary>
     static abstract T Min(T a, T b);
 

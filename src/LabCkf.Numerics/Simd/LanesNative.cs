@@ -55,6 +55,10 @@ internal readonly struct LanesNative : ILanes<LanesNative>
         new(Vector.MultiplyAddEstimate(a._lanes, b._lanes, addend._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddProduct(ref LanesNative sum, LanesNative a, LanesNative b) =>
+        Unsafe.AsRef(in sum._lanes) = Vector.MultiplyAddEstimate(a._lanes, b._lanes, sum._lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static LanesNative Min(LanesNative a, LanesNative b) => new(Vector.MinNative(a._lanes, b._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

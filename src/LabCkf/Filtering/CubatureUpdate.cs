@@ -37,6 +37,12 @@ internal sealed class CubatureUpdate
     /// </summary>
     public Matrix32 WhitenedSlopes => _whitened.Block(0, 0, _whitened.Rows, _pairs);
 
+    /// <summary>A row for each <see cref="Plus"/>. <see cref="Solve"/> turns it into D.</summary>
+    public Matrix32 PlusRows => _points.Block(0, 0, _pairs, _points.Columns);
+
+    /// <summary>A row for each <see cref="Minus"/>. <see cref="Solve"/> turns it into E.</summary>
+    public Matrix32 MinusRows => _points.Block(_pairs, 0, _pairs, _points.Columns);
+
     /// <summary>The floats in each of the matrices that an update of this size holds.</summary>
     public static long[] StoredElements(int pairs, int measurements) =>
         [
@@ -47,14 +53,10 @@ internal sealed class CubatureUpdate
         ];
 
     /// <summary>The measurements that w + dᵢ predicts.</summary>
-    public Span<float> Plus(int pair) => Differences.Row(pair);
+    public Span<float> Plus(int pair) => PlusRows.Row(pair);
 
     /// <summary>The measurements that w − dᵢ predicts.</summary>
-    public Span<float> Minus(int pair) => Curvatures.Row(pair);
-
-    private Matrix32 Differences => _points.Block(0, 0, _pairs, _points.Columns);
-
-    private Matrix32 Curvatures => _points.Block(_pairs, 0, _pairs, _points.Columns);
+    public Span<float> Minus(int pair) => MinusRows.Row(pair);
 
     /// <summary>Uses up the predictions.</summary>
     /// <param name="observed">z, one value for each measurement.</param>
@@ -77,7 +79,7 @@ internal sealed class CubatureUpdate
         }
 
         // The innovation rides along as a last column, so one solve whitens both.
-        Differences.CopyTransposedTo(WhitenedSlopes);
+        PlusRows.CopyTransposedTo(WhitenedSlopes);
         for (int measurement = 0; measurement < measurements; measurement++)
         {
             _whitened[measurement, _pairs] = observed[measurement] - mean[measurement];
@@ -85,11 +87,15 @@ internal sealed class CubatureUpdate
 
         Cholesky32.SolveTransposed(_factor, _whitened);
         float[] weights = new float[_pairs];
-        for (int measurement = 0; measurement < measurements; measurement++)
+        Workers.RunColumns(WhitenedSlopes, (first, pairs) =>
         {
-            ReadOnlySpan<float> row = _whitened.Row(measurement);
-            TensorPrimitives.MultiplyAdd(row[.._pairs], row[_pairs] / MathF.Sqrt(_pairs), weights, weights);
-        }
+            Span<float> sums = weights.AsSpan(first, pairs);
+            for (int measurement = 0; measurement < measurements; measurement++)
+            {
+                ReadOnlySpan<float> row = _whitened.Row(measurement);
+                TensorPrimitives.MultiplyAdd(row.Slice(first, pairs), row[_pairs] / MathF.Sqrt(_pairs), sums, sums);
+            }
+        });
 
         return TensorPrimitives.IsFiniteAll<float>(weights) ? new CubatureCorrection(weights, addedNoise) : null;
     }
@@ -97,32 +103,37 @@ internal sealed class CubatureUpdate
     // Summed as departures from one point: the spread can be a tiny part of the mean, and a float sum would lose it.
     private float[] MeanPrediction()
     {
-        float[] sum = new float[_points.Columns],
-            departure = new float[_points.Columns];
-        for (int point = 1; point < _points.Rows; point++)
+        float[] mean = new float[_points.Columns];
+        Workers.RunColumns(_points, (first, columns) =>
         {
-            TensorPrimitives.Subtract(_points.Row(point), _points.Row(0), departure);
-            TensorPrimitives.Add(sum, departure, sum);
-        }
+            Matrix32 band = _points.Block(0, first, _points.Rows, columns);
+            Span<float> sum = mean.AsSpan(first, columns);
+            Span<float> departure = stackalloc float[columns];
+            for (int point = 1; point < band.Rows; point++)
+            {
+                TensorPrimitives.Subtract(band.Row(point), band.Row(0), departure);
+                TensorPrimitives.Add(sum, departure, sum);
+            }
 
-        TensorPrimitives.MultiplyAdd(sum, 1f / _points.Rows, _points.Row(0), sum);
-        return sum;
+            TensorPrimitives.MultiplyAdd(sum, 1f / band.Rows, band.Row(0), sum);
+        });
+        return mean;
     }
 
     private void SplitPairs(float[] mean)
     {
         float scale = 0.5f / MathF.Sqrt(_pairs);
-        float[] above = new float[mean.Length];
-        for (int pair = 0; pair < _pairs; pair++)
+        Workers.RunRows(PlusRows, pair =>
         {
-            Span<float> plus = Plus(pair),
-                minus = Minus(pair);
-            TensorPrimitives.Subtract(plus, mean, above);
+            using var above = new RentedFloats(mean.Length);
+            Span<float> plus = Plus(pair);
+            Span<float> minus = Minus(pair);
+            TensorPrimitives.Subtract(plus, mean, above.Span);
             TensorPrimitives.Subtract(plus, minus, plus);
             TensorPrimitives.Multiply(plus, scale, plus);
             TensorPrimitives.Subtract(minus, mean, minus);
-            TensorPrimitives.AddMultiply(minus, above, scale, minus);
-        }
+            TensorPrimitives.AddMultiply(minus, above.Span, scale, minus);
+        });
     }
 }
 

@@ -71,11 +71,11 @@ internal sealed class FullCovarianceFilter
             );
         _addedVariance = new float[Size];
         TensorPrimitives.Add(processVariances, (float)_repair, _addedVariance);
-        for (int pair = 0; pair < Size; pair++)
+        Workers.RunRows(_offsets, pair =>
         {
             Span<float> offset = _offsets.Row(pair)[pair..];
             TensorPrimitives.Multiply(offset, MathF.Sqrt(Size), offset);
-        }
+        });
     }
 
     /// <param name="observed">The value that each measurement took.</param>
@@ -153,13 +153,9 @@ internal sealed class FullCovarianceFilter
 
     private static bool CanBeSquared(Matrix32 matrix)
     {
-        float total = 0;
-        for (int row = 0; row < matrix.Rows; row++)
-        {
-            total += TensorPrimitives.SumOfSquares(matrix.Row(row));
-        }
-
-        return total < float.MaxValue / 4;
+        float[] squares = new float[matrix.Rows];
+        Workers.RunRows(matrix, row => squares[row] = TensorPrimitives.SumOfSquares(matrix.Row(row)));
+        return TensorPrimitives.Sum<float>(squares) < float.MaxValue / 4;
     }
 }
 

@@ -19,6 +19,37 @@ public class JointDecoderPassTests
                 AssertMatches<LanesNative>(order, length, weightScale, seed);
             });
 
+    // Hundreds of regions, so that the planes are carried across many lines and summed afresh several times.
+    [Theory]
+    [InlineData(64, 0.3f, 640)]
+    [InlineData(64, 3, 705)]
+    [InlineData(140, 0.3f, 1400)]
+    public void A_long_frame_at_a_high_order_matches_as_closely(int order, float weightScale, ulong seed) =>
+        AssertMatches<LanesNative>(order, 1024, weightScale, seed);
+
+    [Fact]
+    public void A_sample_that_is_not_a_number_spoils_its_own_loss_and_no_other()
+    {
+        var layout = new JointLayout(8);
+        float[] state = Uniform(layout.Size, 1, 1);
+        var received = new ReceivedFrame([0.5f, float.NaN, -1], [1, 0, 0.2f]);
+        ushort[] symbols = [1, 2, 7];
+        var roots = new Matrix32(3, 3);
+
+        JointDecoderPass<LanesNative>.Measure(layout, state, symbols, received, roots.Row(0));
+        new OutputLayerPass<LanesNative>(layout, state, symbols, received).Measure(
+            TestMatrices.Random(1, layout.Size, 2),
+            scale: 1,
+            firstClass: 0,
+            roots.Block(1, 0, 1, 3),
+            roots.Block(2, 0, 1, 3)
+        );
+
+        Assert.All(Enumerable.Range(0, 3), row =>
+            Assert.Equal([true, false, true], roots.Row(row).ToArray().Select(float.IsFinite))
+        );
+    }
+
     [Fact]
     public void A_tiny_loss_keeps_its_digits()
     {
@@ -56,17 +87,29 @@ public class JointDecoderPassTests
     {
         var layout = new JointLayout(order);
         int firstClass = (int)(seed % (ulong)order);
-        float[] state = Uniform(layout.Size, weightScale, seed + 1),
-            offset = Uniform(layout.Size, weightScale, seed + 2);
+        int pairs = 1 + (int)(seed / 100 % (ulong)OutputLayerPass<T>.MostPairs);
+        int checkedPair = (int)(seed / 10_000 % (ulong)pairs);
+        float[] state = Uniform(layout.Size, weightScale, seed + 1);
+        float[] offset = Uniform(layout.Size, weightScale, seed + 2);
         Array.Clear(offset, 0, layout.OutputStart + (firstClass * layout.WeightsPerClass));
+        Matrix32 offsets = TestMatrices.Random(pairs, layout.Size, seed + 6);
+        offset.CopyTo(offsets.Row(checkedPair));
         ushort[] symbols = SymbolSequences.Uniform(order, length, seed + 3);
         var received = new ReceivedFrame(Uniform(length, 1.5f, seed + 4), Uniform(length, 1.5f, seed + 5));
-        float[] centre = new float[length],
-            plus = new float[length],
-            minus = new float[length];
+        float[] centre = new float[length];
+        var plusRows = new Matrix32(pairs, length);
+        var minusRows = new Matrix32(pairs, length);
 
         JointDecoderPass<T>.Measure(layout, state, symbols, received, centre);
-        new JointDecoderPass<T>(layout, state, symbols, received).MeasurePair(offset, 0.5f, firstClass, plus, minus);
+        new OutputLayerPass<T>(layout, state, symbols, received).Measure(
+            offsets,
+            0.5f,
+            firstClass,
+            plusRows,
+            minusRows
+        );
+
+        (float[] plus, float[] minus) = (plusRows.Row(checkedPair).ToArray(), minusRows.Row(checkedPair).ToArray());
 
         // Logits grow as the square of the weights, and their rounding with them.
         double tolerance = 3e-6 * (1 + (weightScale * weightScale));

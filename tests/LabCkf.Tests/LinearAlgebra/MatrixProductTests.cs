@@ -6,7 +6,7 @@ namespace LabCkf.Tests;
 
 public class MatrixProductTests
 {
-    // Either side of a tile (6 × 32), a block (192 × 256) and a slab (384).
+    // Either side of a tile (6 × 32), a block (192 × 128 or 256) and a slab (384).
     [Theory]
     [InlineData(1, 1, 1)]
     [InlineData(5, 31, 2)]

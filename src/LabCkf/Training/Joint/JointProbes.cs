@@ -73,7 +73,7 @@ internal sealed class JointProbes
         float[] centre = new float[symbols.Length];
         ReceivedFrame equalisedCentre = _layout.Equalise(_filter.State, received[^1]);
         JointDecoderPass<T>.Measure(_layout, _filter.State, symbols, equalisedCentre, centre);
-        var shared = new JointDecoderPass<T>(_layout, _filter.State, symbols, equalisedCentre);
+        var shared = new OutputLayerPass<T>(_layout, _filter.State, symbols, equalisedCentre);
         void Measure(int pair, int side, Span<float> roots)
         {
             float[] point = Point(pair, 1 - (2 * side));
@@ -84,37 +84,40 @@ internal sealed class JointProbes
             JointDecoderPass<T>.Measure(_layout, point, symbols, samples, roots);
         }
 
-        Workers.Run(_layout.Size, (long)_layout.Size * _layout.Size * symbols.Length, pair =>
+        // A job is one pair before the output layer, or several within it.
+        int[][] jobs =
+        [
+            .. Enumerable.Range(0, _layout.OutputStart).Chunk(1),
+            .. Enumerable
+                .Range(_layout.OutputStart, _layout.Size - _layout.OutputStart)
+                .Chunk(OutputLayerPass<T>.MostPairs),
+        ];
+        Workers.Run(jobs.Length, (long)_layout.Size * _layout.Size * symbols.Length, job =>
         {
             if (cancellation.IsCancellationRequested)
             {
                 return;
             }
 
-            Span<float> plus = _filter.Predictions.Plus(pair),
-                minus = _filter.Predictions.Minus(pair);
-            bool movesEncoder = pair < _layout.EncoderSize;
-            if (pair >= _layout.OutputStart)
+            int first = jobs[job][0];
+            Matrix32 Rows(Matrix32 all) => all.Block(first, 0, jobs[job].Length, all.Columns);
+            Matrix32 plus = Rows(_filter.Predictions.PlusRows);
+            Matrix32 minus = Rows(_filter.Predictions.MinusRows);
+            if (first >= _layout.OutputStart)
             {
-                shared.MeasurePair(
-                    _filter.Offset(pair),
-                    _decoderScale,
-                    (pair - _layout.OutputStart) / _layout.WeightsPerClass,
-                    plus,
-                    minus
-                );
+                int firstClass = (first - _layout.OutputStart) / _layout.WeightsPerClass;
+                shared.Measure(Rows(_filter.Offsets), _decoderScale, firstClass, plus, minus);
             }
             else
             {
-                Measure(pair, 0, plus);
-                Measure(pair, 1, minus);
+                Measure(first, 0, plus.Row(0));
+                Measure(first, 1, minus.Row(0));
             }
 
-            if (!movesEncoder && _decoderScale != 1)
+            if (first >= _layout.EncoderSize && _decoderScale != 1)
             {
-                // From the nearer point that was measured, out to the cubature point along a straight line.
-                TensorPrimitives.Lerp(centre, plus, 1 / _decoderScale, plus);
-                TensorPrimitives.Lerp(centre, minus, 1 / _decoderScale, minus);
+                Extrapolate(centre, plus);
+                Extrapolate(centre, minus);
             }
         });
         cancellation.ThrowIfCancellationRequested();
@@ -124,6 +127,15 @@ internal sealed class JointProbes
         }
 
         return TensorPrimitives.SumOfSquares<float>(centre) / (symbols.Length * Math.Log(2));
+    }
+
+    // From the nearer points that were measured, out to the cubature points along straight lines.
+    private void Extrapolate(float[] centre, Matrix32 roots)
+    {
+        for (int row = 0; row < roots.Rows; row++)
+        {
+            TensorPrimitives.Lerp(centre, roots.Row(row), 1 / _decoderScale, roots.Row(row));
+        }
     }
 
     private float[] Point(int pair, float sign)
