@@ -42,6 +42,11 @@ internal interface IChannelHost : IAsyncDisposable
         Task.FromResult<LinkPreview?>(null);
 
     /// <summary>
+    /// In a pause: holds the link to its limits, and sets nothing. Returns what is no longer as it was left, or null.
+    /// </summary>
+    Task<string?> WatchAsync(CancellationToken cancellation) => Task.FromResult<string?>(null);
+
+    /// <summary>
     /// Tests the constellations in turns, so that a drift touches all alike. Null where nothing drifts.
     /// </summary>
     Task<Score[]>? AlternateAsync(

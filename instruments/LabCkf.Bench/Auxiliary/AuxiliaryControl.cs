@@ -88,6 +88,7 @@ internal sealed class AuxiliaryControl(
         foreach (Held held in _all)
         {
             held.Found = await _instrument.ReadSettingAsync(held.Name, ct);
+            Record(held);
             held.IsRaised |= held.IsAt(held.Wanted) && !held.IsAt(held.Setting.SafeValue);
         }
     }
@@ -126,8 +127,17 @@ internal sealed class AuxiliaryControl(
         testbed.CheckInterlock();
         await _instrument.SetAsync(held.Name, value, ct);
         (held.IsRaised, held.LastSet, held.Found) = (!isSafe, value, value);
+        Record(held);
         await Task.Delay(TimeSpan.FromSeconds(testbed.Settings.Limits.RampDwellSeconds), testbed.Clock, ct);
         await afterStep(ct);
+    }
+
+    private void Record(Held held)
+    {
+        if (held is { Setting.IsSwitch: true, Found: { } state })
+        {
+            testbed.Outputs.Saw(held.Parameter.Key, isOn: state != 0);
+        }
     }
 
     private sealed record Held(string Name, AuxiliarySetting Setting, Parameter Parameter)

@@ -19,7 +19,10 @@ internal static class AuxiliarySafeState
             $"'{key}' is {safe}.",
             Cuts: null,
             (rack, ct) => RampAsync(rack, section, each.Name, TimeSpan.FromSeconds(limits.RampDwellSeconds), ct)
-        );
+        )
+        {
+            Switch = each.Setting.IsSwitch ? (key, each.Setting.SafeValue != 0) : null,
+        };
 
     private static async Task RampAsync(
         InstrumentRack rack,

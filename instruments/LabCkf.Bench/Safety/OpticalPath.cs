@@ -151,6 +151,28 @@ internal sealed class OpticalPath(Testbed testbed)
             : null;
     }
 
+    /// <summary>For a pause, in which a setting that somebody has changed is not put back.</summary>
+    /// <exception cref="ChannelFailedException">A power, the attenuation or a reading is beyond its limit.</exception>
+    public async Task RequireWithinLimitsAsync(CancellationToken ct)
+    {
+        RequireBelowLimit(await ReadPowerAsync(ct), "is");
+        await Auxiliaries.ProveAsync(ct);
+        LaserState? source = _laser is null ? null : await ReadLaserAsync(ct);
+        if (source is { IsOn: true } && source.PowerDbm > Limits.MaxLaserPowerDbm + ToleranceDb)
+        {
+            throw Beyond($"The laser reads {source.PowerDbm:0.##} dBm, above 'limits.max_laser_power_dbm'");
+        }
+
+        AttenuatorState? gate = _attenuator is null ? null : await ReadAttenuatorAsync(ct);
+        if (gate is { ShutterOpen: true } && gate.AttenuationDb < Limits.MinAttenuationDb - ToleranceDb)
+        {
+            throw Beyond($"The attenuator reads {gate.AttenuationDb:0.##} dB, below 'limits.min_attenuation_db'");
+        }
+    }
+
+    private static ChannelFailedException Beyond(FormattableString reading) =>
+        new($"{Invariant(reading)}. Look for what has changed it during the pause.");
+
     private static LightProblem Changed(FormattableString reading) =>
         new(IsDark: false, $"{Invariant(reading)}, which is not what was set");
 

@@ -12,7 +12,10 @@ internal sealed class OutputRecord(string? path, BenchSettings bench, string? be
 
     private readonly Lock _changing = new();
     private readonly OutputQueue _disk = new();
-    private BenchOutputs _now = new(default, benchFile, BenchPhase.InUse, BenchKeeper.Run, NotKnown(bench));
+    private BenchOutputs _now = new(default, benchFile, BenchPhase.InUse, BenchKeeper.Run, NotKnown(bench))
+    {
+        Switches = SwitchesNotKnown(bench),
+    };
 
     /// <summary>Adds to the record of a run that did not make its bench safe, if that record is still there.</summary>
     /// <param name="problem">Null if the bench is safe.</param>
@@ -42,6 +45,17 @@ internal sealed class OutputRecord(string? path, BenchSettings bench, string? be
                 }
         );
 
+    /// <summary>The same for another instrument's switch.</summary>
+    public void Saw(string key, bool isOn) =>
+        Change(now =>
+            now.Phase != BenchPhase.InUse || now.Switches![key] == isOn
+                ? null
+                : now with
+                {
+                    Switches = new Dictionary<string, bool?>(now.Switches) { [key] = isOn },
+                }
+        );
+
     public Task EndAsync(SafeOutcome outcome)
     {
         Change(now => After(now, outcome, outcome.Problem));
@@ -59,6 +73,18 @@ internal sealed class OutputRecord(string? path, BenchSettings bench, string? be
         return all.Where(each => each.Instrument is not null).ToDictionary(each => each.Output, _ => (bool?)null);
     }
 
+    private static Dictionary<string, bool?>? SwitchesNotKnown(BenchSettings bench)
+    {
+        string[] keys =
+        [
+            .. from section in bench.Auxiliaries
+            from each in section.AllSettings
+            where each.Setting.IsSwitch
+            select section.KeyOf(each.Name),
+        ];
+        return keys.Length == 0 ? null : keys.ToDictionary(key => key, _ => (bool?)null);
+    }
+
     private static BenchOutputs After(BenchOutputs before, SafeOutcome outcome, string? problem) =>
         before with
         {
@@ -67,6 +93,10 @@ internal sealed class OutputRecord(string? path, BenchSettings bench, string? be
             On = before.On.ToDictionary(
                 each => each.Key,
                 each => outcome.Done.Any(step => step.Cuts == each.Key) ? false : each.Value
+            ),
+            Switches = before.Switches?.ToDictionary(
+                each => each.Key,
+                each => outcome.Done.FirstOrDefault(step => step.Switch?.Key == each.Key)?.Switch?.IsOn ?? each.Value
             ),
         };
 

@@ -15,7 +15,11 @@ internal sealed record SafeStep(
     string Result,
     BenchOutput? Cuts,
     Func<InstrumentRack, CancellationToken, Task> RunAsync
-);
+)
+{
+    /// <summary>The other instrument's switch that it sets, if any.</summary>
+    public (string Key, bool IsOn)? Switch { get; init; }
+}
 
 /// <summary>The state that a bench file declares safe, and the way there from any other.</summary>
 internal static class SafeState

@@ -9,14 +9,14 @@ internal static class MonitorCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var folder = new Argument<string>("run") { Description = "The run's folder, which is only read." };
+        var folder = new Argument<string>("run") { Description = "The run's folder." };
         KeyOption<string> port = Options.Text(
             "--port",
             "port",
             "N",
             $"The port; 0 for any free one. Default: {MonitorSite.DefaultPort}, or any if that is taken."
         );
-        var command = new Command("monitor", "Serve a live page of a run, to this PC only, until Ctrl-C.")
+        var command = new Command("monitor", "Watch, pause or stop a run from a live page, on this PC only.")
         {
             folder,
             port,
@@ -28,7 +28,7 @@ internal static class MonitorCommand
                 string run = RunManifest.FolderOf(parsed.GetRequiredValue(folder));
                 RunManifest.Read(run);
                 await using MonitorSite site = MonitorSite.Open(run, wanted);
-                terminal.Out.WriteLine(site.Address);
+                terminal.Out.WriteLine(site.AddressWithToken);
                 await terminal.Out.FlushAsync(cancellation);
                 terminal.Say("Open that address in a browser on this PC. Ctrl-C stops the monitor, and not the run.");
                 await Task.Delay(Timeout.Infinite, cancellation);

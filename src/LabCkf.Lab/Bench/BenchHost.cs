@@ -141,6 +141,8 @@ internal sealed class BenchHost(
     public Task<LinkPreview?> PreviewAsync(PreviewRequest request, CancellationToken cancellation) =>
         Task.FromResult(BenchPreview.Of(channel, request.Result.Constellation));
 
+    public Task<string?> WatchAsync(CancellationToken cancellation) => PauseWatch.LookAsync(session, cancellation);
+
     public async ValueTask DisposeAsync()
     {
         using (simulator)

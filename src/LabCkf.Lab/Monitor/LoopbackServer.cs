@@ -8,11 +8,20 @@ namespace LabCkf.Wiring;
 
 internal sealed record HttpReply(HttpStatusCode Status, string MediaType, byte[] Body)
 {
+    /// <summary>The methods that the path takes.</summary>
+    public string Allow { get; private init; } = "GET, HEAD";
+
+    public static HttpReply Allowing(string methods) =>
+        Text(HttpStatusCode.MethodNotAllowed, $"This address takes only {methods}.") with
+        {
+            Allow = methods,
+        };
+
     public static HttpReply Text(HttpStatusCode status, string text) =>
         new(status, "text/plain", Encoding.UTF8.GetBytes(text + "\n"));
 }
 
-/// <summary>As much of HTTP as a read-only page needs, on 127.0.0.1.</summary>
+/// <summary>As much of HTTP as the monitor needs, on 127.0.0.1. No request has a body.</summary>
 /// <remarks>
 /// Kestrel would need the ASP.NET runtime, and on Windows HttpListener needs an administrator or listens on every
 /// interface.
@@ -25,19 +34,20 @@ internal sealed partial class LoopbackServer : IAsyncDisposable
 
     private const string SafetyHeaders =
         "Content-Security-Policy: default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; "
-        + "img-src data:; connect-src 'self'; frame-ancestors 'none'\r\n"
+        + "img-src data:; connect-src 'self'; form-action 'none'; frame-ancestors 'none'\r\n"
+        + "X-Frame-Options: DENY\r\nCross-Origin-Opener-Policy: same-origin\r\n"
         + "X-Content-Type-Options: nosniff\r\nCross-Origin-Resource-Policy: same-origin\r\nCache-Control: no-store\r\n";
 
     private static readonly TimeSpan Deadline = TimeSpan.FromSeconds(30);
 
     private readonly TcpListener _listener;
-    private readonly Func<string, HttpReply> _answer;
+    private readonly Func<HttpRequest, HttpReply> _answer;
     private readonly CancellationTokenSource _stop = new();
     private readonly Task _serving;
 
-    /// <param name="answer">Given the path, without its query. Called from several threads at once.</param>
+    /// <param name="answer">Gets only requests whose Host is this PC. Called from several threads at once.</param>
     /// <exception cref="SocketException">The port is taken or forbidden.</exception>
-    public LoopbackServer(int port, Func<string, HttpReply> answer)
+    public LoopbackServer(int port, Func<HttpRequest, HttpReply> answer)
     {
         (_listener, _answer) = (new TcpListener(IPAddress.Loopback, port), answer);
         _listener.Start();
@@ -58,7 +68,7 @@ internal sealed partial class LoopbackServer : IAsyncDisposable
     // Another site can point its own name at 127.0.0.1, but cannot make the browser hide that name.
     // Any port is let in, for SSH tunnels.
     [GeneratedRegex(
-        @"^host:[ \t]*(localhost|127\.0\.0\.1|\[::1\])(:[0-9]{1,5})?[ \t]*\z",
+        @"^(localhost|127\.0\.0\.1|\[::1\])(:[0-9]{1,5})?\z",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     private static partial Regex OwnHost();
@@ -129,12 +139,16 @@ internal sealed partial class LoopbackServer : IAsyncDisposable
                         (byte[])
                             [
                                 .. Encoding.ASCII.GetBytes(
-                                    $"{start}{SafetyHeaders}Allow: GET, HEAD\r\nConnection: close\r\n\r\n"
+                                    $"{start}{SafetyHeaders}Allow: {reply.Allow}\r\nConnection: close\r\n\r\n"
                                 ),
                                 .. body,
                             ],
                         deadline.Token
                     );
+
+                    // To close with a form's body unread would reset the connection, and lose the refusal.
+                    client.Client.Shutdown(SocketShutdown.Send);
+                    await stream.CopyToAsync(Stream.Null, deadline.Token);
                 }
             }
             catch (Exception error)
@@ -153,19 +167,15 @@ internal sealed partial class LoopbackServer : IAsyncDisposable
             return HttpReply.Text(HttpStatusCode.BadRequest, "That is not a request for a page.");
         }
 
-        if (
-            head.Where(line => line.StartsWith("host:", StringComparison.OrdinalIgnoreCase)).ToArray() is not [var host]
-            || !OwnHost().IsMatch(host)
-        )
+        var request = new HttpRequest(method, target.Split('?')[0], head[1..]);
+        if (!OwnHost().IsMatch(request.Header("Host") ?? ""))
         {
             return HttpReply.Text(HttpStatusCode.Forbidden, "The monitor answers only to 127.0.0.1 and localhost.");
         }
 
         try
         {
-            return method is "GET" or "HEAD"
-                ? _answer(target.Split('?')[0])
-                : HttpReply.Text(HttpStatusCode.MethodNotAllowed, "The monitor only reads.");
+            return _answer(request);
         }
         catch (Exception error)
         {

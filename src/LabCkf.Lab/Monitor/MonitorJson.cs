@@ -20,6 +20,7 @@ internal static class MonitorJson
                 view.Verdict,
                 view.Tiles,
                 view.Outputs,
+                view.Controls,
                 Rates = new
                 {
                     view.Rates.Label,

@@ -19,6 +19,7 @@ internal sealed class MonitorSite : IAsyncDisposable
     private readonly Lock _gate = new();
     private readonly TaskCompletionSource _endSeen = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly RunWatcher _watcher;
+    private readonly MonitorControls _controls;
     private readonly LoopbackServer _server;
     private (RunView View, byte[] Json)? _latest;
     private long _lookedAt;
@@ -29,10 +30,15 @@ internal sealed class MonitorSite : IAsyncDisposable
     public MonitorSite(string runFolder, int port)
     {
         _watcher = new RunWatcher(Path.GetFullPath(runFolder), TimeProvider.System);
+        _controls = new MonitorControls(Path.GetFullPath(runFolder), () => Look(afresh: true).View.Controls);
         _server = new LoopbackServer(port, Answer);
     }
 
+    /// <summary>Of a page that only watches.</summary>
     public Uri Address => new($"http://{_server.EndPoint}/");
+
+    /// <summary>Of the page with its buttons. It is for the user alone, and never for a run's record.</summary>
+    public Uri AddressWithToken => new(Address, $"#token={_controls.Token}");
 
     /// <summary>Whether it is disposed when its run has ended, which any open page is then given time to see.</summary>
     public bool EndsWithRun { get; set; }
@@ -79,22 +85,30 @@ internal sealed class MonitorSite : IAsyncDisposable
         return new HttpReply(HttpStatusCode.OK, mediaType, bytes);
     }
 
-    private HttpReply Answer(string path) =>
+    private HttpReply Answer(HttpRequest request) =>
+        request.Path.StartsWith(MonitorControls.Prefix, StringComparison.Ordinal) ? _controls.Answer(request)
+        : request.Method is "GET" or "HEAD" ? Read(request.Path)
+        : HttpReply.Allowing("GET, HEAD");
+
+    private HttpReply Read(string path) =>
         path switch
         {
             "/" => BuiltIn("monitor.html", "text/html"),
             "/monitor.css" => BuiltIn(path[1..], "text/css"),
-            "/monitor.js" or "/charts.js" or "/tick.js" or "/plotly.js" => BuiltIn(path[1..], "text/javascript"),
+            "/monitor.js" or "/charts.js" or "/controls.js" or "/tick.js" or "/plotly.js" => BuiltIn(
+                path[1..],
+                "text/javascript"
+            ),
             "/state.json" => new HttpReply(HttpStatusCode.OK, "application/json", Look().Json),
             "/history.json" => new HttpReply(HttpStatusCode.OK, "application/json", MonitorJson.History(Look().View)),
             _ => HttpReply.Text(HttpStatusCode.NotFound, "There is no such page."),
         };
 
-    private (RunView View, byte[] Json) Look()
+    private (RunView View, byte[] Json) Look(bool afresh = false)
     {
         lock (_gate)
         {
-            if (_latest is null || Stopwatch.GetElapsedTime(_lookedAt) > Freshness)
+            if (afresh || _latest is null || Stopwatch.GetElapsedTime(_lookedAt) > Freshness)
             {
                 RunView view = _watcher.Look();
                 (_latest, _lookedAt) = ((view, MonitorJson.State(view)), Stopwatch.GetTimestamp());

@@ -87,6 +87,20 @@ internal sealed class SweepRunner(SweepFolder folder, LabContext context)
 
     private async Task WorkAsync(ConcurrentQueue<SweepCell[]> queue, CancellationToken cancellation)
     {
+        try
+        {
+            await EmptyAsync(queue, cancellation);
+        }
+        catch (OperationCanceledException)
+        {
+            // A stop from one cell's monitor does not reach the other jobs, which must start nothing more.
+            queue.Clear();
+            throw;
+        }
+    }
+
+    private async Task EmptyAsync(ConcurrentQueue<SweepCell[]> queue, CancellationToken cancellation)
+    {
         while (queue.TryDequeue(out SweepCell[]? group))
         {
             foreach (SweepCell cell in group)

@@ -1,4 +1,5 @@
 using LabCkf.Files;
+using LabCkf.Runs;
 
 namespace LabCkf.Wiring;
 
@@ -31,7 +32,7 @@ internal sealed record Failure(FailureKind Kind, string Message)
             AggregateException { InnerException: { } inner } => Of(inner, cancellation),
             BadInputException => new(FailureKind.BadInput, message),
             ChannelFailedException => new(FailureKind.Channel, message),
-            StoppedFromOutsideException => new(FailureKind.Interrupted, message),
+            StoppedFromOutsideException or StoppedFromMonitorException => new(FailureKind.Interrupted, message),
             OperationCanceledException when cancellation.IsCancellationRequested => new(
                 FailureKind.Interrupted,
                 "Interrupted."

@@ -45,7 +45,7 @@ internal static class ResumableWork
         {
             MonitorSite site = MonitorSite.Open(folder, port: null);
             site.EndsWithRun = true;
-            context.Observer.Say($"Monitor: {site.Address}");
+            context.Observer.Say($"Monitor: {site.AddressWithToken}");
             return site;
         }
         catch (BadInputException error)

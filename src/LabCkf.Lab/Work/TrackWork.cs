@@ -61,8 +61,10 @@ internal static class TrackWork
         string first = run[TrackingRecord.FileOf(0)];
         Constellation start = ConstellationCsv.Load(File.Exists(first) ? first : run[RunFolder.ConstellationName]);
         OpenChannel open = experiment.Opener(context);
+        Task Track(CancellationToken stop) =>
+            TrackingRun.FinishAsync(run, experiment, start, open, context.Observer, stop);
         return ResumableWork.FinishAsync(
-            () => TrackingRun.FinishAsync(run, experiment, start, open, context.Observer, cancellation),
+            () => run.Control.OfferAsync(Track, cancellation),
             () => new WorkResult(run.Manifest, run.Root),
             request,
             context

@@ -32,8 +32,9 @@ internal static class TrainWork
     )
     {
         OpenChannel open = experiment.Opener(context);
+        Task Train(CancellationToken stop) => TrainingRun.FinishAsync(run, experiment, open, context.Observer, stop);
         return ResumableWork.FinishAsync(
-            () => TrainingRun.FinishAsync(run, experiment, open, context.Observer, cancellation),
+            () => run.Control.OfferAsync(Train, cancellation),
             () => new WorkResult(run.Manifest, run.Root),
             request,
             context

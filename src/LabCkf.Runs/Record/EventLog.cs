@@ -97,7 +97,7 @@ internal sealed class EventLog : IDisposable
         HasTrouble |= message.Kind != EventKind.Note;
         try
         {
-            Add(new RunEvent(message.Kind) { Message = message.Message });
+            Add(new RunEvent(message.Kind) { Message = message.Message, By = message.By });
         }
         catch (Exception error) when (error is StorageException or ObjectDisposedException)
         {

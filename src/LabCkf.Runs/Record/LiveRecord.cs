@@ -27,6 +27,8 @@ internal sealed class LiveRecord(string runFolder, TimeProvider clock) : IDispos
     /// <inheritdoc cref="IChannelHost.Health"/>
     public LinkHealth? Health => _host?.Health;
 
+    public ControlState? Control { get; set; }
+
     /// <summary>Beats until disposed.</summary>
     /// <param name="hasResults">Asked at the end: the test's cloud takes the place of the last one shown.</param>
     public IDisposable Start(Func<bool> hasResults)
@@ -58,6 +60,16 @@ internal sealed class LiveRecord(string runFolder, TimeProvider clock) : IDispos
         };
     }
 
+    public void Beat()
+    {
+        // A slow disk skips beats instead of queueing them.
+        if (_writing.TryEnter())
+        {
+            Quietly(_timer is null ? () => { } : Write);
+            _writing.Exit();
+        }
+    }
+
     /// <summary>The file stays if it holds something that the rest of the folder does not.</summary>
     public void Dispose()
     {
@@ -65,7 +77,7 @@ internal sealed class LiveRecord(string runFolder, TimeProvider clock) : IDispos
         lock (_writing)
         {
             _timer?.Dispose();
-            (_timer, _stage, _picture) = (null, null, hasResults ? null : _picture);
+            (_timer, _stage, Control, _picture) = (null, null, null, hasResults ? null : _picture);
             Quietly(Health is null && (hasResults || _picture is null) ? () => File.Delete(_path) : Write);
         }
     }
@@ -84,19 +96,9 @@ internal sealed class LiveRecord(string runFolder, TimeProvider clock) : IDispos
         }
     }
 
-    private void Beat()
-    {
-        // A slow disk skips beats instead of queueing them.
-        if (_writing.TryEnter())
-        {
-            Quietly(_timer is null ? () => { } : Write);
-            _writing.Exit();
-        }
-    }
-
     private void Write()
     {
-        LiveState state = (_picture ?? new()) with { Time = clock.GetUtcNow(), Health = Health };
+        LiveState state = (_picture ?? new()) with { Time = clock.GetUtcNow(), Health = Health, Control = Control };
         if (_stage is { } stage)
         {
             double fraction = stage.Poll().Fraction;

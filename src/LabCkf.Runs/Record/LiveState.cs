@@ -10,6 +10,9 @@ internal sealed record LiveState : StoredRecord
     [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
     public LinkHealth? Health { get; init; }
 
+    /// <summary>Null unless the command takes requests.</summary>
+    public ControlState? Control { get; init; }
+
     public string? Stage { get; init; }
 
     public double? Fraction { get; init; }

@@ -15,6 +15,9 @@ internal record RunEvent([property: JsonPropertyOrder(-1)] EventKind Kind) : Sto
 
     public string? Message { get; init; }
 
+    /// <inheritdoc cref="ChannelEvent.By"/>
+    public string? By { get; init; }
+
     /// <summary>Null for what JSON cannot hold.</summary>
     public static double? Rounded(double? value, int decimals = 4) =>
         value is { } number && double.IsFinite(number) ? Math.Round(number, decimals) : null;

@@ -49,6 +49,7 @@ internal sealed class RunFolder : IDisposable
     {
         (Root, _lock, Manifest, Clock) = (root, held, manifest, clock);
         Live = new LiveRecord(root, clock);
+        Control = new RunControl(this);
         _events = new Lazy<EventLog>(() => new EventLog(this[EventsName], clock));
         _heldFiles = new HeldFiles(root, Report);
     }
@@ -61,6 +62,8 @@ internal sealed class RunFolder : IDisposable
     public TimeProvider Clock { get; }
 
     public LiveRecord Live { get; }
+
+    public RunControl Control { get; }
 
     public EventLog Events => _events.Value;
 

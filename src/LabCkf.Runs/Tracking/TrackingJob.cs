@@ -38,6 +38,8 @@ internal sealed class TrackingJob(
 
     public bool IsFinished => StoppedBy != StopReason.None;
 
+    public bool IsPauseAsked => run.Control.IsPauseAsked;
+
     private TrackingLedger Ledger => Tracker.Policy.Ledger;
 
     private StopSettings Stop => experiment.Stop;
@@ -94,7 +96,7 @@ internal sealed class TrackingJob(
                 $"The constellation in service is kept in {run[RunFolder.ConstellationName]}."
             )
         );
-        using IDisposable stage = observer.Stage("Tracking", Progress);
+        using IDisposable stage = observer.Stage("Tracking", run.Control.WithPauses(Progress));
         await RunLoop.RunAsync(this, host.Channel, clock, cancellation);
     }
 
@@ -150,9 +152,11 @@ internal sealed class TrackingJob(
 
         if (Left() is { Ticks: > 0 } left)
         {
-            await Task.Delay(left, clock, cancellation);
+            await run.Control.RestAsync(left, clock, cancellation);
         }
     }
+
+    public Task PauseAsync(CancellationToken cancellation) => run.Control.PauseIfAskedAsync(host, cancellation);
 
     // The checkpoint is what makes a promotion final, so nobody is ever shown one that a resume would not know of.
     public void Checkpoint()

@@ -19,6 +19,7 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
 
     public async Task<TestDecoder> FitDecoderAsync(Transmission sent, CancellationToken cancellation)
     {
+        await PauseIfAskedAsync(cancellation);
         double done = 0;
         using IDisposable stage = observer.Stage("Fitting the decoder", () => (done, ""));
         TestDecoder decoder = await FitAsync(sent, cancellation);
@@ -41,6 +42,7 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
     {
         OrderedDictionary<string, Transmission> baselines = comparison.Baselines;
         Metric objective = ObjectiveOf(result.Constellation, decoder);
+        await PauseIfAskedAsync(cancellation);
         Rival? rival = comparison.HasRival
             ? await Choices.RivalAsync(result, baselines.GetValueOrDefault("qam"), cancellation)
             : null;
@@ -50,6 +52,7 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
             sides.Add(new Side(rival.Sent, NeedsDecoder: objective == StandardMetrics.NetworkMi));
         }
 
+        await (run?.Control.BeginFinalTestAsync(host, cancellation) ?? Task.CompletedTask);
         (Score[] scores, bool wasInTurns) = await MeasureAsync(result, decoder, sides, cancellation);
         TestResults results = TestResults.Of(name, _size, scores[0], Choices.Chosen(result)) with
         {
@@ -79,6 +82,9 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
         KeyValuePair<string, ScoreResult> Baseline(string key, Score score) =>
             new(key, Described(baselines[key], score));
     }
+
+    private Task PauseIfAskedAsync(CancellationToken cancellation) =>
+        run?.Control.PauseIfAskedAsync(host, cancellation) ?? Task.CompletedTask;
 
     /// <summary>The figure in which the result and its rival are compared.</summary>
     private Metric ObjectiveOf(Constellation result, IDecoder? decoder) =>

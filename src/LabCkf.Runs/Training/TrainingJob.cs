@@ -25,6 +25,8 @@ internal sealed class TrainingJob(
 
     public bool IsFinished => _state.StoppedBy != StopReason.None;
 
+    public bool IsPauseAsked => run.Control.IsPauseAsked;
+
     /// <summary>The result so far, with its settings.</summary>
     public Transmission Result => new(trainer.Constellation, OperatingPoint);
 
@@ -39,7 +41,7 @@ internal sealed class TrainingJob(
             observer.Report(new ChannelEvent(EventKind.Warning, warning));
         }
 
-        using (observer.Stage("Training", Progress))
+        using (observer.Stage("Training", run.Control.WithPauses(Progress)))
         {
             await RunLoop.RunAsync(this, host.Channel, clock, cancellation);
         }
@@ -89,6 +91,8 @@ internal sealed class TrainingJob(
         done.IsUpload || _lastExchange is null
             ? Task.CompletedTask
             : _previews.AfterIterationAsync(_state, () => Result, _lastExchange, cancellation);
+
+    public Task PauseAsync(CancellationToken cancellation) => run.Control.PauseIfAskedAsync(host, cancellation);
 
     private void Record(IterationResult result)
     {

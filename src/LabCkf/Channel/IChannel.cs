@@ -29,7 +29,11 @@ internal readonly record struct ChannelUsage(long Queries, long Frames, long Sym
 }
 
 /// <summary>Something for the run's record that is not a measurement.</summary>
-internal sealed record ChannelEvent(EventKind Kind, string Message);
+internal sealed record ChannelEvent(EventKind Kind, string Message)
+{
+    /// <summary>Who asked for it. Null for what just happened.</summary>
+    public string? By { get; init; }
+}
 
 /// <summary>
 /// The bench or external program failed for good. Nothing of the query was used, so the run can be resumed.

@@ -6,6 +6,8 @@ internal interface IRunJob<TIteration>
 {
     bool IsFinished { get; }
 
+    bool IsPauseAsked => false;
+
     /// <summary>The next iteration. Dropping it changes nothing.</summary>
     /// <param name="idleSeconds">The time since the last one was counted.</param>
     Step<TIteration> Iterate(double idleSeconds, CancellationToken cancellation);
@@ -20,6 +22,9 @@ internal interface IRunJob<TIteration>
     /// <summary>Work between iterations that changes no result, such as a preview or a rest.</summary>
     /// <param name="took">How long the iteration took, with its record.</param>
     Task BetweenAsync(TIteration done, TimeSpan took, CancellationToken cancellation) => Task.CompletedTask;
+
+    /// <summary>Waits until the work may go on. All is checkpointed, and the time is not counted.</summary>
+    Task PauseAsync(CancellationToken cancellation) => Task.CompletedTask;
 }
 
 /// <summary>The one loop, for training and tracking alike: ask, send, tell, count, checkpoint.</summary>
@@ -46,6 +51,19 @@ internal static class RunLoop
             while (!job.IsFinished)
             {
                 cancellation.ThrowIfCancellationRequested();
+                if (job.IsPauseAsked)
+                {
+                    long paused = clock.GetTimestamp();
+                    if (unsavedSeconds is not null)
+                    {
+                        job.Checkpoint();
+                        unsavedSeconds = null;
+                    }
+
+                    await job.PauseAsync(cancellation);
+                    counted += clock.GetTimestamp() - paused;
+                }
+
                 long began = clock.GetTimestamp();
                 Step<TIteration> step = job.Iterate(clock.GetElapsedTime(counted, began).TotalSeconds, cancellation);
                 TIteration done = await channel.RunAsync(step, cancellation);

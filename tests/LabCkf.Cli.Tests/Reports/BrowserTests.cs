@@ -20,6 +20,22 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
         ['plane', 'rate'].map(id => document.getElementById(id)).every(chart => Math.abs(chart.querySelector('svg').clientHeight - chart.clientHeight) <= 1 && chart.clientHeight > innerHeight / 3)
         """;
 
+    // A script with the header, one without it, a form, and the whole page in a frame.
+    private const string ForeignAttempts = """
+        async (route, page) => {
+          const headers = { 'X-LabCkf-Token': page.split('=')[1] };
+          const post = more => fetch(route, { method: 'POST', headers, ...more }).then(() => 'sent', () => 'refused');
+          const add = (tag, more) => document.body.appendChild(Object.assign(document.createElement(tag), more));
+          const loaded = frame => new Promise(done => frame.onload = done);
+          const withHeader = await post({});
+          await post({ mode: 'no-cors' });
+          const posted = loaded(add('iframe', { name: 'answer' }));
+          add('form', { action: route, method: 'POST', target: 'answer' }).submit();
+          await Promise.all([posted, loaded(add('iframe', { src: page }))]);
+          return withHeader;
+        }
+        """;
+
     // Windows allows no markup in a folder's name.
     private static readonly string RunName = OperatingSystem.IsWindows()
         ? "&amp; 'run'"
@@ -140,6 +156,57 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
         await tab.UntilTextAsync("#plane-caption", "The last checkpoint");
         Assert.Equal(-1.0, await tab.GetAsync<double>(FirstPointI), 0.02);
         Assert.Empty(tab.Errors);
+    }
+
+    [PeerFact("chromium")]
+    public async Task The_buttons_work_from_the_printed_address_and_from_no_other_page()
+    {
+        RunRequests requests = MadeUpRun.CreateControlled(Run);
+        await using var site = new MonitorSite(Run, port: 0);
+        await using Tab tab = await chromium.NewTabAsync();
+
+        // A page of another origin, which has even learned the token. Unlike ours, it has no policy to hold it back.
+        using var foreign = new PlainPageServer();
+        await tab.Page.GoToAsync(foreign.Address);
+        Assert.Equal(
+            "refused",
+            await tab.Page.EvaluateFunctionAsync<string>(
+                ForeignAttempts,
+                $"{site.Address}control/stop/{requests.Session}",
+                site.AddressWithToken.ToString()
+            )
+        );
+        Assert.False(requests.IsStopAsked);
+        Assert.DoesNotContain(tab.Requests, address => address.EndsWith("controls.js", StringComparison.Ordinal));
+
+        await tab.Page.GoToAsync(site.Address.ToString());
+        await tab.UntilTextAsync("#control-note", "This page only watches, because its address has no token");
+        Assert.False(await tab.GetAsync<bool>("document.getElementById('stop').checkVisibility()"));
+        await tab.GetAsync<string>("location.hash = 'token=0123'");
+        await tab.UntilTextAsync("#control-note", "This page only watches, because its token belongs to another");
+        await tab.GetAsync<string>($"location.hash = '{site.AddressWithToken.Fragment}'");
+        await ClickAsync("#pause");
+        await tab.UntilTextAsync("#control-note", "The run will pause after the present iteration.");
+        Assert.True(requests.IsPauseAsked);
+        await ClickAsync("#continue");
+        await Labckf.UntilAsync(() => !requests.IsPauseAsked);
+
+        // A question that was left open goes away when the run is resumed behind it.
+        await ClickAsync("#stop");
+        await tab.UntilAsync("document.getElementById('confirm').open");
+        RunRequests resumed = MadeUpRun.CreateControlled(Run);
+        await tab.UntilAsync("!document.getElementById('confirm').open");
+        await ClickAsync("#stop");
+        Assert.Equal((false, false), (requests.IsStopAsked, resumed.IsStopAsked));
+        await ClickAsync("#confirm-stop");
+        await tab.UntilTextAsync("#status", "Stopping");
+        Assert.Equal((false, true), (requests.IsStopAsked, resumed.IsStopAsked));
+
+        async Task ClickAsync(string button)
+        {
+            await tab.UntilAsync($"document.querySelector('{button}').checkVisibility()");
+            await tab.GetAsync<object>($"document.querySelector('{button}').click()");
+        }
     }
 
     [PeerFact("chromium")]

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using LabCkf.Files;
 using LabCkf.Runs;
 using static System.FormattableString;
 
@@ -37,6 +38,20 @@ internal static class MadeUpRun
                 ),
             }
         );
+
+    /// <summary>A run whose command seems to take requests. Its heartbeat is dated ahead, so it never falls silent.</summary>
+    public static RunRequests CreateControlled(string root)
+    {
+        Create(root);
+        var session = Guid.NewGuid();
+        var live = new JsonObject
+        {
+            ["time"] = TimeProvider.System.GetUtcNow().AddDays(1),
+            ["control"] = new JsonObject { ["session"] = session },
+        };
+        AtomicFile.WriteText(Path.Combine(root, "live.json"), live.ToJsonString());
+        return new RunRequests(root, session);
+    }
 
     /// <summary>The "training" of a run that has just begun.</summary>
     public static JsonObject Planning(int iterations) =>

@@ -1,6 +1,7 @@
 // Polls the run's state and shows it. Everything from the run goes in as text, never as markup.
 
 import { drawPlane, drawRates } from "./charts.js";
+import { showControls, wireControls } from "./controls.js";
 
 const PlayMilliseconds = 60;
 
@@ -137,13 +138,13 @@ async function choose(position) {
 function stopPlaying() {
   clearInterval(playing);
   playing = null;
-  find("play").textContent = "Play";
+  find("play").textContent = "Animate";
 }
 
 function play() {
   const stride = Math.ceil(state.history.length / 100);
   let position = chosenIteration === null ? 0 : Number(find("history").value);
-  find("play").textContent = "Stop";
+  find("play").textContent = "Hold";
   playing = setInterval(() => {
     choose(position);
     if (position >= state.history.length) {
@@ -193,6 +194,7 @@ async function poll() {
 
   polling = true;
   const isNew = await fetchState();
+  await showControls(isNew ? state.controls : null);
 
   // The command that serves this page ends with the run, and the slider should outlast it.
   if (isNew && state.progress.state !== "running") {
@@ -222,6 +224,7 @@ find("theme").addEventListener("click", () => { setTheme(!document.documentEleme
 document.addEventListener("visibilitychange", showCharts);
 const resizing = new ResizeObserver(showCharts);
 ["plane", "rate"].forEach(id => resizing.observe(find(id)));
+wireControls(poll);
 new Worker("tick.js").addEventListener("message", poll);
 setTheme(localStorage.getItem("labckf-light") === "true");
 poll();

@@ -43,7 +43,11 @@ internal sealed class EventDigest
 
     public double LastUnixSeconds { get; private set; }
 
+    /// <summary>The run waits for the light.</summary>
     public bool IsPaused { get; private set; }
+
+    /// <summary>How often it has done so.</summary>
+    public long DarkPauses { get; private set; }
 
     /// <summary>NaN if there is none.</summary>
     public double Latest(string curve) => Curves.GetValueOrDefault(curve)?.Latest ?? double.NaN;
@@ -92,7 +96,13 @@ internal sealed class EventDigest
 
         if (line.TryGetProperty("message", out JsonElement message))
         {
-            AddMessage(kind, iteration, message.ToString(), Number(line, "rate"));
+            AddMessage(kind, iteration, message.ToString());
+
+            // A pause that was asked for is no fault, and live.json says whether it lasts.
+            if (!line.TryGetProperty("by", out _))
+            {
+                Mark(kind, iteration, Number(line, "rate"));
+            }
         }
     }
 
@@ -102,7 +112,7 @@ internal sealed class EventDigest
     private static double Number(JsonElement value) =>
         value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double number) ? number : double.NaN;
 
-    private void AddMessage(string kind, long iteration, string text, double rateBits)
+    private void AddMessage(string kind, long iteration, string text)
     {
         Messages.Enqueue(
             new RunMessage(
@@ -121,7 +131,11 @@ internal sealed class EventDigest
         {
             MessageCounts[kind] = MessageCounts.GetValueOrDefault(kind) + 1;
         }
+    }
 
+    private void Mark(string kind, long iteration, double rateBits)
+    {
+        DarkPauses += kind == "pause" ? 1 : 0;
         IsPaused = kind == "pause" || (IsPaused && kind is not ("continue" or "resume"));
         Plot(
             $"mark.{(kind is "retry" or "pause" ? "fault" : kind)}",

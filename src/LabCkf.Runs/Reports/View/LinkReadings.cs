@@ -48,11 +48,14 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
             ),
         ];
         string? trend = run.Events.Curves.ContainsKey("health.snr_db") ? "health.snr_db" : parameters.FirstOrDefault();
+
+        // They are still read while the run is paused from the monitor.
+        bool areOthersStale = progress.State == "silent" || run.Events.IsPaused;
         return new LinkReadings(
             run.IsOnBench ? "Bench health" : "Channel",
             [
                 .. Measured(run, progress),
-                .. OfOtherInstruments(run).Select(reading => reading with { IsStale = progress.IsStalled }),
+                .. OfOtherInstruments(run).Select(reading => reading with { IsStale = areOthersStale }),
                 .. parameters.Select(key => new LinkReading(LabelOf(key), Invariant($"{run.Events.Latest(key):G4}"))),
                 .. Counts(run),
             ],
@@ -119,12 +122,12 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
         }
 
         long Count(string kind) => run.Events.MessageCounts.GetValueOrDefault(kind);
-        bool hadTrouble = Count("fault") + Count("retry") + Count("pause") > 0;
+        bool hadTrouble = Count("fault") + Count("retry") + run.Events.DarkPauses > 0;
         if (run.IsOnBench || hadTrouble)
         {
             yield return new LinkReading(
                 "Faults, retries, pauses",
-                Invariant($"{Count("fault")}, {Count("retry")}, {Count("pause")}"),
+                Invariant($"{Count("fault")}, {Count("retry")}, {run.Events.DarkPauses}"),
                 hadTrouble
             );
         }

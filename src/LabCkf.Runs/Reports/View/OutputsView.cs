@@ -23,7 +23,7 @@ internal sealed record OutputsView(IReadOnlyList<OutputLamp> Lamps, string Notic
             return new([]);
         }
 
-        OutputLamp[] lamps = [.. outputs.On.OrderBy(each => each.Key).Select(each => Lamp(each.Key, each.Value))];
+        OutputLamp[] lamps = [.. LampsOf(outputs)];
         string remedy = $"Run: labckf bench safe {RunFolder.Quote(outputs.BenchFile ?? "FILE")}";
         return outputs switch
         {
@@ -42,14 +42,24 @@ internal sealed record OutputsView(IReadOnlyList<OutputLamp> Lamps, string Notic
         };
     }
 
-    private static OutputLamp Lamp(BenchOutput output, bool? isOn)
+    private static IEnumerable<OutputLamp> LampsOf(BenchOutputs outputs)
     {
-        (string name, string on, string off) = output switch
+        // A laser that is not in the bench file is switched by hand, and no lamp at all would pass for "off".
+        yield return Lamp("Laser", outputs.On.GetValueOrDefault(BenchOutput.Laser));
+        if (outputs.On.TryGetValue(BenchOutput.Shutter, out bool? isOpen))
         {
-            BenchOutput.Laser => ("Laser", "on", "off"),
-            BenchOutput.Shutter => ("Shutter", "open", "closed"),
-            _ => ("AWG", "on", "off"),
-        };
+            yield return Lamp("Shutter", isOpen, "open", "closed");
+        }
+
+        yield return Lamp("AWG", outputs.On.GetValueOrDefault(BenchOutput.Awg));
+        foreach ((string key, bool? isOn) in outputs.Switches ?? new Dictionary<string, bool?>())
+        {
+            yield return Lamp(key.Replace('.', ' '), isOn);
+        }
+    }
+
+    private static OutputLamp Lamp(string name, bool? isOn, string on = "on", string off = "off")
+    {
         string state = isOn switch
         {
             true => on,

@@ -64,6 +64,17 @@ internal sealed record RunProgress(string State, string Headline, string Detail,
             );
         }
 
+        if (run.IsStopAsked)
+        {
+            return new RunProgress(status, "Stopping", "", fraction, null);
+        }
+
+        if (run.Control is { IsPaused: true } asked)
+        {
+            string detail = $"{asked.DescribePause()} {asked.DescribeObstacle()}".TrimEnd();
+            return new RunProgress("paused", "Paused", detail, fraction, null);
+        }
+
         if (run.Events.IsPaused)
         {
             return new RunProgress(

@@ -24,6 +24,8 @@ internal sealed record RunView
 
     public required OutputsView Outputs { get; init; }
 
+    public required ControlsView Controls { get; init; }
+
     public required PlaneView Plane { get; init; }
 
     public required IReadOnlyList<HistoryEntry> History { get; init; }
@@ -62,6 +64,13 @@ internal sealed record RunFacts(RunManifest Manifest, EventDigest Events, LiveSt
 {
     /// <summary>Null off a bench.</summary>
     public BenchOutputs? Outputs { get; init; }
+
+    /// <summary>Null unless a command takes requests. After a kill and a resume, live.json may be the old one.</summary>
+    public ControlState? Control => Live.Time >= Manifest.Outcome.Time ? Live.Control : null;
+
+    public bool IsPauseAsked { get; init; }
+
+    public bool IsStopAsked { get; init; }
 
     public bool IsTracking => Manifest.IsTracking;
 

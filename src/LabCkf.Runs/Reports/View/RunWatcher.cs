@@ -44,6 +44,12 @@ internal sealed class RunWatcher(string root, TimeProvider clock)
         {
             Outputs = _outputs.Read(),
         };
+        if (facts.Control is { } control)
+        {
+            var requests = new RunRequests(root, control.Session);
+            facts = facts with { IsPauseAsked = requests.IsPauseAsked, IsStopAsked = requests.IsStopAsked };
+        }
+
         IReadOnlyList<HistoryEntry> history = _history.Read() ?? [];
         var progress = RunProgress.Of(facts);
         return new RunView
@@ -55,6 +61,7 @@ internal sealed class RunWatcher(string root, TimeProvider clock)
             Rates = RateChart.Of(facts),
             Link = LinkReadings.Of(facts, progress),
             Outputs = OutputsView.Of(facts.Outputs, progress),
+            Controls = ControlsView.Of(facts, progress),
             Plane = Plane(facts, history),
             History = history,
             Messages = [.. facts.Events.Messages],
