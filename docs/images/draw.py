@@ -108,8 +108,8 @@ def draw_shaped(constellations):
         ("bps", "Geometric", "for a blind phase search"),
         ("nlpn", "Geometric", "for nonlinear phase noise"),
     ]
-    figure = new_figure(height=665)
-    figure.get_layout_engine().set(h_pad=0.1, w_pad=0.1)
+    figure = new_figure(height=680)
+    figure.get_layout_engine().set(rect=(0, 0, 1, 0.98), h_pad=0.1, w_pad=0.1)
     for axes, (run, shaping, purpose) in zip(figure.subplots(2, 3).flat, panels):
         draw_points(axes, constellations[run], total_area=4500)
         axes.set_title(shaping, pad=27)
@@ -186,9 +186,11 @@ def draw_false_lock(constellations):
     estimates = {run: best_phases_deg(cost) for run, cost in costs.items()}
     estimates["qam"] = follow_quadrant(estimates["qam"], true_deg)
 
-    # The costs are those of the whole window in which the round constellation errs most.
-    errors_deg = (estimates["geometric"] - true_deg + 180) % 360 - 180
-    window = WINDOW_SYMBOLS + np.abs(errors_deg[WINDOW_SYMBOLS:-WINDOW_SYMBOLS]).argmax()
+    # The costs are those of the window with the round constellation's clearest false lock.
+    is_near_truth = np.abs(TEST_PHASES_DEG - true_deg[:, None]) <= 10
+    near_costs = np.where(is_near_truth, costs["geometric"], np.inf).min(axis=1)
+    margins = near_costs - costs["geometric"].min(axis=1)
+    window = WINDOW_SYMBOLS + margins[WINDOW_SYMBOLS:-WINDOW_SYMBOLS].argmax()
 
     rows = [
         ("geometric", "Nearly round", "A wrong angle can fit best", "False locks"),
@@ -213,7 +215,7 @@ def draw_false_lock(constellations):
         "false-lock.svg",
         "False locks and a cycle slip",
         "For three constellations: the points, the phase search's cost against the test phase in one window, and the "
-        "estimated and true phase over time. A nearly round constellation locks falsely for short times. QAM "
+        "estimated and true phase over time. A nearly round constellation locks falsely again and again. QAM "
         "slips by a quarter turn and stays there. The trained constellation follows the true phase. All three meet "
         "the same noise, on the default link, in a stretch that was chosen for QAM's slip.",
     )
