@@ -18,6 +18,8 @@ internal sealed class BlockedProduct<T>
     private const int SlabDepth = 384;
     private const int BlockRows = 32 * TileRows;
     private const int TilesAcrossBlock = 8;
+
+    // Rows are packed a few at a time and from end to end, which the processor can fetch ahead.
     private const int PackedSteps = 8;
     private const int TileRows = ProductTile<T>.Rows;
     private const int AlignmentSlack = 16;
@@ -30,7 +32,7 @@ internal sealed class BlockedProduct<T>
     private readonly float[] _panels;
     private readonly int _panelsOfB,
         _panelsOfA,
-        _rowBlocks;
+        _columnBlocks;
     private int _slabStart,
         _depth;
 
@@ -44,7 +46,7 @@ internal sealed class BlockedProduct<T>
         );
         _panelsOfB = Matrix32.AlignedOffset(_panels);
         _panelsOfA = _panelsOfB + floatsOfB;
-        _rowBlocks = Count(c.Rows, BlockRows);
+        _columnBlocks = Count(c.Columns, BlockColumns);
     }
 
     private static int TileColumns => ProductTile<T>.Columns;
@@ -77,33 +79,34 @@ internal sealed class BlockedProduct<T>
 
     private void AddSlabs()
     {
-        int columnBlocks = Count(_c.Columns, BlockColumns);
+        int blocks = Count(_c.Rows, BlockRows) * _columnBlocks;
         int evenDepth = Count(_b.Rows, Count(_b.Rows, SlabDepth));
         for (_slabStart = 0; _slabStart < _b.Rows; _slabStart += evenDepth)
         {
             _depth = Math.Min(evenDepth, _b.Rows - _slabStart);
             long copied = (long)(_c.Rows + _c.Columns) * _depth;
-            Workers.Run(_rowBlocks + columnBlocks, 16 * copied, Pack);
-            Workers.Run(_rowBlocks * columnBlocks, (long)_c.Rows * _c.Columns * _depth, AddBlock);
+            Workers.RunBands(_depth, 2 * PackedSteps, copied, PackSteps);
+            if (!TransposeA)
+            {
+                Workers.RunBands(_c.Rows, BlockRows, (long)_c.Rows * _depth, PackA);
+            }
+
+            Workers.Run(blocks, (long)_c.Rows * _c.Columns * _depth, AddBlock);
         }
 
         ArrayPool<float>.Shared.Return(_panels);
     }
 
-    private void Pack(int job)
+    private void PackSteps(int firstStep, int steps)
     {
-        if (job >= _rowBlocks)
+        for (int step = firstStep; step < firstStep + steps; step += PackedSteps)
         {
-            int first = (job - _rowBlocks) * BlockColumns;
-            PackB(first, Math.Min(first + BlockColumns, _c.Columns));
-        }
-        else if (TransposeA)
-        {
-            PackTransposedA(job * BlockRows, Math.Min((job + 1) * BlockRows, _c.Rows));
-        }
-        else
-        {
-            PackA(job * BlockRows, Math.Min((job + 1) * BlockRows, _c.Rows));
+            int count = Math.Min(PackedSteps, firstStep + steps - step);
+            PackB(step, count);
+            if (TransposeA)
+            {
+                PackTransposedA(step, count);
+            }
         }
     }
 
@@ -111,8 +114,9 @@ internal sealed class BlockedProduct<T>
 
     // The rows of a last panel that lie beyond C are zero.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void PackA(int firstRow, int endRow)
+    private void PackA(int firstRow, int count)
     {
+        int endRow = firstRow + count;
         for (int row = firstRow; row < endRow; row += TileRows)
         {
             Span<float> panel = PanelOfA(row);
@@ -133,71 +137,78 @@ internal sealed class BlockedProduct<T>
         }
     }
 
-    // A few rows of A at a time, each read from left to right, which the processor can fetch ahead.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void PackTransposedA(int firstRow, int endRow)
+    private void PackTransposedA(int firstStep, int steps)
     {
-        int wholeEnd = endRow - ((endRow - firstRow) % TileRows);
+        int wholeRows = _c.Rows / TileRows * TileRows;
         nint stride = _a.Stride;
-        for (int firstStep = 0; firstStep < _depth; firstStep += PackedSteps)
+        Span<float> top = _a.Row(_slabStart + firstStep);
+        for (int row = 0; row < wholeRows; row += TileRows)
         {
-            int steps = Math.Min(PackedSteps, _depth - firstStep);
-            Span<float> top = _a.Row(_slabStart + firstStep);
-            for (int row = firstRow; row < wholeEnd; row += TileRows)
+            Span<TileColumn> to = MemoryMarshal.Cast<float, TileColumn>(PanelOfA(row)).Slice(firstStep, steps);
+            ref float from = ref top[row];
+            for (int step = 0; step < to.Length; step++)
             {
-                Span<TileColumn> to = MemoryMarshal.Cast<float, TileColumn>(PanelOfA(row)).Slice(firstStep, steps);
-                ref float from = ref top[row];
-                for (int step = 0; step < to.Length; step++)
-                {
-                    to[step] = Unsafe.As<float, TileColumn>(ref Unsafe.Add(ref from, step * stride));
-                }
+                to[step] = Unsafe.As<float, TileColumn>(ref Unsafe.Add(ref from, step * stride));
             }
         }
 
-        if (wholeEnd < endRow)
+        for (int step = firstStep; wholeRows < _c.Rows && step < firstStep + steps; step++)
         {
-            Span<float> panel = PanelOfA(wholeEnd);
-            panel.Clear();
-            for (int step = 0; step < _depth; step++)
-            {
-                _a.Row(_slabStart + step)[wholeEnd..endRow].CopyTo(panel[(step * TileRows)..]);
-            }
+            Span<float> to = PanelOfA(wholeRows).Slice(step * TileRows, TileRows);
+            to.Clear();
+            _a.Row(_slabStart + step)[wholeRows..].CopyTo(to);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void PackB(int firstColumn, int endColumn)
+    private void PackB(int firstStep, int steps)
     {
-        for (int step = 0; step < _depth; step++)
+        int firstRow = _slabStart + firstStep;
+        nint stride = _b.Stride;
+        Span<float> top = _b.Row(firstRow);
+
+        // No tile reads a panel that lies wholly below the diagonal.
+        for (int column = UpperB ? firstRow / TileColumns * TileColumns : 0; column < top.Length; column += TileColumns)
         {
-            ReadOnlySpan<float> from = _b.Row(_slabStart + step);
-            int firstNonzero = UpperB ? _slabStart + step : 0;
-            for (int column = firstColumn; column < endColumn; column += TileColumns)
+            int start = _panelsOfB + (column * _depth) + (firstStep * TileColumns);
+            Span<float> to = _panels.AsSpan(start, steps * TileColumns);
+            if (column + TileColumns > top.Length || (UpperB && column < firstRow + steps))
             {
-                Span<float> to = _panels.AsSpan(_panelsOfB + (column * _depth) + (step * TileColumns), TileColumns);
-                if (column >= firstNonzero && column + TileColumns <= endColumn)
-                {
-                    T.Store(T.Load(in from[column], 0), ref to[0], 0);
-                    T.Store(T.Load(in from[column], T.Count), ref to[0], T.Count);
-                }
-                else if (column + TileColumns > firstNonzero)
-                {
-                    int end = Math.Min(column + TileColumns, endColumn),
-                        start = Math.Clamp(firstNonzero, column, end);
-                    to.Clear();
-                    from[start..end].CopyTo(to[(start - column)..]);
-                }
+                PackEdgeOfB(firstRow, column, to);
+                continue;
             }
+
+            ref float from = ref top[column];
+            for (int step = 0; step < steps; step++)
+            {
+                ref float row = ref to[step * TileColumns];
+                T.Store(T.Load(in from, step * stride), ref row, 0);
+                T.Store(T.Load(in from, (step * stride) + T.Count), ref row, T.Count);
+            }
+        }
+    }
+
+    // What lies beyond B's last column, or below its diagonal, is zero.
+    private void PackEdgeOfB(int firstRow, int column, Span<float> to)
+    {
+        to.Clear();
+        int end = Math.Min(column + TileColumns, _b.Columns);
+        for (int step = 0; step < to.Length / TileColumns; step++)
+        {
+            int start = UpperB ? Math.Clamp(firstRow + step, column, end) : column;
+            _b.Row(firstRow + step)[start..end].CopyTo(to[((step * TileColumns) + start - column)..]);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddBlock(int job)
     {
-        int firstRow = job % _rowBlocks * BlockRows,
-            endRow = Math.Min(firstRow + BlockRows, _c.Rows);
-        int firstColumn = job / _rowBlocks * BlockColumns,
-            endColumn = Math.Min(firstColumn + BlockColumns, _c.Columns);
+        // Along C's rows first, so that one job after another works in the same pages of memory.
+        int firstRow = job / _columnBlocks * BlockRows;
+        int endRow = Math.Min(firstRow + BlockRows, _c.Rows);
+        int firstColumn = job % _columnBlocks * BlockColumns;
+        int endColumn = Math.Min(firstColumn + BlockColumns, _c.Columns);
         Span<float> partial = stackalloc float[TileRows * TileColumns];
         for (int row = firstRow; row < endRow; row += TileRows)
         {

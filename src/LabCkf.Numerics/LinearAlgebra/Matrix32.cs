@@ -9,7 +9,8 @@ namespace LabCkf.Numerics;
 internal readonly struct Matrix32
 {
     private const int CacheLineFloats = 16;
-    private const int TransposedBand = 128;
+    private const int TransposedColumns = 128;
+    private const int TransposedRows = 256;
 
     private readonly float[] _elements;
     private readonly int _offset;
@@ -77,19 +78,19 @@ internal readonly struct Matrix32
         }
 
         Matrix32 source = this;
-        Workers.RunBands(Columns, TransposedBand, (long)Rows * Columns, (first, columns) =>
+        Workers.RunBands(Columns, TransposedColumns, (long)Rows * Columns, (first, columns) =>
             source.Block(0, first, source.Rows, columns).TransposeBand(target.Block(first, 0, columns, source.Rows))
         );
     }
 
-    // A few rows at a time, so that each cache line is read once and written once.
+    // So many rows at a time that one cache line of each stays in the first-level cache.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void TransposeBand(Matrix32 target)
     {
         (float[] elements, int stride) = (_elements, Stride);
-        for (int firstRow = 0; firstRow < Rows; firstRow += CacheLineFloats)
+        for (int firstRow = 0; firstRow < Rows; firstRow += TransposedRows)
         {
-            int rows = Math.Min(CacheLineFloats, Rows - firstRow);
+            int rows = Math.Min(TransposedRows, Rows - firstRow);
             for (int column = 0; column < Columns; column++)
             {
                 Span<float> to = target.Row(column).Slice(firstRow, rows);

@@ -147,14 +147,15 @@ internal sealed class OutputLayerPass<T>
     {
         (int classes, int units) = (_layout.Order - firstClass, _layout.WeightsPerClass);
         weights.Clear();
-        for (int pair = 0; pair < offsets.Rows; pair++)
+        for (int moved = 0; moved < classes; moved++)
         {
-            ReadOnlySpan<float> offset = offsets.Row(pair)[(_layout.OutputStart + (firstClass * units))..];
-            for (int moved = 0; moved < classes; moved++)
+            int first = _layout.OutputStart + ((firstClass + moved) * units);
+            for (int pair = 0; pair < offsets.Rows; pair++)
             {
-                for (int unit = 0; unit < units; unit++)
+                ReadOnlySpan<float> own = offsets.Row(pair).Slice(first, units);
+                for (int unit = 0; unit < own.Length; unit++)
                 {
-                    weights[(((unit * classes) + moved) * T.Count) + pair] = scale * offset[(moved * units) + unit];
+                    weights[(((unit * classes) + moved) * T.Count) + pair] = scale * own[unit];
                 }
             }
         }
