@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
@@ -18,6 +19,10 @@ internal static class PhaseSearch
     // Short enough for the working set to stay in the first-level cache.
     private const int BlockSymbols = 2048;
     private const int VectorsAtOnce = 4;
+
+    // An alphabet is crowded if this share of its points have less than this share of its mean power.
+    private const float CrowdPointShare = 0.75f;
+    private const float CrowdPowerShare = 0.06f;
 
     /// <param name="phaseTurns">Receives i/N for the best of the N test phases.</param>
     /// <param name="sectors">
@@ -139,7 +144,7 @@ internal static class PhaseSearch
     )
         where T : unmanaged, ILanes<T>
     {
-        if (BoundsPay(alphabet.Length, samples.Length, testPhases, window, sectors))
+        if (BoundsPay(alphabet.Length, samples.Length, testPhases, window, sectors) && !IsCrowded(alphabet))
         {
             BoundedPhaseSearch<T>.Search(alphabet, samples, testPhases, window, phaseTurns, sectors);
         }
@@ -156,6 +161,21 @@ internal static class PhaseSearch
         double everyPointNs = (1.2 + (nsPerPoint * order)) * testPhases / sectors;
         double boundedNs = 15 + (370.0 * order / symbols) + (600.0 / window);
         return boundedNs < everyPointNs;
+    }
+
+    // A probe of the published joint filter throws one point far out, which leaves the others huddled at the origin.
+    // The bounds are then too coarse to rule out any phase.
+    private static bool IsCrowded(PointSet alphabet)
+    {
+        float energy = TensorPrimitives.SumOfSquares(alphabet.I) + TensorPrimitives.SumOfSquares(alphabet.Q);
+        float crowdPower = CrowdPowerShare * energy / alphabet.Length;
+        int crowd = 0;
+        for (int point = 0; point < alphabet.Length; point++)
+        {
+            crowd += alphabet.SquaredDistance(point, 0, 0) < crowdPower ? 1 : 0;
+        }
+
+        return crowd > CrowdPointShare * alphabet.Length;
     }
 
     // |z − c|² = |z|² + (|c|² − 2z·c), and for −z the bracket is 2|c|² less itself.

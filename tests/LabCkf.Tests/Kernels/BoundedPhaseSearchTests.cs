@@ -126,6 +126,33 @@ public class BoundedPhaseSearchTests
         Assert.Equal(clean, spoilt);
     }
 
+    [Fact]
+    public void A_crowded_alphabet_is_searched_exactly_too()
+    {
+        const int Window = 64;
+        const int Phases = 36;
+        var random = new SeededRandom(6);
+        Points alphabet = Alphabet(Layout.Scattered, 64, random);
+        alphabet.I[0] = 240;
+        for (int n = 0; n < 64; n++)
+        {
+            (alphabet.I[n], alphabet.Q[n]) = (alphabet.I[n] / 30, alphabet.Q[n] / 30);
+        }
+
+        Points samples = Samples(alphabet, 600, 0.09, random);
+        float[] turns = new float[600];
+
+        PhaseSearch.Search(alphabet.Set, samples.Set, Phases, Window, turns);
+
+        for (int n = 0; n < turns.Length; n += 7)
+        {
+            double Cost(double phaseTurns) =>
+                PhaseSearch.WindowCostReference(alphabet.Set, samples.Set, Window, n, phaseTurns);
+            double best = Enumerable.Range(0, Phases).Min(phase => Cost((double)phase / Phases));
+            Assert.Equal(best, Cost(turns[n]), 2e-6 * (Window + best));
+        }
+    }
+
     private static void AssertExact(Points alphabet, Points samples, int phases, int window, int sectors)
     {
         int length = samples.I.Length;

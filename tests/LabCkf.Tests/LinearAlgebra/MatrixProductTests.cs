@@ -57,8 +57,8 @@ public class MatrixProductTests
     [Fact]
     public void A_transposed_copy_matches_MathNet()
     {
-        Matrix32 source = TestMatrices.Random(37, 50, 1).Block(1, 2, 35, 17),
-            target = new(17, 35);
+        Matrix32 source = TestMatrices.Random(270, 150, 1).Block(1, 2, 261, 131),
+            target = new(131, 261);
         source.CopyTransposedTo(target);
         Assert.Equal(source.ToMathNet().Transpose(), target.ToMathNet());
     }
