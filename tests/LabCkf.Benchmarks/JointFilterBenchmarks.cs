@@ -8,13 +8,15 @@ namespace LabCkf.Benchmarks;
 
 /// <summary>
 /// The joint filter at 64 points, in units of one OpenBLAS product of the size of its covariance. Needs NumPy on
-/// OpenBLAS.
+/// OpenBLAS: if the usual Python has none, name another in LABCKF_OPENBLAS_PYTHON.
 /// </summary>
 public class JointFilterBenchmarks
 {
     private const int Size = 2336;
     private const string NumPyServer = """
         import sys, numpy
+        if sys.platform == "linux" and "openblas" not in open("/proc/self/maps").read():
+            sys.exit("This NumPy is not on OpenBLAS, and a slower product would flatter the ratios.")
         a, b, c = numpy.random.rand(3, int(sys.argv[1]), int(sys.argv[1])).astype(numpy.float32)
         while sys.stdin.readline():
             numpy.matmul(a, b, out=c)
@@ -29,10 +31,15 @@ public class JointFilterBenchmarks
     private JointTrainer _trainer;
     private int _iteration;
 
+    private static AwgnChannel Awgn => new(new AwgnSettings { SnrDb = 18 });
+
+    private static BpsChannel Bps => new(new BpsSettings { SnrDb = 18, WindowSymbols = 64 });
+
     [GlobalSetup(Target = nameof(OpenBlasProduct))]
     public void StartNumPy()
     {
-        var start = new ProcessStartInfo(Peers.Python, ["-c", NumPyServer, $"{Size}"])
+        string python = Environment.GetEnvironmentVariable("LABCKF_OPENBLAS_PYTHON") ?? Peers.Python;
+        var start = new ProcessStartInfo(python, ["-c", NumPyServer, $"{Size}"])
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
@@ -64,12 +71,20 @@ public class JointFilterBenchmarks
     }
 
     [GlobalSetup(Target = nameof(IterationOnAwgn))]
-    public void StartOnAwgn() => Start(new AwgnChannel(new AwgnSettings { SnrDb = 18 }));
+    public void StartOnAwgn() => Start(Awgn, published: false);
 
     [GlobalSetup(Target = nameof(IterationOnBps))]
-    public void StartOnBps() => Start(new BpsChannel(new BpsSettings { SnrDb = 18, WindowSymbols = 64 }));
+    public void StartOnBps() => Start(Bps, published: false);
 
-    [GlobalCleanup(Targets = [nameof(IterationOnAwgn), nameof(IterationOnBps)])]
+    [GlobalSetup(Target = nameof(PublishedOnAwgn))]
+    public void StartPublishedOnAwgn() => Start(Awgn, published: true);
+
+    [GlobalSetup(Target = nameof(PublishedOnBps))]
+    public void StartPublishedOnBps() => Start(Bps, published: true);
+
+    [GlobalCleanup(
+        Targets = [nameof(IterationOnAwgn), nameof(IterationOnBps), nameof(PublishedOnAwgn), nameof(PublishedOnBps)]
+    )]
     public void ReportMemory()
     {
         using var self = Process.GetCurrentProcess();
@@ -83,7 +98,7 @@ public class JointFilterBenchmarks
     {
         _numPy.StandardInput.WriteLine();
         return _numPy.StandardOutput.ReadLine()
-            ?? throw new InvalidOperationException("Python stopped. Is NumPy installed?");
+            ?? throw new InvalidOperationException("Python stopped. Is NumPy installed, and on OpenBLAS?");
     }
 
     [Benchmark]
@@ -99,12 +114,18 @@ public class JointFilterBenchmarks
     [Benchmark]
     public Task IterationOnBps() => StepAsync();
 
-    private void Start(IChannel channel) =>
-        (_channel, _trainer, _iteration) = (
-            channel,
-            new JointTrainer(new TrainingSetup(channel.Capabilities, Order: 64, Seed: 1), new JointSettings()),
-            0
-        );
+    [Benchmark]
+    public Task PublishedOnAwgn() => StepAsync();
+
+    [Benchmark]
+    public Task PublishedOnBps() => StepAsync();
+
+    private void Start(IChannel channel, bool published)
+    {
+        var setup = new TrainingSetup(channel.Capabilities, Order: 64, Seed: 1);
+        _trainer = new JointTrainer(setup, new JointSettings { Published = published });
+        (_channel, _iteration) = (channel, 0);
+    }
 
     private Task<IterationResult> StepAsync() =>
         _trainer.StepAsync(_channel, _iteration++, _trainer.Plan.DefaultIterations, CancellationToken.None);
