@@ -17,7 +17,7 @@ internal static class ComparisonPlot
     [
         ("Symbols sent", row => row.Symbols),
         ("Queries", row => row.Queries),
-        ("CPU seconds", row => Math.Max(row.CpuSeconds, 0.01)),
+        ("CPU seconds", row => Math.Max(row.CpuSeconds, 0.001)),
     ];
 
     public static string Draw(IReadOnlyList<ComparisonRow> rows, IReadOnlyDictionary<string, double> qamBits)
@@ -38,7 +38,7 @@ internal static class ComparisonPlot
                     $"""<path d="M{at} 18h22" stroke="{compared.Colour}" stroke-width="3"/><text x="{at + 27}" y="22">{compared.Name}</text>"""
                 )
             );
-            at += 52 + (7 * compared.Name.Length);
+            at += 42 + (7 * compared.Name.Length);
         }
 
         svg.AppendLine(

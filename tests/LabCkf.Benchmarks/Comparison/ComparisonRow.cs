@@ -16,6 +16,9 @@ internal sealed record ComparisonRow(
 {
     private const string Header = "link,method,budget_symbols,seed,symbols,queries,cpu_seconds,rate_bits";
 
+    public static ComparisonRow Of(ComparisonLink link, ComparedMethod method, Trained run, double rateBits) =>
+        new(link.Key, method.Name, run.BudgetSymbols, run.Seed, run.Symbols, run.Queries, run.CpuSeconds, rateBits);
+
     public static List<ComparisonRow> Read(string path) =>
         File.Exists(path) ? [.. File.ReadLines(path).Skip(1).Select(line => Parse(line.Split(',')))] : [];
 
@@ -26,7 +29,7 @@ internal sealed record ComparisonRow(
                 .Select(row =>
                     FormattableString.Invariant(
                         $"{row.Link},{row.Method},{row.BudgetSymbols},{row.Seed},{row.Symbols},"
-                    ) + FormattableString.Invariant($"{row.Queries},{row.CpuSeconds:F3},{row.RateBits:F4}")
+                    ) + FormattableString.Invariant($"{row.Queries},{row.CpuSeconds:F4},{row.RateBits:F4}")
                 )
                 .Prepend(Header)
         );
