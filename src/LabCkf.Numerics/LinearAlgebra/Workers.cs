@@ -9,7 +9,7 @@ internal static class Workers
     // A float that comes from main memory takes about as long as this many multiply-adds.
     private const long MultiplyAddsPerFloatMoved = 16;
 
-    /// <summary>Shares out a pass over memory as bands of rows or columns, which do not depend on the threads.</summary>
+    /// <summary>Shares out a pass over memory in bands that do not depend on the number of threads.</summary>
     /// <param name="band">Takes the band's first index and its length.</param>
     public static void RunBands(int length, int bandLength, long floatsInAll, Action<int, int> band) =>
         Run((length + bandLength - 1) / bandLength, MultiplyAddsPerFloatMoved * floatsInAll, job =>
