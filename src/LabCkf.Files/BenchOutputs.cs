@@ -41,7 +41,7 @@ internal sealed record BenchOutputs(
     public const string FileName = "outputs.json";
     private const int MostBytes = 1 << 16;
 
-    /// <summary>The same for other instruments' switches, by a key such as "edfa.pump". Null if there are none.</summary>
+    /// <summary>The same for other instruments' switches, by a key such as "edfa.pump". Null for none.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyDictionary<string, bool?>? Switches { get; init; }
 

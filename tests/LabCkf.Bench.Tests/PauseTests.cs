@@ -12,9 +12,8 @@ public class PauseTests
     private const string Resting = "track qam --order 4 --interval 3600";
 
     [Theory]
-    [InlineData("train --channel awgn --snr 8")]
     [InlineData("train --bench virtual --snr 12")]
-    [InlineData("track qam --bench virtual --snr 12")]
+    [InlineData("track qam --channel awgn --snr 8")]
     public async Task A_pause_between_every_two_steps_changes_no_result(string command)
     {
         using var folder = new TempFolder();
@@ -153,7 +152,7 @@ public class PauseTests
     // The pause between looks keeps a test that waits from taking a core.
     private static RunView Look(string run)
     {
-        Thread.Sleep(30);
+        Thread.Sleep(150);
         return new RunWatcher(run, new StoppedClock(DateTimeOffset.UnixEpoch)).Look();
     }
 

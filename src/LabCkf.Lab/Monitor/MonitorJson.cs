@@ -68,6 +68,8 @@ internal static class MonitorJson
             Style
         );
 
+    public static byte[] AllTerms() => JsonSerializer.SerializeToUtf8Bytes(Terms.All, Style);
+
     private static object Columns(RunCurve curve)
     {
         bool merged = curve.HasBand;

@@ -101,6 +101,7 @@ internal sealed class MonitorSite : IAsyncDisposable
             ),
             "/state.json" => new HttpReply(HttpStatusCode.OK, "application/json", Look().Json),
             "/history.json" => new HttpReply(HttpStatusCode.OK, "application/json", MonitorJson.History(Look().View)),
+            "/terms.json" => new HttpReply(HttpStatusCode.OK, "application/json", MonitorJson.AllTerms()),
             _ => HttpReply.Text(HttpStatusCode.NotFound, "There is no such page."),
         };
 

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using LabCkf.Files;
 using static System.FormattableString;
 
@@ -75,6 +76,7 @@ internal static class RunReport
             .Figures(Present(("The link over the run", figures.Link)));
         AddEvents(page, view);
         AddSetUp(page, manifest);
+        AddTerms(page);
         return page.ToHtml();
     }
 
@@ -131,6 +133,12 @@ internal static class RunReport
         }
     }
 
+    private static void AddTerms(HtmlPage page)
+    {
+        string text = Regex.Replace(page.ToHtml(), "<[^>]*>", " ");
+        page.Table("Terms", [], Terms.In(text).Select(term => new[] { term.Word, term.Meaning }));
+    }
+
     private static void AddSetUp(HtmlPage page, RunManifest manifest)
     {
         page.Table("Settings", ["Table", "Keys that are set"], ByTable(manifest.Settings));
@@ -153,7 +161,7 @@ internal static class RunReport
             .Select(group =>
                 new[]
                 {
-                    group.Key.Length == 0 ? "top" : $"[{group.Key}]",
+                    group.Key.Length == 0 ? "General" : $"[{group.Key}]",
                     string.Join(",   ", group.Select(pair => $"{pair[0].Split('.')[^1]}\u00A0=\u00A0{pair[1]}")),
                 }
             );

@@ -181,6 +181,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
 
         await tab.Page.GoToAsync(site.Address.ToString());
         await tab.UntilTextAsync("#control-note", "This page only watches, because its address has no token");
+        Assert.Contains(site.Address + "controls.js", tab.Requests);
         Assert.False(await tab.GetAsync<bool>("document.getElementById('stop').checkVisibility()"));
         await tab.GetAsync<string>("location.hash = 'token=0123'");
         await tab.UntilTextAsync("#control-note", "This page only watches, because its token belongs to another");
@@ -236,6 +237,8 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
             StringComparison.Ordinal
         );
         Assert.Contains("awg" + MadeUpRun.Markup, await tab.TextsAsync("tr"));
+        Assert.Contains("AWGArbitrary waveform generator, which plays the signal.", await tab.TextsAsync("tr"));
+        Assert.DoesNotContain("Nonlinear phase noise", string.Concat(await tab.TextsAsync("tr")));
         Assert.Empty(await tab.TextsAsync("img, script"));
         Assert.Equal([address], tab.Requests);
         Assert.Empty(tab.Errors);

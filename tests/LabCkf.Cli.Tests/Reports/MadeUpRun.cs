@@ -39,7 +39,7 @@ internal static class MadeUpRun
             }
         );
 
-    /// <summary>A run whose command seems to take requests. Its heartbeat is dated ahead, so it never falls silent.</summary>
+    /// <summary>A run that seems to take requests. Its heartbeat is dated ahead, so it never falls silent.</summary>
     public static RunRequests CreateControlled(string root)
     {
         Create(root);

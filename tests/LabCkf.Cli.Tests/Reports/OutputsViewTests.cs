@@ -54,6 +54,25 @@ public sealed class OutputsViewTests
         Assert.Equal((false, true), (running.Tiles[0].IsStale, paused.Tiles[0].IsStale));
     }
 
+    [Fact]
+    public void A_laser_outside_the_bench_file_is_not_known_and_another_instruments_switch_has_a_lamp()
+    {
+        using var run = new TempFolder();
+        MadeUpRun.Create(run.Root);
+        File.WriteAllText(
+            run["outputs.json"],
+            """
+            {"time":"2020-01-02T00:00:00Z","bench_file":"bench.toml","phase":"InUse","by":"Run",
+             "on":{"Awg":false},"switches":{"edfa.pump":true}}
+            """
+        );
+
+        Assert.Equal(
+            [new("Laser not known", true), new("AWG off", false), new("edfa pump on", true)],
+            new RunWatcher(run.Root, TimeProvider.System).Look().Outputs.Lamps
+        );
+    }
+
     private static void WriteOutputs(TempFolder run, string file, string phase, string by) =>
         File.WriteAllText(
             run["outputs.json"],

@@ -34,7 +34,7 @@ export async function showControls(controls) {
     failure = "";
   }
 
-  checked = controls ? checked : { key: null, isAllowed: false };
+  checked = controls?.session ? checked : { key: null, isAllowed: false };
   session = hasButtons ? controls.session : null;
   find("controls").hidden = !hasButtons;
   find("pause").hidden = !!controls?.canContinue;

@@ -64,11 +64,12 @@ function readingClass(reading) {
 }
 
 function showText() {
-  find("description").textContent = state.description;
+  Object.assign(find("description"), { textContent: state.description, title: state.description });
   find("subtitle").textContent = `Run ${state.name} · started ${clockTime(state.started)}`;
   Object.assign(find("rate-note"), { textContent: state.rates.note, hidden: !state.rates.note });
   find("link-card").hidden = state.link.readings.length === 0;
   find("link-title").textContent = state.link.title;
+  find("stale-note").hidden = !state.link.readings.some(reading => reading.isStale);
   find("event-count").textContent = state.messageCount > state.messages.length ? `the last ${state.messages.length} of ${number(state.messageCount)}` : "";
   const holding = (parent, ...children) => (parent.append(...children), parent);
   whenChanged("verdict", state.verdict, () => {
@@ -178,7 +179,7 @@ async function fetchState() {
   } catch (error) {
     if (error.fromMonitor) {
       showStatus("lost", "Cannot read the run", error.message);
-    } else if (!["completed", "failed", "interrupted"].includes(state?.progress.state)) {
+    } else if (!state?.progress.hasEnded) {
       showStatus("lost", "No connection", "The monitor has stopped, so this is how the run last stood. Start labckf monitor to see it live again.");
       warnIfLeftLive();
     }
@@ -194,7 +195,7 @@ async function poll() {
 
   polling = true;
   const isNew = await fetchState();
-  await showControls(isNew ? state.controls : null);
+  await showControls(isNew || state?.progress.hasEnded ? state.controls : null);
 
   // The command that serves this page ends with the run, and the slider should outlast it.
   if (isNew && state.progress.state !== "running") {
@@ -220,10 +221,13 @@ find("history").addEventListener("input", event => { stopPlaying(); choose(Numbe
 find("latest").addEventListener("click", () => { stopPlaying(); choose(Infinity); });
 find("play").addEventListener("click", () => playing === null ? play() : stopPlaying());
 find("clock").addEventListener("click", event => { event.target.ariaPressed = byClock = !byClock; showCharts(); });
+find("explain").addEventListener("click", () => find("terms").showModal());
+find("close-terms").addEventListener("click", () => find("terms").close());
 find("theme").addEventListener("click", () => { setTheme(!document.documentElement.classList.contains("light")); showCharts(); });
 document.addEventListener("visibilitychange", showCharts);
 const resizing = new ResizeObserver(showCharts);
 ["plane", "rate"].forEach(id => resizing.observe(find(id)));
+get("terms.json").then(terms => find("term-list").replaceChildren(...terms.flatMap(term => [make("dt", term.word), make("dd", term.meaning)])));
 wireControls(poll);
 new Worker("tick.js").addEventListener("message", poll);
 setTheme(localStorage.getItem("labckf-light") === "true");

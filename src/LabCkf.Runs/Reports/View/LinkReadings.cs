@@ -96,7 +96,7 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
         if (run.Events.Iteration > 0 && double.IsFinite(seconds + symbols + queries))
         {
             yield return uploads > 0
-                ? new LinkReading("Uploads", Invariant($"{uploads:0}"))
+                ? new LinkReading(run.IsTracking ? "Uploads" : "Uploads in training", Invariant($"{uploads:0}"))
                 : new LinkReading("Queries", Invariant($"{queries:0}"));
             yield return new LinkReading(
                 "Symbols",
@@ -126,7 +126,7 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
         if (run.IsOnBench || hadTrouble)
         {
             yield return new LinkReading(
-                "Faults, retries, pauses",
+                "Faults, retries, light lost",
                 Invariant($"{Count("fault")}, {Count("retry")}, {run.Events.DarkPauses}"),
                 hadTrouble
             );

@@ -6,7 +6,7 @@ namespace LabCkf.Runs;
 /// <param name="IsStale">Measured on a link that may since have changed.</param>
 internal sealed record HeadlineTile(string Label, string Figure, string Detail, bool IsStale = false)
 {
-    /// <summary>What is in service does worse than a baseline, now or over the run.</summary>
+    /// <summary>It does worse than a baseline, now or over the run.</summary>
     public bool IsLosing { get; init; }
 }
 
@@ -14,6 +14,7 @@ internal sealed record HeadlineTile(string Label, string Figure, string Detail, 
 internal static class RunTiles
 {
     private const int MostRates = 5;
+    private const string SlipFree = ", slip-free";
     private const double MovedBits = 0.2;
 
     // Smaller shortfalls, of one measurement and of the run's mean, may be noise.
@@ -50,8 +51,12 @@ internal static class RunTiles
             );
         }
 
-        IEnumerable<HeadlineTile> rates = RateChart
-            .TestRates(run)
+        // One tile for each constellation: the rate that a real receiver gets, where that was measured.
+        (string Name, Estimate Rate)[] rows = [.. RateChart.TestRates(run)];
+        bool IsAlsoPilotAided(string name) =>
+            name.EndsWith(SlipFree, StringComparison.Ordinal)
+            && rows.Any(row => row.Name == name[..^SlipFree.Length] + ", pilot-aided");
+        IEnumerable<HeadlineTile> rates = rows.Where(row => !IsAlsoPilotAided(row.Name))
             .Take(MostRates)
             .Select(row => Of(row.Name, row.Rate));
         if (RivalVerdict.Of(results) is { } verdict)
@@ -91,12 +96,13 @@ internal static class RunTiles
         const string Start = "reference.start_rate";
         (string qamName, string qam) = RateChart.Qam(run);
         HeadlineTile inService = LastMeasured("In service", "iteration.rate", isStale: false);
+        string? leader =
+            IsAhead(qam) ? "QAM"
+            : IsAhead(Start) ? "the frozen start"
+            : null;
         return
         [
-            inService with
-            {
-                IsLosing = IsAhead(Start) || IsAhead(qam),
-            },
+            leader is null ? inService : inService with { IsLosing = true, Detail = $"bit/symbol, behind {leader}" },
             LastMeasured("Frozen start", Start, IsStale(Start)),
             LastMeasured(qamName, qam, IsStale(qam)),
         ];
@@ -125,7 +131,10 @@ internal static class RunTiles
             );
             yield return new HeadlineTile(symmetric ? "So far, slip-free" : "Result so far", Bits(result), how);
             yield return new HeadlineTile(name, Bits(qam), how);
-            yield return new HeadlineTile("Difference", Signed(result - qam), "bit/symbol, in the same noise");
+            yield return new HeadlineTile("Lead over QAM", Signed(result - qam), "bit/symbol, in the same noise")
+            {
+                IsLosing = qam > result + BehindBits,
+            };
         }
         else if (run.Manifest.IsTraining)
         {

@@ -65,7 +65,7 @@ internal sealed record RunFacts(RunManifest Manifest, EventDigest Events, LiveSt
     /// <summary>Null off a bench.</summary>
     public BenchOutputs? Outputs { get; init; }
 
-    /// <summary>Null unless a command takes requests. After a kill and a resume, live.json may be the old one.</summary>
+    /// <summary>Null unless a command takes requests. Just after a resume, live.json may be an old one.</summary>
     public ControlState? Control => Live.Time >= Manifest.Outcome.Time ? Live.Control : null;
 
     public bool IsPauseAsked { get; init; }
