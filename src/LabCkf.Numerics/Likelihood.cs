@@ -245,7 +245,18 @@ internal static class Likelihood
             nearest = T.Min(nearest, cost);
         }
 
-        foreach (ref T weight in weights)
+        int fours = weights.Length & -4;
+        for (nint point = 0; point < fours; point += 4)
+        {
+            ref T first = ref Unsafe.Add(ref costs, point);
+            (T a, T b) = ((nearest - first) * scale, (nearest - Unsafe.Add(ref first, 1)) * scale);
+            (T c, T d) = ((nearest - Unsafe.Add(ref first, 2)) * scale, (nearest - Unsafe.Add(ref first, 3)) * scale);
+            LaneMath.Exp2OfFour(ref a, ref b, ref c, ref d);
+            (first, Unsafe.Add(ref first, 1), Unsafe.Add(ref first, 2), Unsafe.Add(ref first, 3)) = (a, b, c, d);
+            total = total + a + b + c + d;
+        }
+
+        foreach (ref T weight in weights[fours..])
         {
             T relative = LaneMath.Exp2((nearest - weight) * scale);
             weight = relative;

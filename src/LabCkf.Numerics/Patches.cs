@@ -33,8 +33,14 @@ internal static class Patches
         int across = Math.Max(1, (int)Math.Sqrt(samples.Length / samplesPerPatch));
         using var memory = new RentedFloats(samples.Length);
         Locate<LanesNative>(samples, errors, across, memory.Span);
-        ReadOnlySpan<int> patches = MemoryMarshal.Cast<float, int>(memory.Span);
-        int[] next = new int[(across * across) + 1];
+        return SortByNumber(MemoryMarshal.Cast<float, int>(memory.Span), (across * across) + 1, places);
+    }
+
+    /// <summary>The same for samples whose patches are known, and numbered from 0 to under the count.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    public static int[] SortByNumber(ReadOnlySpan<int> patches, int count, Span<int> places)
+    {
+        int[] next = new int[count];
         foreach (int patch in patches)
         {
             next[patch]++;
@@ -47,7 +53,8 @@ internal static class Patches
 
         for (int n = 0; n < patches.Length; n++)
         {
-            places[next[patches[n]]++] = n;
+            ref int place = ref next[patches[n]];
+            places[place++] = n;
         }
 
         return next;

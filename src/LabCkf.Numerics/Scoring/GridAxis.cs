@@ -88,9 +88,13 @@ internal sealed class GridAxis(int[] levelOf, float[] positions, float[] surpris
     private static void MatchBits<T>(in Batch<T> batch)
         where T : unmanaged, ILanes<T>
     {
-        foreach (ref T weight in batch.Weights)
+        ref T all = ref batch.Weights[0];
+        for (nint at = 0, end = batch.Weights.Length; at < end; at += 4)
         {
-            weight = LaneMath.Exp2(weight);
+            ref T first = ref Unsafe.Add(ref all, at);
+            (T a, T b, T c, T d) = (first, Unsafe.Add(ref first, 1), Unsafe.Add(ref first, 2), Unsafe.Add(ref first, 3));
+            LaneMath.Exp2OfFour(ref a, ref b, ref c, ref d);
+            (first, Unsafe.Add(ref first, 1), Unsafe.Add(ref first, 2), Unsafe.Add(ref first, 3)) = (a, b, c, d);
         }
 
         for (int v = 0; v < Vectors; v++)

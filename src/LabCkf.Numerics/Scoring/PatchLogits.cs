@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace LabCkf.Numerics;
 
@@ -82,21 +81,9 @@ internal sealed class PatchLogits<T>(RampLogits whole)
         _kinks[_kinkCount++] = new Kink(ramp with { Offset = middle }, slope, lift);
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    private void AddToPlanes(ReadOnlySpan<float> weights, float constant, float slopeI, float slopeQ)
-    {
-        ref float rows = ref _rows[0];
-        ref float first = ref MemoryMarshal.GetReference(weights);
-        (T toConstant, T toI, T toQ) = (T.Create(constant), T.Create(slopeI), T.Create(slopeQ));
-        for (nint point = 0, length = whole.RowLength; point < length; point += T.Count)
-        {
-            T weight = T.Load(in first, point);
-            (nint atI, nint atQ) = (length + point, (2 * length) + point);
-            T.Store(T.MultiplyAdd(weight, toConstant, T.Load(in rows, point)), ref rows, point);
-            T.Store(T.MultiplyAdd(weight, toI, T.Load(in rows, atI)), ref rows, atI);
-            T.Store(T.MultiplyAdd(weight, toQ, T.Load(in rows, atQ)), ref rows, atQ);
-        }
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void AddToPlanes(ReadOnlySpan<float> weights, float constant, float slopeI, float slopeQ) =>
+        RampLogits.AddLine<T>(_rows, weights, new Ramp(slopeI, slopeQ, constant));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int LikeliestPoint()

@@ -243,22 +243,27 @@ internal sealed class PatchSoftmax<T> : IDisposable
             Unsafe.Add(ref sentLogits, n) = Unsafe.Add(ref logits, ((nint)Unsafe.Add(ref sent, n) * Strip) + n);
         }
 
-        ReadOnlySpan<int> points = _logits.Points;
-        T lossBits = default;
-        for (int n = 0; n < Math.Min(Strip, samplesLeft); n += 2 * T.Count)
+        (T sum0, T sum1, T sum2, T sum3) = (default, default, default, default);
+        foreach (nint point in _logits.Points)
         {
-            (T low, T high) = (default, default);
-            foreach (nint point in points)
-            {
-                ref float row = ref Unsafe.Add(ref logits, (point * Strip) + n);
-                low += LaneMath.Exp2(T.Load(in row, 0));
-                high += LaneMath.Exp2(T.Load(in row, T.Count));
-            }
+            ref float row = ref Unsafe.Add(ref logits, point * Strip);
+            (T a, T b) = (T.Load(in row, 0), T.Load(in row, T.Count));
+            (T c, T d) = (T.Load(in row, 2 * T.Count), T.Load(in row, 3 * T.Count));
+            LaneMath.Exp2OfFour(ref a, ref b, ref c, ref d);
+            (sum0, sum1, sum2, sum3) = (sum0 + a, sum1 + b, sum2 + c, sum3 + d);
+        }
 
-            T lowBits = LaneMath.Log2(low) - T.Load(in sentLogits, n);
-            T highBits = LaneMath.Log2(high) - T.Load(in sentLogits, n + T.Count);
-            lossBits += lowBits & LaneSpans.First<T>(samplesLeft - n);
-            lossBits += highBits & LaneSpans.First<T>(samplesLeft - n - T.Count);
+        // The features have served, so their first row takes the sums.
+        ref float sums = ref _features[0];
+        T.Store(sum0, ref sums, 0);
+        T.Store(sum1, ref sums, T.Count);
+        T.Store(sum2, ref sums, 2 * T.Count);
+        T.Store(sum3, ref sums, 3 * T.Count);
+        T lossBits = default;
+        for (int n = 0; n < Strip; n += T.Count)
+        {
+            T bits = LaneMath.Log2(T.Load(in sums, n)) - T.Load(in sentLogits, n);
+            lossBits += bits & LaneSpans.First<T>(samplesLeft - n);
         }
 
         return T.Sum(lossBits);

@@ -71,6 +71,37 @@ internal static class LaneMath
         return T.AddBits(p, T.ShiftLeft(shifted, 23));
     }
 
+    /// <summary>The same for four vectors, in place. Below <paramref name="least"/> it gives 2^least.</summary>
+    /// <remarks>One power is a long chain, and a processor overlaps such chains well only if their steps alternate.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Exp2OfFour<T>(ref T a, ref T b, ref T c, ref T d, float least = -125)
+        where T : unmanaged, ILanes<T>
+    {
+        (T floor, T shift) = (T.Create(least), T.Create(RoundingShift));
+        (a, b, c, d) = (T.Max(a, floor), T.Max(b, floor), T.Max(c, floor), T.Max(d, floor));
+        (T wholeA, T wholeB, T wholeC, T wholeD) = (a + shift, b + shift, c + shift, d + shift);
+        (T pa, T pb, T pc, T pd) = (wholeA - shift, wholeB - shift, wholeC - shift, wholeD - shift);
+        (a, b, c, d) = (a - pa, b - pb, c - pc, d - pd);
+        pa = pb = pc = pd = T.Create(0.00134004322f);
+        T term = T.Create(0.00967217174f);
+        (pa, pb) = (T.MultiplyAdd(pa, a, term), T.MultiplyAdd(pb, b, term));
+        (pc, pd) = (T.MultiplyAdd(pc, c, term), T.MultiplyAdd(pd, d, term));
+        term = T.Create(0.0555032721f);
+        (pa, pb) = (T.MultiplyAdd(pa, a, term), T.MultiplyAdd(pb, b, term));
+        (pc, pd) = (T.MultiplyAdd(pc, c, term), T.MultiplyAdd(pd, d, term));
+        term = T.Create(0.240222281f);
+        (pa, pb) = (T.MultiplyAdd(pa, a, term), T.MultiplyAdd(pb, b, term));
+        (pc, pd) = (T.MultiplyAdd(pc, c, term), T.MultiplyAdd(pd, d, term));
+        term = T.Create(0.693147207f);
+        (pa, pb) = (T.MultiplyAdd(pa, a, term), T.MultiplyAdd(pb, b, term));
+        (pc, pd) = (T.MultiplyAdd(pc, c, term), T.MultiplyAdd(pd, d, term));
+        term = T.Create(1f);
+        (pa, pb) = (T.MultiplyAdd(pa, a, term), T.MultiplyAdd(pb, b, term));
+        (pc, pd) = (T.MultiplyAdd(pc, c, term), T.MultiplyAdd(pd, d, term));
+        (a, b) = (T.AddBits(pa, T.ShiftLeft(wholeA, 23)), T.AddBits(pb, T.ShiftLeft(wholeB, 23)));
+        (c, d) = (T.AddBits(pc, T.ShiftLeft(wholeC, 23)), T.AddBits(pd, T.ShiftLeft(wholeD, 23)));
+    }
+
     /// <summary>log₂x for positive normal x, with an error under 3e-7·max(1, |result|).</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Log2<T>(T x)

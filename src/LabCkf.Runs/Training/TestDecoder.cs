@@ -26,12 +26,18 @@ internal sealed record TestDecoder(ILearnedDecoder Plain, ILearnedDecoder? SlipF
             // A decoder with memory could learn a pattern that is repeated.
             recaptures && memory is null
         );
-        return new TestDecoder(
-            DecoderFitting.Fit(memory, sent, received, DecoderFitting.FitSeed(seed), cancellation),
-            received.All(frame => frame.SlipFree is not null)
-                ? DecoderFitting.Fit(memory, sent, [.. received.Select(frame => frame.SlipFree!)], seed, cancellation)
-                : null
-        );
+
+        // A fit keeps only one core busy, so two run at once.
+        Task<ILearnedDecoder> Fit(IReadOnlyList<ReceivedFrame> frames, ulong fitSeed) =>
+            Task.Run(() => DecoderFitting.Fit(memory, sent, frames, fitSeed, cancellation), cancellation);
+        List<Task<ILearnedDecoder>> fits = [Fit(received, DecoderFitting.FitSeed(seed))];
+        if (received.All(frame => frame.SlipFree is not null))
+        {
+            fits.Add(Fit([.. received.Select(frame => frame.SlipFree!)], seed));
+        }
+
+        ILearnedDecoder[] decoders = await Task.WhenAll(fits);
+        return new TestDecoder(decoders[0], decoders.ElementAtOrDefault(1));
     }
 
     /// <summary>Null if the run has not come that far.</summary>

@@ -20,7 +20,15 @@ internal static class TrainingRun
             experiment = RunStart.Keep(run, experiment);
             run.SetOutcome(RunStatus.Running);
             var use = new ChannelUse(open, run, observer);
-            await use.RunAsync(host => TrainAndTestAsync(run, experiment, host, use, cancellation), cancellation);
+            Task warmUp = ReportWarmUp.RunAsync();
+            try
+            {
+                await use.RunAsync(host => TrainAndTestAsync(run, experiment, host, use, cancellation), cancellation);
+            }
+            finally
+            {
+                await warmUp;
+            }
         }
 
         RunReport.Complete(run);

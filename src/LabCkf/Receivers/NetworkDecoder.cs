@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using LabCkf.Numerics;
 
 namespace LabCkf;
 
@@ -109,14 +110,8 @@ internal sealed class NetworkDecoder : ILearnedDecoder
         ];
 
     /// <summary>The mean over the symbols. Runs on the calling thread.</summary>
-    public double CrossEntropyBits(ReadOnlySpan<ushort> symbols, ReceivedFrame received)
-    {
-        double lossBits =
-            symbols.Length < NetworkRamps.LeastSymbols
-                ? NetworkKernel.Run(Shape, _weights, symbols, received.I, received.Q)
-                : NetworkRamps.Of(Shape, _weights).LossBits(symbols, received.Samples);
-        return lossBits / symbols.Length;
-    }
+    public double CrossEntropyBits(ReadOnlySpan<ushort> symbols, ReceivedFrame received) =>
+        NetworkRamps.LossBits(Shape, _weights, symbols, received.Samples) / symbols.Length;
 
     /// <summary>
     /// Carries on from the present weights and moments: <paramref name="steps"/> Adam steps, the rate falling linearly
@@ -137,9 +132,10 @@ internal sealed class NetworkDecoder : ILearnedDecoder
         var samples = NetworkSamples.Draw(frames, received, (long)steps * BatchSymbols, seed);
         (double[] centres, double variance) = samples.Clusters(Shape.Order);
         int batch = Math.Min(BatchSymbols, samples.Length);
-        float[][] shardGradients =
+        Shard[] shards =
         [
-            .. Enumerable.Range(0, ((batch - 1) / ShardSymbols) + 1).Select(_ => new float[Shape.WeightCount]),
+            .. from _ in Enumerable.Range(0, ((batch - 1) / ShardSymbols) + 1)
+            select new Shard(new NetworkRamps(Shape), new float[Shape.WeightCount]),
         ];
         double[] direction = new double[Shape.WeightCount];
         var scales = new NetworkStepScales(Shape, _weights, centres, variance);
@@ -155,7 +151,7 @@ internal sealed class NetworkDecoder : ILearnedDecoder
                 samples,
                 (int)((long)step * batch % (samples.Length - batch + 1)),
                 batch,
-                shardGradients,
+                shards,
                 direction
             );
             scales.Centre(direction);
@@ -164,36 +160,33 @@ internal sealed class NetworkDecoder : ILearnedDecoder
         }
     }
 
-    private void MeanGradient(NetworkSamples samples, int first, int count, float[][] shardGradients, double[] gradient)
+    private void MeanGradient(NetworkSamples samples, int first, int count, Shard[] shards, double[] gradient)
     {
         void RunShard(int shard)
         {
             Range range = (first + (shard * ShardSymbols))..(first + Math.Min(count, (shard + 1) * ShardSymbols));
-            NetworkKernel.Run(
-                Shape,
-                _weights,
-                samples.Symbols.AsSpan(range),
-                samples.I.AsSpan(range),
-                samples.Q.AsSpan(range),
-                new NetworkOutputs { WeightGradient = shardGradients[shard] }
-            );
+            var received = new PointSet(samples.I.AsSpan(range), samples.Q.AsSpan(range));
+            shards[shard].Network.FindGradient(_weights, samples.Symbols.AsSpan(range), received, shards[shard].Gradient);
         }
 
-        if (shardGradients.Length == 1)
+        if (shards.Length == 1)
         {
             RunShard(0);
         }
         else
         {
-            Parallel.For(0, shardGradients.Length, RunShard);
+            Parallel.For(0, shards.Length, RunShard);
         }
 
-        foreach (float[] shard in shardGradients.AsSpan(1))
+        float[] sum = shards[0].Gradient;
+        foreach (Shard shard in shards.AsSpan(1))
         {
-            TensorPrimitives.Add(shardGradients[0], shard, shardGradients[0]);
+            TensorPrimitives.Add(sum, shard.Gradient, sum);
         }
 
-        TensorPrimitives.ConvertChecked<float, double>(shardGradients[0], gradient);
+        TensorPrimitives.ConvertChecked<float, double>(sum, gradient);
         TensorPrimitives.Multiply(gradient, 1.0 / count, gradient);
     }
+
+    private sealed record Shard(NetworkRamps Network, float[] Gradient);
 }

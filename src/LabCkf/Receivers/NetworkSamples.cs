@@ -33,13 +33,7 @@ internal sealed record NetworkSamples(ushort[] Symbols, float[] I, float[] Q)
         ulong seed
     )
     {
-        long[] starts = new long[frames.Count + 1];
-        for (int frame = 0; frame < frames.Count; frame++)
-        {
-            starts[frame + 1] = starts[frame] + frames[frame].Symbols.Length;
-        }
-
-        long total = starts[^1];
+        long total = frames.Sum(frame => (long)frame.Symbols.Length);
         if (
             total == 0
             || !frames.Select(frame => frame.Symbols.Length).SequenceEqual(received.Select(frame => frame.Length))
@@ -59,20 +53,12 @@ internal sealed record NetworkSamples(ushort[] Symbols, float[] I, float[] Q)
         int count = (int)Math.Min(wanted, total);
         var samples = new NetworkSamples(new ushort[count], new float[count], new float[count]);
         long position = (long)(new SeededRandom(seed).NextDouble() * total);
-        for (int n = 0; n < count; n++, position = (position + stride) % total)
+        NetworkSamples all = Join(frames, received);
+        for (int n = 0; n < count; n++)
         {
-            int frame = (int)(position * frames.Count / total);
-            while (position < starts[frame] || position >= starts[frame + 1])
-            {
-                frame += position < starts[frame] ? -1 : 1;
-            }
-
-            int at = (int)(position - starts[frame]);
-            (samples.Symbols[n], samples.I[n], samples.Q[n]) = (
-                frames[frame].Symbols.Span[at],
-                received[frame].I[at],
-                received[frame].Q[at]
-            );
+            (samples.Symbols[n], samples.I[n], samples.Q[n]) = (all.Symbols[position], all.I[position], all.Q[position]);
+            position += stride;
+            position -= position < total ? 0 : total;
         }
 
         return samples;

@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace LabCkf;
 
 /// <summary>Kingma and Ba's running moments. It gives the direction; the caller scales it and takes the step.</summary>
@@ -18,7 +20,21 @@ internal sealed class Adam(int count, double squareMomentum = 0.999)
         _steps++;
         double meanScale = 1 / (1 - Math.Pow(Momentum, _steps));
         double squareScale = 1 / (1 - Math.Pow(squareMomentum, _steps));
-        for (int n = 0; n < gradient.Length; n++)
+        int n = 0;
+        for (; n <= gradient.Length - Vector<double>.Count; n += Vector<double>.Count)
+        {
+            var part = new Vector<double>(gradient[n..]);
+            var mean = new Vector<double>(_mean, n);
+            var meanSquare = new Vector<double>(_meanSquare, n);
+            mean += (1 - Momentum) * (part - mean);
+            meanSquare += (1 - squareMomentum) * ((part * part) - meanSquare);
+            mean.CopyTo(_mean, n);
+            meanSquare.CopyTo(_meanSquare, n);
+            Vector<double> size = Vector.SquareRoot(meanSquare * squareScale) + Vector.Create(Epsilon);
+            (mean * meanScale / size).CopyTo(gradient[n..]);
+        }
+
+        for (; n < gradient.Length; n++)
         {
             _mean[n] += (1 - Momentum) * (gradient[n] - _mean[n]);
             _meanSquare[n] += (1 - squareMomentum) * ((gradient[n] * gradient[n]) - _meanSquare[n]);

@@ -55,7 +55,10 @@ internal sealed class GradientEstimator(IDifferentiableLoss loss, int order, int
 
         var scores = new ProbeScore[frames.Length];
         (double Energy, double[] Gradient) falseLocks = (0, []);
+        Compression? compression = null;
         Parallel.Invoke(
+            // A fitted receiver learns where the clouds are, so only the Gaussian one pays for their shift.
+            () => compression = loss is IFittedLoss ? null : Compression.Fit(centre, batch.Sent, batch.Received, radialVariance),
             () => falseLocks = _falseLocks.Update(centre, radialVariance, seenEnergy, symbols, batch.Sent[0].Symmetry),
             () =>
                 Parallel.For(0, frames.Length, probe =>
@@ -105,9 +108,6 @@ internal sealed class GradientEstimator(IDifferentiableLoss loss, int order, int
             ),
         ];
 
-        // A fitted receiver learns where the clouds are, so only the Gaussian one pays for their shift.
-        Compression? compression =
-            loss is IFittedLoss ? null : Compression.Fit(centre, batch.Sent, batch.Received, radialVariance);
         double[] predicted = compression?.EnergyGradient(centre, GaussianPrice(lockedVariance))
             ?? new double[2 * order];
         double[] gradient = OwnPointGradient(batch, offsets, trust, pointBits, scores, predicted);
