@@ -261,8 +261,9 @@ internal static class LikelihoodGradient
     {
         for (int lane = 0; lane < sent.Length; lane++)
         {
-            gradient[2 * sent[lane]] -= scale * offsetI[lane];
-            gradient[(2 * sent[lane]) + 1] -= scale * offsetQ[lane];
+            Span<double> ofPoint = gradient.Slice(2 * sent[lane], 2);
+            (double i, double q) = (ofPoint[0] - (scale * offsetI[lane]), ofPoint[1] - (scale * offsetQ[lane]));
+            (ofPoint[0], ofPoint[1]) = (i, q);
         }
     }
 

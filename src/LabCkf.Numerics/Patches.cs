@@ -40,8 +40,20 @@ internal static class Patches
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public static int[] SortByNumber(ReadOnlySpan<int> patches, int count, Span<int> places)
     {
+        // Four at a time, and their numbers first: many processors start no load while a store's address is unknown.
         int[] next = new int[count];
-        foreach (int patch in patches)
+        int fours = patches.Length & -4;
+        for (int n = 0; n < fours; n += 4)
+        {
+            ReadOnlySpan<int> four = patches.Slice(n, 4);
+            (int a, int b, int c, int d) = (four[0], four[1], four[2], four[3]);
+            next[a]++;
+            next[b]++;
+            next[c]++;
+            next[d]++;
+        }
+
+        foreach (int patch in patches[fours..])
         {
             next[patch]++;
         }
@@ -51,10 +63,17 @@ internal static class Patches
             (next[patch], start) = (start, start + next[patch]);
         }
 
-        for (int n = 0; n < patches.Length; n++)
+        for (int n = 0; n < fours; n += 4)
         {
-            ref int place = ref next[patches[n]];
-            places[place++] = n;
+            ReadOnlySpan<int> four = patches.Slice(n, 4);
+            (int a, int b, int c, int d) = (four[0], four[1], four[2], four[3]);
+            (a, b, c, d) = (next[a]++, next[b]++, next[c]++, next[d]++);
+            (places[a], places[b], places[c], places[d]) = (n, n + 1, n + 2, n + 3);
+        }
+
+        for (int n = fours; n < patches.Length; n++)
+        {
+            places[next[patches[n]]++] = n;
         }
 
         return next;

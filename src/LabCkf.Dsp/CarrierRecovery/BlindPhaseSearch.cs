@@ -121,10 +121,13 @@ internal sealed class BlindPhaseSearch(RecoverySettings settings, PhaseFinder? o
 
     private static float[] WithoutSlips(ReadOnlySpan<float> turns, ReadOnlySpan<float> referenceRad, int fold)
     {
-        float[] corrected = new float[turns.Length];
-        for (int n = 0; n < turns.Length; n++)
+        float[] corrected = GC.AllocateUninitializedArray<float>(turns.Length);
+        LanesNative sectors = LanesNative.Create(fold);
+        for (int n = 0; n < turns.Length; n += LanesNative.Count)
         {
-            corrected[n] = turns[n] + (float)NearestSector((referenceRad[n] * (1 / Math.Tau)) - turns[n], fold);
+            LanesNative found = LaneSpans.Load<LanesNative>(turns, n);
+            LanesNative reference = LaneSpans.Load<LanesNative>(referenceRad, n) * LanesNative.Create(1 / MathF.Tau);
+            LaneSpans.Store(found + (LanesNative.Round((reference - found) * sectors) / sectors), corrected, n);
         }
 
         return corrected;

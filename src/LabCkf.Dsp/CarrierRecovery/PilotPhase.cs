@@ -20,7 +20,7 @@ internal static class PilotPhase
             products[pilot] = new Complex(i[n], q[n]) * Complex.Conjugate(frame.Constellation[frame.Symbols.Span[n]]);
         }
 
-        float[] phaseRad = new float[i.Length];
+        float[] phaseRad = GC.AllocateUninitializedArray<float>(i.Length);
         double here = Around(products, 0).Phase;
         for (int pilot = 0, start = 0; pilot < products.Length; pilot++, start += spacing)
         {
@@ -28,9 +28,11 @@ internal static class PilotPhase
                     ? Math.IEEERemainder(Around(products, pilot + 1).Phase - here, Math.Tau)
                     : 0,
                 perSymbol = change / spacing;
-            for (int n = start; n < Math.Min(i.Length, start + spacing); n++)
+            double phase = here;
+            foreach (ref float estimate in phaseRad.AsSpan(start, Math.Min(spacing, i.Length - start)))
             {
-                phaseRad[n] = (float)(here + (perSymbol * (n - start)));
+                estimate = (float)phase;
+                phase += perSymbol;
             }
 
             here += change;

@@ -49,7 +49,16 @@ internal sealed class GridAxis(int[] levelOf, float[] positions, float[] surpris
     {
         LaneSpans.RequireSameLength(sent.Length, samples.Length);
         Span<T> memory = LaneSpans.Aligned(stackalloc T[(Vectors * (positions.Length + 4)) + 1]);
-        var batch = new Batch<T>(memory, positions.Length);
+        var batch = new Batch<T>(memory, stackalloc float[2 * positions.Length]);
+        for (int level = 0; level < positions.Length; level++)
+        {
+            // −(y − x)²/σ² + ln p, without the y² that all levels share.
+            double position = positions[level];
+            double offsetNats = (-position * position / variance) - surprisalNats[level];
+            batch.Slopes[level] = (float)(2 * position / variance * RampLogits.BitsPerNat);
+            batch.Offsets[level] = (float)(offsetNats * RampLogits.BitsPerNat);
+        }
+
         Span<int> sentLevels = MemoryMarshal.Cast<T, int>(batch.SentLevels);
         int[] levels = levelOf;
         GaussianTotals totals = default;
@@ -62,7 +71,7 @@ internal sealed class GridAxis(int[] levelOf, float[] positions, float[] surpris
             }
 
             ReadOnlySpan<float> received = samples.Slice(start, some.Length);
-            long errors = Weigh(received, variance, batch);
+            long errors = FindLogits(received, batch);
             MatchBits(batch);
             (double symbolLossBits, double bitLossBits) = Losses(received, variance, batch);
             totals += new GaussianTotals(symbolLossBits, bitLossBits, errors);
@@ -88,64 +97,68 @@ internal sealed class GridAxis(int[] levelOf, float[] positions, float[] surpris
     private static void MatchBits<T>(in Batch<T> batch)
         where T : unmanaged, ILanes<T>
     {
-        ref T all = ref batch.Weights[0];
-        for (nint at = 0, end = batch.Weights.Length; at < end; at += 4)
+        ref T largest = ref batch.Largest[0];
+        for (nint level = 0; level < batch.Slopes.Length; level++)
         {
-            ref T first = ref Unsafe.Add(ref all, at);
-            (T a, T b, T c, T d) = (first, Unsafe.Add(ref first, 1), Unsafe.Add(ref first, 2), Unsafe.Add(ref first, 3));
-            LaneMath.Exp2OfFour(ref a, ref b, ref c, ref d);
-            (first, Unsafe.Add(ref first, 1), Unsafe.Add(ref first, 2), Unsafe.Add(ref first, 3)) = (a, b, c, d);
+            for (nint v = 0; v < Vectors; v += 4)
+            {
+                ref T row = ref batch.Weight(level, v);
+                ref T top = ref Unsafe.Add(ref largest, v);
+                (T a, T b) = (row - top, Unsafe.Add(ref row, 1) - Unsafe.Add(ref top, 1));
+                T c = Unsafe.Add(ref row, 2) - Unsafe.Add(ref top, 2);
+                T d = Unsafe.Add(ref row, 3) - Unsafe.Add(ref top, 3);
+                LaneMath.Exp2OfFour(ref a, ref b, ref c, ref d);
+                (row, Unsafe.Add(ref row, 1), Unsafe.Add(ref row, 2), Unsafe.Add(ref row, 3)) = (a, b, c, d);
+            }
         }
 
-        for (int v = 0; v < Vectors; v++)
+        // As in LabelTree, each pass sums the lowest bit out.
+        batch.MatchingProducts.Fill(T.Create(1f));
+        for (int pairs = batch.Slopes.Length / 2, bit = 1; pairs > 0; pairs /= 2, bit *= 2)
         {
-            Span<T> weights = batch.WeightsOf(v);
-            (T product, T level) = (T.Create(1f), batch.SentLevels[v]);
-            for (int left = weights.Length; left > 1; left /= 2)
+            for (int v = 0; v < Vectors; v++)
             {
-                LabelTree.SumOutLowestBit(weights[..left], out T zeros, out T ones);
-                product *= T.Select(T.LessThan(default, T.FromInt32Bits(level & T.CreateBits(1))), ones, zeros);
-                level = T.ShiftRight(level, 1);
-            }
+                ref T column = ref batch.Weight(0, v);
+                (T zeros, T ones) = (default, default);
+                for (nint at = 0; at < pairs * Vectors; at += Vectors)
+                {
+                    (T zero, T one) = (Unsafe.Add(ref column, 2 * at), Unsafe.Add(ref column, (2 * at) + Vectors));
+                    (zeros, ones, Unsafe.Add(ref column, at)) = (zeros + zero, ones + one, zero + one);
+                }
 
-            (batch.Totals[v], batch.MatchingProducts[v]) = (weights[0], product);
+                T isOne = T.LessThan(default, T.FromInt32Bits(batch.SentLevels[v] & T.CreateBits((uint)bit)));
+                batch.MatchingProducts[v] *= T.Select(isOne, ones, zeros);
+            }
         }
     }
 
-    /// <summary>Leaves each level's log₂ weight against the likeliest, and returns the bit errors.</summary>
+    /// <summary>Leaves each level's logit, in bits, and returns the bit errors.</summary>
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    private long Weigh<T>(ReadOnlySpan<float> samples, double variance, in Batch<T> batch)
+    private static long FindLogits<T>(ReadOnlySpan<float> samples, in Batch<T> batch)
         where T : unmanaged, ILanes<T>
     {
-        T natsPerEnergy = T.Create((float)(1 / variance));
-        T bitsPerNat = T.Create(RampLogits.BitsPerNat);
-        ref float position = ref positions[0];
-        ref float surprisal = ref surprisalNats[0];
-        long errors = 0;
+        ref float slopes = ref batch.Slopes[0];
+        ref float offsets = ref batch.Offsets[0];
+        (int levels, long errors) = (batch.Slopes.Length, 0);
         for (int v = 0, n = 0; n < samples.Length; v++, n += T.Count)
         {
-            Span<T> costs = batch.WeightsOf(v);
+            ref T logits = ref batch.Weight(0, v);
             T sample = LaneSpans.Load<T>(samples, n);
             T sentLevel = T.FromInt32Bits(batch.SentLevels[v]);
-            (T least, T decided, T sentCost, T level) = (T.Create(float.MaxValue), default, default, default);
-            for (int k = 0; k < costs.Length; k++)
+            (T largest, T decided, T sentLogit, T level) = (T.Create(float.MinValue), default, default, default);
+            for (nint k = 0; k < levels; k++)
             {
-                T error = sample - T.Create(Unsafe.Add(ref position, k));
-                T cost = costs[k] = T.MultiplyAdd(error * natsPerEnergy, error, T.Create(Unsafe.Add(ref surprisal, k)));
-                decided = T.Max(decided, level & T.LessThan(cost, least));
-                least = T.Min(least, cost);
-                sentCost = T.Select(T.LessThan(sentLevel, level), sentCost, cost);
+                T slope = T.Create(Unsafe.Add(ref slopes, k));
+                T logit = Unsafe.Add(ref logits, k * Vectors) = T.MultiplyAdd(sample, slope, T.Create(Unsafe.Add(ref offsets, k)));
+                decided = T.Max(decided, level & T.LessThan(largest, logit));
+                largest = T.Max(largest, logit);
+                sentLogit = T.Select(T.LessThan(sentLevel, level), sentLogit, logit);
                 level += T.Create(1f);
             }
 
-            foreach (ref T cost in costs)
-            {
-                cost = (least - cost) * bitsPerNat;
-            }
-
-            batch.SentExcessBits[v] = (sentCost - least) * bitsPerNat;
+            (batch.Largest[v], batch.SentExcessBits[v]) = (largest, largest - sentLogit);
             T wrongBits = (LaneMath.IndexBits(decided) ^ batch.SentLevels[v]) & LaneSpans.First<T>(samples.Length - n);
-            for (int left = costs.Length; left > 1; left /= 2)
+            for (int left = levels; left > 1; left /= 2)
             {
                 errors += BitOperations.PopCount(T.MaskBits(T.ShiftLeft(wrongBits, 31)));
                 wrongBits = T.ShiftRight(wrongBits, 1);
@@ -170,7 +183,7 @@ internal sealed class GridAxis(int[] levelOf, float[] positions, float[] surpris
         {
             T isSample = LaneSpans.First<T>(samples.Length - n);
             T isFaint = T.LessThan(batch.MatchingProducts[v], T.Create(FaintProduct)) & isSample;
-            T totalBits = LaneMath.Log2(batch.Totals[v]);
+            T totalBits = LaneMath.Log2(batch.Weight(0, v));
             symbolLoss += (totalBits + batch.SentExcessBits[v]) & isSample;
             bitLoss += ((bits * totalBits) - LaneMath.Log2(batch.MatchingProducts[v])) & (isSample ^ isFaint);
             anyFaint |= T.MaskBits(isFaint);
@@ -195,20 +208,27 @@ internal sealed class GridAxis(int[] levelOf, float[] positions, float[] surpris
     }
 
     /// <summary>Working memory for <see cref="Vectors"/> vectors of samples.</summary>
-    private readonly ref struct Batch<T>(Span<T> memory, int levels)
+    private readonly ref struct Batch<T>(Span<T> memory, Span<float> lines)
     {
+        /// <summary>Of each level's logit, as a line over the samples.</summary>
+        public Span<float> Slopes { get; } = lines[..(lines.Length / 2)];
+
+        public Span<float> Offsets { get; } = lines[(lines.Length / 2)..];
+
         public Span<T> SentLevels { get; } = memory[..Vectors];
 
         public Span<T> SentExcessBits { get; } = memory.Slice(Vectors, Vectors);
 
-        public Span<T> Totals { get; } = memory.Slice(2 * Vectors, Vectors);
-
         /// <summary>Over the bits, of the weight of the levels whose bit is the one sent.</summary>
         public Span<T> MatchingProducts { get; } = memory.Slice(3 * Vectors, Vectors);
 
+        public Span<T> Largest { get; } = memory.Slice(2 * Vectors, Vectors);
+
+        /// <summary>A row for each level, of logits at first. In the end the first row holds the totals.</summary>
         public Span<T> Weights { get; } = memory[(4 * Vectors)..];
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Span<T> WeightsOf(int vector) => Weights.Slice(vector * levels, levels);
+        public ref T Weight(nint level, nint vector) =>
+            ref Unsafe.Add(ref MemoryMarshal.GetReference(Weights), (level * Vectors) + vector);
     }
 }

@@ -13,22 +13,33 @@ internal sealed class PatchLogits<T>(RampLogits whole)
 {
     private const float NegligibleBits = (float)Neighbourhoods.NegligibleNats * RampLogits.BitsPerNat;
 
+    // An error of 4% in odds this low changes a sample's loss by 1e-4 bit at most, and such errors average out.
+    private const float FaintBits = -9;
+
     private readonly float[] _rows = new float[(RampLogits.PlaneRows + whole.Ramps.Length) * whole.RowLength];
     private readonly Kink[] _kinks = new Kink[whole.Ramps.Length];
     private readonly int[] _points = new int[whole.RowLength];
+    private readonly int[] _faintPoints = new int[whole.RowLength];
 
     // For each row, how far its feature can be from zero in the box.
     private readonly float[] _reaches = new float[RampLogits.PlaneRows + whole.Ramps.Length];
     private readonly float[] _references = new float[RampLogits.PlaneRows + whole.Ramps.Length];
     private int _kinkCount;
     private int _pointCount;
+    private int _faintCount;
 
     public (float I, float Q) Centre { get; private set; }
 
     public ReadOnlySpan<Kink> Kinks => _kinks.AsSpan(0, _kinkCount);
 
     /// <summary>The points that were sent, and those that are not negligible all over the box.</summary>
-    public ReadOnlySpan<int> Points => _points.AsSpan(0, _pointCount);
+    public ReadOnlySpan<int> Points => _points.AsSpan(0, _pointCount + _faintCount);
+
+    /// <summary>The first of <see cref="Points"/>, whose odds are needed exactly.</summary>
+    public ReadOnlySpan<int> StrongPoints => _points.AsSpan(0, _pointCount);
+
+    /// <summary>The rest, for which rough odds will do.</summary>
+    public ReadOnlySpan<int> FaintPoints => _points.AsSpan(_pointCount, _faintCount);
 
     /// <summary>The constants, and then the weights of each feature, in rows as long as the whole's.</summary>
     public ReadOnlySpan<float> Rows => _rows.AsSpan(0, (RampLogits.PlaneRows + _kinkCount) * whole.RowLength);
@@ -53,6 +64,18 @@ internal sealed class PatchLogits<T>(RampLogits whole)
         }
 
         ChoosePoints(isSent);
+    }
+
+    /// <summary>Appends the points whose bits are set, and returns the list's new length.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int List(uint bits, int firstPoint, int[] list, int length)
+    {
+        for (; bits != 0; bits &= bits - 1)
+        {
+            list[length++] = firstPoint + BitOperations.TrailingZeroCount(bits);
+        }
+
+        return length;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -111,7 +134,7 @@ internal sealed class PatchLogits<T>(RampLogits whole)
         }
 
         T highest = default;
-        int count = 0;
+        (int count, int faintCount) = (0, 0);
         for (int point = 0; point < whole.Order; point += T.Count)
         {
             T bound = T.Load(in _rows[point], 0) - T.Create(_references[0]);
@@ -127,15 +150,16 @@ internal sealed class PatchLogits<T>(RampLogits whole)
             T isPoint = LaneSpans.First<T>(whole.Order - point);
             T isUnsent = T.LessThan(T.Load(in isSent[point], 0), T.Create(1f));
             uint negligible = T.MaskBits(T.LessThan(bound, T.Create(-NegligibleBits)) & isUnsent);
-            for (uint kept = T.MaskBits(isPoint) & ~negligible; kept != 0; kept &= kept - 1)
-            {
-                _points[count++] = point + BitOperations.TrailingZeroCount(kept);
-            }
+            uint kept = T.MaskBits(isPoint) & ~negligible;
+            uint faint = T.MaskBits(T.LessThan(bound, T.Create(FaintBits)));
+            count = List(kept & ~faint, point, _points, count);
+            faintCount = List(kept & faint, point, _faintPoints, faintCount);
 
             highest = T.Max(highest, bound & isPoint);
         }
 
-        (_pointCount, HighestBits) = (count, -LaneMath.Least(-highest));
+        Array.Copy(_faintPoints, 0, _points, count, faintCount);
+        (_pointCount, _faintCount, HighestBits) = (count, faintCount, -LaneMath.Least(-highest));
     }
 }
 

@@ -118,11 +118,9 @@ internal sealed class PatchSoftmax<T> : IDisposable
         for (int n = 0; n < places.Length; n++)
         {
             int place = places[n];
-            int point = sent[place];
             Unsafe.Add(ref i, n) = Unsafe.Add(ref allI, place);
             Unsafe.Add(ref q, n) = Unsafe.Add(ref allQ, place);
-            Unsafe.Add(ref patchSent, n) = point;
-            Unsafe.Add(ref isSent, point) = 1;
+            Unsafe.Add(ref patchSent, n) = sent[place];
         }
 
         for (int n = places.Length; n < places.Length + Strip; n += T.Count)
@@ -130,6 +128,14 @@ internal sealed class PatchSoftmax<T> : IDisposable
             T.Store(T.Create(i), ref i, n);
             T.Store(T.Create(q), ref q, n);
             T.Store(T.CreateBits((uint)patchSent), ref _patchSent[0], n);
+        }
+
+        for (int n = 0; n < places.Length; n += 4)
+        {
+            ref int four = ref Unsafe.Add(ref patchSent, n);
+            (int a, int b, int c, int d) = (four, Unsafe.Add(ref four, 1), Unsafe.Add(ref four, 2), Unsafe.Add(ref four, 3));
+            Unsafe.Add(ref isSent, a) = Unsafe.Add(ref isSent, b) = 1;
+            Unsafe.Add(ref isSent, c) = Unsafe.Add(ref isSent, d) = 1;
         }
     }
 
@@ -244,7 +250,16 @@ internal sealed class PatchSoftmax<T> : IDisposable
         }
 
         (T sum0, T sum1, T sum2, T sum3) = (default, default, default, default);
-        foreach (nint point in _logits.Points)
+        foreach (nint point in _logits.FaintPoints)
+        {
+            ref float row = ref Unsafe.Add(ref logits, point * Strip);
+            sum0 -= LaneMath.MinusRoughExp2(T.Load(in row, 0));
+            sum1 -= LaneMath.MinusRoughExp2(T.Load(in row, T.Count));
+            sum2 -= LaneMath.MinusRoughExp2(T.Load(in row, 2 * T.Count));
+            sum3 -= LaneMath.MinusRoughExp2(T.Load(in row, 3 * T.Count));
+        }
+
+        foreach (nint point in _logits.StrongPoints)
         {
             ref float row = ref Unsafe.Add(ref logits, point * Strip);
             (T a, T b) = (T.Load(in row, 0), T.Load(in row, T.Count));

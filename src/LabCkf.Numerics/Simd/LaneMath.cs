@@ -102,6 +102,17 @@ internal static class LaneMath
         (c, d) = (T.AddBits(pc, T.ShiftLeft(wholeC, 23)), T.AddBits(pd, T.ShiftLeft(wholeD, 23)));
     }
 
+    /// <summary>−2^x for x up to 127, within 4% and right on average. Below −125 it gives about −2^−125.</summary>
+    /// <remarks>Schraudolph's: x + 127 in fixed point is nearly the bit pattern of the power.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T MinusRoughExp2<T>(T x)
+        where T : unmanaged, ILanes<T>
+    {
+        // From 256 to 512 a float has 15 bits after the point, and an odd exponent, which becomes the sign.
+        const float MeanExcessBits = 0.0575f;
+        return T.ShiftLeft(T.Max(x, T.Create(-125f)) + T.Create(256 + 127 - MeanExcessBits), 8);
+    }
+
     /// <summary>log₂x for positive normal x, with an error under 3e-7·max(1, |result|).</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Log2<T>(T x)

@@ -22,7 +22,7 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
         await PauseIfAskedAsync(cancellation);
         double done = 0;
         using IDisposable stage = observer.Stage("Fitting the decoder", () => (done, ""));
-        TestDecoder decoder = await FitAsync(sent, cancellation);
+        TestDecoder decoder = await StartFitAsync(sent, cancellation).Unwrap();
         if (run is not null)
         {
             decoder.Save(run.Root);
@@ -94,8 +94,8 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
 
     private ScoreResult Described(Transmission sent, Score score) => ScoreResult.Of(score, Choices.Chosen(sent));
 
-    private Task<TestDecoder> FitAsync(Transmission sent, CancellationToken cancellation) =>
-        TestDecoder.FitAsync(
+    private Task<Task<TestDecoder>> StartFitAsync(Transmission sent, CancellationToken cancellation) =>
+        TestDecoder.StartFitAsync(
             host.Channel,
             sent,
             _size.Symbols,
@@ -118,10 +118,16 @@ internal sealed class ChannelTest(IChannelHost host, Experiment experiment, RunF
         using IDisposable stage = observer.Stage("Testing", () =>
             (Math.Min(1, (host.Channel.Usage.Symbols - before) / symbols ?? 0), "")
         );
-        List<(Transmission Sent, IDecoder? Decoder)> sides = [(result, decoder)];
+        List<Task<TestDecoder>?> fits = [];
         foreach (Side other in others)
         {
-            sides.Add((other.Sent, other.NeedsDecoder ? await FitAsync(other.Sent, cancellation) : null));
+            fits.Add(other.NeedsDecoder ? await StartFitAsync(other.Sent, cancellation) : null);
+        }
+
+        List<(Transmission Sent, IDecoder? Decoder)> sides = [(result, decoder)];
+        foreach ((Side other, Task<TestDecoder>? fit) in others.Zip(fits))
+        {
+            sides.Add((other.Sent, fit is null ? null : await fit));
         }
 
         before = host.Channel.Usage.Symbols;

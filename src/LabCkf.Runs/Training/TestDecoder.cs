@@ -6,8 +6,11 @@ namespace LabCkf.Runs;
 /// </param>
 internal sealed record TestDecoder(ILearnedDecoder Plain, ILearnedDecoder? SlipFree = null) : IDecoder
 {
+    public bool IsMemoryless => Plain.IsMemoryless;
+
+    /// <summary>Sends the frames to learn from. The channel is then free, while the fit goes on.</summary>
     /// <param name="memory">Null for the memoryless network.</param>
-    public static async Task<TestDecoder> FitAsync(
+    public static async Task<Task<TestDecoder>> StartFitAsync(
         IChannel channel,
         Transmission transmission,
         int testFrameSymbols,
@@ -27,17 +30,16 @@ internal sealed record TestDecoder(ILearnedDecoder Plain, ILearnedDecoder? SlipF
             recaptures && memory is null
         );
 
-        // A fit keeps only one core busy, so two run at once.
+        // A fit keeps only one core busy, so each gets a thread of its own.
         Task<ILearnedDecoder> Fit(IReadOnlyList<ReceivedFrame> frames, ulong fitSeed) =>
-            Task.Run(() => DecoderFitting.Fit(memory, sent, frames, fitSeed, cancellation), cancellation);
+            Task.Factory.StartNew(() => DecoderFitting.Fit(memory, sent, frames, fitSeed, cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         List<Task<ILearnedDecoder>> fits = [Fit(received, DecoderFitting.FitSeed(seed))];
         if (received.All(frame => frame.SlipFree is not null))
         {
             fits.Add(Fit([.. received.Select(frame => frame.SlipFree!)], seed));
         }
 
-        ILearnedDecoder[] decoders = await Task.WhenAll(fits);
-        return new TestDecoder(decoders[0], decoders.ElementAtOrDefault(1));
+        return JoinAsync(fits);
     }
 
     /// <summary>Null if the run has not come that far.</summary>
@@ -59,4 +61,10 @@ internal sealed record TestDecoder(ILearnedDecoder Plain, ILearnedDecoder? SlipF
     // Where there are slip-free frames at all, each of the others carries its slip-free twin.
     public double CrossEntropyBits(ReadOnlySpan<ushort> symbols, ReceivedFrame received) =>
         (received.SlipFree is null ? SlipFree ?? Plain : Plain).CrossEntropyBits(symbols, received);
+
+    private static async Task<TestDecoder> JoinAsync(List<Task<ILearnedDecoder>> fits)
+    {
+        ILearnedDecoder[] decoders = await Task.WhenAll(fits);
+        return new TestDecoder(decoders[0], decoders.ElementAtOrDefault(1));
+    }
 }

@@ -90,7 +90,7 @@ internal sealed record PilotAidedFrame(ReceivedFrame Frame, int Spacing)
     /// <summary>The values without those of the pilots.</summary>
     public static T[] Data<T>(ReadOnlySpan<T> values, int spacing)
     {
-        var data = new T[values.Length - ((values.Length - 1) / spacing) - 1];
+        T[] data = GC.AllocateUninitializedArray<T>(values.Length - ((values.Length - 1) / spacing) - 1);
         for (int pilot = 0, kept = 0; pilot < values.Length; pilot += spacing, kept += spacing - 1)
         {
             values[(pilot + 1)..Math.Min(values.Length, pilot + spacing)].CopyTo(data.AsSpan(kept));

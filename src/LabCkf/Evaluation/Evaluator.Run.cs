@@ -42,9 +42,9 @@ internal static partial class Evaluator
         IReadOnlyList<Metric> metrics
     )
     {
-        TestRun? RunOf(Func<ReceivedFrame, ReceivedFrame?> choose) =>
+        TestRun? RunOf(Func<ReceivedFrame, ReceivedFrame?> choose, TestRun? similar = null) =>
             received.All(frame => choose(frame) is not null)
-                ? new(frames, [.. received.Select(frame => choose(frame)!)], decoder)
+                ? new(frames, [.. received.Select(frame => choose(frame)!)], decoder) { Similar = similar }
                 : null;
         Constellation points = frames[0].Constellation;
         int? spacing = received[0].PilotAided?.Spacing;
@@ -52,13 +52,14 @@ internal static partial class Evaluator
 
         // Where the receiver has pilots, what it makes of them is the picture to show.
         ReceivedFrame pictured = received[0].PilotAided?.Frame ?? received[0];
+        TestRun? slipFree = RunOf(frame => frame.SlipFree);
         return new Score(
             new TestRun(frames, received, decoder).MeasureAll(metrics),
             new ReceivedCloud(frames[0].Symbols[..shown].ToArray(), pictured.I[..shown], pictured.Q[..shown])
         )
         {
-            SlipFree = RunOf(frame => frame.SlipFree)?.MeasureAll(metrics),
-            PilotAided = RunOf(frame => frame.PilotAided?.Frame)?.WithoutPilots(spacing!.Value).MeasureAll(metrics),
+            SlipFree = slipFree?.MeasureAll(metrics),
+            PilotAided = RunOf(frame => frame.PilotAided?.Frame, slipFree)?.WithoutPilots(spacing!.Value).MeasureAll(metrics),
             PilotSpacing = spacing,
             PaprDb = points.PaprDb,
             EntropyBits = points.Probabilities is null ? null : points.EntropyBits,

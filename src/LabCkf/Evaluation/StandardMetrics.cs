@@ -35,9 +35,7 @@ internal static class StandardMetrics
 
     // A decoder may have a memory, so it reads the frames whole.
     private static double? NetworkBits(TestRun run) =>
-        run.Decoder is { } decoder
-            ? (run.WithPilots ?? run).RateBits((sent, got) => decoder.CrossEntropyBits(sent.Span, got))
-            : null;
+        run.Decoder is null ? null : run.Points.EntropyBits - (run.WithPilots ?? run).DecoderLossBits;
 
     private static double? GmiBits(TestRun run)
     {

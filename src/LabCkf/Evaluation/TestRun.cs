@@ -11,6 +11,7 @@ internal sealed class TestRun(IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedF
     private readonly Dictionary<string, double?> _measured = [];
     private double? _noiseVariance;
     private GaussianTotals? _onGrid;
+    private double[]? _decoderLossBits;
 
     public Constellation Points => sent[0].Constellation;
 
@@ -18,6 +19,12 @@ internal sealed class TestRun(IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedF
 
     /// <summary>The frames whole, where pilots were taken out of them.</summary>
     public TestRun? WithPilots { get; private init; }
+
+    /// <summary>The same symbols with mostly the same samples, whose work is not done again.</summary>
+    public TestRun? Similar { get; init; }
+
+    /// <summary>The decoder's mean cross-entropy.</summary>
+    public double DecoderLossBits => DecoderLossOfFrames.Sum() / Symbols;
 
     /// <summary>σ² = mean |y − x|², one estimate for all the frames.</summary>
     public double NoiseVariance =>
@@ -27,6 +34,11 @@ internal sealed class TestRun(IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedF
     public GaussianTotals? OnGrid => _onGrid ??= ScoreOnGrid();
 
     public double Symbols => received.Sum(frame => (double)frame.Length);
+
+    private double[] DecoderLossOfFrames =>
+        _decoderLossBits ??= [.. Enumerable.Range(0, sent.Count).Select(SummedDecoderLossBits)];
+
+    private IReadOnlyList<ReceivedFrame> Received => received;
 
     private double DataShare => WithPilots is null ? received[0].DataShare : Symbols / WithPilots.Symbols;
 
@@ -62,6 +74,21 @@ internal sealed class TestRun(IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedF
         }
 
         return new Rates(measured);
+    }
+
+    private double SummedDecoderLossBits(int frame)
+    {
+        ReadOnlySpan<ushort> symbols = sent[frame].Symbols.Span;
+        if (
+            decoder!.IsMemoryless
+            && Similar is not null
+            && ChangedSamples.IfFew(symbols, Similar.Received[frame], received[frame]) is { } changed
+        )
+        {
+            return Math.Max(0, Similar.DecoderLossOfFrames[frame] + changed.AddedLossBits(decoder));
+        }
+
+        return symbols.IsEmpty ? 0 : decoder.CrossEntropyBits(symbols, received[frame]) * symbols.Length;
     }
 
     private GaussianTotals? ScoreOnGrid()

@@ -32,6 +32,8 @@ internal sealed class NetworkDecoder : ILearnedDecoder
 
     public ReceiverKind Kind => ReceiverKind.Network;
 
+    public bool IsMemoryless => true;
+
     public NetworkShape Shape { get; }
 
     public ReadOnlySpan<float> Weights => _weights;

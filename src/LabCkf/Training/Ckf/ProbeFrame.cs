@@ -89,12 +89,33 @@ internal sealed class ProbeFrame
             centreQ = centre.Q,
             receivedI = _received.I,
             receivedQ = _received.Q;
-        for (int n = _edge, end = _edge + Symbols, locked = 0, falselyLocked = LockedSymbols; n < end; n++)
+        for (int n = _edge, end = _edge + Symbols, locked = 0, falselyLocked = LockedSymbols; n < end; )
         {
-            int place = _isFalseLock[n] ? falselyLocked++ : locked++;
-            ushort point = symbols[place] = sent[n];
-            i[place] = receivedI[n] - sentI[point] + centreI[point];
-            q[place] = receivedQ[n] - sentQ[point] + centreQ[point];
+            // A whole run of one kind at a time.
+            int length = _isFalseLock.AsSpan(n..end).IndexOf(!_isFalseLock[n]) is >= 0 and int run ? run : end - n;
+            ref int place = ref _isFalseLock[n] ? ref falselyLocked : ref locked;
+            ReadOnlySpan<ushort> points = sent.Slice(n, length);
+            points.CopyTo(symbols[place..]);
+            Move(points, receivedI[n..], sentI, centreI, i[place..]);
+            Move(points, receivedQ[n..], sentQ, centreQ, q[place..]);
+            place += length;
+            n += length;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private static void Move(
+        ReadOnlySpan<ushort> points,
+        ReadOnlySpan<float> received,
+        ReadOnlySpan<float> from,
+        ReadOnlySpan<float> to,
+        Span<float> moved
+    )
+    {
+        for (int n = 0; n < points.Length; n++)
+        {
+            ushort point = points[n];
+            moved[n] = received[n] - from[point] + to[point];
         }
     }
 

@@ -30,14 +30,7 @@ internal sealed class ProbeScore
             new double[centre.Order],
             new int[centre.Order]
         );
-        PointSet points = centre.Points;
-        for (int n = 0; n < symbols.Length; n++)
-        {
-            PointLossBits[symbols[n]] += lossBits[n];
-            PointEnergy[symbols[n]] += points.SquaredDistance(symbols[n], samples.I[n], samples.Q[n]);
-            PointSymbols[symbols[n]]++;
-        }
-
+        SumByPoint(centre.Points, symbols, samples, lossBits);
         ArrayPool<float>.Shared.Return(scratch);
     }
 
@@ -57,4 +50,18 @@ internal sealed class ProbeScore
 
     /// <summary>The network's loss summed over the false locks; null for the Gaussian receiver.</summary>
     public double? FalseLockLossBits { get; }
+
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private void SumByPoint(PointSet points, ReadOnlySpan<ushort> sent, PointSet samples, ReadOnlySpan<float> lossBits)
+    {
+        (double[] pointLossBits, double[] pointEnergy, int[] pointSymbols) = (PointLossBits, PointEnergy, PointSymbols);
+        for (int n = 0; n < sent.Length; n++)
+        {
+            int point = sent[n];
+            double energy = points.SquaredDistance(point, samples.I[n], samples.Q[n]);
+            pointLossBits[point] += lossBits[n];
+            pointEnergy[point] += energy;
+            pointSymbols[point]++;
+        }
+    }
 }
