@@ -22,6 +22,12 @@ if (args is ["readings"])
     return;
 }
 
+if (args is ["time", .. string[] timingArguments])
+{
+    Environment.ExitCode = await CommandTimes.RunAsync(timingArguments);
+    return;
+}
+
 // In process, because the code under test is internal and every figure is a ratio within one run.
 IConfig config = DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance).AsDefault());
 BenchmarkSwitcher.FromAssembly(typeof(MethodComparison).Assembly).Run(args, config);

@@ -149,7 +149,11 @@ internal sealed class GridAxis(int[] levelOf, float[] positions, float[] surpris
             for (nint k = 0; k < levels; k++)
             {
                 T slope = T.Create(Unsafe.Add(ref slopes, k));
-                T logit = Unsafe.Add(ref logits, k * Vectors) = T.MultiplyAdd(sample, slope, T.Create(Unsafe.Add(ref offsets, k)));
+                T logit = Unsafe.Add(ref logits, k * Vectors) = T.MultiplyAdd(
+                    sample,
+                    slope,
+                    T.Create(Unsafe.Add(ref offsets, k))
+                );
                 decided = T.Max(decided, level & T.LessThan(largest, logit));
                 largest = T.Max(largest, logit);
                 sentLogit = T.Select(T.LessThan(sentLevel, level), sentLogit, logit);

@@ -133,7 +133,12 @@ internal sealed class PatchSoftmax<T> : IDisposable
         for (int n = 0; n < places.Length; n += 4)
         {
             ref int four = ref Unsafe.Add(ref patchSent, n);
-            (int a, int b, int c, int d) = (four, Unsafe.Add(ref four, 1), Unsafe.Add(ref four, 2), Unsafe.Add(ref four, 3));
+            (int a, int b, int c, int d) = (
+                four,
+                Unsafe.Add(ref four, 1),
+                Unsafe.Add(ref four, 2),
+                Unsafe.Add(ref four, 3)
+            );
             Unsafe.Add(ref isSent, a) = Unsafe.Add(ref isSent, b) = 1;
             Unsafe.Add(ref isSent, c) = Unsafe.Add(ref isSent, d) = 1;
         }
@@ -259,25 +264,25 @@ internal sealed class PatchSoftmax<T> : IDisposable
             sum3 -= LaneMath.MinusRoughExp2(T.Load(in row, 3 * T.Count));
         }
 
+        // The powers need every register. The features have served, so their first row takes the sums.
+        Span<T> sums = MemoryMarshal.Cast<float, T>(_features.Span)[..4];
+        (sums[0], sums[1], sums[2], sums[3]) = (sum0, sum1, sum2, sum3);
         foreach (nint point in _logits.StrongPoints)
         {
             ref float row = ref Unsafe.Add(ref logits, point * Strip);
             (T a, T b) = (T.Load(in row, 0), T.Load(in row, T.Count));
             (T c, T d) = (T.Load(in row, 2 * T.Count), T.Load(in row, 3 * T.Count));
             LaneMath.Exp2OfFour(ref a, ref b, ref c, ref d);
-            (sum0, sum1, sum2, sum3) = (sum0 + a, sum1 + b, sum2 + c, sum3 + d);
+            sums[0] += a;
+            sums[1] += b;
+            sums[2] += c;
+            sums[3] += d;
         }
 
-        // The features have served, so their first row takes the sums.
-        ref float sums = ref _features[0];
-        T.Store(sum0, ref sums, 0);
-        T.Store(sum1, ref sums, T.Count);
-        T.Store(sum2, ref sums, 2 * T.Count);
-        T.Store(sum3, ref sums, 3 * T.Count);
         T lossBits = default;
         for (int n = 0; n < Strip; n += T.Count)
         {
-            T bits = LaneMath.Log2(T.Load(in sums, n)) - T.Load(in sentLogits, n);
+            T bits = LaneMath.Log2(sums[n / T.Count]) - T.Load(in sentLogits, n);
             lossBits += bits & LaneSpans.First<T>(samplesLeft - n);
         }
 

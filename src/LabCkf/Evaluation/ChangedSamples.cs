@@ -33,7 +33,9 @@ internal sealed record ChangedSamples(ushort[] Sent, ReceivedFrame Before, Recei
 
     private static int NextChange(ReadOnlySpan<float> before, ReadOnlySpan<float> after, int first) =>
         first
-        + MemoryMarshal.Cast<float, int>(before[first..]).CommonPrefixLength(MemoryMarshal.Cast<float, int>(after[first..]));
+        + MemoryMarshal
+            .Cast<float, int>(before[first..])
+            .CommonPrefixLength(MemoryMarshal.Cast<float, int>(after[first..]));
 
     private static ReceivedFrame At(ReceivedFrame frame, List<int> places) =>
         new(At<float>(frame.I, places), At<float>(frame.Q, places));

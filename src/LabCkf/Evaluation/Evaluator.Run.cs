@@ -59,7 +59,9 @@ internal static partial class Evaluator
         )
         {
             SlipFree = slipFree?.MeasureAll(metrics),
-            PilotAided = RunOf(frame => frame.PilotAided?.Frame, slipFree)?.WithoutPilots(spacing!.Value).MeasureAll(metrics),
+            PilotAided = RunOf(frame => frame.PilotAided?.Frame, slipFree)
+                ?.WithoutPilots(spacing!.Value)
+                .MeasureAll(metrics),
             PilotSpacing = spacing,
             PaprDb = points.PaprDb,
             EntropyBits = points.Probabilities is null ? null : points.EntropyBits,

@@ -149,13 +149,7 @@ internal sealed class NetworkDecoder : ILearnedDecoder
                 scales = new NetworkStepScales(Shape, _weights, centres, variance);
             }
 
-            MeanGradient(
-                samples,
-                (int)((long)step * batch % (samples.Length - batch + 1)),
-                batch,
-                shards,
-                direction
-            );
+            MeanGradient(samples, (int)((long)step * batch % (samples.Length - batch + 1)), batch, shards, direction);
             scales.Centre(direction);
             _adam.Normalise(direction);
             scales.Descend(_weights, direction, rate * (steps - step) / steps);
@@ -168,7 +162,8 @@ internal sealed class NetworkDecoder : ILearnedDecoder
         {
             Range range = (first + (shard * ShardSymbols))..(first + Math.Min(count, (shard + 1) * ShardSymbols));
             var received = new PointSet(samples.I.AsSpan(range), samples.Q.AsSpan(range));
-            shards[shard].Network.FindGradient(_weights, samples.Symbols.AsSpan(range), received, shards[shard].Gradient);
+            shards[shard]
+                .Network.FindGradient(_weights, samples.Symbols.AsSpan(range), received, shards[shard].Gradient);
         }
 
         if (shards.Length == 1)

@@ -102,7 +102,8 @@ internal sealed class NetworkRamps(NetworkShape shape)
             perOffset = T.MultiplyAdd(weight, sum, perOffset);
             perSlopeI = T.MultiplyAdd(weight, sumI, perSlopeI);
             perSlopeQ = T.MultiplyAdd(weight, sumQ, perSlopeQ);
-            T activated = (sum * T.Create(ramp.Offset)) + (sumI * T.Create(ramp.SlopeI)) + (sumQ * T.Create(ramp.SlopeQ));
+            T activated =
+                (sum * T.Create(ramp.Offset)) + (sumI * T.Create(ramp.SlopeI)) + (sumQ * T.Create(ramp.SlopeQ));
             T.Store(activated * T.Create(RampShare * RampLogits.BitsPerNat), ref perWeight[point], 0);
         }
 

@@ -56,7 +56,11 @@ internal sealed record NetworkSamples(ushort[] Symbols, float[] I, float[] Q)
         NetworkSamples all = Join(frames, received);
         for (int n = 0; n < count; n++)
         {
-            (samples.Symbols[n], samples.I[n], samples.Q[n]) = (all.Symbols[position], all.I[position], all.Q[position]);
+            (samples.Symbols[n], samples.I[n], samples.Q[n]) = (
+                all.Symbols[position],
+                all.I[position],
+                all.Q[position]
+            );
             position += stride;
             position -= position < total ? 0 : total;
         }

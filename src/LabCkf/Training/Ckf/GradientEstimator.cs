@@ -58,7 +58,9 @@ internal sealed class GradientEstimator(IDifferentiableLoss loss, int order, int
         Compression? compression = null;
         Parallel.Invoke(
             // A fitted receiver learns where the clouds are, so only the Gaussian one pays for their shift.
-            () => compression = loss is IFittedLoss ? null : Compression.Fit(centre, batch.Sent, batch.Received, radialVariance),
+            () =>
+                compression =
+                    loss is IFittedLoss ? null : Compression.Fit(centre, batch.Sent, batch.Received, radialVariance),
             () => falseLocks = _falseLocks.Update(centre, radialVariance, seenEnergy, symbols, batch.Sent[0].Symmetry),
             () =>
                 Parallel.For(0, frames.Length, probe =>
