@@ -25,6 +25,10 @@ internal sealed class PilotSpacingSearch(LinkTrials trials, Parameter spacing, R
             ? new(trials, spacing, recovery)
             : null;
 
+    /// <summary>The same settings, with pilots no sparser than those that a search begins with.</summary>
+    public OperatingPoint WithClosePilots(OperatingPoint point) =>
+        point.Find(spacing.Key) > FirstSpacing ? point.With(spacing.Key, FirstSpacing) : point;
+
     /// <returns>The same constellation, at its best spacing if it uses pilots at all.</returns>
     public Step<Transmission> Best(Transmission sent)
     {

@@ -22,9 +22,12 @@ internal sealed class RivalSearch(LinkTrials trials, PilotSpacingSearch? spacing
     private ExponentSearch Exponents => new(trials, _qam, limits.MaxPaprDb);
 
     /// <summary>The best exponent at the given settings, to begin with.</summary>
+    /// <remarks>Pilots that were spaced for another constellation may fail here, and would then rank by luck.</remarks>
     public Step<Rival> Begin(OperatingPoint point) =>
         (
-            limits.EntropyBits is { } bits ? new(MaxwellBoltzmann.ExponentFor(_qam, bits)) : Exponents.Coarse(point)
+            limits.EntropyBits is { } bits
+                ? new(MaxwellBoltzmann.ExponentFor(_qam, bits))
+                : Exponents.Coarse(spacing?.WithClosePilots(point) ?? point)
         ).Finish(exponent => At(exponent, point));
 
     /// <summary>The best pilot spacing, and then the exponent that suits it.</summary>

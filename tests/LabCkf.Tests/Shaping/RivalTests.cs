@@ -71,6 +71,18 @@ public class RivalTests
     }
 
     [Fact]
+    public async Task Pilots_that_were_too_sparse_at_the_start_do_not_cost_the_rival_its_shaping()
+    {
+        var link = new BpsChannel(new() { SnrDb = 10, LinewidthHz = 1e6 }, PilotRecovery.Kind);
+        OperatingPoint sparse = OperatingPoint.None.With(RecoverySettings.PilotSpacingKey, 4096);
+
+        Rival rival = await ChooseAsync(link, PilotRecovery.Kind, 16, start: sparse);
+
+        // On AWGN the best is between 0.8 and 0.9.
+        Assert.InRange(rival.Exponent, 0.7, 1.1);
+    }
+
+    [Fact]
     public async Task A_fixed_entropy_fixes_the_exponent()
     {
         Rival rival = await ChooseAsync(Trainings.Awgn(10), BlindPhaseSearch.Kind, 64, entropyBits: 5);
@@ -86,7 +98,13 @@ public class RivalTests
         Assert.Equal(2.5, MaxwellBoltzmann.Shape(qam, MaxwellBoltzmann.ExponentFor(qam, 2.5)).EntropyBits, 1e-6);
     }
 
-    private static Task<Rival> ChooseAsync(IChannel link, RecoveryKind recovery, int order, double? entropyBits = null)
+    private static Task<Rival> ChooseAsync(
+        IChannel link,
+        RecoveryKind recovery,
+        int order,
+        double? entropyBits = null,
+        OperatingPoint start = null
+    )
     {
         var trials = new LinkTrials(link.Capabilities, isBitwise: true, new TestSettings(), seed: 1);
         var search = new RivalSearch(
@@ -95,7 +113,7 @@ public class RivalTests
             order,
             new Constraints { EntropyBits = entropyBits }
         );
-        Step<Rival> step = search.Begin(OperatingPoint.None).Then(search.Refine);
+        Step<Rival> step = search.Begin(start ?? OperatingPoint.None).Then(search.Refine);
         return link.RunAsync(step, default);
     }
 }
