@@ -11,8 +11,9 @@ internal sealed record BenchFile
 {
     private readonly SettingNode _root;
 
-    private BenchFile(string toml, string path, IReadOnlyDictionary<string, string>? descriptions, bool isRescue)
+    private BenchFile(string toml, string path, IReadOnlyDictionary<string, string>? descriptions, Use use)
     {
+        bool isRescue = use == Use.Rescue;
         (_root, Path, Text) = (TomlReader.Parse(toml, path), path, toml);
         if (_root.Find("version") is { Value: long and > BenchSettings.CurrentVersion } version)
         {
@@ -32,10 +33,17 @@ internal sealed record BenchFile
         }
 
         FunctionSections.Check(this);
-        CheckAddresses();
+        CheckAddresses(mayBeBlank: use == Use.DryRun);
         CheckSignalPath();
         BenchPolarisations.Check(this);
         CheckLimits();
+    }
+
+    private enum Use
+    {
+        Work,
+        Rescue,
+        DryRun,
     }
 
     public string Path { get; }
@@ -58,13 +66,16 @@ internal sealed record BenchFile
     /// <summary>
     /// An instrument whose description cannot be used is <see cref="LeftOut"/>, for the others' sake.
     /// </summary>
-    public static BenchFile LoadForRescue(string path) => new(TextFile.Read(path), path, null, isRescue: true);
+    public static BenchFile LoadForRescue(string path) => new(TextFile.Read(path), path, null, Use.Rescue);
+
+    /// <summary>A dry run contacts nothing, so the addresses need not be filled in yet.</summary>
+    public static BenchFile LoadForDryRun(string path) => new(TextFile.Read(path), path, null, Use.DryRun);
 
     /// <param name="descriptions">
     /// The <see cref="Descriptions"/> of an earlier reading, in place of their files.
     /// </param>
     public static BenchFile Parse(string toml, string path, IReadOnlyDictionary<string, string>? descriptions = null) =>
-        new(toml, path, descriptions, isRescue: false);
+        new(toml, path, descriptions, Use.Work);
 
     /// <summary>A path in the file counts from the file's own folder.</summary>
     public string Resolve(string path) =>
@@ -83,17 +94,22 @@ internal sealed record BenchFile
         }
     }
 
-    private void CheckAddresses()
+    private void CheckAddresses(bool mayBeBlank)
     {
         foreach (InstrumentSection instrument in Settings.Instruments)
         {
             string key = $"{instrument.Table}.address";
-            Require(
-                !string.IsNullOrWhiteSpace(instrument.Address),
-                key,
-                $"the {instrument.Role} has no address yet. "
-                    + "Fill in its VISA resource string, such as \"TCPIP::host::INSTR\"."
-            );
+            if (string.IsNullOrWhiteSpace(instrument.Address))
+            {
+                Require(
+                    mayBeBlank,
+                    key,
+                    $"the {instrument.Role} has no address yet. "
+                        + "Fill in its VISA resource string, such as \"TCPIP::host::INSTR\"."
+                );
+                continue;
+            }
+
             try
             {
                 VisaResource.Parse(instrument.Address);

@@ -8,8 +8,6 @@ namespace LabCkf.Wiring;
 /// <summary>Names each instrument, sends QAM, and finds what needs fixing.</summary>
 internal sealed class BenchCheck
 {
-    // The result, QAM and the rival.
-
     /// <summary>Enough to tell a linewidth to about a tenth.</summary>
     private const int ProbeSymbols = 131_072;
 
@@ -40,7 +38,7 @@ internal sealed class BenchCheck
     {
         BenchRequest request = _experiment.ToBenchRequest();
         using VirtualTestBed? simulator = VirtualBenchFile.StartIfAsked(request);
-        BenchFile bench = simulator is null ? BenchFile.Load(request.Bench) : VirtualBenchFile.Of(simulator);
+        BenchFile bench = simulator is null ? BenchFile.LoadForDryRun(request.Bench) : VirtualBenchFile.Of(simulator);
         await DryRun.PrintAsync(
             bench.WithPolarisations(request.Polarisations),
             _experiment.Order,

@@ -67,7 +67,11 @@ internal static class DryRun
     private static IEnumerable<string> Steps(BenchSettings bench, int order)
     {
         string ramp = Invariant($"in steps of at most {bench.Limits.RampStepDb} dB");
-        IEnumerable<string> places = bench.Instruments.Select(each => $"the {each.Role} at {each.Address}");
+        IEnumerable<string> places = bench.Instruments.Select(each =>
+            string.IsNullOrWhiteSpace(each.Address)
+                ? $"the {each.Role}, which has no address yet"
+                : $"the {each.Role} at {each.Address}"
+        );
         string scopeRate = bench.Scope.SampleRateHz is { } rateHz
             ? $"{Si.Format(rateHz, "Sa/s")} or its nearest rate"
             : Invariant($"its highest rate, up to {ScopeRate.MostSamplesPerSymbol} samples a symbol");
