@@ -14,9 +14,15 @@ internal static class EquipmentChanges
 
     /// <param name="isVirtual">The virtual bench has new ports and serial numbers at each start.</param>
     public static IEnumerable<string> Between(JsonObject before, JsonObject now, bool isVirtual) =>
+        Notable(before, now, isVirtual).Select(Describe);
+
+    /// <summary>The dotted keys of the changes that <see cref="Between"/> describes.</summary>
+    public static IEnumerable<string> KeysBetween(JsonObject before, JsonObject now, bool isVirtual) =>
+        Notable(before, now, isVirtual).Select(change => change.Key);
+
+    private static IEnumerable<Change> Notable(JsonObject before, JsonObject now, bool isVirtual) =>
         Differences("", before, now)
-            .Where(change => IsNotable(change) && !(isVirtual && NamesAnInstrument(change.Key)))
-            .Select(Describe);
+            .Where(change => IsNotable(change) && !(isVirtual && NamesAnInstrument(change.Key)));
 
     // Every key is written, an unset one as null. So one that a side lacks was unknown to the release that wrote it.
     private static IEnumerable<Change> Differences(string key, JsonNode? before, JsonNode? now) =>

@@ -21,6 +21,8 @@ internal sealed class HtmlPage(string title, string subtitle)
         .row:empty{display:none}.row>section,.row>.row{margin:0}.row>figure:only-child>svg{max-height:520px}
         .notice{margin:16px 0 0;padding:10px 20px;border:1px solid #e69f00;border-radius:10px;background:#fff6e0;overflow-wrap:anywhere}
         .lead h2{margin:0;font-size:18px}.lead ul{margin:8px 0 0;padding-left:20px}.lead ul:empty{display:none}
+        .key i{display:inline-block;width:12px;height:12px;margin-right:8px;border-radius:50%;print-color-adjust:exact}
+        .key p{margin:2px 0;overflow-wrap:anywhere}.key span{margin-left:8px;color:#5b6675}
         @media print{body{background:#fff}section,figure{break-inside:avoid}}
         """;
 
@@ -71,6 +73,17 @@ internal sealed class HtmlPage(string title, string subtitle)
             $"<section class=\"lead\"><h2>{HtmlEncode(finding)}</h2><ul>",
             items.Select(item => $"<li>{HtmlEncode(item)}</li>"),
             "</ul></section>"
+        );
+
+    /// <summary>What each colour on the page stands for.</summary>
+    public HtmlPage ColourKey(IEnumerable<(string Colour, string Name, string Detail)> entries) =>
+        Add(
+            "<section class=\"key\">",
+            entries.Select(entry =>
+                $"<p><i style=\"background:{HtmlEncode(entry.Colour)}\"></i>"
+                + $"<b>{HtmlEncode(entry.Name)}</b> <span>{HtmlEncode(entry.Detail)}</span></p>"
+            ),
+            "</section>"
         );
 
     public HtmlPage Notice(string text) => Add("<p class=\"notice\">", [HtmlEncode(text)], "</p>");

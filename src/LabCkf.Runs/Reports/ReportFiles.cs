@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using System.Text;
 using LabCkf.Files;
 
@@ -37,21 +36,9 @@ internal static class ReportFiles
             folder = Path.Combine(outFolder, FiguresName);
         RequireOurs(view.Manifest, outFolder, page);
         (Dictionary<string, byte[]> figures, string? problem) = Draw(view);
-        string[] replaced = RequireUnedited(folder, figures.Keys);
-
-        // The checksums go first and cover both old and new, so that a report which is cut short can be made again.
-        MakeFolder(folder);
-        AtomicFile.WriteText(
-            Path.Combine(folder, ChecksumsName),
-            string.Concat(replaced.Union(figures.Values.Select(Checksum)).Select(sum => sum + "\n"))
-        );
+        string[] drawn = new OwnFiles(folder, ChecksumsName, "labckf report").Write(figures);
         AtomicFile.WriteText(page, RunReport.Render(view));
-        foreach ((string name, byte[] bytes) in figures)
-        {
-            AtomicFile.Write(Path.Combine(folder, name), stream => stream.Write(bytes));
-        }
-
-        return ([page, .. figures.Keys.Select(name => Path.Combine(folder, name))], problem);
+        return ([page, .. drawn], problem);
     }
 
     private static (Dictionary<string, byte[]> Files, string? Problem) Draw(RunView view)
@@ -104,58 +91,6 @@ internal static class ReportFiles
         {
             throw new BadInputException(
                 $"{outFolder} holds another run, or a report that is not this run's. Choose another --out."
-            );
-        }
-    }
-
-    /// <summary>A figure that its owner made or retouched is never replaced.</summary>
-    /// <returns>The checksums of those that will be replaced.</returns>
-    private static string[] RequireUnedited(string folder, IEnumerable<string> names)
-    {
-        string listing = Path.Combine(folder, ChecksumsName);
-        string[] known = File.Exists(listing) ? TextFile.Read(listing).Split('\n', StringSplitOptions.TrimEntries) : [];
-        return
-        [
-            .. names
-                .Select(name => Path.Combine(folder, name))
-                .Where(Path.Exists)
-                .Select(path =>
-                    ChecksumOf(path) is { } sum && known.Contains(sum)
-                        ? sum
-                        : throw new BadInputException(
-                            $"{path} has been edited, or was not written by labckf report. "
-                                + "Rename it, or choose another --out."
-                        )
-                ),
-        ];
-    }
-
-    private static string Checksum(byte[] bytes) => Convert.ToHexStringLower(SHA256.HashData(bytes));
-
-    private static string? ChecksumOf(string path)
-    {
-        try
-        {
-            return Checksum(File.ReadAllBytes(path));
-        }
-        catch (Exception error) when (StorageException.IsCause(error))
-        {
-            return null;
-        }
-    }
-
-    private static void MakeFolder(string folder)
-    {
-        try
-        {
-            Directory.CreateDirectory(folder);
-        }
-        catch (Exception error) when (StorageException.IsCause(error) || error is ArgumentException)
-        {
-            throw new BadInputException(
-                $"Cannot make the folder '{folder}': {error.Message.TrimEnd('.')}. "
-                    + "Give --out a folder that you can write to.",
-                error
             );
         }
     }

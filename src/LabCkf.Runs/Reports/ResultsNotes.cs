@@ -26,13 +26,13 @@ internal static class ResultsNotes
             yield return sentence;
         }
 
-        foreach ((string name, Estimate gain, _) in results.Gains())
+        var table = new ResultsTable(results);
+        foreach (string sentence in WhatToQuote(results, table))
         {
-            string doubt = gain.IsSignificant ? "" : ", which this test cannot tell from zero";
-            yield return $"{name}, in alternating captures: {gain} bit/symbol{doubt}.";
+            yield return sentence;
         }
 
-        IReadOnlyList<ResultRow> rows = new ResultsTable(results).Scored;
+        IReadOnlyList<ResultRow> rows = table.Scored;
         ResultRow[] constellations = [.. rows.Where(row => row.Slips == SlipHandling.None)];
         foreach (ResultRow row in constellations)
         {
@@ -95,6 +95,50 @@ internal static class ResultsNotes
                 + "as when phase recovery cannot lock.";
         }
     }
+
+    private static IEnumerable<string> WhatToQuote(TestResults results, ResultsTable table)
+    {
+        string verb = results.IsForetold ? "Compare" : "Quote";
+        if (table.Rival is { } rival)
+        {
+            string others = table.Scored.Count > 2 ? " The other rows are for reference." : "";
+            yield return $"{verb} the rows \"{table.Own.Name}\" and \"{rival.Name}\". "
+                + $"The gain over the rival is their difference.{others}";
+            yield break;
+        }
+
+        if (table.Own.Slips == SlipHandling.PilotAided && !results.IsForetold)
+        {
+            yield return $"Quote the row \"{table.Own.Name}\", which is what a real receiver gets.";
+        }
+
+        // Of the gains in one metric, the last is over the QAM that is fairest to compare with.
+        foreach (var ofMetric in results.Gains().GroupBy(gain => gain.IsBitwise))
+        {
+            (string name, Estimate gain, _) = ofMetric.Last();
+            string doubt = gain.IsSignificant ? "" : ", which this test cannot tell from zero";
+            yield return $"{name}, in alternating captures: {gain} bit/symbol{doubt}.";
+        }
+
+        ScoreResult? baseline = results.Baselines?.GetValueOrDefault("qam");
+        if (table.Scored.FirstOrDefault(row => ReferenceEquals(row.Score, baseline)) is { } qam)
+        {
+            string advice = IsBeaten(results, table.Own, qam)
+                ? "The result is beaten by QAM. Train for longer (--iterations), or with --shaping joint. "
+                : "";
+            yield return $"{advice}No rival was measured, and shaped QAM may beat plain QAM. "
+                + "Before you quote a gain, score the run with labckf evaluate --rival.";
+        }
+    }
+
+    /// <summary>In every rate that both have, and by more than their intervals.</summary>
+    private static bool IsBeaten(TestResults results, ResultRow own, ResultRow other) =>
+        results
+            .Metrics()
+            .Where(metric => metric.IsRate)
+            .Select(metric => (Own: own[metric.Key], Other: other[metric.Key]))
+            .Where(rates => rates is (not null, not null))
+            .All(rates => rates.Own!.Mean + rates.Own.Ci95 < rates.Other!.Mean - rates.Other.Ci95);
 
     private static string TwoPolarisations(int runsEach, string symbols, PolarisationResults both)
     {

@@ -11,7 +11,8 @@ internal sealed record ResultRow(string Constellation, ScoreResult Score, SlipHa
 /// <summary>Stored results in cells, the same for the terminal and the report.</summary>
 internal sealed class ResultsTable(TestResults results)
 {
-    private static readonly SlipHandling[] RowOrder =
+    /// <summary>The first that a constellation has is what a real receiver gets.</summary>
+    public static readonly IReadOnlyList<SlipHandling> RowOrder =
     [
         SlipHandling.PilotAided,
         SlipHandling.None,
@@ -27,6 +28,12 @@ internal sealed class ResultsTable(TestResults results)
         select new ResultRow(each.Name, each.Score, slips),
     ];
 
+    /// <summary>The result's row that a real receiver gets.</summary>
+    public ResultRow Own => Scored[0];
+
+    /// <summary>Likewise the rival's. Null where none was measured.</summary>
+    public ResultRow? Rival => Scored.FirstOrDefault(row => ReferenceEquals(row.Score, results.Rival));
+
     public IEnumerable<string> Header =>
         Columns
             .Select(column => column.Heading)
@@ -41,20 +48,17 @@ internal sealed class ResultsTable(TestResults results)
         results.Metrics().Where(metric => Scored.Any(row => row[metric.Key] is not null)).SelectMany(ColumnsOf);
 
     /// <summary>Aligned columns, the names to the left and the figures to the right.</summary>
-    public string ToText()
-    {
-        string[][] lines =
-        [
-            [.. Header],
-            .. Rows,
-        ];
-        int[] widths = [.. lines[0].Select((_, column) => lines.Max(line => line[column].Length))];
-        string Padded(string cell, int column) => column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column]);
-        return string.Join(
+    public string ToText() =>
+        string.Join(
             Environment.NewLine,
-            lines.Select(line => string.Join("   ", line.Select(Padded)).TrimEnd())
+            TextColumns.Align(
+                [
+                    [.. Header],
+                    .. Rows,
+                ],
+                column => column == 0
+            )
         );
-    }
 
     private static IEnumerable<(string Name, ScoreResult Score)> Constellations(TestResults results)
     {

@@ -9,9 +9,13 @@ namespace LabCkf.Runs;
 internal sealed record SeedMean(double Mean, double? Ci95, double Max, double P25, int Seeds)
 {
     /// <summary>Null if none of the results has this rate.</summary>
-    public static SeedMean? Of(IEnumerable<SweepResult> seeds, string rate)
+    public static SeedMean? Of(IEnumerable<SweepResult> seeds, string rate) =>
+        Of(seeds.Select(result => result.Score?.Find(rate)));
+
+    /// <param name="seeds">Null for a seed that lacks the figure.</param>
+    public static SeedMean? Of(IEnumerable<Estimate?> seeds)
     {
-        Estimate[] measured = [.. seeds.Select(result => result.Score?.Find(rate)).OfType<Estimate>()];
+        Estimate[] measured = [.. seeds.OfType<Estimate>()];
         if (measured.Length == 0)
         {
             return null;

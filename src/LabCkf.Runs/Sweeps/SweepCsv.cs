@@ -1,7 +1,6 @@
-using System.Text;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using LabCkf.Files;
+using static LabCkf.Runs.CsvTable;
 
 namespace LabCkf.Runs;
 
@@ -18,22 +17,8 @@ internal static class SweepCsv
             .SelectMany(line => line.Keys)
             .Except([.. first, .. last])
             .OrderBy(column => column.StartsWith("training_", StringComparison.Ordinal));
-        string[] columns = [.. first.Distinct(), .. figures, .. last];
-
-        var text = new StringBuilder().AppendJoin(',', columns.Select(Text)).Append('\n');
-        foreach (Dictionary<string, JsonNode?> line in lines)
-        {
-            text.AppendJoin(',', columns.Select(column => Field(line.GetValueOrDefault(column)))).Append('\n');
-        }
-
-        // Excel reads UTF-8 only after a byte order mark, which some scripts trip over, so it is there only when
-        // needed.
-        string csv = text.ToString();
-        return Ascii.IsValid(csv) ? csv : '\uFEFF' + csv;
+        return CsvTable.Format([.. first.Distinct(), .. figures, .. last], lines);
     }
-
-    /// <summary>A name that MATLAB and pandas take as it is.</summary>
-    private static string Column(string key) => key.Replace('.', '_');
 
     private static Dictionary<string, JsonNode?> Fields(SweepResult result, string[] grid)
     {
@@ -70,38 +55,5 @@ internal static class SweepCsv
         JsonObject all = result.Status.Manifest?.Results?.ToJson() ?? [];
         all = all[TwinBasis.Key] as JsonObject ?? all;
         return result.IsBaseline ? (all["baselines"]?[result.Constellation] ?? all["rival"])!.AsObject() : all;
-    }
-
-    private static IEnumerable<(string, JsonNode?)> Flatten(string key, JsonNode? value) =>
-        value switch
-        {
-            null => [],
-            JsonObject members => members.SelectMany(member => Flatten($"{key}_{Column(member.Key)}", member.Value)),
-            _ => [(key, value)],
-        };
-
-    private static string Field(JsonNode? value) =>
-        value?.GetValueKind() switch
-        {
-            null => "",
-            JsonValueKind.String => Text((string)value!),
-            JsonValueKind.Array or JsonValueKind.Object => Text(RunFormat.ToLine(value).TrimEnd()),
-            _ => value.ToJsonString(),
-        };
-
-    // A spreadsheet takes a field that starts with one of these for a formula, even in quotes; where the
-    // list separator is a semicolon, it does so after any semicolon or tab as well.
-    private static string Text(string text)
-    {
-        string guarded = string.Join(
-            ';',
-            text.ReplaceLineEndings(" ")
-                .Replace('\t', ' ')
-                .Split(';')
-                .Select(part => part.TrimStart(' ', '"') is ['=' or '+' or '-' or '@', ..] ? "'" + part : part)
-        );
-        return guarded.AsSpan().ContainsAny(",;\"") || guarded != guarded.Trim()
-            ? $"\"{guarded.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
-            : guarded;
     }
 }

@@ -9,12 +9,15 @@ internal sealed record SweepCurve(IReadOnlyList<(double X, SeedMean Rate)> Point
 
     /// <param name="results">They may differ only in their seeds and in <paramref name="key"/>.</param>
     public static SweepCurve Of(IEnumerable<SweepResult> results, string key, string rate) =>
+        Of(results, key, result => result.Score?.Find(rate));
+
+    public static SweepCurve Of(IEnumerable<SweepResult> results, string key, Func<SweepResult, Estimate?> figure) =>
         new([
             .. results
                 .GroupBy(result => result.Number(key))
                 .Where(seeds => seeds.Key is not null)
                 .OrderBy(seeds => seeds.Key)
-                .Select(seeds => (seeds.Key!.Value, Rate: SeedMean.Of(seeds, rate)!))
+                .Select(seeds => (seeds.Key!.Value, Rate: SeedMean.Of(seeds.Select(figure))!))
                 .Where(point => point.Rate is not null),
         ]);
 

@@ -42,11 +42,7 @@ internal static class SweepReport
             Array.ForEach([.. figures.Chunk(2)], pair => page.Figures(pair));
         }
 
-        page.Paragraph(
-            "Rates are in bit/symbol. A bar or a ± is the 95% interval of the mean: "
-                + "over the seeds where there are several, and otherwise over the runs of the test. "
-                + "Slip-free rates undo cycle slips using the true phase, which no real receiver can do."
-        );
+        page.Paragraph(string.Join(' ', Notes([.. status.Tables.SelectMany(table => table.Results.All)])));
         if (status.Failures.Any())
         {
             page.Table(
@@ -71,6 +67,36 @@ internal static class SweepReport
         return warnings is [] ? null : string.Join(' ', warnings);
     }
 
+    private static IEnumerable<string> Notes(SweepResult[] results)
+    {
+        yield return "Rates are in bit/symbol. MI is the mutual information, and GMI is its bit-wise form. "
+            + "Gaussian and network name the receiver. "
+            + "A bar or a ± is the 95% interval of the mean: "
+            + "over the seeds where there are several, and otherwise over the runs of the test.";
+        if (results.Any(result => result.Row.Series.Contains("CKF", StringComparison.Ordinal)))
+        {
+            yield return "CKF is training by a cubature Kalman filter.";
+        }
+
+        if (results.Any(result => result.Constellation == "ipm"))
+        {
+            yield return "IPM is iterative polar modulation, a fixed constellation of rings.";
+        }
+
+        if (results.Any(result => result.Score is RivalResult))
+        {
+            yield return "The rival is the best of uniform and shaped QAM on the same link. "
+                + "The gain over it is the one to quote.";
+        }
+
+        if (results.Any(result => result.Score?.Has(SlipHandling.SlipFree) == true))
+        {
+            yield return "A symmetric constellation suffers cycle slips. "
+                + "Pilot-aided rates undo them using pilots, and pay for those: quote these rates. "
+                + "Slip-free rates undo cycle slips using the true phase, which no real receiver can do.";
+        }
+    }
+
     private static string HeldWarning(string path) =>
         $"{path} is OUT OF DATE, because another program has it open. Close it there, then run labckf collect.";
 
@@ -85,6 +111,8 @@ internal static class SweepReport
             File.Delete
         );
 
+    private static string Unbroken(SeedMean? rate) => $"{rate}".Replace(' ', '\u00A0');
+
     private static void AddTable(HtmlPage page, string name, SweepResults results)
     {
         SweepResult[][] settings =
@@ -94,34 +122,46 @@ internal static class SweepReport
                 .GroupBy(result => result.Setting)
                 .Select(seeds => seeds.ToArray()),
         ];
-        (string Title, Func<SweepResult[], string> Show)[] columns =
+        TableRow[] rows = [.. settings.Take(MostTableRows).SelectMany(RowsOf)];
+        static (string, Func<TableRow, string>) Column(string title, Func<TableRow, string> show) => (title, show);
+        (string Title, Func<TableRow, string> Show)[] columns =
         [
-            ("Series", seeds => seeds[0].Row.Series),
-            ("Test", seeds => seeds[0].Row.Cross),
-            ("Constellation", seeds => seeds[0].Constellation),
-            ("Rates", seeds => seeds[0].IsForetold ? "foretold, not measured" : ""),
+            Column("Series", row => row.First.Row.Series),
+            Column("Test", row => row.First.Row.Cross),
+            Column("Constellation", row => SweepFigures.NameOf(row.First.Constellation)),
+            Column("Rates", row => row.First.IsForetold ? "foretold, not measured" : ""),
             .. results.Keys.Select(key =>
-                (key, (Func<SweepResult[], string>)(seeds => $"{seeds[0].ValuesWithoutSeeds()[key]}"))
+                Column(SettingLabel.Of(key).Heading, row => $"{row.First.ValuesWithoutSeeds()[key]}")
             ),
-            ("Seeds", seeds => FormattableString.Invariant($"{seeds.Length}")),
-            .. SweepFigures.Rates.SelectMany(
-                _ => SweepFigures.Variants,
-                (rate, variant) =>
-                    (
-                        $"{rate.Title} {variant.Name}",
-                        (Func<SweepResult[], string>)(
-                            seeds => $"{SeedMean.Of(seeds, rate.Key + variant.Suffix)}".Replace(' ', '\u00A0')
-                        )
-                    )
+            Column("Seeds", row => FormattableString.Invariant($"{row.Seeds.Length}")),
+            Column("Cycle slips", row => row.CanSlip ? row.Slips.Name : ""),
+            .. SweepFigures.Rates.Select(rate =>
+                Column(rate.Title, row => Unbroken(SeedMean.Of(row.Seeds, rate.Key + row.Slips.Suffix)))
+            ),
+            Column("Gain over the rival", row =>
+                row.IsRealisable ? Unbroken(SeedMean.Of(row.Seeds.Select(SweepGains.OverRival))) : ""
             ),
         ];
-        columns = [.. columns.Where(column => settings.Any(seeds => column.Show(seeds).Length > 0))];
+        columns = [.. columns.Where(column => rows.Any(row => column.Show(row).Length > 0))];
         page.Table(
             settings.Length > MostTableRows
                 ? $"The first {MostTableRows} of {settings.Length} settings in {name}.csv"
                 : $"Means from {name}.csv",
             columns.Select(column => column.Title),
-            settings.Take(MostTableRows).Select(seeds => columns.Select(column => column.Show(seeds)))
+            rows.Select(row => columns.Select(column => column.Show(row)))
         );
+    }
+
+    private static IEnumerable<TableRow> RowsOf(SweepResult[] seeds) =>
+        ResultsTable
+            .RowOrder.Where(slips => seeds.Any(seed => seed.Score!.Has(slips)))
+            .Select((slips, place) => new TableRow(seeds, slips, IsRealisable: place == 0));
+
+    /// <summary>One setting with one handling of cycle slips, as in a run's own table.</summary>
+    private sealed record TableRow(SweepResult[] Seeds, SlipHandling Slips, bool IsRealisable)
+    {
+        public SweepResult First => Seeds[0];
+
+        public bool CanSlip => Seeds.Any(seed => seed.Score!.Has(SlipHandling.SlipFree));
     }
 }

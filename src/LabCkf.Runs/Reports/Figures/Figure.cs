@@ -23,6 +23,9 @@ internal sealed class Figure(string xLabel, string yLabel)
         "#000000",
     ];
 
+    /// <summary>For what is only there for reference.</summary>
+    public const string Grey = "#7a8494";
+
     private readonly List<FigureSeries> _series = [];
 
     public string XLabel => xLabel;
@@ -41,6 +44,9 @@ internal sealed class Figure(string xLabel, string yLabel)
     public double WidthMillimetres => Wide ? 180 : 88;
 
     public bool LogX { get; init; }
+
+    /// <summary>Names that stand at x = 0, 1, 2 … in place of numbers.</summary>
+    public IReadOnlyList<string>? XNames { get; init; }
 
     /// <summary>Chosen from the data when null. What falls outside is cut off.</summary>
     public FigureRange? XRange { get; init; }
@@ -96,7 +102,8 @@ internal sealed class Figure(string xLabel, string yLabel)
         IEnumerable<double> ys,
         IEnumerable<double> halfWidths,
         bool dashed = false,
-        string? colour = null
+        string? colour = null,
+        FigureShape shape = default
     )
     {
         IEnumerable<FigurePoint> points = xs.Zip(
@@ -109,7 +116,14 @@ internal sealed class Figure(string xLabel, string yLabel)
                 point.Second - point.Third,
                 point.Second + point.Third
             ));
-        return Add(new(name, FigureMark.ErrorBars, [.. points], Pick(colour)) { Dashed = dashed, RadiusPixels = 3 });
+        return Add(
+            new(name, FigureMark.ErrorBars, [.. points], Pick(colour))
+            {
+                Dashed = dashed,
+                RadiusPixels = XNames is null ? 3 : 5,
+                Shape = shape,
+            }
+        );
     }
 
     /// <summary>

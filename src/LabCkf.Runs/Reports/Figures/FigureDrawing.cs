@@ -165,6 +165,7 @@ internal sealed class FigureDrawing : IDisposable
         float lineWidth = series.Mark switch
         {
             FigureMark.Points or FigureMark.Band => 0,
+            FigureMark.ErrorBars when _figure.XNames is not null => 0,
             FigureMark.Line when xs.Length > DensePoints => 1.2f,
             _ => 1.8f,
         };
@@ -275,6 +276,12 @@ internal sealed class FigureDrawing : IDisposable
                 across.Labels.Length,
                 leastStep: 1.01 * (across.Positions[1] - across.Positions[0])
             );
+        }
+
+        if (_figure.XNames is { } names)
+        {
+            x = new FigureRange(-0.5, names.Count - 0.5);
+            across = new FigureTicks([.. names.Select((_, place) => (double)place)], [.. names]);
         }
 
         _plot.Axes.Bottom.TickGenerator = new NumericManual(across.Positions, across.Labels);
