@@ -25,6 +25,7 @@ internal static class CommandLine
             TrackCommand.Create(terminal),
             MonitorCommand.Create(terminal),
             ReportCommand.Create(terminal),
+            CompareCommand.Create(terminal),
             SweepCommand.Create(terminal),
             ReproduceCommand.Create(terminal),
             CollectCommand.Create(terminal),

@@ -30,6 +30,10 @@ assert(abs(qam.results.gmi.mean - 3.164) < 0.02);
 tracked = labckf.track(qam, 'channel', 'awgn', 'iterations', 1, 'rival', false, 'runs', 1, 'symbols', 2000, quiet{:});
 assert(isequal(tracked.labels, qam.labels));
 
+compared = labckf.compare({trained, 'a r*'}, 'out', 'both');
+assert(compared.results.runs.rate.mean == trained.results.mi.mean);
+assert(exist(fullfile(compared.folder, 'compare.html'), 'file') == 2);
+
 failure = failure_of(@() labckf.train('ordr', 16));
 assert(strcmp(failure.identifier, 'labckf:input') && contains_text(failure.message, 'Did you mean ''order'''));
 end

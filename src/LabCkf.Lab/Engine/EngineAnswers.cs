@@ -26,6 +26,12 @@ internal static class EngineAnswers
     public static EngineMessage Of(CollectedSweep sweep) =>
         EngineMessage.Of("result", new Answer("", Path.GetFullPath(sweep.Folder.Root), sweep.ToJson()));
 
+    public static EngineMessage Of(CompareWork work) =>
+        EngineMessage.Of(
+            "result",
+            new Answer(string.Join('\n', work.ToLines()), Path.GetFullPath(work.Folder), work.ToJson())
+        );
+
     /// <param name="source">A run's folder, or a file of points.</param>
     public static EngineMessage Load(string source, LabContext context)
     {

@@ -24,6 +24,9 @@ internal sealed record EngineOrder(int Protocol, string Verb)
     /// <summary>What the command takes before its options.</summary>
     public string? Argument { get; init; }
 
+    /// <summary>In the place of <see cref="Argument"/>, for a command that takes several.</summary>
+    public string[]? Paths { get; init; }
+
     /// <summary>By keyword, so that "max_queries" is --max-queries.</summary>
     public JsonObject Options { get; init; } = [];
 

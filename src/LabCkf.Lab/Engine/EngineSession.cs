@@ -70,6 +70,7 @@ internal sealed class EngineSession(EngineLine line, EngineObserver observer, Op
             "track" => EngineAnswers.Of(await TrackWork.RunAsync(Argument(), Request(), context, stop)),
             "resume" => EngineAnswers.Of(await ResumeWork.RunAsync(Argument(), Request(), context, stop)),
             "sweep" => await SweepAsync(SweepWork.Load(Argument(), Request(), context)),
+            "compare" => EngineAnswers.Of(CompareWork.Run(order.Paths ?? [Argument()], Request(), context)),
             "load" => EngineAnswers.Load(Argument(), context),
             "picture" => EnginePicture.Of(Argument(), clock),
             _ => throw new BadInputException($"The engine cannot '{order.Verb}'."),

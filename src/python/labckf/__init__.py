@@ -5,12 +5,13 @@ Keywords are the options of the `labckf` command, with `_` for `-`. The manual i
 
 from ._ask_tell import Optimiser, Query
 from ._errors import BadShot, ChannelError, Error, FunctionError, InputError, StorageError
-from ._result import Figure, Result, SweepResult
-from ._verbs import evaluate, load, resume, sweep, track, train
+from ._result import Comparison, Figure, Result, SweepResult
+from ._verbs import compare, evaluate, load, resume, sweep, track, train
 
 __all__ = [
     "BadShot",
     "ChannelError",
+    "Comparison",
     "Error",
     "Figure",
     "FunctionError",
@@ -20,6 +21,7 @@ __all__ = [
     "Result",
     "StorageError",
     "SweepResult",
+    "compare",
     "evaluate",
     "load",
     "resume",

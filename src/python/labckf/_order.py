@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
@@ -27,6 +27,18 @@ class Stored(Protocol):
     probabilities: Any
 
 
+class Runs:
+    """The folders of several runs, as one argument."""
+
+    def __init__(self, runs: Sequence[object]) -> None:
+        self.paths: list[str] = []
+        for run in runs:
+            folder = run.folder if isinstance(run, Stored) else run
+            if not isinstance(folder, (str, os.PathLike)):
+                raise InputError("Give each run by itself, as a path or as a result that has a folder.")
+            self.paths.append(str(os.fspath(folder)))
+
+
 class Order:
     """One piece of work. Arrays are kept in temporary files until `close`."""
 
@@ -40,10 +52,13 @@ class Order:
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
         self.fields: dict[str, Any] = {
             "verb": verb,
-            "argument": None if argument is None else self._path_of("points", argument),
             "functions": [{"seam": seam, "name": name_of(function)} for seam, function in self.functions.items()],
             "settings": _plain("settings", _table("settings", given.pop("settings", {}))),
         }
+        if isinstance(argument, Runs):
+            self.fields["paths"] = argument.paths
+        elif argument is not None:
+            self.fields["argument"] = self._path_of("points", argument)
         if "timeout_s" in given:
             self.fields["timeout_s"] = _number("timeout_s", given.pop("timeout_s"))
         self.fields["options"] = {

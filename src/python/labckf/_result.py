@@ -70,6 +70,19 @@ class SweepResult:
     """All that the command prints with --json, failed cells included."""
 
 
+@dataclass(repr=False)
+class Comparison:
+    folder: Path
+    """It holds compare.html, compare.csv and the figures."""
+    results: dict[str, Any]
+    """All that the command prints with --json."""
+    text: str
+    """The tables that the command prints."""
+
+    def __repr__(self) -> str:
+        return self.text
+
+
 def result_of(message: Message) -> Result:
     fields, arrays = message.fields, message.arrays
     return Result(

@@ -6,7 +6,8 @@ from typing import Any, Union
 
 from numpy.typing import ArrayLike
 
-from ._result import Result, SweepResult, result_of
+from ._order import Runs
+from ._result import Comparison, Result, SweepResult, result_of
 from ._work import carry_out
 
 FilePath = Union[str, "os.PathLike[str]"]
@@ -53,6 +54,12 @@ def sweep(file: FilePath, **options: Any) -> SweepResult:
     """Runs the missing cells of a sweep file, as `labckf sweep` does on this PC."""
     fields = carry_out("sweep", file, options).fields
     return SweepResult(Path(fields["folder"]), fields["results"])
+
+
+def compare(*runs: FilePath | Result, **options: Any) -> Comparison:
+    """Overlays runs, as `labckf compare` does. A path may hold wildcards, and `out` names the page's folder."""
+    fields = carry_out("compare", Runs(runs), options).fields
+    return Comparison(Path(fields["folder"]), fields["results"], fields["text"])
 
 
 def load(source: FilePath) -> Result:

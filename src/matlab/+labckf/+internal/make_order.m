@@ -5,7 +5,11 @@ handles = containers.Map();
 shows_progress = true;
 given = cellfun(@as_chars, given, 'UniformOutput', false);
 if mod(numel(given), 2) == 1
-    order.argument = path_of('points', given{1}, folder);
+    if iscell(given{1})
+        order.paths = cellfun(@(run) path_of('run', as_chars(run), folder), given{1}(:).', 'UniformOutput', false);
+    else
+        order.argument = path_of('points', given{1}, folder);
+    end
     given(1) = [];
 end
 for k = 1:2:numel(given)
