@@ -156,6 +156,11 @@ internal sealed class RunComparison
                 + tested;
         }
 
+        if (run.View.Plane.Points.Length == 0)
+        {
+            yield return $"{run.Letter} has no readable {RunFolder.ConstellationName}, so its points are not drawn.";
+        }
+
         if (run.IsForetold)
         {
             yield return $"The figures of {run.Letter} are FORETOLD by a twin, and were not measured.";

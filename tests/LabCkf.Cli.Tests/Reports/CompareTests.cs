@@ -149,10 +149,12 @@ public sealed class CompareTests : IDisposable
         string[] runs = [Made("untrained"), Made("a"), Made("b")];
         SavePoints(runs[1], points);
         SavePoints(runs[2], points.Reverse().Select(point => point * turn));
-        var figures = new ComparisonFigures(Compare(runs).Runs);
+        RunComparison comparison = Compare(runs);
+        var figures = new ComparisonFigures(comparison.Runs);
 
         IReadOnlyList<FigureSeries> layers = figures.Overlay().Single().Figure.Series;
 
+        Assert.StartsWith("A has no", comparison.Notes().Single(note => note.Contains("constellation.csv")));
         Assert.Equal(["B: a", "C: b, turned by −120°"], layers.Select(layer => layer.Name));
         Assert.All(layers[0].Points.Zip(layers[1].Points.Reverse()), pair =>
             Assert.InRange(double.Hypot(pair.First.X - pair.Second.X, pair.First.Y - pair.Second.Y), 0, 1e-6)
