@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Numerics.Tensors;
 using LabCkf.Dsp;
 using LabCkf.Numerics;
 
@@ -23,6 +24,8 @@ internal sealed record BpsSettings : RecoverySettings
 internal sealed class BpsChannel(BpsSettings ownSettings, RecoveryKind? recovery = null)
     : SimulatedChannel<BpsSettings>(RecoverySettings.Table, ownSettings)
 {
+    private const int StepsAtOnce = 256;
+
     private readonly RecoveryKind _recovery = recovery ?? BlindPhaseSearch.Kind;
 
     public static ChannelKind Kind { get; } =
@@ -48,10 +51,20 @@ internal sealed class BpsChannel(BpsSettings ownSettings, RecoveryKind? recovery
         phaseRad[^1] = stepRad * (float)random.NextGaussian();
         GaussianNoise.Fill(random.NextUInt64(), stepRad, phaseRad[..half], phaseRad.Slice(half, half));
         double phase = Math.Tau * random.NextDouble();
-        foreach (ref float step in phaseRad)
+
+        // The sum is in double precision. Converting one step at a time would take longer than adding it.
+        Span<double> buffer = stackalloc double[StepsAtOnce];
+        for (int start = 0; start < phaseRad.Length; start += StepsAtOnce)
         {
-            phase += step;
-            step = (float)phase;
+            Span<float> steps = phaseRad.Slice(start, Math.Min(StepsAtOnce, phaseRad.Length - start));
+            Span<double> sums = buffer[..steps.Length];
+            TensorPrimitives.ConvertChecked<float, double>(steps, sums);
+            foreach (ref double sum in sums)
+            {
+                sum = phase += sum;
+            }
+
+            TensorPrimitives.ConvertChecked<double, float>(sums, steps);
         }
     }
 

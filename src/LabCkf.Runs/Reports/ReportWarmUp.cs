@@ -1,30 +1,62 @@
 namespace LabCkf.Runs;
 
-/// <summary>Draws a small figure and throws it away, so that the plotting library is loaded and compiled.</summary>
-/// <remarks>That takes longer than a report's drawing, and the start of a run leaves a core idle for it.</remarks>
+/// <summary>Runs the report's code early and throws the result away, so that it is loaded and compiled.</summary>
+/// <remarks>That takes longer than the drawing, and a run leaves a core idle for it twice. Each is done once.</remarks>
 internal static class ReportWarmUp
 {
-    private static readonly Lazy<Task> Once = new(() =>
-        Task.Factory.StartNew(Draw, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)
-    );
+    private static readonly Lock Gate = new();
+    private static Task? _figure;
+    private static Task? _report;
 
-    /// <summary>Await it before the process ends, which must not happen in the middle of native code.</summary>
-    public static Task RunAsync() => Once.Value;
-
-    private static void Draw()
+    /// <summary>For the start of a run, when there is nothing to report yet.</summary>
+    public static void StartWithFigure()
     {
         double[] values = [0, 1];
-        try
+        string Draw() =>
+            new Figure("x", "y").Line("line", values, values).Points("points", values, values).Level("", 0).ToSvg();
+        lock (Gate)
         {
-            new Figure("x", "y")
-                .Line("line", values, values)
-                .Points("points", values, values)
-                .Level("level", 0.5)
-                .ToSvg();
+            _figure ??= Start(Draw);
         }
-        catch (FigureException)
+    }
+
+    /// <summary>For the decoder's fit. It reads the folder as the monitor does.</summary>
+    public static void StartWithRun(string folder)
+    {
+        lock (Gate)
         {
-            // The report will meet the same error, and say why it has no figures.
+            _report ??= Start(() => RunReport.Render(new RunWatcher(folder, TimeProvider.System).Look()));
         }
+    }
+
+    /// <summary>The process must not end in the middle of native code.</summary>
+    public static Task FinishAsync()
+    {
+        lock (Gate)
+        {
+            return Task.WhenAll(_figure ?? Task.CompletedTask, _report ?? Task.CompletedTask);
+        }
+    }
+
+    private static Task Start(Func<string> draw)
+    {
+        void Run()
+        {
+            try
+            {
+                FigureException.Guard(draw);
+            }
+            catch (FigureException)
+            {
+                // The report will meet the same error, and say so.
+            }
+        }
+
+        return Task.Factory.StartNew(
+            Run,
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
     }
 }

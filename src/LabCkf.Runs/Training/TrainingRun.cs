@@ -20,14 +20,14 @@ internal static class TrainingRun
             experiment = RunStart.Keep(run, experiment);
             run.SetOutcome(RunStatus.Running);
             var use = new ChannelUse(open, run, observer);
-            Task warmUp = ReportWarmUp.RunAsync();
+            ReportWarmUp.StartWithFigure();
             try
             {
                 await use.RunAsync(host => TrainAndTestAsync(run, experiment, host, use, cancellation), cancellation);
             }
             finally
             {
-                await warmUp;
+                await ReportWarmUp.FinishAsync();
             }
         }
 
@@ -60,6 +60,11 @@ internal static class TrainingRun
 
         var test = new ChannelTest(host, experiment, run, observer) { Choices = choices };
         result = await choices.SpacePilotsAsync(result, cancellation);
+        if (experiment.FinalTest != FinalTest.GaussianOnly)
+        {
+            ReportWarmUp.StartWithRun(run.Root);
+        }
+
         TestDecoder? decoder = TestDecoder.Load(run.Root)
             ?? (
                 experiment.FinalTest == FinalTest.GaussianOnly ? null : await test.FitDecoderAsync(result, cancellation)

@@ -37,6 +37,22 @@ internal static partial class Evaluator
             ? SymbolsAtOnce
             : channel.Capabilities.MaxBatchSymbols * channel.Capabilities.QueriesAtOnce;
         var tally = new ScoreTally();
+        void Tally(RunPart[] parts, Frame[] frames, ReceivedFrame[] received)
+        {
+            var scores = new Score[parts.Length];
+            Parallel.For(0, parts.Length, new ParallelOptions { CancellationToken = cancellation }, n =>
+            {
+                int start = FrameNumber(parts[n]) - FrameNumber(parts[0]);
+                Range range = start..(start + parts[n].FrameSymbols.Length);
+                scores[n] = ScoreRun(frames[range], received[range], decoder, test.Metrics);
+            });
+            foreach ((RunPart part, Score score) in parts.Zip(scores))
+            {
+                tally.Add(part, score);
+            }
+        }
+
+        Task scoring = Task.CompletedTask;
         foreach (RunPart[] parts in layout.Parts.Chunk(Math.Max(1, symbolsAtOnce / layout.PartSymbols)))
         {
             int firstFrame = FrameNumber(parts[0]);
@@ -51,19 +67,13 @@ internal static partial class Evaluator
                 IsTest = true,
             };
             ReceivedFrame[] received = [.. await channel.SendAllAsync(query, cancellation)];
-            var scores = new Score[parts.Length];
-            Parallel.For(0, parts.Length, new ParallelOptions { CancellationToken = cancellation }, n =>
-            {
-                int start = FrameNumber(parts[n]) - firstFrame;
-                Range range = start..(start + parts[n].FrameSymbols.Length);
-                scores[n] = ScoreRun(frames[range], received[range], decoder, test.Metrics);
-            });
-            foreach ((RunPart part, Score score) in parts.Zip(scores))
-            {
-                tally.Add(part, score);
-            }
+
+            // These are scored while the next are sent, so that no core waits for the last frame of either.
+            await scoring;
+            scoring = Task.Run(() => Tally(parts, frames, received), cancellation);
         }
 
+        await scoring;
         return tally.Total;
     }
 }

@@ -33,6 +33,7 @@ internal static class GuardianLaunch
 
         // Its code runs once, so quick compiling matters more than quick code.
         start.Environment["DOTNET_TieredCompilation"] = "1";
+        start.Environment["DOTNET_TC_QuickJitForLoops"] = "1";
 
         // It inherits any limit on address space, of which glibc would reserve 64 MB for each thread.
         start.Environment["MALLOC_ARENA_MAX"] = "1";
