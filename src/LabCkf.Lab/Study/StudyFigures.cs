@@ -13,13 +13,15 @@ internal sealed class StudyFigures(SweepResults results)
     private const string Gaussian = "mi";
     private const string Network = "mi_network";
     private const string ForNetwork = ", for the network";
+    private const string Backpropagation = "Backpropagation";
     private const string SnrLabel = "SNR, dB";
     private const string RateLabel = "MI, bit/symbol";
 
     // How far below the trained constellation a close view reaches.
     private const double NearBits = 0.35;
 
-    private static readonly string[] Contenders = ["CKF", "Backpropagation", "QAM", "IPM"];
+    // In the order of the palette, so that QAM has the colour that it has in every report.
+    private static readonly string[] Designs = ["CKF", "QAM", Backpropagation, "IPM"];
     private static readonly int[] Windows = [64, 40];
 
     public static IEnumerable<(string Caption, Figure Figure)> Of(string name, SweepResults results)
@@ -73,15 +75,15 @@ internal sealed class StudyFigures(SweepResults results)
     private IEnumerable<(string, Figure)> Awgn()
     {
         (Figure rates, Figure gains) = (new(SnrLabel, RateLabel), new(SnrLabel, "Gain over QAM, bit/symbol"));
-        foreach ((int n, string series) in Contenders.Index())
+        foreach ((int n, string series) in Designs.Index())
         {
-            Curve(series, Snr).DrawOn(rates, series, Colour(n), dashed: n == 1);
+            Curve(series, Snr).DrawOn(rates, series, Colour(n), dashed: series == Backpropagation);
             Compare(
                 gains,
                 series,
                 n,
                 Curve(series, Snr).Against(Curve("QAM", Snr), (own, qam) => own - qam),
-                dashed: n == 1
+                dashed: series == Backpropagation
             );
         }
 
@@ -91,11 +93,16 @@ internal sealed class StudyFigures(SweepResults results)
     private IEnumerable<(string, Figure)> Nlpn()
     {
         Figure Panel(string rate) =>
-            Contenders
+            Designs
                 .Index()
                 .Aggregate(new Figure("Launch power, dBm", RateLabel), (figure, series) =>
-                    Curve(series.Item + (rate == Network && series.Index < 2 ? ForNetwork : ""), Power, rate)
-                        .DrawOn(figure, series.Item, Colour(series.Index), dashed: series.Index == 1)
+                    Curve(
+                            series.Item
+                                + (rate == Network && series.Item is ("CKF" or Backpropagation) ? ForNetwork : ""),
+                            Power,
+                            rate
+                        )
+                        .DrawOn(figure, series.Item, Colour(series.Index), dashed: series.Item == Backpropagation)
                 );
         return [("Gaussian receiver", Panel(Gaussian)), ("network receiver", Panel(Network))];
     }
@@ -146,7 +153,8 @@ internal sealed class StudyFigures(SweepResults results)
         return Windows
             .Select(window =>
                 (
-                    Invariant($"window {window}. Shading runs from the 25th percentile to the maximum"),
+                    Invariant($"window {window}. Shading runs from the 25th percentile to the maximum. ")
+                        + "IPM and the designs for other channels often fail to lock: a margin over them is no gain",
                     Panel(window, close: false)
                 )
             )

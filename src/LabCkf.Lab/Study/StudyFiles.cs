@@ -42,7 +42,7 @@ internal static class StudyFiles
             Top = sweep.Top.Map(layer => layer with { Axes = [.. layer.Axes.Select(Thin)] }),
         };
         return thinned
-            .Marked("quick")
+            .Marked("quick, not to be quoted")
             .Override("seed", Value(1))
             .Override("test.runs", Value(QuickRuns))
             .MapSeries(series =>

@@ -53,7 +53,7 @@ public sealed class StudyTests : IDisposable
         );
         Assert.Equal(4, figures[1][1].Series.Count(series => series.Points.Length == 5));
         Assert.Contains(
-            "Figure 1. AWGN, quick, ckf-joint (a)",
+            "Figure 1. AWGN, quick, not to be quoted, ckf-joint (a)",
             File.ReadAllText(folder[RunFolder.ReportName]),
             StringComparison.Ordinal
         );
