@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 
 namespace LabCkf.Numerics;
 
-/// <summary><see cref="RampLogits"/> inside one small box, where most ramps are straight and few points matter.</summary>
+/// <summary><see cref="RampLogits"/> in one small box, where most ramps are straight and few points matter.</summary>
 /// <remarks>
 /// Each logit is a constant plus a weighted sum of features: a sample's I and Q from the centre, and a
 /// <see cref="Kink"/> for each ramp that bends in the box. Logits are measured from that of the likeliest point.

@@ -72,7 +72,7 @@ internal static class LaneMath
     }
 
     /// <summary>The same for four vectors, in place. Below <paramref name="least"/> it gives 2^least.</summary>
-    /// <remarks>One power is a long chain, and a processor overlaps such chains well only if their steps alternate.</remarks>
+    /// <remarks>A power is a long chain. A processor overlaps such chains best if their steps alternate.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Exp2OfFour<T>(ref T a, ref T b, ref T c, ref T d, float least = -125)
         where T : unmanaged, ILanes<T>
