@@ -73,6 +73,22 @@ public sealed class OutputsViewTests
         );
     }
 
+    [Fact]
+    public void Readings_and_tuned_settings_are_labelled_in_words_with_their_units()
+    {
+        using var run = new TempFolder();
+        MadeUpRun.Create(run.Root, new() { ["settings"] = new JsonObject { ["bench"] = "bench.toml" } });
+        MadeUpRun.Log(
+            run.Root,
+            """{"kind":"iteration","readings":{"edfa.output_dbm":9},"tuned":{"bias.i_v":1,"bps.window":40}}""" + "\n"
+        );
+
+        Assert.Equal(
+            ["Edfa output, dBm", "Bias i, V", "Phase search window, symbols"],
+            new RunWatcher(run.Root, TimeProvider.System).Look().Link.Readings.Take(3).Select(each => each.Label)
+        );
+    }
+
     private static void WriteOutputs(TempFolder run, string file, string phase, string by) =>
         File.WriteAllText(
             run["outputs.json"],

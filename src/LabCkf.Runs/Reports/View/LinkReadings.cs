@@ -56,15 +56,25 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
             [
                 .. Measured(run, progress),
                 .. OfOtherInstruments(run).Select(reading => reading with { IsStale = areOthersStale }),
-                .. parameters.Select(key => new LinkReading(LabelOf(key), Invariant($"{run.Events.Latest(key):G4}"))),
+                .. parameters.Select(key => new LinkReading(LabelOf(run, key), Invariant($"{run.Events.Latest(key):G4}"))),
                 .. Counts(run),
             ],
-            trend is null ? null : new RunCurve(LabelOf(trend), CurveRole.Rate, run.Events.Curves[trend].Points)
+            trend is null ? null : new RunCurve(LabelOf(run, trend), CurveRole.Rate, run.Events.Curves[trend].Points)
         );
     }
 
-    private static string LabelOf(string key) =>
-        key is "health.snr_db" or "link.snr_db" ? "SNR, dB" : key[(key.IndexOf('.', StringComparison.Ordinal) + 1)..];
+    /// <param name="curve">Its group and its key, such as "tuned.bias.i_v".</param>
+    private static string LabelOf(RunFacts run, string curve)
+    {
+        string key = curve[(curve.IndexOf('.', StringComparison.Ordinal) + 1)..];
+        if (!key.All(letter => char.IsLetterOrDigit(letter) || letter is '_' or '.'))
+        {
+            return key;
+        }
+
+        // On a bench the first part names an instrument, which the label must keep, as it does under [set].
+        return SettingLabel.Of(run.IsOnBench && !RecoverySettings.Owns(key) ? $"set.{key}" : key).Heading;
+    }
 
     private static IEnumerable<LinkReading> Measured(RunFacts run, RunProgress progress) =>
         from row in Health
@@ -87,7 +97,7 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
             where curve.StartsWith(Group, StringComparison.Ordinal)
             select (curve[Group.Length..], (double?)run.Events.Latest(curve));
         return from each in run.Live.Health?.Readings?.Select(live => (live.Key, live.Value)) ?? logged
-            select new LinkReading(each.Key, each.Value is { } value ? Invariant($"{value:G5}") : "out of range");
+            select new LinkReading(LabelOf(run, Group + each.Key), each.Value is { } value ? Invariant($"{value:G5}") : "out of range");
     }
 
     private static IEnumerable<LinkReading> Counts(RunFacts run)
