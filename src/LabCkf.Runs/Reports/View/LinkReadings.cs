@@ -56,7 +56,10 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
             [
                 .. Measured(run, progress),
                 .. OfOtherInstruments(run).Select(reading => reading with { IsStale = areOthersStale }),
-                .. parameters.Select(key => new LinkReading(LabelOf(run, key), Invariant($"{run.Events.Latest(key):G4}"))),
+                .. parameters.Select(key => new LinkReading(
+                    LabelOf(run, key),
+                    Invariant($"{run.Events.Latest(key):G4}")
+                )),
                 .. Counts(run),
             ],
             trend is null ? null : new RunCurve(LabelOf(run, trend), CurveRole.Rate, run.Events.Curves[trend].Points)
@@ -97,7 +100,10 @@ internal sealed record LinkReadings(string Title, IReadOnlyList<LinkReading> Rea
             where curve.StartsWith(Group, StringComparison.Ordinal)
             select (curve[Group.Length..], (double?)run.Events.Latest(curve));
         return from each in run.Live.Health?.Readings?.Select(live => (live.Key, live.Value)) ?? logged
-            select new LinkReading(LabelOf(run, Group + each.Key), each.Value is { } value ? Invariant($"{value:G5}") : "out of range");
+            select new LinkReading(
+                LabelOf(run, Group + each.Key),
+                each.Value is { } value ? Invariant($"{value:G5}") : "out of range"
+            );
     }
 
     private static IEnumerable<LinkReading> Counts(RunFacts run)
