@@ -14,8 +14,6 @@ def own_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("LABCKF_ENGINE", str(ENGINE))
     monkeypatch.setenv("LABCKF_LOCK_DIR", str(tmp_path / "locks"))
     monkeypatch.setenv("PYTHONPATH", os.pathsep.join(str(ROOT / each) for each in ("src/python", "tests/python")))
-    # Each engine lives for a moment, most of which it would spend optimising.
-    monkeypatch.setenv("DOTNET_TieredCompilation", "1")
 
 
 @pytest.fixture
