@@ -1,7 +1,10 @@
 namespace LabCkf.Runs;
 
 /// <summary>Runs the report's code early and throws the result away, so that it is loaded and compiled.</summary>
-/// <remarks>That takes longer than the drawing, and a run leaves a core idle for it twice. Each is done once.</remarks>
+/// <remarks>
+/// That takes longer than the drawing, and a run leaves a core idle for it twice. Each is done once. It is for
+/// simulations only: a crash in the native drawing library must not end a process whose bench is live.
+/// </remarks>
 internal static class ReportWarmUp
 {
     private static readonly Lock Gate = new();

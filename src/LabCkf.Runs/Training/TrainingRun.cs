@@ -20,7 +20,11 @@ internal static class TrainingRun
             experiment = RunStart.Keep(run, experiment);
             run.SetOutcome(RunStatus.Running);
             var use = new ChannelUse(open, run, observer);
-            ReportWarmUp.StartWithFigure();
+            if (!experiment.ReachesOutside)
+            {
+                ReportWarmUp.StartWithFigure();
+            }
+
             try
             {
                 await use.RunAsync(host => TrainAndTestAsync(run, experiment, host, use, cancellation), cancellation);
@@ -60,7 +64,7 @@ internal static class TrainingRun
 
         var test = new ChannelTest(host, experiment, run, observer) { Choices = choices };
         result = await choices.SpacePilotsAsync(result, cancellation);
-        if (experiment.FinalTest != FinalTest.GaussianOnly)
+        if (experiment is { FinalTest: not FinalTest.GaussianOnly, ReachesOutside: false })
         {
             ReportWarmUp.StartWithRun(run.Root);
         }

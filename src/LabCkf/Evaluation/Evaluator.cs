@@ -52,8 +52,7 @@ internal static partial class Evaluator
             }
         }
 
-        Task scoring = Task.CompletedTask;
-        foreach (RunPart[] parts in layout.Parts.Chunk(Math.Max(1, symbolsAtOnce / layout.PartSymbols)))
+        async Task<(Frame[], ReceivedFrame[])> SendAsync(RunPart[] parts)
         {
             int firstFrame = FrameNumber(parts[0]);
             int[] lengths = [.. parts.SelectMany(part => part.FrameSymbols)];
@@ -66,14 +65,33 @@ internal static partial class Evaluator
                 FirstFrame = firstFrame,
                 IsTest = true,
             };
-            ReceivedFrame[] received = [.. await channel.SendAllAsync(query, cancellation)];
-
-            // These are scored while the next are sent, so that no core waits for the last frame of either.
-            await scoring;
-            scoring = Task.Run(() => Tally(parts, frames, received), cancellation);
+            return (frames, [.. await channel.SendAllAsync(query, cancellation)]);
         }
 
-        await scoring;
-        return tally.Total;
+        Task scoring = Task.CompletedTask;
+        try
+        {
+            foreach (RunPart[] parts in layout.Parts.Chunk(Math.Max(1, symbolsAtOnce / layout.PartSymbols)))
+            {
+                // A model sends while the last runs are scored, so that no core waits. Hardware does not: its
+                // timeouts and its safe state need free threads, and its queries are too large to hold two.
+                if (!channel.Capabilities.CanRepeatNoise)
+                {
+                    await scoring;
+                }
+
+                (Frame[] frames, ReceivedFrame[] received) = await SendAsync(parts);
+                await scoring;
+                scoring = Task.Run(() => Tally(parts, frames, received), cancellation);
+            }
+
+            await scoring;
+            return tally.Total;
+        }
+        finally
+        {
+            // After a failure too, nothing may go on using the caller's decoder.
+            await scoring.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
     }
 }

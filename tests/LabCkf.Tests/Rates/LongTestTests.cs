@@ -18,6 +18,37 @@ public sealed class LongTestTests
         Assert.InRange(channel.LargestQuery, 1, Math.Max(2_000_000, 200_000 * Environment.ProcessorCount));
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task Scoring_never_overlaps_hardware_and_never_outlives_a_failure(bool isModel)
+    {
+        int scored = 0;
+        int scoredAtFailure = 0;
+        var count = new Metric("count", "", "", "0", _ => Interlocked.Increment(ref scored));
+        var channel = new Watched(new AwgnChannel(new AwgnSettings()))
+        {
+            Capabilities = new(CanRepeatNoise: isModel, isModel ? 400_000_000 : 200_000, MaxFrameSymbols: 100_000),
+            BeforeLaterQuery = () =>
+            {
+                scoredAtFailure = Volatile.Read(ref scored);
+                throw new ChannelFailedException("Lost.");
+            },
+        };
+        var test = new TestSettings
+        {
+            Runs = 4 * Environment.ProcessorCount,
+            Symbols = 100_000,
+            Metrics = [StandardMetrics.Mi, count],
+        };
+
+        await Assert.ThrowsAsync<ChannelFailedException>(() =>
+            Evaluator.ScoreAsync(channel, Qam.Create(4), test, seed: 1, null, default)
+        );
+
+        Assert.Equal(channel.Usage.Frames, isModel ? scored : scoredAtFailure);
+    }
+
     [Fact]
     public void The_parts_of_a_run_on_a_bench_are_whole_uploads()
     {
@@ -51,12 +82,19 @@ public sealed class LongTestTests
     {
         public long LargestQuery { get; private set; }
 
-        public ChannelCapabilities Capabilities => inner.Capabilities;
+        public ChannelCapabilities Capabilities { get; init; } = inner.Capabilities;
+
+        public Action BeforeLaterQuery { get; init; }
 
         public ChannelUsage Usage => inner.Usage;
 
         public Task<IReadOnlyList<ReceivedFrame>> SendAsync(ChannelQuery query, CancellationToken cancellation)
         {
+            if (LargestQuery > 0)
+            {
+                BeforeLaterQuery?.Invoke();
+            }
+
             LargestQuery = Math.Max(LargestQuery, ChannelUsage.Of(query).Symbols);
             return inner.SendAsync(query, cancellation);
         }
