@@ -28,9 +28,10 @@ internal static class MonitorCommand
                 string run = RunManifest.FolderOf(parsed.GetRequiredValue(folder));
                 RunManifest.Read(run);
                 await using MonitorSite site = MonitorSite.Open(run, wanted);
-                terminal.Out.WriteLine(site.AddressWithToken);
+                terminal.Out.WriteLine(site.Address);
                 await terminal.Out.FlushAsync(cancellation);
-                terminal.Say("Open that address in a browser on this PC. Ctrl-C stops the monitor, and not the run.");
+                terminal.Say(site.ButtonsLine);
+                terminal.Say("Open an address in a browser on this PC. Ctrl-C stops the monitor, and not the run.");
                 await Task.Delay(Timeout.Infinite, cancellation);
             }
         );

@@ -41,7 +41,7 @@ internal sealed class MonitorControls(string runFolder, Func<ControlsView> lookA
         byte[] given = Encoding.UTF8.GetBytes(request.Header(TokenHeader) ?? "");
         if (!CryptographicOperations.FixedTimeEquals(given, Encoding.UTF8.GetBytes(Token)))
         {
-            return HttpReply.Text(HttpStatusCode.Forbidden, "Open the whole address that the terminal printed.");
+            return HttpReply.Text(HttpStatusCode.Forbidden, "Open the address with the token, from the terminal.");
         }
 
         return request.Path[Prefix.Length..].Split('/') switch

@@ -40,6 +40,9 @@ internal sealed class MonitorSite : IAsyncDisposable
     /// <summary>Of the page with its buttons. It is for the user alone, and never for a run's record.</summary>
     public Uri AddressWithToken => new(Address, $"#token={_controls.Token}");
 
+    /// <summary>A line of its own, since scripts add a route to the <see cref="Address"/> that they read.</summary>
+    public string ButtonsLine => $"With Pause and Stop: {AddressWithToken}";
+
     /// <summary>Whether it is disposed when its run has ended, which any open page is then given time to see.</summary>
     public bool EndsWithRun { get; set; }
 

@@ -45,7 +45,8 @@ internal static class ResumableWork
         {
             MonitorSite site = MonitorSite.Open(folder, port: null);
             site.EndsWithRun = true;
-            context.Observer.Say($"Monitor: {site.AddressWithToken}");
+            context.Observer.Say($"Monitor: {site.Address}");
+            context.Observer.Say(site.ButtonsLine);
             return site;
         }
         catch (BadInputException error)

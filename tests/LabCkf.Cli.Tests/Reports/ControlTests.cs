@@ -71,6 +71,27 @@ public sealed class ControlTests : IDisposable
     }
 
     [Fact]
+    public async Task Standard_output_holds_only_the_address_to_which_a_script_adds_its_route()
+    {
+        MadeUpRun.Create(Run);
+        using var ctrlC = new CancellationTokenSource();
+        using Transcript printed = new(),
+            said = new();
+
+        Task<int> serving = CommandLine.RunAsync(
+            ["monitor", Run, "--port", "0"],
+            new Terminal(printed, said),
+            ctrlC.Token
+        );
+        await Labckf.UntilAsync(() => said.Text.Contains("#token="));
+        await ctrlC.CancelAsync();
+        await serving.WaitAsync(Deadline);
+
+        Assert.Matches(@"^http://127\.0\.0\.1:\d+/\n\z", printed.Text);
+        Assert.Contains($"{printed.Text.TrimEnd()}#token=", said.Text, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public async Task A_run_is_paused_and_stopped_by_either_monitor_and_no_request_outlives_its_command()
     {
         using var ctrlC = new CancellationTokenSource();
@@ -80,8 +101,9 @@ public sealed class ControlTests : IDisposable
                 CommandLine.RunAsync([.. words.Split(' '), Run], new Terminal(TextWriter.Null, said), ctrlC.Token)
             );
         Task<int> tracking = Start("track qam --channel awgn --snr 8 --order 4 --interval 3600 --monitor --out");
-        await Labckf.UntilAsync(() => said.Text.Contains("Monitor: "));
-        var own = new Uri(Regex.Match(said.Text, @"Monitor: (\S+)").Groups[1].Value);
+        await Labckf.UntilAsync(() => said.Text.Contains("With Pause and Stop: "));
+        var own = new Uri(Regex.Match(said.Text, @"With Pause and Stop: (\S+)").Groups[1].Value);
+        Assert.Contains($"Monitor: http://127.0.0.1:{own.Port}/\n", said.Text, StringComparison.Ordinal);
         await using var site = new MonitorSite(Run, port: 0);
         Uri separate = site.AddressWithToken;
         Guid first = (await UntilAsync(view => view.Controls.CanPause)).Controls.Session.Value;

@@ -1,6 +1,6 @@
 // Pause, Continue and Stop. The token stands after the # of the address, which a browser never sends by itself.
 
-const NoToken = "This page only watches, because its address has no token. For Pause and Stop, open the whole address that the terminal printed.";
+const NoToken = "This page only watches, because its address has no token. For Pause and Stop, open the second address that the terminal printed.";
 const OldToken = "This page only watches, because its token belongs to another monitor. For Pause and Stop, open the address that the terminal printed last.";
 
 const find = id => document.getElementById(id);
