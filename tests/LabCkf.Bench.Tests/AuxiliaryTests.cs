@@ -221,8 +221,9 @@ public class AuxiliaryTests
         ).Succeeded();
         Assert.InRange(Bias(), 0.8, 1.6);
         rig.Bench.Link = rig.Bench.Link with { BiasNullIV = 0.1 };
-        (await Labckf.RunAsync("resume --iterations 17", rig["out"])).Succeeded();
+        string said = (await Labckf.RunAsync("resume --iterations 17", rig["out"])).Succeeded().Error;
 
+        Assert.DoesNotContain("i_v.value", said);
         Assert.InRange(Bias(), -0.3, 0.5);
         JsonNode[] iterations = Labckf.Events(rig["out"], "iteration");
         Assert.True((double)iterations[^1]["rate"] > (double)iterations[7]["rate"] + 0.05);

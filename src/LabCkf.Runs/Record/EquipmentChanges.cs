@@ -13,8 +13,13 @@ internal static class EquipmentChanges
     private const double NotablePowerChangeDb = 0.5;
 
     /// <param name="isVirtual">The virtual bench has new ports and serial numbers at each start.</param>
-    public static IEnumerable<string> Between(JsonObject before, JsonObject now, bool isVirtual) =>
-        Notable(before, now, isVirtual).Select(Describe);
+    /// <param name="own">The settings that the run itself has moved. They are no change of the bench.</param>
+    public static IEnumerable<string> Between(
+        JsonObject before,
+        JsonObject now,
+        bool isVirtual,
+        OperatingPoint? own = null
+    ) => Notable(before, now, isVirtual).Where(change => own?.Find(SettingAt(change.Key)) is null).Select(Describe);
 
     /// <summary>The dotted keys of the changes that <see cref="Between"/> describes.</summary>
     public static IEnumerable<string> KeysBetween(JsonObject before, JsonObject now, bool isVirtual) =>
@@ -52,6 +57,16 @@ internal static class EquipmentChanges
             _ when change.Key.StartsWith("read_back.readings", StringComparison.Ordinal) => false,
             ReceivedPowerKey => !(Math.Abs(Number(change.Now) - Number(change.Before)) < NotablePowerChangeDb),
             _ => true,
+        };
+
+    /// <summary>The key under which a run would tune it.</summary>
+    private static string SettingAt(string key) =>
+        key.Split('.') switch
+        {
+            ["bench", "instruments", var instrument, "settings", var name, "value"] => $"{instrument}.{name}",
+            ["bench", var table, var name] => $"{table}.{name}",
+            ["read_back", "awg_amplitude_vpp"] => "awg.amplitude_vpp",
+            _ => key,
         };
 
     private static bool NamesAnInstrument(string key) =>

@@ -161,7 +161,10 @@ internal sealed class RunFolder : IDisposable
         }
 
         bool isVirtual = ProjectPath.BenchFile.In(Manifest.Settings) is null;
-        string changes = string.Join("; ", EquipmentChanges.Between(last ?? [], equipment, isVirtual));
+
+        // A tracking run brings the bench up where its tuning has got to.
+        OperatingPoint? own = Manifest.IsTracking ? Manifest.Tuned : null;
+        string changes = string.Join("; ", EquipmentChanges.Between(last ?? [], equipment, isVirtual, own));
         if (changes.Length > 0)
         {
             Report(
