@@ -6,6 +6,12 @@ internal static class QuotedRate
     /// <summary>The same choice as a test makes for the gain over the rival.</summary>
     public static Metric MetricOf(RunManifest run, TestResults results)
     {
+        // An evaluation's settings lack the objective that it has taken from a run.
+        if (StandardMetrics.All.FirstOrDefault(metric => metric.Key == results.GainOverRival?.Metric) is { } ofGain)
+        {
+            return ofGain;
+        }
+
         if (run.Settings["objective"]?.ToString() == "gmi" && results.Find(StandardMetrics.Gmi.Key) is not null)
         {
             return StandardMetrics.Gmi;

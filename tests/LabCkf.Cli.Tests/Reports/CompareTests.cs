@@ -56,12 +56,26 @@ public sealed class CompareTests : IDisposable
     [InlineData("""{"channel":"bps"}""", "The link differs (channel).")]
     [InlineData("""{"carrier_recovery":"pilots"}""", "The receiver differs (carrier_recovery).")]
     [InlineData("""{"seed":2,"method":"spsa","shaping":"joint"}""", null)]
-    public void It_says_when_rates_are_not_comparable(string changed, string obstacle)
+    public void It_says_when_rates_are_not_comparable(string changed, string? obstacle)
     {
         RunComparison comparison = Compare(Made("a"), Made("b", changed));
 
         Assert.Equal(obstacle, comparison.Comparability.Obstacles.SingleOrDefault());
         Assert.Equal(obstacle is not null, comparison.Finding.Contains("NOT", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public async Task An_evaluation_shows_the_rates_in_which_its_gain_was_measured()
+    {
+        const string Train = "train --channel awgn --snr 4 --order 4 --objective gmi --iterations 1 --rival false";
+        const string Short = "--runs 2 --symbols 2000 --out";
+        (await Labckf.RunAsync($"{Train} {Short}", _folder["a"])).Succeeded();
+        (await Labckf.RunAsync($"evaluate --rival true {Short}", _folder["b"], _folder["a"])).Succeeded();
+
+        ComparedRates rates = Compare(_folder["b"]).Runs[0].Rates;
+
+        Assert.StartsWith("gmi", rates.Metric, StringComparison.Ordinal);
+        Assert.Equal(rates.Rate.Mean - rates.RivalRate.Mean, rates.GainOverRival.Mean, 1e-9);
     }
 
     [Fact]
