@@ -13,6 +13,9 @@ internal readonly record struct GaussianTotals(double SymbolLossBits, double Bit
 /// <remarks>The Gaussian posterior is then a product, so each axis is scored alone against its few levels.</remarks>
 internal sealed class GridAlphabet(GridAxis alongI, GridAxis alongQ)
 {
+    /// <summary>With less noise the logits are so large that levels close together could be mixed up.</summary>
+    public const double LeastVariance = 1e-5;
+
     // A few times what single precision leaves of a surprisal.
     private const double RoundingNats = 1e-5;
 

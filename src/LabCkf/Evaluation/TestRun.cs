@@ -93,7 +93,11 @@ internal sealed class TestRun(IReadOnlyList<Frame> sent, IReadOnlyList<ReceivedF
 
     private GaussianTotals? ScoreOnGrid()
     {
-        if (Points.Labels is null || GridAlphabet.Of(Points.Points, [.. Points.Labels]) is not { } grid)
+        if (
+            Points.Labels is null
+            || NoiseVariance < GridAlphabet.LeastVariance
+            || GridAlphabet.Of(Points.Points, [.. Points.Labels]) is not { } grid
+        )
         {
             return null;
         }

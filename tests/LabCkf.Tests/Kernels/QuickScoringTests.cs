@@ -33,6 +33,27 @@ public class QuickScoringTests
         Assert.All(widths, totals => Assert.Equal(errors, totals.BitErrors));
     }
 
+    [Theory]
+    [InlineData(1e-10)]
+    [InlineData(1e-7)]
+    [InlineData(2e-5)]
+    [InlineData(1e4)]
+    public void A_grid_with_close_levels_is_scored_rightly_at_any_noise(double variance)
+    {
+        Constellation qam = Qam.Create(16);
+        double gap = Math.Min(0.1, Math.Sqrt(variance));
+        double[] squeezed = [.. qam.Coordinates.ToArray().Select(x => (Math.Sign(x) * 0.7) + (2 * gap * x))];
+        int[] labels = [.. qam.Labels!];
+        var points = new Constellation(squeezed, labels);
+        (ushort[] sent, ReceivedFrame got) = Receive(points, 2000, variance);
+        var run = new TestRun([new(points, sent)], [got], decoder: null);
+        double symbolBits = Likelihood.SymbolLossBitsReference(points.Points, sent, got.Samples, run.NoiseVariance);
+        double bitBits = Likelihood.BitLossBitsReference(points.Points, labels, sent, got.Samples, run.NoiseVariance);
+
+        Assert.Equal(4 - (symbolBits / sent.Length), run.Measure(StandardMetrics.Mi).Value, 1e-3);
+        Assert.Equal(4 - (bitBits / sent.Length), run.Measure(StandardMetrics.Gmi).Value, 1e-3);
+    }
+
     [Fact]
     public void An_alphabet_whose_axes_depend_on_each_other_is_no_grid()
     {
