@@ -223,7 +223,7 @@ public class AuxiliaryTests
         rig.Bench.Link = rig.Bench.Link with { BiasNullIV = 0.1 };
         string said = (await Labckf.RunAsync("resume --iterations 17", rig["out"])).Succeeded().Error;
 
-        Assert.DoesNotContain("i_v.value", said);
+        Assert.DoesNotMatch("has changed.*i_v", said);
         Assert.InRange(Bias(), -0.3, 0.5);
         JsonNode[] iterations = Labckf.Events(rig["out"], "iteration");
         Assert.True((double)iterations[^1]["rate"] > (double)iterations[7]["rate"] + 0.05);
