@@ -37,7 +37,7 @@ internal sealed record Failure(FailureKind Kind, string Message)
                 FailureKind.Interrupted,
                 "Interrupted."
             ),
-            OutOfMemoryException => OutOfMemory,
+            OutOfMemoryException or TaskSchedulerException { InnerException: OutOfMemoryException } => OutOfMemory,
             StorageException or IOException or UnauthorizedAccessException => new(FailureKind.Storage, message),
             _ => null,
         };

@@ -41,25 +41,17 @@ internal static class ReportWarmUp
         }
     }
 
-    private static Task Start(Func<string> draw)
-    {
-        void Run()
+    private static Task<string?> Start(Func<string> draw) =>
+        SpareThread.Run(() =>
         {
             try
             {
-                FigureException.Guard(draw);
+                return FigureException.Guard(draw);
             }
             catch (FigureException)
             {
                 // The report will meet the same error, and say so.
+                return null;
             }
-        }
-
-        return Task.Factory.StartNew(
-            Run,
-            CancellationToken.None,
-            TaskCreationOptions.LongRunning,
-            TaskScheduler.Default
-        );
-    }
+        });
 }

@@ -32,12 +32,7 @@ internal sealed record TestDecoder(ILearnedDecoder Plain, ILearnedDecoder? SlipF
 
         // A fit keeps only one core busy, so each gets a thread of its own.
         Task<ILearnedDecoder> Fit(IReadOnlyList<ReceivedFrame> frames, ulong fitSeed) =>
-            Task.Factory.StartNew(
-                () => DecoderFitting.Fit(memory, sent, frames, fitSeed, cancellation),
-                cancellation,
-                TaskCreationOptions.LongRunning,
-                TaskScheduler.Default
-            );
+            SpareThread.Run(() => DecoderFitting.Fit(memory, sent, frames, fitSeed, cancellation));
         List<Task<ILearnedDecoder>> fits = [Fit(received, DecoderFitting.FitSeed(seed))];
         if (received.All(frame => frame.SlipFree is not null))
         {
