@@ -6,7 +6,7 @@ using static System.FormattableString;
 namespace LabCkf.Dsp.Tests;
 
 /// <summary>
-/// The figures in docs/explanation/signal-path.md, through the virtual bench's link without its instruments.
+/// The path of docs/explanation/signal-path.md, through the virtual bench's link without its instruments.
 /// </summary>
 public class VirtualLinkTests(ITestOutputHelper output)
 {

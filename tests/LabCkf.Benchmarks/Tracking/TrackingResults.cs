@@ -8,7 +8,7 @@ using static System.FormattableString;
 namespace LabCkf.Benchmarks;
 
 /// <summary>
-/// The <c>track</c> command: the figures of docs/how-to/track.md.
+/// The <c>track</c> command: longer experiments than those of docs/results/tracking.md.
 /// Every rate is from a test of its own, on noise that the tracker never met.
 /// </summary>
 internal sealed class TrackingResults(string folder)

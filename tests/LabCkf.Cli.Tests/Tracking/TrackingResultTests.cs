@@ -31,7 +31,8 @@ public sealed class TrainedAt20dB : IAsyncLifetime, IDisposable
 }
 
 /// <summary>
-/// Short forms of the results in docs/how-to/track.md. True rates come from tests that the tracker has no part in.
+/// Short forms of the results in docs/results/tracking.md.
+/// True rates come from tests that the tracker has no part in.
 /// </summary>
 public sealed class TrackingResultTests(TrainedAt20dB start) : IClassFixture<TrainedAt20dB>, IDisposable
 {
