@@ -13,7 +13,7 @@ internal static class Terms
         new("AWGN", "Additive white Gaussian noise."),
         new("BER", "Bit error ratio."),
         new("BPS", "Blind phase search, which finds the carrier's phase without known symbols."),
-        new("CKF", "Cubature Kalman filter, the default method of training. It needs no gradient of the link."),
+        new("CKF", "Cubature Kalman filter. Despite its name, the default method takes measured gradient steps."),
         new("DAC", "Digital-to-analogue converter. Clipping is the share of samples beyond full scale."),
         new("EVM", "Error vector magnitude: the root-mean-square error, as a percentage of the signal."),
         new("FEC", "Forward error correction."),

@@ -75,7 +75,8 @@ internal static class SweepReport
             + "over the seeds where there are several, and otherwise over the runs of the test.";
         if (results.Any(result => result.Row.Series.Contains("CKF", StringComparison.Ordinal)))
         {
-            yield return "CKF is training by a cubature Kalman filter.";
+            yield return "CKF stands for cubature Kalman filter. The method ckf-joint is one, "
+                + "but the default method takes gradient steps.";
         }
 
         if (results.Any(result => result.Constellation == "ipm"))

@@ -97,10 +97,13 @@ public sealed class ChannelHostTests : IDisposable
 
         // Student's t for two runs is 12.706, and both gains have a standard error of 0.01.
         Assert.Equal(0.12706, (double)Labckf.Manifest(_folder.Root)["results"]["gain_over_qam"]["ci95"], 1e-5);
+        Assert.Equal(0.25, (double)Labckf.Manifest(_folder.Root)["results"]["gain_over_qam"]["mean"], 1e-5);
+
+        // The report words only the gain over slip-free QAM, which is the fairer one.
+        Assert.DoesNotContain("0.250 &#177; 0.127 bit/symbol", File.ReadAllText(_folder[RunFolder.ReportName]));
         Assert.All(
             [
                 "&lt;second&gt;",
-                "0.250 &#177; 0.127 bit/symbol.",
                 "0.010 &#177; 0.127 bit/symbol, which this test cannot tell from zero",
             ],
             part => Assert.Contains(part, File.ReadAllText(_folder["report.html"]), StringComparison.Ordinal)
