@@ -101,12 +101,8 @@ public sealed class ChannelHostTests : IDisposable
 
         // The report words only the gain over slip-free QAM, which is the fairer one.
         Assert.DoesNotContain("0.250 &#177; 0.127 bit/symbol", File.ReadAllText(_folder[RunFolder.ReportName]));
-        Assert.All(
-            [
-                "&lt;second&gt;",
-                "0.010 &#177; 0.127 bit/symbol, which this test cannot tell from zero",
-            ],
-            part => Assert.Contains(part, File.ReadAllText(_folder["report.html"]), StringComparison.Ordinal)
+        Assert.All(["&lt;second&gt;", "0.010 &#177; 0.127 bit/symbol, which this test cannot tell from zero"], part =>
+            Assert.Contains(part, File.ReadAllText(_folder["report.html"]), StringComparison.Ordinal)
         );
     }
 
